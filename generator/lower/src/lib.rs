@@ -1,0 +1,1 @@
+//! Packs a device into the tables of od-runtime. Internal to odgen.

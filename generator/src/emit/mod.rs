@@ -1,0 +1,3 @@
+//! Emitters: each turns a device into one format.
+
+pub(crate) mod rust;

@@ -1,0 +1,9 @@
+//! The typed Rust module.
+
+use crate::report::Report;
+use od_model::Device;
+
+/// The module's source, with `eds` as its `EDS` constant; `None` after an error.
+pub(crate) fn module(_device: &Device, _eds: &str, _report: &mut Report) -> Option<String> {
+    None
+}

@@ -1,0 +1,5 @@
+//! The `odgen` command.
+
+fn main() -> std::process::ExitCode {
+    odgen::cli::main()
+}

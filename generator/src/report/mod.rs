@@ -1,0 +1,172 @@
+//! Findings, and the files that they point into.
+
+mod render;
+
+use od_model::Span;
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// One of a report's files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FileId(u32);
+
+impl FileId {
+    /// A range of bytes in the file's text.
+    pub(crate) fn span(self, range: Range<usize>) -> Span {
+        Span {
+            file: self.0,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
+    }
+}
+
+/// A file that was read, as text.
+#[derive(Debug)]
+pub(crate) struct File {
+    pub(crate) path: PathBuf,
+    pub(crate) text: Arc<str>,
+    /// Whether it is somebody else's file, which its user cannot mend.
+    pub(crate) foreign: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Severity {
+    Warning,
+    Error,
+}
+
+/// One thing that is wrong: the place, the cause and the way out.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub(crate) severity: Severity,
+    /// The kind, in kebab case. Specs name it under `allow`, so it never changes.
+    pub(crate) code: &'static str,
+    pub(crate) message: String,
+    pub(crate) span: Span,
+    /// A remark under the place.
+    pub(crate) label: String,
+    /// Other places that take part.
+    pub(crate) related: Vec<(Span, String)>,
+    pub(crate) help: String,
+}
+
+impl Finding {
+    pub(crate) fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        let (label, related, help) = Default::default();
+        Self {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            span,
+            label,
+            related,
+            help,
+        }
+    }
+
+    pub(crate) fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, span, message)
+        }
+    }
+
+    pub(crate) fn label(self, label: impl Into<String>) -> Self {
+        Self {
+            label: label.into(),
+            ..self
+        }
+    }
+
+    pub(crate) fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self {
+            help: help.into(),
+            ..self
+        }
+    }
+
+    /// Adds "did you mean" if one of `known` is near to `word`.
+    pub(crate) fn suggest<'a>(self, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let word = word.to_lowercase();
+        let scored = known
+            .into_iter()
+            .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
+        match scored.min() {
+            Some((distance, name)) if distance <= word.len().div_ceil(3) => {
+                self.help(format!("did you mean `{name}`?"))
+            }
+            _ => self,
+        }
+    }
+}
+
+/// All findings of one run.
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    files: Vec<File>,
+    findings: Vec<Finding>,
+    seen: HashSet<(&'static str, Span, String)>,
+    errors: usize,
+    /// The codes of faults that the spec at hand accepts.
+    pub(crate) allowed: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn add_file(&mut self, path: &Path, text: Arc<str>, foreign: bool) -> FileId {
+        self.files.push(File {
+            path: path.to_owned(),
+            text,
+            foreign,
+        });
+        FileId(self.files.len() as u32)
+    }
+
+    pub(crate) fn file(&self, id: FileId) -> &File {
+        &self.files[id.0 as usize - 1]
+    }
+
+    pub(crate) fn file_of(&self, span: Span) -> Option<&File> {
+        self.files.get((span.file as usize).checked_sub(1)?)
+    }
+
+    pub(crate) fn files(&self) -> &[File] {
+        &self.files
+    }
+
+    pub(crate) fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Adds a finding, unless it is there already.
+    pub(crate) fn push(&mut self, finding: Finding) {
+        self.errors += usize::from(finding.severity == Severity::Error);
+        if self
+            .seen
+            .insert((finding.code, finding.span, finding.message.clone()))
+        {
+            self.findings.push(finding);
+        }
+    }
+
+    /// Adds a fault that a device can live with: a warning in a foreign file or where the spec allows it.
+    pub(crate) fn push_fault(&mut self, mut finding: Finding) {
+        let foreign = self.file_of(finding.span).is_some_and(|file| file.foreign);
+        if foreign || self.allowed.iter().any(|code| code == finding.code) {
+            finding.severity = Severity::Warning;
+        }
+        self.push(finding);
+    }
+
+    /// How many errors were pushed, repeats included, so that a pass can tell whether it added one.
+    pub(crate) fn error_count(&self) -> usize {
+        self.errors
+    }
+}
