@@ -1,12 +1,20 @@
 //! Findings, and the files that they point into.
 
+#[cfg(feature = "cli")]
+mod json;
+mod lines;
 mod render;
 
+pub(crate) use lines::Lines;
+
 use od_model::Span;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// How many findings of one code are kept. Further ones are only counted.
+const KEPT: usize = 5000;
 
 /// One of a report's files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,10 +40,19 @@ pub(crate) struct File {
     pub(crate) foreign: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Severity {
     Warning,
     Error,
+}
+
+impl Severity {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
 }
 
 /// One thing that is wrong: the place, the cause and the way out.
@@ -114,6 +131,9 @@ pub(crate) struct Report {
     files: Vec<File>,
     findings: Vec<Finding>,
     seen: HashSet<(&'static str, Span, String)>,
+    counts: BTreeMap<(Severity, &'static str), usize>,
+    /// Whether every warning is shown as an error.
+    pub(crate) strict: bool,
     errors: usize,
     /// The codes of faults that the spec at hand accepts.
     pub(crate) allowed: Vec<String>,
@@ -148,10 +168,15 @@ impl Report {
     /// Adds a finding, unless it is there already.
     pub(crate) fn push(&mut self, finding: Finding) {
         self.errors += usize::from(finding.severity == Severity::Error);
-        if self
+        let count = self.counts.entry((finding.severity, finding.code));
+        let count = count.or_default();
+        if *count >= KEPT {
+            *count += 1;
+        } else if self
             .seen
             .insert((finding.code, finding.span, finding.message.clone()))
         {
+            *count += 1;
             self.findings.push(finding);
         }
     }
@@ -163,6 +188,23 @@ impl Report {
             finding.severity = Severity::Warning;
         }
         self.push(finding);
+    }
+
+    /// The severity that the user sees.
+    fn shown_as(&self, severity: Severity) -> Severity {
+        if self.strict {
+            Severity::Error
+        } else {
+            severity
+        }
+    }
+
+    /// How many different findings the user sees with a severity.
+    #[cfg(feature = "cli")]
+    pub(crate) fn total(&self, severity: Severity) -> usize {
+        let counts = self.counts.iter();
+        let like = counts.filter(|((own, _), _)| self.shown_as(*own) == severity);
+        like.map(|(_, count)| count).sum()
     }
 
     /// How many errors were pushed, repeats included, so that a pass can tell whether it added one.
