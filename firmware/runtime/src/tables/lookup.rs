@@ -1,0 +1,217 @@
+//! Finding entries in the tables.
+
+use super::{Class, NO_ENTRY, Object, Role, Run, Tables};
+use crate::{Abort, Address};
+use core::ops::RangeInclusive;
+
+/// One entry of one port, found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub class: &'static Class,
+    /// In the image; for a constant, in the defaults.
+    pub offset: u32,
+    pub entry: u16,
+    pub address: Address,
+}
+
+impl Place {
+    #[inline]
+    pub fn is(&self, flags: u16) -> bool {
+        self.class.is(flags)
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.class.size.into()
+    }
+
+    #[inline]
+    pub fn range(&self) -> core::ops::Range<usize> {
+        self.offset as usize..self.offset as usize + self.size()
+    }
+
+    /// The most bytes that a value has on the bus.
+    pub fn capacity(&self) -> usize {
+        if self.is(Class::BYTES) {
+            self.size() - Class::LENGTH_PREFIX
+        } else {
+            self.size()
+        }
+    }
+}
+
+/// One run of one object, with its offsets worked out.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch {
+    pub class: &'static Class,
+    run: Run,
+    index: u16,
+    entry: u16,
+    values: u32,
+    defaults: u32,
+}
+
+impl Stretch {
+    pub fn count(&self) -> u8 {
+        self.run.count
+    }
+
+    #[inline]
+    pub fn place(&self, n: u8) -> Place {
+        let offset = if self.class.is(Class::CONSTANT) {
+            self.default_offset(n)
+        } else {
+            self.values + u32::from(n) * u32::from(self.class.size)
+        };
+        Place {
+            class: self.class,
+            offset,
+            entry: self.entry + u16::from(n),
+            address: Address::new(self.index, self.run.sub + n),
+        }
+    }
+
+    /// The default before any node-ID is added; `None` if it is all zeros.
+    pub fn default(&self, tables: &Tables, n: u8) -> Option<&'static [u8]> {
+        let start = self.default_offset(n) as usize;
+        let given = self.run.class & (Run::OWN_DEFAULTS | Run::ONE_DEFAULT) != 0;
+        given.then(|| &tables.defaults[start..start + usize::from(self.class.size)])
+    }
+
+    #[inline]
+    fn default_offset(&self, n: u8) -> u32 {
+        if self.run.class & Run::OWN_DEFAULTS == 0 {
+            self.defaults
+        } else {
+            self.defaults + u32::from(n) * u32::from(self.class.size)
+        }
+    }
+}
+
+/// The stretches of one object.
+pub(crate) struct Stretches {
+    classes: &'static [Class],
+    runs: &'static [Run],
+    index: u16,
+    entry: u16,
+    values: u32,
+    defaults: u32,
+}
+
+impl Iterator for Stretches {
+    type Item = Stretch;
+
+    #[inline]
+    fn next(&mut self) -> Option<Stretch> {
+        let (&run, rest) = self.runs.split_first()?;
+        let class = self.classes.get(usize::from(run.class & Run::CLASS))?;
+        let stretch = Stretch {
+            class,
+            run,
+            index: self.index,
+            entry: self.entry,
+            values: self.values,
+            defaults: self.defaults,
+        };
+        self.runs = if run.class & Run::LAST == 0 {
+            rest
+        } else {
+            &[]
+        };
+        self.entry += u16::from(run.count);
+        let bytes = u32::from(run.count) * u32::from(class.size);
+        if !class.is(Class::CONSTANT) {
+            self.values += bytes;
+        }
+        if run.class & Run::OWN_DEFAULTS != 0 {
+            self.defaults += bytes;
+        } else if run.class & Run::ONE_DEFAULT != 0 {
+            self.defaults += u32::from(class.size);
+        }
+        Some(stretch)
+    }
+}
+
+impl Tables {
+    /// The indices that each port has for itself.
+    pub const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
+
+    #[inline]
+    pub(crate) fn stretches(&self, object: &Object, port: u8) -> Stretches {
+        let mut values = u32::from(object.values) << self.layout.shift;
+        if port != 0 && Self::COMMUNICATION.contains(&object.index) {
+            values += self.layout.second_port;
+        }
+        Stretches {
+            classes: self.classes,
+            runs: self.runs.get(object.runs.into()..).unwrap_or_default(),
+            index: object.index,
+            entry: object.entry,
+            values,
+            defaults: u32::from(object.defaults) << self.layout.shift,
+        }
+    }
+
+    /// The objects within a range of indices.
+    pub(crate) fn objects_in(&self, indices: RangeInclusive<u16>) -> &'static [Object] {
+        let from = self.objects.partition_point(|o| o.index < *indices.start());
+        let rest = self.objects.get(from..).unwrap_or_default();
+        let count = rest.partition_point(|o| o.index <= *indices.end());
+        rest.get(..count).unwrap_or_default()
+    }
+
+    /// The stretch that holds an address, and the position in it.
+    #[inline]
+    pub(crate) fn locate(&self, address: Address, port: u8) -> Result<(Stretch, u8), Abort> {
+        let at = self
+            .objects
+            .binary_search_by_key(&address.index, |object| object.index)
+            .map_err(|_| Abort::NO_OBJECT)?;
+        let mut hidden = false;
+        for stretch in self.stretches(&self.objects[at], port) {
+            let n = address.sub.wrapping_sub(stretch.run.sub);
+            if n < stretch.run.count {
+                return Ok((stretch, n));
+            }
+            hidden = stretch.class.is(Class::HIDDEN);
+        }
+        Err(if hidden {
+            Abort::NO_OBJECT
+        } else {
+            Abort::NO_SUB_INDEX
+        })
+    }
+
+    /// The entry at an address, hidden or not.
+    pub(crate) fn find(&self, address: Address, port: u8) -> Result<Place, Abort> {
+        let (stretch, n) = self.locate(address, port)?;
+        Ok(stretch.place(n))
+    }
+
+    /// The entry at an address, as the bus sees it.
+    #[inline]
+    pub(crate) fn find_visible(&self, address: Address, port: u8) -> Result<Place, Abort> {
+        let place = self.find(address, port)?;
+        if place.is(Class::HIDDEN) {
+            return Err(Abort::NO_OBJECT);
+        }
+        Ok(place)
+    }
+
+    /// The entry with a number, on the first port.
+    pub(crate) fn entry(&self, entry: u16) -> Option<Place> {
+        let after = self.objects.partition_point(|object| object.entry <= entry);
+        let object = self.objects.get(after.checked_sub(1)?)?;
+        self.stretches(object, 0).find_map(|stretch| {
+            let n = entry - stretch.entry;
+            (n < stretch.run.count.into()).then(|| stretch.place(n as u8))
+        })
+    }
+
+    pub(crate) fn role(&self, role: Role) -> Option<Place> {
+        match self.profile.roles[role as usize] {
+            NO_ENTRY => None,
+            entry => self.entry(entry),
+        }
+    }
+}

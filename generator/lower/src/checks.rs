@@ -1,0 +1,100 @@
+//! Compiles an entry's limits and guards.
+
+use crate::Error;
+use crate::code::Code;
+use od_model::{Address, DataType, Entry, Guard, Refusal, Value};
+use od_runtime::tables::code::{check, order_key};
+
+/// The offset of the entry's checks; 0 if it has none.
+///
+/// The fixed range comes last. It is often only the hull of the other checks, whose abort codes say more.
+pub fn compile(address: Address, entry: &Entry, code: &mut Code<'_>) -> Result<u16, Error> {
+    let is_gate = |guard: &&Guard| matches!(guard.refusal, Refusal::Locked | Refusal::State);
+    let (gates, limits): (Vec<_>, Vec<_>) = entry.guards.iter().partition(is_gate);
+    let mut bytes = Vec::new();
+    guards(&gates, address, code, &mut bytes)?;
+    one_of(entry, &mut bytes)?;
+    guards(&limits, address, code, &mut bytes)?;
+    range(entry, &mut bytes);
+    if bytes.is_empty() {
+        return Ok(0);
+    }
+    bytes.push(check::END);
+    code.place(bytes, entry.span)
+}
+
+fn guards(
+    guards: &[&Guard],
+    address: Address,
+    code: &mut Code<'_>,
+    bytes: &mut Vec<u8>,
+) -> Result<(), Error> {
+    for guard in guards {
+        bytes.push(match guard.refusal {
+            Refusal::TooLow => check::TOO_LOW,
+            Refusal::TooHigh => check::TOO_HIGH,
+            Refusal::Invalid => check::INVALID,
+            Refusal::Locked => check::LOCKED,
+            Refusal::State => check::STATE,
+        });
+        let draft = code.draft(Some(&guard.test), guard.span)?;
+        bytes.extend(code.share(draft, address, guard.span)?.to_le_bytes());
+    }
+    Ok(())
+}
+
+fn one_of(entry: &Entry, bytes: &mut Vec<u8>) -> Result<(), Error> {
+    if entry.allowed.is_empty() || entry.data_type.size().is_none() {
+        return Ok(());
+    }
+    let count = u16::try_from(entry.allowed.len())
+        .map_err(|_| Error::new(entry.span, "the list of allowed values is too long"))?;
+    bytes.push(check::ONE_OF);
+    bytes.extend(count.to_le_bytes());
+    for range in &entry.allowed {
+        bytes.extend(key(entry.data_type, &Value::Int(*range.start())));
+        bytes.extend(key(entry.data_type, &Value::Int(*range.end())));
+    }
+    Ok(())
+}
+
+fn range(entry: &Entry, bytes: &mut Vec<u8>) {
+    let data_type = entry.data_type;
+    let (lowest, highest) = match data_type.range() {
+        Some((low, high)) => (Value::Int(low), Value::Int(high)),
+        None if data_type.is_real() => (Value::Real(f64::NEG_INFINITY), Value::Real(f64::INFINITY)),
+        None => return,
+    };
+    let is_number = |limit: &&Value| !matches!(limit, Value::Text(_) | Value::Bytes(_));
+    let low = entry.low.as_ref().filter(is_number).unwrap_or(&lowest);
+    let high = entry.high.as_ref().filter(is_number).unwrap_or(&highest);
+    // A BOOLEAN arrives as a byte, so even its whole range needs a check.
+    if (low, high) == (&lowest, &highest) && data_type != DataType::Bool {
+        return;
+    }
+    let flag = |limit: &Value, flag| match limit {
+        Value::NodeRelative(_) if !data_type.is_real() => flag,
+        _ => 0,
+    };
+    bytes.push(check::RANGE | flag(low, check::RELATIVE_LOW) | flag(high, check::RELATIVE_HIGH));
+    bytes.extend(key(data_type, low));
+    bytes.extend(key(data_type, high));
+}
+
+/// The order key of the nearest value of a type, at node-ID 0.
+fn key(data_type: DataType, limit: &Value) -> Vec<u8> {
+    let number = match *limit {
+        Value::Real(real) => real as i128,
+        _ => limit.at_node(0).unwrap_or(0),
+    };
+    let nearest = match (data_type.range(), limit) {
+        (Some((low, high)), _) => Value::Int(number.clamp(low, high)),
+        (None, Value::Real(_)) => limit.clone(),
+        (None, _) => Value::Int(number),
+    };
+    let mut raw = [0; 8];
+    let wire = nearest.to_wire(data_type, 0);
+    raw[..wire.len()].copy_from_slice(&wire);
+    let key = order_key(data_type, wire.len(), u64::from_le_bytes(raw));
+    key.to_le_bytes()[..wire.len()].to_vec()
+}

@@ -1,0 +1,159 @@
+//! Decides the class and the initial bytes of each entry.
+
+use crate::code::Code;
+use crate::{Error, checks};
+use od_model::{Access, Address, DataType, Device, Entry, Object, Role, Storage, Value};
+use od_runtime::tables::header::signal;
+use od_runtime::tables::{Class, Tables};
+use std::collections::HashSet;
+
+/// The room in a writable string whose source gives no capacity.
+const WRITABLE_CAPACITY: usize = 255;
+/// The room in a read-only string that has neither a capacity nor a default.
+const LIVE_CAPACITY: usize = 32;
+
+/// What the rest of the device says about its entries.
+pub struct Classifier<'a> {
+    device: &'a Device,
+    storage: Storage,
+    triggers: HashSet<Address>,
+    targets: HashSet<Address>,
+    mapped: HashSet<Address>,
+}
+
+impl<'a> Classifier<'a> {
+    pub fn new(device: &'a Device) -> Self {
+        let rules = || device.rules.iter();
+        let mapped = device.pdos().flat_map(|pdo| pdo.mapped);
+        Self {
+            device,
+            storage: Storage::new(device),
+            triggers: rules().flat_map(|r| &r.triggers).map(|t| t.entry).collect(),
+            targets: rules().flat_map(|r| &r.set).map(|set| set.0).collect(),
+            mapped: mapped.map(|mapped| mapped.address).collect(),
+        }
+    }
+
+    /// The class of an entry, and its initial bytes at node-ID 0, which fill the class's size.
+    pub fn classify(
+        &self,
+        object: &Object,
+        entry: &Entry,
+        code: &mut Code<'_>,
+    ) -> Result<(Class, Vec<u8>), Error> {
+        let address = object.address(entry);
+        let initial = self.initial(address, entry);
+        let is_bytes = entry.data_type.size().is_none();
+        let relative =
+            matches!(initial, Some(Value::NodeRelative(_))) && entry.data_type.range().is_some();
+        let streamed = entry.data_type == DataType::Domain
+            && entry.capacity.is_none()
+            && entry.access != Access::Const;
+        let constant = streamed || !relative && self.is_constant(object, entry);
+        let group = self.group(object, entry).filter(|_| !constant);
+        let flags = [
+            (entry.access.is_readable(), Class::READABLE),
+            (entry.access.is_writable(), Class::WRITABLE),
+            (entry.pdo && entry.access.fits_tpdo(), Class::FITS_TPDO),
+            (entry.pdo && entry.access.fits_rpdo(), Class::FITS_RPDO),
+            (constant, Class::CONSTANT),
+            (relative, Class::RELATIVE),
+            (entry.command, Class::COMMAND),
+            (entry.hook, Class::HOOK),
+            (self.triggers.contains(&address), Class::TRIGGER),
+            (object.hidden, Class::HIDDEN),
+            (entry.role.is_some(), Class::ROLE),
+            (is_bytes, Class::BYTES),
+            (streamed, Class::STREAMED),
+        ];
+        let mut flags = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).sum();
+        if !constant {
+            flags |= u16::from(self.signals(object, entry, group.is_some()));
+        }
+        let checks = if constant && !streamed {
+            0
+        } else {
+            checks::compile(address, entry, code)?
+        };
+        let bytes = slot(entry, initial.as_ref(), constant)?;
+        let size = bytes.len() as u16;
+        let class = Class::new(entry.data_type, group.unwrap_or(0), size, flags, checks);
+        Ok((class, bytes))
+    }
+
+    /// The node saves its node-ID and bit rate with what LSS stores, but they still belong to a group.
+    fn group(&self, object: &Object, entry: &Entry) -> Option<u8> {
+        let group = self.storage.group(object, entry);
+        group.filter(|_| entry.role != Some(Role::Bootloader))
+    }
+
+    fn initial(&self, address: Address, entry: &Entry) -> Option<Value> {
+        let info = &self.device.info;
+        let identity = match (address.index, address.sub) {
+            (0x1018, 1) => info.vendor_id,
+            (0x1018, 2) => info.product_code,
+            (0x1018, 3) => info.revision,
+            _ => None,
+        };
+        let identity = identity.map(|number| Value::Int(number.into()));
+        entry.initial().cloned().or(identity)
+    }
+
+    fn is_constant(&self, object: &Object, entry: &Entry) -> bool {
+        let address = object.address(entry);
+        let is_count = entry.sub == 0 && object.kind.has_subs() && entry.access == Access::Ro;
+        // The node sets the error objects and the serial number, whatever their access is.
+        let set_by_node = matches!(
+            (object.index, entry.sub),
+            (0x1001 | 0x1003, _) | (0x1018, 4)
+        );
+        (entry.access == Access::Const || is_count)
+            && !set_by_node
+            && entry.role.is_none()
+            && !self.targets.contains(&address)
+    }
+
+    fn signals(&self, object: &Object, entry: &Entry, saved: bool) -> u8 {
+        let address = object.address(entry);
+        let (writable, target) = (entry.access.is_writable(), self.targets.contains(&address));
+        let mappable = entry.pdo || self.mapped.contains(&address);
+        let communication = Tables::COMMUNICATION.contains(&object.index);
+        let mut signals = 0;
+        if saved || target || writable && !mappable {
+            signals |= signal::SETTING;
+        }
+        if mappable {
+            signals |= signal::PROCESS;
+        }
+        if communication && (writable || target) {
+            signals |= signal::COMMUNICATION;
+        }
+        signals
+    }
+}
+
+/// The bytes of a value in the image.
+fn slot(entry: &Entry, initial: Option<&Value>, constant: bool) -> Result<Vec<u8>, Error> {
+    let mut wire = initial.map_or_else(Vec::new, |value| value.to_wire(entry.data_type, 0));
+    if let Some(size) = entry.data_type.size() {
+        wire.resize(size, 0);
+        return Ok(wire);
+    }
+    let capacity = match entry.capacity {
+        _ if constant => 0,
+        Some(capacity) => capacity as usize,
+        None if entry.access.is_writable() => WRITABLE_CAPACITY,
+        None if wire.is_empty() => LIVE_CAPACITY,
+        None => 0,
+    };
+    let size = capacity.max(wire.len()) + Class::LENGTH_PREFIX;
+    if size > u16::MAX.into() {
+        let message = "a value can hold at most 65,533 bytes; stream more through a domain \
+                       that has no default and no capacity";
+        return Err(Error::new(entry.span, message));
+    }
+    let mut bytes = (wire.len() as u16).to_le_bytes().to_vec();
+    bytes.extend(wire);
+    bytes.resize(size, 0);
+    Ok(bytes)
+}

@@ -1,0 +1,188 @@
+//! Gives every entry its number and its place, and finds the runs that objects share.
+
+use crate::Error;
+use crate::classes::Classifier;
+use crate::code::Code;
+use od_model::{Address, Device, Span};
+use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, Run, Tables, header};
+use std::collections::HashMap;
+use std::hash::Hash;
+
+/// Offsets count in units of up to `1 << MAX_SHIFT` bytes, which reaches 16 MB.
+const MAX_SHIFT: u8 = 8;
+
+/// Where one entry ended up.
+#[derive(Clone, Copy, Debug)]
+pub struct Placed {
+    pub address: Address,
+    pub entry: u16,
+    pub class: Class,
+    /// In the image. It means nothing for a constant.
+    pub offset: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Entries {
+    /// By ascending address.
+    pub placed: Vec<Placed>,
+    pub objects: Vec<Object>,
+    pub runs: Vec<Run>,
+    pub classes: Vec<Class>,
+    pub defaults: Vec<u8>,
+    pub layout: Layout,
+    pub image_size: usize,
+}
+
+impl Entries {
+    pub fn find(&self, address: Address) -> Option<&Placed> {
+        let at = self.placed.binary_search_by_key(&address, |p| p.address);
+        Some(&self.placed[at.ok()?])
+    }
+}
+
+/// One object before it has offsets.
+struct Shape {
+    index: u16,
+    runs: u16,
+    entries: Vec<(u8, Class)>,
+    defaults: Vec<u8>,
+}
+
+/// A list in which equal slices are stored once.
+struct Pool<T> {
+    items: Vec<T>,
+    known: HashMap<Vec<T>, usize>,
+}
+
+impl<T: Clone + Eq + Hash> Pool<T> {
+    fn new() -> Self {
+        Self {
+            items: Vec::new(),
+            known: HashMap::new(),
+        }
+    }
+
+    fn place(&mut self, slice: &[T]) -> usize {
+        if let Some(&start) = self.known.get(slice) {
+            return start;
+        }
+        let start = self.items.len();
+        self.items.extend_from_slice(slice);
+        self.known.insert(slice.to_vec(), start);
+        start
+    }
+}
+
+pub fn pack(device: &Device, code: &mut Code<'_>, trigger_bits: usize) -> Result<Entries, Error> {
+    let classifier = Classifier::new(device);
+    let (mut classes, mut runs) = (Pool::new(), Pool::new());
+    let (mut shapes, mut count) = (Vec::new(), 0);
+    for object in device.objects.iter().filter(|o| !o.entries.is_empty()) {
+        count += object.entries.len();
+        if count >= NO_ENTRY.into() {
+            let message = "a dictionary can have at most 65,534 entries";
+            return Err(Error::new(object.span, message));
+        }
+        let mut entries = Vec::with_capacity(object.entries.len());
+        for entry in &object.entries {
+            let (class, initial) = classifier.classify(object, entry, code)?;
+            entries.push((entry.sub, class, initial));
+        }
+        let (own_runs, defaults) = find_runs(&entries, &mut classes, object.span)?;
+        shapes.push(Shape {
+            index: object.index,
+            runs: runs.place(&own_runs) as u16,
+            entries: entries.iter().map(|entry| (entry.0, entry.1)).collect(),
+            defaults,
+        });
+    }
+    let armed = header::CHANGED + count.div_ceil(8);
+    let faults = armed + trigger_bits.div_ceil(8);
+    let values = faults + device.faults.len().div_ceil(8);
+    let mut entries = (0..=MAX_SHIFT)
+        .find_map(|shift| place(&shapes, values, shift, device.info.second_port))
+        .ok_or_else(|| Error::new(device.span, "the dictionary's values exceed 16 MB"))?;
+    entries.layout.entries = count as u16;
+    entries.layout.armed = armed as u32;
+    entries.layout.faults = faults as u32;
+    entries.classes = classes.items;
+    entries.runs = runs.items;
+    Ok(entries)
+}
+
+/// The runs of one object, and the defaults that they need.
+fn find_runs(
+    entries: &[(u8, Class, Vec<u8>)],
+    classes: &mut Pool<Class>,
+    span: Span,
+) -> Result<(Vec<Run>, Vec<u8>), Error> {
+    let (mut runs, mut defaults) = (Vec::new(), Vec::new());
+    let alike = entries.chunk_by(|a, b| a.1 == b.1 && a.0.checked_add(1) == Some(b.0));
+    for run in alike.flat_map(|alike| alike.chunks(u8::MAX.into())) {
+        let (sub, class, first) = &run[0];
+        let number = classes.place(&[*class]);
+        if number > Run::CLASS.into() {
+            let message = "a dictionary can have at most 8,192 kinds of entry, \
+                           counting each distinct type, access and set of limits";
+            return Err(Error::new(span, message));
+        }
+        let mode = if run.iter().any(|entry| entry.2 != *first) {
+            defaults.extend(run.iter().flat_map(|entry| &entry.2));
+            Run::OWN_DEFAULTS
+        } else if class.is(Class::CONSTANT) || first.iter().any(|&byte| byte != 0) {
+            defaults.extend(first);
+            Run::ONE_DEFAULT
+        } else {
+            0
+        };
+        runs.push(Run::new(*sub, run.len() as u8, number as u16 | mode));
+    }
+    if let Some(last) = runs.last_mut() {
+        last.class |= Run::LAST;
+    }
+    Ok((runs, defaults))
+}
+
+/// Lays the objects out from `offset` on; `None` if this shift does not reach far enough.
+fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> Option<Entries> {
+    let unit = 1 << shift;
+    let scaled = |offset: usize| u16::try_from(offset >> shift).ok();
+    let mut entries = Entries::default();
+    let mut defaults = Pool::new();
+    let mut communication = None;
+    for shape in shapes {
+        offset = offset.next_multiple_of(unit);
+        let start = offset;
+        let mut padded = shape.defaults.clone();
+        padded.resize(padded.len().next_multiple_of(unit), 0);
+        entries.objects.push(Object::new(
+            shape.index,
+            shape.runs,
+            entries.placed.len() as u16,
+            scaled(offset)?,
+            scaled(defaults.place(&padded))?,
+        ));
+        for &(sub, class) in &shape.entries {
+            entries.placed.push(Placed {
+                address: Address::new(shape.index, sub),
+                entry: entries.placed.len() as u16,
+                class,
+                offset,
+            });
+            if !class.is(Class::CONSTANT) {
+                offset += usize::from(class.size);
+            }
+        }
+        if Tables::COMMUNICATION.contains(&shape.index) {
+            communication.get_or_insert(start..start).end = offset;
+        }
+    }
+    if let Some(communication) = communication.filter(|_| second_port) {
+        entries.layout.second_port = (offset - communication.start) as u32;
+        offset += communication.len();
+    }
+    entries.layout.shift = shift;
+    entries.defaults = defaults.items;
+    entries.image_size = offset;
+    Some(entries)
+}
