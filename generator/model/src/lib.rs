@@ -5,6 +5,7 @@
 
 mod behaviour;
 mod device;
+mod eval;
 mod expr;
 mod group;
 mod object;
@@ -13,6 +14,7 @@ mod value;
 
 pub use behaviour::*;
 pub use device::*;
+pub use eval::*;
 pub use expr::*;
 pub use group::*;
 pub use object::*;

@@ -1,7 +1,62 @@
 //! Checks of a whole device, whatever it was read from.
 
-use crate::report::Report;
-use od_model::Device;
+mod communication;
+mod pdos;
+mod rules;
+mod structure;
+mod tables;
+mod values;
+
+use crate::report::{Finding, Report};
+use od_model::{Address, Device, Span};
+use std::collections::HashSet;
 
 /// Reports all that is wrong with a device.
-pub(crate) fn run(_device: &Device, _report: &mut Report) {}
+pub(crate) fn run(device: &Device, report: &mut Report) {
+    let mut checker = Checker {
+        device,
+        report,
+        seen: HashSet::new(),
+    };
+    checker.structure();
+    checker.values();
+    checker.communication();
+    checker.pdos();
+    checker.tables();
+    checker.rules();
+}
+
+/// Notes the variant under a finding's place.
+pub(crate) fn in_variant(finding: Finding, device: &Device) -> Finding {
+    let Some(variant) = &device.info.variant else {
+        return finding;
+    };
+    let label = match finding.label.as_str() {
+        "" => format!("in variant `{variant}`"),
+        label => format!("{label}, in variant `{variant}`"),
+    };
+    finding.label(label)
+}
+
+struct Checker<'a> {
+    device: &'a Device,
+    report: &'a mut Report,
+    seen: HashSet<(&'static str, Span)>,
+}
+
+impl Checker<'_> {
+    /// Reports a fault once for its place, however many channels share that place.
+    fn fault(&mut self, finding: Finding) {
+        if self.seen.insert((finding.code, finding.span)) {
+            self.report.push_fault(in_variant(finding, self.device));
+        }
+    }
+
+    /// `7149h:03 (AI3 Span End)`.
+    fn describe(&self, address: Address) -> String {
+        self.device.entry(address).map_or_else(
+            || address.to_string(),
+            |entry| format!("{address} ({})", entry.name),
+        )
+    }
+}

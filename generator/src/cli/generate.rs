@@ -18,7 +18,7 @@ const POLL: Duration = Duration::from_millis(200);
 /// A device's Rust module and its EDS.
 pub(super) fn texts(run: &mut Run, device: &Device) -> Option<(String, String)> {
     let eds = eds::text(device, eds::Options::default());
-    Some((rust::module(device, &eds, &mut run.report)?, eds))
+    Some((rust::module(device, &mut run.report)?, eds))
 }
 
 pub(super) fn run(run: &mut Run, args: &Generate) -> Option<()> {

@@ -3,7 +3,7 @@
 use crate::report::Report;
 use od_model::Device;
 
-/// The module's source, with `eds` as its `EDS` constant; `None` after an error.
-pub(crate) fn module(_device: &Device, _eds: &str, _report: &mut Report) -> Option<String> {
+/// The module's source; `None` after an error.
+pub(crate) fn module(_device: &Device, _report: &mut Report) -> Option<String> {
     None
 }
