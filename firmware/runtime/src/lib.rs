@@ -11,6 +11,7 @@ mod dictionary;
 pub mod pins;
 #[doc(hidden)]
 pub mod tables;
+pub mod typed;
 mod types;
 
 pub use abort::Abort;

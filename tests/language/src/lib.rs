@@ -1,0 +1,24 @@
+//! Dictionaries for the tests of the spec language. That this compiles shows that they need no `std` and no `unsafe`.
+#![no_std]
+#![forbid(unsafe_code)]
+
+/// Analog inputs and curves.
+#[od_macros::dictionary("specs/family.yaml")]
+pub mod family {}
+
+/// The same with two inputs.
+#[od_macros::dictionary("specs/family.yaml", variant = "ai2")]
+pub mod ai2 {}
+
+/// That variant again, from the build script.
+pub mod built {
+    include!(concat!(env!("OUT_DIR"), "/dictionary.rs"));
+}
+
+/// Every basic type, and awkward names.
+#[od_macros::dictionary("specs/types.yaml")]
+pub mod types {}
+
+/// Writes that the application may refuse.
+#[od_macros::dictionary("specs/hooks.yaml")]
+pub mod hooks {}
