@@ -45,10 +45,13 @@ impl Bounds {
 /// One value for each key, and the row that they select.
 pub(crate) type Combinations = Rc<[(Vec<i64>, Option<usize>)]>;
 
+/// A table, and the values that each of its keys can take.
+type Question = (usize, Vec<Pattern>);
+
 /// Remembers the combinations of each table, as most channels have the same.
 #[derive(Default)]
 pub(crate) struct Analysis {
-    tried: RefCell<HashMap<(usize, Vec<Pattern>), Option<Combinations>>>,
+    tried: RefCell<HashMap<Question, Option<Combinations>>>,
 }
 
 impl Analysis {

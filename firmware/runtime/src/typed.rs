@@ -43,19 +43,29 @@ impl Slots {
     #[inline]
     pub fn entry(self, channel: usize, element: usize) -> EntryId {
         EntryId(match self {
-            Self::Even(first, by_channel, by_element, _) => first + by_channel * channel as u16 + by_element * element as u16,
-            Self::Listed(all, _) => all.get(channel * self.elements() + element).copied().unwrap_or(u16::MAX),
+            Self::Even(first, by_channel, by_element, _) => {
+                first + by_channel * channel as u16 + by_element * element as u16
+            }
+            Self::Listed(all, _) => all
+                .get(channel * self.elements() + element)
+                .copied()
+                .unwrap_or(u16::MAX),
         })
     }
 
     #[inline]
     pub fn element(self, channel: usize, element: usize) -> Result<EntryId, Abort> {
-        if element < self.elements() { Ok(self.entry(channel, element)) } else { Err(Abort::NO_SUB_INDEX) }
+        if element < self.elements() {
+            Ok(self.entry(channel, element))
+        } else {
+            Err(Abort::NO_SUB_INDEX)
+        }
     }
 
     /// Clears the change flags of one channel's elements, and tells whether any was set.
     pub fn take_changed(self, od: &mut impl Dictionary, channel: usize) -> bool {
-        let taken = (0..self.elements()).filter(|element| access::take_changed(od, self.entry(channel, *element)));
+        let taken = (0..self.elements())
+            .filter(|element| access::take_changed(od, self.entry(channel, *element)));
         taken.count() > 0
     }
 }
@@ -97,7 +107,10 @@ pub trait Entry<D> {
 }
 
 #[doc(hidden)]
-#[diagnostic::on_unimplemented(message = "`{Self}` has no object {INDEX} that holds numbers", label = "no such index")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no object {INDEX} that holds numbers",
+    label = "no such index"
+)]
 pub trait HasObject<const INDEX: u16> {
     /// Objects of one shape share this type.
     type Subs;
@@ -105,13 +118,18 @@ pub trait HasObject<const INDEX: u16> {
 }
 
 #[doc(hidden)]
-#[diagnostic::on_unimplemented(message = "this object has no number at sub-index {SUB}", label = "no such sub-index")]
+#[diagnostic::on_unimplemented(
+    message = "this object has no number at sub-index {SUB}",
+    label = "no such sub-index"
+)]
 pub trait HasSub<const SUB: u8> {
     type Value: Scalar;
     const OFFSET: u16;
 }
 
-impl<D: HasObject<INDEX, Subs: HasSub<SUB>>, const INDEX: u16, const SUB: u8> Entry<D> for At<INDEX, SUB> {
+impl<D: HasObject<INDEX, Subs: HasSub<SUB>>, const INDEX: u16, const SUB: u8> Entry<D>
+    for At<INDEX, SUB>
+{
     type Value = <D::Subs as HasSub<SUB>>::Value;
     const ID: EntryId = EntryId(D::FIRST + <D::Subs as HasSub<SUB>>::OFFSET);
 }

@@ -42,6 +42,17 @@ impl Checker<'_> {
                     }
                 }
                 self.guarded_default(address, entry);
+                if entry.initial().is_none()
+                    && entry.enumeration.is_some()
+                    && entry.access.is_writable()
+                    && misfit(entry, &Value::Int(0)).is_some()
+                {
+                    let message = format!(
+                        "{} has no default, and would start as 0, which is not allowed",
+                        self.describe(address)
+                    );
+                    self.fault(Finding::error("missing-default", entry.span, message));
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ pub(super) enum Shape {
     /// One value: a number, text or expression.
     Scalar,
     /// One of these words, which editors offer, or a parameter; also a list of them.
-    Word(&'static [&'static str]),
+    Word(#[cfg_attr(not(feature = "cli"), expect(dead_code))] &'static [&'static str]),
     /// A list, which a later layer replaces.
     List(&'static Shape),
     /// A list, which a later layer adds to.

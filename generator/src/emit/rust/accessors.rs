@@ -18,10 +18,24 @@ struct Receiver {
 
 impl Receiver {
     fn of(part: &Part<'_>) -> Self {
-        let channel = if part.channels.is_some() { quote!(self.channel.index()) } else { quote!(0) };
+        let channel = if part.channels.is_some() {
+            quote!(self.channel.index())
+        } else {
+            quote!(0)
+        };
         match part.name {
-            None => Self { od: quote!(self), channel, root: quote!(), lifetime: quote!() },
-            Some(_) => Self { od: quote!(self.od), channel, root: quote!(super::), lifetime: quote!('a) },
+            None => Self {
+                od: quote!(self),
+                channel,
+                root: quote!(),
+                lifetime: quote!(),
+            },
+            Some(_) => Self {
+                od: quote!(self.od),
+                channel,
+                root: quote!(super::),
+                lifetime: quote!('a),
+            },
         }
     }
 }
@@ -31,19 +45,43 @@ pub(super) fn number(value: usize) -> Literal {
 }
 
 /// The Rust type of one entry of a field; `None` for bytes.
-pub(super) fn value_type(api: &Api<'_>, field: &Field<'_>, root: &TokenStream) -> Option<TokenStream> {
+pub(super) fn value_type(
+    api: &Api<'_>,
+    field: &Field<'_>,
+    root: &TokenStream,
+) -> Option<TokenStream> {
     let raw = number_type(field.first().data_type)?;
-    Some(field.enumeration.map(|at| &api.enums[at]).map_or(quote!(#raw), |name| quote!(#root #name)))
+    Some(
+        field
+            .enumeration
+            .map(|at| &api.enums[at])
+            .map_or(quote!(#raw), |name| quote!(#root #name)),
+    )
 }
 
 pub(super) fn getters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
-    let Receiver { od, channel, root, lifetime } = Receiver::of(part);
+    let Receiver {
+        od,
+        channel,
+        root,
+        lifetime,
+    } = Receiver::of(part);
     let getter = |field: &Field<'_>| {
-        let (about, name, variant) = (describe::field(api, field), field.name.method(), field.name.variant());
+        let (about, name, variant) = (
+            describe::field(api, field),
+            field.name.method(),
+            field.name.variant(),
+        );
         let slots = quote!(Field::#variant.slots());
         let (kind, body) = match (value_type(api, field, &root), number(field.rows[0].len())) {
-            (None, _) => (quote!(&#lifetime [u8]), quote!(access::get_bytes(#od, #slots.entry(#channel, 0)))),
-            (Some(kind), count) if field.list => (quote!([#kind; #count]), quote!(core::array::from_fn(|at| typed::get(#od, #slots.entry(#channel, at))))),
+            (None, _) => (
+                quote!(&#lifetime [u8]),
+                quote!(access::get_bytes(#od, #slots.entry(#channel, 0))),
+            ),
+            (Some(kind), count) if field.list => (
+                quote!([#kind; #count]),
+                quote!(core::array::from_fn(|at| typed::get(#od, #slots.entry(#channel, at)))),
+            ),
             (Some(kind), _) => (kind, quote!(typed::get(#od, #slots.entry(#channel, 0)))),
         };
         quote!(#about pub fn #name(&self) -> #kind { #body })
@@ -52,9 +90,15 @@ pub(super) fn getters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
 }
 
 pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
-    let Receiver { od, channel, root, .. } = Receiver::of(part);
+    let Receiver {
+        od, channel, root, ..
+    } = Receiver::of(part);
     let setter = |field: &Field<'_>| {
-        let (name, variant, checked) = (field.name.affixed("set_", ""), field.name.variant(), field.setter == Setter::Checked);
+        let (name, variant, checked) = (
+            field.name.affixed("set_", ""),
+            field.name.variant(),
+            field.setter == Setter::Checked,
+        );
         let about = describe::setter(api, field, if checked { "Writes" } else { "Sets" });
         let (kind, call) = match (value_type(api, field, &root), checked) {
             (Some(kind), true) => (kind, quote!(typed::write)),
@@ -63,7 +107,10 @@ pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
             (None, false) => (quote!(&[u8]), quote!(access::set_bytes)),
         };
         let (element, entry) = match field.list {
-            true => (quote!(element: usize,), quote!(Field::#variant.slots().element(#channel, element)?)),
+            true => (
+                quote!(element: usize,),
+                quote!(Field::#variant.slots().element(#channel, element)?),
+            ),
             false => (quote!(), quote!(Field::#variant.slots().entry(#channel, 0))),
         };
         let (result, end) = match (checked, field.list) {
@@ -73,7 +120,11 @@ pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
         };
         quote!(#about pub fn #name(&mut self, #element value: #kind) #result { #call(#od, #entry, value) #end })
     };
-    let setters = part.fields.iter().filter(|field| field.setter != Setter::Constant).map(setter);
+    let setters = part
+        .fields
+        .iter()
+        .filter(|field| field.setter != Setter::Constant)
+        .map(setter);
     quote! {
         #(#setters)*
 
@@ -86,9 +137,19 @@ pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
 
 /// The enum of a part's fields, which knows where each one is.
 pub(super) fn field_enum(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
-    let variants: Vec<_> = part.fields.iter().map(|field| field.name.variant()).collect();
-    let docs = part.fields.iter().map(|field| doc([plain(&format!("{}.", describe::title(api, field)))]));
-    let slots = part.fields.iter().map(|field| slots(api, field, part.channels.unwrap_or(1)));
+    let variants: Vec<_> = part
+        .fields
+        .iter()
+        .map(|field| field.name.variant())
+        .collect();
+    let docs = part
+        .fields
+        .iter()
+        .map(|field| doc([plain(&format!("{}.", describe::title(api, field)))]));
+    let slots = part
+        .fields
+        .iter()
+        .map(|field| slots(api, field, part.channels.unwrap_or(1)));
     let count = number(variants.len());
     let lookup = match variants.len() {
         0 => quote!(match self {}),
@@ -110,12 +171,22 @@ pub(super) fn field_enum(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
 }
 
 fn slots(api: &Api<'_>, field: &Field<'_>, channels: usize) -> TokenStream {
-    let id = |channel: usize, element: usize| usize::from(api.id(field.rows[channel.min(field.rows.len() - 1)][element].0));
+    let id = |channel: usize, element: usize| {
+        usize::from(api.id(field.rows[channel.min(field.rows.len() - 1)][element].0))
+    };
     let (length, first) = (field.rows[0].len(), id(0, 0));
-    let (by_channel, by_element) = (id(1, 0).saturating_sub(first), id(0, 1.min(length - 1)).saturating_sub(first));
-    let mut places = (0..channels).flat_map(|channel| (0..length).map(move |element| (channel, element)));
-    let ids = places.clone().map(|(channel, element)| number(id(channel, element)));
-    if places.all(|(channel, element)| id(channel, element) == first + channel * by_channel + element * by_element) {
+    let (by_channel, by_element) = (
+        id(1, 0).saturating_sub(first),
+        id(0, 1.min(length - 1)).saturating_sub(first),
+    );
+    let mut places =
+        (0..channels).flat_map(|channel| (0..length).map(move |element| (channel, element)));
+    let ids = places
+        .clone()
+        .map(|(channel, element)| number(id(channel, element)));
+    if places.all(|(channel, element)| {
+        id(channel, element) == first + channel * by_channel + element * by_element
+    }) {
         let numbers = [first, by_channel, by_element, length].map(number);
         return quote!(Slots::Even(#(#numbers),*));
     }
@@ -125,7 +196,9 @@ fn slots(api: &Api<'_>, field: &Field<'_>, channels: usize) -> TokenStream {
 
 /// The module `faults` of a part that has any.
 pub(super) fn faults(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
-    let Some((_, group)) = part.group.filter(|(_, group)| !group.faults.is_empty()) else { return quote!() };
+    let Some((_, group)) = part.group.filter(|(_, group)| !group.faults.is_empty()) else {
+        return quote!();
+    };
     let mut namer = Namer::default();
     let functions = group.faults.iter().filter_map(|(name, ids)| {
         let about = doc([format!("EMCY {:04X}h.", api.device.faults[*ids.iter().flatten().next()?].emcy.code)]);
@@ -152,7 +225,12 @@ pub(super) fn faults(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
 
 /// The items of a group's module.
 pub(super) fn group(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
-    let (getters, setters, fields, faults) = (getters(api, part), setters(api, part), field_enum(api, part), faults(api, part));
+    let (getters, setters, fields, faults) = (
+        getters(api, part),
+        setters(api, part),
+        field_enum(api, part),
+        faults(api, part),
+    );
     let (values, id) = (api.values_type(), part.channels.map(channel_id));
     let channel = part.channels.map(|_| quote!(pub(super) channel: Id,));
     quote! {

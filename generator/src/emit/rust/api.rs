@@ -8,15 +8,79 @@ use std::collections::{HashMap, HashSet};
 
 /// What the module and its imports define, and the prelude's names that it uses.
 const TYPE_NAMES: &[&str] = &[
-    "Dictionary", "Values", "Hooks", "Blocks", "Field", "Abort", "Slots", "Context", "Subs", "Option", "Result", "Default", "Some", "None", "Ok", "Err",
-    "Clone", "Copy", "Debug", "Eq", "PartialEq", "Ord", "PartialOrd", "Hash", "From", "Into", "Sized", "D", "E", "H",
+    "Dictionary",
+    "Values",
+    "Hooks",
+    "Blocks",
+    "Field",
+    "Abort",
+    "Slots",
+    "Context",
+    "Subs",
+    "Option",
+    "Result",
+    "Default",
+    "Some",
+    "None",
+    "Ok",
+    "Err",
+    "Clone",
+    "Copy",
+    "Debug",
+    "Eq",
+    "PartialEq",
+    "Ord",
+    "PartialOrd",
+    "Hash",
+    "From",
+    "Into",
+    "Sized",
+    "D",
+    "E",
+    "H",
 ];
 const METHOD_NAMES: &[&str] = &[
-    "new", "default", "clone", "get", "set", "write", "take_change", "hook", "hooks", "with_hooks", "tables", "image", "deref", "into", "try_into",
+    "new",
+    "default",
+    "clone",
+    "get",
+    "set",
+    "write",
+    "take_change",
+    "hook",
+    "hooks",
+    "with_hooks",
+    "tables",
+    "image",
+    "deref",
+    "into",
+    "try_into",
 ];
 const MODULE_NAMES: &[&str] = &[
-    "core", "std", "alloc", "od_runtime", "od_blocks", "access", "typed", "faults", "generated", "device", "rustfmt", "clippy", "bool", "usize", "u8", "u16",
-    "u32", "u64", "i8", "i16", "i32", "i64", "f32", "f64",
+    "core",
+    "std",
+    "alloc",
+    "od_runtime",
+    "od_blocks",
+    "access",
+    "typed",
+    "faults",
+    "generated",
+    "device",
+    "rustfmt",
+    "clippy",
+    "bool",
+    "usize",
+    "u8",
+    "u16",
+    "u32",
+    "u64",
+    "i8",
+    "i16",
+    "i32",
+    "i64",
+    "f32",
+    "f64",
 ];
 
 pub(super) struct Api<'a> {
@@ -79,7 +143,10 @@ pub(super) fn number_type(data_type: DataType) -> Option<Ident> {
         _ if data_type.is_signed() => 'i',
         _ => 'u',
     };
-    Some(ident(&format!("{letter}{}", data_type.bits()?.next_power_of_two())))
+    Some(ident(&format!(
+        "{letter}{}",
+        data_type.bits()?.next_power_of_two()
+    )))
 }
 
 struct Planner<'a> {
@@ -92,34 +159,90 @@ struct Planner<'a> {
 impl<'a> Api<'a> {
     pub(super) fn new(device: &'a Device, lowered: &'a Lowered) -> Self {
         let mut types = Namer::reserving(TYPE_NAMES.iter().copied());
-        let enums = device.enums.iter().map(|defined| types.name(&defined.name, "value").variant()).collect();
-        let triggers = device.rules.iter().flat_map(|rule| &rule.triggers).map(|trigger| trigger.entry).collect();
-        let mut planner = Planner { device, lowered, triggers, named: HashSet::new() };
+        let enums = device
+            .enums
+            .iter()
+            .map(|defined| types.name(&defined.name, "value").variant())
+            .collect();
+        let triggers = device
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.triggers)
+            .map(|trigger| trigger.entry)
+            .collect();
+        let mut planner = Planner {
+            device,
+            lowered,
+            triggers,
+            named: HashSet::new(),
+        };
 
         // A module must not hide a crate that a block's path starts with.
-        let blocks = device.groups.iter().filter_map(|group| group.block.as_ref()?.path.split("::").next());
+        let blocks = device
+            .groups
+            .iter()
+            .filter_map(|group| group.block.as_ref()?.path.split("::").next());
         let mut root = Namer::reserving(METHOD_NAMES.iter().copied());
-        let mut modules = Namer::reserving(METHOD_NAMES.iter().chain(MODULE_NAMES).copied().chain(blocks));
-        let mut parts = vec![Part { name: None, group: None, channels: None, fields: Vec::new() }];
-        for (at, group) in device.groups.iter().enumerate().filter(|(_, group)| !group.name.is_empty()) {
+        let mut modules = Namer::reserving(
+            METHOD_NAMES
+                .iter()
+                .chain(MODULE_NAMES)
+                .copied()
+                .chain(blocks),
+        );
+        let mut parts = vec![Part {
+            name: None,
+            group: None,
+            channels: None,
+            fields: Vec::new(),
+        }];
+        for (at, group) in device
+            .groups
+            .iter()
+            .enumerate()
+            .filter(|(_, group)| !group.name.is_empty())
+        {
             let name = modules.name(&group.name, "group");
             root.name(&name.snake, "");
             let fields = planner.fields(group, &mut Namer::reserving(METHOD_NAMES.iter().copied()));
-            parts.push(Part { name: Some(name), group: Some((at, group)), channels: group.channels, fields });
+            parts.push(Part {
+                name: Some(name),
+                group: Some((at, group)),
+                channels: group.channels,
+                fields,
+            });
         }
-        parts[0].group = device.groups.iter().enumerate().find(|(_, group)| group.name.is_empty());
-        parts[0].fields = parts[0].group.map_or(Vec::new(), |(_, group)| planner.fields(group, &mut root));
+        parts[0].group = device
+            .groups
+            .iter()
+            .enumerate()
+            .find(|(_, group)| group.name.is_empty());
+        parts[0].fields = parts[0]
+            .group
+            .map_or(Vec::new(), |(_, group)| planner.fields(group, &mut root));
         parts[0].fields.extend(planner.unnamed(&mut root));
-        Self { device, lowered, enums, parts }
+        Self {
+            device,
+            lowered,
+            enums,
+            parts,
+        }
     }
 
     pub(super) fn has_hooks(&self) -> bool {
-        self.parts.iter().flat_map(|part| &part.fields).any(Field::has_hook)
+        self.parts
+            .iter()
+            .flat_map(|part| &part.fields)
+            .any(Field::has_hook)
     }
 
     /// The type that has the getters. With hooks it is apart from the dictionary, so that a hook can read it.
     pub(super) fn values_type(&self) -> Ident {
-        ident(if self.has_hooks() { "Values" } else { "Dictionary" })
+        ident(if self.has_hooks() {
+            "Values"
+        } else {
+            "Dictionary"
+        })
     }
 
     pub(super) fn id(&self, address: Address) -> u16 {
@@ -133,7 +256,11 @@ impl<'a> Planner<'a> {
     fn fields(&mut self, group: &Group, namer: &mut Namer) -> Vec<Field<'a>> {
         let mut fields = Vec::new();
         for field in &group.fields {
-            let row = |row: &Vec<Address>| row.iter().filter_map(|address| Some((*address, self.device.entry(*address)?))).collect();
+            let row = |row: &Vec<Address>| {
+                row.iter()
+                    .filter_map(|address| Some((*address, self.device.entry(*address)?)))
+                    .collect()
+            };
             let rows: Rows<'a> = field.entries.iter().map(row).collect();
             if self.is_regular(&rows, field.list) {
                 fields.push(self.field(namer.name(&field.name, "value"), rows, field.list));
@@ -144,44 +271,93 @@ impl<'a> Planner<'a> {
 
     /// Whether one accessor can serve all these entries.
     fn is_regular(&self, rows: &Rows<'_>, list: bool) -> bool {
-        let Some((_, first)) = rows.first().and_then(|row| row.first()) else { return false };
-        let held = |address| first.data_type.size().is_some() || (!list && self.lowered.capacity(address).is_some());
-        let alike = |(address, entry): &(Address, &Entry)| entry.data_type == first.data_type && held(*address);
-        rows.iter().all(|row| row.len() == rows[0].len() && row.iter().all(alike))
+        let Some((_, first)) = rows.first().and_then(|row| row.first()) else {
+            return false;
+        };
+        let held = |address| {
+            first.data_type.size().is_some() || (!list && self.lowered.capacity(address).is_some())
+        };
+        let alike = |(address, entry): &(Address, &Entry)| {
+            entry.data_type == first.data_type && held(*address)
+        };
+        rows.iter()
+            .all(|row| row.len() == rows[0].len() && row.iter().all(alike))
     }
 
     fn field(&mut self, name: Name, rows: Rows<'a>, list: bool) -> Field<'a> {
         let entries = || rows.iter().flatten();
         self.named.extend(entries().map(|(address, _)| *address));
-        let checked = |(address, entry): &(Address, &Entry)| entry.access.is_writable() || entry.hook || self.triggers.contains(address);
+        let checked = |(address, entry): &(Address, &Entry)| {
+            entry.access.is_writable() || entry.hook || self.triggers.contains(address)
+        };
         let setter = match () {
-            () if entries().all(|(address, _)| self.lowered.is_constant(*address)) => Setter::Constant,
+            () if entries().all(|(address, _)| self.lowered.is_constant(*address)) => {
+                Setter::Constant
+            }
             () if entries().any(checked) => Setter::Checked,
             () => Setter::Live,
         };
         // A getter cannot give a value that its enum lacks, so such an entry stays a plain number.
         let fits = |at: usize, entry: &Entry| {
-            let (defined, start) = (&self.device.enums[at], entry.initial().map_or(Some(0), |value| value.as_int()));
-            entry.enumeration == Some(at) && (defined.bits || defined.members.iter().any(|member| Some(member.value) == start))
+            let (defined, start) = (
+                &self.device.enums[at],
+                entry.initial().map_or(Some(0), |value| value.as_int()),
+            );
+            entry.enumeration == Some(at)
+                && (defined.bits
+                    || defined
+                        .members
+                        .iter()
+                        .any(|member| Some(member.value) == start))
         };
-        let enumeration = rows[0][0].1.enumeration.filter(|at| entries().all(|(_, entry)| fits(*at, entry)));
-        Field { name, rows, list, enumeration, setter }
+        let enumeration = rows[0][0]
+            .1
+            .enumeration
+            .filter(|at| entries().all(|(_, entry)| fits(*at, entry)));
+        Field {
+            name,
+            rows,
+            list,
+            enumeration,
+            setter,
+        }
     }
 
     /// Accessors named after their labels, for the entries that no spec has named. PDO parameters get none.
     fn unnamed(&mut self, namer: &mut Namer) -> Vec<Field<'a>> {
         let mut found = Vec::new();
         for object in &self.device.objects {
-            let wanted = |(address, entry): &(Address, &Entry)| !self.named.contains(address) && (entry.hook || !(0x1400..0x1C00).contains(&address.index));
-            let data = object.entries.iter().filter(|entry| entry.hook || entry.sub != 0 || !object.kind.has_subs());
-            let entries: Vec<_> = data.map(|entry| (object.address(entry), entry)).filter(wanted).collect();
-            let gapless = entries.iter().zip(1..).all(|((address, _), sub)| usize::from(address.sub) == sub);
+            let wanted = |(address, entry): &(Address, &Entry)| {
+                !self.named.contains(address)
+                    && (entry.hook || !(0x1400..0x1C00).contains(&address.index))
+            };
+            let data = object
+                .entries
+                .iter()
+                .filter(|entry| entry.hook || entry.sub != 0 || !object.kind.has_subs());
+            let entries: Vec<_> = data
+                .map(|entry| (object.address(entry), entry))
+                .filter(wanted)
+                .collect();
+            let gapless = entries
+                .iter()
+                .zip(1..)
+                .all(|((address, _), sub)| usize::from(address.sub) == sub);
             let whole = vec![entries];
             if object.kind == Kind::Array && gapless && self.is_regular(&whole, true) {
-                found.push((snake(&object.name), format!("{:04x}", object.index), whole, true));
+                found.push((
+                    snake(&object.name),
+                    format!("{:04x}", object.index),
+                    whole,
+                    true,
+                ));
                 continue;
             }
-            let singles = whole.into_iter().flatten().map(|entry| vec![vec![entry]]).filter(|rows| self.is_regular(rows, false));
+            let singles = whole
+                .into_iter()
+                .flatten()
+                .map(|entry| vec![vec![entry]])
+                .filter(|rows| self.is_regular(rows, false));
             found.extend(singles.map(|rows| {
                 let (label, suffix) = single_name(object, rows[0][0].1);
                 (label, suffix, rows, false)
@@ -189,9 +365,15 @@ impl<'a> Planner<'a> {
         }
         // Namesakes all get their address, so that no name depends on which of them comes first.
         let mut uses = HashMap::<String, usize>::new();
-        found.iter().for_each(|(label, ..)| *uses.entry(label.clone()).or_default() += 1);
+        found
+            .iter()
+            .for_each(|(label, ..)| *uses.entry(label.clone()).or_default() += 1);
         let name = |(label, suffix, rows, list): (String, String, Rows<'a>, bool)| {
-            let text = if uses[&label] > 1 { format!("{label}_{suffix}") } else { label };
+            let text = if uses[&label] > 1 {
+                format!("{label}_{suffix}")
+            } else {
+                label
+            };
             self.field(namer.name(&text, &suffix), rows, list)
         };
         found.into_iter().map(name).collect()
@@ -201,7 +383,13 @@ impl<'a> Planner<'a> {
 fn single_name(object: &Object, entry: &Entry) -> (String, String) {
     let cut = |text: &str| snake(text).chars().take(34).collect::<String>();
     match object.kind.has_subs() {
-        true => (snake(&format!("{}_{}", cut(&object.name), cut(&entry.name))), format!("{:04x}_{:02x}", object.index, entry.sub)),
-        false => (snake(&object.name).chars().take(70).collect(), format!("{:04x}", object.index)),
+        true => (
+            snake(&format!("{}_{}", cut(&object.name), cut(&entry.name))),
+            format!("{:04x}_{:02x}", object.index, entry.sub),
+        ),
+        false => (
+            snake(&object.name).chars().take(70).collect(),
+            format!("{:04x}", object.index),
+        ),
     }
 }

@@ -8,14 +8,29 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 pub(super) fn items(api: &Api<'_>) -> Result<TokenStream, Box<Finding>> {
-    let (mut constants, mut fields, mut types, mut counts, mut literals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut constants, mut fields, mut types, mut counts, mut literals) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for part in &api.parts {
-        let Some((at, block)) = part.group.and_then(|(at, group)| Some((at, group.block.as_ref()?))) else { continue };
-        let refuse = |what: &str| Finding::error("bad-name", block.span, format!("`{what}` is not valid in Rust"));
+        let Some((at, block)) = part
+            .group
+            .and_then(|(at, group)| Some((at, group.block.as_ref()?)))
+        else {
+            continue;
+        };
+        let refuse = |what: &str| {
+            Finding::error(
+                "bad-name",
+                block.span,
+                format!("`{what}` is not valid in Rust"),
+            )
+        };
         let path: TokenStream = block.path.parse().map_err(|_| refuse(&block.path))?;
         let mut bound = Vec::new();
         for ((name, _), value) in block.bindings.iter().zip(api.lowered.bindings(at)) {
-            let (name, value): (_, TokenStream) = (foreign_field(name).ok_or_else(|| refuse(name))?, value.parse().map_err(|_| refuse(value))?);
+            let (name, value): (_, TokenStream) = (
+                foreign_field(name).ok_or_else(|| refuse(name))?,
+                value.parse().map_err(|_| refuse(value))?,
+            );
             bound.push(quote!(#name: #value));
         }
         let name = part.name.as_ref().map_or("device", |name| &name.snake);

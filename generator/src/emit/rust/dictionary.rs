@@ -9,9 +9,20 @@ use quote::quote;
 
 /// `constants` are the items that the table packer wants in each `impl Dictionary`.
 pub(super) fn items(api: &Api<'_>, constants: &TokenStream) -> TokenStream {
-    let (values, size, root) = (api.values_type(), number(api.lowered.image_size()), &api.parts[0]);
-    let (getters, setters, (views, edits)) = (accessors::getters(api, root), accessors::setters(api, root), accessors::entrances(api));
-    let about = doc([plain(&format!("The values of {}'s object dictionary.", api.device.info.name))]);
+    let (values, size, root) = (
+        api.values_type(),
+        number(api.lowered.image_size()),
+        &api.parts[0],
+    );
+    let (getters, setters, (views, edits)) = (
+        accessors::getters(api, root),
+        accessors::setters(api, root),
+        accessors::entrances(api),
+    );
+    let about = doc([plain(&format!(
+        "The values of {}'s object dictionary.",
+        api.device.info.name
+    ))]);
     let changes = quote! {
         #edits
         #setters
@@ -26,7 +37,11 @@ pub(super) fn items(api: &Api<'_>, constants: &TokenStream) -> TokenStream {
             access::set(self, E::ID, value);
         }
     };
-    let changes = if api.has_hooks() { hooked(api, constants, &changes) } else { quote!(impl Dictionary { #changes }) };
+    let changes = if api.has_hooks() {
+        hooked(api, constants, &changes)
+    } else {
+        quote!(impl Dictionary { #changes })
+    };
     quote! {
         #about
         #[derive(Clone)]
@@ -59,8 +74,15 @@ pub(super) fn items(api: &Api<'_>, constants: &TokenStream) -> TokenStream {
 
 fn hooked(api: &Api<'_>, constants: &TokenStream, changes: &TokenStream) -> TokenStream {
     let mut namer = Namer::default();
-    let fields = api.parts.iter().flat_map(|part| part.fields.iter().filter(|field| field.has_hook()).map(move |field| (part, field)));
-    let (methods, arms): (TokenStream, TokenStream) = fields.map(|(part, field)| hook(api, part, field, &mut namer)).unzip();
+    let fields = api.parts.iter().flat_map(|part| {
+        part.fields
+            .iter()
+            .filter(|field| field.has_hook())
+            .map(move |field| (part, field))
+    });
+    let (methods, arms): (TokenStream, TokenStream) = fields
+        .map(|(part, field)| hook(api, part, field, &mut namer))
+        .unzip();
     quote! {
         /// What the application says to a write that has passed all other checks. An error refuses it.
         pub trait Hooks { #methods }
@@ -96,20 +118,45 @@ fn hooked(api: &Api<'_>, constants: &TokenStream, changes: &TokenStream) -> Toke
 }
 
 /// One method of `Hooks`, and the match arms that call it.
-fn hook(api: &Api<'_>, part: &Part<'_>, field: &Field<'_>, namer: &mut Namer) -> (TokenStream, TokenStream) {
+fn hook(
+    api: &Api<'_>,
+    part: &Part<'_>,
+    field: &Field<'_>,
+    namer: &mut Namer,
+) -> (TokenStream, TokenStream) {
     let prefix = part.name.as_ref().map_or("", |name| &name.snake);
-    let name = namer.name(&format!("{prefix}_{}", field.name.snake), "hook").method();
-    let shared = part.channels.is_none_or(|channels| channels != field.rows.len());
-    let module = part.name.as_ref().filter(|_| !shared).map(|name| name.method());
-    let (kind, value) = value_type(api, field, &quote!()).map_or((quote!(&[u8]), quote!(value)), |kind| (kind, quote!(typed::decode(value))));
-    let (channel, element) = (module.as_ref().map(|module| quote!(channel: #module::Id,)), field.list.then(|| quote!(element: usize,)));
-    let about = doc([plain(&format!("May refuse a write to {}.", describe::title(api, field)))]);
+    let name = namer
+        .name(&format!("{prefix}_{}", field.name.snake), "hook")
+        .method();
+    let shared = part
+        .channels
+        .is_none_or(|channels| channels != field.rows.len());
+    let module = part
+        .name
+        .as_ref()
+        .filter(|_| !shared)
+        .map(|name| name.method());
+    let (kind, value) = value_type(api, field, &quote!())
+        .map_or((quote!(&[u8]), quote!(value)), |kind| {
+            (kind, quote!(typed::decode(value)))
+        });
+    let (channel, element) = (
+        module.as_ref().map(|module| quote!(channel: #module::Id,)),
+        field.list.then(|| quote!(element: usize,)),
+    );
+    let about = doc([plain(&format!(
+        "May refuse a write to {}.",
+        describe::title(api, field)
+    ))]);
     let method = quote!(#about fn #name(&mut self, od: &Values, #channel #element value: #kind) -> Result<(), Abort>;);
     let mut arms = TokenStream::new();
     for (n, row) in field.rows.iter().enumerate() {
         for (at, (address, _)) in row.iter().enumerate().filter(|(_, (_, entry))| entry.hook) {
             let (id, n, at) = (number(api.id(*address).into()), number(n), number(at));
-            let (channel, element) = (module.as_ref().map(|module| quote!(#module::Id::ALL[#n],)), field.list.then(|| quote!(#at,)));
+            let (channel, element) = (
+                module.as_ref().map(|module| quote!(#module::Id::ALL[#n],)),
+                field.list.then(|| quote!(#at,)),
+            );
             arms.extend(quote!(#id => self.hooks.#name(&self.values, #channel #element #value),));
         }
     }

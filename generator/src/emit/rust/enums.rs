@@ -9,8 +9,19 @@ use quote::quote;
 pub(super) fn items(api: &Api<'_>) -> TokenStream {
     let item = |(defined, name): (&Enum, &Ident)| {
         let raw = number_type(defined.data_type);
-        let about = doc([plain(&defined.description), plain(&format!("The spec's {}: {}.", defined.name, defined.data_type.name()))]);
-        let body = if defined.bits { bit_field(defined, name, &quote!(#raw)) } else { enumeration(defined, name, &quote!(#raw)) };
+        let about = doc([
+            plain(&defined.description),
+            plain(&format!(
+                "The spec's {}: {}.",
+                defined.name,
+                defined.data_type.name()
+            )),
+        ]);
+        let body = if defined.bits {
+            bit_field(defined, name, &quote!(#raw))
+        } else {
+            enumeration(defined, name, &quote!(#raw))
+        };
         quote!(#about #body)
     };
     api.device.enums.iter().zip(&api.enums).map(item).collect()
@@ -30,11 +41,26 @@ fn literal(defined: &Enum, value: i128) -> TokenStream {
 
 fn enumeration(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
     let mut namer = Namer::default();
-    let variants: Vec<Ident> = defined.members.iter().map(|member| namer.name(&member.name, "value").variant()).collect();
-    let values: Vec<TokenStream> = defined.members.iter().map(|member| literal(defined, member.value)).collect();
-    let docs = defined.members.iter().map(|member| doc([plain(&format!("Value {}. {}", member.value, member.description))]));
+    let variants: Vec<Ident> = defined
+        .members
+        .iter()
+        .map(|member| namer.name(&member.name, "value").variant())
+        .collect();
+    let values: Vec<TokenStream> = defined
+        .members
+        .iter()
+        .map(|member| literal(defined, member.value))
+        .collect();
+    let docs = defined.members.iter().map(|member| {
+        doc([plain(&format!(
+            "Value {}. {}",
+            member.value, member.description
+        ))])
+    });
     let (first, count) = (&variants[0], Literal::usize_unsuffixed(variants.len()));
-    let complete = number_type(defined.data_type).is_some_and(|raw| variants.len() == if raw == "bool" { 2 } else { 256 } && defined.data_type.size() == Some(1));
+    let complete = number_type(defined.data_type).is_some_and(|raw| {
+        variants.len() == if raw == "bool" { 2 } else { 256 } && defined.data_type.size() == Some(1)
+    });
     let otherwise = (!complete).then(|| quote!(_ => None,));
     quote! {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +91,10 @@ fn enumeration(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
 
 fn bit_field(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
     let mut namer = Namer::reserving(["clone", "default", "into"]);
-    let methods = defined.members.iter().map(|member| bit_methods(defined, member, &mut namer, raw));
+    let methods = defined
+        .members
+        .iter()
+        .map(|member| bit_methods(defined, member, &mut namer, raw));
     quote! {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub struct #name(pub #raw);
@@ -80,16 +109,37 @@ fn bit_field(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
     }
 }
 
-fn bit_methods(defined: &Enum, member: &Member, namer: &mut Namer, raw: &TokenStream) -> TokenStream {
+fn bit_methods(
+    defined: &Enum,
+    member: &Member,
+    namer: &mut Namer,
+    raw: &TokenStream,
+) -> TokenStream {
     let name = namer.name(&member.name, "bits");
     let (getter, with) = (name.method(), name.affixed("with_", ""));
-    let (mask, low, width) = (literal(defined, member.value), member.value.trailing_zeros(), member.value.count_ones());
+    let (mask, low, width) = (
+        literal(defined, member.value),
+        member.value.trailing_zeros(),
+        member.value.count_ones(),
+    );
     let shift = Literal::u32_unsuffixed(low);
-    let place = if width == 1 { format!("Bit {low}") } else { format!("Bits {low} to {}", low + width - 1) };
+    let place = if width == 1 {
+        format!("Bit {low}")
+    } else {
+        format!("Bits {low} to {}", low + width - 1)
+    };
     let about = doc([plain(&format!("{place}. {}", member.description))]);
     let (kind, get, bits) = match width {
-        1 => (quote!(bool), quote!(self.0 & #mask != 0), quote!(if value { #mask } else { 0 })),
-        _ => (raw.clone(), quote!((self.0 & #mask) >> #shift), quote!((value << #shift) & #mask)),
+        1 => (
+            quote!(bool),
+            quote!(self.0 & #mask != 0),
+            quote!(if value { #mask } else { 0 }),
+        ),
+        _ => (
+            raw.clone(),
+            quote!((self.0 & #mask) >> #shift),
+            quote!((value << #shift) & #mask),
+        ),
     };
     quote! {
         #about

@@ -6,9 +6,10 @@ use quote::quote;
 use std::collections::HashSet;
 
 const KEYWORDS: &[&str] = &[
-    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn", "else", "enum",
-    "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move", "mut",
-    "override", "priv", "pub", "ref", "return", "self", "static", "struct", "super", "trait", "true", "try", "type", "typeof",
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate",
+    "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl",
+    "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub", "ref",
+    "return", "self", "static", "struct", "super", "trait", "true", "try", "type", "typeof",
     "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
 ];
 const MAX_NAME: usize = 80;
@@ -20,16 +21,23 @@ pub(super) fn ident(name: &str) -> Ident {
 
 /// A struct field that other code has named: a keyword stays as it is, in raw form.
 pub(super) fn foreign_field(name: &str) -> Option<Ident> {
-    syn::parse_str(name).or_else(|_| syn::parse_str(&format!("r#{name}"))).ok()
+    syn::parse_str(name)
+        .or_else(|_| syn::parse_str(&format!("r#{name}")))
+        .ok()
 }
 
 /// ASCII words in snake case, starting with a letter; empty if the text has none.
 pub(super) fn snake(text: &str) -> String {
-    let ascii = deunicode::deunicode_with_tofu(&text.chars().take(MAX_NAME).collect::<String>(), " ");
+    let ascii =
+        deunicode::deunicode_with_tofu(&text.chars().take(MAX_NAME).collect::<String>(), " ");
     let mut name = ascii.to_snake_case();
     name.truncate(MAX_NAME);
     let name = name.trim_end_matches('_');
-    if name.starts_with(|c: char| c.is_ascii_digit()) { format!("n{name}") } else { name.to_owned() }
+    if name.starts_with(|c: char| c.is_ascii_digit()) {
+        format!("n{name}")
+    } else {
+        name.to_owned()
+    }
 }
 
 /// Hands out the names of one scope, each different from all before in every form that is made from it.
@@ -52,12 +60,32 @@ impl Namer {
     pub(super) fn name(&mut self, text: &str, suffix: &str) -> Name {
         let plain = snake(text);
         let marked = snake(&format!("{plain}_{suffix}"));
-        let numbered = (2u32..).map(|number| snake(&format!("{}_{number}", &marked[..marked.len().min(MAX_NAME - 12)])));
-        let escaped = if plain == "self" { String::new() } else if KEYWORDS.contains(&&*plain) { format!("{plain}_") } else { plain };
+        let numbered = (2u32..).map(|number| {
+            snake(&format!(
+                "{}_{number}",
+                &marked[..marked.len().min(MAX_NAME - 12)]
+            ))
+        });
+        let escaped = if plain == "self" {
+            String::new()
+        } else if KEYWORDS.contains(&&*plain) {
+            format!("{plain}_")
+        } else {
+            plain
+        };
         for snake in [escaped, marked.clone()].into_iter().chain(numbered) {
             let (camel, stem) = (snake.to_upper_camel_case(), snake.trim_end_matches('_'));
-            let forms = [snake.clone(), format!("set_{stem}"), format!("with_{stem}"), format!("{stem}_mut"), camel.clone()];
-            if !snake.is_empty() && !KEYWORDS.contains(&&*snake) && forms.iter().all(|form| !self.0.contains(form)) {
+            let forms = [
+                snake.clone(),
+                format!("set_{stem}"),
+                format!("with_{stem}"),
+                format!("{stem}_mut"),
+                camel.clone(),
+            ];
+            if !snake.is_empty()
+                && !KEYWORDS.contains(&&*snake)
+                && forms.iter().all(|form| !self.0.contains(form))
+            {
                 self.0.extend(forms);
                 return Name { snake, camel };
             }
@@ -73,7 +101,10 @@ impl Name {
 
     /// The name between a prefix and a suffix, such as `set_` and `_mut`.
     pub(super) fn affixed(&self, prefix: &str, suffix: &str) -> Ident {
-        ident(&format!("{prefix}{}{suffix}", self.snake.trim_end_matches('_')))
+        ident(&format!(
+            "{prefix}{}{suffix}",
+            self.snake.trim_end_matches('_')
+        ))
     }
 
     pub(super) fn variant(&self) -> Ident {
@@ -101,11 +132,17 @@ pub(super) fn plain(text: &str) -> String {
 /// A doc comment of these paragraphs, which are safe already. A line breaks only before a letter.
 pub(super) fn doc<T: AsRef<str>>(paragraphs: impl IntoIterator<Item = T>) -> TokenStream {
     let mut lines = Vec::<String>::new();
-    for paragraph in paragraphs.into_iter().filter(|paragraph| !paragraph.as_ref().is_empty()) {
+    for paragraph in paragraphs
+        .into_iter()
+        .filter(|paragraph| !paragraph.as_ref().is_empty())
+    {
         lines.extend((!lines.is_empty()).then(String::new));
         let mut line = String::new();
         for word in paragraph.as_ref().split(' ') {
-            if !line.is_empty() && line.len() + word.len() > LINE && word.starts_with(char::is_alphabetic) {
+            if !line.is_empty()
+                && line.len() + word.len() > LINE
+                && word.starts_with(char::is_alphabetic)
+            {
                 lines.push(std::mem::take(&mut line));
             }
             line.extend([" ", word]);
@@ -122,17 +159,39 @@ mod tests {
     #[test]
     fn any_text_gets_a_valid_and_unique_name() {
         let mut namer = Namer::reserving(["new"]);
-        let texts = ["type", "type", "Self", "new", "1st", "", "", "温度", "Größe", "a_1", "a1", "x", "set x", "x mut", "%"];
-        let names: Vec<String> = texts.iter().map(|text| namer.name(text, "2000").snake).collect();
+        let texts = [
+            "type", "type", "Self", "new", "1st", "", "", "温度", "Größe", "a_1", "a1", "x",
+            "set x", "x mut", "%",
+        ];
+        let names: Vec<String> = texts
+            .iter()
+            .map(|text| namer.name(text, "2000").snake)
+            .collect();
         let expected = [
-            "type_", "type_2000", "self_2000", "new_2000", "n1st", "n2000", "n2000_2", "wen_du", "grosse", "a_1", "a1_2000", "x",
-            "set_x_2000", "x_mut_2000", "n2000_3",
+            "type_",
+            "type_2000",
+            "self_2000",
+            "new_2000",
+            "n1st",
+            "n2000",
+            "n2000_2",
+            "wen_du",
+            "grosse",
+            "a_1",
+            "a1_2000",
+            "x",
+            "set_x_2000",
+            "x_mut_2000",
+            "n2000_3",
         ];
         assert_eq!(names, expected);
     }
 
     #[test]
     fn text_cannot_leave_its_comment_or_become_a_doc_test() {
-        assert_eq!(plain("- a\n```\npanic!() */ \u{202e}[x]"), r"\- a \`\`\` panic!() \*/ \[x\]");
+        assert_eq!(
+            plain("- a\n```\npanic!() */ \u{202e}[x]"),
+            r"\- a \`\`\` panic!() \*/ \[x\]"
+        );
     }
 }

@@ -157,7 +157,10 @@ impl Resolver<'_> {
         };
         let node = match self.given(draft, key)? {
             Given::Value(node, _) => node,
-            Given::Cleared if step == 0 => return Ok(*field = None),
+            Given::Cleared if step == 0 => {
+                *field = None;
+                return Ok(());
+            }
             _ => return Ok(()),
         };
         let typed = self.compile(node, draft.scope(), entry.enumeration)?;

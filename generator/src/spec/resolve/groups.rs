@@ -273,14 +273,10 @@ impl Resolver<'_> {
             .iter()
             .flat_map(|env| env.0.values())
         {
-            let scopes = self
-                .scopes(group)
-                .take(if param.per_channel { usize::MAX } else { 1 });
-            self.take(
-                scopes
-                    .map(|scope| self.check_param(param, scope))
-                    .collect::<Res<()>>(),
-            );
+            let mut scopes =
+                self.scopes(group)
+                    .take(if param.per_channel { usize::MAX } else { 1 });
+            self.take(scopes.try_for_each(|scope| self.check_param(param, scope)));
         }
     }
 

@@ -48,6 +48,9 @@ impl Draft {
     }
 }
 
+/// An index, with its channel and its place in a list of offsets.
+type Placed = (u16, Option<usize>, Option<usize>);
+
 /// What all indices of one definition under `objects` have in common.
 struct Plan<'a> {
     key: &'a Node,
@@ -225,12 +228,7 @@ impl Resolver<'_> {
         Ok(subs)
     }
 
-    /// Each index of a definition, with its channel and its place in a list of offsets.
-    fn indices(
-        &self,
-        plan: &Plan<'_>,
-        own: &BTreeMap<u16, Node>,
-    ) -> Res<Vec<(u16, Option<usize>, Option<usize>)>> {
+    fn indices(&self, plan: &Plan<'_>, own: &BTreeMap<u16, Node>) -> Res<Vec<Placed>> {
         let (group, scope) = (
             &self.groups[plan.group],
             Scope {

@@ -25,7 +25,7 @@ impl Resolver<'_> {
                 )
             };
             self.group_names.get(name.key()).copied().ok_or_else(|| {
-                unknown().suggest(name.key(), self.group_names.keys().map(String::as_str))
+                Box::new(unknown().suggest(name.key(), self.group_names.keys().map(String::as_str)))
             })
         })?;
         let keys = self.groups[group]

@@ -1,0 +1,4 @@
+#[od_macros::dictionary("broken.yaml")]
+mod od {}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[od_macros::dictionary("hooked.yaml", variant = "big")]
+mod od {}
+
+fn main() {}
