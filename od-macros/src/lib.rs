@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, ItemMod, LitInt, LitStr, Token, parse_macro_input};
 
-syn::custom_keyword!(variant);
+mod keyword {
+    syn::custom_keyword!(variant);
+}
 
 /// Fills a module with the dictionary that a spec, EDS, DCF or XDD describes.
 ///
@@ -57,7 +59,7 @@ impl Parse for Arguments {
             variant: None,
         };
         if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
-            input.parse::<variant>()?;
+            input.parse::<keyword::variant>()?;
             input.parse::<Token![=]>()?;
             arguments.variant = Some(input.parse()?);
             input.parse::<Option<Token![,]>>()?;

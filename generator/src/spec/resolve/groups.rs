@@ -171,8 +171,8 @@ impl Resolver<'_> {
         let mut size = 0;
         let fragment = fragment.within(self.envs.len() as u32, &mut size);
         self.spend(size, name)?;
-        let env = self.bind_params(&fragment, name, node.get("with"))?;
-        self.envs.push(env);
+        self.envs.push(Env::default());
+        self.envs[fragment.env as usize] = self.bind_params(&fragment, name, node.get("with"))?;
         Ok(GROUP.merge(&self.merge_layers(&fragment, depth + 1)?, node))
     }
 
