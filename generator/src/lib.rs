@@ -9,6 +9,7 @@ pub mod cli;
 mod emit;
 #[doc(hidden)]
 pub mod internal;
+mod interchange;
 mod read;
 mod report;
 mod spec;

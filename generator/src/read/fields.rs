@@ -58,7 +58,7 @@ pub(super) struct Ranged {
 pub(super) struct Builder<'r> {
     pub(super) report: &'r mut Report,
     pub(super) ranged: HashMap<u16, Ranged>,
-    /// Whether a type code without a prefix is hex, as in an XDD.
+    /// Whether type codes and flags without a prefix are hex, as in an XDD.
     bare_hex: bool,
 }
 
@@ -146,7 +146,10 @@ impl<'r> Builder<'r> {
         let Some(flags) = fields.flags.and_then(Text::filled) else {
             return 0;
         };
-        literal::plain(flags.text).unwrap_or_else(|| {
+        let hex = u32::from_str_radix(flags.text, 16)
+            .ok()
+            .filter(|_| self.bare_hex);
+        hex.or(literal::plain(flags.text)).unwrap_or_else(|| {
             self.warn(
                 "unreadable-value",
                 flags.span,

@@ -6,6 +6,9 @@ mod eds;
 mod fields;
 pub(crate) mod limits;
 mod literal;
+#[cfg(feature = "cli")]
+mod manual;
+mod xdd;
 
 use crate::check;
 use crate::report::{FileId, Finding, Report};
@@ -19,6 +22,8 @@ pub(crate) enum Input {
     Spec(Box<Spec>),
     /// An EDS, DCF or XDD.
     Vendor(Box<Device>),
+    #[cfg(feature = "cli")]
+    Manual(Box<manual::Manual>),
 }
 
 impl Input {
@@ -36,9 +41,11 @@ impl Input {
         let device = match (self, variant) {
             (Self::Spec(spec), _) => spec.resolve(variant, report)?,
             (Self::Vendor(device), None) => Device::clone(device),
-            (Self::Vendor(device), Some(variant)) => {
+            #[cfg(feature = "cli")]
+            (Self::Manual(manual), None) => manual.device.clone(),
+            (_, Some(variant)) => {
                 let message = format!("there is no variant `{variant}`: only a spec has variants");
-                report.push(Finding::error("unknown-variant", device.span, message));
+                report.push(Finding::error("unknown-variant", Span::default(), message));
                 return None;
             }
         };
@@ -56,6 +63,11 @@ pub(crate) fn open(path: &Path, report: &mut Report) -> Option<Input> {
 
 /// Reads the content of a file of any format; `None` after an error.
 pub(crate) fn parse(path: &Path, bytes: &[u8], report: &mut Report) -> Option<Input> {
+    #[cfg(feature = "cli")]
+    if manual::is_binary(bytes) {
+        let file = report.add_file(path, "".into(), true);
+        return Some(Input::Manual(manual::binary(bytes, file, report)?.into()));
+    }
     let text = decoded(path, bytes, Span::default(), report)?;
     if text.trim().is_empty() {
         let message = format!("{} is empty", path.display());
@@ -67,7 +79,19 @@ pub(crate) fn parse(path: &Path, bytes: &[u8], report: &mut Report) -> Option<In
     match format {
         Format::Spec => Some(Input::Spec(Spec::parse(file, report)?.into())),
         Format::Eds => Some(Input::Vendor(eds::read(file, report)?.into())),
-        Format::Xdd | Format::Manual => None,
+        Format::Xdd => Some(Input::Vendor(xdd::read(file, report)?.into())),
+        #[cfg(feature = "cli")]
+        Format::Manual => Some(Input::Manual(manual::text(file, report)?.into())),
+        #[cfg(not(feature = "cli"))]
+        Format::Manual => {
+            let finding = Finding::error(
+                "unknown-format",
+                file.span(0..0),
+                "this is no spec, EDS, DCF or XDD",
+            );
+            report.push(finding.help("`odgen import` makes a spec of a manual"));
+            None
+        }
     }
 }
 
@@ -84,7 +108,8 @@ pub(crate) fn base(path: &Path, at: Span, report: &mut Report) -> Option<Device>
     let text = decoded(path, &bytes, at, report)?;
     let read = match detect::format(&text) {
         Format::Eds => eds::read,
-        Format::Xdd | Format::Spec | Format::Manual => {
+        Format::Xdd => xdd::read,
+        Format::Spec | Format::Manual => {
             let message = format!("{} is no EDS, DCF or XDD", path.display());
             let help = "to build on another spec, `include` its fragments or add a variant to it";
             report.push(Finding::error("bad-base", at, message).help(help));

@@ -1,47 +1,7 @@
-//! Lines that every EDS reader takes, and comments that keep what such a line cannot hold.
+//! Lines that every EDS reader takes.
 
-use std::borrow::Cow;
+use crate::interchange::cia306::{EXACT, line_value};
 use std::fmt::{Display, Write};
-
-/// Starts a comment with the exact text of the key that it names, in `%` escapes.
-pub(crate) const EXACT: &str = ";Exact";
-/// The longest line that CiA 306 allows.
-const LINE: usize = 255;
-
-/// What a key's line holds for a text. Names become ASCII; a value keeps its letters, because a
-/// master compares it with the device.
-pub(crate) fn line_value<'a>(key: &str, text: &'a str) -> Cow<'a, str> {
-    let room = LINE - key.len() - 1;
-    let plain = |byte| matches!(byte, b' '..=b'~') && !matches!(byte, b';' | b'"');
-    if text.len() <= room && text.bytes().all(plain) {
-        return text.trim().into();
-    }
-    let blanked = text.replace(
-        |c: char| c.is_control() || c.is_whitespace() || c == '\u{FEFF}',
-        " ",
-    );
-    if key.ends_with("Value") {
-        return blanked.trim().to_owned().into();
-    }
-    let ascii = deunicode::deunicode_with_tofu(&blanked.replace('°', "deg"), "?");
-    let mut ascii = ascii.replace(';', ",").replace(char::is_control, " ");
-    ascii.truncate(room);
-    ascii.trim().to_owned().into()
-}
-
-/// The text of `EXACT` comments; `None` if there is none, or it is damaged.
-pub(crate) fn unescape(text: &str) -> Option<String> {
-    let mut parts = text.split('%');
-    let mut bytes = parts.next()?.as_bytes().to_vec();
-    for part in parts {
-        let (hex, rest) = part.split_at_checked(2)?;
-        bytes.push(u8::from_str_radix(hex, 16).ok()?);
-        bytes.extend(rest.as_bytes());
-    }
-    String::from_utf8(bytes)
-        .ok()
-        .filter(|text| !text.is_empty())
-}
 
 /// The text of an EDS as it grows.
 pub(super) struct Lines(pub(super) String);

@@ -2,15 +2,10 @@
 
 mod lines;
 
-pub(crate) use lines::{EXACT, line_value, unescape};
-
 use super::spell;
+use crate::interchange::cia306::{BIT_RATES, LISTS, line_value, list_of};
 use lines::Lines;
 use od_model::{Address, DataType, Device, Entry, Kind, Object, Value};
-
-/// The bit rates that an EDS knows, in kbit/s.
-pub(crate) const BIT_RATES: [u16; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
-const LISTS: [&str; 3] = ["MandatoryObjects", "OptionalObjects", "ManufacturerObjects"];
 
 /// The default is a plain EDS.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,15 +14,6 @@ pub(crate) struct Options {
     pub(crate) dcf: bool,
     /// Writes real numbers as bit patterns, which Lely's tools need and python-canopen drops.
     pub(crate) real_bits: bool,
-}
-
-/// Which of the three lists an index belongs in: mandatory, optional or manufacturer.
-pub(crate) fn list_of(index: u16) -> usize {
-    match index {
-        0x1000 | 0x1001 | 0x1018 => 0,
-        0x2000..0x6000 => 2,
-        _ => 1,
-    }
 }
 
 /// The file's text. It depends on nothing but the device, so its dates are fixed.

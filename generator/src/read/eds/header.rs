@@ -3,14 +3,11 @@
 use super::ini::Section;
 use super::layout::Layout;
 use super::objects::Reader;
-use crate::emit::eds::BIT_RATES;
+use crate::interchange::cia306::{BIT_RATES, LISTS, list_of};
 use crate::read::fields::Text;
 use crate::read::literal;
 use od_model::{Info, Span};
 use std::collections::HashSet;
-
-/// The three lists of objects.
-pub(super) const LISTS: [&str; 3] = ["mandatoryobjects", "optionalobjects", "manufacturerobjects"];
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn number<T: TryFrom<i128>>(
@@ -98,7 +95,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn check_lists(&mut self, layout: &Layout<'a>) {
         let mut listed = HashSet::new();
         for (list, name) in LISTS.iter().enumerate() {
-            let Some(section) = layout.section(name) else {
+            let Some(section) = layout.section(&name.to_ascii_lowercase()) else {
                 continue;
             };
             let keys = self.ini.keys(section).iter();
@@ -119,7 +116,7 @@ impl<'a> Reader<'a, '_> {
                     Some(index) if !layout.families.contains_key(&index) => {
                         format!("{index:04X}h is listed, but has no section")
                     }
-                    Some(index @ 0x1000..) if crate::emit::eds::list_of(index) != list => {
+                    Some(index @ 0x1000..) if list_of(index) != list => {
                         format!("{index:04X}h belongs in another list")
                     }
                     Some(_) => continue,

@@ -3,6 +3,7 @@
 //! The INI crates stop at, or misread, what vendors' files hold: indented headings, `#` comments,
 //! remarks after a heading, and `;` within names.
 
+use crate::interchange::cia306::EXACT;
 use crate::read::fields::Text;
 use crate::report::{FileId, Finding, Report};
 use od_model::Span;
@@ -65,7 +66,7 @@ impl<'a> Ini<'a> {
     fn line(&mut self, line: &'a str) -> Result<(), &'static str> {
         match line.as_bytes().first() {
             None | Some(b'#') => Ok(()),
-            Some(b';') if !line.starts_with(crate::emit::eds::EXACT) => Ok(()),
+            Some(b';') if !line.starts_with(EXACT) => Ok(()),
             Some(b'[') => {
                 // Even a broken heading ends the section before it, whose keys must stay its own.
                 let name = heading(line);

@@ -9,6 +9,7 @@ mod objects;
 use super::fields::Builder;
 use super::limits::{self, MAX_ENTRIES};
 use super::literal;
+use crate::interchange::cia306::LISTS;
 use crate::report::{FileId, Finding, Report};
 use ini::Ini;
 use layout::Layout;
@@ -19,7 +20,7 @@ use std::collections::BTreeMap;
 /// Whether a line is a heading that an EDS has.
 pub(super) fn is_known_heading(line: &str) -> bool {
     ini::heading(line).is_some_and(|name| {
-        let mut known = ["fileinfo", "deviceinfo"].iter().chain(&header::LISTS);
+        let mut known = ["fileinfo", "deviceinfo"].iter().chain(&LISTS);
         known.any(|known| name.eq_ignore_ascii_case(known))
             || layout::part(name).is_some_and(|(index, _)| index >= 0x1000)
     })

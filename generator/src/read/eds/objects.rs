@@ -2,7 +2,7 @@
 
 use super::ini::{Ini, Section};
 use super::layout::Family;
-use crate::emit::eds::{self as writer, EXACT};
+use crate::interchange::cia306::{self, EXACT};
 use crate::read::fields::{Builder, Fields, Ranged, Text};
 use crate::read::literal;
 use crate::report::Finding;
@@ -99,8 +99,8 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn exact(&self, section: &Section<'a>, key: &str) -> Option<String> {
         let keys = self.ini.keys(section).iter();
         let parts = keys.filter(|part| part.name.strip_prefix(EXACT) == Some(key));
-        let exact = writer::unescape(&parts.map(|part| part.value).collect::<String>())?;
-        (writer::line_value(key, &exact) == self.ini.get(section, key)?.text).then_some(exact)
+        let exact = cia306::unescape(&parts.map(|part| part.value).collect::<String>())?;
+        (cia306::line_value(key, &exact) == self.ini.get(section, key)?.text).then_some(exact)
     }
 
     /// Restores what the lines of a section could not hold.

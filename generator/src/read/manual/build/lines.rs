@@ -1,0 +1,227 @@
+//! Gives a draft's entries their sub-indices, and its blank cells the ones they are merged with.
+
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::sub::{self, Digits, Subs};
+use crate::read::manual::cells::{number, words};
+use crate::read::manual::doubts::{Doubts, quote};
+use crate::read::manual::draft::{Draft, Facts, Layout};
+use crate::read::manual::row::Cell;
+
+/// Where an entry's cell is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    Own,
+    /// In an element above, so many rows up.
+    Above(u8),
+    /// In an element further down, as the text of a merged cell may be.
+    Below,
+    /// In the row of sub-index 0, which may or may not be meant for the elements too.
+    Count,
+}
+
+/// One sub-index of a draft.
+#[derive(Clone, Debug)]
+pub(super) struct Line<'a> {
+    pub(super) sub: u8,
+    pub(super) facts: &'a Facts,
+    /// The position of `facts` among the draft's entries.
+    row: usize,
+    /// Which of the sub-indices in its row it is, counted from 1, and whether there are several.
+    pub(super) ordinal: (u8, bool),
+    pub(super) variable: Option<(String, i128)>,
+    pub(super) notes: Vec<String>,
+}
+
+/// The sub-indices of a draft, ascending and each once.
+pub(super) struct Lines<'a> {
+    pub(super) draft: &'a Draft,
+    pub(super) lines: Vec<Line<'a>>,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(draft: &'a Draft, doubts: &mut Doubts<'_>) -> Self {
+        let all: Vec<_> = draft
+            .entries
+            .iter()
+            .map(|facts| sub::read(&facts.get(Column::Sub)?.text))
+            .collect();
+        let hex = is_hex(draft, &all);
+        let count = draft
+            .entries
+            .first()
+            .and_then(|facts| number::whole(&facts.get(Column::Default)?.text));
+        let count = count.filter(|_| {
+            all[0]
+                .as_ref()
+                .is_some_and(|subs| value(subs.first, hex) == Some(0))
+        });
+        let count = count.and_then(|count| u8::try_from(count).ok());
+        let mut lines = Vec::<Line<'a>>::new();
+        for (row, (facts, subs)) in draft.entries.iter().zip(&all).enumerate() {
+            let place = facts.place().unwrap_or(&draft.cell);
+            let next = lines.last().map_or(Some(0), |last| last.sub.checked_add(1));
+            let stated = subs
+                .as_ref()
+                .and_then(|subs| range(subs, hex, count, place, doubts));
+            let Some((first, last)) = stated.or_else(|| {
+                let reading = next.map_or("it is left out".to_owned(), |next| {
+                    format!("it is read as {next}")
+                });
+                doubts.raise(
+                    "unreadable-cell",
+                    place,
+                    &format!("the sub-index of this entry cannot be read; {reading}"),
+                );
+                next.map(|next| (next, next))
+            }) else {
+                continue;
+            };
+            let notes = doubts.take();
+            let variable = subs.as_ref().and_then(|subs| subs.variable.clone());
+            let (name, start) = variable
+                .map_or(("x".to_owned(), first.into()), |(name, start, _)| {
+                    (name, start)
+                });
+            for sub in first..=last {
+                let variable =
+                    (first < last).then(|| (name.clone(), start + i128::from(sub - first)));
+                let line = Line {
+                    sub,
+                    facts,
+                    row,
+                    ordinal: ((sub - first).saturating_add(1), first < last),
+                    variable,
+                    notes: notes.clone(),
+                };
+                match lines.binary_search_by_key(&sub, |line| line.sub) {
+                    Err(at) => lines.insert(at, line),
+                    Ok(at) if lines[at].notes.len() < 4 => {
+                        doubts.against(
+                            "duplicate-entry",
+                            place,
+                            lines[at].facts.place(),
+                            "these sub-indices are described twice; the first description is used",
+                        );
+                        lines[at].notes.append(&mut doubts.take());
+                    }
+                    Ok(_) => {}
+                }
+            }
+        }
+        Self { draft, lines }
+    }
+
+    /// A line's cell in a column, or the one that it is merged with.
+    pub(super) fn cell(&self, line: &Line<'a>, column: Column) -> Option<(&'a Cell, Origin)> {
+        if let Some(cell) = line.facts.get(column) {
+            return Some((cell, Origin::Own));
+        }
+        let rows = &self.draft.entries[..];
+        if self.draft.layout != Layout::Rows || line.sub == 0 {
+            return None;
+        }
+        let first = self
+            .lines
+            .first()
+            .filter(|first| first.sub == 0)
+            .map_or(0, |count| count.row + 1);
+        let (above, below) = (
+            rows.get(first..line.row).unwrap_or_default(),
+            &rows[line.row + 1..],
+        );
+        let trait_ = matches!(column, Column::Type | Column::Access | Column::Pdo);
+        // A row with a type of its own is merged with no other, so its blank default is none.
+        let is_typed = |facts: &Facts| {
+            facts.has(Column::Type) || facts.has(Column::Access) && !rows[0].has(Column::Type)
+        };
+        let mut lower = line.facts;
+        for (facts, distance) in above.iter().rev().zip(1..=u8::MAX) {
+            if !trait_ && is_typed(lower) {
+                return None;
+            }
+            if let Some(cell) = facts.get(column) {
+                return Some((cell, Origin::Above(distance)));
+            }
+            lower = facts;
+        }
+        let merged = below
+            .iter()
+            .take(256)
+            .take_while(|facts| trait_ || !is_typed(facts) && !is_typed(line.facts));
+        let below = merged
+            .filter_map(|facts| facts.get(column))
+            .next()
+            .map(|cell| (cell, Origin::Below));
+        let count = first
+            .checked_sub(1)
+            .filter(|_| trait_)
+            .and_then(|count| rows[count].get(column));
+        let two =
+            count.filter(|cell| column == Column::Access && words::accesses(&cell.text).len() > 1);
+        below
+            .filter(|_| two.is_none())
+            .or(count.map(|cell| (cell, Origin::Count)))
+    }
+}
+
+/// Whether bare sub-indices are hex: one has a letter, or the table says so and 10 does not follow 9.
+fn is_hex(draft: &Draft, all: &[Option<Subs>]) -> bool {
+    let mut texts = draft
+        .entries
+        .iter()
+        .filter_map(|facts| facts.get(Column::Sub));
+    let lettered = texts.any(|cell| {
+        cell.text.len() <= 2
+            && cell.text.ends_with(|c: char| c.is_ascii_hexdigit())
+            && cell.text.contains(char::is_alphabetic)
+    });
+    let has = |number| {
+        all.iter()
+            .flatten()
+            .any(|subs| matches!(subs.first, Digits::Bare(own, _) if own == number))
+    };
+    lettered || draft.hex_subs && !(has(9) && has(10))
+}
+
+fn value(digits: Digits, hex: bool) -> Option<u8> {
+    match digits {
+        Digits::Hex(number) => Some(number),
+        Digits::Bare(decimal, as_hex) => if hex { as_hex } else { decimal }.try_into().ok(),
+        Digits::Count => None,
+    }
+}
+
+/// The first and last sub-index of a row. Of readings that differ, the one that sub-index 0 confirms wins.
+fn range(
+    subs: &Subs,
+    hex: bool,
+    count: Option<u8>,
+    place: &Cell,
+    doubts: &mut Doubts<'_>,
+) -> Option<(u8, u8)> {
+    let first = value(subs.first, hex)?;
+    let printed = value(subs.last, hex).or(count.filter(|_| subs.last == Digits::Count));
+    let by_variable = subs
+        .variable
+        .as_ref()
+        .and_then(|(_, low, high)| u8::try_from(i128::from(first) + high - low).ok());
+    let as_decimal = printed
+        .filter(|_| subs.first != subs.last)
+        .and_then(|last| format!("{last:X}").parse().ok());
+    let readings = [printed, by_variable, as_decimal]
+        .into_iter()
+        .flatten()
+        .filter(|last| *last >= first);
+    let last = readings
+        .clone()
+        .find(|last| Some(*last) == count)
+        .or(readings.clone().next())?;
+    if Some(last) != printed || by_variable.is_some_and(|other| other != last) {
+        let message = format!(
+            "the sub-indices {} do not agree with their count, and are read as {first} to {last}",
+            quote(place)
+        );
+        doubts.raise("sub-index-range", place, &message);
+    }
+    Some((first, last))
+}

@@ -1,0 +1,174 @@
+//! Turns drafts into objects.
+
+mod instances;
+mod lines;
+mod object;
+mod sources;
+mod standard;
+mod traits;
+mod values;
+
+use super::cells::column::Column;
+use super::cells::index::Index;
+use super::cells::words;
+use super::doubts::Doubts;
+use super::draft::{Draft, Layout};
+use super::lists::Lists;
+use super::row::Row;
+use crate::read::limits::{self, MAX_ENTRIES};
+use crate::report::Report;
+use instances::Letters;
+use lines::Lines;
+use object::Part;
+use od_model::Object;
+use sources::Sources;
+use std::collections::{BTreeMap, HashMap, HashSet};
+pub(super) use values::disjoint;
+
+/// The most tables about one index that are read: one for each sub-index, and some overviews.
+const MAX_PARTS: usize = 300;
+
+/// What holds for the whole manual.
+struct Manual {
+    indices: HashSet<u16>,
+    /// Whether most objects have a description besides their row in an overview.
+    is_detailed: bool,
+    decimal_comma: bool,
+}
+
+/// The objects by ascending index; `None` if they are too many.
+pub(super) fn objects(
+    drafts: &[Draft],
+    rows: &[Row],
+    lists: &mut Lists,
+    report: &mut Report,
+) -> Option<Vec<Object>> {
+    let (letters, census) = (Letters::new(drafts, rows), Census::new(drafts));
+    let (mut all, mut places, mut total) = (Vec::new(), Vec::new(), 0);
+    for draft in drafts {
+        let mut doubts = Doubts::new(report, draft.index.to_string());
+        let index = census.index(draft, &mut doubts);
+        let instances = letters.instances(index, draft, &mut doubts);
+        let notes = doubts.take();
+        let lines = Lines::new(draft, &mut doubts);
+        total += instances.len() * lines.lines.len().max(1);
+        if total > MAX_ENTRIES + usize::from(u16::MAX) {
+            report.push(limits::too_many_entries(draft.cell.span));
+            return None;
+        }
+        all.push(lines);
+        places.push((instances, notes));
+    }
+    let mut parts = BTreeMap::<u16, Vec<Part<'_>>>::new();
+    for (lines, (instances, notes)) in all.iter().zip(places) {
+        for (index, variables) in instances {
+            let own = parts.entry(index).or_default();
+            own.extend((own.len() < MAX_PARTS).then(|| Part {
+                lines,
+                variables,
+                notes: notes.clone(),
+            }));
+        }
+    }
+    let detailed = parts.values().filter(|own| {
+        own.iter()
+            .any(|part| !part.lines.lines.is_empty() || part.lines.draft.layout == Layout::Block)
+    });
+    let listed = parts.values().filter(|own| own.len() > 1).count();
+    let manual = Manual {
+        indices: parts.keys().copied().collect(),
+        is_detailed: detailed.count() * 2 > parts.len() && listed * 2 > parts.len(),
+        decimal_comma: has_decimal_comma(drafts),
+    };
+    let objects = parts.into_iter().filter_map(|(index, mut own)| {
+        let mut doubts = Doubts::new(report, format!("{index:04X}h"));
+        object::build(index, &mut own, &manual, lists, &mut doubts)
+    });
+    Some(objects.collect())
+}
+
+fn has_decimal_comma(drafts: &[Draft]) -> bool {
+    let facts = drafts
+        .iter()
+        .flat_map(|draft| draft.entries.iter().chain([&draft.object]));
+    let mut defaults = facts.filter_map(|facts| facts.get(Column::Default));
+    defaults.any(|cell| {
+        cell.text.contains(',')
+            && pattern!(r"^-?(?:0,[0-9]+|[0-9]+,[0-9]{1,2})(?: |$)").is_match(&cell.text)
+    })
+}
+
+/// Which indices the manual lists, and which it describes.
+struct Census<'a> {
+    listed: HashMap<&'a Index, String>,
+    described: HashMap<&'a Index, usize>,
+}
+
+impl<'a> Census<'a> {
+    fn new(drafts: &'a [Draft]) -> Self {
+        let mut census = Self {
+            listed: HashMap::new(),
+            described: HashMap::new(),
+        };
+        for draft in drafts {
+            match draft.layout {
+                Layout::Overview => _ = census.listed.insert(&draft.index, name_key(draft)),
+                _ => *census.described.entry(&draft.index).or_default() += 1,
+            }
+        }
+        census
+    }
+
+    /// The draft's index, or its heading's where the table's is the misprint.
+    fn index(&self, draft: &'a Draft, doubts: &mut Doubts<'_>) -> &'a Index {
+        let own = &draft.index;
+        let heading = draft
+            .heading
+            .as_ref()
+            .filter(|heading| heading.certain && draft.layout != Layout::Overview);
+        let Some(heading) =
+            heading.filter(|heading| !covers(own, &heading.index) && !covers(&heading.index, own))
+        else {
+            return own;
+        };
+        let (theirs, free) = (&heading.index, !self.described.contains_key(&heading.index));
+        let named_so = self
+            .listed
+            .get(theirs)
+            .is_some_and(|name| !name.is_empty() && *name == name_key(draft));
+        let unlisted = self.listed.contains_key(theirs) && !self.listed.contains_key(own);
+        let misprint = free && (self.described[own] > 1 || unlisted || named_so);
+        let chosen = if misprint { theirs } else { own };
+        let message =
+            format!("the heading says {theirs} and the table says {own}; it is read as {chosen}");
+        doubts.against("index-mismatch", &draft.cell, Some(&heading.name), &message);
+        chosen
+    }
+}
+
+fn name_key(draft: &Draft) -> String {
+    draft
+        .object
+        .get(Column::Name)
+        .map(|name| words::key(&name.text))
+        .unwrap_or_default()
+}
+
+/// Whether `inner` is among the objects of `outer`.
+fn covers(outer: &Index, inner: &Index) -> bool {
+    let within = |pattern: &str, other: &str| {
+        pattern
+            .chars()
+            .zip(other.chars())
+            .all(|(own, other)| own == other || own.is_lowercase())
+    };
+    match (outer, inner) {
+        (Index::Span(first, last), Index::Span(index, _)) => (first..=last).contains(&index),
+        (Index::Pattern(pattern), Index::Pattern(other)) => within(pattern, other),
+        (Index::Pattern(pattern), Index::Span(index, _)) => {
+            within(pattern, &format!("{index:04X}"))
+        }
+        (Index::Offset(..), _) => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,459 @@
+//! Makes one object of all that the manual says about its index.
+
+use super::lines::{Line, Lines};
+use super::{Manual, Sources, standard};
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::{name, range, words};
+use crate::read::manual::doubts::Doubts;
+use crate::read::manual::draft::{Facts, Layout};
+use crate::read::manual::lists::Lists;
+use crate::read::manual::row::Cell;
+use od_model::{Address, Entry, Kind, Object, Value};
+use std::collections::BTreeSet;
+
+/// A description that is longer than this is no name.
+const LONGEST_NAME: usize = 80;
+
+/// One draft's share in an object.
+pub(super) struct Part<'a> {
+    pub(super) lines: &'a Lines<'a>,
+    pub(super) variables: Vec<(String, i128)>,
+    /// The doubts about its index.
+    pub(super) notes: Vec<String>,
+}
+
+impl Part<'_> {
+    /// Higher for a table that says more.
+    fn rank(&self) -> (bool, bool, bool) {
+        let draft = self.lines.draft;
+        let accessed = draft
+            .entries
+            .iter()
+            .take(2)
+            .chain([&draft.object])
+            .any(|facts| facts.has(Column::Access));
+        (
+            draft.layout != Layout::Overview,
+            !draft.entries.is_empty() && accessed,
+            accessed,
+        )
+    }
+}
+
+struct Builder<'a, 'r> {
+    index: u16,
+    manual: &'a Manual,
+    /// The fullest first.
+    parts: &'a [Part<'a>],
+    objects: &'a [&'a Facts],
+    overview: Option<&'a Facts>,
+    doubts: &'a mut Doubts<'r>,
+}
+
+pub(super) fn build(
+    index: u16,
+    parts: &mut [Part<'_>],
+    manual: &Manual,
+    lists: &mut Lists,
+    doubts: &mut Doubts<'_>,
+) -> Option<Object> {
+    parts.sort_by_key(|part| std::cmp::Reverse(part.rank()));
+    let of = |overview| {
+        parts
+            .iter()
+            .filter(move |part| (part.lines.draft.layout == Layout::Overview) == overview)
+            .map(|part| &part.lines.draft.object)
+    };
+    let (mut objects, mut overviews): (Vec<_>, _) = (of(false).collect(), of(true));
+    if objects.is_empty() {
+        objects.extend(overviews.next());
+    }
+    Builder {
+        index,
+        manual,
+        parts,
+        objects: &objects,
+        overview: overviews.next(),
+        doubts,
+    }
+    .object(lists)
+}
+
+impl<'a> Builder<'a, '_> {
+    fn fact(&self, column: Column) -> Option<&'a Cell> {
+        self.objects
+            .iter()
+            .copied()
+            .chain(self.overview)
+            .find_map(|facts| facts.get(column))
+    }
+
+    fn object(&mut self, lists: &mut Lists) -> Option<Object> {
+        let main = self.parts[0].lines.draft;
+        let mut subs: BTreeSet<u8> = self
+            .parts
+            .iter()
+            .flat_map(|part| &part.lines.lines)
+            .map(|line| line.sub)
+            .collect();
+        let described = [Column::Kind, Column::Type, Column::Access, Column::Default]
+            .iter()
+            .any(|column| self.fact(*column).is_some());
+        if subs.is_empty() && !described {
+            self.doubts.raise(
+                "blank-cell",
+                &main.cell,
+                "there is no type, access or entry, so the object is left out",
+            );
+            return None;
+        }
+        let kind = self.kind(&subs);
+        if kind.has_subs() && subs.last().is_none_or(|last| *last == 0) {
+            self.doubts.raise(
+                "missing-entries",
+                &main.cell,
+                "no element is described; one is assumed",
+            );
+            subs.insert(1);
+        } else if main.layout == Layout::Overview && self.manual.is_detailed {
+            self.doubts.raise(
+                "missing-entries",
+                &main.cell,
+                "the object is only in the overview, without a default",
+            );
+        }
+        self.check_rivals();
+        let mut notes = self.doubts.take();
+        notes.extend(
+            self.parts
+                .iter()
+                .filter(|part| part.rank().0 == self.parts[0].rank().0)
+                .flat_map(|part| part.notes.clone()),
+        );
+        let mut object = Object::new(self.index, self.name(kind), kind, main.cell.span);
+        subs.insert(0);
+        let highest = subs.last().copied().unwrap_or(0);
+        for sub in subs {
+            let mut entry = self.entry(&object, sub, highest, lists);
+            entry.notes.extend(notes.iter().cloned());
+            object.entries.push(entry);
+        }
+        if kind.has_subs() && self.fact(Column::Name).is_some() {
+            object.description = self
+                .fact(Column::Description)
+                .map(|cell| cell.text.clone())
+                .unwrap_or_default();
+        }
+        if kind == Kind::Array
+            && object
+                .data()
+                .any(|entry| entry.data_type != object.entries[1].data_type)
+        {
+            object.kind = Kind::Record;
+        }
+        Some(object)
+    }
+
+    /// The object code that the entries show, where the manual states none or another.
+    fn kind(&mut self, subs: &BTreeSet<u8>) -> Kind {
+        let of = |facts: &'a Facts| {
+            let stated = |column| {
+                facts
+                    .get(column)
+                    .and_then(|cell: &'a Cell| Some((words::kind(&cell.text)?, cell)))
+            };
+            let in_type = stated(Column::Type)
+                .filter(|(kind, cell)| *kind != Kind::Domain && cell.text.len() > 2);
+            in_type.or(stated(Column::Kind))
+        };
+        let counts = self
+            .parts
+            .iter()
+            .filter_map(|part| part.lines.draft.entries.first());
+        let own = self.objects.iter().copied().chain(counts).find_map(of);
+        let stated = own.or(self.overview.and_then(of));
+        let is_record = standard::data_type(Address::new(self.index, 1)).is_some();
+        let shown = match (subs.last(), stated) {
+            (Some(1..), Some((kind, _))) if kind.has_subs() => kind,
+            (Some(1..), _) => {
+                if is_record {
+                    Kind::Record
+                } else {
+                    Kind::Array
+                }
+            }
+            (Some(0), Some((Kind::Domain, _))) => Kind::Domain,
+            (Some(0), _)
+                if own.is_none_or(|(kind, _)| !kind.has_subs())
+                    || self.parts[0].lines.draft.layout == Layout::Block
+                        && self.count().is_none() =>
+            {
+                Kind::Variable
+            }
+            (None, _)
+                if own.is_none() && self.objects.iter().any(|facts| facts.has(Column::Default)) =>
+            {
+                Kind::Variable
+            }
+            (_, stated) => stated.map_or(Kind::Variable, |(kind, _)| kind),
+        };
+        let mut all = [own, self.overview.and_then(of)].into_iter().flatten();
+        if let Some((_, cell)) = all.find(|(kind, _)| kind.has_subs() != shown.has_subs()) {
+            let has = if shown.has_subs() { "has" } else { "has no" };
+            let message = format!(
+                "the object is called {}, but it {has} sub-entries",
+                cell.text
+            );
+            self.doubts.against(
+                "manual-conflict",
+                cell,
+                Some(&self.parts[0].lines.draft.cell),
+                &message,
+            );
+        }
+        shown
+    }
+
+    /// The default of sub-index 0, if that can be a count.
+    fn count(&self) -> Option<&Cell> {
+        let facts = self.parts[0].lines.lines.first()?.facts;
+        facts
+            .get(Column::Default)
+            .filter(|cell| cell.text.parse().is_ok_and(|count: u8| count > 0))
+    }
+
+    /// Reports a second full description, which most likely is that of another object.
+    fn check_rivals(&mut self) {
+        let main = self.parts[0].lines;
+        let has = |lines: &Lines<'_>, sub| lines.lines.iter().any(|line| line.sub == sub);
+        let overlaps = |other: &Lines<'_>| {
+            other
+                .lines
+                .first()
+                .map_or(main.lines.is_empty(), |line| has(main, line.sub))
+        };
+        let full = |part: &&Part<'_>| {
+            part.rank() == self.parts[0].rank() && part.rank().2 && overlaps(part.lines)
+        };
+        if let Some(rival) = self.parts[1..].iter().find(full) {
+            let message = "the object is described twice; the first description is used";
+            self.doubts.against(
+                "duplicate-entry",
+                &rival.lines.draft.cell,
+                Some(&main.draft.cell),
+                message,
+            );
+        }
+    }
+
+    fn name(&self, kind: Kind) -> String {
+        let named = |part: &'a Part<'a>, source: usize| {
+            let draft = part.lines.draft;
+            let only = draft.entries.first().filter(|_| !kind.has_subs());
+            // With a description for each sub-index, the name beside the index is the entry's.
+            let is_entry = kind.has_subs()
+                && draft.entries.len() == 1
+                && !draft.entries[0].has(Column::Name)
+                && !draft.entries[0].has(Column::Description);
+            let cell = match source {
+                0 => draft
+                    .object
+                    .get(Column::Name)
+                    .filter(|_| draft.layout != Layout::Overview && !is_entry)
+                    .or(only.and_then(|only| only.get(Column::Name))),
+                1 => draft
+                    .heading
+                    .as_ref()
+                    .filter(|heading| heading.certain && heading.index == draft.index)
+                    .map(|heading| &heading.name),
+                2 => draft
+                    .object
+                    .get(Column::Name)
+                    .filter(|_| !is_entry)
+                    .or(draft.object.get(Column::Description)),
+                3 => only?.get(Column::Description),
+                _ => draft
+                    .heading
+                    .as_ref()
+                    .filter(|heading| heading.index == draft.index)
+                    .map(|heading| &heading.name),
+            };
+            Some(name::fill(
+                &cell.filter(|cell| !cell.text.is_empty())?.text,
+                &part.variables,
+            ))
+        };
+        // One name for a range of objects gives way to an overview's name for each.
+        let shared = |part: &Part<'_>, name: &String| {
+            !part.variables.is_empty() && !name.contains(char::is_numeric)
+        };
+        let all = (0..5).flat_map(|source| {
+            self.parts
+                .iter()
+                .filter_map(move |part| Some((part, named(part, source)?)))
+        });
+        let own = all
+            .clone()
+            .find(|(part, name)| !shared(part, name))
+            .or(all.clone().next());
+        own.map_or_else(|| format!("Object {:04X}", self.index), |(_, name)| name)
+    }
+
+    fn entry(&mut self, object: &Object, sub: u8, highest: u8, lists: &mut Lists) -> Entry {
+        let line = |part: &'a Part<'a>| {
+            let lines = &part.lines.lines;
+            Some((
+                part.lines,
+                &lines[lines.binary_search_by_key(&sub, |line| line.sub).ok()?],
+            ))
+        };
+        let lines: Vec<_> = self.parts.iter().filter_map(line).collect();
+        let first = lines.first().map(|(_, line)| *line);
+        let place = first
+            .and_then(|line| line.facts.place())
+            .unwrap_or(&self.parts[0].lines.draft.cell);
+        if sub == 0 && object.kind.has_subs() && first.is_none() {
+            return Entry::count(highest, place.span);
+        }
+        let mut variables = self.parts[0].variables.clone();
+        variables.extend(first.and_then(|line| line.variable.clone()));
+        let (address, kind, manual, objects, overview) = (
+            Address::new(self.index, sub),
+            object.kind,
+            self.manual,
+            self.objects,
+            self.overview,
+        );
+        let sources = Sources {
+            manual,
+            address,
+            kind,
+            lines,
+            objects,
+            overview,
+            variables,
+            place,
+        };
+        let data_type = sources.data_type(self.doubts);
+        let mut entry = Entry::new(
+            sub,
+            String::new(),
+            data_type,
+            sources.access(self.doubts),
+            place.span,
+        );
+        entry.pdo = sources.mappable(self.doubts);
+        (entry.name, entry.description) = texts(&sources, object);
+        sources.values(&mut entry, self.doubts);
+        let range = sources
+            .cell(Column::Range)
+            .map(|(cell, _)| cell)
+            .or(sources.object(Column::Range));
+        if let Some((cell, table)) = range
+            .filter(|_| !sources.is_count())
+            .and_then(|cell| Some((cell, range::table(&cell.text)?)))
+        {
+            lists.attach(table, &mut entry, &object.name, cell, self.doubts);
+        }
+        if sources.is_count() {
+            self.check_count(&sources, &mut entry, highest);
+        }
+        entry.notes = self.doubts.take();
+        entry
+            .notes
+            .extend(first.into_iter().flat_map(|line| line.notes.clone()));
+        entry
+    }
+
+    fn check_count(&mut self, sources: &Sources<'_>, entry: &mut Entry, highest: u8) {
+        let Some((cell, _)) = sources.cell(Column::Default) else {
+            return;
+        };
+        let count = entry
+            .default
+            .as_ref()
+            .and_then(Value::as_int)
+            .unwrap_or(highest.into());
+        let is_zero = |line: &&Line<'_>| {
+            line.facts
+                .get(Column::Default)
+                .is_some_and(|cell| cell.text == "0")
+        };
+        let unused = self.parts[0]
+            .lines
+            .lines
+            .iter()
+            .filter(is_zero)
+            .any(|line| (1..=count).contains(&line.sub.into()));
+        let message = match standard::counts_use(self.index) {
+            false if count != highest.into() => {
+                format!("sub-index 0 is {count}, but the highest sub-index is {highest}")
+            }
+            true if count > highest.into() || unused => {
+                format!("sub-index 0 is {count}, but fewer entries are in use")
+            }
+            _ => return,
+        };
+        self.doubts.raise("wrong-count", cell, &message);
+    }
+}
+
+/// An entry's name and description.
+fn texts(sources: &Sources<'_>, object: &Object) -> (String, String) {
+    let own = |column| {
+        sources
+            .lines
+            .iter()
+            .find_map(|(_, line)| line.facts.get(column))
+    };
+    let (name, description) = (own(Column::Name), own(Column::Description));
+    let text = |cell: Option<&Cell>| {
+        cell.map(|cell| name::fill(&cell.text, &sources.variables))
+            .unwrap_or_default()
+    };
+    if !object.kind.has_subs() {
+        let description = text(description.or(sources.object(Column::Description)));
+        return (
+            object.name.clone(),
+            if description == object.name {
+                String::new()
+            } else {
+                description
+            },
+        );
+    }
+    let alone = sources
+        .lines
+        .first()
+        .map(|(lines, _)| lines.draft)
+        .filter(|draft| draft.entries.len() == 1);
+    let (name, description) = match name {
+        None if description.is_none() => {
+            (alone.and_then(|draft| draft.object.get(Column::Name)), None)
+        }
+        None if description.is_some_and(|cell| cell.text.len() <= LONGEST_NAME) => {
+            (description, None)
+        }
+        _ => (name, description),
+    };
+    let (sub, shared) = (
+        sources.address.sub,
+        sources.line().is_some_and(|line| line.ordinal.1),
+    );
+    let name = match name.map(|cell| (text(Some(cell)), cell)) {
+        None if sub == 0 => Entry::COUNT_NAME.to_owned(),
+        None => format!("{} {sub}", object.name),
+        Some((name, cell))
+            if shared
+                && name
+                    == name::fill(
+                        &cell.text,
+                        &sources.variables[..sources.variables.len() - 1],
+                    ) =>
+        {
+            format!("{name} {sub}")
+        }
+        Some((name, _)) => name,
+    };
+    (name, text(description))
+}

@@ -1,0 +1,299 @@
+//! Reads an entry's default, limits and unit.
+
+use super::lines::Origin;
+use super::{Sources, standard};
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::default::{self, Context, Reading};
+use crate::read::manual::cells::number::{self, Number};
+use crate::read::manual::cells::range::{self, Range};
+use crate::read::manual::cells::words;
+use crate::read::manual::doubts::{Doubts, quote};
+use crate::read::manual::row::Cell;
+use od_model::{DataType, Entry, Value};
+use std::ops::RangeInclusive;
+
+impl<'a> Sources<'a> {
+    /// The entry's cell, or for data the one that the object gives all its entries.
+    fn value_cell(&self, column: Column) -> Option<(&'a Cell, Origin)> {
+        let general = || {
+            self.object(column)
+                .or(self.overview?.get(column))
+                .filter(|_| !self.is_count())
+        };
+        self.cell(column)
+            .or_else(|| Some((general()?, Origin::Own)))
+    }
+
+    fn read(&self, cell: &Cell, origin: Origin, data_type: DataType) -> Reading {
+        let ordinal = match origin {
+            Origin::Above(distance) => i128::from(distance) + 1,
+            _ => self.line().map_or(1, |line| line.ordinal.0.into()),
+        };
+        let facts = self
+            .line()
+            .map(|line| line.facts)
+            .or(self.objects.first().copied());
+        let below = facts.map_or(&[][..], |facts| &facts.below);
+        default::read(
+            &cell.text,
+            &Context {
+                address: self.address,
+                data_type,
+                variables: &self.variables,
+                ordinal,
+                below,
+            },
+        )
+    }
+
+    /// A value that fits the entry's type, with any doubt raised.
+    fn value(
+        &self,
+        what: &str,
+        (cell, origin): (&Cell, Origin),
+        entry: &mut Entry,
+        doubts: &mut Doubts<'_>,
+    ) -> Option<Value> {
+        let Reading { value, unit, doubt } = self.read(cell, origin, entry.data_type);
+        if let Some(doubt) = doubt {
+            doubts.raise(
+                if value.is_some() {
+                    "doubtful-value"
+                } else {
+                    "unreadable-cell"
+                },
+                cell,
+                &format!("the {what} {} {doubt}", quote(cell)),
+            );
+        } else if let Some((Number::Either(..), _)) = number::leading(&cell.text)
+            && self.is_ambiguous(cell, entry.data_type)
+        {
+            doubts.raise(
+                "doubtful-value",
+                cell,
+                &format!("the {what} {} is read as {}", quote(cell), value.as_ref()?),
+            );
+        }
+        let value = value?;
+        if !fits(&value, entry.data_type) {
+            let message = format!(
+                "the {what} {} does not fit {}, and is left out",
+                quote(cell),
+                entry.data_type.name()
+            );
+            doubts.raise("value-outside-type", cell, &message);
+            return None;
+        }
+        let known = standard::unit(self.address).unwrap_or(&entry.unit);
+        if !unit.is_empty()
+            && !known.is_empty()
+            && words::key(&unit) != words::key(known)
+            && value != Value::Int(0)
+        {
+            doubts.raise(
+                "doubtful-value",
+                cell,
+                &format!(
+                    "the {what} {} is not converted to the entry's unit, {known}",
+                    quote(cell)
+                ),
+            );
+        } else if known.is_empty() || known == unit {
+            entry.unit = unit;
+        }
+        Some(value)
+    }
+
+    /// Whether the mark in `1,000` or `1.000` is not the one that its type and this manual suggest.
+    fn is_ambiguous(&self, cell: &Cell, data_type: DataType) -> bool {
+        let comma = cell
+            .text
+            .find([',', '.'])
+            .is_some_and(|at| cell.text[at..].starts_with(','));
+        (comma == self.manual.decimal_comma) != data_type.is_real()
+    }
+
+    pub(super) fn values(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
+        if let Some((unit, _)) = self.value_cell(Column::Unit).filter(|(unit, _)| {
+            !words::is_nothing(&unit.text) || unit.text.contains(['%', '°', '‰'])
+        }) {
+            entry.unit = unit
+                .text
+                .trim_start_matches('[')
+                .trim_end_matches(']')
+                .to_owned();
+        }
+        self.default(entry, doubts);
+        if entry.data_type.bits().is_none() {
+            return;
+        }
+        self.range(entry, doubts);
+        if let Some(low) = self.value_cell(Column::Low) {
+            entry.low = self.value("low limit", low, entry, doubts);
+        }
+        if let Some(high) = self.value_cell(Column::High) {
+            entry.high = self.value("high limit", high, entry, doubts);
+        }
+        let (low, high, default) = (real(&entry.low), real(&entry.high), real(&entry.default));
+        let listed = |number: i128| {
+            entry.allowed.is_empty() || entry.allowed.iter().any(|range| range.contains(&number))
+        };
+        if high.is_some() && low > high {
+            doubts.raise(
+                "crossed-limits",
+                self.place,
+                "the low limit is above the high limit, so both are left out",
+            );
+            (entry.low, entry.high, entry.allowed) = (None, None, Vec::new());
+        } else if default.is_some()
+            && (default < low
+                || high.is_some() && default > high
+                || !entry
+                    .default
+                    .as_ref()
+                    .and_then(Value::as_int)
+                    .is_none_or(listed))
+        {
+            doubts.mark(
+                self.value_cell(Column::Default)
+                    .map_or(self.place, |(cell, _)| cell),
+                "the default is outside the range",
+            );
+        }
+    }
+
+    fn default(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
+        let found = self.value_cell(Column::Default);
+        let own_range = self
+            .cell(Column::Range)
+            .filter(|(cell, origin)| *origin == Origin::Own && number::whole(&cell.text).is_some());
+        let shifted = own_range.filter(|(cell, _)| {
+            found.is_none()
+                || found.is_some_and(|(_, origin)| origin != Origin::Own)
+                    && cell.text.starts_with("0x")
+        });
+        if let Some((cell, _)) = shifted {
+            doubts.raise(
+                "blank-cell",
+                cell,
+                "the default is blank, and the one value in the range is taken for it",
+            );
+        } else if let Some((cell, origin)) = found
+            && (origin == Origin::Below || origin != Origin::Own && self.is_loose())
+        {
+            doubts.raise(
+                "blank-cell",
+                self.place,
+                &format!("the default is blank, and is taken from line {}", cell.line),
+            );
+        }
+        if let Some(found) = shifted.or(found) {
+            entry.default_span = found.0.span;
+            entry.default = self.value("default", found, entry, doubts);
+            let rival = self.others(Column::Default).find(|other| {
+                self.read(other, Origin::Own, entry.data_type)
+                    .value
+                    .is_some_and(|value| Some(&value) != entry.default.as_ref())
+            });
+            if let Some(other) = rival.filter(|other| other.span != found.0.span) {
+                let message = format!(
+                    "the default is {} here, but {} in line {}; this one is used",
+                    quote(found.0),
+                    quote(other),
+                    other.line
+                );
+                doubts.against("manual-conflict", found.0, Some(other), &message);
+            }
+        }
+    }
+
+    fn range(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
+        let Some((cell, _)) = self.value_cell(Column::Range) else {
+            return;
+        };
+        let (range, unit) = range::read(&cell.text, &|number| {
+            u16::try_from(number).is_ok_and(|index| self.manual.indices.contains(&index))
+        });
+        let ends = |(low, high): &(Number, Number)| {
+            let end = |number| {
+                default::typed(number, entry.data_type)?
+                    .value
+                    .filter(|value| fits(value, entry.data_type))
+            };
+            Some((end(*low)?, end(*high)?))
+        };
+        let mut items = match range {
+            // One value is the default once more, or a signature to write.
+            Range::Items(items) if items.len() == 1 && items[0].0 == items[0].1 => return,
+            Range::Items(items) => items.iter().map(ends).collect::<Option<Vec<_>>>(),
+            Range::Unreadable => None,
+            Range::Open => return,
+        };
+        let signature = matches!(self.address.index, 0x1010 | 0x1011);
+        let Some(items) = items.as_mut().filter(|_| !signature) else {
+            if !signature {
+                doubts.raise(
+                    "unreadable-range",
+                    cell,
+                    &format!(
+                        "the range {} gives no fixed limits of {}",
+                        quote(cell),
+                        entry.data_type.name()
+                    ),
+                );
+            }
+            return;
+        };
+        items.sort_by_key(|(low, _)| low.as_int());
+        entry.low = items.first().map(|(low, _)| low.clone());
+        entry.high = items
+            .iter()
+            .map(|(_, high)| high)
+            .max_by_key(|high| high.as_int())
+            .cloned();
+        entry.allowed = disjoint(
+            items
+                .iter()
+                .filter_map(|(low, high)| Some(low.as_int()?..=high.as_int()?)),
+        );
+        if entry.allowed.len() == 1 {
+            entry.allowed.clear();
+        }
+        if entry.unit.is_empty() {
+            unit.clone_into(&mut entry.unit);
+        }
+    }
+}
+
+/// Joins ascending ranges that touch.
+pub(crate) fn disjoint(
+    ranges: impl Iterator<Item = RangeInclusive<i128>>,
+) -> Vec<RangeInclusive<i128>> {
+    let mut joined = Vec::<RangeInclusive<i128>>::new();
+    for range in ranges.filter(|range| !range.is_empty()) {
+        match joined.last_mut() {
+            Some(last) if *range.start() <= last.end() + 1 => {
+                *last = *last.start()..=*last.end().max(range.end())
+            }
+            _ => joined.push(range),
+        }
+    }
+    joined
+}
+
+fn real(value: &Option<Value>) -> Option<f64> {
+    match value.as_ref()? {
+        Value::Real(real) => Some(*real),
+        other => Some(other.at_node(1)? as f64),
+    }
+}
+
+fn fits(value: &Value, data_type: DataType) -> bool {
+    match (value, data_type.range()) {
+        (Value::Real(real), _) => data_type == DataType::F64 || (*real as f32).is_finite(),
+        (_, Some((min, max))) => value
+            .at_node(1)
+            .is_some_and(|number| (min..=max).contains(&number)),
+        _ => true,
+    }
+}

@@ -1,0 +1,127 @@
+//! Indices: one, a range, or a pattern such as `3yz0h`.
+
+use std::ops::Range;
+
+/// What the index cell of an object says.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Index {
+    /// The first and the last.
+    Span(u16, u16),
+    /// Four characters: hex digits in upper case, variables in lower case.
+    Pattern(String),
+    /// `2000h + n`: a base, a variable and its step.
+    Offset(u16, String, u16),
+}
+
+/// An index, the sub-index that is written with it, and the text after both.
+pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
+    let (first, rest) = token(text)?;
+    let Ok(base) = u16::from_str_radix(&first, 16) else {
+        return Some((Index::Pattern(first), None, rest));
+    };
+    if base < 0x1000 {
+        return None;
+    }
+    if rest.is_empty() {
+        return Some((Index::Span(base, base), None, rest));
+    }
+    let to = pattern!(r"^\s*(?:to|bis|\.{2,}|…|[-–—~])\s*").find(rest);
+    if let Some((last, rest)) = to.and_then(|to| token(&rest[to.end()..]))
+        && let Some(last) = u16::from_str_radix(&last, 16)
+            .ok()
+            .filter(|last| *last > base)
+    {
+        return Some((Index::Span(base, last), None, rest));
+    }
+    if let Some(found) =
+        pattern!(r"^\s*\+\s*(?:([[:xdigit:]]{1,3})h? ?[*×·] ?)?([g-z])\b").captures(rest)
+    {
+        let step = found
+            .get(1)
+            .map_or(Ok(1), |step| u16::from_str_radix(step.as_str(), 16))
+            .ok()?;
+        return Some((
+            Index::Offset(base, found[2].to_owned(), step),
+            None,
+            &rest[found[0].len()..],
+        ));
+    }
+    let sub = pattern!(
+        r"(?i)^(?: ?[:./] ?|[-_]|,? ?sub(?:-?index)? ?)((?:0x)?[[:xdigit:]]{1,3}h?(?: ?(?:to|\.\.+|…|[-–]) ?(?:0x)?[[:xdigit:]]{1,3}h?)?)\b"
+    );
+    Some(match sub.captures(rest) {
+        Some(found) => (
+            Index::Span(base, base),
+            Some(found.get(1)?.as_str()),
+            &rest[found[0].len()..],
+        ),
+        None => (Index::Span(base, base), None, rest),
+    })
+}
+
+/// A cell that holds an index, and at most a remark on its variables.
+pub(crate) fn whole(text: &str) -> Option<(Index, Option<&str>)> {
+    let (index, sub, rest) = leading(text)?;
+    let remark = pattern!(r"^[*¹²³]*\s*(?:\(.*\)|,? ?(?:where|with|for) .*|,? ?[a-z]{1,2} ?=.*)?$");
+    (rest.is_empty() || remark.is_match(rest)).then_some((index, sub))
+}
+
+/// The four characters of an index, without its prefix or suffix.
+fn token(text: &str) -> Option<(String, &str)> {
+    let index = pattern!(
+        r"^(?:(?:0[xX]|#x|16#)([0-9A-F][[:xdigit:]i-nw-zXYZN]{3})|([1-9AB][[:xdigit:]i-nw-zXYZN]{3}))(?: ?hex\b|[_ ]?[hHₕ]\b|\b)"
+    );
+    let found = index.captures(text)?;
+    let characters = found.get(1).or(found.get(2))?.as_str();
+    let case = |c: char| {
+        if c.is_ascii_hexdigit() {
+            c.to_ascii_uppercase()
+        } else {
+            c.to_ascii_lowercase()
+        }
+    };
+    let token: String = characters.chars().map(case).collect();
+    // A word such as "Axle" is no pattern.
+    token
+        .contains(|c: char| c.is_ascii_digit())
+        .then(|| (token, &text[found[0].len()..]))
+}
+
+/// Every index in running text that is marked as hex.
+pub(crate) fn mentioned(text: &str) -> impl Iterator<Item = (Index, Range<usize>)> {
+    let marked =
+        pattern!(r"\b(?:0[xX][0-9A-F][[:xdigit:]w-z]{3}|[1-9AB][[:xdigit:]nw-z]{3} ?[hHₕ])\b");
+    marked.find_iter(text).filter_map(|found| {
+        let (index, _, rest) = leading(&text[found.start()..])?;
+        Some((index, found.start()..text.len() - rest.len()))
+    })
+}
+
+/// The values that a text gives a variable, as in `x = 1 to 6` or `y = A, B or C`: the first and the last.
+pub(crate) fn bounds<'t>(text: &'t str, variable: &str) -> Option<(&'t str, &'t str)> {
+    assignments(text)
+        .find(|(name, ..)| name.eq_ignore_ascii_case(variable))
+        .map(|(_, first, last)| (first, last))
+}
+
+/// Each variable that a text gives values, with the first and the last.
+pub(crate) fn assignments(text: &str) -> impl Iterator<Item = (&str, &str, &str)> {
+    let assignment = pattern!(
+        r"\b([i-nw-zI-NW-Z]{1,2}) ?= ?([0-9A-F]{1,3})h?(?: \(\w\))?(?:, ?[0-9A-F]{1,2})* ?(?:to|or|and|\.{2,}|…|[-–,]) ?([0-9A-F]{1,3})h?\b"
+    );
+    assignment.captures_iter(text).map(|found| {
+        let (_, [name, first, last]) = found.extract();
+        (name, first, last)
+    })
+}
+
+impl std::fmt::Display for Index {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Span(first, last) if first == last => write!(f, "{first:04X}h"),
+            Self::Span(first, last) => write!(f, "{first:04X}h to {last:04X}h"),
+            Self::Pattern(pattern) => write!(f, "{pattern}h"),
+            Self::Offset(base, variable, _) => write!(f, "{base:04X}h + {variable}"),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! What the text of one cell means.
+
+pub(super) mod column;
+pub(super) mod default;
+mod formula;
+pub(super) mod index;
+pub(super) mod name;
+pub(super) mod number;
+pub(super) mod range;
+pub(super) mod sub;
+pub(super) mod words;

@@ -1,0 +1,41 @@
+//! Puts numbers in the place of the letters in a name, as in `AIx Sensor Type` or `Block [x-3]`.
+
+use regex::Captures;
+
+/// The name with each variable replaced by its value.
+pub(crate) fn fill(name: &str, variables: &[(String, i128)]) -> String {
+    if variables.is_empty() {
+        return name.to_owned();
+    }
+    let value = |letter: &str| {
+        let own = variables
+            .iter()
+            .rfind(|(own, _)| own.eq_ignore_ascii_case(letter));
+        own.map(|(_, value)| *value)
+    };
+    let bracketed = pattern!(
+        r"[\[(<{] ?(?:([0-9]{1,2}) ?- ?)?([A-Za-z]{1,2})(?: ?([-+]) ?([0-9]{1,2}))? ?[\])>}]"
+    );
+    let name = bracketed.replace_all(name, |found: &Captures<'_>| {
+        let number = |at| {
+            found
+                .get(at)
+                .and_then(|number| number.as_str().parse::<i128>().ok())
+                .unwrap_or(0)
+        };
+        let sign = if found.get(3).is_some_and(|sign| sign.as_str() == "+") {
+            1
+        } else {
+            -1
+        };
+        let filled = value(&found[2]).map(|value| (value + sign * number(4) - number(1)).abs());
+        filled.map_or(found[0].to_owned(), |filled| filled.to_string())
+    });
+    // A word of its own, or the end of an abbreviation; `X-Axis` is neither.
+    let bare = pattern!(r"(\b|\b[A-Z][A-Z0-9]*)([i-nw-z]{1,2}|\b[XYZN])(-[A-Za-z]| Axis|\b)");
+    let filled = bare.replace_all(&name, |found: &Captures<'_>| match value(&found[2]) {
+        Some(value) if found[3].is_empty() => format!("{}{value}", &found[1]),
+        _ => found[0].to_owned(),
+    });
+    filled.into_owned()
+}

@@ -1,0 +1,79 @@
+//! Sub-indices: one or a range, in hex or decimal.
+
+use super::index;
+
+/// A sub-index as printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Digits {
+    /// Marked as hex, or with a letter in it.
+    Hex(u8),
+    /// Only decimal digits, and what they would be in hex.
+    Bare(u16, u16),
+    /// `n`: as many as sub-index 0 says.
+    Count,
+}
+
+/// What the sub-index cell of an entry says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Subs {
+    pub(crate) first: Digits,
+    pub(crate) last: Digits,
+    /// A letter that counts the entries in names and formulas, with its first and last value.
+    pub(crate) variable: Option<(String, i128, i128)>,
+}
+
+pub(crate) fn read(text: &str) -> Option<Subs> {
+    if text.len() <= 2
+        && let Some(only) = digits(text).filter(|only| *only != Digits::Count)
+    {
+        return Some(Subs {
+            first: only,
+            last: only,
+            variable: None,
+        });
+    }
+    let subs = pattern!(
+        r"(?x)^[:.]?(?:(?i:sub-?\ ?(?:index)?)\ ?)?(\w{1,4}(?:\ h\b)?)
+          (?:(?:,\ ?\w{1,4})*\ ?(?:to|or|and|bis|\.{2,}|…|[-–—~,])\ ?(\w{1,4}(?:\ h\b)?))?\*?\ ?(\(.*\))?$"
+    );
+    let found = subs.captures(text)?;
+    let first = digits(&found[1]).filter(|first| *first != Digits::Count)?;
+    let last = found
+        .get(2)
+        .map_or(Some(first), |last| digits(last.as_str()))?;
+    let value = |text: &str| {
+        text.parse()
+            .ok()
+            .or_else(|| Some(i128::from_str_radix(text, 16).ok()? - 9))
+    };
+    let assigned = found
+        .get(3)
+        .and_then(|remark| index::assignments(remark.as_str()).next());
+    let variable = assigned.and_then(|(name, first, last)| {
+        Some((name.to_ascii_lowercase(), value(first)?, value(last)?))
+    });
+    Some(Subs {
+        first,
+        last,
+        variable,
+    })
+}
+
+fn digits(text: &str) -> Option<Digits> {
+    if matches!(text, "n" | "N" | "x" | "X") {
+        return Some(Digits::Count);
+    }
+    let marked = text
+        .strip_suffix(['h', 'H', 'ₕ'])
+        .or(text.strip_prefix("0x"))
+        .or(text.strip_prefix("0X"));
+    // OCR reads a zero as the letter.
+    let own = marked.map_or(text.to_owned(), |own| own.trim().replace('O', "0"));
+    let hex = u16::from_str_radix(&own, 16)
+        .ok()
+        .filter(|_| !own.starts_with('+'))?;
+    match own.parse() {
+        Ok(decimal @ ..=255) if marked.is_none() => Some(Digits::Bare(decimal, hex)),
+        _ => hex.try_into().ok().map(Digits::Hex),
+    }
+}

@@ -1,0 +1,301 @@
+//! Descriptions with a row for each fact: CiA's Object Description and Entry Description.
+
+use super::{Scanner, align};
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::{index, sub, words};
+use crate::read::manual::draft::{Facts, Layout};
+use crate::read::manual::row::{Cell, Row};
+
+/// How many other lines may lie between two rows of one description.
+const REACH: usize = 40;
+/// The same within one entry, which only a page break parts.
+const NEAR: usize = 8;
+/// The most lines under a default that are kept.
+const MAX_BELOW: usize = 16;
+/// The order of the rows in the standards, for tables that have lost their labels.
+const OBJECT_ROWS: [Column; 4] = [Column::Index, Column::Name, Column::Kind, Column::Type];
+const ENTRY_ROWS: [Column; 6] = [
+    Column::Sub,
+    Column::Description,
+    Column::Access,
+    Column::Pdo,
+    Column::Range,
+    Column::Default,
+];
+
+/// The description that is being read, which is the last draft.
+#[derive(Default)]
+pub(super) struct Block {
+    /// How many of the last entries the rows are about: none before the first sub-index, and
+    /// several where they stand side by side.
+    entries: usize,
+    last: Option<Column>,
+}
+
+/// A label and what follows it.
+struct Pair {
+    column: Column,
+    values: Vec<Cell>,
+    /// Whether a gap or separator follows the label, so that it is no first word of a sentence.
+    apart: bool,
+}
+
+fn pairs(row: &Row) -> Vec<Pair> {
+    let mut cells: Vec<_> = row.filled().cloned().collect();
+    let label = |cell: &Cell| Column::of_heading(&cell.text);
+    if cells.len() >= 4 && cells.iter().step_by(2).all(|cell| label(cell).is_some()) {
+        let pair = |two: &[Cell]| {
+            Some(Pair {
+                column: label(&two[0])?,
+                values: two[1..].to_vec(),
+                apart: true,
+            })
+        };
+        return cells.chunks(2).filter_map(pair).collect();
+    }
+    if let Some(column) =
+        label(&cells[0]).filter(|_| cells.len() > 1 || !cells[0].text.contains(['(', '[']))
+    {
+        return vec![Pair {
+            column,
+            values: cells.split_off(1),
+            apart: true,
+        }];
+    }
+    let text = &cells[0].text;
+    let ends: Vec<_> = text
+        .match_indices([' ', ':'])
+        .take(3)
+        .map(|(at, _)| at)
+        .collect();
+    let labelled = |end: &usize| {
+        Some((
+            *end,
+            Column::of_heading(&text[..*end]).filter(|_| !text[..*end].contains(['(', '[']))?,
+        ))
+    };
+    let Some((end, column)) = ends
+        .iter()
+        .rev()
+        .find_map(labelled)
+        .filter(|_| text.starts_with(char::is_uppercase))
+    else {
+        return Vec::new();
+    };
+    let apart = text[..=end].contains(':');
+    cells[0] = cells[0].with(text[end..].trim_start_matches([' ', ':']));
+    vec![Pair {
+        column,
+        values: cells,
+        apart,
+    }]
+}
+
+impl Scanner<'_> {
+    /// Takes the rows at the start of `rows` that belong to a description, and returns how many.
+    pub(super) fn block_rows(&mut self, rows: &[Row]) -> usize {
+        if self.misses > REACH {
+            self.block = None;
+        }
+        let own = pairs(&rows[0]);
+        // Some makers put the name above the index.
+        if let ([name], Some(next)) = (&own[..], rows.get(1))
+            && name.column == Column::Name
+            && let [index] = &pairs(next)[..]
+            && index.column == Column::Index
+            && self.pair(index)
+        {
+            self.pair(name);
+            return 2;
+        }
+        let taken = own.iter().filter(|pair| self.pair(pair)).count();
+        if taken > 0 { 1 } else { self.unlabelled(rows) }
+    }
+
+    fn unlabelled(&mut self, rows: &[Row]) -> usize {
+        for columns in [&OBJECT_ROWS[..], &ENTRY_ROWS] {
+            let cell = |(column, row): (&Column, &Row)| {
+                let cell = row
+                    .lone()
+                    .filter(|cell| !row.heading && align::fit(*column, &cell.text).is_some())?;
+                Some(Pair {
+                    column: *column,
+                    values: vec![cell.clone()],
+                    apart: true,
+                })
+            };
+            let found: Vec<_> = columns.iter().zip(rows).map_while(cell).collect();
+            if found.len() >= columns.len() - 1 && self.pair(&found[0]) {
+                return 1 + found[1..].iter().take_while(|pair| self.pair(pair)).count();
+            }
+        }
+        0
+    }
+
+    fn pair(&mut self, pair: &Pair) -> bool {
+        let Some(value) = pair.values.first() else {
+            return false;
+        };
+        let fits = |column| align::fit(column, &value.text) > Some(2);
+        let column = match pair.column {
+            Column::Index | Column::Object if index::whole(&value.text).is_some() => {
+                return self.open_block(value);
+            }
+            Column::Index => {
+                // What follows is about another object, whatever its index.
+                self.block.take_if(|_| pair.apart);
+                return false;
+            }
+            Column::Object | Column::Type if fits(Column::Kind) && !fits(Column::Type) => {
+                Column::Kind
+            }
+            Column::Type
+                if words::kind(&value.text).is_some()
+                    && words::data_type(&value.text).is_none()
+                    && value.text.len() > 2 =>
+            {
+                Column::Kind
+            }
+            Column::Value if pair.apart || align::fit(Column::Default, &value.text) > Some(0) => {
+                Column::Default
+            }
+            Column::Object | Column::Value => return false,
+            column => column,
+        };
+        let telling = matches!(
+            column,
+            Column::Sub | Column::Kind | Column::Type | Column::Access
+        ) && fits(column);
+        let is_new = |facts: &Facts| !facts.has(column);
+        let free = self.current().is_some_and(|facts| facts.iter().all(is_new));
+        if (telling || column == Column::Name && pair.apart)
+            && (self.block.is_none() || !free && column != Column::Sub)
+            && let Some(heading) = self.heading.clone()
+        {
+            self.begin(heading.index, heading.name, Layout::Block);
+            self.block = Some(Block::default());
+        } else if self.block.is_none() {
+            return false;
+        } else if column == Column::Sub && (telling || pair.apart) {
+        } else if !free && column == Column::Access && telling {
+            // An entry has lost its first rows.
+            self.add_entries(1);
+        } else if !free
+            || !telling && (self.misses > NEAR || !pair.apart && !self.is_plausible(column, value))
+        {
+            return false;
+        }
+        self.fact(column, &pair.values);
+        true
+    }
+
+    /// Whether a line that starts with a label is a row, and no sentence.
+    fn is_plausible(&mut self, column: Column, value: &Cell) -> bool {
+        let complete = self
+            .current()
+            .is_some_and(|facts| facts.iter().any(|facts| facts.has(Column::Default)));
+        match column {
+            Column::Sub => false,
+            Column::Kind | Column::Access | Column::Pdo | Column::Unit => {
+                value.text.len() < 20 && !complete || align::fit(column, &value.text) > Some(0)
+            }
+            Column::Name | Column::Description | Column::Type | Column::Other => !complete,
+            _ => true,
+        }
+    }
+
+    fn open_block(&mut self, value: &Cell) -> bool {
+        let Some((index, sub)) = index::whole(&value.text) else {
+            return false;
+        };
+        // A name above the index has opened this description already.
+        let is_stub = self.block.is_some()
+            && self.drafts.last().is_some_and(|last| {
+                last.index == index && last.entries.is_empty() && !last.object.has(Column::Type)
+            });
+        if !is_stub {
+            self.begin(index, value.clone(), Layout::Block);
+        }
+        self.block = Some(Block::default());
+        if let Some(sub) = sub {
+            self.fact(Column::Sub, &[value.with(sub)]);
+        }
+        true
+    }
+
+    fn add_entries(&mut self, count: usize) {
+        if let (Some(block), Some(draft)) = (&mut self.block, self.drafts.last_mut()) {
+            block.entries = count;
+            draft
+                .entries
+                .resize_with(draft.entries.len() + count, Facts::default);
+        }
+    }
+
+    /// The object or the entries that the rows are about.
+    fn current(&mut self) -> Option<&mut [Facts]> {
+        let (block, draft) = (self.block.as_ref()?, self.drafts.last_mut()?);
+        match block.entries {
+            0 => Some(std::slice::from_mut(&mut draft.object)),
+            count => draft.entries.rchunks_mut(count).next(),
+        }
+    }
+
+    fn fact(&mut self, column: Column, values: &[Cell]) {
+        if column == Column::Sub {
+            let side_by_side = values.iter().all(|value| sub::read(&value.text).is_some());
+            self.add_entries(if side_by_side { values.len() } else { 1 });
+        }
+        let entries = self.current().unwrap_or_default();
+        let own = entries.len();
+        for (at, facts) in entries
+            .iter_mut()
+            .enumerate()
+            .filter(|_| column != Column::Other)
+        {
+            // Empty cells are not among the values, so only a whole row or a merged one can be dealt out.
+            if own == 1 || values.len() == 1 || values.len() == own {
+                facts.add(column, values[at.min(values.len() - 1)].clone());
+            }
+            if own == 1 && values.len() > 1 {
+                facts.below.push(
+                    values[1..]
+                        .iter()
+                        .map(|value| value.text.as_str())
+                        .collect::<Vec<_>>()
+                        .join(" "),
+                );
+            }
+        }
+        if let Some(block) = &mut self.block {
+            block.last = Some(column);
+        }
+    }
+
+    /// Keeps a line that follows a default or a range, since it may continue that cell.
+    pub(super) fn block_remark(&mut self, row: &Row) {
+        let (last, misses) = (
+            self.block.as_ref().and_then(|block| block.last),
+            self.misses,
+        );
+        let Some([facts]) = self.current() else {
+            return;
+        };
+        let line = row.joined();
+        match last {
+            Some(Column::Default) if misses < MAX_BELOW => {
+                // Lines that continue the cell come before those that stood beside the table.
+                let at = misses.min(facts.below.len());
+                facts.below.insert(at, line.text);
+            }
+            Some(Column::Range)
+                if misses < NEAR
+                    && line.text.starts_with(|c: char| c.is_ascii_digit())
+                    && line.text.contains(' ') =>
+            {
+                facts.add(Column::Range, line);
+            }
+            _ => {}
+        }
+    }
+}

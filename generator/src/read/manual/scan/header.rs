@@ -1,0 +1,248 @@
+//! Finds the row of headings that starts a table.
+
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::{index, words};
+use crate::read::manual::row::{Cell, Row, Shape};
+
+/// The most lines that one row of headings is spread over.
+const MAX_LINES: usize = 8;
+/// The most words in a row of headings.
+const MAX_WORDS: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(super) struct Header {
+    pub(super) columns: Vec<Column>,
+    /// The heading of each column.
+    pub(super) cells: Vec<Cell>,
+    /// `None` if the headings are only words, so that no position tells a cell's column.
+    pub(super) shape: Option<Shape>,
+}
+
+impl Header {
+    /// The headings at the start of `rows`, and how many rows they take.
+    pub(super) fn find(rows: &[Row]) -> Option<(Self, usize)> {
+        let first = rows[0].filled();
+        if first.clone().any(|cell| {
+            cell.text.starts_with(|c: char| c.is_ascii_digit())
+                && index::leading(&cell.text).is_some()
+        }) || first
+            .take(3)
+            .all(|cell| cell.text.starts_with(|c: char| c.is_ascii_digit()))
+        {
+            return None;
+        }
+        from_cells(rows).or_else(|| from_words(rows))
+    }
+
+    pub(super) fn has(&self, column: Column) -> bool {
+        self.columns.contains(&column)
+    }
+
+    /// Whether a column's heading holds a word, as `Index (hex)` does.
+    pub(super) fn says(&self, column: Column, word: &str) -> bool {
+        let mut headings = self.columns.iter().zip(&self.cells);
+        headings.any(|(own, cell)| *own == column && cell.text.to_ascii_lowercase().contains(word))
+    }
+
+    /// The column that a cell is aligned with: on the left, on the right or in the middle.
+    pub(super) fn nearest(&self, cell: &Cell) -> usize {
+        nearest(&self.cells, cell)
+    }
+
+    fn new(cells: Vec<Cell>, found: &[Option<Column>], shape: Option<Shape>) -> Option<Self> {
+        let columns = settle(&cells, found);
+        let header = Self {
+            columns,
+            cells,
+            shape,
+        };
+        let count =
+            |columns: &[Column]| columns.iter().filter(|column| header.has(**column)).count();
+        let facts = count(&[
+            Column::Type,
+            Column::Access,
+            Column::Pdo,
+            Column::Default,
+            Column::Range,
+            Column::Kind,
+        ]);
+        let names = count(&[Column::Name, Column::Description]).min(1);
+        let keyed = count(&[Column::Index, Column::Sub]);
+        (facts >= 1 && keyed + names >= 2 || keyed >= 1 && facts >= 2 || facts >= 3)
+            .then_some(header)
+    }
+}
+
+fn nearest(headings: &[Cell], cell: &Cell) -> usize {
+    let distance = |heading: &Cell| {
+        let (left, right) = (
+            heading.extent.0 - cell.extent.0,
+            heading.extent.1 - cell.extent.1,
+        );
+        let apart = heading.extent.1 < cell.extent.0 || cell.extent.1 < heading.extent.0;
+        (
+            apart,
+            left.abs()
+                .min(right.abs().min(left.midpoint(right).abs()) + 0.5),
+        )
+    };
+    let distances = headings.iter().map(distance).enumerate();
+    let best = distances.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    best.map_or(0, |(at, _)| at)
+}
+
+/// Gives the headings that can mean several things the meaning that the others leave.
+fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
+    let has = |column| found.contains(&Some(column));
+    let types = found
+        .iter()
+        .filter(|column| **column == Some(Column::Type))
+        .count();
+    let mut columns = Vec::new();
+    for (at, (cell, column)) in cells.iter().zip(found).enumerate() {
+        let mut column = match column.unwrap_or(Column::Other) {
+            Column::Object if at == 0 && !has(Column::Index) => Column::Index,
+            Column::Object if has(Column::Name) || columns.contains(&Column::Name) => Column::Kind,
+            Column::Object => Column::Name,
+            Column::Type if types > 1 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
+                Column::Kind
+            }
+            Column::Value if has(Column::Default) => Column::Range,
+            Column::Value => Column::Default,
+            column => column,
+        };
+        if column == Column::Name && columns.contains(&column) && !has(Column::Description) {
+            column = Column::Description;
+        }
+        columns.push(if columns.contains(&column) {
+            Column::Other
+        } else {
+            column
+        });
+    }
+    columns
+}
+
+fn is_filler(text: &str) -> bool {
+    matches!(words::key(text).as_str(), "" | "hex" | "dec" | "h")
+}
+
+fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
+    let first = &rows[0];
+    let mut found: Vec<_> = first
+        .cells
+        .iter()
+        .map(|cell| Column::of_heading(&cell.text))
+        .collect();
+    let crowded = |(cell, column): (&Cell, &Option<Column>)| {
+        column.is_none()
+            && phrases(&cell.text)
+                .iter()
+                .filter(|(_, column)| column.is_some())
+                .count()
+                > 1
+    };
+    let known = found.iter().flatten().count();
+    if known < 2
+        || known * 3 < first.filled().count()
+        || first.shape == Shape::Placed && first.cells.iter().zip(&found).any(crowded)
+    {
+        return None;
+    }
+    let is_heading =
+        |cell: &Cell| is_filler(&cell.text) || Column::of_heading(&cell.text).is_some();
+    let goes_on =
+        |row: &&Row| row.filled().all(is_heading) && row.filled().count() <= first.cells.len();
+    let mut cells = first.cells.clone();
+    let below = rows[1..].iter().take(2).take_while(goes_on);
+    for row in below.clone() {
+        for (at, cell) in row
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|(_, cell)| !cell.text.is_empty())
+        {
+            let at = if first.shape == Shape::Placed {
+                nearest(&cells, cell)
+            } else {
+                at.min(cells.len() - 1)
+            };
+            cells[at].append(&cell.text);
+            let own = Column::of_heading(&cell.text);
+            let limit = own.filter(|own| matches!(own, Column::Low | Column::High));
+            found[at] = Column::of_heading(&cells[at].text)
+                .or(limit)
+                .or(found[at])
+                .or(own);
+        }
+    }
+    Some((
+        Header::new(cells, &found, Some(first.shape))?,
+        1 + below.count(),
+    ))
+}
+
+/// Splits words into headings, longest first.
+fn phrases(text: &str) -> Vec<(String, Option<Column>)> {
+    let mut phrases = Vec::<(String, Option<Column>)>::new();
+    let all: Vec<_> = text.split_whitespace().take(MAX_WORDS).collect();
+    let mut rest = &all[..];
+    while let [word, ..] = rest {
+        // These pairs are two headings more often than one.
+        let two = [
+            "indexsubindex",
+            "indexsub",
+            "idxsub",
+            "subindexname",
+            "subname",
+            "minmax",
+        ];
+        let phrase = |length: usize| {
+            let text = rest.get(..length)?.join(" ");
+            let column = Column::of_heading(&text)
+                .filter(|_| length == 1 || !two.contains(&words::key(&text).as_str()))?;
+            (length == 1 || !text.contains(['(', '['])).then_some((length, text, Some(column)))
+        };
+        let (length, text, column) =
+            (1..=3)
+                .rev()
+                .find_map(phrase)
+                .unwrap_or((1, (*word).to_owned(), None));
+        match phrases.last_mut() {
+            Some((last, _)) if is_filler(&text) => *last += &text,
+            _ => phrases.push((text, column)),
+        }
+        rest = &rest[length..];
+    }
+    phrases
+}
+
+fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
+    let first = rows[0].joined();
+    let start = first.text.split(' ').next().and_then(Column::of_heading);
+    start.filter(|_| {
+        rows[0].shape == Shape::Placed
+            && first.text.len() < 200
+            && !first.text.contains(|c: char| c.is_ascii_digit())
+    })?;
+    let all_known = |row: &&Row| {
+        phrases(&row.joined().text)
+            .iter()
+            .all(|(text, column)| column.is_some() || is_filler(text))
+    };
+    let below = rows[1..].iter().take(MAX_LINES).take_while(all_known);
+    let text = below.clone().fold(first.text.clone(), |text, row| {
+        text + " " + &row.joined().text
+    });
+    let (texts, found): (Vec<_>, Vec<_>) = phrases(&text).into_iter().unzip();
+    let known = found.iter().flatten().count();
+    let keyed = found
+        .iter()
+        .flatten()
+        .any(|column| matches!(column, Column::Index | Column::Sub));
+    if !keyed || known * 4 < found.len() * 3 {
+        return None;
+    }
+    let cells = texts.into_iter().map(|text| first.with(text)).collect();
+    Some((Header::new(cells, &found, None)?, 1 + below.count()))
+}

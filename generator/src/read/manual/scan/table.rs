@@ -1,0 +1,267 @@
+//! Tables with a row for each object or sub-index.
+
+use super::header::Header;
+use super::{Scanner, align};
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::index::{self, Index};
+use crate::read::manual::cells::sub::{self, Digits};
+use crate::read::manual::cells::{number, words};
+use crate::read::manual::draft::{Facts, Layout};
+use crate::read::manual::row::{Cell, Row, Shape};
+
+/// How many other lines, such as those of a page break, may lie between two rows of one table.
+const REACH: usize = 12;
+/// The columns whose content shows that a row belongs to a dictionary.
+const TELLING: [Column; 3] = [Column::Kind, Column::Type, Column::Access];
+
+/// The table that is being read.
+pub(super) struct Table {
+    header: Header,
+    /// Whether the last draft is the object that further sub-indices belong to.
+    pub(super) open: bool,
+    /// Whether no heading has come since the row of headings.
+    pub(super) fresh: bool,
+}
+
+impl Scanner<'_> {
+    pub(super) fn start_table(&mut self, header: Header) {
+        let repeated = self
+            .table
+            .as_ref()
+            .is_some_and(|table| table.open && table.header.columns == header.columns);
+        // A table without indices is about the object that was named last.
+        let described =
+            !header.has(Column::Index) && self.heading.is_none() && !self.drafts.is_empty();
+        let open = repeated && self.heading.is_none()
+            || described && (self.block.is_some() || self.misses <= REACH);
+        self.table = Some(Table {
+            header,
+            open,
+            fresh: true,
+        });
+        self.block = None;
+    }
+
+    /// Takes a row if it belongs to the table.
+    pub(super) fn table_row(&mut self, row: &Row) -> bool {
+        let Some(mut table) = self.table.take() else {
+            return false;
+        };
+        let near = table.fresh && self.misses <= REACH;
+        let starts_like_one = row.filled().take(3).any(|cell| {
+            cell.text
+                .starts_with(|c: char| c.is_ascii_hexdigit() || c == '#')
+        });
+        let taken = (near || starts_like_one && row.joined().text.len() < 200)
+            && self.take_row(&mut table, row, near);
+        self.table = Some(table);
+        taken
+    }
+
+    fn take_row(&mut self, table: &mut Table, row: &Row, near: bool) -> bool {
+        let mut facts = align::facts(&table.header, row);
+        mark_radix(&table.header, &mut facts);
+        let fits = |column: &&Column| {
+            facts
+                .get(**column)
+                .and_then(|cell| align::fit(**column, &cell.text))
+                > Some(2)
+        };
+        let telling = TELLING.iter().filter(fits).count();
+        let cell = facts
+            .remove(Column::Index)
+            .filter(|cell| !words::key(&cell.text).is_empty());
+        facts
+            .remove(Column::Sub)
+            .into_iter()
+            .filter(|sub| !words::key(&sub.text).is_empty())
+            .for_each(|sub| facts.add(Column::Sub, sub));
+        let Some(cell) = cell else {
+            return near && self.further_row(table, row, facts, telling);
+        };
+        let Some((index, sub)) = index::whole(&cell.text) else {
+            // Some tables put the sub-indices under their index, in the same column.
+            if near
+                && !table.header.has(Column::Sub)
+                && telling > 0
+                && cell.text.len() <= 8
+                && sub::read(&cell.text).is_some()
+            {
+                facts.add(Column::Sub, cell);
+                return self.further_row(table, row, facts, telling);
+            }
+            table.open &= telling == 0;
+            return false;
+        };
+        if let Some(sub) = sub.filter(|_| !facts.has(Column::Sub)) {
+            facts.add(Column::Sub, cell.with(sub));
+        }
+        let single = matches!(index, Index::Span(first, last) if first == last);
+        let has_sub = facts
+            .get(Column::Sub)
+            .is_some_and(|sub| sub::read(&sub.text).is_some());
+        let named = (single || has_sub)
+            && facts.iter().next().is_some()
+            && !row.heading
+            && (!facts.loose || self.misses == 0);
+        if !(telling >= 2 || near && (telling == 1 || named)) {
+            return false;
+        }
+        let same = table.open && self.drafts.last().is_some_and(|last| last.index == index);
+        if !(same && facts.has(Column::Sub)) {
+            let detailed = table.header.has(Column::Sub)
+                || facts.has(Column::Sub)
+                || facts.has(Column::Default);
+            let hex_subs = sub.is_some() || table.header.says(Column::Sub, "hex");
+            self.begin(
+                index,
+                cell.clone(),
+                if detailed {
+                    Layout::Rows
+                } else {
+                    Layout::Overview
+                },
+            )
+            .hex_subs = hex_subs;
+        }
+        (table.open, table.fresh) = (true, true);
+        self.store(facts);
+        true
+    }
+
+    /// A row without an index: a further sub-index, or the rest of a wrapped row.
+    fn further_row(&mut self, table: &mut Table, row: &Row, facts: Facts, telling: usize) -> bool {
+        let header = &table.header;
+        let keyless = !header.has(Column::Index) && !header.has(Column::Sub);
+        let subs = facts
+            .get(Column::Sub)
+            .and_then(|cell| sub::read(&cell.text));
+        if subs.is_none()
+            && !(telling > 0 && (facts.has(Column::Sub) || keyless && self.misses == 0))
+        {
+            return table.open && telling == 0 && self.wrapped(header, row, &facts);
+        }
+        let last = self
+            .drafts
+            .last()
+            .filter(|_| table.open)
+            .and_then(|draft| draft.entries.last());
+        let last = last.and_then(|last| sub::read(&last.get(Column::Sub)?.text));
+        let follows = match (last.map(|last| last.last), subs.map(|subs| subs.first)) {
+            (Some(last), Some(next)) => is_next(last, next),
+            (None, _) => self.misses == 0,
+            _ => false,
+        };
+        let whole = row.shape == Shape::Delimited && row.cells.len() >= header.columns.len();
+        // A page number or a numbered remark is no entry.
+        if telling == 0 && !(whole || follows && (row.cells.len() > 1 || facts.iter().count() > 1))
+        {
+            return false;
+        }
+        if !table.open {
+            let mapping =
+                |index: &Index| matches!(index, Index::Span(0x1600..0x1800 | 0x1A00..0x1C00, _));
+            let typed = header.has(Column::Type) || header.has(Column::Access);
+            let heading = self
+                .heading
+                .clone()
+                .filter(|heading| !header.has(Column::Index) && (typed || mapping(&heading.index)));
+            let Some(heading) = heading else {
+                return false;
+            };
+            self.begin(heading.index, heading.name, Layout::Rows);
+            table.open = true;
+        } else if !header.has(Column::Index)
+            && !header.has(Column::Type)
+            && !header.has(Column::Access)
+            && !follows
+        {
+            return false;
+        }
+        if let Some(draft) = self.drafts.last_mut() {
+            draft.layout = Layout::Rows;
+            draft.hex_subs |= header.says(Column::Sub, "hex");
+        }
+        self.store(facts);
+        true
+    }
+
+    fn store(&mut self, facts: Facts) {
+        match self.drafts.last_mut() {
+            Some(draft) if facts.has(Column::Sub) => draft.entries.push(facts),
+            Some(draft) => {
+                draft.object.loose |= facts.loose;
+                let new: Vec<_> = facts
+                    .iter()
+                    .filter(|(column, _)| !draft.object.has(*column))
+                    .collect();
+                new.into_iter()
+                    .for_each(|(column, cell)| draft.object.add(column, cell.clone()));
+            }
+            None => {}
+        }
+    }
+
+    /// Adds the text of a line that continues the cells above it.
+    fn wrapped(&mut self, header: &Header, row: &Row, facts: &Facts) -> bool {
+        let within = |cell: &Cell| {
+            let at = header.nearest(cell);
+            at > 0
+                && header
+                    .cells
+                    .get(at + 1)
+                    .is_none_or(|next| cell.extent.1 <= next.extent.0)
+                && header.cells[at - 1].extent.1 <= cell.extent.0
+        };
+        let (Some(draft), Some(Shape::Placed), Shape::Placed, 0) =
+            (self.drafts.last_mut(), header.shape, row.shape, self.misses)
+        else {
+            return false;
+        };
+        let above = draft.entries.last_mut().unwrap_or(&mut draft.object);
+        let line = above.place().map_or(0, |place| place.line);
+        let adjacent = self.last_line.max(line) + 1 == row.cells[0].line;
+        if !adjacent || facts.loose || !row.cells.iter().all(within) {
+            return false;
+        }
+        for cell in &row.cells {
+            above.add(header.columns[header.nearest(cell)], cell.clone());
+        }
+        true
+    }
+}
+
+fn is_next(last: Digits, next: Digits) -> bool {
+    let readings = |digits| match digits {
+        Digits::Hex(number) => [number.into(); 2],
+        Digits::Bare(decimal, hex) => [decimal, hex],
+        Digits::Count => [0; 2],
+    };
+    readings(last)
+        .iter()
+        .any(|last| readings(next).contains(&(last + 1)))
+}
+
+/// Writes into the cells what a heading such as `Default (hex)` says about their numbers.
+fn mark_radix(header: &Header, facts: &mut Facts) {
+    for column in [Column::Default, Column::Low, Column::High] {
+        let bare = facts
+            .get(column)
+            .is_some_and(|cell| cell.text.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        if bare
+            && header.says(column, "hex")
+            && let Some(cell) = facts.remove(column)
+        {
+            facts.add(column, cell.with(format!("0x{}", cell.text)));
+        }
+    }
+    let decimal = facts
+        .get(Column::Index)
+        .filter(|cell| cell.text.bytes().all(|byte| byte.is_ascii_digit()));
+    let decimal = decimal.filter(|cell| cell.text.len() == 5 || header.says(Column::Index, "dec"));
+    if let Some(index) = decimal.and_then(|cell| number::whole(&cell.text))
+        && let Some(cell) = facts.remove(Column::Index)
+    {
+        facts.add(Column::Index, cell.with(format!("0x{index:04X}")));
+    }
+}

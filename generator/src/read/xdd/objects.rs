@@ -1,0 +1,212 @@
+//! Objects whose facts are their own attributes, or those of the parameter that they refer to.
+
+use super::{Xml, is};
+use crate::interchange::cia311::{ACCESS, TYPES};
+use crate::read::fields::{Builder, Fields, Text};
+use crate::read::literal;
+use od_model::{Address, Entry, Kind, Object};
+use roxmltree::Node;
+use std::collections::{BTreeMap, HashMap};
+
+/// The most children of a parameter that are searched.
+const REACH: usize = 64;
+/// The longest description that is kept, in characters, since any number of objects may share one.
+const LONGEST_TEXT: usize = 2000;
+
+struct Reader<'a, 'i, 'r> {
+    xml: Xml,
+    ids: HashMap<&'a str, Node<'a, 'i>>,
+    builder: Builder<'r>,
+}
+
+pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Vec<Object> {
+    let ids = root
+        .descendants()
+        .filter_map(|node| Some((node.attribute("uniqueID")?, node)))
+        .collect();
+    let mut reader = Reader { xml, ids, builder };
+    let mut objects = BTreeMap::new();
+    for node in root.descendants().filter(|node| is(node, "CANopenObject")) {
+        if let Some(object) = reader.object(node)
+            && let Some(earlier) = objects.insert(object.index, object)
+        {
+            let message = format!(
+                "{:04X}h is there twice; the later one is used",
+                earlier.index
+            );
+            reader
+                .builder
+                .warn("duplicate-section", xml.span(node), message);
+        }
+    }
+    objects.into_values().collect()
+}
+
+impl<'a, 'i> Reader<'a, 'i, '_> {
+    /// An index or sub-index, which is hex with or without a prefix.
+    fn number(
+        &mut self,
+        node: Node<'a, 'i>,
+        name: &str,
+        range: std::ops::RangeInclusive<u16>,
+    ) -> Option<u16> {
+        let text = self
+            .xml
+            .attribute(node, name)
+            .map_or("", |given| given.text.trim());
+        let number = u16::from_str_radix(literal::hex_digits(text).unwrap_or(text), 16).ok();
+        let number = number.filter(|number| range.contains(number));
+        if number.is_none() {
+            let message = format!(
+                "the {name} `{text}` is no hex number from {:X} to {:X}, so this is left out",
+                range.start(),
+                range.end()
+            );
+            self.builder
+                .warn("bad-heading", self.xml.span(node), message);
+        }
+        number
+    }
+
+    fn object(&mut self, node: Node<'a, 'i>) -> Option<Object> {
+        let index = self.number(node, "index", 0x1000..=0xFFFF)?;
+        let (fields, parameter) = self.fields(node);
+        let subs = node.children().filter(|node| is(node, "CANopenSubObject"));
+        let kind = match fields.object_code() {
+            Some(8) => Kind::Array,
+            code if code == Some(9) || subs.clone().next().is_some() => Kind::Record,
+            _ => {
+                let mut object = self.builder.variable(index, &fields);
+                self.describe(&mut object.entries[0], parameter);
+                return Some(object);
+            }
+        };
+        let mut entries = BTreeMap::new();
+        for sub in subs {
+            let Some(number) = self.number(sub, "subIndex", 0..=0xFF) else {
+                continue;
+            };
+            let (mut own, parameter) = self.fields(sub);
+            own.data_type = own.data_type.or(fields.data_type);
+            own.access = own.access.or(fields.access);
+            let address = Address::new(index, number as u8);
+            let mut entry = self.builder.entry(address, &own);
+            self.describe(&mut entry, parameter);
+            if entries.insert(number, entry).is_some() {
+                self.builder.warn(
+                    "duplicate-section",
+                    own.span,
+                    format!("{address} is there twice; the later one is used"),
+                );
+            }
+        }
+        let mut object = self.builder.object(index, kind, &fields);
+        object.description = text_of(parameter, "description");
+        object.entries = entries.into_values().collect();
+        self.builder.is_filled(&object).then_some(object)
+    }
+
+    fn describe(&self, entry: &mut Entry, parameter: Option<Node<'a, 'i>>) {
+        entry.description = text_of(parameter, "description");
+        entry.unit = text_of(part(parameter, "unit"), "label");
+    }
+
+    fn fields(&mut self, node: Node<'a, 'i>) -> (Fields<'a>, Option<Node<'a, 'i>>) {
+        let xml = self.xml;
+        let own = |name| xml.attribute(node, name);
+        let word = |name| {
+            own(name).map(|given| Text {
+                text: given.text.trim(),
+                ..given
+            })
+        };
+        let reference = word("uniqueIDRef").filter(|id| !id.text.is_empty());
+        let parameter = reference.and_then(|id| self.ids.get(id.text).copied());
+        if let (Some(id), None) = (reference, parameter) {
+            self.builder.warn(
+                "missing-parameter",
+                id.span,
+                format!("there is no parameter `{}`", id.text),
+            );
+        }
+        let value = |node: Option<Node<'a, 'i>>, name| xml.attribute(part(node, name)?, "value");
+        let range = part(part(parameter, "allowedValues"), "range");
+        let pdo = word("PDOmapping").map(|given| {
+            let mappable = ["optional", "default", "TPDO", "RPDO"]
+                .iter()
+                .any(|word| given.text.eq_ignore_ascii_case(word));
+            if mappable {
+                Text { text: "1", ..given }
+            } else {
+                given
+            }
+        });
+        let fields = Fields {
+            span: xml.span(node),
+            name: word("name")
+                .filter(|name| !name.text.is_empty())
+                .or_else(|| {
+                    let label = part(parameter, "label")?;
+                    Some(Text {
+                        text: label.text()?.trim(),
+                        span: xml.span(label),
+                    })
+                }),
+            object_type: word("objectType"),
+            data_type: word("dataType").or_else(|| self.data_type(parameter?)),
+            access: word("accessType").or_else(|| Some(self.access(parameter?))),
+            default: own("defaultValue").or(value(parameter, "defaultValue")),
+            configured: own("actualValue").or(value(parameter, "actualValue")),
+            low: word("lowLimit").or(value(range, "minValue")),
+            high: word("highLimit").or(value(range, "maxValue")),
+            pdo,
+            flags: word("objFlags"),
+        };
+        (fields, parameter)
+    }
+
+    /// The name in CiA 301 of a parameter's type, or of the type that its enum or alias is based on.
+    fn data_type(&self, parameter: Node<'a, 'i>) -> Option<Text<'a>> {
+        let referred = |node: &Node<'a, 'i>| {
+            self.ids
+                .get(part(Some(*node), "dataTypeIDRef")?.attribute("uniqueIDRef")?)
+                .copied()
+        };
+        let mut elements = std::iter::successors(Some(parameter), referred)
+            .take(8)
+            .flat_map(|node| node.children().take(REACH));
+        elements.find_map(|element| {
+            let (_, data_type) = TYPES.iter().find(|(name, _)| is(&element, name))?;
+            Some(Text {
+                text: data_type.name(),
+                span: self.xml.span(element),
+            })
+        })
+    }
+
+    /// The EDS word for a parameter's access, which is `read` unless it says otherwise.
+    fn access(&self, parameter: Node<'a, 'i>) -> Text<'a> {
+        let given = self.xml.attribute(parameter, "access").unwrap_or(Text {
+            text: "read",
+            span: self.xml.span(parameter),
+        });
+        let known = ACCESS
+            .iter()
+            .find(|(word, _)| given.text.eq_ignore_ascii_case(word));
+        Text {
+            text: known.map_or(given.text, |(_, access)| access.word()),
+            ..given
+        }
+    }
+}
+
+fn part<'a, 'i>(node: Option<Node<'a, 'i>>, name: &str) -> Option<Node<'a, 'i>> {
+    node?.children().take(REACH).find(|child| is(child, name))
+}
+
+fn text_of(node: Option<Node<'_, '_>>, name: &str) -> String {
+    let text = part(node, name)
+        .and_then(|part| part.text())
+        .unwrap_or_default();
+    text.trim().chars().take(LONGEST_TEXT).collect()
+}
