@@ -1,6 +1,13 @@
 //! The CANopen object dictionary and device services behind odgen's generated code.
+//!
+//! A [`Node`] runs a generated [`Dictionary`] as a device of CiA 301 and CiA 305. It needs no heap and
+//! touches no bus: the caller hands it frames and the time, and sends the frames that it offers.
+//! The `testing` feature adds a bench that plays the bus, the clock and the flash.
 #![no_std]
 #![forbid(unsafe_code)]
+
+#[cfg(feature = "testing")]
+extern crate alloc;
 
 mod abort;
 mod address;
@@ -8,9 +15,14 @@ pub mod block;
 mod bytes;
 mod data_type;
 mod dictionary;
+mod frame;
+mod node;
 pub mod pins;
+mod storage;
 #[doc(hidden)]
 pub mod tables;
+#[cfg(feature = "testing")]
+pub mod testing;
 pub mod typed;
 mod types;
 
@@ -18,4 +30,8 @@ pub use abort::Abort;
 pub use address::Address;
 pub use data_type::{Access, DataType};
 pub use dictionary::{Dictionary, EntryId, access};
-pub use types::{BitRate, FaultId, NmtState};
+pub use embedded_storage::nor_flash;
+pub use frame::Frame;
+pub use node::{Config, Domains, Instant, Leds, Node, Pattern};
+pub use storage::NoFlash;
+pub use types::{BitRate, BusState, Event, FaultId, NmtCommand, NmtState, NodeId, Port};

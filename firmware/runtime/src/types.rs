@@ -35,6 +35,11 @@ impl BitRate {
         (kbits != 0).then_some(Self(index))
     }
 
+    /// Every rate, the fastest first.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..Self::KBITS.len() as u8).filter_map(Self::from_index)
+    }
+
     /// The rate of so many kbit/s.
     pub fn from_kbits(kbits: u16) -> Option<Self> {
         let index = Self::KBITS.iter().position(|&rate| rate == kbits)?;
@@ -50,4 +55,110 @@ impl BitRate {
     pub const fn kbits(self) -> u16 {
         Self::KBITS[self.0 as usize]
     }
+}
+
+/// A node-ID: 1 to 127, or none yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId(u8);
+
+impl NodeId {
+    /// FFh: the node serves only LSS until it is given an ID.
+    pub const UNCONFIGURED: Self = Self(0xFF);
+
+    /// The ID 1 to 127, or [`NodeId::UNCONFIGURED`] for 255.
+    pub const fn new(id: u8) -> Option<Self> {
+        match id {
+            1..=127 | 0xFF => Some(Self(id)),
+            _ => None,
+        }
+    }
+
+    /// The number.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+}
+
+/// One of a device's CAN ports.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Port {
+    /// The port that every device has.
+    #[default]
+    First,
+    /// The other port of a device with `ports: 2`. A device with one ignores it.
+    Second,
+}
+
+impl Port {
+    /// Both ports, in order.
+    pub const ALL: [Self; 2] = [Self::First, Self::Second];
+}
+
+/// What an NMT master tells a node. The discriminant is the command specifier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum NmtCommand {
+    /// Enter Operational.
+    Start = 0x01,
+    /// Enter Stopped.
+    Stop = 0x02,
+    /// Enter Pre-operational.
+    EnterPreOperational = 0x80,
+    /// Reload the whole dictionary.
+    ResetNode = 0x81,
+    /// Reload 1000h to 1FFFh.
+    ResetCommunication = 0x82,
+}
+
+impl NmtCommand {
+    /// The command with a specifier.
+    pub const fn from_code(code: u8) -> Option<Self> {
+        Some(match code {
+            0x01 => Self::Start,
+            0x02 => Self::Stop,
+            0x80 => Self::EnterPreOperational,
+            0x81 => Self::ResetNode,
+            0x82 => Self::ResetCommunication,
+            _ => return None,
+        })
+    }
+}
+
+/// The error state of a CAN controller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum BusState {
+    /// Few errors or none.
+    #[default]
+    Active,
+    /// An error counter has reached the warning level, or the controller is error-passive.
+    Warning,
+    /// The controller has left the bus.
+    Off,
+}
+
+/// Something that the application may have to act on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The whole dictionary was loaded, at power-on or by reset node.
+    ResetApplication,
+    /// A port's communication objects were loaded.
+    ResetCommunication(Port),
+    /// The controller must change to this bit rate. It also comes once at power-on.
+    BitRate(Port, BitRate),
+    /// A port is now in this state.
+    State(Port, NmtState),
+    /// A SYNC has come, or was produced.
+    Sync(Port),
+    /// A TIME frame has come.
+    Time {
+        /// Where it came from.
+        port: Port,
+        /// Days since 1 January 1984.
+        days: u16,
+        /// Milliseconds since midnight.
+        millis: u32,
+    },
+    /// A master asks for the bootloader. The confirmation is waiting to be transmitted.
+    Bootloader,
 }

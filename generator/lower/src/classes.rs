@@ -89,14 +89,16 @@ impl<'a> Classifier<'a> {
 
     fn initial(&self, address: Address, entry: &Entry) -> Option<Value> {
         let info = &self.device.info;
-        let identity = match (address.index, address.sub) {
+        let implied = match (address.index, address.sub) {
             (0x1018, 1) => info.vendor_id,
             (0x1018, 2) => info.product_code,
             (0x1018, 3) => info.revision,
+            // Bit 0 says that the node saves and restores on command.
+            (0x1010 | 0x1011, 1..) => Some(1),
             _ => None,
         };
-        let identity = identity.map(|number| Value::Int(number.into()));
-        entry.initial().cloned().or(identity)
+        let implied = implied.map(|number| Value::Int(number.into()));
+        entry.initial().cloned().or(implied)
     }
 
     fn is_constant(&self, object: &Object, entry: &Entry) -> bool {

@@ -74,10 +74,11 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         }
         bindings.push(printed);
     }
+    let needs = profile::Needs::new(device, &entries);
     Ok(Lowered {
         errors: profile::errors(device)?,
-        profile: profile::profile(device, &entries),
-        needs: profile::Needs::new(device, &entries),
+        profile: profile::profile(device, &entries, needs.services),
+        needs,
         code: code.finish(),
         entries,
         rules,

@@ -1,7 +1,7 @@
 //! A dictionary that runs without being compiled.
 
 use crate::Lowered;
-use od_runtime::tables::{self, Services, Tables};
+use od_runtime::tables::{Array, Memory, Services, Tables};
 use od_runtime::{Dictionary, access};
 
 /// A dictionary on the heap, with every service enabled. A clone shares the tables.
@@ -39,7 +39,7 @@ impl Lowered {
 impl Dictionary for OwnedDictionary {
     const SERVICES: Services = Services::ALL;
 
-    type Memory = tables::Heap;
+    type Memory = Heap;
 
     fn tables(&self) -> &'static Tables {
         self.tables
@@ -51,5 +51,40 @@ impl Dictionary for OwnedDictionary {
 
     fn image_mut(&mut self) -> &mut [u8] {
         &mut self.image
+    }
+}
+
+/// The node's arrays, allocated in the sizes that the tables need.
+#[derive(Debug)]
+pub struct Heap;
+
+impl Memory for Heap {
+    type Ports<T> = Boxed<T>;
+    type Rpdos<T> = Boxed<T>;
+    type Tpdos<T> = Boxed<T>;
+    type Slots<T> = Boxed<T>;
+    type Consumers<T> = Boxed<T>;
+    type Errors<T> = Boxed<T>;
+    type Buffer<T> = Boxed<T>;
+}
+
+#[derive(Debug)]
+pub struct Boxed<T>(Box<[T]>);
+
+impl<T> Array<T> for Boxed<T> {
+    fn filled(length: usize, item: impl FnMut() -> T) -> Self {
+        Self(std::iter::repeat_with(item).take(length).collect())
+    }
+}
+
+impl<T> AsRef<[T]> for Boxed<T> {
+    fn as_ref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> AsMut<[T]> for Boxed<T> {
+    fn as_mut(&mut self) -> &mut [T] {
+        &mut self.0
     }
 }

@@ -60,13 +60,13 @@ impl Needs {
     }
 }
 
-pub fn profile(device: &Device, entries: &Entries) -> Profile {
+pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profile {
     let info = &device.info;
     let mut rates: Vec<_> = (info.bit_rates.iter())
         .filter_map(|&kbits| BitRate::from_kbits(kbits))
         .collect();
     if rates.is_empty() {
-        rates.extend((0..u8::MAX).filter_map(BitRate::from_index));
+        rates.extend(BitRate::all());
     }
     let usual = rates.iter().find(|&&rate| rate == BitRate::DEFAULT);
     let bit_rate = info.bit_rate.and_then(BitRate::from_kbits);
@@ -83,13 +83,14 @@ pub fn profile(device: &Device, entries: &Entries) -> Profile {
     }
     let dummies = info.dummies.iter().filter(|code| (1..=7).contains(*code));
     Profile {
+        services: services.0,
         ports: 1 + u8::from(info.second_port),
         node_id: (info.node_id)
             .filter(|id| matches!(id, 1..=127 | 255))
             .unwrap_or(127),
         bit_rate: bit_rate.unwrap_or(*usual.unwrap_or(&rates[0])).index(),
         bit_rates: rates.iter().fold(0, |all, rate| all | 1 << rate.index()),
-        lss: info.lss,
+        lss_restarts: false,
         // Whether a mapping is fixed is left to the access of its entries.
         granularity: match info.granularity {
             None => 1,
@@ -97,7 +98,7 @@ pub fn profile(device: &Device, entries: &Entries) -> Profile {
             Some(_) => 8,
         },
         dummies: dummies.fold(0, |all, code| all | 1 << code),
-        timed_tpdos: false,
+        timed_tpdos: info.timed_tpdos,
         active_list: device.emergency.active_list.unwrap_or(0),
         generic_register: device.emergency.generic_register,
         roles,

@@ -5,7 +5,7 @@
 
 use super::{Dictionary, Editor, EntryId, edit, view};
 use crate::tables::{Class, Place, Tables, header};
-use crate::{Abort, Address, NmtState, bytes};
+use crate::{Abort, Address, NmtState, NodeId, Port, bytes};
 
 mod sealed {
     pub trait Raw: Copy {
@@ -91,6 +91,17 @@ pub fn get_bytes(od: &impl Dictionary, entry: EntryId) -> &[u8] {
         Some(place) => view(od, 0).bytes(&place),
         None => &[],
     }
+}
+
+/// The value at an address as one port has it.
+pub fn get_on_port(od: &impl Dictionary, port: Port, address: Address) -> Option<&[u8]> {
+    let view = view(od, port as u8);
+    Some(view.bytes(&view.find(address)?))
+}
+
+/// The active node-ID of a port.
+pub fn node_id(od: &impl Dictionary, port: Port) -> NodeId {
+    NodeId::new(view(od, port as u8).node_id()).unwrap_or(NodeId::UNCONFIGURED)
 }
 
 /// The number in bytes from the bus, such as those that a hook gets.

@@ -14,19 +14,21 @@ enum Step {
 }
 
 impl View<'_> {
-    /// Runs all checks on a write. `raw` is `None` for a string.
+    /// Runs all checks on a write. Without a number, only what does not depend on the value is checked.
     #[inline]
     pub fn check<D: Dictionary>(&self, place: &Place, raw: Option<u64>) -> Result<(), Abort> {
-        let key = raw.map_or(0, |raw| key(place, raw));
+        let key = raw.map(|raw| key(place, raw));
         let mut code = Cursor::new(self.tables.code, place.class.checks);
         while let Some(step) = self.step(place, &mut code) {
-            match step {
-                Step::Range { low, .. } if key < low => return Err(Abort::TOO_LOW),
-                Step::Range { high, .. } if key > high => return Err(Abort::TOO_HIGH),
-                Step::OneOf { ranges, code } if !is_one_of(place, key, ranges, code) => {
+            match (step, key) {
+                (Step::Range { low, .. }, Some(key)) if key < low => return Err(Abort::TOO_LOW),
+                (Step::Range { high, .. }, Some(key)) if key > high => return Err(Abort::TOO_HIGH),
+                (Step::OneOf { ranges, code }, Some(key))
+                    if !is_one_of(place, key, ranges, code) =>
+                {
                     return Err(Abort::INVALID_VALUE);
                 }
-                Step::Guard { kind, test } if D::SERVICES.has(Services::GUARDS) => {
+                (Step::Guard { kind, test }, _) if D::SERVICES.has(Services::GUARDS) => {
                     self.guard(place, raw, kind, test)?;
                 }
                 _ => {}
@@ -91,7 +93,7 @@ impl View<'_> {
             check::LOCKED => Abort::READ_ONLY,
             check::STATE => Abort::DEVICE_STATE,
             // A dependent limit is no invariant, so the present value always passes.
-            _ if raw == Some(self.raw(place)) => return Ok(()),
+            _ if raw.is_none_or(|raw| raw == self.raw(place)) => return Ok(()),
             check::TOO_LOW => Abort::TOO_LOW,
             check::TOO_HIGH => Abort::TOO_HIGH,
             _ => Abort::INVALID_VALUE,

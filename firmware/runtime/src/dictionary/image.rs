@@ -1,7 +1,7 @@
 //! Reading and changing an image, without any check.
 
 use crate::tables::header::{self, signal};
-use crate::tables::{Class, Place, Tables};
+use crate::tables::{Class, OwnError, Place, Tables};
 use crate::{Address, NmtState, bytes};
 use core::ops::RangeInclusive;
 
@@ -168,10 +168,16 @@ impl Editor<'_> {
     /// Sets whether one of the application's faults is present.
     #[inline]
     pub fn put_fault(&mut self, fault: usize, present: bool) {
-        let count = self.tables.errors.len() - crate::tables::OwnError::COUNT;
+        let count = self.tables.errors.len() - OwnError::COUNT;
         let bits = &mut self.image[self.tables.layout.faults as usize..];
         if fault < count && bytes::put_bit(bits, fault, present) {
             self.raise(signal::FAULT);
+        }
+    }
+
+    pub fn clear_faults(&mut self) {
+        for fault in 0..self.tables.errors.len() - OwnError::COUNT {
+            self.put_fault(fault, false);
         }
     }
 

@@ -10,7 +10,7 @@ mod rules;
 pub(crate) use image::{Editor, View};
 pub(crate) use number::Number;
 
-use crate::tables::{Class, Place, Services, Tables};
+use crate::tables::{Class, Memory, Place, Services, Tables};
 use crate::{Abort, bytes};
 
 /// The number of an entry: its position among all entries, sorted by address.
@@ -25,7 +25,7 @@ pub trait Dictionary {
     const SERVICES: Services;
 
     #[doc(hidden)]
-    type Memory;
+    type Memory: Memory;
 
     #[doc(hidden)]
     fn tables(&self) -> &'static Tables;
@@ -62,9 +62,9 @@ pub(crate) fn edit<D: Dictionary>(od: &mut D, port: u8) -> Editor<'_> {
     }
 }
 
-/// Asks the entry's limits, its guards and the application whether it may take a number.
+/// One step of a transaction: checks a number and stores it. [`finish`] ends the transaction.
 #[inline]
-pub(crate) fn admit<D: Dictionary>(
+pub(crate) fn write_number<D: Dictionary>(
     od: &mut D,
     port: u8,
     place: &Place,
@@ -76,16 +76,47 @@ pub(crate) fn admit<D: Dictionary>(
     if place.is(Class::HOOK) {
         od.hook(EntryId(place.entry), &raw.to_le_bytes()[..place.size()])?;
     }
+    let changed = edit(od, port).put(place, raw);
+    follow_up(od, port, place, changed);
     Ok(())
 }
 
-/// Stores a number that was admitted. [`finish`] ends the transaction.
+/// Like [`write_number`], for a string.
+pub(crate) fn write_string<D: Dictionary>(
+    od: &mut D,
+    port: u8,
+    place: &Place,
+    value: &[u8],
+) -> Result<(), Abort> {
+    admit_string(od, port, place, value)?;
+    let changed = edit(od, port).put_bytes(place, value);
+    follow_up(od, port, place, changed);
+    Ok(())
+}
+
+/// Asks the guards of a string or a domain, and the application, whether it may be written.
+pub(crate) fn admit_string<D: Dictionary>(
+    od: &mut D,
+    port: u8,
+    place: &Place,
+    value: &[u8],
+) -> Result<(), Abort> {
+    view(od, port).check::<D>(place, None)?;
+    if place.is(Class::HOOK) {
+        od.hook(EntryId(place.entry), value)?;
+    }
+    Ok(())
+}
+
+/// Arms the rules of an entry that has changed, or that acts on every write.
 #[inline]
-pub(crate) fn commit<D: Dictionary>(od: &mut D, port: u8, place: &Place, raw: u64) {
-    let mut editor = edit(od, port);
-    let acts = editor.put(place, raw) || editor.repeat_command(place);
-    if D::SERVICES.has(Services::RULES) && acts && place.is(Class::TRIGGER) {
-        editor.arm(place.address);
+fn follow_up<D: Dictionary>(od: &mut D, port: u8, place: &Place, changed: bool) {
+    if place.is(Class::COMMAND | Class::TRIGGER) {
+        let mut editor = edit(od, port);
+        let acts = changed || editor.repeat_command(place);
+        if D::SERVICES.has(Services::RULES) && acts && place.is(Class::TRIGGER) {
+            editor.arm(place.address);
+        }
     }
 }
 
@@ -121,33 +152,10 @@ pub(crate) fn write<D: Dictionary>(
     }
     check_length(place, value.len())?;
     if place.is(Class::BYTES) {
-        admit_bytes(od, port, place, value)?;
-        let mut editor = edit(od, port);
-        let acts = editor.put_bytes(place, value) || editor.repeat_command(place);
-        if D::SERVICES.has(Services::RULES) && acts && place.is(Class::TRIGGER) {
-            editor.arm(place.address);
-        }
+        write_string(od, port, place, value)?;
     } else {
-        let raw = bytes::load(value);
-        admit(od, port, place, raw)?;
-        commit(od, port, place, raw);
+        write_number(od, port, place, bytes::load(value))?;
     }
     finish(od, port);
-    Ok(())
-}
-
-/// Like [`admit`], for a string or a domain.
-pub(crate) fn admit_bytes<D: Dictionary>(
-    od: &mut D,
-    port: u8,
-    place: &Place,
-    value: &[u8],
-) -> Result<(), Abort> {
-    if place.class.checks != 0 {
-        view(od, port).check::<D>(place, None)?;
-    }
-    if place.is(Class::HOOK) {
-        od.hook(EntryId(place.entry), value)?;
-    }
     Ok(())
 }

@@ -9,23 +9,14 @@ pub mod code;
 pub mod handle;
 pub mod header;
 mod lookup;
+mod memory;
 mod sizes;
 
 pub use crate::DataType as Type;
 pub use handle::{Bits, Cell, Cells, Elements, Faults, Operand};
-pub(crate) use lookup::Place;
+pub(crate) use lookup::{Place, Stretch};
+pub use memory::{Array, Fixed, Memory};
 pub use sizes::Sizes;
-
-pub struct Heap;
-pub struct Fixed<
-    const A: usize,
-    const B: usize,
-    const C: usize,
-    const D: usize,
-    const E: usize,
-    const F: usize,
-    const G: usize,
->;
 
 use crate::{Address, DataType};
 
@@ -79,13 +70,16 @@ pub struct Layout {
 /// What the node needs to know beyond the entries.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Profile {
+    /// The [`Services`] that the device has, for a dictionary that is built with all of them.
+    pub services: u16,
     pub ports: u8,
     pub node_id: u8,
     /// A CiA 305 index.
     pub bit_rate: u8,
     /// One bit for each CiA 305 index.
     pub bit_rates: u16,
-    pub lss: bool,
+    /// Whether a new node-ID takes effect as soon as LSS returns to its waiting state.
+    pub lss_restarts: bool,
     /// Mapped lengths are multiples of this many bits.
     pub granularity: u8,
     /// One bit for each type code that may pad an RPDO.

@@ -18,7 +18,7 @@ impl Sizes {
     /// The most mapping entries that one PDO can use.
     pub const MAX_SLOTS: usize = 64;
     /// The errors that every port has once.
-    pub const SINGLE_ERRORS: usize = 6;
+    pub const SINGLE_ERRORS: usize = 5;
     /// The bytes before the values of a stored record.
     pub const RECORD_HEADER: usize = 6;
     /// The most bytes of a snapshot that are not the records of entries.
@@ -31,9 +31,7 @@ impl Sizes {
                 0x1016 => sizes.consumers = highest_sub(object, runs),
                 0x1400..0x1600 => sizes.rpdos += 1,
                 0x1800..0x1A00 => sizes.tpdos += 1,
-                0x1600..0x1800 | 0x1A00..0x1C00 => {
-                    sizes.slots += highest_sub(object, runs).min(Self::MAX_SLOTS);
-                }
+                0x1600..0x1800 | 0x1A00..0x1C00 => sizes.slots += Self::slots(object, runs),
                 _ => {}
             }
         }
@@ -43,13 +41,18 @@ impl Sizes {
         sizes
     }
 
+    /// The slots that a mapping record can fill.
+    pub(crate) fn slots(mapping: &Object, runs: &[Run]) -> usize {
+        highest_sub(mapping, runs).min(Self::MAX_SLOTS)
+    }
+
     /// The number of errors that a port tracks, given the length of `Tables::errors`.
     pub fn errors(&self, described: usize) -> usize {
         Self::SINGLE_ERRORS + self.consumers + self.rpdos + described - OwnError::COUNT
     }
 }
 
-pub(crate) fn highest_sub(object: &Object, runs: &[Run]) -> usize {
+fn highest_sub(object: &Object, runs: &[Run]) -> usize {
     let mut own = runs.iter().skip(object.runs.into());
     let last = own.find(|run| run.class & Run::LAST != 0);
     last.map_or(0, |run| usize::from(run.sub) + usize::from(run.count) - 1)

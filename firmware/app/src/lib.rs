@@ -1,0 +1,182 @@
+//! The main loop of odgen firmware, for any dictionary and any board.
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod board;
+
+pub use board::{Board, Parts};
+
+use od_runtime::block::Blocks;
+use od_runtime::{Dictionary, Event, Frame, Instant, Node, Port};
+
+/// The period of the function blocks, in microseconds.
+const CYCLE: u32 = 1000;
+/// How often the indicators and the controllers' error states are looked at.
+const HOUSEKEEPING_MS: u32 = 10;
+/// Cycles that are missed by no more than this are made up for, so that blocks keep time.
+const MAX_LAG: u32 = 250 * CYCLE;
+/// The most frames of one port in a step, so that a busy bus cannot hold up the blocks.
+const FRAMES_PER_STEP: usize = 16;
+/// How long the confirmation of a bootloader request gets to leave the controller.
+const FAREWELL: u32 = 50_000;
+/// The most frames that [`Board::observe`] gets to see in one go.
+const BURST: usize = 4;
+
+/// A node and its function blocks, running on a board.
+pub struct App<D: Dictionary, K, B: Board> {
+    node: Node<D, B::Flash, B::Domains>,
+    blocks: K,
+    board: B,
+    next_cycle: Instant,
+    next_housekeeping: Instant,
+    /// Counts in steps of `HOUSEKEEPING_MS`, for the indicators.
+    millis: u32,
+    bootloader_at: Option<Instant>,
+}
+
+impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
+    /// Powers the node on.
+    pub fn new(od: D, blocks: K, parts: Parts<B>) -> Self {
+        let mut board = parts.board;
+        let now = board.now();
+        let mut node = Node::with_domains(od, parts.flash, parts.domains, parts.config, now);
+        for &port in node.ports() {
+            node.limit_bit_rates(port, |rate| board.supports(rate));
+        }
+        Self {
+            node,
+            blocks,
+            board,
+            next_cycle: now,
+            next_housekeeping: now,
+            millis: 0,
+            bootloader_at: None,
+        }
+    }
+
+    /// Runs for ever, with nothing but the node and its blocks.
+    pub fn run(&mut self) -> ! {
+        loop {
+            self.step(|_| {});
+            self.sleep();
+        }
+    }
+
+    /// The node, and through it the dictionary.
+    pub fn node(&mut self) -> &mut Node<D, B::Flash, B::Domains> {
+        &mut self.node
+    }
+
+    /// The board, and through it the pins.
+    pub fn board(&mut self) -> &mut B {
+        &mut self.board
+    }
+
+    /// Does all that is due. `on_event` sees the node's events, after the board has acted on them.
+    pub fn step(&mut self, mut on_event: impl FnMut(Event)) {
+        self.handle_events(&mut on_event);
+        for &port in self.node.ports() {
+            for _ in 0..FRAMES_PER_STEP {
+                let Some(frame) = self.board.receive(port) else {
+                    break;
+                };
+                // What is waiting goes first: a request replaces an unsent reply.
+                self.transmit(port);
+                self.board.observe(self.node.od(), port, &frame, false);
+                self.node.receive(port, &frame, self.board.now());
+            }
+        }
+        let now = self.board.now();
+        if !K::IDLE && is_due(&mut self.next_cycle, now, CYCLE) {
+            self.board.measure();
+            self.node.run_blocks(&mut self.blocks, self.board.pins());
+        }
+        if is_due(&mut self.next_housekeeping, now, HOUSEKEEPING_MS * 1000) {
+            self.keep_house(now);
+        }
+        self.node.poll(now);
+        self.handle_events(&mut on_event);
+        for &port in self.node.ports() {
+            self.transmit(port);
+        }
+    }
+
+    /// Sleeps until there may be something to do: at most 10 ms, and 1 ms if there are blocks.
+    pub fn sleep(&mut self) {
+        let now = self.board.now();
+        let mut micros = now.micros_until(self.node.next_deadline());
+        micros = micros.min(now.micros_until(self.next_housekeeping));
+        if !K::IDLE {
+            micros = micros.min(now.micros_until(self.next_cycle));
+        }
+        if micros != 0 {
+            self.board.sleep(micros);
+        }
+    }
+
+    fn handle_events(&mut self, on_event: &mut impl FnMut(Event)) {
+        while let Some(event) = self.node.next_event() {
+            match event {
+                Event::BitRate(port, rate) => self.board.set_bit_rate(port, rate),
+                Event::Bootloader => {
+                    self.bootloader_at = Some(self.board.now().plus_micros(FAREWELL))
+                }
+                _ => {}
+            }
+            on_event(event);
+        }
+    }
+
+    /// The board observes frames together with the dictionary, which the node holds while it transmits.
+    fn transmit(&mut self, port: Port) {
+        while self.node.has_frames(port) {
+            let (mut sent, mut count) = ([None::<Frame>; BURST], 0);
+            self.node.transmit(port, |frame| {
+                let taken = count < BURST && self.board.transmit(port, frame);
+                if taken {
+                    sent[count] = Some(*frame);
+                    count += 1;
+                }
+                taken
+            });
+            for frame in sent.iter().flatten() {
+                self.board.observe(self.node.od(), port, frame, true);
+            }
+            if count < BURST {
+                break;
+            }
+        }
+    }
+
+    fn keep_house(&mut self, now: Instant) {
+        self.board.feed_watchdog();
+        for &port in self.node.ports() {
+            self.node.set_bus_state(port, self.board.bus_state(port));
+        }
+        self.millis = self.millis.wrapping_add(HOUSEKEEPING_MS);
+        let leds = self.node.leds(Port::First);
+        let (run, error) = (leds.run.is_lit(self.millis), leds.error.is_lit(self.millis));
+        self.board.show(run, error);
+        if self
+            .bootloader_at
+            .take_if(|at| now.micros_until(*at) == 0)
+            .is_some()
+        {
+            self.board.enter_bootloader();
+        }
+    }
+}
+
+/// Whether a periodic job is due, which moves it on by one period.
+fn is_due(next: &mut Instant, now: Instant, period: u32) -> bool {
+    if now.micros_until(*next) != 0 {
+        return false;
+    }
+    let from = if next.micros_until(now) > MAX_LAG {
+        now
+    } else {
+        *next
+    };
+    *next = from.plus_micros(period);
+    true
+}

@@ -1,0 +1,201 @@
+//! The board itself: one thread, fed by those that wait for input.
+
+use crate::bus::{Bus, Input, Member};
+use crate::trace::Trace;
+use crate::{FileFlash, NodeOptions, slcan};
+use od_app::{Board, Parts};
+use od_runtime::pins::Pins;
+use od_runtime::testing::{MemoryDomains, SimulatedPins};
+use od_runtime::{BitRate, Config, Dictionary, Frame, Instant, Port};
+use std::io::{self, BufRead, Write};
+use std::net::TcpListener;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::time::Duration;
+use std::{fmt, thread};
+
+/// The inputs that may wait for the main loop. Beyond them their senders wait, and nothing is lost.
+const BACKLOG: usize = 256;
+const USUAL_ADDRESS: &str = "127.0.0.1:29536";
+const ANY_PORT: &str = "127.0.0.1:0";
+
+/// The PC as a board.
+pub struct Host {
+    started: std::time::Instant,
+    inputs: Receiver<Input>,
+    feed: SyncSender<Input>,
+    /// A frame that is next, for whichever port.
+    held: Option<(Port, usize, Frame)>,
+    buses: [Bus; 2],
+    pins: SimulatedPins,
+    trace: Option<Trace>,
+}
+
+fn failed(what: fmt::Arguments<'_>, error: &io::Error) -> io::Error {
+    io::Error::other(format!("cannot {what}: {error}"))
+}
+
+impl Host {
+    /// Opens the flash and the buses, and prints where it listens.
+    pub(crate) fn open(
+        options: &NodeOptions,
+        ports: usize,
+        trace: Option<Trace>,
+    ) -> io::Result<Parts<Self>> {
+        let buses = options.slcan.len() + options.socketcan.len();
+        if buses.max(options.node_id.len()) > ports {
+            let message = match ports {
+                1 => "the device has one CAN port: give at most one bus and one node-ID",
+                _ => "the device has two CAN ports: give at most two buses and two node-IDs",
+            };
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
+        }
+        let flash = match &options.flash {
+            Some(path) => FileFlash::open(path)
+                .map_err(|error| failed(format_args!("use {} as flash", path.display()), &error))?,
+            None => FileFlash::default(),
+        };
+        let (feed, inputs) = mpsc::sync_channel(BACKLOG);
+        let mut board = Self {
+            started: std::time::Instant::now(),
+            inputs,
+            feed,
+            held: None,
+            buses: Default::default(),
+            pins: SimulatedPins::default(),
+            trace,
+        };
+        board.connect(options)?;
+        let mut config = Config::default();
+        config.node_ids = [0, 1].map(|port| options.node_id.get(port).copied());
+        Ok(Parts {
+            board,
+            flash,
+            domains: MemoryDomains::default(),
+            config,
+        })
+    }
+
+    fn connect(&mut self, options: &NodeOptions) -> io::Result<()> {
+        let bind = |address: &str| {
+            TcpListener::bind(address)
+                .map_err(|error| failed(format_args!("listen on {address}"), &error))
+        };
+        let mut listeners = Vec::new();
+        for address in &options.slcan {
+            listeners.push(bind(address)?);
+        }
+        if options.slcan.is_empty() && options.socketcan.is_empty() {
+            listeners.push(bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?);
+        }
+        for (interface, &port) in options.socketcan.iter().zip(&Port::ALL[listeners.len()..]) {
+            let member = self.open_interface(interface, port).map_err(|error| {
+                failed(
+                    format_args!("open the SocketCAN interface {interface}"),
+                    &error,
+                )
+            })?;
+            self.buses[port as usize].join(member);
+        }
+        for (listener, port) in listeners.into_iter().zip(Port::ALL) {
+            say(format_args!("listening on {}", listener.local_addr()?));
+            slcan::serve(listener, port, self.feed.clone());
+        }
+        Ok(())
+    }
+
+    #[cfg(target_os = "linux")]
+    fn open_interface(&self, interface: &str, port: Port) -> io::Result<Member> {
+        crate::socketcan::open(interface, port, self.feed.clone())
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn open_interface(&self, _: &str, _: Port) -> io::Result<Member> {
+        Err(io::Error::other("only Linux has SocketCAN"))
+    }
+
+    /// Takes pin commands from standard input, until that ends.
+    pub(crate) fn read_pin_commands(&self) {
+        let feed = self.feed.clone();
+        thread::spawn(move || {
+            for line in io::stdin().lock().split(b'\n').map_while(Result::ok) {
+                _ = feed.send(Input::Line(String::from_utf8_lossy(&line).into_owned()));
+            }
+        });
+    }
+
+    fn take(&mut self, input: Input) {
+        match input {
+            Input::Frame(port, sender, frame) => self.held = Some((port, sender, frame)),
+            Input::Joined(port, member) => self.buses[port as usize].join(member),
+            Input::Left(port, id) => self.buses[port as usize].leave(id),
+            Input::Line(line) if line.trim().is_empty() => {}
+            Input::Line(line) => match self.pins.command(&line) {
+                Ok(answer) => say(format_args!("{answer}")),
+                Err(error) => say(format_args!("error: {error}")),
+            },
+        }
+    }
+}
+
+/// Prints a line. The node runs on if nobody reads it any more.
+fn say(line: fmt::Arguments<'_>) {
+    _ = writeln!(io::stdout(), "{line}");
+}
+
+impl Board for Host {
+    type Flash = FileFlash;
+    type Domains = MemoryDomains;
+
+    fn now(&mut self) -> Instant {
+        Instant::from_micros(self.started.elapsed().as_micros() as u32)
+    }
+
+    fn sleep(&mut self, micros: u32) {
+        if self.held.is_none()
+            && let Ok(input) = self
+                .inputs
+                .recv_timeout(Duration::from_micros(micros.into()))
+        {
+            self.take(input);
+        }
+    }
+
+    fn receive(&mut self, port: Port) -> Option<Frame> {
+        if self.held.is_none() {
+            let input = self.inputs.try_recv().ok()?;
+            self.take(input);
+        }
+        let (_, sender, frame) = self.held.take_if(|held| held.0 == port)?;
+        self.buses[port as usize].broadcast(&frame, Some(sender));
+        Some(frame)
+    }
+
+    fn transmit(&mut self, port: Port, frame: &Frame) -> bool {
+        self.buses[port as usize].broadcast(frame, None);
+        true
+    }
+
+    /// A TCP port has no bit rate, and that of a SocketCAN interface is the system's to set.
+    fn set_bit_rate(&mut self, _: Port, _: BitRate) {}
+
+    fn pins(&mut self) -> &mut dyn Pins {
+        &mut self.pins
+    }
+
+    fn enter_bootloader(&mut self) {
+        _ = writeln!(
+            io::stderr(),
+            "note: a master asked for the bootloader, which a PC lacks"
+        );
+    }
+
+    fn measure(&mut self) {
+        self.pins.advance();
+    }
+
+    fn observe(&mut self, od: &impl Dictionary, port: Port, frame: &Frame, sent: bool) {
+        if let Some(trace) = &mut self.trace {
+            trace.print(self.started.elapsed(), od, port, frame, sent);
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! RPDOs.
+
+use super::{Setup, kind, sub};
+use crate::dictionary::{self, Dictionary};
+use crate::node::clock::Timer;
+use crate::node::emcy::Error;
+use crate::node::link::{Link, PortState};
+use crate::tables::{Class, Memory};
+use crate::{Frame, NmtState, bytes};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rpdo {
+    setup: Setup,
+    deadline_ms: u16,
+    deadline: Timer,
+    /// The data that waits for the next SYNC.
+    held: Option<[u8; 8]>,
+    /// The last frame was too short.
+    short: bool,
+}
+
+impl Rpdo {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self {
+            setup,
+            ..Self::default()
+        }
+    }
+
+    /// Drops what is held. The deadline waits for a first frame again.
+    pub(super) fn stop(&mut self) {
+        self.held = None;
+        self.deadline.stop();
+    }
+}
+
+impl<M: Memory> PortState<M> {
+    pub fn late_rpdo_maps(&self, entry: u16) -> bool {
+        self.rpdos.as_ref().iter().enumerate().any(|(n, rpdo)| {
+            let mut places = rpdo
+                .setup
+                .slots(self.slots.as_ref())
+                .iter()
+                .flat_map(|s| &s.place);
+            self.has_error(Error::LateRpdo(n)) && places.any(|place| place.entry == entry)
+        })
+    }
+}
+
+impl<D: Dictionary> Link<'_, D> {
+    /// Follows the records of the RPDO that an object belongs to, or of all.
+    pub fn configure_rpdos(&mut self, object: Option<u16>) {
+        for n in 0..self.port.rpdos.as_ref().len() {
+            let old = self.port.rpdos.as_ref()[n];
+            if !old.setup.is_set_by(object) {
+                continue;
+            }
+            let setup = self.resolve(old.setup);
+            let deadline_ms = self.parameter(setup.index, sub::TIMER) as u16;
+            if (setup, deadline_ms) != (old.setup, old.deadline_ms) {
+                self.port.rpdos.as_mut()[n] = Rpdo {
+                    deadline_ms,
+                    ..Rpdo::new(setup)
+                };
+                self.set_error(Error::LateRpdo(n), false);
+                self.note_length(n, false);
+            }
+        }
+    }
+
+    /// Whether the frame belongs to an RPDO that runs. Several may share an identifier.
+    #[inline]
+    pub fn receive_rpdo(&mut self, frame: &Frame) -> bool {
+        let mut taken = false;
+        if self.port.state == NmtState::Operational {
+            for n in 0..self.port.rpdos.as_ref().len() {
+                if self.port.rpdos.as_ref()[n].setup.key == frame.key {
+                    self.accept(n, frame);
+                    taken = true;
+                }
+            }
+        }
+        taken
+    }
+
+    #[inline]
+    fn accept(&mut self, n: usize, frame: &Frame) {
+        let rpdo = &self.port.rpdos.as_ref()[n];
+        let short = frame.length < rpdo.setup.length;
+        if short != rpdo.short {
+            self.note_length(n, short);
+        }
+        if short {
+            return;
+        }
+        let rpdo = &mut self.port.rpdos.as_mut()[n];
+        let synchronous = rpdo.setup.kind <= kind::LAST_CYCLIC;
+        if synchronous && !self.port.sync.window_closed {
+            rpdo.held = Some(frame.bytes);
+        }
+        if rpdo.deadline_ms != 0 {
+            rpdo.deadline
+                .start_millis(&mut self.shared.clock, rpdo.deadline_ms);
+            self.set_error(Error::LateRpdo(n), false);
+        }
+        if !synchronous {
+            self.apply(n, frame.bytes);
+        }
+    }
+
+    /// The error is present while any RPDO's last frame was short.
+    fn note_length(&mut self, n: usize, short: bool) {
+        self.port.rpdos.as_mut()[n].short = short;
+        let any = self.port.rpdos.as_ref().iter().any(|rpdo| rpdo.short);
+        self.set_error(Error::ShortRpdo, any);
+    }
+
+    /// Each value is a write of its own, and a refused one is skipped. Rules run after the last.
+    #[inline]
+    fn apply(&mut self, n: usize, data: [u8; 8]) {
+        let data = u64::from_le_bytes(data);
+        let setup = &self.port.rpdos.as_ref()[n].setup;
+        for slot in setup.slots(self.port.slots.as_ref()) {
+            let Some(place) = &slot.place else { continue };
+            let raw = bytes::truncate(data >> slot.shift, slot.bits.into());
+            if place.is(Class::BYTES) {
+                let value = &raw.to_le_bytes()[..slot.bits.div_ceil(8).into()];
+                _ = dictionary::write_string(self.od, self.number, place, value);
+            } else {
+                // A default mapping may be longer than its entry.
+                let raw = bytes::truncate(raw, place.size() * 8);
+                _ = dictionary::write_number(self.od, self.number, place, raw);
+            }
+        }
+        dictionary::finish(self.od, self.number);
+    }
+
+    pub fn synchronise_rpdos(&mut self) {
+        for n in 0..self.port.rpdos.as_ref().len() {
+            if let Some(data) = self.port.rpdos.as_mut()[n].held.take() {
+                self.apply(n, data);
+            }
+        }
+    }
+
+    pub fn poll_rpdos(&mut self) {
+        for n in 0..self.port.rpdos.as_ref().len() {
+            let deadline = &mut self.port.rpdos.as_mut()[n].deadline;
+            if deadline.expires(&mut self.shared.clock) {
+                self.set_error(Error::LateRpdo(n), true);
+            }
+        }
+    }
+}
