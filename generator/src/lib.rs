@@ -7,9 +7,9 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod emit;
+mod interchange;
 #[doc(hidden)]
 pub mod internal;
-mod interchange;
 mod read;
 mod report;
 mod spec;

@@ -1,11 +1,14 @@
 //! The command line.
 
 mod args;
+mod diff;
 mod export;
 mod generate;
+mod import;
 mod output;
 mod product;
 mod run;
+mod show;
 
 use args::{Cli, Command, Source};
 use clap::error::ErrorKind;
@@ -35,9 +38,10 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             run.each_device(&sources, |_, _, _| {});
             run.sound()
         }
-        Command::Import { .. } | Command::Show { .. } | Command::Diff(_) | Command::Schema => {
-            run.fail("command", "this command is not built yet")
-        }
+        Command::Import { source, output } => import::run(run, &source, output.as_deref()),
+        Command::Show { source, query } => show::run(run, &source, query.as_deref()),
+        Command::Diff(args) => diff::run(run, &args),
+        Command::Schema => run.deliver(None, crate::spec::schema()),
         Command::Sim { source, node } => product::sim(run, &source, &node),
         Command::Firmware {
             source,

@@ -1,6 +1,7 @@
 //! What every command does: read devices, collect findings, deliver a result.
 
 use super::args::{Cli, MessageFormat, Source, Sources};
+use super::import;
 use super::output::{self, Output, counted};
 use crate::read::{self, Input};
 use crate::report::{Finding, Report, Severity};
@@ -14,7 +15,7 @@ pub(super) struct Run {
     pub(super) report: Report,
     format: MessageFormat,
     /// Lines that end the findings, such as how much of a manual was read.
-    pub(super) summary: Vec<String>,
+    summary: Vec<String>,
 }
 
 impl Run {
@@ -58,6 +59,18 @@ impl Run {
                 .unwrap_or_default()
                 .to_string_lossy()
                 .into_owned();
+        }
+        if let Input::Manual(_) = input {
+            import::note_findings(&mut device, &self.report);
+            let doubtful = device
+                .entries()
+                .filter(|(_, entry)| !entry.notes.is_empty())
+                .count();
+            let read = counted(device.entries().count(), "entry", "entries");
+            self.summary.push(format!(
+                "{}: {read} read, {doubtful} to review",
+                path.display()
+            ));
         }
         Some(device)
     }

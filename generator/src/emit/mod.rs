@@ -1,7 +1,15 @@
 //! Emitters: each turns a device into one format.
 
+#[cfg(feature = "cli")]
+pub(crate) mod changes;
 pub(crate) mod eds;
 #[cfg(feature = "cli")]
 pub(crate) mod json;
+#[cfg(feature = "cli")]
+pub(crate) mod listing;
 pub(crate) mod rust;
 pub(crate) mod spell;
+#[cfg(feature = "cli")]
+pub(crate) mod words;
+#[cfg(feature = "cli")]
+pub(crate) mod yaml;

@@ -45,7 +45,11 @@ fn is_header(row: &Row) -> bool {
         .and_then(|cell| cell.text.split(' ').next())
         .map(words::key);
     let two = row.filled().count() <= 3
-        && (2..=5).contains(&row.filled().map(|cell| cell.text.split(' ').count()).sum::<usize>());
+        && (2..=5).contains(
+            &row.filled()
+                .map(|cell| cell.text.split(' ').count())
+                .sum::<usize>(),
+        );
     two && matches!(
         first.as_deref(),
         Some("value" | "code" | "option" | "setting" | "wert")
@@ -156,6 +160,11 @@ impl Lists {
         if entry.allowed.is_empty() {
             entry.allowed = disjoint(values.into_iter().map(|value| value..=value));
         }
+        entry.low = entry
+            .allowed
+            .first()
+            .map(|first| Value::Int(*first.start()));
+        entry.high = entry.allowed.last().map(|last| Value::Int(*last.end()));
         let at = self
             .made
             .entry((table.to_owned(), entry.data_type))

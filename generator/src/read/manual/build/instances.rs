@@ -29,6 +29,7 @@ pub(super) struct Letters {
 
 /// A letter, or two that make one number, and where they start in the pattern.
 fn variables<'p>(pattern: &'p str, is_pair: impl Fn(&str) -> bool) -> Vec<(usize, &'p str)> {
+    let letters = pattern.matches(char::is_lowercase).count();
     let mut found = Vec::new();
     let mut at = 0;
     while let Some(letter) = pattern.get(at..=at) {
@@ -36,7 +37,7 @@ fn variables<'p>(pattern: &'p str, is_pair: impl Fn(&str) -> bool) -> Vec<(usize
             .get(at..at + 2)
             .filter(|pair| pair.bytes().all(|byte| byte.is_ascii_lowercase()));
         let name = pair
-            .filter(|pair| pair.ends_with(letter) || is_pair(pair))
+            .filter(|pair| pair.ends_with(letter) || letters == 2 && is_pair(pair))
             .unwrap_or(letter);
         if name.starts_with(char::is_lowercase) {
             found.push((at, name));

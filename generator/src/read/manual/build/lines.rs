@@ -215,6 +215,7 @@ fn range(
     let last = readings
         .clone()
         .find(|last| Some(*last) == count)
+        .or(by_variable.filter(|last| Some(*last) == as_decimal))
         .or(readings.clone().next())?;
     if Some(last) != printed || by_variable.is_some_and(|other| other != last) {
         let message = format!(
