@@ -12,6 +12,8 @@ mod interchange;
 pub mod internal;
 mod read;
 mod report;
+#[cfg(feature = "cli")]
+mod settings;
 mod spec;
 
 pub use build::{Build, Error, Generated, build};

@@ -2,6 +2,7 @@
 
 mod args;
 mod diff;
+mod exercise;
 mod export;
 mod generate;
 mod import;
@@ -13,6 +14,7 @@ mod show;
 use args::{Cli, Command, Source};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
+pub use exercise::exercise;
 use run::Run;
 use std::process::ExitCode;
 

@@ -2,7 +2,13 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod changes;
+#[cfg(feature = "cli")]
+pub(crate) mod csv;
+#[cfg(feature = "cli")]
+pub(crate) mod dbc;
 pub(crate) mod eds;
+#[cfg(feature = "cli")]
+pub(crate) mod html;
 #[cfg(feature = "cli")]
 pub(crate) mod json;
 #[cfg(feature = "cli")]
@@ -11,5 +17,7 @@ pub(crate) mod rust;
 pub(crate) mod spell;
 #[cfg(feature = "cli")]
 pub(crate) mod words;
+#[cfg(feature = "cli")]
+pub(crate) mod xdd;
 #[cfg(feature = "cli")]
 pub(crate) mod yaml;

@@ -58,17 +58,17 @@ pub(super) struct Ranged {
 pub(super) struct Builder<'r> {
     pub(super) report: &'r mut Report,
     pub(super) ranged: HashMap<u16, Ranged>,
-    /// Whether type codes and flags without a prefix are hex, as in an XDD.
-    bare_hex: bool,
+    /// Whether this is an XDD, where codes and flags are bare hex and quotes are part of a string.
+    xml: bool,
 }
 
 impl<'r> Builder<'r> {
-    pub(super) fn new(report: &'r mut Report, bare_hex: bool) -> Self {
+    pub(super) fn new(report: &'r mut Report, xml: bool) -> Self {
         let ranged = HashMap::new();
         Self {
             report,
             ranged,
-            bare_hex,
+            xml,
         }
     }
 
@@ -148,7 +148,7 @@ impl<'r> Builder<'r> {
         };
         let hex = u32::from_str_radix(flags.text, 16)
             .ok()
-            .filter(|_| self.bare_hex);
+            .filter(|_| self.xml);
         hex.or(literal::plain(flags.text)).unwrap_or_else(|| {
             self.warn(
                 "unreadable-value",
@@ -178,7 +178,7 @@ impl<'r> Builder<'r> {
             )
         };
         // Four digits are an index that has lost its prefix.
-        let code = (self.bare_hex || text.len() == 4).then(hex).flatten();
+        let code = (self.xml || text.len() == 4).then(hex).flatten();
         let code = code.or_else(|| literal::plain(text)).or_else(named);
         if let Some(basic) = code.and_then(DataType::from_code) {
             entry.data_type = basic;
@@ -227,6 +227,14 @@ impl<'r> Builder<'r> {
             Some(_) => given?.filled()?,
             None => given?,
         };
+        if self.xml
+            && matches!(
+                entry.data_type,
+                DataType::VisibleString | DataType::UnicodeString
+            )
+        {
+            return Some(Value::Text(given.text.to_owned()));
+        }
         let (value, code, remark) = match literal::value(given.text, entry.data_type) {
             Some((value, None)) => return Some(value),
             Some((value, Some(doubt))) => (Some(value), "doubtful-value", doubt),

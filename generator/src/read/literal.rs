@@ -3,7 +3,7 @@
 use od_model::{DataType, Value};
 
 /// What was read, and a doubt about the reading that the user should hear.
-pub(super) type Reading<T> = (T, Option<String>);
+pub(crate) type Reading<T> = (T, Option<String>);
 
 /// The text before a comment on the same line.
 pub(super) fn uncommented(text: &str) -> &str {
@@ -19,7 +19,7 @@ pub(super) fn unquoted(text: &str) -> &str {
     inner.filter(|inner| !inner.contains('"')).unwrap_or(text)
 }
 
-pub(super) fn hex_digits(text: &str) -> Option<&str> {
+pub(crate) fn hex_digits(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
@@ -29,7 +29,7 @@ fn digits(text: &str, radix: u32) -> Option<i128> {
 }
 
 /// A count, a code or a flag: hex with its prefix, else decimal.
-pub(super) fn plain<T: TryFrom<i128>>(text: &str) -> Option<T> {
+pub(crate) fn plain<T: TryFrom<i128>>(text: &str) -> Option<T> {
     let text = unquoted(uncommented(text));
     let number = match hex_digits(text) {
         Some(hex) => digits(hex, 16),
@@ -53,7 +53,7 @@ pub(super) fn flag(text: &str) -> Option<bool> {
 }
 
 /// Reads a default or a limit; `None` if the text is no value of the type.
-pub(super) fn value(text: &str, data_type: DataType) -> Option<Reading<Value>> {
+pub(crate) fn value(text: &str, data_type: DataType) -> Option<Reading<Value>> {
     let bare = unquoted(uncommented(text));
     match data_type {
         DataType::VisibleString | DataType::UnicodeString => {

@@ -5,7 +5,7 @@ mod detect;
 mod eds;
 mod fields;
 pub(crate) mod limits;
-mod literal;
+pub(crate) mod literal;
 #[cfg(feature = "cli")]
 mod manual;
 mod xdd;

@@ -6,7 +6,7 @@ mod resolve;
 mod schema;
 mod shape;
 mod syntax;
-mod yaml;
+pub(crate) mod yaml;
 
 use crate::read;
 use crate::report::{FileId, Finding, Report};

@@ -14,8 +14,8 @@ const MAX_ALIASED: usize = 200_000;
 
 /// A YAML value. Clones share their content.
 #[derive(Clone, Debug)]
-pub(super) struct Node {
-    pub(super) span: Span,
+pub(crate) struct Node {
+    pub(crate) span: Span,
     pub(super) content: Content,
     /// Whose parameters its names mean: 0 for the device's, or one use of a fragment.
     pub(super) env: u32,
@@ -43,11 +43,11 @@ impl Node {
         Self::new(span, Content::Scalar(text.into(), true))
     }
 
-    pub(super) fn is_null(&self) -> bool {
+    pub(crate) fn is_null(&self) -> bool {
         matches!(self.content, Content::Null)
     }
 
-    pub(super) fn is_map(&self) -> bool {
+    pub(crate) fn is_map(&self) -> bool {
         matches!(self.content, Content::Map(_))
     }
 
@@ -58,7 +58,7 @@ impl Node {
         }
     }
 
-    pub(super) fn as_list(&self) -> Option<&[Node]> {
+    pub(crate) fn as_list(&self) -> Option<&[Node]> {
         match &self.content {
             Content::List(items) => Some(items),
             _ => None,
@@ -66,17 +66,17 @@ impl Node {
     }
 
     /// The text of a scalar.
-    pub(super) fn text(&self) -> Res<&str> {
+    pub(crate) fn text(&self) -> Res<&str> {
         self.as_str().ok_or_else(|| self.expected("a single value"))
     }
 
     /// The text of a map's key, which is always a scalar.
-    pub(super) fn key(&self) -> &str {
+    pub(crate) fn key(&self) -> &str {
         self.as_str().unwrap_or_default()
     }
 
     /// The items of a list; a lone value counts as a list of one.
-    pub(super) fn items(&self) -> &[Node] {
+    pub(crate) fn items(&self) -> &[Node] {
         match &self.content {
             Content::List(items) => items,
             Content::Null => &[],
@@ -85,7 +85,7 @@ impl Node {
     }
 
     /// The pairs of a map, also those whose value is null.
-    pub(super) fn all_pairs(&self) -> &[(Node, Node)] {
+    pub(crate) fn all_pairs(&self) -> &[(Node, Node)] {
         match &self.content {
             Content::Map(pairs) => pairs,
             _ => &[],
@@ -128,7 +128,7 @@ impl Node {
         self.get(key).map_or(&[], Node::items)
     }
 
-    pub(super) fn expected(&self, what: &str) -> Box<Finding> {
+    pub(crate) fn expected(&self, what: &str) -> Box<Finding> {
         let found = match &self.content {
             Content::Null => "nothing".to_owned(),
             Content::Scalar(text, _) => format!("`{}`", text.chars().take(60).collect::<String>()),
@@ -138,7 +138,7 @@ impl Node {
         self.error("wrong-value", format!("expected {what}, found {found}"))
     }
 
-    pub(super) fn error(&self, code: &'static str, message: impl Into<String>) -> Box<Finding> {
+    pub(crate) fn error(&self, code: &'static str, message: impl Into<String>) -> Box<Finding> {
         Finding::error(code, self.span, message).into()
     }
 
@@ -209,7 +209,7 @@ struct Open {
 }
 
 /// Parses the one document in `text`.
-pub(super) fn parse(file: FileId, text: &str) -> Res<Node> {
+pub(crate) fn parse(file: FileId, text: &str) -> Res<Node> {
     let mut offsets = Offsets {
         text,
         ascii: text.is_ascii(),

@@ -137,11 +137,11 @@ impl Lists {
     ) {
         let (Some(list), Some((min, max))) = (self.tables.get(table), entry.data_type.range())
         else {
-            return doubts.raise(
-                "unreadable-range",
-                cell,
-                &format!("table {table} is no plain list of values, so it gives no limits"),
-            );
+            // Other tables give limits that depend on settings, which only a person can write down.
+            if entry.description.is_empty() {
+                entry.description = format!("For its values see table {table} of the manual.");
+            }
+            return;
         };
         let limit =
             |limit: &Option<Value>, or| limit.as_ref().and_then(Value::as_int).unwrap_or(or);
@@ -160,11 +160,7 @@ impl Lists {
         if entry.allowed.is_empty() {
             entry.allowed = disjoint(values.into_iter().map(|value| value..=value));
         }
-        entry.low = entry
-            .allowed
-            .first()
-            .map(|first| Value::Int(*first.start()));
-        entry.high = entry.allowed.last().map(|last| Value::Int(*last.end()));
+
         let at = self
             .made
             .entry((table.to_owned(), entry.data_type))

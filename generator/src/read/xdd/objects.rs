@@ -141,6 +141,18 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                 given
             }
         });
+        let (stated, referred) = (
+            word("accessType"),
+            parameter.map(|parameter| self.access(parameter)),
+        );
+        // The attribute has no rwr or rww; the parameter gives the direction.
+        let direction = referred
+            .map(|access| access.text)
+            .filter(|word| word.starts_with("rw"));
+        let access = match (stated, direction) {
+            (Some(stated), Some(text)) if stated.text == "rw" => Some(Text { text, ..stated }),
+            _ => stated.or(referred),
+        };
         let fields = Fields {
             span: xml.span(node),
             name: word("name")
@@ -154,7 +166,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                 }),
             object_type: word("objectType"),
             data_type: word("dataType").or_else(|| self.data_type(parameter?)),
-            access: word("accessType").or_else(|| Some(self.access(parameter?))),
+            access,
             default: own("defaultValue").or(value(parameter, "defaultValue")),
             configured: own("actualValue").or(value(parameter, "actualValue")),
             low: word("lowLimit").or(value(range, "minValue")),

@@ -203,11 +203,12 @@ impl Letters {
         }
         // `y = A to C` may name the functions that the digits 1 to 3 stand for.
         let narrower = self.narrower(pattern, at, name);
-        let own =
-            own.filter(|(first, _)| narrower.is_empty() || first.starts_with(char::is_numeric));
+        let is_plain =
+            |(first, _): &&Bounds| narrower.is_empty() || first.starts_with(char::is_numeric);
         let stated = own
             .as_ref()
-            .or(usual.filter(|_| narrower.is_empty()))
+            .filter(is_plain)
+            .or(usual.filter(is_plain))
             .or(self.pairs.get(name));
         if let Some(values) = stated.and_then(|bounds| values(bounds, name.len(), draft, doubts)) {
             return values;

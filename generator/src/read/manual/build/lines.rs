@@ -134,6 +134,10 @@ impl<'a> Lines<'a> {
         let is_typed = |facts: &Facts| {
             facts.has(Column::Type) || facts.has(Column::Access) && !rows[0].has(Column::Type)
         };
+        // In a plain list of values, such as a mapping, there is nothing to merge.
+        if !trait_ && !rows[0].has(Column::Type) && !rows[0].has(Column::Access) {
+            return None;
+        }
         let mut lower = line.facts;
         for (facts, distance) in above.iter().rev().zip(1..=u8::MAX) {
             if !trait_ && is_typed(lower) {

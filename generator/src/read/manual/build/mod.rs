@@ -10,11 +10,11 @@ mod values;
 
 use super::cells::column::Column;
 use super::cells::index::Index;
-use super::cells::words;
+use super::cells::{number, words};
 use super::doubts::Doubts;
 use super::draft::{Draft, Layout};
 use super::lists::Lists;
-use super::row::Row;
+use super::row::{Cell, Row};
 use crate::read::limits::{self, MAX_ENTRIES};
 use crate::report::Report;
 use instances::Letters;
@@ -34,6 +34,10 @@ struct Manual {
     /// Whether most objects have a description besides their row in an overview.
     is_detailed: bool,
     decimal_comma: bool,
+    /// The objects that a PDO maps by default.
+    mapped: HashSet<u16>,
+    /// The first sentence that tells how to change the mapping of RPDOs, and of TPDOs.
+    remapping: [Option<Cell>; 2],
 }
 
 /// The objects by ascending index; `None` if they are too many.
@@ -79,12 +83,37 @@ pub(super) fn objects(
         indices: parts.keys().copied().collect(),
         is_detailed: detailed.count() * 2 > parts.len() && listed * 2 > parts.len(),
         decimal_comma: has_decimal_comma(drafts),
+        mapped: mapped(drafts),
+        remapping: ["RPDO", "TPDO"].map(|kind| remapping(rows, kind)),
     };
     let objects = parts.into_iter().filter_map(|(index, mut own)| {
         let mut doubts = Doubts::new(report, format!("{index:04X}h"));
         object::build(index, &mut own, &manual, lists, &mut doubts)
     });
     Some(objects.collect())
+}
+
+fn mapped(drafts: &[Draft]) -> HashSet<u16> {
+    let mappings = drafts.iter().filter(
+        |draft| matches!(draft.index, Index::Span(index, _) if standard::is_mapping(index)),
+    );
+    let defaults = mappings
+        .flat_map(|draft| &draft.entries)
+        .filter_map(|facts| facts.get(Column::Default));
+    defaults
+        .filter_map(|cell| (number::whole(&cell.text)? >> 16).try_into().ok())
+        .collect()
+}
+
+fn remapping(rows: &[Row], kind: &str) -> Option<Cell> {
+    let is_about = |two: &&[Row]| {
+        let told = |row: &Row| {
+            row.cells[0].text.contains("map")
+                && pattern!(r"(?i)procedure.{0,40}re-?map").is_match(&row.cells[0].text)
+        };
+        told(&two[0]) && two.iter().any(|row| row.cells[0].text.contains(kind))
+    };
+    Some(rows.windows(2).find(is_about)?[0].joined())
 }
 
 fn has_decimal_comma(drafts: &[Draft]) -> bool {

@@ -292,11 +292,17 @@ impl<'a> Builder<'a, '_> {
                 .iter()
                 .filter_map(move |part| Some((part, named(part, source)?)))
         });
+        // The heading of a list of a PDO's contents is rather a caption.
+        let listed = all.clone().find(|(part, _)| {
+            standard::is_mapping(self.index) && part.lines.draft.layout == Layout::Overview
+        });
         let own = all
             .clone()
             .find(|(part, name)| !shared(part, name))
             .or(all.clone().next());
-        own.map_or_else(|| format!("Object {:04X}", self.index), |(_, name)| name)
+        listed
+            .or(own)
+            .map_or_else(|| format!("Object {:04X}", self.index), |(_, name)| name)
     }
 
     fn entry(&mut self, object: &Object, sub: u8, highest: u8, lists: &mut Lists) -> Entry {
@@ -421,6 +427,16 @@ fn texts(sources: &Sources<'_>, object: &Object) -> (String, String) {
                 description
             },
         );
+    }
+    // A list of a PDO's contents names what is mapped, and not the mapping entries.
+    if standard::is_mapping(object.index)
+        && sources.cell(Column::Access).is_none()
+        && sources.cell(Column::Type).is_none()
+    {
+        return match sources.address.sub {
+            0 => ("Number of mapped objects".to_owned(), String::new()),
+            sub => (format!("Mapped object {sub}"), String::new()),
+        };
     }
     let alone = sources
         .lines

@@ -28,5 +28,9 @@ pub(super) fn unit(address: Address) -> Option<&'static str> {
 
 /// Whether sub-index 0 counts what is in use, and is not the highest sub-index.
 pub(super) fn counts_use(index: u16) -> bool {
-    matches!(index, 0x1003 | 0x1600..0x1800 | 0x1A00..0x1C00)
+    index == 0x1003 || is_mapping(index)
+}
+
+pub(super) fn is_mapping(index: u16) -> bool {
+    matches!(index, 0x1600..0x1800 | 0x1A00..0x1C00)
 }

@@ -55,6 +55,22 @@ impl<'a> Sources<'a> {
             Some(_) => (own, overview.or(object.filter(|_| column == Column::Type))),
             None => (object.or(overview), overview),
         };
+        // Of two PDO flags the plausible one wins: what is mapped by default or measured is mappable, and a setting is not.
+        let expected = || {
+            self.manual.mapped.contains(&self.address.index)
+                || self
+                    .cell(Column::Access)
+                    .is_some_and(|(cell, _)| words::access(&cell.text) == Some(Access::Ro))
+        };
+        let is_plausible = |found: &Found<'a, T>| {
+            column == Column::Pdo
+                && found.is_some_and(|(_, cell)| words::mappable(&cell.text) == Some(expected()))
+        };
+        let (chosen, rival) = if is_plausible(&rival) && !is_plausible(&chosen) {
+            (rival, chosen)
+        } else {
+            (chosen, rival)
+        };
         let (value, cell) = chosen?;
         if let Some((_, other)) = rival.filter(|(other, _)| *other != value) {
             let message = format!(
@@ -169,6 +185,23 @@ impl<'a> Sources<'a> {
                 cell,
                 &format!("the access {} is read by its first letters", quote(cell)),
             );
+        }
+        let remapping = &self.manual.remapping[usize::from(self.address.index >= 0x1A00)];
+        if let Some(steps) = remapping.as_ref().filter(|_| {
+            standard::is_mapping(self.address.index) && self.cell(Column::Access).is_none()
+        }) && found.is_none_or(|(access, _)| !access.is_writable())
+        {
+            let message = format!(
+                "the mapping is not listed as writable, but line {} tells how to change it; it is read as rw",
+                steps.line
+            );
+            doubts.against(
+                "manual-conflict",
+                found.map_or(self.place, |(_, cell)| cell),
+                Some(steps),
+                &message,
+            );
+            return Access::Rw;
         }
         found
             .map(|(access, _)| access)

@@ -187,6 +187,14 @@ impl<'a> Sources<'a> {
                 &format!("the default is blank, and is taken from line {}", cell.line),
             );
         }
+        if found.is_none()
+            && shifted.is_none()
+            && standard::is_mapping(self.address.index)
+            && self.line().is_some()
+            && self.cell(Column::Access).is_none()
+        {
+            doubts.raise("blank-cell", self.place, "this mapping entry has no value");
+        }
         if let Some(found) = shifted.or(found) {
             entry.default_span = found.0.span;
             entry.default = self.value("default", found, entry, doubts);

@@ -43,6 +43,9 @@ struct Pair {
 fn pairs(row: &Row) -> Vec<Pair> {
     let mut cells: Vec<_> = row.filled().cloned().collect();
     let label = |cell: &Cell| Column::of_heading(&cell.text);
+    if let Some(split) = row.lone().and_then(run_on) {
+        cells = split;
+    }
     if cells.len() >= 4 && cells.iter().step_by(2).all(|cell| label(cell).is_some()) {
         let pair = |two: &[Cell]| {
             Some(Pair {
@@ -56,9 +59,18 @@ fn pairs(row: &Row) -> Vec<Pair> {
     if let Some(column) =
         label(&cells[0]).filter(|_| cells.len() > 1 || !cells[0].text.contains(['(', '[']))
     {
+        let mut values = cells.split_off(1);
+        // A stray separator may cut a remark in brackets in two.
+        if let [first, second] = &mut values[..]
+            && first.text.contains('(')
+            && !first.text.contains(')')
+        {
+            first.append(&second.text);
+            values.pop();
+        }
         return vec![Pair {
             column,
-            values: cells.split_off(1),
+            values,
             apart: true,
         }];
     }
@@ -89,6 +101,31 @@ fn pairs(row: &Row) -> Vec<Pair> {
         values: cells,
         apart,
     }]
+}
+
+/// The labels and values of a description that has been run together into one line.
+fn run_on(line: &Cell) -> Option<Vec<Cell>> {
+    let labels = pattern!(
+        r"\b(?:Sub-[Ii]ndex|Index|Name|Object (?:[Tt]ype|[Cc]ode)|Data [Tt]ype|Description|Access|PDO [Mm]apping|Value [Rr]ange|Default [Vv]alue) "
+    );
+    let found = labels
+        .find_iter(&line.text)
+        .skip_while(|label| !label.as_str().ends_with("ndex "));
+    let found: Vec<_> = line
+        .text
+        .contains("ndex ")
+        .then(|| found.collect())
+        .filter(|found: &Vec<_>| found.len() >= 4)?;
+    let ends = found
+        .iter()
+        .skip(1)
+        .map(|next| next.start())
+        .chain([line.text.len()]);
+    let cells = found
+        .iter()
+        .zip(ends)
+        .flat_map(|(label, end)| [label.as_str(), &line.text[label.end()..end]]);
+    Some(cells.map(|text| line.with(text.trim())).collect())
 }
 
 impl Scanner<'_> {

@@ -16,6 +16,8 @@ use table::Table;
 
 /// How many lines before a pattern may give its letters their values.
 const PROSE_LINES: usize = 8;
+/// The most rows in a list of a PDO's contents.
+const MAX_MAPPING: usize = 68;
 
 struct Scanner<'a> {
     rows: &'a [Row],
@@ -104,6 +106,15 @@ impl Scanner<'_> {
             let message = "this row looks like an entry, but its index or its table's headings cannot be read";
             report.push(Finding::warning("unread-row", row.joined().span, message));
         }
+    }
+
+    /// A heading that a conversion has put under its table, where another heading follows it at once.
+    fn heading_below(&self) -> Option<Heading> {
+        let mut pairs = self.rows[self.at..].windows(2).take(MAX_MAPPING);
+        let two = pairs
+            .find(|two| is_section(&two[0]))
+            .filter(|two| is_section(&two[1]))?;
+        heading(&two[0])
     }
 
     fn begin(&mut self, index: Index, cell: Cell, layout: Layout) -> &mut Draft {

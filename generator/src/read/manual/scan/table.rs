@@ -29,6 +29,13 @@ impl Scanner<'_> {
             .table
             .as_ref()
             .is_some_and(|table| table.open && table.header.columns == header.columns);
+        if !header.has(Column::Index)
+            && !header.has(Column::Access)
+            && self.heading.is_none()
+            && self.block.is_none()
+        {
+            self.heading = self.heading_below();
+        }
         // A table without indices is about the object that was named last.
         let described =
             !header.has(Column::Index) && self.heading.is_none() && !self.drafts.is_empty();

@@ -1,0 +1,42 @@
+//! One node's settings: read by name, put into an order that the device accepts, and written out.
+
+mod file;
+mod names;
+mod order;
+
+pub(crate) use file::read;
+pub(crate) use order::{Sequence, Step, sequence};
+
+use od_model::{Address, Device, Span, Value};
+use std::collections::BTreeMap;
+
+/// The value that each entry is to have, and where that is said.
+pub(crate) type Wanted = BTreeMap<Address, (Value, Span)>;
+
+/// Takes the configured values of the writable entries out of a device, which leaves it as it comes from the factory.
+pub(crate) fn take_configured(device: &mut Device) -> Wanted {
+    let mut wanted = Wanted::new();
+    for object in &mut device.objects {
+        for entry in object
+            .entries
+            .iter_mut()
+            .filter(|entry| entry.access.is_writable())
+        {
+            let value = entry.configured.take().map(|value| (value, entry.span));
+            wanted.extend(value.map(|value| (Address::new(object.index, entry.sub), value)));
+        }
+    }
+    wanted
+}
+
+/// The concise DCF of CiA 302: a count, and the index, sub-index, size and data of each write.
+pub(crate) fn concise(steps: &[Step]) -> Vec<u8> {
+    let mut bytes = (steps.len() as u32).to_le_bytes().to_vec();
+    for Step { address, data } in steps {
+        bytes.extend(address.index.to_le_bytes());
+        bytes.push(address.sub);
+        bytes.extend((data.len() as u32).to_le_bytes());
+        bytes.extend(data);
+    }
+    bytes
+}
