@@ -90,7 +90,7 @@ pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profil
             .unwrap_or(127),
         bit_rate: bit_rate.unwrap_or(*usual.unwrap_or(&rates[0])).index(),
         bit_rates: rates.iter().fold(0, |all, rate| all | 1 << rate.index()),
-        lss_restarts: false,
+        lss_restarts: device.info.lss_restarts,
         // Whether a mapping is fixed is left to the access of its entries.
         granularity: match info.granularity {
             None => 1,

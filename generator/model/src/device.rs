@@ -25,6 +25,8 @@ pub struct Info {
     /// In kbit/s, ascending.
     pub bit_rates: Vec<u16>,
     pub lss: bool,
+    /// Whether leaving the LSS configuration state with a new node-ID resets the communication.
+    pub lss_restarts: bool,
     /// The finest PDO mapping in bits, 0 for a fixed one; `None` where the source does not say.
     pub granularity: Option<u8>,
     /// The type codes, 1 to 7, that an RPDO may map as padding.

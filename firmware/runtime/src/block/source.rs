@@ -58,6 +58,12 @@ impl Source {
         self.value.real(&context.od, 0)
     }
 
+    /// The value of its `fault` entry, unless that is 0.
+    #[inline]
+    pub fn fault_level(&self, context: &Context<'_>) -> Option<i32> {
+        Some(self.fault.int(&context.od, 0)).filter(|level| *level != 0)
+    }
+
     /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline.
     #[inline]
     pub fn is_faulty(&self, context: &Context<'_>) -> bool {

@@ -34,7 +34,7 @@ impl Resolver<'_> {
             .map_or(node.clone(), |offered| {
                 Shape::Keyed(&Shape::Any).merge(offered, node)
             });
-        let kind = self.int(node.require("kind")?, outer)?;
+        let kind = self.kind(node.require("kind")?)?;
         let first: u8 = self.int_of(node, "first", outer)?.unwrap_or(1);
         let channels = self.groups[group].channels;
         let count = self
@@ -57,6 +57,12 @@ impl Resolver<'_> {
             )
         };
         (1..=count).map(source).collect()
+    }
+
+    /// A number, or a member of the enum `Source` if there is one, else of any enum.
+    fn kind(&self, node: &Node) -> Res<u8> {
+        let kind = self.constant(node, Scope::default(), self.enum_names.get("Source").copied())?;
+        u8::try_from(kind).map_err(|_| node.expected("a number from 0 to 255"))
     }
 
     fn source(&self, keys: &Node, kind: u8, number: u8, scope: Scope<'_>) -> Res<Source> {

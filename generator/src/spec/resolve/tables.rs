@@ -395,7 +395,7 @@ impl Resolver<'_> {
         }
     }
 
-    /// The first or last number of a kind of source; 0 for a kind that has none.
+    /// The first or last number of a kind of source; nothing for a kind that has none.
     pub(super) fn source_numbers(&self, kind: Expr, last: bool, at: &Node) -> Typed {
         let mut derived = self.derived_tables.borrow_mut();
         let table = *derived.entry(Derived::SourceNumbers).or_insert_with(|| {
@@ -406,15 +406,15 @@ impl Resolver<'_> {
                     .or_insert((source.number, source.number));
                 (*first, *last) = (source.number.min(*first), source.number.max(*last));
             }
-            let row = |key: Pattern, (first, last): (u8, u8)| Row {
+            let row = |key: Pattern, ends: [Option<u8>; 2]| Row {
                 keys: vec![key],
-                cells: [first, last].map(|end| (Some(end.into()), at.span)).into(),
+                cells: ends.map(|end| (end.map(i64::from), at.span)).into(),
                 span: at.span,
             };
             let rows = ends
                 .into_iter()
-                .map(|(kind, ends)| row(vec![kind..=kind], ends))
-                .chain([row(Vec::new(), (0, 0))])
+                .map(|(kind, ends)| row(vec![kind..=kind], [Some(ends.0), Some(ends.1)]))
+                .chain([row(Vec::new(), [None; 2])])
                 .collect();
             self.add_table(Table {
                 name: String::new(),

@@ -1,0 +1,62 @@
+//! What a board has once: its own measurements, and a reference voltage.
+
+use crate::signal::FAULTY;
+use od_runtime::block::{Block, Context, Num, Real};
+use od_runtime::pins::Drive;
+
+/// Publishes the supply, the temperature and the state of the bus.
+#[derive(Debug)]
+pub struct Measurements {
+    /// Result, in volts.
+    pub supply: Real,
+    /// Result, in degrees Celsius.
+    pub temperature: Real,
+    /// Result: not zero while a heartbeat or life guarding has timed out, or a port is bus-off.
+    /// It serves as the fault of values that come from the bus.
+    pub bus_lost: Num,
+}
+
+/// The last readings, so that a chip without a floating-point unit converts only new ones.
+#[derive(Debug, Default)]
+pub struct Readings(Option<[i32; 2]>);
+
+impl Block for Measurements {
+    type State = Readings;
+
+    fn configure(&self, _: usize, state: &mut Readings, _: &mut Context<'_>) {
+        state.0 = None;
+    }
+
+    fn tick(&self, channel: usize, state: &mut Readings, context: &mut Context<'_>) {
+        let readings = [context.pins().supply(), context.pins().temperature()];
+        if state.0.replace(readings) != Some(readings) {
+            self.supply.set(context, channel, readings[0] as f32 / 1000.0);
+            self.temperature.set(context, channel, readings[1] as f32 / 10.0);
+        }
+        self.bus_lost.set(context, channel, if context.communication_lost() { FAULTY } else { 0 });
+    }
+}
+
+/// A supply for sensors, which is on in every NMT state.
+#[derive(Debug)]
+pub struct Reference {
+    /// The output that carries it.
+    pub pin: Num,
+    /// The voltage.
+    pub millivolts: Num,
+}
+
+#[derive(Debug, Default)]
+pub struct Setting(u8, Drive);
+
+impl Block for Reference {
+    type State = Setting;
+
+    fn configure(&self, channel: usize, state: &mut Setting, context: &mut Context<'_>) {
+        *state = Setting(self.pin.get(context, channel).try_into().unwrap_or(0), Drive::Voltage(self.millivolts.get(context, channel)));
+    }
+
+    fn tick(&self, _: usize, state: &mut Setting, context: &mut Context<'_>) {
+        context.pins().drive(state.0, state.1);
+    }
+}

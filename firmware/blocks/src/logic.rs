@@ -1,0 +1,122 @@
+//! Programmable logic: conditions choose one of three lookup tables.
+
+use crate::compare::{Comparison, Condition};
+use crate::fixed::Line;
+use crate::signal::Signal;
+use od_runtime::block::{Block, ChoiceList, Context, List, Num};
+
+const TABLES: usize = 3;
+const CONDITIONS: usize = 3;
+
+/// How a table's three conditions combine. An error is false. An unused condition is true for `All` alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combination {
+    /// The table is chosen whenever it is reached.
+    #[default]
+    Always,
+    /// All three.
+    All,
+    /// Any of the three.
+    Any,
+    /// The first two, or the third.
+    BothOrThird,
+    /// One of the first two, and the third.
+    EitherAndThird,
+}
+
+/// Passes on the first of three tables whose conditions hold, or else the first.
+#[derive(Debug)]
+pub struct Logic {
+    /// Whether the block runs.
+    pub enable: Num,
+    /// The kind of control source that the lookup tables are.
+    pub table_kind: Num,
+    /// The numbers of the three tables.
+    pub tables: List,
+    /// How each table's conditions combine.
+    pub combinations: ChoiceList<Combination>,
+    /// For each of the nine conditions, table by table: the kind of its first argument.
+    pub first_kinds: List,
+    /// The numbers of the first arguments.
+    pub first_numbers: List,
+    /// The kinds of the second arguments.
+    pub second_kinds: List,
+    /// The numbers of the second arguments.
+    pub second_numbers: List,
+    /// The operators.
+    pub operators: ChoiceList<Comparison>,
+    /// Result: the number of the chosen table.
+    pub selected: Num,
+    /// Result: its output in tenths of a percent of its range.
+    pub output: Num,
+    /// Result: not zero while the output is faulty.
+    pub faulty: Num,
+}
+
+#[derive(Debug, Default)]
+pub struct State {
+    enabled: bool,
+    options: [Candidate; TABLES],
+}
+
+#[derive(Debug, Default)]
+struct Candidate {
+    number: i32,
+    table: Option<Signal>,
+    percent: Line,
+    combination: Combination,
+    conditions: [Condition; CONDITIONS],
+}
+
+impl Candidate {
+    fn is_chosen(&self, context: &Context<'_>) -> bool {
+        let holds = |at: usize| match &self.conditions[at] {
+            Condition { arguments: [Some(a), Some(b)], operator } => {
+                operator.holds(a.value(context), b.value(context)) && !a.is_faulty(context) && !b.is_faulty(context)
+            }
+            _ => self.combination == Combination::All,
+        };
+        match self.combination {
+            Combination::Always => true,
+            Combination::All => (0..CONDITIONS).all(holds),
+            Combination::Any => (0..CONDITIONS).any(holds),
+            Combination::BothOrThird => (holds(0) && holds(1)) || holds(2),
+            Combination::EitherAndThird => (holds(0) || holds(1)) && holds(2),
+        }
+    }
+}
+
+impl Block for Logic {
+    type State = State;
+
+    fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
+        state.enabled = self.enable.get(context, channel) != 0;
+        if !state.enabled {
+            self.output.set(context, channel, 0);
+            return self.faulty.set(context, channel, 0);
+        }
+        let arguments = [[&self.first_kinds, &self.first_numbers], [&self.second_kinds, &self.second_numbers]];
+        for (at, option) in state.options.iter_mut().enumerate() {
+            option.number = self.tables.get(context, channel, at);
+            option.table = Signal::find(context, self.table_kind.get(context, channel), option.number);
+            option.percent = option.table.and_then(|table| table.range()).map(|range| Line::new(range, [0, 1000])).unwrap_or_default();
+            option.combination = self.combinations.get(context, channel, at).unwrap_or_default();
+            for (offset, condition) in option.conditions.iter_mut().enumerate() {
+                *condition = Condition::read(context, channel, at * CONDITIONS + offset, arguments, &self.operators);
+            }
+        }
+    }
+
+    fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
+        if !state.enabled {
+            return;
+        }
+        let chosen = state.options.iter().find(|option| option.is_chosen(context)).unwrap_or(&state.options[0]);
+        let passed = |table: &Signal| (chosen.percent.held(table.value(context)), table.passed_fault(context));
+        let (output, fault) = chosen.table.as_ref().map_or((0, 0), passed);
+        self.selected.set(context, channel, chosen.number);
+        self.output.set(context, channel, output);
+        self.faulty.set(context, channel, fault);
+    }
+}
