@@ -24,7 +24,10 @@ impl Average {
         self.sum += i32::from(sample);
         self.count += 1;
         if self.count >= window.min(Self::MAX_WINDOW) {
-            *self = Self { mean: Some(divide(self.sum, self.count)), ..Self::default() };
+            *self = Self {
+                mean: Some(divide(self.sum, self.count)),
+                ..Self::default()
+            };
         }
         *self.mean.get_or_insert(sample.into())
     }

@@ -30,10 +30,20 @@ impl Block for Measurements {
     fn tick(&self, channel: usize, state: &mut Readings, context: &mut Context<'_>) {
         let readings = [context.pins().supply(), context.pins().temperature()];
         if state.0.replace(readings) != Some(readings) {
-            self.supply.set(context, channel, readings[0] as f32 / 1000.0);
-            self.temperature.set(context, channel, readings[1] as f32 / 10.0);
+            self.supply
+                .set(context, channel, readings[0] as f32 / 1000.0);
+            self.temperature
+                .set(context, channel, readings[1] as f32 / 10.0);
         }
-        self.bus_lost.set(context, channel, if context.communication_lost() { FAULTY } else { 0 });
+        self.bus_lost.set(
+            context,
+            channel,
+            if context.communication_lost() {
+                FAULTY
+            } else {
+                0
+            },
+        );
     }
 }
 
@@ -53,7 +63,10 @@ impl Block for Reference {
     type State = Setting;
 
     fn configure(&self, channel: usize, state: &mut Setting, context: &mut Context<'_>) {
-        *state = Setting(self.pin.get(context, channel).try_into().unwrap_or(0), Drive::Voltage(self.millivolts.get(context, channel)));
+        *state = Setting(
+            self.pin.get(context, channel).try_into().unwrap_or(0),
+            Drive::Voltage(self.millivolts.get(context, channel)),
+        );
     }
 
     fn tick(&self, _: usize, state: &mut Setting, context: &mut Context<'_>) {

@@ -50,9 +50,16 @@ pub(crate) struct Condition {
 
 impl Condition {
     /// One element of a block's lists: each argument's kinds and numbers, and the operators.
-    pub(crate) fn read(context: &Context<'_>, channel: usize, element: usize, arguments: [[&List; 2]; 2], operators: &ChoiceList<Comparison>) -> Self {
+    pub(crate) fn read(
+        context: &Context<'_>,
+        channel: usize,
+        element: usize,
+        arguments: [[&List; 2]; 2],
+        operators: &ChoiceList<Comparison>,
+    ) -> Self {
         Self {
-            arguments: arguments.map(|[kinds, numbers]| Signal::listed(context, channel, element, kinds, numbers)),
+            arguments: arguments
+                .map(|[kinds, numbers]| Signal::listed(context, channel, element, kinds, numbers)),
             operator: operators.get(context, channel, element).unwrap_or_default(),
         }
     }

@@ -49,18 +49,35 @@ impl Block for Conditional {
     type State = State;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
-        state.join = self.join.get(context, channel).filter(|_| self.enable.get(context, channel) != 0);
+        state.join = self
+            .join
+            .get(context, channel)
+            .filter(|_| self.enable.get(context, channel) != 0);
         if state.join.is_none() {
             return self.output.set(context, channel, 0);
         }
-        let arguments = [[&self.first_kinds, &self.first_numbers], [&self.second_kinds, &self.second_numbers]];
-        state.conditions = [0, 1].map(|at| Condition::read(context, channel, at, arguments, &self.operators));
+        let arguments = [
+            [&self.first_kinds, &self.first_numbers],
+            [&self.second_kinds, &self.second_numbers],
+        ];
+        state.conditions =
+            [0, 1].map(|at| Condition::read(context, channel, at, arguments, &self.operators));
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let Some(join) = state.join else { return };
-        let value = |argument: &Option<Signal>| argument.as_ref().filter(|signal| !signal.is_faulty(context)).map_or(0, |signal| signal.value(context));
-        let [a, b] = state.conditions.each_ref().map(|condition| condition.operator.holds(value(&condition.arguments[0]), value(&condition.arguments[1])));
+        let value = |argument: &Option<Signal>| {
+            argument
+                .as_ref()
+                .filter(|signal| !signal.is_faulty(context))
+                .map_or(0, |signal| signal.value(context))
+        };
+        let [a, b] = state.conditions.each_ref().map(|condition| {
+            condition.operator.holds(
+                value(&condition.arguments[0]),
+                value(&condition.arguments[1]),
+            )
+        });
         let output = match join {
             Join::Or => a || b,
             Join::And => a && b,

@@ -5,7 +5,18 @@ pub(crate) const DIGITS: i32 = 4;
 /// 100 %, for fractions.
 pub(crate) const FULL: i32 = 1_000_000;
 
-const POWERS: [i32; 10] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+const POWERS: [i32; 10] = [
+    1,
+    10,
+    100,
+    1_000,
+    10_000,
+    100_000,
+    1_000_000,
+    10_000_000,
+    100_000_000,
+    1_000_000_000,
+];
 
 pub(crate) fn saturate(value: i64) -> i32 {
     value.clamp(i32::MIN.into(), i32::MAX.into()) as i32
@@ -57,14 +68,21 @@ impl Shift {
 /// A real number in the form in which blocks pass values. It is exact, which a product of floats is not.
 pub(crate) fn from_real(value: f32) -> i32 {
     let bits = value.to_bits();
-    let (exponent, scaled) = ((bits >> 23) as u8, u64::from(bits & 0x7F_FFFF | 0x80_0000) * 10_000);
+    let (exponent, scaled) = (
+        (bits >> 23) as u8,
+        u64::from(bits & 0x7F_FFFF | 0x80_0000) * 10_000,
+    );
     let size = match exponent {
         _ if value.is_nan() => 0,
         ..100 => 0,
         100..150 => saturate(((scaled >> (149 - exponent)) as i64 + 1) >> 1),
         _ => i32::MAX,
     };
-    if value.is_sign_negative() { -size } else { size }
+    if value.is_sign_negative() {
+        -size
+    } else {
+        size
+    }
 }
 
 /// A straight line through two points, which needs no division once it is made.
@@ -79,9 +97,22 @@ impl Line {
     const SHIFT: u32 = 30;
 
     pub(crate) fn new(x: [i32; 2], y: [i32; 2]) -> Self {
-        let (x, y) = if x[0] <= x[1] { (x, y) } else { ([x[1], x[0]], [y[1], y[0]]) };
-        let (run, rise) = (i64::from(x[1]) - i64::from(x[0]), (i64::from(y[1]) - i64::from(y[0])) << Self::SHIFT);
-        Self { x, y, slope: (rise + run / 2 * rise.signum()).checked_div(run).unwrap_or(0) }
+        let (x, y) = if x[0] <= x[1] {
+            (x, y)
+        } else {
+            ([x[1], x[0]], [y[1], y[0]])
+        };
+        let (run, rise) = (
+            i64::from(x[1]) - i64::from(x[0]),
+            (i64::from(y[1]) - i64::from(y[0])) << Self::SHIFT,
+        );
+        Self {
+            x,
+            y,
+            slope: (rise + run / 2 * rise.signum())
+                .checked_div(run)
+                .unwrap_or(0),
+        }
     }
 
     /// The line, held at its end points.
@@ -116,22 +147,55 @@ mod tests {
 
     #[test]
     fn reals_convert_exactly_and_saturate() {
-        let reals = [0.0, 0.1, -12.25, 29_999.0, 0.000_04, 0.000_06, 1e9, f32::NEG_INFINITY, f32::NAN];
-        assert_eq!(reals.map(from_real), [0, 1000, -122_500, 299_990_000, 0, 1, i32::MAX, -i32::MAX, 0]);
+        let reals = [
+            0.0,
+            0.1,
+            -12.25,
+            29_999.0,
+            0.000_04,
+            0.000_06,
+            1e9,
+            f32::NEG_INFINITY,
+            f32::NAN,
+        ];
+        assert_eq!(
+            reals.map(from_real),
+            [0, 1000, -122_500, 299_990_000, 0, 1, i32::MAX, -i32::MAX, 0]
+        );
     }
 
     #[test]
     fn a_line_holds_or_extends_and_takes_any_points() {
         let line = Line::new([4500, 500], [2100, -400]);
-        assert_eq!([0, 2500, 5000].map(|x| (line.held(x), line.extended(x))), [(-400, -712), (850, 850), (2100, 2413)]);
-        assert_eq!(Line::new([i32::MIN, i32::MAX], [i32::MAX, i32::MIN]).held(i32::MAX - 1), i32::MIN + 1);
-        assert_eq!(Line::new([0, 1], [0, i32::MAX]).extended(i32::MIN), i32::MIN);
+        assert_eq!(
+            [0, 2500, 5000].map(|x| (line.held(x), line.extended(x))),
+            [(-400, -712), (850, 850), (2100, 2413)]
+        );
+        assert_eq!(
+            Line::new([i32::MIN, i32::MAX], [i32::MAX, i32::MIN]).held(i32::MAX - 1),
+            i32::MIN + 1
+        );
+        assert_eq!(
+            Line::new([0, 1], [0, i32::MAX]).extended(i32::MIN),
+            i32::MIN
+        );
         assert_eq!([4, 6].map(|x| Line::new([5, 5], [1, 2]).held(x)), [1, 2]);
     }
 
     #[test]
     fn division_rounds_to_the_nearest() {
-        assert_eq!([mul_div(5, 1, 2), mul_div(-5, 1, 2), mul_div(5, 1, -2), mul_div(1, 1, 0)], [3, -3, -3, 0]);
-        assert_eq!((Shift::new(3, 1).apply(-1250), Shift::new(0, 9).apply(3)), (-13, i32::MAX));
+        assert_eq!(
+            [
+                mul_div(5, 1, 2),
+                mul_div(-5, 1, 2),
+                mul_div(5, 1, -2),
+                mul_div(1, 1, 0)
+            ],
+            [3, -3, -3, 0]
+        );
+        assert_eq!(
+            (Shift::new(3, 1).apply(-1250), Shift::new(0, 9).apply(3)),
+            (-13, i32::MAX)
+        );
     }
 }

@@ -48,12 +48,26 @@ struct Switch {
 impl Switch {
     fn configure(&mut self, signal: Option<Signal>, percentages: [f32; 2]) {
         // A percentage with four decimals is a fraction of `FULL`.
-        let line = Line::new([0, FULL], signal.and_then(|signal| signal.range()).unwrap_or([0, FULL]));
-        *self = Self { signal, thresholds: percentages.map(|percent| line.held(from_real(percent))), on: self.on && signal.is_some() };
+        let line = Line::new(
+            [0, FULL],
+            signal
+                .and_then(|signal| signal.range())
+                .unwrap_or([0, FULL]),
+        );
+        *self = Self {
+            signal,
+            thresholds: percentages.map(|percent| line.held(from_real(percent))),
+            on: self.on && signal.is_some(),
+        };
     }
 
     fn read(&mut self, context: &Context<'_>) -> bool {
-        if let Some(value) = self.signal.as_ref().filter(|signal| !signal.is_faulty(context)).map(|signal| signal.value(context)) {
+        if let Some(value) = self
+            .signal
+            .as_ref()
+            .filter(|signal| !signal.is_faulty(context))
+            .map(|signal| signal.value(context))
+        {
             self.on = value > self.thresholds[1] || (self.on && value >= self.thresholds[0]);
         }
         self.on
@@ -70,8 +84,14 @@ impl Block for Latch {
             return self.output.set(context, channel, 0);
         }
         let percentages = |ends: [&Real; 2]| ends.map(|end| end.get(context, channel));
-        state.reset.configure(Signal::of(context, channel, &self.reset_kind, &self.reset_number), percentages([&self.reset_off, &self.reset_on]));
-        state.set.configure(Signal::of(context, channel, &self.set_kind, &self.set_number), percentages([&self.set_off, &self.set_on]));
+        state.reset.configure(
+            Signal::of(context, channel, &self.reset_kind, &self.reset_number),
+            percentages([&self.reset_off, &self.reset_on]),
+        );
+        state.set.configure(
+            Signal::of(context, channel, &self.set_kind, &self.set_number),
+            percentages([&self.set_off, &self.set_on]),
+        );
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {

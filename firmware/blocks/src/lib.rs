@@ -30,7 +30,8 @@ pub use logic::{Combination, Logic};
 pub use math::{Math, MathForm, Operator};
 pub use od_runtime::pins::Pull;
 pub use output::{
-    ControlResponse, EnableResponse, FaultMode, Output, OutputType, OverrideResponse, Polarity, Profile, ProfileOutput, SignalType,
+    ControlResponse, EnableResponse, FaultMode, Output, OutputType, OverrideResponse, Polarity,
+    Profile, ProfileOutput, SignalType,
 };
 pub use pid::{Pid, PidResponse};
 pub use supervision::{Supervision, Watch};

@@ -72,8 +72,13 @@ struct Candidate {
 impl Candidate {
     fn is_chosen(&self, context: &Context<'_>) -> bool {
         let holds = |at: usize| match &self.conditions[at] {
-            Condition { arguments: [Some(a), Some(b)], operator } => {
-                operator.holds(a.value(context), b.value(context)) && !a.is_faulty(context) && !b.is_faulty(context)
+            Condition {
+                arguments: [Some(a), Some(b)],
+                operator,
+            } => {
+                operator.holds(a.value(context), b.value(context))
+                    && !a.is_faulty(context)
+                    && !b.is_faulty(context)
             }
             _ => self.combination == Combination::All,
         };
@@ -96,14 +101,34 @@ impl Block for Logic {
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         }
-        let arguments = [[&self.first_kinds, &self.first_numbers], [&self.second_kinds, &self.second_numbers]];
+        let arguments = [
+            [&self.first_kinds, &self.first_numbers],
+            [&self.second_kinds, &self.second_numbers],
+        ];
         for (at, option) in state.options.iter_mut().enumerate() {
             option.number = self.tables.get(context, channel, at);
-            option.table = Signal::find(context, self.table_kind.get(context, channel), option.number);
-            option.percent = option.table.and_then(|table| table.range()).map(|range| Line::new(range, [0, 1000])).unwrap_or_default();
-            option.combination = self.combinations.get(context, channel, at).unwrap_or_default();
+            option.table = Signal::find(
+                context,
+                self.table_kind.get(context, channel),
+                option.number,
+            );
+            option.percent = option
+                .table
+                .and_then(|table| table.range())
+                .map(|range| Line::new(range, [0, 1000]))
+                .unwrap_or_default();
+            option.combination = self
+                .combinations
+                .get(context, channel, at)
+                .unwrap_or_default();
             for (offset, condition) in option.conditions.iter_mut().enumerate() {
-                *condition = Condition::read(context, channel, at * CONDITIONS + offset, arguments, &self.operators);
+                *condition = Condition::read(
+                    context,
+                    channel,
+                    at * CONDITIONS + offset,
+                    arguments,
+                    &self.operators,
+                );
             }
         }
     }
@@ -112,8 +137,17 @@ impl Block for Logic {
         if !state.enabled {
             return;
         }
-        let chosen = state.options.iter().find(|option| option.is_chosen(context)).unwrap_or(&state.options[0]);
-        let passed = |table: &Signal| (chosen.percent.held(table.value(context)), table.passed_fault(context));
+        let chosen = state
+            .options
+            .iter()
+            .find(|option| option.is_chosen(context))
+            .unwrap_or(&state.options[0]);
+        let passed = |table: &Signal| {
+            (
+                chosen.percent.held(table.value(context)),
+                table.passed_fault(context),
+            )
+        };
         let (output, fault) = chosen.table.as_ref().map_or((0, 0), passed);
         self.selected.set(context, channel, chosen.number);
         self.output.set(context, channel, output);

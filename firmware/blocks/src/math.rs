@@ -12,10 +12,25 @@ const FUNCTIONS: usize = INPUTS - 1;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the names say it all")]
 pub enum Operator {
-    Equal, NotEqual, Greater, AtLeast, Less, AtMost, Or, Nor, And, Nand, Xor, Xnor,
+    Equal,
+    NotEqual,
+    Greater,
+    AtLeast,
+    Less,
+    AtMost,
+    Or,
+    Nor,
+    And,
+    Nand,
+    Xor,
+    Xnor,
     #[default]
     Add,
-    Subtract, Multiply, Divide, Min, Max,
+    Subtract,
+    Multiply,
+    Divide,
+    Min,
+    Max,
 }
 
 /// How the operators of a [`Math`] block take its inputs.
@@ -144,8 +159,11 @@ impl State {
     fn pairs(&mut self, context: &Context<'_>) -> i32 {
         let mut last = 0;
         for function in 0..self.results.len() {
-            let operands = self.input(2 * function, context).zip(self.input(2 * function + 1, context));
-            let result = operands.map(|(a, b)| self.arithmetic.apply(self.operators[function], a, b));
+            let operands = self
+                .input(2 * function, context)
+                .zip(self.input(2 * function + 1, context));
+            let result =
+                operands.map(|(a, b)| self.arithmetic.apply(self.operators[function], a, b));
             self.results[function] = result.unwrap_or(0);
             last = result.unwrap_or(last);
         }
@@ -156,7 +174,9 @@ impl State {
         let mut result = None;
         for at in 0..INPUTS {
             match (result, self.input(at, context)) {
-                (Some(a), Some(b)) => result = Some(self.arithmetic.apply(self.operators[at - 1], a, b)),
+                (Some(a), Some(b)) => {
+                    result = Some(self.arithmetic.apply(self.operators[at - 1], a, b))
+                }
                 (None, first @ Some(_)) => result = first,
                 (_, None) if skips => {}
                 (_, None) => break,
@@ -169,12 +189,16 @@ impl State {
 impl Math {
     fn operand(&self, channel: usize, at: usize, context: &Context<'_>) -> Operand {
         let get = |list: &List| list.get(context, channel, at);
-        let own = get(&self.kinds) == self.own_kind.get(context, channel) && get(&self.numbers) == crate::pin(channel).into();
+        let own = get(&self.kinds) == self.own_kind.get(context, channel)
+            && get(&self.numbers) == crate::pin(channel).into();
         if let (true, function @ 1..=3) = (own, get(&self.functions)) {
             return Operand::Function(function as usize - 1, get(&self.gains));
         }
-        let Some(signal) = Signal::listed(context, channel, at, &self.kinds, &self.numbers) else { return Operand::Unused };
-        let range = [&self.lows, &self.highs].map(|end| Shift::from_digits(get(&self.digits)).apply(get(end)));
+        let Some(signal) = Signal::listed(context, channel, at, &self.kinds, &self.numbers) else {
+            return Operand::Unused;
+        };
+        let range = [&self.lows, &self.highs]
+            .map(|end| Shift::from_digits(get(&self.digits)).apply(get(end)));
         Operand::Source(signal, Line::new(range, [0, percent(get(&self.gains))]))
     }
 }
@@ -184,15 +208,27 @@ impl Block for Math {
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let get = |setting: &Num| setting.get(context, channel);
-        state.form = self.form.get(context, channel).filter(|_| get(&self.enable) != 0);
+        state.form = self
+            .form
+            .get(context, channel)
+            .filter(|_| get(&self.enable) != 0);
         if state.form.is_none() {
             state.results = Default::default();
             return self.output.set(context, channel, 0);
         }
-        let least_difference = if get(&self.floor_differences) != 0 { 0 } else { i32::MIN };
-        state.arithmetic = Arithmetic { true_from: percent(get(&self.true_from)), by_zero: percent(get(&self.by_zero)), least_difference };
+        let least_difference = if get(&self.floor_differences) != 0 {
+            0
+        } else {
+            i32::MIN
+        };
+        state.arithmetic = Arithmetic {
+            true_from: percent(get(&self.true_from)),
+            by_zero: percent(get(&self.by_zero)),
+            least_difference,
+        };
         state.inputs = core::array::from_fn(|at| self.operand(channel, at, context));
-        state.operators = core::array::from_fn(|at| self.operators.get(context, channel, at).unwrap_or_default());
+        state.operators =
+            core::array::from_fn(|at| self.operators.get(context, channel, at).unwrap_or_default());
         state.scaling = Line::new([0, FULL], [get(&self.low), get(&self.high)]);
     }
 
@@ -202,6 +238,7 @@ impl Block for Math {
             Some(MathForm::Pairs) => state.pairs(context),
             Some(form) => state.chain(form == MathForm::SkippingChain, context),
         };
-        self.output.set(context, channel, state.scaling.held(result));
+        self.output
+            .set(context, channel, state.scaling.held(result));
     }
 }

@@ -69,9 +69,16 @@ impl Controller {
         // `max` and `min` drop a NaN, which a gain can be.
         let within = |value: f32, low: f32| value.max(low).min(low + 1.0);
         let [proportional, integral, derivative] = self.gains;
-        self.integral = if integral == 0.0 { 0.0 } else { within(self.integral + error * integral, -bias) };
+        self.integral = if integral == 0.0 {
+            0.0
+        } else {
+            within(self.integral + error * integral, -bias)
+        };
         let change = error - core::mem::replace(&mut self.error, error);
-        within(bias + error * proportional + self.integral + change * derivative, 0.0)
+        within(
+            bias + error * proportional + self.integral + change * derivative,
+            0.0,
+        )
     }
 
     pub(crate) fn rest(&mut self) {
@@ -95,27 +102,50 @@ impl Block for Pid {
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let target = Signal::of(context, channel, &self.target_kind, &self.target_number);
-        let Some((target, feedback)) = target.zip(Signal::of(context, channel, &self.feedback_kind, &self.feedback_number)) else {
+        let Some((target, feedback)) = target.zip(Signal::of(
+            context,
+            channel,
+            &self.feedback_kind,
+            &self.feedback_number,
+        )) else {
             *state = State::default();
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         };
-        let scaled = |own: Signal, other: Signal| (own, Line::new(own.range().or(other.range()).unwrap_or([0, FULL]), [0, FULL]));
+        let scaled = |own: Signal, other: Signal| {
+            (
+                own,
+                Line::new(
+                    own.range().or(other.range()).unwrap_or([0, FULL]),
+                    [0, FULL],
+                ),
+            )
+        };
         state.inputs = Some([scaled(target, feedback), scaled(feedback, target)]);
         let get = |setting: &Num| setting.get(context, channel);
         state.response = self.response.get(context, channel).unwrap_or_default();
         state.tolerance = get(&self.tolerance).saturating_mul(FULL / 1000);
         state.period = Shift::new(get(&self.time_digits), 3).apply(get(&self.cycle_time));
         let tenths = |setting: &Num| get(setting) as f32 / 10.0;
-        let ratio = |a: &Num, b: &Num| if get(b) > 0 { get(a) as f32 / get(b) as f32 } else { 0.0 };
+        let ratio = |a: &Num, b: &Num| {
+            if get(b) > 0 {
+                get(a) as f32 / get(b) as f32
+            } else {
+                0.0
+            }
+        };
         let integral = tenths(&self.integral_gain) * ratio(&self.cycle_time, &self.integral_time);
-        let derivative = tenths(&self.derivative_gain) * ratio(&self.derivative_time, &self.cycle_time);
+        let derivative =
+            tenths(&self.derivative_gain) * ratio(&self.derivative_time, &self.cycle_time);
         state.controller.gains = [1.0, integral, derivative].map(|part| part * tenths(&self.gain));
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let Some(inputs) = &state.inputs else { return };
-        let fault = inputs[0].0.passed_fault(context).max(inputs[1].0.passed_fault(context));
+        let fault = inputs[0]
+            .0
+            .passed_fault(context)
+            .max(inputs[1].0.passed_fault(context));
         self.faulty.set(context, channel, fault);
         if !context.operational() {
             state.controller.rest();
@@ -127,15 +157,26 @@ impl Block for Pid {
             return;
         }
         state.waited = 0;
-        let [target, feedback] = inputs.each_ref().map(|(signal, line)| line.held(signal.value(context)));
-        let error = if state.response == PidResponse::OverTarget { feedback - target } else { target - feedback };
-        let error = if error.abs() < state.tolerance { 0 } else { error };
+        let [target, feedback] = inputs
+            .each_ref()
+            .map(|(signal, line)| line.held(signal.value(context)));
+        let error = if state.response == PidResponse::OverTarget {
+            feedback - target
+        } else {
+            target - feedback
+        };
+        let error = if error.abs() < state.tolerance {
+            0
+        } else {
+            error
+        };
         let output = if error < 0 && state.response != PidResponse::Single {
             state.controller.rest();
             0.0
         } else {
             state.controller.step(error as f32 / FULL as f32, 0.0)
         };
-        self.output.set(context, channel, (output * 1000.0 + 0.5) as i32);
+        self.output
+            .set(context, channel, (output * 1000.0 + 0.5) as i32);
     }
 }

@@ -17,25 +17,55 @@ pub(crate) struct Signal {
 impl Signal {
     /// A source with number 0 answers for every number that has none of its own.
     pub(crate) fn find(context: &Context<'_>, kind: i32, number: i32) -> Option<Self> {
-        let source = context.source(kind, number).or_else(|| context.source(kind, 0))?;
-        Some(Self { source, shift: Shift::from_digits(source.digits.into()) })
+        let source = context
+            .source(kind, number)
+            .or_else(|| context.source(kind, 0))?;
+        Some(Self {
+            source,
+            shift: Shift::from_digits(source.digits.into()),
+        })
     }
 
     /// The source that a channel's two settings select.
-    pub(crate) fn of(context: &Context<'_>, channel: usize, kind: &Num, number: &Num) -> Option<Self> {
-        Self::find(context, kind.get(context, channel), number.get(context, channel))
+    pub(crate) fn of(
+        context: &Context<'_>,
+        channel: usize,
+        kind: &Num,
+        number: &Num,
+    ) -> Option<Self> {
+        Self::find(
+            context,
+            kind.get(context, channel),
+            number.get(context, channel),
+        )
     }
 
     /// The source that one element of two lists selects.
-    pub(crate) fn listed(context: &Context<'_>, channel: usize, element: usize, kinds: &List, numbers: &List) -> Option<Self> {
-        let selected = || Self::find(context, kinds.get(context, channel, element), numbers.get(context, channel, element));
+    pub(crate) fn listed(
+        context: &Context<'_>,
+        channel: usize,
+        element: usize,
+        kinds: &List,
+        numbers: &List,
+    ) -> Option<Self> {
+        let selected = || {
+            Self::find(
+                context,
+                kinds.get(context, channel, element),
+                numbers.get(context, channel, element),
+            )
+        };
         (element < kinds.len()).then(selected).flatten()
     }
 
     /// The value, with [`fixed::DIGITS`] decimals.
     #[inline]
     pub(crate) fn value(&self, context: &Context<'_>) -> i32 {
-        if self.source.is_real() { fixed::from_real(self.source.real(context)) } else { self.shift.apply(self.source.raw(context)) }
+        if self.source.is_real() {
+            fixed::from_real(self.source.real(context))
+        } else {
+            self.shift.apply(self.source.raw(context))
+        }
     }
 
     pub(crate) fn is_on(&self, context: &Context<'_>) -> bool {
@@ -55,6 +85,12 @@ impl Signal {
     /// The fault level of a value that is made from this one.
     #[inline]
     pub(crate) fn passed_fault(&self, context: &Context<'_>) -> i32 {
-        if self.is_faulty(context) { self.source.fault_level(context).map_or(FAULTY, |level| level - 1) } else { 0 }
+        if self.is_faulty(context) {
+            self.source
+                .fault_level(context)
+                .map_or(FAULTY, |level| level - 1)
+        } else {
+            0
+        }
     }
 }

@@ -55,7 +55,10 @@ impl Block for Supervision {
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let digits = self.digits.get(context, channel);
-        let thousandths = |limit: &Real| Shift::new(DIGITS.saturating_add(digits), 3).apply(from_real(limit.get(context, channel)));
+        let thousandths = |limit: &Real| {
+            Shift::new(DIGITS.saturating_add(digits), 3)
+                .apply(from_real(limit.get(context, channel)))
+        };
         *state = State {
             watch: self.watch.get(context, channel).unwrap_or_default(),
             enabled: self.enable.get(context, channel) != 0,
@@ -76,7 +79,17 @@ impl Block for Supervision {
             self.value.set(context, channel, state.shift.apply(value));
         }
         let [set, clear] = state.limits;
-        let (sets, clears) = if state.watch == Watch::UnderVoltage { (value < set, value >= clear) } else { (value > set, value <= clear) };
-        self.fault.set(context, channel, state.alarm.update(sets && state.enabled, clears || !state.enabled, state.delay));
+        let (sets, clears) = if state.watch == Watch::UnderVoltage {
+            (value < set, value >= clear)
+        } else {
+            (value > set, value <= clear)
+        };
+        self.fault.set(
+            context,
+            channel,
+            state
+                .alarm
+                .update(sets && state.enabled, clears || !state.enabled, state.delay),
+        );
     }
 }

@@ -75,7 +75,11 @@ struct Segment {
 
 impl Table {
     fn x(&self, channel: usize, point: usize, state: &State, context: &Context<'_>) -> i32 {
-        if state.timed && point == 0 { 0 } else { state.shift.apply(self.x.get(context, channel, point)) }
+        if state.timed && point == 0 {
+            0
+        } else {
+            state.shift.apply(self.x.get(context, channel, point))
+        }
     }
 
     fn segment(&self, channel: usize, input: i32, state: &State, context: &Context<'_>) -> Segment {
@@ -84,21 +88,36 @@ impl Table {
         for point in 0..=state.last {
             let x = self.x(channel, point, state, context);
             if input <= x {
-                let ramps = point > 0 && self.responses.get(context, channel, point) == Some(PointResponse::Ramp);
-                return Segment { x: [before, x], y: [y(point - usize::from(ramps)), y(point)] };
+                let ramps = point > 0
+                    && self.responses.get(context, channel, point) == Some(PointResponse::Ramp);
+                return Segment {
+                    x: [before, x],
+                    y: [y(point - usize::from(ramps)), y(point)],
+                };
             }
             before = before.max(x);
         }
-        Segment { x: [before, i32::MAX], y: [y(state.last); 2] }
+        Segment {
+            x: [before, i32::MAX],
+            y: [y(state.last); 2],
+        }
     }
 
     fn look_up(&self, channel: usize, input: i32, state: &mut State, context: &Context<'_>) -> i32 {
-        let known = state.segment.filter(|segment| segment.x[0] < input && input <= segment.x[1]);
-        let Segment { x, y } = *state.segment.insert(known.unwrap_or_else(|| self.segment(channel, input, state, context)));
+        let known = state
+            .segment
+            .filter(|segment| segment.x[0] < input && input <= segment.x[1]);
+        let Segment { x, y } = *state
+            .segment
+            .insert(known.unwrap_or_else(|| self.segment(channel, input, state, context)));
         if y[0] == y[1] {
             return y[0];
         }
-        y[0].saturating_add(mul_div(input.saturating_sub(x[0]), y[1].saturating_sub(y[0]), x[1].saturating_sub(x[0])))
+        y[0].saturating_add(mul_div(
+            input.saturating_sub(x[0]),
+            y[1].saturating_sub(y[0]),
+            x[1].saturating_sub(x[0]),
+        ))
     }
 }
 
@@ -114,8 +133,17 @@ impl Block for Table {
         }
         state.timed = self.axis.get(context, channel) == Some(Axis::Time);
         state.repeat = self.repeat.get(context, channel) != 0;
-        state.shift = if state.timed { Shift::default() } else { Shift::from_digits(self.x_digits.get(context, channel)) };
-        let in_use = |point: &usize| self.responses.get(context, channel, *point).unwrap_or_default() != PointResponse::Ignore;
+        state.shift = if state.timed {
+            Shift::default()
+        } else {
+            Shift::from_digits(self.x_digits.get(context, channel))
+        };
+        let in_use = |point: &usize| {
+            self.responses
+                .get(context, channel, *point)
+                .unwrap_or_default()
+                != PointResponse::Ignore
+        };
         state.last = (1..self.x.len()).take_while(in_use).count();
         state.segment = None;
     }
@@ -125,11 +153,19 @@ impl Block for Table {
         let (input, fault) = (signal.value(context), signal.passed_fault(context));
         let output = if state.timed && input != 0 && context.operational() {
             let (now, end) = (state.elapsed, self.x(channel, state.last, state, context));
-            state.elapsed = if state.repeat && now >= end { 1.min(end) } else { now.saturating_add(1) };
+            state.elapsed = if state.repeat && now >= end {
+                1.min(end)
+            } else {
+                now.saturating_add(1)
+            };
             self.look_up(channel, now, state, context)
         } else {
             state.elapsed = 0;
-            if state.timed { 0 } else { self.look_up(channel, input, state, context) }
+            if state.timed {
+                0
+            } else {
+                self.look_up(channel, input, state, context)
+            }
         };
         self.output.set(context, channel, output);
         self.faulty.set(context, channel, fault);

@@ -136,7 +136,11 @@ const OBJECT: Shape = Fields(&[
         ("labels", Any, "The names of the elements"),
         ("length", Scalar, "The number of elements"),
         ("subs", Keyed(&SUB), "Entry keys for single sub-indices"),
-("extra", List(&Fields(&[ENTRY, LABEL])), "Elements after the last channel, with keys of their own"),
+        (
+            "extra",
+            List(&Fields(&[ENTRY, LABEL])),
+            "Elements after the last channel, with keys of their own",
+        ),
         (
             "kind",
             Word(KINDS),
@@ -302,7 +306,11 @@ const DEVICE: Shape = Fields(&[&[
     ("node_id", Scalar, "The factory node-ID"),
     ("bit_rate", Scalar, "The factory bit rate in kbit/s"),
     ("lss", Scalar, "Whether it is an LSS slave"),
-("lss_restarts", Scalar, "Whether a new node-ID applies as soon as LSS returns to waiting"),
+    (
+        "lss_restarts",
+        Scalar,
+        "Whether a new node-ID applies as soon as LSS returns to waiting",
+    ),
     (
         "granularity",
         Scalar,

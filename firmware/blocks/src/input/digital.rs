@@ -29,6 +29,10 @@ impl Switch {
             (*level, self.timer) = (high, Timer::default());
             self.toggled ^= self.latched && high != self.inverted;
         }
-        if self.latched { self.toggled } else { *level != self.inverted }
+        if self.latched {
+            self.toggled
+        } else {
+            *level != self.inverted
+        }
     }
 }

@@ -49,14 +49,24 @@ impl Smoother {
         self.filter = filter;
         self.constant = input.filter_constant.get(context, channel).max(1);
         if filter == Filter::ThirdOrder {
-            self.power = input.filter_power.get(context, channel).clamp(0, 32).unsigned_abs();
-            self.coefficients = core::array::from_fn(|at| short(input.coefficients.get(context, channel, at)));
+            self.power = input
+                .filter_power
+                .get(context, channel)
+                .clamp(0, 32)
+                .unsigned_abs();
+            self.coefficients =
+                core::array::from_fn(|at| short(input.coefficients.get(context, channel, at)));
         }
     }
 
     pub(super) fn update(&mut self, sample: i16) -> i32 {
         let fine = i32::from(sample) << FRACTION;
-        let memory = self.memory.get_or_insert_with(|| Memory { moving: fine, average: Average::default(), history: [sample; 7], waited: 0 });
+        let memory = self.memory.get_or_insert_with(|| Memory {
+            moving: fine,
+            average: Average::default(),
+            history: [sample; 7],
+            waited: 0,
+        });
         match self.filter {
             Filter::Off => sample.into(),
             Filter::MovingAverage => {
@@ -68,8 +78,12 @@ impl Smoother {
                 memory.waited += 1;
                 if memory.waited >= self.constant {
                     let [a, b, c, _, x, y, z] = memory.history;
-                    let terms = [sample, a, b, c, x, y, z].into_iter().zip(self.coefficients);
-                    let sum: i64 = terms.map(|(value, weight)| i64::from(i32::from(value) * i32::from(weight))).sum();
+                    let terms = [sample, a, b, c, x, y, z]
+                        .into_iter()
+                        .zip(self.coefficients);
+                    let sum: i64 = terms
+                        .map(|(value, weight)| i64::from(i32::from(value) * i32::from(weight)))
+                        .sum();
                     let output = short(saturate((sum + (1 << self.power >> 1)) >> self.power));
                     (memory.history, memory.waited) = ([sample, a, b, c, output, x, y], 0);
                 }

@@ -51,7 +51,11 @@ impl Sensor {
         match self {
             Self::Unused | Self::Digital | Self::Counter | Self::TimeWindow => 0,
             Self::Pwm => 2,
-            Self::Voltage | Self::Current | Self::Resistive | Self::Frequency | Self::PulseWindow => 3,
+            Self::Voltage
+            | Self::Current
+            | Self::Resistive
+            | Self::Frequency
+            | Self::PulseWindow => 3,
         }
     }
 }
@@ -82,16 +86,28 @@ impl Counter {
         let new = reading.wrapping_sub(self.seen.replace(reading).unwrap_or(reading));
         self.pulses = self.pulses.saturating_add(new.max(0));
         // A pulse window opens with its first pulse.
-        let waits = sensor == Sensor::PulseWindow && self.elapsed == 0 && self.pulses == 0 && self.result == 0;
+        let waits = sensor == Sensor::PulseWindow
+            && self.elapsed == 0
+            && self.pulses == 0
+            && self.result == 0;
         self.elapsed = self.elapsed.saturating_add((!waits).into());
         let full = self.limit > 0 && self.pulses >= self.limit;
         match sensor {
-            Sensor::TimeWindow if self.elapsed >= self.limit => (self.result, self.pulses, self.elapsed) = (self.pulses, 0, 0),
-            Sensor::PulseWindow if full => (self.result, self.pulses, self.elapsed) = (self.elapsed, self.pulses % self.limit, 0),
+            Sensor::TimeWindow if self.elapsed >= self.limit => {
+                (self.result, self.pulses, self.elapsed) = (self.pulses, 0, 0)
+            }
+            Sensor::PulseWindow if full => {
+                (self.result, self.pulses, self.elapsed) =
+                    (self.elapsed, self.pulses % self.limit, 0)
+            }
             Sensor::Counter if full => self.pulses %= self.limit,
             _ => {}
         }
-        if sensor == Sensor::Counter { self.pulses } else { self.result }
+        if sensor == Sensor::Counter {
+            self.pulses
+        } else {
+            self.result
+        }
     }
 }
 
@@ -100,7 +116,13 @@ impl Meter {
         self.sensor
     }
 
-    pub(super) fn configure(&mut self, sensor: Sensor, input: &Input, channel: usize, context: &Context<'_>) {
+    pub(super) fn configure(
+        &mut self,
+        sensor: Sensor,
+        input: &Input,
+        channel: usize,
+        context: &Context<'_>,
+    ) {
         self.sensor = sensor;
         self.pulses_per_turn = input.pulses_per_turn.get(context, channel);
         self.shift = Shift::new(sensor.digits(), input.digits.get(context, channel));
@@ -113,13 +135,18 @@ impl Meter {
         let quantity = self.sensor.quantity();
         let reading = match (quantity, pins.read(pin, quantity)) {
             (Quantity::Pulses, count) => self.counter.update(self.sensor, count),
-            (Quantity::Frequency, frequency) if self.pulses_per_turn > 0 => mul_div(frequency, 60, self.pulses_per_turn),
+            (Quantity::Frequency, frequency) if self.pulses_per_turn > 0 => {
+                mul_div(frequency, 60, self.pulses_per_turn)
+            }
             (_, reading) => reading,
         };
         // Like a gate, a window of pulses opens with the first of them.
         if quantity == Quantity::Frequency && self.average.is_idle() {
             self.average = Average::default();
         }
-        short(self.average.add(short(self.shift.apply(reading).min(self.ceiling)), self.window))
+        short(self.average.add(
+            short(self.shift.apply(reading).min(self.ceiling)),
+            self.window,
+        ))
     }
 }

@@ -110,17 +110,32 @@ pub struct State {
 }
 
 impl Input {
-    fn publish(&self, channel: usize, state: &State, [fv, pv]: [i32; 2], context: &mut Context<'_>) {
+    fn publish(
+        &self,
+        channel: usize,
+        state: &State,
+        [fv, pv]: [i32; 2],
+        context: &mut Context<'_>,
+    ) {
         self.fv.set(context, channel, fv);
         self.pv.set(context, channel, pv);
-        self.signal.set(context, channel, if state.mode == InputMode::Analog { fv } else { state.on.into() });
+        self.signal.set(
+            context,
+            channel,
+            if state.mode == InputMode::Analog {
+                fv
+            } else {
+                state.on.into()
+            },
+        );
         self.state.set(context, channel, state.on.into());
     }
 
     fn report(&self, channel: usize, [low, high]: [bool; 2], context: &mut Context<'_>) {
         self.too_low.set(context, channel, low);
         self.too_high.set(context, channel, high);
-        self.faulty.set(context, channel, if low || high { FAULTY } else { 0 });
+        self.faulty
+            .set(context, channel, if low || high { FAULTY } else { 0 });
     }
 }
 
@@ -130,11 +145,16 @@ impl Block for Input {
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let sensor = self.sensor.get(context, channel).unwrap_or_default();
         let mode = match self.mode.get(context, channel).unwrap_or_default() {
-            InputMode::Analog | InputMode::AnalogOnOff if sensor == Sensor::Unused => InputMode::Off,
+            InputMode::Analog | InputMode::AnalogOnOff if sensor == Sensor::Unused => {
+                InputMode::Off
+            }
             mode => mode,
         };
         if state.mode != mode || (mode != InputMode::Digital && state.meter.sensor() != sensor) {
-            *state = State { mode, ..State::default() };
+            *state = State {
+                mode,
+                ..State::default()
+            };
             self.publish(channel, state, [0, 0], context);
             self.report(channel, [false; 2], context);
         }
@@ -146,9 +166,23 @@ impl Block for Input {
         state.filter.configure(self, channel, context);
         state.span.configure(self, channel, context);
 
-        let quantity = if matches!(mode, InputMode::Off | InputMode::Digital) { Quantity::Level } else { sensor.quantity() };
-        let pulled = mode != InputMode::Off && !matches!(quantity, Quantity::Voltage | Quantity::Current | Quantity::Resistance);
-        let mut setup = InputSetup::new(quantity, self.pull.get(context, channel).filter(|_| pulled).unwrap_or_default());
+        let quantity = if matches!(mode, InputMode::Off | InputMode::Digital) {
+            Quantity::Level
+        } else {
+            sensor.quantity()
+        };
+        let pulled = mode != InputMode::Off
+            && !matches!(
+                quantity,
+                Quantity::Voltage | Quantity::Current | Quantity::Resistance
+            );
+        let mut setup = InputSetup::new(
+            quantity,
+            self.pull
+                .get(context, channel)
+                .filter(|_| pulled)
+                .unwrap_or_default(),
+        );
         setup.filter_ns = get(&self.pulse_filter).max(0).unsigned_abs();
         context.pins().set_up_input(crate::pin(channel), setup);
     }
@@ -158,13 +192,18 @@ impl Block for Input {
         let fv = match state.mode {
             InputMode::Off => return,
             InputMode::Digital => {
-                state.on = state.switch.update(context.pins().read(pin, Quantity::Level) != 0);
+                state.on = state
+                    .switch
+                    .update(context.pins().read(pin, Quantity::Level) != 0);
                 state.on.into()
             }
             InputMode::Analog | InputMode::AnalogOnOff => {
-                let fv = state.filter.update(state.meter.measure(pin, context.pins()));
+                let fv = state
+                    .filter
+                    .update(state.meter.measure(pin, context.pins()));
                 let [off, on] = state.thresholds;
-                state.on = state.mode == InputMode::AnalogOnOff && (fv >= on || (state.on && fv > off));
+                state.on =
+                    state.mode == InputMode::AnalogOnOff && (fv >= on || (state.on && fv > off));
                 self.report(channel, state.span.update(fv), context);
                 fv
             }

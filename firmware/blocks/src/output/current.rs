@@ -42,12 +42,34 @@ pub(super) struct Driven {
 
 impl Coil {
     /// `tolerance` is in milliamperes; without one there are no faults.
-    pub(super) fn configure(&mut self, tolerance: Option<i32>, output: &Output, channel: usize, context: &Context<'_>) {
-        let [gain, integral, derivative] = [&output.loop_gain, &output.loop_integral_time, &output.loop_derivative_time].map(|part| part.get(context, channel));
-        self.controller.gains = [gain, if integral > 0.0 { gain * STEP / integral } else { 0.0 }, gain * derivative / STEP];
+    pub(super) fn configure(
+        &mut self,
+        tolerance: Option<i32>,
+        output: &Output,
+        channel: usize,
+        context: &Context<'_>,
+    ) {
+        let [gain, integral, derivative] = [
+            &output.loop_gain,
+            &output.loop_integral_time,
+            &output.loop_derivative_time,
+        ]
+        .map(|part| part.get(context, channel));
+        self.controller.gains = [
+            gain,
+            if integral > 0.0 {
+                gain * STEP / integral
+            } else {
+                0.0
+            },
+            gain * derivative / STEP,
+        ];
         self.rated = output.rated_current.get(context, channel).max(1) as f32;
         self.ohms = output.coil_ohms.get(context, channel) as f32;
-        self.dither_hertz = output.dither_frequency.get(context, channel).clamp(0, STEPS_A_SECOND / 2);
+        self.dither_hertz = output
+            .dither_frequency
+            .get(context, channel)
+            .clamp(0, STEPS_A_SECOND / 2);
         self.dither_swing = output.dither_amplitude.get(context, channel) / 2;
         self.window = output.sense_time.get(context, channel);
         (self.detect, self.tolerance) = (tolerance.is_some(), tolerance.unwrap_or(0));
@@ -55,24 +77,48 @@ impl Coil {
     }
 
     /// One step towards `target` milliamperes.
-    pub(super) fn drive(&mut self, target: i32, dithers: bool, pin: u8, pins: &mut dyn Pins) -> Driven {
+    pub(super) fn drive(
+        &mut self,
+        target: i32,
+        dithers: bool,
+        pin: u8,
+        pins: &mut dyn Pins,
+    ) -> Driven {
         let measured = pins.load_current(pin);
         self.phase = (self.phase + self.dither_hertz) % STEPS_A_SECOND;
-        let swing = if dithers { self.dither_swing.min(target) } else { 0 };
-        let wanted = target.saturating_add(if self.phase < STEPS_A_SECOND / 2 { swing } else { -swing }) as f32;
+        let swing = if dithers {
+            self.dither_swing.min(target)
+        } else {
+            0
+        };
+        let wanted = target.saturating_add(if self.phase < STEPS_A_SECOND / 2 {
+            swing
+        } else {
+            -swing
+        }) as f32;
         let duty = if target > 0 {
             // A nominal coil gives the first guess, so the loop only has the difference to make up.
             let guess = (wanted * self.ohms / pins.supply().max(1) as f32).min(1.0);
-            self.controller.step(measured.map_or(0.0, |current| (wanted - current as f32) / self.rated), guess)
+            self.controller.step(
+                measured.map_or(0.0, |current| (wanted - current as f32) / self.rated),
+                guess,
+            )
         } else {
             self.controller.rest();
             0.0
         };
         let measured = measured.unwrap_or(target);
-        let shortfall = self.shortfall.add(short(target.saturating_sub(measured)), self.window);
+        let shortfall = self
+            .shortfall
+            .add(short(target.saturating_sub(measured)), self.window);
         let off = self.detect && target > 0 && shortfall.abs() > self.tolerance;
         let faulty = self.alarm.update(off, true, self.delay);
         let feedback = self.measured.add(short(measured), self.window);
-        Driven { duty: (duty * 10_000.0) as u16, feedback, open: faulty && shortfall > 0, short: faulty && shortfall < 0 }
+        Driven {
+            duty: (duty * 10_000.0) as u16,
+            feedback,
+            open: faulty && shortfall > 0,
+            short: faulty && shortfall < 0,
+        }
     }
 }

@@ -33,12 +33,30 @@ pub(super) struct Switch {
 }
 
 impl Switch {
-    pub(super) fn configure(&mut self, kind: OutputType, output: &Output, channel: usize, context: &Context<'_>) {
+    pub(super) fn configure(
+        &mut self,
+        kind: OutputType,
+        output: &Output,
+        channel: usize,
+        context: &Context<'_>,
+    ) {
         // A hotshot needs the output's timer for itself.
         let timed = kind == OutputType::OnOff;
-        self.polarity = output.polarity.get(context, channel).filter(|polarity| timed || *polarity != Polarity::Blink).unwrap_or_default();
-        let delay = if timed { output.delay.get(context, channel) } else { 0 };
-        self.delays = if output.delayed_state.get(context, channel) != 0 { [0, delay] } else { [delay, 0] };
+        self.polarity = output
+            .polarity
+            .get(context, channel)
+            .filter(|polarity| timed || *polarity != Polarity::Blink)
+            .unwrap_or_default();
+        let delay = if timed {
+            output.delay.get(context, channel)
+        } else {
+            0
+        };
+        self.delays = if output.delayed_state.get(context, channel) != 0 {
+            [0, delay]
+        } else {
+            [delay, 0]
+        };
         self.blink = output.blink_time.get(context, channel);
     }
 
@@ -60,7 +78,9 @@ impl Switch {
         self.commanded = value;
         self.toggled = self.polarity == Polarity::Latched && self.toggled != rose;
         let flips = match self.polarity {
-            Polarity::Normal => self.timer.lasted(value != self.on, self.delays[usize::from(value)]),
+            Polarity::Normal => self
+                .timer
+                .lasted(value != self.on, self.delays[usize::from(value)]),
             Polarity::Inverse => self.on == value,
             Polarity::Latched => self.on != self.toggled,
             Polarity::Blink if rose || !value => self.on != value,

@@ -72,18 +72,35 @@ pub(super) struct Gate {
 impl Gate {
     pub(super) fn command(&self, context: &Context<'_>) -> Command {
         use EnableResponse::*;
-        if [&self.control, &self.enable, &self.overriding].into_iter().flatten().any(|signal| signal.is_faulty(context)) {
-            return if self.fault_mode == FaultMode::Hold { Command::Hold } else { Command::Force(self.fault_value) };
+        if [&self.control, &self.enable, &self.overriding]
+            .into_iter()
+            .flatten()
+            .any(|signal| signal.is_faulty(context))
+        {
+            return if self.fault_mode == FaultMode::Hold {
+                Command::Hold
+            } else {
+                Command::Force(self.fault_value)
+            };
         }
-        if self.overriding.as_ref().is_some_and(|signal| signal.is_on(context) == (self.override_response == OverrideResponse::WhenOn)) {
+        if self.overriding.as_ref().is_some_and(|signal| {
+            signal.is_on(context) == (self.override_response == OverrideResponse::WhenOn)
+        }) {
             return Command::Force(self.override_value);
         }
-        let on = self.enable.as_ref().map(|signal| self.enable_from.map_or_else(|| signal.is_on(context), |least| signal.value(context) >= least));
+        let on = self.enable.as_ref().map(|signal| {
+            self.enable_from.map_or_else(
+                || signal.is_on(context),
+                |least| signal.value(context) >= least,
+            )
+        });
         match (self.enable_response, on) {
             (OnElseOff, Some(false)) | (OffElseOff, Some(true)) => Command::Force(0),
             (OnElseRamp, Some(false)) | (OffElseRamp, Some(true)) => Command::RampOff,
             (OnElseHold, Some(false)) | (OffElseHold, Some(true)) => Command::Hold,
-            _ => self.control.as_ref().map_or(Command::Force(0), |signal| Command::Follow(signal.value(context))),
+            _ => self.control.as_ref().map_or(Command::Force(0), |signal| {
+                Command::Follow(signal.value(context))
+            }),
         }
     }
 }

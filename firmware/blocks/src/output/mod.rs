@@ -188,7 +188,9 @@ impl State {
             return [self.switch.on, self.switch.commanded].map(i32::from);
         }
         match command {
-            Command::Follow(value) if (self.active[0]..=self.active[1]).contains(&value) => self.ramp.approach(self.scaling.held(value)),
+            Command::Follow(value) if (self.active[0]..=self.active[1]).contains(&value) => {
+                self.ramp.approach(self.scaling.held(value))
+            }
             Command::Follow(_) | Command::RampOff => self.ramp.release(),
             Command::Force(value) => self.ramp.jump(value),
             Command::Hold => {}
@@ -198,13 +200,19 @@ impl State {
 
     /// Drives the pin. Returns the feedback, and whether the load is open or shorted.
     fn drive(&mut self, fv: i32, pin: u8, context: &mut Context<'_>) -> (i32, [bool; 2]) {
-        let (operational, hertz, [to_pin, from_pin]) = (context.operational(), self.hertz, self.shifts);
+        let (operational, hertz, [to_pin, from_pin]) =
+            (context.operational(), self.hertz, self.shifts);
         let pins = context.pins();
-        let pwm = |duty: i32| Drive::Pwm { duty: duty.clamp(0, FULL_DUTY) as u16, hertz };
+        let pwm = |duty: i32| Drive::Pwm {
+            duty: duty.clamp(0, FULL_DUTY) as u16,
+            hertz,
+        };
         let (mut feedback, mut driven) = (fv, Driven::default());
         let drive = match self.kind {
             OutputType::Off => Drive::Off,
-            OutputType::Voltage if self.switched => pwm(mul_div(to_pin.apply(fv), FULL_DUTY, pins.supply())),
+            OutputType::Voltage if self.switched => {
+                pwm(mul_div(to_pin.apply(fv), FULL_DUTY, pins.supply()))
+            }
             OutputType::Voltage => Drive::Voltage(to_pin.apply(fv)),
             OutputType::SignalCurrent => Drive::Current(to_pin.apply(fv)),
             OutputType::Pwm => pwm(to_pin.apply(fv)),
@@ -215,9 +223,21 @@ impl State {
                 pwm(driven.duty.into())
             }
             OutputType::Hotshot => {
-                self.on_for = if fv == 0 { 0 } else { self.on_for.saturating_add(1) };
-                let target = if fv == 0 { 0 } else { self.currents[usize::from(self.on_for > self.hotshot_time)] };
-                pwm(self.coil.drive(to_pin.apply(target), false, pin, pins).duty.into())
+                self.on_for = if fv == 0 {
+                    0
+                } else {
+                    self.on_for.saturating_add(1)
+                };
+                let target = if fv == 0 {
+                    0
+                } else {
+                    self.currents[usize::from(self.on_for > self.hotshot_time)]
+                };
+                pwm(self
+                    .coil
+                    .drive(to_pin.apply(target), false, pin, pins)
+                    .duty
+                    .into())
             }
         };
         pins.drive(pin, if operational { drive } else { Drive::Off });
@@ -231,9 +251,15 @@ impl Output {
             control: Signal::of(context, channel, &self.control_kind, &self.control_number),
             enable: Signal::of(context, channel, &self.enable_kind, &self.enable_number),
             enable_from: None,
-            enable_response: self.enable_response.get(context, channel).unwrap_or_default(),
+            enable_response: self
+                .enable_response
+                .get(context, channel)
+                .unwrap_or_default(),
             overriding: Signal::of(context, channel, &self.override_kind, &self.override_number),
-            override_response: self.override_response.get(context, channel).unwrap_or_default(),
+            override_response: self
+                .override_response
+                .get(context, channel)
+                .unwrap_or_default(),
             override_value: self.override_value.get(context, channel),
             fault_mode: self.fault_mode.get(context, channel).unwrap_or_default(),
             fault_value: self.fault_value.get(context, channel),
@@ -247,44 +273,69 @@ impl Block for Output {
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let kind = self.kind.get(context, channel).unwrap_or_default();
         if kind != state.kind {
-            *state = State { kind, ..State::default() };
+            *state = State {
+                kind,
+                ..State::default()
+            };
         }
         let get = |setting: &Num| setting.get(context, channel);
-        let process = [&self.low_pv, &self.high_pv].map(|end| Shift::from_digits(get(&self.pv_digits)).apply(get(end)));
+        let process = [&self.low_pv, &self.high_pv]
+            .map(|end| Shift::from_digits(get(&self.pv_digits)).apply(get(end)));
         let field = [get(&self.low_fv), get(&self.high_fv)];
         state.switched = get(&self.switched) != 0;
         state.gate = self.gate(channel, context);
-        state.active = match self.control_response.get(context, channel).unwrap_or_default() {
+        state.active = match self
+            .control_response
+            .get(context, channel)
+            .unwrap_or_default()
+        {
             ControlResponse::Hold => [i32::MIN, i32::MAX],
             ControlResponse::OffBelow => [process[0], i32::MAX],
             ControlResponse::OffAbove => [i32::MIN, process[1]],
         };
         state.scaling = Line::new(process, field);
         state.top = get(&self.top);
-        state.ramp.configure(field, [get(&self.ramp_up), get(&self.ramp_down)]);
+        state
+            .ramp
+            .configure(field, [get(&self.ramp_up), get(&self.ramp_down)]);
         let pin_digits = match kind {
             OutputType::Voltage | OutputType::SignalCurrent => 3,
             OutputType::Pwm => 2,
             _ => 0,
         };
-        state.shifts = [Shift::new(get(&self.fv_digits), pin_digits), Shift::new(pin_digits, get(&self.fv_digits))];
+        state.shifts = [
+            Shift::new(get(&self.fv_digits), pin_digits),
+            Shift::new(pin_digits, get(&self.fv_digits)),
+        ];
         state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
-        (state.currents, state.hotshot_time) = ([get(&self.hotshot_current), get(&self.hold_current)], get(&self.hotshot_time));
+        (state.currents, state.hotshot_time) = (
+            [get(&self.hotshot_current), get(&self.hold_current)],
+            get(&self.hotshot_time),
+        );
         state.switch.configure(kind, self, channel, context);
         if matches!(kind, OutputType::Current | OutputType::Hotshot) {
-            let tolerance = (get(&self.detect) != 0).then(|| state.shifts[0].apply(get(&self.tolerance)));
+            let tolerance =
+                (get(&self.detect) != 0).then(|| state.shifts[0].apply(get(&self.tolerance)));
             state.coil.configure(tolerance, self, channel, context);
         }
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
-        let [fv, commanded] = if state.kind == OutputType::Off { [0; 2] } else { state.update(context) };
+        let [fv, commanded] = if state.kind == OutputType::Off {
+            [0; 2]
+        } else {
+            state.update(context)
+        };
         let (feedback, [open, short]) = state.drive(fv, crate::pin(channel), context);
         self.fv.set(context, channel, fv);
         self.commanded.set(context, channel, commanded);
         self.feedback.set(context, channel, feedback);
         // The fault that is present comes last, in case both are the same one.
-        let (absent, other) = if short { (&self.open, &self.short) } else { (&self.short, &self.open) };
+        let (absent, other) = if short {
+            (&self.open, &self.short)
+        } else {
+            (&self.short, &self.open)
+        };
         absent.set(context, channel, false);
         other.set(context, channel, open || short);
     }

@@ -123,18 +123,37 @@ fn whole(value: i32) -> i32 {
 
 impl ProfileOutput {
     /// The start, the breakpoint and the end of a profile on one input, and the values for which it is not off.
-    fn points(&self, profile: Profile, input: usize, channel: usize, context: &Context<'_>) -> ([i32; 3], [i32; 2]) {
+    fn points(
+        &self,
+        profile: Profile,
+        input: usize,
+        channel: usize,
+        context: &Context<'_>,
+    ) -> ([i32; 3], [i32; 2]) {
         let get = |list: &List| whole(list.get(context, channel, input));
         let (minimum, maximum) = (get(&self.input_minimum), get(&self.input_maximum));
         match profile {
             _ if get(&self.digital) != 0 => ([0, 0, whole(1)], [i32::MIN, i32::MAX]),
-            Profile::Single | Profile::SingleTwoSlopes => ([minimum, get(&self.lower_breakpoint), maximum], [i32::MIN, i32::MAX]),
-            Profile::Upper | Profile::UpperTwoSlopes => {
-                ([get(&self.deadband_top), get(&self.upper_breakpoint), maximum], [get(&self.deadband_top), i32::MAX])
-            }
-            Profile::Lower | Profile::LowerTwoSlopes => {
-                ([get(&self.deadband_bottom), get(&self.lower_breakpoint), minimum], [i32::MIN, get(&self.deadband_bottom)])
-            }
+            Profile::Single | Profile::SingleTwoSlopes => (
+                [minimum, get(&self.lower_breakpoint), maximum],
+                [i32::MIN, i32::MAX],
+            ),
+            Profile::Upper | Profile::UpperTwoSlopes => (
+                [
+                    get(&self.deadband_top),
+                    get(&self.upper_breakpoint),
+                    maximum,
+                ],
+                [get(&self.deadband_top), i32::MAX],
+            ),
+            Profile::Lower | Profile::LowerTwoSlopes => (
+                [
+                    get(&self.deadband_bottom),
+                    get(&self.lower_breakpoint),
+                    minimum,
+                ],
+                [i32::MIN, get(&self.deadband_bottom)],
+            ),
         }
     }
 
@@ -164,12 +183,33 @@ impl Block for ProfileOutput {
         let get = |setting: &Num| setting.get(context, channel);
         let profile = self.profile.get(context, channel).unwrap_or_default();
         let from_input = get(&self.control_kind) == get(&self.input_kind);
-        let commands = [&self.command_minimum, &self.command_breakpoint, &self.command_maximum].map(|command| from_real(command.get(context, channel)));
-        let ([start, knee, end], active) =
-            if from_input { self.points(profile, element(get(&self.control_number)), channel, context) } else { (commands, [i32::MIN, i32::MAX]) };
-        let [minimum, breakpoint, maximum] = [&self.minimum, &self.breakpoint, &self.maximum].map(get);
-        let bends = matches!(profile, Profile::SingleTwoSlopes | Profile::UpperTwoSlopes | Profile::LowerTwoSlopes) && start.min(end) < knee && knee < start.max(end);
-        let halves = [Line::new([start, knee], [minimum, breakpoint]), Line::new([knee, end], [breakpoint, maximum])];
+        let commands = [
+            &self.command_minimum,
+            &self.command_breakpoint,
+            &self.command_maximum,
+        ]
+        .map(|command| from_real(command.get(context, channel)));
+        let ([start, knee, end], active) = if from_input {
+            self.points(
+                profile,
+                element(get(&self.control_number)),
+                channel,
+                context,
+            )
+        } else {
+            (commands, [i32::MIN, i32::MAX])
+        };
+        let [minimum, breakpoint, maximum] =
+            [&self.minimum, &self.breakpoint, &self.maximum].map(get);
+        let bends = matches!(
+            profile,
+            Profile::SingleTwoSlopes | Profile::UpperTwoSlopes | Profile::LowerTwoSlopes
+        ) && start.min(end) < knee
+            && knee < start.max(end);
+        let halves = [
+            Line::new([start, knee], [minimum, breakpoint]),
+            Line::new([knee, end], [breakpoint, maximum]),
+        ];
         state.slopes = match (bends, start < end) {
             (true, true) => halves,
             (true, false) => [halves[1], halves[0]],
@@ -177,9 +217,20 @@ impl Block for ProfileOutput {
         };
         (state.knee, state.active) = (knee, active);
         let pair = |ends: [&Num; 2]| ends.map(|end| whole(get(end)));
-        state.scaling = (!from_input).then(|| Line::new(pair([&self.low_pv, &self.high_pv]), pair([&self.low_command, &self.high_command])));
+        state.scaling = (!from_input).then(|| {
+            Line::new(
+                pair([&self.low_pv, &self.high_pv]),
+                pair([&self.low_command, &self.high_command]),
+            )
+        });
         let middle = if bends { breakpoint } else { minimum };
-        state.ramp.configure([minimum.min(middle).min(maximum), minimum.max(middle).max(maximum)], [get(&self.ramp_up), get(&self.ramp_down)]);
+        state.ramp.configure(
+            [
+                minimum.min(middle).min(maximum),
+                minimum.max(middle).max(maximum),
+            ],
+            [get(&self.ramp_up), get(&self.ramp_down)],
+        );
         state.kind = self.kind.get(context, channel).unwrap_or_default();
         state.limits = [get(&self.bottom), get(&self.top)];
         state.gate = self.gate(channel, context);
@@ -187,10 +238,19 @@ impl Block for ProfileOutput {
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let operational = context.operational();
-        match if operational { state.gate.command(context) } else { Command::Force(0) } {
+        match if operational {
+            state.gate.command(context)
+        } else {
+            Command::Force(0)
+        } {
             Command::Follow(value) if (state.active[0]..=state.active[1]).contains(&value) => {
-                let value = state.scaling.as_ref().map_or(value, |scaling| scaling.held(value));
-                state.ramp.approach(state.slopes[usize::from(value > state.knee)].held(value));
+                let value = state
+                    .scaling
+                    .as_ref()
+                    .map_or(value, |scaling| scaling.held(value));
+                state
+                    .ramp
+                    .approach(state.slopes[usize::from(value > state.knee)].held(value));
             }
             Command::Follow(_) | Command::RampOff => state.ramp.release(),
             Command::Force(value) => state.ramp.jump(value),
@@ -198,7 +258,14 @@ impl Block for ProfileOutput {
         }
         let fv = state.ramp.value().min(state.limits[1]).max(state.limits[0]);
         self.fv.set(context, channel, fv);
-        let drive = if state.kind == SignalType::Current { Drive::Current(fv) } else { Drive::Voltage(fv) };
-        context.pins().drive(crate::pin(channel), if operational { drive } else { Drive::Off });
+        let drive = if state.kind == SignalType::Current {
+            Drive::Current(fv)
+        } else {
+            Drive::Voltage(fv)
+        };
+        context.pins().drive(
+            crate::pin(channel),
+            if operational { drive } else { Drive::Off },
+        );
     }
 }

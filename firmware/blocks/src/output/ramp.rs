@@ -35,7 +35,10 @@ impl Ramp {
 
     /// One step towards a value in the range. From outside the range it starts at the nearer end.
     pub(super) fn approach(&mut self, target: i32) {
-        let (from, to) = (self.position.clamp(self.low, self.high), fine(target).clamp(self.low, self.high));
+        let (from, to) = (
+            self.position.clamp(self.low, self.high),
+            fine(target).clamp(self.low, self.high),
+        );
         self.position = to.clamp(from - self.steps[1], from + self.steps[0]);
     }
 

@@ -58,7 +58,7 @@ impl Resolver<'_> {
                 "bit_rate" => info.bit_rate = Some(self.bit_rate(value)?),
                 "node_id" => info.node_id = Some(self.node_id(value)?),
                 "lss_restarts" => info.lss_restarts = self.flag(value, scope)?,
-"lss" => info.lss = self.flag(value, scope)?,
+                "lss" => info.lss = self.flag(value, scope)?,
                 "granularity" => info.granularity = Some(self.int_in(value, scope, 0..=64)?),
                 "dummies" => {
                     info.dummies = value

@@ -129,7 +129,7 @@ impl Resolver<'_> {
         if let Some(labels) = object.get("labels") {
             let (position, count) = (draft.layers[1].position, draft.layers[1].count);
             let labels = self.follow(labels, scope)?;
-let item = labels
+            let item = labels
                 .as_list()
                 .map_or(Ok(labels), |list| self.pick(labels, list, position, count))?;
             if !item.is_null() {

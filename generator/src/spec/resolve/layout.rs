@@ -368,12 +368,47 @@ impl Resolver<'_> {
     fn add_extras(&mut self, plan: &Plan<'_>, object: &mut Object) -> Res<()> {
         for keys in plan.node.items_of("extra") {
             let last = object.entries.last().filter(|_| plan.across);
-            let sub = last.and_then(|last| last.sub.checked_add(1)).ok_or_else(|| keys.error("wrong-shape", "`extra` needs room after the sub-indices of channels"))?;
-            let kind = plan.node.pairs().filter(|(key, _)| key.key() == "type").cloned().collect();
-            let layers = [Node::new(keys.span, Content::Map(kind)), keys.clone()].map(|keys| Layer { keys, position: 1, count: 1 });
-            self.drafts.insert(Address::new(object.index, sub), Draft { group: plan.group, layers: layers.into(), untyped: true, ..Draft::default() });
-            object.entries.push(Entry::new(sub, format!("{} {sub}", object.name), DataType::Domain, Access::Rw, keys.span));
-            object.entries.iter_mut().filter(|entry| entry.sub == 0).for_each(|count| count.default = Some(Value::Int(sub.into())));
+            let sub = last
+                .and_then(|last| last.sub.checked_add(1))
+                .ok_or_else(|| {
+                    keys.error(
+                        "wrong-shape",
+                        "`extra` needs room after the sub-indices of channels",
+                    )
+                })?;
+            let kind = plan
+                .node
+                .pairs()
+                .filter(|(key, _)| key.key() == "type")
+                .cloned()
+                .collect();
+            let layers =
+                [Node::new(keys.span, Content::Map(kind)), keys.clone()].map(|keys| Layer {
+                    keys,
+                    position: 1,
+                    count: 1,
+                });
+            self.drafts.insert(
+                Address::new(object.index, sub),
+                Draft {
+                    group: plan.group,
+                    layers: layers.into(),
+                    untyped: true,
+                    ..Draft::default()
+                },
+            );
+            object.entries.push(Entry::new(
+                sub,
+                format!("{} {sub}", object.name),
+                DataType::Domain,
+                Access::Rw,
+                keys.span,
+            ));
+            object
+                .entries
+                .iter_mut()
+                .filter(|entry| entry.sub == 0)
+                .for_each(|count| count.default = Some(Value::Int(sub.into())));
         }
         Ok(())
     }

@@ -61,7 +61,11 @@ impl Resolver<'_> {
 
     /// A number, or a member of the enum `Source` if there is one, else of any enum.
     fn kind(&self, node: &Node) -> Res<u8> {
-        let kind = self.constant(node, Scope::default(), self.enum_names.get("Source").copied())?;
+        let kind = self.constant(
+            node,
+            Scope::default(),
+            self.enum_names.get("Source").copied(),
+        )?;
         u8::try_from(kind).map_err(|_| node.expected("a number from 0 to 255"))
     }
 
