@@ -58,7 +58,7 @@ use:
     fragment: outputs
     with: {count: 2, enable_responses: EnableResponse, longest_ramp: 10000, rated: 2500}
     objects:
-      state: {index: 0x6220, label: "DO{n} Write State", type: bool, pdo: rx, store: never, default: false}
+      state: {index: 0x6220, label: "DO{n} Write State", type: bool, pdo: rx, read_back: true, store: never, default: false}
       polarity: {index: 0x6240, label: "DO{n} Polarity", type: Polarity, default: normal}
       state_fault_mode: {index: 0x6250, label: "DO{n} Fault Mode", type: FaultMode, default: preset}
       fault_state: {index: 0x6260, label: "DO{n} Fault State", type: bool, default: true}

@@ -155,8 +155,8 @@ use:
       scale1_fv: {default: 0, min: command_minimum, max: command_maximum, description: A command.}
       scale2_fv: {default: 100, min: command_minimum, max: command_maximum, description: A command.}
       fault_fv: {default: 0, min: by_kind.bottom, max: by_kind.top}
-      received: {index: 0x7F50, label: "AO{n} Received PV 16", type: i16, pdo: rx, default: 0, command: true, writable_in: [operational]}
-      valid: {index: 0x6F52, label: "AO{n} Received PV Status", type: u8, max: 1, pdo: rx, default: 0, command: true, writable_in: [operational]}
+      received: {index: 0x7F50, label: "AO{n} Received PV 16", type: i16, pdo: rx, read_back: true, default: 0, command: true, writable_in: [operational]}
+      valid: {index: 0x6F52, label: "AO{n} Received PV Status", type: u8, max: 1, pdo: rx, read_back: true, default: 0, command: true, writable_in: [operational]}
       pending: {hidden: true, type: bool, default: false}
       profile: {index: 0x3001, label: "AO{n} Output Response", type: Profile, default: single}
       control: {index: 0x3002, label: "AO{n} Output Control Input", type: u8, one_of: [0..inputs, 9], default: 9, description: "0 for none, an input, or 9 for the bus."}

@@ -158,7 +158,7 @@ use:
     fragment: outputs
     with: {count: outputs, enable_responses: EnableResponse, longest_ramp: 60000, rated: 2000}
     objects:
-      states: {index: 0x6200, label: DO Write State 8 Output Lines, shared: true, length: 1, type: u8, pdo: rx, store: never, default: 0}
+      states: {index: 0x6200, label: DO Write State 8 Output Lines, shared: true, length: 1, type: u8, pdo: rx, read_back: true, store: never, default: 0}
       polarities: {index: 0x6202, label: DO Polarity 8 Output Lines, shared: true, length: 1, type: u8, default: 0}
       fault_modes: {index: 0x6206, label: DO Fault Mode 8 Output Lines, shared: true, length: 1, type: u8, default: 0x1F}
       fault_states: {index: 0x6207, label: DO Fault State 8 Output Lines, shared: true, length: 1, type: u8, default: 0x1F}

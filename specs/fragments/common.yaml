@@ -50,7 +50,7 @@ fragments:
     params: {count: u8, most_digits: {type: u8, default: 4}}
     channels: count
     objects:
-      value: {index: 0x2500, label: "EC{n} Extra Received PV", type: i16, pdo: rx, store: never, digits: digits}
+      value: {index: 0x2500, label: "EC{n} Extra Received PV", type: i16, pdo: rx, read_back: true, store: never, digits: digits}
       digits: {index: 0x2502, label: "EC{n} Decimal Digits PV", type: u8, max: most_digits, default: 1}
       low: {index: 0x2520, label: "EC{n} Scaling 1 PV", type: i16, default: 0, below: high, digits: digits}
       high: {index: 0x2522, label: "EC{n} Scaling 2 PV", type: i16, default: 1000, above: low, digits: digits}

@@ -14,7 +14,7 @@ fragments:
     params: {count: u8, types: type}
     channels: count
     objects:
-      pv: {index: 0x7300, label: "AO{n} Output Process Value", type: i16, pdo: rx, store: never, digits: pv_digits}
+      pv: {index: 0x7300, label: "AO{n} Output Process Value", type: i16, pdo: rx, read_back: true, store: never, digits: pv_digits}
       pv_digits: {index: 0x6302, label: "AO{n} Decimal Digits PV", type: u8, max: 4}
       kind: {index: 0x6310, label: "AO{n} Output Type", type: types}
       scale1_pv: {index: 0x7320, label: "AO{n} Output Scaling 1 PV", type: i16, below: scale2_pv, digits: pv_digits}

@@ -54,7 +54,7 @@ impl<'a> Classifier<'a> {
         let flags = [
             (entry.access.is_readable(), Class::READABLE),
             (entry.access.is_writable(), Class::WRITABLE),
-            (entry.pdo && entry.access.fits_tpdo(), Class::FITS_TPDO),
+            (entry.pdo && entry.fits_tpdo(), Class::FITS_TPDO),
             (entry.pdo && entry.access.fits_rpdo(), Class::FITS_RPDO),
             (constant, Class::CONSTANT),
             (relative, Class::RELATIVE),

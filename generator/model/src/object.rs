@@ -121,6 +121,8 @@ pub struct Entry {
     pub access: Access,
     /// Whether a PDO may map it.
     pub pdo: bool,
+    /// Whether a TPDO may map it although it is `rww`.
+    pub read_back: bool,
     /// The DefaultValue. Without one the entry starts as zero or empty.
     pub default: Option<Value>,
     /// A DCF's ParameterValue, which the entry starts with instead.
@@ -172,6 +174,7 @@ impl Entry {
             span,
             custom_type: None,
             pdo: false,
+            read_back: false,
             default: None,
             configured: None,
             low: None,
@@ -207,6 +210,11 @@ impl Entry {
         );
         entry.default = Some(Value::Int(highest.into()));
         entry
+    }
+
+    /// Whether its direction suits a TPDO.
+    pub fn fits_tpdo(&self) -> bool {
+        self.access.fits_tpdo() || (self.read_back && self.access.is_readable())
     }
 
     /// The value that it starts with.

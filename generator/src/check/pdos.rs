@@ -172,7 +172,7 @@ impl Checker<'_> {
             return Some(("pdo-unmappable", "which does not exist".to_owned()));
         };
         let fits = if pdo.transmit {
-            entry.access.fits_tpdo()
+            entry.fits_tpdo()
         } else {
             entry.access.fits_rpdo()
         };

@@ -128,7 +128,7 @@ impl Checker<'_> {
                     Finding::error(
                         "default-out-of-limits",
                         *span,
-                        format!("{value} is not {}", guard.text),
+                        format!("{value} breaks a limit: it must be {}", guard.text),
                     )
                     .related(guard.span, "the limit"),
                 )

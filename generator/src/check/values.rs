@@ -82,7 +82,7 @@ impl Checker<'_> {
             let finding = Finding::error(
                 "default-out-of-limits",
                 entry.default_span,
-                format!("{value} is not {}", guard.text),
+                format!("{value} breaks a limit: it must be {}", guard.text),
             );
             self.fault(
                 finding

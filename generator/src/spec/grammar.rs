@@ -82,6 +82,11 @@ const ENTRY: &[Key] = &[
         Word(PDO_USE),
         "Whether, and in which direction, a PDO may map it",
     ),
+    (
+        "read_back",
+        Scalar,
+        "Whether a TPDO may also map an entry that is meant for RPDOs",
+    ),
     ("default", Any, "The factory value"),
     (
         "value",

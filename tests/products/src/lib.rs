@@ -89,7 +89,7 @@ fn run_step<D: Dictionary, B: Blocks>(bench: &mut Bench<D, B>, words: &[&str]) -
         }),
         ["wait", millis] => bench.wait(millis.parse()?),
         ["input" | "supply" | "temperature" | "load", ..] => {
-            drop(bench.pins().command(&words.join(" "))?)
+            bench.pins().command(&words.join(" "))?;
         }
         ["output", pin, value, unit, tolerance] => near(
             bench.pins().output(pin.parse()?, unit.parse()?),

@@ -211,6 +211,9 @@ impl Resolver<'_> {
         self.assign(draft, "command", &mut entry.command, false, |node| {
             self.flag(node, scope)
         })?;
+        self.assign(draft, "read_back", &mut entry.read_back, false, |node| {
+            self.flag(node, scope)
+        })?;
         self.assign(draft, "hook", &mut entry.hook, false, |node| {
             self.flag(node, scope)
         })?;
