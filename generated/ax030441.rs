@@ -5486,7 +5486,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 873),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 879),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 885),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x005A, 0),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 897),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 912),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 921),

@@ -4973,7 +4973,7 @@ mod generated {
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 760),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 769),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x005A, 0),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 781),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 796),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 805),

@@ -5105,7 +5105,7 @@ mod generated {
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1036),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1045),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x005A, 0),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1057),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1072),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1081),
