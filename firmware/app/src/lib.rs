@@ -3,6 +3,9 @@
 #![forbid(unsafe_code)]
 
 mod board;
+#[cfg(all(feature = "chip", target_os = "none"))]
+pub mod chip;
+pub mod wired;
 
 pub use board::{Board, Parts};
 

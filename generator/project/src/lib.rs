@@ -1,17 +1,43 @@
 //! Writes and builds firmware crates. Internal to odgen.
 
+mod board;
+mod cargo;
+mod fit;
+mod image;
+mod pin_map;
+mod scaffold;
+
+use board::Board;
+use scaffold::{Files, Scaffold};
 use std::error::Error;
+use std::fs;
 use std::path::{Path, PathBuf};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The options that `odgen firmware` and `odgen new` share.
 #[derive(clap::Args, Debug)]
-pub struct BoardOptions {}
+pub struct BoardOptions {
+    /// What the firmware runs on
+    #[arg(long, value_name = "BOARD")]
+    board: Board,
+
+    /// A pin map to use instead of the board's own
+    #[arg(long, value_name = "FILE")]
+    pins: Option<PathBuf>,
+
+    /// The odgen checkout whose firmware crates are used [default: the one odgen was built from]
+    #[arg(long, value_name = "DIR")]
+    sdk: Option<PathBuf>,
+}
 
 /// A device, and what was generated from it.
 #[derive(Debug)]
 pub struct Product<'a> {
     /// The file that describes it.
     pub spec: &'a Path,
+    /// Every file that was read for it.
+    pub inputs: &'a [PathBuf],
     /// `DEVICE[-VARIANT]`, the stem of its files.
     pub stem: &'a str,
     /// The device in the selected variant.
@@ -25,19 +51,64 @@ pub struct Product<'a> {
 }
 
 /// Builds firmware in `dir`, and returns the path of the executable.
-pub fn firmware(
-    _product: &Product<'_>,
-    _options: &BoardOptions,
-    _dir: &Path,
-) -> Result<PathBuf, Box<dyn Error>> {
-    Err("firmware is not built yet".into())
+pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Result<PathBuf> {
+    let scaffold = Scaffold::new(product, options)?;
+    let chip = options.board.chip();
+    if let Some(chip) = chip {
+        cargo::require_target(chip.target, &scaffold.sdk)?;
+    }
+    let dir = std::path::absolute(dir)?;
+    let build = dir.join("build");
+    let root = build.join(format!("{}-{}", product.stem, options.board));
+    write(&root, &scaffold.firmware()?)?;
+    let built = cargo::build(&root, &scaffold.package, chip, &build.join("target"))?;
+
+    let mut outputs = vec![(format!("{}.eds", product.stem), product.eds.into())];
+    let executable = match chip {
+        None => format!("{}{}", product.stem, std::env::consts::EXE_SUFFIX),
+        Some(chip) => {
+            let image = image::Image::read(&fs::read(&built)?, chip)?;
+            println!("{}", fit::usage(&image, product, chip)?);
+            outputs.push(match chip.uf2_family {
+                Some(family) => (format!("{}.uf2", product.stem), image.uf2(family)),
+                None => (format!("{}.bin", product.stem), image.binary()),
+            });
+            format!("{}.elf", product.stem)
+        }
+    };
+    write(&dir, &outputs)?;
+    // The last build may be running, and then cannot be written to, only replaced.
+    let (executable, copy) = (dir.join(&executable), build.join(executable + ".new"));
+    fs::copy(&built, &copy)
+        .and_then(|_| fs::rename(&copy, &executable))
+        .map_err(|error| format!("cannot write {}: {error}", executable.display()))?;
+    Ok(executable)
 }
 
 /// Writes a user's own project to `dir`.
-pub fn new(
-    _product: &Product<'_>,
-    _options: &BoardOptions,
-    _dir: &Path,
-) -> Result<(), Box<dyn Error>> {
-    Err("projects are not built yet".into())
+pub fn new(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Result<()> {
+    let files = Scaffold::new(product, options)?.project()?;
+    for (name, bytes) in &files {
+        let path = dir.join(name);
+        if name == "Cargo.toml" && path.exists() || fs::read(&path).is_ok_and(|old| old != *bytes) {
+            let path = path.display();
+            return Err(format!("{path} exists already; choose a new directory").into());
+        }
+    }
+    write(dir, &files)?;
+    println!("created {}; its README.md says how to go on", dir.display());
+    Ok(())
+}
+
+/// Writes the files that differ, so that Cargo rebuilds no more than it must.
+fn write(root: &Path, files: &Files) -> Result<()> {
+    for (name, bytes) in files {
+        let path = root.join(name);
+        if !fs::read(&path).is_ok_and(|old| old == *bytes) {
+            fs::create_dir_all(path.parent().unwrap_or(root))
+                .and_then(|()| fs::write(&path, bytes))
+                .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        }
+    }
+    Ok(())
 }

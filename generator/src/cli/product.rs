@@ -56,8 +56,11 @@ fn with_product<T>(
     let (rust, eds) = generate::texts(run, device)?;
     run.flush()?;
     let manifest = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let paths = run.report.files().iter().map(|file| file.path.clone());
+    let inputs: Vec<_> = paths.filter(|path| path.is_file()).collect();
     let product = Product {
         spec: &source.file,
+        inputs: &inputs,
         stem: &spell::stem(device),
         device,
         rust: &rust,

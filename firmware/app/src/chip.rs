@@ -1,0 +1,161 @@
+//! What the boards on a Cortex-M have in common: time, sleep, what interrupts hand over, and flash.
+
+use crate::wired::Edges;
+use core::cell::RefCell;
+use core::pin::pin;
+use core::task::{Context, Waker};
+use critical_section::Mutex;
+use embassy_time::{Duration, Timer};
+use heapless::Deque;
+use od_runtime::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
+use od_runtime::{Frame, Port};
+
+/// A whole block of an SDO download fits.
+const INBOX: usize = 128;
+/// The edges of one pin that are timed between two measurements, which bounds the interrupt load.
+const EDGE_BUDGET: u8 = 50;
+const LINES: usize = 32;
+
+type Shared<T> = Mutex<RefCell<T>>;
+
+static INBOXES: [Shared<Deque<Frame, INBOX>>; 2] =
+    [const { Mutex::new(RefCell::new(Deque::new())) }; 2];
+static EDGES: Shared<[(Edges, u8); LINES]> = Mutex::new(RefCell::new([(Edges::NONE, 0); LINES]));
+
+fn with<T, R>(shared: &Shared<T>, action: impl FnOnce(&mut T) -> R) -> R {
+    critical_section::with(|token| action(&mut shared.borrow_ref_mut(token)))
+}
+
+/// The microseconds since the start, wrapping.
+pub fn micros() -> u32 {
+    embassy_time::Instant::now().as_micros() as u32
+}
+
+/// Sleeps until any interrupt, at the latest after so many microseconds.
+pub fn sleep(micros: u32) {
+    // Polling arms the alarm, and its interrupt ends the sleep without any waker. An interrupt that
+    // comes just before the WFE sets the event register, so it is not slept through.
+    let alarm = pin!(Timer::after(Duration::from_micros(micros.into())));
+    _ = alarm.poll(&mut Context::from_waker(Waker::noop()));
+    if INBOXES
+        .iter()
+        .all(|inbox| with(inbox, |frames| frames.is_empty()))
+    {
+        cortex_m::asm::wfe();
+    }
+}
+
+/// For an interrupt: keeps a frame for the main loop. It is lost if that is too far behind.
+pub fn deliver(port: Port, frame: Frame) {
+    _ = with(&INBOXES[port as usize], |frames| frames.push_back(frame));
+}
+
+/// Like [`deliver`], from the fields of a controller's mailbox. A length code above 8 means 8 bytes.
+pub fn deliver_words(port: Port, id: u32, extended: bool, remote: bool, dlc: u8, words: [u32; 2]) {
+    let bytes = words.map(u32::to_le_bytes);
+    let data = &bytes.as_flattened()[..dlc.min(8).into()];
+    let frame = if extended {
+        Frame::extended(id, data)
+    } else {
+        Frame::standard(id as u16, data)
+    };
+    if let Some(frame) = frame {
+        deliver(port, if remote { frame.to_remote() } else { frame });
+    }
+}
+
+/// The data of a frame as the two words of a mailbox.
+pub fn data_words(frame: &Frame) -> [u32; 2] {
+    let mut bytes = [[0; 4]; 2];
+    bytes.as_flattened_mut()[..frame.data().len()].copy_from_slice(frame.data());
+    bytes.map(u32::from_le_bytes)
+}
+
+/// The oldest frame that was delivered.
+pub fn receive(port: Port) -> Option<Frame> {
+    with(&INBOXES[port as usize], Deque::pop_front)
+}
+
+/// For an interrupt: notes an edge. If this returns `false`, the line is too busy and must be masked
+/// until [`edges`] says otherwise.
+pub fn record_edge(line: usize, rising: bool) -> bool {
+    with(&EDGES, |lines| {
+        let (edges, spent) = &mut lines[line % LINES];
+        edges.record(rising, micros());
+        *spent = spent.saturating_add(1);
+        *spent < EDGE_BUDGET
+    })
+}
+
+/// The edges of a line with the present time. `unmask` is called if the line was too busy.
+pub fn edges(line: usize, unmask: impl FnOnce()) -> (Edges, u32) {
+    with(&EDGES, |lines| {
+        let (edges, spent) = &mut lines[line % LINES];
+        if core::mem::take(spent) >= EDGE_BUDGET {
+            unmask();
+        }
+        (*edges, micros())
+    })
+}
+
+/// Folds a chip's unique bytes into a serial number.
+pub fn serial_number(unique: &[u8]) -> u32 {
+    // FNV-1a: chips from one wafer differ in few bits, and all of them must count.
+    let mix = |hash: u32, byte: &u8| (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193);
+    unique.iter().fold(0x811C_9DC5, mix)
+}
+
+/// The sectors that the linker keeps free for settings, each of `SECTOR` bytes.
+pub struct Settings<F, const SECTOR: usize> {
+    flash: F,
+    start: u32,
+    size: u32,
+    feed_watchdog: fn(),
+}
+
+impl<F, const SECTOR: usize> Settings<F, SECTOR> {
+    /// The part of `flash` between two offsets. The watchdog is fed before every write and erase.
+    pub fn new(flash: F, offsets: core::ops::Range<u32>, feed_watchdog: fn()) -> Self {
+        Self {
+            flash,
+            start: offsets.start,
+            size: offsets.end - offsets.start,
+            feed_watchdog,
+        }
+    }
+}
+
+impl<F: ErrorType, const SECTOR: usize> ErrorType for Settings<F, SECTOR> {
+    type Error = F::Error;
+}
+
+impl<F: ReadNorFlash, const SECTOR: usize> ReadNorFlash for Settings<F, SECTOR> {
+    const READ_SIZE: usize = F::READ_SIZE;
+
+    fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), F::Error> {
+        self.flash.read(self.start + offset, bytes)
+    }
+
+    fn capacity(&self) -> usize {
+        self.size as usize
+    }
+}
+
+impl<F: NorFlash, const SECTOR: usize> NorFlash for Settings<F, SECTOR> {
+    const WRITE_SIZE: usize = F::WRITE_SIZE;
+    const ERASE_SIZE: usize = SECTOR;
+
+    fn erase(&mut self, from: u32, to: u32) -> Result<(), F::Error> {
+        (self.start + from..self.start + to)
+            .step_by(SECTOR)
+            .try_for_each(|sector| {
+                (self.feed_watchdog)();
+                self.flash.erase(sector, sector + SECTOR as u32)
+            })
+    }
+
+    fn write(&mut self, offset: u32, bytes: &[u8]) -> Result<(), F::Error> {
+        (self.feed_watchdog)();
+        self.flash.write(self.start + offset, bytes)
+    }
+}

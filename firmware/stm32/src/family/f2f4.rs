@@ -1,0 +1,97 @@
+//! What the F2 and the F4 do in their own way: clocks, the ADC and the routing of edges.
+
+use crate::io::{on_edges, wait_until};
+use embassy_stm32::interrupt::Interrupt;
+use embassy_stm32::pac::adc::vals::SampleTime;
+use embassy_stm32::pac::adccommon::vals::Adcpre;
+use embassy_stm32::pac::{ADC1, ADC123_COMMON, EXTI, SYSCFG};
+use embassy_stm32::rcc::{
+    self, APBPrescaler, Hse, HseMode, Pll, PllMul, PllPDiv, PllSource, Sysclk,
+};
+use embassy_stm32::time::Hertz;
+use embassy_stm32::{Config, interrupt, peripherals};
+use od_app::wired::Clock;
+
+pub const SECTOR: usize = 16 << 10;
+pub const TEMPERATURE_CHANNEL: u8 = 16;
+const INTERNAL_MHZ: u8 = 16;
+
+/// 120 MHz on the F207 and 168 MHz on the F405.
+pub fn config(clock: Clock) -> Config {
+    let mut config = Config::default();
+    let (mhz, mode) = match clock {
+        Clock::Internal => (INTERNAL_MHZ, None),
+        Clock::Crystal(mhz) => (mhz, Some(HseMode::Oscillator)),
+        Clock::Signal(mhz) => (mhz, Some(HseMode::Bypass)),
+    };
+    let freq = Hertz::mhz(mhz.into());
+    config.rcc.hse = mode.map(|mode| Hse { freq, mode });
+    config.rcc.pll_src = if mode.is_some() {
+        PllSource::HSE
+    } else {
+        PllSource::HSI
+    };
+    config.rcc.pll = Some(Pll {
+        prediv: mhz.into(),
+        mul: if cfg!(feature = "stm32f207") {
+            PllMul::MUL240
+        } else {
+            PllMul::MUL336
+        },
+        divp: Some(PllPDiv::DIV2),
+        divq: None,
+        divr: None,
+    });
+    config.rcc.sys = Sysclk::PLL1_P;
+    config.rcc.apb1_pre = APBPrescaler::DIV4;
+    config.rcc.apb2_pre = APBPrescaler::DIV2;
+    config
+}
+
+pub fn start_adc() -> bool {
+    rcc::enable_and_reset::<peripherals::ADC1>();
+    ADC123_COMMON.ccr().modify(|w| {
+        w.set_adcpre(Adcpre::DIV4);
+        w.set_tsvrefe(true);
+    });
+    ADC1.smpr2()
+        .write(|w| (0..10).for_each(|n| w.set_smp(n, SampleTime::CYCLES56)));
+    ADC1.smpr1().write(|w| {
+        (0..6).for_each(|n| w.set_smp(n, SampleTime::CYCLES56));
+        w.set_smp(usize::from(TEMPERATURE_CHANNEL) - 10, SampleTime::CYCLES480);
+    });
+    ADC1.cr2().modify(|w| w.set_adon(true));
+    ADC1.cr2().read().adon()
+}
+
+pub fn convert(channel: u8) -> Option<u16> {
+    ADC1.sqr3().write(|w| w.set_sq(0, channel));
+    ADC1.cr2().modify(|w| w.set_swstart(true));
+    wait_until(|| ADC1.sr().read().eoc()).then(|| ADC1.dr().read().0 as u16)
+}
+
+/// By the sensor's typical line: 760 mV at 25 °C, and 2.5 mV a degree.
+pub fn tenths_of_a_degree(reading: u16) -> i32 {
+    let millivolts = i32::from(reading) * 3300 / 4095;
+    250 + (millivolts - 760) * 4
+}
+
+pub fn route(line: u8, port: u8) {
+    let line = usize::from(line);
+    SYSCFG
+        .exticr(line / 4)
+        .modify(|w| w.set_exti(line % 4, port));
+}
+
+pub fn routed_port(line: u8) -> u8 {
+    let line = usize::from(line);
+    SYSCFG.exticr(line / 4).read().exti(line % 4)
+}
+
+pub fn take_pending_lines() -> u32 {
+    let pending = EXTI.pr(0).read();
+    EXTI.pr(0).write_value(pending);
+    pending.0
+}
+
+crate::io::edge_interrupts!(EXTI0, EXTI1, EXTI2, EXTI3, EXTI4, EXTI9_5, EXTI15_10);

@@ -1,0 +1,133 @@
+//! The STM32F207, STM32F405 and STM32G0B1 as boards. A feature of the same name selects the chip.
+//!
+//! embassy provides the clocks, the time, GPIO, flash and the watchdog. Its other drivers take their
+//! pins as types, and ours are data, so CAN, the ADC and the timers are driven through its registers.
+#![cfg_attr(not(target_os = "none"), allow(missing_docs))]
+#![cfg(target_os = "none")]
+#![no_std]
+
+#[cfg_attr(feature = "stm32g0b1", path = "family/g0.rs")]
+#[cfg_attr(not(feature = "stm32g0b1"), path = "family/f2f4.rs")]
+mod family;
+
+#[cfg_attr(feature = "stm32g0b1", path = "can/fdcan.rs")]
+#[cfg_attr(not(feature = "stm32g0b1"), path = "can/bxcan.rs")]
+mod can;
+
+mod io;
+mod system;
+
+pub use cortex_m::singleton;
+pub use cortex_m_rt::entry;
+
+use embassy_stm32::flash::{Blocking, Flash};
+use embassy_stm32::wdg::IndependentWatchdog;
+use io::Peripherals;
+use od_app::chip::{self, Settings};
+use od_app::wired::{CanWire, Io, Mode, WiredPins, Wiring};
+use od_app::{Board, Parts};
+use od_runtime::pins::Pins;
+use od_runtime::{BitRate, BusState, Config, Frame, Instant, Port};
+
+/// The processor stands still while a sector is erased, for up to 0.8 s, and the watchdog's clock may
+/// be half as fast again as it should.
+const WATCHDOG_MICROS: u32 = 2_000_000;
+
+/// The chip, as the main loop sees it.
+pub struct Chip {
+    pins: WiredPins<Peripherals>,
+    ports: usize,
+}
+
+/// Starts the chip, with every output off. Call it first, and once.
+pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
+    system::follow_bootloader_request();
+    let peripherals = embassy_stm32::init(family::config(wiring.clock));
+    IndependentWatchdog::new(peripherals.IWDG, WATCHDOG_MICROS).unleash();
+    let mut io = Peripherals::new();
+    for (wire, port) in wiring.can.iter().zip(Port::ALL) {
+        if let CanWire::Builtin { rx, tx, function } = *wire {
+            io.set_mode(rx, Mode::Function(function));
+            io.set_mode(tx, Mode::Function(function));
+            can::power_up(port);
+        }
+    }
+    let mut config = Config::default();
+    config.serial_number = Some(chip::serial_number(&embassy_stm32::uid::uid()));
+    let flash = Flash::new_blocking(peripherals.FLASH);
+    Parts {
+        board: Chip {
+            pins: WiredPins::new(io, wiring),
+            ports: wiring.can.len(),
+        },
+        flash: Settings::new(flash, system::settings_offsets(), system::feed_watchdog),
+        domains: (),
+        config,
+    }
+}
+
+impl Chip {
+    fn has(&self, port: Port) -> bool {
+        (port as usize) < self.ports
+    }
+}
+
+impl Board for Chip {
+    type Flash = Settings<Flash<'static, Blocking>, { family::SECTOR }>;
+    type Domains = ();
+
+    fn now(&mut self) -> Instant {
+        Instant::from_micros(chip::micros())
+    }
+
+    fn sleep(&mut self, micros: u32) {
+        chip::sleep(micros);
+    }
+
+    fn receive(&mut self, port: Port) -> Option<Frame> {
+        chip::receive(port)
+    }
+
+    fn transmit(&mut self, port: Port, frame: &Frame) -> bool {
+        !self.has(port) || can::transmit(port, frame)
+    }
+
+    fn set_bit_rate(&mut self, port: Port, rate: BitRate) {
+        // A rate that the clock cannot make leaves the controller off the bus, where it disturbs nobody.
+        if let Some(timing) = can::timing(rate).filter(|_| self.has(port)) {
+            can::start(port, timing);
+        }
+    }
+
+    fn supports(&self, rate: BitRate) -> bool {
+        can::timing(rate).is_some()
+    }
+
+    fn bus_state(&mut self, port: Port) -> BusState {
+        if self.has(port) {
+            can::state(port)
+        } else {
+            BusState::Active
+        }
+    }
+
+    fn pins(&mut self) -> &mut dyn Pins {
+        &mut self.pins
+    }
+
+    fn measure(&mut self) {
+        self.pins.measure();
+    }
+
+    fn show(&mut self, run: bool, error: bool) {
+        self.pins.show([run, error]);
+    }
+
+    fn feed_watchdog(&mut self) {
+        system::feed_watchdog();
+    }
+
+    fn enter_bootloader(&mut self) {
+        system::request_bootloader();
+    }
+}

@@ -1,0 +1,103 @@
+//! Resets, the bootloader, interrupts and the linker's symbols: all that needs `unsafe`.
+#![allow(unsafe_code)]
+
+use core::mem::MaybeUninit;
+use core::ops::Range;
+use cortex_m::peripheral::SCB;
+use cortex_m_rt::{ExceptionFrame, exception};
+use embassy_stm32::flash::FLASH_BASE;
+use embassy_stm32::gpio::{AnyPin, Flex};
+use embassy_stm32::interrupt::{Interrupt, InterruptExt};
+use embassy_stm32::pac;
+
+/// The vector table of the bootloader in ROM, on all three chips.
+const SYSTEM_MEMORY: *const u32 = 0x1FFF_0000 as _;
+const WANTS_BOOTLOADER: u32 = 0xB007_10AD;
+
+/// Start-up code leaves this alone, so it carries a wish across a reset.
+#[unsafe(link_section = ".uninit.request")]
+static mut REQUEST: MaybeUninit<u32> = MaybeUninit::uninit();
+
+unsafe extern "C" {
+    static __settings_start: u8;
+    static __settings_end: u8;
+}
+
+pub fn settings_offsets() -> Range<u32> {
+    let offset = |symbol: *const u8| (symbol.addr() - FLASH_BASE) as u32;
+    offset(&raw const __settings_start)..offset(&raw const __settings_end)
+}
+
+pub fn feed_watchdog() {
+    pac::IWDG
+        .kr()
+        .write(|w| w.set_key(pac::iwdg::vals::Key::RESET));
+}
+
+/// The bootloader expects a chip fresh from reset, and only a reset stops the watchdog.
+pub fn request_bootloader() -> ! {
+    // SAFETY: only the main thread touches the variable.
+    unsafe {
+        (&raw mut REQUEST)
+            .cast::<u32>()
+            .write_volatile(WANTS_BOOTLOADER)
+    };
+    SCB::sys_reset()
+}
+
+pub fn follow_bootloader_request() {
+    let request = (&raw mut REQUEST).cast::<u32>();
+    // SAFETY: RAM always holds some word, nothing else runs yet, and the ROM has a vector table there.
+    unsafe {
+        if request.read_volatile() == WANTS_BOOTLOADER {
+            request.write_volatile(0);
+            (*SCB::PTR).vtor.write(SYSTEM_MEMORY as u32);
+            cortex_m::asm::bootload(SYSTEM_MEMORY);
+        }
+    }
+}
+
+/// Runs `action` on a pin by its number, and leaves the pin as that sets it.
+pub fn with_pin<R>(pin: u8, action: impl FnOnce(&mut Flex<'_>) -> R) -> R {
+    // SAFETY: `start` hands no pin to any driver, and odgen has checked that this one exists.
+    let pin = unsafe { AnyPin::steal(pin) };
+    action(&mut core::mem::ManuallyDrop::new(Flex::new(pin)))
+}
+
+pub fn enable_interrupts(interrupts: &[Interrupt]) {
+    for interrupt in interrupts {
+        // SAFETY: no critical section here rests on a masked interrupt.
+        unsafe { interrupt.enable() };
+    }
+}
+
+/// A reset returns every pin to an input, which switches the outputs off at once.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    SCB::sys_reset()
+}
+
+#[exception]
+unsafe fn HardFault(_: &ExceptionFrame) -> ! {
+    SCB::sys_reset()
+}
+
+/// Reading flash whose write was cut short may fail its error correction. Storage rejects such data by
+/// its CRC, so the read can go on.
+#[cfg(feature = "stm32g0b1")]
+#[exception]
+unsafe fn NonMaskableInt() {
+    let first_bank = pac::FLASH.eccr().as_ptr().cast::<u32>();
+    // SAFETY: the second bank's register follows the first's, and writing its flags back clears them.
+    unsafe {
+        for register in [first_bank, first_bank.add(1)] {
+            register.write_volatile(register.read_volatile());
+        }
+    }
+}
+
+/// The registers that every timer with four channels has.
+pub fn general_timer(registers: *mut ()) -> pac::timer::TimGp16 {
+    // SAFETY: the advanced and the 32-bit timers have these registers at the same offsets.
+    unsafe { pac::timer::TimGp16::from_ptr(registers) }
+}

@@ -1,0 +1,202 @@
+//! The boards, and what their chips' pins can do.
+
+use clap::ValueEnum;
+use od_app::wired::Timer;
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Board {
+    /// This computer, with slcan or SocketCAN and simulated pins
+    Host,
+    /// An RP2040 with an MCP2515
+    Rp2040,
+    /// An STM32F207ZG, with two CAN ports
+    Stm32f207,
+    /// An STM32F405RG, with two CAN ports
+    Stm32f405,
+    /// An STM32G0B1RE
+    Stm32g0b1,
+}
+
+impl Board {
+    pub fn chip(self) -> Option<&'static Chip> {
+        match self {
+            Self::Host => None,
+            Self::Rp2040 => Some(&RP2040),
+            Self::Stm32f207 => Some(&STM32F207),
+            Self::Stm32f405 => Some(&STM32F405),
+            Self::Stm32g0b1 => Some(&STM32G0B1),
+        }
+    }
+}
+
+impl fmt::Display for Board {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.chip().map_or("host", |chip| chip.name))
+    }
+}
+
+/// The pins of a peripheral's signal, with the alternate function of each.
+type Choices = &'static [(&'static str, u8)];
+
+/// A microcontroller. The sizes repeat those in the `memory.x` of its crate, for messages.
+pub struct Chip {
+    pub name: &'static str,
+    /// The directory of its crate under `firmware/`.
+    pub family: &'static str,
+    pub target: &'static str,
+    pub probe_rs_name: &'static str,
+    pub default_pin_map: &'static str,
+    pub uf2_family: Option<u32>,
+    pub flash_start: u32,
+    /// What the settings leave.
+    pub flash_size: u32,
+    pub ram_size: u32,
+    /// One of the two banks of settings.
+    pub bank_size: usize,
+    /// The letters of an STM32's ports.
+    ports: &'static str,
+    /// The frequencies of its clock source, and their step, in MHz.
+    pub clock_mhz: (std::ops::RangeInclusive<u8>, u8),
+    /// The receive and the transmit pins of each built-in controller.
+    pub can: &'static [[Choices; 2]],
+    /// By channel.
+    adc: &'static [&'static str],
+    /// The number of each timer, and the pins of its channels.
+    timers: &'static [(u8, &'static [Choices])],
+}
+
+impl Chip {
+    /// Whether this is an STM32, whose ports share 16 interrupt lines.
+    pub fn has_ports(&self) -> bool {
+        !self.ports.is_empty()
+    }
+
+    /// The number of a pin such as `PB6` or `GP15`.
+    pub fn pin(&self, name: &str) -> Option<u8> {
+        if !self.has_ports() {
+            return name
+                .strip_prefix("GP")?
+                .parse()
+                .ok()
+                .filter(|&pin| pin < 30);
+        }
+        let (port, line) = name.strip_prefix('P')?.split_at_checked(1)?;
+        let line: u8 = line.parse().ok().filter(|&line| line < 16)?;
+        self.ports
+            .contains(port)
+            .then(|| (port.as_bytes()[0] - b'A') * 16 + line)
+    }
+
+    pub fn function(&self, choices: Choices, pin: u8) -> Option<u8> {
+        let (_, function) = choices
+            .iter()
+            .find(|(name, _)| self.pin(name) == Some(pin))?;
+        Some(*function)
+    }
+
+    pub fn adc_channel(&self, pin: u8) -> Option<u8> {
+        Some(
+            self.adc
+                .iter()
+                .position(|name| self.pin(name) == Some(pin))? as u8,
+        )
+    }
+
+    pub fn timer(&self, pin: u8) -> Option<Timer> {
+        let timer = |number, channel, function| Timer {
+            number,
+            channel,
+            function,
+        };
+        if !self.has_ports() {
+            return Some(timer(pin / 2 % 8, pin % 2, 4));
+        }
+        self.timers.iter().find_map(|(number, channels)| {
+            let mut channels = channels.iter().zip(0..);
+            channels.find_map(|(pins, n)| Some(timer(*number, n, self.function(pins, pin)?)))
+        })
+    }
+}
+
+const RP2040: Chip = Chip {
+    name: "rp2040",
+    family: "rp2040",
+    target: "thumbv6m-none-eabi",
+    probe_rs_name: "RP2040",
+    default_pin_map: include_str!("../boards/rp2040.toml"),
+    uf2_family: Some(0xE48B_FF56),
+    flash_start: 0x1000_0000,
+    flash_size: (2048 - 64) << 10,
+    ram_size: 256 << 10,
+    bank_size: 32 << 10,
+    ports: "",
+    clock_mhz: (12..=12, 1),
+    can: &[],
+    adc: &["GP26", "GP27", "GP28", "GP29"],
+    timers: &[],
+};
+
+// TIM3 is missing from every STM32's timers because it keeps the time.
+#[rustfmt::skip]
+const STM32F207: Chip = Chip {
+    name: "stm32f207",
+    family: "stm32",
+    target: "thumbv7m-none-eabi",
+    probe_rs_name: "STM32F207ZGTx",
+    default_pin_map: include_str!("../boards/stm32f207.toml"),
+    uf2_family: None,
+    flash_start: 0x0800_0000,
+    flash_size: (1024 - 32) << 10,
+    ram_size: 128 << 10,
+    bank_size: 16 << 10,
+    ports: "ABCDEFG",
+    clock_mhz: (4..=26, 1),
+    can: &[
+        [&[("PA11", 9), ("PB8", 9), ("PD0", 9)], &[("PA12", 9), ("PB9", 9), ("PD1", 9)]],
+        [&[("PB5", 9), ("PB12", 9)], &[("PB6", 9), ("PB13", 9)]],
+    ],
+    adc: &[
+        "PA0", "PA1", "PA2", "PA3", "PA4", "PA5", "PA6", "PA7",
+        "PB0", "PB1", "PC0", "PC1", "PC2", "PC3", "PC4", "PC5",
+    ],
+    timers: &[
+        (1, &[&[("PA8", 1), ("PE9", 1)], &[("PA9", 1), ("PE11", 1)], &[("PA10", 1), ("PE13", 1)], &[("PA11", 1), ("PE14", 1)]]),
+        (2, &[&[("PA0", 1), ("PA5", 1), ("PA15", 1)], &[("PA1", 1), ("PB3", 1)], &[("PA2", 1), ("PB10", 1)], &[("PA3", 1), ("PB11", 1)]]),
+        (4, &[&[("PB6", 2), ("PD12", 2)], &[("PB7", 2), ("PD13", 2)], &[("PB8", 2), ("PD14", 2)], &[("PB9", 2), ("PD15", 2)]]),
+        (8, &[&[("PC6", 3)], &[("PC7", 3)], &[("PC8", 3)], &[("PC9", 3)]]),
+    ],
+};
+
+const STM32F405: Chip = Chip {
+    name: "stm32f405",
+    target: "thumbv7em-none-eabihf",
+    probe_rs_name: "STM32F405RGTx",
+    default_pin_map: include_str!("../boards/stm32f405.toml"),
+    ports: "ABC",
+    ..STM32F207
+};
+
+#[rustfmt::skip]
+const STM32G0B1: Chip = Chip {
+    name: "stm32g0b1",
+    target: "thumbv6m-none-eabi",
+    probe_rs_name: "STM32G0B1RETx",
+    default_pin_map: include_str!("../boards/stm32g0b1.toml"),
+    flash_size: (512 - 32) << 10,
+    ram_size: 144 << 10,
+    ports: "ABCD",
+    clock_mhz: (4..=32, 4),
+    can: &[[&[("PA11", 3), ("PB8", 3), ("PC4", 3), ("PD0", 3)], &[("PA12", 3), ("PB9", 3), ("PC5", 3), ("PD1", 3)]]],
+    // Channels 12 to 14 are inside the chip.
+    adc: &[
+        "PA0", "PA1", "PA2", "PA3", "PA4", "PA5", "PA6", "PA7",
+        "PB0", "PB1", "PB2", "PB10", "", "", "", "PB11", "PB12", "PC4", "PC5",
+    ],
+    timers: &[
+        (1, &[&[("PA8", 2), ("PC8", 2)], &[("PA9", 2), ("PC9", 2)], &[("PA10", 2), ("PC10", 2)], &[("PA11", 2), ("PC11", 2)]]),
+        (2, &[&[("PA0", 2), ("PA15", 2)], &[("PA1", 2), ("PB3", 2)], &[("PC6", 2), ("PB10", 2)], &[("PC7", 2), ("PB11", 2)]]),
+        (4, &[&[("PB6", 9)], &[("PB7", 9)], &[("PB8", 9)], &[("PB9", 9)]]),
+    ],
+    ..STM32F207
+};

@@ -1,0 +1,82 @@
+//! Runs Cargo.
+
+use crate::Result;
+use crate::board::Chip;
+use std::ffi::OsString;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+fn tool(variable: &str, name: &str) -> Command {
+    Command::new(env::var_os(variable).unwrap_or_else(|| OsString::from(name)))
+}
+
+/// Fails early, and with the way out, if the standard library for a target is missing.
+pub fn require_target(target: &str, sdk: &Path) -> Result<()> {
+    let printed = tool("RUSTC", "rustc")
+        .args(["--print", "target-libdir", "--target", target])
+        .output()
+        .map_err(|error| format!("cannot run rustc: {error}"))?;
+    let libraries = fs::read_dir(String::from_utf8_lossy(&printed.stdout).trim());
+    let mut names = libraries
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|file| file.file_name());
+    if names.any(|name| name.to_string_lossy().starts_with("libcore-")) {
+        return Ok(());
+    }
+    let script = sdk.join("scripts/ensure-targets.sh");
+    let script = script.display();
+    Err(format!(
+        "the Rust target {target} is not installed; run `rustup target add {target}`, \
+         or without rustup `{script} {target}`"
+    )
+    .into())
+}
+
+/// Builds the crate in `root`, and returns its executable. `CARGO_TARGET_DIR` wins over `target_dir`.
+pub fn build(
+    root: &Path,
+    package: &str,
+    chip: Option<&Chip>,
+    target_dir: &Path,
+) -> Result<PathBuf> {
+    let given = env::var_os("CARGO_TARGET_DIR").filter(|dir| !dir.is_empty());
+    let target_dir = std::path::absolute(given.map_or(target_dir.to_owned(), PathBuf::from))?;
+    let mut cargo = tool("CARGO", "cargo")
+        .current_dir(root)
+        .env_remove("CARGO_BUILD_TARGET")
+        .args(["build", "--release", "--target-dir"])
+        .arg(&target_dir)
+        .args(chip.iter().flat_map(|chip| ["--target", chip.target]))
+        .stdin(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .map_err(|error| format!("cannot run cargo: {error}"))?;
+    let mut overflow = None;
+    let log = cargo.stderr.take().map(BufReader::new);
+    for line in log
+        .into_iter()
+        .flat_map(|log| log.split(b'\n'))
+        .map_while(std::io::Result::ok)
+    {
+        let line = String::from_utf8_lossy(&line);
+        eprintln!("{line}");
+        if let Some((_, rest)) = line.split_once("will not fit in region '") {
+            overflow = rest.split('\'').next().map(str::to_owned);
+        }
+    }
+    match (cargo.wait()?.success(), chip, overflow) {
+        (true, Some(chip), _) => Ok(target_dir.join(chip.target).join("release").join(package)),
+        (true, None, _) => {
+            let name = format!("{package}{}", env::consts::EXE_SUFFIX);
+            Ok(target_dir.join("release").join(name))
+        }
+        (false, Some(chip), Some(region)) => {
+            Err(format!("the product does not fit the {region} of the {}", chip.name).into())
+        }
+        (false, ..) => Err(format!("cargo could not build {}", root.display()).into()),
+    }
+}
