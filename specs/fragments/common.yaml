@@ -16,6 +16,7 @@ fragments:
       classes: expr      # The names of the entries of 1029h.
       class_count: u8
     objects:
+      error_register: {index: 0x1001, label: Error Register, type: u8, access: ro, default: 0}
       status: {index: 0x1002, label: Manufacturer Status Register, type: u32, access: ro}
       errors:
         index: 0x1003

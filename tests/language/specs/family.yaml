@@ -1,3 +1,4 @@
+# A sample of format version 1, which every release must read. Add to the tests, but do not edit it.
 spec: 1
 include: [parts.yaml]
 device: {name: Family, vendor_id: 0x1234, product_code: 4}

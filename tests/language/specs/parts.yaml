@@ -1,3 +1,4 @@
+# A sample of format version 1, which every release must read. Add to the tests, but do not edit it.
 spec: 1
 enums:
   Sensor: {type: u16, values: {voltage: 40, current: 50, frequency: 60}}

@@ -22,3 +22,16 @@ pub mod types {}
 /// Writes that the application may refuse.
 #[od_macros::dictionary("specs/hooks.yaml")]
 pub mod hooks {}
+
+/// The Rust examples of the docs.
+#[cfg(doctest)]
+mod docs {
+    #[doc = include_str!("../../../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../../../docs/rust.md")]
+    struct Rust;
+
+    #[doc = include_str!("../../../docs/blocks.md")]
+    struct Blocks;
+}
