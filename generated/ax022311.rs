@@ -945,6 +945,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -983,6 +988,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1023,6 +1033,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1038,6 +1050,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1046,7 +1059,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(20, 0, 0, 1),
                     Slots::Even(21, 0, 0, 1),
                     Slots::Even(23, 0, 1, 4),
                     Slots::Even(44, 0, 0, 1),
@@ -3277,11 +3291,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
                 typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
@@ -3343,11 +3352,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Guard time.
@@ -3414,8 +3418,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Guard time.
             GuardTime,
             /// Life time factor.
@@ -3440,7 +3442,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::GuardTime,
                 Self::LifeTimeFactor,
                 Self::Store,
@@ -3453,9 +3454,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
+                static SLOTS: [Slots; 10] = [
                     Slots::Even(19, 0, 0, 1),
-                    Slots::Even(20, 0, 0, 1),
                     Slots::Even(27, 0, 0, 1),
                     Slots::Even(28, 0, 0, 1),
                     Slots::Even(30, 0, 1, 4),
@@ -4482,7 +4482,7 @@ mod generated {
             tables::Run::new(1, 5, 0xA00C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0x8006),
@@ -4490,10 +4490,12 @@ mod generated {
             tables::Run::new(1, 4, 0xC00A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0xA006),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA00F),
             tables::Run::new(0, 1, 0x2008),
@@ -4505,81 +4507,79 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA013),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA014),
+            tables::Run::new(1, 1, 0x2014),
+            tables::Run::new(2, 1, 0xA015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2015),
-            tables::Run::new(2, 1, 0xA016),
+            tables::Run::new(1, 2, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8017),
+            tables::Run::new(1, 2, 0xA017),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA018),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA019),
+            tables::Run::new(1, 2, 0xC019),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xC01A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC01B),
+            tables::Run::new(1, 2, 0x8018),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801A),
+            tables::Run::new(1, 2, 0xA01B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA01C),
+            tables::Run::new(1, 2, 0x801B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x801C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801D),
+            tables::Run::new(1, 1, 0x201D),
+            tables::Run::new(2, 1, 0xA01E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201E),
-            tables::Run::new(2, 1, 0xA01F),
+            tables::Run::new(1, 2, 0xA01F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA020),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA021),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA022),
+            tables::Run::new(1, 2, 0x801A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801B),
+            tables::Run::new(1, 6, 0x8022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8023),
+            tables::Run::new(1, 6, 0xA023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA024),
+            tables::Run::new(1, 6, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA026),
+            tables::Run::new(1, 6, 0xA025),
+            tables::Run::new(0, 1, 0x8018),
             tables::Run::new(0, 1, 0x8019),
-            tables::Run::new(0, 1, 0x801A),
-            tables::Run::new(0, 1, 0x8024),
+            tables::Run::new(0, 1, 0x8023),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0026),
+            tables::Run::new(2, 10, 0xA01A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0027),
-            tables::Run::new(2, 10, 0xA01B),
+            tables::Run::new(2, 9, 0x4028),
+            tables::Run::new(11, 1, 0xA029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0028),
-            tables::Run::new(2, 9, 0x4029),
-            tables::Run::new(11, 1, 0xA02A),
+            tables::Run::new(1, 11, 0xC02A),
+            tables::Run::new(0, 1, 0x801C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC02B),
-            tables::Run::new(0, 1, 0x801D),
+            tables::Run::new(1, 4, 0x8012),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8013),
+            tables::Run::new(1, 4, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8004),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801D),
+            tables::Run::new(1, 4, 0x801C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC02C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0019),
+            tables::Run::new(1, 1, 0x0018),
             tables::Run::new(2, 1, 0x002E),
-            tables::Run::new(3, 1, 0x0019),
+            tables::Run::new(3, 1, 0x0018),
             tables::Run::new(4, 1, 0x002E),
             tables::Run::new(5, 1, 0x802F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x4030),
-            tables::Run::new(3, 4, 0xC021),
+            tables::Run::new(3, 4, 0xC020),
             tables::Run::new(0, 1, 0x8031),
             tables::Run::new(0, 1, 0x8032),
             tables::Run::new(0, 1, 0x2008),
@@ -4599,7 +4599,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA003),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8023),
+            tables::Run::new(1, 2, 0x8022),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA039),
             tables::Run::new(0, 1, 0x2008),
@@ -4618,7 +4618,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 0),
@@ -4628,7 +4628,6 @@ mod generated {
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 595),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 607),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011D, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 619),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 634),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 643),
@@ -4658,6 +4657,7 @@ mod generated {
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1076),
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1098),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1117),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1121),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1149),

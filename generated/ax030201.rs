@@ -1109,6 +1109,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -1147,6 +1152,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1187,6 +1197,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1202,6 +1214,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1210,7 +1223,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(29, 0, 0, 1),
                     Slots::Even(30, 0, 0, 1),
                     Slots::Even(32, 0, 1, 16),
                     Slots::Even(65, 0, 0, 1),
@@ -2646,11 +2660,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
                 typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
@@ -2712,11 +2721,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Guard time.
@@ -2783,8 +2787,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Guard time.
             GuardTime,
             /// Life time factor.
@@ -2809,7 +2811,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::GuardTime,
                 Self::LifeTimeFactor,
                 Self::Store,
@@ -2822,9 +2823,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
+                static SLOTS: [Slots; 10] = [
                     Slots::Even(28, 0, 0, 1),
-                    Slots::Even(29, 0, 0, 1),
                     Slots::Even(48, 0, 0, 1),
                     Slots::Even(49, 0, 0, 1),
                     Slots::Even(51, 0, 1, 4),
@@ -3535,7 +3535,7 @@ mod generated {
             tables::Run::new(1, 6, 0xC00D),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 1, 0x200E),
-            tables::Run::new(2, 1, 0x200F),
+            tables::Run::new(2, 1, 0x2005),
             tables::Run::new(3, 1, 0x0007),
             tables::Run::new(4, 1, 0x0008),
             tables::Run::new(5, 1, 0x8007),
@@ -3545,10 +3545,12 @@ mod generated {
             tables::Run::new(1, 8, 0x800B),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 1, 0x200E),
-            tables::Run::new(2, 1, 0x200F),
+            tables::Run::new(2, 1, 0x2005),
             tables::Run::new(3, 1, 0x0007),
             tables::Run::new(4, 1, 0x0008),
             tables::Run::new(5, 1, 0xA007),
+            tables::Run::new(0, 1, 0x2009),
+            tables::Run::new(1, 8, 0xA00F),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA010),
             tables::Run::new(0, 1, 0x2009),
@@ -3562,37 +3564,35 @@ mod generated {
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA015),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA016),
+            tables::Run::new(1, 2, 0xC016),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 2, 0xC017),
+            tables::Run::new(0, 1, 0x8018),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 2, 0xC018),
-            tables::Run::new(0, 1, 0x8019),
+            tables::Run::new(1, 8, 0x8019),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x801A),
+            tables::Run::new(1, 8, 0xA01A),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA01B),
+            tables::Run::new(0, 1, 0xA01B),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA01C),
-            tables::Run::new(0, 1, 0xA01C),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA01D),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01E),
+            tables::Run::new(1, 8, 0x801D),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0x801E),
+            tables::Run::new(0, 1, 0x2009),
+            tables::Run::new(1, 8, 0xA01E),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0x801F),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 8, 0xA01F),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8020),
+            tables::Run::new(1, 5, 0x8020),
             tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA020),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 5, 0x8021),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 1, 0x8005),
+            tables::Run::new(1, 1, 0x8021),
             tables::Run::new(0, 1, 0x2009),
             tables::Run::new(1, 1, 0x8022),
             tables::Run::new(0, 1, 0x2009),
@@ -3642,7 +3642,7 @@ mod generated {
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::Bool, 0, 1, 0x1009, 511),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 0),
@@ -3652,7 +3652,6 @@ mod generated {
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 515),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 527),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011D, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 533),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 545),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 571),
@@ -3671,6 +3670,7 @@ mod generated {
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 727),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 829),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 844),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 850),

@@ -1209,6 +1209,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro, default 0.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -1247,6 +1252,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1287,6 +1297,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1302,6 +1314,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1310,7 +1323,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(29, 0, 0, 1),
                     Slots::Even(30, 0, 0, 1),
                     Slots::Even(32, 0, 1, 15),
                     Slots::Even(62, 0, 0, 1),
@@ -3881,11 +3895,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
                 core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
@@ -3937,11 +3946,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Store parameters, at an element counted from 0.
@@ -3998,8 +4002,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Store parameters.
             Store,
             /// Restore default parameters.
@@ -4020,7 +4022,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::Store,
                 Self::Restore,
                 Self::ConsumerHeartbeat,
@@ -4031,9 +4032,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 9] = [
+                static SLOTS: [Slots; 8] = [
                     Slots::Even(28, 0, 0, 1),
-                    Slots::Even(29, 0, 0, 1),
                     Slots::Even(48, 0, 1, 4),
                     Slots::Even(53, 0, 1, 4),
                     Slots::Even(58, 0, 1, 4),
@@ -5278,19 +5278,19 @@ mod generated {
             tables::Object::new(0x55AA, 147, 1408, 2446, 0),
             tables::Object::new(0x5B50, 148, 1409, 2447, 0),
             tables::Object::new(0x5B51, 149, 1410, 2448, 352),
-            tables::Object::new(0x6000, 10, 1411, 2449, 0),
-            tables::Object::new(0x6002, 150, 1412, 2450, 0),
-            tables::Object::new(0x6110, 151, 1413, 2451, 353),
-            tables::Object::new(0x6112, 153, 1418, 2459, 172),
-            tables::Object::new(0x6132, 155, 1423, 2463, 170),
-            tables::Object::new(0x61A0, 157, 1428, 2467, 0),
-            tables::Object::new(0x61A1, 159, 1433, 2471, 167),
-            tables::Object::new(0x7100, 161, 1438, 2479, 0),
-            tables::Object::new(0x7120, 163, 1443, 2487, 0),
-            tables::Object::new(0x7121, 163, 1448, 2495, 0),
-            tables::Object::new(0x7122, 165, 1453, 2503, 356),
-            tables::Object::new(0x7123, 163, 1458, 2511, 0),
-            tables::Object::new(0x7130, 161, 1463, 2519, 0),
+            tables::Object::new(0x6000, 150, 1411, 2449, 0),
+            tables::Object::new(0x6002, 151, 1412, 2450, 0),
+            tables::Object::new(0x6110, 152, 1413, 2451, 353),
+            tables::Object::new(0x6112, 154, 1418, 2459, 172),
+            tables::Object::new(0x6132, 156, 1423, 2463, 170),
+            tables::Object::new(0x61A0, 158, 1428, 2467, 0),
+            tables::Object::new(0x61A1, 160, 1433, 2471, 167),
+            tables::Object::new(0x7100, 162, 1438, 2479, 0),
+            tables::Object::new(0x7120, 164, 1443, 2487, 0),
+            tables::Object::new(0x7121, 164, 1448, 2495, 0),
+            tables::Object::new(0x7122, 166, 1453, 2503, 356),
+            tables::Object::new(0x7123, 164, 1458, 2511, 0),
+            tables::Object::new(0x7130, 162, 1463, 2519, 0),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -5379,26 +5379,26 @@ mod generated {
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 3, 0x8011),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0xA004),
+            tables::Run::new(1, 3, 0xA023),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 3, 0x8022),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0xC023),
+            tables::Run::new(1, 3, 0xC024),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8024),
+            tables::Run::new(1, 3, 0x8025),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 1, 0x001B),
-            tables::Run::new(2, 1, 0x2025),
+            tables::Run::new(2, 1, 0x2026),
             tables::Run::new(3, 1, 0x001B),
-            tables::Run::new(4, 1, 0x2025),
-            tables::Run::new(5, 1, 0x8026),
+            tables::Run::new(4, 1, 0x2026),
+            tables::Run::new(5, 1, 0x8027),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 5, 0x8011),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0x8004),
+            tables::Run::new(1, 5, 0x8023),
             tables::Run::new(0, 1, 0xA01C),
-            tables::Run::new(0, 1, 0x8027),
-            tables::Run::new(0, 1, 0xA027),
+            tables::Run::new(0, 1, 0x8028),
+            tables::Run::new(0, 1, 0xA028),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 5, 0x8021),
             tables::Run::new(0, 1, 0x2006),
@@ -5416,57 +5416,58 @@ mod generated {
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 4, 0xA021),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA028),
+            tables::Run::new(1, 4, 0xA029),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8029),
+            tables::Run::new(1, 3, 0x802A),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 10, 0x8011),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 10, 0x800E),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x8004),
+            tables::Run::new(1, 10, 0x8023),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 1, 0x001B),
-            tables::Run::new(2, 1, 0x2025),
+            tables::Run::new(2, 1, 0x2026),
             tables::Run::new(3, 1, 0x001B),
-            tables::Run::new(4, 1, 0x2025),
-            tables::Run::new(5, 1, 0xA02A),
+            tables::Run::new(4, 1, 0x2026),
+            tables::Run::new(5, 1, 0xA02B),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 2, 0x402B),
-            tables::Run::new(3, 13, 0xC02C),
-            tables::Run::new(0, 1, 0x802D),
+            tables::Run::new(1, 2, 0x402C),
+            tables::Run::new(3, 13, 0xC02D),
+            tables::Run::new(0, 1, 0x802E),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x802E),
+            tables::Run::new(1, 3, 0x802F),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 3, 0x8003),
-            tables::Run::new(0, 1, 0x802F),
             tables::Run::new(0, 1, 0x8030),
-            tables::Run::new(0, 1, 0xA031),
+            tables::Run::new(0, 1, 0x8031),
             tables::Run::new(0, 1, 0xA032),
-            tables::Run::new(0, 1, 0x8033),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA034),
+            tables::Run::new(0, 1, 0xA033),
+            tables::Run::new(0, 1, 0x8023),
+            tables::Run::new(0, 1, 0x8034),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 4, 0xA035),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 4, 0xA036),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8037),
+            tables::Run::new(1, 4, 0xA037),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA038),
+            tables::Run::new(1, 4, 0x8038),
+            tables::Run::new(0, 1, 0x2006),
+            tables::Run::new(1, 4, 0xA039),
             tables::Run::new(0, 1, 0x2006),
             tables::Run::new(1, 4, 0x8022),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8039),
+            tables::Run::new(1, 4, 0x803A),
             tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA039),
+            tables::Run::new(1, 4, 0xA03A),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021D, 0),
@@ -5497,6 +5498,7 @@ mod generated {
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1171),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1190),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1194),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1222),

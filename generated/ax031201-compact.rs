@@ -1664,6 +1664,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -1702,6 +1707,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1742,6 +1752,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1757,6 +1769,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1765,7 +1778,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(30, 0, 0, 1),
                     Slots::Even(31, 0, 0, 1),
                     Slots::Even(33, 0, 1, 15),
                     Slots::Even(62, 0, 0, 1),
@@ -5280,11 +5294,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
                 typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
@@ -5346,11 +5355,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Guard time.
@@ -5417,8 +5421,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Guard time.
             GuardTime,
             /// Life time factor.
@@ -5443,7 +5445,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::GuardTime,
                 Self::LifeTimeFactor,
                 Self::Store,
@@ -5456,9 +5457,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
+                static SLOTS: [Slots; 10] = [
                     Slots::Even(29, 0, 0, 1),
-                    Slots::Even(30, 0, 0, 1),
                     Slots::Even(48, 0, 0, 1),
                     Slots::Even(49, 0, 0, 1),
                     Slots::Even(51, 0, 1, 4),
@@ -6981,7 +6981,7 @@ mod generated {
             tables::Run::new(1, 6, 0xC00C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0x8006),
@@ -6989,19 +6989,21 @@ mod generated {
             tables::Run::new(1, 4, 0xC00A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0xA006),
             tables::Run::new(0, 1, 0x0007),
             tables::Run::new(1, 4, 0x800A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x800F),
+            tables::Run::new(1, 6, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA010),
+            tables::Run::new(1, 6, 0xA00F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2011),
-            tables::Run::new(3, 4, 0xA012),
+            tables::Run::new(1, 2, 0x2010),
+            tables::Run::new(3, 4, 0xA011),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0xA012),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA013),
             tables::Run::new(0, 1, 0x2008),
@@ -7017,130 +7019,128 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA01A),
+            tables::Run::new(1, 6, 0x8019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x801A),
+            tables::Run::new(1, 1, 0x201A),
+            tables::Run::new(2, 4, 0x801B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201B),
-            tables::Run::new(2, 4, 0x801C),
+            tables::Run::new(1, 1, 0x201C),
+            tables::Run::new(2, 4, 0x801D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201D),
-            tables::Run::new(2, 4, 0x801E),
+            tables::Run::new(1, 5, 0xC017),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC018),
+            tables::Run::new(1, 5, 0x8017),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8018),
+            tables::Run::new(1, 5, 0xA01E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA01F),
+            tables::Run::new(1, 5, 0xC01F),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 5, 0xC015),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC020),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC016),
+            tables::Run::new(1, 1, 0x2021),
+            tables::Run::new(2, 4, 0x8022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC021),
+            tables::Run::new(1, 5, 0x8023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2022),
-            tables::Run::new(2, 4, 0x8023),
+            tables::Run::new(1, 5, 0xA024),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 5, 0xC025),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 5, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8026),
+            tables::Run::new(1, 5, 0xA026),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA027),
+            tables::Run::new(1, 5, 0x8027),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8029),
+            tables::Run::new(1, 1, 0x2029),
+            tables::Run::new(2, 4, 0x8022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202A),
-            tables::Run::new(2, 4, 0x8023),
+            tables::Run::new(1, 5, 0xC02A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC02B),
+            tables::Run::new(1, 5, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802B),
+            tables::Run::new(1, 1, 0xA02B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA02C),
+            tables::Run::new(1, 1, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8025),
+            tables::Run::new(1, 1, 0xA025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA026),
+            tables::Run::new(1, 1, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x800F),
+            tables::Run::new(1, 1, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8029),
+            tables::Run::new(1, 15, 0x802C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802D),
+            tables::Run::new(1, 15, 0xA02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02E),
+            tables::Run::new(1, 15, 0x802E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA030),
+            tables::Run::new(1, 15, 0xA02F),
+            tables::Run::new(0, 1, 0x8024),
             tables::Run::new(0, 1, 0x8025),
-            tables::Run::new(0, 1, 0x8026),
-            tables::Run::new(0, 1, 0x801F),
-            tables::Run::new(0, 1, 0x802E),
+            tables::Run::new(0, 1, 0x801E),
+            tables::Run::new(0, 1, 0x802D),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0030),
+            tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0031),
-            tables::Run::new(2, 10, 0xA00F),
+            tables::Run::new(2, 9, 0x4032),
+            tables::Run::new(11, 1, 0xA033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0032),
-            tables::Run::new(2, 9, 0x4033),
-            tables::Run::new(11, 1, 0xA034),
+            tables::Run::new(1, 11, 0xC034),
+            tables::Run::new(0, 1, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC035),
-            tables::Run::new(0, 1, 0x8029),
+            tables::Run::new(1, 1, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8004),
+            tables::Run::new(1, 1, 0x8035),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC036),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2025),
+            tables::Run::new(1, 1, 0x2024),
             tables::Run::new(2, 1, 0x2038),
-            tables::Run::new(3, 1, 0x2025),
+            tables::Run::new(3, 1, 0x2024),
             tables::Run::new(4, 1, 0x2038),
-            tables::Run::new(5, 1, 0x8027),
+            tables::Run::new(5, 1, 0x8026),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8016),
+            tables::Run::new(1, 2, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8035),
+            tables::Run::new(1, 2, 0x8034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA035),
+            tables::Run::new(1, 2, 0xA034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8029),
+            tables::Run::new(1, 2, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02E),
+            tables::Run::new(1, 2, 0xA02D),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0x8024),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8026),
+            tables::Run::new(1, 6, 0x800F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8010),
+            tables::Run::new(1, 6, 0xA02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA02E),
+            tables::Run::new(1, 6, 0x8034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8035),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA035),
+            tables::Run::new(1, 6, 0xA034),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA039),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xA03A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x403B),
-            tables::Run::new(3, 13, 0xC02B),
+            tables::Run::new(3, 13, 0xC02A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x803C),
             tables::Run::new(0, 1, 0x2008),
@@ -7155,7 +7155,7 @@ mod generated {
             tables::Run::new(1, 1, 0x8043),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xA044),
-            tables::Run::new(0, 1, 0xA016),
+            tables::Run::new(0, 1, 0xA015),
             tables::Run::new(0, 1, 0x8045),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8046),
@@ -7186,7 +7186,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA04A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8029),
+            tables::Run::new(1, 6, 0x8028),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA051),
             tables::Run::new(0, 1, 0x2008),
@@ -7198,7 +7198,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA055),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802D),
+            tables::Run::new(1, 5, 0x802C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC056),
             tables::Run::new(0, 1, 0x2008),
@@ -7217,7 +7217,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 0),
@@ -7227,7 +7227,6 @@ mod generated {
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 1631),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 1643),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011D, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1643),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1649),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1767),
@@ -7267,6 +7266,7 @@ mod generated {
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2411),
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2433),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2452),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2456),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2484),

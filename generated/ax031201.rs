@@ -1664,6 +1664,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -1702,6 +1707,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1742,6 +1752,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1757,6 +1769,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1765,7 +1778,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(53, 0, 0, 1),
                     Slots::Even(54, 0, 0, 1),
                     Slots::Even(56, 0, 1, 15),
                     Slots::Even(85, 0, 0, 1),
@@ -5374,11 +5388,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
                 typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
@@ -5440,11 +5449,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Guard time.
@@ -5511,8 +5515,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Guard time.
             GuardTime,
             /// Life time factor.
@@ -5537,7 +5539,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::GuardTime,
                 Self::LifeTimeFactor,
                 Self::Store,
@@ -5550,9 +5551,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
+                static SLOTS: [Slots; 10] = [
                     Slots::Even(52, 0, 0, 1),
-                    Slots::Even(53, 0, 0, 1),
                     Slots::Even(71, 0, 0, 1),
                     Slots::Even(72, 0, 0, 1),
                     Slots::Even(74, 0, 1, 4),
@@ -7320,7 +7320,7 @@ mod generated {
             tables::Run::new(1, 6, 0xC00C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0x8006),
@@ -7328,157 +7328,157 @@ mod generated {
             tables::Run::new(1, 4, 0xC00A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0xA006),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x800F),
+            tables::Run::new(1, 11, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA010),
+            tables::Run::new(1, 11, 0xA00F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2011),
-            tables::Run::new(3, 4, 0x2012),
-            tables::Run::new(7, 4, 0x2011),
-            tables::Run::new(11, 1, 0xA013),
+            tables::Run::new(1, 2, 0x2010),
+            tables::Run::new(3, 4, 0x2011),
+            tables::Run::new(7, 4, 0x2010),
+            tables::Run::new(11, 1, 0xA012),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA014),
+            tables::Run::new(1, 11, 0xA013),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC015),
+            tables::Run::new(1, 11, 0xC014),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 11, 0xA015),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xA016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA017),
+            tables::Run::new(1, 6, 0x2017),
+            tables::Run::new(7, 4, 0x2018),
+            tables::Run::new(11, 1, 0xA017),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x2018),
-            tables::Run::new(7, 4, 0x2019),
-            tables::Run::new(11, 1, 0xA018),
+            tables::Run::new(1, 11, 0xA019),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xA01A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xA01B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA01C),
+            tables::Run::new(1, 11, 0x801B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x801C),
+            tables::Run::new(1, 1, 0x201C),
+            tables::Run::new(2, 8, 0x801D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201D),
-            tables::Run::new(2, 8, 0x801E),
+            tables::Run::new(1, 1, 0x201E),
+            tables::Run::new(2, 8, 0x801F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201F),
-            tables::Run::new(2, 8, 0x8020),
+            tables::Run::new(1, 9, 0xC019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC01A),
+            tables::Run::new(1, 9, 0x8019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x801A),
+            tables::Run::new(1, 9, 0xA020),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA021),
+            tables::Run::new(1, 5, 0x4021),
+            tables::Run::new(6, 4, 0x8022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x4022),
-            tables::Run::new(6, 4, 0x8023),
+            tables::Run::new(1, 9, 0xC016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC017),
+            tables::Run::new(1, 9, 0xC023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC024),
+            tables::Run::new(1, 1, 0x2024),
+            tables::Run::new(2, 8, 0x8025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2025),
-            tables::Run::new(2, 8, 0x8026),
+            tables::Run::new(1, 9, 0x8026),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 9, 0xA027),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 9, 0xC028),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 9, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA028),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8029),
+            tables::Run::new(1, 9, 0xA029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA02A),
+            tables::Run::new(1, 9, 0x802A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802C),
+            tables::Run::new(1, 1, 0x202C),
+            tables::Run::new(2, 8, 0x8025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202D),
-            tables::Run::new(2, 8, 0x8026),
+            tables::Run::new(1, 9, 0xC02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC02E),
+            tables::Run::new(1, 9, 0x802D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802E),
+            tables::Run::new(1, 2, 0xA02E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02F),
+            tables::Run::new(1, 2, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8028),
+            tables::Run::new(1, 2, 0xC028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC029),
+            tables::Run::new(1, 2, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x800F),
+            tables::Run::new(1, 2, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x802C),
+            tables::Run::new(1, 15, 0x802F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x8030),
+            tables::Run::new(1, 15, 0xA030),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA031),
+            tables::Run::new(1, 15, 0x8031),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x8032),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA033),
+            tables::Run::new(1, 15, 0xA032),
+            tables::Run::new(0, 1, 0x8027),
             tables::Run::new(0, 1, 0x8028),
-            tables::Run::new(0, 1, 0x8029),
-            tables::Run::new(0, 1, 0x8021),
-            tables::Run::new(0, 1, 0x8031),
+            tables::Run::new(0, 1, 0x8020),
+            tables::Run::new(0, 1, 0x8030),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0033),
+            tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0034),
-            tables::Run::new(2, 10, 0xA00F),
+            tables::Run::new(2, 9, 0x4035),
+            tables::Run::new(11, 1, 0xA036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0035),
-            tables::Run::new(2, 9, 0x4036),
-            tables::Run::new(11, 1, 0xA037),
+            tables::Run::new(1, 11, 0xC037),
+            tables::Run::new(0, 1, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC038),
-            tables::Run::new(0, 1, 0x802C),
+            tables::Run::new(1, 3, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8017),
+            tables::Run::new(1, 3, 0x8038),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8004),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802C),
+            tables::Run::new(1, 3, 0x802B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC039),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC03A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2028),
+            tables::Run::new(1, 1, 0x2027),
             tables::Run::new(2, 1, 0x203B),
-            tables::Run::new(3, 1, 0x2028),
+            tables::Run::new(3, 1, 0x2027),
             tables::Run::new(4, 1, 0x203B),
-            tables::Run::new(5, 1, 0x802A),
+            tables::Run::new(5, 1, 0x8029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8017),
+            tables::Run::new(1, 6, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8038),
+            tables::Run::new(1, 6, 0x8037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA038),
+            tables::Run::new(1, 6, 0xA037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x802C),
+            tables::Run::new(1, 6, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA031),
+            tables::Run::new(1, 6, 0xA030),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0x8027),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8010),
+            tables::Run::new(1, 6, 0x800F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA03C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xA03D),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x403E),
-            tables::Run::new(3, 13, 0xC02E),
+            tables::Run::new(3, 13, 0xC02D),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x803F),
             tables::Run::new(0, 1, 0x2008),
@@ -7493,10 +7493,10 @@ mod generated {
             tables::Run::new(1, 1, 0x8046),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xA047),
-            tables::Run::new(0, 1, 0xA017),
+            tables::Run::new(0, 1, 0xA016),
             tables::Run::new(0, 1, 0x8048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8004),
+            tables::Run::new(1, 2, 0x8038),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8049),
             tables::Run::new(0, 1, 0x2008),
@@ -7532,7 +7532,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA050),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x802C),
+            tables::Run::new(1, 11, 0x802B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x2058),
             tables::Run::new(7, 4, 0x2059),
@@ -7552,7 +7552,7 @@ mod generated {
             tables::Run::new(7, 4, 0x2060),
             tables::Run::new(11, 1, 0xA05F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8030),
+            tables::Run::new(1, 9, 0x802F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0xC061),
             tables::Run::new(0, 1, 0x2008),
@@ -7575,7 +7575,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 0),
@@ -7585,7 +7585,6 @@ mod generated {
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 2057),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 2069),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011D, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2069),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2075),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2193),
@@ -7628,6 +7627,7 @@ mod generated {
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2910),
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2932),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2951),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2955),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2983),

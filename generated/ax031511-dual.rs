@@ -1367,6 +1367,11 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
+            pub fn error_register(&self) -> u8 {
+                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+            }
+
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
                 typed::get(self.od, Field::Status.slots().entry(0, 0))
@@ -1405,6 +1410,11 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Error Register.
+            pub fn set_error_register(&mut self, value: u8) {
+                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+            }
+
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
                 typed::set(self.od, Field::Status.slots().entry(0, 0), value);
@@ -1445,6 +1455,8 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Error Register.
+            ErrorRegister,
             /// Manufacturer Status Register.
             Status,
             /// Pre-Defined Error Field.
@@ -1460,6 +1472,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
+                Self::ErrorRegister,
                 Self::Status,
                 Self::Errors,
                 Self::Heartbeat,
@@ -1468,7 +1481,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 5] = [
+                static SLOTS: [Slots; 6] = [
+                    Slots::Even(15, 0, 0, 1),
                     Slots::Even(16, 0, 0, 1),
                     Slots::Even(18, 0, 1, 15),
                     Slots::Even(50, 0, 0, 1),
@@ -3623,11 +3637,6 @@ mod generated {
                 typed::get(self.od, Field::Profile.slots().entry(0, 0))
             }
 
-            /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
-            pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
-            }
-
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
                 typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
@@ -3689,11 +3698,6 @@ mod generated {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
                 typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
-            }
-
-            /// Sets Error register.
-            pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
             }
 
             /// Writes Guard time.
@@ -3760,8 +3764,6 @@ mod generated {
         pub enum Field {
             /// Device type.
             Profile,
-            /// Error register.
-            ErrorRegister,
             /// Guard time.
             GuardTime,
             /// Life time factor.
@@ -3786,7 +3788,6 @@ mod generated {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Profile,
-                Self::ErrorRegister,
                 Self::GuardTime,
                 Self::LifeTimeFactor,
                 Self::Store,
@@ -3799,9 +3800,8 @@ mod generated {
             ];
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
+                static SLOTS: [Slots; 10] = [
                     Slots::Even(14, 0, 0, 1),
-                    Slots::Even(15, 0, 0, 1),
                     Slots::Even(33, 0, 0, 1),
                     Slots::Even(34, 0, 0, 1),
                     Slots::Even(36, 0, 1, 4),
@@ -4804,7 +4804,7 @@ mod generated {
             tables::Run::new(1, 6, 0xC00C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0x8006),
@@ -4812,91 +4812,91 @@ mod generated {
             tables::Run::new(1, 4, 0xC00A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x200E),
+            tables::Run::new(2, 1, 0x2004),
             tables::Run::new(3, 1, 0x0006),
             tables::Run::new(4, 1, 0x0007),
             tables::Run::new(5, 1, 0xA006),
             tables::Run::new(0, 1, 0x0007),
             tables::Run::new(1, 4, 0x800A),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0x800E),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x800F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8010),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8011),
+            tables::Run::new(1, 2, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA00F),
+            tables::Run::new(1, 2, 0xA011),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA012),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA013),
+            tables::Run::new(1, 3, 0x8013),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8014),
+            tables::Run::new(1, 2, 0x2014),
+            tables::Run::new(3, 1, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2015),
-            tables::Run::new(3, 1, 0x8016),
+            tables::Run::new(1, 3, 0xA016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA017),
+            tables::Run::new(1, 14, 0x8017),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 14, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 14, 0x8018),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0x8019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA01A),
+            tables::Run::new(1, 14, 0xA019),
+            tables::Run::new(0, 1, 0x801A),
             tables::Run::new(0, 1, 0x801B),
             tables::Run::new(0, 1, 0x801C),
             tables::Run::new(0, 1, 0x801D),
-            tables::Run::new(0, 1, 0x801E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x001F),
-            tables::Run::new(2, 10, 0xA020),
+            tables::Run::new(1, 1, 0x001E),
+            tables::Run::new(2, 10, 0xA01F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0021),
-            tables::Run::new(2, 9, 0x4022),
-            tables::Run::new(11, 1, 0xA023),
+            tables::Run::new(1, 1, 0x0020),
+            tables::Run::new(2, 9, 0x4021),
+            tables::Run::new(11, 1, 0xA022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC016),
-            tables::Run::new(0, 1, 0x8024),
+            tables::Run::new(1, 11, 0xC015),
+            tables::Run::new(0, 1, 0x8023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8014),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8004),
+            tables::Run::new(1, 1, 0x8013),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8024),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x8023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC025),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC026),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201B),
+            tables::Run::new(1, 1, 0x201A),
             tables::Run::new(2, 1, 0x2027),
-            tables::Run::new(3, 1, 0x201B),
+            tables::Run::new(3, 1, 0x201A),
             tables::Run::new(4, 1, 0x2027),
             tables::Run::new(5, 1, 0x8028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8014),
+            tables::Run::new(1, 2, 0x8013),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8016),
+            tables::Run::new(1, 2, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA016),
+            tables::Run::new(1, 2, 0xA015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8024),
+            tables::Run::new(1, 2, 0x8023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA01E),
+            tables::Run::new(1, 2, 0xA01D),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 4, 0x801A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x801B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801C),
+            tables::Run::new(1, 4, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800F),
+            tables::Run::new(1, 4, 0xA01D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA01E),
+            tables::Run::new(1, 4, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA016),
+            tables::Run::new(1, 4, 0xA015),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA029),
             tables::Run::new(0, 1, 0x2008),
@@ -4920,7 +4920,7 @@ mod generated {
             tables::Run::new(1, 1, 0x8035),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xA036),
-            tables::Run::new(0, 1, 0xA014),
+            tables::Run::new(0, 1, 0xA013),
             tables::Run::new(0, 1, 0x8037),
             tables::Run::new(0, 1, 0x8038),
             tables::Run::new(0, 1, 0xA039),
@@ -4953,7 +4953,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001D, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 0),
@@ -4963,7 +4963,6 @@ mod generated {
             tables::Class::new(tables::Type::U16, 2, 2, 0x001D, 667),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001D, 679),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011D, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 685),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 689),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 702),
@@ -4986,6 +4985,7 @@ mod generated {
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1037),
             tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1059),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1078),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1082),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1110),
