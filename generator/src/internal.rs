@@ -5,6 +5,9 @@ use crate::report::Report;
 use od_model::Device;
 use std::path::Path;
 
+#[cfg(feature = "cli")]
+pub use crate::cli::exercise;
+
 /// The checked device that a text describes, or the findings.
 pub fn device(text: &str) -> Result<Device, String> {
     let mut report = Report::default();

@@ -37,25 +37,28 @@ pub(super) fn run(run: &mut Run, source: &Source, output: Option<&Path>) -> Opti
 pub(super) fn note_findings(device: &mut Device, report: &Report) {
     let lines = Lines::new(report);
     let mut by_place = HashMap::<Span, Vec<&Finding>>::new();
-    report
-        .findings()
-        .iter()
-        .for_each(|finding| by_place.entry(finding.span).or_default().push(finding));
+    // A spec has no lists and counts of sections to get wrong.
+    let lasting = report.findings().iter().filter(|finding| {
+        !matches!(
+            finding.code,
+            "object-list" | "sub-number" | "missing-mandatory"
+        )
+    });
+    lasting.for_each(|finding| by_place.entry(finding.span).or_default().push(finding));
     for object in &mut device.objects {
-        let index = format!("{:04X}h", object.index);
         for entry in object
             .entries
             .iter_mut()
             .filter(|entry| entry.notes.is_empty())
         {
-            let own = [object.span, entry.span, entry.default_span]
-                .into_iter()
-                .filter_map(|span| by_place.get(&span))
-                .flatten();
-            // Like objects share their place, so a message about one of them says which.
-            let about = |finding: &&&Finding| {
-                finding.message.contains(&index) || finding.code.starts_with("pdo")
-            };
+            let places = [
+                Some(entry.default_span),
+                Some(entry.span),
+                (entry.sub == 0).then_some(object.span),
+            ];
+            let first = places
+                .iter()
+                .find_map(|span| by_place.get(span.as_ref()?)?.first());
             let note = |finding: &&Finding| {
                 Some(format!(
                     "line {}: {}",
@@ -63,11 +66,7 @@ pub(super) fn note_findings(device: &mut Device, report: &Report) {
                     finding.message
                 ))
             };
-            entry.notes.extend(
-                own.filter(|finding| finding.span != object.span || entry.sub == 0)
-                    .find(about)
-                    .and_then(note),
-            );
+            entry.notes.extend(first.and_then(note));
         }
     }
 }

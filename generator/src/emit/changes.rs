@@ -88,7 +88,7 @@ pub(crate) fn between(old: &Device, new: &Device) -> Vec<Change> {
                 compare(address, *old, *new, &mut |text, breaks| {
                     push('~', text, breaks)
                 });
-                if old_rules.get(&address) != new_rules.get(&address) {
+                if are_specs(old, new) && old_rules.get(&address) != new_rules.get(&address) {
                     push(
                         '~',
                         "its automatic update changes".to_owned(),
@@ -282,8 +282,7 @@ fn compare(address: Address, old: Side<'_>, new: Side<'_>, push: &mut dyn FnMut(
             Breaks::of(rescaled, rescaled && old.stored),
         );
     }
-    // Only a spec knows these.
-    if !old.device.groups.is_empty() && !new.device.groups.is_empty() {
+    if are_specs(&old, &new) {
         let conditions = |entry: &Entry| {
             entry
                 .guards
@@ -306,6 +305,11 @@ fn compare(address: Address, old: Side<'_>, new: Side<'_>, push: &mut dyn FnMut(
             Breaks::of(false, old.stored),
         );
     }
+}
+
+/// Only a spec knows conditions, rules and storage.
+fn are_specs(old: &Side<'_>, new: &Side<'_>) -> bool {
+    !old.device.groups.is_empty() && !new.device.groups.is_empty()
 }
 
 fn same(a: &Option<Value>, b: &Option<Value>, data_type: DataType) -> bool {

@@ -3,7 +3,7 @@
 use super::{json, spell, words};
 use od_model::{Address, Device, Entry, Object, Value};
 
-const HEADINGS: [&str; 13] = [
+const HEADINGS: [&str; 14] = [
     "Index",
     "Sub-index",
     "Name",
@@ -15,6 +15,7 @@ const HEADINGS: [&str; 13] = [
     "Low limit",
     "High limit",
     "Allowed values",
+    "Value names",
     "Unit",
     "Description",
 ];
@@ -39,14 +40,19 @@ pub(crate) fn bytes(device: &Device) -> Result<Vec<u8>, Box<dyn std::error::Erro
             writer.write_record(row)?;
         }
         for entry in &object.entries {
-            writer.write_record(row(object, entry))?;
+            writer.write_record(row(device, object, entry))?;
         }
     }
     Ok(writer.into_inner()?)
 }
 
-fn row(object: &Object, entry: &Entry) -> [String; HEADINGS.len()] {
+fn row(device: &Device, object: &Object, entry: &Entry) -> [String; HEADINGS.len()] {
     let address = object.address(entry);
+    let members = entry
+        .enumeration
+        .iter()
+        .flat_map(|at| &device.enums[*at].members);
+    let names = members.map(|member| format!("{}: {}", member.value, member.name));
     let value = |given: &Option<Value>| {
         given
             .as_ref()
@@ -69,11 +75,12 @@ fn row(object: &Object, entry: &Entry) -> [String; HEADINGS.len()] {
         value(&entry.default),
         value(&entry.low),
         value(&entry.high),
-        if entry.allowed.len() > 1 {
+        if entry.allowed.len() > 1 && entry.low.is_some() {
             guarded(&words::limits(address, entry))
         } else {
             String::new()
         },
+        guarded(&names.collect::<Vec<_>>().join("; ")),
         guarded(&entry.unit),
         guarded(&entry.description),
     ]

@@ -111,6 +111,7 @@ fn entry(device: &Device, object: &Object, entry: &Entry, storage: &Storage) -> 
         ("capacity", json!(entry.capacity)),
         ("storage", json!(storage.group(object, entry))),
         ("description", json!(entry.description)),
+        ("review", json!(entry.notes)),
     ];
     for (key, value) in optional {
         // An empty string is a value that can be configured, but it is no unit or description.

@@ -20,7 +20,7 @@ pub(crate) fn line_value<'a>(key: &str, text: &'a str) -> Cow<'a, str> {
         return text.trim().into();
     }
     let blanked = text.replace(
-        |c: char| c.is_control() || c.is_whitespace() || c == '\u{FEFF}',
+        |c: char| c != '\t' && (c.is_control() || c.is_whitespace()) || c == '\u{FEFF}',
         " ",
     );
     if key.ends_with("Value") {

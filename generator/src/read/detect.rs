@@ -85,6 +85,9 @@ fn is_spec(first: &str, text: &str) -> bool {
 
 /// An EDS has one of its sections near the start, with a key. A manual may quote one further on.
 fn is_eds<'a>(first: &'a str, rest: impl Iterator<Item = &'a str>) -> bool {
+    if eds::is_known_heading(first) {
+        return true;
+    }
     let reach = if first.starts_with('[') {
         usize::MAX
     } else {

@@ -189,6 +189,12 @@ fn entry(out: &mut Lines, address: Address, entry: &Entry, options: Options) {
                 DataType::F32 => out.key(key, format_args!("0x{:08X}", (*real as f32).to_bits())),
                 _ => out.key(key, format_args!("0x{:016X}", real.to_bits())),
             },
+            // python-canopen and dcfchk take a limit only without a decimal point.
+            Some(Value::Real(real))
+                if key.ends_with("Limit") && real.fract() == 0.0 && real.abs() < 1e9 =>
+            {
+                out.key(key, real)
+            }
             Some(value) => out.word(key, &spell::value(address, entry, value)),
         }
     }

@@ -101,6 +101,10 @@ pub(super) fn template(labels: &[(usize, &str)], placeholder: &str) -> Option<St
 
 /// Whether a template gives a label for a number.
 pub(super) fn fills(template: &str, placeholder: &str, number: usize, label: &str) -> bool {
+    // In `{{n}}` the braces are text.
+    if label.contains('{') {
+        return template == label;
+    }
     template.replace(placeholder, &number.to_string()) == label
 }
 

@@ -2,7 +2,7 @@
 
 use super::build::disjoint;
 use super::cells::{number, words};
-use super::doubts::Doubts;
+use super::doubts::{Doubts, quote};
 use super::row::{Cell, Row};
 use od_model::{DataType, Entry, Enum, Member, Value};
 use std::collections::HashMap;
@@ -124,6 +124,48 @@ impl Lists {
             }
         }
         lists
+    }
+
+    /// Reports a default such as `10 (normal)` whose remark is the meaning of another value.
+    pub(super) fn check_remark(
+        &self,
+        enumeration: usize,
+        entry: &Entry,
+        cell: &Cell,
+        doubts: &mut Doubts<'_>,
+    ) {
+        let Some((_, remark)) = cell.text.split_once(['(', '[']) else {
+            return;
+        };
+        let significant = |text: &str| {
+            text.split([' ', ',', '/'])
+                .map(words::key)
+                .filter(|word| word.len() > 2)
+                .collect::<Vec<_>>()
+        };
+        let remark = significant(remark);
+        let shared = |member: &Member| {
+            significant(&member.name)
+                .iter()
+                .filter(|word| remark.contains(word))
+                .count()
+        };
+        let members = self.enums[enumeration].members.iter();
+        let own = members
+            .clone()
+            .find(|member| Some(member.value) == entry.default.as_ref().and_then(Value::as_int));
+        let best = members.max_by_key(|member| shared(member));
+        if let (Some(own), Some(best)) = (own, best)
+            && shared(own) < shared(best)
+            && shared(best) * 2 > remark.len()
+        {
+            let message = format!(
+                "the default {} has the meaning that its table gives to {}",
+                quote(cell),
+                best.value
+            );
+            doubts.raise("manual-conflict", cell, &message);
+        }
     }
 
     /// Gives an entry the enum of a table, if that is a list and agrees with the entry.

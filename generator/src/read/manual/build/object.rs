@@ -108,7 +108,7 @@ impl<'a> Builder<'a, '_> {
             return None;
         }
         let kind = self.kind(&subs);
-        if kind.has_subs() && subs.last().is_none_or(|last| *last == 0) {
+        if kind.has_subs() && subs.is_empty() {
             self.doubts.raise(
                 "missing-entries",
                 &main.cell,
@@ -130,13 +130,22 @@ impl<'a> Builder<'a, '_> {
                 .filter(|part| part.rank().0 == self.parts[0].rank().0)
                 .flat_map(|part| part.notes.clone()),
         );
-        let mut object = Object::new(self.index, self.name(kind), kind, main.cell.span);
+        let (name, made_up) = (self.name(kind), format!("Object {:04X}", self.index));
+        let mut object = Object::new(
+            self.index,
+            name.clone().unwrap_or(made_up),
+            kind,
+            main.cell.span,
+        );
         subs.insert(0);
         let highest = subs.last().copied().unwrap_or(0);
         for sub in subs {
             let mut entry = self.entry(&object, sub, highest, lists);
             entry.notes.extend(notes.iter().cloned());
             object.entries.push(entry);
+        }
+        if let Some(shared) = shared_name(&object).filter(|_| name.is_none() && kind.has_subs()) {
+            object.name = shared;
         }
         if kind.has_subs() && self.fact(Column::Name).is_some() {
             object.description = self
@@ -246,7 +255,7 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn name(&self, kind: Kind) -> String {
+    fn name(&self, kind: Kind) -> Option<String> {
         let named = |part: &'a Part<'a>, source: usize| {
             let draft = part.lines.draft;
             let only = draft.entries.first().filter(|_| !kind.has_subs());
@@ -300,9 +309,7 @@ impl<'a> Builder<'a, '_> {
             .clone()
             .find(|(part, name)| !shared(part, name))
             .or(all.clone().next());
-        listed
-            .or(own)
-            .map_or_else(|| format!("Object {:04X}", self.index), |(_, name)| name)
+        listed.or(own).map(|(_, name)| name)
     }
 
     fn entry(&mut self, object: &Object, sub: u8, highest: u8, lists: &mut Lists) -> Entry {
@@ -364,7 +371,21 @@ impl<'a> Builder<'a, '_> {
         if sources.is_count() {
             self.check_count(&sources, &mut entry, highest);
         }
+        // A doubt about the elements' sub-indices is one about their count too.
+        let mut doubted = self.parts[0]
+            .lines
+            .lines
+            .iter()
+            .filter(|_| sources.is_count())
+            .flat_map(|line| line.notes.first());
+        let inherited = doubted.next().cloned();
+        if let Some(enumeration) = entry.enumeration
+            && let Some((cell, _)) = sources.cell(Column::Default)
+        {
+            lists.check_remark(enumeration, &entry, cell, self.doubts);
+        }
         entry.notes = self.doubts.take();
+        entry.notes.extend(inherited);
         entry
             .notes
             .extend(first.into_iter().flat_map(|line| line.notes.clone()));
@@ -400,8 +421,22 @@ impl<'a> Builder<'a, '_> {
             }
             _ => return,
         };
-        self.doubts.raise("wrong-count", cell, &message);
+        match self.index {
+            0x1003 => self.doubts.raise("wrong-count", cell, &message),
+            _ => self.doubts.mark(cell, &message),
+        }
     }
+}
+
+/// The name that all elements have but for their numbers.
+fn shared_name(object: &Object) -> Option<String> {
+    let mut stems = object
+        .data()
+        .map(|entry| pattern!(r" ?#?[0-9]+").replace_all(&entry.name, ""));
+    let first = stems.next().filter(|first| !first.trim().is_empty())?;
+    stems
+        .all(|stem| stem == first)
+        .then(|| first.trim().to_owned())
 }
 
 /// An entry's name and description.

@@ -46,10 +46,12 @@ impl<'a> Sources<'a> {
         let object = general(self.object(column));
         let overview = general(self.overview.and_then(|facts| facts.get(column)));
         let (chosen, rival) = match origin.filter(|_| own.is_some()) {
-            Some(Origin::Count) if column == Column::Access && self.is_double() => (own, overview),
+            Some(Origin::Count) if column == Column::Access && !self.is_plain_count(column) => {
+                (own, overview)
+            }
             Some(Origin::Count) => (
                 object.or(overview).or(own),
-                own.filter(|_| column != Column::Access && !self.is_plain_count(column)),
+                own.filter(|_| !self.is_plain_count(column)),
             ),
             Some(_) if self.kind == Kind::Record => (own, None),
             Some(_) => (own, overview.or(object.filter(|_| column == Column::Type))),
@@ -118,12 +120,13 @@ impl<'a> Sources<'a> {
             .is_some_and(|(cell, _)| words::accesses(&cell.text).len() > 1)
     }
 
-    /// Whether the type in the row of sub-index 0 is the one that a count has anyway.
+    /// Whether the cell in the row of sub-index 0 is the one that a count has anyway.
     fn is_plain_count(&self, column: Column) -> bool {
-        column == Column::Type
-            && self
-                .cell(column)
-                .is_some_and(|(cell, _)| words::data_type(&cell.text) == Some(DataType::U8))
+        self.cell(column).is_some_and(|(cell, _)| match column {
+            Column::Type => words::data_type(&cell.text) == Some(DataType::U8),
+            Column::Access => words::access(&cell.text).is_some_and(|access| !access.is_writable()),
+            _ => false,
+        })
     }
 
     pub(super) fn data_type(&self, doubts: &mut Doubts<'_>) -> DataType {
@@ -202,6 +205,19 @@ impl<'a> Sources<'a> {
                 &message,
             );
             return Access::Rw;
+        }
+        if let Some((access, cell)) =
+            found.filter(|_| self.is_count() && !standard::counts_use(self.address.index))
+            && access.is_writable()
+        {
+            if self.lends(Column::Access) {
+                return Access::Ro;
+            }
+            doubts.raise(
+                "manual-conflict",
+                cell,
+                "sub-index 0 is a count, but is marked as writable",
+            );
         }
         found
             .map(|(access, _)| access)

@@ -17,7 +17,7 @@ impl<'a> Sources<'a> {
     fn value_cell(&self, column: Column) -> Option<(&'a Cell, Origin)> {
         let general = || {
             self.object(column)
-                .or(self.overview?.get(column))
+                .or_else(|| self.overview?.get(column))
                 .filter(|_| !self.is_count())
         };
         self.cell(column)

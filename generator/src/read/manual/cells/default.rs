@@ -147,6 +147,10 @@ fn computed(text: &str, context: &Context<'_>) -> Option<Reading> {
         variable.map(|(_, value)| *value).or(own)
     };
     let (sum, rest) = formula::leading(text, &lookup)?;
+    // A lone number was refused above, for what follows it.
+    if number::leading(text).is_some_and(|(_, after)| after.trim() == rest.trim()) {
+        return None;
+    }
     // Two numbers with a dash between them are a range.
     let is_range = sum.nodes == 0
         && pattern!(r"^[^a-z*×·+(]*$|^[-–0-9A-Fxh ]*$").is_match(text)

@@ -188,5 +188,26 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
         }
         to = from;
     }
+    // With the cells between them empty, a number after a name is rather its end than a value.
+    let between = header
+        .columns
+        .iter()
+        .skip_while(|column| **column != Column::Name)
+        .take_while(|column| **column != Column::Default);
+    let mut typed = between
+        .filter(|column| matches!(column, Column::Type | Column::Access))
+        .peekable();
+    let bare = facts
+        .get(Column::Default)
+        .is_some_and(|cell| cell.text.parse::<u8>().is_ok());
+    if facts.loose
+        && bare
+        && facts.has(Column::Name)
+        && typed.peek().is_some()
+        && typed.all(|column| !facts.has(*column))
+        && let Some(number) = facts.remove(Column::Default)
+    {
+        facts.add(Column::Name, number);
+    }
     Some((score, facts))
 }

@@ -46,7 +46,12 @@ fn pairs(row: &Row) -> Vec<Pair> {
     if let Some(split) = row.lone().and_then(run_on) {
         cells = split;
     }
-    if cells.len() >= 4 && cells.iter().step_by(2).all(|cell| label(cell).is_some()) {
+    if cells.len() >= 4
+        && cells
+            .iter()
+            .step_by(2)
+            .all(|cell| label(cell).is_some() && words::access(&cell.text).is_none())
+    {
         let pair = |two: &[Cell]| {
             Some(Pair {
                 column: label(&two[0])?,
@@ -74,7 +79,7 @@ fn pairs(row: &Row) -> Vec<Pair> {
             apart: true,
         }];
     }
-    let text = &cells[0].text;
+    let text = cells[0].text.trim_start_matches(['-', '*', '•', ' ']);
     let ends: Vec<_> = text
         .match_indices([' ', ':'])
         .take(3)

@@ -230,7 +230,13 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
             .iter()
             .all(|(text, column)| column.is_some() || is_filler(text))
     };
-    let below = rows[1..].iter().take(MAX_LINES).take_while(all_known);
+    // A title such as "Object dictionary" is no first line of the headings under it.
+    let reach = if all_known(&&rows[0]) && (rows.len() < 2 || from_cells(&rows[1..]).is_none()) {
+        MAX_LINES
+    } else {
+        0
+    };
+    let below = rows[1..].iter().take(reach).take_while(all_known);
     let text = below.clone().fold(first.text.clone(), |text, row| {
         text + " " + &row.joined().text
     });

@@ -205,8 +205,8 @@ fn looks_like_an_entry(row: &Row) -> bool {
         .flat_map(|cell| cell.text.split(' '))
         .filter(|word| word.len() > 1);
     let is_type = |word: &str| {
-        word.len() > 2
-            && word.contains(|c: char| c.is_ascii_digit() || c.is_ascii_uppercase())
+        (word.contains(|c: char| c.is_ascii_digit())
+            || word.len() > 2 && word.contains(char::is_uppercase))
             && words::data_type(word).is_some()
     };
     short

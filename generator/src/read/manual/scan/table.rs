@@ -154,11 +154,15 @@ impl Scanner<'_> {
             .filter(|_| table.open)
             .and_then(|draft| draft.entries.last());
         let last = last.and_then(|last| sub::read(&last.get(Column::Sub)?.text));
-        let follows = match (last.map(|last| last.last), subs.map(|subs| subs.first)) {
+        let last_sub = last.map(|last| last.last);
+        let follows = match (last_sub, subs.map(|subs| subs.first)) {
             (Some(last), Some(next)) => is_next(last, next),
             (None, _) => self.misses == 0,
             _ => false,
         };
+        let after_count =
+            last_sub.is_some_and(|last| matches!(last, Digits::Hex(0) | Digits::Bare(0, _)));
+        let follows = follows && !(facts.loose && after_count && header.has(Column::Type));
         let whole = row.shape == Shape::Delimited && row.cells.len() >= header.columns.len();
         // A page number or a numbered remark is no entry.
         if telling == 0 && !(whole || follows && (row.cells.len() > 1 || facts.iter().count() > 1))

@@ -7,7 +7,7 @@ mod layout;
 use super::{Budget, transcribe};
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::{FileId, Finding, Report};
-use lopdf::{Document, LoadOptions};
+use lopdf::{DecompressError, Document, LoadOptions};
 use std::error::Error;
 
 /// The most that one stream may unpack to. A dense page takes a few hundred KiB.
@@ -17,7 +17,16 @@ pub(super) fn rows(bytes: &[u8], file: FileId, report: &mut Report) -> Option<Ve
     let (path, span) = (report.file(file).path.clone(), file.span(0..0));
     let pages = match pages(bytes) {
         Ok(pages) => pages,
-        Err(error) => {
+        Err(mut error) => {
+            if let Some(lopdf::Error::Decompress(DecompressError::MemoryLimitExceeded { .. })) =
+                error.downcast_ref()
+            {
+                error = format!(
+                    "a part of it unpacks to more than the limit of {} MiB",
+                    MAX_STREAM >> 20
+                )
+                .into();
+            }
             report.push(Finding::error(
                 "bad-pdf",
                 span,

@@ -1,0 +1,13 @@
+//! The command line, as its users call it.
+
+mod commands;
+mod diff;
+mod eds;
+mod encodings;
+mod findings;
+mod import;
+mod limits;
+mod manual;
+mod settings;
+mod support;
+mod xdd;
