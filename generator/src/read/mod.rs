@@ -28,6 +28,7 @@ pub(crate) enum Input {
 
 impl Input {
     /// The names of its variants; only a spec has any.
+    #[cfg(feature = "cli")]
     pub(crate) fn variants(&self) -> Vec<String> {
         match self {
             Self::Spec(spec) => spec.variants(),

@@ -161,6 +161,7 @@ impl Report {
         &self.files
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn findings(&self) -> &[Finding] {
         &self.findings
     }

@@ -124,7 +124,7 @@ impl Pair {
             ),
             _ => (false, false),
         };
-        let flow = (!deep && !(nested && indent == 0))
+        let flow = (!(deep || nested && indent == 0))
             .then(|| self.value.flow())
             .flatten();
         // A map of plain values reads better as one long line than as ten short ones.

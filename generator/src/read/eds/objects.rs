@@ -241,8 +241,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn subs(&mut self, object: &mut Object, family: &Family<'a>) {
-        let entry =
-            |(sub, section): &(u8, _)| self.entry(Address::new(object.index, *sub), *section);
+        let entry = |(sub, section): &(u8, &Section<'a>)| {
+            self.entry(Address::new(object.index, *sub), section)
+        };
         object.entries = family.subs.iter().map(entry).collect();
         let decimal = |entry: &Entry| entry.sub & 0xF < 10;
         if let (Some(_), Some(tenth)) = (object.entry(9), object.entry(0x10))

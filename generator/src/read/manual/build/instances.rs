@@ -28,7 +28,7 @@ pub(super) struct Letters {
 }
 
 /// A letter, or two that make one number, and where they start in the pattern.
-fn variables<'p>(pattern: &'p str, is_pair: impl Fn(&str) -> bool) -> Vec<(usize, &'p str)> {
+fn variables(pattern: &str, is_pair: impl Fn(&str) -> bool) -> Vec<(usize, &str)> {
     let letters = pattern.matches(char::is_lowercase).count();
     let mut found = Vec::new();
     let mut at = 0;
