@@ -102,7 +102,7 @@ fn check_ranges<D: Dictionary, B: Blocks>(
 ) -> usize {
     let mut active = 0;
     for group in &device.groups {
-        for channel in 0..group.channels.unwrap_or(0) {
+        for (channel, held) in held.iter_mut().enumerate().take(group.channels.unwrap_or(0)) {
             let all = |names: &[&str]| {
                 names
                     .iter()
@@ -118,7 +118,7 @@ fn check_ranges<D: Dictionary, B: Blocks>(
                     "fv",
                     [
                         all(&["scale1_fv", "scale2_fv", "fault_fv", "override_fv"]),
-                        vec![1, held[channel]],
+                        vec![1, *held],
                     ]
                     .concat(),
                 ),
@@ -130,7 +130,7 @@ fn check_ranges<D: Dictionary, B: Blocks>(
                         "fv",
                         points
                             .chain(all(&["fault_fv"]))
-                            .chain([held[channel]])
+                            .chain([*held])
                             .collect(),
                     )
                 }
@@ -147,7 +147,7 @@ fn check_ranges<D: Dictionary, B: Blocks>(
             );
             if result == "fv" {
                 // An output may hold what it had under earlier settings.
-                held[channel] = value;
+                *held = value;
             }
             active += usize::from(value != 0);
         }
@@ -168,7 +168,7 @@ fn exercise<D: Dictionary + Default, B: Blocks + Default>(spec: &str, variant: O
         Rng::with_seed(0x0D6E),
         Bench::with_blocks(D::default(), B::default()),
     );
-    let (mut accepted, mut active, mut held) = (0, 0, [0; 16]);
+    let (mut accepted, mut active, mut held) = (0, 0, [0; 255]);
     for _ in 0..ROUNDS {
         for _ in 0..WRITES_A_ROUND {
             let (address, entry) = settings[rng.usize(..settings.len())];
