@@ -44,7 +44,9 @@ impl<D: Dictionary> Link<'_, D> {
         if !place.is(Class::READABLE) {
             return Err(Abort::WRITE_ONLY);
         }
+        // A list of active errors is no history, and its unused entries read as 0.
         if address.index == 0x1003
+            && self.od.tables().profile.active_list == 0
             && (self.view().get(0x1003, 0)).is_some_and(|count| u32::from(address.sub) > count)
         {
             return Err(Abort::NO_DATA);

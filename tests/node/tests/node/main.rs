@@ -1,0 +1,14 @@
+//! The node against CiA 301 and CiA 305. `docs/conformance.md` says what each module covers.
+
+mod dictionary;
+mod errors;
+mod lss;
+mod nmt;
+mod pdo_setup;
+mod pdo_traffic;
+mod ports;
+mod power_loss;
+mod random;
+mod sdo;
+mod sdo_block;
+mod storage;
