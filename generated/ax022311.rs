@@ -84,7 +84,7 @@ mod generated {
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::get(self, Field::AutoStart.slots().entry(0, 0))
+            typed::load(self, 1375)
         }
     }
 
@@ -947,38 +947,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 137)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::get(self.od, Field::Status.slots().entry(0, 0))
+                typed::load(self.od, 138)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:04, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 143 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::Heartbeat.slots().entry(0, 0))
+                typed::load(self.od, 210)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Build.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 228 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1.
             pub fn on_error(&self) -> [super::Reaction; 5] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 236 + at))
             }
         }
 
@@ -990,17 +984,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 137, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::set(self.od, Field::Status.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 138, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    143 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1011,7 +1011,13 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Build.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Build.slots().element(0, element)?,
+                    228 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1086,17 +1092,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V.
             pub fn supply(&self) -> f32 {
-                typed::get(self.od, Field::Supply.slots().entry(0, 0))
+                typed::load(self.od, 1367)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C.
             pub fn temperature(&self) -> f32 {
-                typed::get(self.od, Field::Temperature.slots().entry(0, 0))
+                typed::load(self.od, 1371)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::get(self.od, Field::BusLost.slots().entry(0, 0))
+                typed::load(self.od, 116)
             }
         }
 
@@ -1108,17 +1114,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::set(self.od, Field::Supply.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1367, 2, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::set(self.od, Field::Temperature.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1371, 2, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::set(self.od, Field::BusLost.slots().entry(0, 0), value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 116, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1213,22 +1219,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:06, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 583 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:06, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 595 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:06, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 601 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:06, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 613 + 2 * self.channel.index())
             }
         }
 
@@ -1468,61 +1474,61 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> super::Source {
-                typed::get(self.od, Field::Source.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 625 + 83 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3061h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::get(self.od, Field::Number.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 626 + 83 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3012h:00 to 3062h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::get(self.od, Field::XDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 627 + 83 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3013h:00 to 3063h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::get(self.od, Field::YDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 628 + 83 * self.channel.index())
             }
 
             /// LT1 Point Response: 3014h:01 to 3064h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Response.slots().entry(self.channel.index(), at),
+                    629 + 83 * self.channel.index() + at,
                 ))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0.
             pub fn response_axis(&self) -> super::Axis {
-                typed::get(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 629 + 83 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3015h:01 to 3065h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::X.slots().entry(self.channel.index(), at),
+                    640 + 83 * self.channel.index() + 4 * at,
                 ))
             }
 
             /// LT1 Point Y-Axis PV: 3016h:01 to 3066h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Y.slots().entry(self.channel.index(), at),
+                    684 + 83 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// LT1 Output Y-Axis PV: 3017h:00 to 3067h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 706 + 83 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 117 + self.channel.index())
             }
         }
 
@@ -1612,12 +1618,24 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    706 + 83 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    117 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1736,78 +1754,78 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 0.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource1.slots().entry(self.channel.index(), at),
+                    1145 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 0.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber1.slots().entry(self.channel.index(), at),
+                    1146 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 0.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource2.slots().entry(self.channel.index(), at),
+                    1147 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 0.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber2.slots().entry(self.channel.index(), at),
+                    1148 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionOperator.slots().entry(self.channel.index(), at),
+                    1149 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Logic Block Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1123 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 4010h:01 to 4010h:04, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::get(self.od, Field::Selected.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1127 + self.channel.index())
             }
 
             /// Logic Block Output PV: 4020h:01 to 4020h:04, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1131 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 4101h:01 to 4401h:03, UNSIGNED8, rw, 1 to 6.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Table.slots().entry(self.channel.index(), at),
+                    1139 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Combination.slots().entry(self.channel.index(), at),
+                    1142 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 123 + self.channel.index())
             }
         }
 
@@ -1898,16 +1916,24 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Selected.slots().entry(self.channel.index(), 0),
+                    1127 + self.channel.index(),
+                    2,
                     value,
                 );
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1131 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -1934,7 +1960,13 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    123 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2055,82 +2087,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::get(self.od, Field::Gain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1432 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, 0 to 10000.
             pub fn integral_time(&self) -> i16 {
-                typed::get(self.od, Field::IntegralTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1436 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, 1 to 10000.
             pub fn derivative_time(&self) -> i16 {
-                typed::get(self.od, Field::DerivativeTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1440 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, 1 to 10000.
             pub fn cycle_time(&self) -> i16 {
-                typed::get(self.od, Field::CycleTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1444 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::get(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1394 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::get(self.od, Field::TimeDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1402 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::get(self.od, Field::Tolerance.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 557 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::get(self.od, Field::IntegralGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 561 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::get(self.od, Field::DerivativeGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 565 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0.
             pub fn target_source(&self) -> super::Source {
-                typed::get(self.od, Field::TargetSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 569 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw, default 0.
             pub fn target_number(&self) -> u8 {
-                typed::get(self.od, Field::TargetNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 571 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_source(&self) -> super::Source {
-                typed::get(self.od, Field::FeedbackSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 573 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_number(&self) -> u8 {
-                typed::get(self.od, Field::FeedbackNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 575 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0.
             pub fn response(&self) -> super::PidResponse {
-                typed::get(self.od, Field::Response.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 577 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 579 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 127 + self.channel.index())
             }
         }
 
@@ -2181,9 +2213,11 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::TimeUnit.slots().entry(self.channel.index(), 0),
+                    1394 + 4 * self.channel.index(),
+                    0,
                     value,
                 );
             }
@@ -2275,12 +2309,24 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    579 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    127 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2419,235 +2465,217 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:02, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1404 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1384 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20.
             pub fn kind(&self) -> super::OutputType {
-                typed::get(self.od, Field::Kind.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1386 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:02, INTEGER16, rw, default 300, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1408 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:02, INTEGER16, rw, default 300, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1412 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:02, INTEGER16, rw, default 1500, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1416 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:02, INTEGER16, rw, default 1500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1420 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1424 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::get(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1392 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:02, INTEGER16, rw, default 500, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::get(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1428 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::get(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1390 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, 0 to 3000.
             pub fn hotshot_current(&self) -> i16 {
-                typed::get(self.od, Field::HotshotCurrent.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 457 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, 0 to 3000.
             pub fn hold_current(&self) -> i16 {
-                typed::get(self.od, Field::HoldCurrent.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 461 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::get(self.od, Field::HotshotTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 465 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:02, INTEGER16, rw, default 750, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::get(self.od, Field::OverrideFv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 473 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:02, BOOLEAN, rw, default 1.
             pub fn detect(&self) -> bool {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 477 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:02, INTEGER16, rw, default 100, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 479 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 483 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:02, UNSIGNED16, unit Hz, default 200, 50 to 400.
             pub fn dither_frequency(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::DitherFrequency.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 487 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:02, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::DitherAmplitude.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 491 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::get(self.od, Field::RampUp.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 495 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::get(self.od, Field::RampDown.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 499 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1.
             pub fn control_source(&self) -> super::Source {
-                typed::get(self.od, Field::ControlSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 503 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:02, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::get(self.od, Field::ControlNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 505 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::get(
-                    self.od,
-                    Field::ControlResponse.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 507 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0.
             pub fn enable_source(&self) -> super::Source {
-                typed::get(self.od, Field::EnableSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 509 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:02, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::get(self.od, Field::EnableNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 511 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::get(self.od, Field::EnableResponse.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 513 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0.
             pub fn override_source(&self) -> super::Source {
-                typed::get(self.od, Field::OverrideSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 515 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:02, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::get(self.od, Field::OverrideNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 517 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::get(
-                    self.od,
-                    Field::OverrideResponse.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 519 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:02, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::get(self.od, Field::Feedback.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 521 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:02, UNSIGNED16, unit Hz, default 25000, 1 to 25000.
             pub fn frequency(&self) -> u16 {
-                typed::get(self.od, Field::Frequency.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 525 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:02, REAL32, rw, default 0.8.
             pub fn loop_gain(&self) -> f32 {
-                typed::get(self.od, Field::LoopGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 533 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:02, REAL32, rw, unit s, default 0.03.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::get(
-                    self.od,
-                    Field::LoopIntegralTime.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 541 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:02, REAL32, rw, unit s, default 0.001.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::get(
-                    self.od,
-                    Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 549 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::get(self.od, Field::Commanded.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 129 + 2 * self.channel.index())
             }
 
             /// DO Write State: 6220h:01 to 6220h:02, BOOLEAN, rww, default 0.
             pub fn state(&self) -> bool {
-                typed::get(self.od, Field::State.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1376 + self.channel.index())
             }
 
             /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0.
             pub fn polarity(&self) -> super::Polarity {
-                typed::get(self.od, Field::Polarity.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1378 + self.channel.index())
             }
 
             /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1.
             pub fn state_fault_mode(&self) -> super::FaultMode {
-                typed::get(self.od, Field::StateFaultMode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1380 + self.channel.index())
             }
 
             /// DO Fault State: 6260h:01 to 6260h:02, BOOLEAN, rw, default 1.
             pub fn fault_state(&self) -> bool {
-                typed::get(self.od, Field::FaultState.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1382 + self.channel.index())
             }
 
             /// DO Blink Rate: 2223h:01 to 2223h:02, UNSIGNED16, rw, unit ms, default 500, up to 60000.
             pub fn blink_time(&self) -> u16 {
-                typed::get(self.od, Field::BlinkTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 469 + 2 * self.channel.index())
             }
 
             /// AO Current Sense Averaging Time: 2381h:01 to 2381h:02, UNSIGNED16, rw, unit ms, default 100, 1 to 1000.
             pub fn sense_time(&self) -> u16 {
-                typed::get(self.od, Field::SenseTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 529 + 2 * self.channel.index())
             }
         }
 
@@ -2723,7 +2751,13 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    1424 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AO Fault Mode.
@@ -2956,9 +2990,11 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Feedback.slots().entry(self.channel.index(), 0),
+                    521 + 2 * self.channel.index(),
+                    2,
                     value,
                 );
             }
@@ -3001,9 +3037,11 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Commanded.slots().entry(self.channel.index(), 0),
+                    129 + 2 * self.channel.index(),
+                    0,
                     value,
                 );
             }
@@ -3288,58 +3326,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3759931796.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 133)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
+                typed::load(self.od, 159)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::get(self.od, Field::LifeTimeFactor.slots().entry(0, 0))
+                typed::load(self.od, 161)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 162 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 178 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 194 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 212)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852266769.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 216)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 220)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 224)
             }
         }
 
@@ -3351,7 +3383,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 133, 0, value);
             }
 
             /// Writes Guard time.
@@ -3389,22 +3421,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 212, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 216, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    220,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    224,
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

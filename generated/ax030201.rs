@@ -1111,38 +1111,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 130)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::get(self.od, Field::Status.slots().entry(0, 0))
+                typed::load(self.od, 131)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:10, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 16] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 136 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::Heartbeat.slots().entry(0, 0))
+                typed::load(self.od, 251)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Build.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 269 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 277 + at))
             }
         }
 
@@ -1154,17 +1148,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 130, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::set(self.od, Field::Status.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 131, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    136 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1175,7 +1175,13 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Build.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Build.slots().element(0, element)?,
+                    269 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1250,15 +1256,12 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::get(self.od, Field::BusLost.slots().entry(0, 0))
+                typed::load(self.od, 93)
             }
 
             /// Board Internal Measurements: 30C1h:01 to 30C1h:05, REAL32, ro.
             pub fn measured(&self) -> [f32; 5] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Measured.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1022 + 4 * at))
             }
         }
 
@@ -1270,12 +1273,18 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::set(self.od, Field::BusLost.slots().entry(0, 0), value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 93, 0, value);
             }
 
             /// Sets Board Internal Measurements, at an element counted from 0.
             pub fn set_measured(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Measured.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Measured.slots().element(0, element)?,
+                    1022 + 4 * element,
+                    2,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1352,20 +1361,20 @@ mod generated {
         impl<'a> View<'a> {
             /// Overvoltage Fault Limits: 2100h:01 to 2102h:02, REAL32, rw.
             pub fn limits(&self) -> [f32; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Limits.slots().entry(self.channel.index(), at),
+                    755 + 8 * self.channel.index() + 4 * at,
                 ))
             }
 
             /// Fault Limit Flags: 2103h:00, UNSIGNED8, rw, default 0, up to 7.
             pub fn enabled(&self) -> super::LimitFlags {
-                typed::get(self.od, Field::Enabled.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 779)
             }
 
             /// Controller Error Reaction Delay: 2113h:00, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 820)
             }
         }
 
@@ -1509,164 +1518,152 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:08, UNSIGNED8, rw, default 1.
             pub fn sensor(&self) -> super::InputType {
-                typed::get(self.od, Field::Sensor.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1044 + self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:08, UNSIGNED8, rw, default 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::get(self.od, Field::Mode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1052 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1060 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:08, UNSIGNED8, rw, default 0.
             pub fn filter(&self) -> super::Filter {
-                typed::get(self.od, Field::Filter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1068 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:08, UNSIGNED8, rw, default 1, from 1.
             pub fn filter_constant(&self) -> u8 {
-                typed::get(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1076 + self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1124 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:08, INTEGER16, rw, default 0, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1140 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:08, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1156 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:08, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1172 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:08, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1188 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:08, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1204 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:08, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::get(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1220 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:08, INTEGER16, rw, default 5000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::get(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1236 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2001h:01 to 2001h:08, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::get(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 627 + 2 * self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:08, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 780 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:08, UNSIGNED16, rw, default 250, 0 to 32767.
             pub fn hysteresis(&self) -> u16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 788 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 804 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::get(self.od, Field::Signal.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 94 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 110 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::States.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1042 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Polarities.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1043 + at))
             }
 
             /// AI Input Minimum: 2020h:01 to 2020h:08, UNSIGNED16, rw, default 500, up to 32765.
             pub fn minimum(&self) -> u16 {
-                typed::get(self.od, Field::Minimum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 643 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Minimum: 2030h:01 to 2030h:08, UNSIGNED16, rw, default 1400, 1 to 32766.
             pub fn lower_breakpoint(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::LowerBreakpoint.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 659 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Minimum: 2040h:01 to 2040h:08, UNSIGNED16, rw, default 2300, 2 to 32767.
             pub fn deadband_bottom(&self) -> u16 {
-                typed::get(self.od, Field::DeadbandBottom.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 675 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Maximum: 2050h:01 to 2050h:08, UNSIGNED16, rw, default 2700, up to 32765.
             pub fn deadband_top(&self) -> u16 {
-                typed::get(self.od, Field::DeadbandTop.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 691 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Maximum: 2060h:01 to 2060h:08, UNSIGNED16, rw, default 3600, 1 to 32766.
             pub fn upper_breakpoint(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::UpperBreakpoint.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 707 + 2 * self.channel.index())
             }
 
             /// AI Input Maximum: 2070h:01 to 2070h:08, UNSIGNED16, rw, default 4500, 2 to 32767.
             pub fn maximum(&self) -> u16 {
-                typed::get(self.od, Field::Maximum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 723 + 2 * self.channel.index())
             }
 
             /// AI Input Measuring Window: 2090h:01 to 2090h:08, UNSIGNED16, rw, default 1000, 1 to 10000.
             ///
             /// Milliseconds, or pulses for a counter.
             pub fn window(&self) -> u16 {
-                typed::get(self.od, Field::Window.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 739 + 2 * self.channel.index())
             }
         }
 
@@ -1720,7 +1717,13 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    1124 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -1765,7 +1768,13 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::set(self.od, Field::Pv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Pv.slots().entry(self.channel.index(), 0),
+                    1204 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Span Start.
@@ -1826,19 +1835,33 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::set(self.od, Field::Signal.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Signal.slots().entry(self.channel.index(), 0),
+                    94 + 2 * self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    110 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::States.slots().element(self.channel.index(), element)?,
+                    1042 + element,
+                    2,
                     value,
                 );
                 Ok(())
@@ -2165,131 +2188,128 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:08, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1252 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1084 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:08, UNSIGNED16, rw, default 0.
             pub fn kind(&self) -> super::SignalType {
-                typed::get(self.od, Field::Kind.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1092 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:08, INTEGER16, rw, default 0, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1268 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:08, INTEGER16, rw, default 0.
             ///
             /// A command.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1284 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:08, INTEGER16, rw, default 5000, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1300 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:08, INTEGER16, rw, default 100.
             ///
             /// A command.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1316 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1332 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:08, UNSIGNED8, rw, default 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::get(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1108 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:08, INTEGER16, rw, default 0, -10000 to 20000.
             pub fn fault_fv(&self) -> i16 {
-                typed::get(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1348 + 2 * self.channel.index())
             }
 
             /// AO Received PV 16: 7F50h:01 to 7F50h:08, INTEGER16, rww, default 0.
             pub fn received(&self) -> i16 {
-                typed::get(self.od, Field::Received.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1364 + 2 * self.channel.index())
             }
 
             /// AO Received PV Status: 6F52h:01 to 6F52h:08, UNSIGNED8, rww, default 0, up to 1.
             pub fn valid(&self) -> u8 {
-                typed::get(self.od, Field::Valid.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1116 + self.channel.index())
             }
 
             /// Pending: BOOLEAN, default 0.
             pub fn pending(&self) -> bool {
-                typed::get(self.od, Field::Pending.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 118 + self.channel.index())
             }
 
             /// AO Output Response: 3001h:01 to 3001h:08, UNSIGNED8, rw, default 1.
             pub fn profile(&self) -> super::Profile {
-                typed::get(self.od, Field::Profile.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 822 + self.channel.index())
             }
 
             /// AO Output Control Input: 3002h:01 to 3002h:08, UNSIGNED8, rw, default 9, 0 to 9.
             ///
             /// 0 for none, an input, or 9 for the bus.
             pub fn control(&self) -> u8 {
-                typed::get(self.od, Field::Control.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 830 + self.channel.index())
             }
 
             /// AO Output Enable Input: 3003h:01 to 3003h:08, UNSIGNED8, rw, default 0, 0 to 9.
             pub fn enable(&self) -> u8 {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 838 + self.channel.index())
             }
 
             /// AO Output Command Minimum: 301Ah:01 to 301Ah:08, REAL32, rw, default 0.0, 0.0 to 100.0.
             pub fn command_minimum(&self) -> f32 {
-                typed::get(self.od, Field::CommandMinimum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 846 + 4 * self.channel.index())
             }
 
             /// AO Output Command Breakpoint: 301Bh:01 to 301Bh:08, REAL32, rw, default 50.0, 0.0 to 100.0.
             pub fn command_breakpoint(&self) -> f32 {
-                typed::get(
-                    self.od,
-                    Field::CommandBreakpoint.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 878 + 4 * self.channel.index())
             }
 
             /// AO Output Command Maximum: 301Ch:01 to 301Ch:08, REAL32, rw, default 100.0, 0.0 to 100.0.
             pub fn command_maximum(&self) -> f32 {
-                typed::get(self.od, Field::CommandMaximum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 910 + 4 * self.channel.index())
             }
 
             /// AO Output Minimum: 3030h:01 to 3030h:08, UNSIGNED16, rw, default 0, 0 to 65535.
             pub fn minimum(&self) -> u16 {
-                typed::get(self.od, Field::Minimum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 942 + 2 * self.channel.index())
             }
 
             /// AO Output Breakpoint: 3040h:01 to 3040h:08, UNSIGNED16, rw, default 2500, 0 to 65535.
             pub fn breakpoint(&self) -> u16 {
-                typed::get(self.od, Field::Breakpoint.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 958 + 2 * self.channel.index())
             }
 
             /// AO Output Maximum: 3050h:01 to 3050h:08, UNSIGNED16, rw, default 5000, 0 to 65535.
             pub fn maximum(&self) -> u16 {
-                typed::get(self.od, Field::Maximum.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 974 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 3080h:01 to 3080h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::get(self.od, Field::RampUp.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 990 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 3090h:01 to 3090h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::get(self.od, Field::RampDown.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1006 + 2 * self.channel.index())
             }
         }
 
@@ -2365,7 +2385,13 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    1332 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AO Fault Mode.
@@ -2408,9 +2434,11 @@ mod generated {
 
             /// Sets Pending.
             pub fn set_pending(&mut self, value: bool) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Pending.slots().entry(self.channel.index(), 0),
+                    118 + self.channel.index(),
+                    1,
                     value,
                 );
             }
@@ -2657,58 +2685,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 721300.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 126)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
+                typed::load(self.od, 200)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::get(self.od, Field::LifeTimeFactor.slots().entry(0, 0))
+                typed::load(self.od, 202)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 203 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 219 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 235 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 253)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852323841.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 257)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 67073.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 261)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 265)
             }
         }
 
@@ -2720,7 +2742,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 126, 0, value);
             }
 
             /// Writes Guard time.
@@ -2758,22 +2780,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 253, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 257, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    261,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    265,
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

@@ -107,30 +107,24 @@ mod generated {
 
         /// SPP Command: 5500h:01 to 5500h:03, UNSIGNED32, rw, default 0.
         pub fn spp_command(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::get(
-                self,
-                Field::SppCommand.slots().entry(0, at),
-            ))
+            core::array::from_fn(|at| typed::load(self, 2420 + 4 * at))
         }
 
         /// SPP Response: 5510h:01 to 5510h:03, UNSIGNED32, ro, default 0.
         pub fn spp_response(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::get(
-                self,
-                Field::SppResponse.slots().entry(0, at),
-            ))
+            core::array::from_fn(|at| typed::load(self, 2432 + 4 * at))
         }
 
         /// Enable Auto Updates: 5550h:00, UNSIGNED8, rw, default 0, up to 1.
         pub fn auto_update(&self) -> u8 {
-            typed::get(self, Field::AutoUpdate.slots().entry(0, 0))
+            typed::load(self, 2444)
         }
 
         /// Start in Operational Mode: 5555h:00, UNSIGNED8, rw, default 0, up to 3.
         ///
         /// 1 and 3 start this node; 2 also starts all others.
         pub fn auto_start(&self) -> u8 {
-            typed::get(self, Field::AutoStart.slots().entry(0, 0))
+            typed::load(self, 2445)
         }
     }
 
@@ -219,7 +213,13 @@ mod generated {
 
         /// Sets SPP Response, at an element counted from 0.
         pub fn set_spp_response(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-            typed::set(self, Field::SppResponse.slots().element(0, element)?, value);
+            typed::store(
+                self,
+                Field::SppResponse.slots().element(0, element)?,
+                2432 + 4 * element,
+                0,
+                value,
+            );
             Ok(())
         }
 
@@ -1211,38 +1211,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 224)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro, default 0.
             pub fn status(&self) -> u32 {
-                typed::get(self.od, Field::Status.slots().entry(0, 0))
+                typed::load(self.od, 225)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 230 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65000.
             pub fn heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::Heartbeat.slots().entry(0, 0))
+                typed::load(self.od, 338)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Build.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 356 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1.
             pub fn on_error(&self) -> [super::Reaction; 13] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 364 + at))
             }
         }
 
@@ -1254,17 +1248,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 224, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::set(self.od, Field::Status.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 225, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    230 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1275,7 +1275,13 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Build.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Build.slots().element(0, element)?,
+                    356 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1350,19 +1356,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn bootloader(&self) -> u8 {
-                typed::get(self.od, Field::Bootloader.slots().entry(0, 0))
+                typed::load(self.od, 2446)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::get(self.od, Field::BitRate.slots().entry(0, 0))
+                typed::load(self.od, 2447)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::get(self.od, Field::NodeId.slots().entry(0, 0))
+                typed::load(self.od, 2448)
             }
         }
 
@@ -1433,17 +1439,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V, default 0.0.
             pub fn supply(&self) -> f32 {
-                typed::get(self.od, Field::Supply.slots().entry(0, 0))
+                typed::load(self.od, 2411)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C, default 0.0.
             pub fn temperature(&self) -> f32 {
-                typed::get(self.od, Field::Temperature.slots().entry(0, 0))
+                typed::load(self.od, 2416)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::get(self.od, Field::BusLost.slots().entry(0, 0))
+                typed::load(self.od, 192)
             }
         }
 
@@ -1455,17 +1461,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::set(self.od, Field::Supply.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2411, 2, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::set(self.od, Field::Temperature.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2416, 2, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::set(self.od, Field::BusLost.slots().entry(0, 0), value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 192, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1516,7 +1522,7 @@ mod generated {
             ///
             /// 0 gives 8 V and 1 gives 5 V.
             pub fn five_volts(&self) -> u8 {
-                typed::get(self.od, Field::FiveVolts.slots().entry(0, 0))
+                typed::load(self.od, 2415)
             }
         }
 
@@ -1627,22 +1633,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0A, INTEGER16, rww, default 0.
             pub fn value(&self) -> i16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 653 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0A, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 673 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0A, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 683 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0A, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 703 + 2 * self.channel.index())
             }
         }
 
@@ -1898,138 +1904,138 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40.
             pub fn sensor(&self) -> super::Sensor {
-                typed::get(self.od, Field::Sensor.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2451 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::get(self.od, Field::Mode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2459 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 3, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2463 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0.
             pub fn filter(&self) -> super::Filter {
-                typed::get(self.od, Field::Filter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2467 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::get(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2471 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro, default 0.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2479 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2487 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2495 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 4500.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2503 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 0.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2511 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro, default 0.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2519 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::get(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 617 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::get(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 625 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 633 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 637 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 645 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::get(self.od, Field::Signal.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 193 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 201 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0.
             pub fn pull(&self) -> super::PullDownFirst {
-                typed::get(self.od, Field::Pull.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 593 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::get(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 597 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:04, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn range(&self) -> u8 {
-                typed::get(self.od, Field::Range.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 613 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::get(self.od, Field::MainsFilter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 629 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:00, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> u8 {
-                typed::get(self.od, Field::States.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2449)
             }
 
             /// DI Polarity 8 Input Lines: 6002h:00, UNSIGNED8, rw, default 0, up to 63.
             pub fn polarities(&self) -> u8 {
-                typed::get(self.od, Field::Polarities.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2450)
             }
 
             /// DI Debouncing Time: 2040h:01 to 2040h:04, UNSIGNED16, rw, unit ms, default 10.
             pub fn debounce(&self) -> u16 {
-                typed::get(self.od, Field::Debounce.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 601 + 2 * self.channel.index())
             }
 
             /// DI Latched Logic Enabled: 2060h:01 to 2060h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn latched(&self) -> u8 {
-                typed::get(self.od, Field::Latched.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 609 + self.channel.index())
             }
         }
 
@@ -2083,7 +2089,13 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    2479 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2124,7 +2136,13 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::set(self.od, Field::Pv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Pv.slots().entry(self.channel.index(), 0),
+                    2519 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Pulses Per Revolution.
@@ -2170,12 +2188,24 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::set(self.od, Field::Signal.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Signal.slots().entry(self.channel.index(), 0),
+                    193 + 2 * self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    201 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2210,7 +2240,13 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines.
             pub fn set_states(&mut self, value: u8) {
-                typed::set(self.od, Field::States.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::States.slots().entry(self.channel.index(), 0),
+                    2449,
+                    2,
+                    value,
+                );
             }
 
             /// Writes DI Polarity 8 Input Lines.
@@ -2463,66 +2499,66 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> super::Source {
-                typed::get(self.od, Field::Source.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 723 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3121h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::get(self.od, Field::Number.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 724 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3122h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::get(self.od, Field::Repeat.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 725 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3123h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::get(self.od, Field::XDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 726 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3124h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::get(self.od, Field::YDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 727 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3125h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Response.slots().entry(self.channel.index(), at),
+                    728 + 84 * self.channel.index() + at,
                 ))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0.
             pub fn response_axis(&self) -> super::Axis {
-                typed::get(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 728 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3126h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::X.slots().entry(self.channel.index(), at),
+                    739 + 84 * self.channel.index() + 4 * at,
                 ))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3127h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Y.slots().entry(self.channel.index(), at),
+                    783 + 84 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3128h:00, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 805 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 205 + self.channel.index())
             }
         }
 
@@ -2621,12 +2657,24 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    805 + 84 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    205 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2747,78 +2795,78 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource1.slots().entry(self.channel.index(), at),
+                    1749 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber1.slots().entry(self.channel.index(), at),
+                    1750 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource2.slots().entry(self.channel.index(), at),
+                    1751 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber2.slots().entry(self.channel.index(), at),
+                    1752 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionOperator.slots().entry(self.channel.index(), at),
+                    1753 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1731 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro, default 1.
             pub fn selected(&self) -> u8 {
-                typed::get(self.od, Field::Selected.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1734 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %, default 0.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1737 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 12.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Table.slots().entry(self.channel.index(), at),
+                    1743 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Combination.slots().entry(self.channel.index(), at),
+                    1746 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 217 + self.channel.index())
             }
         }
 
@@ -2909,16 +2957,24 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Selected.slots().entry(self.channel.index(), 0),
+                    1734 + self.channel.index(),
+                    2,
                     value,
                 );
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1737 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2945,7 +3001,13 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    217 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3070,82 +3132,82 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2006 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:05, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2011 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:05, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2021 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:05, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2031 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:05, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2041 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Source.slots().entry(self.channel.index(), at),
+                    2046 + 35 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4501h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Number.slots().entry(self.channel.index(), at),
+                    2050 + 35 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4503h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputDigits.slots().entry(self.channel.index(), at),
+                    2054 + 35 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4520h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputLow.slots().entry(self.channel.index(), at),
+                    2058 + 35 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4522h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputHigh.slots().entry(self.channel.index(), at),
+                    2066 + 35 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4540h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Gain.slots().entry(self.channel.index(), at),
+                    2074 + 35 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Operator.slots().entry(self.channel.index(), at),
+                    2078 + 35 * self.channel.index() + at,
                 ))
             }
         }
@@ -3178,7 +3240,13 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    2031 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3410,57 +3478,57 @@ mod generated {
         impl<'a> View<'a> {
             /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0.
             pub fn condition_source1(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource1.slots().entry(self.channel.index(), at),
+                    2251 + 10 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Conditional Block 1 Condition 1, Argument 1 Number: 4B11h:02 to 4BA2h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber1.slots().entry(self.channel.index(), at),
+                    2252 + 10 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0.
             pub fn condition_source2(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource2.slots().entry(self.channel.index(), at),
+                    2253 + 10 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Number: 4B11h:04 to 4BA2h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber2.slots().entry(self.channel.index(), at),
+                    2254 + 10 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionOperator.slots().entry(self.channel.index(), at),
+                    2255 + 10 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Conditional Block Enable: 4B00h:01 to 4B00h:0A, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2221 + self.channel.index())
             }
 
             /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0.
             pub fn join(&self) -> super::Join {
-                typed::get(self.od, Field::Join.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2231 + self.channel.index())
             }
 
             /// Conditional Block Output PV: 4B10h:01 to 4B10h:0A, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2241 + self.channel.index())
             }
         }
 
@@ -3556,7 +3624,13 @@ mod generated {
 
             /// Sets Conditional Block Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    2241 + self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3669,52 +3743,52 @@ mod generated {
         impl<'a> View<'a> {
             /// SR Latch Enable: 3900h:01 to 3900h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1896 + self.channel.index())
             }
 
             /// SR Latch Output PV: 3910h:01 to 3910h:05, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1901 + self.channel.index())
             }
 
             /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0.
             pub fn reset_source(&self) -> super::Source {
-                typed::get(self.od, Field::ResetSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1906 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset Number: 3912h:00 to 3952h:00, UNSIGNED8, rw, default 1.
             pub fn reset_number(&self) -> u8 {
-                typed::get(self.od, Field::ResetNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1907 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset OFF Threshold: 3913h:00 to 3953h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn reset_off(&self) -> f32 {
-                typed::get(self.od, Field::ResetOff.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1908 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset ON Threshold: 3914h:00 to 3954h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn reset_on(&self) -> f32 {
-                typed::get(self.od, Field::ResetOn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1912 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0.
             pub fn set_source(&self) -> super::Source {
-                typed::get(self.od, Field::SetSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1916 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Number: 3916h:00 to 3956h:00, UNSIGNED8, rw, default 1.
             pub fn set_number(&self) -> u8 {
-                typed::get(self.od, Field::SetNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1917 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set OFF Threshold: 3917h:00 to 3957h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn set_off(&self) -> f32 {
-                typed::get(self.od, Field::SetOff.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1918 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set ON Threshold: 3918h:00 to 3958h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn set_on(&self) -> f32 {
-                typed::get(self.od, Field::SetOn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1922 + 20 * self.channel.index())
             }
         }
 
@@ -3736,7 +3810,13 @@ mod generated {
 
             /// Sets SR Latch Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1901 + self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes SR Latch 1 Reset Source.
@@ -3892,48 +3972,42 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 404.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 220)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 290 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 306 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 322 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 340)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852324417.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 344)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 348)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 352)
             }
         }
 
@@ -3945,7 +4019,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 220, 0, value);
             }
 
             /// Writes Store parameters, at an element counted from 0.
@@ -3973,22 +4047,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 340, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 344, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    348,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    352,
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::get(self, Field::AutoUpdate.slots().entry(0, 0))
+            typed::load(self, 3084)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::get(self, Field::AutoStart.slots().entry(0, 0))
+            typed::load(self, 3085)
         }
     }
 
@@ -1666,38 +1666,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 347)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::get(self.od, Field::Status.slots().entry(0, 0))
+                typed::load(self.od, 348)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 353 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::Heartbeat.slots().entry(0, 0))
+                typed::load(self.od, 452)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Build.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 470 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 478 + at))
             }
         }
 
@@ -1709,17 +1703,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 347, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::set(self.od, Field::Status.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 348, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    353 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1730,7 +1730,13 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Build.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Build.slots().element(0, element)?,
+                    470 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1805,7 +1811,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::get(self.od, Field::BusLost.slots().entry(0, 0))
+                typed::load(self.od, 277)
             }
         }
 
@@ -1817,7 +1823,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::set(self.od, Field::BusLost.slots().entry(0, 0), value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 277, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1891,30 +1897,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3059 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::get(self.od, Field::SetValue2.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3065 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::get(self.od, Field::Clear.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3071 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Enabled.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3077 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3078 + 2 * self.channel.index())
             }
         }
 
@@ -1927,7 +1930,13 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::set(self.od, Field::Value.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Value.slots().entry(self.channel.index(), 0),
+                    3059 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes FD Set Threshold.
@@ -2109,22 +2118,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1583 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1613 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1628 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1658 + 2 * self.channel.index())
             }
         }
 
@@ -2406,195 +2415,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::get(self.od, Field::Sensor.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3090 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::get(self.od, Field::Mode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3112 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3123 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0.
             pub fn filter(&self) -> super::Filter {
-                typed::get(self.od, Field::Filter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3134 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::get(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3145 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3226 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3248 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3270 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3292 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3314 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3336 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::get(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3358 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::get(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3380 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::get(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 841 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::get(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 863 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 885 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 896 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 918 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::get(self.od, Field::Signal.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 278 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 300 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0.
             pub fn pull(&self) -> super::Pull {
-                typed::get(self.od, Field::Pull.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 808 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::get(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 819 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::get(self.od, Field::Range.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 830 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::get(self.od, Field::MainsFilter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 874 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::States.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3086 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Polarities.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3088 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::get(self.od, Field::Power.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 940 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::get(self.od, Field::Input0.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 962 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::get(self.od, Field::Input1.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 984 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::get(self.od, Field::Input2.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1006 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::get(self.od, Field::Input3.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1028 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::get(self.od, Field::Output1.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1050 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::get(self.od, Field::Output2.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1072 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::get(self.od, Field::Output3.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1094 + 2 * self.channel.index())
             }
         }
 
@@ -2648,7 +2651,13 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    3226 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2693,7 +2702,13 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::set(self.od, Field::Pv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Pv.slots().entry(self.channel.index(), 0),
+                    3336 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Span Start.
@@ -2765,12 +2780,24 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::set(self.od, Field::Signal.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Signal.slots().entry(self.channel.index(), 0),
+                    278 + 2 * self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    300 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2805,9 +2832,11 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::States.slots().element(self.channel.index(), element)?,
+                    3086 + element,
+                    2,
                     value,
                 );
                 Ok(())
@@ -3160,66 +3189,66 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> super::Source {
-                typed::get(self.od, Field::Source.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1688 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::get(self.od, Field::Number.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1689 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::get(self.od, Field::Repeat.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1690 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::get(self.od, Field::XDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1691 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::get(self.od, Field::YDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1692 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Response.slots().entry(self.channel.index(), at),
+                    1693 + 84 * self.channel.index() + at,
                 ))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0.
             pub fn response_axis(&self) -> super::Axis {
-                typed::get(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1693 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::X.slots().entry(self.channel.index(), at),
+                    1704 + 84 * self.channel.index() + 4 * at,
                 ))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Y.slots().entry(self.channel.index(), at),
+                    1748 + 84 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1770 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 311 + self.channel.index())
             }
         }
 
@@ -3318,12 +3347,24 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1770 + 84 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    311 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3444,78 +3485,78 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource1.slots().entry(self.channel.index(), at),
+                    2462 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber1.slots().entry(self.channel.index(), at),
+                    2463 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource2.slots().entry(self.channel.index(), at),
+                    2464 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber2.slots().entry(self.channel.index(), at),
+                    2465 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionOperator.slots().entry(self.channel.index(), at),
+                    2466 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2444 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::get(self.od, Field::Selected.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2447 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2450 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Table.slots().entry(self.channel.index(), at),
+                    2456 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Combination.slots().entry(self.channel.index(), at),
+                    2459 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 320 + self.channel.index())
             }
         }
 
@@ -3606,16 +3647,24 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Selected.slots().entry(self.channel.index(), 0),
+                    2447 + self.channel.index(),
+                    2,
                     value,
                 );
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    2450 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3642,7 +3691,13 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    320 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3776,90 +3831,90 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2609 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2615 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2627 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2639 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2651 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Source.slots().entry(self.channel.index(), at),
+                    2657 + 57 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Number.slots().entry(self.channel.index(), at),
+                    2663 + 57 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Function.slots().entry(self.channel.index(), at),
+                    2669 + 57 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputDigits.slots().entry(self.channel.index(), at),
+                    2675 + 57 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputLow.slots().entry(self.channel.index(), at),
+                    2681 + 57 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputHigh.slots().entry(self.channel.index(), at),
+                    2693 + 57 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Gain.slots().entry(self.channel.index(), at),
+                    2705 + 57 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Operator.slots().entry(self.channel.index(), at),
+                    2711 + 57 * self.channel.index() + at,
                 ))
             }
         }
@@ -3892,7 +3947,13 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    2639 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -4112,82 +4173,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::get(self.od, Field::Gain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3528 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::get(self.od, Field::IntegralTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3532 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::get(self.od, Field::DerivativeTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3536 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::get(self.od, Field::CycleTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3540 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::get(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3216 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::get(self.od, Field::TimeDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3224 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::get(self.od, Field::Tolerance.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1557 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::get(self.od, Field::IntegralGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1561 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::get(self.od, Field::DerivativeGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1565 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0.
             pub fn target_source(&self) -> super::Source {
-                typed::get(self.od, Field::TargetSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1569 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::get(self.od, Field::TargetNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1571 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_source(&self) -> super::Source {
-                typed::get(self.od, Field::FeedbackSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1573 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::get(self.od, Field::FeedbackNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1575 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0.
             pub fn response(&self) -> super::PidResponse {
-                typed::get(self.od, Field::Response.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1577 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1579 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 323 + self.channel.index())
             }
         }
 
@@ -4232,9 +4293,11 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::TimeUnit.slots().entry(self.channel.index(), 0),
+                    3216 + 4 * self.channel.index(),
+                    0,
                     value,
                 );
             }
@@ -4326,12 +4389,24 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1579 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    323 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4494,249 +4569,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3402 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3171 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::get(self.od, Field::Kind.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3180 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3420 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3438 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3456 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3474 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3492 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::get(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3207 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::get(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3510 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::get(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 3198 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw.
             pub fn hotshot_current(&self) -> i16 {
-                typed::get(self.od, Field::HotshotCurrent.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1116 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw.
             pub fn hold_current(&self) -> i16 {
-                typed::get(self.od, Field::HoldCurrent.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1134 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::get(self.od, Field::HotshotTime.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1152 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::get(self.od, Field::OverrideFv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1197 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1215 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1224 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1242 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::DitherFrequency.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1260 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::get(
-                    self.od,
-                    Field::DitherAmplitude.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1278 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::get(self.od, Field::RampUp.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1296 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::get(self.od, Field::RampDown.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1314 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1.
             pub fn control_source(&self) -> super::Source {
-                typed::get(self.od, Field::ControlSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1332 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::get(self.od, Field::ControlNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1341 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::get(
-                    self.od,
-                    Field::ControlResponse.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1350 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0.
             pub fn enable_source(&self) -> super::Source {
-                typed::get(self.od, Field::EnableSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1359 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::get(self.od, Field::EnableNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1368 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::get(self.od, Field::EnableResponse.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1377 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0.
             pub fn override_source(&self) -> super::Source {
-                typed::get(self.od, Field::OverrideSource.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1386 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::get(self.od, Field::OverrideNumber.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1395 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::get(
-                    self.od,
-                    Field::OverrideResponse.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1404 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::get(self.od, Field::Feedback.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1413 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::get(self.od, Field::Frequency.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1431 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::get(self.od, Field::LoopGain.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1449 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::get(
-                    self.od,
-                    Field::LoopIntegralTime.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1485 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::get(
-                    self.od,
-                    Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0),
-                )
+                typed::load(self.od, 1521 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::get(self.od, Field::Commanded.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 325 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::States.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3167 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Polarities.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3168 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::FaultModes.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3169 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::FaultStates.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 3170 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::get(self.od, Field::SwitchDelay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1170 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::get(self.od, Field::DelayedState.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1188 + self.channel.index())
             }
         }
 
@@ -4812,7 +4857,13 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    3492 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AO Fault Mode.
@@ -5045,9 +5096,11 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Feedback.slots().entry(self.channel.index(), 0),
+                    1413 + 2 * self.channel.index(),
+                    2,
                     value,
                 );
             }
@@ -5092,9 +5145,11 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Commanded.slots().entry(self.channel.index(), 0),
+                    325 + 2 * self.channel.index(),
+                    0,
                     value,
                 );
             }
@@ -5385,58 +5440,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 343)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
+                typed::load(self.od, 413)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::get(self.od, Field::LifeTimeFactor.slots().entry(0, 0))
+                typed::load(self.od, 415)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 416 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 432 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 448 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 454)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 458)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 462)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 466)
             }
         }
 
@@ -5448,7 +5497,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 343, 0, value);
             }
 
             /// Writes Guard time.
@@ -5486,22 +5535,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 454, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 458, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    462,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    466,
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

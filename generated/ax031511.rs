@@ -97,51 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::get(self, Field::AutoUpdate.slots().entry(0, 0))
+            typed::load(self, 2019)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::get(self, Field::AutoStart.slots().entry(0, 0))
+            typed::load(self, 2020)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:05, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::get(
-                self,
-                Field::AiErrorDetectEnableCurrentErrorDetectEnable.slots().entry(0, 0),
-            )
+            typed::load(self, 626)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:05, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::get(
-                self,
-                Field::AiErrorClearHysteresisCurrentErrorClearHysteresis.slots().entry(0, 0),
-            )
+            typed::load(self, 635)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:05, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::get(
-                self,
-                Field::AiErrorReactionDelayCurrentErrorReactionDelay.slots().entry(0, 0),
-            )
+            typed::load(self, 645)
         }
 
         /// AI Span Start, Current Span Start: 7148h:05, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::get(self, Field::AiSpanStartCurrentSpanStart.slots().entry(0, 0))
+            typed::load(self, 2108)
         }
 
         /// AI Span End, Current Span End: 7149h:05, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::get(self, Field::AiSpanEndCurrentSpanEnd.slots().entry(0, 0))
+            typed::load(self, 2118)
         }
     }
 
@@ -1369,38 +1360,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 189)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::get(self.od, Field::Status.slots().entry(0, 0))
+                typed::load(self.od, 190)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 195 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::Heartbeat.slots().entry(0, 0))
+                typed::load(self.od, 306)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Build.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 324 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 332 + at))
             }
         }
 
@@ -1412,17 +1397,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 189, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::set(self.od, Field::Status.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 190, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    195 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1433,7 +1424,13 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Build.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Build.slots().element(0, element)?,
+                    324 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -1508,19 +1505,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::get(self.od, Field::Bootloader.slots().entry(0, 0))
+                typed::load(self.od, 2021)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::get(self.od, Field::BitRate.slots().entry(0, 0))
+                typed::load(self.od, 2022)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::get(self.od, Field::NodeId.slots().entry(0, 0))
+                typed::load(self.od, 2023)
             }
         }
 
@@ -1591,23 +1588,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Supply.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1938 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Temperature.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1942 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::get(self.od, Field::BusLost.slots().entry(0, 0))
+                typed::load(self.od, 159)
             }
         }
 
@@ -1619,19 +1610,31 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Supply.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Supply.slots().element(0, element)?,
+                    1938 + element,
+                    2,
+                    value,
+                );
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Temperature.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Temperature.slots().element(0, element)?,
+                    1942 + element,
+                    2,
+                    value,
+                );
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::set(self.od, Field::BusLost.slots().entry(0, 0), value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 159, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1713,30 +1716,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1994 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::get(self.od, Field::SetValue2.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2000 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::get(self.od, Field::Clear.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2006 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Enabled.slots().entry(self.channel.index(), at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2012 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2013 + 2 * self.channel.index())
             }
         }
 
@@ -1749,7 +1749,13 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::set(self.od, Field::Value.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Value.slots().entry(self.channel.index(), 0),
+                    1994 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes FD Set Threshold.
@@ -1928,22 +1934,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::get(self.od, Field::Value.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 647 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 675 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 689 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 717 + 2 * self.channel.index())
             }
         }
 
@@ -2190,141 +2196,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 60.
             pub fn sensor(&self) -> super::Pickup {
-                typed::get(self.od, Field::Sensor.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2024 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::get(self.od, Field::Mode.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2032 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::get(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2036 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0.
             pub fn filter(&self) -> super::Filter {
-                typed::get(self.od, Field::Filter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2040 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::get(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2044 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::get(self.od, Field::Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2052 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2060 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2068 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2076 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::get(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2084 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::get(self.od, Field::Pv.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2092 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:04, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::get(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2100 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:04, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::get(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 2110 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::get(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 558 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::get(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 566 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::get(self.od, Field::Detect.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 622 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::get(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 627 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::get(self.od, Field::Delay.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 637 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::get(self.od, Field::Signal.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 160 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 168 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::get(self.od, Field::Averaging.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 554 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::get(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 570 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::get(self.od, Field::ResetCount.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 574 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:04, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::get(self.od, Field::TimeWindow.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 590 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::get(self.od, Field::PulseWindow.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 606 + 4 * self.channel.index())
             }
         }
 
@@ -2378,7 +2384,13 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::set(self.od, Field::Fv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Fv.slots().entry(self.channel.index(), 0),
+                    2052 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2423,7 +2435,13 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::set(self.od, Field::Pv.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Pv.slots().entry(self.channel.index(), 0),
+                    2092 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes AI Span Start.
@@ -2495,12 +2513,24 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::set(self.od, Field::Signal.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Signal.slots().entry(self.channel.index(), 0),
+                    160 + 2 * self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    168 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// Writes AI Frequency Averaging.
@@ -2761,66 +2791,66 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 30A0h:00, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> super::Source {
-                typed::get(self.od, Field::Source.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 745 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 30A1h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::get(self.od, Field::Number.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 746 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 30A2h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::get(self.od, Field::Repeat.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 747 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 30A3h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::get(self.od, Field::XDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 748 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 30A4h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::get(self.od, Field::YDigits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 749 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 30A5h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Response.slots().entry(self.channel.index(), at),
+                    750 + 84 * self.channel.index() + at,
                 ))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 30A5h:01, UNSIGNED8, rw, default 0.
             pub fn response_axis(&self) -> super::Axis {
-                typed::get(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 750 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 30A6h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::X.slots().entry(self.channel.index(), at),
+                    761 + 84 * self.channel.index() + 4 * at,
                 ))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 30A7h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Y.slots().entry(self.channel.index(), at),
+                    805 + 84 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 30A8h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 827 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 172 + self.channel.index())
             }
         }
 
@@ -2919,12 +2949,24 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    827 + 84 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    172 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3045,78 +3087,78 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource1.slots().entry(self.channel.index(), at),
+                    1603 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber1.slots().entry(self.channel.index(), at),
+                    1604 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 6.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionSource2.slots().entry(self.channel.index(), at),
+                    1605 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionNumber2.slots().entry(self.channel.index(), at),
+                    1606 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::ConditionOperator.slots().entry(self.channel.index(), at),
+                    1607 + 51 * self.channel.index() + 5 * at,
                 ))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1585 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::get(self.od, Field::Selected.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1588 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1591 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 10.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Table.slots().entry(self.channel.index(), at),
+                    1597 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Combination.slots().entry(self.channel.index(), at),
+                    1600 + 51 * self.channel.index() + at,
                 ))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::get(self.od, Field::Faulty.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 182 + self.channel.index())
             }
         }
 
@@ -3207,16 +3249,24 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::set(
+                typed::store(
                     self.od,
                     Field::Selected.slots().entry(self.channel.index(), 0),
+                    1588 + self.channel.index(),
+                    2,
                     value,
                 );
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1591 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3243,7 +3293,13 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::set(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Faulty.slots().entry(self.channel.index(), 0),
+                    182 + self.channel.index(),
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3366,90 +3422,90 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::get(self.od, Field::Enable.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1750 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:04, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::get(self.od, Field::Low.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1754 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:04, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::get(self.od, Field::High.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1762 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:04, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::get(self.od, Field::Output.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1770 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::get(self.od, Field::Digits.slots().entry(self.channel.index(), 0))
+                typed::load(self.od, 1778 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4400h:04, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Source.slots().entry(self.channel.index(), at),
+                    1782 + 39 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4401h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Number.slots().entry(self.channel.index(), at),
+                    1786 + 39 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4402h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Function.slots().entry(self.channel.index(), at),
+                    1790 + 39 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4403h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputDigits.slots().entry(self.channel.index(), at),
+                    1794 + 39 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4420h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputLow.slots().entry(self.channel.index(), at),
+                    1798 + 39 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4422h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::InputHigh.slots().entry(self.channel.index(), at),
+                    1806 + 39 * self.channel.index() + 2 * at,
                 ))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4440h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Gain.slots().entry(self.channel.index(), at),
+                    1814 + 39 * self.channel.index() + at,
                 ))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4450h:03, UNSIGNED8, rw, default 9.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::get(
+                core::array::from_fn(|at| typed::load(
                     self.od,
-                    Field::Operator.slots().entry(self.channel.index(), at),
+                    1818 + 39 * self.channel.index() + at,
                 ))
             }
         }
@@ -3482,7 +3538,13 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::set(self.od, Field::Output.slots().entry(self.channel.index(), 0), value);
+                typed::store(
+                    self.od,
+                    Field::Output.slots().entry(self.channel.index(), 0),
+                    1770 + 2 * self.channel.index(),
+                    2,
+                    value,
+                );
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3669,58 +3731,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 185)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
+                typed::load(self.od, 255)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::get(self.od, Field::LifeTimeFactor.slots().entry(0, 0))
+                typed::load(self.od, 257)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 258 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 274 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 290 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 308)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852328721.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 312)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 316)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 320)
             }
         }
 
@@ -3732,7 +3788,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 185, 0, value);
             }
 
             /// Writes Guard time.
@@ -3770,22 +3826,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 308, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 312, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    316,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    320,
+                    0,
+                    value,
+                );
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

@@ -38,12 +38,12 @@ mod generated {
 
         /// Temperature: 2000h:00, INTEGER16, ro, unit 0.1 °C.
         pub fn temperature(&self) -> i16 {
-            typed::get(self, Field::Temperature.slots().entry(0, 0))
+            typed::load(self, 191)
         }
 
         /// Alarm at: 2001h:00, INTEGER16, rw, default 800, -400 to 1250.
         pub fn alarm_at(&self) -> i16 {
-            typed::get(self, Field::AlarmAt.slots().entry(0, 0))
+            typed::load(self, 193)
         }
     }
 
@@ -55,7 +55,7 @@ mod generated {
 
         /// Sets Temperature.
         pub fn set_temperature(&mut self, value: i16) {
-            typed::set(self, Field::Temperature.slots().entry(0, 0), value);
+            typed::store(self, Field::Temperature.slots().entry(0, 0), 191, 2, value);
         }
 
         /// Writes Alarm at.
@@ -138,35 +138,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 0.
             pub fn profile(&self) -> u32 {
-                typed::get(self.od, Field::Profile.slots().entry(0, 0))
+                typed::load(self.od, 13)
             }
 
             /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::get(self.od, Field::ErrorRegister.slots().entry(0, 0))
+                typed::load(self.od, 17)
             }
 
             /// Pre-defined error field: 1003h:01 to 1003h:08, UNSIGNED32, ro.
             pub fn errors(&self) -> [u32; 8] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Errors.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 19 + 4 * at))
             }
 
             /// COB-ID SYNC: 1005h:00, UNSIGNED32, rw, default 128.
             pub fn sync_cob_id(&self) -> u32 {
-                typed::get(self.od, Field::SyncCobId.slots().entry(0, 0))
+                typed::load(self.od, 51)
             }
 
             /// Communication cycle period: 1006h:00, UNSIGNED32, rw, unit us, default 0.
             pub fn sync_period(&self) -> u32 {
-                typed::get(self.od, Field::SyncPeriod.slots().entry(0, 0))
+                typed::load(self.od, 55)
             }
 
             /// Synchronous window length: 1007h:00, UNSIGNED32, rw, unit us, default 0.
             pub fn sync_window(&self) -> u32 {
-                typed::get(self.od, Field::SyncWindow.slots().entry(0, 0))
+                typed::load(self.od, 59)
             }
 
             /// Manufacturer device name: 1008h:00, VISIBLE_STRING, const, default "Thermometer".
@@ -176,91 +173,82 @@ mod generated {
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::get(self.od, Field::GuardTime.slots().entry(0, 0))
+                typed::load(self.od, 63)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::get(self.od, Field::LifeTimeFactor.slots().entry(0, 0))
+                typed::load(self.od, 65)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(self.od, Field::Store.slots().entry(0, at)))
+                core::array::from_fn(|at| typed::load(self.od, 66 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::Restore.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 82 + 4 * at))
             }
 
             /// COB-ID EMCY: 1014h:00, UNSIGNED32, rw, default node + 0x80.
             pub fn emcy_cob_id(&self) -> u32 {
-                typed::get(self.od, Field::EmcyCobId.slots().entry(0, 0))
+                typed::load(self.od, 98)
             }
 
             /// Inhibit time EMCY: 1015h:00, UNSIGNED16, rw, unit 100 us, default 0.
             pub fn emcy_inhibit(&self) -> u16 {
-                typed::get(self.od, Field::EmcyInhibit.slots().entry(0, 0))
+                typed::load(self.od, 102)
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 104 + 4 * at))
             }
 
             /// Producer heartbeat time: 1017h:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn producer_heartbeat(&self) -> u16 {
-                typed::get(self.od, Field::ProducerHeartbeat.slots().entry(0, 0))
+                typed::load(self.od, 120)
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 4660.
             pub fn identity_vendor(&self) -> u32 {
-                typed::get(self.od, Field::IdentityVendor.slots().entry(0, 0))
+                typed::load(self.od, 122)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 1.
             pub fn identity_product(&self) -> u32 {
-                typed::get(self.od, Field::IdentityProduct.slots().entry(0, 0))
+                typed::load(self.od, 126)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 0.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0))
+                typed::load(self.od, 130)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::get(self.od, Field::IdentitySerialNumber.slots().entry(0, 0))
+                typed::load(self.od, 134)
             }
 
             /// Synchronous counter overflow value: 1019h:00, UNSIGNED8, rw, default 0.
             pub fn sync_overflow(&self) -> u8 {
-                typed::get(self.od, Field::SyncOverflow.slots().entry(0, 0))
+                typed::load(self.od, 138)
             }
 
             /// Error behaviour, Communication error: 1029h:01, UNSIGNED8, rw, default 0, up to 2.
             pub fn on_error(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::get(
-                    self.od,
-                    Field::OnError.slots().entry(0, at),
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 139 + at))
             }
 
             /// SDO server parameter, COB-ID client to server: 1200h:01, UNSIGNED32, ro, default node + 0x600.
             pub fn sdo_server_request(&self) -> u32 {
-                typed::get(self.od, Field::SdoServerRequest.slots().entry(0, 0))
+                typed::load(self.od, 140)
             }
 
             /// SDO server parameter, COB-ID server to client: 1200h:02, UNSIGNED32, ro, default node + 0x580.
             pub fn sdo_server_reply(&self) -> u32 {
-                typed::get(self.od, Field::SdoServerReply.slots().entry(0, 0))
+                typed::load(self.od, 144)
             }
         }
 
@@ -272,17 +260,23 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::set(self.od, Field::Profile.slots().entry(0, 0), value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 13, 0, value);
             }
 
             /// Sets Error register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::set(self.od, Field::ErrorRegister.slots().entry(0, 0), value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 17, 2, value);
             }
 
             /// Sets Pre-defined error field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::set(self.od, Field::Errors.slots().element(0, element)?, value);
+                typed::store(
+                    self.od,
+                    Field::Errors.slots().element(0, element)?,
+                    19 + 4 * element,
+                    0,
+                    value,
+                );
                 Ok(())
             }
 
@@ -351,22 +345,34 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityVendor.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 122, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityProduct.slots().entry(0, 0), value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 126, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentityRevisionNumber.slots().entry(0, 0),
+                    130,
+                    0,
+                    value,
+                );
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::set(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::IdentitySerialNumber.slots().entry(0, 0),
+                    134,
+                    0,
+                    value,
+                );
             }
 
             /// Writes Synchronous counter overflow value.
@@ -381,12 +387,18 @@ mod generated {
 
             /// Sets SDO server parameter, COB-ID client to server.
             pub fn set_sdo_server_request(&mut self, value: u32) {
-                typed::set(self.od, Field::SdoServerRequest.slots().entry(0, 0), value);
+                typed::store(
+                    self.od,
+                    Field::SdoServerRequest.slots().entry(0, 0),
+                    140,
+                    0,
+                    value,
+                );
             }
 
             /// Sets SDO server parameter, COB-ID server to client.
             pub fn set_sdo_server_reply(&mut self, value: u32) {
-                typed::set(self.od, Field::SdoServerReply.slots().entry(0, 0), value);
+                typed::store(self.od, Field::SdoServerReply.slots().entry(0, 0), 144, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.

@@ -34,6 +34,22 @@ fn store_any(bytes: &mut [u8], mut value: u64) {
     }
 }
 
+/// The bytes at an offset; zeros if there are too few.
+#[inline(always)]
+pub fn array<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
+    let found = bytes.get(offset..offset + N).and_then(<[u8]>::first_chunk);
+    found.copied().unwrap_or([0; N])
+}
+
+/// Replaces the bytes at an offset, and tells whether that changed them.
+#[inline(always)]
+pub fn replace<const N: usize>(bytes: &mut [u8], offset: usize, value: [u8; N]) -> bool {
+    let found = bytes
+        .get_mut(offset..offset + N)
+        .and_then(<[u8]>::first_chunk_mut);
+    found.is_some_and(|slot| core::mem::replace(slot, value) != value)
+}
+
 /// The low `bits` bits of a number, for 1 to 64.
 #[inline]
 pub fn truncate(value: u64, bits: usize) -> u64 {

@@ -76,6 +76,28 @@ pub fn get<T: Typed>(od: &impl Dictionary, entry: EntryId) -> T {
     T::from_raw(access::get(od, entry))
 }
 
+/// Like [`get`], for a number that fills its Rust type and whose offset in the image is known.
+#[doc(hidden)]
+#[inline]
+pub fn load<T: Typed>(od: &impl Dictionary, offset: usize) -> T {
+    T::from_raw(access::decode(
+        &od.image()[offset..offset + size_of::<T::Raw>()],
+    ))
+}
+
+/// Like [`set`], likewise.
+#[doc(hidden)]
+#[inline]
+pub fn store<T: Typed>(
+    od: &mut impl Dictionary,
+    entry: EntryId,
+    offset: usize,
+    signals: u8,
+    value: T,
+) {
+    access::store(od, entry, offset, signals, value.into_raw());
+}
+
 #[doc(hidden)]
 #[inline]
 pub fn decode<T: Typed>(value: &[u8]) -> T {

@@ -101,9 +101,10 @@ fn reach(placed: &Placed) -> Option<[u16; 2]> {
 /// A block that sets process data must not make all blocks configure again, saved or not.
 fn signals(placed: &Placed) -> u8 {
     let signals = (placed.class.flags & Class::SIGNALS) as u8;
-    match signals & signal::PROCESS {
-        0 => signals,
-        _ => signals & !signal::SETTING,
+    if signals & signal::PROCESS != 0 || placed.class.is(Class::FITS_RPDO) {
+        signals & !signal::SETTING
+    } else {
+        signals
     }
 }
 

@@ -19,18 +19,25 @@ pub struct Classifier<'a> {
     triggers: HashSet<Address>,
     targets: HashSet<Address>,
     mapped: HashSet<Address>,
+    transmitted: HashSet<Address>,
 }
 
 impl<'a> Classifier<'a> {
     pub fn new(device: &'a Device) -> Self {
         let rules = || device.rules.iter();
-        let mapped = device.pdos().flat_map(|pdo| pdo.mapped);
+        let mapped = |only_tpdos: bool| {
+            let pdos = device.pdos().filter(|pdo| pdo.transmit || !only_tpdos);
+            pdos.flat_map(|pdo| pdo.mapped)
+                .map(|mapped| mapped.address)
+                .collect()
+        };
         Self {
             device,
             storage: Storage::new(device),
             triggers: rules().flat_map(|r| &r.triggers).map(|t| t.entry).collect(),
             targets: rules().flat_map(|r| &r.set).map(|set| set.0).collect(),
-            mapped: mapped.map(|mapped| mapped.address).collect(),
+            mapped: mapped(false),
+            transmitted: mapped(true),
         }
     }
 
@@ -124,7 +131,7 @@ impl<'a> Classifier<'a> {
         if saved || target || writable && !mappable {
             signals |= signal::SETTING;
         }
-        if mappable {
+        if entry.pdo && entry.fits_tpdo() || self.transmitted.contains(&address) {
             signals |= signal::PROCESS;
         }
         if communication && (writable || target) {

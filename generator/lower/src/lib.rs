@@ -123,6 +123,14 @@ impl Lowered {
         found.is_some_and(|placed| placed.class.is(Class::CONSTANT))
     }
 
+    /// The offset in the image of a number of 1, 2, 4 or 8 bytes, and the signals that a change raises.
+    pub fn cell(&self, address: Address) -> Option<(usize, u8)> {
+        let placed = self.entries.find(address)?;
+        let class = placed.class;
+        let direct = !class.is(Class::CONSTANT | Class::BYTES) && class.size.is_power_of_two();
+        direct.then_some((placed.offset, (class.flags & Class::SIGNALS) as u8))
+    }
+
     /// The most bytes that a string holds.
     pub fn capacity(&self, address: Address) -> Option<usize> {
         let class = self.entries.find(address)?.class;

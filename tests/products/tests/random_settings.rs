@@ -102,7 +102,11 @@ fn check_ranges<D: Dictionary, B: Blocks>(
 ) -> usize {
     let mut active = 0;
     for group in &device.groups {
-        for (channel, held) in held.iter_mut().enumerate().take(group.channels.unwrap_or(0)) {
+        for (channel, held) in held
+            .iter_mut()
+            .enumerate()
+            .take(group.channels.unwrap_or(0))
+        {
             let all = |names: &[&str]| {
                 names
                     .iter()
@@ -128,10 +132,7 @@ fn check_ranges<D: Dictionary, B: Blocks>(
                         .map(|code| i64::from(code as i16));
                     (
                         "fv",
-                        points
-                            .chain(all(&["fault_fv"]))
-                            .chain([*held])
-                            .collect(),
+                        points.chain(all(&["fault_fv"])).chain([*held]).collect(),
                     )
                 }
                 _ => continue,

@@ -1,6 +1,6 @@
 //! Reading and setting what a handle stands for.
 
-use crate::bytes;
+use crate::bytes::{self, array};
 use crate::dictionary::eval::Scope;
 use crate::dictionary::{Editor, Number, View};
 use crate::tables::code::Cursor;
@@ -125,12 +125,6 @@ pub(super) fn nth(first: u16, step: u16, n: usize) -> usize {
     usize::from(first) + usize::from(step) * n
 }
 
-#[inline]
-fn array<const N: usize>(image: &[u8], offset: usize) -> [u8; N] {
-    let found = image.get(offset..).and_then(<[u8]>::first_chunk);
-    found.copied().unwrap_or([0; N])
-}
-
 impl Cell {
     pub(super) fn int(self, image: &[u8], offset: usize) -> i32 {
         match self {
@@ -172,10 +166,7 @@ impl Cells {
     #[inline]
     fn put<const N: usize>(&self, od: &mut Editor<'_>, at: (usize, usize), value: [u8; N]) {
         let (offset, entry) = at;
-        if let Some(slot) = od.image.get_mut(offset..).and_then(<[u8]>::first_chunk_mut)
-            && *slot != value
-        {
-            *slot = value;
+        if bytes::replace(od.image, offset, value) {
             od.mark_entry(entry, self.signals);
         }
     }

@@ -105,6 +105,7 @@ pub fn node_id(od: &impl Dictionary, port: Port) -> NodeId {
 }
 
 /// The number in bytes from the bus, such as those that a hook gets.
+#[inline]
 pub fn decode<T: Scalar>(value: &[u8]) -> T {
     let raw = bytes::load(value);
     T::from_raw(match value.len() {
@@ -131,6 +132,25 @@ pub fn set<T: Scalar>(od: &mut impl Dictionary, entry: EntryId, value: T) {
     if let Some(place) = number(od, entry) {
         let raw = narrow(&place, value).unwrap_or_else(|(_, nearest)| nearest);
         edit(od, 0).put(&place, raw);
+    }
+}
+
+#[inline]
+pub(crate) fn store<T: Scalar>(
+    od: &mut impl Dictionary,
+    entry: EntryId,
+    offset: usize,
+    signals: u8,
+    value: T,
+) {
+    let mut od = edit(od, 0);
+    let (slot, value) = (
+        &mut od.image[offset..offset + size_of::<T>()],
+        value.to_raw().to_le_bytes(),
+    );
+    if *slot != value[..size_of::<T>()] {
+        slot.copy_from_slice(&value[..size_of::<T>()]);
+        od.mark_entry(entry.0.into(), signals);
     }
 }
 

@@ -15,7 +15,6 @@ enum Step {
 
 impl View<'_> {
     /// Runs all checks on a write. Without a number, only what does not depend on the value is checked.
-    #[inline]
     pub fn check<D: Dictionary>(&self, place: &Place, raw: Option<u64>) -> Result<(), Abort> {
         let key = raw.map(|raw| key(place, raw));
         let mut code = Cursor::new(self.tables.code, place.class.checks);
@@ -58,7 +57,6 @@ impl View<'_> {
         }
     }
 
-    #[inline]
     fn step(&self, place: &Place, code: &mut Cursor) -> Option<Step> {
         Some(match code.byte() {
             check::END => return None,

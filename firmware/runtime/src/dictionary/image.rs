@@ -25,7 +25,6 @@ impl<'a> View<'a> {
     }
 
     /// The value as it is on the bus.
-    #[inline]
     pub fn bytes(&self, place: &Place) -> &'a [u8] {
         match self.slot(place) {
             [low, high, text @ ..] if place.is(Class::BYTES) => {
@@ -37,7 +36,6 @@ impl<'a> View<'a> {
     }
 
     /// The bytes of a number, without sign extension.
-    #[inline]
     pub fn raw(&self, place: &Place) -> u64 {
         bytes::load(self.bytes(place))
     }
@@ -112,8 +110,8 @@ impl Editor<'_> {
         self.raise(signals);
     }
 
-    #[inline]
-    fn mark(&mut self, place: &Place) {
+    #[inline(always)]
+    pub(super) fn mark(&mut self, place: &Place) {
         let signals = place.class.flags & Class::SIGNALS;
         self.mark_entry(place.entry.into(), signals as u8);
     }
@@ -129,7 +127,6 @@ impl Editor<'_> {
     }
 
     /// Stores a number that fits its entry, and tells whether that changed it.
-    #[inline]
     pub fn put(&mut self, place: &Place, raw: u64) -> bool {
         if place.is(Class::CONSTANT | Class::BYTES) {
             return false;
@@ -183,7 +180,7 @@ impl Editor<'_> {
 
     /// Gives an entry its default, and marks it.
     pub fn load_default(&mut self, address: Address) {
-        if let Ok((stretch, n)) = self.tables.locate(address, self.port) {
+        if let Some((stretch, n)) = self.tables.locate(address, self.port) {
             self.load(&stretch.place(n), stretch.default(self.tables, n));
         }
     }

@@ -5,6 +5,7 @@ mod check;
 pub(crate) mod eval;
 mod image;
 mod number;
+mod plain;
 mod rules;
 
 pub(crate) use image::{Editor, View};
@@ -63,7 +64,6 @@ pub(crate) fn edit<D: Dictionary>(od: &mut D, port: u8) -> Editor<'_> {
 }
 
 /// One step of a transaction: checks a number and stores it. [`finish`] ends the transaction.
-#[inline]
 pub(crate) fn write_number<D: Dictionary>(
     od: &mut D,
     port: u8,

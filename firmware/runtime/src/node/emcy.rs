@@ -60,8 +60,9 @@ impl ErrorState {
 
 #[derive(Debug, Default)]
 pub struct Producer {
-    /// The first five bytes of the waiting frames, the oldest first.
+    /// A ring of the first five bytes of the waiting frames.
     queue: [[u8; 5]; QUEUE],
+    oldest: u8,
     queued: u8,
     /// How many of them were caused before the node stopped itself, and are still to be sent.
     before_stop: u8,
@@ -250,7 +251,8 @@ impl<D: Dictionary> Link<'_, D> {
         };
         let (code, info) = (code.to_le_bytes(), info.to_le_bytes());
         let own = &mut self.port.emcy;
-        own.queue[usize::from(own.queued)] = [code[0], code[1], own.register, info[0], info[1]];
+        own.queue[usize::from(own.oldest + own.queued) % QUEUE] =
+            [code[0], code[1], own.register, info[0], info[1]];
         own.queued += 1;
         self.port.senders |= sender::EMCY;
     }
@@ -281,7 +283,8 @@ impl<D: Dictionary> Link<'_, D> {
             };
             if cob_id & cob_id::INVALID == 0 {
                 let mut bytes = [0; 8];
-                bytes[..5].copy_from_slice(&self.port.emcy.queue[0]);
+                let own = &self.port.emcy;
+                bytes[..5].copy_from_slice(&own.queue[usize::from(own.oldest) % QUEUE]);
                 if !send(&Frame::with_bytes(cob_id::key(cob_id), 8, bytes)) {
                     return false;
                 }
@@ -292,7 +295,7 @@ impl<D: Dictionary> Link<'_, D> {
                     .start(&mut self.shared.clock, inhibit);
             }
             let own = &mut self.port.emcy;
-            own.queue.copy_within(1.., 0);
+            own.oldest = (own.oldest + 1) % QUEUE as u8;
             own.queued -= 1;
             own.before_stop = own.before_stop.saturating_sub(1);
             self.enqueue_deferred();

@@ -90,6 +90,11 @@ impl<M: Memory> PortState<M> {
             slots: Array::filled(sizes.slots, Default::default),
         }
     }
+
+    #[inline]
+    pub fn may_send(&self) -> bool {
+        self.bus != BusState::Off && !self.lss.is_switching()
+    }
 }
 
 /// What the ports have in common.
@@ -139,17 +144,23 @@ impl<D: Dictionary> Link<'_, D> {
         base + u32::from(self.view().node_id())
     }
 
-    #[inline]
-    pub fn receive(&mut self, frame: &Frame) {
+    /// Takes a frame by a short way if there is one for it, and tells whether it has.
+    #[inline(always)]
+    pub fn receive_common(&mut self, frame: &Frame) -> bool {
         if frame.key == self.port.sdo_request {
-            self.receive_sdo(frame);
-        } else if !(self.offers(Services::RPDO) && self.receive_rpdo(frame)) {
-            self.receive_other(frame);
+            self.serve_expedited(frame)
+        } else {
+            self.offers(Services::RPDO) && self.receive_plain_rpdo(frame)
         }
     }
 
-    fn receive_other(&mut self, frame: &Frame) {
-        if frame.key == id::LSS_REQUEST {
+    /// Takes a frame that [`Self::receive_common`] has left.
+    pub fn receive_other(&mut self, frame: &Frame) {
+        if frame.key == self.port.sdo_request {
+            self.receive_sdo(frame);
+        } else if self.offers(Services::RPDO) && self.receive_rpdo(frame) {
+            // It was for an RPDO.
+        } else if frame.key == id::LSS_REQUEST {
             if self.offers(Services::LSS) {
                 self.receive_lss(frame);
             }
@@ -202,18 +213,10 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     /// Offers frames to `send` until it refuses one or none is left.
-    #[inline]
     pub fn transmit(&mut self, send: &mut dyn FnMut(&Frame) -> bool) {
-        if self.port.bus == BusState::Off || self.port.lss.is_switching() {
-            return;
-        }
-        while self.port.senders != 0 {
+        while self.port.senders != 0 && self.port.may_send() {
             let first = self.port.senders & self.port.senders.wrapping_neg();
-            let finished = match first {
-                sender::SDO => self.transmit_sdo(send),
-                _ => self.transmit_other(first, send),
-            };
-            if !finished {
+            if !self.transmit_service(first, send) {
                 return;
             }
             self.port.senders &= !first;
@@ -221,7 +224,7 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     /// Whether the service has nothing left to send.
-    fn transmit_other(&mut self, service: u8, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
+    fn transmit_service(&mut self, service: u8, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
         let start_all = [NmtCommand::Start as u8, 0, 0, 0, 0, 0, 0, 0];
         match service {
             sender::LSS => send(&Frame::with_bytes(id::LSS_REPLY, 8, self.port.lss.reply)),
@@ -230,6 +233,7 @@ impl<D: Dictionary> Link<'_, D> {
             sender::SYNC => send(&self.port.sync.frame()),
             sender::EMCY => self.transmit_emcy(send),
             sender::HEARTBEAT => self.transmit_heartbeat(send),
+            sender::SDO => self.transmit_sdo(send),
             _ => !self.offers(Services::TPDO) || self.transmit_tpdos(send),
         }
     }

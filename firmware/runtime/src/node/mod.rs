@@ -124,11 +124,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline]
     pub fn receive(&mut self, port: Port, frame: &Frame, now: Instant) {
         self.shared.clock.now = now;
-        if let Some(mut link) = self.link(port) {
-            link.receive(frame);
-        }
-        if self.shared.reset_requested {
-            self.reset_node();
+        if self
+            .link(port)
+            .is_some_and(|mut link| !link.receive_common(frame))
+        {
+            self.receive_other(port, frame);
         }
     }
 
@@ -155,10 +155,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Offers the waiting frames to `send`, in order. One that it refuses is offered again next time.
     #[inline]
     pub fn transmit(&mut self, port: Port, mut send: impl FnMut(&Frame) -> bool) {
-        if self.has_frames(port)
-            && let Some(mut link) = self.link(port)
+        if let Some(state) = self.ports.as_mut().get_mut(port as usize)
+            && state.senders != 0
+            && !state.transmit_lone_reply(&mut send)
         {
-            link.transmit(&mut send);
+            self.transmit_all(port, &mut send);
         }
     }
 
@@ -302,6 +303,25 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
+    // These are not inlined, so that the common paths need not put a link on the stack.
+    #[inline(never)]
+    fn receive_other(&mut self, port: Port, frame: &Frame) {
+        if let Some(mut link) = self.link(port) {
+            link.receive_other(frame);
+        }
+        if self.shared.reset_requested {
+            self.reset_node();
+        }
+    }
+
+    #[inline(never)]
+    fn transmit_all(&mut self, port: Port, send: &mut dyn FnMut(&Frame) -> bool) {
+        if let Some(mut link) = self.link(port) {
+            link.transmit(send);
+        }
+    }
+
+    #[inline(never)]
     fn follow_signals(&mut self) {
         let signals = dictionary::edit(&mut self.od, 0).take_signals(FOR_SERVICES);
         self.each_link(|link| {
@@ -317,6 +337,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         });
     }
 
+    #[inline(never)]
     fn poll_timers(&mut self) {
         let clock = &mut self.shared.clock;
         clock.due = clock.now.plus_micros(Clock::LONGEST);

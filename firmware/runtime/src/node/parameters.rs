@@ -38,7 +38,6 @@ pub fn is_valid(cob_id: u32) -> bool {
 
 impl<D: Dictionary> Link<'_, D> {
     /// Finds an entry that a master may read.
-    #[inline]
     pub fn readable(&self, address: Address) -> Result<Place, Abort> {
         let place = self.od.tables().find_visible(address, self.number)?;
         if !place.is(Class::READABLE) {
@@ -55,7 +54,6 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     /// Finds an entry that a master may write.
-    #[inline]
     pub fn writable(&self, address: Address) -> Result<Place, Abort> {
         let place = self.od.tables().find_visible(address, self.number)?;
         if !place.is(Class::WRITABLE) {
@@ -65,7 +63,6 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     /// A master's write of a whole value.
-    #[inline]
     pub fn write(&mut self, place: &Place, value: &[u8]) -> Result<(), Abort> {
         let special = Tables::COMMUNICATION.contains(&place.address.index) || place.is(Class::ROLE);
         if special && !place.is(Class::BYTES) {

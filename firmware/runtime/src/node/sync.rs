@@ -89,7 +89,11 @@ impl<D: Dictionary> Link<'_, D> {
             sync.counter = 0;
         } else if produces {
             if let Some(overflow @ 2..) = sync.overflow {
-                sync.counter = sync.counter % overflow + 1;
+                sync.counter = if sync.counter < overflow {
+                    sync.counter + 1
+                } else {
+                    1
+                };
             }
             self.port.senders |= sender::SYNC;
             self.synchronise(self.port.sync.counter);

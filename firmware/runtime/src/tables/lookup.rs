@@ -56,7 +56,6 @@ impl Stretch {
         self.run.count
     }
 
-    #[inline]
     pub fn place(&self, n: u8) -> Place {
         let offset = if self.class.is(Class::CONSTANT) {
             self.default_offset(n)
@@ -101,7 +100,6 @@ pub(crate) struct Stretches {
 impl Iterator for Stretches {
     type Item = Stretch;
 
-    #[inline]
     fn next(&mut self) -> Option<Stretch> {
         let (&run, rest) = self.runs.split_first()?;
         let class = self.classes.get(usize::from(run.class & Run::CLASS))?;
@@ -136,18 +134,21 @@ impl Tables {
     /// The indices that each port has for itself.
     pub const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
 
-    #[inline]
+    /// Where an object's values start in the image.
+    #[inline(always)]
+    fn values(&self, object: &Object, port: u8) -> u32 {
+        let own = port != 0 && Self::COMMUNICATION.contains(&object.index);
+        (u32::from(object.values) << self.layout.shift)
+            + if own { self.layout.second_port } else { 0 }
+    }
+
     pub(crate) fn stretches(&self, object: &Object, port: u8) -> Stretches {
-        let mut values = u32::from(object.values) << self.layout.shift;
-        if port != 0 && Self::COMMUNICATION.contains(&object.index) {
-            values += self.layout.second_port;
-        }
         Stretches {
             classes: self.classes,
             runs: self.runs.get(object.runs.into()..).unwrap_or_default(),
             index: object.index,
             entry: object.entry,
-            values,
+            values: self.values(object, port),
             defaults: u32::from(object.defaults) << self.layout.shift,
         }
     }
@@ -160,36 +161,67 @@ impl Tables {
         rest.get(..count).unwrap_or_default()
     }
 
+    #[inline(always)]
+    fn object(&self, index: u16) -> Option<&'static Object> {
+        let at = self.objects.binary_search_by_key(&index, |o| o.index);
+        self.objects.get(at.ok()?)
+    }
+
     /// The stretch that holds an address, and the position in it.
-    #[inline]
-    pub(crate) fn locate(&self, address: Address, port: u8) -> Result<(Stretch, u8), Abort> {
-        let at = self
-            .objects
-            .binary_search_by_key(&address.index, |object| object.index)
-            .map_err(|_| Abort::NO_OBJECT)?;
-        let mut hidden = false;
-        for stretch in self.stretches(&self.objects[at], port) {
+    pub(crate) fn locate(&self, address: Address, port: u8) -> Option<(Stretch, u8)> {
+        let object = self.objects_in(address.index..=address.index).first()?;
+        self.stretches(object, port).find_map(|stretch| {
             let n = address.sub.wrapping_sub(stretch.run.sub);
-            if n < stretch.run.count {
-                return Ok((stretch, n));
-            }
-            hidden = stretch.class.is(Class::HIDDEN);
-        }
-        Err(if hidden {
-            Abort::NO_OBJECT
-        } else {
-            Abort::NO_SUB_INDEX
+            (n < stretch.run.count).then_some((stretch, n))
         })
     }
 
+    /// Like [`Self::find`], but without the offset of a constant, which saves walking the defaults.
+    #[inline(always)]
+    pub(crate) fn search(&self, address: Address, port: u8) -> Result<Place, Abort> {
+        let object = self.object(address.index).ok_or(Abort::NO_OBJECT)?;
+        let (mut offset, mut entry) = (self.values(object, port), object.entry);
+        let mut at = usize::from(object.runs);
+        loop {
+            let run = self.runs[at];
+            let class = &self.classes[usize::from(run.class & Run::CLASS)];
+            let (n, size) = (address.sub.wrapping_sub(run.sub), u32::from(class.size));
+            if n < run.count {
+                let (offset, entry) = (offset + u32::from(n) * size, entry + u16::from(n));
+                return Ok(Place {
+                    class,
+                    offset,
+                    entry,
+                    address,
+                });
+            } else if run.class & Run::LAST != 0 {
+                let hidden = class.is(Class::HIDDEN);
+                return Err(if hidden {
+                    Abort::NO_OBJECT
+                } else {
+                    Abort::NO_SUB_INDEX
+                });
+            } else if !class.is(Class::CONSTANT) {
+                offset += u32::from(run.count) * size;
+            }
+            entry += u16::from(run.count);
+            at += 1;
+        }
+    }
+
     /// The entry at an address, hidden or not.
+    #[inline(never)]
     pub(crate) fn find(&self, address: Address, port: u8) -> Result<Place, Abort> {
-        let (stretch, n) = self.locate(address, port)?;
-        Ok(stretch.place(n))
+        let mut place = self.search(address, port)?;
+        if place.is(Class::CONSTANT)
+            && let Some((stretch, n)) = self.locate(address, port)
+        {
+            place.offset = stretch.default_offset(n);
+        }
+        Ok(place)
     }
 
     /// The entry at an address, as the bus sees it.
-    #[inline]
     pub(crate) fn find_visible(&self, address: Address, port: u8) -> Result<Place, Abort> {
         let place = self.find(address, port)?;
         if place.is(Class::HIDDEN) {

@@ -3,6 +3,7 @@
 use super::api::{Api, Field, Part, Setter, number_type};
 use super::describe;
 use super::names::{Namer, doc, ident, plain};
+use od_model::Address;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -73,16 +74,23 @@ pub(super) fn getters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
             field.name.variant(),
         );
         let slots = quote!(Field::#variant.slots());
+        let get = |element: TokenStream| match offset(api, field, &channel, &element) {
+            Some((offset, _)) => quote!(typed::load(#od, #offset)),
+            None => quote!(typed::get(#od, #slots.entry(#channel, #element))),
+        };
         let (kind, body) = match (value_type(api, field, &root), number(field.rows[0].len())) {
             (None, _) => (
                 quote!(&#lifetime [u8]),
                 quote!(access::get_bytes(#od, #slots.entry(#channel, 0))),
             ),
-            (Some(kind), count) if field.list => (
-                quote!([#kind; #count]),
-                quote!(core::array::from_fn(|at| typed::get(#od, #slots.entry(#channel, at)))),
-            ),
-            (Some(kind), _) => (kind, quote!(typed::get(#od, #slots.entry(#channel, 0)))),
+            (Some(kind), count) if field.list => {
+                let get = get(quote!(at));
+                (
+                    quote!([#kind; #count]),
+                    quote!(core::array::from_fn(|at| #get)),
+                )
+            }
+            (Some(kind), _) => (kind, get(quote!(0))),
         };
         quote!(#about pub fn #name(&self) -> #kind { #body })
     };
@@ -100,8 +108,11 @@ pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
             field.setter == Setter::Checked,
         );
         let about = describe::setter(api, field, if checked { "Writes" } else { "Sets" });
+        let direct = offset(api, field, &channel, &quote!(element)).filter(|_| !checked);
+        let place = direct.map(|(offset, signals)| quote!(#offset, #signals,));
         let (kind, call) = match (value_type(api, field, &root), checked) {
             (Some(kind), true) => (kind, quote!(typed::write)),
+            (Some(kind), false) if place.is_some() => (kind, quote!(typed::store)),
             (Some(kind), false) => (kind, quote!(typed::set)),
             (None, true) => (quote!(&[u8]), quote!(access::write_bytes)),
             (None, false) => (quote!(&[u8]), quote!(access::set_bytes)),
@@ -118,7 +129,7 @@ pub(super) fn setters(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
             (false, true) => (quote!(-> Result<(), Abort>), quote!(; Ok(()))),
             (false, false) => (quote!(), quote!(;)),
         };
-        quote!(#about pub fn #name(&mut self, #element value: #kind) #result { #call(#od, #entry, value) #end })
+        quote!(#about pub fn #name(&mut self, #element value: #kind) #result { #call(#od, #entry, #place value) #end })
     };
     let setters = part
         .fields
@@ -170,27 +181,56 @@ pub(super) fn field_enum(api: &Api<'_>, part: &Part<'_>) -> TokenStream {
     }
 }
 
-fn slots(api: &Api<'_>, field: &Field<'_>, channels: usize) -> TokenStream {
-    let id = |channel: usize, element: usize| {
-        usize::from(api.id(field.rows[channel.min(field.rows.len() - 1)][element].0))
+/// The first number and the steps to the next channel and element, if a field's numbers are evenly spaced.
+fn spacing(field: &Field<'_>, number: impl Fn(Address) -> Option<usize>) -> Option<[usize; 3]> {
+    let first = number(field.rows[0][0].0)?;
+    let step = |next: Option<&(Address, _)>| {
+        next.map_or(Some(0), |next| number(next.0)?.checked_sub(first))
     };
-    let (length, first) = (field.rows[0].len(), id(0, 0));
-    let (by_channel, by_element) = (
-        id(1, 0).saturating_sub(first),
-        id(0, 1.min(length - 1)).saturating_sub(first),
-    );
-    let mut places =
-        (0..channels).flat_map(|channel| (0..length).map(move |element| (channel, element)));
-    let ids = places
-        .clone()
-        .map(|(channel, element)| number(id(channel, element)));
-    if places.all(|(channel, element)| {
-        id(channel, element) == first + channel * by_channel + element * by_element
-    }) {
-        let numbers = [first, by_channel, by_element, length].map(number);
-        return quote!(Slots::Even(#(#numbers),*));
+    let by_channel = step(field.rows.get(1).map(|row| &row[0]))?;
+    let by_element = step(field.rows[0].get(1))?;
+    let even = field.rows.iter().enumerate().all(|(channel, row)| {
+        let expected = |element| Some(first + channel * by_channel + element * by_element);
+        row.iter()
+            .enumerate()
+            .all(|(element, entry)| number(entry.0) == expected(element))
+    });
+    even.then_some([first, by_channel, by_element])
+}
+
+/// Where a field's numbers are in the image and what a change signals, if they need no look-up.
+fn offset(
+    api: &Api<'_>,
+    field: &Field<'_>,
+    channel: &TokenStream,
+    element: &TokenStream,
+) -> Option<(TokenStream, Literal)> {
+    let (_, signals) = api.lowered.cell(field.rows[0][0].0)?;
+    let [first, by_channel, by_element] = spacing(field, |address| {
+        let (offset, own) = api.lowered.cell(address)?;
+        (own == signals).then_some(offset)
+    })?;
+    let term = |step: usize, factor: &TokenStream| match number(step) {
+        _ if step == 1 => quote!(+ #factor),
+        step => quote!(+ #step * #factor),
+    };
+    let by_channel = (by_channel != 0).then(|| term(by_channel, channel));
+    let by_element = field.list.then(|| term(by_element.max(1), element));
+    let first = number(first);
+    Some((
+        quote!(#first #by_channel #by_element),
+        number(signals.into()),
+    ))
+}
+
+fn slots(api: &Api<'_>, field: &Field<'_>, channels: usize) -> TokenStream {
+    let length = number(field.rows[0].len());
+    if let Some(numbers) = spacing(field, |address| Some(api.id(address).into())) {
+        let numbers = numbers.map(number);
+        return quote!(Slots::Even(#(#numbers),*, #length));
     }
-    let length = number(length);
+    let rows = field.rows.iter().cycle().take(channels);
+    let ids = rows.flatten().map(|entry| number(api.id(entry.0).into()));
     quote!(Slots::Listed(&[#(#ids),*], #length))
 }
 

@@ -44,6 +44,8 @@ pub struct Slot {
     /// Its first bit in the frame.
     shift: u8,
     bits: u8,
+    /// That of its entry, if it is mapped whole.
+    plain_size: u8,
 }
 
 /// The parameters that both directions have.
@@ -118,6 +120,7 @@ impl<D: Dictionary> Link<'_, D> {
     /// The NMT state has changed.
     pub fn restart_pdos(&mut self) {
         self.port.rpdos.as_mut().iter_mut().for_each(Rpdo::stop);
+        self.find_plain_rpdos();
         (0..self.port.tpdos.as_ref().len()).for_each(|n| self.restart_tpdo(n));
     }
 
@@ -141,7 +144,14 @@ impl<D: Dictionary> Link<'_, D> {
             let place = self.od.tables().find_visible(address, self.number);
             let place = place.ok().filter(usable);
             let at = usize::from(old.first_slot) + usize::from(count);
-            self.port.slots.as_mut()[at] = Slot { place, shift, bits };
+            let whole = place.filter(|place| place.size() * 8 == bits.into());
+            let plain_size = whole.map_or(0, |place| self.od.tables().plain_size(place.class));
+            self.port.slots.as_mut()[at] = Slot {
+                place,
+                shift,
+                bits,
+                plain_size,
+            };
             count += 1;
             shift += bits;
         }

@@ -1,16 +1,19 @@
 //! RPDOs.
 
-use super::{Setup, kind, sub};
+use super::{Setup, Slot, kind, sub};
 use crate::dictionary::{self, Dictionary};
+use crate::frame::cob_id;
 use crate::node::clock::Timer;
 use crate::node::emcy::Error;
 use crate::node::link::{Link, PortState};
-use crate::tables::{Class, Memory};
+use crate::tables::{Class, Memory, Place};
 use crate::{Frame, NmtState, bytes};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rpdo {
     setup: Setup,
+    /// Its key while a whole frame needs only to be applied; otherwise `cob_id::NONE`.
+    plain_key: u32,
     deadline_ms: u16,
     deadline: Timer,
     /// The data that waits for the next SYNC.
@@ -23,6 +26,7 @@ impl Rpdo {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
             setup,
+            plain_key: cob_id::NONE,
             ..Self::default()
         }
     }
@@ -31,6 +35,34 @@ impl Rpdo {
     pub(super) fn stop(&mut self) {
         self.held = None;
         self.deadline.stop();
+    }
+}
+
+impl Setup {
+    /// Each value is a write of its own, and a refused one is skipped. Rules run after the last.
+    #[inline(always)]
+    fn apply<D: Dictionary>(&self, slots: &[Slot], od: &mut D, port: u8, data: [u8; 8]) {
+        let data = u64::from_le_bytes(data);
+        for slot in self.slots(slots) {
+            let Some(place) = &slot.place else { continue };
+            let raw = data >> slot.shift;
+            if !dictionary::edit(od, port).write_plain(place, slot.plain_size, raw as u32) {
+                write(od, port, place, raw, slot.bits);
+            }
+        }
+        dictionary::finish(od, port);
+    }
+}
+
+#[inline(never)]
+fn write<D: Dictionary>(od: &mut D, port: u8, place: &Place, raw: u64, bits: u8) {
+    if place.is(Class::BYTES) {
+        let value = bytes::truncate(raw, bits.into()).to_le_bytes();
+        _ = dictionary::write_string(od, port, place, &value[..bits.div_ceil(8).into()]);
+    } else {
+        // A default mapping may be longer than its entry.
+        let raw = bytes::truncate(raw, usize::from(bits).min(place.size() * 8));
+        _ = dictionary::write_number(od, port, place, raw);
     }
 }
 
@@ -69,7 +101,6 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     /// Whether the frame belongs to an RPDO that runs. Several may share an identifier.
-    #[inline]
     pub fn receive_rpdo(&mut self, frame: &Frame) -> bool {
         let mut taken = false;
         if self.port.state == NmtState::Operational {
@@ -83,7 +114,41 @@ impl<D: Dictionary> Link<'_, D> {
         taken
     }
 
-    #[inline]
+    /// Applies a frame that needs no more than that, and tells whether it has.
+    #[inline(always)]
+    pub fn receive_plain_rpdo(&mut self, frame: &Frame) -> bool {
+        let mut rpdos = self.port.rpdos.as_ref().iter();
+        let found = rpdos.find(|rpdo| rpdo.plain_key == frame.key);
+        let Some(rpdo) = found.filter(|rpdo| frame.length >= rpdo.setup.length) else {
+            return false;
+        };
+        rpdo.setup
+            .apply(self.port.slots.as_ref(), self.od, self.number, frame.bytes);
+        true
+    }
+
+    /// Finds the RPDOs that run, are event-driven and unwatched, and have their identifier to themselves.
+    pub(super) fn find_plain_rpdos(&mut self) {
+        let rpdos = self.port.rpdos.as_mut();
+        for n in 0..rpdos.len() {
+            let Rpdo {
+                setup,
+                deadline_ms,
+                short,
+                ..
+            } = rpdos[n];
+            let plain = self.port.state == NmtState::Operational
+                && setup.kind > kind::LAST_CYCLIC
+                && (deadline_ms, short) == (0, false)
+                && rpdos
+                    .iter()
+                    .filter(|other| other.setup.key == setup.key)
+                    .count()
+                    == 1;
+            rpdos[n].plain_key = if plain { setup.key } else { cob_id::NONE };
+        }
+    }
+
     fn accept(&mut self, n: usize, frame: &Frame) {
         let rpdo = &self.port.rpdos.as_ref()[n];
         let short = frame.length < rpdo.setup.length;
@@ -112,27 +177,13 @@ impl<D: Dictionary> Link<'_, D> {
     fn note_length(&mut self, n: usize, short: bool) {
         self.port.rpdos.as_mut()[n].short = short;
         let any = self.port.rpdos.as_ref().iter().any(|rpdo| rpdo.short);
+        self.find_plain_rpdos();
         self.set_error(Error::ShortRpdo, any);
     }
 
-    /// Each value is a write of its own, and a refused one is skipped. Rules run after the last.
-    #[inline]
     fn apply(&mut self, n: usize, data: [u8; 8]) {
-        let data = u64::from_le_bytes(data);
         let setup = &self.port.rpdos.as_ref()[n].setup;
-        for slot in setup.slots(self.port.slots.as_ref()) {
-            let Some(place) = &slot.place else { continue };
-            let raw = bytes::truncate(data >> slot.shift, slot.bits.into());
-            if place.is(Class::BYTES) {
-                let value = &raw.to_le_bytes()[..slot.bits.div_ceil(8).into()];
-                _ = dictionary::write_string(self.od, self.number, place, value);
-            } else {
-                // A default mapping may be longer than its entry.
-                let raw = bytes::truncate(raw, place.size() * 8);
-                _ = dictionary::write_number(self.od, self.number, place, raw);
-            }
-        }
-        dictionary::finish(self.od, self.number);
+        setup.apply(self.port.slots.as_ref(), self.od, self.number, data);
     }
 
     pub fn synchronise_rpdos(&mut self) {

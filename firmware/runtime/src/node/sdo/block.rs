@@ -2,8 +2,8 @@
 
 use super::transfer::Transfer;
 use super::{Outcome, Phase, Request, SEGMENT, TIMEOUT_MS};
-use super::{address, announced, bare, message, reply, request};
-use crate::node::link::{Link, id};
+use super::{address, announced, message, reply, request, segment};
+use crate::node::link::Link;
 use crate::{Abort, Dictionary, Frame};
 use crc::{CRC_16_XMODEM, Crc, NoTable};
 
@@ -135,10 +135,9 @@ impl<D: Dictionary> Link<'_, D> {
             }
         }
         Ok((last || sequence == MAX_SIZE).then(|| {
-            let mut reply = bare(reply::BLOCK_DOWNLOAD | step::ACKNOWLEDGE);
-            reply[1] = core::mem::take(&mut transfer.block.sequence);
-            reply[2] = MAX_SIZE;
-            reply
+            let data =
+                u16::from_le_bytes([core::mem::take(&mut transfer.block.sequence), MAX_SIZE]);
+            segment(reply::BLOCK_DOWNLOAD | step::ACKNOWLEDGE, data.into())
         }))
     }
 
@@ -169,7 +168,7 @@ impl<D: Dictionary> Link<'_, D> {
         }
         self.deliver(transfer, tail)?;
         self.finish_download(transfer)?;
-        Ok(Some(bare(reply::BLOCK_DOWNLOAD | step::END)))
+        Ok(Some(segment(reply::BLOCK_DOWNLOAD | step::END, 0)))
     }
 
     /// Sends what is left of an upload's block, and tells whether the driver took it all.
@@ -189,13 +188,12 @@ impl<D: Dictionary> Link<'_, D> {
             };
             transfer.block.sequence += 1;
             let last = transfer.ends_within(transfer.block.sequence);
-            let mut segment = bare(transfer.block.sequence | if last { LAST_SEGMENT } else { 0 });
-            segment[1..].copy_from_slice(&data);
-            if !send(&Frame::with_bytes(self.own_id(id::SDO_REPLY), 8, segment)) {
+            let command = transfer.block.sequence | if last { LAST_SEGMENT } else { 0 };
+            if !send(&self.sdo_frame(segment(command, data))) {
                 return false;
             }
             if offset == transfer.block.summed {
-                transfer.block.sum(&data[..length]);
+                transfer.block.sum(&data.to_le_bytes()[..length]);
                 transfer.block.summed += length as u32;
             }
             self.port.sdo.transfer = Some(transfer);
@@ -221,8 +219,7 @@ fn acknowledge(transfer: &mut Transfer, request: &Request) -> Outcome {
     Ok(complete.then(|| {
         transfer.phase = Phase::BlockUploadEnd;
         let unused = (transfer.offset - transfer.size.unwrap_or(0)) as u8;
-        let mut reply = bare(reply::BLOCK_UPLOAD | unused << 2 | step::END);
-        reply[1..3].copy_from_slice(&transfer.block.crc.unwrap_or(0).to_le_bytes());
-        reply
+        let crc = transfer.block.crc.unwrap_or(0);
+        segment(reply::BLOCK_UPLOAD | unused << 2 | step::END, crc.into())
     }))
 }

@@ -1,6 +1,7 @@
 //! The SDO server: the dispatch of requests, and expedited and segmented transfers.
 
 mod block;
+mod expedited;
 mod transfer;
 
 use super::clock::Timer;
@@ -57,35 +58,36 @@ enum Phase {
 
 type Request = [u8; 8];
 /// The reply to a request, if it has one.
-type Outcome = Result<Option<[u8; 8]>, Abort>;
+type Outcome = Result<Option<u64>, Abort>;
 
 #[derive(Debug, Default)]
 pub struct Server {
     transfer: Option<Transfer>,
-    reply: Option<[u8; 8]>,
+    reply: Option<u64>,
     timer: Timer,
 }
 
 #[inline]
 fn address(request: &Request) -> Address {
-    Address::new(u16::from_le_bytes([request[1], request[2]]), request[3])
+    let head = u64::from_le_bytes(*request) as u32;
+    Address::new((head >> 8) as u16, (head >> 24) as u8)
 }
 
 #[inline]
-fn message(command: u8, address: Address, data: u32) -> [u8; 8] {
+fn message(command: u8, address: Address, data: u32) -> u64 {
     let head = u32::from(command) | u32::from(address.index) << 8 | u32::from(address.sub) << 24;
-    (u64::from(data) << 32 | u64::from(head)).to_le_bytes()
+    u64::from(data) << 32 | u64::from(head)
 }
 
+/// The low bits of a command that carries one to four bytes.
 #[inline]
-fn expedited_reply(address: Address, value: &[u8]) -> [u8; 8] {
-    let unused = (4 - value.len() as u8) << 2;
-    let command = reply::UPLOAD | unused | EXPEDITED | SIZED;
-    message(command, address, bytes::load(value) as u32)
+fn expedited_flags(length: usize) -> u8 {
+    (4 - length as u8) << 2 | EXPEDITED | SIZED
 }
 
-fn bare(command: u8) -> [u8; 8] {
-    u64::from(command).to_le_bytes()
+/// A message whose data follows its first byte.
+fn segment(command: u8, data: u64) -> u64 {
+    data << 8 | u64::from(command)
 }
 
 /// The size in a request, if its flag is set.
@@ -94,7 +96,6 @@ fn announced(request: &Request, flag: u8) -> Option<u32> {
 }
 
 impl<D: Dictionary> Link<'_, D> {
-    #[inline]
     pub fn receive_sdo(&mut self, frame: &Frame) {
         if frame.length != 8 {
             return;
@@ -103,12 +104,10 @@ impl<D: Dictionary> Link<'_, D> {
         if self.port.sdo.transfer.is_some() {
             self.resume(request);
         } else {
-            let outcome = self.initiate(request);
-            self.conclude(outcome, address(request));
+            self.begin(request);
         }
     }
 
-    #[inline]
     fn conclude(&mut self, outcome: Outcome, address: Address) {
         let sdo = &mut self.port.sdo;
         sdo.reply = outcome.unwrap_or_else(|abort| {
@@ -121,7 +120,6 @@ impl<D: Dictionary> Link<'_, D> {
         self.port.senders |= sender::SDO;
     }
 
-    #[inline]
     fn initiate(&mut self, request: &Request) -> Outcome {
         match request[0] & request::MASK {
             request::UPLOAD => self.upload(address(request)),
@@ -145,9 +143,9 @@ impl<D: Dictionary> Link<'_, D> {
             (Phase::Upload, request::UPLOAD_SEGMENT) => self.upload_segment(&mut transfer, request),
             // A client that starts anew has given the old transfer up.
             (_, request::UPLOAD | request::DOWNLOAD | request::ABORT) => {
-                return self.restart(request);
+                return self.begin(request);
             }
-            _ if block::initiates(request) => return self.restart(request),
+            _ if block::initiates(request) => return self.begin(request),
             _ => self.continue_block(&mut transfer, request),
         };
         let address = transfer.place.address;
@@ -155,19 +153,13 @@ impl<D: Dictionary> Link<'_, D> {
         self.conclude(step, address);
     }
 
-    #[cold]
-    fn restart(&mut self, request: &Request) {
+    fn begin(&mut self, request: &Request) {
         let outcome = self.initiate(request);
         self.conclude(outcome, address(request));
     }
 
-    #[inline]
     fn upload(&mut self, address: Address) -> Outcome {
         let place = self.readable(address)?;
-        let value = self.view().bytes(&place);
-        if matches!(value.len(), 1..=4) && !place.is(Class::STREAMED) {
-            return Ok(Some(expedited_reply(address, value)));
-        }
         let transfer = self.begin_upload(place, Phase::Upload)?;
         self.offer(transfer)
     }
@@ -177,7 +169,8 @@ impl<D: Dictionary> Link<'_, D> {
         let (address, size) = (transfer.place.address, transfer.size.unwrap_or(0));
         if let 1..=4 = size {
             let (data, length) = self.fetch(&transfer, 0)?;
-            return Ok(Some(expedited_reply(address, &data[..length])));
+            let command = reply::UPLOAD | expedited_flags(length);
+            return Ok(Some(message(command, address, data as u32)));
         }
         self.port.sdo.transfer = Some(transfer);
         Ok(Some(message(reply::UPLOAD | SIZED, address, size)))
@@ -189,13 +182,10 @@ impl<D: Dictionary> Link<'_, D> {
         transfer.offset += length as u32;
         transfer.finished = Some(transfer.offset) == transfer.size;
         let unused = ((SEGMENT - length) as u8) << 1;
-        let mut segment =
-            bare(reply::UPLOAD_SEGMENT | toggle | unused | u8::from(transfer.finished));
-        segment[1..].copy_from_slice(&data);
-        Ok(Some(segment))
+        let command = reply::UPLOAD_SEGMENT | toggle | unused | u8::from(transfer.finished);
+        Ok(Some(segment(command, data)))
     }
 
-    #[inline]
     fn download(&mut self, request: &Request) -> Outcome {
         let place = self.writable(address(request))?;
         if request[0] & EXPEDITED == 0 {
@@ -224,7 +214,11 @@ impl<D: Dictionary> Link<'_, D> {
         if request[0] & LAST != 0 {
             self.finish_download(transfer)?;
         }
-        Ok(Some(bare(reply::DOWNLOAD_SEGMENT | toggle)))
+        Ok(Some(segment(reply::DOWNLOAD_SEGMENT | toggle, 0)))
+    }
+
+    fn sdo_frame(&self, message: u64) -> Frame {
+        Frame::with_bytes(self.own_id(id::SDO_REPLY), 8, message.to_le_bytes())
     }
 
     pub fn poll_sdo(&mut self) {
@@ -235,10 +229,9 @@ impl<D: Dictionary> Link<'_, D> {
         }
     }
 
-    #[inline]
     pub fn transmit_sdo(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
         if let Some(reply) = self.port.sdo.reply {
-            if !send(&Frame::with_bytes(self.own_id(id::SDO_REPLY), 8, reply)) {
+            if !send(&self.sdo_frame(reply)) {
                 return false;
             }
             self.port.sdo.reply = None;

@@ -1,10 +1,10 @@
 //! Where the data of a transfer comes from and goes to: the dictionary, or the application's domains.
 
 use super::{Phase, Request, SEGMENT, TOGGLE, block};
-use crate::Abort;
 use crate::dictionary::{self, Dictionary};
 use crate::node::link::Link;
 use crate::tables::{Class, Place, Services};
+use crate::{Abort, bytes};
 
 /// Where the data is during a transfer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,25 +82,21 @@ impl<D: Dictionary> Link<'_, D> {
         &mut self,
         transfer: &Transfer,
         offset: u32,
-    ) -> Result<([u8; SEGMENT], usize), Abort> {
+    ) -> Result<(u64, usize), Abort> {
         let left = transfer.size.unwrap_or(0).saturating_sub(offset);
         let length = left.min(SEGMENT as u32) as usize;
-        let mut data = [0; SEGMENT];
         let value = match transfer.store {
             Store::Buffer => self.port.buffer.as_ref(),
             Store::Dictionary => self.view().bytes(&transfer.place),
             Store::Domain => {
+                let mut data = [0; 8];
                 self.domains
                     .read(transfer.place.address, offset, &mut data[..length])?;
-                return Ok((data, length));
+                return Ok((u64::from_le_bytes(data), length));
             }
         };
         let rest = value.get(offset as usize..).unwrap_or_default();
-        data[..length]
-            .iter_mut()
-            .zip(rest)
-            .for_each(|(to, from)| *to = *from);
-        Ok((data, length))
+        Ok((bytes::load(rest.get(..length).unwrap_or(rest)), length))
     }
 
     pub(super) fn begin_download(
