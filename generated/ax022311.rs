@@ -1752,7 +1752,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1.
             pub fn condition_source1(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(
                     self.od,
@@ -1760,7 +1760,7 @@ mod generated {
                 ))
             }
 
-            /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 3.
             pub fn condition_number1(&self) -> [u8; 9] {
                 core::array::from_fn(|at| typed::load(
                     self.od,
@@ -1768,7 +1768,7 @@ mod generated {
                 ))
             }
 
-            /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2.
             pub fn condition_source2(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(
                     self.od,
@@ -1776,7 +1776,7 @@ mod generated {
                 ))
             }
 
-            /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
                 core::array::from_fn(|at| typed::load(
                     self.od,
@@ -4437,7 +4437,7 @@ mod generated {
             tables::Object::new(0x4131, 118, 588, 1175, 344),
             tables::Object::new(0x4132, 118, 594, 1180, 344),
             tables::Object::new(0x4133, 118, 600, 1185, 344),
-            tables::Object::new(0x4201, 114, 606, 1190, 345),
+            tables::Object::new(0x4201, 114, 606, 1190, 349),
             tables::Object::new(0x4202, 116, 610, 1193, 340),
             tables::Object::new(0x4211, 118, 614, 1196, 344),
             tables::Object::new(0x4212, 118, 620, 1201, 344),
@@ -4459,7 +4459,7 @@ mod generated {
             tables::Object::new(0x4331, 118, 712, 1277, 344),
             tables::Object::new(0x4332, 118, 718, 1282, 344),
             tables::Object::new(0x4333, 118, 724, 1287, 344),
-            tables::Object::new(0x4401, 114, 730, 1292, 345),
+            tables::Object::new(0x4401, 114, 730, 1292, 349),
             tables::Object::new(0x4402, 116, 734, 1295, 340),
             tables::Object::new(0x4411, 118, 738, 1298, 344),
             tables::Object::new(0x4412, 118, 744, 1303, 344),
@@ -4470,7 +4470,7 @@ mod generated {
             tables::Object::new(0x4431, 118, 774, 1328, 344),
             tables::Object::new(0x4432, 118, 780, 1333, 344),
             tables::Object::new(0x4433, 118, 786, 1338, 344),
-            tables::Object::new(0x5010, 124, 792, 1343, 349),
+            tables::Object::new(0x5010, 124, 792, 1343, 353),
             tables::Object::new(0x5020, 127, 799, 1367, 0),
             tables::Object::new(0x5030, 127, 800, 1371, 0),
             tables::Object::new(0x5555, 128, 801, 1375, 0),
@@ -4478,22 +4478,22 @@ mod generated {
             tables::Object::new(0x6240, 131, 805, 1378, 2),
             tables::Object::new(0x6250, 133, 808, 1380, 229),
             tables::Object::new(0x6260, 135, 811, 1382, 229),
-            tables::Object::new(0x6302, 137, 814, 1384, 374),
-            tables::Object::new(0x6310, 139, 817, 1386, 376),
+            tables::Object::new(0x6302, 137, 814, 1384, 378),
+            tables::Object::new(0x6310, 139, 817, 1386, 380),
             tables::Object::new(0x6332, 141, 820, 1390, 2),
             tables::Object::new(0x6340, 133, 823, 1392, 229),
-            tables::Object::new(0x6458, 143, 826, 1394, 379),
-            tables::Object::new(0x6459, 137, 829, 1402, 374),
+            tables::Object::new(0x6458, 143, 826, 1394, 383),
+            tables::Object::new(0x6459, 137, 829, 1402, 378),
             tables::Object::new(0x7300, 145, 832, 1404, 2),
-            tables::Object::new(0x7320, 147, 835, 1408, 384),
-            tables::Object::new(0x7321, 149, 838, 1412, 384),
-            tables::Object::new(0x7322, 151, 841, 1416, 387),
-            tables::Object::new(0x7323, 149, 844, 1420, 387),
+            tables::Object::new(0x7320, 147, 835, 1408, 388),
+            tables::Object::new(0x7321, 149, 838, 1412, 388),
+            tables::Object::new(0x7322, 151, 841, 1416, 391),
+            tables::Object::new(0x7323, 149, 844, 1420, 391),
             tables::Object::new(0x7330, 74, 847, 1424, 2),
             tables::Object::new(0x7341, 149, 850, 1428, 220),
-            tables::Object::new(0x7450, 153, 853, 1432, 390),
-            tables::Object::new(0x7452, 155, 856, 1436, 390),
-            tables::Object::new(0x7454, 157, 859, 1440, 393),
+            tables::Object::new(0x7450, 153, 853, 1432, 394),
+            tables::Object::new(0x7452, 155, 856, 1436, 394),
+            tables::Object::new(0x7454, 157, 859, 1440, 397),
             tables::Object::new(0x7456, 157, 862, 1444, 262),
         ],
         runs: &[
@@ -4616,10 +4616,10 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0018),
-            tables::Run::new(2, 1, 0x002E),
-            tables::Run::new(3, 1, 0x0018),
-            tables::Run::new(4, 1, 0x002E),
+            tables::Run::new(1, 1, 0x2018),
+            tables::Run::new(2, 1, 0x202E),
+            tables::Run::new(3, 1, 0x2018),
+            tables::Run::new(4, 1, 0x202E),
             tables::Run::new(5, 1, 0x802F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x4030),
@@ -4738,9 +4738,10 @@ mod generated {
             \x00\x06\x01\x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\
             \x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\
             \x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\
-            \x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x03\x04\x05\x06\x06\x00\x00\
-            \x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\x00\x00\xC8\x42\
-            \x02\x03\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\x00\x02\x01\x00",
+            \x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\
+            \x06\x06\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\
+            \x00\x00\xC8\x42\x02\x03\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\
+            \x00\x02\x01\x00",
         code: b"\
             \x00\x14\x1C\x04\x02\x16\x01\x02\x00\x01\x04\x02\x00\x0C\x01\x00\x00\x00\x04\x00\x0C\x01\
             \x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x00\x00\x10\x01\x00\x00\x02\x01\x00\x00\

@@ -42,7 +42,7 @@ use:
   received: {fragment: received, with: {count: 6}}
   constant: {fragment: constants, with: {count: 6, values: [0, 1, 25, 50, 75, 100]}}
   table: {fragment: lookup_tables, with: {count: 6, repeats: false}}
-  logic: {fragment: logic, with: {count: 4, tables: 6, shared: 0x4000}}
+  logic: {fragment: logic, with: {count: 4, tables: 6, shared: 0x4000, kinds: can, numbers: 3, second_kinds: constant}}
   pid:
     fragment: pid
     with: {count: 2}

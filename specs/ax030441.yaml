@@ -58,7 +58,7 @@ use:
   received: {fragment: received, with: {count: 10}, objects: {value: {default: 0}}}
   constant:
     fragment: constants
-    with: {count: 15, values: [0, 1, 3.141593, 2.718282, 1.414214, 1.732051, 2.236068, 2.5, 5, 10, 20, 40, 60, 80, 100]}
+    with: {count: 15, values: [0, 1, 3.14159, 2.71828, 1.41421, 1.73205, 2.23607, 2.5, 5, 10, 20, 40, 60, 80, 100]}
 
   ai:
     fragment: universal_inputs

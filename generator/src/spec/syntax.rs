@@ -4,6 +4,8 @@ use od_model::Op;
 
 /// Keeps the trees shallow enough to walk by recursion.
 const MAX_TOKENS: usize = 250;
+/// A pair of brackets takes a stack frame for each level of precedence, so they have a limit of their own.
+const MAX_NESTING: usize = 32;
 
 /// An expression as it is written.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +54,7 @@ pub(super) fn parse(text: &str) -> Result<Ast<'_>, String> {
     let mut parser = Parser {
         rest: text.trim(),
         tokens: 0,
+        nesting: 0,
     };
     let ast = parser.range()?;
     if parser.rest.is_empty() {
@@ -79,6 +82,7 @@ pub(super) fn integer(text: &str) -> Option<i128> {
 struct Parser<'a> {
     rest: &'a str,
     tokens: usize,
+    nesting: usize,
 }
 
 fn is_word_char(c: char) -> bool {
@@ -131,12 +135,24 @@ impl<'a> Parser<'a> {
     }
 
     fn range(&mut self) -> Result<Ast<'a>, String> {
-        let first = self.level(0)?;
+        let first = self.expression()?;
         Ok(if self.eat("..") {
-            Ast::Range(Box::new([first, self.level(0)?]))
+            Ast::Range(Box::new([first, self.expression()?]))
         } else {
             first
         })
+    }
+
+    fn expression(&mut self) -> Result<Ast<'a>, String> {
+        if self.nesting > MAX_NESTING {
+            return Err(format!(
+                "an expression has at most {MAX_NESTING} levels of brackets"
+            ));
+        }
+        self.nesting += 1;
+        let ast = self.level(0);
+        self.nesting -= 1;
+        ast
     }
 
     fn level(&mut self, level: usize) -> Result<Ast<'a>, String> {
@@ -168,7 +184,7 @@ impl<'a> Parser<'a> {
         } else if self.eat("+") {
             return self.level(LEVELS.len());
         } else if self.eat("(") {
-            let inner = self.level(0)?;
+            let inner = self.expression()?;
             self.expect(")")?;
             return Ok(inner);
         } else if self.eat(".inf") {
@@ -233,9 +249,9 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &'a str) -> Result<Ast<'a>, String> {
-        let mut arguments = vec![self.level(0)?];
+        let mut arguments = vec![self.expression()?];
         while self.eat(",") {
-            arguments.push(self.level(0)?);
+            arguments.push(self.expression()?);
         }
         self.expect(")")?;
         let field = if self.eat_dot() {
