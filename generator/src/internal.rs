@@ -13,7 +13,7 @@ pub fn device(text: &str) -> Result<Device, String> {
     let mut report = Report::default();
     let input = read::parse(Path::new("spec.yaml"), text.as_bytes(), &mut report);
     input
-        .and_then(|input| input.device(None, &mut report))
+        .and_then(|input| input.into_device(None, &mut report))
         .ok_or_else(|| report.to_text())
 }
 
@@ -22,6 +22,6 @@ pub fn open(path: &Path, variant: Option<&str>) -> Result<Device, String> {
     let mut report = Report::default();
     let input = read::open(path, &mut report);
     input
-        .and_then(|input| input.device(variant, &mut report))
+        .and_then(|input| input.into_device(variant, &mut report))
         .ok_or_else(|| report.to_text())
 }

@@ -2,7 +2,7 @@
 
 use super::{json, spell, words};
 use minijinja::value::Serde;
-use minijinja::{Environment, context};
+use minijinja::{Environment, Value, context};
 use od_model::{Address, Column, Device, Entry, Enum, Object, Pdo, Table};
 use serde_json::{Value as Json, json};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -30,17 +30,21 @@ pub(crate) fn text(device: &Device) -> Result<String, minijinja::Error> {
         "description": device.info.description,
         "facts": facts(device),
         "pdos": device.pdos().filter(|pdo| !pdo.mapped.is_empty()).map(|each| pdo(device, &each)).collect::<Json>(),
-        "objects": device.visible().map(|each| object(device, each, &updated)).collect::<Json>(),
         "enums": device.enums.iter().map(enumeration).collect::<Json>(),
         "rules": rules(device),
         "tables": tables.map(|each| table(device, each)).collect::<Json>(),
         "faults": faults.collect::<Json>(),
     });
+    // One at a time, so that a large dictionary is not held twice.
+    let objects: Vec<_> = device
+        .visible()
+        .map(|each| Value::from(Serde(object(device, each, &updated))))
+        .collect();
     // The extension switches escaping on.
     Environment::new().render_named_str(
         "reference.html",
         PAGE,
-        context! { device => Serde(data), style => STYLE, script => SCRIPT },
+        context! { device => Serde(data), objects, style => STYLE, script => SCRIPT },
     )
 }
 
@@ -96,11 +100,19 @@ fn pdo(device: &Device, pdo: &Pdo<'_>) -> Json {
         "name": pdo.name(),
         "index": hex(record.index),
         "enabled": pdo.is_enabled(),
-        "cob_id": parameter(1),
+        "can_id": pdo.cob_id().and_then(can_id),
         "transmission": parameter(2),
         "timer": parameter(5).filter(|ms| ms != "0"),
         "slots": slots.collect::<Json>(),
     })
+}
+
+fn can_id(cob_id: &od_model::Value) -> Option<String> {
+    let (id, relative) = (cob_id.at_node(0)? & 0x1FFF_FFFF, cob_id.as_int().is_none());
+    Some(format!(
+        "{id:03X}h{}",
+        if relative { " + node-ID" } else { "" }
+    ))
 }
 
 fn anchor(address: Address) -> String {

@@ -50,9 +50,24 @@ impl Input {
                 return None;
             }
         };
-        check::run(&device, report);
-        (report.error_count() == errors).then_some(device)
+        checked(device, errors, report)
     }
+
+    /// The same, without copying a vendor's device.
+    pub(crate) fn into_device(self, variant: Option<&str>, report: &mut Report) -> Option<Device> {
+        match self {
+            Self::Vendor(device) if variant.is_none() => {
+                checked(*device, report.error_count(), report)
+            }
+            input => input.device(variant, report),
+        }
+    }
+}
+
+/// The device, unless the report then has more than `errors` errors.
+fn checked(device: Device, errors: usize, report: &mut Report) -> Option<Device> {
+    check::run(&device, report);
+    (report.error_count() == errors).then_some(device)
 }
 
 /// Reads a file of any format; `None` after an error.

@@ -31,7 +31,7 @@ impl Facts {
     /// Adds a cell, or its text to the one that is there.
     pub(super) fn add(&mut self, column: Column, cell: Cell) {
         match self.cells.iter_mut().find(|(own, _)| *own == column) {
-            Some((_, own)) => own.append(&cell.text),
+            Some((_, own)) => own.wrap(&cell.text),
             None if cell.text.is_empty() => {}
             None => self.cells.push((column, cell)),
         }

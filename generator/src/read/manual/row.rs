@@ -23,6 +23,14 @@ impl Cell {
         }
     }
 
+    /// Adds the next line of a wrapped cell. A word that was broken at its hyphen stays one.
+    pub(super) fn wrap(&mut self, line: &str) {
+        match self.text.strip_suffix('-') {
+            Some(stem) if stem.ends_with(char::is_alphabetic) => self.text += line,
+            _ => self.append(line),
+        }
+    }
+
     pub(super) fn append(&mut self, text: &str) {
         if !self.text.is_empty() && !text.is_empty() {
             self.text.push(' ');

@@ -10,9 +10,14 @@ pub(crate) fn key(text: &str) -> String {
             .zip("abekmhopctyx".chars())
             .find(|(own, _)| *own == c)
     };
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    };
     let letters = text
         .chars()
         .take(80)
+        .map(narrow)
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase);
     letters

@@ -130,10 +130,10 @@ fn tidy(text: &str) -> String {
     if plain && !text.contains("  ") {
         return text.trim().to_owned();
     }
-    let text = text
-        .replace(['\u{AD}', '\u{200B}', '\u{FEFF}'], "")
-        .replace('ﬁ', "fi")
-        .replace('ﬂ', "fl");
+    let mut text = text.replace(['\u{AD}', '\u{200B}', '\u{FEFF}'], "");
+    for (ligature, letters) in ('ﬀ'..='ﬄ').zip(["ff", "fi", "fl", "ffi", "ffl"]) {
+        text = text.replace(ligature, letters);
+    }
     let words = text.split(|c: char| c.is_whitespace() || c.is_control());
     words
         .filter(|word| !word.is_empty())

@@ -10,7 +10,8 @@ const REACH: usize = 200;
 
 /// The separator between the headings. Text with tabs needs this reader only if it quotes cells.
 pub(super) fn separator(text: &str) -> Option<u8> {
-    let quoted = pattern!(r#"(?m)(?:^|\t)"[^"\t]*(?:""[^"\t]*)*"(?:\t|$)"#).is_match(text);
+    let escapes =
+        pattern!(r#"(?m)(?:^|\t)"[^"\t\n]*(?:""|\t|\n)(?:[^"]|"")*"(?:\t|$)"#).is_match(text);
     let mut lines = text.lines().take(REACH).filter(|line| line.len() < 2000);
     lines.find_map(|line| {
         let is_separator = |separator: &u8| {
@@ -20,7 +21,8 @@ pub(super) fn separator(text: &str) -> Option<u8> {
             let columns: Vec<_> = cells.map(Column::of_heading).collect();
             let known = columns.iter().flatten().count();
             let pair = matches!(columns[..], [Some(Column::Index), None, ..]) && line.len() < 40;
-            (known >= 3 || pair) && (*separator != b'\t' || quoted && known >= 3)
+            (known >= 3 || pair)
+                && (*separator != b'\t' || known >= 3 && (escapes || line.contains('"')))
         };
         [b';', b',', b'\t'].into_iter().find(is_separator)
     })

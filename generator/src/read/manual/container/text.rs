@@ -102,10 +102,10 @@ fn between_gaps(text: &str) -> Vec<Range<usize>> {
         (start < range.end).then(|| start..range.start + piece.trim_end().len())
     };
     let (mut ranges, mut start) = (Vec::new(), 0);
-    for (at, gap) in text.match_indices("  ") {
+    for gap in pattern!(r"\s{2,}").find_iter(text) {
         if ranges.len() < MAX_COLUMNS {
-            ranges.extend(trimmed(start..at));
-            start = at + gap.len();
+            ranges.extend(trimmed(start..gap.start()));
+            start = gap.end();
         }
     }
     ranges.extend(trimmed(start..text.len()));

@@ -9,6 +9,8 @@ use crate::read::manual::row::{Cell, Row, Shape};
 
 /// What a cell costs that cannot stand in its column.
 const MISFIT: i32 = -4;
+/// What words cost in a column of numbers: as much as a number gains, so that none is cut from a name.
+const STRAY: i32 = -3;
 /// The most pieces in a row that is aligned by content, and the most in one cell that is no prose.
 const MAX_PIECES: usize = 48;
 const MAX_RUN: usize = 6;
@@ -42,7 +44,7 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
                     5
                 }
                 _ if words::is_nothing(text) => 1,
-                _ => -1,
+                _ => STRAY,
             })
         }
         Column::Range => Some(match range::read(text, &|_| false).0 {
@@ -54,7 +56,7 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
             Range::Items(_) => 5,
             _ if words::data_type(text).is_some() => 2,
             _ if words::is_nothing(text) => 1,
-            _ => -1,
+            _ => STRAY,
         }),
         Column::Unit => Some(
             number::unit(text)
@@ -81,7 +83,9 @@ pub(super) fn facts(header: &Header, row: &Row) -> Facts {
         .map(|(column, cell)| (column, fit(column, &cell.text)));
     let scores: Vec<_> = scores.collect();
     let misfits = scores.iter().filter(|(_, score)| score.is_none()).count();
-    let strays = scores.iter().any(|(_, score)| *score == Some(-1));
+    let strays = scores
+        .iter()
+        .any(|(_, score)| score.is_some_and(|score| score < 0));
     let described = scores
         .iter()
         .any(|(column, _)| matches!(column, Column::Name | Column::Description));

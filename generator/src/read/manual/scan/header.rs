@@ -31,6 +31,15 @@ impl Header {
         {
             return None;
         }
+        if !rows[0].filled().take(4).any(|cell| {
+            cell.text
+                .split(' ')
+                .take(2)
+                .any(|word| is_piece(&cell.with(word)))
+                || is_piece(cell)
+        }) {
+            return None;
+        }
         from_cells(rows).or_else(|| from_words(rows))
     }
 
@@ -79,7 +88,7 @@ fn nearest(headings: &[Cell], cell: &Cell) -> usize {
             heading.extent.0 - cell.extent.0,
             heading.extent.1 - cell.extent.1,
         );
-        let apart = heading.extent.1 < cell.extent.0 || cell.extent.1 < heading.extent.0;
+        let apart = is_apart(heading, cell);
         (
             apart,
             left.abs()
@@ -101,7 +110,11 @@ fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
     let mut columns = Vec::new();
     for (at, (cell, column)) in cells.iter().zip(found).enumerate() {
         let mut column = match column.unwrap_or(Column::Other) {
-            Column::Object if at == 0 && !has(Column::Index) => Column::Index,
+            Column::Object
+                if !has(Column::Index) && (at == 0 || has(Column::Name) && !has(Column::Sub)) =>
+            {
+                Column::Index
+            }
             Column::Object if has(Column::Name) || columns.contains(&Column::Name) => Column::Kind,
             Column::Object => Column::Name,
             Column::Type if types > 1 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
@@ -127,8 +140,51 @@ fn is_filler(text: &str) -> bool {
     matches!(words::key(text).as_str(), "" | "hex" | "dec" | "h")
 }
 
+/// Whether a text is a heading, or the part of one that a narrow column leaves on a line.
+fn is_piece(cell: &Cell) -> bool {
+    let parts = [
+        "data", "entry", "lower", "upper", "factory", "setting", "limit", "rights", "number",
+    ];
+    is_filler(&cell.text)
+        || Column::of_heading(&cell.text).is_some()
+        || parts.contains(&words::key(&cell.text).as_str())
+}
+
+/// The row with a cell for each heading, where some are only one blank apart.
+fn parted(row: &Row) -> Row {
+    let mut cells = Vec::new();
+    for cell in &row.cells {
+        let crowded = row.shape == Shape::Placed
+            && row.cells.len() > 1
+            && cell.text.len() < 80
+            && cell.text.contains(' ');
+        let parts = if crowded {
+            phrases(&cell.text)
+        } else {
+            Vec::new()
+        };
+        if parts.len() < 2 || parts.iter().any(|(_, column)| column.is_none()) {
+            cells.push(cell.clone());
+            continue;
+        }
+        let (mut left, step) = (
+            cell.extent.0,
+            (cell.extent.1 - cell.extent.0) / cell.text.len() as f32,
+        );
+        for (text, _) in parts {
+            let right = left + step * text.len() as f32;
+            cells.push(Cell {
+                extent: (left, right),
+                ..cell.with(text)
+            });
+            left = right + step;
+        }
+    }
+    Row { cells, ..*row }
+}
+
 fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
-    let first = &rows[0];
+    let first = &parted(&rows[0]);
     let mut found: Vec<_> = first
         .cells
         .iter()
@@ -142,19 +198,21 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
                 .count()
                 > 1
     };
-    let known = found.iter().flatten().count();
-    if known < 2
-        || known * 3 < first.filled().count()
-        || first.shape == Shape::Placed && first.cells.iter().zip(&found).any(crowded)
+    let (known, placed) = (found.iter().flatten().count(), first.shape == Shape::Placed);
+    let is_top = placed && first.cells[0].extent.0 > 0.0 && first.filled().all(is_piece);
+    if !is_top
+        && (known < 2
+            || known * 3 < first.filled().count()
+            || placed && first.cells.iter().zip(&found).any(crowded))
     {
         return None;
     }
-    let is_heading =
-        |cell: &Cell| is_filler(&cell.text) || Column::of_heading(&cell.text).is_some();
-    let goes_on =
-        |row: &&Row| row.filled().all(is_heading) && row.filled().count() <= first.cells.len();
     let mut cells = first.cells.clone();
-    let below = rows[1..].iter().take(2).take_while(goes_on);
+    let below = rows[1..]
+        .iter()
+        .take(2)
+        .map(parted)
+        .take_while(|row| row.shape == first.shape && row.filled().all(is_piece));
     for row in below.clone() {
         for (at, cell) in row
             .cells
@@ -162,13 +220,20 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
             .enumerate()
             .filter(|(_, cell)| !cell.text.is_empty())
         {
-            let at = if first.shape == Shape::Placed {
+            let own = Column::of_heading(&cell.text);
+            let at = if placed {
                 nearest(&cells, cell)
             } else {
                 at.min(cells.len() - 1)
             };
+            // Headings of one line stand between the two lines of their neighbours.
+            if placed && is_apart(&cells[at], cell) {
+                let at = cells.partition_point(|other| other.extent.0 < cell.extent.0);
+                cells.insert(at, cell.clone());
+                found.insert(at, own);
+                continue;
+            }
             cells[at].append(&cell.text);
-            let own = Column::of_heading(&cell.text);
             let limit = own.filter(|own| matches!(own, Column::Low | Column::High));
             found[at] = Column::of_heading(&cells[at].text)
                 .or(limit)
@@ -180,6 +245,10 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
         Header::new(cells, &found, Some(first.shape))?,
         1 + below.count(),
     ))
+}
+
+fn is_apart(a: &Cell, b: &Cell) -> bool {
+    a.extent.1 < b.extent.0 || b.extent.1 < a.extent.0
 }
 
 /// Splits words into headings, longest first.

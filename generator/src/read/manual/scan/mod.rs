@@ -182,7 +182,11 @@ fn heading(row: &Row) -> Option<Heading> {
         .replace(before, "");
     let introduced =
         lead.len() + 1 < before.len() || before.ends_with(['(', '[']) || after.is_empty();
-    if !certain && (text.ends_with(['.', ',']) || !before.is_empty() && !introduced) {
+    if !certain
+        && (text.ends_with(['.', ','])
+            || text.starts_with(char::is_lowercase)
+            || !before.is_empty() && !introduced)
+    {
         return None;
     }
     let name = if lead.is_empty() {

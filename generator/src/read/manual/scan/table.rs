@@ -21,6 +21,8 @@ pub(super) struct Table {
     pub(super) open: bool,
     /// Whether no heading has come since the row of headings.
     pub(super) fresh: bool,
+    /// The cells of a line that starts the next row, whose text is centred vertically.
+    ahead: Vec<(Column, Cell)>,
 }
 
 impl Scanner<'_> {
@@ -39,12 +41,12 @@ impl Scanner<'_> {
         // A table without indices is about the object that was named last.
         let described =
             !header.has(Column::Index) && self.heading.is_none() && !self.drafts.is_empty();
-        let open = repeated && self.heading.is_none()
-            || described && (self.block.is_some() || self.misses <= REACH);
+        let open = repeated || described && (self.block.is_some() || self.misses <= REACH);
         self.table = Some(Table {
             header,
             open,
             fresh: true,
+            ahead: Vec::new(),
         });
         self.block = None;
     }
@@ -67,6 +69,17 @@ impl Scanner<'_> {
 
     fn take_row(&mut self, table: &mut Table, row: &Row, near: bool) -> bool {
         let mut facts = align::facts(&table.header, row);
+        for (column, cell) in std::mem::take(&mut table.ahead) {
+            let own = facts.remove(column);
+            [Some(cell), own]
+                .into_iter()
+                .flatten()
+                .for_each(|cell| facts.add(column, cell));
+        }
+        if let Some(ahead) = self.upper_line(&table.header, row, &facts) {
+            table.ahead = ahead;
+            return true;
+        }
         mark_radix(&table.header, &mut facts);
         let fits = |column: &&Column| {
             facts
@@ -146,7 +159,7 @@ impl Scanner<'_> {
         if subs.is_none()
             && !(telling > 0 && (facts.has(Column::Sub) || keyless && self.misses == 0))
         {
-            return table.open && telling == 0 && self.wrapped(header, row, &facts);
+            return table.open && telling < 2 && self.wrapped(header, row, &facts);
         }
         let last = self
             .drafts
@@ -160,12 +173,19 @@ impl Scanner<'_> {
             (None, _) => self.misses == 0,
             _ => false,
         };
-        let after_count =
-            last_sub.is_some_and(|last| matches!(last, Digits::Hex(0) | Digits::Bare(0, _)));
+        // Under a new heading the sub-indices start again, with or without a new row of headings.
+        table.open &= follows || header.has(Column::Index) || self.heading.is_none();
+        let follows = follows || !table.open && self.misses == 0;
+        let after_count = table.open
+            && last_sub.is_some_and(|last| matches!(last, Digits::Hex(0) | Digits::Bare(0, _)));
         let follows = follows && !(facts.loose && after_count && header.has(Column::Type));
         let whole = row.shape == Shape::Delimited && row.cells.len() >= header.columns.len();
         // A page number or a numbered remark is no entry.
-        if telling == 0 && !(whole || follows && (row.cells.len() > 1 || facts.iter().count() > 1))
+        if telling == 0
+            && !(whole
+                || follows
+                    && (facts.iter().count() > 1
+                        || !facts.loose && self.misses == 0 && last_sub.is_some()))
         {
             return false;
         }
@@ -211,6 +231,43 @@ impl Scanner<'_> {
             }
             None => {}
         }
+    }
+
+    /// The cells of a line that goes on two lines down, around a row that is blank in those columns.
+    fn upper_line(&self, header: &Header, row: &Row, facts: &Facts) -> Option<Vec<(Column, Cell)>> {
+        let columns = |row: &Row| {
+            row.cells
+                .iter()
+                .map(|cell| header.columns[header.nearest(cell)])
+                .collect::<Vec<_>>()
+        };
+        let is_keyed = |row: &Row| {
+            columns(row)
+                .iter()
+                .any(|column| matches!(column, Column::Index | Column::Sub))
+        };
+        let [middle, lower] = self.rows.get(self.at + 1..self.at + 3)? else {
+            return None;
+        };
+        let placed = header.shape == Some(Shape::Placed)
+            && row.shape == Shape::Placed
+            && !facts.has(Column::Index)
+            && !facts.has(Column::Sub);
+        let around = placed
+            && lower.cells[0].line == row.cells[0].line + 2
+            && is_keyed(middle)
+            && !is_keyed(lower)
+            && !is_keyed(row);
+        let (own, taken, below) =
+            around.then(|| (columns(row), columns(middle), columns(lower)))?;
+        let split = own.iter().all(|column| below.contains(column))
+            && own.iter().any(|column| !taken.contains(column));
+        split.then(|| {
+            own.into_iter()
+                .zip(row.cells.iter().cloned())
+                .filter(|(column, _)| *column != Column::Other)
+                .collect()
+        })
     }
 
     /// Adds the text of a line that continues the cells above it.

@@ -47,7 +47,7 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
                 ..Cell::default()
             };
             for (_, pieces) in lines(words.iter().collect(), &[]) {
-                pieces.iter().for_each(|piece| cell.append(&piece.text));
+                pieces.iter().for_each(|piece| cell.wrap(&piece.text));
             }
             cells.push((frame, cell));
         }
