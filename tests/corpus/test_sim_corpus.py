@@ -39,7 +39,10 @@ def check(entry, value):
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
 def test_the_node_boots_and_answers_for_every_entry(file):
     exported = odgen("export", file, "--format", "json", "--node-id", NODE_ID)
-    with simulate(file, "--node-id", NODE_ID) as sim, connect(sim.addresses[0]) as master:
+    with (
+        simulate(file, "--node-id", NODE_ID) as sim,
+        connect(sim.addresses[0]) as master,
+    ):
         sdo = master.remote(NODE_ID).sdo
         master.send_message(0, struct.pack("BB", 0x81, NODE_ID))
         master.expect(0x700 + NODE_ID, b"\x00")
@@ -47,7 +50,9 @@ def test_the_node_boots_and_answers_for_every_entry(file):
             try:
                 value = sdo.upload(entry["index"], entry["sub"])
             except canopen.SdoAbortedError as abort:
-                assert abort.code == (WRITE_ONLY if entry["access"] == "wo" else NO_DATA), entry
+                assert abort.code == (
+                    WRITE_ONLY if entry["access"] == "wo" else NO_DATA
+                ), entry
                 assert entry["access"] == "wo" or entry["index"] == 0x1003, entry
             else:
                 assert entry["access"] != "wo", entry

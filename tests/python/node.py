@@ -79,7 +79,9 @@ class Master(canopen.Network):
         while not self.frames.empty():
             self.frames.get()
 
-    def expect(self, can_id: int, start: bytes = b"", seconds: float = PATIENCE) -> bytes:
+    def expect(
+        self, can_id: int, start: bytes = b"", seconds: float = PATIENCE
+    ) -> bytes:
         """The data of the next frame that has this identifier and starts with these bytes."""
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0:

@@ -42,7 +42,9 @@ def variables(dictionary):
         yield from [item] if isinstance(item, ODVariable) else item.values()
 
 
-@pytest.mark.parametrize("spec", [SPEC, *sorted((ROOT / "specs").glob("*.yaml"))], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "spec", [SPEC, *sorted((ROOT / "specs").glob("*.yaml"))], ids=lambda p: p.stem
+)
 def test_every_entry_has_the_default_size_and_access_of_the_eds(spec, tmp_path):
     odgen("export", spec, "-o", tmp_path / "device.eds")
     with simulate(spec, "--node-id", 127) as sim, connect(sim.addresses[0]) as master:
@@ -72,12 +74,16 @@ def test_every_entry_has_the_default_size_and_access_of_the_eds(spec, tmp_path):
 
 def test_limits_refuse_with_their_abort_codes(node):
     node.sdo[0x2001].raw = 1000
-    assert abort_code(node.sdo.download, 0x2001, 0, struct.pack("<h", 1001)) == 0x06090031
+    assert (
+        abort_code(node.sdo.download, 0x2001, 0, struct.pack("<h", 1001)) == 0x06090031
+    )
     assert abort_code(node.sdo.download, 0x2007, 0, b"\x02") == 0x06090030
     assert node.sdo[0x2001].raw == 1000
 
 
-@pytest.mark.parametrize(("index", "size"), [(0x2011, 5), (0x2011, 889), (0x2012, 890), (0x2012, 20_000)])
+@pytest.mark.parametrize(
+    ("index", "size"), [(0x2011, 5), (0x2011, 889), (0x2012, 890), (0x2012, 20_000)]
+)
 def test_block_transfers_carry_data_both_ways(node, index, size):
     data = random.Random(size).randbytes(size)
     with node.sdo.open(index, 0, "wb", size=size, block_transfer=True) as stream:
@@ -161,7 +167,10 @@ def test_stored_settings_and_node_id_outlive_the_process(eds, tmp_path):
 
 def test_a_file_of_garbage_gives_defaults_and_an_error(eds, tmp_path):
     (tmp_path / "flash").write_bytes(random.Random(1).randbytes(5000))
-    with simulate(SPEC, "--flash", tmp_path / "flash") as sim, connect(sim.addresses[0]) as master:
+    with (
+        simulate(SPEC, "--flash", tmp_path / "flash") as sim,
+        connect(sim.addresses[0]) as master,
+    ):
         node = master.remote(NODE_ID, eds)
         assert (node.sdo[0x2000].raw, node.sdo[0x1003][1].raw) == (7, 0x6300)
         node.store()

@@ -18,7 +18,11 @@ def raw_client(sim):
 
 
 def test_clients_see_each_others_frames():
-    with simulate(SPEC) as sim, connect(sim.addresses[0]) as one, connect(sim.addresses[0]) as two:
+    with (
+        simulate(SPEC) as sim,
+        connect(sim.addresses[0]) as one,
+        connect(sim.addresses[0]) as two,
+    ):
         two.remote(5).sdo.upload(0x2000, 0)
         one.send_message(0x1ABCDEF, b"\x01\x02")
         assert two.expect(0x1ABCDEF) == b"\x01\x02"
@@ -29,14 +33,18 @@ def test_a_garbling_and_a_vanishing_client_harm_no_other():
         with raw_client(sim) as garbler:
             garbler.sendall(random.Random(2).randbytes(200_000) + b"\rt60")
             # Closing then resets the connection.
-            garbler.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            garbler.setsockopt(
+                socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
+            )
         assert master.remote(5).sdo.upload(0x2000, 0) == b"\x07"
 
 
 def test_a_client_that_never_reads_holds_nobody_up():
     with simulate(SPEC) as sim, raw_client(sim), raw_client(sim) as talker:
         # More than the deaf client's socket buffers and queue hold.
-        talker.sendall(b"t12380011223344556677\r" * 500_000 + b"t60584000200000000000\r")
+        talker.sendall(
+            b"t12380011223344556677\r" * 500_000 + b"t60584000200000000000\r"
+        )
         talker.settimeout(6 * PATIENCE)
         assert talker.recv(100) == b"t58584F00200007000000\r"
 
@@ -60,11 +68,21 @@ def test_the_trace_names_entries_values_and_aborts():
         (["--node-id", "128"], "1 to 127"),
         (["--slcan", "0", "--slcan", "0"], "one CAN port"),
         (["--flash", "missing/flash"], "cannot use missing/flash as flash"),
-        (["--socketcan", "odgen-none"], "cannot open the SocketCAN interface odgen-none"),
+        (
+            ["--socketcan", "odgen-none"],
+            "cannot open the SocketCAN interface odgen-none",
+        ),
     ],
 )
 def test_bad_options_end_with_a_message(options, message, tmp_path):
     command = [os.environ["ODGEN"], "sim", SPEC, *options]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE, check=False)
+    done = subprocess.run(
+        command,
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        check=False,
+    )
     assert done.returncode in (1, 2)
     assert message in done.stderr

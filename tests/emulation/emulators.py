@@ -1,0 +1,228 @@
+"""Runs a firmware ELF in Renode or rp2040js, with slcan on loopback. `setup` installs both."""
+
+import os
+import queue
+import re
+import struct
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+from typing import Self
+
+HERE = Path(__file__).resolve().parent
+RENODE = Path(os.environ.get("ODGEN_RENODE", HERE.parents[1] / ".tools/renode"))
+# Seconds. Renode compiles our models when it starts.
+PATIENCE = 180
+RAM_START = 0x2000_0000
+END = "end_of_answer"
+
+
+def ram_layout(elf: Path) -> tuple[int, int]:
+    """Where the variables end, and where the stack starts."""
+    data = elf.read_bytes()
+    first, count = (
+        struct.unpack_from("<I", data, 28)[0],
+        struct.unpack_from("<H", data, 44)[0],
+    )
+    segments = [struct.unpack_from("<6I", data, first + 32 * n) for n in range(count)]
+    end = max(address + size for _, _, address, _, _, size in segments)
+    vectors = next(
+        offset
+        for _, offset, address, *_ in segments
+        if address in (0x0800_0000, 0x1000_0100)
+    )
+    return end, struct.unpack_from("<I", data, vectors)[0]
+
+
+class Emulator:
+    """A process that answers lines with lines."""
+
+    def __init__(self, elf: Path, command: list[object], **environment: str) -> None:
+        self.elf = elf
+        self.process = subprocess.Popen(
+            list(map(str, command)),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            env={**os.environ, **environment},
+        )
+        self.lines: queue.Queue[str | None] = queue.Queue()
+        threading.Thread(target=self._collect, daemon=True).start()
+
+    def _collect(self) -> None:
+        for line in self.process.stdout:
+            self.lines.put(line.strip())
+        self.lines.put(None)
+
+    def _write(self, line: str) -> None:
+        print(line, file=self.process.stdin, flush=True)
+
+    def _read(self) -> str:
+        line = self.lines.get(timeout=PATIENCE)
+        if line is None:
+            raise RuntimeError("the emulator has ended")
+        return line
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.kill()
+        self.process.wait()
+
+
+class Renode(Emulator):
+    """An STM32, paused before its first instruction. Pins are named like `PA3`."""
+
+    def __init__(self, elf: Path, board: str) -> None:
+        self.scratch = tempfile.TemporaryDirectory()
+        scratch = Path(self.scratch.name)
+        super().__init__(
+            elf,
+            [
+                RENODE / "bin/renode",
+                "--disable-gui",
+                "--console",
+                "--plain",
+                "--config",
+                scratch / "config",
+            ],
+            DOTNET_ROOT=str(RENODE / "lib/dotnet"),
+            CONDA_PREFIX=str(RENODE),
+        )
+        self.is_g0 = board == "stm32g0b1"
+        # Renode's memory starts as zeros, and erased flash is all ones.
+        (scratch / "blank").write_bytes(b"\xff" * (512 << 10))
+        try:
+            self._build(board, scratch / "blank")
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def _build(self, board: str, blank: Path) -> None:
+        self.command("logLevel 3")
+        self.command(f"include @{HERE}/renode/Models.cs")
+        self.command("mach create")
+        self.command(f"machine LoadPlatformDescription @{HERE}/renode/{board}.repl")
+        self.addresses = []
+        for n in [1] if self.is_g0 else [1, 2]:
+            bridge = f"slcan{n}: Odgen.Slcan @ sysbus {0xA000_0000 + n * 0x400:#x} {{ can: can{n} }}"
+            self.command(f'machine LoadPlatformDescriptionFromString "{bridge}"')
+            self.addresses.append(f"127.0.0.1:{self.number(f'slcan{n} Port')}")
+        self.command(f"sysbus LoadBinary @{blank} 0x08000000")
+        self.command(f"sysbus LoadELF @{self.elf}")
+        self.command("cpu VectorTableOffset 0x08000000")
+        self.command('macro reset "cpu VectorTableOffset 0x08000000"')
+
+    def command(self, line: str) -> str:
+        """Runs a command of Renode's monitor, and returns what it prints."""
+        self._write(line)
+        # The monitor's prompt ends no line, so its complaint about an unknown word marks the end.
+        self._write(END)
+        lines = iter(self._read, f"No such command or device: {END}")
+        answer = "\n".join(text for text in lines if not text.endswith((line, END)))
+        if re.search(
+            r"There was an error|No such command|Could not (?!find .\.renode-root)|Errors during",
+            answer,
+        ):
+            raise RuntimeError(f"{line}: {answer}")
+        return answer
+
+    def number(self, line: str) -> int:
+        return int(
+            re.findall(r"^0x[0-9A-F]+$", self.command(line), re.MULTILINE)[-1], 16
+        )
+
+    def start(self) -> None:
+        self.command("start")
+
+    def reset(self) -> None:
+        self.command("pause")
+        self.command("machine Reset")
+        self.start()
+
+    def word(self, address: int) -> int:
+        return self.number(f"sysbus ReadDoubleWord {address:#x}")
+
+    def set_millivolts(self, channel: int, millivolts: int) -> None:
+        self.command(f"adc SetMillivolts {channel} {millivolts}")
+
+    def play_wave(self, pin: str) -> None:
+        self.command(f"wave Play {pin.removeprefix('PA')}")
+
+    def is_high(self, pin: str) -> bool:
+        """Whether a pin is an output at a high level."""
+        port = (0x5000_0000 if self.is_g0 else 0x4002_0000) + 0x400 * (
+            ord(pin[1]) - ord("A")
+        )
+        line = int(pin[2:])
+        return (
+            self.word(port) >> 2 * line & 3 == 1
+            and self.word(port + 0x14) >> line & 1 == 1
+        )
+
+    def prepare_bootloader(self) -> None:
+        """Puts a vector table and an endless loop where the ROM is."""
+        for offset, value in enumerate([RAM_START + 0x1000, 0x1FFF_0009, 0xE7FE_E7FE]):
+            self.command(
+                f"sysbus WriteDoubleWord {0x1FFF_0000 + 4 * offset:#x} {value:#x}"
+            )
+
+    def in_bootloader(self) -> bool:
+        self.command("pause")
+        counter = self.number("cpu PC")
+        self.start()
+        return counter >> 16 == 0x1FFF
+
+    def stack_use(self) -> int:
+        bottom, top = ram_layout(self.elf)
+        values = re.findall(
+            r"0x([0-9A-F]{2})\b",
+            self.command(f"sysbus ReadBytes {bottom:#x} {top - bottom}"),
+        )
+        return len(bytes.fromhex("".join(values)).lstrip(b"\0"))
+
+
+class Rp2040(Emulator):
+    """An RP2040 with an MCP2515. Pins are named like `GP2`."""
+
+    def __init__(self, elf: Path) -> None:
+        super().__init__(elf, ["node", HERE / "rp2040/run.js", elf])
+        self.addresses = [f"127.0.0.1:{int(self._read())}"]
+
+    def number(self, line: str) -> int:
+        self._write(line)
+        return int(self._read())
+
+    def start(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.number("reset")
+
+    def word(self, address: int) -> int:
+        return self.number(f"word {address}")
+
+    def set_millivolts(self, channel: int, millivolts: int) -> None:
+        self.number(f"millivolts {channel} {millivolts}")
+
+    def play_wave(self, pin: str) -> None:
+        self.number(f"wave {pin.removeprefix('GP')}")
+
+    def is_high(self, pin: str) -> bool:
+        return self.number(f"level {pin.removeprefix('GP')}") == 1
+
+    def prepare_bootloader(self) -> None:
+        """The ROM's stand-in has one."""
+
+    def in_bootloader(self) -> bool:
+        return self.number("bootloader") == 1
+
+    def stack_use(self) -> int:
+        return self.number("stack {} {}".format(*ram_layout(self.elf)))
+
+
+def emulate(elf: Path, board: str) -> Renode | Rp2040:
+    return Rp2040(elf) if board == "rp2040" else Renode(elf, board)

@@ -1,0 +1,82 @@
+// Usage: node run.js FIRMWARE.elf
+// Prints the port of an slcan server on loopback, then answers the commands below, a line each.
+import fs from 'node:fs';
+import net from 'node:net';
+import readline from 'node:readline';
+import { GPIOPinState } from 'rp2040js';
+import { Chip, FLASH_START } from './chip.js';
+import { Mcp2515 } from './mcp2515.js';
+
+const MILLISECOND = 1e6;
+const inbox = [];
+let chip, can, client, started;
+
+function flashOf(elf) {
+  const flash = new Uint8Array(2 << 20).fill(0xff);
+  for (let n = 0; n < elf.readUInt16LE(44); n++) {
+    const header = elf.readUInt32LE(28) + 32 * n;
+    const [type, offset, address, size] = [0, 4, 12, 16].map((at) => elf.readUInt32LE(header + at));
+    if (type === 1 && size) flash.set(elf.subarray(offset, offset + size), address - FLASH_START);
+  }
+  return flash;
+}
+
+function send({ id, extended, data }) {
+  const digits = id.toString(16).toUpperCase().padStart(extended ? 8 : 3, '0');
+  client?.write(`${extended ? 'T' : 't'}${digits}${data.length}${Buffer.from(data).toString('hex')}\r`);
+}
+
+function parse(line) {
+  const extended = line[0] < 'a', digits = extended ? 8 : 3;
+  const [id, length] = [parseInt(line.substr(1, digits), 16), Number(line[digits + 1])];
+  return { id, extended, length, remote: /^r/i.test(line), data: Buffer.from(line.slice(digits + 2), 'hex') };
+}
+
+function powerOn(flash) {
+  chip = new Chip(flash);
+  can = new Mcp2515(chip.mcu, send);
+  started = performance.now();
+}
+
+// Virtual time never runs ahead of real time.
+function run() {
+  const { clock } = chip.mcu, until = (performance.now() - started) * MILLISECOND;
+  for (let steps = 0; steps < 50_000 && clock.nanos < until; steps++) {
+    if (inbox.length && can.ready) can.receive(inbox.shift());
+    chip.step(until - clock.nanos + 1);
+  }
+  if (chip.watchdogFired) powerOn(chip.mcu.flash);
+  setImmediate(run);
+}
+
+const commands = {
+  reset: () => powerOn(chip.mcu.flash),
+  millivolts: (channel, value) => (chip.mcu.adc.channelValues[channel] = Math.round((value * 4095) / 3300)),
+  level: (pin) => Number(chip.mcu.gpio[pin].value === GPIOPinState.High),
+  word: (address) => chip.mcu.readUint32(address) >>> 0,
+  bootloader: () => Number(chip.inBootloader),
+  // The bytes below the top of RAM that have been written to, given the end of the variables.
+  stack: (bottom, top) => top - bottom - chip.mcu.sram.subarray(bottom - 0x20000000).findIndex(Boolean),
+  // 250 Hz at a duty of 25 %.
+  wave(pin) {
+    const { clock, gpio } = chip.mcu;
+    let step = 0;
+    const alarm = clock.createAlarm(() => {
+      gpio[pin].setInputValue(step++ % 4 === 0);
+      alarm.schedule(MILLISECOND);
+    });
+    alarm.schedule(MILLISECOND);
+  },
+};
+
+powerOn(flashOf(fs.readFileSync(process.argv[2])));
+const server = net.createServer({ noDelay: true }, (socket) => {
+  client = socket.on('error', () => (client = undefined));
+  readline.createInterface(socket).on('line', (line) => /^[tr]/i.test(line) && inbox.push(parse(line)));
+});
+server.listen(0, '127.0.0.1', () => console.log(server.address().port));
+readline.createInterface(process.stdin).on('close', process.exit).on('line', (line) => {
+  const [name, ...numbers] = line.split(' ');
+  console.log(commands[name](...numbers.map(Number)) ?? 0);
+});
+run();

@@ -1,0 +1,109 @@
+"""`odgen firmware` and `odgen new`."""
+
+import struct
+
+import pytest
+from builds import BUILDS, ROOT, build, odgen, run
+
+THERMOMETER = ROOT / "specs/thermometer.yaml"
+
+
+def test_the_list_of_builds_has_every_product_and_the_variants():
+    assert len(BUILDS) >= 14
+
+
+@pytest.mark.parametrize(("stem", "board"), BUILDS)
+def test_every_product_and_variant_builds(stem, board):
+    firmware = build(stem, board)
+    eds = firmware.executable.with_suffix(".eds")
+    assert eds.read_bytes() == next((ROOT / "generated").rglob(eds.name)).read_bytes()
+    assert 0 < firmware.bytes_of("RAM") < firmware.bytes_of("flash")
+    if board == "rp2040":
+        image = firmware.executable.with_suffix(".uf2").read_bytes()
+        assert struct.unpack_from("<4s8xI8xI", image) == (
+            b"UF2\n",
+            0x1000_0000,
+            len(image) // 512,
+        )
+        vectors = image[512 + 32 :]
+    else:
+        vectors = firmware.executable.with_suffix(".bin").read_bytes()
+    stack, entry = struct.unpack_from("<II", vectors)
+    assert stack >> 24 == 0x20
+    assert entry == struct.unpack_from("<I", firmware.executable.read_bytes(), 24)[0]
+
+
+def test_channels_without_a_pin_are_listed(tmp_path):
+    pins = tmp_path / "pins.toml"
+    pins.write_text(
+        'can = [{rx = "PB8", tx = "PB9"}]\nsupply = {mv = 12000}\ninputs.2 = {pin = "PB7"}\n'
+    )
+    options = ["--board", "stm32f405", "--pins", pins]
+    done = odgen(
+        "new", tmp_path / "project", "--spec", ROOT / "specs/ax030441.yaml", *options
+    )
+    assert "has no pin for input 1, 3, 4" in done.stderr
+    assert "has no ADC for input 2" in done.stderr
+
+
+def test_a_product_that_does_not_fit_is_refused_before_building(tmp_path):
+    spec = tmp_path / "large.yaml"
+    spec.write_text(
+        "device: {name: Large}\nobjects: {log: {index: 0x2000, type: bytes, capacity: 60000}}"
+    )
+    done = odgen("firmware", spec, "--board", "stm32g0b1", "-o", tmp_path / "out")
+    assert done.returncode == 1
+    assert "large does not fit the stm32g0b1" in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_missing_rust_target_gets_the_command_that_installs_it(tmp_path, monkeypatch):
+    rustc = tmp_path / "rustc"
+    rustc.write_text(f"#!/bin/sh\necho {tmp_path}\n")
+    rustc.chmod(0o755)
+    monkeypatch.setenv("RUSTC", str(rustc))
+    done = odgen("firmware", THERMOMETER, "--board", "rp2040", "-o", tmp_path / "out")
+    assert "rustup target add thumbv6m-none-eabi" in done.stderr
+
+
+def test_a_missing_checkout_is_named(tmp_path):
+    done = odgen(
+        "new",
+        tmp_path / "p",
+        "--spec",
+        THERMOMETER,
+        "--board",
+        "host",
+        "--sdk",
+        tmp_path,
+    )
+    assert done.returncode == 1
+    assert "no odgen checkout" in done.stderr
+
+
+HOOKED = """
+device: {name: 4 "Hooked" channels}
+use:
+  level:
+    channels: 2
+    objects: {limit: {index: 0x2000, type: u16, default: 1, hook: true}}
+objects: {label: {index: 0x2001, type: string, hook: true}}
+variants: {other: {device: {product_code: 2}}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("board", "test"), [("host", "test"), ("stm32f405", "test-host")]
+)
+def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path):
+    spec, project = tmp_path / "hooked.yaml", tmp_path / "my project"
+    spec.write_text(HOOKED)
+    arguments = ["new", project, "--spec", spec, "--board", board, "--variant", "other"]
+    assert odgen(*arguments).returncode == 0
+    assert "exists already" in odgen(*arguments).stderr
+    spec.unlink()
+    for command in (["build", "--release"], [test], ["fmt", "--check"]):
+        done = run("cargo", *command, cwd=project)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert "warning" not in done.stderr
+        assert command != [test] or "1 passed" in done.stdout

@@ -1,0 +1,186 @@
+"""The ELF files that a user would flash, in the emulators, with python-canopen as the master."""
+
+import struct
+import time
+from dataclasses import dataclass
+
+import pytest
+from builds import build
+from emulators import emulate
+from node import connect
+
+# Seconds of real time. An emulated chip can be a hundred times slower than a real one.
+PATIENCE = 120
+VOLTAGE, CURRENT, FREQUENCY, DUTY = 40, 50, 60, 10000
+
+
+@dataclass
+class Case:
+    product: str
+    board: str
+    # A universal input, which TPDO1 carries first, and its channel of the ADC.
+    input: int
+    channel: int
+
+
+CASES = {
+    "stm32f207": Case("ax031201", "stm32f207", input=3, channel=3),
+    "stm32f405": Case("ax030441", "stm32f405", input=1, channel=0),
+    "stm32g0b1": Case("ax031511", "stm32g0b1", input=1, channel=0),
+    "rp2040": Case("ax031201", "rp2040", input=3, channel=2),
+}
+
+
+def on(*boards):
+    return pytest.mark.parametrize("rig", boards, indirect=True)
+
+
+class Rig:
+    def __init__(self, case, chip, master, eds):
+        self.case, self.chip, self.master, self.eds = case, chip, master, eds
+        chip.start()
+        self.node = self.booted(127)
+
+    def expect(self, can_id, start=b""):
+        return self.master.expect(can_id, start, seconds=PATIENCE)
+
+    def booted(self, node_id):
+        self.expect(0x700 + node_id, b"\0")
+        node = self.master.remote(node_id, self.eds)
+        node.sdo.RESPONSE_TIMEOUT = PATIENCE
+        return node
+
+    def remap(self, pdo, can_id, index, sub):
+        # Step by step, because `save` would also write the read-only transmission type.
+        pdo.com_record[1].raw = 0xC000_0000 | can_id
+        pdo.map_array[0].raw = 0
+        pdo.map_array[1].raw = (
+            index << 16 | sub << 8 | len(self.node.sdo[index][sub].od)
+        )
+        pdo.map_array[0].raw = 1
+        pdo.com_record[1].raw = 0x4000_0000 | can_id
+
+    def start(self):
+        self.node.nmt.state = "OPERATIONAL"
+
+
+@pytest.fixture
+def rig(request):
+    case = CASES[request.param]
+    elf = build(case.product, case.board).executable
+    with emulate(elf, case.board) as chip, connect(chip.addresses[0]) as master:
+        master.lss.RESPONSE_TIMEOUT = PATIENCE
+        yield Rig(case, chip, master, elf.with_suffix(".eds"))
+
+
+def eventually(observe, expected):
+    deadline = time.monotonic() + PATIENCE
+    while (seen := observe()) != expected:
+        assert time.monotonic() < deadline, seen
+        time.sleep(0.05)
+
+
+@on(*CASES)
+def test_a_product_is_commissioned_and_keeps_its_settings_over_a_reset(rig):
+    sdo, n = rig.node.sdo, rig.case.input
+    for sub in (1, 2):
+        assert sdo[0x1018][sub].raw == sdo[0x1018][sub].od.default
+    assert sdo[0x1018][4].raw not in (0, sdo[0x1018][4].od.default)
+
+    sdo[0x6110][n].raw = CURRENT
+    updated = sdo[0x7122][n].raw
+    assert updated != sdo[0x7122][n].od.default
+
+    rig.remap(rig.node.rpdo[1], 0x333, 0x2500, 1)
+    rig.start()
+    rig.master.send_message(0x333, struct.pack("<h", 321))
+    rig.expect(0x1FF)
+    assert sdo[0x2500][1].raw == 321
+
+    # More saves than a bank holds, so that sectors are erased.
+    for _ in range(12):
+        rig.node.store()
+    lss = rig.master.lss
+    lss.send_switch_state_global(lss.CONFIGURATION_STATE)
+    lss.configure_node_id(33)
+    lss.store_configuration()
+
+    rig.chip.reset()
+    sdo = rig.booted(33).sdo
+    assert (sdo[0x6110][n].raw, sdo[0x7122][n].raw) == (CURRENT, updated)
+    assert (sdo[0x1400][1].raw, sdo[0x1800][1].raw) == (0x4000_0333, 0x4000_0180 + 33)
+    assert 0 < rig.chip.stack_use() < 60_000
+
+
+@on(*CASES)
+def test_a_voltage_at_a_pin_reaches_a_tpdo(rig):
+    rig.node.sdo[0x6110][rig.case.input].raw = VOLTAGE
+    # The default pin maps expect a divider that makes 3.3 V of 11 V.
+    rig.chip.set_millivolts(rig.case.channel, 750)
+    rig.start()
+    eventually(
+        lambda: struct.unpack_from("<h", rig.expect(0x1FF))[0],
+        pytest.approx(2500, abs=10),
+    )
+
+
+@on("stm32f207", "rp2040")
+def test_edges_at_a_pin_give_a_frequency_and_a_duty(rig):
+    sdo = rig.node.sdo
+    sdo[0x2101][3].raw = 0
+    sdo[0x6110][3].raw = FREQUENCY
+    sdo[0x2100][3].raw = 1
+    rig.chip.play_wave("GP28" if rig.case.board == "rp2040" else "PA3")
+    eventually(lambda: sdo[0x7100][3].raw, pytest.approx(2500, abs=25))
+    sdo[0x6110][3].raw = DUTY
+    eventually(lambda: sdo[0x7100][3].raw, pytest.approx(250, abs=15))
+
+
+@on("stm32f207", "rp2040")
+def test_rpdos_move_a_relay_and_a_pwm_which_a_reset_switches_off(rig):
+    # Output 2 is a relay, and output 6 a voltage of up to 10 V.
+    if rig.case.board == "rp2040":
+        relay = "GP2"
+
+        def duty():
+            return (rig.chip.word(0x4005_0020) >> 16) / (rig.chip.word(0x4005_0024) + 1)
+    else:
+        relay = "PE9"
+
+        def duty():
+            return rig.chip.word(0x4000_0834) / (rig.chip.word(0x4000_082C) + 1)
+
+    rig.remap(rig.node.rpdo[2], 0x333, 0x6200, 1)
+    rig.start()
+    assert not rig.chip.is_high(relay)
+    rig.master.send_message(0x333, b"\x02")
+    rig.master.send_message(0x27F, struct.pack("<4h", 0, 3000, 0, 0))
+    eventually(lambda: rig.chip.is_high(relay), True)
+    eventually(duty, pytest.approx(0.3, abs=0.002))
+    rig.chip.reset()
+    rig.booted(127)
+    assert not rig.chip.is_high(relay)
+
+
+@on("stm32f207")
+def test_the_second_port_has_the_same_application(rig):
+    with connect(rig.chip.addresses[1]) as second:
+        other = second.remote(127, rig.eds)
+        other.sdo.RESPONSE_TIMEOUT = PATIENCE
+        other.sdo[0x6110][3].raw = CURRENT
+        other.sdo[0x100D].raw = 7
+    assert (rig.node.sdo[0x6110][3].raw, rig.node.sdo[0x100D].raw) == (CURRENT, 0)
+
+
+@on("stm32f405", "stm32g0b1")
+def test_the_node_goes_on_at_a_new_bit_rate_and_then_enters_the_bootloader(rig):
+    timing = 0x4000_641C
+    before = rig.chip.word(timing)
+    lss = rig.master.lss
+    lss.send_switch_state_global(lss.CONFIGURATION_STATE)
+    lss.configure_bit_timing(2)
+    lss.activate_bit_timing(5)
+    eventually(lambda: rig.chip.word(timing) != before, True)
+    rig.chip.prepare_bootloader()
+    rig.node.sdo[0x55AA].raw = 1
+    eventually(rig.chip.in_bootloader, True)
