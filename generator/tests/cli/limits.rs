@@ -47,6 +47,28 @@ fn short_file_cannot_stand_for_millions_of_entries() {
 }
 
 #[test]
+fn long_text_cannot_be_repeated_for_many_entries() {
+    let (long, limit) = ("x".repeat(20_000), "limit of 250000 entries");
+    refuses(
+        (0x2000..0x2020)
+            .map(|index| format!("[{index:X}]\nParameterName={long}\nCompactSubObj=254\n"))
+            .collect::<String>(),
+        limit,
+    );
+    refuses(
+        format!("Index\tSub\tName\tType\tAccess\n2000h to 21FFh\t1 to 254\t{long}\tU8\trw"),
+        limit,
+    );
+    let objects = "<CANopenObject index='2000' uniqueIDRef='a'/>".repeat(10_000);
+    refuses(
+        format!(
+            "<?xml version='1.0'?><a><parameter uniqueID='a'><label>{long}</label></parameter>{objects}</a>"
+        ),
+        limit,
+    );
+}
+
+#[test]
 fn xml_entities_are_refused() {
     refuses(
         "<?xml version=\"1.0\"?><!DOCTYPE a [<!ENTITY b \"c\">]><ISO15745ProfileContainer>&b;</ISO15745ProfileContainer>",

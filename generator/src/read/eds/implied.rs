@@ -2,7 +2,7 @@
 
 use super::layout::{self, Family, Layout};
 use super::objects::{Reader, numbered};
-use crate::read::literal;
+use crate::read::{limits, literal};
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::{BTreeMap, HashMap};
 
@@ -96,7 +96,10 @@ impl<'a> Reader<'a, '_> {
                 .iter()
                 .filter(|(index, _)| !layout.families.contains_key(index));
             for (index, family) in extends {
-                room = room.checked_sub(self.extend(*index, family, objects).unwrap_or(1))?;
+                let weight =
+                    limits::weight(family.object.map_or(0, |section| self.ini.size(section)));
+                room =
+                    room.checked_sub(weight * self.extend(*index, family, objects).unwrap_or(1))?;
             }
         }
         Some(())

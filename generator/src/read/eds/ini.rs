@@ -98,6 +98,14 @@ impl<'a> Ini<'a> {
         &self.keys[section.keys.clone()]
     }
 
+    /// The bytes in the values of a section.
+    pub(super) fn size(&self, section: &Section<'a>) -> usize {
+        self.keys(section)
+            .iter()
+            .map(|key| key.value.len() + 1)
+            .sum()
+    }
+
     /// The last value of a key.
     pub(super) fn get(&self, section: &Section<'a>, name: &str) -> Option<Text<'a>> {
         let mut keys = self.keys(section).iter();

@@ -77,12 +77,18 @@ pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
 
 /// Counted before any is made, since one short section can stand for 256 entries.
 fn entry_count<'a>(ini: &Ini<'a>, layout: &Layout<'a>) -> usize {
-    let compact = |section| literal::plain::<u8>(ini.get(section, "CompactSubObj")?.text);
+    let compact = |section| {
+        Some(
+            usize::from(literal::plain::<u8>(
+                ini.get(section, "CompactSubObj")?.text,
+            )?) * limits::weight(ini.size(section)),
+        )
+    };
     let counts = layout
         .families
         .values()
         .map(|family| match family.subs.len() {
-            0 => 1 + usize::from(family.object.and_then(compact).unwrap_or(0)),
+            0 => 1 + family.object.and_then(compact).unwrap_or(0),
             subs => subs,
         });
     counts.sum()

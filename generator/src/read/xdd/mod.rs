@@ -7,12 +7,12 @@ use super::limits::{self, MAX_ENTRIES};
 use super::literal;
 use crate::report::{FileId, Finding, Report};
 use od_model::{Device, Info, Span};
-use roxmltree::{Document, Error, Node, ParsingOptions};
+use roxmltree::{Document, Error, Node};
 
 /// The deepest nesting of elements. A real file has about ten levels.
 const MAX_DEPTH: usize = 64;
-/// The most elements and texts: a parameter, its label and its default for each entry.
-const MAX_NODES: u32 = 12 * MAX_ENTRIES as u32;
+/// The most tags: an object, its parameter, its label and its default for each entry.
+const MAX_TAGS: usize = 8 * MAX_ENTRIES;
 
 /// Finds the parts of one file by their local names, whatever their namespace.
 #[derive(Clone, Copy)]
@@ -82,11 +82,11 @@ fn parse(source: &str, file: FileId) -> Result<Document<'_>, Box<Finding>> {
         let message = format!("elements are nested deeper than the limit of {MAX_DEPTH}");
         return Err(Finding::error("limit", file.span(at..at + 1), message).into());
     }
-    let options = ParsingOptions {
-        nodes_limit: MAX_NODES,
-        ..ParsingOptions::default()
-    };
-    Document::parse_with_options(source, options).map_err(|error| {
+    if let Some(at) = memchr::memchr_iter(b'<', source.as_bytes()).nth(MAX_TAGS) {
+        let message = format!("the file has more than the limit of {MAX_TAGS} tags");
+        return Err(Finding::error("limit", file.span(at..at + 1), message).into());
+    }
+    Document::parse(source).map_err(|error| {
         let line: usize = source.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
         let column = source[line..].char_indices().nth(error.pos().col as usize - 1);
         let at = line + column.map_or(0, |(at, _)| at);
@@ -96,7 +96,6 @@ fn parse(source: &str, file: FileId) -> Result<Document<'_>, Box<Finding>> {
                 let message = "a document type is refused, because its XML entities could expand without limit or read other files";
                 Finding::error("xml-entities", file.span(at..at + 9), message).help("an XDD needs none: remove the DOCTYPE")
             }
-            Error::NodesLimitReached => limits::too_many_entries(file.span(0..1)),
             error => Finding::error("bad-xml", file.span(at..at + 1), format!("this is no well-formed XML: {error}")),
         })
     })

@@ -3,6 +3,7 @@
 use super::{Xml, is};
 use crate::interchange::cia311::{ACCESS, TYPES};
 use crate::read::fields::{Builder, Fields, Text};
+use crate::read::limits::{self, MAX_ENTRIES};
 use crate::read::literal;
 use od_model::{Address, Entry, Kind, Object};
 use roxmltree::Node;
@@ -10,8 +11,6 @@ use std::collections::{BTreeMap, HashMap};
 
 /// The most children of a parameter that are searched.
 const REACH: usize = 64;
-/// The longest description that is kept, in characters, since any number of objects may share one.
-const LONGEST_TEXT: usize = 2000;
 
 struct Reader<'a, 'i, 'r> {
     xml: Xml,
@@ -19,12 +18,33 @@ struct Reader<'a, 'i, 'r> {
     builder: Builder<'r>,
 }
 
-pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Vec<Object> {
+/// The objects by ascending index; `None` if they have too many entries.
+pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Option<Vec<Object>> {
     let ids = root
         .descendants()
         .filter_map(|node| Some((node.attribute("uniqueID")?, node)))
         .collect();
     let mut reader = Reader { xml, ids, builder };
+    // Any number of entries may refer to one long parameter.
+    let size = |node: Node<'_, '_>| {
+        Some(
+            reader
+                .ids
+                .get(node.attribute("uniqueIDRef")?.trim())?
+                .range()
+                .len(),
+        )
+    };
+    let entries = root
+        .descendants()
+        .filter(|node| is(node, "CANopenSubObject") || is(node, "CANopenObject"));
+    if entries
+        .map(|node| limits::weight(size(node).unwrap_or(0)))
+        .sum::<usize>()
+        > MAX_ENTRIES
+    {
+        return None;
+    }
     let mut objects = BTreeMap::new();
     for node in root.descendants().filter(|node| is(node, "CANopenObject")) {
         if let Some(object) = reader.object(node)
@@ -39,7 +59,7 @@ pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Vec<Ob
                 .warn("duplicate-section", xml.span(node), message);
         }
     }
-    objects.into_values().collect()
+    Some(objects.into_values().collect())
 }
 
 impl<'a, 'i> Reader<'a, 'i, '_> {
@@ -220,5 +240,5 @@ fn text_of(node: Option<Node<'_, '_>>, name: &str) -> String {
     let text = part(node, name)
         .and_then(|part| part.text())
         .unwrap_or_default();
-    text.trim().chars().take(LONGEST_TEXT).collect()
+    text.trim().to_owned()
 }

@@ -49,13 +49,28 @@ pub(super) fn objects(
 ) -> Option<Vec<Object>> {
     let (letters, census) = (Letters::new(drafts, rows), Census::new(drafts));
     let (mut all, mut places, mut total) = (Vec::new(), Vec::new(), 0);
+    let overviews = drafts
+        .iter()
+        .filter(|draft| draft.entries.is_empty())
+        .flat_map(|draft| draft.object.iter());
+    let shared = overviews
+        .filter(|(column, _)| *column != Column::Description)
+        .map(|(_, cell)| cell.text.len())
+        .max()
+        .unwrap_or(0);
     for draft in drafts {
         let mut doubts = Doubts::new(report, draft.index.to_string());
         let index = census.index(draft, &mut doubts);
         let instances = letters.instances(index, draft, &mut doubts);
         let notes = doubts.take();
         let lines = Lines::new(draft, &mut doubts);
-        total += instances.len() * lines.lines.len().max(1);
+        let repeats = instances.len() * lines.lines.len().max(1);
+        total += repeats
+            * if repeats > 1 {
+                limits::weight(longest(draft) + shared)
+            } else {
+                1
+            };
         if total > MAX_ENTRIES + usize::from(u16::MAX) {
             report.push(limits::too_many_entries(draft.cell.span));
             return None;
@@ -91,6 +106,14 @@ pub(super) fn objects(
         object::build(index, &mut own, &manual, lists, &mut doubts)
     });
     Some(objects.collect())
+}
+
+/// The bytes in a draft's longest row.
+fn longest(draft: &Draft) -> usize {
+    let rows = draft.entries.iter().chain([&draft.object]);
+    rows.map(|facts| facts.iter().map(|(_, cell)| cell.text.len()).sum())
+        .max()
+        .unwrap_or(0)
 }
 
 fn mapped(drafts: &[Draft]) -> HashSet<u16> {

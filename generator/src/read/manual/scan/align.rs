@@ -65,11 +65,13 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
                 .or_else(dash)
                 .unwrap_or(-1),
         ),
-        Column::Name => Some(if text.contains(char::is_alphabetic) {
-            2
-        } else {
-            -1
-        }),
+        Column::Name => Some(
+            if text.contains(char::is_alphabetic) && !text.starts_with("0x") {
+                2
+            } else {
+                -1
+            },
+        ),
         Column::Description | Column::Object => Some(i32::from(text.contains(char::is_alphabetic))),
         Column::Other => Some(0),
     }
@@ -86,9 +88,9 @@ pub(super) fn facts(header: &Header, row: &Row) -> Facts {
     let strays = scores
         .iter()
         .any(|(_, score)| score.is_some_and(|score| score < 0));
-    let described = scores
-        .iter()
-        .any(|(column, _)| matches!(column, Column::Name | Column::Description));
+    let described = scores.iter().any(|(column, score)| {
+        matches!(column, Column::Name | Column::Description) && *score >= Some(0)
+    });
     // One bad cell in a whole row is a misprint, and no reason to move the others.
     let trusted = match row.shape {
         Shape::Delimited if row.cells.len() >= header.columns.len() => misfits < 2,
