@@ -52,14 +52,10 @@ pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
         .ok()?;
     let (xml, root) = (Xml { file }, document.root_element());
     let span = xml.span(root);
-    let entries = root.descendants().filter(|node| {
-        is(node, "CANopenSubObject") || is(node, "CANopenObject") && !node.has_children()
-    });
-    if entries.count() > MAX_ENTRIES {
+    let Some(objects) = objects::read(xml, root, Builder::new(report, true)) else {
         report.push(limits::too_many_entries(span));
         return None;
-    }
-    let objects = objects::read(xml, root, Builder::new(report, true));
+    };
     if objects.is_empty() {
         let finding = Finding::error(
             "no-objects",
