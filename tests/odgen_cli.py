@@ -29,10 +29,15 @@ def export(source: Path, target: Path, *options: object) -> Path:
 
 def document(source: Path, *options: object, node_id: int = NODE_ID) -> dict[str, Any]:
     """The JSON export."""
-    return json.loads(run("export", source, "--format", "json", "--node-id", node_id, *options).stdout)
+    return json.loads(
+        run("export", source, "--format", "json", "--node-id", node_id, *options).stdout
+    )
 
 
 def entries(source: Path, *options: object, node_id: int = NODE_ID) -> Entries:
     """What the contract promises of each entry, by index and sub-index."""
     listed = document(source, *options, node_id=node_id)["entries"]
-    return {(entry["index"], entry["sub"]): {key: entry[key] for key in KEYS} for entry in listed}
+    return {
+        (entry["index"], entry["sub"]): {key: entry[key] for key in KEYS}
+        for entry in listed
+    }

@@ -1,14 +1,12 @@
 """The DBC and the concise DCF, against a live simulator."""
 
 import contextlib
-import os
 import struct
-import subprocess
 
-import can
 import canopen
 import cantools
 import pytest
+from node import connect, simulate
 from odgen_cli import NODE_ID, ROOT, document, export
 
 METER = ROOT / "generator/tests/cli/meter.yaml"
@@ -17,56 +15,64 @@ PRODUCT = ROOT / "specs/ax031201.yaml"
 
 @contextlib.contextmanager
 def simulated(spec):
-    """A master's view of the node, and a reader of all frames."""
-    command = [os.environ["ODGEN"], "sim", spec, "--node-id", str(NODE_ID), "--slcan", "127.0.0.1:0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process, canopen.Network() as network:
-        try:
-            address = process.stdout.readline().split()[-1]
-            reader = can.BufferedReader()
-            network.listeners.append(reader)
-            network.connect(interface="slcan", channel=f"socket://{address}", sleep_after_open=0)
-            node = network.add_node(NODE_ID, canopen.ObjectDictionary())
-            node.sdo.RESPONSE_TIMEOUT = 5
-            yield node, reader
-            network.disconnect()
-        finally:
-            process.kill()
+    with (
+        simulate(spec, "--node-id", NODE_ID) as process,
+        connect(process.addresses[0]) as master,
+    ):
+        yield master.remote(NODE_ID), master
 
 
-def decoded(database, reader, name):
+def decoded(database, master, name):
     message = database.get_message_by_name(name)
-    for _ in range(1000):
-        frame = reader.get_message(timeout=5)
-        assert frame, f"no {name} came"
-        if frame.arbitration_id == message.frame_id:
-            return message.decode(frame.data)
-    pytest.fail(f"no {name} came")
+    return message.decode(master.expect(message.frame_id))
 
 
 def test_cantools_decodes_the_simulators_frames(tmp_path):
     spec = tmp_path / "meter.yaml"
-    spec.write_text(METER.read_text(encoding="utf-8").replace("access: ro,", "access: ro, default: -125,"), "utf-8")
-    database = cantools.database.load_file(export(spec, tmp_path / "meter.dbc", "--node-id", NODE_ID), strict=True)
-    assert database.get_message_by_name("TPDO1").get_signal_by_name("Temperature").unit == "°C"
-    with simulated(spec) as (node, reader):
+    spec.write_text(
+        METER.read_text(encoding="utf-8").replace(
+            "access: ro,", "access: ro, default: -125,"
+        ),
+        "utf-8",
+    )
+    database = cantools.database.load_file(
+        export(spec, tmp_path / "meter.dbc", "--node-id", NODE_ID), strict=True
+    )
+    assert (
+        database.get_message_by_name("TPDO1").get_signal_by_name("Temperature").unit
+        == "°C"
+    )
+    with simulated(spec) as (node, master):
         node.sdo.download(0x6110, 1, bytes([50]))
         node.nmt.send_command(1)
-        assert decoded(database, reader, "TPDO1") == {"Temperature": -12.5, "AI1_Sensor": "current"}
+        assert decoded(database, master, "TPDO1") == {
+            "Temperature": -12.5,
+            "AI1_Sensor": "current",
+        }
         node.sdo.download(0x1017, 0, struct.pack("<H", 20))
-        assert decoded(database, reader, "Heartbeat")["NMT_state"] == "Operational"
+        assert decoded(database, master, "Heartbeat")["NMT_state"] == "Operational"
         rpdo = database.get_message_by_name("RPDO1")
-        node.network.send_message(rpdo.frame_id, rpdo.encode({"Setpoint": -77}))
+        master.send_message(rpdo.frame_id, rpdo.encode({"Setpoint": -77}))
         assert node.sdo.upload(0x2001, 0) == struct.pack("<h", -77)
-        node.network.send_message(rpdo.frame_id, b"\0")
-        assert decoded(database, reader, "EMCY")["Error_code"] == "PDO too short"
+        master.send_message(rpdo.frame_id, b"\0")
+        assert decoded(database, master, "EMCY")["Error_code"] == "PDO too short"
 
 
-@pytest.mark.parametrize("spec", sorted(ROOT.glob("specs/*.yaml")), ids=lambda spec: spec.stem)
+@pytest.mark.parametrize(
+    "spec", sorted(ROOT.glob("specs/*.yaml")), ids=lambda spec: spec.stem
+)
 def test_dbc_of_every_spec_holds_its_enabled_pdos(spec, tmp_path):
-    database = cantools.database.load_file(export(spec, tmp_path / "node.dbc", "--node-id", NODE_ID), strict=True)
+    database = cantools.database.load_file(
+        export(spec, tmp_path / "node.dbc", "--node-id", NODE_ID), strict=True
+    )
     pdos = [pdo for pdo in document(spec)["pdos"] if pdo["enabled"] and pdo["mapped"]]
-    expected = {pdo["name"]: [mapped["bits"] for mapped in pdo["mapped"]] for pdo in pdos}
-    found = {message.name: [signal.length for signal in message.signals] for message in database.messages}
+    expected = {
+        pdo["name"]: [mapped["bits"] for mapped in pdo["mapped"]] for pdo in pdos
+    }
+    found = {
+        message.name: [signal.length for signal in message.signals]
+        for message in database.messages
+    }
     assert {name: bits for name, bits in found.items() if "PDO" in name} == expected
 
 
@@ -85,12 +91,20 @@ def test_concise_dcf_configures_a_product_where_ascending_order_fails(tmp_path):
     settings = tmp_path / "site.yaml"
     lines = [f'"0x{index:X}:{sub}": {value}' for (index, sub), value in wanted.items()]
     settings.write_text("\n".join([*lines, 'tpdo1.map: ["0x7100:4"]']))
-    concise = export(PRODUCT, tmp_path / "site.cdcf", "--settings", settings, "--node-id", NODE_ID).read_bytes()
+    concise = export(
+        PRODUCT, tmp_path / "site.cdcf", "--settings", settings, "--node-id", NODE_ID
+    ).read_bytes()
     with simulated(PRODUCT) as (node, _):
         for index, sub, data in writes(concise):
             node.sdo.download(index, sub, data)
         expected = wanted | {(0x1A00, 0): 1, (0x1A00, 1): 0x71000410}
-        assert {address: int.from_bytes(node.sdo.upload(*address), "little") for address in expected} == expected
-    with simulated(PRODUCT) as (node, _), pytest.raises(canopen.SdoAbortedError, match="06090031"):
+        assert {
+            address: int.from_bytes(node.sdo.upload(*address), "little")
+            for address in expected
+        } == expected
+    with (
+        simulated(PRODUCT) as (node, _),
+        pytest.raises(canopen.SdoAbortedError, match="06090031"),
+    ):
         for address, value in sorted(wanted.items()):
             node.sdo.download(*address, struct.pack("<h", value))

@@ -15,20 +15,44 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
 
-HEADINGS = ["Index", "Sub-index", "Name", "Data type", "Access", "PDO mapping", "Value range", "Default value"]
+HEADINGS = [
+    "Index",
+    "Sub-index",
+    "Name",
+    "Data type",
+    "Access",
+    "PDO mapping",
+    "Value range",
+    "Default value",
+]
 ROWS = [
     ["1000h", "0", "Device type", "UNSIGNED32", "ro", "No", "", "0x00020194"],
-    ["1014h", "0", "COB-ID of the emergency message", "UNSIGNED32", "rw", "No", "", "80h + Node-ID"],
+    [
+        "1014h",
+        "0",
+        "COB-ID of the emergency message",
+        "UNSIGNED32",
+        "rw",
+        "No",
+        "",
+        "80h + Node-ID",
+    ],
     ["2000h", "0", "Number of gains", "UNSIGNED8", "ro", "No", "", "3"],
     ["", "1", "Gain 1", "INTEGER16", "rw", "Yes", "-1000 to 1000", "-100"],
     ["", "2", "Gain 2", "", "", "", "", ""],
     ["", "3", "Gain 3", "", "", "", "", ""],
     ["2001h", "0", "Flow", "REAL32", "rw", "No", "0 to 10", "1.5"],
-    *[[f"{0x3000 + n:X}h", "0", f"Delay {n}", "UNSIGNED16", "rw", "No", "", f"{n} ms"] for n in range(60)],
+    *[
+        [f"{0x3000 + n:X}h", "0", f"Delay {n}", "UNSIGNED16", "rw", "No", "", f"{n} ms"]
+        for n in range(60)
+    ],
 ]
 # The first and last cell of each merge, as column and row.
 MERGES = [((0, 3), (0, 6)), *[((column, 4), (column, 6)) for column in range(3, 8)]]
-GRID = [("GRID", (0, 0), (-1, -1), 0.5, colors.black), ("BACKGROUND", (0, 0), (-1, 0), colors.lightgrey)]
+GRID = [
+    ("GRID", (0, 0), (-1, -1), 0.5, colors.black),
+    ("BACKGROUND", (0, 0), (-1, 0), colors.lightgrey),
+]
 STYLES = getSampleStyleSheet()
 
 
@@ -37,7 +61,11 @@ def expected(tmp_path):
     text = tmp_path / "table.txt"
     text.write_text("".join("\t".join(row) + "\n" for row in [HEADINGS, *ROWS]))
     found = entries(text)
-    assert (len(found), found[0x2000, 3]["default"], found[0x1014, 0]["default"]) == (67, -100, 0x85)
+    assert (len(found), found[0x2000, 3]["default"], found[0x1014, 0]["default"]) == (
+        67,
+        -100,
+        0x85,
+    )
     return found
 
 
@@ -46,8 +74,13 @@ def footer(canvas, document):
 
 
 def table_pdf(path, rows, style, widths=None):
-    story = [Paragraph("Object dictionary", STYLES["Title"]), Table(rows, widths, style=style, repeatRows=1)]
-    SimpleDocTemplate(str(path), pagesize=landscape(A4)).build(story, onFirstPage=footer, onLaterPages=footer)
+    story = [
+        Paragraph("Object dictionary", STYLES["Title"]),
+        Table(rows, widths, style=style, repeatRows=1),
+    ]
+    SimpleDocTemplate(str(path), pagesize=landscape(A4)).build(
+        story, onFirstPage=footer, onLaterPages=footer
+    )
     return path
 
 
@@ -55,24 +88,51 @@ def table_pdf(path, rows, style, widths=None):
     "style",
     [
         [],
-        [("ALIGN", (0, 0), (-1, -1), "CENTER"), ("FONTNAME", (0, 0), (-1, -1), "Times-Roman")],
+        [
+            ("ALIGN", (0, 0), (-1, -1), "CENTER"),
+            ("FONTNAME", (0, 0), (-1, -1), "Times-Roman"),
+        ],
         GRID,
-        [("BOX", (0, 0), (-1, -1), 1, colors.black), ("LINEBELOW", (0, 0), (-1, 0), 1, colors.black)],
-        [("LINEBEFORE", (0, 0), (-1, -1), 1, colors.black), ("BOX", (0, 0), (-1, -1), 1, colors.black)],
-        [*GRID, *[("SPAN", *merge) for merge in MERGES], ("VALIGN", (0, 0), (-1, -1), "MIDDLE")],
+        [
+            ("BOX", (0, 0), (-1, -1), 1, colors.black),
+            ("LINEBELOW", (0, 0), (-1, 0), 1, colors.black),
+        ],
+        [
+            ("LINEBEFORE", (0, 0), (-1, -1), 1, colors.black),
+            ("BOX", (0, 0), (-1, -1), 1, colors.black),
+        ],
+        [
+            *GRID,
+            *[("SPAN", *merge) for merge in MERGES],
+            ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ],
         [*GRID, ("FONTNAME", (0, 0), (-1, -1), "Embedded")],
     ],
     ids=["bare", "centred", "grid", "box", "columns", "merged", "embedded-font"],
 )
 def test_pdf_table_gives_the_entries_of_its_text(style, expected, tmp_path):
     pdfmetrics.registerFont(TTFont("Embedded", "Vera.ttf"))
-    assert entries(table_pdf(tmp_path / "table.pdf", [HEADINGS, *ROWS], style)) == expected
+    assert (
+        entries(table_pdf(tmp_path / "table.pdf", [HEADINGS, *ROWS], style)) == expected
+    )
 
 
-@pytest.mark.parametrize("style", [GRID, [("VALIGN", (0, 0), (-1, -1), "TOP")]], ids=["grid", "bare"])
+@pytest.mark.parametrize(
+    "style", [GRID, [("VALIGN", (0, 0), (-1, -1), "TOP")]], ids=["grid", "bare"]
+)
 def test_pdf_cells_may_wrap(style, expected, tmp_path):
-    rows = [[Paragraph(cell, STYLES["BodyText"]) for cell in row] for row in [HEADINGS, *ROWS]]
-    assert entries(table_pdf(tmp_path / "table.pdf", rows, style, [50, 70, 90, 90, 55, 60, 90, 72])) == expected
+    rows = [
+        [Paragraph(cell, STYLES["BodyText"]) for cell in row]
+        for row in [HEADINGS, *ROWS]
+    ]
+    assert (
+        entries(
+            table_pdf(
+                tmp_path / "table.pdf", rows, style, [50, 70, 90, 90, 55, 60, 90, 72]
+            )
+        )
+        == expected
+    )
 
 
 @pytest.mark.parametrize("font", ["Courier", "Helvetica"])
@@ -80,9 +140,14 @@ def test_pdf_of_padded_lines(font, expected, tmp_path):
     canvas = Canvas(str(tmp_path / "lines.pdf"), pagesize=(900, 1200))
     text = canvas.beginText(20, 1150)
     text.setFont(font, 9)
-    widths = [max(len(row[column]) for row in [HEADINGS, *ROWS]) + 2 for column in range(len(HEADINGS))]
+    widths = [
+        max(len(row[column]) for row in [HEADINGS, *ROWS]) + 2
+        for column in range(len(HEADINGS))
+    ]
     for row in [HEADINGS, *ROWS]:
-        text.textLine("".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)))
+        text.textLine(
+            "".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        )
     canvas.drawText(text)
     canvas.save()
     assert entries(tmp_path / "lines.pdf") == expected
@@ -101,7 +166,9 @@ def test_scanned_pdf_and_one_without_tables_say_so(tmp_path):
     canvas.drawImage(str(tmp_path / "page.png"), 0, 0)
     canvas.save()
     assert "scanned" in run("import", tmp_path / "scan.pdf", status=1).stderr
-    prose = table_pdf(tmp_path / "prose.pdf", [["Pin", "Signal"], ["1", "CAN high"]], GRID)
+    prose = table_pdf(
+        tmp_path / "prose.pdf", [["Pin", "Signal"], ["1", "CAN high"]], GRID
+    )
     assert "no tables" in run("import", prose, status=1).stderr
 
 
@@ -112,17 +179,27 @@ def test_workbook_with_titles_merges_numbers_and_several_sheets(expected, tmp_pa
     sheet.append(["Object dictionary"])
     sheet.merge_cells("A1:H1")
     for row in [HEADINGS, *ROWS]:
-        numbers = [float(cell) if cell.lstrip("-").replace(".", "").isdigit() else cell or None for cell in row]
+        numbers = [
+            float(cell) if cell.lstrip("-").replace(".", "").isdigit() else cell or None
+            for cell in row
+        ]
         sheet.append(numbers)
     for (column, first), (_, last) in MERGES:
-        sheet.merge_cells(start_row=first + 2, end_row=last + 2, start_column=column + 1, end_column=column + 1)
+        sheet.merge_cells(
+            start_row=first + 2,
+            end_row=last + 2,
+            start_column=column + 1,
+            end_column=column + 1,
+        )
     sheet["XFD1048576"] = "far away"
     workbook.save(tmp_path / "table.xlsx")
     assert entries(tmp_path / "table.xlsx") == expected
 
 
 def test_zip_bomb_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(
+        tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(129 << 20))
     assert "limit of 128 MiB" in run("check", tmp_path / "bomb.xlsx", status=1).stderr
 
@@ -133,11 +210,16 @@ def test_pdf_bomb_is_refused(tmp_path):
         b"<</Type/Catalog/Pages 2 0 R>>",
         b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
         b"<</Type/Page/Parent 2 0 R/Contents 4 0 R>>",
-        b"<</Filter/FlateDecode/Length %d>>stream\n%s\nendstream" % (len(stream), stream),
+        b"<</Filter/FlateDecode/Length %d>>stream\n%s\nendstream"
+        % (len(stream), stream),
     ]
     body, table = b"%PDF-1.4\n", b"xref\n0 5\n0000000000 65535 f \n"
     for number, content in enumerate(objects, 1):
         table += b"%010d 00000 n \n" % len(body)
         body += b"%d 0 obj\n%s\nendobj\n" % (number, content)
-    (tmp_path / "bomb.pdf").write_bytes(body + table + b"trailer<</Size 5/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF" % len(body))
+    (tmp_path / "bomb.pdf").write_bytes(
+        body
+        + table
+        + b"trailer<</Size 5/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF" % len(body)
+    )
     assert "limit" in run("check", tmp_path / "bomb.pdf", status=1).stderr

@@ -10,14 +10,24 @@ from independent import assert_canopen_reads
 from odgen_cli import ROOT, entries, export, run
 
 DEVICES = [
-    pytest.param(spec, ["--variant", variant] if variant else [], id=f"{spec.stem}-{variant}")
+    pytest.param(
+        spec, ["--variant", variant] if variant else [], id=f"{spec.stem}-{variant}"
+    )
     for spec in sorted(ROOT.glob("specs/*.yaml"))
-    for variant in [None, *yaml.safe_load(spec.read_text(encoding="utf-8")).get("variants", {})]
+    for variant in [
+        None,
+        *yaml.safe_load(spec.read_text(encoding="utf-8")).get("variants", {}),
+    ]
 ]
 
 
 def dcfchk(eds):
-    return subprocess.run([Path(sys.executable).with_name("dcfchk"), "-n", "5", eds], capture_output=True, text=True, check=False)
+    return subprocess.run(
+        [Path(sys.executable).with_name("dcfchk"), "-n", "5", eds],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
 
 
 @pytest.mark.parametrize(("spec", "options"), DEVICES)
@@ -39,7 +49,11 @@ def test_dcfchk_objects_to_nothing_but_real_defaults(spec, options, tmp_path):
     sections = eds.read_text().split("\n\n")
     for at, section in enumerate(sections):
         if "DataType=0x0008" in section:
-            sections[at] = "\n".join(line for line in section.splitlines() if not line.startswith("DefaultValue="))
+            sections[at] = "\n".join(
+                line
+                for line in section.splitlines()
+                if not line.startswith("DefaultValue=")
+            )
     eds.write_text("\n\n".join(sections))
     done = dcfchk(eds)
     assert (done.returncode, done.stderr) == (0, "")
@@ -55,7 +69,12 @@ def test_dcfchk_passes_a_dcf_and_can_fail(tmp_path):
 @pytest.mark.parametrize(("spec", "options"), DEVICES)
 def test_xdd_csv_and_an_imported_spec_keep_every_entry(spec, options, tmp_path):
     expected = entries(spec, *options)
-    run("import", export(spec, tmp_path / "device.eds", *options), "-o", tmp_path / "again.yaml")
+    run(
+        "import",
+        export(spec, tmp_path / "device.eds", *options),
+        "-o",
+        tmp_path / "again.yaml",
+    )
     assert entries(tmp_path / "again.yaml") == expected
     for name in ("device.xdd", "device.csv"):
         assert entries(export(spec, tmp_path / name, *options)) == expected

@@ -19,8 +19,19 @@ def chromium(page, *options):
     assert browser, "install Chromium, or name it in CHROMIUM"
     sandbox = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     profile = f"--user-data-dir={page.parent / 'profile'}"
-    command = [browser, "--headless", *QUIET.split(), "--disable-sync", *sandbox, profile, *options, page.as_uri()]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=120).stdout
+    command = [
+        browser,
+        "--headless",
+        *QUIET.split(),
+        "--disable-sync",
+        *sandbox,
+        profile,
+        *options,
+        page.as_uri(),
+    ]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", check=True, timeout=120
+    ).stdout
 
 
 def evaluate(page, body):
@@ -29,7 +40,9 @@ def evaluate(page, body):
     script = f"<script>onload = () => {{ document.body.textContent = JSON.stringify((() => {{ {body} }})()); }}</script>"
     probe.write_text(page.read_text(encoding="utf-8") + script, encoding="utf-8")
     dom = chromium(probe, "--window-size=1300,900", "--dump-dom")
-    return json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL).group(1)))
+    return json.loads(
+        html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL).group(1))
+    )
 
 
 @pytest.fixture
@@ -47,7 +60,13 @@ def test_search_narrows_the_page_as_one_types(meter):
         return ["setp", "ai2 sensor", "0x2002", "2101h:2", "no such thing", ""].map(type);
     """
     *narrowed, everything = evaluate(meter, body)
-    assert narrowed == [["2001-00"], ["6110-02"], ["2002-00", "2002-01", "2002-02", "2002-03"], ["2101-02"], []]
+    assert narrowed == [
+        ["2001-00"],
+        ["6110-02"],
+        ["2002-00", "2002-01", "2002-02", "2002-03"],
+        ["2101-02"],
+        [],
+    ]
     assert len(everything) > 80
 
 

@@ -2,6 +2,7 @@
 
 mod instances;
 mod lines;
+mod names;
 mod object;
 mod sources;
 mod standard;

@@ -1,0 +1,151 @@
+//! Chooses the names of objects and entries among the cells, headings and overviews.
+
+use super::object::Part;
+use super::{Sources, standard};
+use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::name;
+use crate::read::manual::draft::Layout;
+use crate::read::manual::row::Cell;
+use od_model::{Entry, Kind, Object};
+
+/// A description that is longer than this is no name.
+const LONGEST_NAME: usize = 80;
+
+/// The object's name from the best place that gives one.
+pub(super) fn of_object<'a>(index: u16, kind: Kind, parts: &'a [Part<'a>]) -> Option<String> {
+    let named = |part: &'a Part<'a>, source: usize| {
+        let draft = part.lines.draft;
+        let only = draft.entries.first().filter(|_| !kind.has_subs());
+        // With a description for each sub-index, the name beside the index is the entry's.
+        let is_entry = kind.has_subs()
+            && draft.entries.len() == 1
+            && !draft.entries[0].has(Column::Name)
+            && !draft.entries[0].has(Column::Description);
+        let cell = match source {
+            0 => draft
+                .object
+                .get(Column::Name)
+                .filter(|_| draft.layout != Layout::Overview && !is_entry)
+                .or(only.and_then(|only| only.get(Column::Name))),
+            1 => draft
+                .heading
+                .as_ref()
+                .filter(|heading| heading.certain && heading.index == draft.index)
+                .map(|heading| &heading.name),
+            2 => draft
+                .object
+                .get(Column::Name)
+                .filter(|_| !is_entry)
+                .or(draft.object.get(Column::Description)),
+            3 => only?.get(Column::Description),
+            _ => draft
+                .heading
+                .as_ref()
+                .filter(|heading| heading.index == draft.index)
+                .map(|heading| &heading.name),
+        };
+        Some(name::fill(
+            &cell.filter(|cell| !cell.text.is_empty())?.text,
+            &part.variables,
+        ))
+    };
+    // One name for a range of objects gives way to an overview's name for each.
+    let shared = |part: &Part<'_>, name: &String| {
+        !part.variables.is_empty() && !name.contains(char::is_numeric)
+    };
+    let all = (0..5).flat_map(|source| {
+        parts
+            .iter()
+            .filter_map(move |part| Some((part, named(part, source)?)))
+    });
+    // The heading of a list of a PDO's contents is rather a caption.
+    let listed = all.clone().find(|(part, _)| {
+        standard::is_mapping(index) && part.lines.draft.layout == Layout::Overview
+    });
+    let own = all
+        .clone()
+        .find(|(part, name)| !shared(part, name))
+        .or(all.clone().next());
+    listed.or(own).map(|(_, name)| name)
+}
+
+/// The name that all elements have but for their numbers.
+pub(super) fn shared(object: &Object) -> Option<String> {
+    let mut stems = object
+        .data()
+        .map(|entry| pattern!(r" ?#?[0-9]+").replace_all(&entry.name, ""));
+    let first = stems.next().filter(|first| !first.trim().is_empty())?;
+    stems
+        .all(|stem| stem == first)
+        .then(|| first.trim().to_owned())
+}
+
+/// An entry's name and description.
+pub(super) fn of_entry(sources: &Sources<'_>, object: &Object) -> (String, String) {
+    let own = |column| {
+        sources
+            .lines
+            .iter()
+            .find_map(|(_, line)| line.facts.get(column))
+    };
+    let (name, description) = (own(Column::Name), own(Column::Description));
+    let text = |cell: Option<&Cell>| {
+        cell.map(|cell| name::fill(&cell.text, &sources.variables))
+            .unwrap_or_default()
+    };
+    if !object.kind.has_subs() {
+        let description = text(description.or(sources.object(Column::Description)));
+        return (
+            object.name.clone(),
+            if description == object.name {
+                String::new()
+            } else {
+                description
+            },
+        );
+    }
+    // A list of a PDO's contents names what is mapped, and not the mapping entries.
+    if standard::is_mapping(object.index)
+        && sources.cell(Column::Access).is_none()
+        && sources.cell(Column::Type).is_none()
+    {
+        return match sources.address.sub {
+            0 => ("Number of mapped objects".to_owned(), String::new()),
+            sub => (format!("Mapped object {sub}"), String::new()),
+        };
+    }
+    let alone = sources
+        .lines
+        .first()
+        .map(|(lines, _)| lines.draft)
+        .filter(|draft| draft.entries.len() == 1);
+    let (name, description) = match name {
+        None if description.is_none() => {
+            (alone.and_then(|draft| draft.object.get(Column::Name)), None)
+        }
+        None if description.is_some_and(|cell| cell.text.len() <= LONGEST_NAME) => {
+            (description, None)
+        }
+        _ => (name, description),
+    };
+    let (sub, shared) = (
+        sources.address.sub,
+        sources.line().is_some_and(|line| line.ordinal.1),
+    );
+    let name = match name.map(|cell| (text(Some(cell)), cell)) {
+        None if sub == 0 => Entry::COUNT_NAME.to_owned(),
+        None => format!("{} {sub}", object.name),
+        Some((name, cell))
+            if shared
+                && name
+                    == name::fill(
+                        &cell.text,
+                        &sources.variables[..sources.variables.len() - 1],
+                    ) =>
+        {
+            format!("{name} {sub}")
+        }
+        Some((name, _)) => name,
+    };
+    (name, text(description))
+}
