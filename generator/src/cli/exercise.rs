@@ -26,6 +26,10 @@ pub fn exercise(bytes: &[u8]) {
     let Some((input, source)) = read.filter(|(_, source)| source.entries().next().is_some()) else {
         return;
     };
+    // The round trips take far longer than reading, so one input in eight gets them.
+    if !bytes.len().is_multiple_of(8) {
+        return;
+    }
     let addresses: Vec<_> = source.entries().map(|(address, _)| address).collect();
     drop((
         json::text(&source),

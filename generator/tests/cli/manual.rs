@@ -130,6 +130,7 @@ fn cell_that_cannot_be_taken_as_it_is_gets_a_finding_with_its_line() {
         ("U8", "0 to 300", "1", "unreadable-range"),
         ("U16", "0 to 2000h (the limit)", "1", "unreadable-range"),
         ("U8", "1 to 5", "9", "default-out-of-limits"),
+        ("U16", "1 to 500 ms", "2 s", "doubtful-value"),
         ("U1G", "", "1", "unreadable-cell"),
     ];
     for (data_type, range, default, code) in cases {
@@ -142,6 +143,15 @@ fn cell_that_cannot_be_taken_as_it_is_gets_a_finding_with_its_line() {
             "{range} {default}: {findings}"
         );
     }
+}
+
+#[test]
+fn unusual_headings_are_told_by_a_word_or_by_their_cells() {
+    let device =
+        manual("Register|Sub|Name|Coding|Rights|Min. Value|Power-on default\n0x2000|0|A|U8|rw|1|7");
+    assert_eq!(device.contract(), ["2000:0 A UNSIGNED8 rw false 7 1 null"]);
+    let device = manual("Index|Name|Type|Access\n0x2000|A|U8|rw, mappable");
+    assert_eq!(device.table(&["access", "pdo"]), ["2000:0 rw true"]);
 }
 
 #[test]

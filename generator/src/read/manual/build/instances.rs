@@ -1,5 +1,6 @@
 //! Expands an index range or pattern to the objects that it stands for.
 
+use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::index::{self, Index};
 use crate::read::manual::doubts::Doubts;
 use crate::read::manual::draft::{Draft, Layout};
@@ -48,8 +49,16 @@ fn variables(pattern: &str, is_pair: impl Fn(&str) -> bool) -> Vec<(usize, &str)
 }
 
 fn own_bounds(draft: &Draft, variable: &str) -> Option<Bounds> {
-    let (first, last) = index::bounds(&draft.cell.text, variable)
-        .or_else(|| index::bounds(&draft.prose, variable))?;
+    let remarks = draft
+        .entries
+        .iter()
+        .take(1)
+        .chain([&draft.object])
+        .filter_map(|facts| facts.get(Column::Description));
+    let mut texts = [&draft.cell.text, &draft.prose]
+        .into_iter()
+        .chain(remarks.map(|cell| &cell.text));
+    let (first, last) = texts.find_map(|text| index::bounds(text, variable))?;
     Some((first.to_owned(), last.to_owned()))
 }
 

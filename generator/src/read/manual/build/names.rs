@@ -69,8 +69,20 @@ pub(super) fn of_object<'a>(index: u16, kind: Kind, parts: &'a [Part<'a>]) -> Op
     listed.or(own).map(|(_, name)| name)
 }
 
-/// The name that all elements have but for their numbers.
-pub(super) fn shared(object: &Object) -> Option<String> {
+/// The name that the entries imply: the elements' without their numbers, or that of a sub-index 0 which has a title.
+pub(super) fn implied(object: &Object) -> Option<String> {
+    let counts =
+        pattern!(r"(?i)number|no\.|entries|highest|largest|count|sub.?ind|max|anzahl|^object ");
+    let title = || {
+        object
+            .entry(0)
+            .map(|count| count.name.clone())
+            .filter(|name| !counts.is_match(name))
+    };
+    shared(object).or_else(title)
+}
+
+fn shared(object: &Object) -> Option<String> {
     let mut stems = object
         .data()
         .map(|entry| pattern!(r" ?#?[0-9]+").replace_all(&entry.name, ""));

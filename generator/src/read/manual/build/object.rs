@@ -144,7 +144,8 @@ impl<'a> Builder<'a, '_> {
             entry.notes.extend(notes.iter().cloned());
             object.entries.push(entry);
         }
-        if let Some(shared) = names::shared(&object).filter(|_| name.is_none() && kind.has_subs()) {
+        if let Some(shared) = names::implied(&object).filter(|_| name.is_none() && kind.has_subs())
+        {
             object.name = shared;
         }
         if kind.has_subs() && self.fact(Column::Name).is_some() {

@@ -257,7 +257,17 @@ impl<'a> Sources<'a> {
                 );
                 true
             }
-            _ => found.is_some_and(|(mappable, _)| mappable),
+            Some((mappable, _)) => mappable,
+            // Some makers add it to the access, as in `RO P` or `rw, mappable`.
+            None => self
+                .cell(Column::Access)
+                .map(|(cell, _)| cell)
+                .or(self.object(Column::Access))
+                .is_some_and(|cell| {
+                    !self.is_count()
+                        && pattern!(r"(?i)^\S+[,;]? (?:P|[RT]x?-?PDO|PDO|mappable)$")
+                            .is_match(&cell.text)
+                }),
         }
     }
 }

@@ -269,6 +269,13 @@ impl<'a> Sources<'a> {
         }
         if entry.unit.is_empty() {
             unit.clone_into(&mut entry.unit);
+        } else if !unit.is_empty() && words::key(unit) != words::key(&entry.unit) {
+            let message = format!(
+                "the range {} is not converted to the entry's unit, {}",
+                quote(cell),
+                entry.unit
+            );
+            doubts.raise("doubtful-value", cell, &message);
         }
     }
 }

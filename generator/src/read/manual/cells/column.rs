@@ -82,6 +82,32 @@ impl Column {
         })
     }
 
+    /// The meaning of an unusual heading among known ones, by the one word in it that tells.
+    pub(crate) fn by_keyword(text: &str) -> Option<Self> {
+        let keywords = [
+            ("sub", Self::Sub),
+            ("subindex", Self::Sub),
+            ("index", Self::Index),
+            ("pdo", Self::Pdo),
+            ("access", Self::Access),
+            ("default", Self::Default),
+            ("range", Self::Range),
+            ("min", Self::Low),
+            ("max", Self::High),
+            ("name", Self::Name),
+            ("unit", Self::Unit),
+        ];
+        let own: Vec<_> = text
+            .split([' ', '_', '.', '-', '/'])
+            .take(5)
+            .map(words::key)
+            .collect();
+        let found = keywords
+            .iter()
+            .find(|(keyword, _)| own.iter().any(|word| word == keyword));
+        found.map(|(_, column)| *column).filter(|_| own.len() < 5)
+    }
+
     /// Whether any text can stand in it.
     pub(crate) fn is_prose(self) -> bool {
         matches!(self, Self::Name | Self::Description | Self::Other)

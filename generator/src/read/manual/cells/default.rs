@@ -281,8 +281,15 @@ fn by_name(text: &str, instance: Option<i128>, ordinal: i128) -> Option<&str> {
     )
 }
 
-/// `1 (first) 2 (second) 3 (third)`
+/// `10, 20, 30`, or `1 (first) 2 (second) 3 (third)`
 fn by_order(text: &str, ordinal: i128) -> Option<&str> {
+    if pattern!(r"^-?[0-9]+(?:[,;] -?[0-9]+){2,}$").is_match(text) {
+        return Some(
+            text.split([',', ';'])
+                .nth(usize::try_from(ordinal - 1).ok()?)?
+                .trim(),
+        );
+    }
     let listed = pattern!(r"^(?:-?[0-9]+ \([^()]*\),? ?){2,}$").is_match(text);
     let item = text
         .split_inclusive(')')

@@ -1,5 +1,6 @@
 //! Finds the row of headings that starts a table.
 
+use super::align;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::{index, words};
 use crate::read::manual::row::{Cell, Row, Shape};
@@ -241,10 +242,41 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
                 .or(own);
         }
     }
-    Some((
-        Header::new(cells, &found, Some(first.shape))?,
-        1 + below.count(),
-    ))
+    let lines = 1 + below.count();
+    if found.iter().flatten().count() >= 3 {
+        guess(&cells, &mut found, &rows[lines..]);
+    }
+    Some((Header::new(cells, &found, Some(first.shape))?, lines))
+}
+
+/// Gives unknown headings a meaning that no other has: by a word in them, or by the cells under them.
+fn guess(cells: &[Cell], found: &mut [Option<Column>], body: &[Row]) {
+    for (at, cell) in cells.iter().enumerate() {
+        let under = body
+            .iter()
+            .take(8)
+            .filter(|row| row.shape == Shape::Delimited)
+            .filter_map(|row| row.cells.get(at));
+        let under = under.filter(|cell| !cell.text.is_empty());
+        let holds = |column: &Column| {
+            under
+                .clone()
+                .filter(|cell| align::fit(*column, &cell.text) > Some(3))
+                .count()
+                * 2
+                > under.clone().count()
+        };
+        // Any four digits could be an index, so that guess needs the first column.
+        let by_content = [Column::Type, Column::Access, Column::Index]
+            .into_iter()
+            .take(if at == 0 { 3 } else { 2 });
+        if found[at].is_none() {
+            let mut guesses = Column::by_keyword(&cell.text)
+                .into_iter()
+                .chain(by_content.filter(holds));
+            found[at] = guesses.find(|column| !found.contains(&Some(*column)));
+        }
+    }
 }
 
 fn is_apart(a: &Cell, b: &Cell) -> bool {

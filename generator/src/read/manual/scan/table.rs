@@ -152,13 +152,14 @@ impl Scanner<'_> {
     /// A row without an index: a further sub-index, or the rest of a wrapped row.
     fn further_row(&mut self, table: &mut Table, row: &Row, facts: Facts, telling: usize) -> bool {
         let header = &table.header;
-        let keyless = !header.has(Column::Index) && !header.has(Column::Sub);
+        // The first row under headings without an index is about the object as a whole.
+        let is_first = !header.has(Column::Index)
+            && self.misses == 0
+            && !(header.has(Column::Sub) && table.open);
         let subs = facts
             .get(Column::Sub)
             .and_then(|cell| sub::read(&cell.text));
-        if subs.is_none()
-            && !(telling > 0 && (facts.has(Column::Sub) || keyless && self.misses == 0))
-        {
+        if subs.is_none() && !(telling > 0 && (facts.has(Column::Sub) || is_first)) {
             return table.open && telling < 2 && self.wrapped(header, row, &facts);
         }
         let last = self
