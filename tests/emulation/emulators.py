@@ -15,6 +15,10 @@ RENODE = Path(os.environ.get("ODGEN_RENODE", HERE.parents[1] / ".tools/renode"))
 # Seconds. Renode compiles our models when it starts.
 PATIENCE = 180
 RAM_START = 0x2000_0000
+# Between the variables and the stack.
+SPARE_RAM = RAM_START + 0x1_0000
+# Thumb instructions, twice each.
+ENDLESS, UNDEFINED = 0xE7FE_E7FE, 0xDE00_DE00
 END = "end_of_answer"
 
 
@@ -132,7 +136,7 @@ class Renode(Emulator):
 
     def number(self, line: str) -> int:
         return int(
-            re.findall(r"^0x[0-9A-F]+$", self.command(line), re.MULTILINE)[-1], 16
+            re.findall(r"^0x[0-9A-Fa-f]+$", self.command(line), re.MULTILINE)[-1], 16
         )
 
     def start(self) -> None:
@@ -163,9 +167,18 @@ class Renode(Emulator):
             and self.word(port + 0x14) >> line & 1 == 1
         )
 
+    def jump(self, hang: bool) -> None:
+        """Sends the processor into an endless loop, or to an undefined instruction."""
+        self.command("pause")
+        self.command(
+            f"sysbus WriteDoubleWord {SPARE_RAM:#x} {ENDLESS if hang else UNDEFINED:#x}"
+        )
+        self.command(f"cpu PC {SPARE_RAM:#x}")
+        self.start()
+
     def prepare_bootloader(self) -> None:
         """Puts a vector table and an endless loop where the ROM is."""
-        for offset, value in enumerate([RAM_START + 0x1000, 0x1FFF_0009, 0xE7FE_E7FE]):
+        for offset, value in enumerate([RAM_START + 0x1000, 0x1FFF_0009, ENDLESS]):
             self.command(
                 f"sysbus WriteDoubleWord {0x1FFF_0000 + 4 * offset:#x} {value:#x}"
             )
@@ -213,6 +226,10 @@ class Rp2040(Emulator):
 
     def is_high(self, pin: str) -> bool:
         return self.number(f"level {pin.removeprefix('GP')}") == 1
+
+    def jump(self, hang: bool) -> None:
+        """Sends the processor into an endless loop, or to its fault handler."""
+        self.number(f"run {SPARE_RAM} {ENDLESS}" if hang else "fault")
 
     def prepare_bootloader(self) -> None:
         """The ROM's stand-in has one."""

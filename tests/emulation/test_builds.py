@@ -1,6 +1,7 @@
 """`odgen firmware` and `odgen new`."""
 
 import struct
+from pathlib import Path
 
 import pytest
 from builds import BUILDS, ROOT, build, odgen, run
@@ -107,3 +108,19 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
         assert done.returncode == 0, done.stdout + done.stderr
         assert "warning" not in done.stderr
         assert command != [test] or "1 passed" in done.stdout
+
+
+def test_services_that_a_dictionary_lacks_cost_no_flash(tmp_path):
+    def symbols(spec):
+        done = odgen("firmware", spec, "--board", "stm32f405", "-o", tmp_path)
+        return Path(done.stdout.splitlines()[-1]).read_bytes()
+
+    bare = tmp_path / "bare.yaml"
+    bare.write_text(
+        "device: {name: Bare, lss: false}\n"
+        "cia301: {sync: false, guarding: false, storage: false, consumers: 0}\n"
+    )
+    with_all, without = symbols(ROOT / "specs/ax030441.yaml"), symbols(bare)
+    for module in (b"4node3pdo", b"4node4sync", b"7storage3log", b"10dictionary4eval"):
+        assert module in with_all
+        assert module not in without

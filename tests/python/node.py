@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Self
 
 import can
 import canopen
@@ -46,7 +47,7 @@ class Process:
         print(line, file=self.process.stdin, flush=True)
         return self.read_line()
 
-    def __enter__(self) -> "Process":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -96,3 +96,27 @@ impl NorFlash for FileFlash {
         self.write_through(start.min(length), end)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_file_holds_what_was_written_and_ends_where_the_rest_is_blank() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("flash");
+        let mut flash = FileFlash::open(&path).unwrap();
+        flash.write(2, &[1]).and(flash.write(4096, &[2])).unwrap();
+        let mut bytes = [0; 3];
+        FileFlash::open(&path)
+            .unwrap()
+            .read(4095, &mut bytes)
+            .unwrap();
+        assert_eq!(bytes, [ERASED, 2, ERASED]);
+
+        flash.erase(0, 4096).unwrap();
+        assert_eq!(std::fs::read(&path).unwrap()[2], ERASED);
+        flash.erase(4096, 8192).unwrap();
+        assert_eq!(std::fs::read(&path).unwrap(), [ERASED; 4096]);
+    }
+}

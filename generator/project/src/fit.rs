@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 
 /// The stack that the main loop and the interrupts get.
 const STACK: usize = 16 << 10;
-/// Start-up moves the dictionary's values across the stack, in up to this many copies.
-const COPIES: usize = 4;
+/// Start-up builds the application on the stack, and holds up to this many copies of it there.
+const COPIES: usize = 2;
 
 /// Refuses what cannot fit, and warns of what the board lacks.
 pub fn check(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Result<()> {
@@ -85,7 +85,7 @@ fn pins(device: &Device, direction: &str) -> BTreeSet<usize> {
 pub fn usage(image: &Image, product: &Product<'_>, chip: &Chip) -> Result<String> {
     let (stem, board, flash, ram) = (product.stem, chip.name, image.flash, image.ram);
     let left = chip.ram_size.saturating_sub(ram);
-    if (left as usize) < STACK {
+    if (left as usize) < STACK + COPIES * ram as usize {
         return Err(
             format!("{stem} does not fit the {board}: it leaves {left} bytes of stack").into(),
         );

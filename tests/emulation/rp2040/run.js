@@ -7,7 +7,7 @@ import { GPIOPinState } from 'rp2040js';
 import { Chip, FLASH_START } from './chip.js';
 import { Mcp2515 } from './mcp2515.js';
 
-const MILLISECOND = 1e6;
+const MILLISECOND = 1e6, HARD_FAULT = 3;
 const inbox = [];
 let chip, can, client, started;
 
@@ -57,13 +57,23 @@ const commands = {
   bootloader: () => Number(chip.inBootloader),
   // The bytes below the top of RAM that have been written to, given the end of the variables.
   stack: (bottom, top) => top - bottom - chip.mcu.sram.subarray(bottom - 0x20000000).findIndex(Boolean),
+  run(address, instructions) {
+    chip.mcu.writeUint32(address, instructions);
+    Object.assign(chip.mcu.core, { PC: address, waiting: false });
+  },
+  // rp2040js raises no faults of its own.
+  fault() {
+    chip.mcu.core.waiting = false;
+    chip.mcu.core.exceptionEntry(HARD_FAULT);
+  },
   // 250 Hz at a duty of 25 %.
   wave(pin) {
     const { clock, gpio } = chip.mcu;
     let step = 0;
     const alarm = clock.createAlarm(() => {
-      gpio[pin].setInputValue(step++ % 4 === 0);
-      alarm.schedule(MILLISECOND);
+      const high = step++ % 2 === 0;
+      gpio[pin].setInputValue(high);
+      alarm.schedule((high ? 1 : 3) * MILLISECOND);
     });
     alarm.schedule(MILLISECOND);
   },

@@ -105,3 +105,7 @@ impl<D: Dictionary> Talk for od_runtime::testing::Bench<D> {
         access::set(self.od_mut(), entry, value);
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/runtime.md")]
+struct Manual;

@@ -318,3 +318,48 @@ impl Pins for SimulatedPins {
         round(self.celsius * 10.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::string::ToString;
+
+    #[test]
+    fn lines_drive_inputs_and_read_outputs() {
+        let mut pins = SimulatedPins::default();
+        for line in ["input 3 2.5 V", "input 3 250 Hz", "supply 12 V"] {
+            assert_eq!(pins.command(line), Ok(Answer::Done));
+        }
+        pins.drive(
+            1,
+            Drive::Pwm {
+                duty: 5000,
+                hertz: 400,
+            },
+        );
+        (0..100).for_each(|_| pins.advance());
+        // The voltage has made one edge of its own.
+        let quantities = [Quantity::Voltage, Quantity::Level, Quantity::Pulses];
+        assert_eq!(
+            quantities.map(|quantity| pins.read(3, quantity)),
+            [2500, 1, 26]
+        );
+        let answers =
+            ["output 1 mA", "output 1 V"].map(|line| pins.command(line).unwrap().to_string());
+        assert_eq!(answers, ["1000", "6"]);
+    }
+
+    #[test]
+    fn malformed_lines_are_errors() {
+        for line in [
+            "",
+            "input 0 1 V",
+            "input 1 NaN V",
+            "input 1 1 volt",
+            "output 300 V",
+            "load 1",
+        ] {
+            assert!(SimulatedPins::default().command(line).is_err(), "{line}");
+        }
+    }
+}
