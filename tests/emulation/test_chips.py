@@ -11,14 +11,14 @@ from node import connect
 
 # Seconds of real time. An emulated chip can be a hundred times slower than a real one.
 PATIENCE = 120
-VOLTAGE, CURRENT, FREQUENCY, DUTY, COUNTER = 40, 50, 60, 10000, 10000
+CURRENT, FREQUENCY, DUTY, COUNTER = 50, 60, 10000, 10000
 
 
 @dataclass
 class Case:
     product: str
     board: str
-    # A universal input, which TPDO1 carries first, and its channel of the ADC.
+    # An input, and its channel of the ADC.
     input: int
     channel: int
     # A sensor type, and an object that the change to it updates.
@@ -127,7 +127,7 @@ def test_a_product_is_commissioned_and_keeps_its_settings_over_a_reset(rig):
 
 @on("stm32f207", "stm32f405", "stm32g0b1-analog", "rp2040")
 def test_a_voltage_at_a_pin_reaches_a_tpdo(rig):
-    rig.node.sdo[0x6110][rig.case.input].raw = VOLTAGE
+    rig.remap(rig.node.tpdo[1], 0x1FF, 0x7100, rig.case.input)
     # The default pin maps expect a divider that makes 3.3 V of 11 V.
     rig.chip.set_millivolts(rig.case.channel, 750)
     rig.start()

@@ -21,10 +21,12 @@ pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
 
 use embassy_stm32::flash::{Blocking, Flash};
+use embassy_stm32::rcc::{Hse, HseMode};
+use embassy_stm32::time::Hertz;
 use embassy_stm32::wdg::IndependentWatchdog;
 use io::Peripherals;
 use od_app::chip::{self, Settings};
-use od_app::wired::{CanWire, Io, Mode, WiredPins, Wiring};
+use od_app::wired::{CanWire, Clock, Io, Mode, WiredPins, Wiring};
 use od_app::{Board, Parts};
 use od_runtime::pins::Pins;
 use od_runtime::{BitRate, BusState, Config, Frame, Instant, Port};
@@ -64,6 +66,18 @@ pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
         domains: (),
         config,
     }
+}
+
+/// The frequency of the clock source in MHz, and its set-up if it is outside the chip.
+fn oscillator(clock: Clock) -> (u8, Option<Hse>) {
+    const INTERNAL_MHZ: u8 = 16;
+    let (mhz, mode) = match clock {
+        Clock::Internal => return (INTERNAL_MHZ, None),
+        Clock::Crystal(mhz) => (mhz, HseMode::Oscillator),
+        Clock::Signal(mhz) => (mhz, HseMode::Bypass),
+    };
+    let freq = Hertz::mhz(mhz.into());
+    (mhz, Some(Hse { freq, mode }))
 }
 
 impl Chip {

@@ -11,6 +11,7 @@ use board::Board;
 use scaffold::{Files, Scaffold};
 use std::error::Error;
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -68,7 +69,7 @@ pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Re
         None => format!("{}{}", product.stem, std::env::consts::EXE_SUFFIX),
         Some(chip) => {
             let image = image::Image::read(&fs::read(&built)?, chip)?;
-            println!("{}", fit::usage(&image, product, chip)?);
+            _ = writeln!(io::stdout(), "{}", fit::usage(&image, product, chip)?);
             outputs.push(match chip.uf2_family {
                 Some(family) => (format!("{}.uf2", product.stem), image.uf2(family)),
                 None => (format!("{}.bin", product.stem), image.binary()),
@@ -96,7 +97,11 @@ pub fn new(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Result<
         }
     }
     write(dir, &files)?;
-    println!("created {}; its README.md says how to go on", dir.display());
+    let dir = dir.display();
+    _ = writeln!(
+        io::stdout(),
+        "created {dir}; its README.md says how to go on"
+    );
     Ok(())
 }
 

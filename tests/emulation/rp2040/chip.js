@@ -5,7 +5,7 @@ export const FLASH_START = 0x10000000;
 const VECTORS = FLASH_START + 0x100;
 const NANOS_PER_CYCLE = 8;
 const RETURN = 0x4770, ROM_END = 0x4000, ROM_LOOKUP = 0x100, ROM_FUNCTIONS = 0x200;
-const XIP_CTRL = 0x14000, SSI = 0x18000, SSI_STATUS = 0x28, SSI_DATA = 0x60;
+const WATCHDOG = 0x40058, XIP_CTRL = 0x14000, SSI = 0x18000, SSI_STATUS = 0x28, SSI_DATA = 0x60;
 const TEMPERATURE_CHANNEL = 4, ROOM_TEMPERATURE = 876;
 
 export class Chip {
@@ -21,7 +21,12 @@ export class Chip {
     mcu.peripherals[XIP_CTRL] = { readUint32: () => 0, writeUint32Atomic() {} };
     // Never busy, and every byte of the flash's unique number is 5Ah.
     mcu.peripherals[SSI] = { readUint32: (at) => ({ [SSI_STATUS]: 0x0e, [SSI_DATA]: 0x5a })[at] ?? 0, writeUint32Atomic() {} };
-    Object.values(mcu.peripherals).find((p) => 'onWatchdogTrigger' in p).onWatchdogTrigger = () => (this.watchdogFired = true);
+    const watchdog = mcu.peripherals[WATCHDOG];
+    watchdog.onWatchdogTrigger = () => {
+      // Left running, its alarm would fire again at once, for ever.
+      watchdog.alarm.enable = false;
+      this.watchdogFired = true;
+    };
 
     const nothing = () => {};
     const copy = () => { for (let n = 0; n < r[2]; n++) mcu.writeUint8(r[0] + n, mcu.readUint8(r[1] + n)); };

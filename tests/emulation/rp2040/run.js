@@ -41,7 +41,7 @@ function powerOn(flash) {
 // Virtual time never runs ahead of real time.
 function run() {
   const { clock } = chip.mcu, until = (performance.now() - started) * MILLISECOND;
-  for (let steps = 0; steps < 50_000 && clock.nanos < until; steps++) {
+  for (let steps = 0; steps < 50_000 && clock.nanos < until && !chip.watchdogFired; steps++) {
     if (inbox.length && can.ready) can.receive(inbox.shift());
     chip.step(until - clock.nanos + 1);
   }

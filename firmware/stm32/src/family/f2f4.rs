@@ -5,28 +5,20 @@ use embassy_stm32::interrupt::Interrupt;
 use embassy_stm32::pac::adc::vals::SampleTime;
 use embassy_stm32::pac::adccommon::vals::Adcpre;
 use embassy_stm32::pac::{ADC1, ADC123_COMMON, EXTI, SYSCFG};
-use embassy_stm32::rcc::{
-    self, APBPrescaler, Hse, HseMode, Pll, PllMul, PllPDiv, PllSource, Sysclk,
-};
-use embassy_stm32::time::Hertz;
+use embassy_stm32::rcc::{self, APBPrescaler, Pll, PllMul, PllPDiv, PllSource, Sysclk};
+
 use embassy_stm32::{Config, interrupt, peripherals};
 use od_app::wired::Clock;
 
 pub const SECTOR: usize = 16 << 10;
 pub const TEMPERATURE_CHANNEL: u8 = 16;
-const INTERNAL_MHZ: u8 = 16;
 
 /// 120 MHz on the F207 and 168 MHz on the F405.
 pub fn config(clock: Clock) -> Config {
     let mut config = Config::default();
-    let (mhz, mode) = match clock {
-        Clock::Internal => (INTERNAL_MHZ, None),
-        Clock::Crystal(mhz) => (mhz, Some(HseMode::Oscillator)),
-        Clock::Signal(mhz) => (mhz, Some(HseMode::Bypass)),
-    };
-    let freq = Hertz::mhz(mhz.into());
-    config.rcc.hse = mode.map(|mode| Hse { freq, mode });
-    config.rcc.pll_src = if mode.is_some() {
+    let mhz;
+    (mhz, config.rcc.hse) = crate::oscillator(clock);
+    config.rcc.pll_src = if config.rcc.hse.is_some() {
         PllSource::HSE
     } else {
         PllSource::HSI

@@ -4,28 +4,22 @@ use crate::io::{on_edges, wait_until};
 use embassy_stm32::interrupt::Interrupt;
 use embassy_stm32::pac::adc::vals::{Ckmode, SampleTime, Smpsel};
 use embassy_stm32::pac::{ADC1, EXTI};
-use embassy_stm32::rcc::{self, Hse, HseMode, Pll, PllMul, PllRDiv, PllSource, Sysclk};
-use embassy_stm32::time::Hertz;
+use embassy_stm32::rcc::{self, Pll, PllMul, PllRDiv, PllSource, Sysclk};
+
 use embassy_stm32::{Config, interrupt, peripherals};
 use embassy_time::{Duration, block_for};
 use od_app::wired::Clock;
 
 pub const SECTOR: usize = 2 << 10;
 pub const TEMPERATURE_CHANNEL: u8 = 12;
-const INTERNAL_MHZ: u8 = 16;
 
 /// 64 MHz, from 4 MHz at the PLL's input.
 pub fn config(clock: Clock) -> Config {
     let mut config = Config::default();
-    let (mhz, mode) = match clock {
-        Clock::Internal => (INTERNAL_MHZ, None),
-        Clock::Crystal(mhz) => (mhz, Some(HseMode::Oscillator)),
-        Clock::Signal(mhz) => (mhz, Some(HseMode::Bypass)),
-    };
-    let freq = Hertz::mhz(mhz.into());
-    config.rcc.hse = mode.map(|mode| Hse { freq, mode });
+    let mhz;
+    (mhz, config.rcc.hse) = crate::oscillator(clock);
     config.rcc.pll = Some(Pll {
-        source: if mode.is_some() {
+        source: if config.rcc.hse.is_some() {
             PllSource::HSE
         } else {
             PllSource::HSI
