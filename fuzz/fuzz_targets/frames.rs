@@ -26,8 +26,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Some((id, false)) => *id,
             None => u16::from(*target) << 3,
         };
-        let frame = Frame::standard(id, &data[..usize::from(shape & 0xF).min(8)]).expect("a valid frame");
-        bench.send(if shape & 0x10 == 0 { frame } else { frame.to_remote() });
+        let frame =
+            Frame::standard(id, &data[..usize::from(shape & 0xF).min(8)]).expect("a valid frame");
+        bench.send(if shape & 0x10 == 0 {
+            frame
+        } else {
+            frame.to_remote()
+        });
         bench.wait(u32::from(shape >> 5));
         bench.take_frames();
     }
