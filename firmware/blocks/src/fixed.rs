@@ -73,7 +73,8 @@ pub(crate) fn from_real(value: f32) -> i32 {
         u64::from(bits & 0x7F_FFFF | 0x80_0000) * 10_000,
     );
     let size = match exponent {
-        _ if value.is_nan() => 0,
+        // Not a number.
+        _ if bits << 1 > f32::INFINITY.to_bits() << 1 => 0,
         ..100 => 0,
         100..150 => saturate(((scaled >> (149 - exponent)) as i64 + 1) >> 1),
         _ => i32::MAX,

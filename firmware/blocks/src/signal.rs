@@ -12,6 +12,8 @@ pub(crate) const FAULTY: i32 = 32;
 pub(crate) struct Signal {
     source: Source,
     shift: Shift,
+    /// The value, if it is a setting.
+    constant: Option<i32>,
 }
 
 impl Signal {
@@ -20,10 +22,13 @@ impl Signal {
         let source = context
             .source(kind, number)
             .or_else(|| context.source(kind, 0))?;
-        Some(Self {
+        let live = Self {
             source,
             shift: Shift::from_digits(source.digits.into()),
-        })
+            constant: None,
+        };
+        let constant = source.is_constant().then(|| live.value(context));
+        Some(Self { constant, ..live })
     }
 
     /// The source that a channel's two settings select.
@@ -61,7 +66,9 @@ impl Signal {
     /// The value, with [`fixed::DIGITS`] decimals.
     #[inline]
     pub(crate) fn value(&self, context: &Context<'_>) -> i32 {
-        if self.source.is_real() {
+        if let Some(constant) = self.constant {
+            constant
+        } else if self.source.is_real() {
             fixed::from_real(self.source.real(context))
         } else {
             self.shift.apply(self.source.raw(context))

@@ -2,7 +2,9 @@
 
 use crate::code::Code;
 use crate::{Error, checks};
-use od_model::{Access, Address, DataType, Device, Entry, Object, Role, Storage, Value};
+use od_model::{
+    Access, Address, Binding, DataType, Device, Entry, Expr, Object, Role, Storage, Value,
+};
 use od_runtime::tables::header::signal;
 use od_runtime::tables::{Class, Tables};
 use std::collections::HashSet;
@@ -20,6 +22,8 @@ pub struct Classifier<'a> {
     targets: HashSet<Address>,
     mapped: HashSet<Address>,
     transmitted: HashSet<Address>,
+    /// Whether any block or control source reads a communication object.
+    blocks_read_communication: bool,
 }
 
 impl<'a> Classifier<'a> {
@@ -38,6 +42,11 @@ impl<'a> Classifier<'a> {
             targets: rules().flat_map(|r| &r.set).map(|set| set.0).collect(),
             mapped: mapped(false),
             transmitted: mapped(true),
+            blocks_read_communication: block_inputs(device).any(|expr| {
+                expr.reads()
+                    .iter()
+                    .any(|address| Tables::COMMUNICATION.contains(&address.index))
+            }),
         }
     }
 
@@ -128,7 +137,8 @@ impl<'a> Classifier<'a> {
         let mappable = entry.pdo || self.mapped.contains(&address);
         let communication = Tables::COMMUNICATION.contains(&object.index);
         let mut signals = 0;
-        if saved || target || writable && !mappable {
+        let concerns_blocks = !communication || self.blocks_read_communication;
+        if concerns_blocks && (saved || target || writable && !mappable) {
             signals |= signal::SETTING;
         }
         if entry.pdo && entry.fits_tpdo() || self.transmitted.contains(&address) {
@@ -139,6 +149,33 @@ impl<'a> Classifier<'a> {
         }
         signals
     }
+}
+
+/// Every expression through which blocks see the dictionary.
+fn block_inputs(device: &Device) -> impl Iterator<Item = &Expr> {
+    fn bound(binding: &Binding) -> Vec<&Expr> {
+        match binding {
+            Binding::Num(exprs) | Binding::Real(exprs) => exprs.iter().collect(),
+            Binding::List(rows) => rows.iter().flatten().collect(),
+            Binding::Choice(numbers, _) => bound(numbers),
+            Binding::Fault(_) | Binding::Constant(_) => Vec::new(),
+        }
+    }
+    let blocks = device.groups.iter().flat_map(|group| &group.block);
+    let bindings = blocks.flat_map(|block| &block.bindings);
+    let sources = device.sources.iter().flat_map(|source| {
+        let parts = [
+            &source.when,
+            &source.min,
+            &source.max,
+            &source.digits,
+            &source.fault,
+        ];
+        parts.into_iter().flatten().chain([&source.value])
+    });
+    bindings
+        .flat_map(|(_, binding)| bound(binding))
+        .chain(sources)
 }
 
 /// The bytes of a value in the image.

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 const MAX_DEPTH: usize = 64;
-const MAX_NODES: usize = 4_000_000;
+const MAX_NODES: usize = 2_000_000;
 /// How many values aliases may add to those that are written out.
 const MAX_ALIASED: usize = 200_000;
 

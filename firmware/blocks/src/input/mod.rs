@@ -107,6 +107,8 @@ pub struct State {
     scaling: Line,
     thresholds: [i32; 2],
     on: bool,
+    /// Too low and too high, as last reported.
+    faults: [bool; 2],
 }
 
 impl Input {
@@ -204,7 +206,10 @@ impl Block for Input {
                 let [off, on] = state.thresholds;
                 state.on =
                     state.mode == InputMode::AnalogOnOff && (fv >= on || (state.on && fv > off));
-                self.report(channel, state.span.update(fv), context);
+                let faults = state.span.update(fv);
+                if core::mem::replace(&mut state.faults, faults) != faults {
+                    self.report(channel, faults, context);
+                }
                 fv
             }
         };

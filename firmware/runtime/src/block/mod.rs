@@ -13,6 +13,7 @@ pub use source::Source;
 use crate::NmtState;
 use crate::dictionary::Editor;
 use crate::pins::Pins;
+use source::Found;
 
 /// Behaviour that runs every millisecond, once for each channel.
 pub trait Block {
@@ -58,9 +59,25 @@ pub struct Context<'a> {
     pub(crate) communication_lost: bool,
     /// Tells whether a late RPDO maps an entry; `None` while no RPDO is late.
     pub(crate) is_late: Option<&'a dyn Fn(u16) -> bool>,
+    /// Present while the blocks are configured.
+    pub(crate) found: Option<&'a Found>,
 }
 
 impl Context<'_> {
+    // Not inlined, so that the sources take stack only while they are needed.
+    #[inline(never)]
+    pub(crate) fn configure(&mut self, blocks: &mut impl Blocks) {
+        blocks.configure(&mut Context {
+            od: Editor {
+                image: self.od.image,
+                ..self.od
+            },
+            pins: self.pins,
+            found: Some(&Found::default()),
+            ..*self
+        });
+    }
+
     /// Whether either port is Operational.
     #[inline]
     pub fn operational(&self) -> bool {
@@ -87,6 +104,9 @@ impl Context<'_> {
 
     /// The control source that a kind and a number select. It is a search: call it in `configure`.
     pub fn source(&self, kind: i32, number: i32) -> Option<Source> {
-        Source::find(self.od.view(), kind, number)
+        match self.found {
+            Some(found) => found.find(self.od.view(), kind, number),
+            None => Source::find(self.od.view(), kind, number),
+        }
     }
 }

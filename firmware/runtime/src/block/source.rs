@@ -1,12 +1,13 @@
 //! Control sources: values that settings route to a block.
 
 use super::{Context, Num};
-use crate::Address;
 use crate::dictionary::eval::Scope;
 use crate::dictionary::{Number, View};
 use crate::tables::Class;
 use crate::tables::code::{Cursor, SourcePart, op};
 use crate::tables::handle::{Bits, Cell, Cells, Operand};
+use crate::tables::header::signal;
+use crate::{Address, bytes};
 
 /// A value that a block follows, with its scaling as it was when [`Context::source`] found it.
 #[derive(Clone, Copy, Debug)]
@@ -46,10 +47,20 @@ impl Source {
         self.real
     }
 
+    /// Whether the value stays as it is until [`Block::configure`](super::Block::configure) runs again.
+    pub fn is_constant(&self) -> bool {
+        matches!(self.value, Operand::Literal(_) | Operand::RealLiteral(_))
+    }
+
     /// The present value as a whole number, saturated.
     #[inline]
     pub fn raw(&self, context: &Context<'_>) -> i32 {
-        self.value.int(&context.od, 0)
+        match self.value {
+            Operand::Cells(cells) if cells.cell == Cell::I16 => {
+                i16::from_le_bytes(bytes::array(context.od.image, cells.offset.into())).into()
+            }
+            _ => self.value.int(&context.od, 0),
+        }
     }
 
     /// The present value as a real number. `digits` is not applied.
@@ -61,32 +72,66 @@ impl Source {
     /// The value of its `fault` entry, unless that is 0.
     #[inline]
     pub fn fault_level(&self, context: &Context<'_>) -> Option<i32> {
-        Some(self.fault.int(&context.od, 0)).filter(|level| *level != 0)
+        Some(self.fault(context)).filter(|level| *level != 0)
     }
 
     /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline.
     #[inline]
     pub fn is_faulty(&self, context: &Context<'_>) -> bool {
-        self.fault.int(&context.od, 0) != 0 || Num::new(self.value).is_late(context, 0)
+        self.fault(context) != 0 || context.rpdo_late() && Num::new(self.value).is_late(context, 0)
+    }
+
+    #[inline]
+    fn fault(&self, context: &Context<'_>) -> i32 {
+        match self.fault {
+            Operand::Literal(level) => level,
+            Operand::Cells(cells) if cells.cell == Cell::U8 => {
+                u8::from_le_bytes(bytes::array(context.od.image, cells.offset.into())).into()
+            }
+            _ => self.fault.int(&context.od, 0),
+        }
     }
 }
 
-/// The quickest way to the value of an expression. All but entries and their bits are evaluated now.
+/// The sources that were found since a setting last changed. Blocks often share theirs.
+#[derive(Default)]
+pub(crate) struct Found([core::cell::Cell<Option<(u16, Source)>>; 16]);
+
+impl Found {
+    pub(super) fn find(&self, view: View<'_>, kind: i32, number: i32) -> Option<Source> {
+        let (kind, number) = (u8::try_from(kind).ok()?, u8::try_from(number).ok()?);
+        let key = u16::from_le_bytes([kind, number]);
+        let slot = &self.0[usize::from(kind.wrapping_mul(5).wrapping_add(number)) % self.0.len()];
+        if slot.get().is_none_or(|(held, _)| held != key) {
+            slot.set(Some((key, Source::find(view, kind.into(), number.into())?)));
+        }
+        slot.get().map(|(_, source)| source)
+    }
+}
+
+fn literal(number: Number) -> Operand {
+    match number {
+        Number::Real(value) => Operand::RealLiteral(value.to_bits()),
+        whole => Operand::Literal(whole.saturated()),
+    }
+}
+
+/// The quickest way to the value of an expression. All but live entries and their bits are evaluated now.
 fn operand(view: View<'_>, scope: &Scope<'_>, mut code: Cursor) -> Option<Operand> {
     if code.is_empty() {
         return None;
     }
+    let whole = code;
     let bit = match code.peek() {
         ..=op::LAST_ENTRY => None,
         op::BIT => Some((code.word() >> 8) as u8),
-        _ => {
-            return Some(match scope.value(code)? {
-                Number::Real(value) => Operand::RealLiteral(value.to_bits()),
-                whole => Operand::Literal(whole.saturated()),
-            });
-        }
+        _ => return scope.value(whole).map(literal),
     };
     let place = view.find(scope.address(&mut code))?;
+    let live = u16::from(signal::PROCESS) | Class::FITS_RPDO;
+    if place.is(signal::SETTING.into()) && !place.is(live) && place.size() <= 4 {
+        return scope.value(whole).map(literal);
+    }
     let offset = u16::try_from(place.offset).ok();
     let offset = offset.filter(|_| !place.is(Class::CONSTANT));
     Some(match (bit, offset, Cell::of(place.class.data_type)) {

@@ -165,8 +165,7 @@ fn apply(operator: u8, left: Option<Number>, right: Option<Number>) -> Option<Nu
         let ignores_nothing = matches!(operator, op::MIN | op::MAX);
         return left.or(right).filter(|_| ignores_nothing);
     };
-    let order = left.compare(right);
-    let is = |test: fn(Ordering) -> bool| i64::from(order.is_some_and(test));
+    let is = |test: fn(Ordering) -> bool| i64::from(left.compare(right).is_some_and(test));
     Some(Number::Int(match operator {
         op::ADD => left.int().saturating_add(right.int()),
         op::SUB => left.int().saturating_sub(right.int()),

@@ -205,9 +205,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             pins,
             communication_lost: ports.iter().any(|port| port.emcy.lost_links != 0),
             is_late: any_late.then_some(&is_late),
+            found: None,
         };
         if context.od.take_signals(signal::SETTING) != 0 {
-            blocks.configure(&mut context);
+            context.configure(blocks);
         }
         blocks.tick(&mut context);
     }

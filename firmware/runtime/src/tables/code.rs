@@ -144,7 +144,9 @@ impl Cursor {
 
     #[inline]
     pub fn byte(&mut self) -> u8 {
-        self.take(1).first().copied().unwrap_or(0)
+        let (byte, rest) = self.0.split_first().unwrap_or((&0, &[]));
+        self.0 = rest;
+        *byte
     }
 
     #[inline]
@@ -153,10 +155,19 @@ impl Cursor {
     }
 
     pub fn word(&mut self) -> u16 {
-        self.number(2) as u16
+        u16::from_le_bytes([self.byte(), self.byte()])
     }
 
     pub fn varint(&mut self) -> i64 {
+        if let [byte @ ..0x80, rest @ ..] = self.0 {
+            self.0 = rest;
+            return ((byte >> 1) as i8 ^ -((byte & 1) as i8)).into();
+        }
+        self.long_varint()
+    }
+
+    #[inline(never)]
+    fn long_varint(&mut self) -> i64 {
         let mut zigzag = 0;
         for shift in (0..64).step_by(7) {
             let byte = self.byte();

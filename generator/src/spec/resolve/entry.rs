@@ -4,6 +4,7 @@ use super::access::Limited;
 use super::layout::Draft;
 use super::value::Val;
 use super::{Res, Resolver, Scope};
+use crate::read::limits::weight;
 use crate::spec::grammar::{ACCESS, PDO_USE, ROLES, STORES};
 use crate::spec::yaml::Node;
 use od_model::{Access, Address, DataType, Entry, Role, Store, Value};
@@ -109,6 +110,8 @@ impl Resolver<'_> {
             self.take(self.apply_traits(draft, &mut entry));
             self.take(self.apply_values(draft, &mut entry));
             limited.extend(self.apply_access_rules(*address, draft, &mut entry));
+            let room = self.make_room(weight(text_bytes(&entry)) - 1, entry.span);
+            self.take(room);
             self.store_entry(*address, entry);
         }
         self.drafts = drafts;
@@ -338,4 +341,18 @@ fn hex_pairs(text: &str) -> Option<Vec<u8>> {
         .chunks(2)
         .map(|pair| Some((pair[0] * 16 + pair.get(1)?) as u8))
         .collect()
+}
+
+/// The memory of an entry that grows with what the spec says about it.
+fn text_bytes(entry: &Entry) -> usize {
+    let bytes = |value: &Option<Value>| match value {
+        Some(Value::Text(text)) => text.len(),
+        Some(Value::Bytes(bytes)) => bytes.len(),
+        _ => 0,
+    };
+    let texts = [&entry.name, &entry.unit, &entry.description].map(String::len);
+    texts.iter().sum::<usize>()
+        + bytes(&entry.default)
+        + bytes(&entry.configured)
+        + size_of_val(&entry.allowed[..])
 }

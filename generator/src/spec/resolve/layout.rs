@@ -2,11 +2,11 @@
 
 use super::names::{Entries, Name};
 use super::{Res, Resolver, Scope};
-use crate::read::limits::{MAX_ENTRIES, too_many_entries};
+use crate::read::limits::{MAX_ENTRIES, too_many_entries, weight};
 use crate::report::Finding;
 use crate::spec::grammar::KINDS;
 use crate::spec::yaml::{Content, Node};
-use od_model::{Access, Address, DataType, Entry, Kind, Object, Value};
+use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -111,7 +111,7 @@ impl Resolver<'_> {
         let indices = self.indices(&plan, own)?;
         self.make_room(
             indices.len() * (1 + plan.length.unwrap_or(plan.subs.len())),
-            key,
+            key.span,
         )?;
         let place = node.get("index").or(node.get("offset")).unwrap_or(key);
         for (index, n, repeat) in indices {
@@ -135,11 +135,11 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    pub(super) fn make_room(&mut self, entries: usize, at: &Node) -> Res<()> {
+    pub(super) fn make_room(&mut self, entries: usize, span: Span) -> Res<()> {
         self.entry_count += entries;
         if self.entry_count > MAX_ENTRIES {
             self.steps.set(usize::MAX);
-            return Err(too_many_entries(at.span).into());
+            return Err(too_many_entries(span).into());
         }
         Ok(())
     }
@@ -311,6 +311,10 @@ impl Resolver<'_> {
             .get("description")
             .map_or("", Node::key)
             .to_owned();
+        self.make_room(
+            weight(object.name.len() + object.description.len()) - 1,
+            plan.key.span,
+        )?;
         let subs: Vec<usize> = match plan.length {
             _ if !kind.has_subs() => vec![0],
             Some(length) => (1..=length).collect(),
@@ -342,6 +346,7 @@ impl Resolver<'_> {
                 true => self.element_label(&label, plan.node, &draft, field, sub, plan.across)?,
                 false => object.name.clone(),
             };
+            self.make_room(weight(name.len()) - 1, plan.key.span)?;
             let span = draft
                 .layers
                 .get(2)

@@ -115,7 +115,7 @@ impl Resolver<'_> {
         self.patch_record(pdo, &mut communication)?;
         self.make_room(
             communication.entries.len() + mapping.entries.len(),
-            &pdo.keys,
+            pdo.keys.span,
         )?;
         self.objects
             .extend([communication, mapping].map(|object| (object.index, object)));
