@@ -10,8 +10,8 @@ use heapless::Deque;
 use od_runtime::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
 use od_runtime::{Frame, Port};
 
-/// A whole block of an SDO download fits.
-const INBOX: usize = 128;
+/// A whole block of an SDO download fits, and so does a full bus while the blocks take new settings.
+const INBOX: usize = 256;
 /// The edges of one pin that are timed between two measurements, which bounds the interrupt load.
 const EDGE_BUDGET: u8 = 50;
 const LINES: usize = 32;

@@ -136,6 +136,11 @@ impl Line {
         self.at((i64::from(x) - i64::from(self.x[0])).saturating_mul(self.slope))
     }
 
+    /// Whether `x` is beyond the first point, and not beyond the second.
+    pub(crate) fn covers(&self, x: i32) -> bool {
+        self.x[0] < x && x <= self.x[1]
+    }
+
     #[inline]
     fn at(&self, rise: i64) -> i32 {
         saturate(i64::from(self.y[0]) + (((rise >> (Self::SHIFT - 1)) + 1) >> 1))

@@ -1,6 +1,6 @@
 //! Lookup tables, by data and by time.
 
-use crate::fixed::{Shift, mul_div};
+use crate::fixed::{Line, Shift};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
 
@@ -62,15 +62,8 @@ pub struct State {
     /// The last point in use.
     last: usize,
     /// The stretch that the input was last in, which it mostly still is.
-    segment: Option<Segment>,
+    segment: Option<Line>,
     elapsed: i32,
-}
-
-/// The inputs above `x[0]` up to `x[1]`, and the outputs at those ends.
-#[derive(Clone, Copy, Debug)]
-struct Segment {
-    x: [i32; 2],
-    y: [i32; 2],
 }
 
 impl Table {
@@ -82,7 +75,7 @@ impl Table {
         }
     }
 
-    fn segment(&self, channel: usize, input: i32, state: &State, context: &Context<'_>) -> Segment {
+    fn segment(&self, channel: usize, input: i32, state: &State, context: &Context<'_>) -> Line {
         let y = |point| self.y.get(context, channel, point);
         let mut before = i32::MIN;
         for point in 0..=state.last {
@@ -90,34 +83,19 @@ impl Table {
             if input <= x {
                 let ramps = point > 0
                     && self.responses.get(context, channel, point) == Some(PointResponse::Ramp);
-                return Segment {
-                    x: [before, x],
-                    y: [y(point - usize::from(ramps)), y(point)],
-                };
+                return Line::new([before, x], [y(point - usize::from(ramps)), y(point)]);
             }
             before = before.max(x);
         }
-        Segment {
-            x: [before, i32::MAX],
-            y: [y(state.last); 2],
-        }
+        Line::new([before, i32::MAX], [y(state.last); 2])
     }
 
     fn look_up(&self, channel: usize, input: i32, state: &mut State, context: &Context<'_>) -> i32 {
-        let known = state
-            .segment
-            .filter(|segment| segment.x[0] < input && input <= segment.x[1]);
-        let Segment { x, y } = *state
-            .segment
-            .insert(known.unwrap_or_else(|| self.segment(channel, input, state, context)));
-        if y[0] == y[1] {
-            return y[0];
+        state.segment.take_if(|line| !line.covers(input));
+        if state.segment.is_none() {
+            state.segment = Some(self.segment(channel, input, state, context));
         }
-        y[0].saturating_add(mul_div(
-            input.saturating_sub(x[0]),
-            y[1].saturating_sub(y[0]),
-            x[1].saturating_sub(x[0]),
-        ))
+        state.segment.as_ref().map_or(0, |line| line.held(input))
     }
 }
 

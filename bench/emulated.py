@@ -1,0 +1,142 @@
+"""Counts the instructions of whole firmware in Renode: interrupts, drivers, the node and the blocks."""
+
+import struct
+from pathlib import Path
+
+from builds import build
+from busy import Product, Write
+from emulators import Renode
+
+HERE = Path(__file__).resolve().parent
+NODE = 127
+START = "000#0100"
+# The emulator runs one instruction in a step. A chip waits for flash and for branches.
+CYCLES_PER_INSTRUCTION = 1.5
+# The bits of a frame with 8 bytes and with none, without stuff bits and with the shortest gap.
+LONG, SHORT = 111, 47
+
+
+def sdo(base: int, command: int, index: int, sub: int, value: int = 0) -> str:
+    return (
+        f"{base + NODE:03X}#"
+        + struct.pack("<BHBI", command, index, sub, value).hex().upper()
+    )
+
+
+def download(write: Write) -> str:
+    index, sub, size, value = write
+    return sdo(0x600, 0x33 - 4 * size, index, sub, value)
+
+
+def rpdo(value: int) -> str:
+    return f"{0x200 + NODE:03X}#" + struct.pack("<4H", *range(value, value + 4)).hex()
+
+
+class Chip(Renode):
+    """A product's firmware on a bus that runs in virtual time, so that every count is repeatable."""
+
+    def __init__(self, product: Product) -> None:
+        super().__init__(build(product.name, product.board).executable, product.board)
+        self.product, self.file = product, Path(self.scratch.name) / "frames"
+        self.command(f"include @{HERE}/Player.cs")
+        self.command(
+            'machine LoadPlatformDescriptionFromString "player: Odgen.Player @ sysbus 0xA0002000 { can: can1 }"'
+        )
+        self.command(
+            f"cpu PerformanceInMips {round(product.megahertz / CYCLES_PER_INSTRUCTION)}"
+        )
+        self.run(200)
+        self.feed(0)
+
+    def run(self, millis: float) -> int:
+        """The instructions in so much time."""
+        before = self.number("cpu ExecutedInstructions")
+        self.command(f'emulation RunFor "{millis / 1000:.6f}"')
+        return self.number("cpu ExecutedInstructions") - before
+
+    def play(
+        self, frames: list[str], hertz: int, rest: int = 40
+    ) -> tuple[list[str], int]:
+        """The SDO replies to some frames, and the instructions until `rest` ms after the last."""
+        self.file.write_text("".join(frame + "\n" for frame in frames))
+        self.command(f'player Play "{self.file}" {hertz}')
+        instructions = self.run(len(frames) * 1000 / hertz + rest)
+        self.command(f'player TakeSent "{self.file}"')
+        return [
+            frame
+            for frame in self.file.read_text().split()
+            if frame.startswith(f"{0x580 + NODE:03X}")
+        ], instructions
+
+    def write(self, writes: list[Write], rest: int = 40) -> int:
+        requests = list(map(download, writes))
+        replies, instructions = self.play(requests, 200, rest)
+        confirmations = [sdo(0x580, 0x60, index, sub) for index, sub, *_ in writes]
+        assert replies == confirmations, [
+            reply for reply in replies if reply not in confirmations
+        ] or "no reply"
+        return instructions
+
+    def read(self, index: int, sub: int) -> int:
+        (reply,), _ = self.play([sdo(0x600, 0x40, index, sub)], 1000)
+        assert reply[4] == "4", reply
+        return int.from_bytes(bytes.fromhex(reply[12:]), "little")
+
+    def feed(self, step: int) -> None:
+        """Gives every analog input a new voltage within its span."""
+        for channel in [0, 1, 3, 4, 5, 6, 9, 10, 13, 14, 15]:
+            self.set_millivolts(
+                channel,
+                (900 if channel == 4 else 400) + (step * 37 + channel * 11) % 200,
+            )
+
+    def cycle(self) -> int:
+        """The mean instructions in a millisecond, over 200, while the inputs and RPDO1 change every 10."""
+        # Cycles that were missed before are made up for in this time.
+        self.run(400)
+        total = 0
+        for step in range(20):
+            self.feed(step)
+            total += self.play([rpdo(200 + step * 37)], 1000, rest=9)[1]
+        return round(total / 200)
+
+    def cost(self, write: Write) -> int:
+        """What one write adds to the instructions of the 100 ms that it is in."""
+        self.run(100)
+        return self.write([write], rest=95) - self.run(100)
+
+    def lost_frames(self, foreign: int) -> int:
+        """Fills a bus of 1 Mbit/s for a second: an RPDO, a request that reads it back, and empty frames for others.
+
+        The first frame changes a setting, so the blocks are configured while the others come.
+        """
+        hertz = (2 + foreign) * 1_000_000 // (2 * LONG + foreign * SHORT)
+        index, sub, _, _ = delay = (0x2112, 1, 2, 500 + foreign)
+        frames, expected = [download(delay)], [sdo(0x580, 0x60, index, sub)]
+        for value in range(1, hertz // (2 + foreign) + 1):
+            frames += [rpdo(value), sdo(0x600, 0x40, *self.product.received)] + [
+                "123#"
+            ] * foreign
+            expected.append(sdo(0x580, 0x4B, *self.product.received, value))
+        replies, _ = self.play(frames, hertz)
+        return len(set(expected) - set(replies))
+
+
+def measure(product: Product) -> dict[str, int]:
+    with Chip(product) as chip:
+        chip.play([START], 1000)
+        figures = {"factory cycle": chip.cycle()}
+        chip.write(product.settings)
+        figures["busy cycle"] = chip.cycle()
+        silent = [
+            f"{index:04X}h:{sub:02X}"
+            for index, sub in product.results
+            if chip.read(index, sub) == 0
+        ]
+        assert not silent, f"{product.name}: these blocks do nothing: {silent}"
+        figures["lost frames"] = chip.lost_frames(0) + chip.lost_frames(8)
+        cob_id = 0x4000_0180 + NODE
+        chip.write([(0x1800, 1, 4, cob_id | 1 << 31), (0x1A00, 0, 1, 0)])
+        figures["remap"] = chip.cost((0x1A00, 0, 1, 1))
+        figures["auto-update"] = chip.cost(product.trigger)
+    return {f"{product.name} {name}": value for name, value in figures.items()}

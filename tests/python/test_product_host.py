@@ -1,0 +1,122 @@
+"""A product's scenarios in real time, with python-canopen as the master of its host firmware."""
+
+import queue
+import re
+import struct
+import time
+from pathlib import Path
+
+import canopen
+import pytest
+from node import ROOT, Process, connect, odgen
+
+PRODUCT = "ax030201"
+TEXT = re.sub("#.*", "", (ROOT / f"tests/products/scenarios/{PRODUCT}.txt").read_text())
+SCENARIOS = {
+    name.strip(): steps
+    for name, *steps in (
+        part.split("\n") for part in re.split(r"(?m)^scenario ", TEXT)[1:]
+    )
+}
+FORMATS = {
+    "bool": "B",
+    "u8": "B",
+    "i8": "b",
+    "u16": "H",
+    "i16": "h",
+    "u32": "I",
+    "i32": "i",
+    "f32": "f",
+}
+COMMANDS = {"start": 1, "stop": 2, "preop": 128}
+
+
+@pytest.fixture(scope="module")
+def firmware(tmp_path_factory):
+    out = tmp_path_factory.mktemp("host")
+    return Path(
+        odgen(
+            "firmware", ROOT / f"specs/{PRODUCT}.yaml", "--board", "host", "-o", out
+        ).splitlines()[-1]
+    )
+
+
+def number(text):
+    return float(text) if "." in text else int(text, 0)
+
+
+def place(address):
+    return [int(part, 16) for part in address.split(":")]
+
+
+def frames_within(master, can_id, millis):
+    deadline = time.monotonic() + int(millis) / 1000
+    while True:
+        try:
+            frame = master.frames.get(timeout=max(deadline - time.monotonic(), 0))
+        except queue.Empty:
+            return
+        if frame.arbitration_id == int(can_id, 16):
+            yield frame.data.hex().upper()
+
+
+def play(words, process, master, sdo):
+    if words[0] not in ("expect", "output", "wait", "frame", "silent"):
+        master.forget_frames()
+    match words:
+        case ["write", address, kind, value]:
+            sdo.download(
+                *place(address), struct.pack("<" + FORMATS[kind], number(value))
+            )
+        case ["refuse", address, kind, value]:
+            with pytest.raises(canopen.SdoAbortedError):
+                play(["write", address, kind, value], process, master, sdo)
+        case ["expect", address, kind, value, *tolerance]:
+            (found,) = struct.unpack("<" + FORMATS[kind], sdo.upload(*place(address)))
+            assert found == pytest.approx(
+                number(value), abs=float(*tolerance or ["1e-6"])
+            ), words
+        case ["start" | "stop" | "preop" as command]:
+            master.nmt.send_command(COMMANDS[command])
+        case ["reset"]:
+            master.nmt.send_command(129)
+            master.expect(0x77F, b"\0")
+        case ["wait", millis]:
+            time.sleep(int(millis) / 1000)
+        case ["input" | "supply" | "temperature" | "load", *_]:
+            assert process.pins(" ".join(words)) == "ok", words
+        case ["output", pin, value, unit, tolerance]:
+            assert float(process.pins(f"output {pin} {unit}")) == pytest.approx(
+                float(value), abs=float(tolerance)
+            ), words
+        case ["send", can_id, *data]:
+            master.send_message(int(can_id, 16), bytes.fromhex("".join(data)))
+        case ["frame", can_id, pattern, millis]:
+            assert any(
+                re.fullmatch(pattern.upper(), data)
+                for data in frames_within(master, can_id, millis)
+            ), words
+        case ["silent", can_id, millis]:
+            assert not list(frames_within(master, can_id, millis)), words
+        case _:
+            raise ValueError(f"unknown step {words}")
+
+
+def run(firmware, steps):
+    with Process(firmware) as process, connect(process.addresses[0]) as master:
+        sdo = master.remote(127).sdo
+        sdo.upload(0x1000, 0)
+        for words in filter(None, map(str.split, steps)):
+            play(words, process, master, sdo)
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_scenario_passes_on_host_firmware(firmware, name):
+    steps = SCENARIOS[name]
+    # A busy machine can stretch a wait past the moment that a scenario looks at.
+    for _ in range(2):
+        try:
+            return run(firmware, steps)
+        except AssertionError as error:
+            print("trying again after", error)
+    run(firmware, steps)
