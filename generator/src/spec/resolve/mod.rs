@@ -14,6 +14,7 @@ mod info;
 mod label;
 mod layout;
 mod names;
+mod objects;
 mod order;
 mod patch;
 mod pdos;
