@@ -11,4 +11,5 @@ mod power_loss;
 mod random;
 mod sdo;
 mod sdo_block;
+mod short_ways;
 mod storage;
