@@ -3517,548 +3517,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1367, 799], [0, 0]),
-            ),
-        ),
-        temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1371, 800], [0, 0]),
-            ),
-        ),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [116, 0], [0, 0])),
-        ),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [625, 283], [83, 41]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [626, 284], [83, 41]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [629, 288], [83, 41]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [627, 285], [83, 41]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [631, 290], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [632, 291], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [633, 292], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [634, 293], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [635, 294], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [636, 295], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [637, 296], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [638, 297], [83, 41]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [639, 298], [83, 41]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [640, 300], [83, 41]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [684, 312], [83, 41]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [706, 323], [83, 41]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [117, 2], [1, 1])),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1145, 553], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1146, 554], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1147, 555], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1148, 556], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1149, 557], [51, 62]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1123, 530], [1, 1]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1139, 545], [51, 62]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1142, 549], [51, 62]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [1127, 535], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1131, 540], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [123, 9], [1, 1])),
-        ),
-    };
-
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [569, 238], [1, 1]),
-            ),
-        ),
-        target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [571, 241], [1, 1]),
-            ),
-        ),
-        feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [573, 244], [1, 1]),
-            ),
-        ),
-        feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [575, 247], [1, 1]),
-            ),
-        ),
-        response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [577, 250], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::PidResponse::Single),
-                (1, od_blocks::PidResponse::OverTarget),
-                (2, od_blocks::PidResponse::UnderTarget),
-            ],
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [557, 229], [2, 1]),
-            ),
-        ),
-        gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1432, 854], [2, 1]),
-            ),
-        ),
-        integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [561, 232], [2, 1]),
-            ),
-        ),
-        derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [565, 235], [2, 1]),
-            ),
-        ),
-        integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1436, 857], [2, 1]),
-            ),
-        ),
-        derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1440, 860], [2, 1]),
-            ),
-        ),
-        cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1444, 863], [2, 1]),
-            ),
-        ),
-        time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1402, 830], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [579, 253], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [127, 14], [1, 1]),
-            ),
-        ),
-    };
-
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OutputType::Off),
-                (10, od_blocks::OutputType::Voltage),
-                (20, od_blocks::OutputType::Current),
-                (21, od_blocks::OutputType::SignalCurrent),
-                (40, od_blocks::OutputType::Pwm),
-                (1000, od_blocks::OutputType::OnOff),
-                (1020, od_blocks::OutputType::Hotshot),
-            ],
-        ),
-        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [503, 184], [1, 1]),
-            ),
-        ),
-        control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [505, 187], [1, 1]),
-            ),
-        ),
-        control_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::ControlResponse::Hold),
-                (1, od_blocks::ControlResponse::OffBelow),
-                (2, od_blocks::ControlResponse::OffAbove),
-            ],
-        ),
-        enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [509, 193], [1, 1]),
-            ),
-        ),
-        enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [511, 196], [1, 1]),
-            ),
-        ),
-        enable_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [513, 199], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::EnableResponse::OnElseOff),
-                (1, od_blocks::EnableResponse::OffElseOff),
-            ],
-        ),
-        override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [515, 202], [1, 1]),
-            ),
-        ),
-        override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [517, 205], [1, 1]),
-            ),
-        ),
-        override_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OverrideResponse::WhenOn),
-                (1, od_blocks::OverrideResponse::WhenOff),
-            ],
-        ),
-        override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [473, 160], [2, 1]),
-            ),
-        ),
-        fault_mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1225),
-            ),
-            &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)],
-        ),
-        fault_value: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1251),
-        ),
-        pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1384, 815], [1, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1408, 836], [2, 1]),
-            ),
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1412, 839], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1416, 842], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1420, 845], [2, 1]),
-            ),
-        ),
-        fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1390, 821], [1, 1]),
-            ),
-        ),
-        top: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1277),
-        ),
-        ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [495, 178], [2, 1]),
-            ),
-        ),
-        ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [499, 181], [2, 1]),
-            ),
-        ),
-        frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [525, 214], [2, 1]),
-            ),
-        ),
-        polarity: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1378, 806], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Polarity::Normal),
-                (1, od_blocks::Polarity::Inverse),
-                (2, od_blocks::Polarity::Latched),
-                (3, od_blocks::Polarity::Blink),
-            ],
-        ),
-        delay: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        delayed_state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        blink_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [469, 157], [2, 1]),
-            ),
-        ),
-        hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [457, 148], [2, 1]),
-            ),
-        ),
-        hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [465, 154], [2, 1]),
-            ),
-        ),
-        hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [461, 151], [2, 1]),
-            ),
-        ),
-        dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [487, 172], [2, 1]),
-            ),
-        ),
-        dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [491, 175], [2, 1]),
-            ),
-        ),
-        loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [533, 220], [4, 1]),
-            ),
-        ),
-        loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [541, 223], [4, 1]),
-            ),
-        ),
-        loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [549, 226], [4, 1]),
-            ),
-        ),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2500)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [529, 217], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [477, 163], [1, 1]),
-            ),
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [479, 166], [2, 1]),
-            ),
-        ),
-        fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [483, 169], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1424, 848], [2, 1]),
-            ),
-        ),
-        commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [129, 17], [2, 1]),
-            ),
-        ),
-        feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [521, 211], [2, 1]),
-            ),
-        ),
-        open: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-        short: od_runtime::block::Fault::new(tables::Faults::Spaced(2, 1)),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -4125,6 +3583,118 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1367, 799], [0, 0]))),
+        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1371, 800], [0, 0]))),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [116, 0], [0, 0]))),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 283], [83, 41]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [626, 284], [83, 41]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 288], [83, 41]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [627, 285], [83, 41]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [631, 290], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [632, 291], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 292], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [634, 293], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [635, 294], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [636, 295], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [637, 296], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [638, 297], [83, 41])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [639, 298], [83, 41]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [640, 300], [83, 41]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [684, 312], [83, 41]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [706, 323], [83, 41]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [117, 2], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1145, 553], [51, 62]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1146, 554], [51, 62]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1147, 555], [51, 62]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1148, 556], [51, 62]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1149, 557], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1123, 530], [1, 1]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1139, 545], [51, 62]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1142, 549], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1127, 535], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1131, 540], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [123, 9], [1, 1]))),
+    };
+
+    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [569, 238], [1, 1]))),
+        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [571, 241], [1, 1]))),
+        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [573, 244], [1, 1]))),
+        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [575, 247], [1, 1]))),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [577, 250], [1, 1]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [557, 229], [2, 1]))),
+        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1432, 854], [2, 1]))),
+        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [561, 232], [2, 1]))),
+        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [565, 235], [2, 1]))),
+        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1436, 857], [2, 1]))),
+        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1440, 860], [2, 1]))),
+        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1444, 863], [2, 1]))),
+        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1402, 830], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [579, 253], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [127, 14], [1, 1]))),
+    };
+
+    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
+        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [503, 184], [1, 1]))),
+        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [505, 187], [1, 1]))),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [509, 193], [1, 1]))),
+        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [511, 196], [1, 1]))),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [513, 199], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OffElseOff)]),
+        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [515, 202], [1, 1]))),
+        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [517, 205], [1, 1]))),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [473, 160], [2, 1]))),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1225)), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1251)),
+        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1384, 815], [1, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1408, 836], [2, 1]))),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1412, 839], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1416, 842], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1420, 845], [2, 1]))),
+        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1390, 821], [1, 1]))),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1277)),
+        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [495, 178], [2, 1]))),
+        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [499, 181], [2, 1]))),
+        frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [525, 214], [2, 1]))),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1378, 806], [1, 1]))), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        delay: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        delayed_state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        blink_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [469, 157], [2, 1]))),
+        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [457, 148], [2, 1]))),
+        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [465, 154], [2, 1]))),
+        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [461, 151], [2, 1]))),
+        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [487, 172], [2, 1]))),
+        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [491, 175], [2, 1]))),
+        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [533, 220], [4, 1]))),
+        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [541, 223], [4, 1]))),
+        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [549, 226], [4, 1]))),
+        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2500)),
+        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        sense_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [529, 217], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [477, 163], [1, 1]))),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [479, 166], [2, 1]))),
+        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [483, 169], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1424, 848], [2, 1]))),
+        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [129, 17], [2, 1]))),
+        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [521, 211], [2, 1]))),
+        open: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+        short: od_runtime::block::Fault::new(tables::Faults::Spaced(2, 1)),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -4860,7 +4430,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 4,
             generic_register: true,
-            roles: [801, 65535, 65535, 65535],
+            roles: [
+                801,
+                65535,
+                65535,
+                65535,
+            ],
         },
     };
 }

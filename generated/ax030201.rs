@@ -2876,409 +2876,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1026, 412], [0, 0]),
-            ),
-        ),
-        temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1022, 411], [0, 0]),
-            ),
-        ),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [93, 0], [0, 0])),
-        ),
-    };
-
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Literal(2),
-                        tables::Operand::Literal(3),
-                        tables::Operand::Literal(1),
-                    ],
-                ),
-            ),
-            &[
-                (1, od_blocks::Watch::OverTemperature),
-                (2, od_blocks::Watch::OverVoltage),
-                (3, od_blocks::Watch::UnderVoltage),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [779, 282], 0, 1, 3)),
-        ),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        set: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [755, 274], [8, 3]),
-            ),
-        ),
-        clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [759, 275], [8, 3]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [820, 310], [0, 0]),
-            ),
-        ),
-        value: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1052, 430], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1044, 421], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Sensor::Unused),
-                (1, od_blocks::Sensor::Voltage),
-                (2, od_blocks::Sensor::Voltage),
-                (3, od_blocks::Sensor::Current),
-                (4, od_blocks::Sensor::Pwm),
-                (5, od_blocks::Sensor::Frequency),
-                (6, od_blocks::Sensor::PulseWindow),
-                (7, od_blocks::Sensor::Digital),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(0)),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Up),
-                (2, od_blocks::Pull::Down),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [1043, 419], 0, 1, 3)),
-        ),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [627, 202], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [739, 265], [2, 1]),
-            ),
-        ),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1025),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1054),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1080),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1068, 448], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1076, 457], [1, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1140, 511], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1156, 520], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1172, 529], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1188, 538], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2110, 1, 8, 0, 1), 1109),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1220, 556], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1236, 565], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [788, 293], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [804, 302], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1124, 502], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1204, 547], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(2, [1042, 417], 0, 1, 3)),
-        ),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [94, 2], [2, 1])),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [110, 11], [1, 1]),
-            ),
-        ),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(11, 1)),
-    };
-
-    const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::ProfileOutput {
-        kind: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [1092, 475], [2, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::SignalType::Voltage),
-                (1, od_blocks::SignalType::Voltage),
-                (2, od_blocks::SignalType::Voltage),
-                (3, od_blocks::SignalType::Voltage),
-                (4, od_blocks::SignalType::Current),
-            ],
-        ),
-        bottom: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1129),
-        ),
-        top: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1138),
-        ),
-        profile: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [822, 312], [1, 1]),
-                ),
-            ),
-            &[
-                (1, od_blocks::Profile::Single),
-                (2, od_blocks::Profile::SingleTwoSlopes),
-                (3, od_blocks::Profile::Upper),
-                (4, od_blocks::Profile::UpperTwoSlopes),
-                (5, od_blocks::Profile::Lower),
-                (6, od_blocks::Profile::LowerTwoSlopes),
-            ],
-        ),
-        input_kind: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x3002, 1, 8, 0, 1), 1147),
-        ),
-        control_number: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Formula(tables::Series::new(0x3002, 1, 1, 0, 0), 1159),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 2, 1, 0, 0), 1173),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 3, 1, 0, 0), 1187),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 4, 1, 0, 0), 1201),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 5, 1, 0, 0), 1215),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 6, 1, 0, 0), 1229),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 7, 1, 0, 0), 1243),
-                    tables::Operand::Formula(tables::Series::new(0x3002, 8, 1, 0, 0), 1257),
-                ],
-            ),
-        ),
-        enable_input: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [838, 330], [1, 1]),
-            ),
-        ),
-        digital: od_runtime::block::List::new(
-            tables::Elements::Each(
-                &[
-                    tables::Operand::Formula(tables::Series::new(0x6112, 1, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 2, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 3, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 4, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 5, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 6, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 7, 1, 0, 0), 1271),
-                    tables::Operand::Formula(tables::Series::new(0x6112, 8, 1, 0, 0), 1271),
-                ],
-            ),
-        ),
-        input_minimum: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [643, 211], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        lower_breakpoint: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [659, 220], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        deadband_bottom: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [675, 229], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        deadband_top: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [691, 238], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        upper_breakpoint: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [707, 247], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        input_maximum: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U16, 1, [723, 256], [0, 0]),
-                8,
-                2,
-                1,
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1268, 583], [2, 1]),
-            ),
-        ),
-        low_command: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1284, 592], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1300, 601], [2, 1]),
-            ),
-        ),
-        high_command: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1316, 610], [2, 1]),
-            ),
-        ),
-        command_minimum: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [846, 339], [4, 1]),
-            ),
-        ),
-        command_breakpoint: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [878, 348], [4, 1]),
-            ),
-        ),
-        command_maximum: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [910, 357], [4, 1]),
-            ),
-        ),
-        minimum: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x3030, 1, 8, 0, 1), 1286),
-        ),
-        breakpoint: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x3040, 1, 8, 0, 1), 1286),
-        ),
-        maximum: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x3050, 1, 8, 0, 1), 1286),
-        ),
-        ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [990, 393], [2, 1]),
-            ),
-        ),
-        ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1006, 402], [2, 1]),
-            ),
-        ),
-        fault_mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1108, 484], [1, 1]),
-                ),
-            ),
-            &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)],
-        ),
-        fault_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1348, 628], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1332, 619], [2, 1]),
-            ),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -3336,6 +2933,107 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1026, 412], [0, 0]))),
+        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1022, 411], [0, 0]))),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [93, 0], [0, 0]))),
+    };
+
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(2),
+            tables::Operand::Literal(3),
+            tables::Operand::Literal(1)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [779, 282], 0, 1, 3))),
+        digits: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [755, 274], [8, 3]))),
+        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [759, 275], [8, 3]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [820, 310], [0, 0]))),
+        value: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1052, 430], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1044, 421], [1, 1]))), &[(0, od_blocks::Sensor::Unused), (1, od_blocks::Sensor::Voltage), (2, od_blocks::Sensor::Voltage), (3, od_blocks::Sensor::Current), (4, od_blocks::Sensor::Pwm), (5, od_blocks::Sensor::Frequency), (6, od_blocks::Sensor::PulseWindow), (7, od_blocks::Sensor::Digital)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1043, 419], 0, 1, 3))),
+        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [627, 202], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [739, 265], [2, 1]))),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1025)),
+        digits: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1054)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1080)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1068, 448], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1076, 457], [1, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1140, 511], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1156, 520], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1172, 529], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1188, 538], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2110, 1, 8, 0, 1), 1109)),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1220, 556], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1236, 565], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [788, 293], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [804, 302], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1124, 502], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1204, 547], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [1042, 417], 0, 1, 3))),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [94, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [110, 11], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(11, 1)),
+    };
+
+    const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::ProfileOutput {
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1092, 475], [2, 1]))), &[(0, od_blocks::SignalType::Voltage), (1, od_blocks::SignalType::Voltage), (2, od_blocks::SignalType::Voltage), (3, od_blocks::SignalType::Voltage), (4, od_blocks::SignalType::Current)]),
+        bottom: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1129)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1138)),
+        profile: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [822, 312], [1, 1]))), &[(1, od_blocks::Profile::Single), (2, od_blocks::Profile::SingleTwoSlopes), (3, od_blocks::Profile::Upper), (4, od_blocks::Profile::UpperTwoSlopes), (5, od_blocks::Profile::Lower), (6, od_blocks::Profile::LowerTwoSlopes)]),
+        input_kind: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 1, 8, 0, 1), 1147)),
+        control_number: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x3002, 1, 1, 0, 0), 1159),
+            tables::Operand::Formula(tables::Series::new(0x3002, 2, 1, 0, 0), 1173),
+            tables::Operand::Formula(tables::Series::new(0x3002, 3, 1, 0, 0), 1187),
+            tables::Operand::Formula(tables::Series::new(0x3002, 4, 1, 0, 0), 1201),
+            tables::Operand::Formula(tables::Series::new(0x3002, 5, 1, 0, 0), 1215),
+            tables::Operand::Formula(tables::Series::new(0x3002, 6, 1, 0, 0), 1229),
+            tables::Operand::Formula(tables::Series::new(0x3002, 7, 1, 0, 0), 1243),
+            tables::Operand::Formula(tables::Series::new(0x3002, 8, 1, 0, 0), 1257)])),
+        enable_input: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [838, 330], [1, 1]))),
+        digital: od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Formula(tables::Series::new(0x6112, 1, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 2, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 3, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 4, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 5, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 6, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 7, 1, 0, 0), 1271),
+            tables::Operand::Formula(tables::Series::new(0x6112, 8, 1, 0, 0), 1271)])),
+        input_minimum: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [643, 211], [0, 0]), 8, 2, 1)),
+        lower_breakpoint: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [659, 220], [0, 0]), 8, 2, 1)),
+        deadband_bottom: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [675, 229], [0, 0]), 8, 2, 1)),
+        deadband_top: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [691, 238], [0, 0]), 8, 2, 1)),
+        upper_breakpoint: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [707, 247], [0, 0]), 8, 2, 1)),
+        input_maximum: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [723, 256], [0, 0]), 8, 2, 1)),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1268, 583], [2, 1]))),
+        low_command: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1284, 592], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1300, 601], [2, 1]))),
+        high_command: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1316, 610], [2, 1]))),
+        command_minimum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [846, 339], [4, 1]))),
+        command_breakpoint: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [878, 348], [4, 1]))),
+        command_maximum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [910, 357], [4, 1]))),
+        minimum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3030, 1, 8, 0, 1), 1286)),
+        breakpoint: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3040, 1, 8, 0, 1), 1286)),
+        maximum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3050, 1, 8, 0, 1), 1286)),
+        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [990, 393], [2, 1]))),
+        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1006, 402], [2, 1]))),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1108, 484], [1, 1]))), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1348, 628], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1332, 619], [2, 1]))),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -3862,7 +3560,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 16,
             generic_register: true,
-            roles: [65535, 65535, 65535, 65535],
+            roles: [
+                65535,
+                65535,
+                65535,
+                65535,
+            ],
         },
     };
 }

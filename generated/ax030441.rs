@@ -4135,633 +4135,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [2411, 1395], [0, 0]),
-            ),
-        ),
-        temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [2416, 1397], [0, 0]),
-            ),
-        ),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [192, 0], [0, 0])),
-        ),
-    };
-
-    const REFERENCE_BLOCK: od_blocks::Reference = od_blocks::Reference {
-        pin: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        millivolts: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 1320),
-        ),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [2459, 1419], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [2451, 1414], [2, 1]),
-                ),
-            ),
-            &[
-                (40, od_blocks::Sensor::Voltage),
-                (50, od_blocks::Sensor::Current),
-                (60, od_blocks::Sensor::Frequency),
-                (100, od_blocks::Sensor::Resistive),
-                (10000, od_blocks::Sensor::Pwm),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [593, 174], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Down),
-                (2, od_blocks::Pull::Up),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2030, 1, 4, 0, 1), 1353),
-        ),
-        debounce: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [601, 184], [2, 1]),
-            ),
-        ),
-        inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [2450, 1412], 0, 1, 3)),
-        ),
-        latched: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [609, 189], [1, 1]),
-            ),
-        ),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [617, 199], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1396),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [625, 204], [1, 1]),
-            ),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1409),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [2467, 1429], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [2471, 1434], [2, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2495, 1449], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2511, 1459], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [633, 214], [1, 1]),
-            ),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [637, 219], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [645, 224], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2479, 1439], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2519, 1464], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(2, [2449, 1411], 0, 1, 3)),
-        ),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [193, 2], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [201, 7], [1, 1])),
-        ),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(4, 1)),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [723, 272], [84, 42]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [724, 273], [84, 42]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [728, 278], [84, 42]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [725, 274], [84, 42]),
-            ),
-        ),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [726, 275], [84, 42]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [730, 280], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [731, 281], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [732, 282], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [733, 283], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [734, 284], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [735, 285], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [736, 286], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [737, 287], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [738, 288], [84, 42]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [739, 290], [84, 42]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [783, 302], [84, 42]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [805, 313], [84, 42]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [205, 12], [1, 1]),
-            ),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1749, 797], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1750, 798], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1751, 799], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1752, 800], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1753, 801], [51, 62]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1731, 777], [1, 1]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1743, 789], [51, 62]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1746, 793], [51, 62]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [1734, 781], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1737, 785], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [217, 25], [1, 1]),
-            ),
-        ),
-    };
-
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [2006, 1027], [1, 1]),
-            ),
-        ),
-        form: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(2)),
-            &[
-                (0, od_blocks::MathForm::Pairs),
-                (1, od_blocks::MathForm::Chain),
-                (2, od_blocks::MathForm::SkippingChain),
-            ],
-        ),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(100)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(100)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
-        kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2046, 1057], [35, 34]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2050, 1062], [35, 34]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2054, 1067], [35, 34]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        lows: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [2058, 1072], [35, 34]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        highs: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [2066, 1077], [35, 34]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        gains: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I8, 1, [2074, 1082], [35, 34]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [2078, 1087], [35, 34]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Operator::Equal),
-                (1, od_blocks::Operator::NotEqual),
-                (2, od_blocks::Operator::Greater),
-                (3, od_blocks::Operator::AtLeast),
-                (4, od_blocks::Operator::Less),
-                (5, od_blocks::Operator::AtMost),
-                (6, od_blocks::Operator::Or),
-                (7, od_blocks::Operator::And),
-                (8, od_blocks::Operator::Xor),
-                (9, od_blocks::Operator::Add),
-                (10, od_blocks::Operator::Subtract),
-                (11, od_blocks::Operator::Multiply),
-                (12, od_blocks::Operator::Divide),
-                (13, od_blocks::Operator::Min),
-                (14, od_blocks::Operator::Max),
-            ],
-        ),
-        low: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2011, 1033], [2, 1]),
-            ),
-        ),
-        high: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2021, 1039], [2, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2031, 1045], [2, 1]),
-            ),
-        ),
-    };
-
-    const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::Conditional {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2251, 1260], [10, 12]),
-                2,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2252, 1261], [10, 12]),
-                2,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2253, 1262], [10, 12]),
-                2,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2254, 1263], [10, 12]),
-                2,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [2255, 1264], [10, 12]),
-                    2,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [2221, 1227], [1, 1]),
-            ),
-        ),
-        join: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [2231, 1238], [1, 1]),
-                ),
-            ),
-            &[(0, od_blocks::Join::Or), (1, od_blocks::Join::And), (2, od_blocks::Join::Xor)],
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [2241, 1249], [1, 1]),
-            ),
-        ),
-    };
-
-    const LATCH_BLOCK: od_blocks::Latch = od_blocks::Latch {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1896, 975], [1, 1]),
-            ),
-        ),
-        reset_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1906, 986], [20, 8]),
-            ),
-        ),
-        reset_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1907, 987], [20, 8]),
-            ),
-        ),
-        reset_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1908, 988], [20, 8]),
-            ),
-        ),
-        reset_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1912, 989], [20, 8]),
-            ),
-        ),
-        set_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1916, 990], [20, 8]),
-            ),
-        ),
-        set_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1917, 991], [20, 8]),
-            ),
-        ),
-        set_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1918, 992], [20, 8]),
-            ),
-        ),
-        set_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1922, 993], [20, 8]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [1901, 981], [1, 1]),
-            ),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -4855,6 +4228,134 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [2411, 1395], [0, 0]))),
+        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [2416, 1397], [0, 0]))),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [192, 0], [0, 0]))),
+    };
+
+    const REFERENCE_BLOCK: od_blocks::Reference = od_blocks::Reference {
+        pin: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        millivolts: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 1320)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2459, 1419], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2451, 1414], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [593, 174], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Down), (2, od_blocks::Pull::Up)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 4, 0, 1), 1353)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [601, 184], [2, 1]))),
+        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [2450, 1412], 0, 1, 3))),
+        latched: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [609, 189], [1, 1]))),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [617, 199], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1396)),
+        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 204], [1, 1]))),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1409)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2467, 1429], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2471, 1434], [2, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2495, 1449], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2511, 1459], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 214], [1, 1]))),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [637, 219], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [645, 224], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2479, 1439], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2519, 1464], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [2449, 1411], 0, 1, 3))),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [193, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [201, 7], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(4, 1)),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [723, 272], [84, 42]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [724, 273], [84, 42]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [728, 278], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [725, 274], [84, 42]))),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [726, 275], [84, 42]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [730, 280], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [731, 281], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [732, 282], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [733, 283], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [734, 284], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [735, 285], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [736, 286], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [737, 287], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [738, 288], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [739, 290], [84, 42]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [783, 302], [84, 42]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [805, 313], [84, 42]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [205, 12], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1749, 797], [51, 62]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1750, 798], [51, 62]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1751, 799], [51, 62]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1752, 800], [51, 62]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1753, 801], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1731, 777], [1, 1]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1743, 789], [51, 62]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1746, 793], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1734, 781], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1737, 785], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [217, 25], [1, 1]))),
+    };
+
+    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2006, 1027], [1, 1]))),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(2)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        true_from: od_runtime::block::Num::new(tables::Operand::Literal(100)),
+        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(100)),
+        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
+        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2046, 1057], [35, 34]), 4, 1, 1)),
+        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2050, 1062], [35, 34]), 4, 1, 1)),
+        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2054, 1067], [35, 34]), 4, 1, 1)),
+        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2058, 1072], [35, 34]), 4, 2, 1)),
+        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2066, 1077], [35, 34]), 4, 2, 1)),
+        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [2074, 1082], [35, 34]), 4, 1, 1)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2078, 1087], [35, 34]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::And), (8, od_blocks::Operator::Xor), (9, od_blocks::Operator::Add), (10, od_blocks::Operator::Subtract), (11, od_blocks::Operator::Multiply), (12, od_blocks::Operator::Divide), (13, od_blocks::Operator::Min), (14, od_blocks::Operator::Max)]),
+        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2011, 1033], [2, 1]))),
+        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2021, 1039], [2, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2031, 1045], [2, 1]))),
+    };
+
+    const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::Conditional {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2251, 1260], [10, 12]), 2, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2252, 1261], [10, 12]), 2, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2253, 1262], [10, 12]), 2, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2254, 1263], [10, 12]), 2, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2255, 1264], [10, 12]), 2, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2221, 1227], [1, 1]))),
+        join: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2231, 1238], [1, 1]))), &[(0, od_blocks::Join::Or), (1, od_blocks::Join::And), (2, od_blocks::Join::Xor)]),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [2241, 1249], [1, 1]))),
+    };
+
+    const LATCH_BLOCK: od_blocks::Latch = od_blocks::Latch {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1896, 975], [1, 1]))),
+        reset_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1906, 986], [20, 8]))),
+        reset_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1907, 987], [20, 8]))),
+        reset_off: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1908, 988], [20, 8]))),
+        reset_on: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1912, 989], [20, 8]))),
+        set_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1916, 990], [20, 8]))),
+        set_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1917, 991], [20, 8]))),
+        set_off: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1918, 992], [20, 8]))),
+        set_on: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1922, 993], [20, 8]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1901, 981], [1, 1]))),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -5757,7 +5258,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 0,
             generic_register: true,
-            roles: [1407, 1410, 1409, 1408],
+            roles: [
+                1407,
+                1410,
+                1409,
+                1408,
+            ],
         },
     };
 }

@@ -5516,941 +5516,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [152, 0], [0, 0])),
-        ),
-    };
-
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Literal(1),
-                        tables::Operand::Literal(2),
-                        tables::Operand::Literal(3),
-                    ],
-                ),
-            ),
-            &[
-                (1, od_blocks::Watch::OverTemperature),
-                (2, od_blocks::Watch::OverVoltage),
-                (3, od_blocks::Watch::UnderVoltage),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [1697, 917], 0, 1, 3)),
-        ),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1685, 909], [2, 1]),
-            ),
-        ),
-        clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1691, 913], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1698, 919], [2, 1]),
-            ),
-        ),
-        value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 2, [1679, 905], [2, 1]),
-            ),
-        ),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]),
-                ),
-            ),
-            &[
-                (40, od_blocks::Sensor::Voltage),
-                (50, od_blocks::Sensor::Current),
-                (60, od_blocks::Sensor::Frequency),
-                (100, od_blocks::Sensor::Resistive),
-                (10000, od_blocks::Sensor::Pwm),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Up),
-                (2, od_blocks::Pull::Down),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2030, 1, 6, 0, 1), 2916),
-        ),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [1707, 927], 0, 1, 3)),
-        ),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [669, 232], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 6, 0, 1), 2959),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [681, 239], [1, 1]),
-            ),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 2972),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1738, 957], [2, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [723, 274], [2, 1]),
-            ),
-        ),
-        coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [735, 281], [2, 1]),
-                7,
-                12,
-                7,
-            ),
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1796, 1007], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1808, 1014], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1820, 1021], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1832, 1028], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [693, 253], [1, 1]),
-            ),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1856, 1042], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1868, 1049], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [699, 260], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [711, 267], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1784, 1000], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1844, 1035], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(2, [1706, 925], 0, 1, 3)),
-        ),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [153, 2], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [165, 9], [1, 1])),
-        ),
-        too_high: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6]),
-        ),
-        too_low: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[u16::MAX, u16::MAX, 7, 8, 9, 10]),
-        ),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1182, 573], [84, 42]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1183, 574], [84, 42]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1187, 579], [84, 42]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1184, 575], [84, 42]),
-            ),
-        ),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1185, 576], [84, 42]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1189, 581], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1190, 582], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1191, 583], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1192, 584], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1193, 585], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1194, 586], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1195, 587], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1196, 588], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1197, 589], [84, 42]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [1198, 591], [84, 42]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1242, 603], [84, 42]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1264, 614], [84, 42]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [171, 16], [1, 1]),
-            ),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1444, 714], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1445, 715], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1446, 716], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1447, 717], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1448, 718], [0, 0]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1434, 700], [0, 0]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1438, 706], [0, 0]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1441, 710], [0, 0]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [1435, 702], [0, 0]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1436, 704], [0, 0]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [174, 20], [0, 0]),
-            ),
-        ),
-    };
-
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1489, 768], [1, 1]),
-            ),
-        ),
-        form: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(0)),
-            &[
-                (0, od_blocks::MathForm::Pairs),
-                (1, od_blocks::MathForm::Chain),
-                (2, od_blocks::MathForm::SkippingChain),
-            ],
-        ),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1505, 783], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1511, 790], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        functions: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1517, 797], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        digits: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1523, 804], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        lows: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1529, 811], [57, 53]),
-                6,
-                2,
-                1,
-            ),
-        ),
-        highs: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1541, 818], [57, 53]),
-                6,
-                2,
-                1,
-            ),
-        ),
-        gains: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I8, 1, [1553, 825], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1559, 832], [57, 53]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Operator::Equal),
-                (1, od_blocks::Operator::NotEqual),
-                (2, od_blocks::Operator::Greater),
-                (3, od_blocks::Operator::AtLeast),
-                (4, od_blocks::Operator::Less),
-                (5, od_blocks::Operator::AtMost),
-                (6, od_blocks::Operator::Or),
-                (7, od_blocks::Operator::Nor),
-                (8, od_blocks::Operator::And),
-                (9, od_blocks::Operator::Nand),
-                (10, od_blocks::Operator::Xor),
-                (11, od_blocks::Operator::Xnor),
-                (12, od_blocks::Operator::Add),
-                (13, od_blocks::Operator::Subtract),
-                (14, od_blocks::Operator::Multiply),
-                (15, od_blocks::Operator::Divide),
-                (16, od_blocks::Operator::Min),
-                (17, od_blocks::Operator::Max),
-            ],
-        ),
-        low: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1491, 771], [2, 1]),
-            ),
-        ),
-        high: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1495, 774], [2, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1499, 777], [2, 1]),
-            ),
-        ),
-    };
-
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1070, 498], [0, 0]),
-            ),
-        ),
-        target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1071, 500], [0, 0]),
-            ),
-        ),
-        feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1072, 502], [0, 0]),
-            ),
-        ),
-        feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1073, 504], [0, 0]),
-            ),
-        ),
-        response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1074, 506], [0, 0]),
-                ),
-            ),
-            &[
-                (0, od_blocks::PidResponse::Single),
-                (1, od_blocks::PidResponse::OverTarget),
-                (2, od_blocks::PidResponse::UnderTarget),
-            ],
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1064, 492], [0, 0]),
-            ),
-        ),
-        gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1950, 1098], [0, 0]),
-            ),
-        ),
-        integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1066, 494], [0, 0]),
-            ),
-        ),
-        derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1068, 496], [0, 0]),
-            ),
-        ),
-        integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1952, 1100], [0, 0]),
-            ),
-        ),
-        derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1954, 1102], [0, 0]),
-            ),
-        ),
-        cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1956, 1104], [0, 0]),
-            ),
-        ),
-        time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1783, 998], [0, 0]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1075, 508], [0, 0]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [175, 22], [0, 0]),
-            ),
-        ),
-    };
-
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OutputType::Off),
-                (10, od_blocks::OutputType::Voltage),
-                (20, od_blocks::OutputType::Current),
-                (21, od_blocks::OutputType::SignalCurrent),
-                (40, od_blocks::OutputType::Pwm),
-                (1000, od_blocks::OutputType::OnOff),
-                (1020, od_blocks::OutputType::Hotshot),
-            ],
-        ),
-        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [939, 408], [1, 1]),
-            ),
-        ),
-        control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [944, 414], [1, 1]),
-            ),
-        ),
-        control_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::ControlResponse::Hold),
-                (1, od_blocks::ControlResponse::OffBelow),
-                (2, od_blocks::ControlResponse::OffAbove),
-            ],
-        ),
-        enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [954, 426], [1, 1]),
-            ),
-        ),
-        enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [959, 432], [1, 1]),
-            ),
-        ),
-        enable_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [964, 438], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::EnableResponse::OnElseOff),
-                (1, od_blocks::EnableResponse::OnElseRamp),
-                (2, od_blocks::EnableResponse::OnElseHold),
-                (3, od_blocks::EnableResponse::OffElseOff),
-                (4, od_blocks::EnableResponse::OffElseRamp),
-                (5, od_blocks::EnableResponse::OffElseHold),
-            ],
-        ),
-        override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [969, 444], [1, 1]),
-            ),
-        ),
-        override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [974, 450], [1, 1]),
-            ),
-        ),
-        override_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OverrideResponse::WhenOn),
-                (1, od_blocks::OverrideResponse::WhenOff),
-            ],
-        ),
-        override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [864, 360], [2, 1]),
-            ),
-        ),
-        fault_mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 1, 1, 0, 0),
-                            2977,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 2, 1, 0, 0),
-                            3005,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 3, 1, 0, 0),
-                            3033,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 4, 1, 0, 0),
-                            3061,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 5, 1, 0, 0),
-                            3089,
-                        ),
-                    ],
-                ),
-            ),
-            &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)],
-        ),
-        fault_value: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3117),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3145),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3173),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3201),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3229),
-                ],
-            ),
-        ),
-        pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1754, 972], [1, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1890, 1062], [2, 1]),
-            ),
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1900, 1068], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1910, 1074], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1920, 1080], [2, 1]),
-            ),
-        ),
-        fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1769, 984], [1, 1]),
-            ),
-        ),
-        top: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3257),
-        ),
-        ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [919, 396], [2, 1]),
-            ),
-        ),
-        ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [929, 402], [2, 1]),
-            ),
-        ),
-        frequency: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3298),
-        ),
-        polarity: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            3323,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            3337,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            3351,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            3365,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            3379,
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::Polarity::Normal),
-                (1, od_blocks::Polarity::Inverse),
-                (2, od_blocks::Polarity::Latched),
-                (3, od_blocks::Polarity::Blink),
-            ],
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [849, 348], [2, 1]),
-            ),
-        ),
-        delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [859, 354], [1, 1]),
-            ),
-        ),
-        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [819, 330], [2, 1]),
-            ),
-        ),
-        hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [839, 342], [2, 1]),
-            ),
-        ),
-        hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [829, 336], [2, 1]),
-            ),
-        ),
-        dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [899, 384], [2, 1]),
-            ),
-        ),
-        dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [909, 390], [2, 1]),
-            ),
-        ),
-        loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1004, 474], [4, 1]),
-            ),
-        ),
-        loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1024, 480], [4, 1]),
-            ),
-        ),
-        loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1044, 486], [4, 1]),
-            ),
-        ),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [874, 366], [1, 1]),
-            ),
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [879, 372], [2, 1]),
-            ),
-        ),
-        fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [889, 378], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1930, 1086], [2, 1]),
-            ),
-        ),
-        commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [176, 24], [2, 1]),
-            ),
-        ),
-        feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [984, 462], [2, 1]),
-            ),
-        ),
-        open: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
-        ),
-        short: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -6544,6 +5609,198 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
+        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [152, 0], [0, 0]))),
+    };
+
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
+            tables::Operand::Literal(2),
+            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1697, 917], 0, 1, 3))),
+        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1685, 909], [2, 1]))),
+        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1691, 913], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1698, 919], [2, 1]))),
+        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1679, 905], [2, 1]))),
+        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 6, 0, 1), 2916)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1707, 927], 0, 1, 3))),
+        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [669, 232], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 6, 0, 1), 2959)),
+        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [681, 239], [1, 1]))),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 2972)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1738, 957], [2, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [723, 274], [2, 1]))),
+        coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [735, 281], [2, 1]), 7, 12, 7)),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1796, 1007], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1808, 1014], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1820, 1021], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1832, 1028], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [693, 253], [1, 1]))),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1856, 1042], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1868, 1049], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [699, 260], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [711, 267], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1784, 1000], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1844, 1035], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [1706, 925], 0, 1, 3))),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [153, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [165, 9], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6])),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 7, 8, 9, 10])),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1182, 573], [84, 42]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1183, 574], [84, 42]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1187, 579], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1184, 575], [84, 42]))),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1185, 576], [84, 42]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1189, 581], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1190, 582], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1191, 583], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1192, 584], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 585], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1194, 586], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1195, 587], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1196, 588], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 589], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1198, 591], [84, 42]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1242, 603], [84, 42]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1264, 614], [84, 42]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [171, 16], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1444, 714], [0, 0]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1445, 715], [0, 0]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1446, 716], [0, 0]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1447, 717], [0, 0]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1448, 718], [0, 0]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1434, 700], [0, 0]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1438, 706], [0, 0]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1441, 710], [0, 0]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1435, 702], [0, 0]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1436, 704], [0, 0]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [174, 20], [0, 0]))),
+    };
+
+    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1489, 768], [1, 1]))),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
+        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1505, 783], [57, 53]), 6, 1, 1)),
+        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1511, 790], [57, 53]), 6, 1, 1)),
+        functions: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1517, 797], [57, 53]), 6, 1, 1)),
+        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1523, 804], [57, 53]), 6, 1, 1)),
+        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1529, 811], [57, 53]), 6, 2, 1)),
+        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1541, 818], [57, 53]), 6, 2, 1)),
+        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1553, 825], [57, 53]), 6, 1, 1)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1559, 832], [57, 53]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::Nor), (8, od_blocks::Operator::And), (9, od_blocks::Operator::Nand), (10, od_blocks::Operator::Xor), (11, od_blocks::Operator::Xnor), (12, od_blocks::Operator::Add), (13, od_blocks::Operator::Subtract), (14, od_blocks::Operator::Multiply), (15, od_blocks::Operator::Divide), (16, od_blocks::Operator::Min), (17, od_blocks::Operator::Max)]),
+        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1491, 771], [2, 1]))),
+        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1495, 774], [2, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1499, 777], [2, 1]))),
+    };
+
+    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1070, 498], [0, 0]))),
+        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1071, 500], [0, 0]))),
+        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1072, 502], [0, 0]))),
+        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1073, 504], [0, 0]))),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1074, 506], [0, 0]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1064, 492], [0, 0]))),
+        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1950, 1098], [0, 0]))),
+        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1066, 494], [0, 0]))),
+        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1068, 496], [0, 0]))),
+        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1952, 1100], [0, 0]))),
+        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1954, 1102], [0, 0]))),
+        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1956, 1104], [0, 0]))),
+        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1783, 998], [0, 0]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1075, 508], [0, 0]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [175, 22], [0, 0]))),
+    };
+
+    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
+        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [939, 408], [1, 1]))),
+        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [944, 414], [1, 1]))),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [954, 426], [1, 1]))),
+        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [959, 432], [1, 1]))),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [964, 438], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OnElseRamp), (2, od_blocks::EnableResponse::OnElseHold), (3, od_blocks::EnableResponse::OffElseOff), (4, od_blocks::EnableResponse::OffElseRamp), (5, od_blocks::EnableResponse::OffElseHold)]),
+        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [969, 444], [1, 1]))),
+        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [974, 450], [1, 1]))),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [864, 360], [2, 1]))),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 2977),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3005),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3033),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3061),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3089)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3117),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3145),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3173),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3201),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3229)])),
+        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1754, 972], [1, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1890, 1062], [2, 1]))),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1900, 1068], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1910, 1074], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1920, 1080], [2, 1]))),
+        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1769, 984], [1, 1]))),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3257)),
+        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [919, 396], [2, 1]))),
+        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [929, 402], [2, 1]))),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3298)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3323),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3337),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3351),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3365),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3379)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [849, 348], [2, 1]))),
+        delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [859, 354], [1, 1]))),
+        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [819, 330], [2, 1]))),
+        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [839, 342], [2, 1]))),
+        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [829, 336], [2, 1]))),
+        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [899, 384], [2, 1]))),
+        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [909, 390], [2, 1]))),
+        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1004, 474], [4, 1]))),
+        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1024, 480], [4, 1]))),
+        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1044, 486], [4, 1]))),
+        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
+        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [874, 366], [1, 1]))),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [879, 372], [2, 1]))),
+        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [889, 378], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1930, 1086], [2, 1]))),
+        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [176, 24], [2, 1]))),
+        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [984, 462], [2, 1]))),
+        open: od_runtime::block::Fault::new(tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
+        short: od_runtime::block::Fault::new(tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -7613,7 +6870,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 4,
             generic_register: true,
-            roles: [923, 65535, 65535, 65535],
+            roles: [
+                923,
+                65535,
+                65535,
+                65535,
+            ],
         },
     };
 }

@@ -5631,1045 +5631,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [277, 0], [0, 0])),
-        ),
-    };
-
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Literal(1),
-                        tables::Operand::Literal(2),
-                        tables::Operand::Literal(3),
-                    ],
-                ),
-            ),
-            &[
-                (1, od_blocks::Watch::OverTemperature),
-                (2, od_blocks::Watch::OverVoltage),
-                (3, od_blocks::Watch::UnderVoltage),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [3077, 1756], 0, 1, 3)),
-        ),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [3065, 1748], [2, 1]),
-            ),
-        ),
-        clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [3071, 1752], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [3078, 1758], [2, 1]),
-            ),
-        ),
-        value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 2, [3059, 1744], [2, 1]),
-            ),
-        ),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]),
-                ),
-            ),
-            &[
-                (40, od_blocks::Sensor::Voltage),
-                (50, od_blocks::Sensor::Current),
-                (60, od_blocks::Sensor::Frequency),
-                (100, od_blocks::Sensor::Resistive),
-                (10000, od_blocks::Sensor::Pwm),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Up),
-                (2, od_blocks::Pull::Down),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2030, 1, 11, 0, 1), 3507),
-        ),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 1, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 2, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 3, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 4, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 5, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 6, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 7, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 0, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 1, 0, 3)),
-                    tables::Operand::Literal(0),
-                ],
-            ),
-        ),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [841, 270], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 11, 0, 1), 3550),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [863, 282], [1, 1]),
-            ),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 3563),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [3145, 1818], [2, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [940, 342], [2, 1]),
-            ),
-        ),
-        coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [962, 354], [2, 1]),
-                7,
-                22,
-                12,
-            ),
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3248, 1896], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3270, 1908], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3292, 1920], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3314, 1932], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [885, 306], [1, 1]),
-            ),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3358, 1956], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3380, 1968], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [896, 318], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [918, 330], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [3226, 1884], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [3336, 1944], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 0, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 1, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 2, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 3, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 4, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 5, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 6, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 7, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 0, 0, 3)),
-                    tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 1, 0, 3)),
-                    tables::Operand::Literal(0),
-                ],
-            ),
-        ),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [278, 2], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [300, 14], [1, 1]),
-            ),
-        ),
-        too_high: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
-        ),
-        too_low: od_runtime::block::Fault::new(
-            tables::Faults::Each(&[u16::MAX, u16::MAX, 12, 13, 14, 15, 16, 17, 18, 19, 20]),
-        ),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1688, 798], [84, 42]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1689, 799], [84, 42]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1693, 804], [84, 42]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1690, 800], [84, 42]),
-            ),
-        ),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1691, 801], [84, 42]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1695, 806], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1696, 807], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1697, 808], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1698, 809], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1699, 810], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1700, 811], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1701, 812], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1702, 813], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [1703, 814], [84, 42]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [1704, 816], [84, 42]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1748, 828], [84, 42]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1770, 839], [84, 42]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [311, 26], [1, 1]),
-            ),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2462, 1197], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2463, 1198], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2464, 1199], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2465, 1200], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [2466, 1201], [51, 62]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [2444, 1177], [1, 1]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2456, 1189], [51, 62]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [2459, 1193], [51, 62]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [2447, 1181], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2450, 1185], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [320, 36], [1, 1]),
-            ),
-        ),
-    };
-
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [2609, 1375], [1, 1]),
-            ),
-        ),
-        form: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(0)),
-            &[
-                (0, od_blocks::MathForm::Pairs),
-                (1, od_blocks::MathForm::Chain),
-                (2, od_blocks::MathForm::SkippingChain),
-            ],
-        ),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2657, 1410], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2663, 1417], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        functions: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2669, 1424], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        digits: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [2675, 1431], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        lows: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [2681, 1438], [57, 53]),
-                6,
-                2,
-                1,
-            ),
-        ),
-        highs: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [2693, 1445], [57, 53]),
-                6,
-                2,
-                1,
-            ),
-        ),
-        gains: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I8, 1, [2705, 1452], [57, 53]),
-                6,
-                1,
-                1,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [2711, 1459], [57, 53]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Operator::Equal),
-                (1, od_blocks::Operator::NotEqual),
-                (2, od_blocks::Operator::Greater),
-                (3, od_blocks::Operator::AtLeast),
-                (4, od_blocks::Operator::Less),
-                (5, od_blocks::Operator::AtMost),
-                (6, od_blocks::Operator::Or),
-                (7, od_blocks::Operator::Nor),
-                (8, od_blocks::Operator::And),
-                (9, od_blocks::Operator::Nand),
-                (10, od_blocks::Operator::Xor),
-                (11, od_blocks::Operator::Xnor),
-                (12, od_blocks::Operator::Add),
-                (13, od_blocks::Operator::Subtract),
-                (14, od_blocks::Operator::Multiply),
-                (15, od_blocks::Operator::Divide),
-                (16, od_blocks::Operator::Min),
-                (17, od_blocks::Operator::Max),
-            ],
-        ),
-        low: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2615, 1382], [2, 1]),
-            ),
-        ),
-        high: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2627, 1389], [2, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2639, 1396], [2, 1]),
-            ),
-        ),
-    };
-
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1569, 717], [1, 1]),
-            ),
-        ),
-        target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1571, 720], [1, 1]),
-            ),
-        ),
-        feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1573, 723], [1, 1]),
-            ),
-        ),
-        feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1575, 726], [1, 1]),
-            ),
-        ),
-        response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1577, 729], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::PidResponse::Single),
-                (1, od_blocks::PidResponse::OverTarget),
-                (2, od_blocks::PidResponse::UnderTarget),
-            ],
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1557, 708], [2, 1]),
-            ),
-        ),
-        gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3528, 2050], [2, 1]),
-            ),
-        ),
-        integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1561, 711], [2, 1]),
-            ),
-        ),
-        derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1565, 714], [2, 1]),
-            ),
-        ),
-        integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3532, 2053], [2, 1]),
-            ),
-        ),
-        derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3536, 2056], [2, 1]),
-            ),
-        ),
-        cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3540, 2059], [2, 1]),
-            ),
-        ),
-        time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [3224, 1881], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1579, 732], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [323, 40], [1, 1]),
-            ),
-        ),
-    };
-
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [3180, 1848], [2, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OutputType::Off),
-                (10, od_blocks::OutputType::Voltage),
-                (20, od_blocks::OutputType::Current),
-                (21, od_blocks::OutputType::SignalCurrent),
-                (40, od_blocks::OutputType::Pwm),
-                (1000, od_blocks::OutputType::OnOff),
-                (1020, od_blocks::OutputType::Hotshot),
-            ],
-        ),
-        switched: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Literal(1),
-                    tables::Operand::Literal(1),
-                    tables::Operand::Literal(1),
-                    tables::Operand::Literal(1),
-                    tables::Operand::Literal(1),
-                    tables::Operand::Literal(0),
-                    tables::Operand::Literal(0),
-                    tables::Operand::Literal(0),
-                    tables::Operand::Literal(0),
-                ],
-            ),
-        ),
-        control_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1332, 568], [1, 1]),
-            ),
-        ),
-        control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1341, 578], [1, 1]),
-            ),
-        ),
-        control_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::ControlResponse::Hold),
-                (1, od_blocks::ControlResponse::OffBelow),
-                (2, od_blocks::ControlResponse::OffAbove),
-            ],
-        ),
-        enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1359, 598], [1, 1]),
-            ),
-        ),
-        enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1368, 608], [1, 1]),
-            ),
-        ),
-        enable_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1377, 618], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::EnableResponse::OnElseOff),
-                (1, od_blocks::EnableResponse::OnElseRamp),
-                (2, od_blocks::EnableResponse::OnElseHold),
-                (3, od_blocks::EnableResponse::OffElseOff),
-                (4, od_blocks::EnableResponse::OffElseRamp),
-                (5, od_blocks::EnableResponse::OffElseHold),
-            ],
-        ),
-        override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1386, 628], [1, 1]),
-            ),
-        ),
-        override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1395, 638], [1, 1]),
-            ),
-        ),
-        override_response: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::OverrideResponse::WhenOn),
-                (1, od_blocks::OverrideResponse::WhenOff),
-            ],
-        ),
-        override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1197, 488], [2, 1]),
-            ),
-        ),
-        fault_mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 1, 1, 0, 0),
-                            3568,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 2, 1, 0, 0),
-                            3596,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 3, 1, 0, 0),
-                            3624,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 4, 1, 0, 0),
-                            3652,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 5, 1, 0, 0),
-                            3680,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 6, 1, 0, 0),
-                            3708,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 7, 1, 0, 0),
-                            3708,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 8, 1, 0, 0),
-                            3708,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6310, 9, 1, 0, 0),
-                            3708,
-                        ),
-                    ],
-                ),
-            ),
-            &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)],
-        ),
-        fault_value: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3732),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3760),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3788),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3816),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3844),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3872),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3872),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3872),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3872),
-                ],
-            ),
-        ),
-        pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [3171, 1838], [1, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3420, 1990], [2, 1]),
-            ),
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3438, 2000], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3456, 2010], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [3474, 2020], [2, 1]),
-            ),
-        ),
-        fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [3198, 1858], [1, 1]),
-            ),
-        ),
-        top: od_runtime::block::Num::new(
-            tables::Operand::Each(
-                &[
-                    tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3896),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3896),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3896),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3896),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3896),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3937),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3937),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3937),
-                    tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3937),
-                ],
-            ),
-        ),
-        ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1296, 548], [2, 1]),
-            ),
-        ),
-        ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1314, 558], [2, 1]),
-            ),
-        ),
-        frequency: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 3978),
-        ),
-        polarity: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            4003,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            4017,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            4031,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            4045,
-                        ),
-                        tables::Operand::Formula(
-                            tables::Series::new(0x6202, 1, 1, 0, 0),
-                            4059,
-                        ),
-                        tables::Operand::Literal(0),
-                        tables::Operand::Literal(0),
-                        tables::Operand::Literal(0),
-                        tables::Operand::Literal(0),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::Polarity::Normal),
-                (1, od_blocks::Polarity::Inverse),
-                (2, od_blocks::Polarity::Latched),
-                (3, od_blocks::Polarity::Blink),
-            ],
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1170, 468], [2, 1]),
-            ),
-        ),
-        delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [1188, 478], [1, 1]),
-            ),
-        ),
-        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1116, 438], [2, 1]),
-            ),
-        ),
-        hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1152, 458], [2, 1]),
-            ),
-        ),
-        hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1134, 448], [2, 1]),
-            ),
-        ),
-        dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1260, 528], [2, 1]),
-            ),
-        ),
-        dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1278, 538], [2, 1]),
-            ),
-        ),
-        loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1449, 678], [4, 1]),
-            ),
-        ),
-        loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1485, 688], [4, 1]),
-            ),
-        ),
-        loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 1, [1521, 698], [4, 1]),
-            ),
-        ),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1215, 498], [1, 1]),
-            ),
-        ),
-        tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1224, 508], [2, 1]),
-            ),
-        ),
-        fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1242, 518], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [3492, 2030], [2, 1]),
-            ),
-        ),
-        commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [325, 43], [2, 1]),
-            ),
-        ),
-        feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1413, 658], [2, 1]),
-            ),
-        ),
-        open: od_runtime::block::Fault::new(
-            tables::Faults::Each(
-                &[
-                    21,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                ],
-            ),
-        ),
-        short: od_runtime::block::Fault::new(
-            tables::Faults::Each(
-                &[
-                    21,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                    u16::MAX,
-                ],
-            ),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -6763,6 +5724,246 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
+        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [277, 0], [0, 0]))),
+    };
+
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
+            tables::Operand::Literal(2),
+            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [3077, 1756], 0, 1, 3))),
+        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3065, 1748], [2, 1]))),
+        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3071, 1752], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3078, 1758], [2, 1]))),
+        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [3059, 1744], [2, 1]))),
+        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 11, 0, 1), 3507)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 1, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 2, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 3, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 4, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 5, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 6, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 7, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 0, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 1, 0, 3)),
+            tables::Operand::Literal(0)])),
+        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [841, 270], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 11, 0, 1), 3550)),
+        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [863, 282], [1, 1]))),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 3563)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3145, 1818], [2, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [940, 342], [2, 1]))),
+        coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [962, 354], [2, 1]), 7, 22, 12)),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3248, 1896], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3270, 1908], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3292, 1920], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3314, 1932], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [885, 306], [1, 1]))),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3358, 1956], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3380, 1968], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [896, 318], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [918, 330], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3226, 1884], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3336, 1944], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 0, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 1, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 2, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 3, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 4, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 5, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 6, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 7, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 0, 0, 3)),
+            tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 1, 0, 3)),
+            tables::Operand::Literal(0)])),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [278, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [300, 14], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11])),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 12, 13, 14, 15, 16, 17, 18, 19, 20])),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1688, 798], [84, 42]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1689, 799], [84, 42]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1693, 804], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1690, 800], [84, 42]))),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1691, 801], [84, 42]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1695, 806], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1696, 807], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1697, 808], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1698, 809], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1699, 810], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1700, 811], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1701, 812], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1702, 813], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1703, 814], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1704, 816], [84, 42]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1748, 828], [84, 42]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 839], [84, 42]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [311, 26], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2462, 1197], [51, 62]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2463, 1198], [51, 62]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2464, 1199], [51, 62]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2465, 1200], [51, 62]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2466, 1201], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2444, 1177], [1, 1]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2456, 1189], [51, 62]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2459, 1193], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [2447, 1181], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2450, 1185], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [320, 36], [1, 1]))),
+    };
+
+    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2609, 1375], [1, 1]))),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
+        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2657, 1410], [57, 53]), 6, 1, 1)),
+        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2663, 1417], [57, 53]), 6, 1, 1)),
+        functions: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2669, 1424], [57, 53]), 6, 1, 1)),
+        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2675, 1431], [57, 53]), 6, 1, 1)),
+        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2681, 1438], [57, 53]), 6, 2, 1)),
+        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2693, 1445], [57, 53]), 6, 2, 1)),
+        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [2705, 1452], [57, 53]), 6, 1, 1)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2711, 1459], [57, 53]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::Nor), (8, od_blocks::Operator::And), (9, od_blocks::Operator::Nand), (10, od_blocks::Operator::Xor), (11, od_blocks::Operator::Xnor), (12, od_blocks::Operator::Add), (13, od_blocks::Operator::Subtract), (14, od_blocks::Operator::Multiply), (15, od_blocks::Operator::Divide), (16, od_blocks::Operator::Min), (17, od_blocks::Operator::Max)]),
+        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2615, 1382], [2, 1]))),
+        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2627, 1389], [2, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2639, 1396], [2, 1]))),
+    };
+
+    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1569, 717], [1, 1]))),
+        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1571, 720], [1, 1]))),
+        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1573, 723], [1, 1]))),
+        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1575, 726], [1, 1]))),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1577, 729], [1, 1]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1557, 708], [2, 1]))),
+        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3528, 2050], [2, 1]))),
+        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1561, 711], [2, 1]))),
+        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1565, 714], [2, 1]))),
+        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3532, 2053], [2, 1]))),
+        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3536, 2056], [2, 1]))),
+        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3540, 2059], [2, 1]))),
+        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3224, 1881], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1579, 732], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [323, 40], [1, 1]))),
+    };
+
+    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3180, 1848], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
+        switched: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
+            tables::Operand::Literal(1),
+            tables::Operand::Literal(1),
+            tables::Operand::Literal(1),
+            tables::Operand::Literal(1),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0)])),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1332, 568], [1, 1]))),
+        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1341, 578], [1, 1]))),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1359, 598], [1, 1]))),
+        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1368, 608], [1, 1]))),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1377, 618], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OnElseRamp), (2, od_blocks::EnableResponse::OnElseHold), (3, od_blocks::EnableResponse::OffElseOff), (4, od_blocks::EnableResponse::OffElseRamp), (5, od_blocks::EnableResponse::OffElseHold)]),
+        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1386, 628], [1, 1]))),
+        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1395, 638], [1, 1]))),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1197, 488], [2, 1]))),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3568),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3596),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3624),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3652),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3680),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3708),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3708),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3708),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3708)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3732),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3760),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3788),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3816),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3844),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3872),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3872),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3872),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3872)])),
+        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3171, 1838], [1, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3420, 1990], [2, 1]))),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3438, 2000], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3456, 2010], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3474, 2020], [2, 1]))),
+        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3198, 1858], [1, 1]))),
+        top: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3896),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3896),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3896),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3896),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3896),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3937),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3937),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3937),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3937)])),
+        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1296, 548], [2, 1]))),
+        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1314, 558], [2, 1]))),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 3978)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4003),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4017),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4031),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4045),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4059),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0),
+            tables::Operand::Literal(0)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1170, 468], [2, 1]))),
+        delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 478], [1, 1]))),
+        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1116, 438], [2, 1]))),
+        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1152, 458], [2, 1]))),
+        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1134, 448], [2, 1]))),
+        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1260, 528], [2, 1]))),
+        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1278, 538], [2, 1]))),
+        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1449, 678], [4, 1]))),
+        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1485, 688], [4, 1]))),
+        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1521, 698], [4, 1]))),
+        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
+        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
+        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1215, 498], [1, 1]))),
+        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1224, 508], [2, 1]))),
+        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1242, 518], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3492, 2030], [2, 1]))),
+        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [325, 43], [2, 1]))),
+        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1413, 658], [2, 1]))),
+        open: od_runtime::block::Fault::new(tables::Faults::Each(&[21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
+        short: od_runtime::block::Fault::new(tables::Faults::Each(&[21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -8066,7 +7267,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 4,
             generic_register: true,
-            roles: [1762, 65535, 65535, 65535],
+            roles: [
+                1762,
+                65535,
+                65535,
+                65535,
+            ],
         },
     };
 }

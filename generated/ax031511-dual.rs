@@ -3866,525 +3866,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1103, 577], [0, 0]),
-            ),
-        ),
-        temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1107, 579], [0, 0]),
-            ),
-        ),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [90, 0], [0, 0])),
-        ),
-    };
-
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Literal(1),
-                        tables::Operand::Literal(2),
-                        tables::Operand::Literal(3),
-                    ],
-                ),
-            ),
-            &[
-                (1, od_blocks::Watch::OverTemperature),
-                (2, od_blocks::Watch::OverVoltage),
-                (3, od_blocks::Watch::UnderVoltage),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [1177, 606], 0, 1, 3)),
-        ),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1165, 598], [2, 1]),
-            ),
-        ),
-        clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1171, 602], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1178, 608], [2, 1]),
-            ),
-        ),
-        value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 2, [1159, 594], [2, 1]),
-            ),
-        ),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]),
-                ),
-            ),
-            &[
-                (60, od_blocks::Sensor::Frequency),
-                (10000, od_blocks::Sensor::Counter),
-                (10001, od_blocks::Sensor::TimeWindow),
-                (10002, od_blocks::Sensor::PulseWindow),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(0)),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Up),
-                (2, od_blocks::Pull::Down),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2103, 1, 2, 0, 1), 1432),
-        ),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [473, 158], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1441),
-        ),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1477),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [477, 161], [1, 1]),
-            ),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1496),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [1199, 629], [2, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1207, 635], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1211, 638], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1215, 641], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1219, 644], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [505, 176], [1, 1]),
-            ),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1227, 650], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1233, 654], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [508, 180], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [514, 184], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1203, 632], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1223, 647], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [91, 2], [2, 1])),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [95, 5], [1, 1])),
-        ),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(5, 1)),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [618, 247], [84, 42]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [619, 248], [84, 42]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [623, 253], [84, 42]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [620, 249], [84, 42]),
-            ),
-        ),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [621, 250], [84, 42]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [625, 255], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [626, 256], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [627, 257], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [628, 258], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [629, 259], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [630, 260], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [631, 261], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [632, 262], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [633, 263], [84, 42]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [634, 265], [84, 42]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [678, 277], [84, 42]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [700, 288], [84, 42]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [97, 8], [1, 1])),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [964, 430], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [965, 431], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [966, 432], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [967, 433], [0, 0]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [968, 434], [0, 0]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [954, 416], [0, 0]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [958, 422], [0, 0]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [961, 426], [0, 0]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [955, 418], [0, 0]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [956, 420], [0, 0]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [101, 13], [0, 0]),
-            ),
-        ),
-    };
-
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1009, 484], [1, 1]),
-            ),
-        ),
-        form: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(1)),
-            &[
-                (0, od_blocks::MathForm::Pairs),
-                (1, od_blocks::MathForm::Chain),
-                (2, od_blocks::MathForm::SkippingChain),
-            ],
-        ),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1025, 499], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1029, 504], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1037, 514], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        lows: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1041, 519], [39, 39]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        highs: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1049, 524], [39, 39]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        gains: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I8, 1, [1057, 529], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1061, 534], [39, 39]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Operator::Equal),
-                (1, od_blocks::Operator::NotEqual),
-                (2, od_blocks::Operator::Greater),
-                (3, od_blocks::Operator::AtLeast),
-                (4, od_blocks::Operator::Less),
-                (5, od_blocks::Operator::AtMost),
-                (6, od_blocks::Operator::Or),
-                (7, od_blocks::Operator::And),
-                (8, od_blocks::Operator::Xor),
-                (9, od_blocks::Operator::Add),
-                (10, od_blocks::Operator::Subtract),
-                (11, od_blocks::Operator::Multiply),
-                (12, od_blocks::Operator::Divide),
-                (13, od_blocks::Operator::Min),
-                (14, od_blocks::Operator::Max),
-            ],
-        ),
-        low: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1011, 487], [2, 1]),
-            ),
-        ),
-        high: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1015, 490], [2, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1019, 493], [2, 1]),
-            ),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -4460,6 +3941,118 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1103, 577], [0, 0]))),
+        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1107, 579], [0, 0]))),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [90, 0], [0, 0]))),
+    };
+
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
+            tables::Operand::Literal(2),
+            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1177, 606], 0, 1, 3))),
+        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1165, 598], [2, 1]))),
+        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1171, 602], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1178, 608], [2, 1]))),
+        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1159, 594], [2, 1]))),
+        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 2, 0, 1), 1432)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [473, 158], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1441)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1477)),
+        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [477, 161], [1, 1]))),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1496)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1199, 629], [2, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1207, 635], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1211, 638], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1215, 641], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1219, 644], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [505, 176], [1, 1]))),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1227, 650], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1233, 654], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [508, 180], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [514, 184], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1203, 632], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1223, 647], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [91, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [95, 5], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(5, 1)),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [618, 247], [84, 42]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [619, 248], [84, 42]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [623, 253], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [620, 249], [84, 42]))),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [621, 250], [84, 42]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 255], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [626, 256], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [627, 257], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [628, 258], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 259], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 260], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [631, 261], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [632, 262], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 263], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [634, 265], [84, 42]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [678, 277], [84, 42]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [700, 288], [84, 42]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [97, 8], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [964, 430], [0, 0]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [965, 431], [0, 0]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [966, 432], [0, 0]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [967, 433], [0, 0]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [968, 434], [0, 0]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [954, 416], [0, 0]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [958, 422], [0, 0]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [961, 426], [0, 0]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [955, 418], [0, 0]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [956, 420], [0, 0]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [101, 13], [0, 0]))),
+    };
+
+    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1009, 484], [1, 1]))),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
+        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
+        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1025, 499], [39, 39]), 4, 1, 1)),
+        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1029, 504], [39, 39]), 4, 1, 1)),
+        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1037, 514], [39, 39]), 4, 1, 1)),
+        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1041, 519], [39, 39]), 4, 2, 1)),
+        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1049, 524], [39, 39]), 4, 2, 1)),
+        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1057, 529], [39, 39]), 4, 1, 1)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1061, 534], [39, 39]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::And), (8, od_blocks::Operator::Xor), (9, od_blocks::Operator::Add), (10, od_blocks::Operator::Subtract), (11, od_blocks::Operator::Multiply), (12, od_blocks::Operator::Divide), (13, od_blocks::Operator::Min), (14, od_blocks::Operator::Max)]),
+        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1011, 487], [2, 1]))),
+        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1015, 490], [2, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1019, 493], [2, 1]))),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -5209,7 +4802,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 4,
             generic_register: true,
-            roles: [612, 615, 614, 613],
+            roles: [
+                612,
+                615,
+                614,
+                613,
+            ],
         },
     };
 }

@@ -3922,529 +3922,6 @@ mod generated {
 
     use od_runtime::block::{Block as _, Context};
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1938, 1079], [0, 0]),
-            ),
-        ),
-        temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::F32, 2, [1942, 1081], [0, 0]),
-            ),
-        ),
-        bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [159, 0], [0, 0])),
-        ),
-    };
-
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Each(
-                    &[
-                        tables::Operand::Literal(1),
-                        tables::Operand::Literal(2),
-                        tables::Operand::Literal(3),
-                    ],
-                ),
-            ),
-            &[
-                (1, od_blocks::Watch::OverTemperature),
-                (2, od_blocks::Watch::OverVoltage),
-                (3, od_blocks::Watch::UnderVoltage),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(1, [2012, 1108], 0, 1, 3)),
-        ),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [2000, 1100], [2, 1]),
-            ),
-        ),
-        clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [2006, 1104], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [2013, 1110], [2, 1]),
-            ),
-        ),
-        value: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 2, [1994, 1096], [2, 1]),
-            ),
-        ),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
-
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::InputMode::Off),
-                (1, od_blocks::InputMode::Analog),
-                (10, od_blocks::InputMode::Digital),
-                (20, od_blocks::InputMode::AnalogOnOff),
-            ],
-        ),
-        sensor: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]),
-                ),
-            ),
-            &[
-                (60, od_blocks::Sensor::Frequency),
-                (10000, od_blocks::Sensor::Counter),
-                (10001, od_blocks::Sensor::TimeWindow),
-                (10002, od_blocks::Sensor::PulseWindow),
-            ],
-        ),
-        pull: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(0)),
-            &[
-                (0, od_blocks::Pull::Floating),
-                (1, od_blocks::Pull::Up),
-                (2, od_blocks::Pull::Down),
-            ],
-        ),
-        pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2103, 1, 4, 0, 1), 1708),
-        ),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [558, 172], [2, 1]),
-            ),
-        ),
-        count: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1717),
-        ),
-        window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1753),
-        ),
-        digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [566, 177], [1, 1]),
-            ),
-        ),
-        ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1772),
-        ),
-        filter: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]),
-                ),
-            ),
-            &[
-                (0, od_blocks::Filter::Off),
-                (1, od_blocks::Filter::MovingAverage),
-                (2, od_blocks::Filter::RepeatingAverage),
-                (3, od_blocks::Filter::ThirdOrder),
-            ],
-        ),
-        filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [2044, 1139], [2, 1]),
-            ),
-        ),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2060, 1149], [2, 1]),
-            ),
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2068, 1154], [2, 1]),
-            ),
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2076, 1159], [2, 1]),
-            ),
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2084, 1164], [2, 1]),
-            ),
-        ),
-        detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [622, 202], [1, 1]),
-            ),
-        ),
-        span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2100, 1174], [2, 1]),
-            ),
-        ),
-        span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [2110, 1180], [2, 1]),
-            ),
-        ),
-        hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [627, 208], [2, 1]),
-            ),
-        ),
-        delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U16, 1, [637, 214], [2, 1]),
-            ),
-        ),
-        fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2052, 1144], [2, 1]),
-            ),
-        ),
-        pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [2092, 1169], [2, 1]),
-            ),
-        ),
-        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 0, [160, 2], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [168, 7], [1, 1])),
-        ),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(7, 1)),
-    };
-
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [745, 279], [84, 42]),
-            ),
-        ),
-        number: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [746, 280], [84, 42]),
-            ),
-        ),
-        axis: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(
-                tables::Operand::Cells(
-                    tables::Cells::new(tables::Cell::U8, 1, [750, 285], [84, 42]),
-                ),
-            ),
-            &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)],
-        ),
-        repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [747, 281], [84, 42]),
-            ),
-        ),
-        x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 1, [748, 282], [84, 42]),
-            ),
-        ),
-        responses: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Each(
-                    &[
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [752, 287], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [753, 288], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [754, 289], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [755, 290], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [756, 291], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [757, 292], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [758, 293], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [759, 294], [84, 42]),
-                        ),
-                        tables::Operand::Cells(
-                            tables::Cells::new(tables::Cell::U8, 1, [760, 295], [84, 42]),
-                        ),
-                    ],
-                ),
-            ),
-            &[
-                (0, od_blocks::PointResponse::Ignore),
-                (1, od_blocks::PointResponse::Ramp),
-                (2, od_blocks::PointResponse::Jump),
-            ],
-        ),
-        x: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I32, 1, [761, 297], [84, 42]),
-                11,
-                4,
-                1,
-            ),
-        ),
-        y: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [805, 309], [84, 42]),
-                11,
-                2,
-                1,
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [827, 320], [84, 42]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [172, 12], [1, 1]),
-            ),
-        ),
-    };
-
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1603, 720], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1604, 721], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1605, 722], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1606, 723], [51, 62]),
-                9,
-                5,
-                6,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1607, 724], [51, 62]),
-                    9,
-                    5,
-                    6,
-                ),
-            ),
-            &[
-                (0, od_blocks::Comparison::Equal),
-                (1, od_blocks::Comparison::NotEqual),
-                (2, od_blocks::Comparison::Greater),
-                (3, od_blocks::Comparison::AtLeast),
-                (4, od_blocks::Comparison::Less),
-                (5, od_blocks::Comparison::AtMost),
-                (6, od_blocks::Comparison::Or),
-                (7, od_blocks::Comparison::And),
-            ],
-        ),
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1585, 700], [1, 1]),
-            ),
-        ),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
-        tables: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1597, 712], [51, 62]),
-                3,
-                1,
-                1,
-            ),
-        ),
-        combinations: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1600, 716], [51, 62]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Combination::Always),
-                (1, od_blocks::Combination::All),
-                (2, od_blocks::Combination::Any),
-                (3, od_blocks::Combination::BothOrThird),
-                (4, od_blocks::Combination::EitherAndThird),
-            ],
-        ),
-        selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 2, [1588, 704], [1, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1591, 708], [2, 1]),
-            ),
-        ),
-        faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::U8, 0, [182, 23], [1, 1]),
-            ),
-        ),
-    };
-
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::Bool, 1, [1750, 898], [1, 1]),
-            ),
-        ),
-        form: od_runtime::block::Choice::new(
-            od_runtime::block::Num::new(tables::Operand::Literal(1)),
-            &[
-                (0, od_blocks::MathForm::Pairs),
-                (1, od_blocks::MathForm::Chain),
-                (2, od_blocks::MathForm::SkippingChain),
-            ],
-        ),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1782, 923], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1786, 928], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::U8, 1, [1794, 938], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        lows: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1798, 943], [39, 39]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        highs: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I16, 1, [1806, 948], [39, 39]),
-                4,
-                2,
-                1,
-            ),
-        ),
-        gains: od_runtime::block::List::new(
-            tables::Elements::Grid(
-                tables::Cells::new(tables::Cell::I8, 1, [1814, 953], [39, 39]),
-                4,
-                1,
-                1,
-            ),
-        ),
-        operators: od_runtime::block::ChoiceList::new(
-            od_runtime::block::List::new(
-                tables::Elements::Grid(
-                    tables::Cells::new(tables::Cell::U8, 1, [1818, 958], [39, 39]),
-                    3,
-                    1,
-                    1,
-                ),
-            ),
-            &[
-                (0, od_blocks::Operator::Equal),
-                (1, od_blocks::Operator::NotEqual),
-                (2, od_blocks::Operator::Greater),
-                (3, od_blocks::Operator::AtLeast),
-                (4, od_blocks::Operator::Less),
-                (5, od_blocks::Operator::AtMost),
-                (6, od_blocks::Operator::Or),
-                (7, od_blocks::Operator::And),
-                (8, od_blocks::Operator::Xor),
-                (9, od_blocks::Operator::Add),
-                (10, od_blocks::Operator::Subtract),
-                (11, od_blocks::Operator::Multiply),
-                (12, od_blocks::Operator::Divide),
-                (13, od_blocks::Operator::Min),
-                (14, od_blocks::Operator::Max),
-            ],
-        ),
-        low: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1754, 903], [2, 1]),
-            ),
-        ),
-        high: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 1, [1762, 908], [2, 1]),
-            ),
-        ),
-        output: od_runtime::block::Num::new(
-            tables::Operand::Cells(
-                tables::Cells::new(tables::Cell::I16, 2, [1770, 913], [2, 1]),
-            ),
-        ),
-    };
-
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
         board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
@@ -4520,6 +3997,118 @@ mod generated {
             }
         }
     }
+
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1938, 1079], [0, 0]))),
+        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1942, 1081], [0, 0]))),
+        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [159, 0], [0, 0]))),
+    };
+
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
+            tables::Operand::Literal(2),
+            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [2012, 1108], 0, 1, 3))),
+        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2000, 1100], [2, 1]))),
+        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2006, 1104], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2013, 1110], [2, 1]))),
+        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1994, 1096], [2, 1]))),
+        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
+    };
+
+    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 4, 0, 1), 1708)),
+        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [558, 172], [2, 1]))),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1717)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1753)),
+        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [566, 177], [1, 1]))),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1772)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2044, 1139], [2, 1]))),
+        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2060, 1149], [2, 1]))),
+        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2068, 1154], [2, 1]))),
+        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2076, 1159], [2, 1]))),
+        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2084, 1164], [2, 1]))),
+        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [622, 202], [1, 1]))),
+        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2100, 1174], [2, 1]))),
+        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2110, 1180], [2, 1]))),
+        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [627, 208], [2, 1]))),
+        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [637, 214], [2, 1]))),
+        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2052, 1144], [2, 1]))),
+        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2092, 1169], [2, 1]))),
+        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [160, 2], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [168, 7], [1, 1]))),
+        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
+        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(7, 1)),
+    };
+
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
+        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [745, 279], [84, 42]))),
+        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [746, 280], [84, 42]))),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [750, 285], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [747, 281], [84, 42]))),
+        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [748, 282], [84, 42]))),
+        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [752, 287], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [753, 288], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [754, 289], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [755, 290], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [756, 291], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [757, 292], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [758, 293], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [759, 294], [84, 42])),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [760, 295], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [761, 297], [84, 42]), 11, 4, 1)),
+        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [805, 309], [84, 42]), 11, 2, 1)),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [827, 320], [84, 42]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [172, 12], [1, 1]))),
+    };
+
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1603, 720], [51, 62]), 9, 5, 6)),
+        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1604, 721], [51, 62]), 9, 5, 6)),
+        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1605, 722], [51, 62]), 9, 5, 6)),
+        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1606, 723], [51, 62]), 9, 5, 6)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1607, 724], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1585, 700], [1, 1]))),
+        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
+        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1597, 712], [51, 62]), 3, 1, 1)),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1600, 716], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1588, 704], [1, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1591, 708], [2, 1]))),
+        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [182, 23], [1, 1]))),
+    };
+
+    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
+        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1750, 898], [1, 1]))),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
+        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
+        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
+        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
+        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1782, 923], [39, 39]), 4, 1, 1)),
+        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1786, 928], [39, 39]), 4, 1, 1)),
+        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
+        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1794, 938], [39, 39]), 4, 1, 1)),
+        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1798, 943], [39, 39]), 4, 2, 1)),
+        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1806, 948], [39, 39]), 4, 2, 1)),
+        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1814, 953], [39, 39]), 4, 1, 1)),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1818, 958], [39, 39]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::And), (8, od_blocks::Operator::Xor), (9, od_blocks::Operator::Add), (10, od_blocks::Operator::Subtract), (11, od_blocks::Operator::Multiply), (12, od_blocks::Operator::Divide), (13, od_blocks::Operator::Min), (14, od_blocks::Operator::Max)]),
+        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1754, 903], [2, 1]))),
+        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1762, 908], [2, 1]))),
+        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 913], [2, 1]))),
+    };
 
     od_runtime::objects! {
         Dictionary {
@@ -5385,7 +4974,12 @@ mod generated {
             timed_tpdos: true,
             active_list: 4,
             generic_register: true,
-            roles: [1114, 1117, 1116, 1115],
+            roles: [
+                1114,
+                1117,
+                1116,
+                1115,
+            ],
         },
     };
 }

@@ -689,7 +689,12 @@ mod generated {
             timed_tpdos: false,
             active_list: 0,
             generic_register: false,
-            roles: [65535, 65535, 65535, 65535],
+            roles: [
+                65535,
+                65535,
+                65535,
+                65535,
+            ],
         },
     };
 }

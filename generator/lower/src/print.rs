@@ -3,7 +3,7 @@
 use crate::Lowered;
 use od_runtime::tables::handle::{Bits, Cells, Operand};
 use od_runtime::tables::{Class, Emcy, FORMAT, Object, Rules, Run, Series, Sizes, Sources};
-use std::fmt::Write;
+use std::fmt::{Debug, Write};
 
 /// A value as a const expression.
 pub trait Print {
@@ -57,6 +57,19 @@ impl Print for Operand {
     }
 }
 
+/// A field of the tables, with an item on each line.
+fn lines(items: &[impl Print]) -> String {
+    let items: String = items
+        .iter()
+        .map(|item| format!("\n        {},", item.print()))
+        .collect();
+    format!("&[{items}{}]", if items.is_empty() { "" } else { "\n    " })
+}
+
+fn record(value: impl Debug) -> String {
+    format!("tables::{value:#?}").replace('\n', "\n    ")
+}
+
 /// A byte string, which rustc takes much faster than an array, broken into lines.
 fn bytes(bytes: &[u8]) -> String {
     let mut text = String::from("b\"");
@@ -70,31 +83,29 @@ fn bytes(bytes: &[u8]) -> String {
 }
 
 impl Lowered {
-    /// The items `use od_runtime::tables`, a check of the format, and `static TABLES`.
+    /// The items `use od_runtime::tables`, a check of the format, and `static TABLES`, laid out.
     pub fn table_items(&self) -> String {
         let entries = &self.entries;
         let fields = [
-            ("objects", entries.objects.print()),
-            ("runs", entries.runs.print()),
-            ("classes", entries.classes.print()),
+            ("objects", lines(&entries.objects)),
+            ("runs", lines(&entries.runs)),
+            ("classes", lines(&entries.classes)),
             ("defaults", bytes(&entries.defaults)),
             ("code", bytes(&self.code)),
-            ("rules", self.rules.rules.print()),
-            ("triggers", self.rules.triggers.print()),
-            ("sources", self.sources.print()),
-            ("errors", self.errors.print()),
-            ("layout", format!("tables::{:?}", entries.layout)),
-            ("profile", format!("tables::{:?}", self.profile)),
+            ("rules", lines(&self.rules.rules)),
+            ("triggers", lines(&self.rules.triggers)),
+            ("sources", lines(&self.sources)),
+            ("errors", lines(&self.errors)),
+            ("layout", record(entries.layout)),
+            ("profile", record(self.profile)),
         ];
-        let fields = list(
-            fields
-                .iter()
-                .map(|(name, value)| format!("{name}: {value}")),
-        );
+        let fields: String = fields
+            .map(|(name, value)| format!("    {name}: {value},\n"))
+            .concat();
         format!(
-            "use od_runtime::tables;
-            const _: () = tables::require_format({FORMAT});
-            static TABLES: tables::Tables = tables::Tables {{ {fields} }};"
+            "use od_runtime::tables;\n\n\
+             const _: () = tables::require_format({FORMAT});\n\
+             static TABLES: tables::Tables = tables::Tables {{\n{fields}}};\n"
         )
     }
 

@@ -1,22 +1,43 @@
 //! The bound function blocks, and the struct that owns their state.
 
 use super::accessors::number;
-use super::api::Api;
+use super::api::{Api, Part};
 use super::names::{foreign_field, ident};
 use crate::report::Finding;
-use proc_macro2::TokenStream;
+use od_model::{Binding, Block};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-pub(super) fn items(api: &Api<'_>) -> Result<TokenStream, Box<Finding>> {
-    let (mut constants, mut fields, mut types, mut counts, mut literals) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for part in &api.parts {
-        let Some((at, block)) = part
-            .group
-            .and_then(|(at, group)| Some((at, group.block.as_ref()?)))
-        else {
-            continue;
-        };
+/// Each part that has a block, with the position of its group.
+fn blocks<'a>(api: &'a Api<'_>) -> impl Iterator<Item = (&'a Part<'a>, usize, &'a Block)> {
+    api.parts.iter().filter_map(|part| {
+        let (at, group) = part.group?;
+        Some((part, at, group.block.as_ref()?))
+    })
+}
+
+/// The names of a block's state and of its constant.
+fn names(part: &Part<'_>) -> (Ident, Ident) {
+    let name = part.name.as_ref().map_or("device", |name| &name.snake);
+    (
+        ident(name),
+        ident(&format!("{}_BLOCK", name.to_uppercase())),
+    )
+}
+
+/// The Rust paths that a spec has given for a binding.
+fn paths(binding: &Binding) -> Vec<&String> {
+    match binding {
+        Binding::Constant(path) => vec![path],
+        Binding::Choice(_, options) => options.iter().map(|(_, path)| path).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// One struct literal for each block. They are long and regular, so they skip the formatter.
+pub(super) fn constants(api: &Api<'_>) -> Result<String, Box<Finding>> {
+    let mut text = String::new();
+    for (part, at, block) in blocks(api) {
         let refuse = |what: &str| {
             Finding::error(
                 "bad-name",
@@ -24,31 +45,42 @@ pub(super) fn items(api: &Api<'_>) -> Result<TokenStream, Box<Finding>> {
                 format!("`{what}` is not valid in Rust"),
             )
         };
-        let path: TokenStream = block.path.parse().map_err(|_| refuse(&block.path))?;
-        let mut bound = Vec::new();
-        for ((name, _), value) in block.bindings.iter().zip(api.lowered.bindings(at)) {
-            let (name, value): (_, TokenStream) = (
-                foreign_field(name).ok_or_else(|| refuse(name))?,
-                value.parse().map_err(|_| refuse(value))?,
-            );
-            bound.push(quote!(#name: #value));
+        let given = block
+            .bindings
+            .iter()
+            .flat_map(|(_, binding)| paths(binding));
+        for path in given.chain([&block.path]) {
+            syn::parse_str::<syn::Path>(path).map_err(|_| refuse(path))?;
         }
-        let name = part.name.as_ref().map_or("device", |name| &name.snake);
-        constants.push(ident(&format!("{}_BLOCK", name.to_uppercase())));
-        fields.push(ident(name));
-        counts.push(number(part.channels.unwrap_or(1)));
-        literals.push(quote!(#path { #(#bound),* }));
-        types.push(path);
+        text += &format!(
+            "\nconst {}: {path} = {path} {{\n",
+            names(part).1,
+            path = block.path
+        );
+        for ((name, _), value) in block.bindings.iter().zip(api.lowered.bindings(at)) {
+            let name = foreign_field(name).ok_or_else(|| refuse(name))?;
+            let value = value.replace(", tables::Operand::", ",\n        tables::Operand::");
+            text += &format!("    {name}: {value},\n");
+        }
+        text += "};\n";
     }
+    Ok(text)
+}
+
+/// The struct of the blocks' state. [`constants`] has checked their paths.
+pub(super) fn items(api: &Api<'_>) -> TokenStream {
+    let (fields, constants): (Vec<_>, Vec<_>) = blocks(api).map(|(part, ..)| names(part)).unzip();
+    let counts = blocks(api).map(|(part, ..)| number(part.channels.unwrap_or(1)));
+    let types =
+        blocks(api).map(|(.., block)| block.path.parse::<TokenStream>().unwrap_or_default());
     if fields.is_empty() {
-        return Ok(quote! {
+        return quote! {
             /// The device has no function blocks.
             pub type Blocks = ();
-        });
+        };
     }
-    Ok(quote! {
+    quote! {
         use od_runtime::block::{Block as _, Context};
-        #(const #constants: #types = #literals;)*
 
         /// The state of all function blocks, in the order in which they run.
         pub struct Blocks { #(#fields: [<#types as od_runtime::block::Block>::State; #counts],)* }
@@ -68,5 +100,5 @@ pub(super) fn items(api: &Api<'_>) -> Result<TokenStream, Box<Finding>> {
                 #(for (channel, state) in self.#fields.iter_mut().enumerate() { #constants.tick(channel, state, context); })*
             }
         }
-    })
+    }
 }

@@ -80,10 +80,11 @@ fn source(device: &Device) -> Result<String, Box<Finding>> {
             name.snake
         );
     }
+    let constants = blocks::constants(&api)?;
     for section in [
-        print(blocks::items(&api)?)?,
+        print(blocks::items(&api))? + &constants,
         addresses::text(&api),
-        print(parse(lowered.table_items())?)?,
+        lowered.table_items(),
     ] {
         body += "\n";
         body += &section;
