@@ -4,7 +4,7 @@ import os
 import subprocess
 
 import pytest
-from odgen_cli import export
+from odgen_cli import export, run
 
 
 def cost(*arguments):
@@ -48,3 +48,14 @@ def test_ten_times_the_entries_cost_about_ten_times_as_much(extension, tmp_path)
     # Quadratic growth would be a hundredfold.
     assert time < 35 * small_time
     assert memory < 12 * small_memory
+
+
+@pytest.mark.parametrize("key", ["label", "default"])
+def test_a_long_text_in_many_entries_is_refused(tmp_path, key):
+    spec = tmp_path / "long.yaml"
+    values = f"{{offset: 0, type: string, length: 254, {key}: {'x' * 20_000}}}"
+    spec.write_text(
+        "device: {name: Long}\n"
+        f"use: {{g: {{channels: 500, instances: {{base: 0x2000, stride: 1}}, objects: {{v: {values}}}}}}}\n"
+    )
+    assert "limit of 250000 entries" in run("check", spec, status=1).stderr
