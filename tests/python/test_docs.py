@@ -12,17 +12,26 @@ from node import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_readme_commands_run(tmp_path):
+def block(page, language):
+    text = (ROOT / page).read_text()
+    (found,) = re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("page", "result"), [("README.md", "imported.yaml"), ("docs/cli.md", "site.cdcf")]
+)
+def test_commands_run(tmp_path, page, result):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
-    (script,) = re.findall(r"```sh\n(.*?)```", PAGES[0].read_text(), re.DOTALL)
+    (tmp_path / "site.yaml").write_text(block("docs/cli.md", "yaml"))
     path = f"{Path(os.environ['ODGEN']).parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(
-        ["bash", "-ec", script],
+        ["bash", "-ec", block(page, "sh")],
         cwd=tmp_path,
         env=os.environ | {"PATH": path},
         check=True,
     )
-    assert (tmp_path / "imported.yaml").exists()
+    assert (tmp_path / result).exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
