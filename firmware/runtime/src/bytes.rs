@@ -41,6 +41,13 @@ pub fn array<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
     found.copied().unwrap_or([0; N])
 }
 
+/// The four bytes at an offset, if there are as many.
+#[inline(always)]
+pub fn word(bytes: &[u8], offset: usize) -> Option<u32> {
+    let found = bytes.get(offset..offset + 4)?.first_chunk()?;
+    Some(u32::from_le_bytes(*found))
+}
+
 /// Replaces the bytes at an offset, and tells whether that changed them.
 #[inline(always)]
 pub fn replace<const N: usize>(bytes: &mut [u8], offset: usize, value: [u8; N]) -> bool {

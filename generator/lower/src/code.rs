@@ -6,6 +6,7 @@
 
 use crate::Error;
 use od_model::{Address, Device, Expr, Op, SourceField, Span, Table};
+use od_runtime::tables::PADDING;
 use od_runtime::tables::code::{self, MAX_KEYS, SourcePart, op};
 use std::collections::HashMap;
 
@@ -154,6 +155,7 @@ impl<'a> Code<'a> {
                 self.bytes[usize::from(program.offset) + at..][..4].copy_from_slice(&filled);
             }
         }
+        self.bytes.extend([0; PADDING]);
         self.bytes
     }
 

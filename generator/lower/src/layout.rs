@@ -4,7 +4,7 @@ use crate::Error;
 use crate::classes::Classifier;
 use crate::code::Code;
 use od_model::{Address, Device, Span};
-use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, Run, Tables, header};
+use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, PADDING, Run, Tables, header};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -183,6 +183,6 @@ fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> O
     }
     entries.layout.shift = shift;
     entries.defaults = defaults.items;
-    entries.image_size = offset;
+    entries.image_size = offset + PADDING;
     Some(entries)
 }

@@ -5,11 +5,12 @@ mod check;
 pub(crate) mod eval;
 mod image;
 mod number;
-mod plain;
 mod rules;
+mod slot;
 
 pub(crate) use image::{Editor, View};
 pub(crate) use number::Number;
+pub(crate) use slot::Slot;
 
 use crate::tables::{Class, Memory, Place, Services, Tables};
 use crate::{Abort, bytes};

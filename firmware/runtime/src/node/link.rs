@@ -1,9 +1,9 @@
 //! One CAN port: its state, and the dispatch of frames to and from its services.
 
 use super::clock::Clock;
-use super::pdo::{Rpdo, Slot, Tpdo};
+use super::pdo::{Rpdo, Tpdo};
 use super::{Config, Domains, emcy, heartbeat, lss, sdo, sync};
-use crate::dictionary::{self, Dictionary, Editor, View};
+use crate::dictionary::{self, Dictionary, Editor, Slot, View};
 use crate::frame::cob_id;
 use crate::storage::Flash;
 use crate::tables::{Array, Memory, Services, Sizes, Tables};

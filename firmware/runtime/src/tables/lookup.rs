@@ -1,7 +1,7 @@
 //! Finding entries in the tables.
 
 use super::{Class, NO_ENTRY, Object, Role, Run, Tables};
-use crate::{Abort, Address};
+use crate::{Abort, Address, DataType};
 use core::ops::RangeInclusive;
 
 /// One entry of one port, found.
@@ -12,6 +12,18 @@ pub(crate) struct Place {
     pub offset: u32,
     pub entry: u16,
     pub address: Address,
+}
+
+impl Default for Place {
+    /// An entry without bytes.
+    fn default() -> Self {
+        Self {
+            class: const { &Class::new(DataType::U8, 0, 0, Class::CONSTANT, 0) },
+            offset: 0,
+            entry: NO_ENTRY,
+            address: Address::new(0, 0),
+        }
+    }
 }
 
 impl Place {

@@ -93,6 +93,9 @@ pub struct Profile {
     pub roles: [u16; 4],
 }
 
+/// The bytes after the last value of the image and of the code, so that any number can be read as a word.
+pub const PADDING: usize = 3;
+
 /// No entry has this number.
 pub const NO_ENTRY: u16 = u16::MAX;
 

@@ -8,6 +8,7 @@ pub use transmit::Tpdo;
 
 use super::link::Link;
 use super::parameters::{check_cob_id, is_valid, require};
+use crate::dictionary::Slot;
 use crate::frame::cob_id;
 use crate::tables::{Class, Place, Sizes};
 use crate::{Abort, Address, DataType, Dictionary};
@@ -36,18 +37,6 @@ mod kind {
     pub const FIRST_EVENT: u8 = 254;
 }
 
-/// One mapped value.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Slot {
-    /// `None` for padding.
-    place: Option<Place>,
-    /// Its first bit in the frame.
-    shift: u8,
-    bits: u8,
-    /// That of its entry, if it is mapped whole.
-    plain_size: u8,
-}
-
 /// The parameters that both directions have.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Setup {
@@ -58,7 +47,7 @@ struct Setup {
     kind: u8,
     /// Of the frame, in bytes.
     length: u8,
-    /// The PDO's share of the port's slots, and how many of those are in use.
+    /// The PDO's share of the port's slots, and how many of those are in use. Padding takes none.
     first_slot: u16,
     capacity: u8,
     count: u8,
@@ -68,8 +57,7 @@ impl Setup {
     #[inline]
     fn slots<'a>(&self, all: &'a [Slot]) -> &'a [Slot] {
         let first = usize::from(self.first_slot);
-        all.get(first..first + usize::from(self.count))
-            .unwrap_or_default()
+        &all[first..first + usize::from(self.count)]
     }
 
     /// Whether an object is one of its two records; `None` stands for all objects.
@@ -142,22 +130,16 @@ impl<D: Dictionary> Link<'_, D> {
                 dummy(address).is_none() && (settable || !receives)
             };
             let place = self.od.tables().find_visible(address, self.number);
-            let place = place.ok().filter(usable);
-            let at = usize::from(old.first_slot) + usize::from(count);
-            let whole = place.filter(|place| place.size() * 8 == bits.into());
-            let plain_size = whole.map_or(0, |place| self.od.tables().plain_size(place.class));
-            self.port.slots.as_mut()[at] = Slot {
-                place,
-                shift,
-                bits,
-                plain_size,
-            };
-            count += 1;
+            if let Some(place) = place.ok().filter(usable) {
+                let at = usize::from(old.first_slot) + usize::from(count);
+                self.port.slots.as_mut()[at] = Slot::new(self.od.tables(), place, shift, bits);
+                count += 1;
+            }
             shift += bits;
         }
         let cob_id = self.parameter(index, sub::COB_ID);
         let kind = self.view().get(index, sub::TYPE);
-        let runs = is_valid(cob_id) && count != 0;
+        let runs = is_valid(cob_id) && shift != 0;
         Setup {
             key: if runs {
                 cob_id::key(cob_id)

@@ -6,7 +6,7 @@ use crate::frame::cob_id;
 use crate::node::clock::Timer;
 use crate::node::emcy::Error;
 use crate::node::link::{Link, PortState};
-use crate::tables::{Class, Memory, Place};
+use crate::tables::{Class, Memory};
 use crate::{Frame, NmtState, bytes};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,10 +44,8 @@ impl Setup {
     fn apply<D: Dictionary>(&self, slots: &[Slot], od: &mut D, port: u8, data: [u8; 8]) {
         let data = u64::from_le_bytes(data);
         for slot in self.slots(slots) {
-            let Some(place) = &slot.place else { continue };
-            let raw = data >> slot.shift;
-            if !dictionary::edit(od, port).write_plain(place, slot.plain_size, raw as u32) {
-                write(od, port, place, raw, slot.bits);
+            if !dictionary::edit(od, port).write_plain(slot, data) {
+                write(od, port, slot, data);
             }
         }
         dictionary::finish(od, port);
@@ -55,7 +53,8 @@ impl Setup {
 }
 
 #[inline(never)]
-fn write<D: Dictionary>(od: &mut D, port: u8, place: &Place, raw: u64, bits: u8) {
+fn write<D: Dictionary>(od: &mut D, port: u8, slot: &Slot, data: u64) {
+    let (place, raw, bits) = (&slot.place, data >> slot.shift, slot.bits);
     if place.is(Class::BYTES) {
         let value = bytes::truncate(raw, bits.into()).to_le_bytes();
         _ = dictionary::write_string(od, port, place, &value[..bits.div_ceil(8).into()]);
@@ -69,12 +68,8 @@ fn write<D: Dictionary>(od: &mut D, port: u8, place: &Place, raw: u64, bits: u8)
 impl<M: Memory> PortState<M> {
     pub fn late_rpdo_maps(&self, entry: u16) -> bool {
         self.rpdos.as_ref().iter().enumerate().any(|(n, rpdo)| {
-            let mut places = rpdo
-                .setup
-                .slots(self.slots.as_ref())
-                .iter()
-                .flat_map(|s| &s.place);
-            self.has_error(Error::LateRpdo(n)) && places.any(|place| place.entry == entry)
+            let mut slots = rpdo.setup.slots(self.slots.as_ref()).iter();
+            self.has_error(Error::LateRpdo(n)) && slots.any(|slot| slot.place.entry == entry)
         })
     }
 }

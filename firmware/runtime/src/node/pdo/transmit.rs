@@ -44,9 +44,7 @@ impl Tpdo {
     fn sample(&self, view: View<'_>, slots: &[Slot]) -> [u8; 8] {
         let mut data = 0;
         for slot in self.setup.slots(slots) {
-            if let Some(place) = &slot.place {
-                data |= bytes::truncate(view.raw(place), slot.bits.into()) << slot.shift;
-            }
+            data |= bytes::truncate(view.raw(&slot.place), slot.bits.into()) << slot.shift;
         }
         data.to_le_bytes()
     }

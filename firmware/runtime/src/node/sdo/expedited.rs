@@ -1,6 +1,7 @@
 //! The short way for the commonest requests: expedited transfers of the application's numbers.
 
 use super::{address, expedited_flags, message, reply, request};
+use crate::dictionary::Slot;
 use crate::node::link::{Link, PortState, id, sender};
 use crate::tables::{Class, Memory, Tables};
 use crate::{Dictionary, Frame, bytes};
@@ -31,12 +32,11 @@ impl<D: Dictionary> Link<'_, D> {
         } else if allows(Class::WRITABLE)
             && command == request::DOWNLOAD | expedited_flags(place.size())
         {
-            let size = self.od.tables().plain_size(place.class);
-            if !self.edit().write_plain(
-                &place,
-                size,
-                (u64::from_le_bytes(frame.bytes) >> 32) as u32,
-            ) {
+            let slot = Slot::new(self.od.tables(), place, 32, place.size() as u8 * 8);
+            if !self
+                .edit()
+                .write_plain(&slot, u64::from_le_bytes(frame.bytes))
+            {
                 return false;
             }
             message(reply::DOWNLOAD, address, 0)
