@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX022311's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1448],
+        image: [u8; 1451],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -43,18 +47,12 @@ mod generated {
 
         /// Reads the group received.
         pub fn received(&self, channel: received::Id) -> received::View<'_> {
-            received::View {
-                od: self,
-                channel,
-            }
+            received::View { od: self, channel }
         }
 
         /// Reads the group constant.
         pub fn constant(&self, channel: constant::Id) -> constant::View<'_> {
-            constant::View {
-                od: self,
-                channel,
-            }
+            constant::View { od: self, channel }
         }
 
         /// Reads the group table.
@@ -101,18 +99,12 @@ mod generated {
 
         /// Changes the group received.
         pub fn received_mut(&mut self, channel: received::Id) -> received::Edit<'_, Self> {
-            received::Edit {
-                od: self,
-                channel,
-            }
+            received::Edit { od: self, channel }
         }
 
         /// Changes the group constant.
         pub fn constant_mut(&mut self, channel: constant::Id) -> constant::Edit<'_, Self> {
-            constant::Edit {
-                od: self,
-                channel,
-            }
+            constant::Edit { od: self, channel }
         }
 
         /// Changes the group table.
@@ -151,11 +143,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -165,15 +153,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x0BDF);
         type Memory = tables::Fixed<1, 4, 4, 32, 4, 17, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -197,6 +180,7 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[Self::AutoStart];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 1] = [Slots::Even(801, 0, 0, 1)];
@@ -217,7 +201,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -240,6 +227,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -261,6 +249,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -281,6 +270,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -312,14 +302,9 @@ mod generated {
     impl OutputType {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 7] = [
-            Self::Off,
-            Self::Voltage,
-            Self::Current,
-            Self::SignalCurrent,
-            Self::Pwm,
-            Self::OnOff,
-            Self::Hotshot,
+            Self::Off, Self::Voltage, Self::Current, Self::SignalCurrent, Self::Pwm, Self::OnOff, Self::Hotshot,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -350,6 +335,7 @@ mod generated {
 
     impl typed::Typed for OutputType {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -373,6 +359,7 @@ mod generated {
     impl ControlResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Hold, Self::OffBelow, Self::OffAbove];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -395,6 +382,7 @@ mod generated {
 
     impl typed::Typed for ControlResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -416,6 +404,7 @@ mod generated {
     impl OverrideResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::WhenOn, Self::WhenOff];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -436,6 +425,7 @@ mod generated {
 
     impl typed::Typed for OverrideResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::WhenOn)
         }
@@ -460,7 +450,10 @@ mod generated {
 
     impl Polarity {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 4] = [Self::Normal, Self::Inverse, Self::Latched, Self::Blink];
+        pub const ALL: [Self; 4] = [
+            Self::Normal, Self::Inverse, Self::Latched, Self::Blink,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -485,6 +478,7 @@ mod generated {
 
     impl typed::Typed for Polarity {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Normal)
         }
@@ -508,6 +502,7 @@ mod generated {
     impl PidResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Single, Self::OverTarget, Self::UnderTarget];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -530,6 +525,7 @@ mod generated {
 
     impl typed::Typed for PidResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Single)
         }
@@ -551,6 +547,7 @@ mod generated {
     impl Axis {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Data, Self::Time];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -571,6 +568,7 @@ mod generated {
 
     impl typed::Typed for Axis {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Data)
         }
@@ -594,6 +592,7 @@ mod generated {
     impl PointResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Ignore, Self::Ramp, Self::Jump];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -616,6 +615,7 @@ mod generated {
 
     impl typed::Typed for PointResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Ignore)
         }
@@ -649,15 +649,10 @@ mod generated {
     impl Comparison {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
             Self::And,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -690,6 +685,7 @@ mod generated {
 
     impl typed::Typed for Comparison {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -717,12 +713,9 @@ mod generated {
     impl Combination {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Always,
-            Self::All,
-            Self::Any,
-            Self::BothOrThird,
-            Self::EitherAndThird,
+            Self::Always, Self::All, Self::Any, Self::BothOrThird, Self::EitherAndThird,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -749,6 +742,7 @@ mod generated {
 
     impl typed::Typed for Combination {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Always)
         }
@@ -772,6 +766,7 @@ mod generated {
     impl Join {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Or, Self::And, Self::Xor];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -794,6 +789,7 @@ mod generated {
 
     impl typed::Typed for Join {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Or)
         }
@@ -833,18 +829,10 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 11] = [
-            Self::Unused,
-            Self::Can,
-            Self::Constant,
-            Self::Pid,
-            Self::Table,
-            Self::Logic,
-            Self::Commanded,
-            Self::Feedback,
-            Self::Supply,
-            Self::Temperature,
-            Self::SelectedTable,
+            Self::Unused, Self::Can, Self::Constant, Self::Pid, Self::Table, Self::Logic, Self::Commanded,
+            Self::Feedback, Self::Supply, Self::Temperature, Self::SelectedTable,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -883,6 +871,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -904,6 +893,7 @@ mod generated {
     impl EnableResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::OnElseOff, Self::OffElseOff];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -924,6 +914,7 @@ mod generated {
 
     impl typed::Typed for EnableResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OnElseOff)
         }
@@ -994,13 +985,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    143 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 143 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1011,22 +996,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    228 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 228 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1056,22 +1031,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(20, 0, 0, 1),
-                    Slots::Even(21, 0, 0, 1),
-                    Slots::Even(23, 0, 1, 4),
-                    Slots::Even(44, 0, 0, 1),
-                    Slots::Even(51, 0, 1, 2),
-                    Slots::Even(54, 0, 1, 5),
+                    Slots::Even(20, 0, 0, 1), Slots::Even(21, 0, 0, 1), Slots::Even(23, 0, 1, 4), Slots::Even(44, 0, 0, 1),
+                    Slots::Even(51, 0, 1, 2), Slots::Even(54, 0, 1, 5),
                 ];
                 SLOTS[self as usize]
             }
@@ -1147,12 +1114,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Supply, Self::Temperature, Self::BusLost];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(799, 0, 0, 1),
-                    Slots::Even(800, 0, 0, 1),
-                    Slots::Even(0, 0, 0, 1),
+                    Slots::Even(799, 0, 0, 1), Slots::Even(800, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1167,6 +1133,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1182,20 +1149,12 @@ mod generated {
             pub const CH6: Self = Self(5);
             /// Every channel.
             pub const ALL: [Self; 6] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1252,11 +1211,7 @@ mod generated {
 
             /// Writes EC Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes EC Scaling 1 PV.
@@ -1275,10 +1230,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1298,12 +1250,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value, Self::Digits, Self::Low, Self::High];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(256, 1, 0, 1),
-                    Slots::Even(263, 1, 0, 1),
-                    Slots::Even(270, 1, 0, 1),
+                    Slots::Even(256, 1, 0, 1), Slots::Even(263, 1, 0, 1), Slots::Even(270, 1, 0, 1),
                     Slots::Even(277, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -1319,6 +1270,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1334,20 +1286,12 @@ mod generated {
             pub const CH6: Self = Self(5);
             /// Every channel.
             pub const ALL: [Self; 6] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1389,10 +1333,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1406,6 +1347,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(793, 1, 0, 1)];
@@ -1422,6 +1364,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1437,20 +1380,12 @@ mod generated {
             pub const CH6: Self = Self(5);
             /// Every channel.
             pub const ALL: [Self; 6] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1494,10 +1429,7 @@ mod generated {
 
             /// LT1 Point Response: 3014h:01 to 3064h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    629 + 83 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 629 + 83 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0.
@@ -1507,18 +1439,12 @@ mod generated {
 
             /// LT1 Point X-Axis PV: 3015h:01 to 3065h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    640 + 83 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 640 + 83 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3016h:01 to 3066h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    684 + 83 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 684 + 83 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3017h:00 to 3067h:00, INTEGER16, ro.
@@ -1541,58 +1467,34 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LT1 Input X-Axis Source.
             pub fn set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Source.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Input X-Axis Number.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 X-Axis Decimal Digits PV.
             pub fn set_x_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::XDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::XDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Y-Axis Decimal Digits PV.
             pub fn set_y_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::YDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::YDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point Response, at an element counted from 0.
             pub fn set_response(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Response, LT1 X-Axis Type.
             pub fn set_response_axis(&mut self, value: super::Axis) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResponseAxis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point X-Axis PV, at an element counted from 0.
@@ -1600,50 +1502,27 @@ mod generated {
             /// Limits: at least if(is_timed, i \> 1, max(source(source, number).min, -32768)); at most if(is_timed, (i \> 1) \* 86400000,
             /// min(source(source, number).max, 32767)); at most the next element; at least the element before.
             pub fn set_x(&mut self, element: usize, value: i32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::X.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::X.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Y-Axis PV, at an element counted from 0.
             pub fn set_y(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Y.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Y.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    706 + 83 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 706 + 83 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    117 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 117 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1675,29 +1554,16 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Source,
-                Self::Number,
-                Self::XDigits,
-                Self::YDigits,
-                Self::Response,
-                Self::ResponseAxis,
-                Self::X,
-                Self::Y,
-                Self::Output,
-                Self::Faulty,
+                Self::Source, Self::Number, Self::XDigits, Self::YDigits, Self::Response, Self::ResponseAxis, Self::X,
+                Self::Y, Self::Output, Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(283, 41, 0, 1),
-                    Slots::Even(284, 41, 0, 1),
-                    Slots::Even(285, 41, 0, 1),
-                    Slots::Even(286, 41, 0, 1),
-                    Slots::Even(288, 41, 1, 11),
-                    Slots::Even(288, 41, 0, 1),
-                    Slots::Even(300, 41, 1, 11),
-                    Slots::Even(312, 41, 1, 11),
-                    Slots::Even(323, 41, 0, 1),
+                    Slots::Even(283, 41, 0, 1), Slots::Even(284, 41, 0, 1), Slots::Even(285, 41, 0, 1),
+                    Slots::Even(286, 41, 0, 1), Slots::Even(288, 41, 1, 11), Slots::Even(288, 41, 0, 1),
+                    Slots::Even(300, 41, 1, 11), Slots::Even(312, 41, 1, 11), Slots::Even(323, 41, 0, 1),
                     Slots::Even(2, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -1713,6 +1579,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1724,13 +1591,10 @@ mod generated {
             pub const CH4: Self = Self(3);
             /// Every channel.
             pub const ALL: [Self; 4] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1754,42 +1618,27 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1145 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1145 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 3.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1146 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1146 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1147 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1147 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1148 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1148 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1149 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1149 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
@@ -1809,18 +1658,12 @@ mod generated {
 
             /// LB1 Lookup Table Number: 4101h:01 to 4401h:03, UNSIGNED8, rw, 1 to 6.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1139 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1139 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1142 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1142 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
@@ -1837,144 +1680,67 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LB1 Function A Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Logic Block Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Selected.slots().entry(self.channel.index(), 0),
-                    1127 + self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1127 + self.channel.index(), 2, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1131 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1131 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
             pub fn set_table(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Table.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Table.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function Logical Operator, at an element counted from 0.
-            pub fn set_combination(
-                &mut self,
-                element: usize,
-                value: super::Combination,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Combination.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_combination(&mut self, element: usize, value: super::Combination) -> Result<(), Abort> {
+                typed::write(self.od, Field::Combination.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    123 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 123 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2008,32 +1774,18 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Selected,
-                Self::Output,
-                Self::Table,
-                Self::Combination,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(553, 62, 6, 9),
-                    Slots::Even(554, 62, 6, 9),
-                    Slots::Even(555, 62, 6, 9),
-                    Slots::Even(556, 62, 6, 9),
-                    Slots::Even(557, 62, 6, 9),
-                    Slots::Even(530, 1, 0, 1),
-                    Slots::Even(535, 1, 0, 1),
-                    Slots::Even(540, 1, 0, 1),
-                    Slots::Even(545, 62, 1, 3),
-                    Slots::Even(549, 62, 1, 3),
-                    Slots::Even(9, 1, 0, 1),
+                    Slots::Even(553, 62, 6, 9), Slots::Even(554, 62, 6, 9), Slots::Even(555, 62, 6, 9),
+                    Slots::Even(556, 62, 6, 9), Slots::Even(557, 62, 6, 9), Slots::Even(530, 1, 0, 1),
+                    Slots::Even(535, 1, 0, 1), Slots::Even(540, 1, 0, 1), Slots::Even(545, 62, 1, 3),
+                    Slots::Even(549, 62, 1, 3), Slots::Even(9, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2048,6 +1800,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2055,13 +1808,10 @@ mod generated {
             pub const CH2: Self = Self(1);
             /// Every channel.
             pub const ALL: [Self; 2] = [Self::CH1, Self::CH2];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2182,159 +1932,90 @@ mod generated {
             ///
             /// Limits: at most second.
             pub fn set_integral_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::IntegralTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::IntegralTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Derivative Action Time.
             ///
             /// Limits: at most second.
             pub fn set_derivative_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DerivativeTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DerivativeTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Cycle Time.
             ///
             /// Limits: at most second.
             pub fn set_cycle_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::CycleTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::CycleTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::TimeUnit.slots().entry(self.channel.index(), 0),
-                    1394 + 4 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1394 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
             pub fn set_time_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TimeDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TimeDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Tolerance.
             pub fn set_tolerance(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Tolerance.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Tolerance.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Integral Gain.
             pub fn set_integral_gain(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::IntegralGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::IntegralGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Derivative Gain.
             pub fn set_derivative_gain(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DerivativeGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DerivativeGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Target Source.
             pub fn set_target_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TargetSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TargetSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Target Number.
             ///
             /// Limits: at least source(target_source).first; at most source(target_source).last.
             pub fn set_target_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TargetNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TargetNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Feedback Source.
             pub fn set_feedback_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FeedbackSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FeedbackSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Feedback Number.
             ///
             /// Limits: at least source(feedback_source).first; at most source(feedback_source).last.
             pub fn set_feedback_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FeedbackNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FeedbackNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Control Response.
             pub fn set_response(&mut self, value: super::PidResponse) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    579 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 579 + 2 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    127 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 127 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2378,41 +2059,20 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Gain,
-                Self::IntegralTime,
-                Self::DerivativeTime,
-                Self::CycleTime,
-                Self::TimeUnit,
-                Self::TimeDigits,
-                Self::Tolerance,
-                Self::IntegralGain,
-                Self::DerivativeGain,
-                Self::TargetSource,
-                Self::TargetNumber,
-                Self::FeedbackSource,
-                Self::FeedbackNumber,
-                Self::Response,
-                Self::Output,
+                Self::Gain, Self::IntegralTime, Self::DerivativeTime, Self::CycleTime, Self::TimeUnit,
+                Self::TimeDigits, Self::Tolerance, Self::IntegralGain, Self::DerivativeGain, Self::TargetSource,
+                Self::TargetNumber, Self::FeedbackSource, Self::FeedbackNumber, Self::Response, Self::Output,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 16] = [
-                    Slots::Even(854, 1, 0, 1),
-                    Slots::Even(857, 1, 0, 1),
-                    Slots::Even(860, 1, 0, 1),
-                    Slots::Even(863, 1, 0, 1),
-                    Slots::Even(827, 1, 0, 1),
-                    Slots::Even(830, 1, 0, 1),
-                    Slots::Even(229, 1, 0, 1),
-                    Slots::Even(232, 1, 0, 1),
-                    Slots::Even(235, 1, 0, 1),
-                    Slots::Even(238, 1, 0, 1),
-                    Slots::Even(241, 1, 0, 1),
-                    Slots::Even(244, 1, 0, 1),
-                    Slots::Even(247, 1, 0, 1),
-                    Slots::Even(250, 1, 0, 1),
-                    Slots::Even(253, 1, 0, 1),
+                    Slots::Even(854, 1, 0, 1), Slots::Even(857, 1, 0, 1), Slots::Even(860, 1, 0, 1),
+                    Slots::Even(863, 1, 0, 1), Slots::Even(827, 1, 0, 1), Slots::Even(830, 1, 0, 1),
+                    Slots::Even(229, 1, 0, 1), Slots::Even(232, 1, 0, 1), Slots::Even(235, 1, 0, 1),
+                    Slots::Even(238, 1, 0, 1), Slots::Even(241, 1, 0, 1), Slots::Even(244, 1, 0, 1),
+                    Slots::Even(247, 1, 0, 1), Slots::Even(250, 1, 0, 1), Slots::Even(253, 1, 0, 1),
                     Slots::Even(14, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2428,6 +2088,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2435,13 +2096,10 @@ mod generated {
             pub const CH2: Self = Self(1);
             /// Every channel.
             pub const ALL: [Self; 2] = [Self::CH1, Self::CH2];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2693,11 +2351,7 @@ mod generated {
 
             /// Writes AO Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Type.
@@ -2709,146 +2363,88 @@ mod generated {
             ///
             /// Limits: below scale2_pv.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 1 FV.
             ///
             /// Limits: at most top.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 PV.
             ///
             /// Limits: above scale1_pv.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 FV.
             ///
             /// Limits: at most top.
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1424 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1424 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AO Fault Mode.
             pub fn set_fault_mode(&mut self, value: super::FaultMode) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultMode.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Fault Field Value.
             ///
             /// Limits: at most top.
             pub fn set_fault_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultFv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Decimal Digits FV.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hotshot Current.
             ///
             /// Limits: at least hold_current.
             pub fn set_hotshot_current(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HotshotCurrent.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HotshotCurrent.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hold Current.
             ///
             /// Limits: at most hotshot_current.
             pub fn set_hold_current(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HoldCurrent.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HoldCurrent.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hotshot Time.
             pub fn set_hotshot_time(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HotshotTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HotshotTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Field Value.
             ///
             /// Limits: at most top.
             pub fn set_override_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideFv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideFv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Detect Enable.
             pub fn set_detect(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Clear Hysteresis.
             ///
             /// Limits: at most max(scale1_fv, scale2_fv) / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Reaction Delay.
@@ -2858,192 +2454,103 @@ mod generated {
 
             /// Writes AO Dither Frequency.
             pub fn set_dither_frequency(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DitherFrequency.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DitherFrequency.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Dither Amplitude.
             pub fn set_dither_amplitude(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DitherAmplitude.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DitherAmplitude.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Up.
             pub fn set_ramp_up(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampUp.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampUp.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Down.
             pub fn set_ramp_down(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampDown.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampDown.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Input Source.
             pub fn set_control_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ControlSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Input Number.
             ///
             /// Limits: at least source(control_source).first; at most source(control_source).last.
             pub fn set_control_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ControlNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Response.
-            pub fn set_control_response(
-                &mut self,
-                value: super::ControlResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_control_response(&mut self, value: super::ControlResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::ControlResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Input Source.
             pub fn set_enable_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::EnableSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Input Number.
             ///
             /// Limits: at least source(enable_source).first; at most source(enable_source).last.
             pub fn set_enable_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::EnableNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Response.
-            pub fn set_enable_response(
-                &mut self,
-                value: super::EnableResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_enable_response(&mut self, value: super::EnableResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::EnableResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Input Source.
             pub fn set_override_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Input Number.
             ///
             /// Limits: at least source(override_source).first; at most source(override_source).last.
             pub fn set_override_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Response.
-            pub fn set_override_response(
-                &mut self,
-                value: super::OverrideResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_override_response(&mut self, value: super::OverrideResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::OverrideResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Feedback.slots().entry(self.channel.index(), 0),
-                    521 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 521 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AO Output Frequency.
             pub fn set_frequency(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Frequency.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Frequency.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Proportional Gain.
             pub fn set_loop_gain(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Integral Time.
             pub fn set_loop_integral_time(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopIntegralTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopIntegralTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Derivative Time.
             pub fn set_loop_derivative_time(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Commanded.slots().entry(self.channel.index(), 0),
-                    129 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 129 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State.
@@ -3053,58 +2560,32 @@ mod generated {
 
             /// Writes DO Polarity.
             pub fn set_polarity(&mut self, value: super::Polarity) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Polarity.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Polarity.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Fault Mode.
-            pub fn set_state_fault_mode(
-                &mut self,
-                value: super::FaultMode,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::StateFaultMode.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_state_fault_mode(&mut self, value: super::FaultMode) -> Result<(), Abort> {
+                typed::write(self.od, Field::StateFaultMode.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Fault State.
             pub fn set_fault_state(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultState.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultState.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Blink Rate.
             pub fn set_blink_time(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::BlinkTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::BlinkTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current Sense Averaging Time.
             pub fn set_sense_time(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SenseTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SenseTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3202,95 +2683,34 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Pv,
-                Self::PvDigits,
-                Self::Kind,
-                Self::Scale1Pv,
-                Self::Scale1Fv,
-                Self::Scale2Pv,
-                Self::Scale2Fv,
-                Self::Fv,
-                Self::FaultMode,
-                Self::FaultFv,
-                Self::FvDigits,
-                Self::HotshotCurrent,
-                Self::HoldCurrent,
-                Self::HotshotTime,
-                Self::OverrideFv,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::DitherFrequency,
-                Self::DitherAmplitude,
-                Self::RampUp,
-                Self::RampDown,
-                Self::ControlSource,
-                Self::ControlNumber,
-                Self::ControlResponse,
-                Self::EnableSource,
-                Self::EnableNumber,
-                Self::EnableResponse,
-                Self::OverrideSource,
-                Self::OverrideNumber,
-                Self::OverrideResponse,
-                Self::Feedback,
-                Self::Frequency,
-                Self::LoopGain,
-                Self::LoopIntegralTime,
-                Self::LoopDerivativeTime,
-                Self::Commanded,
-                Self::State,
-                Self::Polarity,
-                Self::StateFaultMode,
-                Self::FaultState,
-                Self::BlinkTime,
+                Self::Pv, Self::PvDigits, Self::Kind, Self::Scale1Pv, Self::Scale1Fv, Self::Scale2Pv, Self::Scale2Fv,
+                Self::Fv, Self::FaultMode, Self::FaultFv, Self::FvDigits, Self::HotshotCurrent, Self::HoldCurrent,
+                Self::HotshotTime, Self::OverrideFv, Self::Detect, Self::Hysteresis, Self::Delay,
+                Self::DitherFrequency, Self::DitherAmplitude, Self::RampUp, Self::RampDown, Self::ControlSource,
+                Self::ControlNumber, Self::ControlResponse, Self::EnableSource, Self::EnableNumber,
+                Self::EnableResponse, Self::OverrideSource, Self::OverrideNumber, Self::OverrideResponse,
+                Self::Feedback, Self::Frequency, Self::LoopGain, Self::LoopIntegralTime, Self::LoopDerivativeTime,
+                Self::Commanded, Self::State, Self::Polarity, Self::StateFaultMode, Self::FaultState, Self::BlinkTime,
                 Self::SenseTime,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 43] = [
-                    Slots::Even(833, 1, 0, 1),
-                    Slots::Even(815, 1, 0, 1),
-                    Slots::Even(818, 1, 0, 1),
-                    Slots::Even(836, 1, 0, 1),
-                    Slots::Even(839, 1, 0, 1),
-                    Slots::Even(842, 1, 0, 1),
-                    Slots::Even(845, 1, 0, 1),
-                    Slots::Even(848, 1, 0, 1),
-                    Slots::Even(824, 1, 0, 1),
-                    Slots::Even(851, 1, 0, 1),
-                    Slots::Even(821, 1, 0, 1),
-                    Slots::Even(148, 1, 0, 1),
-                    Slots::Even(151, 1, 0, 1),
-                    Slots::Even(154, 1, 0, 1),
-                    Slots::Even(160, 1, 0, 1),
-                    Slots::Even(163, 1, 0, 1),
-                    Slots::Even(166, 1, 0, 1),
-                    Slots::Even(169, 1, 0, 1),
-                    Slots::Even(172, 1, 0, 1),
-                    Slots::Even(175, 1, 0, 1),
-                    Slots::Even(178, 1, 0, 1),
-                    Slots::Even(181, 1, 0, 1),
-                    Slots::Even(184, 1, 0, 1),
-                    Slots::Even(187, 1, 0, 1),
-                    Slots::Even(190, 1, 0, 1),
-                    Slots::Even(193, 1, 0, 1),
-                    Slots::Even(196, 1, 0, 1),
-                    Slots::Even(199, 1, 0, 1),
-                    Slots::Even(202, 1, 0, 1),
-                    Slots::Even(205, 1, 0, 1),
-                    Slots::Even(208, 1, 0, 1),
-                    Slots::Even(211, 1, 0, 1),
-                    Slots::Even(214, 1, 0, 1),
-                    Slots::Even(220, 1, 0, 1),
-                    Slots::Even(223, 1, 0, 1),
-                    Slots::Even(226, 1, 0, 1),
-                    Slots::Even(17, 1, 0, 1),
-                    Slots::Even(803, 1, 0, 1),
-                    Slots::Even(806, 1, 0, 1),
-                    Slots::Even(809, 1, 0, 1),
-                    Slots::Even(812, 1, 0, 1),
-                    Slots::Even(157, 1, 0, 1),
+                    Slots::Even(833, 1, 0, 1), Slots::Even(815, 1, 0, 1), Slots::Even(818, 1, 0, 1),
+                    Slots::Even(836, 1, 0, 1), Slots::Even(839, 1, 0, 1), Slots::Even(842, 1, 0, 1),
+                    Slots::Even(845, 1, 0, 1), Slots::Even(848, 1, 0, 1), Slots::Even(824, 1, 0, 1),
+                    Slots::Even(851, 1, 0, 1), Slots::Even(821, 1, 0, 1), Slots::Even(148, 1, 0, 1),
+                    Slots::Even(151, 1, 0, 1), Slots::Even(154, 1, 0, 1), Slots::Even(160, 1, 0, 1),
+                    Slots::Even(163, 1, 0, 1), Slots::Even(166, 1, 0, 1), Slots::Even(169, 1, 0, 1),
+                    Slots::Even(172, 1, 0, 1), Slots::Even(175, 1, 0, 1), Slots::Even(178, 1, 0, 1),
+                    Slots::Even(181, 1, 0, 1), Slots::Even(184, 1, 0, 1), Slots::Even(187, 1, 0, 1),
+                    Slots::Even(190, 1, 0, 1), Slots::Even(193, 1, 0, 1), Slots::Even(196, 1, 0, 1),
+                    Slots::Even(199, 1, 0, 1), Slots::Even(202, 1, 0, 1), Slots::Even(205, 1, 0, 1),
+                    Slots::Even(208, 1, 0, 1), Slots::Even(211, 1, 0, 1), Slots::Even(214, 1, 0, 1),
+                    Slots::Even(220, 1, 0, 1), Slots::Even(223, 1, 0, 1), Slots::Even(226, 1, 0, 1),
+                    Slots::Even(17, 1, 0, 1), Slots::Even(803, 1, 0, 1), Slots::Even(806, 1, 0, 1),
+                    Slots::Even(809, 1, 0, 1), Slots::Even(812, 1, 0, 1), Slots::Even(157, 1, 0, 1),
                     Slots::Even(217, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -3300,6 +2720,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F002h.
             pub const fn open_load(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1)][channel.index()]
@@ -3407,16 +2828,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -3431,24 +2844,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    220,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 220, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    224,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 224, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3485,30 +2886,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
+                Self::Profile, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore,
+                Self::ConsumerHeartbeat, Self::IdentityVendor, Self::IdentityProduct, Self::IdentityRevisionNumber,
                 Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(19, 0, 0, 1),
-                    Slots::Even(27, 0, 0, 1),
-                    Slots::Even(28, 0, 0, 1),
-                    Slots::Even(30, 0, 1, 4),
-                    Slots::Even(35, 0, 1, 4),
-                    Slots::Even(40, 0, 1, 4),
-                    Slots::Even(46, 0, 0, 1),
-                    Slots::Even(47, 0, 0, 1),
-                    Slots::Even(48, 0, 0, 1),
-                    Slots::Even(49, 0, 0, 1),
+                    Slots::Even(19, 0, 0, 1), Slots::Even(27, 0, 0, 1), Slots::Even(28, 0, 0, 1), Slots::Even(30, 0, 1, 4),
+                    Slots::Even(35, 0, 1, 4), Slots::Even(40, 0, 1, 4), Slots::Even(46, 0, 0, 1), Slots::Even(47, 0, 0, 1),
+                    Slots::Even(48, 0, 0, 1), Slots::Even(49, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3715,8 +3103,8 @@ mod generated {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1003 = 22, 0x1010 = 29, 0x1011 = 34, 0x1016 = 39, 0x1018 = 45, 0x1600 = 83, 0x1601 = 88,
-        0x1602 = 93, 0x1603 = 98, 0x1A00 = 127, 0x1A01 = 132, 0x1A02 = 137, 0x1A03 = 142
+        0x1003 = 22, 0x1010 = 29, 0x1011 = 34, 0x1016 = 39, 0x1018 = 45, 0x1600 = 83, 0x1601 = 88, 0x1602 = 93,
+        0x1603 = 98, 0x1A00 = 127, 0x1A01 = 132, 0x1A02 = 137, 0x1A03 = 142
     }
     od_runtime::objects! {
         Dictionary {
@@ -4373,7 +3761,7 @@ mod generated {
             \x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x02\x60\x62\x00\x02\x41\x73\
             \x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\
             \x09\x16\x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\x10\x63\x00\x04\x50\x04\xC8\x01\
-            \x04\x88\x27\x0B\x89\x02\x9A\x02\x02\x32\x63\x00",
+            \x04\x88\x27\x0B\x89\x02\x9A\x02\x02\x32\x63\x00\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x3012, 0, 6, 16, 0), 1, 1, 3),
             tables::Rules::new(tables::Series::new(0x2320, 2, 2, 96, 0), 34, 1, 1),

@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX030201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1380],
+        image: [u8; 1383],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -43,10 +47,7 @@ mod generated {
 
         /// Reads the group supervision.
         pub fn supervision(&self, channel: supervision::Id) -> supervision::View<'_> {
-            supervision::View {
-                od: self,
-                channel,
-            }
+            supervision::View { od: self, channel }
         }
 
         /// Reads the group ai.
@@ -77,14 +78,8 @@ mod generated {
         }
 
         /// Changes the group supervision.
-        pub fn supervision_mut(
-            &mut self,
-            channel: supervision::Id,
-        ) -> supervision::Edit<'_, Self> {
-            supervision::Edit {
-                od: self,
-                channel,
-            }
+        pub fn supervision_mut(&mut self, channel: supervision::Id) -> supervision::Edit<'_, Self> {
+            supervision::Edit { od: self, channel }
         }
 
         /// Changes the group ai.
@@ -108,11 +103,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -122,15 +113,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x03DF);
         type Memory = tables::Fixed<1, 4, 4, 64, 4, 32, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -151,6 +137,7 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[];
+
         #[inline]
         fn slots(self) -> Slots {
             match self {}
@@ -173,11 +160,9 @@ mod generated {
     impl InputMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::Analog,
-            Self::Digital,
-            Self::AnalogOnOff,
+            Self::Off, Self::Analog, Self::Digital, Self::AnalogOnOff,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -202,6 +187,7 @@ mod generated {
 
     impl typed::Typed for InputMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -227,11 +213,9 @@ mod generated {
     impl Filter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::MovingAverage,
-            Self::RepeatingAverage,
-            Self::ThirdOrder,
+            Self::Off, Self::MovingAverage, Self::RepeatingAverage, Self::ThirdOrder,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -256,6 +240,7 @@ mod generated {
 
     impl typed::Typed for Filter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -281,6 +266,7 @@ mod generated {
     impl MainsFilter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [Self::Off, Self::Hz50, Self::Hz60, Self::Both];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -305,6 +291,7 @@ mod generated {
 
     impl typed::Typed for MainsFilter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -332,12 +319,9 @@ mod generated {
     impl Sensor {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Voltage,
-            Self::Current,
-            Self::Frequency,
-            Self::Resistive,
-            Self::Pwm,
+            Self::Voltage, Self::Current, Self::Frequency, Self::Resistive, Self::Pwm,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -364,6 +348,7 @@ mod generated {
 
     impl typed::Typed for Sensor {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Voltage)
         }
@@ -387,6 +372,7 @@ mod generated {
     impl Pull {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Up, Self::Down];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -409,6 +395,7 @@ mod generated {
 
     impl typed::Typed for Pull {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -431,7 +418,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -454,6 +444,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -475,6 +466,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -495,6 +487,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -526,14 +519,9 @@ mod generated {
     impl OutputType {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 7] = [
-            Self::Off,
-            Self::Voltage,
-            Self::Current,
-            Self::SignalCurrent,
-            Self::Pwm,
-            Self::OnOff,
-            Self::Hotshot,
+            Self::Off, Self::Voltage, Self::Current, Self::SignalCurrent, Self::Pwm, Self::OnOff, Self::Hotshot,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -564,6 +552,7 @@ mod generated {
 
     impl typed::Typed for OutputType {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -587,6 +576,7 @@ mod generated {
     impl ControlResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Hold, Self::OffBelow, Self::OffAbove];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -609,6 +599,7 @@ mod generated {
 
     impl typed::Typed for ControlResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -630,6 +621,7 @@ mod generated {
     impl OverrideResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::WhenOn, Self::WhenOff];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -650,6 +642,7 @@ mod generated {
 
     impl typed::Typed for OverrideResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::WhenOn)
         }
@@ -674,7 +667,10 @@ mod generated {
 
     impl Polarity {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 4] = [Self::Normal, Self::Inverse, Self::Latched, Self::Blink];
+        pub const ALL: [Self; 4] = [
+            Self::Normal, Self::Inverse, Self::Latched, Self::Blink,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -699,6 +695,7 @@ mod generated {
 
     impl typed::Typed for Polarity {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Normal)
         }
@@ -722,10 +719,9 @@ mod generated {
     impl Watch {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [
-            Self::OverTemperature,
-            Self::OverVoltage,
-            Self::UnderVoltage,
+            Self::OverTemperature, Self::OverVoltage, Self::UnderVoltage,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -748,6 +744,7 @@ mod generated {
 
     impl typed::Typed for Watch {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OverTemperature)
         }
@@ -760,6 +757,7 @@ mod generated {
     /// The spec's Checks: UNSIGNED8.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Checks(pub u8);
+
     impl Checks {
         /// Bit 0.
         pub const fn over_temperature(self) -> bool {
@@ -797,6 +795,7 @@ mod generated {
 
     impl typed::Typed for Checks {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self(raw)
         }
@@ -820,6 +819,7 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Unused, Self::Input, Self::Can];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -842,6 +842,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -875,15 +876,10 @@ mod generated {
     impl InputType {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Unused,
-            Self::Volts5,
-            Self::Volts10,
-            Self::Current,
-            Self::Pwm,
-            Self::Frequency,
-            Self::Counter,
+            Self::Unused, Self::Volts5, Self::Volts10, Self::Current, Self::Pwm, Self::Frequency, Self::Counter,
             Self::Digital,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -916,6 +912,7 @@ mod generated {
 
     impl typed::Typed for InputType {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -943,12 +940,9 @@ mod generated {
     impl SignalType {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Volts5,
-            Self::Bipolar5,
-            Self::Volts10,
-            Self::Bipolar10,
-            Self::Current,
+            Self::Volts5, Self::Bipolar5, Self::Volts10, Self::Bipolar10, Self::Current,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -975,6 +969,7 @@ mod generated {
 
     impl typed::Typed for SignalType {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Volts5)
         }
@@ -1004,13 +999,10 @@ mod generated {
     impl Profile {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 6] = [
-            Self::Single,
-            Self::SingleTwoSlopes,
-            Self::Upper,
-            Self::UpperTwoSlopes,
-            Self::Lower,
+            Self::Single, Self::SingleTwoSlopes, Self::Upper, Self::UpperTwoSlopes, Self::Lower,
             Self::LowerTwoSlopes,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1039,6 +1031,7 @@ mod generated {
 
     impl typed::Typed for Profile {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Single)
         }
@@ -1051,6 +1044,7 @@ mod generated {
     /// The spec's LimitFlags: UNSIGNED8.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct LimitFlags(pub u8);
+
     impl LimitFlags {
         /// Bit 0.
         pub const fn over_voltage(self) -> bool {
@@ -1088,6 +1082,7 @@ mod generated {
 
     impl typed::Typed for LimitFlags {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self(raw)
         }
@@ -1158,13 +1153,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    136 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 136 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1175,22 +1164,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    269 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 269 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1220,22 +1199,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(29, 0, 0, 1),
-                    Slots::Even(30, 0, 0, 1),
-                    Slots::Even(32, 0, 1, 16),
-                    Slots::Even(65, 0, 0, 1),
-                    Slots::Even(72, 0, 1, 2),
-                    Slots::Even(75, 0, 1, 6),
+                    Slots::Even(29, 0, 0, 1), Slots::Even(30, 0, 0, 1), Slots::Even(32, 0, 1, 16),
+                    Slots::Even(65, 0, 0, 1), Slots::Even(72, 0, 1, 2), Slots::Even(75, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1278,13 +1249,7 @@ mod generated {
 
             /// Sets Board Internal Measurements, at an element counted from 0.
             pub fn set_measured(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Measured.slots().element(0, element)?,
-                    1022 + 4 * element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Measured.slots().element(0, element)?, 1022 + 4 * element, 2, value);
                 Ok(())
             }
 
@@ -1306,6 +1271,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::BusLost, Self::Measured];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 2] = [Slots::Even(0, 0, 0, 1), Slots::Even(411, 0, 1, 5)];
@@ -1322,6 +1288,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1331,13 +1298,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1361,10 +1325,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Overvoltage Fault Limits: 2100h:01 to 2102h:02, REAL32, rw.
             pub fn limits(&self) -> [f32; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    755 + 8 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 755 + 8 * self.channel.index() + 4 * at))
             }
 
             /// Fault Limit Flags: 2103h:00, UNSIGNED8, rw, default 0, up to 7.
@@ -1387,20 +1348,12 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Overvoltage Fault Limits, at an element counted from 0.
             pub fn set_limits(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Limits.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Limits.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Fault Limit Flags.
             pub fn set_enabled(&mut self, value: super::LimitFlags) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enabled.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enabled.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Controller Error Reaction Delay.
@@ -1410,10 +1363,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1431,12 +1381,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Limits, Self::Enabled, Self::Delay];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(274, 3, 1, 2),
-                    Slots::Even(282, 0, 0, 1),
-                    Slots::Even(310, 0, 0, 1),
+                    Slots::Even(274, 3, 1, 2), Slots::Even(282, 0, 0, 1), Slots::Even(310, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1445,6 +1394,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F004h.
             pub const fn limit(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1), FaultId(2)][channel.index()]
@@ -1460,6 +1410,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1479,22 +1430,12 @@ mod generated {
             pub const CH8: Self = Self(7);
             /// Every channel.
             pub const ALL: [Self; 8] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1676,11 +1617,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes AI Sensor Type.
             pub fn set_sensor(&mut self, value: super::InputType) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Sensor.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Sensor.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Operating Mode.
@@ -1690,142 +1627,82 @@ mod generated {
 
             /// Writes AI Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Type.
             pub fn set_filter(&mut self, value: super::Filter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Filter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Filter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Constant.
             pub fn set_filter_constant(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FilterConstant.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1124 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1124 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
             ///
             /// Limits: at most profile.top.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 1 PV.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 FV.
             ///
             /// Limits: at most profile.top.
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 PV.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Pv.slots().entry(self.channel.index(), 0),
-                    1204 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1204 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Span Start.
             ///
             /// Limits: at most profile.top.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanStart.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Span End.
             ///
             /// Limits: at most profile.top.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanEnd.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulses Per Revolution.
             pub fn set_pulses_per_turn(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulsesPerTurn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Detect Enable.
             pub fn set_detect(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Clear Hysteresis.
             ///
             /// Limits: at most profile.top.
             pub fn set_hysteresis(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Reaction Delay.
@@ -1835,128 +1712,75 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Signal.slots().entry(self.channel.index(), 0),
-                    94 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 94 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    110 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 110 + self.channel.index(), 0, value);
             }
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::States.slots().element(self.channel.index(), element)?,
-                    1042 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1042 + element, 2, value);
                 Ok(())
             }
 
             /// Writes DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1, at an element counted from 0.
             pub fn set_polarities(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Polarities.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Polarities.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes AI Input Minimum.
             ///
             /// Limits: below lower_breakpoint.
             pub fn set_minimum(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Minimum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Minimum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Breakpoint Minimum.
             ///
             /// Limits: above minimum; below min(deadband_bottom, maximum).
             pub fn set_lower_breakpoint(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LowerBreakpoint.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LowerBreakpoint.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Deadband Minimum.
             ///
             /// Limits: at most profile.top; above lower_breakpoint.
             pub fn set_deadband_bottom(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DeadbandBottom.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DeadbandBottom.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Deadband Maximum.
             ///
             /// Limits: below upper_breakpoint.
             pub fn set_deadband_top(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DeadbandTop.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DeadbandTop.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Breakpoint Maximum.
             ///
             /// Limits: above deadband_top; below maximum.
             pub fn set_upper_breakpoint(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::UpperBreakpoint.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::UpperBreakpoint.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Maximum.
             ///
             /// Limits: at most profile.top; above max(lower_breakpoint, upper_breakpoint).
             pub fn set_maximum(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Maximum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Maximum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Measuring Window.
             pub fn set_window(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Window.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Window.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2024,65 +1848,25 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Sensor,
-                Self::Mode,
-                Self::PvDigits,
-                Self::Filter,
-                Self::FilterConstant,
-                Self::Fv,
-                Self::Scale1Fv,
-                Self::Scale1Pv,
-                Self::Scale2Fv,
-                Self::Scale2Pv,
-                Self::Pv,
-                Self::SpanStart,
-                Self::SpanEnd,
-                Self::PulsesPerTurn,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::Signal,
-                Self::Faulty,
-                Self::States,
-                Self::Polarities,
-                Self::Minimum,
-                Self::LowerBreakpoint,
-                Self::DeadbandBottom,
-                Self::DeadbandTop,
-                Self::UpperBreakpoint,
-                Self::Maximum,
-                Self::Window,
+                Self::Sensor, Self::Mode, Self::PvDigits, Self::Filter, Self::FilterConstant, Self::Fv, Self::Scale1Fv,
+                Self::Scale1Pv, Self::Scale2Fv, Self::Scale2Pv, Self::Pv, Self::SpanStart, Self::SpanEnd,
+                Self::PulsesPerTurn, Self::Detect, Self::Hysteresis, Self::Delay, Self::Signal, Self::Faulty,
+                Self::States, Self::Polarities, Self::Minimum, Self::LowerBreakpoint, Self::DeadbandBottom,
+                Self::DeadbandTop, Self::UpperBreakpoint, Self::Maximum, Self::Window,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 28] = [
-                    Slots::Even(421, 1, 0, 1),
-                    Slots::Even(430, 1, 0, 1),
-                    Slots::Even(439, 1, 0, 1),
-                    Slots::Even(448, 1, 0, 1),
-                    Slots::Even(457, 1, 0, 1),
-                    Slots::Even(502, 1, 0, 1),
-                    Slots::Even(511, 1, 0, 1),
-                    Slots::Even(520, 1, 0, 1),
-                    Slots::Even(529, 1, 0, 1),
-                    Slots::Even(538, 1, 0, 1),
-                    Slots::Even(547, 1, 0, 1),
-                    Slots::Even(556, 1, 0, 1),
-                    Slots::Even(565, 1, 0, 1),
-                    Slots::Even(202, 1, 0, 1),
-                    Slots::Even(284, 1, 0, 1),
-                    Slots::Even(293, 1, 0, 1),
-                    Slots::Even(302, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
-                    Slots::Even(11, 1, 0, 1),
-                    Slots::Even(417, 0, 0, 1),
-                    Slots::Even(419, 0, 0, 1),
-                    Slots::Even(211, 1, 0, 1),
-                    Slots::Even(220, 1, 0, 1),
-                    Slots::Even(229, 1, 0, 1),
-                    Slots::Even(238, 1, 0, 1),
-                    Slots::Even(247, 1, 0, 1),
-                    Slots::Even(256, 1, 0, 1),
+                    Slots::Even(421, 1, 0, 1), Slots::Even(430, 1, 0, 1), Slots::Even(439, 1, 0, 1),
+                    Slots::Even(448, 1, 0, 1), Slots::Even(457, 1, 0, 1), Slots::Even(502, 1, 0, 1),
+                    Slots::Even(511, 1, 0, 1), Slots::Even(520, 1, 0, 1), Slots::Even(529, 1, 0, 1),
+                    Slots::Even(538, 1, 0, 1), Slots::Even(547, 1, 0, 1), Slots::Even(556, 1, 0, 1),
+                    Slots::Even(565, 1, 0, 1), Slots::Even(202, 1, 0, 1), Slots::Even(284, 1, 0, 1),
+                    Slots::Even(293, 1, 0, 1), Slots::Even(302, 1, 0, 1), Slots::Even(2, 1, 0, 1),
+                    Slots::Even(11, 1, 0, 1), Slots::Even(417, 0, 0, 1), Slots::Even(419, 0, 0, 1),
+                    Slots::Even(211, 1, 0, 1), Slots::Even(220, 1, 0, 1), Slots::Even(229, 1, 0, 1),
+                    Slots::Even(238, 1, 0, 1), Slots::Even(247, 1, 0, 1), Slots::Even(256, 1, 0, 1),
                     Slots::Even(265, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2092,31 +1876,18 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F001h.
             pub const fn too_high(channel: super::Id) -> FaultId {
                 [
-                    FaultId(3),
-                    FaultId(4),
-                    FaultId(5),
-                    FaultId(6),
-                    FaultId(7),
-                    FaultId(8),
-                    FaultId(9),
-                    FaultId(10),
+                    FaultId(3), FaultId(4), FaultId(5), FaultId(6), FaultId(7), FaultId(8), FaultId(9), FaultId(10),
                 ][channel.index()]
             }
 
             /// EMCY F001h.
             pub const fn too_low(channel: super::Id) -> FaultId {
                 [
-                    FaultId(11),
-                    FaultId(12),
-                    FaultId(13),
-                    FaultId(14),
-                    FaultId(15),
-                    FaultId(16),
-                    FaultId(17),
-                    FaultId(18),
+                    FaultId(11), FaultId(12), FaultId(13), FaultId(14), FaultId(15), FaultId(16), FaultId(17), FaultId(18),
                 ][channel.index()]
             }
         }
@@ -2130,6 +1901,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2149,22 +1921,12 @@ mod generated {
             pub const CH8: Self = Self(7);
             /// Every channel.
             pub const ALL: [Self; 8] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2327,11 +2089,7 @@ mod generated {
 
             /// Writes AO Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Type.
@@ -2343,86 +2101,52 @@ mod generated {
             ///
             /// Limits: below scale2_pv.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 1 FV.
             ///
             /// Limits: at least command_minimum; at most command_maximum.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 PV.
             ///
             /// Limits: above scale1_pv.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 FV.
             ///
             /// Limits: at least command_minimum; at most command_maximum.
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1332 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1332 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AO Fault Mode.
             pub fn set_fault_mode(&mut self, value: super::FaultMode) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultMode.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Fault Field Value.
             ///
             /// Limits: at least by_kind.bottom; at most by_kind.top.
             pub fn set_fault_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultFv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Received PV 16.
             ///
             /// Limits: writable in operational.
             pub fn set_received(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Received.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Received.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Received PV Status.
@@ -2434,126 +2158,73 @@ mod generated {
 
             /// Sets Pending.
             pub fn set_pending(&mut self, value: bool) {
-                typed::store(
-                    self.od,
-                    Field::Pending.slots().entry(self.channel.index(), 0),
-                    118 + self.channel.index(),
-                    1,
-                    value,
-                );
+                typed::store(self.od, Field::Pending.slots().entry(self.channel.index(), 0), 118 + self.channel.index(), 1, value);
             }
 
             /// Writes AO Output Response.
             pub fn set_profile(&mut self, value: super::Profile) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Profile.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Profile.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Control Input.
             pub fn set_control(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Control.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Control.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Enable Input.
             pub fn set_enable(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Command Minimum.
             pub fn set_command_minimum(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::CommandMinimum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::CommandMinimum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Command Breakpoint.
             pub fn set_command_breakpoint(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::CommandBreakpoint.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::CommandBreakpoint.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Command Maximum.
             pub fn set_command_maximum(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::CommandMaximum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::CommandMaximum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Minimum.
             ///
             /// Limits: one of by_kind.codes.
             pub fn set_minimum(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Minimum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Minimum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Breakpoint.
             ///
             /// Limits: one of by_kind.codes.
             pub fn set_breakpoint(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Breakpoint.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Breakpoint.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Maximum.
             ///
             /// Limits: one of by_kind.codes.
             pub fn set_maximum(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Maximum.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Maximum.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Up.
             pub fn set_ramp_up(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampUp.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampUp.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Down.
             pub fn set_ramp_down(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampDown.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampDown.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2613,58 +2284,23 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Pv,
-                Self::PvDigits,
-                Self::Kind,
-                Self::Scale1Pv,
-                Self::Scale1Fv,
-                Self::Scale2Pv,
-                Self::Scale2Fv,
-                Self::Fv,
-                Self::FaultMode,
-                Self::FaultFv,
-                Self::Received,
-                Self::Valid,
-                Self::Pending,
-                Self::Profile,
-                Self::Control,
-                Self::Enable,
-                Self::CommandMinimum,
-                Self::CommandBreakpoint,
-                Self::CommandMaximum,
-                Self::Minimum,
-                Self::Breakpoint,
-                Self::Maximum,
-                Self::RampUp,
-                Self::RampDown,
+                Self::Pv, Self::PvDigits, Self::Kind, Self::Scale1Pv, Self::Scale1Fv, Self::Scale2Pv, Self::Scale2Fv,
+                Self::Fv, Self::FaultMode, Self::FaultFv, Self::Received, Self::Valid, Self::Pending, Self::Profile,
+                Self::Control, Self::Enable, Self::CommandMinimum, Self::CommandBreakpoint, Self::CommandMaximum,
+                Self::Minimum, Self::Breakpoint, Self::Maximum, Self::RampUp, Self::RampDown,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 24] = [
-                    Slots::Even(574, 1, 0, 1),
-                    Slots::Even(466, 1, 0, 1),
-                    Slots::Even(475, 1, 0, 1),
-                    Slots::Even(583, 1, 0, 1),
-                    Slots::Even(592, 1, 0, 1),
-                    Slots::Even(601, 1, 0, 1),
-                    Slots::Even(610, 1, 0, 1),
-                    Slots::Even(619, 1, 0, 1),
-                    Slots::Even(484, 1, 0, 1),
-                    Slots::Even(628, 1, 0, 1),
-                    Slots::Even(637, 1, 0, 1),
-                    Slots::Even(493, 1, 0, 1),
-                    Slots::Even(20, 1, 0, 1),
-                    Slots::Even(312, 1, 0, 1),
-                    Slots::Even(321, 1, 0, 1),
-                    Slots::Even(330, 1, 0, 1),
-                    Slots::Even(339, 1, 0, 1),
-                    Slots::Even(348, 1, 0, 1),
-                    Slots::Even(357, 1, 0, 1),
-                    Slots::Even(366, 1, 0, 1),
-                    Slots::Even(375, 1, 0, 1),
-                    Slots::Even(384, 1, 0, 1),
-                    Slots::Even(393, 1, 0, 1),
-                    Slots::Even(402, 1, 0, 1),
+                    Slots::Even(574, 1, 0, 1), Slots::Even(466, 1, 0, 1), Slots::Even(475, 1, 0, 1),
+                    Slots::Even(583, 1, 0, 1), Slots::Even(592, 1, 0, 1), Slots::Even(601, 1, 0, 1),
+                    Slots::Even(610, 1, 0, 1), Slots::Even(619, 1, 0, 1), Slots::Even(484, 1, 0, 1),
+                    Slots::Even(628, 1, 0, 1), Slots::Even(637, 1, 0, 1), Slots::Even(493, 1, 0, 1),
+                    Slots::Even(20, 1, 0, 1), Slots::Even(312, 1, 0, 1), Slots::Even(321, 1, 0, 1),
+                    Slots::Even(330, 1, 0, 1), Slots::Even(339, 1, 0, 1), Slots::Even(348, 1, 0, 1),
+                    Slots::Even(357, 1, 0, 1), Slots::Even(366, 1, 0, 1), Slots::Even(375, 1, 0, 1),
+                    Slots::Even(384, 1, 0, 1), Slots::Even(393, 1, 0, 1), Slots::Even(402, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2766,16 +2402,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -2790,24 +2418,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    261,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 261, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    265,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 265, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2844,30 +2460,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
+                Self::Profile, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore,
+                Self::ConsumerHeartbeat, Self::IdentityVendor, Self::IdentityProduct, Self::IdentityRevisionNumber,
                 Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(28, 0, 0, 1),
-                    Slots::Even(48, 0, 0, 1),
-                    Slots::Even(49, 0, 0, 1),
-                    Slots::Even(51, 0, 1, 4),
-                    Slots::Even(56, 0, 1, 4),
-                    Slots::Even(61, 0, 1, 4),
-                    Slots::Even(67, 0, 0, 1),
-                    Slots::Even(68, 0, 0, 1),
-                    Slots::Even(69, 0, 0, 1),
-                    Slots::Even(70, 0, 0, 1),
+                    Slots::Even(28, 0, 0, 1), Slots::Even(48, 0, 0, 1), Slots::Even(49, 0, 0, 1), Slots::Even(51, 0, 1, 4),
+                    Slots::Even(56, 0, 1, 4), Slots::Even(61, 0, 1, 4), Slots::Even(67, 0, 0, 1), Slots::Even(68, 0, 0, 1),
+                    Slots::Even(69, 0, 0, 1), Slots::Even(70, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3500,7 +3103,7 @@ mod generated {
             \x02\x30\x06\x04\x12\x04\x0C\x00\x02\x30\x06\x09\x16\x00\x02\x30\x07\x04\x12\x04\x0E\x00\
             \x02\x30\x07\x09\x16\x00\x02\x30\x08\x04\x12\x04\x10\x00\x02\x30\x08\x1D\x16\x02\x12\x61\
             \x00\x04\x14\x16\x02\x10\x61\x00\x04\x0E\x11\x03\x00\x00\x00\x12\x1A\x03\x00\x00\x00\x04\
-            \xFE\xFF\x03\x04\x80\x80\x08",
+            \xFE\xFF\x03\x04\x80\x80\x08\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x7148, 1, 8, 0, 1), 109, 1, 11),
             tables::Rules::new(tables::Series::new(0x0403, 1, 8, 0, 1), 386, 1, 1),

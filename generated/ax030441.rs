@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX030441's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2527],
+        image: [u8; 2530],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -53,18 +57,12 @@ mod generated {
 
         /// Reads the group received.
         pub fn received(&self, channel: received::Id) -> received::View<'_> {
-            received::View {
-                od: self,
-                channel,
-            }
+            received::View { od: self, channel }
         }
 
         /// Reads the group constant.
         pub fn constant(&self, channel: constant::Id) -> constant::View<'_> {
-            constant::View {
-                od: self,
-                channel,
-            }
+            constant::View { od: self, channel }
         }
 
         /// Reads the group ai.
@@ -89,10 +87,7 @@ mod generated {
 
         /// Reads the group conditional.
         pub fn conditional(&self, channel: conditional::Id) -> conditional::View<'_> {
-            conditional::View {
-                od: self,
-                channel,
-            }
+            conditional::View { od: self, channel }
         }
 
         /// Reads the group latch.
@@ -151,18 +146,12 @@ mod generated {
 
         /// Changes the group received.
         pub fn received_mut(&mut self, channel: received::Id) -> received::Edit<'_, Self> {
-            received::Edit {
-                od: self,
-                channel,
-            }
+            received::Edit { od: self, channel }
         }
 
         /// Changes the group constant.
         pub fn constant_mut(&mut self, channel: constant::Id) -> constant::Edit<'_, Self> {
-            constant::Edit {
-                od: self,
-                channel,
-            }
+            constant::Edit { od: self, channel }
         }
 
         /// Changes the group ai.
@@ -186,14 +175,8 @@ mod generated {
         }
 
         /// Changes the group conditional.
-        pub fn conditional_mut(
-            &mut self,
-            channel: conditional::Id,
-        ) -> conditional::Edit<'_, Self> {
-            conditional::Edit {
-                od: self,
-                channel,
-            }
+        pub fn conditional_mut(&mut self, channel: conditional::Id) -> conditional::Edit<'_, Self> {
+            conditional::Edit { od: self, channel }
         }
 
         /// Changes the group latch.
@@ -213,13 +196,7 @@ mod generated {
 
         /// Sets SPP Response, at an element counted from 0.
         pub fn set_spp_response(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-            typed::store(
-                self,
-                Field::SppResponse.slots().element(0, element)?,
-                2432 + 4 * element,
-                0,
-                value,
-            );
+            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2432 + 4 * element, 0, value);
             Ok(())
         }
 
@@ -239,11 +216,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -253,15 +226,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x0B5F);
         type Memory = tables::Fixed<1, 4, 4, 32, 4, 21, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -291,17 +259,13 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[
-            Self::SppCommand,
-            Self::SppResponse,
-            Self::AutoUpdate,
-            Self::AutoStart,
+            Self::SppCommand, Self::SppResponse, Self::AutoUpdate, Self::AutoStart,
         ];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 4] = [
-                Slots::Even(1399, 0, 1, 3),
-                Slots::Even(1403, 0, 1, 3),
-                Slots::Even(1406, 0, 0, 1),
+                Slots::Even(1399, 0, 1, 3), Slots::Even(1403, 0, 1, 3), Slots::Even(1406, 0, 0, 1),
                 Slots::Even(1407, 0, 0, 1),
             ];
             SLOTS[self as usize]
@@ -321,7 +285,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -344,6 +311,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -365,6 +333,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -385,6 +354,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -410,11 +380,9 @@ mod generated {
     impl InputMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::Analog,
-            Self::Digital,
-            Self::AnalogOnOff,
+            Self::Off, Self::Analog, Self::Digital, Self::AnalogOnOff,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -439,6 +407,7 @@ mod generated {
 
     impl typed::Typed for InputMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -464,11 +433,9 @@ mod generated {
     impl Filter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::MovingAverage,
-            Self::RepeatingAverage,
-            Self::ThirdOrder,
+            Self::Off, Self::MovingAverage, Self::RepeatingAverage, Self::ThirdOrder,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -493,6 +460,7 @@ mod generated {
 
     impl typed::Typed for Filter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -518,6 +486,7 @@ mod generated {
     impl MainsFilter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [Self::Off, Self::Hz50, Self::Hz60, Self::Both];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -542,6 +511,7 @@ mod generated {
 
     impl typed::Typed for MainsFilter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -569,12 +539,9 @@ mod generated {
     impl Sensor {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Voltage,
-            Self::Current,
-            Self::Frequency,
-            Self::Resistive,
-            Self::Pwm,
+            Self::Voltage, Self::Current, Self::Frequency, Self::Resistive, Self::Pwm,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -601,6 +568,7 @@ mod generated {
 
     impl typed::Typed for Sensor {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Voltage)
         }
@@ -624,6 +592,7 @@ mod generated {
     impl Pull {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Up, Self::Down];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -646,6 +615,7 @@ mod generated {
 
     impl typed::Typed for Pull {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -667,6 +637,7 @@ mod generated {
     impl Axis {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Data, Self::Time];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -687,6 +658,7 @@ mod generated {
 
     impl typed::Typed for Axis {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Data)
         }
@@ -710,6 +682,7 @@ mod generated {
     impl PointResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Ignore, Self::Ramp, Self::Jump];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -732,6 +705,7 @@ mod generated {
 
     impl typed::Typed for PointResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Ignore)
         }
@@ -765,15 +739,10 @@ mod generated {
     impl Comparison {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
             Self::And,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -806,6 +775,7 @@ mod generated {
 
     impl typed::Typed for Comparison {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -833,12 +803,9 @@ mod generated {
     impl Combination {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Always,
-            Self::All,
-            Self::Any,
-            Self::BothOrThird,
-            Self::EitherAndThird,
+            Self::Always, Self::All, Self::Any, Self::BothOrThird, Self::EitherAndThird,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -865,6 +832,7 @@ mod generated {
 
     impl typed::Typed for Combination {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Always)
         }
@@ -888,6 +856,7 @@ mod generated {
     impl Join {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Or, Self::And, Self::Xor];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -910,6 +879,7 @@ mod generated {
 
     impl typed::Typed for Join {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Or)
         }
@@ -933,6 +903,7 @@ mod generated {
     impl MathForm {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Pairs, Self::Chain, Self::SkippingChain];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -955,6 +926,7 @@ mod generated {
 
     impl typed::Typed for MathForm {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Pairs)
         }
@@ -1002,22 +974,10 @@ mod generated {
     impl Operator {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 15] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
-            Self::And,
-            Self::Xor,
-            Self::Add,
-            Self::Subtract,
-            Self::Multiply,
-            Self::Divide,
-            Self::Min,
-            Self::Max,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
+            Self::And, Self::Xor, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Min, Self::Max,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1064,6 +1024,7 @@ mod generated {
 
     impl typed::Typed for Operator {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1099,16 +1060,10 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 9] = [
-            Self::Unused,
-            Self::Input,
-            Self::Can,
-            Self::Constant,
-            Self::Math,
-            Self::Logic,
-            Self::Table,
-            Self::Conditional,
-            Self::Latch,
+            Self::Unused, Self::Input, Self::Can, Self::Constant, Self::Math, Self::Logic, Self::Table,
+            Self::Conditional, Self::Latch,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1143,6 +1098,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -1166,6 +1122,7 @@ mod generated {
     impl PullDownFirst {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Down, Self::Up];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1188,6 +1145,7 @@ mod generated {
 
     impl typed::Typed for PullDownFirst {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -1258,13 +1216,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    230 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 230 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1275,22 +1227,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    356 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 356 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1320,22 +1262,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(29, 0, 0, 1),
-                    Slots::Even(30, 0, 0, 1),
-                    Slots::Even(32, 0, 1, 15),
-                    Slots::Even(62, 0, 0, 1),
-                    Slots::Even(69, 0, 1, 2),
-                    Slots::Even(72, 0, 1, 13),
+                    Slots::Even(29, 0, 0, 1), Slots::Even(30, 0, 0, 1), Slots::Even(32, 0, 1, 15),
+                    Slots::Even(62, 0, 0, 1), Slots::Even(69, 0, 1, 2), Slots::Even(72, 0, 1, 13),
                 ];
                 SLOTS[self as usize]
             }
@@ -1413,12 +1347,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Bootloader, Self::BitRate, Self::NodeId];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1408, 0, 0, 1),
-                    Slots::Even(1409, 0, 0, 1),
-                    Slots::Even(1410, 0, 0, 1),
+                    Slots::Even(1408, 0, 0, 1), Slots::Even(1409, 0, 0, 1), Slots::Even(1410, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1494,12 +1427,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Supply, Self::Temperature, Self::BusLost];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1395, 0, 0, 1),
-                    Slots::Even(1397, 0, 0, 1),
-                    Slots::Even(0, 0, 0, 1),
+                    Slots::Even(1395, 0, 0, 1), Slots::Even(1397, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1553,6 +1485,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::FiveVolts];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(1396, 0, 0, 1)];
@@ -1569,6 +1502,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1592,24 +1526,13 @@ mod generated {
             pub const CH10: Self = Self(9);
             /// Every channel.
             pub const ALL: [Self; 10] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
                 Self::CH10,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1666,11 +1589,7 @@ mod generated {
 
             /// Writes EC Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes EC Scaling 1 PV.
@@ -1689,10 +1608,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1712,12 +1628,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value, Self::Digits, Self::Low, Self::High];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(229, 1, 0, 1),
-                    Slots::Even(240, 1, 0, 1),
-                    Slots::Even(251, 1, 0, 1),
+                    Slots::Even(229, 1, 0, 1), Slots::Even(240, 1, 0, 1), Slots::Even(251, 1, 0, 1),
                     Slots::Even(262, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -1733,6 +1648,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1766,29 +1682,13 @@ mod generated {
             pub const CH15: Self = Self(14);
             /// Every channel.
             pub const ALL: [Self; 15] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
-                Self::CH13,
-                Self::CH14,
-                Self::CH15,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12, Self::CH13, Self::CH14, Self::CH15,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1830,10 +1730,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1847,6 +1744,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(1380, 1, 0, 1)];
@@ -1863,6 +1761,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1874,13 +1773,10 @@ mod generated {
             pub const CH4: Self = Self(3);
             /// Every channel.
             pub const ALL: [Self; 4] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2048,11 +1944,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes AI Sensor Type.
             pub fn set_sensor(&mut self, value: super::Sensor) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Sensor.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Sensor.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Operating Mode.
@@ -2062,123 +1954,67 @@ mod generated {
 
             /// Writes AI Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Type.
             pub fn set_filter(&mut self, value: super::Filter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Filter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Filter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Constant.
             pub fn set_filter_constant(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FilterConstant.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    2479 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2479 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 1 PV.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 FV.
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 PV.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Pv.slots().entry(self.channel.index(), 0),
-                    2519 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2519 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Pulses Per Revolution.
             pub fn set_pulses_per_turn(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulsesPerTurn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Decimal Digits FV.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Detect Enable.
             pub fn set_detect(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Clear Hysteresis.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Reaction Delay.
@@ -2188,24 +2024,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Signal.slots().entry(self.channel.index(), 0),
-                    193 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 193 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    201 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 201 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2215,11 +2039,7 @@ mod generated {
 
             /// Writes DI Debounce Filter.
             pub fn set_pulse_filter(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Range.
@@ -2231,57 +2051,32 @@ mod generated {
 
             /// Writes AI Filter Frequency for ADC.
             pub fn set_mains_filter(&mut self, value: super::MainsFilter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::MainsFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::MainsFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets DI Read State 8 Input Lines.
             pub fn set_states(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::States.slots().entry(self.channel.index(), 0),
-                    2449,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2449, 2, value);
             }
 
             /// Writes DI Polarity 8 Input Lines.
             pub fn set_polarities(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Polarities.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Polarities.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DI Debouncing Time.
             pub fn set_debounce(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Debounce.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Debounce.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DI Latched Logic Enabled.
             pub fn set_latched(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Latched.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Latched.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2345,61 +2140,23 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Sensor,
-                Self::Mode,
-                Self::PvDigits,
-                Self::Filter,
-                Self::FilterConstant,
-                Self::Fv,
-                Self::Scale1Fv,
-                Self::Scale1Pv,
-                Self::Scale2Fv,
-                Self::Scale2Pv,
-                Self::Pv,
-                Self::PulsesPerTurn,
-                Self::FvDigits,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::Signal,
-                Self::Faulty,
-                Self::Pull,
-                Self::PulseFilter,
-                Self::Range,
-                Self::MainsFilter,
-                Self::States,
-                Self::Polarities,
-                Self::Debounce,
-                Self::Latched,
+                Self::Sensor, Self::Mode, Self::PvDigits, Self::Filter, Self::FilterConstant, Self::Fv, Self::Scale1Fv,
+                Self::Scale1Pv, Self::Scale2Fv, Self::Scale2Pv, Self::Pv, Self::PulsesPerTurn, Self::FvDigits,
+                Self::Detect, Self::Hysteresis, Self::Delay, Self::Signal, Self::Faulty, Self::Pull, Self::PulseFilter,
+                Self::Range, Self::MainsFilter, Self::States, Self::Polarities, Self::Debounce, Self::Latched,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 26] = [
-                    Slots::Even(1414, 1, 0, 1),
-                    Slots::Even(1419, 1, 0, 1),
-                    Slots::Even(1424, 1, 0, 1),
-                    Slots::Even(1429, 1, 0, 1),
-                    Slots::Even(1434, 1, 0, 1),
-                    Slots::Even(1439, 1, 0, 1),
-                    Slots::Even(1444, 1, 0, 1),
-                    Slots::Even(1449, 1, 0, 1),
-                    Slots::Even(1454, 1, 0, 1),
-                    Slots::Even(1459, 1, 0, 1),
-                    Slots::Even(1464, 1, 0, 1),
-                    Slots::Even(199, 1, 0, 1),
-                    Slots::Even(204, 1, 0, 1),
-                    Slots::Even(214, 1, 0, 1),
-                    Slots::Even(219, 1, 0, 1),
-                    Slots::Even(224, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
-                    Slots::Even(7, 1, 0, 1),
-                    Slots::Even(174, 1, 0, 1),
-                    Slots::Even(179, 1, 0, 1),
-                    Slots::Even(194, 1, 0, 1),
-                    Slots::Even(209, 1, 0, 1),
-                    Slots::Even(1411, 0, 0, 1),
-                    Slots::Even(1412, 0, 0, 1),
-                    Slots::Even(184, 1, 0, 1),
+                    Slots::Even(1414, 1, 0, 1), Slots::Even(1419, 1, 0, 1), Slots::Even(1424, 1, 0, 1),
+                    Slots::Even(1429, 1, 0, 1), Slots::Even(1434, 1, 0, 1), Slots::Even(1439, 1, 0, 1),
+                    Slots::Even(1444, 1, 0, 1), Slots::Even(1449, 1, 0, 1), Slots::Even(1454, 1, 0, 1),
+                    Slots::Even(1459, 1, 0, 1), Slots::Even(1464, 1, 0, 1), Slots::Even(199, 1, 0, 1),
+                    Slots::Even(204, 1, 0, 1), Slots::Even(214, 1, 0, 1), Slots::Even(219, 1, 0, 1),
+                    Slots::Even(224, 1, 0, 1), Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(174, 1, 0, 1),
+                    Slots::Even(179, 1, 0, 1), Slots::Even(194, 1, 0, 1), Slots::Even(209, 1, 0, 1),
+                    Slots::Even(1411, 0, 0, 1), Slots::Even(1412, 0, 0, 1), Slots::Even(184, 1, 0, 1),
                     Slots::Even(189, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2409,6 +2166,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F001h.
             pub const fn too_high(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1), FaultId(2), FaultId(3)][channel.index()]
@@ -2429,6 +2187,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2456,26 +2215,13 @@ mod generated {
             pub const CH12: Self = Self(11);
             /// Every channel.
             pub const ALL: [Self; 12] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2524,10 +2270,7 @@ mod generated {
 
             /// LT1 Point Response: 3015h:01 to 3125h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    728 + 84 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 728 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0.
@@ -2537,18 +2280,12 @@ mod generated {
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3126h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    739 + 84 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 739 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3127h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    783 + 84 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 783 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3128h:00, INTEGER16, ro, default 0.
@@ -2571,67 +2308,39 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LT1 Input X-Axis Source.
             pub fn set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Source.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Input X-Axis Number.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Auto Repeat.
             pub fn set_repeat(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Repeat.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Repeat.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 X-Axis Decimal Digits PV.
             pub fn set_x_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::XDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::XDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Y-Axis Decimal Digits PV.
             pub fn set_y_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::YDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::YDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point Response, at an element counted from 0.
             pub fn set_response(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Response, LT1 X-Axis Type.
             pub fn set_response_axis(&mut self, value: super::Axis) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResponseAxis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point X-Axis PV, at an element counted from 0.
@@ -2639,50 +2348,27 @@ mod generated {
             /// Limits: at least if(is_timed, i \> 1, max(source(source, number).min, -32768)); at most if(is_timed, (i \> 1) \* 86400000,
             /// min(source(source, number).max, 32767)); at most the next element; at least the element before.
             pub fn set_x(&mut self, element: usize, value: i32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::X.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::X.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Y-Axis PV, at an element counted from 0.
             pub fn set_y(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Y.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Y.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    805 + 84 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 805 + 84 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    205 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 205 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2716,32 +2402,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Source,
-                Self::Number,
-                Self::Repeat,
-                Self::XDigits,
-                Self::YDigits,
-                Self::Response,
-                Self::ResponseAxis,
-                Self::X,
-                Self::Y,
-                Self::Output,
-                Self::Faulty,
+                Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(272, 42, 0, 1),
-                    Slots::Even(273, 42, 0, 1),
-                    Slots::Even(274, 42, 0, 1),
-                    Slots::Even(275, 42, 0, 1),
-                    Slots::Even(276, 42, 0, 1),
-                    Slots::Even(278, 42, 1, 11),
-                    Slots::Even(278, 42, 0, 1),
-                    Slots::Even(290, 42, 1, 11),
-                    Slots::Even(302, 42, 1, 11),
-                    Slots::Even(313, 42, 0, 1),
-                    Slots::Even(12, 1, 0, 1),
+                    Slots::Even(272, 42, 0, 1), Slots::Even(273, 42, 0, 1), Slots::Even(274, 42, 0, 1),
+                    Slots::Even(275, 42, 0, 1), Slots::Even(276, 42, 0, 1), Slots::Even(278, 42, 1, 11),
+                    Slots::Even(278, 42, 0, 1), Slots::Even(290, 42, 1, 11), Slots::Even(302, 42, 1, 11),
+                    Slots::Even(313, 42, 0, 1), Slots::Even(12, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2756,6 +2427,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2765,13 +2437,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2795,42 +2464,27 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1749 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1749 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1750 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1750 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1751 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1751 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1752 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1752 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1753 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1753 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, UNSIGNED8, rw, default 0, up to 1.
@@ -2850,18 +2504,12 @@ mod generated {
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 12.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1743 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1743 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1746 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1746 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
@@ -2878,144 +2526,67 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LB1 Function A Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Logic Block Enable.
             pub fn set_enable(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Selected.slots().entry(self.channel.index(), 0),
-                    1734 + self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1734 + self.channel.index(), 2, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1737 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1737 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
             pub fn set_table(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Table.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Table.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function Logical Operator, at an element counted from 0.
-            pub fn set_combination(
-                &mut self,
-                element: usize,
-                value: super::Combination,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Combination.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_combination(&mut self, element: usize, value: super::Combination) -> Result<(), Abort> {
+                typed::write(self.od, Field::Combination.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    217 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 217 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3049,32 +2620,18 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Selected,
-                Self::Output,
-                Self::Table,
-                Self::Combination,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(797, 62, 6, 9),
-                    Slots::Even(798, 62, 6, 9),
-                    Slots::Even(799, 62, 6, 9),
-                    Slots::Even(800, 62, 6, 9),
-                    Slots::Even(801, 62, 6, 9),
-                    Slots::Even(777, 1, 0, 1),
-                    Slots::Even(781, 1, 0, 1),
-                    Slots::Even(785, 1, 0, 1),
-                    Slots::Even(789, 62, 1, 3),
-                    Slots::Even(793, 62, 1, 3),
-                    Slots::Even(25, 1, 0, 1),
+                    Slots::Even(797, 62, 6, 9), Slots::Even(798, 62, 6, 9), Slots::Even(799, 62, 6, 9),
+                    Slots::Even(800, 62, 6, 9), Slots::Even(801, 62, 6, 9), Slots::Even(777, 1, 0, 1),
+                    Slots::Even(781, 1, 0, 1), Slots::Even(785, 1, 0, 1), Slots::Even(789, 62, 1, 3),
+                    Slots::Even(793, 62, 1, 3), Slots::Even(25, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3089,6 +2646,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3101,14 +2659,13 @@ mod generated {
             /// Channel 5.
             pub const CH5: Self = Self(4);
             /// Every channel.
-            pub const ALL: [Self; 5] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5];
+            pub const ALL: [Self; 5] = [
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5,
+            ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3157,58 +2714,37 @@ mod generated {
 
             /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2046 + 35 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2046 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4501h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2050 + 35 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2050 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4503h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2054 + 35 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2054 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4520h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2058 + 35 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2058 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4522h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2066 + 35 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2066 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4540h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2074 + 35 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2074 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2078 + 35 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2078 + 35 * self.channel.index() + at))
             }
         }
 
@@ -3221,11 +2757,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Math Enable.
             pub fn set_enable(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math Output Scaling 1 PV.
@@ -3240,103 +2772,54 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    2031 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2031 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math 1 Input Source, at an element counted from 0.
-            pub fn set_source(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_source(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::Source.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Number, at an element counted from 0.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Decimal Digits FV, at an element counted from 0.
             pub fn set_input_digits(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputDigits.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputDigits.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 1 FV, at an element counted from 0.
             pub fn set_input_low(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputLow.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputLow.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 2 FV, at an element counted from 0.
             pub fn set_input_high(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputHigh.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputHigh.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Gain, at an element counted from 0.
             pub fn set_gain(&mut self, element: usize, value: i8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Gain.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Gain.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Function Operator, at an element counted from 0.
-            pub fn set_operator(
-                &mut self,
-                element: usize,
-                value: super::Operator,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Operator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_operator(&mut self, element: usize, value: super::Operator) -> Result<(), Abort> {
+                typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3372,34 +2855,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Enable,
-                Self::Low,
-                Self::High,
-                Self::Output,
-                Self::Digits,
-                Self::Source,
-                Self::Number,
-                Self::InputDigits,
-                Self::InputLow,
-                Self::InputHigh,
-                Self::Gain,
-                Self::Operator,
+                Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
+                Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 12] = [
-                    Slots::Even(1027, 1, 0, 1),
-                    Slots::Even(1033, 1, 0, 1),
-                    Slots::Even(1039, 1, 0, 1),
-                    Slots::Even(1045, 1, 0, 1),
-                    Slots::Even(1051, 1, 0, 1),
-                    Slots::Even(1057, 34, 1, 4),
-                    Slots::Even(1062, 34, 1, 4),
-                    Slots::Even(1067, 34, 1, 4),
-                    Slots::Even(1072, 34, 1, 4),
-                    Slots::Even(1077, 34, 1, 4),
-                    Slots::Even(1082, 34, 1, 4),
-                    Slots::Even(1087, 34, 1, 3),
+                    Slots::Even(1027, 1, 0, 1), Slots::Even(1033, 1, 0, 1), Slots::Even(1039, 1, 0, 1),
+                    Slots::Even(1045, 1, 0, 1), Slots::Even(1051, 1, 0, 1), Slots::Even(1057, 34, 1, 4),
+                    Slots::Even(1062, 34, 1, 4), Slots::Even(1067, 34, 1, 4), Slots::Even(1072, 34, 1, 4),
+                    Slots::Even(1077, 34, 1, 4), Slots::Even(1082, 34, 1, 4), Slots::Even(1087, 34, 1, 3),
                 ];
                 SLOTS[self as usize]
             }
@@ -3414,6 +2880,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3437,24 +2904,13 @@ mod generated {
             pub const CH10: Self = Self(9);
             /// Every channel.
             pub const ALL: [Self; 10] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
                 Self::CH10,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3478,42 +2934,27 @@ mod generated {
         impl<'a> View<'a> {
             /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0.
             pub fn condition_source1(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2251 + 10 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2251 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 1 Number: 4B11h:02 to 4BA2h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2252 + 10 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2252 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0.
             pub fn condition_source2(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2253 + 10 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2253 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Number: 4B11h:04 to 4BA2h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2254 + 10 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2254 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    2255 + 10 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 2255 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block Enable: 4B00h:01 to 4B00h:0A, UNSIGNED8, rw, default 0, up to 1.
@@ -3540,81 +2981,37 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Conditional Block 1 Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Conditional Block 1 Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Conditional Block 1 Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Conditional Block 1 Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Conditional Block 1 Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Conditional Block Enable.
             pub fn set_enable(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Conditional Block Result Operator.
@@ -3624,21 +3021,12 @@ mod generated {
 
             /// Sets Conditional Block Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    2241 + self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2241 + self.channel.index(), 2, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3666,26 +3054,16 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Join,
-                Self::Output,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Join, Self::Output,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 8] = [
-                    Slots::Even(1260, 12, 6, 2),
-                    Slots::Even(1261, 12, 6, 2),
-                    Slots::Even(1262, 12, 6, 2),
-                    Slots::Even(1263, 12, 6, 2),
-                    Slots::Even(1264, 12, 6, 2),
-                    Slots::Even(1227, 1, 0, 1),
-                    Slots::Even(1238, 1, 0, 1),
-                    Slots::Even(1249, 1, 0, 1),
+                    Slots::Even(1260, 12, 6, 2), Slots::Even(1261, 12, 6, 2), Slots::Even(1262, 12, 6, 2),
+                    Slots::Even(1263, 12, 6, 2), Slots::Even(1264, 12, 6, 2), Slots::Even(1227, 1, 0, 1),
+                    Slots::Even(1238, 1, 0, 1), Slots::Even(1249, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3700,6 +3078,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3712,14 +3091,13 @@ mod generated {
             /// Channel 5.
             pub const CH5: Self = Self(4);
             /// Every channel.
-            pub const ALL: [Self; 5] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5];
+            pub const ALL: [Self; 5] = [
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5,
+            ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3801,89 +3179,51 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes SR Latch Enable.
             pub fn set_enable(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets SR Latch Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1901 + self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1901 + self.channel.index(), 2, value);
             }
 
             /// Writes SR Latch 1 Reset Source.
             pub fn set_reset_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Reset Number.
             ///
             /// Limits: at least source(reset_source).first; at most source(reset_source).last.
             pub fn set_reset_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Reset OFF Threshold.
             pub fn set_reset_off(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetOff.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetOff.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Reset ON Threshold.
             pub fn set_reset_on(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetOn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetOn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Set Source.
             pub fn set_set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Set Number.
             ///
             /// Limits: at least source(set_source).first; at most source(set_source).last.
             pub fn set_set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Set OFF Threshold.
             pub fn set_set_off(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetOff.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetOff.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes SR Latch 1 Set ON Threshold.
@@ -3893,10 +3233,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3928,29 +3265,16 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Enable,
-                Self::Output,
-                Self::ResetSource,
-                Self::ResetNumber,
-                Self::ResetOff,
-                Self::ResetOn,
-                Self::SetSource,
-                Self::SetNumber,
-                Self::SetOff,
-                Self::SetOn,
+                Self::Enable, Self::Output, Self::ResetSource, Self::ResetNumber, Self::ResetOff, Self::ResetOn,
+                Self::SetSource, Self::SetNumber, Self::SetOff, Self::SetOn,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(975, 1, 0, 1),
-                    Slots::Even(981, 1, 0, 1),
-                    Slots::Even(986, 8, 0, 1),
-                    Slots::Even(987, 8, 0, 1),
-                    Slots::Even(988, 8, 0, 1),
-                    Slots::Even(989, 8, 0, 1),
-                    Slots::Even(990, 8, 0, 1),
-                    Slots::Even(991, 8, 0, 1),
-                    Slots::Even(992, 8, 0, 1),
+                    Slots::Even(975, 1, 0, 1), Slots::Even(981, 1, 0, 1), Slots::Even(986, 8, 0, 1),
+                    Slots::Even(987, 8, 0, 1), Slots::Even(988, 8, 0, 1), Slots::Even(989, 8, 0, 1),
+                    Slots::Even(990, 8, 0, 1), Slots::Even(991, 8, 0, 1), Slots::Even(992, 8, 0, 1),
                     Slots::Even(993, 8, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -4033,16 +3357,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -4057,24 +3373,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    348,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 348, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    352,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 352, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4107,26 +3411,15 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
-                Self::IdentitySerialNumber,
+                Self::Profile, Self::Store, Self::Restore, Self::ConsumerHeartbeat, Self::IdentityVendor,
+                Self::IdentityProduct, Self::IdentityRevisionNumber, Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 8] = [
-                    Slots::Even(28, 0, 0, 1),
-                    Slots::Even(48, 0, 1, 4),
-                    Slots::Even(53, 0, 1, 4),
-                    Slots::Even(58, 0, 1, 4),
-                    Slots::Even(64, 0, 0, 1),
-                    Slots::Even(65, 0, 0, 1),
-                    Slots::Even(66, 0, 0, 1),
-                    Slots::Even(67, 0, 0, 1),
+                    Slots::Even(28, 0, 0, 1), Slots::Even(48, 0, 1, 4), Slots::Even(53, 0, 1, 4), Slots::Even(58, 0, 1, 4),
+                    Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1), Slots::Even(66, 0, 0, 1), Slots::Even(67, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -4442,9 +3735,9 @@ mod generated {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16
         }
-        0x2111 = 218, 0x4120 = 1071, 0x4122 = 1076, 0x4220 = 1105, 0x4222 = 1110, 0x4320 = 1139,
-        0x4322 = 1144, 0x4420 = 1173, 0x4422 = 1178, 0x4520 = 1207, 0x4522 = 1212, 0x7100 = 1438,
-        0x7120 = 1443, 0x7121 = 1448, 0x7122 = 1453, 0x7123 = 1458, 0x7130 = 1463
+        0x2111 = 218, 0x4120 = 1071, 0x4122 = 1076, 0x4220 = 1105, 0x4222 = 1110, 0x4320 = 1139, 0x4322 = 1144,
+        0x4420 = 1173, 0x4422 = 1178, 0x4520 = 1207, 0x4522 = 1212, 0x7100 = 1438, 0x7120 = 1443,
+        0x7121 = 1448, 0x7122 = 1453, 0x7123 = 1458, 0x7130 = 1463
     }
     od_runtime::objects! {
         Dictionary {
@@ -4512,10 +3805,10 @@ mod generated {
         0x3432 = 838, 0x3433 = 844, 0x3511 = 858, 0x3512 = 864, 0x3513 = 870, 0x3521 = 876, 0x3522 = 882,
         0x3523 = 888, 0x3531 = 894, 0x3532 = 900, 0x3533 = 906, 0x3611 = 920, 0x3612 = 926, 0x3613 = 932,
         0x3621 = 938, 0x3622 = 944, 0x3623 = 950, 0x3631 = 956, 0x3632 = 962, 0x3633 = 968, 0x3900 = 974,
-        0x3910 = 980, 0x4000 = 1026, 0x4032 = 1050, 0x4B11 = 1259, 0x4B12 = 1265, 0x4B21 = 1271,
-        0x4B22 = 1277, 0x4B31 = 1283, 0x4B32 = 1289, 0x4B41 = 1295, 0x4B42 = 1301, 0x4B51 = 1307,
-        0x4B52 = 1313, 0x4B61 = 1319, 0x4B62 = 1325, 0x4B71 = 1331, 0x4B72 = 1337, 0x4B81 = 1343,
-        0x4B82 = 1349, 0x4B91 = 1355, 0x4B92 = 1361, 0x4BA1 = 1367, 0x4BA2 = 1373
+        0x3910 = 980, 0x4000 = 1026, 0x4032 = 1050, 0x4B11 = 1259, 0x4B12 = 1265, 0x4B21 = 1271, 0x4B22 = 1277,
+        0x4B31 = 1283, 0x4B32 = 1289, 0x4B41 = 1295, 0x4B42 = 1301, 0x4B51 = 1307, 0x4B52 = 1313,
+        0x4B61 = 1319, 0x4B62 = 1325, 0x4B71 = 1331, 0x4B72 = 1337, 0x4B81 = 1343, 0x4B82 = 1349,
+        0x4B91 = 1355, 0x4B92 = 1361, 0x4BA1 = 1367, 0x4BA2 = 1373
     }
     od_runtime::objects! {
         Dictionary {
@@ -5193,7 +4486,7 @@ mod generated {
             \x02\x06\x06\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x0B\x33\x05\x41\x05\x02\x30\x20\x00\x02\x0A\
             \x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x02\x00\x00\x00\x02\x02\x02\x00\x02\x04\x04\
             \x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\x52\x05\x6E\x05\x02\x10\x61\x00\x02\x03\x21\
-            \x00\x13\x04\x00\x04\x00",
+            \x00\x13\x04\x00\x04\x00\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 4, 0, 1), 1, 1, 1),
             tables::Rules::new(tables::Series::new(0x3013, 0, 9, 16, 0), 14, 1, 3),

@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1958],
+        image: [u8; 1961],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -43,26 +47,17 @@ mod generated {
 
         /// Reads the group supervision.
         pub fn supervision(&self, channel: supervision::Id) -> supervision::View<'_> {
-            supervision::View {
-                od: self,
-                channel,
-            }
+            supervision::View { od: self, channel }
         }
 
         /// Reads the group received.
         pub fn received(&self, channel: received::Id) -> received::View<'_> {
-            received::View {
-                od: self,
-                channel,
-            }
+            received::View { od: self, channel }
         }
 
         /// Reads the group constant.
         pub fn constant(&self, channel: constant::Id) -> constant::View<'_> {
-            constant::View {
-                od: self,
-                channel,
-            }
+            constant::View { od: self, channel }
         }
 
         /// Reads the group ai.
@@ -123,30 +118,18 @@ mod generated {
         }
 
         /// Changes the group supervision.
-        pub fn supervision_mut(
-            &mut self,
-            channel: supervision::Id,
-        ) -> supervision::Edit<'_, Self> {
-            supervision::Edit {
-                od: self,
-                channel,
-            }
+        pub fn supervision_mut(&mut self, channel: supervision::Id) -> supervision::Edit<'_, Self> {
+            supervision::Edit { od: self, channel }
         }
 
         /// Changes the group received.
         pub fn received_mut(&mut self, channel: received::Id) -> received::Edit<'_, Self> {
-            received::Edit {
-                od: self,
-                channel,
-            }
+            received::Edit { od: self, channel }
         }
 
         /// Changes the group constant.
         pub fn constant_mut(&mut self, channel: constant::Id) -> constant::Edit<'_, Self> {
-            constant::Edit {
-                od: self,
-                channel,
-            }
+            constant::Edit { od: self, channel }
         }
 
         /// Changes the group ai.
@@ -200,11 +183,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -214,15 +193,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x0BDF);
         type Memory = tables::Fixed<1, 6, 6, 48, 1, 24, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -248,11 +222,11 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[Self::AutoUpdate, Self::AutoStart];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 2] = [
-                Slots::Even(922, 0, 0, 1),
-                Slots::Even(923, 0, 0, 1),
+                Slots::Even(922, 0, 0, 1), Slots::Even(923, 0, 0, 1),
             ];
             SLOTS[self as usize]
         }
@@ -274,11 +248,9 @@ mod generated {
     impl InputMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::Analog,
-            Self::Digital,
-            Self::AnalogOnOff,
+            Self::Off, Self::Analog, Self::Digital, Self::AnalogOnOff,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -303,6 +275,7 @@ mod generated {
 
     impl typed::Typed for InputMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -328,11 +301,9 @@ mod generated {
     impl Filter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::MovingAverage,
-            Self::RepeatingAverage,
-            Self::ThirdOrder,
+            Self::Off, Self::MovingAverage, Self::RepeatingAverage, Self::ThirdOrder,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -357,6 +328,7 @@ mod generated {
 
     impl typed::Typed for Filter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -382,6 +354,7 @@ mod generated {
     impl MainsFilter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [Self::Off, Self::Hz50, Self::Hz60, Self::Both];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -406,6 +379,7 @@ mod generated {
 
     impl typed::Typed for MainsFilter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -433,12 +407,9 @@ mod generated {
     impl Sensor {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Voltage,
-            Self::Current,
-            Self::Frequency,
-            Self::Resistive,
-            Self::Pwm,
+            Self::Voltage, Self::Current, Self::Frequency, Self::Resistive, Self::Pwm,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -465,6 +436,7 @@ mod generated {
 
     impl typed::Typed for Sensor {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Voltage)
         }
@@ -488,6 +460,7 @@ mod generated {
     impl Pull {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Up, Self::Down];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -510,6 +483,7 @@ mod generated {
 
     impl typed::Typed for Pull {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -532,7 +506,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -555,6 +532,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -576,6 +554,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -596,6 +575,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -627,14 +607,9 @@ mod generated {
     impl OutputType {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 7] = [
-            Self::Off,
-            Self::Voltage,
-            Self::Current,
-            Self::SignalCurrent,
-            Self::Pwm,
-            Self::OnOff,
-            Self::Hotshot,
+            Self::Off, Self::Voltage, Self::Current, Self::SignalCurrent, Self::Pwm, Self::OnOff, Self::Hotshot,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -665,6 +640,7 @@ mod generated {
 
     impl typed::Typed for OutputType {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -688,6 +664,7 @@ mod generated {
     impl ControlResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Hold, Self::OffBelow, Self::OffAbove];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -710,6 +687,7 @@ mod generated {
 
     impl typed::Typed for ControlResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -731,6 +709,7 @@ mod generated {
     impl OverrideResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::WhenOn, Self::WhenOff];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -751,6 +730,7 @@ mod generated {
 
     impl typed::Typed for OverrideResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::WhenOn)
         }
@@ -775,7 +755,10 @@ mod generated {
 
     impl Polarity {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 4] = [Self::Normal, Self::Inverse, Self::Latched, Self::Blink];
+        pub const ALL: [Self; 4] = [
+            Self::Normal, Self::Inverse, Self::Latched, Self::Blink,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -800,6 +783,7 @@ mod generated {
 
     impl typed::Typed for Polarity {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Normal)
         }
@@ -823,6 +807,7 @@ mod generated {
     impl PidResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Single, Self::OverTarget, Self::UnderTarget];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -845,6 +830,7 @@ mod generated {
 
     impl typed::Typed for PidResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Single)
         }
@@ -866,6 +852,7 @@ mod generated {
     impl Axis {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Data, Self::Time];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -886,6 +873,7 @@ mod generated {
 
     impl typed::Typed for Axis {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Data)
         }
@@ -909,6 +897,7 @@ mod generated {
     impl PointResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Ignore, Self::Ramp, Self::Jump];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -931,6 +920,7 @@ mod generated {
 
     impl typed::Typed for PointResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Ignore)
         }
@@ -964,15 +954,10 @@ mod generated {
     impl Comparison {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
             Self::And,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1005,6 +990,7 @@ mod generated {
 
     impl typed::Typed for Comparison {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1032,12 +1018,9 @@ mod generated {
     impl Combination {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Always,
-            Self::All,
-            Self::Any,
-            Self::BothOrThird,
-            Self::EitherAndThird,
+            Self::Always, Self::All, Self::Any, Self::BothOrThird, Self::EitherAndThird,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1064,6 +1047,7 @@ mod generated {
 
     impl typed::Typed for Combination {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Always)
         }
@@ -1087,6 +1071,7 @@ mod generated {
     impl Join {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Or, Self::And, Self::Xor];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1109,6 +1094,7 @@ mod generated {
 
     impl typed::Typed for Join {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Or)
         }
@@ -1132,6 +1118,7 @@ mod generated {
     impl MathForm {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Pairs, Self::Chain, Self::SkippingChain];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1154,6 +1141,7 @@ mod generated {
 
     impl typed::Typed for MathForm {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Pairs)
         }
@@ -1201,22 +1189,10 @@ mod generated {
     impl Operator {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 15] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
-            Self::And,
-            Self::Xor,
-            Self::Add,
-            Self::Subtract,
-            Self::Multiply,
-            Self::Divide,
-            Self::Min,
-            Self::Max,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
+            Self::And, Self::Xor, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Min, Self::Max,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1263,6 +1239,7 @@ mod generated {
 
     impl typed::Typed for Operator {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1286,10 +1263,9 @@ mod generated {
     impl Watch {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [
-            Self::OverTemperature,
-            Self::OverVoltage,
-            Self::UnderVoltage,
+            Self::OverTemperature, Self::OverVoltage, Self::UnderVoltage,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1312,6 +1288,7 @@ mod generated {
 
     impl typed::Typed for Watch {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OverTemperature)
         }
@@ -1324,6 +1301,7 @@ mod generated {
     /// The spec's Checks: UNSIGNED8.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Checks(pub u8);
+
     impl Checks {
         /// Bit 0.
         pub const fn over_temperature(self) -> bool {
@@ -1361,6 +1339,7 @@ mod generated {
 
     impl typed::Typed for Checks {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self(raw)
         }
@@ -1402,19 +1381,10 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 12] = [
-            Self::Unused,
-            Self::Can,
-            Self::Input,
-            Self::Constant,
-            Self::Pid,
-            Self::Table,
-            Self::Math,
-            Self::Logic,
-            Self::Commanded,
-            Self::Feedback,
-            Self::Supply,
-            Self::Temperature,
+            Self::Unused, Self::Can, Self::Input, Self::Constant, Self::Pid, Self::Table, Self::Math, Self::Logic,
+            Self::Commanded, Self::Feedback, Self::Supply, Self::Temperature,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1455,6 +1425,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -1484,13 +1455,10 @@ mod generated {
     impl EnableResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 6] = [
-            Self::OnElseOff,
-            Self::OnElseRamp,
-            Self::OnElseHold,
-            Self::OffElseOff,
-            Self::OffElseRamp,
+            Self::OnElseOff, Self::OnElseRamp, Self::OnElseHold, Self::OffElseOff, Self::OffElseRamp,
             Self::OffElseHold,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1519,6 +1487,7 @@ mod generated {
 
     impl typed::Typed for EnableResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OnElseOff)
         }
@@ -1572,25 +1541,11 @@ mod generated {
     impl PairOperator {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 18] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
-            Self::Nor,
-            Self::And,
-            Self::Nand,
-            Self::Xor,
-            Self::Xnor,
-            Self::Add,
-            Self::Subtract,
-            Self::Multiply,
-            Self::Divide,
-            Self::Min,
-            Self::Max,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
+            Self::Nor, Self::And, Self::Nand, Self::Xor, Self::Xnor, Self::Add, Self::Subtract, Self::Multiply,
+            Self::Divide, Self::Min, Self::Max,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1643,6 +1598,7 @@ mod generated {
 
     impl typed::Typed for PairOperator {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1713,13 +1669,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    196 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 196 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1730,22 +1680,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    313 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 313 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1775,22 +1715,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(30, 0, 0, 1),
-                    Slots::Even(31, 0, 0, 1),
-                    Slots::Even(33, 0, 1, 15),
-                    Slots::Even(62, 0, 0, 1),
-                    Slots::Even(69, 0, 1, 2),
-                    Slots::Even(72, 0, 1, 6),
+                    Slots::Even(30, 0, 0, 1), Slots::Even(31, 0, 0, 1), Slots::Even(33, 0, 1, 15),
+                    Slots::Even(62, 0, 0, 1), Slots::Even(69, 0, 1, 2), Slots::Even(72, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1842,6 +1774,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::BusLost];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(0, 0, 0, 1)];
@@ -1858,6 +1791,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1867,13 +1801,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1930,24 +1861,14 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(
-                    self.od,
-                    Field::Value.slots().entry(self.channel.index(), 0),
-                    1679 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1679 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes FD Set Threshold.
             ///
             /// Limits: at least clear; at most clear.
             pub fn set_set_value_2(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetValue2.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetValue2.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes FD Clear Threshold.
@@ -1958,16 +1879,8 @@ mod generated {
             }
 
             /// Writes FD Enable Error Check, FD Enable Error Check 1, at an element counted from 0.
-            pub fn set_enabled(
-                &mut self,
-                element: usize,
-                value: super::Checks,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enabled.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_enabled(&mut self, element: usize, value: super::Checks) -> Result<(), Abort> {
+                typed::write(self.od, Field::Enabled.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes FD Error Response Delay.
@@ -1977,10 +1890,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2002,20 +1912,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Value,
-                Self::SetValue2,
-                Self::Clear,
-                Self::Enabled,
-                Self::Delay,
+                Self::Value, Self::SetValue2, Self::Clear, Self::Enabled, Self::Delay,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(905, 1, 0, 1),
-                    Slots::Even(909, 1, 0, 1),
-                    Slots::Even(913, 1, 0, 1),
-                    Slots::Even(917, 0, 0, 1),
-                    Slots::Even(919, 1, 0, 1),
+                    Slots::Even(905, 1, 0, 1), Slots::Even(909, 1, 0, 1), Slots::Even(913, 1, 0, 1),
+                    Slots::Even(917, 0, 0, 1), Slots::Even(919, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2024,6 +1928,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY 4200h.
             pub const fn limit(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1), FaultId(2)][channel.index()]
@@ -2039,6 +1944,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2072,29 +1978,13 @@ mod generated {
             pub const CH15: Self = Self(14);
             /// Every channel.
             pub const ALL: [Self; 15] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
-                Self::CH13,
-                Self::CH14,
-                Self::CH15,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12, Self::CH13, Self::CH14, Self::CH15,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2151,11 +2041,7 @@ mod generated {
 
             /// Writes EC Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes EC Scaling 1 PV.
@@ -2174,10 +2060,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2197,12 +2080,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value, Self::Digits, Self::Low, Self::High];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(510, 1, 0, 1),
-                    Slots::Even(526, 1, 0, 1),
-                    Slots::Even(542, 1, 0, 1),
+                    Slots::Even(510, 1, 0, 1), Slots::Even(526, 1, 0, 1), Slots::Even(542, 1, 0, 1),
                     Slots::Even(558, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2218,6 +2100,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2251,29 +2134,13 @@ mod generated {
             pub const CH15: Self = Self(14);
             /// Every channel.
             pub const ALL: [Self; 15] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
-                Self::CH13,
-                Self::CH14,
-                Self::CH15,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12, Self::CH13, Self::CH14, Self::CH15,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2315,10 +2182,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2332,6 +2196,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(889, 1, 0, 1)];
@@ -2348,6 +2213,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2363,20 +2229,12 @@ mod generated {
             pub const CH6: Self = Self(5);
             /// Every channel.
             pub const ALL: [Self; 6] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2595,11 +2453,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes AI Sensor Type.
             pub fn set_sensor(&mut self, value: super::Sensor) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Sensor.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Sensor.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Operating Mode.
@@ -2609,153 +2463,89 @@ mod generated {
 
             /// Writes AI Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Type.
             pub fn set_filter(&mut self, value: super::Filter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Filter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Filter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Constant.
             pub fn set_filter_constant(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FilterConstant.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1784 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1784 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
             ///
             /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 1 PV.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 FV.
             ///
             /// Limits: at least scale1_fv; at most min(span_end, profile.top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 PV.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Pv.slots().entry(self.channel.index(), 0),
-                    1844 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1844 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Span Start.
             ///
             /// Limits: at least profile.floor; at most scale1_fv.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanStart.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Span End.
             ///
             /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanEnd.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulses Per Revolution.
             pub fn set_pulses_per_turn(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulsesPerTurn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Decimal Digits FV.
             ///
             /// Limits: writable if not auto_update.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Detect Enable.
             pub fn set_detect(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Clear Hysteresis.
             ///
             /// Limits: at most profile.top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Reaction Delay.
@@ -2765,24 +2555,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Signal.slots().entry(self.channel.index(), 0),
-                    153 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 153 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    165 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 165 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2792,11 +2570,7 @@ mod generated {
 
             /// Writes DI Debounce Filter.
             pub fn set_pulse_filter(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Range.
@@ -2808,32 +2582,18 @@ mod generated {
 
             /// Writes AI Filter Frequency for ADC.
             pub fn set_mains_filter(&mut self, value: super::MainsFilter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::MainsFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::MainsFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::States.slots().element(self.channel.index(), element)?,
-                    1706 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1706 + element, 2, value);
                 Ok(())
             }
 
             /// Writes DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1, at an element counted from 0.
             pub fn set_polarities(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Polarities.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Polarities.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes AI Third-Order Filter Power.
@@ -2843,73 +2603,42 @@ mod generated {
 
             /// Writes AI Third-Order Filter Input Coefficient N0.
             pub fn set_input0(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Input0.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Input0.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Input Coefficient N1.
             pub fn set_input1(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Input1.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Input1.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Input Coefficient N2.
             pub fn set_input2(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Input2.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Input2.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Input Coefficient N3.
             pub fn set_input3(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Input3.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Input3.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Output Coefficient N1.
             pub fn set_output1(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Output1.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Output1.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Output Coefficient N2.
             pub fn set_output2(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Output2.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Output2.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Third-Order Filter Output Coefficient N3.
             pub fn set_output3(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Output3.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Output3.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2989,78 +2718,28 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Sensor,
-                Self::Mode,
-                Self::PvDigits,
-                Self::Filter,
-                Self::FilterConstant,
-                Self::Fv,
-                Self::Scale1Fv,
-                Self::Scale1Pv,
-                Self::Scale2Fv,
-                Self::Scale2Pv,
-                Self::Pv,
-                Self::SpanStart,
-                Self::SpanEnd,
-                Self::PulsesPerTurn,
-                Self::FvDigits,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::Signal,
-                Self::Faulty,
-                Self::Pull,
-                Self::PulseFilter,
-                Self::Range,
-                Self::MainsFilter,
-                Self::States,
-                Self::Polarities,
-                Self::Power,
-                Self::Input0,
-                Self::Input1,
-                Self::Input2,
-                Self::Input3,
-                Self::Output1,
-                Self::Output2,
-                Self::Output3,
+                Self::Sensor, Self::Mode, Self::PvDigits, Self::Filter, Self::FilterConstant, Self::Fv, Self::Scale1Fv,
+                Self::Scale1Pv, Self::Scale2Fv, Self::Scale2Pv, Self::Pv, Self::SpanStart, Self::SpanEnd,
+                Self::PulsesPerTurn, Self::FvDigits, Self::Detect, Self::Hysteresis, Self::Delay, Self::Signal,
+                Self::Faulty, Self::Pull, Self::PulseFilter, Self::Range, Self::MainsFilter, Self::States,
+                Self::Polarities, Self::Power, Self::Input0, Self::Input1, Self::Input2, Self::Input3, Self::Output1,
+                Self::Output2, Self::Output3,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 34] = [
-                    Slots::Even(929, 1, 0, 1),
-                    Slots::Even(936, 1, 0, 1),
-                    Slots::Even(943, 1, 0, 1),
-                    Slots::Even(950, 1, 0, 1),
-                    Slots::Even(957, 1, 0, 1),
-                    Slots::Even(1000, 1, 0, 1),
-                    Slots::Even(1007, 1, 0, 1),
-                    Slots::Even(1014, 1, 0, 1),
-                    Slots::Even(1021, 1, 0, 1),
-                    Slots::Even(1028, 1, 0, 1),
-                    Slots::Even(1035, 1, 0, 1),
-                    Slots::Even(1042, 1, 0, 1),
-                    Slots::Even(1049, 1, 0, 1),
-                    Slots::Even(232, 1, 0, 1),
-                    Slots::Even(239, 1, 0, 1),
-                    Slots::Even(253, 1, 0, 1),
-                    Slots::Even(260, 1, 0, 1),
-                    Slots::Even(267, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
-                    Slots::Even(9, 1, 0, 1),
-                    Slots::Even(211, 1, 0, 1),
-                    Slots::Even(218, 1, 0, 1),
-                    Slots::Even(225, 1, 0, 1),
-                    Slots::Even(246, 1, 0, 1),
-                    Slots::Even(925, 0, 0, 1),
-                    Slots::Even(927, 0, 0, 1),
-                    Slots::Even(274, 1, 0, 1),
-                    Slots::Even(281, 1, 0, 1),
-                    Slots::Even(288, 1, 0, 1),
-                    Slots::Even(295, 1, 0, 1),
-                    Slots::Even(302, 1, 0, 1),
-                    Slots::Even(309, 1, 0, 1),
-                    Slots::Even(316, 1, 0, 1),
-                    Slots::Even(323, 1, 0, 1),
+                    Slots::Even(929, 1, 0, 1), Slots::Even(936, 1, 0, 1), Slots::Even(943, 1, 0, 1),
+                    Slots::Even(950, 1, 0, 1), Slots::Even(957, 1, 0, 1), Slots::Even(1000, 1, 0, 1),
+                    Slots::Even(1007, 1, 0, 1), Slots::Even(1014, 1, 0, 1), Slots::Even(1021, 1, 0, 1),
+                    Slots::Even(1028, 1, 0, 1), Slots::Even(1035, 1, 0, 1), Slots::Even(1042, 1, 0, 1),
+                    Slots::Even(1049, 1, 0, 1), Slots::Even(232, 1, 0, 1), Slots::Even(239, 1, 0, 1),
+                    Slots::Even(253, 1, 0, 1), Slots::Even(260, 1, 0, 1), Slots::Even(267, 1, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(9, 1, 0, 1), Slots::Even(211, 1, 0, 1), Slots::Even(218, 1, 0, 1),
+                    Slots::Even(225, 1, 0, 1), Slots::Even(246, 1, 0, 1), Slots::Even(925, 0, 0, 1),
+                    Slots::Even(927, 0, 0, 1), Slots::Even(274, 1, 0, 1), Slots::Even(281, 1, 0, 1),
+                    Slots::Even(288, 1, 0, 1), Slots::Even(295, 1, 0, 1), Slots::Even(302, 1, 0, 1),
+                    Slots::Even(309, 1, 0, 1), Slots::Even(316, 1, 0, 1), Slots::Even(323, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3069,27 +2748,18 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F001h.
             pub const fn too_high(channel: super::Id) -> Option<FaultId> {
                 [
-                    None,
-                    None,
-                    Some(FaultId(3)),
-                    Some(FaultId(4)),
-                    Some(FaultId(5)),
-                    Some(FaultId(6)),
+                    None, None, Some(FaultId(3)), Some(FaultId(4)), Some(FaultId(5)), Some(FaultId(6)),
                 ][channel.index()]
             }
 
             /// EMCY F001h.
             pub const fn too_low(channel: super::Id) -> Option<FaultId> {
                 [
-                    None,
-                    None,
-                    Some(FaultId(7)),
-                    Some(FaultId(8)),
-                    Some(FaultId(9)),
-                    Some(FaultId(10)),
+                    None, None, Some(FaultId(7)), Some(FaultId(8)), Some(FaultId(9)), Some(FaultId(10)),
                 ][channel.index()]
             }
         }
@@ -3103,6 +2773,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3112,13 +2783,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3167,10 +2835,7 @@ mod generated {
 
             /// LT1 Point Response: 3015h:01 to 3035h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1187 + 84 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1187 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0.
@@ -3180,18 +2845,12 @@ mod generated {
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3036h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1198 + 84 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1198 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3037h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1242 + 84 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1242 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3038h:00, INTEGER16, ro.
@@ -3214,67 +2873,39 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LT1 Input X-Axis Source.
             pub fn set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Source.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Input X-Axis Number.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Auto Repeat.
             pub fn set_repeat(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Repeat.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Repeat.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 X-Axis Decimal Digits PV.
             pub fn set_x_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::XDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::XDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Y-Axis Decimal Digits PV.
             pub fn set_y_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::YDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::YDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point Response, at an element counted from 0.
             pub fn set_response(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Response, LT1 X-Axis Type.
             pub fn set_response_axis(&mut self, value: super::Axis) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResponseAxis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point X-Axis PV, at an element counted from 0.
@@ -3282,50 +2913,27 @@ mod generated {
             /// Limits: at least if(is_timed, i \> 1, max(source(source, number).min, -32768)); at most if(is_timed, (i \> 1) \* 86400000,
             /// min(source(source, number).max, 32767)); at most the next element; at least the element before.
             pub fn set_x(&mut self, element: usize, value: i32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::X.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::X.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Y-Axis PV, at an element counted from 0.
             pub fn set_y(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Y.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Y.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1264 + 84 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1264 + 84 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    171 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 171 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3359,32 +2967,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Source,
-                Self::Number,
-                Self::Repeat,
-                Self::XDigits,
-                Self::YDigits,
-                Self::Response,
-                Self::ResponseAxis,
-                Self::X,
-                Self::Y,
-                Self::Output,
-                Self::Faulty,
+                Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(573, 42, 0, 1),
-                    Slots::Even(574, 42, 0, 1),
-                    Slots::Even(575, 42, 0, 1),
-                    Slots::Even(576, 42, 0, 1),
-                    Slots::Even(577, 42, 0, 1),
-                    Slots::Even(579, 42, 1, 11),
-                    Slots::Even(579, 42, 0, 1),
-                    Slots::Even(591, 42, 1, 11),
-                    Slots::Even(603, 42, 1, 11),
-                    Slots::Even(614, 42, 0, 1),
-                    Slots::Even(16, 1, 0, 1),
+                    Slots::Even(573, 42, 0, 1), Slots::Even(574, 42, 0, 1), Slots::Even(575, 42, 0, 1),
+                    Slots::Even(576, 42, 0, 1), Slots::Even(577, 42, 0, 1), Slots::Even(579, 42, 1, 11),
+                    Slots::Even(579, 42, 0, 1), Slots::Even(591, 42, 1, 11), Slots::Even(603, 42, 1, 11),
+                    Slots::Even(614, 42, 0, 1), Slots::Even(16, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3399,18 +2992,16 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
             /// Every channel.
             pub const ALL: [Self; 1] = [Self::CH1];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3496,144 +3087,67 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LB1 Function A Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Logic Block Enable, Logic Block 1 Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Selected.slots().entry(self.channel.index(), 0),
-                    1435,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1435, 2, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1436,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1436, 2, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
             pub fn set_table(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Table.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Table.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function Logical Operator, at an element counted from 0.
-            pub fn set_combination(
-                &mut self,
-                element: usize,
-                value: super::Combination,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Combination.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_combination(&mut self, element: usize, value: super::Combination) -> Result<(), Abort> {
+                typed::write(self.od, Field::Combination.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    174,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 174, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3667,32 +3181,18 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Selected,
-                Self::Output,
-                Self::Table,
-                Self::Combination,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(714, 0, 6, 9),
-                    Slots::Even(715, 0, 6, 9),
-                    Slots::Even(716, 0, 6, 9),
-                    Slots::Even(717, 0, 6, 9),
-                    Slots::Even(718, 0, 6, 9),
-                    Slots::Even(700, 0, 0, 1),
-                    Slots::Even(702, 0, 0, 1),
-                    Slots::Even(704, 0, 0, 1),
-                    Slots::Even(706, 0, 1, 3),
-                    Slots::Even(710, 0, 1, 3),
-                    Slots::Even(20, 0, 0, 1),
+                    Slots::Even(714, 0, 6, 9), Slots::Even(715, 0, 6, 9), Slots::Even(716, 0, 6, 9),
+                    Slots::Even(717, 0, 6, 9), Slots::Even(718, 0, 6, 9), Slots::Even(700, 0, 0, 1),
+                    Slots::Even(702, 0, 0, 1), Slots::Even(704, 0, 0, 1), Slots::Even(706, 0, 1, 3),
+                    Slots::Even(710, 0, 1, 3), Slots::Even(20, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3707,6 +3207,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3714,13 +3215,10 @@ mod generated {
             pub const CH2: Self = Self(1);
             /// Every channel.
             pub const ALL: [Self; 2] = [Self::CH1, Self::CH2];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3769,66 +3267,42 @@ mod generated {
 
             /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1505 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1505 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1511 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1511 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1517 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1517 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1523 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1523 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1529 + 57 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1529 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1541 + 57 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1541 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1553 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1553 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1559 + 57 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1559 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3841,11 +3315,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Math Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math Output Scaling 1 PV.
@@ -3860,112 +3330,59 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1499 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1499 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math 1 Input Source, at an element counted from 0.
-            pub fn set_source(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_source(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::Source.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Number, at an element counted from 0.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Function Number, at an element counted from 0.
             pub fn set_function(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Function.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Function.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Decimal Digits FV, at an element counted from 0.
             pub fn set_input_digits(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputDigits.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputDigits.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 1 FV, at an element counted from 0.
             pub fn set_input_low(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputLow.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputLow.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 2 FV, at an element counted from 0.
             pub fn set_input_high(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputHigh.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputHigh.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Gain, at an element counted from 0.
             pub fn set_gain(&mut self, element: usize, value: i8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Gain.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Gain.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Function Operator, at an element counted from 0.
-            pub fn set_operator(
-                &mut self,
-                element: usize,
-                value: super::PairOperator,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Operator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_operator(&mut self, element: usize, value: super::PairOperator) -> Result<(), Abort> {
+                typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -4003,35 +3420,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Enable,
-                Self::Low,
-                Self::High,
-                Self::Output,
-                Self::Digits,
-                Self::Source,
-                Self::Number,
-                Self::Function,
-                Self::InputDigits,
-                Self::InputLow,
-                Self::InputHigh,
-                Self::Gain,
-                Self::Operator,
+                Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
+                Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 13] = [
-                    Slots::Even(768, 1, 0, 1),
-                    Slots::Even(771, 1, 0, 1),
-                    Slots::Even(774, 1, 0, 1),
-                    Slots::Even(777, 1, 0, 1),
-                    Slots::Even(780, 1, 0, 1),
-                    Slots::Even(783, 53, 1, 6),
-                    Slots::Even(790, 53, 1, 6),
-                    Slots::Even(797, 53, 1, 6),
-                    Slots::Even(804, 53, 1, 6),
-                    Slots::Even(811, 53, 1, 6),
-                    Slots::Even(818, 53, 1, 6),
-                    Slots::Even(825, 53, 1, 6),
+                    Slots::Even(768, 1, 0, 1), Slots::Even(771, 1, 0, 1), Slots::Even(774, 1, 0, 1),
+                    Slots::Even(777, 1, 0, 1), Slots::Even(780, 1, 0, 1), Slots::Even(783, 53, 1, 6),
+                    Slots::Even(790, 53, 1, 6), Slots::Even(797, 53, 1, 6), Slots::Even(804, 53, 1, 6),
+                    Slots::Even(811, 53, 1, 6), Slots::Even(818, 53, 1, 6), Slots::Even(825, 53, 1, 6),
                     Slots::Even(832, 53, 1, 3),
                 ];
                 SLOTS[self as usize]
@@ -4047,18 +3446,16 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
             /// Every channel.
             pub const ALL: [Self; 1] = [Self::CH1];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -4179,155 +3576,86 @@ mod generated {
 
             /// Writes PID Integral Action Time, PID1 Integral Action Time.
             pub fn set_integral_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::IntegralTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::IntegralTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Derivative Action Time, PID1 Derivative Action Time.
             pub fn set_derivative_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DerivativeTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DerivativeTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Cycle Time, PID1 Cycle Time.
             pub fn set_cycle_time(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::CycleTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::CycleTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets PID Physical Unit Timing, PID1 Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::TimeUnit.slots().entry(self.channel.index(), 0),
-                    1779,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1779, 0, value);
             }
 
             /// Writes PID Decimal Digits Timing, PID1 Decimal Digits Timing.
             pub fn set_time_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TimeDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TimeDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Tolerance, PID1 Tolerance.
             pub fn set_tolerance(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Tolerance.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Tolerance.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Integral Gain, PID1 Integral Gain.
             pub fn set_integral_gain(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::IntegralGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::IntegralGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Derivative Gain, PID1 Derivative Gain.
             pub fn set_derivative_gain(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DerivativeGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DerivativeGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Target Source, PID1 Target Source.
             pub fn set_target_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TargetSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TargetSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Target Number, PID1 Target Number.
             ///
             /// Limits: at least source(target_source).first; at most source(target_source).last.
             pub fn set_target_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TargetNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TargetNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Feedback Source, PID1 Feedback Source.
             pub fn set_feedback_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FeedbackSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FeedbackSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Feedback Number, PID1 Feedback Number.
             ///
             /// Limits: at least source(feedback_source).first; at most source(feedback_source).last.
             pub fn set_feedback_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FeedbackNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FeedbackNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes PID Control Response, PID1 Control Response.
             pub fn set_response(&mut self, value: super::PidResponse) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets PID Output Field Value, PID1 Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1075,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1075, 2, value);
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    175,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 175, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -4371,41 +3699,20 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Gain,
-                Self::IntegralTime,
-                Self::DerivativeTime,
-                Self::CycleTime,
-                Self::TimeUnit,
-                Self::TimeDigits,
-                Self::Tolerance,
-                Self::IntegralGain,
-                Self::DerivativeGain,
-                Self::TargetSource,
-                Self::TargetNumber,
-                Self::FeedbackSource,
-                Self::FeedbackNumber,
-                Self::Response,
-                Self::Output,
+                Self::Gain, Self::IntegralTime, Self::DerivativeTime, Self::CycleTime, Self::TimeUnit,
+                Self::TimeDigits, Self::Tolerance, Self::IntegralGain, Self::DerivativeGain, Self::TargetSource,
+                Self::TargetNumber, Self::FeedbackSource, Self::FeedbackNumber, Self::Response, Self::Output,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 16] = [
-                    Slots::Even(1098, 0, 0, 1),
-                    Slots::Even(1100, 0, 0, 1),
-                    Slots::Even(1102, 0, 0, 1),
-                    Slots::Even(1104, 0, 0, 1),
-                    Slots::Even(996, 0, 0, 1),
-                    Slots::Even(998, 0, 0, 1),
-                    Slots::Even(492, 0, 0, 1),
-                    Slots::Even(494, 0, 0, 1),
-                    Slots::Even(496, 0, 0, 1),
-                    Slots::Even(498, 0, 0, 1),
-                    Slots::Even(500, 0, 0, 1),
-                    Slots::Even(502, 0, 0, 1),
-                    Slots::Even(504, 0, 0, 1),
-                    Slots::Even(506, 0, 0, 1),
-                    Slots::Even(508, 0, 0, 1),
+                    Slots::Even(1098, 0, 0, 1), Slots::Even(1100, 0, 0, 1), Slots::Even(1102, 0, 0, 1),
+                    Slots::Even(1104, 0, 0, 1), Slots::Even(996, 0, 0, 1), Slots::Even(998, 0, 0, 1),
+                    Slots::Even(492, 0, 0, 1), Slots::Even(494, 0, 0, 1), Slots::Even(496, 0, 0, 1),
+                    Slots::Even(498, 0, 0, 1), Slots::Even(500, 0, 0, 1), Slots::Even(502, 0, 0, 1),
+                    Slots::Even(504, 0, 0, 1), Slots::Even(506, 0, 0, 1), Slots::Even(508, 0, 0, 1),
                     Slots::Even(22, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -4421,6 +3728,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -4433,14 +3741,13 @@ mod generated {
             /// Channel 5.
             pub const CH5: Self = Self(4);
             /// Every channel.
-            pub const ALL: [Self; 5] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5];
+            pub const ALL: [Self; 5] = [
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5,
+            ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -4694,11 +4001,7 @@ mod generated {
 
             /// Writes AO Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Type.
@@ -4710,146 +4013,88 @@ mod generated {
             ///
             /// Limits: below scale2_pv.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 1 FV.
             ///
             /// Limits: at most top.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 PV.
             ///
             /// Limits: above scale1_pv.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Output Scaling 2 FV.
             ///
             /// Limits: at most top.
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1930 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1930 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AO Fault Mode.
             pub fn set_fault_mode(&mut self, value: super::FaultMode) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultMode.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultMode.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Fault Field Value.
             ///
             /// Limits: at most top.
             pub fn set_fault_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultFv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FaultFv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Decimal Digits FV.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hotshot Current.
             ///
             /// Limits: at least hold_current.
             pub fn set_hotshot_current(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HotshotCurrent.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HotshotCurrent.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hold Current.
             ///
             /// Limits: at most hotshot_current.
             pub fn set_hold_current(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HoldCurrent.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HoldCurrent.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Hotshot Time.
             pub fn set_hotshot_time(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::HotshotTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::HotshotTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Field Value.
             ///
             /// Limits: at most top.
             pub fn set_override_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideFv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideFv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Detect Enable.
             pub fn set_detect(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Clear Hysteresis.
             ///
             /// Limits: at most max(scale1_fv, scale2_fv) / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Error Reaction Delay.
@@ -4859,256 +4104,140 @@ mod generated {
 
             /// Writes AO Dither Frequency.
             pub fn set_dither_frequency(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DitherFrequency.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DitherFrequency.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Dither Amplitude.
             pub fn set_dither_amplitude(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DitherAmplitude.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DitherAmplitude.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Up.
             pub fn set_ramp_up(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampUp.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampUp.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Ramp Down.
             pub fn set_ramp_down(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::RampDown.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::RampDown.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Input Source.
             pub fn set_control_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ControlSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Input Number.
             ///
             /// Limits: at least source(control_source).first; at most source(control_source).last.
             pub fn set_control_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ControlNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Control Response.
-            pub fn set_control_response(
-                &mut self,
-                value: super::ControlResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ControlResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_control_response(&mut self, value: super::ControlResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::ControlResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Input Source.
             pub fn set_enable_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::EnableSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Input Number.
             ///
             /// Limits: at least source(enable_source).first; at most source(enable_source).last.
             pub fn set_enable_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::EnableNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Enable Response.
-            pub fn set_enable_response(
-                &mut self,
-                value: super::EnableResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::EnableResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_enable_response(&mut self, value: super::EnableResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::EnableResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Input Source.
             pub fn set_override_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideSource.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideSource.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Input Number.
             ///
             /// Limits: at least source(override_source).first; at most source(override_source).last.
             pub fn set_override_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideNumber.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::OverrideNumber.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Override Response.
-            pub fn set_override_response(
-                &mut self,
-                value: super::OverrideResponse,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::OverrideResponse.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+            pub fn set_override_response(&mut self, value: super::OverrideResponse) -> Result<(), Abort> {
+                typed::write(self.od, Field::OverrideResponse.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Feedback.slots().entry(self.channel.index(), 0),
-                    984 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 984 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AO Output Frequency.
             ///
             /// Limits: at least if(is_regulated, 25000, 1).
             pub fn set_frequency(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Frequency.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Frequency.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Proportional Gain.
             pub fn set_loop_gain(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopGain.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopGain.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Integral Time.
             pub fn set_loop_integral_time(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopIntegralTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopIntegralTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AO Current PID Derivative Time.
             pub fn set_loop_derivative_time(&mut self, value: f32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::LoopDerivativeTime.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Commanded.slots().entry(self.channel.index(), 0),
-                    176 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 176 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::States.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::States.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1, at an element counted from 0.
             pub fn set_polarities(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Polarities.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Polarities.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1, at an element counted from 0.
             pub fn set_fault_modes(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultModes.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::FaultModes.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1, at an element counted from 0.
             pub fn set_fault_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FaultStates.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::FaultStates.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes DO Delay Time.
             pub fn set_switch_delay(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SwitchDelay.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SwitchDelay.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes DO Delay Polarity.
             pub fn set_delayed_state(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::DelayedState.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::DelayedState.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -5206,95 +4335,34 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Pv,
-                Self::PvDigits,
-                Self::Kind,
-                Self::Scale1Pv,
-                Self::Scale1Fv,
-                Self::Scale2Pv,
-                Self::Scale2Fv,
-                Self::Fv,
-                Self::FaultMode,
-                Self::FaultFv,
-                Self::FvDigits,
-                Self::HotshotCurrent,
-                Self::HoldCurrent,
-                Self::HotshotTime,
-                Self::OverrideFv,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::DitherFrequency,
-                Self::DitherAmplitude,
-                Self::RampUp,
-                Self::RampDown,
-                Self::ControlSource,
-                Self::ControlNumber,
-                Self::ControlResponse,
-                Self::EnableSource,
-                Self::EnableNumber,
-                Self::EnableResponse,
-                Self::OverrideSource,
-                Self::OverrideNumber,
-                Self::OverrideResponse,
-                Self::Feedback,
-                Self::Frequency,
-                Self::LoopGain,
-                Self::LoopIntegralTime,
-                Self::LoopDerivativeTime,
-                Self::Commanded,
-                Self::States,
-                Self::Polarities,
-                Self::FaultModes,
-                Self::FaultStates,
-                Self::SwitchDelay,
-                Self::DelayedState,
+                Self::Pv, Self::PvDigits, Self::Kind, Self::Scale1Pv, Self::Scale1Fv, Self::Scale2Pv, Self::Scale2Fv,
+                Self::Fv, Self::FaultMode, Self::FaultFv, Self::FvDigits, Self::HotshotCurrent, Self::HoldCurrent,
+                Self::HotshotTime, Self::OverrideFv, Self::Detect, Self::Hysteresis, Self::Delay,
+                Self::DitherFrequency, Self::DitherAmplitude, Self::RampUp, Self::RampDown, Self::ControlSource,
+                Self::ControlNumber, Self::ControlResponse, Self::EnableSource, Self::EnableNumber,
+                Self::EnableResponse, Self::OverrideSource, Self::OverrideNumber, Self::OverrideResponse,
+                Self::Feedback, Self::Frequency, Self::LoopGain, Self::LoopIntegralTime, Self::LoopDerivativeTime,
+                Self::Commanded, Self::States, Self::Polarities, Self::FaultModes, Self::FaultStates,
+                Self::SwitchDelay, Self::DelayedState,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 43] = [
-                    Slots::Even(1056, 1, 0, 1),
-                    Slots::Even(972, 1, 0, 1),
-                    Slots::Even(978, 1, 0, 1),
-                    Slots::Even(1062, 1, 0, 1),
-                    Slots::Even(1068, 1, 0, 1),
-                    Slots::Even(1074, 1, 0, 1),
-                    Slots::Even(1080, 1, 0, 1),
-                    Slots::Even(1086, 1, 0, 1),
-                    Slots::Even(990, 1, 0, 1),
-                    Slots::Even(1092, 1, 0, 1),
-                    Slots::Even(984, 1, 0, 1),
-                    Slots::Even(330, 1, 0, 1),
-                    Slots::Even(336, 1, 0, 1),
-                    Slots::Even(342, 1, 0, 1),
-                    Slots::Even(360, 1, 0, 1),
-                    Slots::Even(366, 1, 0, 1),
-                    Slots::Even(372, 1, 0, 1),
-                    Slots::Even(378, 1, 0, 1),
-                    Slots::Even(384, 1, 0, 1),
-                    Slots::Even(390, 1, 0, 1),
-                    Slots::Even(396, 1, 0, 1),
-                    Slots::Even(402, 1, 0, 1),
-                    Slots::Even(408, 1, 0, 1),
-                    Slots::Even(414, 1, 0, 1),
-                    Slots::Even(420, 1, 0, 1),
-                    Slots::Even(426, 1, 0, 1),
-                    Slots::Even(432, 1, 0, 1),
-                    Slots::Even(438, 1, 0, 1),
-                    Slots::Even(444, 1, 0, 1),
-                    Slots::Even(450, 1, 0, 1),
-                    Slots::Even(456, 1, 0, 1),
-                    Slots::Even(462, 1, 0, 1),
-                    Slots::Even(468, 1, 0, 1),
-                    Slots::Even(474, 1, 0, 1),
-                    Slots::Even(480, 1, 0, 1),
-                    Slots::Even(486, 1, 0, 1),
-                    Slots::Even(24, 1, 0, 1),
-                    Slots::Even(964, 0, 0, 1),
-                    Slots::Even(966, 0, 0, 1),
-                    Slots::Even(968, 0, 0, 1),
-                    Slots::Even(970, 0, 0, 1),
-                    Slots::Even(348, 1, 0, 1),
+                    Slots::Even(1056, 1, 0, 1), Slots::Even(972, 1, 0, 1), Slots::Even(978, 1, 0, 1),
+                    Slots::Even(1062, 1, 0, 1), Slots::Even(1068, 1, 0, 1), Slots::Even(1074, 1, 0, 1),
+                    Slots::Even(1080, 1, 0, 1), Slots::Even(1086, 1, 0, 1), Slots::Even(990, 1, 0, 1),
+                    Slots::Even(1092, 1, 0, 1), Slots::Even(984, 1, 0, 1), Slots::Even(330, 1, 0, 1),
+                    Slots::Even(336, 1, 0, 1), Slots::Even(342, 1, 0, 1), Slots::Even(360, 1, 0, 1),
+                    Slots::Even(366, 1, 0, 1), Slots::Even(372, 1, 0, 1), Slots::Even(378, 1, 0, 1),
+                    Slots::Even(384, 1, 0, 1), Slots::Even(390, 1, 0, 1), Slots::Even(396, 1, 0, 1),
+                    Slots::Even(402, 1, 0, 1), Slots::Even(408, 1, 0, 1), Slots::Even(414, 1, 0, 1),
+                    Slots::Even(420, 1, 0, 1), Slots::Even(426, 1, 0, 1), Slots::Even(432, 1, 0, 1),
+                    Slots::Even(438, 1, 0, 1), Slots::Even(444, 1, 0, 1), Slots::Even(450, 1, 0, 1),
+                    Slots::Even(456, 1, 0, 1), Slots::Even(462, 1, 0, 1), Slots::Even(468, 1, 0, 1),
+                    Slots::Even(474, 1, 0, 1), Slots::Even(480, 1, 0, 1), Slots::Even(486, 1, 0, 1),
+                    Slots::Even(24, 1, 0, 1), Slots::Even(964, 0, 0, 1), Slots::Even(966, 0, 0, 1),
+                    Slots::Even(968, 0, 0, 1), Slots::Even(970, 0, 0, 1), Slots::Even(348, 1, 0, 1),
                     Slots::Even(354, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -5304,6 +4372,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F002h.
             pub const fn open_load(channel: super::Id) -> Option<FaultId> {
                 [Some(FaultId(11)), None, None, None, None][channel.index()]
@@ -5406,16 +4475,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, Consumer heartbeat time 1, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -5430,24 +4491,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    305,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 305, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    309,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 309, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -5484,30 +4533,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
+                Self::Profile, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore,
+                Self::ConsumerHeartbeat, Self::IdentityVendor, Self::IdentityProduct, Self::IdentityRevisionNumber,
                 Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(29, 0, 0, 1),
-                    Slots::Even(48, 0, 0, 1),
-                    Slots::Even(49, 0, 0, 1),
-                    Slots::Even(51, 0, 1, 4),
-                    Slots::Even(56, 0, 1, 4),
-                    Slots::Even(61, 0, 0, 1),
-                    Slots::Even(64, 0, 0, 1),
-                    Slots::Even(65, 0, 0, 1),
-                    Slots::Even(66, 0, 0, 1),
-                    Slots::Even(67, 0, 0, 1),
+                    Slots::Even(29, 0, 0, 1), Slots::Even(48, 0, 0, 1), Slots::Even(49, 0, 0, 1), Slots::Even(51, 0, 1, 4),
+                    Slots::Even(56, 0, 1, 4), Slots::Even(61, 0, 0, 1), Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1),
+                    Slots::Even(66, 0, 0, 1), Slots::Even(67, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -6790,7 +5826,7 @@ mod generated {
             \x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x01\x00\
             \x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\x62\x01\x04\x02\x04\x00\x09\
             \x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x04\x00\x02\x62\
-            \x01\x04\x02\x04\x00",
+            \x01\x04\x02\x04\x00\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 47, 1, 2),
             tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 85, 1, 2),

@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1239],
+        image: [u8; 1242],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -48,26 +52,17 @@ mod generated {
 
         /// Reads the group supervision.
         pub fn supervision(&self, channel: supervision::Id) -> supervision::View<'_> {
-            supervision::View {
-                od: self,
-                channel,
-            }
+            supervision::View { od: self, channel }
         }
 
         /// Reads the group received.
         pub fn received(&self, channel: received::Id) -> received::View<'_> {
-            received::View {
-                od: self,
-                channel,
-            }
+            received::View { od: self, channel }
         }
 
         /// Reads the group constant.
         pub fn constant(&self, channel: constant::Id) -> constant::View<'_> {
-            constant::View {
-                od: self,
-                channel,
-            }
+            constant::View { od: self, channel }
         }
 
         /// Reads the group ai.
@@ -153,30 +148,18 @@ mod generated {
         }
 
         /// Changes the group supervision.
-        pub fn supervision_mut(
-            &mut self,
-            channel: supervision::Id,
-        ) -> supervision::Edit<'_, Self> {
-            supervision::Edit {
-                od: self,
-                channel,
-            }
+        pub fn supervision_mut(&mut self, channel: supervision::Id) -> supervision::Edit<'_, Self> {
+            supervision::Edit { od: self, channel }
         }
 
         /// Changes the group received.
         pub fn received_mut(&mut self, channel: received::Id) -> received::Edit<'_, Self> {
-            received::Edit {
-                od: self,
-                channel,
-            }
+            received::Edit { od: self, channel }
         }
 
         /// Changes the group constant.
         pub fn constant_mut(&mut self, channel: constant::Id) -> constant::Edit<'_, Self> {
-            constant::Edit {
-                od: self,
-                channel,
-            }
+            constant::Edit { od: self, channel }
         }
 
         /// Changes the group ai.
@@ -215,46 +198,22 @@ mod generated {
         }
 
         /// Writes AI Error Detect Enable, Current Error Detect Enable.
-        pub fn set_ai_error_detect_enable_current_error_detect_enable(
-            &mut self,
-            value: bool,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorDetectEnableCurrentErrorDetectEnable.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_detect_enable_current_error_detect_enable(&mut self, value: bool) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorDetectEnableCurrentErrorDetectEnable.slots().entry(0, 0), value)
         }
 
         /// Writes AI Error Clear Hysteresis, Current Error Clear Hysteresis.
-        pub fn set_ai_error_clear_hysteresis_current_error_clear_hysteresis(
-            &mut self,
-            value: i16,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorClearHysteresisCurrentErrorClearHysteresis.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_clear_hysteresis_current_error_clear_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorClearHysteresisCurrentErrorClearHysteresis.slots().entry(0, 0), value)
         }
 
         /// Writes AI Error Reaction Delay, Current Error Reaction Delay.
-        pub fn set_ai_error_reaction_delay_current_error_reaction_delay(
-            &mut self,
-            value: u16,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorReactionDelayCurrentErrorReactionDelay.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_reaction_delay_current_error_reaction_delay(&mut self, value: u16) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorReactionDelayCurrentErrorReactionDelay.slots().entry(0, 0), value)
         }
 
         /// Writes AI Span Start, Current Span Start.
-        pub fn set_ai_span_start_current_span_start(
-            &mut self,
-            value: i16,
-        ) -> Result<(), Abort> {
+        pub fn set_ai_span_start_current_span_start(&mut self, value: i16) -> Result<(), Abort> {
             typed::write(self, Field::AiSpanStartCurrentSpanStart.slots().entry(0, 0), value)
         }
 
@@ -269,11 +228,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -283,15 +238,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x0BDF);
         type Memory = tables::Fixed<1, 4, 4, 32, 4, 20, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -327,23 +277,17 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[
-            Self::AutoUpdate,
-            Self::AutoStart,
-            Self::AiErrorDetectEnableCurrentErrorDetectEnable,
+            Self::AutoUpdate, Self::AutoStart, Self::AiErrorDetectEnableCurrentErrorDetectEnable,
             Self::AiErrorClearHysteresisCurrentErrorClearHysteresis,
-            Self::AiErrorReactionDelayCurrentErrorReactionDelay,
-            Self::AiSpanStartCurrentSpanStart,
+            Self::AiErrorReactionDelayCurrentErrorReactionDelay, Self::AiSpanStartCurrentSpanStart,
             Self::AiSpanEndCurrentSpanEnd,
         ];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 7] = [
-                Slots::Even(611, 0, 0, 1),
-                Slots::Even(612, 0, 0, 1),
-                Slots::Even(178, 0, 0, 1),
-                Slots::Even(182, 0, 0, 1),
-                Slots::Even(186, 0, 0, 1),
-                Slots::Even(652, 0, 0, 1),
+                Slots::Even(611, 0, 0, 1), Slots::Even(612, 0, 0, 1), Slots::Even(178, 0, 0, 1),
+                Slots::Even(182, 0, 0, 1), Slots::Even(186, 0, 0, 1), Slots::Even(652, 0, 0, 1),
                 Slots::Even(656, 0, 0, 1),
             ];
             SLOTS[self as usize]
@@ -363,7 +307,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -386,6 +333,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -407,6 +355,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -427,6 +376,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -452,11 +402,9 @@ mod generated {
     impl InputMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::Analog,
-            Self::Digital,
-            Self::AnalogOnOff,
+            Self::Off, Self::Analog, Self::Digital, Self::AnalogOnOff,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -481,6 +429,7 @@ mod generated {
 
     impl typed::Typed for InputMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -506,11 +455,9 @@ mod generated {
     impl Filter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::MovingAverage,
-            Self::RepeatingAverage,
-            Self::ThirdOrder,
+            Self::Off, Self::MovingAverage, Self::RepeatingAverage, Self::ThirdOrder,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -535,6 +482,7 @@ mod generated {
 
     impl typed::Typed for Filter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -560,6 +508,7 @@ mod generated {
     impl MainsFilter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [Self::Off, Self::Hz50, Self::Hz60, Self::Both];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -584,6 +533,7 @@ mod generated {
 
     impl typed::Typed for MainsFilter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -611,12 +561,9 @@ mod generated {
     impl Sensor {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Voltage,
-            Self::Current,
-            Self::Frequency,
-            Self::Resistive,
-            Self::Pwm,
+            Self::Voltage, Self::Current, Self::Frequency, Self::Resistive, Self::Pwm,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -643,6 +590,7 @@ mod generated {
 
     impl typed::Typed for Sensor {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Voltage)
         }
@@ -666,6 +614,7 @@ mod generated {
     impl Pull {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Up, Self::Down];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -688,6 +637,7 @@ mod generated {
 
     impl typed::Typed for Pull {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -709,6 +659,7 @@ mod generated {
     impl Axis {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Data, Self::Time];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -729,6 +680,7 @@ mod generated {
 
     impl typed::Typed for Axis {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Data)
         }
@@ -752,6 +704,7 @@ mod generated {
     impl PointResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Ignore, Self::Ramp, Self::Jump];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -774,6 +727,7 @@ mod generated {
 
     impl typed::Typed for PointResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Ignore)
         }
@@ -807,15 +761,10 @@ mod generated {
     impl Comparison {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
             Self::And,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -848,6 +797,7 @@ mod generated {
 
     impl typed::Typed for Comparison {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -875,12 +825,9 @@ mod generated {
     impl Combination {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Always,
-            Self::All,
-            Self::Any,
-            Self::BothOrThird,
-            Self::EitherAndThird,
+            Self::Always, Self::All, Self::Any, Self::BothOrThird, Self::EitherAndThird,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -907,6 +854,7 @@ mod generated {
 
     impl typed::Typed for Combination {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Always)
         }
@@ -930,6 +878,7 @@ mod generated {
     impl Join {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Or, Self::And, Self::Xor];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -952,6 +901,7 @@ mod generated {
 
     impl typed::Typed for Join {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Or)
         }
@@ -975,6 +925,7 @@ mod generated {
     impl MathForm {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Pairs, Self::Chain, Self::SkippingChain];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -997,6 +948,7 @@ mod generated {
 
     impl typed::Typed for MathForm {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Pairs)
         }
@@ -1044,22 +996,10 @@ mod generated {
     impl Operator {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 15] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
-            Self::And,
-            Self::Xor,
-            Self::Add,
-            Self::Subtract,
-            Self::Multiply,
-            Self::Divide,
-            Self::Min,
-            Self::Max,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
+            Self::And, Self::Xor, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Min, Self::Max,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1106,6 +1046,7 @@ mod generated {
 
     impl typed::Typed for Operator {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1129,10 +1070,9 @@ mod generated {
     impl Watch {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [
-            Self::OverTemperature,
-            Self::OverVoltage,
-            Self::UnderVoltage,
+            Self::OverTemperature, Self::OverVoltage, Self::UnderVoltage,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1155,6 +1095,7 @@ mod generated {
 
     impl typed::Typed for Watch {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OverTemperature)
         }
@@ -1167,6 +1108,7 @@ mod generated {
     /// The spec's Checks: UNSIGNED8.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Checks(pub u8);
+
     impl Checks {
         /// Bit 0.
         pub const fn over_temperature(self) -> bool {
@@ -1204,6 +1146,7 @@ mod generated {
 
     impl typed::Typed for Checks {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self(raw)
         }
@@ -1239,16 +1182,10 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 9] = [
-            Self::Unused,
-            Self::Can,
-            Self::Input,
-            Self::Table,
-            Self::Logic,
-            Self::Math,
-            Self::Constant,
-            Self::Supply,
-            Self::Temperature,
+            Self::Unused, Self::Can, Self::Input, Self::Table, Self::Logic, Self::Math, Self::Constant,
+            Self::Supply, Self::Temperature,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1283,6 +1220,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -1308,11 +1246,9 @@ mod generated {
     impl Pickup {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Frequency,
-            Self::Counter,
-            Self::TimeWindow,
-            Self::PulseWindow,
+            Self::Frequency, Self::Counter, Self::TimeWindow, Self::PulseWindow,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -1337,6 +1273,7 @@ mod generated {
 
     impl typed::Typed for Pickup {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Frequency)
         }
@@ -1407,13 +1344,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    112 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 112 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1424,22 +1355,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    241 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 241 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1469,22 +1390,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(15, 0, 0, 1),
-                    Slots::Even(16, 0, 0, 1),
-                    Slots::Even(18, 0, 1, 15),
-                    Slots::Even(50, 0, 0, 1),
-                    Slots::Even(57, 0, 1, 2),
-                    Slots::Even(60, 0, 1, 6),
+                    Slots::Even(15, 0, 0, 1), Slots::Even(16, 0, 0, 1), Slots::Even(18, 0, 1, 15),
+                    Slots::Even(50, 0, 0, 1), Slots::Even(57, 0, 1, 2), Slots::Even(60, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1562,12 +1475,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Bootloader, Self::BitRate, Self::NodeId];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(613, 0, 0, 1),
-                    Slots::Even(614, 0, 0, 1),
-                    Slots::Even(615, 0, 0, 1),
+                    Slots::Even(613, 0, 0, 1), Slots::Even(614, 0, 0, 1), Slots::Even(615, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1610,25 +1522,13 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Supply.slots().element(0, element)?,
-                    1103 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1103 + element, 2, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Temperature.slots().element(0, element)?,
-                    1107 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1107 + element, 2, value);
                 Ok(())
             }
 
@@ -1657,12 +1557,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Supply, Self::Temperature, Self::BusLost];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(577, 0, 0, 1),
-                    Slots::Even(579, 0, 0, 1),
-                    Slots::Even(0, 0, 0, 1),
+                    Slots::Even(577, 0, 0, 1), Slots::Even(579, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1677,6 +1576,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1686,13 +1586,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1749,24 +1646,14 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(
-                    self.od,
-                    Field::Value.slots().entry(self.channel.index(), 0),
-                    1159 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1159 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes FD Set Threshold.
             ///
             /// Limits: at least clear; at most clear.
             pub fn set_set_value_2(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetValue2.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetValue2.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes FD Clear Threshold.
@@ -1777,16 +1664,8 @@ mod generated {
             }
 
             /// Writes FD Enable Error Check, FD Enable Error Check 1, at an element counted from 0.
-            pub fn set_enabled(
-                &mut self,
-                element: usize,
-                value: super::Checks,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enabled.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_enabled(&mut self, element: usize, value: super::Checks) -> Result<(), Abort> {
+                typed::write(self.od, Field::Enabled.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes FD Error Response Delay.
@@ -1796,10 +1675,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1821,20 +1697,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Value,
-                Self::SetValue2,
-                Self::Clear,
-                Self::Enabled,
-                Self::Delay,
+                Self::Value, Self::SetValue2, Self::Clear, Self::Enabled, Self::Delay,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(594, 1, 0, 1),
-                    Slots::Even(598, 1, 0, 1),
-                    Slots::Even(602, 1, 0, 1),
-                    Slots::Even(606, 0, 0, 1),
-                    Slots::Even(608, 1, 0, 1),
+                    Slots::Even(594, 1, 0, 1), Slots::Even(598, 1, 0, 1), Slots::Even(602, 1, 0, 1),
+                    Slots::Even(606, 0, 0, 1), Slots::Even(608, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1843,6 +1713,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY 4200h.
             pub const fn limit(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1), FaultId(2)][channel.index()]
@@ -1858,6 +1729,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1889,28 +1761,13 @@ mod generated {
             pub const CH14: Self = Self(13);
             /// Every channel.
             pub const ALL: [Self; 14] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
-                Self::CH13,
-                Self::CH14,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12, Self::CH13, Self::CH14,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1967,11 +1824,7 @@ mod generated {
 
             /// Writes EC Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes EC Scaling 1 PV.
@@ -1990,10 +1843,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2013,12 +1863,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value, Self::Digits, Self::Low, Self::High];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(188, 1, 0, 1),
-                    Slots::Even(203, 1, 0, 1),
-                    Slots::Even(218, 1, 0, 1),
+                    Slots::Even(188, 1, 0, 1), Slots::Even(203, 1, 0, 1), Slots::Even(218, 1, 0, 1),
                     Slots::Even(233, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2034,6 +1883,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2061,26 +1911,13 @@ mod generated {
             pub const CH12: Self = Self(11);
             /// Every channel.
             pub const ALL: [Self; 12] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2122,10 +1959,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2139,6 +1973,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(581, 1, 0, 1)];
@@ -2155,6 +1990,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2162,13 +1998,10 @@ mod generated {
             pub const CH2: Self = Self(1);
             /// Every channel.
             pub const ALL: [Self; 2] = [Self::CH1, Self::CH2];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2339,11 +2172,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes AI Sensor Type.
             pub fn set_sensor(&mut self, value: super::Pickup) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Sensor.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Sensor.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Operating Mode.
@@ -2353,153 +2182,89 @@ mod generated {
 
             /// Writes AI Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Type.
             pub fn set_filter(&mut self, value: super::Filter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Filter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Filter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Constant.
             pub fn set_filter_constant(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FilterConstant.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    1203 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1203 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
             ///
             /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 1 PV.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 FV.
             ///
             /// Limits: at least scale1_fv; at most min(span_end, profile.top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 PV.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Pv.slots().entry(self.channel.index(), 0),
-                    1223 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1223 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Span Start.
             ///
             /// Limits: at most scale1_fv.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanStart.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Span End.
             ///
             /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanEnd.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulses Per Revolution.
             pub fn set_pulses_per_turn(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulsesPerTurn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Decimal Digits FV.
             ///
             /// Limits: writable if not auto_update.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Detect Enable.
             pub fn set_detect(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Clear Hysteresis.
             ///
             /// Limits: at most profile.top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Reaction Delay.
@@ -2509,77 +2274,42 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Signal.slots().entry(self.channel.index(), 0),
-                    91 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 91 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    95 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 95 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
             pub fn set_averaging(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Averaging.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Averaging.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Debounce Filter.
             pub fn set_pulse_filter(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulse Count to Reset Counter.
             pub fn set_reset_count(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetCount.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetCount.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulse Count in Time Window.
             pub fn set_time_window(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TimeWindow.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TimeWindow.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Elapsed Time to Reach Pulse Count.
             pub fn set_pulse_window(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseWindow.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseWindow.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2641,60 +2371,24 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Sensor,
-                Self::Mode,
-                Self::PvDigits,
-                Self::Filter,
-                Self::FilterConstant,
-                Self::Fv,
-                Self::Scale1Fv,
-                Self::Scale1Pv,
-                Self::Scale2Fv,
-                Self::Scale2Pv,
-                Self::Pv,
-                Self::SpanStart,
-                Self::SpanEnd,
-                Self::PulsesPerTurn,
-                Self::FvDigits,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::Signal,
-                Self::Faulty,
-                Self::Averaging,
-                Self::PulseFilter,
-                Self::ResetCount,
-                Self::TimeWindow,
+                Self::Sensor, Self::Mode, Self::PvDigits, Self::Filter, Self::FilterConstant, Self::Fv, Self::Scale1Fv,
+                Self::Scale1Pv, Self::Scale2Fv, Self::Scale2Pv, Self::Pv, Self::SpanStart, Self::SpanEnd,
+                Self::PulsesPerTurn, Self::FvDigits, Self::Detect, Self::Hysteresis, Self::Delay, Self::Signal,
+                Self::Faulty, Self::Averaging, Self::PulseFilter, Self::ResetCount, Self::TimeWindow,
                 Self::PulseWindow,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 25] = [
-                    Slots::Even(617, 1, 0, 1),
-                    Slots::Even(620, 1, 0, 1),
-                    Slots::Even(623, 1, 0, 1),
-                    Slots::Even(626, 1, 0, 1),
-                    Slots::Even(629, 1, 0, 1),
-                    Slots::Even(632, 1, 0, 1),
-                    Slots::Even(635, 1, 0, 1),
-                    Slots::Even(638, 1, 0, 1),
-                    Slots::Even(641, 1, 0, 1),
-                    Slots::Even(644, 1, 0, 1),
-                    Slots::Even(647, 1, 0, 1),
-                    Slots::Even(650, 1, 0, 1),
-                    Slots::Even(654, 1, 0, 1),
-                    Slots::Even(158, 1, 0, 1),
-                    Slots::Even(161, 1, 0, 1),
-                    Slots::Even(176, 1, 0, 1),
-                    Slots::Even(180, 1, 0, 1),
-                    Slots::Even(184, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
-                    Slots::Even(5, 1, 0, 1),
-                    Slots::Even(155, 1, 0, 1),
-                    Slots::Even(164, 1, 0, 1),
-                    Slots::Even(167, 1, 0, 1),
-                    Slots::Even(170, 1, 0, 1),
-                    Slots::Even(173, 1, 0, 1),
+                    Slots::Even(617, 1, 0, 1), Slots::Even(620, 1, 0, 1), Slots::Even(623, 1, 0, 1),
+                    Slots::Even(626, 1, 0, 1), Slots::Even(629, 1, 0, 1), Slots::Even(632, 1, 0, 1),
+                    Slots::Even(635, 1, 0, 1), Slots::Even(638, 1, 0, 1), Slots::Even(641, 1, 0, 1),
+                    Slots::Even(644, 1, 0, 1), Slots::Even(647, 1, 0, 1), Slots::Even(650, 1, 0, 1),
+                    Slots::Even(654, 1, 0, 1), Slots::Even(158, 1, 0, 1), Slots::Even(161, 1, 0, 1),
+                    Slots::Even(176, 1, 0, 1), Slots::Even(180, 1, 0, 1), Slots::Even(184, 1, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(5, 1, 0, 1), Slots::Even(155, 1, 0, 1), Slots::Even(164, 1, 0, 1),
+                    Slots::Even(167, 1, 0, 1), Slots::Even(170, 1, 0, 1), Slots::Even(173, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2703,6 +2397,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F001h.
             pub const fn too_high(channel: super::Id) -> FaultId {
                 [FaultId(3), FaultId(4)][channel.index()]
@@ -2723,6 +2418,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2734,13 +2430,10 @@ mod generated {
             pub const CH4: Self = Self(3);
             /// Every channel.
             pub const ALL: [Self; 4] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2789,10 +2482,7 @@ mod generated {
 
             /// LT1 Point Response: 3015h:01 to 3045h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    623 + 84 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 623 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3045h:01, UNSIGNED8, rw, default 0.
@@ -2802,18 +2492,12 @@ mod generated {
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3046h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    634 + 84 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 634 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3047h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    678 + 84 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 678 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3048h:00, INTEGER16, ro.
@@ -2836,67 +2520,39 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LT1 Input X-Axis Source.
             pub fn set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Source.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Input X-Axis Number.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Auto Repeat.
             pub fn set_repeat(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Repeat.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Repeat.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 X-Axis Decimal Digits PV.
             pub fn set_x_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::XDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::XDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Y-Axis Decimal Digits PV.
             pub fn set_y_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::YDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::YDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point Response, at an element counted from 0.
             pub fn set_response(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Response, LT1 X-Axis Type.
             pub fn set_response_axis(&mut self, value: super::Axis) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResponseAxis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point X-Axis PV, at an element counted from 0.
@@ -2904,50 +2560,27 @@ mod generated {
             /// Limits: at least if(is_timed, i \> 1, max(source(source, number).min, -32768)); at most if(is_timed, (i \> 1) \* 86400000,
             /// min(source(source, number).max, 32767)); at most the next element; at least the element before.
             pub fn set_x(&mut self, element: usize, value: i32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::X.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::X.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Y-Axis PV, at an element counted from 0.
             pub fn set_y(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Y.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Y.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    700 + 84 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 700 + 84 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    97 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 97 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2981,32 +2614,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Source,
-                Self::Number,
-                Self::Repeat,
-                Self::XDigits,
-                Self::YDigits,
-                Self::Response,
-                Self::ResponseAxis,
-                Self::X,
-                Self::Y,
-                Self::Output,
-                Self::Faulty,
+                Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(247, 42, 0, 1),
-                    Slots::Even(248, 42, 0, 1),
-                    Slots::Even(249, 42, 0, 1),
-                    Slots::Even(250, 42, 0, 1),
-                    Slots::Even(251, 42, 0, 1),
-                    Slots::Even(253, 42, 1, 11),
-                    Slots::Even(253, 42, 0, 1),
-                    Slots::Even(265, 42, 1, 11),
-                    Slots::Even(277, 42, 1, 11),
-                    Slots::Even(288, 42, 0, 1),
-                    Slots::Even(8, 1, 0, 1),
+                    Slots::Even(247, 42, 0, 1), Slots::Even(248, 42, 0, 1), Slots::Even(249, 42, 0, 1),
+                    Slots::Even(250, 42, 0, 1), Slots::Even(251, 42, 0, 1), Slots::Even(253, 42, 1, 11),
+                    Slots::Even(253, 42, 0, 1), Slots::Even(265, 42, 1, 11), Slots::Even(277, 42, 1, 11),
+                    Slots::Even(288, 42, 0, 1), Slots::Even(8, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3021,18 +2639,16 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
             /// Every channel.
             pub const ALL: [Self; 1] = [Self::CH1];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3118,144 +2734,67 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LB1 Function A Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Logic Block Enable, Logic Block 1 Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Selected.slots().entry(self.channel.index(), 0),
-                    955,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 955, 2, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    956,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 956, 2, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
             pub fn set_table(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Table.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Table.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function Logical Operator, at an element counted from 0.
-            pub fn set_combination(
-                &mut self,
-                element: usize,
-                value: super::Combination,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Combination.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_combination(&mut self, element: usize, value: super::Combination) -> Result<(), Abort> {
+                typed::write(self.od, Field::Combination.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    101,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 101, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3289,32 +2828,18 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Selected,
-                Self::Output,
-                Self::Table,
-                Self::Combination,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(430, 0, 6, 9),
-                    Slots::Even(431, 0, 6, 9),
-                    Slots::Even(432, 0, 6, 9),
-                    Slots::Even(433, 0, 6, 9),
-                    Slots::Even(434, 0, 6, 9),
-                    Slots::Even(416, 0, 0, 1),
-                    Slots::Even(418, 0, 0, 1),
-                    Slots::Even(420, 0, 0, 1),
-                    Slots::Even(422, 0, 1, 3),
-                    Slots::Even(426, 0, 1, 3),
-                    Slots::Even(13, 0, 0, 1),
+                    Slots::Even(430, 0, 6, 9), Slots::Even(431, 0, 6, 9), Slots::Even(432, 0, 6, 9),
+                    Slots::Even(433, 0, 6, 9), Slots::Even(434, 0, 6, 9), Slots::Even(416, 0, 0, 1),
+                    Slots::Even(418, 0, 0, 1), Slots::Even(420, 0, 0, 1), Slots::Even(422, 0, 1, 3),
+                    Slots::Even(426, 0, 1, 3), Slots::Even(13, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3329,6 +2854,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3336,13 +2862,10 @@ mod generated {
             pub const CH2: Self = Self(1);
             /// Every channel.
             pub const ALL: [Self; 2] = [Self::CH1, Self::CH2];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3391,66 +2914,42 @@ mod generated {
 
             /// Math 1 Input Source: 4100h:01 to 4200h:04, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1025 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1025 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1029 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1029 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1033 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1033 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1037 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1037 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1041 + 39 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1041 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1049 + 39 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1049 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1057 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1057 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 9.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1061 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1061 + 39 * self.channel.index() + at))
             }
         }
 
@@ -3463,11 +2962,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Math Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math Output Scaling 1 PV.
@@ -3482,112 +2977,59 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1019 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1019 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math 1 Input Source, at an element counted from 0.
-            pub fn set_source(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_source(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::Source.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Number, at an element counted from 0.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Function Number, at an element counted from 0.
             pub fn set_function(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Function.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Function.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Decimal Digits FV, at an element counted from 0.
             pub fn set_input_digits(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputDigits.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputDigits.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 1 FV, at an element counted from 0.
             pub fn set_input_low(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputLow.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputLow.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 2 FV, at an element counted from 0.
             pub fn set_input_high(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputHigh.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputHigh.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Gain, at an element counted from 0.
             pub fn set_gain(&mut self, element: usize, value: i8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Gain.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Gain.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Function Operator, at an element counted from 0.
-            pub fn set_operator(
-                &mut self,
-                element: usize,
-                value: super::Operator,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Operator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_operator(&mut self, element: usize, value: super::Operator) -> Result<(), Abort> {
+                typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3625,35 +3067,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Enable,
-                Self::Low,
-                Self::High,
-                Self::Output,
-                Self::Digits,
-                Self::Source,
-                Self::Number,
-                Self::Function,
-                Self::InputDigits,
-                Self::InputLow,
-                Self::InputHigh,
-                Self::Gain,
-                Self::Operator,
+                Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
+                Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 13] = [
-                    Slots::Even(484, 1, 0, 1),
-                    Slots::Even(487, 1, 0, 1),
-                    Slots::Even(490, 1, 0, 1),
-                    Slots::Even(493, 1, 0, 1),
-                    Slots::Even(496, 1, 0, 1),
-                    Slots::Even(499, 39, 1, 4),
-                    Slots::Even(504, 39, 1, 4),
-                    Slots::Even(509, 39, 1, 4),
-                    Slots::Even(514, 39, 1, 4),
-                    Slots::Even(519, 39, 1, 4),
-                    Slots::Even(524, 39, 1, 4),
-                    Slots::Even(529, 39, 1, 4),
+                    Slots::Even(484, 1, 0, 1), Slots::Even(487, 1, 0, 1), Slots::Even(490, 1, 0, 1),
+                    Slots::Even(493, 1, 0, 1), Slots::Even(496, 1, 0, 1), Slots::Even(499, 39, 1, 4),
+                    Slots::Even(504, 39, 1, 4), Slots::Even(509, 39, 1, 4), Slots::Even(514, 39, 1, 4),
+                    Slots::Even(519, 39, 1, 4), Slots::Even(524, 39, 1, 4), Slots::Even(529, 39, 1, 4),
                     Slots::Even(534, 39, 1, 3),
                 ];
                 SLOTS[self as usize]
@@ -3756,16 +3180,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -3780,24 +3196,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    233,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 233, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    237,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 237, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3834,30 +3238,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
+                Self::Profile, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore,
+                Self::ConsumerHeartbeat, Self::IdentityVendor, Self::IdentityProduct, Self::IdentityRevisionNumber,
                 Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(14, 0, 0, 1),
-                    Slots::Even(33, 0, 0, 1),
-                    Slots::Even(34, 0, 0, 1),
-                    Slots::Even(36, 0, 1, 4),
-                    Slots::Even(41, 0, 1, 4),
-                    Slots::Even(46, 0, 1, 4),
-                    Slots::Even(52, 0, 0, 1),
-                    Slots::Even(53, 0, 0, 1),
-                    Slots::Even(54, 0, 0, 1),
-                    Slots::Even(55, 0, 0, 1),
+                    Slots::Even(14, 0, 0, 1), Slots::Even(33, 0, 0, 1), Slots::Even(34, 0, 0, 1), Slots::Even(36, 0, 1, 4),
+                    Slots::Even(41, 0, 1, 4), Slots::Even(46, 0, 1, 4), Slots::Even(52, 0, 0, 1), Slots::Even(53, 0, 0, 1),
+                    Slots::Even(54, 0, 0, 1), Slots::Even(55, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -4747,7 +4138,7 @@ mod generated {
             \xAA\x5F\x0B\x83\x05\x91\x05\x02\x03\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\
             \x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\
             \x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\x78\x0B\x83\x05\xC1\x05\x02\x50\x20\x00\x04\x00\
-            \x13\x04\x00\x04\x00",
+            \x13\x04\x00\x04\x00\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2102, 1, 2, 0, 1), 64, 2, 9),
             tables::Rules::new(tables::Series::new(0x3013, 0, 4, 16, 0), 267, 1, 3),

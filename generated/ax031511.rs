@@ -15,15 +15,19 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2120],
+        image: [u8; 2123],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -48,26 +52,17 @@ mod generated {
 
         /// Reads the group supervision.
         pub fn supervision(&self, channel: supervision::Id) -> supervision::View<'_> {
-            supervision::View {
-                od: self,
-                channel,
-            }
+            supervision::View { od: self, channel }
         }
 
         /// Reads the group received.
         pub fn received(&self, channel: received::Id) -> received::View<'_> {
-            received::View {
-                od: self,
-                channel,
-            }
+            received::View { od: self, channel }
         }
 
         /// Reads the group constant.
         pub fn constant(&self, channel: constant::Id) -> constant::View<'_> {
-            constant::View {
-                od: self,
-                channel,
-            }
+            constant::View { od: self, channel }
         }
 
         /// Reads the group ai.
@@ -153,30 +148,18 @@ mod generated {
         }
 
         /// Changes the group supervision.
-        pub fn supervision_mut(
-            &mut self,
-            channel: supervision::Id,
-        ) -> supervision::Edit<'_, Self> {
-            supervision::Edit {
-                od: self,
-                channel,
-            }
+        pub fn supervision_mut(&mut self, channel: supervision::Id) -> supervision::Edit<'_, Self> {
+            supervision::Edit { od: self, channel }
         }
 
         /// Changes the group received.
         pub fn received_mut(&mut self, channel: received::Id) -> received::Edit<'_, Self> {
-            received::Edit {
-                od: self,
-                channel,
-            }
+            received::Edit { od: self, channel }
         }
 
         /// Changes the group constant.
         pub fn constant_mut(&mut self, channel: constant::Id) -> constant::Edit<'_, Self> {
-            constant::Edit {
-                od: self,
-                channel,
-            }
+            constant::Edit { od: self, channel }
         }
 
         /// Changes the group ai.
@@ -215,46 +198,22 @@ mod generated {
         }
 
         /// Writes AI Error Detect Enable, Current Error Detect Enable.
-        pub fn set_ai_error_detect_enable_current_error_detect_enable(
-            &mut self,
-            value: bool,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorDetectEnableCurrentErrorDetectEnable.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_detect_enable_current_error_detect_enable(&mut self, value: bool) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorDetectEnableCurrentErrorDetectEnable.slots().entry(0, 0), value)
         }
 
         /// Writes AI Error Clear Hysteresis, Current Error Clear Hysteresis.
-        pub fn set_ai_error_clear_hysteresis_current_error_clear_hysteresis(
-            &mut self,
-            value: i16,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorClearHysteresisCurrentErrorClearHysteresis.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_clear_hysteresis_current_error_clear_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorClearHysteresisCurrentErrorClearHysteresis.slots().entry(0, 0), value)
         }
 
         /// Writes AI Error Reaction Delay, Current Error Reaction Delay.
-        pub fn set_ai_error_reaction_delay_current_error_reaction_delay(
-            &mut self,
-            value: u16,
-        ) -> Result<(), Abort> {
-            typed::write(
-                self,
-                Field::AiErrorReactionDelayCurrentErrorReactionDelay.slots().entry(0, 0),
-                value,
-            )
+        pub fn set_ai_error_reaction_delay_current_error_reaction_delay(&mut self, value: u16) -> Result<(), Abort> {
+            typed::write(self, Field::AiErrorReactionDelayCurrentErrorReactionDelay.slots().entry(0, 0), value)
         }
 
         /// Writes AI Span Start, Current Span Start.
-        pub fn set_ai_span_start_current_span_start(
-            &mut self,
-            value: i16,
-        ) -> Result<(), Abort> {
+        pub fn set_ai_span_start_current_span_start(&mut self, value: i16) -> Result<(), Abort> {
             typed::write(self, Field::AiSpanStartCurrentSpanStart.slots().entry(0, 0), value)
         }
 
@@ -269,11 +228,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -283,15 +238,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x0BDF);
         type Memory = tables::Fixed<1, 4, 4, 32, 4, 24, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -327,23 +277,17 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[
-            Self::AutoUpdate,
-            Self::AutoStart,
-            Self::AiErrorDetectEnableCurrentErrorDetectEnable,
+            Self::AutoUpdate, Self::AutoStart, Self::AiErrorDetectEnableCurrentErrorDetectEnable,
             Self::AiErrorClearHysteresisCurrentErrorClearHysteresis,
-            Self::AiErrorReactionDelayCurrentErrorReactionDelay,
-            Self::AiSpanStartCurrentSpanStart,
+            Self::AiErrorReactionDelayCurrentErrorReactionDelay, Self::AiSpanStartCurrentSpanStart,
             Self::AiSpanEndCurrentSpanEnd,
         ];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 7] = [
-                Slots::Even(1113, 0, 0, 1),
-                Slots::Even(1114, 0, 0, 1),
-                Slots::Even(206, 0, 0, 1),
-                Slots::Even(212, 0, 0, 1),
-                Slots::Even(218, 0, 0, 1),
-                Slots::Even(1178, 0, 0, 1),
+                Slots::Even(1113, 0, 0, 1), Slots::Even(1114, 0, 0, 1), Slots::Even(206, 0, 0, 1),
+                Slots::Even(212, 0, 0, 1), Slots::Even(218, 0, 0, 1), Slots::Even(1178, 0, 0, 1),
                 Slots::Even(1184, 0, 0, 1),
             ];
             SLOTS[self as usize]
@@ -363,7 +307,10 @@ mod generated {
 
     impl Reaction {
         /// Every member, in the spec's order.
-        pub const ALL: [Self; 3] = [Self::PreOperational, Self::NoChange, Self::Stopped];
+        pub const ALL: [Self; 3] = [
+            Self::PreOperational, Self::NoChange, Self::Stopped,
+        ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -386,6 +333,7 @@ mod generated {
 
     impl typed::Typed for Reaction {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::PreOperational)
         }
@@ -407,6 +355,7 @@ mod generated {
     impl FaultMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Hold, Self::Preset];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -427,6 +376,7 @@ mod generated {
 
     impl typed::Typed for FaultMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Hold)
         }
@@ -452,11 +402,9 @@ mod generated {
     impl InputMode {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::Analog,
-            Self::Digital,
-            Self::AnalogOnOff,
+            Self::Off, Self::Analog, Self::Digital, Self::AnalogOnOff,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -481,6 +429,7 @@ mod generated {
 
     impl typed::Typed for InputMode {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -506,11 +455,9 @@ mod generated {
     impl Filter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Off,
-            Self::MovingAverage,
-            Self::RepeatingAverage,
-            Self::ThirdOrder,
+            Self::Off, Self::MovingAverage, Self::RepeatingAverage, Self::ThirdOrder,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -535,6 +482,7 @@ mod generated {
 
     impl typed::Typed for Filter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -560,6 +508,7 @@ mod generated {
     impl MainsFilter {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [Self::Off, Self::Hz50, Self::Hz60, Self::Both];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -584,6 +533,7 @@ mod generated {
 
     impl typed::Typed for MainsFilter {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Off)
         }
@@ -611,12 +561,9 @@ mod generated {
     impl Sensor {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Voltage,
-            Self::Current,
-            Self::Frequency,
-            Self::Resistive,
-            Self::Pwm,
+            Self::Voltage, Self::Current, Self::Frequency, Self::Resistive, Self::Pwm,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -643,6 +590,7 @@ mod generated {
 
     impl typed::Typed for Sensor {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Voltage)
         }
@@ -666,6 +614,7 @@ mod generated {
     impl Pull {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Floating, Self::Up, Self::Down];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -688,6 +637,7 @@ mod generated {
 
     impl typed::Typed for Pull {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Floating)
         }
@@ -709,6 +659,7 @@ mod generated {
     impl Axis {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 2] = [Self::Data, Self::Time];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -729,6 +680,7 @@ mod generated {
 
     impl typed::Typed for Axis {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Data)
         }
@@ -752,6 +704,7 @@ mod generated {
     impl PointResponse {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Ignore, Self::Ramp, Self::Jump];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -774,6 +727,7 @@ mod generated {
 
     impl typed::Typed for PointResponse {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Ignore)
         }
@@ -807,15 +761,10 @@ mod generated {
     impl Comparison {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 8] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
             Self::And,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -848,6 +797,7 @@ mod generated {
 
     impl typed::Typed for Comparison {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -875,12 +825,9 @@ mod generated {
     impl Combination {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 5] = [
-            Self::Always,
-            Self::All,
-            Self::Any,
-            Self::BothOrThird,
-            Self::EitherAndThird,
+            Self::Always, Self::All, Self::Any, Self::BothOrThird, Self::EitherAndThird,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -907,6 +854,7 @@ mod generated {
 
     impl typed::Typed for Combination {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Always)
         }
@@ -930,6 +878,7 @@ mod generated {
     impl Join {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Or, Self::And, Self::Xor];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -952,6 +901,7 @@ mod generated {
 
     impl typed::Typed for Join {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Or)
         }
@@ -975,6 +925,7 @@ mod generated {
     impl MathForm {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [Self::Pairs, Self::Chain, Self::SkippingChain];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -997,6 +948,7 @@ mod generated {
 
     impl typed::Typed for MathForm {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Pairs)
         }
@@ -1044,22 +996,10 @@ mod generated {
     impl Operator {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 15] = [
-            Self::Equal,
-            Self::NotEqual,
-            Self::Greater,
-            Self::AtLeast,
-            Self::Less,
-            Self::AtMost,
-            Self::Or,
-            Self::And,
-            Self::Xor,
-            Self::Add,
-            Self::Subtract,
-            Self::Multiply,
-            Self::Divide,
-            Self::Min,
-            Self::Max,
+            Self::Equal, Self::NotEqual, Self::Greater, Self::AtLeast, Self::Less, Self::AtMost, Self::Or,
+            Self::And, Self::Xor, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Min, Self::Max,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1106,6 +1046,7 @@ mod generated {
 
     impl typed::Typed for Operator {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Equal)
         }
@@ -1129,10 +1070,9 @@ mod generated {
     impl Watch {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 3] = [
-            Self::OverTemperature,
-            Self::OverVoltage,
-            Self::UnderVoltage,
+            Self::OverTemperature, Self::OverVoltage, Self::UnderVoltage,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1155,6 +1095,7 @@ mod generated {
 
     impl typed::Typed for Watch {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::OverTemperature)
         }
@@ -1167,6 +1108,7 @@ mod generated {
     /// The spec's Checks: UNSIGNED8.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Checks(pub u8);
+
     impl Checks {
         /// Bit 0.
         pub const fn over_temperature(self) -> bool {
@@ -1204,6 +1146,7 @@ mod generated {
 
     impl typed::Typed for Checks {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self(raw)
         }
@@ -1239,16 +1182,10 @@ mod generated {
     impl Source {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 9] = [
-            Self::Unused,
-            Self::Can,
-            Self::Input,
-            Self::Table,
-            Self::Logic,
-            Self::Math,
-            Self::Constant,
-            Self::Supply,
-            Self::Temperature,
+            Self::Unused, Self::Can, Self::Input, Self::Table, Self::Logic, Self::Math, Self::Constant,
+            Self::Supply, Self::Temperature,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u8) -> Option<Self> {
             match value {
@@ -1283,6 +1220,7 @@ mod generated {
 
     impl typed::Typed for Source {
         type Raw = u8;
+
         fn from_raw(raw: u8) -> Self {
             Self::from_value(raw).unwrap_or(Self::Unused)
         }
@@ -1308,11 +1246,9 @@ mod generated {
     impl Pickup {
         /// Every member, in the spec's order.
         pub const ALL: [Self; 4] = [
-            Self::Frequency,
-            Self::Counter,
-            Self::TimeWindow,
-            Self::PulseWindow,
+            Self::Frequency, Self::Counter, Self::TimeWindow, Self::PulseWindow,
         ];
+
         /// The member with this value.
         pub const fn from_value(value: u16) -> Option<Self> {
             match value {
@@ -1337,6 +1273,7 @@ mod generated {
 
     impl typed::Typed for Pickup {
         type Raw = u16;
+
         fn from_raw(raw: u16) -> Self {
             Self::from_value(raw).unwrap_or(Self::Frequency)
         }
@@ -1407,13 +1344,7 @@ mod generated {
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    195 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 195 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1424,22 +1355,12 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Build.slots().element(0, element)?,
-                    324 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 324 + 4 * element, 0, value);
                 Ok(())
             }
 
             /// Writes Error Behaviour, at an element counted from 0.
-            pub fn set_on_error(
-                &mut self,
-                element: usize,
-                value: super::Reaction,
-            ) -> Result<(), Abort> {
+            pub fn set_on_error(&mut self, element: usize, value: super::Reaction) -> Result<(), Abort> {
                 typed::write(self.od, Field::OnError.slots().element(0, element)?, value)
             }
 
@@ -1469,22 +1390,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ErrorRegister,
-                Self::Status,
-                Self::Errors,
-                Self::Heartbeat,
-                Self::Build,
-                Self::OnError,
+                Self::ErrorRegister, Self::Status, Self::Errors, Self::Heartbeat, Self::Build, Self::OnError,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(27, 0, 0, 1),
-                    Slots::Even(28, 0, 0, 1),
-                    Slots::Even(30, 0, 1, 15),
-                    Slots::Even(62, 0, 0, 1),
-                    Slots::Even(69, 0, 1, 2),
-                    Slots::Even(72, 0, 1, 6),
+                    Slots::Even(27, 0, 0, 1), Slots::Even(28, 0, 0, 1), Slots::Even(30, 0, 1, 15),
+                    Slots::Even(62, 0, 0, 1), Slots::Even(69, 0, 1, 2), Slots::Even(72, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1562,12 +1475,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Bootloader, Self::BitRate, Self::NodeId];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1115, 0, 0, 1),
-                    Slots::Even(1116, 0, 0, 1),
-                    Slots::Even(1117, 0, 0, 1),
+                    Slots::Even(1115, 0, 0, 1), Slots::Even(1116, 0, 0, 1), Slots::Even(1117, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1610,25 +1522,13 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Supply.slots().element(0, element)?,
-                    1938 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1938 + element, 2, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Temperature.slots().element(0, element)?,
-                    1942 + element,
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1942 + element, 2, value);
                 Ok(())
             }
 
@@ -1657,12 +1557,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Supply, Self::Temperature, Self::BusLost];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1079, 0, 0, 1),
-                    Slots::Even(1081, 0, 0, 1),
-                    Slots::Even(0, 0, 0, 1),
+                    Slots::Even(1079, 0, 0, 1), Slots::Even(1081, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1677,6 +1576,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1686,13 +1586,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1749,24 +1646,14 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(
-                    self.od,
-                    Field::Value.slots().entry(self.channel.index(), 0),
-                    1994 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1994 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes FD Set Threshold.
             ///
             /// Limits: at least clear; at most clear.
             pub fn set_set_value_2(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SetValue2.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SetValue2.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes FD Clear Threshold.
@@ -1777,16 +1664,8 @@ mod generated {
             }
 
             /// Writes FD Enable Error Check, FD Enable Error Check 1, at an element counted from 0.
-            pub fn set_enabled(
-                &mut self,
-                element: usize,
-                value: super::Checks,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enabled.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_enabled(&mut self, element: usize, value: super::Checks) -> Result<(), Abort> {
+                typed::write(self.od, Field::Enabled.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes FD Error Response Delay.
@@ -1796,10 +1675,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -1821,20 +1697,14 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Value,
-                Self::SetValue2,
-                Self::Clear,
-                Self::Enabled,
-                Self::Delay,
+                Self::Value, Self::SetValue2, Self::Clear, Self::Enabled, Self::Delay,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(1096, 1, 0, 1),
-                    Slots::Even(1100, 1, 0, 1),
-                    Slots::Even(1104, 1, 0, 1),
-                    Slots::Even(1108, 0, 0, 1),
-                    Slots::Even(1110, 1, 0, 1),
+                    Slots::Even(1096, 1, 0, 1), Slots::Even(1100, 1, 0, 1), Slots::Even(1104, 1, 0, 1),
+                    Slots::Even(1108, 0, 0, 1), Slots::Even(1110, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1843,6 +1713,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY 4200h.
             pub const fn limit(channel: super::Id) -> FaultId {
                 [FaultId(0), FaultId(1), FaultId(2)][channel.index()]
@@ -1858,6 +1729,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -1889,28 +1761,13 @@ mod generated {
             pub const CH14: Self = Self(13);
             /// Every channel.
             pub const ALL: [Self; 14] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
-                Self::CH13,
-                Self::CH14,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12, Self::CH13, Self::CH14,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -1967,11 +1824,7 @@ mod generated {
 
             /// Writes EC Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes EC Scaling 1 PV.
@@ -1990,10 +1843,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2013,12 +1863,11 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value, Self::Digits, Self::Low, Self::High];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(220, 1, 0, 1),
-                    Slots::Even(235, 1, 0, 1),
-                    Slots::Even(250, 1, 0, 1),
+                    Slots::Even(220, 1, 0, 1), Slots::Even(235, 1, 0, 1), Slots::Even(250, 1, 0, 1),
                     Slots::Even(265, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
@@ -2034,6 +1883,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2061,26 +1911,13 @@ mod generated {
             pub const CH12: Self = Self(11);
             /// Every channel.
             pub const ALL: [Self; 12] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
-                Self::CH10,
-                Self::CH11,
-                Self::CH12,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
+                Self::CH10, Self::CH11, Self::CH12,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2122,10 +1959,7 @@ mod generated {
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2139,6 +1973,7 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[Self::Value];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(1083, 1, 0, 1)];
@@ -2155,6 +1990,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2166,13 +2002,10 @@ mod generated {
             pub const CH4: Self = Self(3);
             /// Every channel.
             pub const ALL: [Self; 4] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2343,11 +2176,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes AI Sensor Type.
             pub fn set_sensor(&mut self, value: super::Pickup) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Sensor.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Sensor.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Operating Mode.
@@ -2357,153 +2186,89 @@ mod generated {
 
             /// Writes AI Decimal Digits PV.
             pub fn set_pv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Type.
             pub fn set_filter(&mut self, value: super::Filter) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Filter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Filter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Filter Constant.
             pub fn set_filter_constant(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FilterConstant.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FilterConstant.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Fv.slots().entry(self.channel.index(), 0),
-                    2052 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2052 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
             ///
             /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 1 PV.
             pub fn set_scale1_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale1Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale1Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 FV.
             ///
             /// Limits: at least scale1_fv; at most min(span_end, profile.top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Fv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Fv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Input Scaling 2 PV.
             pub fn set_scale2_pv(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Scale2Pv.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Scale2Pv.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Pv.slots().entry(self.channel.index(), 0),
-                    2092 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2092 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes AI Span Start.
             ///
             /// Limits: at most scale1_fv.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanStart.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanStart.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Span End.
             ///
             /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::SpanEnd.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::SpanEnd.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulses Per Revolution.
             pub fn set_pulses_per_turn(&mut self, value: u16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulsesPerTurn.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulsesPerTurn.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Decimal Digits FV.
             ///
             /// Limits: writable if not auto_update.
             pub fn set_fv_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::FvDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::FvDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Detect Enable.
             pub fn set_detect(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Detect.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Detect.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Clear Hysteresis.
             ///
             /// Limits: at most profile.top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Hysteresis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Hysteresis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Error Reaction Delay.
@@ -2513,77 +2278,42 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Signal.slots().entry(self.channel.index(), 0),
-                    160 + 2 * self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 160 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    168 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 168 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
             pub fn set_averaging(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Averaging.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Averaging.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Debounce Filter.
             pub fn set_pulse_filter(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseFilter.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseFilter.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulse Count to Reset Counter.
             pub fn set_reset_count(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResetCount.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResetCount.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Pulse Count in Time Window.
             pub fn set_time_window(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::TimeWindow.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::TimeWindow.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes AI Elapsed Time to Reach Pulse Count.
             pub fn set_pulse_window(&mut self, value: u32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::PulseWindow.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::PulseWindow.slots().entry(self.channel.index(), 0), value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -2645,60 +2375,24 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Sensor,
-                Self::Mode,
-                Self::PvDigits,
-                Self::Filter,
-                Self::FilterConstant,
-                Self::Fv,
-                Self::Scale1Fv,
-                Self::Scale1Pv,
-                Self::Scale2Fv,
-                Self::Scale2Pv,
-                Self::Pv,
-                Self::SpanStart,
-                Self::SpanEnd,
-                Self::PulsesPerTurn,
-                Self::FvDigits,
-                Self::Detect,
-                Self::Hysteresis,
-                Self::Delay,
-                Self::Signal,
-                Self::Faulty,
-                Self::Averaging,
-                Self::PulseFilter,
-                Self::ResetCount,
-                Self::TimeWindow,
+                Self::Sensor, Self::Mode, Self::PvDigits, Self::Filter, Self::FilterConstant, Self::Fv, Self::Scale1Fv,
+                Self::Scale1Pv, Self::Scale2Fv, Self::Scale2Pv, Self::Pv, Self::SpanStart, Self::SpanEnd,
+                Self::PulsesPerTurn, Self::FvDigits, Self::Detect, Self::Hysteresis, Self::Delay, Self::Signal,
+                Self::Faulty, Self::Averaging, Self::PulseFilter, Self::ResetCount, Self::TimeWindow,
                 Self::PulseWindow,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 25] = [
-                    Slots::Even(1119, 1, 0, 1),
-                    Slots::Even(1124, 1, 0, 1),
-                    Slots::Even(1129, 1, 0, 1),
-                    Slots::Even(1134, 1, 0, 1),
-                    Slots::Even(1139, 1, 0, 1),
-                    Slots::Even(1144, 1, 0, 1),
-                    Slots::Even(1149, 1, 0, 1),
-                    Slots::Even(1154, 1, 0, 1),
-                    Slots::Even(1159, 1, 0, 1),
-                    Slots::Even(1164, 1, 0, 1),
-                    Slots::Even(1169, 1, 0, 1),
-                    Slots::Even(1174, 1, 0, 1),
-                    Slots::Even(1180, 1, 0, 1),
-                    Slots::Even(172, 1, 0, 1),
-                    Slots::Even(177, 1, 0, 1),
-                    Slots::Even(202, 1, 0, 1),
-                    Slots::Even(208, 1, 0, 1),
-                    Slots::Even(214, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
-                    Slots::Even(7, 1, 0, 1),
-                    Slots::Even(167, 1, 0, 1),
-                    Slots::Even(182, 1, 0, 1),
-                    Slots::Even(187, 1, 0, 1),
-                    Slots::Even(192, 1, 0, 1),
-                    Slots::Even(197, 1, 0, 1),
+                    Slots::Even(1119, 1, 0, 1), Slots::Even(1124, 1, 0, 1), Slots::Even(1129, 1, 0, 1),
+                    Slots::Even(1134, 1, 0, 1), Slots::Even(1139, 1, 0, 1), Slots::Even(1144, 1, 0, 1),
+                    Slots::Even(1149, 1, 0, 1), Slots::Even(1154, 1, 0, 1), Slots::Even(1159, 1, 0, 1),
+                    Slots::Even(1164, 1, 0, 1), Slots::Even(1169, 1, 0, 1), Slots::Even(1174, 1, 0, 1),
+                    Slots::Even(1180, 1, 0, 1), Slots::Even(172, 1, 0, 1), Slots::Even(177, 1, 0, 1),
+                    Slots::Even(202, 1, 0, 1), Slots::Even(208, 1, 0, 1), Slots::Even(214, 1, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(167, 1, 0, 1), Slots::Even(182, 1, 0, 1),
+                    Slots::Even(187, 1, 0, 1), Slots::Even(192, 1, 0, 1), Slots::Even(197, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2707,6 +2401,7 @@ mod generated {
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
+
             /// EMCY F001h.
             pub const fn too_high(channel: super::Id) -> FaultId {
                 [FaultId(3), FaultId(4), FaultId(5), FaultId(6)][channel.index()]
@@ -2727,6 +2422,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -2750,24 +2446,13 @@ mod generated {
             pub const CH10: Self = Self(9);
             /// Every channel.
             pub const ALL: [Self; 10] = [
-                Self::CH1,
-                Self::CH2,
-                Self::CH3,
-                Self::CH4,
-                Self::CH5,
-                Self::CH6,
-                Self::CH7,
-                Self::CH8,
-                Self::CH9,
+                Self::CH1, Self::CH2, Self::CH3, Self::CH4, Self::CH5, Self::CH6, Self::CH7, Self::CH8, Self::CH9,
                 Self::CH10,
             ];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -2816,10 +2501,7 @@ mod generated {
 
             /// LT1 Point Response: 3015h:01 to 30A5h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    750 + 84 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 750 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 30A5h:01, UNSIGNED8, rw, default 0.
@@ -2829,18 +2511,12 @@ mod generated {
 
             /// LT1 Point X-Axis PV: 3016h:01 to 30A6h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    761 + 84 * self.channel.index() + 4 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 761 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 30A7h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    805 + 84 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 805 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 30A8h:00, INTEGER16, ro.
@@ -2863,67 +2539,39 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LT1 Input X-Axis Source.
             pub fn set_source(&mut self, value: super::Source) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Source.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Input X-Axis Number.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Auto Repeat.
             pub fn set_repeat(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Repeat.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Repeat.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 X-Axis Decimal Digits PV.
             pub fn set_x_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::XDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::XDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Y-Axis Decimal Digits PV.
             pub fn set_y_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::YDigits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::YDigits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point Response, at an element counted from 0.
             pub fn set_response(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Response.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Response.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Response, LT1 X-Axis Type.
             pub fn set_response_axis(&mut self, value: super::Axis) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ResponseAxis.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::ResponseAxis.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes LT1 Point X-Axis PV, at an element counted from 0.
@@ -2931,50 +2579,27 @@ mod generated {
             /// Limits: at least if(is_timed, i \> 1, max(source(source, number).min, -32768)); at most if(is_timed, (i \> 1) \* 86400000,
             /// min(source(source, number).max, 32767)); at most the next element; at least the element before.
             pub fn set_x(&mut self, element: usize, value: i32) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::X.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::X.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LT1 Point Y-Axis PV, at an element counted from 0.
             pub fn set_y(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Y.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Y.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    827 + 84 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 827 + 84 * self.channel.index(), 2, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    172 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 172 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3008,32 +2633,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Source,
-                Self::Number,
-                Self::Repeat,
-                Self::XDigits,
-                Self::YDigits,
-                Self::Response,
-                Self::ResponseAxis,
-                Self::X,
-                Self::Y,
-                Self::Output,
-                Self::Faulty,
+                Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(279, 42, 0, 1),
-                    Slots::Even(280, 42, 0, 1),
-                    Slots::Even(281, 42, 0, 1),
-                    Slots::Even(282, 42, 0, 1),
-                    Slots::Even(283, 42, 0, 1),
-                    Slots::Even(285, 42, 1, 11),
-                    Slots::Even(285, 42, 0, 1),
-                    Slots::Even(297, 42, 1, 11),
-                    Slots::Even(309, 42, 1, 11),
-                    Slots::Even(320, 42, 0, 1),
-                    Slots::Even(12, 1, 0, 1),
+                    Slots::Even(279, 42, 0, 1), Slots::Even(280, 42, 0, 1), Slots::Even(281, 42, 0, 1),
+                    Slots::Even(282, 42, 0, 1), Slots::Even(283, 42, 0, 1), Slots::Even(285, 42, 1, 11),
+                    Slots::Even(285, 42, 0, 1), Slots::Even(297, 42, 1, 11), Slots::Even(309, 42, 1, 11),
+                    Slots::Even(320, 42, 0, 1), Slots::Even(12, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3048,6 +2658,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3057,13 +2668,10 @@ mod generated {
             pub const CH3: Self = Self(2);
             /// Every channel.
             pub const ALL: [Self; 3] = [Self::CH1, Self::CH2, Self::CH3];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3087,42 +2695,27 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1603 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1603 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1604 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1604 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 6.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1605 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1605 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1606 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1606 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1607 + 51 * self.channel.index() + 5 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1607 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
@@ -3142,18 +2735,12 @@ mod generated {
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 10.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1597 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1597 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1600 + 51 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1600 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
@@ -3170,144 +2757,67 @@ mod generated {
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes LB1 Function A Condition 1, Argument 1 Source, at an element counted from 0.
-            pub fn set_condition_source1(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source1(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 1 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source1).first; at most source(source1).last.
-            pub fn set_condition_number1(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber1.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number1(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber1.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Source, at an element counted from 0.
-            pub fn set_condition_source2(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionSource2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_source2(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionSource2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Argument 2 Number, at an element counted from 0.
             ///
             /// Limits: at least source(source2).first; at most source(source2).last.
-            pub fn set_condition_number2(
-                &mut self,
-                element: usize,
-                value: u8,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionNumber2.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_number2(&mut self, element: usize, value: u8) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionNumber2.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function A Condition 1, Operator, at an element counted from 0.
-            pub fn set_condition_operator(
-                &mut self,
-                element: usize,
-                value: super::Comparison,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConditionOperator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_condition_operator(&mut self, element: usize, value: super::Comparison) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConditionOperator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Logic Block Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Selected.slots().entry(self.channel.index(), 0),
-                    1588 + self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1588 + self.channel.index(), 2, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1591 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1591 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
             pub fn set_table(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Table.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Table.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes LB1 Function Logical Operator, at an element counted from 0.
-            pub fn set_combination(
-                &mut self,
-                element: usize,
-                value: super::Combination,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Combination.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_combination(&mut self, element: usize, value: super::Combination) -> Result<(), Abort> {
+                typed::write(self.od, Field::Combination.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(
-                    self.od,
-                    Field::Faulty.slots().entry(self.channel.index(), 0),
-                    182 + self.channel.index(),
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 182 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3341,32 +2851,18 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::ConditionSource1,
-                Self::ConditionNumber1,
-                Self::ConditionSource2,
-                Self::ConditionNumber2,
-                Self::ConditionOperator,
-                Self::Enable,
-                Self::Selected,
-                Self::Output,
-                Self::Table,
-                Self::Combination,
+                Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
+                Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
                 Self::Faulty,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 11] = [
-                    Slots::Even(720, 62, 6, 9),
-                    Slots::Even(721, 62, 6, 9),
-                    Slots::Even(722, 62, 6, 9),
-                    Slots::Even(723, 62, 6, 9),
-                    Slots::Even(724, 62, 6, 9),
-                    Slots::Even(700, 1, 0, 1),
-                    Slots::Even(704, 1, 0, 1),
-                    Slots::Even(708, 1, 0, 1),
-                    Slots::Even(712, 62, 1, 3),
-                    Slots::Even(716, 62, 1, 3),
-                    Slots::Even(23, 1, 0, 1),
+                    Slots::Even(720, 62, 6, 9), Slots::Even(721, 62, 6, 9), Slots::Even(722, 62, 6, 9),
+                    Slots::Even(723, 62, 6, 9), Slots::Even(724, 62, 6, 9), Slots::Even(700, 1, 0, 1),
+                    Slots::Even(704, 1, 0, 1), Slots::Even(708, 1, 0, 1), Slots::Even(712, 62, 1, 3),
+                    Slots::Even(716, 62, 1, 3), Slots::Even(23, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3381,6 +2877,7 @@ mod generated {
         /// One of this group's channels. It cannot be out of range.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct Id(u16);
+
         impl Id {
             /// Channel 1.
             pub const CH1: Self = Self(0);
@@ -3392,13 +2889,10 @@ mod generated {
             pub const CH4: Self = Self(3);
             /// Every channel.
             pub const ALL: [Self; 4] = [Self::CH1, Self::CH2, Self::CH3, Self::CH4];
+
             /// The channel with this number, counted from 1.
             pub const fn from_number(number: usize) -> Option<Self> {
-                if number >= 1 && number <= Self::ALL.len() {
-                    Some(Self::ALL[number - 1])
-                } else {
-                    None
-                }
+                if number >= 1 && number <= Self::ALL.len() { Some(Self::ALL[number - 1]) } else { None }
             }
 
             /// Its number, counted from 1.
@@ -3447,66 +2941,42 @@ mod generated {
 
             /// Math 1 Input Source: 4100h:01 to 4400h:04, UNSIGNED8, rw, default 0.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1782 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1782 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4401h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1786 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1786 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4402h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1790 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1790 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4403h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1794 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1794 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4420h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1798 + 39 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1798 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4422h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1806 + 39 * self.channel.index() + 2 * at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1806 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4440h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1814 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1814 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4450h:03, UNSIGNED8, rw, default 9.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(
-                    self.od,
-                    1818 + 39 * self.channel.index() + at,
-                ))
+                core::array::from_fn(|at| typed::load(self.od, 1818 + 39 * self.channel.index() + at))
             }
         }
 
@@ -3519,11 +2989,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Writes Math Enable.
             pub fn set_enable(&mut self, value: bool) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Enable.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Enable.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math Output Scaling 1 PV.
@@ -3538,112 +3004,59 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(
-                    self.od,
-                    Field::Output.slots().entry(self.channel.index(), 0),
-                    1770 + 2 * self.channel.index(),
-                    2,
-                    value,
-                );
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1770 + 2 * self.channel.index(), 2, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
             pub fn set_digits(&mut self, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Digits.slots().entry(self.channel.index(), 0),
-                    value,
-                )
+                typed::write(self.od, Field::Digits.slots().entry(self.channel.index(), 0), value)
             }
 
             /// Writes Math 1 Input Source, at an element counted from 0.
-            pub fn set_source(
-                &mut self,
-                element: usize,
-                value: super::Source,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Source.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_source(&mut self, element: usize, value: super::Source) -> Result<(), Abort> {
+                typed::write(self.od, Field::Source.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Number, at an element counted from 0.
             ///
             /// Limits: at least source(source).first; at most source(source).last.
             pub fn set_number(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Number.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Number.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Function Number, at an element counted from 0.
             pub fn set_function(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Function.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Function.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Decimal Digits FV, at an element counted from 0.
             pub fn set_input_digits(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputDigits.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputDigits.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 1 FV, at an element counted from 0.
             pub fn set_input_low(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputLow.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputLow.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Scaling 2 FV, at an element counted from 0.
             pub fn set_input_high(&mut self, element: usize, value: i16) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::InputHigh.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::InputHigh.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Input Gain, at an element counted from 0.
             pub fn set_gain(&mut self, element: usize, value: i8) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Gain.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+                typed::write(self.od, Field::Gain.slots().element(self.channel.index(), element)?, value)
             }
 
             /// Writes Math 1 Function Operator, at an element counted from 0.
-            pub fn set_operator(
-                &mut self,
-                element: usize,
-                value: super::Operator,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::Operator.slots().element(self.channel.index(), element)?,
-                    value,
-                )
+            pub fn set_operator(&mut self, element: usize, value: super::Operator) -> Result<(), Abort> {
+                typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
-                Field::ALL
-                    .iter()
-                    .copied()
-                    .find(|field| field.slots().take_changed(self.od, self.channel.index()))
+                Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
             }
         }
 
@@ -3681,35 +3094,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Enable,
-                Self::Low,
-                Self::High,
-                Self::Output,
-                Self::Digits,
-                Self::Source,
-                Self::Number,
-                Self::Function,
-                Self::InputDigits,
-                Self::InputLow,
-                Self::InputHigh,
-                Self::Gain,
-                Self::Operator,
+                Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
+                Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 13] = [
-                    Slots::Even(898, 1, 0, 1),
-                    Slots::Even(903, 1, 0, 1),
-                    Slots::Even(908, 1, 0, 1),
-                    Slots::Even(913, 1, 0, 1),
-                    Slots::Even(918, 1, 0, 1),
-                    Slots::Even(923, 39, 1, 4),
-                    Slots::Even(928, 39, 1, 4),
-                    Slots::Even(933, 39, 1, 4),
-                    Slots::Even(938, 39, 1, 4),
-                    Slots::Even(943, 39, 1, 4),
-                    Slots::Even(948, 39, 1, 4),
-                    Slots::Even(953, 39, 1, 4),
+                    Slots::Even(898, 1, 0, 1), Slots::Even(903, 1, 0, 1), Slots::Even(908, 1, 0, 1),
+                    Slots::Even(913, 1, 0, 1), Slots::Even(918, 1, 0, 1), Slots::Even(923, 39, 1, 4),
+                    Slots::Even(928, 39, 1, 4), Slots::Even(933, 39, 1, 4), Slots::Even(938, 39, 1, 4),
+                    Slots::Even(943, 39, 1, 4), Slots::Even(948, 39, 1, 4), Slots::Even(953, 39, 1, 4),
                     Slots::Even(958, 39, 1, 3),
                 ];
                 SLOTS[self as usize]
@@ -3812,16 +3207,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Sets Identity object, Vendor-ID.
@@ -3836,24 +3223,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    316,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 316, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    320,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 320, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3890,30 +3265,17 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::ConsumerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
+                Self::Profile, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore,
+                Self::ConsumerHeartbeat, Self::IdentityVendor, Self::IdentityProduct, Self::IdentityRevisionNumber,
                 Self::IdentitySerialNumber,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(26, 0, 0, 1),
-                    Slots::Even(45, 0, 0, 1),
-                    Slots::Even(46, 0, 0, 1),
-                    Slots::Even(48, 0, 1, 4),
-                    Slots::Even(53, 0, 1, 4),
-                    Slots::Even(58, 0, 1, 4),
-                    Slots::Even(64, 0, 0, 1),
-                    Slots::Even(65, 0, 0, 1),
-                    Slots::Even(66, 0, 0, 1),
-                    Slots::Even(67, 0, 0, 1),
+                    Slots::Even(26, 0, 0, 1), Slots::Even(45, 0, 0, 1), Slots::Even(46, 0, 0, 1), Slots::Even(48, 0, 1, 4),
+                    Slots::Even(53, 0, 1, 4), Slots::Even(58, 0, 1, 4), Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1),
+                    Slots::Even(66, 0, 0, 1), Slots::Even(67, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -4909,7 +4271,7 @@ mod generated {
             \x02\x02\x04\x04\x02\x06\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\x97\x06\xA5\x06\x02\x03\x21\
             \x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\
             \xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\
-            \x78\x0B\x97\x06\xD5\x06\x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\x00",
+            \x78\x0B\x97\x06\xD5\x06\x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\x00\x00\x00\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2102, 1, 4, 0, 1), 64, 2, 9),
             tables::Rules::new(tables::Series::new(0x3013, 0, 10, 16, 0), 267, 1, 3),

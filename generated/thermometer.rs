@@ -15,15 +15,19 @@ mod generated {
     /// The values of Thermometer's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 195],
+        image: [u8; 198],
+    }
+
+    impl Default for Dictionary {
+        fn default() -> Self {
+            Self::new()
+        }
     }
 
     impl Dictionary {
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self {
-                image: access::new_image(&TABLES),
-            }
+            Self { image: access::new_image(&TABLES) }
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
@@ -69,11 +73,7 @@ mod generated {
         }
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<Dictionary>>(
-            &mut self,
-            _at: E,
-            value: E::Value,
-        ) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
             access::write(self, E::ID, value)
         }
 
@@ -83,15 +83,10 @@ mod generated {
         }
     }
 
-    impl Default for Dictionary {
-        fn default() -> Self {
-            Self::new()
-        }
-    }
-
     impl od_runtime::Dictionary for Dictionary {
         const SERVICES: tables::Services = tables::Services(0x03D8);
         type Memory = tables::Fixed<1, 0, 1, 8, 4, 9, 8>;
+
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
@@ -117,6 +112,7 @@ mod generated {
     impl Field {
         /// Every field.
         pub const ALL: &'static [Self] = &[Self::Temperature, Self::AlarmAt];
+
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 2] = [Slots::Even(61, 0, 0, 1), Slots::Even(62, 0, 0, 1)];
@@ -270,13 +266,7 @@ mod generated {
 
             /// Sets Pre-defined error field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(
-                    self.od,
-                    Field::Errors.slots().element(0, element)?,
-                    19 + 4 * element,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 19 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -326,16 +316,8 @@ mod generated {
             }
 
             /// Writes Consumer heartbeat time, at an element counted from 0.
-            pub fn set_consumer_heartbeat(
-                &mut self,
-                element: usize,
-                value: u32,
-            ) -> Result<(), Abort> {
-                typed::write(
-                    self.od,
-                    Field::ConsumerHeartbeat.slots().element(0, element)?,
-                    value,
-                )
+            pub fn set_consumer_heartbeat(&mut self, element: usize, value: u32) -> Result<(), Abort> {
+                typed::write(self.od, Field::ConsumerHeartbeat.slots().element(0, element)?, value)
             }
 
             /// Writes Producer heartbeat time.
@@ -355,24 +337,12 @@ mod generated {
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentityRevisionNumber.slots().entry(0, 0),
-                    130,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 130, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::IdentitySerialNumber.slots().entry(0, 0),
-                    134,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 134, 0, value);
             }
 
             /// Writes Synchronous counter overflow value.
@@ -387,13 +357,7 @@ mod generated {
 
             /// Sets SDO server parameter, COB-ID client to server.
             pub fn set_sdo_server_request(&mut self, value: u32) {
-                typed::store(
-                    self.od,
-                    Field::SdoServerRequest.slots().entry(0, 0),
-                    140,
-                    0,
-                    value,
-                );
+                typed::store(self.od, Field::SdoServerRequest.slots().entry(0, 0), 140, 0, value);
             }
 
             /// Sets SDO server parameter, COB-ID server to client.
@@ -461,56 +425,22 @@ mod generated {
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
-                Self::Profile,
-                Self::ErrorRegister,
-                Self::Errors,
-                Self::SyncCobId,
-                Self::SyncPeriod,
-                Self::SyncWindow,
-                Self::ProductName,
-                Self::GuardTime,
-                Self::LifeTimeFactor,
-                Self::Store,
-                Self::Restore,
-                Self::EmcyCobId,
-                Self::EmcyInhibit,
-                Self::ConsumerHeartbeat,
-                Self::ProducerHeartbeat,
-                Self::IdentityVendor,
-                Self::IdentityProduct,
-                Self::IdentityRevisionNumber,
-                Self::IdentitySerialNumber,
-                Self::SyncOverflow,
-                Self::OnError,
-                Self::SdoServerRequest,
-                Self::SdoServerReply,
+                Self::Profile, Self::ErrorRegister, Self::Errors, Self::SyncCobId, Self::SyncPeriod, Self::SyncWindow,
+                Self::ProductName, Self::GuardTime, Self::LifeTimeFactor, Self::Store, Self::Restore, Self::EmcyCobId,
+                Self::EmcyInhibit, Self::ConsumerHeartbeat, Self::ProducerHeartbeat, Self::IdentityVendor,
+                Self::IdentityProduct, Self::IdentityRevisionNumber, Self::IdentitySerialNumber, Self::SyncOverflow,
+                Self::OnError, Self::SdoServerRequest, Self::SdoServerReply,
             ];
+
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 23] = [
-                    Slots::Even(0, 0, 0, 1),
-                    Slots::Even(1, 0, 0, 1),
-                    Slots::Even(3, 0, 1, 8),
-                    Slots::Even(11, 0, 0, 1),
-                    Slots::Even(12, 0, 0, 1),
-                    Slots::Even(13, 0, 0, 1),
-                    Slots::Even(14, 0, 0, 1),
-                    Slots::Even(15, 0, 0, 1),
-                    Slots::Even(16, 0, 0, 1),
-                    Slots::Even(18, 0, 1, 4),
-                    Slots::Even(23, 0, 1, 4),
-                    Slots::Even(27, 0, 0, 1),
-                    Slots::Even(28, 0, 0, 1),
-                    Slots::Even(30, 0, 1, 4),
-                    Slots::Even(34, 0, 0, 1),
-                    Slots::Even(36, 0, 0, 1),
-                    Slots::Even(37, 0, 0, 1),
-                    Slots::Even(38, 0, 0, 1),
-                    Slots::Even(39, 0, 0, 1),
-                    Slots::Even(40, 0, 0, 1),
-                    Slots::Even(42, 0, 0, 1),
-                    Slots::Even(44, 0, 0, 1),
-                    Slots::Even(45, 0, 0, 1),
+                    Slots::Even(0, 0, 0, 1), Slots::Even(1, 0, 0, 1), Slots::Even(3, 0, 1, 8), Slots::Even(11, 0, 0, 1),
+                    Slots::Even(12, 0, 0, 1), Slots::Even(13, 0, 0, 1), Slots::Even(14, 0, 0, 1), Slots::Even(15, 0, 0, 1),
+                    Slots::Even(16, 0, 0, 1), Slots::Even(18, 0, 1, 4), Slots::Even(23, 0, 1, 4), Slots::Even(27, 0, 0, 1),
+                    Slots::Even(28, 0, 0, 1), Slots::Even(30, 0, 1, 4), Slots::Even(34, 0, 0, 1), Slots::Even(36, 0, 0, 1),
+                    Slots::Even(37, 0, 0, 1), Slots::Even(38, 0, 0, 1), Slots::Even(39, 0, 0, 1), Slots::Even(40, 0, 0, 1),
+                    Slots::Even(42, 0, 0, 1), Slots::Even(44, 0, 0, 1), Slots::Even(45, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -660,7 +590,7 @@ mod generated {
             \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
             \x00\x00\x00\x20\x03",
         code: b"\
-            \x00\x04\x00\x02\x00\x04\x70\x7E\xE2\x84\x00",
+            \x00\x04\x00\x02\x00\x04\x70\x7E\xE2\x84\x00\x00\x00\x00",
         rules: &[],
         triggers: &[],
         sources: &[],

@@ -121,9 +121,9 @@ impl Lowered {
         let errors = self.needs.sizes.errors(self.errors.len());
         let (services, ports) = (self.needs.services.0, self.profile.ports);
         format!(
-            "const SERVICES: tables::Services = tables::Services({services:#06X});
-            type Memory = tables::Fixed<{ports}, {rpdos}, {tpdos}, {slots}, {consumers}, {errors}, {buffer}>;
-            fn tables(&self) -> &'static tables::Tables {{ &TABLES }}"
+            "const SERVICES: tables::Services = tables::Services({services:#06X});\n\
+             type Memory = tables::Fixed<{ports}, {rpdos}, {tpdos}, {slots}, {consumers}, {errors}, {buffer}>;\n\n\
+             fn tables(&self) -> &'static tables::Tables {{\n    &TABLES\n}}\n"
         )
     }
 }

@@ -1,9 +1,8 @@
 //! Decides what the module offers, and under which names.
 
-use super::names::{Name, Namer, ident, snake};
+use super::names::{Name, Namer, snake};
 use od_lower::Lowered;
 use od_model::{Address, DataType, Device, Entry, Group, Kind, Object};
-use proc_macro2::Ident;
 use std::collections::{HashMap, HashSet};
 
 /// What the module and its imports define, and the prelude's names that it uses.
@@ -87,9 +86,11 @@ pub(super) struct Api<'a> {
     pub(super) device: &'a Device,
     pub(super) lowered: &'a Lowered,
     /// The Rust name of each of the device's enums.
-    pub(super) enums: Vec<Ident>,
+    pub(super) enums: Vec<String>,
     /// The device's own values, then one part for each named group.
     pub(super) parts: Vec<Part<'a>>,
+    /// Whether any field has a hook.
+    pub(super) hooked: bool,
 }
 
 pub(super) struct Part<'a> {
@@ -136,17 +137,14 @@ impl<'a> Field<'a> {
 }
 
 /// The Rust number that holds a type; `None` for strings and domains.
-pub(super) fn number_type(data_type: DataType) -> Option<Ident> {
-    let letter = match data_type {
-        DataType::Bool => return Some(ident("bool")),
-        _ if data_type.is_real() => 'f',
-        _ if data_type.is_signed() => 'i',
-        _ => 'u',
+pub(super) fn number_type(data_type: DataType) -> Option<&'static str> {
+    let by_width = match data_type {
+        DataType::Bool => return Some("bool"),
+        _ if data_type.is_real() => ["f32", "f32", "f32", "f64"],
+        _ if data_type.is_signed() => ["i8", "i16", "i32", "i64"],
+        _ => ["u8", "u16", "u32", "u64"],
     };
-    Some(ident(&format!(
-        "{letter}{}",
-        data_type.bits()?.next_power_of_two()
-    )))
+    Some(by_width[data_type.size()?.next_power_of_two().ilog2() as usize])
 }
 
 struct Planner<'a> {
@@ -162,7 +160,7 @@ impl<'a> Api<'a> {
         let enums = device
             .enums
             .iter()
-            .map(|defined| types.name(&defined.name, "value").variant())
+            .map(|defined| types.name(&defined.name, "value").camel)
             .collect();
         let triggers = device
             .rules
@@ -225,24 +223,21 @@ impl<'a> Api<'a> {
             device,
             lowered,
             enums,
+            hooked: (parts.iter().flat_map(|part| &part.fields)).any(Field::has_hook),
             parts,
         }
     }
 
-    pub(super) fn has_hooks(&self) -> bool {
-        self.parts
-            .iter()
-            .flat_map(|part| &part.fields)
-            .any(Field::has_hook)
+    /// The type that has the getters. With hooks it is apart from the dictionary, so that a hook can read it.
+    pub(super) fn values_type(&self) -> &'static str {
+        if self.hooked { "Values" } else { "Dictionary" }
     }
 
-    /// The type that has the getters. With hooks it is apart from the dictionary, so that a hook can read it.
-    pub(super) fn values_type(&self) -> Ident {
-        ident(if self.has_hooks() {
-            "Values"
-        } else {
-            "Dictionary"
-        })
+    /// The Rust type of one entry of a field, given the path to the module's root; `None` for bytes.
+    pub(super) fn value_type(&self, field: &Field<'_>, root: &str) -> Option<String> {
+        let raw = number_type(field.first().data_type)?;
+        let named = |at: usize| format!("{root}{}", self.enums[at]);
+        Some(field.enumeration.map_or_else(|| raw.to_owned(), named))
     }
 
     pub(super) fn id(&self, address: Address) -> u16 {

@@ -1,104 +1,107 @@
 //! The bound function blocks, and the struct that owns their state.
 
-use super::accessors::number;
 use super::api::{Api, Part};
-use super::names::{foreign_field, ident};
+use super::layout::{braced, spaced};
+use super::names::foreign_field;
 use crate::report::Finding;
-use od_model::{Binding, Block};
-use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use indoc::formatdoc;
+use od_model::Block;
 
-/// Each part that has a block, with the position of its group.
-fn blocks<'a>(api: &'a Api<'_>) -> impl Iterator<Item = (&'a Part<'a>, usize, &'a Block)> {
-    api.parts.iter().filter_map(|part| {
+/// A part that has a block.
+struct Bound<'a> {
+    block: &'a Block,
+    /// The position of its group.
+    group: usize,
+    channels: usize,
+    /// The names of its state and of its constant.
+    field: &'a str,
+    constant: String,
+}
+
+impl<'a> Bound<'a> {
+    fn of(part: &'a Part<'_>) -> Option<Self> {
         let (at, group) = part.group?;
-        Some((part, at, group.block.as_ref()?))
-    })
-}
-
-/// The names of a block's state and of its constant.
-fn names(part: &Part<'_>) -> (Ident, Ident) {
-    let name = part.name.as_ref().map_or("device", |name| &name.snake);
-    (
-        ident(name),
-        ident(&format!("{}_BLOCK", name.to_uppercase())),
-    )
-}
-
-/// The Rust paths that a spec has given for a binding.
-fn paths(binding: &Binding) -> Vec<&String> {
-    match binding {
-        Binding::Constant(path) => vec![path],
-        Binding::Choice(_, options) => options.iter().map(|(_, path)| path).collect(),
-        _ => Vec::new(),
+        let field = part.name.as_ref().map_or("device", |name| &name.snake);
+        Some(Self {
+            block: group.block.as_ref()?,
+            group: at,
+            channels: part.channels.unwrap_or(1),
+            field,
+            constant: format!("{}_BLOCK", field.to_uppercase()),
+        })
     }
 }
 
-/// One struct literal for each block. They are long and regular, so they skip the formatter.
-pub(super) fn constants(api: &Api<'_>) -> Result<String, Box<Finding>> {
-    let mut text = String::new();
-    for (part, at, block) in blocks(api) {
-        let refuse = |what: &str| {
-            Finding::error(
-                "bad-name",
-                block.span,
-                format!("`{what}` is not valid in Rust"),
-            )
-        };
-        let given = block
-            .bindings
-            .iter()
-            .flat_map(|(_, binding)| paths(binding));
-        for path in given.chain([&block.path]) {
-            syn::parse_str::<syn::Path>(path).map_err(|_| refuse(path))?;
-        }
-        text += &format!(
-            "\nconst {}: {path} = {path} {{\n",
-            names(part).1,
-            path = block.path
-        );
-        for ((name, _), value) in block.bindings.iter().zip(api.lowered.bindings(at)) {
-            let name = foreign_field(name).ok_or_else(|| refuse(name))?;
-            let value = value.replace(", tables::Operand::", ",\n        tables::Operand::");
-            text += &format!("    {name}: {value},\n");
-        }
-        text += "};\n";
+pub(super) fn items(api: &Api<'_>) -> Result<String, Box<Finding>> {
+    let blocks: Vec<_> = api.parts.iter().filter_map(Bound::of).collect();
+    if blocks.is_empty() {
+        return Ok("/// The device has no function blocks.\npub type Blocks = ();\n".to_owned());
     }
-    Ok(text)
+    let mut items = vec![state(&blocks)];
+    for bound in &blocks {
+        items.push(constant(api, bound)?);
+    }
+    Ok(spaced(items))
 }
 
-/// The struct of the blocks' state. [`constants`] has checked their paths.
-pub(super) fn items(api: &Api<'_>) -> TokenStream {
-    let (fields, constants): (Vec<_>, Vec<_>) = blocks(api).map(|(part, ..)| names(part)).unzip();
-    let counts = blocks(api).map(|(part, ..)| number(part.channels.unwrap_or(1)));
-    let types =
-        blocks(api).map(|(.., block)| block.path.parse::<TokenStream>().unwrap_or_default());
-    if fields.is_empty() {
-        return quote! {
-            /// The device has no function blocks.
-            pub type Blocks = ();
-        };
+/// The struct literal of a block.
+fn constant(api: &Api<'_>, bound: &Bound<'_>) -> Result<String, Box<Finding>> {
+    let Block {
+        path,
+        bindings,
+        span,
+        ..
+    } = bound.block;
+    let mut text = format!("const {}: {path} = {path} {{\n", bound.constant);
+    for ((name, _), value) in bindings.iter().zip(api.lowered.bindings(bound.group)) {
+        let name = foreign_field(name).ok_or_else(|| {
+            Finding::error("bad-name", *span, format!("`{name}` is not valid in Rust"))
+        })?;
+        let value = value.replace(", tables::Operand::", ",\n        tables::Operand::");
+        text += &format!("    {name}: {value},\n");
     }
-    quote! {
-        use od_runtime::block::{Block as _, Context};
+    Ok(text + "};\n")
+}
 
-        /// The state of all function blocks, in the order in which they run.
-        pub struct Blocks { #(#fields: [<#types as od_runtime::block::Block>::State; #counts],)* }
-
-        impl Default for Blocks {
-            fn default() -> Self { Self { #(#fields: core::array::from_fn(|_| Default::default()),)* } }
-        }
-
-        impl od_runtime::block::Blocks for Blocks {
-            fn reset(&mut self) { #(self.#fields.fill_with(Default::default);)* }
-
-            fn configure(&mut self, context: &mut Context<'_>) {
-                #(for (channel, state) in self.#fields.iter_mut().enumerate() { #constants.configure(channel, state, context); })*
-            }
-
-            fn tick(&mut self, context: &mut Context<'_>) {
-                #(for (channel, state) in self.#fields.iter_mut().enumerate() { #constants.tick(channel, state, context); })*
-            }
-        }
-    }
+/// The struct of the blocks' state.
+fn state(blocks: &[Bound<'_>]) -> String {
+    let each = |line: &dyn Fn(&Bound<'_>) -> String| blocks.iter().map(line).collect::<String>();
+    let fields = each(&|bound| {
+        let (field, path, channels) = (bound.field, &bound.block.path, bound.channels);
+        format!("{field}: [<{path} as od_runtime::block::Block>::State; {channels}],\n")
+    });
+    let defaults = each(&|Bound { field, .. }| {
+        format!("{field}: core::array::from_fn(|_| Default::default()),\n")
+    });
+    let resets =
+        each(&|Bound { field, .. }| format!("self.{field}.fill_with(Default::default);\n"));
+    let step = |method: &str| {
+        let calls = each(&|Bound {
+                               field, constant, ..
+                           }| {
+            formatdoc! {"
+                for (channel, state) in self.{field}.iter_mut().enumerate() {{
+                    {constant}.{method}(channel, state, context);
+                }}
+            "}
+        });
+        let head = format!("fn {method}(&mut self, context: &mut Context<'_>)");
+        braced(&head, &calls)
+    };
+    let reset = braced("fn reset(&mut self)", &resets);
+    spaced([
+        "use od_runtime::block::{Block as _, Context};\n".to_owned(),
+        braced(
+            "/// The state of all function blocks, in the order in which they run.\npub struct Blocks",
+            &fields,
+        ),
+        braced(
+            "impl Default for Blocks",
+            &braced("fn default() -> Self", &braced("Self", &defaults)),
+        ),
+        braced(
+            "impl od_runtime::block::Blocks for Blocks",
+            &spaced([reset, step("configure"), step("tick")]),
+        ),
+    ])
 }

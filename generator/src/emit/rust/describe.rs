@@ -3,10 +3,9 @@
 use super::api::{Api, Field};
 use super::names::{doc, plain};
 use od_model::{Address, Entry, Value};
-use proc_macro2::TokenStream;
 
 /// What a getter says.
-pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> TokenStream {
+pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> String {
     let (entry, hidden) = (
         field.first(),
         object(api, field).is_some_and(|object| object.hidden),
@@ -37,7 +36,7 @@ pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> TokenStream {
 }
 
 /// What a setter says.
-pub(super) fn setter(api: &Api<'_>, field: &Field<'_>, verb: &str) -> TokenStream {
+pub(super) fn setter(api: &Api<'_>, field: &Field<'_>, verb: &str) -> String {
     let mut limits: Vec<&str> = Vec::new();
     for guard in field.entries().flat_map(|(_, entry)| &entry.guards) {
         if !limits.contains(&&*guard.text) {

@@ -1,78 +1,115 @@
 //! The dictionary's own types, and the hooks that may refuse a write.
 
-use super::accessors::{self, number, value_type};
 use super::api::{Api, Field, Part};
-use super::describe;
+use super::layout::{braced, spaced};
 use super::names::{Namer, doc, plain};
-use proc_macro2::TokenStream;
-use quote::quote;
+use super::{accessors, describe, groups};
+use indoc::{formatdoc, indoc};
 
-/// `constants` are the items that the table packer wants in each `impl Dictionary`.
-pub(super) fn items(api: &Api<'_>, constants: &TokenStream) -> TokenStream {
-    let (values, size, root) = (
-        api.values_type(),
-        number(api.lowered.image_size()),
-        &api.parts[0],
-    );
-    let (getters, setters, (views, edits)) = (
-        accessors::getters(api, root),
-        accessors::setters(api, root),
-        accessors::entrances(api),
-    );
+const CONSTRUCTOR_AND_GET: &str = indoc! {"
+    /// Every entry at its default.
+    pub fn new() -> Self {
+        Self { image: access::new_image(&TABLES) }
+    }
+
+    /// The entry at an address such as `entry!(0x2000:1)`.
+    pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
+        access::get(self, E::ID)
+    }
+"};
+
+const HOOKED_STRUCT: &str = indoc! {"
+    /// The dictionary with its hooks. It reads like [`Values`].
+    #[derive(Clone, Default)]
+    pub struct Dictionary<H> {
+        values: Values,
+        hooks: H,
+    }
+
+    impl<H> core::ops::Deref for Dictionary<H> {
+        type Target = Values;
+
+        fn deref(&self) -> &Values {
+            &self.values
+        }
+    }
+"};
+
+const HOOKED_METHODS: &str = indoc! {"
+    /// Every entry at its default.
+    pub fn with_hooks(hooks: H) -> Self {
+        Self { values: Values::new(), hooks }
+    }
+
+    /// The hooks.
+    pub fn hooks(&mut self) -> &mut H {
+        &mut self.hooks
+    }
+"};
+
+pub(super) fn items(api: &Api<'_>) -> String {
+    let (values, size, root) = (api.values_type(), api.lowered.image_size(), &api.parts[0]);
     let about = doc([plain(&format!(
         "The values of {}'s object dictionary.",
         api.device.info.name
     ))]);
-    let changes = quote! {
-        #edits
-        #setters
+    let definition = formatdoc! {"
+        {about}#[derive(Clone)]
+        pub struct {values} {{
+            image: [u8; {size}],
+        }}
 
+        impl Default for {values} {{
+            fn default() -> Self {{
+                Self::new()
+            }}
+        }}
+    "};
+    let by_address = formatdoc! {"
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
-        pub fn write<E: typed::Entry<#values>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
+        pub fn write<E: typed::Entry<{values}>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {{
             access::write(self, E::ID, value)
-        }
+        }}
 
         /// Sets the live value at an address, without limits or rules.
-        pub fn set<E: typed::Entry<#values>>(&mut self, _at: E, value: E::Value) {
+        pub fn set<E: typed::Entry<{values}>>(&mut self, _at: E, value: E::Value) {{
             access::set(self, E::ID, value);
-        }
-    };
-    let changes = if api.has_hooks() {
-        hooked(api, constants, &changes)
-    } else {
-        quote!(impl Dictionary { #changes })
-    };
-    quote! {
-        #about
-        #[derive(Clone)]
-        pub struct #values { image: [u8; #size] }
-
-        impl #values {
-            /// Every entry at its default.
-            pub fn new() -> Self { Self { image: access::new_image(&TABLES) } }
-
-            /// The entry at an address such as `entry!(0x2000:1)`.
-            pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value { access::get(self, E::ID) }
-
-            #views
-            #getters
-        }
-
-        #changes
-
-        impl Default for #values {
-            fn default() -> Self { Self::new() }
-        }
-
-        impl od_runtime::Dictionary for #values {
-            #constants
-            fn image(&self) -> &[u8] { &self.image }
-            fn image_mut(&mut self) -> &mut [u8] { &mut self.image }
-        }
-    }
+        }}
+    "};
+    let (views, edits) = groups::entrances(api);
+    let getters = accessors::getters(api, root);
+    let reads = spaced([CONSTRUCTOR_AND_GET.to_owned(), views, getters]);
+    let changes = spaced([edits, accessors::setters(api, root), by_address]);
+    spaced([
+        definition,
+        braced(&format!("impl {values}"), &reads),
+        match api.hooked {
+            true => hooked(api, changes),
+            false => braced("impl Dictionary", &changes),
+        },
+        braced(
+            &format!("impl od_runtime::Dictionary for {values}"),
+            &trait_items(api, "self.image"),
+        ),
+    ])
 }
 
-fn hooked(api: &Api<'_>, constants: &TokenStream, changes: &TokenStream) -> TokenStream {
+/// What each `impl od_runtime::Dictionary` has, given the way to its image.
+fn trait_items(api: &Api<'_>, image: &str) -> String {
+    let constants = api.lowered.impl_items();
+    formatdoc! {"
+        {constants}
+        fn image(&self) -> &[u8] {{
+            &{image}
+        }}
+
+        fn image_mut(&mut self) -> &mut [u8] {{
+            &mut {image}
+        }}
+    "}
+}
+
+fn hooked(api: &Api<'_>, changes: String) -> String {
     let mut namer = Namer::default();
     let fields = api.parts.iter().flat_map(|part| {
         part.fields
@@ -80,84 +117,56 @@ fn hooked(api: &Api<'_>, constants: &TokenStream, changes: &TokenStream) -> Toke
             .filter(|field| field.has_hook())
             .map(move |field| (part, field))
     });
-    let (methods, arms): (TokenStream, TokenStream) = fields
+    let (methods, arms): (Vec<_>, String) = fields
         .map(|(part, field)| hook(api, part, field, &mut namer))
         .unzip();
-    quote! {
-        /// What the application says to a write that has passed all other checks. An error refuses it.
-        pub trait Hooks { #methods }
-
-        /// The dictionary with its hooks. It reads like [`Values`].
-        #[derive(Clone, Default)]
-        pub struct Dictionary<H> { values: Values, hooks: H }
-
-        impl<H: Hooks> Dictionary<H> {
-            /// Every entry at its default.
-            pub fn with_hooks(hooks: H) -> Self { Self { values: Values::new(), hooks } }
-
-            /// The hooks.
-            pub fn hooks(&mut self) -> &mut H { &mut self.hooks }
-
-            #changes
-        }
-
-        impl<H> core::ops::Deref for Dictionary<H> {
-            type Target = Values;
-            fn deref(&self) -> &Values { &self.values }
-        }
-
-        impl<H: Hooks> od_runtime::Dictionary for Dictionary<H> {
-            #constants
-            fn image(&self) -> &[u8] { &self.values.image }
-            fn image_mut(&mut self) -> &mut [u8] { &mut self.values.image }
-            fn hook(&mut self, entry: od_runtime::EntryId, value: &[u8]) -> Result<(), Abort> {
-                match entry.0 { #arms _ => Ok(()), }
-            }
-        }
-    }
+    let dispatch = braced(
+        "fn hook(&mut self, entry: od_runtime::EntryId, value: &[u8]) -> Result<(), Abort>",
+        &braced("match entry.0", &(arms + "_ => Ok(()),\n")),
+    );
+    let about = "What the application says to a write that has passed all other checks. An error refuses it.";
+    spaced([
+        doc([about]) + &braced("pub trait Hooks", &spaced(methods)),
+        HOOKED_STRUCT.to_owned(),
+        braced(
+            "impl<H: Hooks> Dictionary<H>",
+            &spaced([HOOKED_METHODS.to_owned(), changes]),
+        ),
+        braced(
+            "impl<H: Hooks> od_runtime::Dictionary for Dictionary<H>",
+            &spaced([trait_items(api, "self.values.image"), dispatch]),
+        ),
+    ])
 }
 
 /// One method of `Hooks`, and the match arms that call it.
-fn hook(
-    api: &Api<'_>,
-    part: &Part<'_>,
-    field: &Field<'_>,
-    namer: &mut Namer,
-) -> (TokenStream, TokenStream) {
-    let prefix = part.name.as_ref().map_or("", |name| &name.snake);
-    let name = namer
-        .name(&format!("{prefix}_{}", field.name.snake), "hook")
-        .method();
-    let shared = part
-        .channels
-        .is_none_or(|channels| channels != field.rows.len());
-    let module = part
-        .name
-        .as_ref()
-        .filter(|_| !shared)
-        .map(|name| name.method());
-    let (kind, value) = value_type(api, field, &quote!())
-        .map_or((quote!(&[u8]), quote!(value)), |kind| {
-            (kind, quote!(typed::decode(value)))
-        });
-    let (channel, element) = (
-        module.as_ref().map(|module| quote!(channel: #module::Id,)),
-        field.list.then(|| quote!(element: usize,)),
+fn hook(api: &Api<'_>, part: &Part<'_>, field: &Field<'_>, namer: &mut Namer) -> (String, String) {
+    let module = part.name.as_ref().map_or("", |name| &name.snake);
+    let name = format!("{module}_{}", field.name.snake);
+    let name = namer.name(&name, "hook").snake;
+    let by_channel = !module.is_empty() && part.channels == Some(field.rows.len());
+    let (kind, value) = match api.value_type(field, "") {
+        Some(kind) => (kind, "typed::decode(value)"),
+        None => ("&[u8]".to_owned(), "value"),
+    };
+    // What this field needs to tell its entries apart.
+    let needed = |channel: String, element: String| {
+        let both = [(by_channel, channel), (field.list, element)];
+        let used = both.into_iter().filter(|(used, _)| *used);
+        used.map(|(_, text)| text + ", ").collect::<String>()
+    };
+    let about = format!("May refuse a write to {}.", describe::title(api, field));
+    let parameters = needed(format!("channel: {module}::Id"), "element: usize".into());
+    let method = format!(
+        "{}fn {name}(&mut self, od: &Values, {parameters}value: {kind}) -> Result<(), Abort>;\n",
+        doc([plain(&about)])
     );
-    let about = doc([plain(&format!(
-        "May refuse a write to {}.",
-        describe::title(api, field)
-    ))]);
-    let method = quote!(#about fn #name(&mut self, od: &Values, #channel #element value: #kind) -> Result<(), Abort>;);
-    let mut arms = TokenStream::new();
+    let mut arms = String::new();
     for (n, row) in field.rows.iter().enumerate() {
         for (at, (address, _)) in row.iter().enumerate().filter(|(_, (_, entry))| entry.hook) {
-            let (id, n, at) = (number(api.id(*address).into()), number(n), number(at));
-            let (channel, element) = (
-                module.as_ref().map(|module| quote!(#module::Id::ALL[#n],)),
-                field.list.then(|| quote!(#at,)),
-            );
-            arms.extend(quote!(#id => self.hooks.#name(&self.values, #channel #element #value),));
+            let id = api.id(*address);
+            let arguments = needed(format!("{module}::Id::ALL[{n}]"), at.to_string());
+            arms += &format!("{id} => self.hooks.{name}(&self.values, {arguments}{value}),\n");
         }
     }
     (method, arms)

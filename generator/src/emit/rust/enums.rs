@@ -1,14 +1,14 @@
 //! Enums and bit fields.
 
 use super::api::{Api, number_type};
+use super::layout::{array, braced, spaced};
 use super::names::{Namer, doc, plain};
+use indoc::formatdoc;
 use od_model::{DataType, Enum, Member};
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
 
-pub(super) fn items(api: &Api<'_>) -> TokenStream {
-    let item = |(defined, name): (&Enum, &Ident)| {
-        let raw = number_type(defined.data_type);
+pub(super) fn items(api: &Api<'_>) -> String {
+    let item = |(defined, name): (&Enum, &String)| {
+        let raw = number_type(defined.data_type).unwrap_or_default();
         let about = doc([
             plain(&defined.description),
             plain(&format!(
@@ -17,136 +17,127 @@ pub(super) fn items(api: &Api<'_>) -> TokenStream {
                 defined.data_type.name()
             )),
         ]);
-        let body = if defined.bits {
-            bit_field(defined, name, &quote!(#raw))
-        } else {
-            enumeration(defined, name, &quote!(#raw))
+        let items = match defined.bits {
+            true => bit_field(defined, name, raw),
+            false => enumeration(defined, name, raw),
         };
-        quote!(#about #body)
+        about + &items
     };
-    api.device.enums.iter().zip(&api.enums).map(item).collect()
+    spaced(api.device.enums.iter().zip(&api.enums).map(item))
 }
 
-fn literal(defined: &Enum, value: i128) -> TokenStream {
+fn literal(defined: &Enum, value: i128) -> String {
     match defined.data_type {
-        DataType::Bool if value == 0 => quote!(false),
-        DataType::Bool => quote!(true),
-        _ if defined.bits => format!("{value:#X}").parse().unwrap_or_default(),
-        _ => {
-            let number = Literal::i128_unsuffixed(value);
-            quote!(#number)
-        }
+        DataType::Bool => (value != 0).to_string(),
+        _ if defined.bits => format!("{value:#X}"),
+        _ => value.to_string(),
     }
 }
 
-fn enumeration(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
+/// What lets accessors take and give a type, given its two conversions.
+fn typed(name: &str, raw: &str, from_raw: &str, into_raw: &str) -> String {
+    formatdoc! {"
+        impl typed::Typed for {name} {{
+            type Raw = {raw};
+
+            fn from_raw(raw: {raw}) -> Self {{
+                {from_raw}
+            }}
+
+            fn into_raw(self) -> {raw} {{
+                {into_raw}
+            }}
+        }}
+    "}
+}
+
+fn enumeration(defined: &Enum, name: &str, raw: &str) -> String {
     let mut namer = Namer::default();
-    let variants: Vec<Ident> = defined
-        .members
-        .iter()
-        .map(|member| namer.name(&member.name, "value").variant())
-        .collect();
-    let values: Vec<TokenStream> = defined
-        .members
-        .iter()
-        .map(|member| literal(defined, member.value))
-        .collect();
-    let docs = defined.members.iter().map(|member| {
-        doc([plain(&format!(
-            "Value {}. {}",
-            member.value, member.description
-        ))])
-    });
-    let (first, count) = (&variants[0], Literal::usize_unsuffixed(variants.len()));
-    let complete = number_type(defined.data_type).is_some_and(|raw| {
-        variants.len() == if raw == "bool" { 2 } else { 256 } && defined.data_type.size() == Some(1)
-    });
-    let otherwise = (!complete).then(|| quote!(_ => None,));
-    quote! {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum #name { #(#docs #variants,)* }
-
-        impl #name {
-            /// Every member, in the spec's order.
-            pub const ALL: [Self; #count] = [#(Self::#variants),*];
-
-            /// The member with this value.
-            pub const fn from_value(value: #raw) -> Option<Self> {
-                match value { #(#values => Some(Self::#variants),)* #otherwise }
-            }
-
-            /// The value on the bus.
-            pub const fn value(self) -> #raw {
-                match self { #(Self::#variants => #values,)* }
-            }
-        }
-
-        impl typed::Typed for #name {
-            type Raw = #raw;
-            fn from_raw(raw: #raw) -> Self { Self::from_value(raw).unwrap_or(Self::#first) }
-            fn into_raw(self) -> #raw { self.value() }
-        }
+    let (mut all, mut variants) = (Vec::new(), String::new());
+    let (mut from_value, mut to_value) = (String::new(), String::new());
+    for member in &defined.members {
+        let variant = namer.name(&member.name, "value").camel;
+        let value = literal(defined, member.value);
+        let about = format!("Value {}. {}", member.value, member.description);
+        variants += &format!("{}{variant},\n", doc([plain(&about)]));
+        from_value += &format!("{value} => Some(Self::{variant}),\n");
+        to_value += &format!("Self::{variant} => {value},\n");
+        all.push(format!("Self::{variant}"));
     }
+    let values = if raw == "bool" { 2 } else { 256 };
+    if all.len() != values || defined.data_type.size() != Some(1) {
+        from_value += "_ => None,\n";
+    }
+    let methods = [
+        doc(["Every member, in the spec's order."])
+            + &format!("pub const ALL: [Self; {}] = {};\n", all.len(), array(&all)),
+        doc(["The member with this value."])
+            + &braced(
+                &format!("pub const fn from_value(value: {raw}) -> Option<Self>"),
+                &braced("match value", &from_value),
+            ),
+        doc(["The value on the bus."])
+            + &braced(
+                &format!("pub const fn value(self) -> {raw}"),
+                &braced("match self", &to_value),
+            ),
+    ];
+    let head = format!("#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]\npub enum {name}");
+    let from_raw = format!("Self::from_value(raw).unwrap_or({})", all[0]);
+    spaced([
+        braced(&head, &variants),
+        braced(&format!("impl {name}"), &spaced(methods)),
+        typed(name, raw, &from_raw, "self.value()"),
+    ])
 }
 
-fn bit_field(defined: &Enum, name: &Ident, raw: &TokenStream) -> TokenStream {
+fn bit_field(defined: &Enum, name: &str, raw: &str) -> String {
     let mut namer = Namer::reserving(["clone", "default", "into"]);
     let methods = defined
         .members
         .iter()
         .map(|member| bit_methods(defined, member, &mut namer, raw));
-    quote! {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        pub struct #name(pub #raw);
-
-        impl #name { #(#methods)* }
-
-        impl typed::Typed for #name {
-            type Raw = #raw;
-            fn from_raw(raw: #raw) -> Self { Self(raw) }
-            fn into_raw(self) -> #raw { self.0 }
-        }
-    }
+    spaced([
+        formatdoc! {"
+            #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+            pub struct {name}(pub {raw});
+        "},
+        braced(&format!("impl {name}"), &spaced(methods)),
+        typed(name, raw, "Self(raw)", "self.0"),
+    ])
 }
 
-fn bit_methods(
-    defined: &Enum,
-    member: &Member,
-    namer: &mut Namer,
-    raw: &TokenStream,
-) -> TokenStream {
+fn bit_methods(defined: &Enum, member: &Member, namer: &mut Namer, raw: &str) -> String {
     let name = namer.name(&member.name, "bits");
-    let (getter, with) = (name.method(), name.affixed("with_", ""));
-    let (mask, low, width) = (
+    let (getter, with) = (&name.snake, name.affixed("with_", ""));
+    let (mask, low) = (
         literal(defined, member.value),
         member.value.trailing_zeros(),
-        member.value.count_ones(),
     );
-    let shift = Literal::u32_unsuffixed(low);
-    let place = if width == 1 {
-        format!("Bit {low}")
-    } else {
-        format!("Bits {low} to {}", low + width - 1)
+    let (place, kind, get, bits) = match member.value.count_ones() {
+        1 => (
+            format!("Bit {low}"),
+            "bool",
+            format!("self.0 & {mask} != 0"),
+            format!("if value {{ {mask} }} else {{ 0 }}"),
+        ),
+        width => (
+            format!("Bits {low} to {}", low + width - 1),
+            raw,
+            format!("(self.0 & {mask}) >> {low}"),
+            format!("(value << {low}) & {mask}"),
+        ),
     };
     let about = doc([plain(&format!("{place}. {}", member.description))]);
-    let (kind, get, bits) = match width {
-        1 => (
-            quote!(bool),
-            quote!(self.0 & #mask != 0),
-            quote!(if value { #mask } else { 0 }),
-        ),
-        _ => (
-            raw.clone(),
-            quote!((self.0 & #mask) >> #shift),
-            quote!((value << #shift) & #mask),
-        ),
-    };
-    quote! {
-        #about
-        pub const fn #getter(self) -> #kind { #get }
+    formatdoc! {"
+        {about}pub const fn {getter}(self) -> {kind} {{
+            {get}
+        }}
 
         /// A copy with that field replaced.
         #[must_use]
-        pub const fn #with(self, value: #kind) -> Self { Self((self.0 & !#mask) | #bits) }
-    }
+        pub const fn {with}(self, value: {kind}) -> Self {{
+            Self((self.0 & !{mask}) | {bits})
+        }}
+    "}
 }

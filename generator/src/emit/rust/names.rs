@@ -1,8 +1,7 @@
 //! Rust names and doc comments from any text.
 
+use super::layout::LINE;
 use heck::{ToSnakeCase, ToUpperCamelCase};
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
 use std::collections::HashSet;
 
 const KEYWORDS: &[&str] = &[
@@ -13,14 +12,9 @@ const KEYWORDS: &[&str] = &[
     "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
 ];
 const MAX_NAME: usize = 80;
-const LINE: usize = 100;
-
-pub(super) fn ident(name: &str) -> Ident {
-    Ident::new(name, Span::call_site())
-}
 
 /// A struct field that other code has named: a keyword stays as it is, in raw form.
-pub(super) fn foreign_field(name: &str) -> Option<Ident> {
+pub(super) fn foreign_field(name: &str) -> Option<syn::Ident> {
     syn::parse_str(name)
         .or_else(|_| syn::parse_str(&format!("r#{name}")))
         .ok()
@@ -95,20 +89,9 @@ impl Namer {
 }
 
 impl Name {
-    pub(super) fn method(&self) -> Ident {
-        ident(&self.snake)
-    }
-
     /// The name between a prefix and a suffix, such as `set_` and `_mut`.
-    pub(super) fn affixed(&self, prefix: &str, suffix: &str) -> Ident {
-        ident(&format!(
-            "{prefix}{}{suffix}",
-            self.snake.trim_end_matches('_')
-        ))
-    }
-
-    pub(super) fn variant(&self) -> Ident {
-        ident(&self.camel)
+    pub(super) fn affixed(&self, prefix: &str, suffix: &str) -> String {
+        format!("{prefix}{}{suffix}", self.snake.trim_end_matches('_'))
     }
 }
 
@@ -130,26 +113,25 @@ pub(super) fn plain(text: &str) -> String {
 }
 
 /// A doc comment of these paragraphs, which are safe already. A line breaks only before a letter.
-pub(super) fn doc<T: AsRef<str>>(paragraphs: impl IntoIterator<Item = T>) -> TokenStream {
-    let mut lines = Vec::<String>::new();
-    for paragraph in paragraphs
-        .into_iter()
-        .filter(|paragraph| !paragraph.as_ref().is_empty())
-    {
-        lines.extend((!lines.is_empty()).then(String::new));
-        let mut line = String::new();
-        for word in paragraph.as_ref().split(' ') {
-            if !line.is_empty()
-                && line.len() + word.len() > LINE
-                && word.starts_with(char::is_alphabetic)
-            {
-                lines.push(std::mem::take(&mut line));
-            }
-            line.extend([" ", word]);
+pub(super) fn doc<T: AsRef<str>>(paragraphs: impl IntoIterator<Item = T>) -> String {
+    let mut text = String::new();
+    for paragraph in paragraphs {
+        if paragraph.as_ref().is_empty() {
+            continue;
         }
-        lines.push(line);
+        text += if text.is_empty() { "///" } else { "///\n///" };
+        let mut length = 0;
+        for word in paragraph.as_ref().split(' ') {
+            if length != 0 && length + word.len() > LINE && word.starts_with(char::is_alphabetic) {
+                text += "\n///";
+                length = 0;
+            }
+            text.extend([" ", word]);
+            length += 1 + word.len();
+        }
+        text.push('\n');
     }
-    quote!(#(#[doc = #lines])*)
+    text
 }
 
 #[cfg(test)]
