@@ -38,7 +38,7 @@ pub struct Info {
     pub bit_rate: Option<u16>,
     /// Whether there is a second CAN port with its own 1000h to 1FFFh.
     pub second_port: bool,
-    /// Whether a TPDO with a running event timer ignores changes of what it maps.
+    /// Whether an event-driven TPDO is sent by its event timer alone.
     pub timed_tpdos: bool,
 }
 

@@ -351,7 +351,7 @@ const PDOS: Shape = Fields(&[&[
     (
         "on_change",
         Scalar,
-        "Whether a TPDO with a running event timer is also sent when its data change",
+        "Whether a TPDO of type 254 or 255 is sent when its data change, or only by its event timer",
     ),
 ]]);
 const EMERGENCY: Shape = Fields(&[&[

@@ -84,7 +84,7 @@ pub struct Profile {
     pub granularity: u8,
     /// One bit for each type code that may pad an RPDO.
     pub dummies: u8,
-    /// Whether a TPDO with a running event timer ignores changes of its data.
+    /// Whether an event-driven TPDO ignores changes of its data, and is silent without an event timer.
     pub timed_tpdos: bool,
     /// The length of 1003h as a list of active errors; 0 for a history.
     pub active_list: u8,

@@ -118,7 +118,8 @@ impl<D: Dictionary> Link<'_, D> {
         let tpdo = &mut self.port.tpdos.as_mut()[n];
         tpdo.running = self.port.state == NmtState::Operational && tpdo.setup.key != cob_id::NONE;
         tpdo.timer.stop();
-        (tpdo.syncs_left, tpdo.armed, tpdo.due) = (0, false, tpdo.is_event_driven());
+        let silent = self.od.tables().profile.timed_tpdos && tpdo.timer_ms == 0;
+        (tpdo.syncs_left, tpdo.armed, tpdo.due) = (0, false, tpdo.is_event_driven() && !silent);
         if tpdo.running {
             let view = dictionary::view(self.od, self.number);
             tpdo.data = tpdo.sample(view, self.port.slots.as_ref());
@@ -136,7 +137,7 @@ impl<D: Dictionary> Link<'_, D> {
             .iter_mut()
             .filter(|tpdo| tpdo.running)
         {
-            let timed = view.tables.profile.timed_tpdos && tpdo.timer_ms != 0;
+            let timed = view.tables.profile.timed_tpdos;
             let watches = tpdo.is_event_driven() && !timed && !tpdo.due;
             if watches && tpdo.sample(view, self.port.slots.as_ref()) != tpdo.data {
                 self.port.senders |= tpdo.trigger();
