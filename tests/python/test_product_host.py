@@ -1,23 +1,31 @@
-"""A product's scenarios in real time, with python-canopen as the master of its host firmware."""
+"""A product's scenarios in real time, with python-canopen as the master of its host firmware.
 
+`PRODUCTS="ax031201 ax022311"` in the environment selects other products.
+"""
+
+import functools
+import os
 import queue
 import re
 import struct
+import subprocess
 import time
 from pathlib import Path
 
 import canopen
 import pytest
-from node import ROOT, Process, connect, odgen
+from node import PATIENCE, ROOT, Process, connect, odgen
 
-PRODUCT = "ax030201"
-TEXT = re.sub("#.*", "", (ROOT / f"tests/products/scenarios/{PRODUCT}.txt").read_text())
-SCENARIOS = {
-    name.strip(): steps
-    for name, *steps in (
-        part.split("\n") for part in re.split(r"(?m)^scenario ", TEXT)[1:]
-    )
-}
+PRODUCTS = os.environ.get("PRODUCTS", "ax030201").split()
+
+
+def scenarios(product):
+    text = (ROOT / f"tests/products/scenarios/{product}.txt").read_text()
+    for part in re.split(r"(?m)^scenario ", re.sub("#.*", "", text))[1:]:
+        name, *steps = re.split("[;\n]", part)
+        yield pytest.param(product, steps, id=f"{product}-{name.strip()}")
+
+
 FORMATS = {
     "bool": "B",
     "u8": "B",
@@ -32,13 +40,14 @@ COMMANDS = {"start": 1, "stop": 2, "preop": 128}
 
 
 @pytest.fixture(scope="module")
-def firmware(tmp_path_factory):
-    out = tmp_path_factory.mktemp("host")
-    return Path(
-        odgen(
-            "firmware", ROOT / f"specs/{PRODUCT}.yaml", "--board", "host", "-o", out
-        ).splitlines()[-1]
-    )
+def build(tmp_path_factory):
+    @functools.cache
+    def firmware(product):
+        spec, out = ROOT / f"specs/{product}.yaml", tmp_path_factory.mktemp("host")
+        printed = odgen("firmware", spec, "--board", "host", "-o", out)
+        return Path(printed.splitlines()[-1])
+
+    return firmware
 
 
 def number(text):
@@ -110,9 +119,11 @@ def run(firmware, steps):
             play(words, process, master, sdo)
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
-def test_scenario_passes_on_host_firmware(firmware, name):
-    steps = SCENARIOS[name]
+@pytest.mark.parametrize(
+    ("product", "steps"), [case for name in PRODUCTS for case in scenarios(name)]
+)
+def test_scenario_passes_on_host_firmware(build, product, steps):
+    firmware = build(product)
     # A busy machine can stretch a wait past the moment that a scenario looks at.
     for _ in range(2):
         try:
@@ -120,3 +131,29 @@ def test_scenario_passes_on_host_firmware(firmware, name):
         except AssertionError as error:
             print("trying again after", error)
     run(firmware, steps)
+
+
+def test_piped_lines_reach_only_the_pins_that_exist_and_the_node_outlives_them(build):
+    answers = {
+        "input 8 2.5 V": "ok",
+        "input 9 2.5 V": "error: the device has no such input",
+        "output 8 V": "0",
+        "output 9 V": "error: the device has no such output",
+        "load 9 open": "error: the device has no such output",
+        "input 1 much V": "error: the value is not a number",
+    }
+    command = [build("ax030201"), "--slcan", "127.0.0.1:0"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        try:
+            process.stdin.write("\n".join(answers))
+            process.stdin.close()
+            address = process.stdout.readline().split()[-1]
+            for line, answer in answers.items():
+                assert process.stdout.readline().strip() == answer, line
+            with connect(address) as master:
+                sdo, deadline = master.remote(127).sdo, time.monotonic() + PATIENCE
+                while sdo.upload(0x7100, 8) != struct.pack("<h", 2500):
+                    assert time.monotonic() < deadline
+        finally:
+            process.kill()

@@ -27,6 +27,8 @@ pub struct Host {
     held: Option<(Port, usize, Frame)>,
     buses: [Bus; 2],
     pins: SimulatedPins,
+    /// Pin commands are wanted, and standard input is not being read yet.
+    awaits_pins: bool,
     trace: Option<Trace>,
 }
 
@@ -62,6 +64,7 @@ impl Host {
             held: None,
             buses: Default::default(),
             pins: SimulatedPins::default(),
+            awaits_pins: false,
             trace,
         };
         board.connect(options)?;
@@ -113,8 +116,13 @@ impl Host {
         Err(io::Error::other("only Linux has SocketCAN"))
     }
 
-    /// Takes pin commands from standard input, until that ends.
-    pub(crate) fn read_pin_commands(&self) {
+    /// Takes pin commands from standard input until that ends, once the first cycle has shown which pins there are.
+    pub(crate) fn read_pin_commands(&mut self) {
+        self.awaits_pins = true;
+    }
+
+    fn start_reading(&mut self) {
+        self.pins.refuse_unused_pins();
         let feed = self.feed.clone();
         thread::spawn(move || {
             for line in io::stdin().lock().split(b'\n').map_while(Result::ok) {
@@ -180,6 +188,13 @@ impl Board for Host {
 
     fn pins(&mut self) -> &mut dyn Pins {
         &mut self.pins
+    }
+
+    /// A PC has none, but the main loop does this only after it has run the blocks.
+    fn feed_watchdog(&mut self) {
+        if std::mem::take(&mut self.awaits_pins) {
+            self.start_reading();
+        }
     }
 
     fn enter_bootloader(&mut self) {

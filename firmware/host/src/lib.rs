@@ -36,7 +36,7 @@ pub fn start(od: &impl Dictionary, eds: &str) -> Parts<Host> {
     let trace =
         (options.trace).then(|| trace::Trace::new(names::Names::from_eds(eds), io::stderr()));
     match Host::open(&options, od.tables().profile.ports.into(), trace) {
-        Ok(parts) => {
+        Ok(mut parts) => {
             parts.board.read_pin_commands();
             parts
         }

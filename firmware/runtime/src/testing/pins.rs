@@ -136,6 +136,8 @@ pub struct SimulatedPins {
     outputs: BTreeMap<u8, Output>,
     volts: f64,
     celsius: f64,
+    /// Whether lines may only name the pins that are in use.
+    closed: bool,
 }
 
 impl Default for SimulatedPins {
@@ -145,6 +147,7 @@ impl Default for SimulatedPins {
             outputs: BTreeMap::new(),
             volts: 24.0,
             celsius: 40.0,
+            closed: false,
         }
     }
 }
@@ -243,10 +246,22 @@ impl SimulatedPins {
         }
     }
 
+    /// From now on a line is an error if it names a pin that the firmware has not set up, read or driven.
+    pub fn refuse_unused_pins(&mut self) {
+        self.closed = true;
+    }
+
     /// Carries out a line: `input 3 2.5 V`, `output 1 mA`, `supply 12 V`, `temperature 90 C`, or
     /// `load 1` with `open`, `short` or `ok`.
     pub fn command(&mut self, line: &str) -> Result<Answer, PinError> {
-        match line.split_whitespace().collect::<Vec<_>>()[..] {
+        let words: Vec<_> = line.split_whitespace().collect();
+        match words[..] {
+            ["input", n, ..] if self.closed && !self.inputs.contains_key(&pin(n)?) => {
+                return Err(PinError("the device has no such input"));
+            }
+            ["output" | "load", n, ..] if self.closed && !self.outputs.contains_key(&pin(n)?) => {
+                return Err(PinError("the device has no such output"));
+            }
             ["input", n, value, unit] => self.set_input(pin(n)?, number(value)?, unit.parse()?),
             ["output", n, unit] => return Ok(Answer::Value(self.output(pin(n)?, unit.parse()?))),
             ["supply", value] | ["supply", value, "V"] => self.set_supply(number(value)?),
@@ -287,9 +302,7 @@ impl Pins for SimulatedPins {
     }
 
     fn read(&mut self, pin: u8, quantity: Quantity) -> i32 {
-        let Some(input) = self.inputs.get(&pin) else {
-            return 0;
-        };
+        let input = self.inputs.entry(pin).or_default();
         match quantity {
             Quantity::Level => input.high.into(),
             Quantity::Voltage => round(input.volts * 1000.0),
