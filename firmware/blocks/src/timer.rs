@@ -1,5 +1,7 @@
 //! Waiting for a condition to last.
 
+use core::cmp::Ordering;
+
 /// Counts the milliseconds for which a condition has held.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Timer(i32);
@@ -26,5 +28,35 @@ impl Alarm {
     pub(crate) fn update(&mut self, sets: bool, clears: bool, delay: i32) -> bool {
         self.active = self.timer.lasted(sets, delay) || (self.active && (sets || !clears));
         self.active
+    }
+}
+
+/// The faults of a value that is too low or too high. Each waits out the delay, and either ends the other.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Excursion {
+    timer: Timer,
+    /// `None` while the value is sound.
+    side: Option<Ordering>,
+    raised: bool,
+}
+
+impl Excursion {
+    /// The side that the value is on, also before the delay has passed.
+    pub(crate) fn side(&self) -> Option<Ordering> {
+        self.side
+    }
+
+    /// Returns whether the low fault is present, and whether the high one is.
+    #[inline]
+    pub(crate) fn update(&mut self, side: Option<Ordering>, delay: i32) -> [bool; 2] {
+        if side != self.side {
+            *self = Self {
+                side,
+                ..Self::default()
+            };
+        }
+        let Some(side) = side else { return [false; 2] };
+        self.raised = self.raised || self.timer.lasted(true, delay);
+        [self.raised && side.is_lt(), self.raised && side.is_gt()]
     }
 }

@@ -1,18 +1,19 @@
 //! Faults of a field value outside its span.
 
 use super::Input;
-use crate::timer::Alarm;
+use crate::timer::Excursion;
+use core::cmp::Ordering::{Greater, Less};
 use od_runtime::block::Context;
 
 #[derive(Debug, Default)]
 pub(super) struct Span {
     detect: bool,
-    start: i32,
-    end: i32,
-    hysteresis: i32,
+    /// The lowest and the highest sound value.
+    limits: [i32; 2],
+    /// The same for a value that has been outside.
+    returns: [i32; 2],
     delay: i32,
-    low: Alarm,
-    high: Alarm,
+    excursion: Excursion,
 }
 
 impl Span {
@@ -25,39 +26,36 @@ impl Span {
             &input.delay,
         ]
         .map(|setting| setting.get(context, channel));
-        let (low, high) = if detect != 0 {
-            (self.low, self.high)
-        } else {
-            Default::default()
-        };
         *self = Self {
             detect: detect != 0,
-            start,
-            end,
-            hysteresis,
+            limits: [start, end],
+            returns: [
+                start.saturating_add(hysteresis),
+                end.saturating_sub(hysteresis),
+            ],
             delay,
-            low,
-            high,
+            excursion: if detect != 0 {
+                self.excursion
+            } else {
+                Excursion::default()
+            },
         };
     }
 
-    /// Whether the value is too low, and whether it is too high. Either clears the other.
+    /// Whether the value is too low, and whether it is too high.
+    ///
+    /// The hysteresis also applies during the delay, so a value that hovers about a limit is a fault.
     pub(super) fn update(&mut self, value: i32) -> [bool; 2] {
         if !self.detect {
             return [false; 2];
         }
-        let (above, below) = (value > self.end, value < self.start && value <= self.end);
-        [
-            self.low.update(
-                below,
-                above || value >= self.start.saturating_add(self.hysteresis),
-                self.delay,
-            ),
-            self.high.update(
-                above,
-                below || value <= self.end.saturating_sub(self.hysteresis),
-                self.delay,
-            ),
-        ]
+        let side = match self.excursion.side() {
+            _ if value > self.limits[1] => Some(Greater),
+            _ if value < self.limits[0] => Some(Less),
+            Some(Less) if value < self.returns[0] => Some(Less),
+            Some(Greater) if value > self.returns[1] => Some(Greater),
+            _ => None,
+        };
+        self.excursion.update(side, self.delay)
     }
 }

@@ -2,8 +2,9 @@
 
 use super::Output;
 use crate::average::{Average, short};
+use crate::fixed::mul_div;
 use crate::pid::Controller;
-use crate::timer::Alarm;
+use crate::timer::Excursion;
 use od_runtime::block::Context;
 use od_runtime::pins::Pins;
 
@@ -26,7 +27,7 @@ pub(super) struct Coil {
     detect: bool,
     tolerance: i32,
     delay: i32,
-    alarm: Alarm,
+    excursion: Excursion,
 }
 
 /// One cycle of a [`Coil`].
@@ -76,6 +77,21 @@ impl Coil {
         self.delay = output.fault_delay.get(context, channel);
     }
 
+    /// The mean of the square wave over this cycle, so that an edge within a cycle adds nothing to the mean current.
+    fn dither(&mut self, target: i32) -> i32 {
+        let integral = |phase: i32| phase.min(STEPS_A_SECOND - phase);
+        let before = integral(self.phase);
+        self.phase = (self.phase + self.dither_hertz) % STEPS_A_SECOND;
+        let (swing, rise) = (self.dither_swing.min(target), integral(self.phase) - before);
+        if swing <= 0 || rise == 0 {
+            0
+        } else if rise.abs() == self.dither_hertz {
+            swing * rise.signum()
+        } else {
+            mul_div(swing, rise, self.dither_hertz)
+        }
+    }
+
     /// One step towards `target` milliamperes.
     pub(super) fn drive(
         &mut self,
@@ -85,17 +101,8 @@ impl Coil {
         pins: &mut dyn Pins,
     ) -> Driven {
         let measured = pins.load_current(pin);
-        self.phase = (self.phase + self.dither_hertz) % STEPS_A_SECOND;
-        let swing = if dithers {
-            self.dither_swing.min(target)
-        } else {
-            0
-        };
-        let wanted = target.saturating_add(if self.phase < STEPS_A_SECOND / 2 {
-            swing
-        } else {
-            -swing
-        }) as f32;
+        let dither = if dithers { self.dither(target) } else { 0 };
+        let wanted = target.saturating_add(dither) as f32;
         let duty = if target > 0 {
             // A nominal coil gives the first guess, so the loop only has the difference to make up.
             let guess = (wanted * self.ohms / pins.supply().max(1) as f32).min(1.0);
@@ -112,13 +119,14 @@ impl Coil {
             .shortfall
             .add(short(target.saturating_sub(measured)), self.window);
         let off = self.detect && target > 0 && shortfall.abs() > self.tolerance;
-        let faulty = self.alarm.update(off, true, self.delay);
+        let side = off.then(|| 0.cmp(&shortfall));
+        let [open, too_much] = self.excursion.update(side, self.delay);
         let feedback = self.measured.add(short(measured), self.window);
         Driven {
             duty: (duty * 10_000.0) as u16,
             feedback,
-            open: faulty && shortfall > 0,
-            short: faulty && shortfall < 0,
+            open,
+            short: too_much,
         }
     }
 }

@@ -56,7 +56,7 @@ pub struct ProfileOutput {
     pub control_number: Num,
     /// The input that enables the output from its minimum up; 0 for none.
     pub enable_input: Num,
-    /// For each input: whether it is digital. It then switches between the two ends.
+    /// For each input: whether it is digital. The output then jumps between its two ends, without a ramp.
     pub digital: List,
     /// For each input: its minimum.
     pub input_minimum: List,
@@ -90,7 +90,7 @@ pub struct ProfileOutput {
     pub breakpoint: Num,
     /// The field value at its end.
     pub maximum: Num,
-    /// The milliseconds from the lowest field value to the highest.
+    /// The milliseconds from the lowest field value that the source can command to the highest.
     pub ramp_up: Num,
     /// The milliseconds back.
     pub ramp_down: Num,
@@ -115,6 +115,13 @@ pub struct State {
     slopes: [Line; 2],
     knee: i32,
     ramp: Ramp,
+}
+
+impl State {
+    /// The field value for an input's value, or for a command.
+    fn along_profile(&self, value: i32) -> i32 {
+        self.slopes[usize::from(value > self.knee)].held(value)
+    }
 }
 
 fn whole(value: i32) -> i32 {
@@ -223,13 +230,17 @@ impl Block for ProfileOutput {
                 pair([&self.low_command, &self.high_command]),
             )
         });
-        let middle = if bends { breakpoint } else { minimum };
+        let [a, b] = if from_input {
+            [start, end]
+        } else {
+            pair([&self.low_command, &self.high_command])
+        };
+        let [x, y, z] = [a, knee.clamp(a.min(b), a.max(b)), b].map(|at| state.along_profile(at));
+        let input = element(get(&self.control_number));
+        let jumps = from_input && self.digital.get(context, channel, input) != 0;
         state.ramp.configure(
-            [
-                minimum.min(middle).min(maximum),
-                minimum.max(middle).max(maximum),
-            ],
-            [get(&self.ramp_up), get(&self.ramp_down)],
+            [x.min(y).min(z), x.max(y).max(z)],
+            [&self.ramp_up, &self.ramp_down].map(|time| if jumps { 0 } else { get(time) }),
         );
         state.kind = self.kind.get(context, channel).unwrap_or_default();
         state.limits = [get(&self.bottom), get(&self.top)];
@@ -248,9 +259,7 @@ impl Block for ProfileOutput {
                     .scaling
                     .as_ref()
                     .map_or(value, |scaling| scaling.held(value));
-                state
-                    .ramp
-                    .approach(state.slopes[usize::from(value > state.knee)].held(value));
+                state.ramp.approach(state.along_profile(value));
             }
             Command::Follow(_) | Command::RampOff => state.ramp.release(),
             Command::Force(value) => state.ramp.jump(value),
