@@ -2518,12 +2518,12 @@ mod generated {
                 typed::load(self.od, 1390 + self.channel.index())
             }
 
-            /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, 0 to 3000.
+            /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, from 0.
             pub fn hotshot_current(&self) -> i16 {
                 typed::load(self.od, 457 + 2 * self.channel.index())
             }
 
-            /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, 0 to 3000.
+            /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, from 0.
             pub fn hold_current(&self) -> i16 {
                 typed::load(self.od, 461 + 2 * self.channel.index())
             }
@@ -2791,7 +2791,7 @@ mod generated {
 
             /// Writes DO Hotshot Current.
             ///
-            /// Limits: at least hold_current.
+            /// Limits: at least hold_current; at most 3000 \* decimals.factor.
             pub fn set_hotshot_current(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -3649,7 +3649,7 @@ mod generated {
     const AO_BLOCK: od_blocks::Output = od_blocks::Output {
         kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
         switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [503, 184], [1, 1]))),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1346)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [505, 187], [1, 1]))),
         control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [509, 193], [1, 1]))),
@@ -3659,15 +3659,15 @@ mod generated {
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [517, 205], [1, 1]))),
         override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [473, 160], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1225)), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1251)),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1387)), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1413)),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1384, 815], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1408, 836], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1412, 839], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1416, 842], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1420, 845], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1390, 821], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1277)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1439)),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [495, 178], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [499, 181], [2, 1]))),
         frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [525, 214], [2, 1]))),
@@ -4239,58 +4239,58 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 595),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 607),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 691),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 703),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 619),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 634),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 643),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 732),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 741),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 759),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 768),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 768),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 774),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 780),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 786),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 869),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 607),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 876),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 756),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 774),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 783),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 846),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 855),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 873),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 882),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 882),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 888),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 894),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 894),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 900),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 910),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 925),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 876),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 994),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1076),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1098),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 990),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 703),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 997),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 1003),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 1003),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1009),
+            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1015),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1021),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1031),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1046),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 997),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1115),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1197),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1219),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1117),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1121),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1149),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1156),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1238),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1242),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1270),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1277),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 741),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x007A, 741),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1162),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 876),
-            tables::Class::new(tables::Type::Bool, 3, 1, 0x0019, 741),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 900),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1168),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 910),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 732),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 925),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 894),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1207),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1216),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 855),
+            tables::Class::new(tables::Type::Bool, 0, 1, 0x007A, 855),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1283),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 997),
+            tables::Class::new(tables::Type::Bool, 3, 1, 0x0019, 855),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1021),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1289),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1031),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 846),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1046),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1015),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1328),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1337),
         ],
         defaults: b"\
             \x06\x04\x02\x94\x01\x1C\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\
@@ -4340,40 +4340,47 @@ mod generated {
             \x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\
             \x32\x63\x00\x00\x00\x08\x00\x20\x50\x00\x04\x04\x00\x04\x04\x46\x00\x00\x00\x08\x00\x30\
             \x50\x00\x04\x04\x63\x06\x04\xAC\x02\x00\x00\x00\x08\x02\x10\x40\x00\x00\x00\x04\x04\x00\
-            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x1B\x07\x02\
-            \x21\x22\x00\x0B\x65\x02\x04\x00\x80\xB8\x8B\x00\x19\x07\x02\x20\x22\x00\x0C\x74\x02\x04\
-            \x00\x80\xB8\x8B\x00\x04\x00\x00\x60\xEA\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\
-            \x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x09\x1D\x16\x02\x10\
-            \x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x09\x16\x02\x10\x63\x00\
-            \x04\x14\x04\x8C\x01\x09\x16\x02\x10\x63\x00\x04\x50\x04\xC8\x01\x04\x88\x27\x0B\x89\x02\
-            \x9A\x02\x02\x32\x63\x00\x0C\xA3\x02\x04\x00\x80\xFF\xFF\x00\x04\x00\x01\x00\x19\x07\x13\
-            \x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\xE9\x02\x04\x00\x80\xCC\x8C\x00\x04\x32\
-            \x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x04\x00\x00\x10\x27\x00\x08\x01\x00\x00\x0A\x00\
-            \x01\x16\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\
-            \x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x00\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\
-            \x1B\x07\x0B\x18\x03\x39\x03\x03\xFF\xFF\x00\x12\x0E\x06\x0E\x0A\x06\x06\x04\x04\x0A\x00\
-            \x19\x07\x0B\x18\x03\x4F\x03\x03\xFF\xFF\x00\x0B\x44\x03\x0C\x5A\x03\x00\x08\x01\x00\x00\
-            \x01\x00\x04\x01\x00\xA8\x61\x00\x04\x01\x00\xE8\x03\x00\x04\x00\x80\x64\x80\x00\x04\x00\
-            \x04\x00\x18\x07\x03\x02\x00\x00\x0C\x88\x03\x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\
-            \x00\x0B\x97\x03\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\
-            \x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\
-            \x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFE\xFF\x03\x19\x07\
-            \x03\x00\x00\x01\x0B\xA6\x03\x0C\xC1\x03\x0C\xDC\x03\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\
-            \x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\
-            \xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\
-            \x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\xF5\
-            \x03\x0C\x10\x04\x0B\x2E\x04\x0C\xDC\x03\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\xF5\
-            \x03\x0C\x10\x04\x0B\x2E\x04\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x06\x00\x08\
-            \x01\x00\x00\x04\x00\x1B\x07\x0B\x18\x03\x39\x03\x03\x00\x00\xFF\x19\x07\x0B\x18\x03\x4F\
-            \x03\x03\x00\x00\xFF\x0B\x67\x04\x0C\x72\x04\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\
-            \x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\
-            \x03\xE8\x03\xFC\x03\xFC\x03\x00\x19\x07\x0B\x89\x02\x9A\x02\x02\x59\x64\x00\x0C\xAC\x04\
-            \x04\x00\x80\x10\xA7\x00\x0C\xAC\x04\x04\x01\x80\x10\xA7\x00\x09\x1D\x16\x02\x10\x63\x00\
-            \x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x02\x50\x62\x00\x02\x40\x63\x00\x09\x1D\x16\
-            \x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x02\x60\x62\x00\x02\x41\x73\
-            \x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\
-            \x09\x16\x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\x10\x63\x00\x04\x50\x04\xC8\x01\
-            \x04\x88\x27\x0B\x89\x02\x9A\x02\x02\x32\x63\x00",
+            \x00\x00\x08\x02\x20\x62\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\
+            \x00\x04\xF8\x0F\x04\x00\x14\x02\x21\x73\x00\x02\x23\x73\x00\x3A\x09\x1D\x16\x02\x10\x63\
+            \x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x15\x02\x21\x73\x00\x02\x23\x73\
+            \x00\x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\
+            \x02\x32\x63\x00\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\
+            \x01\x00\x00\x02\x00\x1B\x07\x02\x21\x22\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\
+            \x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x12\x04\xF0\x2E\x0B\
+            \xCB\x02\xDC\x02\x02\x32\x63\x00\x0B\xC5\x02\x0C\xE5\x02\x04\x00\x80\xFF\xFF\x00\x19\x07\
+            \x02\x20\x22\x00\x0C\x00\x03\x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x19\x07\x09\
+            \x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x09\x16\
+            \x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\x10\x63\x00\x04\x50\x04\xC8\x01\x04\x88\
+            \x27\x0B\xCB\x02\xDC\x02\x02\x32\x63\x00\x0C\x15\x03\x04\x00\x80\xFF\xFF\x00\x04\x00\x01\
+            \x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\x5B\x03\x04\x00\x80\xCC\
+            \x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x04\x00\x00\x10\x27\x00\x08\x01\
+            \x00\x00\x0A\x00\x01\x18\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\
+            \x0C\x0C\x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\xFE\x03\xFE\x03\x00\x04\x04\
+            \x04\x04\x04\x04\x04\x02\x02\x04\x04\x00\x1B\x07\x0B\x8A\x03\xB0\x03\x03\xFF\xFF\x00\x12\
+            \x0E\x06\x0E\x0A\x06\x06\x04\x04\x0A\x06\x00\x19\x07\x0B\x8A\x03\xC7\x03\x03\xFF\xFF\x00\
+            \x0B\xBC\x03\x0C\xD3\x03\x00\x08\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x00\x04\x01\x00\
+            \xE8\x03\x00\x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\x00\x0C\x01\x04\
+            \x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\x10\x04\x04\x01\x00\xFF\xFF\x00\x1B\
+            \x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\
+            \x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFB\xFF\
+            \x00\x01\xFC\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\x1F\x04\x0C\x3A\x04\x0C\
+            \x55\x04\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\
+            \x04\x02\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\
+            \xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\
+            \xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\x6E\x04\x0C\x89\x04\x0B\xA7\x04\x0C\x55\x04\x04\
+            \x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\x6E\x04\x0C\x89\x04\x0B\xA7\x04\x04\x00\x80\xFF\
+            \x7F\x00\x5C\x26\x85\x00\x04\x01\x06\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x8A\x03\xB0\
+            \x03\x03\x00\x00\xFF\x19\x07\x0B\x8A\x03\xC7\x03\x03\x00\x00\xFF\x0B\xE0\x04\x0C\xEB\x04\
+            \x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\
+            \x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x19\x07\x0B\
+            \xCB\x02\xDC\x02\x02\x59\x64\x00\x0C\x25\x05\x04\x00\x80\x10\xA7\x00\x0C\x25\x05\x04\x01\
+            \x80\x10\xA7\x00\x09\x1C\x1C\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\
+            \xF8\x0F\x16\x02\x40\x23\x00\x04\x02\x19\x02\x41\x23\x00\x04\x04\x04\xFE\x03\x02\x40\x23\
+            \x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x02\x50\x62\
+            \x00\x02\x40\x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\
+            \x0F\x02\x60\x62\x00\x02\x41\x73\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\
+            \x63\x00\x04\xF8\x0F\x04\x02\x12\x09\x16\x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\
+            \x10\x63\x00\x04\x50\x04\xC8\x01\x04\x88\x27\x0B\xCB\x02\xDC\x02\x02\x32\x63\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x3012, 0, 6, 16, 0), 1, 1, 3),
             tables::Rules::new(tables::Series::new(0x2320, 2, 2, 96, 0), 34, 1, 1),
@@ -4400,6 +4407,7 @@ mod generated {
             tables::Sources::new(8, 0, tables::Series::new(0x5020, 0, 2, 0, 0), 554),
             tables::Sources::new(9, 0, tables::Series::new(0x5030, 0, 2, 0, 0), 568),
             tables::Sources::new(10, 1, tables::Series::new(0x4010, 1, 4, 0, 1), 583),
+            tables::Sources::new(255, 1, tables::Series::new(0x6220, 1, 2, 0, 1), 595),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -2484,7 +2484,7 @@ mod generated {
                 typed::load(self.od, 693 + self.channel.index())
             }
 
-            /// AI Error Clear Hysteresis: 2111h:01 to 2111h:06, INTEGER16, rw, default 100, 0 to 6000.
+            /// AI Error Clear Hysteresis: 2111h:01 to 2111h:06, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
                 typed::load(self.od, 699 + 2 * self.channel.index())
             }
@@ -2647,7 +2647,7 @@ mod generated {
 
             /// Writes AI Input Scaling 1 FV.
             ///
-            /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
+            /// Limits: at least max(span_start, bottom); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2667,7 +2667,7 @@ mod generated {
 
             /// Writes AI Input Scaling 2 FV.
             ///
-            /// Limits: at least scale1_fv; at most min(span_end, profile.top).
+            /// Limits: at least scale1_fv; at most min(span_end, top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2698,7 +2698,7 @@ mod generated {
 
             /// Writes AI Span Start.
             ///
-            /// Limits: at least profile.floor; at most scale1_fv.
+            /// Limits: at least floor; at most scale1_fv.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2709,7 +2709,7 @@ mod generated {
 
             /// Writes AI Span End.
             ///
-            /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
+            /// Limits: at least scale2_fv; at most top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2749,7 +2749,7 @@ mod generated {
 
             /// Writes AI Error Clear Hysteresis.
             ///
-            /// Limits: at most profile.top / 10.
+            /// Limits: at most top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -4517,12 +4517,12 @@ mod generated {
                 typed::load(self.od, 1769 + self.channel.index())
             }
 
-            /// DO Hotshot Current: 2220h:01 to 2220h:05, INTEGER16, rw.
+            /// DO Hotshot Current: 2220h:01 to 2220h:05, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
                 typed::load(self.od, 819 + 2 * self.channel.index())
             }
 
-            /// DO Hold Current: 2221h:01 to 2221h:05, INTEGER16, rw.
+            /// DO Hold Current: 2221h:01 to 2221h:05, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
                 typed::load(self.od, 829 + 2 * self.channel.index())
             }
@@ -4792,7 +4792,7 @@ mod generated {
 
             /// Writes DO Hotshot Current.
             ///
-            /// Limits: at least hold_current.
+            /// Limits: at least hold_current; at most 2500 \* decimals.factor.
             pub fn set_hotshot_current(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -5633,15 +5633,15 @@ mod generated {
         mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
         sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
         pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 6, 0, 1), 2916)),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 6, 0, 1), 3608)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1707, 927], 0, 1, 3))),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [669, 232], [2, 1]))),
         count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 6, 0, 1), 2959)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 6, 0, 1), 3651)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [681, 239], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 2972)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 3664)),
         filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1738, 957], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [723, 274], [2, 1]))),
@@ -5743,7 +5743,7 @@ mod generated {
     const AO_BLOCK: od_blocks::Output = od_blocks::Output {
         kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
         switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [939, 408], [1, 1]))),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3669)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [944, 414], [1, 1]))),
         control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [954, 426], [1, 1]))),
@@ -5753,31 +5753,31 @@ mod generated {
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [974, 450], [1, 1]))),
         override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [864, 360], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 2977),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3005),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3033),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3061),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3089)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3117),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3145),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3173),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3201),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3229)])),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3710),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3738),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3766),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3794),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3822)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3850),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3878),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3906),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3934),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3962)])),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1754, 972], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1890, 1062], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1900, 1068], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1910, 1074], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1920, 1080], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1769, 984], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3257)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3990)),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [919, 396], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [929, 402], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3298)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3323),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3337),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3351),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3365),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 3379)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 4031)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4056),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4070),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4084),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4098),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4112)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
         delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [849, 348], [2, 1]))),
         delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [859, 354], [1, 1]))),
         blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
@@ -6101,150 +6101,150 @@ mod generated {
             tables::Object::new(0x2127, 68, 322, 807, 0),
             tables::Object::new(0x2220, 70, 329, 819, 319),
             tables::Object::new(0x2221, 73, 335, 829, 322),
-            tables::Object::new(0x2222, 76, 341, 839, 325),
-            tables::Object::new(0x2224, 78, 347, 849, 3),
-            tables::Object::new(0x2225, 80, 353, 859, 336),
-            tables::Object::new(0x2300, 82, 359, 864, 338),
-            tables::Object::new(0x2310, 84, 365, 874, 349),
-            tables::Object::new(0x2311, 86, 371, 879, 355),
-            tables::Object::new(0x2312, 76, 377, 889, 325),
-            tables::Object::new(0x2320, 88, 383, 899, 366),
-            tables::Object::new(0x2321, 91, 389, 909, 3),
-            tables::Object::new(0x2330, 76, 395, 919, 325),
-            tables::Object::new(0x2331, 76, 401, 929, 325),
-            tables::Object::new(0x2340, 93, 407, 939, 336),
-            tables::Object::new(0x2341, 95, 413, 944, 369),
-            tables::Object::new(0x2342, 97, 419, 949, 336),
-            tables::Object::new(0x2350, 99, 425, 954, 3),
-            tables::Object::new(0x2351, 101, 431, 959, 3),
-            tables::Object::new(0x2352, 103, 437, 964, 375),
-            tables::Object::new(0x2360, 99, 443, 969, 3),
-            tables::Object::new(0x2361, 101, 449, 974, 3),
-            tables::Object::new(0x2362, 105, 455, 979, 3),
-            tables::Object::new(0x2370, 107, 461, 984, 3),
-            tables::Object::new(0x2380, 109, 467, 994, 377),
-            tables::Object::new(0x2382, 112, 473, 1004, 380),
-            tables::Object::new(0x2383, 112, 479, 1024, 401),
-            tables::Object::new(0x2384, 114, 485, 1044, 3),
-            tables::Object::new(0x2450, 116, 491, 1064, 422),
-            tables::Object::new(0x2451, 116, 493, 1066, 422),
-            tables::Object::new(0x2452, 116, 495, 1068, 422),
-            tables::Object::new(0x2453, 118, 497, 1070, 2),
-            tables::Object::new(0x2454, 120, 499, 1071, 425),
-            tables::Object::new(0x2455, 118, 501, 1072, 2),
-            tables::Object::new(0x2456, 120, 503, 1073, 425),
-            tables::Object::new(0x2457, 122, 505, 1074, 2),
-            tables::Object::new(0x2460, 124, 507, 1075, 2),
-            tables::Object::new(0x2500, 126, 509, 1077, 427),
-            tables::Object::new(0x2502, 128, 525, 1107, 428),
-            tables::Object::new(0x2520, 130, 541, 1122, 427),
-            tables::Object::new(0x2522, 132, 557, 1152, 430),
-            tables::Object::new(0x3010, 134, 573, 1182, 0),
-            tables::Object::new(0x3011, 135, 574, 1183, 0),
-            tables::Object::new(0x3012, 136, 575, 1184, 0),
-            tables::Object::new(0x3013, 137, 576, 1185, 0),
-            tables::Object::new(0x3014, 137, 577, 1186, 0),
-            tables::Object::new(0x3015, 138, 578, 1187, 433),
-            tables::Object::new(0x3016, 141, 590, 1198, 435),
-            tables::Object::new(0x3017, 145, 602, 1242, 476),
-            tables::Object::new(0x3018, 147, 614, 1264, 0),
-            tables::Object::new(0x3020, 134, 615, 1266, 0),
-            tables::Object::new(0x3021, 135, 616, 1267, 0),
-            tables::Object::new(0x3022, 136, 617, 1268, 0),
-            tables::Object::new(0x3023, 137, 618, 1269, 0),
-            tables::Object::new(0x3024, 137, 619, 1270, 0),
-            tables::Object::new(0x3025, 138, 620, 1271, 433),
-            tables::Object::new(0x3026, 141, 632, 1282, 435),
-            tables::Object::new(0x3027, 145, 644, 1326, 476),
-            tables::Object::new(0x3028, 147, 656, 1348, 0),
-            tables::Object::new(0x3030, 134, 657, 1350, 0),
-            tables::Object::new(0x3031, 135, 658, 1351, 0),
-            tables::Object::new(0x3032, 136, 659, 1352, 0),
-            tables::Object::new(0x3033, 137, 660, 1353, 0),
-            tables::Object::new(0x3034, 137, 661, 1354, 0),
-            tables::Object::new(0x3035, 138, 662, 1355, 433),
-            tables::Object::new(0x3036, 141, 674, 1366, 435),
-            tables::Object::new(0x3037, 145, 686, 1410, 476),
-            tables::Object::new(0x3038, 147, 698, 1432, 0),
-            tables::Object::new(0x3300, 148, 699, 1434, 2),
-            tables::Object::new(0x3310, 150, 701, 1435, 2),
-            tables::Object::new(0x3320, 124, 703, 1436, 2),
-            tables::Object::new(0x3401, 152, 705, 1438, 499),
-            tables::Object::new(0x3402, 154, 709, 1441, 503),
-            tables::Object::new(0x3411, 156, 713, 1444, 507),
-            tables::Object::new(0x3412, 156, 719, 1449, 507),
-            tables::Object::new(0x3413, 156, 725, 1454, 507),
-            tables::Object::new(0x3421, 156, 731, 1459, 507),
-            tables::Object::new(0x3422, 156, 737, 1464, 507),
-            tables::Object::new(0x3423, 156, 743, 1469, 507),
-            tables::Object::new(0x3431, 156, 749, 1474, 507),
-            tables::Object::new(0x3432, 156, 755, 1479, 507),
-            tables::Object::new(0x3433, 156, 761, 1484, 507),
-            tables::Object::new(0x4000, 162, 767, 1489, 30),
-            tables::Object::new(0x4021, 164, 770, 1491, 30),
-            tables::Object::new(0x4023, 166, 773, 1495, 512),
-            tables::Object::new(0x4030, 168, 776, 1499, 30),
-            tables::Object::new(0x4032, 170, 779, 1503, 515),
-            tables::Object::new(0x4100, 172, 782, 1505, 0),
-            tables::Object::new(0x4101, 174, 789, 1511, 0),
-            tables::Object::new(0x4102, 176, 796, 1517, 0),
-            tables::Object::new(0x4103, 178, 803, 1523, 286),
-            tables::Object::new(0x4120, 180, 810, 1529, 0),
-            tables::Object::new(0x4122, 182, 817, 1541, 517),
-            tables::Object::new(0x4140, 184, 824, 1553, 520),
-            tables::Object::new(0x4150, 186, 831, 1559, 522),
-            tables::Object::new(0x4200, 172, 835, 1562, 0),
-            tables::Object::new(0x4201, 174, 842, 1568, 0),
-            tables::Object::new(0x4202, 176, 849, 1574, 0),
-            tables::Object::new(0x4203, 178, 856, 1580, 286),
-            tables::Object::new(0x4220, 180, 863, 1586, 0),
-            tables::Object::new(0x4222, 182, 870, 1598, 517),
-            tables::Object::new(0x4240, 184, 877, 1610, 520),
-            tables::Object::new(0x4250, 186, 884, 1616, 522),
-            tables::Object::new(0x5010, 188, 888, 1619, 524),
-            tables::Object::new(0x5040, 191, 904, 1679, 1),
-            tables::Object::new(0x5041, 193, 908, 1685, 585),
-            tables::Object::new(0x5042, 197, 912, 1691, 592),
-            tables::Object::new(0x5050, 201, 916, 1697, 2),
-            tables::Object::new(0x5051, 203, 918, 1698, 599),
-            tables::Object::new(0x5550, 205, 922, 1704, 2),
-            tables::Object::new(0x5555, 206, 923, 1705, 0),
-            tables::Object::new(0x6000, 150, 924, 1706, 2),
-            tables::Object::new(0x6002, 207, 926, 1707, 2),
-            tables::Object::new(0x6110, 209, 928, 1708, 602),
-            tables::Object::new(0x6112, 211, 935, 1720, 605),
-            tables::Object::new(0x6132, 214, 942, 1726, 294),
-            tables::Object::new(0x61A0, 216, 949, 1732, 0),
-            tables::Object::new(0x61A1, 218, 956, 1738, 304),
-            tables::Object::new(0x6200, 220, 963, 1750, 2),
-            tables::Object::new(0x6202, 207, 965, 1751, 2),
-            tables::Object::new(0x6206, 222, 967, 1752, 608),
-            tables::Object::new(0x6207, 222, 969, 1753, 608),
-            tables::Object::new(0x6302, 224, 971, 1754, 3),
-            tables::Object::new(0x6310, 226, 977, 1759, 610),
-            tables::Object::new(0x6332, 224, 983, 1769, 3),
-            tables::Object::new(0x6340, 229, 989, 1774, 336),
-            tables::Object::new(0x6458, 231, 995, 1779, 615),
-            tables::Object::new(0x6459, 233, 997, 1783, 620),
-            tables::Object::new(0x7100, 235, 999, 1784, 0),
-            tables::Object::new(0x7120, 237, 1006, 1796, 622),
-            tables::Object::new(0x7121, 239, 1013, 1808, 622),
-            tables::Object::new(0x7122, 241, 1020, 1820, 625),
-            tables::Object::new(0x7123, 239, 1027, 1832, 625),
-            tables::Object::new(0x7130, 235, 1034, 1844, 0),
-            tables::Object::new(0x7148, 243, 1041, 1856, 628),
-            tables::Object::new(0x7149, 245, 1048, 1868, 631),
-            tables::Object::new(0x7300, 247, 1055, 1880, 3),
-            tables::Object::new(0x7320, 249, 1061, 1890, 634),
-            tables::Object::new(0x7321, 251, 1067, 1900, 634),
-            tables::Object::new(0x7322, 253, 1073, 1910, 645),
-            tables::Object::new(0x7323, 251, 1079, 1920, 645),
-            tables::Object::new(0x7330, 107, 1085, 1930, 3),
-            tables::Object::new(0x7341, 251, 1091, 1940, 656),
-            tables::Object::new(0x7450, 255, 1097, 1950, 667),
-            tables::Object::new(0x7452, 257, 1099, 1952, 667),
-            tables::Object::new(0x7454, 259, 1101, 1954, 670),
-            tables::Object::new(0x7456, 259, 1103, 1956, 422),
+            tables::Object::new(0x2222, 75, 341, 839, 333),
+            tables::Object::new(0x2224, 77, 347, 849, 3),
+            tables::Object::new(0x2225, 79, 353, 859, 344),
+            tables::Object::new(0x2300, 81, 359, 864, 346),
+            tables::Object::new(0x2310, 83, 365, 874, 357),
+            tables::Object::new(0x2311, 85, 371, 879, 363),
+            tables::Object::new(0x2312, 75, 377, 889, 333),
+            tables::Object::new(0x2320, 87, 383, 899, 374),
+            tables::Object::new(0x2321, 90, 389, 909, 3),
+            tables::Object::new(0x2330, 75, 395, 919, 333),
+            tables::Object::new(0x2331, 75, 401, 929, 333),
+            tables::Object::new(0x2340, 92, 407, 939, 344),
+            tables::Object::new(0x2341, 94, 413, 944, 377),
+            tables::Object::new(0x2342, 96, 419, 949, 344),
+            tables::Object::new(0x2350, 98, 425, 954, 3),
+            tables::Object::new(0x2351, 100, 431, 959, 3),
+            tables::Object::new(0x2352, 102, 437, 964, 383),
+            tables::Object::new(0x2360, 98, 443, 969, 3),
+            tables::Object::new(0x2361, 100, 449, 974, 3),
+            tables::Object::new(0x2362, 104, 455, 979, 3),
+            tables::Object::new(0x2370, 106, 461, 984, 3),
+            tables::Object::new(0x2380, 108, 467, 994, 385),
+            tables::Object::new(0x2382, 111, 473, 1004, 388),
+            tables::Object::new(0x2383, 111, 479, 1024, 409),
+            tables::Object::new(0x2384, 113, 485, 1044, 3),
+            tables::Object::new(0x2450, 115, 491, 1064, 430),
+            tables::Object::new(0x2451, 115, 493, 1066, 430),
+            tables::Object::new(0x2452, 115, 495, 1068, 430),
+            tables::Object::new(0x2453, 117, 497, 1070, 2),
+            tables::Object::new(0x2454, 119, 499, 1071, 433),
+            tables::Object::new(0x2455, 117, 501, 1072, 2),
+            tables::Object::new(0x2456, 119, 503, 1073, 433),
+            tables::Object::new(0x2457, 121, 505, 1074, 2),
+            tables::Object::new(0x2460, 123, 507, 1075, 2),
+            tables::Object::new(0x2500, 125, 509, 1077, 435),
+            tables::Object::new(0x2502, 127, 525, 1107, 436),
+            tables::Object::new(0x2520, 129, 541, 1122, 435),
+            tables::Object::new(0x2522, 131, 557, 1152, 438),
+            tables::Object::new(0x3010, 133, 573, 1182, 0),
+            tables::Object::new(0x3011, 134, 574, 1183, 0),
+            tables::Object::new(0x3012, 135, 575, 1184, 0),
+            tables::Object::new(0x3013, 136, 576, 1185, 0),
+            tables::Object::new(0x3014, 136, 577, 1186, 0),
+            tables::Object::new(0x3015, 137, 578, 1187, 441),
+            tables::Object::new(0x3016, 140, 590, 1198, 443),
+            tables::Object::new(0x3017, 144, 602, 1242, 484),
+            tables::Object::new(0x3018, 146, 614, 1264, 0),
+            tables::Object::new(0x3020, 133, 615, 1266, 0),
+            tables::Object::new(0x3021, 134, 616, 1267, 0),
+            tables::Object::new(0x3022, 135, 617, 1268, 0),
+            tables::Object::new(0x3023, 136, 618, 1269, 0),
+            tables::Object::new(0x3024, 136, 619, 1270, 0),
+            tables::Object::new(0x3025, 137, 620, 1271, 441),
+            tables::Object::new(0x3026, 140, 632, 1282, 443),
+            tables::Object::new(0x3027, 144, 644, 1326, 484),
+            tables::Object::new(0x3028, 146, 656, 1348, 0),
+            tables::Object::new(0x3030, 133, 657, 1350, 0),
+            tables::Object::new(0x3031, 134, 658, 1351, 0),
+            tables::Object::new(0x3032, 135, 659, 1352, 0),
+            tables::Object::new(0x3033, 136, 660, 1353, 0),
+            tables::Object::new(0x3034, 136, 661, 1354, 0),
+            tables::Object::new(0x3035, 137, 662, 1355, 441),
+            tables::Object::new(0x3036, 140, 674, 1366, 443),
+            tables::Object::new(0x3037, 144, 686, 1410, 484),
+            tables::Object::new(0x3038, 146, 698, 1432, 0),
+            tables::Object::new(0x3300, 147, 699, 1434, 2),
+            tables::Object::new(0x3310, 149, 701, 1435, 2),
+            tables::Object::new(0x3320, 123, 703, 1436, 2),
+            tables::Object::new(0x3401, 151, 705, 1438, 507),
+            tables::Object::new(0x3402, 153, 709, 1441, 511),
+            tables::Object::new(0x3411, 155, 713, 1444, 515),
+            tables::Object::new(0x3412, 155, 719, 1449, 515),
+            tables::Object::new(0x3413, 155, 725, 1454, 515),
+            tables::Object::new(0x3421, 155, 731, 1459, 515),
+            tables::Object::new(0x3422, 155, 737, 1464, 515),
+            tables::Object::new(0x3423, 155, 743, 1469, 515),
+            tables::Object::new(0x3431, 155, 749, 1474, 515),
+            tables::Object::new(0x3432, 155, 755, 1479, 515),
+            tables::Object::new(0x3433, 155, 761, 1484, 515),
+            tables::Object::new(0x4000, 161, 767, 1489, 30),
+            tables::Object::new(0x4021, 163, 770, 1491, 30),
+            tables::Object::new(0x4023, 165, 773, 1495, 520),
+            tables::Object::new(0x4030, 167, 776, 1499, 30),
+            tables::Object::new(0x4032, 169, 779, 1503, 523),
+            tables::Object::new(0x4100, 171, 782, 1505, 0),
+            tables::Object::new(0x4101, 173, 789, 1511, 0),
+            tables::Object::new(0x4102, 175, 796, 1517, 0),
+            tables::Object::new(0x4103, 177, 803, 1523, 286),
+            tables::Object::new(0x4120, 179, 810, 1529, 0),
+            tables::Object::new(0x4122, 181, 817, 1541, 525),
+            tables::Object::new(0x4140, 183, 824, 1553, 528),
+            tables::Object::new(0x4150, 185, 831, 1559, 530),
+            tables::Object::new(0x4200, 171, 835, 1562, 0),
+            tables::Object::new(0x4201, 173, 842, 1568, 0),
+            tables::Object::new(0x4202, 175, 849, 1574, 0),
+            tables::Object::new(0x4203, 177, 856, 1580, 286),
+            tables::Object::new(0x4220, 179, 863, 1586, 0),
+            tables::Object::new(0x4222, 181, 870, 1598, 525),
+            tables::Object::new(0x4240, 183, 877, 1610, 528),
+            tables::Object::new(0x4250, 185, 884, 1616, 530),
+            tables::Object::new(0x5010, 187, 888, 1619, 532),
+            tables::Object::new(0x5040, 190, 904, 1679, 1),
+            tables::Object::new(0x5041, 192, 908, 1685, 593),
+            tables::Object::new(0x5042, 196, 912, 1691, 600),
+            tables::Object::new(0x5050, 200, 916, 1697, 2),
+            tables::Object::new(0x5051, 202, 918, 1698, 607),
+            tables::Object::new(0x5550, 204, 922, 1704, 2),
+            tables::Object::new(0x5555, 205, 923, 1705, 0),
+            tables::Object::new(0x6000, 149, 924, 1706, 2),
+            tables::Object::new(0x6002, 206, 926, 1707, 2),
+            tables::Object::new(0x6110, 208, 928, 1708, 610),
+            tables::Object::new(0x6112, 210, 935, 1720, 613),
+            tables::Object::new(0x6132, 213, 942, 1726, 294),
+            tables::Object::new(0x61A0, 215, 949, 1732, 0),
+            tables::Object::new(0x61A1, 217, 956, 1738, 304),
+            tables::Object::new(0x6200, 219, 963, 1750, 2),
+            tables::Object::new(0x6202, 206, 965, 1751, 2),
+            tables::Object::new(0x6206, 221, 967, 1752, 616),
+            tables::Object::new(0x6207, 221, 969, 1753, 616),
+            tables::Object::new(0x6302, 223, 971, 1754, 3),
+            tables::Object::new(0x6310, 225, 977, 1759, 618),
+            tables::Object::new(0x6332, 223, 983, 1769, 3),
+            tables::Object::new(0x6340, 228, 989, 1774, 344),
+            tables::Object::new(0x6458, 230, 995, 1779, 623),
+            tables::Object::new(0x6459, 232, 997, 1783, 628),
+            tables::Object::new(0x7100, 234, 999, 1784, 0),
+            tables::Object::new(0x7120, 236, 1006, 1796, 630),
+            tables::Object::new(0x7121, 238, 1013, 1808, 630),
+            tables::Object::new(0x7122, 240, 1020, 1820, 633),
+            tables::Object::new(0x7123, 238, 1027, 1832, 633),
+            tables::Object::new(0x7130, 234, 1034, 1844, 0),
+            tables::Object::new(0x7148, 242, 1041, 1856, 636),
+            tables::Object::new(0x7149, 244, 1048, 1868, 639),
+            tables::Object::new(0x7300, 246, 1055, 1880, 3),
+            tables::Object::new(0x7320, 248, 1061, 1890, 642),
+            tables::Object::new(0x7321, 250, 1067, 1900, 642),
+            tables::Object::new(0x7322, 252, 1073, 1910, 653),
+            tables::Object::new(0x7323, 250, 1079, 1920, 653),
+            tables::Object::new(0x7330, 106, 1085, 1930, 3),
+            tables::Object::new(0x7341, 250, 1091, 1940, 664),
+            tables::Object::new(0x7450, 254, 1097, 1950, 675),
+            tables::Object::new(0x7452, 256, 1099, 1952, 675),
+            tables::Object::new(0x7454, 258, 1101, 1954, 678),
+            tables::Object::new(0x7456, 258, 1103, 1956, 430),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -6321,169 +6321,170 @@ mod generated {
             tables::Run::new(1, 1, 0x201A),
             tables::Run::new(2, 4, 0x801B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201C),
-            tables::Run::new(2, 4, 0x801D),
+            tables::Run::new(1, 5, 0xC01C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC017),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8017),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA01E),
+            tables::Run::new(1, 5, 0xA01D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC01F),
+            tables::Run::new(1, 5, 0xC01E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC020),
+            tables::Run::new(1, 5, 0xC01F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2021),
-            tables::Run::new(2, 4, 0x8022),
+            tables::Run::new(1, 1, 0x2020),
+            tables::Run::new(2, 4, 0x8021),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8023),
+            tables::Run::new(1, 5, 0x8022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA024),
+            tables::Run::new(1, 5, 0xA023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC025),
+            tables::Run::new(1, 5, 0xC024),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 5, 0x8023),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8025),
+            tables::Run::new(1, 5, 0xA025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA026),
+            tables::Run::new(1, 5, 0x8026),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8028),
+            tables::Run::new(1, 1, 0x2028),
+            tables::Run::new(2, 4, 0x8021),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2029),
-            tables::Run::new(2, 4, 0x8022),
+            tables::Run::new(1, 5, 0xC029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC02A),
+            tables::Run::new(1, 5, 0x8029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802A),
+            tables::Run::new(1, 1, 0xA02A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA02B),
+            tables::Run::new(1, 1, 0x8023),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA025),
+            tables::Run::new(1, 1, 0xA024),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8028),
+            tables::Run::new(1, 1, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802C),
+            tables::Run::new(1, 15, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02D),
+            tables::Run::new(1, 15, 0xA02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802E),
+            tables::Run::new(1, 15, 0x802D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02F),
+            tables::Run::new(1, 15, 0xA02E),
+            tables::Run::new(0, 1, 0x8023),
             tables::Run::new(0, 1, 0x8024),
-            tables::Run::new(0, 1, 0x8025),
-            tables::Run::new(0, 1, 0x801E),
-            tables::Run::new(0, 1, 0x802D),
+            tables::Run::new(0, 1, 0x801D),
+            tables::Run::new(0, 1, 0x802C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0030),
+            tables::Run::new(1, 1, 0x002F),
             tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0031),
-            tables::Run::new(2, 9, 0x4032),
-            tables::Run::new(11, 1, 0xA033),
+            tables::Run::new(1, 1, 0x0030),
+            tables::Run::new(2, 9, 0x4031),
+            tables::Run::new(11, 1, 0xA032),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC034),
-            tables::Run::new(0, 1, 0x8028),
+            tables::Run::new(1, 11, 0xC033),
+            tables::Run::new(0, 1, 0x8027),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8035),
+            tables::Run::new(1, 1, 0x8034),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC035),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC037),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2024),
-            tables::Run::new(2, 1, 0x2038),
-            tables::Run::new(3, 1, 0x2024),
-            tables::Run::new(4, 1, 0x2038),
-            tables::Run::new(5, 1, 0x8026),
+            tables::Run::new(1, 1, 0x2023),
+            tables::Run::new(2, 1, 0x2037),
+            tables::Run::new(3, 1, 0x2023),
+            tables::Run::new(4, 1, 0x2037),
+            tables::Run::new(5, 1, 0x8025),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8034),
+            tables::Run::new(1, 2, 0x8033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA034),
+            tables::Run::new(1, 2, 0xA033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8028),
+            tables::Run::new(1, 2, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02D),
+            tables::Run::new(1, 2, 0xA02C),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0x8023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x800F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA02D),
+            tables::Run::new(1, 6, 0xA02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8034),
+            tables::Run::new(1, 6, 0x8033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA034),
+            tables::Run::new(1, 6, 0xA033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA039),
+            tables::Run::new(1, 6, 0xA038),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA03A),
+            tables::Run::new(1, 3, 0xA039),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403B),
-            tables::Run::new(3, 13, 0xC02A),
+            tables::Run::new(1, 2, 0x403A),
+            tables::Run::new(3, 13, 0xC029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803C),
+            tables::Run::new(1, 3, 0x803B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x203D),
-            tables::Run::new(2, 1, 0x203E),
-            tables::Run::new(3, 1, 0xA03F),
+            tables::Run::new(1, 1, 0x203C),
+            tables::Run::new(2, 1, 0x203D),
+            tables::Run::new(3, 1, 0xA03E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2040),
-            tables::Run::new(2, 1, 0x2041),
-            tables::Run::new(3, 1, 0xA042),
+            tables::Run::new(1, 1, 0x203F),
+            tables::Run::new(2, 1, 0x2040),
+            tables::Run::new(3, 1, 0xA041),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8043),
+            tables::Run::new(1, 1, 0x8042),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA044),
+            tables::Run::new(1, 3, 0xA043),
             tables::Run::new(0, 1, 0xA015),
-            tables::Run::new(0, 1, 0x8045),
+            tables::Run::new(0, 1, 0x8044),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8046),
+            tables::Run::new(1, 1, 0x8045),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA047),
+            tables::Run::new(1, 6, 0xA046),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2048),
-            tables::Run::new(3, 4, 0xA049),
+            tables::Run::new(1, 2, 0x2047),
+            tables::Run::new(3, 4, 0xA048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA04A),
+            tables::Run::new(1, 6, 0xA049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x804B),
+            tables::Run::new(1, 6, 0x804A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA04C),
+            tables::Run::new(1, 6, 0xA04B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x804D),
+            tables::Run::new(1, 1, 0x804C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA046),
+            tables::Run::new(1, 1, 0xA045),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x804A),
+            tables::Run::new(1, 5, 0x8049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x204E),
-            tables::Run::new(2, 4, 0xA04F),
+            tables::Run::new(1, 1, 0x204D),
+            tables::Run::new(2, 4, 0xA04E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA050),
+            tables::Run::new(1, 5, 0xA04F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA003),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA04A),
+            tables::Run::new(1, 1, 0xA049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8028),
+            tables::Run::new(1, 6, 0x8027),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0xA050),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA051),
             tables::Run::new(0, 1, 0x2008),
@@ -6493,21 +6494,19 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA054),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA055),
+            tables::Run::new(1, 5, 0x802B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802C),
+            tables::Run::new(1, 5, 0xC055),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC056),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC057),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC058),
+            tables::Run::new(1, 1, 0xA058),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA059),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA05A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA05B),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -6521,87 +6520,86 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 1631),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 1643),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 2121),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 2133),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1643),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1649),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1767),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1791),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 1803),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1816),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1823),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 1829),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1889),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1898),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1904),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1910),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1922),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1931),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1946),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1955),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1829),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2044),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2067),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2076),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2133),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2139),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2257),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2281),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 2293),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2306),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2313),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 2319),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2461),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2470),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2476),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2482),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2509),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2521),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2536),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2319),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2599),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2622),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2631),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2082),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2088),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2176),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2183),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2189),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2637),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2643),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2738),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2745),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2751),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2220),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2782),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2229),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2791),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2235),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2245),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2260),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2189),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2329),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2411),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2433),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2797),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2807),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2822),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2751),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2891),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2973),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2995),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2452),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2456),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2484),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 2491),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2495),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3014),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3018),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3046),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 3053),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3057),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2501),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2510),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2525),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2534),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2549),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2573),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3063),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3072),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3087),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3096),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3111),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3135),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2585),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 1829),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3147),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 2319),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 2591),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 2615),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 2623),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2235),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1823),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 2633),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3153),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3177),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3185),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2797),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2313),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 3195),
             tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 2639),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 2667),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2189),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2727),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3201),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3229),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2751),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3325),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2772),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2824),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2870),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2245),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2044),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2260),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2229),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2882),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2888),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3406),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3494),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3576),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2807),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2599),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2822),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2791),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3588),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3594),
         ],
         defaults: b"\
             \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
@@ -6618,23 +6616,23 @@ mod generated {
             \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\
             \x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\
             \x06\x02\x06\x02\x02\x06\x01\x00\x06\x03\x06\x01\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\
-            \x78\x00\x06\xF1\x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x05\xE8\x03\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x05\x01\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x05\x01\x00\
-            \x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\x02\x03\x04\
-            \x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x01\x0A\x00\x01\x01\x0F\x0F\x01\x0F\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\
-            \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
-            \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
-            \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\
-            \x00\x05\x01\x06\x03\x03\x02\x10\x27\x02\x02\x06\x10\x27\x06\x64\x03\x0C\x0F\x00\x00\x00\
-            \x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\
-            \x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\
-            \x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\
-            \x03\xE0\x01\x78\x00\x03\x88\x13\x06\x28\x00\x06\x0A\x01\x01\x1F\x05\x14\x00\xE8\x03\x01\
-            \x00\x00\x03\x00\x01\x03\x06\xF4\x01\x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x05\x2C\x01\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x05\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\
-            \x00\x01\x00\x01\x00\x01\x00\x01\x05\x00\x01\x01\x00",
+            \x78\x00\x06\xF1\x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x05\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\x01\x05\xEE\x02\x01\x00\x01\
+            \x00\x01\x00\x01\x00\x05\x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x05\xFA\x00\x05\x01\x02\x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x0A\x00\x01\x01\x0F\x0F\x01\x0F\xE8\
+            \x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\
+            \x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\
+            \x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\
+            \x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x06\x03\x03\x02\x10\x27\x02\x02\x06\x10\x27\
+            \x06\x64\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\
+            \x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\
+            \x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\
+            \x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x06\x28\x00\x06\x0A\x01\
+            \x01\x1F\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x01\x03\x06\xF4\x01\x06\x94\x11\x06\xC8\
+            \x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\x05\x01\x00\x01\x00\
+            \x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00\x01\x05\x00\x01\x01\x00",
         code: b"\
             \x00\x02\x0C\x02\x50\x50\x02\x02\x02\x02\x50\x50\x00\x02\x64\x64\x00\x02\x78\x78\x00\x02\
             \xC8\x01\xC8\x01\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\
@@ -6710,87 +6708,120 @@ mod generated {
             \x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\
             \x15\x02\x21\x73\x00\x02\x23\x73\x00\x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\
             \x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x32\x63\x00\x00\x00\x08\x02\x40\x50\x00\x00\x00\x04\
-            \x04\x02\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\
-            \x00\x03\x00\x03\x18\x02\x50\x50\x02\x02\x02\x02\x00\x06\x02\x50\x50\x02\x02\x02\x00\x02\
-            \x50\x50\x00\x02\x04\x06\x02\x50\x50\x00\x00\x02\x64\x64\x00\x02\x00\x02\x02\x64\x64\x00\
-            \x00\x02\x78\x78\x00\x02\x00\x04\x02\x78\x78\x00\x00\x02\xC8\x01\xC8\x01\x00\x02\x00\x00\
-            \x02\xC8\x01\xC8\x01\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x02\x00\x02\x02\xA0\x9C\x01\
-            \xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x0B\x75\x06\xCF\x06\
-            \x02\x10\x61\x00\x04\x00\x07\x08\x01\x00\x00\x03\x0D\xDB\x06\x04\x00\x03\x00\x0B\x75\x06\
-            \xCF\x06\x02\x10\x61\x00\x04\x02\x07\x08\x01\x00\x00\x03\x0D\xF3\x06\x04\x00\x03\x00\x04\
-            \x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\x11\x07\x04\x00\x04\x00\x08\x01\x00\
-            \x00\x03\x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\
-            \xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x19\x07\x13\x0B\xC8\x00\
-            \x29\x07\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\x48\x07\
-            \x04\x00\x80\x70\x97\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\xF0\x58\x10\
-            \xA7\x00\x1B\x07\x03\x01\x00\x00\x0B\x7C\x07\x04\x00\x80\xC4\x89\x00\x0B\x7C\x07\x04\x00\
-            \x80\xFF\xFF\x00\x19\x07\x03\xFF\xFF\x00\x0C\x94\x07\x04\x00\x80\xC4\x89\x00\x0C\x94\x07\
-            \x04\x00\x80\xFF\xFF\x00\xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x01\x0A\x02\x00\x00\
-            \x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\
-            \x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\
-            \x0B\xBF\x02\xAC\x07\x02\x10\x63\x00\x04\x02\x0B\xB7\x07\xC8\x07\x02\x32\x63\x00\x0C\xD1\
-            \x07\x04\x00\x80\xFF\xFF\x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\
-            \x05\x08\x04\x00\x80\xCC\x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x08\x01\
-            \x00\x00\x0B\x00\x01\x18\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\
-            \x0C\x0C\x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\x00\x04\x04\x04\x04\
-            \x04\x04\x04\x04\x04\x02\x02\x00\x1B\x07\x0B\x2E\x08\x52\x08\x03\xFF\xFF\x00\x2A\x0E\x20\
-            \x04\x08\x06\x04\x0C\x04\x04\x04\x00\x19\x07\x0B\x2E\x08\x69\x08\x03\xFF\xFF\x00\x0B\x5E\
-            \x08\x0C\x75\x08\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x1D\x16\
-            \x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\xD0\x86\x03\x04\x02\x0B\x93\
-            \x08\x04\x01\x00\xA8\x61\x00\x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\
-            \x00\x0C\xBF\x08\x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\xCE\x08\x04\x01\x00\
-            \xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\
-            \x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\
-            \x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\xDD\x08\
-            \x0C\xF8\x08\x0C\x13\x09\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\
-            \xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\
-            \x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\
-            \xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\x2C\x09\x0C\x47\x09\x0B\x65\x09\
-            \x0C\x13\x09\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\x2C\x09\x0C\x47\x09\x0B\x65\x09\
-            \x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x03\x00\x08\x01\x00\x00\x04\x00\x1B\x07\
-            \x0B\x2E\x08\x52\x08\x03\x00\x00\xFF\x19\x07\x0B\x2E\x08\x69\x08\x03\x00\x00\xFF\x0B\x9E\
-            \x09\x0C\xA9\x09\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x11\x00\x0B\x7C\x07\x04\xF4\x01\xE2\
-            \x04\x00\x0B\x7C\x07\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\xD7\x09\x04\x50\
-            \x00\xE8\x03\x00\x0C\x94\x07\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xEF\x09\
-            \x0C\x94\x07\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\
-            \x01\x0A\x0C\x07\x0A\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\x08\x05\x00\x28\x00\
-            \x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\
-            \x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\
-            \x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\
-            \xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\x00\x02\x02\x02\x02\x02\
-            \xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x1B\x07\x15\x02\x48\x71\x00\x0B\xC8\x00\x77\x0A\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x22\x71\x00\x0B\
-            \x86\x0A\x0C\xA1\x0A\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\
-            \x71\x00\x0B\xC8\x00\x29\x07\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\
-            \x0B\xB3\x0A\x0C\xB9\x0A\x04\x00\x80\xFF\xFF\x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\
-            \x66\x02\x1B\x07\x0B\xC8\x00\xE0\x0A\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\
-            \x04\x00\x19\x07\x02\x20\x71\x00\x0B\xEC\x0A\x0C\x02\x0B\x04\x00\x80\xFF\xFF\x00\x1B\x07\
-            \x02\x22\x71\x00\x19\x07\x13\x12\x0B\xC8\x00\x29\x07\x02\x10\x61\x00\x02\x00\x21\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x04\x16\x04\x14\x0B\x14\x0B\x0C\x1A\x0B\x04\x00\x80\xFF\xFF\x00\
-            \x04\x00\x80\xFF\xFF\x00\x04\x01\x80\xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\
-            \x04\x02\x06\x06\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x0B\x4E\x0B\x5C\x0B\x02\x30\x20\x00\x02\
-            \x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x02\x00\x00\x00\x02\x02\x02\x00\x02\x04\
-            \x04\x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\x6D\x0B\x89\x0B\x02\x10\x61\x00\x02\x03\
-            \x21\x00\x13\x04\x00\x04\x00\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\
-            \x04\xF8\x0F\x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\
-            \x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\x00\x40\x63\x02\x09\x1D\x16\
-            \x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x06\x62\x01\x00\
-            \x40\x63\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\
-            \x03\x00\x06\x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\
-            \x63\x05\x04\xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\x09\x1D\x16\x00\x10\x63\x01\
-            \x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\x62\x01\x00\x41\x73\x01\x09\
-            \x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x07\x62\
-            \x01\x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\
-            \x0F\x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\
-            \x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\x73\x04\x09\x1D\x16\x00\x10\
-            \x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x07\x62\x01\x00\x41\x73\
-            \x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\
-            \x0B\xBF\x02\xAC\x07\x02\x10\x63\x00\x04\x02\x0B\xB7\x07\xC8\x07\x02\x32\x63\x00\x09\x1D\
-            \x16\x02\x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\xD0\x86\x03\x02\x80\x23\
-            \x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x01\x00\
-            \x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\x62\x01\x04\x02\x04\x00\x09\
-            \x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x04\x00\x02\x62\
-            \x01\x04\x02\x04\x00",
+            \x04\x02\x00\x00\x0C\x06\x00\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\
+            \x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x01\x00\x23\x73\x01\x3A\x09\x1D\
+            \x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\
+            \x01\x00\x23\x73\x01\x30\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\
+            \xF8\x0F\x04\x00\x00\x32\x63\x01\x08\x00\x00\x04\x00\x00\x0C\x06\x01\x00\x00\x62\x01\x3A\
+            \x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\x14\x00\
+            \x21\x73\x02\x00\x23\x73\x02\x3A\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\
+            \x02\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x02\x00\x23\x73\x02\x30\x09\x1D\x16\x00\x10\x63\
+            \x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\x00\x32\x63\x02\x08\x00\x00\x04\
+            \x00\x00\x0C\x06\x02\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\
+            \x10\x63\x03\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x03\x00\x23\x73\x03\x3A\x09\x1D\x16\x00\
+            \x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x03\x00\
+            \x23\x73\x03\x30\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
+            \x04\x00\x00\x32\x63\x03\x08\x00\x00\x04\x00\x00\x0C\x06\x03\x00\x00\x62\x01\x3A\x09\x1D\
+            \x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\
+            \x04\x00\x23\x73\x04\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\
+            \xF8\x0F\x04\x02\x15\x00\x21\x73\x04\x00\x23\x73\x04\x30\x09\x1D\x16\x00\x10\x63\x04\x04\
+            \xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x00\x32\x63\x04\x08\x00\x00\x04\x00\x00\
+            \x0C\x06\x04\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\
+            \x05\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x05\x00\x23\x73\x05\x3A\x09\x1D\x16\x00\x10\x63\
+            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x05\x00\x23\x73\
+            \x05\x30\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x00\
+            \x00\x32\x63\x05\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\
+            \x01\x00\x00\x02\x00\x04\x00\x03\x00\x03\x18\x02\x50\x50\x02\x02\x02\x02\x00\x06\x02\x50\
+            \x50\x02\x02\x02\x00\x02\x50\x50\x00\x02\x04\x06\x02\x50\x50\x00\x00\x02\x64\x64\x00\x02\
+            \x00\x02\x02\x64\x64\x00\x00\x02\x78\x78\x00\x02\x00\x04\x02\x78\x78\x00\x00\x02\xC8\x01\
+            \xC8\x01\x00\x02\x00\x00\x02\xC8\x01\xC8\x01\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x02\
+            \x00\x02\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\
+            \x02\x0B\x5F\x08\xB9\x08\x02\x10\x61\x00\x04\x00\x07\x08\x01\x00\x00\x03\x0D\xC5\x08\x04\
+            \x00\x03\x00\x0B\x5F\x08\xB9\x08\x02\x10\x61\x00\x04\x02\x07\x08\x01\x00\x00\x03\x0D\xDD\
+            \x08\x04\x00\x03\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xFB\x08\x04\
+            \x00\x04\x00\x08\x01\x00\x00\x03\x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\
+            \xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\
+            \x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\
+            \x0F\xA2\x9C\x01\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x04\x16\xCA\x01\
+            \xD2\x0F\x19\x07\x13\x13\x12\x0B\xC8\x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
+            \x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\
+            \x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\x60\x09\
+            \x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\xF0\x58\x10\
+            \xA7\x00\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\x32\x09\x43\x09\x00\x32\x63\
+            \x01\x0B\xB8\x09\x0C\xBE\x09\x04\x00\x80\xFF\xFF\x00\x0B\xB8\x09\x04\x00\x80\xFF\xFF\x00\
+            \x19\x07\x03\xFF\xFF\x00\x0C\xE2\x09\x04\x00\x80\xFF\xFF\x00\xA2\x1F\x04\x62\x16\x2A\xCA\
+            \x01\x80\x80\x04\x19\x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\
+            \xF8\x0F\x04\x02\x12\x0B\xBF\x02\xF1\x09\x02\x10\x63\x00\x04\x02\x0B\x32\x09\x43\x09\x02\
+            \x32\x63\x00\x0C\xFC\x09\x04\x00\x80\xFF\xFF\x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\
+            \x73\x00\x04\x14\x0C\x30\x0A\x04\x00\x80\xCC\x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\
+            \xF4\x01\x00\x08\x01\x00\x00\x0B\x00\x01\x1A\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\
+            \x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\
+            \x02\xFE\x03\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x1B\x07\x0B\
+            \x59\x0A\x82\x0A\x03\xFF\xFF\x00\x2A\x0E\x20\x04\x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x19\
+            \x07\x0B\x59\x0A\x9A\x0A\x03\xFF\xFF\x00\x0B\x8F\x0A\x0C\xA7\x0A\x00\x08\x01\x00\x00\x05\
+            \x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\
+            \x01\x04\xF8\x0F\x04\xD0\x86\x03\x04\x02\x0B\xC5\x0A\x04\x01\x00\xA8\x61\x00\x04\x00\x80\
+            \x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\x00\x0C\xF1\x0A\x04\x00\x00\xFE\xFF\x00\
+            \x1A\x07\x03\xFE\xFF\x00\x0B\x00\x0B\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\
+            \x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\
+            \x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\
+            \xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\x0F\x0B\x0C\x2A\x0B\x0C\x45\x0B\x04\x00\x80\xFF\
+            \x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\
+            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\
+            \x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\
+            \x00\x00\xFF\x0B\x5E\x0B\x0C\x79\x0B\x0B\x97\x0B\x0C\x45\x0B\x04\x00\x80\xFF\x7F\x00\x5C\
+            \x26\x85\x00\x0B\x5E\x0B\x0C\x79\x0B\x0B\x97\x0B\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\
+            \x04\x01\x03\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x59\x0A\x82\x0A\x03\x00\x00\xFF\x19\
+            \x07\x0B\x59\x0A\x9A\x0A\x03\x00\x00\xFF\x0B\xD0\x0B\x0C\xDB\x0B\x00\x04\x1C\xE4\x00\x08\
+            \x01\x00\x00\x11\x00\x0B\xB8\x09\x04\xF4\x01\xE2\x04\x00\x0B\xB8\x09\x04\x50\x00\xE8\x03\
+            \x00\x19\x07\x00\x42\x50\x03\x0C\x09\x0C\x04\x50\x00\xE8\x03\x00\x0C\xE2\x09\x04\xF4\x01\
+            \xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\x21\x0C\x0C\xE2\x09\x04\x50\x00\xE8\x03\x00\x1B\
+            \x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\x33\x0C\x0C\x39\x0C\x04\x50\x00\xE8\x03\
+            \x00\x04\x00\x00\x10\x27\x00\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\
+            \x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\
+            \x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
+            \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\
+            \x00\x00\xE8\x03\xE8\x03\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\
+            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\xC8\x00\xA9\x0C\x02\x10\x61\x00\x02\x00\x21\x00\
+            \x17\x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\
+            \xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\
+            \x22\x71\x00\x0B\xB8\x0C\x0C\xF7\x0C\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\
+            \x07\x14\x02\x49\x71\x00\x13\x12\x0B\xC8\x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\
+            \x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\
+            \x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x09\x0D\x0C\
+            \x0F\x0D\x04\x00\x80\xFF\xFF\x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x1B\x07\
+            \x13\x12\x0B\xC8\x00\x5A\x0D\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\
+            \x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\x1A\x01\x02\x10\x61\
+            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x20\x71\x00\x0B\x66\x0D\x0C\
+            \xA0\x0D\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x13\x12\x0B\xC8\
+            \x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\
+            \x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\
+            \x00\x17\x02\x01\x21\x00\x04\x00\x04\x16\x04\x14\x0B\xB2\x0D\x0C\xB8\x0D\x04\x00\x80\xFF\
+            \xFF\x00\x04\x00\x80\xFF\xFF\x00\x04\x01\x80\xFF\xFF\x00\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\
+            \x0B\x4C\x09\x10\x0E\x02\x30\x20\x00\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\
+            \x02\x00\x00\x00\x02\x02\x02\x00\x02\x04\x04\x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\
+            \x21\x0E\x3D\x0E\x02\x10\x61\x00\x02\x03\x21\x00\x13\x04\x00\x04\x00\x09\x1C\x1C\x1D\x16\
+            \x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x16\x02\x40\x23\x00\x04\x02\
+            \x19\x02\x41\x23\x00\x04\x0A\x04\xFE\x03\x02\x40\x23\x00\x09\x1D\x16\x00\x10\x63\x01\x04\
+            \xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\
+            \x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\
+            \x00\x40\x63\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
+            \x06\x02\x00\x06\x62\x01\x00\x40\x63\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\
+            \x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x06\x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\
+            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\
+            \x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\
+            \x62\x01\x00\x41\x73\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\
+            \xF8\x0F\x06\x01\x00\x07\x62\x01\x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\
+            \x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\
+            \x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\
+            \x73\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\
+            \x00\x07\x62\x01\x00\x41\x73\x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\
+            \x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\xF1\x09\x02\x10\x63\x00\x04\x02\x0B\x32\x09\x43\
+            \x09\x02\x32\x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\
+            \x04\xD0\x86\x03\x02\x80\x23\x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\
+            \x09\x1C\x04\x02\x06\x01\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\
+            \x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\
+            \x04\x02\x06\x04\x00\x02\x62\x01\x04\x02\x04\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 47, 1, 2),
             tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 85, 1, 2),
@@ -6832,6 +6863,11 @@ mod generated {
             tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 1527),
             tables::Sources::new(10, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 1619),
             tables::Sources::new(11, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 1619),
+            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 1, 0, 0), 1631),
+            tables::Sources::new(255, 2, tables::Series::new(0x6200, 1, 1, 0, 0), 1729),
+            tables::Sources::new(255, 3, tables::Series::new(0x6200, 1, 1, 0, 0), 1827),
+            tables::Sources::new(255, 4, tables::Series::new(0x6200, 1, 1, 0, 0), 1925),
+            tables::Sources::new(255, 5, tables::Series::new(0x6200, 1, 1, 0, 0), 2023),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -2443,7 +2443,7 @@ mod generated {
                 typed::load(self.od, 3226 + 2 * self.channel.index())
             }
 
-            /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw.
+            /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
                 typed::load(self.od, 3248 + 2 * self.channel.index())
             }
@@ -2453,7 +2453,7 @@ mod generated {
                 typed::load(self.od, 3270 + 2 * self.channel.index())
             }
 
-            /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw.
+            /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
                 typed::load(self.od, 3292 + 2 * self.channel.index())
             }
@@ -2468,14 +2468,14 @@ mod generated {
                 typed::load(self.od, 3336 + 2 * self.channel.index())
             }
 
-            /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw.
+            /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
                 typed::load(self.od, 3358 + 2 * self.channel.index())
             }
 
-            /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw.
+            /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
@@ -2662,7 +2662,7 @@ mod generated {
 
             /// Writes AI Input Scaling 1 FV.
             ///
-            /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
+            /// Limits: at least max(span_start, bottom); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2682,7 +2682,7 @@ mod generated {
 
             /// Writes AI Input Scaling 2 FV.
             ///
-            /// Limits: at least scale1_fv; at most min(span_end, profile.top).
+            /// Limits: at least scale1_fv; at most min(span_end, top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2713,7 +2713,7 @@ mod generated {
 
             /// Writes AI Span Start.
             ///
-            /// Limits: at least profile.floor; at most scale1_fv.
+            /// Limits: at least floor; at most scale1_fv.
             pub fn set_span_start(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2724,7 +2724,7 @@ mod generated {
 
             /// Writes AI Span End.
             ///
-            /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
+            /// Limits: at least scale2_fv; at most top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2764,7 +2764,7 @@ mod generated {
 
             /// Writes AI Error Clear Hysteresis.
             ///
-            /// Limits: at most profile.top / 10.
+            /// Limits: at most top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -4622,12 +4622,12 @@ mod generated {
                 typed::load(self.od, 3198 + self.channel.index())
             }
 
-            /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw.
+            /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
                 typed::load(self.od, 1116 + 2 * self.channel.index())
             }
 
-            /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw.
+            /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
                 typed::load(self.od, 1134 + 2 * self.channel.index())
             }
@@ -4897,7 +4897,7 @@ mod generated {
 
             /// Writes DO Hotshot Current.
             ///
-            /// Limits: at least hold_current.
+            /// Limits: at least hold_current; at most 2500 \* decimals.factor.
             pub fn set_hotshot_current(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -5748,7 +5748,7 @@ mod generated {
         mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
         sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
         pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 11, 0, 1), 3507)),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 11, 0, 1), 4151)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 0, 3)),
             tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 1, 0, 3)),
@@ -5764,9 +5764,9 @@ mod generated {
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [841, 270], [2, 1]))),
         count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 11, 0, 1), 3550)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 11, 0, 1), 4194)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [863, 282], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 3563)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 4207)),
         filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3145, 1818], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [940, 342], [2, 1]))),
@@ -5886,7 +5886,7 @@ mod generated {
             tables::Operand::Literal(0),
             tables::Operand::Literal(0),
             tables::Operand::Literal(0)])),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1332, 568], [1, 1]))),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 4212)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1341, 578], [1, 1]))),
         control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1359, 598], [1, 1]))),
@@ -5896,47 +5896,47 @@ mod generated {
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1395, 638], [1, 1]))),
         override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1197, 488], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3568),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3596),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3624),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3652),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3680),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3708),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3708),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3708),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3708)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3732),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3760),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3788),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3816),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3844),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3872),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3872),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3872),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3872)])),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4253),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4281),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4309),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4337),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4365),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4393),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4393),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4393),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4393)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4417),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4445),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4473),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4501),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4529),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4557),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4557),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4557),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4557)])),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3171, 1838], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3420, 1990], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3438, 2000], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3456, 2010], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3474, 2020], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3198, 1858], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3896),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3896),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3896),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3896),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3896),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 3937),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 3937),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 3937),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 3937)])),
+        top: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4581),
+            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4581),
+            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4581),
+            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4581),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4581),
+            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4622),
+            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4622),
+            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4622),
+            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4622)])),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1296, 548], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1314, 558], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 3978)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4003),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4017),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4031),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4045),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4059),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 4663)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4688),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4702),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4716),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4730),
+            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4744),
             tables::Operand::Literal(0),
             tables::Operand::Literal(0),
             tables::Operand::Literal(0),
@@ -6295,258 +6295,258 @@ mod generated {
             tables::Object::new(0x2127, 72, 425, 1094, 0),
             tables::Object::new(0x2220, 74, 437, 1116, 369),
             tables::Object::new(0x2221, 77, 447, 1134, 372),
-            tables::Object::new(0x2222, 80, 457, 1152, 375),
-            tables::Object::new(0x2224, 82, 467, 1170, 1),
-            tables::Object::new(0x2225, 84, 477, 1188, 394),
-            tables::Object::new(0x2300, 86, 487, 1197, 396),
-            tables::Object::new(0x2310, 89, 497, 1215, 407),
-            tables::Object::new(0x2311, 91, 507, 1224, 417),
-            tables::Object::new(0x2312, 80, 517, 1242, 436),
-            tables::Object::new(0x2320, 93, 527, 1260, 455),
-            tables::Object::new(0x2321, 96, 537, 1278, 1),
-            tables::Object::new(0x2330, 80, 547, 1296, 375),
-            tables::Object::new(0x2331, 80, 557, 1314, 375),
-            tables::Object::new(0x2340, 98, 567, 1332, 394),
-            tables::Object::new(0x2341, 100, 577, 1341, 458),
-            tables::Object::new(0x2342, 102, 587, 1350, 394),
-            tables::Object::new(0x2350, 104, 597, 1359, 1),
-            tables::Object::new(0x2351, 106, 607, 1368, 1),
-            tables::Object::new(0x2352, 108, 617, 1377, 468),
-            tables::Object::new(0x2360, 104, 627, 1386, 1),
-            tables::Object::new(0x2361, 106, 637, 1395, 1),
-            tables::Object::new(0x2362, 110, 647, 1404, 1),
-            tables::Object::new(0x2370, 112, 657, 1413, 1),
-            tables::Object::new(0x2380, 114, 667, 1431, 470),
-            tables::Object::new(0x2382, 117, 677, 1449, 473),
-            tables::Object::new(0x2383, 117, 687, 1485, 510),
-            tables::Object::new(0x2384, 119, 697, 1521, 1),
-            tables::Object::new(0x2450, 121, 707, 1557, 547),
-            tables::Object::new(0x2451, 121, 710, 1561, 547),
-            tables::Object::new(0x2452, 121, 713, 1565, 547),
-            tables::Object::new(0x2453, 123, 716, 1569, 3),
-            tables::Object::new(0x2454, 125, 719, 1571, 550),
-            tables::Object::new(0x2455, 123, 722, 1573, 3),
-            tables::Object::new(0x2456, 125, 725, 1575, 550),
-            tables::Object::new(0x2457, 127, 728, 1577, 3),
-            tables::Object::new(0x2460, 129, 731, 1579, 3),
-            tables::Object::new(0x2500, 131, 734, 1583, 553),
-            tables::Object::new(0x2502, 133, 750, 1613, 554),
-            tables::Object::new(0x2520, 135, 766, 1628, 553),
-            tables::Object::new(0x2522, 137, 782, 1658, 556),
-            tables::Object::new(0x3010, 139, 798, 1688, 0),
-            tables::Object::new(0x3011, 140, 799, 1689, 0),
-            tables::Object::new(0x3012, 141, 800, 1690, 0),
-            tables::Object::new(0x3013, 142, 801, 1691, 0),
-            tables::Object::new(0x3014, 142, 802, 1692, 0),
-            tables::Object::new(0x3015, 143, 803, 1693, 342),
-            tables::Object::new(0x3016, 146, 815, 1704, 559),
-            tables::Object::new(0x3017, 150, 827, 1748, 600),
-            tables::Object::new(0x3018, 152, 839, 1770, 0),
-            tables::Object::new(0x3020, 139, 840, 1772, 0),
-            tables::Object::new(0x3021, 140, 841, 1773, 0),
-            tables::Object::new(0x3022, 141, 842, 1774, 0),
-            tables::Object::new(0x3023, 142, 843, 1775, 0),
-            tables::Object::new(0x3024, 142, 844, 1776, 0),
-            tables::Object::new(0x3025, 143, 845, 1777, 342),
-            tables::Object::new(0x3026, 146, 857, 1788, 559),
-            tables::Object::new(0x3027, 150, 869, 1832, 600),
-            tables::Object::new(0x3028, 152, 881, 1854, 0),
-            tables::Object::new(0x3030, 139, 882, 1856, 0),
-            tables::Object::new(0x3031, 140, 883, 1857, 0),
-            tables::Object::new(0x3032, 141, 884, 1858, 0),
-            tables::Object::new(0x3033, 142, 885, 1859, 0),
-            tables::Object::new(0x3034, 142, 886, 1860, 0),
-            tables::Object::new(0x3035, 143, 887, 1861, 342),
-            tables::Object::new(0x3036, 146, 899, 1872, 559),
-            tables::Object::new(0x3037, 150, 911, 1916, 600),
-            tables::Object::new(0x3038, 152, 923, 1938, 0),
-            tables::Object::new(0x3040, 139, 924, 1940, 0),
-            tables::Object::new(0x3041, 140, 925, 1941, 0),
-            tables::Object::new(0x3042, 141, 926, 1942, 0),
-            tables::Object::new(0x3043, 142, 927, 1943, 0),
-            tables::Object::new(0x3044, 142, 928, 1944, 0),
-            tables::Object::new(0x3045, 143, 929, 1945, 342),
-            tables::Object::new(0x3046, 146, 941, 1956, 559),
-            tables::Object::new(0x3047, 150, 953, 2000, 600),
-            tables::Object::new(0x3048, 152, 965, 2022, 0),
-            tables::Object::new(0x3050, 139, 966, 2024, 0),
-            tables::Object::new(0x3051, 140, 967, 2025, 0),
-            tables::Object::new(0x3052, 141, 968, 2026, 0),
-            tables::Object::new(0x3053, 142, 969, 2027, 0),
-            tables::Object::new(0x3054, 142, 970, 2028, 0),
-            tables::Object::new(0x3055, 143, 971, 2029, 342),
-            tables::Object::new(0x3056, 146, 983, 2040, 559),
-            tables::Object::new(0x3057, 150, 995, 2084, 600),
-            tables::Object::new(0x3058, 152, 1007, 2106, 0),
-            tables::Object::new(0x3060, 139, 1008, 2108, 0),
-            tables::Object::new(0x3061, 140, 1009, 2109, 0),
-            tables::Object::new(0x3062, 141, 1010, 2110, 0),
-            tables::Object::new(0x3063, 142, 1011, 2111, 0),
-            tables::Object::new(0x3064, 142, 1012, 2112, 0),
-            tables::Object::new(0x3065, 143, 1013, 2113, 342),
-            tables::Object::new(0x3066, 146, 1025, 2124, 559),
-            tables::Object::new(0x3067, 150, 1037, 2168, 600),
-            tables::Object::new(0x3068, 152, 1049, 2190, 0),
-            tables::Object::new(0x3070, 139, 1050, 2192, 0),
-            tables::Object::new(0x3071, 140, 1051, 2193, 0),
-            tables::Object::new(0x3072, 141, 1052, 2194, 0),
-            tables::Object::new(0x3073, 142, 1053, 2195, 0),
-            tables::Object::new(0x3074, 142, 1054, 2196, 0),
-            tables::Object::new(0x3075, 143, 1055, 2197, 342),
-            tables::Object::new(0x3076, 146, 1067, 2208, 559),
-            tables::Object::new(0x3077, 150, 1079, 2252, 600),
-            tables::Object::new(0x3078, 152, 1091, 2274, 0),
-            tables::Object::new(0x3080, 139, 1092, 2276, 0),
-            tables::Object::new(0x3081, 140, 1093, 2277, 0),
-            tables::Object::new(0x3082, 141, 1094, 2278, 0),
-            tables::Object::new(0x3083, 142, 1095, 2279, 0),
-            tables::Object::new(0x3084, 142, 1096, 2280, 0),
-            tables::Object::new(0x3085, 143, 1097, 2281, 342),
-            tables::Object::new(0x3086, 146, 1109, 2292, 559),
-            tables::Object::new(0x3087, 150, 1121, 2336, 600),
-            tables::Object::new(0x3088, 152, 1133, 2358, 0),
-            tables::Object::new(0x3090, 139, 1134, 2360, 0),
-            tables::Object::new(0x3091, 140, 1135, 2361, 0),
-            tables::Object::new(0x3092, 141, 1136, 2362, 0),
-            tables::Object::new(0x3093, 142, 1137, 2363, 0),
-            tables::Object::new(0x3094, 142, 1138, 2364, 0),
-            tables::Object::new(0x3095, 143, 1139, 2365, 342),
-            tables::Object::new(0x3096, 146, 1151, 2376, 559),
-            tables::Object::new(0x3097, 150, 1163, 2420, 600),
-            tables::Object::new(0x3098, 152, 1175, 2442, 0),
-            tables::Object::new(0x3300, 153, 1176, 2444, 2),
-            tables::Object::new(0x3310, 155, 1180, 2447, 2),
-            tables::Object::new(0x3320, 157, 1184, 2450, 2),
-            tables::Object::new(0x3401, 159, 1188, 2456, 623),
-            tables::Object::new(0x3402, 161, 1192, 2459, 627),
-            tables::Object::new(0x3411, 163, 1196, 2462, 631),
-            tables::Object::new(0x3412, 163, 1202, 2467, 631),
-            tables::Object::new(0x3413, 163, 1208, 2472, 631),
-            tables::Object::new(0x3421, 163, 1214, 2477, 631),
-            tables::Object::new(0x3422, 163, 1220, 2482, 631),
-            tables::Object::new(0x3423, 163, 1226, 2487, 631),
-            tables::Object::new(0x3431, 163, 1232, 2492, 631),
-            tables::Object::new(0x3432, 163, 1238, 2497, 631),
-            tables::Object::new(0x3433, 163, 1244, 2502, 631),
-            tables::Object::new(0x3501, 159, 1250, 2507, 636),
-            tables::Object::new(0x3502, 161, 1254, 2510, 627),
-            tables::Object::new(0x3511, 163, 1258, 2513, 631),
-            tables::Object::new(0x3512, 163, 1264, 2518, 631),
-            tables::Object::new(0x3513, 163, 1270, 2523, 631),
-            tables::Object::new(0x3521, 163, 1276, 2528, 631),
-            tables::Object::new(0x3522, 163, 1282, 2533, 631),
-            tables::Object::new(0x3523, 163, 1288, 2538, 631),
-            tables::Object::new(0x3531, 163, 1294, 2543, 631),
-            tables::Object::new(0x3532, 163, 1300, 2548, 631),
-            tables::Object::new(0x3533, 163, 1306, 2553, 631),
-            tables::Object::new(0x3601, 159, 1312, 2558, 640),
-            tables::Object::new(0x3602, 161, 1316, 2561, 627),
-            tables::Object::new(0x3611, 163, 1320, 2564, 631),
-            tables::Object::new(0x3612, 163, 1326, 2569, 631),
-            tables::Object::new(0x3613, 163, 1332, 2574, 631),
-            tables::Object::new(0x3621, 163, 1338, 2579, 631),
-            tables::Object::new(0x3622, 163, 1344, 2584, 631),
-            tables::Object::new(0x3623, 163, 1350, 2589, 631),
-            tables::Object::new(0x3631, 163, 1356, 2594, 631),
-            tables::Object::new(0x3632, 163, 1362, 2599, 631),
-            tables::Object::new(0x3633, 163, 1368, 2604, 631),
-            tables::Object::new(0x4000, 169, 1374, 2609, 644),
-            tables::Object::new(0x4021, 171, 1381, 2615, 644),
-            tables::Object::new(0x4023, 173, 1388, 2627, 645),
-            tables::Object::new(0x4030, 175, 1395, 2639, 644),
-            tables::Object::new(0x4032, 177, 1402, 2651, 648),
-            tables::Object::new(0x4100, 179, 1409, 2657, 644),
-            tables::Object::new(0x4101, 181, 1416, 2663, 644),
-            tables::Object::new(0x4102, 183, 1423, 2669, 644),
-            tables::Object::new(0x4103, 177, 1430, 2675, 648),
-            tables::Object::new(0x4120, 171, 1437, 2681, 644),
-            tables::Object::new(0x4122, 173, 1444, 2693, 645),
-            tables::Object::new(0x4140, 185, 1451, 2705, 650),
-            tables::Object::new(0x4150, 187, 1458, 2711, 652),
-            tables::Object::new(0x4200, 179, 1462, 2714, 644),
-            tables::Object::new(0x4201, 181, 1469, 2720, 644),
-            tables::Object::new(0x4202, 183, 1476, 2726, 644),
-            tables::Object::new(0x4203, 177, 1483, 2732, 648),
-            tables::Object::new(0x4220, 171, 1490, 2738, 644),
-            tables::Object::new(0x4222, 173, 1497, 2750, 645),
-            tables::Object::new(0x4240, 185, 1504, 2762, 650),
-            tables::Object::new(0x4250, 187, 1511, 2768, 652),
-            tables::Object::new(0x4300, 179, 1515, 2771, 644),
-            tables::Object::new(0x4301, 181, 1522, 2777, 644),
-            tables::Object::new(0x4302, 183, 1529, 2783, 644),
-            tables::Object::new(0x4303, 177, 1536, 2789, 648),
-            tables::Object::new(0x4320, 171, 1543, 2795, 644),
-            tables::Object::new(0x4322, 173, 1550, 2807, 645),
-            tables::Object::new(0x4340, 185, 1557, 2819, 650),
-            tables::Object::new(0x4350, 187, 1564, 2825, 652),
-            tables::Object::new(0x4400, 179, 1568, 2828, 644),
-            tables::Object::new(0x4401, 181, 1575, 2834, 644),
-            tables::Object::new(0x4402, 183, 1582, 2840, 644),
-            tables::Object::new(0x4403, 177, 1589, 2846, 648),
-            tables::Object::new(0x4420, 171, 1596, 2852, 644),
-            tables::Object::new(0x4422, 173, 1603, 2864, 645),
-            tables::Object::new(0x4440, 185, 1610, 2876, 650),
-            tables::Object::new(0x4450, 187, 1617, 2882, 652),
-            tables::Object::new(0x4500, 179, 1621, 2885, 644),
-            tables::Object::new(0x4501, 181, 1628, 2891, 644),
-            tables::Object::new(0x4502, 183, 1635, 2897, 644),
-            tables::Object::new(0x4503, 177, 1642, 2903, 648),
-            tables::Object::new(0x4520, 171, 1649, 2909, 644),
-            tables::Object::new(0x4522, 173, 1656, 2921, 645),
-            tables::Object::new(0x4540, 185, 1663, 2933, 650),
-            tables::Object::new(0x4550, 187, 1670, 2939, 652),
-            tables::Object::new(0x4600, 179, 1674, 2942, 644),
-            tables::Object::new(0x4601, 181, 1681, 2948, 644),
-            tables::Object::new(0x4602, 183, 1688, 2954, 644),
-            tables::Object::new(0x4603, 177, 1695, 2960, 648),
-            tables::Object::new(0x4620, 171, 1702, 2966, 644),
-            tables::Object::new(0x4622, 173, 1709, 2978, 645),
-            tables::Object::new(0x4640, 185, 1716, 2990, 650),
-            tables::Object::new(0x4650, 187, 1723, 2996, 652),
-            tables::Object::new(0x5010, 189, 1727, 2999, 654),
-            tables::Object::new(0x5040, 192, 1743, 3059, 2),
-            tables::Object::new(0x5041, 194, 1747, 3065, 715),
-            tables::Object::new(0x5042, 198, 1751, 3071, 722),
-            tables::Object::new(0x5050, 202, 1755, 3077, 13),
-            tables::Object::new(0x5051, 204, 1757, 3078, 729),
-            tables::Object::new(0x5550, 206, 1761, 3084, 13),
-            tables::Object::new(0x5555, 207, 1762, 3085, 0),
-            tables::Object::new(0x6000, 208, 1763, 3086, 3),
-            tables::Object::new(0x6002, 210, 1766, 3088, 3),
-            tables::Object::new(0x6110, 212, 1769, 3090, 732),
-            tables::Object::new(0x6112, 216, 1781, 3112, 739),
-            tables::Object::new(0x6132, 220, 1793, 3123, 330),
-            tables::Object::new(0x61A0, 222, 1805, 3134, 0),
-            tables::Object::new(0x61A1, 224, 1817, 3145, 354),
-            tables::Object::new(0x6200, 226, 1829, 3167, 13),
-            tables::Object::new(0x6202, 228, 1831, 3168, 13),
-            tables::Object::new(0x6206, 230, 1833, 3169, 743),
-            tables::Object::new(0x6207, 230, 1835, 3170, 743),
-            tables::Object::new(0x6302, 232, 1837, 3171, 745),
-            tables::Object::new(0x6310, 234, 1847, 3180, 755),
-            tables::Object::new(0x6332, 232, 1857, 3198, 745),
-            tables::Object::new(0x6340, 238, 1867, 3207, 394),
-            tables::Object::new(0x6458, 240, 1877, 3216, 762),
-            tables::Object::new(0x6459, 242, 1880, 3224, 767),
-            tables::Object::new(0x7100, 244, 1883, 3226, 0),
-            tables::Object::new(0x7120, 246, 1895, 3248, 769),
-            tables::Object::new(0x7121, 250, 1907, 3270, 776),
-            tables::Object::new(0x7122, 252, 1919, 3292, 799),
-            tables::Object::new(0x7123, 250, 1931, 3314, 806),
-            tables::Object::new(0x7130, 244, 1943, 3336, 0),
-            tables::Object::new(0x7148, 256, 1955, 3358, 829),
-            tables::Object::new(0x7149, 260, 1967, 3380, 836),
-            tables::Object::new(0x7300, 264, 1979, 3402, 1),
-            tables::Object::new(0x7320, 266, 1989, 3420, 843),
-            tables::Object::new(0x7321, 268, 1999, 3438, 862),
-            tables::Object::new(0x7322, 271, 2009, 3456, 873),
-            tables::Object::new(0x7323, 273, 2019, 3474, 892),
-            tables::Object::new(0x7330, 112, 2029, 3492, 1),
-            tables::Object::new(0x7341, 273, 2039, 3510, 905),
-            tables::Object::new(0x7450, 276, 2049, 3528, 918),
-            tables::Object::new(0x7452, 278, 2052, 3532, 918),
-            tables::Object::new(0x7454, 280, 2055, 3536, 921),
-            tables::Object::new(0x7456, 280, 2058, 3540, 547),
+            tables::Object::new(0x2222, 79, 457, 1152, 391),
+            tables::Object::new(0x2224, 81, 467, 1170, 1),
+            tables::Object::new(0x2225, 83, 477, 1188, 410),
+            tables::Object::new(0x2300, 85, 487, 1197, 412),
+            tables::Object::new(0x2310, 88, 497, 1215, 423),
+            tables::Object::new(0x2311, 90, 507, 1224, 433),
+            tables::Object::new(0x2312, 79, 517, 1242, 452),
+            tables::Object::new(0x2320, 92, 527, 1260, 471),
+            tables::Object::new(0x2321, 95, 537, 1278, 1),
+            tables::Object::new(0x2330, 79, 547, 1296, 391),
+            tables::Object::new(0x2331, 79, 557, 1314, 391),
+            tables::Object::new(0x2340, 97, 567, 1332, 410),
+            tables::Object::new(0x2341, 99, 577, 1341, 474),
+            tables::Object::new(0x2342, 101, 587, 1350, 410),
+            tables::Object::new(0x2350, 103, 597, 1359, 1),
+            tables::Object::new(0x2351, 105, 607, 1368, 1),
+            tables::Object::new(0x2352, 107, 617, 1377, 484),
+            tables::Object::new(0x2360, 103, 627, 1386, 1),
+            tables::Object::new(0x2361, 105, 637, 1395, 1),
+            tables::Object::new(0x2362, 109, 647, 1404, 1),
+            tables::Object::new(0x2370, 111, 657, 1413, 1),
+            tables::Object::new(0x2380, 113, 667, 1431, 486),
+            tables::Object::new(0x2382, 116, 677, 1449, 489),
+            tables::Object::new(0x2383, 116, 687, 1485, 526),
+            tables::Object::new(0x2384, 118, 697, 1521, 1),
+            tables::Object::new(0x2450, 120, 707, 1557, 563),
+            tables::Object::new(0x2451, 120, 710, 1561, 563),
+            tables::Object::new(0x2452, 120, 713, 1565, 563),
+            tables::Object::new(0x2453, 122, 716, 1569, 3),
+            tables::Object::new(0x2454, 124, 719, 1571, 566),
+            tables::Object::new(0x2455, 122, 722, 1573, 3),
+            tables::Object::new(0x2456, 124, 725, 1575, 566),
+            tables::Object::new(0x2457, 126, 728, 1577, 3),
+            tables::Object::new(0x2460, 128, 731, 1579, 3),
+            tables::Object::new(0x2500, 130, 734, 1583, 569),
+            tables::Object::new(0x2502, 132, 750, 1613, 570),
+            tables::Object::new(0x2520, 134, 766, 1628, 569),
+            tables::Object::new(0x2522, 136, 782, 1658, 572),
+            tables::Object::new(0x3010, 138, 798, 1688, 0),
+            tables::Object::new(0x3011, 139, 799, 1689, 0),
+            tables::Object::new(0x3012, 140, 800, 1690, 0),
+            tables::Object::new(0x3013, 141, 801, 1691, 0),
+            tables::Object::new(0x3014, 141, 802, 1692, 0),
+            tables::Object::new(0x3015, 142, 803, 1693, 342),
+            tables::Object::new(0x3016, 145, 815, 1704, 575),
+            tables::Object::new(0x3017, 149, 827, 1748, 616),
+            tables::Object::new(0x3018, 151, 839, 1770, 0),
+            tables::Object::new(0x3020, 138, 840, 1772, 0),
+            tables::Object::new(0x3021, 139, 841, 1773, 0),
+            tables::Object::new(0x3022, 140, 842, 1774, 0),
+            tables::Object::new(0x3023, 141, 843, 1775, 0),
+            tables::Object::new(0x3024, 141, 844, 1776, 0),
+            tables::Object::new(0x3025, 142, 845, 1777, 342),
+            tables::Object::new(0x3026, 145, 857, 1788, 575),
+            tables::Object::new(0x3027, 149, 869, 1832, 616),
+            tables::Object::new(0x3028, 151, 881, 1854, 0),
+            tables::Object::new(0x3030, 138, 882, 1856, 0),
+            tables::Object::new(0x3031, 139, 883, 1857, 0),
+            tables::Object::new(0x3032, 140, 884, 1858, 0),
+            tables::Object::new(0x3033, 141, 885, 1859, 0),
+            tables::Object::new(0x3034, 141, 886, 1860, 0),
+            tables::Object::new(0x3035, 142, 887, 1861, 342),
+            tables::Object::new(0x3036, 145, 899, 1872, 575),
+            tables::Object::new(0x3037, 149, 911, 1916, 616),
+            tables::Object::new(0x3038, 151, 923, 1938, 0),
+            tables::Object::new(0x3040, 138, 924, 1940, 0),
+            tables::Object::new(0x3041, 139, 925, 1941, 0),
+            tables::Object::new(0x3042, 140, 926, 1942, 0),
+            tables::Object::new(0x3043, 141, 927, 1943, 0),
+            tables::Object::new(0x3044, 141, 928, 1944, 0),
+            tables::Object::new(0x3045, 142, 929, 1945, 342),
+            tables::Object::new(0x3046, 145, 941, 1956, 575),
+            tables::Object::new(0x3047, 149, 953, 2000, 616),
+            tables::Object::new(0x3048, 151, 965, 2022, 0),
+            tables::Object::new(0x3050, 138, 966, 2024, 0),
+            tables::Object::new(0x3051, 139, 967, 2025, 0),
+            tables::Object::new(0x3052, 140, 968, 2026, 0),
+            tables::Object::new(0x3053, 141, 969, 2027, 0),
+            tables::Object::new(0x3054, 141, 970, 2028, 0),
+            tables::Object::new(0x3055, 142, 971, 2029, 342),
+            tables::Object::new(0x3056, 145, 983, 2040, 575),
+            tables::Object::new(0x3057, 149, 995, 2084, 616),
+            tables::Object::new(0x3058, 151, 1007, 2106, 0),
+            tables::Object::new(0x3060, 138, 1008, 2108, 0),
+            tables::Object::new(0x3061, 139, 1009, 2109, 0),
+            tables::Object::new(0x3062, 140, 1010, 2110, 0),
+            tables::Object::new(0x3063, 141, 1011, 2111, 0),
+            tables::Object::new(0x3064, 141, 1012, 2112, 0),
+            tables::Object::new(0x3065, 142, 1013, 2113, 342),
+            tables::Object::new(0x3066, 145, 1025, 2124, 575),
+            tables::Object::new(0x3067, 149, 1037, 2168, 616),
+            tables::Object::new(0x3068, 151, 1049, 2190, 0),
+            tables::Object::new(0x3070, 138, 1050, 2192, 0),
+            tables::Object::new(0x3071, 139, 1051, 2193, 0),
+            tables::Object::new(0x3072, 140, 1052, 2194, 0),
+            tables::Object::new(0x3073, 141, 1053, 2195, 0),
+            tables::Object::new(0x3074, 141, 1054, 2196, 0),
+            tables::Object::new(0x3075, 142, 1055, 2197, 342),
+            tables::Object::new(0x3076, 145, 1067, 2208, 575),
+            tables::Object::new(0x3077, 149, 1079, 2252, 616),
+            tables::Object::new(0x3078, 151, 1091, 2274, 0),
+            tables::Object::new(0x3080, 138, 1092, 2276, 0),
+            tables::Object::new(0x3081, 139, 1093, 2277, 0),
+            tables::Object::new(0x3082, 140, 1094, 2278, 0),
+            tables::Object::new(0x3083, 141, 1095, 2279, 0),
+            tables::Object::new(0x3084, 141, 1096, 2280, 0),
+            tables::Object::new(0x3085, 142, 1097, 2281, 342),
+            tables::Object::new(0x3086, 145, 1109, 2292, 575),
+            tables::Object::new(0x3087, 149, 1121, 2336, 616),
+            tables::Object::new(0x3088, 151, 1133, 2358, 0),
+            tables::Object::new(0x3090, 138, 1134, 2360, 0),
+            tables::Object::new(0x3091, 139, 1135, 2361, 0),
+            tables::Object::new(0x3092, 140, 1136, 2362, 0),
+            tables::Object::new(0x3093, 141, 1137, 2363, 0),
+            tables::Object::new(0x3094, 141, 1138, 2364, 0),
+            tables::Object::new(0x3095, 142, 1139, 2365, 342),
+            tables::Object::new(0x3096, 145, 1151, 2376, 575),
+            tables::Object::new(0x3097, 149, 1163, 2420, 616),
+            tables::Object::new(0x3098, 151, 1175, 2442, 0),
+            tables::Object::new(0x3300, 152, 1176, 2444, 2),
+            tables::Object::new(0x3310, 154, 1180, 2447, 2),
+            tables::Object::new(0x3320, 156, 1184, 2450, 2),
+            tables::Object::new(0x3401, 158, 1188, 2456, 639),
+            tables::Object::new(0x3402, 160, 1192, 2459, 643),
+            tables::Object::new(0x3411, 162, 1196, 2462, 647),
+            tables::Object::new(0x3412, 162, 1202, 2467, 647),
+            tables::Object::new(0x3413, 162, 1208, 2472, 647),
+            tables::Object::new(0x3421, 162, 1214, 2477, 647),
+            tables::Object::new(0x3422, 162, 1220, 2482, 647),
+            tables::Object::new(0x3423, 162, 1226, 2487, 647),
+            tables::Object::new(0x3431, 162, 1232, 2492, 647),
+            tables::Object::new(0x3432, 162, 1238, 2497, 647),
+            tables::Object::new(0x3433, 162, 1244, 2502, 647),
+            tables::Object::new(0x3501, 158, 1250, 2507, 652),
+            tables::Object::new(0x3502, 160, 1254, 2510, 643),
+            tables::Object::new(0x3511, 162, 1258, 2513, 647),
+            tables::Object::new(0x3512, 162, 1264, 2518, 647),
+            tables::Object::new(0x3513, 162, 1270, 2523, 647),
+            tables::Object::new(0x3521, 162, 1276, 2528, 647),
+            tables::Object::new(0x3522, 162, 1282, 2533, 647),
+            tables::Object::new(0x3523, 162, 1288, 2538, 647),
+            tables::Object::new(0x3531, 162, 1294, 2543, 647),
+            tables::Object::new(0x3532, 162, 1300, 2548, 647),
+            tables::Object::new(0x3533, 162, 1306, 2553, 647),
+            tables::Object::new(0x3601, 158, 1312, 2558, 656),
+            tables::Object::new(0x3602, 160, 1316, 2561, 643),
+            tables::Object::new(0x3611, 162, 1320, 2564, 647),
+            tables::Object::new(0x3612, 162, 1326, 2569, 647),
+            tables::Object::new(0x3613, 162, 1332, 2574, 647),
+            tables::Object::new(0x3621, 162, 1338, 2579, 647),
+            tables::Object::new(0x3622, 162, 1344, 2584, 647),
+            tables::Object::new(0x3623, 162, 1350, 2589, 647),
+            tables::Object::new(0x3631, 162, 1356, 2594, 647),
+            tables::Object::new(0x3632, 162, 1362, 2599, 647),
+            tables::Object::new(0x3633, 162, 1368, 2604, 647),
+            tables::Object::new(0x4000, 168, 1374, 2609, 660),
+            tables::Object::new(0x4021, 170, 1381, 2615, 660),
+            tables::Object::new(0x4023, 172, 1388, 2627, 661),
+            tables::Object::new(0x4030, 174, 1395, 2639, 660),
+            tables::Object::new(0x4032, 176, 1402, 2651, 664),
+            tables::Object::new(0x4100, 178, 1409, 2657, 660),
+            tables::Object::new(0x4101, 180, 1416, 2663, 660),
+            tables::Object::new(0x4102, 182, 1423, 2669, 660),
+            tables::Object::new(0x4103, 176, 1430, 2675, 664),
+            tables::Object::new(0x4120, 170, 1437, 2681, 660),
+            tables::Object::new(0x4122, 172, 1444, 2693, 661),
+            tables::Object::new(0x4140, 184, 1451, 2705, 666),
+            tables::Object::new(0x4150, 186, 1458, 2711, 668),
+            tables::Object::new(0x4200, 178, 1462, 2714, 660),
+            tables::Object::new(0x4201, 180, 1469, 2720, 660),
+            tables::Object::new(0x4202, 182, 1476, 2726, 660),
+            tables::Object::new(0x4203, 176, 1483, 2732, 664),
+            tables::Object::new(0x4220, 170, 1490, 2738, 660),
+            tables::Object::new(0x4222, 172, 1497, 2750, 661),
+            tables::Object::new(0x4240, 184, 1504, 2762, 666),
+            tables::Object::new(0x4250, 186, 1511, 2768, 668),
+            tables::Object::new(0x4300, 178, 1515, 2771, 660),
+            tables::Object::new(0x4301, 180, 1522, 2777, 660),
+            tables::Object::new(0x4302, 182, 1529, 2783, 660),
+            tables::Object::new(0x4303, 176, 1536, 2789, 664),
+            tables::Object::new(0x4320, 170, 1543, 2795, 660),
+            tables::Object::new(0x4322, 172, 1550, 2807, 661),
+            tables::Object::new(0x4340, 184, 1557, 2819, 666),
+            tables::Object::new(0x4350, 186, 1564, 2825, 668),
+            tables::Object::new(0x4400, 178, 1568, 2828, 660),
+            tables::Object::new(0x4401, 180, 1575, 2834, 660),
+            tables::Object::new(0x4402, 182, 1582, 2840, 660),
+            tables::Object::new(0x4403, 176, 1589, 2846, 664),
+            tables::Object::new(0x4420, 170, 1596, 2852, 660),
+            tables::Object::new(0x4422, 172, 1603, 2864, 661),
+            tables::Object::new(0x4440, 184, 1610, 2876, 666),
+            tables::Object::new(0x4450, 186, 1617, 2882, 668),
+            tables::Object::new(0x4500, 178, 1621, 2885, 660),
+            tables::Object::new(0x4501, 180, 1628, 2891, 660),
+            tables::Object::new(0x4502, 182, 1635, 2897, 660),
+            tables::Object::new(0x4503, 176, 1642, 2903, 664),
+            tables::Object::new(0x4520, 170, 1649, 2909, 660),
+            tables::Object::new(0x4522, 172, 1656, 2921, 661),
+            tables::Object::new(0x4540, 184, 1663, 2933, 666),
+            tables::Object::new(0x4550, 186, 1670, 2939, 668),
+            tables::Object::new(0x4600, 178, 1674, 2942, 660),
+            tables::Object::new(0x4601, 180, 1681, 2948, 660),
+            tables::Object::new(0x4602, 182, 1688, 2954, 660),
+            tables::Object::new(0x4603, 176, 1695, 2960, 664),
+            tables::Object::new(0x4620, 170, 1702, 2966, 660),
+            tables::Object::new(0x4622, 172, 1709, 2978, 661),
+            tables::Object::new(0x4640, 184, 1716, 2990, 666),
+            tables::Object::new(0x4650, 186, 1723, 2996, 668),
+            tables::Object::new(0x5010, 188, 1727, 2999, 670),
+            tables::Object::new(0x5040, 191, 1743, 3059, 2),
+            tables::Object::new(0x5041, 193, 1747, 3065, 731),
+            tables::Object::new(0x5042, 197, 1751, 3071, 738),
+            tables::Object::new(0x5050, 201, 1755, 3077, 13),
+            tables::Object::new(0x5051, 203, 1757, 3078, 745),
+            tables::Object::new(0x5550, 205, 1761, 3084, 13),
+            tables::Object::new(0x5555, 206, 1762, 3085, 0),
+            tables::Object::new(0x6000, 207, 1763, 3086, 3),
+            tables::Object::new(0x6002, 209, 1766, 3088, 3),
+            tables::Object::new(0x6110, 211, 1769, 3090, 748),
+            tables::Object::new(0x6112, 215, 1781, 3112, 755),
+            tables::Object::new(0x6132, 219, 1793, 3123, 330),
+            tables::Object::new(0x61A0, 221, 1805, 3134, 0),
+            tables::Object::new(0x61A1, 223, 1817, 3145, 354),
+            tables::Object::new(0x6200, 225, 1829, 3167, 13),
+            tables::Object::new(0x6202, 227, 1831, 3168, 13),
+            tables::Object::new(0x6206, 229, 1833, 3169, 759),
+            tables::Object::new(0x6207, 229, 1835, 3170, 759),
+            tables::Object::new(0x6302, 231, 1837, 3171, 761),
+            tables::Object::new(0x6310, 233, 1847, 3180, 771),
+            tables::Object::new(0x6332, 231, 1857, 3198, 761),
+            tables::Object::new(0x6340, 237, 1867, 3207, 410),
+            tables::Object::new(0x6458, 239, 1877, 3216, 778),
+            tables::Object::new(0x6459, 241, 1880, 3224, 783),
+            tables::Object::new(0x7100, 243, 1883, 3226, 0),
+            tables::Object::new(0x7120, 245, 1895, 3248, 785),
+            tables::Object::new(0x7121, 247, 1907, 3270, 785),
+            tables::Object::new(0x7122, 249, 1919, 3292, 808),
+            tables::Object::new(0x7123, 247, 1931, 3314, 808),
+            tables::Object::new(0x7130, 243, 1943, 3336, 0),
+            tables::Object::new(0x7148, 251, 1955, 3358, 831),
+            tables::Object::new(0x7149, 253, 1967, 3380, 854),
+            tables::Object::new(0x7300, 255, 1979, 3402, 1),
+            tables::Object::new(0x7320, 257, 1989, 3420, 877),
+            tables::Object::new(0x7321, 259, 1999, 3438, 896),
+            tables::Object::new(0x7322, 262, 2009, 3456, 907),
+            tables::Object::new(0x7323, 264, 2019, 3474, 926),
+            tables::Object::new(0x7330, 111, 2029, 3492, 1),
+            tables::Object::new(0x7341, 264, 2039, 3510, 939),
+            tables::Object::new(0x7450, 267, 2049, 3528, 952),
+            tables::Object::new(0x7452, 269, 2052, 3532, 952),
+            tables::Object::new(0x7454, 271, 2055, 3536, 955),
+            tables::Object::new(0x7456, 271, 2058, 3540, 563),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -6627,210 +6627,201 @@ mod generated {
             tables::Run::new(1, 1, 0x201C),
             tables::Run::new(2, 8, 0x801D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201E),
-            tables::Run::new(2, 8, 0x801F),
+            tables::Run::new(1, 9, 0xC01E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0xC019),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x8019),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA020),
+            tables::Run::new(1, 9, 0xA01F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x4021),
-            tables::Run::new(6, 4, 0x8022),
+            tables::Run::new(1, 5, 0x4020),
+            tables::Run::new(6, 4, 0x8021),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0xC016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC023),
+            tables::Run::new(1, 9, 0xC022),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2024),
-            tables::Run::new(2, 8, 0x8025),
+            tables::Run::new(1, 1, 0x2023),
+            tables::Run::new(2, 8, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8026),
+            tables::Run::new(1, 9, 0x8025),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA027),
+            tables::Run::new(1, 9, 0xA026),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC028),
+            tables::Run::new(1, 9, 0xC027),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 9, 0x8026),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8028),
+            tables::Run::new(1, 9, 0xA028),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA029),
+            tables::Run::new(1, 9, 0x8029),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802B),
+            tables::Run::new(1, 1, 0x202B),
+            tables::Run::new(2, 8, 0x8024),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202C),
-            tables::Run::new(2, 8, 0x8025),
+            tables::Run::new(1, 9, 0xC02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC02D),
+            tables::Run::new(1, 9, 0x802C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802D),
+            tables::Run::new(1, 2, 0xA02D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02E),
+            tables::Run::new(1, 2, 0x8026),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC028),
+            tables::Run::new(1, 2, 0xC027),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x800E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x802B),
+            tables::Run::new(1, 2, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802F),
+            tables::Run::new(1, 15, 0x802E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA030),
+            tables::Run::new(1, 15, 0xA02F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x8031),
+            tables::Run::new(1, 15, 0x8030),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA032),
+            tables::Run::new(1, 15, 0xA031),
+            tables::Run::new(0, 1, 0x8026),
             tables::Run::new(0, 1, 0x8027),
-            tables::Run::new(0, 1, 0x8028),
-            tables::Run::new(0, 1, 0x8020),
-            tables::Run::new(0, 1, 0x8030),
+            tables::Run::new(0, 1, 0x801F),
+            tables::Run::new(0, 1, 0x802F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0033),
+            tables::Run::new(1, 1, 0x0032),
             tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0034),
-            tables::Run::new(2, 9, 0x4035),
-            tables::Run::new(11, 1, 0xA036),
+            tables::Run::new(1, 1, 0x0033),
+            tables::Run::new(2, 9, 0x4034),
+            tables::Run::new(11, 1, 0xA035),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC037),
-            tables::Run::new(0, 1, 0x802B),
+            tables::Run::new(1, 11, 0xC036),
+            tables::Run::new(0, 1, 0x802A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8038),
+            tables::Run::new(1, 3, 0x8037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802B),
+            tables::Run::new(1, 3, 0x802A),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC038),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC039),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2027),
-            tables::Run::new(2, 1, 0x203B),
-            tables::Run::new(3, 1, 0x2027),
-            tables::Run::new(4, 1, 0x203B),
-            tables::Run::new(5, 1, 0x8029),
+            tables::Run::new(1, 1, 0x2026),
+            tables::Run::new(2, 1, 0x203A),
+            tables::Run::new(3, 1, 0x2026),
+            tables::Run::new(4, 1, 0x203A),
+            tables::Run::new(5, 1, 0x8028),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8037),
+            tables::Run::new(1, 6, 0x8036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA037),
+            tables::Run::new(1, 6, 0xA036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x802B),
+            tables::Run::new(1, 6, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA030),
+            tables::Run::new(1, 6, 0xA02F),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 6, 0x8026),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8027),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8028),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x800F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA03C),
+            tables::Run::new(1, 6, 0xA03B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA03D),
+            tables::Run::new(1, 3, 0xA03C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403E),
-            tables::Run::new(3, 13, 0xC02D),
+            tables::Run::new(1, 2, 0x403D),
+            tables::Run::new(3, 13, 0xC02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803F),
+            tables::Run::new(1, 3, 0x803E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2040),
-            tables::Run::new(2, 1, 0x2041),
-            tables::Run::new(3, 1, 0xA042),
+            tables::Run::new(1, 1, 0x203F),
+            tables::Run::new(2, 1, 0x2040),
+            tables::Run::new(3, 1, 0xA041),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2043),
-            tables::Run::new(2, 1, 0x2044),
-            tables::Run::new(3, 1, 0xA045),
+            tables::Run::new(1, 1, 0x2042),
+            tables::Run::new(2, 1, 0x2043),
+            tables::Run::new(3, 1, 0xA044),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8046),
+            tables::Run::new(1, 1, 0x8045),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA047),
+            tables::Run::new(1, 3, 0xA046),
             tables::Run::new(0, 1, 0xA016),
-            tables::Run::new(0, 1, 0x8048),
+            tables::Run::new(0, 1, 0x8047),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8038),
+            tables::Run::new(1, 2, 0x8037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8049),
+            tables::Run::new(1, 2, 0x8048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x204A),
-            tables::Run::new(7, 4, 0x204B),
-            tables::Run::new(11, 1, 0xA04C),
+            tables::Run::new(1, 6, 0x2049),
+            tables::Run::new(7, 4, 0x204A),
+            tables::Run::new(11, 1, 0xA04B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x204D),
-            tables::Run::new(3, 8, 0x204E),
-            tables::Run::new(11, 1, 0xA04F),
+            tables::Run::new(1, 2, 0x204C),
+            tables::Run::new(3, 8, 0x204D),
+            tables::Run::new(11, 1, 0xA04E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC050),
+            tables::Run::new(1, 11, 0xC04F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x8051),
+            tables::Run::new(1, 11, 0x8050),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA052),
+            tables::Run::new(1, 11, 0xA051),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8053),
+            tables::Run::new(1, 1, 0x8052),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8049),
+            tables::Run::new(1, 1, 0x8048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA049),
+            tables::Run::new(1, 1, 0xA048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC050),
+            tables::Run::new(1, 9, 0xC04F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2054),
-            tables::Run::new(2, 4, 0x2055),
-            tables::Run::new(6, 4, 0xA056),
+            tables::Run::new(1, 1, 0x2053),
+            tables::Run::new(2, 4, 0x2054),
+            tables::Run::new(6, 4, 0xA055),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA057),
+            tables::Run::new(1, 9, 0xA056),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA003),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA050),
+            tables::Run::new(1, 2, 0xA04F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x802B),
+            tables::Run::new(1, 11, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x2058),
-            tables::Run::new(7, 4, 0x2059),
-            tables::Run::new(11, 1, 0xA058),
+            tables::Run::new(1, 11, 0xC057),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 11, 0xC058),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 11, 0xC059),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xC05A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x205B),
-            tables::Run::new(7, 4, 0x205C),
-            tables::Run::new(11, 1, 0xA05B),
+            tables::Run::new(1, 11, 0xC05B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x205D),
-            tables::Run::new(7, 4, 0x205E),
-            tables::Run::new(11, 1, 0xA05D),
+            tables::Run::new(1, 9, 0x802E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x205F),
-            tables::Run::new(7, 4, 0x2060),
-            tables::Run::new(11, 1, 0xA05F),
+            tables::Run::new(1, 9, 0xC05C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802F),
+            tables::Run::new(1, 5, 0x405D),
+            tables::Run::new(6, 4, 0x805E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC061),
+            tables::Run::new(1, 9, 0xC05F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x4062),
-            tables::Run::new(6, 4, 0x8063),
+            tables::Run::new(1, 5, 0x405D),
+            tables::Run::new(6, 4, 0xA05E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC064),
+            tables::Run::new(1, 2, 0xA060),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x4062),
-            tables::Run::new(6, 4, 0xA063),
+            tables::Run::new(1, 2, 0xA061),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA065),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA066),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA067),
+            tables::Run::new(1, 2, 0xA062),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -6844,99 +6835,94 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 2057),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 2069),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 2547),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 2559),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2069),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2075),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2193),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2217),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2229),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 2241),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2254),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2261),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 2267),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2327),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2336),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2345),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2351),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2357),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2369),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2378),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2393),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2402),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2267),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2491),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2543),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2566),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2575),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2559),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2565),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2683),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2707),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2719),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 2731),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2744),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2751),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 2757),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2899),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2908),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2917),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2923),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2929),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2956),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2968),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2983),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2757),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3046),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3098),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3121),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3130),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2581),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2587),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2675),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2682),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2688),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3136),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3142),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3237),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3244),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3250),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2719),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3281),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2728),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3290),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2734),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2744),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2759),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2688),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2828),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2910),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2932),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3296),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3306),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3321),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 3250),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3390),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3472),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3494),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2951),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2955),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2983),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 2990),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2994),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3513),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3517),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3545),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 3552),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3556),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3000),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3009),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3024),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3033),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3048),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3072),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3562),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3571),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3586),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3595),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3610),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3634),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3084),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 2267),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3646),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 2757),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3090),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3114),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3126),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3134),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3142),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3152),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2734),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2261),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 3160),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3652),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3676),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3688),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3696),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3704),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3714),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 3296),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2751),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 3722),
             tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3166),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3194),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3206),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2688),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3270),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3282),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3728),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3756),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3768),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 3250),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3868),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3327),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3339),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3391),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3403),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3449),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3461),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2744),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2491),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2543),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2759),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2728),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3473),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3479),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3949),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4037),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4119),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3306),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3046),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3098),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3321),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3290),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4131),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4137),
         ],
         defaults: b"\
             \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x01\x04\x55\x00\x00\x00\x01\x12\x03\
@@ -6956,31 +6942,33 @@ mod generated {
             \x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\
             \x0B\x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\
             \xE8\x03\x0B\x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\
-            \x01\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\
-            \x09\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\
-            \x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\
-            \x00\x00\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\
-            \x04\x05\x06\x07\x08\x09\x09\x03\x09\xA8\x61\x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\
-            \x02\x01\x02\x0F\x0F\x01\x0F\xE8\x03\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\
-            \x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\
-            \x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\
-            \x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x0A\x03\x03\x03\x04\
-            \x05\x06\x03\x07\x08\x09\x06\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\x00\x00\x00\x00\x00\
-            \x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\
-            \x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\
-            \x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\
-            \x01\x78\x00\x03\x88\x13\x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\x01\x1F\x09\x00\x00\
-            \x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\x02\x03\x0B\
-            \xF4\x01\xF4\x01\xE8\x03\x0B\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\
-            \x01\xF4\x01\xF4\x01\xE8\x03\x0B\x94\x11\x94\x11\x30\x75\x0B\x94\x11\x94\x11\x94\x11\x94\
-            \x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x30\x75\x0B\xC8\x00\xC8\x00\xF4\x01\
-            \x0B\xC0\x12\xC0\x12\xFF\x7F\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x09\xDC\x05\x01\x00\x01\x00\
-            \x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\
-            \x00\x88\x13\x09\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x02\x05\x00\x02\x01\x00",
+            \x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\
+            \x00\x01\x00\x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\
+            \x00\xE8\x03\xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\
+            \x09\x03\x09\xA8\x61\x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\
+            \x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x0F\x01\
+            \x0F\xE8\x03\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\
+            \x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\
+            \x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\
+            \x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x0A\x03\x03\x03\x04\x05\x06\x03\x07\x08\x09\
+            \x06\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\
+            \x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\
+            \x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\
+            \x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\
+            \x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\x01\x1F\x09\x00\x00\x00\x00\x00\x03\x03\x03\
+            \x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\x02\x03\x0B\xF4\x01\xF4\x01\xF4\x01\
+            \xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\x03\x0B\x94\x11\x94\x11\x94\
+            \x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x30\x75\x0B\xC8\x00\xC8\x00\
+            \xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xF4\x01\x0B\xC0\x12\xC0\
+            \x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xFF\x7F\x09\x2C\x01\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x2C\x01\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\
+            \x88\x13\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x09\xF4\x01\x01\x00\x01\x00\
+            \x01\x00\x01\x00\xE8\x03\x02\x05\x00\x02\x01\x00",
         code: b"\
             \x00\x02\x0C\x02\x50\x50\x02\x02\x02\x02\x50\x50\x00\x02\x64\x64\x00\x02\x78\x78\x00\x02\
             \xC8\x01\xC8\x01\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\
@@ -7075,99 +7063,130 @@ mod generated {
             \x14\x02\x21\x73\x00\x02\x23\x73\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\
             \x10\x63\x00\x04\xF8\x0F\x04\x02\x15\x02\x21\x73\x00\x02\x23\x73\x00\x30\x09\x1D\x16\x02\
             \x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x32\x63\x00\x00\x00\
-            \x08\x02\x40\x50\x00\x00\x00\x04\x04\x02\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\
-            \x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x00\x03\x18\x02\x50\x50\x02\x02\x02\x02\x00\x06\
-            \x02\x50\x50\x02\x02\x02\x00\x02\x50\x50\x00\x02\x04\x06\x02\x50\x50\x00\x00\x02\x64\x64\
-            \x00\x02\x00\x02\x02\x64\x64\x00\x00\x02\x78\x78\x00\x02\x00\x04\x02\x78\x78\x00\x00\x02\
-            \xC8\x01\xC8\x01\x00\x02\x00\x00\x02\xC8\x01\xC8\x01\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\
-            \x00\x02\x00\x02\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\
-            \x02\x04\x02\x0B\x1F\x08\x79\x08\x02\x10\x61\x00\x04\x00\x07\x08\x01\x00\x00\x03\x0D\x85\
-            \x08\x04\x00\x03\x00\x0B\x1F\x08\x79\x08\x02\x10\x61\x00\x04\x02\x07\x08\x01\x00\x00\x03\
-            \x0D\x9D\x08\x04\x00\x03\x00\x08\x01\x00\x00\x02\x0D\x85\x08\x04\x00\x02\x00\x04\x00\x00\
-            \xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xC7\x08\x04\x00\x04\x00\x08\x01\x00\x00\x03\
-            \x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\
-            \x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x19\x07\x13\x0B\xC8\x00\xDF\x08\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\xFE\x08\x04\x00\
-            \x80\x70\x97\x00\x0C\xFE\x08\x04\x00\x80\xD0\x87\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\
-            \x10\x00\x00\x04\xF0\x58\x10\xA7\x00\x1B\x07\x03\x01\x00\x00\x0B\x3B\x09\x04\x00\x80\xC4\
-            \x89\x00\x0B\x3B\x09\x04\x00\x80\xFF\xFF\x00\x19\x07\x03\xFF\xFF\x00\x0C\x53\x09\x04\x00\
-            \x80\xC4\x89\x00\x0C\x53\x09\x04\x00\x80\xFF\xFF\x00\xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\
-            \x80\x04\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\
-            \x01\xD2\x0F\xA2\x9C\x01\x19\x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\
-            \x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\x6B\x09\x02\x10\x63\x00\x04\x02\x0B\x76\x09\x87\
-            \x09\x02\x32\x63\x00\x0C\x90\x09\x04\x00\x80\xFF\xFF\x00\x19\x07\x09\x1D\x16\x02\x10\x63\
-            \x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\x6B\x09\x02\x10\
-            \x63\x00\x04\x00\x0B\x76\x09\x87\x09\x02\x32\x63\x00\x0C\xC4\x09\x04\x00\x80\xFF\xFF\x00\
-            \x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\xF8\x09\x04\x00\x80\xCC\x8C\
-            \x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x08\x01\x00\x00\x0B\x00\x01\x18\x02\
-            \x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\
-            \x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\
-            \x00\x1B\x07\x0B\x21\x0A\x45\x0A\x03\xFF\xFF\x00\x32\x18\x20\x06\x14\x0E\x08\x14\x04\x04\
-            \x04\x00\x19\x07\x0B\x21\x0A\x5C\x0A\x03\xFF\xFF\x00\x0B\x51\x0A\x0C\x68\x0A\x00\x08\x01\
-            \x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x1D\x16\x00\x10\x63\x01\x04\x28\x16\
-            \x00\x10\x63\x01\x04\xF8\x0F\x04\xD0\x86\x03\x04\x02\x0B\x86\x0A\x04\x01\x00\xA8\x61\x00\
-            \x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\x00\x0C\xB2\x0A\x04\x00\x00\
-            \xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\xC1\x0A\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\
-            \x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\
-            \x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\
-            \xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\xD0\x0A\x0C\xEB\x0A\x0C\x06\x0B\x04\
-            \x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\
-            \x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\
-            \x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\
-            \x1B\x07\x03\x00\x00\xFF\x0B\x1F\x0B\x0C\x3A\x0B\x0B\x58\x0B\x0C\x06\x0B\x04\x00\x80\xFF\
-            \x7F\x00\x5C\x26\x85\x00\x0B\x1F\x0B\x0C\x3A\x0B\x0B\x58\x0B\x04\x00\x80\xFF\x7F\x00\x5C\
-            \x26\x85\x00\x04\x01\x09\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x21\x0A\x45\x0A\x03\x00\
-            \x00\xFF\x19\x07\x0B\x21\x0A\x5C\x0A\x03\x00\x00\xFF\x0B\x91\x0B\x0C\x9C\x0B\x00\x04\x1C\
-            \xE4\x00\x08\x01\x00\x00\x11\x00\x0B\x3B\x09\x04\xF4\x01\xE2\x04\x00\x0B\x3B\x09\x04\x50\
-            \x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\xCA\x0B\x04\x50\x00\xE8\x03\x00\x0C\x53\x09\
-            \x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xE2\x0B\x0C\x53\x09\x04\x50\x00\xE8\
-            \x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\xF4\x0B\x0C\xFA\x0B\x04\x50\
-            \x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\
-            \x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x28\x00\x28\x00\x32\x00\x32\
-            \x00\x00\x08\x01\x00\x3C\x00\x3C\x00\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\
-            \x01\x0A\x0A\x14\x14\x00\x08\x02\x00\x00\x01\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\x06\
-            \x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\
-            \x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\x00\x08\x03\x00\x00\x00\x00\
-            \x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\
-            \xCA\x01\x02\x1B\x07\x15\x02\x48\x71\x00\x0B\xC8\x00\x96\x0C\x02\x10\x61\x00\x02\x00\x21\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x22\x71\x00\x0B\xA5\x0C\x0C\xC0\x0C\x04\x00\
-            \x80\xFF\xFF\x00\x0B\xA5\x0C\x0C\xC0\x0C\x04\x00\x80\x20\xCE\x00\x1B\x07\x02\x20\x71\x00\
-            \x19\x07\x14\x02\x49\x71\x00\x0B\xC8\x00\xDF\x08\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x0B\xDE\x0C\x0C\xE4\x0C\x04\x00\x80\xFF\xFF\x00\x0B\xDE\x0C\x0C\xE4\
-            \x0C\x04\x00\x80\x20\xCE\x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x1B\x07\x0B\
-            \xC8\x00\x17\x0D\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\
-            \x20\x71\x00\x0B\x23\x0D\x0C\x39\x0D\x04\x00\x80\xFF\xFF\x00\x0B\x23\x0D\x0C\x39\x0D\x04\
-            \x00\x80\x20\xCE\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x0B\xC8\x00\xDF\x08\x02\x10\
-            \x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x16\x04\x14\x0B\x57\x0D\x0C\x5D\
-            \x0D\x04\x00\x80\xFF\xFF\x00\x0B\x57\x0D\x0C\x5D\x0D\x04\x00\x80\xF0\xD5\x00\x04\x00\x80\
-            \xFF\xFF\x00\x04\x01\x80\xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\
-            \x06\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x0B\x9D\x0D\xAB\x0D\x02\x30\x20\x00\x02\x0A\x04\x78\
-            \x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x02\x00\x00\x00\x02\x02\x02\x00\x02\x04\x04\x00\x02\
-            \x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\xBC\x0D\xD8\x0D\x02\x10\x61\x00\x02\x03\x21\x00\x13\
-            \x04\x00\x04\x00\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\
-            \x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\
-            \x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\x00\x40\x63\x02\x09\x1D\x16\x00\x10\x63\
-            \x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x06\x62\x01\x00\x40\x63\x03\
-            \x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x06\
-            \x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\
-            \xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\
-            \x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x40\x63\x00\x09\x1D\x16\x00\x10\x63\x01\x04\
-            \xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\x62\x01\x00\x41\x73\x01\x09\x1D\
-            \x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x07\x62\x01\
-            \x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
-            \x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\
-            \x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\x73\x04\x09\x1D\x16\x00\x10\x63\
-            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x07\x62\x01\x00\x41\x73\x05\
-            \x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x41\
-            \x73\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\
-            \x12\x0B\xBF\x02\x6B\x09\x02\x10\x63\x00\x04\x02\x0B\x76\x09\x87\x09\x02\x32\x63\x00\x09\
+            \x08\x02\x40\x50\x00\x00\x00\x04\x04\x02\x00\x00\x0C\x06\x00\x00\x00\x62\x01\x3A\x09\x1D\
+            \x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\
+            \x01\x00\x23\x73\x01\x3A\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\
+            \xF8\x0F\x04\x02\x15\x00\x21\x73\x01\x00\x23\x73\x01\x30\x09\x1D\x16\x00\x10\x63\x01\x04\
+            \xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x00\x32\x63\x01\x08\x00\x00\x04\x00\x00\
+            \x0C\x06\x01\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\
+            \x02\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x02\x00\x23\x73\x02\x3A\x09\x1D\x16\x00\x10\x63\
+            \x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x02\x00\x23\x73\
+            \x02\x30\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\
+            \x00\x32\x63\x02\x08\x00\x00\x04\x00\x00\x0C\x06\x02\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\
+            \x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x03\x00\
+            \x23\x73\x03\x3A\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
+            \x04\x02\x15\x00\x21\x73\x03\x00\x23\x73\x03\x30\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\
+            \x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x00\x00\x32\x63\x03\x08\x00\x00\x04\x00\x00\x0C\x06\
+            \x03\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\
+            \xF8\x0F\x04\x00\x14\x00\x21\x73\x04\x00\x23\x73\x04\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\
+            \xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x04\x00\x23\x73\x04\x30\
+            \x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x00\x32\
+            \x63\x04\x08\x00\x00\x04\x00\x00\x0C\x06\x04\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\
+            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x05\x00\x23\x73\
+            \x05\x3A\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x02\
+            \x15\x00\x21\x73\x05\x00\x23\x73\x05\x30\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\
+            \x10\x63\x05\x04\xF8\x0F\x04\x00\x00\x32\x63\x05\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\
+            \x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x00\x03\x18\x02\x50\x50\
+            \x02\x02\x02\x02\x00\x06\x02\x50\x50\x02\x02\x02\x00\x02\x50\x50\x00\x02\x04\x06\x02\x50\
+            \x50\x00\x00\x02\x64\x64\x00\x02\x00\x02\x02\x64\x64\x00\x00\x02\x78\x78\x00\x02\x00\x04\
+            \x02\x78\x78\x00\x00\x02\xC8\x01\xC8\x01\x00\x02\x00\x00\x02\xC8\x01\xC8\x01\x00\x00\x02\
+            \xA0\x9C\x01\xA0\x9C\x01\x00\x02\x00\x02\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\
+            \x02\x04\x02\x04\x02\x04\x02\x04\x02\x0B\x09\x0A\x63\x0A\x02\x10\x61\x00\x04\x00\x07\x08\
+            \x01\x00\x00\x03\x0D\x6F\x0A\x04\x00\x03\x00\x0B\x09\x0A\x63\x0A\x02\x10\x61\x00\x04\x02\
+            \x07\x08\x01\x00\x00\x03\x0D\x87\x0A\x04\x00\x03\x00\x08\x01\x00\x00\x02\x0D\x6F\x0A\x04\
+            \x00\x02\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xB1\x0A\x04\x00\x04\
+            \x00\x08\x01\x00\x00\x03\x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\
+            \x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x01\x0A\
+            \x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\
+            \x9C\x01\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x04\x16\xCA\x01\xD2\x0F\
+            \x19\x07\x13\x13\x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\
+            \x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\
+            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\x16\x0B\x04\x00\
+            \x80\xFF\xFF\x00\x0C\x16\x0B\x04\x00\x80\x20\xCE\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\
+            \x10\x00\x00\x04\xF0\x58\x10\xA7\x00\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\
+            \xE8\x0A\xF9\x0A\x00\x32\x63\x01\x0B\x77\x0B\x0C\x7D\x0B\x04\x00\x80\xFF\xFF\x00\x0B\x77\
+            \x0B\x04\x00\x80\xFF\xFF\x00\x19\x07\x03\xFF\xFF\x00\x0C\xA1\x0B\x04\x00\x80\xFF\xFF\x00\
+            \xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x19\x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\
+            \x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\
+            \x02\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x0C\xBB\x0B\x04\x00\x80\xFF\xFF\x00\x19\x07\x09\
             \x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\
-            \x02\x6B\x09\x02\x10\x63\x00\x04\x00\x0B\x76\x09\x87\x09\x02\x32\x63\x00\x09\x1D\x16\x02\
-            \x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\xD0\x86\x03\x02\x80\x23\x00\x09\
-            \x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x01\x00\x02\x62\
-            \x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\
-            \x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x04\x00\x02\x62\x01\x04\
-            \x02\x04\x00",
+            \x02\xB0\x0B\x02\x10\x63\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x0C\xEF\x0B\x04\
+            \x00\x80\xFF\xFF\x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\x23\x0C\
+            \x04\x00\x80\xCC\x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x08\x01\x00\x00\
+            \x0B\x00\x01\x1A\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\
+            \x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\x02\xFE\x03\xFE\x03\x00\x04\
+            \x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x1B\x07\x0B\x4C\x0C\x75\x0C\x03\xFF\xFF\
+            \x00\x32\x18\x20\x06\x14\x0E\x08\x14\x04\x04\x04\x0C\x00\x19\x07\x0B\x4C\x0C\x8D\x0C\x03\
+            \xFF\xFF\x00\x0B\x82\x0C\x0C\x9A\x0C\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\
+            \x1B\x07\x09\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\xD0\x86\
+            \x03\x04\x02\x0B\xB8\x0C\x04\x01\x00\xA8\x61\x00\x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\
+            \x18\x07\x03\x02\x00\x00\x0C\xE4\x0C\x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\
+            \xF3\x0C\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\
+            \x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\
+            \x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\
+            \x00\x01\x0B\x02\x0D\x0C\x1D\x0D\x0C\x38\x0D\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\
+            \x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\
+            \x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\
+            \x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\x51\x0D\x0C\
+            \x6C\x0D\x0B\x8A\x0D\x0C\x38\x0D\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\x51\x0D\x0C\
+            \x6C\x0D\x0B\x8A\x0D\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x09\x00\x08\x01\x00\
+            \x00\x04\x00\x1B\x07\x0B\x4C\x0C\x75\x0C\x03\x00\x00\xFF\x19\x07\x0B\x4C\x0C\x8D\x0C\x03\
+            \x00\x00\xFF\x0B\xC3\x0D\x0C\xCE\x0D\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x11\x00\x0B\x77\
+            \x0B\x04\xF4\x01\xE2\x04\x00\x0B\x77\x0B\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\
+            \x0C\xFC\x0D\x04\x50\x00\xE8\x03\x00\x0C\xA1\x0B\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\
+            \x50\x03\x0B\x14\x0E\x0C\xA1\x0B\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\
+            \x00\x42\x50\x02\x0B\x26\x0E\x0C\x2C\x0E\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\
+            \x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\
+            \x27\x00\x08\x02\x00\x28\x00\x28\x00\x32\x00\x32\x00\x00\x08\x01\x00\x3C\x00\x3C\x00\x00\
+            \x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x08\x02\x00\x00\
+            \x01\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\
+            \x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\
+            \x00\xE8\x03\xE8\x03\x00\x08\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\
+            \x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x1B\x07\x15\x02\x48\x71\x00\
+            \x13\x12\x0B\xC8\x00\xC8\x0E\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\
+            \x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\
+            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x22\x71\x00\x0B\xD7\x0E\x0C\
+            \x16\x0F\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\x71\x00\x13\
+            \x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\
+            \xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\
+            \x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x28\x0F\x0C\x2E\x0F\x04\x00\x80\xFF\xFF\
+            \x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x1B\x07\x13\x12\x0B\xC8\x00\x79\x0F\
+            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\
+            \x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
+            \x01\x21\x00\x04\x00\x19\x07\x02\x20\x71\x00\x0B\x85\x0F\x0C\xBF\x0F\x04\x00\x80\xFF\xFF\
+            \x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x13\x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\
+            \x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\
+            \x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\
+            \x00\x04\x16\x04\x14\x0B\xD1\x0F\x0C\xD7\x0F\x04\x00\x80\xFF\xFF\x00\x04\x00\x80\xFF\xFF\
+            \x00\x04\x01\x80\xFF\xFF\x00\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x0B\x02\x0B\x2F\x10\x02\x30\
+            \x20\x00\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x02\x00\x00\x00\x02\x02\x02\
+            \x00\x02\x04\x04\x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\x40\x10\x5C\x10\x02\x10\x61\
+            \x00\x02\x03\x21\x00\x13\x04\x00\x04\x00\x09\x1C\x1C\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\
+            \x16\x02\x10\x63\x00\x04\xF8\x0F\x16\x02\x40\x23\x00\x04\x02\x19\x02\x41\x23\x00\x04\x0A\
+            \x04\xFE\x03\x02\x40\x23\x00\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\
+            \x04\xF8\x0F\x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\
+            \x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\x00\x40\x63\x02\x09\x1D\x16\
+            \x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x06\x62\x01\x00\
+            \x40\x63\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\
+            \x03\x00\x06\x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\
+            \x63\x05\x04\xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\x09\x1D\x16\x02\x10\x63\x00\
+            \x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x40\x63\x00\x09\x1D\x16\x00\x10\
+            \x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\x62\x01\x00\x41\x73\
+            \x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\
+            \x07\x62\x01\x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\
+            \x04\xF8\x0F\x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\
+            \x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\x73\x04\x09\x1D\x16\
+            \x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x07\x62\x01\x00\
+            \x41\x73\x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\
+            \x00\x02\x41\x73\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\
+            \x0F\x04\x02\x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\x02\x0B\xE8\x0A\xF9\x0A\x02\x32\
+            \x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\
+            \x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x09\
+            \x1D\x16\x02\x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\xD0\x86\x03\x02\x80\
+            \x23\x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x01\
+            \x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\x62\x01\x04\x02\x04\x00\
+            \x09\x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x04\x00\x02\
+            \x62\x01\x04\x02\x04\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 47, 1, 2),
             tables::Rules::new(tables::Series::new(0x2100, 7, 5, 0, 1), 47, 1, 2),
@@ -7219,6 +7238,11 @@ mod generated {
             tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 1953),
             tables::Sources::new(10, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 2045),
             tables::Sources::new(11, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 2045),
+            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 1, 0, 0), 2057),
+            tables::Sources::new(255, 2, tables::Series::new(0x6200, 1, 1, 0, 0), 2155),
+            tables::Sources::new(255, 3, tables::Series::new(0x6200, 1, 1, 0, 0), 2253),
+            tables::Sources::new(255, 4, tables::Series::new(0x6200, 1, 1, 0, 0), 2351),
+            tables::Sources::new(255, 5, tables::Series::new(0x6200, 1, 1, 0, 0), 2449),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -2391,7 +2391,7 @@ mod generated {
 
             /// Writes AI Input Scaling 1 FV.
             ///
-            /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
+            /// Limits: at least max(span_start, profile.bottom \* (decimals.factor + 1) / 2); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2411,7 +2411,7 @@ mod generated {
 
             /// Writes AI Input Scaling 2 FV.
             ///
-            /// Limits: at least scale1_fv; at most min(span_end, profile.top).
+            /// Limits: at least scale1_fv; at most min(span_end, top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2453,7 +2453,7 @@ mod generated {
 
             /// Writes AI Span End.
             ///
-            /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
+            /// Limits: at least scale2_fv; at most top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2493,7 +2493,7 @@ mod generated {
 
             /// Writes AI Error Clear Hysteresis.
             ///
-            /// Limits: at most profile.top / 10.
+            /// Limits: at most top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -3965,15 +3965,15 @@ mod generated {
         mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
         sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
         pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 2, 0, 1), 1432)),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 2, 0, 1), 1504)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [473, 158], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1441)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1477)),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1513)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1549)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [477, 161], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1496)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1568)),
         filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1199, 629], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
@@ -4609,55 +4609,55 @@ mod generated {
             tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 709),
             tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 719),
             tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 729),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 760),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 769),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 781),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 796),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 805),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 878),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 805),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 817),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 832),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 841),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 914),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 729),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 885),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 889),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 921),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 925),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 679),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 955),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1037),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1059),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 991),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1073),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1095),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1078),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1082),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1110),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1117),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1123),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1127),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1114),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1118),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1146),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1153),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1159),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1163),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1139),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1148),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1163),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1178),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1193),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1217),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1175),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1184),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1199),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1214),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1229),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1253),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1265),
             tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 729),
             tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 729),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1235),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1246),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1250),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 889),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1271),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1282),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1286),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 925),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 685),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 679),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1262),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1301),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1298),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1353),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1342),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1360),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1399),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1404),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1422),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1471),
         ],
         defaults: b"\
             \x02\x04\x01\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\
@@ -4712,42 +4712,45 @@ mod generated {
             \x00\x00\x00\x04\x04\x02\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\
             \x00\x02\x00\x04\x00\x03\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xB7\
             \x02\x04\x00\x04\x00\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x00\x04\x00\x00\x00\x00\x00\x5C\
-            \x26\x05\x00\x04\x00\x01\x00\xA2\x9C\x01\x00\x00\x00\x19\x07\x13\x0B\x01\x00\xDD\x02\x02\
-            \x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\xE3\x02\x04\x00\x80\xFF\xFF\x00\x04\
-            \x00\x00\x60\xEA\x00\x18\x07\x02\x22\x25\x00\x0C\x07\x03\x04\x00\x00\xFE\xFF\x00\x1A\x07\
-            \x02\x20\x25\x00\x0B\x16\x03\x04\x01\x00\xFF\xFF\x00\x08\x01\x00\x00\x08\x00\x01\x12\x02\
-            \x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\
-            \x10\x00\x04\x04\x04\x04\x04\x04\x02\x02\x00\x1B\x07\x0B\x2B\x03\x46\x03\x03\xFF\xFF\x00\
-            \x1E\x06\x0A\x04\x06\x1A\x04\x04\x00\x19\x07\x0B\x2B\x03\x5A\x03\x03\xFF\xFF\x00\x0B\x4F\
-            \x03\x0C\x63\x03\x00\x04\x00\x04\x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x16\x01\xFF\xFF\
-            \x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\
-            \x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\
-            \xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\x7F\x03\x0C\x9A\x03\x0C\xB5\x03\x04\x00\x80\xFF\
-            \x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\
-            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\
-            \x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\
-            \x00\x00\xFF\x0B\xCE\x03\x0C\xE9\x03\x0B\x07\x04\x0C\xB5\x03\x04\x00\x80\xFF\x7F\x00\x5C\
-            \x26\x85\x00\x0B\xCE\x03\x0C\xE9\x03\x0B\x07\x04\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\
-            \x04\x01\x04\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x2B\x03\x46\x03\x03\x00\x00\xFF\x19\
-            \x07\x0B\x2B\x03\x5A\x03\x03\x00\x00\xFF\x0B\x40\x04\x0C\x4B\x04\x00\x08\x01\x00\x00\x05\
-            \x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x0E\x00\x1B\x07\x02\x42\x50\x00\x0B\x6D\x04\x04\xF4\
-            \x01\xE2\x04\x00\x0B\x6D\x04\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\x85\x04\
-            \x04\x50\x00\xE8\x03\x00\x19\x07\x02\x41\x50\x00\x0C\x94\x04\x04\xF4\x01\xE2\x04\x00\x1B\
-            \x07\x00\x42\x50\x03\x0B\xA3\x04\x0C\x94\x04\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\
-            \x03\x19\x07\x00\x42\x50\x02\x0B\xB5\x04\x0C\xBB\x04\x04\x50\x00\xE8\x03\x00\x04\x00\x00\
-            \x10\x27\x00\x08\x02\x00\x00\x04\x06\x08\x04\x00\x08\x00\x04\x01\x7F\x00\x08\x02\x00\x3C\
-            \x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\x00\xE8\x03\x00\x04\x02\x02\x02\x1B\x07\x15\x02\
-            \x48\x71\x00\x0B\x01\x00\xF4\x04\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\
-            \x22\x71\x00\x0B\xF8\x04\x0C\x0F\x05\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\
-            \x07\x14\x02\x49\x71\x00\x0B\x01\x00\xDD\x02\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\
-            \x0B\x21\x05\x0C\x27\x05\x04\x00\x80\xFF\xFF\x00\x19\x07\x02\x20\x71\x00\x0C\x4A\x05\x04\
-            \x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x0B\x01\x00\xDD\x02\x02\x10\
-            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x04\x16\x04\x14\x0B\x59\x05\x0C\x5F\x05\x04\x00\x80\
-            \xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x9E\x02\xEA\x11\
-            \xAA\x5F\x0B\x83\x05\x91\x05\x02\x03\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\
-            \x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\
-            \x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\x78\x0B\x83\x05\xC1\x05\x02\x50\x20\x00\x04\x00\
-            \x13\x04\x00\x04\x00",
+            \x26\x05\x00\x04\x00\x01\x00\xA2\x9C\x01\x00\x00\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\
+            \x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x13\x12\x0B\
+            \x01\x00\xDD\x02\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\
+            \x21\x00\x04\x14\x0C\xFD\x02\x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x18\x07\x02\
+            \x22\x25\x00\x0C\x2B\x03\x04\x00\x00\xFE\xFF\x00\x1A\x07\x02\x20\x25\x00\x0B\x3A\x03\x04\
+            \x01\x00\xFF\xFF\x00\x08\x01\x00\x00\x08\x00\x01\x12\x02\x02\x02\x02\x04\x04\x02\x06\x06\
+            \x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\x10\x00\x04\x04\x04\x04\x04\x04\
+            \x02\x02\x00\x1B\x07\x0B\x4F\x03\x6A\x03\x03\xFF\xFF\x00\x1E\x06\x0A\x04\x06\x1A\x04\x04\
+            \x00\x19\x07\x0B\x4F\x03\x7E\x03\x03\xFF\xFF\x00\x0B\x73\x03\x0C\x87\x03\x00\x04\x00\x04\
+            \x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\
+            \x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\
+            \x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\
+            \x01\x0B\xA3\x03\x0C\xBE\x03\x0C\xD9\x03\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\
+            \x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\
+            \xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\
+            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\xF2\x03\x0C\x0D\
+            \x04\x0B\x2B\x04\x0C\xD9\x03\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\xF2\x03\x0C\x0D\
+            \x04\x0B\x2B\x04\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x04\x00\x08\x01\x00\x00\
+            \x04\x00\x1B\x07\x0B\x4F\x03\x6A\x03\x03\x00\x00\xFF\x19\x07\x0B\x4F\x03\x7E\x03\x03\x00\
+            \x00\xFF\x0B\x64\x04\x0C\x6F\x04\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x00\x08\x01\x00\
+            \x00\x0E\x00\x1B\x07\x02\x42\x50\x00\x0B\x91\x04\x04\xF4\x01\xE2\x04\x00\x0B\x91\x04\x04\
+            \x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\xA9\x04\x04\x50\x00\xE8\x03\x00\x19\x07\
+            \x02\x41\x50\x00\x0C\xB8\x04\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xC7\x04\
+            \x0C\xB8\x04\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\
+            \xD9\x04\x0C\xDF\x04\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\x08\x02\x00\x00\x04\
+            \x06\x08\x04\x00\x08\x00\x04\x01\x7F\x00\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\
+            \x04\x01\x00\xE8\x03\x00\x04\x02\x02\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\
+            \x18\x05\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x10\x0B\xE3\x02\xF4\x02\x02\x02\x21\
+            \x00\x04\x02\x04\x04\x19\x07\x02\x22\x71\x00\x0B\x1C\x05\x0C\x43\x05\x04\x00\x80\xFF\xFF\
+            \x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\x71\x00\x12\x0B\x01\x00\xDD\x02\x02\x10\
+            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\x21\x00\x0B\x55\x05\x0C\
+            \x5B\x05\x04\x00\x80\xFF\xFF\x00\x19\x07\x02\x20\x71\x00\x0C\x88\x05\x04\x00\x80\xFF\xFF\
+            \x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x12\x0B\x01\x00\xDD\x02\x02\x10\x61\x00\x17\
+            \x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\x21\x00\x04\x16\x04\x14\x0B\x97\x05\
+            \x0C\x9D\x05\x04\x00\x80\xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\
+            \x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\xCB\x05\xD9\x05\x02\x03\x21\x00\x09\x16\x02\x10\x61\
+            \x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\
+            \x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\x78\x0B\xCB\x05\x09\x06\
+            \x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2102, 1, 2, 0, 1), 64, 2, 9),
             tables::Rules::new(tables::Series::new(0x3013, 0, 4, 16, 0), 267, 1, 3),

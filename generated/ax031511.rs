@@ -2395,7 +2395,7 @@ mod generated {
 
             /// Writes AI Input Scaling 1 FV.
             ///
-            /// Limits: at least max(span_start, profile.bottom); at most scale2_fv.
+            /// Limits: at least max(span_start, profile.bottom \* (decimals.factor + 1) / 2); at most scale2_fv.
             pub fn set_scale1_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2415,7 +2415,7 @@ mod generated {
 
             /// Writes AI Input Scaling 2 FV.
             ///
-            /// Limits: at least scale1_fv; at most min(span_end, profile.top).
+            /// Limits: at least scale1_fv; at most min(span_end, top).
             pub fn set_scale2_fv(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2457,7 +2457,7 @@ mod generated {
 
             /// Writes AI Span End.
             ///
-            /// Limits: at least scale2_fv; at most profile.top \* 11 / 10.
+            /// Limits: at least scale2_fv; at most top \* 11 / 10.
             pub fn set_span_end(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -2497,7 +2497,7 @@ mod generated {
 
             /// Writes AI Error Clear Hysteresis.
             ///
-            /// Limits: at most profile.top / 10.
+            /// Limits: at most top / 10.
             pub fn set_hysteresis(&mut self, value: i16) -> Result<(), Abort> {
                 typed::write(
                     self.od,
@@ -4021,15 +4021,15 @@ mod generated {
         mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
         sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
         pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 4, 0, 1), 1708)),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 4, 0, 1), 1780)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [558, 172], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1717)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1753)),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1789)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1825)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [566, 177], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1772)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1844)),
         filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2044, 1139], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
@@ -4758,55 +4758,55 @@ mod generated {
             tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 985),
             tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 995),
             tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 1005),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1036),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1045),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1057),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1072),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1081),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1154),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1081),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1093),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1108),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1117),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1190),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1005),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1161),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1165),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1197),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1201),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 955),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1231),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1313),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1335),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1267),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1349),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1371),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1354),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1358),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1386),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1393),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1399),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1403),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1390),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1394),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1422),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1429),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1435),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1439),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1415),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1424),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1439),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1454),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1469),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1493),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1451),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1460),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1475),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1490),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1505),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1529),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1541),
             tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 1005),
             tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 1005),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1511),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1522),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1526),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1165),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1547),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1558),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1562),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1201),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 961),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 955),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1538),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1577),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1574),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1629),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1618),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1636),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1675),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1680),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1698),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1747),
         ],
         defaults: b"\
             \x04\x0A\x03\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAA\x00\
@@ -4875,41 +4875,45 @@ mod generated {
             \x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x00\x04\x00\x00\
             \xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xCB\x03\x04\x00\x04\x00\x04\x00\x00\x00\x00\
             \x40\x42\x0F\x00\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x00\x04\x00\x01\x00\xA2\x9C\x01\
-            \x00\x00\x00\x19\x07\x13\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\
-            \x04\x14\x0C\xF7\x03\x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x18\x07\x02\x22\x25\
-            \x00\x0C\x1B\x04\x04\x00\x00\xFE\xFF\x00\x1A\x07\x02\x20\x25\x00\x0B\x2A\x04\x04\x01\x00\
-            \xFF\xFF\x00\x08\x01\x00\x00\x08\x00\x01\x12\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\
-            \x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\x10\x00\x04\x04\x04\x04\x04\x04\x02\x02\
-            \x00\x1B\x07\x0B\x3F\x04\x5A\x04\x03\xFF\xFF\x00\x1E\x0A\x16\x08\x0A\x1A\x04\x04\x00\x19\
-            \x07\x0B\x3F\x04\x6E\x04\x03\xFF\xFF\x00\x0B\x63\x04\x0C\x77\x04\x00\x04\x00\x04\x00\x08\
-            \x01\x00\x00\x01\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\
-            \xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\
-            \x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\
-            \x93\x04\x0C\xAE\x04\x0C\xC9\x04\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\
-            \x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\
-            \x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\
-            \x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\xE2\x04\x0C\xFD\x04\x0B\
-            \x1B\x05\x0C\xC9\x04\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\xE2\x04\x0C\xFD\x04\x0B\
-            \x1B\x05\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x0A\x00\x08\x01\x00\x00\x04\x00\
-            \x1B\x07\x0B\x3F\x04\x5A\x04\x03\x00\x00\xFF\x19\x07\x0B\x3F\x04\x6E\x04\x03\x00\x00\xFF\
-            \x0B\x54\x05\x0C\x5F\x05\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x0E\
-            \x00\x1B\x07\x02\x42\x50\x00\x0B\x81\x05\x04\xF4\x01\xE2\x04\x00\x0B\x81\x05\x04\x50\x00\
-            \xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\x99\x05\x04\x50\x00\xE8\x03\x00\x19\x07\x02\x41\
-            \x50\x00\x0C\xA8\x05\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xB7\x05\x0C\xA8\
-            \x05\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\xC9\x05\
-            \x0C\xCF\x05\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\x08\x02\x00\x00\x04\x06\x08\
-            \x04\x00\x08\x00\x04\x01\x7F\x00\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\
-            \x00\xE8\x03\x00\x04\x02\x02\x02\x1B\x07\x15\x02\x48\x71\x00\x0B\x01\x00\x08\x06\x02\x10\
-            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x22\x71\x00\x0B\x0C\x06\x0C\x23\x06\x04\
-            \x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\x71\x00\x0B\x01\x00\xF1\
-            \x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x35\x06\x0C\x3B\x06\x04\x00\x80\xFF\
-            \xFF\x00\x19\x07\x02\x20\x71\x00\x0C\x5E\x06\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\
-            \x00\x19\x07\x13\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x04\
-            \x16\x04\x14\x0B\x6D\x06\x0C\x73\x06\x04\x00\x80\xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\
-            \x02\x02\x04\x04\x02\x06\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\x97\x06\xA5\x06\x02\x03\x21\
-            \x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\
-            \xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\
-            \x78\x0B\x97\x06\xD5\x06\x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\x00",
+            \x00\x00\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\
+            \xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x13\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\
+            \x01\x21\x00\x04\x00\x0B\xF7\x03\x08\x04\x02\x02\x21\x00\x04\x14\x0C\x11\x04\x04\x00\x80\
+            \xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x18\x07\x02\x22\x25\x00\x0C\x3F\x04\x04\x00\x00\xFE\
+            \xFF\x00\x1A\x07\x02\x20\x25\x00\x0B\x4E\x04\x04\x01\x00\xFF\xFF\x00\x08\x01\x00\x00\x08\
+            \x00\x01\x12\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\
+            \x0E\x0E\x02\x10\x10\x00\x04\x04\x04\x04\x04\x04\x02\x02\x00\x1B\x07\x0B\x63\x04\x7E\x04\
+            \x03\xFF\xFF\x00\x1E\x0A\x16\x08\x0A\x1A\x04\x04\x00\x19\x07\x0B\x63\x04\x92\x04\x03\xFF\
+            \xFF\x00\x0B\x87\x04\x0C\x9B\x04\x00\x04\x00\x04\x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\
+            \x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\
+            \xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\
+            \xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\xB7\x04\x0C\xD2\x04\x0C\xED\x04\
+            \x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\
+            \x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\
+            \x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\
+            \x03\x1B\x07\x03\x00\x00\xFF\x0B\x06\x05\x0C\x21\x05\x0B\x3F\x05\x0C\xED\x04\x04\x00\x80\
+            \xFF\x7F\x00\x5C\x26\x85\x00\x0B\x06\x05\x0C\x21\x05\x0B\x3F\x05\x04\x00\x80\xFF\x7F\x00\
+            \x5C\x26\x85\x00\x04\x01\x0A\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x63\x04\x7E\x04\x03\
+            \x00\x00\xFF\x19\x07\x0B\x63\x04\x92\x04\x03\x00\x00\xFF\x0B\x78\x05\x0C\x83\x05\x00\x08\
+            \x01\x00\x00\x05\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x0E\x00\x1B\x07\x02\x42\x50\x00\x0B\
+            \xA5\x05\x04\xF4\x01\xE2\x04\x00\x0B\xA5\x05\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\
+            \x03\x0C\xBD\x05\x04\x50\x00\xE8\x03\x00\x19\x07\x02\x41\x50\x00\x0C\xCC\x05\x04\xF4\x01\
+            \xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xDB\x05\x0C\xCC\x05\x04\x50\x00\xE8\x03\x00\x1B\
+            \x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\xED\x05\x0C\xF3\x05\x04\x50\x00\xE8\x03\
+            \x00\x04\x00\x00\x10\x27\x00\x08\x02\x00\x00\x04\x06\x08\x04\x00\x08\x00\x04\x01\x7F\x00\
+            \x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\x00\xE8\x03\x00\x04\x02\x02\x02\
+            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\x2C\x06\x02\x10\x61\x00\x17\x02\x01\x21\
+            \x00\x04\x00\x10\x0B\xF7\x03\x08\x04\x02\x02\x21\x00\x04\x02\x04\x04\x19\x07\x02\x22\x71\
+            \x00\x0B\x30\x06\x0C\x57\x06\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\
+            \x02\x49\x71\x00\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\
+            \xF7\x03\x08\x04\x02\x02\x21\x00\x0B\x69\x06\x0C\x6F\x06\x04\x00\x80\xFF\xFF\x00\x19\x07\
+            \x02\x20\x71\x00\x0C\x9C\x06\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\
+            \x12\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xF7\x03\x08\
+            \x04\x02\x02\x21\x00\x04\x16\x04\x14\x0B\xAB\x06\x0C\xB1\x06\x04\x00\x80\xFF\xFF\x00\x01\
+            \x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\xDF\
+            \x06\xED\x06\x02\x03\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\
+            \x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\
+            \x16\x02\x10\x61\x00\x04\x78\x0B\xDF\x06\x1D\x07\x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\
+            \x00",
         rules: &[
             tables::Rules::new(tables::Series::new(0x2102, 1, 4, 0, 1), 64, 2, 9),
             tables::Rules::new(tables::Series::new(0x3013, 0, 10, 16, 0), 267, 1, 3),

@@ -75,7 +75,7 @@ use:
       fault_fv: {default: 500}
       override_fv: {default: 750}
       hysteresis: {default: 100}
-      hotshot_current: {default: 2000, max: 3000}
+      hotshot_current: {default: 2000, max: 3000 * decimals.factor}
       hold_current: {default: 500}
       hotshot_time: {default: 1000}
       control_response: {default: [off_below, off_above]}
@@ -90,7 +90,11 @@ use:
     faults:
       open_load: {emcy: 0xF002, info: 0x1000 + n, behaviour: 5}
       short_circuit: {emcy: 0x2310, info: n, behaviour: 5}
-    bind: {blink_time: blink_time, sense_time: sense_time, short: {fault: short_circuit}}
+    bind:
+      control_kind: if(is_digital and control_source == can and control_number <= 2, 255, control_source)
+      blink_time: blink_time
+      sense_time: sense_time
+      short: {fault: short_circuit}
 
 sources:
   - {kind: can, group: ao, when: is_digital, value: state, min: 0, max: 1, digits: 0, fault: board.bus_lost}
@@ -105,6 +109,8 @@ sources:
   - {kind: supply, first: 0, count: 2, value: board.supply, min: 0, max: 35}
   - {kind: temperature, first: 0, count: 2, value: board.temperature, min: -50, max: 150}
   - {kind: selected_table, group: logic, value: selected, min: none, max: none, digits: 0, fault: none}
+  # A digital output takes a message from 6220h, whatever the type of the output with that number. No setting can name this kind.
+  - {kind: 255, group: ao, value: state, fault: board.bus_lost}
 
 pdos:
   on_change: false

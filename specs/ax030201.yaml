@@ -157,7 +157,7 @@ use:
       fault_fv: {default: 0, min: by_kind.bottom, max: by_kind.top}
       received: {index: 0x7F50, label: "AO{n} Received PV 16", type: i16, pdo: rx, read_back: true, default: 0, command: true, writable_in: [operational]}
       valid: {index: 0x6F52, label: "AO{n} Received PV Status", type: u8, max: 1, pdo: rx, read_back: true, default: 0, command: true, writable_in: [operational]}
-      pending: {hidden: true, type: bool, default: false}
+      pending: {hidden: true, type: bool, default: false, store: never}
       profile: {index: 0x3001, label: "AO{n} Output Response", type: Profile, default: single}
       control: {index: 0x3002, label: "AO{n} Output Control Input", type: u8, one_of: [0..inputs, 9], default: 9, description: "0 for none, an input, or 9 for the bus."}
       enable: {index: 0x3003, label: "AO{n} Output Enable Input", type: u8, one_of: [0..inputs, 9], default: 0}

@@ -77,16 +77,20 @@ use:
       range: {one_of: by_sensor.ranges, subs: {11: {default: 1}}}
       pulses_per_turn: {default: 1}
       detect: {default: true}
+      # The limits are physical values, so they move with the decimal point.
+      floor: profile.floor * decimals.factor / row_decimals.factor
+      bottom: profile.bottom * decimals.factor / row_decimals.factor
+      top: profile.top * decimals.factor / row_decimals.factor
       # The digital inputs too start with the analog row, so these defaults are stated.
       fv_digits: {default: profile.digits, writable_if: not auto_update}
       pv_digits: {default: profile.digits}
-      span_start: {default: profile.start, min: profile.floor, max: scale1_fv}
-      scale1_fv: {default: profile.low, min: "max(span_start, profile.bottom)", max: scale2_fv}
+      span_start: {default: profile.start, min: floor, max: scale1_fv}
+      scale1_fv: {default: profile.low, min: "max(span_start, bottom)", max: scale2_fv}
       scale1_pv: {default: profile.low}
-      scale2_fv: {default: profile.high, min: scale1_fv, max: "min(span_end, profile.top)"}
+      scale2_fv: {default: profile.high, min: scale1_fv, max: "min(span_end, top)"}
       scale2_pv: {default: profile.high}
-      span_end: {default: profile.end, min: scale2_fv, max: profile.top * 11 / 10}
-      hysteresis: {default: profile.hysteresis, max: profile.top / 10}
+      span_end: {default: profile.end, min: scale2_fv, max: top * 11 / 10}
+      hysteresis: {default: profile.hysteresis, max: top / 10}
       power: {index: 0x2120, label: "AI{n} Third-Order Filter Power", type: u16, max: 16, default: 10}
       input0: {index: 0x2121, label: "AI{n} Third-Order Filter Input Coefficient N0", type: i16, min: -10000, max: 10000, default: 120}
       input1: {index: 0x2122, label: "AI{n} Third-Order Filter Input Coefficient N1", type: i16, min: -10000, max: 10000, default: 241}
@@ -122,6 +126,7 @@ use:
           - [frequency, 1,   any,  1, 50,  100, 10000,   50,  100, 10000, 11000,  50]
           - [frequency, any, any,  0, 50,  100, 10000,   50,  100, 10000, 10500,  10]
           - [pwm,       any, any,  1,  0,    0,  1000,   10,   50,   950,   990,  10]
+      row_decimals: {keys: {digits: profile.digits}, columns: [factor], rows: [[0, 1], [1, 10], [2, 100], [3, 1000]]}
     rules:
       - {on_change: [sensor], when: auto_update, set: {range: by_sensor.range, pull: by_sensor.pull}}
       # A change of mode counts only while the digital row is loaded, so switching a channel off and on keeps its calibration.
@@ -173,7 +178,7 @@ use:
           2..5: {one_of: [off, on_off], default: on_off}
           6..9: {one_of: [off, voltage, signal_current], default: voltage}
       # Only the proportional output uses these. The other entries hold 0, and take any value.
-      hotshot_current: {default: 0, subs: {1: {default: 2000, max: 2500}}}
+      hotshot_current: {default: 0, subs: {1: {default: 2000, max: 2500 * decimals.factor}}}
       hold_current: {default: 0, subs: {1: {default: 500}}}
       hotshot_time: {default: 0, subs: {1: {default: 1000}}}
       dither_frequency: {default: 0, min: null, max: null, subs: {1: {default: 250, min: 50, max: 400}}}
@@ -209,6 +214,7 @@ use:
       open_load: {if: n == 1, emcy: 0xF002, info: 0x1000 + n, behaviour: 5}
     bind:
       switched: n <= 5
+      control_kind: if(is_digital and control_source == can and control_number <= 5, 255, control_source)
       frequency: if(is_regulated, 25000, frequency)
       delay: switch_delay
       delayed_state: delayed_state
@@ -227,6 +233,8 @@ sources:
   - {kind: feedback, group: ao, count: 1, value: feedback}
   - {kind: supply, first: 0, count: 2, value: "supervision[2].value", digits: 1}
   - {kind: temperature, first: 0, count: 2, value: "supervision[1].value", digits: 1}
+  # A digital output takes a message from 6200h, whatever the type of the output with that number. No setting can name this kind.
+  - {kind: 255, group: ao, count: 5, value: "bit(states[1], n - 1)", fault: board.bus_lost}
 
 pdos:
   on_change: false

@@ -68,14 +68,16 @@ use:
       pulse_window: {index: 0x2106, label: "AI{n} Elapsed Time to Reach Pulse Count", type: u32, max: 1000000, default: 1000, description: The pulses to time.}
       fv_digits: {writable_if: not auto_update}
       pv_digits: {max: 3}
-      scale1_fv: {min: "max(span_start, profile.bottom)", max: scale2_fv}
-      scale2_fv: {default: 5000, min: scale1_fv, max: "min(span_end, profile.top)"}
+      # The limits are physical values, so they move with the decimal point. The lowest frequency is half a hertz.
+      top: profile.top * decimals.factor
+      scale1_fv: {min: "max(span_start, profile.bottom * (decimals.factor + 1) / 2)", max: scale2_fv}
+      scale2_fv: {default: 5000, min: scale1_fv, max: "min(span_end, top)"}
       scale2_pv: {default: 5000}
       # The extra entries are for a current check that the product does not have.
       span_start: {min: 0, max: scale1_fv, extra: [{label: Current Span Start, unit: mA, default: 5}]}
-      span_end: {min: scale2_fv, max: profile.top * 11 / 10, extra: [{label: Current Span End, unit: mA, default: 20}]}
+      span_end: {min: scale2_fv, max: top * 11 / 10, extra: [{label: Current Span End, unit: mA, default: 20}]}
       detect: {extra: [{label: Current Error Detect Enable, default: false}]}
-      hysteresis: {max: profile.top / 10, extra: [{label: Current Error Clear Hysteresis, unit: mA, default: 0}]}
+      hysteresis: {max: top / 10, extra: [{label: Current Error Clear Hysteresis, unit: mA, default: 0}]}
       delay: {extra: [{label: Current Error Reaction Delay, unit: ms, max: 60000, default: 1000}]}
     tables:
       profile:      # Tables 5 to 7 of the manual.

@@ -40,6 +40,8 @@ fragments:
       faulty: {hidden: true, type: u8}
       is_switch: mode == digital or mode == analog_on_off
       pull: Pull.floating
+    tables:
+      decimals: {keys: {digits: fv_digits}, columns: [factor], rows: [[0, 1], [1, 10], [2, 100], [3, 1000], [4, 10000]]}
     faults:
       too_high: {emcy: 0xF001, info: high + n, behaviour: 3}
       too_low: {emcy: 0xF001, info: low + n, behaviour: 3}

@@ -96,8 +96,8 @@ fn run_step<D: Dictionary, B: Blocks>(bench: &mut Bench<D, B>, words: &[&str]) -
             number(value)?,
             number(tolerance)?,
         )?,
-        ["send", id, data] => {
-            let data: Option<Vec<u8>> = pattern(data)?.into_iter().collect();
+        ["send", id, ref data @ ..] => {
+            let data: Option<Vec<u8>> = pattern(&data.concat())?.into_iter().collect();
             bench.send(
                 Frame::standard(number(id)? as u16, &data.ok_or("`..` cannot be sent")?)
                     .ok_or("no such frame")?,
