@@ -51,12 +51,15 @@ def measure() -> dict[str, float]:
     )
     baseline = entries(HERE / "dictionary.yaml")
     code = node[".text"] - library_bytes(programs / "node") - empty[".text"]
+    constants = node[".rodata"] - tables[".rodata"]
     return {
         "dictionary flash": round(tables[".rodata"] / len(baseline), 2),
         "product flash": round(
-            product[".rodata"] / len(entries(ROOT / "specs/ax031201.yaml")), 2
+            (product[".rodata"] - constants)
+            / len(entries(ROOT / "specs/ax031201.yaml")),
+            2,
         ),
         "dictionary ram": tables[".bss"] - sum(map(value_bytes, baseline)),
-        "runtime flash": code + node[".rodata"] - tables[".rodata"],
+        "runtime flash": code + constants,
         "runtime ram": node[".bss"] - tables[".bss"],
     }

@@ -2981,7 +2981,7 @@ mod generated {
     const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
         kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 283], [83, 41]))),
         number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [626, 284], [83, 41]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 288], [83, 41]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 288], [83, 41]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
         repeat: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [627, 285], [83, 41]))),
         responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41])),
@@ -2994,7 +2994,7 @@ mod generated {
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [636, 295], [83, 41])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [637, 296], [83, 41])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [638, 297], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [639, 298], [83, 41]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [639, 298], [83, 41]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
         x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [640, 300], [83, 41]), 11, 4, 1)),
         y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [684, 312], [83, 41]), 11, 2, 1)),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [706, 323], [83, 41]))),
@@ -3006,11 +3006,11 @@ mod generated {
         first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1146, 554], [51, 62]), 9, 5, 6)),
         second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1147, 555], [51, 62]), 9, 5, 6)),
         second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1148, 556], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1149, 557], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1149, 557], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1123, 530], [1, 1]))),
         table_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
         tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1139, 545], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1142, 549], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1142, 549], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
         selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1127, 535], [1, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1131, 540], [2, 1]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [123, 9], [1, 1]))),
@@ -3021,7 +3021,7 @@ mod generated {
         target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [571, 241], [1, 1]))),
         feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [573, 244], [1, 1]))),
         feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [575, 247], [1, 1]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [577, 250], [1, 1]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [577, 250], [1, 1]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
         tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [557, 229], [2, 1]))),
         gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1432, 854], [2, 1]))),
         integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [561, 232], [2, 1]))),
@@ -3035,31 +3035,31 @@ mod generated {
     };
 
     const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
         switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1346)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 32)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [505, 187], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [509, 193], [1, 1]))),
         enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [511, 196], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [513, 199], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OffElseOff)]),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [513, 199], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OffElseOff]),
         override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [515, 202], [1, 1]))),
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [517, 205], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [473, 160], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1387)), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1413)),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 33)), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34)),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1384, 815], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1408, 836], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1412, 839], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1416, 842], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1420, 845], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1390, 821], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 2, 0, 1), 1439)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 35)),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [495, 178], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [499, 181], [2, 1]))),
         frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [525, 214], [2, 1]))),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1378, 806], [1, 1]))), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1378, 806], [1, 1]))), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
         delay: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         delayed_state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         blink_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [469, 157], [2, 1]))),
@@ -3306,8 +3306,8 @@ mod generated {
             tables::Object::new(0x2330, 58, 177, 495, 223),
             tables::Object::new(0x2331, 58, 180, 499, 223),
             tables::Object::new(0x2340, 60, 183, 503, 229),
-            tables::Object::new(0x2341, 62, 186, 505, 239),
-            tables::Object::new(0x2342, 64, 189, 507, 239),
+            tables::Object::new(0x2341, 62, 186, 505, 229),
+            tables::Object::new(0x2342, 64, 189, 507, 229),
             tables::Object::new(0x2350, 66, 192, 509, 2),
             tables::Object::new(0x2351, 68, 195, 511, 2),
             tables::Object::new(0x2352, 70, 198, 513, 229),
@@ -3315,14 +3315,14 @@ mod generated {
             tables::Object::new(0x2361, 68, 204, 517, 2),
             tables::Object::new(0x2362, 72, 207, 519, 2),
             tables::Object::new(0x2370, 74, 210, 521, 2),
-            tables::Object::new(0x2380, 76, 213, 525, 242),
+            tables::Object::new(0x2380, 76, 213, 525, 239),
             tables::Object::new(0x2381, 79, 216, 529, 231),
-            tables::Object::new(0x2382, 81, 219, 533, 247),
-            tables::Object::new(0x2383, 81, 222, 541, 252),
-            tables::Object::new(0x2384, 81, 225, 549, 257),
-            tables::Object::new(0x2450, 83, 228, 557, 262),
-            tables::Object::new(0x2451, 83, 231, 561, 262),
-            tables::Object::new(0x2452, 83, 234, 565, 262),
+            tables::Object::new(0x2382, 81, 219, 533, 244),
+            tables::Object::new(0x2383, 81, 222, 541, 249),
+            tables::Object::new(0x2384, 81, 225, 549, 254),
+            tables::Object::new(0x2450, 83, 228, 557, 259),
+            tables::Object::new(0x2451, 83, 231, 561, 259),
+            tables::Object::new(0x2452, 83, 234, 565, 259),
             tables::Object::new(0x2453, 66, 237, 569, 2),
             tables::Object::new(0x2454, 68, 240, 571, 2),
             tables::Object::new(0x2455, 66, 243, 573, 2),
@@ -3330,129 +3330,129 @@ mod generated {
             tables::Object::new(0x2457, 85, 249, 577, 2),
             tables::Object::new(0x2460, 74, 252, 579, 2),
             tables::Object::new(0x2500, 87, 255, 583, 0),
-            tables::Object::new(0x2502, 89, 262, 595, 265),
+            tables::Object::new(0x2502, 89, 262, 595, 262),
             tables::Object::new(0x2520, 91, 269, 601, 0),
-            tables::Object::new(0x2522, 93, 276, 613, 267),
+            tables::Object::new(0x2522, 93, 276, 613, 264),
             tables::Object::new(0x3010, 95, 283, 625, 0),
             tables::Object::new(0x3011, 96, 284, 626, 0),
             tables::Object::new(0x3012, 97, 285, 627, 0),
             tables::Object::new(0x3013, 97, 286, 628, 0),
-            tables::Object::new(0x3014, 98, 287, 629, 270),
-            tables::Object::new(0x3015, 101, 299, 640, 272),
-            tables::Object::new(0x3016, 105, 311, 684, 313),
-            tables::Object::new(0x3017, 107, 323, 706, 0),
+            tables::Object::new(0x3014, 98, 287, 629, 267),
+            tables::Object::new(0x3015, 101, 299, 640, 269),
+            tables::Object::new(0x3016, 106, 311, 684, 310),
+            tables::Object::new(0x3017, 108, 323, 706, 0),
             tables::Object::new(0x3020, 95, 324, 708, 0),
             tables::Object::new(0x3021, 96, 325, 709, 0),
             tables::Object::new(0x3022, 97, 326, 710, 0),
             tables::Object::new(0x3023, 97, 327, 711, 0),
-            tables::Object::new(0x3024, 98, 328, 712, 270),
-            tables::Object::new(0x3025, 101, 340, 723, 272),
-            tables::Object::new(0x3026, 105, 352, 767, 313),
-            tables::Object::new(0x3027, 107, 364, 789, 0),
+            tables::Object::new(0x3024, 98, 328, 712, 267),
+            tables::Object::new(0x3025, 109, 340, 723, 269),
+            tables::Object::new(0x3026, 106, 352, 767, 310),
+            tables::Object::new(0x3027, 108, 364, 789, 0),
             tables::Object::new(0x3030, 95, 365, 791, 0),
             tables::Object::new(0x3031, 96, 366, 792, 0),
             tables::Object::new(0x3032, 97, 367, 793, 0),
             tables::Object::new(0x3033, 97, 368, 794, 0),
-            tables::Object::new(0x3034, 98, 369, 795, 270),
-            tables::Object::new(0x3035, 101, 381, 806, 272),
-            tables::Object::new(0x3036, 105, 393, 850, 313),
-            tables::Object::new(0x3037, 107, 405, 872, 0),
+            tables::Object::new(0x3034, 98, 369, 795, 267),
+            tables::Object::new(0x3035, 109, 381, 806, 269),
+            tables::Object::new(0x3036, 106, 393, 850, 310),
+            tables::Object::new(0x3037, 108, 405, 872, 0),
             tables::Object::new(0x3040, 95, 406, 874, 0),
             tables::Object::new(0x3041, 96, 407, 875, 0),
             tables::Object::new(0x3042, 97, 408, 876, 0),
             tables::Object::new(0x3043, 97, 409, 877, 0),
-            tables::Object::new(0x3044, 98, 410, 878, 270),
-            tables::Object::new(0x3045, 101, 422, 889, 272),
-            tables::Object::new(0x3046, 105, 434, 933, 313),
-            tables::Object::new(0x3047, 107, 446, 955, 0),
+            tables::Object::new(0x3044, 98, 410, 878, 267),
+            tables::Object::new(0x3045, 109, 422, 889, 269),
+            tables::Object::new(0x3046, 106, 434, 933, 310),
+            tables::Object::new(0x3047, 108, 446, 955, 0),
             tables::Object::new(0x3050, 95, 447, 957, 0),
             tables::Object::new(0x3051, 96, 448, 958, 0),
             tables::Object::new(0x3052, 97, 449, 959, 0),
             tables::Object::new(0x3053, 97, 450, 960, 0),
-            tables::Object::new(0x3054, 98, 451, 961, 270),
-            tables::Object::new(0x3055, 101, 463, 972, 272),
-            tables::Object::new(0x3056, 105, 475, 1016, 313),
-            tables::Object::new(0x3057, 107, 487, 1038, 0),
+            tables::Object::new(0x3054, 98, 451, 961, 267),
+            tables::Object::new(0x3055, 109, 463, 972, 269),
+            tables::Object::new(0x3056, 106, 475, 1016, 310),
+            tables::Object::new(0x3057, 108, 487, 1038, 0),
             tables::Object::new(0x3060, 95, 488, 1040, 0),
             tables::Object::new(0x3061, 96, 489, 1041, 0),
             tables::Object::new(0x3062, 97, 490, 1042, 0),
             tables::Object::new(0x3063, 97, 491, 1043, 0),
-            tables::Object::new(0x3064, 98, 492, 1044, 270),
-            tables::Object::new(0x3065, 101, 504, 1055, 272),
-            tables::Object::new(0x3066, 105, 516, 1099, 313),
-            tables::Object::new(0x3067, 107, 528, 1121, 0),
-            tables::Object::new(0x4000, 108, 529, 1123, 1),
-            tables::Object::new(0x4010, 110, 534, 1127, 1),
-            tables::Object::new(0x4020, 112, 539, 1131, 1),
-            tables::Object::new(0x4101, 114, 544, 1139, 336),
-            tables::Object::new(0x4102, 116, 548, 1142, 340),
-            tables::Object::new(0x4111, 118, 552, 1145, 344),
-            tables::Object::new(0x4112, 118, 558, 1150, 344),
-            tables::Object::new(0x4113, 118, 564, 1155, 344),
-            tables::Object::new(0x4121, 118, 570, 1160, 344),
-            tables::Object::new(0x4122, 118, 576, 1165, 344),
-            tables::Object::new(0x4123, 118, 582, 1170, 344),
-            tables::Object::new(0x4131, 118, 588, 1175, 344),
-            tables::Object::new(0x4132, 118, 594, 1180, 344),
-            tables::Object::new(0x4133, 118, 600, 1185, 344),
-            tables::Object::new(0x4201, 114, 606, 1190, 349),
-            tables::Object::new(0x4202, 116, 610, 1193, 340),
-            tables::Object::new(0x4211, 118, 614, 1196, 344),
-            tables::Object::new(0x4212, 118, 620, 1201, 344),
-            tables::Object::new(0x4213, 118, 626, 1206, 344),
-            tables::Object::new(0x4221, 118, 632, 1211, 344),
-            tables::Object::new(0x4222, 118, 638, 1216, 344),
-            tables::Object::new(0x4223, 118, 644, 1221, 344),
-            tables::Object::new(0x4231, 118, 650, 1226, 344),
-            tables::Object::new(0x4232, 118, 656, 1231, 344),
-            tables::Object::new(0x4233, 118, 662, 1236, 344),
-            tables::Object::new(0x4301, 114, 668, 1241, 336),
-            tables::Object::new(0x4302, 116, 672, 1244, 340),
-            tables::Object::new(0x4311, 118, 676, 1247, 344),
-            tables::Object::new(0x4312, 118, 682, 1252, 344),
-            tables::Object::new(0x4313, 118, 688, 1257, 344),
-            tables::Object::new(0x4321, 118, 694, 1262, 344),
-            tables::Object::new(0x4322, 118, 700, 1267, 344),
-            tables::Object::new(0x4323, 118, 706, 1272, 344),
-            tables::Object::new(0x4331, 118, 712, 1277, 344),
-            tables::Object::new(0x4332, 118, 718, 1282, 344),
-            tables::Object::new(0x4333, 118, 724, 1287, 344),
-            tables::Object::new(0x4401, 114, 730, 1292, 349),
-            tables::Object::new(0x4402, 116, 734, 1295, 340),
-            tables::Object::new(0x4411, 118, 738, 1298, 344),
-            tables::Object::new(0x4412, 118, 744, 1303, 344),
-            tables::Object::new(0x4413, 118, 750, 1308, 344),
-            tables::Object::new(0x4421, 118, 756, 1313, 344),
-            tables::Object::new(0x4422, 118, 762, 1318, 344),
-            tables::Object::new(0x4423, 118, 768, 1323, 344),
-            tables::Object::new(0x4431, 118, 774, 1328, 344),
-            tables::Object::new(0x4432, 118, 780, 1333, 344),
-            tables::Object::new(0x4433, 118, 786, 1338, 344),
-            tables::Object::new(0x5010, 124, 792, 1343, 353),
-            tables::Object::new(0x5020, 127, 799, 1367, 0),
-            tables::Object::new(0x5030, 127, 800, 1371, 0),
-            tables::Object::new(0x5555, 128, 801, 1375, 0),
-            tables::Object::new(0x6220, 129, 802, 1376, 2),
-            tables::Object::new(0x6240, 131, 805, 1378, 2),
-            tables::Object::new(0x6250, 133, 808, 1380, 229),
-            tables::Object::new(0x6260, 135, 811, 1382, 229),
-            tables::Object::new(0x6302, 137, 814, 1384, 378),
-            tables::Object::new(0x6310, 139, 817, 1386, 380),
-            tables::Object::new(0x6332, 141, 820, 1390, 2),
-            tables::Object::new(0x6340, 133, 823, 1392, 229),
-            tables::Object::new(0x6458, 143, 826, 1394, 383),
-            tables::Object::new(0x6459, 137, 829, 1402, 378),
-            tables::Object::new(0x7300, 145, 832, 1404, 2),
-            tables::Object::new(0x7320, 147, 835, 1408, 388),
-            tables::Object::new(0x7321, 149, 838, 1412, 388),
-            tables::Object::new(0x7322, 151, 841, 1416, 391),
-            tables::Object::new(0x7323, 149, 844, 1420, 391),
+            tables::Object::new(0x3064, 98, 492, 1044, 267),
+            tables::Object::new(0x3065, 109, 504, 1055, 269),
+            tables::Object::new(0x3066, 106, 516, 1099, 310),
+            tables::Object::new(0x3067, 108, 528, 1121, 0),
+            tables::Object::new(0x4000, 113, 529, 1123, 1),
+            tables::Object::new(0x4010, 115, 534, 1127, 1),
+            tables::Object::new(0x4020, 117, 539, 1131, 1),
+            tables::Object::new(0x4101, 119, 544, 1139, 333),
+            tables::Object::new(0x4102, 121, 548, 1142, 337),
+            tables::Object::new(0x4111, 123, 552, 1145, 341),
+            tables::Object::new(0x4112, 123, 558, 1150, 341),
+            tables::Object::new(0x4113, 123, 564, 1155, 341),
+            tables::Object::new(0x4121, 123, 570, 1160, 341),
+            tables::Object::new(0x4122, 123, 576, 1165, 341),
+            tables::Object::new(0x4123, 123, 582, 1170, 341),
+            tables::Object::new(0x4131, 123, 588, 1175, 341),
+            tables::Object::new(0x4132, 123, 594, 1180, 341),
+            tables::Object::new(0x4133, 123, 600, 1185, 341),
+            tables::Object::new(0x4201, 119, 606, 1190, 346),
+            tables::Object::new(0x4202, 121, 610, 1193, 337),
+            tables::Object::new(0x4211, 123, 614, 1196, 341),
+            tables::Object::new(0x4212, 123, 620, 1201, 341),
+            tables::Object::new(0x4213, 123, 626, 1206, 341),
+            tables::Object::new(0x4221, 123, 632, 1211, 341),
+            tables::Object::new(0x4222, 123, 638, 1216, 341),
+            tables::Object::new(0x4223, 123, 644, 1221, 341),
+            tables::Object::new(0x4231, 123, 650, 1226, 341),
+            tables::Object::new(0x4232, 123, 656, 1231, 341),
+            tables::Object::new(0x4233, 123, 662, 1236, 341),
+            tables::Object::new(0x4301, 119, 668, 1241, 333),
+            tables::Object::new(0x4302, 121, 672, 1244, 337),
+            tables::Object::new(0x4311, 123, 676, 1247, 341),
+            tables::Object::new(0x4312, 123, 682, 1252, 341),
+            tables::Object::new(0x4313, 123, 688, 1257, 341),
+            tables::Object::new(0x4321, 123, 694, 1262, 341),
+            tables::Object::new(0x4322, 123, 700, 1267, 341),
+            tables::Object::new(0x4323, 123, 706, 1272, 341),
+            tables::Object::new(0x4331, 123, 712, 1277, 341),
+            tables::Object::new(0x4332, 123, 718, 1282, 341),
+            tables::Object::new(0x4333, 123, 724, 1287, 341),
+            tables::Object::new(0x4401, 119, 730, 1292, 346),
+            tables::Object::new(0x4402, 121, 734, 1295, 337),
+            tables::Object::new(0x4411, 123, 738, 1298, 341),
+            tables::Object::new(0x4412, 123, 744, 1303, 341),
+            tables::Object::new(0x4413, 123, 750, 1308, 341),
+            tables::Object::new(0x4421, 123, 756, 1313, 341),
+            tables::Object::new(0x4422, 123, 762, 1318, 341),
+            tables::Object::new(0x4423, 123, 768, 1323, 341),
+            tables::Object::new(0x4431, 123, 774, 1328, 341),
+            tables::Object::new(0x4432, 123, 780, 1333, 341),
+            tables::Object::new(0x4433, 123, 786, 1338, 341),
+            tables::Object::new(0x5010, 129, 792, 1343, 350),
+            tables::Object::new(0x5020, 132, 799, 1367, 0),
+            tables::Object::new(0x5030, 132, 800, 1371, 0),
+            tables::Object::new(0x5555, 133, 801, 1375, 0),
+            tables::Object::new(0x6220, 134, 802, 1376, 2),
+            tables::Object::new(0x6240, 136, 805, 1378, 2),
+            tables::Object::new(0x6250, 138, 808, 1380, 229),
+            tables::Object::new(0x6260, 140, 811, 1382, 229),
+            tables::Object::new(0x6302, 142, 814, 1384, 344),
+            tables::Object::new(0x6310, 144, 817, 1386, 375),
+            tables::Object::new(0x6332, 146, 820, 1390, 2),
+            tables::Object::new(0x6340, 138, 823, 1392, 229),
+            tables::Object::new(0x6458, 148, 826, 1394, 378),
+            tables::Object::new(0x6459, 142, 829, 1402, 344),
+            tables::Object::new(0x7300, 150, 832, 1404, 2),
+            tables::Object::new(0x7320, 152, 835, 1408, 383),
+            tables::Object::new(0x7321, 154, 838, 1412, 383),
+            tables::Object::new(0x7322, 156, 841, 1416, 386),
+            tables::Object::new(0x7323, 154, 844, 1420, 386),
             tables::Object::new(0x7330, 74, 847, 1424, 2),
-            tables::Object::new(0x7341, 149, 850, 1428, 220),
-            tables::Object::new(0x7450, 153, 853, 1432, 394),
-            tables::Object::new(0x7452, 155, 856, 1436, 394),
-            tables::Object::new(0x7454, 157, 859, 1440, 397),
-            tables::Object::new(0x7456, 157, 862, 1444, 262),
+            tables::Object::new(0x7341, 154, 850, 1428, 220),
+            tables::Object::new(0x7450, 158, 853, 1432, 389),
+            tables::Object::new(0x7452, 160, 856, 1436, 389),
+            tables::Object::new(0x7454, 162, 859, 1440, 392),
+            tables::Object::new(0x7456, 162, 862, 1444, 259),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -3558,38 +3558,41 @@ mod generated {
             tables::Run::new(2, 10, 0xA01A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0027),
-            tables::Run::new(2, 9, 0x4028),
-            tables::Run::new(11, 1, 0xA029),
+            tables::Run::new(2, 1, 0x2028),
+            tables::Run::new(3, 8, 0x4029),
+            tables::Run::new(11, 1, 0xA02A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC02A),
+            tables::Run::new(1, 11, 0xC02B),
             tables::Run::new(0, 1, 0x801C),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0027),
+            tables::Run::new(2, 9, 0x4029),
+            tables::Run::new(11, 1, 0xA02A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x8012),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x802B),
+            tables::Run::new(1, 4, 0x802C),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x801C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC02C),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC02D),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC02E),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x2018),
-            tables::Run::new(2, 1, 0x202E),
+            tables::Run::new(2, 1, 0x202F),
             tables::Run::new(3, 1, 0x2018),
-            tables::Run::new(4, 1, 0x202E),
-            tables::Run::new(5, 1, 0x802F),
+            tables::Run::new(4, 1, 0x202F),
+            tables::Run::new(5, 1, 0x8030),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x4030),
+            tables::Run::new(1, 2, 0x4031),
             tables::Run::new(3, 4, 0xC020),
-            tables::Run::new(0, 1, 0x8031),
             tables::Run::new(0, 1, 0x8032),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8033),
+            tables::Run::new(0, 1, 0x8033),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA035),
+            tables::Run::new(1, 2, 0x8035),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA036),
             tables::Run::new(0, 1, 0x2008),
@@ -3597,13 +3600,13 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA038),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8037),
+            tables::Run::new(1, 2, 0xA039),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0x8038),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA003),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8022),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA039),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA03A),
             tables::Run::new(0, 1, 0x2008),
@@ -3614,6 +3617,8 @@ mod generated {
             tables::Run::new(1, 2, 0xA03D),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA03E),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0xA03F),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -3627,58 +3632,59 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 691),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 703),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 1),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 13),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 756),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 774),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 783),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 846),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 855),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 873),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 882),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 882),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 888),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 894),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 900),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 990),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 703),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 997),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 40),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 51),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 59),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 64),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 72),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 75),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 83),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 83),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 88),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 93),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 98),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 154),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 13),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 161),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 1003),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 1003),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1009),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 167),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 167),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 172),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1015),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 177),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1021),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1031),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1046),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 997),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1115),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1197),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1219),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 182),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 185),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 193),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 161),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 201),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 219),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 240),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 261),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1238),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1242),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1270),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1277),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 279),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 282),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 288),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 295),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 855),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x007A, 855),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1283),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 997),
-            tables::Class::new(tables::Type::Bool, 3, 1, 0x0019, 855),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1021),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1289),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1031),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 846),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1046),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1015),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1328),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1337),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 72),
+            tables::Class::new(tables::Type::Bool, 0, 1, 0x007A, 72),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 301),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 161),
+            tables::Class::new(tables::Type::Bool, 3, 1, 0x0019, 72),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 182),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 307),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 185),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 64),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 193),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 177),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 335),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 343),
         ],
         defaults: b"\
             \x06\x04\x02\x94\x01\x1C\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\
@@ -3691,112 +3697,89 @@ mod generated {
             \x10\x02\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x30\x73\x10\x02\x30\x73\x00\
             \x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x60\x24\x10\x02\x60\x24\x00\x00\x00\x00\x00\x00\
             \x00\x00\x02\x20\x00\x20\x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\xD0\x07\
-            \x02\xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x01\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\x01\x02\
-            \x02\xA8\x61\xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\
-            \x00\x06\x01\x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\
-            \x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\
-            \x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\
-            \x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\
-            \x06\x06\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\
-            \x00\x00\xC8\x42\x02\x03\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\
-            \x00\x02\x01\x00",
+            \x02\xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x01\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\xA8\x61\
+            \xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\x00\x06\x01\
+            \x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\
+            \x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\
+            \x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\
+            \x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\x06\x06\x00\
+            \x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\x00\x00\xC8\
+            \x42\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\x00\x02\x01\x00",
         code: b"\
-            \x00\x14\x1C\x04\x02\x16\x01\x02\x00\x01\x04\x02\x00\x0C\x01\x00\x00\x00\x04\x00\x0C\x01\
-            \x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x00\x00\x10\x01\x00\x00\x02\x01\x00\x00\
-            \x01\x22\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x08\x02\x20\
-            \x62\x00\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\
-            \x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\
-            \x02\x00\x25\x00\x08\x02\x20\x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\
-            \x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x04\x04\x00\x06\
-            \x04\xD0\x0F\x04\x04\x02\x08\x02\x03\x04\x00\x0E\x17\x00\x10\x30\x00\x04\x00\x08\x00\x17\
-            \x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x16\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\
-            \x16\x30\x01\x08\x00\x13\x30\x00\x08\x00\x01\x04\x01\x0E\x17\x00\x20\x30\x00\x04\x00\x08\
-            \x00\x27\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x26\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\
-            \x0A\x00\x26\x30\x01\x08\x00\x23\x30\x00\x08\x00\x01\x04\x02\x0E\x17\x00\x30\x30\x00\x04\
-            \x00\x08\x00\x37\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x36\x30\x01\x16\x15\x04\xC8\x01\
-            \x0A\x15\x0A\x00\x36\x30\x01\x08\x00\x33\x30\x00\x08\x00\x01\x04\x03\x0E\x17\x00\x40\x30\
-            \x00\x04\x00\x08\x00\x47\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x46\x30\x01\x16\x15\x04\
-            \xC8\x01\x0A\x15\x0A\x00\x46\x30\x01\x08\x00\x43\x30\x00\x08\x00\x01\x04\x04\x0E\x17\x00\
-            \x50\x30\x00\x04\x00\x08\x00\x57\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x56\x30\x01\x16\
-            \x15\x04\xC8\x01\x0A\x15\x0A\x00\x56\x30\x01\x08\x00\x53\x30\x00\x08\x00\x01\x04\x05\x0E\
-            \x17\x00\x60\x30\x00\x04\x00\x08\x00\x67\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x66\x30\
-            \x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x66\x30\x01\x08\x00\x63\x30\x00\x08\x00\x01\x04\
-            \x06\x00\x08\x02\x20\x40\x00\x04\x04\x00\x06\x04\xD0\x0F\x04\x04\x02\x08\x02\x02\x04\x00\
-            \x00\x08\x03\x00\x00\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\
-            \x04\xF8\x0F\x04\x00\x14\x02\x21\x73\x00\x02\x23\x73\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\
-            \x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x15\x02\x21\x73\x00\x02\x23\x73\x00\
-            \x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\
-            \x32\x63\x00\x00\x00\x08\x00\x20\x50\x00\x04\x04\x00\x04\x04\x46\x00\x00\x00\x08\x00\x30\
-            \x50\x00\x04\x04\x63\x06\x04\xAC\x02\x00\x00\x00\x08\x02\x10\x40\x00\x00\x00\x04\x04\x00\
-            \x00\x00\x08\x02\x20\x62\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\
-            \x00\x04\xF8\x0F\x04\x00\x14\x02\x21\x73\x00\x02\x23\x73\x00\x3A\x09\x1D\x16\x02\x10\x63\
-            \x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x15\x02\x21\x73\x00\x02\x23\x73\
-            \x00\x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\
-            \x02\x32\x63\x00\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\
-            \x01\x00\x00\x02\x00\x1B\x07\x02\x21\x22\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\
-            \x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x12\x04\xF0\x2E\x0B\
-            \xCB\x02\xDC\x02\x02\x32\x63\x00\x0B\xC5\x02\x0C\xE5\x02\x04\x00\x80\xFF\xFF\x00\x19\x07\
-            \x02\x20\x22\x00\x0C\x00\x03\x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x19\x07\x09\
-            \x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x09\x16\
-            \x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\x10\x63\x00\x04\x50\x04\xC8\x01\x04\x88\
-            \x27\x0B\xCB\x02\xDC\x02\x02\x32\x63\x00\x0C\x15\x03\x04\x00\x80\xFF\xFF\x00\x04\x00\x01\
-            \x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\x5B\x03\x04\x00\x80\xCC\
-            \x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x04\x00\x00\x10\x27\x00\x08\x01\
-            \x00\x00\x0A\x00\x01\x18\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\
-            \x0C\x0C\x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\xFE\x03\xFE\x03\x00\x04\x04\
-            \x04\x04\x04\x04\x04\x02\x02\x04\x04\x00\x1B\x07\x0B\x8A\x03\xB0\x03\x03\xFF\xFF\x00\x12\
-            \x0E\x06\x0E\x0A\x06\x06\x04\x04\x0A\x06\x00\x19\x07\x0B\x8A\x03\xC7\x03\x03\xFF\xFF\x00\
-            \x0B\xBC\x03\x0C\xD3\x03\x00\x08\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x00\x04\x01\x00\
-            \xE8\x03\x00\x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\x00\x0C\x01\x04\
-            \x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\x10\x04\x04\x01\x00\xFF\xFF\x00\x1B\
-            \x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\
-            \x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFB\xFF\
-            \x00\x01\xFC\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\x1F\x04\x0C\x3A\x04\x0C\
-            \x55\x04\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\
-            \x04\x02\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\
-            \xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\
-            \xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\x6E\x04\x0C\x89\x04\x0B\xA7\x04\x0C\x55\x04\x04\
-            \x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\x6E\x04\x0C\x89\x04\x0B\xA7\x04\x04\x00\x80\xFF\
-            \x7F\x00\x5C\x26\x85\x00\x04\x01\x06\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x8A\x03\xB0\
-            \x03\x03\x00\x00\xFF\x19\x07\x0B\x8A\x03\xC7\x03\x03\x00\x00\xFF\x0B\xE0\x04\x0C\xEB\x04\
-            \x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\
-            \x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x19\x07\x0B\
-            \xCB\x02\xDC\x02\x02\x59\x64\x00\x0C\x25\x05\x04\x00\x80\x10\xA7\x00\x0C\x25\x05\x04\x01\
-            \x80\x10\xA7\x00\x09\x1C\x1C\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\
-            \xF8\x0F\x16\x02\x40\x23\x00\x04\x02\x19\x02\x41\x23\x00\x04\x04\x04\xFE\x03\x02\x40\x23\
-            \x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x02\x50\x62\
-            \x00\x02\x40\x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\
-            \x0F\x02\x60\x62\x00\x02\x41\x73\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\
-            \x63\x00\x04\xF8\x0F\x04\x02\x12\x09\x16\x02\x10\x63\x00\x04\x14\x04\x8C\x01\x09\x16\x02\
-            \x10\x63\x00\x04\x50\x04\xC8\x01\x04\x88\x27\x0B\xCB\x02\xDC\x02\x02\x32\x63\x00\x00\x00\
-            \x00",
+            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x01\x0A\x01\
+            \x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x0B\x0E\x00\x0C\
+            \x0F\x00\x04\x00\x80\xFF\xFF\x0C\x10\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x11\
+            \x00\x04\x00\x80\xFF\xFF\x04\x00\x01\x0C\x12\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\
+            \x04\x00\x00\xF4\x01\x04\x00\x00\x10\x27\x08\x01\x00\x00\x0A\x00\x01\x18\x01\x02\x01\x04\
+            \x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\x12\x01\x14\x01\xFE\x03\x00\x04\x04\
+            \x04\x04\x04\x04\x04\x02\x02\x04\x04\x00\x12\x0E\x06\x0E\x0A\x06\x06\x04\x04\x0A\x06\x00\
+            \x0B\x13\x00\x0C\x14\x00\x00\x08\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x01\x00\xE8\
+            \x03\x04\x00\x80\x64\x80\x04\x00\x04\x0C\x15\x00\x04\x00\x00\xFE\xFF\x0B\x16\x00\x04\x01\
+            \x00\xFF\xFF\x0B\x17\x00\x0C\x18\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\
+            \x17\x00\x0C\x1A\x00\x0B\x1B\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x1C\
+            \x00\x0C\x1A\x00\x0B\x1B\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x1C\x00\
+            \x0C\x1A\x00\x0B\x1B\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x06\x08\x01\x00\x00\
+            \x04\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x03\x00\x08\
+            \x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\
+            \xFC\x03\xFC\x03\x00\x0C\x1F\x00\x04\x00\x80\x10\xA7\x0C\x1F\x00\x04\x01\x80\x10\xA7\x02\
+            \x10\x63\x00\x04\xD0\x0F\x1D\x16\x40\x41\x16\x40\x04\xF8\x0F\x04\xC8\x01\x15\x02\x21\x73\
+            \x00\x02\x23\x73\x00\x0B\x13\x00\x1F\x00\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\
+            \x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\
+            \xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x4A\x41\x16\x4A\x04\xF8\
+            \x0F\x10\x1C\x21\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\
+            \x20\x0A\x01\x04\x00\x01\x20\x00\x00\x10\x01\x00\x00\x02\x01\x00\x00\x01\x02\x42\x08\x02\
+            \x20\x62\x00\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\
+            \x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\
+            \x25\xFE\x08\x02\x20\x25\xFE\x08\x02\x22\x25\xFE\x08\x02\x02\x25\xFE\x08\x00\x00\x04\x00\
+            \x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x02\x20\x02\x41\x02\x21\
+            \x08\x02\x03\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x07\x00\x00\x12\x14\x20\x0A\x14\
+            \x0A\x01\x06\x00\x01\x12\x15\x43\x0A\x15\x0A\x01\x06\x00\x01\x08\x01\x03\x00\x00\x08\x02\
+            \x01\x04\x00\x00\x08\x02\x20\x40\x00\x02\x20\x02\x41\x02\x21\x08\x02\x02\x04\x00\x00\x08\
+            \x03\x00\x00\x00\x18\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x42\x21\x44\
+            \x0E\x09\x42\x20\x02\x32\x63\x00\x00\x00\x08\x00\x20\x50\x00\x02\x20\x04\x04\x46\x00\x00\
+            \x00\x08\x00\x30\x50\x00\x04\x04\x63\x06\x04\xAC\x02\x00\x00\x00\x08\x02\x10\x40\x00\x00\
+            \x00\x02\x20\x00\x00\x08\x02\x20\x62\x00\x18\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\
+            \x00\x08\x09\x42\x21\x44\x0E\x09\x42\x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\x1B\x07\x02\
+            \x21\x22\x00\x19\x07\x12\x04\xF0\x2E\x45\x19\x07\x02\x20\x22\x00\x19\x07\x09\x42\x21\x12\
+            \x09\x16\x40\x2A\x04\x8C\x01\x09\x16\x40\x04\x50\x43\x04\x88\x27\x45\x19\x07\x13\x44\x2A\
+            \x1B\x07\x0B\x68\x00\x82\x00\x03\xFF\xFF\x00\x19\x07\x0B\x68\x00\x8E\x00\x03\xFF\xFF\x00\
+            \x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x46\x0D\x01\x47\x19\x07\x09\
+            \x46\x20\x48\x19\x07\x03\x00\x00\x01\x19\x07\x09\x46\x04\x80\xF0\xB2\x52\x48\x1B\x07\x49\
+            \x1B\x07\x09\x46\x21\x47\x1B\x07\x0B\x68\x00\x82\x00\x49\x19\x07\x0B\x68\x00\x8E\x00\x49\
+            \x19\x07\x0B\x13\x00\x1F\x00\x02\x59\x64\x00\x09\x1C\x1C\x4B\x16\x02\x40\x23\x01\x21\x19\
+            \x02\x41\x23\x01\x22\x04\xFE\x03\x02\x40\x23\x01\x09\x4B\x02\x50\x62\x01\x02\x40\x63\x01\
+            \x09\x4B\x02\x60\x62\x01\x02\x41\x73\x01\x09\x4B\x21\x12\x09\x16\x4A\x2A\x04\x8C\x01\x09\
+            \x16\x4A\x04\x50\x43\x04\x88\x27\x0B\x13\x00\x1F\x00\x02\x32\x63\x01\x00\x00\x00",
+        programs: &[
+            441, 469, 480, 498, 524, 550, 560, 577, 619, 636, 669, 682, 697, 708, 745, 751,
+            758, 764, 787, 792, 803, 814, 820, 826, 833, 839, 845, 855, 858, 864, 872, 880,
+            891, 914, 924, 934,
+        ],
+        shared: &[
+            351, 355, 358, 367, 370, 379, 388, 394, 409, 424, 428, 432,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x3012, 0, 6, 16, 0), 1, 1, 3),
-            tables::Rules::new(tables::Series::new(0x2320, 2, 2, 96, 0), 34, 1, 1),
+            tables::Rules::new(tables::Series::new(0x3012, 0, 6, 16, 0), 0, 1, 3),
+            tables::Rules::new(tables::Series::new(0x2320, 2, 2, 96, 0), 1, 1, 1),
         ],
         triggers: &[
             tables::Series::new(0x3014, 1, 6, 16, 0),
             tables::Series::new(0x2320, 1, 2, 96, 0),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 2, 0, 1), 45),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 2, 0, 1), 82),
-            tables::Sources::new(1, 3, tables::Series::new(0x2500, 1, 6, 0, 1), 108),
-            tables::Sources::new(2, 1, tables::Series::new(0x5010, 1, 6, 0, 1), 134),
-            tables::Sources::new(3, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 144),
-            tables::Sources::new(4, 1, tables::Series::new(0x3010, 0, 1, 0, 0), 165),
-            tables::Sources::new(4, 2, tables::Series::new(0x3020, 0, 1, 0, 0), 211),
-            tables::Sources::new(4, 3, tables::Series::new(0x3030, 0, 1, 0, 0), 257),
-            tables::Sources::new(4, 4, tables::Series::new(0x3040, 0, 1, 0, 0), 303),
-            tables::Sources::new(4, 5, tables::Series::new(0x3050, 0, 1, 0, 0), 349),
-            tables::Sources::new(4, 6, tables::Series::new(0x3060, 0, 1, 0, 0), 395),
-            tables::Sources::new(5, 1, tables::Series::new(0x4020, 1, 4, 0, 1), 441),
-            tables::Sources::new(6, 1, tables::Series::new(0x0404, 1, 2, 0, 1), 462),
-            tables::Sources::new(7, 1, tables::Series::new(0x2370, 1, 2, 0, 1), 462),
-            tables::Sources::new(8, 0, tables::Series::new(0x5020, 0, 2, 0, 0), 554),
-            tables::Sources::new(9, 0, tables::Series::new(0x5030, 0, 2, 0, 0), 568),
-            tables::Sources::new(10, 1, tables::Series::new(0x4010, 1, 4, 0, 1), 583),
-            tables::Sources::new(255, 1, tables::Series::new(0x6220, 1, 2, 0, 1), 595),
+            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 2, 0, 1), 2),
+            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 2, 0, 1), 3),
+            tables::Sources::new(1, 3, tables::Series::new(0x2500, 3, 6, 0, 1), 4),
+            tables::Sources::new(2, 1, tables::Series::new(0x5010, 1, 6, 0, 1), 5),
+            tables::Sources::new(3, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 6),
+            tables::Sources::new(4, 1, tables::Series::new(0x3010, 1, 6, 16, 1), 7),
+            tables::Sources::new(5, 1, tables::Series::new(0x4020, 1, 4, 0, 1), 8),
+            tables::Sources::new(6, 1, tables::Series::new(0x0404, 1, 2, 0, 1), 9),
+            tables::Sources::new(7, 1, tables::Series::new(0x2370, 1, 2, 0, 1), 9),
+            tables::Sources::new(8, 0, tables::Series::new(0x5020, 0, 2, 0, 1), 10),
+            tables::Sources::new(9, 0, tables::Series::new(0x5030, 0, 2, 0, 1), 11),
+            tables::Sources::new(10, 1, tables::Series::new(0x4010, 1, 4, 0, 1), 12),
+            tables::Sources::new(255, 1, tables::Series::new(0x6220, 1, 2, 0, 1), 13),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -2546,7 +2546,7 @@ mod generated {
     const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
         watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(2),
             tables::Operand::Literal(3),
-            tables::Operand::Literal(1)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+            tables::Operand::Literal(1)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
         enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [779, 282], 0, 1, 3))),
         digits: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [755, 274], [8, 3]))),
@@ -2557,19 +2557,19 @@ mod generated {
     };
 
     const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1052, 430], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1044, 421], [1, 1]))), &[(0, od_blocks::Sensor::Unused), (1, od_blocks::Sensor::Voltage), (2, od_blocks::Sensor::Voltage), (3, od_blocks::Sensor::Current), (4, od_blocks::Sensor::Pwm), (5, od_blocks::Sensor::Frequency), (6, od_blocks::Sensor::PulseWindow), (7, od_blocks::Sensor::Digital)]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1052, 430], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1044, 421], [1, 1]))), &[], &[od_blocks::Sensor::Unused, od_blocks::Sensor::Voltage, od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Pwm, od_blocks::Sensor::Frequency, od_blocks::Sensor::PulseWindow, od_blocks::Sensor::Digital]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
         pulse_filter: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1043, 419], 0, 1, 3))),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [627, 202], [2, 1]))),
         count: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [739, 265], [2, 1]))),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1025)),
-        digits: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1054)),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 8, 0, 1), 1080)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1068, 448], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 18)),
+        digits: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 19)),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 20)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1068, 448], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1076, 457], [1, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
@@ -2577,7 +2577,7 @@ mod generated {
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1156, 520], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1172, 529], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1188, 538], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2110, 1, 8, 0, 1), 1109)),
+        detect: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2110, 0, 8, 0, 1), 21)),
         span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1220, 556], [2, 1]))),
         span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1236, 565], [2, 1]))),
         hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [788, 293], [2, 1]))),
@@ -2592,29 +2592,22 @@ mod generated {
     };
 
     const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::ProfileOutput {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1092, 475], [2, 1]))), &[(0, od_blocks::SignalType::Voltage), (1, od_blocks::SignalType::Voltage), (2, od_blocks::SignalType::Voltage), (3, od_blocks::SignalType::Voltage), (4, od_blocks::SignalType::Current)]),
-        bottom: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1129)),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 8, 0, 1), 1138)),
-        profile: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [822, 312], [1, 1]))), &[(1, od_blocks::Profile::Single), (2, od_blocks::Profile::SingleTwoSlopes), (3, od_blocks::Profile::Upper), (4, od_blocks::Profile::UpperTwoSlopes), (5, od_blocks::Profile::Lower), (6, od_blocks::Profile::LowerTwoSlopes)]),
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1092, 475], [2, 1]))), &[], &[od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Current]),
+        bottom: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 22)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 23)),
+        profile: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [822, 312], [1, 1]))), &[1, 2, 3, 4, 5, 6], &[od_blocks::Profile::Single, od_blocks::Profile::SingleTwoSlopes, od_blocks::Profile::Upper, od_blocks::Profile::UpperTwoSlopes, od_blocks::Profile::Lower, od_blocks::Profile::LowerTwoSlopes]),
         input_kind: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 1, 8, 0, 1), 1147)),
-        control_number: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x3002, 1, 1, 0, 0), 1159),
-            tables::Operand::Formula(tables::Series::new(0x3002, 2, 1, 0, 0), 1173),
-            tables::Operand::Formula(tables::Series::new(0x3002, 3, 1, 0, 0), 1187),
-            tables::Operand::Formula(tables::Series::new(0x3002, 4, 1, 0, 0), 1201),
-            tables::Operand::Formula(tables::Series::new(0x3002, 5, 1, 0, 0), 1215),
-            tables::Operand::Formula(tables::Series::new(0x3002, 6, 1, 0, 0), 1229),
-            tables::Operand::Formula(tables::Series::new(0x3002, 7, 1, 0, 0), 1243),
-            tables::Operand::Formula(tables::Series::new(0x3002, 8, 1, 0, 0), 1257)])),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 24)),
+        control_number: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 25)),
         enable_input: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [838, 330], [1, 1]))),
-        digital: od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Formula(tables::Series::new(0x6112, 1, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 2, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 3, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 4, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 5, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 6, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 7, 1, 0, 0), 1271),
-            tables::Operand::Formula(tables::Series::new(0x6112, 8, 1, 0, 0), 1271)])),
+        digital: od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 26),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 27),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 28),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 29),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 30),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 31),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 32),
+            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 33)])),
         input_minimum: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [643, 211], [0, 0]), 8, 2, 1)),
         lower_breakpoint: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [659, 220], [0, 0]), 8, 2, 1)),
         deadband_bottom: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [675, 229], [0, 0]), 8, 2, 1)),
@@ -2628,12 +2621,12 @@ mod generated {
         command_minimum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [846, 339], [4, 1]))),
         command_breakpoint: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [878, 348], [4, 1]))),
         command_maximum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [910, 357], [4, 1]))),
-        minimum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3030, 1, 8, 0, 1), 1286)),
-        breakpoint: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3040, 1, 8, 0, 1), 1286)),
-        maximum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3050, 1, 8, 0, 1), 1286)),
+        minimum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3030, 0, 8, 0, 1), 34)),
+        breakpoint: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3040, 0, 8, 0, 1), 34)),
+        maximum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3050, 0, 8, 0, 1), 34)),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [990, 393], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1006, 402], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1108, 484], [1, 1]))), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1108, 484], [1, 1]))), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
         fault_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1348, 628], [2, 1]))),
         fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1332, 619], [2, 1]))),
     };
@@ -2765,79 +2758,79 @@ mod generated {
             tables::Object::new(0x100D, 13, 49, 202, 0),
             tables::Object::new(0x1010, 14, 50, 203, 5),
             tables::Object::new(0x1011, 14, 55, 219, 5),
-            tables::Object::new(0x1016, 16, 60, 235, 10),
+            tables::Object::new(0x1016, 16, 60, 235, 5),
             tables::Object::new(0x1017, 18, 65, 251, 0),
-            tables::Object::new(0x1018, 19, 66, 253, 11),
-            tables::Object::new(0x1020, 21, 71, 269, 28),
-            tables::Object::new(0x1029, 23, 74, 277, 29),
-            tables::Object::new(0x1400, 25, 81, 283, 36),
-            tables::Object::new(0x1401, 25, 87, 293, 42),
-            tables::Object::new(0x1402, 25, 93, 303, 48),
-            tables::Object::new(0x1403, 25, 99, 313, 54),
-            tables::Object::new(0x1600, 31, 105, 323, 60),
-            tables::Object::new(0x1601, 31, 114, 356, 93),
-            tables::Object::new(0x1602, 31, 123, 389, 126),
+            tables::Object::new(0x1018, 19, 66, 253, 10),
+            tables::Object::new(0x1020, 21, 71, 269, 16),
+            tables::Object::new(0x1029, 23, 74, 277, 27),
+            tables::Object::new(0x1400, 25, 81, 283, 34),
+            tables::Object::new(0x1401, 25, 87, 293, 40),
+            tables::Object::new(0x1402, 25, 93, 303, 46),
+            tables::Object::new(0x1403, 25, 99, 313, 52),
+            tables::Object::new(0x1600, 31, 105, 323, 58),
+            tables::Object::new(0x1601, 31, 114, 356, 91),
+            tables::Object::new(0x1602, 31, 123, 389, 124),
             tables::Object::new(0x1603, 33, 132, 422, 0),
-            tables::Object::new(0x1800, 35, 141, 455, 159),
-            tables::Object::new(0x1801, 25, 147, 465, 167),
-            tables::Object::new(0x1802, 25, 153, 475, 173),
-            tables::Object::new(0x1803, 25, 159, 485, 179),
-            tables::Object::new(0x1A00, 31, 165, 495, 185),
-            tables::Object::new(0x1A01, 31, 174, 528, 218),
-            tables::Object::new(0x1A02, 31, 183, 561, 251),
+            tables::Object::new(0x1800, 35, 141, 455, 157),
+            tables::Object::new(0x1801, 25, 147, 465, 165),
+            tables::Object::new(0x1802, 25, 153, 475, 171),
+            tables::Object::new(0x1803, 25, 159, 485, 177),
+            tables::Object::new(0x1A00, 31, 165, 495, 183),
+            tables::Object::new(0x1A01, 31, 174, 528, 216),
+            tables::Object::new(0x1A02, 31, 183, 561, 249),
             tables::Object::new(0x1A03, 33, 192, 594, 0),
-            tables::Object::new(0x2001, 41, 201, 627, 284),
-            tables::Object::new(0x2020, 43, 210, 643, 287),
-            tables::Object::new(0x2030, 45, 219, 659, 290),
-            tables::Object::new(0x2040, 47, 228, 675, 293),
-            tables::Object::new(0x2050, 43, 237, 691, 296),
-            tables::Object::new(0x2060, 49, 246, 707, 299),
-            tables::Object::new(0x2070, 51, 255, 723, 302),
-            tables::Object::new(0x2090, 53, 264, 739, 305),
-            tables::Object::new(0x2100, 55, 273, 755, 308),
-            tables::Object::new(0x2101, 55, 276, 763, 317),
-            tables::Object::new(0x2102, 57, 279, 771, 326),
+            tables::Object::new(0x2001, 41, 201, 627, 282),
+            tables::Object::new(0x2020, 43, 210, 643, 285),
+            tables::Object::new(0x2030, 45, 219, 659, 288),
+            tables::Object::new(0x2040, 47, 228, 675, 291),
+            tables::Object::new(0x2050, 43, 237, 691, 294),
+            tables::Object::new(0x2060, 49, 246, 707, 297),
+            tables::Object::new(0x2070, 51, 255, 723, 300),
+            tables::Object::new(0x2090, 53, 264, 739, 303),
+            tables::Object::new(0x2100, 55, 273, 755, 306),
+            tables::Object::new(0x2101, 55, 276, 763, 315),
+            tables::Object::new(0x2102, 57, 279, 771, 324),
             tables::Object::new(0x2103, 59, 282, 779, 0),
             tables::Object::new(0x2110, 60, 283, 780, 0),
-            tables::Object::new(0x2111, 62, 292, 788, 335),
-            tables::Object::new(0x2112, 64, 301, 804, 305),
-            tables::Object::new(0x2113, 66, 310, 820, 338),
-            tables::Object::new(0x3001, 67, 311, 822, 340),
-            tables::Object::new(0x3002, 69, 320, 830, 342),
+            tables::Object::new(0x2111, 62, 292, 788, 333),
+            tables::Object::new(0x2112, 64, 301, 804, 303),
+            tables::Object::new(0x2113, 66, 310, 820, 304),
+            tables::Object::new(0x3001, 67, 311, 822, 282),
+            tables::Object::new(0x3002, 69, 320, 830, 336),
             tables::Object::new(0x3003, 71, 329, 838, 0),
             tables::Object::new(0x301A, 73, 338, 846, 0),
-            tables::Object::new(0x301B, 75, 347, 878, 344),
-            tables::Object::new(0x301C, 75, 356, 910, 349),
+            tables::Object::new(0x301B, 75, 347, 878, 338),
+            tables::Object::new(0x301C, 75, 356, 910, 343),
             tables::Object::new(0x3030, 77, 365, 942, 0),
-            tables::Object::new(0x3040, 79, 374, 958, 354),
-            tables::Object::new(0x3050, 79, 383, 974, 357),
-            tables::Object::new(0x3080, 64, 392, 990, 305),
-            tables::Object::new(0x3090, 64, 401, 1006, 305),
-            tables::Object::new(0x30C1, 81, 410, 1022, 360),
-            tables::Object::new(0x6000, 83, 416, 1042, 361),
-            tables::Object::new(0x6002, 85, 418, 1043, 361),
-            tables::Object::new(0x6110, 87, 420, 1044, 340),
-            tables::Object::new(0x6112, 89, 429, 1052, 340),
+            tables::Object::new(0x3040, 79, 374, 958, 348),
+            tables::Object::new(0x3050, 79, 383, 974, 351),
+            tables::Object::new(0x3080, 64, 392, 990, 303),
+            tables::Object::new(0x3090, 64, 401, 1006, 303),
+            tables::Object::new(0x30C1, 81, 410, 1022, 290),
+            tables::Object::new(0x6000, 83, 416, 1042, 287),
+            tables::Object::new(0x6002, 85, 418, 1043, 287),
+            tables::Object::new(0x6110, 87, 420, 1044, 282),
+            tables::Object::new(0x6112, 89, 429, 1052, 282),
             tables::Object::new(0x6132, 91, 438, 1060, 0),
             tables::Object::new(0x61A0, 93, 447, 1068, 0),
-            tables::Object::new(0x61A1, 95, 456, 1076, 340),
+            tables::Object::new(0x61A1, 95, 456, 1076, 282),
             tables::Object::new(0x6302, 91, 465, 1084, 0),
             tables::Object::new(0x6310, 97, 474, 1092, 0),
-            tables::Object::new(0x6340, 99, 483, 1108, 340),
+            tables::Object::new(0x6340, 99, 483, 1108, 282),
             tables::Object::new(0x6F52, 101, 492, 1116, 0),
             tables::Object::new(0x7100, 103, 501, 1124, 0),
             tables::Object::new(0x7120, 105, 510, 1140, 0),
             tables::Object::new(0x7121, 107, 519, 1156, 0),
-            tables::Object::new(0x7122, 109, 528, 1172, 357),
-            tables::Object::new(0x7123, 111, 537, 1188, 357),
+            tables::Object::new(0x7122, 109, 528, 1172, 351),
+            tables::Object::new(0x7123, 111, 537, 1188, 351),
             tables::Object::new(0x7130, 103, 546, 1204, 0),
             tables::Object::new(0x7148, 105, 555, 1220, 0),
-            tables::Object::new(0x7149, 109, 564, 1236, 357),
+            tables::Object::new(0x7149, 109, 564, 1236, 351),
             tables::Object::new(0x7300, 113, 573, 1252, 0),
             tables::Object::new(0x7320, 115, 582, 1268, 0),
             tables::Object::new(0x7321, 117, 591, 1284, 0),
-            tables::Object::new(0x7322, 119, 600, 1300, 357),
-            tables::Object::new(0x7323, 121, 609, 1316, 362),
+            tables::Object::new(0x7322, 119, 600, 1300, 351),
+            tables::Object::new(0x7323, 121, 609, 1316, 354),
             tables::Object::new(0x7330, 103, 618, 1332, 0),
             tables::Object::new(0x7341, 123, 627, 1348, 0),
             tables::Object::new(0x7F50, 125, 636, 1364, 0),
@@ -2975,7 +2968,7 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x1009, 511),
+            tables::Class::new(tables::Type::Bool, 0, 1, 0x1009, 101),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
@@ -2984,130 +2977,126 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 515),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 527),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 104),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 116),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 533),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 545),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 571),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 620),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 632),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 655),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 667),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 673),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 683),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 693),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 511),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 697),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 706),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 712),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 718),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 727),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 829),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 122),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 127),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 135),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 165),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 176),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 187),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 198),
+            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 203),
+            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 212),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 221),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 101),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 224),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 232),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 237),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 243),
+            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 251),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 332),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 844),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 850),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 858),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 527),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 862),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 866),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 874),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0A7B, 884),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 347),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 353),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 361),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 116),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 364),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 367),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 375),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x0A7B, 381),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 891),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 387),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007B, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 906),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 927),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 940),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1009),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x0A7A, 1021),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 395),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 403),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 410),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 451),
+            tables::Class::new(tables::Type::I16, 0, 2, 0x0A7A, 462),
         ],
         defaults: b"\
-            \x08\x94\x01\x0B\x00\x04\x01\x00\x00\x00\x04\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\
-            \x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x00\x05\x00\x02\x00\x40\xFF\x05\x00\
-            \x03\x00\x40\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\
-            \x02\x00\x73\x10\x03\x00\x73\x10\x04\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x04\x10\x05\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\x00\x73\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x08\x01\x52\x6F\x08\
-            \x02\x52\x6F\x08\x03\x52\x6F\x08\x04\x52\x6F\x08\x05\x52\x6F\x08\x06\x52\x6F\x08\x07\x52\
-            \x6F\x08\x08\x52\x6F\x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\
-            \x00\x40\xFE\x05\x80\x04\x00\xC0\xFE\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\
-            \x01\x00\x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x05\x00\x71\x10\x06\x00\x71\x10\x07\x00\x71\
-            \x10\x08\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x01\
-            \x00\x08\xF4\x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\
-            \x02\x00\x00\xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\
-            \x42\x00\x00\xAA\x42\x08\xFA\x00\xE8\x03\x08\x01\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\
-            \xC8\x42\x08\xC4\x09\x08\x88\x13\x05\x01\x08\x64\x00",
+            \x08\x94\x01\x0B\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\
+            \x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x00\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\
+            \x40\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x02\x00\
+            \x73\x10\x03\x00\x73\x10\x04\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x04\x10\x05\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\x00\x73\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x08\x01\x52\x6F\x08\x02\x52\
+            \x6F\x08\x03\x52\x6F\x08\x04\x52\x6F\x08\x05\x52\x6F\x08\x06\x52\x6F\x08\x07\x52\x6F\x08\
+            \x08\x52\x6F\x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\x00\x40\
+            \xFE\x05\x80\x04\x00\xC0\xFE\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\x00\
+            \x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x04\x10\x05\x00\x71\x10\x06\x00\x71\x10\x07\x00\x71\x10\x08\
+            \x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x01\x00\x08\
+            \xF4\x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\x02\x00\
+            \x00\xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\x42\x00\
+            \x00\xAA\x42\x08\xFA\x00\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\xC8\x42\x08\xC4\x09\x08\
+            \x88\x13\x08\x64\x00",
         code: b"\
-            \x00\x02\x0E\x02\x04\x04\x00\x02\x06\x06\x00\x02\x08\x08\x00\x02\x0A\x0A\x02\x00\x00\x02\
-            \x0A\x0A\x02\x02\x02\x02\x0C\x0C\x00\x00\x00\x02\x02\x16\x02\x02\x00\x02\x02\x02\x66\x02\
-            \x02\x00\x02\xA2\x9C\x01\xC2\xB8\x02\xEE\x0E\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\xA2\x9C\
-            \x01\xC2\xB8\x02\xBE\x0F\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\xF6\x03\xF6\x03\xCA\x01\x16\
-            \x16\x00\xF6\x03\xA2\x9C\x01\xC2\xB8\x02\xD2\x0F\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\x00\
-            \x00\x28\x02\x48\x71\x00\x0B\x01\x00\x21\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\
-            \x28\x02\x20\x71\x00\x0B\x01\x00\x28\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x28\
-            \x02\x22\x71\x00\x0B\x01\x00\x2F\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x28\x02\
-            \x49\x71\x00\x0B\x01\x00\x40\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x28\x02\x11\
-            \x21\x00\x0B\x01\x00\x51\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x36\x02\x20\x20\
-            \x00\x13\x12\x0B\x01\x00\x5C\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x04\x14\x04\
-            \xC8\x01\x36\x02\x30\x20\x00\x13\x12\x0B\x01\x00\x5C\x00\x02\x10\x61\x00\x17\x02\x01\x20\
-            \x00\x04\x00\x04\x38\x04\xC8\x01\x36\x02\x40\x20\x00\x13\x12\x0B\x01\x00\x5C\x00\x02\x10\
-            \x61\x00\x17\x02\x01\x20\x00\x04\x00\x04\x5C\x04\xC8\x01\x36\x02\x50\x20\x00\x13\x12\x0B\
-            \x01\x00\x5C\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x04\x6C\x04\xC8\x01\x38\x02\
-            \x60\x20\x00\x13\x12\x0B\x01\x00\x5C\x00\x02\x10\x61\x00\x17\x02\x01\x20\x00\x04\x00\x04\
-            \x90\x01\x04\xC8\x01\x38\x02\x70\x20\x00\x13\x12\x0B\x01\x00\x5C\x00\x02\x10\x61\x00\x17\
-            \x02\x01\x20\x00\x04\x00\x04\xB4\x01\x04\xC8\x01\x00\x00\x0C\x02\x03\x04\x00\x04\x02\x12\
-            \x1C\x02\x03\x04\x00\x02\x52\x6F\x00\x00\x00\x10\x02\x00\x73\x00\x02\x50\x7F\x00\x0C\x02\
-            \x52\x6F\x00\x04\x00\x0C\x02\x03\x04\x00\x04\x00\x0E\x17\x02\x10\x61\x00\x04\x0C\x08\x02\
-            \x01\x04\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x10\x61\x00\x04\x0E\x04\x00\
-            \x02\x20\x71\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x10\x61\x00\x04\x0E\x04\
-            \x02\x02\x22\x71\x00\x04\x04\x00\x08\x02\x02\x04\x00\x00\x08\x02\x00\x73\x00\x00\x00\x00\
-            \x08\x00\x00\x04\x00\x04\x00\x01\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\
-            \x01\x00\x00\x02\x00\x04\x00\x00\xE8\x03\x00\x18\x07\x03\x10\x00\x00\x0C\x1B\x02\x04\x00\
-            \x00\xFD\x7F\x00\x1A\x07\x03\xF0\xFF\x00\x18\x07\x14\x02\x40\x20\x00\x02\x70\x20\x00\x0B\
-            \x2A\x02\x0C\x30\x02\x04\x01\x00\xFE\x7F\x00\xA2\x9C\x01\xC2\xB8\x02\xD2\x0F\xA2\x9C\x01\
-            \x80\x80\x04\x80\x80\x04\x92\x4E\x19\x07\x0B\x01\x00\x47\x02\x02\x10\x61\x00\x17\x02\x01\
-            \x20\x00\x04\x00\x0C\x5A\x02\x0B\x2A\x02\x04\x02\x00\xFF\x7F\x00\x0B\x2A\x02\x0C\x1B\x02\
-            \x04\x01\x00\xFE\x7F\x00\x1A\x07\x15\x02\x30\x20\x00\x02\x60\x20\x00\x0C\x5A\x02\x0B\x84\
-            \x02\x04\x02\x00\xFF\x7F\x00\x04\x01\x00\x10\x27\x00\x04\x00\x00\xA0\xC0\x00\x00\x10\xC2\
-            \x00\x04\x00\x00\x20\xC1\x00\x00\xFE\xC2\x00\x04\x00\x07\x00\x0C\x5A\x02\x04\x00\x00\xFF\
-            \x7F\x00\x04\x00\x00\x10\x27\x00\x08\x01\x00\x01\x06\x00\x08\x01\x00\x00\x09\x04\x00\x09\
-            \x00\x04\x00\x00\x00\x80\x00\x00\xC8\xC2\x00\x02\x14\x02\x00\x00\x02\x00\x90\x4E\x02\x00\
-            \x00\x00\x02\x02\x02\x04\x00\x90\x4E\xF0\xB1\x07\xFE\xFF\x07\x02\x02\x02\x00\x02\x04\x04\
-            \x02\x00\xA0\x9C\x01\x02\x04\x04\x00\x02\x06\x06\x04\x00\xA0\x9C\x01\xE0\xE3\x06\xFE\xFF\
-            \x07\x02\x06\x06\x00\x02\x08\x08\x02\x00\xC0\xB8\x02\x02\x08\x08\x00\x04\x02\x04\x02\x04\
-            \x02\x04\x02\x04\x02\x0B\xE1\x02\x29\x03\x02\x10\x63\x00\x07\x08\x02\x00\x00\x00\x20\x4E\
-            \xF0\xD8\xFF\xFF\x0D\x33\x03\x00\x08\x01\x00\x00\x07\x00\x08\x02\x00\x00\x01\x0A\x0A\x00\
-            \x04\x00\x09\x00\x04\x01\xFF\x00\x08\x01\x00\x00\x00\x04\x00\x00\x08\x01\x00\x00\x01\x00\
-            \x16\x08\x04\x0A\x0A\x70\x03\x04\x00\x01\x00\x0C\x5A\x02\x04\x00\x80\xFF\xFF\x00\x18\x07\
-            \x02\x22\x73\x00\x0C\x84\x03\x04\x00\x00\xFE\xFF\x00\x1B\x07\x02\x1A\x30\x00\x19\x07\x02\
-            \x1C\x30\x00\x0B\x93\x03\x0C\x99\x03\x00\x1A\x07\x02\x20\x73\x00\x0B\xA6\x03\x04\x01\x00\
-            \xFF\xFF\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x8F\
-            \x4E\x02\x9F\x9C\x01\x02\x1B\x07\x0B\xB5\x03\xC6\x03\x02\x10\x63\x00\x92\x4E\x92\x4E\xA2\
-            \x9C\x01\xA2\x9C\x01\xC2\xB8\x02\x19\x07\x0B\xB5\x03\xD9\x03\x02\x10\x63\x00\x0B\xCE\x03\
-            \x0C\xE6\x03\x04\xF0\x58\x20\xCE\x00\x0A\x70\x03\x00\x09\x1C\x16\x02\x10\x61\x00\x04\x0A\
-            \x1A\x02\x70\x20\x00\x04\x64\x02\x90\x20\x00\x04\x00\x08\x08\x04\x02\x02\x08\x08\x09\x16\
-            \x02\x10\x61\x00\x04\x0E\x04\x00\x0B\x01\x00\x17\x04\x02\x10\x61\x00\x17\x02\x01\x20\x00\
-            \x04\x00\x09\x16\x02\x10\x61\x00\x04\x0A\x13\x04\x00\x04\x00\x0B\x01\x00\x47\x02\x02\x10\
-            \x61\x00\x17\x02\x01\x20\x00\x04\x00\x1C\x1C\x02\x10\x21\x00\x17\x02\x10\x61\x00\x04\x0C\
-            \x17\x02\x10\x61\x00\x04\x0E\x0B\xB5\x03\xC6\x03\x02\x10\x63\x00\x0B\xB5\x03\xD9\x03\x02\
-            \x10\x63\x00\x09\x16\x02\x02\x30\x00\x04\x12\x04\x04\x04\x02\x09\x16\x00\x02\x30\x01\x04\
-            \x12\x04\x02\x00\x02\x30\x01\x09\x16\x00\x02\x30\x02\x04\x12\x04\x04\x00\x02\x30\x02\x09\
-            \x16\x00\x02\x30\x03\x04\x12\x04\x06\x00\x02\x30\x03\x09\x16\x00\x02\x30\x04\x04\x12\x04\
-            \x08\x00\x02\x30\x04\x09\x16\x00\x02\x30\x05\x04\x12\x04\x0A\x00\x02\x30\x05\x09\x16\x00\
-            \x02\x30\x06\x04\x12\x04\x0C\x00\x02\x30\x06\x09\x16\x00\x02\x30\x07\x04\x12\x04\x0E\x00\
-            \x02\x30\x07\x09\x16\x00\x02\x30\x08\x04\x12\x04\x10\x00\x02\x30\x08\x1D\x16\x02\x12\x61\
-            \x00\x04\x14\x16\x02\x10\x61\x00\x04\x0E\x11\x03\x00\x00\x00\x12\x1A\x03\x00\x00\x00\x04\
-            \xFE\xFF\x03\x04\x80\x80\x08\x00\x00\x00",
+            \x00\x02\x0E\x01\x04\x00\x01\x06\x00\x01\x08\x00\x01\x0A\x01\x00\x01\x0A\x01\x02\x01\x0C\
+            \x00\x00\x00\x02\x02\x16\x02\x02\x00\x02\x02\x02\x66\x02\x02\x00\x02\xA2\x9C\x01\xC2\xB8\
+            \x02\xEE\x0E\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xBE\x0F\xA2\x9C\
+            \x01\xA2\x9C\x01\x00\x92\x4E\xF6\x03\xF6\x03\xCA\x01\x16\x16\x00\xF6\x03\xA2\x9C\x01\xC2\
+            \xB8\x02\xD2\x0F\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\x04\x00\x01\x08\x02\x00\x00\x00\x00\
+            \x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x00\xE8\x03\x0C\x05\x00\x04\x00\
+            \x00\xFD\x7F\x0B\x06\x00\x0C\x07\x00\x04\x01\x00\xFE\x7F\xA2\x9C\x01\xC2\xB8\x02\xD2\x0F\
+            \xA2\x9C\x01\x80\x80\x04\x80\x80\x04\x92\x4E\x0C\x08\x00\x0B\x06\x00\x04\x02\x00\xFF\x7F\
+            \x0B\x06\x00\x0C\x05\x00\x04\x01\x00\xFE\x7F\x0C\x08\x00\x0B\x09\x00\x04\x02\x00\xFF\x7F\
+            \x04\x01\x00\x10\x27\x04\x00\x00\xA0\xC0\x00\x00\x10\xC2\x04\x00\x00\x20\xC1\x00\x00\xFE\
+            \xC2\x04\x00\x07\x0C\x08\x00\x04\x00\x00\xFF\x7F\x04\x00\x00\x10\x27\x08\x01\x00\x01\x06\
+            \x00\x08\x01\x00\x00\x09\x04\x00\x09\x04\x00\x00\x00\x80\x00\x00\xC8\xC2\x02\x14\x01\x00\
+            \x02\x00\x90\x4E\x01\x00\x00\x01\x02\x04\x00\x90\x4E\xF0\xB1\x07\xFE\xFF\x07\x01\x02\x00\
+            \x01\x04\x02\x00\xA0\x9C\x01\x01\x04\x00\x01\x06\x04\x00\xA0\x9C\x01\xE0\xE3\x06\xFE\xFF\
+            \x07\x01\x06\x00\x01\x08\x02\x00\xC0\xB8\x02\x01\x08\x00\x04\x02\x04\x02\x04\x02\x04\x02\
+            \x04\x02\x08\x02\x00\x00\x00\x20\x4E\xF0\xD8\xFF\xFF\x0D\x0A\x00\x00\x08\x01\x00\x00\x07\
+            \x00\x08\x02\x00\x00\x01\x0A\x0A\x00\x04\x00\x09\x04\x01\xFF\x08\x01\x00\x00\x00\x04\x00\
+            \x00\x08\x01\x00\x00\x01\x00\x0A\x0B\x00\x04\x00\x01\x0C\x08\x00\x04\x00\x80\xFF\xFF\x0C\
+            \x0C\x00\x04\x00\x00\xFE\xFF\x0B\x0D\x00\x0C\x0E\x00\x00\x0B\x0F\x00\x04\x01\x00\xFF\xFF\
+            \x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x02\x8F\x4E\x02\x9F\x9C\x01\x02\x92\x4E\
+            \x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xC2\xB8\x02\x0B\x10\x00\x0C\x11\x00\x04\xF0\x58\x20\xCE\
+            \x0A\x0B\x00\x00\x08\x08\x04\x02\x02\x08\x08\x02\x10\x61\x00\x17\x02\x01\x20\x00\x20\x0B\
+            \x01\x00\x54\x00\x40\x41\x04\xC8\x01\x1D\x16\x02\x12\x61\x00\x2A\x16\x40\x27\x02\x10\x63\
+            \x00\x02\x10\x61\x01\x17\x02\x01\x20\x01\x20\x16\x02\x02\x30\x01\x29\x00\x00\x16\x02\x48\
+            \x71\x00\x0B\x01\x00\x19\x00\x40\x41\x16\x02\x20\x71\x00\x0B\x01\x00\x20\x00\x40\x41\x16\
+            \x02\x22\x71\x00\x0B\x01\x00\x27\x00\x40\x41\x16\x02\x49\x71\x00\x0B\x01\x00\x38\x00\x40\
+            \x41\x16\x02\x11\x21\x00\x0B\x01\x00\x49\x00\x40\x41\x12\x02\x20\x20\x00\x13\x12\x42\x2A\
+            \x43\x12\x02\x30\x20\x00\x13\x12\x42\x3C\x43\x14\x02\x40\x20\x00\x13\x12\x42\x04\x5C\x43\
+            \x14\x02\x50\x20\x00\x13\x12\x42\x04\x6C\x43\x16\x02\x60\x20\x00\x13\x12\x42\x04\x90\x01\
+            \x43\x16\x02\x70\x20\x00\x13\x12\x42\x04\xB4\x01\x43\x00\x00\x0A\x02\x03\x04\x00\x21\x12\
+            \x1C\x02\x03\x04\x00\x02\x52\x6F\x00\x00\x00\x10\x02\x00\x73\x00\x02\x50\x7F\x00\x0A\x02\
+            \x52\x6F\x00\x20\x0A\x02\x03\x04\x00\x20\x06\x17\x40\x26\x08\x02\x01\x04\x00\x0E\x09\x44\
+            \x20\x02\x20\x71\x00\x0E\x09\x44\x21\x02\x22\x71\x00\x02\x20\x08\x02\x02\x04\x00\x00\x08\
+            \x02\x00\x73\x00\x00\x00\x00\x08\x00\x00\x04\x00\x18\x07\x03\x10\x00\x00\x1A\x07\x03\xF0\
+            \xFF\x00\x18\x07\x14\x02\x40\x20\x00\x02\x70\x20\x00\x19\x07\x0B\x01\x00\x92\x00\x40\x41\
+            \x1A\x07\x15\x02\x30\x20\x00\x02\x60\x20\x00\x0B\x04\x01\x42\x01\x45\x07\x16\x08\x25\x18\
+            \x07\x02\x22\x73\x00\x1B\x07\x02\x1A\x30\x00\x19\x07\x02\x1C\x30\x00\x1A\x07\x02\x20\x73\
+            \x00\x1B\x07\x0B\xA2\x01\xAE\x01\x45\x19\x07\x0B\xA2\x01\xB6\x01\x45\x09\x1C\x16\x46\x25\
+            \x1A\x02\x70\x20\x01\x04\x64\x02\x90\x20\x01\x20\x09\x16\x46\x27\x20\x0B\x01\x00\xD2\x01\
+            \x46\x47\x09\x16\x46\x25\x13\x20\x20\x0B\x01\x00\x92\x00\x46\x47\x1C\x1C\x02\x10\x21\x01\
+            \x17\x46\x26\x17\x46\x27\x0B\xA2\x01\xAE\x01\x02\x10\x63\x01\x0B\xA2\x01\xB6\x01\x02\x10\
+            \x63\x01\x09\x48\x22\x21\x09\x48\x0D\x02\x02\x02\x30\x01\x1D\x16\x00\x12\x61\x01\x2A\x16\
+            \x00\x10\x61\x01\x27\x1D\x16\x00\x12\x61\x02\x2A\x16\x00\x10\x61\x02\x27\x1D\x16\x00\x12\
+            \x61\x03\x2A\x16\x00\x10\x61\x03\x27\x1D\x16\x00\x12\x61\x04\x2A\x16\x00\x10\x61\x04\x27\
+            \x1D\x16\x00\x12\x61\x05\x2A\x16\x00\x10\x61\x05\x27\x1D\x16\x00\x12\x61\x06\x2A\x16\x00\
+            \x10\x61\x06\x27\x1D\x16\x00\x12\x61\x07\x2A\x16\x00\x10\x61\x07\x27\x1D\x16\x00\x12\x61\
+            \x08\x2A\x16\x00\x10\x61\x08\x27\x11\x03\x00\x00\x01\x12\x1A\x03\x00\x00\x01\x04\xFE\xFF\
+            \x03\x04\x80\x80\x08\x00\x00\x00",
+        programs: &[
+            523, 651, 659, 692, 724, 738, 744, 750, 761, 770, 781, 788, 791, 797, 803, 809,
+            815, 823, 831, 848, 860, 874, 886, 895, 904, 908, 916, 929, 942, 955, 968, 981,
+            994, 1007, 1020,
+        ],
+        shared: &[
+            473, 477, 483, 490, 493, 503, 507, 511, 517,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x7148, 1, 8, 0, 1), 109, 1, 11),
-            tables::Rules::new(tables::Series::new(0x0403, 1, 8, 0, 1), 386, 1, 1),
-            tables::Rules::new(tables::Series::new(0x7300, 1, 8, 0, 1), 395, 2, 3),
+            tables::Rules::new(tables::Series::new(0x7148, 1, 8, 0, 1), 0, 1, 11),
+            tables::Rules::new(tables::Series::new(0x0403, 1, 8, 0, 1), 1, 1, 1),
+            tables::Rules::new(tables::Series::new(0x7300, 1, 8, 0, 1), 2, 2, 3),
         ],
         triggers: &[
             tables::Series::new(0x6110, 1, 8, 0, 1),
@@ -3116,8 +3105,8 @@ mod generated {
             tables::Series::new(0x6F52, 1, 8, 0, 1),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6110, 1, 8, 0, 1), 430),
-            tables::Sources::new(2, 1, tables::Series::new(0x7300, 1, 8, 0, 1), 497),
+            tables::Sources::new(1, 1, tables::Series::new(0x6110, 1, 8, 0, 1), 3),
+            tables::Sources::new(2, 1, tables::Series::new(0x7300, 1, 8, 0, 1), 4),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -4655,7 +4655,7 @@ mod generated {
     const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
         watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
             tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
         enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1697, 917], 0, 1, 3))),
         digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
         set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1685, 909], [2, 1]))),
@@ -4666,19 +4666,19 @@ mod generated {
     };
 
     const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 6, 0, 1), 3608)),
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]))), &[40, 50, 60, 100, 10000], &[od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency, od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]))), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 0, 6, 0, 1), 54)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1707, 927], 0, 1, 3))),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [669, 232], [2, 1]))),
         count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 6, 0, 1), 3651)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 6, 0, 1), 55)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [681, 239], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 3664)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 6, 0, 1), 56)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1738, 957], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [723, 274], [2, 1]))),
         coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [735, 281], [2, 1]), 7, 12, 7)),
@@ -4703,7 +4703,7 @@ mod generated {
     const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
         kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1182, 573], [84, 42]))),
         number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1183, 574], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1187, 579], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1187, 579], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
         repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1184, 575], [84, 42]))),
         x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1185, 576], [84, 42]))),
         responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42])),
@@ -4716,7 +4716,7 @@ mod generated {
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1194, 586], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1195, 587], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1196, 588], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 589], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 589], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
         x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1198, 591], [84, 42]), 11, 4, 1)),
         y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1242, 603], [84, 42]), 11, 2, 1)),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1264, 614], [84, 42]))),
@@ -4728,11 +4728,11 @@ mod generated {
         first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1445, 715], [0, 0]), 9, 5, 6)),
         second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1446, 716], [0, 0]), 9, 5, 6)),
         second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1447, 717], [0, 0]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1448, 718], [0, 0]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1448, 718], [0, 0]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1434, 700], [0, 0]))),
         table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
         tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1438, 706], [0, 0]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1441, 710], [0, 0]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1441, 710], [0, 0]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
         selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1435, 702], [0, 0]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1436, 704], [0, 0]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [174, 20], [0, 0]))),
@@ -4740,7 +4740,7 @@ mod generated {
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1489, 768], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
         true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
         by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
@@ -4752,7 +4752,7 @@ mod generated {
         lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1529, 811], [57, 53]), 6, 2, 1)),
         highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1541, 818], [57, 53]), 6, 2, 1)),
         gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1553, 825], [57, 53]), 6, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1559, 832], [57, 53]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::Nor), (8, od_blocks::Operator::And), (9, od_blocks::Operator::Nand), (10, od_blocks::Operator::Xor), (11, od_blocks::Operator::Xnor), (12, od_blocks::Operator::Add), (13, od_blocks::Operator::Subtract), (14, od_blocks::Operator::Multiply), (15, od_blocks::Operator::Divide), (16, od_blocks::Operator::Min), (17, od_blocks::Operator::Max)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1559, 832], [57, 53]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand, od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
         low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1491, 771], [2, 1]))),
         high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1495, 774], [2, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1499, 777], [2, 1]))),
@@ -4763,7 +4763,7 @@ mod generated {
         target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1071, 500], [0, 0]))),
         feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1072, 502], [0, 0]))),
         feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1073, 504], [0, 0]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1074, 506], [0, 0]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1074, 506], [0, 0]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
         tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1064, 492], [0, 0]))),
         gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1950, 1098], [0, 0]))),
         integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1066, 494], [0, 0]))),
@@ -4777,43 +4777,31 @@ mod generated {
     };
 
     const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
         switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3669)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 57)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [944, 414], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [954, 426], [1, 1]))),
         enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [959, 432], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [964, 438], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OnElseRamp), (2, od_blocks::EnableResponse::OnElseHold), (3, od_blocks::EnableResponse::OffElseOff), (4, od_blocks::EnableResponse::OffElseRamp), (5, od_blocks::EnableResponse::OffElseHold)]),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [964, 438], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp, od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff, od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold]),
         override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [969, 444], [1, 1]))),
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [974, 450], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [864, 360], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3710),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3738),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3766),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3794),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3822)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 3850),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 3878),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 3906),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 3934),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 3962)])),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 58)), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 59)),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1754, 972], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1890, 1062], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1900, 1068], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1910, 1074], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1920, 1080], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1769, 984], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 3990)),
+        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60)),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [919, 396], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [929, 402], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 5, 0, 1), 4031)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4056),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4070),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4084),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4098),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4112)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 62)), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
         delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [849, 348], [2, 1]))),
         delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [859, 354], [1, 1]))),
         blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
@@ -5122,165 +5110,165 @@ mod generated {
             tables::Object::new(0x2030, 47, 217, 657, 286),
             tables::Object::new(0x2100, 49, 224, 663, 288),
             tables::Object::new(0x2101, 52, 231, 669, 291),
-            tables::Object::new(0x2102, 54, 238, 681, 294),
-            tables::Object::new(0x2103, 56, 245, 687, 296),
-            tables::Object::new(0x2110, 58, 252, 693, 296),
-            tables::Object::new(0x2111, 60, 259, 699, 298),
-            tables::Object::new(0x2112, 62, 266, 711, 301),
-            tables::Object::new(0x2120, 64, 273, 723, 304),
-            tables::Object::new(0x2121, 66, 280, 735, 307),
-            tables::Object::new(0x2122, 66, 287, 747, 310),
-            tables::Object::new(0x2123, 66, 294, 759, 307),
+            tables::Object::new(0x2102, 54, 238, 681, 0),
+            tables::Object::new(0x2103, 56, 245, 687, 291),
+            tables::Object::new(0x2110, 58, 252, 693, 291),
+            tables::Object::new(0x2111, 60, 259, 699, 294),
+            tables::Object::new(0x2112, 62, 266, 711, 297),
+            tables::Object::new(0x2120, 64, 273, 723, 300),
+            tables::Object::new(0x2121, 66, 280, 735, 303),
+            tables::Object::new(0x2122, 66, 287, 747, 306),
+            tables::Object::new(0x2123, 66, 294, 759, 303),
             tables::Object::new(0x2124, 68, 301, 771, 0),
-            tables::Object::new(0x2125, 66, 308, 783, 313),
-            tables::Object::new(0x2126, 66, 315, 795, 316),
+            tables::Object::new(0x2125, 66, 308, 783, 309),
+            tables::Object::new(0x2126, 66, 315, 795, 312),
             tables::Object::new(0x2127, 68, 322, 807, 0),
-            tables::Object::new(0x2220, 70, 329, 819, 319),
-            tables::Object::new(0x2221, 73, 335, 829, 322),
-            tables::Object::new(0x2222, 75, 341, 839, 333),
+            tables::Object::new(0x2220, 70, 329, 819, 315),
+            tables::Object::new(0x2221, 73, 335, 829, 318),
+            tables::Object::new(0x2222, 75, 341, 839, 329),
             tables::Object::new(0x2224, 77, 347, 849, 3),
-            tables::Object::new(0x2225, 79, 353, 859, 344),
-            tables::Object::new(0x2300, 81, 359, 864, 346),
-            tables::Object::new(0x2310, 83, 365, 874, 357),
-            tables::Object::new(0x2311, 85, 371, 879, 363),
-            tables::Object::new(0x2312, 75, 377, 889, 333),
-            tables::Object::new(0x2320, 87, 383, 899, 374),
+            tables::Object::new(0x2225, 79, 353, 859, 68),
+            tables::Object::new(0x2300, 81, 359, 864, 340),
+            tables::Object::new(0x2310, 83, 365, 874, 351),
+            tables::Object::new(0x2311, 85, 371, 879, 357),
+            tables::Object::new(0x2312, 75, 377, 889, 329),
+            tables::Object::new(0x2320, 87, 383, 899, 368),
             tables::Object::new(0x2321, 90, 389, 909, 3),
-            tables::Object::new(0x2330, 75, 395, 919, 333),
-            tables::Object::new(0x2331, 75, 401, 929, 333),
-            tables::Object::new(0x2340, 92, 407, 939, 344),
-            tables::Object::new(0x2341, 94, 413, 944, 377),
-            tables::Object::new(0x2342, 96, 419, 949, 344),
+            tables::Object::new(0x2330, 75, 395, 919, 329),
+            tables::Object::new(0x2331, 75, 401, 929, 329),
+            tables::Object::new(0x2340, 92, 407, 939, 68),
+            tables::Object::new(0x2341, 94, 413, 944, 371),
+            tables::Object::new(0x2342, 96, 419, 949, 68),
             tables::Object::new(0x2350, 98, 425, 954, 3),
             tables::Object::new(0x2351, 100, 431, 959, 3),
-            tables::Object::new(0x2352, 102, 437, 964, 383),
+            tables::Object::new(0x2352, 102, 437, 964, 377),
             tables::Object::new(0x2360, 98, 443, 969, 3),
             tables::Object::new(0x2361, 100, 449, 974, 3),
             tables::Object::new(0x2362, 104, 455, 979, 3),
             tables::Object::new(0x2370, 106, 461, 984, 3),
-            tables::Object::new(0x2380, 108, 467, 994, 385),
-            tables::Object::new(0x2382, 111, 473, 1004, 388),
-            tables::Object::new(0x2383, 111, 479, 1024, 409),
+            tables::Object::new(0x2380, 108, 467, 994, 379),
+            tables::Object::new(0x2382, 111, 473, 1004, 382),
+            tables::Object::new(0x2383, 111, 479, 1024, 403),
             tables::Object::new(0x2384, 113, 485, 1044, 3),
-            tables::Object::new(0x2450, 115, 491, 1064, 430),
-            tables::Object::new(0x2451, 115, 493, 1066, 430),
-            tables::Object::new(0x2452, 115, 495, 1068, 430),
+            tables::Object::new(0x2450, 115, 491, 1064, 424),
+            tables::Object::new(0x2451, 115, 493, 1066, 424),
+            tables::Object::new(0x2452, 115, 495, 1068, 424),
             tables::Object::new(0x2453, 117, 497, 1070, 2),
-            tables::Object::new(0x2454, 119, 499, 1071, 433),
+            tables::Object::new(0x2454, 119, 499, 1071, 36),
             tables::Object::new(0x2455, 117, 501, 1072, 2),
-            tables::Object::new(0x2456, 119, 503, 1073, 433),
+            tables::Object::new(0x2456, 119, 503, 1073, 36),
             tables::Object::new(0x2457, 121, 505, 1074, 2),
             tables::Object::new(0x2460, 123, 507, 1075, 2),
-            tables::Object::new(0x2500, 125, 509, 1077, 435),
-            tables::Object::new(0x2502, 127, 525, 1107, 436),
-            tables::Object::new(0x2520, 129, 541, 1122, 435),
-            tables::Object::new(0x2522, 131, 557, 1152, 438),
+            tables::Object::new(0x2500, 125, 509, 1077, 169),
+            tables::Object::new(0x2502, 127, 525, 1107, 427),
+            tables::Object::new(0x2520, 129, 541, 1122, 169),
+            tables::Object::new(0x2522, 131, 557, 1152, 429),
             tables::Object::new(0x3010, 133, 573, 1182, 0),
             tables::Object::new(0x3011, 134, 574, 1183, 0),
             tables::Object::new(0x3012, 135, 575, 1184, 0),
             tables::Object::new(0x3013, 136, 576, 1185, 0),
             tables::Object::new(0x3014, 136, 577, 1186, 0),
-            tables::Object::new(0x3015, 137, 578, 1187, 441),
-            tables::Object::new(0x3016, 140, 590, 1198, 443),
-            tables::Object::new(0x3017, 144, 602, 1242, 484),
-            tables::Object::new(0x3018, 146, 614, 1264, 0),
+            tables::Object::new(0x3015, 137, 578, 1187, 432),
+            tables::Object::new(0x3016, 140, 590, 1198, 434),
+            tables::Object::new(0x3017, 145, 602, 1242, 475),
+            tables::Object::new(0x3018, 147, 614, 1264, 0),
             tables::Object::new(0x3020, 133, 615, 1266, 0),
             tables::Object::new(0x3021, 134, 616, 1267, 0),
             tables::Object::new(0x3022, 135, 617, 1268, 0),
             tables::Object::new(0x3023, 136, 618, 1269, 0),
             tables::Object::new(0x3024, 136, 619, 1270, 0),
-            tables::Object::new(0x3025, 137, 620, 1271, 441),
-            tables::Object::new(0x3026, 140, 632, 1282, 443),
-            tables::Object::new(0x3027, 144, 644, 1326, 484),
-            tables::Object::new(0x3028, 146, 656, 1348, 0),
+            tables::Object::new(0x3025, 137, 620, 1271, 432),
+            tables::Object::new(0x3026, 148, 632, 1282, 434),
+            tables::Object::new(0x3027, 145, 644, 1326, 475),
+            tables::Object::new(0x3028, 147, 656, 1348, 0),
             tables::Object::new(0x3030, 133, 657, 1350, 0),
             tables::Object::new(0x3031, 134, 658, 1351, 0),
             tables::Object::new(0x3032, 135, 659, 1352, 0),
             tables::Object::new(0x3033, 136, 660, 1353, 0),
             tables::Object::new(0x3034, 136, 661, 1354, 0),
-            tables::Object::new(0x3035, 137, 662, 1355, 441),
-            tables::Object::new(0x3036, 140, 674, 1366, 443),
-            tables::Object::new(0x3037, 144, 686, 1410, 484),
-            tables::Object::new(0x3038, 146, 698, 1432, 0),
-            tables::Object::new(0x3300, 147, 699, 1434, 2),
-            tables::Object::new(0x3310, 149, 701, 1435, 2),
+            tables::Object::new(0x3035, 137, 662, 1355, 432),
+            tables::Object::new(0x3036, 148, 674, 1366, 434),
+            tables::Object::new(0x3037, 145, 686, 1410, 475),
+            tables::Object::new(0x3038, 147, 698, 1432, 0),
+            tables::Object::new(0x3300, 152, 699, 1434, 2),
+            tables::Object::new(0x3310, 154, 701, 1435, 2),
             tables::Object::new(0x3320, 123, 703, 1436, 2),
-            tables::Object::new(0x3401, 151, 705, 1438, 507),
-            tables::Object::new(0x3402, 153, 709, 1441, 511),
-            tables::Object::new(0x3411, 155, 713, 1444, 515),
-            tables::Object::new(0x3412, 155, 719, 1449, 515),
-            tables::Object::new(0x3413, 155, 725, 1454, 515),
-            tables::Object::new(0x3421, 155, 731, 1459, 515),
-            tables::Object::new(0x3422, 155, 737, 1464, 515),
-            tables::Object::new(0x3423, 155, 743, 1469, 515),
-            tables::Object::new(0x3431, 155, 749, 1474, 515),
-            tables::Object::new(0x3432, 155, 755, 1479, 515),
-            tables::Object::new(0x3433, 155, 761, 1484, 515),
-            tables::Object::new(0x4000, 161, 767, 1489, 30),
-            tables::Object::new(0x4021, 163, 770, 1491, 30),
-            tables::Object::new(0x4023, 165, 773, 1495, 520),
-            tables::Object::new(0x4030, 167, 776, 1499, 30),
-            tables::Object::new(0x4032, 169, 779, 1503, 523),
-            tables::Object::new(0x4100, 171, 782, 1505, 0),
-            tables::Object::new(0x4101, 173, 789, 1511, 0),
-            tables::Object::new(0x4102, 175, 796, 1517, 0),
-            tables::Object::new(0x4103, 177, 803, 1523, 286),
-            tables::Object::new(0x4120, 179, 810, 1529, 0),
-            tables::Object::new(0x4122, 181, 817, 1541, 525),
-            tables::Object::new(0x4140, 183, 824, 1553, 528),
-            tables::Object::new(0x4150, 185, 831, 1559, 530),
-            tables::Object::new(0x4200, 171, 835, 1562, 0),
-            tables::Object::new(0x4201, 173, 842, 1568, 0),
-            tables::Object::new(0x4202, 175, 849, 1574, 0),
-            tables::Object::new(0x4203, 177, 856, 1580, 286),
-            tables::Object::new(0x4220, 179, 863, 1586, 0),
-            tables::Object::new(0x4222, 181, 870, 1598, 525),
-            tables::Object::new(0x4240, 183, 877, 1610, 528),
-            tables::Object::new(0x4250, 185, 884, 1616, 530),
-            tables::Object::new(0x5010, 187, 888, 1619, 532),
-            tables::Object::new(0x5040, 190, 904, 1679, 1),
-            tables::Object::new(0x5041, 192, 908, 1685, 593),
-            tables::Object::new(0x5042, 196, 912, 1691, 600),
-            tables::Object::new(0x5050, 200, 916, 1697, 2),
-            tables::Object::new(0x5051, 202, 918, 1698, 607),
-            tables::Object::new(0x5550, 204, 922, 1704, 2),
-            tables::Object::new(0x5555, 205, 923, 1705, 0),
-            tables::Object::new(0x6000, 149, 924, 1706, 2),
-            tables::Object::new(0x6002, 206, 926, 1707, 2),
-            tables::Object::new(0x6110, 208, 928, 1708, 610),
-            tables::Object::new(0x6112, 210, 935, 1720, 613),
-            tables::Object::new(0x6132, 213, 942, 1726, 294),
-            tables::Object::new(0x61A0, 215, 949, 1732, 0),
-            tables::Object::new(0x61A1, 217, 956, 1738, 304),
-            tables::Object::new(0x6200, 219, 963, 1750, 2),
-            tables::Object::new(0x6202, 206, 965, 1751, 2),
-            tables::Object::new(0x6206, 221, 967, 1752, 616),
-            tables::Object::new(0x6207, 221, 969, 1753, 616),
-            tables::Object::new(0x6302, 223, 971, 1754, 3),
-            tables::Object::new(0x6310, 225, 977, 1759, 618),
-            tables::Object::new(0x6332, 223, 983, 1769, 3),
-            tables::Object::new(0x6340, 228, 989, 1774, 344),
-            tables::Object::new(0x6458, 230, 995, 1779, 623),
-            tables::Object::new(0x6459, 232, 997, 1783, 628),
-            tables::Object::new(0x7100, 234, 999, 1784, 0),
-            tables::Object::new(0x7120, 236, 1006, 1796, 630),
-            tables::Object::new(0x7121, 238, 1013, 1808, 630),
-            tables::Object::new(0x7122, 240, 1020, 1820, 633),
-            tables::Object::new(0x7123, 238, 1027, 1832, 633),
-            tables::Object::new(0x7130, 234, 1034, 1844, 0),
-            tables::Object::new(0x7148, 242, 1041, 1856, 636),
-            tables::Object::new(0x7149, 244, 1048, 1868, 639),
-            tables::Object::new(0x7300, 246, 1055, 1880, 3),
-            tables::Object::new(0x7320, 248, 1061, 1890, 642),
-            tables::Object::new(0x7321, 250, 1067, 1900, 642),
-            tables::Object::new(0x7322, 252, 1073, 1910, 653),
-            tables::Object::new(0x7323, 250, 1079, 1920, 653),
+            tables::Object::new(0x3401, 156, 705, 1438, 498),
+            tables::Object::new(0x3402, 158, 709, 1441, 502),
+            tables::Object::new(0x3411, 160, 713, 1444, 506),
+            tables::Object::new(0x3412, 160, 719, 1449, 506),
+            tables::Object::new(0x3413, 160, 725, 1454, 506),
+            tables::Object::new(0x3421, 160, 731, 1459, 506),
+            tables::Object::new(0x3422, 160, 737, 1464, 506),
+            tables::Object::new(0x3423, 160, 743, 1469, 506),
+            tables::Object::new(0x3431, 160, 749, 1474, 506),
+            tables::Object::new(0x3432, 160, 755, 1479, 506),
+            tables::Object::new(0x3433, 160, 761, 1484, 506),
+            tables::Object::new(0x4000, 166, 767, 1489, 30),
+            tables::Object::new(0x4021, 168, 770, 1491, 30),
+            tables::Object::new(0x4023, 170, 773, 1495, 511),
+            tables::Object::new(0x4030, 172, 776, 1499, 30),
+            tables::Object::new(0x4032, 174, 779, 1503, 289),
+            tables::Object::new(0x4100, 176, 782, 1505, 0),
+            tables::Object::new(0x4101, 178, 789, 1511, 0),
+            tables::Object::new(0x4102, 180, 796, 1517, 0),
+            tables::Object::new(0x4103, 182, 803, 1523, 286),
+            tables::Object::new(0x4120, 184, 810, 1529, 0),
+            tables::Object::new(0x4122, 186, 817, 1541, 514),
+            tables::Object::new(0x4140, 188, 824, 1553, 294),
+            tables::Object::new(0x4150, 190, 831, 1559, 517),
+            tables::Object::new(0x4200, 176, 835, 1562, 0),
+            tables::Object::new(0x4201, 178, 842, 1568, 0),
+            tables::Object::new(0x4202, 180, 849, 1574, 0),
+            tables::Object::new(0x4203, 182, 856, 1580, 286),
+            tables::Object::new(0x4220, 184, 863, 1586, 0),
+            tables::Object::new(0x4222, 186, 870, 1598, 514),
+            tables::Object::new(0x4240, 188, 877, 1610, 294),
+            tables::Object::new(0x4250, 190, 884, 1616, 517),
+            tables::Object::new(0x5010, 192, 888, 1619, 519),
+            tables::Object::new(0x5040, 195, 904, 1679, 1),
+            tables::Object::new(0x5041, 197, 908, 1685, 580),
+            tables::Object::new(0x5042, 201, 912, 1691, 587),
+            tables::Object::new(0x5050, 205, 916, 1697, 2),
+            tables::Object::new(0x5051, 207, 918, 1698, 594),
+            tables::Object::new(0x5550, 209, 922, 1704, 2),
+            tables::Object::new(0x5555, 210, 923, 1705, 0),
+            tables::Object::new(0x6000, 154, 924, 1706, 2),
+            tables::Object::new(0x6002, 211, 926, 1707, 2),
+            tables::Object::new(0x6110, 213, 928, 1708, 597),
+            tables::Object::new(0x6112, 215, 935, 1720, 600),
+            tables::Object::new(0x6132, 218, 942, 1726, 0),
+            tables::Object::new(0x61A0, 220, 949, 1732, 0),
+            tables::Object::new(0x61A1, 222, 956, 1738, 300),
+            tables::Object::new(0x6200, 224, 963, 1750, 2),
+            tables::Object::new(0x6202, 211, 965, 1751, 2),
+            tables::Object::new(0x6206, 226, 967, 1752, 5),
+            tables::Object::new(0x6207, 226, 969, 1753, 5),
+            tables::Object::new(0x6302, 228, 971, 1754, 3),
+            tables::Object::new(0x6310, 230, 977, 1759, 603),
+            tables::Object::new(0x6332, 228, 983, 1769, 3),
+            tables::Object::new(0x6340, 233, 989, 1774, 68),
+            tables::Object::new(0x6458, 235, 995, 1779, 608),
+            tables::Object::new(0x6459, 237, 997, 1783, 69),
+            tables::Object::new(0x7100, 239, 999, 1784, 0),
+            tables::Object::new(0x7120, 241, 1006, 1796, 613),
+            tables::Object::new(0x7121, 243, 1013, 1808, 613),
+            tables::Object::new(0x7122, 245, 1020, 1820, 616),
+            tables::Object::new(0x7123, 243, 1027, 1832, 616),
+            tables::Object::new(0x7130, 239, 1034, 1844, 0),
+            tables::Object::new(0x7148, 247, 1041, 1856, 619),
+            tables::Object::new(0x7149, 249, 1048, 1868, 622),
+            tables::Object::new(0x7300, 251, 1055, 1880, 3),
+            tables::Object::new(0x7320, 253, 1061, 1890, 625),
+            tables::Object::new(0x7321, 255, 1067, 1900, 625),
+            tables::Object::new(0x7322, 257, 1073, 1910, 636),
+            tables::Object::new(0x7323, 255, 1079, 1920, 636),
             tables::Object::new(0x7330, 106, 1085, 1930, 3),
-            tables::Object::new(0x7341, 250, 1091, 1940, 664),
-            tables::Object::new(0x7450, 254, 1097, 1950, 675),
-            tables::Object::new(0x7452, 256, 1099, 1952, 675),
-            tables::Object::new(0x7454, 258, 1101, 1954, 678),
-            tables::Object::new(0x7456, 258, 1103, 1956, 430),
+            tables::Object::new(0x7341, 255, 1091, 1940, 647),
+            tables::Object::new(0x7450, 259, 1097, 1950, 37),
+            tables::Object::new(0x7452, 261, 1099, 1952, 37),
+            tables::Object::new(0x7454, 263, 1101, 1954, 649),
+            tables::Object::new(0x7456, 263, 1103, 1956, 424),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -5425,31 +5413,36 @@ mod generated {
             tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0030),
-            tables::Run::new(2, 9, 0x4031),
-            tables::Run::new(11, 1, 0xA032),
+            tables::Run::new(2, 1, 0x2031),
+            tables::Run::new(3, 8, 0x4032),
+            tables::Run::new(11, 1, 0xA033),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC033),
+            tables::Run::new(1, 11, 0xC034),
             tables::Run::new(0, 1, 0x8027),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0030),
+            tables::Run::new(2, 9, 0x4032),
+            tables::Run::new(11, 1, 0xA033),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC035),
+            tables::Run::new(1, 1, 0x8035),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC036),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC037),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x2023),
-            tables::Run::new(2, 1, 0x2037),
+            tables::Run::new(2, 1, 0x2038),
             tables::Run::new(3, 1, 0x2023),
-            tables::Run::new(4, 1, 0x2037),
+            tables::Run::new(4, 1, 0x2038),
             tables::Run::new(5, 1, 0x8025),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8033),
+            tables::Run::new(1, 2, 0x8034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA033),
+            tables::Run::new(1, 2, 0xA034),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8027),
             tables::Run::new(0, 1, 0x2008),
@@ -5463,64 +5456,62 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8033),
+            tables::Run::new(1, 6, 0x8034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA033),
+            tables::Run::new(1, 6, 0xA034),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA038),
+            tables::Run::new(1, 6, 0xA039),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA039),
+            tables::Run::new(1, 3, 0xA03A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403A),
+            tables::Run::new(1, 2, 0x403B),
             tables::Run::new(3, 13, 0xC029),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803B),
+            tables::Run::new(1, 3, 0x803C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x203C),
-            tables::Run::new(2, 1, 0x203D),
-            tables::Run::new(3, 1, 0xA03E),
+            tables::Run::new(1, 1, 0x203D),
+            tables::Run::new(2, 1, 0x203E),
+            tables::Run::new(3, 1, 0xA03F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x203F),
-            tables::Run::new(2, 1, 0x2040),
-            tables::Run::new(3, 1, 0xA041),
+            tables::Run::new(1, 1, 0x2040),
+            tables::Run::new(2, 1, 0x2041),
+            tables::Run::new(3, 1, 0xA042),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8042),
+            tables::Run::new(1, 1, 0x8043),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA043),
+            tables::Run::new(1, 3, 0xA044),
             tables::Run::new(0, 1, 0xA015),
-            tables::Run::new(0, 1, 0x8044),
+            tables::Run::new(0, 1, 0x8045),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8045),
+            tables::Run::new(1, 1, 0x8046),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA046),
+            tables::Run::new(1, 6, 0xA047),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2047),
-            tables::Run::new(3, 4, 0xA048),
+            tables::Run::new(1, 2, 0x2048),
+            tables::Run::new(3, 4, 0xA049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA049),
+            tables::Run::new(1, 6, 0xA04A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x804A),
+            tables::Run::new(1, 6, 0x804B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA04B),
+            tables::Run::new(1, 6, 0xA04C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x804C),
+            tables::Run::new(1, 1, 0x804D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA045),
+            tables::Run::new(1, 1, 0xA046),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8049),
+            tables::Run::new(1, 5, 0x804A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x204D),
-            tables::Run::new(2, 4, 0xA04E),
+            tables::Run::new(1, 1, 0x204E),
+            tables::Run::new(2, 4, 0xA04F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA04F),
+            tables::Run::new(1, 5, 0xA050),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA003),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA049),
+            tables::Run::new(1, 1, 0xA04A),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA050),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA051),
             tables::Run::new(0, 1, 0x2008),
@@ -5530,19 +5521,21 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0xA054),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802B),
+            tables::Run::new(1, 6, 0xA055),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC055),
+            tables::Run::new(1, 5, 0x802B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC056),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 5, 0xC057),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA058),
+            tables::Run::new(1, 5, 0xC058),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA059),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0xA05A),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0xA05B),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -5556,86 +5549,87 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 2121),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 2133),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 314),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 326),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2133),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2139),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2257),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2281),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 2293),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2306),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2313),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 2319),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2461),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2470),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2476),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2482),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2509),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2521),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2536),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2319),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2599),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2622),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2631),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 326),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 332),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 416),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 427),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 438),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 443),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 449),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 455),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 526),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 534),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 539),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 544),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 549),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 560),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 568),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 455),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 587),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 595),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 603),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2637),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2643),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2738),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2745),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2751),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 608),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 613),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 673),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 680),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 686),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2782),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 692),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2791),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 700),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2797),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2807),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2822),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2751),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2891),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2973),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 2995),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 705),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 708),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 716),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 686),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 724),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 742),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 763),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 784),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3014),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3018),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3046),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 3053),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3057),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 802),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 805),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 811),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 818),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 821),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3063),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3072),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3087),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3096),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3111),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3135),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 827),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 835),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 843),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 851),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 859),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 870),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3147),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 2319),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 881),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 455),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3153),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3177),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3185),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2797),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2313),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 3195),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 886),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 910),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 918),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 705),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 449),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 928),
             tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3201),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3229),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2751),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3325),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 933),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 961),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 686),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 988),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3406),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3494),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3576),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2807),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2599),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2822),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 2791),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3588),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3594),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 999),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1022),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1033),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 708),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 587),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 716),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 700),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1044),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1049),
         ],
         defaults: b"\
             \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
@@ -5651,221 +5645,148 @@ mod generated {
             \x03\x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x01\x08\x01\x00\x60\x00\x00\
             \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\
             \x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x06\x02\x06\x02\x02\x06\x01\x00\x06\x03\x06\x01\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\
-            \x78\x00\x06\xF1\x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x05\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\x01\x05\xEE\x02\x01\x00\x01\
-            \x00\x01\x00\x01\x00\x05\x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x05\xFA\x00\x05\x01\x02\x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x0A\x00\x01\x01\x0F\x0F\x01\x0F\xE8\
-            \x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\
-            \x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\
-            \x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\
-            \x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x06\x03\x03\x02\x10\x27\x02\x02\x06\x10\x27\
-            \x06\x64\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\
-            \x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\
-            \x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\
-            \x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x06\x28\x00\x06\x0A\x01\
-            \x01\x1F\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x01\x03\x06\xF4\x01\x06\x94\x11\x06\xC8\
-            \x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\x05\x01\x00\x01\x00\
-            \x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00\x01\x05\x00\x01\x01\x00",
+            \x06\x02\x06\x02\x02\x06\x01\x00\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\x78\x00\x06\xF1\
+            \x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\
+            \xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x05\
+            \x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\x02\
+            \x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x01\x0A\x00\x0F\x01\x0F\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\
+            \x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\
+            \x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\
+            \x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\
+            \x05\x01\x06\x03\x03\x02\x10\x27\x06\x10\x27\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\
+            \xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\
+            \x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\
+            \x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\
+            \x03\x88\x13\x06\x28\x00\x06\x0A\x01\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x06\xF4\x01\
+            \x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\
+            \x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00",
         code: b"\
-            \x00\x02\x0C\x02\x50\x50\x02\x02\x02\x02\x50\x50\x00\x02\x64\x64\x00\x02\x78\x78\x00\x02\
-            \xC8\x01\xC8\x01\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\
-            \x00\x02\x00\x08\x00\x50\x55\x00\x00\x1E\x02\x00\x21\x00\x0B\x01\x00\x23\x00\x02\x10\x61\
-            \x00\x04\x00\x1E\x02\x20\x20\x00\x0B\x01\x00\x29\x00\x02\x10\x61\x00\x04\x00\x08\x00\x50\
-            \x55\x00\x00\x1E\x02\x00\x21\x00\x0B\x01\x00\x23\x00\x02\x10\x61\x00\x04\x02\x1E\x02\x20\
-            \x20\x00\x0B\x01\x00\x29\x00\x02\x10\x61\x00\x04\x02\x18\x1C\x00\x50\x55\x00\x16\x02\x12\
-            \x61\x00\x04\x14\x00\x0C\x02\x02\x21\x00\x04\x00\x0C\x02\x32\x61\x00\x04\x00\x0C\x02\x48\
-            \x71\x00\x04\x00\x0C\x02\x20\x71\x00\x04\x00\x0C\x02\x21\x71\x00\x04\x00\x0C\x02\x22\x71\
-            \x00\x04\x02\x0C\x02\x23\x71\x00\x04\x02\x0C\x02\x49\x71\x00\x04\x02\x0C\x02\x11\x21\x00\
-            \x04\x00\x03\x18\x02\x50\x50\x02\x00\x00\x00\x02\x50\x50\x02\x02\x02\x00\x02\x50\x50\x02\
-            \x04\x04\x00\x02\x50\x50\x00\x00\x02\x64\x64\x02\x00\x00\x00\x02\x64\x64\x00\x00\x02\xC8\
-            \x01\xC8\x01\x00\x00\x02\x78\x78\x00\x02\x02\x02\x02\x78\x78\x02\x00\x00\x00\x02\x78\x78\
-            \x02\x02\x02\x00\x02\x78\x78\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\
-            \x08\x08\x06\x04\x06\x04\x02\x04\x66\xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\
-            \x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\
-            \xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\
-            \xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\
-            \xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\
-            \x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\x04\xCA\x01\x2A\x66\x16\x16\x18\x1C\x00\x50\x55\x00\
-            \x17\x02\x12\x61\x00\x04\x14\x00\x00\x0E\x16\x02\x10\x61\x00\x04\x78\x0E\x19\x02\x22\x71\
-            \x00\x04\x02\x30\x02\x02\x21\x00\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x30\x02\x32\x61\x00\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\
-            \x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x48\x71\x00\x0B\xC8\x00\x26\x01\x02\x10\x61\
-            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x20\x71\x00\x0B\xC8\x00\x38\x01\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x21\x71\x00\x0B\xC8\
-            \x00\x38\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x22\x71\
-            \x00\x0B\xC8\x00\x4D\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\
-            \x02\x23\x71\x00\x0B\xC8\x00\x4D\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\
-            \x04\x00\x30\x02\x49\x71\x00\x0B\xC8\x00\x6C\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x30\x02\x11\x21\x00\x0B\xC8\x00\x8B\x01\x02\x10\x61\x00\x02\x00\x21\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x18\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x04\x02\x00\
-            \x0C\x01\x00\x00\x00\x04\x00\x0C\x01\x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x02\
-            \x0E\x02\x28\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\x02\x14\x14\x02\x02\x02\x02\
-            \x14\x14\x00\x02\x2A\x2A\x00\x02\x50\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\xDA\x04\
-            \x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\xEA\x07\
-            \x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\x92\x03\
-            \xF6\x03\x16\x00\x08\x00\x50\x55\x00\x00\x1E\x02\x32\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\
-            \x63\x00\x04\x02\x1E\x02\x02\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\
-            \x20\x73\x00\x0B\xBF\x02\xEA\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x22\x73\x00\x0B\xBF\x02\
-            \xF3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x21\x73\x00\x0B\xBF\x02\xEA\x02\x02\x10\x63\x00\
-            \x04\x02\x1E\x02\x23\x73\x00\x0B\xBF\x02\xF3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x41\x73\
-            \x00\x0B\xBF\x02\x00\x03\x02\x10\x63\x00\x04\x02\x1E\x02\x00\x23\x00\x0B\xBF\x02\x0A\x03\
-            \x02\x10\x63\x00\x04\x02\x1E\x02\x11\x23\x00\x0B\xBF\x02\x12\x03\x02\x10\x63\x00\x04\x02\
-            \x2A\x1C\x00\x50\x55\x00\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\x01\x04\xF8\x0F\
-            \x00\x10\x00\x80\x23\x01\x04\xD0\x86\x03\x22\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\
-            \x10\x63\x01\x04\xF8\x0F\x0C\x06\x00\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\
-            \x08\x00\x00\x04\x00\x22\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\
-            \x0F\x0C\x06\x01\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\
-            \x22\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x0C\x06\x02\x00\
-            \x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\x22\x1D\x16\x00\x10\
-            \x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x0C\x06\x03\x00\x00\x62\x01\x04\x04\
-            \x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\x22\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\
-            \x16\x00\x10\x63\x05\x04\xF8\x0F\x0C\x06\x04\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\
-            \x04\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\
-            \x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\
-            \x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x2C\
-            \x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x00\x02\x20\x71\x00\
-            \x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x02\x02\x22\x71\
-            \x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x00\x02\x02\
-            \x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x00\x60\x24\
-            \x01\x04\x04\x00\x06\x04\xD0\x0F\x04\x04\x02\x08\x00\x05\x04\x01\x0E\x17\x00\x10\x30\x00\
-            \x04\x00\x08\x00\x18\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x17\x30\x01\x16\x15\x04\xC8\
-            \x01\x0A\x15\x0A\x00\x17\x30\x01\x08\x00\x14\x30\x00\x08\x00\x03\x04\x01\x0E\x17\x00\x20\
-            \x30\x00\x04\x00\x08\x00\x28\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x27\x30\x01\x16\x15\
-            \x04\xC8\x01\x0A\x15\x0A\x00\x27\x30\x01\x08\x00\x24\x30\x00\x08\x00\x03\x04\x02\x0E\x17\
-            \x00\x30\x30\x00\x04\x00\x08\x00\x38\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x37\x30\x01\
-            \x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x37\x30\x01\x08\x00\x34\x30\x00\x08\x00\x03\x04\x03\
-            \x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\
-            \x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x00\x20\x33\x01\x04\x04\x00\x06\x04\xD0\
-            \x0F\x04\x04\x02\x08\x00\x04\x04\x01\x00\x08\x03\x00\x00\x00\x3A\x09\x1D\x16\x02\x10\x63\
-            \x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x14\x02\x21\x73\x00\x02\x23\x73\
-            \x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\
-            \x15\x02\x21\x73\x00\x02\x23\x73\x00\x30\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\
-            \x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x32\x63\x00\x00\x00\x08\x02\x40\x50\x00\x00\x00\x04\
-            \x04\x02\x00\x00\x0C\x06\x00\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\
-            \x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x01\x00\x23\x73\x01\x3A\x09\x1D\
-            \x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\
-            \x01\x00\x23\x73\x01\x30\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\
-            \xF8\x0F\x04\x00\x00\x32\x63\x01\x08\x00\x00\x04\x00\x00\x0C\x06\x01\x00\x00\x62\x01\x3A\
-            \x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\x14\x00\
-            \x21\x73\x02\x00\x23\x73\x02\x3A\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\
-            \x02\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x02\x00\x23\x73\x02\x30\x09\x1D\x16\x00\x10\x63\
-            \x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\x00\x32\x63\x02\x08\x00\x00\x04\
-            \x00\x00\x0C\x06\x02\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\
-            \x10\x63\x03\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x03\x00\x23\x73\x03\x3A\x09\x1D\x16\x00\
-            \x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x03\x00\
-            \x23\x73\x03\x30\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
-            \x04\x00\x00\x32\x63\x03\x08\x00\x00\x04\x00\x00\x0C\x06\x03\x00\x00\x62\x01\x3A\x09\x1D\
-            \x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\
-            \x04\x00\x23\x73\x04\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\
-            \xF8\x0F\x04\x02\x15\x00\x21\x73\x04\x00\x23\x73\x04\x30\x09\x1D\x16\x00\x10\x63\x04\x04\
-            \xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x00\x32\x63\x04\x08\x00\x00\x04\x00\x00\
-            \x0C\x06\x04\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\
-            \x05\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x05\x00\x23\x73\x05\x3A\x09\x1D\x16\x00\x10\x63\
-            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x05\x00\x23\x73\
-            \x05\x30\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x00\
-            \x00\x32\x63\x05\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\
-            \x01\x00\x00\x02\x00\x04\x00\x03\x00\x03\x18\x02\x50\x50\x02\x02\x02\x02\x00\x06\x02\x50\
-            \x50\x02\x02\x02\x00\x02\x50\x50\x00\x02\x04\x06\x02\x50\x50\x00\x00\x02\x64\x64\x00\x02\
-            \x00\x02\x02\x64\x64\x00\x00\x02\x78\x78\x00\x02\x00\x04\x02\x78\x78\x00\x00\x02\xC8\x01\
-            \xC8\x01\x00\x02\x00\x00\x02\xC8\x01\xC8\x01\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x02\
-            \x00\x02\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\
-            \x02\x0B\x5F\x08\xB9\x08\x02\x10\x61\x00\x04\x00\x07\x08\x01\x00\x00\x03\x0D\xC5\x08\x04\
-            \x00\x03\x00\x0B\x5F\x08\xB9\x08\x02\x10\x61\x00\x04\x02\x07\x08\x01\x00\x00\x03\x0D\xDD\
-            \x08\x04\x00\x03\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xFB\x08\x04\
-            \x00\x04\x00\x08\x01\x00\x00\x03\x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\
-            \xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\
-            \x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\
-            \x0F\xA2\x9C\x01\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x04\x16\xCA\x01\
-            \xD2\x0F\x19\x07\x13\x13\x12\x0B\xC8\x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\
-            \x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\x60\x09\
-            \x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\xF0\x58\x10\
-            \xA7\x00\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\x32\x09\x43\x09\x00\x32\x63\
-            \x01\x0B\xB8\x09\x0C\xBE\x09\x04\x00\x80\xFF\xFF\x00\x0B\xB8\x09\x04\x00\x80\xFF\xFF\x00\
-            \x19\x07\x03\xFF\xFF\x00\x0C\xE2\x09\x04\x00\x80\xFF\xFF\x00\xA2\x1F\x04\x62\x16\x2A\xCA\
-            \x01\x80\x80\x04\x19\x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\
-            \xF8\x0F\x04\x02\x12\x0B\xBF\x02\xF1\x09\x02\x10\x63\x00\x04\x02\x0B\x32\x09\x43\x09\x02\
-            \x32\x63\x00\x0C\xFC\x09\x04\x00\x80\xFF\xFF\x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\
-            \x73\x00\x04\x14\x0C\x30\x0A\x04\x00\x80\xCC\x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\
-            \xF4\x01\x00\x08\x01\x00\x00\x0B\x00\x01\x1A\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\
-            \x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\
-            \x02\xFE\x03\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x1B\x07\x0B\
-            \x59\x0A\x82\x0A\x03\xFF\xFF\x00\x2A\x0E\x20\x04\x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x19\
-            \x07\x0B\x59\x0A\x9A\x0A\x03\xFF\xFF\x00\x0B\x8F\x0A\x0C\xA7\x0A\x00\x08\x01\x00\x00\x05\
-            \x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\
-            \x01\x04\xF8\x0F\x04\xD0\x86\x03\x04\x02\x0B\xC5\x0A\x04\x01\x00\xA8\x61\x00\x04\x00\x80\
-            \x64\x80\x00\x04\x00\x04\x00\x18\x07\x03\x02\x00\x00\x0C\xF1\x0A\x04\x00\x00\xFE\xFF\x00\
-            \x1A\x07\x03\xFE\xFF\x00\x0B\x00\x0B\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\
-            \x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\
-            \x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\
-            \xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\x0F\x0B\x0C\x2A\x0B\x0C\x45\x0B\x04\x00\x80\xFF\
-            \x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\
-            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\
-            \x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\
-            \x00\x00\xFF\x0B\x5E\x0B\x0C\x79\x0B\x0B\x97\x0B\x0C\x45\x0B\x04\x00\x80\xFF\x7F\x00\x5C\
-            \x26\x85\x00\x0B\x5E\x0B\x0C\x79\x0B\x0B\x97\x0B\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\
-            \x04\x01\x03\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x59\x0A\x82\x0A\x03\x00\x00\xFF\x19\
-            \x07\x0B\x59\x0A\x9A\x0A\x03\x00\x00\xFF\x0B\xD0\x0B\x0C\xDB\x0B\x00\x04\x1C\xE4\x00\x08\
-            \x01\x00\x00\x11\x00\x0B\xB8\x09\x04\xF4\x01\xE2\x04\x00\x0B\xB8\x09\x04\x50\x00\xE8\x03\
-            \x00\x19\x07\x00\x42\x50\x03\x0C\x09\x0C\x04\x50\x00\xE8\x03\x00\x0C\xE2\x09\x04\xF4\x01\
-            \xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\x21\x0C\x0C\xE2\x09\x04\x50\x00\xE8\x03\x00\x1B\
-            \x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\x33\x0C\x0C\x39\x0C\x04\x50\x00\xE8\x03\
-            \x00\x04\x00\x00\x10\x27\x00\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\
-            \x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\
-            \x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
-            \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\
-            \x00\x00\xE8\x03\xE8\x03\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\
-            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\xC8\x00\xA9\x0C\x02\x10\x61\x00\x02\x00\x21\x00\
-            \x17\x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\
-            \xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\
-            \x22\x71\x00\x0B\xB8\x0C\x0C\xF7\x0C\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\
-            \x07\x14\x02\x49\x71\x00\x13\x12\x0B\xC8\x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\
-            \x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x09\x0D\x0C\
-            \x0F\x0D\x04\x00\x80\xFF\xFF\x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x1B\x07\
-            \x13\x12\x0B\xC8\x00\x5A\x0D\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\
-            \x0B\x32\x09\x43\x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\x1A\x01\x02\x10\x61\
-            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x20\x71\x00\x0B\x66\x0D\x0C\
-            \xA0\x0D\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x13\x12\x0B\xC8\
-            \x00\x13\x09\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x32\x09\x43\
-            \x09\x02\x02\x21\x00\x0B\x4C\x09\x5A\x09\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x04\x16\x04\x14\x0B\xB2\x0D\x0C\xB8\x0D\x04\x00\x80\xFF\
-            \xFF\x00\x04\x00\x80\xFF\xFF\x00\x04\x01\x80\xFF\xFF\x00\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\
-            \x0B\x4C\x09\x10\x0E\x02\x30\x20\x00\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\
-            \x02\x00\x00\x00\x02\x02\x02\x00\x02\x04\x04\x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\
-            \x21\x0E\x3D\x0E\x02\x10\x61\x00\x02\x03\x21\x00\x13\x04\x00\x04\x00\x09\x1C\x1C\x1D\x16\
-            \x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x16\x02\x40\x23\x00\x04\x02\
-            \x19\x02\x41\x23\x00\x04\x0A\x04\xFE\x03\x02\x40\x23\x00\x09\x1D\x16\x00\x10\x63\x01\x04\
-            \xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\
-            \x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\
-            \x00\x40\x63\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
-            \x06\x02\x00\x06\x62\x01\x00\x40\x63\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\
-            \x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x06\x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\
-            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\
-            \x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\
-            \x62\x01\x00\x41\x73\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\
-            \xF8\x0F\x06\x01\x00\x07\x62\x01\x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\
-            \x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\
-            \x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\
-            \x73\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\
-            \x00\x07\x62\x01\x00\x41\x73\x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\
-            \x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\xF1\x09\x02\x10\x63\x00\x04\x02\x0B\x32\x09\x43\
-            \x09\x02\x32\x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\
-            \x04\xD0\x86\x03\x02\x80\x23\x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\
-            \x09\x1C\x04\x02\x06\x01\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\
-            \x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\
-            \x04\x02\x06\x04\x00\x02\x62\x01\x04\x02\x04\x00\x00\x00\x00",
+            \x00\x02\x0C\x01\x50\x01\x02\x01\x50\x00\x01\x64\x00\x01\x78\x00\x01\xC8\x01\x00\x01\xA0\
+            \x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\x00\x02\x00\x03\x18\x01\x50\x01\x00\x00\
+            \x01\x50\x01\x02\x00\x01\x50\x01\x04\x00\x01\x50\x00\x00\x01\x64\x01\x00\x00\x01\x64\x00\
+            \x00\x01\xC8\x01\x00\x00\x01\x78\x00\x01\x02\x01\x78\x01\x00\x00\x01\x78\x01\x02\x00\x01\
+            \x78\x00\x00\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\x08\x08\x06\x04\x06\x04\x02\x04\x66\
+            \xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\
+            \x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\
+            \xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\
+            \x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\
+            \x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\
+            \x04\xCA\x01\x2A\x66\x16\x16\x02\x0E\x01\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\
+            \x01\x14\x01\x02\x01\x14\x00\x01\x2A\x00\x01\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\
+            \xDA\x04\x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\
+            \xEA\x07\x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\
+            \x92\x03\xF6\x03\x16\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\
+            \x02\x00\x04\x00\x03\x03\x18\x01\x50\x01\x02\x02\x00\x06\x01\x50\x01\x02\x00\x01\x50\x00\
+            \x02\x04\x06\x01\x50\x00\x00\x01\x64\x00\x02\x00\x02\x01\x64\x00\x00\x01\x78\x00\x02\x00\
+            \x04\x01\x78\x00\x00\x01\xC8\x01\x00\x01\x00\x01\xC8\x01\x00\x00\x01\xA0\x9C\x01\x00\x02\
+            \x00\x02\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x08\x01\
+            \x00\x00\x03\x0D\x14\x00\x04\x00\x03\x08\x01\x00\x00\x03\x0D\x15\x00\x04\x00\x03\x04\x00\
+            \x00\xE8\x03\x09\x16\x00\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\x01\xD2\x0F\x8A\x27\
+            \x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\
+            \xA2\x9C\x01\xD2\x0F\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\
+            \x0F\xA2\x9C\x01\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x04\x16\xCA\x01\xD2\x0F\x0C\x17\
+            \x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\
+            \x18\x00\x0C\x19\x00\x04\x00\x80\xFF\xFF\x0B\x18\x00\x04\x00\x80\xFF\xFF\x0C\x1A\x00\x04\
+            \x00\x80\xFF\xFF\xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x0C\x1B\x00\x04\x00\x80\xFF\
+            \xFF\x0C\x1C\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\xF4\x01\x08\x01\x00\
+            \x00\x0B\x00\x01\x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\
+            \x12\x01\x14\x01\x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\
+            \x2A\x0E\x20\x04\x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\
+            \x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\x0B\x1F\x00\x04\x01\x00\xA8\x61\x04\x00\x80\x64\
+            \x80\x04\x00\x04\x0C\x20\x00\x04\x00\x00\xFE\xFF\x0B\x21\x00\x04\x01\x00\xFF\xFF\x0B\x22\
+            \x00\x0C\x23\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x22\x00\x0C\x25\x00\
+            \x0B\x26\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\
+            \x26\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\
+            \x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x03\x08\x01\x00\x00\x04\x00\x0B\x28\x00\
+            \x0C\x29\x00\x00\x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\
+            \x18\x00\x04\x50\x00\xE8\x03\x0C\x2A\x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\
+            \x04\x0B\x2B\x00\x0C\x1A\x00\x04\x50\x00\xE8\x03\x0B\x2C\x00\x0C\x2D\x00\x04\x50\x00\xE8\
+            \x03\x04\x00\x00\x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\
+            \x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\
+            \x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\
+            \x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\
+            \xE8\x03\xE8\x03\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x0B\x2E\
+            \x00\x0C\x2F\x00\x04\x00\x80\xFF\xFF\x0B\x30\x00\x0C\x31\x00\x04\x00\x80\xFF\xFF\x02\x02\
+            \x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x0B\x32\x00\x0C\x33\x00\x04\x00\x80\xFF\xFF\x0B\
+            \x34\x00\x0C\x35\x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\x80\xFF\xFF\x02\xE0\
+            \x01\xEA\x1B\x9A\xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\
+            \x01\x02\x00\x01\x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\x00\x02\x00\x21\x00\
+            \x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\
+            \x0B\x25\x00\x61\x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\x25\x00\x94\x00\x42\
+            \x41\x46\x02\x10\x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\x01\x4A\x21\x0B\xE3\
+            \x00\x11\x01\x4A\x21\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\
+            \xD0\x86\x03\x04\xD0\x0F\x1D\x16\x4A\x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\
+            \x21\x73\x00\x02\x23\x73\x00\x0B\xE9\x01\xF5\x01\x02\x02\x21\x00\x0B\xFE\x01\x08\x02\x47\
+            \x13\x12\x0B\x25\x00\xCA\x01\x42\x41\x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\
+            \x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\
+            \x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\
+            \x4E\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\
+            \x20\x00\x0B\x01\x00\x1F\x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\
+            \x00\x19\x00\x42\x21\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\
+            \x2A\x00\x0A\x02\x02\x21\x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\
+            \x20\x71\x00\x20\x0A\x02\x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\
+            \x0A\x02\x49\x71\x00\x21\x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\
+            \x42\x04\x78\x06\x19\x45\x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\
+            \x71\x00\x0B\x25\x00\x6D\x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\
+            \x0A\x02\x22\x71\x00\x49\x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\
+            \x42\x41\x46\x18\x02\x11\x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\
+            \x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\
+            \x08\x00\x50\x55\x00\x00\x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\
+            \x00\x4C\x0A\x02\x22\x73\x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\
+            \x41\x73\x00\x0B\xE3\x00\x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\
+            \x16\x02\x11\x23\x00\x0B\xE3\x00\x30\x01\x4A\x21\x06\x1C\x40\x4F\x00\x0A\x00\x80\x23\x01\
+            \x50\x02\x52\x0E\x06\x00\x00\x62\x01\x0D\x01\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\
+            \x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\
+            \x00\x00\x04\x00\x00\x08\x02\x00\x25\xFB\x08\x02\x20\x25\xFB\x08\x02\x22\x25\xFB\x08\x02\
+            \x02\x25\xFB\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\x09\x53\x20\x44\x08\x09\x53\
+            \x21\x45\x0E\x09\x53\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\
+            \x00\x00\x00\x00\x08\x00\x60\x24\x01\x02\x20\x02\x51\x02\x21\x08\x00\x05\x04\x01\x0C\x17\
+            \x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\
+            \x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\
+            \x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\
+            \x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x00\x20\x33\x01\x02\x20\x02\x51\x02\x21\x08\x00\
+            \x04\x04\x01\x00\x08\x03\x00\x00\x00\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\
+            \x08\x09\x52\x21\x54\x0E\x09\x52\x20\x02\x32\x63\x00\x00\x00\x08\x00\x40\x50\x02\x00\x00\
+            \x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x00\x0E\x06\x00\x00\x62\x01\x0D\
+            \x01\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\x54\x0E\x09\x52\
+            \x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\x0B\x4F\x01\x94\x01\x42\x20\x07\x0B\x4F\x01\x94\
+            \x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\
+            \x88\x27\x0B\xE9\x01\xF5\x01\x00\x32\x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xE3\
+            \x00\x40\x02\x4A\x21\x0B\xE9\x01\xF5\x01\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\
+            \x6B\x02\x87\x02\x58\x19\x07\x0B\x6B\x02\x94\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\
+            \x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x59\x0D\x01\x5A\x19\x07\x09\x59\x20\x5B\
+            \x19\x07\x03\x00\x00\x01\x19\x07\x09\x59\x04\x80\xF0\xB2\x52\x5B\x1B\x07\x5C\x1B\x07\x09\
+            \x59\x21\x5A\x1B\x07\x0B\x6B\x02\x87\x02\x5C\x19\x07\x0B\x6B\x02\x94\x02\x5C\x19\x07\x00\
+            \x42\x50\x03\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\
+            \x07\x15\x02\x48\x71\x00\x13\x12\x0B\x25\x00\xCD\x03\x42\x41\x46\x55\x56\x19\x07\x45\x1B\
+            \x07\x44\x19\x07\x14\x02\x49\x71\x00\x57\x1B\x07\x13\x12\x0B\x25\x00\xF2\x03\x42\x41\x46\
+            \x55\x56\x19\x07\x44\x1B\x07\x45\x19\x07\x13\x12\x57\x2B\x2A\x0B\xFE\x01\x1E\x04\x02\x30\
+            \x20\x01\x0B\x26\x04\x3E\x04\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\
+            \x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x5E\x06\
+            \x00\x06\x62\x01\x0D\x00\x02\x40\x63\x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\
+            \x01\x09\x5E\x21\x12\x0B\xE3\x00\x40\x02\x5D\x21\x0B\xE9\x01\xF5\x01\x02\x32\x63\x01\x09\
+            \x1D\x16\x5D\x34\x16\x5D\x4E\x50\x02\x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\
+            \x21\x20\x00\x00\x00",
+        programs: &[
+            1299, 1329, 1359, 1420, 1512, 1540, 1618, 1629, 1650, 1676, 1702, 1731, 1741, 1758, 1802, 1834,
+            1851, 1884, 1895, 1906, 1946, 1954, 1962, 1965, 1970, 1976, 1991, 1994, 2016, 2021, 2029, 2037,
+            2043, 2049, 2055, 2062, 2068, 2074, 2084, 2087, 2093, 2101, 2109, 2115, 2121, 2127, 2133, 2152,
+            2155, 2158, 2166, 2180, 2183, 2186, 2193, 2202, 2215, 2218, 2241, 2254, 2267, 2287, 2300,
+        ],
+        shared: &[
+            1092, 1096, 1100, 1104, 1108, 1112, 1116, 1122, 1130, 1138, 1146, 1150, 1157, 1164, 1171, 1174,
+            1187, 1191, 1194, 1201, 1208, 1217, 1226, 1232, 1244, 1248, 1254, 1269, 1284, 1288, 1292,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 47, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 85, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 123, 1, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 3, 16, 0), 668, 1, 3),
-            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 796, 1, 9),
-            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 946, 1, 1),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 412, 4, 9),
+            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2),
+            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 2, 1, 9),
+            tables::Rules::new(tables::Series::new(0x3013, 0, 3, 16, 0), 4, 1, 3),
+            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9),
+            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 6, 1, 1),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 3, 4, 9),
         ],
         triggers: &[
             tables::Series::new(0x6110, 1, 2, 0, 1),
@@ -5880,30 +5801,20 @@ mod generated {
             tables::Series::new(0x6112, 1, 6, 0, 1),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 1, 0, 0), 978),
-            tables::Sources::new(1, 2, tables::Series::new(0x6310, 2, 1, 0, 0), 1017),
-            tables::Sources::new(1, 3, tables::Series::new(0x6310, 3, 1, 0, 0), 1056),
-            tables::Sources::new(1, 4, tables::Series::new(0x6310, 4, 1, 0, 0), 1095),
-            tables::Sources::new(1, 5, tables::Series::new(0x6310, 5, 1, 0, 0), 1134),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 5, 0, 1), 1173),
-            tables::Sources::new(1, 6, tables::Series::new(0x2500, 1, 15, 0, 1), 1199),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 6, 0, 1), 1225),
-            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 1305),
-            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 1, 0, 0), 1315),
-            tables::Sources::new(5, 1, tables::Series::new(0x3010, 0, 1, 0, 0), 1336),
-            tables::Sources::new(5, 2, tables::Series::new(0x3020, 0, 1, 0, 0), 1382),
-            tables::Sources::new(5, 3, tables::Series::new(0x3030, 0, 1, 0, 0), 1428),
-            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 1474),
-            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 1506),
-            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 5, 0, 1), 1527),
-            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 1527),
-            tables::Sources::new(10, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 1619),
-            tables::Sources::new(11, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 1619),
-            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 1, 0, 0), 1631),
-            tables::Sources::new(255, 2, tables::Series::new(0x6200, 1, 1, 0, 0), 1729),
-            tables::Sources::new(255, 3, tables::Series::new(0x6200, 1, 1, 0, 0), 1827),
-            tables::Sources::new(255, 4, tables::Series::new(0x6200, 1, 1, 0, 0), 1925),
-            tables::Sources::new(255, 5, tables::Series::new(0x6200, 1, 1, 0, 0), 2023),
+            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 5, 0, 1), 7),
+            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 5, 0, 1), 8),
+            tables::Sources::new(1, 6, tables::Series::new(0x2500, 6, 15, 0, 1), 9),
+            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 6, 0, 1), 10),
+            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 11),
+            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 1, 0, 0), 12),
+            tables::Sources::new(5, 1, tables::Series::new(0x3010, 1, 3, 16, 1), 13),
+            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 14),
+            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 15),
+            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 5, 0, 1), 16),
+            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 16),
+            tables::Sources::new(10, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 17),
+            tables::Sources::new(11, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 18),
+            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 5, 0, 1), 19),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -4707,7 +4707,7 @@ mod generated {
     const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
         watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
             tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
         enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [3077, 1756], 0, 1, 3))),
         digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
         set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3065, 1748], [2, 1]))),
@@ -4718,29 +4718,20 @@ mod generated {
     };
 
     const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]))), &[(40, od_blocks::Sensor::Voltage), (50, od_blocks::Sensor::Current), (60, od_blocks::Sensor::Frequency), (100, od_blocks::Sensor::Resistive), (10000, od_blocks::Sensor::Pwm)]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]))), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 1, 11, 0, 1), 4151)),
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]))), &[40, 50, 60, 100, 10000], &[od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency, od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]))), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 0, 11, 0, 1), 56)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 1, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 2, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 3, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 4, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 5, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 6, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 7, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 0, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(1, [3089, 1768], 1, 0, 3)),
+        inverted: od_runtime::block::Num::new(tables::Operand::Split(10, &[tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 1, 3)),
             tables::Operand::Literal(0)])),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [841, 270], [2, 1]))),
         count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 11, 0, 1), 4194)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [863, 282], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 4207)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3145, 1818], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [940, 342], [2, 1]))),
         coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [962, 354], [2, 1]), 7, 22, 12)),
@@ -4755,16 +4746,7 @@ mod generated {
         delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [918, 330], [2, 1]))),
         fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3226, 1884], [2, 1]))),
         pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3336, 1944], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 0, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 1, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 2, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 3, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 4, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 5, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 6, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 7, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 0, 0, 3)),
-            tables::Operand::Bits(tables::Bits::new(2, [3087, 1765], 1, 0, 3)),
+        state: od_runtime::block::Num::new(tables::Operand::Split(10, &[tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 0, 1, 3)),
             tables::Operand::Literal(0)])),
         signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [278, 2], [2, 1]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [300, 14], [1, 1]))),
@@ -4775,7 +4757,7 @@ mod generated {
     const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
         kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1688, 798], [84, 42]))),
         number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1689, 799], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1693, 804], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1693, 804], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
         repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1690, 800], [84, 42]))),
         x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1691, 801], [84, 42]))),
         responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42])),
@@ -4788,7 +4770,7 @@ mod generated {
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1700, 811], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1701, 812], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1702, 813], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1703, 814], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1703, 814], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
         x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1704, 816], [84, 42]), 11, 4, 1)),
         y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1748, 828], [84, 42]), 11, 2, 1)),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 839], [84, 42]))),
@@ -4800,11 +4782,11 @@ mod generated {
         first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2463, 1198], [51, 62]), 9, 5, 6)),
         second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2464, 1199], [51, 62]), 9, 5, 6)),
         second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2465, 1200], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2466, 1201], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2466, 1201], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2444, 1177], [1, 1]))),
         table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
         tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2456, 1189], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2459, 1193], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2459, 1193], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
         selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [2447, 1181], [1, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2450, 1185], [2, 1]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [320, 36], [1, 1]))),
@@ -4812,7 +4794,7 @@ mod generated {
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2609, 1375], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
         true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
         by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
@@ -4824,7 +4806,7 @@ mod generated {
         lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2681, 1438], [57, 53]), 6, 2, 1)),
         highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2693, 1445], [57, 53]), 6, 2, 1)),
         gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [2705, 1452], [57, 53]), 6, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2711, 1459], [57, 53]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::Nor), (8, od_blocks::Operator::And), (9, od_blocks::Operator::Nand), (10, od_blocks::Operator::Xor), (11, od_blocks::Operator::Xnor), (12, od_blocks::Operator::Add), (13, od_blocks::Operator::Subtract), (14, od_blocks::Operator::Multiply), (15, od_blocks::Operator::Divide), (16, od_blocks::Operator::Min), (17, od_blocks::Operator::Max)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2711, 1459], [57, 53]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand, od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
         low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2615, 1382], [2, 1]))),
         high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2627, 1389], [2, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2639, 1396], [2, 1]))),
@@ -4835,7 +4817,7 @@ mod generated {
         target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1571, 720], [1, 1]))),
         feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1573, 723], [1, 1]))),
         feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1575, 726], [1, 1]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1577, 729], [1, 1]))), &[(0, od_blocks::PidResponse::Single), (1, od_blocks::PidResponse::OverTarget), (2, od_blocks::PidResponse::UnderTarget)]),
+        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1577, 729], [1, 1]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
         tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1557, 708], [2, 1]))),
         gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3528, 2050], [2, 1]))),
         integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1561, 711], [2, 1]))),
@@ -4849,71 +4831,36 @@ mod generated {
     };
 
     const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3180, 1848], [2, 1]))), &[(0, od_blocks::OutputType::Off), (10, od_blocks::OutputType::Voltage), (20, od_blocks::OutputType::Current), (21, od_blocks::OutputType::SignalCurrent), (40, od_blocks::OutputType::Pwm), (1000, od_blocks::OutputType::OnOff), (1020, od_blocks::OutputType::Hotshot)]),
-        switched: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
-            tables::Operand::Literal(1),
-            tables::Operand::Literal(1),
-            tables::Operand::Literal(1),
-            tables::Operand::Literal(1),
-            tables::Operand::Literal(0),
-            tables::Operand::Literal(0),
-            tables::Operand::Literal(0),
+        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3180, 1848], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
+        switched: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Literal(1),
             tables::Operand::Literal(0)])),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 4212)),
+        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59)),
         control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1341, 578], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]))), &[(0, od_blocks::ControlResponse::Hold), (1, od_blocks::ControlResponse::OffBelow), (2, od_blocks::ControlResponse::OffAbove)]),
+        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
         enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1359, 598], [1, 1]))),
         enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1368, 608], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1377, 618], [1, 1]))), &[(0, od_blocks::EnableResponse::OnElseOff), (1, od_blocks::EnableResponse::OnElseRamp), (2, od_blocks::EnableResponse::OnElseHold), (3, od_blocks::EnableResponse::OffElseOff), (4, od_blocks::EnableResponse::OffElseRamp), (5, od_blocks::EnableResponse::OffElseHold)]),
+        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1377, 618], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp, od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff, od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold]),
         override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1386, 628], [1, 1]))),
         override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1395, 638], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]))), &[(0, od_blocks::OverrideResponse::WhenOn), (1, od_blocks::OverrideResponse::WhenOff)]),
+        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
         override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1197, 488], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4253),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4281),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4309),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4337),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4365),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4393),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4393),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4393),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4393)])), &[(0, od_blocks::FaultMode::Hold), (1, od_blocks::FaultMode::Preset)]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4417),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4445),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4473),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4501),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4529),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4557),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4557),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4557),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4557)])),
+        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 61)])), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
+        fault_value: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 62),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 63)])),
         pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3171, 1838], [1, 1]))),
         low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3420, 1990], [2, 1]))),
         low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3438, 2000], [2, 1]))),
         high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3456, 2010], [2, 1]))),
         high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3474, 2020], [2, 1]))),
         fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3198, 1858], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6310, 1, 1, 0, 0), 4581),
-            tables::Operand::Formula(tables::Series::new(0x6310, 2, 1, 0, 0), 4581),
-            tables::Operand::Formula(tables::Series::new(0x6310, 3, 1, 0, 0), 4581),
-            tables::Operand::Formula(tables::Series::new(0x6310, 4, 1, 0, 0), 4581),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 1, 0, 0), 4581),
-            tables::Operand::Formula(tables::Series::new(0x6310, 6, 1, 0, 0), 4622),
-            tables::Operand::Formula(tables::Series::new(0x6310, 7, 1, 0, 0), 4622),
-            tables::Operand::Formula(tables::Series::new(0x6310, 8, 1, 0, 0), 4622),
-            tables::Operand::Formula(tables::Series::new(0x6310, 9, 1, 0, 0), 4622)])),
+        top: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 64),
+            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 65)])),
         ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1296, 548], [2, 1]))),
         ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1314, 558], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 1, 9, 0, 1), 4663)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4688),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4702),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4716),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4730),
-            tables::Operand::Formula(tables::Series::new(0x6202, 1, 1, 0, 0), 4744),
-            tables::Operand::Literal(0),
-            tables::Operand::Literal(0),
-            tables::Operand::Literal(0),
-            tables::Operand::Literal(0)])), &[(0, od_blocks::Polarity::Normal), (1, od_blocks::Polarity::Inverse), (2, od_blocks::Polarity::Latched), (3, od_blocks::Polarity::Blink)]),
+        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66)),
+        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 67),
+            tables::Operand::Literal(0)])), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
         delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1170, 468], [2, 1]))),
         delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 478], [1, 1]))),
         blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
@@ -5220,306 +5167,306 @@ mod generated {
             tables::Object::new(0x100D, 19, 72, 415, 0),
             tables::Object::new(0x1010, 20, 73, 416, 8),
             tables::Object::new(0x1011, 20, 78, 432, 8),
-            tables::Object::new(0x1016, 22, 83, 448, 13),
+            tables::Object::new(0x1016, 22, 83, 448, 9),
             tables::Object::new(0x1017, 24, 85, 452, 0),
-            tables::Object::new(0x1018, 25, 86, 454, 14),
+            tables::Object::new(0x1018, 25, 86, 454, 13),
             tables::Object::new(0x1020, 27, 91, 470, 3),
-            tables::Object::new(0x1029, 29, 94, 478, 31),
-            tables::Object::new(0x1400, 31, 101, 484, 38),
-            tables::Object::new(0x1401, 31, 107, 494, 44),
-            tables::Object::new(0x1402, 31, 113, 504, 50),
-            tables::Object::new(0x1403, 31, 119, 514, 56),
-            tables::Object::new(0x1404, 31, 125, 524, 62),
-            tables::Object::new(0x1405, 31, 131, 534, 68),
-            tables::Object::new(0x1600, 37, 137, 544, 74),
-            tables::Object::new(0x1601, 37, 142, 561, 91),
-            tables::Object::new(0x1602, 37, 147, 578, 108),
-            tables::Object::new(0x1603, 37, 152, 595, 125),
-            tables::Object::new(0x1604, 37, 157, 612, 142),
-            tables::Object::new(0x1605, 37, 162, 629, 159),
-            tables::Object::new(0x1800, 39, 167, 646, 176),
-            tables::Object::new(0x1801, 39, 173, 656, 184),
-            tables::Object::new(0x1802, 39, 179, 666, 192),
-            tables::Object::new(0x1803, 31, 185, 676, 200),
-            tables::Object::new(0x1804, 31, 191, 686, 206),
-            tables::Object::new(0x1805, 31, 197, 696, 212),
-            tables::Object::new(0x1A00, 37, 203, 706, 218),
-            tables::Object::new(0x1A01, 37, 208, 723, 235),
-            tables::Object::new(0x1A02, 37, 213, 740, 252),
-            tables::Object::new(0x1A03, 37, 218, 757, 269),
-            tables::Object::new(0x1A04, 37, 223, 774, 286),
-            tables::Object::new(0x1A05, 37, 228, 791, 303),
+            tables::Object::new(0x1029, 29, 94, 478, 30),
+            tables::Object::new(0x1400, 31, 101, 484, 37),
+            tables::Object::new(0x1401, 31, 107, 494, 43),
+            tables::Object::new(0x1402, 31, 113, 504, 49),
+            tables::Object::new(0x1403, 31, 119, 514, 55),
+            tables::Object::new(0x1404, 31, 125, 524, 61),
+            tables::Object::new(0x1405, 31, 131, 534, 67),
+            tables::Object::new(0x1600, 37, 137, 544, 73),
+            tables::Object::new(0x1601, 37, 142, 561, 90),
+            tables::Object::new(0x1602, 37, 147, 578, 107),
+            tables::Object::new(0x1603, 37, 152, 595, 124),
+            tables::Object::new(0x1604, 37, 157, 612, 141),
+            tables::Object::new(0x1605, 37, 162, 629, 158),
+            tables::Object::new(0x1800, 39, 167, 646, 175),
+            tables::Object::new(0x1801, 39, 173, 656, 183),
+            tables::Object::new(0x1802, 39, 179, 666, 191),
+            tables::Object::new(0x1803, 31, 185, 676, 199),
+            tables::Object::new(0x1804, 31, 191, 686, 205),
+            tables::Object::new(0x1805, 31, 197, 696, 211),
+            tables::Object::new(0x1A00, 37, 203, 706, 217),
+            tables::Object::new(0x1A01, 37, 208, 723, 234),
+            tables::Object::new(0x1A02, 37, 213, 740, 251),
+            tables::Object::new(0x1A03, 37, 218, 757, 268),
+            tables::Object::new(0x1A04, 37, 223, 774, 285),
+            tables::Object::new(0x1A05, 37, 228, 791, 302),
             tables::Object::new(0x2020, 45, 233, 808, 0),
-            tables::Object::new(0x2030, 47, 245, 819, 320),
-            tables::Object::new(0x2100, 49, 257, 830, 322),
-            tables::Object::new(0x2101, 54, 269, 841, 327),
-            tables::Object::new(0x2102, 56, 281, 863, 330),
-            tables::Object::new(0x2103, 58, 293, 874, 342),
-            tables::Object::new(0x2110, 60, 305, 885, 342),
-            tables::Object::new(0x2111, 62, 317, 896, 344),
-            tables::Object::new(0x2112, 66, 329, 918, 351),
-            tables::Object::new(0x2120, 68, 341, 940, 354),
-            tables::Object::new(0x2121, 70, 353, 962, 357),
-            tables::Object::new(0x2122, 70, 365, 984, 360),
-            tables::Object::new(0x2123, 70, 377, 1006, 357),
+            tables::Object::new(0x2030, 47, 245, 819, 319),
+            tables::Object::new(0x2100, 49, 257, 830, 321),
+            tables::Object::new(0x2101, 54, 269, 841, 326),
+            tables::Object::new(0x2102, 56, 281, 863, 329),
+            tables::Object::new(0x2103, 58, 293, 874, 326),
+            tables::Object::new(0x2110, 60, 305, 885, 326),
+            tables::Object::new(0x2111, 62, 317, 896, 341),
+            tables::Object::new(0x2112, 66, 329, 918, 348),
+            tables::Object::new(0x2120, 68, 341, 940, 351),
+            tables::Object::new(0x2121, 70, 353, 962, 354),
+            tables::Object::new(0x2122, 70, 365, 984, 357),
+            tables::Object::new(0x2123, 70, 377, 1006, 354),
             tables::Object::new(0x2124, 72, 389, 1028, 0),
-            tables::Object::new(0x2125, 70, 401, 1050, 363),
-            tables::Object::new(0x2126, 70, 413, 1072, 366),
+            tables::Object::new(0x2125, 70, 401, 1050, 360),
+            tables::Object::new(0x2126, 70, 413, 1072, 363),
             tables::Object::new(0x2127, 72, 425, 1094, 0),
-            tables::Object::new(0x2220, 74, 437, 1116, 369),
-            tables::Object::new(0x2221, 77, 447, 1134, 372),
-            tables::Object::new(0x2222, 79, 457, 1152, 391),
+            tables::Object::new(0x2220, 74, 437, 1116, 366),
+            tables::Object::new(0x2221, 77, 447, 1134, 369),
+            tables::Object::new(0x2222, 79, 457, 1152, 388),
             tables::Object::new(0x2224, 81, 467, 1170, 1),
-            tables::Object::new(0x2225, 83, 477, 1188, 410),
-            tables::Object::new(0x2300, 85, 487, 1197, 412),
-            tables::Object::new(0x2310, 88, 497, 1215, 423),
-            tables::Object::new(0x2311, 90, 507, 1224, 433),
-            tables::Object::new(0x2312, 79, 517, 1242, 452),
-            tables::Object::new(0x2320, 92, 527, 1260, 471),
+            tables::Object::new(0x2225, 83, 477, 1188, 407),
+            tables::Object::new(0x2300, 85, 487, 1197, 409),
+            tables::Object::new(0x2310, 88, 497, 1215, 420),
+            tables::Object::new(0x2311, 90, 507, 1224, 430),
+            tables::Object::new(0x2312, 79, 517, 1242, 449),
+            tables::Object::new(0x2320, 92, 527, 1260, 468),
             tables::Object::new(0x2321, 95, 537, 1278, 1),
-            tables::Object::new(0x2330, 79, 547, 1296, 391),
-            tables::Object::new(0x2331, 79, 557, 1314, 391),
-            tables::Object::new(0x2340, 97, 567, 1332, 410),
-            tables::Object::new(0x2341, 99, 577, 1341, 474),
-            tables::Object::new(0x2342, 101, 587, 1350, 410),
+            tables::Object::new(0x2330, 79, 547, 1296, 388),
+            tables::Object::new(0x2331, 79, 557, 1314, 388),
+            tables::Object::new(0x2340, 97, 567, 1332, 407),
+            tables::Object::new(0x2341, 99, 577, 1341, 471),
+            tables::Object::new(0x2342, 101, 587, 1350, 407),
             tables::Object::new(0x2350, 103, 597, 1359, 1),
             tables::Object::new(0x2351, 105, 607, 1368, 1),
-            tables::Object::new(0x2352, 107, 617, 1377, 484),
+            tables::Object::new(0x2352, 107, 617, 1377, 1),
             tables::Object::new(0x2360, 103, 627, 1386, 1),
             tables::Object::new(0x2361, 105, 637, 1395, 1),
             tables::Object::new(0x2362, 109, 647, 1404, 1),
             tables::Object::new(0x2370, 111, 657, 1413, 1),
-            tables::Object::new(0x2380, 113, 667, 1431, 486),
-            tables::Object::new(0x2382, 116, 677, 1449, 489),
-            tables::Object::new(0x2383, 116, 687, 1485, 526),
+            tables::Object::new(0x2380, 113, 667, 1431, 481),
+            tables::Object::new(0x2382, 116, 677, 1449, 484),
+            tables::Object::new(0x2383, 116, 687, 1485, 521),
             tables::Object::new(0x2384, 118, 697, 1521, 1),
-            tables::Object::new(0x2450, 120, 707, 1557, 563),
-            tables::Object::new(0x2451, 120, 710, 1561, 563),
-            tables::Object::new(0x2452, 120, 713, 1565, 563),
+            tables::Object::new(0x2450, 120, 707, 1557, 558),
+            tables::Object::new(0x2451, 120, 710, 1561, 558),
+            tables::Object::new(0x2452, 120, 713, 1565, 558),
             tables::Object::new(0x2453, 122, 716, 1569, 3),
-            tables::Object::new(0x2454, 124, 719, 1571, 566),
+            tables::Object::new(0x2454, 124, 719, 1571, 561),
             tables::Object::new(0x2455, 122, 722, 1573, 3),
-            tables::Object::new(0x2456, 124, 725, 1575, 566),
+            tables::Object::new(0x2456, 124, 725, 1575, 561),
             tables::Object::new(0x2457, 126, 728, 1577, 3),
             tables::Object::new(0x2460, 128, 731, 1579, 3),
-            tables::Object::new(0x2500, 130, 734, 1583, 569),
-            tables::Object::new(0x2502, 132, 750, 1613, 570),
-            tables::Object::new(0x2520, 134, 766, 1628, 569),
-            tables::Object::new(0x2522, 136, 782, 1658, 572),
+            tables::Object::new(0x2500, 130, 734, 1583, 168),
+            tables::Object::new(0x2502, 132, 750, 1613, 564),
+            tables::Object::new(0x2520, 134, 766, 1628, 168),
+            tables::Object::new(0x2522, 136, 782, 1658, 566),
             tables::Object::new(0x3010, 138, 798, 1688, 0),
             tables::Object::new(0x3011, 139, 799, 1689, 0),
             tables::Object::new(0x3012, 140, 800, 1690, 0),
             tables::Object::new(0x3013, 141, 801, 1691, 0),
             tables::Object::new(0x3014, 141, 802, 1692, 0),
-            tables::Object::new(0x3015, 142, 803, 1693, 342),
-            tables::Object::new(0x3016, 145, 815, 1704, 575),
-            tables::Object::new(0x3017, 149, 827, 1748, 616),
-            tables::Object::new(0x3018, 151, 839, 1770, 0),
+            tables::Object::new(0x3015, 142, 803, 1693, 326),
+            tables::Object::new(0x3016, 145, 815, 1704, 569),
+            tables::Object::new(0x3017, 150, 827, 1748, 610),
+            tables::Object::new(0x3018, 152, 839, 1770, 0),
             tables::Object::new(0x3020, 138, 840, 1772, 0),
             tables::Object::new(0x3021, 139, 841, 1773, 0),
             tables::Object::new(0x3022, 140, 842, 1774, 0),
             tables::Object::new(0x3023, 141, 843, 1775, 0),
             tables::Object::new(0x3024, 141, 844, 1776, 0),
-            tables::Object::new(0x3025, 142, 845, 1777, 342),
-            tables::Object::new(0x3026, 145, 857, 1788, 575),
-            tables::Object::new(0x3027, 149, 869, 1832, 616),
-            tables::Object::new(0x3028, 151, 881, 1854, 0),
+            tables::Object::new(0x3025, 142, 845, 1777, 326),
+            tables::Object::new(0x3026, 153, 857, 1788, 569),
+            tables::Object::new(0x3027, 150, 869, 1832, 610),
+            tables::Object::new(0x3028, 152, 881, 1854, 0),
             tables::Object::new(0x3030, 138, 882, 1856, 0),
             tables::Object::new(0x3031, 139, 883, 1857, 0),
             tables::Object::new(0x3032, 140, 884, 1858, 0),
             tables::Object::new(0x3033, 141, 885, 1859, 0),
             tables::Object::new(0x3034, 141, 886, 1860, 0),
-            tables::Object::new(0x3035, 142, 887, 1861, 342),
-            tables::Object::new(0x3036, 145, 899, 1872, 575),
-            tables::Object::new(0x3037, 149, 911, 1916, 616),
-            tables::Object::new(0x3038, 151, 923, 1938, 0),
+            tables::Object::new(0x3035, 142, 887, 1861, 326),
+            tables::Object::new(0x3036, 153, 899, 1872, 569),
+            tables::Object::new(0x3037, 150, 911, 1916, 610),
+            tables::Object::new(0x3038, 152, 923, 1938, 0),
             tables::Object::new(0x3040, 138, 924, 1940, 0),
             tables::Object::new(0x3041, 139, 925, 1941, 0),
             tables::Object::new(0x3042, 140, 926, 1942, 0),
             tables::Object::new(0x3043, 141, 927, 1943, 0),
             tables::Object::new(0x3044, 141, 928, 1944, 0),
-            tables::Object::new(0x3045, 142, 929, 1945, 342),
-            tables::Object::new(0x3046, 145, 941, 1956, 575),
-            tables::Object::new(0x3047, 149, 953, 2000, 616),
-            tables::Object::new(0x3048, 151, 965, 2022, 0),
+            tables::Object::new(0x3045, 142, 929, 1945, 326),
+            tables::Object::new(0x3046, 153, 941, 1956, 569),
+            tables::Object::new(0x3047, 150, 953, 2000, 610),
+            tables::Object::new(0x3048, 152, 965, 2022, 0),
             tables::Object::new(0x3050, 138, 966, 2024, 0),
             tables::Object::new(0x3051, 139, 967, 2025, 0),
             tables::Object::new(0x3052, 140, 968, 2026, 0),
             tables::Object::new(0x3053, 141, 969, 2027, 0),
             tables::Object::new(0x3054, 141, 970, 2028, 0),
-            tables::Object::new(0x3055, 142, 971, 2029, 342),
-            tables::Object::new(0x3056, 145, 983, 2040, 575),
-            tables::Object::new(0x3057, 149, 995, 2084, 616),
-            tables::Object::new(0x3058, 151, 1007, 2106, 0),
+            tables::Object::new(0x3055, 142, 971, 2029, 326),
+            tables::Object::new(0x3056, 153, 983, 2040, 569),
+            tables::Object::new(0x3057, 150, 995, 2084, 610),
+            tables::Object::new(0x3058, 152, 1007, 2106, 0),
             tables::Object::new(0x3060, 138, 1008, 2108, 0),
             tables::Object::new(0x3061, 139, 1009, 2109, 0),
             tables::Object::new(0x3062, 140, 1010, 2110, 0),
             tables::Object::new(0x3063, 141, 1011, 2111, 0),
             tables::Object::new(0x3064, 141, 1012, 2112, 0),
-            tables::Object::new(0x3065, 142, 1013, 2113, 342),
-            tables::Object::new(0x3066, 145, 1025, 2124, 575),
-            tables::Object::new(0x3067, 149, 1037, 2168, 616),
-            tables::Object::new(0x3068, 151, 1049, 2190, 0),
+            tables::Object::new(0x3065, 142, 1013, 2113, 326),
+            tables::Object::new(0x3066, 153, 1025, 2124, 569),
+            tables::Object::new(0x3067, 150, 1037, 2168, 610),
+            tables::Object::new(0x3068, 152, 1049, 2190, 0),
             tables::Object::new(0x3070, 138, 1050, 2192, 0),
             tables::Object::new(0x3071, 139, 1051, 2193, 0),
             tables::Object::new(0x3072, 140, 1052, 2194, 0),
             tables::Object::new(0x3073, 141, 1053, 2195, 0),
             tables::Object::new(0x3074, 141, 1054, 2196, 0),
-            tables::Object::new(0x3075, 142, 1055, 2197, 342),
-            tables::Object::new(0x3076, 145, 1067, 2208, 575),
-            tables::Object::new(0x3077, 149, 1079, 2252, 616),
-            tables::Object::new(0x3078, 151, 1091, 2274, 0),
+            tables::Object::new(0x3075, 142, 1055, 2197, 326),
+            tables::Object::new(0x3076, 153, 1067, 2208, 569),
+            tables::Object::new(0x3077, 150, 1079, 2252, 610),
+            tables::Object::new(0x3078, 152, 1091, 2274, 0),
             tables::Object::new(0x3080, 138, 1092, 2276, 0),
             tables::Object::new(0x3081, 139, 1093, 2277, 0),
             tables::Object::new(0x3082, 140, 1094, 2278, 0),
             tables::Object::new(0x3083, 141, 1095, 2279, 0),
             tables::Object::new(0x3084, 141, 1096, 2280, 0),
-            tables::Object::new(0x3085, 142, 1097, 2281, 342),
-            tables::Object::new(0x3086, 145, 1109, 2292, 575),
-            tables::Object::new(0x3087, 149, 1121, 2336, 616),
-            tables::Object::new(0x3088, 151, 1133, 2358, 0),
+            tables::Object::new(0x3085, 142, 1097, 2281, 326),
+            tables::Object::new(0x3086, 153, 1109, 2292, 569),
+            tables::Object::new(0x3087, 150, 1121, 2336, 610),
+            tables::Object::new(0x3088, 152, 1133, 2358, 0),
             tables::Object::new(0x3090, 138, 1134, 2360, 0),
             tables::Object::new(0x3091, 139, 1135, 2361, 0),
             tables::Object::new(0x3092, 140, 1136, 2362, 0),
             tables::Object::new(0x3093, 141, 1137, 2363, 0),
             tables::Object::new(0x3094, 141, 1138, 2364, 0),
-            tables::Object::new(0x3095, 142, 1139, 2365, 342),
-            tables::Object::new(0x3096, 145, 1151, 2376, 575),
-            tables::Object::new(0x3097, 149, 1163, 2420, 616),
-            tables::Object::new(0x3098, 151, 1175, 2442, 0),
-            tables::Object::new(0x3300, 152, 1176, 2444, 2),
-            tables::Object::new(0x3310, 154, 1180, 2447, 2),
-            tables::Object::new(0x3320, 156, 1184, 2450, 2),
-            tables::Object::new(0x3401, 158, 1188, 2456, 639),
-            tables::Object::new(0x3402, 160, 1192, 2459, 643),
-            tables::Object::new(0x3411, 162, 1196, 2462, 647),
-            tables::Object::new(0x3412, 162, 1202, 2467, 647),
-            tables::Object::new(0x3413, 162, 1208, 2472, 647),
-            tables::Object::new(0x3421, 162, 1214, 2477, 647),
-            tables::Object::new(0x3422, 162, 1220, 2482, 647),
-            tables::Object::new(0x3423, 162, 1226, 2487, 647),
-            tables::Object::new(0x3431, 162, 1232, 2492, 647),
-            tables::Object::new(0x3432, 162, 1238, 2497, 647),
-            tables::Object::new(0x3433, 162, 1244, 2502, 647),
-            tables::Object::new(0x3501, 158, 1250, 2507, 652),
-            tables::Object::new(0x3502, 160, 1254, 2510, 643),
-            tables::Object::new(0x3511, 162, 1258, 2513, 647),
-            tables::Object::new(0x3512, 162, 1264, 2518, 647),
-            tables::Object::new(0x3513, 162, 1270, 2523, 647),
-            tables::Object::new(0x3521, 162, 1276, 2528, 647),
-            tables::Object::new(0x3522, 162, 1282, 2533, 647),
-            tables::Object::new(0x3523, 162, 1288, 2538, 647),
-            tables::Object::new(0x3531, 162, 1294, 2543, 647),
-            tables::Object::new(0x3532, 162, 1300, 2548, 647),
-            tables::Object::new(0x3533, 162, 1306, 2553, 647),
-            tables::Object::new(0x3601, 158, 1312, 2558, 656),
-            tables::Object::new(0x3602, 160, 1316, 2561, 643),
-            tables::Object::new(0x3611, 162, 1320, 2564, 647),
-            tables::Object::new(0x3612, 162, 1326, 2569, 647),
-            tables::Object::new(0x3613, 162, 1332, 2574, 647),
-            tables::Object::new(0x3621, 162, 1338, 2579, 647),
-            tables::Object::new(0x3622, 162, 1344, 2584, 647),
-            tables::Object::new(0x3623, 162, 1350, 2589, 647),
-            tables::Object::new(0x3631, 162, 1356, 2594, 647),
-            tables::Object::new(0x3632, 162, 1362, 2599, 647),
-            tables::Object::new(0x3633, 162, 1368, 2604, 647),
-            tables::Object::new(0x4000, 168, 1374, 2609, 660),
-            tables::Object::new(0x4021, 170, 1381, 2615, 660),
-            tables::Object::new(0x4023, 172, 1388, 2627, 661),
-            tables::Object::new(0x4030, 174, 1395, 2639, 660),
-            tables::Object::new(0x4032, 176, 1402, 2651, 664),
-            tables::Object::new(0x4100, 178, 1409, 2657, 660),
-            tables::Object::new(0x4101, 180, 1416, 2663, 660),
-            tables::Object::new(0x4102, 182, 1423, 2669, 660),
-            tables::Object::new(0x4103, 176, 1430, 2675, 664),
-            tables::Object::new(0x4120, 170, 1437, 2681, 660),
-            tables::Object::new(0x4122, 172, 1444, 2693, 661),
-            tables::Object::new(0x4140, 184, 1451, 2705, 666),
-            tables::Object::new(0x4150, 186, 1458, 2711, 668),
-            tables::Object::new(0x4200, 178, 1462, 2714, 660),
-            tables::Object::new(0x4201, 180, 1469, 2720, 660),
-            tables::Object::new(0x4202, 182, 1476, 2726, 660),
-            tables::Object::new(0x4203, 176, 1483, 2732, 664),
-            tables::Object::new(0x4220, 170, 1490, 2738, 660),
-            tables::Object::new(0x4222, 172, 1497, 2750, 661),
-            tables::Object::new(0x4240, 184, 1504, 2762, 666),
-            tables::Object::new(0x4250, 186, 1511, 2768, 668),
-            tables::Object::new(0x4300, 178, 1515, 2771, 660),
-            tables::Object::new(0x4301, 180, 1522, 2777, 660),
-            tables::Object::new(0x4302, 182, 1529, 2783, 660),
-            tables::Object::new(0x4303, 176, 1536, 2789, 664),
-            tables::Object::new(0x4320, 170, 1543, 2795, 660),
-            tables::Object::new(0x4322, 172, 1550, 2807, 661),
-            tables::Object::new(0x4340, 184, 1557, 2819, 666),
-            tables::Object::new(0x4350, 186, 1564, 2825, 668),
-            tables::Object::new(0x4400, 178, 1568, 2828, 660),
-            tables::Object::new(0x4401, 180, 1575, 2834, 660),
-            tables::Object::new(0x4402, 182, 1582, 2840, 660),
-            tables::Object::new(0x4403, 176, 1589, 2846, 664),
-            tables::Object::new(0x4420, 170, 1596, 2852, 660),
-            tables::Object::new(0x4422, 172, 1603, 2864, 661),
-            tables::Object::new(0x4440, 184, 1610, 2876, 666),
-            tables::Object::new(0x4450, 186, 1617, 2882, 668),
-            tables::Object::new(0x4500, 178, 1621, 2885, 660),
-            tables::Object::new(0x4501, 180, 1628, 2891, 660),
-            tables::Object::new(0x4502, 182, 1635, 2897, 660),
-            tables::Object::new(0x4503, 176, 1642, 2903, 664),
-            tables::Object::new(0x4520, 170, 1649, 2909, 660),
-            tables::Object::new(0x4522, 172, 1656, 2921, 661),
-            tables::Object::new(0x4540, 184, 1663, 2933, 666),
-            tables::Object::new(0x4550, 186, 1670, 2939, 668),
-            tables::Object::new(0x4600, 178, 1674, 2942, 660),
-            tables::Object::new(0x4601, 180, 1681, 2948, 660),
-            tables::Object::new(0x4602, 182, 1688, 2954, 660),
-            tables::Object::new(0x4603, 176, 1695, 2960, 664),
-            tables::Object::new(0x4620, 170, 1702, 2966, 660),
-            tables::Object::new(0x4622, 172, 1709, 2978, 661),
-            tables::Object::new(0x4640, 184, 1716, 2990, 666),
-            tables::Object::new(0x4650, 186, 1723, 2996, 668),
-            tables::Object::new(0x5010, 188, 1727, 2999, 670),
-            tables::Object::new(0x5040, 191, 1743, 3059, 2),
-            tables::Object::new(0x5041, 193, 1747, 3065, 731),
-            tables::Object::new(0x5042, 197, 1751, 3071, 738),
-            tables::Object::new(0x5050, 201, 1755, 3077, 13),
-            tables::Object::new(0x5051, 203, 1757, 3078, 745),
-            tables::Object::new(0x5550, 205, 1761, 3084, 13),
-            tables::Object::new(0x5555, 206, 1762, 3085, 0),
-            tables::Object::new(0x6000, 207, 1763, 3086, 3),
-            tables::Object::new(0x6002, 209, 1766, 3088, 3),
-            tables::Object::new(0x6110, 211, 1769, 3090, 748),
-            tables::Object::new(0x6112, 215, 1781, 3112, 755),
-            tables::Object::new(0x6132, 219, 1793, 3123, 330),
-            tables::Object::new(0x61A0, 221, 1805, 3134, 0),
-            tables::Object::new(0x61A1, 223, 1817, 3145, 354),
-            tables::Object::new(0x6200, 225, 1829, 3167, 13),
-            tables::Object::new(0x6202, 227, 1831, 3168, 13),
-            tables::Object::new(0x6206, 229, 1833, 3169, 759),
-            tables::Object::new(0x6207, 229, 1835, 3170, 759),
-            tables::Object::new(0x6302, 231, 1837, 3171, 761),
-            tables::Object::new(0x6310, 233, 1847, 3180, 771),
-            tables::Object::new(0x6332, 231, 1857, 3198, 761),
-            tables::Object::new(0x6340, 237, 1867, 3207, 410),
-            tables::Object::new(0x6458, 239, 1877, 3216, 778),
-            tables::Object::new(0x6459, 241, 1880, 3224, 783),
-            tables::Object::new(0x7100, 243, 1883, 3226, 0),
-            tables::Object::new(0x7120, 245, 1895, 3248, 785),
-            tables::Object::new(0x7121, 247, 1907, 3270, 785),
-            tables::Object::new(0x7122, 249, 1919, 3292, 808),
-            tables::Object::new(0x7123, 247, 1931, 3314, 808),
-            tables::Object::new(0x7130, 243, 1943, 3336, 0),
-            tables::Object::new(0x7148, 251, 1955, 3358, 831),
-            tables::Object::new(0x7149, 253, 1967, 3380, 854),
-            tables::Object::new(0x7300, 255, 1979, 3402, 1),
-            tables::Object::new(0x7320, 257, 1989, 3420, 877),
-            tables::Object::new(0x7321, 259, 1999, 3438, 896),
-            tables::Object::new(0x7322, 262, 2009, 3456, 907),
-            tables::Object::new(0x7323, 264, 2019, 3474, 926),
+            tables::Object::new(0x3095, 142, 1139, 2365, 326),
+            tables::Object::new(0x3096, 153, 1151, 2376, 569),
+            tables::Object::new(0x3097, 150, 1163, 2420, 610),
+            tables::Object::new(0x3098, 152, 1175, 2442, 0),
+            tables::Object::new(0x3300, 157, 1176, 2444, 2),
+            tables::Object::new(0x3310, 159, 1180, 2447, 2),
+            tables::Object::new(0x3320, 161, 1184, 2450, 2),
+            tables::Object::new(0x3401, 163, 1188, 2456, 633),
+            tables::Object::new(0x3402, 165, 1192, 2459, 637),
+            tables::Object::new(0x3411, 167, 1196, 2462, 641),
+            tables::Object::new(0x3412, 167, 1202, 2467, 641),
+            tables::Object::new(0x3413, 167, 1208, 2472, 641),
+            tables::Object::new(0x3421, 167, 1214, 2477, 641),
+            tables::Object::new(0x3422, 167, 1220, 2482, 641),
+            tables::Object::new(0x3423, 167, 1226, 2487, 641),
+            tables::Object::new(0x3431, 167, 1232, 2492, 641),
+            tables::Object::new(0x3432, 167, 1238, 2497, 641),
+            tables::Object::new(0x3433, 167, 1244, 2502, 641),
+            tables::Object::new(0x3501, 163, 1250, 2507, 474),
+            tables::Object::new(0x3502, 165, 1254, 2510, 637),
+            tables::Object::new(0x3511, 167, 1258, 2513, 641),
+            tables::Object::new(0x3512, 167, 1264, 2518, 641),
+            tables::Object::new(0x3513, 167, 1270, 2523, 641),
+            tables::Object::new(0x3521, 167, 1276, 2528, 641),
+            tables::Object::new(0x3522, 167, 1282, 2533, 641),
+            tables::Object::new(0x3523, 167, 1288, 2538, 641),
+            tables::Object::new(0x3531, 167, 1294, 2543, 641),
+            tables::Object::new(0x3532, 167, 1300, 2548, 641),
+            tables::Object::new(0x3533, 167, 1306, 2553, 641),
+            tables::Object::new(0x3601, 163, 1312, 2558, 646),
+            tables::Object::new(0x3602, 165, 1316, 2561, 637),
+            tables::Object::new(0x3611, 167, 1320, 2564, 641),
+            tables::Object::new(0x3612, 167, 1326, 2569, 641),
+            tables::Object::new(0x3613, 167, 1332, 2574, 641),
+            tables::Object::new(0x3621, 167, 1338, 2579, 641),
+            tables::Object::new(0x3622, 167, 1344, 2584, 641),
+            tables::Object::new(0x3623, 167, 1350, 2589, 641),
+            tables::Object::new(0x3631, 167, 1356, 2594, 641),
+            tables::Object::new(0x3632, 167, 1362, 2599, 641),
+            tables::Object::new(0x3633, 167, 1368, 2604, 641),
+            tables::Object::new(0x4000, 173, 1374, 2609, 477),
+            tables::Object::new(0x4021, 175, 1381, 2615, 477),
+            tables::Object::new(0x4023, 177, 1388, 2627, 650),
+            tables::Object::new(0x4030, 179, 1395, 2639, 477),
+            tables::Object::new(0x4032, 181, 1402, 2651, 653),
+            tables::Object::new(0x4100, 183, 1409, 2657, 477),
+            tables::Object::new(0x4101, 185, 1416, 2663, 477),
+            tables::Object::new(0x4102, 187, 1423, 2669, 477),
+            tables::Object::new(0x4103, 181, 1430, 2675, 653),
+            tables::Object::new(0x4120, 175, 1437, 2681, 477),
+            tables::Object::new(0x4122, 177, 1444, 2693, 650),
+            tables::Object::new(0x4140, 189, 1451, 2705, 655),
+            tables::Object::new(0x4150, 191, 1458, 2711, 657),
+            tables::Object::new(0x4200, 183, 1462, 2714, 477),
+            tables::Object::new(0x4201, 185, 1469, 2720, 477),
+            tables::Object::new(0x4202, 187, 1476, 2726, 477),
+            tables::Object::new(0x4203, 181, 1483, 2732, 653),
+            tables::Object::new(0x4220, 175, 1490, 2738, 477),
+            tables::Object::new(0x4222, 177, 1497, 2750, 650),
+            tables::Object::new(0x4240, 189, 1504, 2762, 655),
+            tables::Object::new(0x4250, 191, 1511, 2768, 657),
+            tables::Object::new(0x4300, 183, 1515, 2771, 477),
+            tables::Object::new(0x4301, 185, 1522, 2777, 477),
+            tables::Object::new(0x4302, 187, 1529, 2783, 477),
+            tables::Object::new(0x4303, 181, 1536, 2789, 653),
+            tables::Object::new(0x4320, 175, 1543, 2795, 477),
+            tables::Object::new(0x4322, 177, 1550, 2807, 650),
+            tables::Object::new(0x4340, 189, 1557, 2819, 655),
+            tables::Object::new(0x4350, 191, 1564, 2825, 657),
+            tables::Object::new(0x4400, 183, 1568, 2828, 477),
+            tables::Object::new(0x4401, 185, 1575, 2834, 477),
+            tables::Object::new(0x4402, 187, 1582, 2840, 477),
+            tables::Object::new(0x4403, 181, 1589, 2846, 653),
+            tables::Object::new(0x4420, 175, 1596, 2852, 477),
+            tables::Object::new(0x4422, 177, 1603, 2864, 650),
+            tables::Object::new(0x4440, 189, 1610, 2876, 655),
+            tables::Object::new(0x4450, 191, 1617, 2882, 657),
+            tables::Object::new(0x4500, 183, 1621, 2885, 477),
+            tables::Object::new(0x4501, 185, 1628, 2891, 477),
+            tables::Object::new(0x4502, 187, 1635, 2897, 477),
+            tables::Object::new(0x4503, 181, 1642, 2903, 653),
+            tables::Object::new(0x4520, 175, 1649, 2909, 477),
+            tables::Object::new(0x4522, 177, 1656, 2921, 650),
+            tables::Object::new(0x4540, 189, 1663, 2933, 655),
+            tables::Object::new(0x4550, 191, 1670, 2939, 657),
+            tables::Object::new(0x4600, 183, 1674, 2942, 477),
+            tables::Object::new(0x4601, 185, 1681, 2948, 477),
+            tables::Object::new(0x4602, 187, 1688, 2954, 477),
+            tables::Object::new(0x4603, 181, 1695, 2960, 653),
+            tables::Object::new(0x4620, 175, 1702, 2966, 477),
+            tables::Object::new(0x4622, 177, 1709, 2978, 650),
+            tables::Object::new(0x4640, 189, 1716, 2990, 655),
+            tables::Object::new(0x4650, 191, 1723, 2996, 657),
+            tables::Object::new(0x5010, 193, 1727, 2999, 659),
+            tables::Object::new(0x5040, 196, 1743, 3059, 2),
+            tables::Object::new(0x5041, 198, 1747, 3065, 720),
+            tables::Object::new(0x5042, 202, 1751, 3071, 727),
+            tables::Object::new(0x5050, 206, 1755, 3077, 9),
+            tables::Object::new(0x5051, 208, 1757, 3078, 734),
+            tables::Object::new(0x5550, 210, 1761, 3084, 9),
+            tables::Object::new(0x5555, 211, 1762, 3085, 0),
+            tables::Object::new(0x6000, 212, 1763, 3086, 3),
+            tables::Object::new(0x6002, 214, 1766, 3088, 3),
+            tables::Object::new(0x6110, 216, 1769, 3090, 737),
+            tables::Object::new(0x6112, 220, 1781, 3112, 744),
+            tables::Object::new(0x6132, 224, 1793, 3123, 329),
+            tables::Object::new(0x61A0, 226, 1805, 3134, 0),
+            tables::Object::new(0x61A1, 228, 1817, 3145, 351),
+            tables::Object::new(0x6200, 230, 1829, 3167, 9),
+            tables::Object::new(0x6202, 232, 1831, 3168, 9),
+            tables::Object::new(0x6206, 234, 1833, 3169, 5),
+            tables::Object::new(0x6207, 234, 1835, 3170, 5),
+            tables::Object::new(0x6302, 236, 1837, 3171, 748),
+            tables::Object::new(0x6310, 238, 1847, 3180, 758),
+            tables::Object::new(0x6332, 236, 1857, 3198, 748),
+            tables::Object::new(0x6340, 242, 1867, 3207, 407),
+            tables::Object::new(0x6458, 244, 1877, 3216, 765),
+            tables::Object::new(0x6459, 246, 1880, 3224, 635),
+            tables::Object::new(0x7100, 248, 1883, 3226, 0),
+            tables::Object::new(0x7120, 250, 1895, 3248, 770),
+            tables::Object::new(0x7121, 252, 1907, 3270, 770),
+            tables::Object::new(0x7122, 254, 1919, 3292, 793),
+            tables::Object::new(0x7123, 252, 1931, 3314, 793),
+            tables::Object::new(0x7130, 248, 1943, 3336, 0),
+            tables::Object::new(0x7148, 256, 1955, 3358, 816),
+            tables::Object::new(0x7149, 258, 1967, 3380, 839),
+            tables::Object::new(0x7300, 260, 1979, 3402, 1),
+            tables::Object::new(0x7320, 262, 1989, 3420, 862),
+            tables::Object::new(0x7321, 264, 1999, 3438, 862),
+            tables::Object::new(0x7322, 267, 2009, 3456, 881),
+            tables::Object::new(0x7323, 269, 2019, 3474, 881),
             tables::Object::new(0x7330, 111, 2029, 3492, 1),
-            tables::Object::new(0x7341, 264, 2039, 3510, 939),
-            tables::Object::new(0x7450, 267, 2049, 3528, 952),
-            tables::Object::new(0x7452, 269, 2052, 3532, 952),
-            tables::Object::new(0x7454, 271, 2055, 3536, 955),
-            tables::Object::new(0x7456, 271, 2058, 3540, 563),
+            tables::Object::new(0x7341, 269, 2039, 3510, 900),
+            tables::Object::new(0x7450, 272, 2049, 3528, 913),
+            tables::Object::new(0x7452, 274, 2052, 3532, 913),
+            tables::Object::new(0x7454, 276, 2055, 3536, 411),
+            tables::Object::new(0x7456, 276, 2058, 3540, 558),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -5669,33 +5616,38 @@ mod generated {
             tables::Run::new(2, 10, 0xA00E),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0033),
-            tables::Run::new(2, 9, 0x4034),
-            tables::Run::new(11, 1, 0xA035),
+            tables::Run::new(2, 1, 0x2034),
+            tables::Run::new(3, 8, 0x4035),
+            tables::Run::new(11, 1, 0xA036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC036),
+            tables::Run::new(1, 11, 0xC037),
             tables::Run::new(0, 1, 0x802A),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0033),
+            tables::Run::new(2, 9, 0x4035),
+            tables::Run::new(11, 1, 0xA036),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8037),
+            tables::Run::new(1, 3, 0x8038),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x802A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC038),
-            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC039),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC03A),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x2026),
-            tables::Run::new(2, 1, 0x203A),
+            tables::Run::new(2, 1, 0x203B),
             tables::Run::new(3, 1, 0x2026),
-            tables::Run::new(4, 1, 0x203A),
+            tables::Run::new(4, 1, 0x203B),
             tables::Run::new(5, 1, 0x8028),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x8016),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8036),
+            tables::Run::new(1, 6, 0x8037),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA036),
+            tables::Run::new(1, 6, 0xA037),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x802A),
             tables::Run::new(0, 1, 0x2008),
@@ -5707,68 +5659,66 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 6, 0x800F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA03B),
+            tables::Run::new(1, 6, 0xA03C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA03C),
+            tables::Run::new(1, 3, 0xA03D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403D),
+            tables::Run::new(1, 2, 0x403E),
             tables::Run::new(3, 13, 0xC02C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803E),
+            tables::Run::new(1, 3, 0x803F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x203F),
-            tables::Run::new(2, 1, 0x2040),
-            tables::Run::new(3, 1, 0xA041),
+            tables::Run::new(1, 1, 0x2040),
+            tables::Run::new(2, 1, 0x2041),
+            tables::Run::new(3, 1, 0xA042),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2042),
-            tables::Run::new(2, 1, 0x2043),
-            tables::Run::new(3, 1, 0xA044),
+            tables::Run::new(1, 1, 0x2043),
+            tables::Run::new(2, 1, 0x2044),
+            tables::Run::new(3, 1, 0xA045),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8045),
+            tables::Run::new(1, 1, 0x8046),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA046),
+            tables::Run::new(1, 3, 0xA047),
             tables::Run::new(0, 1, 0xA016),
-            tables::Run::new(0, 1, 0x8047),
+            tables::Run::new(0, 1, 0x8048),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8037),
+            tables::Run::new(1, 2, 0x8038),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8048),
+            tables::Run::new(1, 2, 0x8049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x2049),
-            tables::Run::new(7, 4, 0x204A),
-            tables::Run::new(11, 1, 0xA04B),
+            tables::Run::new(1, 6, 0x204A),
+            tables::Run::new(7, 4, 0x204B),
+            tables::Run::new(11, 1, 0xA04C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x204C),
-            tables::Run::new(3, 8, 0x204D),
-            tables::Run::new(11, 1, 0xA04E),
+            tables::Run::new(1, 2, 0x204D),
+            tables::Run::new(3, 8, 0x204E),
+            tables::Run::new(11, 1, 0xA04F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC04F),
+            tables::Run::new(1, 11, 0xC050),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x8050),
+            tables::Run::new(1, 11, 0x8051),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA051),
+            tables::Run::new(1, 11, 0xA052),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8052),
+            tables::Run::new(1, 1, 0x8053),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8048),
+            tables::Run::new(1, 1, 0x8049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA048),
+            tables::Run::new(1, 1, 0xA049),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC04F),
+            tables::Run::new(1, 9, 0xC050),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2053),
-            tables::Run::new(2, 4, 0x2054),
-            tables::Run::new(6, 4, 0xA055),
+            tables::Run::new(1, 1, 0x2054),
+            tables::Run::new(2, 4, 0x2055),
+            tables::Run::new(6, 4, 0xA056),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA056),
+            tables::Run::new(1, 9, 0xA057),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA003),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA04F),
+            tables::Run::new(1, 2, 0xA050),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC057),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xC058),
             tables::Run::new(0, 1, 0x2008),
@@ -5778,23 +5728,25 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xC05B),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 11, 0xC05C),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 9, 0x802E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC05C),
+            tables::Run::new(1, 9, 0xC05D),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x405D),
-            tables::Run::new(6, 4, 0x805E),
+            tables::Run::new(1, 5, 0x405E),
+            tables::Run::new(6, 4, 0x805F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC05F),
+            tables::Run::new(1, 9, 0xC060),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x405D),
-            tables::Run::new(6, 4, 0xA05E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA060),
+            tables::Run::new(1, 5, 0x405E),
+            tables::Run::new(6, 4, 0xA05F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA061),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA062),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0xA063),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -5808,368 +5760,277 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 2547),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 2559),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 314),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 326),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2559),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2565),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2683),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2707),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 2719),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 2731),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2744),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2751),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 2757),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2899),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2908),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2917),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 2923),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2929),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2956),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2968),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 2983),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 2757),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3046),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3098),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3121),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3130),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 326),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 332),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 416),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 427),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 438),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 449),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 454),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 460),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 466),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 537),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 545),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 553),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 558),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 563),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 568),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 579),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 587),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 466),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 606),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 614),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 622),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 630),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3136),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3142),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3237),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3244),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3250),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 635),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 640),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 700),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 707),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 713),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3281),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 719),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3290),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 727),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3296),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3306),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 3321),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 3250),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3390),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3472),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 3494),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 732),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 735),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 743),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 713),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 751),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 769),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 790),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 811),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3513),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3517),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3545),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 3552),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 3556),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 829),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 832),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 838),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 845),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 848),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3562),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3571),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3586),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3595),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3610),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3634),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 854),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 862),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 870),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 878),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 886),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 897),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 3646),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 2757),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 908),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 466),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3652),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3676),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3688),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3696),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3704),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 3714),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 3296),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 2751),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 3722),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 913),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 937),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 949),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 957),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 965),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 975),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 732),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 460),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 983),
             tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3728),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3756),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 3768),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 3250),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3868),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 988),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1016),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1028),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 713),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1059),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3949),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4037),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4119),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3306),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3046),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3098),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3321),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 3290),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4131),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 4137),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1070),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1093),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1104),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 735),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 606),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 614),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 743),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 727),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1115),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1120),
         ],
         defaults: b"\
-            \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x01\x04\x55\x00\x00\x00\x01\x12\x03\
-            \xAA\x01\x03\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\
-            \x05\x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\
-            \xC0\xFF\x05\x01\x03\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\
-            \x08\x00\x73\x02\x10\x09\x00\x73\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\
-            \x01\x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\
-            \x00\x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\
-            \x25\x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\
-            \x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\
-            \x64\x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\
-            \x03\x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x04\x10\x07\x00\x71\x10\x08\
-            \x00\x71\x10\x09\x00\x71\x10\x0A\x00\x71\x01\x10\x0B\x00\x71\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x02\x08\x01\x00\x60\x08\x02\x00\x60\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\
-            \x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\
-            \x0B\x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\
-            \xE8\x03\x0B\x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\
-            \x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\
-            \x00\x01\x00\x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\
-            \x00\xE8\x03\xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\
-            \x09\x03\x09\xA8\x61\x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\
-            \x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x0F\x01\
-            \x0F\xE8\x03\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\
-            \x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\
-            \x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\
-            \x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x0A\x03\x03\x03\x04\x05\x06\x03\x07\x08\x09\
-            \x06\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\
-            \x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\
-            \x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\
-            \x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\
-            \x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\x01\x1F\x09\x00\x00\x00\x00\x00\x03\x03\x03\
-            \x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\x02\x03\x0B\xF4\x01\xF4\x01\xF4\x01\
-            \xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\x03\x0B\x94\x11\x94\x11\x94\
-            \x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x30\x75\x0B\xC8\x00\xC8\x00\
-            \xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xF4\x01\x0B\xC0\x12\xC0\
-            \x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xFF\x7F\x09\x2C\x01\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x2C\x01\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\
-            \x88\x13\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x09\xF4\x01\x01\x00\x01\x00\
-            \x01\x00\x01\x00\xE8\x03\x02\x05\x00\x02\x01\x00",
+            \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\
+            \x01\x03\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
+            \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\
+            \xFF\x05\x01\x03\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\
+            \x00\x73\x02\x10\x09\x00\x73\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\
+            \x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\
+            \x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\
+            \x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\x05\
+            \x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\x64\
+            \x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\x03\
+            \x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x04\x10\x07\x00\x71\x10\x08\x00\
+            \x71\x10\x09\x00\x71\x10\x0A\x00\x71\x01\x10\x0B\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x02\x08\x01\x00\x60\x08\x02\x00\x60\x00\x00\x00\x00\x00\x00\x00\x00\x01\
+            \x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\
+            \x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\x0B\
+            \x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\xE8\x03\x0B\
+            \x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\x01\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\x00\x01\x00\
+            \x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\xE8\x03\
+            \xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\x09\xA8\x61\
+            \x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x01\x0F\xE8\x03\x0B\x0A\x00\
+            \x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\
+            \x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\
+            \x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\
+            \x01\x01\x00\x05\x01\x0A\x03\x03\x03\x07\x08\x09\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\
+            \x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\
+            \xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\
+            \x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\
+            \x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\
+            \x09\x00\x00\x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\
+            \x0B\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\
+            \x03\x0B\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\
+            \x30\x75\x0B\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\
+            \x00\xF4\x01\x0B\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\
+            \xC0\x12\xFF\x7F\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+            \x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xF4\
+            \x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x02\x05\x00",
         code: b"\
-            \x00\x02\x0C\x02\x50\x50\x02\x02\x02\x02\x50\x50\x00\x02\x64\x64\x00\x02\x78\x78\x00\x02\
-            \xC8\x01\xC8\x01\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\
-            \x00\x02\x00\x08\x00\x50\x55\x00\x00\x1E\x02\x00\x21\x00\x0B\x01\x00\x23\x00\x02\x10\x61\
-            \x00\x04\x00\x1E\x02\x20\x20\x00\x0B\x01\x00\x29\x00\x02\x10\x61\x00\x04\x00\x08\x00\x50\
-            \x55\x00\x00\x1E\x02\x00\x21\x00\x0B\x01\x00\x23\x00\x02\x10\x61\x00\x04\x02\x1E\x02\x20\
-            \x20\x00\x0B\x01\x00\x29\x00\x02\x10\x61\x00\x04\x02\x18\x1C\x00\x50\x55\x00\x16\x02\x12\
-            \x61\x00\x04\x14\x00\x0C\x02\x02\x21\x00\x04\x00\x0C\x02\x32\x61\x00\x04\x00\x0C\x02\x48\
-            \x71\x00\x04\x00\x0C\x02\x20\x71\x00\x04\x00\x0C\x02\x21\x71\x00\x04\x00\x0C\x02\x22\x71\
-            \x00\x04\x02\x0C\x02\x23\x71\x00\x04\x02\x0C\x02\x49\x71\x00\x04\x02\x0C\x02\x11\x21\x00\
-            \x04\x00\x03\x18\x02\x50\x50\x02\x00\x00\x00\x02\x50\x50\x02\x02\x02\x00\x02\x50\x50\x02\
-            \x04\x04\x00\x02\x50\x50\x00\x00\x02\x64\x64\x02\x00\x00\x00\x02\x64\x64\x00\x00\x02\xC8\
-            \x01\xC8\x01\x00\x00\x02\x78\x78\x00\x02\x02\x02\x02\x78\x78\x02\x00\x00\x00\x02\x78\x78\
-            \x02\x02\x02\x00\x02\x78\x78\x00\x00\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\
-            \x08\x08\x06\x04\x06\x04\x02\x04\x66\xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\
-            \x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\
-            \xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\
-            \xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\
-            \xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\
-            \x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\x04\xCA\x01\x2A\x66\x16\x16\x18\x1C\x00\x50\x55\x00\
-            \x17\x02\x12\x61\x00\x04\x14\x00\x00\x0E\x16\x02\x10\x61\x00\x04\x78\x0E\x19\x02\x22\x71\
-            \x00\x04\x02\x30\x02\x02\x21\x00\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x30\x02\x32\x61\x00\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\
-            \x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x48\x71\x00\x0B\xC8\x00\x26\x01\x02\x10\x61\
-            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x20\x71\x00\x0B\xC8\x00\x38\x01\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x21\x71\x00\x0B\xC8\
-            \x00\x38\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\x02\x22\x71\
-            \x00\x0B\xC8\x00\x4D\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x30\
-            \x02\x23\x71\x00\x0B\xC8\x00\x4D\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\
-            \x04\x00\x30\x02\x49\x71\x00\x0B\xC8\x00\x6C\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x30\x02\x11\x21\x00\x0B\xC8\x00\x8B\x01\x02\x10\x61\x00\x02\x00\x21\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x18\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x04\x02\x00\
-            \x0C\x01\x00\x00\x00\x04\x00\x0C\x01\x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x02\
-            \x0E\x02\x28\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\x02\x14\x14\x02\x02\x02\x02\
-            \x14\x14\x00\x02\x2A\x2A\x00\x02\x50\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\xDA\x04\
-            \x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\xEA\x07\
-            \x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\x92\x03\
-            \xF6\x03\x16\x00\x08\x00\x50\x55\x00\x00\x1E\x02\x32\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\
-            \x63\x00\x04\x02\x1E\x02\x02\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\
-            \x20\x73\x00\x0B\xBF\x02\xEA\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x22\x73\x00\x0B\xBF\x02\
-            \xF3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x21\x73\x00\x0B\xBF\x02\xEA\x02\x02\x10\x63\x00\
-            \x04\x02\x1E\x02\x23\x73\x00\x0B\xBF\x02\xF3\x02\x02\x10\x63\x00\x04\x02\x1E\x02\x41\x73\
-            \x00\x0B\xBF\x02\x00\x03\x02\x10\x63\x00\x04\x02\x1E\x02\x00\x23\x00\x0B\xBF\x02\x0A\x03\
-            \x02\x10\x63\x00\x04\x02\x1E\x02\x11\x23\x00\x0B\xBF\x02\x12\x03\x02\x10\x63\x00\x04\x02\
-            \x08\x00\x50\x55\x00\x00\x1E\x02\x32\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\x63\x00\x04\x00\
-            \x1E\x02\x02\x63\x00\x0B\xBF\x02\xE3\x02\x02\x10\x63\x00\x04\x00\x1E\x02\x20\x73\x00\x0B\
-            \xBF\x02\xEA\x02\x02\x10\x63\x00\x04\x00\x1E\x02\x22\x73\x00\x0B\xBF\x02\xF3\x02\x02\x10\
-            \x63\x00\x04\x00\x1E\x02\x21\x73\x00\x0B\xBF\x02\xEA\x02\x02\x10\x63\x00\x04\x00\x1E\x02\
-            \x23\x73\x00\x0B\xBF\x02\xF3\x02\x02\x10\x63\x00\x04\x00\x1E\x02\x41\x73\x00\x0B\xBF\x02\
-            \x00\x03\x02\x10\x63\x00\x04\x00\x1E\x02\x00\x23\x00\x0B\xBF\x02\x0A\x03\x02\x10\x63\x00\
-            \x04\x00\x1E\x02\x11\x23\x00\x0B\xBF\x02\x12\x03\x02\x10\x63\x00\x04\x00\x2A\x1C\x00\x50\
-            \x55\x00\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\x01\x04\xF8\x0F\x00\x10\x00\x80\
-            \x23\x01\x04\xD0\x86\x03\x22\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\
-            \xF8\x0F\x0C\x06\x00\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\
-            \x00\x22\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x0C\x06\x01\
-            \x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\x22\x1D\x16\x00\
-            \x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x0C\x06\x02\x00\x00\x62\x01\x04\
-            \x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\x00\x04\x00\x22\x1D\x16\x00\x10\x63\x04\x04\xD0\
-            \x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x0C\x06\x03\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\
-            \x04\x04\x00\x08\x00\x00\x04\x00\x22\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\
-            \x05\x04\xF8\x0F\x0C\x06\x04\x00\x00\x62\x01\x04\x04\x00\x04\x04\x02\x04\x04\x00\x08\x00\
-            \x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\
-            \x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\x08\x02\x22\x25\
-            \x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x2C\x09\x1D\x16\x02\
-            \x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x00\x02\x20\x71\x00\x2C\x09\x1D\x16\
-            \x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x02\x02\x22\x71\x00\x2C\x09\x1D\
-            \x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\x00\x02\x02\x21\x00\x08\x02\
-            \x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x04\x04\x00\
-            \x06\x04\xD0\x0F\x04\x04\x02\x08\x02\x05\x04\x00\x0E\x17\x00\x10\x30\x00\x04\x00\x08\x00\
-            \x18\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x17\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\
-            \x00\x17\x30\x01\x08\x00\x14\x30\x00\x08\x00\x03\x04\x01\x0E\x17\x00\x20\x30\x00\x04\x00\
-            \x08\x00\x28\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x27\x30\x01\x16\x15\x04\xC8\x01\x0A\
-            \x15\x0A\x00\x27\x30\x01\x08\x00\x24\x30\x00\x08\x00\x03\x04\x02\x0E\x17\x00\x30\x30\x00\
-            \x04\x00\x08\x00\x38\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x37\x30\x01\x16\x15\x04\xC8\
-            \x01\x0A\x15\x0A\x00\x37\x30\x01\x08\x00\x34\x30\x00\x08\x00\x03\x04\x03\x0E\x17\x00\x40\
-            \x30\x00\x04\x00\x08\x00\x48\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x47\x30\x01\x16\x15\
-            \x04\xC8\x01\x0A\x15\x0A\x00\x47\x30\x01\x08\x00\x44\x30\x00\x08\x00\x03\x04\x04\x0E\x17\
-            \x00\x50\x30\x00\x04\x00\x08\x00\x58\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x57\x30\x01\
-            \x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x57\x30\x01\x08\x00\x54\x30\x00\x08\x00\x03\x04\x05\
-            \x0E\x17\x00\x60\x30\x00\x04\x00\x08\x00\x68\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x67\
-            \x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x67\x30\x01\x08\x00\x64\x30\x00\x08\x00\x03\
-            \x04\x06\x0E\x17\x00\x70\x30\x00\x04\x00\x08\x00\x78\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\
-            \x00\x77\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x77\x30\x01\x08\x00\x74\x30\x00\x08\
-            \x00\x03\x04\x07\x0E\x17\x00\x80\x30\x00\x04\x00\x08\x00\x88\x30\x00\x14\x14\x04\x00\x0A\
-            \x14\x0A\x00\x87\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x87\x30\x01\x08\x00\x84\x30\
-            \x00\x08\x00\x03\x04\x08\x0E\x17\x00\x90\x30\x00\x04\x00\x08\x00\x98\x30\x00\x14\x14\x04\
-            \x00\x0A\x14\x0A\x00\x97\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x97\x30\x01\x08\x00\
-            \x94\x30\x00\x08\x00\x03\x04\x09\x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\
-            \x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x20\
-            \x33\x00\x04\x04\x00\x06\x04\xD0\x0F\x04\x04\x02\x08\x02\x04\x04\x00\x00\x08\x03\x00\x00\
-            \x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\
-            \x14\x02\x21\x73\x00\x02\x23\x73\x00\x3A\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\
-            \x10\x63\x00\x04\xF8\x0F\x04\x02\x15\x02\x21\x73\x00\x02\x23\x73\x00\x30\x09\x1D\x16\x02\
-            \x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x32\x63\x00\x00\x00\
-            \x08\x02\x40\x50\x00\x00\x00\x04\x04\x02\x00\x00\x0C\x06\x00\x00\x00\x62\x01\x3A\x09\x1D\
-            \x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\
-            \x01\x00\x23\x73\x01\x3A\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\
-            \xF8\x0F\x04\x02\x15\x00\x21\x73\x01\x00\x23\x73\x01\x30\x09\x1D\x16\x00\x10\x63\x01\x04\
-            \xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\x00\x00\x32\x63\x01\x08\x00\x00\x04\x00\x00\
-            \x0C\x06\x01\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\
-            \x02\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x02\x00\x23\x73\x02\x3A\x09\x1D\x16\x00\x10\x63\
-            \x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x02\x00\x23\x73\
-            \x02\x30\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x04\x00\
-            \x00\x32\x63\x02\x08\x00\x00\x04\x00\x00\x0C\x06\x02\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\
-            \x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x03\x00\
-            \x23\x73\x03\x3A\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\
-            \x04\x02\x15\x00\x21\x73\x03\x00\x23\x73\x03\x30\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\
-            \x16\x00\x10\x63\x03\x04\xF8\x0F\x04\x00\x00\x32\x63\x03\x08\x00\x00\x04\x00\x00\x0C\x06\
-            \x03\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\
-            \xF8\x0F\x04\x00\x14\x00\x21\x73\x04\x00\x23\x73\x04\x3A\x09\x1D\x16\x00\x10\x63\x04\x04\
-            \xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x02\x15\x00\x21\x73\x04\x00\x23\x73\x04\x30\
-            \x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x04\x00\x00\x32\
-            \x63\x04\x08\x00\x00\x04\x00\x00\x0C\x06\x04\x00\x00\x62\x01\x3A\x09\x1D\x16\x00\x10\x63\
-            \x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x00\x14\x00\x21\x73\x05\x00\x23\x73\
-            \x05\x3A\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x04\x02\
-            \x15\x00\x21\x73\x05\x00\x23\x73\x05\x30\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\
-            \x10\x63\x05\x04\xF8\x0F\x04\x00\x00\x32\x63\x05\x08\x00\x00\x04\x00\x08\x02\x00\x00\x00\
-            \x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x00\x03\x18\x02\x50\x50\
-            \x02\x02\x02\x02\x00\x06\x02\x50\x50\x02\x02\x02\x00\x02\x50\x50\x00\x02\x04\x06\x02\x50\
-            \x50\x00\x00\x02\x64\x64\x00\x02\x00\x02\x02\x64\x64\x00\x00\x02\x78\x78\x00\x02\x00\x04\
-            \x02\x78\x78\x00\x00\x02\xC8\x01\xC8\x01\x00\x02\x00\x00\x02\xC8\x01\xC8\x01\x00\x00\x02\
-            \xA0\x9C\x01\xA0\x9C\x01\x00\x02\x00\x02\x02\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\
-            \x02\x04\x02\x04\x02\x04\x02\x04\x02\x0B\x09\x0A\x63\x0A\x02\x10\x61\x00\x04\x00\x07\x08\
-            \x01\x00\x00\x03\x0D\x6F\x0A\x04\x00\x03\x00\x0B\x09\x0A\x63\x0A\x02\x10\x61\x00\x04\x02\
-            \x07\x08\x01\x00\x00\x03\x0D\x87\x0A\x04\x00\x03\x00\x08\x01\x00\x00\x02\x0D\x6F\x0A\x04\
-            \x00\x02\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xB1\x0A\x04\x00\x04\
-            \x00\x08\x01\x00\x00\x03\x00\x04\x00\x01\x00\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\
-            \x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x01\x0A\
-            \x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\
-            \x9C\x01\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x04\x16\xCA\x01\xD2\x0F\
-            \x19\x07\x13\x13\x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\
-            \x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x04\x14\x0C\x16\x0B\x04\x00\
-            \x80\xFF\xFF\x00\x0C\x16\x0B\x04\x00\x80\x20\xCE\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\
-            \x10\x00\x00\x04\xF0\x58\x10\xA7\x00\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\
-            \xE8\x0A\xF9\x0A\x00\x32\x63\x01\x0B\x77\x0B\x0C\x7D\x0B\x04\x00\x80\xFF\xFF\x00\x0B\x77\
-            \x0B\x04\x00\x80\xFF\xFF\x00\x19\x07\x03\xFF\xFF\x00\x0C\xA1\x0B\x04\x00\x80\xFF\xFF\x00\
-            \xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x19\x07\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\
-            \x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\
-            \x02\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x0C\xBB\x0B\x04\x00\x80\xFF\xFF\x00\x19\x07\x09\
-            \x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\x12\x0B\xBF\
-            \x02\xB0\x0B\x02\x10\x63\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x0C\xEF\x0B\x04\
-            \x00\x80\xFF\xFF\x00\x19\x07\x13\x15\x02\x21\x73\x00\x02\x23\x73\x00\x04\x14\x0C\x23\x0C\
-            \x04\x00\x80\xCC\x8C\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x08\x01\x00\x00\
-            \x0B\x00\x01\x1A\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\
-            \x02\x0E\x0E\x02\x10\x10\x02\x12\x12\x02\x14\x14\x02\x16\x16\x02\xFE\x03\xFE\x03\x00\x04\
-            \x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x1B\x07\x0B\x4C\x0C\x75\x0C\x03\xFF\xFF\
-            \x00\x32\x18\x20\x06\x14\x0E\x08\x14\x04\x04\x04\x0C\x00\x19\x07\x0B\x4C\x0C\x8D\x0C\x03\
-            \xFF\xFF\x00\x0B\x82\x0C\x0C\x9A\x0C\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\
-            \x1B\x07\x09\x1D\x16\x00\x10\x63\x01\x04\x28\x16\x00\x10\x63\x01\x04\xF8\x0F\x04\xD0\x86\
-            \x03\x04\x02\x0B\xB8\x0C\x04\x01\x00\xA8\x61\x00\x04\x00\x80\x64\x80\x00\x04\x00\x04\x00\
-            \x18\x07\x03\x02\x00\x00\x0C\xE4\x0C\x04\x00\x00\xFE\xFF\x00\x1A\x07\x03\xFE\xFF\x00\x0B\
-            \xF3\x0C\x04\x01\x00\xFF\xFF\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\
-            \x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\
-            \x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\
-            \x00\x01\x0B\x02\x0D\x0C\x1D\x0D\x0C\x38\x0D\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\
-            \x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\
-            \x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\
-            \x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\x51\x0D\x0C\
-            \x6C\x0D\x0B\x8A\x0D\x0C\x38\x0D\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\x51\x0D\x0C\
-            \x6C\x0D\x0B\x8A\x0D\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x09\x00\x08\x01\x00\
-            \x00\x04\x00\x1B\x07\x0B\x4C\x0C\x75\x0C\x03\x00\x00\xFF\x19\x07\x0B\x4C\x0C\x8D\x0C\x03\
-            \x00\x00\xFF\x0B\xC3\x0D\x0C\xCE\x0D\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x11\x00\x0B\x77\
-            \x0B\x04\xF4\x01\xE2\x04\x00\x0B\x77\x0B\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\
-            \x0C\xFC\x0D\x04\x50\x00\xE8\x03\x00\x0C\xA1\x0B\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\
-            \x50\x03\x0B\x14\x0E\x0C\xA1\x0B\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\
-            \x00\x42\x50\x02\x0B\x26\x0E\x0C\x2C\x0E\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\
-            \x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\
-            \x27\x00\x08\x02\x00\x28\x00\x28\x00\x32\x00\x32\x00\x00\x08\x01\x00\x3C\x00\x3C\x00\x00\
-            \x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x08\x02\x00\x00\
-            \x01\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\
-            \x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\
-            \x00\xE8\x03\xE8\x03\x00\x08\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\
-            \x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x1B\x07\x15\x02\x48\x71\x00\
-            \x13\x12\x0B\xC8\x00\xC8\x0E\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\
-            \x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\
-            \x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x19\x07\x02\x22\x71\x00\x0B\xD7\x0E\x0C\
-            \x16\x0F\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\x71\x00\x13\
-            \x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\
-            \xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\
-            \x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\x28\x0F\x0C\x2E\x0F\x04\x00\x80\xFF\xFF\
-            \x00\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x1B\x07\x13\x12\x0B\xC8\x00\x79\x0F\
-            \x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\
-            \x21\x00\x0B\x02\x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x19\x07\x02\x20\x71\x00\x0B\x85\x0F\x0C\xBF\x0F\x04\x00\x80\xFF\xFF\
-            \x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x13\x12\x0B\xC8\x00\xC9\x0A\x02\x10\x61\x00\
-            \x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x02\x21\x00\x0B\x02\
-            \x0B\x10\x0B\x0B\xC8\x00\x1A\x01\x02\x10\x61\x00\x02\x00\x21\x00\x17\x02\x01\x21\x00\x04\
-            \x00\x04\x16\x04\x14\x0B\xD1\x0F\x0C\xD7\x0F\x04\x00\x80\xFF\xFF\x00\x04\x00\x80\xFF\xFF\
-            \x00\x04\x01\x80\xFF\xFF\x00\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x0B\x02\x0B\x2F\x10\x02\x30\
-            \x20\x00\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x02\x00\x00\x00\x02\x02\x02\
-            \x00\x02\x04\x04\x00\x02\x06\x06\x02\x02\x2A\x24\xCA\x01\x0B\x40\x10\x5C\x10\x02\x10\x61\
-            \x00\x02\x03\x21\x00\x13\x04\x00\x04\x00\x09\x1C\x1C\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\
-            \x16\x02\x10\x63\x00\x04\xF8\x0F\x16\x02\x40\x23\x00\x04\x02\x19\x02\x41\x23\x00\x04\x0A\
-            \x04\xFE\x03\x02\x40\x23\x00\x09\x1D\x16\x00\x10\x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\
-            \x04\xF8\x0F\x06\x00\x00\x06\x62\x01\x00\x40\x63\x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\
-            \x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\x06\x62\x01\x00\x40\x63\x02\x09\x1D\x16\
-            \x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\x04\xF8\x0F\x06\x02\x00\x06\x62\x01\x00\
-            \x40\x63\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\
-            \x03\x00\x06\x62\x01\x00\x40\x63\x04\x09\x1D\x16\x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\
-            \x63\x05\x04\xF8\x0F\x06\x04\x00\x06\x62\x01\x00\x40\x63\x05\x09\x1D\x16\x02\x10\x63\x00\
-            \x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x00\x02\x40\x63\x00\x09\x1D\x16\x00\x10\
-            \x63\x01\x04\xD0\x0F\x16\x00\x10\x63\x01\x04\xF8\x0F\x06\x00\x00\x07\x62\x01\x00\x41\x73\
-            \x01\x09\x1D\x16\x00\x10\x63\x02\x04\xD0\x0F\x16\x00\x10\x63\x02\x04\xF8\x0F\x06\x01\x00\
-            \x07\x62\x01\x00\x41\x73\x02\x09\x1D\x16\x00\x10\x63\x03\x04\xD0\x0F\x16\x00\x10\x63\x03\
-            \x04\xF8\x0F\x06\x02\x00\x07\x62\x01\x00\x41\x73\x03\x09\x1D\x16\x00\x10\x63\x04\x04\xD0\
-            \x0F\x16\x00\x10\x63\x04\x04\xF8\x0F\x06\x03\x00\x07\x62\x01\x00\x41\x73\x04\x09\x1D\x16\
-            \x00\x10\x63\x05\x04\xD0\x0F\x16\x00\x10\x63\x05\x04\xF8\x0F\x06\x04\x00\x07\x62\x01\x00\
-            \x41\x73\x05\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\
-            \x00\x02\x41\x73\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\
-            \x0F\x04\x02\x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\x02\x0B\xE8\x0A\xF9\x0A\x02\x32\
-            \x63\x00\x09\x1D\x16\x02\x10\x63\x00\x04\xD0\x0F\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\x02\
-            \x12\x0B\xBF\x02\xB0\x0B\x02\x10\x63\x00\x04\x00\x0B\xE8\x0A\xF9\x0A\x02\x32\x63\x00\x09\
-            \x1D\x16\x02\x10\x63\x00\x04\x28\x16\x02\x10\x63\x00\x04\xF8\x0F\x04\xD0\x86\x03\x02\x80\
-            \x23\x00\x09\x1C\x04\x02\x06\x00\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x01\
-            \x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x02\x00\x02\x62\x01\x04\x02\x04\x00\
-            \x09\x1C\x04\x02\x06\x03\x00\x02\x62\x01\x04\x02\x04\x00\x09\x1C\x04\x02\x06\x04\x00\x02\
-            \x62\x01\x04\x02\x04\x00\x00\x00\x00",
+            \x00\x02\x0C\x01\x50\x01\x02\x01\x50\x00\x01\x64\x00\x01\x78\x00\x01\xC8\x01\x00\x01\xA0\
+            \x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\x00\x02\x00\x03\x18\x01\x50\x01\x00\x00\
+            \x01\x50\x01\x02\x00\x01\x50\x01\x04\x00\x01\x50\x00\x00\x01\x64\x01\x00\x00\x01\x64\x00\
+            \x00\x01\xC8\x01\x00\x00\x01\x78\x00\x01\x02\x01\x78\x01\x00\x00\x01\x78\x01\x02\x00\x01\
+            \x78\x00\x00\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\x08\x08\x06\x04\x06\x04\x02\x04\x66\
+            \xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\
+            \x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\
+            \xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\
+            \x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\
+            \x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\
+            \x04\xCA\x01\x2A\x66\x16\x16\x02\x0E\x01\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\
+            \x01\x14\x01\x02\x01\x14\x00\x01\x2A\x00\x01\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\
+            \xDA\x04\x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\
+            \xEA\x07\x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\
+            \x92\x03\xF6\x03\x16\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\
+            \x02\x00\x04\x00\x03\x03\x18\x01\x50\x01\x02\x02\x00\x06\x01\x50\x01\x02\x00\x01\x50\x00\
+            \x02\x04\x06\x01\x50\x00\x00\x01\x64\x00\x02\x00\x02\x01\x64\x00\x00\x01\x78\x00\x02\x00\
+            \x04\x01\x78\x00\x00\x01\xC8\x01\x00\x01\x00\x01\xC8\x01\x00\x00\x01\xA0\x9C\x01\x00\x02\
+            \x00\x02\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x08\x01\
+            \x00\x00\x03\x0D\x15\x00\x04\x00\x03\x08\x01\x00\x00\x03\x0D\x16\x00\x04\x00\x03\x08\x01\
+            \x00\x00\x02\x0D\x15\x00\x04\x00\x02\x04\x00\x00\xE8\x03\x09\x17\x00\x04\x00\x04\x08\x01\
+            \x00\x00\x03\x00\x04\x00\x01\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\
+            \xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x01\x0A\x01\x00\x01\x02\
+            \x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x01\x08\x01\x00\x01\x02\x01\
+            \x04\x01\x06\x04\x16\xCA\x01\xD2\x0F\x0C\x18\x00\x04\x00\x80\xFF\xFF\x0C\x18\x00\x04\x00\
+            \x80\x20\xCE\x04\x00\x00\x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\x19\x00\x0C\
+            \x1A\x00\x04\x00\x80\xFF\xFF\x0B\x19\x00\x04\x00\x80\xFF\xFF\x0C\x1B\x00\x04\x00\x80\xFF\
+            \xFF\xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x0C\x1C\x00\x04\x00\x80\xFF\xFF\x0C\x1D\
+            \x00\x04\x00\x80\xFF\xFF\x0C\x1E\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\
+            \xF4\x01\x08\x01\x00\x00\x0B\x00\x01\x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\
+            \x01\x0E\x01\x10\x01\x12\x01\x14\x01\x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\
+            \x04\x02\x02\x04\x00\x32\x18\x20\x06\x14\x0E\x08\x14\x04\x04\x04\x0C\x00\x0B\x1F\x00\x0C\
+            \x20\x00\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\x0B\x21\x00\x04\x01\x00\xA8\
+            \x61\x04\x00\x80\x64\x80\x04\x00\x04\x0C\x22\x00\x04\x00\x00\xFE\xFF\x0B\x23\x00\x04\x01\
+            \x00\xFF\xFF\x0B\x24\x00\x0C\x25\x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\
+            \x24\x00\x0C\x27\x00\x0B\x28\x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x29\
+            \x00\x0C\x27\x00\x0B\x28\x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x29\x00\
+            \x0C\x27\x00\x0B\x28\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x09\x08\x01\x00\x00\
+            \x04\x00\x0B\x2A\x00\x0C\x2B\x00\x00\x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x19\x00\x04\
+            \xF4\x01\xE2\x04\x0B\x19\x00\x04\x50\x00\xE8\x03\x0C\x2C\x00\x04\x50\x00\xE8\x03\x0C\x1B\
+            \x00\x04\xF4\x01\xE2\x04\x0B\x2D\x00\x0C\x1B\x00\x04\x50\x00\xE8\x03\x0B\x2E\x00\x0C\x2F\
+            \x00\x04\x50\x00\xE8\x03\x04\x00\x00\x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\
+            \x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x28\x00\x28\x00\x32\x00\
+            \x32\x00\x00\x08\x01\x00\x3C\x00\x3C\x00\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\
+            \x00\x01\x0A\x0A\x14\x14\x00\x08\x02\x00\x00\x01\x14\x14\x00\x04\x01\x00\xE8\x03\x08\x06\
+            \x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\
+            \x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\x00\x08\x03\x00\x00\x00\x00\
+            \x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\
+            \xCA\x01\x02\x0B\x30\x00\x0C\x31\x00\x04\x00\x80\xFF\xFF\x0B\x32\x00\x0C\x33\x00\x04\x00\
+            \x80\xFF\xFF\x02\x02\x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x0B\x34\x00\x0C\x35\x00\x04\
+            \x00\x80\xFF\xFF\x0B\x36\x00\x0C\x37\x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\
+            \x80\xFF\xFF\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\
+            \x00\x00\x01\x00\x00\x01\x02\x00\x01\x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\
+            \x00\x02\x00\x21\x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\
+            \x02\x01\x21\x00\x20\x0B\x25\x00\x61\x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\
+            \x25\x00\x94\x00\x42\x41\x46\x02\x10\x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\
+            \x01\x4A\x21\x0B\xE3\x00\x11\x01\x4A\x21\x0B\xE3\x00\x01\x01\x4A\x20\x0B\xE3\x00\x08\x01\
+            \x4A\x20\x0B\xE3\x00\x11\x01\x4A\x20\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\
+            \x63\x01\x51\x04\xD0\x86\x03\x04\xD0\x0F\x1D\x16\x4A\x54\x16\x4A\x51\x1D\x16\x43\x2A\x16\
+            \x43\x34\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\xF4\x01\x00\x02\x02\x02\x21\x00\x0B\x09\
+            \x02\x13\x02\x47\x13\x12\x0B\x25\x00\xD5\x01\x42\x41\x46\x58\x59\x03\xFF\xFF\x00\x0B\xF4\
+            \x01\x00\x02\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\
+            \xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\
+            \x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x61\x54\x16\x61\x51\x0B\xF4\x01\x00\x02\x02\x32\x63\
+            \x01\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\
+            \x20\x00\x0B\x01\x00\x1F\x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\
+            \x00\x19\x00\x42\x21\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\
+            \x2A\x00\x0A\x02\x02\x21\x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\
+            \x20\x71\x00\x20\x0A\x02\x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\
+            \x0A\x02\x49\x71\x00\x21\x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\
+            \x42\x04\x78\x06\x19\x45\x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\
+            \x71\x00\x0B\x25\x00\x6D\x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\
+            \x0A\x02\x22\x71\x00\x49\x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\
+            \x42\x41\x46\x18\x02\x11\x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\
+            \x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\
+            \x08\x00\x50\x55\x00\x00\x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\
+            \x00\x4C\x0A\x02\x22\x73\x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\
+            \x41\x73\x00\x0B\xE3\x00\x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\
+            \x16\x02\x11\x23\x00\x0B\xE3\x00\x30\x01\x4A\x21\x08\x00\x50\x55\x00\x00\x0A\x02\x32\x63\
+            \x00\x4E\x0A\x02\x02\x63\x00\x4E\x0A\x02\x20\x73\x00\x4F\x0A\x02\x22\x73\x00\x50\x0A\x02\
+            \x21\x73\x00\x4F\x0A\x02\x23\x73\x00\x50\x16\x02\x41\x73\x00\x0B\xE3\x00\x1E\x01\x4A\x20\
+            \x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x20\x16\x02\x11\x23\x00\x0B\xE3\x00\x30\x01\
+            \x4A\x20\x06\x1C\x40\x52\x00\x0A\x00\x80\x23\x01\x53\x02\x55\x0E\x06\x00\x00\x62\x01\x0D\
+            \x01\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\
+            \x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x25\xF7\
+            \x08\x02\x20\x25\xF7\x08\x02\x22\x25\xF7\x08\x02\x02\x25\xF7\x08\x00\x00\x04\x00\x00\x08\
+            \x02\x01\x04\x00\x08\x09\x56\x20\x44\x08\x09\x56\x21\x45\x0E\x09\x56\x20\x02\x02\x21\x00\
+            \x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x02\
+            \x20\x02\x54\x02\x21\x08\x02\x05\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\
+            \x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\
+            \x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\
+            \x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\
+            \x02\x20\x33\x00\x02\x20\x02\x54\x02\x21\x08\x02\x04\x04\x00\x00\x08\x03\x00\x00\x00\x18\
+            \x09\x55\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x55\x21\x57\x0E\x09\x55\x20\x02\
+            \x32\x63\x00\x00\x00\x08\x00\x40\x50\x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\
+            \x00\x02\x21\x00\x00\x0E\x06\x00\x00\x62\x01\x0D\x01\x18\x09\x55\x20\x14\x02\x21\x73\x00\
+            \x02\x23\x73\x00\x08\x09\x55\x21\x57\x0E\x09\x55\x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\
+            \x0B\x4F\x01\x94\x01\x42\x20\x07\x0B\x4F\x01\x94\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\
+            \x5A\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\xF4\x01\x00\x02\x00\x32\x63\
+            \x01\x19\x07\x5B\x19\x07\x09\x55\x21\x12\x0B\xE3\x00\x53\x02\x4A\x21\x5C\x19\x07\x09\x55\
+            \x21\x12\x0B\xE3\x00\x53\x02\x4A\x20\x5C\x19\x07\x13\x57\x2A\x1B\x07\x0B\x86\x02\xA2\x02\
+            \x5B\x19\x07\x0B\x86\x02\xAF\x02\x5B\x1B\x07\x09\x52\x53\x21\x18\x07\x03\x02\x00\x00\x1A\
+            \x07\x03\xFE\xFF\x00\x1B\x07\x09\x5D\x0D\x01\x5E\x19\x07\x09\x5D\x20\x5F\x19\x07\x03\x00\
+            \x00\x01\x19\x07\x09\x5D\x04\x80\xF0\xB2\x52\x5F\x1B\x07\x60\x1B\x07\x09\x5D\x21\x5E\x1B\
+            \x07\x0B\x86\x02\xA2\x02\x60\x19\x07\x0B\x86\x02\xAF\x02\x60\x19\x07\x00\x42\x50\x03\x1B\
+            \x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\
+            \x71\x00\x13\x12\x0B\x25\x00\x14\x04\x42\x41\x46\x58\x59\x19\x07\x45\x1B\x07\x44\x19\x07\
+            \x14\x02\x49\x71\x00\x5A\x1B\x07\x13\x12\x0B\x25\x00\x39\x04\x42\x41\x46\x58\x59\x19\x07\
+            \x44\x1B\x07\x45\x19\x07\x13\x12\x5A\x2B\x2A\x0B\x09\x02\x65\x04\x02\x30\x20\x01\x0B\x6D\
+            \x04\x85\x04\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x62\x16\x02\x40\x23\
+            \x01\x21\x19\x02\x41\x23\x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x62\x06\x00\x06\x62\x01\
+            \x0D\x00\x02\x40\x63\x01\x09\x62\x20\x02\x40\x63\x01\x09\x62\x06\x00\x07\x62\x01\x0D\x00\
+            \x02\x41\x73\x01\x09\x62\x20\x02\x41\x73\x01\x09\x62\x21\x12\x0B\xE3\x00\x53\x02\x61\x21\
+            \x63\x09\x62\x21\x12\x0B\xE3\x00\x53\x02\x61\x20\x63\x09\x1D\x16\x61\x34\x16\x61\x51\x53\
+            \x02\x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20\x00\x00\x00",
+        programs: &[
+            1409, 1439, 1469, 1530, 1622, 1650, 1728, 1806, 1817, 1838, 1864, 1890, 1919, 1929, 1946, 1990,
+            2022, 2039, 2072, 2083, 2094, 2134, 2142, 2150, 2153, 2158, 2164, 2179, 2182, 2196, 2210, 2215,
+            2223, 2231, 2237, 2243, 2249, 2256, 2262, 2268, 2278, 2281, 2287, 2295, 2303, 2309, 2315, 2321,
+            2327, 2346, 2349, 2352, 2360, 2374, 2377, 2380, 2387, 2396, 2409, 2412, 2435, 2448, 2455, 2468,
+            2475, 2487, 2499, 2512,
+        ],
+        shared: &[
+            1163, 1167, 1171, 1175, 1179, 1183, 1187, 1193, 1201, 1209, 1217, 1221, 1228, 1235, 1242, 1249,
+            1256, 1263, 1266, 1279, 1283, 1286, 1293, 1300, 1309, 1318, 1324, 1336, 1340, 1349, 1355, 1370,
+            1385, 1389, 1393, 1400,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 47, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 7, 5, 0, 1), 47, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 85, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 123, 1, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 9, 16, 0), 668, 1, 3),
-            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 796, 1, 9),
-            tables::Rules::new(tables::Series::new(0x6332, 6, 4, 0, 1), 946, 1, 9),
-            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 1096, 1, 1),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 412, 4, 9),
+            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2),
+            tables::Rules::new(tables::Series::new(0x2100, 7, 5, 0, 1), 0, 1, 2),
+            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 2, 1, 9),
+            tables::Rules::new(tables::Series::new(0x3013, 0, 9, 16, 0), 4, 1, 3),
+            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9),
+            tables::Rules::new(tables::Series::new(0x6332, 6, 4, 0, 1), 6, 1, 9),
+            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 7, 1, 1),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 3, 4, 9),
         ],
         triggers: &[
             tables::Series::new(0x6110, 1, 2, 0, 1),
@@ -6186,36 +6047,20 @@ mod generated {
             tables::Series::new(0x6112, 1, 11, 0, 1),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 1, 0, 0), 1128),
-            tables::Sources::new(1, 2, tables::Series::new(0x6310, 2, 1, 0, 0), 1167),
-            tables::Sources::new(1, 3, tables::Series::new(0x6310, 3, 1, 0, 0), 1206),
-            tables::Sources::new(1, 4, tables::Series::new(0x6310, 4, 1, 0, 0), 1245),
-            tables::Sources::new(1, 5, tables::Series::new(0x6310, 5, 1, 0, 0), 1284),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 9, 0, 1), 1323),
-            tables::Sources::new(1, 10, tables::Series::new(0x2500, 1, 15, 0, 1), 1349),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 11, 0, 1), 1375),
-            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 1455),
-            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 1465),
-            tables::Sources::new(5, 1, tables::Series::new(0x3010, 0, 1, 0, 0), 1486),
-            tables::Sources::new(5, 2, tables::Series::new(0x3020, 0, 1, 0, 0), 1532),
-            tables::Sources::new(5, 3, tables::Series::new(0x3030, 0, 1, 0, 0), 1578),
-            tables::Sources::new(5, 4, tables::Series::new(0x3040, 0, 1, 0, 0), 1624),
-            tables::Sources::new(5, 5, tables::Series::new(0x3050, 0, 1, 0, 0), 1670),
-            tables::Sources::new(5, 6, tables::Series::new(0x3060, 0, 1, 0, 0), 1716),
-            tables::Sources::new(5, 7, tables::Series::new(0x3070, 0, 1, 0, 0), 1762),
-            tables::Sources::new(5, 8, tables::Series::new(0x3080, 0, 1, 0, 0), 1808),
-            tables::Sources::new(5, 9, tables::Series::new(0x3090, 0, 1, 0, 0), 1854),
-            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 6, 0, 1), 1900),
-            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 1932),
-            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 9, 0, 1), 1953),
-            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 1953),
-            tables::Sources::new(10, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 2045),
-            tables::Sources::new(11, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 2045),
-            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 1, 0, 0), 2057),
-            tables::Sources::new(255, 2, tables::Series::new(0x6200, 1, 1, 0, 0), 2155),
-            tables::Sources::new(255, 3, tables::Series::new(0x6200, 1, 1, 0, 0), 2253),
-            tables::Sources::new(255, 4, tables::Series::new(0x6200, 1, 1, 0, 0), 2351),
-            tables::Sources::new(255, 5, tables::Series::new(0x6200, 1, 1, 0, 0), 2449),
+            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 5, 0, 1), 8),
+            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 9, 0, 1), 9),
+            tables::Sources::new(1, 10, tables::Series::new(0x2500, 10, 15, 0, 1), 10),
+            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 11, 0, 1), 11),
+            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 12),
+            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 13),
+            tables::Sources::new(5, 1, tables::Series::new(0x3010, 1, 9, 16, 1), 14),
+            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 6, 0, 1), 15),
+            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 16),
+            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 9, 0, 1), 17),
+            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 17),
+            tables::Sources::new(10, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 18),
+            tables::Sources::new(11, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 19),
+            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 5, 0, 1), 20),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -3342,7 +3342,7 @@ mod generated {
     const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
         watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
             tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
         enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1177, 606], 0, 1, 3))),
         digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
         set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1165, 598], [2, 1]))),
@@ -3353,19 +3353,19 @@ mod generated {
     };
 
     const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 2, 0, 1), 1504)),
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]))), &[60, 10000, 10001, 10002], &[od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow, od_blocks::Sensor::PulseWindow]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 0, 2, 0, 1), 37)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [473, 158], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1513)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 2, 0, 1), 1549)),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 38)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 39)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [477, 161], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1568)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 2, 0, 1), 40)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1199, 629], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
@@ -3390,7 +3390,7 @@ mod generated {
     const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
         kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [618, 247], [84, 42]))),
         number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [619, 248], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [623, 253], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [623, 253], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
         repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [620, 249], [84, 42]))),
         x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [621, 250], [84, 42]))),
         responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42])),
@@ -3403,7 +3403,7 @@ mod generated {
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 260], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [631, 261], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [632, 262], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 263], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 263], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
         x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [634, 265], [84, 42]), 11, 4, 1)),
         y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [678, 277], [84, 42]), 11, 2, 1)),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [700, 288], [84, 42]))),
@@ -3415,11 +3415,11 @@ mod generated {
         first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [965, 431], [0, 0]), 9, 5, 6)),
         second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [966, 432], [0, 0]), 9, 5, 6)),
         second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [967, 433], [0, 0]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [968, 434], [0, 0]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [968, 434], [0, 0]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [954, 416], [0, 0]))),
         table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
         tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [958, 422], [0, 0]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [961, 426], [0, 0]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [961, 426], [0, 0]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
         selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [955, 418], [0, 0]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [956, 420], [0, 0]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [101, 13], [0, 0]))),
@@ -3427,7 +3427,7 @@ mod generated {
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1009, 484], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
         true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
         by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
@@ -3439,7 +3439,7 @@ mod generated {
         lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1041, 519], [39, 39]), 4, 2, 1)),
         highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1049, 524], [39, 39]), 4, 2, 1)),
         gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1057, 529], [39, 39]), 4, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1061, 534], [39, 39]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::And), (8, od_blocks::Operator::Xor), (9, od_blocks::Operator::Add), (10, od_blocks::Operator::Subtract), (11, od_blocks::Operator::Multiply), (12, od_blocks::Operator::Divide), (13, od_blocks::Operator::Min), (14, od_blocks::Operator::Max)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1061, 534], [39, 39]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
         low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1011, 487], [2, 1]))),
         high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1015, 490], [2, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1019, 493], [2, 1]))),
@@ -3700,110 +3700,110 @@ mod generated {
             tables::Object::new(0x2104, 51, 166, 481, 192),
             tables::Object::new(0x2105, 53, 169, 489, 197),
             tables::Object::new(0x2106, 51, 172, 497, 192),
-            tables::Object::new(0x2110, 55, 175, 505, 202),
-            tables::Object::new(0x2111, 57, 179, 508, 203),
-            tables::Object::new(0x2112, 60, 183, 514, 206),
-            tables::Object::new(0x2500, 62, 187, 520, 209),
-            tables::Object::new(0x2502, 64, 202, 548, 210),
-            tables::Object::new(0x2520, 66, 217, 562, 209),
-            tables::Object::new(0x2522, 68, 232, 590, 212),
+            tables::Object::new(0x2110, 55, 175, 505, 194),
+            tables::Object::new(0x2111, 57, 179, 508, 202),
+            tables::Object::new(0x2112, 60, 183, 514, 205),
+            tables::Object::new(0x2500, 62, 187, 520, 117),
+            tables::Object::new(0x2502, 64, 202, 548, 208),
+            tables::Object::new(0x2520, 66, 217, 562, 117),
+            tables::Object::new(0x2522, 68, 232, 590, 210),
             tables::Object::new(0x3010, 70, 247, 618, 0),
             tables::Object::new(0x3011, 71, 248, 619, 0),
             tables::Object::new(0x3012, 72, 249, 620, 0),
             tables::Object::new(0x3013, 73, 250, 621, 0),
             tables::Object::new(0x3014, 73, 251, 622, 0),
-            tables::Object::new(0x3015, 74, 252, 623, 215),
-            tables::Object::new(0x3016, 77, 264, 634, 217),
-            tables::Object::new(0x3017, 81, 276, 678, 258),
-            tables::Object::new(0x3018, 83, 288, 700, 0),
+            tables::Object::new(0x3015, 74, 252, 623, 213),
+            tables::Object::new(0x3016, 77, 264, 634, 215),
+            tables::Object::new(0x3017, 82, 276, 678, 256),
+            tables::Object::new(0x3018, 84, 288, 700, 0),
             tables::Object::new(0x3020, 70, 289, 702, 0),
             tables::Object::new(0x3021, 71, 290, 703, 0),
             tables::Object::new(0x3022, 72, 291, 704, 0),
             tables::Object::new(0x3023, 73, 292, 705, 0),
             tables::Object::new(0x3024, 73, 293, 706, 0),
-            tables::Object::new(0x3025, 74, 294, 707, 215),
-            tables::Object::new(0x3026, 77, 306, 718, 217),
-            tables::Object::new(0x3027, 81, 318, 762, 258),
-            tables::Object::new(0x3028, 83, 330, 784, 0),
+            tables::Object::new(0x3025, 74, 294, 707, 213),
+            tables::Object::new(0x3026, 85, 306, 718, 215),
+            tables::Object::new(0x3027, 82, 318, 762, 256),
+            tables::Object::new(0x3028, 84, 330, 784, 0),
             tables::Object::new(0x3030, 70, 331, 786, 0),
             tables::Object::new(0x3031, 71, 332, 787, 0),
             tables::Object::new(0x3032, 72, 333, 788, 0),
             tables::Object::new(0x3033, 73, 334, 789, 0),
             tables::Object::new(0x3034, 73, 335, 790, 0),
-            tables::Object::new(0x3035, 74, 336, 791, 215),
-            tables::Object::new(0x3036, 77, 348, 802, 217),
-            tables::Object::new(0x3037, 81, 360, 846, 258),
-            tables::Object::new(0x3038, 83, 372, 868, 0),
+            tables::Object::new(0x3035, 74, 336, 791, 213),
+            tables::Object::new(0x3036, 85, 348, 802, 215),
+            tables::Object::new(0x3037, 82, 360, 846, 256),
+            tables::Object::new(0x3038, 84, 372, 868, 0),
             tables::Object::new(0x3040, 70, 373, 870, 0),
             tables::Object::new(0x3041, 71, 374, 871, 0),
             tables::Object::new(0x3042, 72, 375, 872, 0),
             tables::Object::new(0x3043, 73, 376, 873, 0),
             tables::Object::new(0x3044, 73, 377, 874, 0),
-            tables::Object::new(0x3045, 74, 378, 875, 215),
-            tables::Object::new(0x3046, 77, 390, 886, 217),
-            tables::Object::new(0x3047, 81, 402, 930, 258),
-            tables::Object::new(0x3048, 83, 414, 952, 0),
-            tables::Object::new(0x3300, 84, 415, 954, 2),
-            tables::Object::new(0x3310, 86, 417, 955, 2),
-            tables::Object::new(0x3320, 88, 419, 956, 2),
-            tables::Object::new(0x3401, 90, 421, 958, 281),
-            tables::Object::new(0x3402, 92, 425, 961, 285),
-            tables::Object::new(0x3411, 94, 429, 964, 289),
-            tables::Object::new(0x3412, 94, 435, 969, 289),
-            tables::Object::new(0x3413, 94, 441, 974, 289),
-            tables::Object::new(0x3421, 94, 447, 979, 289),
-            tables::Object::new(0x3422, 94, 453, 984, 289),
-            tables::Object::new(0x3423, 94, 459, 989, 289),
-            tables::Object::new(0x3431, 94, 465, 994, 289),
-            tables::Object::new(0x3432, 94, 471, 999, 289),
-            tables::Object::new(0x3433, 94, 477, 1004, 289),
-            tables::Object::new(0x4000, 100, 483, 1009, 0),
-            tables::Object::new(0x4021, 102, 486, 1011, 0),
-            tables::Object::new(0x4023, 104, 489, 1015, 294),
-            tables::Object::new(0x4030, 106, 492, 1019, 0),
-            tables::Object::new(0x4032, 108, 495, 1023, 190),
-            tables::Object::new(0x4100, 110, 498, 1025, 1),
-            tables::Object::new(0x4101, 112, 503, 1029, 1),
-            tables::Object::new(0x4102, 114, 508, 1033, 1),
-            tables::Object::new(0x4103, 116, 513, 1037, 297),
-            tables::Object::new(0x4120, 118, 518, 1041, 1),
-            tables::Object::new(0x4122, 120, 523, 1049, 299),
-            tables::Object::new(0x4140, 122, 528, 1057, 302),
-            tables::Object::new(0x4150, 124, 533, 1061, 304),
-            tables::Object::new(0x4200, 110, 537, 1064, 1),
-            tables::Object::new(0x4201, 112, 542, 1068, 1),
-            tables::Object::new(0x4202, 114, 547, 1072, 1),
-            tables::Object::new(0x4203, 116, 552, 1076, 297),
-            tables::Object::new(0x4220, 118, 557, 1080, 1),
-            tables::Object::new(0x4222, 120, 562, 1088, 299),
-            tables::Object::new(0x4240, 122, 567, 1096, 302),
-            tables::Object::new(0x4250, 124, 572, 1100, 304),
-            tables::Object::new(0x5000, 126, 576, 1103, 2),
-            tables::Object::new(0x5001, 126, 578, 1107, 2),
-            tables::Object::new(0x5010, 128, 580, 1111, 306),
-            tables::Object::new(0x5040, 131, 593, 1159, 202),
-            tables::Object::new(0x5041, 133, 597, 1165, 355),
-            tables::Object::new(0x5042, 137, 601, 1171, 362),
-            tables::Object::new(0x5050, 141, 605, 1177, 2),
-            tables::Object::new(0x5051, 143, 607, 1178, 369),
-            tables::Object::new(0x5550, 145, 611, 1184, 2),
-            tables::Object::new(0x5555, 146, 612, 1185, 0),
-            tables::Object::new(0x55AA, 147, 613, 1186, 0),
-            tables::Object::new(0x5B50, 148, 614, 1187, 1),
-            tables::Object::new(0x5B51, 149, 615, 1188, 372),
-            tables::Object::new(0x6110, 150, 616, 1189, 373),
-            tables::Object::new(0x6112, 152, 619, 1193, 376),
-            tables::Object::new(0x6132, 154, 622, 1195, 0),
-            tables::Object::new(0x61A0, 156, 625, 1197, 0),
-            tables::Object::new(0x61A1, 158, 628, 1199, 378),
-            tables::Object::new(0x7100, 106, 631, 1203, 0),
-            tables::Object::new(0x7120, 160, 634, 1207, 381),
-            tables::Object::new(0x7121, 162, 637, 1211, 381),
-            tables::Object::new(0x7122, 164, 640, 1215, 384),
-            tables::Object::new(0x7123, 162, 643, 1219, 384),
-            tables::Object::new(0x7130, 106, 646, 1223, 0),
-            tables::Object::new(0x7148, 166, 649, 1227, 387),
-            tables::Object::new(0x7149, 169, 653, 1233, 390),
+            tables::Object::new(0x3045, 74, 378, 875, 213),
+            tables::Object::new(0x3046, 85, 390, 886, 215),
+            tables::Object::new(0x3047, 82, 402, 930, 256),
+            tables::Object::new(0x3048, 84, 414, 952, 0),
+            tables::Object::new(0x3300, 89, 415, 954, 2),
+            tables::Object::new(0x3310, 91, 417, 955, 2),
+            tables::Object::new(0x3320, 93, 419, 956, 2),
+            tables::Object::new(0x3401, 95, 421, 958, 279),
+            tables::Object::new(0x3402, 97, 425, 961, 283),
+            tables::Object::new(0x3411, 99, 429, 964, 287),
+            tables::Object::new(0x3412, 99, 435, 969, 287),
+            tables::Object::new(0x3413, 99, 441, 974, 287),
+            tables::Object::new(0x3421, 99, 447, 979, 287),
+            tables::Object::new(0x3422, 99, 453, 984, 287),
+            tables::Object::new(0x3423, 99, 459, 989, 287),
+            tables::Object::new(0x3431, 99, 465, 994, 287),
+            tables::Object::new(0x3432, 99, 471, 999, 287),
+            tables::Object::new(0x3433, 99, 477, 1004, 287),
+            tables::Object::new(0x4000, 105, 483, 1009, 0),
+            tables::Object::new(0x4021, 107, 486, 1011, 0),
+            tables::Object::new(0x4023, 109, 489, 1015, 292),
+            tables::Object::new(0x4030, 111, 492, 1019, 0),
+            tables::Object::new(0x4032, 113, 495, 1023, 190),
+            tables::Object::new(0x4100, 115, 498, 1025, 1),
+            tables::Object::new(0x4101, 117, 503, 1029, 1),
+            tables::Object::new(0x4102, 119, 508, 1033, 1),
+            tables::Object::new(0x4103, 121, 513, 1037, 295),
+            tables::Object::new(0x4120, 123, 518, 1041, 1),
+            tables::Object::new(0x4122, 125, 523, 1049, 297),
+            tables::Object::new(0x4140, 127, 528, 1057, 300),
+            tables::Object::new(0x4150, 129, 533, 1061, 302),
+            tables::Object::new(0x4200, 115, 537, 1064, 1),
+            tables::Object::new(0x4201, 117, 542, 1068, 1),
+            tables::Object::new(0x4202, 119, 547, 1072, 1),
+            tables::Object::new(0x4203, 121, 552, 1076, 295),
+            tables::Object::new(0x4220, 123, 557, 1080, 1),
+            tables::Object::new(0x4222, 125, 562, 1088, 297),
+            tables::Object::new(0x4240, 127, 567, 1096, 300),
+            tables::Object::new(0x4250, 129, 572, 1100, 302),
+            tables::Object::new(0x5000, 131, 576, 1103, 2),
+            tables::Object::new(0x5001, 131, 578, 1107, 2),
+            tables::Object::new(0x5010, 133, 580, 1111, 304),
+            tables::Object::new(0x5040, 136, 593, 1159, 194),
+            tables::Object::new(0x5041, 138, 597, 1165, 353),
+            tables::Object::new(0x5042, 142, 601, 1171, 360),
+            tables::Object::new(0x5050, 146, 605, 1177, 2),
+            tables::Object::new(0x5051, 148, 607, 1178, 367),
+            tables::Object::new(0x5550, 150, 611, 1184, 2),
+            tables::Object::new(0x5555, 151, 612, 1185, 0),
+            tables::Object::new(0x55AA, 152, 613, 1186, 0),
+            tables::Object::new(0x5B50, 153, 614, 1187, 1),
+            tables::Object::new(0x5B51, 154, 615, 1188, 370),
+            tables::Object::new(0x6110, 155, 616, 1189, 371),
+            tables::Object::new(0x6112, 157, 619, 1193, 374),
+            tables::Object::new(0x6132, 159, 622, 1195, 0),
+            tables::Object::new(0x61A0, 161, 625, 1197, 0),
+            tables::Object::new(0x61A1, 163, 628, 1199, 376),
+            tables::Object::new(0x7100, 111, 631, 1203, 0),
+            tables::Object::new(0x7120, 165, 634, 1207, 379),
+            tables::Object::new(0x7121, 167, 637, 1211, 379),
+            tables::Object::new(0x7122, 169, 640, 1215, 382),
+            tables::Object::new(0x7123, 167, 643, 1219, 382),
+            tables::Object::new(0x7130, 111, 646, 1223, 0),
+            tables::Object::new(0x7148, 171, 649, 1227, 385),
+            tables::Object::new(0x7149, 174, 653, 1233, 388),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -3885,27 +3885,32 @@ mod generated {
             tables::Run::new(2, 10, 0xA01F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 9, 0x4021),
-            tables::Run::new(11, 1, 0xA022),
+            tables::Run::new(2, 1, 0x2021),
+            tables::Run::new(3, 8, 0x4022),
+            tables::Run::new(11, 1, 0xA023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xC015),
-            tables::Run::new(0, 1, 0x8023),
+            tables::Run::new(0, 1, 0x8024),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0020),
+            tables::Run::new(2, 9, 0x4022),
+            tables::Run::new(11, 1, 0xA023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8013),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x8025),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC025),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC026),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC027),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x201A),
-            tables::Run::new(2, 1, 0x2027),
+            tables::Run::new(2, 1, 0x2028),
             tables::Run::new(3, 1, 0x201A),
-            tables::Run::new(4, 1, 0x2027),
-            tables::Run::new(5, 1, 0x8028),
+            tables::Run::new(4, 1, 0x2028),
+            tables::Run::new(5, 1, 0x8029),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x8013),
             tables::Run::new(0, 1, 0x2008),
@@ -3913,7 +3918,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8023),
+            tables::Run::new(1, 2, 0x8024),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA01D),
             tables::Run::new(0, 1, 0x2008),
@@ -3929,43 +3934,41 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA029),
+            tables::Run::new(1, 4, 0xA02A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA02A),
+            tables::Run::new(1, 3, 0xA02B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x802B),
+            tables::Run::new(1, 1, 0x802C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x402C),
-            tables::Run::new(3, 10, 0xC02D),
+            tables::Run::new(1, 2, 0x402D),
+            tables::Run::new(3, 10, 0xC02E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802E),
+            tables::Run::new(1, 3, 0x802F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202F),
-            tables::Run::new(2, 1, 0x2030),
-            tables::Run::new(3, 1, 0xA031),
+            tables::Run::new(1, 1, 0x2030),
+            tables::Run::new(2, 1, 0x2031),
+            tables::Run::new(3, 1, 0xA032),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2032),
-            tables::Run::new(2, 1, 0x2033),
-            tables::Run::new(3, 1, 0xA034),
+            tables::Run::new(1, 1, 0x2033),
+            tables::Run::new(2, 1, 0x2034),
+            tables::Run::new(3, 1, 0xA035),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8035),
+            tables::Run::new(1, 1, 0x8036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA036),
+            tables::Run::new(1, 3, 0xA037),
             tables::Run::new(0, 1, 0xA013),
-            tables::Run::new(0, 1, 0x8037),
             tables::Run::new(0, 1, 0x8038),
-            tables::Run::new(0, 1, 0xA039),
+            tables::Run::new(0, 1, 0x8039),
             tables::Run::new(0, 1, 0xA03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03B),
+            tables::Run::new(0, 1, 0xA03B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA03C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x803D),
+            tables::Run::new(1, 2, 0xA03D),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0x803E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03F),
+            tables::Run::new(1, 2, 0x803F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA040),
             tables::Run::new(0, 1, 0x2008),
@@ -3973,11 +3976,13 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 2, 0xA042),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x0043),
-            tables::Run::new(3, 1, 0xA041),
+            tables::Run::new(1, 2, 0xA043),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2044),
-            tables::Run::new(3, 1, 0xA041),
+            tables::Run::new(1, 2, 0x0044),
+            tables::Run::new(3, 1, 0xA042),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 2, 0x2045),
+            tables::Run::new(3, 1, 0xA042),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -3991,64 +3996,65 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 667),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 679),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 57),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 69),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 685),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 689),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 702),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 709),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 719),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 729),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 796),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 75),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 78),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 83),
+            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 89),
+            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 98),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 107),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 137),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 805),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 145),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 817),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 832),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 841),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 914),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 729),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 921),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 925),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 679),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 991),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1073),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1095),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 150),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 158),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 166),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 209),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 107),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 216),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 219),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 69),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 225),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 243),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 264),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 285),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1114),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1118),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1146),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1153),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1159),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1163),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 303),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 306),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 312),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 319),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 325),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 328),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1175),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1184),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1199),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1214),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1229),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1253),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 334),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 342),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 350),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 358),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 366),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 377),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1265),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 729),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 729),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1271),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1282),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1286),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 925),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 685),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 679),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1298),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1353),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 388),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 107),
+            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 107),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 393),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 403),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 406),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 219),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 75),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 69),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 418),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 427),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1404),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1422),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1471),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 438),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 449),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 457),
         ],
         defaults: b"\
             \x02\x04\x01\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\
@@ -4060,91 +4066,79 @@ mod generated {
             \x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\
             \xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\
             \x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x02\x02\xE8\x03\x00\x00\x02\
-            \xF4\x01\x00\x00\x03\x03\x32\x00\x03\xE8\x03\x0E\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\
-            \x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\
-            \x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\
-            \x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\
-            \x01\x01\x00\x05\x01\x01\x06\x03\x02\x10\x27\x04\x02\x04\x10\x27\x04\x64\x03\x09\x0C\x00\
-            \x00\x00\x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\
-            \x42\x00\x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\
-            \x00\xC8\x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x7F\x02\
-            \x3C\x00\x02\x01\x02\x0A\x00\x02\x01\x00\x02\x88\x13\x03\x05\x00\x03\x10\x27\x14\x00",
+            \xF4\x01\x00\x00\x03\x32\x00\x03\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\
+            \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
+            \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
+            \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\
+            \x00\x05\x01\x01\x06\x03\x02\x10\x27\x04\x02\x04\x10\x27\x04\x64\x03\x09\x0C\x00\x00\x00\
+            \x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\x42\x00\
+            \x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\x00\xC8\
+            \x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x7F\x02\x3C\x00\
+            \x02\x01\x02\x0A\x00\x02\x01\x00\x02\x88\x13\x03\x05\x00\x03\x10\x27\x14\x00",
         code: b"\
-            \x00\x02\x08\x02\x78\x78\x02\x00\x00\x02\x78\x78\x02\x02\x02\x02\xA4\x9C\x01\xA4\x9C\x01\
-            \x00\x00\x00\x02\x02\x08\x02\x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\
-            \xD4\x03\xE2\xD4\x03\xA2\x9C\x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x00\
-            \x50\x55\x00\x00\x0E\x16\x02\x10\x61\x00\x04\x78\x28\x02\x02\x21\x00\x0B\x01\x00\x19\x00\
-            \x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x32\x61\x00\x0B\x01\x00\x19\x00\x02\
-            \x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x48\x71\x00\x0B\x01\x00\x1D\x00\x02\x10\
-            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x20\x71\x00\x0B\x01\x00\x21\x00\x02\x10\x61\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x21\x71\x00\x0B\x01\x00\x21\x00\x02\x10\x61\x00\
-            \x17\x02\x01\x21\x00\x04\x00\x28\x02\x22\x71\x00\x0B\x01\x00\x26\x00\x02\x10\x61\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x28\x02\x23\x71\x00\x0B\x01\x00\x26\x00\x02\x10\x61\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x28\x02\x49\x71\x00\x0B\x01\x00\x31\x00\x02\x10\x61\x00\x17\x02\x01\
-            \x21\x00\x04\x00\x28\x02\x11\x21\x00\x0B\x01\x00\x3C\x00\x02\x10\x61\x00\x17\x02\x01\x21\
-            \x00\x04\x00\x18\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x04\x02\x00\x0C\x01\x00\x00\x00\
-            \x04\x00\x0C\x01\x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x00\x08\x02\x00\x25\x00\
-            \x08\x02\x20\x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\
-            \x02\x01\x04\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\
-            \x00\x02\x20\x71\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\
-            \x04\x02\x02\x22\x71\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\
-            \x28\x04\x00\x02\x02\x21\x00\x08\x02\x02\x04\x00\x0E\x17\x00\x10\x30\x00\x04\x00\x08\x00\
-            \x18\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x17\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\
-            \x00\x17\x30\x01\x08\x00\x14\x30\x00\x08\x00\x03\x04\x01\x0E\x17\x00\x20\x30\x00\x04\x00\
-            \x08\x00\x28\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x27\x30\x01\x16\x15\x04\xC8\x01\x0A\
-            \x15\x0A\x00\x27\x30\x01\x08\x00\x24\x30\x00\x08\x00\x03\x04\x02\x0E\x17\x00\x30\x30\x00\
-            \x04\x00\x08\x00\x38\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x37\x30\x01\x16\x15\x04\xC8\
-            \x01\x0A\x15\x0A\x00\x37\x30\x01\x08\x00\x34\x30\x00\x08\x00\x03\x04\x03\x0E\x17\x00\x40\
-            \x30\x00\x04\x00\x08\x00\x48\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x47\x30\x01\x16\x15\
-            \x04\xC8\x01\x0A\x15\x0A\x00\x47\x30\x01\x08\x00\x44\x30\x00\x08\x00\x03\x04\x04\x00\x08\
-            \x00\x20\x33\x01\x04\x04\x00\x06\x04\xD0\x0F\x04\x04\x02\x08\x00\x04\x04\x01\x00\x08\x02\
-            \x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\
-            \x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x40\x50\
-            \x00\x00\x00\x04\x04\x02\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\
-            \x00\x02\x00\x04\x00\x03\x00\x04\x00\x00\xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xB7\
-            \x02\x04\x00\x04\x00\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x00\x04\x00\x00\x00\x00\x00\x5C\
-            \x26\x05\x00\x04\x00\x01\x00\xA2\x9C\x01\x00\x00\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\
-            \x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x13\x12\x0B\
-            \x01\x00\xDD\x02\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\
-            \x21\x00\x04\x14\x0C\xFD\x02\x04\x00\x80\xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x18\x07\x02\
-            \x22\x25\x00\x0C\x2B\x03\x04\x00\x00\xFE\xFF\x00\x1A\x07\x02\x20\x25\x00\x0B\x3A\x03\x04\
-            \x01\x00\xFF\xFF\x00\x08\x01\x00\x00\x08\x00\x01\x12\x02\x02\x02\x02\x04\x04\x02\x06\x06\
-            \x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\x0E\x0E\x02\x10\x10\x00\x04\x04\x04\x04\x04\x04\
-            \x02\x02\x00\x1B\x07\x0B\x4F\x03\x6A\x03\x03\xFF\xFF\x00\x1E\x06\x0A\x04\x06\x1A\x04\x04\
-            \x00\x19\x07\x0B\x4F\x03\x7E\x03\x03\xFF\xFF\x00\x0B\x73\x03\x0C\x87\x03\x00\x04\x00\x04\
-            \x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\
-            \x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\
-            \x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\
-            \x01\x0B\xA3\x03\x0C\xBE\x03\x0C\xD9\x03\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\
-            \x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\
-            \xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\
-            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x1B\x07\x03\x00\x00\xFF\x0B\xF2\x03\x0C\x0D\
-            \x04\x0B\x2B\x04\x0C\xD9\x03\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x0B\xF2\x03\x0C\x0D\
-            \x04\x0B\x2B\x04\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x00\x04\x01\x04\x00\x08\x01\x00\x00\
-            \x04\x00\x1B\x07\x0B\x4F\x03\x6A\x03\x03\x00\x00\xFF\x19\x07\x0B\x4F\x03\x7E\x03\x03\x00\
-            \x00\xFF\x0B\x64\x04\x0C\x6F\x04\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x00\x08\x01\x00\
-            \x00\x0E\x00\x1B\x07\x02\x42\x50\x00\x0B\x91\x04\x04\xF4\x01\xE2\x04\x00\x0B\x91\x04\x04\
-            \x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\x03\x0C\xA9\x04\x04\x50\x00\xE8\x03\x00\x19\x07\
-            \x02\x41\x50\x00\x0C\xB8\x04\x04\xF4\x01\xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xC7\x04\
-            \x0C\xB8\x04\x04\x50\x00\xE8\x03\x00\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\
-            \xD9\x04\x0C\xDF\x04\x04\x50\x00\xE8\x03\x00\x04\x00\x00\x10\x27\x00\x08\x02\x00\x00\x04\
-            \x06\x08\x04\x00\x08\x00\x04\x01\x7F\x00\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\
-            \x04\x01\x00\xE8\x03\x00\x04\x02\x02\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\
-            \x18\x05\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x10\x0B\xE3\x02\xF4\x02\x02\x02\x21\
-            \x00\x04\x02\x04\x04\x19\x07\x02\x22\x71\x00\x0B\x1C\x05\x0C\x43\x05\x04\x00\x80\xFF\xFF\
-            \x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\x02\x49\x71\x00\x12\x0B\x01\x00\xDD\x02\x02\x10\
-            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\x21\x00\x0B\x55\x05\x0C\
-            \x5B\x05\x04\x00\x80\xFF\xFF\x00\x19\x07\x02\x20\x71\x00\x0C\x88\x05\x04\x00\x80\xFF\xFF\
-            \x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\x12\x12\x0B\x01\x00\xDD\x02\x02\x10\x61\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x0B\xE3\x02\xF4\x02\x02\x02\x21\x00\x04\x16\x04\x14\x0B\x97\x05\
-            \x0C\x9D\x05\x04\x00\x80\xFF\xFF\x00\x01\x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\
-            \x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\xCB\x05\xD9\x05\x02\x03\x21\x00\x09\x16\x02\x10\x61\
-            \x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\
-            \x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\x16\x02\x10\x61\x00\x04\x78\x0B\xCB\x05\x09\x06\
-            \x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\x00\x00\x00\x00",
+            \x00\x02\x08\x01\x78\x01\x00\x01\x78\x01\x02\x01\xA4\x9C\x01\x00\x00\x00\x02\x02\x08\x02\
+            \x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\xD4\x03\xE2\xD4\x03\xA2\x9C\
+            \x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x02\x00\x00\x00\x00\x00\x0A\x00\
+            \xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x04\x00\x00\xE8\x03\x09\x0A\x00\x04\x00\
+            \x04\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x04\x00\x01\
+            \xA2\x9C\x01\x00\x00\x00\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\
+            \xD2\x0F\xA2\x9C\x01\x0C\x0B\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0C\x00\x04\
+            \x00\x00\xFE\xFF\x0B\x0D\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\
+            \x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x02\
+            \x02\x00\x1E\x06\x0A\x04\x06\x1A\x04\x04\x00\x0B\x0E\x00\x0C\x0F\x00\x00\x04\x00\x04\x08\
+            \x01\x00\x00\x01\x00\x0B\x10\x00\x0C\x11\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\
+            \x80\x0B\x10\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\
+            \x0B\x15\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\
+            \x15\x00\x0C\x13\x00\x0B\x14\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x04\x08\x01\
+            \x00\x00\x04\x00\x0B\x16\x00\x0C\x17\x00\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x08\x01\
+            \x00\x00\x0E\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\x00\xE8\x03\x0C\x19\
+            \x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x1B\x00\x0C\x1A\x00\x04\x50\
+            \x00\xE8\x03\x0B\x1C\x00\x0C\x1D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\x10\x27\x08\x02\x00\
+            \x00\x04\x06\x08\x04\x00\x08\x04\x01\x7F\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\
+            \x04\x01\x00\xE8\x03\x04\x02\x02\x02\x0B\x1E\x00\x0C\x1F\x00\x04\x00\x80\xFF\xFF\x0B\x20\
+            \x00\x0C\x21\x00\x04\x00\x80\xFF\xFF\x0C\x22\x00\x04\x00\x80\xFF\xFF\x0B\x23\x00\x0C\x24\
+            \x00\x04\x00\x80\xFF\xFF\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\x9E\x02\xEA\x11\xAA\
+            \x5F\x02\x08\x0C\x16\x02\x10\x61\x00\x17\x02\x01\x21\x00\x20\x0B\x01\x00\x12\x00\x40\x41\
+            \x02\x20\x71\x00\x0B\x01\x00\x1A\x00\x40\x41\x02\x22\x71\x00\x0B\x01\x00\x1F\x00\x40\x41\
+            \x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x0B\x74\x00\x80\x00\x02\x02\x21\x00\
+            \x12\x0B\x01\x00\x6E\x00\x40\x41\x48\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\
+            \x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\
+            \x03\x03\x00\x00\xFF\x02\x10\x61\x01\x08\x00\x50\x55\x00\x00\x08\x16\x40\x04\x78\x0A\x02\
+            \x02\x21\x00\x42\x0A\x02\x32\x61\x00\x42\x16\x02\x48\x71\x00\x0B\x01\x00\x16\x00\x40\x41\
+            \x0A\x02\x20\x71\x00\x44\x0A\x02\x21\x71\x00\x44\x0A\x02\x22\x71\x00\x46\x0A\x02\x23\x71\
+            \x00\x46\x16\x02\x49\x71\x00\x0B\x01\x00\x2A\x00\x40\x41\x16\x02\x11\x21\x00\x0B\x01\x00\
+            \x35\x00\x40\x41\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\
+            \x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x00\x25\x00\x08\x02\x20\
+            \x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\
+            \x00\x08\x09\x47\x20\x43\x08\x09\x47\x21\x45\x0E\x09\x47\x20\x02\x02\x21\x00\x08\x02\x02\
+            \x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\
+            \x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\
+            \x04\x00\x00\x08\x00\x20\x33\x01\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\x00\x04\x04\x01\x00\
+            \x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\
+            \x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x00\
+            \x40\x50\x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x16\x00\x50\
+            \x55\x00\x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\
+            \x0B\xAC\x00\xBF\x00\x03\xFF\xFF\x00\x19\x07\x0B\xAC\x00\xC8\x00\x03\xFF\xFF\x00\x1B\x07\
+            \x09\x4A\x0D\x01\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\x03\x00\x00\x01\x19\x07\x09\x4A\x04\
+            \x80\xF0\xB2\x52\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\x4B\x1B\x07\x0B\xAC\x00\xBF\x00\x4D\
+            \x19\x07\x0B\xAC\x00\xC8\x00\x4D\x1B\x07\x02\x42\x50\x00\x19\x07\x00\x42\x50\x03\x19\x07\
+            \x02\x41\x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\
+            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\xA7\x01\x40\x41\x10\x48\x21\x22\x19\x07\
+            \x45\x1B\x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\x07\x43\x1B\x07\x45\x19\x07\x13\x12\
+            \x49\x2B\x2A\x0B\xD4\x01\xDE\x01\x02\x03\x21\x01\x09\x16\x4E\x04\xA0\x9C\x01\x02\x04\x21\
+            \x01\x09\x16\x4E\x04\xA2\x9C\x01\x02\x05\x21\x01\x02\x06\x21\x01\x09\x16\x4E\x04\x78\x0B\
+            \xD4\x01\xE5\x01\x02\x50\x20\x01\x20\x13\x20\x20\x00\x00\x00",
+        programs: &[
+            603, 686, 717, 743, 772, 816, 835, 867, 877, 888, 899, 905, 910, 916, 922, 933,
+            944, 951, 957, 963, 973, 976, 982, 990, 998, 1004, 1010, 1016, 1022, 1028, 1034, 1054,
+            1057, 1060, 1068, 1071, 1074, 1081, 1090, 1116, 1131,
+        ],
+        shared: &[
+            489, 493, 499, 506, 510, 517, 521, 528, 541, 550, 559, 565, 580, 595, 599,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x2102, 1, 2, 0, 1), 64, 2, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 4, 16, 0), 267, 1, 3),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 2, 0, 1), 0, 2, 9),
+            tables::Rules::new(tables::Series::new(0x3013, 0, 4, 16, 0), 1, 1, 3),
         ],
         triggers: &[
             tables::Series::new(0x6110, 1, 2, 0, 1),
@@ -4152,17 +4146,14 @@ mod generated {
             tables::Series::new(0x3015, 1, 4, 16, 0),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 302),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 2, 0, 1), 328),
-            tables::Sources::new(3, 1, tables::Series::new(0x3010, 0, 1, 0, 0), 408),
-            tables::Sources::new(3, 2, tables::Series::new(0x3020, 0, 1, 0, 0), 454),
-            tables::Sources::new(3, 3, tables::Series::new(0x3030, 0, 1, 0, 0), 500),
-            tables::Sources::new(3, 4, tables::Series::new(0x3040, 0, 1, 0, 0), 546),
-            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 592),
-            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 613),
-            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 645),
-            tables::Sources::new(7, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 655),
-            tables::Sources::new(8, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 655),
+            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 2),
+            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 2, 0, 1), 3),
+            tables::Sources::new(3, 1, tables::Series::new(0x3010, 1, 4, 16, 1), 4),
+            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 5),
+            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 6),
+            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 7),
+            tables::Sources::new(7, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 8),
+            tables::Sources::new(8, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 9),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -3369,7 +3369,7 @@ mod generated {
     const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
         watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
             tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[(1, od_blocks::Watch::OverTemperature), (2, od_blocks::Watch::OverVoltage), (3, od_blocks::Watch::UnderVoltage)]),
+            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
         enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [2012, 1108], 0, 1, 3))),
         digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
         set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2000, 1100], [2, 1]))),
@@ -3380,19 +3380,19 @@ mod generated {
     };
 
     const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]))), &[(0, od_blocks::InputMode::Off), (1, od_blocks::InputMode::Analog), (10, od_blocks::InputMode::Digital), (20, od_blocks::InputMode::AnalogOnOff)]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]))), &[(60, od_blocks::Sensor::Frequency), (10000, od_blocks::Sensor::Counter), (10001, od_blocks::Sensor::TimeWindow), (10002, od_blocks::Sensor::PulseWindow)]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[(0, od_blocks::Pull::Floating), (1, od_blocks::Pull::Up), (2, od_blocks::Pull::Down)]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 1, 4, 0, 1), 1780)),
+        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
+        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]))), &[60, 10000, 10001, 10002], &[od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow, od_blocks::Sensor::PulseWindow]),
+        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
+        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 0, 4, 0, 1), 37)),
         debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [558, 172], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1789)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 1, 4, 0, 1), 1825)),
+        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 38)),
+        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 39)),
         digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [566, 177], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 1, 0, 0), 1844)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]))), &[(0, od_blocks::Filter::Off), (1, od_blocks::Filter::MovingAverage), (2, od_blocks::Filter::RepeatingAverage), (3, od_blocks::Filter::ThirdOrder)]),
+        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 40)),
+        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
         filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2044, 1139], [2, 1]))),
         filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
@@ -3417,7 +3417,7 @@ mod generated {
     const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
         kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [745, 279], [84, 42]))),
         number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [746, 280], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [750, 285], [84, 42]))), &[(0, od_blocks::Axis::Data), (1, od_blocks::Axis::Time)]),
+        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [750, 285], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
         repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [747, 281], [84, 42]))),
         x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [748, 282], [84, 42]))),
         responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42])),
@@ -3430,7 +3430,7 @@ mod generated {
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [757, 292], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [758, 293], [84, 42])),
             tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [759, 294], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [760, 295], [84, 42]))])), &[(0, od_blocks::PointResponse::Ignore), (1, od_blocks::PointResponse::Ramp), (2, od_blocks::PointResponse::Jump)]),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [760, 295], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
         x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [761, 297], [84, 42]), 11, 4, 1)),
         y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [805, 309], [84, 42]), 11, 2, 1)),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [827, 320], [84, 42]))),
@@ -3442,11 +3442,11 @@ mod generated {
         first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1604, 721], [51, 62]), 9, 5, 6)),
         second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1605, 722], [51, 62]), 9, 5, 6)),
         second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1606, 723], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1607, 724], [51, 62]), 9, 5, 6)), &[(0, od_blocks::Comparison::Equal), (1, od_blocks::Comparison::NotEqual), (2, od_blocks::Comparison::Greater), (3, od_blocks::Comparison::AtLeast), (4, od_blocks::Comparison::Less), (5, od_blocks::Comparison::AtMost), (6, od_blocks::Comparison::Or), (7, od_blocks::Comparison::And)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1607, 724], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1585, 700], [1, 1]))),
         table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
         tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1597, 712], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1600, 716], [51, 62]), 3, 1, 1)), &[(0, od_blocks::Combination::Always), (1, od_blocks::Combination::All), (2, od_blocks::Combination::Any), (3, od_blocks::Combination::BothOrThird), (4, od_blocks::Combination::EitherAndThird)]),
+        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1600, 716], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
         selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1588, 704], [1, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1591, 708], [2, 1]))),
         faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [182, 23], [1, 1]))),
@@ -3454,7 +3454,7 @@ mod generated {
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
         enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1750, 898], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[(0, od_blocks::MathForm::Pairs), (1, od_blocks::MathForm::Chain), (2, od_blocks::MathForm::SkippingChain)]),
+        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
         true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
         by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
         floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
@@ -3466,7 +3466,7 @@ mod generated {
         lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1798, 943], [39, 39]), 4, 2, 1)),
         highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1806, 948], [39, 39]), 4, 2, 1)),
         gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1814, 953], [39, 39]), 4, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1818, 958], [39, 39]), 3, 1, 1)), &[(0, od_blocks::Operator::Equal), (1, od_blocks::Operator::NotEqual), (2, od_blocks::Operator::Greater), (3, od_blocks::Operator::AtLeast), (4, od_blocks::Operator::Less), (5, od_blocks::Operator::AtMost), (6, od_blocks::Operator::Or), (7, od_blocks::Operator::And), (8, od_blocks::Operator::Xor), (9, od_blocks::Operator::Add), (10, od_blocks::Operator::Subtract), (11, od_blocks::Operator::Multiply), (12, od_blocks::Operator::Divide), (13, od_blocks::Operator::Min), (14, od_blocks::Operator::Max)]),
+        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1818, 958], [39, 39]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
         low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1754, 903], [2, 1]))),
         high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1762, 908], [2, 1]))),
         output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 913], [2, 1]))),
@@ -3736,202 +3736,202 @@ mod generated {
             tables::Object::new(0x2104, 51, 186, 574, 193),
             tables::Object::new(0x2105, 53, 191, 590, 198),
             tables::Object::new(0x2106, 51, 196, 606, 193),
-            tables::Object::new(0x2110, 55, 201, 622, 203),
-            tables::Object::new(0x2111, 57, 207, 627, 204),
-            tables::Object::new(0x2112, 60, 213, 637, 207),
-            tables::Object::new(0x2500, 62, 219, 647, 210),
-            tables::Object::new(0x2502, 64, 234, 675, 211),
-            tables::Object::new(0x2520, 66, 249, 689, 210),
-            tables::Object::new(0x2522, 68, 264, 717, 213),
+            tables::Object::new(0x2110, 55, 201, 622, 151),
+            tables::Object::new(0x2111, 57, 207, 627, 203),
+            tables::Object::new(0x2112, 60, 213, 637, 206),
+            tables::Object::new(0x2500, 62, 219, 647, 118),
+            tables::Object::new(0x2502, 64, 234, 675, 209),
+            tables::Object::new(0x2520, 66, 249, 689, 118),
+            tables::Object::new(0x2522, 68, 264, 717, 211),
             tables::Object::new(0x3010, 70, 279, 745, 0),
             tables::Object::new(0x3011, 71, 280, 746, 0),
             tables::Object::new(0x3012, 72, 281, 747, 0),
             tables::Object::new(0x3013, 73, 282, 748, 0),
             tables::Object::new(0x3014, 73, 283, 749, 0),
-            tables::Object::new(0x3015, 74, 284, 750, 216),
-            tables::Object::new(0x3016, 77, 296, 761, 218),
-            tables::Object::new(0x3017, 81, 308, 805, 259),
-            tables::Object::new(0x3018, 83, 320, 827, 0),
+            tables::Object::new(0x3015, 74, 284, 750, 214),
+            tables::Object::new(0x3016, 77, 296, 761, 216),
+            tables::Object::new(0x3017, 82, 308, 805, 257),
+            tables::Object::new(0x3018, 84, 320, 827, 0),
             tables::Object::new(0x3020, 70, 321, 829, 0),
             tables::Object::new(0x3021, 71, 322, 830, 0),
             tables::Object::new(0x3022, 72, 323, 831, 0),
             tables::Object::new(0x3023, 73, 324, 832, 0),
             tables::Object::new(0x3024, 73, 325, 833, 0),
-            tables::Object::new(0x3025, 74, 326, 834, 216),
-            tables::Object::new(0x3026, 77, 338, 845, 218),
-            tables::Object::new(0x3027, 81, 350, 889, 259),
-            tables::Object::new(0x3028, 83, 362, 911, 0),
+            tables::Object::new(0x3025, 74, 326, 834, 214),
+            tables::Object::new(0x3026, 85, 338, 845, 216),
+            tables::Object::new(0x3027, 82, 350, 889, 257),
+            tables::Object::new(0x3028, 84, 362, 911, 0),
             tables::Object::new(0x3030, 70, 363, 913, 0),
             tables::Object::new(0x3031, 71, 364, 914, 0),
             tables::Object::new(0x3032, 72, 365, 915, 0),
             tables::Object::new(0x3033, 73, 366, 916, 0),
             tables::Object::new(0x3034, 73, 367, 917, 0),
-            tables::Object::new(0x3035, 74, 368, 918, 216),
-            tables::Object::new(0x3036, 77, 380, 929, 218),
-            tables::Object::new(0x3037, 81, 392, 973, 259),
-            tables::Object::new(0x3038, 83, 404, 995, 0),
+            tables::Object::new(0x3035, 74, 368, 918, 214),
+            tables::Object::new(0x3036, 85, 380, 929, 216),
+            tables::Object::new(0x3037, 82, 392, 973, 257),
+            tables::Object::new(0x3038, 84, 404, 995, 0),
             tables::Object::new(0x3040, 70, 405, 997, 0),
             tables::Object::new(0x3041, 71, 406, 998, 0),
             tables::Object::new(0x3042, 72, 407, 999, 0),
             tables::Object::new(0x3043, 73, 408, 1000, 0),
             tables::Object::new(0x3044, 73, 409, 1001, 0),
-            tables::Object::new(0x3045, 74, 410, 1002, 216),
-            tables::Object::new(0x3046, 77, 422, 1013, 218),
-            tables::Object::new(0x3047, 81, 434, 1057, 259),
-            tables::Object::new(0x3048, 83, 446, 1079, 0),
+            tables::Object::new(0x3045, 74, 410, 1002, 214),
+            tables::Object::new(0x3046, 85, 422, 1013, 216),
+            tables::Object::new(0x3047, 82, 434, 1057, 257),
+            tables::Object::new(0x3048, 84, 446, 1079, 0),
             tables::Object::new(0x3050, 70, 447, 1081, 0),
             tables::Object::new(0x3051, 71, 448, 1082, 0),
             tables::Object::new(0x3052, 72, 449, 1083, 0),
             tables::Object::new(0x3053, 73, 450, 1084, 0),
             tables::Object::new(0x3054, 73, 451, 1085, 0),
-            tables::Object::new(0x3055, 74, 452, 1086, 216),
-            tables::Object::new(0x3056, 77, 464, 1097, 218),
-            tables::Object::new(0x3057, 81, 476, 1141, 259),
-            tables::Object::new(0x3058, 83, 488, 1163, 0),
+            tables::Object::new(0x3055, 74, 452, 1086, 214),
+            tables::Object::new(0x3056, 85, 464, 1097, 216),
+            tables::Object::new(0x3057, 82, 476, 1141, 257),
+            tables::Object::new(0x3058, 84, 488, 1163, 0),
             tables::Object::new(0x3060, 70, 489, 1165, 0),
             tables::Object::new(0x3061, 71, 490, 1166, 0),
             tables::Object::new(0x3062, 72, 491, 1167, 0),
             tables::Object::new(0x3063, 73, 492, 1168, 0),
             tables::Object::new(0x3064, 73, 493, 1169, 0),
-            tables::Object::new(0x3065, 74, 494, 1170, 216),
-            tables::Object::new(0x3066, 77, 506, 1181, 218),
-            tables::Object::new(0x3067, 81, 518, 1225, 259),
-            tables::Object::new(0x3068, 83, 530, 1247, 0),
+            tables::Object::new(0x3065, 74, 494, 1170, 214),
+            tables::Object::new(0x3066, 85, 506, 1181, 216),
+            tables::Object::new(0x3067, 82, 518, 1225, 257),
+            tables::Object::new(0x3068, 84, 530, 1247, 0),
             tables::Object::new(0x3070, 70, 531, 1249, 0),
             tables::Object::new(0x3071, 71, 532, 1250, 0),
             tables::Object::new(0x3072, 72, 533, 1251, 0),
             tables::Object::new(0x3073, 73, 534, 1252, 0),
             tables::Object::new(0x3074, 73, 535, 1253, 0),
-            tables::Object::new(0x3075, 74, 536, 1254, 216),
-            tables::Object::new(0x3076, 77, 548, 1265, 218),
-            tables::Object::new(0x3077, 81, 560, 1309, 259),
-            tables::Object::new(0x3078, 83, 572, 1331, 0),
+            tables::Object::new(0x3075, 74, 536, 1254, 214),
+            tables::Object::new(0x3076, 85, 548, 1265, 216),
+            tables::Object::new(0x3077, 82, 560, 1309, 257),
+            tables::Object::new(0x3078, 84, 572, 1331, 0),
             tables::Object::new(0x3080, 70, 573, 1333, 0),
             tables::Object::new(0x3081, 71, 574, 1334, 0),
             tables::Object::new(0x3082, 72, 575, 1335, 0),
             tables::Object::new(0x3083, 73, 576, 1336, 0),
             tables::Object::new(0x3084, 73, 577, 1337, 0),
-            tables::Object::new(0x3085, 74, 578, 1338, 216),
-            tables::Object::new(0x3086, 77, 590, 1349, 218),
-            tables::Object::new(0x3087, 81, 602, 1393, 259),
-            tables::Object::new(0x3088, 83, 614, 1415, 0),
+            tables::Object::new(0x3085, 74, 578, 1338, 214),
+            tables::Object::new(0x3086, 85, 590, 1349, 216),
+            tables::Object::new(0x3087, 82, 602, 1393, 257),
+            tables::Object::new(0x3088, 84, 614, 1415, 0),
             tables::Object::new(0x3090, 70, 615, 1417, 0),
             tables::Object::new(0x3091, 71, 616, 1418, 0),
             tables::Object::new(0x3092, 72, 617, 1419, 0),
             tables::Object::new(0x3093, 73, 618, 1420, 0),
             tables::Object::new(0x3094, 73, 619, 1421, 0),
-            tables::Object::new(0x3095, 74, 620, 1422, 216),
-            tables::Object::new(0x3096, 77, 632, 1433, 218),
-            tables::Object::new(0x3097, 81, 644, 1477, 259),
-            tables::Object::new(0x3098, 83, 656, 1499, 0),
+            tables::Object::new(0x3095, 74, 620, 1422, 214),
+            tables::Object::new(0x3096, 85, 632, 1433, 216),
+            tables::Object::new(0x3097, 82, 644, 1477, 257),
+            tables::Object::new(0x3098, 84, 656, 1499, 0),
             tables::Object::new(0x30A0, 70, 657, 1501, 0),
             tables::Object::new(0x30A1, 71, 658, 1502, 0),
             tables::Object::new(0x30A2, 72, 659, 1503, 0),
             tables::Object::new(0x30A3, 73, 660, 1504, 0),
             tables::Object::new(0x30A4, 73, 661, 1505, 0),
-            tables::Object::new(0x30A5, 74, 662, 1506, 216),
-            tables::Object::new(0x30A6, 77, 674, 1517, 218),
-            tables::Object::new(0x30A7, 81, 686, 1561, 259),
-            tables::Object::new(0x30A8, 83, 698, 1583, 0),
-            tables::Object::new(0x3300, 84, 699, 1585, 2),
-            tables::Object::new(0x3310, 86, 703, 1588, 2),
-            tables::Object::new(0x3320, 88, 707, 1591, 2),
-            tables::Object::new(0x3401, 90, 711, 1597, 282),
-            tables::Object::new(0x3402, 92, 715, 1600, 286),
-            tables::Object::new(0x3411, 94, 719, 1603, 290),
-            tables::Object::new(0x3412, 94, 725, 1608, 290),
-            tables::Object::new(0x3413, 94, 731, 1613, 290),
-            tables::Object::new(0x3421, 94, 737, 1618, 290),
-            tables::Object::new(0x3422, 94, 743, 1623, 290),
-            tables::Object::new(0x3423, 94, 749, 1628, 290),
-            tables::Object::new(0x3431, 94, 755, 1633, 290),
-            tables::Object::new(0x3432, 94, 761, 1638, 290),
-            tables::Object::new(0x3433, 94, 767, 1643, 290),
-            tables::Object::new(0x3501, 90, 773, 1648, 295),
-            tables::Object::new(0x3502, 92, 777, 1651, 286),
-            tables::Object::new(0x3511, 94, 781, 1654, 290),
-            tables::Object::new(0x3512, 94, 787, 1659, 290),
-            tables::Object::new(0x3513, 94, 793, 1664, 290),
-            tables::Object::new(0x3521, 94, 799, 1669, 290),
-            tables::Object::new(0x3522, 94, 805, 1674, 290),
-            tables::Object::new(0x3523, 94, 811, 1679, 290),
-            tables::Object::new(0x3531, 94, 817, 1684, 290),
-            tables::Object::new(0x3532, 94, 823, 1689, 290),
-            tables::Object::new(0x3533, 94, 829, 1694, 290),
-            tables::Object::new(0x3601, 90, 835, 1699, 299),
-            tables::Object::new(0x3602, 92, 839, 1702, 286),
-            tables::Object::new(0x3611, 94, 843, 1705, 290),
-            tables::Object::new(0x3612, 94, 849, 1710, 290),
-            tables::Object::new(0x3613, 94, 855, 1715, 290),
-            tables::Object::new(0x3621, 94, 861, 1720, 290),
-            tables::Object::new(0x3622, 94, 867, 1725, 290),
-            tables::Object::new(0x3623, 94, 873, 1730, 290),
-            tables::Object::new(0x3631, 94, 879, 1735, 290),
-            tables::Object::new(0x3632, 94, 885, 1740, 290),
-            tables::Object::new(0x3633, 94, 891, 1745, 290),
-            tables::Object::new(0x4000, 100, 897, 1750, 0),
-            tables::Object::new(0x4021, 102, 902, 1754, 0),
-            tables::Object::new(0x4023, 104, 907, 1762, 303),
-            tables::Object::new(0x4030, 106, 912, 1770, 0),
-            tables::Object::new(0x4032, 108, 917, 1778, 191),
-            tables::Object::new(0x4100, 110, 922, 1782, 0),
-            tables::Object::new(0x4101, 112, 927, 1786, 0),
+            tables::Object::new(0x30A5, 74, 662, 1506, 214),
+            tables::Object::new(0x30A6, 85, 674, 1517, 216),
+            tables::Object::new(0x30A7, 82, 686, 1561, 257),
+            tables::Object::new(0x30A8, 84, 698, 1583, 0),
+            tables::Object::new(0x3300, 89, 699, 1585, 2),
+            tables::Object::new(0x3310, 91, 703, 1588, 2),
+            tables::Object::new(0x3320, 93, 707, 1591, 2),
+            tables::Object::new(0x3401, 95, 711, 1597, 280),
+            tables::Object::new(0x3402, 97, 715, 1600, 284),
+            tables::Object::new(0x3411, 99, 719, 1603, 288),
+            tables::Object::new(0x3412, 99, 725, 1608, 288),
+            tables::Object::new(0x3413, 99, 731, 1613, 288),
+            tables::Object::new(0x3421, 99, 737, 1618, 288),
+            tables::Object::new(0x3422, 99, 743, 1623, 288),
+            tables::Object::new(0x3423, 99, 749, 1628, 288),
+            tables::Object::new(0x3431, 99, 755, 1633, 288),
+            tables::Object::new(0x3432, 99, 761, 1638, 288),
+            tables::Object::new(0x3433, 99, 767, 1643, 288),
+            tables::Object::new(0x3501, 95, 773, 1648, 293),
+            tables::Object::new(0x3502, 97, 777, 1651, 284),
+            tables::Object::new(0x3511, 99, 781, 1654, 288),
+            tables::Object::new(0x3512, 99, 787, 1659, 288),
+            tables::Object::new(0x3513, 99, 793, 1664, 288),
+            tables::Object::new(0x3521, 99, 799, 1669, 288),
+            tables::Object::new(0x3522, 99, 805, 1674, 288),
+            tables::Object::new(0x3523, 99, 811, 1679, 288),
+            tables::Object::new(0x3531, 99, 817, 1684, 288),
+            tables::Object::new(0x3532, 99, 823, 1689, 288),
+            tables::Object::new(0x3533, 99, 829, 1694, 288),
+            tables::Object::new(0x3601, 95, 835, 1699, 297),
+            tables::Object::new(0x3602, 97, 839, 1702, 284),
+            tables::Object::new(0x3611, 99, 843, 1705, 288),
+            tables::Object::new(0x3612, 99, 849, 1710, 288),
+            tables::Object::new(0x3613, 99, 855, 1715, 288),
+            tables::Object::new(0x3621, 99, 861, 1720, 288),
+            tables::Object::new(0x3622, 99, 867, 1725, 288),
+            tables::Object::new(0x3623, 99, 873, 1730, 288),
+            tables::Object::new(0x3631, 99, 879, 1735, 288),
+            tables::Object::new(0x3632, 99, 885, 1740, 288),
+            tables::Object::new(0x3633, 99, 891, 1745, 288),
+            tables::Object::new(0x4000, 105, 897, 1750, 0),
+            tables::Object::new(0x4021, 107, 902, 1754, 0),
+            tables::Object::new(0x4023, 109, 907, 1762, 301),
+            tables::Object::new(0x4030, 111, 912, 1770, 0),
+            tables::Object::new(0x4032, 113, 917, 1778, 191),
+            tables::Object::new(0x4100, 115, 922, 1782, 0),
+            tables::Object::new(0x4101, 117, 927, 1786, 0),
             tables::Object::new(0x4102, 43, 932, 1790, 0),
-            tables::Object::new(0x4103, 108, 937, 1794, 191),
-            tables::Object::new(0x4120, 102, 942, 1798, 0),
-            tables::Object::new(0x4122, 104, 947, 1806, 303),
-            tables::Object::new(0x4140, 114, 952, 1814, 306),
-            tables::Object::new(0x4150, 116, 957, 1818, 308),
-            tables::Object::new(0x4200, 110, 961, 1821, 0),
-            tables::Object::new(0x4201, 112, 966, 1825, 0),
+            tables::Object::new(0x4103, 113, 937, 1794, 191),
+            tables::Object::new(0x4120, 107, 942, 1798, 0),
+            tables::Object::new(0x4122, 109, 947, 1806, 301),
+            tables::Object::new(0x4140, 119, 952, 1814, 304),
+            tables::Object::new(0x4150, 121, 957, 1818, 306),
+            tables::Object::new(0x4200, 115, 961, 1821, 0),
+            tables::Object::new(0x4201, 117, 966, 1825, 0),
             tables::Object::new(0x4202, 43, 971, 1829, 0),
-            tables::Object::new(0x4203, 108, 976, 1833, 191),
-            tables::Object::new(0x4220, 102, 981, 1837, 0),
-            tables::Object::new(0x4222, 104, 986, 1845, 303),
-            tables::Object::new(0x4240, 114, 991, 1853, 306),
-            tables::Object::new(0x4250, 116, 996, 1857, 308),
-            tables::Object::new(0x4300, 110, 1000, 1860, 0),
-            tables::Object::new(0x4301, 112, 1005, 1864, 0),
+            tables::Object::new(0x4203, 113, 976, 1833, 191),
+            tables::Object::new(0x4220, 107, 981, 1837, 0),
+            tables::Object::new(0x4222, 109, 986, 1845, 301),
+            tables::Object::new(0x4240, 119, 991, 1853, 304),
+            tables::Object::new(0x4250, 121, 996, 1857, 306),
+            tables::Object::new(0x4300, 115, 1000, 1860, 0),
+            tables::Object::new(0x4301, 117, 1005, 1864, 0),
             tables::Object::new(0x4302, 43, 1010, 1868, 0),
-            tables::Object::new(0x4303, 108, 1015, 1872, 191),
-            tables::Object::new(0x4320, 102, 1020, 1876, 0),
-            tables::Object::new(0x4322, 104, 1025, 1884, 303),
-            tables::Object::new(0x4340, 114, 1030, 1892, 306),
-            tables::Object::new(0x4350, 116, 1035, 1896, 308),
-            tables::Object::new(0x4400, 110, 1039, 1899, 0),
-            tables::Object::new(0x4401, 112, 1044, 1903, 0),
+            tables::Object::new(0x4303, 113, 1015, 1872, 191),
+            tables::Object::new(0x4320, 107, 1020, 1876, 0),
+            tables::Object::new(0x4322, 109, 1025, 1884, 301),
+            tables::Object::new(0x4340, 119, 1030, 1892, 304),
+            tables::Object::new(0x4350, 121, 1035, 1896, 306),
+            tables::Object::new(0x4400, 115, 1039, 1899, 0),
+            tables::Object::new(0x4401, 117, 1044, 1903, 0),
             tables::Object::new(0x4402, 43, 1049, 1907, 0),
-            tables::Object::new(0x4403, 108, 1054, 1911, 191),
-            tables::Object::new(0x4420, 102, 1059, 1915, 0),
-            tables::Object::new(0x4422, 104, 1064, 1923, 303),
-            tables::Object::new(0x4440, 114, 1069, 1931, 306),
-            tables::Object::new(0x4450, 116, 1074, 1935, 308),
-            tables::Object::new(0x5000, 118, 1078, 1938, 310),
-            tables::Object::new(0x5001, 118, 1080, 1942, 310),
-            tables::Object::new(0x5010, 120, 1082, 1946, 311),
-            tables::Object::new(0x5040, 123, 1095, 1994, 2),
-            tables::Object::new(0x5041, 125, 1099, 2000, 360),
-            tables::Object::new(0x5042, 129, 1103, 2006, 367),
-            tables::Object::new(0x5050, 133, 1107, 2012, 310),
-            tables::Object::new(0x5051, 135, 1109, 2013, 374),
-            tables::Object::new(0x5550, 137, 1113, 2019, 310),
-            tables::Object::new(0x5555, 138, 1114, 2020, 0),
-            tables::Object::new(0x55AA, 139, 1115, 2021, 0),
-            tables::Object::new(0x5B50, 140, 1116, 2022, 0),
-            tables::Object::new(0x5B51, 141, 1117, 2023, 377),
-            tables::Object::new(0x6110, 142, 1118, 2024, 378),
-            tables::Object::new(0x6112, 144, 1123, 2032, 381),
-            tables::Object::new(0x6132, 146, 1128, 2036, 0),
-            tables::Object::new(0x61A0, 148, 1133, 2040, 0),
-            tables::Object::new(0x61A1, 150, 1138, 2044, 383),
-            tables::Object::new(0x7100, 106, 1143, 2052, 0),
-            tables::Object::new(0x7120, 152, 1148, 2060, 386),
-            tables::Object::new(0x7121, 154, 1153, 2068, 386),
-            tables::Object::new(0x7122, 156, 1158, 2076, 389),
-            tables::Object::new(0x7123, 154, 1163, 2084, 389),
-            tables::Object::new(0x7130, 106, 1168, 2092, 0),
-            tables::Object::new(0x7148, 158, 1173, 2100, 392),
-            tables::Object::new(0x7149, 161, 1179, 2110, 395),
+            tables::Object::new(0x4403, 113, 1054, 1911, 191),
+            tables::Object::new(0x4420, 107, 1059, 1915, 0),
+            tables::Object::new(0x4422, 109, 1064, 1923, 301),
+            tables::Object::new(0x4440, 119, 1069, 1931, 304),
+            tables::Object::new(0x4450, 121, 1074, 1935, 306),
+            tables::Object::new(0x5000, 123, 1078, 1938, 290),
+            tables::Object::new(0x5001, 123, 1080, 1942, 290),
+            tables::Object::new(0x5010, 125, 1082, 1946, 308),
+            tables::Object::new(0x5040, 128, 1095, 1994, 2),
+            tables::Object::new(0x5041, 130, 1099, 2000, 357),
+            tables::Object::new(0x5042, 134, 1103, 2006, 364),
+            tables::Object::new(0x5050, 138, 1107, 2012, 290),
+            tables::Object::new(0x5051, 140, 1109, 2013, 371),
+            tables::Object::new(0x5550, 142, 1113, 2019, 290),
+            tables::Object::new(0x5555, 143, 1114, 2020, 0),
+            tables::Object::new(0x55AA, 144, 1115, 2021, 0),
+            tables::Object::new(0x5B50, 145, 1116, 2022, 0),
+            tables::Object::new(0x5B51, 146, 1117, 2023, 374),
+            tables::Object::new(0x6110, 147, 1118, 2024, 375),
+            tables::Object::new(0x6112, 149, 1123, 2032, 7),
+            tables::Object::new(0x6132, 151, 1128, 2036, 0),
+            tables::Object::new(0x61A0, 153, 1133, 2040, 0),
+            tables::Object::new(0x61A1, 155, 1138, 2044, 378),
+            tables::Object::new(0x7100, 111, 1143, 2052, 0),
+            tables::Object::new(0x7120, 157, 1148, 2060, 7),
+            tables::Object::new(0x7121, 159, 1153, 2068, 7),
+            tables::Object::new(0x7122, 161, 1158, 2076, 381),
+            tables::Object::new(0x7123, 159, 1163, 2084, 381),
+            tables::Object::new(0x7130, 111, 1168, 2092, 0),
+            tables::Object::new(0x7148, 163, 1173, 2100, 384),
+            tables::Object::new(0x7149, 166, 1179, 2110, 387),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -4013,27 +4013,32 @@ mod generated {
             tables::Run::new(2, 10, 0xA01F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 9, 0x4021),
-            tables::Run::new(11, 1, 0xA022),
+            tables::Run::new(2, 1, 0x2021),
+            tables::Run::new(3, 8, 0x4022),
+            tables::Run::new(11, 1, 0xA023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 11, 0xC015),
-            tables::Run::new(0, 1, 0x8023),
+            tables::Run::new(0, 1, 0x8024),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 1, 0x0020),
+            tables::Run::new(2, 9, 0x4022),
+            tables::Run::new(11, 1, 0xA023),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x8013),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0x8025),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC025),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 3, 0xC026),
             tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 3, 0xC027),
+            tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 1, 0x201A),
-            tables::Run::new(2, 1, 0x2027),
+            tables::Run::new(2, 1, 0x2028),
             tables::Run::new(3, 1, 0x201A),
-            tables::Run::new(4, 1, 0x2027),
-            tables::Run::new(5, 1, 0x8028),
+            tables::Run::new(4, 1, 0x2028),
+            tables::Run::new(5, 1, 0x8029),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x8013),
             tables::Run::new(0, 1, 0x2008),
@@ -4041,7 +4046,7 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA015),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8023),
+            tables::Run::new(1, 4, 0x8024),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA01D),
             tables::Run::new(0, 1, 0x2008),
@@ -4049,43 +4054,41 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x801B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA029),
+            tables::Run::new(1, 4, 0xA02A),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA02A),
+            tables::Run::new(1, 3, 0xA02B),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x802B),
+            tables::Run::new(1, 1, 0x802C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x402C),
-            tables::Run::new(3, 10, 0xC02D),
+            tables::Run::new(1, 2, 0x402D),
+            tables::Run::new(3, 10, 0xC02E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802E),
+            tables::Run::new(1, 3, 0x802F),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202F),
-            tables::Run::new(2, 1, 0x2030),
-            tables::Run::new(3, 1, 0xA031),
+            tables::Run::new(1, 1, 0x2030),
+            tables::Run::new(2, 1, 0x2031),
+            tables::Run::new(3, 1, 0xA032),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2032),
-            tables::Run::new(2, 1, 0x2033),
-            tables::Run::new(3, 1, 0xA034),
+            tables::Run::new(1, 1, 0x2033),
+            tables::Run::new(2, 1, 0x2034),
+            tables::Run::new(3, 1, 0xA035),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8035),
+            tables::Run::new(1, 1, 0x8036),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA036),
+            tables::Run::new(1, 3, 0xA037),
             tables::Run::new(0, 1, 0xA013),
-            tables::Run::new(0, 1, 0x8037),
             tables::Run::new(0, 1, 0x8038),
-            tables::Run::new(0, 1, 0xA039),
+            tables::Run::new(0, 1, 0x8039),
             tables::Run::new(0, 1, 0xA03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA03B),
+            tables::Run::new(0, 1, 0xA03B),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA03C),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x803D),
+            tables::Run::new(1, 4, 0xA03D),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0x803E),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA03F),
+            tables::Run::new(1, 4, 0x803F),
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA040),
             tables::Run::new(0, 1, 0x2008),
@@ -4093,11 +4096,13 @@ mod generated {
             tables::Run::new(0, 1, 0x2008),
             tables::Run::new(1, 4, 0xA042),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x0043),
-            tables::Run::new(5, 1, 0xA041),
+            tables::Run::new(1, 4, 0xA043),
             tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x2044),
-            tables::Run::new(5, 1, 0xA041),
+            tables::Run::new(1, 4, 0x0044),
+            tables::Run::new(5, 1, 0xA042),
+            tables::Run::new(0, 1, 0x2008),
+            tables::Run::new(1, 4, 0x2045),
+            tables::Run::new(5, 1, 0xA042),
         ],
         classes: &[
             tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
@@ -4111,64 +4116,65 @@ mod generated {
             tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 943),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 955),
+            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 57),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 69),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 961),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 965),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 978),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 985),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 995),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 1005),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1072),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 75),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 78),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 83),
+            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 89),
+            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 98),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 107),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 137),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1081),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 145),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1093),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 1108),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1117),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1190),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1005),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1197),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 1201),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 955),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1267),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1349),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 1371),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 150),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 158),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 166),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 209),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 107),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 216),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 219),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 69),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 225),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 243),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 264),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 285),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1390),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1394),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1422),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1429),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 1435),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 1439),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 303),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 306),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 312),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 319),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 325),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 328),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1451),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1460),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1475),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1490),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1505),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1529),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 334),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 342),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 350),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 358),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 366),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 377),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 1541),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 1005),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 1005),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1547),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 1558),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1562),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 1201),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 961),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 955),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 1574),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1629),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 388),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 107),
+            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 107),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 393),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 403),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 406),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 219),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 75),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 69),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 418),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 427),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1680),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1698),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1747),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 438),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 449),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 457),
         ],
         defaults: b"\
             \x04\x0A\x03\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAA\x00\
@@ -4180,105 +4186,79 @@ mod generated {
             \x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\
             \x00\xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\
             \x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x02\x04\xE8\x03\x00\x00\
-            \x04\xF4\x01\x00\x00\x05\x05\x32\x00\x05\xE8\x03\x0E\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\
-            \x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\
-            \x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\
-            \x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\
-            \x03\x01\x01\x00\x05\x01\x01\x06\x03\x03\x04\x05\x06\x03\x07\x08\x09\x04\x10\x27\x04\x64\
-            \x03\x09\x01\x0C\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\
-            \xF0\x41\x00\x00\x20\x42\x00\x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\
-            \x00\x00\xB4\x42\x00\x00\xC8\x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\
-            \x03\x88\x13\x7F\x04\x3C\x00\x04\x01\x04\x0A\x00\x04\x01\x00\x04\x88\x13\x05\x05\x00\x05\
-            \x10\x27\x14\x00",
+            \x04\xF4\x01\x00\x00\x05\x32\x00\x05\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\
+            \x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\
+            \x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\
+            \x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\
+            \x01\x00\x05\x01\x01\x06\x03\x03\x04\x05\x06\x03\x07\x08\x09\x04\x10\x27\x04\x64\x03\x09\
+            \x0C\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\
+            \x00\x20\x42\x00\x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\
+            \x42\x00\x00\xC8\x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\
+            \x7F\x04\x3C\x00\x04\x0A\x00\x04\x88\x13\x05\x05\x00\x05\x10\x27\x14\x00",
         code: b"\
-            \x00\x02\x08\x02\x78\x78\x02\x00\x00\x02\x78\x78\x02\x02\x02\x02\xA4\x9C\x01\xA4\x9C\x01\
-            \x00\x00\x00\x02\x02\x08\x02\x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\
-            \xD4\x03\xE2\xD4\x03\xA2\x9C\x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x00\
-            \x50\x55\x00\x00\x0E\x16\x02\x10\x61\x00\x04\x78\x28\x02\x02\x21\x00\x0B\x01\x00\x19\x00\
-            \x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x32\x61\x00\x0B\x01\x00\x19\x00\x02\
-            \x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x48\x71\x00\x0B\x01\x00\x1D\x00\x02\x10\
-            \x61\x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x20\x71\x00\x0B\x01\x00\x21\x00\x02\x10\x61\
-            \x00\x17\x02\x01\x21\x00\x04\x00\x28\x02\x21\x71\x00\x0B\x01\x00\x21\x00\x02\x10\x61\x00\
-            \x17\x02\x01\x21\x00\x04\x00\x28\x02\x22\x71\x00\x0B\x01\x00\x26\x00\x02\x10\x61\x00\x17\
-            \x02\x01\x21\x00\x04\x00\x28\x02\x23\x71\x00\x0B\x01\x00\x26\x00\x02\x10\x61\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x28\x02\x49\x71\x00\x0B\x01\x00\x31\x00\x02\x10\x61\x00\x17\x02\x01\
-            \x21\x00\x04\x00\x28\x02\x11\x21\x00\x0B\x01\x00\x3C\x00\x02\x10\x61\x00\x17\x02\x01\x21\
-            \x00\x04\x00\x18\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x04\x02\x00\x0C\x01\x00\x00\x00\
-            \x04\x00\x0C\x01\x03\x00\x01\x04\x00\x0C\x01\x04\x00\x01\x04\x00\x00\x08\x02\x00\x25\x00\
-            \x08\x02\x20\x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\
-            \x02\x01\x04\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\x04\
-            \x00\x02\x20\x71\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\x28\
-            \x04\x02\x02\x22\x71\x00\x2C\x09\x1D\x16\x02\x12\x61\x00\x04\x14\x16\x02\x12\x61\x00\x04\
-            \x28\x04\x00\x02\x02\x21\x00\x08\x02\x02\x04\x00\x0E\x17\x00\x10\x30\x00\x04\x00\x08\x00\
-            \x18\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x17\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\
-            \x00\x17\x30\x01\x08\x00\x14\x30\x00\x08\x00\x03\x04\x01\x0E\x17\x00\x20\x30\x00\x04\x00\
-            \x08\x00\x28\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x27\x30\x01\x16\x15\x04\xC8\x01\x0A\
-            \x15\x0A\x00\x27\x30\x01\x08\x00\x24\x30\x00\x08\x00\x03\x04\x02\x0E\x17\x00\x30\x30\x00\
-            \x04\x00\x08\x00\x38\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x37\x30\x01\x16\x15\x04\xC8\
-            \x01\x0A\x15\x0A\x00\x37\x30\x01\x08\x00\x34\x30\x00\x08\x00\x03\x04\x03\x0E\x17\x00\x40\
-            \x30\x00\x04\x00\x08\x00\x48\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x47\x30\x01\x16\x15\
-            \x04\xC8\x01\x0A\x15\x0A\x00\x47\x30\x01\x08\x00\x44\x30\x00\x08\x00\x03\x04\x04\x0E\x17\
-            \x00\x50\x30\x00\x04\x00\x08\x00\x58\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x57\x30\x01\
-            \x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x57\x30\x01\x08\x00\x54\x30\x00\x08\x00\x03\x04\x05\
-            \x0E\x17\x00\x60\x30\x00\x04\x00\x08\x00\x68\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\x00\x67\
-            \x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x67\x30\x01\x08\x00\x64\x30\x00\x08\x00\x03\
-            \x04\x06\x0E\x17\x00\x70\x30\x00\x04\x00\x08\x00\x78\x30\x00\x14\x14\x04\x00\x0A\x14\x0A\
-            \x00\x77\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x77\x30\x01\x08\x00\x74\x30\x00\x08\
-            \x00\x03\x04\x07\x0E\x17\x00\x80\x30\x00\x04\x00\x08\x00\x88\x30\x00\x14\x14\x04\x00\x0A\
-            \x14\x0A\x00\x87\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x87\x30\x01\x08\x00\x84\x30\
-            \x00\x08\x00\x03\x04\x08\x0E\x17\x00\x90\x30\x00\x04\x00\x08\x00\x98\x30\x00\x14\x14\x04\
-            \x00\x0A\x14\x0A\x00\x97\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\x97\x30\x01\x08\x00\
-            \x94\x30\x00\x08\x00\x03\x04\x09\x0E\x17\x00\xA0\x30\x00\x04\x00\x08\x00\xA8\x30\x00\x14\
-            \x14\x04\x00\x0A\x14\x0A\x00\xA7\x30\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x00\xA7\x30\x01\
-            \x08\x00\xA4\x30\x00\x08\x00\x03\x04\x0A\x00\x08\x02\x20\x33\x00\x04\x04\x00\x06\x04\xD0\
-            \x0F\x04\x04\x02\x08\x02\x04\x04\x00\x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\
-            \x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\
-            \x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x40\x50\x00\x00\x00\x04\x04\x02\x00\x08\x02\x00\
-            \x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x00\x04\x00\x00\
-            \xE8\x03\x00\x16\x00\x50\x55\x00\x04\x00\x09\xCB\x03\x04\x00\x04\x00\x04\x00\x00\x00\x00\
-            \x40\x42\x0F\x00\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x00\x04\x00\x01\x00\xA2\x9C\x01\
-            \x00\x00\x00\x01\x0A\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x04\x16\
-            \xCA\x01\xD2\x0F\xA2\x9C\x01\x19\x07\x13\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\
-            \x01\x21\x00\x04\x00\x0B\xF7\x03\x08\x04\x02\x02\x21\x00\x04\x14\x0C\x11\x04\x04\x00\x80\
-            \xFF\xFF\x00\x04\x00\x00\x60\xEA\x00\x18\x07\x02\x22\x25\x00\x0C\x3F\x04\x04\x00\x00\xFE\
-            \xFF\x00\x1A\x07\x02\x20\x25\x00\x0B\x4E\x04\x04\x01\x00\xFF\xFF\x00\x08\x01\x00\x00\x08\
-            \x00\x01\x12\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x08\x08\x02\x0A\x0A\x02\x0C\x0C\x02\
-            \x0E\x0E\x02\x10\x10\x00\x04\x04\x04\x04\x04\x04\x02\x02\x00\x1B\x07\x0B\x63\x04\x7E\x04\
-            \x03\xFF\xFF\x00\x1E\x0A\x16\x08\x0A\x1A\x04\x04\x00\x19\x07\x0B\x63\x04\x92\x04\x03\xFF\
-            \xFF\x00\x0B\x87\x04\x0C\x9B\x04\x00\x04\x00\x04\x00\x08\x01\x00\x00\x01\x00\x1B\x07\x09\
-            \x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\
-            \xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\
-            \xFB\xFF\x00\x04\xFE\xFF\x03\x19\x07\x03\x00\x00\x01\x0B\xB7\x04\x0C\xD2\x04\x0C\xED\x04\
-            \x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x00\x1B\x07\x09\x16\x01\xFF\xFF\x01\x04\x02\x04\x02\
-            \x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x19\x07\x09\x16\x01\xFF\xFF\
-            \x01\x04\x02\x04\x80\xF0\xB2\x52\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\
-            \x03\x1B\x07\x03\x00\x00\xFF\x0B\x06\x05\x0C\x21\x05\x0B\x3F\x05\x0C\xED\x04\x04\x00\x80\
-            \xFF\x7F\x00\x5C\x26\x85\x00\x0B\x06\x05\x0C\x21\x05\x0B\x3F\x05\x04\x00\x80\xFF\x7F\x00\
-            \x5C\x26\x85\x00\x04\x01\x0A\x00\x08\x01\x00\x00\x04\x00\x1B\x07\x0B\x63\x04\x7E\x04\x03\
-            \x00\x00\xFF\x19\x07\x0B\x63\x04\x92\x04\x03\x00\x00\xFF\x0B\x78\x05\x0C\x83\x05\x00\x08\
-            \x01\x00\x00\x05\x00\x04\x1C\xE4\x00\x08\x01\x00\x00\x0E\x00\x1B\x07\x02\x42\x50\x00\x0B\
-            \xA5\x05\x04\xF4\x01\xE2\x04\x00\x0B\xA5\x05\x04\x50\x00\xE8\x03\x00\x19\x07\x00\x42\x50\
-            \x03\x0C\xBD\x05\x04\x50\x00\xE8\x03\x00\x19\x07\x02\x41\x50\x00\x0C\xCC\x05\x04\xF4\x01\
-            \xE2\x04\x00\x1B\x07\x00\x42\x50\x03\x0B\xDB\x05\x0C\xCC\x05\x04\x50\x00\xE8\x03\x00\x1B\
-            \x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x0B\xED\x05\x0C\xF3\x05\x04\x50\x00\xE8\x03\
-            \x00\x04\x00\x00\x10\x27\x00\x08\x02\x00\x00\x04\x06\x08\x04\x00\x08\x00\x04\x01\x7F\x00\
-            \x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\x00\xE8\x03\x00\x04\x02\x02\x02\
-            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\x2C\x06\x02\x10\x61\x00\x17\x02\x01\x21\
-            \x00\x04\x00\x10\x0B\xF7\x03\x08\x04\x02\x02\x21\x00\x04\x02\x04\x04\x19\x07\x02\x22\x71\
-            \x00\x0B\x30\x06\x0C\x57\x06\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x20\x71\x00\x19\x07\x14\
-            \x02\x49\x71\x00\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\
-            \xF7\x03\x08\x04\x02\x02\x21\x00\x0B\x69\x06\x0C\x6F\x06\x04\x00\x80\xFF\xFF\x00\x19\x07\
-            \x02\x20\x71\x00\x0C\x9C\x06\x04\x00\x80\xFF\xFF\x00\x1B\x07\x02\x22\x71\x00\x19\x07\x13\
-            \x12\x12\x0B\x01\x00\xF1\x03\x02\x10\x61\x00\x17\x02\x01\x21\x00\x04\x00\x0B\xF7\x03\x08\
-            \x04\x02\x02\x21\x00\x04\x16\x04\x14\x0B\xAB\x06\x0C\xB1\x06\x04\x00\x80\xFF\xFF\x00\x01\
-            \x08\x02\x00\x00\x02\x02\x02\x02\x04\x04\x02\x06\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x0B\xDF\
-            \x06\xED\x06\x02\x03\x21\x00\x09\x16\x02\x10\x61\x00\x04\xA0\x9C\x01\x02\x04\x21\x00\x09\
-            \x16\x02\x10\x61\x00\x04\xA2\x9C\x01\x02\x05\x21\x00\x02\x06\x21\x00\x02\x08\x0C\x16\x09\
-            \x16\x02\x10\x61\x00\x04\x78\x0B\xDF\x06\x1D\x07\x02\x50\x20\x00\x04\x00\x13\x04\x00\x04\
-            \x00\x00\x00\x00",
+            \x00\x02\x08\x01\x78\x01\x00\x01\x78\x01\x02\x01\xA4\x9C\x01\x00\x00\x00\x02\x02\x08\x02\
+            \x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\xD4\x03\xE2\xD4\x03\xA2\x9C\
+            \x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x02\x00\x00\x00\x00\x00\x0A\x00\
+            \xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x04\x00\x00\xE8\x03\x09\x0A\x00\x04\x00\
+            \x04\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x04\x00\x01\
+            \xA2\x9C\x01\x00\x00\x00\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\
+            \xD2\x0F\xA2\x9C\x01\x0C\x0B\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0C\x00\x04\
+            \x00\x00\xFE\xFF\x0B\x0D\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\
+            \x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x02\
+            \x02\x00\x1E\x0A\x16\x08\x0A\x1A\x04\x04\x00\x0B\x0E\x00\x0C\x0F\x00\x00\x04\x00\x04\x08\
+            \x01\x00\x00\x01\x00\x0B\x10\x00\x0C\x11\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\
+            \x80\x0B\x10\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\
+            \x0B\x15\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\
+            \x15\x00\x0C\x13\x00\x0B\x14\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x0A\x08\x01\
+            \x00\x00\x04\x00\x0B\x16\x00\x0C\x17\x00\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x08\x01\
+            \x00\x00\x0E\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\x00\xE8\x03\x0C\x19\
+            \x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x1B\x00\x0C\x1A\x00\x04\x50\
+            \x00\xE8\x03\x0B\x1C\x00\x0C\x1D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\x10\x27\x08\x02\x00\
+            \x00\x04\x06\x08\x04\x00\x08\x04\x01\x7F\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\
+            \x04\x01\x00\xE8\x03\x04\x02\x02\x02\x0B\x1E\x00\x0C\x1F\x00\x04\x00\x80\xFF\xFF\x0B\x20\
+            \x00\x0C\x21\x00\x04\x00\x80\xFF\xFF\x0C\x22\x00\x04\x00\x80\xFF\xFF\x0B\x23\x00\x0C\x24\
+            \x00\x04\x00\x80\xFF\xFF\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\x9E\x02\xEA\x11\xAA\
+            \x5F\x02\x08\x0C\x16\x02\x10\x61\x00\x17\x02\x01\x21\x00\x20\x0B\x01\x00\x12\x00\x40\x41\
+            \x02\x20\x71\x00\x0B\x01\x00\x1A\x00\x40\x41\x02\x22\x71\x00\x0B\x01\x00\x1F\x00\x40\x41\
+            \x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x0B\x74\x00\x80\x00\x02\x02\x21\x00\
+            \x12\x0B\x01\x00\x6E\x00\x40\x41\x48\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\
+            \x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\
+            \x03\x03\x00\x00\xFF\x02\x10\x61\x01\x08\x00\x50\x55\x00\x00\x08\x16\x40\x04\x78\x0A\x02\
+            \x02\x21\x00\x42\x0A\x02\x32\x61\x00\x42\x16\x02\x48\x71\x00\x0B\x01\x00\x16\x00\x40\x41\
+            \x0A\x02\x20\x71\x00\x44\x0A\x02\x21\x71\x00\x44\x0A\x02\x22\x71\x00\x46\x0A\x02\x23\x71\
+            \x00\x46\x16\x02\x49\x71\x00\x0B\x01\x00\x2A\x00\x40\x41\x16\x02\x11\x21\x00\x0B\x01\x00\
+            \x35\x00\x40\x41\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\
+            \x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x00\x25\x00\x08\x02\x20\
+            \x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\
+            \x00\x08\x09\x47\x20\x43\x08\x09\x47\x21\x45\x0E\x09\x47\x20\x02\x02\x21\x00\x08\x02\x02\
+            \x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\
+            \x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\
+            \x04\x00\x00\x08\x02\x20\x33\x00\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\x02\x04\x04\x00\x00\
+            \x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\
+            \x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x00\
+            \x40\x50\x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x16\x00\x50\
+            \x55\x00\x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\
+            \x0B\xAC\x00\xBF\x00\x03\xFF\xFF\x00\x19\x07\x0B\xAC\x00\xC8\x00\x03\xFF\xFF\x00\x1B\x07\
+            \x09\x4A\x0D\x01\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\x03\x00\x00\x01\x19\x07\x09\x4A\x04\
+            \x80\xF0\xB2\x52\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\x4B\x1B\x07\x0B\xAC\x00\xBF\x00\x4D\
+            \x19\x07\x0B\xAC\x00\xC8\x00\x4D\x1B\x07\x02\x42\x50\x00\x19\x07\x00\x42\x50\x03\x19\x07\
+            \x02\x41\x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\
+            \x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\xA7\x01\x40\x41\x10\x48\x21\x22\x19\x07\
+            \x45\x1B\x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\x07\x43\x1B\x07\x45\x19\x07\x13\x12\
+            \x49\x2B\x2A\x0B\xD4\x01\xDE\x01\x02\x03\x21\x01\x09\x16\x4E\x04\xA0\x9C\x01\x02\x04\x21\
+            \x01\x09\x16\x4E\x04\xA2\x9C\x01\x02\x05\x21\x01\x02\x06\x21\x01\x09\x16\x4E\x04\x78\x0B\
+            \xD4\x01\xE5\x01\x02\x50\x20\x01\x20\x13\x20\x20\x00\x00\x00",
+        programs: &[
+            603, 686, 717, 743, 772, 816, 835, 867, 877, 888, 899, 905, 910, 916, 922, 933,
+            944, 951, 957, 963, 973, 976, 982, 990, 998, 1004, 1010, 1016, 1022, 1028, 1034, 1054,
+            1057, 1060, 1068, 1071, 1074, 1081, 1090, 1116, 1131,
+        ],
+        shared: &[
+            489, 493, 499, 506, 510, 517, 521, 528, 541, 550, 559, 565, 580, 595, 599,
+        ],
         rules: &[
-            tables::Rules::new(tables::Series::new(0x2102, 1, 4, 0, 1), 64, 2, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 10, 16, 0), 267, 1, 3),
+            tables::Rules::new(tables::Series::new(0x2102, 1, 4, 0, 1), 0, 2, 9),
+            tables::Rules::new(tables::Series::new(0x3013, 0, 10, 16, 0), 1, 1, 3),
         ],
         triggers: &[
             tables::Series::new(0x6110, 1, 4, 0, 1),
@@ -4286,23 +4266,14 @@ mod generated {
             tables::Series::new(0x3015, 1, 10, 16, 0),
         ],
         sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 302),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 4, 0, 1), 328),
-            tables::Sources::new(3, 1, tables::Series::new(0x3010, 0, 1, 0, 0), 408),
-            tables::Sources::new(3, 2, tables::Series::new(0x3020, 0, 1, 0, 0), 454),
-            tables::Sources::new(3, 3, tables::Series::new(0x3030, 0, 1, 0, 0), 500),
-            tables::Sources::new(3, 4, tables::Series::new(0x3040, 0, 1, 0, 0), 546),
-            tables::Sources::new(3, 5, tables::Series::new(0x3050, 0, 1, 0, 0), 592),
-            tables::Sources::new(3, 6, tables::Series::new(0x3060, 0, 1, 0, 0), 638),
-            tables::Sources::new(3, 7, tables::Series::new(0x3070, 0, 1, 0, 0), 684),
-            tables::Sources::new(3, 8, tables::Series::new(0x3080, 0, 1, 0, 0), 730),
-            tables::Sources::new(3, 9, tables::Series::new(0x3090, 0, 1, 0, 0), 776),
-            tables::Sources::new(3, 10, tables::Series::new(0x30A0, 0, 1, 0, 0), 822),
-            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 868),
-            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 4, 0, 1), 889),
-            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 921),
-            tables::Sources::new(7, 0, tables::Series::new(0x5040, 2, 2, 0, 0), 931),
-            tables::Sources::new(8, 0, tables::Series::new(0x5040, 1, 2, 0, 0), 931),
+            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 2),
+            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 4, 0, 1), 3),
+            tables::Sources::new(3, 1, tables::Series::new(0x3010, 1, 10, 16, 1), 4),
+            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 5),
+            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 4, 0, 1), 6),
+            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 7),
+            tables::Sources::new(7, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 8),
+            tables::Sources::new(8, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 9),
         ],
         errors: &[
             tables::Emcy::new(0x8100, 0x0000, 0x10, 1),

@@ -524,16 +524,16 @@ mod generated {
             tables::Object::new(0x1011, 9, 22, 82, 17),
             tables::Object::new(0x1014, 11, 27, 98, 0),
             tables::Object::new(0x1015, 7, 28, 102, 0),
-            tables::Object::new(0x1016, 12, 29, 104, 22),
+            tables::Object::new(0x1016, 12, 29, 104, 17),
             tables::Object::new(0x1017, 7, 34, 120, 0),
-            tables::Object::new(0x1018, 14, 35, 122, 23),
+            tables::Object::new(0x1018, 14, 35, 122, 22),
             tables::Object::new(0x1019, 8, 40, 138, 0),
-            tables::Object::new(0x1029, 16, 41, 139, 40),
-            tables::Object::new(0x1200, 18, 43, 140, 41),
-            tables::Object::new(0x1800, 20, 46, 148, 50),
-            tables::Object::new(0x1A00, 26, 52, 158, 58),
+            tables::Object::new(0x1029, 16, 41, 139, 27),
+            tables::Object::new(0x1200, 18, 43, 140, 39),
+            tables::Object::new(0x1800, 20, 46, 148, 48),
+            tables::Object::new(0x1A00, 26, 52, 158, 56),
             tables::Object::new(0x2000, 28, 61, 191, 0),
-            tables::Object::new(0x2001, 29, 62, 193, 91),
+            tables::Object::new(0x2001, 29, 62, 193, 89),
         ],
         runs: &[
             tables::Run::new(0, 1, 0x8000),
@@ -581,16 +581,18 @@ mod generated {
             tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 1),
             tables::Class::new(tables::Type::U32, 0, 4, 0x0108, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 5),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 4),
         ],
         defaults: b"\
             \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x04\x01\x00\x00\x00\
-            \x04\x04\x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x02\x00\x06\
-            \x00\x00\x80\x05\x00\x00\x06\x80\x01\x00\x00\xFE\x64\x00\x01\x10\x00\x00\x20\x00\x00\x00\
+            \x04\x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x06\x00\x00\
+            \x80\x05\x00\x00\x06\x80\x01\x00\x00\xFE\x64\x00\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
             \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x20\x03",
+            \x00\x20\x03",
         code: b"\
-            \x00\x04\x00\x02\x00\x04\x70\x7E\xE2\x84\x00\x00\x00\x00",
+            \x00\x04\x00\x02\x04\x70\x7E\xE2\x84\x00\x00\x00",
+        programs: &[],
+        shared: &[],
         rules: &[],
         triggers: &[],
         sources: &[],

@@ -4,10 +4,13 @@ use crate::code::Code;
 use crate::layout::{Entries, Placed};
 use crate::print::{Print, list};
 use crate::{Error, handle_name, series};
-use od_model::{Address, Binding, Expr, Span};
+use od_model::{Binding, Expr, Span};
 use od_runtime::tables::Class;
 use od_runtime::tables::handle::{Bits, Cell, Cells, Operand};
 use od_runtime::tables::header::signal;
+
+/// Each split costs a comparison at every access.
+const MAX_SPLITS: usize = 3;
 
 /// A const expression for a binding.
 pub fn print(
@@ -17,8 +20,8 @@ pub fn print(
     span: Span,
 ) -> Result<String, Error> {
     let mut channels = |exprs: &[Expr]| -> Result<Vec<Operand>, Error> {
-        let single = |expr| single(expr, entries, code, span);
-        exprs.iter().map(single).collect()
+        let single = |(channel, expr)| single(expr, channel, entries, code, span);
+        exprs.iter().enumerate().map(single).collect()
     };
     let arguments = match binding {
         Binding::Constant(path) => return Ok(path.clone()),
@@ -36,12 +39,15 @@ pub fn print(
             })
         }
         Binding::Choice(numbers, options) => {
-            let option = |(number, path): &(i64, String)| {
-                let number = (*number).clamp(i32::MIN.into(), i32::MAX.into());
-                format!("({number}, {path})")
-            };
-            let numbers = print(numbers, entries, code, span)?;
-            format!("{numbers}, &[{}]", list(options.iter().map(option)))
+            let counted = options.iter().zip(0..).all(|((key, _), n)| *key == n);
+            let keys = options.iter().filter(|_| !counted);
+            let keys = keys.map(|(key, _)| (*key).clamp(i32::MIN.into(), i32::MAX.into()));
+            format!(
+                "{}, &[{}], &[{}]",
+                print(numbers, entries, code, span)?,
+                list(keys.map(|key| key.to_string())),
+                list(options.iter().map(|(_, path)| path.clone()))
+            )
         }
         Binding::Fault(ids) => faults(ids),
     };
@@ -52,6 +58,7 @@ pub fn print(
 /// The operand of one channel.
 fn single(
     expr: &Expr,
+    channel: usize,
     entries: &Entries,
     code: &mut Code<'_>,
     span: Span,
@@ -86,8 +93,8 @@ fn single(
     if let Some(direct) = direct {
         return Ok(direct);
     }
-    let draft = code.draft(Some(expr), span)?;
-    let anchor = draft.first_address().unwrap_or(Address::new(0, 0));
+    let draft = code.draft(expr, span)?;
+    let anchor = draft.anchor(channel as u8);
     let program = code.share(draft, anchor, span)?;
     Ok(Operand::Formula(series::single(anchor), program))
 }
@@ -109,10 +116,24 @@ fn signals(placed: &Placed) -> u8 {
 }
 
 fn operand(channels: &[Operand]) -> String {
-    match merge(channels) {
-        Some(merged) => merged.print(),
-        None => format!("tables::Operand::Each({})", channels.print()),
+    // A split takes two operands, and so pays only for more channels than that.
+    let splits = MAX_SPLITS.min(channels.len().saturating_sub(1) / 2);
+    stretches(channels, splits)
+        .unwrap_or_else(|| format!("tables::Operand::Each({})", channels.print()))
+}
+
+/// An operand for each stretch of like channels, if that takes no more than `splits`.
+fn stretches(channels: &[Operand], splits: usize) -> Option<String> {
+    if let Some(merged) = merge(channels) {
+        return Some(merged.print());
     }
+    let splits = splits.checked_sub(1)?;
+    let prefix = |count: u16| Some((count, merge(channels.get(..count.into())?)?));
+    let (count, first) = (1..=u16::MAX).map_while(prefix).last()?;
+    let (first, rest) = (first.print(), stretches(&channels[count.into()..], splits)?);
+    Some(format!(
+        "tables::Operand::Split({count}, &[{first}, {rest}])"
+    ))
 }
 
 /// One operand for all channels, if they are evenly spaced.

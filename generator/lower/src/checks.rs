@@ -15,11 +15,11 @@ pub fn compile(address: Address, entry: &Entry, code: &mut Code<'_>) -> Result<u
     guards(&gates, address, code, &mut bytes)?;
     one_of(entry, &mut bytes)?;
     guards(&limits, address, code, &mut bytes)?;
-    range(entry, &mut bytes);
-    if bytes.is_empty() {
-        return Ok(0);
+    match range(entry) {
+        Some(range) => bytes.extend(range),
+        None if bytes.is_empty() => return Ok(0),
+        None => bytes.push(check::END),
     }
-    bytes.push(check::END);
     code.place(bytes, entry.span)
 }
 
@@ -37,7 +37,7 @@ fn guards(
             Refusal::Locked => check::LOCKED,
             Refusal::State => check::STATE,
         });
-        let draft = code.draft(Some(&guard.test), guard.span)?;
+        let draft = code.draft(&guard.test, guard.span)?;
         bytes.extend(code.share(draft, address, guard.span)?.to_le_bytes());
     }
     Ok(())
@@ -58,27 +58,26 @@ fn one_of(entry: &Entry, bytes: &mut Vec<u8>) -> Result<(), Error> {
     Ok(())
 }
 
-fn range(entry: &Entry, bytes: &mut Vec<u8>) {
+fn range(entry: &Entry) -> Option<Vec<u8>> {
     let data_type = entry.data_type;
     let (lowest, highest) = match data_type.range() {
         Some((low, high)) => (Value::Int(low), Value::Int(high)),
         None if data_type.is_real() => (Value::Real(f64::NEG_INFINITY), Value::Real(f64::INFINITY)),
-        None => return,
+        None => return None,
     };
     let is_number = |limit: &&Value| !matches!(limit, Value::Text(_) | Value::Bytes(_));
     let low = entry.low.as_ref().filter(is_number).unwrap_or(&lowest);
     let high = entry.high.as_ref().filter(is_number).unwrap_or(&highest);
     // A BOOLEAN arrives as a byte, so even its whole range needs a check.
     if (low, high) == (&lowest, &highest) && data_type != DataType::Bool {
-        return;
+        return None;
     }
     let flag = |limit: &Value, flag| match limit {
         Value::NodeRelative(_) if !data_type.is_real() => flag,
         _ => 0,
     };
-    bytes.push(check::RANGE | flag(low, check::RELATIVE_LOW) | flag(high, check::RELATIVE_HIGH));
-    bytes.extend(key(data_type, low));
-    bytes.extend(key(data_type, high));
+    let kind = check::RANGE | flag(low, check::RELATIVE_LOW) | flag(high, check::RELATIVE_HIGH);
+    Some([vec![kind], key(data_type, low), key(data_type, high)].concat())
 }
 
 /// The order key of the nearest value of a type, at node-ID 0.

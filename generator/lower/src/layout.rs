@@ -50,13 +50,19 @@ struct Shape {
 
 /// A list in which equal slices are stored once.
 struct Pool<T> {
+    /// Every slice starts at a multiple of this.
+    unit: usize,
     items: Vec<T>,
     known: HashMap<Vec<T>, usize>,
 }
 
 impl<T: Clone + Eq + Hash> Pool<T> {
-    fn new() -> Self {
+    /// How many of the latest positions are tried for a slice that is part of others.
+    const REACH: usize = 1024;
+
+    fn new(unit: usize) -> Self {
         Self {
+            unit,
             items: Vec::new(),
             known: HashMap::new(),
         }
@@ -66,8 +72,13 @@ impl<T: Clone + Eq + Hash> Pool<T> {
         if let Some(&start) = self.known.get(slice) {
             return start;
         }
-        let start = self.items.len();
-        self.items.extend_from_slice(slice);
+        let end = self.items.len();
+        let mut starts = (0..end).step_by(self.unit).rev().take(Self::REACH);
+        let start = starts.find(|&start| self.items[start..].starts_with(slice));
+        let start = start.unwrap_or_else(|| {
+            self.items.extend_from_slice(slice);
+            end
+        });
         self.known.insert(slice.to_vec(), start);
         start
     }
@@ -75,7 +86,7 @@ impl<T: Clone + Eq + Hash> Pool<T> {
 
 pub fn pack(device: &Device, code: &mut Code<'_>, trigger_bits: usize) -> Result<Entries, Error> {
     let classifier = Classifier::new(device);
-    let (mut classes, mut runs) = (Pool::new(), Pool::new());
+    let (mut classes, mut runs) = (Pool::new(1), Pool::new(1));
     let (mut shapes, mut count) = (Vec::new(), 0);
     for object in device.objects.iter().filter(|o| !o.entries.is_empty()) {
         count += object.entries.len();
@@ -148,7 +159,7 @@ fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> O
     let unit = 1 << shift;
     let scaled = |offset: usize| u16::try_from(offset >> shift).ok();
     let mut entries = Entries::default();
-    let mut defaults = Pool::new();
+    let mut defaults = Pool::new(unit);
     let mut communication = None;
     for shape in shapes {
         offset = offset.next_multiple_of(unit);

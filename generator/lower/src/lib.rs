@@ -48,7 +48,7 @@ impl std::error::Error for Error {}
 #[derive(Debug)]
 pub struct Lowered {
     entries: layout::Entries,
-    code: Vec<u8>,
+    code: code::Packed,
     rules: rules::Packed,
     sources: Vec<tables::Sources>,
     errors: Vec<tables::Emcy>,
@@ -79,7 +79,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         errors: profile::errors(device)?,
         profile: profile::profile(device, &entries, needs.services),
         needs,
-        code: code.finish(),
+        code: code.finish()?,
         entries,
         rules,
         sources,
@@ -100,7 +100,9 @@ impl Lowered {
             + size_of_val(&entries.runs[..])
             + size_of_val(&entries.classes[..])
             + entries.defaults.len()
-            + self.code.len()
+            + self.code.code.len()
+            + size_of_val(&self.code.programs[..])
+            + size_of_val(&self.code.shared[..])
             + size_of_val(&self.rules.rules[..])
             + size_of_val(&self.rules.triggers[..])
             + size_of_val(&self.sources[..])

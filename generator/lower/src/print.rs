@@ -14,6 +14,12 @@ pub fn list(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
 
+impl Print for String {
+    fn print(&self) -> String {
+        self.clone()
+    }
+}
+
 impl<T: Print> Print for [T] {
     fn print(&self) -> String {
         format!("&[{}]", list(self.iter().map(Print::print)))
@@ -66,6 +72,11 @@ fn lines(items: &[impl Print]) -> String {
     format!("&[{items}{}]", if items.is_empty() { "" } else { "\n    " })
 }
 
+fn offsets(offsets: &[u16]) -> String {
+    let line = |line: &[u16]| list(line.iter().map(u16::to_string));
+    lines(&offsets.chunks(16).map(line).collect::<Vec<_>>())
+}
+
 fn record(value: impl Debug) -> String {
     format!("tables::{value:#?}").replace('\n', "\n    ")
 }
@@ -91,7 +102,9 @@ impl Lowered {
             ("runs", lines(&entries.runs)),
             ("classes", lines(&entries.classes)),
             ("defaults", bytes(&entries.defaults)),
-            ("code", bytes(&self.code)),
+            ("code", bytes(&self.code.code)),
+            ("programs", offsets(&self.code.programs)),
+            ("shared", offsets(&self.code.shared)),
             ("rules", lines(&self.rules.rules)),
             ("triggers", lines(&self.rules.triggers)),
             ("sources", lines(&self.sources)),

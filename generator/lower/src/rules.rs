@@ -62,15 +62,12 @@ fn compile(rule: &Rule, anchor: Address, code: &mut Code<'_>) -> Result<Rules, E
         u8::try_from(length).map_err(too_many)
     };
     let mut program = Draft::default();
-    program.section(code.draft(rule.when.as_ref(), rule.span)?);
-    for trigger in &rule.triggers {
-        program.section(code.draft(trigger.when.as_ref(), rule.span)?);
+    let conditions = rule.triggers.iter().map(|trigger| &trigger.when);
+    for when in [&rule.when].into_iter().chain(conditions) {
+        code.section(when.as_ref().as_slice(), &mut program, rule.span)?;
     }
     for (target, value) in &rule.set {
-        let mut section = Draft::default();
-        section.address(*target);
-        code.compile(value, &mut section, rule.span)?;
-        program.section(section);
+        code.section(&[&Expr::Entry(*target), value], &mut program, rule.span)?;
     }
     Ok(Rules::new(
         series::single(anchor),

@@ -2,7 +2,7 @@
 
 use crate::code::{Code, Draft};
 use crate::{Error, series};
-use od_model::{Address, Device, Expr, Source};
+use od_model::{Device, Expr, Source};
 use od_runtime::tables::Sources;
 
 /// A source's expressions, in the order of `SourcePart`.
@@ -22,9 +22,9 @@ pub fn pack(device: &Device, code: &mut Code<'_>) -> Result<Vec<Sources>, Error>
     for source in &device.sources {
         let mut draft = Draft::default();
         for part in parts(source) {
-            draft.section(code.draft(part, source.span)?);
+            code.section(part.as_slice(), &mut draft, source.span)?;
         }
-        let anchor = draft.first_address().unwrap_or(Address::new(0, 0));
+        let anchor = draft.anchor(source.number);
         let program = code.share(draft, anchor, source.span)?;
         if let Some(last) = packed.last_mut()
             && (last.kind, last.program) == (source.kind, program)

@@ -108,8 +108,9 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, token: &str) -> bool {
-        let whole = !token.starts_with(is_word_char) || self.word_length() == token.len();
-        let found = self.rest.starts_with(token) && whole;
+        let found = self.rest.as_bytes().first() == token.as_bytes().first()
+            && self.rest.starts_with(token)
+            && (!token.starts_with(is_word_char) || self.word_length() == token.len());
         if found {
             self.take(token.len());
         }

@@ -137,18 +137,19 @@ fn grid(first: &Cells, steps: [u16; 2], channel: usize, element: usize) -> (usiz
 #[derive(Clone, Copy, Debug)]
 pub struct Choice<T: 'static> {
     number: Num,
-    options: &'static [(i32, T)],
+    options: Options<T>,
 }
 
 impl<T: Copy> Choice<T> {
     #[doc(hidden)]
-    pub const fn new(number: Num, options: &'static [(i32, T)]) -> Self {
+    pub const fn new(number: Num, keys: &'static [i32], all: &'static [T]) -> Self {
+        let options = Options { keys, all };
         Self { number, options }
     }
 
     /// The option, unless the number stands for none.
     pub fn get(&self, context: &Context<'_>, channel: usize) -> Option<T> {
-        option(self.options, self.number.get(context, channel))
+        self.options.get(self.number.get(context, channel))
     }
 }
 
@@ -156,12 +157,13 @@ impl<T: Copy> Choice<T> {
 #[derive(Clone, Copy, Debug)]
 pub struct ChoiceList<T: 'static> {
     numbers: List,
-    options: &'static [(i32, T)],
+    options: Options<T>,
 }
 
 impl<T: Copy> ChoiceList<T> {
     #[doc(hidden)]
-    pub const fn new(numbers: List, options: &'static [(i32, T)]) -> Self {
+    pub const fn new(numbers: List, keys: &'static [i32], all: &'static [T]) -> Self {
+        let options = Options { keys, all };
         Self { numbers, options }
     }
 
@@ -178,13 +180,25 @@ impl<T: Copy> ChoiceList<T> {
     /// The option, unless there is no such element or its number stands for none.
     pub fn get(&self, context: &Context<'_>, channel: usize, element: usize) -> Option<T> {
         let number = self.numbers.get(context, channel, element);
-        option(self.options, number).filter(|_| element < self.len())
+        self.options.get(number).filter(|_| element < self.len())
     }
 }
 
-fn option<T: Copy>(options: &[(i32, T)], number: i32) -> Option<T> {
-    let (_, option) = options.iter().find(|(key, _)| *key == number)?;
-    Some(*option)
+#[derive(Clone, Copy, Debug)]
+struct Options<T: 'static> {
+    /// The number of each option; empty if they count from 0.
+    keys: &'static [i32],
+    all: &'static [T],
+}
+
+impl<T: Copy> Options<T> {
+    fn get(&self, number: i32) -> Option<T> {
+        let at = match self.keys {
+            [] => usize::try_from(number).ok()?,
+            keys => keys.iter().position(|key| *key == number)?,
+        };
+        self.all.get(at).copied()
+    }
 }
 
 /// An error for each channel. The node turns its edges into EMCY frames, 1001h, 1003h and 1029h.

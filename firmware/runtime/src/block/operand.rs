@@ -3,7 +3,6 @@
 use crate::bytes::{self, array};
 use crate::dictionary::eval::Scope;
 use crate::dictionary::{Editor, Number, View};
-use crate::tables::code::Cursor;
 use crate::tables::handle::{Bits, Cell, Cells, Operand};
 
 impl Operand {
@@ -20,7 +19,9 @@ impl Operand {
         match self {
             Self::Literal(value) => *value,
             Self::Bits(bits) => bytes::bit(od.image, bits.at(channel).0).into(),
-            Self::Each(all) => all.get(channel).map_or(0, |one| one.int(od, 0)),
+            Self::Split(..) | Self::Each(_) => {
+                (self.part(channel)).map_or(0, |(part, channel)| part.int(od, channel))
+            }
             _ => self.number(od.view(), channel).map_or(0, Number::saturated),
         }
     }
@@ -58,9 +59,13 @@ impl Operand {
                 let value = view.bytes(&view.tables.entry(entry)?);
                 Some(Number::Int(bytes::bit(value, bit.into()).into()))
             }
-            Self::Formula(anchors, program) => Scope::new(view, anchors.at(channel as u8))
-                .value(Cursor::new(view.tables.code, program)),
-            Self::Each(all) => all.get(channel)?.number(view, 0),
+            Self::Formula(anchors, program) => {
+                Scope::new(view, anchors.at(channel as u8)).value(view.tables.program(program))
+            }
+            Self::Split(..) | Self::Each(_) => {
+                let (part, channel) = self.part(channel)?;
+                part.number(view, channel)
+            }
         }
     }
 
@@ -98,9 +103,9 @@ impl Operand {
                     od.put(&place, u64::from_le_bytes(raw));
                 }
             }
-            Self::Each(all) => {
-                if let Some(one) = all.get(channel) {
-                    one.set(od, 0, value);
+            Self::Split(..) | Self::Each(_) => {
+                if let Some((part, channel)) = self.part(channel) {
+                    part.set(od, channel, value);
                 }
             }
             Self::Literal(_) | Self::RealLiteral(_) | Self::Formula(..) => {}
@@ -114,8 +119,20 @@ impl Operand {
             Self::Bits(bits) => Some(bits.at(channel).1 as u16),
             Self::Entries(first, step) => Some(nth(first, step, channel) as u16),
             Self::EntryBit(entry, _) => Some(entry),
-            Self::Each(all) => all.get(channel)?.entry(0),
-            Self::Literal(_) | Self::RealLiteral(_) | Self::Formula(..) => None,
+            _ => (self.part(channel)).and_then(|(part, channel)| part.entry(channel)),
+        }
+    }
+
+    /// Where a channel is among the parts of an operand that has any.
+    #[inline]
+    fn part(&self, channel: usize) -> Option<(&'static Self, usize)> {
+        match *self {
+            Self::Split(count, [first, second]) => Some(match channel.checked_sub(count.into()) {
+                None => (first, channel),
+                Some(later) => (second, later),
+            }),
+            Self::Each(all) => Some((all.get(channel)?, 0)),
+            _ => None,
         }
     }
 }

@@ -122,12 +122,12 @@ fn operand(view: View<'_>, scope: &Scope<'_>, mut code: Cursor) -> Option<Operan
         return None;
     }
     let whole = code;
-    let bit = match code.peek() {
-        ..=op::LAST_ENTRY => None,
-        op::BIT => Some((code.word() >> 8) as u8),
-        _ => return scope.value(whole).map(literal),
-    };
+    if code.peek() > op::LAST_ENTRY && code.byte() != op::BIT {
+        return scope.value(whole).map(literal);
+    }
     let place = view.find(scope.address(&mut code))?;
+    // Only a bit has an operand left.
+    let bit = scope.value(code).map(|bit| bit.int() as u8);
     let live = u16::from(signal::PROCESS) | Class::FITS_RPDO;
     if place.is(signal::SETTING.into()) && !place.is(live) && place.size() <= 4 {
         return scope.value(whole).map(literal);

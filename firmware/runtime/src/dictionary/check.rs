@@ -68,6 +68,7 @@ impl View<'_> {
                 if kind & check::RELATIVE_HIGH != 0 {
                     high = high.saturating_add(self.node_offset());
                 }
+                *code = Cursor::default();
                 Step::Range { low, high }
             }
             check::ONE_OF => {
@@ -98,7 +99,7 @@ impl View<'_> {
         };
         let written = raw.and_then(|raw| Number::decode(place, raw));
         let scope = Scope::new(*self, place.address).writing(written);
-        match scope.value(Cursor::new(self.tables.code, test)) {
+        match scope.value(self.tables.program(test)) {
             Some(result) if !result.is_true() => Err(refusal),
             _ => Ok(()),
         }

@@ -2,7 +2,7 @@
 
 use super::{Number, View};
 use crate::Address;
-use crate::tables::code::{Cursor, MAX_KEYS, SourcePart, op};
+use crate::tables::code::{Cursor, MAX_KEYS, ONE_VALUE, SourcePart, op};
 use core::cmp::Ordering;
 
 /// How far one source's properties may lead to another's. A loop gives nothing.
@@ -75,7 +75,7 @@ impl<'a> Scope<'a> {
                 depth: self.depth + 1,
                 ..*self
             };
-            let program = Cursor::new(tables.code, sources.program);
+            let program = tables.program(sources.program);
             let when = program.nth_section(SourcePart::When as usize);
             scope.holds(when).then_some((scope, program))
         })
@@ -83,16 +83,28 @@ impl<'a> Scope<'a> {
 
     /// Every operand is evaluated, needed or not, because that is what moves `code` past it.
     pub fn eval(&self, code: &mut Cursor) -> Option<Number> {
+        let mut called;
+        let code = match code.peek() {
+            op::SHARED.. => {
+                called = self.view.tables.called(code.byte());
+                &mut called
+            }
+            _ => code,
+        };
         if code.peek() <= op::LAST_ENTRY {
             return self.read(self.address(code));
         }
         match code.byte() {
             op::INT => Some(Number::Int(code.varint())),
+            small @ op::SMALL.. => Some(Number::Int((small - op::SMALL).into())),
+            op::RELATIVE_INT => Some(Number::Int(
+                code.varint().wrapping_add(self.anchor.sub.into()),
+            )),
             op::REAL => Some(Number::Real(f32::from_bits(code.number(4) as u32))),
             op::BIT => {
-                let bit = code.byte();
-                let place = self.view.find(self.address(code))?;
-                let shifted = self.view.raw(&place).checked_shr(bit.into());
+                let (address, bit) = (self.address(code), self.eval(code)?);
+                let raw = self.view.raw(&self.view.find(address)?);
+                let shifted = raw.checked_shr(bit.int() as u32);
                 Some(Number::Int(shifted.unwrap_or(0) as i64 & 1))
             }
             op::WRITTEN => self.written,
@@ -145,7 +157,7 @@ impl<'a> Scope<'a> {
             let mut matches = true;
             for key in keys.iter() {
                 let ranges = rows.varint();
-                let mut taken = ranges == 0;
+                let mut taken = ranges == 0 || ranges == ONE_VALUE && rows.varint() == *key;
                 for _ in 0..ranges {
                     taken |= (rows.varint()..=rows.varint()).contains(key);
                 }

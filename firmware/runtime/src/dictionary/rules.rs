@@ -71,7 +71,7 @@ impl Editor<'_> {
         let scope = Scope::new(self.view(), anchor);
         let holds = |condition| action == Action::LoadDefaults || scope.holds(condition);
         let armed = &self.image[self.tables.layout.armed as usize..];
-        let mut program = Cursor::new(self.tables.code, rules.program);
+        let mut program = self.tables.program(rules.program);
         let when = program.section();
         let mut fires = false;
         for trigger in 0..usize::from(rules.triggers) {

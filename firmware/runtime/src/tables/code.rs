@@ -3,6 +3,7 @@
 //! Offsets and indices take two bytes, low byte first. Other numbers are zigzag varints. A *section* is
 //! a varint length and that many bytes; an empty one stands for an absent expression.
 
+use super::Tables;
 use crate::DataType;
 
 /// Expressions, in prefix form.
@@ -16,7 +17,7 @@ pub mod op {
     pub const INT: u8 = 4;
     /// Four bytes.
     pub const REAL: u8 = 5;
-    /// The bit's number, and an entry.
+    /// An entry, and an operand for the bit's number.
     pub const BIT: u8 = 6;
     pub const WRITTEN: u8 = 7;
     pub const NMT_STATE: u8 = 8;
@@ -27,10 +28,13 @@ pub mod op {
     /// The offsets of the rows and of the column, then an operand for each key.
     ///
     /// Rows: the number of keys in a byte, the number of rows, then for each row and key the number of
-    /// ranges and their ends. A column has a varint for each row: 0 if empty, else see `cell`.
+    /// ranges and their ends, or `ONE_VALUE` and that value. A column has a varint for each row: 0 if
+    /// empty, else see `cell`.
     pub const CELL: u8 = 11;
     /// A `SourcePart`, the kind and the number.
     pub const SOURCE: u8 = 12;
+    /// A varint, to which the anchor's sub-index is added.
+    pub const RELATIVE_INT: u8 = 13;
     pub const ADD: u8 = 16;
     pub const SUB: u8 = 17;
     pub const MUL: u8 = 18;
@@ -45,19 +49,23 @@ pub mod op {
     pub const GE: u8 = 27;
     pub const AND: u8 = 28;
     pub const OR: u8 = 29;
+    /// From here on, the numbers from 0.
+    pub const SMALL: u8 = 32;
+    /// From here on, the expressions of `Tables::shared`. None is an entry or a bit of a section itself.
+    pub const SHARED: u8 = 64;
 }
 
 /// The steps that a write must pass, in order. Limits are [`order_key`]s of the entry's size.
 pub mod check {
     pub const END: u8 = 0;
-    /// The lowest and the highest value. The two flags add the node-ID to them.
+    /// The lowest and the highest value. The two flags add the node-ID to them. No step follows it.
     pub const RANGE: u8 = 4;
     pub const RELATIVE_LOW: u8 = 1;
     pub const RELATIVE_HIGH: u8 = 2;
     pub const LAST_RANGE: u8 = RANGE | RELATIVE_LOW | RELATIVE_HIGH;
     /// The number of ranges in two bytes, and their ends.
     pub const ONE_OF: u8 = 8;
-    /// This and the rest are guards, with the offset of an expression that must not give 0.
+    /// This and the rest are guards, with the number of a program that must not give 0.
     pub const LOCKED: u8 = 9;
     pub const STATE: u8 = 10;
     pub const TOO_LOW: u8 = 11;
@@ -78,6 +86,9 @@ pub enum SourcePart {
 
 /// The most keys that a table has.
 pub const MAX_KEYS: usize = 8;
+
+/// In place of a number of ranges.
+pub const ONE_VALUE: i64 = -1;
 
 /// A cell's number in a column, where 0 is taken by the empty cell.
 pub const fn cell(value: i64) -> i64 {
@@ -116,8 +127,25 @@ pub(crate) const fn from_order_key(data_type: DataType, size: usize, key: u64) -
     }
 }
 
+impl Tables {
+    pub(crate) fn program(&self, number: u16) -> Cursor {
+        self.listed(self.programs, number.into())
+    }
+
+    /// The expression that an opcode calls.
+    pub(crate) fn called(&self, opcode: u8) -> Cursor {
+        self.listed(self.shared, (opcode - op::SHARED).into())
+    }
+
+    #[inline]
+    fn listed(&self, offsets: &[u16], n: usize) -> Cursor {
+        let offset = offsets.get(n);
+        offset.map_or(Cursor::default(), |offset| Cursor::new(self.code, *offset))
+    }
+}
+
 /// A position in the code.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cursor(&'static [u8]);
 
 impl Cursor {

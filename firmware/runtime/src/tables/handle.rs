@@ -16,6 +16,8 @@ pub enum Operand {
     EntryBit(u16, u8),
     /// An expression, with an anchor for each channel.
     Formula(Series, u16),
+    /// So many channels take the first operand. The others take the second, counted from 0 again.
+    Split(u16, &'static [Operand; 2]),
     /// One operand for each channel.
     Each(&'static [Operand]),
 }

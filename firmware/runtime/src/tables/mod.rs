@@ -42,6 +42,10 @@ pub struct Tables {
     pub defaults: &'static [u8],
     /// Checks, expressions and their look-up tables; see [`code`].
     pub code: &'static [u8],
+    /// Where each program is in the code.
+    pub programs: &'static [u16],
+    /// Where the expressions are that [`code::op::SHARED`] calls.
+    pub shared: &'static [u16],
     /// In the order in which they run.
     pub rules: &'static [Rules],
     /// The triggers of each item of `rules` in turn. Each address has a bit in the image.

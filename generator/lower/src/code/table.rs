@@ -1,0 +1,44 @@
+//! The data of look-up tables.
+
+use super::varint;
+use crate::Error;
+use od_model::Table;
+use od_runtime::tables::code::{self, MAX_KEYS, ONE_VALUE};
+
+/// The keys of every row.
+pub fn rows(table: &Table) -> Result<Vec<u8>, Error> {
+    if table.keys.len() > MAX_KEYS {
+        let message = format!("a table can have at most {MAX_KEYS} keys");
+        return Err(Error::new(table.span, message));
+    }
+    let mut bytes = vec![table.keys.len() as u8];
+    varint(&mut bytes, table.rows.len() as i64);
+    for row in &table.rows {
+        for key in 0..table.keys.len() {
+            match row.keys.get(key).map_or(&[][..], Vec::as_slice) {
+                [range] if range.start() == range.end() => {
+                    varint(&mut bytes, ONE_VALUE);
+                    varint(&mut bytes, *range.start());
+                }
+                pattern => {
+                    varint(&mut bytes, pattern.len() as i64);
+                    for range in pattern {
+                        varint(&mut bytes, *range.start());
+                        varint(&mut bytes, *range.end());
+                    }
+                }
+            }
+        }
+    }
+    Ok(bytes)
+}
+
+/// The cells of one column.
+pub fn cells(table: &Table, column: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for row in &table.rows {
+        let cell = row.cells.get(column).and_then(|(cell, _)| *cell);
+        varint(&mut bytes, cell.map_or(0, code::cell));
+    }
+    bytes
+}
