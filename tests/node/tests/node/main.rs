@@ -11,5 +11,6 @@ mod power_loss;
 mod random;
 mod sdo;
 mod sdo_block;
+mod shared_code;
 mod short_ways;
 mod storage;
