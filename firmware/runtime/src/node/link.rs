@@ -46,24 +46,27 @@ pub mod event {
 }
 
 /// The state of one port's services.
+///
+/// The fields keep this order: a Cortex-M0+ reaches only the first bytes of a struct in one instruction.
+#[repr(C)]
 pub struct PortState<M: Memory> {
     pub state: NmtState,
     pub bus: BusState,
     pub senders: u8,
     pub events: u8,
+    pub lss: lss::Slave,
     /// The identifier of SDO requests; `cob_id::NONE` in the states without SDO.
     pub sdo_request: u32,
-    pub sdo: sdo::Server,
-    pub buffer: M::Buffer<u8>,
     pub heartbeat: heartbeat::Producer,
-    pub consumers: M::Consumers<heartbeat::Consumer>,
-    pub emcy: emcy::Producer,
-    pub errors: M::Errors<emcy::ErrorState>,
     pub sync: sync::Sync,
+    pub sdo: sdo::Server,
+    pub emcy: emcy::Producer,
     pub time: sync::Time,
-    pub lss: lss::Slave,
+    pub errors: M::Errors<emcy::ErrorState>,
+    pub consumers: M::Consumers<heartbeat::Consumer>,
     pub rpdos: M::Rpdos<Rpdo>,
     pub tpdos: M::Tpdos<Tpdo>,
+    pub buffer: M::Buffer<u8>,
     pub slots: M::Slots<Slot>,
 }
 

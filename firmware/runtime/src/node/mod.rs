@@ -48,16 +48,17 @@ type Ports<D> = <<D as Dictionary>::Memory as Memory>::Ports<PortState<<D as Dic
 /// out of [`transmit`](Self::transmit), which should follow each of those calls.
 ///
 /// `F` keeps the stored settings; see [`NoFlash`](crate::NoFlash). `S` streams the domains.
+#[repr(C)] // The small fields come first, as in a port's state.
 pub struct Node<D: Dictionary, F, S = ()> {
-    od: D,
-    ports: Ports<D>,
-    shared: Shared,
-    flash: F,
-    domains: S,
     /// The application has not heard of the last reset node yet.
     reset_unreported: bool,
     /// The blocks have not been reset since then.
     blocks_stale: bool,
+    shared: Shared,
+    flash: F,
+    domains: S,
+    ports: Ports<D>,
+    od: D,
 }
 
 impl<D: Dictionary, F: NorFlash> Node<D, F> {
