@@ -961,7 +961,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 228 + 4 * at))
             }
 
-            /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1.
+            /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 5] {
                 core::array::from_fn(|at| typed::load(self.od, 236 + at))
             }
@@ -1407,7 +1407,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0.
+            /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn source(&self) -> super::Source {
                 typed::load(self.od, 625 + 83 * self.channel.index())
             }
@@ -1432,7 +1432,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 629 + 83 * self.channel.index() + at))
             }
 
-            /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0.
+            /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
                 typed::load(self.od, 629 + 83 * self.channel.index())
             }
@@ -1616,7 +1616,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1.
+            /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn condition_source1(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1145 + 51 * self.channel.index() + 5 * at))
             }
@@ -1626,7 +1626,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1146 + 51 * self.channel.index() + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2.
+            /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2, 0 to 10.
             pub fn condition_source2(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1147 + 51 * self.channel.index() + 5 * at))
             }
@@ -1636,7 +1636,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1148 + 51 * self.channel.index() + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1149 + 51 * self.channel.index() + 5 * at))
             }
@@ -1661,7 +1661,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1139 + 51 * self.channel.index() + at))
             }
 
-            /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw.
+            /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
                 core::array::from_fn(|at| typed::load(self.od, 1142 + 51 * self.channel.index() + at))
             }
@@ -1880,7 +1880,7 @@ mod generated {
                 typed::load(self.od, 565 + 2 * self.channel.index())
             }
 
-            /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0.
+            /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn target_source(&self) -> super::Source {
                 typed::load(self.od, 569 + self.channel.index())
             }
@@ -1890,7 +1890,7 @@ mod generated {
                 typed::load(self.od, 571 + self.channel.index())
             }
 
-            /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0.
+            /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn feedback_source(&self) -> super::Source {
                 typed::load(self.od, 573 + self.channel.index())
             }
@@ -1900,7 +1900,7 @@ mod generated {
                 typed::load(self.od, 575 + self.channel.index())
             }
 
-            /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0.
+            /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
                 typed::load(self.od, 577 + self.channel.index())
             }
@@ -2131,7 +2131,7 @@ mod generated {
                 typed::load(self.od, 1384 + self.channel.index())
             }
 
-            /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20.
+            /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20, 0 to 1020.
             pub fn kind(&self) -> super::OutputType {
                 typed::load(self.od, 1386 + 2 * self.channel.index())
             }
@@ -2161,7 +2161,7 @@ mod generated {
                 typed::load(self.od, 1424 + 2 * self.channel.index())
             }
 
-            /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1.
+            /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
                 typed::load(self.od, 1392 + self.channel.index())
             }
@@ -2231,7 +2231,7 @@ mod generated {
                 typed::load(self.od, 499 + 2 * self.channel.index())
             }
 
-            /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1.
+            /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn control_source(&self) -> super::Source {
                 typed::load(self.od, 503 + self.channel.index())
             }
@@ -2241,12 +2241,12 @@ mod generated {
                 typed::load(self.od, 505 + self.channel.index())
             }
 
-            /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw.
+            /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
                 typed::load(self.od, 507 + self.channel.index())
             }
 
-            /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0.
+            /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn enable_source(&self) -> super::Source {
                 typed::load(self.od, 509 + self.channel.index())
             }
@@ -2256,12 +2256,12 @@ mod generated {
                 typed::load(self.od, 511 + self.channel.index())
             }
 
-            /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1.
+            /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn enable_response(&self) -> super::EnableResponse {
                 typed::load(self.od, 513 + self.channel.index())
             }
 
-            /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0.
+            /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn override_source(&self) -> super::Source {
                 typed::load(self.od, 515 + self.channel.index())
             }
@@ -2271,7 +2271,7 @@ mod generated {
                 typed::load(self.od, 517 + self.channel.index())
             }
 
-            /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0.
+            /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
                 typed::load(self.od, 519 + self.channel.index())
             }
@@ -2311,12 +2311,12 @@ mod generated {
                 typed::load(self.od, 1376 + self.channel.index())
             }
 
-            /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0.
+            /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn polarity(&self) -> super::Polarity {
                 typed::load(self.od, 1378 + self.channel.index())
             }
 
-            /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1.
+            /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn state_fault_mode(&self) -> super::FaultMode {
                 typed::load(self.od, 1380 + self.channel.index())
             }

@@ -1192,7 +1192,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 356 + 4 * at))
             }
 
-            /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1.
+            /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 13] {
                 core::array::from_fn(|at| typed::load(self.od, 364 + at))
             }
@@ -1798,12 +1798,12 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40.
+            /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
                 typed::load(self.od, 2451 + 2 * self.channel.index())
             }
 
-            /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1.
+            /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 20.
             pub fn mode(&self) -> super::InputMode {
                 typed::load(self.od, 2459 + self.channel.index())
             }
@@ -1813,7 +1813,7 @@ mod generated {
                 typed::load(self.od, 2463 + self.channel.index())
             }
 
-            /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0.
+            /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
                 typed::load(self.od, 2467 + self.channel.index())
             }
@@ -1892,7 +1892,7 @@ mod generated {
                 typed::load(self.od, 201 + self.channel.index())
             }
 
-            /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0.
+            /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::PullDownFirst {
                 typed::load(self.od, 593 + self.channel.index())
             }
@@ -1909,7 +1909,7 @@ mod generated {
                 typed::load(self.od, 613 + self.channel.index())
             }
 
-            /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1.
+            /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
                 typed::load(self.od, 629 + self.channel.index())
             }
@@ -2243,7 +2243,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0.
+            /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
                 typed::load(self.od, 723 + 84 * self.channel.index())
             }
@@ -2273,7 +2273,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 728 + 84 * self.channel.index() + at))
             }
 
-            /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0.
+            /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
                 typed::load(self.od, 728 + 84 * self.channel.index())
             }
@@ -2462,7 +2462,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1749 + 51 * self.channel.index() + 5 * at))
             }
@@ -2472,7 +2472,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1750 + 51 * self.channel.index() + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1751 + 51 * self.channel.index() + 5 * at))
             }
@@ -2482,7 +2482,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1752 + 51 * self.channel.index() + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1753 + 51 * self.channel.index() + 5 * at))
             }
@@ -2507,7 +2507,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1743 + 51 * self.channel.index() + at))
             }
 
-            /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0.
+            /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
                 core::array::from_fn(|at| typed::load(self.od, 1746 + 51 * self.channel.index() + at))
             }
@@ -2712,7 +2712,7 @@ mod generated {
                 typed::load(self.od, 2041 + self.channel.index())
             }
 
-            /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0.
+            /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
                 core::array::from_fn(|at| typed::load(self.od, 2046 + 35 * self.channel.index() + at))
             }
@@ -2742,7 +2742,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 2074 + 35 * self.channel.index() + at))
             }
 
-            /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0.
+            /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
                 core::array::from_fn(|at| typed::load(self.od, 2078 + 35 * self.channel.index() + at))
             }
@@ -2932,7 +2932,8 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0.
+            /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0, 0
+            /// to 8.
             pub fn condition_source1(&self) -> [super::Source; 2] {
                 core::array::from_fn(|at| typed::load(self.od, 2251 + 10 * self.channel.index() + 5 * at))
             }
@@ -2942,7 +2943,8 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 2252 + 10 * self.channel.index() + 5 * at))
             }
 
-            /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0.
+            /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0, 0
+            /// to 8.
             pub fn condition_source2(&self) -> [super::Source; 2] {
                 core::array::from_fn(|at| typed::load(self.od, 2253 + 10 * self.channel.index() + 5 * at))
             }
@@ -2952,7 +2954,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 2254 + 10 * self.channel.index() + 5 * at))
             }
 
-            /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6.
+            /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6, 0 to 7.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
                 core::array::from_fn(|at| typed::load(self.od, 2255 + 10 * self.channel.index() + 5 * at))
             }
@@ -2962,7 +2964,7 @@ mod generated {
                 typed::load(self.od, 2221 + self.channel.index())
             }
 
-            /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0.
+            /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn join(&self) -> super::Join {
                 typed::load(self.od, 2231 + self.channel.index())
             }
@@ -3129,7 +3131,7 @@ mod generated {
                 typed::load(self.od, 1901 + self.channel.index())
             }
 
-            /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0.
+            /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn reset_source(&self) -> super::Source {
                 typed::load(self.od, 1906 + 20 * self.channel.index())
             }
@@ -3149,7 +3151,7 @@ mod generated {
                 typed::load(self.od, 1912 + 20 * self.channel.index())
             }
 
-            /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0.
+            /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn set_source(&self) -> super::Source {
                 typed::load(self.od, 1916 + 20 * self.channel.index())
             }
@@ -4358,55 +4360,55 @@ mod generated {
             tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
             tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 1),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 17),
+            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 13),
             tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
             tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
             tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 17),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 23),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 13),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 19),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 26),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 54),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 65),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 70),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 73),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 79),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 84),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 22),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 50),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 59),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 64),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 67),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 73),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 78),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 89),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 97),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 105),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 148),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 155),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 161),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 179),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 200),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 221),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 83),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 91),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 99),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 142),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 149),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 155),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 173),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 194),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 215),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 239),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 233),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 236),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 242),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 248),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 255),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 261),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 270),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 249),
+            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 255),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 264),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 267),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 273),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 279),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
             tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
             tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 23),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x2219, 26),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 285),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 295),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 298),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 301),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 325),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 23),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 17),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 335),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 19),
+            tables::Class::new(tables::Type::U8, 0, 1, 0x2219, 22),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 279),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 287),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 290),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 293),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 317),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 19),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 13),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 327),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
         ],
         defaults: b"\
@@ -4427,49 +4429,48 @@ mod generated {
             \x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\
             \x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\xC8\x42\x7F\x04\x28\x00\x04\x94\x11",
         code: b"\
-            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x04\x00\x00\xE8\xFD\x08\x01\x00\x00\x02\
-            \x00\x04\x00\x03\x04\x00\x01\x02\x08\x04\x50\x50\x64\x64\x02\x00\x02\x04\x50\x50\x64\x64\
-            \x00\x00\x01\x00\x00\x00\x04\x02\x04\x02\x08\x01\x00\x00\x01\x0D\x09\x00\x04\x00\x01\x04\
-            \x00\x00\xE8\x03\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\
-            \xEA\x0C\x0A\x00\x04\x00\x00\xFE\xFF\x0B\x0B\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\
-            \x00\x01\x12\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\
-            \x04\x04\x04\x04\x04\x04\x00\x0A\x16\x20\x0C\x08\x1A\x16\x0C\x00\x0B\x0C\x00\x0C\x0D\x00\
-            \x00\x08\x01\x00\x00\x01\x00\x0B\x0E\x00\x0C\x0F\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\xFF\
-            \x7F\x00\x80\x0B\x0E\x00\x0C\x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\
-            \x26\x85\x0B\x13\x00\x0C\x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\
-            \x85\x0B\x13\x00\x0C\x11\x00\x0B\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x0C\
-            \x08\x01\x00\x00\x04\x00\x0B\x14\x00\x0C\x15\x00\x00\x08\x01\x00\x00\x05\x00\x04\x00\x00\
-            \x00\x80\x00\x00\xC8\xC2\x04\x1C\xE4\x08\x01\x00\x00\x0E\x00\x08\x01\x00\x00\x07\x00\x08\
-            \x02\x00\x00\x04\x06\x08\x04\x00\x08\x04\x01\x7F\x04\x00\x3F\x08\x05\x00\x28\x00\x28\x00\
-            \x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x03\x00\x00\x01\
-            \x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\xE0\
-            \x01\xEA\x1B\x9A\xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\
-            \x01\x02\x00\x01\x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x1D\x16\x02\x12\x61\x00\x2A\x16\
-            \x02\x12\x61\x00\x34\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\
-            \x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\
-            \xFF\x08\x00\x50\x55\x00\x00\x0A\x02\x00\x21\x00\x20\x16\x1C\x00\x50\x55\x00\x16\x01\x02\
-            \x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\
-            \x00\x08\x02\x01\x04\x00\x0E\x09\x40\x20\x02\x20\x71\x00\x0E\x09\x40\x21\x02\x22\x71\x00\
-            \x0E\x09\x40\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x00\x25\x00\x08\x02\x20\
-            \x25\x00\x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x10\x50\
-            \x00\x00\x00\x00\x00\x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\
-            \x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x20\x33\x00\x02\
-            \x20\x06\x04\xD0\x0F\x02\x21\x08\x02\x04\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\
-            \x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\
-            \x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\x03\x00\x00\x00\x02\x20\x02\x21\
-            \x00\x00\x0B\x1D\x00\x32\x00\x02\x10\x61\x00\x07\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\
-            \x25\x00\x1B\x07\x0B\x6F\x00\x82\x00\x03\xFF\xFF\x00\x19\x07\x0B\x6F\x00\x8B\x00\x03\xFF\
-            \xFF\x00\x1B\x07\x09\x41\x0D\x01\x42\x19\x07\x09\x41\x20\x43\x19\x07\x03\x00\x00\x01\x19\
-            \x07\x09\x41\x04\x80\xF0\xB2\x52\x43\x1B\x07\x44\x1B\x07\x09\x41\x21\x42\x1B\x07\x0B\x6F\
-            \x00\x82\x00\x44\x19\x07\x0B\x6F\x00\x8B\x00\x44\x09\x00\x26\x50\x00\x04\x90\x4E\x04\x80\
-            \x7D\x0B\x54\x01\x5E\x01\x02\x30\x20\x01\x0B\x66\x01\x7E\x01\x02\x10\x61\x01\x02\x03\x21\
-            \x01\x13\x20\x20\x00\x00\x00",
+            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\
+            \x04\x00\x01\x02\x08\x04\x50\x50\x64\x64\x02\x00\x02\x04\x50\x50\x64\x64\x00\x00\x01\x00\
+            \x00\x00\x04\x02\x04\x02\x08\x01\x00\x00\x01\x0D\x09\x00\x00\x04\x00\x00\xE8\x03\x04\x00\
+            \x04\x08\x01\x00\x00\x03\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0A\x00\x04\x00\
+            \x00\xFE\xFF\x0B\x0B\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\x01\
+            \x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x04\x04\
+            \x00\x0A\x16\x20\x0C\x08\x1A\x16\x0C\x00\x0B\x0C\x00\x0C\x0D\x00\x00\x08\x01\x00\x00\x01\
+            \x00\x0B\x0E\x00\x0C\x0F\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x0E\x00\
+            \x0C\x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x13\x00\x0C\
+            \x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x13\x00\x0C\x11\
+            \x00\x0B\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x0C\x08\x01\x00\x00\x04\x00\
+            \x0B\x14\x00\x0C\x15\x00\x00\x08\x01\x00\x00\x05\x00\x04\x00\x00\x00\x80\x00\x00\xC8\xC2\
+            \x04\x1C\xE4\x08\x01\x00\x00\x0E\x00\x08\x01\x00\x00\x07\x00\x08\x02\x00\x00\x04\x06\x08\
+            \x00\x04\x01\x7F\x04\x00\x3F\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\
+            \x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x04\x01\x00\
+            \xE8\x03\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x02\x0A\
+            \x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\x01\x02\x00\x01\x04\x00\x01\x06\
+            \x02\x02\x2A\x24\xCA\x01\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x16\x01\xFF\
+            \xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\
+            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x08\x00\x50\x55\x00\x00\x0A\
+            \x02\x00\x21\x00\x20\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\
+            \x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x01\x04\x00\x0E\x09\
+            \x40\x20\x02\x20\x71\x00\x0E\x09\x40\x21\x02\x22\x71\x00\x0E\x09\x40\x20\x02\x02\x21\x00\
+            \x08\x02\x02\x04\x00\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\x08\x02\x22\x25\x00\x08\
+            \x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\
+            \x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\
+            \x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x20\x33\x00\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\
+            \x02\x04\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\
+            \x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\
+            \x02\x03\x04\x00\x00\x08\x03\x00\x00\x00\x02\x20\x02\x21\x00\x00\x0B\x19\x00\x2E\x00\x02\
+            \x10\x61\x00\x07\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\x69\x00\x7C\
+            \x00\x03\xFF\xFF\x00\x19\x07\x0B\x69\x00\x85\x00\x03\xFF\xFF\x00\x1B\x07\x09\x41\x0D\x01\
+            \x42\x19\x07\x09\x41\x20\x43\x19\x07\x03\x00\x00\x01\x19\x07\x09\x41\x04\x80\xF0\xB2\x52\
+            \x43\x1B\x07\x44\x1B\x07\x09\x41\x21\x42\x1B\x07\x0B\x69\x00\x7C\x00\x44\x19\x07\x0B\x69\
+            \x00\x85\x00\x44\x09\x00\x26\x50\x00\x04\x90\x4E\x04\x80\x7D\x0B\x4C\x01\x56\x01\x02\x30\
+            \x20\x01\x0B\x5E\x01\x76\x01\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x00\x00\x00",
         programs: &[
-            441, 453, 484, 519, 545, 555, 587, 606, 650, 662, 672, 678, 684, 695, 706, 713,
-            719, 725, 735, 738, 744, 752, 760, 771, 780, 793,
+            433, 445, 476, 511, 537, 547, 579, 598, 642, 654, 664, 670, 676, 687, 698, 705,
+            711, 717, 727, 730, 736, 744, 752, 763, 772, 785,
         ],
         shared: &[
-            388, 401, 407, 422, 437,
+            380, 393, 399, 414, 429,
         ],
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 4, 0, 1), 0, 1, 1),

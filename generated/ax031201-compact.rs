@@ -1645,7 +1645,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 313 + 4 * at))
             }
 
-            /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw.
+            /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
                 core::array::from_fn(|at| typed::load(self.od, 321 + at))
             }
@@ -2256,7 +2256,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// AI Sensor Type: 6110h:01 to 6110h:06, UNSIGNED16, rw, default 40.
+            /// AI Sensor Type: 6110h:01 to 6110h:06, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
                 typed::load(self.od, 1708 + 2 * self.channel.index())
             }
@@ -2271,7 +2271,7 @@ mod generated {
                 typed::load(self.od, 1726 + self.channel.index())
             }
 
-            /// AI Filter Type: 61A0h:01 to 61A0h:06, UNSIGNED8, rw, default 0.
+            /// AI Filter Type: 61A0h:01 to 61A0h:06, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
                 typed::load(self.od, 1732 + self.channel.index())
             }
@@ -2364,7 +2364,7 @@ mod generated {
                 typed::load(self.od, 165 + self.channel.index())
             }
 
-            /// DI Pull Up/Down Mode: 2020h:01 to 2020h:06, UNSIGNED8, rw, default 0.
+            /// DI Pull Up/Down Mode: 2020h:01 to 2020h:06, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
                 typed::load(self.od, 651 + self.channel.index())
             }
@@ -2381,7 +2381,7 @@ mod generated {
                 typed::load(self.od, 663 + self.channel.index())
             }
 
-            /// AI Filter Frequency for ADC: 2103h:01 to 2103h:06, UNSIGNED8, rw, default 1.
+            /// AI Filter Frequency for ADC: 2103h:01 to 2103h:06, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
                 typed::load(self.od, 687 + self.channel.index())
             }
@@ -2808,7 +2808,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LT1 Input X-Axis Source: 3010h:00 to 3030h:00, UNSIGNED8, rw, default 0.
+            /// LT1 Input X-Axis Source: 3010h:00 to 3030h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
                 typed::load(self.od, 1182 + 84 * self.channel.index())
             }
@@ -2838,7 +2838,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1187 + 84 * self.channel.index() + at))
             }
 
-            /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0.
+            /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
                 typed::load(self.od, 1187 + 84 * self.channel.index())
             }
@@ -3023,7 +3023,7 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1.
+            /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1444 + 5 * at))
             }
@@ -3033,7 +3033,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1445 + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 3.
+            /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1446 + 5 * at))
             }
@@ -3043,7 +3043,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1447 + 5 * at))
             }
 
-            /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0.
+            /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
                 core::array::from_fn(|at| typed::load(self.od, 1448 + 5 * at))
             }
@@ -3068,7 +3068,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1438 + at))
             }
 
-            /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw.
+            /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
                 core::array::from_fn(|at| typed::load(self.od, 1441 + at))
             }
@@ -3265,7 +3265,7 @@ mod generated {
                 typed::load(self.od, 1503 + self.channel.index())
             }
 
-            /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0.
+            /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
                 core::array::from_fn(|at| typed::load(self.od, 1505 + 57 * self.channel.index() + at))
             }
@@ -3300,7 +3300,7 @@ mod generated {
                 core::array::from_fn(|at| typed::load(self.od, 1553 + 57 * self.channel.index() + at))
             }
 
-            /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12.
+            /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
                 core::array::from_fn(|at| typed::load(self.od, 1559 + 57 * self.channel.index() + at))
             }
@@ -3526,7 +3526,7 @@ mod generated {
                 typed::load(self.od, 1068)
             }
 
-            /// PID Target Source, PID1 Target Source: 2453h:01, UNSIGNED8, rw, default 0.
+            /// PID Target Source, PID1 Target Source: 2453h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
                 typed::load(self.od, 1070)
             }
@@ -3536,7 +3536,7 @@ mod generated {
                 typed::load(self.od, 1071)
             }
 
-            /// PID Feedback Source, PID1 Feedback Source: 2455h:01, UNSIGNED8, rw, default 0.
+            /// PID Feedback Source, PID1 Feedback Source: 2455h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
                 typed::load(self.od, 1072)
             }
@@ -3546,7 +3546,7 @@ mod generated {
                 typed::load(self.od, 1073)
             }
 
-            /// PID Control Response, PID1 Control Response: 2457h:01, UNSIGNED8, rw, default 0.
+            /// PID Control Response, PID1 Control Response: 2457h:01, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
                 typed::load(self.od, 1074)
             }
@@ -3809,7 +3809,7 @@ mod generated {
                 typed::load(self.od, 1930 + 2 * self.channel.index())
             }
 
-            /// AO Fault Mode: 6340h:01 to 6340h:05, UNSIGNED8, rw, default 1.
+            /// AO Fault Mode: 6340h:01 to 6340h:05, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
                 typed::load(self.od, 1774 + self.channel.index())
             }
@@ -3879,7 +3879,7 @@ mod generated {
                 typed::load(self.od, 929 + 2 * self.channel.index())
             }
 
-            /// AO Control Input Source: 2340h:01 to 2340h:05, UNSIGNED8, rw, default 1.
+            /// AO Control Input Source: 2340h:01 to 2340h:05, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
                 typed::load(self.od, 939 + self.channel.index())
             }
@@ -3889,12 +3889,12 @@ mod generated {
                 typed::load(self.od, 944 + self.channel.index())
             }
 
-            /// AO Control Response: 2342h:01 to 2342h:05, UNSIGNED8, rw, default 1.
+            /// AO Control Response: 2342h:01 to 2342h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
                 typed::load(self.od, 949 + self.channel.index())
             }
 
-            /// AO Enable Input Source: 2350h:01 to 2350h:05, UNSIGNED8, rw, default 0.
+            /// AO Enable Input Source: 2350h:01 to 2350h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
                 typed::load(self.od, 954 + self.channel.index())
             }
@@ -3904,12 +3904,12 @@ mod generated {
                 typed::load(self.od, 959 + self.channel.index())
             }
 
-            /// AO Enable Response: 2352h:01 to 2352h:05, UNSIGNED8, rw, default 3.
+            /// AO Enable Response: 2352h:01 to 2352h:05, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
                 typed::load(self.od, 964 + self.channel.index())
             }
 
-            /// AO Override Input Source: 2360h:01 to 2360h:05, UNSIGNED8, rw, default 0.
+            /// AO Override Input Source: 2360h:01 to 2360h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
                 typed::load(self.od, 969 + self.channel.index())
             }
@@ -3919,7 +3919,7 @@ mod generated {
                 typed::load(self.od, 974 + self.channel.index())
             }
 
-            /// AO Override Response: 2362h:01 to 2362h:05, UNSIGNED8, rw, default 0.
+            /// AO Override Response: 2362h:01 to 2362h:05, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
                 typed::load(self.od, 979 + self.channel.index())
             }
@@ -5555,81 +5555,81 @@ mod generated {
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 326),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 332),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 416),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 427),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 438),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 443),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 449),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 455),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 526),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 534),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 539),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 544),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 549),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 560),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 568),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 455),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 587),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 595),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 603),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 425),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 434),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 439),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 445),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 451),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 522),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 530),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 535),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 540),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 545),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 556),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 564),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 451),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 583),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 591),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 599),
             tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 608),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 613),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 673),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 680),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 686),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 604),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 609),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 669),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 676),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 682),
             tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 692),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 688),
             tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 700),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 696),
             tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 705),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 708),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 716),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 686),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 724),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 742),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 763),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 784),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 701),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 704),
+            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 712),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 682),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 720),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 738),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 759),
+            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 780),
             tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
             tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 802),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 805),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 811),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 818),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 821),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 798),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 801),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 807),
+            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 814),
+            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 817),
             tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
             tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 827),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 835),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 843),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 851),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 859),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 870),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 823),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 831),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 839),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 847),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 855),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 866),
             tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 881),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 455),
+            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 877),
+            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 451),
             tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 886),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 910),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 918),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 705),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 449),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 928),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 882),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 906),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 914),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 701),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 445),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 924),
             tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 933),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 961),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 686),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 988),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 929),
+            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 957),
+            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 682),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 984),
             tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 999),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1022),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1033),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 708),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 587),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 716),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 700),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1044),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1049),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 995),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1018),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1029),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 704),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 583),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 712),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 696),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1040),
+            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1045),
         ],
         defaults: b"\
             \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
@@ -5682,102 +5682,102 @@ mod generated {
             \x02\x04\x06\x01\x50\x00\x00\x01\x64\x00\x02\x00\x02\x01\x64\x00\x00\x01\x78\x00\x02\x00\
             \x04\x01\x78\x00\x00\x01\xC8\x01\x00\x01\x00\x01\xC8\x01\x00\x00\x01\xA0\x9C\x01\x00\x02\
             \x00\x02\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x08\x01\
-            \x00\x00\x03\x0D\x14\x00\x04\x00\x03\x08\x01\x00\x00\x03\x0D\x15\x00\x04\x00\x03\x04\x00\
-            \x00\xE8\x03\x09\x16\x00\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\x01\xD2\x0F\x8A\x27\
-            \x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\
-            \xA2\x9C\x01\xD2\x0F\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\
-            \x0F\xA2\x9C\x01\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x04\x16\xCA\x01\xD2\x0F\x0C\x17\
-            \x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\
-            \x18\x00\x0C\x19\x00\x04\x00\x80\xFF\xFF\x0B\x18\x00\x04\x00\x80\xFF\xFF\x0C\x1A\x00\x04\
-            \x00\x80\xFF\xFF\xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x0C\x1B\x00\x04\x00\x80\xFF\
-            \xFF\x0C\x1C\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\xF4\x01\x08\x01\x00\
-            \x00\x0B\x00\x01\x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\
-            \x12\x01\x14\x01\x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\
-            \x2A\x0E\x20\x04\x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\
-            \x00\x00\x05\x00\x08\x01\x00\x00\x01\x00\x0B\x1F\x00\x04\x01\x00\xA8\x61\x04\x00\x80\x64\
-            \x80\x04\x00\x04\x0C\x20\x00\x04\x00\x00\xFE\xFF\x0B\x21\x00\x04\x01\x00\xFF\xFF\x0B\x22\
-            \x00\x0C\x23\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x22\x00\x0C\x25\x00\
-            \x0B\x26\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\
-            \x26\x00\x0C\x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\
-            \x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x03\x08\x01\x00\x00\x04\x00\x0B\x28\x00\
-            \x0C\x29\x00\x00\x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\
-            \x18\x00\x04\x50\x00\xE8\x03\x0C\x2A\x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\
-            \x04\x0B\x2B\x00\x0C\x1A\x00\x04\x50\x00\xE8\x03\x0B\x2C\x00\x0C\x2D\x00\x04\x50\x00\xE8\
-            \x03\x04\x00\x00\x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\
-            \x00\x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\
-            \x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\
-            \x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\
-            \xE8\x03\xE8\x03\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x0B\x2E\
-            \x00\x0C\x2F\x00\x04\x00\x80\xFF\xFF\x0B\x30\x00\x0C\x31\x00\x04\x00\x80\xFF\xFF\x02\x02\
-            \x02\x02\x02\x02\x06\x02\x16\x66\x66\x02\x0B\x32\x00\x0C\x33\x00\x04\x00\x80\xFF\xFF\x0B\
-            \x34\x00\x0C\x35\x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\x80\xFF\xFF\x02\xE0\
-            \x01\xEA\x1B\x9A\xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\
-            \x01\x02\x00\x01\x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\x00\x02\x00\x21\x00\
-            \x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\
-            \x0B\x25\x00\x61\x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\x25\x00\x94\x00\x42\
-            \x41\x46\x02\x10\x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\x01\x4A\x21\x0B\xE3\
-            \x00\x11\x01\x4A\x21\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\
-            \xD0\x86\x03\x04\xD0\x0F\x1D\x16\x4A\x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\
-            \x21\x73\x00\x02\x23\x73\x00\x0B\xE9\x01\xF5\x01\x02\x02\x21\x00\x0B\xFE\x01\x08\x02\x47\
-            \x13\x12\x0B\x25\x00\xCA\x01\x42\x41\x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\
-            \x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\
-            \x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\
-            \x4E\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\
-            \x20\x00\x0B\x01\x00\x1F\x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\
-            \x00\x19\x00\x42\x21\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\
-            \x2A\x00\x0A\x02\x02\x21\x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\
-            \x20\x71\x00\x20\x0A\x02\x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\
-            \x0A\x02\x49\x71\x00\x21\x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\
-            \x42\x04\x78\x06\x19\x45\x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\
-            \x71\x00\x0B\x25\x00\x6D\x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\
-            \x0A\x02\x22\x71\x00\x49\x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\
-            \x42\x41\x46\x18\x02\x11\x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\
-            \x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\
-            \x08\x00\x50\x55\x00\x00\x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\
-            \x00\x4C\x0A\x02\x22\x73\x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\
-            \x41\x73\x00\x0B\xE3\x00\x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\
-            \x16\x02\x11\x23\x00\x0B\xE3\x00\x30\x01\x4A\x21\x06\x1C\x40\x4F\x00\x0A\x00\x80\x23\x01\
-            \x50\x02\x52\x0E\x06\x00\x00\x62\x01\x0D\x01\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\
-            \x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\
-            \x00\x00\x04\x00\x00\x08\x02\x00\x25\xFB\x08\x02\x20\x25\xFB\x08\x02\x22\x25\xFB\x08\x02\
-            \x02\x25\xFB\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\x09\x53\x20\x44\x08\x09\x53\
-            \x21\x45\x0E\x09\x53\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\
-            \x00\x00\x00\x00\x08\x00\x60\x24\x01\x02\x20\x02\x51\x02\x21\x08\x00\x05\x04\x01\x0C\x17\
-            \x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\
-            \x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\
-            \x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\
-            \x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x00\x20\x33\x01\x02\x20\x02\x51\x02\x21\x08\x00\
-            \x04\x04\x01\x00\x08\x03\x00\x00\x00\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\
-            \x08\x09\x52\x21\x54\x0E\x09\x52\x20\x02\x32\x63\x00\x00\x00\x08\x00\x40\x50\x02\x00\x00\
-            \x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x00\x0E\x06\x00\x00\x62\x01\x0D\
-            \x01\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\x54\x0E\x09\x52\
-            \x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\x0B\x4F\x01\x94\x01\x42\x20\x07\x0B\x4F\x01\x94\
-            \x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\
-            \x88\x27\x0B\xE9\x01\xF5\x01\x00\x32\x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xE3\
-            \x00\x40\x02\x4A\x21\x0B\xE9\x01\xF5\x01\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\
-            \x6B\x02\x87\x02\x58\x19\x07\x0B\x6B\x02\x94\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\
-            \x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x59\x0D\x01\x5A\x19\x07\x09\x59\x20\x5B\
-            \x19\x07\x03\x00\x00\x01\x19\x07\x09\x59\x04\x80\xF0\xB2\x52\x5B\x1B\x07\x5C\x1B\x07\x09\
-            \x59\x21\x5A\x1B\x07\x0B\x6B\x02\x87\x02\x5C\x19\x07\x0B\x6B\x02\x94\x02\x5C\x19\x07\x00\
-            \x42\x50\x03\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\
-            \x07\x15\x02\x48\x71\x00\x13\x12\x0B\x25\x00\xCD\x03\x42\x41\x46\x55\x56\x19\x07\x45\x1B\
-            \x07\x44\x19\x07\x14\x02\x49\x71\x00\x57\x1B\x07\x13\x12\x0B\x25\x00\xF2\x03\x42\x41\x46\
-            \x55\x56\x19\x07\x44\x1B\x07\x45\x19\x07\x13\x12\x57\x2B\x2A\x0B\xFE\x01\x1E\x04\x02\x30\
-            \x20\x01\x0B\x26\x04\x3E\x04\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\
-            \x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x5E\x06\
-            \x00\x06\x62\x01\x0D\x00\x02\x40\x63\x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\
-            \x01\x09\x5E\x21\x12\x0B\xE3\x00\x40\x02\x5D\x21\x0B\xE9\x01\xF5\x01\x02\x32\x63\x01\x09\
-            \x1D\x16\x5D\x34\x16\x5D\x4E\x50\x02\x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\
-            \x21\x20\x00\x00\x00",
+            \x00\x00\x03\x0D\x14\x00\x00\x08\x01\x00\x00\x03\x0D\x15\x00\x00\x04\x00\x00\xE8\x03\x09\
+            \x16\x00\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\x01\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\
+            \x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\
+            \x0F\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\
+            \x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x04\x16\xCA\x01\xD2\x0F\x0C\x17\x00\x04\x00\x80\
+            \xFF\xFF\x04\x00\x00\x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\x18\x00\x0C\x19\
+            \x00\x04\x00\x80\xFF\xFF\x0B\x18\x00\x04\x00\x80\xFF\xFF\x0C\x1A\x00\x04\x00\x80\xFF\xFF\
+            \xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x0C\x1B\x00\x04\x00\x80\xFF\xFF\x0C\x1C\x00\
+            \x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\xF4\x01\x08\x01\x00\x00\x0B\x00\x01\
+            \x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\x12\x01\x14\x01\
+            \x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x2A\x0E\x20\x04\
+            \x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\x00\x00\x05\x00\
+            \x08\x01\x00\x00\x01\x00\x0B\x1F\x00\x04\x01\x00\xA8\x61\x04\x00\x80\x64\x80\x04\x00\x04\
+            \x0C\x20\x00\x04\x00\x00\xFE\xFF\x0B\x21\x00\x04\x01\x00\xFF\xFF\x0B\x22\x00\x0C\x23\x00\
+            \x0C\x24\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x22\x00\x0C\x25\x00\x0B\x26\x00\x0C\
+            \x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\x00\x0C\x24\
+            \x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\x00\x04\x00\x80\
+            \xFF\x7F\x00\x5C\x26\x85\x04\x01\x03\x08\x01\x00\x00\x04\x00\x0B\x28\x00\x0C\x29\x00\x00\
+            \x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\
+            \x00\xE8\x03\x0C\x2A\x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x2B\x00\
+            \x0C\x1A\x00\x04\x50\x00\xE8\x03\x0B\x2C\x00\x0C\x2D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\
+            \x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\
+            \x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\
+            \x04\x01\x00\xE8\x03\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\
+            \x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\
+            \x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x0B\x2E\x00\x0C\x2F\x00\
+            \x04\x00\x80\xFF\xFF\x0B\x30\x00\x0C\x31\x00\x04\x00\x80\xFF\xFF\x02\x02\x02\x02\x02\x02\
+            \x06\x02\x16\x66\x66\x02\x0B\x32\x00\x0C\x33\x00\x04\x00\x80\xFF\xFF\x0B\x34\x00\x0C\x35\
+            \x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\x80\xFF\xFF\x02\xE0\x01\xEA\x1B\x9A\
+            \xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\x01\x02\x00\x01\
+            \x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\x00\x02\x00\x21\x00\x02\x10\x61\x00\
+            \x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\x25\x00\x61\
+            \x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\x25\x00\x94\x00\x42\x41\x46\x02\x10\
+            \x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\x01\x4A\x21\x0B\xE3\x00\x11\x01\x4A\
+            \x21\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\xD0\x86\x03\x04\
+            \xD0\x0F\x1D\x16\x4A\x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\x00\x02\
+            \x23\x73\x00\x0B\xE5\x01\xF1\x01\x02\x02\x21\x00\x0B\xFA\x01\x04\x02\x47\x13\x12\x0B\x25\
+            \x00\xC6\x01\x42\x41\x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\
+            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\
+            \x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\x4E\x08\x00\x50\
+            \x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\x20\x00\x0B\x01\
+            \x00\x1F\x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\
+            \x21\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\x2A\x00\x0A\x02\
+            \x02\x21\x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\x20\x71\x00\x20\
+            \x0A\x02\x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\x0A\x02\x49\x71\
+            \x00\x21\x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\x42\x04\x78\x06\
+            \x19\x45\x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\x71\x00\x0B\x25\
+            \x00\x6D\x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\x0A\x02\x22\x71\
+            \x00\x49\x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\x42\x41\x46\x18\
+            \x02\x11\x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\x00\x01\x21\x00\
+            \x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x08\x00\x50\x55\
+            \x00\x00\x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\x00\x4C\x0A\x02\
+            \x22\x73\x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\x41\x73\x00\x0B\
+            \xE3\x00\x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\x16\x02\x11\x23\
+            \x00\x0B\xE3\x00\x30\x01\x4A\x21\x06\x1C\x40\x4F\x00\x0A\x00\x80\x23\x01\x50\x02\x52\x0E\
+            \x06\x00\x00\x62\x01\x0D\x01\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\
+            \x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\
+            \x00\x08\x02\x00\x25\xFB\x08\x02\x20\x25\xFB\x08\x02\x22\x25\xFB\x08\x02\x02\x25\xFB\x08\
+            \x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\x09\x53\x20\x44\x08\x09\x53\x21\x45\x0E\x09\
+            \x53\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\
+            \x08\x00\x60\x24\x01\x02\x20\x02\x51\x02\x21\x08\x00\x05\x04\x01\x0C\x17\x01\x00\x00\x00\
+            \x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\
+            \x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\x02\x30\x40\x00\
+            \x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\
+            \x32\x40\x00\x00\x00\x08\x00\x20\x33\x01\x02\x20\x02\x51\x02\x21\x08\x00\x04\x04\x01\x00\
+            \x08\x03\x00\x00\x00\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\
+            \x54\x0E\x09\x52\x20\x02\x32\x63\x00\x00\x00\x08\x00\x40\x50\x02\x00\x00\x02\x21\x00\x00\
+            \x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x00\x0E\x06\x00\x00\x62\x01\x0D\x01\x18\x09\x52\
+            \x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\x54\x0E\x09\x52\x20\x02\x32\x63\
+            \x00\x08\x00\x00\x04\x00\x0B\x4F\x01\x94\x01\x42\x20\x07\x0B\x4F\x01\x94\x01\x42\x21\x07\
+            \x16\x40\x20\x19\x07\x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\xE5\
+            \x01\xF1\x01\x00\x32\x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xE3\x00\x3C\x02\x4A\
+            \x21\x0B\xE5\x01\xF1\x01\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\x67\x02\x83\x02\
+            \x58\x19\x07\x0B\x67\x02\x90\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\x02\x00\x00\x1A\
+            \x07\x03\xFE\xFF\x00\x1B\x07\x09\x59\x0D\x01\x5A\x19\x07\x09\x59\x20\x5B\x19\x07\x03\x00\
+            \x00\x01\x19\x07\x09\x59\x04\x80\xF0\xB2\x52\x5B\x1B\x07\x5C\x1B\x07\x09\x59\x21\x5A\x1B\
+            \x07\x0B\x67\x02\x83\x02\x5C\x19\x07\x0B\x67\x02\x90\x02\x5C\x19\x07\x00\x42\x50\x03\x1B\
+            \x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\
+            \x71\x00\x13\x12\x0B\x25\x00\xC9\x03\x42\x41\x46\x55\x56\x19\x07\x45\x1B\x07\x44\x19\x07\
+            \x14\x02\x49\x71\x00\x57\x1B\x07\x13\x12\x0B\x25\x00\xEE\x03\x42\x41\x46\x55\x56\x19\x07\
+            \x44\x1B\x07\x45\x19\x07\x13\x12\x57\x2B\x2A\x0B\xFA\x01\x1A\x04\x02\x30\x20\x01\x0B\x22\
+            \x04\x3A\x04\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\x16\x02\x40\x23\
+            \x01\x21\x19\x02\x41\x23\x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x5E\x06\x00\x06\x62\x01\
+            \x0D\x00\x02\x40\x63\x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x5E\x21\
+            \x12\x0B\xE3\x00\x3C\x02\x5D\x21\x0B\xE5\x01\xF1\x01\x02\x32\x63\x01\x09\x1D\x16\x5D\x34\
+            \x16\x5D\x4E\x50\x02\x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20\x00\x00\
+            \x00",
         programs: &[
-            1299, 1329, 1359, 1420, 1512, 1540, 1618, 1629, 1650, 1676, 1702, 1731, 1741, 1758, 1802, 1834,
-            1851, 1884, 1895, 1906, 1946, 1954, 1962, 1965, 1970, 1976, 1991, 1994, 2016, 2021, 2029, 2037,
-            2043, 2049, 2055, 2062, 2068, 2074, 2084, 2087, 2093, 2101, 2109, 2115, 2121, 2127, 2133, 2152,
-            2155, 2158, 2166, 2180, 2183, 2186, 2193, 2202, 2215, 2218, 2241, 2254, 2267, 2287, 2300,
+            1295, 1325, 1355, 1416, 1508, 1536, 1614, 1625, 1646, 1672, 1698, 1727, 1737, 1754, 1798, 1830,
+            1847, 1880, 1891, 1902, 1942, 1950, 1958, 1961, 1966, 1972, 1987, 1990, 2012, 2017, 2025, 2033,
+            2039, 2045, 2051, 2058, 2064, 2070, 2080, 2083, 2089, 2097, 2105, 2111, 2117, 2123, 2129, 2148,
+            2151, 2154, 2162, 2176, 2179, 2182, 2189, 2198, 2211, 2214, 2237, 2250, 2263, 2283, 2296,
         ],
         shared: &[
-            1092, 1096, 1100, 1104, 1108, 1112, 1116, 1122, 1130, 1138, 1146, 1150, 1157, 1164, 1171, 1174,
-            1187, 1191, 1194, 1201, 1208, 1217, 1226, 1232, 1244, 1248, 1254, 1269, 1284, 1288, 1292,
+            1088, 1092, 1096, 1100, 1104, 1108, 1112, 1118, 1126, 1134, 1142, 1146, 1153, 1160, 1167, 1170,
+            1183, 1187, 1190, 1197, 1204, 1213, 1222, 1228, 1240, 1244, 1250, 1265, 1280, 1284, 1288,
         ],
         rules: &[
             tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2),

@@ -72,6 +72,11 @@ fn range(entry: &Entry) -> Option<Vec<u8>> {
     if (low, high) == (&lowest, &highest) && data_type != DataType::Bool {
         return None;
     }
+    let ends = entry.allowed.first().zip(entry.allowed.last());
+    let ends = ends.map(|(first, last)| (Some(*first.start()), Some(*last.end())));
+    if ends == Some((low.as_int(), high.as_int())) {
+        return None;
+    }
     let flag = |limit: &Value, flag| match limit {
         Value::NodeRelative(_) if !data_type.is_real() => flag,
         _ => 0,

@@ -221,6 +221,14 @@ impl Entry {
     pub fn initial(&self) -> Option<&Value> {
         self.configured.as_ref().or(self.default.as_ref())
     }
+
+    /// Fills in missing limits with the ends of the allowed values, which are all that an EDS can state of those.
+    pub fn limit_to_allowed(&mut self) {
+        if let (Some(first), Some(last)) = (self.allowed.first(), self.allowed.last()) {
+            self.low.get_or_insert(Value::Int(*first.start()));
+            self.high.get_or_insert(Value::Int(*last.end()));
+        }
+    }
 }
 
 /// Names for the values, or for the bits, of an integer.

@@ -75,7 +75,7 @@ fn row(device: &Device, object: &Object, entry: &Entry) -> [String; HEADINGS.len
         value(&entry.default),
         value(&entry.low),
         value(&entry.high),
-        if entry.allowed.len() > 1 && entry.low.is_some() {
+        if entry.allowed.len() > 1 {
             guarded(&words::limits(address, entry))
         } else {
             String::new()

@@ -22,7 +22,8 @@ fn fixed_limits_are_the_widest_over_all_rows() {
     assert_eq!(limits(entry(&family, 0x7122, 1)), [Some(0), Some(30000)]);
     assert_eq!(limits(entry(&family, 0x7148, 3)), [Some(0), Some(20000)]);
     assert_eq!(limits(entry(&family, 0x2100, 1)), [Some(0), Some(1)]);
-    assert_eq!(limits(entry(&family, 0x6110, 1)), [None, None]);
+    assert_eq!(limits(entry(&family, 0x6110, 1)), [Some(40), Some(60)]);
+    assert_eq!(limits(entry(&family, 0x6110, 3)), [Some(40), Some(50)]);
 }
 
 #[test]

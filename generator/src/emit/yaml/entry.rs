@@ -118,7 +118,7 @@ impl Enums {
         let limit = |limit: &Option<Value>, implied: Option<&i128>| {
             limit
                 .as_ref()
-                .filter(|limit| !listed || limit.as_int().as_ref() != implied)
+                .filter(|limit| implied.is_none() || limit.as_int().as_ref() != implied)
                 .map(number)
         };
         let words = |words: &str| (!words.is_empty()).then(|| text(words));

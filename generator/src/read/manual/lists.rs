@@ -202,6 +202,7 @@ impl Lists {
         if entry.allowed.is_empty() {
             entry.allowed = disjoint(values.into_iter().map(|value| value..=value));
         }
+        entry.limit_to_allowed();
 
         let at = self
             .made

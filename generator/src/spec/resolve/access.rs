@@ -8,7 +8,6 @@ use super::{Res, Resolver};
 use crate::spec::grammar::{ORDERS, STATES};
 use crate::spec::yaml::Node;
 use od_model::{Address, DataType, Entry, Expr, Guard, Op, Refusal, Value};
-use std::ops::RangeInclusive;
 
 /// The heartbeat's number for each of `STATES`.
 const STATE_CODES: [i64; 3] = [127, 5, 4];
@@ -39,6 +38,9 @@ impl Resolver<'_> {
         self.take(self.allowed_values(draft, entry, &mut limited));
         for key in ["min", "max", "above", "below"] {
             self.take(self.limit(key, draft, entry, &mut limited));
+        }
+        if limited.choices.is_none() {
+            entry.limit_to_allowed();
         }
         self.take(self.order(address, draft, entry));
         (!limited.lows.is_empty() || !limited.highs.is_empty() || limited.choices.is_some())
@@ -138,7 +140,7 @@ impl Resolver<'_> {
                 format!("not all of these are values of {type_name}"),
             ));
         }
-        allow_only(entry, set);
+        entry.allowed = set;
         Ok(())
     }
 
@@ -275,13 +277,4 @@ fn guard(test: Expr, refusal: Refusal, text: String, at: &Node) -> Guard {
         text,
         span: at.span,
     }
-}
-
-/// Sets the allowed values. An EDS can only state their ends, and for an enum states none.
-pub(super) fn allow_only(entry: &mut Entry, set: Vec<RangeInclusive<i128>>) {
-    if let (Some(first), Some(last), None) = (set.first(), set.last(), entry.enumeration) {
-        entry.low.get_or_insert(Value::Int(*first.start()));
-        entry.high.get_or_insert(Value::Int(*last.end()));
-    }
-    entry.allowed = set;
 }

@@ -1,6 +1,6 @@
 //! Turns limits that depend on other entries into the widest fixed ones (write semantics, 6).
 
-use super::access::{Limited, allow_only};
+use super::access::Limited;
 use super::value::{common, merged};
 use crate::analysis::{Analysis, Bounds};
 use od_model::{Address, Device, Expr, Value};
@@ -17,6 +17,9 @@ pub(super) fn settle(device: &mut Device, limited: &[Limited]) {
     }
     for item in limited {
         narrow_choices(device, &analysis, item);
+        if let Some(entry) = device.entry_mut(item.address) {
+            entry.limit_to_allowed();
+        }
     }
     for _ in 0..MAX_ROUNDS {
         let mut moved = false;
@@ -53,7 +56,7 @@ fn narrow_choices(device: &mut Device, analysis: &Analysis, item: &Limited) -> O
         &merged(sets.into_iter().flatten().cloned().collect()),
         &known,
     );
-    (!set.is_empty()).then(|| allow_only(entry, set))
+    (!set.is_empty()).then(|| entry.allowed = set)
 }
 
 /// Returns whether a limit moved.
