@@ -30,9 +30,13 @@ macro_rules! data_types {
 
             /// The width in bits; `None` for strings and domains.
             pub const fn bits(self) -> Option<u8> {
-                let bits = match self {
-                    $(Self::$variant => $bits,)*
+                // A table, because without one a Cortex-M0+ gets a branch for each type.
+                const BITS: [u8; 32] = {
+                    let mut all = [0; 32];
+                    $(all[$code] = $bits;)*
+                    all
                 };
+                let bits = BITS[self as usize];
                 if bits == 0 { None } else { Some(bits) }
             }
         }

@@ -48,7 +48,7 @@ impl Frame {
 
     /// The remote frame that asks for a frame of this identifier and length.
     pub const fn to_remote(self) -> Self {
-        Self::with_bytes(self.key | Self::REMOTE, self.length, [0; 8])
+        Self::with_word(self.key | Self::REMOTE, self.length, 0)
     }
 
     /// A copy of a driver's frame; `None` if it has more than eight bytes.
@@ -70,8 +70,15 @@ impl Frame {
         }
     }
 
-    pub(crate) const fn with_bytes(key: u32, length: u8, bytes: [u8; 8]) -> Self {
+    pub(crate) const fn with_word(key: u32, length: u8, word: u64) -> Self {
+        let bytes = word.to_le_bytes();
         Self { key, length, bytes }
+    }
+
+    /// All eight bytes as one number, which takes less code to move than an array that may be unaligned.
+    #[inline]
+    pub(crate) const fn word(&self) -> u64 {
+        u64::from_le_bytes(self.bytes)
     }
 
     /// The identifier.
@@ -111,7 +118,11 @@ impl embedded_can::Frame for Frame {
         };
         let mut bytes = [0; 8];
         bytes.get_mut(..data.len())?.copy_from_slice(data);
-        Some(Self::with_bytes(key, data.len() as u8, bytes))
+        Some(Self {
+            key,
+            length: data.len() as u8,
+            bytes,
+        })
     }
 
     fn new_remote(id: impl Into<Id>, dlc: usize) -> Option<Self> {

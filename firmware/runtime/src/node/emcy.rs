@@ -282,10 +282,9 @@ impl<D: Dictionary> Link<'_, D> {
                 cob_id => cob_id,
             };
             if cob_id & cob_id::INVALID == 0 {
-                let mut bytes = [0; 8];
                 let own = &self.port.emcy;
-                bytes[..5].copy_from_slice(&own.queue[usize::from(own.oldest) % QUEUE]);
-                if !send(&Frame::with_bytes(cob_id::key(cob_id), 8, bytes)) {
+                let word = bytes::load(&own.queue[usize::from(own.oldest) % QUEUE]);
+                if !send(&Frame::with_word(cob_id::key(cob_id), 8, word)) {
                     return false;
                 }
                 let inhibit = self.parameter(0x1015, 0).saturating_mul(100);

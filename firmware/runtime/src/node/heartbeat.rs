@@ -80,7 +80,7 @@ impl<D: Dictionary> Link<'_, D> {
         let own = &mut self.port.heartbeat;
         let toggles = if own.period_ms == 0 { TOGGLE } else { 0 };
         let byte = self.port.state as u8 | own.toggle & toggles;
-        let sent = send(&Frame::with_bytes(key, 1, u64::from(byte).to_le_bytes()));
+        let sent = send(&Frame::with_word(key, 1, byte.into()));
         if sent {
             own.toggle ^= toggles;
         }

@@ -228,11 +228,10 @@ impl<D: Dictionary> Link<'_, D> {
 
     /// Whether the service has nothing left to send.
     fn transmit_service(&mut self, service: u8, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        let start_all = [NmtCommand::Start as u8, 0, 0, 0, 0, 0, 0, 0];
         match service {
-            sender::LSS => send(&Frame::with_bytes(id::LSS_REPLY, 8, self.port.lss.reply)),
-            sender::BOOT_UP => send(&Frame::with_bytes(self.own_id(id::HEARTBEAT), 1, [0; 8])),
-            sender::START_ALL => send(&Frame::with_bytes(id::NMT, 2, start_all)),
+            sender::LSS => send(&Frame::with_word(id::LSS_REPLY, 8, self.port.lss.reply)),
+            sender::BOOT_UP => send(&Frame::with_word(self.own_id(id::HEARTBEAT), 1, 0)),
+            sender::START_ALL => send(&Frame::with_word(id::NMT, 2, NmtCommand::Start as u64)),
             sender::SYNC => send(&self.port.sync.frame()),
             sender::EMCY => self.transmit_emcy(send),
             sender::HEARTBEAT => self.transmit_heartbeat(send),

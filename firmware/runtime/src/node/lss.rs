@@ -6,7 +6,7 @@ use super::link::{Link, event, sender};
 use crate::dictionary::{self, Dictionary};
 use crate::storage::{self, Change};
 use crate::tables::{Role, Services};
-use crate::{BitRate, Frame, NodeId, bytes};
+use crate::{BitRate, Frame, NodeId};
 
 /// Command specifiers.
 mod cs {
@@ -48,7 +48,7 @@ pub struct Slave {
     pub bit_rate: BitRate,
     /// One bit for each index that the controller cannot make.
     pub impossible_rates: u16,
-    pub reply: [u8; 8],
+    pub reply: u64,
     /// The request that continues a selection or an identification.
     expected: u8,
     /// The field of the identity that fastscan has reached.
@@ -66,7 +66,7 @@ impl Default for Slave {
             pending_rate: BitRate::DEFAULT,
             bit_rate: BitRate::DEFAULT,
             impossible_rates: 0,
-            reply: [0; 8],
+            reply: 0,
             expected: 0,
             scan_field: 0,
             switch: None,
@@ -96,7 +96,7 @@ impl Slave {
 impl<D: Dictionary> Link<'_, D> {
     /// A request may end after the last byte that it uses.
     pub fn receive_lss(&mut self, frame: &Frame) {
-        let value = bytes::load(&frame.bytes[1..5]) as u32;
+        let value = (frame.word() >> 8) as u32;
         match (self.port.lss.configuring, frame.data()) {
             (_, &[cs::SWITCH_GLOBAL, mode, ..]) => self.switch_global(mode),
             (false, &[step @ cs::SELECT_VENDOR..=cs::SELECT_SERIAL, _, _, _, _, ..]) => {
@@ -247,7 +247,7 @@ impl<D: Dictionary> Link<'_, D> {
     }
 
     fn reply_lss(&mut self, command: u8, value: u32) {
-        self.port.lss.reply = (u64::from(value) << 8 | u64::from(command)).to_le_bytes();
+        self.port.lss.reply = u64::from(value) << 8 | u64::from(command);
         self.port.senders |= sender::LSS;
     }
 

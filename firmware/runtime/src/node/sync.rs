@@ -25,8 +25,7 @@ pub struct Sync {
 
 impl Sync {
     pub fn frame(&self) -> Frame {
-        let bytes = u64::from(self.counter).to_le_bytes();
-        Frame::with_bytes(self.key, (self.counter != 0).into(), bytes)
+        Frame::with_word(self.key, (self.counter != 0).into(), self.counter.into())
     }
 }
 
@@ -127,8 +126,8 @@ impl<D: Dictionary> Link<'_, D> {
 
     pub fn receive_time(&mut self, frame: &Frame) {
         if frame.length == 6 {
-            self.port.time.millis = bytes::truncate(bytes::load(&frame.bytes[..4]), 28) as u32;
-            self.port.time.days = bytes::load(&frame.bytes[4..6]) as u16;
+            self.port.time.millis = bytes::truncate(frame.word(), 28) as u32;
+            self.port.time.days = (frame.word() >> 32) as u16;
             self.port.events |= event::TIME;
         }
     }

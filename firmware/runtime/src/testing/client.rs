@@ -66,7 +66,11 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
         let mut request = [command, 0, 0, 0, 0, 0, 0, 0];
         request[1..=rest.len()].copy_from_slice(rest);
         let (node_id, earlier) = (u32::from(self.node_id()), self.frames().len());
-        self.send(Frame::with_bytes(0x600 + node_id, 8, request));
+        self.send(Frame::with_word(
+            0x600 + node_id,
+            8,
+            u64::from_le_bytes(request),
+        ));
         let frames = &mut self.frames[self.port as usize];
         let at = frames[earlier..]
             .iter()

@@ -141,8 +141,8 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
 
     /// Sends an NMT command to the node.
     pub fn nmt(&mut self, command: NmtCommand) {
-        let bytes = [command as u8, self.node_id(), 0, 0, 0, 0, 0, 0];
-        self.send(Frame::with_bytes(0, 2, bytes));
+        let word = u16::from_le_bytes([command as u8, self.node_id()]);
+        self.send(Frame::with_word(0, 2, word.into()));
     }
 
     /// The frames that the node has sent and that were not taken, but for replies to the bench's SDOs.

@@ -17,7 +17,7 @@ pub struct Rpdo {
     deadline_ms: u16,
     deadline: Timer,
     /// The data that waits for the next SYNC.
-    held: Option<[u8; 8]>,
+    held: Option<u64>,
     /// The last frame was too short.
     short: bool,
 }
@@ -41,8 +41,7 @@ impl Rpdo {
 impl Setup {
     /// Each value is a write of its own, and a refused one is skipped. Rules run after the last.
     #[inline(always)]
-    fn apply<D: Dictionary>(&self, slots: &[Slot], od: &mut D, port: u8, data: [u8; 8]) {
-        let data = u64::from_le_bytes(data);
+    fn apply<D: Dictionary>(&self, slots: &[Slot], od: &mut D, port: u8, data: u64) {
         for slot in self.slots(slots) {
             if !dictionary::edit(od, port).write_plain(slot, data) {
                 write(od, port, slot, data);
@@ -78,13 +77,13 @@ impl<D: Dictionary> Link<'_, D> {
     /// Follows the records of the RPDO that an object belongs to, or of all.
     pub fn configure_rpdos(&mut self, object: Option<u16>) {
         for n in 0..self.port.rpdos.as_ref().len() {
-            let old = self.port.rpdos.as_ref()[n];
-            if !old.setup.is_set_by(object) {
+            let old = self.port.rpdos.as_ref()[n].setup;
+            if !old.is_set_by(object) {
                 continue;
             }
-            let setup = self.resolve(old.setup);
+            let setup = self.resolve(old);
             let deadline_ms = self.parameter(setup.index, sub::TIMER) as u16;
-            if (setup, deadline_ms) != (old.setup, old.deadline_ms) {
+            if setup != old || deadline_ms != self.port.rpdos.as_ref()[n].deadline_ms {
                 self.port.rpdos.as_mut()[n] = Rpdo {
                     deadline_ms,
                     ..Rpdo::new(setup)
@@ -118,7 +117,7 @@ impl<D: Dictionary> Link<'_, D> {
             return false;
         };
         rpdo.setup
-            .apply(self.port.slots.as_ref(), self.od, self.number, frame.bytes);
+            .apply(self.port.slots.as_ref(), self.od, self.number, frame.word());
         true
     }
 
@@ -156,7 +155,7 @@ impl<D: Dictionary> Link<'_, D> {
         let rpdo = &mut self.port.rpdos.as_mut()[n];
         let synchronous = rpdo.setup.kind <= kind::LAST_CYCLIC;
         if synchronous && !self.port.sync.window_closed {
-            rpdo.held = Some(frame.bytes);
+            rpdo.held = Some(frame.word());
         }
         if rpdo.deadline_ms != 0 {
             rpdo.deadline
@@ -164,7 +163,7 @@ impl<D: Dictionary> Link<'_, D> {
             self.set_error(Error::LateRpdo(n), false);
         }
         if !synchronous {
-            self.apply(n, frame.bytes);
+            self.apply(n, frame.word());
         }
     }
 
@@ -176,7 +175,7 @@ impl<D: Dictionary> Link<'_, D> {
         self.set_error(Error::ShortRpdo, any);
     }
 
-    fn apply(&mut self, n: usize, data: [u8; 8]) {
+    fn apply(&mut self, n: usize, data: u64) {
         let setup = &self.port.rpdos.as_ref()[n].setup;
         setup.apply(self.port.slots.as_ref(), self.od, self.number, data);
     }

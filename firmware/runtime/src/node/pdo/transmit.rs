@@ -22,7 +22,7 @@ pub struct Tpdo {
     inhibit: Timer,
     timer: Timer,
     /// As last sampled or sent.
-    data: [u8; 8],
+    data: u64,
     /// An acyclic TPDO has had an event.
     armed: bool,
     /// It is to be sent, as soon as its inhibit time allows.
@@ -41,12 +41,12 @@ impl Tpdo {
         self.running && self.setup.kind >= kind::FIRST_EVENT
     }
 
-    fn sample(&self, view: View<'_>, slots: &[Slot]) -> [u8; 8] {
+    fn sample(&self, view: View<'_>, slots: &[Slot]) -> u64 {
         let mut data = 0;
         for slot in self.setup.slots(slots) {
             data |= bytes::truncate(view.raw(&slot.place), slot.bits.into()) << slot.shift;
         }
-        data.to_le_bytes()
+        data
     }
 
     /// Takes an event, and returns the senders that this wakes.
@@ -87,25 +87,25 @@ impl<D: Dictionary> Link<'_, D> {
     /// Follows the records of the TPDO that an object belongs to, or of all.
     pub fn configure_tpdos(&mut self, object: Option<u16>) {
         for n in 0..self.port.tpdos.as_ref().len() {
-            let old = self.port.tpdos.as_ref()[n];
-            if !old.setup.is_set_by(object) {
+            let old = self.port.tpdos.as_ref()[n].setup;
+            if !old.is_set_by(object) {
                 continue;
             }
-            let setup = self.resolve(old.setup);
-            let parameter = |sub| self.parameter(setup.index, sub);
-            let mut new = Tpdo {
-                setup,
-                answers_requests: parameter(sub::COB_ID) & cob_id::FLAG == 0,
-                inhibit_time: parameter(sub::INHIBIT) as u16,
-                timer_ms: parameter(sub::TIMER) as u16,
-                sync_start: parameter(sub::SYNC_START) as u8,
-                ..old
-            };
-            if new.timer_ms != old.timer_ms && new.is_event_driven() {
-                new.timer.start_millis(&mut self.shared.clock, new.timer_ms);
+            let setup = self.resolve(old);
+            let view = dictionary::view(self.od, self.number);
+            let parameter = |sub| view.get(setup.index, sub).unwrap_or(0);
+            let tpdo = &mut self.port.tpdos.as_mut()[n];
+            tpdo.setup = setup;
+            tpdo.answers_requests = parameter(sub::COB_ID) & cob_id::FLAG == 0;
+            tpdo.inhibit_time = parameter(sub::INHIBIT) as u16;
+            tpdo.sync_start = parameter(sub::SYNC_START) as u8;
+            let timer_ms = parameter(sub::TIMER) as u16;
+            if core::mem::replace(&mut tpdo.timer_ms, timer_ms) != timer_ms
+                && tpdo.is_event_driven()
+            {
+                tpdo.timer.start_millis(&mut self.shared.clock, timer_ms);
             }
-            self.port.tpdos.as_mut()[n] = new;
-            if setup != old.setup {
+            if setup != old {
                 self.restart_tpdo(n);
             }
         }
@@ -127,16 +127,12 @@ impl<D: Dictionary> Link<'_, D> {
 
     /// Gives an event to the TPDOs whose data is no longer what they last sent.
     pub fn detect_changes(&mut self) {
+        if self.od.tables().profile.timed_tpdos {
+            return;
+        }
         let view = dictionary::view(self.od, self.number);
-        for tpdo in self
-            .port
-            .tpdos
-            .as_mut()
-            .iter_mut()
-            .filter(|tpdo| tpdo.running)
-        {
-            let timed = view.tables.profile.timed_tpdos;
-            let watches = tpdo.is_event_driven() && !timed && !tpdo.due;
+        for tpdo in self.port.tpdos.as_mut() {
+            let watches = tpdo.is_event_driven() && !tpdo.due;
             if watches && tpdo.sample(view, self.port.slots.as_ref()) != tpdo.data {
                 self.port.senders |= tpdo.trigger();
             }
@@ -213,7 +209,7 @@ impl<D: Dictionary> Link<'_, D> {
             if tpdo.setup.kind >= kind::ON_REQUEST {
                 tpdo.data = tpdo.sample(view, self.port.slots.as_ref());
             }
-            if !send(&Frame::with_bytes(
+            if !send(&Frame::with_word(
                 tpdo.setup.key,
                 tpdo.setup.length,
                 tpdo.data,

@@ -1,7 +1,7 @@
 //! Block transfers.
 
 use super::transfer::Transfer;
-use super::{Outcome, Phase, Request, SEGMENT, TIMEOUT_MS};
+use super::{Outcome, Phase, SEGMENT, TIMEOUT_MS};
 use super::{address, announced, message, reply, request, segment};
 use crate::node::link::Link;
 use crate::{Abort, Dictionary, Frame};
@@ -61,14 +61,14 @@ impl Transfer {
 }
 
 /// The direction and the step of a request.
-fn command(request: &Request) -> (u8, u8) {
-    match request[0] & request::MASK {
-        request::BLOCK_DOWNLOAD => (request::BLOCK_DOWNLOAD, request[0] & 1),
-        direction => (direction, request[0] & 3),
+fn command(request: &Frame) -> (u8, u8) {
+    match request.bytes[0] & request::MASK {
+        request::BLOCK_DOWNLOAD => (request::BLOCK_DOWNLOAD, request.bytes[0] & 1),
+        direction => (direction, request.bytes[0] & 3),
     }
 }
 
-pub fn initiates(request: &Request) -> bool {
+pub fn initiates(request: &Frame) -> bool {
     matches!(
         command(request),
         (
@@ -85,7 +85,7 @@ fn block_size(size: u8) -> Result<u8, Abort> {
 }
 
 impl<D: Dictionary> Link<'_, D> {
-    pub(super) fn initiate_block(&mut self, request: &Request) -> Outcome {
+    pub(super) fn initiate_block(&mut self, request: &Frame) -> Outcome {
         let address = address(request);
         let (mut transfer, reply) = match command(request) {
             (request::BLOCK_DOWNLOAD, step::INITIATE) => {
@@ -97,8 +97,8 @@ impl<D: Dictionary> Link<'_, D> {
                 )
             }
             (request::BLOCK_UPLOAD, step::INITIATE) => {
-                let (place, threshold) = (self.readable(address)?, request[5]);
-                let block_size = block_size(request[4])?;
+                let (place, threshold) = (self.readable(address)?, request.bytes[5]);
+                let block_size = block_size(request.bytes[4])?;
                 let mut transfer = self.begin_upload(place, Phase::Upload)?;
                 let size = transfer.size.unwrap_or(0);
                 if threshold != 0 && size <= threshold.into() {
@@ -112,26 +112,29 @@ impl<D: Dictionary> Link<'_, D> {
             }
             _ => return Err(Abort::COMMAND),
         };
-        transfer.block.crc = (request[0] & WITH_CRC != 0).then_some(0);
+        transfer.block.crc = (request.bytes[0] & WITH_CRC != 0).then_some(0);
         self.port.sdo.transfer = Some(transfer);
         Ok(Some(reply))
     }
 
     /// Takes a segment of a download. After a gap the rest of the block is dropped, and the
     /// acknowledgement at its end makes the client send it again.
-    pub(super) fn block_segment(&mut self, transfer: &mut Transfer, request: &Request) -> Outcome {
-        let (sequence, last) = (request[0] & !LAST_SEGMENT, request[0] & LAST_SEGMENT != 0);
+    pub(super) fn block_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
+        let (sequence, last) = (
+            request.bytes[0] & !LAST_SEGMENT,
+            request.bytes[0] & LAST_SEGMENT != 0,
+        );
         if sequence == 0 {
             return Err(Abort::SEQUENCE);
         }
         if sequence == transfer.block.sequence + 1 {
             transfer.block.sequence = sequence;
             if last {
-                transfer.block.tail.copy_from_slice(&request[1..]);
+                transfer.block.tail.copy_from_slice(&request.bytes[1..]);
                 transfer.phase = Phase::BlockDownloadEnd;
             } else {
-                transfer.block.sum(&request[1..]);
-                self.deliver(transfer, &request[1..])?;
+                transfer.block.sum(&request.bytes[1..]);
+                self.deliver(transfer, &request.bytes[1..])?;
             }
         }
         Ok((last || sequence == MAX_SIZE).then(|| {
@@ -141,7 +144,7 @@ impl<D: Dictionary> Link<'_, D> {
         }))
     }
 
-    pub(super) fn continue_block(&mut self, transfer: &mut Transfer, request: &Request) -> Outcome {
+    pub(super) fn continue_block(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
         match (transfer.phase, command(request)) {
             (Phase::BlockDownloadEnd, (request::BLOCK_DOWNLOAD, step::END)) => {
                 return self.end_block_download(transfer, request);
@@ -158,11 +161,11 @@ impl<D: Dictionary> Link<'_, D> {
         Ok(None)
     }
 
-    fn end_block_download(&mut self, transfer: &mut Transfer, request: &Request) -> Outcome {
+    fn end_block_download(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
         let tail = transfer.block.tail;
-        let tail = &tail[..SEGMENT - usize::from(request[0] >> 2 & 7)];
+        let tail = &tail[..SEGMENT - usize::from(request.bytes[0] >> 2 & 7)];
         transfer.block.sum(tail);
-        let sent = u16::from_le_bytes([request[1], request[2]]);
+        let sent = u16::from_le_bytes([request.bytes[1], request.bytes[2]]);
         if transfer.block.crc.is_some_and(|crc| crc != sent) {
             return Err(Abort::CRC);
         }
@@ -207,12 +210,12 @@ impl<D: Dictionary> Link<'_, D> {
 }
 
 /// Goes on with an upload from the first segment that the client has not confirmed.
-fn acknowledge(transfer: &mut Transfer, request: &Request) -> Outcome {
-    let confirmed = request[1];
+fn acknowledge(transfer: &mut Transfer, request: &Frame) -> Outcome {
+    let confirmed = request.bytes[1];
     if confirmed > transfer.block.sequence {
         return Err(Abort::SEQUENCE);
     }
-    transfer.block.size = block_size(request[2])?;
+    transfer.block.size = block_size(request.bytes[2])?;
     let complete = transfer.ends_within(confirmed);
     transfer.offset = transfer.offset_after(confirmed);
     transfer.block.sequence = 0;

@@ -10,7 +10,7 @@ impl<D: Dictionary> Link<'_, D> {
     /// Tells whether it has served the request. If not, nothing has changed.
     #[inline(always)]
     pub fn serve_expedited(&mut self, frame: &Frame) -> bool {
-        let (command, address) = (frame.bytes[0], address(&frame.bytes));
+        let (command, address) = (frame.bytes[0], address(frame));
         if frame.length != 8
             || self.port.sdo.transfer.is_some()
             || Tables::COMMUNICATION.contains(&address.index)
@@ -33,10 +33,7 @@ impl<D: Dictionary> Link<'_, D> {
             && command == request::DOWNLOAD | expedited_flags(place.size())
         {
             let slot = Slot::new(self.od.tables(), place, 32, place.size() as u8 * 8);
-            if !self
-                .edit()
-                .write_plain(&slot, u64::from_le_bytes(frame.bytes))
-            {
+            if !self.edit().write_plain(&slot, frame.word()) {
                 return false;
             }
             message(reply::DOWNLOAD, address, 0)
@@ -58,7 +55,7 @@ impl<M: Memory> PortState<M> {
             return false;
         };
         let key = self.sdo_request - (id::SDO_REQUEST - id::SDO_REPLY);
-        if send(&Frame::with_bytes(key, 8, reply.to_le_bytes())) {
+        if send(&Frame::with_word(key, 8, reply)) {
             (self.sdo.reply, self.senders) = (None, 0);
         }
         true

@@ -7,7 +7,7 @@ mod transfer;
 use super::clock::Timer;
 use super::link::{Link, id, sender};
 use crate::tables::Class;
-use crate::{Abort, Address, Dictionary, Frame, bytes};
+use crate::{Abort, Address, Dictionary, Frame};
 use transfer::Transfer;
 
 /// How long the server waits for a client's next frame.
@@ -56,7 +56,6 @@ enum Phase {
     BlockUploadEnd,
 }
 
-type Request = [u8; 8];
 /// The reply to a request, if it has one.
 type Outcome = Result<Option<u64>, Abort>;
 
@@ -68,8 +67,8 @@ pub struct Server {
 }
 
 #[inline]
-fn address(request: &Request) -> Address {
-    let head = u64::from_le_bytes(*request) as u32;
+fn address(request: &Frame) -> Address {
+    let head = request.word() as u32;
     Address::new((head >> 8) as u16, (head >> 24) as u8)
 }
 
@@ -91,16 +90,15 @@ fn segment(command: u8, data: u64) -> u64 {
 }
 
 /// The size in a request, if its flag is set.
-fn announced(request: &Request, flag: u8) -> Option<u32> {
-    (request[0] & flag != 0).then(|| bytes::load(&request[4..]) as u32)
+fn announced(request: &Frame, flag: u8) -> Option<u32> {
+    (request.bytes[0] & flag != 0).then(|| (request.word() >> 32) as u32)
 }
 
 impl<D: Dictionary> Link<'_, D> {
-    pub fn receive_sdo(&mut self, frame: &Frame) {
-        if frame.length != 8 {
+    pub fn receive_sdo(&mut self, request: &Frame) {
+        if request.length != 8 {
             return;
         }
-        let request = &frame.bytes;
         if self.port.sdo.transfer.is_some() {
             self.resume(request);
         } else {
@@ -120,8 +118,8 @@ impl<D: Dictionary> Link<'_, D> {
         self.port.senders |= sender::SDO;
     }
 
-    fn initiate(&mut self, request: &Request) -> Outcome {
-        match request[0] & request::MASK {
+    fn initiate(&mut self, request: &Frame) -> Outcome {
+        match request.bytes[0] & request::MASK {
             request::UPLOAD => self.upload(address(request)),
             request::DOWNLOAD => self.download(request),
             request::ABORT => Ok(None),
@@ -129,13 +127,13 @@ impl<D: Dictionary> Link<'_, D> {
         }
     }
 
-    fn resume(&mut self, request: &Request) {
+    fn resume(&mut self, request: &Frame) {
         let Some(mut transfer) = self.port.sdo.transfer.take() else {
             return;
         };
         // Within a block the first byte is a sequence number, and only 80h is none.
-        let in_block = transfer.phase == Phase::BlockDownload && request[0] != request::ABORT;
-        let step = match (transfer.phase, request[0] & request::MASK) {
+        let in_block = transfer.phase == Phase::BlockDownload && request.bytes[0] != request::ABORT;
+        let step = match (transfer.phase, request.bytes[0] & request::MASK) {
             _ if in_block => self.block_segment(&mut transfer, request),
             (Phase::Download, request::DOWNLOAD_SEGMENT) => {
                 self.download_segment(&mut transfer, request)
@@ -153,7 +151,7 @@ impl<D: Dictionary> Link<'_, D> {
         self.conclude(step, address);
     }
 
-    fn begin(&mut self, request: &Request) {
+    fn begin(&mut self, request: &Frame) {
         let outcome = self.initiate(request);
         self.conclude(outcome, address(request));
     }
@@ -176,7 +174,7 @@ impl<D: Dictionary> Link<'_, D> {
         Ok(Some(message(reply::UPLOAD | SIZED, address, size)))
     }
 
-    fn upload_segment(&mut self, transfer: &mut Transfer, request: &Request) -> Outcome {
+    fn upload_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
         let toggle = transfer.take_toggle(request)?;
         let (data, length) = self.fetch(transfer, transfer.offset)?;
         transfer.offset += length as u32;
@@ -186,18 +184,18 @@ impl<D: Dictionary> Link<'_, D> {
         Ok(Some(segment(command, data)))
     }
 
-    fn download(&mut self, request: &Request) -> Outcome {
+    fn download(&mut self, request: &Frame) -> Outcome {
         let place = self.writable(address(request))?;
-        if request[0] & EXPEDITED == 0 {
+        if request.bytes[0] & EXPEDITED == 0 {
             let size = announced(request, SIZED);
             self.port.sdo.transfer = Some(self.begin_download(place, Phase::Download, size)?);
         } else {
-            let length = match request[0] & SIZED {
+            let length = match request.bytes[0] & SIZED {
                 0 if place.is(Class::STREAMED) => 4,
                 0 => place.capacity().min(4),
-                _ => 4 - usize::from(request[0] >> 2 & 3),
+                _ => 4 - usize::from(request.bytes[0] >> 2 & 3),
             };
-            let value = &request[4..4 + length];
+            let value = &request.bytes[4..4 + length];
             if place.is(Class::STREAMED) {
                 self.download_at_once(place, value)?;
             } else {
@@ -207,18 +205,18 @@ impl<D: Dictionary> Link<'_, D> {
         Ok(Some(message(reply::DOWNLOAD, place.address, 0)))
     }
 
-    fn download_segment(&mut self, transfer: &mut Transfer, request: &Request) -> Outcome {
+    fn download_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
         let toggle = transfer.take_toggle(request)?;
-        let unused = usize::from(request[0] >> 1 & 7);
-        self.deliver(transfer, &request[1..=SEGMENT][..SEGMENT - unused])?;
-        if request[0] & LAST != 0 {
+        let unused = usize::from(request.bytes[0] >> 1 & 7);
+        self.deliver(transfer, &request.bytes[1..=SEGMENT][..SEGMENT - unused])?;
+        if request.bytes[0] & LAST != 0 {
             self.finish_download(transfer)?;
         }
         Ok(Some(segment(reply::DOWNLOAD_SEGMENT | toggle, 0)))
     }
 
     fn sdo_frame(&self, message: u64) -> Frame {
-        Frame::with_bytes(self.own_id(id::SDO_REPLY), 8, message.to_le_bytes())
+        Frame::with_word(self.own_id(id::SDO_REPLY), 8, message)
     }
 
     pub fn poll_sdo(&mut self) {

@@ -1,10 +1,10 @@
 //! Where the data of a transfer comes from and goes to: the dictionary, or the application's domains.
 
-use super::{Phase, Request, SEGMENT, TOGGLE, block};
+use super::{Phase, SEGMENT, TOGGLE, block};
 use crate::dictionary::{self, Dictionary};
 use crate::node::link::Link;
 use crate::tables::{Class, Place, Services};
-use crate::{Abort, bytes};
+use crate::{Abort, Frame, bytes};
 
 /// Where the data is during a transfer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,10 +46,10 @@ impl Transfer {
     }
 
     /// The toggle bit of a request, if it is the expected one.
-    pub(super) fn take_toggle(&mut self, request: &Request) -> Result<u8, Abort> {
+    pub(super) fn take_toggle(&mut self, request: &Frame) -> Result<u8, Abort> {
         let expected = self.toggle;
         self.toggle ^= TOGGLE;
-        (request[0] & TOGGLE == expected)
+        (request.bytes[0] & TOGGLE == expected)
             .then_some(expected)
             .ok_or(Abort::TOGGLE)
     }
