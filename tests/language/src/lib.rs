@@ -19,6 +19,10 @@ pub mod built {
 #[od_macros::dictionary("specs/types.yaml")]
 pub mod types {}
 
+/// Names that are taken.
+#[od_macros::dictionary("specs/names.yaml")]
+pub mod names {}
+
 /// Writes that the application may refuse.
 #[od_macros::dictionary("specs/hooks.yaml")]
 pub mod hooks {}

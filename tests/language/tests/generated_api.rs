@@ -1,6 +1,6 @@
 //! Types, names, change flags, and the three ways in.
 
-use language_tests::{ai2, built, family, types};
+use language_tests::{ai2, built, family, names, types};
 use od_macros::entry;
 use od_runtime::{Abort, Dictionary};
 
@@ -102,6 +102,21 @@ fn change_flags_name_what_a_write_and_its_rules_moved() {
     assert_eq!(changes(&mut od), []);
     od.ai_mut(Id::CH2).set_range(1).unwrap();
     assert_eq!(changes(&mut od), [Field::Scale2, Field::Range]);
+}
+
+#[test]
+fn a_name_that_the_module_has_taken_gets_a_suffix() {
+    let od = names::Dictionary::new();
+    assert_eq!(od.a_l_l_value(), names::Iterator::All);
+    assert_eq!(names::Iterator::ALL[0], names::Iterator::ALLValue);
+    assert_eq!(od.image_mut(), names::TABLESValue(0).with_new_bits(true));
+}
+
+#[test]
+fn a_bit_field_may_fill_its_type() {
+    assert_eq!(names::Byte(0xF0).with_all(0x0F).all(), 0x0F);
+    assert_eq!(names::Triple(1).with_all(u32::MAX).all(), 0xFF_FFFF);
+    assert_eq!(names::Wide(1).with_all(1 << 63).all(), 1 << 63);
 }
 
 #[test]

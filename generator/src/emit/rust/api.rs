@@ -37,8 +37,11 @@ const TYPE_NAMES: &[&str] = &[
     "D",
     "E",
     "H",
+    "TABLES",
 ];
+/// The module's own methods, and the constant that stands beside the variants of `Field`.
 const METHOD_NAMES: &[&str] = &[
+    "ALL",
     "new",
     "default",
     "clone",

@@ -52,7 +52,7 @@ fn typed(name: &str, raw: &str, from_raw: &str, into_raw: &str) -> String {
 }
 
 fn enumeration(defined: &Enum, name: &str, raw: &str) -> String {
-    let mut namer = Namer::default();
+    let mut namer = Namer::reserving(["ALL"]);
     let (mut all, mut variants) = (Vec::new(), String::new());
     let (mut from_value, mut to_value) = (String::new(), String::new());
     for member in &defined.members {
@@ -92,7 +92,7 @@ fn enumeration(defined: &Enum, name: &str, raw: &str) -> String {
 }
 
 fn bit_field(defined: &Enum, name: &str, raw: &str) -> String {
-    let mut namer = Namer::reserving(["clone", "default", "into"]);
+    let mut namer = Namer::reserving(["new", "clone", "default", "into"]);
     let methods = defined
         .members
         .iter()
@@ -128,6 +128,12 @@ fn bit_methods(defined: &Enum, member: &Member, namer: &mut Namer, raw: &str) ->
             format!("(value << {low}) & {mask}"),
         ),
     };
+    // A field that fills its type leaves nothing to keep, and clippy denies `& !0xFF`.
+    let fills = raw == format!("u{}", member.value.count_ones());
+    let (get, replaced) = match fills {
+        true => ("self.0".to_owned(), "value".to_owned()),
+        false => (get, format!("(self.0 & !{mask}) | {bits}")),
+    };
     let about = doc([plain(&format!("{place}. {}", member.description))]);
     formatdoc! {"
         {about}pub const fn {getter}(self) -> {kind} {{
@@ -137,7 +143,7 @@ fn bit_methods(defined: &Enum, member: &Member, namer: &mut Namer, raw: &str) ->
         /// A copy with that field replaced.
         #[must_use]
         pub const fn {with}(self, value: {kind}) -> Self {{
-            Self((self.0 & !{mask}) | {bits})
+            Self({replaced})
         }}
     "}
 }
