@@ -188,3 +188,12 @@ def test_two_ports_share_the_application_but_not_their_communication(eds):
         one.sdo[0x2000].raw = 42
         one.sdo[0x100D].raw = 3
         assert (two.sdo[0x2000].raw, two.sdo[0x100D].raw) == (42, 0)
+
+
+def test_a_short_synchronous_window_loses_no_tpdo_on_a_free_bus(master, node):
+    node.sdo[0x1007].raw = 1
+    node.sdo[0x1800][2].raw = 1
+    node.nmt.state = "OPERATIONAL"
+    for _ in range(10):
+        master.sync.transmit()
+        assert master.expect(0x185) == struct.pack("<HH", 1, 2)

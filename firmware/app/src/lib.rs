@@ -88,6 +88,11 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
                 self.board.observe(self.node.od(), port, &frame, false);
                 self.node.receive(port, &frame, self.board.now());
             }
+            // Answers do not wait for the blocks, which can outlast a synchronous window.
+            if self.node.has_frames(port) {
+                self.handle_events(&mut on_event);
+                self.transmit(port);
+            }
         }
         let now = self.board.now();
         if !K::IDLE && is_due(&mut self.next_cycle, now, CYCLE) {
