@@ -39,6 +39,16 @@ def test_a_garbling_and_a_vanishing_client_harm_no_other():
         assert master.remote(5).sdo.upload(0x2000, 0) == b"\x07"
 
 
+def test_a_client_that_has_stopped_sending_still_gets_its_answer():
+    with simulate(SPEC) as sim:
+        for _ in range(20):
+            with raw_client(sim) as client:
+                client.sendall(b"t60584000200000000000\r")
+                client.shutdown(socket.SHUT_WR)
+                lines = iter(lambda: client.recv(100), b"")
+                assert any(b"t58584F00200007000000\r" in line for line in lines)
+
+
 def test_a_client_that_never_reads_holds_nobody_up():
     with simulate(SPEC) as sim, raw_client(sim), raw_client(sim) as talker:
         # More than the deaf client's socket buffers and queue hold.

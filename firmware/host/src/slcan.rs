@@ -10,6 +10,8 @@ use std::time::Duration;
 
 /// No valid line is longer.
 const LONGEST_LINE: usize = 32;
+/// How long a client stays on the bus after its last line, so that one that has only stopped sending gets its answers.
+const LINGER: Duration = Duration::from_millis(250);
 
 /// Accepts clients from now on.
 pub fn serve(listener: TcpListener, port: Port, inputs: SyncSender<Input>) {
@@ -39,6 +41,7 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
             Some(frame) => _ = inputs.send(Input::Frame(port, id, frame)),
             None => _ = answer(line).map(|text| answers.try_send(Output::Answer(text))),
         });
+        thread::sleep(LINGER);
         _ = inputs.send(Input::Left(port, id));
     })?;
     Ok(())
