@@ -44,6 +44,9 @@ def build(tmp_path_factory):
     @functools.cache
     def firmware(product):
         spec, out = ROOT / f"specs/{product}.yaml", tmp_path_factory.mktemp("host")
+        # As in a project for a chip, whose default target must not reach the host's build.
+        (out / ".cargo").mkdir()
+        (out / ".cargo/config.toml").write_text('build.target = "thumbv6m-none-eabi"')
         printed = odgen("firmware", spec, "--board", "host", "-o", out)
         return Path(printed.splitlines()[-1])
 
@@ -131,6 +134,36 @@ def test_scenario_passes_on_host_firmware(build, product, steps):
         except AssertionError as error:
             print("trying again after", error)
     run(firmware, steps)
+
+
+# The inputs and outputs in the manuals. AX030441's output is its reference voltage.
+PINS = {
+    "ax022311": (0, 2),
+    "ax030201": (8, 8),
+    "ax030441": (4, 1),
+    "ax031201": (11, 9),
+    "ax031511": (4, 0),
+}
+
+
+@pytest.mark.parametrize("product", PRODUCTS)
+def test_every_pin_answers_at_once_and_with_its_channel_off(build, product, tmp_path):
+    def answering(process, line):
+        answers = {pin: process.pins(line.format(pin)) for pin in range(1, 16)}
+        return [pin for pin, answer in answers.items() if "error" not in answer]
+
+    inputs, outputs = (list(range(1, count + 1)) for count in PINS[product])
+    for _ in ("defaults", "all off"):
+        with Process(build(product), "--flash", tmp_path / "flash") as process:
+            assert answering(process, "input {} 0 V") == inputs
+            assert answering(process, "output {} V") == outputs
+            with connect(process.addresses[0]) as master:
+                sdo = master.remote(127).sdo
+                for pin in inputs:
+                    sdo.download(0x6112, pin, b"\0")
+                for pin in outputs if product != "ax030441" else []:
+                    sdo.download(0x6310, pin, b"\0\0")
+                sdo.download(0x1010, 1, b"save")
 
 
 def test_piped_lines_reach_only_the_pins_that_exist_and_the_node_outlives_them(build):

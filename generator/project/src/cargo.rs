@@ -12,13 +12,25 @@ fn tool(variable: &str, name: &str) -> Command {
     Command::new(env::var_os(variable).unwrap_or_else(|| OsString::from(name)))
 }
 
+/// The target of this computer.
+fn host_target() -> Result<String> {
+    let printed = rustc(&["--print", "host-tuple"])?;
+    if printed.is_empty() {
+        return Err("rustc does not name this computer's target; is Rust installed?".into());
+    }
+    Ok(printed)
+}
+
+/// What rustc prints.
+fn rustc(arguments: &[&str]) -> Result<String> {
+    let done = (tool("RUSTC", "rustc").args(arguments).output())
+        .map_err(|error| format!("cannot run rustc: {error}"))?;
+    Ok(String::from_utf8_lossy(&done.stdout).trim().to_owned())
+}
+
 /// Fails early, and with the way out, if the standard library for a target is missing.
 pub fn require_target(target: &str, sdk: &Path) -> Result<()> {
-    let printed = tool("RUSTC", "rustc")
-        .args(["--print", "target-libdir", "--target", target])
-        .output()
-        .map_err(|error| format!("cannot run rustc: {error}"))?;
-    let libraries = fs::read_dir(String::from_utf8_lossy(&printed.stdout).trim());
+    let libraries = fs::read_dir(rustc(&["--print", "target-libdir", "--target", target])?);
     let mut names = libraries
         .into_iter()
         .flatten()
@@ -45,12 +57,15 @@ pub fn build(
 ) -> Result<PathBuf> {
     let given = env::var_os("CARGO_TARGET_DIR").filter(|dir| !dir.is_empty());
     let target_dir = std::path::absolute(given.map_or(target_dir.to_owned(), PathBuf::from))?;
+    // The host is named too, or a Cargo configuration above `root` could choose a chip.
+    let (target, suffix) = match chip {
+        Some(chip) => (chip.target.to_owned(), ""),
+        None => (host_target()?, env::consts::EXE_SUFFIX),
+    };
     let mut cargo = tool("CARGO", "cargo")
         .current_dir(root)
-        .env_remove("CARGO_BUILD_TARGET")
-        .args(["build", "--release", "--target-dir"])
+        .args(["build", "--release", "--target", &target, "--target-dir"])
         .arg(&target_dir)
-        .args(chip.iter().flat_map(|chip| ["--target", chip.target]))
         .stdin(Stdio::null())
         .stderr(Stdio::piped())
         .spawn()
@@ -69,11 +84,7 @@ pub fn build(
         }
     }
     match (cargo.wait()?.success(), chip, overflow) {
-        (true, Some(chip), _) => Ok(target_dir.join(chip.target).join("release").join(package)),
-        (true, None, _) => {
-            let name = format!("{package}{}", env::consts::EXE_SUFFIX);
-            Ok(target_dir.join("release").join(name))
-        }
+        (true, ..) => Ok(target_dir.join(format!("{target}/release/{package}{suffix}"))),
         (false, Some(chip), Some(region)) => {
             Err(format!("the product does not fit the {region} of the {}", chip.name).into())
         }
