@@ -22,6 +22,7 @@ struct File {
     mcp2515: Option<Mcp2515>,
     run_led: Option<String>,
     error_led: Option<String>,
+    #[serde(default)]
     supply: SupplyKeys,
     #[serde(default)]
     inputs: BTreeMap<String, Input>,
@@ -53,6 +54,15 @@ struct SupplyKeys {
     pin: Option<String>,
     /// At the ADC's full scale; without a pin, the supply itself.
     mv: i32,
+}
+
+impl Default for SupplyKeys {
+    fn default() -> Self {
+        Self {
+            pin: None,
+            mv: 24_000,
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -87,7 +97,11 @@ pub struct PinMap {
 
 impl PinMap {
     pub fn parse(text: &str, chip: &Chip) -> Result<Self> {
-        let file: File = toml::from_str(text).map_err(|error| error.to_string())?;
+        let file: File = toml::from_str(text).map_err(|error| {
+            let before = text.bytes().take(error.span().map_or(0, |span| span.start));
+            let line = 1 + before.filter(|&byte| byte == b'\n').count();
+            format!("line {line}: {}", error.message())
+        })?;
         let mut pins = Resolver {
             chip,
             taken: BTreeMap::new(),
@@ -341,7 +355,7 @@ mod tests {
     use clap::ValueEnum;
 
     fn parse(channels: &str) -> Result<PinMap> {
-        let head = "can = [{ rx = 'PB8', tx = 'PB9' }]\nsupply = { mv = 12000 }\n";
+        let head = "can = [{ rx = 'PB8', tx = 'PB9' }]\n";
         PinMap::parse(
             &format!("{head}{channels}"),
             Board::Stm32f405.chip().unwrap(),
@@ -387,11 +401,17 @@ mod tests {
                 "output 1: 0 is not within",
             ),
             ("crystal_mhz = 100", "4 to 26 MHz"),
-            ("crystal = 8", "unknown field `crystal`"),
+            ("crystal = 8", "line 2: unknown field `crystal`"),
+            ("[inputs]\n1 = {}", "line 3: missing field `pin`"),
         ] {
             let error = parse(channels).unwrap_err();
             assert!(error.contains(message), "{error}");
         }
+    }
+
+    #[test]
+    fn a_map_without_a_supply_assumes_24_volts() {
+        assert!(matches!(parse("").unwrap().supply, Supply::Assumed(24_000)));
     }
 
     #[test]
