@@ -37,6 +37,8 @@ pub struct BoardOptions {
 pub struct Product<'a> {
     /// The file that describes it.
     pub spec: &'a Path,
+    /// The spec that was made of it, if it is a manual, which a build script cannot read.
+    pub imported: Option<&'a str>,
     /// Every file that was read for it.
     pub inputs: &'a [PathBuf],
     /// `DEVICE[-VARIANT]`, the stem of its files.

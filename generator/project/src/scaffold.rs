@@ -121,6 +121,10 @@ impl<'a> Scaffold<'a> {
     /// The path of the spec from the project, and the copies that go there. A spec that reaches outside
     /// its own directory, other than into the SDK, is used where it is.
     fn spec_files(&self) -> Result<(String, Files)> {
+        if let Some(text) = self.product.imported {
+            let name = format!("{}.yaml", self.product.stem);
+            return Ok((name.clone(), vec![(name, text.into())]));
+        }
         let spec = self.product.spec.canonicalize()?;
         let home = spec.parent().unwrap_or(&spec);
         let mut copies = Files::new();
