@@ -169,3 +169,14 @@ fn a_block_leaves_whole_through_a_queue_of_three_frames() {
     let end = request(&mut b, &[0xA2, 127, 127]);
     assert_eq!(end[0].data()[1..3], crc(&data).to_le_bytes());
 }
+
+/// python-canopen checks the CRC whenever the server's flag is set, whatever it has asked for itself.
+#[test]
+fn an_upload_announces_a_crc_only_if_it_ends_with_one() {
+    let mut b = bench();
+    let announced = request(&mut b, &[0xA0, 0x10, 0x20, 0, 127])[0].data()[0] & 0x04 != 0;
+    assert_eq!(b.ask("605#A300000000000000"), ["585#8168656C6C6F0000"]);
+    let end = request(&mut b, &[0xA2, 1, 127]);
+    let expected = if announced { crc(b"hello") } else { 0 };
+    assert_eq!(end[0].data()[1..3], expected.to_le_bytes());
+}
