@@ -231,3 +231,27 @@ fn a_stored_default_cob_id_follows_the_node_id_and_a_custom_one_stays() {
         [Ok(0x189u32), Ok(0x289), Ok(0x333)]
     );
 }
+
+#[test]
+fn a_node_relative_default_of_the_application_follows_a_new_id_at_once() {
+    let spec = "device: {name: Relative, node_id: 5}\nobjects:\n  \
+        id: {index: 0x2000, type: u8, access: ro, default: node + 0}\n  \
+        left: {index: 0x2001, type: u32, default: node + 0x300}\n  \
+        moved: {index: 0x2002, type: u32, default: node + 0x400}\n";
+    let mut b = bench_of(spec);
+    b.write(0x2002, 0, 0x444u32).unwrap();
+    b.ask("7E5#0401");
+    b.ask("7E5#1109");
+    assert_eq!(b.ask("000#8205"), ["709#00"]);
+    assert_eq!(b.read(0x2000, 0), Ok(9u8));
+    assert_eq!(b.read(0x2001, 0), Ok(0x309u32));
+    assert_eq!(b.read(0x2002, 0), Ok(0x444u32));
+
+    // A node that starts without an ID gets one with no reset node at all.
+    let mut b = bench_of(&spec.replace("node_id: 5", "node_id: 255"));
+    b.ask("7E5#0401");
+    b.ask("7E5#1120");
+    assert_eq!(b.ask("7E5#0400"), ["720#00"]);
+    assert_eq!(b.read(0x2000, 0), Ok(0x20u8));
+    assert_eq!(b.read(0x2001, 0), Ok(0x320u32));
+}
