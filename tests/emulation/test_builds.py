@@ -103,7 +103,8 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
     assert odgen(*arguments).returncode == 0
     assert "exists already" in odgen(*arguments).stderr
     spec.unlink()
-    for command in (["build", "--release"], [test], ["fmt", "--check"]):
+    lints = [["clippy", "--all-targets"]] if board == "host" else []
+    for command in (["build", "--release"], [test], ["fmt", "--check"], *lints):
         done = run("cargo", *command, cwd=project)
         assert done.returncode == 0, done.stdout + done.stderr
         assert "warning" not in done.stderr
