@@ -9,6 +9,7 @@ enums:
 objects:
   a_l_l: {index: 0x2000, type: Iterator, default: all}
   image_mut: {index: 0x2001, type: t_a_b_l_e_s, default: 1}
+  titles: {index: 0x2002, type: string, length: 2, default: [one, two]}
 faults:
   self: {emcy: 0x1000}
 use:

@@ -113,6 +113,11 @@ fn a_name_that_the_module_has_taken_gets_a_suffix() {
 }
 
 #[test]
+fn the_strings_of_an_array_are_numbered() {
+    assert_eq!(names::Dictionary::new().titles_2(), b"two");
+}
+
+#[test]
 fn a_bit_field_may_fill_its_type() {
     assert_eq!(names::Byte(0xF0).with_all(0x0F).all(), 0x0F);
     assert_eq!(names::Triple(1).with_all(u32::MAX).all(), 0xFF_FFFF);

@@ -380,9 +380,17 @@ impl<'a> Planner<'a> {
 
 fn single_name(object: &Object, entry: &Entry) -> (String, String) {
     let cut = |text: &str| snake(text).chars().take(34).collect::<String>();
+    // An entry's label often starts with its object's, as in `Name 2` of `Name`.
+    let (own, stem) = (snake(&entry.name), snake(&object.name) + "_");
+    let own: String = own
+        .strip_prefix(&stem)
+        .unwrap_or(&own)
+        .chars()
+        .take(34)
+        .collect();
     match object.kind.has_subs() {
         true => (
-            snake(&format!("{}_{}", cut(&object.name), cut(&entry.name))),
+            snake(&format!("{}_{own}", cut(&object.name))),
             format!("{:04x}_{:02x}", object.index, entry.sub),
         ),
         false => (
