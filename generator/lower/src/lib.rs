@@ -109,7 +109,7 @@ impl Lowered {
             + size_of_val(&self.errors[..])
     }
 
-    /// An upper bound on the bytes that one save writes to flash.
+    /// An upper bound on the bytes that a save of all groups writes to flash.
     pub fn stored_size(&self) -> usize {
         self.needs.stored
     }

@@ -18,7 +18,6 @@ impl Needs {
     pub fn new(device: &Device, entries: &Entries) -> Self {
         let has = |index| device.object(index).is_some();
         let any = |flag| entries.classes.iter().any(|class| class.is(flag));
-        let placed = || entries.placed.iter();
         let sizes = Sizes::of(&entries.objects, &entries.runs, &entries.classes);
         let mut all = device.objects.iter().flat_map(|object| &object.entries);
         let used = [
@@ -46,12 +45,17 @@ impl Needs {
             true => ports,
             false => 1,
         };
-        let records = placed()
-            .filter(|placed| placed.class.group != 0)
-            .map(|placed| {
-                copies(placed.address.index)
-                    * (Sizes::RECORD_HEADER + usize::from(placed.class.size))
-            });
+        // A record holds a run of like entries, but each node-relative one has its own.
+        let runs = entries.placed.chunk_by(|a, b| {
+            (a.address.index, a.class) == (b.address.index, b.class)
+                && a.address.sub.checked_add(1) == Some(b.address.sub)
+                && !a.class.is(Class::RELATIVE)
+        });
+        let runs = runs.flat_map(|run| run.chunks(u8::MAX.into()));
+        let records = runs.filter(|run| run[0].class.group != 0).map(|run| {
+            let values = run.len() * usize::from(run[0].class.size);
+            copies(run[0].address.index) * (Sizes::RECORD_HEADER + values)
+        });
         Self {
             services: Services(used.iter().filter(|used| used.0).map(|used| used.1).sum()),
             sizes,

@@ -81,6 +81,9 @@ pub(crate) struct Editor<'a> {
     pub port: u8,
 }
 
+/// Takes an entry and its default, which is `None` for zeros.
+type Visitor<'a> = &'a dyn Fn(&mut Editor<'_>, &Place, Option<&[u8]>);
+
 impl Editor<'_> {
     #[inline]
     pub fn view(&self) -> View<'_> {
@@ -187,14 +190,29 @@ impl Editor<'_> {
 
     /// Gives a range of objects their defaults, and marks every entry.
     pub fn load_defaults(&mut self, indices: RangeInclusive<u16>) {
+        self.visit(indices, &|od, place, default| od.load(place, default));
+        self.raise(signal::SETTING);
+    }
+
+    /// Moves the node-relative values that are at their defaults from an old node-ID to the active one.
+    pub fn follow_node_id(&mut self, old: u64) {
+        self.visit(0..=u16::MAX, &|od, place, default| {
+            let at_old = || default.map_or(0, bytes::load).wrapping_add(old);
+            if place.is(Class::RELATIVE) && od.view().raw(place) == at_old() {
+                od.load(place, default);
+            }
+        });
+    }
+
+    /// Goes through the entries of a range of objects.
+    pub fn visit(&mut self, indices: RangeInclusive<u16>, visitor: Visitor<'_>) {
         for object in self.tables.objects_in(indices) {
             for stretch in self.tables.stretches(object, self.port) {
                 for n in 0..stretch.count() {
-                    self.load(&stretch.place(n), stretch.default(self.tables, n));
+                    visitor(self, &stretch.place(n), stretch.default(self.tables, n));
                 }
             }
         }
-        self.raise(signal::SETTING);
     }
 
     fn load(&mut self, place: &Place, default: Option<&[u8]>) {

@@ -213,13 +213,9 @@ impl<D: Dictionary> Link<'_, D> {
 
     pub fn clear_error_field(&mut self) {
         let mut od = self.edit();
-        for object in od.tables.objects_in(ERROR_FIELD..=ERROR_FIELD) {
-            for stretch in od.tables.stretches(object, od.port) {
-                for n in 0..stretch.count() {
-                    od.put(&stretch.place(n), 0);
-                }
-            }
-        }
+        od.visit(ERROR_FIELD..=ERROR_FIELD, &|od, place, _| {
+            _ = od.put(place, 0)
+        });
     }
 
     fn update_error_field(&mut self, value: u32, present: bool) {

@@ -103,7 +103,11 @@ impl<D: Dictionary> Link<'_, D> {
 
     fn activate_node_id(&mut self) {
         let at = header::NODE_IDS + usize::from(self.number);
+        let old = self.view().node_offset();
         self.od.image_mut()[at] = self.port.lss.pending_id.get();
+        if self.number == 0 && old != self.view().node_offset() {
+            self.edit().follow_node_id(old);
+        }
     }
 
     fn load_stored(&mut self, area: Area) -> Result<(), storage::Error> {

@@ -78,7 +78,10 @@ impl<D: Dictionary> Link<'_, D> {
         let new = bytes::load(value) as u32;
         match (place.address.index, place.address.sub) {
             (0x1003, 0) => return require(new == 0).map(|()| self.clear_error_field()),
-            (0x1010 | 0x1011, 1..) if self.offers(Services::STORAGE) => {
+            // Some files make these objects variables, which then stand for every group.
+            (0x1010 | 0x1011, sub)
+                if self.offers(Services::STORAGE) && (sub != 0 || matches!(new, SAVE | LOAD)) =>
+            {
                 return self.storage_command(place.address, new);
             }
             _ => self.check_parameter(place, new)?,
@@ -144,7 +147,7 @@ impl<D: Dictionary> Link<'_, D> {
 
     /// A write to 1010h or 1011h. The entry keeps its value, which tells what the node can do.
     fn storage_command(&mut self, address: Address, signature: u32) -> Result<(), Abort> {
-        let groups = Groups(address.sub);
+        let groups = Groups(address.sub.max(1));
         let change = match (address.index, signature) {
             (0x1010, SAVE) => Change::save(groups, self.changed_lss_settings(groups)),
             (0x1011, LOAD) => Change::restore(groups),

@@ -93,6 +93,26 @@ fn settings_that_do_not_fit_a_bank_are_refused() {
 }
 
 #[test]
+fn the_stated_size_of_a_save_is_enough_and_close() {
+    let spec = "device: {name: Full}\nobjects:\n  \
+        values: {index: 0x2000, type: u8, length: 250, default: 1}\n  \
+        ids: {index: 0x2001, type: u32, length: 100, default: node + i}\n";
+    let stated = od_lower::lower(&device(spec)).unwrap().stored_size();
+    let mut b = bench_of(spec);
+    b.write(0x1010, 1, SAVE).unwrap();
+    let written = b
+        .flash()
+        .bytes()
+        .iter()
+        .rposition(|byte| *byte != 0xFF)
+        .unwrap();
+    assert!(
+        (written..written + 200).contains(&stated),
+        "{written} {stated}"
+    );
+}
+
+#[test]
 fn saves_fill_a_bank_before_anything_is_erased() {
     let mut b = bench();
     (0..1000).for_each(|_| b.write(0x1010, 1, SAVE).unwrap());
@@ -205,4 +225,17 @@ fn the_sample_image_of_format_1_loads() {
     assert_eq!(b.sent(), ["709#00"]);
     assert_eq!((values(&mut b), b.read(0x1800, 1)), ([50; 3], Ok(0x189u32)));
     assert_eq!(b.upload(0x2010, 0).unwrap(), b"format 1");
+}
+
+#[test]
+fn a_store_object_that_is_a_variable_saves_every_group() {
+    let mut b = bench_of(
+        "device: {name: Plain}\nallow: [standard-shape]\nobjects:\n  \
+         save: {index: 0x1010, type: u32, default: 1}\n  \
+         gain: {index: 0x2000, type: u8, default: 1}\n",
+    );
+    b.write(0x2000, 0, 7u8).unwrap();
+    b.write(0x1010, 0, SAVE).unwrap();
+    b.power_cycle();
+    assert_eq!((b.read(0x2000, 0), b.read(0x1010, 0)), (Ok(7u8), Ok(1u32)));
 }

@@ -105,10 +105,9 @@ impl<D: Dictionary> Link<'_, D> {
                     return self.offer(transfer);
                 }
                 (transfer.phase, transfer.block.size) = (Phase::BlockUploadStart, block_size);
-                (
-                    transfer,
-                    message(reply::BLOCK_UPLOAD | WITH_CRC | SIZED, address, size),
-                )
+                // Some clients check a CRC whenever the reply announces one.
+                let command = reply::BLOCK_UPLOAD | request.bytes[0] & WITH_CRC | SIZED;
+                (transfer, message(command, address, size))
             }
             _ => return Err(Abort::COMMAND),
         };
