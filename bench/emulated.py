@@ -2,6 +2,7 @@
 
 import struct
 from pathlib import Path
+from statistics import median
 
 from builds import build
 from busy import Product, Write
@@ -14,6 +15,8 @@ START = "000#0100"
 CYCLES_PER_INSTRUCTION = 1.5
 # The bits of a frame with 8 bytes and with none, without stuff bits and with the shortest gap.
 LONG, SHORT = 111, 47
+# Now and then the emulated chip oversleeps, and makes up for those cycles in the next period.
+TURNS = range(3)
 
 
 def sdo(base: int, command: int, index: int, sub: int, value: int = 0) -> str:
@@ -92,18 +95,24 @@ class Chip(Renode):
 
     def cycle(self) -> int:
         """The mean instructions in a millisecond, over 200, while the inputs and RPDO1 change every 10."""
+
+        def step(number: int) -> int:
+            self.feed(number)
+            return self.play([rpdo(200 + number * 37)], 1000, rest=9)[1]
+
         # Cycles that were missed before are made up for in this time.
         self.run(400)
-        total = 0
-        for step in range(20):
-            self.feed(step)
-            total += self.play([rpdo(200 + step * 37)], 1000, rest=9)[1]
-        return round(total / 200)
+        return round(median(sum(map(step, range(20))) for _ in TURNS) / 200)
 
     def cost(self, write: Write) -> int:
         """What one write adds to the instructions of the 100 ms that it is in."""
-        self.run(100)
-        return self.write([write], rest=95) - self.run(100)
+        undo = (*write[:3], self.read(*write[:2]))
+
+        def turn() -> int:
+            self.write([undo], rest=100)
+            return self.write([write], rest=95) - self.run(100)
+
+        return median(turn() for _ in TURNS)
 
     def lost_frames(self, foreign: int) -> int:
         """Fills a bus of 1 Mbit/s for a second: an RPDO, a request that reads it back, and empty frames for others.
