@@ -3150,6 +3150,7 @@ mod generated {
             granularity: 8,
             dummies: 254,
             timed_tpdos: true,
+            awaited_rpdos: true,
             active_list: 16,
             generic_register: true,
             roles: [

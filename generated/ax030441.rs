@@ -4524,6 +4524,7 @@ mod generated {
             granularity: 8,
             dummies: 254,
             timed_tpdos: true,
+            awaited_rpdos: false,
             active_list: 0,
             generic_register: true,
             roles: [

@@ -5851,6 +5851,7 @@ mod generated {
             granularity: 8,
             dummies: 254,
             timed_tpdos: true,
+            awaited_rpdos: true,
             active_list: 4,
             generic_register: true,
             roles: [

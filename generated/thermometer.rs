@@ -619,6 +619,7 @@ mod generated {
             granularity: 8,
             dummies: 254,
             timed_tpdos: false,
+            awaited_rpdos: false,
             active_list: 0,
             generic_register: false,
             roles: [

@@ -114,6 +114,7 @@ sources:
 
 pdos:
   on_change: false
+  deadline_from_start: true
   defaults: {rtr: false, slots: 4, subs: {2: {access: ro}, 4: {label: Compatibility entry, type: u8, default: 0}}}
   rx:
     1: {map: [ao.pv]}

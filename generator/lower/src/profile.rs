@@ -103,6 +103,7 @@ pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profil
         },
         dummies: dummies.fold(0, |all, code| all | 1 << code),
         timed_tpdos: info.timed_tpdos,
+        awaited_rpdos: info.awaited_rpdos,
         active_list: device.emergency.active_list.unwrap_or(0),
         generic_register: device.emergency.generic_register,
         roles,

@@ -40,6 +40,8 @@ pub struct Info {
     pub second_port: bool,
     /// Whether an event-driven TPDO is sent by its event timer alone.
     pub timed_tpdos: bool,
+    /// Whether an RPDO's deadline runs before its first frame.
+    pub awaited_rpdos: bool,
 }
 
 /// One device, in one variant.

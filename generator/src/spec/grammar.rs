@@ -353,6 +353,11 @@ const PDOS: Shape = Fields(&[&[
         Scalar,
         "Whether a TPDO of type 254 or 255 is sent when its data change, or only by its event timer",
     ),
+    (
+        "deadline_from_start",
+        Scalar,
+        "Whether an RPDO's deadline runs from entering Operational, and not from its first frame",
+    ),
 ]]);
 const EMERGENCY: Shape = Fields(&[&[
     (

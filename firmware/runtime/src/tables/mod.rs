@@ -90,6 +90,8 @@ pub struct Profile {
     pub dummies: u8,
     /// Whether an event-driven TPDO ignores changes of its data, and is silent without an event timer.
     pub timed_tpdos: bool,
+    /// Whether an RPDO's deadline runs before its first frame.
+    pub awaited_rpdos: bool,
     /// The length of 1003h as a list of active errors; 0 for a history.
     pub active_list: u8,
     pub generic_register: bool,

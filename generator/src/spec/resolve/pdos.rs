@@ -55,9 +55,11 @@ impl Resolver<'_> {
         let Some(section) = self.root.get("pdos") else {
             return mapped;
         };
-        let on_change = section
-            .get("on_change")
-            .and_then(|node| self.take(self.flag(node, Scope::default())));
+        let [on_change, from_start] = ["on_change", "deadline_from_start"].map(|key| {
+            let node = section.get(key)?;
+            self.take(self.flag(node, Scope::default()))
+        });
+        self.device.info.awaited_rpdos = from_start == Some(true);
         self.device.info.timed_tpdos = on_change == Some(false);
         for (direction, transmit) in [("rx", false), ("tx", true)] {
             for (number, node) in section.pairs_of(direction) {

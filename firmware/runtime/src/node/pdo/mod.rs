@@ -107,7 +107,7 @@ impl<D: Dictionary> Link<'_, D> {
 
     /// The NMT state has changed.
     pub fn restart_pdos(&mut self) {
-        self.port.rpdos.as_mut().iter_mut().for_each(Rpdo::stop);
+        (0..self.port.rpdos.as_ref().len()).for_each(|n| self.restart_rpdo(n));
         self.find_plain_rpdos();
         (0..self.port.tpdos.as_ref().len()).for_each(|n| self.restart_tpdo(n));
     }

@@ -30,12 +30,6 @@ impl Rpdo {
             ..Self::default()
         }
     }
-
-    /// Drops what is held. The deadline waits for a first frame again.
-    pub(super) fn stop(&mut self) {
-        self.held = None;
-        self.deadline.stop();
-    }
 }
 
 impl Setup {
@@ -88,10 +82,21 @@ impl<D: Dictionary> Link<'_, D> {
                     deadline_ms,
                     ..Rpdo::new(setup)
                 };
+                self.restart_rpdo(n);
                 self.set_error(Error::LateRpdo(n), false);
                 self.note_length(n, false);
             }
         }
+    }
+
+    /// Drops what is held. The deadline waits for a first frame, unless the device awaits that one too.
+    pub(super) fn restart_rpdo(&mut self, n: usize) {
+        let rpdo = &mut self.port.rpdos.as_mut()[n];
+        let runs = self.port.state == NmtState::Operational && rpdo.setup.key != cob_id::NONE;
+        let awaited = runs && self.od.tables().profile.awaited_rpdos;
+        let millis = if awaited { rpdo.deadline_ms } else { 0 };
+        rpdo.held = None;
+        rpdo.deadline.start_millis(&mut self.shared.clock, millis);
     }
 
     /// Whether the frame belongs to an RPDO that runs. Several may share an identifier.
