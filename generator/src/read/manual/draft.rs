@@ -12,6 +12,8 @@ pub(super) struct Facts {
     pub(super) below: Vec<String>,
     /// Whether the cells were told apart by what they hold, for want of separators.
     pub(super) loose: bool,
+    /// Whether a row of dots follows, which stands for more of its kind.
+    pub(super) continued: bool,
 }
 
 impl Facts {
@@ -31,10 +33,17 @@ impl Facts {
     /// Adds a cell, or its text to the one that is there.
     pub(super) fn add(&mut self, column: Column, cell: Cell) {
         match self.cells.iter_mut().find(|(own, _)| *own == column) {
+            Some((Column::Pdo, own)) if own.text == "-" => *own = cell,
             Some((_, own)) => own.wrap(&cell.text),
             None if cell.text.is_empty() => {}
             None => self.cells.push((column, cell)),
         }
+    }
+
+    /// Puts a cell in the place of the one that is there.
+    pub(super) fn set(&mut self, column: Column, cell: Cell) {
+        self.remove(column);
+        self.add(column, cell);
     }
 
     pub(super) fn remove(&mut self, column: Column) -> Option<Cell> {
@@ -64,6 +73,8 @@ pub(super) enum Layout {
 #[derive(Clone, Debug)]
 pub(super) struct Heading {
     pub(super) index: Index,
+    /// The sub-index that is written with the index.
+    pub(super) sub: Option<String>,
     /// Its place, with the object's name as the text.
     pub(super) name: Cell,
     /// Whether it is numbered or marked up, and so no line of prose.

@@ -138,9 +138,15 @@ impl Lists {
             return;
         };
         let significant = |text: &str| {
-            text.split([' ', ',', '/'])
-                .map(words::key)
-                .filter(|word| word.len() > 2)
+            // The numbers of a range tell members apart whose words are the same.
+            let pieces = pattern!(r"(?:^|[ (\[])-[0-9]+|[0-9]+|\w{3,}").find_iter(text);
+            pieces
+                .map(|piece| {
+                    piece
+                        .as_str()
+                        .trim_start_matches([' ', '(', '['])
+                        .to_lowercase()
+                })
                 .collect::<Vec<_>>()
         };
         let remark = significant(remark);

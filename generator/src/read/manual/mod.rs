@@ -15,6 +15,7 @@ macro_rules! pattern {
 
 mod build;
 mod cells;
+mod compare;
 mod container;
 mod doubts;
 mod draft;
@@ -54,7 +55,7 @@ pub(super) fn binary(bytes: &[u8], file: FileId, report: &mut Report) -> Option<
 }
 
 fn manual(rows: &[Row], file: FileId, report: &mut Report) -> Option<Manual> {
-    let drafts = scan::drafts(rows, report);
+    let (drafts, sections) = scan::drafts(rows, report);
     let mut lists = Lists::new(rows);
     let objects = build::objects(&drafts, rows, &mut lists, report)?;
     let Some(span) = objects.first().map(|first| first.span) else {
@@ -64,12 +65,15 @@ fn manual(rows: &[Row], file: FileId, report: &mut Report) -> Option<Manual> {
         report.push(Finding::error("no-tables", file.span(0..0), message).help(help));
         return None;
     };
-    let device = Device {
+    let mut device = Device {
         objects,
         enums: lists.enums,
         span,
         ..Device::default()
     };
+    compare::sections(&sections, &device, report);
+    compare::defaults(rows, &mut device, report);
+    compare::mappings(&mut device);
     let updates = updates::find(rows, &device, report);
     Some(Manual { device, updates })
 }

@@ -131,6 +131,12 @@ impl Letters {
                 each.map(|(index, value)| (index, vec![(name.to_lowercase(), value)]))
                     .collect()
             }
+            Index::List(all) => {
+                let number = |index: u16| i128::from(index - all[0]) + 1;
+                all.iter()
+                    .map(|index| (*index, vec![("x".to_owned(), number(*index))]))
+                    .collect()
+            }
             Index::Offset(base, name, step) => {
                 let values =
                     own_bounds(draft, name).and_then(|bounds| values(&bounds, 1, draft, doubts));

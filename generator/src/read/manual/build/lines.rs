@@ -2,7 +2,7 @@
 
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::sub::{self, Digits, Subs};
-use crate::read::manual::cells::{number, words};
+use crate::read::manual::cells::{name, number, words};
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::draft::{Draft, Facts, Layout};
 use crate::read::manual::row::Cell;
@@ -28,6 +28,8 @@ pub(super) struct Line<'a> {
     row: usize,
     /// Which of the sub-indices in its row it is, counted from 1, and whether there are several.
     pub(super) ordinal: (u8, bool),
+    /// How far it is past the row that stands for it, where the table leaves it out.
+    pub(super) advance: u8,
     pub(super) variable: Option<(String, i128)>,
     pub(super) notes: Vec<String>,
 }
@@ -39,13 +41,12 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(draft: &'a Draft, doubts: &mut Doubts<'_>) -> Self {
+    pub(super) fn new(draft: &'a Draft, lettered: bool, doubts: &mut Doubts<'_>) -> Self {
         let all: Vec<_> = draft
             .entries
             .iter()
             .map(|facts| sub::read(&facts.get(Column::Sub)?.text))
             .collect();
-        let hex = is_hex(draft, &all);
         let count = draft
             .entries
             .first()
@@ -53,9 +54,10 @@ impl<'a> Lines<'a> {
         let count = count.filter(|_| {
             all[0]
                 .as_ref()
-                .is_some_and(|subs| value(subs.first, hex) == Some(0))
+                .is_some_and(|subs| value(subs.first, false) == Some(0))
         });
         let count = count.and_then(|count| u8::try_from(count).ok());
+        let hex = is_hex(draft, &all, count, lettered);
         let mut lines = Vec::<Line<'a>>::new();
         for (row, (facts, subs)) in draft.entries.iter().zip(&all).enumerate() {
             let place = facts.place().unwrap_or(&draft.cell);
@@ -90,6 +92,7 @@ impl<'a> Lines<'a> {
                     facts,
                     row,
                     ordinal: ((sub - first).saturating_add(1), first < last),
+                    advance: 0,
                     variable,
                     notes: notes.clone(),
                 };
@@ -108,6 +111,16 @@ impl<'a> Lines<'a> {
                 }
             }
         }
+        if draft.object.continued {
+            let message = "dots stand for the objects after this one, which are left out";
+            doubts.raise("unread-object", &draft.cell, message);
+        }
+        let left_out: Vec<_> = lines
+            .windows(2)
+            .flat_map(|two| between(&two[0], &two[1], doubts))
+            .collect();
+        lines.extend(left_out);
+        lines.sort_by_key(|line| line.sub);
         Self { draft, lines }
     }
 
@@ -136,6 +149,22 @@ impl<'a> Lines<'a> {
         };
         // In a plain list of values, such as a mapping, there is nothing to merge.
         if !trait_ && !rows[0].has(Column::Type) && !rows[0].has(Column::Access) {
+            return None;
+        }
+        // Where only ticks are printed, a whole row without one is not mappable.
+        let says_no = |facts: &Facts| {
+            facts
+                .get(column)
+                .is_some_and(|cell| words::mappable(&cell.text) == Some(false))
+        };
+        if column == Column::Pdo
+            && line.facts.has(Column::Type)
+            && line.facts.has(Column::Access)
+            && !rows.iter().take(256).any(says_no)
+            && !rows[0]
+                .get(column)
+                .is_some_and(|cell| first > 0 && words::key(&cell.text) == "yes")
+        {
             return None;
         }
         let mut lower = line.facts;
@@ -168,23 +197,81 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Whether bare sub-indices are hex: one has a letter, or the table says so and 10 does not follow 9.
-fn is_hex(draft: &Draft, all: &[Option<Subs>]) -> bool {
+/// The lines between the first and the last of a kind, where dots or their numbers show that there are some.
+fn between<'a>(first: &Line<'a>, last: &Line<'a>, doubts: &mut Doubts<'_>) -> Vec<Line<'a>> {
+    let name = |line: &Line<'a>| {
+        line.facts
+            .get(Column::Name)
+            .or(line.facts.get(Column::Description))
+    };
+    let gap = last.sub - first.sub;
+    let counted = || {
+        let (own, other) = (&name(first)?.text, &name(last)?.text);
+        Some(name::advanced(own, gap)? == *other)
+    };
+    let Some(place) = first.facts.place().filter(|_| gap > 1 && first.sub > 0) else {
+        return Vec::new();
+    };
+    let differs = |column: &Column| {
+        let (own, other) = (first.facts.get(*column), last.facts.get(*column));
+        other.is_some_and(|other| own.is_some_and(|own| own.text != other.text))
+    };
+    let unlike = [Column::Type, Column::Access, Column::Pdo, Column::Default]
+        .iter()
+        .any(differs);
+    if !first.facts.continued && counted() != Some(true) {
+        return Vec::new();
+    }
+    if unlike || !first.facts.continued {
+        let message = format!(
+            "the sub-indices between {} and {} are not listed, and are read like the first",
+            first.sub, last.sub
+        );
+        doubts.raise("missing-entries", place, &message);
+    }
+    let notes = doubts.take();
+    let line = |sub: u8| Line {
+        sub,
+        advance: sub - first.sub,
+        notes: notes.clone(),
+        ..first.clone()
+    };
+    (first.sub + 1..last.sub).map(line).collect()
+}
+
+/// Whether a sub-index has a letter but no mark, and so shows that bare ones are hex.
+pub(super) fn has_lettered_sub(draft: &Draft) -> bool {
     let mut texts = draft
         .entries
         .iter()
         .filter_map(|facts| facts.get(Column::Sub));
-    let lettered = texts.any(|cell| {
+    texts.any(|cell| {
         cell.text.len() <= 2
             && cell.text.ends_with(|c: char| c.is_ascii_hexdigit())
             && cell.text.contains(char::is_alphabetic)
-    });
+    })
+}
+
+/// Whether bare sub-indices are hex: one has a letter, or sub-index 0 counts them so; or else this
+/// table or another one says so, and 10 does not follow 9.
+fn is_hex(draft: &Draft, all: &[Option<Subs>], count: Option<u8>, lettered: bool) -> bool {
     let has = |number| {
         all.iter()
             .flatten()
             .any(|subs| matches!(subs.first, Digits::Bare(own, _) if own == number))
     };
-    lettered || draft.hex_subs && !(has(9) && has(10))
+    let counted = match (all.last(), count.map(u16::from)) {
+        (
+            Some(Some(Subs {
+                last: Digits::Bare(decimal @ 10.., hex),
+                ..
+            })),
+            Some(count),
+        ) => [*decimal, *hex].contains(&count).then_some(count == *hex),
+        _ => None,
+    };
+    has_lettered_sub(draft)
+        || counted.unwrap_or((draft.hex_subs || lettered) && !(has(9) && has(10)))
 }
 
 fn value(digits: Digits, hex: bool) -> Option<u8> {

@@ -59,12 +59,13 @@ pub(super) fn objects(
         .map(|(_, cell)| cell.text.len())
         .max()
         .unwrap_or(0);
+    let lettered = drafts.iter().any(lines::has_lettered_sub);
     for draft in drafts {
         let mut doubts = Doubts::new(report, draft.index.to_string());
         let index = census.index(draft, &mut doubts);
         let instances = letters.instances(index, draft, &mut doubts);
         let notes = doubts.take();
-        let lines = Lines::new(draft, &mut doubts);
+        let lines = Lines::new(draft, lettered, &mut doubts);
         let repeats = instances.len() * lines.lines.len().max(1);
         total += repeats
             * if repeats > 1 {
@@ -221,6 +222,8 @@ fn covers(outer: &Index, inner: &Index) -> bool {
         (Index::Pattern(pattern), Index::Span(index, _)) => {
             within(pattern, &format!("{index:04X}"))
         }
+        (Index::List(all), Index::Span(index, _)) => all.contains(index),
+        (Index::List(all), Index::List(others)) => all.contains(&others[0]),
         (Index::Offset(..), _) => true,
         _ => false,
     }

@@ -157,7 +157,10 @@ pub(super) fn of_entry(sources: &Sources<'_>, object: &Object) -> (String, Strin
         {
             format!("{name} {sub}")
         }
-        Some((name, _)) => name,
+        Some((name, _)) => match sources.line().map_or(0, |line| line.advance) {
+            0 => name,
+            steps => name::advanced(&name, steps).unwrap_or_else(|| format!("{name} {sub}")),
+        },
     };
     (name, text(description))
 }

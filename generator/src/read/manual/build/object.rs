@@ -180,7 +180,18 @@ impl<'a> Builder<'a, '_> {
             .parts
             .iter()
             .filter_map(|part| part.lines.draft.entries.first());
-        let own = self.objects.iter().copied().chain(counts).find_map(of);
+        // A sub-entry is a variable, whatever its object is.
+        let has_data = subs.last() > Some(&0);
+        let counts = counts
+            .filter_map(of)
+            .filter(|(kind, _)| kind.has_subs() || !has_data);
+        let own = self
+            .objects
+            .iter()
+            .copied()
+            .filter_map(of)
+            .chain(counts)
+            .next();
         let stated = own.or(self.overview.and_then(of));
         let is_record = standard::data_type(Address::new(self.index, 1)).is_some();
         let shown = match (subs.last(), stated) {
@@ -312,6 +323,7 @@ impl<'a> Builder<'a, '_> {
         {
             lists.attach(table, &mut entry, &object.name, cell, self.doubts);
         }
+        sources.check_type(&entry, self.doubts);
         if sources.is_count() {
             self.check_count(&sources, &mut entry, highest);
         }

@@ -6,7 +6,7 @@ use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::words;
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::row::Cell;
-use od_model::{Access, Address, DataType, Kind};
+use od_model::{Access, Address, DataType, Entry, Kind};
 
 /// A reading, and the cell that it is from.
 type Found<'a, T> = Option<(T, &'a Cell)>;
@@ -139,7 +139,7 @@ impl<'a> Sources<'a> {
         let found = self.settle(
             Column::Type,
             "type",
-            |text, _| words::data_type(text),
+            |text, _| words::data_type(text).or_else(|| words::type_code(text)),
             doubts,
         );
         let own = self
@@ -171,6 +171,24 @@ impl<'a> Sources<'a> {
                 );
                 DataType::U32
             }
+        }
+    }
+
+    /// Reports a type that cannot be the whole truth about its entry.
+    pub(super) fn check_type(&self, entry: &Entry, doubts: &mut Doubts<'_>) {
+        let several = pattern!(
+            r"(?i)\bbit ?(?:map|mask|field)\b|\b[a-z]+[0-9]+ ?(?:[-–]|to|\.\.+) ?[a-z]+[0-9]+\b"
+        );
+        if entry.data_type == DataType::Bool && several.is_match(&entry.name) {
+            let message = "the type is BOOLEAN, but the name speaks of several bits";
+            doubts.raise("manual-conflict", self.place, message);
+        }
+        if let Some((cell, _)) = self
+            .cell(Column::Type)
+            .filter(|(cell, _)| words::array_of(&cell.text).is_some())
+        {
+            let message = format!("the type {} is read as that of one element", quote(cell));
+            doubts.raise("doubtful-value", cell, &message);
         }
     }
 
@@ -257,17 +275,7 @@ impl<'a> Sources<'a> {
                 );
                 true
             }
-            Some((mappable, _)) => mappable,
-            // Some makers add it to the access, as in `RO P` or `rw, mappable`.
-            None => self
-                .cell(Column::Access)
-                .map(|(cell, _)| cell)
-                .or(self.object(Column::Access))
-                .is_some_and(|cell| {
-                    !self.is_count()
-                        && pattern!(r"(?i)^\S+[,;]? (?:P|[RT]x?-?PDO|PDO|mappable)$")
-                            .is_match(&cell.text)
-                }),
+            found => found.is_some_and(|(mappable, _)| mappable),
         }
     }
 }

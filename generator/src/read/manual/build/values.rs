@@ -195,6 +195,25 @@ impl<'a> Sources<'a> {
         {
             doubts.raise("blank-cell", self.place, "this mapping entry has no value");
         }
+        // Where cells are merged, a setting without any default has rather lost it.
+        if found.is_none()
+            && shifted.is_none()
+            && entry.access.is_writable()
+            && self
+                .cell(Column::Type)
+                .is_none_or(|(_, origin)| origin == Origin::Count)
+            && self.lines.first().is_some_and(|(lines, line)| {
+                line.sub > 0
+                    && lines.draft.entries[0].has(Column::Default)
+                    && lines.draft.entries[0].has(Column::Type)
+            })
+        {
+            doubts.raise(
+                "blank-cell",
+                self.place,
+                "the default is blank, and is left out",
+            );
+        }
         if let Some(found) = shifted.or(found) {
             entry.default_span = found.0.span;
             entry.default = self.value("default", found, entry, doubts);

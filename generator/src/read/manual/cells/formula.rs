@@ -62,7 +62,8 @@ impl Parser<'_, '_> {
     fn factor(&mut self) -> Option<Sum> {
         self.rest = self.rest.trim_start();
         let node = pattern!(
-            r"(?i)^[$<\[{]?(?:node[-_ ‑–]?(?:id|number|no\b\.?|address)?|nid|knoten-?(?:id|nummer)|id)\b[>\]}]?"
+            r"(?xi)^[$<\[{]?(?: (?:node|module?|device|station|slave|knoten)[-_‑–]?\ ?(?:id|number|nummer|n[or]\b\.?|addr(?:ess)?|adresse)
+                | node | nid | id )\b[>\]}]?"
         );
         if let Some(found) = node.find(self.rest) {
             self.rest = &self.rest[found.end()..];

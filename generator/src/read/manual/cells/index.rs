@@ -7,6 +7,8 @@ use std::ops::Range;
 pub(crate) enum Index {
     /// The first and the last.
     Span(u16, u16),
+    /// `1800h, 1801h, 1804h`, where they are no span.
+    List(Vec<u16>),
     /// Four characters: hex digits in upper case, variables in lower case.
     Pattern(String),
     /// `2000h + n`: a base, a variable and its step.
@@ -25,13 +27,16 @@ pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
     if rest.is_empty() {
         return Some((Index::Span(base, base), None, rest));
     }
-    let to = pattern!(r"^\s*(?:to|bis|\.{2,}|…|[-–—~])\s*").find(rest);
+    let to = pattern!(r"^\s*(?:to|bis|through|\.(?: ?\.)+|…+|[-–—~～])\s*").find(rest);
     if let Some((last, rest)) = to.and_then(|to| token(&rest[to.end()..]))
         && let Some(last) = u16::from_str_radix(&last, 16)
             .ok()
             .filter(|last| *last > base)
     {
         return Some((Index::Span(base, last), None, rest));
+    }
+    if let Some((index, rest)) = list(base, rest) {
+        return Some((index, None, rest));
     }
     if let Some(found) =
         pattern!(r"^\s*\+\s*(?:([[:xdigit:]]{1,3})h? ?[*×·] ?)?([g-z])\b").captures(rest)
@@ -47,7 +52,7 @@ pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
         ));
     }
     let sub = pattern!(
-        r"(?i)^(?: ?[:./] ?|[-_]|,? ?sub(?:-?index)? ?)((?:0x)?[[:xdigit:]]{1,3}h?(?: ?(?:to|\.\.+|…|[-–]) ?(?:0x)?[[:xdigit:]]{1,3}h?)?)\b"
+        r"(?i)^(?: ?[:./] ?|[-_]|[, ]*sub(?:[- ]?index)?[:. ]*)((?:0x)?[[:xdigit:]]{1,3}h?(?: ?(?:to|\.\.+|…|[-–]) ?(?:0x)?[[:xdigit:]]{1,3}h?)?)\b"
     );
     Some(match sub.captures(rest) {
         Some(found) => (
@@ -59,17 +64,40 @@ pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
     })
 }
 
+/// The indices that follow `first` in a list of near neighbours, and the text after them.
+fn list(first: u16, mut rest: &str) -> Option<(Index, &str)> {
+    let mut all = vec![first];
+    while let Some(gap) = pattern!(r"^ ?(?:[,;/&]|,? ?(?:and|und)) ?").find(rest)
+        && let Some((next, after)) = token(&rest[gap.end()..])
+        && let Ok(next) = u16::from_str_radix(&next, 16)
+        && next > all[all.len() - 1]
+        && next - first < 0x100
+    {
+        all.push(next);
+        rest = after;
+    }
+    match all[..] {
+        [_, .., last] if usize::from(last - first) + 1 == all.len() => {
+            Some((Index::Span(first, last), rest))
+        }
+        [_, _, ..] => Some((Index::List(all), rest)),
+        _ => None,
+    }
+}
+
 /// A cell that holds an index, and at most a remark on its variables.
 pub(crate) fn whole(text: &str) -> Option<(Index, Option<&str>)> {
     let (index, sub, rest) = leading(text)?;
-    let remark = pattern!(r"^[*¹²³]*\s*(?:\(.*\)|,? ?(?:where|with|for) .*|,? ?[a-z]{1,2} ?=.*)?$");
+    let remark = pattern!(
+        r"^[*⁰¹²³⁴-⁹⁾]*\s*(?:[0-9a-z]\)|:|\(.*\)|,? ?(?:where|with|for) .*|,? ?[a-z]{1,2} ?=.*)?$"
+    );
     (rest.is_empty() || remark.is_match(rest)).then_some((index, sub))
 }
 
 /// The four characters of an index, without its prefix or suffix.
 fn token(text: &str) -> Option<(String, &str)> {
     let index = pattern!(
-        r"^(?:(?:0[xX]|#x|16#)([0-9A-F][[:xdigit:]i-nw-zXYZN]{3})|([1-9AB][[:xdigit:]i-nw-zXYZN]{3}))(?: ?hex\b|[_ ]?[hHₕ]\b|\b)"
+        r"^(?:(?:0[xX]|#x|16#|H['’]|\$)([[:xdigit:]][[:xdigit:]i-nw-zXYZN]{3})|([1-9AB][[:xdigit:]i-nw-zXYZN]{3}))(?: ?hex\b|[_ ]?[hHₕ]\b|\b)"
     );
     let found = index.captures(text)?;
     let characters = found.get(1).or(found.get(2))?.as_str();
@@ -82,15 +110,17 @@ fn token(text: &str) -> Option<(String, &str)> {
     };
     let token: String = characters.chars().map(case).collect();
     // A word such as "Axle" is no pattern.
-    token
-        .contains(|c: char| c.is_ascii_digit())
+    (found.get(1).is_some() || token.contains(|c: char| c.is_ascii_digit()))
         .then(|| (token, &text[found[0].len()..]))
 }
 
 /// Every index in running text that is marked as hex.
 pub(crate) fn mentioned(text: &str) -> impl Iterator<Item = (Index, Range<usize>)> {
-    let marked =
-        pattern!(r"\b(?:0[xX][0-9A-F][[:xdigit:]w-z]{3}|[1-9AB][[:xdigit:]nw-z]{3} ?[hHₕ])\b");
+    let marked = pattern!(
+        r"(?x)\b(?: (?:0[xX]|H['’])[0-9A-F][[:xdigit:]w-z]{3} h?
+            | (?:[1-9AB][[:xdigit:]]{3}\ ?(?:[-–]|to|\.\.+|…)\ ?)? [1-9AB][[:xdigit:]nw-z]{3} \ ?(?:hex|[hHₕ])
+            | [1-9AB][[:xdigit:]]{3}[.:][[:xdigit:]]{2}h )\b"
+    );
     marked.find_iter(text).filter_map(|found| {
         let (index, _, rest) = leading(&text[found.start()..])?;
         Some((index, found.start()..text.len() - rest.len()))
@@ -120,6 +150,10 @@ impl std::fmt::Display for Index {
         match self {
             Self::Span(first, last) if first == last => write!(f, "{first:04X}h"),
             Self::Span(first, last) => write!(f, "{first:04X}h to {last:04X}h"),
+            Self::List(all) => {
+                let each: Vec<_> = all.iter().map(|index| format!("{index:04X}h")).collect();
+                f.write_str(&each.join(", "))
+            }
             Self::Pattern(pattern) => write!(f, "{pattern}h"),
             Self::Offset(base, variable, _) => write!(f, "{base:04X}h + {variable}"),
         }

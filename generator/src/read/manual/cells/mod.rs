@@ -1,5 +1,6 @@
 //! What the text of one cell means.
 
+mod choice;
 pub(super) mod column;
 pub(super) mod default;
 mod formula;

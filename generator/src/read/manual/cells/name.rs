@@ -39,3 +39,23 @@ pub(crate) fn fill(name: &str, variables: &[(String, i128)]) -> String {
     });
     filled.into_owned()
 }
+
+/// The name with its last number raised by `steps`, as `Input 1` or `1st input` is for a later element.
+pub(crate) fn advanced(name: &str, steps: u8) -> Option<String> {
+    let numbers = pattern!(r"([0-9]{1,3})(st|nd|rd|th)?").captures_iter(name);
+    let found = numbers.max_by_key(|found| found.get(2).is_some())?;
+    let number = found[1].parse::<u16>().ok()? + u16::from(steps);
+    let suffix = match (found.get(2), number % 10, number % 100) {
+        (None, ..) => "",
+        (_, 1, ..11 | 14..) => "st",
+        (_, 2, ..11 | 14..) => "nd",
+        (_, 3, ..11 | 14..) => "rd",
+        _ => "th",
+    };
+    let range = found.get_match().range();
+    Some(format!(
+        "{}{number}{suffix}{}",
+        &name[..range.start],
+        &name[range.end..]
+    ))
+}

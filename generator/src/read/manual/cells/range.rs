@@ -30,6 +30,7 @@ pub(crate) fn read<'t>(text: &'t str, is_object: &dyn Fn(i128) -> bool) -> (Rang
     let own = own
         .strip_prefix('[')
         .and_then(|own| own.strip_suffix(']'))
+        .filter(|own| !own.contains(']'))
         .unwrap_or(own);
     let range = match items(own.trim(), &mut unit) {
         _ if words::is_nothing(own) || words::data_type(own).is_some() => Range::Open,
@@ -53,7 +54,7 @@ fn items<'t>(mut text: &'t str, unit: &mut &'t str) -> Option<Vec<(Number, Numbe
             .then_some(vec![(low, high)]);
     }
     // Commas with no blank after them part a list, unless the text is a span.
-    let span = pattern!(r"^(?:\.{2,}|…|[-–—~]|to\b|to[0-9]|bis\b)");
+    let span = pattern!(r"^(?:\.(?: ?\.)+|…+|[-–—~～]|to\b|to[0-9]|bis\b)");
     if pattern!(r"^[0-9]+(?:,[0-9]+){2,}$").is_match(text) {
         let single = |item| number::leading(item).map(|(number, _)| (number, number));
         return text.split(',').map(single).collect();

@@ -32,9 +32,11 @@ pub(crate) fn read(text: &str) -> Option<Subs> {
             variable: None,
         });
     }
+    let text = &*pattern!(r"\bH['’]|16#|#x").replace_all(text, "0x");
+    let text = &*pattern!(r" ?hex\b").replace_all(text, "h");
     let subs = pattern!(
         r"(?x)^[:.]?(?:(?i:sub-?\ ?(?:index)?)\ ?)?(\w{1,4}(?:\ h\b)?)
-          (?:(?:,\ ?\w{1,4})*\ ?(?:to|or|and|bis|\.{2,}|…|[-–—~,])\ ?(\w{1,4}(?:\ h\b)?))?\*?\ ?(\(.*\))?$"
+          (?:(?:,\ ?\w{1,4})*\ ?(?:to|or|and|bis|\.(?:\ ?\.)+|…+|[-–—~～,])\ ?(\w{1,4}(?:\ h\b)?))?\*?\ ?(\(.*\))?$"
     );
     let found = subs.captures(text)?;
     let first = digits(&found[1]).filter(|first| *first != Digits::Count)?;
@@ -66,7 +68,8 @@ fn digits(text: &str) -> Option<Digits> {
     let marked = text
         .strip_suffix(['h', 'H', 'ₕ'])
         .or(text.strip_prefix("0x"))
-        .or(text.strip_prefix("0X"));
+        .or(text.strip_prefix("0X"))
+        .map(|own| own.trim_start_matches("0x"));
     // OCR reads a zero as the letter.
     let own = marked.map_or(text.to_owned(), |own| own.trim().replace('O', "0"));
     let hex = u16::from_str_radix(&own, 16)

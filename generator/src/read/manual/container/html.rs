@@ -1,6 +1,7 @@
 //! HTML: table rows with their merged cells filled in, and each other block as a line.
 
-use super::{Budget, MAX_COLUMNS, TooLarge, text, tidy};
+use super::{Budget, MAX_COLUMNS, TooLarge, shifted, text, tidy};
+use crate::read::manual::cells::column::Column;
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::FileId;
 use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
@@ -64,6 +65,10 @@ struct Page {
     heading: bool,
     hidden: bool,
     preformatted: bool,
+    /// How many tables are open within the cell, whose text they are part of.
+    nested: usize,
+    /// Where the text of an open `sup` or `sub` starts.
+    shifted: Option<usize>,
 }
 
 impl Page {
@@ -75,6 +80,9 @@ impl Page {
             count.unwrap_or(1).clamp(1, MAX_COLUMNS)
         };
         match tag.name.as_slice() {
+            b"table" if self.nested > 0 || self.is_in_data_cell() => self.nested += 1,
+            b"td" | b"th" if self.nested > 0 => self.current.text.push(' '),
+            b"sup" | b"sub" => self.shifted = Some(self.current.text.len()),
             b"td" | b"th" => {
                 self.end_cell();
                 self.fill_hanging();
@@ -89,8 +97,31 @@ impl Page {
         }
     }
 
+    /// Whether the open cell is one of a table of facts, and not of one that lays out the page.
+    fn is_in_data_cell(&self) -> bool {
+        let mut filled = self.cells.iter().filter(|cell| !cell.text.is_empty());
+        self.spans.is_some()
+            && match (filled.next(), filled.next()) {
+                (Some(label), None) => Column::of_heading(&label.text).is_some(),
+                (_, second) => second.is_some(),
+            }
+    }
+
     fn close(&mut self, name: &[u8]) {
         match name {
+            b"td" | b"th" | b"tr" | b"table" if self.nested > 0 => {
+                self.nested -= usize::from(name == b"table");
+                self.current.text.push(' ');
+            }
+            b"sup" | b"sub" => {
+                let text = &mut self.current.text;
+                if let Some((before, own)) =
+                    self.shifted.take().and_then(|at| text.split_at_checked(at))
+                {
+                    let (at, own) = (before.len(), shifted(before, own.trim(), name == b"sup"));
+                    text.replace_range(at.., &own);
+                }
+            }
             b"td" | b"th" => self.end_cell(),
             b"script" | b"style" | b"title" => self.hidden = false,
             b"tr" | b"table" => {

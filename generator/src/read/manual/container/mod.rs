@@ -6,6 +6,7 @@ mod separated;
 mod text;
 mod workbook;
 
+use super::cells::number;
 use super::row::{Cell, Row, Shape};
 use crate::report::{FileId, Report};
 use std::error::Error;
@@ -122,6 +123,14 @@ fn transcribe(
     rows.into_iter()
         .filter_map(|cells| Row::new(cells, shape))
         .collect()
+}
+
+/// Text above or below the line, written so that it does not join the number `before` it.
+fn shifted(before: &str, text: &str, is_raised: bool) -> String {
+    match is_raised {
+        true => number::raised(text),
+        false => number::lowered(before, text).to_owned(),
+    }
 }
 
 /// One line with single blanks, and none of the characters that only steer typesetting.

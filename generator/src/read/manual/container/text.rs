@@ -1,6 +1,6 @@
 //! Plain text and Markdown: cells between tabs, between bars, or between gaps.
 
-use super::{Budget, MAX_COLUMNS, TooLarge, html, tidy};
+use super::{Budget, MAX_COLUMNS, TooLarge, html, shifted, tidy};
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::FileId;
 use std::ops::Range;
@@ -8,6 +8,8 @@ use std::ops::Range;
 pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
     let (mut rows, mut budget) = (Vec::new(), Budget::default());
     let (mut start, mut line) = (0, 1);
+    // Where the rows start that follow a drawn table's last rule.
+    let mut band = None;
     while start < text.len() {
         let rest = &text[start..];
         let mut length = rest.find('\n').unwrap_or(rest.len());
@@ -24,6 +26,13 @@ pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
             )?);
             line += rest[..length].matches('\n').count() as u32;
         } else {
+            let own = rest[..length].trim_start();
+            if own.starts_with(['+', '┌', '├', '└', '╞']) && own.chars().all(is_rule) {
+                join_band(&mut rows, band);
+                band = Some(rows.len());
+            } else if !own.starts_with(['|', '│']) {
+                band = None;
+            }
             budget.push(&mut rows, row(&rest[..length], start, line, file))?;
             length += 1;
             line += 1;
@@ -33,10 +42,32 @@ pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
     Ok(rows)
 }
 
+fn is_rule(c: char) -> bool {
+    matches!(c, '-' | '=' | '|' | ':' | '+' | '_' | '─'..='╿') || c.is_whitespace()
+}
+
+/// Makes one row of the lines between two rules, unless several of them start as a row does.
+fn join_band(rows: &mut Vec<Row>, start: Option<usize>) {
+    let Some((start, [first, others @ ..])) = start.map(|start| (start, &mut rows[start..])) else {
+        return;
+    };
+    let continues = |row: &Row| {
+        let is_key = |cell: &Cell| cell.text.starts_with(|c: char| c.is_ascii_digit());
+        row.cells.len() == first.cells.len()
+            && !row.cells.iter().take(2).any(is_key)
+            && (row.cells[0].text.is_empty() || row.cells.len() > 3)
+    };
+    if others.iter().all(continues) {
+        for row in others {
+            let pairs = first.cells.iter_mut().zip(&row.cells);
+            pairs.for_each(|(cell, more)| cell.wrap(&more.text));
+        }
+        rows.truncate(start + 1);
+    }
+}
+
 /// One line, which starts at byte `offset` of its file.
 pub(super) fn row(text: &str, offset: usize, line: u32, file: FileId) -> Option<Row> {
-    let is_rule =
-        |c: char| matches!(c, '-' | '=' | '|' | ':' | '+' | '_' | '─'..='╿') || c.is_whitespace();
     if text.chars().all(is_rule) {
         return None;
     }
@@ -118,6 +149,12 @@ fn unmarked(text: &str) -> String {
         return text.to_owned();
     }
     let text = pattern!(r"(?i)<br ?/?>|</?(?:p|li|td|th)>").replace_all(text, " ");
+    let text = pattern!(r"(\w?) ?<su([bp])>([^<>]*)</su[bp]>").replace_all(
+        &text,
+        |found: &regex::Captures<'_>| {
+            found[1].to_owned() + &shifted(&found[1], found[3].trim(), &found[2] == "p")
+        },
+    );
     let text =
         pattern!(r"(?i) ?<su[bp]>|</?(?:b|i|u|em|strong|code|span|a|font|su[bp])(?: [^<>]*)?>")
             .replace_all(&text, "");

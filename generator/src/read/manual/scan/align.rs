@@ -27,22 +27,29 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
             .or_else(dash),
         Column::Type => words::data_type(text)
             .map(|_| 5)
+            .or_else(|| words::type_and_access(text).map(|_| 5))
+            .or_else(|| words::array_of(text).map(|_| 5))
             .or_else(|| words::kind(text).filter(|_| !numeric).map(|_| 3))
             .or_else(dash),
         Column::Access => match words::accesses(text).len() {
             0 => dash(),
-            count => Some(4)
-                .filter(|_| words::access(text).is_some() || count == text.split(' ').count()),
+            count => Some(4).filter(|_| {
+                words::access(text).is_some()
+                    || words::access_and_pdo(text).is_some()
+                    || count == text.split(' ').count()
+            }),
         },
         Column::Pdo => words::mappable(text).map(|_| if numeric { 2 } else { 3 }),
         Column::Default | Column::Value | Column::Low | Column::High => {
             Some(match number::leading(text) {
                 Some((_, rest)) if number::after_remarks(rest).is_empty() => 3,
-                _ if pattern!(r"(?i)^(?:\w+ ?\+ ?)?\$?node[- ]?id(?: ?\+ ?\w+)?$")
+                _ if pattern!(r"(?i)^(?:\w+ ?\+ ?)?\$?(?:node|module)[-_ ]?id(?: ?\+ ?\w+)?$")
                     .is_match(text) =>
                 {
                     5
                 }
+                // The rest of a sum is on the next line.
+                Some((_, " +" | "+")) => 4,
                 _ if words::is_nothing(text) => 1,
                 _ => STRAY,
             })
@@ -73,6 +80,9 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
             },
         ),
         Column::Description | Column::Object => Some(i32::from(text.contains(char::is_alphabetic))),
+        Column::Size => {
+            Some(i32::from(pattern!(r"(?i)^[0-9]+ ?(?:bits?|bytes?)?$").is_match(text)) - 1)
+        }
         Column::Other => Some(0),
     }
 }
@@ -84,7 +94,11 @@ pub(super) fn facts(header: &Header, row: &Row) -> Facts {
         .flat_map(Facts::iter)
         .map(|(column, cell)| (column, fit(column, &cell.text)));
     let scores: Vec<_> = scores.collect();
-    let misfits = scores.iter().filter(|(_, score)| score.is_none()).count();
+    let is_cut = placed
+        .iter()
+        .filter_map(|facts| facts.get(Column::Type))
+        .any(|cell| words::starts_type(&cell.text) && fit(Column::Type, &cell.text).is_none());
+    let misfits = scores.iter().filter(|(_, score)| score.is_none()).count() - usize::from(is_cut);
     let strays = scores
         .iter()
         .any(|(_, score)| score.is_some_and(|score| score < 0));
@@ -132,6 +146,14 @@ fn by_position(header: &Header, row: &Row) -> Facts {
         };
         match header.columns.get(at) {
             None | Some(Column::Other) => {}
+            Some(_) if words::is_ditto(&cell.text) => {}
+            Some(column) if header.is_ticked(at) => {
+                if words::mappable(&cell.text) == Some(true) {
+                    facts.add(*column, cell.with(&header.cells[at].text));
+                } else if *column == Column::Pdo && !facts.has(Column::Pdo) {
+                    facts.add(*column, cell.with("-"));
+                }
+            }
             Some(column) => facts.add(*column, cell.clone()),
         }
     }

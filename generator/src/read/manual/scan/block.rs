@@ -1,8 +1,9 @@
 //! Descriptions with a row for each fact: CiA's Object Description and Entry Description.
 
-use super::{Scanner, align};
+use super::heading::is_section;
+use super::{Scanner, align, keys};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, sub, words};
+use crate::read::manual::cells::{index, number, sub, words};
 use crate::read::manual::draft::{Facts, Layout};
 use crate::read::manual::row::{Cell, Row};
 
@@ -40,6 +41,15 @@ struct Pair {
     apart: bool,
 }
 
+impl Pair {
+    /// Whether its value shows that it is a row of a description.
+    fn is_telling(&self) -> bool {
+        self.values
+            .first()
+            .is_some_and(|value| align::fit(self.column, &value.text) > Some(2))
+    }
+}
+
 fn pairs(row: &Row) -> Vec<Pair> {
     let mut cells: Vec<_> = row.filled().cloned().collect();
     let label = |cell: &Cell| Column::of_heading(&cell.text);
@@ -60,6 +70,9 @@ fn pairs(row: &Row) -> Vec<Pair> {
             })
         };
         return cells.chunks(2).filter_map(pair).collect();
+    }
+    if let Some(pairs) = among_others(&cells) {
+        return pairs;
     }
     if let Some(column) =
         label(&cells[0]).filter(|_| cells.len() > 1 || !cells[0].text.contains(['(', '[']))
@@ -108,6 +121,24 @@ fn pairs(row: &Row) -> Vec<Pair> {
     }]
 }
 
+/// The pairs in a row of several, where some labels are unknown or have no value.
+fn among_others(cells: &[Cell]) -> Option<Vec<Pair>> {
+    let label = |cell: &Cell| {
+        Column::of_heading(&cell.text).filter(|_| {
+            words::access(&cell.text).is_none() && !words::key(&cell.text).ends_with("pdo")
+        })
+    };
+    let pair = |two: &[Cell]| {
+        Some(Pair {
+            column: label(&two[0]).filter(|_| label(&two[1]).is_none())?,
+            values: two[1..].to_vec(),
+            apart: true,
+        })
+    };
+    let pairs: Vec<_> = cells.windows(2).filter_map(pair).collect();
+    (pairs.len() > 1 && pairs.len() * 3 >= cells.len()).then_some(pairs)
+}
+
 /// The labels and values of a description that has been run together into one line.
 fn run_on(line: &Cell) -> Option<Vec<Cell>> {
     let labels = pattern!(
@@ -139,7 +170,24 @@ impl Scanner<'_> {
         if self.misses > REACH {
             self.block = None;
         }
-        let own = pairs(&rows[0]);
+        let mut own = pairs(&rows[0]);
+        // Some conversions put each value on the line under its label.
+        if let ([label], Some(value)) = (&mut own[..], rows.get(1).and_then(Row::lone))
+            && label.values.is_empty()
+            && (Column::of_heading(&value.text).is_none()
+                || label.column == Column::Access && words::access(&value.text).is_some()
+                || label.column == Column::Pdo && words::mappable(&value.text).is_some())
+            && !pairs(&rows[1]).iter().any(Pair::is_telling)
+            && !rows[0].heading
+            && !is_section(&rows[1])
+            && (label.column == Column::Index || self.misses <= 2)
+        {
+            label.values.push(value.clone());
+            if self.pair(label) {
+                return 2;
+            }
+            label.values.clear();
+        }
         // Some makers put the name above the index.
         if let ([name], Some(next)) = (&own[..], rows.get(1))
             && name.column == Column::Name
@@ -183,6 +231,11 @@ impl Scanner<'_> {
             Column::Index | Column::Object if index::whole(&value.text).is_some() => {
                 return self.open_block(value);
             }
+            Column::Index | Column::Sub if self.titled(pair, value) => return true,
+            // The headings of a description's two columns.
+            Column::Access if Column::of_heading(&value.text) == Some(Column::Value) => {
+                return self.block.is_some();
+            }
             Column::Index => {
                 // What follows is about another object, whatever its index.
                 self.block.take_if(|_| pair.apart);
@@ -210,12 +263,24 @@ impl Scanner<'_> {
         ) && fits(column);
         let is_new = |facts: &Facts| !facts.has(column);
         let free = self.current().is_some_and(|facts| facts.iter().all(is_new));
+        let first = |text: &str| Some(keys::rank(sub::read(text)?.first));
+        let last = self
+            .current()
+            .and_then(|facts| first(&facts.last()?.get(Column::Sub)?.text));
+        let is_other = match column {
+            Column::Sub => last.is_some() && first(&value.text) <= last,
+            Column::Kind => !free || last.is_some(),
+            _ => !free,
+        };
         if (telling || column == Column::Name && pair.apart)
-            && (self.block.is_none() || !free && column != Column::Sub)
+            && (self.block.is_none() || is_other)
             && let Some(heading) = self.heading.clone()
         {
-            self.begin(heading.index, heading.name, Layout::Block);
+            self.begin(heading.index, heading.name.clone(), Layout::Block);
             self.block = Some(Block::default());
+            if let Some(sub) = heading.sub.filter(|_| column != Column::Sub) {
+                self.fact(Column::Sub, &[heading.name.with(sub)]);
+            }
         } else if self.block.is_none() {
             return false;
         } else if column == Column::Sub && (telling || pair.apart) {
@@ -228,6 +293,22 @@ impl Scanner<'_> {
             return false;
         }
         self.fact(column, &pair.values);
+        true
+    }
+
+    /// Takes a number with a name after it, as in `Index: 0x1016 - Consumer heartbeat time`.
+    fn titled(&mut self, pair: &Pair, value: &Cell) -> bool {
+        let parts = pattern!(r"^(\w+) [-–:] ([A-Za-z].{3,})$").captures(&value.text);
+        let Some((_, [key, name])) = parts.filter(|_| pair.apart).map(|found| found.extract())
+        else {
+            return false;
+        };
+        if pair.column == Column::Sub && self.block.is_some() && sub::read(key).is_some() {
+            self.fact(Column::Sub, &[value.with(key)]);
+        } else if pair.column == Column::Sub || !self.open_block(&value.with(key)) {
+            return false;
+        }
+        self.fact(Column::Name, &[value.with(name)]);
         true
     }
 
@@ -290,6 +371,21 @@ impl Scanner<'_> {
         }
         let entries = self.current().unwrap_or_default();
         let own = entries.len();
+        // A range may have a cell for each end.
+        let is_number = |cell: &Cell| {
+            number::leading(&cell.text)
+                .is_some_and(|(_, rest)| number::after_remarks(rest).is_empty())
+        };
+        let span;
+        let values = match values {
+            [low, high]
+                if column == Column::Range && own == 1 && is_number(low) && is_number(high) =>
+            {
+                span = [low.with(format!("{} to {}", low.text, high.text))];
+                &span
+            }
+            _ => values,
+        };
         for (at, facts) in entries
             .iter_mut()
             .enumerate()

@@ -2,11 +2,11 @@
 
 use super::align;
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, words};
+use crate::read::manual::cells::{index, number, words};
 use crate::read::manual::row::{Cell, Row, Shape};
 
 /// The most lines that one row of headings is spread over.
-const MAX_LINES: usize = 8;
+const MAX_LINES: usize = 16;
 /// The most words in a row of headings.
 const MAX_WORDS: usize = 40;
 
@@ -41,7 +41,41 @@ impl Header {
         }) {
             return None;
         }
+        // Labels and their values may alternate in a row.
+        let is_value = |cell: &Cell| {
+            number::whole(&cell.text).is_some()
+                || pattern!(r"(?i)^(?:[-–—]+|yes|ro)$").is_match(&cell.text)
+                || cell.text.contains(char::is_numeric) && words::data_type(&cell.text).is_some()
+        };
+        let title = pattern!(r"(?i)^\W*(?:object|entry|value) description:?$");
+        if rows[0].filled().any(is_value)
+            || rows[0]
+                .lone()
+                .is_some_and(|cell| title.is_match(&cell.text))
+        {
+            return None;
+        }
         from_cells(rows).or_else(|| from_words(rows))
+    }
+
+    /// Whether a column is one of two that share a fact, each with a tick: `Read | Write`, or `RxPDO | TxPDO`.
+    pub(super) fn is_ticked(&self, at: usize) -> bool {
+        let column = self.columns[at];
+        matches!(column, Column::Access | Column::Pdo)
+            && self.columns.iter().filter(|own| **own == column).count() > 1
+    }
+
+    /// The heading of a column that has no known meaning.
+    pub(super) fn unknown(&self, at: usize) -> Option<&Cell> {
+        let cell = self
+            .cells
+            .get(at)
+            .filter(|_| self.columns[at] == Column::Other)?;
+        (!cell.text.is_empty()
+            && Column::of_heading(&cell.text)
+                .or(Column::by_keyword(&cell.text))
+                .is_none())
+        .then_some(cell)
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
@@ -125,6 +159,15 @@ fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
             Column::Value => Column::Default,
             column => column,
         };
+        let ticked = match words::key(&cell.text).as_str() {
+            "read" | "write" | "r" | "w" if !has(Column::Access) => Some(Column::Access),
+            "rxpdo" | "txpdo" | "rpdo" | "tpdo" => Some(Column::Pdo),
+            _ => None,
+        };
+        if let Some(column) = ticked {
+            columns.push(column);
+            continue;
+        }
         if column == Column::Name && columns.contains(&column) && !has(Column::Description) {
             column = Column::Description;
         }
@@ -235,7 +278,8 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
                 continue;
             }
             cells[at].append(&cell.text);
-            let limit = own.filter(|own| matches!(own, Column::Low | Column::High));
+            let limit =
+                own.filter(|own| matches!(own, Column::Low | Column::High | Column::Default));
             found[at] = Column::of_heading(&cells[at].text)
                 .or(limit)
                 .or(found[at])
@@ -311,6 +355,7 @@ fn phrases(text: &str) -> Vec<(String, Option<Column>)> {
                 .unwrap_or((1, (*word).to_owned(), None));
         match phrases.last_mut() {
             Some((last, _)) if is_filler(&text) => *last += &text,
+            Some((last, None)) if column.is_none() => last.extend([" ", &text]),
             _ => phrases.push((text, column)),
         }
         rest = &rest[length..];
@@ -320,8 +365,8 @@ fn phrases(text: &str) -> Vec<(String, Option<Column>)> {
 
 fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
     let first = rows[0].joined();
-    let start = first.text.split(' ').next().and_then(Column::of_heading);
-    start.filter(|_| {
+    let start = first.text.split(' ').next().map(|word| first.with(word));
+    start.filter(is_piece).filter(|_| {
         rows[0].shape == Shape::Placed
             && first.text.len() < 200
             && !first.text.contains(|c: char| c.is_ascii_digit())
@@ -347,7 +392,14 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
         .iter()
         .flatten()
         .any(|column| matches!(column, Column::Index | Column::Sub));
-    if !keyed || known * 4 < found.len() * 3 {
+    // Unknown words in a row are one heading, but a sentence has more of them.
+    let unknown = texts
+        .iter()
+        .zip(&found)
+        .filter(|(_, column)| column.is_none());
+    let unknown: usize = unknown.map(|(text, _)| text.split(' ').count()).sum();
+    let typed = found.contains(&Some(Column::Type)) && found.contains(&Some(Column::Access));
+    if !(keyed || typed && known >= 4) || unknown * if typed { 1 } else { 3 } > known {
         return None;
     }
     let cells = texts.into_iter().map(|text| first.with(text)).collect();

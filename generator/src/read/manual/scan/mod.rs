@@ -2,16 +2,24 @@
 
 mod align;
 mod block;
+mod dots;
 mod header;
+mod heading;
+mod keys;
+mod mixed;
+mod stacked;
 mod table;
 
-use super::cells::index::{self, Index};
+use super::cells::column::Column;
+use super::cells::index::Index;
 use super::cells::words;
 use super::draft::{Draft, Facts, Heading, Layout};
 use super::row::{Cell, Row};
 use crate::report::{Finding, Report};
 use block::Block;
 use header::Header;
+use heading::{heading, is_section, is_title};
+use std::collections::HashSet;
 use table::Table;
 
 /// How many lines before a pattern may give its letters their values.
@@ -31,12 +39,21 @@ struct Scanner<'a> {
     misses: usize,
     /// The line of that row.
     last_line: u32,
+    /// The headings of the sections that are about an object.
+    sections: Vec<Heading>,
+    /// The unknown headings that have been reported.
+    unknown: HashSet<String>,
+    report: &'a mut Report,
 }
 
-pub(super) fn drafts(rows: &[Row], report: &mut Report) -> Vec<Draft> {
-    let (drafts, table, block, heading) = Default::default();
+/// The drafts of a manual, and the headings of its sections that name an object.
+pub(super) fn drafts(rows: &[Row], report: &mut Report) -> (Vec<Draft>, Vec<Heading>) {
+    let (drafts, table, block, heading, sections, unknown) = Default::default();
     let mut scanner = Scanner {
         rows,
+        sections,
+        unknown,
+        report,
         at: 0,
         drafts,
         table,
@@ -48,14 +65,16 @@ pub(super) fn drafts(rows: &[Row], report: &mut Report) -> Vec<Draft> {
     while let Some(row) = rows.get(scanner.at) {
         let taken = scanner.step(row);
         if taken == 0 {
-            scanner.pass(row, report);
+            scanner.pass(row);
             scanner.misses += 1;
         } else {
-            (scanner.misses, scanner.last_line) = (0, row.cells[0].line);
+            let last = &rows[scanner.at + taken - 1];
+            (scanner.misses, scanner.last_line) = (0, last.cells[0].line);
         }
         scanner.at += taken.max(1);
     }
-    scanner.drafts
+    scanner.drafts.iter_mut().for_each(mixed::separate);
+    (scanner.drafts, scanner.sections)
 }
 
 impl Scanner<'_> {
@@ -66,11 +85,24 @@ impl Scanner<'_> {
             return 0;
         }
         if let Some((header, lines)) = Header::find(rest) {
-            self.start_table(header);
+            self.start_table(header, &rest[lines..]);
             return lines;
         }
-        if self.block.is_none() && self.table_row(row) {
+        if self.misses <= 1
+            && dots::is_dots(row)
+            && let Some(draft) = self.drafts.last_mut()
+        {
+            draft
+                .entries
+                .last_mut()
+                .unwrap_or(&mut draft.object)
+                .continued = true;
             return 1;
+        }
+        if self.block.is_none()
+            && let taken @ 1.. = self.table_rows(rest)
+        {
+            return taken;
         }
         let taken = self.block_rows(rest);
         if taken > 0
@@ -82,10 +114,11 @@ impl Scanner<'_> {
     }
 
     /// Notes what a row that is in no table means for those that follow.
-    fn pass(&mut self, row: &Row, report: &mut Report) {
+    fn pass(&mut self, row: &Row) {
         let heading = heading(row);
         let section = is_section(row);
         if section {
+            self.sections.extend(heading.clone());
             self.block = None;
             if let Some(table) = &mut self.table {
                 (table.open, table.fresh) = (false, false);
@@ -102,9 +135,10 @@ impl Scanner<'_> {
             self.heading = heading;
         }
         self.block_remark(row);
-        if looks_like_an_entry(row) {
+        if looks_like_an_entry(row) || is_type_of_an_entry(row) {
             let message = "this row looks like an entry, but its index or its table's headings cannot be read";
-            report.push(Finding::warning("unread-row", row.joined().span, message));
+            self.report
+                .push(Finding::warning("unread-row", row.joined().span, message));
         }
     }
 
@@ -144,69 +178,12 @@ impl Scanner<'_> {
     }
 }
 
-/// Whether a row starts a section: it has a section's number, or is marked up and names an object.
-fn is_section(row: &Row) -> bool {
-    let first = row.filled().next().map_or("", |cell| &cell.text);
-    let numbered =
-        pattern!(r"^(?:- )?(?:[0-9]{1,2}|[A-Z])(?:\.[0-9]{1,3})+\.?(?: [A-Z0-9]\S*[A-Za-z]|$)");
-    let short = row.filled().count() <= 4 && (first.contains(' ') || row.filled().count() > 1);
-    first.contains('.') && short && first.len() < 160 && numbered.is_match(first)
-        || row.heading && index::mentioned(first).next().is_some()
-}
-
-/// Whether a short line names an object and is no part of a sentence.
-fn is_title(row: &Row) -> bool {
-    let text = row.joined().text;
-    text.len() < 80
-        && text.starts_with(|c: char| !c.is_lowercase())
-        && pattern!(r"[hH0-9A-F]\s*[:–-]\s|\)$").is_match(&text)
-}
-
-fn heading(row: &Row) -> Option<Heading> {
-    let line = (row.filled().count() <= 4)
-        .then(|| row.joined())
-        .filter(|line| line.text.len() < 160)?;
-    let certain = is_section(row);
-    let number = pattern!(
-        r"^(?:- )?(?:(?:[0-9]{1,2}|[A-Z])(?:\.[0-9]{1,3})+\.? )?(?:(?i:object|objekt|index) )?"
-    )
-    .find(&line.text)?;
-    let text = &line.text[number.end()..];
-    let bare = || {
-        let (index, _, rest) = index::leading(text).filter(|_| certain || !number.is_empty())?;
-        Some((index, 0..text.len() - rest.len()))
-    };
-    let (index, range) = index::mentioned(text).next().or_else(bare)?;
-    let (before, after) = (&text[..range.start], &text[range.end..]);
-    let lead = pattern!(r"(?i)[ (\[,:–-]*(?:\b(?:at|in) )?(?:\b(?:object|objekt|index) )?[(\[]?$")
-        .replace(before, "");
-    let introduced =
-        lead.len() + 1 < before.len() || before.ends_with(['(', '[']) || after.is_empty();
-    if !certain
-        && (text.ends_with(['.', ','])
-            || text.starts_with(char::is_lowercase)
-            || !before.is_empty() && !introduced)
-    {
-        return None;
-    }
-    let name = if lead.is_empty() {
-        after.trim_start_matches([':', '-', '–', '—', ',', ')', ' '])
-    } else {
-        &lead
-    };
-    Some(Heading {
-        index,
-        name: line.with(name),
-        certain,
-    })
-}
-
 /// Whether a row has a number, a data type and an access word, as only an entry has.
 fn looks_like_an_entry(row: &Row) -> bool {
     let short = row.filled().map(|cell| cell.text.len()).sum::<usize>() < 300;
     let words = row
         .filled()
-        .flat_map(|cell| cell.text.split(' '))
+        .flat_map(|cell| cell.text.split([' ', ',', ';']))
         .filter(|word| word.len() > 1);
     let is_type = |word: &str| {
         (word.contains(|c: char| c.is_ascii_digit())
@@ -218,4 +195,15 @@ fn looks_like_an_entry(row: &Row) -> bool {
             word.len() <= 5 && !word.ends_with(['d', 'e']) && words::access(word).is_some()
         })
         && words.clone().any(is_type)
+}
+
+/// Whether a row is the `Data type` of a description.
+fn is_type_of_an_entry(row: &Row) -> bool {
+    let line = row.joined().text;
+    let mut gaps = line.match_indices(' ').take(2);
+    line.len() < 40
+        && gaps.any(|(at, _)| {
+            Column::of_heading(&line[..at]) == Some(Column::Type)
+                && words::data_type(&line[at..]).is_some()
+        })
 }

@@ -1,13 +1,15 @@
 //! Tables with a row for each object or sub-index.
 
 use super::header::Header;
-use super::{Scanner, align};
+use super::keys::{self, is_next, mark_radix};
+use super::{Scanner, align, stacked};
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::index::{self, Index};
 use crate::read::manual::cells::sub::{self, Digits};
-use crate::read::manual::cells::{number, words};
+use crate::read::manual::cells::words;
 use crate::read::manual::draft::{Facts, Layout};
 use crate::read::manual::row::{Cell, Row, Shape};
+use crate::report::Finding;
 
 /// How many other lines, such as those of a page break, may lie between two rows of one table.
 const REACH: usize = 12;
@@ -23,14 +25,21 @@ pub(super) struct Table {
     pub(super) fresh: bool,
     /// The cells of a line that starts the next row, whose text is centred vertically.
     ahead: Vec<(Column, Cell)>,
+    /// Whether its bare indices are decimal.
+    is_decimal: bool,
 }
 
 impl Scanner<'_> {
-    pub(super) fn start_table(&mut self, header: Header) {
-        let repeated = self
+    pub(super) fn start_table(&mut self, header: Header, body: &[Row]) {
+        // A table with no key at all has one row, about the object that its heading names.
+        let keyed = header.has(Column::Index) || header.has(Column::Sub);
+        let same = self
             .table
             .as_ref()
-            .is_some_and(|table| table.open && table.header.columns == header.columns);
+            .filter(|table| table.header.columns == header.columns);
+        let repeated = same.is_some_and(|table| table.open) && (keyed || self.heading.is_none());
+        let is_decimal =
+            same.is_some_and(|table| table.is_decimal) || keys::is_decimal(&header, body);
         if !header.has(Column::Index)
             && !header.has(Column::Access)
             && self.heading.is_none()
@@ -47,24 +56,66 @@ impl Scanner<'_> {
             open,
             fresh: true,
             ahead: Vec::new(),
+            is_decimal,
         });
         self.block = None;
     }
 
-    /// Takes a row if it belongs to the table.
-    pub(super) fn table_row(&mut self, row: &Row) -> bool {
+    /// Takes the rows at the start of `rows` that make a row of the table, and returns how many.
+    pub(super) fn table_rows(&mut self, rows: &[Row]) -> usize {
         let Some(mut table) = self.table.take() else {
-            return false;
+            return 0;
         };
         let near = table.fresh && self.misses <= REACH;
+        let stacked = near.then(|| stacked::row(&table.header, rows)).flatten();
+        let (row, lines) = stacked
+            .as_ref()
+            .map_or((&rows[0], 1), |(row, lines)| (row, *lines));
         let starts_like_one = row.filled().take(3).any(|cell| {
             cell.text
-                .starts_with(|c: char| c.is_ascii_hexdigit() || c == '#')
+                .starts_with(|c: char| c.is_ascii_hexdigit() || matches!(c, '#' | 'H'))
         });
         let taken = (near || starts_like_one && row.joined().text.len() < 200)
             && self.take_row(&mut table, row, near);
+        if taken {
+            self.check_columns(&table.header, row);
+        }
         self.table = Some(table);
-        taken
+        if taken { lines } else { 0 }
+    }
+
+    /// Reports a column under an unknown heading, if its cell looks like a fact that the table lacks.
+    fn check_columns(&mut self, header: &Header, row: &Row) {
+        for (at, cell) in row
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|_| header.shape == Some(row.shape))
+        {
+            let at = if row.shape == Shape::Placed {
+                header.nearest(cell)
+            } else {
+                at
+            };
+            let may_be =
+                |column: &Column| !header.has(*column) && align::fit(*column, &cell.text) > Some(2);
+            if let Some(heading) = header
+                .unknown(at)
+                .filter(|_| at > 0 && !cell.text.is_empty())
+                && [Column::Default, Column::Pdo, Column::Access, Column::Type]
+                    .iter()
+                    .any(may_be)
+                && self.unknown.insert(words::key(&heading.text))
+            {
+                let message = format!(
+                    "the heading `{}` is unknown, so its column is left out",
+                    heading.text
+                );
+                let help = "if it holds such facts, call it Data type, Access, PDO mapping or Default value";
+                self.report
+                    .push(Finding::warning("unread-column", heading.span, message).help(help));
+            }
+        }
     }
 
     fn take_row(&mut self, table: &mut Table, row: &Row, near: bool) -> bool {
@@ -80,7 +131,7 @@ impl Scanner<'_> {
             table.ahead = ahead;
             return true;
         }
-        mark_radix(&table.header, &mut facts);
+        mark_radix(&table.header, table.is_decimal, &mut facts);
         let fits = |column: &&Column| {
             facts
                 .get(**column)
@@ -97,6 +148,9 @@ impl Scanner<'_> {
             .filter(|sub| !words::key(&sub.text).is_empty())
             .for_each(|sub| facts.add(Column::Sub, sub));
         let Some(cell) = cell else {
+            if near && telling > 0 {
+                self.begin_above_index(table, &facts);
+            }
             return near && self.further_row(table, row, facts, telling);
         };
         let Some((index, sub)) = index::whole(&cell.text) else {
@@ -120,15 +174,24 @@ impl Scanner<'_> {
         let has_sub = facts
             .get(Column::Sub)
             .is_some_and(|sub| sub::read(&sub.text).is_some());
+        let next = self
+            .rows
+            .get(self.at + 1)
+            .filter(|_| facts.iter().next().is_none());
+        let next = next.map(|next| align::facts(&table.header, next));
+        // An index may have a line of its own, above its sub-indices or among them.
+        let leads = next.is_some_and(|next| {
+            next.has(Column::Sub) && !next.has(Column::Index) && next.iter().count() > 2
+        });
         let named = (single || has_sub)
-            && facts.iter().next().is_some()
+            && (facts.iter().next().is_some() || leads)
             && !row.heading
             && (!facts.loose || self.misses == 0);
         if !(telling >= 2 || near && (telling == 1 || named)) {
             return false;
         }
         let same = table.open && self.drafts.last().is_some_and(|last| last.index == index);
-        if !(same && facts.has(Column::Sub)) {
+        if !(same && (facts.has(Column::Sub) || leads)) {
             let detailed = table.header.has(Column::Sub)
                 || facts.has(Column::Sub)
                 || facts.has(Column::Default);
@@ -149,8 +212,36 @@ impl Scanner<'_> {
         true
     }
 
+    /// Starts an object where the sub-indices start again, if its index stands further down.
+    fn begin_above_index(&mut self, table: &mut Table, facts: &Facts) -> Option<()> {
+        let first = |facts: &Facts| Some(sub::read(&facts.get(Column::Sub)?.text)?.first);
+        let own = first(facts).filter(|_| table.header.has(Column::Index))?;
+        let last = self
+            .drafts
+            .last()
+            .filter(|_| table.open)
+            .and_then(|draft| first(draft.entries.last()?));
+        if last.map_or(keys::rank(own) > 1, |last| {
+            keys::rank(last) < keys::rank(own)
+        }) {
+            return None;
+        }
+        let (index, cell) = keys::index_below(&table.header, own, &self.rows[self.at + 1..])?;
+        if !(table.open && self.drafts.last()?.index == index) {
+            self.begin(index, cell, Layout::Rows);
+        }
+        table.open = true;
+        Some(())
+    }
+
     /// A row without an index: a further sub-index, or the rest of a wrapped row.
-    fn further_row(&mut self, table: &mut Table, row: &Row, facts: Facts, telling: usize) -> bool {
+    fn further_row(
+        &mut self,
+        table: &mut Table,
+        row: &Row,
+        mut facts: Facts,
+        telling: usize,
+    ) -> bool {
         let header = &table.header;
         // The first row under headings without an index is about the object as a whole.
         let is_first = !header.has(Column::Index)
@@ -201,7 +292,14 @@ impl Scanner<'_> {
             let Some(heading) = heading else {
                 return false;
             };
-            self.begin(heading.index, heading.name, Layout::Rows);
+            if let Some(sub) = heading.sub.filter(|_| !header.has(Column::Sub)) {
+                facts.add(Column::Sub, heading.name.with(sub));
+                facts.add(Column::Name, heading.name.clone());
+                self.begin(heading.index, heading.name, Layout::Rows)
+                    .heading = None;
+            } else {
+                self.begin(heading.index, heading.name, Layout::Rows);
+            }
             table.open = true;
         } else if !header.has(Column::Index)
             && !header.has(Column::Type)
@@ -282,12 +380,22 @@ impl Scanner<'_> {
                     .is_none_or(|next| cell.extent.1 <= next.extent.0)
                 && header.cells[at - 1].extent.1 <= cell.extent.0
         };
-        let (Some(draft), Some(Shape::Placed), Shape::Placed, 0) =
-            (self.drafts.last_mut(), header.shape, row.shape, self.misses)
-        else {
+        let (Some(draft), 0) = (self.drafts.last_mut(), self.misses) else {
             return false;
         };
         let above = draft.entries.last_mut().unwrap_or(&mut draft.object);
+        if let Some(rest) = row.lone()
+            && above
+                .get(Column::Default)
+                .is_some_and(|cell| cell.text.ends_with('+'))
+            && rest.text.len() < 16
+        {
+            above.add(Column::Default, rest.clone());
+            return true;
+        }
+        if (header.shape, row.shape) != (Some(Shape::Placed), Shape::Placed) {
+            return false;
+        }
         let line = above.place().map_or(0, |place| place.line);
         let adjacent = self.last_line.max(line) + 1 == row.cells[0].line;
         if !adjacent || facts.loose || !row.cells.iter().all(within) {
@@ -297,40 +405,5 @@ impl Scanner<'_> {
             above.add(header.columns[header.nearest(cell)], cell.clone());
         }
         true
-    }
-}
-
-fn is_next(last: Digits, next: Digits) -> bool {
-    let readings = |digits| match digits {
-        Digits::Hex(number) => [number.into(); 2],
-        Digits::Bare(decimal, hex) => [decimal, hex],
-        Digits::Count => [0; 2],
-    };
-    readings(last)
-        .iter()
-        .any(|last| readings(next).contains(&(last + 1)))
-}
-
-/// Writes into the cells what a heading such as `Default (hex)` says about their numbers.
-fn mark_radix(header: &Header, facts: &mut Facts) {
-    for column in [Column::Default, Column::Low, Column::High] {
-        let bare = facts
-            .get(column)
-            .is_some_and(|cell| cell.text.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        if bare
-            && header.says(column, "hex")
-            && let Some(cell) = facts.remove(column)
-        {
-            facts.add(column, cell.with(format!("0x{}", cell.text)));
-        }
-    }
-    let decimal = facts
-        .get(Column::Index)
-        .filter(|cell| cell.text.bytes().all(|byte| byte.is_ascii_digit()));
-    let decimal = decimal.filter(|cell| cell.text.len() == 5 || header.says(Column::Index, "dec"));
-    if let Some(index) = decimal.and_then(|cell| number::whole(&cell.text))
-        && let Some(cell) = facts.remove(Column::Index)
-    {
-        facts.add(Column::Index, cell.with(format!("0x{index:04X}")));
     }
 }

@@ -286,7 +286,7 @@ impl<'a> Painter<'a> {
         let room = self.marks.words.len() < MAX_MARKS;
         match self.marks.words.last_mut() {
             Some(word)
-                if (baseline - word.baseline).abs() < 0.4 * size
+                if (baseline - word.baseline).abs() < 0.1 * size
                     && (-0.3 * size..0.15 * size).contains(&(left - word.right)) =>
             {
                 word.text += text;

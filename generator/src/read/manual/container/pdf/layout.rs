@@ -1,7 +1,7 @@
 //! Puts a page's words into cells: by the lines around them where there are any, else by gaps.
 
 use super::content::{Marks, Rule, Word};
-use crate::read::manual::container::{MAX_COLUMNS, tidy};
+use crate::read::manual::container::{MAX_COLUMNS, shifted, tidy};
 use crate::read::manual::row::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,6 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const NEAR: f32 = 2.5;
 /// A gap of more than this many font sizes parts two cells.
 const GAP: f32 = 0.75;
+/// Text of less than this share of its neighbour's size may be an exponent or a base.
+const SMALL: f32 = 0.9;
 /// More lines than this on a page are a drawing.
 const MAX_RULES: usize = 600;
 
@@ -126,11 +128,14 @@ fn holds_rows(words: &[Word]) -> bool {
 /// Words as lines with their baselines, each parted into cells at gaps and at vertical lines.
 fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<(f32, Vec<Cell>)> {
     words.sort_by(|a, b| a.baseline.total_cmp(&b.baseline));
-    let same_line = |a: &&Word, b: &&Word| b.baseline - a.baseline < 0.4 * a.size.max(b.size);
+    let same_line = |a: &&Word, b: &&Word| {
+        let reach = if a.size < SMALL * b.size { 0.55 } else { 0.4 };
+        b.baseline - a.baseline < reach * a.size.max(b.size)
+    };
     let line = |line: &mut [&Word]| {
         line.sort_by(|a, b| a.left.total_cmp(&b.left));
         let mut cells = Vec::<Cell>::new();
-        for word in line.iter() {
+        for (at, word) in line.iter().enumerate() {
             let end = cells.last().map_or(f32::NEG_INFINITY, |cell| cell.extent.1);
             let parts = |rule: &Rule| {
                 (end..word.left).contains(&rule.at) && (rule.from..rule.to).contains(&word.baseline)
@@ -138,8 +143,13 @@ fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<(f32, Vec<Cell>)> {
             let gap = (word.left - end) / word.size;
             match cells.last_mut() {
                 Some(cell) if gap < GAP && !vertical.iter().any(parts) => {
-                    cell.text
-                        .extend([if gap < 0.15 { "" } else { " " }, &tidy(&word.text)]);
+                    let (before, text) = (line[at - 1], tidy(&word.text));
+                    let rise = (before.baseline - word.baseline) / before.size;
+                    if word.size < SMALL * before.size && rise.abs() > 0.08 && gap < 0.3 {
+                        cell.text += &shifted(&cell.text, &text, rise > 0.0);
+                    } else {
+                        cell.text.extend([if gap < 0.15 { "" } else { " " }, &text]);
+                    }
                     cell.extent.1 = word.right;
                 }
                 _ => cells.push(Cell {
