@@ -4,6 +4,7 @@ use super::literal;
 use crate::report::{Finding, Report};
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 /// A piece of a file.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +16,9 @@ pub(super) struct Text<'a> {
 impl Text<'_> {
     /// Itself, unless it is empty but for a comment.
     pub(super) fn filled(self) -> Option<Self> {
-        (!self.text.is_empty() && !self.text.starts_with([';', '#'])).then_some(self)
+        (!self.text.is_empty()
+            && (!self.text.starts_with([';', '#']) || self.text.starts_with("#x")))
+        .then_some(self)
     }
 }
 
@@ -113,6 +116,12 @@ impl<'r> Builder<'r> {
         if let Some(pdo) = fields.pdo.and_then(Text::filled) {
             match literal::flag(pdo.text) {
                 Some(mappable) => entry.pdo = mappable,
+                None if ["optional", "default", "TPDO", "RPDO"]
+                    .iter()
+                    .any(|word| pdo.text.eq_ignore_ascii_case(word)) =>
+                {
+                    entry.pdo = true
+                }
                 None => {
                     let note = format!("the PDO flag `{}` is read as 0", pdo.text);
                     self.doubt(&mut entry, "unreadable-value", (address, pdo.span), note);
@@ -200,6 +209,25 @@ impl<'r> Builder<'r> {
                 if let Some(access) = known.find(|known| known.word().eq_ignore_ascii_case(word)) {
                     entry.access = access;
                     return;
+                }
+                let spelt = match word
+                    .to_ascii_lowercase()
+                    .replace([' ', '/', '-', '_'], "")
+                    .as_str()
+                {
+                    "r" | "ro" | "read" | "readonly" => Some(Access::Ro),
+                    "w" | "wo" | "write" | "writeonly" => Some(Access::Wo),
+                    "rw" | "wr" | "readwrite" => Some(Access::Rw),
+                    "constant" => Some(Access::Const),
+                    _ => None,
+                };
+                if let Some(access) = spelt {
+                    entry.access = access;
+                    let note = format!(
+                        "`{word}` is no access type, and is read as {}",
+                        access.word()
+                    );
+                    return self.doubt(entry, "unknown-access", (address, given.span), note);
                 }
                 (
                     given.span,
@@ -302,4 +330,20 @@ impl<'r> Builder<'r> {
         }
         !object.entries.is_empty()
     }
+}
+
+/// Joins ascending ranges that touch.
+pub(super) fn disjoint(
+    ranges: impl Iterator<Item = RangeInclusive<i128>>,
+) -> Vec<RangeInclusive<i128>> {
+    let mut joined = Vec::<RangeInclusive<i128>>::new();
+    for range in ranges.filter(|range| !range.is_empty()) {
+        match joined.last_mut() {
+            Some(last) if *range.start() <= last.end() + 1 => {
+                *last = *last.start()..=*last.end().max(range.end())
+            }
+            _ => joined.push(range),
+        }
+    }
+    joined
 }

@@ -7,8 +7,21 @@ pub(crate) type Reading<T> = (T, Option<String>);
 
 /// The text before a comment on the same line.
 pub(super) fn uncommented(text: &str) -> &str {
-    let end = text.bytes().position(|byte| matches!(byte, b';' | b'#'));
-    end.map_or(text, |end| text[..end].trim_end())
+    let bytes = text.as_bytes();
+    // A `#` within a word is part of it, as in `16#FF` or `1.#INF`.
+    let starts = |at: &usize| match bytes[*at] {
+        b';' => true,
+        b'#' if *at == 0 => !text.starts_with("#x"),
+        b'#' => {
+            bytes[at - 1].is_ascii_whitespace()
+                || bytes.get(at + 1).is_none_or(u8::is_ascii_whitespace)
+        }
+        b'/' => bytes.get(at + 1) == Some(&b'/'),
+        _ => false,
+    };
+    (0..bytes.len())
+        .find(starts)
+        .map_or(text, |end| text[..end].trim_end())
 }
 
 /// The text within one pair of double quotes, or else all of it.
@@ -20,7 +33,9 @@ pub(super) fn unquoted(text: &str) -> &str {
 }
 
 pub(crate) fn hex_digits(text: &str) -> Option<&str> {
-    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
+    ["0x", "0X", "16#", "#x"]
+        .iter()
+        .find_map(|prefix| text.strip_prefix(prefix))
 }
 
 fn digits(text: &str, radix: u32) -> Option<i128> {
@@ -77,7 +92,7 @@ pub(crate) fn value(text: &str, data_type: DataType) -> Option<Reading<Value>> {
 /// Hex pairs, perhaps with prefixes or blanks between the bytes.
 pub(super) fn bytes(text: &str) -> Option<Vec<u8>> {
     let mut bytes = Vec::with_capacity(text.len() / 2);
-    for word in text.split_whitespace() {
+    for word in text.split([' ', '\t', ',']) {
         let (pairs, []) = hex_digits(word).unwrap_or(word).as_bytes().as_chunks() else {
             return None;
         };

@@ -7,6 +7,7 @@ use crate::read::fields::{Builder, Fields, Ranged, Text};
 use crate::read::literal;
 use crate::report::Finding;
 use od_model::{Address, DataType, Entry, Kind, Object, Value};
+use std::borrow::Cow;
 
 /// The keys that a misspelt one is compared with.
 const KEYS: [&str; 10] = [
@@ -65,7 +66,12 @@ impl<'a> Reader<'a, '_> {
         keys.fields.span = self.ini.span(section.name);
         for key in self.ini.keys(section) {
             let value = self.ini.text(key.value);
-            match keys.slot(key.name).map(|slot| slot.replace(value)) {
+            // Some files write `Default Value`.
+            let name = match key.name.contains(' ') {
+                true => Cow::Owned(key.name.replace(' ', "")),
+                false => Cow::Borrowed(key.name),
+            };
+            match keys.slot(&name).map(|slot| slot.replace(value)) {
                 Some(None) => {}
                 Some(Some(earlier)) => {
                     let message = format!("{} is there twice; the later one is used", key.name);
@@ -90,7 +96,20 @@ impl<'a> Reader<'a, '_> {
         let message = format!("the key {name} is ignored");
         let finding =
             Finding::warning("ignored-key", self.ini.span(name), message).suggest(name, KEYS);
-        if !finding.help.is_empty() || is("UploadFile") || is("DownloadFile") {
+        if !finding.help.is_empty()
+            || [
+                "UploadFile",
+                "DownloadFile",
+                "Default",
+                "Value",
+                "Min",
+                "Max",
+                "MinValue",
+                "MaxValue",
+            ]
+            .into_iter()
+            .any(is)
+        {
             self.builder.report.push(finding);
         }
     }
@@ -129,8 +148,14 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn entry(&mut self, address: Address, section: &Section<'a>) -> Entry {
-        let keys = self.keys(section);
+    /// A sub-entry. What it leaves out of its type and access is what its object's `shared` fields say.
+    fn entry(&mut self, address: Address, section: &Section<'a>, shared: &Fields<'a>) -> Entry {
+        let mut keys = self.keys(section);
+        if address.sub > 0 {
+            let own = &mut keys.fields;
+            own.data_type = own.data_type.and_then(Text::filled).or(shared.data_type);
+            own.access = own.access.and_then(Text::filled).or(shared.access);
+        }
         if let Some(given) = keys.fields.object_type.and_then(Text::filled)
             && !matches!(keys.fields.object_code(), Some(2 | 7))
         {
@@ -172,6 +197,15 @@ impl<'a> Reader<'a, '_> {
         let compact = self.compact_count(&keys);
         let declared = fields.object_code();
         let kind = match declared {
+            // With a type and a default but no sub-section, it is one value whatever it is called.
+            Some(8 | 9)
+                if family.subs.is_empty()
+                    && compact == 0
+                    && fields.data_type.and_then(Text::filled).is_some()
+                    && fields.default.and_then(Text::filled).is_some() =>
+            {
+                Kind::Variable
+            }
             Some(8) => Kind::Array,
             Some(6 | 9) => Kind::Record,
             _ if !family.subs.is_empty() => Kind::Record,
@@ -210,7 +244,7 @@ impl<'a> Reader<'a, '_> {
         if family.subs.is_empty() && compact > 0 {
             self.expand(&mut object, compact, fields);
         } else {
-            self.subs(&mut object, family);
+            self.subs(&mut object, family, fields);
             self.check_counts(&object, &keys, compact);
         }
         self.compact_lists(&mut object, family);
@@ -236,13 +270,13 @@ impl<'a> Reader<'a, '_> {
         let message = format!("there is no section [{index:04X}] for this one to belong to");
         self.builder.warn("missing-object-section", span, message);
         let mut object = Object::new(index, format!("Object {index:04X}"), Kind::Record, span);
-        self.subs(&mut object, family);
+        self.subs(&mut object, family, &Fields::default());
         first.map(|_| object)
     }
 
-    fn subs(&mut self, object: &mut Object, family: &Family<'a>) {
+    fn subs(&mut self, object: &mut Object, family: &Family<'a>, shared: &Fields<'a>) {
         let entry = |(sub, section): &(u8, &Section<'a>)| {
-            self.entry(Address::new(object.index, *sub), section)
+            self.entry(Address::new(object.index, *sub), section, shared)
         };
         object.entries = family.subs.iter().map(entry).collect();
         let decimal = |entry: &Entry| entry.sub & 0xF < 10;

@@ -12,6 +12,8 @@ pub(super) struct Facts {
     pub(super) below: Vec<String>,
     /// Whether the cells were told apart by what they hold, for want of separators.
     pub(super) loose: bool,
+    /// Whether the cells stand each on a line, and some are missing or may be out of order.
+    pub(super) is_patchy: bool,
     /// Whether a row of dots follows, which stands for more of its kind.
     pub(super) continued: bool,
 }

@@ -1,9 +1,9 @@
 //! Numbered tables of values and their meanings, which become enums where a range refers to them.
 
-use super::build::disjoint;
 use super::cells::{number, words};
 use super::doubts::{Doubts, quote};
 use super::row::{Cell, Row};
+use crate::read::fields::disjoint;
 use od_model::{DataType, Entry, Enum, Member, Value};
 use std::collections::HashMap;
 

@@ -2,15 +2,17 @@
 
 use super::{Xml, is};
 use crate::interchange::cia311::{ACCESS, TYPES};
-use crate::read::fields::{Builder, Fields, Text};
+use crate::read::fields::{Builder, Fields, Text, disjoint};
 use crate::read::limits::{self, MAX_ENTRIES};
 use crate::read::literal;
-use od_model::{Address, Entry, Kind, Object};
+use od_model::{Address, Entry, Kind, Object, Value};
 use roxmltree::Node;
 use std::collections::{BTreeMap, HashMap};
 
 /// The most children of a parameter that are searched.
 const REACH: usize = 64;
+/// The most nodes in a list of allowed values that are read.
+const MAX_ALLOWED: usize = 4096;
 
 struct Reader<'a, 'i, 'r> {
     xml: Xml,
@@ -27,13 +29,15 @@ pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Option
     let mut reader = Reader { xml, ids, builder };
     // Any number of entries may refer to one long parameter.
     let size = |node: Node<'_, '_>| {
-        Some(
-            reader
-                .ids
-                .get(node.attribute("uniqueIDRef")?.trim())?
-                .range()
-                .len(),
-        )
+        let parameter = reader
+            .ids
+            .get(node.attribute("uniqueIDRef")?.trim())
+            .copied();
+        let values = reader.template(reader.inherited(parameter, "allowedValues"));
+        let all = [parameter, reader.template(parameter), values]
+            .into_iter()
+            .flatten();
+        Some(all.map(|node| node.range().len()).sum())
     };
     let entries = root
         .descendants()
@@ -128,7 +132,61 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
 
     fn describe(&self, entry: &mut Entry, parameter: Option<Node<'a, 'i>>) {
         entry.description = text_of(parameter, "description");
-        entry.unit = text_of(part(parameter, "unit"), "label");
+        entry.unit = text_of(self.inherited(parameter, "unit"), "label");
+        self.restrict(entry, parameter);
+    }
+
+    /// The template that a parameter, or its list of allowed values, is built on.
+    fn template(&self, node: Option<Node<'a, 'i>>) -> Option<Node<'a, 'i>> {
+        self.ids.get(node?.attribute("templateIDRef")?).copied()
+    }
+
+    /// A parameter's own part, or its template's.
+    fn inherited(&self, parameter: Option<Node<'a, 'i>>, name: &str) -> Option<Node<'a, 'i>> {
+        part(parameter, name).or_else(|| part(self.template(parameter), name))
+    }
+
+    /// The ranges and the single values that a parameter allows.
+    fn allowed(
+        &self,
+        parameter: Option<Node<'a, 'i>>,
+    ) -> impl Iterator<Item = Node<'a, 'i>> + use<'a, 'i> {
+        let own = self.inherited(parameter, "allowedValues");
+        let items = [own, self.template(own)]
+            .into_iter()
+            .flatten()
+            .flat_map(|list| list.children());
+        items
+            .take(MAX_ALLOWED)
+            .filter(|node| is(node, "range") || is(node, "value"))
+    }
+
+    /// Gives an integer the values that a list allows. It has limits only if a range is among them.
+    fn restrict(&self, entry: &mut Entry, parameter: Option<Node<'a, 'i>>) -> Option<()> {
+        let (min, max) = entry.data_type.range()?;
+        let number = |node: Option<Node<'a, 'i>>| {
+            let (value, _) = literal::value(node?.attribute("value")?, entry.data_type)?;
+            value.as_int().filter(|number| (min..=max).contains(number))
+        };
+        let item = |node: Node<'a, 'i>| match is(&node, "range") {
+            true => {
+                Some(number(part(Some(node), "minValue"))?..=number(part(Some(node), "maxValue"))?)
+            }
+            false => number(Some(node)).map(|only| only..=only),
+        };
+        let mut items: Vec<_> = self.allowed(parameter).map(item).collect::<Option<_>>()?;
+        (items.len() > 1).then_some(())?;
+        items.sort_by_key(|item| *item.start());
+        entry.allowed = disjoint(items.into_iter());
+        if self.allowed(parameter).any(|node| is(&node, "range")) {
+            entry
+                .low
+                .get_or_insert(Value::Int(*entry.allowed.first()?.start()));
+            entry
+                .high
+                .get_or_insert(Value::Int(*entry.allowed.last()?.end()));
+        }
+        Some(())
     }
 
     fn fields(&mut self, node: Node<'a, 'i>) -> (Fields<'a>, Option<Node<'a, 'i>>) {
@@ -150,17 +208,11 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             );
         }
         let value = |node: Option<Node<'a, 'i>>, name| xml.attribute(part(node, name)?, "value");
-        let range = part(part(parameter, "allowedValues"), "range");
-        let pdo = word("PDOmapping").map(|given| {
-            let mappable = ["optional", "default", "TPDO", "RPDO"]
-                .iter()
-                .any(|word| given.text.eq_ignore_ascii_case(word));
-            if mappable {
-                Text { text: "1", ..given }
-            } else {
-                given
-            }
-        });
+        // Of several ranges, `restrict` takes the outer limits.
+        let mut ranges = self.allowed(parameter).filter(|node| is(node, "range"));
+        let range = ranges
+            .next()
+            .filter(|_| self.allowed(parameter).count() == 1);
         let (stated, referred) = (
             word("accessType"),
             parameter.map(|parameter| self.access(parameter)),
@@ -187,11 +239,13 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             object_type: word("objectType"),
             data_type: word("dataType").or_else(|| self.data_type(parameter?)),
             access,
-            default: own("defaultValue").or(value(parameter, "defaultValue")),
+            default: own("defaultValue").or(self
+                .inherited(parameter, "defaultValue")
+                .and_then(|node| xml.attribute(node, "value"))),
             configured: own("actualValue").or(value(parameter, "actualValue")),
             low: word("lowLimit").or(value(range, "minValue")),
             high: word("highLimit").or(value(range, "maxValue")),
-            pdo,
+            pdo: word("PDOmapping"),
             flags: word("objFlags"),
         };
         (fields, parameter)
@@ -200,9 +254,12 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
     /// The name in CiA 301 of a parameter's type, or of the type that its enum or alias is based on.
     fn data_type(&self, parameter: Node<'a, 'i>) -> Option<Text<'a>> {
         let referred = |node: &Node<'a, 'i>| {
-            self.ids
-                .get(part(Some(*node), "dataTypeIDRef")?.attribute("uniqueIDRef")?)
-                .copied()
+            let variable = part(part(Some(*node), "variableRef"), "variableIDRef");
+            let id = part(Some(*node), "dataTypeIDRef")
+                .or(variable)
+                .and_then(|reference| reference.attribute("uniqueIDRef"));
+            id.and_then(|id| self.ids.get(id).copied())
+                .or(self.template(Some(*node)))
         };
         let mut elements = std::iter::successors(Some(parameter), referred)
             .take(8)
@@ -218,10 +275,13 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
 
     /// The EDS word for a parameter's access, which is `read` unless it says otherwise.
     fn access(&self, parameter: Node<'a, 'i>) -> Text<'a> {
-        let given = self.xml.attribute(parameter, "access").unwrap_or(Text {
-            text: "read",
-            span: self.xml.span(parameter),
-        });
+        let stated = |node| self.xml.attribute(node, "access");
+        let given = stated(parameter)
+            .or_else(|| stated(self.template(Some(parameter))?))
+            .unwrap_or(Text {
+                text: "read",
+                span: self.xml.span(parameter),
+            });
         let known = ACCESS
             .iter()
             .find(|(word, _)| given.text.eq_ignore_ascii_case(word));

@@ -65,7 +65,11 @@ impl<'a> Lines<'a> {
             let stated = subs
                 .as_ref()
                 .and_then(|subs| range(subs, hex, count, place, doubts));
-            let Some((first, last)) = stated.or_else(|| {
+            // A row `n` stands for the elements that are left.
+            let rest = next
+                .zip(count)
+                .filter(|(next, count)| next <= count && matches!(place.text.as_str(), "n" | "N"));
+            let Some((first, last)) = stated.or(rest).or_else(|| {
                 let reading = next.map_or("it is left out".to_owned(), |next| {
                     format!("it is read as {next}")
                 });
@@ -80,11 +84,18 @@ impl<'a> Lines<'a> {
             };
             let notes = doubts.take();
             let variable = subs.as_ref().and_then(|subs| subs.variable.clone());
-            let (name, start) = variable
-                .map_or(("x".to_owned(), first.into()), |(name, start, _)| {
-                    (name, start)
-                });
-            for sub in first..=last {
+            let (name, start) = variable.map_or(
+                (
+                    if rest.is_some() { "n" } else { "x" }.to_owned(),
+                    first.into(),
+                ),
+                |(name, start, _)| (name, start),
+            );
+            let listed = subs.as_ref().map_or(&[][..], |subs| &subs.listed);
+            let is_listed = |sub: &u8| {
+                listed.is_empty() || listed.iter().any(|own| value(*own, hex) == Some(*sub))
+            };
+            for sub in (first..=last).filter(is_listed) {
                 let variable =
                     (first < last).then(|| (name.clone(), start + i128::from(sub - first)));
                 let line = Line {
@@ -111,8 +122,13 @@ impl<'a> Lines<'a> {
                 }
             }
         }
-        if draft.object.continued {
-            let message = "dots stand for the objects after this one, which are left out";
+        let last = lines
+            .last()
+            .filter(|last| last.sub == 0 || count.is_none_or(|count| count <= last.sub));
+        if last.map_or(draft.object.continued && lines.is_empty(), |last| {
+            last.facts.continued
+        }) {
+            let message = "dots stand for what follows this, which is left out";
             doubts.raise("unread-object", &draft.cell, message);
         }
         let left_out: Vec<_> = lines

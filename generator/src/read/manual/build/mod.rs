@@ -24,7 +24,6 @@ use object::Part;
 use od_model::Object;
 use sources::Sources;
 use std::collections::{BTreeMap, HashMap, HashSet};
-pub(super) use values::disjoint;
 
 /// The most tables about one index that are read: one for each sub-index, and some overviews.
 const MAX_PARTS: usize = 300;
@@ -35,6 +34,8 @@ struct Manual {
     /// Whether most objects have a description besides their row in an overview.
     is_detailed: bool,
     decimal_comma: bool,
+    /// Whether its defaults are hex without saying so.
+    bare_hex: bool,
     /// The objects that a PDO maps by default.
     mapped: HashSet<u16>,
     /// The first sentence that tells how to change the mapping of RPDOs, and of TPDOs.
@@ -100,6 +101,7 @@ pub(super) fn objects(
         indices: parts.keys().copied().collect(),
         is_detailed: detailed.count() * 2 > parts.len() && listed * 2 > parts.len(),
         decimal_comma: has_decimal_comma(drafts),
+        bare_hex: has_bare_hex(drafts),
         mapped: mapped(drafts),
         remapping: ["RPDO", "TPDO"].map(|kind| remapping(rows, kind)),
     };
@@ -150,6 +152,25 @@ fn has_decimal_comma(drafts: &[Draft]) -> bool {
         cell.text.contains(',')
             && pattern!(r"^-?(?:0,[0-9]+|[0-9]+,[0-9]{1,2})(?: |$)").is_match(&cell.text)
     })
+}
+
+/// Whether several defaults of integers have hex letters, and none has a mark.
+fn has_bare_hex(drafts: &[Draft]) -> bool {
+    let mut lettered = 0;
+    for facts in drafts
+        .iter()
+        .flat_map(|draft| draft.entries.iter().chain([&draft.object]))
+    {
+        let text = facts.get(Column::Default).map_or("", |cell| &cell.text);
+        if text.starts_with("0x") || text.ends_with('h') && number::whole(text).is_some() {
+            return false;
+        }
+        let is_integer = || words::data_type(&facts.get(Column::Type)?.text)?.range();
+        lettered += usize::from(
+            pattern!(r"^[0-9]*[A-F][0-9A-F]*$").is_match(text) && is_integer().is_some(),
+        );
+    }
+    lettered > 1
 }
 
 /// Which indices the manual lists, and which it describes.

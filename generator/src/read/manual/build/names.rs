@@ -155,7 +155,8 @@ pub(super) fn of_entry(sources: &Sources<'_>, object: &Object) -> (String, Strin
                         &sources.variables[..sources.variables.len() - 1],
                     ) =>
         {
-            format!("{name} {sub}")
+            let ordinal = sources.line().map_or(1, |line| line.ordinal.0);
+            name::picked(&name, ordinal).unwrap_or_else(|| format!("{name} {sub}"))
         }
         Some((name, _)) => match sources.line().map_or(0, |line| line.advance) {
             0 => name,

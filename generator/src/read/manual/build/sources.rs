@@ -27,6 +27,13 @@ impl<'a> Sources<'a> {
         self.lines.first().map(|(_, line)| *line)
     }
 
+    /// The entry's row, which for a variable may be the object's.
+    pub(super) fn facts(&self) -> Option<&'a Facts> {
+        self.line()
+            .map(|line| line.facts)
+            .or(self.objects.first().copied())
+    }
+
     /// The entry's own cell, or the one that it is merged with.
     pub(super) fn cell(&self, column: Column) -> Option<(&'a Cell, Origin)> {
         self.lines

@@ -2,6 +2,7 @@
 
 use super::lines::Origin;
 use super::{Sources, standard};
+use crate::read::fields::disjoint;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::default::{self, Context, Reading};
 use crate::read::manual::cells::number::{self, Number};
@@ -10,7 +11,6 @@ use crate::read::manual::cells::words;
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::row::Cell;
 use od_model::{DataType, Entry, Value};
-use std::ops::RangeInclusive;
 
 impl<'a> Sources<'a> {
     /// The entry's cell, or for data the one that the object gives all its entries.
@@ -29,21 +29,24 @@ impl<'a> Sources<'a> {
             Origin::Above(distance) => i128::from(distance) + 1,
             _ => self.line().map_or(1, |line| line.ordinal.0.into()),
         };
-        let facts = self
-            .line()
-            .map(|line| line.facts)
-            .or(self.objects.first().copied());
-        let below = facts.map_or(&[][..], |facts| &facts.below);
-        default::read(
-            &cell.text,
-            &Context {
-                address: self.address,
-                data_type,
-                variables: &self.variables,
-                ordinal,
-                below,
-            },
-        )
+        let below = self.facts().map_or(&[][..], |facts| &facts.below);
+        let context = Context {
+            address: self.address,
+            data_type,
+            variables: &self.variables,
+            ordinal,
+            below,
+        };
+        if self.manual.bare_hex
+            && data_type.range().is_some()
+            && pattern!(r"^0*[1-9A-F][0-9A-F]+$").is_match(&cell.text)
+        {
+            return Reading {
+                doubt: Some("is read as hex, as other defaults in this manual are"),
+                ..default::read(&format!("0x{}", cell.text), &context)
+            };
+        }
+        default::read(&cell.text, &context)
     }
 
     /// A value that fits the entry's type, with any doubt raised.
@@ -122,6 +125,10 @@ impl<'a> Sources<'a> {
                 .trim_start_matches('[')
                 .trim_end_matches(']')
                 .to_owned();
+        }
+        if self.facts().is_some_and(|facts| facts.is_patchy) {
+            let message = "its cells are each on a line, and not all could be told apart; the PDF itself or text with its layout reads better";
+            doubts.raise("blank-cell", self.place, message);
         }
         self.default(entry, doubts);
         if entry.data_type.bits().is_none() {
@@ -214,6 +221,20 @@ impl<'a> Sources<'a> {
                 "the default is blank, and is left out",
             );
         }
+        if let Some((cell, Origin::Own)) = found
+            && self.facts().is_some_and(|facts| {
+                facts.loose
+                    && facts
+                        .get(Column::Description)
+                        .is_some_and(|rest| rest.text.starts_with(['=', ':']))
+            })
+        {
+            let message = format!(
+                "the default {} may be the start of the description",
+                quote(cell)
+            );
+            doubts.raise("doubtful-value", cell, &message);
+        }
         if let Some(found) = shifted.or(found) {
             entry.default_span = found.0.span;
             entry.default = self.value("default", found, entry, doubts);
@@ -297,22 +318,6 @@ impl<'a> Sources<'a> {
             doubts.raise("doubtful-value", cell, &message);
         }
     }
-}
-
-/// Joins ascending ranges that touch.
-pub(crate) fn disjoint(
-    ranges: impl Iterator<Item = RangeInclusive<i128>>,
-) -> Vec<RangeInclusive<i128>> {
-    let mut joined = Vec::<RangeInclusive<i128>>::new();
-    for range in ranges.filter(|range| !range.is_empty()) {
-        match joined.last_mut() {
-            Some(last) if *range.start() <= last.end() + 1 => {
-                *last = *last.start()..=*last.end().max(range.end())
-            }
-            _ => joined.push(range),
-        }
-    }
-    joined
 }
 
 fn real(value: &Option<Value>) -> Option<f64> {

@@ -61,9 +61,43 @@ pub(crate) fn read(text: &str, context: &Context<'_>) -> Reading {
             .or_else(|| single(text, context))
             .or_else(|| labelled(text, context)),
     };
-    reading.unwrap_or_else(|| {
-        Reading::default().doubted("cannot be read as a value of its type, and is left out")
-    })
+    reading
+        .map(|reading| second_look(reading, text, context))
+        .unwrap_or_else(|| {
+            Reading::default().doubted("cannot be read as a value of its type, and is left out")
+        })
+}
+
+/// Doubts a whole number if the rest of its cell, or its look, suggests another.
+fn second_look(reading: Reading, text: &str, context: &Context<'_>) -> Reading {
+    let Some(Value::Int(own)) = reading.value else {
+        return reading;
+    };
+    if text.len() < 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return reading;
+    }
+    let again = pattern!(
+        r"^(?:0x\w+|\w+h) ?\(=? ?(-?[0-9]+) ?(?:d|de[cz])\)$|^-?[0-9]+ ?\(=? ?(0x[[:xdigit:]]+|[[:xdigit:]]+h)\)$"
+    );
+    let again = again
+        .captures(text)
+        .and_then(|found| found.get(1).or(found.get(2)));
+    let again =
+        again.and_then(|other| typed(number::leading(other.as_str())?.0, context.data_type)?.value);
+    let is_identifier =
+        context.address.index < 0x2000 && pattern!(r"^[48]0000[0-7][0-9]{2}$").is_match(text);
+    match () {
+        () if again.is_some_and(|other| other != Value::Int(own)) => {
+            reading.doubted("gives two different numbers, and is read as the first")
+        }
+        () if is_identifier || pattern!(r"^[0-9]+(?:A|E[0-9]+)$").is_match(text) => {
+            reading.doubted("is read as decimal, but may be meant as hex")
+        }
+        () if pattern!(r"(?i)\+ ?\$?node|node[-_ ]?id ?\+").is_match(text) => {
+            reading.doubted("is read without the node-ID that it speaks of")
+        }
+        () => reading,
+    }
 }
 
 fn string(text: &str, quoted: Option<&str>) -> Option<Reading> {
@@ -81,9 +115,12 @@ fn string(text: &str, quoted: Option<&str>) -> Option<Reading> {
     })
 }
 
-/// One number in several pieces: hex digits that a narrow column has wrapped, or a mapping as `0x6000:01, 16`.
+/// One number in several pieces: hex digits that a narrow column has wrapped, `180h (+ Node-ID)`, or a mapping as `0x6000:01, 16`.
 fn pieces(text: &str, context: &Context<'_>) -> Option<Reading> {
     text.contains(' ').then_some(())?;
+    if let Some(found) = pattern!(r"^(\w+) \((\+[^()]*)\)$").captures(text) {
+        return computed(&format!("{} {}", &found[1], &found[2]), context);
+    }
     let digits = text.replace(' ', "");
     if pattern!(r"^(?:0[xX][[:xdigit:]]{8}|[[:xdigit:]]{8}h)$").is_match(&digits) {
         return typed(number::leading(&digits)?.0, context.data_type);

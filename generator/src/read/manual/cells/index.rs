@@ -54,7 +54,22 @@ pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
     let sub = pattern!(
         r"(?i)^(?: ?[:./] ?|[-_]|[, ]*sub(?:[- ]?index)?[:. ]*)((?:0x)?[[:xdigit:]]{1,3}h?(?: ?(?:to|\.\.+|…|[-–]) ?(?:0x)?[[:xdigit:]]{1,3}h?)?)\b"
     );
-    Some(match sub.captures(rest) {
+    let alone =
+        pattern!(r"^(?:\[((?:0x)?[[:xdigit:]]{1,3}h?)\]|, ?((?:0x)?[0-9][[:xdigit:]]?h?))$");
+    if let Some(sub) = alone
+        .captures(rest)
+        .and_then(|found| found.get(1).or(found.get(2)))
+    {
+        return Some((Index::Span(base, base), Some(sub.as_str()), ""));
+    }
+    // In `6000h: 8 bit inputs` a name follows.
+    let is_name = |found: &regex::Captures<'_>| {
+        found[0].contains([':', '.', '/'])
+            && found[0].contains(' ')
+            && !found[0].contains(['s', 'S'])
+            && found[0].len() < rest.len()
+    };
+    Some(match sub.captures(rest).filter(|found| !is_name(found)) {
         Some(found) => (
             Index::Span(base, base),
             Some(found.get(1)?.as_str()),

@@ -59,3 +59,11 @@ pub(crate) fn advanced(name: &str, steps: u8) -> Option<String> {
         &name[range.end..]
     ))
 }
+
+/// The name of one of the elements that `Channel 1..4` stands for, counted from 1.
+pub(crate) fn picked(name: &str, ordinal: u8) -> Option<String> {
+    let found = pattern!(r"\b([01]) ?(?:\.\.+|…|to|[-–]) ?([0-9]{1,3})$").captures(name)?;
+    let number = found[1].parse::<u16>().ok()? + u16::from(ordinal) - 1;
+    (number <= found[2].parse().ok()?)
+        .then(|| format!("{}{number}", &name[..found.get_match().start()]))
+}

@@ -33,7 +33,7 @@ impl Number {
 /// The number that a text starts with, and the text after it.
 pub(crate) fn leading(text: &str) -> Option<(Number, &str)> {
     let text = text.trim_start();
-    match text.strip_prefix(['-', '−', '–']) {
+    match text.strip_prefix(['-', '−', '–', '‐', '‑', '‒', '－']) {
         Some(rest) => {
             let rest = rest.trim_start();
             let (number, rest) = power(rest, -1)

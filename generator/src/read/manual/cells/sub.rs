@@ -18,6 +18,8 @@ pub(crate) enum Digits {
 pub(crate) struct Subs {
     pub(crate) first: Digits,
     pub(crate) last: Digits,
+    /// The sub-indices that are meant, where the cell lists each of them.
+    pub(crate) listed: Vec<Digits>,
     /// A letter that counts the entries in names and formulas, with its first and last value.
     pub(crate) variable: Option<(String, i128, i128)>,
 }
@@ -29,6 +31,7 @@ pub(crate) fn read(text: &str) -> Option<Subs> {
         return Some(Subs {
             first: only,
             last: only,
+            listed: Vec::new(),
             variable: None,
         });
     }
@@ -54,9 +57,17 @@ pub(crate) fn read(text: &str) -> Option<Subs> {
     let variable = assigned.and_then(|(name, first, last)| {
         Some((name.to_ascii_lowercase(), value(first)?, value(last)?))
     });
+    let list = pattern!(r"^\w+(?:(?:, ?| and )\w+)+")
+        .find(text)
+        .filter(|list| {
+            !text[list.end()..].contains(char::is_alphanumeric)
+                || text[list.end()..].starts_with(" (")
+        });
+    let items = list.iter().flat_map(|list| list.as_str().split([',', ' ']));
     Some(Subs {
         first,
         last,
+        listed: items.filter_map(digits).collect(),
         variable,
     })
 }

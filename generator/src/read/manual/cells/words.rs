@@ -86,7 +86,21 @@ pub(crate) fn is_nothing(text: &str) -> bool {
 
 pub(crate) fn data_type(text: &str) -> Option<DataType> {
     use DataType::*;
-    let word = key(lead(text));
+    // The size may stand in brackets, or first.
+    let sized = text.len() < 32 && (text.ends_with(')') || text.starts_with(char::is_numeric));
+    let parts = sized.then(|| pattern!(r"(?i)^(?:(?<stem>[a-z ]+)\((?<bits>8|16|24|32|64)(?: ?bits?)?\)|(?<size>[0-9]+)[- ]?bits? (?<word>[a-z ]+))$").captures(text));
+    let word = match parts.flatten() {
+        Some(found) => {
+            let part = |first, second| {
+                found
+                    .name(first)
+                    .or(found.name(second))
+                    .map_or("", |part| part.as_str())
+            };
+            key(part("stem", "word")) + part("bits", "size")
+        }
+        None => key(lead(text)),
+    };
     let word = word.strip_prefix("arrayof").unwrap_or(&word);
     let word = word
         .strip_suffix("bits")

@@ -1,5 +1,6 @@
 //! Turns each kind of file into rows.
 
+mod furniture;
 mod html;
 mod pdf;
 mod separated;

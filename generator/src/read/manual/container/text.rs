@@ -1,6 +1,6 @@
 //! Plain text and Markdown: cells between tabs, between bars, or between gaps.
 
-use super::{Budget, MAX_COLUMNS, TooLarge, html, shifted, tidy};
+use super::{Budget, MAX_COLUMNS, TooLarge, furniture, html, shifted, tidy};
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::FileId;
 use std::ops::Range;
@@ -10,6 +10,7 @@ pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
     let (mut start, mut line) = (0, 1);
     // Where the rows start that follow a drawn table's last rule.
     let mut band = None;
+    let mut pages = Vec::new();
     while start < text.len() {
         let rest = &text[start..];
         let mut length = rest.find('\n').unwrap_or(rest.len());
@@ -26,6 +27,10 @@ pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
             )?);
             line += rest[..length].matches('\n').count() as u32;
         } else {
+            if rest[..length].contains('\x0C') && !rows.is_empty() {
+                pages.push(std::mem::take(&mut rows));
+                band = None;
+            }
             let own = rest[..length].trim_start();
             if own.starts_with(['+', '┌', '├', '└', '╞']) && own.chars().all(is_rule) {
                 join_band(&mut rows, band);
@@ -39,7 +44,11 @@ pub(super) fn rows(text: &str, file: FileId) -> Result<Vec<Row>, TooLarge> {
         }
         start += length;
     }
-    Ok(rows)
+    if pages.is_empty() {
+        return Ok(rows);
+    }
+    pages.extend((!rows.is_empty()).then_some(rows));
+    Ok(furniture::without(pages))
 }
 
 fn is_rule(c: char) -> bool {

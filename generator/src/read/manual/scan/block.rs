@@ -1,11 +1,11 @@
 //! Descriptions with a row for each fact: CiA's Object Description and Entry Description.
 
 use super::heading::is_section;
-use super::{Scanner, align, keys};
+use super::{Scanner, align, header, keys};
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::{index, number, sub, words};
 use crate::read::manual::draft::{Facts, Layout};
-use crate::read::manual::row::{Cell, Row};
+use crate::read::manual::row::{Cell, Row, Shape};
 
 /// How many other lines may lie between two rows of one description.
 const REACH: usize = 40;
@@ -51,9 +51,25 @@ impl Pair {
 }
 
 fn pairs(row: &Row) -> Vec<Pair> {
-    let mut cells: Vec<_> = row.filled().cloned().collect();
+    // Between separators, a cell's place is the number of its column.
+    let placed = |(at, cell): (usize, &Cell)| match row.shape {
+        Shape::Delimited => Cell {
+            extent: (at as f32, at as f32),
+            ..cell.clone()
+        },
+        Shape::Placed => cell.clone(),
+    };
+    let filled = row
+        .cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| !cell.text.is_empty());
+    let mut cells: Vec<_> = filled.map(placed).collect();
     let label = |cell: &Cell| Column::of_heading(&cell.text);
-    if let Some(split) = row.lone().and_then(run_on) {
+    if let Some(split) = row
+        .lone()
+        .and_then(|line| run_on(line).or_else(|| listed(line)))
+    {
         cells = split;
     }
     if cells.len() >= 4
@@ -74,9 +90,10 @@ fn pairs(row: &Row) -> Vec<Pair> {
     if let Some(pairs) = among_others(&cells) {
         return pairs;
     }
-    if let Some(column) =
-        label(&cells[0]).filter(|_| cells.len() > 1 || !cells[0].text.contains(['(', '[']))
-    {
+    if let Some(column) = label(&cells[0]).filter(|_| {
+        cells.len() > 1
+            || !cells[0].text.contains(['(', '[']) && !cells[0].text.ends_with(['-', '–', '—'])
+    }) {
         let mut values = cells.split_off(1);
         // A stray separator may cut a remark in brackets in two.
         if let [first, second] = &mut values[..]
@@ -164,6 +181,17 @@ fn run_on(line: &Cell) -> Option<Vec<Cell>> {
     Some(cells.map(|text| line.with(text.trim())).collect())
 }
 
+/// The labels and values in `Type: U16; Access: rw`.
+fn listed(line: &Cell) -> Option<Vec<Cell>> {
+    let mut cells = Vec::new();
+    for piece in pattern!(r"[;,] ").split(&line.text) {
+        let (label, value) = piece.split_once(": ")?;
+        Column::of_heading(label)?;
+        cells.extend([line.with(label), line.with(value)]);
+    }
+    (cells.len() > 2).then_some(cells)
+}
+
 impl Scanner<'_> {
     /// Takes the rows at the start of `rows` that belong to a description, and returns how many.
     pub(super) fn block_rows(&mut self, rows: &[Row]) -> usize {
@@ -184,6 +212,10 @@ impl Scanner<'_> {
         {
             label.values.push(value.clone());
             if self.pair(label) {
+                self.has_stacked = true;
+                for facts in self.current().unwrap_or_default() {
+                    facts.is_patchy = !facts.has(Column::Default) && label.column != Column::Index;
+                }
                 return 2;
             }
             label.values.clear();
@@ -371,6 +403,12 @@ impl Scanner<'_> {
         }
         let entries = self.current().unwrap_or_default();
         let own = entries.len();
+        let place = |facts: &Facts| {
+            facts
+                .get(Column::Sub)
+                .map_or((0.0, 0.0), |cell| cell.extent)
+        };
+        let places: Vec<_> = entries.iter().map(place).collect();
         // A range may have a cell for each end.
         let is_number = |cell: &Cell| {
             number::leading(&cell.text)
@@ -391,9 +429,18 @@ impl Scanner<'_> {
             .enumerate()
             .filter(|_| column != Column::Other)
         {
-            // Empty cells are not among the values, so only a whole row or a merged one can be dealt out.
-            if own == 1 || values.len() == 1 || values.len() == own {
-                facts.add(column, values[at.min(values.len() - 1)].clone());
+            // A value may be merged over all entries; of some, each is for the entry that it is under.
+            let is_merged = values.len() == 1
+                && (column != Column::Default
+                    || places.iter().any(|place| place.0 != place.1)
+                    || values[0].extent == places[0]);
+            let is_under = |value: &&Cell| header::nearest_of(places.iter().copied(), value) == at;
+            let value = match own == 1 || is_merged || values.len() == own {
+                true => values.get(at).or(values.first()),
+                false => values.iter().find(is_under),
+            };
+            if let Some(value) = value {
+                facts.add(column, value.clone());
             }
             if own == 1 && values.len() > 1 {
                 facts.below.push(

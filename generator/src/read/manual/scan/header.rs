@@ -1,12 +1,15 @@
 //! Finds the row of headings that starts a table.
 
 use super::align;
+use super::heading::is_section;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::{index, number, words};
 use crate::read::manual::row::{Cell, Row, Shape};
 
 /// The most lines that one row of headings is spread over.
 const MAX_LINES: usize = 16;
+/// How many rows under the headings show the width of the columns.
+const MEASURED: usize = 40;
 /// The most words in a row of headings.
 const MAX_WORDS: usize = 40;
 
@@ -15,6 +18,8 @@ pub(super) struct Header {
     pub(super) columns: Vec<Column>,
     /// The heading of each column.
     pub(super) cells: Vec<Cell>,
+    /// The edges of what stands under each heading, which may reach further than it does.
+    bodies: Vec<(f32, f32)>,
     /// `None` if the headings are only words, so that no position tells a cell's column.
     pub(super) shape: Option<Shape>,
 }
@@ -65,6 +70,16 @@ impl Header {
             && self.columns.iter().filter(|own| **own == column).count() > 1
     }
 
+    /// The heading at which a second table starts beside this one.
+    pub(super) fn twin(&self) -> Option<&Cell> {
+        let (left, right) = self.cells.split_at(self.cells.len().div_ceil(2));
+        let same = left
+            .iter()
+            .zip(right)
+            .all(|(left, right)| left.text == right.text);
+        right.first().filter(|_| same && right.len() > 2)
+    }
+
     /// The heading of a column that has no known meaning.
     pub(super) fn unknown(&self, at: usize) -> Option<&Cell> {
         let cell = self
@@ -90,13 +105,36 @@ impl Header {
 
     /// The column that a cell is aligned with: on the left, on the right or in the middle.
     pub(super) fn nearest(&self, cell: &Cell) -> usize {
-        nearest(&self.cells, cell)
+        let at = nearest(&self.cells, cell);
+        let under = || only(self.bodies.iter().copied(), cell);
+        if is_apart(&self.cells[at], cell) {
+            under().unwrap_or(at)
+        } else {
+            at
+        }
+    }
+
+    /// Learns from the first rows how wide the columns are.
+    pub(super) fn measure(&mut self, body: &[Row]) {
+        let rows = body
+            .iter()
+            .take(MEASURED)
+            .take_while(|row| !is_section(row));
+        for row in rows.filter(|row| row.shape == Shape::Placed && row.cells.len() > 1) {
+            for cell in &row.cells {
+                if let Some(at) = only(self.cells.iter().map(|heading| heading.extent), cell) {
+                    let (left, right) = self.bodies[at];
+                    self.bodies[at] = (left.min(cell.extent.0), right.max(cell.extent.1));
+                }
+            }
+        }
     }
 
     fn new(cells: Vec<Cell>, found: &[Option<Column>], shape: Option<Shape>) -> Option<Self> {
         let columns = settle(&cells, found);
         let header = Self {
             columns,
+            bodies: cells.iter().map(|cell| cell.extent).collect(),
             cells,
             shape,
         };
@@ -117,20 +155,30 @@ impl Header {
     }
 }
 
+/// The one column that a cell overlaps.
+fn only(columns: impl Iterator<Item = (f32, f32)>, cell: &Cell) -> Option<usize> {
+    let overlaps = |(_, (left, right)): &(usize, (f32, f32))| {
+        *left <= cell.extent.1 && cell.extent.0 <= *right
+    };
+    let mut all = columns.enumerate().filter(overlaps).map(|(at, _)| at);
+    all.next().filter(|_| all.next().is_none())
+}
+
 fn nearest(headings: &[Cell], cell: &Cell) -> usize {
-    let distance = |heading: &Cell| {
-        let (left, right) = (
-            heading.extent.0 - cell.extent.0,
-            heading.extent.1 - cell.extent.1,
-        );
-        let apart = is_apart(heading, cell);
+    nearest_of(headings.iter().map(|heading| heading.extent), cell)
+}
+
+/// Which of these columns a cell is aligned with best.
+pub(super) fn nearest_of(columns: impl Iterator<Item = (f32, f32)>, cell: &Cell) -> usize {
+    let distance = |(start, end): (f32, f32)| {
+        let (left, right) = (start - cell.extent.0, end - cell.extent.1);
         (
-            apart,
+            end < cell.extent.0 || cell.extent.1 < start,
             left.abs()
                 .min(right.abs().min(left.midpoint(right).abs()) + 0.5),
         )
     };
-    let distances = headings.iter().map(distance).enumerate();
+    let distances = columns.map(distance).enumerate();
     let best = distances.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     best.map_or(0, |(at, _)| at)
 }
@@ -140,7 +188,8 @@ fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
     let has = |column| found.contains(&Some(column));
     let types = found
         .iter()
-        .filter(|column| **column == Some(Column::Type))
+        .zip(cells)
+        .filter(|(column, cell)| **column == Some(Column::Type) && words::key(&cell.text) != "type")
         .count();
     let mut columns = Vec::new();
     for (at, (cell, column)) in cells.iter().zip(found).enumerate() {
@@ -152,7 +201,7 @@ fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
             }
             Column::Object if has(Column::Name) || columns.contains(&Column::Name) => Column::Kind,
             Column::Object => Column::Name,
-            Column::Type if types > 1 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
+            Column::Type if types > 0 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
                 Column::Kind
             }
             Column::Value if has(Column::Default) => Column::Range,
@@ -374,7 +423,7 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
     let all_known = |row: &&Row| {
         phrases(&row.joined().text)
             .iter()
-            .all(|(text, column)| column.is_some() || is_filler(text))
+            .all(|(text, column)| column.is_some() || is_piece(&first.with(text)))
     };
     // A title such as "Object dictionary" is no first line of the headings under it.
     let reach = if all_known(&&rows[0]) && (rows.len() < 2 || from_cells(&rows[1..]).is_none()) {
@@ -383,10 +432,9 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
         0
     };
     let below = rows[1..].iter().take(reach).take_while(all_known);
-    let text = below.clone().fold(first.text.clone(), |text, row| {
-        text + " " + &row.joined().text
-    });
-    let (texts, found): (Vec<_>, Vec<_>) = phrases(&text).into_iter().unzip();
+    let mut whole = first.clone();
+    below.clone().for_each(|row| whole.wrap(&row.joined().text));
+    let (texts, found): (Vec<_>, Vec<_>) = phrases(&whole.text).into_iter().unzip();
     let known = found.iter().flatten().count();
     let keyed = found
         .iter()
@@ -404,4 +452,17 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
     }
     let cells = texts.into_iter().map(|text| first.with(text)).collect();
     Some((Header::new(cells, &found, None)?, 1 + below.count()))
+}
+
+/// Whether a row holds the headings of some other table, such as one of bits, values or error codes.
+pub(super) fn is_foreign(row: &Row) -> bool {
+    let is_heading = |cell: &Cell| {
+        Column::of_heading(&cell.text).is_some()
+            || pattern!(r"(?i)^(?:bits?|bytes?|(?:error|abort) code)\b").is_match(&cell.text)
+    };
+    row.filled().count() > 1
+        && row
+            .filled()
+            .all(|cell| !cell.text.starts_with(char::is_numeric))
+        && row.filled().take(2).any(is_heading)
 }

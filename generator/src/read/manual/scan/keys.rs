@@ -37,6 +37,12 @@ pub(super) fn mark_radix(header: &Header, is_decimal: bool, facts: &mut Facts) {
             facts.add(column, cell.with(format!("0x{}", cell.text)));
         }
     }
+    if header.says(Column::Range, "hex")
+        && let Some(cell) = facts.get(Column::Range)
+    {
+        let marked = pattern!(r"\b[0-9A-F]+\b").replace_all(&cell.text, "0x$0");
+        facts.set(Column::Range, cell.with(marked));
+    }
     let decimal = facts
         .get(Column::Index)
         .filter(|cell| cell.text.bytes().all(|byte| byte.is_ascii_digit()));
@@ -77,10 +83,14 @@ pub(super) fn is_decimal(header: &Header, body: &[Row]) -> bool {
 }
 
 /// The index of a merged cell whose text is in its middle, below the row of sub-index `first`.
-pub(super) fn index_below(header: &Header, first: Digits, below: &[Row]) -> Option<(Index, Cell)> {
+pub(super) fn index_below(
+    header: &Header,
+    first: Digits,
+    below: impl Iterator<Item = Row>,
+) -> Option<(Index, Cell)> {
     let (mut last, mut alone) = (first, None);
-    for row in below.iter().take(REACH).take_while(|row| !is_section(row)) {
-        let facts = align::facts(header, row);
+    for row in below.take(REACH).take_while(|row| !is_section(row)) {
+        let facts = align::facts(header, &row);
         let own = facts
             .get(Column::Index)
             .and_then(|cell| Some((index::whole(&cell.text)?.0, cell.clone())));

@@ -11,8 +11,10 @@ pub(super) fn separate(draft: &mut Draft) {
         split(facts, Column::Access, Column::Pdo, words::access_and_pdo);
         size(facts);
         stated_default(facts);
+        string_default(facts);
     }
     array(draft);
+    object_name(draft);
 }
 
 fn split(facts: &mut Facts, own: Column, other: Column, parts: fn(&str) -> Option<(&str, &str)>) {
@@ -80,6 +82,19 @@ fn stated_default(facts: &mut Facts) {
     }
 }
 
+/// A string has no range, so words that were dealt to that column are its default.
+fn string_default(facts: &mut Facts) -> Option<()> {
+    let is_string = |column| Some(words::data_type(&facts.get(column)?.text)?.bits().is_none());
+    (facts.loose
+        && !facts.has(Column::Default)
+        && is_string(Column::Type)?
+        && is_string(Column::Range).is_none())
+    .then_some(())?;
+    let text = facts.remove(Column::Range)?;
+    facts.add(Column::Default, text);
+    Some(())
+}
+
 /// Gives an object of a type such as `UINT8[4]` its elements.
 fn array(draft: &mut Draft) -> Option<()> {
     let cell = draft.object.get(Column::Type)?;
@@ -92,5 +107,30 @@ fn array(draft: &mut Draft) -> Option<()> {
         draft.entries.push(elements);
         draft.layout = Layout::Rows;
     }
+    Some(())
+}
+
+/// Gives the object a name that is the same for all its entries, where their descriptions tell them apart.
+fn object_name(draft: &mut Draft) -> Option<()> {
+    let [count, _, ..] = &draft.entries[..] else {
+        return None;
+    };
+    let name = count
+        .get(Column::Name)
+        .filter(|_| !draft.object.has(Column::Name))?
+        .clone();
+    let is_shared = |facts: &Facts| {
+        facts.has(Column::Description)
+            && facts
+                .get(Column::Name)
+                .is_none_or(|own| own.text == name.text)
+    };
+    let is_count = number::whole(&count.get(Column::Sub)?.text) == Some(0);
+    (is_count && draft.entries.iter().all(is_shared)).then_some(())?;
+    draft
+        .entries
+        .iter_mut()
+        .for_each(|facts| _ = facts.remove(Column::Name));
+    draft.object.add(Column::Name, name);
     Some(())
 }

@@ -9,6 +9,7 @@ mod keys;
 mod mixed;
 mod stacked;
 mod table;
+mod wrapped;
 
 use super::cells::column::Column;
 use super::cells::index::Index;
@@ -37,12 +38,14 @@ struct Scanner<'a> {
     heading: Option<Heading>,
     /// How many rows were passed over since the last one that was taken.
     misses: usize,
-    /// The line of that row.
-    last_line: u32,
     /// The headings of the sections that are about an object.
     sections: Vec<Heading>,
     /// The unknown headings that have been reported.
     unknown: HashSet<String>,
+    /// Whether a table had its cells each on a line.
+    has_stacked: bool,
+    /// How many types had a line of their own, and no place in a table.
+    strays: usize,
     report: &'a mut Report,
 }
 
@@ -60,7 +63,8 @@ pub(super) fn drafts(rows: &[Row], report: &mut Report) -> (Vec<Draft>, Vec<Head
         block,
         heading,
         misses: 0,
-        last_line: 0,
+        has_stacked: false,
+        strays: 0,
     };
     while let Some(row) = rows.get(scanner.at) {
         let taken = scanner.step(row);
@@ -68,12 +72,17 @@ pub(super) fn drafts(rows: &[Row], report: &mut Report) -> (Vec<Draft>, Vec<Head
             scanner.pass(row);
             scanner.misses += 1;
         } else {
-            let last = &rows[scanner.at + taken - 1];
-            (scanner.misses, scanner.last_line) = (0, last.cells[0].line);
+            scanner.misses = 0;
         }
         scanner.at += taken.max(1);
     }
-    scanner.drafts.iter_mut().for_each(mixed::separate);
+    // A conversion that reads some tables by columns may have shuffled any of them.
+    let is_shuffled = scanner.has_stacked && scanner.strays > 0;
+    for draft in &mut scanner.drafts {
+        mixed::separate(draft);
+        let all = draft.entries.iter_mut().chain([&mut draft.object]);
+        all.for_each(|facts| facts.is_patchy |= is_shuffled);
+    }
     (scanner.drafts, scanner.sections)
 }
 
@@ -135,7 +144,12 @@ impl Scanner<'_> {
             self.heading = heading;
         }
         self.block_remark(row);
-        if looks_like_an_entry(row) || is_type_of_an_entry(row) {
+        let is_type = |cell: &Cell| {
+            cell.text.ends_with(char::is_numeric) && words::data_type(&cell.text).is_some()
+        };
+        let is_stray = self.has_stacked && row.lone().is_some_and(is_type);
+        self.strays += usize::from(is_stray);
+        if is_stray || looks_like_an_entry(row) || is_type_of_an_entry(row) {
             let message = "this row looks like an entry, but its index or its table's headings cannot be read";
             self.report
                 .push(Finding::warning("unread-row", row.joined().span, message));

@@ -32,7 +32,15 @@ pub(super) fn row(header: &Header, rows: &[Row]) -> Option<(Row, usize)> {
     });
     let lines: Vec<_> = lines.collect();
     let is_type = |at: &usize| align::fit(Column::Type, &lines[*at].text) > Some(3);
-    let own = (1..lines.len().min(MAX_LINES)).find(is_type)?;
+    let own = (1..lines.len().min(MAX_LINES))
+        .find(|at| {
+            is_type(at)
+                || lines[*at]
+                    .text
+                    .split(' ')
+                    .any(|word| word.len() > 1 && words::access(word).is_some())
+        })
+        .filter(is_type)?;
     // The range may name the type once more.
     let starts = |at: &usize| is_index(lines[*at]) || is_sub(lines[*at]);
     let next = (own + 2..lines.len()).filter(is_type).find_map(|next| {

@@ -1,18 +1,20 @@
 //! Tables with a row for each object or sub-index.
 
-use super::header::Header;
+use super::header::{self, Header};
 use super::keys::{self, is_next, mark_radix};
-use super::{Scanner, align, stacked};
+use super::{Scanner, align, stacked, wrapped};
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::index::{self, Index};
 use crate::read::manual::cells::sub::{self, Digits};
 use crate::read::manual::cells::words;
 use crate::read::manual::draft::{Facts, Layout};
-use crate::read::manual::row::{Cell, Row, Shape};
+use crate::read::manual::row::{Row, Shape};
 use crate::report::Finding;
 
 /// How many other lines, such as those of a page break, may lie between two rows of one table.
 const REACH: usize = 12;
+/// The same before a row with a type and an access, such as the lines of a long description.
+const FAR: usize = 48;
 /// The columns whose content shows that a row belongs to a dictionary.
 const TELLING: [Column; 3] = [Column::Kind, Column::Type, Column::Access];
 
@@ -23,14 +25,31 @@ pub(super) struct Table {
     pub(super) open: bool,
     /// Whether no heading has come since the row of headings.
     pub(super) fresh: bool,
-    /// The cells of a line that starts the next row, whose text is centred vertically.
-    ahead: Vec<(Column, Cell)>,
+    /// Whether the text of its cells is centred vertically.
+    is_centred: bool,
+    /// Whether the headings of another kind of table have come since its last row.
+    is_interrupted: bool,
     /// Whether its bare indices are decimal.
     is_decimal: bool,
 }
 
+impl Table {
+    /// The row that several lines at the start of `rows` make, and how many they are.
+    fn gather(&self, rows: &[Row]) -> Option<(Row, usize)> {
+        wrapped::in_columns(&self.header, self.is_centred, rows)
+            .or_else(|| stacked::row(&self.header, rows))
+            .or_else(|| wrapped::in_words(&self.header, rows))
+    }
+}
+
 impl Scanner<'_> {
-    pub(super) fn start_table(&mut self, header: Header, body: &[Row]) {
+    pub(super) fn start_table(&mut self, mut header: Header, body: &[Row]) {
+        header.measure(body);
+        if let Some(twin) = header.twin() {
+            let message = "a second table starts beside the first, and is left out";
+            self.report
+                .push(Finding::warning("unread-column", twin.span, message));
+        }
         // A table with no key at all has one row, about the object that its heading names.
         let keyed = header.has(Column::Index) || header.has(Column::Sub);
         let same = self
@@ -38,6 +57,8 @@ impl Scanner<'_> {
             .as_ref()
             .filter(|table| table.header.columns == header.columns);
         let repeated = same.is_some_and(|table| table.open) && (keyed || self.heading.is_none());
+        let is_centred =
+            same.is_some_and(|table| table.is_centred) || wrapped::is_centred(&header, body);
         let is_decimal =
             same.is_some_and(|table| table.is_decimal) || keys::is_decimal(&header, body);
         if !header.has(Column::Index)
@@ -55,7 +76,8 @@ impl Scanner<'_> {
             header,
             open,
             fresh: true,
-            ahead: Vec::new(),
+            is_centred,
+            is_interrupted: false,
             is_decimal,
         });
         self.block = None;
@@ -67,17 +89,22 @@ impl Scanner<'_> {
             return 0;
         };
         let near = table.fresh && self.misses <= REACH;
-        let stacked = near.then(|| stacked::row(&table.header, rows)).flatten();
-        let (row, lines) = stacked
+        let gathered = (table.fresh && self.misses <= FAR)
+            .then(|| table.gather(rows))
+            .flatten();
+        let (row, lines) = gathered
             .as_ref()
             .map_or((&rows[0], 1), |(row, lines)| (row, *lines));
+        let is_stacked = table.header.shape.is_none() && lines > 1 && row.cells.len() > 1;
         let starts_like_one = row.filled().take(3).any(|cell| {
             cell.text
                 .starts_with(|c: char| c.is_ascii_hexdigit() || matches!(c, '#' | 'H'))
         });
         let taken = (near || starts_like_one && row.joined().text.len() < 200)
-            && self.take_row(&mut table, row, near);
+            && self.take_row(&mut table, row, near, is_stacked);
+        table.is_interrupted = !taken && (table.is_interrupted || header::is_foreign(row));
         if taken {
+            self.has_stacked |= is_stacked;
             self.check_columns(&table.header, row);
         }
         self.table = Some(table);
@@ -118,19 +145,9 @@ impl Scanner<'_> {
         }
     }
 
-    fn take_row(&mut self, table: &mut Table, row: &Row, near: bool) -> bool {
+    fn take_row(&mut self, table: &mut Table, row: &Row, near: bool, is_stacked: bool) -> bool {
         let mut facts = align::facts(&table.header, row);
-        for (column, cell) in std::mem::take(&mut table.ahead) {
-            let own = facts.remove(column);
-            [Some(cell), own]
-                .into_iter()
-                .flatten()
-                .for_each(|cell| facts.add(column, cell));
-        }
-        if let Some(ahead) = self.upper_line(&table.header, row, &facts) {
-            table.ahead = ahead;
-            return true;
-        }
+        facts.is_patchy = is_stacked && row.cells.len() != table.header.columns.len();
         mark_radix(&table.header, table.is_decimal, &mut facts);
         let fits = |column: &&Column| {
             facts
@@ -139,6 +156,10 @@ impl Scanner<'_> {
                 > Some(2)
         };
         let telling = TELLING.iter().filter(fits).count();
+        let near = near || table.fresh && telling > 1 && self.misses <= FAR;
+        if table.is_interrupted && telling == 0 {
+            return false;
+        }
         let cell = facts
             .remove(Column::Index)
             .filter(|cell| !words::key(&cell.text).is_empty());
@@ -174,11 +195,15 @@ impl Scanner<'_> {
         let has_sub = facts
             .get(Column::Sub)
             .is_some_and(|sub| sub::read(&sub.text).is_some());
-        let next = self
-            .rows
-            .get(self.at + 1)
-            .filter(|_| facts.iter().next().is_none());
-        let next = next.map(|next| align::facts(&table.header, next));
+        let is_alone = facts.iter().next().is_none();
+        let rest = Some(&self.rows[self.at + 1..]).filter(|rest| is_alone && !rest.is_empty());
+        let next = rest.map(|rest| {
+            let gathered = table.gather(rest);
+            align::facts(
+                &table.header,
+                gathered.as_ref().map_or(&rest[0], |(row, _)| row),
+            )
+        });
         // An index may have a line of its own, above its sub-indices or among them.
         let leads = next.is_some_and(|next| {
             next.has(Column::Sub) && !next.has(Column::Index) && next.iter().count() > 2
@@ -187,10 +212,15 @@ impl Scanner<'_> {
             && (facts.iter().next().is_some() || leads)
             && !row.heading
             && (!facts.loose || self.misses == 0);
-        if !(telling >= 2 || near && (telling == 1 || named)) {
+        let same = table.open && self.drafts.last().is_some_and(|last| last.index == index);
+        if !(telling >= 2
+            || near && (telling == 1 || named)
+            || leads && table.fresh && cell.text.len() > 4)
+        {
+            // What follows another index is no part of the last object.
+            table.open &= same || !is_alone || cell.text.len() == 4;
             return false;
         }
-        let same = table.open && self.drafts.last().is_some_and(|last| last.index == index);
         if !(same && (facts.has(Column::Sub) || leads)) {
             let detailed = table.header.has(Column::Sub)
                 || facts.has(Column::Sub)
@@ -226,7 +256,14 @@ impl Scanner<'_> {
         }) {
             return None;
         }
-        let (index, cell) = keys::index_below(&table.header, own, &self.rows[self.at + 1..])?;
+        let mut rest = &self.rows[self.at..];
+        let below = std::iter::from_fn(|| {
+            let first = rest.first()?;
+            let (row, lines) = table.gather(rest).unwrap_or_else(|| (first.clone(), 1));
+            rest = &rest[lines..];
+            Some(row)
+        });
+        let (index, cell) = keys::index_below(&table.header, own, below.skip(1))?;
         if !(table.open && self.drafts.last()?.index == index) {
             self.begin(index, cell, Layout::Rows);
         }
@@ -251,7 +288,7 @@ impl Scanner<'_> {
             .get(Column::Sub)
             .and_then(|cell| sub::read(&cell.text));
         if subs.is_none() && !(telling > 0 && (facts.has(Column::Sub) || is_first)) {
-            return table.open && telling < 2 && self.wrapped(header, row, &facts);
+            return table.open && telling < 2 && self.end_sum(row);
         }
         let last = self
             .drafts
@@ -321,6 +358,7 @@ impl Scanner<'_> {
             Some(draft) if facts.has(Column::Sub) => draft.entries.push(facts),
             Some(draft) => {
                 draft.object.loose |= facts.loose;
+                draft.object.is_patchy |= facts.is_patchy;
                 let new: Vec<_> = facts
                     .iter()
                     .filter(|(column, _)| !draft.object.has(*column))
@@ -332,78 +370,17 @@ impl Scanner<'_> {
         }
     }
 
-    /// The cells of a line that goes on two lines down, around a row that is blank in those columns.
-    fn upper_line(&self, header: &Header, row: &Row, facts: &Facts) -> Option<Vec<(Column, Cell)>> {
-        let columns = |row: &Row| {
-            row.cells
-                .iter()
-                .map(|cell| header.columns[header.nearest(cell)])
-                .collect::<Vec<_>>()
+    /// Adds a part of a sum such as `180h + Node-ID`, which is on a line of its own.
+    fn end_sum(&mut self, row: &Row) -> bool {
+        let draft = self.drafts.last_mut().filter(|_| self.misses == 0);
+        let above = draft.map(|draft| draft.entries.last_mut().unwrap_or(&mut draft.object));
+        let is_open = |facts: &&mut Facts| match facts.get(Column::Default) {
+            Some(cell) => cell.text.ends_with('+'),
+            None => facts.loose && row.cells[0].text.ends_with('+'),
         };
-        let is_keyed = |row: &Row| {
-            columns(row)
-                .iter()
-                .any(|column| matches!(column, Column::Index | Column::Sub))
-        };
-        let [middle, lower] = self.rows.get(self.at + 1..self.at + 3)? else {
-            return None;
-        };
-        let placed = header.shape == Some(Shape::Placed)
-            && row.shape == Shape::Placed
-            && !facts.has(Column::Index)
-            && !facts.has(Column::Sub);
-        let around = placed
-            && lower.cells[0].line == row.cells[0].line + 2
-            && is_keyed(middle)
-            && !is_keyed(lower)
-            && !is_keyed(row);
-        let (own, taken, below) =
-            around.then(|| (columns(row), columns(middle), columns(lower)))?;
-        let split = own.iter().all(|column| below.contains(column))
-            && own.iter().any(|column| !taken.contains(column));
-        split.then(|| {
-            own.into_iter()
-                .zip(row.cells.iter().cloned())
-                .filter(|(column, _)| *column != Column::Other)
-                .collect()
-        })
-    }
-
-    /// Adds the text of a line that continues the cells above it.
-    fn wrapped(&mut self, header: &Header, row: &Row, facts: &Facts) -> bool {
-        let within = |cell: &Cell| {
-            let at = header.nearest(cell);
-            at > 0
-                && header
-                    .cells
-                    .get(at + 1)
-                    .is_none_or(|next| cell.extent.1 <= next.extent.0)
-                && header.cells[at - 1].extent.1 <= cell.extent.0
-        };
-        let (Some(draft), 0) = (self.drafts.last_mut(), self.misses) else {
-            return false;
-        };
-        let above = draft.entries.last_mut().unwrap_or(&mut draft.object);
-        if let Some(rest) = row.lone()
-            && above
-                .get(Column::Default)
-                .is_some_and(|cell| cell.text.ends_with('+'))
-            && rest.text.len() < 16
-        {
-            above.add(Column::Default, rest.clone());
-            return true;
-        }
-        if (header.shape, row.shape) != (Some(Shape::Placed), Shape::Placed) {
-            return false;
-        }
-        let line = above.place().map_or(0, |place| place.line);
-        let adjacent = self.last_line.max(line) + 1 == row.cells[0].line;
-        if !adjacent || facts.loose || !row.cells.iter().all(within) {
-            return false;
-        }
-        for cell in &row.cells {
-            above.add(header.columns[header.nearest(cell)], cell.clone());
-        }
-        true
+        let rest = row.lone().filter(|rest| rest.text.len() < 16);
+        let both = above.filter(is_open).zip(rest);
+        both.map(|(above, rest)| above.add(Column::Default, rest.clone()))
+            .is_some()
     }
 }

@@ -1,5 +1,6 @@
 //! Puts a page's words into cells: by the lines around them where there are any, else by gaps.
 
+use super::bands;
 use super::content::{Marks, Rule, Word};
 use crate::read::manual::container::{MAX_COLUMNS, shifted, tidy};
 use crate::read::manual::row::Cell;
@@ -20,7 +21,7 @@ type Frame = [i32; 4];
 pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
     let (horizontal, vertical) = (joined(marks.horizontal), joined(marks.vertical));
     let mut framed = BTreeMap::<Frame, Vec<Word>>::new();
-    let mut loose = Vec::new();
+    let (mut loose, mut ruled) = (Vec::new(), BTreeMap::<_, Vec<Word>>::new());
     for word in marks.words {
         let (x, y) = (
             word.left.midpoint(word.right),
@@ -31,6 +32,7 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
                 .entry([top, left, bottom, right])
                 .or_default()
                 .push(word),
+            (Some(band), None) => ruled.entry(band).or_default().push(word),
             _ => loose.push(word),
         }
     }
@@ -42,7 +44,7 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
     let mut cells = Vec::new();
     for (frame @ [top, left, bottom, right], words) in framed {
         if bands.contains(&(top, bottom)) {
-            loose.extend(words);
+            ruled.entry((top, bottom)).or_default().extend(words);
         } else {
             let mut cell = Cell {
                 extent: (left as f32 + NEAR, right as f32 - NEAR),
@@ -52,6 +54,23 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
                 pieces.iter().for_each(|piece| cell.wrap(&piece.text));
             }
             cells.push((frame, cell));
+        }
+    }
+    // Without vertical lines, the gaps that run through a row part its cells.
+    let columns = |words: &[Word]| bands::cells(lines(words.iter().collect(), &vertical));
+    let ruled: Vec<_> = ruled
+        .into_iter()
+        .map(|(band, words)| (band, columns(&words), words))
+        .collect();
+    let whole = ruled
+        .iter()
+        .filter(|(_, own, _)| own.as_ref().is_some_and(|own| own.len() > 2));
+    let whole: Vec<_> = whole.map(|(band, ..)| *band).collect();
+    for ((top, bottom), own, words) in ruled {
+        let is_merged = || whole.iter().any(|row| row.1 == bottom && row.0 > top);
+        match own.filter(|own| own.len() > 2 || is_merged()) {
+            Some(own) => cells.extend(own.into_iter().map(|cell| ([top, 0, bottom, 0], cell))),
+            None => loose.extend(words),
         }
     }
     let mut rows = lines(loose.iter().collect(), &vertical);

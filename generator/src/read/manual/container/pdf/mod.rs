@@ -1,10 +1,11 @@
 //! PDF: the text of each page, put into rows and cells by its position and by the lines around it.
 
+mod bands;
 mod content;
 mod font;
 mod layout;
 
-use super::{Budget, transcribe};
+use super::{Budget, furniture, transcribe};
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::{FileId, Finding, Report};
 use lopdf::{DecompressError, Document, LoadOptions};
@@ -60,7 +61,7 @@ pub(super) fn rows(bytes: &[u8], file: FileId, report: &mut Report) -> Option<Ve
             let message = format!("page {number} is only an image; any table in it is left out");
             report.push(Finding::warning("unreadable-page", span, message));
         }
-        rows.extend(transcribe(
+        rows.push(transcribe(
             &path,
             &format!("page {number}"),
             page.rows,
@@ -68,7 +69,7 @@ pub(super) fn rows(bytes: &[u8], file: FileId, report: &mut Report) -> Option<Ve
             report,
         ));
     }
-    Some(rows)
+    Some(furniture::without(rows))
 }
 
 struct Page {
