@@ -42,7 +42,7 @@ pub(super) fn format(text: &str) -> Format {
     };
     if first.starts_with('<') && is_xdd(text) {
         Format::Xdd
-    } else if is_spec(first, text) {
+    } else if is_spec(first, text) && !has_table(text) {
         Format::Spec
     } else if is_eds(first, content) {
         Format::Eds
@@ -81,6 +81,17 @@ fn is_spec(first: &str, text: &str) -> bool {
         || first.starts_with("%YAML")
         || key(first).is_some_and(|key| key.chars().all(plain) && !first.contains("://"))
         || yaml && text.lines().any(known)
+}
+
+/// Whether a line at the margin is a row of a table, as none in a spec can be.
+fn has_table(text: &str) -> bool {
+    let is_row = |line: &str| {
+        line.starts_with('|') && line.len() > 4
+            || line.starts_with(char::is_alphanumeric)
+                && !line.contains(':')
+                && line.matches('\t').count() > 1
+    };
+    memchr::memchr2(b'|', b'\t', text.as_bytes()).is_some() && text.lines().any(is_row)
 }
 
 /// An EDS has one of its sections near the start, with a key. A manual may quote one further on.

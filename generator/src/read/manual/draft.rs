@@ -2,6 +2,7 @@
 
 use super::cells::column::Column;
 use super::cells::index::Index;
+use super::cells::number;
 use super::row::Cell;
 
 /// The cells about one object or one entry.
@@ -97,4 +98,20 @@ pub(super) struct Draft {
     pub(super) hex_subs: bool,
     pub(super) object: Facts,
     pub(super) entries: Vec<Facts>,
+}
+
+impl Draft {
+    /// The default of sub-index 0, if its words make it a count.
+    pub(super) fn count(&self) -> Option<u8> {
+        let first = self.entries.first()?;
+        let mut words = [Column::Name, Column::Description]
+            .into_iter()
+            .filter_map(|column| first.get(column));
+        let counts = pattern!(r"(?i)\b(?:number of|no\. of|highest|largest|anzahl)\b");
+        let is_count = number::whole(&first.get(Column::Sub)?.text) == Some(0)
+            && words.any(|cell| counts.is_match(&cell.text));
+        number::whole(&first.get(Column::Default).filter(|_| is_count)?.text)?
+            .try_into()
+            .ok()
+    }
 }

@@ -95,6 +95,17 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
     fn object(&mut self, node: Node<'a, 'i>) -> Option<Object> {
         let index = self.number(node, "index", 0x1000..=0xFFFF)?;
         let (fields, parameter) = self.fields(node);
+        let is_off = |part: Node<'_, '_>| {
+            part.attribute("name") == Some("CO_disabled") && part.attribute("value") == Some("true")
+        };
+        if node.attribute("disabled") == Some("true")
+            || parameter.is_some_and(|own| own.children().take(REACH).any(is_off))
+        {
+            let message = format!(
+                "{index:04X}h is disabled in the editor's project, so the device may lack it; it is kept"
+            );
+            self.builder.warn("disabled-object", fields.span, message);
+        }
         let subs = node.children().filter(|node| is(node, "CANopenSubObject"));
         let kind = match fields.object_code() {
             Some(8) => Kind::Array,

@@ -1,6 +1,7 @@
 //! Gives a draft's entries their sub-indices, and its blank cells the ones they are merged with.
 
 use crate::read::manual::cells::column::Column;
+use crate::read::manual::cells::index::Index;
 use crate::read::manual::cells::sub::{self, Digits, Subs};
 use crate::read::manual::cells::{name, number, words};
 use crate::read::manual::doubts::{Doubts, quote};
@@ -140,6 +141,17 @@ impl<'a> Lines<'a> {
         Self { draft, lines }
     }
 
+    /// Whether the elements have several defaults, so that a blank one need not be merged with its neighbour.
+    pub(super) fn has_own_defaults(&self) -> bool {
+        let mut defaults = self
+            .lines
+            .iter()
+            .filter(|line| line.sub > 0)
+            .filter_map(|line| line.facts.get(Column::Default));
+        let first = defaults.next();
+        defaults.any(|other| first.is_some_and(|first| first.text != other.text))
+    }
+
     /// A line's cell in a column, or the one that it is merged with.
     pub(super) fn cell(&self, line: &Line<'a>, column: Column) -> Option<(&'a Cell, Origin)> {
         if let Some(cell) = line.facts.get(column) {
@@ -165,6 +177,10 @@ impl<'a> Lines<'a> {
         };
         // In a plain list of values, such as a mapping, there is nothing to merge.
         if !trait_ && !rows[0].has(Column::Type) && !rows[0].has(Column::Access) {
+            return None;
+        }
+        // No two fields of the identity share a value.
+        if column == Column::Default && self.draft.index == Index::Span(0x1018, 0x1018) {
             return None;
         }
         // Where only ticks are printed, a whole row without one is not mappable.

@@ -186,7 +186,8 @@ impl<'a> Sources<'a> {
                 "the default is blank, and the one value in the range is taken for it",
             );
         } else if let Some((cell, origin)) = found
-            && (origin == Origin::Below || origin != Origin::Own && self.is_loose())
+            && (origin == Origin::Below
+                || origin != Origin::Own && (self.is_loose() || self.lines[0].0.has_own_defaults()))
         {
             doubts.raise(
                 "blank-cell",

@@ -90,6 +90,9 @@ fn second_look(reading: Reading, text: &str, context: &Context<'_>) -> Reading {
         () if again.is_some_and(|other| other != Value::Int(own)) => {
             reading.doubted("gives two different numbers, and is read as the first")
         }
+        () if pattern!(r"^\([0-9.,]+\)$").is_match(text) && context.data_type.is_signed() => {
+            reading.doubted("is read as positive, though brackets may stand for a minus")
+        }
         () if is_identifier || pattern!(r"^[0-9]+(?:A|E[0-9]+)$").is_match(text) => {
             reading.doubted("is read as decimal, but may be meant as hex")
         }

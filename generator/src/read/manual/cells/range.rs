@@ -27,12 +27,18 @@ pub(crate) fn read<'t>(text: &'t str, is_object: &dyn Fn(i128) -> bool) -> (Rang
     let own = pattern!(r"(?i)[.,:;(]?\s*\bsee\b.*$")
         .find(text)
         .map_or(text, |see| &text[..see.start()]);
-    let own = own
-        .strip_prefix('[')
-        .and_then(|own| own.strip_suffix(']'))
-        .filter(|own| !own.contains(']'))
-        .unwrap_or(own);
-    let range = match items(own.trim(), &mut unit) {
+    let enclosed = pattern!(r"^[\[({]([^\[\](){}]*)[\])}]$")
+        .captures(own)
+        .and_then(|found| found.get(1));
+    let is_interval = enclosed.is_some() && own.starts_with('[');
+    let own = enclosed.map_or(own, |inner| inner.as_str());
+    let items = explained(own)
+        .or_else(|| items(own.trim(), &mut unit))
+        .map(|items| match items[..] {
+            [(low, a), (b, high)] if is_interval && a == low && b == high => vec![(low, high)],
+            _ => items,
+        });
+    let range = match items {
         _ if words::is_nothing(own) || words::data_type(own).is_some() => Range::Open,
         // Hex beside decimal is another object's index, if there is such an object.
         Some(items) if items.iter().any(|item| matches!(item, (Number::Hex(index), Number::Whole(_)) | (Number::Whole(_), Number::Hex(index)) if is_object(*index) && pattern!(r"[[:xdigit:]]{4}h ?(?:\(|at |[Ss]ub)").is_match(own))) => Range::Unreadable,
@@ -41,6 +47,29 @@ pub(crate) fn read<'t>(text: &'t str, is_object: &dyn Fn(i128) -> bool) -> (Rang
         None => Range::Open,
     };
     (range, unit)
+}
+
+/// The values and spans in `0 = off, 1...127 = node`.
+fn explained(text: &str) -> Option<Vec<(Number, Number)>> {
+    text.contains([':', '=']).then_some(())?;
+    let item =
+        pattern!(r"(?:^|[,;] ?| )([-−]?[0-9]\w*)(?: ?(?:\.\.+|…|[-–~]|to) ?(-?[0-9]\w*))? ?[:=]");
+    let all: Vec<_> = item.captures_iter(text).take(256).collect();
+    let end = |text: &str| {
+        number::leading(text)
+            .filter(|(_, rest)| rest.is_empty())
+            .map(|(number, _)| number)
+    };
+    let ends = |found: &regex::Captures<'_>| {
+        Some((
+            end(&found[1])?,
+            end(found.get(2).or(found.get(1))?.as_str())?,
+        ))
+    };
+    // What is reserved is no value to use, and the numbers of bits are none at all.
+    let is_plain = !pattern!(r"(?i)\b(?:bits? [0-9]|reserved)").is_match(text);
+    (all.len() > 1 && all[0].get_match().start() == 0 && is_plain).then_some(())?;
+    all.iter().map(ends).collect()
 }
 
 fn items<'t>(mut text: &'t str, unit: &mut &'t str) -> Option<Vec<(Number, Number)>> {
@@ -55,7 +84,7 @@ fn items<'t>(mut text: &'t str, unit: &mut &'t str) -> Option<Vec<(Number, Numbe
     }
     // Commas with no blank after them part a list, unless the text is a span.
     let span = pattern!(r"^(?:\.(?: ?\.)+|…+|[-–—~～]|to\b|to[0-9]|bis\b)");
-    if pattern!(r"^[0-9]+(?:,[0-9]+){2,}$").is_match(text) {
+    if pattern!(r"^(?:[0-9]+(?:,[0-9]+){2,}|0,1)$").is_match(text) {
         let single = |item| number::leading(item).map(|(number, _)| (number, number));
         return text.split(',').map(single).collect();
     }

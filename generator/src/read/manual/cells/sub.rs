@@ -35,6 +35,11 @@ pub(crate) fn read(text: &str) -> Option<Subs> {
             variable: None,
         });
     }
+    // Scripts that write tables make `1.0` of a column with blanks in it.
+    let text = text
+        .strip_suffix(".0")
+        .or(text.strip_suffix(",0"))
+        .unwrap_or(text);
     let text = &*pattern!(r"\bH['’]|16#|#x").replace_all(text, "0x");
     let text = &*pattern!(r" ?hex\b").replace_all(text, "h");
     let subs = pattern!(

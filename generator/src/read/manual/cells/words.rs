@@ -10,10 +10,6 @@ pub(crate) fn key(text: &str) -> String {
             .zip("abekmhopctyx".chars())
             .find(|(own, _)| *own == c)
     };
-    let narrow = |c: char| match c {
-        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
-        _ => c,
-    };
     let letters = text
         .chars()
         .take(80)
@@ -29,6 +25,14 @@ pub(crate) fn key(text: &str) -> String {
             }
         })
         .collect()
+}
+
+/// The ASCII character of a full-width one.
+pub(crate) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    }
 }
 
 /// The text before a remark in brackets or a footnote's mark.

@@ -7,10 +7,12 @@ use crate::report::FileId;
 use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
 use std::ops::Range;
 
+/// Whether a text is HTML, and not Markdown with some tags in it.
 pub(super) fn is_page(text: &str) -> bool {
-    pattern!(r"(?i)^\s*<(?:!doctype|\?xml|!--|html|head|body|meta|div|h[1-6]|p\b|table)")
-        .is_match(text)
-        && pattern!(r"(?i)<(?:html|body|table)").is_match(text)
+    pattern!(r"^\s*<[A-Za-z!?]").is_match(text)
+        && (pattern!(r"(?i)<(?:html|body)").is_match(text)
+            || pattern!(r"(?i)<table").is_match(text)
+                && !pattern!(r"(?m)^(?:#{1,6} |\|? *:?--+:? *\|)").is_match(text))
 }
 
 /// The rows in a range of a file, which starts in line `line`.

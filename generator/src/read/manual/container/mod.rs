@@ -7,7 +7,7 @@ mod separated;
 mod text;
 mod workbook;
 
-use super::cells::number;
+use super::cells::{number, words};
 use super::row::{Cell, Row, Shape};
 use crate::report::{FileId, Report};
 use std::error::Error;
@@ -143,6 +143,10 @@ fn tidy(text: &str) -> String {
     let mut text = text.replace(['\u{AD}', '\u{200B}', '\u{FEFF}'], "");
     for (ligature, letters) in ('ﬀ'..='ﬄ').zip(["ff", "fi", "fl", "ffi", "ffl"]) {
         text = text.replace(ligature, letters);
+    }
+    // A number in East Asian type has wide digits.
+    if text.contains(|c| matches!(c, '０'..='９')) {
+        text = text.chars().map(words::narrow).collect();
     }
     let words = text.split(|c: char| c.is_whitespace() || c.is_control());
     words

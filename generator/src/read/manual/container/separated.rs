@@ -69,10 +69,16 @@ pub(super) fn rows(text: &str, separator: u8, file: FileId) -> Result<Vec<Row>, 
 pub(super) fn unguarded(field: &str) -> String {
     let text = match field.strip_prefix('\'') {
         Some(rest) if rest.starts_with(['=', '+', '-', '@', '\'', '\t']) => rest,
-        _ => field,
+        // A formula of one text keeps its zeros.
+        _ => (field
+            .strip_prefix("=\"")
+            .and_then(|rest| rest.strip_suffix('"')))
+        .unwrap_or(field),
     };
     // Blanks within a line may be part of a name or a value.
-    if text.contains(|c: char| c.is_control() || !c.is_ascii() && c.is_whitespace()) {
+    if text.contains(|c: char| {
+        c.is_control() || !c.is_ascii() && c.is_whitespace() || matches!(c, '０'..='９')
+    }) {
         tidy(text)
     } else {
         text.trim().to_owned()

@@ -77,7 +77,11 @@ fn sheets(bytes: &[u8]) -> Result<Vec<(String, Sheet)>, Box<dyn Error>> {
             cells => cells?,
         };
         while let Some(cell) = cells.next_cell()? {
-            let text = unguarded(&Data::from(cell.get_value().clone()).to_string());
+            let text = match Data::from(cell.get_value().clone()) {
+                // A spreadsheet makes a date of `1-8` or `1.5`, and its number is not what was typed.
+                Data::DateTime(date) => format!("date {date}"),
+                data => unguarded(&data.to_string()),
+            };
             if !text.is_empty() {
                 put(&mut sheet, cell.get_position(), text, &mut budget)?;
             }

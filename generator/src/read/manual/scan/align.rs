@@ -62,6 +62,7 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
             }
             Range::Items(_) => 5,
             _ if words::data_type(text).is_some() => 2,
+            _ if pattern!(r#"(?i)^(?:see (?:table|section|figure) [0-9.-]+|(?:\w+ ){1,2}dependent|depend(?:s|ent) on(?: [a-z]+){1,3}|\W?(?:save|load)\W?)$"#).is_match(text) => 1,
             _ if words::is_nothing(text) => 1,
             _ => STRAY,
         }),
@@ -173,12 +174,19 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
             .collect::<Vec<_>>()
             .join(" ")
     };
+    // In a row without a type, `Write` starts a sentence.
+    let is_typed = run == 1
+        || pieces.iter().any(|piece| {
+            words::data_type(&piece.text).is_some() || words::starts_type(&piece.text)
+        });
     // For each column and each number of pieces dealt so far: the score, and where that column's own start.
     let mut table = vec![vec![None; count + 1]];
     table[0][0] = Some((0, 0));
     for (at, column) in header.columns.iter().enumerate() {
         let longest = if column.is_prose() && run > 1 {
             count
+        } else if *column == Column::Range && run > 1 {
+            3 * run
         } else {
             run
         };
@@ -198,7 +206,16 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
                 .take(from + longest + 1)
                 .skip(from + 1)
             {
-                let own = fit(*column, &text(from, to)).map(|own| score + own);
+                let text = text(from, to);
+                let is_verb = *column == Column::Access
+                    && !is_typed
+                    && matches!(text.as_str(), "Read" | "Write");
+                let is_reference = *column == Column::Default
+                    && from > 0
+                    && pieces[from - 1].text.eq_ignore_ascii_case("table");
+                let own = fit(*column, &text)
+                    .filter(|_| !is_verb && !is_reference)
+                    .map(|own| score + own);
                 if own > best.map(|(score, _)| score) {
                     *best = own.map(|own| (own, from));
                 }

@@ -7,9 +7,10 @@ use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::index::{self, Index};
 use crate::read::manual::cells::sub::{self, Digits};
 use crate::read::manual::cells::words;
-use crate::read::manual::draft::{Facts, Layout};
+use crate::read::manual::draft::{Draft, Facts, Layout};
 use crate::read::manual::row::{Row, Shape};
 use crate::report::Finding;
+use od_model::Kind;
 
 /// How many other lines, such as those of a page break, may lie between two rows of one table.
 const REACH: usize = 12;
@@ -245,7 +246,16 @@ impl Scanner<'_> {
     /// Starts an object where the sub-indices start again, if its index stands further down.
     fn begin_above_index(&mut self, table: &mut Table, facts: &Facts) -> Option<()> {
         let first = |facts: &Facts| Some(sub::read(&facts.get(Column::Sub)?.text)?.first);
-        let own = first(facts).filter(|_| table.header.has(Column::Index))?;
+        let is_title = |draft: &Draft| {
+            let kind = draft
+                .object
+                .get(Column::Kind)
+                .and_then(|cell| words::kind(&cell.text));
+            draft.entries.is_empty()
+                && kind.map_or(!draft.object.has(Column::Access), Kind::has_subs)
+        };
+        let is_titled = table.open && self.drafts.last().is_some_and(is_title);
+        let own = first(facts).filter(|_| table.header.has(Column::Index) && !is_titled)?;
         let last = self
             .drafts
             .last()
@@ -264,7 +274,7 @@ impl Scanner<'_> {
             Some(row)
         });
         let (index, cell) = keys::index_below(&table.header, own, below.skip(1))?;
-        if !(table.open && self.drafts.last()?.index == index) {
+        if !(table.open && self.drafts.last().is_some_and(|last| last.index == index)) {
             self.begin(index, cell, Layout::Rows);
         }
         table.open = true;
@@ -297,7 +307,7 @@ impl Scanner<'_> {
             .and_then(|draft| draft.entries.last());
         let last = last.and_then(|last| sub::read(&last.get(Column::Sub)?.text));
         let last_sub = last.map(|last| last.last);
-        let follows = match (last_sub, subs.map(|subs| subs.first)) {
+        let follows = match (last_sub, subs.as_ref().map(|subs| subs.first)) {
             (Some(last), Some(next)) => is_next(last, next),
             (None, _) => self.misses == 0,
             _ => false,
@@ -307,11 +317,26 @@ impl Scanner<'_> {
         let follows = follows || !table.open && self.misses == 0;
         let after_count = table.open
             && last_sub.is_some_and(|last| matches!(last, Digits::Hex(0) | Digits::Bare(0, _)));
+        let count = self
+            .drafts
+            .last()
+            .filter(|_| table.open)
+            .and_then(Draft::count);
+        let is_counted = follows
+            && self.misses <= 2
+            && subs
+                .zip(count)
+                .is_some_and(|(subs, count)| match subs.first {
+                    Digits::Hex(sub) => sub <= count,
+                    Digits::Bare(sub, _) => sub <= count.into(),
+                    Digits::Count => false,
+                });
         let follows = follows && !(facts.loose && after_count && header.has(Column::Type));
         let whole = row.shape == Shape::Delimited && row.cells.len() >= header.columns.len();
         // A page number or a numbered remark is no entry.
         if telling == 0
             && !(whole
+                || is_counted
                 || follows
                     && (facts.iter().count() > 1
                         || !facts.loose && self.misses == 0 && last_sub.is_some()))
