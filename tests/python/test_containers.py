@@ -1,5 +1,6 @@
 """PDFs and workbooks that other libraries make, against the text form of the same table."""
 
+import datetime
 import zipfile
 import zlib
 
@@ -118,7 +119,8 @@ def test_pdf_table_gives_the_entries_of_its_text(style, expected, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "style", [GRID, [("VALIGN", (0, 0), (-1, -1), "TOP")]], ids=["grid", "bare"]
+    "style", [GRID, [("VALIGN", (0, 0), (-1, -1), "TOP")],
+ [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), ("LINEABOVE", (0, 0), (-1, -1), 0.5, colors.black), ("LINEBELOW", (0, 0), (-1, -1), 0.5, colors.black)]], ids=["grid", "bare", "ruled"]
 )
 def test_pdf_cells_may_wrap(style, expected, tmp_path):
     rows = [
@@ -133,6 +135,22 @@ def test_pdf_cells_may_wrap(style, expected, tmp_path):
         )
         == expected
     )
+
+
+def test_raised_text_in_a_pdf_joins_no_number(tmp_path):
+    row = ["2000<sub>16</sub>", "0", "Gain", "U32", "rw", "No", "0 to 2<super>16</super>-1", "100<super>1</super>"]
+    rows = [[Paragraph(cell, STYLES["BodyText"]) for cell in each] for each in [HEADINGS, row]]
+    entry = entries(table_pdf(tmp_path / "table.pdf", rows, GRID))[0x2000, 0]
+    assert (entry["default"], entry["high"]) == (100, 65535)
+
+
+def test_number_that_a_spreadsheet_made_a_date_is_no_default(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in [HEADINGS, [*ROWS[0][:-1], datetime.date(2024, 5, 1)]]:
+        workbook.active.append(row)
+    workbook.save(tmp_path / "dates.xlsx")
+    assert entries(tmp_path / "dates.xlsx")[0x1000, 0]["default"] is None
+    assert "unreadable-cell" in run("check", tmp_path / "dates.xlsx").stderr
 
 
 @pytest.mark.parametrize("font", ["Courier", "Helvetica"])

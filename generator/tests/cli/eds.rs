@@ -49,6 +49,10 @@ fn plain_spellings_of_a_default_are_read_without_a_doubt() {
             json!(-1_234_567_890_123_456_789_i64),
         ),
         (0x06, "12 ; twelve", json!(12)),
+        (0x06, "12 // twelve", json!(12)),
+        (0x06, "16#10", json!(16)),
+        (0x06, "#x10", json!(16)),
+        (0x0A, "0x01,0x02", json!("0102")),
         (0x06, "", Value::Null),
         (0x07, "$NodeID + 512", json!(517)),
         (0x07, "$NODEID+0x180+0x40000000", json!(0x4000_0185)),
@@ -155,13 +159,7 @@ fn no_value_is_changed_or_dropped_without_a_warning() {
             json!(2),
             "duplicate-key",
         ),
-        (
-            0x05,
-            "Default Value=1",
-            "default",
-            Value::Null,
-            "ignored-key",
-        ),
+        (0x05, "DefaultValu=1", "default", Value::Null, "ignored-key"),
         (0x40, "", "type", json!("DOMAIN"), "unknown-type"),
     ];
     for (data_type, keys, key, expected, code) in cases {
@@ -282,5 +280,30 @@ fn configured_values_are_in_a_dcf_and_not_in_an_eds() {
         eds.contains("DefaultValue=1.5\r\n")
             && !eds.contains("ParameterValue")
             && !eds.contains("NodeID")
+    );
+}
+
+#[test]
+fn loosely_written_entries_keep_their_facts() {
+    let device = device(
+        "[2000]|ParameterName=A|Data Type=6|AccessType=R/W|Default Value=5|PDOMapping=RPDO\
+         |[2001]|ParameterName=B|ObjectType=8|DataType=3|AccessType=rw|DefaultValue=6\
+         |[2002]|ParameterName=C|ObjectType=8|DataType=4|AccessType=wo|[2002sub1]|ParameterName=D|DefaultValue=7\
+         |[2003]|ParameterName=E|DataType=8|AccessType=ro|DefaultValue=1.#INF",
+    );
+    let expected = [
+        "2000:0 UNSIGNED16 rw true 5",
+        "2001:0 INTEGER16 rw false 6",
+        "2002:1 INTEGER32 wo false 7",
+        "2003:0 REAL32 ro false null",
+    ];
+    assert_eq!(
+        device.table(&["type", "access", "pdo", "default"]),
+        expected
+    );
+    assert!(
+        ["unknown-access", "object-type", "unreadable-value"]
+            .iter()
+            .all(|code| device.warns(code))
     );
 }

@@ -7,6 +7,7 @@ mod encodings;
 mod findings;
 mod import;
 mod limits;
+mod makers;
 mod manual;
 mod settings;
 mod support;

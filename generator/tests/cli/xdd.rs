@@ -54,3 +54,26 @@ fn round_trip_keeps_entries_units_and_descriptions() {
         source.table(&["unit", "description"])
     );
 }
+
+#[test]
+fn templates_variables_and_all_allowed_values_are_followed() {
+    let device = Device::of(
+        r#"<ISO15745ProfileContainer>
+<allowedValuesTemplate uniqueID="v"><value value="0"/><range><minValue value="10"/><maxValue value="20"/></range></allowedValuesTemplate>
+<parameterTemplate uniqueID="t" access="readWrite"><UINT/><defaultValue value="12"/></parameterTemplate>
+<varDeclaration uniqueID="x"><DINT/></varDeclaration>
+<parameter uniqueID="a" templateIDRef="t"><allowedValues templateIDRef="v"/></parameter>
+<parameter uniqueID="b"><variableRef><variableIDRef uniqueIDRef="x"/></variableRef><property name="CO_disabled" value="true"/></parameter>
+<CANopenObject index="2000" name="A" objectType="7" uniqueIDRef="a"/>
+<CANopenObject index="2001" name="B" objectType="7" uniqueIDRef="b"/></ISO15745ProfileContainer>"#,
+    );
+    let expected = [
+        "2000:0 UNSIGNED16 rw 12 0 20 [[0,0],[10,20]]",
+        "2001:0 INTEGER32 ro null null null null",
+    ];
+    assert_eq!(
+        device.table(&["type", "access", "default", "low", "high", "allowed"]),
+        expected
+    );
+    assert!(device.warns("disabled-object"));
+}

@@ -3,6 +3,7 @@
 mod instances;
 mod lines;
 mod names;
+mod numbering;
 mod object;
 mod sources;
 mod standard;
@@ -11,7 +12,7 @@ mod values;
 
 use super::cells::column::Column;
 use super::cells::index::Index;
-use super::cells::{number, words};
+use super::cells::{number, types, words};
 use super::doubts::Doubts;
 use super::draft::{Draft, Layout};
 use super::lists::Lists;
@@ -60,7 +61,7 @@ pub(super) fn objects(
         .map(|(_, cell)| cell.text.len())
         .max()
         .unwrap_or(0);
-    let lettered = drafts.iter().any(lines::has_lettered_sub);
+    let lettered = drafts.iter().any(numbering::has_lettered_sub);
     for draft in drafts {
         let mut doubts = Doubts::new(report, draft.index.to_string());
         let index = census.index(draft, &mut doubts);
@@ -165,7 +166,7 @@ fn has_bare_hex(drafts: &[Draft]) -> bool {
         if text.starts_with("0x") || text.ends_with('h') && number::whole(text).is_some() {
             return false;
         }
-        let is_integer = || words::data_type(&facts.get(Column::Type)?.text)?.range();
+        let is_integer = || types::data_type(&facts.get(Column::Type)?.text)?.range();
         lettered += usize::from(
             pattern!(r"^[0-9]*[A-F][0-9A-F]*$").is_match(text) && is_integer().is_some(),
         );

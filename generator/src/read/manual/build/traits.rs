@@ -3,7 +3,7 @@
 use super::lines::Origin;
 use super::{Sources, standard};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::words;
+use crate::read::manual::cells::{types, words};
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::row::Cell;
 use od_model::{Access, Address, DataType, Entry, Kind};
@@ -123,7 +123,7 @@ impl<'a> Sources<'a> {
     /// Whether the cell in the row of sub-index 0 is the one that a count has anyway.
     fn is_plain_count(&self, column: Column) -> bool {
         self.cell(column).is_some_and(|(cell, _)| match column {
-            Column::Type => words::data_type(&cell.text) == Some(DataType::U8),
+            Column::Type => types::data_type(&cell.text) == Some(DataType::U8),
             Column::Access => words::access(&cell.text).is_some_and(|access| !access.is_writable()),
             _ => false,
         })
@@ -132,14 +132,14 @@ impl<'a> Sources<'a> {
     pub(super) fn data_type(&self, doubts: &mut Doubts<'_>) -> DataType {
         let in_range = self
             .cell(Column::Range)
-            .and_then(|(cell, _)| Some((words::data_type(&cell.text)?, cell)));
+            .and_then(|(cell, _)| Some((types::data_type(&cell.text)?, cell)));
         if self.is_count() && self.lends(Column::Type) {
             return DataType::U8;
         }
         let found = self.settle(
             Column::Type,
             "type",
-            |text, _| words::data_type(text).or_else(|| words::type_code(text)),
+            |text, _| types::data_type(text).or_else(|| types::type_code(text)),
             doubts,
         );
         let own = self
@@ -185,7 +185,7 @@ impl<'a> Sources<'a> {
         }
         if let Some((cell, _)) = self
             .cell(Column::Type)
-            .filter(|(cell, _)| words::array_of(&cell.text).is_some())
+            .filter(|(cell, _)| types::array_of(&cell.text).is_some())
         {
             let message = format!("the type {} is read as that of one element", quote(cell));
             doubts.raise("doubtful-value", cell, &message);

@@ -9,4 +9,5 @@ pub(super) mod name;
 pub(super) mod number;
 pub(super) mod range;
 pub(super) mod sub;
+pub(super) mod types;
 pub(super) mod words;

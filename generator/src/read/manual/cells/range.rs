@@ -1,7 +1,7 @@
 //! Reads the values that an entry allows.
 
 use super::number::{self, Number};
-use super::words;
+use super::{types, words};
 
 /// What a cell in the range column says.
 #[derive(Debug, PartialEq)]
@@ -39,7 +39,7 @@ pub(crate) fn read<'t>(text: &'t str, is_object: &dyn Fn(i128) -> bool) -> (Rang
             _ => items,
         });
     let range = match items {
-        _ if words::is_nothing(own) || words::data_type(own).is_some() => Range::Open,
+        _ if words::is_nothing(own) || types::data_type(own).is_some() => Range::Open,
         // Hex beside decimal is another object's index, if there is such an object.
         Some(items) if items.iter().any(|item| matches!(item, (Number::Hex(index), Number::Whole(_)) | (Number::Whole(_), Number::Hex(index)) if is_object(*index) && pattern!(r"[[:xdigit:]]{4}h ?(?:\(|at |[Ss]ub)").is_match(own))) => Range::Unreadable,
         Some(items) => Range::Items(items),

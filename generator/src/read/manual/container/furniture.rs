@@ -1,7 +1,7 @@
 //! Running headers and footers, which would else be taken for the rest of a cell.
 
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::words;
+use crate::read::manual::cells::{types, words};
 use crate::read::manual::row::{Row, Shape};
 use std::collections::{HashMap, HashSet};
 
@@ -41,7 +41,7 @@ fn signature(page: &[Row], at: usize) -> Option<String> {
     let text = (depth < DEPTH).then(|| row.joined().text)?;
     let mut own = text.split(' ');
     let is_fact = |word: &str| {
-        word.len() > 1 && (words::access(word).is_some() || words::data_type(word).is_some())
+        word.len() > 1 && (words::access(word).is_some() || types::data_type(word).is_some())
     };
     let is_row = own
         .clone()

@@ -3,7 +3,7 @@
 use super::header::Header;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::range::{self, Range};
-use crate::read::manual::cells::{index, number, sub, words};
+use crate::read::manual::cells::{index, number, sub, types, words};
 use crate::read::manual::draft::Facts;
 use crate::read::manual::row::{Cell, Row, Shape};
 
@@ -25,10 +25,10 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
         Column::Kind => words::kind(text)
             .map(|_| if numeric { 1 } else { 4 })
             .or_else(dash),
-        Column::Type => words::data_type(text)
+        Column::Type => types::data_type(text)
             .map(|_| 5)
-            .or_else(|| words::type_and_access(text).map(|_| 5))
-            .or_else(|| words::array_of(text).map(|_| 5))
+            .or_else(|| types::type_and_access(text).map(|_| 5))
+            .or_else(|| types::array_of(text).map(|_| 5))
             .or_else(|| words::kind(text).filter(|_| !numeric).map(|_| 3))
             .or_else(dash),
         Column::Access => match words::accesses(text).len() {
@@ -61,7 +61,7 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
                 2
             }
             Range::Items(_) => 5,
-            _ if words::data_type(text).is_some() => 2,
+            _ if types::data_type(text).is_some() => 2,
             _ if pattern!(r#"(?i)^(?:see (?:table|section|figure) [0-9.-]+|(?:\w+ ){1,2}dependent|depend(?:s|ent) on(?: [a-z]+){1,3}|\W?(?:save|load)\W?)$"#).is_match(text) => 1,
             _ if words::is_nothing(text) => 1,
             _ => STRAY,
@@ -98,7 +98,7 @@ pub(super) fn facts(header: &Header, row: &Row) -> Facts {
     let is_cut = placed
         .iter()
         .filter_map(|facts| facts.get(Column::Type))
-        .any(|cell| words::starts_type(&cell.text) && fit(Column::Type, &cell.text).is_none());
+        .any(|cell| types::starts_type(&cell.text) && fit(Column::Type, &cell.text).is_none());
     let misfits = scores.iter().filter(|(_, score)| score.is_none()).count() - usize::from(is_cut);
     let strays = scores
         .iter()
@@ -177,7 +177,7 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
     // In a row without a type, `Write` starts a sentence.
     let is_typed = run == 1
         || pieces.iter().any(|piece| {
-            words::data_type(&piece.text).is_some() || words::starts_type(&piece.text)
+            types::data_type(&piece.text).is_some() || types::starts_type(&piece.text)
         });
     // For each column and each number of pieces dealt so far: the score, and where that column's own start.
     let mut table = vec![vec![None; count + 1]];

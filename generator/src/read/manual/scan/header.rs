@@ -1,9 +1,10 @@
 //! Finds the row of headings that starts a table.
 
-use super::align;
+use super::extent::{is_apart, nearest, only};
 use super::heading::is_section;
+use super::meaning::{guess, settle};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, number, words};
+use crate::read::manual::cells::{index, number, types, words};
 use crate::read::manual::row::{Cell, Row, Shape};
 
 /// The most lines that one row of headings is spread over.
@@ -50,7 +51,7 @@ impl Header {
         let is_value = |cell: &Cell| {
             number::whole(&cell.text).is_some()
                 || pattern!(r"(?i)^(?:[-–—]+|yes|ro)$").is_match(&cell.text)
-                || cell.text.contains(char::is_numeric) && words::data_type(&cell.text).is_some()
+                || cell.text.contains(char::is_numeric) && types::data_type(&cell.text).is_some()
         };
         let title = pattern!(r"(?i)^\W*(?:object|entry|value) description:?$");
         if rows[0].filled().any(is_value)
@@ -153,80 +154,6 @@ impl Header {
         (facts >= 1 && keyed + names >= 2 || keyed >= 1 && facts >= 2 || facts >= 3)
             .then_some(header)
     }
-}
-
-/// The one column that a cell overlaps.
-fn only(columns: impl Iterator<Item = (f32, f32)>, cell: &Cell) -> Option<usize> {
-    let overlaps = |(_, (left, right)): &(usize, (f32, f32))| {
-        *left <= cell.extent.1 && cell.extent.0 <= *right
-    };
-    let mut all = columns.enumerate().filter(overlaps).map(|(at, _)| at);
-    all.next().filter(|_| all.next().is_none())
-}
-
-fn nearest(headings: &[Cell], cell: &Cell) -> usize {
-    nearest_of(headings.iter().map(|heading| heading.extent), cell)
-}
-
-/// Which of these columns a cell is aligned with best.
-pub(super) fn nearest_of(columns: impl Iterator<Item = (f32, f32)>, cell: &Cell) -> usize {
-    let distance = |(start, end): (f32, f32)| {
-        let (left, right) = (start - cell.extent.0, end - cell.extent.1);
-        (
-            end < cell.extent.0 || cell.extent.1 < start,
-            left.abs()
-                .min(right.abs().min(left.midpoint(right).abs()) + 0.5),
-        )
-    };
-    let distances = columns.map(distance).enumerate();
-    let best = distances.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    best.map_or(0, |(at, _)| at)
-}
-
-/// Gives the headings that can mean several things the meaning that the others leave.
-fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
-    let has = |column| found.contains(&Some(column));
-    let types = found
-        .iter()
-        .zip(cells)
-        .filter(|(column, cell)| **column == Some(Column::Type) && words::key(&cell.text) != "type")
-        .count();
-    let mut columns = Vec::new();
-    for (at, (cell, column)) in cells.iter().zip(found).enumerate() {
-        let mut column = match column.unwrap_or(Column::Other) {
-            Column::Object
-                if !has(Column::Index) && (at == 0 || has(Column::Name) && !has(Column::Sub)) =>
-            {
-                Column::Index
-            }
-            Column::Object if has(Column::Name) || columns.contains(&Column::Name) => Column::Kind,
-            Column::Object => Column::Name,
-            Column::Type if types > 0 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
-                Column::Kind
-            }
-            Column::Value if has(Column::Default) => Column::Range,
-            Column::Value => Column::Default,
-            column => column,
-        };
-        let ticked = match words::key(&cell.text).as_str() {
-            "read" | "write" | "r" | "w" if !has(Column::Access) => Some(Column::Access),
-            "rxpdo" | "txpdo" | "rpdo" | "tpdo" => Some(Column::Pdo),
-            _ => None,
-        };
-        if let Some(column) = ticked {
-            columns.push(column);
-            continue;
-        }
-        if column == Column::Name && columns.contains(&column) && !has(Column::Description) {
-            column = Column::Description;
-        }
-        columns.push(if columns.contains(&column) {
-            Column::Other
-        } else {
-            column
-        });
-    }
-    columns
 }
 
 fn is_filler(text: &str) -> bool {
@@ -340,40 +267,6 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
         guess(&cells, &mut found, &rows[lines..]);
     }
     Some((Header::new(cells, &found, Some(first.shape))?, lines))
-}
-
-/// Gives unknown headings a meaning that no other has: by a word in them, or by the cells under them.
-fn guess(cells: &[Cell], found: &mut [Option<Column>], body: &[Row]) {
-    for (at, cell) in cells.iter().enumerate() {
-        let under = body
-            .iter()
-            .take(8)
-            .filter(|row| row.shape == Shape::Delimited)
-            .filter_map(|row| row.cells.get(at));
-        let under = under.filter(|cell| !cell.text.is_empty());
-        let holds = |column: &Column| {
-            under
-                .clone()
-                .filter(|cell| align::fit(*column, &cell.text) > Some(3))
-                .count()
-                * 2
-                > under.clone().count()
-        };
-        // Any four digits could be an index, so that guess needs the first column.
-        let by_content = [Column::Type, Column::Access, Column::Index]
-            .into_iter()
-            .take(if at == 0 { 3 } else { 2 });
-        if found[at].is_none() {
-            let mut guesses = Column::by_keyword(&cell.text)
-                .into_iter()
-                .chain(by_content.filter(holds));
-            found[at] = guesses.find(|column| !found.contains(&Some(*column)));
-        }
-    }
-}
-
-fn is_apart(a: &Cell, b: &Cell) -> bool {
-    a.extent.1 < b.extent.0 || b.extent.1 < a.extent.0
 }
 
 /// Splits words into headings, longest first.

@@ -1,13 +1,13 @@
 //! Cells that hold two facts, and facts that take two cells.
 
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{number, words};
+use crate::read::manual::cells::{number, types, words};
 use crate::read::manual::draft::{Draft, Facts, Layout};
 
 /// Leaves each fact of a draft in a cell of its own.
 pub(super) fn separate(draft: &mut Draft) {
     for facts in draft.entries.iter_mut().chain([&mut draft.object]) {
-        split(facts, Column::Type, Column::Access, words::type_and_access);
+        split(facts, Column::Type, Column::Access, types::type_and_access);
         split(facts, Column::Access, Column::Pdo, words::access_and_pdo);
         size(facts);
         stated_default(facts);
@@ -84,7 +84,7 @@ fn stated_default(facts: &mut Facts) {
 
 /// A string has no range, so words that were dealt to that column are its default.
 fn string_default(facts: &mut Facts) -> Option<()> {
-    let is_string = |column| Some(words::data_type(&facts.get(column)?.text)?.bits().is_none());
+    let is_string = |column| Some(types::data_type(&facts.get(column)?.text)?.bits().is_none());
     (facts.loose
         && !facts.has(Column::Default)
         && is_string(Column::Type)?
@@ -98,7 +98,7 @@ fn string_default(facts: &mut Facts) -> Option<()> {
 /// Gives an object of a type such as `UINT8[4]` its elements.
 fn array(draft: &mut Draft) -> Option<()> {
     let cell = draft.object.get(Column::Type)?;
-    let (element, count) = words::array_of(&cell.text)?;
+    let (element, count) = types::array_of(&cell.text)?;
     let (element, subs) = (cell.with(element), cell.with(format!("1h to 0x{count:X}")));
     draft.object.set(Column::Type, element);
     if draft.entries.is_empty() {

@@ -3,17 +3,20 @@
 mod align;
 mod block;
 mod dots;
+mod extent;
 mod header;
 mod heading;
 mod keys;
+mod meaning;
 mod mixed;
+mod pairs;
 mod stacked;
 mod table;
 mod wrapped;
 
 use super::cells::column::Column;
 use super::cells::index::Index;
-use super::cells::words;
+use super::cells::{types, words};
 use super::draft::{Draft, Facts, Heading, Layout};
 use super::row::{Cell, Row};
 use crate::report::{Finding, Report};
@@ -145,7 +148,7 @@ impl Scanner<'_> {
         }
         self.block_remark(row);
         let is_type = |cell: &Cell| {
-            cell.text.ends_with(char::is_numeric) && words::data_type(&cell.text).is_some()
+            cell.text.ends_with(char::is_numeric) && types::data_type(&cell.text).is_some()
         };
         let is_stray = self.has_stacked && row.lone().is_some_and(is_type);
         self.strays += usize::from(is_stray);
@@ -202,7 +205,7 @@ fn looks_like_an_entry(row: &Row) -> bool {
     let is_type = |word: &str| {
         (word.contains(|c: char| c.is_ascii_digit())
             || word.len() > 2 && word.contains(char::is_uppercase))
-            && words::data_type(word).is_some()
+            && types::data_type(word).is_some()
     };
     short
         && words.clone().any(|word| {
@@ -218,6 +221,6 @@ fn is_type_of_an_entry(row: &Row) -> bool {
     line.len() < 40
         && gaps.any(|(at, _)| {
             Column::of_heading(&line[..at]) == Some(Column::Type)
-                && words::data_type(&line[at..]).is_some()
+                && types::data_type(&line[at..]).is_some()
         })
 }

@@ -307,14 +307,16 @@ impl Scanner<'_> {
             .and_then(|draft| draft.entries.last());
         let last = last.and_then(|last| sub::read(&last.get(Column::Sub)?.text));
         let last_sub = last.map(|last| last.last);
+        let may_start = self.misses == 0
+            && (telling > 0 || subs.as_ref().is_none_or(|subs| keys::rank(subs.first) <= 1));
         let follows = match (last_sub, subs.as_ref().map(|subs| subs.first)) {
             (Some(last), Some(next)) => is_next(last, next),
-            (None, _) => self.misses == 0,
+            (None, _) => may_start,
             _ => false,
         };
         // Under a new heading the sub-indices start again, with or without a new row of headings.
         table.open &= follows || header.has(Column::Index) || self.heading.is_none();
-        let follows = follows || !table.open && self.misses == 0;
+        let follows = follows || !table.open && may_start;
         let after_count = table.open
             && last_sub.is_some_and(|last| matches!(last, Digits::Hex(0) | Digits::Bare(0, _)));
         let count = self

@@ -4,7 +4,7 @@ use super::align;
 use super::header::Header;
 use super::heading::is_section;
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, sub, words};
+use crate::read::manual::cells::{index, sub, types, words};
 use crate::read::manual::row::{Cell, Row, Shape};
 
 /// The most lines in one row.
@@ -43,7 +43,7 @@ impl Line {
                 Column::Description => line.name |= !header.has(Column::Name),
                 Column::Type => {
                     line.data_type = fits(Column::Type) && !text.starts_with(['S', 's'])
-                        || words::starts_type(text)
+                        || types::starts_type(text)
                         || text.contains(char::is_numeric) && fits(Column::Type)
                 }
                 Column::Access => {
@@ -187,7 +187,7 @@ pub(super) fn in_words(header: &Header, rows: &[Row]) -> Option<(Row, usize)> {
             .text
             .rsplit(' ')
             .next()
-            .is_some_and(words::starts_type);
+            .is_some_and(types::starts_type);
         if is_keyed(row) && !is_cut || is_section(row) || row.shape != Shape::Placed {
             break;
         }

@@ -1,7 +1,7 @@
 //! The cells of a row that has only a line above and a line below it.
 
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, sub, words};
+use crate::read::manual::cells::{index, sub, types};
 use crate::read::manual::row::Cell;
 
 /// The most lines of text in one row.
@@ -43,7 +43,7 @@ pub(super) fn cells(lines: Vec<(f32, Vec<Cell>)>) -> Option<Vec<Cell>> {
             |test: fn(&str) -> bool| own.iter().filter(|(_, piece)| test(&piece.text)).count() > 1;
         let is_key = |text: &str| index::whole(text).is_some() || sub::read(text).is_some();
         let is_typed =
-            |text: &str| text.contains(char::is_numeric) && words::data_type(text).is_some();
+            |text: &str| text.contains(char::is_numeric) && types::data_type(text).is_some();
         let is_label =
             |text: &str| text.starts_with(char::is_uppercase) && Column::of_heading(text).is_some();
         if several(is_typed) || at < 2 && several(is_key) || at == 0 && several(is_label) {

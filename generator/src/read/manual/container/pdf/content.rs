@@ -82,6 +82,7 @@ struct State<'a> {
     letter_spacing: f32,
     word_spacing: f32,
     stretch: f32,
+    rise: f32,
 }
 
 /// Reads the pages of one document.
@@ -136,6 +137,7 @@ impl<'a> Painter<'a> {
             letter_spacing: 0.0,
             word_spacing: 0.0,
             stretch: 1.0,
+            rise: 0.0,
         };
         let content = document.get_page_content_with_limit(id, MAX_STREAM)?;
         self.run(
@@ -270,7 +272,9 @@ impl<'a> Painter<'a> {
     }
 
     fn glyph(&mut self, text: &str, width: f32, state: &State<'_>) {
-        let matrix = state.text.then(state.matrix);
+        let matrix = Matrix::shift(0.0, state.rise)
+            .then(state.text)
+            .then(state.matrix);
         let ((left, baseline), (right, end)) = (
             matrix.apply(0.0, 0.0),
             matrix.apply(width * state.stretch, 0.0),
@@ -373,6 +377,7 @@ impl State<'_> {
             ("TL", &[leading]) => return self.leading = leading,
             ("Tc", &[spacing]) => return self.letter_spacing = spacing,
             ("Tw", &[spacing]) => return self.word_spacing = spacing,
+            ("Ts", &[rise]) => return self.rise = rise,
             ("Tz", &[percent]) => return self.stretch = percent / 100.0,
             _ => return,
         };

@@ -148,7 +148,11 @@ fn holds_rows(words: &[Word]) -> bool {
 fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<(f32, Vec<Cell>)> {
     words.sort_by(|a, b| a.baseline.total_cmp(&b.baseline));
     let same_line = |a: &&Word, b: &&Word| {
-        let reach = if a.size < SMALL * b.size { 0.55 } else { 0.4 };
+        let reach = if a.size.min(b.size) < SMALL * a.size.max(b.size) {
+            0.55
+        } else {
+            0.4
+        };
         b.baseline - a.baseline < reach * a.size.max(b.size)
     };
     let line = |line: &mut [&Word]| {
