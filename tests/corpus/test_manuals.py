@@ -12,10 +12,10 @@ NODE_ID = 127
 # The least shares of entries found, of right traits and of right defaults; and the most entries that
 # differ without a finding.
 TARGETS = {
-    "ax022311": (0.97, 0.97, 0.90, 3),
-    "ax030201": (0.97, 0.97, 0.90, 8),
-    "ax030441": (0.85, 0.85, 0.85, 11),
-    "ax031201": (0.97, 0.97, 0.90, 5),
+    "ax022311": (0.97, 0.97, 0.90, 0),
+    "ax030201": (0.97, 0.97, 0.90, 0),
+    "ax030441": (0.85, 0.85, 0.85, 6),
+    "ax031201": (0.97, 0.97, 0.90, 1),
     "ax031511": (0.97, 0.97, 0.90, 9),
 }
 

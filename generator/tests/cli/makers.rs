@@ -33,6 +33,7 @@ fn one_entry_is_the_same_in_every_layout() {
         "Object Sub-Index|Name|Format|Access|Default\n2001h|Flow limit|U16|rw|190h",
         "Index\n2001h\nName\nFlow limit\nData type\nUNSIGNED16\nUnit\nAccess\nR/W\nDefault value\n400",
         "Index|2001h|Name|Flow limit|Shape|plain|Data Type|Uint16\nRange|-|Mapping Option|NO|Accessibility|RW|Default|400",
+        "Parameter|Description\nIndex 2001h\nName Flow\nlimit\nData type U16\nAccess read /\nwrite\nDefault value 400",
         "Index: 0x2001 - Flow limit\nDataType: UNSIGNED16\nAccessType: rw\nDefaultValue: 400",
         "4.3 Flow limit (2001h)\nData type: UNSIGNED16; Access: rw; Default: 400",
         "Object 2001h: Flow limit\nSubindex Description Data Type Default Value Access Kept over\na reset\n0 - Unsigned 16 400 rw no",
@@ -342,6 +343,8 @@ fn what_is_left_out_or_contradicted_is_reported() {
             "blank-cell",
         ),
     ];
+    let example = "Index|Name|Type|Access\n2000h|A|U8|rw\nStep|Index|Sub|Value\n1|2000h|0|6";
+    assert!(manual(example).findings.contains("may be an example"));
     for (text, code) in cases {
         let device = manual(&text);
         assert!(device.warns(code), "{text}\n{}", device.findings);

@@ -96,6 +96,8 @@ pub(super) struct Draft {
     pub(super) prose: String,
     /// Whether the table says that bare sub-indices are hex.
     pub(super) hex_subs: bool,
+    /// Whether its table has only addresses and values, as one of example writes does.
+    pub(super) is_example: bool,
     pub(super) object: Facts,
     pub(super) entries: Vec<Facts>,
 }

@@ -179,24 +179,48 @@ impl<'a> Sources<'a> {
                 || found.is_some_and(|(_, origin)| origin != Origin::Own)
                     && cell.text.starts_with("0x")
         });
-        if let Some((cell, _)) = shifted {
-            doubts.raise(
+        match shifted {
+            Some((cell, _)) => doubts.raise(
                 "blank-cell",
                 cell,
                 "the default is blank, and the one value in the range is taken for it",
-            );
-        } else if let Some((cell, origin)) = found
+            ),
+            None => self.check_source(found, entry, doubts),
+        }
+        if let Some(found) = shifted.or(found) {
+            entry.default_span = found.0.span;
+            entry.default = self.value("default", found, entry, doubts);
+            let rival = self.others(Column::Default).find(|other| {
+                self.read(other, Origin::Own, entry.data_type)
+                    .value
+                    .is_some_and(|value| Some(&value) != entry.default.as_ref())
+            });
+            if let Some(other) = rival.filter(|other| other.span != found.0.span) {
+                let message = format!(
+                    "the default is {} here, but {} in line {}; this one is used",
+                    quote(found.0),
+                    quote(other),
+                    other.line
+                );
+                doubts.against("manual-conflict", found.0, Some(other), &message);
+            }
+        }
+    }
+
+    /// Reports a default that is missing, or whose cell may not be meant as this entry's default.
+    fn check_source(&self, found: Option<(&Cell, Origin)>, entry: &Entry, doubts: &mut Doubts<'_>) {
+        if let Some((cell, origin)) = found
             && (origin == Origin::Below
                 || origin != Origin::Own && (self.is_loose() || self.lines[0].0.has_own_defaults()))
         {
-            doubts.raise(
-                "blank-cell",
-                self.place,
-                &format!("the default is blank, and is taken from line {}", cell.line),
-            );
+            let message = format!("the default is blank, and is taken from line {}", cell.line);
+            match origin {
+                // One finding is enough for a run of blank cells.
+                Origin::Above(2..) => doubts.mark(cell, &message),
+                _ => doubts.raise("blank-cell", self.place, &message),
+            }
         }
         if found.is_none()
-            && shifted.is_none()
             && standard::is_mapping(self.address.index)
             && self.line().is_some()
             && self.cell(Column::Access).is_none()
@@ -205,7 +229,6 @@ impl<'a> Sources<'a> {
         }
         // Where cells are merged, a setting without any default has rather lost it.
         if found.is_none()
-            && shifted.is_none()
             && entry.access.is_writable()
             && self
                 .cell(Column::Type)
@@ -236,23 +259,18 @@ impl<'a> Sources<'a> {
             );
             doubts.raise("doubtful-value", cell, &message);
         }
-        if let Some(found) = shifted.or(found) {
-            entry.default_span = found.0.span;
-            entry.default = self.value("default", found, entry, doubts);
-            let rival = self.others(Column::Default).find(|other| {
-                self.read(other, Origin::Own, entry.data_type)
-                    .value
-                    .is_some_and(|value| Some(&value) != entry.default.as_ref())
-            });
-            if let Some(other) = rival.filter(|other| other.span != found.0.span) {
-                let message = format!(
-                    "the default is {} here, but {} in line {}; this one is used",
-                    quote(found.0),
-                    quote(other),
-                    other.line
-                );
-                doubts.against("manual-conflict", found.0, Some(other), &message);
-            }
+        let source = self
+            .lines
+            .iter()
+            .find(|(lines, line)| lines.cell(line, Column::Default).is_some());
+        if let Some((cell, _)) =
+            found.filter(|_| source.is_some_and(|(lines, _)| lines.draft.is_example))
+        {
+            let message = format!(
+                "the value {} is taken for the default, but may be an example",
+                quote(cell)
+            );
+            doubts.raise("doubtful-value", cell, &message);
         }
     }
 

@@ -107,7 +107,9 @@ impl Scanner<'_> {
             }
             Column::Index | Column::Sub if self.titled(pair, value) => return true,
             // The headings of a description's two columns.
-            Column::Access if Column::of_heading(&value.text) == Some(Column::Value) => {
+            Column::Access | Column::Name
+                if matches!(words::key(&value.text).as_str(), "value" | "description") =>
+            {
                 return self.block.is_some();
             }
             Column::Index => {
@@ -299,16 +301,37 @@ impl Scanner<'_> {
         }
     }
 
-    /// Keeps a line that follows a default or a range, since it may continue that cell.
+    /// Keeps a line that may continue the cell above it.
     pub(super) fn block_remark(&mut self, row: &Row) {
         let (last, misses) = (
             self.block.as_ref().and_then(|block| block.last),
             self.misses,
         );
+        let line = row.joined();
+        let next = self
+            .rows
+            .get(self.at + 1)
+            .filter(|next| next.cells[0].line == line.line + 1);
+        let is_between = next.is_some_and(|next| !pairs(next).is_empty());
         let Some([facts]) = self.current() else {
             return;
         };
-        let line = row.joined();
+        let is_wrapped = |column: &Column| {
+            let above = facts
+                .get(*column)
+                .filter(|above| above.line + 1 == line.line && row.cells.len() == 1 && misses == 0);
+            above.is_some_and(|above| match column {
+                Column::Name | Column::Description => {
+                    is_between
+                        && line.text.len() < 40
+                        && !pattern!(r"(?i)\bdescription\b|[.:]$|^[0-9]+$").is_match(&line.text)
+                }
+                _ => above.text.len() > 1 && above.text.ends_with(['+', '/']),
+            })
+        };
+        if let Some(column) = last.filter(is_wrapped) {
+            return facts.add(column, line);
+        }
         match last {
             Some(Column::Default) if misses < MAX_BELOW => {
                 // Lines that continue the cell come before those that stood beside the table.

@@ -71,6 +71,16 @@ impl Header {
             && self.columns.iter().filter(|own| **own == column).count() > 1
     }
 
+    /// Whether the table gives addresses a mere `Value`, and no type or access.
+    pub(super) fn is_example(&self) -> bool {
+        let mut headings = self.columns.iter().zip(&self.cells);
+        !self.has(Column::Type)
+            && !self.has(Column::Access)
+            && headings.any(|(column, cell)| {
+                *column == Column::Default && Column::of_heading(&cell.text) == Some(Column::Value)
+            })
+    }
+
     /// The heading at which a second table starts beside this one.
     pub(super) fn twin(&self) -> Option<&Cell> {
         let (left, right) = self.cells.split_at(self.cells.len().div_ceil(2));

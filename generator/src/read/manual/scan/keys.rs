@@ -59,11 +59,7 @@ pub(super) fn is_decimal(header: &Header, body: &[Row]) -> bool {
     let Some(at) = header.columns.iter().position(|own| *own == Column::Index) else {
         return false;
     };
-    let rows = body
-        .iter()
-        .take(REACH)
-        .take_while(|row| Header::find(std::slice::from_ref(row)).is_none());
-    let cells = rows.filter_map(|row| match row.shape {
+    let cells = body.iter().filter_map(|row| match row.shape {
         Shape::Delimited => row.cells.get(at),
         Shape::Placed => row.cells.iter().find(|cell| header.nearest(cell) == at),
     });

@@ -188,6 +188,7 @@ impl Scanner<'_> {
             heading,
             prose: prose.text,
             hex_subs: false,
+            is_example: false,
             object,
             entries,
         });

@@ -16,6 +16,8 @@ use od_model::Kind;
 const REACH: usize = 12;
 /// The same before a row with a type and an access, such as the lines of a long description.
 const FAR: usize = 48;
+/// How many of its first rows tell how a table is laid out.
+const SAMPLE: usize = 256;
 /// The columns whose content shows that a row belongs to a dictionary.
 const TELLING: [Column; 3] = [Column::Kind, Column::Type, Column::Access];
 
@@ -45,6 +47,8 @@ impl Table {
 
 impl Scanner<'_> {
     pub(super) fn start_table(&mut self, mut header: Header, body: &[Row]) {
+        let is_own = |row: &&Row| Header::find(std::slice::from_ref(row)).is_none();
+        let body = &body[..body.iter().take(SAMPLE).take_while(is_own).count()];
         header.measure(body);
         if let Some(twin) = header.twin() {
             let message = "a second table starts beside the first, and is left out";
@@ -227,7 +231,7 @@ impl Scanner<'_> {
                 || facts.has(Column::Sub)
                 || facts.has(Column::Default);
             let hex_subs = sub.is_some() || table.header.says(Column::Sub, "hex");
-            self.begin(
+            let draft = self.begin(
                 index,
                 cell.clone(),
                 if detailed {
@@ -235,8 +239,8 @@ impl Scanner<'_> {
                 } else {
                     Layout::Overview
                 },
-            )
-            .hex_subs = hex_subs;
+            );
+            (draft.hex_subs, draft.is_example) = (hex_subs, table.header.is_example());
         }
         (table.open, table.fresh) = (true, true);
         self.store(facts);
