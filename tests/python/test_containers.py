@@ -119,8 +119,17 @@ def test_pdf_table_gives_the_entries_of_its_text(style, expected, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "style", [GRID, [("VALIGN", (0, 0), (-1, -1), "TOP")],
- [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), ("LINEABOVE", (0, 0), (-1, -1), 0.5, colors.black), ("LINEBELOW", (0, 0), (-1, -1), 0.5, colors.black)]], ids=["grid", "bare", "ruled"]
+    "style",
+    [
+        GRID,
+        [("VALIGN", (0, 0), (-1, -1), "TOP")],
+        [
+            ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+            ("LINEABOVE", (0, 0), (-1, -1), 0.5, colors.black),
+            ("LINEBELOW", (0, 0), (-1, -1), 0.5, colors.black),
+        ],
+    ],
+    ids=["grid", "bare", "ruled"],
 )
 def test_pdf_cells_may_wrap(style, expected, tmp_path):
     rows = [
@@ -138,8 +147,20 @@ def test_pdf_cells_may_wrap(style, expected, tmp_path):
 
 
 def test_raised_text_in_a_pdf_joins_no_number(tmp_path):
-    row = ["2000<sub>16</sub>", "0", "Gain", "U32", "rw", "No", "0 to 2<super>16</super>-1", "100<super>1</super>"]
-    rows = [[Paragraph(cell, STYLES["BodyText"]) for cell in each] for each in [HEADINGS, row]]
+    row = [
+        "2000<sub>16</sub>",
+        "0",
+        "Gain",
+        "U32",
+        "rw",
+        "No",
+        "0 to 2<super>16</super>-1",
+        "100<super>1</super>",
+    ]
+    rows = [
+        [Paragraph(cell, STYLES["BodyText"]) for cell in each]
+        for each in [HEADINGS, row]
+    ]
     entry = entries(table_pdf(tmp_path / "table.pdf", rows, GRID))[0x2000, 0]
     assert (entry["default"], entry["high"]) == (100, 65535)
 
