@@ -183,7 +183,7 @@ fn heading_gives_a_table_without_keys_its_address() {
 #[test]
 fn merged_rows_of_mere_words_are_counted_out() {
     let device = manual(
-        "Index Subindex Data Type Access Value Range Default Value Description\n2000 0 UINT8 RO 3 3 Number of gains\n\
+        "Index Subindex Data Type Access Value Range Default Value Description\n2000 0 UINT8 RO 3 3 Number of gains\n1 = one\n\
          1 INT16 RW See Table 21 100 First gain\n2 Write the second gain\n3",
     );
     assert_eq!(

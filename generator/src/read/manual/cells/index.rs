@@ -17,6 +17,14 @@ pub(crate) enum Index {
 
 /// An index, the sub-index that is written with it, and the text after both.
 pub(crate) fn leading(text: &str) -> Option<(Index, Option<&str>, &str)> {
+    // Most cells are plain, and need no pattern.
+    if let Some(digits) = text
+        .strip_prefix("0x")
+        .filter(|digits| digits.len() == 4 && !digits.starts_with('+'))
+        && let Ok(index @ 0x1000..) = u16::from_str_radix(digits, 16)
+    {
+        return Some((Index::Span(index, index), None, ""));
+    }
     let (first, rest) = token(text)?;
     let Ok(base) = u16::from_str_radix(&first, 16) else {
         return Some((Index::Pattern(first), None, rest));

@@ -25,7 +25,7 @@ pub(crate) struct Subs {
 }
 
 pub(crate) fn read(text: &str) -> Option<Subs> {
-    if text.len() <= 2
+    if text.len() <= 4
         && let Some(only) = digits(text).filter(|only| *only != Digits::Count)
     {
         return Some(Subs {

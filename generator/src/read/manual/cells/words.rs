@@ -4,6 +4,11 @@ use od_model::{Access, Kind};
 
 /// Letters and digits in lower case. OCR puts Cyrillic letters for the Latin ones that they look like.
 pub(crate) fn key(text: &str) -> String {
+    if text.is_ascii() {
+        let mut own = text[..text.len().min(80)].to_ascii_lowercase();
+        own.retain(|c| c.is_ascii_alphanumeric());
+        return own;
+    }
     let latin = |c: char| {
         "авекмнорстух"
             .chars()

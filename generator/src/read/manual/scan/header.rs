@@ -19,6 +19,8 @@ pub(super) struct Header {
     pub(super) columns: Vec<Column>,
     /// The heading of each column.
     pub(super) cells: Vec<Cell>,
+    /// Whether each column's heading has no known meaning.
+    unknown: Vec<bool>,
     /// The edges of what stands under each heading, which may reach further than it does.
     bodies: Vec<(f32, f32)>,
     /// `None` if the headings are only words, so that no position tells a cell's column.
@@ -93,15 +95,7 @@ impl Header {
 
     /// The heading of a column that has no known meaning.
     pub(super) fn unknown(&self, at: usize) -> Option<&Cell> {
-        let cell = self
-            .cells
-            .get(at)
-            .filter(|_| self.columns[at] == Column::Other)?;
-        (!cell.text.is_empty()
-            && Column::of_heading(&cell.text)
-                .or(Column::by_keyword(&cell.text))
-                .is_none())
-        .then_some(cell)
+        self.cells.get(at).filter(|_| self.unknown[at])
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
@@ -143,7 +137,15 @@ impl Header {
 
     fn new(cells: Vec<Cell>, found: &[Option<Column>], shape: Option<Shape>) -> Option<Self> {
         let columns = settle(&cells, found);
+        let is_unknown = |(cell, column): (&Cell, &Column)| {
+            *column == Column::Other
+                && !cell.text.is_empty()
+                && Column::of_heading(&cell.text)
+                    .or(Column::by_keyword(&cell.text))
+                    .is_none()
+        };
         let header = Self {
+            unknown: cells.iter().zip(&columns).map(is_unknown).collect(),
             columns,
             bodies: cells.iter().map(|cell| cell.extent).collect(),
             cells,

@@ -330,6 +330,7 @@ impl Scanner<'_> {
             .and_then(Draft::count);
         let is_counted = follows
             && self.misses <= 2
+            && !(facts.loose && pattern!(r"^[0-9]+ ?[=:]").is_match(&row.cells[0].text))
             && subs
                 .zip(count)
                 .is_some_and(|(subs, count)| match subs.first {
