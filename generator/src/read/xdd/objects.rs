@@ -11,8 +11,6 @@ use std::collections::{BTreeMap, HashMap};
 
 /// The most children of a parameter that are searched.
 const REACH: usize = 64;
-/// The most nodes in a list of allowed values that are read.
-const MAX_ALLOWED: usize = 4096;
 
 struct Reader<'a, 'i, 'r> {
     xml: Xml,
@@ -167,9 +165,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             .into_iter()
             .flatten()
             .flat_map(|list| list.children());
-        items
-            .take(MAX_ALLOWED)
-            .filter(|node| is(node, "range") || is(node, "value"))
+        items.filter(|node| is(node, "range") || is(node, "value"))
     }
 
     /// Gives an integer the values that a list allows. It has limits only if a range is among them.

@@ -211,8 +211,9 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
                     && !is_typed
                     && matches!(text.as_str(), "Read" | "Write");
                 let is_reference = *column == Column::Default
-                    && from > 0
-                    && pieces[from - 1].text.eq_ignore_ascii_case("table");
+                    && from > 1
+                    && words::key(&pieces[from - 2].text) == "see"
+                    && words::key(&pieces[from - 1].text) == "table";
                 let own = fit(*column, &text)
                     .filter(|_| !is_verb && !is_reference)
                     .map(|own| score + own);
