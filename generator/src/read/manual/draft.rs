@@ -2,6 +2,7 @@
 
 use super::cells::column::Column;
 use super::cells::index::Index;
+use super::cells::number;
 use super::row::Cell;
 
 /// The cells about one object or one entry.
@@ -12,6 +13,10 @@ pub(super) struct Facts {
     pub(super) below: Vec<String>,
     /// Whether the cells were told apart by what they hold, for want of separators.
     pub(super) loose: bool,
+    /// Whether the cells stand each on a line, and some are missing or may be out of order.
+    pub(super) is_patchy: bool,
+    /// Whether a row of dots follows, which stands for more of its kind.
+    pub(super) continued: bool,
 }
 
 impl Facts {
@@ -31,10 +36,17 @@ impl Facts {
     /// Adds a cell, or its text to the one that is there.
     pub(super) fn add(&mut self, column: Column, cell: Cell) {
         match self.cells.iter_mut().find(|(own, _)| *own == column) {
+            Some((Column::Pdo, own)) if own.text == "-" => *own = cell,
             Some((_, own)) => own.wrap(&cell.text),
             None if cell.text.is_empty() => {}
             None => self.cells.push((column, cell)),
         }
+    }
+
+    /// Puts a cell in the place of the one that is there.
+    pub(super) fn set(&mut self, column: Column, cell: Cell) {
+        self.remove(column);
+        self.add(column, cell);
     }
 
     pub(super) fn remove(&mut self, column: Column) -> Option<Cell> {
@@ -64,6 +76,8 @@ pub(super) enum Layout {
 #[derive(Clone, Debug)]
 pub(super) struct Heading {
     pub(super) index: Index,
+    /// The sub-index that is written with the index.
+    pub(super) sub: Option<String>,
     /// Its place, with the object's name as the text.
     pub(super) name: Cell,
     /// Whether it is numbered or marked up, and so no line of prose.
@@ -82,6 +96,24 @@ pub(super) struct Draft {
     pub(super) prose: String,
     /// Whether the table says that bare sub-indices are hex.
     pub(super) hex_subs: bool,
+    /// Whether its table has only addresses and values, as one of example writes does.
+    pub(super) is_example: bool,
     pub(super) object: Facts,
     pub(super) entries: Vec<Facts>,
+}
+
+impl Draft {
+    /// The default of sub-index 0, if its words make it a count.
+    pub(super) fn count(&self) -> Option<u8> {
+        let first = self.entries.first()?;
+        let mut words = [Column::Name, Column::Description]
+            .into_iter()
+            .filter_map(|column| first.get(column));
+        let counts = pattern!(r"(?i)\b(?:number of|no\. of|highest|largest|anzahl)\b");
+        let is_count = number::whole(&first.get(Column::Sub)?.text) == Some(0)
+            && words.any(|cell| counts.is_match(&cell.text));
+        number::whole(&first.get(Column::Default).filter(|_| is_count)?.text)?
+            .try_into()
+            .ok()
+    }
 }

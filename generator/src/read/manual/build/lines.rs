@@ -1,9 +1,11 @@
 //! Gives a draft's entries their sub-indices, and its blank cells the ones they are merged with.
 
+use super::numbering::{is_hex, range, value};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::sub::{self, Digits, Subs};
-use crate::read::manual::cells::{number, words};
-use crate::read::manual::doubts::{Doubts, quote};
+use crate::read::manual::cells::index::Index;
+use crate::read::manual::cells::sub;
+use crate::read::manual::cells::{name, number, words};
+use crate::read::manual::doubts::Doubts;
 use crate::read::manual::draft::{Draft, Facts, Layout};
 use crate::read::manual::row::Cell;
 
@@ -28,6 +30,8 @@ pub(super) struct Line<'a> {
     row: usize,
     /// Which of the sub-indices in its row it is, counted from 1, and whether there are several.
     pub(super) ordinal: (u8, bool),
+    /// How far it is past the row that stands for it, where the table leaves it out.
+    pub(super) advance: u8,
     pub(super) variable: Option<(String, i128)>,
     pub(super) notes: Vec<String>,
 }
@@ -39,13 +43,12 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(draft: &'a Draft, doubts: &mut Doubts<'_>) -> Self {
+    pub(super) fn new(draft: &'a Draft, lettered: bool, doubts: &mut Doubts<'_>) -> Self {
         let all: Vec<_> = draft
             .entries
             .iter()
             .map(|facts| sub::read(&facts.get(Column::Sub)?.text))
             .collect();
-        let hex = is_hex(draft, &all);
         let count = draft
             .entries
             .first()
@@ -53,9 +56,10 @@ impl<'a> Lines<'a> {
         let count = count.filter(|_| {
             all[0]
                 .as_ref()
-                .is_some_and(|subs| value(subs.first, hex) == Some(0))
+                .is_some_and(|subs| value(subs.first, false) == Some(0))
         });
         let count = count.and_then(|count| u8::try_from(count).ok());
+        let hex = is_hex(draft, &all, count, lettered);
         let mut lines = Vec::<Line<'a>>::new();
         for (row, (facts, subs)) in draft.entries.iter().zip(&all).enumerate() {
             let place = facts.place().unwrap_or(&draft.cell);
@@ -63,7 +67,11 @@ impl<'a> Lines<'a> {
             let stated = subs
                 .as_ref()
                 .and_then(|subs| range(subs, hex, count, place, doubts));
-            let Some((first, last)) = stated.or_else(|| {
+            // A row `n` stands for the elements that are left.
+            let rest = next
+                .zip(count)
+                .filter(|(next, count)| next <= count && matches!(place.text.as_str(), "n" | "N"));
+            let Some((first, last)) = stated.or(rest).or_else(|| {
                 let reading = next.map_or("it is left out".to_owned(), |next| {
                     format!("it is read as {next}")
                 });
@@ -78,11 +86,18 @@ impl<'a> Lines<'a> {
             };
             let notes = doubts.take();
             let variable = subs.as_ref().and_then(|subs| subs.variable.clone());
-            let (name, start) = variable
-                .map_or(("x".to_owned(), first.into()), |(name, start, _)| {
-                    (name, start)
-                });
-            for sub in first..=last {
+            let (name, start) = variable.map_or(
+                (
+                    if rest.is_some() { "n" } else { "x" }.to_owned(),
+                    first.into(),
+                ),
+                |(name, start, _)| (name, start),
+            );
+            let listed = subs.as_ref().map_or(&[][..], |subs| &subs.listed);
+            let is_listed = |sub: &u8| {
+                listed.is_empty() || listed.iter().any(|own| value(*own, hex) == Some(*sub))
+            };
+            for sub in (first..=last).filter(is_listed) {
                 let variable =
                     (first < last).then(|| (name.clone(), start + i128::from(sub - first)));
                 let line = Line {
@@ -90,6 +105,7 @@ impl<'a> Lines<'a> {
                     facts,
                     row,
                     ordinal: ((sub - first).saturating_add(1), first < last),
+                    advance: 0,
                     variable,
                     notes: notes.clone(),
                 };
@@ -108,7 +124,33 @@ impl<'a> Lines<'a> {
                 }
             }
         }
+        let last = lines
+            .last()
+            .filter(|last| last.sub == 0 || count.is_none_or(|count| count <= last.sub));
+        if last.map_or(draft.object.continued && lines.is_empty(), |last| {
+            last.facts.continued
+        }) {
+            let message = "dots stand for what follows this, which is left out";
+            doubts.raise("unread-object", &draft.cell, message);
+        }
+        let left_out: Vec<_> = lines
+            .windows(2)
+            .flat_map(|two| between(&two[0], &two[1], doubts))
+            .collect();
+        lines.extend(left_out);
+        lines.sort_by_key(|line| line.sub);
         Self { draft, lines }
+    }
+
+    /// Whether the elements have several defaults, so that a blank one need not be merged with its neighbour.
+    pub(super) fn has_own_defaults(&self) -> bool {
+        let mut defaults = self
+            .lines
+            .iter()
+            .filter(|line| line.sub > 0)
+            .filter_map(|line| line.facts.get(Column::Default));
+        let first = defaults.next();
+        defaults.any(|other| first.is_some_and(|first| first.text != other.text))
     }
 
     /// A line's cell in a column, or the one that it is merged with.
@@ -136,6 +178,26 @@ impl<'a> Lines<'a> {
         };
         // In a plain list of values, such as a mapping, there is nothing to merge.
         if !trait_ && !rows[0].has(Column::Type) && !rows[0].has(Column::Access) {
+            return None;
+        }
+        // No two fields of the identity share a value.
+        if column == Column::Default && self.draft.index == Index::Span(0x1018, 0x1018) {
+            return None;
+        }
+        // Where only ticks are printed, a whole row without one is not mappable.
+        let says_no = |facts: &Facts| {
+            facts
+                .get(column)
+                .is_some_and(|cell| words::mappable(&cell.text) == Some(false))
+        };
+        if column == Column::Pdo
+            && line.facts.has(Column::Type)
+            && line.facts.has(Column::Access)
+            && !rows.iter().take(256).any(says_no)
+            && !rows[0]
+                .get(column)
+                .is_some_and(|cell| first > 0 && words::key(&cell.text) == "yes")
+        {
             return None;
         }
         let mut lower = line.facts;
@@ -168,65 +230,44 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Whether bare sub-indices are hex: one has a letter, or the table says so and 10 does not follow 9.
-fn is_hex(draft: &Draft, all: &[Option<Subs>]) -> bool {
-    let mut texts = draft
-        .entries
-        .iter()
-        .filter_map(|facts| facts.get(Column::Sub));
-    let lettered = texts.any(|cell| {
-        cell.text.len() <= 2
-            && cell.text.ends_with(|c: char| c.is_ascii_hexdigit())
-            && cell.text.contains(char::is_alphabetic)
-    });
-    let has = |number| {
-        all.iter()
-            .flatten()
-            .any(|subs| matches!(subs.first, Digits::Bare(own, _) if own == number))
+/// The lines between the first and the last of a kind, where dots or their numbers show that there are some.
+fn between<'a>(first: &Line<'a>, last: &Line<'a>, doubts: &mut Doubts<'_>) -> Vec<Line<'a>> {
+    let name = |line: &Line<'a>| {
+        line.facts
+            .get(Column::Name)
+            .or(line.facts.get(Column::Description))
     };
-    lettered || draft.hex_subs && !(has(9) && has(10))
-}
-
-fn value(digits: Digits, hex: bool) -> Option<u8> {
-    match digits {
-        Digits::Hex(number) => Some(number),
-        Digits::Bare(decimal, as_hex) => if hex { as_hex } else { decimal }.try_into().ok(),
-        Digits::Count => None,
+    let gap = last.sub - first.sub;
+    let counted = || {
+        let (own, other) = (&name(first)?.text, &name(last)?.text);
+        Some(name::advanced(own, gap)? == *other)
+    };
+    let Some(place) = first.facts.place().filter(|_| gap > 1 && first.sub > 0) else {
+        return Vec::new();
+    };
+    let differs = |column: &Column| {
+        let (own, other) = (first.facts.get(*column), last.facts.get(*column));
+        other.is_some_and(|other| own.is_some_and(|own| own.text != other.text))
+    };
+    let unlike = [Column::Type, Column::Access, Column::Pdo, Column::Default]
+        .iter()
+        .any(differs);
+    if !first.facts.continued && counted() != Some(true) {
+        return Vec::new();
     }
-}
-
-/// The first and last sub-index of a row. Of readings that differ, the one that sub-index 0 confirms wins.
-fn range(
-    subs: &Subs,
-    hex: bool,
-    count: Option<u8>,
-    place: &Cell,
-    doubts: &mut Doubts<'_>,
-) -> Option<(u8, u8)> {
-    let first = value(subs.first, hex)?;
-    let printed = value(subs.last, hex).or(count.filter(|_| subs.last == Digits::Count));
-    let by_variable = subs
-        .variable
-        .as_ref()
-        .and_then(|(_, low, high)| u8::try_from(i128::from(first) + high - low).ok());
-    let as_decimal = printed
-        .filter(|_| subs.first != subs.last)
-        .and_then(|last| format!("{last:X}").parse().ok());
-    let readings = [printed, by_variable, as_decimal]
-        .into_iter()
-        .flatten()
-        .filter(|last| *last >= first);
-    let last = readings
-        .clone()
-        .find(|last| Some(*last) == count)
-        .or(by_variable.filter(|last| Some(*last) == as_decimal))
-        .or(readings.clone().next())?;
-    if Some(last) != printed || by_variable.is_some_and(|other| other != last) {
+    if unlike || !first.facts.continued {
         let message = format!(
-            "the sub-indices {} do not agree with their count, and are read as {first} to {last}",
-            quote(place)
+            "the sub-indices between {} and {} are not listed, and are read like the first",
+            first.sub, last.sub
         );
-        doubts.raise("sub-index-range", place, &message);
+        doubts.raise("missing-entries", place, &message);
     }
-    Some((first, last))
+    let notes = doubts.take();
+    let line = |sub: u8| Line {
+        sub,
+        advance: sub - first.sub,
+        notes: notes.clone(),
+        ..first.clone()
+    };
+    (first.sub + 1..last.sub).map(line).collect()
 }

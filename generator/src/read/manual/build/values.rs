@@ -2,6 +2,7 @@
 
 use super::lines::Origin;
 use super::{Sources, standard};
+use crate::read::fields::disjoint;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::default::{self, Context, Reading};
 use crate::read::manual::cells::number::{self, Number};
@@ -10,7 +11,6 @@ use crate::read::manual::cells::words;
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::row::Cell;
 use od_model::{DataType, Entry, Value};
-use std::ops::RangeInclusive;
 
 impl<'a> Sources<'a> {
     /// The entry's cell, or for data the one that the object gives all its entries.
@@ -29,21 +29,24 @@ impl<'a> Sources<'a> {
             Origin::Above(distance) => i128::from(distance) + 1,
             _ => self.line().map_or(1, |line| line.ordinal.0.into()),
         };
-        let facts = self
-            .line()
-            .map(|line| line.facts)
-            .or(self.objects.first().copied());
-        let below = facts.map_or(&[][..], |facts| &facts.below);
-        default::read(
-            &cell.text,
-            &Context {
-                address: self.address,
-                data_type,
-                variables: &self.variables,
-                ordinal,
-                below,
-            },
-        )
+        let below = self.facts().map_or(&[][..], |facts| &facts.below);
+        let context = Context {
+            address: self.address,
+            data_type,
+            variables: &self.variables,
+            ordinal,
+            below,
+        };
+        if self.manual.bare_hex
+            && data_type.range().is_some()
+            && pattern!(r"^0*[1-9A-F][0-9A-F]+$").is_match(&cell.text)
+        {
+            return Reading {
+                doubt: Some("is read as hex, as other defaults in this manual are"),
+                ..default::read(&format!("0x{}", cell.text), &context)
+            };
+        }
+        default::read(&cell.text, &context)
     }
 
     /// A value that fits the entry's type, with any doubt raised.
@@ -123,6 +126,10 @@ impl<'a> Sources<'a> {
                 .trim_end_matches(']')
                 .to_owned();
         }
+        if self.facts().is_some_and(|facts| facts.is_patchy) {
+            let message = "its cells are each on a line, and not all could be told apart; the PDF itself or text with its layout reads better";
+            doubts.raise("blank-cell", self.place, message);
+        }
         self.default(entry, doubts);
         if entry.data_type.bits().is_none() {
             return;
@@ -172,28 +179,13 @@ impl<'a> Sources<'a> {
                 || found.is_some_and(|(_, origin)| origin != Origin::Own)
                     && cell.text.starts_with("0x")
         });
-        if let Some((cell, _)) = shifted {
-            doubts.raise(
+        match shifted {
+            Some((cell, _)) => doubts.raise(
                 "blank-cell",
                 cell,
                 "the default is blank, and the one value in the range is taken for it",
-            );
-        } else if let Some((cell, origin)) = found
-            && (origin == Origin::Below || origin != Origin::Own && self.is_loose())
-        {
-            doubts.raise(
-                "blank-cell",
-                self.place,
-                &format!("the default is blank, and is taken from line {}", cell.line),
-            );
-        }
-        if found.is_none()
-            && shifted.is_none()
-            && standard::is_mapping(self.address.index)
-            && self.line().is_some()
-            && self.cell(Column::Access).is_none()
-        {
-            doubts.raise("blank-cell", self.place, "this mapping entry has no value");
+            ),
+            None => self.check_source(found, entry, doubts),
         }
         if let Some(found) = shifted.or(found) {
             entry.default_span = found.0.span;
@@ -212,6 +204,73 @@ impl<'a> Sources<'a> {
                 );
                 doubts.against("manual-conflict", found.0, Some(other), &message);
             }
+        }
+    }
+
+    /// Reports a default that is missing, or whose cell may not be meant as this entry's default.
+    fn check_source(&self, found: Option<(&Cell, Origin)>, entry: &Entry, doubts: &mut Doubts<'_>) {
+        if let Some((cell, origin)) = found
+            && (origin == Origin::Below
+                || origin != Origin::Own && (self.is_loose() || self.lines[0].0.has_own_defaults()))
+        {
+            let message = format!("the default is blank, and is taken from line {}", cell.line);
+            match origin {
+                // One finding is enough for a run of blank cells.
+                Origin::Above(2..) => doubts.mark(cell, &message),
+                _ => doubts.raise("blank-cell", self.place, &message),
+            }
+        }
+        if found.is_none()
+            && standard::is_mapping(self.address.index)
+            && self.line().is_some()
+            && self.cell(Column::Access).is_none()
+        {
+            doubts.raise("blank-cell", self.place, "this mapping entry has no value");
+        }
+        // Where cells are merged, a setting without any default has rather lost it.
+        if found.is_none()
+            && entry.access.is_writable()
+            && self
+                .cell(Column::Type)
+                .is_none_or(|(_, origin)| origin == Origin::Count)
+            && self.lines.first().is_some_and(|(lines, line)| {
+                line.sub > 0
+                    && lines.draft.entries[0].has(Column::Default)
+                    && lines.draft.entries[0].has(Column::Type)
+            })
+        {
+            doubts.raise(
+                "blank-cell",
+                self.place,
+                "the default is blank, and is left out",
+            );
+        }
+        if let Some((cell, Origin::Own)) = found
+            && self.facts().is_some_and(|facts| {
+                facts.loose
+                    && facts
+                        .get(Column::Description)
+                        .is_some_and(|rest| rest.text.starts_with(['=', ':']))
+            })
+        {
+            let message = format!(
+                "the default {} may be the start of the description",
+                quote(cell)
+            );
+            doubts.raise("doubtful-value", cell, &message);
+        }
+        let source = self
+            .lines
+            .iter()
+            .find(|(lines, line)| lines.cell(line, Column::Default).is_some());
+        if let Some((cell, _)) =
+            found.filter(|_| source.is_some_and(|(lines, _)| lines.draft.is_example))
+        {
+            let message = format!(
+                "the value {} is taken for the default, but may be an example",
+                quote(cell)
+            );
+            doubts.raise("doubtful-value", cell, &message);
         }
     }
 
@@ -278,22 +337,6 @@ impl<'a> Sources<'a> {
             doubts.raise("doubtful-value", cell, &message);
         }
     }
-}
-
-/// Joins ascending ranges that touch.
-pub(crate) fn disjoint(
-    ranges: impl Iterator<Item = RangeInclusive<i128>>,
-) -> Vec<RangeInclusive<i128>> {
-    let mut joined = Vec::<RangeInclusive<i128>>::new();
-    for range in ranges.filter(|range| !range.is_empty()) {
-        match joined.last_mut() {
-            Some(last) if *range.start() <= last.end() + 1 => {
-                *last = *last.start()..=*last.end().max(range.end())
-            }
-            _ => joined.push(range),
-        }
-    }
-    joined
 }
 
 fn real(value: &Option<Value>) -> Option<f64> {

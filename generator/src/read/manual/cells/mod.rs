@@ -1,5 +1,6 @@
 //! What the text of one cell means.
 
+mod choice;
 pub(super) mod column;
 pub(super) mod default;
 mod formula;
@@ -8,4 +9,5 @@ pub(super) mod name;
 pub(super) mod number;
 pub(super) mod range;
 pub(super) mod sub;
+pub(super) mod types;
 pub(super) mod words;

@@ -18,23 +18,33 @@ pub(crate) enum Digits {
 pub(crate) struct Subs {
     pub(crate) first: Digits,
     pub(crate) last: Digits,
+    /// The sub-indices that are meant, where the cell lists each of them.
+    pub(crate) listed: Vec<Digits>,
     /// A letter that counts the entries in names and formulas, with its first and last value.
     pub(crate) variable: Option<(String, i128, i128)>,
 }
 
 pub(crate) fn read(text: &str) -> Option<Subs> {
-    if text.len() <= 2
+    if text.len() <= 4
         && let Some(only) = digits(text).filter(|only| *only != Digits::Count)
     {
         return Some(Subs {
             first: only,
             last: only,
+            listed: Vec::new(),
             variable: None,
         });
     }
+    // Scripts that write tables make `1.0` of a column with blanks in it.
+    let text = text
+        .strip_suffix(".0")
+        .or(text.strip_suffix(",0"))
+        .unwrap_or(text);
+    let text = &*pattern!(r"\bH['’]|16#|#x").replace_all(text, "0x");
+    let text = &*pattern!(r" ?hex\b").replace_all(text, "h");
     let subs = pattern!(
         r"(?x)^[:.]?(?:(?i:sub-?\ ?(?:index)?)\ ?)?(\w{1,4}(?:\ h\b)?)
-          (?:(?:,\ ?\w{1,4})*\ ?(?:to|or|and|bis|\.{2,}|…|[-–—~,])\ ?(\w{1,4}(?:\ h\b)?))?\*?\ ?(\(.*\))?$"
+          (?:(?:,\ ?\w{1,4})*\ ?(?:to|or|and|bis|\.(?:\ ?\.)+|…+|[-–—~～,])\ ?(\w{1,4}(?:\ h\b)?))?\*?\ ?(\(.*\))?$"
     );
     let found = subs.captures(text)?;
     let first = digits(&found[1]).filter(|first| *first != Digits::Count)?;
@@ -52,9 +62,17 @@ pub(crate) fn read(text: &str) -> Option<Subs> {
     let variable = assigned.and_then(|(name, first, last)| {
         Some((name.to_ascii_lowercase(), value(first)?, value(last)?))
     });
+    let list = pattern!(r"^\w+(?:(?:, ?| and )\w+)+")
+        .find(text)
+        .filter(|list| {
+            !text[list.end()..].contains(char::is_alphanumeric)
+                || text[list.end()..].starts_with(" (")
+        });
+    let items = list.iter().flat_map(|list| list.as_str().split([',', ' ']));
     Some(Subs {
         first,
         last,
+        listed: items.filter_map(digits).collect(),
         variable,
     })
 }
@@ -66,7 +84,8 @@ fn digits(text: &str) -> Option<Digits> {
     let marked = text
         .strip_suffix(['h', 'H', 'ₕ'])
         .or(text.strip_prefix("0x"))
-        .or(text.strip_prefix("0X"));
+        .or(text.strip_prefix("0X"))
+        .map(|own| own.trim_start_matches("0x"));
     // OCR reads a zero as the letter.
     let own = marked.map_or(text.to_owned(), |own| own.trim().replace('O', "0"));
     let hex = u16::from_str_radix(&own, 16)

@@ -1,11 +1,13 @@
 //! Turns each kind of file into rows.
 
+mod furniture;
 mod html;
 mod pdf;
 mod separated;
 mod text;
 mod workbook;
 
+use super::cells::{number, words};
 use super::row::{Cell, Row, Shape};
 use crate::report::{FileId, Report};
 use std::error::Error;
@@ -124,6 +126,14 @@ fn transcribe(
         .collect()
 }
 
+/// Text above or below the line, written so that it does not join the number `before` it.
+fn shifted(before: &str, text: &str, is_raised: bool) -> String {
+    match is_raised {
+        true => number::raised(text),
+        false => number::lowered(before, text).to_owned(),
+    }
+}
+
 /// One line with single blanks, and none of the characters that only steer typesetting.
 fn tidy(text: &str) -> String {
     let plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
@@ -133,6 +143,10 @@ fn tidy(text: &str) -> String {
     let mut text = text.replace(['\u{AD}', '\u{200B}', '\u{FEFF}'], "");
     for (ligature, letters) in ('ﬀ'..='ﬄ').zip(["ff", "fi", "fl", "ffi", "ffl"]) {
         text = text.replace(ligature, letters);
+    }
+    // A number in East Asian type has wide digits.
+    if text.contains(|c| matches!(c, '０'..='９')) {
+        text = text.chars().map(words::narrow).collect();
     }
     let words = text.split(|c: char| c.is_whitespace() || c.is_control());
     words

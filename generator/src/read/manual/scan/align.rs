@@ -3,7 +3,7 @@
 use super::header::Header;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::range::{self, Range};
-use crate::read::manual::cells::{index, number, sub, words};
+use crate::read::manual::cells::{index, number, sub, types, words};
 use crate::read::manual::draft::Facts;
 use crate::read::manual::row::{Cell, Row, Shape};
 
@@ -25,24 +25,31 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
         Column::Kind => words::kind(text)
             .map(|_| if numeric { 1 } else { 4 })
             .or_else(dash),
-        Column::Type => words::data_type(text)
+        Column::Type => types::data_type(text)
             .map(|_| 5)
+            .or_else(|| types::type_and_access(text).map(|_| 5))
+            .or_else(|| types::array_of(text).map(|_| 5))
             .or_else(|| words::kind(text).filter(|_| !numeric).map(|_| 3))
             .or_else(dash),
         Column::Access => match words::accesses(text).len() {
             0 => dash(),
-            count => Some(4)
-                .filter(|_| words::access(text).is_some() || count == text.split(' ').count()),
+            count => Some(4).filter(|_| {
+                words::access(text).is_some()
+                    || words::access_and_pdo(text).is_some()
+                    || count == text.split(' ').count()
+            }),
         },
         Column::Pdo => words::mappable(text).map(|_| if numeric { 2 } else { 3 }),
         Column::Default | Column::Value | Column::Low | Column::High => {
             Some(match number::leading(text) {
                 Some((_, rest)) if number::after_remarks(rest).is_empty() => 3,
-                _ if pattern!(r"(?i)^(?:\w+ ?\+ ?)?\$?node[- ]?id(?: ?\+ ?\w+)?$")
+                _ if pattern!(r"(?i)^(?:\w+ ?\+ ?)?\$?(?:node|module)[-_ ]?id(?: ?\+ ?\w+)?$")
                     .is_match(text) =>
                 {
                     5
                 }
+                // The rest of a sum is on the next line.
+                Some((_, " +" | "+")) => 4,
                 _ if words::is_nothing(text) => 1,
                 _ => STRAY,
             })
@@ -54,7 +61,8 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
                 2
             }
             Range::Items(_) => 5,
-            _ if words::data_type(text).is_some() => 2,
+            _ if types::data_type(text).is_some() => 2,
+            _ if pattern!(r#"(?i)^(?:see (?:table|section|figure) [0-9.-]+|(?:\w+ ){1,2}dependent|depend(?:s|ent) on(?: [a-z]+){1,3}|\W?(?:save|load)\W?)$"#).is_match(text) => 1,
             _ if words::is_nothing(text) => 1,
             _ => STRAY,
         }),
@@ -73,6 +81,9 @@ pub(super) fn fit(column: Column, text: &str) -> Option<i32> {
             },
         ),
         Column::Description | Column::Object => Some(i32::from(text.contains(char::is_alphabetic))),
+        Column::Size => {
+            Some(i32::from(pattern!(r"(?i)^[0-9]+ ?(?:bits?|bytes?)?$").is_match(text)) - 1)
+        }
         Column::Other => Some(0),
     }
 }
@@ -84,7 +95,11 @@ pub(super) fn facts(header: &Header, row: &Row) -> Facts {
         .flat_map(Facts::iter)
         .map(|(column, cell)| (column, fit(column, &cell.text)));
     let scores: Vec<_> = scores.collect();
-    let misfits = scores.iter().filter(|(_, score)| score.is_none()).count();
+    let is_cut = placed
+        .iter()
+        .filter_map(|facts| facts.get(Column::Type))
+        .any(|cell| types::starts_type(&cell.text) && fit(Column::Type, &cell.text).is_none());
+    let misfits = scores.iter().filter(|(_, score)| score.is_none()).count() - usize::from(is_cut);
     let strays = scores
         .iter()
         .any(|(_, score)| score.is_some_and(|score| score < 0));
@@ -132,6 +147,14 @@ fn by_position(header: &Header, row: &Row) -> Facts {
         };
         match header.columns.get(at) {
             None | Some(Column::Other) => {}
+            Some(_) if words::is_ditto(&cell.text) => {}
+            Some(column) if header.is_ticked(at) => {
+                if words::mappable(&cell.text) == Some(true) {
+                    facts.add(*column, cell.with(&header.cells[at].text));
+                } else if *column == Column::Pdo && !facts.has(Column::Pdo) {
+                    facts.add(*column, cell.with("-"));
+                }
+            }
             Some(column) => facts.add(*column, cell.clone()),
         }
     }
@@ -151,12 +174,19 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
             .collect::<Vec<_>>()
             .join(" ")
     };
+    // In a row without a type, `Write` starts a sentence.
+    let is_typed = run == 1
+        || pieces.iter().any(|piece| {
+            types::data_type(&piece.text).is_some() || types::starts_type(&piece.text)
+        });
     // For each column and each number of pieces dealt so far: the score, and where that column's own start.
     let mut table = vec![vec![None; count + 1]];
     table[0][0] = Some((0, 0));
     for (at, column) in header.columns.iter().enumerate() {
         let longest = if column.is_prose() && run > 1 {
             count
+        } else if *column == Column::Range && run > 1 {
+            3 * run
         } else {
             run
         };
@@ -176,7 +206,17 @@ fn by_content(header: &Header, pieces: &[Cell], run: usize) -> Option<(i32, Fact
                 .take(from + longest + 1)
                 .skip(from + 1)
             {
-                let own = fit(*column, &text(from, to)).map(|own| score + own);
+                let text = text(from, to);
+                let is_verb = *column == Column::Access
+                    && !is_typed
+                    && matches!(text.as_str(), "Read" | "Write");
+                let is_reference = *column == Column::Default
+                    && from > 1
+                    && words::key(&pieces[from - 2].text) == "see"
+                    && words::key(&pieces[from - 1].text) == "table";
+                let own = fit(*column, &text)
+                    .filter(|_| !is_verb && !is_reference)
+                    .map(|own| score + own);
                 if own > best.map(|(score, _)| score) {
                     *best = own.map(|own| (own, from));
                 }

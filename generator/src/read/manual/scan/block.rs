@@ -1,8 +1,10 @@
 //! Descriptions with a row for each fact: CiA's Object Description and Entry Description.
 
-use super::{Scanner, align};
+use super::heading::is_section;
+use super::pairs::{Pair, pairs};
+use super::{Scanner, align, extent, keys};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, sub, words};
+use crate::read::manual::cells::{index, number, sub, types, words};
 use crate::read::manual::draft::{Facts, Layout};
 use crate::read::manual::row::{Cell, Row};
 
@@ -32,114 +34,34 @@ pub(super) struct Block {
     last: Option<Column>,
 }
 
-/// A label and what follows it.
-struct Pair {
-    column: Column,
-    values: Vec<Cell>,
-    /// Whether a gap or separator follows the label, so that it is no first word of a sentence.
-    apart: bool,
-}
-
-fn pairs(row: &Row) -> Vec<Pair> {
-    let mut cells: Vec<_> = row.filled().cloned().collect();
-    let label = |cell: &Cell| Column::of_heading(&cell.text);
-    if let Some(split) = row.lone().and_then(run_on) {
-        cells = split;
-    }
-    if cells.len() >= 4
-        && cells
-            .iter()
-            .step_by(2)
-            .all(|cell| label(cell).is_some() && words::access(&cell.text).is_none())
-    {
-        let pair = |two: &[Cell]| {
-            Some(Pair {
-                column: label(&two[0])?,
-                values: two[1..].to_vec(),
-                apart: true,
-            })
-        };
-        return cells.chunks(2).filter_map(pair).collect();
-    }
-    if let Some(column) =
-        label(&cells[0]).filter(|_| cells.len() > 1 || !cells[0].text.contains(['(', '[']))
-    {
-        let mut values = cells.split_off(1);
-        // A stray separator may cut a remark in brackets in two.
-        if let [first, second] = &mut values[..]
-            && first.text.contains('(')
-            && !first.text.contains(')')
-        {
-            first.append(&second.text);
-            values.pop();
-        }
-        return vec![Pair {
-            column,
-            values,
-            apart: true,
-        }];
-    }
-    let text = cells[0].text.trim_start_matches(['-', '*', '•', ' ']);
-    let ends: Vec<_> = text
-        .match_indices([' ', ':'])
-        .take(3)
-        .map(|(at, _)| at)
-        .collect();
-    let labelled = |end: &usize| {
-        Some((
-            *end,
-            Column::of_heading(&text[..*end]).filter(|_| !text[..*end].contains(['(', '[']))?,
-        ))
-    };
-    let Some((end, column)) = ends
-        .iter()
-        .rev()
-        .find_map(labelled)
-        .filter(|_| text.starts_with(char::is_uppercase))
-    else {
-        return Vec::new();
-    };
-    let apart = text[..=end].contains(':');
-    cells[0] = cells[0].with(text[end..].trim_start_matches([' ', ':']));
-    vec![Pair {
-        column,
-        values: cells,
-        apart,
-    }]
-}
-
-/// The labels and values of a description that has been run together into one line.
-fn run_on(line: &Cell) -> Option<Vec<Cell>> {
-    let labels = pattern!(
-        r"\b(?:Sub-[Ii]ndex|Index|Name|Object (?:[Tt]ype|[Cc]ode)|Data [Tt]ype|Description|Access|PDO [Mm]apping|Value [Rr]ange|Default [Vv]alue) "
-    );
-    let found = labels
-        .find_iter(&line.text)
-        .skip_while(|label| !label.as_str().ends_with("ndex "));
-    let found: Vec<_> = line
-        .text
-        .contains("ndex ")
-        .then(|| found.collect())
-        .filter(|found: &Vec<_>| found.len() >= 4)?;
-    let ends = found
-        .iter()
-        .skip(1)
-        .map(|next| next.start())
-        .chain([line.text.len()]);
-    let cells = found
-        .iter()
-        .zip(ends)
-        .flat_map(|(label, end)| [label.as_str(), &line.text[label.end()..end]]);
-    Some(cells.map(|text| line.with(text.trim())).collect())
-}
-
 impl Scanner<'_> {
     /// Takes the rows at the start of `rows` that belong to a description, and returns how many.
     pub(super) fn block_rows(&mut self, rows: &[Row]) -> usize {
         if self.misses > REACH {
             self.block = None;
         }
-        let own = pairs(&rows[0]);
+        let mut own = pairs(&rows[0]);
+        // Some conversions put each value on the line under its label.
+        if let ([label], Some(value)) = (&mut own[..], rows.get(1).and_then(Row::lone))
+            && label.values.is_empty()
+            && (Column::of_heading(&value.text).is_none()
+                || label.column == Column::Access && words::access(&value.text).is_some()
+                || label.column == Column::Pdo && words::mappable(&value.text).is_some())
+            && !pairs(&rows[1]).iter().any(Pair::is_telling)
+            && !rows[0].heading
+            && !is_section(&rows[1])
+            && (label.column == Column::Index || self.misses <= 2)
+        {
+            label.values.push(value.clone());
+            if self.pair(label) {
+                self.has_stacked = true;
+                for facts in self.current().unwrap_or_default() {
+                    facts.is_patchy = !facts.has(Column::Default) && label.column != Column::Index;
+                }
+                return 2;
+            }
+            label.values.clear();
+        }
         // Some makers put the name above the index.
         if let ([name], Some(next)) = (&own[..], rows.get(1))
             && name.column == Column::Name
@@ -183,6 +105,13 @@ impl Scanner<'_> {
             Column::Index | Column::Object if index::whole(&value.text).is_some() => {
                 return self.open_block(value);
             }
+            Column::Index | Column::Sub if self.titled(pair, value) => return true,
+            // The headings of a description's two columns.
+            Column::Access | Column::Name
+                if matches!(words::key(&value.text).as_str(), "value" | "description") =>
+            {
+                return self.block.is_some();
+            }
             Column::Index => {
                 // What follows is about another object, whatever its index.
                 self.block.take_if(|_| pair.apart);
@@ -193,7 +122,7 @@ impl Scanner<'_> {
             }
             Column::Type
                 if words::kind(&value.text).is_some()
-                    && words::data_type(&value.text).is_none()
+                    && types::data_type(&value.text).is_none()
                     && value.text.len() > 2 =>
             {
                 Column::Kind
@@ -210,12 +139,24 @@ impl Scanner<'_> {
         ) && fits(column);
         let is_new = |facts: &Facts| !facts.has(column);
         let free = self.current().is_some_and(|facts| facts.iter().all(is_new));
+        let first = |text: &str| Some(keys::rank(sub::read(text)?.first));
+        let last = self
+            .current()
+            .and_then(|facts| first(&facts.last()?.get(Column::Sub)?.text));
+        let is_other = match column {
+            Column::Sub => last.is_some() && first(&value.text) <= last,
+            Column::Kind => !free || last.is_some(),
+            _ => !free,
+        };
         if (telling || column == Column::Name && pair.apart)
-            && (self.block.is_none() || !free && column != Column::Sub)
+            && (self.block.is_none() || is_other)
             && let Some(heading) = self.heading.clone()
         {
-            self.begin(heading.index, heading.name, Layout::Block);
+            self.begin(heading.index, heading.name.clone(), Layout::Block);
             self.block = Some(Block::default());
+            if let Some(sub) = heading.sub.filter(|_| column != Column::Sub) {
+                self.fact(Column::Sub, &[heading.name.with(sub)]);
+            }
         } else if self.block.is_none() {
             return false;
         } else if column == Column::Sub && (telling || pair.apart) {
@@ -228,6 +169,22 @@ impl Scanner<'_> {
             return false;
         }
         self.fact(column, &pair.values);
+        true
+    }
+
+    /// Takes a number with a name after it, as in `Index: 0x1016 - Consumer heartbeat time`.
+    fn titled(&mut self, pair: &Pair, value: &Cell) -> bool {
+        let parts = pattern!(r"^(\w+) [-–:] ([A-Za-z].{3,})$").captures(&value.text);
+        let Some((_, [key, name])) = parts.filter(|_| pair.apart).map(|found| found.extract())
+        else {
+            return false;
+        };
+        if pair.column == Column::Sub && self.block.is_some() && sub::read(key).is_some() {
+            self.fact(Column::Sub, &[value.with(key)]);
+        } else if pair.column == Column::Sub || !self.open_block(&value.with(key)) {
+            return false;
+        }
+        self.fact(Column::Name, &[value.with(name)]);
         true
     }
 
@@ -290,14 +247,44 @@ impl Scanner<'_> {
         }
         let entries = self.current().unwrap_or_default();
         let own = entries.len();
+        let place = |facts: &Facts| {
+            facts
+                .get(Column::Sub)
+                .map_or((0.0, 0.0), |cell| cell.extent)
+        };
+        let places: Vec<_> = entries.iter().map(place).collect();
+        // A range may have a cell for each end.
+        let is_number = |cell: &Cell| {
+            number::leading(&cell.text)
+                .is_some_and(|(_, rest)| number::after_remarks(rest).is_empty())
+        };
+        let span;
+        let values = match values {
+            [low, high]
+                if column == Column::Range && own == 1 && is_number(low) && is_number(high) =>
+            {
+                span = [low.with(format!("{} to {}", low.text, high.text))];
+                &span
+            }
+            _ => values,
+        };
         for (at, facts) in entries
             .iter_mut()
             .enumerate()
             .filter(|_| column != Column::Other)
         {
-            // Empty cells are not among the values, so only a whole row or a merged one can be dealt out.
-            if own == 1 || values.len() == 1 || values.len() == own {
-                facts.add(column, values[at.min(values.len() - 1)].clone());
+            // A value may be merged over all entries; of some, each is for the entry that it is under.
+            let is_merged = values.len() == 1
+                && (column != Column::Default
+                    || places.iter().any(|place| place.0 != place.1)
+                    || values[0].extent == places[0]);
+            let is_under = |value: &&Cell| extent::nearest_of(places.iter().copied(), value) == at;
+            let value = match own == 1 || is_merged || values.len() == own {
+                true => values.get(at).or(values.first()),
+                false => values.iter().find(is_under),
+            };
+            if let Some(value) = value {
+                facts.add(column, value.clone());
             }
             if own == 1 && values.len() > 1 {
                 facts.below.push(
@@ -314,16 +301,37 @@ impl Scanner<'_> {
         }
     }
 
-    /// Keeps a line that follows a default or a range, since it may continue that cell.
+    /// Keeps a line that may continue the cell above it.
     pub(super) fn block_remark(&mut self, row: &Row) {
         let (last, misses) = (
             self.block.as_ref().and_then(|block| block.last),
             self.misses,
         );
+        let line = row.joined();
+        let next = self
+            .rows
+            .get(self.at + 1)
+            .filter(|next| next.cells[0].line == line.line + 1);
+        let is_between = next.is_some_and(|next| !pairs(next).is_empty());
         let Some([facts]) = self.current() else {
             return;
         };
-        let line = row.joined();
+        let is_wrapped = |column: &Column| {
+            let above = facts
+                .get(*column)
+                .filter(|above| above.line + 1 == line.line && row.cells.len() == 1 && misses == 0);
+            above.is_some_and(|above| match column {
+                Column::Name | Column::Description => {
+                    is_between
+                        && line.text.len() < 40
+                        && !pattern!(r"(?i)\bdescription\b|[.:]$|^[0-9]+$").is_match(&line.text)
+                }
+                _ => above.text.len() > 1 && above.text.ends_with(['+', '/']),
+            })
+        };
+        if let Some(column) = last.filter(is_wrapped) {
+            return facts.add(column, line);
+        }
         match last {
             Some(Column::Default) if misses < MAX_BELOW => {
                 // Lines that continue the cell come before those that stood beside the table.

@@ -1,12 +1,16 @@
 //! Finds the row of headings that starts a table.
 
-use super::align;
+use super::extent::{is_apart, nearest, only};
+use super::heading::is_section;
+use super::meaning::{guess, settle};
 use crate::read::manual::cells::column::Column;
-use crate::read::manual::cells::{index, words};
+use crate::read::manual::cells::{index, number, types, words};
 use crate::read::manual::row::{Cell, Row, Shape};
 
 /// The most lines that one row of headings is spread over.
-const MAX_LINES: usize = 8;
+const MAX_LINES: usize = 16;
+/// How many rows under the headings show the width of the columns.
+const MEASURED: usize = 40;
 /// The most words in a row of headings.
 const MAX_WORDS: usize = 40;
 
@@ -15,6 +19,10 @@ pub(super) struct Header {
     pub(super) columns: Vec<Column>,
     /// The heading of each column.
     pub(super) cells: Vec<Cell>,
+    /// Whether each column's heading has no known meaning.
+    unknown: Vec<bool>,
+    /// The edges of what stands under each heading, which may reach further than it does.
+    bodies: Vec<(f32, f32)>,
     /// `None` if the headings are only words, so that no position tells a cell's column.
     pub(super) shape: Option<Shape>,
 }
@@ -41,7 +49,53 @@ impl Header {
         }) {
             return None;
         }
+        // Labels and their values may alternate in a row.
+        let is_value = |cell: &Cell| {
+            number::whole(&cell.text).is_some()
+                || pattern!(r"(?i)^(?:[-–—]+|yes|ro)$").is_match(&cell.text)
+                || cell.text.contains(char::is_numeric) && types::data_type(&cell.text).is_some()
+        };
+        let title = pattern!(r"(?i)^\W*(?:object|entry|value) description:?$");
+        if rows[0].filled().any(is_value)
+            || rows[0]
+                .lone()
+                .is_some_and(|cell| title.is_match(&cell.text))
+        {
+            return None;
+        }
         from_cells(rows).or_else(|| from_words(rows))
+    }
+
+    /// Whether a column is one of two that share a fact, each with a tick: `Read | Write`, or `RxPDO | TxPDO`.
+    pub(super) fn is_ticked(&self, at: usize) -> bool {
+        let column = self.columns[at];
+        matches!(column, Column::Access | Column::Pdo)
+            && self.columns.iter().filter(|own| **own == column).count() > 1
+    }
+
+    /// Whether the table gives addresses a mere `Value`, and no type or access.
+    pub(super) fn is_example(&self) -> bool {
+        let mut headings = self.columns.iter().zip(&self.cells);
+        !self.has(Column::Type)
+            && !self.has(Column::Access)
+            && headings.any(|(column, cell)| {
+                *column == Column::Default && Column::of_heading(&cell.text) == Some(Column::Value)
+            })
+    }
+
+    /// The heading at which a second table starts beside this one.
+    pub(super) fn twin(&self) -> Option<&Cell> {
+        let (left, right) = self.cells.split_at(self.cells.len().div_ceil(2));
+        let same = left
+            .iter()
+            .zip(right)
+            .all(|(left, right)| left.text == right.text);
+        right.first().filter(|_| same && right.len() > 2)
+    }
+
+    /// The heading of a column that has no known meaning.
+    pub(super) fn unknown(&self, at: usize) -> Option<&Cell> {
+        self.cells.get(at).filter(|_| self.unknown[at])
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
@@ -56,13 +110,44 @@ impl Header {
 
     /// The column that a cell is aligned with: on the left, on the right or in the middle.
     pub(super) fn nearest(&self, cell: &Cell) -> usize {
-        nearest(&self.cells, cell)
+        let at = nearest(&self.cells, cell);
+        let under = || only(self.bodies.iter().copied(), cell);
+        if is_apart(&self.cells[at], cell) {
+            under().unwrap_or(at)
+        } else {
+            at
+        }
+    }
+
+    /// Learns from the first rows how wide the columns are.
+    pub(super) fn measure(&mut self, body: &[Row]) {
+        let rows = body
+            .iter()
+            .take(MEASURED)
+            .take_while(|row| !is_section(row));
+        for row in rows.filter(|row| row.shape == Shape::Placed && row.cells.len() > 1) {
+            for cell in &row.cells {
+                if let Some(at) = only(self.cells.iter().map(|heading| heading.extent), cell) {
+                    let (left, right) = self.bodies[at];
+                    self.bodies[at] = (left.min(cell.extent.0), right.max(cell.extent.1));
+                }
+            }
+        }
     }
 
     fn new(cells: Vec<Cell>, found: &[Option<Column>], shape: Option<Shape>) -> Option<Self> {
         let columns = settle(&cells, found);
+        let is_unknown = |(cell, column): (&Cell, &Column)| {
+            *column == Column::Other
+                && !cell.text.is_empty()
+                && Column::of_heading(&cell.text)
+                    .or(Column::by_keyword(&cell.text))
+                    .is_none()
+        };
         let header = Self {
+            unknown: cells.iter().zip(&columns).map(is_unknown).collect(),
             columns,
+            bodies: cells.iter().map(|cell| cell.extent).collect(),
             cells,
             shape,
         };
@@ -81,60 +166,6 @@ impl Header {
         (facts >= 1 && keyed + names >= 2 || keyed >= 1 && facts >= 2 || facts >= 3)
             .then_some(header)
     }
-}
-
-fn nearest(headings: &[Cell], cell: &Cell) -> usize {
-    let distance = |heading: &Cell| {
-        let (left, right) = (
-            heading.extent.0 - cell.extent.0,
-            heading.extent.1 - cell.extent.1,
-        );
-        let apart = is_apart(heading, cell);
-        (
-            apart,
-            left.abs()
-                .min(right.abs().min(left.midpoint(right).abs()) + 0.5),
-        )
-    };
-    let distances = headings.iter().map(distance).enumerate();
-    let best = distances.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    best.map_or(0, |(at, _)| at)
-}
-
-/// Gives the headings that can mean several things the meaning that the others leave.
-fn settle(cells: &[Cell], found: &[Option<Column>]) -> Vec<Column> {
-    let has = |column| found.contains(&Some(column));
-    let types = found
-        .iter()
-        .filter(|column| **column == Some(Column::Type))
-        .count();
-    let mut columns = Vec::new();
-    for (at, (cell, column)) in cells.iter().zip(found).enumerate() {
-        let mut column = match column.unwrap_or(Column::Other) {
-            Column::Object
-                if !has(Column::Index) && (at == 0 || has(Column::Name) && !has(Column::Sub)) =>
-            {
-                Column::Index
-            }
-            Column::Object if has(Column::Name) || columns.contains(&Column::Name) => Column::Kind,
-            Column::Object => Column::Name,
-            Column::Type if types > 1 && words::key(&cell.text) == "type" && !has(Column::Kind) => {
-                Column::Kind
-            }
-            Column::Value if has(Column::Default) => Column::Range,
-            Column::Value => Column::Default,
-            column => column,
-        };
-        if column == Column::Name && columns.contains(&column) && !has(Column::Description) {
-            column = Column::Description;
-        }
-        columns.push(if columns.contains(&column) {
-            Column::Other
-        } else {
-            column
-        });
-    }
-    columns
 }
 
 fn is_filler(text: &str) -> bool {
@@ -235,7 +266,8 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
                 continue;
             }
             cells[at].append(&cell.text);
-            let limit = own.filter(|own| matches!(own, Column::Low | Column::High));
+            let limit =
+                own.filter(|own| matches!(own, Column::Low | Column::High | Column::Default));
             found[at] = Column::of_heading(&cells[at].text)
                 .or(limit)
                 .or(found[at])
@@ -247,40 +279,6 @@ fn from_cells(rows: &[Row]) -> Option<(Header, usize)> {
         guess(&cells, &mut found, &rows[lines..]);
     }
     Some((Header::new(cells, &found, Some(first.shape))?, lines))
-}
-
-/// Gives unknown headings a meaning that no other has: by a word in them, or by the cells under them.
-fn guess(cells: &[Cell], found: &mut [Option<Column>], body: &[Row]) {
-    for (at, cell) in cells.iter().enumerate() {
-        let under = body
-            .iter()
-            .take(8)
-            .filter(|row| row.shape == Shape::Delimited)
-            .filter_map(|row| row.cells.get(at));
-        let under = under.filter(|cell| !cell.text.is_empty());
-        let holds = |column: &Column| {
-            under
-                .clone()
-                .filter(|cell| align::fit(*column, &cell.text) > Some(3))
-                .count()
-                * 2
-                > under.clone().count()
-        };
-        // Any four digits could be an index, so that guess needs the first column.
-        let by_content = [Column::Type, Column::Access, Column::Index]
-            .into_iter()
-            .take(if at == 0 { 3 } else { 2 });
-        if found[at].is_none() {
-            let mut guesses = Column::by_keyword(&cell.text)
-                .into_iter()
-                .chain(by_content.filter(holds));
-            found[at] = guesses.find(|column| !found.contains(&Some(*column)));
-        }
-    }
-}
-
-fn is_apart(a: &Cell, b: &Cell) -> bool {
-    a.extent.1 < b.extent.0 || b.extent.1 < a.extent.0
 }
 
 /// Splits words into headings, longest first.
@@ -311,6 +309,7 @@ fn phrases(text: &str) -> Vec<(String, Option<Column>)> {
                 .unwrap_or((1, (*word).to_owned(), None));
         match phrases.last_mut() {
             Some((last, _)) if is_filler(&text) => *last += &text,
+            Some((last, None)) if column.is_none() => last.extend([" ", &text]),
             _ => phrases.push((text, column)),
         }
         rest = &rest[length..];
@@ -320,8 +319,8 @@ fn phrases(text: &str) -> Vec<(String, Option<Column>)> {
 
 fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
     let first = rows[0].joined();
-    let start = first.text.split(' ').next().and_then(Column::of_heading);
-    start.filter(|_| {
+    let start = first.text.split(' ').next().map(|word| first.with(word));
+    start.filter(is_piece).filter(|_| {
         rows[0].shape == Shape::Placed
             && first.text.len() < 200
             && !first.text.contains(|c: char| c.is_ascii_digit())
@@ -329,7 +328,7 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
     let all_known = |row: &&Row| {
         phrases(&row.joined().text)
             .iter()
-            .all(|(text, column)| column.is_some() || is_filler(text))
+            .all(|(text, column)| column.is_some() || is_piece(&first.with(text)))
     };
     // A title such as "Object dictionary" is no first line of the headings under it.
     let reach = if all_known(&&rows[0]) && (rows.len() < 2 || from_cells(&rows[1..]).is_none()) {
@@ -338,18 +337,37 @@ fn from_words(rows: &[Row]) -> Option<(Header, usize)> {
         0
     };
     let below = rows[1..].iter().take(reach).take_while(all_known);
-    let text = below.clone().fold(first.text.clone(), |text, row| {
-        text + " " + &row.joined().text
-    });
-    let (texts, found): (Vec<_>, Vec<_>) = phrases(&text).into_iter().unzip();
+    let mut whole = first.clone();
+    below.clone().for_each(|row| whole.wrap(&row.joined().text));
+    let (texts, found): (Vec<_>, Vec<_>) = phrases(&whole.text).into_iter().unzip();
     let known = found.iter().flatten().count();
     let keyed = found
         .iter()
         .flatten()
         .any(|column| matches!(column, Column::Index | Column::Sub));
-    if !keyed || known * 4 < found.len() * 3 {
+    // Unknown words in a row are one heading, but a sentence has more of them.
+    let unknown = texts
+        .iter()
+        .zip(&found)
+        .filter(|(_, column)| column.is_none());
+    let unknown: usize = unknown.map(|(text, _)| text.split(' ').count()).sum();
+    let typed = found.contains(&Some(Column::Type)) && found.contains(&Some(Column::Access));
+    if !(keyed || typed && known >= 4) || unknown * if typed { 1 } else { 3 } > known {
         return None;
     }
     let cells = texts.into_iter().map(|text| first.with(text)).collect();
     Some((Header::new(cells, &found, None)?, 1 + below.count()))
+}
+
+/// Whether a row holds the headings of some other table, such as one of bits, values or error codes.
+pub(super) fn is_foreign(row: &Row) -> bool {
+    let is_heading = |cell: &Cell| {
+        Column::of_heading(&cell.text).is_some()
+            || pattern!(r"(?i)^(?:bits?|bytes?|(?:error|abort) code)\b").is_match(&cell.text)
+    };
+    row.filled().count() > 1
+        && row
+            .filled()
+            .all(|cell| !cell.text.starts_with(char::is_numeric))
+        && row.filled().take(2).any(is_heading)
 }

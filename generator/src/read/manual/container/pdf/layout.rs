@@ -1,7 +1,8 @@
 //! Puts a page's words into cells: by the lines around them where there are any, else by gaps.
 
+use super::bands;
 use super::content::{Marks, Rule, Word};
-use crate::read::manual::container::{MAX_COLUMNS, tidy};
+use crate::read::manual::container::{MAX_COLUMNS, shifted, tidy};
 use crate::read::manual::row::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,6 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const NEAR: f32 = 2.5;
 /// A gap of more than this many font sizes parts two cells.
 const GAP: f32 = 0.75;
+/// Text of less than this share of its neighbour's size may be an exponent or a base.
+const SMALL: f32 = 0.9;
 /// More lines than this on a page are a drawing.
 const MAX_RULES: usize = 600;
 
@@ -18,7 +21,7 @@ type Frame = [i32; 4];
 pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
     let (horizontal, vertical) = (joined(marks.horizontal), joined(marks.vertical));
     let mut framed = BTreeMap::<Frame, Vec<Word>>::new();
-    let mut loose = Vec::new();
+    let (mut loose, mut ruled) = (Vec::new(), BTreeMap::<_, Vec<Word>>::new());
     for word in marks.words {
         let (x, y) = (
             word.left.midpoint(word.right),
@@ -29,6 +32,7 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
                 .entry([top, left, bottom, right])
                 .or_default()
                 .push(word),
+            (Some(band), None) => ruled.entry(band).or_default().push(word),
             _ => loose.push(word),
         }
     }
@@ -40,7 +44,7 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
     let mut cells = Vec::new();
     for (frame @ [top, left, bottom, right], words) in framed {
         if bands.contains(&(top, bottom)) {
-            loose.extend(words);
+            ruled.entry((top, bottom)).or_default().extend(words);
         } else {
             let mut cell = Cell {
                 extent: (left as f32 + NEAR, right as f32 - NEAR),
@@ -50,6 +54,23 @@ pub(super) fn rows(marks: Marks) -> Vec<Vec<Cell>> {
                 pieces.iter().for_each(|piece| cell.wrap(&piece.text));
             }
             cells.push((frame, cell));
+        }
+    }
+    // Without vertical lines, the gaps that run through a row part its cells.
+    let columns = |words: &[Word]| bands::cells(lines(words.iter().collect(), &vertical));
+    let ruled: Vec<_> = ruled
+        .into_iter()
+        .map(|(band, words)| (band, columns(&words), words))
+        .collect();
+    let whole = ruled
+        .iter()
+        .filter(|(_, own, _)| own.as_ref().is_some_and(|own| own.len() > 2));
+    let whole: Vec<_> = whole.map(|(band, ..)| *band).collect();
+    for ((top, bottom), own, words) in ruled {
+        let is_merged = || whole.iter().any(|row| row.1 == bottom && row.0 > top);
+        match own.filter(|own| own.len() > 2 || is_merged()) {
+            Some(own) => cells.extend(own.into_iter().map(|cell| ([top, 0, bottom, 0], cell))),
+            None => loose.extend(words),
         }
     }
     let mut rows = lines(loose.iter().collect(), &vertical);
@@ -126,11 +147,18 @@ fn holds_rows(words: &[Word]) -> bool {
 /// Words as lines with their baselines, each parted into cells at gaps and at vertical lines.
 fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<(f32, Vec<Cell>)> {
     words.sort_by(|a, b| a.baseline.total_cmp(&b.baseline));
-    let same_line = |a: &&Word, b: &&Word| b.baseline - a.baseline < 0.4 * a.size.max(b.size);
+    let same_line = |a: &&Word, b: &&Word| {
+        let reach = if a.size.min(b.size) < SMALL * a.size.max(b.size) {
+            0.55
+        } else {
+            0.4
+        };
+        b.baseline - a.baseline < reach * a.size.max(b.size)
+    };
     let line = |line: &mut [&Word]| {
         line.sort_by(|a, b| a.left.total_cmp(&b.left));
         let mut cells = Vec::<Cell>::new();
-        for word in line.iter() {
+        for (at, word) in line.iter().enumerate() {
             let end = cells.last().map_or(f32::NEG_INFINITY, |cell| cell.extent.1);
             let parts = |rule: &Rule| {
                 (end..word.left).contains(&rule.at) && (rule.from..rule.to).contains(&word.baseline)
@@ -138,8 +166,13 @@ fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<(f32, Vec<Cell>)> {
             let gap = (word.left - end) / word.size;
             match cells.last_mut() {
                 Some(cell) if gap < GAP && !vertical.iter().any(parts) => {
-                    cell.text
-                        .extend([if gap < 0.15 { "" } else { " " }, &tidy(&word.text)]);
+                    let (before, text) = (line[at - 1], tidy(&word.text));
+                    let rise = (before.baseline - word.baseline) / before.size;
+                    if word.size < SMALL * before.size && rise.abs() > 0.08 && gap < 0.3 {
+                        cell.text += &shifted(&cell.text, &text, rise > 0.0);
+                    } else {
+                        cell.text.extend([if gap < 0.15 { "" } else { " " }, &text]);
+                    }
                     cell.extent.1 = word.right;
                 }
                 _ => cells.push(Cell {
