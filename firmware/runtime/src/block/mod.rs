@@ -52,6 +52,23 @@ impl Blocks for () {
     fn tick(&mut self, _: &mut Context<'_>) {}
 }
 
+/// Blocks that live elsewhere, such as in a static of their own.
+impl<K: Blocks> Blocks for &mut K {
+    const IDLE: bool = K::IDLE;
+
+    fn reset(&mut self) {
+        K::reset(self);
+    }
+
+    fn configure(&mut self, context: &mut Context<'_>) {
+        K::configure(self, context);
+    }
+
+    fn tick(&mut self, context: &mut Context<'_>) {
+        K::tick(self, context);
+    }
+}
+
 /// What a block can reach: the dictionary through its handles, the pins and the state of the node.
 pub struct Context<'a> {
     pub(crate) od: Editor<'a>,
