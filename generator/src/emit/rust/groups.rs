@@ -2,7 +2,7 @@
 
 use super::api::{Api, Part};
 use super::layout::{array, braced, spaced};
-use super::names::{Namer, doc, plain};
+use super::names::{Name, Namer, doc, plain};
 use super::{IMPORTS, accessors, fields};
 use indoc::{formatdoc, indoc};
 
@@ -24,16 +24,15 @@ const CHANNEL_METHODS: &str = indoc! {"
 "};
 
 /// Each part that is a group, with the name of its module and, as plain words, its name in the spec.
-fn groups<'a>(api: &'a Api<'_>) -> impl Iterator<Item = (&'a Part<'a>, &'a str, String)> {
-    api.parts.iter().filter_map(|part| {
-        let module = &*part.name.as_ref()?.snake;
-        Some((part, module, plain(&part.group?.1.name)))
-    })
+fn groups<'a>(api: &'a Api<'_>) -> impl Iterator<Item = (&'a Part<'a>, &'a Name, String)> {
+    api.parts
+        .iter()
+        .filter_map(|part| Some((part, part.name.as_ref()?, plain(&part.group?.1.name))))
 }
 
 pub(super) fn modules(api: &Api<'_>) -> String {
-    spaced(groups(api).map(|(part, module, group)| {
-        let head = format!("/// The group {group}.\npub mod {module}");
+    spaced(groups(api).map(|(part, name, group)| {
+        let head = format!("/// The group {group}.\npub mod {}", name.snake);
         braced(&head, &items(api, part))
     }))
 }
@@ -114,12 +113,12 @@ pub(super) fn faults(api: &Api<'_>, part: &Part<'_>) -> String {
 
 /// The dictionary's methods that lead to each group: those that read, and those that change.
 pub(super) fn entrances(api: &Api<'_>) -> (String, String) {
-    let pairs = groups(api).map(|(part, module, group)| {
+    let pairs = groups(api).map(|(part, name, group)| {
+        let (module, editor) = (&name.snake, name.affixed("", "_mut"));
         let (parameter, channel) = match part.channels {
             Some(_) => (format!(", channel: {module}::Id"), ", channel"),
             None => (String::new(), ""),
         };
-        let stem = module.trim_end_matches('_');
         let view = formatdoc! {"
             /// Reads the group {group}.
             pub fn {module}(&self{parameter}) -> {module}::View<'_> {{
@@ -128,7 +127,7 @@ pub(super) fn entrances(api: &Api<'_>) -> (String, String) {
         "};
         let edit = formatdoc! {"
             /// Changes the group {group}.
-            pub fn {stem}_mut(&mut self{parameter}) -> {module}::Edit<'_, Self> {{
+            pub fn {editor}(&mut self{parameter}) -> {module}::Edit<'_, Self> {{
                 {module}::Edit {{ od: self{channel} }}
             }}
         "};
