@@ -10,6 +10,7 @@ mod expr;
 mod group;
 mod object;
 mod pdo;
+mod ranges;
 mod value;
 
 pub use behaviour::*;
@@ -20,6 +21,7 @@ pub use group::*;
 pub use object::*;
 pub use od_runtime::{Access, Address, DataType};
 pub use pdo::*;
+pub use ranges::merged;
 pub use value::*;
 
 /// A range of bytes in one of the files that were read.

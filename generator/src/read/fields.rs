@@ -4,7 +4,6 @@ use super::literal;
 use crate::report::{Finding, Report};
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
 
 /// A piece of a file.
 #[derive(Clone, Copy, Debug)]
@@ -330,20 +329,4 @@ impl<'r> Builder<'r> {
         }
         !object.entries.is_empty()
     }
-}
-
-/// Joins ascending ranges that touch.
-pub(super) fn disjoint(
-    ranges: impl Iterator<Item = RangeInclusive<i128>>,
-) -> Vec<RangeInclusive<i128>> {
-    let mut joined = Vec::<RangeInclusive<i128>>::new();
-    for range in ranges.filter(|range| !range.is_empty()) {
-        match joined.last_mut() {
-            Some(last) if *range.start() <= last.end() + 1 => {
-                *last = *last.start()..=*last.end().max(range.end())
-            }
-            _ => joined.push(range),
-        }
-    }
-    joined
 }

@@ -3,8 +3,7 @@
 use super::cells::{number, words};
 use super::doubts::{Doubts, quote};
 use super::row::{Cell, Row};
-use crate::read::fields::disjoint;
-use od_model::{DataType, Entry, Enum, Member, Value};
+use od_model::{DataType, Entry, Enum, Member, Value, merged};
 use std::collections::HashMap;
 
 /// How many other lines, such as those of a page break or a wrapped cell, may lie within a list.
@@ -194,8 +193,7 @@ impl Lists {
         let limit =
             |limit: &Option<Value>, or| limit.as_ref().and_then(Value::as_int).unwrap_or(or);
         let limits = limit(&entry.low, min)..=limit(&entry.high, max);
-        let mut values: Vec<_> = list.members.iter().map(|member| member.value).collect();
-        values.sort_unstable();
+        let values: Vec<_> = list.members.iter().map(|member| member.value).collect();
         let default = entry.default.as_ref().and_then(Value::as_int);
         if !default.is_none_or(|default| values.contains(&default))
             || !values.iter().all(|value| limits.contains(value))
@@ -206,7 +204,7 @@ impl Lists {
             return doubts.against("manual-conflict", cell, Some(&list.caption), &message);
         }
         if entry.allowed.is_empty() {
-            entry.allowed = disjoint(values.into_iter().map(|value| value..=value));
+            entry.allowed = merged(values.into_iter().map(|value| value..=value).collect());
         }
         entry.limit_to_allowed();
 

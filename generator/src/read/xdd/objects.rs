@@ -2,10 +2,10 @@
 
 use super::{Xml, is};
 use crate::interchange::cia311::{ACCESS, TYPES};
-use crate::read::fields::{Builder, Fields, Text, disjoint};
+use crate::read::fields::{Builder, Fields, Text};
 use crate::read::limits::{self, MAX_ENTRIES};
 use crate::read::literal;
-use od_model::{Address, Entry, Kind, Object, Value};
+use od_model::{Address, Entry, Kind, Object, Value, merged};
 use roxmltree::Node;
 use std::collections::{BTreeMap, HashMap};
 
@@ -183,8 +183,8 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         };
         let mut items: Vec<_> = self.allowed(parameter).map(item).collect::<Option<_>>()?;
         (items.len() > 1).then_some(())?;
-        items.sort_by_key(|item| *item.start());
-        entry.allowed = disjoint(items.into_iter());
+        items.retain(|range| !range.is_empty());
+        entry.allowed = merged(items);
         if self.allowed(parameter).any(|node| is(&node, "range")) {
             entry
                 .low

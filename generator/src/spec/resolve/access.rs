@@ -3,11 +3,11 @@
 use super::entry::{Given, fixed};
 use super::layout::Draft;
 use super::tables::Choices;
-use super::value::{Val, common, merged};
+use super::value::{Val, common};
 use super::{Res, Resolver};
 use crate::spec::grammar::{ORDERS, STATES};
 use crate::spec::yaml::Node;
-use od_model::{Address, DataType, Entry, Expr, Guard, Op, Refusal, Value};
+use od_model::{Address, DataType, Entry, Expr, Guard, Op, Refusal, Value, merged};
 
 /// The heartbeat's number for each of `STATES`.
 const STATE_CODES: [i64; 3] = [127, 5, 4];

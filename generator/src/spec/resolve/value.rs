@@ -6,7 +6,7 @@ use crate::analysis::narrow;
 use crate::report::Finding;
 use crate::spec::syntax::{self, Ast};
 use crate::spec::yaml::{Content, Node};
-use od_model::{Expr, Op};
+use od_model::{Expr, Op, merged};
 use std::ops::RangeInclusive;
 
 /// How deep parameters and named expressions may refer to each other.
@@ -301,19 +301,6 @@ pub(super) fn whole(typed: &Typed, at: &Node) -> Res<i128> {
         .into()),
         _ => Err(at.expected("a whole number")),
     }
-}
-
-/// The same values as ascending ranges that do not touch.
-pub(super) fn merged(mut ranges: Vec<RangeInclusive<i128>>) -> Vec<RangeInclusive<i128>> {
-    ranges.sort_by_key(|range| *range.start());
-    ranges.dedup_by(|next, last| {
-        let touches = *next.start() <= last.end().saturating_add(1);
-        if touches {
-            *last = *last.start()..=*last.end().max(next.end());
-        }
-        touches
-    });
-    ranges
 }
 
 /// The values that are in both sets.

@@ -2,7 +2,6 @@
 
 use super::lines::Origin;
 use super::{Sources, standard};
-use crate::read::fields::disjoint;
 use crate::read::manual::cells::column::Column;
 use crate::read::manual::cells::default::{self, Context, Reading};
 use crate::read::manual::cells::number::{self, Number};
@@ -10,7 +9,7 @@ use crate::read::manual::cells::range::{self, Range};
 use crate::read::manual::cells::words;
 use crate::read::manual::doubts::{Doubts, quote};
 use crate::read::manual::row::Cell;
-use od_model::{DataType, Entry, Value};
+use od_model::{DataType, Entry, Value, merged};
 
 impl<'a> Sources<'a> {
     /// The entry's cell, or for data the one that the object gives all its entries.
@@ -318,10 +317,12 @@ impl<'a> Sources<'a> {
             .map(|(_, high)| high)
             .max_by_key(|high| high.as_int())
             .cloned();
-        entry.allowed = disjoint(
+        entry.allowed = merged(
             items
                 .iter()
-                .filter_map(|(low, high)| Some(low.as_int()?..=high.as_int()?)),
+                .filter_map(|(low, high)| Some(low.as_int()?..=high.as_int()?))
+                .filter(|range| !range.is_empty())
+                .collect(),
         );
         if entry.allowed.len() == 1 {
             entry.allowed.clear();
