@@ -25,6 +25,9 @@ mod generated {
     }
 
     impl Dictionary {
+        /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
+        pub const UNLOADED: Self = Self { image: [0; 2530] };
+
         /// Every entry at its default.
         pub fn new() -> Self {
             Self { image: access::new_image(&TABLES) }
@@ -3432,94 +3435,101 @@ mod generated {
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
-        board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
-        reference: [<od_blocks::Reference as od_runtime::block::Block>::State; 1],
-        ai: [<od_blocks::Input as od_runtime::block::Block>::State; 4],
-        table: [<od_blocks::Table as od_runtime::block::Block>::State; 12],
-        logic: [<od_blocks::Logic as od_runtime::block::Block>::State; 3],
-        math: [<od_blocks::Math as od_runtime::block::Block>::State; 5],
-        conditional: [<od_blocks::Conditional as od_runtime::block::Block>::State; 10],
-        latch: [<od_blocks::Latch as od_runtime::block::Block>::State; 5],
+        board: [od_runtime::block::Channel<<od_blocks::Measurements as od_runtime::block::Block>::State>; 1],
+        reference: [od_runtime::block::Channel<<od_blocks::Reference as od_runtime::block::Block>::State>; 1],
+        ai: [od_runtime::block::Channel<<od_blocks::Input as od_runtime::block::Block>::State>; 4],
+        table: [od_runtime::block::Channel<<od_blocks::Table as od_runtime::block::Block>::State>; 12],
+        logic: [od_runtime::block::Channel<<od_blocks::Logic as od_runtime::block::Block>::State>; 3],
+        math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 5],
+        conditional: [od_runtime::block::Channel<<od_blocks::Conditional as od_runtime::block::Block>::State>; 10],
+        latch: [od_runtime::block::Channel<<od_blocks::Latch as od_runtime::block::Block>::State>; 5],
+    }
+
+    impl Blocks {
+        /// Blocks that have not run yet.
+        pub const fn new() -> Self {
+            Self {
+                board: [const { od_runtime::block::Channel::Unstarted }; 1],
+                reference: [const { od_runtime::block::Channel::Unstarted }; 1],
+                ai: [const { od_runtime::block::Channel::Unstarted }; 4],
+                table: [const { od_runtime::block::Channel::Unstarted }; 12],
+                logic: [const { od_runtime::block::Channel::Unstarted }; 3],
+                math: [const { od_runtime::block::Channel::Unstarted }; 5],
+                conditional: [const { od_runtime::block::Channel::Unstarted }; 10],
+                latch: [const { od_runtime::block::Channel::Unstarted }; 5],
+            }
+        }
     }
 
     impl Default for Blocks {
         fn default() -> Self {
-            Self {
-                board: core::array::from_fn(|_| Default::default()),
-                reference: core::array::from_fn(|_| Default::default()),
-                ai: core::array::from_fn(|_| Default::default()),
-                table: core::array::from_fn(|_| Default::default()),
-                logic: core::array::from_fn(|_| Default::default()),
-                math: core::array::from_fn(|_| Default::default()),
-                conditional: core::array::from_fn(|_| Default::default()),
-                latch: core::array::from_fn(|_| Default::default()),
-            }
+            Self::new()
         }
     }
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(Default::default);
-            self.reference.fill_with(Default::default);
-            self.ai.fill_with(Default::default);
-            self.table.fill_with(Default::default);
-            self.logic.fill_with(Default::default);
-            self.math.fill_with(Default::default);
-            self.conditional.fill_with(Default::default);
-            self.latch.fill_with(Default::default);
+            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.reference.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.conditional.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.latch.fill_with(|| od_runtime::block::Channel::Unstarted);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
             for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state, context);
+                BOARD_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.reference.iter_mut().enumerate() {
-                REFERENCE_BLOCK.configure(channel, state, context);
+                REFERENCE_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state, context);
+                AI_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state, context);
+                TABLE_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state, context);
+                LOGIC_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state, context);
+                MATH_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.conditional.iter_mut().enumerate() {
-                CONDITIONAL_BLOCK.configure(channel, state, context);
+                CONDITIONAL_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.latch.iter_mut().enumerate() {
-                LATCH_BLOCK.configure(channel, state, context);
+                LATCH_BLOCK.configure(channel, state.state(), context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
             for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state, context);
+                BOARD_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.reference.iter_mut().enumerate() {
-                REFERENCE_BLOCK.tick(channel, state, context);
+                REFERENCE_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state, context);
+                AI_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state, context);
+                TABLE_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state, context);
+                LOGIC_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state, context);
+                MATH_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.conditional.iter_mut().enumerate() {
-                CONDITIONAL_BLOCK.tick(channel, state, context);
+                CONDITIONAL_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.latch.iter_mut().enumerate() {
-                LATCH_BLOCK.tick(channel, state, context);
+                LATCH_BLOCK.tick(channel, state.state(), context);
             }
         }
     }

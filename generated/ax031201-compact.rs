@@ -25,6 +25,9 @@ mod generated {
     }
 
     impl Dictionary {
+        /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
+        pub const UNLOADED: Self = Self { image: [0; 1961] };
+
         /// Every entry at its default.
         pub fn new() -> Self {
             Self { image: access::new_image(&TABLES) }
@@ -4554,94 +4557,101 @@ mod generated {
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
-        board: [<od_blocks::Measurements as od_runtime::block::Block>::State; 1],
-        supervision: [<od_blocks::Supervision as od_runtime::block::Block>::State; 3],
-        ai: [<od_blocks::Input as od_runtime::block::Block>::State; 6],
-        table: [<od_blocks::Table as od_runtime::block::Block>::State; 3],
-        logic: [<od_blocks::Logic as od_runtime::block::Block>::State; 1],
-        math: [<od_blocks::Math as od_runtime::block::Block>::State; 2],
-        pid: [<od_blocks::Pid as od_runtime::block::Block>::State; 1],
-        ao: [<od_blocks::Output as od_runtime::block::Block>::State; 5],
+        board: [od_runtime::block::Channel<<od_blocks::Measurements as od_runtime::block::Block>::State>; 1],
+        supervision: [od_runtime::block::Channel<<od_blocks::Supervision as od_runtime::block::Block>::State>; 3],
+        ai: [od_runtime::block::Channel<<od_blocks::Input as od_runtime::block::Block>::State>; 6],
+        table: [od_runtime::block::Channel<<od_blocks::Table as od_runtime::block::Block>::State>; 3],
+        logic: [od_runtime::block::Channel<<od_blocks::Logic as od_runtime::block::Block>::State>; 1],
+        math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 2],
+        pid: [od_runtime::block::Channel<<od_blocks::Pid as od_runtime::block::Block>::State>; 1],
+        ao: [od_runtime::block::Channel<<od_blocks::Output as od_runtime::block::Block>::State>; 5],
+    }
+
+    impl Blocks {
+        /// Blocks that have not run yet.
+        pub const fn new() -> Self {
+            Self {
+                board: [const { od_runtime::block::Channel::Unstarted }; 1],
+                supervision: [const { od_runtime::block::Channel::Unstarted }; 3],
+                ai: [const { od_runtime::block::Channel::Unstarted }; 6],
+                table: [const { od_runtime::block::Channel::Unstarted }; 3],
+                logic: [const { od_runtime::block::Channel::Unstarted }; 1],
+                math: [const { od_runtime::block::Channel::Unstarted }; 2],
+                pid: [const { od_runtime::block::Channel::Unstarted }; 1],
+                ao: [const { od_runtime::block::Channel::Unstarted }; 5],
+            }
+        }
     }
 
     impl Default for Blocks {
         fn default() -> Self {
-            Self {
-                board: core::array::from_fn(|_| Default::default()),
-                supervision: core::array::from_fn(|_| Default::default()),
-                ai: core::array::from_fn(|_| Default::default()),
-                table: core::array::from_fn(|_| Default::default()),
-                logic: core::array::from_fn(|_| Default::default()),
-                math: core::array::from_fn(|_| Default::default()),
-                pid: core::array::from_fn(|_| Default::default()),
-                ao: core::array::from_fn(|_| Default::default()),
-            }
+            Self::new()
         }
     }
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(Default::default);
-            self.supervision.fill_with(Default::default);
-            self.ai.fill_with(Default::default);
-            self.table.fill_with(Default::default);
-            self.logic.fill_with(Default::default);
-            self.math.fill_with(Default::default);
-            self.pid.fill_with(Default::default);
-            self.ao.fill_with(Default::default);
+            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.pid.fill_with(|| od_runtime::block::Channel::Unstarted);
+            self.ao.fill_with(|| od_runtime::block::Channel::Unstarted);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
             for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state, context);
+                BOARD_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state, context);
+                SUPERVISION_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state, context);
+                AI_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state, context);
+                TABLE_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state, context);
+                LOGIC_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state, context);
+                MATH_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.configure(channel, state, context);
+                PID_BLOCK.configure(channel, state.state(), context);
             }
             for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.configure(channel, state, context);
+                AO_BLOCK.configure(channel, state.state(), context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
             for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state, context);
+                BOARD_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state, context);
+                SUPERVISION_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state, context);
+                AI_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state, context);
+                TABLE_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state, context);
+                LOGIC_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state, context);
+                MATH_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.tick(channel, state, context);
+                PID_BLOCK.tick(channel, state.state(), context);
             }
             for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.tick(channel, state, context);
+                AO_BLOCK.tick(channel, state.state(), context);
             }
         }
     }

@@ -25,6 +25,9 @@ mod generated {
     }
 
     impl Dictionary {
+        /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
+        pub const UNLOADED: Self = Self { image: [0; 198] };
+
         /// Every entry at its default.
         pub fn new() -> Self {
             Self { image: access::new_image(&TABLES) }

@@ -3,10 +3,13 @@
 //! A block is a struct of handles, which odgen fills in. A handle stands for one value in every
 //! channel, and hides its type and place. Channels and elements count from 0.
 
+mod channel;
 mod handle;
 mod operand;
 mod source;
 
+#[doc(hidden)]
+pub use channel::Channel;
 pub use handle::{Choice, ChoiceList, Fault, List, Num, Real};
 pub use source::Source;
 
@@ -20,7 +23,14 @@ pub trait Block {
     /// What one channel remembers. Reset node returns it to its default.
     type State: Default;
 
-    /// Decodes the settings. Runs before the next tick whenever any setting has changed or was loaded.
+    /// Whether a channel needs [`configure`](Self::configure) only after a change that concerns it.
+    ///
+    /// Set this if `configure` depends on nothing but the settings that are bound for its own channel
+    /// and the sources that it asks for. A large device then reacts to a write much sooner.
+    const SELECTIVE: bool = false;
+
+    /// Decodes the settings. Runs before the next tick whenever any setting has changed or was loaded,
+    /// unless the block is [`SELECTIVE`](Self::SELECTIVE).
     fn configure(&self, channel: usize, state: &mut Self::State, context: &mut Context<'_>);
 
     /// One millisecond passes.

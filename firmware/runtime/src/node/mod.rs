@@ -71,8 +71,16 @@ impl<D: Dictionary, F: NorFlash> Node<D, F> {
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Like [`Node::new`], with a place for the data of domains.
     pub fn with_domains(od: D, flash: F, domains: S, config: Config, now: Instant) -> Self {
-        let tables = od.tables();
-        let mut node = Self {
+        let mut node = Self::unstarted(od, flash, domains, config);
+        node.power_on(now);
+        node
+    }
+
+    /// A node that does nothing until [`power_on`](Self::power_on) is called.
+    #[inline(always)]
+    pub fn unstarted(od: D, flash: F, domains: S, config: Config) -> Self {
+        let (tables, now) = (od.tables(), Instant::default());
+        Self {
             ports: Array::filled(tables.profile.ports.into(), || PortState::new(tables)),
             od,
             shared: Shared {
@@ -84,9 +92,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             domains,
             reset_unreported: false,
             blocks_stale: false,
-        };
-        node.power_on(now);
-        node
+        }
     }
 
     /// Starts again as after a loss of power: only what is in flash remains.

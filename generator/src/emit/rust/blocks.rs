@@ -68,20 +68,25 @@ fn state(blocks: &[Bound<'_>]) -> String {
     let each = |line: &dyn Fn(&Bound<'_>) -> String| blocks.iter().map(line).collect::<String>();
     let fields = each(&|bound| {
         let (field, path, channels) = (bound.field, &bound.block.path, bound.channels);
-        format!("{field}: [<{path} as od_runtime::block::Block>::State; {channels}],\n")
+        format!(
+            "{field}: [od_runtime::block::Channel<<{path} as od_runtime::block::Block>::State>; {channels}],\n"
+        )
     });
-    let defaults = each(&|Bound { field, .. }| {
-        format!("{field}: core::array::from_fn(|_| Default::default()),\n")
+    let defaults = each(&|Bound {
+                              field, channels, ..
+                          }| {
+        format!("{field}: [const {{ od_runtime::block::Channel::Unstarted }}; {channels}],\n")
     });
-    let resets =
-        each(&|Bound { field, .. }| format!("self.{field}.fill_with(Default::default);\n"));
+    let resets = each(&|Bound { field, .. }| {
+        format!("self.{field}.fill_with(|| od_runtime::block::Channel::Unstarted);\n")
+    });
     let step = |method: &str| {
         let calls = each(&|Bound {
                                field, constant, ..
                            }| {
             formatdoc! {"
                 for (channel, state) in self.{field}.iter_mut().enumerate() {{
-                    {constant}.{method}(channel, state, context);
+                    {constant}.{method}(channel, state.state(), context);
                 }}
             "}
         });
@@ -96,8 +101,15 @@ fn state(blocks: &[Bound<'_>]) -> String {
             &fields,
         ),
         braced(
+            "impl Blocks",
+            &braced(
+                "/// Blocks that have not run yet.\npub const fn new() -> Self",
+                &braced("Self", &defaults),
+            ),
+        ),
+        braced(
             "impl Default for Blocks",
-            &braced("fn default() -> Self", &braced("Self", &defaults)),
+            &braced("fn default() -> Self", "Self::new()\n"),
         ),
         braced(
             "impl od_runtime::block::Blocks for Blocks",

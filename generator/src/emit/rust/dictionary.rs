@@ -41,6 +41,11 @@ const HOOKED_METHODS: &str = indoc! {"
         Self { values: Values::new(), hooks }
     }
 
+    /// Does what [`Values::UNLOADED`] does, with hooks.
+    pub const fn unloaded_with_hooks(hooks: H) -> Self {
+        Self { values: Values::UNLOADED, hooks }
+    }
+
     /// The hooks.
     pub fn hooks(&mut self) -> &mut H {
         &mut self.hooks
@@ -78,7 +83,11 @@ pub(super) fn items(api: &Api<'_>) -> String {
     "};
     let (views, edits) = groups::entrances(api);
     let getters = accessors::getters(api, root);
-    let reads = spaced([CONSTRUCTOR_AND_GET.to_owned(), views, getters]);
+    let unloaded = formatdoc! {"
+        /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
+        pub const UNLOADED: Self = Self {{ image: [0; {size}] }};
+    "};
+    let reads = spaced([unloaded, CONSTRUCTOR_AND_GET.to_owned(), views, getters]);
     let changes = spaced([edits, accessors::setters(api, root), by_address]);
     spaced([
         definition,
