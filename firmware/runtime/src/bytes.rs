@@ -1,36 +1,114 @@
 //! Little-endian numbers and single bits in byte slices.
+//!
+//! Values stay bytes wherever they can. One loop then serves every width, and a 32-bit processor
+//! needs no code for 64-bit numbers.
 
-/// The number in up to eight bytes.
-#[inline]
-pub fn load(bytes: &[u8]) -> u64 {
-    match *bytes {
-        [a] => a.into(),
-        [a, b] => u16::from_le_bytes([a, b]).into(),
-        [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
-        _ => load_any(bytes),
+/// Eight bytes, such as the data of a frame. They are aligned, so that they move as two words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(C, align(4))]
+pub struct Data(pub [u8; 8]);
+
+impl Data {
+    pub const ZERO: Self = Self([0; 8]);
+
+    #[inline(always)]
+    pub const fn new(low: u32, high: u32) -> Self {
+        Self(((high as u64) << 32 | low as u64).to_le_bytes())
+    }
+
+    /// The number in the first four bytes.
+    #[inline(always)]
+    pub const fn low(&self) -> u32 {
+        u64::from_le_bytes(self.0) as u32
+    }
+
+    /// The number in the last four bytes.
+    #[inline(always)]
+    pub const fn high(&self) -> u32 {
+        (u64::from_le_bytes(self.0) >> 32) as u32
+    }
+
+    /// The first `length` bytes, or all eight.
+    #[inline(always)]
+    pub fn first(&self, length: usize) -> &[u8] {
+        &self.0[..length.min(8)]
+    }
+
+    #[inline(always)]
+    pub fn first_mut(&mut self, length: usize) -> &mut [u8] {
+        &mut self.0[..length.min(8)]
     }
 }
 
-fn load_any(bytes: &[u8]) -> u64 {
-    let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
-    bytes.iter().rev().fold(0, push)
+/// `length` bytes from an offset on; none if there are too few.
+#[inline(always)]
+pub fn part(bytes: &[u8], offset: usize, length: usize) -> &[u8] {
+    bytes.get(offset..offset.wrapping_add(length)).unwrap_or(&[])
 }
 
-/// Fills `bytes` with the low bytes of a number.
-#[inline]
-pub fn store(bytes: &mut [u8], value: u64) {
-    match bytes.len() {
-        1 => bytes[0] = value as u8,
-        2 => bytes.copy_from_slice(&(value as u16).to_le_bytes()),
-        4 => bytes.copy_from_slice(&(value as u32).to_le_bytes()),
-        _ => store_any(bytes, value),
+#[inline(always)]
+pub fn part_mut(bytes: &mut [u8], offset: usize, length: usize) -> &mut [u8] {
+    let end = offset.wrapping_add(length);
+    bytes.get_mut(offset..end).unwrap_or(&mut [])
+}
+
+/// The bytes from an offset on; none if there are too few.
+#[inline(always)]
+pub fn rest(bytes: &[u8], offset: usize) -> &[u8] {
+    bytes.get(offset..).unwrap_or(&[])
+}
+
+/// The low 32 bits of a number.
+#[inline(never)]
+pub fn word(mut bytes: &[u8]) -> u32 {
+    let mut value = 0;
+    while let [lower @ .., byte] = bytes {
+        (value, bytes) = (value << 8 | u32::from(*byte), lower);
     }
+    value
 }
 
-fn store_any(bytes: &mut [u8], mut value: u64) {
-    for byte in bytes {
-        *byte = value as u8;
-        value >>= 8;
+/// A number of up to eight bytes, with its sign extended if it is `signed`.
+pub fn load(mut bytes: &[u8], signed: bool) -> u64 {
+    let negative = signed && matches!(bytes, [.., 0x80..=0xFF]);
+    let mut value = if negative { u64::MAX } else { 0 };
+    while let [lower @ .., byte] = bytes {
+        (value, bytes) = (value << 8 | u64::from(*byte), lower);
+    }
+    value
+}
+
+/// Copies as many bytes as both slices have, and tells whether that changed any.
+#[inline(always)]
+pub fn replace(target: &mut [u8], source: &[u8]) -> bool {
+    let (mut at, mut changes) = (target.len().min(source.len()), 0);
+    while at != 0 {
+        at -= 1;
+        changes |= target[at] ^ source[at];
+        target[at] = source[at];
+    }
+    changes != 0
+}
+
+/// Does what [`replace`] does, without being inlined.
+#[inline(never)]
+pub fn copy(target: &mut [u8], source: &[u8]) -> bool {
+    replace(target, source)
+}
+
+/// Whether two values of one length have the same bytes.
+#[inline(never)]
+pub fn same(left: &[u8], right: &[u8]) -> bool {
+    (0..left.len()).all(|n| right.get(n) == Some(&left[n]))
+}
+
+/// Adds a small amount to a number, which wraps at its width.
+#[inline(never)]
+pub fn add(number: &mut [u8], mut amount: i32) {
+    for byte in number {
+        amount += i32::from(*byte);
+        *byte = amount as u8;
+        amount >>= 8;
     }
 }
 
@@ -41,39 +119,19 @@ pub fn array<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
     found.copied().unwrap_or([0; N])
 }
 
-/// The four bytes at an offset, if there are as many.
 #[inline(always)]
-pub fn word(bytes: &[u8], offset: usize) -> Option<u32> {
-    let found = bytes.get(offset..offset + 4)?.first_chunk()?;
-    Some(u32::from_le_bytes(*found))
-}
-
-/// Replaces the bytes at an offset, and tells whether that changed them.
-#[inline(always)]
-pub fn replace<const N: usize>(bytes: &mut [u8], offset: usize, value: [u8; N]) -> bool {
-    let found = bytes
-        .get_mut(offset..offset + N)
-        .and_then(<[u8]>::first_chunk_mut);
-    found.is_some_and(|slot| core::mem::replace(slot, value) != value)
-}
-
-/// The low `bits` bits of a number, for 1 to 64.
-#[inline]
-pub fn truncate(value: u64, bits: usize) -> u64 {
-    value & (u64::MAX >> (64 - bits))
-}
-
-/// The signed number in the low `bits` bits, for 1 to 64.
-#[inline]
-pub fn sign_extend(value: u64, bits: usize) -> i64 {
-    (value << (64 - bits)) as i64 >> (64 - bits)
-}
-
-#[inline]
 pub fn bit(bytes: &[u8], n: usize) -> bool {
-    bytes
-        .get(n / 8)
-        .is_some_and(|byte| byte >> (n % 8) & 1 != 0)
+    match bytes.get(n / 8) {
+        Some(byte) => byte >> (n % 8) & 1 != 0,
+        None => false,
+    }
+}
+
+#[inline(always)]
+pub fn set_bit(bytes: &mut [u8], n: usize) {
+    if let Some(byte) = bytes.get_mut(n / 8) {
+        *byte |= 1 << (n % 8);
+    }
 }
 
 /// Sets or clears a bit, and tells whether that changed it.
@@ -85,4 +143,16 @@ pub fn put_bit(bytes: &mut [u8], n: usize, value: bool) -> bool {
     let changed = (*byte >> (n % 8) & 1 != 0) != value;
     *byte ^= u8::from(changed) << (n % 8);
     changed
+}
+
+/// Clears the first bit that is set, and returns its number.
+pub fn take_first_bit(bytes: &mut [u8]) -> Option<usize> {
+    let at = bytes.iter().position(|byte| *byte != 0)?;
+    let byte = bytes.get_mut(at)?;
+    let mut bit = 0;
+    while *byte >> bit & 1 == 0 {
+        bit += 1;
+    }
+    *byte &= *byte - 1;
+    Some(at * 8 + bit)
 }

@@ -28,17 +28,12 @@ macro_rules! data_types {
                 }
             }
 
-            /// The width in bits; `None` for strings and domains.
-            pub const fn bits(self) -> Option<u8> {
-                // A table, because without one a Cortex-M0+ gets a branch for each type.
-                const BITS: [u8; 32] = {
-                    let mut all = [0; 32];
-                    $(all[$code] = $bits;)*
-                    all
-                };
-                let bits = BITS[self as usize];
-                if bits == 0 { None } else { Some(bits) }
-            }
+            /// The bits of each type by its code. Without a table a Cortex-M0+ gets a branch for each.
+            const BITS: [u8; 32] = {
+                let mut all = [0; 32];
+                $(all[$code] = $bits;)*
+                all
+            };
         }
     };
 }
@@ -77,6 +72,20 @@ impl DataType {
         self as u16
     }
 
+    /// The width in bits; `None` for strings and domains.
+    pub const fn bits(self) -> Option<u8> {
+        match Self::BITS[self as usize] {
+            0 => None,
+            bits => Some(bits),
+        }
+    }
+
+    /// The bytes of the type with a code; 0 for strings, domains and unknown codes.
+    #[inline]
+    pub(crate) const fn size_of_code(code: u8) -> u8 {
+        Self::BITS[code as usize % Self::BITS.len()].div_ceil(8)
+    }
+
     /// The bytes that an SDO carries; `None` for strings and domains.
     pub const fn size(self) -> Option<usize> {
         match self.bits() {
@@ -86,9 +95,12 @@ impl DataType {
     }
 
     /// Whether this is one of the INTEGER types.
+    #[inline(always)]
     pub const fn is_signed(self) -> bool {
         use DataType::*;
-        matches!(self, I8 | I16 | I24 | I32 | I40 | I48 | I56 | I64)
+        // One bit for each code, which takes a Cortex-M0+ fewer instructions than a match.
+        const SIGNED: u32 = 1 << I8 as u8 | 1 << I16 as u8 | 1 << I24 as u8 | 1 << I32 as u8 | 1 << I40 as u8 | 1 << I48 as u8 | 1 << I56 as u8 | 1 << I64 as u8;
+        SIGNED >> self as u8 & 1 != 0
     }
 
     /// Whether this is REAL32 or REAL64.

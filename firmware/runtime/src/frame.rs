@@ -1,9 +1,10 @@
 //! A classic CAN frame.
 
+use crate::bytes::Data;
 use core::fmt;
 use embedded_can::{ExtendedId, Id, StandardId};
 
-/// The bits of a COB-ID entry.
+/// The bits of a COB-ID entry (CiA 301).
 pub(crate) mod cob_id {
     pub const INVALID: u32 = 1 << 31;
     /// In a PDO: no remote requests. In 1005h: the node produces SYNC.
@@ -11,8 +12,8 @@ pub(crate) mod cob_id {
     pub const EXTENDED: u32 = 1 << 29;
     /// The identifier with its `EXTENDED` flag.
     pub const CAN_ID: u32 = FLAG - 1;
-    /// Matches no frame.
-    pub const NONE: u32 = u32::MAX;
+    /// The key of a service that is off. It is the identifier of NMT, which no other service gets to see.
+    pub const NONE: u32 = 0;
 
     /// The key of the data frames that a COB-ID stands for.
     pub const fn key(cob_id: u32) -> u32 {
@@ -21,16 +22,22 @@ pub(crate) mod cob_id {
             _ => cob_id & CAN_ID,
         }
     }
+
+    /// Whether the COB-ID of a PDO or of the EMCY is in use. A file without a default leaves it at 0.
+    pub const fn is_valid(cob_id: u32) -> bool {
+        cob_id & INVALID == 0 && key(cob_id) != NONE
+    }
 }
 
 /// A data frame or a remote frame, with an 11-bit or a 29-bit identifier.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(C)]
 pub struct Frame {
-    /// The identifier, with `cob_id::EXTENDED` and `Frame::REMOTE`.
+    /// What frames are told apart by: the identifier, with `cob_id::EXTENDED` and `Frame::REMOTE`.
     pub(crate) key: u32,
     pub(crate) length: u8,
     /// Zero beyond the length.
-    pub(crate) bytes: [u8; 8],
+    pub(crate) data: Data,
 }
 
 impl Frame {
@@ -46,9 +53,30 @@ impl Frame {
         embedded_can::Frame::new(ExtendedId::new(id)?, data)
     }
 
+    /// A data frame from the registers of a controller's mailbox; `None` if the identifier is too long.
+    ///
+    /// The data is little-endian in `words`. A length code above 8 means 8 bytes.
+    #[inline]
+    pub fn from_words(id: u32, extended: bool, dlc: u8, words: [u32; 2]) -> Option<Self> {
+        let key = if extended { id | cob_id::EXTENDED } else { id };
+        let low_bytes = |word: u32, count: u8| word & !(u32::MAX << (count * 8));
+        let data = match dlc {
+            0..4 => Data::new(low_bytes(words[0], dlc), 0),
+            4..8 => Data::new(words[0], low_bytes(words[1], dlc - 4)),
+            _ => Data::new(words[0], words[1]),
+        };
+        (id >> if extended { 29 } else { 11 } == 0).then_some(Self::with_data(key, dlc.min(8), data))
+    }
+
+    /// The data as the two words of a mailbox, with zeros beyond its length.
+    #[inline]
+    pub const fn words(&self) -> [u32; 2] {
+        [self.data.low(), self.data.high()]
+    }
+
     /// The remote frame that asks for a frame of this identifier and length.
     pub const fn to_remote(self) -> Self {
-        Self::with_word(self.key | Self::REMOTE, self.length, 0)
+        Self::with_data(self.key | Self::REMOTE, self.length, Data::ZERO)
     }
 
     /// A copy of a driver's frame; `None` if it has more than eight bytes.
@@ -70,15 +98,9 @@ impl Frame {
         }
     }
 
-    pub(crate) const fn with_word(key: u32, length: u8, word: u64) -> Self {
-        let bytes = word.to_le_bytes();
-        Self { key, length, bytes }
-    }
-
-    /// All eight bytes as one number, which takes less code to move than an array that may be unaligned.
-    #[inline]
-    pub(crate) const fn word(&self) -> u64 {
-        u64::from_le_bytes(self.bytes)
+    #[inline(always)]
+    pub(crate) const fn with_data(key: u32, length: u8, data: Data) -> Self {
+        Self { key, length, data }
     }
 
     /// The identifier.
@@ -103,7 +125,7 @@ impl Frame {
 
     /// The data; none in a remote frame.
     pub fn data(&self) -> &[u8] {
-        match self.bytes.get(..self.dlc()) {
+        match self.data.0.get(..self.dlc()) {
             Some(data) if !self.is_remote() => data,
             _ => &[],
         }
@@ -118,11 +140,7 @@ impl embedded_can::Frame for Frame {
         };
         let mut bytes = [0; 8];
         bytes.get_mut(..data.len())?.copy_from_slice(data);
-        Some(Self {
-            key,
-            length: data.len() as u8,
-            bytes,
-        })
+        Some(Self::with_data(key, data.len() as u8, Data(bytes)))
     }
 
     fn new_remote(id: impl Into<Id>, dlc: usize) -> Option<Self> {

@@ -13,8 +13,11 @@ mod abort;
 mod address;
 pub mod block;
 mod bytes;
+mod crc;
 mod data_type;
 mod dictionary;
+#[doc(hidden)]
+pub mod expression;
 mod frame;
 mod node;
 pub mod pins;
@@ -33,5 +36,5 @@ pub use dictionary::{Dictionary, EntryId, access};
 pub use embedded_storage::nor_flash;
 pub use frame::Frame;
 pub use node::{Config, Domains, Instant, Leds, Node, Pattern};
-pub use storage::NoFlash;
+pub use storage::{Group, NoFlash, StorageError};
 pub use types::{BitRate, BusState, Event, FaultId, NmtCommand, NmtState, NodeId, Port};

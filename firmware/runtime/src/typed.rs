@@ -1,7 +1,11 @@
 //! The generic code behind generated accessors, and entries by address.
 
 use crate::access::{self, Scalar};
-use crate::{Abort, Dictionary, EntryId};
+use crate::dictionary::{Values, to_own_type};
+use crate::{Abort, Dictionary, EntryId, bytes};
+
+#[doc(hidden)]
+pub use crate::tables::header::signal;
 
 /// A type that an accessor gives and takes: a number, or an enum or bit field of the spec.
 #[doc(hidden)]
@@ -73,10 +77,10 @@ impl Slots {
 #[doc(hidden)]
 #[inline]
 pub fn get<T: Typed>(od: &impl Dictionary, entry: EntryId) -> T {
-    T::from_raw(access::get(od, entry))
+    decode(access::get_bytes(od, entry))
 }
 
-/// Like [`get`], for a number that fills its Rust type and whose offset in the image is known.
+/// Does what [`get`] does, for a number that fills its Rust type and whose offset in the image is known.
 #[doc(hidden)]
 #[inline]
 pub fn load<T: Typed>(od: &impl Dictionary, offset: usize) -> T {
@@ -85,7 +89,7 @@ pub fn load<T: Typed>(od: &impl Dictionary, offset: usize) -> T {
     ))
 }
 
-/// Like [`set`], likewise.
+/// Does what [`set`] does, for a number that fills its Rust type and whose offset in the image is known.
 #[doc(hidden)]
 #[inline]
 pub fn store<T: Typed>(
@@ -95,7 +99,10 @@ pub fn store<T: Typed>(
     signals: u8,
     value: T,
 ) {
-    access::store(od, entry, offset, signals, value.into_raw());
+    let slot = &mut od.image_mut()[offset..offset + size_of::<T::Raw>()];
+    if bytes::replace(slot, &access::encode(value.into_raw())) {
+        od.mark(entry.0.into(), signals);
+    }
 }
 
 #[doc(hidden)]
@@ -107,13 +114,13 @@ pub fn decode<T: Typed>(value: &[u8]) -> T {
 #[doc(hidden)]
 #[inline]
 pub fn write<T: Typed>(od: &mut impl Dictionary, entry: EntryId, value: T) -> Result<(), Abort> {
-    access::write(od, entry, value.into_raw())
+    access::write_encoded(od, entry, |place| to_own_type(place, value.into_raw()))
 }
 
 #[doc(hidden)]
 #[inline]
 pub fn set<T: Typed>(od: &mut impl Dictionary, entry: EntryId, value: T) {
-    access::set(od, entry, value.into_raw());
+    access::set_encoded(od, entry, |place| to_own_type(place, value.into_raw()));
 }
 
 /// An entry's address as a type. `od_macros::entry!(0x6110:3)` is `At::<0x6110, 3>`.

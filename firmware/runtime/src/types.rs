@@ -35,6 +35,11 @@ impl BitRate {
         (kbits != 0).then_some(Self(index))
     }
 
+    /// The rate with an index that is known to be in the table.
+    pub(crate) const fn listed(index: u8) -> Self {
+        Self(index)
+    }
+
     /// Every rate, the fastest first.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..Self::KBITS.len() as u8).filter_map(Self::from_index)
@@ -64,6 +69,9 @@ pub struct NodeId(u8);
 impl NodeId {
     /// FFh: the node serves only LSS until it is given an ID.
     pub const UNCONFIGURED: Self = Self(0xFF);
+
+    /// No valid ID: what a node holds before it is powered on.
+    pub(crate) const ZERO: Self = Self(0);
 
     /// The ID 1 to 127, or [`NodeId::UNCONFIGURED`] for 255.
     pub const fn new(id: u8) -> Option<Self> {

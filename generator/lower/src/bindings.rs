@@ -1,31 +1,71 @@
-//! Prints the handles of function blocks, in the fastest form that fits every channel.
+//! Works out the handles of function blocks, in the fastest form that fits every channel.
+//!
+//! An *operand* says where a number is. If the channels of a binding are evenly spaced in the image, one
+//! operand with a step serves them all.
 
 use crate::code::Code;
 use crate::layout::{Entries, Placed};
-use crate::print::{Print, list};
-use crate::{Error, handle_name, series};
+use crate::{Error, series};
 use od_model::{Binding, Expr, Span};
-use od_runtime::tables::Class;
+use od_runtime::tables::flag;
 use od_runtime::tables::handle::{Bits, Cell, Cells, Operand};
-use od_runtime::tables::header::signal;
 
 /// Each split costs a comparison at every access.
 const MAX_SPLITS: usize = 3;
 
-/// A const expression for a binding.
-pub fn print(
-    binding: &Binding,
-    entries: &Entries,
-    code: &mut Code<'_>,
-    span: Span,
-) -> Result<String, Error> {
+/// The value of one field of a block. Each variant is named after its type in `od_runtime::block`.
+#[derive(Debug)]
+#[allow(missing_docs, reason = "the runtime documents them")]
+pub enum Handle {
+    /// The path of a Rust constant.
+    Constant(String),
+    Num(Channels),
+    Real(Channels),
+    List(Elements),
+    /// The numbers, which are a `Num` or a `List`; the key of each option, or none if they count from
+    /// 0; and the path of each option.
+    Choice(Box<Handle>, Vec<i32>, Vec<String>),
+    Fault(Faults),
+}
+
+/// The operands of all channels.
+#[derive(Debug)]
+pub enum Channels {
+    /// One serves them all.
+    All(Operand),
+    /// So many channels take this one, and the others follow.
+    Split(u16, Operand, Box<Channels>),
+    /// One for each channel.
+    Each(Vec<Operand>),
+}
+
+/// The operands of a list.
+#[derive(Debug)]
+pub enum Elements {
+    /// The first elements, the length, and the steps in offset and entry to the next element.
+    Grid(Cells, u16, [u16; 2]),
+    /// The channels of each element.
+    Each(Vec<Channels>),
+}
+
+/// The number of each channel's fault.
+#[derive(Debug)]
+pub enum Faults {
+    /// The first one, and the step to the next channel's.
+    Spaced(usize, usize),
+    /// `None` where a channel has no such fault.
+    Each(Vec<Option<usize>>),
+}
+
+pub fn handle(binding: &Binding, entries: &Entries, code: &mut Code<'_>, span: Span) -> Result<Handle, Error> {
     let mut channels = |exprs: &[Expr]| -> Result<Vec<Operand>, Error> {
         let single = |(channel, expr)| single(expr, channel, entries, code, span);
         exprs.iter().enumerate().map(single).collect()
     };
-    let arguments = match binding {
-        Binding::Constant(path) => return Ok(path.clone()),
-        Binding::Num(exprs) | Binding::Real(exprs) => operand(&channels(exprs)?),
+    Ok(match binding {
+        Binding::Constant(path) => Handle::Constant(path.clone()),
+        Binding::Num(exprs) => Handle::Num(operand(&channels(exprs)?)),
+        Binding::Real(exprs) => Handle::Real(operand(&channels(exprs)?)),
         Binding::List(rows) => {
             let length = rows.iter().map(Vec::len).max().unwrap_or(0);
             let mut columns = Vec::new();
@@ -33,26 +73,20 @@ pub fn print(
                 let cell = |row: &Vec<Expr>| row.get(element).cloned().unwrap_or(Expr::Int(0));
                 columns.push(channels(&rows.iter().map(cell).collect::<Vec<_>>())?);
             }
-            grid(&columns).unwrap_or_else(|| {
-                let operands = columns.iter().map(|column| operand(column));
-                format!("tables::Elements::Each(&[{}])", list(operands))
-            })
+            let each = || Elements::Each(columns.iter().map(|column| operand(column)).collect());
+            Handle::List(grid(&columns).unwrap_or_else(each))
         }
         Binding::Choice(numbers, options) => {
             let counted = options.iter().zip(0..).all(|((key, _), n)| *key == n);
             let keys = options.iter().filter(|_| !counted);
-            let keys = keys.map(|(key, _)| (*key).clamp(i32::MIN.into(), i32::MAX.into()));
-            format!(
-                "{}, &[{}], &[{}]",
-                print(numbers, entries, code, span)?,
-                list(keys.map(|key| key.to_string())),
-                list(options.iter().map(|(_, path)| path.clone()))
+            Handle::Choice(
+                Box::new(handle(numbers, entries, code, span)?),
+                keys.map(|(key, _)| (*key).clamp(i32::MIN.into(), i32::MAX.into()) as i32).collect(),
+                options.iter().map(|(_, path)| path.clone()).collect(),
             )
         }
-        Binding::Fault(ids) => faults(ids),
-    };
-    let name = handle_name(binding);
-    Ok(format!("od_runtime::block::{name}::new({arguments})"))
+        Binding::Fault(ids) => Handle::Fault(faults(ids)),
+    })
 }
 
 /// The operand of one channel.
@@ -76,7 +110,7 @@ fn single(
         }),
         Expr::Bit(address, bit) => entries.find(address).and_then(|placed| {
             let bits = u32::from(placed.class.size) * 8;
-            let inside = u32::from(bit) < bits && !placed.class.is(Class::BYTES);
+            let inside = u32::from(bit) < bits && !placed.class.is(flag::BYTES);
             inside.then(|| match reach(placed).filter(|_| bits.is_power_of_two()) {
                 Some(first) => Operand::Bits(Bits::new(
                     signals(placed),
@@ -99,41 +133,38 @@ fn single(
     Ok(Operand::Formula(series::single(anchor), program))
 }
 
-/// The offset and the number of an entry that blocks can reach directly.
+/// The offset and the number of an entry that blocks can reach directly. A communication parameter is
+/// none, because the node must learn which one has changed.
 fn reach(placed: &Placed) -> Option<[u16; 2]> {
     let offset = u16::try_from(placed.offset).ok()?;
-    (!placed.class.is(Class::CONSTANT)).then_some([offset, placed.entry])
+    (!placed.class.is(flag::CONSTANT | flag::COMMUNICATION)).then_some([offset, placed.entry])
 }
 
-/// A block that sets process data must not make all blocks configure again, saved or not.
+/// A block that sets process data must not make blocks configure again, saved or not.
 fn signals(placed: &Placed) -> u8 {
-    let signals = (placed.class.flags & Class::SIGNALS) as u8;
-    if signals & signal::PROCESS != 0 || placed.class.is(Class::FITS_RPDO) {
-        signals & !signal::SETTING
-    } else {
-        signals
+    let class = placed.class;
+    match class.is(flag::PROCESS | flag::RPDO) {
+        true => class.signals() & !(flag::SETTING as u8),
+        false => class.signals(),
     }
 }
 
-fn operand(channels: &[Operand]) -> String {
+fn operand(channels: &[Operand]) -> Channels {
     // A split takes two operands, and so pays only for more channels than that.
     let splits = MAX_SPLITS.min(channels.len().saturating_sub(1) / 2);
-    stretches(channels, splits)
-        .unwrap_or_else(|| format!("tables::Operand::Each({})", channels.print()))
+    split(channels, splits).unwrap_or_else(|| Channels::Each(channels.to_vec()))
 }
 
-/// An operand for each stretch of like channels, if that takes no more than `splits`.
-fn stretches(channels: &[Operand], splits: usize) -> Option<String> {
+/// An operand for each stretch of evenly spaced channels, if that takes no more than `splits`.
+fn split(channels: &[Operand], splits: usize) -> Option<Channels> {
     if let Some(merged) = merge(channels) {
-        return Some(merged.print());
+        return Some(Channels::All(merged));
     }
     let splits = splits.checked_sub(1)?;
     let prefix = |count: u16| Some((count, merge(channels.get(..count.into())?)?));
     let (count, first) = (1..=u16::MAX).map_while(prefix).last()?;
-    let (first, rest) = (first.print(), stretches(&channels[count.into()..], splits)?);
-    Some(format!(
-        "tables::Operand::Split({count}, &[{first}, {rest}])"
-    ))
+    let rest = split(&channels[count.into()..], splits)?;
+    Some(Channels::Split(count, first, Box::new(rest)))
 }
 
 /// One operand for all channels, if they are evenly spaced.
@@ -202,19 +233,16 @@ fn spacing(all: &[Cells]) -> Option<(Cells, [u16; 2])> {
 }
 
 /// A list whose channels and elements are both evenly spaced.
-fn grid(columns: &[Vec<Operand>]) -> Option<String> {
+fn grid(columns: &[Vec<Operand>]) -> Option<Elements> {
     let merged = columns.iter().map(|column| match merge(column)? {
         Operand::Cells(cells) => Some(cells),
         _ => None,
     });
-    let (first, [offsets, entries]) = spacing(&merged.collect::<Option<Vec<_>>>()?)?;
-    let (first, length) = (first.print(), u16::try_from(columns.len()).ok()?);
-    Some(format!(
-        "tables::Elements::Grid({first}, {length}, {offsets}, {entries})"
-    ))
+    let (first, steps) = spacing(&merged.collect::<Option<Vec<_>>>()?)?;
+    Some(Elements::Grid(first, u16::try_from(columns.len()).ok()?, steps))
 }
 
-fn faults(ids: &[Option<usize>]) -> String {
+fn faults(ids: &[Option<usize>]) -> Faults {
     let spaced = || {
         let first = (*ids.first()?)?;
         let step = ids
@@ -222,10 +250,7 @@ fn faults(ids: &[Option<usize>]) -> String {
             .map_or(Some(first), |id| *id)?
             .checked_sub(first)?;
         let even = (ids.iter().enumerate()).all(|(n, id)| *id == Some(first + n * step));
-        even.then(|| format!("tables::Faults::Spaced({first}, {step})"))
+        even.then_some(Faults::Spaced(first, step))
     };
-    spaced().unwrap_or_else(|| {
-        let id = |id: &Option<usize>| id.map_or("u16::MAX".to_owned(), |id| id.to_string());
-        format!("tables::Faults::Each(&[{}])", list(ids.iter().map(id)))
-    })
+    spaced().unwrap_or_else(|| Faults::Each(ids.to_vec()))
 }

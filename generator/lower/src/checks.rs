@@ -3,28 +3,25 @@
 use crate::Error;
 use crate::code::Code;
 use od_model::{Address, DataType, Entry, Guard, Refusal, Value};
-use od_runtime::tables::code::{check, order_key};
+use od_runtime::tables::code::{check, sortable};
 
-/// The offset of the entry's checks; 0 if it has none.
+/// The offset of the entry's checks in the code; 0 if it has none.
 ///
-/// The fixed range comes last. It is often only the hull of the other checks, whose abort codes say more.
+/// They are its fixed range, its list of allowed values and its guards. The runtime decides in which
+/// order they are asked, and keeps that of the guards.
 pub fn compile(address: Address, entry: &Entry, code: &mut Code<'_>) -> Result<u16, Error> {
-    let is_gate = |guard: &&Guard| matches!(guard.refusal, Refusal::Locked | Refusal::State);
-    let (gates, limits): (Vec<_>, Vec<_>) = entry.guards.iter().partition(is_gate);
-    let mut bytes = Vec::new();
-    guards(&gates, address, code, &mut bytes)?;
+    let mut bytes = range(entry).unwrap_or_else(|| vec![check::NO_RANGE]);
     one_of(entry, &mut bytes)?;
-    guards(&limits, address, code, &mut bytes)?;
-    match range(entry) {
-        Some(range) => bytes.extend(range),
-        None if bytes.is_empty() => return Ok(0),
-        None => bytes.push(check::END),
+    guards(&entry.guards, address, code, &mut bytes)?;
+    if bytes == [check::NO_RANGE] {
+        return Ok(0);
     }
+    bytes.push(check::END);
     code.place(bytes, entry.span)
 }
 
 fn guards(
-    guards: &[&Guard],
+    guards: &[Guard],
     address: Address,
     code: &mut Code<'_>,
     bytes: &mut Vec<u8>,
@@ -85,7 +82,7 @@ fn range(entry: &Entry) -> Option<Vec<u8>> {
     Some([vec![kind], key(data_type, low), key(data_type, high)].concat())
 }
 
-/// The order key of the nearest value of a type, at node-ID 0.
+/// The bytes of a limit: the nearest value of the type, at node-ID 0.
 fn key(data_type: DataType, limit: &Value) -> Vec<u8> {
     let number = match *limit {
         Value::Real(real) => real as i128,
@@ -96,9 +93,9 @@ fn key(data_type: DataType, limit: &Value) -> Vec<u8> {
         (None, Value::Real(_)) => limit.clone(),
         (None, _) => Value::Int(number),
     };
-    let mut raw = [0; 8];
-    let wire = nearest.to_wire(data_type, 0);
-    raw[..wire.len()].copy_from_slice(&wire);
-    let key = order_key(data_type, wire.len(), u64::from_le_bytes(raw));
-    key.to_le_bytes()[..wire.len()].to_vec()
+    let mut wire = nearest.to_wire(data_type, 0);
+    if data_type.is_real() {
+        sortable(&mut wire);
+    }
+    wire
 }

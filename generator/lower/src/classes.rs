@@ -1,12 +1,14 @@
 //! Decides the class and the initial bytes of each entry.
+//!
+//! A class is all that the runtime knows of an entry but its address and its default: type, size,
+//! storage group, checks and flags. Entries that agree in these share one.
 
 use crate::code::Code;
-use crate::{Error, checks};
+use crate::{Error, checks, readers};
 use od_model::{
-    Access, Address, Binding, DataType, Device, Entry, Expr, Object, Role, Storage, Value,
+    Access, Address, DataType, Device, Entry, Object, Role, Storage, Value,
 };
-use od_runtime::tables::header::signal;
-use od_runtime::tables::{Class, Tables};
+use od_runtime::tables::{Class, Parameter, Tables, flag};
 use std::collections::HashSet;
 
 /// The room in a writable string whose source gives no capacity.
@@ -42,7 +44,7 @@ impl<'a> Classifier<'a> {
             targets: rules().flat_map(|r| &r.set).map(|set| set.0).collect(),
             mapped: mapped(false),
             transmitted: mapped(true),
-            blocks_read_communication: block_inputs(device).any(|expr| {
+            blocks_read_communication: readers::all_expressions(device).any(|expr| {
                 expr.reads()
                     .iter()
                     .any(|address| Tables::COMMUNICATION.contains(&address.index))
@@ -67,24 +69,29 @@ impl<'a> Classifier<'a> {
             && entry.access != Access::Const;
         let constant = streamed || !relative && self.is_constant(object, entry);
         let group = self.group(object, entry).filter(|_| !constant);
+        let trigger = self.triggers.contains(&address);
+        // Nothing but its type and its fixed range has a say in a write, and the write sets nothing off.
+        let fast = !(constant || is_bytes || entry.command || entry.hook || trigger)
+            && (entry.guards.is_empty() && entry.allowed.is_empty() && entry.role.is_none())
+            && Parameter::at(address.index, address.sub).is_none();
         let flags = [
-            (entry.access.is_readable(), Class::READABLE),
-            (entry.access.is_writable(), Class::WRITABLE),
-            (entry.pdo && entry.fits_tpdo(), Class::FITS_TPDO),
-            (entry.pdo && entry.access.fits_rpdo(), Class::FITS_RPDO),
-            (constant, Class::CONSTANT),
-            (relative, Class::RELATIVE),
-            (entry.command, Class::COMMAND),
-            (entry.hook, Class::HOOK),
-            (self.triggers.contains(&address), Class::TRIGGER),
-            (object.hidden, Class::HIDDEN),
-            (entry.role.is_some(), Class::ROLE),
-            (is_bytes, Class::BYTES),
-            (streamed, Class::STREAMED),
+            (entry.access.is_readable(), flag::READ),
+            (entry.access.is_writable(), flag::WRITE),
+            (entry.pdo && entry.fits_tpdo(), flag::TPDO),
+            (entry.pdo && entry.access.fits_rpdo(), flag::RPDO),
+            (fast, flag::FAST),
+            (constant, flag::CONSTANT),
+            (relative, flag::RELATIVE),
+            (entry.command, flag::COMMAND),
+            (entry.hook, flag::HOOK),
+            (trigger, flag::TRIGGER),
+            (object.hidden, flag::HIDDEN),
+            (is_bytes, flag::BYTES),
+            (streamed, flag::STREAMED),
         ];
         let mut flags = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).sum();
         if !constant {
-            flags |= u16::from(self.signals(object, entry, group.is_some()));
+            flags |= self.signals(object, entry, group.is_some());
         }
         let checks = if constant && !streamed {
             0
@@ -93,7 +100,7 @@ impl<'a> Classifier<'a> {
         };
         let bytes = slot(entry, initial.as_ref(), constant)?;
         let size = bytes.len() as u16;
-        let class = Class::new(entry.data_type, group.unwrap_or(0), size, flags, checks);
+        let class = Class::new(entry.data_type, size, group.unwrap_or(0), checks, flags);
         Ok((class, bytes))
     }
 
@@ -103,6 +110,7 @@ impl<'a> Classifier<'a> {
         group.filter(|_| entry.role != Some(Role::Bootloader))
     }
 
+    /// The value that an entry starts with. A file may leave out what its header or CiA 301 implies.
     fn initial(&self, address: Address, entry: &Entry) -> Option<Value> {
         let info = &self.device.info;
         let implied = match (address.index, address.sub) {
@@ -117,6 +125,7 @@ impl<'a> Classifier<'a> {
         entry.initial().cloned().or(implied)
     }
 
+    /// Whether nobody can change an entry, so that it needs no RAM.
     fn is_constant(&self, object: &Object, entry: &Entry) -> bool {
         let address = object.address(entry);
         let is_count = entry.sub == 0 && object.kind.has_subs() && entry.access == Access::Ro;
@@ -131,7 +140,8 @@ impl<'a> Classifier<'a> {
             && !self.targets.contains(&address)
     }
 
-    fn signals(&self, object: &Object, entry: &Entry, saved: bool) -> u8 {
+    /// Who must hear of a change: the blocks, the TPDOs, or the service that it is a parameter of.
+    fn signals(&self, object: &Object, entry: &Entry, saved: bool) -> u16 {
         let address = object.address(entry);
         let (writable, target) = (entry.access.is_writable(), self.targets.contains(&address));
         let mappable = entry.pdo || self.mapped.contains(&address);
@@ -139,43 +149,18 @@ impl<'a> Classifier<'a> {
         let mut signals = 0;
         let concerns_blocks = !communication || self.blocks_read_communication;
         if concerns_blocks && (saved || target || writable && !mappable) {
-            signals |= signal::SETTING;
+            signals |= flag::SETTING;
         }
         if entry.pdo && entry.fits_tpdo() || self.transmitted.contains(&address) {
-            signals |= signal::PROCESS;
+            signals |= flag::PROCESS;
         }
-        if communication && (writable || target) {
-            signals |= signal::COMMUNICATION;
+        // These hold no parameters. The write path itself passes the commands of 1010h and 1011h on.
+        let is_command = matches!(object.index, 0x1003 | 0x1010 | 0x1011);
+        if communication && !is_command && (writable || target) {
+            signals |= flag::COMMUNICATION;
         }
         signals
     }
-}
-
-/// Every expression through which blocks see the dictionary.
-fn block_inputs(device: &Device) -> impl Iterator<Item = &Expr> {
-    fn bound(binding: &Binding) -> Vec<&Expr> {
-        match binding {
-            Binding::Num(exprs) | Binding::Real(exprs) => exprs.iter().collect(),
-            Binding::List(rows) => rows.iter().flatten().collect(),
-            Binding::Choice(numbers, _) => bound(numbers),
-            Binding::Fault(_) | Binding::Constant(_) => Vec::new(),
-        }
-    }
-    let blocks = device.groups.iter().flat_map(|group| &group.block);
-    let bindings = blocks.flat_map(|block| &block.bindings);
-    let sources = device.sources.iter().flat_map(|source| {
-        let parts = [
-            &source.when,
-            &source.min,
-            &source.max,
-            &source.digits,
-            &source.fault,
-        ];
-        parts.into_iter().flatten().chain([&source.value])
-    });
-    bindings
-        .flat_map(|(_, binding)| bound(binding))
-        .chain(sources)
 }
 
 /// The bytes of a value in the image.

@@ -1,10 +1,13 @@
-//! Gives every entry its number and its place, and finds the runs that objects share.
+//! Gives every entry its number and its offset in the image, and finds the runs that objects share.
+//!
+//! A *run* is a number of consecutive sub-indices of one class. An array of eight similar elements
+//! takes two: one for its count, and one for the elements.
 
 use crate::Error;
 use crate::classes::Classifier;
 use crate::code::Code;
 use od_model::{Address, Device, Span};
-use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, PADDING, Run, Tables, header};
+use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, Run, Tables, flag, header};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -33,10 +36,21 @@ pub struct Entries {
     pub image_size: usize,
 }
 
+pub fn find(placed: &[Placed], address: Address) -> Option<&Placed> {
+    let at = placed.binary_search_by_key(&address, |p| p.address);
+    placed.get(at.ok()?)
+}
+
 impl Entries {
     pub fn find(&self, address: Address) -> Option<&Placed> {
-        let at = self.placed.binary_search_by_key(&address, |p| p.address);
-        Some(&self.placed[at.ok()?])
+        find(&self.placed, address)
+    }
+
+    /// The highest sub-index of an object; 0 if there is no such object.
+    pub fn highest_sub(&self, index: u16) -> u8 {
+        let end = self.placed.partition_point(|p| p.address.index <= index);
+        let last = self.placed[..end].last().filter(|p| p.address.index == index);
+        last.map_or(0, |p| p.address.sub)
     }
 }
 
@@ -84,7 +98,13 @@ impl<T: Clone + Eq + Hash> Pool<T> {
     }
 }
 
-pub fn pack(device: &Device, code: &mut Code<'_>, trigger_bits: usize) -> Result<Entries, Error> {
+/// How many bits other parts of the tables need in the image.
+pub struct Bits {
+    pub triggers: usize,
+    pub readers: usize,
+}
+
+pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries, Error> {
     let classifier = Classifier::new(device);
     let (mut classes, mut runs) = (Pool::new(1), Pool::new(1));
     let (mut shapes, mut count) = (Vec::new(), 0);
@@ -107,18 +127,41 @@ pub fn pack(device: &Device, code: &mut Code<'_>, trigger_bits: usize) -> Result
             defaults,
         });
     }
-    let armed = header::CHANGED + count.div_ceil(8);
-    let faults = armed + trigger_bits.div_ceil(8);
-    let values = faults + device.faults.len().div_ceil(8);
+    let layout = regions(device, &shapes, &bits);
     let mut entries = (0..=MAX_SHIFT)
-        .find_map(|shift| place(&shapes, values, shift, device.info.second_port))
+        .find_map(|shift| place(&shapes, Layout { shift, ..layout }, device.info.second_port))
         .ok_or_else(|| Error::new(device.span, "the dictionary's values exceed 16 MB"))?;
-    entries.layout.entries = count as u16;
-    entries.layout.armed = armed as u32;
-    entries.layout.faults = faults as u32;
     entries.classes = classes.items;
     entries.runs = runs.items;
     Ok(entries)
+}
+
+/// Lays out the flags at the start of the image, which come before the values.
+fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
+    let all = || shapes.iter().flat_map(|shape| shape.entries.iter().map(|(_, class)| (shape.index, class)));
+    let before = |limit: u16| all().take_while(|(index, _)| *index < limit).count() as u16;
+    let mappable = || (0..).zip(all()).filter(|(_, (_, class))| class.is(flag::PROCESS)).map(|(entry, _)| entry);
+    let first_watched: u16 = mappable().next().unwrap_or(0) / 8 * 8;
+    let watched = mappable().last().map_or(0, |last| last + 1 - first_watched);
+    let mut layout = Layout {
+        entries: all().count() as u16,
+        communication: [before(*Tables::COMMUNICATION.start()), before(Tables::COMMUNICATION.end() + 1)],
+        first_watched,
+        ..Layout::default()
+    };
+    let mut end = header::CHANGED;
+    let mut after = |bits: usize| {
+        end += bits.div_ceil(8);
+        end as u32
+    };
+    let ports = 1 + usize::from(device.info.second_port);
+    layout.parameters = after(layout.entries.into());
+    layout.watched = after(ports * layout.parameter_bytes() * 8);
+    layout.armed = after(watched.into());
+    layout.outdated = after(bits.triggers);
+    layout.faults = after(bits.readers);
+    layout.values = after(device.faults.len());
+    layout
 }
 
 /// The runs of one object, and the defaults that they need.
@@ -139,26 +182,27 @@ fn find_runs(
         }
         let mode = if run.iter().any(|entry| entry.2 != *first) {
             defaults.extend(run.iter().flat_map(|entry| &entry.2));
-            Run::OWN_DEFAULTS
-        } else if class.is(Class::CONSTANT) || first.iter().any(|&byte| byte != 0) {
+            flag::OWN_DEFAULTS
+        } else if class.is(flag::CONSTANT) || first.iter().any(|&byte| byte != 0) {
             defaults.extend(first);
-            Run::ONE_DEFAULT
+            flag::ONE_DEFAULT
         } else {
             0
         };
         runs.push(Run::new(*sub, run.len() as u8, number as u16 | mode));
     }
     if let Some(last) = runs.last_mut() {
-        last.class |= Run::LAST;
+        last.class |= flag::LAST;
     }
     Ok((runs, defaults))
 }
 
-/// Lays the objects out from `offset` on; `None` if this shift does not reach far enough.
-fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> Option<Entries> {
+/// Gives the objects their offsets; `None` if the layout's shift does not reach far enough.
+fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries> {
+    let (mut offset, shift) = (layout.values as usize, layout.shift);
     let unit = 1 << shift;
     let scaled = |offset: usize| u16::try_from(offset >> shift).ok();
-    let mut entries = Entries::default();
+    let mut entries = Entries { layout, ..Entries::default() };
     let mut defaults = Pool::new(unit);
     let mut communication = None;
     for shape in shapes {
@@ -168,8 +212,8 @@ fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> O
         padded.resize(padded.len().next_multiple_of(unit), 0);
         entries.objects.push(Object::new(
             shape.index,
-            shape.runs,
             entries.placed.len() as u16,
+            shape.runs,
             scaled(offset)?,
             scaled(defaults.place(&padded))?,
         ));
@@ -180,7 +224,7 @@ fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> O
                 class,
                 offset,
             });
-            if !class.is(Class::CONSTANT) {
+            if !class.is(flag::CONSTANT) {
                 offset += usize::from(class.size);
             }
         }
@@ -192,8 +236,7 @@ fn place(shapes: &[Shape], mut offset: usize, shift: u8, second_port: bool) -> O
         entries.layout.second_port = (offset - communication.start) as u32;
         offset += communication.len();
     }
-    entries.layout.shift = shift;
     entries.defaults = defaults.items;
-    entries.image_size = offset + PADDING;
+    entries.image_size = offset;
     Some(entries)
 }

@@ -1,7 +1,7 @@
 //! A dictionary that runs without being compiled.
 
 use crate::Lowered;
-use od_runtime::tables::{Array, Memory, Services, Tables};
+use od_runtime::tables::{Array, Blank, Memory, Services, Tables};
 use od_runtime::{Dictionary, access};
 
 /// A dictionary on the heap, with every service enabled. A clone shares the tables.
@@ -16,25 +16,29 @@ impl Lowered {
     ///
     /// The runtime takes its tables as constants, so they stay allocated until the process ends.
     pub fn dictionary(&self) -> OwnedDictionary {
-        let entries = &self.entries;
+        let rows = self.rows.clone();
         let tables = Box::leak(Box::new(Tables {
-            objects: entries.objects.clone().leak(),
-            runs: entries.runs.clone().leak(),
-            classes: entries.classes.clone().leak(),
-            defaults: entries.defaults.clone().leak(),
-            code: self.code.code.clone().leak(),
-            programs: self.code.programs.clone().leak(),
-            shared: self.code.shared.clone().leak(),
-            rules: self.rules.rules.clone().leak(),
-            triggers: self.rules.triggers.clone().leak(),
-            sources: self.sources.clone().leak(),
-            errors: self.errors.clone().leak(),
-            layout: entries.layout,
-            profile: self.profile,
+            objects: rows.objects.leak(),
+            runs: rows.runs.leak(),
+            classes: rows.classes.leak(),
+            defaults: rows.defaults.leak(),
+            code: rows.code.leak(),
+            programs: rows.programs.leak(),
+            shared: rows.shared.leak(),
+            rules: rows.rules.leak(),
+            triggers: rows.triggers.leak(),
+            sources: rows.sources.leak(),
+            readers: rows.readers.leak(),
+            pdos: rows.pdos.leak(),
+            errors: rows.errors.leak(),
+            layout: rows.layout,
+            profile: rows.profile,
+            sizes: rows.sizes,
         }));
-        let mut image = vec![0; entries.image_size];
-        access::fill_image(tables, &mut image);
-        OwnedDictionary { tables, image }
+        let image = vec![0; self.image_size];
+        let mut dictionary = OwnedDictionary { tables, image };
+        access::initialise(&mut dictionary);
+        dictionary
     }
 }
 
@@ -61,21 +65,24 @@ impl Dictionary for OwnedDictionary {
 pub struct Heap;
 
 impl Memory for Heap {
-    type Ports<T> = Boxed<T>;
-    type Rpdos<T> = Boxed<T>;
-    type Tpdos<T> = Boxed<T>;
-    type Slots<T> = Boxed<T>;
-    type Consumers<T> = Boxed<T>;
-    type Errors<T> = Boxed<T>;
-    type Buffer<T> = Boxed<T>;
+    type Ports<T: Blank> = Boxed<T>;
+    type Pdos<T: Blank> = Boxed<T>;
+    type Slots<T: Blank> = Boxed<T>;
+    type Consumers<T: Blank> = Boxed<T>;
+    type Errors<T: Blank> = Boxed<T>;
+    type Buffer<T: Blank> = Boxed<T>;
 }
 
 #[derive(Debug)]
-pub struct Boxed<T>(Box<[T]>);
+pub struct Boxed<T>(Vec<T>);
 
-impl<T> Array<T> for Boxed<T> {
-    fn filled(length: usize, item: impl FnMut() -> T) -> Self {
-        Self(std::iter::repeat_with(item).take(length).collect())
+impl<T> Blank for Boxed<T> {
+    const BLANK: Self = Self(Vec::new());
+}
+
+impl<T: Blank> Array<T> for Boxed<T> {
+    fn allocate(&mut self, length: u16) {
+        self.0.resize_with(length.into(), || T::BLANK);
     }
 }
 

@@ -2,69 +2,88 @@
 
 use crate::Error;
 use crate::layout::Entries;
-use od_model::{Device, Role};
+use od_model::{Address, Device, Entry, Role, Value};
 use od_runtime::BitRate;
-use od_runtime::tables::{self, Class, NO_ENTRY, Profile, Services, Sizes};
+use od_runtime::tables::{self, NO_ENTRY, OwnError, Pdo, Profile, Services, Sizes, Tables, flag, pdo};
 
-/// The services that a device uses, and the memory that they take.
-#[derive(Debug)]
-pub struct Needs {
-    pub services: Services,
-    pub sizes: Sizes,
-    pub stored: usize,
+/// The RPDOs and then the TPDOs, each with as many slots as its mapping parameter has entries.
+pub fn pdos(entries: &Entries) -> Vec<Pdo> {
+    let indices = entries.objects.iter().map(|object| object.keys[0]);
+    let records = indices.filter(|index| (pdo::FIRST_RECEIVE..pdo::END).contains(index) && !pdo::is_mapping(*index));
+    let mut end = 0_u16;
+    let listed = records.map(|index| {
+        let slots = entries.highest_sub(index + pdo::MAPPING).min(pdo::MAX_BITS as u8);
+        let first = end;
+        end = end.saturating_add(slots.into());
+        Pdo::new(index, first, slots)
+    });
+    listed.collect()
 }
 
-impl Needs {
-    pub fn new(device: &Device, entries: &Entries) -> Self {
-        let has = |index| device.object(index).is_some();
-        let any = |flag| entries.classes.iter().any(|class| class.is(flag));
-        let sizes = Sizes::of(&entries.objects, &entries.runs, &entries.classes);
-        let mut all = device.objects.iter().flat_map(|object| &object.entries);
-        let used = [
-            (all.any(|entry| !entry.guards.is_empty()), Services::GUARDS),
-            (!device.rules.is_empty(), Services::RULES),
-            (sizes.rpdos != 0, Services::RPDO),
-            (sizes.tpdos != 0, Services::TPDO),
-            (
-                has(0x1005) || sizes.rpdos + sizes.tpdos != 0,
-                Services::SYNC,
-            ),
-            (has(0x1012), Services::TIME),
-            (sizes.consumers != 0, Services::CONSUMERS),
-            (has(0x100C) || !has(0x1017), Services::GUARDING),
-            (
-                has(0x1010) || has(0x1011) || device.info.lss,
-                Services::STORAGE,
-            ),
-            (device.info.lss, Services::LSS),
-            (any(Class::STREAMED), Services::DOMAINS),
-            (any(Class::ROLE), Services::ROLES),
-        ];
-        let ports = 1 + usize::from(device.info.second_port);
-        let copies = |index| match tables::Tables::COMMUNICATION.contains(&index) {
-            true => ports,
-            false => 1,
-        };
-        // A record holds a run of like entries, but each node-relative one has its own.
-        let runs = entries.placed.chunk_by(|a, b| {
-            (a.address.index, a.class) == (b.address.index, b.class)
-                && a.address.sub.checked_add(1) == Some(b.address.sub)
-                && !a.class.is(Class::RELATIVE)
-        });
-        let runs = runs.flat_map(|run| run.chunks(u8::MAX.into()));
-        let records = runs.filter(|run| run[0].class.group != 0).map(|run| {
-            let values = run.len() * usize::from(run[0].class.size);
-            copies(run[0].address.index) * (Sizes::RECORD_HEADER + values)
-        });
-        Self {
-            services: Services(used.iter().filter(|used| used.0).map(|used| used.1).sum()),
-            sizes,
-            stored: Sizes::SNAPSHOT_OVERHEAD + records.sum::<usize>(),
-        }
+fn rpdo_count(pdos: &[Pdo]) -> usize {
+    pdos.partition_point(|pdo| pdo.index < pdo::FIRST_TRANSMIT)
+}
+
+/// The lengths of the arrays in which a port keeps its state.
+pub fn sizes(device: &Device, entries: &Entries, pdos: &[Pdo]) -> Sizes {
+    let consumers = entries.highest_sub(0x1016).into();
+    let written = entries.classes.iter().filter(|class| class.is(flag::WRITE) && !class.is(flag::CONSTANT));
+    Sizes {
+        slots: pdos.last().map_or(0, |last| last.first_slot.saturating_add(last.slots.into())),
+        consumers,
+        errors: consumers + (OwnError::SINGLE + rpdo_count(pdos) + device.faults.len()) as u16,
+        buffer: written.fold(8, |longest, class| longest.max(class.size)),
     }
 }
 
-pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profile {
+/// The optional parts of the runtime that a device uses.
+fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants: bool) -> u16 {
+    let has = |index| device.object(index).is_some();
+    let any = |test: &dyn Fn(&Entry) -> bool| device.entries().any(|(_, entry)| test(entry));
+    let is_relative = |limit: &Option<Value>| matches!(limit, Some(Value::NodeRelative(_)));
+    let mut placed = entries.placed.iter();
+    let relative_default = placed.any(|p| p.class.is(flag::RELATIVE) && !Tables::is_communication(p.address.index));
+    let used = [
+        (any(&|entry| !entry.guards.is_empty()), Services::GUARDS),
+        (!device.rules.is_empty(), Services::RULES),
+        (rpdo_count(pdos) != 0, Services::RPDO),
+        (rpdo_count(pdos) != pdos.len(), Services::TPDO),
+        (has(0x1005) || !pdos.is_empty(), Services::SYNC),
+        (has(0x1012), Services::TIME),
+        (entries.highest_sub(0x1016) != 0, Services::CONSUMERS),
+        // CiA 301 demands one kind of error control, so a node without a heartbeat answers guarding.
+        (has(0x100C) || !has(0x1017), Services::GUARDING),
+        (has(0x1010) || has(0x1011) || device.info.lss, Services::STORAGE),
+        (device.info.lss, Services::LSS),
+        (entries.classes.iter().any(|class| class.is(flag::STREAMED)), Services::DOMAINS),
+        (any(&|entry| entry.role.is_some()), Services::ROLES),
+        (has_real_constants || any(&|entry| entry.data_type.is_real()), Services::REALS),
+        (relative_default || any(&|entry| is_relative(&entry.low) || is_relative(&entry.high)), Services::RELATIVE),
+        (any(&|entry| !entry.allowed.is_empty()), Services::LISTS),
+        (!device.sources.is_empty(), Services::SOURCES),
+    ];
+    used.iter().filter(|used| used.0).map(|used| used.1).sum()
+}
+
+/// An upper bound on the bytes that a save of all groups writes to flash.
+pub fn stored_size(device: &Device, entries: &Entries) -> usize {
+    let ports = 1 + usize::from(device.info.second_port);
+    let copies = |index| if Tables::is_communication(index) { ports } else { 1 };
+    // A record holds a run of similar entries, but each node-relative one has its own.
+    let runs = entries.placed.chunk_by(|a, b| {
+        (a.address.index, a.class) == (b.address.index, b.class)
+            && a.address.sub.checked_add(1) == Some(b.address.sub)
+            && !a.class.is(flag::RELATIVE)
+    });
+    let runs = runs.flat_map(|run| run.chunks(u8::MAX.into()));
+    let records = runs.filter(|run| run[0].class.group != 0).map(|run| {
+        let values = run.len() * usize::from(run[0].class.size);
+        copies(run[0].address.index) * (Tables::RECORD_HEADER + values)
+    });
+    Tables::SNAPSHOT_OVERHEAD + records.sum::<usize>()
+}
+
+pub fn profile(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants: bool) -> Profile {
     let info = &device.info;
     let mut rates: Vec<_> = (info.bit_rates.iter())
         .filter_map(|&kbits| BitRate::from_kbits(kbits))
@@ -85,9 +104,12 @@ pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profil
         };
         roles[role as usize] = entries.find(address).map_or(NO_ENTRY, |p| p.entry);
     }
+    let active_list = device.emergency.active_list.filter(|length| *length != 0);
+    let in_error_field = |sub: &u8| entries.find(Address::new(0x1003, *sub)).is_some();
     let dummies = info.dummies.iter().filter(|code| (1..=7).contains(*code));
     Profile {
-        services: services.0,
+        services: services(device, entries, pdos, has_real_constants),
+        rpdos: rpdo_count(pdos) as u16,
         ports: 1 + u8::from(info.second_port),
         node_id: (info.node_id)
             .filter(|id| matches!(id, 1..=127 | 255))
@@ -104,7 +126,8 @@ pub fn profile(device: &Device, entries: &Entries, services: Services) -> Profil
         dummies: dummies.fold(0, |all, code| all | 1 << code),
         timed_tpdos: info.timed_tpdos,
         awaited_rpdos: info.awaited_rpdos,
-        active_list: device.emergency.active_list.unwrap_or(0),
+        error_field: (1..=active_list.unwrap_or(0xFE)).take_while(in_error_field).count() as u8,
+        active_list: active_list.is_some(),
         generic_register: device.emergency.generic_register,
         roles,
     }
@@ -117,10 +140,19 @@ pub fn errors(device: &Device) -> Result<Vec<tables::Emcy>, Error> {
         let message = format!("a device can have at most {MAX_FAULTS} faults");
         return Err(Error::new(fault.span, message));
     }
-    let own = &device.emergency;
-    let own = [own.rpdo_timeout, own.heartbeat, own.life_guard, own.bus_off];
-    let all = own.into_iter().chain(device.faults.iter().map(|f| f.emcy));
-    let pack =
-        |e: od_model::Emcy| tables::Emcy::new(e.code, e.info, e.register, e.behaviour.unwrap_or(0));
-    Ok(all.map(pack).collect())
+    /// The bit of the error register for communication errors.
+    const COMMUNICATION: u8 = 0x10;
+    let pack = |e: od_model::Emcy| tables::Emcy::new(e.code, e.info, e.register, e.behaviour.unwrap_or(0));
+    let given = &device.emergency;
+    let own: [_; OwnError::COUNT] = [
+        pack(given.bus_off),
+        pack(given.life_guard),
+        // CiA 301's codes for an unexpected SYNC length, a PDO that is too short, and a bad data set.
+        tables::Emcy::new(0x8240, 0, COMMUNICATION, 0),
+        tables::Emcy::new(0x8210, 0, COMMUNICATION, 0),
+        tables::Emcy::new(0x6300, 0, 0, 0),
+        pack(given.heartbeat),
+        pack(given.rpdo_timeout),
+    ];
+    Ok(own.into_iter().chain(device.faults.iter().map(|fault| pack(fault.emcy))).collect())
 }

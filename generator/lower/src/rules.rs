@@ -1,38 +1,16 @@
-//! Packs rules, with the channels of each in one record.
+//! Packs rules. The channels of one rule share a record and a program.
 
 use crate::code::{Code, Draft};
 use crate::{Error, series};
 use od_model::{Address, Device, Expr, Rule};
-use od_runtime::tables::{Rules, Series};
+use od_runtime::tables::Rules;
 use std::collections::HashMap;
 
 #[derive(Debug, Default)]
 pub struct Packed {
     pub rules: Vec<Rules>,
-    pub triggers: Vec<Series>,
-}
-
-impl Packed {
-    /// The bits that the triggers take in the image.
-    pub fn bits(&self) -> usize {
-        self.triggers.iter().map(|t| usize::from(t.count)).sum()
-    }
-
-    /// Adds a rule to the last record, if it is that record's next channel.
-    fn extend(&mut self, next: &Rules, triggers: &[Address]) -> Option<()> {
-        let last = self.rules.last_mut()?;
-        if (last.program, last.triggers) != (next.program, next.triggers) {
-            return None;
-        }
-        let anchors = series::extended(last.anchors, next.anchors.at(0))?;
-        let first = self.triggers.len() - triggers.len();
-        let pairs = self.triggers[first..].iter().zip(triggers);
-        let longer = pairs.map(|(known, address)| series::extended(*known, *address));
-        let longer: Vec<_> = longer.collect::<Option<_>>()?;
-        self.triggers[first..].copy_from_slice(&longer);
-        last.anchors = anchors;
-        Some(())
-    }
+    /// The entry that arms each bit: for each record in turn, each trigger for all channels.
+    pub triggers: Vec<Address>,
 }
 
 pub fn pack(device: &Device, code: &mut Code<'_>) -> Result<Packed, Error> {
@@ -43,19 +21,29 @@ pub fn pack(device: &Device, code: &mut Code<'_>) -> Result<Packed, Error> {
         }
     }
     records.sort_by_key(|(level, record, _)| (*level, record.program));
-    let mut packed = Packed::default();
+    let mut merged: Vec<(Rules, Vec<&Rule>)> = Vec::new();
     for (_, record, rule) in records {
-        let triggers: Vec<_> = rule.triggers.iter().map(|trigger| trigger.entry).collect();
-        if packed.extend(&record, &triggers).is_none() {
-            packed.rules.push(record);
-            packed
-                .triggers
-                .extend(triggers.into_iter().map(series::single));
+        if let Some((last, channels)) = merged.last_mut()
+            && (last.program, last.triggers) == (record.program, record.triggers)
+            && let Some(anchors) = series::extended(last.anchors, record.anchors.at(0))
+        {
+            last.anchors = anchors;
+            channels.push(rule);
+        } else {
+            merged.push((record, vec![rule]));
+        }
+    }
+    let mut packed = Packed::default();
+    for (record, channels) in merged {
+        packed.rules.push(record);
+        for trigger in 0..usize::from(record.triggers) {
+            packed.triggers.extend(channels.iter().map(|rule| rule.triggers[trigger].entry));
         }
     }
     Ok(packed)
 }
 
+/// The record of one channel of a rule. Its first target is its anchor.
 fn compile(rule: &Rule, anchor: Address, code: &mut Code<'_>) -> Result<Rules, Error> {
     let count = |length: usize, what: &str| {
         let too_many = |_| Error::new(rule.span, format!("a rule can have at most 255 {what}"));

@@ -1,7 +1,12 @@
 //! Evaluates expressions before a device runs, when only some values are known.
+//!
+//! The arithmetic is the runtime's own, so a derived default is what the same rule gives on the node.
 
-use crate::{Address, Device, Expr, Op, SourceField, Value};
-use std::cmp::Ordering;
+use crate::{Address, Device, Expr, Op, Source, SourceField, Value};
+use od_runtime::expression::{Number, SOURCE_DEPTH};
+
+/// Gives the outcome of those parts of an expression that the caller knows.
+type Known<'a> = &'a dyn Fn(&Expr) -> Option<Outcome>;
 
 /// What an expression gives.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,47 +42,23 @@ impl Outcome {
 
     /// Whether it holds as a condition.
     pub fn is_true(self) -> bool {
-        !matches!(self, Self::Nothing | Self::Int(0) | Self::Real(0.0))
+        self.number().is_true()
     }
 
-    fn compare(self, other: Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Int(a), Self::Int(b)) => Some(a.cmp(&b)),
-            (Self::Real(a), Self::Real(b)) => a.partial_cmp(&b),
-            (Self::Int(a), Self::Real(b)) => (a as f64).partial_cmp(&b.into()),
-            (Self::Real(a), Self::Int(b)) => f64::from(a).partial_cmp(&(b as f64)),
-            _ => None,
+    /// The result of an operator with this as its left operand.
+    pub fn apply(self, op: Op, right: Self) -> Self {
+        match op.apply(self.number(), right.number()) {
+            Number::Int(value) => Self::Int(value),
+            Number::Real(value) => Self::Real(value),
+            Number::Nothing => Self::Nothing,
         }
     }
-}
 
-impl Op {
-    /// The operator's result.
-    pub fn apply(self, left: Outcome, right: Outcome) -> Outcome {
-        use Outcome::{Int, Nothing};
-        let order = left.compare(right);
-        let test = |holds: fn(Ordering) -> bool| Int(order.is_some_and(holds).into());
-        match (self, left, right) {
-            (Self::Min | Self::Max, Nothing, other) | (Self::Min | Self::Max, other, Nothing) => {
-                other
-            }
-            (_, Nothing, _) | (_, _, Nothing) => Nothing,
-            (Self::Min, ..) if order == Some(Ordering::Greater) => right,
-            (Self::Max, ..) if order == Some(Ordering::Less) => right,
-            (Self::Min | Self::Max, ..) => left,
-            (Self::Eq, ..) => test(Ordering::is_eq),
-            (Self::Ne, ..) => Int((order != Some(Ordering::Equal)).into()),
-            (Self::Lt, ..) => test(Ordering::is_lt),
-            (Self::Le, ..) => test(Ordering::is_le),
-            (Self::Gt, ..) => test(Ordering::is_gt),
-            (Self::Ge, ..) => test(Ordering::is_ge),
-            (Self::And, ..) => Int((left.is_true() && right.is_true()).into()),
-            (Self::Or, ..) => Int((left.is_true() || right.is_true()).into()),
-            (Self::Add, Int(a), Int(b)) => Int(a.saturating_add(b)),
-            (Self::Sub, Int(a), Int(b)) => Int(a.saturating_sub(b)),
-            (Self::Mul, Int(a), Int(b)) => Int(a.saturating_mul(b)),
-            (Self::Div, Int(a), Int(b)) if b != 0 => Int(a.saturating_div(b)),
-            (Self::Add | Self::Sub | Self::Mul | Self::Div, ..) => Nothing,
+    fn number(self) -> Number {
+        match self {
+            Self::Int(value) => Number::Int(value),
+            Self::Real(value) => Number::Real(value),
+            Self::Nothing => Number::Nothing,
         }
     }
 }
@@ -85,30 +66,40 @@ impl Op {
 impl Device {
     /// What an entry holds at start-up.
     pub fn initial(&self, address: Address) -> Option<Outcome> {
-        self.entry(address)?
-            .initial()
-            .map_or(Some(Outcome::Int(0)), Outcome::of)
+        let entry = self.entry(address)?;
+        let outcome = entry.initial().map_or(Some(Outcome::Int(0)), Outcome::of)?;
+        match entry.data_type.is_real() {
+            true => outcome.number().real().map(Outcome::Real),
+            false => Some(outcome),
+        }
     }
 
     /// Evaluates an expression at start-up, for a write of `written` if it is a guard.
     pub fn evaluate_initial(&self, expr: &Expr, written: Option<Outcome>) -> Option<Outcome> {
         self.evaluate(expr, &|part| match part {
             Expr::Entry(address) => self.initial(*address),
+            // As an operand, an UNSIGNED64 saturates. Its bits do not.
+            Expr::Bit(address, bit) => match self.entry(*address)?.initial()? {
+                Value::Int(word) => Some(Outcome::Int((word >> (bit & 63) & 1) as i64)),
+                _ => None,
+            },
             Expr::Written => written,
             _ => None,
         })
     }
 
     /// Evaluates an expression, asking `known` first about each part. `None` if it needs what is not known.
-    pub fn evaluate(
-        &self,
-        expr: &Expr,
-        known: &dyn Fn(&Expr) -> Option<Outcome>,
-    ) -> Option<Outcome> {
+    pub fn evaluate(&self, expr: &Expr, known: Known<'_>) -> Option<Outcome> {
+        self.evaluate_within(expr, known, 0)
+    }
+
+    /// `depth` counts the sources whose properties have led to this expression.
+    fn evaluate_within(&self, expr: &Expr, known: Known<'_>, depth: u8) -> Option<Outcome> {
         if let Some(outcome) = known(expr) {
             return Some(outcome);
         }
-        let value = |expr: &Expr| self.evaluate(expr, known);
+        let value = |expr: &Expr| self.evaluate_within(expr, known, depth);
+        let whole = |expr: &Expr| Some(value(expr)?.number().int());
         Some(match expr {
             Expr::Int(value) => Outcome::Int(*value),
             Expr::Real(bits) => Outcome::Real(f32::from_bits(*bits)),
@@ -117,55 +108,34 @@ impl Device {
                 Outcome::Int(word) => Outcome::Int((word >> (bit & 63)) & 1),
                 _ => Outcome::Nothing,
             },
-            Expr::Binary(op, left, right) => op.apply(value(left)?, value(right)?),
+            Expr::Binary(op, left, right) => value(left)?.apply(*op, value(right)?),
             Expr::If(parts) => value(&parts[if value(&parts[0])?.is_true() { 1 } else { 2 }])?,
             Expr::Fold { op, .. } => {
-                let step = |so_far, address| Some(op.apply(so_far, known(&Expr::Entry(address))?));
+                let step = |so_far: Outcome, address| Some(so_far.apply(*op, known(&Expr::Entry(address))?));
                 expr.reads().into_iter().try_fold(Outcome::Nothing, step)?
             }
-            Expr::Cell {
-                table,
-                column,
-                keys,
-            } => {
-                let mut values = Vec::with_capacity(keys.len());
-                for key in keys {
-                    let Outcome::Int(key) = value(key)? else {
-                        return Some(Outcome::Nothing);
-                    };
-                    values.push(key);
-                }
-                let row = self.tables[*table]
-                    .rows
-                    .iter()
-                    .find(|row| row.matches(&values));
-                row.and_then(|row| row.cells[*column].0)
-                    .map_or(Outcome::Nothing, Outcome::Int)
+            Expr::Cell { table, column, keys } => {
+                let keys: Vec<_> = keys.iter().map(whole).collect::<Option<_>>()?;
+                let keys: Option<Vec<i64>> = keys.into_iter().collect();
+                let mut rows = self.tables[*table].rows.iter();
+                let row = keys.and_then(|keys| rows.find(|row| row.matches(&keys)));
+                row.and_then(|row| row.cells[*column].0).map_or(Outcome::Nothing, Outcome::Int)
             }
             Expr::Source(field, parts) => {
-                let wanted = [value(&parts[0])?, value(&parts[1])?];
-                for source in &self.sources {
-                    let selected = wanted
-                        == [source.kind, source.number].map(|part| Outcome::Int(part.into()));
-                    if selected
-                        && source
-                            .when
-                            .as_ref()
-                            .map_or(Some(Outcome::Int(1)), value)?
-                            .is_true()
-                    {
-                        return match field {
-                            SourceField::Value => value(&source.value),
-                            SourceField::Min => {
-                                source.min.as_ref().map_or(Some(Outcome::Nothing), value)
-                            }
-                            SourceField::Max => {
-                                source.max.as_ref().map_or(Some(Outcome::Nothing), value)
-                            }
-                            SourceField::Digits => {
-                                source.digits.as_ref().map_or(Some(Outcome::Int(0)), value)
-                            }
+                let wanted = [whole(&parts[0])?, whole(&parts[1])?];
+                let selected = |source: &&Source| {
+                    depth < SOURCE_DEPTH && wanted == [source.kind, source.number].map(|part| Some(part.into()))
+                };
+                let property = |expr: &Expr| self.evaluate_within(expr, known, depth + 1);
+                for source in self.sources.iter().filter(selected) {
+                    if source.when.as_ref().map_or(Some(Outcome::Int(1)), property)?.is_true() {
+                        let expr = match field {
+                            SourceField::Value => Some(&source.value),
+                            SourceField::Min => source.min.as_ref(),
+                            SourceField::Max => source.max.as_ref(),
+                            SourceField::Digits => source.digits.as_ref(),
                         };
+                        return expr.map_or(Some(Outcome::Nothing), property);
                     }
                 }
                 Outcome::Nothing

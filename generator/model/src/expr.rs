@@ -3,31 +3,12 @@
 //! An expression gives a whole number (evaluated in i64, saturating), a REAL32, or *nothing*: an empty
 //! cell, a missing row or source, or a division by zero. `Min` and `Max` ignore an operand that is
 //! nothing, `If` takes it as false, and every other operator then gives nothing too. A guard that
-//! gives nothing passes, and a rule leaves such a target alone. A REAL32 is only compared, chosen or
-//! copied, never computed with.
+//! gives nothing passes, and a rule leaves such a target alone. A spec may compare, choose or copy a
+//! REAL32, but not compute with it. The arithmetic itself is the runtime's: see [`Op::apply`].
 
 use crate::{Address, Span};
+pub use od_runtime::expression::Op;
 use std::ops::RangeInclusive;
-
-/// An operator with two operands. Comparisons and logic give 0 or 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs, reason = "the names say it all")]
-pub enum Op {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Min,
-    Max,
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    And,
-    Or,
-}
 
 /// A property of a control source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +82,15 @@ impl Expr {
             Self::Cell { keys, .. } => keys.iter().for_each(|key| key.walk(visit)),
             _ => {}
         }
+    }
+
+    /// Whether it may give nothing.
+    pub fn may_be_nothing(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| {
+            found |= matches!(part, Self::Cell { .. } | Self::Source(..) | Self::Binary(Op::Div, ..));
+        });
+        found
     }
 
     /// The entries that it names, with repeats. What a source reads is not among them.

@@ -1,25 +1,59 @@
 //! The state of one channel of a block.
 #![allow(missing_docs, reason = "only generated code uses it")]
 
+use super::{Block, Context};
+
 /// The state of one channel. It is all zeros until its first use, so a static of it takes no flash.
 #[repr(u8)]
 pub enum Channel<S> {
     Unstarted = 0,
-    Started(S),
+    Started {
+        /// It must not run before it has been configured again.
+        held: bool,
+        state: S,
+    },
 }
 
 impl<S: Default> Channel<S> {
-    pub fn state(&mut self) -> &mut S {
-        loop {
-            match self {
-                Self::Started(state) => return state,
-                Self::Unstarted => self.start(),
+    /// Makes each channel forget its state. It starts anew when it is next configured.
+    #[inline(always)]
+    pub fn reset(channels: &mut [Self]) {
+        for channel in channels {
+            *channel = Self::Unstarted;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn configure<B: Block<State = S>>(&mut self, block: &B, channel: usize, context: &mut Context<'_>) {
+        if matches!(self, Self::Unstarted) {
+            self.start();
+        }
+        if let Self::Started { held, state } = self {
+            *held = false;
+            block.configure(channel, state, context);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn hold(&mut self) {
+        if let Self::Started { held, .. } = self {
+            *held = true;
+        }
+    }
+
+    /// Runs one millisecond of each channel that has been configured, and is not held.
+    #[inline(always)]
+    pub fn tick<B: Block<State = S>>(block: &B, channels: &mut [Self], context: &mut Context<'_>) {
+        for (channel, own) in channels.iter_mut().enumerate() {
+            if let Self::Started { held: false, state } = own {
+                block.tick(channel, state, context);
             }
         }
     }
 
+    // Not inlined, so that a new state takes stack only while it is made.
     #[inline(never)]
     fn start(&mut self) {
-        *self = Self::Started(S::default());
+        *self = Self::Started { held: false, state: S::default() };
     }
 }

@@ -1,8 +1,9 @@
 //! The fields of a block.
 
 use super::Context;
-use super::operand::nth;
-use crate::dictionary::Number;
+use super::operand::{nth, saturated};
+use crate::dictionary::Values;
+use crate::expression::Number;
 use crate::tables::handle::{Cells, Elements, Faults, Operand};
 
 /// A whole number for each channel: an entry, one bit of an entry, a constant or an expression.
@@ -28,14 +29,12 @@ impl Num {
 
     /// The value, saturated, unless an expression gives nothing.
     pub fn try_get(&self, context: &Context<'_>, channel: usize) -> Option<i32> {
-        let number = self.0.number(context.od.view(), channel);
-        number.map(Number::saturated)
+        saturated(self.0.number(&context.od, channel))
     }
 
     /// The value of an entry that may not fit an `i32`.
     pub fn get_wide(&self, context: &Context<'_>, channel: usize) -> i64 {
-        let number = self.0.number(context.od.view(), channel);
-        number.map_or(0, Number::int)
+        self.0.number(&context.od, channel).int().unwrap_or(0)
     }
 
     /// Sets an entry to the nearest value of its type, without limits or rules. Does nothing to a
@@ -70,7 +69,7 @@ impl Real {
         self.0.real(&context.od, channel)
     }
 
-    /// Like [`Num::set`].
+    /// Does what [`Num::set`] does.
     pub fn set(&self, context: &mut Context<'_>, channel: usize, value: f32) {
         self.0.set(&mut context.od, channel, Number::Real(value));
     }
@@ -99,7 +98,7 @@ impl List {
         self.len() == 0
     }
 
-    /// Like [`Num::get`].
+    /// Does what [`Num::get`] does.
     pub fn get(&self, context: &Context<'_>, channel: usize, element: usize) -> i32 {
         match &self.0 {
             _ if element >= self.len() => 0,
@@ -111,7 +110,7 @@ impl List {
         }
     }
 
-    /// Like [`Num::set`].
+    /// Does what [`Num::set`] does.
     pub fn set(&self, context: &mut Context<'_>, channel: usize, element: usize, value: i32) {
         match &self.0 {
             _ if element >= self.len() => {}

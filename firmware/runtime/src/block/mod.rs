@@ -4,19 +4,19 @@
 //! channel, and hides its type and place. Channels and elements count from 0.
 
 mod channel;
+mod context;
 mod handle;
 mod operand;
+mod schedule;
 mod source;
 
 #[doc(hidden)]
 pub use channel::Channel;
+pub use context::Context;
+#[doc(hidden)]
+pub use schedule::{Round, Schedule};
 pub use handle::{Choice, ChoiceList, Fault, List, Num, Real};
 pub use source::Source;
-
-use crate::NmtState;
-use crate::dictionary::Editor;
-use crate::pins::Pins;
-use source::Found;
 
 /// Behaviour that runs every millisecond, once for each channel.
 pub trait Block {
@@ -48,6 +48,14 @@ pub trait Blocks {
     /// Calls [`Block::configure`] on every channel of every block.
     fn configure(&mut self, context: &mut Context<'_>);
 
+    /// Runs before each tick that does not follow a reset. `changed` says whether any setting has changed since the last.
+    #[doc(hidden)]
+    fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+        if changed {
+            self.configure(context);
+        }
+    }
+
     /// Calls [`Block::tick`] on every channel of every block.
     fn tick(&mut self, context: &mut Context<'_>);
 }
@@ -74,66 +82,11 @@ impl<K: Blocks> Blocks for &mut K {
         K::configure(self, context);
     }
 
+    fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+        K::follow_settings(self, changed, context);
+    }
+
     fn tick(&mut self, context: &mut Context<'_>) {
         K::tick(self, context);
-    }
-}
-
-/// What a block can reach: the dictionary through its handles, the pins and the state of the node.
-pub struct Context<'a> {
-    pub(crate) od: Editor<'a>,
-    pub(crate) pins: &'a mut dyn Pins,
-    pub(crate) communication_lost: bool,
-    /// Tells whether a late RPDO maps an entry; `None` while no RPDO is late.
-    pub(crate) is_late: Option<&'a dyn Fn(u16) -> bool>,
-    /// Present while the blocks are configured.
-    pub(crate) found: Option<&'a Found>,
-}
-
-impl Context<'_> {
-    // Not inlined, so that the sources take stack only while they are needed.
-    #[inline(never)]
-    pub(crate) fn configure(&mut self, blocks: &mut impl Blocks) {
-        blocks.configure(&mut Context {
-            od: Editor {
-                image: self.od.image,
-                ..self.od
-            },
-            pins: self.pins,
-            found: Some(&Found::default()),
-            ..*self
-        });
-    }
-
-    /// Whether either port is Operational.
-    #[inline]
-    pub fn operational(&self) -> bool {
-        self.od.view().device_state() == NmtState::Operational as u8
-    }
-
-    /// The board's inputs and outputs.
-    #[inline]
-    pub fn pins(&mut self) -> &mut dyn Pins {
-        self.pins
-    }
-
-    /// Whether a heartbeat or life guarding has timed out, or a port is bus-off.
-    #[inline]
-    pub fn communication_lost(&self) -> bool {
-        self.communication_lost
-    }
-
-    /// Whether any RPDO has missed its deadline and not come since.
-    #[inline]
-    pub fn rpdo_late(&self) -> bool {
-        self.is_late.is_some()
-    }
-
-    /// The control source that a kind and a number select. It is a search: call it in `configure`.
-    pub fn source(&self, kind: i32, number: i32) -> Option<Source> {
-        match self.found {
-            Some(found) => found.find(self.od.view(), kind, number),
-            None => Source::find(self.od.view(), kind, number),
-        }
     }
 }

@@ -1,9 +1,17 @@
 //! Reading and setting what a handle stands for.
 
-use crate::bytes::{self, array};
-use crate::dictionary::eval::Scope;
-use crate::dictionary::{Editor, Number, View};
+use super::context::Editor;
+use crate::bytes::{self, Data, array};
+use crate::dictionary::Values;
+use crate::expression::Number;
+use crate::tables::Services;
 use crate::tables::handle::{Bits, Cell, Cells, Operand};
+
+/// The nearest `i32`, unless the number is nothing.
+#[inline(never)]
+pub(super) fn saturated(number: Number) -> Option<i32> {
+    Some(number.int()?.clamp(i32::MIN.into(), i32::MAX.into()) as i32)
+}
 
 impl Operand {
     /// The whole number of a channel, saturated; 0 for nothing.
@@ -22,7 +30,7 @@ impl Operand {
             Self::Split(..) | Self::Each(_) => {
                 (self.part(channel)).map_or(0, |(part, channel)| part.int(od, channel))
             }
-            _ => self.number(od.view(), channel).map_or(0, Number::saturated),
+            _ => saturated(self.number(od, channel)).unwrap_or(0),
         }
     }
 
@@ -32,40 +40,23 @@ impl Operand {
             Self::Cells(cells) if cells.cell == Cell::F32 => {
                 f32::from_le_bytes(array(od.image, cells.at(channel).0))
             }
-            _ => self.number(od.view(), channel).map_or(0.0, Number::real),
+            _ => self.number(od, channel).real().unwrap_or(0.0),
         }
     }
 
-    pub(super) fn number(&self, view: View<'_>, channel: usize) -> Option<Number> {
+    pub(super) fn number(&self, od: &Editor<'_>, channel: usize) -> Number {
         match *self {
-            Self::Literal(value) => Some(Number::Int(value.into())),
-            Self::RealLiteral(bits) => Some(Number::Real(f32::from_bits(bits))),
-            Self::Cells(cells) => {
-                let offset = cells.at(channel).0;
-                Some(match cells.cell {
-                    Cell::F32 => Number::Real(f32::from_le_bytes(array(view.image, offset))),
-                    Cell::U32 => Number::Int(u32::from_le_bytes(array(view.image, offset)).into()),
-                    cell => Number::Int(cell.int(view.image, offset).into()),
-                })
-            }
-            Self::Bits(bits) => Some(Number::Int(
-                bytes::bit(view.image, bits.at(channel).0).into(),
-            )),
-            Self::Entries(first, step) => {
-                let place = view.tables.entry(nth(first, step, channel) as u16)?;
-                Number::decode(&place, view.raw(&place))
-            }
-            Self::EntryBit(entry, bit) => {
-                let value = view.bytes(&view.tables.entry(entry)?);
-                Some(Number::Int(bytes::bit(value, bit.into()).into()))
-            }
-            Self::Formula(anchors, program) => {
-                Scope::new(view, anchors.at(channel as u8)).value(view.tables.program(program))
-            }
-            Self::Split(..) | Self::Each(_) => {
-                let (part, channel) = self.part(channel)?;
-                part.number(view, channel)
-            }
+            Self::Literal(value) => Number::Int(value.into()),
+            Self::RealLiteral(bits) => Number::Real(f32::from_bits(bits)),
+            Self::Cells(cells) => cells.cell.number(od.image, cells.at(channel).0),
+            Self::Bits(bits) => Number::Int(bytes::bit(od.image, bits.at(channel).0).into()),
+            Self::Entries(first, step) => od.number(nth(first, step, channel) as u16),
+            Self::EntryBit(entry, bit) => Number::Int(od.entry_bit(entry, bit).into()),
+            Self::Formula(anchors, program) => (od.evaluate)(od, anchors.at(channel as u8), program),
+            Self::Split(..) | Self::Each(_) => match self.part(channel) {
+                Some((part, channel)) => part.number(od, channel),
+                None => Number::Nothing,
+            },
         }
     }
 
@@ -80,28 +71,26 @@ impl Operand {
     pub(super) fn set(&self, od: &mut Editor<'_>, channel: usize, value: Number) {
         match *self {
             Self::Cells(cells) if cells.cell == Cell::F32 => {
-                cells.put(od, cells.at(channel), value.real().to_le_bytes());
+                cells.put(od, cells.at(channel), 4, value.real().unwrap_or(0.0).to_bits());
             }
-            Self::Cells(cells) => cells.set(od, cells.at(channel), value.saturated()),
+            Self::Cells(cells) => cells.set(od, cells.at(channel), saturated(value).unwrap_or(0)),
             Self::Bits(bits) => {
                 let (bit, entry) = bits.at(channel);
                 if bytes::put_bit(od.image, bit, value.is_true()) {
-                    od.mark_entry(entry, bits.signals);
+                    od.changed(entry, bits.signals);
                 }
             }
             Self::Entries(first, step) => {
-                if let Some(place) = od.tables.entry(nth(first, step, channel) as u16)
-                    && let Some(raw) = value.encode(&place)
-                {
-                    od.put(&place, raw);
+                let place = od.tables.entry(nth(first, step, channel) as u16, 0);
+                if let Some(data) = value.encode(&place, Services::ALL) {
+                    od.put(&place, &data.0, false);
                 }
             }
             Self::EntryBit(entry, bit) => {
-                if let Some(place) = od.tables.entry(entry) {
-                    let mut raw = od.view().raw(&place).to_le_bytes();
-                    bytes::put_bit(&mut raw, bit.into(), value.is_true());
-                    od.put(&place, u64::from_le_bytes(raw));
-                }
+                let (place, mut data) = (od.tables.entry(entry, 0), Data::ZERO);
+                bytes::copy(&mut data.0, od.bytes(&place));
+                bytes::put_bit(&mut data.0, bit.into(), value.is_true());
+                od.put(&place, &data.0, false);
             }
             Self::Split(..) | Self::Each(_) => {
                 if let Some((part, channel)) = self.part(channel) {
@@ -143,6 +132,14 @@ pub(super) fn nth(first: u16, step: u16, n: usize) -> usize {
 }
 
 impl Cell {
+    pub(super) fn number(self, image: &[u8], offset: usize) -> Number {
+        match self {
+            Self::F32 => Number::Real(f32::from_le_bytes(array(image, offset))),
+            Self::U32 => Number::Int(u32::from_le_bytes(array(image, offset)).into()),
+            _ => Number::Int(self.int(image, offset).into()),
+        }
+    }
+
     pub(super) fn int(self, image: &[u8], offset: usize) -> i32 {
         match self {
             Self::Bool | Self::U8 => u8::from_le_bytes(array(image, offset)).into(),
@@ -166,25 +163,31 @@ impl Cells {
         )
     }
 
+    #[inline(never)]
     pub(super) fn set(&self, od: &mut Editor<'_>, at: (usize, usize), value: i32) {
-        let half = |low, high| (value.clamp(low, high) as u16).to_le_bytes();
-        match self.cell {
-            Cell::Bool => self.put(od, at, [value.clamp(0, 1) as u8]),
-            Cell::U8 => self.put(od, at, [value.clamp(0, 0xFF) as u8]),
-            Cell::I8 => self.put(od, at, [value.clamp(-0x80, 0x7F) as u8]),
-            Cell::U16 => self.put(od, at, half(0, 0xFFFF)),
-            Cell::I16 => self.put(od, at, half(-0x8000, 0x7FFF)),
-            Cell::U32 => self.put(od, at, value.max(0).to_le_bytes()),
-            Cell::I32 => self.put(od, at, value.to_le_bytes()),
-            Cell::F32 => self.put(od, at, (value as f32).to_le_bytes()),
-        }
+        let (size, word) = match self.cell {
+            Cell::Bool => (1, value.clamp(0, 1)),
+            Cell::U8 => (1, value.clamp(0, 0xFF)),
+            Cell::I8 => (1, value.clamp(-0x80, 0x7F)),
+            Cell::U16 => (2, value.clamp(0, 0xFFFF)),
+            Cell::I16 => (2, value.clamp(-0x8000, 0x7FFF)),
+            Cell::U32 => (4, value.max(0)),
+            Cell::I32 => (4, value),
+            Cell::F32 => (4, (value as f32).to_bits() as i32),
+        };
+        self.put(od, at, size, word as u32);
     }
 
-    #[inline]
-    fn put<const N: usize>(&self, od: &mut Editor<'_>, at: (usize, usize), value: [u8; N]) {
-        let (offset, entry) = at;
-        if bytes::replace(od.image, offset, value) {
-            od.mark_entry(entry, self.signals);
+    /// Stores the low `size` bytes of a word.
+    #[inline(always)]
+    fn put(&self, od: &mut Editor<'_>, (offset, entry): (usize, usize), size: usize, mut word: u32) {
+        let mut changes = 0;
+        for byte in bytes::part_mut(od.image, offset, size) {
+            changes |= core::mem::replace(byte, word as u8) ^ word as u8;
+            word >>= 8;
+        }
+        if changes != 0 {
+            od.changed(entry, self.signals);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Control sources: values that settings route to a block.
 
-use super::{Context, Num};
-use crate::dictionary::eval::Scope;
-use crate::dictionary::{Number, View};
-use crate::tables::Class;
+use super::Context;
+use super::context::Editor;
+use super::operand::saturated;
+use crate::expression::{Number, Scope};
 use crate::tables::code::{Cursor, SourcePart, op};
-use crate::tables::handle::{Bits, Cell, Cells, Operand};
-use crate::tables::header::signal;
-use crate::{Address, bytes};
+use crate::tables::handle::Cell;
+use crate::tables::{Services, flag};
+use crate::{Address, Dictionary, bytes};
 
 /// A value that a block follows, with its scaling as it was when [`Context::source`] found it.
 #[derive(Clone, Copy, Debug)]
@@ -19,26 +19,29 @@ pub struct Source {
     pub max: Option<i32>,
     /// How many digits of the value are decimals.
     pub digits: u8,
-    real: bool,
-    value: Operand,
-    fault: Operand,
+    pub(super) real: bool,
+    pub(super) value: Tap,
+    pub(super) fault: Tap,
 }
 
 impl Source {
-    pub(super) fn find(view: View<'_>, kind: i32, number: i32) -> Option<Self> {
-        let outside = Scope::new(view, Address::new(0, 0));
-        let (scope, program) = outside.source(kind.into(), number.into())?;
-        let part = |part: SourcePart| program.nth_section(part as usize);
-        let int = |which| scope.value(part(which)).map(Number::saturated);
-        let operand = |which| operand(view, &scope, part(which)).unwrap_or(Operand::Literal(0));
-        let value = operand(SourcePart::Value);
+    pub(super) fn find<D: Dictionary>(od: &Editor<'_>, kind: u8, number: u8) -> Option<Self> {
+        if !D::SERVICES.has(Services::SOURCES) {
+            return None;
+        }
+        let mut scope = Scope::<D>::new(od.tables, od.image, 0, Address::new(0, 0));
+        let program = scope.enter_source(kind, number)?;
+        let mut parts = program;
+        // The sections are in the order of `SourcePart`.
+        let [_, value, min, max, digits, fault] = [(); SourcePart::Fault as usize + 1].map(|()| parts.section());
+        let value = Tap::of(&mut scope, value);
         Some(Self {
-            min: int(SourcePart::Min),
-            max: int(SourcePart::Max),
-            digits: int(SourcePart::Digits).unwrap_or(0).clamp(0, 9) as u8,
-            real: matches!(value.number(view, 0), Some(Number::Real(_))),
+            min: saturated(scope.value(min)),
+            max: saturated(scope.value(max)),
+            digits: saturated(scope.value(digits)).unwrap_or(0).clamp(0, 9) as u8,
+            real: matches!(value.number(od), Number::Real(_)),
             value,
-            fault: operand(SourcePart::Fault),
+            fault: Tap::of(&mut scope, fault),
         })
     }
 
@@ -49,24 +52,24 @@ impl Source {
 
     /// Whether the value stays as it is until [`Block::configure`](super::Block::configure) runs again.
     pub fn is_constant(&self) -> bool {
-        matches!(self.value, Operand::Literal(_) | Operand::RealLiteral(_))
+        self.value.entry().is_none()
     }
 
     /// The present value as a whole number, saturated.
     #[inline]
     pub fn raw(&self, context: &Context<'_>) -> i32 {
         match self.value {
-            Operand::Cells(cells) if cells.cell == Cell::I16 => {
-                i16::from_le_bytes(bytes::array(context.od.image, cells.offset.into())).into()
+            Tap::Cell { cell: Cell::I16, offset, .. } => {
+                i16::from_le_bytes(bytes::array(context.od.image, offset.into())).into()
             }
-            _ => self.value.int(&context.od, 0),
+            _ => self.value.int(&context.od),
         }
     }
 
     /// The present value as a real number. `digits` is not applied.
     #[inline]
     pub fn real(&self, context: &Context<'_>) -> f32 {
-        self.value.real(&context.od, 0)
+        self.value.number(&context.od).real().unwrap_or(0.0)
     }
 
     /// The value of its `fault` entry, unless that is 0.
@@ -78,70 +81,93 @@ impl Source {
     /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline.
     #[inline]
     pub fn is_faulty(&self, context: &Context<'_>) -> bool {
-        self.fault(context) != 0 || context.rpdo_late() && Num::new(self.value).is_late(context, 0)
+        self.fault(context) != 0 || context.is_late.is_some_and(|is_late| self.value.entry().is_some_and(is_late))
     }
 
     #[inline]
     fn fault(&self, context: &Context<'_>) -> i32 {
         match self.fault {
-            Operand::Literal(level) => level,
-            Operand::Cells(cells) if cells.cell == Cell::U8 => {
-                u8::from_le_bytes(bytes::array(context.od.image, cells.offset.into())).into()
+            Tap::Literal(level) => level,
+            Tap::Cell { cell: Cell::U8, offset, .. } => {
+                u8::from_le_bytes(bytes::array(context.od.image, offset.into())).into()
             }
-            _ => self.fault.int(&context.od, 0),
+            _ => self.fault.int(&context.od),
         }
     }
 }
 
-/// The sources that were found since a setting last changed. Blocks often share theirs.
-#[derive(Default)]
-pub(crate) struct Found([core::cell::Cell<Option<(u16, Source)>>; 16]);
-
-impl Found {
-    pub(super) fn find(&self, view: View<'_>, kind: i32, number: i32) -> Option<Source> {
-        let (kind, number) = (u8::try_from(kind).ok()?, u8::try_from(number).ok()?);
-        let key = u16::from_le_bytes([kind, number]);
-        let slot = &self.0[usize::from(kind.wrapping_mul(5).wrapping_add(number)) % self.0.len()];
-        if slot.get().is_none_or(|(held, _)| held != key) {
-            slot.set(Some((key, Source::find(view, kind.into(), number.into())?)));
-        }
-        slot.get().map(|(_, source)| source)
-    }
+/// The quickest way to the value of a source's expression.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
+pub(super) enum Tap {
+    Literal(i32) = 0,
+    /// The bits of a REAL32.
+    RealLiteral(u32),
+    /// A number at an offset of the image.
+    Cell { cell: Cell, offset: u16, entry: u16 },
+    /// One bit of the number at an offset.
+    Bit { bit: u8, offset: u16, entry: u16 },
+    /// An entry that has to be looked up, and one bit of such an entry.
+    Entry(u16),
+    EntryBit(u8, u16),
 }
 
-fn literal(number: Number) -> Operand {
-    match number {
-        Number::Real(value) => Operand::RealLiteral(value.to_bits()),
-        whole => Operand::Literal(whole.saturated()),
+impl Tap {
+    /// A live entry, or a bit of one, is read in every cycle. Anything else is evaluated now.
+    #[inline(never)]
+    fn of<D: Dictionary>(scope: &mut Scope<'_, D>, expression: Cursor) -> Self {
+        let mut code = expression;
+        let is_bit = code.peek() == op::BIT;
+        if is_bit {
+            code.byte();
+        }
+        if !code.is_empty() && code.peek() <= op::LAST_ENTRY {
+            let place = scope.target(&mut code);
+            let is_setting = place.is(flag::SETTING) && !place.is(flag::PROCESS | flag::RPDO);
+            if place.exists() && !(is_setting && place.size() <= 4) {
+                let (entry, bit) = (place.entry, saturated(scope.value(code)).unwrap_or(0) as u8);
+                let offset = u16::try_from(place.offset).ok().filter(|_| !place.is(flag::CONSTANT));
+                return match (is_bit, offset, Cell::of(place.class.data_type)) {
+                    (true, Some(offset), _) => Self::Bit { bit, offset, entry },
+                    (true, None, _) => Self::EntryBit(bit, entry),
+                    (false, Some(offset), Some(cell)) => Self::Cell { cell, offset, entry },
+                    (false, ..) => Self::Entry(entry),
+                };
+            }
+        }
+        match scope.value(expression) {
+            Number::Real(value) => Self::RealLiteral(value.to_bits()),
+            whole => Self::Literal(saturated(whole).unwrap_or(0)),
+        }
     }
-}
 
-/// The quickest way to the value of an expression. All but live entries and their bits are evaluated now.
-fn operand(view: View<'_>, scope: &Scope<'_>, mut code: Cursor) -> Option<Operand> {
-    if code.is_empty() {
-        return None;
-    }
-    let whole = code;
-    if code.peek() > op::LAST_ENTRY && code.byte() != op::BIT {
-        return scope.value(whole).map(literal);
-    }
-    let place = view.find(scope.address(&mut code))?;
-    // Only a bit has an operand left.
-    let bit = scope.value(code).map(|bit| bit.int() as u8);
-    let live = u16::from(signal::PROCESS) | Class::FITS_RPDO;
-    if place.is(signal::SETTING.into()) && !place.is(live) && place.size() <= 4 {
-        return scope.value(whole).map(literal);
-    }
-    let offset = u16::try_from(place.offset).ok();
-    let offset = offset.filter(|_| !place.is(Class::CONSTANT));
-    Some(match (bit, offset, Cell::of(place.class.data_type)) {
-        (Some(bit), Some(offset), _) => {
-            Operand::Bits(Bits::new(0, [offset, place.entry], bit, 0, 6))
+    /// The entry that it reads; `None` for a constant.
+    #[inline]
+    fn entry(&self) -> Option<u16> {
+        match *self {
+            Self::Literal(_) | Self::RealLiteral(_) => None,
+            Self::Cell { entry, .. } | Self::Bit { entry, .. } | Self::Entry(entry) | Self::EntryBit(_, entry) => Some(entry),
         }
-        (Some(bit), None, _) => Operand::EntryBit(place.entry, bit),
-        (None, Some(offset), Some(cell)) => {
-            Operand::Cells(Cells::new(cell, 0, [offset, place.entry], [0, 0]))
+    }
+
+    #[inline(never)]
+    fn int(&self, od: &Editor<'_>) -> i32 {
+        match *self {
+            Self::Literal(value) => value,
+            Self::Cell { cell, offset, .. } => cell.int(od.image, offset.into()),
+            Self::Bit { bit, offset, .. } => bytes::bit(od.image, usize::from(offset) * 8 + usize::from(bit)).into(),
+            Self::EntryBit(bit, entry) => od.entry_bit(entry, bit).into(),
+            Self::RealLiteral(_) | Self::Entry(_) => saturated(self.number(od)).unwrap_or(0),
         }
-        (None, ..) => Operand::Entries(place.entry, 0),
-    })
+    }
+
+    #[inline(never)]
+    fn number(&self, od: &Editor<'_>) -> Number {
+        match *self {
+            Self::RealLiteral(bits) => Number::Real(f32::from_bits(bits)),
+            Self::Cell { cell, offset, .. } => cell.number(od.image, offset.into()),
+            Self::Entry(entry) => od.number(entry),
+            _ => Number::Int(self.int(od).into()),
+        }
+    }
 }

@@ -1,233 +1,252 @@
-//! Reading and changing an image, without any check.
+//! Reading and changing the image, without any check.
 
+use super::Dictionary;
+use crate::bytes::{self, Data};
+use crate::expression::Scope;
 use crate::tables::header::{self, signal};
-use crate::tables::{Class, OwnError, Place, Tables};
-use crate::{Address, NmtState, bytes};
-use core::ops::RangeInclusive;
+use crate::tables::{Class, OwnError, Place, Readers, Role, Services, flag};
+use crate::{Address, BitRate};
 
-/// The values as one port sees them.
-#[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
-    pub tables: &'static Tables,
-    pub image: &'a [u8],
-    pub port: u8,
-}
+/// What the runtime does with any dictionary.
+///
+/// These are generic, so that the compiler sees a generated dictionary's tables as constants and drops
+/// the code that they rule out.
+pub(crate) trait Values: Dictionary + Sized {
+    /// Whether the device has a service. In generated code this is a constant.
+    #[inline(always)]
+    fn offers(&self, service: u16) -> bool {
+        Self::SERVICES.has(service)
+            && (Self::SERVICES.0 != Services::ALL.0 || self.tables().profile.services & service != 0)
+    }
 
-impl<'a> View<'a> {
-    #[inline]
-    fn slot(&self, place: &Place) -> &'a [u8] {
-        let home = if place.is(Class::CONSTANT) {
-            self.tables.defaults
-        } else {
-            self.image
-        };
-        &home[place.range()]
+    /// The port that an entry belongs to. With one port this is a constant.
+    #[inline(always)]
+    fn port_of(&self, place: &Place) -> u8 {
+        if self.tables().profile.ports == 1 { 0 } else { place.port }
+    }
+
+    /// The entry at an address on the same port as another.
+    #[inline(always)]
+    fn beside(&self, other: &Place, index: u16, sub: u8) -> Place {
+        self.tables().find(index, sub, self.port_of(other))
     }
 
     /// The value as it is on the bus.
-    pub fn bytes(&self, place: &Place) -> &'a [u8] {
-        match self.slot(place) {
-            [low, high, text @ ..] if place.is(Class::BYTES) => {
-                let length = u16::from_le_bytes([*low, *high]);
-                text.get(..length.into()).unwrap_or(text)
-            }
-            slot => slot,
-        }
+    #[inline(never)]
+    fn bytes(&self, place: &Place) -> &[u8] {
+        place.value(self.tables(), self.image())
     }
 
-    /// The bytes of a number, without sign extension.
-    pub fn raw(&self, place: &Place) -> u64 {
-        bytes::load(self.bytes(place))
+    /// The low 32 bits of a number.
+    #[inline(never)]
+    fn word(&self, place: &Place) -> u32 {
+        bytes::word(self.bytes(place))
     }
 
-    pub fn find(&self, address: Address) -> Option<Place> {
-        self.tables.find(address, self.port).ok()
+    /// The low 32 bits of the number at an address; 0 if the dictionary lacks it.
+    #[inline(never)]
+    fn get(&self, index: u16, sub: u8, port: u8) -> u32 {
+        self.word(&self.tables().find(index, sub, port))
     }
 
-    /// The low 32 bits of an entry, if it exists.
-    pub fn get(&self, index: u16, sub: u8) -> Option<u32> {
-        let place = self.find(Address::new(index, sub))?;
-        Some(self.raw(&place) as u32)
+    /// The active node-ID of a port.
+    #[inline]
+    fn node_id(&self, port: u8) -> u8 {
+        self.image()[header::NODE_IDS + usize::from(port & 1)]
     }
 
-    pub fn node_id(&self) -> u8 {
-        self.image[header::NODE_IDS + usize::from(self.port)]
-    }
-
-    /// The node-ID that defaults and limits are relative to. An unconfigured node counts as 0.
-    pub fn node_offset(&self) -> u64 {
-        match self.node_id() {
+    /// The node-ID that an entry's default and limits are relative to. An unconfigured node counts as 0.
+    fn node_offset(&self, place: &Place) -> i32 {
+        match self.node_id(self.port_of(place)) {
             id @ ..=127 => id.into(),
             _ => 0,
         }
     }
 
-    /// The state of the device: Operational while either port is, and otherwise this port's.
-    pub fn device_state(&self) -> u8 {
-        let states = &self.image[header::STATES..][..2];
-        let operational = NmtState::Operational as u8;
-        if states.contains(&operational) {
-            operational
-        } else {
-            states[usize::from(self.port)]
-        }
-    }
-}
-
-/// The values as one port changes them.
-pub(crate) struct Editor<'a> {
-    pub tables: &'static Tables,
-    pub image: &'a mut [u8],
-    pub port: u8,
-}
-
-/// Takes an entry and its default, which is `None` for zeros.
-type Visitor<'a> = &'a dyn Fn(&mut Editor<'_>, &Place, Option<&[u8]>);
-
-impl Editor<'_> {
-    #[inline]
-    pub fn view(&self) -> View<'_> {
-        View {
-            tables: self.tables,
-            image: self.image,
-            port: self.port,
-        }
-    }
-
-    #[inline]
-    pub fn raise(&mut self, signals: u8) {
-        self.image[header::SIGNALS] |= signals;
-    }
-
-    /// Clears signals, and returns those of them that were raised.
-    #[inline]
-    pub fn take_signals(&mut self, signals: u8) -> u8 {
-        let raised = self.image[header::SIGNALS] & signals;
-        self.image[header::SIGNALS] ^= raised;
-        raised
-    }
-
-    #[inline]
-    pub fn mark_entry(&mut self, entry: usize, signals: u8) {
-        self.image[header::CHANGED + entry / 8] |= 1 << (entry % 8);
-        self.raise(signals);
+    /// The bit rate with an index of CiA 305, if both the device and the port's controller support it.
+    fn supported_rate(&self, index: u32, port: u8) -> Option<BitRate> {
+        let impossible = header::IMPOSSIBLE_RATES * 8 + usize::from(port) * 16;
+        let listed = index < 16 && self.tables().profile.bit_rates >> index & 1 != 0;
+        (listed && !bytes::bit(self.image(), impossible + index as usize))
+            .then_some(BitRate::listed(index as u8))
     }
 
     #[inline(always)]
-    pub(super) fn mark(&mut self, place: &Place) {
-        let signals = place.class.flags & Class::SIGNALS;
-        self.mark_entry(place.entry.into(), signals as u8);
+    fn has_role(&self, place: &Place, role: Role) -> bool {
+        self.offers(Services::ROLES) && self.tables().profile.roles[role as usize] == place.entry
     }
 
-    /// Marks a command that was written with its present value, and tells whether it is one.
-    #[inline]
-    pub fn repeat_command(&mut self, place: &Place) -> bool {
-        let command = place.is(Class::COMMAND);
-        if command {
-            self.mark(place);
+    /// The entry that has a role. It may not exist.
+    #[inline(always)]
+    fn role(&self, role: Role) -> Place {
+        let tables = self.tables();
+        tables.entry(tables.profile.roles[role as usize], 0)
+    }
+
+    /// The scope in which to evaluate an expression.
+    #[inline(always)]
+    fn scope(&self, port: u8, anchor: Address) -> Scope<'_, Self> {
+        Scope::new(self.tables(), self.image(), port, anchor)
+    }
+
+    #[inline(always)]
+    fn signals(&self) -> u8 {
+        self.image()[header::SIGNALS]
+    }
+
+    #[inline(always)]
+    fn raise(&mut self, signals: u8) {
+        self.image_mut()[header::SIGNALS] |= signals;
+    }
+
+    /// Clears signals, and returns those of them that were raised.
+    #[inline(always)]
+    fn take_signals(&mut self, signals: u8) -> u8 {
+        let raised = self.signals() & signals;
+        self.image_mut()[header::SIGNALS] &= !signals;
+        raised
+    }
+
+    /// The part of the image between two offsets of the layout.
+    #[inline(always)]
+    fn region(&mut self, start: u32, end: u32) -> &mut [u8] {
+        bytes::part_mut(self.image_mut(), start as usize, (end - start) as usize)
+    }
+
+    /// The bits of the communication entries that a port has yet to act on.
+    #[inline(always)]
+    fn waiting_parameters(&mut self, port: u8) -> &mut [u8] {
+        let layout = &self.tables().layout;
+        let length = layout.parameter_bytes();
+        let start = layout.parameters as usize + usize::from(port) * length;
+        bytes::part_mut(self.image_mut(), start, length)
+    }
+
+    /// The number of the bit in the image that says whether an event-driven TPDO maps an entry.
+    #[inline(always)]
+    fn watch_bit(&self, entry: usize) -> usize {
+        let layout = &self.tables().layout;
+        layout.watched as usize * 8 - usize::from(layout.first_watched) + entry
+    }
+
+    /// Notes that an entry has changed, for the application and for the `signals` of its class.
+    /// Communication parameters need [`Self::mark_place`].
+    #[inline(always)]
+    fn mark(&mut self, entry: usize, mut signals: u8) {
+        bytes::set_bit(self.image_mut(), header::CHANGED * 8 + entry);
+        if signals & signal::PROCESS != 0 && !bytes::bit(self.image(), self.watch_bit(entry)) {
+            signals &= !signal::PROCESS;
         }
-        command
+        self.raise(signals);
+        let tables = self.tables();
+        if signals & signal::SETTING != 0 && !tables.readers.is_empty() {
+            let outdated = self.region(tables.layout.outdated, tables.layout.faults);
+            tell_readers(tables.readers, entry, outdated);
+        }
     }
 
-    /// Stores a number that fits its entry, and tells whether that changed it.
-    pub fn put(&mut self, place: &Place, raw: u64) -> bool {
-        if place.is(Class::CONSTANT | Class::BYTES) {
+    #[inline(always)]
+    fn mark_place(&mut self, place: &Place) {
+        self.mark(place.entry.into(), place.class.signals());
+        if place.is(flag::COMMUNICATION) {
+            self.tell_node(place);
+        }
+    }
+
+    /// Asks the node to act on a communication entry.
+    #[inline(never)]
+    fn tell_node(&mut self, place: &Place) {
+        let bit = place.entry.wrapping_sub(self.tables().layout.communication[0]);
+        bytes::set_bit(self.waiting_parameters(self.port_of(place)), bit.into());
+        self.raise(signal::COMMUNICATION);
+    }
+
+    /// Stores a number in an entry that is neither a constant nor a string, and tells whether that
+    /// changed it. `value` has at least as many bytes as the entry.
+    #[inline(always)]
+    fn put_number(&mut self, place: &Place, value: &[u8]) -> bool {
+        let slot = bytes::part_mut(self.image_mut(), place.offset as usize, place.size());
+        let changed = bytes::replace(slot, value);
+        if changed {
+            self.mark_place(place);
+        }
+        changed
+    }
+
+    /// Stores a number, or as much of a string as fits, and tells whether the entry acts on it: it has
+    /// changed, or `repeats` says that it counts even so.
+    #[inline(never)]
+    fn put(&mut self, place: &Place, value: &[u8], repeats: bool) -> bool {
+        if place.is(flag::CONSTANT) {
             return false;
         }
-        let slot = &mut self.image[place.range()];
-        let changed = bytes::load(slot) != raw;
-        if changed {
-            bytes::store(slot, raw);
-            self.mark(place);
+        let mut slot = bytes::part_mut(self.image_mut(), place.offset as usize, place.size());
+        let mut acts = repeats;
+        if place.is(flag::BYTES) && slot.len() >= Class::LENGTH_PREFIX {
+            let (prefix, text) = slot.split_at_mut(Class::LENGTH_PREFIX);
+            acts |= bytes::copy(prefix, &value.len().min(text.len()).to_le_bytes());
+            slot = text;
         }
-        changed
+        acts |= bytes::copy(slot, value);
+        if acts {
+            self.mark_place(place);
+        }
+        acts
     }
 
-    /// Stores the low bytes of a number, if the entry exists.
-    pub fn set(&mut self, index: u16, sub: u8, value: u32) {
-        if let Some(place) = self.view().find(Address::new(index, sub)) {
-            let bits = place.size().min(8) * 8;
-            self.put(&place, bytes::truncate(value.into(), bits));
+    /// Stores the low bytes of a number. It does nothing to a string.
+    #[inline(never)]
+    fn put_word(&mut self, place: &Place, value: u32) {
+        if !place.is(flag::BYTES) {
+            self.put(place, &Data::new(value, 0).0, false);
         }
     }
 
-    /// Stores as much of a string as fits, and tells whether that changed it.
-    pub fn put_bytes(&mut self, place: &Place, value: &[u8]) -> bool {
-        let value = value.get(..place.capacity()).unwrap_or(value);
-        let is_string = place.is(Class::BYTES) && !place.is(Class::CONSTANT);
-        let changed = is_string && self.view().bytes(place) != value;
-        if changed {
-            let (length, text) = self.image[place.range()].split_at_mut(Class::LENGTH_PREFIX);
-            bytes::store(length, value.len() as u64);
-            text[..value.len()].copy_from_slice(value);
-            self.mark(place);
-        }
-        changed
+    /// Does what [`Self::put_word`] does, if the dictionary has the address.
+    #[inline(never)]
+    fn set(&mut self, index: u16, sub: u8, port: u8, value: u32) {
+        self.put_word(&self.tables().find(index, sub, port), value);
     }
 
     /// Sets whether one of the application's faults is present.
     #[inline]
-    pub fn put_fault(&mut self, fault: usize, present: bool) {
-        let count = self.tables.errors.len() - OwnError::COUNT;
-        let bits = &mut self.image[self.tables.layout.faults as usize..];
-        if fault < count && bytes::put_bit(bits, fault, present) {
+    fn put_fault(&mut self, fault: usize, present: bool) {
+        let tables = self.tables();
+        let bit = tables.layout.faults as usize * 8 + fault;
+        if fault < tables.errors.len() - OwnError::COUNT
+            && bytes::put_bit(self.image_mut(), bit, present)
+        {
             self.raise(signal::FAULT);
         }
     }
+}
 
-    pub fn clear_faults(&mut self) {
-        for fault in 0..self.tables.errors.len() - OwnError::COUNT {
-            self.put_fault(fault, false);
+impl<D: Dictionary> Values for D {}
+
+/// Sets the bits of all who read an entry.
+#[inline(never)]
+pub(super) fn tell_readers(table: &[Readers], entry: usize, bits: &mut [u8]) {
+    // A binary search for the end of the rows that start at or before the entry.
+    let (mut end, mut limit) = (0, table.len());
+    while end < limit {
+        let middle = (end + limit) / 2;
+        match table.get(middle) {
+            Some(row) if usize::from(row.entry) <= entry => end = middle + 1,
+            _ => limit = middle,
         }
     }
-
-    /// Gives an entry its default, and marks it.
-    pub fn load_default(&mut self, address: Address) {
-        if let Some((stretch, n)) = self.tables.locate(address, self.port) {
-            self.load(&stretch.place(n), stretch.default(self.tables, n));
+    while let Some(row) = table.get(end.wrapping_sub(1)) {
+        let position = entry - usize::from(row.entry);
+        if position >= row.count.into() {
+            break;
         }
-    }
-
-    /// Gives a range of objects their defaults, and marks every entry.
-    pub fn load_defaults(&mut self, indices: RangeInclusive<u16>) {
-        self.visit(indices, &|od, place, default| od.load(place, default));
-        self.raise(signal::SETTING);
-    }
-
-    /// Moves the node-relative values that are at their defaults from an old node-ID to the active one.
-    pub fn follow_node_id(&mut self, old: u64) {
-        self.visit(0..=u16::MAX, &|od, place, default| {
-            let at_old = || default.map_or(0, bytes::load).wrapping_add(old);
-            if place.is(Class::RELATIVE) && od.view().raw(place) == at_old() {
-                od.load(place, default);
-            }
-        });
-    }
-
-    /// Goes through the entries of a range of objects.
-    pub fn visit(&mut self, indices: RangeInclusive<u16>, visitor: Visitor<'_>) {
-        for object in self.tables.objects_in(indices) {
-            for stretch in self.tables.stretches(object, self.port) {
-                for n in 0..stretch.count() {
-                    visitor(self, &stretch.place(n), stretch.default(self.tables, n));
-                }
-            }
+        let (first, count) = match row.width {
+            0 => (position, 1),
+            width => (0, width.into()),
+        };
+        for n in first..first + count {
+            bytes::set_bit(bits, usize::from(row.bit) + n);
         }
-    }
-
-    fn load(&mut self, place: &Place, default: Option<&[u8]>) {
-        if place.is(Class::CONSTANT) {
-            return;
-        }
-        let node = self.view().node_offset();
-        let slot = &mut self.image[place.range()];
-        match default {
-            Some(default) => slot.copy_from_slice(default),
-            None => slot.fill(0),
-        }
-        if place.is(Class::RELATIVE) {
-            bytes::store(slot, bytes::load(slot).wrapping_add(node));
-        }
-        self.mark(place);
+        end -= 1;
     }
 }

@@ -1,14 +1,16 @@
-//! Automatic updates.
+//! Automatic updates: rules that set *targets* when one of their *triggers* changes.
 //!
 //! Each trigger of each rule has a bit in the image, which a change arms. The rules are sorted so that
 //! one pass over them runs every cascade.
 
-use super::Editor;
-use super::eval::Scope;
+use super::image::tell_readers;
+use super::limits::hold_to_limits;
+use super::{Dictionary, Values, load_defaults};
+use crate::bytes;
 use crate::tables::code::Cursor;
 use crate::tables::header::signal;
-use crate::tables::{Class, Place, Rules};
-use crate::{Address, bytes};
+use crate::tables::{Place, Rules, Services, flag};
+use crate::Address;
 
 /// What becomes of the targets of a rule that fires.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,95 +19,96 @@ enum Action {
     LoadDefaults,
 }
 
-impl Editor<'_> {
-    /// Notes that a trigger has changed.
-    pub fn arm(&mut self, address: Address) {
-        let armed = &mut self.image[self.tables.layout.armed as usize..];
-        let mut first_bit = 0;
-        for series in self.tables.triggers {
-            let reach = u16::from(series.index_step) * u16::from(series.count);
-            if address.index.wrapping_sub(series.index) <= reach {
-                for n in (0..series.count).filter(|&n| series.at(n) == address) {
-                    bytes::put_bit(armed, first_bit + usize::from(n), true);
-                }
+/// Notes that an entry has changed, if it is a trigger.
+#[inline(always)]
+pub fn arm<D: Dictionary>(od: &mut D, place: &Place) {
+    if od.offers(Services::RULES) && place.is(flag::TRIGGER) {
+        arm_trigger(od, place.entry);
+    }
+}
+
+#[inline(never)]
+fn arm_trigger<D: Dictionary>(od: &mut D, entry: u16) {
+    tell_readers(od.tables().triggers, entry.into(), armed(od));
+    od.raise(signal::ARMED);
+}
+
+#[inline(always)]
+fn armed<D: Dictionary>(od: &mut D) -> &mut [u8] {
+    let layout = &od.tables().layout;
+    od.region(layout.armed, layout.outdated)
+}
+
+/// Runs the rules whose triggers are armed.
+#[inline(always)]
+pub fn run_rules<D: Dictionary>(od: &mut D, port: u8) {
+    if od.offers(Services::RULES) && od.signals() & signal::ARMED != 0 {
+        pass(od, port, Action::Update);
+    }
+}
+
+/// Gives defaults to all that the armed triggers lead to, whatever the rules' conditions.
+#[inline(always)]
+pub fn default_armed_targets<D: Dictionary>(od: &mut D, port: u8) {
+    if od.offers(Services::RULES) {
+        pass(od, port, Action::LoadDefaults);
+    }
+}
+
+#[inline(never)]
+fn pass<D: Dictionary>(od: &mut D, port: u8, action: Action) {
+    let mut first_bit = 0;
+    for rules in od.tables().rules {
+        let end = first_bit + usize::from(rules.anchors.count) * usize::from(rules.triggers);
+        let nearby = bytes::part(armed(od), first_bit / 8, end.div_ceil(8) - first_bit / 8);
+        if nearby.iter().any(|byte| *byte != 0) {
+            for channel in 0..rules.anchors.count {
+                run(od, port, action, rules, channel, first_bit + usize::from(channel));
             }
-            first_bit += usize::from(series.count);
         }
-        self.raise(signal::ARMED);
+        first_bit = end;
     }
+    armed(od).fill(0);
+    od.take_signals(signal::ARMED);
+}
 
-    #[inline]
-    pub fn run_armed_rules(&mut self) {
-        if self.take_signals(signal::ARMED) != 0 {
-            self.pass(Action::Update);
+/// Runs one channel of a rule, if it fires. `bit` is that of its first trigger.
+#[inline(always)]
+fn run<D: Dictionary>(od: &mut D, port: u8, action: Action, rules: &Rules, channel: u8, mut bit: usize) {
+    let anchor = rules.anchors.at(channel);
+    let mut program = od.tables().program(rules.program);
+    let when = program.section();
+    let mut fires = false;
+    for _ in 0..rules.triggers {
+        let condition = program.section();
+        if !fires && bytes::bit(armed(od), bit) {
+            let mut scope = od.scope(port, anchor);
+            fires = action == Action::LoadDefaults || scope.holds(condition) && scope.holds(when);
+        }
+        bit += usize::from(rules.anchors.count);
+    }
+    if fires {
+        for _ in 0..rules.targets {
+            set_target(od, port, action, anchor, program.section());
         }
     }
+}
 
-    /// Gives defaults to all that the armed triggers lead to, whatever the rules' conditions.
-    pub fn default_armed_targets(&mut self) {
-        if self.take_signals(signal::ARMED) != 0 {
-            self.pass(Action::LoadDefaults);
-        }
-    }
-
-    fn pass(&mut self, action: Action) {
-        let layout = &self.tables.layout;
-        let armed = layout.armed as usize..layout.faults as usize;
-        let mut first_bit = 0;
-        for rules in self.tables.rules {
-            let bits = usize::from(rules.anchors.count) * usize::from(rules.triggers);
-            let nearby = &self.image[armed.clone()][first_bit / 8..(first_bit + bits).div_ceil(8)];
-            if nearby.iter().any(|&byte| byte != 0) {
-                for n in 0..rules.anchors.count {
-                    self.run(rules, n, first_bit, action);
-                }
-            }
-            first_bit += bits;
-        }
-        self.image[armed].fill(0);
-        self.take_signals(signal::ARMED);
-    }
-
-    fn run(&mut self, rules: &Rules, n: u8, first_bit: usize, action: Action) {
-        let anchor = rules.anchors.at(n);
-        let scope = Scope::new(self.view(), anchor);
-        let holds = |condition| action == Action::LoadDefaults || scope.holds(condition);
-        let armed = &self.image[self.tables.layout.armed as usize..];
-        let mut program = self.tables.program(rules.program);
-        let when = program.section();
-        let mut fires = false;
-        for trigger in 0..usize::from(rules.triggers) {
-            let bit = first_bit + trigger * usize::from(rules.anchors.count) + usize::from(n);
-            let condition = program.section();
-            fires = fires || bytes::bit(armed, bit) && holds(condition);
-        }
-        if !fires || !holds(when) {
+/// A rule's value is held to the target's type and fixed limits, and is no write that could be refused.
+#[inline(never)]
+fn set_target<D: Dictionary>(od: &mut D, port: u8, action: Action, anchor: Address, mut section: Cursor) {
+    let mut scope = od.scope(port, anchor);
+    let target = scope.target(&mut section);
+    if action == Action::LoadDefaults {
+        load_defaults(od, target.entry, target.entry.saturating_add(1), port);
+    } else {
+        let Some(mut data) = scope.value(section).encode(&target, D::SERVICES) else {
+            return;
+        };
+        let value = data.first_mut(target.size());
+        if !hold_to_limits(od, &target, value) || !od.put(&target, value, target.is(flag::COMMAND)) {
             return;
         }
-        for _ in 0..rules.targets {
-            let scope = Scope::new(self.view(), anchor);
-            let mut section = program.section();
-            let Some(target) = self.view().find(scope.address(&mut section)) else {
-                continue;
-            };
-            let changed = match action {
-                Action::Update => self.update(&target, anchor, section),
-                Action::LoadDefaults => {
-                    self.load_default(target.address);
-                    true
-                }
-            };
-            if changed && target.is(Class::TRIGGER) {
-                self.arm(target.address);
-            }
-        }
     }
-
-    fn update(&mut self, target: &Place, anchor: Address, value: Cursor) -> bool {
-        let raw = Scope::new(self.view(), anchor)
-            .value(value)
-            .and_then(|value| value.encode(target))
-            .and_then(|raw| self.view().hold_to_limits(target, raw));
-        raw.is_some_and(|raw| self.put(target, raw) || self.repeat_command(target))
-    }
+    arm(od, &target);
 }

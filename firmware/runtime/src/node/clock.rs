@@ -28,8 +28,22 @@ impl Instant {
     }
 }
 
+/// A timer that is either stopped or waits for one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timer(u32);
+
+impl Timer {
+    pub const STOPPED: Self = Self(0);
+
+    #[inline(always)]
+    pub fn is_running(self) -> bool {
+        self != Self::STOPPED
+    }
+}
+
 /// The present time, and the earliest at which a timer may expire.
 #[derive(Debug)]
+#[repr(C)]
 pub struct Clock {
     pub now: Instant,
     pub due: Instant,
@@ -39,67 +53,53 @@ impl Clock {
     /// The longest wait, in microseconds: far enough below half the clock's range for a late poll.
     pub const LONGEST: u32 = 1 << 30;
 
-    #[inline]
+    #[inline(always)]
     pub fn is_due(&self) -> bool {
         self.now.micros_until(self.due) == 0
     }
 
-    fn wake_at(&mut self, at: Instant) {
+    /// A timer that starts now. With 0 it is stopped.
+    #[inline(never)]
+    pub fn after(&mut self, micros: u32) -> Timer {
+        if micros == 0 {
+            return Timer::STOPPED;
+        }
+        let mut at = self.now.plus_micros(micros.min(Self::LONGEST));
+        // The time 0 stands for a stopped timer, so it comes a microsecond early.
+        if at.0 == 0 {
+            at.0 = u32::MAX;
+        }
         if at.micros_until(self.due) != 0 {
             self.due = at;
         }
+        Timer(at.0)
     }
-}
 
-/// A timer that is either stopped or waits for one time.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Timer(Option<Instant>);
+    #[inline(never)]
+    pub fn after_millis(&mut self, millis: u16) -> Timer {
+        self.after(u32::from(millis) * 1000)
+    }
 
-impl Timer {
-    /// Starts it anew; 0 stops it.
-    #[inline]
-    pub fn start(&mut self, clock: &mut Clock, micros: u32) {
-        self.0 = (micros != 0).then(|| {
-            let at = clock.now.plus_micros(micros.min(Clock::LONGEST));
-            clock.wake_at(at);
-            at
+    /// Whether a timer's time has come, which stops it. If not, the clock will be due then.
+    #[inline(never)]
+    pub fn expires(&mut self, timer: &mut Timer) -> bool {
+        self.repeats(timer, 0)
+    }
+
+    /// Does what [`Self::expires`] does, and starts the next period without drift. Missed periods are
+    /// not made up for.
+    #[inline(never)]
+    pub fn repeats(&mut self, timer: &mut Timer, period: u32) -> bool {
+        if !timer.is_running() {
+            return false;
+        }
+        let late = self.now.0.wrapping_sub(timer.0);
+        let expired = late as i32 >= 0;
+        *timer = self.after(match expired {
+            false => late.wrapping_neg(),
+            true if late < period => period - late,
+            true => period,
         });
-    }
-
-    #[inline]
-    pub fn start_millis(&mut self, clock: &mut Clock, millis: u16) {
-        self.start(clock, u32::from(millis) * 1000);
-    }
-
-    #[inline]
-    pub fn stop(&mut self) {
-        self.0 = None;
-    }
-
-    #[inline]
-    pub fn is_running(&self) -> bool {
-        self.0.is_some()
-    }
-
-    /// Whether its time has come, which stops it. If not, the clock will be due then.
-    pub fn expires(&mut self, clock: &mut Clock) -> bool {
-        match self.0 {
-            Some(at) if clock.now.micros_until(at) == 0 => self.0.take().is_some(),
-            Some(at) => {
-                clock.wake_at(at);
-                false
-            }
-            None => false,
-        }
-    }
-
-    /// Like `expires`, and starts the next period without drift. Missed periods are not made up for.
-    pub fn repeats(&mut self, clock: &mut Clock, period: u32) -> bool {
-        let late = self.0.map_or(0, |at| at.micros_until(clock.now));
-        let expired = self.expires(clock);
-        if expired {
-            self.start(clock, if late < period { period - late } else { period });
-        }
         expired
     }
 }

@@ -1,183 +1,183 @@
-//! Errors: EMCY frames, the error register, the error field and the reaction of 1029h.
+//! Errors in CiA 301: EMCY frames, the error register 1001h, the error field 1003h, and the reaction
+//! that 1029h asks for.
 
-use super::clock::Timer;
-use super::link::{Link, PortState, id, sender};
+use super::clock::{Clock, Timer};
+use super::dispatch::id;
+use super::port::{PortState, sender};
+use super::{Domains, Node};
+use crate::bytes::Data;
+use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
-use crate::tables::{Emcy, Memory, OwnError, Sizes};
-use crate::{Address, Dictionary, Frame, NmtState, bytes};
+use crate::tables::{Blank, Emcy, Memory, OwnError, Tables};
+use crate::{Frame, NmtState, bytes};
+use embedded_storage::nor_flash::NorFlash;
 
-const QUEUE: usize = 8;
+/// The frames that can wait in order.
+const QUEUE: u8 = 8;
+/// The bit of 1001h that is set with every error.
 const GENERIC: u8 = 0x01;
-const COMMUNICATION: u8 = 0x10;
 const ERROR_FIELD: u16 = 0x1003;
 
-/// Everything that can be wrong with a port.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Error {
-    BusOff,
-    LifeGuard,
-    SyncLength,
-    ShortRpdo,
-    Storage,
-    /// By the position in 1016h.
-    Heartbeat(usize),
-    /// By the position among the RPDOs.
-    LateRpdo(usize),
-    Application(usize),
+/// Something that can be wrong with a port, by its position in the port's errors. The single errors
+/// come first, then those of the heartbeat consumers, of the RPDOs, and of the application.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Error(usize);
+
+impl Error {
+    pub const BUS_OFF: Self = Self(OwnError::BusOff as usize);
+    pub const LIFE_GUARD: Self = Self(OwnError::LifeGuard as usize);
+    pub const SYNC_LENGTH: Self = Self(OwnError::SyncLength as usize);
+    pub const SHORT_RPDO: Self = Self(OwnError::ShortRpdo as usize);
+    pub const STORAGE: Self = Self(OwnError::Storage as usize);
+
+    #[inline(always)]
+    pub fn heartbeat(consumer: usize) -> Self {
+        Self(OwnError::SINGLE + consumer)
+    }
+
+    #[inline(always)]
+    pub fn late_rpdo(tables: &Tables, rpdo: usize) -> Self {
+        Self::heartbeat(usize::from(tables.sizes.consumers) + rpdo)
+    }
+
+    #[inline(always)]
+    fn application(tables: &Tables, fault: usize) -> Self {
+        Self::late_rpdo(tables, usize::from(tables.profile.rpdos) + fault)
+    }
 }
 
-const SINGLE: [Error; Sizes::SINGLE_ERRORS] = [
-    Error::BusOff,
-    Error::LifeGuard,
-    Error::SyncLength,
-    Error::ShortRpdo,
-    Error::Storage,
-];
-
-/// Bit 0: the error is present. Above it: how many of its edges found no room in the queue.
-#[derive(Clone, Copy, Debug, Default)]
+/// Bit 0 says that the error is present. The others count its comings and goings that found the queue full.
+#[derive(Clone, Copy, Debug)]
 pub struct ErrorState(u8);
+
+impl Blank for ErrorState {
+    const BLANK: Self = Self(0);
+}
 
 impl ErrorState {
     const EDGE: u8 = 2;
 
+    #[inline(always)]
     fn is_present(self) -> bool {
         self.0 & 1 != 0
     }
 
-    fn deferred(self) -> u8 {
-        self.0 / Self::EDGE
-    }
-
     /// At the counter's end a coming and a going are forgotten together.
     fn defer(&mut self) {
-        self.0 = self
-            .0
-            .checked_add(Self::EDGE)
-            .unwrap_or(self.0.wrapping_sub(Self::EDGE));
+        self.0 = self.0.checked_add(Self::EDGE).unwrap_or(self.0.wrapping_sub(Self::EDGE));
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
+#[repr(C)]
 pub struct Producer {
-    /// A ring of the first five bytes of the waiting frames.
-    queue: [[u8; 5]; QUEUE],
     oldest: u8,
     queued: u8,
-    /// How many of them were caused before the node stopped itself, and are still to be sent.
+    /// How many of the queued frames were caused before the node stopped itself. They are still sent.
     before_stop: u8,
     register: u8,
-    inhibit: Timer,
-    /// The number of lost heartbeats, life guarding and bus-off that are present.
+    /// The number of lost heartbeats, life guarding events and bus-offs that are present.
     pub lost_links: u16,
     pub late_rpdos: u16,
+    inhibit: Timer,
+    /// A ring of the waiting frames.
+    queue: [Data; QUEUE as usize],
+}
+
+impl Blank for Producer {
+    const BLANK: Self = Self {
+        oldest: 0,
+        queued: 0,
+        before_stop: 0,
+        register: 0,
+        lost_links: 0,
+        late_rpdos: 0,
+        inhibit: Timer::STOPPED,
+        queue: [Data::ZERO; QUEUE as usize],
+    };
 }
 
 impl<M: Memory> PortState<M> {
+    #[inline(always)]
     pub fn has_error(&self, error: Error) -> bool {
-        self.errors.as_ref()[self.position(error)].is_present()
-    }
-
-    fn position(&self, error: Error) -> usize {
-        let rpdos = SINGLE.len() + self.consumers.as_ref().len();
-        match error {
-            Error::BusOff => 0,
-            Error::LifeGuard => 1,
-            Error::SyncLength => 2,
-            Error::ShortRpdo => 3,
-            Error::Storage => 4,
-            Error::Heartbeat(n) => SINGLE.len() + n,
-            Error::LateRpdo(n) => rpdos + n,
-            Error::Application(n) => rpdos + self.rpdos.as_ref().len() + n,
-        }
-    }
-
-    fn error_at(&self, position: usize) -> Error {
-        let from = |first| position.checked_sub(self.position(first));
-        (from(Error::Application(0)).map(Error::Application))
-            .or_else(|| from(Error::LateRpdo(0)).map(Error::LateRpdo))
-            .or_else(|| from(Error::Heartbeat(0)).map(Error::Heartbeat))
-            .unwrap_or_else(|| SINGLE[position])
+        matches!(self.errors.as_ref().get(error.0), Some(state) if state.is_present())
     }
 }
 
-impl<D: Dictionary> Link<'_, D> {
-    pub fn reset_errors(&mut self) {
-        self.port.emcy = Producer::default();
-        self.port.errors.as_mut().fill(ErrorState::default());
-        self.edit().set(0x1001, 0, 0);
-        self.clear_error_field();
-    }
-
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Brings the port up to date with the application's faults.
-    pub fn follow_faults(&mut self) {
+    pub(super) fn follow_faults(&mut self) {
         let tables = self.od.tables();
         for n in 0..tables.errors.len() - OwnError::COUNT {
-            let present = bytes::bit(&self.od.image()[tables.layout.faults as usize..], n);
-            self.set_error(Error::Application(n), present);
-        }
-    }
-
-    #[inline]
-    pub fn set_error(&mut self, error: Error, present: bool) {
-        if self.port.has_error(error) != present {
-            self.change_error(error, present);
-        }
-    }
-
-    fn change_error(&mut self, error: Error, present: bool) {
-        let position = self.port.position(error);
-        self.port.errors.as_mut()[position].0 ^= 1;
-        let step = |count: &mut u16| *count = if present { *count + 1 } else { *count - 1 };
-        match error {
-            Error::BusOff | Error::LifeGuard | Error::Heartbeat(_) => {
-                step(&mut self.port.emcy.lost_links);
+            let present = bytes::bit(self.od.image(), tables.layout.faults as usize * 8 + n);
+            let error = Error::application(tables, n);
+            if self.port().has_error(error) != present {
+                self.set_error(error, present);
             }
-            Error::LateRpdo(_) => step(&mut self.port.emcy.late_rpdos),
-            _ => {}
         }
-        let emcy = self.describe(error);
+    }
+
+    /// Says whether an error is present. Only its coming and its going are reported, once each.
+    #[inline(never)]
+    pub(super) fn set_error(&mut self, error: Error, present: bool) {
+        match self.port().errors.as_mut().get_mut(error.0) {
+            Some(state) if state.is_present() != present => state.0 ^= 1,
+            _ => return,
+        }
+        let tables = self.od.tables();
+        let own = &mut self.port().emcy;
+        let step = if present { 1 } else { -1 };
+        if error >= Error::application(tables, 0) {
+            // Blocks know their own faults.
+        } else if error >= Error::late_rpdo(tables, 0) {
+            own.late_rpdos = own.late_rpdos.wrapping_add_signed(step);
+        } else if error >= Error::heartbeat(0) || error <= Error::LIFE_GUARD {
+            own.lost_links = own.lost_links.wrapping_add_signed(step);
+        }
+        let (emcy, word) = self.describe(error);
         if emcy.code != 0 {
             self.update_register();
-            self.update_error_field(u32::from(emcy.info) << 16 | u32::from(emcy.code), present);
-            if usize::from(self.port.emcy.queued) < QUEUE {
-                self.enqueue(emcy, present);
-            } else {
-                self.port.errors.as_mut()[position].defer();
-            }
+            self.update_error_field(word, present);
+            self.enqueue(error, present);
         }
         if present && emcy.behaviour != 0 {
             self.react(emcy.behaviour, error);
         }
     }
 
-    fn describe(&self, error: Error) -> Emcy {
-        let errors = self.od.tables().errors;
-        match error {
-            Error::BusOff => errors[OwnError::BusOff as usize],
-            Error::LifeGuard => errors[OwnError::LifeGuard as usize],
-            Error::SyncLength => Emcy::new(0x8240, 0, COMMUNICATION, 0),
-            Error::ShortRpdo => Emcy::new(0x8210, 0, COMMUNICATION, 0),
-            Error::Storage => Emcy::new(0x6300, 0, 0, 0),
-            Error::Heartbeat(n) => {
-                let emcy = errors[OwnError::Heartbeat as usize];
-                let node = self.port.consumers.as_ref()[n].node;
-                let info = emcy.info.wrapping_add(node.into());
-                Emcy { info, ..emcy }
-            }
-            Error::LateRpdo(_) => errors[OwnError::RpdoTimeout as usize],
-            Error::Application(n) => errors[OwnError::COUNT + n],
-        }
+    /// How an error is reported, and its entry in 1003h: the code, and above it the additional information.
+    #[inline(never)]
+    fn describe(&mut self, error: Error) -> (&'static Emcy, u32) {
+        let tables = self.od.tables();
+        let mut node = 0;
+        let row = if let Some(n) = error.0.checked_sub(Error::application(tables, 0).0) {
+            OwnError::COUNT + n
+        } else if error >= Error::late_rpdo(tables, 0) {
+            OwnError::LateRpdo as usize
+        } else if let Some(consumer) = self.port().consumers.as_ref().get(error.0.wrapping_sub(OwnError::SINGLE)) {
+            node = consumer.node;
+            OwnError::Heartbeat as usize
+        } else {
+            error.0
+        };
+        let emcy = &tables.errors[row.min(tables.errors.len() - 1)];
+        (emcy, u32::from(emcy.info.wrapping_add(node.into())) << 16 | u32::from(emcy.code))
     }
 
+    /// In 1029h, 0 asks for Pre-operational, 1 for no change and 2 for Stopped.
     fn react(&mut self, behaviour: u8, error: Error) {
+        let tables = self.od.tables();
+        let place = tables.find(0x1029, behaviour, self.ports.number());
         // Without 1029h, only a communication error leaves Operational.
-        let usual = u32::from(matches!(error, Error::Application(_)));
-        let reaction = self.view().get(0x1029, behaviour).unwrap_or(usual);
-        match (reaction, self.port.state) {
+        if !place.exists() && error >= Error::application(tables, 0) {
+            return;
+        }
+        let reaction = self.od.word(&place);
+        let port = self.port();
+        match (reaction, port.state) {
             (0, NmtState::Operational) => self.enter(NmtState::PreOperational),
             (2, NmtState::Operational | NmtState::PreOperational) => {
-                self.port.emcy.before_stop = self.port.emcy.queued;
+                port.emcy.before_stop = port.emcy.queued;
                 self.enter(NmtState::Stopped);
             }
             _ => {}
@@ -186,9 +186,9 @@ impl<D: Dictionary> Link<'_, D> {
 
     fn update_register(&mut self) {
         let mut register = 0;
-        for (position, state) in self.port.errors.as_ref().iter().enumerate() {
-            if state.is_present() {
-                let emcy = self.describe(self.port.error_at(position));
+        for n in 0..self.port().errors.as_ref().len() {
+            if self.port().has_error(Error(n)) {
+                let (emcy, _) = self.describe(Error(n));
                 if emcy.code != 0 {
                     register |= emcy.register | GENERIC;
                 }
@@ -197,114 +197,111 @@ impl<D: Dictionary> Link<'_, D> {
         if self.od.tables().profile.generic_register {
             register &= GENERIC;
         }
-        self.port.emcy.register = register;
-        self.edit().set(0x1001, 0, register.into());
+        self.port().emcy.register = register;
+        self.od.set(0x1001, 0, self.ports.number(), register.into());
     }
 
-    /// The number of errors that 1003h can list.
-    fn error_field_depth(&self) -> u8 {
-        let exists = |&sub: &u8| self.view().find(Address::new(ERROR_FIELD, sub)).is_some();
-        let limit = match self.od.tables().profile.active_list {
-            0 => 0xFE,
-            limit => limit,
-        };
-        (1..=limit).take_while(exists).count() as u8
+    /// A new error goes to sub-index 1 of 1003h, and moves the others down. A list of active errors
+    /// also loses an error that has gone.
+    fn update_error_field(&mut self, mut value: u32, present: bool) {
+        let (tables, port) = (self.od.tables(), self.ports.number());
+        let depth = u32::from(tables.profile.error_field);
+        if depth == 0 || !present && !tables.profile.active_list {
+            return;
+        }
+        let count = self.parameter(ERROR_FIELD, 0).min(depth);
+        let mut new_count = (count + u32::from(present)).min(depth);
+        let mut place = tables.find(ERROR_FIELD, 1, port);
+        for sub in 1..new_count + 1 {
+            let (here, old) = (place, self.od.word(&place));
+            tables.advance(&mut place);
+            if present {
+                self.od.put_word(&here, core::mem::replace(&mut value, old));
+            } else if old == value || new_count < count {
+                new_count = count - 1;
+                let next = if sub < count { self.od.word(&place) } else { 0 };
+                self.od.put_word(&here, next);
+            }
+        }
+        self.od.set(ERROR_FIELD, 0, port, new_count);
     }
 
-    pub fn clear_error_field(&mut self) {
-        let mut od = self.edit();
-        od.visit(ERROR_FIELD..=ERROR_FIELD, &|od, place, _| {
-            _ = od.put(place, 0)
-        });
-    }
-
-    fn update_error_field(&mut self, value: u32, present: bool) {
-        let depth = self.error_field_depth();
-        let count = (self.parameter(ERROR_FIELD, 0) as u8).min(depth);
-        let copy = |link: &mut Self, from, to| {
-            let value = link.parameter(ERROR_FIELD, from);
-            link.edit().set(ERROR_FIELD, to, value);
-        };
-        if present && depth != 0 {
-            let count = count.saturating_add(1).min(depth);
-            (1..count).rev().for_each(|sub| copy(self, sub, sub + 1));
-            self.edit().set(ERROR_FIELD, 1, value);
-            self.edit().set(ERROR_FIELD, 0, count.into());
-        } else if self.od.tables().profile.active_list != 0
-            && let Some(at) = (1..=count).find(|&sub| self.parameter(ERROR_FIELD, sub) == value)
-        {
-            (at..count).for_each(|sub| copy(self, sub + 1, sub));
-            self.edit().set(ERROR_FIELD, count, 0);
-            self.edit().set(ERROR_FIELD, 0, u32::from(count) - 1);
+    /// An EMCY has the code, the error register and the additional information. When an error goes,
+    /// all but the register is 0.
+    #[inline(never)]
+    fn enqueue(&mut self, error: Error, present: bool) {
+        let word = if present { self.describe(error).1 } else { 0 };
+        let port = self.port();
+        let own = &mut port.emcy;
+        if own.queued < QUEUE {
+            let low = word & 0xFFFF | u32::from(own.register) << 16 | word >> 16 << 24;
+            own.queue[usize::from((own.oldest + own.queued) % QUEUE)] = Data::new(low, word >> 24);
+            own.queued += 1;
+            port.senders |= sender::EMCY;
+        } else if let Some(state) = port.errors.as_mut().get_mut(error.0) {
+            state.defer();
         }
     }
 
-    fn enqueue(&mut self, emcy: Emcy, present: bool) {
-        let (code, info) = if present {
-            (emcy.code, emcy.info)
-        } else {
-            (0, 0)
-        };
-        let (code, info) = (code.to_le_bytes(), info.to_le_bytes());
-        let own = &mut self.port.emcy;
-        own.queue[usize::from(own.oldest + own.queued) % QUEUE] =
-            [code[0], code[1], own.register, info[0], info[1]];
-        own.queued += 1;
-        self.port.senders |= sender::EMCY;
-    }
-
-    /// Moves the oldest edge of some error that found the queue full into the queue.
-    fn enqueue_deferred(&mut self) {
-        let errors = self.port.errors.as_mut();
-        if let Some(position) = errors.iter().position(|state| state.deferred() != 0) {
-            errors[position].0 -= ErrorState::EDGE;
-            let later_edges_cancel = errors[position].deferred().is_multiple_of(2);
-            let present = errors[position].is_present() == later_edges_cancel;
-            self.enqueue(self.describe(self.port.error_at(position)), present);
+    /// Drops the oldest frame. If the queue was full, the oldest edge of some error that found no room
+    /// in it takes the place.
+    #[inline(never)]
+    fn dequeue(&mut self) {
+        let port = self.port();
+        let own = &mut port.emcy;
+        own.oldest = (own.oldest + 1) % QUEUE;
+        own.queued -= 1;
+        own.before_stop = own.before_stop.saturating_sub(1);
+        if own.queued < QUEUE - 1 {
+            return;
+        }
+        for (n, state) in port.errors.as_mut().iter_mut().enumerate() {
+            if state.0 >= ErrorState::EDGE {
+                state.0 -= ErrorState::EDGE;
+                let later_edges_cancel = state.0 & ErrorState::EDGE == 0;
+                let present = state.is_present() == later_edges_cancel;
+                return self.enqueue(Error(n), present);
+            }
         }
     }
 
-    pub fn poll_emcy(&mut self) {
-        if self.port.emcy.inhibit.expires(&mut self.shared.clock) {
-            self.port.senders |= sender::EMCY;
+    pub(super) fn poll_emcy(&mut self) {
+        let port = self.ports.current();
+        if self.clock.expires(&mut port.emcy.inhibit) {
+            port.senders |= sender::EMCY;
         }
     }
 
-    pub fn transmit_emcy(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        while self.may_send_emcy() {
+    /// Fills in the next EMCY, if the NMT state and the inhibit time of 1015h let one go.
+    pub(super) fn next_emcy(&mut self, frame: &mut Frame) -> bool {
+        loop {
+            let port = self.port();
+            let own = &port.emcy;
+            let waiting = match port.state {
+                NmtState::Initialising => 0,
+                NmtState::Stopped => own.before_stop,
+                _ => own.queued,
+            };
+            if waiting == 0 || own.inhibit.is_running() {
+                return false;
+            }
+            let data = own.queue[usize::from(own.oldest % QUEUE)];
             let cob_id = match self.parameter(0x1014, 0) {
                 // Files that leave out the default, or its `$NODEID`, mean the predefined one.
-                0 | id::EMCY => self.own_id(id::EMCY),
+                0 | id::EMCY => id::EMCY + self.own_id(),
                 cob_id => cob_id,
             };
             if cob_id & cob_id::INVALID == 0 {
-                let own = &self.port.emcy;
-                let word = bytes::load(&own.queue[usize::from(own.oldest) % QUEUE]);
-                if !send(&Frame::with_word(cob_id::key(cob_id), 8, word)) {
-                    return false;
-                }
-                let inhibit = self.parameter(0x1015, 0).saturating_mul(100);
-                self.port
-                    .emcy
-                    .inhibit
-                    .start(&mut self.shared.clock, inhibit);
+                *frame = Frame::with_data(cob_id::key(cob_id), 8, data);
+                return true;
             }
-            let own = &mut self.port.emcy;
-            own.oldest = (own.oldest + 1) % QUEUE as u8;
-            own.queued -= 1;
-            own.before_stop = own.before_stop.saturating_sub(1);
-            self.enqueue_deferred();
+            self.dequeue();
         }
-        true
     }
 
-    fn may_send_emcy(&self) -> bool {
-        let own = &self.port.emcy;
-        let waiting = match self.port.state {
-            NmtState::Initialising => 0,
-            NmtState::Stopped => own.before_stop,
-            _ => own.queued,
-        };
-        waiting != 0 && !own.inhibit.is_running()
+    pub(super) fn emcy_sent(&mut self) {
+        let inhibit = self.parameter(0x1015, 0).min(Clock::LONGEST / 100) * 100;
+        self.ports.current().emcy.inhibit = self.clock.after(inhibit);
+        self.dequeue();
     }
 }

@@ -1,28 +1,62 @@
-//! Error control: the heartbeat producer and consumers, node guarding and life guarding.
+//! The error control of CiA 301: the heartbeat producer and consumers, node guarding and life guarding.
 
 use super::clock::Timer;
+use super::dispatch::id;
 use super::emcy::Error;
-use super::link::{Link, id, sender};
-use crate::{Abort, Dictionary, Frame, NmtState};
+use super::port::sender;
+use super::{Domains, Node};
+use crate::dictionary::communication::watched_node;
+use crate::tables::Blank;
+use crate::{Dictionary, Frame, NmtState};
+use embedded_storage::nor_flash::NorFlash;
 
+/// The top bit of a guarding reply, which alternates.
 const TOGGLE: u8 = 0x80;
 
 /// The node's own side of error control. A heartbeat rules guarding out, so they share the frame.
-#[derive(Debug, Default)]
+#[derive(Debug)]
+#[repr(C)]
 pub struct Producer {
-    period_ms: u16,
-    timer: Timer,
-    /// The top bit of the next guarding reply.
     toggle: u8,
-    guard_ms: u16,
     life_factor: u8,
     /// The guard times left of the life time, which as a whole may be too long for a timer.
     lives: u8,
+    /// 1017h and 100Ch, in microseconds.
+    period: u32,
+    guard_time: u32,
+    timer: Timer,
     guard_timer: Timer,
 }
 
+impl Blank for Producer {
+    const BLANK: Self = Self {
+        toggle: 0,
+        life_factor: 0,
+        lives: 0,
+        period: 0,
+        guard_time: 0,
+        timer: Timer::STOPPED,
+        guard_timer: Timer::STOPPED,
+    };
+}
+
+impl Producer {
+    /// The data of a heartbeat, or of a guarding reply.
+    #[inline]
+    pub fn byte(&self, state: NmtState) -> u8 {
+        state as u8 | if self.period == 0 { self.toggle } else { 0 }
+    }
+
+    #[inline]
+    pub fn sent(&mut self) {
+        if self.period == 0 {
+            self.toggle ^= TOGGLE;
+        }
+    }
+}
+
 /// One entry of 1016h.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug)]
 pub struct Consumer {
     /// 0 if the entry is not in use.
     pub node: u8,
@@ -30,129 +64,98 @@ pub struct Consumer {
     timer: Timer,
 }
 
-impl Consumer {
-    fn decode(entry: u32) -> Self {
-        match ((entry >> 16) as u8, entry as u16) {
-            (node @ 1..=127, time_ms @ 1..) => Self {
-                node,
-                time_ms,
-                timer: Timer::default(),
-            },
-            _ => Self::default(),
-        }
-    }
+impl Blank for Consumer {
+    const BLANK: Self = Self {
+        node: 0,
+        time_ms: 0,
+        timer: Timer::STOPPED,
+    };
 }
 
-impl<D: Dictionary> Link<'_, D> {
-    /// Follows 1017h, 100Ch and 100Dh.
-    pub fn configure_heartbeat(&mut self) {
-        let period_ms = self.parameter(0x1017, 0).min(u16::MAX.into()) as u16;
-        let guard = (
-            self.parameter(0x100C, 0) as u16,
-            self.parameter(0x100D, 0) as u8,
-        );
-        let own = &mut self.port.heartbeat;
-        let guarding_changed = guard != (own.guard_ms, own.life_factor) || period_ms != 0;
-        (own.guard_ms, own.life_factor) = guard;
-        if period_ms != own.period_ms {
-            own.period_ms = period_ms;
-            own.timer.start_millis(&mut self.shared.clock, period_ms);
-            self.port.senders &= !sender::HEARTBEAT;
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// Follows 1017h, 100Ch or 100Dh. Life guarding then waits for a first request again.
+    pub(super) fn configure_error_control(&mut self, index: u16, value: u32) {
+        let port = self.ports.current();
+        let (own, micros) = (&mut port.heartbeat, value.min(u16::MAX.into()) * 1000);
+        match index {
+            0x100C => own.guard_time = micros,
+            0x100D => own.life_factor = value as u8,
+            _ => {
+                own.period = micros;
+                own.timer = self.clock.after(micros);
+                port.senders &= !sender::HEARTBEAT;
+            }
         }
-        if guarding_changed {
-            own.guard_timer.stop();
-            self.set_error(Error::LifeGuard, false);
+        own.guard_timer = Timer::STOPPED;
+        self.set_error(Error::LIFE_GUARD, false);
+    }
+
+    pub(super) fn poll_heartbeat(&mut self) {
+        let port = self.ports.current();
+        let own = &mut port.heartbeat;
+        if self.clock.repeats(&mut own.timer, own.period) && port.state != NmtState::Initialising {
+            port.senders |= sender::HEARTBEAT;
         }
     }
 
-    pub fn poll_heartbeat(&mut self) {
-        let own = &mut self.port.heartbeat;
-        let period = u32::from(own.period_ms) * 1000;
-        if own.timer.repeats(&mut self.shared.clock, period)
-            && self.port.state != NmtState::Initialising
-        {
-            self.port.senders |= sender::HEARTBEAT;
-        }
-    }
-
-    pub fn transmit_heartbeat(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        let key = self.own_id(id::HEARTBEAT);
-        let own = &mut self.port.heartbeat;
-        let toggles = if own.period_ms == 0 { TOGGLE } else { 0 };
-        let byte = self.port.state as u8 | own.toggle & toggles;
-        let sent = send(&Frame::with_word(key, 1, byte.into()));
-        if sent {
-            own.toggle ^= toggles;
-        }
-        sent
-    }
-
-    pub fn receive_guard_request(&mut self) {
-        let own = &mut self.port.heartbeat;
-        if own.period_ms != 0 {
+    /// Life guarding starts with the first request, if guard time and life time factor are not 0.
+    pub(super) fn receive_guard_request(&mut self) {
+        let port = self.ports.current();
+        let own = &mut port.heartbeat;
+        if own.period != 0 {
             return;
         }
         if own.life_factor != 0 {
             own.lives = own.life_factor;
-            own.guard_timer
-                .start_millis(&mut self.shared.clock, own.guard_ms);
+            own.guard_timer = self.clock.after(own.guard_time);
         }
-        self.port.senders |= sender::HEARTBEAT;
-        self.set_error(Error::LifeGuard, false);
+        port.senders |= sender::HEARTBEAT;
+        self.set_error(Error::LIFE_GUARD, false);
     }
 
-    pub fn poll_life_guard(&mut self) {
-        let own = &mut self.port.heartbeat;
-        let period = u32::from(own.guard_ms) * 1000;
-        if own.guard_timer.repeats(&mut self.shared.clock, period) {
-            own.lives = own.lives.saturating_sub(1);
+    pub(super) fn poll_life_guard(&mut self) {
+        let own = &mut self.ports.current().heartbeat;
+        if self.clock.repeats(&mut own.guard_timer, own.guard_time) {
+            own.lives -= 1;
             if own.lives == 0 {
-                own.guard_timer.stop();
-                self.set_error(Error::LifeGuard, true);
+                own.guard_timer = Timer::STOPPED;
+                self.set_error(Error::LIFE_GUARD, true);
             }
         }
     }
 
-    /// Refuses a second active entry of 1016h for one node.
-    pub fn check_consumer(&self, sub: u8, entry: u32) -> Result<(), Abort> {
-        let node = Consumer::decode(entry).node;
-        let mut others = self.port.consumers.as_ref().iter().zip(1..=u8::MAX);
-        if node != 0 && others.any(|(other, at)| at != sub && other.node == node) {
-            return Err(Abort::CONFLICT);
-        }
-        Ok(())
-    }
-
-    /// Follows 1016h. A changed entry waits for its first heartbeat again.
-    pub fn configure_consumers(&mut self) {
-        for n in 0..self.port.consumers.as_ref().len() {
-            let new = Consumer::decode(self.parameter(0x1016, n as u8 + 1));
-            let old = self.port.consumers.as_ref()[n];
-            if (new.node, new.time_ms) != (old.node, old.time_ms) {
-                self.set_error(Error::Heartbeat(n), false);
-                self.port.consumers.as_mut()[n] = new;
-            }
+    /// Follows an entry of 1016h, counted from 0. It then waits for a first heartbeat again.
+    pub(super) fn configure_consumer(&mut self, n: usize, entry: u32) {
+        if let Some(consumer) = self.port().consumers.as_mut().get_mut(n) {
+            *consumer = Consumer {
+                node: watched_node(entry),
+                time_ms: entry as u16,
+                timer: Timer::STOPPED,
+            };
+            self.set_error(Error::heartbeat(n), false);
         }
     }
 
-    pub fn receive_heartbeat(&mut self, frame: &Frame) {
+    pub(super) fn receive_heartbeat(&mut self, frame: &Frame) {
         let node = (frame.key - id::HEARTBEAT) as u8;
-        let consumers = self.port.consumers.as_mut();
-        // A boot-up frame is no heartbeat.
-        if let ([1..=u8::MAX], 1..) = (frame.data(), node)
-            && let Some(n) = consumers.iter().position(|consumer| consumer.node == node)
-        {
-            let Consumer { timer, time_ms, .. } = &mut consumers[n];
-            timer.start_millis(&mut self.shared.clock, *time_ms);
-            self.set_error(Error::Heartbeat(n), false);
+        // A boot-up frame, whose byte is 0, is no heartbeat.
+        if node == 0 || frame.length != 1 || frame.data.0[0] == 0 {
+            return;
+        }
+        for n in 0..self.port().consumers.as_ref().len() {
+            let consumer = &mut self.ports.current().consumers.as_mut()[n];
+            if consumer.node == node {
+                consumer.timer = self.clock.after_millis(consumer.time_ms);
+                return self.set_error(Error::heartbeat(n), false);
+            }
         }
     }
 
-    pub fn poll_consumers(&mut self) {
-        for n in 0..self.port.consumers.as_ref().len() {
-            let timer = &mut self.port.consumers.as_mut()[n].timer;
-            if timer.expires(&mut self.shared.clock) {
-                self.set_error(Error::Heartbeat(n), true);
+    pub(super) fn poll_consumers(&mut self) {
+        for n in 0..self.port().consumers.as_ref().len() {
+            let consumer = &mut self.ports.current().consumers.as_mut()[n];
+            if self.clock.expires(&mut consumer.timer) {
+                self.set_error(Error::heartbeat(n), true);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The indicators of CiA 303-3.
 
 use super::emcy::Error;
-use super::link::PortState;
+use super::port::PortState;
 use crate::tables::Memory;
 use crate::{BusState, NmtState};
 
@@ -49,6 +49,7 @@ pub struct Leds {
 }
 
 impl<M: Memory> PortState<M> {
+    /// The error indicator shows the most severe of the errors that are present.
     pub fn leds(&self) -> Leds {
         let in_lss = self.lss.configuring || self.state == NmtState::Initialising;
         let run = match self.state {
@@ -57,17 +58,16 @@ impl<M: Memory> PortState<M> {
             NmtState::Stopped => Pattern::Flashes(1),
             _ => Pattern::Blinking,
         };
-        let by_priority = [
-            (self.bus == BusState::Off, Pattern::On),
-            (in_lss, Pattern::Flickering),
-            (self.emcy.late_rpdos != 0, Pattern::Flashes(4)),
-            (self.has_error(Error::SyncLength), Pattern::Flashes(3)),
-            (self.emcy.lost_links != 0, Pattern::Flashes(2)),
-            (self.bus == BusState::Warning, Pattern::Flashes(1)),
-            (self.has_error(Error::Storage), Pattern::Blinking),
-        ];
-        let error = by_priority.iter().find(|(applies, _)| *applies);
-        let error = error.map_or(Pattern::Off, |(_, pattern)| *pattern);
+        let error = match self.bus {
+            BusState::Off => Pattern::On,
+            _ if in_lss => Pattern::Flickering,
+            _ if self.emcy.late_rpdos != 0 => Pattern::Flashes(4),
+            _ if self.has_error(Error::SYNC_LENGTH) => Pattern::Flashes(3),
+            _ if self.emcy.lost_links != 0 => Pattern::Flashes(2),
+            BusState::Warning => Pattern::Flashes(1),
+            _ if self.has_error(Error::STORAGE) => Pattern::Blinking,
+            _ => Pattern::Off,
+        };
         Leds { run, error }
     }
 }

@@ -1,12 +1,17 @@
-//! The LSS slave of CiA 305.
+//! The LSS slave of CiA 305, through which a master finds the node and sets its node-ID and bit rate.
+//!
+//! The slave is either *waiting* or *configuring*. A new node-ID and bit rate are *pending* until a
+//! reset or a switch makes them active.
 
 use super::clock::Timer;
-use super::emcy::Error;
-use super::link::{Link, event, sender};
-use crate::dictionary::{self, Dictionary};
-use crate::storage::{self, Change};
-use crate::tables::{Role, Services};
-use crate::{BitRate, Frame, NodeId};
+use super::port::{event, sender};
+use super::{Domains, Node};
+use crate::bytes::Data;
+use crate::dictionary::{Dictionary, Values};
+use crate::storage::{Change, LssSettings};
+use crate::tables::{Blank, Role};
+use crate::{BitRate, Frame, NodeId, StorageError};
+use embedded_storage::nor_flash::NorFlash;
 
 /// Command specifiers.
 mod cs {
@@ -31,262 +36,210 @@ mod cs {
 
 /// The bit number with which a master starts a fastscan.
 const RESTART_SCAN: u8 = 0x80;
+/// The fields of the identity are the vendor-ID, product code, revision and serial number.
 const LAST_FIELD: u8 = 3;
 
-/// The two delays around a change of bit rate, during which nothing is sent.
+/// A change of bit rate has one delay before it and one after it, during which nothing is sent.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 enum Switch {
-    Before,
+    None = 0,
     After,
+    Before,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Slave {
     pub configuring: bool,
-    pub pending_id: NodeId,
-    pub pending_rate: BitRate,
-    pub bit_rate: BitRate,
-    /// One bit for each index that the controller cannot make.
-    pub impossible_rates: u16,
-    pub reply: u64,
+    switch: Switch,
     /// The request that continues a selection or an identification.
     expected: u8,
     /// The field of the identity that fastscan has reached.
     scan_field: u8,
-    switch: Option<Switch>,
-    delay_ms: u16,
+    pub pending: LssSettings,
+    pub bit_rate: BitRate,
+    delay: u32,
     timer: Timer,
+    pub reply: Data,
 }
 
-impl Default for Slave {
-    fn default() -> Self {
-        Self {
-            configuring: false,
-            pending_id: NodeId::UNCONFIGURED,
-            pending_rate: BitRate::DEFAULT,
-            bit_rate: BitRate::DEFAULT,
-            impossible_rates: 0,
-            reply: 0,
-            expected: 0,
-            scan_field: 0,
-            switch: None,
-            delay_ms: 0,
-            timer: Timer::default(),
-        }
-    }
+impl Blank for Slave {
+    const BLANK: Self = Self {
+        configuring: false,
+        switch: Switch::None,
+        expected: 0,
+        scan_field: 0,
+        pending: LssSettings {
+            node_id: NodeId::ZERO,
+            bit_rate: BitRate::listed(0),
+        },
+        bit_rate: BitRate::listed(0),
+        delay: 0,
+        timer: Timer::STOPPED,
+        reply: Data::ZERO,
+    };
 }
 
 impl Slave {
-    pub fn power_on(&mut self, node_id: NodeId, bit_rate: BitRate) {
-        *self = Self {
-            pending_id: node_id,
-            pending_rate: bit_rate,
-            bit_rate,
-            impossible_rates: self.impossible_rates,
-            ..Self::default()
-        };
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn is_switching(&self) -> bool {
-        self.switch.is_some()
+        self.switch != Switch::None
     }
 }
 
-impl<D: Dictionary> Link<'_, D> {
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// A request may end after the last byte that it uses.
-    pub fn receive_lss(&mut self, frame: &Frame) {
-        let value = (frame.word() >> 8) as u32;
-        match (self.port.lss.configuring, frame.data()) {
-            (_, &[cs::SWITCH_GLOBAL, mode, ..]) => self.switch_global(mode),
-            (false, &[step @ cs::SELECT_VENDOR..=cs::SELECT_SERIAL, _, _, _, _, ..]) => {
-                self.select(step, value);
-            }
-            (
-                _,
-                &[
-                    step @ cs::IDENTIFY_VENDOR..=cs::IDENTIFY_HIGHEST_SERIAL,
-                    _,
-                    _,
-                    _,
-                    _,
-                    ..,
-                ],
-            ) => {
-                self.identify(step, value);
-            }
-            (_, &[cs::IDENTIFY_UNCONFIGURED, ..]) if self.is_unconfigured() => {
-                self.reply_lss(cs::UNCONFIGURED, 0);
-            }
-            (false, &[cs::FASTSCAN, .., bit, field, next])
-                if frame.length == 8 && self.is_unconfigured() =>
-            {
-                self.fastscan(value, bit, field, next);
-            }
-            (true, request) => self.configure_lss(request),
-            _ => {}
+    #[inline(never)]
+    pub(super) fn receive_lss(&mut self, frame: &Frame) {
+        let [command, first, ..] = frame.data.0;
+        let configuring = self.port().lss.configuring;
+        let unconfigured = u32::from(self.port().lss.pending.node_id.get()) & self.own_id() == NodeId::UNCONFIGURED.get().into();
+        let reply = match (command, frame.length) {
+            (cs::SWITCH_GLOBAL, 2..) => return self.switch_global(first),
+            (cs::SELECT_VENDOR..=cs::SELECT_SERIAL, 5..) if !configuring => self.compare_identity(frame),
+            (cs::IDENTIFY_VENDOR..=cs::IDENTIFY_HIGHEST_SERIAL, 5..) => self.compare_identity(frame),
+            (cs::IDENTIFY_UNCONFIGURED, _) if unconfigured => Some(cs::UNCONFIGURED),
+            (cs::FASTSCAN, 8) if !configuring && unconfigured => self.fastscan(frame),
+            _ if configuring => return self.configure_lss(frame),
+            _ => None,
+        };
+        if let Some(reply) = reply {
+            self.reply_lss(reply, 0);
         }
     }
 
-    fn configure_lss(&mut self, request: &[u8]) {
-        match *request {
-            [cs::CONFIGURE_NODE_ID, id, ..] => {
-                let node_id = NodeId::new(id);
-                if let Some(node_id) = node_id {
-                    self.port.lss.pending_id = node_id;
-                    self.set_role(Role::NodeId, id);
+    /// The services of the configuring state. Each reply has a value, or 0 for success.
+    fn configure_lss(&mut self, frame: &Frame) {
+        let [command, first, second, ..] = frame.data.0;
+        let answer = match (command, frame.length) {
+            (cs::CONFIGURE_NODE_ID, 2..) => match NodeId::new(first) {
+                Some(node_id) => {
+                    self.port().lss.pending.node_id = node_id;
+                    self.set_role(Role::NodeId, first);
+                    0
                 }
-                self.reply_lss(cs::CONFIGURE_NODE_ID, node_id.is_none().into());
-            }
-            [cs::CONFIGURE_BIT_TIMING, table, index, ..] => {
-                let rate = self.supported_rate(index).filter(|_| table == 0);
-                if let Some(rate) = rate {
-                    self.port.lss.pending_rate = rate;
-                    self.set_role(Role::BitRate, index);
+                None => 1,
+            },
+            // The first byte selects a table of bit rates, and 0 is that of CiA 305.
+            (cs::CONFIGURE_BIT_TIMING, 3..) => match self.od.supported_rate(second.into(), self.ports.number()) {
+                Some(rate) if first == 0 => {
+                    self.port().lss.pending.bit_rate = rate;
+                    self.set_role(Role::BitRate, second);
+                    0
                 }
-                self.reply_lss(cs::CONFIGURE_BIT_TIMING, rate.is_none().into());
+                _ => 1,
+            },
+            (cs::ACTIVATE_BIT_TIMING, 3..) => {
+                let millis = u16::from_le_bytes([first, second]);
+                let lss = &mut self.ports.current().lss;
+                (lss.switch, lss.delay) = (Switch::Before, (u32::from(millis) * 1000).max(1));
+                lss.timer = self.clock.after(lss.delay);
+                return;
             }
-            [cs::ACTIVATE_BIT_TIMING, low, high, ..] => {
-                self.port.lss.delay_ms = u16::from_le_bytes([low, high]);
-                self.await_switch(Switch::Before);
-            }
-            [cs::STORE, ..] => {
-                let lss = &self.port.lss;
-                let change = Change::lss(lss.pending_id, lss.pending_rate);
-                let error = match self.change_storage(change) {
+            (cs::STORE, _) => {
+                let change = Change::of_lss(self.ports.number(), self.port().lss.pending);
+                match self.change_storage(&change) {
                     Ok(()) => 0,
-                    Err(storage::Error::NoFlash) => 1,
+                    Err(StorageError::NoStorage) => 1,
                     Err(_) => 2,
-                };
-                self.reply_lss(cs::STORE, error);
+                }
             }
-            [command @ cs::INQUIRE_VENDOR..=cs::INQUIRE_SERIAL, ..] => {
-                self.reply_lss(command, self.identity(command - cs::INQUIRE_VENDOR));
-            }
-            [cs::INQUIRE_NODE_ID, ..] => {
-                self.reply_lss(cs::INQUIRE_NODE_ID, self.view().node_id().into());
-            }
-            _ => {}
-        }
+            (cs::INQUIRE_VENDOR..=cs::INQUIRE_SERIAL, _) => self.identity(command - cs::INQUIRE_VENDOR),
+            (cs::INQUIRE_NODE_ID, _) => self.own_id(),
+            _ => return,
+        };
+        self.reply_lss(command, answer);
     }
 
+    /// Mode 1 is configuring and mode 0 waiting. A node that has just been given its first node-ID
+    /// starts when it returns to waiting.
     fn switch_global(&mut self, mode: u8) {
         if mode > 1 {
             return;
         }
-        let lss = &mut self.port.lss;
+        let (active, restarts) = (self.own_id(), self.od.tables().profile.lss_restarts);
+        let lss = &mut self.port().lss;
         let leaves = core::mem::replace(&mut lss.configuring, mode == 1) && mode == 0;
         (lss.expected, lss.scan_field) = (0, 0);
-        let (active, pending) = (self.view().node_id(), self.port.lss.pending_id.get());
-        let restarts =
-            active == NodeId::UNCONFIGURED.get() || self.od.tables().profile.lss_restarts;
-        if leaves && restarts && active != pending {
+        if leaves
+            && (restarts || active == NodeId::UNCONFIGURED.get().into())
+            && active != lss.pending.node_id.get().into()
+        {
             self.reset_communication();
         }
     }
 
-    /// Whether a request matches and is the first of its series, or follows the one before it.
-    fn continues(&mut self, step: u8, first: u8, matches: bool) -> bool {
-        let lss = &mut self.port.lss;
-        let continues = matches && (step == first || step == lss.expected);
-        lss.expected = if continues { step + 1 } else { 0 };
-        continues
-    }
-
-    fn select(&mut self, step: u8, value: u32) {
-        let matches = value == self.identity(step - cs::SELECT_VENDOR);
-        if self.continues(step, cs::SELECT_VENDOR, matches) && step == cs::SELECT_SERIAL {
-            self.port.lss.configuring = true;
-            self.reply_lss(cs::SELECTED, 0);
-        }
-    }
-
-    /// The vendor and the product, then both ends of a range for the revision and the serial number.
-    fn identify(&mut self, step: u8, value: u32) {
-        let matches = match step - cs::IDENTIFY_VENDOR {
-            field @ (0 | 1) => self.identity(field) == value,
-            lowest @ (2 | 4) => self.identity(lowest / 2 + 1) >= value,
-            highest => self.identity(highest / 2 + 1) <= value,
-        };
-        if self.continues(step, cs::IDENTIFY_VENDOR, matches) && step == cs::IDENTIFY_HIGHEST_SERIAL
-        {
-            self.reply_lss(cs::IDENTIFIED, 0);
-        }
-    }
-
-    fn fastscan(&mut self, value: u32, bit: u8, field: u8, next: u8) {
-        let in_turn = bit < 32 && field == self.port.lss.scan_field && next <= LAST_FIELD;
-        if bit == RESTART_SCAN {
-            self.port.lss.scan_field = 0;
-        } else if in_turn && (self.identity(field) ^ value) >> bit == 0 {
-            // Only a field that has matched to its last bit leads on.
-            if bit == 0 {
-                self.port.lss.scan_field = next;
-                self.port.lss.configuring = field == LAST_FIELD && next < field;
+    /// One request of a series that must match in order, and that is answered at its end.
+    ///
+    /// A selection names the four fields. An identification names the vendor and the product, and then
+    /// both ends of a range for the revision and for the serial number.
+    fn compare_identity(&mut self, frame: &Frame) -> Option<u8> {
+        let (command, value) = (frame.data.0[0], argument(frame));
+        let selects = command <= cs::SELECT_SERIAL;
+        let step = command - if selects { cs::SELECT_VENDOR } else { cs::IDENTIFY_VENDOR };
+        let exact = selects || step < 2;
+        let own = self.identity(if exact { step } else { step / 2 + 1 });
+        let matches = own == value || !exact && (own > value) == (step % 2 == 0);
+        let lss = &mut self.port().lss;
+        let continues = matches && (step == 0 || command == lss.expected);
+        lss.expected = if continues { command + 1 } else { 0 };
+        match command {
+            cs::SELECT_SERIAL if continues => {
+                lss.configuring = true;
+                Some(cs::SELECTED)
             }
-        } else {
-            return;
-        }
-        self.reply_lss(cs::IDENTIFIED, 0);
-    }
-
-    fn await_switch(&mut self, phase: Switch) {
-        let lss = &mut self.port.lss;
-        lss.switch = Some(phase);
-        let micros = u32::from(lss.delay_ms) * 1000;
-        lss.timer.start(&mut self.shared.clock, micros.max(1));
-    }
-
-    pub fn poll_lss(&mut self) {
-        let lss = &mut self.port.lss;
-        if lss.timer.expires(&mut self.shared.clock) && lss.switch.take() == Some(Switch::Before) {
-            lss.bit_rate = lss.pending_rate;
-            self.port.events |= event::BIT_RATE;
-            self.await_switch(Switch::After);
+            cs::IDENTIFY_HIGHEST_SERIAL if continues => Some(cs::IDENTIFIED),
+            _ => None,
         }
     }
 
+    /// The master guesses the identity bit by bit, and the node answers while the guess is right.
+    fn fastscan(&mut self, frame: &Frame) -> Option<u8> {
+        let [.., bit, field, next] = frame.data.0;
+        if bit == RESTART_SCAN {
+            self.port().lss.scan_field = 0;
+        } else if bit >= 32
+            || field != self.port().lss.scan_field
+            || next > LAST_FIELD
+            || (self.identity(field) ^ argument(frame)) >> bit != 0
+        {
+            return None;
+        } else if bit == 0 {
+            // Only a field that has matched to its last bit leads on.
+            let lss = &mut self.port().lss;
+            (lss.scan_field, lss.configuring) = (next, field == LAST_FIELD && next < field);
+        }
+        Some(cs::IDENTIFIED)
+    }
+
+    pub(super) fn poll_lss(&mut self) {
+        let port = self.ports.current();
+        let lss = &mut port.lss;
+        if self.clock.expires(&mut lss.timer)
+            && core::mem::replace(&mut lss.switch, Switch::None) == Switch::Before
+        {
+            (lss.switch, lss.bit_rate) = (Switch::After, lss.pending.bit_rate);
+            lss.timer = self.clock.after(lss.delay);
+            port.events |= event::BIT_RATE;
+        }
+    }
+
+    #[inline(always)]
     fn reply_lss(&mut self, command: u8, value: u32) {
-        self.port.lss.reply = u64::from(value) << 8 | u64::from(command);
-        self.port.senders |= sender::LSS;
+        let port = self.port();
+        port.lss.reply = Data::new(value << 8 | u32::from(command), value >> 24);
+        port.senders |= sender::LSS;
     }
 
+    #[inline(never)]
     fn identity(&self, field: u8) -> u32 {
         self.parameter(0x1018, field + 1)
     }
+}
 
-    fn is_unconfigured(&self) -> bool {
-        let none = NodeId::UNCONFIGURED;
-        self.view().node_id() == none.get() && self.port.lss.pending_id == none
-    }
-
-    pub fn supported_rate(&self, index: u8) -> Option<BitRate> {
-        let supported = self.od.tables().profile.bit_rates & !self.port.lss.impossible_rates;
-        BitRate::from_index(index).filter(|_| supported >> index & 1 != 0)
-    }
-
-    pub fn stored_lss_settings(&mut self) -> Option<(NodeId, BitRate)> {
-        if !self.offers(Services::STORAGE) {
-            return None;
-        }
-        storage::lss_settings(self.flash, self.number)
-    }
-
-    /// The node-ID and the bit rate that the next power-on gives.
-    pub fn power_on_settings(&mut self) -> (NodeId, BitRate) {
-        let profile = &self.od.tables().profile;
-        let given = self.shared.config.node_ids[usize::from(self.number)];
-        let node_id = given.or(NodeId::new(profile.node_id));
-        self.stored_lss_settings().unwrap_or((
-            node_id.unwrap_or(NodeId::UNCONFIGURED),
-            BitRate::from_index(profile.bit_rate).unwrap_or(BitRate::DEFAULT),
-        ))
-    }
-
-    /// Writes a new snapshot, which also replaces a damaged one.
-    pub fn change_storage(&mut self, change: Change) -> Result<(), storage::Error> {
-        storage::change(self.flash, dictionary::view(self.od, self.number), change)?;
-        self.set_error(Error::Storage, false);
-        Ok(())
-    }
+/// The four bytes after the command specifier.
+#[inline(always)]
+fn argument(request: &Frame) -> u32 {
+    request.data.low() >> 8 | request.data.high() << 24
 }

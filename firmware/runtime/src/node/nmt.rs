@@ -1,167 +1,164 @@
-//! The NMT slave: states, resets, and what is loaded at each.
+//! The NMT slave of CiA 301: its states, its resets, and what is loaded at each.
 
+use super::dispatch::id;
 use super::emcy::Error;
-use super::link::{Link, event, id, sender};
-use crate::dictionary::{self, Dictionary};
+use super::port::{event, sender};
+use super::{Domains, Node};
+use crate::dictionary::{self, Dictionary, Values};
 use crate::frame::cob_id;
-use crate::storage::{self, Area};
 use crate::tables::header::{self, signal};
-use crate::tables::{Role, Services, Tables};
+use crate::tables::{Blank, NO_ENTRY, Role, Services, pdo};
 use crate::{BusState, Frame, NmtCommand, NmtState, NodeId};
+use embedded_storage::nor_flash::NorFlash;
 
 /// The value of the auto-start entry that also starts the other nodes.
-const START_ALL: u64 = 2;
+const START_ALL: u32 = 2;
 
-impl<D: Dictionary> Link<'_, D> {
-    pub fn receive_nmt(&mut self, frame: &Frame) {
-        let [command, target, ..] = *frame.data() else {
-            return;
-        };
-        if target != 0 && target != self.view().node_id() {
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// A command names one node, or with 0 all. A node without a node-ID takes none.
+    pub(super) fn receive_nmt(&mut self, frame: &Frame) {
+        let [command, target, ..] = frame.data.0;
+        if frame.length < 2
+            || self.port().state == NmtState::Initialising
+            || target != 0 && u32::from(target) != self.own_id()
+        {
             return;
         }
-        match NmtCommand::from_code(command) {
-            Some(NmtCommand::Start) => self.enter(NmtState::Operational),
-            Some(NmtCommand::Stop) => self.enter(NmtState::Stopped),
-            Some(NmtCommand::EnterPreOperational) => self.enter(NmtState::PreOperational),
-            Some(NmtCommand::ResetNode) => self.shared.reset_requested = true,
-            Some(NmtCommand::ResetCommunication) => self.reset_communication(),
-            None => {}
-        }
+        self.enter(match NmtCommand::from_code(command) {
+            Some(NmtCommand::Start) => NmtState::Operational,
+            Some(NmtCommand::Stop) => NmtState::Stopped,
+            Some(NmtCommand::EnterPreOperational) => NmtState::PreOperational,
+            Some(NmtCommand::ResetNode) => return self.reset_node(),
+            Some(NmtCommand::ResetCommunication) => return self.reset_communication(),
+            None => return,
+        });
     }
 
-    pub fn enter(&mut self, state: NmtState) {
-        if self.port.state == state {
+    /// SDO, SYNC and EMCY work in Pre-operational and in Operational, and PDOs only in Operational.
+    #[inline(never)]
+    pub(super) fn enter(&mut self, state: NmtState) {
+        let (number, request_key) = (self.ports.number(), id::SDO_REQUEST + self.own_id());
+        let port = self.ports.current();
+        if port.state == state {
             return;
         }
-        self.port.state = state;
-        self.port.events |= event::STATE;
-        self.od.image_mut()[header::STATES + usize::from(self.number)] = state as u8;
+        port.state = state;
+        port.events |= event::STATE;
         if matches!(state, NmtState::Operational | NmtState::PreOperational) {
-            self.port.sdo_request = self.own_id(id::SDO_REQUEST);
-            self.port.senders |= sender::EMCY;
+            port.sdo.request_key = request_key;
+            port.senders |= sender::EMCY;
         } else {
-            self.port.sdo_request = cob_id::NONE;
-            self.port.sdo = Default::default();
-            self.port.senders &= !(sender::SDO | sender::SYNC);
+            port.sdo.request_key = cob_id::NONE;
+            port.sdo.end_transfer();
+            port.senders &= !(sender::SDO | sender::SYNC);
         }
-        if self.offers(Services::RPDO | Services::TPDO) {
-            self.restart_pdos();
+        self.od.image_mut()[header::STATES + usize::from(number)] = state as u8;
+        for n in 0..self.pdo_count() {
+            self.restart_pdo(n);
         }
     }
 
-    /// Takes the node-ID and the bit rate from storage, the board or the dictionary, in that order.
-    pub fn power_on(&mut self) {
-        self.port.bus = BusState::Active;
-        self.port.senders = 0;
-        self.port.events = event::BIT_RATE;
-        let (node_id, bit_rate) = self.power_on_settings();
-        self.port.lss.power_on(node_id, bit_rate);
+    pub(super) fn power_on_port(&mut self) {
+        let settings = self.power_on_settings();
+        let port = self.port();
+        (port.bus, port.senders, port.events) = (BusState::Active, 0, event::BIT_RATE);
+        port.lss = Blank::BLANK;
+        (port.lss.pending, port.lss.bit_rate) = (settings, settings.bit_rate);
+    }
+
+    /// Reset node: loads the application's objects, and then resets the communication of every port.
+    #[inline(never)]
+    pub(super) fn reset_node(&mut self) {
+        (self.reset_unreported, self.blocks_stale) = (true, true);
+        self.domains.reset();
+        self.ports.select(0);
         self.activate_node_id();
-    }
-
-    /// Loads all but the communication objects.
-    pub fn reset_application(&mut self) {
-        self.activate_node_id();
-        let mut od = self.edit();
-        od.load_defaults(0..=Tables::COMMUNICATION.start() - 1);
-        od.load_defaults(Tables::COMMUNICATION.end() + 1..=u16::MAX);
-        od.clear_faults();
-        // The reset of communication that follows reports a damaged image.
-        _ = self.load_stored(Area::Application);
-        if self.offers(Services::ROLES) {
-            let stored = self.stored_lss_settings();
-            let lss = &self.port.lss;
-            let (node_id, bit_rate) = stored.unwrap_or((lss.pending_id, lss.pending_rate));
-            self.set_role(Role::NodeId, node_id.get());
-            self.set_role(Role::BitRate, bit_rate.index());
+        let layout = &self.od.tables().layout;
+        dictionary::load_defaults(&mut self.od, 0, layout.communication[0], 0);
+        dictionary::load_defaults(&mut self.od, layout.communication[1], NO_ENTRY, 0);
+        self.od.region(layout.faults, layout.values).fill(0);
+        // The reset of communication that follows reports a damaged snapshot.
+        self.load_stored(false);
+        if self.od.offers(Services::ROLES) {
+            let pending = self.port().lss.pending;
+            let settings = self.stored_lss_settings_or(pending);
+            self.set_role(Role::NodeId, settings.node_id.get());
+            self.set_role(Role::BitRate, settings.bit_rate.index());
         }
+        self.each_port(Self::reset_communication);
     }
 
-    pub fn reset_communication(&mut self) {
+    /// Reset communication: loads 1000h to 1FFFh, takes on the pending node-ID, and boots up.
+    #[inline(never)]
+    pub(super) fn reset_communication(&mut self) {
         self.enter(NmtState::Initialising);
-        self.port.senders &= sender::LSS;
-        self.port.events |= event::RESET;
-        self.port.lss.configuring = false;
+        let (tables, number) = (self.od.tables(), self.ports.number());
+        // Only the controller's state, LSS and the events outlast a reset.
+        let port = self.ports.current();
+        let kept = (port.bus, port.senders & sender::LSS, port.events | event::RESET, port.lss, port.time.received);
+        port.clear(tables);
+        (port.bus, port.senders, port.events, port.lss, port.time.received) = kept;
+        port.lss.configuring = false;
+        port.sync.key = id::SYNC;
+
         self.activate_node_id();
-        let others = self.edit().take_signals(signal::COMMUNICATION);
-        self.edit().load_defaults(Tables::COMMUNICATION);
-        let damaged = self.load_stored(Area::Communication).is_err();
-        if let Some(serial) = self.shared.config.serial_number {
-            self.edit().set(0x1018, 4, serial);
+        let [first, end] = tables.layout.communication;
+        dictionary::load_defaults(&mut self.od, first, end, number);
+        let damaged = !self.load_stored(true);
+        if let Some(serial) = self.config.serial_number {
+            self.od.set(0x1018, 4, number, serial);
         }
-        self.reset_services();
-        // The services have just read their parameters; only what the other port awaits stays raised.
-        self.edit().take_signals(signal::COMMUNICATION);
-        self.edit().raise(others | signal::FAULT);
-        if self.port.lss.pending_id != NodeId::UNCONFIGURED {
+        self.od.set(0x1001, 0, number, 0);
+        dictionary::communication::clear_error_field(&mut self.od, number);
+
+        // Every service reads all its parameters, so none is left to follow.
+        self.od.waiting_parameters(number).fill(0);
+        let mut place = tables.entry(first, number);
+        while place.entry < end && place.index < pdo::FIRST_RECEIVE {
+            self.configure(&place);
+            tables.advance(&mut place);
+        }
+        for n in 0..self.pdo_count() {
+            self.resolve_pdo(n);
+        }
+        self.od.raise(signal::FAULT);
+
+        if self.port().lss.pending.node_id != NodeId::UNCONFIGURED {
             self.boot();
         }
-        self.set_error(Error::Storage, damaged);
-        self.set_error(Error::BusOff, self.port.bus == BusState::Off);
+        self.set_error(Error::STORAGE, damaged);
+        let off = self.port().bus == BusState::Off;
+        self.set_error(Error::BUS_OFF, off);
     }
 
     fn activate_node_id(&mut self) {
-        let at = header::NODE_IDS + usize::from(self.number);
-        let old = self.view().node_offset();
-        self.od.image_mut()[at] = self.port.lss.pending_id.get();
-        if self.number == 0 && old != self.view().node_offset() {
-            self.edit().follow_node_id(old);
+        let (number, new) = (self.ports.number(), self.port().lss.pending.node_id.get());
+        let active = &mut self.od.image_mut()[header::NODE_IDS + usize::from(number)];
+        let old = core::mem::replace(active, new);
+        if self.od.offers(Services::RELATIVE) && number == 0 && old != new {
+            dictionary::follow_node_id(&mut self.od, old);
         }
     }
 
-    fn load_stored(&mut self, area: Area) -> Result<(), storage::Error> {
-        if !self.offers(Services::STORAGE) {
-            return Ok(());
-        }
-        let mut od = dictionary::edit(self.od, self.number);
-        let result = storage::load(self.flash, &mut od, area);
-        if D::SERVICES.has(Services::RULES) {
-            od.default_armed_targets();
-        }
-        result
-    }
-
-    fn reset_services(&mut self) {
-        self.port.heartbeat = Default::default();
-        self.port.consumers.as_mut().fill(Default::default());
-        self.port.sync = Default::default();
-        self.reset_errors();
-        if self.offers(Services::RPDO | Services::TPDO) {
-            self.reset_pdos();
-        }
-        self.configure_all();
-    }
-
+    /// Sends the boot-up frame and enters Pre-operational, or Operational if the device starts by itself.
     fn boot(&mut self) {
-        self.port.senders |= sender::BOOT_UP;
+        self.port().senders |= sender::BOOT_UP;
         self.enter(NmtState::PreOperational);
-        match self.role(Role::AutoStart) {
-            None | Some(0) => {}
-            Some(mode) => {
+        if self.od.offers(Services::ROLES) {
+            let mode = self.od.word(&self.od.role(Role::AutoStart));
+            if mode != 0 {
                 self.enter(NmtState::Operational);
-                if mode == START_ALL {
-                    self.port.senders |= sender::START_ALL;
-                }
+            }
+            if mode == START_ALL {
+                self.port().senders |= sender::START_ALL;
             }
         }
     }
 
-    /// The value of the entry that has a role.
-    pub fn role(&self, role: Role) -> Option<u64> {
-        if !self.offers(Services::ROLES) {
-            return None;
-        }
-        Some(self.view().raw(&self.od.tables().role(role)?))
-    }
-
     /// Shows a setting of the first port in the entry that stands for it.
-    pub fn set_role(&mut self, role: Role, value: u8) {
-        if self.offers(Services::ROLES)
-            && self.number == 0
-            && let Some(place) = self.od.tables().role(role)
-        {
-            self.edit().put(&place, value.into());
+    pub(super) fn set_role(&mut self, role: Role, value: u8) {
+        if self.od.offers(Services::ROLES) && self.ports.number() == 0 {
+            self.od.put_word(&self.od.role(role), value.into());
         }
     }
 }

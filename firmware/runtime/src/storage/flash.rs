@@ -1,46 +1,134 @@
-//! The flash, in the units that storage uses.
+//! The flash as two streams of bytes: one that is read, and one that is written.
 
-use super::Error;
+use crate::crc;
 use embedded_storage::nor_flash::{ErrorType, NorFlash, NorFlashErrorKind, ReadNorFlash};
 
 /// All reads and writes have this size and alignment, which suits every flash with smaller units.
-pub const CHUNK: usize = 32;
-pub type Chunk = [u8; CHUNK];
-pub const BLANK: Chunk = [0xFF; CHUNK];
+pub const CHUNK: u32 = 32;
+type Chunk = [u8; CHUNK as usize];
 
-/// Two banks, one after the other. Storage is compiled once, for whichever flash is behind this.
-pub trait Flash {
-    fn bank_size(&self) -> u32;
-    fn read_chunk(&mut self, offset: u32) -> Result<Chunk, Error>;
-    fn write_chunk(&mut self, offset: u32, chunk: &Chunk) -> Result<(), Error>;
-    fn erase_bank(&mut self, start: u32) -> Result<(), Error>;
+/// Two banks of flash, one after the other.
+///
+/// No operation returns an error. A failure is noted in `failed`, and stops all further changes.
+#[repr(C)]
+pub struct Banks<'a, F> {
+    pub failed: bool,
+    /// Whether writes only move on, to measure what they would take.
+    pub measuring: bool,
+    /// The bytes in one bank.
+    pub size: u32,
+    /// Where the next byte is read, and where the next is written.
+    pub read_at: u32,
+    pub write_at: u32,
+    /// The offset of the chunk in `read`; odd if there is none.
+    held: u32,
+    /// Of the bytes that were written since it was last cleared.
+    pub crc: u32,
+    flash: &'a mut F,
+    read: Chunk,
+    written: Chunk,
 }
 
-impl<F: NorFlash> Flash for F {
-    fn bank_size(&self) -> u32 {
+impl<'a, F: NorFlash> Banks<'a, F> {
+    #[inline(always)]
+    pub fn new(flash: &'a mut F) -> Self {
         const {
             assert!(
-                CHUNK.is_multiple_of(F::READ_SIZE) && CHUNK.is_multiple_of(F::WRITE_SIZE),
+                (CHUNK as usize).is_multiple_of(F::READ_SIZE) && (CHUNK as usize).is_multiple_of(F::WRITE_SIZE),
                 "the flash must read and write in units that divide 32 bytes"
             );
         }
-        let unit = F::ERASE_SIZE.next_multiple_of(CHUNK);
-        (self.capacity() / 2 / unit * unit) as u32
+        let unit = const { F::ERASE_SIZE.next_multiple_of(CHUNK as usize) };
+        Self {
+            failed: false,
+            measuring: false,
+            size: (flash.capacity() / 2 / unit * unit) as u32,
+            read_at: 0,
+            write_at: 0,
+            held: 1,
+            crc: 0,
+            flash,
+            read: [0; CHUNK as usize],
+            written: [0; CHUNK as usize],
+        }
     }
 
-    fn read_chunk(&mut self, offset: u32) -> Result<Chunk, Error> {
-        let mut chunk = BLANK;
-        self.read(offset, &mut chunk).map_err(|_| Error::Hardware)?;
-        Ok(chunk)
+    /// Reads the chunk at an offset. One that cannot be read counts as zeros, which is damage.
+    #[inline(never)]
+    fn hold(&mut self, offset: u32) {
+        if self.held != offset {
+            self.held = offset;
+            if self.flash.read(offset, &mut self.read).is_err() {
+                (self.failed, self.read) = (true, [0; CHUNK as usize]);
+            }
+        }
     }
 
-    fn write_chunk(&mut self, offset: u32, chunk: &Chunk) -> Result<(), Error> {
-        self.write(offset, chunk).map_err(|_| Error::Hardware)
+    #[inline(never)]
+    pub fn read_byte(&mut self) -> u8 {
+        let at = self.read_at;
+        self.read_at += 1;
+        self.hold(at / CHUNK * CHUNK);
+        self.read[(at % CHUNK) as usize]
     }
 
-    fn erase_bank(&mut self, start: u32) -> Result<(), Error> {
-        let end = start + self.bank_size();
-        self.erase(start, end).map_err(|_| Error::Hardware)
+    /// Reads a number of up to four bytes.
+    #[inline(never)]
+    pub fn read(&mut self, length: u32) -> u32 {
+        let mut number = 0;
+        for n in 0..length {
+            number |= u32::from(self.read_byte()) << (n * 8);
+        }
+        number
+    }
+
+    /// The CRC of some bytes. The next read is of the byte after them.
+    #[inline(never)]
+    pub fn checksum(&mut self, start: u32, length: u32) -> u32 {
+        self.read_at = start;
+        (0..length).fold(0, |sum, _| crc::snapshot(sum, self.read_byte()))
+    }
+
+    /// Whether the chunks between two offsets are erased.
+    #[inline(never)]
+    pub fn is_blank(&mut self, mut start: u32, end: u32) -> bool {
+        while start < end {
+            self.hold(start);
+            if self.read.iter().any(|byte| *byte != 0xFF) {
+                return false;
+            }
+            start += CHUNK;
+        }
+        true
+    }
+
+    /// Writes a number in `length` bytes. A chunk goes to the flash when it is full.
+    #[inline(never)]
+    pub fn write(&mut self, mut number: u32, length: u32) {
+        for _ in 0..length {
+            let (at, byte) = (self.write_at, number as u8);
+            number >>= 8;
+            self.write_at += 1;
+            if self.measuring || self.failed {
+                continue;
+            }
+            self.crc = crc::snapshot(self.crc, byte);
+            self.written[(at % CHUNK) as usize] = byte;
+            if at % CHUNK == CHUNK - 1 {
+                self.held = 1;
+                self.failed = self.flash.write(at - (CHUNK - 1), &self.written).is_err();
+            }
+        }
+    }
+
+    /// Erases the bank at an offset, unless it is blank. One that cannot be read is erased too.
+    #[inline(never)]
+    pub fn clear_bank(&mut self, start: u32) {
+        let end = start + self.size;
+        if !self.failed && !self.is_blank(start, end) {
+            self.held = 1;
+            self.failed = self.flash.erase(start, end).is_err();
+        }
     }
 }
 

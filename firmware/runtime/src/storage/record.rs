@@ -1,100 +1,113 @@
-//! The records in a snapshot: values of one type at consecutive sub-indices.
+//! The records in the body of a snapshot: values of one type at consecutive sub-indices.
 
-use super::Error;
-use super::flash::Flash;
-use super::log::{Reader, Writer};
-use crate::tables::{Class, Sizes};
-use crate::{Address, DataType};
+use super::flash::Banks;
+use super::log::Newest;
+use crate::DataType;
+use crate::tables::Class;
+use embedded_storage::nor_flash::NorFlash;
 
-/// The start of a record. `count` values follow, each string with its length in two bytes.
-#[derive(Clone, Copy)]
-pub struct Record {
-    pub first: Address,
-    pub count: u8,
-    pub data_type: DataType,
-    pub flags: u8,
-}
-
-impl Record {
+/// The flags of a record.
+pub mod flags {
     /// The values belong to the second port.
     pub const SECOND_PORT: u8 = 1 << 0;
     /// The node-ID has been taken off the values.
     pub const RELATIVE: u8 = 1 << 1;
     /// Not entries, but a port's node-ID and the index of its bit rate.
     pub const LSS: u8 = 1 << 2;
+    /// Mapping entries, each of which had the width of its entry when it was saved.
+    pub const FULL_WIDTH: u8 = 1 << 3;
+    /// Mapping entries, of which some had another width even then.
+    pub const OTHER_WIDTH: u8 = 1 << 4;
+}
 
-    pub fn lss(port: u8) -> Self {
-        Self {
-            first: Address::new(0, 0),
-            count: 2,
-            data_type: DataType::U8,
-            flags: Self::LSS | port,
-        }
+/// The start of a record. `count` values follow, each string with its length in two bytes.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+pub struct Record {
+    pub index: u16,
+    pub sub: u8,
+    pub count: u8,
+    /// The code of the values' type.
+    pub data_type: u8,
+    pub flags: u8,
+}
+
+impl Record {
+    #[inline(always)]
+    pub fn is(&self, flags: u8) -> bool {
+        self.flags & flags != 0
     }
 
-    pub fn is(&self, flag: u8) -> bool {
-        self.flags & flag != 0
-    }
-
+    #[inline(always)]
     pub fn port(&self) -> u8 {
-        self.flags & Self::SECOND_PORT
+        self.flags & flags::SECOND_PORT
     }
 
-    pub fn address(&self, n: u8) -> Address {
-        Address::new(self.first.index, self.first.sub.wrapping_add(n))
+    /// The bytes of each value; 0 for strings.
+    #[inline(never)]
+    fn size(&self) -> u32 {
+        DataType::size_of_code(self.data_type).into()
     }
 
-    /// The next record of a snapshot.
-    pub fn read(body: &mut Reader, flash: &mut dyn Flash) -> Result<Option<Self>, Error> {
-        if body.is_at_end() {
-            return Ok(None);
-        }
-        let mut header = [0; Sizes::RECORD_HEADER];
-        body.read(flash, &mut header)?;
-        let [low, high, sub, count, data_type, flags] = header;
-        Ok(Some(Self {
-            first: Address::new(u16::from_le_bytes([low, high]), sub),
-            count,
-            data_type: DataType::from_code(data_type.into()).ok_or(Error::Damaged)?,
-            flags,
-        }))
-    }
-
-    pub fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        let [low, high] = self.first.index.to_le_bytes();
-        let data_type = self.data_type as u8;
-        writer.write(&[low, high, self.first.sub, self.count, data_type, self.flags])
-    }
-
-    /// The length of the next value. A string's length is read, which leaves `body` at its bytes.
-    pub fn read_length(&self, body: &mut Reader, flash: &mut dyn Flash) -> Result<usize, Error> {
-        match self.data_type.size() {
-            Some(size) => Ok(size),
-            None => Ok(body.number(flash, Class::LENGTH_PREFIX)? as usize),
-        }
+    /// Writes the start of a record with `count` values.
+    #[inline(never)]
+    pub fn write<F: NorFlash>(&self, banks: &mut Banks<'_, F>, count: u8) {
+        banks.write(u32::from(self.index) | u32::from(self.sub) << 16 | u32::from(count) << 24, 4);
+        banks.write(u32::from(self.data_type) | u32::from(self.flags) << 8, 2);
     }
 
     /// Writes the length of the next value, if it is a string.
-    pub fn write_length(&self, writer: &mut Writer<'_>, length: usize) -> Result<(), Error> {
-        match self.data_type.size() {
-            Some(_) => Ok(()),
-            None => writer.write(&(length as u16).to_le_bytes()),
+    #[inline(never)]
+    pub fn write_length<F: NorFlash>(&self, banks: &mut Banks<'_, F>, length: u32) {
+        if self.size() == 0 {
+            banks.write(length, Class::LENGTH_PREFIX as u32);
+        }
+    }
+}
+
+/// Goes through the values of a snapshot, one by one.
+#[repr(C)]
+pub struct Values {
+    /// The present value has this sub-index, and is the first of `count` that are left in the record.
+    pub record: Record,
+    /// The bytes of the present value.
+    pub length: u32,
+    next: u32,
+    end: u32,
+}
+
+impl Values {
+    /// A damaged snapshot has no values.
+    #[inline(always)]
+    pub fn of(snapshot: &Newest) -> Self {
+        Self {
+            record: Record { index: 0, sub: 0, count: 0, data_type: 0, flags: 0 },
+            length: 0,
+            next: snapshot.start,
+            end: if snapshot.damaged { 0 } else { snapshot.end },
         }
     }
 
-    pub fn skip_value(&self, body: &mut Reader, flash: &mut dyn Flash) -> Result<(), Error> {
-        let length = self.read_length(body, flash)?;
-        body.skip(length);
-        Ok(())
-    }
-
-    pub fn copy_value(&self, body: &mut Reader, writer: &mut Writer<'_>) -> Result<(), Error> {
-        let length = self.read_length(body, writer.flash)?;
-        self.write_length(writer, length)?;
-        for _ in 0..length {
-            let byte = body.number(writer.flash, 1)? as u8;
-            writer.write(&[byte])?;
+    /// Moves on to the next value, if there is one. Its bytes are then the next that `banks` reads.
+    #[inline(never)]
+    pub fn advance<F: NorFlash>(&mut self, banks: &mut Banks<'_, F>) -> bool {
+        let record = &mut self.record;
+        banks.read_at = self.next;
+        record.sub = record.sub.wrapping_add(1);
+        record.count = record.count.saturating_sub(1);
+        while record.count == 0 {
+            if banks.read_at >= self.end {
+                return false;
+            }
+            let first = banks.read(4);
+            (record.index, record.sub, record.count) = (first as u16, (first >> 16) as u8, (first >> 24) as u8);
+            (record.data_type, record.flags) = (banks.read_byte(), banks.read_byte());
         }
-        Ok(())
+        self.length = match record.size() {
+            0 => banks.read(Class::LENGTH_PREFIX as u32),
+            size => size,
+        };
+        self.next = banks.read_at + self.length;
+        self.next <= self.end && !banks.failed
     }
 }

@@ -1,261 +1,204 @@
-//! Finding entries in the tables.
+//! Finding entries in the tables, and their values in an image.
 
-use super::{Class, NO_ENTRY, Object, Role, Run, Tables};
-use crate::{Abort, Address, DataType};
-use core::ops::RangeInclusive;
+use super::{Class, NO_ENTRY, Run, Tables, flag};
+use crate::{Address, DataType, bytes};
 
-/// One entry of one port, found.
+/// One entry of one port, as a search has found it.
+///
+/// A search that fails gives a place too. It has no bytes and cannot be changed, so a service reads 0
+/// from an object that the dictionary lacks, and what it puts there is ignored.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(crate) struct Place {
     pub class: &'static Class,
-    /// In the image; for a constant, in the defaults.
+    /// The offset of its value in the image. It means nothing for a constant.
     pub offset: u32,
+    /// The offset of its default in `Tables::defaults`; beyond them if the default is all zeros.
+    default: u32,
+    /// Its number; `NO_ENTRY` if the search has failed.
     pub entry: u16,
-    pub address: Address,
+    pub index: u16,
+    pub sub: u8,
+    pub port: u8,
+    /// The entries from this one to the end of its run.
+    pub left: u8,
+    /// Whether the next entry of the run has another default.
+    own_default: bool,
 }
 
-impl Default for Place {
-    /// An entry without bytes.
-    fn default() -> Self {
-        Self {
-            class: const { &Class::new(DataType::U8, 0, 0, Class::CONSTANT, 0) },
-            offset: 0,
-            entry: NO_ENTRY,
-            address: Address::new(0, 0),
-        }
-    }
-}
+/// The classes of a failed search. To the bus, a missing object is the same as a hidden one.
+static NO_OBJECT: Class = Class::new(DataType::U8, 0, 0, 0, flag::CONSTANT | flag::HIDDEN);
+static NO_SUB_INDEX: Class = Class::new(DataType::U8, 0, 0, 0, flag::CONSTANT);
+
+/// In place of a sub-index, this makes a search go by entry number.
+const BY_NUMBER: u32 = 0x100;
 
 impl Place {
-    #[inline]
+    #[inline(always)]
+    pub fn exists(&self) -> bool {
+        self.class.size != 0
+    }
+
+    /// Whether its class has any of these flags.
+    #[inline(always)]
     pub fn is(&self, flags: u16) -> bool {
         self.class.is(flags)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn address(&self) -> Address {
+        Address::new(self.index, self.sub)
+    }
+
+    /// The bytes that it takes in the image.
+    #[inline(always)]
     pub fn size(&self) -> usize {
         self.class.size.into()
     }
 
-    #[inline]
-    pub fn range(&self) -> core::ops::Range<usize> {
-        self.offset as usize..self.offset as usize + self.size()
-    }
-
     /// The most bytes that a value has on the bus.
     pub fn capacity(&self) -> usize {
-        if self.is(Class::BYTES) {
-            self.size() - Class::LENGTH_PREFIX
-        } else {
-            self.size()
+        self.size() - usize::from(self.is(flag::BYTES)) * Class::LENGTH_PREFIX
+    }
+
+    /// The bits that a PDO needs for all of it.
+    pub fn bits(&self) -> u32 {
+        match self.class.data_type {
+            DataType::Bool => 1,
+            _ => self.capacity() as u32 * 8,
         }
     }
-}
 
-/// One run of one object, with its offsets worked out.
-#[derive(Clone, Copy)]
-pub(crate) struct Stretch {
-    pub class: &'static Class,
-    run: Run,
-    index: u16,
-    entry: u16,
-    values: u32,
-    defaults: u32,
-}
-
-impl Stretch {
-    pub fn count(&self) -> u8 {
-        self.run.count
+    /// The default as it is in an image, before any node-ID is added; no bytes if it is all zeros.
+    #[inline(always)]
+    pub fn default(&self, tables: &Tables) -> &'static [u8] {
+        bytes::part(tables.defaults, self.default as usize, self.size())
     }
 
-    pub fn place(&self, n: u8) -> Place {
-        let offset = if self.class.is(Class::CONSTANT) {
-            self.default_offset(n)
-        } else {
-            self.values + u32::from(n) * u32::from(self.class.size)
+    /// The value as it is on the bus.
+    #[inline(always)]
+    pub fn value<'a>(&self, tables: &Tables, image: &'a [u8]) -> &'a [u8] {
+        let (home, offset) = match self.is(flag::CONSTANT) {
+            true => (tables.defaults, self.default),
+            false => (image, self.offset),
         };
-        Place {
-            class: self.class,
-            offset,
-            entry: self.entry + u16::from(n),
-            address: Address::new(self.index, self.run.sub + n),
+        match bytes::part(home, offset as usize, self.size()) {
+            [low, high, text @ ..] if self.is(flag::BYTES) => {
+                bytes::part(text, 0, u16::from_le_bytes([*low, *high]).into())
+            }
+            number => number,
         }
-    }
-
-    /// The default before any node-ID is added; `None` if it is all zeros.
-    pub fn default(&self, tables: &Tables, n: u8) -> Option<&'static [u8]> {
-        let start = self.default_offset(n) as usize;
-        let given = self.run.class & (Run::OWN_DEFAULTS | Run::ONE_DEFAULT) != 0;
-        given.then(|| &tables.defaults[start..start + usize::from(self.class.size)])
-    }
-
-    #[inline]
-    fn default_offset(&self, n: u8) -> u32 {
-        if self.run.class & Run::OWN_DEFAULTS == 0 {
-            self.defaults
-        } else {
-            self.defaults + u32::from(n) * u32::from(self.class.size)
-        }
-    }
-}
-
-/// The stretches of one object.
-pub(crate) struct Stretches {
-    classes: &'static [Class],
-    runs: &'static [Run],
-    index: u16,
-    entry: u16,
-    values: u32,
-    defaults: u32,
-}
-
-impl Iterator for Stretches {
-    type Item = Stretch;
-
-    fn next(&mut self) -> Option<Stretch> {
-        let (&run, rest) = self.runs.split_first()?;
-        let class = self.classes.get(usize::from(run.class & Run::CLASS))?;
-        let stretch = Stretch {
-            class,
-            run,
-            index: self.index,
-            entry: self.entry,
-            values: self.values,
-            defaults: self.defaults,
-        };
-        self.runs = if run.class & Run::LAST == 0 {
-            rest
-        } else {
-            &[]
-        };
-        self.entry += u16::from(run.count);
-        let bytes = u32::from(run.count) * u32::from(class.size);
-        if !class.is(Class::CONSTANT) {
-            self.values += bytes;
-        }
-        if run.class & Run::OWN_DEFAULTS != 0 {
-            self.defaults += bytes;
-        } else if run.class & Run::ONE_DEFAULT != 0 {
-            self.defaults += u32::from(class.size);
-        }
-        Some(stretch)
     }
 }
 
 impl Tables {
-    /// The indices that each port has for itself.
-    pub const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
-
-    /// Where an object's values start in the image.
+    /// The entry at an address, hidden or not.
     #[inline(always)]
-    fn values(&self, object: &Object, port: u8) -> u32 {
-        let own = port != 0 && Self::COMMUNICATION.contains(&object.index);
-        (u32::from(object.values) << self.layout.shift)
-            + if own { self.layout.second_port } else { 0 }
+    pub(crate) fn find(&self, index: u16, sub: u8, port: u8) -> Place {
+        self.search(index, sub.into(), port)
     }
 
-    pub(crate) fn stretches(&self, object: &Object, port: u8) -> Stretches {
-        Stretches {
-            classes: self.classes,
-            runs: self.runs.get(object.runs.into()..).unwrap_or_default(),
-            index: object.index,
-            entry: object.entry,
-            values: self.values(object, port),
-            defaults: u32::from(object.defaults) << self.layout.shift,
+    /// The entry with a number.
+    #[inline(always)]
+    pub(crate) fn entry(&self, entry: u16, port: u8) -> Place {
+        self.search(entry, BY_NUMBER, port)
+    }
+
+    /// Moves a place on to the entry with the next number. After the last, it no longer exists.
+    #[inline(never)]
+    pub(crate) fn advance(&self, place: &mut Place) {
+        place.entry = place.entry.saturating_add(1);
+        if place.left > 1 {
+            let size = u32::from(place.class.size);
+            place.left -= 1;
+            place.sub += 1;
+            place.offset += size;
+            place.default += u32::from(place.own_default) * size;
+        } else {
+            *place = self.entry(place.entry, place.port);
         }
     }
 
-    /// The objects within a range of indices.
-    pub(crate) fn objects_in(&self, indices: RangeInclusive<u16>) -> &'static [Object] {
-        let from = self.objects.partition_point(|o| o.index < *indices.start());
-        let rest = self.objects.get(from..).unwrap_or_default();
-        let count = rest.partition_point(|o| o.index <= *indices.end());
-        rest.get(..count).unwrap_or_default()
-    }
-
-    #[inline(always)]
-    fn object(&self, index: u16) -> Option<&'static Object> {
-        let at = self.objects.binary_search_by_key(&index, |o| o.index);
-        self.objects.get(at.ok()?)
-    }
-
-    /// The stretch that holds an address, and the position in it.
-    pub(crate) fn locate(&self, address: Address, port: u8) -> Option<(Stretch, u8)> {
-        let object = self.objects_in(address.index..=address.index).first()?;
-        self.stretches(object, port).find_map(|stretch| {
-            let n = address.sub.wrapping_sub(stretch.run.sub);
-            (n < stretch.run.count).then_some((stretch, n))
-        })
-    }
-
-    /// Like [`Self::find`], but without the offset of a constant, which saves walking the defaults.
-    #[inline(always)]
-    pub(crate) fn search(&self, address: Address, port: u8) -> Result<Place, Abort> {
-        let object = self.object(address.index).ok_or(Abort::NO_OBJECT)?;
-        let (mut offset, mut entry) = (self.values(object, port), object.entry);
-        let mut at = usize::from(object.runs);
-        loop {
-            let run = self.runs[at];
-            let class = &self.classes[usize::from(run.class & Run::CLASS)];
-            let (n, size) = (address.sub.wrapping_sub(run.sub), u32::from(class.size));
-            if n < run.count {
-                let (offset, entry) = (offset + u32::from(n) * size, entry + u16::from(n));
-                return Ok(Place {
+    /// `key` is an index, or an entry's number if `sub` is `BY_NUMBER`.
+    #[inline(never)]
+    fn search(&self, key: u16, sub: u32, port: u8) -> Place {
+        let mut place = Place {
+            class: &NO_OBJECT,
+            offset: 0,
+            default: 0,
+            entry: NO_ENTRY,
+            index: key,
+            sub: sub as u8,
+            port,
+            left: 0,
+            own_default: false,
+        };
+        let by_number = sub == BY_NUMBER;
+        // A binary search for the last object that starts at or before the key.
+        let mut objects = self.objects;
+        while objects.len() > 1 {
+            let (lower, upper) = objects.split_at(objects.len() / 2);
+            objects = match upper.first() {
+                Some(middle) if middle.keys[usize::from(by_number)] <= key => upper,
+                _ => lower,
+            };
+        }
+        let Some(object) = objects.first() else {
+            return place;
+        };
+        let [index, first] = object.keys;
+        if !by_number && index != key {
+            return place;
+        }
+        let mut entry = u32::from(first);
+        let mut offset = u32::from(object.values) << self.layout.shift;
+        let mut default = u32::from(object.defaults) << self.layout.shift;
+        if port != 0 && Self::is_communication(index) {
+            offset += self.layout.second_port;
+        }
+        for run in self.runs.get(object.runs.into()..).unwrap_or(&[]) {
+            let Some(class) = self.classes.get(usize::from(run.class & Run::CLASS)) else {
+                break;
+            };
+            let position = match by_number {
+                true => u32::from(key).wrapping_sub(entry),
+                false => sub.wrapping_sub(run.sub.into()),
+            };
+            let (count, size) = (u32::from(run.count), u32::from(class.size));
+            let own_default = run.class & flag::OWN_DEFAULTS != 0;
+            // Skip the entries before the wanted one, or the whole run.
+            let skipped = position.min(count);
+            entry += skipped;
+            if !class.is(flag::CONSTANT) {
+                offset += skipped * size;
+            }
+            if own_default {
+                default += skipped * size;
+            }
+            if position < count {
+                let zeros = run.class & (flag::OWN_DEFAULTS | flag::ONE_DEFAULT) == 0;
+                return Place {
                     class,
                     offset,
-                    entry,
-                    address,
-                });
-            } else if run.class & Run::LAST != 0 {
-                let hidden = class.is(Class::HIDDEN);
-                return Err(if hidden {
-                    Abort::NO_OBJECT
-                } else {
-                    Abort::NO_SUB_INDEX
-                });
-            } else if !class.is(Class::CONSTANT) {
-                offset += u32::from(run.count) * size;
+                    default: if zeros { u32::MAX / 2 } else { default },
+                    entry: entry as u16,
+                    index,
+                    sub: run.sub + position as u8,
+                    port,
+                    left: (count - position) as u8,
+                    own_default,
+                };
             }
-            entry += u16::from(run.count);
-            at += 1;
+            if run.class & flag::LAST != 0 {
+                if !class.is(flag::HIDDEN) {
+                    place.class = &NO_SUB_INDEX;
+                }
+                break;
+            }
+            if run.class & flag::ONE_DEFAULT != 0 {
+                default += size;
+            }
         }
-    }
-
-    /// The entry at an address, hidden or not.
-    #[inline(never)]
-    pub(crate) fn find(&self, address: Address, port: u8) -> Result<Place, Abort> {
-        let mut place = self.search(address, port)?;
-        if place.is(Class::CONSTANT)
-            && let Some((stretch, n)) = self.locate(address, port)
-        {
-            place.offset = stretch.default_offset(n);
-        }
-        Ok(place)
-    }
-
-    /// The entry at an address, as the bus sees it.
-    pub(crate) fn find_visible(&self, address: Address, port: u8) -> Result<Place, Abort> {
-        let place = self.find(address, port)?;
-        if place.is(Class::HIDDEN) {
-            return Err(Abort::NO_OBJECT);
-        }
-        Ok(place)
-    }
-
-    /// The entry with a number, on the first port.
-    pub(crate) fn entry(&self, entry: u16) -> Option<Place> {
-        let after = self.objects.partition_point(|object| object.entry <= entry);
-        let object = self.objects.get(after.checked_sub(1)?)?;
-        self.stretches(object, 0).find_map(|stretch| {
-            let n = entry - stretch.entry;
-            (n < stretch.run.count.into()).then(|| stretch.place(n as u8))
-        })
-    }
-
-    pub(crate) fn role(&self, role: Role) -> Option<Place> {
-        match self.profile.roles[role as usize] {
-            NO_ENTRY => None,
-            entry => self.entry(entry),
-        }
+        place
     }
 }

@@ -1,34 +1,57 @@
 //! The arrays in which a node keeps the state of its services.
 
-/// An array whose length is fixed once it is made.
-pub trait Array<T>: AsRef<[T]> + AsMut<[T]> {
-    /// Has at least `length` items.
-    fn filled(length: usize, item: impl FnMut() -> T) -> Self;
+/// A type with a first value that is all zeros.
+///
+/// A node is made of such values, so building it clears memory and needs no copy on the stack.
+pub trait Blank {
+    const BLANK: Self;
 }
 
-impl<T, const N: usize> Array<T> for [T; N] {
-    fn filled(_: usize, mut item: impl FnMut() -> T) -> Self {
-        core::array::from_fn(|_| item())
-    }
+impl Blank for u8 {
+    const BLANK: Self = 0;
 }
+
+impl<T: Blank, const N: usize> Blank for [T; N] {
+    const BLANK: Self = [const { T::BLANK }; N];
+}
+
+/// An array whose length is fixed once it is allocated.
+pub trait Array<T>: Blank + AsRef<[T]> + AsMut<[T]> {
+    /// Gives a blank array on the heap its length.
+    #[inline(always)]
+    fn allocate(&mut self, _length: u16) {}
+}
+
+impl<T: Blank, const N: usize> Array<T> for [T; N] {}
 
 /// The type of each array. Generated code fixes their lengths; the simulator allocates them.
 pub trait Memory {
-    type Ports<T>: Array<T>;
-    type Rpdos<T>: Array<T>;
-    type Tpdos<T>: Array<T>;
-    type Slots<T>: Array<T>;
-    type Consumers<T>: Array<T>;
-    type Errors<T>: Array<T>;
-    type Buffer<T>: Array<T>;
+    type Ports<T: Blank>: Array<T>;
+    type Pdos<T: Blank>: Array<T>;
+    type Slots<T: Blank>: Array<T>;
+    type Consumers<T: Blank>: Array<T>;
+    type Errors<T: Blank>: Array<T>;
+    type Buffer<T: Blank>: Array<T>;
+}
+
+/// The lengths of one port's arrays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizes {
+    /// The mapping entries of all PDOs.
+    pub slots: u16,
+    /// The entries of 1016h.
+    pub consumers: u16,
+    /// The errors that a port tells apart.
+    pub errors: u16,
+    /// The longest value that an SDO writes into the image.
+    pub buffer: u16,
 }
 
 /// Arrays within the node itself.
 #[derive(Debug)]
 pub struct Fixed<
     const PORTS: usize,
-    const RPDOS: usize,
-    const TPDOS: usize,
+    const PDOS: usize,
     const SLOTS: usize,
     const CONSUMERS: usize,
     const ERRORS: usize,
@@ -37,19 +60,17 @@ pub struct Fixed<
 
 impl<
     const PORTS: usize,
-    const RPDOS: usize,
-    const TPDOS: usize,
+    const PDOS: usize,
     const SLOTS: usize,
     const CONSUMERS: usize,
     const ERRORS: usize,
     const BUFFER: usize,
-> Memory for Fixed<PORTS, RPDOS, TPDOS, SLOTS, CONSUMERS, ERRORS, BUFFER>
+> Memory for Fixed<PORTS, PDOS, SLOTS, CONSUMERS, ERRORS, BUFFER>
 {
-    type Ports<T> = [T; PORTS];
-    type Rpdos<T> = [T; RPDOS];
-    type Tpdos<T> = [T; TPDOS];
-    type Slots<T> = [T; SLOTS];
-    type Consumers<T> = [T; CONSUMERS];
-    type Errors<T> = [T; ERRORS];
-    type Buffer<T> = [T; BUFFER];
+    type Ports<T: Blank> = [T; PORTS];
+    type Pdos<T: Blank> = [T; PDOS];
+    type Slots<T: Blank> = [T; SLOTS];
+    type Consumers<T: Blank> = [T; CONSUMERS];
+    type Errors<T: Blank> = [T; ERRORS];
+    type Buffer<T: Blank> = [T; BUFFER];
 }

@@ -19,7 +19,7 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
 
     /// Downloads a number, in the size of its type.
     pub fn write<T: Scalar>(&mut self, index: u16, sub: u8, value: T) -> Result<(), Abort> {
-        self.download(index, sub, &value.to_raw().to_le_bytes()[..size_of::<T>()])
+        self.download(index, sub, &access::encode(value)[..size_of::<T>()])
     }
 
     /// Uploads any entry. A node that does not answer gives [`Abort::TIMEOUT`].
@@ -66,18 +66,14 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
         let mut request = [command, 0, 0, 0, 0, 0, 0, 0];
         request[1..=rest.len()].copy_from_slice(rest);
         let (node_id, earlier) = (u32::from(self.node_id()), self.frames().len());
-        self.send(Frame::with_word(
-            0x600 + node_id,
-            8,
-            u64::from_le_bytes(request),
-        ));
+        self.send(Frame::with_data(0x600 + node_id, 8, bytes::Data(request)));
         let frames = &mut self.frames[self.port as usize];
         let at = frames[earlier..]
             .iter()
             .position(|frame| frame.key == 0x580 + node_id);
-        let reply = frames.remove(earlier + at.ok_or(Abort::TIMEOUT)?).bytes;
+        let reply = frames.remove(earlier + at.ok_or(Abort::TIMEOUT)?).data.0;
         match reply[0] {
-            0x80 => Err(Abort::new(bytes::load(&reply[4..]) as u32)),
+            0x80 => Err(Abort::new(bytes::word(&reply[4..]))),
             _ => Ok(reply),
         }
     }

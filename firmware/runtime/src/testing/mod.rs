@@ -10,6 +10,7 @@ pub use flash::MemoryFlash;
 pub use pins::{Answer, Load, PinError, SimulatedPins, Unit};
 
 use crate::block::Blocks;
+use crate::bytes::Data;
 use crate::{Config, Dictionary, Event, Frame, Instant, NmtCommand, NmtState, Node, Port};
 use alloc::vec::Vec;
 
@@ -142,7 +143,7 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
     /// Sends an NMT command to the node.
     pub fn nmt(&mut self, command: NmtCommand) {
         let word = u16::from_le_bytes([command as u8, self.node_id()]);
-        self.send(Frame::with_word(0, 2, word.into()));
+        self.send(Frame::with_data(0, 2, Data::new(word.into(), 0)));
     }
 
     /// The frames that the node has sent and that were not taken, but for replies to the bench's SDOs.
@@ -168,6 +169,8 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
 
     /// Switches the node off and on. The flash and the inputs stay as they are.
     pub fn power_cycle(&mut self) {
+        // A real main loop has long since carried out what the application has asked for.
+        self.node.follow_parameters();
         self.flash().restore_power();
         self.pins.release_outputs();
         self.node.power_on(self.now());

@@ -51,8 +51,10 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// The anchor for one channel of a program that no entry owns. Channels may differ in the index that
-    /// they name first, and in sub-indices and numbers that count with them.
+    /// The address from which one channel of a block's or a source's expression counts its operands.
+    ///
+    /// It is made of the first index that the expression names and the number of the channel. So
+    /// `0x2000:1 + 1` for channel 1 and `0x2010:2 + 2` for channel 2 become the same program.
     pub fn anchor(&self, channel: u8) -> Address {
         let index = self.numbers.iter().find_map(|number| match number {
             Number::Index(index) => Some(*index),
@@ -100,7 +102,10 @@ impl Code<'_> {
                 out.steps.push(Step::Int);
                 out.numbers.push(Number::Int(*value));
             }
-            Expr::Real(bits) => out.steps.push(Step::Real(*bits)),
+            Expr::Real(bits) => {
+                self.has_reals = true;
+                out.steps.push(Step::Real(*bits));
+            }
             Expr::Entry(address) => out.push_address(Step::Entry, *address),
             Expr::Bit(address, bit) => {
                 out.push_address(Step::Bit, *address);
@@ -155,20 +160,5 @@ impl Code<'_> {
 }
 
 fn opcode(operator: Op) -> u8 {
-    match operator {
-        Op::Add => op::ADD,
-        Op::Sub => op::SUB,
-        Op::Mul => op::MUL,
-        Op::Div => op::DIV,
-        Op::Min => op::MIN,
-        Op::Max => op::MAX,
-        Op::Eq => op::EQ,
-        Op::Ne => op::NE,
-        Op::Lt => op::LT,
-        Op::Le => op::LE,
-        Op::Gt => op::GT,
-        Op::Ge => op::GE,
-        Op::And => op::AND,
-        Op::Or => op::OR,
-    }
+    op::BINARY + operator as u8
 }

@@ -24,6 +24,8 @@ pub struct Code<'a> {
     data: Vec<u8>,
     offsets: HashMap<Vec<u8>, u16>,
     programs: Programs,
+    /// Whether any expression has a real constant.
+    pub has_reals: bool,
 }
 
 impl<'a> Code<'a> {
@@ -31,9 +33,10 @@ impl<'a> Code<'a> {
         Self {
             device,
             // Offset 0 stands for no checks.
-            data: vec![check::END],
+            data: vec![check::NO_RANGE, check::END],
             offsets: HashMap::new(),
             programs: Programs::default(),
+            has_reals: false,
         }
     }
 
@@ -64,11 +67,11 @@ fn narrow(position: usize, span: Span) -> Result<u16, Error> {
         .map_err(|_| Error::new(span, "the device's limits, rules and tables exceed 64 KB"))
 }
 
+/// Appends a signed number in groups of seven bits, the highest first. All but the last have bit 7 set.
 fn varint(bytes: &mut Vec<u8>, value: i64) {
-    let mut zigzag = (value << 1 ^ value >> 63) as u64;
-    while zigzag >= 0x80 {
-        bytes.push(zigzag as u8 | 0x80);
-        zigzag >>= 7;
+    let significant = 65 - (value ^ value >> 63).leading_zeros();
+    for group in (0..significant.div_ceil(7)).rev() {
+        let more = if group == 0 { 0 } else { 0x80 };
+        bytes.push((value >> (7 * group)) as u8 & 0x7F | more);
     }
-    bytes.push(zigzag as u8);
 }

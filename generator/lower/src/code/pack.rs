@@ -4,7 +4,6 @@ use super::draft::Step;
 use super::share::{Programs, Readings};
 use super::{narrow, varint};
 use crate::Error;
-use od_runtime::tables::PADDING;
 use od_runtime::tables::code::op;
 use std::collections::HashMap;
 
@@ -58,7 +57,8 @@ impl Graph {
         self.nodes.len() - 1
     }
 
-    /// The runtime looks for entries and bits in a section without evaluating it.
+    /// Whether an operand must be written out, and not called. The runtime looks for the entry or the bit
+    /// at the start of a section without evaluating it: that is a rule's target, or a source's value.
     fn must_be_spelt(&self, parent: &Node, operand: usize) -> bool {
         parent.head.is_empty()
             && matches!(
@@ -155,7 +155,6 @@ pub fn pack(data: Vec<u8>, programs: &Programs) -> Result<Packed, Error> {
             code.extend(roots.iter().flat_map(|&root| &written[root].0));
         }
     }
-    code.extend([0; PADDING]);
     Ok(Packed {
         code,
         programs: offsets,

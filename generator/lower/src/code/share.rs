@@ -1,7 +1,9 @@
 //! Lets drafts that differ only in their channel share one program.
 //!
-//! Drafts with the same steps do, as long as each of their numbers is either the same in all of them or
-//! at the same distance from their anchors.
+//! Each user of a program runs it with an address of its own, the *anchor*. Drafts with the same steps
+//! can share, as long as each of their numbers is either the same in all of them, or at the same
+//! distance from their anchors. `max: top` on 2000h:01 and on 2000h:02 reads 2001h:01 and 2001h:02, which
+//! is "index 2001h, the anchor's sub-index" for both.
 
 use super::draft::{Draft, Number, Step};
 use od_model::{Address, Span};

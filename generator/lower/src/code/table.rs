@@ -3,7 +3,8 @@
 use super::varint;
 use crate::Error;
 use od_model::Table;
-use od_runtime::tables::code::{self, MAX_KEYS, ONE_VALUE};
+use od_runtime::tables::code::{MAX_KEYS, ONE_VALUE};
+use std::collections::HashSet;
 
 /// The keys of every row.
 pub fn rows(table: &Table) -> Result<Vec<u8>, Error> {
@@ -33,12 +34,13 @@ pub fn rows(table: &Table) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-/// The cells of one column.
+/// The cells of one column, after a number that none of them has and that stands for an empty one.
 pub fn cells(table: &Table, column: usize) -> Vec<u8> {
+    let cells = || table.rows.iter().map(|row| row.cells.get(column).and_then(|(cell, _)| *cell));
+    let used: HashSet<i64> = cells().flatten().collect();
+    let empty = (0..).find(|number| !used.contains(number)).unwrap_or(0);
     let mut bytes = Vec::new();
-    for row in &table.rows {
-        let cell = row.cells.get(column).and_then(|(cell, _)| *cell);
-        varint(&mut bytes, cell.map_or(0, code::cell));
-    }
+    varint(&mut bytes, empty);
+    cells().for_each(|cell| varint(&mut bytes, cell.unwrap_or(empty)));
     bytes
 }

@@ -1,10 +1,11 @@
 //! The bound function blocks, and the struct that owns their state.
 
 use super::api::{Api, Part};
-use super::layout::{braced, spaced};
+use super::handles;
+use super::layout::{braced, indented, spaced};
 use super::names::foreign_field;
 use crate::report::Finding;
-use indoc::formatdoc;
+use indoc::{formatdoc, indoc};
 use od_model::Block;
 
 /// A part that has a block.
@@ -37,7 +38,7 @@ pub(super) fn items(api: &Api<'_>) -> Result<String, Box<Finding>> {
     if blocks.is_empty() {
         return Ok("/// The device has no function blocks.\npub type Blocks = ();\n".to_owned());
     }
-    let mut items = vec![state(&blocks)];
+    let mut items = vec![state(api, &blocks)];
     for bound in &blocks {
         items.push(constant(api, bound)?);
     }
@@ -52,68 +53,70 @@ fn constant(api: &Api<'_>, bound: &Bound<'_>) -> Result<String, Box<Finding>> {
         span,
         ..
     } = bound.block;
-    let mut text = format!("const {}: {path} = {path} {{\n", bound.constant);
-    for ((name, _), value) in bindings.iter().zip(api.lowered.bindings(bound.group)) {
+    let mut fields = String::new();
+    for ((name, _), handle) in bindings.iter().zip(api.lowered.bindings(bound.group)) {
         let name = foreign_field(name).ok_or_else(|| {
             Finding::error("bad-name", *span, format!("`{name}` is not valid in Rust"))
         })?;
-        let value = value.replace(", tables::Operand::", ",\n        tables::Operand::");
-        text += &format!("    {name}: {value},\n");
+        fields += &format!("{name}: {}", handles::line(api, handle));
     }
-    Ok(text + "};\n")
+    let mut literal = format!("{path} {{\n{}}}", indented(&fields));
+    // The macro fills in the fields that a block of od-blocks has gained since the spec was written.
+    if path.trim_start_matches("::").starts_with("od_blocks::") {
+        literal = format!("od_blocks::bind!({literal})");
+    }
+    Ok(format!("const {}: {path} = {literal};\n", bound.constant))
 }
 
-/// The struct of the blocks' state.
-fn state(blocks: &[Bound<'_>]) -> String {
+/// The struct of the blocks' state, and its methods.
+fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
     let each = |line: &dyn Fn(&Bound<'_>) -> String| blocks.iter().map(line).collect::<String>();
-    let fields = each(&|bound| {
-        let (field, path, channels) = (bound.field, &bound.block.path, bound.channels);
-        format!(
-            "{field}: [od_runtime::block::Channel<<{path} as od_runtime::block::Block>::State>; {channels}],\n"
-        )
-    });
-    let defaults = each(&|Bound {
-                              field, channels, ..
-                          }| {
+    let channels: usize = blocks.iter().map(|bound| bound.channels).sum();
+    let (sources, bytes) = (api.device.sources.len(), channels.div_ceil(8));
+    // No name from a spec starts with an underscore here, so none can clash with the last field.
+    let fields = each(&|Bound { field, block, channels, .. }| {
+        format!("{field}: [od_runtime::block::Channel<<{} as od_runtime::block::Block>::State>; {channels}],\n", block.path)
+    }) + &format!("_schedule: od_runtime::block::Schedule<{sources}, {bytes}>,\n");
+    let unstarted = each(&|Bound { field, channels, .. }| {
         format!("{field}: [const {{ od_runtime::block::Channel::Unstarted }}; {channels}],\n")
+    }) + "_schedule: od_runtime::block::Schedule::NEW,\n";
+    let rounds = each(&|Bound { field, constant, .. }| format!("round.configure(&{constant}, &mut self.{field});\n"));
+    let resets = each(&|Bound { field, .. }| format!("od_runtime::block::Channel::reset(&mut self.{field});\n"));
+    let ticks = each(&|Bound { field, constant, .. }| {
+        format!("od_runtime::block::Channel::tick(&{constant}, &mut self.{field}, context);\n")
     });
-    let resets = each(&|Bound { field, .. }| {
-        format!("self.{field}.fill_with(|| od_runtime::block::Channel::Unstarted);\n")
-    });
-    let step = |method: &str| {
-        let calls = each(&|Bound {
-                               field, constant, ..
-                           }| {
-            formatdoc! {"
-                for (channel, state) in self.{field}.iter_mut().enumerate() {{
-                    {constant}.{method}(channel, state.state(), context);
-                }}
-            "}
-        });
-        let head = format!("fn {method}(&mut self, context: &mut Context<'_>)");
-        braced(&head, &calls)
-    };
-    let reset = braced("fn reset(&mut self)", &resets);
+    let methods = formatdoc! {"
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
+        pub const fn new() -> Self {{
+        {unstarted}}}
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {{
+            self._schedule.round(all, changed, context, |round| {{
+        {rounds}    }});
+        }}
+    ", unstarted = indented(&braced("Self", &unstarted)), rounds = indented(&indented(&rounds))};
+    let configure = indoc! {"
+        fn configure(&mut self, context: &mut Context<'_>) {
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
+            }
+        }
+    "};
+    let trait_items = [
+        braced("fn reset(&mut self)", &resets),
+        configure.to_owned(),
+        braced("fn tick(&mut self, context: &mut Context<'_>)", &ticks),
+    ];
     spaced([
-        "use od_runtime::block::{Block as _, Context};\n".to_owned(),
-        braced(
-            "/// The state of all function blocks, in the order in which they run.\npub struct Blocks",
-            &fields,
-        ),
-        braced(
-            "impl Blocks",
-            &braced(
-                "/// Blocks that have not run yet.\npub const fn new() -> Self",
-                &braced("Self", &defaults),
-            ),
-        ),
-        braced(
-            "impl Default for Blocks",
-            &braced("fn default() -> Self", "Self::new()\n"),
-        ),
-        braced(
-            "impl od_runtime::block::Blocks for Blocks",
-            &spaced([reset, step("configure"), step("tick")]),
-        ),
+        "use od_runtime::block::Context;\n".to_owned(),
+        braced("/// The state of all function blocks, in the order in which they run.\npub struct Blocks", &fields),
+        braced("impl Blocks", &methods),
+        braced("impl Default for Blocks", &braced("fn default() -> Self", "Self::new()\n")),
+        braced("impl od_runtime::block::Blocks for Blocks", &spaced(trait_items)),
     ])
 }

@@ -3,18 +3,20 @@
 use super::api::{Api, Field, Part};
 use super::layout::{braced, spaced};
 use super::names::{Namer, doc, plain};
-use super::{accessors, describe, groups};
+use super::{accessors, describe, groups, tables};
 use indoc::{formatdoc, indoc};
 
 const CONSTRUCTOR_AND_GET: &str = indoc! {"
     /// Every entry at its default.
     pub fn new() -> Self {
-        Self { image: access::new_image(&TABLES) }
+        let mut values = Self::UNLOADED;
+        access::initialise(&mut values);
+        values
     }
 
     /// The entry at an address such as `entry!(0x2000:1)`.
     pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-        access::get(self, E::ID)
+        typed::get(self, E::ID)
     }
 "};
 
@@ -73,12 +75,12 @@ pub(super) fn items(api: &Api<'_>) -> String {
     let by_address = formatdoc! {"
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<{values}>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {{
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }}
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<{values}>>(&mut self, _at: E, value: E::Value) {{
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }}
     "};
     let (views, edits) = groups::entrances(api);
@@ -105,13 +107,15 @@ pub(super) fn items(api: &Api<'_>) -> String {
 
 /// What each `impl od_runtime::Dictionary` has, given the way to its image.
 fn trait_items(api: &Api<'_>, image: &str) -> String {
-    let constants = api.lowered.impl_items();
+    let constants = tables::trait_items(api);
     formatdoc! {"
         {constants}
+        #[inline(always)]
         fn image(&self) -> &[u8] {{
             &{image}
         }}
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {{
             &mut {image}
         }}

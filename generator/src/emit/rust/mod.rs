@@ -9,8 +9,10 @@ mod dictionary;
 mod enums;
 mod fields;
 mod groups;
+mod handles;
 mod layout;
 mod names;
+mod tables;
 
 use crate::report::{Finding, Report};
 use api::Api;
@@ -53,7 +55,7 @@ fn source(device: &Device) -> Result<String, Box<Finding>> {
         groups::modules(&api),
         blocks::items(&api)?,
         addresses::text(&api),
-        lowered.table_items(),
+        tables::items(&api),
     ]);
     let variant = device
         .info

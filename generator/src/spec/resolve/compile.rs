@@ -193,8 +193,9 @@ fn binary(op: Op, left: Typed, right: Typed, at: &Node) -> Res<Typed> {
         (Op::Add | Op::Sub, Val::Node(a), Val::Int(b)) | (Op::Add, Val::Int(a), Val::Node(b)) => {
             Val::Node(fold(op, *a, *b).ok_or_else(overflow)?)
         }
-        (Op::And, Val::Int(0), _) | (Op::And, _, Val::Int(0)) => Val::Int(0),
-        (Op::Or, Val::Int(sure), _) | (Op::Or, _, Val::Int(sure)) if *sure != 0 => Val::Int(1),
+        // These would give nothing with an operand that is nothing, so it must be sure to have a value.
+        (Op::And, Val::Int(0), other) | (Op::And, other, Val::Int(0)) if has_value(other) => Val::Int(0),
+        (Op::Or, Val::Int(sure), other) | (Op::Or, other, Val::Int(sure)) if *sure != 0 && has_value(other) => Val::Int(1),
         _ => Val::Expr(Expr::binary(op, left.into_expr(at)?, right.into_expr(at)?)),
     };
     Ok(Typed {
@@ -204,21 +205,26 @@ fn binary(op: Op, left: Typed, right: Typed, at: &Node) -> Res<Typed> {
     })
 }
 
-/// Constants keep 128 bits, so that all of u64 and i64 can be written.
+fn has_value(val: &Val) -> bool {
+    !matches!(val, Val::Expr(expr) if expr.may_be_nothing())
+}
+
+/// What the node computes from two constants. They keep 128 bits, so that all of `u64` and `i64` can be
+/// written, and where the node would saturate the result is exact.
 fn fold(op: Op, a: i128, b: i128) -> Option<i128> {
-    match op {
+    let on_node = |a, b| match Outcome::Int(a).apply(op, Outcome::Int(b)) {
+        Outcome::Int(result) if ![i64::MIN, i64::MAX].contains(&result) => Some(result.into()),
+        _ => None,
+    };
+    let narrow = i64::try_from(a).ok().zip(i64::try_from(b).ok());
+    narrow.and_then(|(a, b)| on_node(a, b)).or_else(|| match op {
         Op::Add => a.checked_add(b),
         Op::Sub => a.checked_sub(b),
         Op::Mul => a.checked_mul(b),
         Op::Div => a.checked_div(b),
         Op::Min => Some(a.min(b)),
         Op::Max => Some(a.max(b)),
-        Op::And => Some((a != 0 && b != 0).into()),
-        Op::Or => Some((a != 0 || b != 0).into()),
-        _ => Some(
-            op.apply(Outcome::Int(a.cmp(&b) as i64), Outcome::Int(0))
-                .is_true()
-                .into(),
-        ),
-    }
+        Op::And | Op::Or => on_node((a != 0).into(), (b != 0).into()),
+        _ => on_node(a.cmp(&b) as i64, 0),
+    })
 }

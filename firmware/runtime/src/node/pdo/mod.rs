@@ -1,235 +1,286 @@
-//! What RPDOs and TPDOs have in common: their parameters, and mappings resolved to places.
+//! What RPDOs and TPDOs have in common: their parameters, and their mappings resolved to entries.
 
 mod receive;
 mod transmit;
 
-pub use receive::Rpdo;
-pub use transmit::Tpdo;
-
-use super::link::Link;
-use super::parameters::{check_cob_id, is_valid, require};
-use crate::dictionary::Slot;
+use super::clock::Timer;
+use super::emcy::Error;
+use super::{Domains, Node};
+use crate::NmtState;
+use crate::bytes::Data;
+use crate::dictionary::communication::{dummy, mapped};
+use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
-use crate::tables::{Class, Place, Sizes};
-use crate::{Abort, Address, DataType, Dictionary};
+use crate::tables::pdo::{self, kind, sub};
+use crate::tables::{self, Blank, Place, Services, flag};
+use embedded_storage::nor_flash::NorFlash;
 
-/// From a PDO's communication record to its mapping record.
-const MAPPING: u16 = 0x200;
-const FIRST_RPDO: u16 = 0x1400;
-const FIRST_TPDO: u16 = 0x1800;
-const MAX_BITS: u32 = 64;
-
-/// Sub-indices of a communication record.
-mod sub {
-    pub const COB_ID: u8 = 1;
-    pub const TYPE: u8 = 2;
-    pub const INHIBIT: u8 = 3;
-    pub const TIMER: u8 = 5;
-    pub const SYNC_START: u8 = 6;
+/// One mapped entry, and where it is in the frame. Padding has no slot.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Slot {
+    place: Place,
+    /// The number of its first bit, and how many it has.
+    start: u8,
+    bits: u8,
+    /// The bytes that an RPDO writes to the entry.
+    length: u8,
+    /// Those same bytes if they are all in the frame as they are; else 0.
+    aligned: u8,
 }
 
-/// Transmission types.
-mod kind {
-    pub const ACYCLIC: u8 = 0;
-    pub const LAST_CYCLIC: u8 = 240;
-    pub const SAMPLED_ON_SYNC: u8 = 252;
-    pub const ON_REQUEST: u8 = 253;
-    pub const FIRST_EVENT: u8 = 254;
+impl Blank for Option<Slot> {
+    const BLANK: Self = None;
 }
 
-/// The parameters that both directions have.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Setup {
-    /// Of the communication record.
-    index: u16,
-    /// `cob_id::NONE` unless the PDO is valid and maps something.
-    key: u32,
+/// The state of a PDO of either direction.
+#[derive(Debug)]
+#[repr(C)]
+pub struct Pdo {
+    /// The transmission type.
     kind: u8,
     /// Of the frame, in bytes.
     length: u8,
-    /// The PDO's share of the port's slots, and how many of those are in use. Padding takes none.
-    first_slot: u16,
-    capacity: u8,
-    count: u8,
+    /// An RPDO holds data for the next SYNC, or an acyclic TPDO has had an event.
+    armed: bool,
+    /// The last frame of an RPDO was too short.
+    short: bool,
+    /// A TPDO is to be sent, as soon as its inhibit time allows.
+    due: bool,
+    sync_start: u8,
+    /// The SYNCs until a cyclic TPDO is sent; 0 while it waits for its start value.
+    syncs_left: u8,
+    /// The deadline of an RPDO, or the event timer of a TPDO.
+    timer_ms: u16,
+    /// In units of 100 µs.
+    inhibit_time: u16,
+    /// Its share of the port's slots, as far as they are in use.
+    slots: [u16; 2],
+    /// The COB-ID if the PDO is valid and maps something; else 0.
+    cob_id: u32,
+    /// The key of its frames while it runs, which is in Operational; else `cob_id::NONE`.
+    key: u32,
+    timer: Timer,
+    inhibit: Timer,
+    /// What an RPDO holds, or what a TPDO has last sampled.
+    data: Data,
 }
 
-impl Setup {
-    #[inline]
-    fn slots<'a>(&self, all: &'a [Slot]) -> &'a [Slot] {
-        let first = usize::from(self.first_slot);
-        &all[first..first + usize::from(self.count)]
+impl Blank for Pdo {
+    const BLANK: Self = Self {
+        kind: 0,
+        length: 0,
+        armed: false,
+        short: false,
+        due: false,
+        sync_start: 0,
+        syncs_left: 0,
+        timer_ms: 0,
+        inhibit_time: 0,
+        slots: [0; 2],
+        cob_id: 0,
+        key: cob_id::NONE,
+        timer: Timer::STOPPED,
+        inhibit: Timer::STOPPED,
+        data: Data::ZERO,
+    };
+}
+
+impl Pdo {
+    #[inline(always)]
+    fn runs(&self) -> bool {
+        self.key != cob_id::NONE
     }
 
-    /// Whether an object is one of its two records; `None` stands for all objects.
-    fn is_set_by(&self, index: Option<u16>) -> bool {
-        index.is_none_or(|index| index & !MAPPING == self.index)
+    #[inline(always)]
+    fn is_synchronous(&self) -> bool {
+        self.kind <= kind::LAST_CYCLIC
+    }
+
+    #[inline(always)]
+    fn slots<'a>(&self, all: &'a [Option<Slot>]) -> &'a [Option<Slot>] {
+        all.get(self.slots[0].into()..self.slots[1].into()).unwrap_or(&[])
     }
 }
 
-/// The address and the length in a mapping entry.
-fn decode(entry: u32) -> (Address, u8) {
-    (
-        Address::new((entry >> 16) as u16, (entry >> 8) as u8),
-        entry as u8,
-    )
-}
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    #[inline(always)]
+    pub(super) fn pdo_count(&mut self) -> usize {
+        self.port().pdos.as_ref().len()
+    }
 
-/// The type that an entry pads with, if it is a dummy.
-fn dummy(address: Address) -> Option<DataType> {
-    DataType::from_code(address.index).filter(|_| address.index <= 7 && address.sub == 0)
-}
+    /// The RPDOs come first among a port's PDOs, so this is also the position of the first TPDO.
+    #[inline(always)]
+    fn rpdo_count(&self) -> usize {
+        self.od.tables().profile.rpdos.into()
+    }
 
-impl<D: Dictionary> Link<'_, D> {
-    /// Forgets all state, and shares out the slots.
-    pub fn reset_pdos(&mut self) {
-        let tables = self.od.tables();
-        let mut first_slot = 0;
-        let mut setup = |index: u16| {
-            let mapping = tables.objects_in(index + MAPPING..=index + MAPPING).first();
-            let capacity = mapping.map_or(0, |mapping| Sizes::slots(mapping, tables.runs)) as u8;
-            first_slot += u16::from(capacity);
-            Setup {
-                index,
-                key: cob_id::NONE,
-                first_slot: first_slot - u16::from(capacity),
-                capacity,
-                ..Setup::default()
-            }
+    #[inline(always)]
+    fn is_rpdo(&self, n: usize) -> bool {
+        !self.od.offers(Services::TPDO) || n < self.rpdo_count()
+    }
+
+    /// Follows an entry of a PDO's communication parameter or mapping parameter.
+    pub(super) fn configure_pdo(&mut self, index: u16, sub: u8, value: u32) {
+        let listed = self.od.tables().pdos;
+        let Some(n) = listed.iter().position(|pdo| pdo.index == index & !pdo::MAPPING) else {
+            return;
         };
-        let records = |first| tables.objects_in(first..=first + MAPPING - 1);
-        for (rpdo, record) in self.port.rpdos.as_mut().iter_mut().zip(records(FIRST_RPDO)) {
-            *rpdo = Rpdo::new(setup(record.index));
-        }
-        for (tpdo, record) in self.port.tpdos.as_mut().iter_mut().zip(records(FIRST_TPDO)) {
-            *tpdo = Tpdo::new(setup(record.index));
+        let transmits = !self.is_rpdo(n);
+        let Some(pdo) = self.ports.current().pdos.as_mut().get_mut(n) else {
+            return;
+        };
+        // The first four do not restart a TPDO, which would send it.
+        match (index & pdo::MAPPING, sub) {
+            (0, sub::INHIBIT) => pdo.inhibit_time = value as u16,
+            (0, sub::SYNC_START) => pdo.sync_start = value as u8,
+            (0, sub::TIMER) if transmits => {
+                pdo.timer_ms = value as u16;
+                if pdo.is_event_driven() {
+                    pdo.timer = self.clock.after_millis(pdo.timer_ms);
+                }
+            }
+            (0, sub::COB_ID) if pdo.cob_id != 0 && (pdo.cob_id ^ value) & !cob_id::FLAG == 0 => pdo.cob_id = value,
+            (0, 0 | 4 | 7..) => {}
+            _ => self.resolve_pdo(n),
         }
     }
 
-    /// The NMT state has changed.
-    pub fn restart_pdos(&mut self) {
-        (0..self.port.rpdos.as_ref().len()).for_each(|n| self.restart_rpdo(n));
-        self.find_plain_rpdos();
-        (0..self.port.tpdos.as_ref().len()).for_each(|n| self.restart_tpdo(n));
+    /// Reads both parameters of a PDO, and starts it afresh.
+    #[inline(never)]
+    pub(super) fn resolve_pdo(&mut self, n: usize) {
+        let (tables, number) = (self.od.tables(), self.ports.number());
+        let port = self.ports.current();
+        let (Some(listed), Some(pdo)) = (tables.pdos.get(n), port.pdos.as_mut().get_mut(n)) else {
+            return;
+        };
+        let mut values = [0, 0, u8::MAX.into(), 0, 0, 0, 0];
+        let mut place = tables.find(listed.index, sub::COB_ID, number);
+        while place.exists() && place.index == listed.index && let Some(value) = values.get_mut(usize::from(place.sub)) {
+            *value = self.od.word(&place);
+            tables.advance(&mut place);
+        }
+        let value = |sub: u8| values[usize::from(sub)];
+        pdo.kind = value(sub::TYPE) as u8;
+        pdo.inhibit_time = value(sub::INHIBIT) as u16;
+        pdo.timer_ms = value(sub::TIMER) as u16;
+        pdo.sync_start = value(sub::SYNC_START) as u8;
+        (pdo.cob_id, pdo.short) = (0, false);
+        if cob_id::is_valid(value(sub::COB_ID)) {
+            resolve_mapping(&self.od, number, listed, pdo, port.slots.as_mut());
+            if pdo.length != 0 {
+                pdo.cob_id = value(sub::COB_ID);
+            }
+        }
+        self.restart_pdo(n);
+        if self.is_rpdo(n) {
+            self.set_error(Error::late_rpdo(tables, n), false);
+            self.report_short_rpdos();
+        }
     }
 
-    /// Reads a PDO's records and fills its slots.
-    ///
-    /// A master's mapping was checked when it was written. A default one may be wrong, and is taken as
-    /// far as it goes: what does not exist is padding, and what does not fit the frame is left out.
-    fn resolve(&mut self, old: Setup) -> Setup {
-        let (index, receives) = (old.index, old.index < FIRST_TPDO);
-        let wanted = self.parameter(index + MAPPING, 0).min(old.capacity.into()) as u8;
-        let (mut count, mut shift) = (0, 0);
-        for sub in 1..=wanted {
-            let (address, bits) = decode(self.parameter(index + MAPPING, sub));
-            if bits == 0 || u32::from(shift) + u32::from(bits) > MAX_BITS {
+    /// Starts a PDO afresh, or stops it, as its COB-ID and the NMT state say.
+    #[inline(never)]
+    pub(super) fn restart_pdo(&mut self, n: usize) {
+        let receives = self.is_rpdo(n);
+        let port = self.ports.current();
+        let Some(pdo) = port.pdos.as_mut().get_mut(n) else {
+            return;
+        };
+        pdo.key = match port.state {
+            NmtState::Operational => cob_id::key(pdo.cob_id),
+            _ => cob_id::NONE,
+        };
+        (pdo.syncs_left, pdo.armed, pdo.due) = (0, false, false);
+        pdo.timer = Timer::STOPPED;
+        let profile = &self.od.tables().profile;
+        if receives {
+            // The deadline waits for a first frame, unless the device awaits that one too.
+            if profile.awaited_rpdos && pdo.runs() {
+                pdo.timer = self.clock.after_millis(pdo.timer_ms);
+            }
+        } else {
+            // An event-driven TPDO is sent at once.
+            pdo.due = pdo.is_event_driven() && !(profile.timed_tpdos && pdo.timer_ms == 0);
+            if pdo.runs() {
+                pdo.sample(&self.od, port.slots.as_ref());
+            }
+            port.senders |= pdo.senders();
+            self.rewatch();
+        }
+    }
+
+    /// Applies the RPDOs that wait for a SYNC, and then samples the TPDOs whose turn it is.
+    pub(super) fn synchronise_pdos(&mut self, counter: u8) {
+        for n in 0..self.pdo_count() {
+            let (receives, number) = (self.is_rpdo(n), self.ports.number());
+            let port = self.ports.current();
+            let (pdo, slots) = (&mut port.pdos.as_mut()[n], port.slots.as_ref());
+            if !pdo.runs() {
                 continue;
             }
-            let usable = |place: &Place| {
-                let settable = place.is(Class::WRITABLE) && !place.is(Class::CONSTANT);
-                dummy(address).is_none() && (settable || !receives)
-            };
-            let place = self.od.tables().find_visible(address, self.number);
-            if let Some(place) = place.ok().filter(usable) {
-                let at = usize::from(old.first_slot) + usize::from(count);
-                self.port.slots.as_mut()[at] = Slot::new(self.od.tables(), place, shift, bits);
-                count += 1;
+            if !receives {
+                pdo.synchronise(&self.od, slots, counter);
+                port.senders |= pdo.senders();
+            } else if self.od.offers(Services::RPDO) && core::mem::take(&mut pdo.armed) {
+                receive::apply(&mut self.od, number, pdo.slots(slots), &pdo.data);
             }
-            shift += bits;
-        }
-        let cob_id = self.parameter(index, sub::COB_ID);
-        let kind = self.view().get(index, sub::TYPE);
-        let runs = is_valid(cob_id) && shift != 0;
-        Setup {
-            key: if runs {
-                cob_id::key(cob_id)
-            } else {
-                cob_id::NONE
-            },
-            kind: kind.map_or(u8::MAX, |kind| kind as u8),
-            length: shift.div_ceil(8),
-            count,
-            ..old
         }
     }
 
-    pub fn check_pdo_parameter(&self, address: Address, old: u32, new: u32) -> Result<(), Abort> {
-        let transmits = address.index >= FIRST_TPDO;
-        let cob_id = self.parameter(address.index, sub::COB_ID);
-        let frozen = is_valid(cob_id)
-            && self
-                .writable(Address::new(address.index, sub::COB_ID))
-                .is_ok();
-        match address.sub {
-            _ if new == old => Ok(()),
-            sub::COB_ID => check_cob_id(old, new, is_valid(old), new & cob_id::INVALID == 0),
-            sub::TYPE => require(match new as u8 {
-                ..=kind::LAST_CYCLIC | kind::FIRST_EVENT.. => true,
-                kind::SAMPLED_ON_SYNC | kind::ON_REQUEST => transmits && cob_id & cob_id::FLAG == 0,
-                _ => false,
-            }),
-            sub::INHIBIT if transmits => require(!frozen),
-            sub::SYNC_START if transmits => require(!frozen && new <= kind::LAST_CYCLIC.into()),
-            _ => Ok(()),
-        }
-    }
-
-    /// Enforces the order of remapping, but for the steps that the dictionary's access rules out.
-    pub fn check_mapping(&self, address: Address, new: u32) -> Result<(), Abort> {
-        let Address { index, sub } = address;
-        let settable = |index, sub| self.writable(Address::new(index, sub)).is_ok();
-        let valid = is_valid(self.parameter(index - MAPPING, sub::COB_ID));
-        let counted = sub != 0 && self.parameter(index, 0) != 0;
-        if valid && settable(index - MAPPING, sub::COB_ID) || counted && settable(index, 0) {
-            return Err(Abort::UNSUPPORTED_ACCESS);
-        }
-        if sub != 0 {
-            return self.check_mapped(index, new).map(drop);
-        }
-        let mut bits = 0;
-        for sub in 1..=new.min(Sizes::MAX_SLOTS as u32 + 1) as u8 {
-            let entry = self.view().get(index, sub).ok_or(Abort::PDO_TOO_LONG)?;
-            bits += self.check_mapped(index, entry)?;
-        }
-        if bits > MAX_BITS || new as usize > Sizes::MAX_SLOTS {
-            return Err(Abort::PDO_TOO_LONG);
-        }
-        Ok(())
-    }
-
-    /// The bits that a mapping entry takes.
-    fn check_mapped(&self, mapping: u16, entry: u32) -> Result<u32, Abort> {
-        if entry == 0 {
-            return Ok(0);
-        }
-        let (address, bits) = decode(entry);
-        let (receives, profile) = (mapping < FIRST_TPDO, &self.od.tables().profile);
-        let (data_type, bytes, fits) = match dummy(address) {
-            Some(data_type) => {
-                let declared = profile.dummies >> data_type.code() & 1 != 0;
-                (
-                    data_type,
-                    data_type.size().unwrap_or(0),
-                    receives && declared,
-                )
+    pub(super) fn poll_pdos(&mut self) {
+        for n in 0..self.pdo_count() {
+            let receives = self.is_rpdo(n);
+            let port = self.ports.current();
+            let pdo = &mut port.pdos.as_mut()[n];
+            let expired = self.clock.expires(&mut pdo.timer);
+            if !receives {
+                self.clock.expires(&mut pdo.inhibit);
+                pdo.due |= expired;
+                port.senders |= pdo.senders();
+            } else if expired {
+                self.set_error(Error::late_rpdo(self.od.tables(), n), true);
             }
-            None => {
-                let place = self.od.tables().find_visible(address, self.number);
-                let place = place.map_err(|_| Abort::NO_OBJECT)?;
-                let direction = if receives {
-                    Class::FITS_RPDO
-                } else {
-                    Class::FITS_TPDO
-                };
-                let fits = place.is(direction) && !place.is(Class::STREAMED);
-                (place.class.data_type, place.capacity(), fits)
-            }
-        };
-        let whole = data_type.bits() == Some(bits) || bits.is_multiple_of(profile.granularity);
-        if fits && whole && (1..=bytes.min(8) * 8).contains(&bits.into()) {
-            Ok(bits.into())
-        } else {
-            Err(Abort::NOT_MAPPABLE)
         }
     }
+}
+
+/// Fills the slots of a PDO from its mapping parameter.
+///
+/// A written mapping was checked then. A default one may be wrong, and is taken as far as it goes: what
+/// does not exist is padding, and what does not fit the frame is left out.
+#[inline(always)]
+fn resolve_mapping<D: Dictionary>(od: &D, port: u8, listed: &tables::Pdo, pdo: &mut Pdo, slots: &mut [Option<Slot>]) {
+    let index = listed.index + pdo::MAPPING;
+    let needed = if index < pdo::FIRST_TRANSMIT { flag::WRITE } else { 0 };
+    let (mut end, mut start) = (listed.first_slot, 0);
+    for sub in 0..od.get(index, 0, port).min(listed.slots.into()) {
+        let entry = od.get(index, sub as u8 + 1, port);
+        let bits = entry & 0xFF;
+        if bits == 0 || start + bits > pdo::MAX_BITS {
+            continue;
+        }
+        let place = mapped(od, entry, port);
+        if dummy(entry).is_none()
+            && place.class.flags & (needed | flag::HIDDEN) == needed
+            && let Some(slot) = slots.get_mut(usize::from(end))
+        {
+            // A number gets zeros for the bits that are not mapped, and a string becomes shorter.
+            let mut length = place.capacity() as u32;
+            if place.is(flag::BYTES) {
+                length = length.min(bits.div_ceil(8));
+            }
+            let aligned = start % 8 == 0 && bits >= length * 8;
+            *slot = Some(Slot {
+                place,
+                start: start as u8,
+                bits: bits as u8,
+                length: length as u8,
+                aligned: if aligned { length as u8 } else { 0 },
+            });
+            end += 1;
+        }
+        start += bits;
+    }
+    (pdo.slots, pdo.length) = ([listed.first_slot, end], start.div_ceil(8) as u8);
 }

@@ -1,75 +1,77 @@
 //! TPDOs.
 
-use super::{FIRST_TPDO, Setup, Slot, kind, sub};
-use crate::dictionary::{self, Dictionary, View};
+use super::{Pdo, Slot};
+use crate::bytes::{self, Data};
+use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
-use crate::node::clock::Timer;
-use crate::node::link::{Link, sender};
-use crate::{Frame, NmtState, bytes};
+use crate::node::port::{PortState, sender};
+use crate::node::{Domains, Node};
+use crate::tables::header::signal;
+use crate::tables::pdo::{self, kind};
+use crate::tables::{Memory, flag};
+use crate::Frame;
+use embedded_storage::nor_flash::NorFlash;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tpdo {
-    setup: Setup,
-    /// Valid, and the port is Operational.
-    running: bool,
-    answers_requests: bool,
-    /// In units of 100 µs.
-    inhibit_time: u16,
-    timer_ms: u16,
-    sync_start: u8,
-    /// The SYNCs until a cyclic TPDO is sent; 0 while it waits for its start value.
-    syncs_left: u8,
-    inhibit: Timer,
-    timer: Timer,
-    /// As last sampled or sent.
-    data: u64,
-    /// An acyclic TPDO has had an event.
-    armed: bool,
-    /// It is to be sent, as soon as its inhibit time allows.
-    due: bool,
-}
-
-impl Tpdo {
-    pub(super) fn new(setup: Setup) -> Self {
-        Self {
-            setup,
-            ..Self::default()
-        }
+impl Pdo {
+    #[inline(always)]
+    pub(super) fn is_event_driven(&self) -> bool {
+        self.runs() && self.kind >= kind::FIRST_EVENT
     }
 
-    fn is_event_driven(&self) -> bool {
-        self.running && self.setup.kind >= kind::FIRST_EVENT
-    }
-
-    fn sample(&self, view: View<'_>, slots: &[Slot]) -> u64 {
-        let mut data = 0;
-        for slot in self.setup.slots(slots) {
-            data |= bytes::truncate(view.raw(&slot.place), slot.bits.into()) << slot.shift;
+    /// Takes the present values of the mapped entries, and tells whether they differ from the last.
+    #[inline(never)]
+    pub(super) fn sample(&mut self, od: &impl Dictionary, slots: &[Option<Slot>]) -> bool {
+        let old = core::mem::replace(&mut self.data, Data::ZERO);
+        for slot in self.slots(slots) {
+            let Some(slot) = slot else { break };
+            let (mut at, mut left) = (usize::from(slot.start / 8), u32::from(slot.bits));
+            for byte in od.bytes(&slot.place) {
+                // A byte that does not start at a byte of the frame runs on into the next one.
+                let bits = left.min(8);
+                let shifted = (u32::from(*byte) & !(u32::MAX << bits)) << (slot.start % 8);
+                self.data.0[at % 8] |= shifted as u8;
+                at += 1;
+                self.data.0[at % 8] |= (shifted >> 8) as u8;
+                left -= bits;
+                if left == 0 {
+                    break;
+                }
+            }
         }
-        data
+        (self.data.low(), self.data.high()) != (old.low(), old.high())
     }
 
     /// Takes an event, and returns the senders that this wakes.
     fn trigger(&mut self) -> u8 {
-        self.armed = self.running;
+        self.armed = self.runs();
         self.due |= self.is_event_driven();
         self.senders()
     }
 
-    fn senders(&self) -> u8 {
-        if self.due && !self.inhibit.is_running() {
-            sender::TPDO
-        } else {
-            0
+    /// `sender::TPDO` if it can be sent now; else 0.
+    #[inline(never)]
+    pub(super) fn senders(&self) -> u8 {
+        if self.due && !self.inhibit.is_running() { sender::TPDO } else { 0 }
+    }
+
+    /// Acts on a SYNC: type 0 is sent after an event, type n at every nth SYNC, and type 252 only samples.
+    #[inline(always)]
+    pub(super) fn synchronise(&mut self, od: &impl Dictionary, slots: &[Option<Slot>], counter: u8) {
+        let cyclic = matches!(self.kind, 1..=kind::LAST_CYCLIC);
+        if cyclic && self.count_sync(counter) || matches!(self.kind, kind::ACYCLIC | kind::SAMPLED_ON_SYNC) {
+            let event = self.sample(od, slots) | core::mem::take(&mut self.armed);
+            self.due |= cyclic || self.kind == kind::ACYCLIC && event;
         }
     }
 
-    /// Whether this SYNC is the turn of a cyclic TPDO.
+    /// Whether this SYNC is the turn of a cyclic TPDO. With a SYNC start value, its first turn is the
+    /// SYNC whose counter has that value.
+    #[inline(always)]
     fn count_sync(&mut self, counter: u8) -> bool {
         if self.syncs_left == 0 {
             self.syncs_left = match counter {
-                0 => self.setup.kind,
-                _ if self.sync_start == 0 => self.setup.kind,
+                0 => self.kind,
+                _ if self.sync_start == 0 => self.kind,
                 _ if counter == self.sync_start => 1,
                 _ => return false,
             };
@@ -77,153 +79,121 @@ impl Tpdo {
         self.syncs_left -= 1;
         let turn = self.syncs_left == 0;
         if turn {
-            self.syncs_left = self.setup.kind;
+            self.syncs_left = self.kind;
         }
         turn
     }
 }
 
-impl<D: Dictionary> Link<'_, D> {
-    /// Follows the records of the TPDO that an object belongs to, or of all.
-    pub fn configure_tpdos(&mut self, object: Option<u16>) {
-        for n in 0..self.port.tpdos.as_ref().len() {
-            let old = self.port.tpdos.as_ref()[n].setup;
-            if !old.is_set_by(object) {
-                continue;
-            }
-            let setup = self.resolve(old);
-            let view = dictionary::view(self.od, self.number);
-            let parameter = |sub| view.get(setup.index, sub).unwrap_or(0);
-            let tpdo = &mut self.port.tpdos.as_mut()[n];
-            tpdo.setup = setup;
-            tpdo.answers_requests = parameter(sub::COB_ID) & cob_id::FLAG == 0;
-            tpdo.inhibit_time = parameter(sub::INHIBIT) as u16;
-            tpdo.sync_start = parameter(sub::SYNC_START) as u8;
-            let timer_ms = parameter(sub::TIMER) as u16;
-            if core::mem::replace(&mut tpdo.timer_ms, timer_ms) != timer_ms
-                && tpdo.is_event_driven()
-            {
-                tpdo.timer.start_millis(&mut self.shared.clock, timer_ms);
-            }
-            if setup != old {
-                self.restart_tpdo(n);
-            }
-        }
-    }
-
-    /// Starts a TPDO afresh, or stops it. An event-driven one is sent at once.
-    pub(super) fn restart_tpdo(&mut self, n: usize) {
-        let tpdo = &mut self.port.tpdos.as_mut()[n];
-        tpdo.running = self.port.state == NmtState::Operational && tpdo.setup.key != cob_id::NONE;
-        tpdo.timer.stop();
-        let silent = self.od.tables().profile.timed_tpdos && tpdo.timer_ms == 0;
-        (tpdo.syncs_left, tpdo.armed, tpdo.due) = (0, false, tpdo.is_event_driven() && !silent);
-        if tpdo.running {
-            let view = dictionary::view(self.od, self.number);
-            tpdo.data = tpdo.sample(view, self.port.slots.as_ref());
-        }
-        self.port.senders |= tpdo.senders();
-    }
-
-    /// Gives an event to the TPDOs whose data is no longer what they last sent.
-    pub fn detect_changes(&mut self) {
-        if self.od.tables().profile.timed_tpdos {
-            return;
-        }
-        let view = dictionary::view(self.od, self.number);
-        for tpdo in self.port.tpdos.as_mut() {
-            let watches = tpdo.is_event_driven() && !tpdo.due;
-            if watches && tpdo.sample(view, self.port.slots.as_ref()) != tpdo.data {
-                self.port.senders |= tpdo.trigger();
-            }
-        }
-    }
-
-    pub fn request_tpdo(&mut self, number: u16) {
-        for tpdo in self.port.tpdos.as_mut() {
-            if tpdo.setup.index - FIRST_TPDO + 1 == number {
-                self.port.senders |= tpdo.trigger();
-            }
-        }
-    }
-
-    pub fn receive_tpdo_request(&mut self, frame: &Frame) {
-        for tpdo in self.port.tpdos.as_mut() {
-            if tpdo.running && tpdo.answers_requests && tpdo.setup.key | Frame::REMOTE == frame.key
-            {
-                tpdo.due |= matches!(tpdo.setup.kind, kind::SAMPLED_ON_SYNC | kind::ON_REQUEST);
-                self.port.senders |= tpdo.trigger();
-            }
-        }
-    }
-
-    pub fn synchronise_tpdos(&mut self, counter: u8) {
-        let view = dictionary::view(self.od, self.number);
-        let slots = self.port.slots.as_ref();
-        for tpdo in self
-            .port
-            .tpdos
-            .as_mut()
-            .iter_mut()
-            .filter(|tpdo| tpdo.running)
-        {
-            let sends = match tpdo.setup.kind {
-                kind::ACYCLIC => {
-                    core::mem::take(&mut tpdo.armed) || tpdo.sample(view, slots) != tpdo.data
-                }
-                1..=kind::LAST_CYCLIC => tpdo.count_sync(counter),
-                _ => false,
-            };
-            if sends || tpdo.setup.kind == kind::SAMPLED_ON_SYNC {
-                tpdo.data = tpdo.sample(view, slots);
-            }
-            tpdo.due |= sends;
-            self.port.senders |= tpdo.senders();
-        }
-    }
-
+impl<M: Memory> PortState<M> {
     /// The synchronous window has closed on the TPDOs that the driver has not taken yet.
     pub fn drop_synchronous_tpdos(&mut self) {
-        for tpdo in self.port.tpdos.as_mut() {
-            tpdo.due &= tpdo.setup.kind > kind::LAST_CYCLIC;
+        for pdo in self.pdos.as_mut() {
+            pdo.due &= !pdo.is_synchronous();
+        }
+    }
+}
+
+/// The TPDOs among a port's PDOs.
+#[inline(always)]
+fn tpdos<'a>(od: &impl Dictionary, pdos: &'a mut [Pdo]) -> &'a mut [Pdo] {
+    pdos.get_mut(od.tables().profile.rpdos.into()..).unwrap_or(&mut [])
+}
+
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// Makes the next poll work out again which entries wake a TPDO.
+    #[inline(always)]
+    pub(super) fn rewatch(&mut self) {
+        if !self.od.tables().profile.timed_tpdos {
+            self.tpdos_restarted = true;
+            self.od.raise(signal::PROCESS);
         }
     }
 
-    pub fn poll_tpdos(&mut self) {
-        for tpdo in self.port.tpdos.as_mut() {
-            tpdo.inhibit.expires(&mut self.shared.clock);
-            tpdo.due |= tpdo.timer.expires(&mut self.shared.clock);
-            self.port.senders |= tpdo.senders();
+    /// Sends the event-driven TPDOs whose data has changed, on every port.
+    ///
+    /// Only a change of an entry that such a TPDO maps leads here, because only those entries are watched.
+    pub(in crate::node) fn detect_changes(&mut self) {
+        let tables = self.od.tables();
+        if tables.profile.timed_tpdos {
+            return;
+        }
+        let restarted = core::mem::take(&mut self.tpdos_restarted);
+        if restarted {
+            self.od.region(tables.layout.watched, tables.layout.armed).fill(0);
+        }
+        for port in self.ports.all.as_mut() {
+            let slots = port.slots.as_ref();
+            for pdo in tpdos(&self.od, port.pdos.as_mut()) {
+                if !pdo.is_event_driven() {
+                    continue;
+                }
+                if restarted {
+                    watch(&mut self.od, pdo.slots(slots));
+                }
+                if !pdo.due && pdo.sample(&self.od, slots) {
+                    port.senders |= pdo.trigger();
+                }
+            }
         }
     }
 
-    pub fn transmit_tpdos(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        let view = dictionary::view(self.od, self.number);
-        for tpdo in self
-            .port
-            .tpdos
-            .as_mut()
-            .iter_mut()
-            .filter(|tpdo| tpdo.senders() != 0)
-        {
-            if tpdo.setup.kind >= kind::ON_REQUEST {
-                tpdo.data = tpdo.sample(view, self.port.slots.as_ref());
-            }
-            if !send(&Frame::with_word(
-                tpdo.setup.key,
-                tpdo.setup.length,
-                tpdo.data,
-            )) {
-                return false;
-            }
-            tpdo.due = false;
-            if tpdo.is_event_driven() {
-                tpdo.inhibit
-                    .start(&mut self.shared.clock, u32::from(tpdo.inhibit_time) * 100);
-                tpdo.timer
-                    .start_millis(&mut self.shared.clock, tpdo.timer_ms);
+    /// An event for a TPDO, counted from 1.
+    pub(in crate::node) fn trigger_tpdo(&mut self, number: u16) {
+        let port = self.ports.current();
+        for (pdo, listed) in port.pdos.as_mut().iter_mut().zip(self.od.tables().pdos) {
+            if listed.index.checked_sub(pdo::FIRST_TRANSMIT) == Some(number.wrapping_sub(1)) {
+                port.senders |= pdo.trigger();
             }
         }
+    }
+
+    /// A remote frame is an event for its TPDO, unless bit 30 of the COB-ID forbids that.
+    pub(in crate::node) fn receive_tpdo_request(&mut self, frame: &Frame) {
+        let port = self.ports.current();
+        for pdo in tpdos(&self.od, port.pdos.as_mut()) {
+            if pdo.runs() && pdo.cob_id & cob_id::FLAG == 0 && pdo.key | Frame::REMOTE == frame.key {
+                pdo.due |= matches!(pdo.kind, kind::SAMPLED_ON_SYNC | kind::ON_REQUEST);
+                port.senders |= pdo.trigger();
+            }
+        }
+    }
+
+    /// Fills in the first TPDO that can be sent. One that no SYNC has sampled carries the newest values.
+    pub(in crate::node) fn next_tpdo(&mut self, frame: &mut Frame) -> bool {
+        let port = self.ports.current();
+        let Some(pdo) = first_ready(tpdos(&self.od, port.pdos.as_mut())) else {
+            return false;
+        };
+        if pdo.kind >= kind::ON_REQUEST {
+            pdo.sample(&self.od, port.slots.as_ref());
+        }
+        *frame = Frame::with_data(pdo.key, pdo.length, pdo.data);
         true
+    }
+
+    /// The inhibit time and the event timer count from each transmission.
+    pub(in crate::node) fn tpdo_sent(&mut self) {
+        if let Some(pdo) = first_ready(tpdos(&self.od, self.ports.current().pdos.as_mut())) {
+            pdo.due = false;
+            if pdo.is_event_driven() {
+                pdo.inhibit = self.clock.after(u32::from(pdo.inhibit_time) * 100);
+                pdo.timer = self.clock.after_millis(pdo.timer_ms);
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn first_ready(tpdos: &mut [Pdo]) -> Option<&mut Pdo> {
+    tpdos.iter_mut().find(|pdo| pdo.due && !pdo.inhibit.is_running())
+}
+
+fn watch(od: &mut impl Dictionary, slots: &[Option<Slot>]) {
+    for slot in slots {
+        if let Some(Slot { place, .. }) = slot && place.is(flag::PROCESS) {
+            let bit = od.watch_bit(place.entry.into());
+            bytes::set_bit(od.image_mut(), bit);
+        }
     }
 }

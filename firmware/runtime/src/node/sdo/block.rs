@@ -1,21 +1,21 @@
-//! Block transfers.
+//! The block transfers of CiA 301, in which up to 127 segments follow each other before one acknowledgement.
 
-use super::transfer::Transfer;
-use super::{Outcome, Phase, SEGMENT, TIMEOUT_MS};
-use super::{address, announced, message, reply, request, segment};
-use crate::node::link::Link;
-use crate::{Abort, Dictionary, Frame};
-use crc::{CRC_16_XMODEM, Crc, NoTable};
-
-static CRC: Crc<u16, NoTable> = Crc::<u16, NoTable>::new(&CRC_16_XMODEM);
+use super::{Phase, SEGMENT, Server, reply, request, segment};
+use crate::bytes::Data;
+use crate::node::{Domains, Node};
+use crate::tables::{Blank, Place};
+use crate::{Abort, Dictionary, bytes, crc};
+use embedded_storage::nor_flash::NorFlash;
 
 /// The most segments in a block, and what the server asks for in a download.
 const MAX_SIZE: u8 = 127;
+/// Bits of the first byte at the start of a transfer.
 const WITH_CRC: u8 = 0x04;
 const SIZED: u8 = 0x02;
+/// The bit above a segment's sequence number, set in the last segment of the transfer.
 const LAST_SEGMENT: u8 = 0x80;
 
-/// The low bits of a command.
+/// The low bits of a command: two in an upload, and one in a download.
 mod step {
     pub const INITIATE: u8 = 0;
     pub const END: u8 = 1;
@@ -23,205 +23,193 @@ mod step {
     pub const START: u8 = 3;
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug)]
+#[repr(C)]
 pub struct State {
-    /// Of the data so far; `None` unless the client asked for one.
-    crc: Option<u16>,
-    /// The bytes of an upload that the CRC covers. A segment that is sent again does not count twice.
-    summed: u32,
-    /// The last segment of this block that was sent, or received in order.
-    sequence: u8,
+    /// Of the data so far.
+    crc: u16,
     /// The segments in an upload's block.
     size: u8,
+    /// The bytes of an upload that the CRC covers. A segment that is sent again does not count twice.
+    summed: u32,
     /// The final segment of a download, whose length the next request tells.
-    tail: [u8; SEGMENT],
+    tail: Data,
 }
 
-impl State {
+impl Blank for State {
+    const BLANK: Self = Self {
+        crc: 0,
+        size: 0,
+        summed: 0,
+        tail: Data::ZERO,
+    };
+}
+
+impl Server {
+    /// Whether the client has asked for a CRC.
+    #[inline(always)]
+    fn has_crc(&self) -> bool {
+        self.head as u8 & WITH_CRC != 0
+    }
+
+    #[inline(never)]
     fn sum(&mut self, data: &[u8]) {
-        if let Some(crc) = &mut self.crc {
-            let mut digest = CRC.digest_with_initial(*crc);
-            digest.update(data);
-            *crc = digest.finalize();
+        if self.has_crc() {
+            self.block.crc = crc::block_transfer(self.block.crc, data);
         }
     }
-}
 
-impl Transfer {
-    /// The offset of the segment that follows the first `count` of this block.
-    fn offset_after(&self, count: u8) -> u32 {
-        self.offset
-            .saturating_add(u32::from(count) * SEGMENT as u32)
+    /// The bytes of an upload that are left after the first `count` segments of this block; `None` if
+    /// those include the final one.
+    #[inline(never)]
+    fn left_after(&self, count: u8) -> Option<u32> {
+        let (left, sent) = (self.size - self.offset, u32::from(count) * SEGMENT);
+        (count == 0 || sent < left).then(|| left - sent)
     }
 
-    /// Whether the first `count` segments of this block include the final one.
-    fn ends_within(&self, count: u8) -> bool {
-        count != 0 && self.offset_after(count) >= self.size.unwrap_or(0)
-    }
-}
-
-/// The direction and the step of a request.
-fn command(request: &Frame) -> (u8, u8) {
-    match request.bytes[0] & request::MASK {
-        request::BLOCK_DOWNLOAD => (request::BLOCK_DOWNLOAD, request.bytes[0] & 1),
-        direction => (direction, request.bytes[0] & 3),
+    fn set_block_size(&mut self, size: u8) -> Result<(), Abort> {
+        self.block.size = size;
+        if matches!(size, 1..=MAX_SIZE) { Ok(()) } else { Err(Abort::BLOCK_SIZE) }
     }
 }
 
-pub fn initiates(request: &Frame) -> bool {
-    matches!(
-        command(request),
-        (
-            request::BLOCK_DOWNLOAD | request::BLOCK_UPLOAD,
-            step::INITIATE
-        )
-    )
+/// A request's first byte, without the bits that hold data.
+#[inline(always)]
+fn kind(command: u8) -> u8 {
+    match command & request::MASK {
+        request::BLOCK_DOWNLOAD => command & (request::MASK | 1),
+        _ => command & (request::MASK | 3),
+    }
 }
 
-fn block_size(size: u8) -> Result<u8, Abort> {
-    matches!(size, 1..=MAX_SIZE)
-        .then_some(size)
-        .ok_or(Abort::BLOCK_SIZE)
+#[inline(never)]
+pub fn initiates(command: u8) -> bool {
+    kind(command) == request::BLOCK_DOWNLOAD | step::INITIATE || kind(command) == request::BLOCK_UPLOAD | step::INITIATE
 }
 
-impl<D: Dictionary> Link<'_, D> {
-    pub(super) fn initiate_block(&mut self, request: &Frame) -> Outcome {
-        let address = address(request);
-        let (mut transfer, reply) = match command(request) {
-            (request::BLOCK_DOWNLOAD, step::INITIATE) => {
-                let (place, size) = (self.writable(address)?, announced(request, SIZED));
-                let reply = message(reply::BLOCK_DOWNLOAD | WITH_CRC, address, MAX_SIZE.into());
-                (
-                    self.begin_download(place, Phase::BlockDownload, size)?,
-                    reply,
-                )
-            }
-            (request::BLOCK_UPLOAD, step::INITIATE) => {
-                let (place, threshold) = (self.readable(address)?, request.bytes[5]);
-                let block_size = block_size(request.bytes[4])?;
-                let mut transfer = self.begin_upload(place, Phase::Upload)?;
-                let size = transfer.size.unwrap_or(0);
-                if threshold != 0 && size <= threshold.into() {
-                    return self.offer(transfer);
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    pub(super) fn initiate_block_download(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        self.begin_download(place, request.0[0] & SIZED != 0, request.high())?;
+        let sdo = self.sdo();
+        (sdo.phase, sdo.block.crc) = (Phase::BlockDownload, 0);
+        sdo.reply_with(MAX_SIZE.into());
+        self.answer(reply::BLOCK_DOWNLOAD | WITH_CRC)
+    }
+
+    /// The client may ask for an ordinary upload of a value that is no longer than a threshold.
+    pub(super) fn initiate_block_upload(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let [command, _, _, _, block_size, threshold, ..] = request.0;
+        self.sdo().set_block_size(block_size)?;
+        self.begin_upload(place)?;
+        let sdo = self.sdo();
+        if threshold != 0 && sdo.size <= threshold.into() {
+            return self.offer(place);
+        }
+        (sdo.phase, sdo.block.crc, sdo.block.summed) = (Phase::BlockUploadStart, 0, 0);
+        sdo.reply_with(sdo.size);
+        // Some clients check a CRC whenever the reply announces one.
+        self.answer(reply::BLOCK_UPLOAD | command & WITH_CRC | SIZED)
+    }
+
+    pub(super) fn continue_block(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        const DOWNLOAD_END: u8 = request::BLOCK_DOWNLOAD | step::END;
+        const START: u8 = request::BLOCK_UPLOAD | step::START;
+        const ACKNOWLEDGE: u8 = request::BLOCK_UPLOAD | step::ACKNOWLEDGE;
+        const UPLOAD_END: u8 = request::BLOCK_UPLOAD | step::END;
+        let [command, first, second, ..] = request.0;
+        let sdo = self.sdo();
+        match (sdo.phase, kind(command)) {
+            (Phase::BlockDownload, _) => return self.receive_block_segment(place, request),
+            (Phase::BlockDownloadEnd, DOWNLOAD_END) => return self.end_block_download(place, request),
+            (Phase::BlockUploadStart, START) => sdo.phase = Phase::BlockUpload,
+            // The upload goes on from the first segment that the client has not confirmed.
+            (Phase::BlockUpload, ACKNOWLEDGE) => {
+                if first > sdo.sequence {
+                    return Err(Abort::SEQUENCE);
                 }
-                (transfer.phase, transfer.block.size) = (Phase::BlockUploadStart, block_size);
-                // Some clients check a CRC whenever the reply announces one.
-                let command = reply::BLOCK_UPLOAD | request.bytes[0] & WITH_CRC | SIZED;
-                (transfer, message(command, address, size))
+                sdo.set_block_size(second)?;
+                let Some(left) = sdo.left_after(first) else {
+                    let unused = (u32::from(first) * SEGMENT - (sdo.size - sdo.offset)) as u8;
+                    sdo.phase = Phase::BlockUploadEnd;
+                    sdo.reply = Data::new(u32::from(sdo.block.crc) << 8, 0);
+                    return self.answer(reply::BLOCK_UPLOAD | unused << 2 | step::END);
+                };
+                (sdo.offset, sdo.sequence) = (sdo.size - left, 0);
+            }
+            (Phase::BlockUploadEnd, UPLOAD_END) => {
+                sdo.end_transfer();
+                return Ok(());
             }
             _ => return Err(Abort::COMMAND),
-        };
-        transfer.block.crc = (request.bytes[0] & WITH_CRC != 0).then_some(0);
-        self.port.sdo.transfer = Some(transfer);
-        Ok(Some(reply))
+        }
+        self.send_block_segment();
+        Ok(())
     }
 
     /// Takes a segment of a download. After a gap the rest of the block is dropped, and the
     /// acknowledgement at its end makes the client send it again.
-    pub(super) fn block_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
-        let (sequence, last) = (
-            request.bytes[0] & !LAST_SEGMENT,
-            request.bytes[0] & LAST_SEGMENT != 0,
-        );
+    fn receive_block_segment(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let (sequence, last) = (request.0[0] & !LAST_SEGMENT, request.0[0] & LAST_SEGMENT != 0);
         if sequence == 0 {
             return Err(Abort::SEQUENCE);
         }
-        if sequence == transfer.block.sequence + 1 {
-            transfer.block.sequence = sequence;
+        let sdo = self.sdo();
+        if sequence == sdo.sequence + 1 {
+            sdo.sequence = sequence;
             if last {
-                transfer.block.tail.copy_from_slice(&request.bytes[1..]);
-                transfer.phase = Phase::BlockDownloadEnd;
+                (sdo.block.tail, sdo.phase) = (*request, Phase::BlockDownloadEnd);
             } else {
-                transfer.block.sum(&request.bytes[1..]);
-                self.deliver(transfer, &request.bytes[1..])?;
+                sdo.sum(segment(request, 0));
+                self.deliver(place, segment(request, 0))?;
             }
         }
-        Ok((last || sequence == MAX_SIZE).then(|| {
-            let data =
-                u16::from_le_bytes([core::mem::take(&mut transfer.block.sequence), MAX_SIZE]);
-            segment(reply::BLOCK_DOWNLOAD | step::ACKNOWLEDGE, data.into())
-        }))
-    }
-
-    pub(super) fn continue_block(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
-        match (transfer.phase, command(request)) {
-            (Phase::BlockDownloadEnd, (request::BLOCK_DOWNLOAD, step::END)) => {
-                return self.end_block_download(transfer, request);
-            }
-            (Phase::BlockUploadStart, (request::BLOCK_UPLOAD, step::START)) => {
-                transfer.phase = Phase::BlockUpload;
-            }
-            (Phase::BlockUpload, (request::BLOCK_UPLOAD, step::ACKNOWLEDGE)) => {
-                return acknowledge(transfer, request);
-            }
-            (Phase::BlockUploadEnd, (request::BLOCK_UPLOAD, step::END)) => transfer.finished = true,
-            _ => return Err(Abort::COMMAND),
+        if !last && sequence != MAX_SIZE {
+            return Ok(());
         }
-        Ok(None)
+        let sdo = self.sdo();
+        let confirmed = core::mem::take(&mut sdo.sequence);
+        sdo.reply = Data::new(u32::from_le_bytes([0, confirmed, MAX_SIZE, 0]), 0);
+        self.answer(reply::BLOCK_DOWNLOAD | step::ACKNOWLEDGE)
     }
 
-    fn end_block_download(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
-        let tail = transfer.block.tail;
-        let tail = &tail[..SEGMENT - usize::from(request.bytes[0] >> 2 & 7)];
-        transfer.block.sum(tail);
-        let sent = u16::from_le_bytes([request.bytes[1], request.bytes[2]]);
-        if transfer.block.crc.is_some_and(|crc| crc != sent) {
+    fn end_block_download(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let sdo = self.sdo();
+        let tail = sdo.block.tail;
+        let tail = segment(&tail, request.0[0] >> 2);
+        sdo.sum(tail);
+        if sdo.has_crc() && sdo.block.crc != (request.low() >> 8) as u16 {
             return Err(Abort::CRC);
         }
-        self.deliver(transfer, tail)?;
-        self.finish_download(transfer)?;
-        Ok(Some(segment(reply::BLOCK_DOWNLOAD | step::END, 0)))
+        self.deliver(place, tail)?;
+        self.finish_download(place)?;
+        self.answer(reply::BLOCK_DOWNLOAD | step::END)
     }
 
-    /// Sends what is left of an upload's block, and tells whether the driver took it all.
-    pub(super) fn transmit_block(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        while let Some(mut transfer) = self.port.sdo.transfer
-            && transfer.phase == Phase::BlockUpload
-            && transfer.block.sequence < transfer.block.size
-            && !transfer.ends_within(transfer.block.sequence)
-        {
-            let offset = transfer.offset_after(transfer.block.sequence);
-            let (data, length) = match self.fetch(&transfer, offset) {
-                Ok(segment) => segment,
-                Err(abort) => {
-                    self.conclude(Err(abort), transfer.place.address);
-                    return self.transmit_sdo(send);
-                }
-            };
-            transfer.block.sequence += 1;
-            let last = transfer.ends_within(transfer.block.sequence);
-            let command = transfer.block.sequence | if last { LAST_SEGMENT } else { 0 };
-            if !send(&self.sdo_frame(segment(command, data))) {
-                return false;
-            }
-            if offset == transfer.block.summed {
-                transfer.block.sum(&data.to_le_bytes()[..length]);
-                transfer.block.summed += length as u32;
-            }
-            self.port.sdo.transfer = Some(transfer);
-            self.port
-                .sdo
-                .timer
-                .start_millis(&mut self.shared.clock, TIMEOUT_MS);
+    /// Makes the next segment of an upload's block the reply, if one is left.
+    #[inline(never)]
+    pub(super) fn send_block_segment(&mut self) {
+        let result = self.next_block_segment();
+        self.conclude(result);
+    }
+
+    #[inline(always)]
+    fn next_block_segment(&mut self) -> Result<(), Abort> {
+        let sdo = self.sdo();
+        let Some(left) = sdo.left_after(sdo.sequence).filter(|_| sdo.sequence < sdo.block.size) else {
+            return Ok(());
+        };
+        let offset = sdo.size - left;
+        sdo.reply = Data::ZERO;
+        let place = self.transferred();
+        let length = self.fetch(&place, offset, 1)?;
+        let sdo = self.sdo();
+        if offset == sdo.block.summed {
+            let reply = sdo.reply;
+            sdo.sum(bytes::part(&reply.0, 1, length as usize));
+            sdo.block.summed += length;
         }
-        true
+        sdo.sequence += 1;
+        let command = sdo.sequence | if left <= SEGMENT { LAST_SEGMENT } else { 0 };
+        self.answer(command)
     }
-}
-
-/// Goes on with an upload from the first segment that the client has not confirmed.
-fn acknowledge(transfer: &mut Transfer, request: &Frame) -> Outcome {
-    let confirmed = request.bytes[1];
-    if confirmed > transfer.block.sequence {
-        return Err(Abort::SEQUENCE);
-    }
-    transfer.block.size = block_size(request.bytes[2])?;
-    let complete = transfer.ends_within(confirmed);
-    transfer.offset = transfer.offset_after(confirmed);
-    transfer.block.sequence = 0;
-    Ok(complete.then(|| {
-        transfer.phase = Phase::BlockUploadEnd;
-        let unused = (transfer.offset - transfer.size.unwrap_or(0)) as u8;
-        let crc = transfer.block.crc.unwrap_or(0);
-        segment(reply::BLOCK_UPLOAD | unused << 2 | step::END, crc.into())
-    }))
 }

@@ -1,21 +1,27 @@
-//! The SDO server: the dispatch of requests, and expedited and segmented transfers.
+//! The SDO server of CiA 301: the dispatch of requests, and expedited and segmented transfers.
+//!
+//! A *download* writes an entry and an *upload* reads one, as the client sees it.
 
 mod block;
-mod expedited;
 mod transfer;
 
 use super::clock::Timer;
-use super::link::{Link, id, sender};
-use crate::tables::Class;
-use crate::{Abort, Address, Dictionary, Frame};
-use transfer::Transfer;
+use super::port::sender;
+use super::{Domains, Node};
+use crate::bytes::Data;
+use crate::dictionary::{self, Dictionary};
+use crate::frame::cob_id;
+use crate::tables::{Blank, Place, flag};
+use crate::{Abort, Frame};
+use embedded_storage::nor_flash::NorFlash;
+use transfer::Store;
 
 /// How long the server waits for a client's next frame.
 const TIMEOUT_MS: u16 = 1000;
 /// The bytes of data in a segment.
-const SEGMENT: usize = 7;
+const SEGMENT: u32 = 7;
 
-/// The top three bits of a request.
+/// The top three bits of a request's first byte.
 mod request {
     pub const MASK: u8 = 0xE0;
     pub const DOWNLOAD_SEGMENT: u8 = 0x00;
@@ -27,7 +33,7 @@ mod request {
     pub const BLOCK_DOWNLOAD: u8 = 0xC0;
 }
 
-/// The top three bits of a reply.
+/// The top three bits of a reply's first byte.
 mod reply {
     pub const UPLOAD_SEGMENT: u8 = 0x00;
     pub const DOWNLOAD_SEGMENT: u8 = 0x20;
@@ -38,14 +44,18 @@ mod reply {
     pub const BLOCK_UPLOAD: u8 = 0xC0;
 }
 
+/// Bits of the first byte at the start of a transfer: the size is given, and the data is in this frame.
 const SIZED: u8 = 0x01;
 const EXPEDITED: u8 = 0x02;
+/// Bits of the first byte of a segment.
 const LAST: u8 = 0x01;
 const TOGGLE: u8 = 0x10;
 
 /// What the server expects next.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 enum Phase {
+    Idle = 0,
     Download,
     Upload,
     BlockDownload,
@@ -56,184 +66,259 @@ enum Phase {
     BlockUploadEnd,
 }
 
-/// The reply to a request, if it has one.
-type Outcome = Result<Option<u64>, Abort>;
-
-#[derive(Debug, Default)]
+/// The server, with its present transfer.
+#[derive(Debug)]
+#[repr(C)]
 pub struct Server {
-    transfer: Option<Transfer>,
-    reply: Option<u64>,
+    phase: Phase,
+    store: Store,
+    /// Whether `size` is known. It always is in an upload.
+    sized: bool,
+    /// The toggle bit of the next segment. In a block transfer, the number of the last segment of this
+    /// block that was sent, or received in order.
+    sequence: u8,
+    /// The key of requests; `cob_id::NONE` in the NMT states without SDO.
+    pub request_key: u32,
+    /// The first four bytes of the request that began the transfer, which hold its address.
+    head: u32,
+    size: u32,
+    /// The bytes that have been delivered or confirmed.
+    offset: u32,
     timer: Timer,
+    pub reply: Data,
+    block: block::State,
 }
 
-#[inline]
-fn address(request: &Frame) -> Address {
-    let head = request.word() as u32;
-    Address::new((head >> 8) as u16, (head >> 24) as u8)
+impl Blank for Server {
+    const BLANK: Self = Self {
+        phase: Phase::Idle,
+        store: Store::Buffer,
+        sized: false,
+        sequence: 0,
+        request_key: cob_id::NONE,
+        head: 0,
+        size: 0,
+        offset: 0,
+        timer: Timer::STOPPED,
+        reply: Data::ZERO,
+        block: Blank::BLANK,
+    };
 }
 
-#[inline]
-fn message(command: u8, address: Address, data: u32) -> u64 {
-    let head = u32::from(command) | u32::from(address.index) << 8 | u32::from(address.sub) << 24;
-    u64::from(data) << 32 | u64::from(head)
+impl Server {
+    #[inline(always)]
+    pub fn end_transfer(&mut self) {
+        self.phase = Phase::Idle;
+    }
+
+    /// Whether a request begins a transfer. A client that begins anew has given the old one up.
+    #[inline(always)]
+    fn is_new(&self, command: u8) -> bool {
+        match self.phase {
+            Phase::Idle => true,
+            // Within a block the first byte is a sequence number, and only 80h is none.
+            Phase::BlockDownload => command == request::ABORT,
+            _ => {
+                matches!(command & request::MASK, request::UPLOAD | request::DOWNLOAD | request::ABORT)
+                    || block::initiates(command)
+            }
+        }
+    }
+
+    /// Puts a number into the last four bytes of the reply, after the address.
+    #[inline(always)]
+    fn reply_with(&mut self, number: u32) {
+        self.reply = Data::new(self.head, number);
+    }
 }
 
-/// The low bits of a command that carries one to four bytes.
-#[inline]
-fn expedited_flags(length: usize) -> u8 {
-    (4 - length as u8) << 2 | EXPEDITED | SIZED
-}
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    #[inline(always)]
+    fn sdo(&mut self) -> &mut Server {
+        &mut self.port().sdo
+    }
 
-/// A message whose data follows its first byte.
-fn segment(command: u8, data: u64) -> u64 {
-    data << 8 | u64::from(command)
-}
-
-/// The size in a request, if its flag is set.
-fn announced(request: &Frame, flag: u8) -> Option<u32> {
-    (request.bytes[0] & flag != 0).then(|| (request.word() >> 32) as u32)
-}
-
-impl<D: Dictionary> Link<'_, D> {
-    pub fn receive_sdo(&mut self, request: &Frame) {
-        if request.length != 8 {
+    #[inline(always)]
+    pub(super) fn receive_sdo(&mut self, frame: &Frame) {
+        if frame.length != 8 {
             return;
         }
-        if self.port.sdo.transfer.is_some() {
-            self.resume(request);
+        let (port, request) = (self.port(), &frame.data);
+        // A request replaces a reply that was not sent.
+        port.senders &= !sender::SDO;
+        let sdo = &mut port.sdo;
+        let is_new = sdo.is_new(request.0[0]);
+        sdo.reply = Data::ZERO;
+        if is_new {
+            (sdo.phase, sdo.sequence, sdo.offset) = (Phase::Idle, 0, 0);
+            sdo.head = request.low();
+            sdo.reply_with(0);
+        }
+        let place = self.transferred();
+        let result = if is_new { self.initiate(&place, request) } else { self.resume(&place, request) };
+        self.conclude(result);
+    }
+
+    /// The entry of the present transfer.
+    #[inline(always)]
+    fn transferred(&mut self) -> Place {
+        let head = self.sdo().head;
+        self.od.tables().find((head >> 8) as u16, (head >> 24) as u8, self.ports.number())
+    }
+
+    /// Sends the reply with this first byte. The others are in place.
+    #[inline(always)]
+    fn answer(&mut self, command: u8) -> Result<(), Abort> {
+        let port = self.port();
+        port.sdo.reply.0[0] = command;
+        port.senders |= sender::SDO;
+        Ok(())
+    }
+
+    /// Ends a step of a transfer: with an abort, or by waiting for the client.
+    #[inline(never)]
+    fn conclude(&mut self, result: Result<(), Abort>) {
+        let sdo = &mut self.ports.current().sdo;
+        if let Err(abort) = result {
+            sdo.end_transfer();
+            sdo.reply_with(abort.code());
+            _ = self.answer(reply::ABORT);
+        } else if sdo.phase != Phase::Idle {
+            sdo.timer = self.clock.after_millis(TIMEOUT_MS);
+        }
+    }
+
+    #[inline(always)]
+    fn initiate(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let command = request.0[0];
+        let (uploads, in_blocks) = match command & request::MASK {
+            request::UPLOAD => (true, false),
+            request::DOWNLOAD => (false, false),
+            request::ABORT => return Ok(()),
+            direction if block::initiates(command) => (direction == request::BLOCK_UPLOAD, true),
+            _ => return Err(Abort::COMMAND),
+        };
+        self.check_access(place, uploads)?;
+        match (uploads, in_blocks) {
+            (true, false) => self.upload(place),
+            (false, false) => self.download(place, request),
+            (true, true) => self.initiate_block_upload(place, request),
+            (false, true) => self.initiate_block_download(place, request),
+        }
+    }
+
+    /// Whether a master may read the entry, or write it.
+    #[inline(always)]
+    fn check_access(&self, place: &Place, reads: bool) -> Result<(), Abort> {
+        if place.is(flag::HIDDEN) {
+            Err(Abort::NO_OBJECT)
+        } else if !place.is(if reads { flag::READ } else { flag::WRITE }) {
+            Err(match (place.exists(), reads) {
+                (false, _) => Abort::NO_SUB_INDEX,
+                (true, true) => Abort::WRITE_ONLY,
+                (true, false) => Abort::READ_ONLY,
+            })
+        } else if place.index == 0x1003 && reads && self.is_beyond_history(place.sub) {
+            Err(Abort::NO_DATA)
         } else {
-            self.begin(request);
+            Ok(())
         }
     }
 
-    fn conclude(&mut self, outcome: Outcome, address: Address) {
-        let sdo = &mut self.port.sdo;
-        sdo.reply = outcome.unwrap_or_else(|abort| {
-            sdo.transfer = None;
-            Some(message(reply::ABORT, address, abort.code()))
-        });
-        if sdo.transfer.is_some() {
-            sdo.timer.start_millis(&mut self.shared.clock, TIMEOUT_MS);
-        }
-        self.port.senders |= sender::SDO;
+    /// The error history has no data beyond its count. A list of active errors reads 0 there.
+    fn is_beyond_history(&self, sub: u8) -> bool {
+        let tables = self.od.tables();
+        let count = tables.find(0x1003, 0, self.ports.number());
+        !tables.profile.active_list && count.exists() && u32::from(sub) > dictionary::Values::word(&self.od, &count)
     }
 
-    fn initiate(&mut self, request: &Frame) -> Outcome {
-        match request.bytes[0] & request::MASK {
-            request::UPLOAD => self.upload(address(request)),
-            request::DOWNLOAD => self.download(request),
-            request::ABORT => Ok(None),
-            _ => self.initiate_block(request),
-        }
-    }
-
-    fn resume(&mut self, request: &Frame) {
-        let Some(mut transfer) = self.port.sdo.transfer.take() else {
-            return;
+    #[inline(always)]
+    fn resume(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let (command, sdo) = (request.0[0], self.sdo());
+        let uploads = match (sdo.phase, command & request::MASK) {
+            (Phase::Download, request::DOWNLOAD_SEGMENT) => false,
+            (Phase::Upload, request::UPLOAD_SEGMENT) => true,
+            _ => return self.continue_block(place, request),
         };
-        // Within a block the first byte is a sequence number, and only 80h is none.
-        let in_block = transfer.phase == Phase::BlockDownload && request.bytes[0] != request::ABORT;
-        let step = match (transfer.phase, request.bytes[0] & request::MASK) {
-            _ if in_block => self.block_segment(&mut transfer, request),
-            (Phase::Download, request::DOWNLOAD_SEGMENT) => {
-                self.download_segment(&mut transfer, request)
+        // The toggle bit starts at 0 and alternates from segment to segment.
+        let toggle = sdo.sequence;
+        sdo.sequence ^= TOGGLE;
+        if command & TOGGLE != toggle {
+            return Err(Abort::TOGGLE);
+        }
+        if uploads {
+            let offset = sdo.offset;
+            let length = self.fetch(place, offset, 1)?;
+            let sdo = self.sdo();
+            sdo.offset += length;
+            let last = sdo.offset == sdo.size;
+            if last {
+                sdo.end_transfer();
             }
-            (Phase::Upload, request::UPLOAD_SEGMENT) => self.upload_segment(&mut transfer, request),
-            // A client that starts anew has given the old transfer up.
-            (_, request::UPLOAD | request::DOWNLOAD | request::ABORT) => {
-                return self.begin(request);
-            }
-            _ if block::initiates(request) => return self.begin(request),
-            _ => self.continue_block(&mut transfer, request),
-        };
-        let address = transfer.place.address;
-        self.port.sdo.transfer = (!transfer.finished).then_some(transfer);
-        self.conclude(step, address);
+            let unused = ((SEGMENT - length) as u8) << 1;
+            return self.answer(reply::UPLOAD_SEGMENT | toggle | unused | u8::from(last));
+        }
+        self.deliver(place, segment(request, command >> 1))?;
+        if command & LAST != 0 {
+            self.finish_download(place)?;
+        }
+        self.answer(reply::DOWNLOAD_SEGMENT | toggle)
     }
 
-    fn begin(&mut self, request: &Frame) {
-        let outcome = self.initiate(request);
-        self.conclude(outcome, address(request));
+    #[inline(always)]
+    fn upload(&mut self, place: &Place) -> Result<(), Abort> {
+        self.begin_upload(place)?;
+        self.offer(place)
     }
 
-    fn upload(&mut self, address: Address) -> Outcome {
-        let place = self.readable(address)?;
-        let transfer = self.begin_upload(place, Phase::Upload)?;
-        self.offer(transfer)
-    }
-
-    /// Answers the start of an ordinary upload. An empty value is segmented: expedited cannot say 0.
-    fn offer(&mut self, transfer: Transfer) -> Outcome {
-        let (address, size) = (transfer.place.address, transfer.size.unwrap_or(0));
+    /// Answers the start of an ordinary upload. An empty value is segmented, since expedited cannot say 0.
+    fn offer(&mut self, place: &Place) -> Result<(), Abort> {
+        let sdo = self.sdo();
+        let size = sdo.size;
         if let 1..=4 = size {
-            let (data, length) = self.fetch(&transfer, 0)?;
-            let command = reply::UPLOAD | expedited_flags(length);
-            return Ok(Some(message(command, address, data as u32)));
+            self.fetch(place, 0, 4)?;
+            return self.answer(reply::UPLOAD | (4 - size as u8) << 2 | EXPEDITED | SIZED);
         }
-        self.port.sdo.transfer = Some(transfer);
-        Ok(Some(message(reply::UPLOAD | SIZED, address, size)))
+        sdo.phase = Phase::Upload;
+        sdo.reply_with(size);
+        self.answer(reply::UPLOAD | SIZED)
     }
 
-    fn upload_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
-        let toggle = transfer.take_toggle(request)?;
-        let (data, length) = self.fetch(transfer, transfer.offset)?;
-        transfer.offset += length as u32;
-        transfer.finished = Some(transfer.offset) == transfer.size;
-        let unused = ((SEGMENT - length) as u8) << 1;
-        let command = reply::UPLOAD_SEGMENT | toggle | unused | u8::from(transfer.finished);
-        Ok(Some(segment(command, data)))
-    }
-
-    fn download(&mut self, request: &Frame) -> Outcome {
-        let place = self.writable(address(request))?;
-        if request.bytes[0] & EXPEDITED == 0 {
-            let size = announced(request, SIZED);
-            self.port.sdo.transfer = Some(self.begin_download(place, Phase::Download, size)?);
+    #[inline(always)]
+    fn download(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+        let command = request.0[0];
+        if command & EXPEDITED == 0 {
+            self.begin_download(place, command & SIZED != 0, request.high())?;
+            self.sdo().phase = Phase::Download;
         } else {
-            let length = match request.bytes[0] & SIZED {
-                0 if place.is(Class::STREAMED) => 4,
+            let length = match command & SIZED {
+                0 if place.is(flag::STREAMED) => 4,
                 0 => place.capacity().min(4),
-                _ => 4 - usize::from(request.bytes[0] >> 2 & 3),
+                _ => 4 - usize::from(command >> 2 & 3),
             };
-            let value = &request.bytes[4..4 + length];
-            if place.is(Class::STREAMED) {
-                self.download_at_once(place, value)?;
-            } else {
-                self.write(&place, value)?;
-            }
+            self.download_at_once(place, &request.0[4..4 + length])?;
         }
-        Ok(Some(message(reply::DOWNLOAD, place.address, 0)))
+        self.answer(reply::DOWNLOAD)
     }
 
-    fn download_segment(&mut self, transfer: &mut Transfer, request: &Frame) -> Outcome {
-        let toggle = transfer.take_toggle(request)?;
-        let unused = usize::from(request.bytes[0] >> 1 & 7);
-        self.deliver(transfer, &request.bytes[1..=SEGMENT][..SEGMENT - unused])?;
-        if request.bytes[0] & LAST != 0 {
-            self.finish_download(transfer)?;
-        }
-        Ok(Some(segment(reply::DOWNLOAD_SEGMENT | toggle, 0)))
-    }
-
-    fn sdo_frame(&self, message: u64) -> Frame {
-        Frame::with_word(self.own_id(id::SDO_REPLY), 8, message)
-    }
-
-    pub fn poll_sdo(&mut self) {
-        if self.port.sdo.timer.expires(&mut self.shared.clock)
-            && let Some(transfer) = &self.port.sdo.transfer
-        {
-            self.conclude(Err(Abort::TIMEOUT), transfer.place.address);
+    pub(super) fn poll_sdo(&mut self) {
+        let sdo = &mut self.ports.current().sdo;
+        if self.clock.expires(&mut sdo.timer) && sdo.phase != Phase::Idle {
+            self.conclude(Err(Abort::TIMEOUT));
         }
     }
 
-    pub fn transmit_sdo(&mut self, send: &mut dyn FnMut(&Frame) -> bool) -> bool {
-        if let Some(reply) = self.port.sdo.reply {
-            if !send(&self.sdo_frame(reply)) {
-                return false;
-            }
-            self.port.sdo.reply = None;
+    /// The driver has taken the reply. In a block upload, the next segment follows.
+    #[inline(always)]
+    pub(super) fn sdo_sent(&mut self) {
+        if self.sdo().phase == Phase::BlockUpload {
+            self.send_block_segment();
         }
-        self.port.sdo.transfer.is_none() || self.transmit_block(send)
     }
+}
+
+/// The data of a segment. The low three bits of `unused` count the bytes at its end that hold none.
+#[inline(always)]
+fn segment(request: &Data, unused: u8) -> &[u8] {
+    &request.0[1..8 - usize::from(unused & 7)]
 }

@@ -1,168 +1,128 @@
 //! Where the data of a transfer comes from and goes to: the dictionary, or the application's domains.
 
-use super::{Phase, SEGMENT, TOGGLE, block};
-use crate::dictionary::{self, Dictionary};
-use crate::node::link::Link;
-use crate::tables::{Class, Place, Services};
-use crate::{Abort, Frame, bytes};
+use super::SEGMENT;
+use crate::dictionary::{self, Dictionary, Values};
+use crate::node::{Domains, Node};
+use crate::tables::{Place, Services, flag};
+use crate::{Abort, bytes};
+use embedded_storage::nor_flash::NorFlash;
 
 /// Where the data is during a transfer.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Store {
+#[repr(u8)]
+pub enum Store {
     /// In the port's buffer, so that a value is read and written as a whole.
-    Buffer,
-    /// An upload that is too long for the buffer, and which no master can write meanwhile.
+    Buffer = 0,
+    /// An upload that needs no buffer: it fits one frame, or is longer than any that a master can write.
     Dictionary,
     Domain,
 }
 
-/// A transfer of more than one frame.
-#[derive(Clone, Copy, Debug)]
-pub struct Transfer {
-    pub(super) place: Place,
-    pub(super) phase: Phase,
-    /// Always known for an upload.
-    pub(super) size: Option<u32>,
-    /// The bytes that have been delivered or confirmed.
-    pub(super) offset: u32,
-    pub(super) finished: bool,
-    pub(super) block: block::State,
-    toggle: u8,
-    store: Store,
-}
-
-impl Transfer {
-    fn new(place: Place, phase: Phase, size: Option<u32>, store: Store) -> Self {
-        Self {
-            place,
-            phase,
-            size,
-            offset: 0,
-            finished: false,
-            block: block::State::default(),
-            toggle: 0,
-            store,
-        }
-    }
-
-    /// The toggle bit of a request, if it is the expected one.
-    pub(super) fn take_toggle(&mut self, request: &Frame) -> Result<u8, Abort> {
-        let expected = self.toggle;
-        self.toggle ^= TOGGLE;
-        (request.bytes[0] & TOGGLE == expected)
-            .then_some(expected)
-            .ok_or(Abort::TOGGLE)
-    }
-}
-
-impl<D: Dictionary> Link<'_, D> {
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    #[inline(always)]
     fn streams(&self, place: &Place) -> bool {
-        self.offers(Services::DOMAINS) && place.is(Class::STREAMED)
+        self.od.offers(Services::DOMAINS) && place.is(flag::STREAMED)
     }
 
-    pub(super) fn begin_upload(&mut self, place: Place, phase: Phase) -> Result<Transfer, Abort> {
-        if self.streams(&place)
-            && let Some(size) = self.domains.size(place.address)?
-        {
-            return Ok(Transfer::new(place, phase, Some(size), Store::Domain));
+    /// Finds the size of an upload, and keeps its value from changing meanwhile.
+    pub(super) fn begin_upload(&mut self, place: &Place) -> Result<(), Abort> {
+        let streams = self.streams(place);
+        let port = self.ports.current();
+        let sdo = &mut port.sdo;
+        if streams && let Some(size) = self.domains.size(place.address())? {
+            (sdo.store, sdo.size) = (Store::Domain, size);
+            return Ok(());
         }
-        let value = dictionary::view(self.od, self.number).bytes(&place);
-        let store = match self.port.buffer.as_mut().get_mut(..value.len()) {
-            Some(buffer) => {
-                buffer.copy_from_slice(value);
-                Store::Buffer
-            }
-            None => Store::Dictionary,
-        };
-        Ok(Transfer::new(place, phase, Some(value.len() as u32), store))
-    }
-
-    /// The segment of an upload at an offset, padded with zeros, and its length.
-    pub(super) fn fetch(
-        &mut self,
-        transfer: &Transfer,
-        offset: u32,
-    ) -> Result<(u64, usize), Abort> {
-        let left = transfer.size.unwrap_or(0).saturating_sub(offset);
-        let length = left.min(SEGMENT as u32) as usize;
-        let value = match transfer.store {
-            Store::Buffer => self.port.buffer.as_ref(),
-            Store::Dictionary => self.view().bytes(&transfer.place),
-            Store::Domain => {
-                let mut data = [0; 8];
-                self.domains
-                    .read(transfer.place.address, offset, &mut data[..length])?;
-                return Ok((u64::from_le_bytes(data), length));
-            }
-        };
-        let rest = value.get(offset as usize..).unwrap_or_default();
-        Ok((bytes::load(rest.get(..length).unwrap_or(rest)), length))
-    }
-
-    pub(super) fn begin_download(
-        &mut self,
-        place: Place,
-        phase: Phase,
-        size: Option<u32>,
-    ) -> Result<Transfer, Abort> {
-        if self.streams(&place) {
-            dictionary::admit_string(self.od, self.number, &place, &[])?;
-            self.domains.begin(place.address, size)?;
-            return Ok(Transfer::new(place, phase, size, Store::Domain));
+        let (value, buffer) = (self.od.bytes(place), port.buffer.as_mut());
+        (sdo.store, sdo.size) = (Store::Dictionary, value.len() as u32);
+        // Only an expedited upload is over at once.
+        let expedited = value.len() <= 4 && sdo.head as u8 & super::request::MASK == super::request::UPLOAD;
+        if !expedited && value.len() <= buffer.len() {
+            bytes::copy(buffer, value);
+            sdo.store = Store::Buffer;
         }
-        if let Some(size) = size {
-            dictionary::check_length(&place, size as usize)?;
-        }
-        Ok(Transfer::new(place, phase, size, Store::Buffer))
-    }
-
-    /// Takes the next bytes of a download.
-    pub(super) fn deliver(&mut self, transfer: &mut Transfer, data: &[u8]) -> Result<(), Abort> {
-        let start = transfer.offset;
-        let end = start
-            .checked_add(data.len() as u32)
-            .ok_or(Abort::TOO_LONG)?;
-        if transfer.size.is_some_and(|size| end > size) {
-            return Err(Abort::TOO_LONG);
-        }
-        transfer.offset = end;
-        if transfer.store == Store::Domain {
-            return self.domains.write(transfer.place.address, data);
-        }
-        let buffer = self
-            .port
-            .buffer
-            .as_mut()
-            .get_mut(start as usize..end as usize);
-        let buffer = buffer.filter(|_| end as usize <= transfer.place.capacity());
-        buffer.ok_or(Abort::TOO_LONG)?.copy_from_slice(data);
         Ok(())
     }
 
-    pub(super) fn finish_download(&mut self, transfer: &mut Transfer) -> Result<(), Abort> {
-        transfer.finished = true;
-        if transfer.size.is_some_and(|size| transfer.offset < size) {
-            return Err(Abort::TOO_SHORT);
-        }
-        let (place, length) = (&transfer.place, transfer.offset as usize);
-        if transfer.store == Store::Domain {
-            self.domains.finish(place.address)?;
-            self.edit().mark_entry(place.entry.into(), 0);
-            return Ok(());
-        }
-        let value = &self.port.buffer.as_ref()[..length];
-        if place.is(Class::BYTES) {
-            return dictionary::write(self.od, self.number, place, value);
-        }
-        let mut number = [0; 8];
-        number[..length].copy_from_slice(value);
-        self.write(place, &number[..length])
+    /// Puts up to a segment of an upload into the reply, from byte `at` on. Returns its length.
+    #[inline(never)]
+    pub(super) fn fetch(&mut self, place: &Place, offset: u32, at: usize) -> Result<u32, Abort> {
+        let port = self.ports.current();
+        let sdo = &mut port.sdo;
+        let length = sdo.size.saturating_sub(offset).min(SEGMENT);
+        let data = bytes::part_mut(&mut sdo.reply.0, at, length as usize);
+        let value = match sdo.store {
+            Store::Domain if self.od.offers(Services::DOMAINS) => {
+                return self.domains.read(place.address(), offset, data).map(|()| length);
+            }
+            Store::Buffer => port.buffer.as_ref(),
+            _ => self.od.bytes(place),
+        };
+        bytes::copy(data, bytes::rest(value, offset as usize));
+        Ok(length)
     }
 
-    /// An expedited download to a domain.
-    pub(super) fn download_at_once(&mut self, place: Place, value: &[u8]) -> Result<(), Abort> {
-        let mut transfer = self.begin_download(place, Phase::Download, Some(value.len() as u32))?;
-        self.deliver(&mut transfer, value)?;
-        self.finish_download(&mut transfer)
+    /// Starts a download of more than one frame. `size` counts only if it is `sized`.
+    #[inline(never)]
+    pub(super) fn begin_download(&mut self, place: &Place, sized: bool, size: u32) -> Result<(), Abort> {
+        let sdo = self.sdo();
+        (sdo.sized, sdo.size) = (sized, if sized { size } else { u32::MAX });
+        if self.streams(place) {
+            dictionary::admit(&mut self.od, place, &[])?;
+            self.domains.begin(place.address(), sized.then_some(size))
+        } else if sized {
+            dictionary::check_length(place, size as usize)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Takes the next bytes of a download.
+    #[inline(never)]
+    pub(super) fn deliver(&mut self, place: &Place, data: &[u8]) -> Result<(), Abort> {
+        let streams = self.streams(place);
+        let port = self.ports.current();
+        let start = port.sdo.offset;
+        let most = if streams { port.sdo.size } else { port.sdo.size.min(place.capacity() as u32) };
+        if data.len() as u32 > most - start {
+            return Err(Abort::TOO_LONG);
+        }
+        port.sdo.offset += data.len() as u32;
+        if streams {
+            return self.domains.write(place.address(), data);
+        }
+        bytes::copy(bytes::part_mut(port.buffer.as_mut(), start as usize, data.len()), data);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn finish_download(&mut self, place: &Place) -> Result<(), Abort> {
+        let streams = self.streams(place);
+        let port = self.ports.current();
+        let sdo = &mut port.sdo;
+        sdo.end_transfer();
+        if sdo.sized && sdo.offset < sdo.size {
+            return Err(Abort::TOO_SHORT);
+        }
+        if streams {
+            self.domains.finish(place.address())?;
+            self.od.mark(place.entry.into(), 0);
+            return Ok(());
+        }
+        let value = bytes::part(port.buffer.as_ref(), 0, sdo.offset as usize);
+        dictionary::write(&mut self.od, place, value)?;
+        self.follow_download(place)
+    }
+
+    /// An expedited download.
+    #[inline(always)]
+    pub(super) fn download_at_once(&mut self, place: &Place, value: &[u8]) -> Result<(), Abort> {
+        if self.streams(place) {
+            self.begin_download(place, true, value.len() as u32)?;
+            self.deliver(place, value)?;
+            return self.finish_download(place);
+        }
+        dictionary::write(&mut self.od, place, value)?;
+        self.follow_download(place)
     }
 }

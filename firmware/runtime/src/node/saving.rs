@@ -1,0 +1,99 @@
+//! When the node saves and loads, and what it keeps beside the entries: its node-ID and bit rate.
+
+use super::emcy::Error;
+use super::{Domains, Node};
+use crate::dictionary::{self, Dictionary, Values};
+use crate::storage::{self, Change, LssSettings};
+use crate::tables::{Role, Services};
+use crate::{BitRate, Group, NodeId, StorageError};
+use embedded_storage::nor_flash::NorFlash;
+
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// Whether anything can be stored. With `NoFlash` this is a constant, and storage is not linked.
+    #[inline(always)]
+    fn has_storage(&self) -> bool {
+        self.od.offers(Services::STORAGE) && self.flash.capacity() != 0
+    }
+
+    /// Writes a new snapshot, which also replaces a damaged one.
+    pub(super) fn change_storage(&mut self, change: &Change) -> Result<(), StorageError> {
+        if !self.has_storage() {
+            return Err(StorageError::NoStorage);
+        }
+        storage::change(&mut self.flash, &self.od, change)?;
+        self.set_error(Error::STORAGE, false);
+        Ok(())
+    }
+
+    /// Saves a group, or drops what is stored of it. `ports` has a bit for each port that it concerns.
+    pub(super) fn store(&mut self, group: Group, saves: bool, ports: u8) -> Result<(), StorageError> {
+        let has_roles = self.od.offers(Services::ROLES) && self.ports.number() == 0;
+        let lss = if saves && has_roles { self.changed_lss_settings(group) } else { None };
+        self.change_storage(&Change { group, saves, ports, lss })
+    }
+
+    pub(super) fn store_for_application(&mut self, group: Group, saves: bool) -> Result<(), StorageError> {
+        let classes = self.od.tables().classes;
+        if !group.is_standard() && !classes.iter().any(|class| group.contains(class.group)) {
+            return Err(StorageError::NoSuchGroup);
+        }
+        self.follow_parameters();
+        self.ports.select(0);
+        self.store(group, saves, (1 << self.ports.count()) - 1)?;
+        self.each_port(|node| node.set_error(Error::STORAGE, false));
+        Ok(())
+    }
+
+    /// The node-ID and the bit rate in the entries that stand for them, if those are in the group and
+    /// hold something new. They always mean the first port.
+    fn changed_lss_settings(&mut self, group: Group) -> Option<LssSettings> {
+        let old = self.power_on_settings();
+        let mut new = old;
+        if let Some(node_id) = NodeId::new(self.saved_role(Role::NodeId, group)) {
+            new.node_id = node_id;
+        }
+        let index = self.saved_role(Role::BitRate, group);
+        if let Some(bit_rate) = self.od.supported_rate(index.into(), 0) {
+            new.bit_rate = bit_rate;
+        }
+        (new != old).then_some(new)
+    }
+
+    /// The value of the entry that has a role, if it is in a group; else neither a node-ID nor a bit rate.
+    #[inline(never)]
+    fn saved_role(&self, role: Role, group: Group) -> u8 {
+        let place = self.od.role(role);
+        if group.contains(place.class.group) { self.od.word(&place) as u8 } else { 0x80 }
+    }
+
+    /// What LSS has stored for the current port, or else these settings.
+    pub(super) fn stored_lss_settings_or(&mut self, otherwise: LssSettings) -> LssSettings {
+        if !self.has_storage() {
+            return otherwise;
+        }
+        storage::lss_settings(&mut self.flash, self.ports.number()).unwrap_or(otherwise)
+    }
+
+    /// The node-ID and the bit rate that the next power-on gives: those from storage, from the board or
+    /// from the dictionary, in that order.
+    pub(super) fn power_on_settings(&mut self) -> LssSettings {
+        let profile = &self.od.tables().profile;
+        let given = self.config.node_ids[usize::from(self.ports.number())];
+        self.stored_lss_settings_or(LssSettings {
+            node_id: given.or(NodeId::new(profile.node_id)).unwrap_or(NodeId::UNCONFIGURED),
+            bit_rate: BitRate::listed(profile.bit_rate),
+        })
+    }
+
+    /// Puts the stored values of the communication objects, or of all others, over their defaults.
+    /// Tells whether that went without a fault that the master should hear of.
+    pub(super) fn load_stored(&mut self, communication: bool) -> bool {
+        if !self.has_storage() {
+            return true;
+        }
+        let port = self.ports.number();
+        let whole = storage::load(&mut self.flash, &mut self.od, port, communication);
+        dictionary::default_armed_targets(&mut self.od, port);
+        whole
+    }
+}
