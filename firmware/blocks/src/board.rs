@@ -1,19 +1,22 @@
 //! What a board has once: its own measurements, and a reference voltage.
 
+use crate::bind::block;
 use crate::signal::FAULTY;
 use od_runtime::block::{Block, Context, Num, Real};
 use od_runtime::pins::Drive;
 
-/// Publishes the supply, the temperature and the state of the bus.
-#[derive(Debug)]
-pub struct Measurements {
-    /// Result, in volts.
-    pub supply: Real,
-    /// Result, in degrees Celsius.
-    pub temperature: Real,
-    /// Result: not zero while a heartbeat or life guarding has timed out, or a port is bus-off.
-    /// It serves as the fault of values that come from the bus.
-    pub bus_lost: Num,
+block! {
+    /// Publishes the supply, the temperature and the state of the bus.
+    #[derive(Debug)]
+    pub struct Measurements {
+        /// Result, in volts.
+        pub supply: Real,
+        /// Result, in degrees Celsius.
+        pub temperature: Real,
+        /// Result: not zero while a heartbeat or life guarding has timed out, or a port is bus-off.
+        /// It serves as the fault of values that come from the bus.
+        pub bus_lost: Num,
+    }
 }
 
 /// The last readings, so that a chip without a floating-point unit converts only new ones.
@@ -22,6 +25,8 @@ pub struct Readings(Option<[i32; 2]>);
 
 impl Block for Measurements {
     type State = Readings;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, _: usize, state: &mut Readings, _: &mut Context<'_>) {
         state.0 = None;
@@ -47,13 +52,15 @@ impl Block for Measurements {
     }
 }
 
-/// A supply for sensors, which is on in every NMT state.
-#[derive(Debug)]
-pub struct Reference {
-    /// The output that carries it.
-    pub pin: Num,
-    /// The voltage.
-    pub millivolts: Num,
+block! {
+    /// A supply for sensors, which is on in every NMT state.
+    #[derive(Debug)]
+    pub struct Reference {
+        /// The output that carries it.
+        pub pin: Num,
+        /// The voltage.
+        pub millivolts: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -61,6 +68,8 @@ pub struct Setting(u8, Drive);
 
 impl Block for Reference {
     type State = Setting;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut Setting, context: &mut Context<'_>) {
         *state = Setting(

@@ -1,5 +1,6 @@
 //! Conditional blocks: two conditions give one truth value.
 
+use crate::bind::block;
 use crate::compare::{Comparison, Condition};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
@@ -17,25 +18,27 @@ pub enum Join {
     Xor,
 }
 
-/// Joins two conditions. An argument that is unused or faulty reads as 0.
-#[derive(Debug)]
-pub struct Conditional {
-    /// Whether the block runs.
-    pub enable: Num,
-    /// How the conditions combine.
-    pub join: Choice<Join>,
-    /// For each condition: the kind of its first argument.
-    pub first_kinds: List,
-    /// The numbers of the first arguments.
-    pub first_numbers: List,
-    /// The kinds of the second arguments.
-    pub second_kinds: List,
-    /// The numbers of the second arguments.
-    pub second_numbers: List,
-    /// The operators.
-    pub operators: ChoiceList<Comparison>,
-    /// Result: 0 or 1.
-    pub output: Num,
+block! {
+    /// Joins two conditions. An argument that is unused or faulty reads as 0.
+    #[derive(Debug)]
+    pub struct Conditional {
+        /// Whether the block runs.
+        pub enable: Num,
+        /// How the conditions combine.
+        pub join: Choice<Join>,
+        /// For each condition: the kind of its first argument.
+        pub first_kinds: List,
+        /// The numbers of the first arguments.
+        pub first_numbers: List,
+        /// The kinds of the second arguments.
+        pub second_kinds: List,
+        /// The numbers of the second arguments.
+        pub second_numbers: List,
+        /// The operators.
+        pub operators: ChoiceList<Comparison>,
+        /// Result: 0 or 1.
+        pub output: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -47,6 +50,8 @@ pub struct State {
 
 impl Block for Conditional {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         state.join = self

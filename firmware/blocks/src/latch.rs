@@ -1,32 +1,35 @@
 //! Set-reset latches.
 
+use crate::bind::block;
 use crate::fixed::{FULL, Line, from_real};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Context, Num, Real};
 
-/// A latch in which reset wins. Thresholds are percentages of the source's scaling; a source without one is a percentage itself.
-#[derive(Debug)]
-pub struct Latch {
-    /// Whether the block runs.
-    pub enable: Num,
-    /// The kind of the source that resets.
-    pub reset_kind: Num,
-    /// Its number.
-    pub reset_number: Num,
-    /// It is off below this.
-    pub reset_off: Real,
-    /// It is on above this.
-    pub reset_on: Real,
-    /// The kind of the source that sets.
-    pub set_kind: Num,
-    /// Its number.
-    pub set_number: Num,
-    /// It is off below this.
-    pub set_off: Real,
-    /// It is on above this.
-    pub set_on: Real,
-    /// Result: 0 or 1.
-    pub output: Num,
+block! {
+    /// A latch in which reset wins. Thresholds are percentages of the source's scaling; a source without one is a percentage itself.
+    #[derive(Debug)]
+    pub struct Latch {
+        /// Whether the block runs.
+        pub enable: Num,
+        /// The kind of the source that resets.
+        pub reset_kind: Num,
+        /// Its number.
+        pub reset_number: Num,
+        /// It is off below this.
+        pub reset_off: Real,
+        /// It is on above this.
+        pub reset_on: Real,
+        /// The kind of the source that sets.
+        pub set_kind: Num,
+        /// Its number.
+        pub set_number: Num,
+        /// It is off below this.
+        pub set_off: Real,
+        /// It is on above this.
+        pub set_on: Real,
+        /// Result: 0 or 1.
+        pub output: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -76,6 +79,8 @@ impl Switch {
 
 impl Block for Latch {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         state.enabled = self.enable.get(context, channel) != 0;

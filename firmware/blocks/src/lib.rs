@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod average;
+mod bind;
 mod board;
 mod compare;
 mod conditional;
@@ -21,6 +22,8 @@ mod supervision;
 mod table;
 mod timer;
 
+#[doc(hidden)]
+pub use bind::Bindable;
 pub use board::{Measurements, Reference};
 pub use compare::Comparison;
 pub use conditional::{Conditional, Join};

@@ -1,5 +1,6 @@
 //! Programmable logic: conditions choose one of three lookup tables.
 
+use crate::bind::block;
 use crate::compare::{Comparison, Condition};
 use crate::fixed::Line;
 use crate::signal::Signal;
@@ -25,33 +26,35 @@ pub enum Combination {
     EitherAndThird,
 }
 
-/// Passes on the first of three tables whose conditions hold, or else the first.
-#[derive(Debug)]
-pub struct Logic {
-    /// Whether the block runs.
-    pub enable: Num,
-    /// The kind of control source that the lookup tables are.
-    pub table_kind: Num,
-    /// The numbers of the three tables.
-    pub tables: List,
-    /// How each table's conditions combine.
-    pub combinations: ChoiceList<Combination>,
-    /// For each of the nine conditions, table by table: the kind of its first argument.
-    pub first_kinds: List,
-    /// The numbers of the first arguments.
-    pub first_numbers: List,
-    /// The kinds of the second arguments.
-    pub second_kinds: List,
-    /// The numbers of the second arguments.
-    pub second_numbers: List,
-    /// The operators.
-    pub operators: ChoiceList<Comparison>,
-    /// Result: the number of the chosen table.
-    pub selected: Num,
-    /// Result: its output in tenths of a percent of its range.
-    pub output: Num,
-    /// Result: not zero while the output is faulty.
-    pub faulty: Num,
+block! {
+    /// Passes on the first of three tables whose conditions hold, or else the first.
+    #[derive(Debug)]
+    pub struct Logic {
+        /// Whether the block runs.
+        pub enable: Num,
+        /// The kind of control source that the lookup tables are.
+        pub table_kind: Num,
+        /// The numbers of the three tables.
+        pub tables: List,
+        /// How each table's conditions combine.
+        pub combinations: ChoiceList<Combination>,
+        /// For each of the nine conditions, table by table: the kind of its first argument.
+        pub first_kinds: List,
+        /// The numbers of the first arguments.
+        pub first_numbers: List,
+        /// The kinds of the second arguments.
+        pub second_kinds: List,
+        /// The numbers of the second arguments.
+        pub second_numbers: List,
+        /// The operators.
+        pub operators: ChoiceList<Comparison>,
+        /// Result: the number of the chosen table.
+        pub selected: Num,
+        /// Result: its output in tenths of a percent of its range.
+        pub output: Num,
+        /// Result: not zero while the output is faulty.
+        pub faulty: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -94,6 +97,8 @@ impl Candidate {
 
 impl Block for Logic {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         state.enabled = self.enable.get(context, channel) != 0;

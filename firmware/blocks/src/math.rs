@@ -1,5 +1,6 @@
 //! Math blocks: operators on inputs that are scaled to fractions.
 
+use crate::bind::block;
 use crate::fixed::{FULL, Line, Shift, mul_div};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
@@ -46,43 +47,45 @@ pub enum MathForm {
     SkippingChain,
 }
 
-/// Combines up to six inputs. A faulty input counts as 0, and the result is held to 0 to 100 %.
-#[derive(Debug)]
-pub struct Math {
-    /// Whether the block runs.
-    pub enable: Num,
-    /// How the operators take the inputs.
-    pub form: Choice<MathForm>,
-    /// The percentage from which a value is true.
-    pub true_from: Num,
-    /// The percentage that a division by zero gives.
-    pub by_zero: Num,
-    /// Whether a negative difference counts as 0.
-    pub floor_differences: Num,
-    /// The kind of control source that these blocks are.
-    pub own_kind: Num,
-    /// The kind of each input's source.
-    pub kinds: List,
-    /// The number of each input's source.
-    pub numbers: List,
-    /// For an input whose source is this very block: the function, from 1, whose result it takes.
-    pub functions: List,
-    /// The decimals of each input's scaling.
-    pub digits: List,
-    /// The values that are 0 %.
-    pub lows: List,
-    /// The values that are 100 %.
-    pub highs: List,
-    /// Each input's gain in percent.
-    pub gains: List,
-    /// Each function's operator.
-    pub operators: ChoiceList<Operator>,
-    /// The output at 0 %.
-    pub low: Num,
-    /// The output at 100 %.
-    pub high: Num,
-    /// Result.
-    pub output: Num,
+block! {
+    /// Combines up to six inputs. A faulty input counts as 0, and the result is held to 0 to 100 %.
+    #[derive(Debug)]
+    pub struct Math {
+        /// Whether the block runs.
+        pub enable: Num,
+        /// How the operators take the inputs.
+        pub form: Choice<MathForm>,
+        /// The percentage from which a value is true.
+        pub true_from: Num,
+        /// The percentage that a division by zero gives.
+        pub by_zero: Num,
+        /// Whether a negative difference counts as 0.
+        pub floor_differences: Num,
+        /// The kind of control source that these blocks are.
+        pub own_kind: Num,
+        /// The kind of each input's source.
+        pub kinds: List,
+        /// The number of each input's source.
+        pub numbers: List,
+        /// For an input whose source is this very block: the function, from 1, whose result it takes.
+        pub functions: List,
+        /// The decimals of each input's scaling.
+        pub digits: List,
+        /// The values that are 0 %.
+        pub lows: List,
+        /// The values that are 100 %.
+        pub highs: List,
+        /// Each input's gain in percent.
+        pub gains: List,
+        /// Each function's operator.
+        pub operators: ChoiceList<Operator>,
+        /// The output at 0 %.
+        pub low: Num,
+        /// The output at 100 %.
+        pub high: Num,
+        /// Result.
+        pub output: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -205,6 +208,8 @@ impl Math {
 
 impl Block for Math {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let get = |setting: &Num| setting.get(context, channel);

@@ -1,5 +1,6 @@
 //! PID controllers.
 
+use crate::bind::block;
 use crate::fixed::{FULL, Line, Shift};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, Context, Num};
@@ -17,41 +18,43 @@ pub enum PidResponse {
     UnderTarget,
 }
 
-/// A controller on percentages of its sources' scaling. A source without one takes the other's.
-///
-/// The integral part is held to 0 to 100 %. Outside Operational the controller rests at 0.
-#[derive(Debug)]
-pub struct Pid {
-    /// The kind of the target's source.
-    pub target_kind: Num,
-    /// Its number.
-    pub target_number: Num,
-    /// The kind of the feedback's source.
-    pub feedback_kind: Num,
-    /// Its number.
-    pub feedback_number: Num,
-    /// Which errors it acts on.
-    pub response: Choice<PidResponse>,
-    /// Smaller errors count as none; in tenths of a percent.
-    pub tolerance: Num,
-    /// The overall gain, in tenths.
-    pub gain: Num,
-    /// The integral gain, in tenths.
-    pub integral_gain: Num,
-    /// The derivative gain, in tenths.
-    pub derivative_gain: Num,
-    /// The integral time; 0 for no integral part.
-    pub integral_time: Num,
-    /// The derivative time.
-    pub derivative_time: Num,
-    /// The time between two steps.
-    pub cycle_time: Num,
-    /// The decimals of the three times, which are seconds.
-    pub time_digits: Num,
-    /// Result, in tenths of a percent.
-    pub output: Num,
-    /// Result: not zero while a source is faulty. The output then holds.
-    pub faulty: Num,
+block! {
+    /// A controller on percentages of its sources' scaling. A source without one takes the other's.
+    ///
+    /// The integral part is held to 0 to 100 %. Outside Operational the controller rests at 0.
+    #[derive(Debug)]
+    pub struct Pid {
+        /// The kind of the target's source.
+        pub target_kind: Num,
+        /// Its number.
+        pub target_number: Num,
+        /// The kind of the feedback's source.
+        pub feedback_kind: Num,
+        /// Its number.
+        pub feedback_number: Num,
+        /// Which errors it acts on.
+        pub response: Choice<PidResponse>,
+        /// Smaller errors count as none; in tenths of a percent.
+        pub tolerance: Num,
+        /// The overall gain, in tenths.
+        pub gain: Num,
+        /// The integral gain, in tenths.
+        pub integral_gain: Num,
+        /// The derivative gain, in tenths.
+        pub derivative_gain: Num,
+        /// The integral time; 0 for no integral part.
+        pub integral_time: Num,
+        /// The derivative time.
+        pub derivative_time: Num,
+        /// The time between two steps.
+        pub cycle_time: Num,
+        /// The decimals of the three times, which are seconds.
+        pub time_digits: Num,
+        /// Result, in tenths of a percent.
+        pub output: Num,
+        /// Result: not zero while a source is faulty. The output then holds.
+        pub faulty: Num,
+    }
 }
 
 /// One PID step on fractions, whose result and integral part stay within 0 to 1.
@@ -99,6 +102,8 @@ pub struct State {
 
 impl Block for Pid {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let target = Signal::of(context, channel, &self.target_kind, &self.target_number);

@@ -1,5 +1,6 @@
 //! Supervision of the supply and of the temperature.
 
+use crate::bind::block;
 use crate::fixed::{DIGITS, Shift, from_real};
 use crate::timer::Alarm;
 use od_runtime::block::{Block, Choice, Context, Fault, Num, Real};
@@ -17,25 +18,27 @@ pub enum Watch {
     UnderVoltage,
 }
 
-/// Raises a fault once a limit has been passed for a time, and clears it at a second limit.
-#[derive(Debug)]
-pub struct Supervision {
-    /// What is watched.
-    pub watch: Choice<Watch>,
-    /// Whether the fault is raised.
-    pub enable: Num,
-    /// The decimals of the limits and of the value.
-    pub digits: Num,
-    /// The fault sets beyond this.
-    pub set: Real,
-    /// The fault clears at this.
-    pub clear: Real,
-    /// In milliseconds.
-    pub delay: Num,
-    /// Result: the measurement.
-    pub value: Num,
-    /// The fault.
-    pub fault: Fault,
+block! {
+    /// Raises a fault once a limit has been passed for a time, and clears it at a second limit.
+    #[derive(Debug)]
+    pub struct Supervision {
+        /// What is watched.
+        pub watch: Choice<Watch>,
+        /// Whether the fault is raised.
+        pub enable: Num,
+        /// The decimals of the limits and of the value.
+        pub digits: Num,
+        /// The fault sets beyond this.
+        pub set: Real,
+        /// The fault clears at this.
+        pub clear: Real,
+        /// In milliseconds.
+        pub delay: Num,
+        /// Result: the measurement.
+        pub value: Num,
+        /// The fault.
+        pub fault: Fault,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -52,6 +55,8 @@ pub struct State {
 
 impl Block for Supervision {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let digits = self.digits.get(context, channel);

@@ -1,5 +1,6 @@
 //! Lookup tables, by data and by time.
 
+use crate::bind::block;
 use crate::fixed::{Line, Shift};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
@@ -28,29 +29,31 @@ pub enum PointResponse {
     Jump,
 }
 
-/// A curve through points, held at both ends.
-#[derive(Debug)]
-pub struct Table {
-    /// The kind of the source.
-    pub kind: Num,
-    /// Its number.
-    pub number: Num,
-    /// What the X values are.
-    pub axis: Choice<Axis>,
-    /// Whether a sequence in time starts again at its end.
-    pub repeat: Num,
-    /// The decimals of the X values.
-    pub x_digits: Num,
-    /// The way to each point. The first is not read.
-    pub responses: ChoiceList<PointResponse>,
-    /// The X values, ascending.
-    pub x: List,
-    /// The Y values.
-    pub y: List,
-    /// Result.
-    pub output: Num,
-    /// Result: not zero while the output is faulty.
-    pub faulty: Num,
+block! {
+    /// A curve through points, held at both ends.
+    #[derive(Debug)]
+    pub struct Table {
+        /// The kind of the source.
+        pub kind: Num,
+        /// Its number.
+        pub number: Num,
+        /// What the X values are.
+        pub axis: Choice<Axis>,
+        /// Whether a sequence in time starts again at its end.
+        pub repeat: Num,
+        /// The decimals of the X values.
+        pub x_digits: Num,
+        /// The way to each point. The first is not read.
+        pub responses: ChoiceList<PointResponse>,
+        /// The X values, ascending.
+        pub x: List,
+        /// The Y values.
+        pub y: List,
+        /// Result.
+        pub output: Num,
+        /// Result: not zero while the output is faulty.
+        pub faulty: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -101,6 +104,8 @@ impl Table {
 
 impl Block for Table {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         state.signal = Signal::of(context, channel, &self.kind, &self.number);

@@ -8,6 +8,7 @@ mod span;
 pub use filter::Filter;
 pub use measure::Sensor;
 
+use crate::bind::block;
 use crate::fixed::Line;
 use crate::signal::FAULTY;
 use od_runtime::block::{Block, Choice, Context, Fault, List, Num};
@@ -28,73 +29,75 @@ pub enum InputMode {
     AnalogOnOff,
 }
 
-/// One input pin, from its measurement to its field value, process value, state and faults.
-#[derive(Debug)]
-pub struct Input {
-    /// How it is read.
-    pub mode: Choice<InputMode>,
-    /// What is connected.
-    pub sensor: Choice<Sensor>,
-    /// The resistor, for levels and pulses.
-    pub pull: Choice<Pull>,
-    /// Shorter pulses are noise; in nanoseconds.
-    pub pulse_filter: Num,
-    /// How long a level must last, in milliseconds.
-    pub debounce: Num,
-    /// Whether low is on.
-    pub inverted: Num,
-    /// Whether each change to on toggles the state.
-    pub latched: Num,
-    /// If not 0, a frequency is given in revolutions a minute.
-    pub pulses_per_turn: Num,
-    /// The count at which a counter starts again; the milliseconds of a time window; the pulses of a pulse window.
-    pub count: Num,
-    /// The milliseconds over which measurements are averaged before the filter.
-    pub window: Num,
-    /// The decimals of the field value, whose unit is V, mA, kilohm, Hz, rpm, percent, pulses or seconds.
-    pub digits: Num,
-    /// The highest field value, if there is one.
-    pub ceiling: Num,
-    /// The filter.
-    pub filter: Choice<Filter>,
-    /// Its length in milliseconds.
-    pub filter_constant: Num,
-    /// The power of two by which the third-order filter divides.
-    pub filter_power: Num,
-    /// Its four coefficients for inputs, then its three for outputs, each from the newest.
-    pub coefficients: List,
-    /// The field value of the first scaling point.
-    pub low_fv: Num,
-    /// Its process value.
-    pub low_pv: Num,
-    /// The field value of the second scaling point.
-    pub high_fv: Num,
-    /// Its process value.
-    pub high_pv: Num,
-    /// Whether a field value outside the span is a fault.
-    pub detect: Num,
-    /// The lowest sound field value.
-    pub span_start: Num,
-    /// The highest sound field value.
-    pub span_end: Num,
-    /// How far inside the span the value must come to clear a fault.
-    pub hysteresis: Num,
-    /// How long it must be outside to raise one, in milliseconds.
-    pub delay: Num,
-    /// Result: the field value; for a digital input, its state.
-    pub fv: Num,
-    /// Result: the process value.
-    pub pv: Num,
-    /// Result: on or off.
-    pub state: Num,
-    /// Result: what other blocks follow: the state where there is one, else the field value.
-    pub signal: Num,
-    /// Result: not zero during either fault.
-    pub faulty: Num,
-    /// The fault above the span.
-    pub too_high: Fault,
-    /// The fault below the span.
-    pub too_low: Fault,
+block! {
+    /// One input pin, from its measurement to its field value, process value, state and faults.
+    #[derive(Debug)]
+    pub struct Input {
+        /// How it is read.
+        pub mode: Choice<InputMode>,
+        /// What is connected.
+        pub sensor: Choice<Sensor>,
+        /// The resistor, for levels and pulses.
+        pub pull: Choice<Pull>,
+        /// Shorter pulses are noise; in nanoseconds.
+        pub pulse_filter: Num,
+        /// How long a level must last, in milliseconds.
+        pub debounce: Num,
+        /// Whether low is on.
+        pub inverted: Num,
+        /// Whether each change to on toggles the state.
+        pub latched: Num,
+        /// If not 0, a frequency is given in revolutions a minute.
+        pub pulses_per_turn: Num,
+        /// The count at which a counter starts again; the milliseconds of a time window; the pulses of a pulse window.
+        pub count: Num,
+        /// The milliseconds over which measurements are averaged before the filter.
+        pub window: Num,
+        /// The decimals of the field value, whose unit is V, mA, kilohm, Hz, rpm, percent, pulses or seconds.
+        pub digits: Num,
+        /// The highest field value, if there is one.
+        pub ceiling: Num,
+        /// The filter.
+        pub filter: Choice<Filter>,
+        /// Its length in milliseconds.
+        pub filter_constant: Num,
+        /// The power of two by which the third-order filter divides.
+        pub filter_power: Num,
+        /// Its four coefficients for inputs, then its three for outputs, each from the newest.
+        pub coefficients: List,
+        /// The field value of the first scaling point.
+        pub low_fv: Num,
+        /// Its process value.
+        pub low_pv: Num,
+        /// The field value of the second scaling point.
+        pub high_fv: Num,
+        /// Its process value.
+        pub high_pv: Num,
+        /// Whether a field value outside the span is a fault.
+        pub detect: Num,
+        /// The lowest sound field value.
+        pub span_start: Num,
+        /// The highest sound field value.
+        pub span_end: Num,
+        /// How far inside the span the value must come to clear a fault.
+        pub hysteresis: Num,
+        /// How long it must be outside to raise one, in milliseconds.
+        pub delay: Num,
+        /// Result: the field value; for a digital input, its state.
+        pub fv: Num,
+        /// Result: the process value.
+        pub pv: Num,
+        /// Result: on or off.
+        pub state: Num,
+        /// Result: what other blocks follow: the state where there is one, else the field value.
+        pub signal: Num,
+        /// Result: not zero during either fault.
+        pub faulty: Num,
+        /// The fault above the span.
+        pub too_high: Fault,
+        /// The fault below the span.
+        pub too_low: Fault,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -143,6 +146,8 @@ impl Input {
 
 impl Block for Input {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let sensor = self.sensor.get(context, channel).unwrap_or_default();

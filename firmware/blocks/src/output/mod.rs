@@ -10,6 +10,7 @@ pub use digital::Polarity;
 pub use gate::{EnableResponse, FaultMode, OverrideResponse};
 pub use profile::{Profile, ProfileOutput, SignalType};
 
+use crate::bind::block;
 use crate::fixed::{Line, Shift, mul_div};
 use crate::signal::Signal;
 use current::Driven;
@@ -54,103 +55,105 @@ pub enum ControlResponse {
     OffAbove,
 }
 
-/// One output pin, analog or digital. Outside Operational it is off.
-#[derive(Debug)]
-pub struct Output {
-    /// What it drives.
-    pub kind: Choice<OutputType>,
-    /// Whether the pin switches the supply, and is no signal source.
-    pub switched: Num,
-    /// The kind of the control input's source.
-    pub control_kind: Num,
-    /// Its number.
-    pub control_number: Num,
-    /// What happens outside the scaling.
-    pub control_response: Choice<ControlResponse>,
-    /// The kind of the enable input's source.
-    pub enable_kind: Num,
-    /// Its number.
-    pub enable_number: Num,
-    /// What it does.
-    pub enable_response: Choice<EnableResponse>,
-    /// The kind of the override input's source.
-    pub override_kind: Num,
-    /// Its number.
-    pub override_number: Num,
-    /// When it applies.
-    pub override_response: Choice<OverrideResponse>,
-    /// The field value under an override.
-    pub override_value: Num,
-    /// What happens while a source is faulty.
-    pub fault_mode: Choice<FaultMode>,
-    /// The field value then.
-    pub fault_value: Num,
-    /// The decimals of the process values.
-    pub pv_digits: Num,
-    /// The process value of the first scaling point.
-    pub low_pv: Num,
-    /// Its field value.
-    pub low_fv: Num,
-    /// The process value of the second scaling point.
-    pub high_pv: Num,
-    /// Its field value.
-    pub high_fv: Num,
-    /// The decimals of the field values.
-    pub fv_digits: Num,
-    /// The highest field value that the type allows.
-    pub top: Num,
-    /// The milliseconds from the lower field value to the higher.
-    pub ramp_up: Num,
-    /// The milliseconds back.
-    pub ramp_down: Num,
-    /// The switching frequency in hertz.
-    pub frequency: Num,
-    /// How a digital output follows its command.
-    pub polarity: Choice<Polarity>,
-    /// The milliseconds by which one edge comes late.
-    pub delay: Num,
-    /// The state that this edge leads to.
-    pub delayed_state: Num,
-    /// The milliseconds on, and then off, of blinking.
-    pub blink_time: Num,
-    /// The field value with which a hotshot starts.
-    pub hotshot_current: Num,
-    /// The milliseconds for which it lasts.
-    pub hotshot_time: Num,
-    /// The field value afterwards.
-    pub hold_current: Num,
-    /// In hertz.
-    pub dither_frequency: Num,
-    /// In milliamperes from peak to peak.
-    pub dither_amplitude: Num,
-    /// The current loop's gain: the duty cycle for an error of the rated current.
-    pub loop_gain: Real,
-    /// In seconds.
-    pub loop_integral_time: Real,
-    /// In seconds.
-    pub loop_derivative_time: Real,
-    /// In milliamperes.
-    pub rated_current: Num,
-    /// The resistance of a usual coil, from which the loop starts.
-    pub coil_ohms: Num,
-    /// The milliseconds over which the measured current is averaged.
-    pub sense_time: Num,
-    /// Whether a current that misses its target is a fault.
-    pub detect: Num,
-    /// By how much it may miss, as a field value.
-    pub tolerance: Num,
-    /// For how many milliseconds it may miss.
-    pub fault_delay: Num,
-    /// Result: the field value that is driven; for a digital output, its state.
-    pub fv: Num,
-    /// Result: the same, but for a digital output its command.
-    pub commanded: Num,
-    /// Result: the measured current of a current output; otherwise the field value.
-    pub feedback: Num,
-    /// The fault of too little current.
-    pub open: Fault,
-    /// The fault of too much. It may be the same one.
-    pub short: Fault,
+block! {
+    /// One output pin, analog or digital. Outside Operational it is off.
+    #[derive(Debug)]
+    pub struct Output {
+        /// What it drives.
+        pub kind: Choice<OutputType>,
+        /// Whether the pin switches the supply, and is no signal source.
+        pub switched: Num,
+        /// The kind of the control input's source.
+        pub control_kind: Num,
+        /// Its number.
+        pub control_number: Num,
+        /// What happens outside the scaling.
+        pub control_response: Choice<ControlResponse>,
+        /// The kind of the enable input's source.
+        pub enable_kind: Num,
+        /// Its number.
+        pub enable_number: Num,
+        /// What it does.
+        pub enable_response: Choice<EnableResponse>,
+        /// The kind of the override input's source.
+        pub override_kind: Num,
+        /// Its number.
+        pub override_number: Num,
+        /// When it applies.
+        pub override_response: Choice<OverrideResponse>,
+        /// The field value under an override.
+        pub override_value: Num,
+        /// What happens while a source is faulty.
+        pub fault_mode: Choice<FaultMode>,
+        /// The field value then.
+        pub fault_value: Num,
+        /// The decimals of the process values.
+        pub pv_digits: Num,
+        /// The process value of the first scaling point.
+        pub low_pv: Num,
+        /// Its field value.
+        pub low_fv: Num,
+        /// The process value of the second scaling point.
+        pub high_pv: Num,
+        /// Its field value.
+        pub high_fv: Num,
+        /// The decimals of the field values.
+        pub fv_digits: Num,
+        /// The highest field value that the type allows.
+        pub top: Num,
+        /// The milliseconds from the lower field value to the higher.
+        pub ramp_up: Num,
+        /// The milliseconds back.
+        pub ramp_down: Num,
+        /// The switching frequency in hertz.
+        pub frequency: Num,
+        /// How a digital output follows its command.
+        pub polarity: Choice<Polarity>,
+        /// The milliseconds by which one edge comes late.
+        pub delay: Num,
+        /// The state that this edge leads to.
+        pub delayed_state: Num,
+        /// The milliseconds on, and then off, of blinking.
+        pub blink_time: Num,
+        /// The field value with which a hotshot starts.
+        pub hotshot_current: Num,
+        /// The milliseconds for which it lasts.
+        pub hotshot_time: Num,
+        /// The field value afterwards.
+        pub hold_current: Num,
+        /// In hertz.
+        pub dither_frequency: Num,
+        /// In milliamperes from peak to peak.
+        pub dither_amplitude: Num,
+        /// The current loop's gain: the duty cycle for an error of the rated current.
+        pub loop_gain: Real,
+        /// In seconds.
+        pub loop_integral_time: Real,
+        /// In seconds.
+        pub loop_derivative_time: Real,
+        /// In milliamperes.
+        pub rated_current: Num,
+        /// The resistance of a usual coil, from which the loop starts.
+        pub coil_ohms: Num,
+        /// The milliseconds over which the measured current is averaged.
+        pub sense_time: Num,
+        /// Whether a current that misses its target is a fault.
+        pub detect: Num,
+        /// By how much it may miss, as a field value.
+        pub tolerance: Num,
+        /// For how many milliseconds it may miss.
+        pub fault_delay: Num,
+        /// Result: the field value that is driven; for a digital output, its state.
+        pub fv: Num,
+        /// Result: the same, but for a digital output its command.
+        pub commanded: Num,
+        /// Result: the measured current of a current output; otherwise the field value.
+        pub feedback: Num,
+        /// The fault of too little current.
+        pub open: Fault,
+        /// The fault of too much. It may be the same one.
+        pub short: Fault,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -269,6 +272,8 @@ impl Output {
 
 impl Block for Output {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let kind = self.kind.get(context, channel).unwrap_or_default();

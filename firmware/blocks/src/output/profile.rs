@@ -2,6 +2,7 @@
 
 use super::gate::{Command, FaultMode, Gate};
 use super::ramp::Ramp;
+use crate::bind::block;
 use crate::fixed::{Line, Shift, from_real};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, Context, List, Num, Real};
@@ -37,69 +38,71 @@ pub enum Profile {
     LowerTwoSlopes,
 }
 
-/// One analog signal output. Outside Operational it is off.
-#[derive(Debug)]
-pub struct ProfileOutput {
-    /// What it drives.
-    pub kind: Choice<SignalType>,
-    /// The lowest field value that the type allows.
-    pub bottom: Num,
-    /// The highest.
-    pub top: Num,
-    /// The profile.
-    pub profile: Choice<Profile>,
-    /// The kind of control source that the inputs are. Their values have no decimals.
-    pub input_kind: Num,
-    /// The kind of the controlling source. Any but an input is a process value.
-    pub control_kind: Num,
-    /// Its number.
-    pub control_number: Num,
-    /// The input that enables the output from its minimum up; 0 for none.
-    pub enable_input: Num,
-    /// For each input: whether it is digital. The output then jumps between its two ends, without a ramp.
-    pub digital: List,
-    /// For each input: its minimum.
-    pub input_minimum: List,
-    /// Its lower breakpoint.
-    pub lower_breakpoint: List,
-    /// The bottom of its deadband.
-    pub deadband_bottom: List,
-    /// The top of its deadband.
-    pub deadband_top: List,
-    /// Its upper breakpoint.
-    pub upper_breakpoint: List,
-    /// Its maximum.
-    pub input_maximum: List,
-    /// The process value of the first scaling point, without decimals.
-    pub low_pv: Num,
-    /// Its command.
-    pub low_command: Num,
-    /// The process value of the second scaling point.
-    pub high_pv: Num,
-    /// Its command.
-    pub high_command: Num,
-    /// The command that gives the minimum.
-    pub command_minimum: Real,
-    /// The command that gives the breakpoint.
-    pub command_breakpoint: Real,
-    /// The command that gives the maximum.
-    pub command_maximum: Real,
-    /// The field value at the start of the profile.
-    pub minimum: Num,
-    /// The field value at its breakpoint.
-    pub breakpoint: Num,
-    /// The field value at its end.
-    pub maximum: Num,
-    /// The milliseconds from the lowest field value that the source can command to the highest.
-    pub ramp_up: Num,
-    /// The milliseconds back.
-    pub ramp_down: Num,
-    /// What happens while a source is faulty.
-    pub fault_mode: Choice<FaultMode>,
-    /// The field value then.
-    pub fault_value: Num,
-    /// Result: the field value that is driven.
-    pub fv: Num,
+block! {
+    /// One analog signal output. Outside Operational it is off.
+    #[derive(Debug)]
+    pub struct ProfileOutput {
+        /// What it drives.
+        pub kind: Choice<SignalType>,
+        /// The lowest field value that the type allows.
+        pub bottom: Num,
+        /// The highest.
+        pub top: Num,
+        /// The profile.
+        pub profile: Choice<Profile>,
+        /// The kind of control source that the inputs are. Their values have no decimals.
+        pub input_kind: Num,
+        /// The kind of the controlling source. Any but an input is a process value.
+        pub control_kind: Num,
+        /// Its number.
+        pub control_number: Num,
+        /// The input that enables the output from its minimum up; 0 for none.
+        pub enable_input: Num,
+        /// For each input: whether it is digital. The output then jumps between its two ends, without a ramp.
+        pub digital: List,
+        /// For each input: its minimum.
+        pub input_minimum: List,
+        /// Its lower breakpoint.
+        pub lower_breakpoint: List,
+        /// The bottom of its deadband.
+        pub deadband_bottom: List,
+        /// The top of its deadband.
+        pub deadband_top: List,
+        /// Its upper breakpoint.
+        pub upper_breakpoint: List,
+        /// Its maximum.
+        pub input_maximum: List,
+        /// The process value of the first scaling point, without decimals.
+        pub low_pv: Num,
+        /// Its command.
+        pub low_command: Num,
+        /// The process value of the second scaling point.
+        pub high_pv: Num,
+        /// Its command.
+        pub high_command: Num,
+        /// The command that gives the minimum.
+        pub command_minimum: Real,
+        /// The command that gives the breakpoint.
+        pub command_breakpoint: Real,
+        /// The command that gives the maximum.
+        pub command_maximum: Real,
+        /// The field value at the start of the profile.
+        pub minimum: Num,
+        /// The field value at its breakpoint.
+        pub breakpoint: Num,
+        /// The field value at its end.
+        pub maximum: Num,
+        /// The milliseconds from the lowest field value that the source can command to the highest.
+        pub ramp_up: Num,
+        /// The milliseconds back.
+        pub ramp_down: Num,
+        /// What happens while a source is faulty.
+        pub fault_mode: Choice<FaultMode>,
+        /// The field value then.
+        pub fault_value: Num,
+        /// Result: the field value that is driven.
+        pub fv: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -185,6 +188,8 @@ fn element(number: i32) -> usize {
 
 impl Block for ProfileOutput {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let get = |setting: &Num| setting.get(context, channel);
