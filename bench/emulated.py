@@ -71,14 +71,13 @@ class Chip(Renode):
             if frame.startswith(f"{0x580 + NODE:03X}")
         ], instructions
 
-    def write(self, writes: list[Write], rest: int = 40) -> int:
+    def write(self, writes: list[Write]) -> None:
         requests = list(map(download, writes))
-        replies, instructions = self.play(requests, 200, rest)
+        replies, _ = self.play(requests, 200)
         confirmations = [sdo(0x580, 0x60, index, sub) for index, sub, *_ in writes]
         assert replies == confirmations, [
             reply for reply in replies if reply not in confirmations
         ] or "no reply"
-        return instructions
 
     def read(self, index: int, sub: int) -> int:
         (reply,), _ = self.play([sdo(0x600, 0x40, index, sub)], 1000)
@@ -103,16 +102,6 @@ class Chip(Renode):
         # Cycles that were missed before are made up for in this time.
         self.run(400)
         return round(median(sum(map(step, range(20))) for _ in TURNS) / 200)
-
-    def cost(self, write: Write) -> int:
-        """What one write adds to the instructions of the 100 ms that it is in."""
-        undo = (*write[:3], self.read(*write[:2]))
-
-        def turn() -> int:
-            self.write([undo], rest=100)
-            return self.write([write], rest=95) - self.run(100)
-
-        return median(turn() for _ in TURNS)
 
     def lost_frames(self, foreign: int) -> int:
         """Fills a bus of 1 Mbit/s for a second: an RPDO, a request that reads it back, and empty frames for others.
@@ -144,8 +133,4 @@ def measure(product: Product) -> dict[str, int]:
         ]
         assert not silent, f"{product.name}: these blocks do nothing: {silent}"
         figures["lost frames"] = chip.lost_frames(0) + chip.lost_frames(8)
-        cob_id = 0x4000_0180 + NODE
-        chip.write([(0x1800, 1, 4, cob_id | 1 << 31), (0x1A00, 0, 1, 0)])
-        figures["remap"] = chip.cost((0x1A00, 0, 1, 1))
-        figures["auto-update"] = chip.cost(product.trigger)
     return {f"{product.name} {name}": value for name, value in figures.items()}

@@ -1,40 +1,15 @@
-"""Measures flash and RAM on a Cortex-M0+, from linked programs."""
+"""Measures flash and RAM on a Cortex-M0+, in the programs whose instructions are counted."""
 
-import json
-import os
 import re
-from pathlib import Path
+from collections import Counter
 
-from tools import HERE, ROOT, build, run
-
-# What a C stack gets from libc and libgcc, which the peer's figure leaves out.
-LIBRARY = re.compile(r"compiler_builtins::|__aeabi_|__u?div|mem(cmp|cpy|set|move)")
-
-
-def sections(program: Path) -> dict[str, int]:
-    rows = [
-        line.split()
-        for line in run("size", "-A", program).stdout.splitlines()
-        if line.startswith(".")
-    ]
-    return {name: int(size) for name, size, _ in rows}
+import elf
+from report import show_profile
+from tools import HERE, ROOT, entries, for_chip
 
 
-def library_bytes(program: Path) -> int:
-    rows = [
-        line.split(None, 3)
-        for line in run("nm", "-C", "-S", "-t", "d", program).stdout.splitlines()
-    ]
-    by_address = {
-        row[0]: int(row[1]) for row in rows if len(row) == 4 and LIBRARY.match(row[3])
-    }
-    return sum(by_address.values())
-
-
-def entries(spec: Path) -> list[dict]:
-    return json.loads(
-        run(os.environ["ODGEN"], "export", spec, "--format", "json").stdout
-    )["entries"]
+def program(name: str) -> elf.Program:
+    return elf.load(for_chip("bench-chip") / name)
 
 
 def value_bytes(entry: dict) -> int:
@@ -44,22 +19,51 @@ def value_bytes(entry: dict) -> int:
     return int(re.search(r"\d+", entry["type"])[0]) // 8 if live else 0
 
 
-def measure() -> dict[str, float]:
-    programs = build("bench-chip", "thumbv6m-none-eabi", opt_level="z")
-    empty, tables, node, product = (
-        sections(programs / name) for name in ["empty", "tables", "node", "product"]
+def constants(name: str) -> int:
+    """The constants and the initial values of variables."""
+    return program(name).sections[".rodata"] + program(name).sections[".data"]
+
+
+def code(name: str) -> int:
+    """All code but the compiler's library and the drivers."""
+    linked = program(name)
+    return linked.sections[".text"] - linked.code(elf.LIBRARY) - linked.code(elf.DRIVER)
+
+
+def runtime_constants(variant: str) -> int:
+    return constants(variant) - constants(f"{variant}-tables")
+
+
+def runtime_flash(variant: str) -> int:
+    def by_function() -> Counter[str]:
+        sizes = Counter()
+        for function in program(variant).functions:
+            sizes[function.name] += function.size
+        return sizes
+
+    show_profile(
+        f"{variant} flash",
+        f"{runtime_constants(variant)} bytes of constants",
+        by_function,
     )
-    baseline = entries(HERE / "dictionary.yaml")
-    code = node[".text"] - library_bytes(programs / "node") - empty[".text"]
-    constants = node[".rodata"] - tables[".rodata"]
+    return code(variant) - code("empty") + runtime_constants(variant)
+
+
+def measure() -> dict[str, float]:
+    baseline, product = (
+        entries(HERE / "dictionary.yaml"),
+        entries(ROOT / "specs/ax031201.yaml"),
+    )
     return {
-        "dictionary flash": round(tables[".rodata"] / len(baseline), 2),
+        f"{variant} flash": runtime_flash(variant)
+        for variant in ("volatile", "stored", "full")
+    } | {
+        "library flash": program("full").code(elf.LIBRARY),
+        "dictionary flash": round(constants("baseline-tables") / len(baseline), 2),
         "product flash": round(
-            (product[".rodata"] - constants)
-            / len(entries(ROOT / "specs/ax031201.yaml")),
-            2,
+            (constants("product") - runtime_constants("full")) / len(product), 2
         ),
-        "dictionary ram": tables[".bss"] - sum(map(value_bytes, baseline)),
-        "runtime flash": code + constants,
-        "runtime ram": node[".bss"] - tables[".bss"],
+        "dictionary ram": program("baseline-tables").ram()
+        - sum(map(value_bytes, baseline)),
+        "runtime ram": program("stored").ram() - program("stored-tables").ram(),
     }

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import canopen
-from tools import ROOT, TARGET, build, run
+from rows import Figures
+from tools import ROOT, TARGET, for_host, run
 
 MANIFEST = """
 [package]
@@ -72,18 +73,19 @@ def rebuild(crate: Path) -> float:
     return min(times[1:])
 
 
-def measure(eds: Path) -> tuple[dict[str, float], dict[str, float]]:
-    """odgen's figures, and its peers'."""
+def measure(eds: Path) -> tuple[Figures, dict[str, Figures]]:
+    """odgen's figures, and those of each peer."""
     reading = [
         round(float(time) * 1000, 1)
-        for time in run(build("bench-peers") / "read-eds", eds).stdout.split()
+        for time in run(for_host("bench-peers") / "read-eds", eds).stdout.split()
     ]
     with tempfile.TemporaryDirectory() as scratch:
         generating, rebuilding = (
             generate(Path(scratch)),
             rebuild(Path(scratch) / "crate"),
         )
-    ours, theirs = (
-        {"read": reading[side], "generate": generating[side]} for side in (0, 1)
-    )
-    return ours | {"rebuild": round(rebuilding)}, theirs
+    ours = {"read": reading[0], "generate": generating[0], "rebuild": round(rebuilding)}
+    return ours, {
+        "canopen-host": {"read": reading[1]},
+        "python-canopen": {"generate": generating[1]},
+    }

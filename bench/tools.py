@@ -1,5 +1,7 @@
 """Paths and commands that all measurements use."""
 
+import functools
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -7,6 +9,11 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+# The release profile of every project that odgen writes for a chip.
+PROFILE = ROOT / "generator/project/templates/profile.toml"
+CHIP = "thumbv6m-none-eabi"
+# Cargo's own variable, which also reaches `odgen firmware`.
+OPT_LEVEL = "CARGO_PROFILE_RELEASE_OPT_LEVEL"
 
 
 def run(
@@ -26,21 +33,39 @@ def run(
     return done
 
 
-def build(package: str, target: str = "", opt_level: str = "3") -> Path:
-    """Builds a package of this folder with fat LTO, and returns where its programs are."""
-    options = [
-        "--target-dir",
-        TARGET / "bench",
-        *(["--target", target] if target else []),
-    ]
+def build(package: str, *options: object) -> None:
     run(
         "cargo",
         "build",
-        "--release",
         "--locked",
+        "--target-dir",
+        TARGET / "bench",
         "-p",
         package,
         *options,
-        CARGO_PROFILE_RELEASE_OPT_LEVEL=opt_level,
     )
-    return TARGET / "bench" / target / "release"
+
+
+@functools.cache
+def for_host(package: str) -> Path:
+    """Builds a package of this folder for this computer, and returns where its files are."""
+    build(package, "--profile", "host")
+    return TARGET / "bench/host"
+
+
+@functools.cache
+def for_chip(package: str) -> Path:
+    """Builds a package for a Cortex-M0+ as odgen builds firmware, and returns where its programs are."""
+    options = ["--release", "--target", CHIP, "--config", PROFILE]
+    if level := os.environ.get(OPT_LEVEL):
+        value = level if level.isdigit() else f'"{level}"'
+        options += ["--config", f"profile.release.opt-level={value}"]
+    build(package, *options)
+    return TARGET / "bench" / CHIP / "release"
+
+
+@functools.cache
+def entries(spec: Path) -> list[dict]:
+    """The entries of a spec, as `odgen export --format json` describes them."""
+    exported = run(os.environ["ODGEN"], "export", spec, "--format", "json")
+    return json.loads(exported.stdout)["entries"]

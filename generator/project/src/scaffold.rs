@@ -15,6 +15,9 @@ macro_rules! template {
     };
 }
 
+/// How firmware for a chip is compiled. The measurements in `bench/` read the same file.
+const PROFILE: &str = include_str!("../templates/profile.toml");
+
 pub struct Scaffold<'a> {
     product: &'a Product<'a>,
     chip: Option<(&'static Chip, PinMap)>,
@@ -89,6 +92,7 @@ impl<'a> Scaffold<'a> {
         let (device, chip) = (self.product.device, self.chip.as_ref());
         let context = minijinja::context! {
             spec,
+            profile => PROFILE,
             package => self.package.as_str(),
             library => self.package.replace('-', "_"),
             stem => self.product.stem,

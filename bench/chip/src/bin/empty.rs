@@ -2,7 +2,7 @@
 #![no_std]
 #![no_main]
 
-use bench_chip as _;
+use bench_driver as _;
 
 #[cortex_m_rt::entry]
 fn main() -> ! {

@@ -36,7 +36,7 @@ pdo_mapping = "rpdo"
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut text = HEAD.to_owned();
     for n in 0..74 {
-        let defaults: Vec<u32> = (0..8).map(|at| bench_node::array_default(n, at)).collect();
+        let defaults: Vec<u32> = (0..8).map(|at| 1_000_009 + 8 * n + at).collect();
         writeln!(
             text,
             "[[objects]]\nindex = {}\nobject_type = 'array'",
@@ -61,7 +61,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             writeln!(
                 text,
                 "access_type = 'rw'\ndefault_value = {}",
-                bench_node::record_default(n, at)
+                2_000_009 + 8 * n + at
             )?;
         }
     }

@@ -1,0 +1,7 @@
+//! The `full` dictionary alone.
+#![no_std]
+#![no_main]
+
+use bench_driver as _;
+
+bench_chip::tables_program!("full");

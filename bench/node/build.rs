@@ -1,5 +1,0 @@
-fn main() {
-    let baseline = odgen::Build::new("../dictionary.yaml");
-    baseline.run();
-    baseline.variant("limits").file_stem("limits").run();
-}

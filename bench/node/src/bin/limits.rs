@@ -1,9 +1,0 @@
-//! The same with limits on 2000h: `limits OPERATION ROUNDS`. Like firmware, each program has one dictionary.
-
-mod od {
-    include!(concat!(env!("OUT_DIR"), "/limits.rs"));
-}
-
-fn main() {
-    bench_node::ours::run(od::Dictionary::new(), |od, at| od.target()[at]);
-}

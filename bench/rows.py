@@ -1,0 +1,157 @@
+"""The tables of docs/performance.md."""
+
+from dataclasses import dataclass
+
+# Figures by their keys.
+Figures = dict[str, float]
+
+
+@dataclass
+class Row:
+    key: str
+    label: str
+    target: str = ""
+    # The figure of a peer that is not run here.
+    quoted: str = ""
+
+
+@dataclass
+class Table:
+    title: str
+    rows: list[Row]
+
+
+def whole_firmware(name: str, budget: str) -> list[Row]:
+    product = name.upper()
+    return [
+        Row(
+            f"{name} busy cycle",
+            f"{product}: instructions in 1 ms, every block active",
+            budget,
+        ),
+        Row(f"{name} factory cycle", f"{product}: the same with factory settings"),
+        Row(f"{name} lost frames", f"{product}: frames lost on a full bus", "0"),
+    ]
+
+
+TABLES = [
+    Table(
+        "Bytes",
+        [
+            Row(
+                "volatile flash",
+                "Runtime flash, without storage",
+                "16,500",
+                "16,530 CANopenNode",
+            ),
+            Row(
+                "stored flash",
+                "Runtime flash, with limits and power-safe storage",
+                "19,500",
+                "18,450 CANopenNode",
+            ),
+            Row(
+                "full flash",
+                "Runtime flash, with rules, guards, roles and domains too",
+                "25,000",
+            ),
+            Row("library flash", "The compiler's library routines beside that"),
+            Row("runtime ram", "Runtime RAM", "2,744", "5,488 CANopenNode"),
+            Row(
+                "dictionary flash",
+                "Dictionary flash for a sub-entry",
+                "5",
+                "12.6 CANopenNode",
+            ),
+            Row(
+                "product flash",
+                "The same for AX031201, with limits, rules and bindings",
+                "6",
+            ),
+            Row(
+                "dictionary ram",
+                "Dictionary RAM beyond its values",
+                "204",
+                "about 2,550 CANopenNode",
+            ),
+            Row("thermometer image", "Thermometer on the G0B1: flash", "28,000"),
+            Row("thermometer ram", "Thermometer on the G0B1: RAM", "4,000"),
+            Row("ax031201 image", "AX031201 on the F207: flash", "80,000"),
+            Row("ax031201 ram", "AX031201 on the F207: RAM", "30,000"),
+            Row("stack", "Deepest stack of any product", "5,000"),
+        ],
+    ),
+    Table(
+        "Instructions",
+        [
+            Row("idle", "Idle tick", "30", "922 CANopenNode"),
+            Row("upload", "Expedited upload", "550", "1,667 CANopenNode"),
+            Row("identity upload", "Expedited upload of 1018h", "550"),
+            Row("download", "Expedited download", "650", "1,594 CANopenNode"),
+            Row("limited download", "Expedited download, with limits", "650"),
+            Row("heartbeat download", "Expedited download of 1017h", "650"),
+            Row("rpdo", "RPDO of 4 x 16 bits", "600"),
+            Row("limited rpdo", "That RPDO, with limits on all four", "600"),
+            Row(
+                "rpdo beside tpdos",
+                "That RPDO, with 4 event-driven TPDOs enabled",
+                "600",
+            ),
+            Row(
+                "unmapped change",
+                "A change to a value that none of those TPDOs maps",
+                "100",
+            ),
+            Row("rule", "A download that fires a rule with two targets"),
+            Row("block byte", "Block download, for a byte"),
+            Row("emcy", "One EMCY"),
+            Row("remap", "Remapping a TPDO, in 8 downloads"),
+            Row("save", "Saving all settings"),
+        ],
+    ),
+    Table(
+        "Instructions of AX031201",
+        [
+            Row("product emcy", "One EMCY on AX031201", "4,000"),
+            Row("busy cycle", "The longest cycle of 1 ms while no setting changes"),
+            Row("median setting", "A changed setting: the median cost", "10,000"),
+            Row("dearest setting", "A changed setting: the highest cost"),
+            Row(
+                "worst cycle",
+                "A changed setting: the longest cycle after any",
+                "60,000",
+            ),
+            Row("settings", "The number of settings that were changed"),
+        ],
+    ),
+    Table(
+        "Whole firmware",
+        whole_firmware("ax031201", "30,000") + whole_firmware("ax031511", "32,000"),
+    ),
+    Table(
+        "Milliseconds",
+        [
+            Row("read", "Reading {eds} in process", "half"),
+            Row("generate", "Generating AX031201, against loading its EDS", "half"),
+            Row("rebuild", "From an edit of its spec to a rebuilt crate", "3,000"),
+        ],
+    ),
+]
+LABELS = {row.key: row.label for table in TABLES for row in table.rows}
+
+
+def render(table: Table, ours: Figures, peers: dict[str, Figures], eds: str) -> str:
+    """The rows that were measured, in Markdown. `peers` has the figures of each peer that was run."""
+    lines = []
+    for row in (row for row in table.rows if row.key in ours):
+        others = [
+            f"{figures[row.key]:,} {name}"
+            for name, figures in peers.items()
+            if row.key in figures
+        ]
+        others = "; ".join(filter(None, [*others, row.quoted]))
+        lines.append(
+            f"| {row.label.format(eds=eds)} | {ours[row.key]:,} | {others} | {row.target} |\n"
+        )
+    head = f"| {table.title} | odgen | Peers | Target |\n|---|--:|--:|--:|\n"
+    return head + "".join(lines) if lines else ""
