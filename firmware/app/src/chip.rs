@@ -1,29 +1,50 @@
 //! What the boards on a Cortex-M have in common: time, sleep, what interrupts hand over, and flash.
 
 use crate::wired::Edges;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::pin::pin;
 use core::task::{Context, Waker};
 use critical_section::Mutex;
 use embassy_time::{Duration, Timer};
 use heapless::Deque;
+use heapless::deque::DequeView;
 use od_runtime::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
 use od_runtime::{Frame, Port};
 
-/// A whole block of an SDO download fits, and so does a full bus while the blocks take new settings.
-const INBOX: usize = 256;
 /// The edges of one pin that are timed between two measurements, which bounds the interrupt load.
 const EDGE_BUDGET: u8 = 50;
 const LINES: usize = 32;
 
 type Shared<T> = Mutex<RefCell<T>>;
 
-static INBOXES: [Shared<Deque<Frame, INBOX>>; 2] =
-    [const { Mutex::new(RefCell::new(Deque::new())) }; 2];
+/// The queue of each port that is in use.
+static INBOXES: Shared<[Option<&'static mut DequeView<Frame>>; 2]> =
+    Mutex::new(RefCell::new([None, None]));
 static EDGES: Shared<[(Edges, u8); LINES]> = Mutex::new(RefCell::new([(Edges::NONE, 0); LINES]));
+/// What the edge interrupts do. It is set at run time, so that a program that times no edges links none of it.
+static EDGE_HANDLER: Mutex<Cell<Option<fn()>>> = Mutex::new(Cell::new(None));
 
 fn with<T, R>(shared: &Shared<T>, action: impl FnOnce(&mut T) -> R) -> R {
     critical_section::with(|token| action(&mut shared.borrow_ref_mut(token)))
+}
+
+/// For each of `PORTS` ports, a queue in which up to `FRAMES` received frames wait for the main loop.
+///
+/// A frame takes 16 bytes. At 1 Mbit/s, up to 21 come in each millisecond for which the loop is busy.
+pub struct Inboxes<const PORTS: usize, const FRAMES: usize>([Deque<Frame, FRAMES>; PORTS]);
+
+impl<const PORTS: usize, const FRAMES: usize> Inboxes<PORTS, FRAMES> {
+    /// Empty queues.
+    pub const EMPTY: Self = Self([const { Deque::new() }; PORTS]);
+
+    /// From now on, [`deliver`] fills these queues.
+    pub fn install(&'static mut self) {
+        with(&INBOXES, |inboxes| {
+            for (inbox, frames) in inboxes.iter_mut().zip(&mut self.0) {
+                *inbox = Some(frames);
+            }
+        });
+    }
 }
 
 /// The microseconds since the start, wrapping.
@@ -37,17 +58,18 @@ pub fn sleep(micros: u32) {
     // comes just before the WFE sets the event register, so it is not slept through.
     let alarm = pin!(Timer::after(Duration::from_micros(micros.into())));
     _ = alarm.poll(&mut Context::from_waker(Waker::noop()));
-    if INBOXES
-        .iter()
-        .all(|inbox| with(inbox, |frames| frames.is_empty()))
-    {
+    if with(&INBOXES, |inboxes| {
+        inboxes.iter().flatten().all(|frames| frames.is_empty())
+    }) {
         cortex_m::asm::wfe();
     }
 }
 
 /// For an interrupt: keeps a frame for the main loop. It is lost if that is too far behind.
 pub fn deliver(port: Port, frame: Frame) {
-    _ = with(&INBOXES[port as usize], |frames| frames.push_back(frame));
+    with(&INBOXES, |inboxes| {
+        inboxes[port as usize].as_mut()?.push_back(frame).ok()
+    });
 }
 
 /// Like [`deliver`], from the fields of a controller's mailbox. A length code above 8 means 8 bytes.
@@ -73,7 +95,22 @@ pub fn data_words(frame: &Frame) -> [u32; 2] {
 
 /// The oldest frame that was delivered.
 pub fn receive(port: Port) -> Option<Frame> {
-    with(&INBOXES[port as usize], Deque::pop_front)
+    with(&INBOXES, |inboxes| {
+        inboxes[port as usize].as_mut()?.pop_front()
+    })
+}
+
+/// Chooses what [`on_edge_interrupt`] calls. A board does this before it first unmasks a line.
+#[inline]
+pub fn set_edge_handler(handler: fn()) {
+    critical_section::with(|token| EDGE_HANDLER.borrow(token).set(Some(handler)));
+}
+
+/// For an interrupt: calls the handler of edges, if there is one.
+pub fn on_edge_interrupt() {
+    if let Some(handler) = critical_section::with(|token| EDGE_HANDLER.borrow(token).get()) {
+        handler();
+    }
 }
 
 /// For an interrupt: notes an edge. If this returns `false`, the line is too busy and must be masked

@@ -40,20 +40,35 @@ pub struct App<D: Dictionary, K, B: Board> {
 impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
     /// Powers the node on.
     pub fn new(od: D, blocks: K, parts: Parts<B>) -> Self {
-        let mut board = parts.board;
-        let now = board.now();
-        let mut node = Node::with_domains(od, parts.flash, parts.domains, parts.config, now);
-        for &port in node.ports() {
-            node.limit_bit_rates(port, |rate| board.supports(rate));
-        }
+        let mut app = Self::unstarted(od, blocks, parts);
+        app.power_on();
+        app
+    }
+
+    /// An application that must not run until [`power_on`](Self::power_on) has been called.
+    ///
+    /// Put it into a static first, and power it on there. [`new`](Self::new) builds the whole dictionary on
+    /// the stack and then moves it, and a small chip has no room for that copy.
+    #[inline(always)]
+    pub fn unstarted(od: D, blocks: K, parts: Parts<B>) -> Self {
         Self {
-            node,
+            node: Node::unstarted(od, parts.flash, parts.domains, parts.config),
             blocks,
-            board,
-            next_cycle: now,
-            next_housekeeping: now,
+            board: parts.board,
+            next_cycle: Instant::default(),
+            next_housekeeping: Instant::default(),
             millis: 0,
             bootloader_at: None,
+        }
+    }
+
+    /// Loads the stored settings, and has the boot-up frame ready.
+    pub fn power_on(&mut self) {
+        let now = self.board.now();
+        (self.next_cycle, self.next_housekeeping) = (now, now);
+        self.node.power_on(now);
+        for &port in self.node.ports() {
+            (self.node).limit_bit_rates(port, |rate| self.board.supports(rate));
         }
     }
 

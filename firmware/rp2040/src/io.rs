@@ -41,7 +41,7 @@ pub fn set_trigger(pin: u8, trigger: u32, on: bool) {
     critical_section::with(|_| enable.modify(|w| w.0 = if on { w.0 | bits } else { w.0 & !bits }));
 }
 
-pub fn on_edges() {
+fn on_edges() {
     for group in 0..4 {
         let pending = IO_BANK0.int_proc(0).ints(group).read().0 & trigger::ALL_EDGES;
         if pending == 0 {
@@ -137,6 +137,7 @@ impl Io for Peripherals {
     }
 
     fn capture(&mut self, pin: u8, on: bool) {
+        chip::set_edge_handler(on_edges);
         set_trigger(pin, trigger::EDGES, on);
     }
 

@@ -13,6 +13,7 @@ mod system;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
+pub use od_app::chip::Inboxes;
 
 use embassy_rp::flash::{Blocking, ERASE_SIZE, Flash};
 use embassy_rp::peripherals::FLASH;
@@ -30,18 +31,28 @@ const FLASH_SIZE: usize = 2 << 20;
 /// The processor stands still while a sector is erased, for up to 0.4 s.
 const WATCHDOG_MICROS: u32 = 1_000_000;
 
-/// The chip, as the main loop sees it.
-pub struct Chip {
-    pins: WiredPins<Peripherals>,
+/// The chip, as the main loop sees it. It serves the first `CHANNELS` inputs and outputs of its pin map.
+pub struct Chip<const CHANNELS: usize = { Wiring::CHANNELS }> {
+    pins: WiredPins<Peripherals, CHANNELS>,
     watchdog: Watchdog,
 }
 
-/// Starts the chip, with every output off. Call it first, and once.
+/// Does what [`start_with`] does, with RAM for any pin map and for 256 frames a port.
 pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
+    let inboxes = singleton!(: Inboxes<1, 256> = Inboxes::EMPTY);
+    start_with(wiring, inboxes.expect("the chip is started once"))
+}
+
+/// Starts the chip, with every output off. Call it first, and once. A port without an inbox receives nothing.
+pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize>(
+    wiring: &'static Wiring<'static>,
+    inboxes: &'static mut Inboxes<PORTS, FRAMES>,
+) -> Parts<Chip<CHANNELS>> {
     let peripherals = embassy_rp::init(Default::default());
     let mut watchdog = Watchdog::new(peripherals.WATCHDOG);
     watchdog.start(Duration::from_micros(WATCHDOG_MICROS.into()));
     system::serve_gpio_interrupt(on_gpio);
+    inboxes.install();
     let mut io = Peripherals::new();
     if let Some(wire) = wiring.can.first() {
         can::power_up(wire, &mut io);
@@ -56,7 +67,7 @@ pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
         .map(|()| chip::serial_number(&unique));
     Parts {
         board: Chip {
-            pins: WiredPins::new(io, wiring),
+            pins: WiredPins::sized(io, wiring),
             watchdog,
         },
         flash: Settings::new(flash, system::settings_offsets(), system::feed_watchdog),
@@ -66,11 +77,11 @@ pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
 }
 
 extern "C" fn on_gpio() {
-    io::on_edges();
+    chip::on_edge_interrupt();
     can::on_interrupt();
 }
 
-impl Board for Chip {
+impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
     type Flash = Settings<Flash<'static, FLASH, Blocking, FLASH_SIZE>, ERASE_SIZE>;
     type Domains = ();
 

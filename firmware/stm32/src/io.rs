@@ -7,6 +7,7 @@ use embassy_stm32::pac::timer::{TimAdv, TimGp16};
 use embassy_stm32::pac::{self, EXTI};
 use embassy_stm32::peripherals;
 use embassy_stm32::rcc::{self, RccPeripheral};
+use embassy_time::{Duration, block_for};
 use od_app::chip;
 use od_app::wired::{Edges, FULL_DUTY, Io, Mode, Timer};
 use od_runtime::pins::Pull;
@@ -16,6 +17,8 @@ const LINES: u8 = 16;
 const PWM_MODE_1: u8 = 0b110;
 /// Far more reads of a status flag than any operation takes.
 const PATIENCE: u32 = 20_000;
+/// The time that the ADC and its temperature sensor get after they are switched on.
+const SETTLING: Duration = Duration::from_micros(120);
 
 /// Waits for hardware, and tells whether it answered.
 pub fn wait_until(mut ready: impl FnMut() -> bool) -> bool {
@@ -27,24 +30,29 @@ pub fn is_high(pin: u8) -> bool {
 }
 
 pub struct Peripherals {
-    /// An ADC that has failed once is not waited for again.
-    adc_works: bool,
+    /// `None` until the first reading starts the ADC, so that a program that takes none links none of
+    /// its code. An ADC that has failed once is not waited for again.
+    adc_works: Option<bool>,
     /// One bit for each timer that has been started.
     timers: u16,
 }
 
 impl Peripherals {
     pub fn new() -> Self {
-        system::enable_interrupts(family::EDGE_INTERRUPTS);
         Self {
-            adc_works: family::start_adc(),
+            adc_works: None,
             timers: 0,
         }
     }
 
     fn reading(&mut self, channel: u8) -> Option<u16> {
-        let reading = self.adc_works.then(|| family::convert(channel)).flatten();
-        self.adc_works = reading.is_some();
+        let works = self.adc_works.unwrap_or_else(|| {
+            let started = family::start_adc();
+            block_for(SETTLING);
+            started
+        });
+        let reading = works.then(|| family::convert(channel)).flatten();
+        self.adc_works = Some(reading.is_some());
         reading
     }
 }
@@ -78,7 +86,7 @@ fn timer(number: u8, new: bool) -> (TimGp16, u32) {
 }
 
 /// Serves the interrupts of all lines.
-pub fn on_edges() {
+fn on_edges() {
     let pending = family::take_pending_lines();
     for line in (0..LINES).filter(|line| pending >> line & 1 != 0) {
         let rising = is_high(family::routed_port(line) * LINES + line);
@@ -159,6 +167,8 @@ impl Io for Peripherals {
     }
 
     fn capture(&mut self, pin: u8, on: bool) {
+        chip::set_edge_handler(on_edges);
+        system::enable_interrupts(family::EDGE_INTERRUPTS);
         let line = pin % LINES;
         family::route(line, pin / LINES);
         EXTI.rtsr(0).modify(|w| w.set_line(line.into(), on));
@@ -171,14 +181,14 @@ impl Io for Peripherals {
     }
 }
 
-/// Lists a family's edge interrupts, and points them all to [`on_edges`].
+/// Lists a family's edge interrupts, and gives them all the same handler.
 macro_rules! edge_interrupts {
     ($($name:ident),*) => {
         pub const EDGE_INTERRUPTS: &[Interrupt] = &[$(Interrupt::$name),*];
         $(
             #[interrupt]
             fn $name() {
-                on_edges();
+                od_app::chip::on_edge_interrupt();
             }
         )*
     };

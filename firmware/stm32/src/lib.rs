@@ -19,6 +19,7 @@ mod system;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
+pub use od_app::chip::Inboxes;
 
 use embassy_stm32::flash::{Blocking, Flash};
 use embassy_stm32::rcc::{Hse, HseMode};
@@ -35,19 +36,29 @@ use od_runtime::{BitRate, BusState, Config, Frame, Instant, Port};
 /// be half as fast again as it should.
 const WATCHDOG_MICROS: u32 = 2_000_000;
 
-/// The chip, as the main loop sees it.
-pub struct Chip {
-    pins: WiredPins<Peripherals>,
+/// The chip, as the main loop sees it. It serves the first `CHANNELS` inputs and outputs of its pin map.
+pub struct Chip<const CHANNELS: usize = { Wiring::CHANNELS }> {
+    pins: WiredPins<Peripherals, CHANNELS>,
     ports: usize,
 }
 
-/// Starts the chip, with every output off. Call it first, and once.
+/// Does what [`start_with`] does, with RAM for any pin map and for 256 frames a port.
 pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
+    let inboxes = singleton!(: Inboxes<2, 256> = Inboxes::EMPTY);
+    start_with(wiring, inboxes.expect("the chip is started once"))
+}
+
+/// Starts the chip, with every output off. Call it first, and once. A port without an inbox receives nothing.
+pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize>(
+    wiring: &'static Wiring<'static>,
+    inboxes: &'static mut Inboxes<PORTS, FRAMES>,
+) -> Parts<Chip<CHANNELS>> {
     system::follow_bootloader_request();
     let peripherals = embassy_stm32::init(family::config(wiring.clock));
     IndependentWatchdog::new(peripherals.IWDG, WATCHDOG_MICROS).unleash();
+    inboxes.install();
     let mut io = Peripherals::new();
-    for (wire, port) in wiring.can.iter().zip(Port::ALL) {
+    for (wire, port) in wiring.can.iter().zip(Port::ALL).take(PORTS) {
         if let CanWire::Builtin { rx, tx, function } = *wire {
             io.set_mode(rx, Mode::Function(function));
             io.set_mode(tx, Mode::Function(function));
@@ -59,8 +70,8 @@ pub fn start(wiring: &'static Wiring<'static>) -> Parts<Chip> {
     let flash = Flash::new_blocking(peripherals.FLASH);
     Parts {
         board: Chip {
-            pins: WiredPins::new(io, wiring),
-            ports: wiring.can.len(),
+            pins: WiredPins::sized(io, wiring),
+            ports: wiring.can.len().min(PORTS),
         },
         flash: Settings::new(flash, system::settings_offsets(), system::feed_watchdog),
         domains: (),
@@ -80,13 +91,13 @@ fn oscillator(clock: Clock) -> (u8, Option<Hse>) {
     (mhz, Some(Hse { freq, mode }))
 }
 
-impl Chip {
+impl<const CHANNELS: usize> Chip<CHANNELS> {
     fn has(&self, port: Port) -> bool {
         (port as usize) < self.ports
     }
 }
 
-impl Board for Chip {
+impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
     type Flash = Settings<Flash<'static, Blocking>, { family::SECTOR }>;
     type Domains = ();
 

@@ -7,10 +7,26 @@ use crate::{Product, Result};
 use od_model::{Device, Group};
 use std::collections::BTreeSet;
 
-/// The stack that the main loop and the interrupts get.
-const STACK: usize = 16 << 10;
-/// Start-up builds the application on the stack, and holds up to this many copies of it there.
-const COPIES: usize = 2;
+/// The RAM that must be left for the stack. The products take under 5 KB of it, and the rest is a margin
+/// for hooks and blocks of the user's own.
+const STACK: usize = 8 << 10;
+/// The RAM of a received frame in its queue.
+const FRAME: usize = 16;
+
+pub fn has_blocks(device: &Device) -> bool {
+    device.groups.iter().any(|group| group.block.is_some())
+}
+
+/// The CAN ports that both the device and the board have.
+pub fn ports(device: &Device, map: &PinMap) -> usize {
+    map.can.len().min(1 + usize::from(device.info.second_port))
+}
+
+/// The depth of a port's receive queue. A full bus of 1 Mbit/s fills 64 places in 3 ms, which outlasts
+/// any request but a save or a reset. A cycle of function blocks can come on top of a request.
+pub fn queued_frames(device: &Device) -> usize {
+    if has_blocks(device) { 128 } else { 64 }
+}
 
 /// Refuses what cannot fit, and warns of what the board lacks.
 pub fn check(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Result<()> {
@@ -19,7 +35,7 @@ pub fn check(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Result<()> {
     let needs = [
         (
             "RAM",
-            lowered.image_size() * (1 + COPIES) + STACK,
+            lowered.image_size() + ports(device, map) * queued_frames(device) * FRAME + STACK,
             chip.ram_size as usize,
         ),
         (
@@ -85,7 +101,7 @@ fn pins(device: &Device, direction: &str) -> BTreeSet<usize> {
 pub fn usage(image: &Image, product: &Product<'_>, chip: &Chip) -> Result<String> {
     let (stem, board, flash, ram) = (product.stem, chip.name, image.flash, image.ram);
     let left = chip.ram_size.saturating_sub(ram);
-    if (left as usize) < STACK + COPIES * ram as usize {
+    if (left as usize) < STACK {
         return Err(
             format!("{stem} does not fit the {board}: it leaves {left} bytes of stack").into(),
         );

@@ -74,7 +74,7 @@ impl<'a> Scaffold<'a> {
             templates.push(template!("build.rs"));
         }
         if self.chip.is_some() {
-            templates.push(template!("src/pins.rs"));
+            templates.extend([template!("src/chip.rs"), template!("src/pins.rs")]);
             templates.push((".cargo/config.toml", template!("config.toml").1));
         }
         let mut jinja = minijinja::Environment::new();
@@ -98,7 +98,7 @@ impl<'a> Scaffold<'a> {
             stem => self.product.stem,
             variant => device.info.variant.as_deref(),
             sdk => self.sdk.to_string_lossy(),
-            has_blocks => device.groups.iter().any(|group| group.block.is_some()),
+            has_blocks => fit::has_blocks(device),
             hooks => hook_signatures(self.product.rust),
             node_id => device.info.node_id,
             chip => chip.map(|(chip, map)| minijinja::context! {
@@ -106,6 +106,8 @@ impl<'a> Scaffold<'a> {
                 family => chip.family,
                 target => chip.target,
                 probe_rs_name => chip.probe_rs_name,
+                ports => fit::ports(device, map),
+                frames => fit::queued_frames(device),
                 wiring => map.fields(),
             }),
         };

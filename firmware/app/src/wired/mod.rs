@@ -70,26 +70,28 @@ struct Output {
 }
 
 /// [`Pins`] as a [`Wiring`] lays them out.
-pub struct WiredPins<I> {
+///
+/// It has RAM for the first `CHANNELS` inputs and outputs. Any later input reads 0, and any later output stays off.
+pub struct WiredPins<I, const CHANNELS: usize = { Wiring::CHANNELS }> {
     io: I,
     wiring: &'static Wiring<'static>,
-    inputs: [Input; Wiring::CHANNELS],
-    outputs: [Output; Wiring::CHANNELS],
+    inputs: [Input; CHANNELS],
+    outputs: [Output; CHANNELS],
     leds: [bool; 2],
     temperature: i32,
     cycles_to_temperature: u8,
 }
 
-fn wire<T>(wires: &'static [Option<T>], number: u8) -> Option<(usize, &'static T)> {
-    let at = usize::from(number)
-        .checked_sub(1)
-        .filter(|&at| at < Wiring::CHANNELS)?;
-    Some((at, wires.get(at)?.as_ref()?))
-}
-
 impl<I: Io> WiredPins<I> {
     /// Switches every output and indicator off.
-    pub fn new(mut io: I, wiring: &'static Wiring<'static>) -> Self {
+    pub fn new(io: I, wiring: &'static Wiring<'static>) -> Self {
+        Self::sized(io, wiring)
+    }
+}
+
+impl<I: Io, const CHANNELS: usize> WiredPins<I, CHANNELS> {
+    /// Does what [`WiredPins::new`] does, for any number of channels.
+    pub fn sized(mut io: I, wiring: &'static Wiring<'static>) -> Self {
         let outputs = wiring.outputs.iter().flatten();
         for pin in outputs
             .clone()
@@ -107,8 +109,8 @@ impl<I: Io> WiredPins<I> {
         Self {
             io,
             wiring,
-            inputs: [Input::default(); Wiring::CHANNELS],
-            outputs: [Output::default(); Wiring::CHANNELS],
+            inputs: [Input::default(); CHANNELS],
+            outputs: [Output::default(); CHANNELS],
             leds: [false; 2],
             // Room temperature stands in for a sensor that never answers.
             temperature: 250,
@@ -141,6 +143,14 @@ impl<I: Io> WiredPins<I> {
         self.leds = lit;
     }
 
+    /// The position and the wire of a channel that is numbered from 1.
+    fn wire<T>(wires: &'static [Option<T>], number: u8) -> Option<(usize, &'static T)> {
+        let at = usize::from(number)
+            .checked_sub(1)
+            .filter(|&at| at < CHANNELS)?;
+        Some((at, wires.get(at)?.as_ref()?))
+    }
+
     fn scaled(&mut self, analog: Analog) -> Option<i32> {
         let reading = i32::from(self.io.convert(analog.channel)?);
         Some(reading.saturating_mul(analog.full_scale) / FULL_SCALE)
@@ -171,9 +181,9 @@ impl<I: Io> WiredPins<I> {
     }
 }
 
-impl<I: Io> Pins for WiredPins<I> {
+impl<I: Io, const CHANNELS: usize> Pins for WiredPins<I, CHANNELS> {
     fn set_up_input(&mut self, pin: u8, setup: InputSetup) {
-        let Some((at, wire)) = wire(self.wiring.inputs, pin) else {
+        let Some((at, wire)) = Self::wire(self.wiring.inputs, pin) else {
             return;
         };
         let mode = match setup.quantity {
@@ -195,7 +205,7 @@ impl<I: Io> Pins for WiredPins<I> {
     }
 
     fn read(&mut self, pin: u8, quantity: Quantity) -> i32 {
-        let Some((at, wire)) = wire(self.wiring.inputs, pin) else {
+        let Some((at, wire)) = Self::wire(self.wiring.inputs, pin) else {
             return 0;
         };
         let meter = self.inputs[at].meter.as_ref();
@@ -210,7 +220,7 @@ impl<I: Io> Pins for WiredPins<I> {
     }
 
     fn drive(&mut self, pin: u8, drive: Drive) {
-        let Some((at, wire)) = wire(self.wiring.outputs, pin) else {
+        let Some((at, wire)) = Self::wire(self.wiring.outputs, pin) else {
             return;
         };
         let share = |value: i32, full_scale: i32| {
@@ -249,7 +259,7 @@ impl<I: Io> Pins for WiredPins<I> {
     }
 
     fn load_current(&mut self, pin: u8) -> Option<i32> {
-        self.scaled(wire(self.wiring.outputs, pin)?.1.sense?)
+        self.scaled(Self::wire(self.wiring.outputs, pin)?.1.sense?)
     }
 
     fn supply(&mut self) -> i32 {

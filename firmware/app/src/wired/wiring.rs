@@ -20,6 +20,12 @@ pub struct Wiring<'a> {
 impl Wiring<'_> {
     /// The most inputs, and the most outputs.
     pub const CHANNELS: usize = 32;
+
+    /// The highest number of an input or an output.
+    pub const fn channels(&self) -> usize {
+        let (inputs, outputs) = (self.inputs.len(), self.outputs.len());
+        if inputs > outputs { inputs } else { outputs }
+    }
 }
 
 /// The source of a chip's clock.

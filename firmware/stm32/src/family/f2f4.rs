@@ -1,6 +1,6 @@
 //! What the F2 and the F4 do in their own way: clocks, the ADC and the routing of edges.
 
-use crate::io::{on_edges, wait_until};
+use crate::io::wait_until;
 use embassy_stm32::interrupt::Interrupt;
 use embassy_stm32::pac::adc::vals::SampleTime;
 use embassy_stm32::pac::adccommon::vals::Adcpre;

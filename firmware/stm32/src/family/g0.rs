@@ -1,6 +1,6 @@
 //! What the G0 does in its own way: clocks, the ADC and the routing of edges.
 
-use crate::io::{on_edges, wait_until};
+use crate::io::wait_until;
 use embassy_stm32::interrupt::Interrupt;
 use embassy_stm32::pac::adc::vals::{Ckmode, SampleTime, Smpsel};
 use embassy_stm32::pac::{ADC1, EXTI};
