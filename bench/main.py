@@ -14,6 +14,7 @@ import pages
 import report
 import rows
 import sizes
+import stacks
 import timed
 from rows import Figures
 from tools import OPT_LEVEL, ROOT
@@ -28,7 +29,7 @@ REPEATABLE: dict[str, Callable[[], Figures]] = {
         emulated.measure(busy.ax031201()) | emulated.measure(busy.ax031511())
     ),
 }
-PARTS = [*REPEATABLE, "zencan", "times"]
+PARTS = [*REPEATABLE, "zencan", "stacks", "times"]
 
 
 def parse_options() -> argparse.Namespace:
@@ -91,11 +92,21 @@ def main() -> None:
     if "times" in options.only:
         times, timed_peers = timed.measure(options.eds.resolve())
         ours, peers = ours | times, peers | timed_peers
+    # Each table with the page that it belongs on.
+    tables = []
+    if "stacks" in options.only:
+        usages = stacks.measure()
+        ours["stack"] = max(usage.stack for usage in usages)
+        tables.append((pages.FIRMWARE, stacks.render(usages)))
     for table in rows.TABLES:
-        if text := rows.render(table, ours, peers, options.eds.name):
-            print(text)
-            if options.record:
-                pages.replace_table(pages.PERFORMANCE, text)
+        tables.append(
+            (pages.PERFORMANCE, rows.render(table, ours, peers, options.eds.name))
+        )
+    print("\n".join(text for _, text in tables if text), end="")
+    if options.record:
+        tables.append((pages.README, rows.headlines(ours, peers)))
+        for page, text in tables:
+            pages.replace_table(page, text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The tables of docs/performance.md."""
+"""The tables of docs/performance.md and of the README."""
 
 from dataclasses import dataclass
 
@@ -137,21 +137,42 @@ TABLES = [
         ],
     ),
 ]
-LABELS = {row.key: row.label for table in TABLES for row in table.rows}
+ROWS = {row.key: row for table in TABLES for row in table.rows}
+LABELS = {key: row.label for key, row in ROWS.items()}
+HEADLINES = {
+    "upload": "Instructions for an expedited SDO upload",
+    "stored flash": "Bytes of flash for the runtime, with storage",
+    "dictionary flash": "Bytes of flash for a sub-entry of the dictionary",
+    "thermometer image": "Bytes of flash for the thermometer's whole firmware",
+    "thermometer ram": "Bytes of RAM for it, besides the stack",
+}
+
+
+def compared(row: Row, peers: dict[str, Figures]) -> str:
+    """The cell of a row that has the peers' figures."""
+    ran = [
+        f"{figures[row.key]:,} {name}"
+        for name, figures in peers.items()
+        if row.key in figures
+    ]
+    return "; ".join(filter(None, [*ran, row.quoted]))
 
 
 def render(table: Table, ours: Figures, peers: dict[str, Figures], eds: str) -> str:
     """The rows that were measured, in Markdown. `peers` has the figures of each peer that was run."""
-    lines = []
-    for row in (row for row in table.rows if row.key in ours):
-        others = [
-            f"{figures[row.key]:,} {name}"
-            for name, figures in peers.items()
-            if row.key in figures
-        ]
-        others = "; ".join(filter(None, [*others, row.quoted]))
-        lines.append(
-            f"| {row.label.format(eds=eds)} | {ours[row.key]:,} | {others} | {row.target} |\n"
-        )
+    lines = [
+        f"| {row.label.format(eds=eds)} | {ours[row.key]:,} | {compared(row, peers)} | {row.target} |\n"
+        for row in table.rows
+        if row.key in ours
+    ]
     head = f"| {table.title} | odgen | Peers | Target |\n|---|--:|--:|--:|\n"
     return head + "".join(lines) if lines else ""
+
+
+def headlines(ours: Figures, peers: dict[str, Figures]) -> str:
+    """The README's table."""
+    lines = [
+        f"| {label} | {ours[key]:,} | {compared(ROWS[key], peers)} |\n"
+        for key, label in HEADLINES.items()
+    ]
+    return "| On a Cortex-M0+ | odgen | Peers |\n|---|--:|--:|\n" + "".join(lines)

@@ -1,10 +1,9 @@
-"""Builds firmware with `odgen firmware`. Run as a script, it prints the table of docs/firmware.md."""
+"""Builds firmware with `odgen firmware`."""
 
 import functools
 import os
 import re
 import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,38 +62,3 @@ def build(stem: str, board: str) -> Firmware:
     done = odgen("firmware", ROOT / f"specs/{product}.yaml", *options)
     assert done.returncode == 0, done.stderr
     return Firmware(Path(done.stdout.splitlines()[-1]), done.stdout, done.stderr)
-
-
-def print_table() -> None:
-    """The stack is measured over a start, a save and a reset."""
-    sys.path.insert(0, str(ROOT / "tests/python"))
-    from emulators import emulate
-    from node import connect
-
-    print("| Product | Board | Flash | RAM | Stack |\n|---|---|--:|--:|--:|")
-    for stem, board in BUILDS:
-        firmware = build(stem, board)
-        with (
-            emulate(firmware.executable, board) as chip,
-            connect(chip.addresses[0]) as master,
-        ):
-            chip.start()
-            master.expect(0x77F, b"\0", seconds=60)
-            node = master.remote(127, firmware.executable.with_suffix(".eds"))
-            node.nmt.state = "OPERATIONAL"
-            node.store()
-            node.nmt.state = "RESET"
-            master.expect(0x77F, b"\0", seconds=60)
-            sizes = [
-                firmware.bytes_of("flash"),
-                firmware.bytes_of("RAM"),
-                chip.stack_use(),
-            ]
-        print(
-            f"| {stem} | {board} | " + " | ".join(f"{size:,}" for size in sizes) + " |",
-            flush=True,
-        )
-
-
-if __name__ == "__main__":
-    print_table()

@@ -115,14 +115,13 @@ def test_a_product_is_commissioned_and_keeps_its_settings_over_a_reset(rig):
     lss.send_switch_state_global(lss.CONFIGURATION_STATE)
     lss.configure_node_id(33)
     lss.store_configuration()
+    # The target of docs/performance.md, on which odgen's check that a product fits relies.
+    assert 0 < rig.chip.stack_use() <= 5000
 
     rig.chip.reset()
     sdo = rig.booted(33).sdo
     assert (sdo[0x6110][n].raw, sdo[target][n].raw) == (sensor, updated)
     assert (sdo[0x1400][1].raw, sdo[0x1800][1].raw) == (0x4000_0333, 0x4000_0180 + 33)
-    # odgen leaves room for twice the variables, and 16 KB.
-    ram = build(rig.case.product, rig.case.board).bytes_of("RAM")
-    assert 0 < rig.chip.stack_use() < 2 * ram + 4096
 
 
 @on("stm32f207", "stm32f405", "stm32g0b1-analog", "rp2040")

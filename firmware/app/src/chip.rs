@@ -52,12 +52,17 @@ pub fn micros() -> u32 {
     embassy_time::Instant::now().as_micros() as u32
 }
 
-/// Sleeps until any interrupt, at the latest after so many microseconds.
+/// Sleeps until any interrupt, at the latest after so many microseconds. It needs a timer queue in embassy-time.
 pub fn sleep(micros: u32) {
-    // Polling arms the alarm, and its interrupt ends the sleep without any waker. An interrupt that
-    // comes just before the WFE sets the event register, so it is not slept through.
+    // Polling arms the alarm, and its interrupt ends the sleep without any waker.
     let alarm = pin!(Timer::after(Duration::from_micros(micros.into())));
     _ = alarm.poll(&mut Context::from_waker(Waker::noop()));
+    wait_for_interrupt();
+}
+
+/// Sleeps until any interrupt, unless a frame is waiting.
+pub fn wait_for_interrupt() {
+    // An interrupt that comes just before the WFE sets the event register, so it is not slept through.
     if with(&INBOXES, |inboxes| {
         inboxes.iter().flatten().all(|frames| frames.is_empty())
     }) {

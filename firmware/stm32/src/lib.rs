@@ -14,6 +14,7 @@ mod family;
 #[cfg_attr(not(feature = "stm32g0b1"), path = "can/bxcan.rs")]
 mod can;
 
+mod alarm;
 mod io;
 mod system;
 
@@ -106,7 +107,7 @@ impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
     }
 
     fn sleep(&mut self, micros: u32) {
-        chip::sleep(micros);
+        alarm::sleep(micros);
     }
 
     fn receive(&mut self, port: Port) -> Option<Frame> {
