@@ -1,5 +1,6 @@
 """Settings that make every function block of a product work in every cycle, as SDO writes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 # Index, sub-index, bytes and value.
@@ -13,14 +14,20 @@ RECEIVED, INPUT = 1, 2
 class Product:
     name: str
     board: str
-    megahertz: int
     settings: list[Write]
     # The results of the last block of each kind, which must not be 0 while the inputs are fed.
     results: list[tuple[int, int]]
     # What RPDO1 writes first.
     received: tuple[int, int]
-    # A write that fires the most automatic updates.
-    trigger: Write
+
+    def check_results(self, read: Callable[[int, int], int]) -> None:
+        """`read` gives the value of an entry."""
+        silent = [
+            f"{index:04X}h:{sub:02X}"
+            for index, sub in self.results
+            if read(index, sub) == 0
+        ]
+        assert not silent, f"{self.name}: these blocks do nothing: {silent}"
 
 
 def tables(count: int, kind: int, inputs: range, top: int, digits: int) -> list[Write]:
@@ -114,9 +121,7 @@ def ax031201() -> Product:
         (0x2460, 2),
         (0x7330, 9),
     ]
-    return Product(
-        "ax031201", "stm32f207", 120, writes, results, (0x7300, 1), (0x6110, 3, 2, 50)
-    )
+    return Product("ax031201", "stm32f207", writes, results, (0x7300, 1))
 
 
 def ax031511() -> Product:
@@ -138,6 +143,4 @@ def ax031511() -> Product:
         + [(0x5050, 1, 1, 7)]
     )
     results = [(0x30A8, 0), (0x3320, 3), (0x4030, 4)]
-    return Product(
-        "ax031511", "stm32g0b1", 64, writes, results, (0x2500, 1), (0x2101, 1, 2, 60)
-    )
+    return Product("ax031511", "stm32g0b1", writes, results, (0x2500, 1))

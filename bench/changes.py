@@ -64,10 +64,7 @@ class Product:
             self.master.download(*write)
         for number in range(1000):
             self.cycle(number)
-        silent = [
-            result for result in product.results if self.master.read(*result) == 0
-        ]
-        assert not silent, f"these blocks do nothing: {silent}"
+        product.check_results(self.master.read)
         self.start = self.chip.snapshot()
         self.undisturbed = [self.cycle(number) for number in range(WINDOW)]
 

@@ -1,15 +1,19 @@
 """Counts the instructions of whole firmware in Renode: interrupts, drivers, the node and the blocks."""
 
 import struct
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+import busy
 from builds import build
 from busy import Product, Write
 from emulators import Renode
 
 HERE = Path(__file__).resolve().parent
 NODE = 127
+MEGAHERTZ = {"stm32f207": 120, "stm32g0b1": 64}
 START = "000#0100"
 # The emulator runs one instruction in a step. A chip waits for flash and for branches.
 CYCLES_PER_INSTRUCTION = 1.5
@@ -17,6 +21,7 @@ CYCLES_PER_INSTRUCTION = 1.5
 LONG, SHORT = 111, 47
 # Now and then the emulated chip oversleeps, and makes up for those cycles in the next period.
 TURNS = range(3)
+FAULT_DELAY, ALARM, HEARTBEAT = (0x2112, 1), (0x2001, 0), (0x1017, 0)
 
 
 def sdo(base: int, command: int, index: int, sub: int, value: int = 0) -> str:
@@ -38,15 +43,15 @@ def rpdo(value: int) -> str:
 class Chip(Renode):
     """A product's firmware on a bus that runs in virtual time, so that every count is repeatable."""
 
-    def __init__(self, product: Product) -> None:
-        super().__init__(build(product.name, product.board).executable, product.board)
-        self.product, self.file = product, Path(self.scratch.name) / "frames"
+    def __init__(self, name: str, board: str) -> None:
+        super().__init__(build(name, board).executable, board)
+        self.file = Path(self.scratch.name) / "frames"
         self.command(f"include @{HERE}/Player.cs")
         self.command(
             'machine LoadPlatformDescriptionFromString "player: Odgen.Player @ sysbus 0xA0002000 { can: can1 }"'
         )
         self.command(
-            f"cpu PerformanceInMips {round(product.megahertz / CYCLES_PER_INSTRUCTION)}"
+            f"cpu PerformanceInMips {round(MEGAHERTZ[board] / CYCLES_PER_INSTRUCTION)}"
         )
         self.run(200)
         self.feed(0)
@@ -103,34 +108,55 @@ class Chip(Renode):
         self.run(400)
         return round(median(sum(map(step, range(20))) for _ in TURNS) / 200)
 
-    def lost_frames(self, foreign: int) -> int:
-        """Fills a bus of 1 Mbit/s for a second: an RPDO, a request that reads it back, and empty frames for others.
+    def lost_frames(
+        self,
+        write: Callable[[int], str],
+        entry: tuple[int, int],
+        setting: tuple[int, int],
+    ) -> int:
+        """Fills a bus of 1 Mbit/s for two seconds with frames that write a 16-bit entry, and requests that read it back.
 
-        The first frame changes a setting, so the blocks are configured while the others come.
+        In the second half, empty frames for other nodes come in between. Each half starts with a change
+        to a setting, so the node acts on that while the other frames come.
         """
-        hertz = (2 + foreign) * 1_000_000 // (2 * LONG + foreign * SHORT)
-        index, sub, _, _ = delay = (0x2112, 1, 2, 500 + foreign)
-        frames, expected = [download(delay)], [sdo(0x580, 0x60, index, sub)]
-        for value in range(1, hertz // (2 + foreign) + 1):
-            frames += [rpdo(value), sdo(0x600, 0x40, *self.product.received)] + [
-                "123#"
-            ] * foreign
-            expected.append(sdo(0x580, 0x4B, *self.product.received, value))
-        replies, _ = self.play(frames, hertz)
-        return len(set(expected) - set(replies))
+        lost = 0
+        for foreign in (0, 8):
+            hertz = (2 + foreign) * 1_000_000 // (2 * LONG + foreign * SHORT)
+            frames = [download((*setting, 2, 500 + foreign))]
+            expected = Counter([sdo(0x580, 0x60, *setting)])
+            for turn in range(hertz // (2 + foreign)):
+                value = 1 + turn % 1000
+                frames += [write(value), sdo(0x600, 0x40, *entry), *["123#"] * foreign]
+                expected[sdo(0x580, 0x4B, *entry, value)] += 1
+            replies, _ = self.play(frames, hertz)
+            lost += (expected - Counter(replies)).total()
+        return lost
 
 
-def measure(product: Product) -> dict[str, int]:
-    with Chip(product) as chip:
+def measure_product(product: Product) -> dict[str, int]:
+    with Chip(product.name, product.board) as chip:
         chip.play([START], 1000)
         figures = {"factory cycle": chip.cycle()}
         chip.write(product.settings)
         figures["busy cycle"] = chip.cycle()
-        silent = [
-            f"{index:04X}h:{sub:02X}"
-            for index, sub in product.results
-            if chip.read(index, sub) == 0
-        ]
-        assert not silent, f"{product.name}: these blocks do nothing: {silent}"
-        figures["lost frames"] = chip.lost_frames(0) + chip.lost_frames(8)
+        product.check_results(chip.read)
+        figures["lost frames"] = chip.lost_frames(rpdo, product.received, FAULT_DELAY)
     return {f"{product.name} {name}": value for name, value in figures.items()}
+
+
+def measure_thermometer() -> dict[str, int]:
+    """It has the shortest receive queue, and no RPDO."""
+    with Chip("thermometer", "stm32g0b1") as chip:
+        chip.play([START], 1000)
+        lost = chip.lost_frames(
+            lambda value: download((*ALARM, 2, value)), ALARM, HEARTBEAT
+        )
+    return {"thermometer lost frames": lost}
+
+
+def measure() -> dict[str, int]:
+    return (
+        measure_product(busy.ax031201())
+        | measure_product(busy.ax031511())
+        | measure_thermometer()
+    )

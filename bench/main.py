@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-import busy
 import changes
 import counted
 import emulated
@@ -25,9 +24,7 @@ REPEATABLE: dict[str, Callable[[], Figures]] = {
     "counts": counted.ours,
     "settings": changes.measure,
     "images": images.measure,
-    "load": lambda: (
-        emulated.measure(busy.ax031201()) | emulated.measure(busy.ax031511())
-    ),
+    "load": emulated.measure,
 }
 PARTS = [*REPEATABLE, "zencan", "stacks", "times"]
 

@@ -126,7 +126,13 @@ TABLES = [
     ),
     Table(
         "Whole firmware",
-        whole_firmware("ax031201", "30,000") + whole_firmware("ax031511", "32,000"),
+        whole_firmware("ax031201", "30,000")
+        + whole_firmware("ax031511", "32,000")
+        + [
+            Row(
+                "thermometer lost frames", "Thermometer: frames lost on a full bus", "0"
+            )
+        ],
     ),
     Table(
         "Milliseconds",
