@@ -14,6 +14,8 @@ from report import show_profile
 from tools import ROOT, entries, for_chip
 
 NODE_ID = 127
+# The cycles in which filters, ramps and fault delays come to rest.
+WARM_UP = 1000
 # The cycles after a write that are watched, and the last of them, by which its work must be done.
 WINDOW, TAIL = 64, 9
 # Configuring any channel takes more instructions than this.
@@ -62,11 +64,18 @@ class Product:
         self.chip, product = self.master.chip, busy.ax031201()
         for write in product.settings:
             self.master.download(*write)
-        for number in range(1000):
+        for number in range(WARM_UP):
             self.cycle(number)
         product.check_results(self.master.read)
-        self.start = self.chip.snapshot()
-        self.undisturbed = [self.cycle(number) for number in range(WINDOW)]
+        # A change comes at the worst time, which is just before the longest cycle.
+        trials = [
+            (self.chip.snapshot(), self.cycle(number)) for number in range(WINDOW)
+        ]
+        self.first = max(range(WINDOW), key=lambda number: trials[number][1])
+        self.start = trials[self.first][0]
+        self.chip.restore(self.start)
+        self.chip.start_profile()
+        self.undisturbed = [self.cycle(self.first + number) for number in range(WINDOW)]
 
     def cycle(self, number: int) -> int:
         """One millisecond. The inputs change every 10, within their spans."""
@@ -86,7 +95,7 @@ class Product:
         self.chip.micros = self.start[2]
         cycles, extra = [], []
         for number, usual in enumerate(self.undisturbed):
-            cycles.append(self.cycle(number))
+            cycles.append(self.cycle(self.first + number))
             extra.append(cycles[-1] - usual)
             if number >= 2 and all(abs(more) < NOISE for more in extra[-2:]):
                 return Change(write, cost + sum(extra), cycles)
@@ -116,7 +125,7 @@ class Product:
             if write:
                 self.master.download(*write)
             for number in range(cycle + 1):
-                self.cycle(number)
+                self.cycle(self.first + number)
             return self.chip.profile()
 
         show_profile(key, str(change), lambda: profile(change.write) - profile(None))
@@ -124,7 +133,7 @@ class Product:
 
 def measure() -> dict[str, float]:
     product = Product()
-    show_profile("busy cycle", "AX031201", product.chip.profile, 1000 + WINDOW)
+    show_profile("busy cycle", "AX031201", product.chip.profile, WINDOW)
     settings = [
         entry
         for entry in entries(ROOT / "specs/ax031201.yaml")
