@@ -37,14 +37,22 @@ pub(crate) fn mul_div(a: i32, b: i32, c: i32) -> i32 {
     }
 }
 
-/// A move of the decimal point.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shift(i8);
+/// A move of the decimal point: the power of ten to multiply by, or the negative of the one to divide by.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shift(i32);
+
+impl Default for Shift {
+    fn default() -> Self {
+        Self(1)
+    }
+}
 
 impl Shift {
     /// From a number with `from` decimals to one with `to`.
     pub(crate) fn new(from: i32, to: i32) -> Self {
-        Self(to.saturating_sub(from).clamp(-9, 9) as i8)
+        let places = to.saturating_sub(from);
+        let power = POWERS[places.unsigned_abs().min(9) as usize];
+        Self(if places < 0 { -power } else { power })
     }
 
     /// From a number with these decimals to the form in which blocks pass values.
@@ -52,15 +60,21 @@ impl Shift {
         Self::new(digits, DIGITS)
     }
 
-    #[inline]
     pub(crate) fn apply(self, value: i32) -> i32 {
-        let power = POWERS[usize::from(self.0.unsigned_abs())];
+        // Most values have 16 bits, and their product with a factor of up to 10,000 cannot overflow.
+        if self.0 as u32 >> 14 == 0 && (value >> 16).wrapping_add(1) as u32 <= 1 {
+            value * self.0
+        } else {
+            self.apply_to_any(value)
+        }
+    }
+
+    #[inline(never)]
+    fn apply_to_any(self, value: i32) -> i32 {
         match self.0 {
-            0 => value,
-            // Most values have 16 bits, and then need no wide product.
-            1..=4 if value.unsigned_abs() <= 0xFFFF => value * power,
-            1.. => value.saturating_mul(power),
-            _ => divide(value, power),
+            1 => value,
+            factor @ 0.. => value.saturating_mul(factor),
+            divisor => divide(value, -divisor),
         }
     }
 }
@@ -117,23 +131,33 @@ impl Line {
     }
 
     /// The line, held at its end points.
-    #[inline]
     pub(crate) fn held(&self, x: i32) -> i32 {
+        let run = x.wrapping_sub(self.x[0]) as u32;
         if x <= self.x[0] {
             self.y[0]
         } else if x >= self.x[1] {
             self.y[1]
+        } else if run >> (Self::SHIFT - 1) == 0 {
+            // The slope's rounding error adds up to less than a quarter over so short a run. So the
+            // result lies between the two ends, and 32 bits are enough.
+            let whole = (self.slope >> Self::SHIFT) as u32;
+            let fraction = (self.slope as u32) << (32 - Self::SHIFT);
+            let rise = run
+                .wrapping_mul(whole)
+                .wrapping_add(times_fraction(run, fraction));
+            self.y[0].wrapping_add(rise as i32)
         } else {
-            self.at((i64::from(x) - i64::from(self.x[0])) * self.slope)
+            self.at(x)
         }
     }
 
     /// The line, going on past its end points.
     pub(crate) fn extended(&self, x: i32) -> i32 {
         if (self.x[0]..=self.x[1]).contains(&x) {
-            return self.held(x);
+            self.held(x)
+        } else {
+            self.at(x)
         }
-        self.at((i64::from(x) - i64::from(self.x[0])).saturating_mul(self.slope))
     }
 
     /// Whether `x` is beyond the first point, and not beyond the second.
@@ -141,10 +165,20 @@ impl Line {
         self.x[0] < x && x <= self.x[1]
     }
 
-    #[inline]
-    fn at(&self, rise: i64) -> i32 {
+    #[inline(never)]
+    fn at(&self, x: i32) -> i32 {
+        let rise = (i64::from(x) - i64::from(self.x[0])).saturating_mul(self.slope);
         saturate(i64::from(self.y[0]) + (((rise >> (Self::SHIFT - 1)) + 1) >> 1))
     }
+}
+
+/// `value * fraction / 2^32`, rounded to the nearest. It multiplies halves, as a Cortex-M0+ would call a
+/// slow routine for a product of 64 bits.
+fn times_fraction(value: u32, fraction: u32) -> u32 {
+    let halves = |word: u32| (word >> 16, word & 0xFFFF);
+    let ((a, b), (c, d)) = (halves(value), halves(fraction));
+    let (carry, middle) = halves(b * c + ((b * d) >> 16) + 0x8000);
+    a * c + carry + ((middle + a * d) >> 16)
 }
 
 #[cfg(test)]
@@ -186,6 +220,40 @@ mod tests {
             i32::MIN
         );
         assert_eq!([4, 6].map(|x| Line::new([5, 5], [1, 2]).held(x)), [1, 2]);
+    }
+
+    /// Numbers of every magnitude and sign, with those at which a carry or a fast path changes.
+    fn numbers() -> impl Iterator<Item = i32> + Clone {
+        let near = |power: i32| [power.wrapping_sub(1), power, power / 3 * 2];
+        let positive = [0, 7, 14, 16, 17, 23, 29, 30, 31]
+            .into_iter()
+            .flat_map(move |bits| near(1 << bits));
+        positive.flat_map(|number| [number, number.wrapping_neg()])
+    }
+
+    #[test]
+    fn a_line_gives_the_same_in_32_bits_as_in_64() {
+        let pairs = numbers().flat_map(|a| numbers().map(move |b| [a, b]));
+        for x in pairs.clone().step_by(5) {
+            for y in pairs.clone().step_by(7) {
+                let line = Line::new(x, y);
+                for at in numbers().filter(|&at| line.x[0] < at && at < line.x[1]) {
+                    assert_eq!(line.held(at), line.at(at), "{line:?} at {at}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_shift_to_more_decimals_saturates() {
+        for (places, power) in (0..).zip(POWERS) {
+            for value in numbers() {
+                assert_eq!(
+                    Shift::new(0, places).apply(value),
+                    value.saturating_mul(power)
+                );
+            }
+        }
     }
 
     #[test]

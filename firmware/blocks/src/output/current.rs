@@ -81,7 +81,10 @@ impl Coil {
     fn dither(&mut self, target: i32) -> i32 {
         let integral = |phase: i32| phase.min(STEPS_A_SECOND - phase);
         let before = integral(self.phase);
-        self.phase = (self.phase + self.dither_hertz) % STEPS_A_SECOND;
+        self.phase += self.dither_hertz;
+        if self.phase >= STEPS_A_SECOND {
+            self.phase -= STEPS_A_SECOND;
+        }
         let (swing, rise) = (self.dither_swing.min(target), integral(self.phase) - before);
         if swing <= 0 || rise == 0 {
             0
