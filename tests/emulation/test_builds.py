@@ -125,3 +125,16 @@ def test_services_that_a_dictionary_lacks_cost_no_flash(tmp_path):
     for module in (b"4node3pdo", b"4node4sync", b"7storage3log", b"10dictionary4eval"):
         assert module in with_all
         assert module not in without
+
+
+def test_a_device_without_blocks_links_no_code_for_pins():
+    with_blocks = build("ax030201", "stm32g0b1").executable.read_bytes()
+    without = build("thermometer", "stm32g0b1").executable.read_bytes()
+    for symbol in (
+        b"8on_edges",
+        b"5EDGES",
+        b"11Peripherals7reading",
+        b"12set_up_input",
+    ):
+        assert symbol in with_blocks
+        assert symbol not in without

@@ -23,6 +23,9 @@ pub trait Board {
     /// See [`Parts::domains`].
     type Domains: Domains;
 
+    /// Whether [`observe`](Self::observe) is to be called. A board that keeps no trace saves flash with `false`.
+    const OBSERVES: bool = true;
+
     /// The present time.
     fn now(&mut self) -> Instant;
 

@@ -100,7 +100,9 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
                 };
                 // What is waiting goes first: a request replaces an unsent reply.
                 self.transmit(port);
-                self.board.observe(self.node.od(), port, &frame, false);
+                if B::OBSERVES {
+                    self.board.observe(self.node.od(), port, &frame, false);
+                }
                 self.node.receive(port, &frame, self.board.now());
             }
             // Answers do not wait for the blocks, which can outlast a synchronous window.
@@ -150,8 +152,17 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
         }
     }
 
-    /// The board observes frames together with the dictionary, which the node holds while it transmits.
     fn transmit(&mut self, port: Port) {
+        if B::OBSERVES {
+            self.transmit_observed(port);
+        } else {
+            (self.node).transmit(port, |frame| self.board.transmit(port, frame));
+        }
+    }
+
+    /// The board observes frames together with the dictionary. The node holds that while it transmits, so
+    /// the frames are copied, and shown afterwards.
+    fn transmit_observed(&mut self, port: Port) {
         while self.node.has_frames(port) {
             let (mut sent, mut count) = ([None::<Frame>; BURST], 0);
             self.node.transmit(port, |frame| {

@@ -164,3 +164,17 @@ fn a_pin_without_a_timer_is_on_at_full_duty_only() {
             .eq([false, true].map(|high| Call::Mode(13, Mode::Output(high))))
     );
 }
+
+#[test]
+fn channels_beyond_the_size_read_zero_and_stay_off() {
+    let (sender, calls) = mpsc::channel();
+    let mut pins = WiredPins::<_, 1>::sized(Recorder(sender), &WIRING);
+    let off = [11, 12, 13].map(|pin| Call::Mode(pin, Mode::Output(false)));
+    assert!(calls.try_iter().eq(off));
+
+    assert_eq!(pins.read(2, Quantity::Voltage), 0);
+    pins.drive(2, Drive::Level(true));
+    pins.drive(1, Drive::Level(true));
+    assert!(calls.try_iter().eq([Call::Mode(11, Mode::Output(true))]));
+    assert_eq!(WIRING.channels(), 3);
+}

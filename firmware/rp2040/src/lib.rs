@@ -85,6 +85,8 @@ impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
     type Flash = Settings<Flash<'static, FLASH, Blocking, FLASH_SIZE>, ERASE_SIZE>;
     type Domains = ();
 
+    const OBSERVES: bool = false;
+
     fn now(&mut self) -> Instant {
         Instant::from_micros(chip::micros())
     }

@@ -102,6 +102,8 @@ impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
     type Flash = Settings<Flash<'static, Blocking>, { family::SECTOR }>;
     type Domains = ();
 
+    const OBSERVES: bool = false;
+
     fn now(&mut self) -> Instant {
         Instant::from_micros(chip::micros())
     }
