@@ -28,17 +28,17 @@ class Usage:
 
 
 def change_choices(sdo: canopen.sdo.SdoClient, product: str) -> None:
-    """Sets one entry of each object that has an enum to its last and its first member. These fire the rules."""
+    """Sets one entry of each object with a list of allowed values to the last and the first. This fires the rules."""
     choices = {
         entry["index"]: entry
         for entry in entries(ROOT / f"specs/{product}.yaml")
-        if entry.get("enum") and entry.get("storage") and entry["index"] >= 0x2000
+        if entry.get("allowed") and entry.get("storage") and entry["index"] >= 0x2000
     }
     for index, entry in choices.items():
         # A variant may lack the entry, and other settings may forbid the value.
         with suppress(canopen.SdoAbortedError):
             size = len(sdo.upload(index, entry["sub"]))
-            for value in (entry["high"], entry["low"]):
+            for value in (entry["allowed"][-1][1], entry["allowed"][0][0]):
                 sdo.download(index, entry["sub"], value.to_bytes(size, "little"))
 
 

@@ -16,13 +16,14 @@ const EDGE_BUDGET: u8 = 50;
 const LINES: usize = 32;
 
 type Shared<T> = Mutex<RefCell<T>>;
+type Handler = fn();
 
 /// The queue of each port that is in use.
 static INBOXES: Shared<[Option<&'static mut DequeView<Frame>>; 2]> =
     Mutex::new(RefCell::new([None, None]));
 static EDGES: Shared<[(Edges, u8); LINES]> = Mutex::new(RefCell::new([(Edges::NONE, 0); LINES]));
 /// What the edge interrupts do. It is set at run time, so that a program that times no edges links none of it.
-static EDGE_HANDLER: Mutex<Cell<Option<fn()>>> = Mutex::new(Cell::new(None));
+static EDGE_HANDLER: Mutex<Cell<Option<Handler>>> = Mutex::new(Cell::new(None));
 
 fn with<T, R>(shared: &Shared<T>, action: impl FnOnce(&mut T) -> R) -> R {
     critical_section::with(|token| action(&mut shared.borrow_ref_mut(token)))

@@ -49,18 +49,18 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    /// One element of a block's lists: each argument's kinds and numbers, and the operators.
-    pub(crate) fn read(
+    /// Reads one element of a block's lists: each argument's kinds and numbers, and the operators.
+    pub(crate) fn configure(
+        &mut self,
         context: &Context<'_>,
         channel: usize,
         element: usize,
-        arguments: [[&List; 2]; 2],
+        arguments: &[[&List; 2]; 2],
         operators: &ChoiceList<Comparison>,
-    ) -> Self {
-        Self {
-            arguments: arguments
-                .map(|[kinds, numbers]| Signal::listed(context, channel, element, kinds, numbers)),
-            operator: operators.get(context, channel, element).unwrap_or_default(),
+    ) {
+        for (argument, [kinds, numbers]) in self.arguments.iter_mut().zip(arguments) {
+            *argument = Signal::listed(context, channel, element, kinds, numbers);
         }
+        self.operator = operators.get(context, channel, element).unwrap_or_default();
     }
 }

@@ -65,8 +65,9 @@ impl Block for Conditional {
             [&self.first_kinds, &self.first_numbers],
             [&self.second_kinds, &self.second_numbers],
         ];
-        state.conditions =
-            [0, 1].map(|at| Condition::read(context, channel, at, arguments, &self.operators));
+        for (at, condition) in state.conditions.iter_mut().enumerate() {
+            condition.configure(context, channel, at, &arguments, &self.operators);
+        }
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {

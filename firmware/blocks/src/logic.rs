@@ -119,21 +119,21 @@ impl Block for Logic {
             );
             option.percent = option
                 .table
-                .and_then(|table| table.range())
+                .as_ref()
+                .and_then(Signal::range)
                 .map(|range| Line::new(range, [0, 1000]))
                 .unwrap_or_default();
             option.combination = self
                 .combinations
                 .get(context, channel, at)
                 .unwrap_or_default();
+            if option.combination == Combination::Always {
+                // Neither its conditions nor the later tables are ever looked at.
+                break;
+            }
             for (offset, condition) in option.conditions.iter_mut().enumerate() {
-                *condition = Condition::read(
-                    context,
-                    channel,
-                    at * CONDITIONS + offset,
-                    arguments,
-                    &self.operators,
-                );
+                let element = at * CONDITIONS + offset;
+                condition.configure(context, channel, element, &arguments, &self.operators);
             }
         }
     }

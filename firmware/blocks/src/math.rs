@@ -192,16 +192,21 @@ impl State {
 impl Math {
     fn operand(&self, channel: usize, at: usize, context: &Context<'_>) -> Operand {
         let get = |list: &List| list.get(context, channel, at);
-        let own = get(&self.kinds) == self.own_kind.get(context, channel)
-            && get(&self.numbers) == crate::pin(channel).into();
-        if let (true, function @ 1..=3) = (own, get(&self.functions)) {
+        let (kind, number) = (get(&self.kinds), get(&self.numbers));
+        if kind == self.own_kind.get(context, channel)
+            && number == crate::pin(channel).into()
+            && let function @ 1..=3 = get(&self.functions)
+        {
             return Operand::Function(function as usize - 1, get(&self.gains));
         }
-        let Some(signal) = Signal::listed(context, channel, at, &self.kinds, &self.numbers) else {
+        if at >= self.kinds.len() {
+            return Operand::Unused;
+        }
+        let Some(signal) = Signal::find(context, kind, number) else {
             return Operand::Unused;
         };
-        let range = [&self.lows, &self.highs]
-            .map(|end| Shift::from_digits(get(&self.digits)).apply(get(end)));
+        let shift = Shift::from_digits(get(&self.digits));
+        let range = [shift.apply(get(&self.lows)), shift.apply(get(&self.highs))];
         Operand::Source(signal, Line::new(range, [0, percent(get(&self.gains))]))
     }
 }
@@ -231,9 +236,12 @@ impl Block for Math {
             by_zero: percent(get(&self.by_zero)),
             least_difference,
         };
-        state.inputs = core::array::from_fn(|at| self.operand(channel, at, context));
-        state.operators =
-            core::array::from_fn(|at| self.operators.get(context, channel, at).unwrap_or_default());
+        for (at, input) in state.inputs.iter_mut().enumerate() {
+            *input = self.operand(channel, at, context);
+        }
+        for (at, operator) in state.operators.iter_mut().enumerate() {
+            *operator = self.operators.get(context, channel, at).unwrap_or_default();
+        }
         state.scaling = Line::new([0, FULL], [get(&self.low), get(&self.high)]);
     }
 

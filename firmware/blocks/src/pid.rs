@@ -100,6 +100,11 @@ pub struct State {
     controller: Controller,
 }
 
+/// `a / b`, or 0 unless `b` is positive.
+fn ratio(a: i32, b: i32) -> f32 {
+    if b > 0 { a as f32 / b as f32 } else { 0.0 }
+}
+
 impl Block for Pid {
     type State = State;
 
@@ -107,42 +112,31 @@ impl Block for Pid {
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let target = Signal::of(context, channel, &self.target_kind, &self.target_number);
-        let Some((target, feedback)) = target.zip(Signal::of(
-            context,
-            channel,
-            &self.feedback_kind,
-            &self.feedback_number,
-        )) else {
+        let feedback = Signal::of(context, channel, &self.feedback_kind, &self.feedback_number);
+        let (Some(target), Some(feedback)) = (&target, &feedback) else {
             *state = State::default();
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         };
-        let scaled = |own: Signal, other: Signal| {
-            (
-                own,
-                Line::new(
-                    own.range().or(other.range()).unwrap_or([0, FULL]),
-                    [0, FULL],
-                ),
-            )
+        let line = |own: &Signal, other: &Signal| {
+            let range = own.range().or_else(|| other.range());
+            Line::new(range.unwrap_or([0, FULL]), [0, FULL])
         };
-        state.inputs = Some([scaled(target, feedback), scaled(feedback, target)]);
+        state.inputs = Some([
+            (*target, line(target, feedback)),
+            (*feedback, line(feedback, target)),
+        ]);
         let get = |setting: &Num| setting.get(context, channel);
         state.response = self.response.get(context, channel).unwrap_or_default();
         state.tolerance = get(&self.tolerance).saturating_mul(FULL / 1000);
-        state.period = Shift::new(get(&self.time_digits), 3).apply(get(&self.cycle_time));
-        let tenths = |setting: &Num| get(setting) as f32 / 10.0;
-        let ratio = |a: &Num, b: &Num| {
-            if get(b) > 0 {
-                get(a) as f32 / get(b) as f32
-            } else {
-                0.0
-            }
-        };
-        let integral = tenths(&self.integral_gain) * ratio(&self.cycle_time, &self.integral_time);
+        let cycle_time = get(&self.cycle_time);
+        state.period = Shift::new(get(&self.time_digits), 3).apply(cycle_time);
+        let tenths = |setting: &Num| ratio(get(setting), 10);
+        let integral = tenths(&self.integral_gain) * ratio(cycle_time, get(&self.integral_time));
         let derivative =
-            tenths(&self.derivative_gain) * ratio(&self.derivative_time, &self.cycle_time);
-        state.controller.gains = [1.0, integral, derivative].map(|part| part * tenths(&self.gain));
+            tenths(&self.derivative_gain) * ratio(get(&self.derivative_time), cycle_time);
+        let gain = tenths(&self.gain);
+        state.controller.gains = [gain, integral * gain, derivative * gain];
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {

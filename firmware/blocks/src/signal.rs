@@ -53,14 +53,11 @@ impl Signal {
         kinds: &List,
         numbers: &List,
     ) -> Option<Self> {
-        let selected = || {
-            Self::find(
-                context,
-                kinds.get(context, channel, element),
-                numbers.get(context, channel, element),
-            )
-        };
-        (element < kinds.len()).then(selected).flatten()
+        if element >= kinds.len() {
+            return None;
+        }
+        let get = |list: &List| list.get(context, channel, element);
+        Self::find(context, get(kinds), get(numbers))
     }
 
     /// The value, with [`fixed::DIGITS`] decimals.

@@ -168,10 +168,13 @@ impl Block for Input {
         let get = |setting: &Num| setting.get(context, channel);
         state.thresholds = [get(&self.low_fv), get(&self.high_fv)];
         state.scaling = Line::new(state.thresholds, [get(&self.low_pv), get(&self.high_pv)]);
-        state.switch.configure(self, channel, context);
-        state.meter.configure(sensor, self, channel, context);
-        state.filter.configure(self, channel, context);
-        state.span.configure(self, channel, context);
+        if mode == InputMode::Digital {
+            state.switch.configure(self, channel, context);
+        } else {
+            state.meter.configure(sensor, self, channel, context);
+            state.filter.configure(self, channel, context);
+            state.span.configure(self, channel, context);
+        }
 
         let quantity = if matches!(mode, InputMode::Off | InputMode::Digital) {
             Quantity::Level

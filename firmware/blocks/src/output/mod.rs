@@ -42,6 +42,12 @@ pub enum OutputType {
     Hotshot,
 }
 
+impl OutputType {
+    fn is_digital(self) -> bool {
+        matches!(self, Self::OnOff | Self::Hotshot)
+    }
+}
+
 /// What an analog output does outside its scaling.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -85,7 +91,7 @@ block! {
         pub override_value: Num,
         /// What happens while a source is faulty.
         pub fault_mode: Choice<FaultMode>,
-        /// The field value then.
+        /// The field value to drive while a source is faulty, if `fault_mode` asks for one.
         pub fault_value: Num,
         /// The decimals of the process values.
         pub pv_digits: Num,
@@ -186,7 +192,7 @@ impl State {
             return [0; 2];
         }
         let command = self.gate.command(context);
-        if matches!(self.kind, OutputType::OnOff | OutputType::Hotshot) {
+        if self.kind.is_digital() {
             self.switch.update(command);
             return [self.switch.on, self.switch.commanded].map(i32::from);
         }
@@ -249,6 +255,27 @@ impl State {
 }
 
 impl Output {
+    /// The way from the control input to the field value.
+    fn configure_analog(&self, channel: usize, state: &mut State, context: &Context<'_>) {
+        let get = |setting: &Num| setting.get(context, channel);
+        let shift = Shift::from_digits(get(&self.pv_digits));
+        let process = [
+            shift.apply(get(&self.low_pv)),
+            shift.apply(get(&self.high_pv)),
+        ];
+        let field = [get(&self.low_fv), get(&self.high_fv)];
+        let response = self.control_response.get(context, channel);
+        state.active = match response.unwrap_or_default() {
+            ControlResponse::Hold => [i32::MIN, i32::MAX],
+            ControlResponse::OffBelow => [process[0], i32::MAX],
+            ControlResponse::OffAbove => [i32::MIN, process[1]],
+        };
+        state.scaling = Line::new(process, field);
+        state.top = get(&self.top);
+        let times = [get(&self.ramp_up), get(&self.ramp_down)];
+        state.ramp.configure(field, times);
+    }
+
     fn gate(&self, channel: usize, context: &Context<'_>) -> Gate {
         Gate {
             control: Signal::of(context, channel, &self.control_kind, &self.control_number),
@@ -283,41 +310,30 @@ impl Block for Output {
                 ..State::default()
             };
         }
+        if kind == OutputType::Off {
+            return;
+        }
         let get = |setting: &Num| setting.get(context, channel);
-        let process = [&self.low_pv, &self.high_pv]
-            .map(|end| Shift::from_digits(get(&self.pv_digits)).apply(get(end)));
-        let field = [get(&self.low_fv), get(&self.high_fv)];
-        state.switched = get(&self.switched) != 0;
         state.gate = self.gate(channel, context);
-        state.active = match self
-            .control_response
-            .get(context, channel)
-            .unwrap_or_default()
-        {
-            ControlResponse::Hold => [i32::MIN, i32::MAX],
-            ControlResponse::OffBelow => [process[0], i32::MAX],
-            ControlResponse::OffAbove => [i32::MIN, process[1]],
-        };
-        state.scaling = Line::new(process, field);
-        state.top = get(&self.top);
-        state
-            .ramp
-            .configure(field, [get(&self.ramp_up), get(&self.ramp_down)]);
+        state.switched = get(&self.switched) != 0;
+        state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
         let pin_digits = match kind {
             OutputType::Voltage | OutputType::SignalCurrent => 3,
             OutputType::Pwm => 2,
             _ => 0,
         };
+        let fv_digits = get(&self.fv_digits);
         state.shifts = [
-            Shift::new(get(&self.fv_digits), pin_digits),
-            Shift::new(pin_digits, get(&self.fv_digits)),
+            Shift::new(fv_digits, pin_digits),
+            Shift::new(pin_digits, fv_digits),
         ];
-        state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
-        (state.currents, state.hotshot_time) = (
-            [get(&self.hotshot_current), get(&self.hold_current)],
-            get(&self.hotshot_time),
-        );
-        state.switch.configure(kind, self, channel, context);
+        if kind.is_digital() {
+            state.currents = [get(&self.hotshot_current), get(&self.hold_current)];
+            state.hotshot_time = get(&self.hotshot_time);
+            state.switch.configure(kind, self, channel, context);
+        } else {
+            self.configure_analog(channel, state, context);
+        }
         if matches!(kind, OutputType::Current | OutputType::Hotshot) {
             let tolerance =
                 (get(&self.detect) != 0).then(|| state.shifts[0].apply(get(&self.tolerance)));

@@ -98,7 +98,7 @@ block! {
         pub ramp_down: Num,
         /// What happens while a source is faulty.
         pub fault_mode: Choice<FaultMode>,
-        /// The field value then.
+        /// The field value to drive while a source is faulty, if `fault_mode` asks for one.
         pub fault_value: Num,
         /// Result: the field value that is driven.
         pub fv: Num,
