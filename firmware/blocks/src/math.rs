@@ -1,5 +1,6 @@
 //! Math blocks: operators on inputs that are scaled to fractions.
 
+use crate::bind::block;
 use crate::fixed::{FULL, Line, Shift, mul_div};
 use crate::signal::Signal;
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
@@ -46,43 +47,45 @@ pub enum MathForm {
     SkippingChain,
 }
 
-/// Combines up to six inputs. A faulty input counts as 0, and the result is held to 0 to 100 %.
-#[derive(Debug)]
-pub struct Math {
-    /// Whether the block runs.
-    pub enable: Num,
-    /// How the operators take the inputs.
-    pub form: Choice<MathForm>,
-    /// The percentage from which a value is true.
-    pub true_from: Num,
-    /// The percentage that a division by zero gives.
-    pub by_zero: Num,
-    /// Whether a negative difference counts as 0.
-    pub floor_differences: Num,
-    /// The kind of control source that these blocks are.
-    pub own_kind: Num,
-    /// The kind of each input's source.
-    pub kinds: List,
-    /// The number of each input's source.
-    pub numbers: List,
-    /// For an input whose source is this very block: the function, from 1, whose result it takes.
-    pub functions: List,
-    /// The decimals of each input's scaling.
-    pub digits: List,
-    /// The values that are 0 %.
-    pub lows: List,
-    /// The values that are 100 %.
-    pub highs: List,
-    /// Each input's gain in percent.
-    pub gains: List,
-    /// Each function's operator.
-    pub operators: ChoiceList<Operator>,
-    /// The output at 0 %.
-    pub low: Num,
-    /// The output at 100 %.
-    pub high: Num,
-    /// Result.
-    pub output: Num,
+block! {
+    /// Combines up to six inputs. A faulty input counts as 0, and the result is held to 0 to 100 %.
+    #[derive(Debug)]
+    pub struct Math {
+        /// Whether the block runs.
+        pub enable: Num,
+        /// How the operators take the inputs.
+        pub form: Choice<MathForm>,
+        /// The percentage from which a value is true.
+        pub true_from: Num,
+        /// The percentage that a division by zero gives.
+        pub by_zero: Num,
+        /// Whether a negative difference counts as 0.
+        pub floor_differences: Num,
+        /// The kind of control source that these blocks are.
+        pub own_kind: Num,
+        /// The kind of each input's source.
+        pub kinds: List,
+        /// The number of each input's source.
+        pub numbers: List,
+        /// For an input whose source is this very block: the function, from 1, whose result it takes.
+        pub functions: List,
+        /// The decimals of each input's scaling.
+        pub digits: List,
+        /// The values that are 0 %.
+        pub lows: List,
+        /// The values that are 100 %.
+        pub highs: List,
+        /// Each input's gain in percent.
+        pub gains: List,
+        /// Each function's operator.
+        pub operators: ChoiceList<Operator>,
+        /// The output at 0 %.
+        pub low: Num,
+        /// The output at 100 %.
+        pub high: Num,
+        /// Result.
+        pub output: Num,
+    }
 }
 
 #[derive(Debug, Default)]
@@ -189,22 +192,29 @@ impl State {
 impl Math {
     fn operand(&self, channel: usize, at: usize, context: &Context<'_>) -> Operand {
         let get = |list: &List| list.get(context, channel, at);
-        let own = get(&self.kinds) == self.own_kind.get(context, channel)
-            && get(&self.numbers) == crate::pin(channel).into();
-        if let (true, function @ 1..=3) = (own, get(&self.functions)) {
+        let (kind, number) = (get(&self.kinds), get(&self.numbers));
+        if kind == self.own_kind.get(context, channel)
+            && number == crate::pin(channel).into()
+            && let function @ 1..=3 = get(&self.functions)
+        {
             return Operand::Function(function as usize - 1, get(&self.gains));
         }
-        let Some(signal) = Signal::listed(context, channel, at, &self.kinds, &self.numbers) else {
+        if at >= self.kinds.len() {
+            return Operand::Unused;
+        }
+        let Some(signal) = Signal::find(context, kind, number) else {
             return Operand::Unused;
         };
-        let range = [&self.lows, &self.highs]
-            .map(|end| Shift::from_digits(get(&self.digits)).apply(get(end)));
+        let shift = Shift::from_digits(get(&self.digits));
+        let range = [shift.apply(get(&self.lows)), shift.apply(get(&self.highs))];
         Operand::Source(signal, Line::new(range, [0, percent(get(&self.gains))]))
     }
 }
 
 impl Block for Math {
     type State = State;
+
+    const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let get = |setting: &Num| setting.get(context, channel);
@@ -226,9 +236,12 @@ impl Block for Math {
             by_zero: percent(get(&self.by_zero)),
             least_difference,
         };
-        state.inputs = core::array::from_fn(|at| self.operand(channel, at, context));
-        state.operators =
-            core::array::from_fn(|at| self.operators.get(context, channel, at).unwrap_or_default());
+        for (at, input) in state.inputs.iter_mut().enumerate() {
+            *input = self.operand(channel, at, context);
+        }
+        for (at, operator) in state.operators.iter_mut().enumerate() {
+            *operator = self.operators.get(context, channel, at).unwrap_or_default();
+        }
         state.scaling = Line::new([0, FULL], [get(&self.low), get(&self.high)]);
     }
 
