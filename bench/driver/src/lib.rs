@@ -78,36 +78,28 @@ pub fn argument() -> u32 {
     REGISTERS.argument.load(Relaxed)
 }
 
-/// Gives the identifier and the data of the frame that has come to `build`.
+/// The identifier, the length and the data of the frame that has come.
 #[inline(always)]
-pub fn receive<T>(build: impl Fn(u32, &[u8]) -> T) -> T {
+pub fn receive() -> (u32, u32, [u32; 2]) {
     let [id, length, low, high] = &REGISTERS.inbox;
-    let bytes = [
-        low.load(Relaxed).to_le_bytes(),
-        high.load(Relaxed).to_le_bytes(),
-    ];
-    // A known length spares most frames the call of `memcpy`.
-    match length.load(Relaxed) as usize {
-        8.. => build(id.load(Relaxed), bytes.as_flattened()),
-        length => build(id.load(Relaxed), &bytes.as_flattened()[..length]),
-    }
+    (
+        id.load(Relaxed),
+        length.load(Relaxed),
+        [low.load(Relaxed), high.load(Relaxed)],
+    )
 }
 
 /// Sends a frame, and tells whether there was room for it.
 #[inline(always)]
-pub fn send(id: u32, data: &[u8]) -> bool {
+pub fn send(id: u32, length: usize, [low, high]: [u32; 2]) -> bool {
     let sent = REGISTERS.sent.load(Relaxed);
     let Some(mailbox) = REGISTERS.outbox.get(sent as usize) else {
         return false;
     };
-    let word = match data.try_into() {
-        Ok(bytes) => u64::from_le_bytes(bytes),
-        Err(_) => (data.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
     mailbox[0].store(id, Relaxed);
-    mailbox[1].store(data.len() as u32, Relaxed);
-    mailbox[2].store(word as u32, Relaxed);
-    mailbox[3].store((word >> 32) as u32, Relaxed);
+    mailbox[1].store(length as u32, Relaxed);
+    mailbox[2].store(low, Relaxed);
+    mailbox[3].store(high, Relaxed);
     REGISTERS.sent.store(sent + 1, Relaxed);
     true
 }
@@ -123,26 +115,19 @@ pub mod can {
     /// The frame that has come.
     #[inline(never)]
     pub fn receive() -> Option<Frame> {
-        crate::receive(
-            #[inline(always)]
-            |id, data| {
-                let frame = match id & EXTENDED {
-                    0 => Frame::standard(id as u16, data)?,
-                    _ => Frame::extended(id & (REMOTE - 1), data)?,
-                };
-                Some(if id & REMOTE == 0 {
-                    frame
-                } else {
-                    frame.to_remote()
-                })
-            },
-        )
+        let (id, length, words) = crate::receive();
+        let frame = Frame::from_words(id & (REMOTE - 1), id & EXTENDED != 0, length as u8, words)?;
+        Some(if id & REMOTE == 0 {
+            frame
+        } else {
+            frame.to_remote()
+        })
     }
 
     /// Sends a frame, and tells whether there was room for it.
     #[inline(never)]
     pub fn send(frame: &Frame) -> bool {
         let extended = if frame.is_extended() { EXTENDED } else { 0 };
-        crate::send(frame.id() | extended, frame.data())
+        crate::send(frame.id() | extended, frame.dlc(), frame.words())
     }
 }

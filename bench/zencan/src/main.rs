@@ -29,15 +29,21 @@ mod no_lock {
 
 #[inline(never)]
 fn receive() -> CanMessage {
-    bench_driver::receive(
-        #[inline(always)]
-        |id, data| CanMessage::new(CanId::std(id as u16), data),
-    )
+    let (id, length, [low, high]) = bench_driver::receive();
+    let bytes = [low.to_le_bytes(), high.to_le_bytes()];
+    let mut frame = CanMessage::new(CanId::std(id as u16), bytes.as_flattened());
+    frame.dlc = length as u8;
+    frame
 }
 
 #[inline(never)]
 fn send(frame: &CanMessage) {
-    bench_driver::send(frame.id().raw(), frame.data());
+    let data = u64::from_le_bytes(frame.data);
+    bench_driver::send(
+        frame.id().raw(),
+        frame.dlc.into(),
+        [data as u32, (data >> 32) as u32],
+    );
 }
 
 #[cortex_m_rt::entry]

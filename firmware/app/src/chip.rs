@@ -80,23 +80,14 @@ pub fn deliver(port: Port, frame: Frame) {
 
 /// Like [`deliver`], from the fields of a controller's mailbox. A length code above 8 means 8 bytes.
 pub fn deliver_words(port: Port, id: u32, extended: bool, remote: bool, dlc: u8, words: [u32; 2]) {
-    let bytes = words.map(u32::to_le_bytes);
-    let data = &bytes.as_flattened()[..dlc.min(8).into()];
-    let frame = if extended {
-        Frame::extended(id, data)
-    } else {
-        Frame::standard(id as u16, data)
-    };
-    if let Some(frame) = frame {
+    if let Some(frame) = Frame::from_words(id, extended, dlc, words) {
         deliver(port, if remote { frame.to_remote() } else { frame });
     }
 }
 
 /// The data of a frame as the two words of a mailbox.
 pub fn data_words(frame: &Frame) -> [u32; 2] {
-    let mut bytes = [[0; 4]; 2];
-    bytes.as_flattened_mut()[..frame.data().len()].copy_from_slice(frame.data());
-    bytes.map(u32::from_le_bytes)
+    frame.words()
 }
 
 /// The oldest frame that was delivered.
