@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX022311's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1451],
+        image: [u8; 1557],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1451] };
+        pub const UNLOADED: Self = Self { image: [0; 1557] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -85,7 +87,7 @@ mod generated {
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1375)
+            typed::load(self, 1484)
         }
     }
 
@@ -147,27 +149,45 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0BDF);
-        type Memory = tables::Fixed<1, 4, 4, 32, 4, 17, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 8, 32, 4, 17, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -941,32 +961,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 137)
+                typed::load(self.od, 246)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 138)
+                typed::load(self.od, 247)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:04, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 143 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 252 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 210)
+                typed::load(self.od, 319)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 228 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 337 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 5] {
-                core::array::from_fn(|at| typed::load(self.od, 236 + at))
+                core::array::from_fn(|at| typed::load(self.od, 345 + at))
             }
         }
 
@@ -978,17 +998,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 137, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 246, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 138, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 247, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 143 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 252 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -999,7 +1019,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 228 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 337 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1062,17 +1082,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 1367)
+                typed::load(self.od, 1476)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 1371)
+                typed::load(self.od, 1480)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 116)
+                typed::load(self.od, 225)
             }
         }
 
@@ -1084,17 +1104,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1367, 2, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1476, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1371, 2, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1480, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 116, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 225, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1181,22 +1201,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:06, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 583 + 2 * self.channel.index())
+                typed::load(self.od, 692 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:06, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 595 + self.channel.index())
+                typed::load(self.od, 704 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:06, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 601 + 2 * self.channel.index())
+                typed::load(self.od, 710 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:06, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 613 + 2 * self.channel.index())
+                typed::load(self.od, 722 + 2 * self.channel.index())
             }
         }
 
@@ -1412,52 +1432,52 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 625 + 83 * self.channel.index())
+                typed::load(self.od, 734 + 83 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3061h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 626 + 83 * self.channel.index())
+                typed::load(self.od, 735 + 83 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3012h:00 to 3062h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 627 + 83 * self.channel.index())
+                typed::load(self.od, 736 + 83 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3013h:00 to 3063h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 628 + 83 * self.channel.index())
+                typed::load(self.od, 737 + 83 * self.channel.index())
             }
 
             /// LT1 Point Response: 3014h:01 to 3064h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 629 + 83 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 738 + 83 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 629 + 83 * self.channel.index())
+                typed::load(self.od, 738 + 83 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3015h:01 to 3065h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 640 + 83 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 749 + 83 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3016h:01 to 3066h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 684 + 83 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 793 + 83 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3017h:00 to 3067h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 706 + 83 * self.channel.index())
+                typed::load(self.od, 815 + 83 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 117 + self.channel.index())
+                typed::load(self.od, 226 + self.channel.index())
             }
         }
 
@@ -1515,12 +1535,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 706 + 83 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 815 + 83 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 117 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 226 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1621,57 +1641,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1145 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1254 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 3.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1146 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1255 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2, 0 to 10.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1147 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1256 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1148 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1257 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1149 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1258 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1123 + self.channel.index())
+                typed::load(self.od, 1232 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 4010h:01 to 4010h:04, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1127 + self.channel.index())
+                typed::load(self.od, 1236 + self.channel.index())
             }
 
             /// Logic Block Output PV: 4020h:01 to 4020h:04, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1131 + 2 * self.channel.index())
+                typed::load(self.od, 1240 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 4101h:01 to 4401h:03, UNSIGNED8, rw, 1 to 6.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1139 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1248 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1142 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1251 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 123 + self.channel.index())
+                typed::load(self.od, 232 + self.channel.index())
             }
         }
 
@@ -1718,12 +1738,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1127 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1236 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1131 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1240 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -1738,7 +1758,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 123 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 232 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1840,82 +1860,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 1432 + 2 * self.channel.index())
+                typed::load(self.od, 1541 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, 0 to 10000.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 1436 + 2 * self.channel.index())
+                typed::load(self.od, 1545 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, 1 to 10000.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 1440 + 2 * self.channel.index())
+                typed::load(self.od, 1549 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, 1 to 10000.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 1444 + 2 * self.channel.index())
+                typed::load(self.od, 1553 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1394 + 4 * self.channel.index())
+                typed::load(self.od, 1503 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1402 + self.channel.index())
+                typed::load(self.od, 1511 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 557 + 2 * self.channel.index())
+                typed::load(self.od, 666 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 561 + 2 * self.channel.index())
+                typed::load(self.od, 670 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 565 + 2 * self.channel.index())
+                typed::load(self.od, 674 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 569 + self.channel.index())
+                typed::load(self.od, 678 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw, default 0.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 571 + self.channel.index())
+                typed::load(self.od, 680 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 573 + self.channel.index())
+                typed::load(self.od, 682 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 575 + self.channel.index())
+                typed::load(self.od, 684 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 577 + self.channel.index())
+                typed::load(self.od, 686 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 579 + 2 * self.channel.index())
+                typed::load(self.od, 688 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 127 + self.channel.index())
+                typed::load(self.od, 236 + self.channel.index())
             }
         }
 
@@ -1954,7 +1974,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1394 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1503 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -2008,12 +2028,12 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 579 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 688 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 127 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 236 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2126,217 +2146,217 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:02, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1404 + 2 * self.channel.index())
+                typed::load(self.od, 1513 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1384 + self.channel.index())
+                typed::load(self.od, 1493 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20, 0 to 1020.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1386 + 2 * self.channel.index())
+                typed::load(self.od, 1495 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:02, INTEGER16, rw, default 300, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1408 + 2 * self.channel.index())
+                typed::load(self.od, 1517 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:02, INTEGER16, rw, default 300, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1412 + 2 * self.channel.index())
+                typed::load(self.od, 1521 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:02, INTEGER16, rw, default 1500, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1416 + 2 * self.channel.index())
+                typed::load(self.od, 1525 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:02, INTEGER16, rw, default 1500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1420 + 2 * self.channel.index())
+                typed::load(self.od, 1529 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1424 + 2 * self.channel.index())
+                typed::load(self.od, 1533 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1392 + self.channel.index())
+                typed::load(self.od, 1501 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:02, INTEGER16, rw, default 500, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1428 + 2 * self.channel.index())
+                typed::load(self.od, 1537 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1390 + self.channel.index())
+                typed::load(self.od, 1499 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 457 + 2 * self.channel.index())
+                typed::load(self.od, 566 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 461 + 2 * self.channel.index())
+                typed::load(self.od, 570 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 465 + 2 * self.channel.index())
+                typed::load(self.od, 574 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:02, INTEGER16, rw, default 750, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 473 + 2 * self.channel.index())
+                typed::load(self.od, 582 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:02, BOOLEAN, rw, default 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 477 + self.channel.index())
+                typed::load(self.od, 586 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:02, INTEGER16, rw, default 100, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 479 + 2 * self.channel.index())
+                typed::load(self.od, 588 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 483 + 2 * self.channel.index())
+                typed::load(self.od, 592 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:02, UNSIGNED16, unit Hz, default 200, 50 to 400.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 487 + 2 * self.channel.index())
+                typed::load(self.od, 596 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:02, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 491 + 2 * self.channel.index())
+                typed::load(self.od, 600 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 495 + 2 * self.channel.index())
+                typed::load(self.od, 604 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 499 + 2 * self.channel.index())
+                typed::load(self.od, 608 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 503 + self.channel.index())
+                typed::load(self.od, 612 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:02, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 505 + self.channel.index())
+                typed::load(self.od, 614 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 507 + self.channel.index())
+                typed::load(self.od, 616 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 509 + self.channel.index())
+                typed::load(self.od, 618 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:02, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 511 + self.channel.index())
+                typed::load(self.od, 620 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 513 + self.channel.index())
+                typed::load(self.od, 622 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 515 + self.channel.index())
+                typed::load(self.od, 624 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:02, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 517 + self.channel.index())
+                typed::load(self.od, 626 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 519 + self.channel.index())
+                typed::load(self.od, 628 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:02, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 521 + 2 * self.channel.index())
+                typed::load(self.od, 630 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:02, UNSIGNED16, unit Hz, default 25000, 1 to 25000.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 525 + 2 * self.channel.index())
+                typed::load(self.od, 634 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:02, REAL32, rw, default 0.8.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 533 + 4 * self.channel.index())
+                typed::load(self.od, 642 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:02, REAL32, rw, unit s, default 0.03.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 541 + 4 * self.channel.index())
+                typed::load(self.od, 650 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:02, REAL32, rw, unit s, default 0.001.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 549 + 4 * self.channel.index())
+                typed::load(self.od, 658 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 129 + 2 * self.channel.index())
+                typed::load(self.od, 238 + 2 * self.channel.index())
             }
 
             /// DO Write State: 6220h:01 to 6220h:02, BOOLEAN, rww, default 0.
             pub fn state(&self) -> bool {
-                typed::load(self.od, 1376 + self.channel.index())
+                typed::load(self.od, 1485 + self.channel.index())
             }
 
             /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn polarity(&self) -> super::Polarity {
-                typed::load(self.od, 1378 + self.channel.index())
+                typed::load(self.od, 1487 + self.channel.index())
             }
 
             /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn state_fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1380 + self.channel.index())
+                typed::load(self.od, 1489 + self.channel.index())
             }
 
             /// DO Fault State: 6260h:01 to 6260h:02, BOOLEAN, rw, default 1.
             pub fn fault_state(&self) -> bool {
-                typed::load(self.od, 1382 + self.channel.index())
+                typed::load(self.od, 1491 + self.channel.index())
             }
 
             /// DO Blink Rate: 2223h:01 to 2223h:02, UNSIGNED16, rw, unit ms, default 500, up to 60000.
             pub fn blink_time(&self) -> u16 {
-                typed::load(self.od, 469 + 2 * self.channel.index())
+                typed::load(self.od, 578 + 2 * self.channel.index())
             }
 
             /// AO Current Sense Averaging Time: 2381h:01 to 2381h:02, UNSIGNED16, rw, unit ms, default 100, 1 to 1000.
             pub fn sense_time(&self) -> u16 {
-                typed::load(self.od, 529 + 2 * self.channel.index())
+                typed::load(self.od, 638 + 2 * self.channel.index())
             }
         }
 
@@ -2392,7 +2412,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1424 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1533 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -2528,7 +2548,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 521 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 630 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -2553,7 +2573,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 129 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 238 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State.
@@ -2750,52 +2770,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3759931796.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 133)
+                typed::load(self.od, 242)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 159)
+                typed::load(self.od, 268)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 161)
+                typed::load(self.od, 270)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 162 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 271 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 178 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 287 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 194 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 303 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 212)
+                typed::load(self.od, 321)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852266769.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 216)
+                typed::load(self.od, 325)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 220)
+                typed::load(self.od, 329)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 224)
+                typed::load(self.od, 333)
             }
         }
 
@@ -2807,7 +2827,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 133, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 242, 0, value);
             }
 
             /// Writes Guard time.
@@ -2837,22 +2857,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 212, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 321, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 216, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 325, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 220, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 329, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 224, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 333, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2906,7 +2926,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -2915,10 +2935,11 @@ mod generated {
         logic: [od_runtime::block::Channel<<od_blocks::Logic as od_runtime::block::Block>::State>; 4],
         pid: [od_runtime::block::Channel<<od_blocks::Pid as od_runtime::block::Block>::State>; 2],
         ao: [od_runtime::block::Channel<<od_blocks::Output as od_runtime::block::Block>::State>; 2],
+        _schedule: od_runtime::block::Schedule<42, 2>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -2926,7 +2947,19 @@ mod generated {
                 logic: [const { od_runtime::block::Channel::Unstarted }; 4],
                 pid: [const { od_runtime::block::Channel::Unstarted }; 2],
                 ao: [const { od_runtime::block::Channel::Unstarted }; 2],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&PID_BLOCK, &mut self.pid);
+                round.configure(&AO_BLOCK, &mut self.ao);
+            });
         }
     }
 
@@ -2938,161 +2971,391 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.pid.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ao.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.pid);
+            od_runtime::block::Channel::reset(&mut self.ao);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&PID_BLOCK, &mut self.pid, context);
+            od_runtime::block::Channel::tick(&AO_BLOCK, &mut self.ao, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1367, 799], [0, 0]))),
-        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1371, 800], [0, 0]))),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [116, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1476, 799], [0, 0])), // 5020h:00 Power Supply Field Value
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1480, 800], [0, 0])), // 5030h:00 Processor Temperature Field Value
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [225, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 283], [83, 41]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [626, 284], [83, 41]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 288], [83, 41]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [627, 285], [83, 41]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 289], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [631, 290], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [632, 291], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 292], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [634, 293], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [635, 294], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [636, 295], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [637, 296], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [638, 297], [83, 41])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [639, 298], [83, 41]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [640, 300], [83, 41]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [684, 312], [83, 41]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [706, 323], [83, 41]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [117, 2], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [734, 283], [83, 41])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [735, 284], [83, 41])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [738, 288], [83, 41])), // 3014h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [736, 285], [83, 41])), // 3012h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 290], [83, 41])), // 3014h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [741, 291], [83, 41])), // 3014h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [742, 292], [83, 41])), // 3014h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [743, 293], [83, 41])), // 3014h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [744, 294], [83, 41])), // 3014h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [745, 295], [83, 41])), // 3014h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [746, 296], [83, 41])), // 3014h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [747, 297], [83, 41])), // 3014h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [748, 298], [83, 41])), // 3014h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [749, 300], [83, 41]), 11, 4, 1), // 3015h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [793, 312], [83, 41]), 11, 2, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [815, 323], [83, 41])), // 3017h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [226, 2], [1, 1])), // 0401h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1145, 553], [51, 62]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1146, 554], [51, 62]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1147, 555], [51, 62]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1148, 556], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1149, 557], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1123, 530], [1, 1]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1139, 545], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1142, 549], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1127, 535], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1131, 540], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [123, 9], [1, 1]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1254, 553], [51, 62]), 9, 5, 6), // 4111h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1255, 554], [51, 62]), 9, 5, 6), // 4111h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1256, 555], [51, 62]), 9, 5, 6), // 4111h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1257, 556], [51, 62]), 9, 5, 6), // 4111h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1258, 557], [51, 62]), 9, 5, 6), // 4111h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1232, 530], [1, 1])), // 4000h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(4),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1248, 545], [51, 62]), 3, 1, 1), // 4101h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1251, 549], [51, 62]), 3, 1, 1), // 4102h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1236, 535], [1, 1])), // 4010h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1240, 540], [2, 1])), // 4020h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [232, 9], [1, 1])), // 0402h:01 Faulty 1
+        ),
+    });
 
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [569, 238], [1, 1]))),
-        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [571, 241], [1, 1]))),
-        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [573, 244], [1, 1]))),
-        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [575, 247], [1, 1]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [577, 250], [1, 1]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [557, 229], [2, 1]))),
-        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1432, 854], [2, 1]))),
-        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [561, 232], [2, 1]))),
-        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [565, 235], [2, 1]))),
-        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1436, 857], [2, 1]))),
-        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1440, 860], [2, 1]))),
-        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1444, 863], [2, 1]))),
-        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1402, 830], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [579, 253], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [127, 14], [1, 1]))),
-    };
+    const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [678, 238], [1, 1])), // 2453h:01 PID1 Target Source
+        ),
+        target_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [680, 241], [1, 1])), // 2454h:01 PID1 Target Number
+        ),
+        feedback_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [682, 244], [1, 1])), // 2455h:01 PID1 Feedback Source
+        ),
+        feedback_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [684, 247], [1, 1])), // 2456h:01 PID1 Feedback Number
+        ),
+        response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [686, 250], [1, 1])), // 2457h:01 PID1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget,
+                od_blocks::PidResponse::UnderTarget,
+            ],
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [666, 229], [2, 1])), // 2450h:01 PID1 Tolerance
+        ),
+        gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1541, 854], [2, 1])), // 7450h:01 PID1 Proportional Band
+        ),
+        integral_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [670, 232], [2, 1])), // 2451h:01 PID1 Integral Gain
+        ),
+        derivative_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [674, 235], [2, 1])), // 2452h:01 PID1 Derivative Gain
+        ),
+        integral_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1545, 857], [2, 1])), // 7452h:01 PID1 Integral Action Time
+        ),
+        derivative_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1549, 860], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+        ),
+        cycle_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1553, 863], [2, 1])), // 7456h:01 PID1 Cycle Time
+        ),
+        time_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1511, 830], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [688, 253], [2, 1])), // 2460h:01 PID1 Output Field Value
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [236, 14], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1386, 818], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
-        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 32)),
-        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [505, 187], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [507, 190], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
-        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [509, 193], [1, 1]))),
-        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [511, 196], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [513, 199], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OffElseOff]),
-        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [515, 202], [1, 1]))),
-        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [517, 205], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [519, 208], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
-        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [473, 160], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 33)), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34)),
-        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1384, 815], [1, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1408, 836], [2, 1]))),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1412, 839], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1416, 842], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1420, 845], [2, 1]))),
-        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1390, 821], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 35)),
-        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [495, 178], [2, 1]))),
-        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [499, 181], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [525, 214], [2, 1]))),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1378, 806], [1, 1]))), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
-        delay: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        delayed_state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        blink_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [469, 157], [2, 1]))),
-        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [457, 148], [2, 1]))),
-        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [465, 154], [2, 1]))),
-        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [461, 151], [2, 1]))),
-        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [487, 172], [2, 1]))),
-        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [491, 175], [2, 1]))),
-        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [533, 220], [4, 1]))),
-        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [541, 223], [4, 1]))),
-        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [549, 226], [4, 1]))),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2500)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [529, 217], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [477, 163], [1, 1]))),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [479, 166], [2, 1]))),
-        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [483, 169], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1424, 848], [2, 1]))),
-        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [129, 17], [2, 1]))),
-        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [521, 211], [2, 1]))),
-        open: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-        short: od_runtime::block::Fault::new(tables::Faults::Spaced(2, 1)),
-    };
+    const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
+        kind: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1495, 818], [2, 1])), // 6310h:01 AO1 Output Type
+            ),
+            &[0, 10, 20, 21, 40, 1000, 1020],
+            &[
+                od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current,
+                od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff,
+                od_blocks::OutputType::Hotshot,
+            ],
+        ),
+        switched: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        control_kind: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 32), // Computed from 6310h:01 AO1 Output Type
+        ),
+        control_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [614, 187], [1, 1])), // 2341h:01 AO1 Control Input Number
+        ),
+        control_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [616, 190], [1, 1])), // 2342h:01 AO1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow,
+                od_blocks::ControlResponse::OffAbove,
+            ],
+        ),
+        enable_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [618, 193], [1, 1])), // 2350h:01 AO1 Enable Input Source
+        ),
+        enable_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [620, 196], [1, 1])), // 2351h:01 AO1 Enable Input Number
+        ),
+        enable_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [622, 199], [1, 1])), // 2352h:01 AO1 Enable Response
+            ),
+            &[],
+            &[
+                od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OffElseOff,
+            ],
+        ),
+        override_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [624, 202], [1, 1])), // 2360h:01 AO1 Override Input Source
+        ),
+        override_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [626, 205], [1, 1])), // 2361h:01 AO1 Override Input Number
+        ),
+        override_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [628, 208], [1, 1])), // 2362h:01 AO1 Override Response
+            ),
+            &[],
+            &[
+                od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff,
+            ],
+        ),
+        override_value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [582, 160], [2, 1])), // 2300h:01 AO1 Override Field Value
+        ),
+        fault_mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 33), // Computed from 6310h:01 AO1 Output Type
+            ),
+            &[],
+            &[
+                od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset,
+            ],
+        ),
+        fault_value: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34), // Computed from 6310h:01 AO1 Output Type
+        ),
+        pv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1493, 815], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1517, 836], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1521, 839], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1525, 842], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1529, 845], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+        ),
+        fv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1499, 821], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+        ),
+        top: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 35), // Computed from 6310h:01 AO1 Output Type
+        ),
+        ramp_up: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [604, 178], [2, 1])), // 2330h:01 AO1 Ramp Up
+        ),
+        ramp_down: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [608, 181], [2, 1])), // 2331h:01 AO1 Ramp Down
+        ),
+        frequency: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [634, 214], [2, 1])), // 2380h:01 AO1 Output Frequency
+        ),
+        polarity: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1487, 806], [1, 1])), // 6240h:01 DO1 Polarity
+            ),
+            &[],
+            &[
+                od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched,
+                od_blocks::Polarity::Blink,
+            ],
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        delayed_state: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        blink_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [578, 157], [2, 1])), // 2223h:01 DO1 Blink Rate
+        ),
+        hotshot_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [566, 148], [2, 1])), // 2220h:01 DO1 Hotshot Current
+        ),
+        hotshot_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [574, 154], [2, 1])), // 2222h:01 DO1 Hotshot Time
+        ),
+        hold_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [570, 151], [2, 1])), // 2221h:01 DO1 Hold Current
+        ),
+        dither_frequency: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [596, 172], [2, 1])), // 2320h:01 AO1 Dither Frequency
+        ),
+        dither_amplitude: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [600, 175], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+        ),
+        loop_gain: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [642, 220], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+        ),
+        loop_integral_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [650, 223], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+        ),
+        loop_derivative_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [658, 226], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+        ),
+        rated_current: od_runtime::block::Num::new(
+            tables::Operand::Literal(2500),
+        ),
+        coil_ohms: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        sense_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [638, 217], [2, 1])), // 2381h:01 AO1 Current Sense Averaging Time
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [586, 163], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [588, 166], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+        ),
+        fault_delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [592, 169], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1533, 848], [2, 1])), // 7330h:01 AO1 Output Field Value
+        ),
+        commanded: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [238, 17], [2, 1])), // 0404h:01 Commanded 1
+        ),
+        feedback: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [630, 211], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+        ),
+        open: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+        short: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(2, 1),
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -3266,567 +3529,778 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 116, 0),
-            tables::Object::new(0x0401, 1, 1, 117, 0),
-            tables::Object::new(0x0402, 3, 8, 123, 1),
-            tables::Object::new(0x0403, 5, 13, 127, 2),
-            tables::Object::new(0x0404, 7, 16, 129, 2),
-            tables::Object::new(0x1000, 9, 19, 133, 3),
-            tables::Object::new(0x1001, 10, 20, 137, 0),
-            tables::Object::new(0x1002, 11, 21, 138, 0),
-            tables::Object::new(0x1003, 12, 22, 142, 0),
-            tables::Object::new(0x100C, 14, 27, 159, 0),
-            tables::Object::new(0x100D, 15, 28, 161, 0),
-            tables::Object::new(0x1010, 16, 29, 162, 7),
-            tables::Object::new(0x1011, 16, 34, 178, 7),
-            tables::Object::new(0x1016, 18, 39, 194, 1),
-            tables::Object::new(0x1017, 20, 44, 210, 0),
-            tables::Object::new(0x1018, 21, 45, 212, 12),
-            tables::Object::new(0x1020, 23, 50, 228, 2),
-            tables::Object::new(0x1029, 25, 53, 236, 29),
-            tables::Object::new(0x1400, 27, 59, 241, 31),
-            tables::Object::new(0x1401, 27, 65, 251, 37),
-            tables::Object::new(0x1402, 27, 71, 261, 43),
-            tables::Object::new(0x1403, 27, 77, 271, 49),
-            tables::Object::new(0x1600, 33, 83, 281, 55),
-            tables::Object::new(0x1601, 33, 88, 298, 72),
-            tables::Object::new(0x1602, 33, 93, 315, 89),
-            tables::Object::new(0x1603, 33, 98, 332, 106),
-            tables::Object::new(0x1800, 35, 103, 349, 123),
-            tables::Object::new(0x1801, 27, 109, 359, 131),
-            tables::Object::new(0x1802, 27, 115, 369, 137),
-            tables::Object::new(0x1803, 27, 121, 379, 143),
-            tables::Object::new(0x1A00, 33, 127, 389, 149),
-            tables::Object::new(0x1A01, 33, 132, 406, 166),
-            tables::Object::new(0x1A02, 33, 137, 423, 183),
-            tables::Object::new(0x1A03, 33, 142, 440, 200),
-            tables::Object::new(0x2220, 41, 147, 457, 217),
-            tables::Object::new(0x2221, 43, 150, 461, 220),
-            tables::Object::new(0x2222, 45, 153, 465, 223),
-            tables::Object::new(0x2223, 45, 156, 469, 220),
-            tables::Object::new(0x2300, 47, 159, 473, 226),
-            tables::Object::new(0x2310, 49, 162, 477, 229),
-            tables::Object::new(0x2311, 51, 165, 479, 231),
-            tables::Object::new(0x2312, 45, 168, 483, 223),
-            tables::Object::new(0x2320, 53, 171, 487, 234),
-            tables::Object::new(0x2321, 56, 174, 491, 2),
-            tables::Object::new(0x2330, 58, 177, 495, 223),
-            tables::Object::new(0x2331, 58, 180, 499, 223),
-            tables::Object::new(0x2340, 60, 183, 503, 229),
-            tables::Object::new(0x2341, 62, 186, 505, 229),
-            tables::Object::new(0x2342, 64, 189, 507, 229),
-            tables::Object::new(0x2350, 66, 192, 509, 2),
-            tables::Object::new(0x2351, 68, 195, 511, 2),
-            tables::Object::new(0x2352, 70, 198, 513, 229),
-            tables::Object::new(0x2360, 66, 201, 515, 2),
-            tables::Object::new(0x2361, 68, 204, 517, 2),
-            tables::Object::new(0x2362, 72, 207, 519, 2),
-            tables::Object::new(0x2370, 74, 210, 521, 2),
-            tables::Object::new(0x2380, 76, 213, 525, 239),
-            tables::Object::new(0x2381, 79, 216, 529, 231),
-            tables::Object::new(0x2382, 81, 219, 533, 244),
-            tables::Object::new(0x2383, 81, 222, 541, 249),
-            tables::Object::new(0x2384, 81, 225, 549, 254),
-            tables::Object::new(0x2450, 83, 228, 557, 259),
-            tables::Object::new(0x2451, 83, 231, 561, 259),
-            tables::Object::new(0x2452, 83, 234, 565, 259),
-            tables::Object::new(0x2453, 66, 237, 569, 2),
-            tables::Object::new(0x2454, 68, 240, 571, 2),
-            tables::Object::new(0x2455, 66, 243, 573, 2),
-            tables::Object::new(0x2456, 68, 246, 575, 2),
-            tables::Object::new(0x2457, 85, 249, 577, 2),
-            tables::Object::new(0x2460, 74, 252, 579, 2),
-            tables::Object::new(0x2500, 87, 255, 583, 0),
-            tables::Object::new(0x2502, 89, 262, 595, 262),
-            tables::Object::new(0x2520, 91, 269, 601, 0),
-            tables::Object::new(0x2522, 93, 276, 613, 264),
-            tables::Object::new(0x3010, 95, 283, 625, 0),
-            tables::Object::new(0x3011, 96, 284, 626, 0),
-            tables::Object::new(0x3012, 97, 285, 627, 0),
-            tables::Object::new(0x3013, 97, 286, 628, 0),
-            tables::Object::new(0x3014, 98, 287, 629, 267),
-            tables::Object::new(0x3015, 101, 299, 640, 269),
-            tables::Object::new(0x3016, 106, 311, 684, 310),
-            tables::Object::new(0x3017, 108, 323, 706, 0),
-            tables::Object::new(0x3020, 95, 324, 708, 0),
-            tables::Object::new(0x3021, 96, 325, 709, 0),
-            tables::Object::new(0x3022, 97, 326, 710, 0),
-            tables::Object::new(0x3023, 97, 327, 711, 0),
-            tables::Object::new(0x3024, 98, 328, 712, 267),
-            tables::Object::new(0x3025, 109, 340, 723, 269),
-            tables::Object::new(0x3026, 106, 352, 767, 310),
-            tables::Object::new(0x3027, 108, 364, 789, 0),
-            tables::Object::new(0x3030, 95, 365, 791, 0),
-            tables::Object::new(0x3031, 96, 366, 792, 0),
-            tables::Object::new(0x3032, 97, 367, 793, 0),
-            tables::Object::new(0x3033, 97, 368, 794, 0),
-            tables::Object::new(0x3034, 98, 369, 795, 267),
-            tables::Object::new(0x3035, 109, 381, 806, 269),
-            tables::Object::new(0x3036, 106, 393, 850, 310),
-            tables::Object::new(0x3037, 108, 405, 872, 0),
-            tables::Object::new(0x3040, 95, 406, 874, 0),
-            tables::Object::new(0x3041, 96, 407, 875, 0),
-            tables::Object::new(0x3042, 97, 408, 876, 0),
-            tables::Object::new(0x3043, 97, 409, 877, 0),
-            tables::Object::new(0x3044, 98, 410, 878, 267),
-            tables::Object::new(0x3045, 109, 422, 889, 269),
-            tables::Object::new(0x3046, 106, 434, 933, 310),
-            tables::Object::new(0x3047, 108, 446, 955, 0),
-            tables::Object::new(0x3050, 95, 447, 957, 0),
-            tables::Object::new(0x3051, 96, 448, 958, 0),
-            tables::Object::new(0x3052, 97, 449, 959, 0),
-            tables::Object::new(0x3053, 97, 450, 960, 0),
-            tables::Object::new(0x3054, 98, 451, 961, 267),
-            tables::Object::new(0x3055, 109, 463, 972, 269),
-            tables::Object::new(0x3056, 106, 475, 1016, 310),
-            tables::Object::new(0x3057, 108, 487, 1038, 0),
-            tables::Object::new(0x3060, 95, 488, 1040, 0),
-            tables::Object::new(0x3061, 96, 489, 1041, 0),
-            tables::Object::new(0x3062, 97, 490, 1042, 0),
-            tables::Object::new(0x3063, 97, 491, 1043, 0),
-            tables::Object::new(0x3064, 98, 492, 1044, 267),
-            tables::Object::new(0x3065, 109, 504, 1055, 269),
-            tables::Object::new(0x3066, 106, 516, 1099, 310),
-            tables::Object::new(0x3067, 108, 528, 1121, 0),
-            tables::Object::new(0x4000, 113, 529, 1123, 1),
-            tables::Object::new(0x4010, 115, 534, 1127, 1),
-            tables::Object::new(0x4020, 117, 539, 1131, 1),
-            tables::Object::new(0x4101, 119, 544, 1139, 333),
-            tables::Object::new(0x4102, 121, 548, 1142, 337),
-            tables::Object::new(0x4111, 123, 552, 1145, 341),
-            tables::Object::new(0x4112, 123, 558, 1150, 341),
-            tables::Object::new(0x4113, 123, 564, 1155, 341),
-            tables::Object::new(0x4121, 123, 570, 1160, 341),
-            tables::Object::new(0x4122, 123, 576, 1165, 341),
-            tables::Object::new(0x4123, 123, 582, 1170, 341),
-            tables::Object::new(0x4131, 123, 588, 1175, 341),
-            tables::Object::new(0x4132, 123, 594, 1180, 341),
-            tables::Object::new(0x4133, 123, 600, 1185, 341),
-            tables::Object::new(0x4201, 119, 606, 1190, 346),
-            tables::Object::new(0x4202, 121, 610, 1193, 337),
-            tables::Object::new(0x4211, 123, 614, 1196, 341),
-            tables::Object::new(0x4212, 123, 620, 1201, 341),
-            tables::Object::new(0x4213, 123, 626, 1206, 341),
-            tables::Object::new(0x4221, 123, 632, 1211, 341),
-            tables::Object::new(0x4222, 123, 638, 1216, 341),
-            tables::Object::new(0x4223, 123, 644, 1221, 341),
-            tables::Object::new(0x4231, 123, 650, 1226, 341),
-            tables::Object::new(0x4232, 123, 656, 1231, 341),
-            tables::Object::new(0x4233, 123, 662, 1236, 341),
-            tables::Object::new(0x4301, 119, 668, 1241, 333),
-            tables::Object::new(0x4302, 121, 672, 1244, 337),
-            tables::Object::new(0x4311, 123, 676, 1247, 341),
-            tables::Object::new(0x4312, 123, 682, 1252, 341),
-            tables::Object::new(0x4313, 123, 688, 1257, 341),
-            tables::Object::new(0x4321, 123, 694, 1262, 341),
-            tables::Object::new(0x4322, 123, 700, 1267, 341),
-            tables::Object::new(0x4323, 123, 706, 1272, 341),
-            tables::Object::new(0x4331, 123, 712, 1277, 341),
-            tables::Object::new(0x4332, 123, 718, 1282, 341),
-            tables::Object::new(0x4333, 123, 724, 1287, 341),
-            tables::Object::new(0x4401, 119, 730, 1292, 346),
-            tables::Object::new(0x4402, 121, 734, 1295, 337),
-            tables::Object::new(0x4411, 123, 738, 1298, 341),
-            tables::Object::new(0x4412, 123, 744, 1303, 341),
-            tables::Object::new(0x4413, 123, 750, 1308, 341),
-            tables::Object::new(0x4421, 123, 756, 1313, 341),
-            tables::Object::new(0x4422, 123, 762, 1318, 341),
-            tables::Object::new(0x4423, 123, 768, 1323, 341),
-            tables::Object::new(0x4431, 123, 774, 1328, 341),
-            tables::Object::new(0x4432, 123, 780, 1333, 341),
-            tables::Object::new(0x4433, 123, 786, 1338, 341),
-            tables::Object::new(0x5010, 129, 792, 1343, 350),
-            tables::Object::new(0x5020, 132, 799, 1367, 0),
-            tables::Object::new(0x5030, 132, 800, 1371, 0),
-            tables::Object::new(0x5555, 133, 801, 1375, 0),
-            tables::Object::new(0x6220, 134, 802, 1376, 2),
-            tables::Object::new(0x6240, 136, 805, 1378, 2),
-            tables::Object::new(0x6250, 138, 808, 1380, 229),
-            tables::Object::new(0x6260, 140, 811, 1382, 229),
-            tables::Object::new(0x6302, 142, 814, 1384, 344),
-            tables::Object::new(0x6310, 144, 817, 1386, 375),
-            tables::Object::new(0x6332, 146, 820, 1390, 2),
-            tables::Object::new(0x6340, 138, 823, 1392, 229),
-            tables::Object::new(0x6458, 148, 826, 1394, 378),
-            tables::Object::new(0x6459, 142, 829, 1402, 344),
-            tables::Object::new(0x7300, 150, 832, 1404, 2),
-            tables::Object::new(0x7320, 152, 835, 1408, 383),
-            tables::Object::new(0x7321, 154, 838, 1412, 383),
-            tables::Object::new(0x7322, 156, 841, 1416, 386),
-            tables::Object::new(0x7323, 154, 844, 1420, 386),
-            tables::Object::new(0x7330, 74, 847, 1424, 2),
-            tables::Object::new(0x7341, 154, 850, 1428, 220),
-            tables::Object::new(0x7450, 158, 853, 1432, 389),
-            tables::Object::new(0x7452, 160, 856, 1436, 389),
-            tables::Object::new(0x7454, 162, 859, 1440, 392),
-            tables::Object::new(0x7456, 162, 862, 1444, 259),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 6, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 2, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 2, 0x8002),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 4, 0x8003),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA009),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x800B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA00C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC00A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0xA006),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA010),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA011),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2014),
-            tables::Run::new(2, 1, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA018),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC01A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8018),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA01B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201D),
-            tables::Run::new(2, 1, 0xA01E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA01F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA020),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA021),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x801A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8022),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA025),
-            tables::Run::new(0, 1, 0x8018),
-            tables::Run::new(0, 1, 0x8019),
-            tables::Run::new(0, 1, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0026),
-            tables::Run::new(2, 10, 0xA01A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0027),
-            tables::Run::new(2, 1, 0x2028),
-            tables::Run::new(3, 8, 0x4029),
-            tables::Run::new(11, 1, 0xA02A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC02B),
-            tables::Run::new(0, 1, 0x801C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0027),
-            tables::Run::new(2, 9, 0x4029),
-            tables::Run::new(11, 1, 0xA02A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x802C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC02D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC02E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2018),
-            tables::Run::new(2, 1, 0x202F),
-            tables::Run::new(3, 1, 0x2018),
-            tables::Run::new(4, 1, 0x202F),
-            tables::Run::new(5, 1, 0x8030),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x4031),
-            tables::Run::new(3, 4, 0xC020),
-            tables::Run::new(0, 1, 0x8032),
-            tables::Run::new(0, 1, 0x8033),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8035),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA037),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA038),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA039),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8038),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8022),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03F),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 1),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 13),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 40),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 51),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 59),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 64),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 72),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 75),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 83),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 83),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 88),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 93),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 98),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 154),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 13),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 161),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 167),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0009, 167),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 172),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 177),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 182),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 185),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 193),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 161),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 201),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 219),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 240),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 261),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 279),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 282),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 288),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 295),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 72),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x007A, 72),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 301),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 161),
-            tables::Class::new(tables::Type::Bool, 3, 1, 0x0019, 72),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 182),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 307),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 185),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 64),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 193),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 177),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 335),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 343),
-        ],
-        defaults: b"\
-            \x06\x04\x02\x94\x01\x1C\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\
-            \x00\x01\x00\x00\x00\x00\x00\x05\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\xC0\xFF\x05\
-            \x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x02\x10\x01\x00\x73\x10\x02\x00\x73\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x02\x10\x01\x00\x25\x10\x02\x00\x25\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x04\x10\x03\x00\x25\x10\x04\x00\x25\x10\x05\x00\x25\x10\x06\x00\x25\x02\x08\x01\x20\
-            \x62\x08\x02\x20\x62\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\x40\xFE\x64\x00\x05\
-            \x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\xFE\x02\x10\x01\x70\x23\
-            \x10\x02\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x30\x73\x10\x02\x30\x73\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x60\x24\x10\x02\x60\x24\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x02\x20\x00\x20\x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\xD0\x07\
-            \x02\xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x01\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\xA8\x61\
-            \xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\x00\x06\x01\
-            \x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\
-            \x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\
-            \x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\
-            \x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\x06\x06\x00\
-            \x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\x00\x00\xC8\
-            \x42\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\x00\x02\x01\x00",
-        code: b"\
-            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x01\x0A\x01\
-            \x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x0B\x0E\x00\x0C\
-            \x0F\x00\x04\x00\x80\xFF\xFF\x0C\x10\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x11\
-            \x00\x04\x00\x80\xFF\xFF\x04\x00\x01\x0C\x12\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\
-            \x04\x00\x00\xF4\x01\x04\x00\x00\x10\x27\x08\x01\x00\x00\x0A\x00\x01\x18\x01\x02\x01\x04\
-            \x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\x12\x01\x14\x01\xFE\x03\x00\x04\x04\
-            \x04\x04\x04\x04\x04\x02\x02\x04\x04\x00\x12\x0E\x06\x0E\x0A\x06\x06\x04\x04\x0A\x06\x00\
-            \x0B\x13\x00\x0C\x14\x00\x00\x08\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x01\x00\xE8\
-            \x03\x04\x00\x80\x64\x80\x04\x00\x04\x0C\x15\x00\x04\x00\x00\xFE\xFF\x0B\x16\x00\x04\x01\
-            \x00\xFF\xFF\x0B\x17\x00\x0C\x18\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\
-            \x17\x00\x0C\x1A\x00\x0B\x1B\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x1C\
-            \x00\x0C\x1A\x00\x0B\x1B\x00\x0C\x19\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x1C\x00\
-            \x0C\x1A\x00\x0B\x1B\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x06\x08\x01\x00\x00\
-            \x04\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\x00\x00\x05\x00\x08\x01\x00\x00\x03\x00\x08\
-            \x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\
-            \xFC\x03\xFC\x03\x00\x0C\x1F\x00\x04\x00\x80\x10\xA7\x0C\x1F\x00\x04\x01\x80\x10\xA7\x02\
-            \x10\x63\x00\x04\xD0\x0F\x1D\x16\x40\x41\x16\x40\x04\xF8\x0F\x04\xC8\x01\x15\x02\x21\x73\
-            \x00\x02\x23\x73\x00\x0B\x13\x00\x1F\x00\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\
-            \x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\
-            \xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x4A\x41\x16\x4A\x04\xF8\
-            \x0F\x10\x1C\x21\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\
-            \x20\x0A\x01\x04\x00\x01\x20\x00\x00\x10\x01\x00\x00\x02\x01\x00\x00\x01\x02\x42\x08\x02\
-            \x20\x62\x00\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\
-            \x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\
-            \x25\xFE\x08\x02\x20\x25\xFE\x08\x02\x22\x25\xFE\x08\x02\x02\x25\xFE\x08\x00\x00\x04\x00\
-            \x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x02\x20\x02\x41\x02\x21\
-            \x08\x02\x03\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x07\x00\x00\x12\x14\x20\x0A\x14\
-            \x0A\x01\x06\x00\x01\x12\x15\x43\x0A\x15\x0A\x01\x06\x00\x01\x08\x01\x03\x00\x00\x08\x02\
-            \x01\x04\x00\x00\x08\x02\x20\x40\x00\x02\x20\x02\x41\x02\x21\x08\x02\x02\x04\x00\x00\x08\
-            \x03\x00\x00\x00\x18\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x42\x21\x44\
-            \x0E\x09\x42\x20\x02\x32\x63\x00\x00\x00\x08\x00\x20\x50\x00\x02\x20\x04\x04\x46\x00\x00\
-            \x00\x08\x00\x30\x50\x00\x04\x04\x63\x06\x04\xAC\x02\x00\x00\x00\x08\x02\x10\x40\x00\x00\
-            \x00\x02\x20\x00\x00\x08\x02\x20\x62\x00\x18\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\
-            \x00\x08\x09\x42\x21\x44\x0E\x09\x42\x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\x1B\x07\x02\
-            \x21\x22\x00\x19\x07\x12\x04\xF0\x2E\x45\x19\x07\x02\x20\x22\x00\x19\x07\x09\x42\x21\x12\
-            \x09\x16\x40\x2A\x04\x8C\x01\x09\x16\x40\x04\x50\x43\x04\x88\x27\x45\x19\x07\x13\x44\x2A\
-            \x1B\x07\x0B\x68\x00\x82\x00\x03\xFF\xFF\x00\x19\x07\x0B\x68\x00\x8E\x00\x03\xFF\xFF\x00\
-            \x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x46\x0D\x01\x47\x19\x07\x09\
-            \x46\x20\x48\x19\x07\x03\x00\x00\x01\x19\x07\x09\x46\x04\x80\xF0\xB2\x52\x48\x1B\x07\x49\
-            \x1B\x07\x09\x46\x21\x47\x1B\x07\x0B\x68\x00\x82\x00\x49\x19\x07\x0B\x68\x00\x8E\x00\x49\
-            \x19\x07\x0B\x13\x00\x1F\x00\x02\x59\x64\x00\x09\x1C\x1C\x4B\x16\x02\x40\x23\x01\x21\x19\
-            \x02\x41\x23\x01\x22\x04\xFE\x03\x02\x40\x23\x01\x09\x4B\x02\x50\x62\x01\x02\x40\x63\x01\
-            \x09\x4B\x02\x60\x62\x01\x02\x41\x73\x01\x09\x4B\x21\x12\x09\x16\x4A\x2A\x04\x8C\x01\x09\
-            \x16\x4A\x04\x50\x43\x04\x88\x27\x0B\x13\x00\x1F\x00\x02\x32\x63\x01\x00\x00\x00",
-        programs: &[
-            441, 469, 480, 498, 524, 550, 560, 577, 619, 636, 669, 682, 697, 708, 745, 751,
-            758, 764, 787, 792, 803, 814, 820, 826, 833, 839, 845, 855, 858, 864, 872, 880,
-            891, 914, 924, 934,
-        ],
-        shared: &[
-            351, 355, 358, 367, 370, 379, 388, 394, 409, 424, 428, 432,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x3012, 0, 6, 16, 0), 0, 1, 3),
-            tables::Rules::new(tables::Series::new(0x2320, 2, 2, 96, 0), 1, 1, 1),
-        ],
-        triggers: &[
-            tables::Series::new(0x3014, 1, 6, 16, 0),
-            tables::Series::new(0x2320, 1, 2, 96, 0),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 2, 0, 1), 2),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 2, 0, 1), 3),
-            tables::Sources::new(1, 3, tables::Series::new(0x2500, 3, 6, 0, 1), 4),
-            tables::Sources::new(2, 1, tables::Series::new(0x5010, 1, 6, 0, 1), 5),
-            tables::Sources::new(3, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 6),
-            tables::Sources::new(4, 1, tables::Series::new(0x3010, 1, 6, 16, 1), 7),
-            tables::Sources::new(5, 1, tables::Series::new(0x4020, 1, 4, 0, 1), 8),
-            tables::Sources::new(6, 1, tables::Series::new(0x0404, 1, 2, 0, 1), 9),
-            tables::Sources::new(7, 1, tables::Series::new(0x2370, 1, 2, 0, 1), 9),
-            tables::Sources::new(8, 0, tables::Series::new(0x5020, 0, 2, 0, 1), 10),
-            tables::Sources::new(9, 0, tables::Series::new(0x5030, 0, 2, 0, 1), 11),
-            tables::Sources::new(10, 1, tables::Series::new(0x4010, 1, 4, 0, 1), 12),
-            tables::Sources::new(255, 1, tables::Series::new(0x6220, 1, 2, 0, 1), 13),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0xF002, 0x1001, 0x00, 5),
-            tables::Emcy::new(0xF002, 0x1002, 0x00, 5),
-            tables::Emcy::new(0x2310, 0x0001, 0x00, 5),
-            tables::Emcy::new(0x2310, 0x0002, 0x00, 5),
-        ],
-        layout: tables::Layout {
-            entries: 865,
-            armed: 114,
-            faults: 115,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 3039,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 4,
-            generic_register: true,
-            roles: [
-                801,
-                65535,
-                65535,
-                65535,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 225, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 226, 0), // 0401h Faulty
+                Object::new(0x0402, 8, 3, 232, 1), // 0402h Faulty
+                Object::new(0x0403, 13, 5, 236, 2), // 0403h Faulty
+                Object::new(0x0404, 16, 7, 238, 2), // 0404h Commanded
+                Object::new(0x1000, 19, 9, 242, 3), // 1000h Device type
+                Object::new(0x1001, 20, 10, 246, 0), // 1001h Error Register
+                Object::new(0x1002, 21, 11, 247, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 22, 12, 251, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 27, 14, 268, 0), // 100Ch Guard time
+                Object::new(0x100D, 28, 15, 270, 0), // 100Dh Life time factor
+                Object::new(0x1010, 29, 16, 271, 7), // 1010h Store parameters
+                Object::new(0x1011, 34, 16, 287, 7), // 1011h Restore default parameters
+                Object::new(0x1016, 39, 18, 303, 1), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 44, 20, 319, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 45, 21, 321, 12), // 1018h Identity object
+                Object::new(0x1020, 50, 23, 337, 2), // 1020h Verify Configuration
+                Object::new(0x1029, 53, 25, 345, 29), // 1029h Error Behaviour
+                Object::new(0x1400, 59, 27, 350, 31), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 65, 27, 360, 37), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 71, 27, 370, 43), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 77, 27, 380, 49), // 1403h RPDO4 communication parameter
+                Object::new(0x1600, 83, 33, 390, 55), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 88, 33, 407, 72), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 93, 33, 424, 89), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 98, 33, 441, 106), // 1603h RPDO4 mapping parameter
+                Object::new(0x1800, 103, 35, 458, 123), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 109, 27, 468, 131), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 115, 27, 478, 137), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 121, 27, 488, 143), // 1803h TPDO4 communication parameter
+                Object::new(0x1A00, 127, 33, 498, 149), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 132, 33, 515, 166), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 137, 33, 532, 183), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 142, 33, 549, 200), // 1A03h TPDO4 mapping parameter
+                Object::new(0x2220, 147, 41, 566, 217), // 2220h DO Hotshot Current
+                Object::new(0x2221, 150, 43, 570, 220), // 2221h DO Hold Current
+                Object::new(0x2222, 153, 45, 574, 223), // 2222h DO Hotshot Time
+                Object::new(0x2223, 156, 45, 578, 220), // 2223h DO Blink Rate
+                Object::new(0x2300, 159, 47, 582, 226), // 2300h AO Override Field Value
+                Object::new(0x2310, 162, 49, 586, 229), // 2310h AO Error Detect Enable
+                Object::new(0x2311, 165, 51, 588, 231), // 2311h AO Error Clear Hysteresis
+                Object::new(0x2312, 168, 45, 592, 223), // 2312h AO Error Reaction Delay
+                Object::new(0x2320, 171, 53, 596, 234), // 2320h AO Dither Frequency
+                Object::new(0x2321, 174, 56, 600, 2), // 2321h AO Dither Amplitude
+                Object::new(0x2330, 177, 58, 604, 223), // 2330h AO Ramp Up
+                Object::new(0x2331, 180, 58, 608, 223), // 2331h AO Ramp Down
+                Object::new(0x2340, 183, 60, 612, 229), // 2340h AO Control Input Source
+                Object::new(0x2341, 186, 62, 614, 229), // 2341h AO Control Input Number
+                Object::new(0x2342, 189, 64, 616, 229), // 2342h AO Control Response
+                Object::new(0x2350, 192, 66, 618, 2), // 2350h AO Enable Input Source
+                Object::new(0x2351, 195, 68, 620, 2), // 2351h AO Enable Input Number
+                Object::new(0x2352, 198, 70, 622, 229), // 2352h AO Enable Response
+                Object::new(0x2360, 201, 66, 624, 2), // 2360h AO Override Input Source
+                Object::new(0x2361, 204, 68, 626, 2), // 2361h AO Override Input Number
+                Object::new(0x2362, 207, 72, 628, 2), // 2362h AO Override Response
+                Object::new(0x2370, 210, 74, 630, 2), // 2370h AO Feedback Field Value
+                Object::new(0x2380, 213, 76, 634, 239), // 2380h AO Output Frequency
+                Object::new(0x2381, 216, 79, 638, 231), // 2381h AO Current Sense Averaging Time
+                Object::new(0x2382, 219, 81, 642, 244), // 2382h AO Current PID Proportional Gain
+                Object::new(0x2383, 222, 81, 650, 249), // 2383h AO Current PID Integral Time
+                Object::new(0x2384, 225, 81, 658, 254), // 2384h AO Current PID Derivative Time
+                Object::new(0x2450, 228, 83, 666, 259), // 2450h PID Tolerance
+                Object::new(0x2451, 231, 83, 670, 259), // 2451h PID Integral Gain
+                Object::new(0x2452, 234, 83, 674, 259), // 2452h PID Derivative Gain
+                Object::new(0x2453, 237, 66, 678, 2), // 2453h PID Target Source
+                Object::new(0x2454, 240, 68, 680, 2), // 2454h PID Target Number
+                Object::new(0x2455, 243, 66, 682, 2), // 2455h PID Feedback Source
+                Object::new(0x2456, 246, 68, 684, 2), // 2456h PID Feedback Number
+                Object::new(0x2457, 249, 85, 686, 2), // 2457h PID Control Response
+                Object::new(0x2460, 252, 74, 688, 2), // 2460h PID Output Field Value
+                Object::new(0x2500, 255, 87, 692, 0), // 2500h EC Extra Received PV
+                Object::new(0x2502, 262, 89, 704, 262), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 269, 91, 710, 0), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 276, 93, 722, 264), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 283, 95, 734, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 284, 96, 735, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 285, 97, 736, 0), // 3012h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3013, 286, 97, 737, 0), // 3013h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3014, 287, 98, 738, 267), // 3014h LT1 Point Response
+                Object::new(0x3015, 299, 101, 749, 269), // 3015h LT1 Point X-Axis PV
+                Object::new(0x3016, 311, 106, 793, 310), // 3016h LT1 Point Y-Axis PV
+                Object::new(0x3017, 323, 108, 815, 0), // 3017h LT1 Output Y-Axis PV
+                Object::new(0x3020, 324, 95, 817, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 325, 96, 818, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 326, 97, 819, 0), // 3022h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3023, 327, 97, 820, 0), // 3023h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3024, 328, 98, 821, 267), // 3024h LT2 Point Response
+                Object::new(0x3025, 340, 109, 832, 269), // 3025h LT2 Point X-Axis PV
+                Object::new(0x3026, 352, 106, 876, 310), // 3026h LT2 Point Y-Axis PV
+                Object::new(0x3027, 364, 108, 898, 0), // 3027h LT2 Output Y-Axis PV
+                Object::new(0x3030, 365, 95, 900, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 366, 96, 901, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 367, 97, 902, 0), // 3032h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3033, 368, 97, 903, 0), // 3033h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3034, 369, 98, 904, 267), // 3034h LT3 Point Response
+                Object::new(0x3035, 381, 109, 915, 269), // 3035h LT3 Point X-Axis PV
+                Object::new(0x3036, 393, 106, 959, 310), // 3036h LT3 Point Y-Axis PV
+                Object::new(0x3037, 405, 108, 981, 0), // 3037h LT3 Output Y-Axis PV
+                Object::new(0x3040, 406, 95, 983, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(0x3041, 407, 96, 984, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(0x3042, 408, 97, 985, 0), // 3042h LT4 X-Axis Decimal Digits PV
+                Object::new(0x3043, 409, 97, 986, 0), // 3043h LT4 Y-Axis Decimal Digits PV
+                Object::new(0x3044, 410, 98, 987, 267), // 3044h LT4 Point Response
+                Object::new(0x3045, 422, 109, 998, 269), // 3045h LT4 Point X-Axis PV
+                Object::new(0x3046, 434, 106, 1042, 310), // 3046h LT4 Point Y-Axis PV
+                Object::new(0x3047, 446, 108, 1064, 0), // 3047h LT4 Output Y-Axis PV
+                Object::new(0x3050, 447, 95, 1066, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(0x3051, 448, 96, 1067, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(0x3052, 449, 97, 1068, 0), // 3052h LT5 X-Axis Decimal Digits PV
+                Object::new(0x3053, 450, 97, 1069, 0), // 3053h LT5 Y-Axis Decimal Digits PV
+                Object::new(0x3054, 451, 98, 1070, 267), // 3054h LT5 Point Response
+                Object::new(0x3055, 463, 109, 1081, 269), // 3055h LT5 Point X-Axis PV
+                Object::new(0x3056, 475, 106, 1125, 310), // 3056h LT5 Point Y-Axis PV
+                Object::new(0x3057, 487, 108, 1147, 0), // 3057h LT5 Output Y-Axis PV
+                Object::new(0x3060, 488, 95, 1149, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(0x3061, 489, 96, 1150, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(0x3062, 490, 97, 1151, 0), // 3062h LT6 X-Axis Decimal Digits PV
+                Object::new(0x3063, 491, 97, 1152, 0), // 3063h LT6 Y-Axis Decimal Digits PV
+                Object::new(0x3064, 492, 98, 1153, 267), // 3064h LT6 Point Response
+                Object::new(0x3065, 504, 109, 1164, 269), // 3065h LT6 Point X-Axis PV
+                Object::new(0x3066, 516, 106, 1208, 310), // 3066h LT6 Point Y-Axis PV
+                Object::new(0x3067, 528, 108, 1230, 0), // 3067h LT6 Output Y-Axis PV
+                Object::new(0x4000, 529, 113, 1232, 1), // 4000h Logic Block Enable
+                Object::new(0x4010, 534, 115, 1236, 1), // 4010h Logic Block Selected Table
+                Object::new(0x4020, 539, 117, 1240, 1), // 4020h Logic Block Output PV
+                Object::new(0x4101, 544, 119, 1248, 333), // 4101h LB1 Lookup Table Number
+                Object::new(0x4102, 548, 121, 1251, 337), // 4102h LB1 Function Logical Operator
+                Object::new(0x4111, 552, 123, 1254, 341), // 4111h LB1 Function A Condition 1
+                Object::new(0x4112, 558, 123, 1259, 341), // 4112h LB1 Function A Condition 2
+                Object::new(0x4113, 564, 123, 1264, 341), // 4113h LB1 Function A Condition 3
+                Object::new(0x4121, 570, 123, 1269, 341), // 4121h LB1 Function B Condition 1
+                Object::new(0x4122, 576, 123, 1274, 341), // 4122h LB1 Function B Condition 2
+                Object::new(0x4123, 582, 123, 1279, 341), // 4123h LB1 Function B Condition 3
+                Object::new(0x4131, 588, 123, 1284, 341), // 4131h LB1 Function C Condition 1
+                Object::new(0x4132, 594, 123, 1289, 341), // 4132h LB1 Function C Condition 2
+                Object::new(0x4133, 600, 123, 1294, 341), // 4133h LB1 Function C Condition 3
+                Object::new(0x4201, 606, 119, 1299, 346), // 4201h LB2 Lookup Table Number
+                Object::new(0x4202, 610, 121, 1302, 337), // 4202h LB2 Function Logical Operator
+                Object::new(0x4211, 614, 123, 1305, 341), // 4211h LB2 Function A Condition 1
+                Object::new(0x4212, 620, 123, 1310, 341), // 4212h LB2 Function A Condition 2
+                Object::new(0x4213, 626, 123, 1315, 341), // 4213h LB2 Function A Condition 3
+                Object::new(0x4221, 632, 123, 1320, 341), // 4221h LB2 Function B Condition 1
+                Object::new(0x4222, 638, 123, 1325, 341), // 4222h LB2 Function B Condition 2
+                Object::new(0x4223, 644, 123, 1330, 341), // 4223h LB2 Function B Condition 3
+                Object::new(0x4231, 650, 123, 1335, 341), // 4231h LB2 Function C Condition 1
+                Object::new(0x4232, 656, 123, 1340, 341), // 4232h LB2 Function C Condition 2
+                Object::new(0x4233, 662, 123, 1345, 341), // 4233h LB2 Function C Condition 3
+                Object::new(0x4301, 668, 119, 1350, 333), // 4301h LB3 Lookup Table Number
+                Object::new(0x4302, 672, 121, 1353, 337), // 4302h LB3 Function Logical Operator
+                Object::new(0x4311, 676, 123, 1356, 341), // 4311h LB3 Function A Condition 1
+                Object::new(0x4312, 682, 123, 1361, 341), // 4312h LB3 Function A Condition 2
+                Object::new(0x4313, 688, 123, 1366, 341), // 4313h LB3 Function A Condition 3
+                Object::new(0x4321, 694, 123, 1371, 341), // 4321h LB3 Function B Condition 1
+                Object::new(0x4322, 700, 123, 1376, 341), // 4322h LB3 Function B Condition 2
+                Object::new(0x4323, 706, 123, 1381, 341), // 4323h LB3 Function B Condition 3
+                Object::new(0x4331, 712, 123, 1386, 341), // 4331h LB3 Function C Condition 1
+                Object::new(0x4332, 718, 123, 1391, 341), // 4332h LB3 Function C Condition 2
+                Object::new(0x4333, 724, 123, 1396, 341), // 4333h LB3 Function C Condition 3
+                Object::new(0x4401, 730, 119, 1401, 346), // 4401h LB4 Lookup Table Number
+                Object::new(0x4402, 734, 121, 1404, 337), // 4402h LB4 Function Logical Operator
+                Object::new(0x4411, 738, 123, 1407, 341), // 4411h LB4 Function A Condition 1
+                Object::new(0x4412, 744, 123, 1412, 341), // 4412h LB4 Function A Condition 2
+                Object::new(0x4413, 750, 123, 1417, 341), // 4413h LB4 Function A Condition 3
+                Object::new(0x4421, 756, 123, 1422, 341), // 4421h LB4 Function B Condition 1
+                Object::new(0x4422, 762, 123, 1427, 341), // 4422h LB4 Function B Condition 2
+                Object::new(0x4423, 768, 123, 1432, 341), // 4423h LB4 Function B Condition 3
+                Object::new(0x4431, 774, 123, 1437, 341), // 4431h LB4 Function C Condition 1
+                Object::new(0x4432, 780, 123, 1442, 341), // 4432h LB4 Function C Condition 2
+                Object::new(0x4433, 786, 123, 1447, 341), // 4433h LB4 Function C Condition 3
+                Object::new(0x5010, 792, 129, 1452, 350), // 5010h Constant Field Value
+                Object::new(0x5020, 799, 132, 1476, 0), // 5020h Power Supply Field Value
+                Object::new(0x5030, 800, 132, 1480, 0), // 5030h Processor Temperature Field Value
+                Object::new(0x5555, 801, 133, 1484, 0), // 5555h Start in Operational Mode
+                Object::new(0x6220, 802, 134, 1485, 2), // 6220h DO Write State
+                Object::new(0x6240, 805, 136, 1487, 2), // 6240h DO Polarity
+                Object::new(0x6250, 808, 138, 1489, 229), // 6250h DO Fault Mode
+                Object::new(0x6260, 811, 140, 1491, 229), // 6260h DO Fault State
+                Object::new(0x6302, 814, 142, 1493, 344), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 817, 144, 1495, 375), // 6310h AO Output Type
+                Object::new(0x6332, 820, 146, 1499, 2), // 6332h AO Decimal Digits FV
+                Object::new(0x6340, 823, 138, 1501, 229), // 6340h AO Fault Mode
+                Object::new(0x6458, 826, 148, 1503, 378), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 829, 142, 1511, 344), // 6459h PID Decimal Digits Timing
+                Object::new(0x7300, 832, 150, 1513, 2), // 7300h AO Output Process Value
+                Object::new(0x7320, 835, 152, 1517, 383), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 838, 154, 1521, 383), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 841, 156, 1525, 386), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 844, 154, 1529, 386), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7330, 847, 74, 1533, 2), // 7330h AO Output Field Value
+                Object::new(0x7341, 850, 154, 1537, 220), // 7341h AO Fault Field Value
+                Object::new(0x7450, 853, 158, 1541, 389), // 7450h PID Proportional Band
+                Object::new(0x7452, 856, 160, 1545, 389), // 7452h PID Integral Action Time
+                Object::new(0x7454, 859, 162, 1549, 392), // 7454h PID Derivative Action Time
+                Object::new(0x7456, 862, 162, 1553, 259), // 7456h PID Cycle Time
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 6, 0 | LAST), // 2: 0401h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 4, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 2, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 2, 2 | LAST), // 8: 0404h:01 Commanded 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 4, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | LAST), // 14: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 15: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 5, 12 | ONE_DEFAULT | LAST), // 26: 1029h:01 Communication Fault
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 15), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 16), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 6 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 15), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 16), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 41: 2220h:00 Highest sub-index supported
+                Run::new(1, 2, 17 | ONE_DEFAULT | LAST), // 42: 2220h:01 DO1 Hotshot Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 43: 2221h:00 Highest sub-index supported
+                Run::new(1, 2, 18 | ONE_DEFAULT | LAST), // 44: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2222h:00 Highest sub-index supported
+                Run::new(1, 2, 19 | ONE_DEFAULT | LAST), // 46: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2300h:00 Highest sub-index supported
+                Run::new(1, 2, 20 | ONE_DEFAULT | LAST), // 48: 2300h:01 AO1 Override Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2310h:00 Highest sub-index supported
+                Run::new(1, 2, 21 | ONE_DEFAULT | LAST), // 50: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 51: 2311h:00 Highest sub-index supported
+                Run::new(1, 2, 22 | ONE_DEFAULT | LAST), // 52: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 53: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 23 | ONE_DEFAULT), // 54: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 1, 24 | ONE_DEFAULT | LAST), // 55: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2321h:00 Highest sub-index supported
+                Run::new(1, 2, 25 | LAST), // 57: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2330h:00 Highest sub-index supported
+                Run::new(1, 2, 26 | ONE_DEFAULT | LAST), // 59: 2330h:01 AO1 Ramp Up
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2340h:00 Highest sub-index supported
+                Run::new(1, 2, 27 | ONE_DEFAULT | LAST), // 61: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2341h:00 Highest sub-index supported
+                Run::new(1, 2, 28 | OWN_DEFAULTS | LAST), // 63: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2342h:00 Highest sub-index supported
+                Run::new(1, 2, 29 | OWN_DEFAULTS | LAST), // 65: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2350h:00 Highest sub-index supported
+                Run::new(1, 2, 27 | LAST), // 67: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2351h:00 Highest sub-index supported
+                Run::new(1, 2, 28 | LAST), // 69: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2352h:00 Highest sub-index supported
+                Run::new(1, 2, 30 | ONE_DEFAULT | LAST), // 71: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 72: 2362h:00 Highest sub-index supported
+                Run::new(1, 2, 30 | LAST), // 73: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 2370h:00 Highest sub-index supported
+                Run::new(1, 2, 31 | LAST), // 75: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 76: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 32 | ONE_DEFAULT), // 77: 2380h:01 AO1 Output Frequency
+                Run::new(2, 1, 33 | ONE_DEFAULT | LAST), // 78: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2381h:00 Highest sub-index supported
+                Run::new(1, 2, 34 | ONE_DEFAULT | LAST), // 80: 2381h:01 AO1 Current Sense Averaging Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2382h:00 Highest sub-index supported
+                Run::new(1, 2, 35 | ONE_DEFAULT | LAST), // 82: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 36 | ONE_DEFAULT | LAST), // 84: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 29 | LAST), // 86: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 87: 2500h:00 Highest sub-index supported
+                Run::new(1, 6, 37 | LAST), // 88: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 89: 2502h:00 Highest sub-index supported
+                Run::new(1, 6, 38 | ONE_DEFAULT | LAST), // 90: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 91: 2520h:00 Highest sub-index supported
+                Run::new(1, 6, 39 | LAST), // 92: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 93: 2522h:00 Highest sub-index supported
+                Run::new(1, 6, 40 | ONE_DEFAULT | LAST), // 94: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 27 | LAST), // 95: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 28 | LAST), // 96: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 38 | LAST), // 97: 3012h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 98: 3014h:00 Highest sub-index supported
+                Run::new(1, 1, 41), // 99: 3014h:01 LT1 X-Axis Type
+                Run::new(2, 10, 29 | ONE_DEFAULT | LAST), // 100: 3014h:02 LT1 Point Response 2
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 101: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 42), // 102: 3015h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 43 | ONE_DEFAULT), // 103: 3015h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 44 | OWN_DEFAULTS), // 104: 3015h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 45 | ONE_DEFAULT | LAST), // 105: 3015h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 106: 3016h:00 Highest sub-index supported
+                Run::new(1, 11, 46 | OWN_DEFAULTS | LAST), // 107: 3016h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 31 | LAST), // 108: 3017h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 3025h:00 Highest sub-index supported
+                Run::new(1, 1, 42), // 110: 3025h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 44 | OWN_DEFAULTS), // 111: 3025h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 45 | ONE_DEFAULT | LAST), // 112: 3025h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 4000h:00 Highest sub-index supported
+                Run::new(1, 4, 21 | LAST), // 114: 4000h:01 Logic Block 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 4010h:00 Highest sub-index supported
+                Run::new(1, 4, 47 | LAST), // 116: 4010h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 4020h:00 Highest sub-index supported
+                Run::new(1, 4, 31 | LAST), // 118: 4020h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 4101h:00 Highest sub-index supported
+                Run::new(1, 3, 48 | OWN_DEFAULTS | LAST), // 120: 4101h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 4102h:00 Highest sub-index supported
+                Run::new(1, 3, 49 | OWN_DEFAULTS | LAST), // 122: 4102h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 4111h:00 Highest sub-index supported
+                Run::new(1, 1, 27 | ONE_DEFAULT), // 124: 4111h:01 Argument 1 Source
+                Run::new(2, 1, 50 | ONE_DEFAULT), // 125: 4111h:02 Argument 1 Number
+                Run::new(3, 1, 27 | ONE_DEFAULT), // 126: 4111h:03 Argument 2 Source
+                Run::new(4, 1, 50 | ONE_DEFAULT), // 127: 4111h:04 Argument 2 Number
+                Run::new(5, 1, 51 | LAST), // 128: 4111h:05 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 52 | OWN_DEFAULTS), // 130: 5010h:01 Constant False
+                Run::new(3, 4, 35 | OWN_DEFAULTS | LAST), // 131: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 53 | LAST), // 132: 5020h:00 Power Supply Field Value
+                Run::new(0, 1, 54 | LAST), // 133: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 134: 6220h:00 Highest sub-index supported
+                Run::new(1, 2, 55 | LAST), // 135: 6220h:01 DO1 Write State
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 6240h:00 Highest sub-index supported
+                Run::new(1, 2, 56 | LAST), // 137: 6240h:01 DO1 Polarity
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 138: 6250h:00 Highest sub-index supported
+                Run::new(1, 2, 57 | ONE_DEFAULT | LAST), // 139: 6250h:01 DO1 Fault Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 140: 6260h:00 Highest sub-index supported
+                Run::new(1, 2, 58 | ONE_DEFAULT | LAST), // 141: 6260h:01 DO1 Fault State
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 6302h:00 Highest sub-index supported
+                Run::new(1, 2, 59 | ONE_DEFAULT | LAST), // 143: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 144: 6310h:00 Highest sub-index supported
+                Run::new(1, 2, 60 | ONE_DEFAULT | LAST), // 145: 6310h:01 AO1 Output Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 146: 6332h:00 Highest sub-index supported
+                Run::new(1, 2, 59 | LAST), // 147: 6332h:01 AO1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | ONE_DEFAULT | LAST), // 149: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 150: 7300h:00 Highest sub-index supported
+                Run::new(1, 2, 37 | LAST), // 151: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 152: 7320h:00 Highest sub-index supported
+                Run::new(1, 2, 61 | ONE_DEFAULT | LAST), // 153: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 154: 7321h:00 Highest sub-index supported
+                Run::new(1, 2, 62 | ONE_DEFAULT | LAST), // 155: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 156: 7322h:00 Highest sub-index supported
+                Run::new(1, 2, 63 | ONE_DEFAULT | LAST), // 157: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 158: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 64 | ONE_DEFAULT | LAST), // 159: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 160: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 65 | ONE_DEFAULT | LAST), // 161: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 162: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 66 | ONE_DEFAULT | LAST), // 163: 7454h:01 PID1 Derivative Action Time
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 12 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0404h:01 Commanded 1, and 1 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 13 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 140 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 2, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 15, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 4 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::I16, 2, 4, 44, READ | WRITE | SETTING), // 17: 2220h:01 DO1 Hotshot Current, and 1 more
+                Class::new(Type::I16, 2, 4, 56, READ | WRITE | SETTING), // 18: 2221h:01 DO1 Hold Current, and 1 more
+                Class::new(Type::U16, 2, 4, 65, READ | WRITE | FAST | SETTING), // 19: 2222h:01 DO1 Hotshot Time, and 5 more
+                Class::new(Type::I16, 2, 4, 71, READ | WRITE | SETTING), // 20: 2300h:01 AO1 Override Field Value, and 1 more
+                Class::new(Type::Bool, 1, 4, 80, READ | WRITE | FAST | SETTING), // 21: 2310h:01 AO1 Error Detect Enable, and 5 more
+                Class::new(Type::I16, 2, 4, 84, READ | WRITE | SETTING), // 22: 2311h:01 AO1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::U16, 2, 4, 93, READ | WRITE | TRIGGER | SETTING), // 23: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 93, READ | FAST | SETTING), // 24: 2320h:02 AO2 Dither Frequency
+                Class::new(Type::U16, 2, 4, 99, READ | WRITE | FAST | SETTING), // 25: 2321h:01 AO1 Dither Amplitude, and 1 more
+                Class::new(Type::U16, 2, 4, 105, READ | WRITE | FAST | SETTING), // 26: 2330h:01 AO1 Ramp Up, and 3 more
+                Class::new(Type::U8, 1, 4, 111, READ | WRITE | SETTING), // 27: 2340h:01 AO1 Control Input Source, and 87 more
+                Class::new(Type::U8, 1, 4, 170, READ | WRITE | SETTING), // 28: 2341h:01 AO1 Control Input Number, and 15 more
+                Class::new(Type::U8, 1, 4, 15, READ | WRITE | SETTING), // 29: 2342h:01 AO1 Control Response, and 63 more
+                Class::new(Type::U8, 1, 4, 178, READ | WRITE | SETTING), // 30: 2352h:01 AO1 Enable Response, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 31: 2370h:01 AO1 Feedback Field Value, and 15 more
+                Class::new(Type::U16, 2, 4, 185, READ | WRITE | TRIGGER | SETTING), // 32: 2380h:01 AO1 Output Frequency
+                Class::new(Type::U16, 2, 4, 185, READ | FAST | SETTING), // 33: 2380h:02 AO2 Output Frequency
+                Class::new(Type::U16, 2, 4, 191, READ | WRITE | FAST | SETTING), // 34: 2381h:01 AO1 Current Sense Averaging Time, and 1 more
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 35: 2382h:01 AO1 Current PID Proportional Gain, and 9 more
+                Class::new(Type::I16, 2, 4, 197, READ | WRITE | FAST | SETTING), // 36: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 37: 2500h:01 EC1 Extra Received PV, and 7 more
+                Class::new(Type::U8, 1, 4, 203, READ | WRITE | FAST | SETTING), // 38: 2502h:01 EC1 Decimal Digits PV, and 17 more
+                Class::new(Type::I16, 2, 4, 207, READ | WRITE | SETTING), // 39: 2520h:01 EC1 Scaling 1 PV, and 5 more
+                Class::new(Type::I16, 2, 4, 216, READ | WRITE | SETTING), // 40: 2522h:01 EC1 Scaling 2 PV, and 5 more
+                Class::new(Type::U8, 1, 4, 178, READ | WRITE | TRIGGER | SETTING), // 41: 3014h:01 LT1 X-Axis Type, and 5 more
+                Class::new(Type::I32, 4, 4, 225, READ | WRITE | SETTING), // 42: 3015h:01 LT1 Point X-Axis PV 1, and 5 more
+                Class::new(Type::I32, 4, 4, 244, READ | WRITE | SETTING), // 43: 3015h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 266, READ | WRITE | SETTING), // 44: 3015h:03 LT1 Point X-Axis PV 3, and 52 more
+                Class::new(Type::I32, 4, 4, 288, READ | WRITE | SETTING), // 45: 3015h:0B LT1 Point X-Axis PV 11, and 5 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 46: 3016h:01 LT1 Point Y-Axis PV 1, and 65 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 4010h:01 Logic Block 1 Selected Table, and 3 more
+                Class::new(Type::U8, 1, 4, 307, READ | WRITE | FAST | SETTING), // 48: 4101h:01 LB1 Lookup Table Number 1, and 11 more
+                Class::new(Type::U8, 1, 4, 311, READ | WRITE | SETTING), // 49: 4102h:01 LB1 Function Logical Operator 1, and 11 more
+                Class::new(Type::U8, 1, 4, 318, READ | WRITE | SETTING), // 50: 4111h:02 Argument 1 Number, and 71 more
+                Class::new(Type::U8, 1, 4, 326, READ | WRITE | SETTING), // 51: 4111h:05 Operator, and 35 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 52: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 53: 5020h:00 Power Supply Field Value, and 1 more
+                Class::new(Type::Bool, 1, 4, 80, READ | WRITE | SETTING), // 54: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 80, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 55: 6220h:01 DO1 Write State, and 1 more
+                Class::new(Type::U8, 1, 3, 333, READ | WRITE | SETTING), // 56: 6240h:01 DO1 Polarity, and 1 more
+                Class::new(Type::U8, 1, 3, 178, READ | WRITE | SETTING), // 57: 6250h:01 DO1 Fault Mode, and 3 more
+                Class::new(Type::Bool, 1, 3, 80, READ | WRITE | FAST | SETTING), // 58: 6260h:01 DO1 Fault State, and 1 more
+                Class::new(Type::U8, 1, 3, 203, READ | WRITE | FAST | SETTING), // 59: 6302h:01 AO1 Decimal Digits PV, and 5 more
+                Class::new(Type::U16, 2, 3, 340, READ | WRITE | SETTING), // 60: 6310h:01 AO1 Output Type, and 1 more
+                Class::new(Type::I16, 2, 3, 207, READ | WRITE | SETTING), // 61: 7320h:01 AO1 Output Scaling 1 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 71, READ | WRITE | SETTING), // 62: 7321h:01 AO1 Output Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 216, READ | WRITE | SETTING), // 63: 7322h:01 AO1 Output Scaling 2 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 197, READ | WRITE | FAST | SETTING), // 64: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 369, READ | WRITE | SETTING), // 65: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 378, READ | WRITE | SETTING), // 66: 7454h:01 PID1 Derivative Action Time, and 3 more
+            ],
+            defaults: b"\
+                \x06\x04\x02\x94\x01\x1C\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\
+                \x00\x01\x00\x00\x00\x00\x00\x05\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\xC0\xFF\x05\
+                \x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x02\x10\x01\x00\x73\x10\x02\x00\x73\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x02\x10\x01\x00\x25\x10\x02\x00\x25\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x04\x10\x03\x00\x25\x10\x04\x00\x25\x10\x05\x00\x25\x10\x06\x00\x25\x02\x08\x01\x20\
+                \x62\x08\x02\x20\x62\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\x40\xFE\x64\x00\x05\
+                \x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\xFE\x02\x10\x01\x70\x23\
+                \x10\x02\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x30\x73\x10\x02\x30\x73\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x60\x24\x10\x02\x60\x24\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x02\x20\x00\x20\x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\xD0\x07\
+                \x02\xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x01\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\xA8\x61\
+                \xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\x00\x06\x01\
+                \x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\
+                \x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\
+                \x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\
+                \x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\x06\x06\x00\
+                \x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\x00\x00\xC8\
+                \x42\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\x00\x02\x01\x00",
+            code: b"\
+                \x00\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\
+                \x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\
+                \x04\x00\x00\xFF\x7F\x04\x0E\x00\x05\x0F\x00\x00\x04\x00\x00\xFF\x7F\x05\x10\x00\x00\x04\
+                \x00\x00\x60\xEA\x00\x04\x00\x00\xFF\x7F\x05\x11\x00\x00\x04\x00\x01\x00\x04\x00\x00\xCC\
+                \x0C\x05\x12\x00\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x04\x00\x00\x10\x27\
+                \x00\x00\x01\x01\x00\x00\x0A\x00\x01\x0C\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\
+                \x7F\x07\x7F\x08\x7F\x09\x7F\x0A\x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x00\x00\
+                \x01\x01\x02\x00\x08\x06\x02\x06\x04\x02\x02\x01\x01\x04\x02\x00\x00\x04\x13\x00\x05\x14\
+                \x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x00\x04\x01\x00\xE8\x03\x00\x04\
+                \x00\x00\x64\x00\x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x15\x00\x00\x04\x01\x80\xFF\
+                \x7F\x04\x16\x00\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x17\x00\x05\x18\x00\x05\x19\
+                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x17\x00\x05\x1A\x00\x04\x1B\x00\x05\x19\
+                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x1C\x00\x05\x1A\x00\x04\x1B\x00\x05\x19\
+                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x1C\x00\x05\x1A\x00\x04\x1B\x00\x00\x04\
+                \x01\x06\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x1D\x00\x05\x1E\x00\x00\x00\x01\x01\x00\
+                \x00\x05\x00\x00\x01\x01\x00\x00\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
+                \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x04\x00\x00\x10\x27\
+                \x05\x1F\x00\x00\x04\x01\x00\x10\x27\x05\x1F\x00\x00\x02\x10\x63\x00\x04\x87\x68\x1D\x16\
+                \x40\x41\x16\x40\x04\x87\x7C\x04\x80\x64\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\x16\x00\
+                \x22\x00\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\
+                \x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\x81\xFF\x7F\x03\x00\
+                \x00\xFF\x02\x10\x63\x01\x1D\x16\x4A\x41\x16\x4A\x04\x87\x7C\x08\x1C\x21\x16\x01\x02\x00\
+                \x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\
+                \x00\x08\x01\x00\x00\x02\x01\x00\x00\x01\x01\x42\x04\x02\x20\x62\x00\x01\x20\x01\x21\x01\
+                \x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\x73\x00\
+                \x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xFE\x04\x02\x20\x25\xFE\x04\
+                \x02\x22\x25\xFE\x04\x02\x02\x25\xFE\x04\x00\x00\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\
+                \x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x41\x01\x21\x04\x02\x03\x04\x00\x06\x17\x01\
+                \x00\x00\x00\x20\x04\x01\x07\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x06\x00\x01\x09\x15\x43\
+                \x0A\x15\x0A\x01\x06\x00\x01\x04\x01\x03\x00\x00\x04\x02\x01\x04\x00\x00\x04\x02\x20\x40\
+                \x00\x01\x20\x01\x41\x01\x21\x04\x02\x02\x04\x00\x00\x04\x03\x00\x00\x00\x0C\x09\x42\x20\
+                \x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x42\x21\x44\x07\x09\x42\x20\x02\x32\x63\x00\
+                \x00\x00\x04\x00\x20\x50\x00\x01\x20\x02\x04\x23\x00\x00\x00\x04\x00\x30\x50\x00\x02\x04\
+                \x4E\x03\x04\x81\x16\x00\x00\x00\x04\x02\x10\x40\x00\x00\x00\x01\x20\x00\x00\x04\x02\x20\
+                \x62\x00\x0C\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x42\x21\x44\x07\x09\
+                \x42\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x1B\x07\x02\x21\x22\x00\x19\x07\x12\x04\x97\
+                \x38\x45\x19\x07\x02\x20\x22\x00\x19\x07\x09\x42\x21\x12\x09\x16\x40\x2A\x04\x80\x46\x09\
+                \x16\x40\x04\x28\x43\x04\x93\x44\x45\x19\x07\x13\x44\x2A\x1B\x07\x0B\x76\x00\x90\x00\x03\
+                \xFF\xFF\x00\x19\x07\x0B\x76\x00\x9D\x00\x03\xFF\xFF\x00\x18\x07\x03\x02\x00\x00\x1A\x07\
+                \x03\xFE\xFF\x00\x1B\x07\x09\x46\x0D\x7F\x47\x19\x07\x09\x46\x20\x48\x19\x07\x03\x00\x00\
+                \x01\x19\x07\x09\x46\x04\xA9\x99\xB8\x00\x48\x1B\x07\x49\x1B\x07\x09\x46\x21\x47\x1B\x07\
+                \x0B\x76\x00\x90\x00\x49\x19\x07\x0B\x76\x00\x9D\x00\x49\x19\x07\x0B\x16\x00\x22\x00\x02\
+                \x59\x64\x00\x09\x1C\x1C\x4B\x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x22\x04\x81\x7F\
+                \x02\x40\x23\x01\x09\x4B\x02\x50\x62\x01\x02\x40\x63\x01\x09\x4B\x02\x60\x62\x01\x02\x41\
+                \x73\x01\x09\x4B\x21\x12\x09\x16\x4A\x2A\x04\x80\x46\x09\x16\x4A\x04\x28\x43\x04\x93\x44\
+                \x0B\x16\x00\x22\x00\x02\x32\x63\x01",
+            programs: &[
+                477, 505, 516, 534, 560, 586, 596, 613, 655, 672, 705, 718, 733, 744, 781, 787, 794, 800, 823, 828,
+                839, 850, 856, 862, 869, 875, 881, 891, 894, 900, 908, 916, 927, 950, 960, 970
+            ],
+            shared: &[
+                387, 391, 394, 403, 406, 415, 424, 430, 445, 460, 464, 468
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x3012, 0, 6, 16, 0), 0, 1, 3), // Sets 3012h:00 LT1 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x2320, 2, 2, 96, 0), 1, 1, 1), // Sets 2320h:02 AO2 Dither Frequency
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(172, 1, 6, 1), // 2320h:01 AO1 Dither Frequency
+                Readers::new(214, 1, 7, 1), // 2380h:01 AO1 Output Frequency
+                Readers::new(288, 1, 0, 1), // 3014h:01 LT1 X-Axis Type
+                Readers::new(329, 1, 1, 1), // 3024h:01 LT2 X-Axis Type
+                Readers::new(370, 1, 2, 1), // 3034h:01 LT3 X-Axis Type
+                Readers::new(411, 1, 3, 1), // 3044h:01 LT4 X-Axis Type
+                Readers::new(452, 1, 4, 1), // 3054h:01 LT5 X-Axis Type
+                Readers::new(493, 1, 5, 1), // 3064h:01 LT6 X-Axis Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x6310, 1, 2, 0, 1), 2), // 6220h:01 DO1 Write State
+                Sources::new(1, 1, Series::new(0x7300, 1, 2, 0, 1), 3), // 6220h:01 DO1 Write State
+                Sources::new(1, 3, Series::new(0x2500, 3, 6, 0, 1), 4), // 2500h:01 EC1 Extra Received PV
+                Sources::new(2, 1, Series::new(0x5010, 1, 6, 0, 1), 5), // 5010h:01 Constant False
+                Sources::new(3, 1, Series::new(0x2460, 1, 2, 0, 1), 6), // 2460h:01 PID1 Output Field Value
+                Sources::new(4, 1, Series::new(0x3010, 1, 6, 16, 1), 7), // 3017h:00 LT1 Output Y-Axis PV
+                Sources::new(5, 1, Series::new(0x4020, 1, 4, 0, 1), 8), // 4020h:01 Logic Block 1 Output PV
+                Sources::new(6, 1, Series::new(0x0404, 1, 2, 0, 1), 9), // 0404h:01 Commanded 1
+                Sources::new(7, 1, Series::new(0x2370, 1, 2, 0, 1), 9), // 2370h:01 AO1 Feedback Field Value
+                Sources::new(8, 0, Series::new(0x5020, 0, 2, 0, 1), 10), // 5020h:00 Power Supply Field Value
+                Sources::new(9, 0, Series::new(0x5030, 0, 2, 0, 1), 11), // 5030h:00 Processor Temperature Field Value
+                Sources::new(10, 1, Series::new(0x4010, 1, 4, 0, 1), 12), // 4010h:01 Logic Block 1 Selected Table
+                Sources::new(255, 1, Series::new(0x6220, 1, 2, 0, 1), 13), // 6220h:01 DO1 Write State
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(148, 2, 55, 0), // 2220h:01 DO1 Hotshot Current
+                Readers::new(151, 2, 55, 0), // 2221h:01 DO1 Hold Current
+                Readers::new(154, 2, 55, 0), // 2222h:01 DO1 Hotshot Time
+                Readers::new(157, 2, 55, 0), // 2223h:01 DO1 Blink Rate
+                Readers::new(160, 2, 55, 0), // 2300h:01 AO1 Override Field Value
+                Readers::new(163, 2, 55, 0), // 2310h:01 AO1 Error Detect Enable
+                Readers::new(166, 2, 55, 0), // 2311h:01 AO1 Error Clear Hysteresis
+                Readers::new(169, 2, 55, 0), // 2312h:01 AO1 Error Reaction Delay
+                Readers::new(172, 2, 55, 0), // 2320h:01 AO1 Dither Frequency
+                Readers::new(175, 2, 55, 0), // 2321h:01 AO1 Dither Amplitude
+                Readers::new(178, 2, 55, 0), // 2330h:01 AO1 Ramp Up
+                Readers::new(181, 2, 55, 0), // 2331h:01 AO1 Ramp Down
+                Readers::new(184, 2, 55, 0), // 2340h:01 AO1 Control Input Source
+                Readers::new(187, 2, 55, 0), // 2341h:01 AO1 Control Input Number
+                Readers::new(190, 2, 55, 0), // 2342h:01 AO1 Control Response
+                Readers::new(193, 2, 55, 0), // 2350h:01 AO1 Enable Input Source
+                Readers::new(196, 2, 55, 0), // 2351h:01 AO1 Enable Input Number
+                Readers::new(199, 2, 55, 0), // 2352h:01 AO1 Enable Response
+                Readers::new(202, 2, 55, 0), // 2360h:01 AO1 Override Input Source
+                Readers::new(205, 2, 55, 0), // 2361h:01 AO1 Override Input Number
+                Readers::new(208, 2, 55, 0), // 2362h:01 AO1 Override Response
+                Readers::new(214, 2, 55, 0), // 2380h:01 AO1 Output Frequency
+                Readers::new(217, 2, 55, 0), // 2381h:01 AO1 Current Sense Averaging Time
+                Readers::new(220, 2, 55, 0), // 2382h:01 AO1 Current PID Proportional Gain
+                Readers::new(223, 2, 55, 0), // 2383h:01 AO1 Current PID Integral Time
+                Readers::new(226, 2, 55, 0), // 2384h:01 AO1 Current PID Derivative Time
+                Readers::new(229, 2, 53, 0), // 2450h:01 PID1 Tolerance
+                Readers::new(232, 2, 53, 0), // 2451h:01 PID1 Integral Gain
+                Readers::new(235, 2, 53, 0), // 2452h:01 PID1 Derivative Gain
+                Readers::new(238, 2, 53, 0), // 2453h:01 PID1 Target Source
+                Readers::new(241, 2, 53, 0), // 2454h:01 PID1 Target Number
+                Readers::new(244, 2, 53, 0), // 2455h:01 PID1 Feedback Source
+                Readers::new(247, 2, 53, 0), // 2456h:01 PID1 Feedback Number
+                Readers::new(250, 2, 53, 0), // 2457h:01 PID1 Control Response
+                Readers::new(263, 6, 4, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(270, 6, 4, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(277, 6, 4, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(283, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(283, 1, 43, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(284, 2, 43, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(286, 1, 18, 1), // 3013h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(288, 11, 43, 1), // 3014h:01 LT1 X-Axis Type
+                Readers::new(300, 11, 43, 1), // 3015h:01 LT1 Point X-Axis PV 1
+                Readers::new(312, 11, 18, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+                Readers::new(312, 11, 43, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+                Readers::new(324, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(324, 1, 44, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(325, 2, 44, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(327, 1, 19, 1), // 3023h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(329, 11, 44, 1), // 3024h:01 LT2 X-Axis Type
+                Readers::new(341, 11, 44, 1), // 3025h:01 LT2 Point X-Axis PV 1
+                Readers::new(353, 11, 19, 1), // 3026h:01 LT2 Point Y-Axis PV 1
+                Readers::new(353, 11, 44, 1), // 3026h:01 LT2 Point Y-Axis PV 1
+                Readers::new(365, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(365, 1, 45, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(366, 2, 45, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(368, 1, 20, 1), // 3033h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(370, 11, 45, 1), // 3034h:01 LT3 X-Axis Type
+                Readers::new(382, 11, 45, 1), // 3035h:01 LT3 Point X-Axis PV 1
+                Readers::new(394, 11, 20, 1), // 3036h:01 LT3 Point Y-Axis PV 1
+                Readers::new(394, 11, 45, 1), // 3036h:01 LT3 Point Y-Axis PV 1
+                Readers::new(406, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(406, 1, 46, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(407, 2, 46, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(409, 1, 21, 1), // 3043h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(411, 11, 46, 1), // 3044h:01 LT4 X-Axis Type
+                Readers::new(423, 11, 46, 1), // 3045h:01 LT4 Point X-Axis PV 1
+                Readers::new(435, 11, 21, 1), // 3046h:01 LT4 Point Y-Axis PV 1
+                Readers::new(435, 11, 46, 1), // 3046h:01 LT4 Point Y-Axis PV 1
+                Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(447, 1, 47, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(448, 2, 47, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(450, 1, 22, 1), // 3053h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(452, 11, 47, 1), // 3054h:01 LT5 X-Axis Type
+                Readers::new(464, 11, 47, 1), // 3055h:01 LT5 Point X-Axis PV 1
+                Readers::new(476, 11, 22, 1), // 3056h:01 LT5 Point Y-Axis PV 1
+                Readers::new(476, 11, 47, 1), // 3056h:01 LT5 Point Y-Axis PV 1
+                Readers::new(488, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(488, 1, 48, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(489, 2, 48, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(491, 1, 23, 1), // 3063h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(493, 11, 48, 1), // 3064h:01 LT6 X-Axis Type
+                Readers::new(505, 11, 48, 1), // 3065h:01 LT6 Point X-Axis PV 1
+                Readers::new(517, 11, 23, 1), // 3066h:01 LT6 Point Y-Axis PV 1
+                Readers::new(517, 11, 48, 1), // 3066h:01 LT6 Point Y-Axis PV 1
+                Readers::new(530, 4, 49, 0), // 4000h:01 Logic Block 1 Enable
+                Readers::new(545, 3, 49, 1), // 4101h:01 LB1 Lookup Table Number 1
+                Readers::new(549, 3, 49, 1), // 4102h:01 LB1 Function Logical Operator 1
+                Readers::new(553, 5, 49, 1), // 4111h:01 Argument 1 Source
+                Readers::new(559, 5, 49, 1), // 4112h:01 Argument 1 Source
+                Readers::new(565, 5, 49, 1), // 4113h:01 Argument 1 Source
+                Readers::new(571, 5, 49, 1), // 4121h:01 Argument 1 Source
+                Readers::new(577, 5, 49, 1), // 4122h:01 Argument 1 Source
+                Readers::new(583, 5, 49, 1), // 4123h:01 Argument 1 Source
+                Readers::new(589, 5, 49, 1), // 4131h:01 Argument 1 Source
+                Readers::new(595, 5, 49, 1), // 4132h:01 Argument 1 Source
+                Readers::new(601, 5, 49, 1), // 4133h:01 Argument 1 Source
+                Readers::new(607, 3, 50, 1), // 4201h:01 LB2 Lookup Table Number 1
+                Readers::new(611, 3, 50, 1), // 4202h:01 LB2 Function Logical Operator 1
+                Readers::new(615, 5, 50, 1), // 4211h:01 Argument 1 Source
+                Readers::new(621, 5, 50, 1), // 4212h:01 Argument 1 Source
+                Readers::new(627, 5, 50, 1), // 4213h:01 Argument 1 Source
+                Readers::new(633, 5, 50, 1), // 4221h:01 Argument 1 Source
+                Readers::new(639, 5, 50, 1), // 4222h:01 Argument 1 Source
+                Readers::new(645, 5, 50, 1), // 4223h:01 Argument 1 Source
+                Readers::new(651, 5, 50, 1), // 4231h:01 Argument 1 Source
+                Readers::new(657, 5, 50, 1), // 4232h:01 Argument 1 Source
+                Readers::new(663, 5, 50, 1), // 4233h:01 Argument 1 Source
+                Readers::new(669, 3, 51, 1), // 4301h:01 LB3 Lookup Table Number 1
+                Readers::new(673, 3, 51, 1), // 4302h:01 LB3 Function Logical Operator 1
+                Readers::new(677, 5, 51, 1), // 4311h:01 Argument 1 Source
+                Readers::new(683, 5, 51, 1), // 4312h:01 Argument 1 Source
+                Readers::new(689, 5, 51, 1), // 4313h:01 Argument 1 Source
+                Readers::new(695, 5, 51, 1), // 4321h:01 Argument 1 Source
+                Readers::new(701, 5, 51, 1), // 4322h:01 Argument 1 Source
+                Readers::new(707, 5, 51, 1), // 4323h:01 Argument 1 Source
+                Readers::new(713, 5, 51, 1), // 4331h:01 Argument 1 Source
+                Readers::new(719, 5, 51, 1), // 4332h:01 Argument 1 Source
+                Readers::new(725, 5, 51, 1), // 4333h:01 Argument 1 Source
+                Readers::new(731, 3, 52, 1), // 4401h:01 LB4 Lookup Table Number 1
+                Readers::new(735, 3, 52, 1), // 4402h:01 LB4 Function Logical Operator 1
+                Readers::new(739, 5, 52, 1), // 4411h:01 Argument 1 Source
+                Readers::new(745, 5, 52, 1), // 4412h:01 Argument 1 Source
+                Readers::new(751, 5, 52, 1), // 4413h:01 Argument 1 Source
+                Readers::new(757, 5, 52, 1), // 4421h:01 Argument 1 Source
+                Readers::new(763, 5, 52, 1), // 4422h:01 Argument 1 Source
+                Readers::new(769, 5, 52, 1), // 4423h:01 Argument 1 Source
+                Readers::new(775, 5, 52, 1), // 4431h:01 Argument 1 Source
+                Readers::new(781, 5, 52, 1), // 4432h:01 Argument 1 Source
+                Readers::new(787, 5, 52, 1), // 4433h:01 Argument 1 Source
+                Readers::new(795, 4, 12, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(806, 2, 55, 0), // 6240h:01 DO1 Polarity
+                Readers::new(809, 2, 55, 0), // 6250h:01 DO1 Fault Mode
+                Readers::new(812, 2, 55, 0), // 6260h:01 DO1 Fault State
+                Readers::new(815, 2, 0, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(815, 2, 55, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(818, 2, 0, 0), // 6310h:01 AO1 Output Type
+                Readers::new(818, 2, 28, 0), // 6310h:01 AO1 Output Type
+                Readers::new(818, 2, 30, 0), // 6310h:01 AO1 Output Type
+                Readers::new(818, 2, 40, 0), // 6310h:01 AO1 Output Type
+                Readers::new(818, 2, 55, 0), // 6310h:01 AO1 Output Type
+                Readers::new(821, 2, 28, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(821, 2, 30, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(821, 2, 40, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(821, 2, 55, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(824, 2, 55, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(830, 2, 53, 0), // 6459h:01 PID1 Decimal Digits Timing
+                Readers::new(836, 2, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(836, 2, 55, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(839, 2, 28, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(839, 2, 30, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(839, 2, 40, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(839, 2, 55, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(842, 2, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(842, 2, 55, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(845, 2, 28, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(845, 2, 30, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(845, 2, 40, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(845, 2, 55, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(851, 2, 55, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(854, 2, 53, 0), // 7450h:01 PID1 Proportional Band
+                Readers::new(857, 2, 53, 0), // 7452h:01 PID1 Integral Action Time
+                Readers::new(860, 2, 53, 0), // 7454h:01 PID1 Derivative Action Time
+                Readers::new(863, 2, 53, 0), // 7456h:01 PID1 Cycle Time
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
+                Emcy::new(0xF002, 0x1002, 0x00, 5), // F002h ao\[2\].open_load
+                Emcy::new(0x2310, 0x0001, 0x00, 5), // 2310h ao\[1\].short_circuit
+                Emcy::new(0x2310, 0x0002, 0x00, 5), // 2310h ao\[2\].short_circuit
+            ],
+            layout: Layout {
+                entries: 865,
+                communication: [19, 147],
+                first_watched: 208,
+                parameters: 118,
+                watched: 134,
+                armed: 215,
+                outdated: 216,
+                faults: 224,
+                values: 225,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 4,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 4,
+                active_list: true,
+                generic_register: true,
+                roles: [801, 65535, 65535, 65535],
+            },
+            sizes: Sizes {
+                slots: 32,
+                consumers: 4,
+                errors: 17,
+                buffer: 8,
+            },
+        }
     };
 }

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX030201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1383],
+        image: [u8; 1441],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1383] };
+        pub const UNLOADED: Self = Self { image: [0; 1441] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -107,27 +109,44 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x03DF);
-        type Memory = tables::Fixed<1, 4, 4, 64, 4, 32, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 8, 64, 4, 32, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1109,32 +1128,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 130)
+                typed::load(self.od, 191)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 131)
+                typed::load(self.od, 192)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:10, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 16] {
-                core::array::from_fn(|at| typed::load(self.od, 136 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 197 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 251)
+                typed::load(self.od, 312)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 269 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 330 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 277 + at))
+                core::array::from_fn(|at| typed::load(self.od, 338 + at))
             }
         }
 
@@ -1146,17 +1165,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 130, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 191, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 131, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 192, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 136 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 197 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1167,7 +1186,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 269 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 330 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1230,12 +1249,12 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 93)
+                typed::load(self.od, 154)
             }
 
             /// Board Internal Measurements: 30C1h:01 to 30C1h:05, REAL32, ro.
             pub fn measured(&self) -> [f32; 5] {
-                core::array::from_fn(|at| typed::load(self.od, 1022 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1083 + 4 * at))
             }
         }
 
@@ -1247,12 +1266,12 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 93, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 154, 0, value);
             }
 
             /// Sets Board Internal Measurements, at an element counted from 0.
             pub fn set_measured(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Measured.slots().element(0, element)?, 1022 + 4 * element, 2, value);
+                typed::store(self.od, Field::Measured.slots().element(0, element)?, 1083 + 4 * element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -1328,17 +1347,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Overvoltage Fault Limits: 2100h:01 to 2102h:02, REAL32, rw.
             pub fn limits(&self) -> [f32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 755 + 8 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 816 + 8 * self.channel.index() + 4 * at))
             }
 
             /// Fault Limit Flags: 2103h:00, UNSIGNED8, rw, default 0, up to 7.
             pub fn enabled(&self) -> super::LimitFlags {
-                typed::load(self.od, 779)
+                typed::load(self.od, 840)
             }
 
             /// Controller Error Reaction Delay: 2113h:00, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 820)
+                typed::load(self.od, 881)
             }
         }
 
@@ -1462,152 +1481,152 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:08, UNSIGNED8, rw, default 1, 0 to 7.
             pub fn sensor(&self) -> super::InputType {
-                typed::load(self.od, 1044 + self.channel.index())
+                typed::load(self.od, 1105 + self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:08, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1052 + self.channel.index())
+                typed::load(self.od, 1113 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1060 + self.channel.index())
+                typed::load(self.od, 1121 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:08, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1068 + self.channel.index())
+                typed::load(self.od, 1129 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:08, UNSIGNED8, rw, default 1, from 1.
             pub fn filter_constant(&self) -> u8 {
-                typed::load(self.od, 1076 + self.channel.index())
+                typed::load(self.od, 1137 + self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1124 + 2 * self.channel.index())
+                typed::load(self.od, 1185 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:08, INTEGER16, rw, default 0, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1140 + 2 * self.channel.index())
+                typed::load(self.od, 1201 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:08, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1156 + 2 * self.channel.index())
+                typed::load(self.od, 1217 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:08, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1172 + 2 * self.channel.index())
+                typed::load(self.od, 1233 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:08, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1188 + 2 * self.channel.index())
+                typed::load(self.od, 1249 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:08, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1204 + 2 * self.channel.index())
+                typed::load(self.od, 1265 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:08, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1220 + 2 * self.channel.index())
+                typed::load(self.od, 1281 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:08, INTEGER16, rw, default 5000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1236 + 2 * self.channel.index())
+                typed::load(self.od, 1297 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2001h:01 to 2001h:08, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 627 + 2 * self.channel.index())
+                typed::load(self.od, 688 + 2 * self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:08, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::load(self.od, 780 + self.channel.index())
+                typed::load(self.od, 841 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:08, UNSIGNED16, rw, default 250, 0 to 32767.
             pub fn hysteresis(&self) -> u16 {
-                typed::load(self.od, 788 + 2 * self.channel.index())
+                typed::load(self.od, 849 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 804 + 2 * self.channel.index())
+                typed::load(self.od, 865 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 94 + 2 * self.channel.index())
+                typed::load(self.od, 155 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 110 + self.channel.index())
+                typed::load(self.od, 171 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1042 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1103 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1043 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1104 + at))
             }
 
             /// AI Input Minimum: 2020h:01 to 2020h:08, UNSIGNED16, rw, default 500, up to 32765.
             pub fn minimum(&self) -> u16 {
-                typed::load(self.od, 643 + 2 * self.channel.index())
+                typed::load(self.od, 704 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Minimum: 2030h:01 to 2030h:08, UNSIGNED16, rw, default 1400, 1 to 32766.
             pub fn lower_breakpoint(&self) -> u16 {
-                typed::load(self.od, 659 + 2 * self.channel.index())
+                typed::load(self.od, 720 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Minimum: 2040h:01 to 2040h:08, UNSIGNED16, rw, default 2300, 2 to 32767.
             pub fn deadband_bottom(&self) -> u16 {
-                typed::load(self.od, 675 + 2 * self.channel.index())
+                typed::load(self.od, 736 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Maximum: 2050h:01 to 2050h:08, UNSIGNED16, rw, default 2700, up to 32765.
             pub fn deadband_top(&self) -> u16 {
-                typed::load(self.od, 691 + 2 * self.channel.index())
+                typed::load(self.od, 752 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Maximum: 2060h:01 to 2060h:08, UNSIGNED16, rw, default 3600, 1 to 32766.
             pub fn upper_breakpoint(&self) -> u16 {
-                typed::load(self.od, 707 + 2 * self.channel.index())
+                typed::load(self.od, 768 + 2 * self.channel.index())
             }
 
             /// AI Input Maximum: 2070h:01 to 2070h:08, UNSIGNED16, rw, default 4500, 2 to 32767.
             pub fn maximum(&self) -> u16 {
-                typed::load(self.od, 723 + 2 * self.channel.index())
+                typed::load(self.od, 784 + 2 * self.channel.index())
             }
 
             /// AI Input Measuring Window: 2090h:01 to 2090h:08, UNSIGNED16, rw, default 1000, 1 to 10000.
             ///
             /// Milliseconds, or pulses for a counter.
             pub fn window(&self) -> u16 {
-                typed::load(self.od, 739 + 2 * self.channel.index())
+                typed::load(self.od, 800 + 2 * self.channel.index())
             }
         }
 
@@ -1645,7 +1664,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1124 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1185 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -1674,7 +1693,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1204 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1265 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -1715,17 +1734,17 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 94 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 155 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 110 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 171 + self.channel.index(), 0, value);
             }
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1042 + element, 2, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1103 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -1953,128 +1972,128 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:08, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1252 + 2 * self.channel.index())
+                typed::load(self.od, 1313 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1084 + self.channel.index())
+                typed::load(self.od, 1145 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:08, UNSIGNED16, rw, default 0, 0 to 4.
             pub fn kind(&self) -> super::SignalType {
-                typed::load(self.od, 1092 + 2 * self.channel.index())
+                typed::load(self.od, 1153 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:08, INTEGER16, rw, default 0, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1268 + 2 * self.channel.index())
+                typed::load(self.od, 1329 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:08, INTEGER16, rw, default 0.
             ///
             /// A command.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1284 + 2 * self.channel.index())
+                typed::load(self.od, 1345 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:08, INTEGER16, rw, default 5000, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1300 + 2 * self.channel.index())
+                typed::load(self.od, 1361 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:08, INTEGER16, rw, default 100.
             ///
             /// A command.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1316 + 2 * self.channel.index())
+                typed::load(self.od, 1377 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1332 + 2 * self.channel.index())
+                typed::load(self.od, 1393 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:08, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1108 + self.channel.index())
+                typed::load(self.od, 1169 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:08, INTEGER16, rw, default 0, -10000 to 20000.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1348 + 2 * self.channel.index())
+                typed::load(self.od, 1409 + 2 * self.channel.index())
             }
 
             /// AO Received PV 16: 7F50h:01 to 7F50h:08, INTEGER16, rww, default 0.
             pub fn received(&self) -> i16 {
-                typed::load(self.od, 1364 + 2 * self.channel.index())
+                typed::load(self.od, 1425 + 2 * self.channel.index())
             }
 
             /// AO Received PV Status: 6F52h:01 to 6F52h:08, UNSIGNED8, rww, default 0, up to 1.
             pub fn valid(&self) -> u8 {
-                typed::load(self.od, 1116 + self.channel.index())
+                typed::load(self.od, 1177 + self.channel.index())
             }
 
             /// Pending: BOOLEAN, default 0.
             pub fn pending(&self) -> bool {
-                typed::load(self.od, 118 + self.channel.index())
+                typed::load(self.od, 179 + self.channel.index())
             }
 
             /// AO Output Response: 3001h:01 to 3001h:08, UNSIGNED8, rw, default 1, 1 to 6.
             pub fn profile(&self) -> super::Profile {
-                typed::load(self.od, 822 + self.channel.index())
+                typed::load(self.od, 883 + self.channel.index())
             }
 
             /// AO Output Control Input: 3002h:01 to 3002h:08, UNSIGNED8, rw, default 9, 0 to 9.
             ///
             /// 0 for none, an input, or 9 for the bus.
             pub fn control(&self) -> u8 {
-                typed::load(self.od, 830 + self.channel.index())
+                typed::load(self.od, 891 + self.channel.index())
             }
 
             /// AO Output Enable Input: 3003h:01 to 3003h:08, UNSIGNED8, rw, default 0, 0 to 9.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 838 + self.channel.index())
+                typed::load(self.od, 899 + self.channel.index())
             }
 
             /// AO Output Command Minimum: 301Ah:01 to 301Ah:08, REAL32, rw, default 0.0, 0.0 to 100.0.
             pub fn command_minimum(&self) -> f32 {
-                typed::load(self.od, 846 + 4 * self.channel.index())
+                typed::load(self.od, 907 + 4 * self.channel.index())
             }
 
             /// AO Output Command Breakpoint: 301Bh:01 to 301Bh:08, REAL32, rw, default 50.0, 0.0 to 100.0.
             pub fn command_breakpoint(&self) -> f32 {
-                typed::load(self.od, 878 + 4 * self.channel.index())
+                typed::load(self.od, 939 + 4 * self.channel.index())
             }
 
             /// AO Output Command Maximum: 301Ch:01 to 301Ch:08, REAL32, rw, default 100.0, 0.0 to 100.0.
             pub fn command_maximum(&self) -> f32 {
-                typed::load(self.od, 910 + 4 * self.channel.index())
+                typed::load(self.od, 971 + 4 * self.channel.index())
             }
 
             /// AO Output Minimum: 3030h:01 to 3030h:08, UNSIGNED16, rw, default 0, 0 to 65535.
             pub fn minimum(&self) -> u16 {
-                typed::load(self.od, 942 + 2 * self.channel.index())
+                typed::load(self.od, 1003 + 2 * self.channel.index())
             }
 
             /// AO Output Breakpoint: 3040h:01 to 3040h:08, UNSIGNED16, rw, default 2500, 0 to 65535.
             pub fn breakpoint(&self) -> u16 {
-                typed::load(self.od, 958 + 2 * self.channel.index())
+                typed::load(self.od, 1019 + 2 * self.channel.index())
             }
 
             /// AO Output Maximum: 3050h:01 to 3050h:08, UNSIGNED16, rw, default 5000, 0 to 65535.
             pub fn maximum(&self) -> u16 {
-                typed::load(self.od, 974 + 2 * self.channel.index())
+                typed::load(self.od, 1035 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 3080h:01 to 3080h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 990 + 2 * self.channel.index())
+                typed::load(self.od, 1051 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 3090h:01 to 3090h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1006 + 2 * self.channel.index())
+                typed::load(self.od, 1067 + 2 * self.channel.index())
             }
         }
 
@@ -2130,7 +2149,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1332 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1393 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -2161,7 +2180,7 @@ mod generated {
 
             /// Sets Pending.
             pub fn set_pending(&mut self, value: bool) {
-                typed::store(self.od, Field::Pending.slots().entry(self.channel.index(), 0), 118 + self.channel.index(), 1, value);
+                typed::store(self.od, Field::Pending.slots().entry(self.channel.index(), 0), 179 + self.channel.index(), typed::signal::SETTING, value);
             }
 
             /// Writes AO Output Response.
@@ -2324,52 +2343,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 721300.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 126)
+                typed::load(self.od, 187)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 200)
+                typed::load(self.od, 261)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 202)
+                typed::load(self.od, 263)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 203 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 264 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 219 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 280 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 235 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 296 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 253)
+                typed::load(self.od, 314)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852323841.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 257)
+                typed::load(self.od, 318)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 67073.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 261)
+                typed::load(self.od, 322)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 265)
+                typed::load(self.od, 326)
             }
         }
 
@@ -2381,7 +2400,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 126, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 187, 0, value);
             }
 
             /// Writes Guard time.
@@ -2411,22 +2430,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 253, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 314, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 257, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 318, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 261, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 322, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 265, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 326, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2480,7 +2499,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -2488,17 +2507,29 @@ mod generated {
         supervision: [od_runtime::block::Channel<<od_blocks::Supervision as od_runtime::block::Block>::State>; 3],
         ai: [od_runtime::block::Channel<<od_blocks::Input as od_runtime::block::Block>::State>; 8],
         ao: [od_runtime::block::Channel<<od_blocks::ProfileOutput as od_runtime::block::Block>::State>; 8],
+        _schedule: od_runtime::block::Schedule<16, 3>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
                 supervision: [const { od_runtime::block::Channel::Unstarted }; 3],
                 ai: [const { od_runtime::block::Channel::Unstarted }; 8],
                 ao: [const { od_runtime::block::Channel::Unstarted }; 8],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&SUPERVISION_BLOCK, &mut self.supervision);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&AO_BLOCK, &mut self.ao);
+            });
         }
     }
 
@@ -2510,136 +2541,328 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ao.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.supervision);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.ao);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&AO_BLOCK, &mut self.ao, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1026, 412], [0, 0]))),
-        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1022, 411], [0, 0]))),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [93, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1087, 412], [0, 0])), // 30C1h:02 Board Operating Voltage
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1083, 411], [0, 0])), // 30C1h:01 Board Temperature
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [154, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(2),
-            tables::Operand::Literal(3),
-            tables::Operand::Literal(1)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
-        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [779, 282], 0, 1, 3))),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [755, 274], [8, 3]))),
-        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [759, 275], [8, 3]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [820, 310], [0, 0]))),
-        value: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::bind!(od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Each(&[
+                    tables::Operand::Literal(2),
+                    tables::Operand::Literal(3),
+                    tables::Operand::Literal(1),
+                ]),
+            ),
+            &[1, 2, 3],
+            &[
+                od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [840, 282], 0, 1, 3)), // 2103h:00 Fault Limit Flags
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        set: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [816, 274], [8, 3])), // 2100h:01 Set Limit
+        ),
+        clear: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [820, 275], [8, 3])), // 2100h:02 Clear Limit
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [881, 310], [0, 0])), // 2113h:00 Controller Error Reaction Delay
+        ),
+        value: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        fault: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1052, 430], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1044, 421], [1, 1]))), &[], &[od_blocks::Sensor::Unused, od_blocks::Sensor::Voltage, od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Pwm, od_blocks::Sensor::Frequency, od_blocks::Sensor::PulseWindow, od_blocks::Sensor::Digital]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1043, 419], 0, 1, 3))),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [627, 202], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [739, 265], [2, 1]))),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 18)),
-        digits: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 19)),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 20)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1068, 448], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1076, 457], [1, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1140, 511], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1156, 520], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1172, 529], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1188, 538], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2110, 0, 8, 0, 1), 21)),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1220, 556], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1236, 565], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [788, 293], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [804, 302], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1124, 502], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1204, 547], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [1042, 417], 0, 1, 3))),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [94, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [110, 11], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(11, 1)),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1113, 430], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1105, 421], [1, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[],
+            &[
+                od_blocks::Sensor::Unused, od_blocks::Sensor::Voltage, od_blocks::Sensor::Voltage,
+                od_blocks::Sensor::Current, od_blocks::Sensor::Pwm, od_blocks::Sensor::Frequency,
+                od_blocks::Sensor::PulseWindow, od_blocks::Sensor::Digital,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(0),
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1104, 419], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [688, 202], [2, 1])), // 2001h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [800, 265], [2, 1])), // 2090h:01 AI1 Input Measuring Window
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 18), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 19), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 20), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1129, 448], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1137, 457], [1, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1201, 511], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1217, 520], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1233, 529], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1249, 538], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2110, 0, 8, 0, 1), 21), // Computed from 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1281, 556], [2, 1])), // 7148h:01 AI1 Span Start
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1297, 565], [2, 1])), // 7149h:01 AI1 Span End
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [849, 293], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [865, 302], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1185, 502], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1265, 547], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1103, 417], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [155, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [171, 11], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(3, 1),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(11, 1),
+        ),
+    });
 
-    const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::ProfileOutput {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1092, 475], [2, 1]))), &[], &[od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Current]),
-        bottom: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 22)),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 23)),
-        profile: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [822, 312], [1, 1]))), &[1, 2, 3, 4, 5, 6], &[od_blocks::Profile::Single, od_blocks::Profile::SingleTwoSlopes, od_blocks::Profile::Upper, od_blocks::Profile::UpperTwoSlopes, od_blocks::Profile::Lower, od_blocks::Profile::LowerTwoSlopes]),
-        input_kind: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 24)),
-        control_number: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 25)),
-        enable_input: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [838, 330], [1, 1]))),
-        digital: od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 26),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 27),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 28),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 29),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 30),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 31),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 32),
-            tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 33)])),
-        input_minimum: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [643, 211], [0, 0]), 8, 2, 1)),
-        lower_breakpoint: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [659, 220], [0, 0]), 8, 2, 1)),
-        deadband_bottom: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [675, 229], [0, 0]), 8, 2, 1)),
-        deadband_top: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [691, 238], [0, 0]), 8, 2, 1)),
-        upper_breakpoint: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [707, 247], [0, 0]), 8, 2, 1)),
-        input_maximum: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, 1, [723, 256], [0, 0]), 8, 2, 1)),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1268, 583], [2, 1]))),
-        low_command: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1284, 592], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1300, 601], [2, 1]))),
-        high_command: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1316, 610], [2, 1]))),
-        command_minimum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [846, 339], [4, 1]))),
-        command_breakpoint: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [878, 348], [4, 1]))),
-        command_maximum: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [910, 357], [4, 1]))),
-        minimum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3030, 0, 8, 0, 1), 34)),
-        breakpoint: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3040, 0, 8, 0, 1), 34)),
-        maximum: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x3050, 0, 8, 0, 1), 34)),
-        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [990, 393], [2, 1]))),
-        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1006, 402], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1108, 484], [1, 1]))), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1348, 628], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1332, 619], [2, 1]))),
-    };
+    const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::bind!(od_blocks::ProfileOutput {
+        kind: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1153, 475], [2, 1])), // 6310h:01 AO1 Output Type
+            ),
+            &[],
+            &[
+                od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage, od_blocks::SignalType::Voltage,
+                od_blocks::SignalType::Voltage, od_blocks::SignalType::Current,
+            ],
+        ),
+        bottom: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 22), // Computed from 6310h:01 AO1 Output Type
+        ),
+        top: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 8, 0, 1), 23), // Computed from 6310h:01 AO1 Output Type
+        ),
+        profile: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [883, 312], [1, 1])), // 3001h:01 AO1 Output Response
+            ),
+            &[1, 2, 3, 4, 5, 6],
+            &[
+                od_blocks::Profile::Single, od_blocks::Profile::SingleTwoSlopes, od_blocks::Profile::Upper,
+                od_blocks::Profile::UpperTwoSlopes, od_blocks::Profile::Lower, od_blocks::Profile::LowerTwoSlopes,
+            ],
+        ),
+        input_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        control_kind: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 24), // Computed from 3002h:01 AO1 Output Control Input
+        ),
+        control_number: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 25), // Computed from 3002h:01 AO1 Output Control Input
+        ),
+        enable_input: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 330], [1, 1])), // 3003h:01 AO1 Output Enable Input
+        ),
+        digital: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 26), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 27), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 28), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 29), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 30), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 31), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 32), // Computed from 6112h:01 AI1 Operating Mode
+                tables::Operand::Formula(tables::Series::new(0x6112, 0, 8, 0, 1), 33), // Computed from 6112h:01 AI1 Operating Mode
+            ]),
+        ),
+        input_minimum: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [704, 211], [0, 0]), 8, 2, 1), // 2020h:01 AI1 Input Minimum
+        ),
+        lower_breakpoint: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [720, 220], [0, 0]), 8, 2, 1), // 2030h:01 AI1 Input Breakpoint Minimum
+        ),
+        deadband_bottom: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [736, 229], [0, 0]), 8, 2, 1), // 2040h:01 AI1 Input Deadband Minimum
+        ),
+        deadband_top: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [752, 238], [0, 0]), 8, 2, 1), // 2050h:01 AI1 Input Deadband Maximum
+        ),
+        upper_breakpoint: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [768, 247], [0, 0]), 8, 2, 1), // 2060h:01 AI1 Input Breakpoint Maximum
+        ),
+        input_maximum: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [784, 256], [0, 0]), 8, 2, 1), // 2070h:01 AI1 Input Maximum
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1329, 583], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+        ),
+        low_command: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1345, 592], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1361, 601], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+        ),
+        high_command: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1377, 610], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+        ),
+        command_minimum: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [907, 339], [4, 1])), // 301Ah:01 AO1 Output Command Minimum
+        ),
+        command_breakpoint: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [939, 348], [4, 1])), // 301Bh:01 AO1 Output Command Breakpoint
+        ),
+        command_maximum: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [971, 357], [4, 1])), // 301Ch:01 AO1 Output Command Maximum
+        ),
+        minimum: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x3030, 0, 8, 0, 1), 34), // Computed from 3030h:01 AO1 Output Minimum
+        ),
+        breakpoint: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x3040, 0, 8, 0, 1), 34), // Computed from 3040h:01 AO1 Output Breakpoint
+        ),
+        maximum: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x3050, 0, 8, 0, 1), 34), // Computed from 3050h:01 AO1 Output Maximum
+        ),
+        ramp_up: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1051, 393], [2, 1])), // 3080h:01 AO1 Ramp Up
+        ),
+        ramp_down: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1067, 402], [2, 1])), // 3090h:01 AO1 Ramp Down
+        ),
+        fault_mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1169, 484], [1, 1])), // 6340h:01 AO1 Fault Mode
+            ),
+            &[],
+            &[
+                od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset,
+            ],
+        ),
+        fault_value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1409, 628], [2, 1])), // 7341h:01 AO1 Fault Field Value
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1393, 619], [2, 1])), // 7330h:01 AO1 Output Field Value
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -2753,422 +2976,519 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 93, 0),
-            tables::Object::new(0x0401, 1, 1, 94, 0),
-            tables::Object::new(0x0402, 3, 10, 110, 0),
-            tables::Object::new(0x0403, 5, 19, 118, 0),
-            tables::Object::new(0x1000, 7, 28, 126, 1),
-            tables::Object::new(0x1001, 8, 29, 130, 0),
-            tables::Object::new(0x1002, 9, 30, 131, 0),
-            tables::Object::new(0x1003, 10, 31, 135, 0),
-            tables::Object::new(0x100C, 12, 48, 200, 0),
-            tables::Object::new(0x100D, 13, 49, 202, 0),
-            tables::Object::new(0x1010, 14, 50, 203, 5),
-            tables::Object::new(0x1011, 14, 55, 219, 5),
-            tables::Object::new(0x1016, 16, 60, 235, 5),
-            tables::Object::new(0x1017, 18, 65, 251, 0),
-            tables::Object::new(0x1018, 19, 66, 253, 10),
-            tables::Object::new(0x1020, 21, 71, 269, 16),
-            tables::Object::new(0x1029, 23, 74, 277, 27),
-            tables::Object::new(0x1400, 25, 81, 283, 34),
-            tables::Object::new(0x1401, 25, 87, 293, 40),
-            tables::Object::new(0x1402, 25, 93, 303, 46),
-            tables::Object::new(0x1403, 25, 99, 313, 52),
-            tables::Object::new(0x1600, 31, 105, 323, 58),
-            tables::Object::new(0x1601, 31, 114, 356, 91),
-            tables::Object::new(0x1602, 31, 123, 389, 124),
-            tables::Object::new(0x1603, 33, 132, 422, 0),
-            tables::Object::new(0x1800, 35, 141, 455, 157),
-            tables::Object::new(0x1801, 25, 147, 465, 165),
-            tables::Object::new(0x1802, 25, 153, 475, 171),
-            tables::Object::new(0x1803, 25, 159, 485, 177),
-            tables::Object::new(0x1A00, 31, 165, 495, 183),
-            tables::Object::new(0x1A01, 31, 174, 528, 216),
-            tables::Object::new(0x1A02, 31, 183, 561, 249),
-            tables::Object::new(0x1A03, 33, 192, 594, 0),
-            tables::Object::new(0x2001, 41, 201, 627, 282),
-            tables::Object::new(0x2020, 43, 210, 643, 285),
-            tables::Object::new(0x2030, 45, 219, 659, 288),
-            tables::Object::new(0x2040, 47, 228, 675, 291),
-            tables::Object::new(0x2050, 43, 237, 691, 294),
-            tables::Object::new(0x2060, 49, 246, 707, 297),
-            tables::Object::new(0x2070, 51, 255, 723, 300),
-            tables::Object::new(0x2090, 53, 264, 739, 303),
-            tables::Object::new(0x2100, 55, 273, 755, 306),
-            tables::Object::new(0x2101, 55, 276, 763, 315),
-            tables::Object::new(0x2102, 57, 279, 771, 324),
-            tables::Object::new(0x2103, 59, 282, 779, 0),
-            tables::Object::new(0x2110, 60, 283, 780, 0),
-            tables::Object::new(0x2111, 62, 292, 788, 333),
-            tables::Object::new(0x2112, 64, 301, 804, 303),
-            tables::Object::new(0x2113, 66, 310, 820, 304),
-            tables::Object::new(0x3001, 67, 311, 822, 282),
-            tables::Object::new(0x3002, 69, 320, 830, 336),
-            tables::Object::new(0x3003, 71, 329, 838, 0),
-            tables::Object::new(0x301A, 73, 338, 846, 0),
-            tables::Object::new(0x301B, 75, 347, 878, 338),
-            tables::Object::new(0x301C, 75, 356, 910, 343),
-            tables::Object::new(0x3030, 77, 365, 942, 0),
-            tables::Object::new(0x3040, 79, 374, 958, 348),
-            tables::Object::new(0x3050, 79, 383, 974, 351),
-            tables::Object::new(0x3080, 64, 392, 990, 303),
-            tables::Object::new(0x3090, 64, 401, 1006, 303),
-            tables::Object::new(0x30C1, 81, 410, 1022, 290),
-            tables::Object::new(0x6000, 83, 416, 1042, 287),
-            tables::Object::new(0x6002, 85, 418, 1043, 287),
-            tables::Object::new(0x6110, 87, 420, 1044, 282),
-            tables::Object::new(0x6112, 89, 429, 1052, 282),
-            tables::Object::new(0x6132, 91, 438, 1060, 0),
-            tables::Object::new(0x61A0, 93, 447, 1068, 0),
-            tables::Object::new(0x61A1, 95, 456, 1076, 282),
-            tables::Object::new(0x6302, 91, 465, 1084, 0),
-            tables::Object::new(0x6310, 97, 474, 1092, 0),
-            tables::Object::new(0x6340, 99, 483, 1108, 282),
-            tables::Object::new(0x6F52, 101, 492, 1116, 0),
-            tables::Object::new(0x7100, 103, 501, 1124, 0),
-            tables::Object::new(0x7120, 105, 510, 1140, 0),
-            tables::Object::new(0x7121, 107, 519, 1156, 0),
-            tables::Object::new(0x7122, 109, 528, 1172, 351),
-            tables::Object::new(0x7123, 111, 537, 1188, 351),
-            tables::Object::new(0x7130, 103, 546, 1204, 0),
-            tables::Object::new(0x7148, 105, 555, 1220, 0),
-            tables::Object::new(0x7149, 109, 564, 1236, 351),
-            tables::Object::new(0x7300, 113, 573, 1252, 0),
-            tables::Object::new(0x7320, 115, 582, 1268, 0),
-            tables::Object::new(0x7321, 117, 591, 1284, 0),
-            tables::Object::new(0x7322, 119, 600, 1300, 351),
-            tables::Object::new(0x7323, 121, 609, 1316, 354),
-            tables::Object::new(0x7330, 103, 618, 1332, 0),
-            tables::Object::new(0x7341, 123, 627, 1348, 0),
-            tables::Object::new(0x7F50, 125, 636, 1364, 0),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 8, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 8, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 8, 0x8003),
-            tables::Run::new(0, 1, 0xA004),
-            tables::Run::new(0, 1, 0x8005),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x0006),
-            tables::Run::new(1, 16, 0x8004),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x8008),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 4, 0xA00A),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 4, 0x800B),
-            tables::Run::new(0, 1, 0x800C),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 4, 0xC004),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 2, 0x8004),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 6, 0xC00D),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 1, 0x200E),
-            tables::Run::new(2, 1, 0x2005),
-            tables::Run::new(3, 1, 0x0007),
-            tables::Run::new(4, 1, 0x0008),
-            tables::Run::new(5, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 8, 0xC00B),
-            tables::Run::new(0, 1, 0x0008),
-            tables::Run::new(1, 8, 0x800B),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 1, 0x200E),
-            tables::Run::new(2, 1, 0x2005),
-            tables::Run::new(3, 1, 0x0007),
-            tables::Run::new(4, 1, 0x0008),
-            tables::Run::new(5, 1, 0xA007),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA00F),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA010),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA011),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA012),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA013),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA014),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA015),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 2, 0xC016),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 2, 0xC017),
-            tables::Run::new(0, 1, 0x8018),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8019),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01A),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01B),
-            tables::Run::new(0, 1, 0xA01B),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01C),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01D),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x801D),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x801E),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01E),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x801F),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA01F),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 5, 0x8020),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 1, 0x8021),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 1, 0x8022),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA023),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA024),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8025),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8026),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA027),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8028),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA029),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802A),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802B),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802C),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802D),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA02C),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA02D),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802E),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x802F),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8030),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA031),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0xA030),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8032),
-            tables::Run::new(0, 1, 0x2009),
-            tables::Run::new(1, 8, 0x8033),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x1009, 101),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 104),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 116),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 122),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 127),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 135),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 165),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 176),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 187),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 198),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 203),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 212),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 221),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 101),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 224),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 232),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 237),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 243),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 249),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 330),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 345),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 351),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 359),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 116),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 362),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 365),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 373),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0A7B, 379),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 385),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007B, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 393),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 401),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 408),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 449),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x0A7A, 460),
-        ],
-        defaults: b"\
-            \x08\x94\x01\x0B\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\
-            \x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x00\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\
-            \x40\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x02\x00\
-            \x73\x10\x03\x00\x73\x10\x04\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x04\x10\x05\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\x00\x73\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x08\x01\x52\x6F\x08\x02\x52\
-            \x6F\x08\x03\x52\x6F\x08\x04\x52\x6F\x08\x05\x52\x6F\x08\x06\x52\x6F\x08\x07\x52\x6F\x08\
-            \x08\x52\x6F\x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\x00\x40\
-            \xFE\x05\x80\x04\x00\xC0\xFE\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\x00\
-            \x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x04\x10\x05\x00\x71\x10\x06\x00\x71\x10\x07\x00\x71\x10\x08\
-            \x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x01\x00\x08\
-            \xF4\x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\x02\x00\
-            \x00\xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\x42\x00\
-            \x00\xAA\x42\x08\xFA\x00\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\xC8\x42\x08\xC4\x09\x08\
-            \x88\x13\x08\x64\x00",
-        code: b"\
-            \x00\x02\x0E\x01\x04\x00\x01\x06\x00\x01\x08\x00\x01\x0A\x01\x00\x01\x0A\x01\x02\x01\x0C\
-            \x00\x00\x00\x02\x02\x16\x02\x02\x00\x02\x02\x02\x66\x02\x02\x00\x02\xA2\x9C\x01\xC2\xB8\
-            \x02\xEE\x0E\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xBE\x0F\xA2\x9C\
-            \x01\xA2\x9C\x01\x00\x92\x4E\xF6\x03\xF6\x03\xCA\x01\x16\x16\x00\xF6\x03\xA2\x9C\x01\xC2\
-            \xB8\x02\xD2\x0F\xA2\x9C\x01\xA2\x9C\x01\x00\x92\x4E\x04\x00\x01\x08\x02\x00\x00\x00\x00\
-            \x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x00\xE8\x03\x0C\x05\x00\x04\x00\
-            \x00\xFD\x7F\x0B\x06\x00\x0C\x07\x00\x04\x01\x00\xFE\x7F\xA2\x9C\x01\xC2\xB8\x02\xD2\x0F\
-            \xA2\x9C\x01\x80\x80\x04\x80\x80\x04\x92\x4E\x0C\x08\x00\x0B\x06\x00\x04\x02\x00\xFF\x7F\
-            \x0B\x06\x00\x0C\x05\x00\x04\x01\x00\xFE\x7F\x0C\x08\x00\x0B\x09\x00\x04\x02\x00\xFF\x7F\
-            \x04\x01\x00\x10\x27\x04\x00\x00\xA0\xC0\x00\x00\x10\xC2\x04\x00\x00\x20\xC1\x00\x00\xFE\
-            \xC2\x04\x00\x07\x0C\x08\x00\x04\x00\x00\xFF\x7F\x04\x00\x00\x10\x27\x08\x01\x00\x01\x06\
-            \x00\x08\x01\x00\x00\x09\x00\x04\x00\x00\x00\x80\x00\x00\xC8\xC2\x02\x14\x01\x00\x02\x00\
-            \x90\x4E\x01\x00\x00\x01\x02\x04\x00\x90\x4E\xF0\xB1\x07\xFE\xFF\x07\x01\x02\x00\x01\x04\
-            \x02\x00\xA0\x9C\x01\x01\x04\x00\x01\x06\x04\x00\xA0\x9C\x01\xE0\xE3\x06\xFE\xFF\x07\x01\
-            \x06\x00\x01\x08\x02\x00\xC0\xB8\x02\x01\x08\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\
-            \x08\x02\x00\x00\x00\x20\x4E\xF0\xD8\xFF\xFF\x0D\x0A\x00\x00\x08\x01\x00\x00\x07\x00\x08\
-            \x02\x00\x00\x01\x0A\x0A\x00\x04\x00\x09\x04\x01\xFF\x08\x01\x00\x00\x00\x04\x00\x00\x08\
-            \x01\x00\x00\x01\x00\x0A\x0B\x00\x04\x00\x01\x0C\x08\x00\x04\x00\x80\xFF\xFF\x0C\x0C\x00\
-            \x04\x00\x00\xFE\xFF\x0B\x0D\x00\x0C\x0E\x00\x00\x0B\x0F\x00\x04\x01\x00\xFF\xFF\x01\x0A\
-            \x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x02\x8F\x4E\x02\x9F\x9C\x01\x02\x92\x4E\x92\x4E\
-            \xA2\x9C\x01\xA2\x9C\x01\xC2\xB8\x02\x0B\x10\x00\x0C\x11\x00\x04\xF0\x58\x20\xCE\x0A\x0B\
-            \x00\x00\x08\x08\x04\x02\x02\x08\x08\x02\x10\x61\x00\x17\x02\x01\x20\x00\x20\x0B\x01\x00\
-            \x54\x00\x40\x41\x04\xC8\x01\x1D\x16\x02\x12\x61\x00\x2A\x16\x40\x27\x02\x10\x63\x00\x02\
-            \x10\x61\x01\x17\x02\x01\x20\x01\x20\x16\x02\x02\x30\x01\x29\x00\x00\x16\x02\x48\x71\x00\
-            \x0B\x01\x00\x19\x00\x40\x41\x16\x02\x20\x71\x00\x0B\x01\x00\x20\x00\x40\x41\x16\x02\x22\
-            \x71\x00\x0B\x01\x00\x27\x00\x40\x41\x16\x02\x49\x71\x00\x0B\x01\x00\x38\x00\x40\x41\x16\
-            \x02\x11\x21\x00\x0B\x01\x00\x49\x00\x40\x41\x12\x02\x20\x20\x00\x13\x12\x42\x2A\x43\x12\
-            \x02\x30\x20\x00\x13\x12\x42\x3C\x43\x14\x02\x40\x20\x00\x13\x12\x42\x04\x5C\x43\x14\x02\
-            \x50\x20\x00\x13\x12\x42\x04\x6C\x43\x16\x02\x60\x20\x00\x13\x12\x42\x04\x90\x01\x43\x16\
-            \x02\x70\x20\x00\x13\x12\x42\x04\xB4\x01\x43\x00\x00\x0A\x02\x03\x04\x00\x21\x12\x1C\x02\
-            \x03\x04\x00\x02\x52\x6F\x00\x00\x00\x10\x02\x00\x73\x00\x02\x50\x7F\x00\x0A\x02\x52\x6F\
-            \x00\x20\x0A\x02\x03\x04\x00\x20\x06\x17\x40\x26\x08\x02\x01\x04\x00\x0E\x09\x44\x20\x02\
-            \x20\x71\x00\x0E\x09\x44\x21\x02\x22\x71\x00\x02\x20\x08\x02\x02\x04\x00\x00\x08\x02\x00\
-            \x73\x00\x00\x00\x00\x08\x00\x00\x04\x00\x18\x07\x03\x10\x00\x00\x1A\x07\x03\xF0\xFF\x00\
-            \x18\x07\x14\x02\x40\x20\x00\x02\x70\x20\x00\x19\x07\x0B\x01\x00\x92\x00\x40\x41\x1A\x07\
-            \x15\x02\x30\x20\x00\x02\x60\x20\x00\x0B\x02\x01\x40\x01\x45\x07\x16\x08\x25\x18\x07\x02\
-            \x22\x73\x00\x1B\x07\x02\x1A\x30\x00\x19\x07\x02\x1C\x30\x00\x1A\x07\x02\x20\x73\x00\x1B\
-            \x07\x0B\xA0\x01\xAC\x01\x45\x19\x07\x0B\xA0\x01\xB4\x01\x45\x09\x1C\x16\x46\x25\x1A\x02\
-            \x70\x20\x01\x04\x64\x02\x90\x20\x01\x20\x09\x16\x46\x27\x20\x0B\x01\x00\xD0\x01\x46\x47\
-            \x09\x16\x46\x25\x13\x20\x20\x0B\x01\x00\x92\x00\x46\x47\x1C\x1C\x02\x10\x21\x01\x17\x46\
-            \x26\x17\x46\x27\x0B\xA0\x01\xAC\x01\x02\x10\x63\x01\x0B\xA0\x01\xB4\x01\x02\x10\x63\x01\
-            \x09\x48\x22\x21\x09\x48\x0D\x02\x02\x02\x30\x01\x1D\x16\x00\x12\x61\x01\x2A\x16\x00\x10\
-            \x61\x01\x27\x1D\x16\x00\x12\x61\x02\x2A\x16\x00\x10\x61\x02\x27\x1D\x16\x00\x12\x61\x03\
-            \x2A\x16\x00\x10\x61\x03\x27\x1D\x16\x00\x12\x61\x04\x2A\x16\x00\x10\x61\x04\x27\x1D\x16\
-            \x00\x12\x61\x05\x2A\x16\x00\x10\x61\x05\x27\x1D\x16\x00\x12\x61\x06\x2A\x16\x00\x10\x61\
-            \x06\x27\x1D\x16\x00\x12\x61\x07\x2A\x16\x00\x10\x61\x07\x27\x1D\x16\x00\x12\x61\x08\x2A\
-            \x16\x00\x10\x61\x08\x27\x11\x03\x00\x00\x01\x12\x1A\x03\x00\x00\x01\x04\xFE\xFF\x03\x04\
-            \x80\x80\x08\x00\x00\x00",
-        programs: &[
-            521, 649, 657, 690, 722, 736, 742, 748, 759, 768, 779, 786, 789, 795, 801, 807,
-            813, 821, 829, 846, 858, 872, 884, 893, 902, 906, 914, 927, 940, 953, 966, 979,
-            992, 1005, 1018,
-        ],
-        shared: &[
-            471, 475, 481, 488, 491, 501, 505, 509, 515,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x7148, 1, 8, 0, 1), 0, 1, 11),
-            tables::Rules::new(tables::Series::new(0x0403, 1, 8, 0, 1), 1, 1, 1),
-            tables::Rules::new(tables::Series::new(0x7300, 1, 8, 0, 1), 2, 2, 3),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 8, 0, 1),
-            tables::Series::new(0x7F50, 1, 8, 0, 1),
-            tables::Series::new(0x7F50, 1, 8, 0, 1),
-            tables::Series::new(0x6F52, 1, 8, 0, 1),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6110, 1, 8, 0, 1), 3),
-            tables::Sources::new(2, 1, tables::Series::new(0x7300, 1, 8, 0, 1), 4),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0xF004, 0x02FF, 0x00, 6),
-            tables::Emcy::new(0xF005, 0x02FF, 0x00, 6),
-            tables::Emcy::new(0xF003, 0x01FF, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x2001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2006, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2007, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2008, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4006, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4007, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4008, 0x00, 3),
-        ],
-        layout: tables::Layout {
-            entries: 645,
-            armed: 86,
-            faults: 90,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 991,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 16,
-            generic_register: true,
-            roles: [
-                65535,
-                65535,
-                65535,
-                65535,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 154, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 155, 0), // 0401h Signal
+                Object::new(0x0402, 10, 3, 171, 0), // 0402h Faulty
+                Object::new(0x0403, 19, 5, 179, 0), // 0403h Pending
+                Object::new(0x1000, 28, 7, 187, 1), // 1000h Device type
+                Object::new(0x1001, 29, 8, 191, 0), // 1001h Error Register
+                Object::new(0x1002, 30, 9, 192, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 31, 10, 196, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 48, 12, 261, 0), // 100Ch Guard time
+                Object::new(0x100D, 49, 13, 263, 0), // 100Dh Life time factor
+                Object::new(0x1010, 50, 14, 264, 5), // 1010h Store parameters
+                Object::new(0x1011, 55, 14, 280, 5), // 1011h Restore default parameters
+                Object::new(0x1016, 60, 16, 296, 5), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 65, 18, 312, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 66, 19, 314, 10), // 1018h Identity object
+                Object::new(0x1020, 71, 21, 330, 16), // 1020h Verify Configuration
+                Object::new(0x1029, 74, 23, 338, 27), // 1029h Error Behaviour
+                Object::new(0x1400, 81, 25, 344, 34), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 87, 25, 354, 40), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 93, 25, 364, 46), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 99, 25, 374, 52), // 1403h RPDO4 communication parameter
+                Object::new(0x1600, 105, 31, 384, 58), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 114, 31, 417, 91), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 123, 31, 450, 124), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 132, 33, 483, 0), // 1603h RPDO4 mapping parameter
+                Object::new(0x1800, 141, 35, 516, 157), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 147, 25, 526, 165), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 153, 25, 536, 171), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 159, 25, 546, 177), // 1803h TPDO4 communication parameter
+                Object::new(0x1A00, 165, 31, 556, 183), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 174, 31, 589, 216), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 183, 31, 622, 249), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 192, 33, 655, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(0x2001, 201, 41, 688, 282), // 2001h AI Pulses Per Revolution
+                Object::new(0x2020, 210, 43, 704, 285), // 2020h AI Input Minimum
+                Object::new(0x2030, 219, 45, 720, 288), // 2030h AI Input Breakpoint Minimum
+                Object::new(0x2040, 228, 47, 736, 291), // 2040h AI Input Deadband Minimum
+                Object::new(0x2050, 237, 43, 752, 294), // 2050h AI Input Deadband Maximum
+                Object::new(0x2060, 246, 49, 768, 297), // 2060h AI Input Breakpoint Maximum
+                Object::new(0x2070, 255, 51, 784, 300), // 2070h AI Input Maximum
+                Object::new(0x2090, 264, 53, 800, 303), // 2090h AI Input Measuring Window
+                Object::new(0x2100, 273, 55, 816, 306), // 2100h Overvoltage Fault Limits
+                Object::new(0x2101, 276, 55, 824, 315), // 2101h Undervoltage Fault Limits
+                Object::new(0x2102, 279, 57, 832, 324), // 2102h Overtemperature Fault Limits
+                Object::new(0x2103, 282, 59, 840, 0), // 2103h Fault Limit Flags
+                Object::new(0x2110, 283, 60, 841, 0), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 292, 62, 849, 333), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 301, 64, 865, 303), // 2112h AI Error Reaction Delay
+                Object::new(0x2113, 310, 66, 881, 304), // 2113h Controller Error Reaction Delay
+                Object::new(0x3001, 311, 67, 883, 282), // 3001h AO Output Response
+                Object::new(0x3002, 320, 69, 891, 336), // 3002h AO Output Control Input
+                Object::new(0x3003, 329, 71, 899, 0), // 3003h AO Output Enable Input
+                Object::new(0x301A, 338, 73, 907, 0), // 301Ah AO Output Command Minimum
+                Object::new(0x301B, 347, 75, 939, 338), // 301Bh AO Output Command Breakpoint
+                Object::new(0x301C, 356, 75, 971, 343), // 301Ch AO Output Command Maximum
+                Object::new(0x3030, 365, 77, 1003, 0), // 3030h AO Output Minimum
+                Object::new(0x3040, 374, 79, 1019, 348), // 3040h AO Output Breakpoint
+                Object::new(0x3050, 383, 79, 1035, 351), // 3050h AO Output Maximum
+                Object::new(0x3080, 392, 64, 1051, 303), // 3080h AO Ramp Up
+                Object::new(0x3090, 401, 64, 1067, 303), // 3090h AO Ramp Down
+                Object::new(0x30C1, 410, 81, 1083, 290), // 30C1h Board Internal Measurements
+                Object::new(0x6000, 416, 83, 1103, 287), // 6000h DI Read State 8 Input Lines
+                Object::new(0x6002, 418, 85, 1104, 287), // 6002h DI Polarity 8 Input Lines
+                Object::new(0x6110, 420, 87, 1105, 282), // 6110h AI Sensor Type
+                Object::new(0x6112, 429, 89, 1113, 282), // 6112h AI Operating Mode
+                Object::new(0x6132, 438, 91, 1121, 0), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 447, 93, 1129, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 456, 95, 1137, 282), // 61A1h AI Filter Constant
+                Object::new(0x6302, 465, 91, 1145, 0), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 474, 97, 1153, 0), // 6310h AO Output Type
+                Object::new(0x6340, 483, 99, 1169, 282), // 6340h AO Fault Mode
+                Object::new(0x6F52, 492, 101, 1177, 0), // 6F52h AO Received PV Status
+                Object::new(0x7100, 501, 103, 1185, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 510, 105, 1201, 0), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 519, 107, 1217, 0), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 528, 109, 1233, 351), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 537, 111, 1249, 351), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 546, 103, 1265, 0), // 7130h AI Input Process Value
+                Object::new(0x7148, 555, 105, 1281, 0), // 7148h AI Span Start
+                Object::new(0x7149, 564, 109, 1297, 351), // 7149h AI Span End
+                Object::new(0x7300, 573, 113, 1313, 0), // 7300h AO Output Process Value
+                Object::new(0x7320, 582, 115, 1329, 0), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 591, 117, 1345, 0), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 600, 119, 1361, 351), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 609, 121, 1377, 354), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7330, 618, 103, 1393, 0), // 7330h AO Output Field Value
+                Object::new(0x7341, 627, 123, 1409, 0), // 7341h AO Fault Field Value
+                Object::new(0x7F50, 636, 125, 1425, 0), // 7F50h AO Received PV 16
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 8, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 8, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 8, 3 | LAST), // 6: 0403h:01 Pending 1
+                Run::new(0, 1, 4 | ONE_DEFAULT | LAST), // 7: 1000h:00 Device type
+                Run::new(0, 1, 5 | LAST), // 8: 1001h:00 Error Register
+                Run::new(0, 1, 4 | LAST), // 9: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 6), // 10: 1003h:00 Number of Errors
+                Run::new(1, 16, 4 | LAST), // 11: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 7 | LAST), // 12: 100Ch:00 Guard time
+                Run::new(0, 1, 8 | LAST), // 13: 100Dh:00 Life time factor
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 10 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 11 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 12 | LAST), // 18: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 4 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 4 | LAST), // 22: 1020h:01 Configuration Date
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 13 | OWN_DEFAULTS | LAST), // 24: 1029h:01 Communication Fault
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 14 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
+                Run::new(2, 1, 15 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
+                Run::new(3, 1, 16), // 28: 1400h:03 Inhibit time
+                Run::new(4, 1, 17), // 29: 1400h:04 Compatibility entry
+                Run::new(5, 1, 7 | LAST), // 30: 1400h:05 Event timer
+                Run::new(0, 1, 17 | ONE_DEFAULT), // 31: 1600h:00 Number of mapped objects
+                Run::new(1, 8, 11 | OWN_DEFAULTS | LAST), // 32: 1600h:01 Mapped object 1
+                Run::new(0, 1, 17), // 33: 1603h:00 Number of mapped objects
+                Run::new(1, 8, 11 | LAST), // 34: 1603h:01 Mapped object 1
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 14 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 15 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 16), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 17), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 7 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 41: 2001h:00 Highest sub-index supported
+                Run::new(1, 8, 18 | ONE_DEFAULT | LAST), // 42: 2001h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 43: 2020h:00 Highest sub-index supported
+                Run::new(1, 8, 19 | ONE_DEFAULT | LAST), // 44: 2020h:01 AI1 Input Minimum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 45: 2030h:00 Highest sub-index supported
+                Run::new(1, 8, 20 | ONE_DEFAULT | LAST), // 46: 2030h:01 AI1 Input Breakpoint Minimum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 47: 2040h:00 Highest sub-index supported
+                Run::new(1, 8, 21 | ONE_DEFAULT | LAST), // 48: 2040h:01 AI1 Input Deadband Minimum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 49: 2060h:00 Highest sub-index supported
+                Run::new(1, 8, 22 | ONE_DEFAULT | LAST), // 50: 2060h:01 AI1 Input Breakpoint Maximum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 51: 2070h:00 Highest sub-index supported
+                Run::new(1, 8, 23 | ONE_DEFAULT | LAST), // 52: 2070h:01 AI1 Input Maximum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 53: 2090h:00 Highest sub-index supported
+                Run::new(1, 8, 24 | ONE_DEFAULT | LAST), // 54: 2090h:01 AI1 Input Measuring Window
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 55: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 25 | OWN_DEFAULTS | LAST), // 56: 2100h:01 Set Limit
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 57: 2102h:00 Highest sub-index supported
+                Run::new(1, 2, 26 | OWN_DEFAULTS | LAST), // 58: 2102h:01 Set Limit
+                Run::new(0, 1, 27 | LAST), // 59: 2103h:00 Fault Limit Flags
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
+                Run::new(1, 8, 28 | LAST), // 61: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
+                Run::new(1, 8, 29 | ONE_DEFAULT | LAST), // 63: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 64: 2112h:00 Highest sub-index supported
+                Run::new(1, 8, 30 | ONE_DEFAULT | LAST), // 65: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 30 | ONE_DEFAULT | LAST), // 66: 2113h:00 Controller Error Reaction Delay
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 67: 3001h:00 Highest sub-index supported
+                Run::new(1, 8, 31 | ONE_DEFAULT | LAST), // 68: 3001h:01 AO1 Output Response
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 69: 3002h:00 Highest sub-index supported
+                Run::new(1, 8, 32 | ONE_DEFAULT | LAST), // 70: 3002h:01 AO1 Output Control Input
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 71: 3003h:00 Highest sub-index supported
+                Run::new(1, 8, 32 | LAST), // 72: 3003h:01 AO1 Output Enable Input
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 73: 301Ah:00 Highest sub-index supported
+                Run::new(1, 8, 33 | LAST), // 74: 301Ah:01 AO1 Output Command Minimum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 75: 301Bh:00 Highest sub-index supported
+                Run::new(1, 8, 33 | ONE_DEFAULT | LAST), // 76: 301Bh:01 AO1 Output Command Breakpoint
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 77: 3030h:00 Highest sub-index supported
+                Run::new(1, 8, 34 | LAST), // 78: 3030h:01 AO1 Output Minimum
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 79: 3040h:00 Highest sub-index supported
+                Run::new(1, 8, 34 | ONE_DEFAULT | LAST), // 80: 3040h:01 AO1 Output Breakpoint
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 81: 30C1h:00 Highest sub-index supported
+                Run::new(1, 5, 35 | LAST), // 82: 30C1h:01 Board Temperature
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 83: 6000h:00 Highest sub-index supported
+                Run::new(1, 1, 36 | LAST), // 84: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 85: 6002h:00 Highest sub-index supported
+                Run::new(1, 1, 37 | LAST), // 86: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 87: 6110h:00 Highest sub-index supported
+                Run::new(1, 8, 38 | ONE_DEFAULT | LAST), // 88: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 89: 6112h:00 Highest sub-index supported
+                Run::new(1, 8, 39 | ONE_DEFAULT | LAST), // 90: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 91: 6132h:00 Highest sub-index supported
+                Run::new(1, 8, 40 | LAST), // 92: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 93: 61A0h:00 Highest sub-index supported
+                Run::new(1, 8, 41 | LAST), // 94: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 95: 61A1h:00 Highest sub-index supported
+                Run::new(1, 8, 42 | ONE_DEFAULT | LAST), // 96: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 97: 6310h:00 Highest sub-index supported
+                Run::new(1, 8, 43 | LAST), // 98: 6310h:01 AO1 Output Type
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 99: 6340h:00 Highest sub-index supported
+                Run::new(1, 8, 44 | ONE_DEFAULT | LAST), // 100: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 101: 6F52h:00 Highest sub-index supported
+                Run::new(1, 8, 45 | LAST), // 102: 6F52h:01 AO1 Received PV Status
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 103: 7100h:00 Highest sub-index supported
+                Run::new(1, 8, 46 | LAST), // 104: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 105: 7120h:00 Highest sub-index supported
+                Run::new(1, 8, 47 | LAST), // 106: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 107: 7121h:00 Highest sub-index supported
+                Run::new(1, 8, 48 | LAST), // 108: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 109: 7122h:00 Highest sub-index supported
+                Run::new(1, 8, 47 | ONE_DEFAULT | LAST), // 110: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 111: 7123h:00 Highest sub-index supported
+                Run::new(1, 8, 48 | ONE_DEFAULT | LAST), // 112: 7123h:01 AI1 Input Scaling 2 PV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 113: 7300h:00 Highest sub-index supported
+                Run::new(1, 8, 49 | LAST), // 114: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 115: 7320h:00 Highest sub-index supported
+                Run::new(1, 8, 50 | LAST), // 116: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 117: 7321h:00 Highest sub-index supported
+                Run::new(1, 8, 51 | LAST), // 118: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 119: 7322h:00 Highest sub-index supported
+                Run::new(1, 8, 52 | ONE_DEFAULT | LAST), // 120: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 121: 7323h:00 Highest sub-index supported
+                Run::new(1, 8, 51 | ONE_DEFAULT | LAST), // 122: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 123: 7341h:00 Highest sub-index supported
+                Run::new(1, 8, 53 | LAST), // 124: 7341h:01 AO1 Fault Field Value
+                Run::new(0, 1, 9 | ONE_DEFAULT), // 125: 7F50h:00 Highest sub-index supported
+                Run::new(1, 8, 54 | LAST), // 126: 7F50h:01 AO1 Received PV 16
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 8 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 2 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 7 more
+                Class::new(Type::Bool, 1, 0, 108, READ | FAST | HIDDEN | SETTING), // 3: 0403h:01 Pending 1, and 7 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 23 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 66 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 67 more
+                Class::new(Type::U16, 2, 2, 112, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 125, READ | WRITE | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 15: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::U16, 2, 4, 132, READ | WRITE | FAST | SETTING), // 18: 2001h:01 AI1 Pulses Per Revolution, and 7 more
+                Class::new(Type::U16, 2, 4, 138, READ | WRITE | SETTING), // 19: 2020h:01 AI1 Input Minimum, and 15 more
+                Class::new(Type::U16, 2, 4, 147, READ | WRITE | SETTING), // 20: 2030h:01 AI1 Input Breakpoint Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 179, READ | WRITE | SETTING), // 21: 2040h:01 AI1 Input Deadband Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 191, READ | WRITE | SETTING), // 22: 2060h:01 AI1 Input Breakpoint Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 203, READ | WRITE | SETTING), // 23: 2070h:01 AI1 Input Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 215, READ | WRITE | FAST | SETTING), // 24: 2090h:01 AI1 Input Measuring Window, and 7 more
+                Class::new(Type::F32, 4, 4, 221, READ | WRITE | FAST | SETTING), // 25: 2100h:01 Set Limit, and 3 more
+                Class::new(Type::F32, 4, 4, 231, READ | WRITE | FAST | SETTING), // 26: 2102h:01 Set Limit, and 1 more
+                Class::new(Type::U8, 1, 4, 241, READ | WRITE | FAST | SETTING), // 27: 2103h:00 Fault Limit Flags
+                Class::new(Type::U8, 1, 4, 108, READ | WRITE | FAST | SETTING), // 28: 2110h:01 AI1 Error Detect Enable, and 7 more
+                Class::new(Type::U16, 2, 4, 245, READ | WRITE | SETTING), // 29: 2111h:01 AI1 Error Clear Hysteresis, and 7 more
+                Class::new(Type::U16, 2, 4, 254, READ | WRITE | FAST | SETTING), // 30: 2112h:01 AI1 Error Reaction Delay, and 24 more
+                Class::new(Type::U8, 1, 4, 260, READ | WRITE | SETTING), // 31: 3001h:01 AO1 Output Response, and 7 more
+                Class::new(Type::U8, 1, 4, 267, READ | WRITE | SETTING), // 32: 3002h:01 AO1 Output Control Input, and 15 more
+                Class::new(Type::F32, 4, 4, 274, READ | WRITE | FAST | SETTING), // 33: 301Ah:01 AO1 Output Command Minimum, and 23 more
+                Class::new(Type::U16, 2, 4, 357, READ | WRITE | SETTING), // 34: 3030h:01 AO1 Output Minimum, and 23 more
+                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 35: 30C1h:01 Board Temperature, and 4 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 6000h:01 DI Read State 8 Input Lines 1
+                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 37: 6002h:01 DI Polarity 8 Input Lines 1
+                Class::new(Type::U8, 1, 3, 373, READ | WRITE | TRIGGER | SETTING), // 38: 6110h:01 AI1 Sensor Type, and 7 more
+                Class::new(Type::U8, 1, 3, 380, READ | WRITE | SETTING), // 39: 6112h:01 AI1 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 389, READ | WRITE | FAST | SETTING), // 40: 6132h:01 AI1 Decimal Digits PV, and 15 more
+                Class::new(Type::U8, 1, 3, 125, READ | WRITE | SETTING), // 41: 61A0h:01 AI1 Filter Type, and 7 more
+                Class::new(Type::U8, 1, 3, 393, READ | WRITE | FAST | SETTING), // 42: 61A1h:01 AI1 Filter Constant, and 7 more
+                Class::new(Type::U16, 2, 3, 397, READ | WRITE | SETTING), // 43: 6310h:01 AO1 Output Type, and 7 more
+                Class::new(Type::U8, 1, 3, 406, READ | WRITE | SETTING), // 44: 6340h:01 AO1 Fault Mode, and 7 more
+                Class::new(Type::U8, 1, 0, 413, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | SETTING | PROCESS), // 45: 6F52h:01 AO1 Received PV Status, and 7 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 7100h:01 AI1 Input Field Value, and 23 more
+                Class::new(Type::I16, 2, 3, 245, READ | WRITE | SETTING), // 47: 7120h:01 AI1 Input Scaling 1 FV, and 31 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 48: 7121h:01 AI1 Input Scaling 1 PV, and 15 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | SETTING | PROCESS), // 49: 7300h:01 AO1 Output Process Value, and 7 more
+                Class::new(Type::I16, 2, 3, 420, READ | WRITE | SETTING), // 50: 7320h:01 AO1 Output Scaling 1 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 429, READ | WRITE | SETTING), // 51: 7321h:01 AO1 Output Scaling 1 FV, and 15 more
+                Class::new(Type::I16, 2, 3, 437, READ | WRITE | SETTING), // 52: 7322h:01 AO1 Output Scaling 2 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 481, READ | WRITE | SETTING), // 53: 7341h:01 AO1 Fault Field Value, and 7 more
+                Class::new(Type::I16, 2, 0, 493, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | PROCESS), // 54: 7F50h:01 AO1 Received PV 16, and 7 more
+            ],
+            defaults: b"\
+                \x08\x94\x01\x0B\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\
+                \x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x00\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\
+                \x40\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x02\x00\
+                \x73\x10\x03\x00\x73\x10\x04\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x04\x10\x05\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\x00\x73\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x08\x01\x52\x6F\x08\x02\x52\
+                \x6F\x08\x03\x52\x6F\x08\x04\x52\x6F\x08\x05\x52\x6F\x08\x06\x52\x6F\x08\x07\x52\x6F\x08\
+                \x08\x52\x6F\x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\x00\x40\
+                \xFE\x05\x80\x04\x00\xC0\xFE\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\x00\
+                \x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x04\x10\x05\x00\x71\x10\x06\x00\x71\x10\x07\x00\x71\x10\x08\
+                \x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x01\x00\x08\
+                \xF4\x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\x02\x00\
+                \x00\xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\x42\x00\
+                \x00\xAA\x42\x08\xFA\x00\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\xC8\x42\x08\xC4\x09\x08\
+                \x88\x13\x08\x64\x00",
+            code: b"\
+                \x00\x00\x02\x07\x7F\x02\x00\x7F\x03\x00\x7F\x04\x00\x7F\x05\x7F\x00\x7F\x05\x7F\x01\x7F\
+                \x06\x00\x00\x00\x01\x00\x00\x0A\x00\x00\x01\x00\x01\x00\x00\x32\x00\x00\x01\x00\x00\x80\
+                \xCE\x10\x81\x9C\x20\x87\x36\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x80\xCE\x10\x81\x9C\
+                \x20\x87\x5E\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x81\x7A\x81\x7A\x80\x64\x0A\x0A\x00\
+                \x81\x7A\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x04\x00\
+                \x01\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\
+                \x04\x00\x00\xE8\x03\x00\x04\x00\x00\xFD\x7F\x05\x05\x00\x00\x04\x01\x00\xFE\x7F\x04\x06\
+                \x00\x05\x07\x00\x00\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x81\xFF\x7F\x81\xFF\
+                \x7F\xA7\x08\x04\x02\x00\xFF\x7F\x05\x08\x00\x04\x06\x00\x00\x04\x01\x00\xFE\x7F\x04\x06\
+                \x00\x05\x05\x00\x00\x04\x02\x00\xFF\x7F\x05\x08\x00\x04\x09\x00\x00\x04\x01\x00\x10\x27\
+                \x00\x04\x00\x00\xA0\x40\x00\x00\x10\x42\x00\x04\x00\x00\x20\x41\x00\x00\xFE\x42\x00\x04\
+                \x00\x07\x00\x04\x00\x00\xFF\x7F\x05\x08\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x01\x00\
+                \x01\x06\x00\x00\x01\x01\x00\x00\x09\x00\x04\x00\x00\x00\x00\x00\x00\xC8\x42\x00\x02\x0A\
+                \x7F\x00\x01\x00\xA7\x08\x7F\x00\x00\x7F\x01\x02\x00\xA7\x08\x83\xD8\x78\x83\xFF\x7F\x7F\
+                \x01\x00\x7F\x02\x01\x00\x80\xCE\x10\x7F\x02\x00\x7F\x03\x02\x00\x80\xCE\x10\x83\xB1\x70\
+                \x83\xFF\x7F\x7F\x03\x00\x7F\x04\x01\x00\x81\x9C\x20\x7F\x04\x00\x02\x01\x00\x01\x00\x01\
+                \x00\x01\x00\x01\x00\x00\x01\x02\x00\x00\x00\x20\x4E\xF0\xD8\xFF\xFF\x06\x0A\x00\x00\x00\
+                \x01\x01\x00\x00\x07\x00\x00\x01\x02\x00\x00\x01\x0A\x0A\x00\x04\x00\x09\x00\x04\x01\xFF\
+                \x00\x00\x01\x01\x00\x00\x00\x04\x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\x01\x03\x0B\
+                \x00\x00\x04\x00\x80\xFE\x7F\x05\x0C\x00\x00\x00\x04\x0D\x00\x05\x0E\x00\x00\x04\x01\x80\
+                \xFF\x7F\x04\x0F\x00\x00\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x01\x00\xD8\x78\
+                \x00\xFF\xB1\x70\x00\x00\xA7\x08\xA7\x08\x80\xCE\x10\x80\xCE\x10\x81\x9C\x20\x04\xF0\xD8\
+                \x20\x4E\x04\x10\x00\x05\x11\x00\x00\x00\x03\x0B\x00\x00\x02\x03\x03\x01\x00\x00\x03\x03\
+                \x02\x10\x61\x00\x17\x02\x01\x20\x00\x20\x0B\x02\x00\x5A\x00\x40\x41\x04\x80\x64\x1D\x16\
+                \x02\x12\x61\x00\x2A\x16\x40\x27\x02\x10\x63\x00\x02\x10\x61\x01\x17\x02\x01\x20\x01\x20\
+                \x16\x02\x02\x30\x01\x29\x00\x00\x0B\x02\x48\x71\x00\x0B\x02\x00\x1A\x00\x40\x41\x0B\x02\
+                \x20\x71\x00\x0B\x02\x00\x22\x00\x40\x41\x0B\x02\x22\x71\x00\x0B\x02\x00\x2A\x00\x40\x41\
+                \x0B\x02\x49\x71\x00\x0B\x02\x00\x3C\x00\x40\x41\x0B\x02\x11\x21\x00\x0B\x02\x00\x4E\x00\
+                \x40\x41\x09\x02\x20\x20\x00\x13\x12\x42\x2A\x43\x09\x02\x30\x20\x00\x13\x12\x42\x3C\x43\
+                \x0A\x02\x40\x20\x00\x13\x12\x42\x04\x2E\x43\x0A\x02\x50\x20\x00\x13\x12\x42\x04\x36\x43\
+                \x0B\x02\x60\x20\x00\x13\x12\x42\x04\x80\x48\x43\x0B\x02\x70\x20\x00\x13\x12\x42\x04\x80\
+                \x5A\x43\x00\x00\x05\x02\x03\x04\x00\x21\x09\x1C\x02\x03\x04\x00\x02\x52\x6F\x00\x00\x00\
+                \x08\x02\x00\x73\x00\x02\x50\x7F\x00\x05\x02\x52\x6F\x00\x20\x05\x02\x03\x04\x00\x20\x03\
+                \x17\x40\x26\x04\x02\x01\x04\x00\x07\x09\x44\x20\x02\x20\x71\x00\x07\x09\x44\x21\x02\x22\
+                \x71\x00\x01\x20\x04\x02\x02\x04\x00\x00\x04\x02\x00\x73\x00\x00\x00\x00\x04\x00\x00\x04\
+                \x00\x18\x07\x03\x10\x00\x00\x1A\x07\x03\xF0\xFF\x00\x18\x07\x14\x02\x40\x20\x00\x02\x70\
+                \x20\x00\x19\x07\x0B\x02\x00\x9F\x00\x40\x41\x1A\x07\x15\x02\x30\x20\x00\x02\x60\x20\x00\
+                \x0B\x1C\x01\x5A\x01\x45\x07\x16\x08\x25\x18\x07\x02\x22\x73\x00\x1B\x07\x02\x1A\x30\x00\
+                \x19\x07\x02\x1C\x30\x00\x1A\x07\x02\x20\x73\x00\x1B\x07\x0B\xBE\x01\xCA\x01\x45\x19\x07\
+                \x0B\xBE\x01\xD3\x01\x45\x09\x1C\x16\x46\x25\x1A\x02\x70\x20\x01\x04\x32\x02\x90\x20\x01\
+                \x20\x09\x16\x46\x27\x20\x0B\x02\x00\xF2\x01\x46\x47\x09\x16\x46\x25\x13\x20\x20\x0B\x02\
+                \x00\x9F\x00\x46\x47\x1C\x1C\x02\x10\x21\x01\x17\x46\x26\x17\x46\x27\x0B\xBE\x01\xCA\x01\
+                \x02\x10\x63\x01\x0B\xBE\x01\xD3\x01\x02\x10\x63\x01\x09\x48\x22\x21\x09\x48\x0D\x01\x02\
+                \x02\x30\x01\x1D\x16\x00\x12\x61\x01\x2A\x16\x00\x10\x61\x01\x27\x1D\x16\x00\x12\x61\x02\
+                \x2A\x16\x00\x10\x61\x02\x27\x1D\x16\x00\x12\x61\x03\x2A\x16\x00\x10\x61\x03\x27\x1D\x16\
+                \x00\x12\x61\x04\x2A\x16\x00\x10\x61\x04\x27\x1D\x16\x00\x12\x61\x05\x2A\x16\x00\x10\x61\
+                \x05\x27\x1D\x16\x00\x12\x61\x06\x2A\x16\x00\x10\x61\x06\x27\x1D\x16\x00\x12\x61\x07\x2A\
+                \x16\x00\x10\x61\x07\x27\x1D\x16\x00\x12\x61\x08\x2A\x16\x00\x10\x61\x08\x27\x11\x03\x00\
+                \x00\x01\x12\x1A\x03\x00\x00\x01\x04\x81\xFF\x7F\x04\x84\x80\x00",
+            programs: &[
+                556, 684, 692, 725, 757, 771, 777, 783, 794, 803, 814, 821, 824, 830, 836, 842, 848, 856, 864, 881,
+                893, 907, 919, 928, 937, 941, 949, 962, 975, 988, 1001, 1014, 1027, 1040, 1053
+            ],
+            shared: &[
+                506, 510, 516, 523, 526, 536, 540, 544, 550
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x7148, 1, 8, 0, 1), 0, 1, 11), // Sets 7148h:01 AI1 Span Start
+                Rules::new(Series::new(0x0403, 1, 8, 0, 1), 1, 1, 1), // Sets 0403h:01 Pending 1
+                Rules::new(Series::new(0x7300, 1, 8, 0, 1), 2, 2, 3), // Sets 7300h:01 AO1 Output Process Value
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(421, 8, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(493, 8, 24, 0), // 6F52h:01 AO1 Received PV Status
+                Readers::new(637, 8, 8, 0), // 7F50h:01 AO1 Received PV 16
+                Readers::new(637, 8, 16, 0), // 7F50h:01 AO1 Received PV 16
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x6110, 1, 8, 0, 1), 3), // 0401h:01 Signal 1
+                Sources::new(2, 1, Series::new(0x7300, 1, 8, 0, 1), 4), // 7300h:01 AO1 Output Process Value
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(202, 8, 20, 0), // 2001h:01 AI1 Pulses Per Revolution
+                Readers::new(211, 8, 28, 8), // 2020h:01 AI1 Input Minimum
+                Readers::new(220, 8, 28, 8), // 2030h:01 AI1 Input Breakpoint Minimum
+                Readers::new(229, 8, 28, 8), // 2040h:01 AI1 Input Deadband Minimum
+                Readers::new(238, 8, 28, 8), // 2050h:01 AI1 Input Deadband Maximum
+                Readers::new(247, 8, 28, 8), // 2060h:01 AI1 Input Breakpoint Maximum
+                Readers::new(256, 7, 20, 0), // 2070h:01 AI1 Input Maximum
+                Readers::new(256, 7, 28, 8), // 2070h:01 AI1 Input Maximum
+                Readers::new(263, 1, 27, 9), // 2070h:08 AI8 Input Maximum
+                Readers::new(265, 8, 20, 0), // 2090h:01 AI1 Input Measuring Window
+                Readers::new(274, 2, 17, 1), // 2100h:01 Set Limit
+                Readers::new(277, 2, 18, 1), // 2101h:01 Set Limit
+                Readers::new(280, 2, 19, 1), // 2102h:01 Set Limit
+                Readers::new(282, 1, 17, 3), // 2103h:00 Fault Limit Flags
+                Readers::new(284, 8, 20, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(293, 8, 20, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(302, 8, 20, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(310, 1, 17, 3), // 2113h:00 Controller Error Reaction Delay
+                Readers::new(312, 8, 28, 0), // 3001h:01 AO1 Output Response
+                Readers::new(321, 8, 28, 0), // 3002h:01 AO1 Output Control Input
+                Readers::new(330, 8, 28, 0), // 3003h:01 AO1 Output Enable Input
+                Readers::new(339, 8, 28, 0), // 301Ah:01 AO1 Output Command Minimum
+                Readers::new(348, 8, 28, 0), // 301Bh:01 AO1 Output Command Breakpoint
+                Readers::new(357, 8, 28, 0), // 301Ch:01 AO1 Output Command Maximum
+                Readers::new(366, 8, 28, 0), // 3030h:01 AO1 Output Minimum
+                Readers::new(375, 8, 28, 0), // 3040h:01 AO1 Output Breakpoint
+                Readers::new(384, 8, 28, 0), // 3050h:01 AO1 Output Maximum
+                Readers::new(393, 8, 28, 0), // 3080h:01 AO1 Ramp Up
+                Readers::new(402, 8, 28, 0), // 3090h:01 AO1 Ramp Down
+                Readers::new(419, 1, 20, 8), // 6002h:01 DI Polarity 8 Input Lines 1
+                Readers::new(421, 7, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(421, 7, 20, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(421, 7, 28, 8), // 6110h:01 AI1 Sensor Type
+                Readers::new(428, 1, 7, 1), // 6110h:08 AI8 Sensor Type
+                Readers::new(428, 1, 27, 9), // 6110h:08 AI8 Sensor Type
+                Readers::new(430, 7, 0, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(430, 7, 20, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(430, 7, 28, 8), // 6112h:01 AI1 Operating Mode
+                Readers::new(437, 1, 7, 1), // 6112h:08 AI8 Operating Mode
+                Readers::new(437, 1, 27, 9), // 6112h:08 AI8 Operating Mode
+                Readers::new(448, 8, 20, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(457, 8, 20, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(475, 8, 28, 0), // 6310h:01 AO1 Output Type
+                Readers::new(484, 8, 28, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(511, 8, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(511, 8, 20, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(520, 8, 20, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(529, 8, 0, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(529, 8, 20, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(538, 8, 20, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(556, 8, 20, 0), // 7148h:01 AI1 Span Start
+                Readers::new(565, 8, 20, 0), // 7149h:01 AI1 Span End
+                Readers::new(583, 8, 28, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(592, 8, 28, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(601, 8, 28, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(610, 8, 28, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(628, 8, 28, 0), // 7341h:01 AO1 Fault Field Value
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 8), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 8, 8), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 16, 8), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 24, 8), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 32, 8), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 40, 8), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 48, 8), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 56, 8), // 1803h TPDO4 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0xF004, 0x02FF, 0x00, 6), // F004h supervision\[1\].limit
+                Emcy::new(0xF005, 0x02FF, 0x00, 6), // F005h supervision\[2\].limit
+                Emcy::new(0xF003, 0x01FF, 0x00, 6), // F003h supervision\[3\].limit
+                Emcy::new(0xF001, 0x2001, 0x00, 3), // F001h ai\[1\].too_high
+                Emcy::new(0xF001, 0x2002, 0x00, 3), // F001h ai\[2\].too_high
+                Emcy::new(0xF001, 0x2003, 0x00, 3), // F001h ai\[3\].too_high
+                Emcy::new(0xF001, 0x2004, 0x00, 3), // F001h ai\[4\].too_high
+                Emcy::new(0xF001, 0x2005, 0x00, 3), // F001h ai\[5\].too_high
+                Emcy::new(0xF001, 0x2006, 0x00, 3), // F001h ai\[6\].too_high
+                Emcy::new(0xF001, 0x2007, 0x00, 3), // F001h ai\[7\].too_high
+                Emcy::new(0xF001, 0x2008, 0x00, 3), // F001h ai\[8\].too_high
+                Emcy::new(0xF001, 0x4001, 0x00, 3), // F001h ai\[1\].too_low
+                Emcy::new(0xF001, 0x4002, 0x00, 3), // F001h ai\[2\].too_low
+                Emcy::new(0xF001, 0x4003, 0x00, 3), // F001h ai\[3\].too_low
+                Emcy::new(0xF001, 0x4004, 0x00, 3), // F001h ai\[4\].too_low
+                Emcy::new(0xF001, 0x4005, 0x00, 3), // F001h ai\[5\].too_low
+                Emcy::new(0xF001, 0x4006, 0x00, 3), // F001h ai\[6\].too_low
+                Emcy::new(0xF001, 0x4007, 0x00, 3), // F001h ai\[7\].too_low
+                Emcy::new(0xF001, 0x4008, 0x00, 3), // F001h ai\[8\].too_low
+            ],
+            layout: Layout {
+                entries: 645,
+                communication: [28, 201],
+                first_watched: 408,
+                parameters: 90,
+                watched: 112,
+                armed: 142,
+                outdated: 146,
+                faults: 151,
+                values: 154,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 4,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 16,
+                active_list: true,
+                generic_register: true,
+                roles: [65535, 65535, 65535, 65535],
+            },
+            sizes: Sizes {
+                slots: 64,
+                consumers: 4,
+                errors: 32,
+                buffer: 8,
+            },
+        }
     };
 }

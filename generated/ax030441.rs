@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX030441's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2530],
+        image: [u8; 2720],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2530] };
+        pub const UNLOADED: Self = Self { image: [0; 2720] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -105,24 +107,24 @@ mod generated {
 
         /// SPP Command: 5500h:01 to 5500h:03, UNSIGNED32, rw, default 0.
         pub fn spp_command(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2420 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2613 + 4 * at))
         }
 
         /// SPP Response: 5510h:01 to 5510h:03, UNSIGNED32, ro, default 0.
         pub fn spp_response(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2432 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2625 + 4 * at))
         }
 
         /// Enable Auto Updates: 5550h:00, UNSIGNED8, rw, default 0, up to 1.
         pub fn auto_update(&self) -> u8 {
-            typed::load(self, 2444)
+            typed::load(self, 2637)
         }
 
         /// Start in Operational Mode: 5555h:00, UNSIGNED8, rw, default 0, up to 3.
         ///
         /// 1 and 3 start this node; 2 also starts all others.
         pub fn auto_start(&self) -> u8 {
-            typed::load(self, 2445)
+            typed::load(self, 2638)
         }
     }
 
@@ -199,7 +201,7 @@ mod generated {
 
         /// Sets SPP Response, at an element counted from 0.
         pub fn set_spp_response(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2432 + 4 * element, 0, value);
+            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2625 + 4 * element, 0, value);
             Ok(())
         }
 
@@ -220,27 +222,44 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0B5F);
-        type Memory = tables::Fixed<1, 4, 4, 32, 4, 21, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 8, 32, 4, 21, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1172,32 +1191,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 224)
+                typed::load(self.od, 417)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro, default 0.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 225)
+                typed::load(self.od, 418)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 230 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 423 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65000.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 338)
+                typed::load(self.od, 531)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 356 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 549 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 13] {
-                core::array::from_fn(|at| typed::load(self.od, 364 + at))
+                core::array::from_fn(|at| typed::load(self.od, 557 + at))
             }
         }
 
@@ -1209,17 +1228,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 224, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 417, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 225, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 418, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 230 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 423 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1230,7 +1249,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 356 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 549 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1293,19 +1312,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn bootloader(&self) -> u8 {
-                typed::load(self.od, 2446)
+                typed::load(self.od, 2639)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2447)
+                typed::load(self.od, 2640)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2448)
+                typed::load(self.od, 2641)
             }
         }
 
@@ -1375,17 +1394,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V, default 0.0.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 2411)
+                typed::load(self.od, 2604)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C, default 0.0.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 2416)
+                typed::load(self.od, 2609)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 192)
+                typed::load(self.od, 385)
             }
         }
 
@@ -1397,17 +1416,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2411, 2, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2604, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2416, 2, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2609, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 192, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 385, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1457,7 +1476,7 @@ mod generated {
             ///
             /// 0 gives 8 V and 1 gives 5 V.
             pub fn five_volts(&self) -> u8 {
-                typed::load(self.od, 2415)
+                typed::load(self.od, 2608)
             }
         }
 
@@ -1559,22 +1578,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0A, INTEGER16, rww, default 0.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 653 + 2 * self.channel.index())
+                typed::load(self.od, 846 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0A, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 673 + self.channel.index())
+                typed::load(self.od, 866 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0A, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 683 + 2 * self.channel.index())
+                typed::load(self.od, 876 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0A, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 703 + 2 * self.channel.index())
+                typed::load(self.od, 896 + 2 * self.channel.index())
             }
         }
 
@@ -1803,138 +1822,138 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 2451 + 2 * self.channel.index())
+                typed::load(self.od, 2644 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 20.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2459 + self.channel.index())
+                typed::load(self.od, 2652 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 3, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2463 + self.channel.index())
+                typed::load(self.od, 2656 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2467 + self.channel.index())
+                typed::load(self.od, 2660 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2471 + 2 * self.channel.index())
+                typed::load(self.od, 2664 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro, default 0.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2479 + 2 * self.channel.index())
+                typed::load(self.od, 2672 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2487 + 2 * self.channel.index())
+                typed::load(self.od, 2680 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2495 + 2 * self.channel.index())
+                typed::load(self.od, 2688 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 4500.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2503 + 2 * self.channel.index())
+                typed::load(self.od, 2696 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 0.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2511 + 2 * self.channel.index())
+                typed::load(self.od, 2704 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro, default 0.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2519 + 2 * self.channel.index())
+                typed::load(self.od, 2712 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 617 + 2 * self.channel.index())
+                typed::load(self.od, 810 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 625 + self.channel.index())
+                typed::load(self.od, 818 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::load(self.od, 633 + self.channel.index())
+                typed::load(self.od, 826 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 637 + 2 * self.channel.index())
+                typed::load(self.od, 830 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 645 + 2 * self.channel.index())
+                typed::load(self.od, 838 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 193 + 2 * self.channel.index())
+                typed::load(self.od, 386 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 201 + self.channel.index())
+                typed::load(self.od, 394 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::PullDownFirst {
-                typed::load(self.od, 593 + self.channel.index())
+                typed::load(self.od, 786 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 597 + self.channel.index())
+                typed::load(self.od, 790 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:04, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 613 + self.channel.index())
+                typed::load(self.od, 806 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 629 + self.channel.index())
+                typed::load(self.od, 822 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:00, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> u8 {
-                typed::load(self.od, 2449)
+                typed::load(self.od, 2642)
             }
 
             /// DI Polarity 8 Input Lines: 6002h:00, UNSIGNED8, rw, default 0, up to 63.
             pub fn polarities(&self) -> u8 {
-                typed::load(self.od, 2450)
+                typed::load(self.od, 2643)
             }
 
             /// DI Debouncing Time: 2040h:01 to 2040h:04, UNSIGNED16, rw, unit ms, default 10.
             pub fn debounce(&self) -> u16 {
-                typed::load(self.od, 601 + 2 * self.channel.index())
+                typed::load(self.od, 794 + 2 * self.channel.index())
             }
 
             /// DI Latched Logic Enabled: 2060h:01 to 2060h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn latched(&self) -> u8 {
-                typed::load(self.od, 609 + self.channel.index())
+                typed::load(self.od, 802 + self.channel.index())
             }
         }
 
@@ -1972,7 +1991,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2479 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2672 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -1997,7 +2016,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2519 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2712 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Pulses Per Revolution.
@@ -2027,12 +2046,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 193 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 386 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 201 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 394 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2059,7 +2078,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines.
             pub fn set_states(&mut self, value: u8) {
-                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2449, 2, value);
+                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2642, typed::signal::PROCESS, value);
             }
 
             /// Writes DI Polarity 8 Input Lines.
@@ -2248,57 +2267,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 723 + 84 * self.channel.index())
+                typed::load(self.od, 916 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3121h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 724 + 84 * self.channel.index())
+                typed::load(self.od, 917 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3122h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 725 + 84 * self.channel.index())
+                typed::load(self.od, 918 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3123h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 726 + 84 * self.channel.index())
+                typed::load(self.od, 919 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3124h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 727 + 84 * self.channel.index())
+                typed::load(self.od, 920 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3125h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 728 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 921 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 728 + 84 * self.channel.index())
+                typed::load(self.od, 921 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3126h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 739 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 932 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3127h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 783 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 976 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3128h:00, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 805 + 84 * self.channel.index())
+                typed::load(self.od, 998 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 205 + self.channel.index())
+                typed::load(self.od, 398 + self.channel.index())
             }
         }
 
@@ -2361,12 +2380,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 805 + 84 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 998 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 205 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 398 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2467,57 +2486,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1749 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1942 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1750 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1943 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1751 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1944 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1752 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1945 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1753 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1946 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 1731 + self.channel.index())
+                typed::load(self.od, 1924 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro, default 1.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1734 + self.channel.index())
+                typed::load(self.od, 1927 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1737 + 2 * self.channel.index())
+                typed::load(self.od, 1930 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 12.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1743 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1936 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1746 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1939 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 217 + self.channel.index())
+                typed::load(self.od, 410 + self.channel.index())
             }
         }
 
@@ -2564,12 +2583,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1734 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1927 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1737 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1930 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2584,7 +2603,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 217 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 410 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2692,62 +2711,62 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2006 + self.channel.index())
+                typed::load(self.od, 2199 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:05, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2011 + 2 * self.channel.index())
+                typed::load(self.od, 2204 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:05, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2021 + 2 * self.channel.index())
+                typed::load(self.od, 2214 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:05, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2031 + 2 * self.channel.index())
+                typed::load(self.od, 2224 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:05, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2041 + self.channel.index())
+                typed::load(self.od, 2234 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2046 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2239 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4501h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2050 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2243 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4503h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2054 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2247 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4520h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2058 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2251 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4522h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2066 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2259 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4540h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2074 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2267 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2078 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2271 + 35 * self.channel.index() + at))
             }
         }
 
@@ -2775,7 +2794,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2031 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2224 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -2938,43 +2957,43 @@ mod generated {
             /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source1(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2251 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2444 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 1 Number: 4B11h:02 to 4BA2h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2252 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2445 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source2(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2253 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2446 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Number: 4B11h:04 to 4BA2h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2254 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2447 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6, 0 to 7.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2255 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2448 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block Enable: 4B00h:01 to 4B00h:0A, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2221 + self.channel.index())
+                typed::load(self.od, 2414 + self.channel.index())
             }
 
             /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn join(&self) -> super::Join {
-                typed::load(self.od, 2231 + self.channel.index())
+                typed::load(self.od, 2424 + self.channel.index())
             }
 
             /// Conditional Block Output PV: 4B10h:01 to 4B10h:0A, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 2241 + self.channel.index())
+                typed::load(self.od, 2434 + self.channel.index())
             }
         }
 
@@ -3026,7 +3045,7 @@ mod generated {
 
             /// Sets Conditional Block Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2241 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2434 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3126,52 +3145,52 @@ mod generated {
         impl<'a> View<'a> {
             /// SR Latch Enable: 3900h:01 to 3900h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 1896 + self.channel.index())
+                typed::load(self.od, 2089 + self.channel.index())
             }
 
             /// SR Latch Output PV: 3910h:01 to 3910h:05, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 1901 + self.channel.index())
+                typed::load(self.od, 2094 + self.channel.index())
             }
 
             /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn reset_source(&self) -> super::Source {
-                typed::load(self.od, 1906 + 20 * self.channel.index())
+                typed::load(self.od, 2099 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset Number: 3912h:00 to 3952h:00, UNSIGNED8, rw, default 1.
             pub fn reset_number(&self) -> u8 {
-                typed::load(self.od, 1907 + 20 * self.channel.index())
+                typed::load(self.od, 2100 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset OFF Threshold: 3913h:00 to 3953h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn reset_off(&self) -> f32 {
-                typed::load(self.od, 1908 + 20 * self.channel.index())
+                typed::load(self.od, 2101 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset ON Threshold: 3914h:00 to 3954h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn reset_on(&self) -> f32 {
-                typed::load(self.od, 1912 + 20 * self.channel.index())
+                typed::load(self.od, 2105 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn set_source(&self) -> super::Source {
-                typed::load(self.od, 1916 + 20 * self.channel.index())
+                typed::load(self.od, 2109 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Number: 3916h:00 to 3956h:00, UNSIGNED8, rw, default 1.
             pub fn set_number(&self) -> u8 {
-                typed::load(self.od, 1917 + 20 * self.channel.index())
+                typed::load(self.od, 2110 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set OFF Threshold: 3917h:00 to 3957h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn set_off(&self) -> f32 {
-                typed::load(self.od, 1918 + 20 * self.channel.index())
+                typed::load(self.od, 2111 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set ON Threshold: 3918h:00 to 3958h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn set_on(&self) -> f32 {
-                typed::load(self.od, 1922 + 20 * self.channel.index())
+                typed::load(self.od, 2115 + 20 * self.channel.index())
             }
         }
 
@@ -3189,7 +3208,7 @@ mod generated {
 
             /// Sets SR Latch Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1901 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2094 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes SR Latch 1 Reset Source.
@@ -3301,42 +3320,42 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 220)
+                typed::load(self.od, 413)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 290 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 483 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 306 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 499 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 322 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 515 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 340)
+                typed::load(self.od, 533)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852324417.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 344)
+                typed::load(self.od, 537)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 348)
+                typed::load(self.od, 541)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 352)
+                typed::load(self.od, 545)
             }
         }
 
@@ -3348,7 +3367,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 220, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 413, 0, value);
             }
 
             /// Writes Store parameters, at an element counted from 0.
@@ -3368,22 +3387,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 340, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 533, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 344, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 537, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 348, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 541, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 352, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 545, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3431,7 +3450,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -3443,10 +3462,11 @@ mod generated {
         math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 5],
         conditional: [od_runtime::block::Channel<<od_blocks::Conditional as od_runtime::block::Block>::State>; 10],
         latch: [od_runtime::block::Channel<<od_blocks::Latch as od_runtime::block::Block>::State>; 5],
+        _schedule: od_runtime::block::Schedule<64, 6>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -3457,7 +3477,22 @@ mod generated {
                 math: [const { od_runtime::block::Channel::Unstarted }; 5],
                 conditional: [const { od_runtime::block::Channel::Unstarted }; 10],
                 latch: [const { od_runtime::block::Channel::Unstarted }; 5],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&REFERENCE_BLOCK, &mut self.reference);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&MATH_BLOCK, &mut self.math);
+                round.configure(&CONDITIONAL_BLOCK, &mut self.conditional);
+                round.configure(&LATCH_BLOCK, &mut self.latch);
+            });
         }
     }
 
@@ -3469,198 +3504,439 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.reference.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.conditional.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.latch.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.reference);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.math);
+            od_runtime::block::Channel::reset(&mut self.conditional);
+            od_runtime::block::Channel::reset(&mut self.latch);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.reference.iter_mut().enumerate() {
-                REFERENCE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.conditional.iter_mut().enumerate() {
-                CONDITIONAL_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.latch.iter_mut().enumerate() {
-                LATCH_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.reference.iter_mut().enumerate() {
-                REFERENCE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.conditional.iter_mut().enumerate() {
-                CONDITIONAL_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.latch.iter_mut().enumerate() {
-                LATCH_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&REFERENCE_BLOCK, &mut self.reference, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
+            od_runtime::block::Channel::tick(&CONDITIONAL_BLOCK, &mut self.conditional, context);
+            od_runtime::block::Channel::tick(&LATCH_BLOCK, &mut self.latch, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [2411, 1395], [0, 0]))),
-        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [2416, 1397], [0, 0]))),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [192, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2604, 1395], [0, 0])), // 5020h:00 Power Supply Field Value
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2609, 1397], [0, 0])), // 5030h:00 Processor Temperature Field Value
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [385, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const REFERENCE_BLOCK: od_blocks::Reference = od_blocks::Reference {
-        pin: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        millivolts: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 22)),
-    };
+    const REFERENCE_BLOCK: od_blocks::Reference = od_blocks::bind!(od_blocks::Reference {
+        pin: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        millivolts: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 22), // Computed from 5026h:00 Reference Voltage 5V/8V
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2459, 1419], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2451, 1414], [2, 1]))), &[40, 50, 60, 100, 10000], &[od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency, od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [593, 174], [1, 1]))), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Down, od_blocks::Pull::Up]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 0, 4, 0, 1), 23)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [601, 184], [2, 1]))),
-        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [2450, 1412], 0, 1, 3))),
-        latched: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [609, 189], [1, 1]))),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [617, 199], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 24)),
-        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 204], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 25)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2467, 1429], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2471, 1434], [2, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2495, 1449], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2511, 1459], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 214], [1, 1]))),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2487, 1444], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2503, 1454], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [637, 219], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [645, 224], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2479, 1439], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2519, 1464], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [2449, 1411], 0, 1, 3))),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [193, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [201, 7], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(4, 1)),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2652, 1419], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2644, 1414], [2, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[40, 50, 60, 100, 10000],
+            &[
+                od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency,
+                od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [786, 174], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Down, od_blocks::Pull::Up,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2030, 0, 4, 0, 1), 23), // Computed from 2030h:01 DI1 Debounce Filter
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [794, 184], [2, 1])), // 2040h:01 DI1 Debouncing Time
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2643, 1412], 0, 1, 3)), // 6002h:00 DI Polarity 8 Input Lines
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [802, 189], [1, 1])), // 2060h:01 DI1 Latched Logic Enabled
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [810, 199], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 24), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [818, 204], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 25),
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2660, 1429], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2664, 1434], [2, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2680, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2688, 1449], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2696, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2704, 1459], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [826, 214], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2680, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2696, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [830, 219], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [838, 224], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2672, 1439], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2712, 1464], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [2642, 1411], 0, 1, 3)), // 6000h:00 DI Read State 8 Input Lines
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [386, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [394, 7], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(4, 1),
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [723, 272], [84, 42]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [724, 273], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [728, 278], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [725, 274], [84, 42]))),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [726, 275], [84, 42]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [729, 279], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [730, 280], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [731, 281], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [732, 282], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [733, 283], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [734, 284], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [735, 285], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [736, 286], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [737, 287], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [738, 288], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [739, 290], [84, 42]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [783, 302], [84, 42]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [805, 313], [84, 42]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [205, 12], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [916, 272], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [917, 273], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [921, 278], [84, 42])), // 3015h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [918, 274], [84, 42])), // 3012h:00 LT1 Auto Repeat
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [919, 275], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 280], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 281], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [925, 282], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [926, 283], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [927, 284], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [928, 285], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [929, 286], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [930, 287], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [931, 288], [84, 42])), // 3015h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [932, 290], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [976, 302], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [998, 313], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [398, 12], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1749, 797], [51, 62]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1750, 798], [51, 62]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1751, 799], [51, 62]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1752, 800], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1753, 801], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1731, 777], [1, 1]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1743, 789], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1746, 793], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1734, 781], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1737, 785], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [217, 25], [1, 1]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 797], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 798], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 799], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 800], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 801], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1924, 777], [1, 1])), // 3300h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 789], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 793], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1927, 781], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1930, 785], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [410, 25], [1, 1])), // 0404h:01 Faulty 1
+        ),
+    });
 
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2006, 1027], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(2)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(100)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(100)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(4)),
-        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2046, 1057], [35, 34]), 4, 1, 1)),
-        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2050, 1062], [35, 34]), 4, 1, 1)),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2054, 1067], [35, 34]), 4, 1, 1)),
-        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2058, 1072], [35, 34]), 4, 2, 1)),
-        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2066, 1077], [35, 34]), 4, 2, 1)),
-        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [2074, 1082], [35, 34]), 4, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2078, 1087], [35, 34]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
-        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2011, 1033], [2, 1]))),
-        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2021, 1039], [2, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2031, 1045], [2, 1]))),
-    };
+    const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2199, 1027], [1, 1])), // 4000h:01 Math 1 Enable
+        ),
+        form: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(2),
+            ),
+            &[],
+            &[
+                od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain,
+            ],
+        ),
+        true_from: od_runtime::block::Num::new(
+            tables::Operand::Literal(100),
+        ),
+        by_zero: od_runtime::block::Num::new(
+            tables::Operand::Literal(100),
+        ),
+        floor_differences: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        own_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(4),
+        ),
+        kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2239, 1057], [35, 34]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+        ),
+        numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2243, 1062], [35, 34]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+        ),
+        functions: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        digits: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2247, 1067], [35, 34]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+        ),
+        lows: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2251, 1072], [35, 34]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+        ),
+        highs: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2259, 1077], [35, 34]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+        ),
+        gains: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2267, 1082], [35, 34]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2271, 1087], [35, 34]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater,
+                od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost,
+                od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add,
+                od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide,
+                od_blocks::Operator::Min, od_blocks::Operator::Max,
+            ],
+        ),
+        low: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2204, 1033], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+        ),
+        high: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2214, 1039], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2224, 1045], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+    });
 
-    const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::Conditional {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2251, 1260], [10, 12]), 2, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2252, 1261], [10, 12]), 2, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2253, 1262], [10, 12]), 2, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2254, 1263], [10, 12]), 2, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2255, 1264], [10, 12]), 2, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2221, 1227], [1, 1]))),
-        join: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2231, 1238], [1, 1]))), &[], &[od_blocks::Join::Or, od_blocks::Join::And, od_blocks::Join::Xor]),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [2241, 1249], [1, 1]))),
-    };
+    const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::bind!(od_blocks::Conditional {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2444, 1260], [10, 12]), 2, 5, 6), // 4B11h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2445, 1261], [10, 12]), 2, 5, 6), // 4B11h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2446, 1262], [10, 12]), 2, 5, 6), // 4B11h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2447, 1263], [10, 12]), 2, 5, 6), // 4B11h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2448, 1264], [10, 12]), 2, 5, 6), // 4B11h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2414, 1227], [1, 1])), // 4B00h:01 Conditional Block 1 Enable
+        ),
+        join: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2424, 1238], [1, 1])), // 4B01h:01 Conditional Block 1 Result Operator
+            ),
+            &[],
+            &[
+                od_blocks::Join::Or, od_blocks::Join::And, od_blocks::Join::Xor,
+            ],
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2434, 1249], [1, 1])), // 4B10h:01 Conditional Block 1 Output PV
+        ),
+    });
 
-    const LATCH_BLOCK: od_blocks::Latch = od_blocks::Latch {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1896, 975], [1, 1]))),
-        reset_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1906, 986], [20, 8]))),
-        reset_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1907, 987], [20, 8]))),
-        reset_off: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1908, 988], [20, 8]))),
-        reset_on: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1912, 989], [20, 8]))),
-        set_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1916, 990], [20, 8]))),
-        set_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1917, 991], [20, 8]))),
-        set_off: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1918, 992], [20, 8]))),
-        set_on: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1922, 993], [20, 8]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1901, 981], [1, 1]))),
-    };
+    const LATCH_BLOCK: od_blocks::Latch = od_blocks::bind!(od_blocks::Latch {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2089, 975], [1, 1])), // 3900h:01 SR Latch 1 Enable
+        ),
+        reset_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2099, 986], [20, 8])), // 3911h:00 SR Latch 1 Reset Source
+        ),
+        reset_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2100, 987], [20, 8])), // 3912h:00 SR Latch 1 Reset Number
+        ),
+        reset_off: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2101, 988], [20, 8])), // 3913h:00 SR Latch 1 Reset OFF Threshold
+        ),
+        reset_on: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2105, 989], [20, 8])), // 3914h:00 SR Latch 1 Reset ON Threshold
+        ),
+        set_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2109, 990], [20, 8])), // 3915h:00 SR Latch 1 Set Source
+        ),
+        set_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2110, 991], [20, 8])), // 3916h:00 SR Latch 1 Set Number
+        ),
+        set_off: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2111, 992], [20, 8])), // 3917h:00 SR Latch 1 Set OFF Threshold
+        ),
+        set_on: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2115, 993], [20, 8])), // 3918h:00 SR Latch 1 Set ON Threshold
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2094, 981], [1, 1])), // 3910h:01 SR Latch 1 Output PV
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -3860,689 +4136,966 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 192, 0),
-            tables::Object::new(0x0401, 1, 1, 193, 0),
-            tables::Object::new(0x0402, 3, 6, 201, 0),
-            tables::Object::new(0x0403, 5, 11, 205, 1),
-            tables::Object::new(0x0404, 7, 24, 217, 2),
-            tables::Object::new(0x1000, 9, 28, 220, 3),
-            tables::Object::new(0x1001, 10, 29, 224, 0),
-            tables::Object::new(0x1002, 11, 30, 225, 0),
-            tables::Object::new(0x1003, 12, 31, 229, 0),
-            tables::Object::new(0x1010, 14, 47, 290, 7),
-            tables::Object::new(0x1011, 14, 52, 306, 7),
-            tables::Object::new(0x1016, 16, 57, 322, 0),
-            tables::Object::new(0x1017, 18, 62, 338, 0),
-            tables::Object::new(0x1018, 19, 63, 340, 12),
-            tables::Object::new(0x1020, 21, 68, 356, 29),
-            tables::Object::new(0x1029, 23, 71, 364, 30),
-            tables::Object::new(0x1400, 25, 85, 377, 32),
-            tables::Object::new(0x1401, 25, 91, 387, 38),
-            tables::Object::new(0x1402, 25, 97, 397, 44),
-            tables::Object::new(0x1403, 25, 103, 407, 50),
-            tables::Object::new(0x1600, 31, 109, 417, 0),
-            tables::Object::new(0x1601, 33, 114, 434, 56),
-            tables::Object::new(0x1602, 33, 119, 451, 73),
-            tables::Object::new(0x1603, 33, 124, 468, 90),
-            tables::Object::new(0x1800, 35, 129, 485, 107),
-            tables::Object::new(0x1801, 25, 135, 495, 115),
-            tables::Object::new(0x1802, 25, 141, 505, 121),
-            tables::Object::new(0x1803, 25, 147, 515, 127),
-            tables::Object::new(0x1A00, 33, 153, 525, 133),
-            tables::Object::new(0x1A01, 31, 158, 542, 0),
-            tables::Object::new(0x1A02, 31, 163, 559, 0),
-            tables::Object::new(0x1A03, 33, 168, 576, 150),
-            tables::Object::new(0x2020, 41, 173, 593, 0),
-            tables::Object::new(0x2030, 43, 178, 597, 0),
-            tables::Object::new(0x2040, 45, 183, 601, 167),
-            tables::Object::new(0x2060, 47, 188, 609, 0),
-            tables::Object::new(0x2100, 49, 193, 613, 0),
-            tables::Object::new(0x2101, 51, 198, 617, 0),
-            tables::Object::new(0x2102, 53, 203, 625, 18),
-            tables::Object::new(0x2103, 55, 208, 629, 7),
-            tables::Object::new(0x2110, 47, 213, 633, 0),
-            tables::Object::new(0x2111, 57, 218, 637, 170),
-            tables::Object::new(0x2112, 59, 223, 645, 173),
-            tables::Object::new(0x2500, 61, 228, 653, 168),
-            tables::Object::new(0x2502, 63, 239, 673, 176),
-            tables::Object::new(0x2520, 65, 250, 683, 168),
-            tables::Object::new(0x2522, 67, 261, 703, 178),
-            tables::Object::new(0x3010, 69, 272, 723, 0),
-            tables::Object::new(0x3011, 70, 273, 724, 0),
-            tables::Object::new(0x3012, 71, 274, 725, 0),
-            tables::Object::new(0x3013, 72, 275, 726, 0),
-            tables::Object::new(0x3014, 72, 276, 727, 0),
-            tables::Object::new(0x3015, 73, 277, 728, 181),
-            tables::Object::new(0x3016, 76, 289, 739, 183),
-            tables::Object::new(0x3017, 81, 301, 783, 224),
-            tables::Object::new(0x3018, 83, 313, 805, 0),
-            tables::Object::new(0x3020, 69, 314, 807, 0),
-            tables::Object::new(0x3021, 70, 315, 808, 0),
-            tables::Object::new(0x3022, 71, 316, 809, 0),
-            tables::Object::new(0x3023, 72, 317, 810, 0),
-            tables::Object::new(0x3024, 72, 318, 811, 0),
-            tables::Object::new(0x3025, 73, 319, 812, 181),
-            tables::Object::new(0x3026, 84, 331, 823, 183),
-            tables::Object::new(0x3027, 81, 343, 867, 224),
-            tables::Object::new(0x3028, 83, 355, 889, 0),
-            tables::Object::new(0x3030, 69, 356, 891, 0),
-            tables::Object::new(0x3031, 70, 357, 892, 0),
-            tables::Object::new(0x3032, 71, 358, 893, 0),
-            tables::Object::new(0x3033, 72, 359, 894, 0),
-            tables::Object::new(0x3034, 72, 360, 895, 0),
-            tables::Object::new(0x3035, 73, 361, 896, 181),
-            tables::Object::new(0x3036, 84, 373, 907, 183),
-            tables::Object::new(0x3037, 81, 385, 951, 224),
-            tables::Object::new(0x3038, 83, 397, 973, 0),
-            tables::Object::new(0x3040, 69, 398, 975, 0),
-            tables::Object::new(0x3041, 70, 399, 976, 0),
-            tables::Object::new(0x3042, 71, 400, 977, 0),
-            tables::Object::new(0x3043, 72, 401, 978, 0),
-            tables::Object::new(0x3044, 72, 402, 979, 0),
-            tables::Object::new(0x3045, 73, 403, 980, 181),
-            tables::Object::new(0x3046, 84, 415, 991, 183),
-            tables::Object::new(0x3047, 81, 427, 1035, 224),
-            tables::Object::new(0x3048, 83, 439, 1057, 0),
-            tables::Object::new(0x3050, 69, 440, 1059, 0),
-            tables::Object::new(0x3051, 70, 441, 1060, 0),
-            tables::Object::new(0x3052, 71, 442, 1061, 0),
-            tables::Object::new(0x3053, 72, 443, 1062, 0),
-            tables::Object::new(0x3054, 72, 444, 1063, 0),
-            tables::Object::new(0x3055, 73, 445, 1064, 181),
-            tables::Object::new(0x3056, 84, 457, 1075, 183),
-            tables::Object::new(0x3057, 81, 469, 1119, 224),
-            tables::Object::new(0x3058, 83, 481, 1141, 0),
-            tables::Object::new(0x3060, 69, 482, 1143, 0),
-            tables::Object::new(0x3061, 70, 483, 1144, 0),
-            tables::Object::new(0x3062, 71, 484, 1145, 0),
-            tables::Object::new(0x3063, 72, 485, 1146, 0),
-            tables::Object::new(0x3064, 72, 486, 1147, 0),
-            tables::Object::new(0x3065, 73, 487, 1148, 181),
-            tables::Object::new(0x3066, 84, 499, 1159, 183),
-            tables::Object::new(0x3067, 81, 511, 1203, 224),
-            tables::Object::new(0x3068, 83, 523, 1225, 0),
-            tables::Object::new(0x3070, 69, 524, 1227, 0),
-            tables::Object::new(0x3071, 70, 525, 1228, 0),
-            tables::Object::new(0x3072, 71, 526, 1229, 0),
-            tables::Object::new(0x3073, 72, 527, 1230, 0),
-            tables::Object::new(0x3074, 72, 528, 1231, 0),
-            tables::Object::new(0x3075, 73, 529, 1232, 181),
-            tables::Object::new(0x3076, 84, 541, 1243, 183),
-            tables::Object::new(0x3077, 81, 553, 1287, 224),
-            tables::Object::new(0x3078, 83, 565, 1309, 0),
-            tables::Object::new(0x3080, 69, 566, 1311, 0),
-            tables::Object::new(0x3081, 70, 567, 1312, 0),
-            tables::Object::new(0x3082, 71, 568, 1313, 0),
-            tables::Object::new(0x3083, 72, 569, 1314, 0),
-            tables::Object::new(0x3084, 72, 570, 1315, 0),
-            tables::Object::new(0x3085, 73, 571, 1316, 181),
-            tables::Object::new(0x3086, 84, 583, 1327, 183),
-            tables::Object::new(0x3087, 81, 595, 1371, 224),
-            tables::Object::new(0x3088, 83, 607, 1393, 0),
-            tables::Object::new(0x3090, 69, 608, 1395, 0),
-            tables::Object::new(0x3091, 70, 609, 1396, 0),
-            tables::Object::new(0x3092, 71, 610, 1397, 0),
-            tables::Object::new(0x3093, 72, 611, 1398, 0),
-            tables::Object::new(0x3094, 72, 612, 1399, 0),
-            tables::Object::new(0x3095, 73, 613, 1400, 181),
-            tables::Object::new(0x3096, 84, 625, 1411, 183),
-            tables::Object::new(0x3097, 81, 637, 1455, 224),
-            tables::Object::new(0x3098, 83, 649, 1477, 0),
-            tables::Object::new(0x3100, 69, 650, 1479, 0),
-            tables::Object::new(0x3101, 70, 651, 1480, 0),
-            tables::Object::new(0x3102, 71, 652, 1481, 0),
-            tables::Object::new(0x3103, 72, 653, 1482, 0),
-            tables::Object::new(0x3104, 72, 654, 1483, 0),
-            tables::Object::new(0x3105, 73, 655, 1484, 181),
-            tables::Object::new(0x3106, 84, 667, 1495, 183),
-            tables::Object::new(0x3107, 81, 679, 1539, 224),
-            tables::Object::new(0x3108, 83, 691, 1561, 0),
-            tables::Object::new(0x3110, 69, 692, 1563, 0),
-            tables::Object::new(0x3111, 70, 693, 1564, 0),
-            tables::Object::new(0x3112, 71, 694, 1565, 0),
-            tables::Object::new(0x3113, 72, 695, 1566, 0),
-            tables::Object::new(0x3114, 72, 696, 1567, 0),
-            tables::Object::new(0x3115, 73, 697, 1568, 181),
-            tables::Object::new(0x3116, 84, 709, 1579, 183),
-            tables::Object::new(0x3117, 81, 721, 1623, 224),
-            tables::Object::new(0x3118, 83, 733, 1645, 0),
-            tables::Object::new(0x3120, 69, 734, 1647, 0),
-            tables::Object::new(0x3121, 70, 735, 1648, 0),
-            tables::Object::new(0x3122, 71, 736, 1649, 0),
-            tables::Object::new(0x3123, 72, 737, 1650, 0),
-            tables::Object::new(0x3124, 72, 738, 1651, 0),
-            tables::Object::new(0x3125, 73, 739, 1652, 181),
-            tables::Object::new(0x3126, 84, 751, 1663, 183),
-            tables::Object::new(0x3127, 81, 763, 1707, 224),
-            tables::Object::new(0x3128, 83, 775, 1729, 0),
-            tables::Object::new(0x3300, 88, 776, 1731, 2),
-            tables::Object::new(0x3310, 90, 780, 1734, 247),
-            tables::Object::new(0x3320, 92, 784, 1737, 2),
-            tables::Object::new(0x3401, 94, 788, 1743, 249),
-            tables::Object::new(0x3402, 96, 792, 1746, 2),
-            tables::Object::new(0x3411, 98, 796, 1749, 253),
-            tables::Object::new(0x3412, 98, 802, 1754, 253),
-            tables::Object::new(0x3413, 98, 808, 1759, 253),
-            tables::Object::new(0x3421, 98, 814, 1764, 253),
-            tables::Object::new(0x3422, 98, 820, 1769, 253),
-            tables::Object::new(0x3423, 98, 826, 1774, 253),
-            tables::Object::new(0x3431, 98, 832, 1779, 253),
-            tables::Object::new(0x3432, 98, 838, 1784, 253),
-            tables::Object::new(0x3433, 98, 844, 1789, 253),
-            tables::Object::new(0x3501, 94, 850, 1794, 256),
-            tables::Object::new(0x3502, 96, 854, 1797, 2),
-            tables::Object::new(0x3511, 98, 858, 1800, 253),
-            tables::Object::new(0x3512, 98, 864, 1805, 253),
-            tables::Object::new(0x3513, 98, 870, 1810, 253),
-            tables::Object::new(0x3521, 98, 876, 1815, 253),
-            tables::Object::new(0x3522, 98, 882, 1820, 253),
-            tables::Object::new(0x3523, 98, 888, 1825, 253),
-            tables::Object::new(0x3531, 98, 894, 1830, 253),
-            tables::Object::new(0x3532, 98, 900, 1835, 253),
-            tables::Object::new(0x3533, 98, 906, 1840, 253),
-            tables::Object::new(0x3601, 94, 912, 1845, 260),
-            tables::Object::new(0x3602, 96, 916, 1848, 2),
-            tables::Object::new(0x3611, 98, 920, 1851, 253),
-            tables::Object::new(0x3612, 98, 926, 1856, 253),
-            tables::Object::new(0x3613, 98, 932, 1861, 253),
-            tables::Object::new(0x3621, 98, 938, 1866, 253),
-            tables::Object::new(0x3622, 98, 944, 1871, 253),
-            tables::Object::new(0x3623, 98, 950, 1876, 253),
-            tables::Object::new(0x3631, 98, 956, 1881, 253),
-            tables::Object::new(0x3632, 98, 962, 1886, 253),
-            tables::Object::new(0x3633, 98, 968, 1891, 253),
-            tables::Object::new(0x3900, 104, 974, 1896, 258),
-            tables::Object::new(0x3910, 106, 980, 1901, 258),
-            tables::Object::new(0x3911, 69, 986, 1906, 0),
-            tables::Object::new(0x3912, 108, 987, 1907, 255),
-            tables::Object::new(0x3913, 109, 988, 1908, 0),
-            tables::Object::new(0x3914, 110, 989, 1912, 264),
-            tables::Object::new(0x3915, 69, 990, 1916, 0),
-            tables::Object::new(0x3916, 108, 991, 1917, 255),
-            tables::Object::new(0x3917, 109, 992, 1918, 0),
-            tables::Object::new(0x3918, 110, 993, 1922, 264),
-            tables::Object::new(0x3921, 69, 994, 1926, 0),
-            tables::Object::new(0x3922, 108, 995, 1927, 255),
-            tables::Object::new(0x3923, 109, 996, 1928, 0),
-            tables::Object::new(0x3924, 110, 997, 1932, 264),
-            tables::Object::new(0x3925, 69, 998, 1936, 0),
-            tables::Object::new(0x3926, 108, 999, 1937, 255),
-            tables::Object::new(0x3927, 109, 1000, 1938, 0),
-            tables::Object::new(0x3928, 110, 1001, 1942, 264),
-            tables::Object::new(0x3931, 69, 1002, 1946, 0),
-            tables::Object::new(0x3932, 108, 1003, 1947, 255),
-            tables::Object::new(0x3933, 109, 1004, 1948, 0),
-            tables::Object::new(0x3934, 110, 1005, 1952, 264),
-            tables::Object::new(0x3935, 69, 1006, 1956, 0),
-            tables::Object::new(0x3936, 108, 1007, 1957, 255),
-            tables::Object::new(0x3937, 109, 1008, 1958, 0),
-            tables::Object::new(0x3938, 110, 1009, 1962, 264),
-            tables::Object::new(0x3941, 69, 1010, 1966, 0),
-            tables::Object::new(0x3942, 108, 1011, 1967, 255),
-            tables::Object::new(0x3943, 109, 1012, 1968, 0),
-            tables::Object::new(0x3944, 110, 1013, 1972, 264),
-            tables::Object::new(0x3945, 69, 1014, 1976, 0),
-            tables::Object::new(0x3946, 108, 1015, 1977, 255),
-            tables::Object::new(0x3947, 109, 1016, 1978, 0),
-            tables::Object::new(0x3948, 110, 1017, 1982, 264),
-            tables::Object::new(0x3951, 69, 1018, 1986, 0),
-            tables::Object::new(0x3952, 108, 1019, 1987, 255),
-            tables::Object::new(0x3953, 109, 1020, 1988, 0),
-            tables::Object::new(0x3954, 110, 1021, 1992, 264),
-            tables::Object::new(0x3955, 69, 1022, 1996, 0),
-            tables::Object::new(0x3956, 108, 1023, 1997, 255),
-            tables::Object::new(0x3957, 109, 1024, 1998, 0),
-            tables::Object::new(0x3958, 110, 1025, 2002, 264),
-            tables::Object::new(0x4000, 104, 1026, 2006, 258),
-            tables::Object::new(0x4021, 111, 1032, 2011, 258),
-            tables::Object::new(0x4023, 113, 1038, 2021, 268),
-            tables::Object::new(0x4030, 115, 1044, 2031, 258),
-            tables::Object::new(0x4032, 117, 1050, 2041, 271),
-            tables::Object::new(0x4100, 119, 1056, 2046, 0),
-            tables::Object::new(0x4101, 121, 1061, 2050, 0),
-            tables::Object::new(0x4103, 53, 1066, 2054, 273),
-            tables::Object::new(0x4120, 123, 1071, 2058, 0),
-            tables::Object::new(0x4122, 125, 1076, 2066, 275),
-            tables::Object::new(0x4140, 127, 1081, 2074, 170),
-            tables::Object::new(0x4150, 129, 1086, 2078, 2),
-            tables::Object::new(0x4200, 119, 1090, 2081, 0),
-            tables::Object::new(0x4201, 121, 1095, 2085, 0),
-            tables::Object::new(0x4203, 53, 1100, 2089, 273),
-            tables::Object::new(0x4220, 123, 1105, 2093, 0),
-            tables::Object::new(0x4222, 125, 1110, 2101, 275),
-            tables::Object::new(0x4240, 127, 1115, 2109, 170),
-            tables::Object::new(0x4250, 129, 1120, 2113, 2),
-            tables::Object::new(0x4300, 119, 1124, 2116, 0),
-            tables::Object::new(0x4301, 121, 1129, 2120, 0),
-            tables::Object::new(0x4303, 53, 1134, 2124, 273),
-            tables::Object::new(0x4320, 123, 1139, 2128, 0),
-            tables::Object::new(0x4322, 125, 1144, 2136, 275),
-            tables::Object::new(0x4340, 127, 1149, 2144, 170),
-            tables::Object::new(0x4350, 129, 1154, 2148, 2),
-            tables::Object::new(0x4400, 119, 1158, 2151, 0),
-            tables::Object::new(0x4401, 121, 1163, 2155, 0),
-            tables::Object::new(0x4403, 53, 1168, 2159, 273),
-            tables::Object::new(0x4420, 123, 1173, 2163, 0),
-            tables::Object::new(0x4422, 125, 1178, 2171, 275),
-            tables::Object::new(0x4440, 127, 1183, 2179, 170),
-            tables::Object::new(0x4450, 129, 1188, 2183, 2),
-            tables::Object::new(0x4500, 119, 1192, 2186, 0),
-            tables::Object::new(0x4501, 121, 1197, 2190, 0),
-            tables::Object::new(0x4503, 53, 1202, 2194, 273),
-            tables::Object::new(0x4520, 123, 1207, 2198, 0),
-            tables::Object::new(0x4522, 125, 1212, 2206, 275),
-            tables::Object::new(0x4540, 127, 1217, 2214, 170),
-            tables::Object::new(0x4550, 129, 1222, 2218, 2),
-            tables::Object::new(0x4B00, 131, 1226, 2221, 168),
-            tables::Object::new(0x4B01, 133, 1237, 2231, 168),
-            tables::Object::new(0x4B10, 135, 1248, 2241, 168),
-            tables::Object::new(0x4B11, 137, 1259, 2251, 278),
-            tables::Object::new(0x4B12, 137, 1265, 2256, 278),
-            tables::Object::new(0x4B21, 137, 1271, 2261, 278),
-            tables::Object::new(0x4B22, 137, 1277, 2266, 278),
-            tables::Object::new(0x4B31, 137, 1283, 2271, 278),
-            tables::Object::new(0x4B32, 137, 1289, 2276, 278),
-            tables::Object::new(0x4B41, 137, 1295, 2281, 278),
-            tables::Object::new(0x4B42, 137, 1301, 2286, 278),
-            tables::Object::new(0x4B51, 137, 1307, 2291, 278),
-            tables::Object::new(0x4B52, 137, 1313, 2296, 278),
-            tables::Object::new(0x4B61, 137, 1319, 2301, 278),
-            tables::Object::new(0x4B62, 137, 1325, 2306, 278),
-            tables::Object::new(0x4B71, 137, 1331, 2311, 278),
-            tables::Object::new(0x4B72, 137, 1337, 2316, 278),
-            tables::Object::new(0x4B81, 137, 1343, 2321, 278),
-            tables::Object::new(0x4B82, 137, 1349, 2326, 278),
-            tables::Object::new(0x4B91, 137, 1355, 2331, 278),
-            tables::Object::new(0x4B92, 137, 1361, 2336, 278),
-            tables::Object::new(0x4BA1, 137, 1367, 2341, 278),
-            tables::Object::new(0x4BA2, 137, 1373, 2346, 278),
-            tables::Object::new(0x5010, 143, 1379, 2351, 282),
-            tables::Object::new(0x5020, 146, 1395, 2411, 0),
-            tables::Object::new(0x5026, 71, 1396, 2415, 0),
-            tables::Object::new(0x5030, 146, 1397, 2416, 0),
-            tables::Object::new(0x5500, 147, 1398, 2420, 2),
-            tables::Object::new(0x5510, 149, 1402, 2432, 2),
-            tables::Object::new(0x5550, 71, 1406, 2444, 0),
-            tables::Object::new(0x5555, 151, 1407, 2445, 0),
-            tables::Object::new(0x55AA, 152, 1408, 2446, 0),
-            tables::Object::new(0x5B50, 153, 1409, 2447, 0),
-            tables::Object::new(0x5B51, 154, 1410, 2448, 343),
-            tables::Object::new(0x6000, 155, 1411, 2449, 0),
-            tables::Object::new(0x6002, 156, 1412, 2450, 0),
-            tables::Object::new(0x6110, 157, 1413, 2451, 344),
-            tables::Object::new(0x6112, 159, 1418, 2459, 7),
-            tables::Object::new(0x6132, 161, 1423, 2463, 18),
-            tables::Object::new(0x61A0, 163, 1428, 2467, 0),
-            tables::Object::new(0x61A1, 165, 1433, 2471, 167),
-            tables::Object::new(0x7100, 167, 1438, 2479, 0),
-            tables::Object::new(0x7120, 169, 1443, 2487, 0),
-            tables::Object::new(0x7121, 169, 1448, 2495, 0),
-            tables::Object::new(0x7122, 171, 1453, 2503, 347),
-            tables::Object::new(0x7123, 169, 1458, 2511, 0),
-            tables::Object::new(0x7130, 167, 1463, 2519, 0),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 12, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 3, 0x8000),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 15, 0x8003),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA007),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8008),
-            tables::Run::new(0, 1, 0x8009),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 13, 0xA00A),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x200B),
-            tables::Run::new(2, 1, 0x200C),
-            tables::Run::new(3, 1, 0x000D),
-            tables::Run::new(4, 1, 0x000C),
-            tables::Run::new(5, 1, 0x800D),
-            tables::Run::new(0, 1, 0x000C),
-            tables::Run::new(1, 4, 0x8008),
-            tables::Run::new(0, 1, 0x200C),
-            tables::Run::new(1, 4, 0xC008),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x200B),
-            tables::Run::new(2, 1, 0x200C),
-            tables::Run::new(3, 1, 0x000D),
-            tables::Run::new(4, 1, 0x000C),
-            tables::Run::new(5, 1, 0xA00D),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x800E),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x800F),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA010),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8011),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8012),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8013),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA014),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA015),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA016),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA017),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x8018),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0xA014),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x8019),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0xA01A),
-            tables::Run::new(0, 1, 0x801B),
-            tables::Run::new(0, 1, 0x801C),
-            tables::Run::new(0, 1, 0x8011),
-            tables::Run::new(0, 1, 0x8014),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x001D),
-            tables::Run::new(2, 10, 0xA00E),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x001E),
-            tables::Run::new(2, 1, 0x201F),
-            tables::Run::new(3, 8, 0x4020),
-            tables::Run::new(11, 1, 0xA021),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 11, 0xC022),
-            tables::Run::new(0, 1, 0x8023),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x001E),
-            tables::Run::new(2, 9, 0x4020),
-            tables::Run::new(11, 1, 0xA021),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8011),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0xA024),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8023),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0xC025),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8026),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x001B),
-            tables::Run::new(2, 1, 0x2027),
-            tables::Run::new(3, 1, 0x001B),
-            tables::Run::new(4, 1, 0x2027),
-            tables::Run::new(5, 1, 0x8028),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0x8011),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0x8024),
-            tables::Run::new(0, 1, 0xA01C),
-            tables::Run::new(0, 1, 0x8029),
-            tables::Run::new(0, 1, 0xA029),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0x8022),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0xA022),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0x8023),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 5, 0xA014),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x801B),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x801C),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8022),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA022),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA02A),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x802B),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x8011),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x800E),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 10, 0x8024),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 1, 0x001B),
-            tables::Run::new(2, 1, 0x2027),
-            tables::Run::new(3, 1, 0x001B),
-            tables::Run::new(4, 1, 0x2027),
-            tables::Run::new(5, 1, 0xA02C),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 2, 0x402D),
-            tables::Run::new(3, 13, 0xC02E),
-            tables::Run::new(0, 1, 0x802F),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8030),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 3, 0x8003),
-            tables::Run::new(0, 1, 0x8031),
-            tables::Run::new(0, 1, 0x8032),
-            tables::Run::new(0, 1, 0xA033),
-            tables::Run::new(0, 1, 0xA034),
-            tables::Run::new(0, 1, 0x8024),
-            tables::Run::new(0, 1, 0x8035),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA036),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA037),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA038),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8039),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA03A),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x8023),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0x803B),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 4, 0xA03B),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 1),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 13),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 13),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 19),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 22),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 50),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 59),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 64),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 67),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 73),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 78),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 83),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 91),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 99),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 142),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 149),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 155),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 173),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 194),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 215),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 233),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 236),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 242),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 249),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 255),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 264),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 267),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 273),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 19),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x2219, 22),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 279),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 287),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 290),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 293),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 317),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 19),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 13),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 327),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-        ],
-        defaults: b"\
-            \x04\x0C\x03\x94\x01\x00\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x41\x04\x03\xAA\x00\
-            \x00\x01\x00\x00\x00\x00\x00\x02\x0D\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\x40\xFF\
-            \x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\x02\x00\x25\x10\
-            \x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\x00\x25\x10\x08\
-            \x00\x25\x02\x10\x09\x00\x25\x10\x0A\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\
-            \x00\x40\xFE\xFA\x00\x05\x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\
-            \xFE\x04\x10\x01\x00\x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x02\x20\x00\x20\
-            \x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x0A\x00\x04\x64\x00\x04\xE8\x03\
-            \x0A\x01\x0A\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\
-            \x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\
-            \x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\
-            \x00\x5A\x00\x64\x00\x03\x01\x03\x01\x02\x03\x05\x01\x01\x03\x04\x05\x06\x03\x07\x08\x09\
-            \x00\x00\xC8\x42\x05\x10\x27\x05\x02\x04\x02\x04\x10\x27\x05\x01\x01\x06\x0F\x00\x00\x00\
-            \x00\x00\x00\x80\x3F\xD0\x0F\x49\x40\x4D\xF8\x2D\x40\xD5\x04\xB5\x3F\xD0\xB3\xDD\x3F\xC5\
-            \x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\
-            \x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\xC8\x42\x7F\x04\x28\x00\x04\x94\x11",
-        code: b"\
-            \x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\
-            \x04\x00\x01\x02\x08\x04\x50\x50\x64\x64\x02\x00\x02\x04\x50\x50\x64\x64\x00\x00\x01\x00\
-            \x00\x00\x04\x02\x04\x02\x08\x01\x00\x00\x01\x0D\x09\x00\x00\x04\x00\x00\xE8\x03\x04\x00\
-            \x04\x08\x01\x00\x00\x03\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0A\x00\x04\x00\
-            \x00\xFE\xFF\x0B\x0B\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\x01\
-            \x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x04\x04\
-            \x00\x0A\x16\x20\x0C\x08\x1A\x16\x0C\x00\x0B\x0C\x00\x0C\x0D\x00\x00\x08\x01\x00\x00\x01\
-            \x00\x0B\x0E\x00\x0C\x0F\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x0E\x00\
-            \x0C\x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x13\x00\x0C\
-            \x11\x00\x0B\x12\x00\x0C\x10\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x13\x00\x0C\x11\
-            \x00\x0B\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x0C\x08\x01\x00\x00\x04\x00\
-            \x0B\x14\x00\x0C\x15\x00\x00\x08\x01\x00\x00\x05\x00\x04\x00\x00\x00\x80\x00\x00\xC8\xC2\
-            \x04\x1C\xE4\x08\x01\x00\x00\x0E\x00\x08\x01\x00\x00\x07\x00\x08\x02\x00\x00\x04\x06\x08\
-            \x00\x04\x01\x7F\x04\x00\x3F\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\
-            \x64\x00\x64\x00\x10\x27\x10\x27\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x04\x01\x00\
-            \xE8\x03\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\xE0\x01\xEA\x1B\x9A\xDE\x01\x02\x0A\
-            \x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\x01\x02\x00\x01\x04\x00\x01\x06\
-            \x02\x02\x2A\x24\xCA\x01\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x16\x01\xFF\
-            \xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\
-            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x08\x00\x50\x55\x00\x00\x0A\
-            \x02\x00\x21\x00\x20\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\
-            \x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x01\x04\x00\x0E\x09\
-            \x40\x20\x02\x20\x71\x00\x0E\x09\x40\x21\x02\x22\x71\x00\x0E\x09\x40\x20\x02\x02\x21\x00\
-            \x08\x02\x02\x04\x00\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\x08\x02\x22\x25\x00\x08\
-            \x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\
-            \x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\
-            \x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x20\x33\x00\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\
-            \x02\x04\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\
-            \x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\
-            \x02\x03\x04\x00\x00\x08\x03\x00\x00\x00\x02\x20\x02\x21\x00\x00\x0B\x19\x00\x2E\x00\x02\
-            \x10\x61\x00\x07\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\x69\x00\x7C\
-            \x00\x03\xFF\xFF\x00\x19\x07\x0B\x69\x00\x85\x00\x03\xFF\xFF\x00\x1B\x07\x09\x41\x0D\x01\
-            \x42\x19\x07\x09\x41\x20\x43\x19\x07\x03\x00\x00\x01\x19\x07\x09\x41\x04\x80\xF0\xB2\x52\
-            \x43\x1B\x07\x44\x1B\x07\x09\x41\x21\x42\x1B\x07\x0B\x69\x00\x7C\x00\x44\x19\x07\x0B\x69\
-            \x00\x85\x00\x44\x09\x00\x26\x50\x00\x04\x90\x4E\x04\x80\x7D\x0B\x4C\x01\x56\x01\x02\x30\
-            \x20\x01\x0B\x5E\x01\x76\x01\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x00\x00\x00",
-        programs: &[
-            433, 445, 476, 511, 537, 547, 579, 598, 642, 654, 664, 670, 676, 687, 698, 705,
-            711, 717, 727, 730, 736, 744, 752, 763, 772, 785,
-        ],
-        shared: &[
-            380, 393, 399, 414, 429,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x2100, 1, 4, 0, 1), 0, 1, 1),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 9, 16, 0), 1, 1, 3),
-            tables::Rules::new(tables::Series::new(0x3103, 0, 3, 16, 0), 1, 1, 3),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 4, 0, 1),
-            tables::Series::new(0x3015, 1, 9, 16, 0),
-            tables::Series::new(0x3105, 1, 3, 16, 0),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x0401, 1, 4, 0, 1), 2),
-            tables::Sources::new(2, 1, tables::Series::new(0x2500, 1, 10, 0, 1), 3),
-            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 4),
-            tables::Sources::new(4, 1, tables::Series::new(0x4030, 1, 5, 0, 1), 5),
-            tables::Sources::new(5, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 6),
-            tables::Sources::new(6, 1, tables::Series::new(0x3010, 1, 9, 16, 1), 7),
-            tables::Sources::new(6, 10, tables::Series::new(0x3100, 10, 3, 16, 1), 7),
-            tables::Sources::new(7, 1, tables::Series::new(0x4B10, 1, 10, 0, 1), 8),
-            tables::Sources::new(8, 1, tables::Series::new(0x3910, 1, 5, 0, 1), 8),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 13),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 12),
-            tables::Emcy::new(0x8130, 0x0000, 0x10, 12),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 12),
-            tables::Emcy::new(0xF001, 0x4001, 0x00, 2),
-            tables::Emcy::new(0xF001, 0x4002, 0x00, 4),
-            tables::Emcy::new(0xF001, 0x4003, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x4004, 0x00, 8),
-            tables::Emcy::new(0xF001, 0x5001, 0x00, 1),
-            tables::Emcy::new(0xF001, 0x5002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5003, 0x00, 5),
-            tables::Emcy::new(0xF001, 0x5004, 0x00, 7),
-        ],
-        layout: tables::Layout {
-            entries: 1468,
-            armed: 189,
-            faults: 191,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 2911,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: false,
-            active_list: 0,
-            generic_register: true,
-            roles: [
-                1407,
-                1410,
-                1409,
-                1408,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 385, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 386, 0), // 0401h Signal
+                Object::new(0x0402, 6, 3, 394, 0), // 0402h Faulty
+                Object::new(0x0403, 11, 5, 398, 1), // 0403h Faulty
+                Object::new(0x0404, 24, 7, 410, 2), // 0404h Faulty
+                Object::new(0x1000, 28, 9, 413, 3), // 1000h Device type
+                Object::new(0x1001, 29, 10, 417, 0), // 1001h Error Register
+                Object::new(0x1002, 30, 11, 418, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 31, 12, 422, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x1010, 47, 14, 483, 7), // 1010h Store parameters
+                Object::new(0x1011, 52, 14, 499, 7), // 1011h Restore default parameters
+                Object::new(0x1016, 57, 16, 515, 0), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 62, 18, 531, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 63, 19, 533, 12), // 1018h Identity object
+                Object::new(0x1020, 68, 21, 549, 29), // 1020h Verify Configuration
+                Object::new(0x1029, 71, 23, 557, 30), // 1029h Error Behaviour
+                Object::new(0x1400, 85, 25, 570, 32), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 91, 25, 580, 38), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 97, 25, 590, 44), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 103, 25, 600, 50), // 1403h RPDO4 communication parameter
+                Object::new(0x1600, 109, 31, 610, 0), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 114, 33, 627, 56), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 119, 33, 644, 73), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 124, 33, 661, 90), // 1603h RPDO4 mapping parameter
+                Object::new(0x1800, 129, 35, 678, 107), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 135, 25, 688, 115), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 141, 25, 698, 121), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 147, 25, 708, 127), // 1803h TPDO4 communication parameter
+                Object::new(0x1A00, 153, 33, 718, 133), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 158, 31, 735, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 163, 31, 752, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 168, 33, 769, 150), // 1A03h TPDO4 mapping parameter
+                Object::new(0x2020, 173, 41, 786, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(0x2030, 178, 43, 790, 0), // 2030h DI Debounce Filter
+                Object::new(0x2040, 183, 45, 794, 167), // 2040h DI Debouncing Time
+                Object::new(0x2060, 188, 47, 802, 0), // 2060h DI Latched Logic Enabled
+                Object::new(0x2100, 193, 49, 806, 0), // 2100h AI Input Range
+                Object::new(0x2101, 198, 51, 810, 0), // 2101h AI Pulses Per Revolution
+                Object::new(0x2102, 203, 53, 818, 18), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 208, 55, 822, 7), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2110, 213, 47, 826, 0), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 218, 57, 830, 170), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 223, 59, 838, 173), // 2112h AI Error Reaction Delay
+                Object::new(0x2500, 228, 61, 846, 168), // 2500h EC Extra Received PV
+                Object::new(0x2502, 239, 63, 866, 176), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 250, 65, 876, 168), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 261, 67, 896, 178), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 272, 69, 916, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 273, 70, 917, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 274, 71, 918, 0), // 3012h LT1 Auto Repeat
+                Object::new(0x3013, 275, 72, 919, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3014, 276, 72, 920, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3015, 277, 73, 921, 181), // 3015h LT1 Point Response
+                Object::new(0x3016, 289, 76, 932, 183), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 301, 81, 976, 224), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3018, 313, 83, 998, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(0x3020, 314, 69, 1000, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 315, 70, 1001, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 316, 71, 1002, 0), // 3022h LT2 Auto Repeat
+                Object::new(0x3023, 317, 72, 1003, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3024, 318, 72, 1004, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3025, 319, 73, 1005, 181), // 3025h LT2 Point Response
+                Object::new(0x3026, 331, 84, 1016, 183), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 343, 81, 1060, 224), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3028, 355, 83, 1082, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(0x3030, 356, 69, 1084, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 357, 70, 1085, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 358, 71, 1086, 0), // 3032h LT3 Auto Repeat
+                Object::new(0x3033, 359, 72, 1087, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3034, 360, 72, 1088, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3035, 361, 73, 1089, 181), // 3035h LT3 Point Response
+                Object::new(0x3036, 373, 84, 1100, 183), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 385, 81, 1144, 224), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3038, 397, 83, 1166, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(0x3040, 398, 69, 1168, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(0x3041, 399, 70, 1169, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(0x3042, 400, 71, 1170, 0), // 3042h LT4 Auto Repeat
+                Object::new(0x3043, 401, 72, 1171, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(0x3044, 402, 72, 1172, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(0x3045, 403, 73, 1173, 181), // 3045h LT4 Point Response
+                Object::new(0x3046, 415, 84, 1184, 183), // 3046h LT4 Point X-Axis PV
+                Object::new(0x3047, 427, 81, 1228, 224), // 3047h LT4 Point Y-Axis PV
+                Object::new(0x3048, 439, 83, 1250, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(0x3050, 440, 69, 1252, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(0x3051, 441, 70, 1253, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(0x3052, 442, 71, 1254, 0), // 3052h LT5 Auto Repeat
+                Object::new(0x3053, 443, 72, 1255, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(0x3054, 444, 72, 1256, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(0x3055, 445, 73, 1257, 181), // 3055h LT5 Point Response
+                Object::new(0x3056, 457, 84, 1268, 183), // 3056h LT5 Point X-Axis PV
+                Object::new(0x3057, 469, 81, 1312, 224), // 3057h LT5 Point Y-Axis PV
+                Object::new(0x3058, 481, 83, 1334, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(0x3060, 482, 69, 1336, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(0x3061, 483, 70, 1337, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(0x3062, 484, 71, 1338, 0), // 3062h LT6 Auto Repeat
+                Object::new(0x3063, 485, 72, 1339, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(0x3064, 486, 72, 1340, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(0x3065, 487, 73, 1341, 181), // 3065h LT6 Point Response
+                Object::new(0x3066, 499, 84, 1352, 183), // 3066h LT6 Point X-Axis PV
+                Object::new(0x3067, 511, 81, 1396, 224), // 3067h LT6 Point Y-Axis PV
+                Object::new(0x3068, 523, 83, 1418, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(0x3070, 524, 69, 1420, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(0x3071, 525, 70, 1421, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(0x3072, 526, 71, 1422, 0), // 3072h LT7 Auto Repeat
+                Object::new(0x3073, 527, 72, 1423, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(0x3074, 528, 72, 1424, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(0x3075, 529, 73, 1425, 181), // 3075h LT7 Point Response
+                Object::new(0x3076, 541, 84, 1436, 183), // 3076h LT7 Point X-Axis PV
+                Object::new(0x3077, 553, 81, 1480, 224), // 3077h LT7 Point Y-Axis PV
+                Object::new(0x3078, 565, 83, 1502, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(0x3080, 566, 69, 1504, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(0x3081, 567, 70, 1505, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(0x3082, 568, 71, 1506, 0), // 3082h LT8 Auto Repeat
+                Object::new(0x3083, 569, 72, 1507, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(0x3084, 570, 72, 1508, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(0x3085, 571, 73, 1509, 181), // 3085h LT8 Point Response
+                Object::new(0x3086, 583, 84, 1520, 183), // 3086h LT8 Point X-Axis PV
+                Object::new(0x3087, 595, 81, 1564, 224), // 3087h LT8 Point Y-Axis PV
+                Object::new(0x3088, 607, 83, 1586, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(0x3090, 608, 69, 1588, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(0x3091, 609, 70, 1589, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(0x3092, 610, 71, 1590, 0), // 3092h LT9 Auto Repeat
+                Object::new(0x3093, 611, 72, 1591, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(0x3094, 612, 72, 1592, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(0x3095, 613, 73, 1593, 181), // 3095h LT9 Point Response
+                Object::new(0x3096, 625, 84, 1604, 183), // 3096h LT9 Point X-Axis PV
+                Object::new(0x3097, 637, 81, 1648, 224), // 3097h LT9 Point Y-Axis PV
+                Object::new(0x3098, 649, 83, 1670, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(0x3100, 650, 69, 1672, 0), // 3100h LT10 Input X-Axis Source
+                Object::new(0x3101, 651, 70, 1673, 0), // 3101h LT10 Input X-Axis Number
+                Object::new(0x3102, 652, 71, 1674, 0), // 3102h LT10 Auto Repeat
+                Object::new(0x3103, 653, 72, 1675, 0), // 3103h LT10 X-Axis Decimal Digits PV
+                Object::new(0x3104, 654, 72, 1676, 0), // 3104h LT10 Y-Axis Decimal Digits PV
+                Object::new(0x3105, 655, 73, 1677, 181), // 3105h LT10 Point Response
+                Object::new(0x3106, 667, 84, 1688, 183), // 3106h LT10 Point X-Axis PV
+                Object::new(0x3107, 679, 81, 1732, 224), // 3107h LT10 Point Y-Axis PV
+                Object::new(0x3108, 691, 83, 1754, 0), // 3108h LT10 Output Y-Axis PV
+                Object::new(0x3110, 692, 69, 1756, 0), // 3110h LT11 Input X-Axis Source
+                Object::new(0x3111, 693, 70, 1757, 0), // 3111h LT11 Input X-Axis Number
+                Object::new(0x3112, 694, 71, 1758, 0), // 3112h LT11 Auto Repeat
+                Object::new(0x3113, 695, 72, 1759, 0), // 3113h LT11 X-Axis Decimal Digits PV
+                Object::new(0x3114, 696, 72, 1760, 0), // 3114h LT11 Y-Axis Decimal Digits PV
+                Object::new(0x3115, 697, 73, 1761, 181), // 3115h LT11 Point Response
+                Object::new(0x3116, 709, 84, 1772, 183), // 3116h LT11 Point X-Axis PV
+                Object::new(0x3117, 721, 81, 1816, 224), // 3117h LT11 Point Y-Axis PV
+                Object::new(0x3118, 733, 83, 1838, 0), // 3118h LT11 Output Y-Axis PV
+                Object::new(0x3120, 734, 69, 1840, 0), // 3120h LT12 Input X-Axis Source
+                Object::new(0x3121, 735, 70, 1841, 0), // 3121h LT12 Input X-Axis Number
+                Object::new(0x3122, 736, 71, 1842, 0), // 3122h LT12 Auto Repeat
+                Object::new(0x3123, 737, 72, 1843, 0), // 3123h LT12 X-Axis Decimal Digits PV
+                Object::new(0x3124, 738, 72, 1844, 0), // 3124h LT12 Y-Axis Decimal Digits PV
+                Object::new(0x3125, 739, 73, 1845, 181), // 3125h LT12 Point Response
+                Object::new(0x3126, 751, 84, 1856, 183), // 3126h LT12 Point X-Axis PV
+                Object::new(0x3127, 763, 81, 1900, 224), // 3127h LT12 Point Y-Axis PV
+                Object::new(0x3128, 775, 83, 1922, 0), // 3128h LT12 Output Y-Axis PV
+                Object::new(0x3300, 776, 88, 1924, 2), // 3300h Logic Block Enable
+                Object::new(0x3310, 780, 90, 1927, 247), // 3310h Logic Block Selected Table
+                Object::new(0x3320, 784, 92, 1930, 2), // 3320h Logic Block Output PV
+                Object::new(0x3401, 788, 94, 1936, 249), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 792, 96, 1939, 2), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 796, 98, 1942, 253), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 802, 98, 1947, 253), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 808, 98, 1952, 253), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 814, 98, 1957, 253), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 820, 98, 1962, 253), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 826, 98, 1967, 253), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 832, 98, 1972, 253), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 838, 98, 1977, 253), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 844, 98, 1982, 253), // 3433h LB1 Function C Condition 3
+                Object::new(0x3501, 850, 94, 1987, 256), // 3501h LB2 Lookup Table Number
+                Object::new(0x3502, 854, 96, 1990, 2), // 3502h LB2 Function Logical Operator
+                Object::new(0x3511, 858, 98, 1993, 253), // 3511h LB2 Function A Condition 1
+                Object::new(0x3512, 864, 98, 1998, 253), // 3512h LB2 Function A Condition 2
+                Object::new(0x3513, 870, 98, 2003, 253), // 3513h LB2 Function A Condition 3
+                Object::new(0x3521, 876, 98, 2008, 253), // 3521h LB2 Function B Condition 1
+                Object::new(0x3522, 882, 98, 2013, 253), // 3522h LB2 Function B Condition 2
+                Object::new(0x3523, 888, 98, 2018, 253), // 3523h LB2 Function B Condition 3
+                Object::new(0x3531, 894, 98, 2023, 253), // 3531h LB2 Function C Condition 1
+                Object::new(0x3532, 900, 98, 2028, 253), // 3532h LB2 Function C Condition 2
+                Object::new(0x3533, 906, 98, 2033, 253), // 3533h LB2 Function C Condition 3
+                Object::new(0x3601, 912, 94, 2038, 260), // 3601h LB3 Lookup Table Number
+                Object::new(0x3602, 916, 96, 2041, 2), // 3602h LB3 Function Logical Operator
+                Object::new(0x3611, 920, 98, 2044, 253), // 3611h LB3 Function A Condition 1
+                Object::new(0x3612, 926, 98, 2049, 253), // 3612h LB3 Function A Condition 2
+                Object::new(0x3613, 932, 98, 2054, 253), // 3613h LB3 Function A Condition 3
+                Object::new(0x3621, 938, 98, 2059, 253), // 3621h LB3 Function B Condition 1
+                Object::new(0x3622, 944, 98, 2064, 253), // 3622h LB3 Function B Condition 2
+                Object::new(0x3623, 950, 98, 2069, 253), // 3623h LB3 Function B Condition 3
+                Object::new(0x3631, 956, 98, 2074, 253), // 3631h LB3 Function C Condition 1
+                Object::new(0x3632, 962, 98, 2079, 253), // 3632h LB3 Function C Condition 2
+                Object::new(0x3633, 968, 98, 2084, 253), // 3633h LB3 Function C Condition 3
+                Object::new(0x3900, 974, 104, 2089, 258), // 3900h SR Latch Enable
+                Object::new(0x3910, 980, 106, 2094, 258), // 3910h SR Latch Output PV
+                Object::new(0x3911, 986, 69, 2099, 0), // 3911h SR Latch 1 Reset Source
+                Object::new(0x3912, 987, 108, 2100, 255), // 3912h SR Latch 1 Reset Number
+                Object::new(0x3913, 988, 109, 2101, 0), // 3913h SR Latch 1 Reset OFF Threshold
+                Object::new(0x3914, 989, 110, 2105, 264), // 3914h SR Latch 1 Reset ON Threshold
+                Object::new(0x3915, 990, 69, 2109, 0), // 3915h SR Latch 1 Set Source
+                Object::new(0x3916, 991, 108, 2110, 255), // 3916h SR Latch 1 Set Number
+                Object::new(0x3917, 992, 109, 2111, 0), // 3917h SR Latch 1 Set OFF Threshold
+                Object::new(0x3918, 993, 110, 2115, 264), // 3918h SR Latch 1 Set ON Threshold
+                Object::new(0x3921, 994, 69, 2119, 0), // 3921h SR Latch 2 Reset Source
+                Object::new(0x3922, 995, 108, 2120, 255), // 3922h SR Latch 2 Reset Number
+                Object::new(0x3923, 996, 109, 2121, 0), // 3923h SR Latch 2 Reset OFF Threshold
+                Object::new(0x3924, 997, 110, 2125, 264), // 3924h SR Latch 2 Reset ON Threshold
+                Object::new(0x3925, 998, 69, 2129, 0), // 3925h SR Latch 2 Set Source
+                Object::new(0x3926, 999, 108, 2130, 255), // 3926h SR Latch 2 Set Number
+                Object::new(0x3927, 1000, 109, 2131, 0), // 3927h SR Latch 2 Set OFF Threshold
+                Object::new(0x3928, 1001, 110, 2135, 264), // 3928h SR Latch 2 Set ON Threshold
+                Object::new(0x3931, 1002, 69, 2139, 0), // 3931h SR Latch 3 Reset Source
+                Object::new(0x3932, 1003, 108, 2140, 255), // 3932h SR Latch 3 Reset Number
+                Object::new(0x3933, 1004, 109, 2141, 0), // 3933h SR Latch 3 Reset OFF Threshold
+                Object::new(0x3934, 1005, 110, 2145, 264), // 3934h SR Latch 3 Reset ON Threshold
+                Object::new(0x3935, 1006, 69, 2149, 0), // 3935h SR Latch 3 Set Source
+                Object::new(0x3936, 1007, 108, 2150, 255), // 3936h SR Latch 3 Set Number
+                Object::new(0x3937, 1008, 109, 2151, 0), // 3937h SR Latch 3 Set OFF Threshold
+                Object::new(0x3938, 1009, 110, 2155, 264), // 3938h SR Latch 3 Set ON Threshold
+                Object::new(0x3941, 1010, 69, 2159, 0), // 3941h SR Latch 4 Reset Source
+                Object::new(0x3942, 1011, 108, 2160, 255), // 3942h SR Latch 4 Reset Number
+                Object::new(0x3943, 1012, 109, 2161, 0), // 3943h SR Latch 4 Reset OFF Threshold
+                Object::new(0x3944, 1013, 110, 2165, 264), // 3944h SR Latch 4 Reset ON Threshold
+                Object::new(0x3945, 1014, 69, 2169, 0), // 3945h SR Latch 4 Set Source
+                Object::new(0x3946, 1015, 108, 2170, 255), // 3946h SR Latch 4 Set Number
+                Object::new(0x3947, 1016, 109, 2171, 0), // 3947h SR Latch 4 Set OFF Threshold
+                Object::new(0x3948, 1017, 110, 2175, 264), // 3948h SR Latch 4 Set ON Threshold
+                Object::new(0x3951, 1018, 69, 2179, 0), // 3951h SR Latch 5 Reset Source
+                Object::new(0x3952, 1019, 108, 2180, 255), // 3952h SR Latch 5 Reset Number
+                Object::new(0x3953, 1020, 109, 2181, 0), // 3953h SR Latch 5 Reset OFF Threshold
+                Object::new(0x3954, 1021, 110, 2185, 264), // 3954h SR Latch 5 Reset ON Threshold
+                Object::new(0x3955, 1022, 69, 2189, 0), // 3955h SR Latch 5 Set Source
+                Object::new(0x3956, 1023, 108, 2190, 255), // 3956h SR Latch 5 Set Number
+                Object::new(0x3957, 1024, 109, 2191, 0), // 3957h SR Latch 5 Set OFF Threshold
+                Object::new(0x3958, 1025, 110, 2195, 264), // 3958h SR Latch 5 Set ON Threshold
+                Object::new(0x4000, 1026, 104, 2199, 258), // 4000h Math Enable
+                Object::new(0x4021, 1032, 111, 2204, 258), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 1038, 113, 2214, 268), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 1044, 115, 2224, 258), // 4030h Math Output Process Value
+                Object::new(0x4032, 1050, 117, 2234, 271), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 1056, 119, 2239, 0), // 4100h Math 1 Input Source
+                Object::new(0x4101, 1061, 121, 2243, 0), // 4101h Math 1 Input Number
+                Object::new(0x4103, 1066, 53, 2247, 273), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 1071, 123, 2251, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 1076, 125, 2259, 275), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 1081, 127, 2267, 170), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 1086, 129, 2271, 2), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 1090, 119, 2274, 0), // 4200h Math 2 Input Source
+                Object::new(0x4201, 1095, 121, 2278, 0), // 4201h Math 2 Input Number
+                Object::new(0x4203, 1100, 53, 2282, 273), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 1105, 123, 2286, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 1110, 125, 2294, 275), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 1115, 127, 2302, 170), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 1120, 129, 2306, 2), // 4250h Math 2 Function Operator
+                Object::new(0x4300, 1124, 119, 2309, 0), // 4300h Math 3 Input Source
+                Object::new(0x4301, 1129, 121, 2313, 0), // 4301h Math 3 Input Number
+                Object::new(0x4303, 1134, 53, 2317, 273), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(0x4320, 1139, 123, 2321, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(0x4322, 1144, 125, 2329, 275), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(0x4340, 1149, 127, 2337, 170), // 4340h Math 3 Input Gain
+                Object::new(0x4350, 1154, 129, 2341, 2), // 4350h Math 3 Function Operator
+                Object::new(0x4400, 1158, 119, 2344, 0), // 4400h Math 4 Input Source
+                Object::new(0x4401, 1163, 121, 2348, 0), // 4401h Math 4 Input Number
+                Object::new(0x4403, 1168, 53, 2352, 273), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(0x4420, 1173, 123, 2356, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(0x4422, 1178, 125, 2364, 275), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(0x4440, 1183, 127, 2372, 170), // 4440h Math 4 Input Gain
+                Object::new(0x4450, 1188, 129, 2376, 2), // 4450h Math 4 Function Operator
+                Object::new(0x4500, 1192, 119, 2379, 0), // 4500h Math 5 Input Source
+                Object::new(0x4501, 1197, 121, 2383, 0), // 4501h Math 5 Input Number
+                Object::new(0x4503, 1202, 53, 2387, 273), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(0x4520, 1207, 123, 2391, 0), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(0x4522, 1212, 125, 2399, 275), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(0x4540, 1217, 127, 2407, 170), // 4540h Math 5 Input Gain
+                Object::new(0x4550, 1222, 129, 2411, 2), // 4550h Math 5 Function Operator
+                Object::new(0x4B00, 1226, 131, 2414, 168), // 4B00h Conditional Block Enable
+                Object::new(0x4B01, 1237, 133, 2424, 168), // 4B01h Conditional Block Result Operator
+                Object::new(0x4B10, 1248, 135, 2434, 168), // 4B10h Conditional Block Output PV
+                Object::new(0x4B11, 1259, 137, 2444, 278), // 4B11h Conditional Block 1 Condition 1
+                Object::new(0x4B12, 1265, 137, 2449, 278), // 4B12h Conditional Block 1 Condition 2
+                Object::new(0x4B21, 1271, 137, 2454, 278), // 4B21h Conditional Block 2 Condition 1
+                Object::new(0x4B22, 1277, 137, 2459, 278), // 4B22h Conditional Block 2 Condition 2
+                Object::new(0x4B31, 1283, 137, 2464, 278), // 4B31h Conditional Block 3 Condition 1
+                Object::new(0x4B32, 1289, 137, 2469, 278), // 4B32h Conditional Block 3 Condition 2
+                Object::new(0x4B41, 1295, 137, 2474, 278), // 4B41h Conditional Block 4 Condition 1
+                Object::new(0x4B42, 1301, 137, 2479, 278), // 4B42h Conditional Block 4 Condition 2
+                Object::new(0x4B51, 1307, 137, 2484, 278), // 4B51h Conditional Block 5 Condition 1
+                Object::new(0x4B52, 1313, 137, 2489, 278), // 4B52h Conditional Block 5 Condition 2
+                Object::new(0x4B61, 1319, 137, 2494, 278), // 4B61h Conditional Block 6 Condition 1
+                Object::new(0x4B62, 1325, 137, 2499, 278), // 4B62h Conditional Block 6 Condition 2
+                Object::new(0x4B71, 1331, 137, 2504, 278), // 4B71h Conditional Block 7 Condition 1
+                Object::new(0x4B72, 1337, 137, 2509, 278), // 4B72h Conditional Block 7 Condition 2
+                Object::new(0x4B81, 1343, 137, 2514, 278), // 4B81h Conditional Block 8 Condition 1
+                Object::new(0x4B82, 1349, 137, 2519, 278), // 4B82h Conditional Block 8 Condition 2
+                Object::new(0x4B91, 1355, 137, 2524, 278), // 4B91h Conditional Block 9 Condition 1
+                Object::new(0x4B92, 1361, 137, 2529, 278), // 4B92h Conditional Block 9 Condition 2
+                Object::new(0x4BA1, 1367, 137, 2534, 278), // 4BA1h Conditional Block 10 Condition 1
+                Object::new(0x4BA2, 1373, 137, 2539, 278), // 4BA2h Conditional Block 10 Condition 2
+                Object::new(0x5010, 1379, 143, 2544, 282), // 5010h Constant Field Value
+                Object::new(0x5020, 1395, 146, 2604, 0), // 5020h Power Supply Field Value
+                Object::new(0x5026, 1396, 71, 2608, 0), // 5026h Reference Voltage 5V/8V
+                Object::new(0x5030, 1397, 146, 2609, 0), // 5030h Processor Temperature Field Value
+                Object::new(0x5500, 1398, 147, 2613, 2), // 5500h SPP Command
+                Object::new(0x5510, 1402, 149, 2625, 2), // 5510h SPP Response
+                Object::new(0x5550, 1406, 71, 2637, 0), // 5550h Enable Auto Updates
+                Object::new(0x5555, 1407, 151, 2638, 0), // 5555h Start in Operational Mode
+                Object::new(0x55AA, 1408, 152, 2639, 0), // 55AAh Start Bootloader
+                Object::new(0x5B50, 1409, 153, 2640, 0), // 5B50h Change Baud Rate
+                Object::new(0x5B51, 1410, 154, 2641, 343), // 5B51h Change Node ID
+                Object::new(0x6000, 1411, 155, 2642, 0), // 6000h DI Read State 8 Input Lines
+                Object::new(0x6002, 1412, 156, 2643, 0), // 6002h DI Polarity 8 Input Lines
+                Object::new(0x6110, 1413, 157, 2644, 344), // 6110h AI Sensor Type
+                Object::new(0x6112, 1418, 159, 2652, 7), // 6112h AI Operating Mode
+                Object::new(0x6132, 1423, 161, 2656, 18), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 1428, 163, 2660, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 1433, 165, 2664, 167), // 61A1h AI Filter Constant
+                Object::new(0x7100, 1438, 167, 2672, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 1443, 169, 2680, 0), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1448, 169, 2688, 0), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1453, 171, 2696, 347), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1458, 169, 2704, 0), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 1463, 167, 2712, 0), // 7130h AI Input Process Value
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 4, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 4, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 12, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 3, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 15, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 7 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 8 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 9 | LAST), // 18: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 22: 1020h:01 Configuration Date
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
+                Run::new(1, 13, 10 | ONE_DEFAULT | LAST), // 24: 1029h:01 Input 1 Low
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 11 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
+                Run::new(2, 1, 12 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
+                Run::new(3, 1, 13), // 28: 1400h:03 Inhibit time
+                Run::new(4, 1, 12), // 29: 1400h:04 Compatibility entry
+                Run::new(5, 1, 14 | LAST), // 30: 1400h:05 Event timer
+                Run::new(0, 1, 12), // 31: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 8 | LAST), // 32: 1600h:01 Mapped object 1
+                Run::new(0, 1, 12 | ONE_DEFAULT), // 33: 1601h:00 Number of mapped objects
+                Run::new(1, 4, 8 | OWN_DEFAULTS | LAST), // 34: 1601h:01 Mapped object 1
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 11 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 12 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 13), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 12), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 14 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 41: 2020h:00 Highest sub-index supported
+                Run::new(1, 4, 15 | LAST), // 42: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 43: 2030h:00 Highest sub-index supported
+                Run::new(1, 4, 16 | LAST), // 44: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 45: 2040h:00 Highest sub-index supported
+                Run::new(1, 4, 17 | ONE_DEFAULT | LAST), // 46: 2040h:01 DI1 Debouncing Time
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 47: 2060h:00 Highest sub-index supported
+                Run::new(1, 4, 18 | LAST), // 48: 2060h:01 DI1 Latched Logic Enabled
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 4, 19 | LAST), // 50: 2100h:01 AI1 Input Range
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 51: 2101h:00 Highest sub-index supported
+                Run::new(1, 4, 20 | LAST), // 52: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 53: 2102h:00 Highest sub-index supported
+                Run::new(1, 4, 21 | ONE_DEFAULT | LAST), // 54: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 55: 2103h:00 Highest sub-index supported
+                Run::new(1, 4, 22 | ONE_DEFAULT | LAST), // 56: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
+                Run::new(1, 4, 23 | ONE_DEFAULT | LAST), // 58: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 59: 2112h:00 Highest sub-index supported
+                Run::new(1, 4, 24 | ONE_DEFAULT | LAST), // 60: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 61: 2500h:00 Highest sub-index supported
+                Run::new(1, 10, 25 | LAST), // 62: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 63: 2502h:00 Highest sub-index supported
+                Run::new(1, 10, 21 | ONE_DEFAULT | LAST), // 64: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 65: 2520h:00 Highest sub-index supported
+                Run::new(1, 10, 26 | LAST), // 66: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 67: 2522h:00 Highest sub-index supported
+                Run::new(1, 10, 27 | ONE_DEFAULT | LAST), // 68: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 28 | LAST), // 69: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 29 | LAST), // 70: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 18 | LAST), // 71: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 21 | LAST), // 72: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 73: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 30), // 74: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 15 | ONE_DEFAULT | LAST), // 75: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 76: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 31), // 77: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 32 | ONE_DEFAULT), // 78: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 33 | OWN_DEFAULTS), // 79: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 34 | ONE_DEFAULT | LAST), // 80: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 81: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 35 | OWN_DEFAULTS | LAST), // 82: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 36 | LAST), // 83: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 84: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 31), // 85: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 33 | OWN_DEFAULTS), // 86: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 34 | ONE_DEFAULT | LAST), // 87: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 88: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 18 | LAST), // 89: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 90: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 37 | ONE_DEFAULT | LAST), // 91: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 92: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 36 | LAST), // 93: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 94: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 38 | OWN_DEFAULTS | LAST), // 95: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 96: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 39 | LAST), // 97: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 98: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 28), // 99: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 40 | ONE_DEFAULT), // 100: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 28), // 101: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 40 | ONE_DEFAULT), // 102: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 41 | LAST), // 103: 3411h:05 Operator
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 104: 3900h:00 Highest sub-index supported
+                Run::new(1, 5, 18 | LAST), // 105: 3900h:01 SR Latch 1 Enable
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 106: 3910h:00 Highest sub-index supported
+                Run::new(1, 5, 37 | LAST), // 107: 3910h:01 SR Latch 1 Output PV
+                Run::new(0, 1, 29 | ONE_DEFAULT | LAST), // 108: 3912h:00 SR Latch 1 Reset Number
+                Run::new(0, 1, 42 | LAST), // 109: 3913h:00 SR Latch 1 Reset OFF Threshold
+                Run::new(0, 1, 42 | ONE_DEFAULT | LAST), // 110: 3914h:00 SR Latch 1 Reset ON Threshold
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 111: 4021h:00 Highest sub-index supported
+                Run::new(1, 5, 35 | LAST), // 112: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 113: 4023h:00 Highest sub-index supported
+                Run::new(1, 5, 35 | ONE_DEFAULT | LAST), // 114: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 115: 4030h:00 Highest sub-index supported
+                Run::new(1, 5, 36 | LAST), // 116: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 117: 4032h:00 Highest sub-index supported
+                Run::new(1, 5, 21 | ONE_DEFAULT | LAST), // 118: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 119: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 28 | LAST), // 120: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 121: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 29 | LAST), // 122: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
+                Run::new(1, 4, 35 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
+                Run::new(1, 4, 35 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 43 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 44 | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 131: 4B00h:00 Highest sub-index supported
+                Run::new(1, 10, 18 | LAST), // 132: 4B00h:01 Conditional Block 1 Enable
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 133: 4B01h:00 Highest sub-index supported
+                Run::new(1, 10, 15 | LAST), // 134: 4B01h:01 Conditional Block 1 Result Operator
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 135: 4B10h:00 Highest sub-index supported
+                Run::new(1, 10, 37 | LAST), // 136: 4B10h:01 Conditional Block 1 Output PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 137: 4B11h:00 Highest sub-index supported
+                Run::new(1, 1, 28), // 138: 4B11h:01 Argument 1 Source
+                Run::new(2, 1, 40 | ONE_DEFAULT), // 139: 4B11h:02 Argument 1 Number
+                Run::new(3, 1, 28), // 140: 4B11h:03 Argument 2 Source
+                Run::new(4, 1, 40 | ONE_DEFAULT), // 141: 4B11h:04 Argument 2 Number
+                Run::new(5, 1, 45 | ONE_DEFAULT | LAST), // 142: 4B11h:05 Operator
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 143: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 46 | OWN_DEFAULTS), // 144: 5010h:01 Constant False
+                Run::new(3, 13, 47 | OWN_DEFAULTS | LAST), // 145: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 48 | LAST), // 146: 5020h:00 Power Supply Field Value
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 147: 5500h:00 Highest sub-index supported
+                Run::new(1, 3, 49 | LAST), // 148: 5500h:01 SPP Command 1
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 149: 5510h:00 Highest sub-index supported
+                Run::new(1, 3, 3 | LAST), // 150: 5510h:01 SPP Response 1
+                Run::new(0, 1, 50 | LAST), // 151: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 51 | LAST), // 152: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 52 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 53 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
+                Run::new(0, 1, 37 | LAST), // 155: 6000h:00 DI Read State 8 Input Lines
+                Run::new(0, 1, 54 | LAST), // 156: 6002h:00 DI Polarity 8 Input Lines
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 157: 6110h:00 Highest sub-index supported
+                Run::new(1, 4, 55 | ONE_DEFAULT | LAST), // 158: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 159: 6112h:00 Highest sub-index supported
+                Run::new(1, 4, 56 | ONE_DEFAULT | LAST), // 160: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 161: 6132h:00 Highest sub-index supported
+                Run::new(1, 4, 57 | ONE_DEFAULT | LAST), // 162: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 163: 61A0h:00 Highest sub-index supported
+                Run::new(1, 4, 58 | LAST), // 164: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 165: 61A1h:00 Highest sub-index supported
+                Run::new(1, 4, 59 | ONE_DEFAULT | LAST), // 166: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 167: 7100h:00 Highest sub-index supported
+                Run::new(1, 4, 36 | LAST), // 168: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 169: 7120h:00 Highest sub-index supported
+                Run::new(1, 4, 60 | LAST), // 170: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 6 | ONE_DEFAULT), // 171: 7122h:00 Highest sub-index supported
+                Run::new(1, 4, 60 | ONE_DEFAULT | LAST), // 172: 7122h:01 AI1 Input Scaling 2 FV
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 19 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 25 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 6: 1010h:00 Highest sub-index supported, and 179 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 7: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 8: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 2, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 15, READ | WRITE | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 11: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 12: 1400h:02 Transmission type, and 23 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 13: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 14: 1400h:05 Event timer, and 7 more
+                Class::new(Type::U8, 1, 4, 15, READ | WRITE | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
+                Class::new(Type::U8, 1, 4, 22, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
+                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 17: 2040h:01 DI1 Debouncing Time, and 3 more
+                Class::new(Type::U8, 1, 4, 26, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
+                Class::new(Type::U8, 1, 4, 56, READ | WRITE | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 66, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 72, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
+                Class::new(Type::U8, 1, 4, 76, READ | WRITE | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
+                Class::new(Type::I16, 2, 4, 83, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 89, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 25: 2500h:01 EC1 Extra Received PV, and 9 more
+                Class::new(Type::I16, 2, 4, 95, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
+                Class::new(Type::I16, 2, 4, 104, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
+                Class::new(Type::U8, 1, 4, 113, READ | WRITE | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
+                Class::new(Type::U8, 1, 4, 159, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
+                Class::new(Type::U8, 1, 4, 167, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
+                Class::new(Type::I32, 4, 4, 174, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
+                Class::new(Type::I32, 4, 4, 193, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 215, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
+                Class::new(Type::I32, 4, 4, 237, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 35: 3017h:01 LT1 Point Y-Axis PV 1, and 181 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 3018h:00 LT1 Output Y-Axis PV, and 27 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 37: 3310h:01 Logic Block 1 Selected Table, and 18 more
+                Class::new(Type::U8, 1, 4, 256, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 260, READ | WRITE | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 267, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
+                Class::new(Type::U8, 1, 4, 275, READ | WRITE | SETTING), // 41: 3411h:05 Operator, and 26 more
+                Class::new(Type::F32, 4, 4, 282, READ | WRITE | FAST | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
+                Class::new(Type::I8, 1, 4, 292, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
+                Class::new(Type::U8, 1, 4, 296, READ | WRITE | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
+                Class::new(Type::U8, 1, 4, 303, READ | WRITE | SETTING), // 45: 4B11h:05 Operator, and 19 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 46: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 47: 5010h:03 Constant Field Value 3, and 12 more
+                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 48: 5020h:00 Power Supply Field Value, and 1 more
+                Class::new(Type::U32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 5500h:01 SPP Command 1, and 2 more
+                Class::new(Type::U8, 1, 4, 22, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 0, 26, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 310, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 319, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
+                Class::new(Type::U8, 1, 3, 323, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
+                Class::new(Type::U16, 2, 3, 327, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
+                Class::new(Type::U8, 1, 3, 352, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 22, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
+                Class::new(Type::U8, 1, 3, 15, READ | WRITE | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U16, 2, 3, 363, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 60: 7120h:01 AI1 Input Scaling 1 FV, and 15 more
+            ],
+            defaults: b"\
+                \x04\x0C\x03\x94\x01\x00\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x41\x04\x03\xAA\x00\
+                \x00\x01\x00\x00\x00\x00\x00\x02\x0D\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\x40\xFF\
+                \x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\x02\x00\x25\x10\
+                \x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\x00\x25\x10\x08\
+                \x00\x25\x02\x10\x09\x00\x25\x10\x0A\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\
+                \x00\x40\xFE\xFA\x00\x05\x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\
+                \xFE\x04\x10\x01\x00\x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x02\x20\x00\x20\
+                \x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x0A\x00\x04\x64\x00\x04\xE8\x03\
+                \x0A\x01\x0A\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\
+                \x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\
+                \x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\
+                \x00\x5A\x00\x64\x00\x03\x01\x03\x01\x02\x03\x05\x01\x01\x03\x04\x05\x06\x03\x07\x08\x09\
+                \x00\x00\xC8\x42\x05\x10\x27\x05\x02\x04\x02\x04\x10\x27\x05\x01\x01\x06\x0F\x00\x00\x00\
+                \x00\x00\x00\x80\x3F\xD0\x0F\x49\x40\x4D\xF8\x2D\x40\xD5\x04\xB5\x3F\xD0\xB3\xDD\x3F\xC5\
+                \x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\
+                \x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\xC8\x42\x7F\x04\x28\x00\x04\x94\x11",
+            code: b"\
+                \x00\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x00\x00\x01\x01\x00\x00\x02\x00\
+                \x04\x00\x03\x00\x04\x00\x01\x00\x02\x04\x02\x28\x28\x32\x32\x01\x00\x01\x02\x28\x28\x32\
+                \x32\x00\x00\x7F\x00\x00\x00\x02\x01\x00\x01\x00\x00\x01\x01\x00\x00\x01\x06\x09\x00\x00\
+                \x04\x00\x00\xE8\x03\x00\x04\x00\x04\x00\x00\x01\x01\x00\x00\x03\x00\x04\x00\x00\xFF\x7F\
+                \x00\x04\x00\x00\x60\xEA\x00\x04\x00\x80\xFE\x7F\x05\x0A\x00\x00\x04\x01\x80\xFF\x7F\x04\
+                \x0B\x00\x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\
+                \x7F\x06\x7F\x07\x7F\x08\x00\x00\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x04\x0A\x0F\x05\
+                \x03\x0C\x0A\x05\x00\x00\x04\x0C\x00\x05\x0D\x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\
+                \x80\xFF\xFF\xFF\x7F\x00\x00\x04\x0E\x00\x05\x0F\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
+                \x00\x5C\x26\x05\x04\x0E\x00\x05\x11\x00\x04\x12\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
+                \x00\x5C\x26\x05\x04\x13\x00\x05\x11\x00\x04\x12\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
+                \x00\x5C\x26\x05\x04\x13\x00\x05\x11\x00\x04\x12\x00\x00\x04\x01\x0C\x00\x00\x01\x01\x00\
+                \x00\x04\x00\x00\x04\x14\x00\x05\x15\x00\x00\x00\x01\x01\x00\x00\x05\x00\x04\x00\x00\x00\
+                \x00\x00\x00\xC8\x42\x00\x04\x9C\x64\x00\x00\x01\x01\x00\x00\x0E\x00\x00\x01\x01\x00\x00\
+                \x07\x00\x00\x01\x02\x00\x00\x04\x06\x08\x00\x04\x01\x7F\x00\x04\x00\x3F\x00\x00\x01\x05\
+                \x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\
+                \x00\x01\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x01\x04\x7F\x00\x7F\
+                \x01\x7F\x02\x7F\x03\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\
+                \x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\x00\x14\x11\x80\
+                \x64\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x16\x01\xFF\xFF\x01\x21\x15\x0C\
+                \x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\
+                \xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x04\x00\x50\x55\x00\x00\x05\x02\x00\x21\x00\x20\
+                \x0B\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\
+                \x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\x04\x02\x01\x04\x00\x07\x09\x40\x20\x02\x20\x71\
+                \x00\x07\x09\x40\x21\x02\x22\x71\x00\x07\x09\x40\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\
+                \x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\
+                \x00\x00\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x02\x30\x40\x00\x09\x14\
+                \x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\
+                \x00\x00\x00\x04\x02\x20\x33\x00\x01\x20\x03\x04\x87\x68\x01\x21\x04\x02\x04\x04\x00\x06\
+                \x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\
+                \x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\
+                \x04\x03\x00\x00\x00\x01\x20\x01\x21\x00\x00\x0B\x1E\x00\x33\x00\x02\x10\x61\x00\x07\x18\
+                \x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\x78\x00\x8B\x00\x03\xFF\xFF\x00\
+                \x19\x07\x0B\x78\x00\x95\x00\x03\xFF\xFF\x00\x1B\x07\x09\x41\x0D\x7F\x42\x19\x07\x09\x41\
+                \x20\x43\x19\x07\x03\x00\x00\x01\x19\x07\x09\x41\x04\xA9\x99\xB8\x00\x43\x1B\x07\x44\x1B\
+                \x07\x09\x41\x21\x42\x1B\x07\x0B\x78\x00\x8B\x00\x44\x19\x07\x0B\x78\x00\x95\x00\x44\x09\
+                \x00\x26\x50\x00\x04\xA7\x08\x04\xBE\x40\x0B\x71\x01\x7B\x01\x02\x30\x20\x01\x0B\x84\x01\
+                \x9C\x01\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20",
+            programs: &[
+                472, 484, 515, 550, 576, 586, 618, 637, 681, 693, 703, 709, 715, 726, 737, 744, 750, 756, 766, 769,
+                775, 783, 791, 802, 811, 824
+            ],
+            shared: &[
+                419, 432, 438, 453, 468
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x2100, 1, 4, 0, 1), 0, 1, 1), // Sets 2100h:01 AI1 Input Range
+                Rules::new(Series::new(0x3013, 0, 9, 16, 0), 1, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x3103, 0, 3, 16, 0), 1, 1, 3), // Sets 3103h:00 LT10 X-Axis Decimal Digits PV
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(278, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(320, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(362, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(404, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(446, 1, 8, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(488, 1, 9, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(530, 1, 10, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(572, 1, 11, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(614, 1, 12, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(656, 1, 13, 1), // 3105h:01 LT10 X-Axis Type
+                Readers::new(698, 1, 14, 1), // 3115h:01 LT11 X-Axis Type
+                Readers::new(740, 1, 15, 1), // 3125h:01 LT12 X-Axis Type
+                Readers::new(1414, 4, 0, 0), // 6110h:01 AI1 Sensor Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x0401, 1, 4, 0, 1), 2), // 0401h:01 Signal 1
+                Sources::new(2, 1, Series::new(0x2500, 1, 10, 0, 1), 3), // 2500h:01 EC1 Extra Received PV
+                Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 4), // 5010h:01 Constant False
+                Sources::new(4, 1, Series::new(0x4030, 1, 5, 0, 1), 5), // 4030h:01 Math 1 Output Process Value
+                Sources::new(5, 1, Series::new(0x3320, 1, 3, 0, 1), 6), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(6, 1, Series::new(0x3010, 1, 9, 16, 1), 7), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(6, 10, Series::new(0x3100, 10, 3, 16, 1), 7), // 3108h:00 LT10 Output Y-Axis PV
+                Sources::new(7, 1, Series::new(0x4B10, 1, 10, 0, 1), 8), // 4B10h:01 Conditional Block 1 Output PV
+                Sources::new(8, 1, Series::new(0x3910, 1, 5, 0, 1), 8), // 3910h:01 SR Latch 1 Output PV
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(174, 4, 66, 0), // 2020h:01 DI1 Pull Up/Down Mode
+                Readers::new(179, 4, 66, 0), // 2030h:01 DI1 Debounce Filter
+                Readers::new(184, 4, 66, 0), // 2040h:01 DI1 Debouncing Time
+                Readers::new(189, 4, 66, 0), // 2060h:01 DI1 Latched Logic Enabled
+                Readers::new(199, 4, 66, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(204, 4, 0, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(204, 4, 66, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(209, 4, 66, 0), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(214, 4, 66, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(219, 4, 66, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(224, 4, 66, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(240, 10, 4, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(251, 10, 4, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(262, 10, 4, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(272, 1, 37, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(272, 1, 70, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(273, 3, 70, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(276, 1, 37, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(278, 11, 70, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(290, 11, 70, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(302, 11, 37, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(302, 11, 70, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(314, 1, 38, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(314, 1, 71, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(315, 3, 71, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(318, 1, 38, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(320, 11, 71, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(332, 11, 71, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(344, 11, 38, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(344, 11, 71, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(356, 1, 39, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(356, 1, 72, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(357, 3, 72, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(360, 1, 39, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(362, 11, 72, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(374, 11, 72, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(386, 11, 39, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(386, 11, 72, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(398, 1, 40, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(398, 1, 73, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(399, 3, 73, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(402, 1, 40, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(404, 11, 73, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(416, 11, 73, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(428, 11, 40, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(428, 11, 73, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(440, 1, 41, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(440, 1, 74, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(441, 3, 74, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(444, 1, 41, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(446, 11, 74, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(458, 11, 74, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(470, 11, 41, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(470, 11, 74, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(482, 1, 42, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(482, 1, 75, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(483, 3, 75, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(486, 1, 42, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(488, 11, 75, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(500, 11, 75, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(512, 11, 42, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(512, 11, 75, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(524, 1, 43, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(524, 1, 76, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(525, 3, 76, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(528, 1, 43, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(530, 11, 76, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(542, 11, 76, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(554, 11, 43, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(554, 11, 76, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(566, 1, 44, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(566, 1, 77, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(567, 3, 77, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(570, 1, 44, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(572, 11, 77, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(584, 11, 77, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(596, 11, 44, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(596, 11, 77, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(608, 1, 45, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(608, 1, 78, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(609, 3, 78, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(612, 1, 45, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(614, 11, 78, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(626, 11, 78, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(638, 11, 45, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(638, 11, 78, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(650, 1, 46, 1), // 3100h:00 LT10 Input X-Axis Source
+                Readers::new(650, 1, 79, 1), // 3100h:00 LT10 Input X-Axis Source
+                Readers::new(651, 3, 79, 1), // 3101h:00 LT10 Input X-Axis Number
+                Readers::new(654, 1, 46, 1), // 3104h:00 LT10 Y-Axis Decimal Digits PV
+                Readers::new(656, 11, 79, 1), // 3105h:01 LT10 X-Axis Type
+                Readers::new(668, 11, 79, 1), // 3106h:01 LT10 Point X-Axis PV 1
+                Readers::new(680, 11, 46, 1), // 3107h:01 LT10 Point Y-Axis PV 1
+                Readers::new(680, 11, 79, 1), // 3107h:01 LT10 Point Y-Axis PV 1
+                Readers::new(692, 1, 47, 1), // 3110h:00 LT11 Input X-Axis Source
+                Readers::new(692, 1, 80, 1), // 3110h:00 LT11 Input X-Axis Source
+                Readers::new(693, 3, 80, 1), // 3111h:00 LT11 Input X-Axis Number
+                Readers::new(696, 1, 47, 1), // 3114h:00 LT11 Y-Axis Decimal Digits PV
+                Readers::new(698, 11, 80, 1), // 3115h:01 LT11 X-Axis Type
+                Readers::new(710, 11, 80, 1), // 3116h:01 LT11 Point X-Axis PV 1
+                Readers::new(722, 11, 47, 1), // 3117h:01 LT11 Point Y-Axis PV 1
+                Readers::new(722, 11, 80, 1), // 3117h:01 LT11 Point Y-Axis PV 1
+                Readers::new(734, 1, 48, 1), // 3120h:00 LT12 Input X-Axis Source
+                Readers::new(734, 1, 81, 1), // 3120h:00 LT12 Input X-Axis Source
+                Readers::new(735, 3, 81, 1), // 3121h:00 LT12 Input X-Axis Number
+                Readers::new(738, 1, 48, 1), // 3124h:00 LT12 Y-Axis Decimal Digits PV
+                Readers::new(740, 11, 81, 1), // 3125h:01 LT12 X-Axis Type
+                Readers::new(752, 11, 81, 1), // 3126h:01 LT12 Point X-Axis PV 1
+                Readers::new(764, 11, 48, 1), // 3127h:01 LT12 Point Y-Axis PV 1
+                Readers::new(764, 11, 81, 1), // 3127h:01 LT12 Point Y-Axis PV 1
+                Readers::new(777, 3, 82, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(789, 3, 82, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(793, 3, 82, 1), // 3402h:01 LB1 Function Logical Operator 1
+                Readers::new(797, 5, 82, 1), // 3411h:01 Argument 1 Source
+                Readers::new(803, 5, 82, 1), // 3412h:01 Argument 1 Source
+                Readers::new(809, 5, 82, 1), // 3413h:01 Argument 1 Source
+                Readers::new(815, 5, 82, 1), // 3421h:01 Argument 1 Source
+                Readers::new(821, 5, 82, 1), // 3422h:01 Argument 1 Source
+                Readers::new(827, 5, 82, 1), // 3423h:01 Argument 1 Source
+                Readers::new(833, 5, 82, 1), // 3431h:01 Argument 1 Source
+                Readers::new(839, 5, 82, 1), // 3432h:01 Argument 1 Source
+                Readers::new(845, 5, 82, 1), // 3433h:01 Argument 1 Source
+                Readers::new(851, 3, 83, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(855, 3, 83, 1), // 3502h:01 LB2 Function Logical Operator 1
+                Readers::new(859, 5, 83, 1), // 3511h:01 Argument 1 Source
+                Readers::new(865, 5, 83, 1), // 3512h:01 Argument 1 Source
+                Readers::new(871, 5, 83, 1), // 3513h:01 Argument 1 Source
+                Readers::new(877, 5, 83, 1), // 3521h:01 Argument 1 Source
+                Readers::new(883, 5, 83, 1), // 3522h:01 Argument 1 Source
+                Readers::new(889, 5, 83, 1), // 3523h:01 Argument 1 Source
+                Readers::new(895, 5, 83, 1), // 3531h:01 Argument 1 Source
+                Readers::new(901, 5, 83, 1), // 3532h:01 Argument 1 Source
+                Readers::new(907, 5, 83, 1), // 3533h:01 Argument 1 Source
+                Readers::new(913, 3, 84, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(917, 3, 84, 1), // 3602h:01 LB3 Function Logical Operator 1
+                Readers::new(921, 5, 84, 1), // 3611h:01 Argument 1 Source
+                Readers::new(927, 5, 84, 1), // 3612h:01 Argument 1 Source
+                Readers::new(933, 5, 84, 1), // 3613h:01 Argument 1 Source
+                Readers::new(939, 5, 84, 1), // 3621h:01 Argument 1 Source
+                Readers::new(945, 5, 84, 1), // 3622h:01 Argument 1 Source
+                Readers::new(951, 5, 84, 1), // 3623h:01 Argument 1 Source
+                Readers::new(957, 5, 84, 1), // 3631h:01 Argument 1 Source
+                Readers::new(963, 5, 84, 1), // 3632h:01 Argument 1 Source
+                Readers::new(969, 5, 84, 1), // 3633h:01 Argument 1 Source
+                Readers::new(975, 5, 100, 0), // 3900h:01 SR Latch 1 Enable
+                Readers::new(986, 8, 100, 1), // 3911h:00 SR Latch 1 Reset Source
+                Readers::new(994, 8, 101, 1), // 3921h:00 SR Latch 2 Reset Source
+                Readers::new(1002, 8, 102, 1), // 3931h:00 SR Latch 3 Reset Source
+                Readers::new(1010, 8, 103, 1), // 3941h:00 SR Latch 4 Reset Source
+                Readers::new(1018, 8, 104, 1), // 3951h:00 SR Latch 5 Reset Source
+                Readers::new(1027, 5, 85, 0), // 4000h:01 Math 1 Enable
+                Readers::new(1033, 5, 29, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1033, 5, 85, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1039, 5, 29, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1039, 5, 85, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1051, 5, 29, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(1057, 4, 85, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1062, 4, 85, 1), // 4101h:01 Math 1 Input 1 Number
+                Readers::new(1067, 4, 85, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(1072, 4, 85, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Readers::new(1077, 4, 85, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Readers::new(1082, 4, 85, 1), // 4140h:01 Math 1 Input 1 Gain
+                Readers::new(1087, 3, 85, 1), // 4150h:01 Math 1 Function 1 Operator
+                Readers::new(1091, 4, 86, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1096, 4, 86, 1), // 4201h:01 Math 2 Input 1 Number
+                Readers::new(1101, 4, 86, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(1106, 4, 86, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
+                Readers::new(1111, 4, 86, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
+                Readers::new(1116, 4, 86, 1), // 4240h:01 Math 2 Input 1 Gain
+                Readers::new(1121, 3, 86, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(1125, 4, 87, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1130, 4, 87, 1), // 4301h:01 Math 3 Input 1 Number
+                Readers::new(1135, 4, 87, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
+                Readers::new(1140, 4, 87, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
+                Readers::new(1145, 4, 87, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
+                Readers::new(1150, 4, 87, 1), // 4340h:01 Math 3 Input 1 Gain
+                Readers::new(1155, 3, 87, 1), // 4350h:01 Math 3 Function 1 Operator
+                Readers::new(1159, 4, 88, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1164, 4, 88, 1), // 4401h:01 Math 4 Input 1 Number
+                Readers::new(1169, 4, 88, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
+                Readers::new(1174, 4, 88, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
+                Readers::new(1179, 4, 88, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
+                Readers::new(1184, 4, 88, 1), // 4440h:01 Math 4 Input 1 Gain
+                Readers::new(1189, 3, 88, 1), // 4450h:01 Math 4 Function 1 Operator
+                Readers::new(1193, 4, 89, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1198, 4, 89, 1), // 4501h:01 Math 5 Input 1 Number
+                Readers::new(1203, 4, 89, 1), // 4503h:01 Math 5 Input 1 Decimal Digits FV
+                Readers::new(1208, 4, 89, 1), // 4520h:01 Math 5 Input 1 Scaling 1 FV
+                Readers::new(1213, 4, 89, 1), // 4522h:01 Math 5 Input 1 Scaling 2 FV
+                Readers::new(1218, 4, 89, 1), // 4540h:01 Math 5 Input 1 Gain
+                Readers::new(1223, 3, 89, 1), // 4550h:01 Math 5 Function 1 Operator
+                Readers::new(1227, 10, 90, 0), // 4B00h:01 Conditional Block 1 Enable
+                Readers::new(1238, 10, 90, 0), // 4B01h:01 Conditional Block 1 Result Operator
+                Readers::new(1260, 5, 90, 1), // 4B11h:01 Argument 1 Source
+                Readers::new(1266, 5, 90, 1), // 4B12h:01 Argument 1 Source
+                Readers::new(1272, 5, 91, 1), // 4B21h:01 Argument 1 Source
+                Readers::new(1278, 5, 91, 1), // 4B22h:01 Argument 1 Source
+                Readers::new(1284, 5, 92, 1), // 4B31h:01 Argument 1 Source
+                Readers::new(1290, 5, 92, 1), // 4B32h:01 Argument 1 Source
+                Readers::new(1296, 5, 93, 1), // 4B41h:01 Argument 1 Source
+                Readers::new(1302, 5, 93, 1), // 4B42h:01 Argument 1 Source
+                Readers::new(1308, 5, 94, 1), // 4B51h:01 Argument 1 Source
+                Readers::new(1314, 5, 94, 1), // 4B52h:01 Argument 1 Source
+                Readers::new(1320, 5, 95, 1), // 4B61h:01 Argument 1 Source
+                Readers::new(1326, 5, 95, 1), // 4B62h:01 Argument 1 Source
+                Readers::new(1332, 5, 96, 1), // 4B71h:01 Argument 1 Source
+                Readers::new(1338, 5, 96, 1), // 4B72h:01 Argument 1 Source
+                Readers::new(1344, 5, 97, 1), // 4B81h:01 Argument 1 Source
+                Readers::new(1350, 5, 97, 1), // 4B82h:01 Argument 1 Source
+                Readers::new(1356, 5, 98, 1), // 4B91h:01 Argument 1 Source
+                Readers::new(1362, 5, 98, 1), // 4B92h:01 Argument 1 Source
+                Readers::new(1368, 5, 99, 1), // 4BA1h:01 Argument 1 Source
+                Readers::new(1374, 5, 99, 1), // 4BA2h:01 Argument 1 Source
+                Readers::new(1382, 13, 16, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1396, 1, 65, 1), // 5026h:00 Reference Voltage 5V/8V
+                Readers::new(1412, 1, 66, 4), // 6002h:00 DI Polarity 8 Input Lines
+                Readers::new(1414, 4, 66, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1419, 4, 0, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1419, 4, 66, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1429, 4, 66, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(1434, 4, 66, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(1444, 4, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1444, 4, 66, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1449, 4, 66, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1454, 4, 0, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1454, 4, 66, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1459, 4, 66, 0), // 7123h:01 AI1 Input Scaling 2 PV
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 12), // 8140h Bus-off
+                Emcy::new(0x8130, 0x0000, 0x10, 12), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 12), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 13), // 8100h A late RPDO
+                Emcy::new(0xF001, 0x4001, 0x00, 2), // F001h ai\[1\].too_high
+                Emcy::new(0xF001, 0x4002, 0x00, 4), // F001h ai\[2\].too_high
+                Emcy::new(0xF001, 0x4003, 0x00, 6), // F001h ai\[3\].too_high
+                Emcy::new(0xF001, 0x4004, 0x00, 8), // F001h ai\[4\].too_high
+                Emcy::new(0xF001, 0x5001, 0x00, 1), // F001h ai\[1\].too_low
+                Emcy::new(0xF001, 0x5002, 0x00, 3), // F001h ai\[2\].too_low
+                Emcy::new(0xF001, 0x5003, 0x00, 5), // F001h ai\[3\].too_low
+                Emcy::new(0xF001, 0x5004, 0x00, 7), // F001h ai\[4\].too_low
+            ],
+            layout: Layout {
+                entries: 1468,
+                communication: [28, 173],
+                first_watched: 224,
+                parameters: 193,
+                watched: 212,
+                armed: 368,
+                outdated: 370,
+                faults: 384,
+                values: 385,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 4,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: false,
+                error_field: 15,
+                active_list: false,
+                generic_register: true,
+                roles: [1407, 1410, 1409, 1408],
+            },
+            sizes: Sizes {
+                slots: 32,
+                consumers: 4,
+                errors: 21,
+                buffer: 8,
+            },
+        }
     };
 }

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1961],
+        image: [u8; 2077],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1961] };
+        pub const UNLOADED: Self = Self { image: [0; 2077] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -100,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1704)
+            typed::load(self, 1823)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1705)
+            typed::load(self, 1824)
         }
     }
 
@@ -187,27 +189,45 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0BDF);
-        type Memory = tables::Fixed<1, 6, 6, 48, 1, 24, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 12, 48, 1, 24, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1625,32 +1645,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 190)
+                typed::load(self.od, 309)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 191)
+                typed::load(self.od, 310)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 196 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 315 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 295)
+                typed::load(self.od, 414)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 313 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 432 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 321 + at))
+                core::array::from_fn(|at| typed::load(self.od, 440 + at))
             }
         }
 
@@ -1662,17 +1682,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 190, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 309, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 191, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 310, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 196 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 315 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1683,7 +1703,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 313 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 432 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1746,7 +1766,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 152)
+                typed::load(self.od, 271)
             }
         }
 
@@ -1758,7 +1778,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 152, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 271, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1831,27 +1851,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1679 + 2 * self.channel.index())
+                typed::load(self.od, 1798 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1685 + 2 * self.channel.index())
+                typed::load(self.od, 1804 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1691 + 2 * self.channel.index())
+                typed::load(self.od, 1810 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1697 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1816 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1698 + 2 * self.channel.index())
+                typed::load(self.od, 1817 + 2 * self.channel.index())
             }
         }
 
@@ -1864,7 +1884,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1679 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1798 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2011,22 +2031,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1077 + 2 * self.channel.index())
+                typed::load(self.od, 1196 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1107 + self.channel.index())
+                typed::load(self.od, 1226 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1122 + 2 * self.channel.index())
+                typed::load(self.od, 1241 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1152 + 2 * self.channel.index())
+                typed::load(self.od, 1271 + 2 * self.channel.index())
             }
         }
 
@@ -2261,189 +2281,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:06, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 1708 + 2 * self.channel.index())
+                typed::load(self.od, 1827 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:06, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1720 + self.channel.index())
+                typed::load(self.od, 1839 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1726 + self.channel.index())
+                typed::load(self.od, 1845 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:06, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1732 + self.channel.index())
+                typed::load(self.od, 1851 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:06, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1738 + 2 * self.channel.index())
+                typed::load(self.od, 1857 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:06, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1784 + 2 * self.channel.index())
+                typed::load(self.od, 1903 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:06, INTEGER16, rw, default 500, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1796 + 2 * self.channel.index())
+                typed::load(self.od, 1915 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:06, INTEGER16, rw, default 500.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1808 + 2 * self.channel.index())
+                typed::load(self.od, 1927 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:06, INTEGER16, rw, default 4500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1820 + 2 * self.channel.index())
+                typed::load(self.od, 1939 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:06, INTEGER16, rw, default 4500.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1832 + 2 * self.channel.index())
+                typed::load(self.od, 1951 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:06, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1844 + 2 * self.channel.index())
+                typed::load(self.od, 1963 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:06, INTEGER16, rw, default 200, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1856 + 2 * self.channel.index())
+                typed::load(self.od, 1975 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:06, INTEGER16, rw, default 4800, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1868 + 2 * self.channel.index())
+                typed::load(self.od, 1987 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:06, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 669 + 2 * self.channel.index())
+                typed::load(self.od, 788 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 681 + self.channel.index())
+                typed::load(self.od, 800 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:06, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 693 + self.channel.index())
+                typed::load(self.od, 812 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:06, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 699 + 2 * self.channel.index())
+                typed::load(self.od, 818 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:06, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 711 + 2 * self.channel.index())
+                typed::load(self.od, 830 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 153 + 2 * self.channel.index())
+                typed::load(self.od, 272 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 165 + self.channel.index())
+                typed::load(self.od, 284 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:06, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 651 + self.channel.index())
+                typed::load(self.od, 770 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:06, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 657 + self.channel.index())
+                typed::load(self.od, 776 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:06, UNSIGNED8, rw, default 2, 0 to 3.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 663 + self.channel.index())
+                typed::load(self.od, 782 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:06, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 687 + self.channel.index())
+                typed::load(self.od, 806 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1706 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1825 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1707 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1826 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:06, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 723 + 2 * self.channel.index())
+                typed::load(self.od, 842 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 735 + 2 * self.channel.index())
+                typed::load(self.od, 854 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:06, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 747 + 2 * self.channel.index())
+                typed::load(self.od, 866 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 759 + 2 * self.channel.index())
+                typed::load(self.od, 878 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 771 + 2 * self.channel.index())
+                typed::load(self.od, 890 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:06, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 783 + 2 * self.channel.index())
+                typed::load(self.od, 902 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:06, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 795 + 2 * self.channel.index())
+                typed::load(self.od, 914 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 807 + 2 * self.channel.index())
+                typed::load(self.od, 926 + 2 * self.channel.index())
             }
         }
 
@@ -2481,7 +2501,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1784 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1903 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2510,7 +2530,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1844 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1963 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2558,12 +2578,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 153 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 272 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 165 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 284 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2590,7 +2610,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1706 + element, 2, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1825 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2813,57 +2833,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3030h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1182 + 84 * self.channel.index())
+                typed::load(self.od, 1301 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3031h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1183 + 84 * self.channel.index())
+                typed::load(self.od, 1302 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3032h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1184 + 84 * self.channel.index())
+                typed::load(self.od, 1303 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3033h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1185 + 84 * self.channel.index())
+                typed::load(self.od, 1304 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3034h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1186 + 84 * self.channel.index())
+                typed::load(self.od, 1305 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3035h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1187 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1306 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1187 + 84 * self.channel.index())
+                typed::load(self.od, 1306 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3036h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1198 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1317 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3037h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1242 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1361 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3038h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1264 + 84 * self.channel.index())
+                typed::load(self.od, 1383 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 171 + self.channel.index())
+                typed::load(self.od, 290 + self.channel.index())
             }
         }
 
@@ -2926,12 +2946,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1264 + 84 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1383 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 171 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 290 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3028,57 +3048,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1444 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1563 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 6.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1445 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1564 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1446 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1565 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1447 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1566 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1448 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1567 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1434)
+                typed::load(self.od, 1553)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1435)
+                typed::load(self.od, 1554)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1436)
+                typed::load(self.od, 1555)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 3.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1438 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1557 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1441 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1560 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 174)
+                typed::load(self.od, 293)
             }
         }
 
@@ -3125,12 +3145,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1435, 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1554, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1436, 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1555, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3145,7 +3165,7 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 174, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 293, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3245,67 +3265,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1489 + self.channel.index())
+                typed::load(self.od, 1608 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1491 + 2 * self.channel.index())
+                typed::load(self.od, 1610 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1495 + 2 * self.channel.index())
+                typed::load(self.od, 1614 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1499 + 2 * self.channel.index())
+                typed::load(self.od, 1618 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1503 + self.channel.index())
+                typed::load(self.od, 1622 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1505 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1624 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1511 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1630 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1517 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1636 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1523 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1642 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1529 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1648 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1541 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1660 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1553 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1672 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1559 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1678 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3333,7 +3353,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1499 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1618 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3484,84 +3504,84 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 1950)
+                typed::load(self.od, 2069)
             }
 
             /// PID Integral Action Time, PID1 Integral Action Time: 7452h:01, INTEGER16, rw, unit s, default 5,
             /// from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 1952)
+                typed::load(self.od, 2071)
             }
 
             /// PID Derivative Action Time, PID1 Derivative Action Time: 7454h:01, INTEGER16, rw, unit s, default 1,
             /// from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 1954)
+                typed::load(self.od, 2073)
             }
 
             /// PID Cycle Time, PID1 Cycle Time: 7456h:01, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 1956)
+                typed::load(self.od, 2075)
             }
 
             /// PID Physical Unit Timing, PID1 Physical Unit Timing: 6458h:01, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1779)
+                typed::load(self.od, 1898)
             }
 
             /// PID Decimal Digits Timing, PID1 Decimal Digits Timing: 6459h:01, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1783)
+                typed::load(self.od, 1902)
             }
 
             /// PID Tolerance, PID1 Tolerance: 2450h:01, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1064)
+                typed::load(self.od, 1183)
             }
 
             /// PID Integral Gain, PID1 Integral Gain: 2451h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1066)
+                typed::load(self.od, 1185)
             }
 
             /// PID Derivative Gain, PID1 Derivative Gain: 2452h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1068)
+                typed::load(self.od, 1187)
             }
 
             /// PID Target Source, PID1 Target Source: 2453h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1070)
+                typed::load(self.od, 1189)
             }
 
             /// PID Target Number, PID1 Target Number: 2454h:01, UNSIGNED8, rw, default 1.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1071)
+                typed::load(self.od, 1190)
             }
 
             /// PID Feedback Source, PID1 Feedback Source: 2455h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1072)
+                typed::load(self.od, 1191)
             }
 
             /// PID Feedback Number, PID1 Feedback Number: 2456h:01, UNSIGNED8, rw, default 1.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1073)
+                typed::load(self.od, 1192)
             }
 
             /// PID Control Response, PID1 Control Response: 2457h:01, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1074)
+                typed::load(self.od, 1193)
             }
 
             /// PID Output Field Value, PID1 Output Field Value: 2460h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1075)
+                typed::load(self.od, 1194)
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 175)
+                typed::load(self.od, 294)
             }
         }
 
@@ -3594,7 +3614,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing, PID1 Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1779, 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1898, 0, value);
             }
 
             /// Writes PID Decimal Digits Timing, PID1 Decimal Digits Timing.
@@ -3648,12 +3668,12 @@ mod generated {
 
             /// Sets PID Output Field Value, PID1 Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1075, 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1194, typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 175, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 294, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3774,219 +3794,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:05, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1880 + 2 * self.channel.index())
+                typed::load(self.od, 1999 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1754 + self.channel.index())
+                typed::load(self.od, 1873 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:05, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1759 + 2 * self.channel.index())
+                typed::load(self.od, 1878 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:05, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1890 + 2 * self.channel.index())
+                typed::load(self.od, 2009 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:05, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1900 + 2 * self.channel.index())
+                typed::load(self.od, 2019 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:05, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1910 + 2 * self.channel.index())
+                typed::load(self.od, 2029 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:05, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1920 + 2 * self.channel.index())
+                typed::load(self.od, 2039 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:05, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1930 + 2 * self.channel.index())
+                typed::load(self.od, 2049 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:05, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1774 + self.channel.index())
+                typed::load(self.od, 1893 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:05, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1940 + 2 * self.channel.index())
+                typed::load(self.od, 2059 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1769 + self.channel.index())
+                typed::load(self.od, 1888 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:05, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 819 + 2 * self.channel.index())
+                typed::load(self.od, 938 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:05, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 829 + 2 * self.channel.index())
+                typed::load(self.od, 948 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 839 + 2 * self.channel.index())
+                typed::load(self.od, 958 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:05, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 864 + 2 * self.channel.index())
+                typed::load(self.od, 983 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:05, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 874 + self.channel.index())
+                typed::load(self.od, 993 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:05, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 879 + 2 * self.channel.index())
+                typed::load(self.od, 998 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 889 + 2 * self.channel.index())
+                typed::load(self.od, 1008 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:05, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 899 + 2 * self.channel.index())
+                typed::load(self.od, 1018 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:05, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 909 + 2 * self.channel.index())
+                typed::load(self.od, 1028 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 919 + 2 * self.channel.index())
+                typed::load(self.od, 1038 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 929 + 2 * self.channel.index())
+                typed::load(self.od, 1048 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:05, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 939 + self.channel.index())
+                typed::load(self.od, 1058 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:05, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 944 + self.channel.index())
+                typed::load(self.od, 1063 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 949 + self.channel.index())
+                typed::load(self.od, 1068 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 954 + self.channel.index())
+                typed::load(self.od, 1073 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:05, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 959 + self.channel.index())
+                typed::load(self.od, 1078 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:05, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 964 + self.channel.index())
+                typed::load(self.od, 1083 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 969 + self.channel.index())
+                typed::load(self.od, 1088 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:05, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 974 + self.channel.index())
+                typed::load(self.od, 1093 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:05, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 979 + self.channel.index())
+                typed::load(self.od, 1098 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:05, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 984 + 2 * self.channel.index())
+                typed::load(self.od, 1103 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:05, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 994 + 2 * self.channel.index())
+                typed::load(self.od, 1113 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:05, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1004 + 4 * self.channel.index())
+                typed::load(self.od, 1123 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:05, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1024 + 4 * self.channel.index())
+                typed::load(self.od, 1143 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:05, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1044 + 4 * self.channel.index())
+                typed::load(self.od, 1163 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 176 + 2 * self.channel.index())
+                typed::load(self.od, 295 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1750 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1869 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1751 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1870 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1752 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1871 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1753 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1872 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:05, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 849 + 2 * self.channel.index())
+                typed::load(self.od, 968 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:05, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 859 + self.channel.index())
+                typed::load(self.od, 978 + self.channel.index())
             }
         }
 
@@ -4042,7 +4062,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1930 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2049 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4178,7 +4198,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 984 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1103 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4205,7 +4225,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 176 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 295 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4397,52 +4417,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 186)
+                typed::load(self.od, 305)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 256)
+                typed::load(self.od, 375)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 258)
+                typed::load(self.od, 377)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 259 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 378 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 275 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 394 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 291 + at))
+                core::array::from_fn(|at| typed::load(self.od, 410 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 297)
+                typed::load(self.od, 416)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105153.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 301)
+                typed::load(self.od, 420)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 305)
+                typed::load(self.od, 424)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 309)
+                typed::load(self.od, 428)
             }
         }
 
@@ -4454,7 +4474,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 186, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 305, 0, value);
             }
 
             /// Writes Guard time.
@@ -4484,22 +4504,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 297, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 416, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 301, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 420, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 305, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 424, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 309, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 428, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4553,7 +4573,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -4565,10 +4585,11 @@ mod generated {
         math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 2],
         pid: [od_runtime::block::Channel<<od_blocks::Pid as od_runtime::block::Block>::State>; 1],
         ao: [od_runtime::block::Channel<<od_blocks::Output as od_runtime::block::Block>::State>; 5],
+        _schedule: od_runtime::block::Schedule<68, 3>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -4579,7 +4600,22 @@ mod generated {
                 math: [const { od_runtime::block::Channel::Unstarted }; 2],
                 pid: [const { od_runtime::block::Channel::Unstarted }; 1],
                 ao: [const { od_runtime::block::Channel::Unstarted }; 5],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&SUPERVISION_BLOCK, &mut self.supervision);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&MATH_BLOCK, &mut self.math);
+                round.configure(&PID_BLOCK, &mut self.pid);
+                round.configure(&AO_BLOCK, &mut self.ao);
+            });
         }
     }
 
@@ -4591,250 +4627,633 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.pid.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ao.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.supervision);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.math);
+            od_runtime::block::Channel::reset(&mut self.pid);
+            od_runtime::block::Channel::reset(&mut self.ao);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
+            od_runtime::block::Channel::tick(&PID_BLOCK, &mut self.pid, context);
+            od_runtime::block::Channel::tick(&AO_BLOCK, &mut self.ao, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [152, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::RealLiteral(0),
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::RealLiteral(0),
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [271, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
-            tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
-        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1697, 917], 0, 1, 3))),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1685, 909], [2, 1]))),
-        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1691, 913], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1698, 919], [2, 1]))),
-        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1679, 905], [2, 1]))),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::bind!(od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Each(&[
+                    tables::Operand::Literal(1),
+                    tables::Operand::Literal(2),
+                    tables::Operand::Literal(3),
+                ]),
+            ),
+            &[1, 2, 3],
+            &[
+                od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1816, 917], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        set: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1804, 909], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+        ),
+        clear: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1810, 913], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1817, 919], [2, 1])), // 5051h:01 FD1 Error Response Delay
+        ),
+        value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1798, 905], [2, 1])), // 5040h:01 Over Temperature Field Value
+        ),
+        fault: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1720, 936], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1708, 929], [2, 1]))), &[40, 50, 60, 100, 10000], &[od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency, od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [651, 211], [1, 1]))), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 0, 6, 0, 1), 54)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1707, 927], 0, 1, 3))),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [669, 232], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 6, 0, 1), 55)),
-        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [681, 239], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 6, 0, 1), 56)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1732, 950], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1738, 957], [2, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [723, 274], [2, 1]))),
-        coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [735, 281], [2, 1]), 7, 12, 7)),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1796, 1007], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1808, 1014], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1820, 1021], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1832, 1028], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [693, 253], [1, 1]))),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1856, 1042], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1868, 1049], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [699, 260], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [711, 267], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1784, 1000], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1844, 1035], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(2, [1706, 925], 0, 1, 3))),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [153, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [165, 9], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6])),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 7, 8, 9, 10])),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1839, 936], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1827, 929], [2, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[40, 50, 60, 100, 10000],
+            &[
+                od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency,
+                od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [770, 211], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2030, 0, 6, 0, 1), 54), // Computed from 2030h:01 DI1 Debounce Filter
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1826, 927], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [788, 232], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 6, 0, 1), 55), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [800, 239], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 6, 0, 1), 56),
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1851, 950], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1857, 957], [2, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [842, 274], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [854, 281], [2, 1]), 7, 12, 7), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1915, 1007], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1927, 1014], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1939, 1021], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1951, 1028], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [812, 253], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1975, 1042], [2, 1])), // 7148h:01 AI1 Span Start
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1987, 1049], [2, 1])), // 7149h:01 AI1 Span End
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [818, 260], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [830, 267], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1903, 1000], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1963, 1035], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1825, 925], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [272, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [284, 9], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6]),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[u16::MAX, u16::MAX, 7, 8, 9, 10]),
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1182, 573], [84, 42]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1183, 574], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1187, 579], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1184, 575], [84, 42]))),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1185, 576], [84, 42]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 580], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1189, 581], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1190, 582], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1191, 583], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1192, 584], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 585], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1194, 586], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1195, 587], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1196, 588], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 589], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1198, 591], [84, 42]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1242, 603], [84, 42]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1264, 614], [84, 42]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [171, 16], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1301, 573], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1302, 574], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1306, 579], [84, 42])), // 3015h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1303, 575], [84, 42])), // 3012h:00 LT1 Auto Repeat
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1304, 576], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1307, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1307, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1308, 581], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1309, 582], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1310, 583], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1311, 584], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1312, 585], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1313, 586], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1314, 587], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1315, 588], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1316, 589], [84, 42])), // 3015h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1317, 591], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1361, 603], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1383, 614], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [290, 16], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1444, 714], [0, 0]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1445, 715], [0, 0]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1446, 716], [0, 0]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1447, 717], [0, 0]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1448, 718], [0, 0]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1434, 700], [0, 0]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1438, 706], [0, 0]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1441, 710], [0, 0]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1435, 702], [0, 0]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1436, 704], [0, 0]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [174, 20], [0, 0]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1563, 714], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1564, 715], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1565, 716], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1566, 717], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1567, 718], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1553, 700], [0, 0])), // 3300h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(5),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1557, 706], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1560, 710], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1554, 702], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1555, 704], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [293, 20], [0, 0])), // 0404h:01 Faulty 1
+        ),
+    });
 
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1489, 768], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1505, 783], [57, 53]), 6, 1, 1)),
-        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1511, 790], [57, 53]), 6, 1, 1)),
-        functions: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1517, 797], [57, 53]), 6, 1, 1)),
-        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1523, 804], [57, 53]), 6, 1, 1)),
-        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1529, 811], [57, 53]), 6, 2, 1)),
-        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1541, 818], [57, 53]), 6, 2, 1)),
-        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1553, 825], [57, 53]), 6, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1559, 832], [57, 53]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand, od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
-        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1491, 771], [2, 1]))),
-        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1495, 774], [2, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1499, 777], [2, 1]))),
-    };
+    const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1608, 768], [1, 1])), // 4000h:01 Math 1 Enable
+        ),
+        form: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(0),
+            ),
+            &[],
+            &[
+                od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain,
+            ],
+        ),
+        true_from: od_runtime::block::Num::new(
+            tables::Operand::Literal(50),
+        ),
+        by_zero: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        floor_differences: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        own_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1624, 783], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+        ),
+        numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1630, 790], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+        ),
+        functions: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1636, 797], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+        ),
+        digits: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1642, 804], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+        ),
+        lows: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1648, 811], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+        ),
+        highs: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1660, 818], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+        ),
+        gains: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1672, 825], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1678, 832], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater,
+                od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost,
+                od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand,
+                od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add,
+                od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide,
+                od_blocks::Operator::Min, od_blocks::Operator::Max,
+            ],
+        ),
+        low: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1610, 771], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+        ),
+        high: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1614, 774], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1618, 777], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+    });
 
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1070, 498], [0, 0]))),
-        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1071, 500], [0, 0]))),
-        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1072, 502], [0, 0]))),
-        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1073, 504], [0, 0]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1074, 506], [0, 0]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1064, 492], [0, 0]))),
-        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1950, 1098], [0, 0]))),
-        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1066, 494], [0, 0]))),
-        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1068, 496], [0, 0]))),
-        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1952, 1100], [0, 0]))),
-        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1954, 1102], [0, 0]))),
-        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1956, 1104], [0, 0]))),
-        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1783, 998], [0, 0]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1075, 508], [0, 0]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [175, 22], [0, 0]))),
-    };
+    const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1189, 498], [0, 0])), // 2453h:01 PID1 Target Source
+        ),
+        target_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1190, 500], [0, 0])), // 2454h:01 PID1 Target Number
+        ),
+        feedback_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1191, 502], [0, 0])), // 2455h:01 PID1 Feedback Source
+        ),
+        feedback_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1192, 504], [0, 0])), // 2456h:01 PID1 Feedback Number
+        ),
+        response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1193, 506], [0, 0])), // 2457h:01 PID1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget,
+                od_blocks::PidResponse::UnderTarget,
+            ],
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1183, 492], [0, 0])), // 2450h:01 PID1 Tolerance
+        ),
+        gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2069, 1098], [0, 0])), // 7450h:01 PID1 Proportional Band
+        ),
+        integral_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1185, 494], [0, 0])), // 2451h:01 PID1 Integral Gain
+        ),
+        derivative_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1187, 496], [0, 0])), // 2452h:01 PID1 Derivative Gain
+        ),
+        integral_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2071, 1100], [0, 0])), // 7452h:01 PID1 Integral Action Time
+        ),
+        derivative_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2073, 1102], [0, 0])), // 7454h:01 PID1 Derivative Action Time
+        ),
+        cycle_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2075, 1104], [0, 0])), // 7456h:01 PID1 Cycle Time
+        ),
+        time_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1902, 998], [0, 0])), // 6459h:01 PID1 Decimal Digits Timing
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1194, 508], [0, 0])), // 2460h:01 PID1 Output Field Value
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [294, 22], [0, 0])), // 0405h:01 Faulty 1
+        ),
+    });
 
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1759, 978], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
-        switched: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 57)),
-        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [944, 414], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [949, 420], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
-        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [954, 426], [1, 1]))),
-        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [959, 432], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [964, 438], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp, od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff, od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold]),
-        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [969, 444], [1, 1]))),
-        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [974, 450], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [979, 456], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
-        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [864, 360], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 58)), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 59)),
-        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1754, 972], [1, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1890, 1062], [2, 1]))),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1900, 1068], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1910, 1074], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1920, 1080], [2, 1]))),
-        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1769, 984], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60)),
-        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [919, 396], [2, 1]))),
-        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [929, 402], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 62)), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [849, 348], [2, 1]))),
-        delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [859, 354], [1, 1]))),
-        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [819, 330], [2, 1]))),
-        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [839, 342], [2, 1]))),
-        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [829, 336], [2, 1]))),
-        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [899, 384], [2, 1]))),
-        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [909, 390], [2, 1]))),
-        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1004, 474], [4, 1]))),
-        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1024, 480], [4, 1]))),
-        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1044, 486], [4, 1]))),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [874, 366], [1, 1]))),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [879, 372], [2, 1]))),
-        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [889, 378], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1930, 1086], [2, 1]))),
-        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [176, 24], [2, 1]))),
-        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [984, 462], [2, 1]))),
-        open: od_runtime::block::Fault::new(tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
-        short: od_runtime::block::Fault::new(tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
-    };
+    const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
+        kind: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1878, 978], [2, 1])), // 6310h:01 AO1 Output Type
+            ),
+            &[0, 10, 20, 21, 40, 1000, 1020],
+            &[
+                od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current,
+                od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff,
+                od_blocks::OutputType::Hotshot,
+            ],
+        ),
+        switched: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        control_kind: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 57), // Computed from 6310h:01 AO1 Output Type
+        ),
+        control_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1063, 414], [1, 1])), // 2341h:01 AO1 Control Input Number
+        ),
+        control_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1068, 420], [1, 1])), // 2342h:01 AO1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow,
+                od_blocks::ControlResponse::OffAbove,
+            ],
+        ),
+        enable_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1073, 426], [1, 1])), // 2350h:01 AO1 Enable Input Source
+        ),
+        enable_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1078, 432], [1, 1])), // 2351h:01 AO1 Enable Input Number
+        ),
+        enable_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1083, 438], [1, 1])), // 2352h:01 AO1 Enable Response
+            ),
+            &[],
+            &[
+                od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp,
+                od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff,
+                od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold,
+            ],
+        ),
+        override_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1088, 444], [1, 1])), // 2360h:01 AO1 Override Input Source
+        ),
+        override_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1093, 450], [1, 1])), // 2361h:01 AO1 Override Input Number
+        ),
+        override_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1098, 456], [1, 1])), // 2362h:01 AO1 Override Response
+            ),
+            &[],
+            &[
+                od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff,
+            ],
+        ),
+        override_value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [983, 360], [2, 1])), // 2300h:01 AO1 Override Field Value
+        ),
+        fault_mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 58), // Computed from 6310h:01 AO1 Output Type
+            ),
+            &[],
+            &[
+                od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset,
+            ],
+        ),
+        fault_value: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
+        ),
+        pv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1873, 972], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2009, 1062], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2019, 1068], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2029, 1074], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2039, 1080], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+        ),
+        fv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1888, 984], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+        ),
+        top: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60), // Computed from 6310h:01 AO1 Output Type
+        ),
+        ramp_up: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1038, 396], [2, 1])), // 2330h:01 AO1 Ramp Up
+        ),
+        ramp_down: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1048, 402], [2, 1])), // 2331h:01 AO1 Ramp Down
+        ),
+        frequency: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
+        ),
+        polarity: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 62), // Computed from 6202h:01 DO Polarity 8 Output Lines 1
+            ),
+            &[],
+            &[
+                od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched,
+                od_blocks::Polarity::Blink,
+            ],
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [968, 348], [2, 1])), // 2224h:01 DO1 Delay Time
+        ),
+        delayed_state: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [978, 354], [1, 1])), // 2225h:01 DO1 Delay Polarity
+        ),
+        blink_time: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        hotshot_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [938, 330], [2, 1])), // 2220h:01 DO1 Hotshot Current
+        ),
+        hotshot_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [958, 342], [2, 1])), // 2222h:01 DO1 Hotshot Time
+        ),
+        hold_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [948, 336], [2, 1])), // 2221h:01 DO1 Hold Current
+        ),
+        dither_frequency: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1018, 384], [2, 1])), // 2320h:01 AO1 Dither Frequency
+        ),
+        dither_amplitude: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1028, 390], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+        ),
+        loop_gain: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1123, 474], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+        ),
+        loop_integral_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1143, 480], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+        ),
+        loop_derivative_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1163, 486], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+        ),
+        rated_current: od_runtime::block::Num::new(
+            tables::Operand::Literal(2000),
+        ),
+        coil_ohms: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        sense_time: od_runtime::block::Num::new(
+            tables::Operand::Literal(20),
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [993, 366], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [998, 372], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+        ),
+        fault_delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1008, 378], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2049, 1086], [2, 1])), // 7330h:01 AO1 Output Field Value
+        ),
+        commanded: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [295, 24], [2, 1])), // 0406h:01 Commanded 1
+        ),
+        feedback: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1103, 462], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+        ),
+        open: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
+        ),
+        short: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -5069,807 +5488,1033 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 152, 0),
-            tables::Object::new(0x0401, 1, 1, 153, 0),
-            tables::Object::new(0x0402, 3, 8, 165, 0),
-            tables::Object::new(0x0403, 5, 15, 171, 1),
-            tables::Object::new(0x0404, 7, 19, 174, 2),
-            tables::Object::new(0x0405, 7, 21, 175, 2),
-            tables::Object::new(0x0406, 9, 23, 176, 3),
-            tables::Object::new(0x1000, 11, 29, 186, 4),
-            tables::Object::new(0x1001, 12, 30, 190, 0),
-            tables::Object::new(0x1002, 13, 31, 191, 0),
-            tables::Object::new(0x1003, 14, 32, 195, 0),
-            tables::Object::new(0x100C, 16, 48, 256, 0),
-            tables::Object::new(0x100D, 17, 49, 258, 0),
-            tables::Object::new(0x1010, 18, 50, 259, 8),
-            tables::Object::new(0x1011, 18, 55, 275, 8),
-            tables::Object::new(0x1016, 20, 60, 291, 2),
-            tables::Object::new(0x1017, 22, 62, 295, 0),
-            tables::Object::new(0x1018, 23, 63, 297, 13),
-            tables::Object::new(0x1020, 25, 68, 313, 30),
-            tables::Object::new(0x1029, 27, 71, 321, 31),
-            tables::Object::new(0x1400, 29, 78, 327, 38),
-            tables::Object::new(0x1401, 29, 84, 337, 44),
-            tables::Object::new(0x1402, 29, 90, 347, 50),
-            tables::Object::new(0x1403, 29, 96, 357, 56),
-            tables::Object::new(0x1404, 29, 102, 367, 62),
-            tables::Object::new(0x1405, 29, 108, 377, 68),
-            tables::Object::new(0x1600, 35, 114, 387, 74),
-            tables::Object::new(0x1601, 35, 119, 404, 91),
-            tables::Object::new(0x1602, 35, 124, 421, 108),
-            tables::Object::new(0x1603, 35, 129, 438, 125),
-            tables::Object::new(0x1604, 35, 134, 455, 142),
-            tables::Object::new(0x1605, 35, 139, 472, 159),
-            tables::Object::new(0x1800, 37, 144, 489, 176),
-            tables::Object::new(0x1801, 37, 150, 499, 184),
-            tables::Object::new(0x1802, 37, 156, 509, 192),
-            tables::Object::new(0x1803, 29, 162, 519, 200),
-            tables::Object::new(0x1804, 29, 168, 529, 206),
-            tables::Object::new(0x1805, 29, 174, 539, 212),
-            tables::Object::new(0x1A00, 35, 180, 549, 218),
-            tables::Object::new(0x1A01, 43, 185, 566, 0),
-            tables::Object::new(0x1A02, 43, 190, 583, 0),
-            tables::Object::new(0x1A03, 35, 195, 600, 235),
-            tables::Object::new(0x1A04, 35, 200, 617, 252),
-            tables::Object::new(0x1A05, 35, 205, 634, 269),
-            tables::Object::new(0x2020, 45, 210, 651, 0),
-            tables::Object::new(0x2030, 47, 217, 657, 286),
-            tables::Object::new(0x2100, 49, 224, 663, 288),
-            tables::Object::new(0x2101, 52, 231, 669, 291),
-            tables::Object::new(0x2102, 54, 238, 681, 0),
-            tables::Object::new(0x2103, 56, 245, 687, 291),
-            tables::Object::new(0x2110, 58, 252, 693, 291),
-            tables::Object::new(0x2111, 60, 259, 699, 294),
-            tables::Object::new(0x2112, 62, 266, 711, 297),
-            tables::Object::new(0x2120, 64, 273, 723, 300),
-            tables::Object::new(0x2121, 66, 280, 735, 303),
-            tables::Object::new(0x2122, 66, 287, 747, 306),
-            tables::Object::new(0x2123, 66, 294, 759, 303),
-            tables::Object::new(0x2124, 68, 301, 771, 0),
-            tables::Object::new(0x2125, 66, 308, 783, 309),
-            tables::Object::new(0x2126, 66, 315, 795, 312),
-            tables::Object::new(0x2127, 68, 322, 807, 0),
-            tables::Object::new(0x2220, 70, 329, 819, 315),
-            tables::Object::new(0x2221, 73, 335, 829, 318),
-            tables::Object::new(0x2222, 75, 341, 839, 329),
-            tables::Object::new(0x2224, 77, 347, 849, 3),
-            tables::Object::new(0x2225, 79, 353, 859, 68),
-            tables::Object::new(0x2300, 81, 359, 864, 340),
-            tables::Object::new(0x2310, 83, 365, 874, 351),
-            tables::Object::new(0x2311, 85, 371, 879, 357),
-            tables::Object::new(0x2312, 75, 377, 889, 329),
-            tables::Object::new(0x2320, 87, 383, 899, 368),
-            tables::Object::new(0x2321, 90, 389, 909, 3),
-            tables::Object::new(0x2330, 75, 395, 919, 329),
-            tables::Object::new(0x2331, 75, 401, 929, 329),
-            tables::Object::new(0x2340, 92, 407, 939, 68),
-            tables::Object::new(0x2341, 94, 413, 944, 371),
-            tables::Object::new(0x2342, 96, 419, 949, 68),
-            tables::Object::new(0x2350, 98, 425, 954, 3),
-            tables::Object::new(0x2351, 100, 431, 959, 3),
-            tables::Object::new(0x2352, 102, 437, 964, 377),
-            tables::Object::new(0x2360, 98, 443, 969, 3),
-            tables::Object::new(0x2361, 100, 449, 974, 3),
-            tables::Object::new(0x2362, 104, 455, 979, 3),
-            tables::Object::new(0x2370, 106, 461, 984, 3),
-            tables::Object::new(0x2380, 108, 467, 994, 379),
-            tables::Object::new(0x2382, 111, 473, 1004, 382),
-            tables::Object::new(0x2383, 111, 479, 1024, 403),
-            tables::Object::new(0x2384, 113, 485, 1044, 3),
-            tables::Object::new(0x2450, 115, 491, 1064, 424),
-            tables::Object::new(0x2451, 115, 493, 1066, 424),
-            tables::Object::new(0x2452, 115, 495, 1068, 424),
-            tables::Object::new(0x2453, 117, 497, 1070, 2),
-            tables::Object::new(0x2454, 119, 499, 1071, 36),
-            tables::Object::new(0x2455, 117, 501, 1072, 2),
-            tables::Object::new(0x2456, 119, 503, 1073, 36),
-            tables::Object::new(0x2457, 121, 505, 1074, 2),
-            tables::Object::new(0x2460, 123, 507, 1075, 2),
-            tables::Object::new(0x2500, 125, 509, 1077, 169),
-            tables::Object::new(0x2502, 127, 525, 1107, 427),
-            tables::Object::new(0x2520, 129, 541, 1122, 169),
-            tables::Object::new(0x2522, 131, 557, 1152, 429),
-            tables::Object::new(0x3010, 133, 573, 1182, 0),
-            tables::Object::new(0x3011, 134, 574, 1183, 0),
-            tables::Object::new(0x3012, 135, 575, 1184, 0),
-            tables::Object::new(0x3013, 136, 576, 1185, 0),
-            tables::Object::new(0x3014, 136, 577, 1186, 0),
-            tables::Object::new(0x3015, 137, 578, 1187, 432),
-            tables::Object::new(0x3016, 140, 590, 1198, 434),
-            tables::Object::new(0x3017, 145, 602, 1242, 475),
-            tables::Object::new(0x3018, 147, 614, 1264, 0),
-            tables::Object::new(0x3020, 133, 615, 1266, 0),
-            tables::Object::new(0x3021, 134, 616, 1267, 0),
-            tables::Object::new(0x3022, 135, 617, 1268, 0),
-            tables::Object::new(0x3023, 136, 618, 1269, 0),
-            tables::Object::new(0x3024, 136, 619, 1270, 0),
-            tables::Object::new(0x3025, 137, 620, 1271, 432),
-            tables::Object::new(0x3026, 148, 632, 1282, 434),
-            tables::Object::new(0x3027, 145, 644, 1326, 475),
-            tables::Object::new(0x3028, 147, 656, 1348, 0),
-            tables::Object::new(0x3030, 133, 657, 1350, 0),
-            tables::Object::new(0x3031, 134, 658, 1351, 0),
-            tables::Object::new(0x3032, 135, 659, 1352, 0),
-            tables::Object::new(0x3033, 136, 660, 1353, 0),
-            tables::Object::new(0x3034, 136, 661, 1354, 0),
-            tables::Object::new(0x3035, 137, 662, 1355, 432),
-            tables::Object::new(0x3036, 148, 674, 1366, 434),
-            tables::Object::new(0x3037, 145, 686, 1410, 475),
-            tables::Object::new(0x3038, 147, 698, 1432, 0),
-            tables::Object::new(0x3300, 152, 699, 1434, 2),
-            tables::Object::new(0x3310, 154, 701, 1435, 2),
-            tables::Object::new(0x3320, 123, 703, 1436, 2),
-            tables::Object::new(0x3401, 156, 705, 1438, 498),
-            tables::Object::new(0x3402, 158, 709, 1441, 502),
-            tables::Object::new(0x3411, 160, 713, 1444, 506),
-            tables::Object::new(0x3412, 160, 719, 1449, 506),
-            tables::Object::new(0x3413, 160, 725, 1454, 506),
-            tables::Object::new(0x3421, 160, 731, 1459, 506),
-            tables::Object::new(0x3422, 160, 737, 1464, 506),
-            tables::Object::new(0x3423, 160, 743, 1469, 506),
-            tables::Object::new(0x3431, 160, 749, 1474, 506),
-            tables::Object::new(0x3432, 160, 755, 1479, 506),
-            tables::Object::new(0x3433, 160, 761, 1484, 506),
-            tables::Object::new(0x4000, 166, 767, 1489, 30),
-            tables::Object::new(0x4021, 168, 770, 1491, 30),
-            tables::Object::new(0x4023, 170, 773, 1495, 511),
-            tables::Object::new(0x4030, 172, 776, 1499, 30),
-            tables::Object::new(0x4032, 174, 779, 1503, 289),
-            tables::Object::new(0x4100, 176, 782, 1505, 0),
-            tables::Object::new(0x4101, 178, 789, 1511, 0),
-            tables::Object::new(0x4102, 180, 796, 1517, 0),
-            tables::Object::new(0x4103, 182, 803, 1523, 286),
-            tables::Object::new(0x4120, 184, 810, 1529, 0),
-            tables::Object::new(0x4122, 186, 817, 1541, 514),
-            tables::Object::new(0x4140, 188, 824, 1553, 294),
-            tables::Object::new(0x4150, 190, 831, 1559, 517),
-            tables::Object::new(0x4200, 176, 835, 1562, 0),
-            tables::Object::new(0x4201, 178, 842, 1568, 0),
-            tables::Object::new(0x4202, 180, 849, 1574, 0),
-            tables::Object::new(0x4203, 182, 856, 1580, 286),
-            tables::Object::new(0x4220, 184, 863, 1586, 0),
-            tables::Object::new(0x4222, 186, 870, 1598, 514),
-            tables::Object::new(0x4240, 188, 877, 1610, 294),
-            tables::Object::new(0x4250, 190, 884, 1616, 517),
-            tables::Object::new(0x5010, 192, 888, 1619, 519),
-            tables::Object::new(0x5040, 195, 904, 1679, 1),
-            tables::Object::new(0x5041, 197, 908, 1685, 580),
-            tables::Object::new(0x5042, 201, 912, 1691, 587),
-            tables::Object::new(0x5050, 205, 916, 1697, 2),
-            tables::Object::new(0x5051, 207, 918, 1698, 594),
-            tables::Object::new(0x5550, 209, 922, 1704, 2),
-            tables::Object::new(0x5555, 210, 923, 1705, 0),
-            tables::Object::new(0x6000, 154, 924, 1706, 2),
-            tables::Object::new(0x6002, 211, 926, 1707, 2),
-            tables::Object::new(0x6110, 213, 928, 1708, 597),
-            tables::Object::new(0x6112, 215, 935, 1720, 600),
-            tables::Object::new(0x6132, 218, 942, 1726, 0),
-            tables::Object::new(0x61A0, 220, 949, 1732, 0),
-            tables::Object::new(0x61A1, 222, 956, 1738, 300),
-            tables::Object::new(0x6200, 224, 963, 1750, 2),
-            tables::Object::new(0x6202, 211, 965, 1751, 2),
-            tables::Object::new(0x6206, 226, 967, 1752, 5),
-            tables::Object::new(0x6207, 226, 969, 1753, 5),
-            tables::Object::new(0x6302, 228, 971, 1754, 3),
-            tables::Object::new(0x6310, 230, 977, 1759, 603),
-            tables::Object::new(0x6332, 228, 983, 1769, 3),
-            tables::Object::new(0x6340, 233, 989, 1774, 68),
-            tables::Object::new(0x6458, 235, 995, 1779, 608),
-            tables::Object::new(0x6459, 237, 997, 1783, 69),
-            tables::Object::new(0x7100, 239, 999, 1784, 0),
-            tables::Object::new(0x7120, 241, 1006, 1796, 613),
-            tables::Object::new(0x7121, 243, 1013, 1808, 613),
-            tables::Object::new(0x7122, 245, 1020, 1820, 616),
-            tables::Object::new(0x7123, 243, 1027, 1832, 616),
-            tables::Object::new(0x7130, 239, 1034, 1844, 0),
-            tables::Object::new(0x7148, 247, 1041, 1856, 619),
-            tables::Object::new(0x7149, 249, 1048, 1868, 622),
-            tables::Object::new(0x7300, 251, 1055, 1880, 3),
-            tables::Object::new(0x7320, 253, 1061, 1890, 625),
-            tables::Object::new(0x7321, 255, 1067, 1900, 625),
-            tables::Object::new(0x7322, 257, 1073, 1910, 636),
-            tables::Object::new(0x7323, 255, 1079, 1920, 636),
-            tables::Object::new(0x7330, 106, 1085, 1930, 3),
-            tables::Object::new(0x7341, 255, 1091, 1940, 647),
-            tables::Object::new(0x7450, 259, 1097, 1950, 37),
-            tables::Object::new(0x7452, 261, 1099, 1952, 37),
-            tables::Object::new(0x7454, 263, 1101, 1954, 649),
-            tables::Object::new(0x7456, 263, 1103, 1956, 424),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 6, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 6, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 3, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 5, 0x8002),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 15, 0x8003),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA009),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x800A),
-            tables::Run::new(0, 1, 0x800B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xC00C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC00A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0xA006),
-            tables::Run::new(0, 1, 0x0007),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2010),
-            tables::Run::new(3, 4, 0xA011),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA014),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA018),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201A),
-            tables::Run::new(2, 4, 0x801B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC01C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA01D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC01E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC01F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2020),
-            tables::Run::new(2, 4, 0x8021),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8022),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2028),
-            tables::Run::new(2, 4, 0x8021),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA02A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02E),
-            tables::Run::new(0, 1, 0x8023),
-            tables::Run::new(0, 1, 0x8024),
-            tables::Run::new(0, 1, 0x801D),
-            tables::Run::new(0, 1, 0x802C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x002F),
-            tables::Run::new(2, 10, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0030),
-            tables::Run::new(2, 1, 0x2031),
-            tables::Run::new(3, 8, 0x4032),
-            tables::Run::new(11, 1, 0xA033),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC034),
-            tables::Run::new(0, 1, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0030),
-            tables::Run::new(2, 9, 0x4032),
-            tables::Run::new(11, 1, 0xA033),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8035),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC037),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2023),
-            tables::Run::new(2, 1, 0x2038),
-            tables::Run::new(3, 1, 0x2023),
-            tables::Run::new(4, 1, 0x2038),
-            tables::Run::new(5, 1, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x800F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA02C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA034),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA039),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403B),
-            tables::Run::new(3, 13, 0xC029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x203D),
-            tables::Run::new(2, 1, 0x203E),
-            tables::Run::new(3, 1, 0xA03F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2040),
-            tables::Run::new(2, 1, 0x2041),
-            tables::Run::new(3, 1, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8043),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA044),
-            tables::Run::new(0, 1, 0xA015),
-            tables::Run::new(0, 1, 0x8045),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8046),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA047),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2048),
-            tables::Run::new(3, 4, 0xA049),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA04A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x804B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA04C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x804D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA046),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x804A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x204E),
-            tables::Run::new(2, 4, 0xA04F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA050),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA04A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA051),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA052),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA053),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA054),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA055),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x802B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC056),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC057),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xC058),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA059),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA05A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA05B),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 314),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 326),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 326),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 332),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 416),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 425),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 434),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 439),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 445),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 451),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 522),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 530),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 535),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 540),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 545),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 556),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 564),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 451),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 583),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 591),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 599),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 604),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 609),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 669),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 676),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 682),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 688),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 696),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 701),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 704),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 712),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 682),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 720),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 738),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 759),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 780),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 798),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 801),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 807),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 814),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 817),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 823),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 831),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 839),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 847),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 855),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 866),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 877),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 451),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 882),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 906),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 914),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 701),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 445),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 924),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 929),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 957),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 682),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 984),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 995),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1018),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1029),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 704),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 583),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 712),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 696),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1040),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1045),
-        ],
-        defaults: b"\
-            \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
-            \x01\x03\x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\
-            \x05\x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\
-            \xC0\xFF\x05\x01\x03\x00\xC0\xFF\x01\x10\x01\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x01\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\
-            \x01\x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\
-            \x00\x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\
-            \x25\x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\
-            \x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\xC0\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\
-            \x64\x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\
-            \x03\x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x01\x08\x01\x00\x60\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x06\x02\x06\x02\x02\x06\x01\x00\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\x78\x00\x06\xF1\
-            \x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\
-            \xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x05\
-            \x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\x02\
-            \x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x01\x0A\x00\x0F\x01\x0F\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\
-            \x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\
-            \x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\
-            \x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\
-            \x05\x01\x06\x03\x03\x02\x10\x27\x06\x10\x27\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\
-            \xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\
-            \x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\
-            \x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\
-            \x03\x88\x13\x06\x28\x00\x06\x0A\x01\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x06\xF4\x01\
-            \x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\
-            \x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00",
-        code: b"\
-            \x00\x02\x0C\x01\x50\x01\x02\x01\x50\x00\x01\x64\x00\x01\x78\x00\x01\xC8\x01\x00\x01\xA0\
-            \x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\x00\x02\x00\x03\x18\x01\x50\x01\x00\x00\
-            \x01\x50\x01\x02\x00\x01\x50\x01\x04\x00\x01\x50\x00\x00\x01\x64\x01\x00\x00\x01\x64\x00\
-            \x00\x01\xC8\x01\x00\x00\x01\x78\x00\x01\x02\x01\x78\x01\x00\x00\x01\x78\x01\x02\x00\x01\
-            \x78\x00\x00\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\x08\x08\x06\x04\x06\x04\x02\x04\x66\
-            \xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\
-            \x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\
-            \xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\
-            \x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\
-            \x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\
-            \x04\xCA\x01\x2A\x66\x16\x16\x02\x0E\x01\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\
-            \x01\x14\x01\x02\x01\x14\x00\x01\x2A\x00\x01\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\
-            \xDA\x04\x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\
-            \xEA\x07\x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\
-            \x92\x03\xF6\x03\x16\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\
-            \x02\x00\x04\x00\x03\x03\x18\x01\x50\x01\x02\x02\x00\x06\x01\x50\x01\x02\x00\x01\x50\x00\
-            \x02\x04\x06\x01\x50\x00\x00\x01\x64\x00\x02\x00\x02\x01\x64\x00\x00\x01\x78\x00\x02\x00\
-            \x04\x01\x78\x00\x00\x01\xC8\x01\x00\x01\x00\x01\xC8\x01\x00\x00\x01\xA0\x9C\x01\x00\x02\
-            \x00\x02\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x08\x01\
-            \x00\x00\x03\x0D\x14\x00\x00\x08\x01\x00\x00\x03\x0D\x15\x00\x00\x04\x00\x00\xE8\x03\x09\
-            \x16\x00\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\x01\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\
-            \x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\
-            \x0F\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\
-            \x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x04\x16\xCA\x01\xD2\x0F\x0C\x17\x00\x04\x00\x80\
-            \xFF\xFF\x04\x00\x00\x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\x18\x00\x0C\x19\
-            \x00\x04\x00\x80\xFF\xFF\x0B\x18\x00\x04\x00\x80\xFF\xFF\x0C\x1A\x00\x04\x00\x80\xFF\xFF\
-            \xA2\x1F\x04\x62\x16\x2A\xCA\x01\x80\x80\x04\x0C\x1B\x00\x04\x00\x80\xFF\xFF\x0C\x1C\x00\
-            \x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\xF4\x01\x08\x01\x00\x00\x0B\x00\x01\
-            \x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\x12\x01\x14\x01\
-            \x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x2A\x0E\x20\x04\
-            \x08\x06\x04\x0C\x04\x04\x04\x0C\x00\x0B\x1D\x00\x0C\x1E\x00\x00\x08\x01\x00\x00\x05\x00\
-            \x08\x01\x00\x00\x01\x00\x0B\x1F\x00\x04\x01\x00\xA8\x61\x04\x00\x80\x64\x80\x04\x00\x04\
-            \x0C\x20\x00\x04\x00\x00\xFE\xFF\x0B\x21\x00\x04\x01\x00\xFF\xFF\x0B\x22\x00\x0C\x23\x00\
-            \x0C\x24\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x22\x00\x0C\x25\x00\x0B\x26\x00\x0C\
-            \x24\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\x00\x0C\x24\
-            \x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x27\x00\x0C\x25\x00\x0B\x26\x00\x04\x00\x80\
-            \xFF\x7F\x00\x5C\x26\x85\x04\x01\x03\x08\x01\x00\x00\x04\x00\x0B\x28\x00\x0C\x29\x00\x00\
-            \x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\
-            \x00\xE8\x03\x0C\x2A\x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x2B\x00\
-            \x0C\x1A\x00\x04\x50\x00\xE8\x03\x0B\x2C\x00\x0C\x2D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\
-            \x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\
-            \x27\x10\x27\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\
-            \x04\x01\x00\xE8\x03\x08\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\
-            \x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\
-            \x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x0B\x2E\x00\x0C\x2F\x00\
-            \x04\x00\x80\xFF\xFF\x0B\x30\x00\x0C\x31\x00\x04\x00\x80\xFF\xFF\x02\x02\x02\x02\x02\x02\
-            \x06\x02\x16\x66\x66\x02\x0B\x32\x00\x0C\x33\x00\x04\x00\x80\xFF\xFF\x0B\x34\x00\x0C\x35\
-            \x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\x80\xFF\xFF\x02\xE0\x01\xEA\x1B\x9A\
-            \xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\x01\x02\x00\x01\
-            \x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\x00\x02\x00\x21\x00\x02\x10\x61\x00\
-            \x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\x25\x00\x61\
-            \x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\x25\x00\x94\x00\x42\x41\x46\x02\x10\
-            \x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\x01\x4A\x21\x0B\xE3\x00\x11\x01\x4A\
-            \x21\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\xD0\x86\x03\x04\
-            \xD0\x0F\x1D\x16\x4A\x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\x00\x02\
-            \x23\x73\x00\x0B\xE5\x01\xF1\x01\x02\x02\x21\x00\x0B\xFA\x01\x04\x02\x47\x13\x12\x0B\x25\
-            \x00\xC6\x01\x42\x41\x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\
-            \xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\
-            \x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\x4E\x08\x00\x50\
-            \x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\x20\x00\x0B\x01\
-            \x00\x1F\x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\
-            \x21\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\x2A\x00\x0A\x02\
-            \x02\x21\x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\x20\x71\x00\x20\
-            \x0A\x02\x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\x0A\x02\x49\x71\
-            \x00\x21\x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\x42\x04\x78\x06\
-            \x19\x45\x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\x71\x00\x0B\x25\
-            \x00\x6D\x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\x0A\x02\x22\x71\
-            \x00\x49\x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\x42\x41\x46\x18\
-            \x02\x11\x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\x00\x01\x21\x00\
-            \x0A\x01\x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x08\x00\x50\x55\
-            \x00\x00\x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\x00\x4C\x0A\x02\
-            \x22\x73\x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\x41\x73\x00\x0B\
-            \xE3\x00\x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\x16\x02\x11\x23\
-            \x00\x0B\xE3\x00\x30\x01\x4A\x21\x06\x1C\x40\x4F\x00\x0A\x00\x80\x23\x01\x50\x02\x52\x0E\
-            \x06\x00\x00\x62\x01\x0D\x01\x02\x20\x02\x21\x02\x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\
-            \x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\
-            \x00\x08\x02\x00\x25\xFB\x08\x02\x20\x25\xFB\x08\x02\x22\x25\xFB\x08\x02\x02\x25\xFB\x08\
-            \x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\x09\x53\x20\x44\x08\x09\x53\x21\x45\x0E\x09\
-            \x53\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\
-            \x08\x00\x60\x24\x01\x02\x20\x02\x51\x02\x21\x08\x00\x05\x04\x01\x0C\x17\x01\x00\x00\x00\
-            \x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\
-            \x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\x00\x08\x02\x30\x40\x00\
-            \x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\
-            \x32\x40\x00\x00\x00\x08\x00\x20\x33\x01\x02\x20\x02\x51\x02\x21\x08\x00\x04\x04\x01\x00\
-            \x08\x03\x00\x00\x00\x18\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\
-            \x54\x0E\x09\x52\x20\x02\x32\x63\x00\x00\x00\x08\x00\x40\x50\x02\x00\x00\x02\x21\x00\x00\
-            \x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x00\x0E\x06\x00\x00\x62\x01\x0D\x01\x18\x09\x52\
-            \x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\x52\x21\x54\x0E\x09\x52\x20\x02\x32\x63\
-            \x00\x08\x00\x00\x04\x00\x0B\x4F\x01\x94\x01\x42\x20\x07\x0B\x4F\x01\x94\x01\x42\x21\x07\
-            \x16\x40\x20\x19\x07\x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x88\x27\x0B\xE5\
-            \x01\xF1\x01\x00\x32\x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xE3\x00\x3C\x02\x4A\
-            \x21\x0B\xE5\x01\xF1\x01\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\x67\x02\x83\x02\
-            \x58\x19\x07\x0B\x67\x02\x90\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\x02\x00\x00\x1A\
-            \x07\x03\xFE\xFF\x00\x1B\x07\x09\x59\x0D\x01\x5A\x19\x07\x09\x59\x20\x5B\x19\x07\x03\x00\
-            \x00\x01\x19\x07\x09\x59\x04\x80\xF0\xB2\x52\x5B\x1B\x07\x5C\x1B\x07\x09\x59\x21\x5A\x1B\
-            \x07\x0B\x67\x02\x83\x02\x5C\x19\x07\x0B\x67\x02\x90\x02\x5C\x19\x07\x00\x42\x50\x03\x1B\
-            \x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\
-            \x71\x00\x13\x12\x0B\x25\x00\xC9\x03\x42\x41\x46\x55\x56\x19\x07\x45\x1B\x07\x44\x19\x07\
-            \x14\x02\x49\x71\x00\x57\x1B\x07\x13\x12\x0B\x25\x00\xEE\x03\x42\x41\x46\x55\x56\x19\x07\
-            \x44\x1B\x07\x45\x19\x07\x13\x12\x57\x2B\x2A\x0B\xFA\x01\x1A\x04\x02\x30\x20\x01\x0B\x22\
-            \x04\x3A\x04\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\x16\x02\x40\x23\
-            \x01\x21\x19\x02\x41\x23\x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x5E\x06\x00\x06\x62\x01\
-            \x0D\x00\x02\x40\x63\x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x5E\x21\
-            \x12\x0B\xE3\x00\x3C\x02\x5D\x21\x0B\xE5\x01\xF1\x01\x02\x32\x63\x01\x09\x1D\x16\x5D\x34\
-            \x16\x5D\x4E\x50\x02\x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20\x00\x00\
-            \x00",
-        programs: &[
-            1295, 1325, 1355, 1416, 1508, 1536, 1614, 1625, 1646, 1672, 1698, 1727, 1737, 1754, 1798, 1830,
-            1847, 1880, 1891, 1902, 1942, 1950, 1958, 1961, 1966, 1972, 1987, 1990, 2012, 2017, 2025, 2033,
-            2039, 2045, 2051, 2058, 2064, 2070, 2080, 2083, 2089, 2097, 2105, 2111, 2117, 2123, 2129, 2148,
-            2151, 2154, 2162, 2176, 2179, 2182, 2189, 2198, 2211, 2214, 2237, 2250, 2263, 2283, 2296,
-        ],
-        shared: &[
-            1088, 1092, 1096, 1100, 1104, 1108, 1112, 1118, 1126, 1134, 1142, 1146, 1153, 1160, 1167, 1170,
-            1183, 1187, 1190, 1197, 1204, 1213, 1222, 1228, 1240, 1244, 1250, 1265, 1280, 1284, 1288,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 2, 1, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 3, 16, 0), 4, 1, 3),
-            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9),
-            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 6, 1, 1),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 6, 0, 1), 3, 4, 9),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 2, 0, 1),
-            tables::Series::new(0x6110, 3, 4, 0, 1),
-            tables::Series::new(0x6112, 1, 6, 0, 1),
-            tables::Series::new(0x3015, 1, 3, 16, 0),
-            tables::Series::new(0x6310, 1, 5, 0, 1),
-            tables::Series::new(0x6310, 1, 1, 0, 0),
-            tables::Series::new(0x6110, 1, 6, 0, 1),
-            tables::Series::new(0x2100, 1, 6, 0, 1),
-            tables::Series::new(0x2101, 1, 6, 0, 1),
-            tables::Series::new(0x6112, 1, 6, 0, 1),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 5, 0, 1), 7),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 5, 0, 1), 8),
-            tables::Sources::new(1, 6, tables::Series::new(0x2500, 6, 15, 0, 1), 9),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 6, 0, 1), 10),
-            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 11),
-            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 1, 0, 0), 12),
-            tables::Sources::new(5, 1, tables::Series::new(0x3010, 1, 3, 16, 1), 13),
-            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 14),
-            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 15),
-            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 5, 0, 1), 16),
-            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 16),
-            tables::Sources::new(10, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 17),
-            tables::Sources::new(11, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 18),
-            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 5, 0, 1), 19),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x4200, 0x4000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x4000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x5000, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x4003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4006, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5006, 0x00, 3),
-            tables::Emcy::new(0xF002, 0x1001, 0x00, 5),
-        ],
-        layout: tables::Layout {
-            entries: 1105,
-            armed: 144,
-            faults: 150,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 3039,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 4,
-            generic_register: true,
-            roles: [
-                923,
-                65535,
-                65535,
-                65535,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 271, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 272, 0), // 0401h Signal
+                Object::new(0x0402, 8, 3, 284, 0), // 0402h Faulty
+                Object::new(0x0403, 15, 5, 290, 1), // 0403h Faulty
+                Object::new(0x0404, 19, 7, 293, 2), // 0404h Faulty
+                Object::new(0x0405, 21, 7, 294, 2), // 0405h Faulty
+                Object::new(0x0406, 23, 9, 295, 3), // 0406h Commanded
+                Object::new(0x1000, 29, 11, 305, 4), // 1000h Device type
+                Object::new(0x1001, 30, 12, 309, 0), // 1001h Error Register
+                Object::new(0x1002, 31, 13, 310, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 32, 14, 314, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 48, 16, 375, 0), // 100Ch Guard time
+                Object::new(0x100D, 49, 17, 377, 0), // 100Dh Life time factor
+                Object::new(0x1010, 50, 18, 378, 8), // 1010h Store parameters
+                Object::new(0x1011, 55, 18, 394, 8), // 1011h Restore default parameters
+                Object::new(0x1016, 60, 20, 410, 2), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 62, 22, 414, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 63, 23, 416, 13), // 1018h Identity object
+                Object::new(0x1020, 68, 25, 432, 30), // 1020h Verify Configuration
+                Object::new(0x1029, 71, 27, 440, 31), // 1029h Error Behaviour
+                Object::new(0x1400, 78, 29, 446, 38), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 84, 29, 456, 44), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 90, 29, 466, 50), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 96, 29, 476, 56), // 1403h RPDO4 communication parameter
+                Object::new(0x1404, 102, 29, 486, 62), // 1404h RPDO5 communication parameter
+                Object::new(0x1405, 108, 29, 496, 68), // 1405h RPDO6 communication parameter
+                Object::new(0x1600, 114, 35, 506, 74), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 119, 35, 523, 91), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 124, 35, 540, 108), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 129, 35, 557, 125), // 1603h RPDO4 mapping parameter
+                Object::new(0x1604, 134, 35, 574, 142), // 1604h RPDO5 mapping parameter
+                Object::new(0x1605, 139, 35, 591, 159), // 1605h RPDO6 mapping parameter
+                Object::new(0x1800, 144, 37, 608, 176), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 150, 37, 618, 184), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 156, 37, 628, 192), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 162, 29, 638, 200), // 1803h TPDO4 communication parameter
+                Object::new(0x1804, 168, 29, 648, 206), // 1804h TPDO5 communication parameter
+                Object::new(0x1805, 174, 29, 658, 212), // 1805h TPDO6 communication parameter
+                Object::new(0x1A00, 180, 35, 668, 218), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 185, 43, 685, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 190, 43, 702, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 195, 35, 719, 235), // 1A03h TPDO4 mapping parameter
+                Object::new(0x1A04, 200, 35, 736, 252), // 1A04h TPDO5 mapping parameter
+                Object::new(0x1A05, 205, 35, 753, 269), // 1A05h TPDO6 mapping parameter
+                Object::new(0x2020, 210, 45, 770, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(0x2030, 217, 47, 776, 286), // 2030h DI Debounce Filter
+                Object::new(0x2100, 224, 49, 782, 288), // 2100h AI Input Range
+                Object::new(0x2101, 231, 52, 788, 291), // 2101h AI Pulses Per Revolution
+                Object::new(0x2102, 238, 54, 800, 0), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 245, 56, 806, 291), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2110, 252, 58, 812, 291), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 259, 60, 818, 294), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 266, 62, 830, 297), // 2112h AI Error Reaction Delay
+                Object::new(0x2120, 273, 64, 842, 300), // 2120h AI Third-Order Filter Power
+                Object::new(0x2121, 280, 66, 854, 303), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(0x2122, 287, 66, 866, 306), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(0x2123, 294, 66, 878, 303), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(0x2124, 301, 68, 890, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(0x2125, 308, 66, 902, 309), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(0x2126, 315, 66, 914, 312), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(0x2127, 322, 68, 926, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(0x2220, 329, 70, 938, 315), // 2220h DO Hotshot Current
+                Object::new(0x2221, 335, 73, 948, 318), // 2221h DO Hold Current
+                Object::new(0x2222, 341, 75, 958, 329), // 2222h DO Hotshot Time
+                Object::new(0x2224, 347, 77, 968, 3), // 2224h DO Delay Time
+                Object::new(0x2225, 353, 79, 978, 68), // 2225h DO Delay Polarity
+                Object::new(0x2300, 359, 81, 983, 340), // 2300h AO Override Field Value
+                Object::new(0x2310, 365, 83, 993, 351), // 2310h AO Error Detect Enable
+                Object::new(0x2311, 371, 85, 998, 357), // 2311h AO Error Clear Hysteresis
+                Object::new(0x2312, 377, 75, 1008, 329), // 2312h AO Error Reaction Delay
+                Object::new(0x2320, 383, 87, 1018, 368), // 2320h AO Dither Frequency
+                Object::new(0x2321, 389, 90, 1028, 3), // 2321h AO Dither Amplitude
+                Object::new(0x2330, 395, 75, 1038, 329), // 2330h AO Ramp Up
+                Object::new(0x2331, 401, 75, 1048, 329), // 2331h AO Ramp Down
+                Object::new(0x2340, 407, 92, 1058, 68), // 2340h AO Control Input Source
+                Object::new(0x2341, 413, 94, 1063, 371), // 2341h AO Control Input Number
+                Object::new(0x2342, 419, 96, 1068, 68), // 2342h AO Control Response
+                Object::new(0x2350, 425, 98, 1073, 3), // 2350h AO Enable Input Source
+                Object::new(0x2351, 431, 100, 1078, 3), // 2351h AO Enable Input Number
+                Object::new(0x2352, 437, 102, 1083, 377), // 2352h AO Enable Response
+                Object::new(0x2360, 443, 98, 1088, 3), // 2360h AO Override Input Source
+                Object::new(0x2361, 449, 100, 1093, 3), // 2361h AO Override Input Number
+                Object::new(0x2362, 455, 104, 1098, 3), // 2362h AO Override Response
+                Object::new(0x2370, 461, 106, 1103, 3), // 2370h AO Feedback Field Value
+                Object::new(0x2380, 467, 108, 1113, 379), // 2380h AO Output Frequency
+                Object::new(0x2382, 473, 111, 1123, 382), // 2382h AO Current PID Proportional Gain
+                Object::new(0x2383, 479, 111, 1143, 403), // 2383h AO Current PID Integral Time
+                Object::new(0x2384, 485, 113, 1163, 3), // 2384h AO Current PID Derivative Time
+                Object::new(0x2450, 491, 115, 1183, 424), // 2450h PID Tolerance
+                Object::new(0x2451, 493, 115, 1185, 424), // 2451h PID Integral Gain
+                Object::new(0x2452, 495, 115, 1187, 424), // 2452h PID Derivative Gain
+                Object::new(0x2453, 497, 117, 1189, 2), // 2453h PID Target Source
+                Object::new(0x2454, 499, 119, 1190, 36), // 2454h PID Target Number
+                Object::new(0x2455, 501, 117, 1191, 2), // 2455h PID Feedback Source
+                Object::new(0x2456, 503, 119, 1192, 36), // 2456h PID Feedback Number
+                Object::new(0x2457, 505, 121, 1193, 2), // 2457h PID Control Response
+                Object::new(0x2460, 507, 123, 1194, 2), // 2460h PID Output Field Value
+                Object::new(0x2500, 509, 125, 1196, 169), // 2500h EC Extra Received PV
+                Object::new(0x2502, 525, 127, 1226, 427), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 541, 129, 1241, 169), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 557, 131, 1271, 429), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 573, 133, 1301, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 574, 134, 1302, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 575, 135, 1303, 0), // 3012h LT1 Auto Repeat
+                Object::new(0x3013, 576, 136, 1304, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3014, 577, 136, 1305, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3015, 578, 137, 1306, 432), // 3015h LT1 Point Response
+                Object::new(0x3016, 590, 140, 1317, 434), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 602, 145, 1361, 475), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3018, 614, 147, 1383, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(0x3020, 615, 133, 1385, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 616, 134, 1386, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 617, 135, 1387, 0), // 3022h LT2 Auto Repeat
+                Object::new(0x3023, 618, 136, 1388, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3024, 619, 136, 1389, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3025, 620, 137, 1390, 432), // 3025h LT2 Point Response
+                Object::new(0x3026, 632, 148, 1401, 434), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 644, 145, 1445, 475), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3028, 656, 147, 1467, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(0x3030, 657, 133, 1469, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 658, 134, 1470, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 659, 135, 1471, 0), // 3032h LT3 Auto Repeat
+                Object::new(0x3033, 660, 136, 1472, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3034, 661, 136, 1473, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3035, 662, 137, 1474, 432), // 3035h LT3 Point Response
+                Object::new(0x3036, 674, 148, 1485, 434), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 686, 145, 1529, 475), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3038, 698, 147, 1551, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(0x3300, 699, 152, 1553, 2), // 3300h Logic Block Enable
+                Object::new(0x3310, 701, 154, 1554, 2), // 3310h Logic Block Selected Table
+                Object::new(0x3320, 703, 123, 1555, 2), // 3320h Logic Block Output PV
+                Object::new(0x3401, 705, 156, 1557, 498), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 709, 158, 1560, 502), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 713, 160, 1563, 506), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 719, 160, 1568, 506), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 725, 160, 1573, 506), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 731, 160, 1578, 506), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 737, 160, 1583, 506), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 743, 160, 1588, 506), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 749, 160, 1593, 506), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 755, 160, 1598, 506), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 761, 160, 1603, 506), // 3433h LB1 Function C Condition 3
+                Object::new(0x4000, 767, 166, 1608, 30), // 4000h Math Enable
+                Object::new(0x4021, 770, 168, 1610, 30), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 773, 170, 1614, 511), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 776, 172, 1618, 30), // 4030h Math Output Process Value
+                Object::new(0x4032, 779, 174, 1622, 289), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 782, 176, 1624, 0), // 4100h Math 1 Input Source
+                Object::new(0x4101, 789, 178, 1630, 0), // 4101h Math 1 Input Number
+                Object::new(0x4102, 796, 180, 1636, 0), // 4102h Math 1 Input Function Number
+                Object::new(0x4103, 803, 182, 1642, 286), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 810, 184, 1648, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 817, 186, 1660, 514), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 824, 188, 1672, 294), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 831, 190, 1678, 517), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 835, 176, 1681, 0), // 4200h Math 2 Input Source
+                Object::new(0x4201, 842, 178, 1687, 0), // 4201h Math 2 Input Number
+                Object::new(0x4202, 849, 180, 1693, 0), // 4202h Math 2 Input Function Number
+                Object::new(0x4203, 856, 182, 1699, 286), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 863, 184, 1705, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 870, 186, 1717, 514), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 877, 188, 1729, 294), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 884, 190, 1735, 517), // 4250h Math 2 Function Operator
+                Object::new(0x5010, 888, 192, 1738, 519), // 5010h Constant Field Value
+                Object::new(0x5040, 904, 195, 1798, 1), // 5040h FD Field Value
+                Object::new(0x5041, 908, 197, 1804, 580), // 5041h FD Set Threshold
+                Object::new(0x5042, 912, 201, 1810, 587), // 5042h FD Clear Threshold
+                Object::new(0x5050, 916, 205, 1816, 2), // 5050h FD Enable Error Check
+                Object::new(0x5051, 918, 207, 1817, 594), // 5051h FD Error Response Delay
+                Object::new(0x5550, 922, 209, 1823, 2), // 5550h Enable Automatic Updates
+                Object::new(0x5555, 923, 210, 1824, 0), // 5555h Start in Operational Mode
+                Object::new(0x6000, 924, 154, 1825, 2), // 6000h DI Read State 8 Input Lines
+                Object::new(0x6002, 926, 211, 1826, 2), // 6002h DI Polarity 8 Input Lines
+                Object::new(0x6110, 928, 213, 1827, 597), // 6110h AI Sensor Type
+                Object::new(0x6112, 935, 215, 1839, 600), // 6112h AI Operating Mode
+                Object::new(0x6132, 942, 218, 1845, 0), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 949, 220, 1851, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 956, 222, 1857, 300), // 61A1h AI Filter Constant
+                Object::new(0x6200, 963, 224, 1869, 2), // 6200h DO Write State 8 Output Lines
+                Object::new(0x6202, 965, 211, 1870, 2), // 6202h DO Polarity 8 Output Lines
+                Object::new(0x6206, 967, 226, 1871, 5), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(0x6207, 969, 226, 1872, 5), // 6207h DO Fault State 8 Output Lines
+                Object::new(0x6302, 971, 228, 1873, 3), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 977, 230, 1878, 603), // 6310h AO Output Type
+                Object::new(0x6332, 983, 228, 1888, 3), // 6332h AO Decimal Digits FV
+                Object::new(0x6340, 989, 233, 1893, 68), // 6340h AO Fault Mode
+                Object::new(0x6458, 995, 235, 1898, 608), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 997, 237, 1902, 69), // 6459h PID Decimal Digits Timing
+                Object::new(0x7100, 999, 239, 1903, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 1006, 241, 1915, 613), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1013, 243, 1927, 613), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1020, 245, 1939, 616), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1027, 243, 1951, 616), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 1034, 239, 1963, 0), // 7130h AI Input Process Value
+                Object::new(0x7148, 1041, 247, 1975, 619), // 7148h AI Span Start
+                Object::new(0x7149, 1048, 249, 1987, 622), // 7149h AI Span End
+                Object::new(0x7300, 1055, 251, 1999, 3), // 7300h AO Output Process Value
+                Object::new(0x7320, 1061, 253, 2009, 625), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 1067, 255, 2019, 625), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 1073, 257, 2029, 636), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 1079, 255, 2039, 636), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7330, 1085, 106, 2049, 3), // 7330h AO Output Field Value
+                Object::new(0x7341, 1091, 255, 2059, 647), // 7341h AO Fault Field Value
+                Object::new(0x7450, 1097, 259, 2069, 37), // 7450h PID Proportional Band
+                Object::new(0x7452, 1099, 261, 2071, 37), // 7452h PID Integral Action Time
+                Object::new(0x7454, 1101, 263, 2073, 649), // 7454h PID Derivative Action Time
+                Object::new(0x7456, 1103, 263, 2075, 424), // 7456h PID Cycle Time
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 6, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 6, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 3, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 1, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 9: 0406h:00 Highest sub-index supported
+                Run::new(1, 5, 2 | LAST), // 10: 0406h:01 Commanded 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 11: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 12: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 13: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 14: 1003h:00 Number of Errors
+                Run::new(1, 15, 3 | LAST), // 15: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | LAST), // 16: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 17: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 19: 1010h:01 Save all parameters
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 20: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 10 | LAST), // 21: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 11 | LAST), // 22: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 24: 1018h:01 Vendor-ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 26: 1020h:01 Configuration Date
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 28: 1029h:01 Communication Fault
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 29: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 30: 1400h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 31: 1400h:02 Transmission type
+                Run::new(3, 1, 15), // 32: 1400h:03 Inhibit time
+                Run::new(4, 1, 16), // 33: 1400h:04 Compatibility entry
+                Run::new(5, 1, 6 | LAST), // 34: 1400h:05 Event timer
+                Run::new(0, 1, 16 | ONE_DEFAULT), // 35: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 36: 1600h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 37: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 38: 1800h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 39: 1800h:02 Transmission type
+                Run::new(3, 1, 15), // 40: 1800h:03 Inhibit time
+                Run::new(4, 1, 16), // 41: 1800h:04 Compatibility entry
+                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 42: 1800h:05 Event timer
+                Run::new(0, 1, 16), // 43: 1A01h:00 Number of mapped objects
+                Run::new(1, 4, 10 | LAST), // 44: 1A01h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
+                Run::new(1, 6, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
+                Run::new(1, 6, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 20 | ONE_DEFAULT | LAST), // 51: 2100h:03 AI3 Input Range
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 52: 2101h:00 Highest sub-index supported
+                Run::new(1, 6, 21 | ONE_DEFAULT | LAST), // 53: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 54: 2102h:00 Highest sub-index supported
+                Run::new(1, 6, 22 | ONE_DEFAULT | LAST), // 55: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2103h:00 Highest sub-index supported
+                Run::new(1, 6, 23 | ONE_DEFAULT | LAST), // 57: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2110h:00 Highest sub-index supported
+                Run::new(1, 6, 24 | ONE_DEFAULT | LAST), // 59: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 25 | ONE_DEFAULT | LAST), // 61: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2112h:00 Highest sub-index supported
+                Run::new(1, 6, 26 | ONE_DEFAULT | LAST), // 63: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2120h:00 Highest sub-index supported
+                Run::new(1, 6, 27 | ONE_DEFAULT | LAST), // 65: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2121h:00 Highest sub-index supported
+                Run::new(1, 6, 28 | ONE_DEFAULT | LAST), // 67: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2124h:00 Highest sub-index supported
+                Run::new(1, 6, 28 | LAST), // 69: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 29 | ONE_DEFAULT), // 71: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 4, 30 | LAST), // 72: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 73: 2221h:00 Highest sub-index supported
+                Run::new(1, 5, 31 | OWN_DEFAULTS | LAST), // 74: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 75: 2222h:00 Highest sub-index supported
+                Run::new(1, 5, 26 | OWN_DEFAULTS | LAST), // 76: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 2224h:00 Highest sub-index supported
+                Run::new(1, 5, 26 | LAST), // 78: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2225h:00 Highest sub-index supported
+                Run::new(1, 5, 32 | ONE_DEFAULT | LAST), // 80: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 33 | OWN_DEFAULTS | LAST), // 82: 2300h:01 AO1 Override Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2310h:00 Highest sub-index supported
+                Run::new(1, 5, 24 | OWN_DEFAULTS | LAST), // 84: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2311h:00 Highest sub-index supported
+                Run::new(1, 5, 34 | OWN_DEFAULTS | LAST), // 86: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 87: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 35 | ONE_DEFAULT), // 88: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 4, 36 | LAST), // 89: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 90: 2321h:00 Highest sub-index supported
+                Run::new(1, 5, 37 | LAST), // 91: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 92: 2340h:00 Highest sub-index supported
+                Run::new(1, 5, 38 | ONE_DEFAULT | LAST), // 93: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 94: 2341h:00 Highest sub-index supported
+                Run::new(1, 5, 39 | OWN_DEFAULTS | LAST), // 95: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 96: 2342h:00 Highest sub-index supported
+                Run::new(1, 5, 17 | ONE_DEFAULT | LAST), // 97: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 98: 2350h:00 Highest sub-index supported
+                Run::new(1, 5, 38 | LAST), // 99: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 100: 2351h:00 Highest sub-index supported
+                Run::new(1, 5, 39 | LAST), // 101: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 102: 2352h:00 Highest sub-index supported
+                Run::new(1, 5, 40 | ONE_DEFAULT | LAST), // 103: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 104: 2362h:00 Highest sub-index supported
+                Run::new(1, 5, 41 | LAST), // 105: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 106: 2370h:00 Highest sub-index supported
+                Run::new(1, 5, 42 | LAST), // 107: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 108: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 43 | ONE_DEFAULT), // 109: 2380h:01 AO1 Output Frequency
+                Run::new(2, 4, 36 | LAST), // 110: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 2382h:00 Highest sub-index supported
+                Run::new(1, 5, 44 | OWN_DEFAULTS | LAST), // 112: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 2384h:00 Highest sub-index supported
+                Run::new(1, 5, 44 | LAST), // 114: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 2450h:00 Highest sub-index supported
+                Run::new(1, 1, 45 | ONE_DEFAULT | LAST), // 116: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 2453h:00 Highest sub-index supported
+                Run::new(1, 1, 38 | LAST), // 118: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 2454h:00 Highest sub-index supported
+                Run::new(1, 1, 39 | ONE_DEFAULT | LAST), // 120: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 2457h:00 Highest sub-index supported
+                Run::new(1, 1, 17 | LAST), // 122: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 2460h:00 Highest sub-index supported
+                Run::new(1, 1, 42 | LAST), // 124: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 125: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 46 | LAST), // 126: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 127: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 47 | ONE_DEFAULT | LAST), // 128: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 48 | LAST), // 130: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 131: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 49 | ONE_DEFAULT | LAST), // 132: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 38 | LAST), // 133: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 39 | LAST), // 134: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 32 | LAST), // 135: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 47 | LAST), // 136: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 137: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 50), // 138: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 17 | ONE_DEFAULT | LAST), // 139: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 140: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 51), // 141: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 52 | ONE_DEFAULT), // 142: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 53 | OWN_DEFAULTS), // 143: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 54 | ONE_DEFAULT | LAST), // 144: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 145: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 55 | OWN_DEFAULTS | LAST), // 146: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 42 | LAST), // 147: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 51), // 149: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 53 | OWN_DEFAULTS), // 150: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 54 | ONE_DEFAULT | LAST), // 151: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 152: 3300h:00 Highest sub-index supported
+                Run::new(1, 1, 24 | LAST), // 153: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 154: 3310h:00 Highest sub-index supported
+                Run::new(1, 1, 56 | LAST), // 155: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 156: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 57 | OWN_DEFAULTS | LAST), // 157: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 158: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 58 | OWN_DEFAULTS | LAST), // 159: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 160: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 38 | ONE_DEFAULT), // 161: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 59 | ONE_DEFAULT), // 162: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 38 | ONE_DEFAULT), // 163: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 59 | ONE_DEFAULT), // 164: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 40 | LAST), // 165: 3411h:05 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 166: 4000h:00 Highest sub-index supported
+                Run::new(1, 2, 24 | LAST), // 167: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 168: 4021h:00 Highest sub-index supported
+                Run::new(1, 2, 55 | LAST), // 169: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 170: 4023h:00 Highest sub-index supported
+                Run::new(1, 2, 55 | ONE_DEFAULT | LAST), // 171: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 172: 4030h:00 Highest sub-index supported
+                Run::new(1, 2, 42 | LAST), // 173: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 174: 4032h:00 Highest sub-index supported
+                Run::new(1, 2, 47 | ONE_DEFAULT | LAST), // 175: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 176: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 38 | LAST), // 177: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 178: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 39 | LAST), // 179: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 180: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 18 | LAST), // 181: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 182: 4103h:00 Highest sub-index supported
+                Run::new(1, 6, 47 | ONE_DEFAULT | LAST), // 183: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 184: 4120h:00 Highest sub-index supported
+                Run::new(1, 6, 55 | LAST), // 185: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 186: 4122h:00 Highest sub-index supported
+                Run::new(1, 6, 55 | ONE_DEFAULT | LAST), // 187: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 188: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 60 | ONE_DEFAULT | LAST), // 189: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 190: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 61 | ONE_DEFAULT | LAST), // 191: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 192: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 62 | OWN_DEFAULTS), // 193: 5010h:01 Constant False
+                Run::new(3, 13, 44 | OWN_DEFAULTS | LAST), // 194: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 195: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 63 | LAST), // 196: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 197: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 64 | ONE_DEFAULT), // 198: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 65 | ONE_DEFAULT), // 199: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 66 | ONE_DEFAULT | LAST), // 200: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 201: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 67 | ONE_DEFAULT), // 202: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 68 | ONE_DEFAULT), // 203: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 204: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 205: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 70 | LAST), // 206: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 207: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 71 | ONE_DEFAULT | LAST), // 208: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 24 | ONE_DEFAULT | LAST), // 209: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 72 | LAST), // 210: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 211: 6002h:00 Highest sub-index supported
+                Run::new(1, 1, 73 | LAST), // 212: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 213: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 74 | ONE_DEFAULT | LAST), // 214: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 215: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 75 | ONE_DEFAULT), // 216: 6112h:01 AI1 Operating Mode
+                Run::new(3, 4, 76 | ONE_DEFAULT | LAST), // 217: 6112h:03 AI3 Operating Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 218: 6132h:00 Highest sub-index supported
+                Run::new(1, 6, 77 | ONE_DEFAULT | LAST), // 219: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 220: 61A0h:00 Highest sub-index supported
+                Run::new(1, 6, 78 | LAST), // 221: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 222: 61A1h:00 Highest sub-index supported
+                Run::new(1, 6, 79 | ONE_DEFAULT | LAST), // 223: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 224: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 80 | LAST), // 225: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 226: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 73 | ONE_DEFAULT | LAST), // 227: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 228: 6302h:00 Highest sub-index supported
+                Run::new(1, 5, 77 | LAST), // 229: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 230: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 81 | ONE_DEFAULT), // 231: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 82 | ONE_DEFAULT | LAST), // 232: 6310h:02 AO2 Output Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 233: 6340h:00 Highest sub-index supported
+                Run::new(1, 5, 83 | ONE_DEFAULT | LAST), // 234: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 235: 6458h:00 Highest sub-index supported
+                Run::new(1, 1, 3 | ONE_DEFAULT | LAST), // 236: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 237: 6459h:00 Highest sub-index supported
+                Run::new(1, 1, 77 | ONE_DEFAULT | LAST), // 238: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 239: 7100h:00 Highest sub-index supported
+                Run::new(1, 6, 42 | LAST), // 240: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 241: 7120h:00 Highest sub-index supported
+                Run::new(1, 6, 84 | ONE_DEFAULT | LAST), // 242: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 243: 7121h:00 Highest sub-index supported
+                Run::new(1, 6, 85 | ONE_DEFAULT | LAST), // 244: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 245: 7122h:00 Highest sub-index supported
+                Run::new(1, 6, 86 | ONE_DEFAULT | LAST), // 246: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 247: 7148h:00 Highest sub-index supported
+                Run::new(1, 6, 87 | ONE_DEFAULT | LAST), // 248: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 249: 7149h:00 Highest sub-index supported
+                Run::new(1, 6, 88 | ONE_DEFAULT | LAST), // 250: 7149h:01 AI1 Span End
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 251: 7300h:00 Highest sub-index supported
+                Run::new(1, 5, 46 | LAST), // 252: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 253: 7320h:00 Highest sub-index supported
+                Run::new(1, 5, 89 | OWN_DEFAULTS | LAST), // 254: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 255: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 90 | OWN_DEFAULTS | LAST), // 256: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 257: 7322h:00 Highest sub-index supported
+                Run::new(1, 5, 91 | OWN_DEFAULTS | LAST), // 258: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 259: 7450h:00 Highest sub-index supported
+                Run::new(1, 1, 92 | ONE_DEFAULT | LAST), // 260: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 261: 7452h:00 Highest sub-index supported
+                Run::new(1, 1, 93 | ONE_DEFAULT | LAST), // 262: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 263: 7454h:00 Highest sub-index supported
+                Run::new(1, 1, 94 | ONE_DEFAULT | LAST), // 264: 7454h:01 PID1 Derivative Action Time
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 11 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 10 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 23 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 160 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 329, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 342, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 342, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 41 more
+                Class::new(Type::U8, 1, 4, 349, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
+                Class::new(Type::U8, 1, 4, 435, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 1 more
+                Class::new(Type::U8, 1, 4, 445, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 455, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
+                Class::new(Type::U8, 1, 4, 461, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
+                Class::new(Type::U8, 1, 4, 468, READ | WRITE | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
+                Class::new(Type::Bool, 1, 4, 475, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
+                Class::new(Type::I16, 2, 4, 550, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
+                Class::new(Type::U16, 2, 4, 559, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
+                Class::new(Type::U16, 2, 4, 565, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
+                Class::new(Type::I16, 2, 4, 571, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
+                Class::new(Type::I16, 2, 4, 577, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 589, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
+                Class::new(Type::I16, 2, 4, 598, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
+                Class::new(Type::U8, 1, 4, 475, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
+                Class::new(Type::I16, 2, 4, 619, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 628, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
+                Class::new(Type::U16, 2, 4, 637, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:02 AO2 Dither Frequency, and 7 more
+                Class::new(Type::U16, 2, 4, 643, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
+                Class::new(Type::U8, 1, 4, 649, READ | WRITE | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
+                Class::new(Type::U8, 1, 4, 712, READ | WRITE | SETTING), // 39: 2341h:01 AO1 Control Input Number, and 31 more
+                Class::new(Type::U8, 1, 4, 720, READ | WRITE | SETTING), // 40: 2352h:01 AO1 Enable Response, and 13 more
+                Class::new(Type::U8, 1, 4, 727, READ | WRITE | SETTING), // 41: 2362h:01 AO1 Override Response, and 4 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 42: 2370h:01 AO1 Feedback Field Value, and 28 more
+                Class::new(Type::U16, 2, 4, 734, READ | WRITE | SETTING), // 43: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 44: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
+                Class::new(Type::I16, 2, 4, 743, READ | WRITE | FAST | SETTING), // 45: 2450h:01 PID1 Tolerance, and 2 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 46: 2500h:01 EC1 Extra Received PV, and 19 more
+                Class::new(Type::U8, 1, 4, 749, READ | WRITE | FAST | SETTING), // 47: 2502h:01 EC1 Decimal Digits PV, and 34 more
+                Class::new(Type::I16, 2, 4, 753, READ | WRITE | SETTING), // 48: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 762, READ | WRITE | SETTING), // 49: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 727, READ | WRITE | TRIGGER | SETTING), // 50: 3015h:01 LT1 X-Axis Type, and 2 more
+                Class::new(Type::I32, 4, 4, 771, READ | WRITE | SETTING), // 51: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
+                Class::new(Type::I32, 4, 4, 790, READ | WRITE | SETTING), // 52: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 812, READ | WRITE | SETTING), // 53: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
+                Class::new(Type::I32, 4, 4, 834, READ | WRITE | SETTING), // 54: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 55: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 56: 3310h:01 Logic Block 1 Selected Table, and 1 more
+                Class::new(Type::U8, 1, 4, 853, READ | WRITE | FAST | SETTING), // 57: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 857, READ | WRITE | SETTING), // 58: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 864, READ | WRITE | SETTING), // 59: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::I8, 1, 4, 872, READ | WRITE | FAST | SETTING), // 60: 4140h:01 Math 1 Input 1 Gain, and 11 more
+                Class::new(Type::U8, 1, 4, 876, READ | WRITE | SETTING), // 61: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 62: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 63: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 883, READ | WRITE | SETTING), // 64: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 892, READ | WRITE | SETTING), // 65: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 901, READ | WRITE | SETTING), // 66: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 910, READ | WRITE | SETTING), // 67: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 919, READ | WRITE | SETTING), // 68: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 931, READ | WRITE | SETTING), // 69: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 70: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 943, READ | WRITE | FAST | SETTING), // 71: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 475, READ | WRITE | SETTING), // 72: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 73: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
+                Class::new(Type::U16, 2, 3, 949, READ | WRITE | TRIGGER | SETTING), // 74: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U8, 1, 3, 974, READ | WRITE | TRIGGER | SETTING), // 75: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 983, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:03 AI3 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 749, READ | WRITE | FAST | SETTING), // 77: 6132h:01 AI1 Decimal Digits PV, and 16 more
+                Class::new(Type::U8, 1, 3, 468, READ | WRITE | SETTING), // 78: 61A0h:01 AI1 Filter Type, and 5 more
+                Class::new(Type::U16, 2, 3, 994, READ | WRITE | FAST | SETTING), // 79: 61A1h:01 AI1 Filter Constant, and 5 more
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 80: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 1000, READ | WRITE | TRIGGER | SETTING), // 81: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 1029, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 727, READ | WRITE | SETTING), // 83: 6340h:01 AO1 Fault Mode, and 4 more
+                Class::new(Type::I16, 2, 3, 1058, READ | WRITE | SETTING), // 84: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 85: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
+                Class::new(Type::I16, 2, 3, 1070, READ | WRITE | SETTING), // 86: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 1095, READ | WRITE | SETTING), // 87: 7148h:01 AI1 Span Start, and 5 more
+                Class::new(Type::I16, 2, 3, 1107, READ | WRITE | SETTING), // 88: 7149h:01 AI1 Span End, and 5 more
+                Class::new(Type::I16, 2, 3, 753, READ | WRITE | SETTING), // 89: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 619, READ | WRITE | SETTING), // 90: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 762, READ | WRITE | SETTING), // 91: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 743, READ | WRITE | FAST | SETTING), // 92: 7450h:01 PID1 Proportional Band
+                Class::new(Type::I16, 2, 3, 1119, READ | WRITE | FAST | SETTING), // 93: 7452h:01 PID1 Integral Action Time
+                Class::new(Type::I16, 2, 3, 1125, READ | WRITE | FAST | SETTING), // 94: 7454h:01 PID1 Derivative Action Time, and 1 more
+            ],
+            defaults: b"\
+                \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
+                \x01\x03\x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\
+                \x05\x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\
+                \xC0\xFF\x05\x01\x03\x00\xC0\xFF\x01\x10\x01\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x01\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\
+                \x01\x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\
+                \x00\x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\
+                \x25\x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\
+                \x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\xC0\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\
+                \x64\x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\
+                \x03\x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x01\x08\x01\x00\x60\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x06\x02\x06\x02\x02\x06\x01\x00\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\x78\x00\x06\xF1\
+                \x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\
+                \xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x05\
+                \x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\x02\
+                \x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x01\x0A\x00\x0F\x01\x0F\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\
+                \x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\
+                \x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\
+                \x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\
+                \x05\x01\x06\x03\x03\x02\x10\x27\x06\x10\x27\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\
+                \xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\
+                \x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\
+                \x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\
+                \x03\x88\x13\x06\x28\x00\x06\x0A\x01\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x06\xF4\x01\
+                \x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\
+                \x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00",
+            code: b"\
+                \x00\x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\
+                \x80\xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\
+                \x7F\x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\
+                \x7F\x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\
+                \x01\x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\
+                \x01\x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\
+                \x01\x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\
+                \x00\x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\
+                \xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\
+                \x20\x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\
+                \x32\x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\
+                \x87\x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\
+                \x00\x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\
+                \x5C\x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\
+                \x02\x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x00\
+                \x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\
+                \x00\x03\x0C\x7F\x28\x7F\x01\x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\
+                \x28\x00\x00\x7F\x32\x00\x01\x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\
+                \x00\x7F\x80\x64\x00\x7F\x00\x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\
+                \xCE\x10\x00\x00\x02\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x00\x01\x01\x00\x00\
+                \x03\x06\x14\x00\x00\x00\x01\x01\x00\x00\x03\x06\x15\x00\x00\x04\x00\x00\xE8\x03\x00\x04\
+                \x00\x04\x02\x16\x00\x00\x00\x01\x01\x00\x00\x03\x00\x04\x00\x01\x00\x00\x87\x68\x93\x44\
+                \xA7\x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\xC3\x28\x83\xD4\x60\xA7\x08\x80\xCE\x10\
+                \x80\xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\
+                \x87\x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x00\x01\x0A\x80\x64\x87\x68\
+                \x04\x00\x00\xFF\x7F\x05\x17\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\
+                \xF0\xD8\x10\x27\x00\x04\x00\x00\xFF\x7F\x04\x18\x00\x05\x19\x00\x00\x04\x00\x00\xFF\x7F\
+                \x04\x18\x00\x00\x04\x00\x00\xFF\x7F\x05\x1A\x00\x00\x00\x8F\x50\x01\x30\x0A\x14\x80\x64\
+                \x81\xFF\x7F\x04\x00\x00\xFF\x7F\x05\x1B\x00\x00\x04\x00\x00\xCC\x0C\x05\x1C\x00\x00\x04\
+                \x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x00\x01\x01\x00\x00\x0B\x00\x01\x0D\x7F\x01\
+                \x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\x7F\x0A\x7F\x0B\x7F\x81\
+                \x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\x00\x14\x06\x0F\x01\x03\
+                \x02\x01\x05\x01\x01\x01\x05\x00\x00\x04\x1D\x00\x05\x1E\x00\x00\x00\x01\x01\x00\x00\x05\
+                \x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x1F\x00\x00\x04\x00\x00\x64\x00\
+                \x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x20\x00\x00\x04\x01\x80\xFF\x7F\x04\x21\x00\
+                \x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x22\x00\x05\x23\x00\x05\x24\x00\x00\x04\x00\
+                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x22\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\x04\x00\
+                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x27\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\x04\x00\
+                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x27\x00\x05\x25\x00\x04\x26\x00\x00\x04\x01\x03\x00\x00\
+                \x01\x01\x00\x00\x04\x00\x00\x04\x28\x00\x05\x29\x00\x00\x04\x9C\x64\x00\x00\x01\x01\x00\
+                \x00\x11\x00\x04\xF4\x01\xE2\x04\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x04\x18\x00\x00\x04\
+                \x50\x00\xE8\x03\x05\x2A\x00\x00\x04\xF4\x01\xE2\x04\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\
+                \x04\x2B\x00\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\x04\x2C\x00\x05\x2D\x00\x00\x04\x00\x00\
+                \x10\x27\x00\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\
+                \x00\x10\x27\x10\x27\x00\x00\x01\x02\x00\x00\x00\x0A\x0A\x00\x00\x01\x03\x00\x00\x01\x0A\
+                \x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
+                \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x00\x01\x02\x00\x00\
+                \x00\x00\x00\xE8\x03\xE8\x03\x00\x01\x00\x00\x00\x00\x00\x9F\x20\x00\x00\x32\x80\x64\x80\
+                \x64\x00\x04\x00\x00\xFF\x7F\x04\x2E\x00\x05\x2F\x00\x00\x04\x00\x00\xFF\x7F\x04\x30\x00\
+                \x05\x31\x00\x00\x01\x00\x00\x00\x00\x00\x00\x02\x00\x0A\x32\x32\x00\x04\x00\x00\xFF\x7F\
+                \x04\x32\x00\x05\x33\x00\x00\x04\x00\x00\xFF\x7F\x04\x34\x00\x05\x35\x00\x00\x04\x00\x00\
+                \xFF\x7F\x00\x04\x01\x00\xFF\x7F\x00\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\
+                \x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\
+                \x00\x14\x11\x80\x64\x00\x50\x55\x00\x02\x00\x21\x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\
+                \x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\x28\x00\x64\x00\x42\x41\x46\x0B\
+                \x28\x00\x84\x00\x42\x41\x46\x0B\x28\x00\x9A\x00\x42\x41\x46\x02\x10\x63\x00\x0B\xEC\x00\
+                \x0A\x01\x4A\x21\x0B\xEC\x00\x12\x01\x4A\x21\x0B\xEC\x00\x1C\x01\x4A\x21\x04\x87\x7C\x1D\
+                \x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\x81\xC3\x28\x04\x87\x68\x1D\x16\x4A\
+                \x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\xFF\
+                \x01\x0B\x02\x02\x02\x21\x00\x0B\x15\x02\x1F\x02\x47\x13\x12\x0B\x28\x00\xDF\x01\x42\x41\
+                \x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\
+                \xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\
+                \x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\x4E\x04\x00\x50\x55\x00\x00\x0B\x02\
+                \x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x20\x0B\x02\x20\x20\x00\x0B\x02\x00\x21\x00\x42\x20\
+                \x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x21\x0B\x02\x20\x20\
+                \x00\x0B\x02\x00\x21\x00\x42\x21\x05\x1C\x40\x16\x43\x2A\x00\x05\x02\x02\x21\x00\x20\x05\
+                \x02\x32\x61\x00\x20\x05\x02\x48\x71\x00\x20\x05\x02\x20\x71\x00\x20\x05\x02\x21\x71\x00\
+                \x20\x05\x02\x22\x71\x00\x21\x05\x02\x23\x71\x00\x21\x05\x02\x49\x71\x00\x21\x05\x02\x11\
+                \x21\x00\x20\x05\x1C\x40\x17\x43\x2A\x00\x00\x04\x16\x42\x04\x3C\x03\x19\x45\x21\x05\x02\
+                \x02\x21\x00\x47\x05\x02\x32\x61\x00\x47\x0C\x02\x48\x71\x00\x0B\x28\x00\x71\x00\x42\x41\
+                \x46\x05\x02\x20\x71\x00\x48\x05\x02\x21\x71\x00\x48\x05\x02\x22\x71\x00\x49\x05\x02\x23\
+                \x71\x00\x49\x0C\x02\x49\x71\x00\x0B\x28\x00\xBA\x00\x42\x41\x46\x0C\x02\x11\x21\x00\x0B\
+                \x28\x00\xDA\x00\x42\x41\x46\x08\x1C\x40\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\
+                \x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x04\x00\x50\x55\x00\x00\x05\x02\x32\
+                \x63\x00\x4B\x05\x02\x02\x63\x00\x4B\x05\x02\x20\x73\x00\x4C\x05\x02\x22\x73\x00\x4D\x05\
+                \x02\x21\x73\x00\x4C\x05\x02\x23\x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\xEC\x00\x2A\x01\x4A\
+                \x21\x0B\x02\x00\x23\x00\x0B\xEC\x00\x35\x01\x4A\x21\x0B\x02\x11\x23\x00\x0B\xEC\x00\x3E\
+                \x01\x4A\x21\x03\x1C\x40\x4F\x00\x05\x00\x80\x23\x01\x50\x01\x52\x07\x06\x00\x00\x62\x01\
+                \x0D\x7F\x01\x20\x01\x21\x01\x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\
+                \x73\x00\x04\x02\x22\x73\x00\x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\
+                \xFB\x04\x02\x20\x25\xFB\x04\x02\x22\x25\xFB\x04\x02\x02\x25\xFB\x04\x00\x00\x04\x00\x00\
+                \x04\x02\x01\x04\x00\x04\x09\x53\x20\x44\x04\x09\x53\x21\x45\x07\x09\x53\x20\x02\x02\x21\
+                \x00\x04\x02\x02\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x00\x60\x24\x01\
+                \x01\x20\x01\x51\x01\x21\x04\x00\x05\x04\x01\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\
+                \x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\
+                \x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\
+                \x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\
+                \x04\x00\x20\x33\x01\x01\x20\x01\x51\x01\x21\x04\x00\x04\x04\x01\x00\x04\x03\x00\x00\x00\
+                \x0C\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x52\x21\x54\x07\x09\x52\x20\
+                \x02\x32\x63\x00\x00\x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\
+                \x00\x00\x01\x21\x00\x00\x07\x06\x00\x00\x62\x01\x0D\x7F\x0C\x09\x52\x20\x14\x02\x21\x73\
+                \x00\x02\x23\x73\x00\x04\x09\x52\x21\x54\x07\x09\x52\x20\x02\x32\x63\x00\x04\x00\x00\x04\
+                \x00\x0B\x61\x01\xA6\x01\x42\x20\x07\x0B\x61\x01\xA6\x01\x42\x21\x07\x16\x40\x20\x19\x07\
+                \x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x93\x44\x0B\xFF\x01\x0B\x02\x00\x32\
+                \x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xEC\x00\x5F\x02\x4A\x21\x0B\xFF\x01\x0B\
+                \x02\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\x90\x02\xAC\x02\x58\x19\x07\x0B\x90\
+                \x02\xBA\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\
+                \x1B\x07\x09\x59\x0D\x7F\x5A\x19\x07\x09\x59\x20\x5B\x19\x07\x03\x00\x00\x01\x19\x07\x09\
+                \x59\x04\xA9\x99\xB8\x00\x5B\x1B\x07\x5C\x1B\x07\x09\x59\x21\x5A\x1B\x07\x0B\x90\x02\xAC\
+                \x02\x5C\x19\x07\x0B\x90\x02\xBA\x02\x5C\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\x03\
+                \x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\
+                \x28\x00\x12\x04\x42\x41\x46\x55\x56\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\x00\
+                \x57\x1B\x07\x13\x12\x0B\x28\x00\x3A\x04\x42\x41\x46\x55\x56\x19\x07\x44\x1B\x07\x45\x19\
+                \x07\x13\x12\x57\x2B\x2A\x0B\x15\x02\x6B\x04\x02\x30\x20\x01\x0B\x74\x04\x8C\x04\x02\x10\
+                \x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\x16\x02\x40\x23\x01\x21\x19\x02\x41\
+                \x23\x01\x25\x04\x81\x7F\x02\x40\x23\x01\x09\x5E\x06\x00\x06\x62\x01\x0D\x00\x02\x40\x63\
+                \x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x5E\x21\x12\x0B\xEC\x00\x5F\
+                \x02\x5D\x21\x0B\xFF\x01\x0B\x02\x02\x32\x63\x01\x09\x1D\x16\x5D\x34\x16\x5D\x4E\x50\x02\
+                \x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20",
+            programs: &[
+                1378, 1408, 1438, 1499, 1591, 1619, 1697, 1708, 1729, 1755, 1781, 1810, 1820, 1837, 1881, 1913, 1930,
+                1963, 1974, 1985, 2025, 2033, 2041, 2044, 2049, 2055, 2070, 2073, 2095, 2100, 2108, 2116, 2122, 2128,
+                2134, 2141, 2147, 2153, 2163, 2166, 2172, 2180, 2188, 2194, 2200, 2206, 2212, 2231, 2234, 2237, 2245,
+                2259, 2262, 2265, 2272, 2281, 2294, 2297, 2320, 2333, 2346, 2366, 2379
+            ],
+            shared: &[
+                1171, 1175, 1179, 1183, 1187, 1191, 1195, 1201, 1209, 1217, 1225, 1229, 1236, 1243, 1250, 1253, 1266,
+                1270, 1273, 1280, 1287, 1296, 1305, 1311, 1323, 1327, 1333, 1348, 1363, 1367, 1371
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2), // Sets 2100h:01 AI1 Input Range
+                Rules::new(Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2), // Sets 2100h:03 AI3 Input Range
+                Rules::new(Series::new(0x2102, 1, 6, 0, 1), 2, 1, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+                Rules::new(Series::new(0x3013, 0, 3, 16, 0), 4, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9), // Sets 6332h:01 AO1 Decimal Digits FV
+                Rules::new(Series::new(0x2380, 1, 1, 0, 0), 6, 1, 1), // Sets 2380h:01 AO1 Output Frequency
+                Rules::new(Series::new(0x2102, 1, 6, 0, 1), 3, 4, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(225, 6, 27, 0), // 2100h:01 AI1 Input Range
+                Readers::new(232, 6, 33, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(579, 1, 12, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(621, 1, 13, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(663, 1, 14, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(929, 6, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(929, 6, 21, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(936, 6, 6, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(936, 6, 39, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(978, 1, 15, 1), // 6310h:01 AO1 Output Type
+                Readers::new(978, 1, 20, 1), // 6310h:01 AO1 Output Type
+                Readers::new(979, 4, 16, 0), // 6310h:02 AO2 Output Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x6310, 1, 5, 0, 1), 7), // 6200h:01 DO Write State 8 Output Lines 1
+                Sources::new(1, 1, Series::new(0x7300, 1, 5, 0, 1), 8), // 6200h:01 DO Write State 8 Output Lines 1
+                Sources::new(1, 6, Series::new(0x2500, 6, 15, 0, 1), 9), // 2500h:01 EC1 Extra Received PV
+                Sources::new(2, 1, Series::new(0x0401, 1, 6, 0, 1), 10), // 0401h:01 Signal 1
+                Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 11), // 5010h:01 Constant False
+                Sources::new(4, 1, Series::new(0x2460, 1, 1, 0, 0), 12), // 2460h:01 PID1 Output Field Value
+                Sources::new(5, 1, Series::new(0x3010, 1, 3, 16, 1), 13), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(6, 1, Series::new(0x4030, 1, 2, 0, 1), 14), // 4030h:01 Math 1 Output Process Value
+                Sources::new(7, 1, Series::new(0x3320, 1, 1, 0, 0), 15), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(8, 1, Series::new(0x0406, 1, 5, 0, 1), 16), // 0406h:01 Commanded 1
+                Sources::new(9, 1, Series::new(0x2370, 1, 1, 0, 0), 16), // 2370h:01 AO1 Feedback Field Value
+                Sources::new(10, 0, Series::new(0x5040, 0, 2, 0, 1), 17), // 5040h:02 Over Voltage Field Value
+                Sources::new(11, 0, Series::new(0x5040, 0, 2, 0, 1), 18), // 5040h:01 Over Temperature Field Value
+                Sources::new(255, 1, Series::new(0x6200, 1, 5, 0, 1), 19), // 6200h:01 DO Write State 8 Output Lines 1
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(211, 6, 72, 0), // 2020h:01 DI1 Pull Up/Down Mode
+                Readers::new(218, 6, 72, 0), // 2030h:01 DI1 Debounce Filter
+                Readers::new(232, 6, 72, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(239, 6, 25, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(239, 6, 72, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(246, 6, 72, 0), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(253, 6, 72, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(260, 6, 72, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(267, 6, 72, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(274, 6, 72, 0), // 2120h:01 AI1 Third-Order Filter Power
+                Readers::new(281, 6, 72, 0), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Readers::new(288, 6, 72, 0), // 2122h:01 AI1 Third-Order Filter Input Coefficient N1
+                Readers::new(295, 6, 72, 0), // 2123h:01 AI1 Third-Order Filter Input Coefficient N2
+                Readers::new(302, 6, 72, 0), // 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Readers::new(309, 6, 72, 0), // 2125h:01 AI1 Third-Order Filter Output Coefficient N1
+                Readers::new(316, 6, 72, 0), // 2126h:01 AI1 Third-Order Filter Output Coefficient N2
+                Readers::new(323, 6, 72, 0), // 2127h:01 AI1 Third-Order Filter Output Coefficient N3
+                Readers::new(330, 5, 85, 0), // 2220h:01 DO1 Hotshot Current
+                Readers::new(336, 5, 85, 0), // 2221h:01 DO1 Hold Current
+                Readers::new(342, 5, 85, 0), // 2222h:01 DO1 Hotshot Time
+                Readers::new(348, 5, 85, 0), // 2224h:01 DO1 Delay Time
+                Readers::new(354, 5, 85, 0), // 2225h:01 DO1 Delay Polarity
+                Readers::new(360, 5, 85, 0), // 2300h:01 AO1 Override Field Value
+                Readers::new(366, 5, 85, 0), // 2310h:01 AO1 Error Detect Enable
+                Readers::new(372, 5, 85, 0), // 2311h:01 AO1 Error Clear Hysteresis
+                Readers::new(378, 5, 85, 0), // 2312h:01 AO1 Error Reaction Delay
+                Readers::new(384, 5, 85, 0), // 2320h:01 AO1 Dither Frequency
+                Readers::new(390, 5, 85, 0), // 2321h:01 AO1 Dither Amplitude
+                Readers::new(396, 5, 85, 0), // 2330h:01 AO1 Ramp Up
+                Readers::new(402, 5, 85, 0), // 2331h:01 AO1 Ramp Down
+                Readers::new(408, 5, 85, 0), // 2340h:01 AO1 Control Input Source
+                Readers::new(414, 5, 85, 0), // 2341h:01 AO1 Control Input Number
+                Readers::new(420, 5, 85, 0), // 2342h:01 AO1 Control Response
+                Readers::new(426, 5, 85, 0), // 2350h:01 AO1 Enable Input Source
+                Readers::new(432, 5, 85, 0), // 2351h:01 AO1 Enable Input Number
+                Readers::new(438, 5, 85, 0), // 2352h:01 AO1 Enable Response
+                Readers::new(444, 5, 85, 0), // 2360h:01 AO1 Override Input Source
+                Readers::new(450, 5, 85, 0), // 2361h:01 AO1 Override Input Number
+                Readers::new(456, 5, 85, 0), // 2362h:01 AO1 Override Response
+                Readers::new(468, 5, 85, 0), // 2380h:01 AO1 Output Frequency
+                Readers::new(474, 5, 85, 0), // 2382h:01 AO1 Current PID Proportional Gain
+                Readers::new(480, 5, 85, 0), // 2383h:01 AO1 Current PID Integral Time
+                Readers::new(486, 5, 85, 0), // 2384h:01 AO1 Current PID Derivative Time
+                Readers::new(492, 1, 84, 1), // 2450h:01 PID1 Tolerance
+                Readers::new(494, 1, 84, 1), // 2451h:01 PID1 Integral Gain
+                Readers::new(496, 1, 84, 1), // 2452h:01 PID1 Derivative Gain
+                Readers::new(498, 1, 84, 1), // 2453h:01 PID1 Target Source
+                Readers::new(500, 1, 84, 1), // 2454h:01 PID1 Target Number
+                Readers::new(502, 1, 84, 1), // 2455h:01 PID1 Feedback Source
+                Readers::new(504, 1, 84, 1), // 2456h:01 PID1 Feedback Number
+                Readers::new(506, 1, 84, 1), // 2457h:01 PID1 Control Response
+                Readers::new(526, 15, 10, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(542, 15, 10, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(558, 15, 10, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(573, 1, 47, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(573, 1, 78, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(574, 3, 78, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(577, 1, 47, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(579, 11, 78, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(591, 11, 78, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(603, 11, 47, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(603, 11, 78, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(615, 1, 48, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(615, 1, 79, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(616, 3, 79, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(619, 1, 48, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(621, 11, 79, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(633, 11, 79, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(645, 11, 48, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(645, 11, 79, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(657, 1, 49, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(657, 1, 80, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(658, 3, 80, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(661, 1, 49, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(663, 11, 80, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(675, 11, 80, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(687, 11, 49, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(687, 11, 80, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(700, 1, 81, 1), // 3300h:01 Logic Block 1 Enable
+                Readers::new(706, 3, 81, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(710, 3, 81, 1), // 3402h:01 LB1 Function Logical Operator 1
+                Readers::new(714, 5, 81, 1), // 3411h:01 Argument 1 Source
+                Readers::new(720, 5, 81, 1), // 3412h:01 Argument 1 Source
+                Readers::new(726, 5, 81, 1), // 3413h:01 Argument 1 Source
+                Readers::new(732, 5, 81, 1), // 3421h:01 Argument 1 Source
+                Readers::new(738, 5, 81, 1), // 3422h:01 Argument 1 Source
+                Readers::new(744, 5, 81, 1), // 3423h:01 Argument 1 Source
+                Readers::new(750, 5, 81, 1), // 3431h:01 Argument 1 Source
+                Readers::new(756, 5, 81, 1), // 3432h:01 Argument 1 Source
+                Readers::new(762, 5, 81, 1), // 3433h:01 Argument 1 Source
+                Readers::new(768, 2, 82, 0), // 4000h:01 Math 1 Enable
+                Readers::new(771, 2, 50, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(771, 2, 82, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(774, 2, 50, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(774, 2, 82, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(780, 2, 50, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(783, 6, 82, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(790, 6, 82, 1), // 4101h:01 Math 1 Input 1 Number
+                Readers::new(797, 6, 82, 1), // 4102h:01 Math 1 Input 1 Function Number
+                Readers::new(804, 6, 82, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(811, 6, 82, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Readers::new(818, 6, 82, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Readers::new(825, 6, 82, 1), // 4140h:01 Math 1 Input 1 Gain
+                Readers::new(832, 3, 82, 1), // 4150h:01 Math 1 Function 1 Operator
+                Readers::new(836, 6, 83, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(843, 6, 83, 1), // 4201h:01 Math 2 Input 1 Number
+                Readers::new(850, 6, 83, 1), // 4202h:01 Math 2 Input 1 Function Number
+                Readers::new(857, 6, 83, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(864, 6, 83, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
+                Readers::new(871, 6, 83, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
+                Readers::new(878, 6, 83, 1), // 4240h:01 Math 2 Input 1 Gain
+                Readers::new(885, 3, 83, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(891, 13, 33, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(909, 3, 69, 0), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(913, 3, 69, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(917, 1, 69, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(919, 3, 69, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(927, 1, 72, 6), // 6002h:01 DI Polarity 8 Input Lines 1
+                Readers::new(929, 6, 72, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(936, 6, 25, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(936, 6, 72, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(950, 6, 72, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(957, 6, 72, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(966, 1, 85, 5), // 6202h:01 DO Polarity 8 Output Lines 1
+                Readers::new(968, 1, 85, 5), // 6206h:01 DO Fault Mode 8 Output Lines 1
+                Readers::new(970, 1, 85, 5), // 6207h:01 DO Fault State 8 Output Lines 1
+                Readers::new(972, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(972, 5, 85, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(978, 1, 0, 1), // 6310h:01 AO1 Output Type
+                Readers::new(978, 1, 53, 1), // 6310h:01 AO1 Output Type
+                Readers::new(978, 1, 58, 1), // 6310h:01 AO1 Output Type
+                Readers::new(978, 1, 63, 1), // 6310h:01 AO1 Output Type
+                Readers::new(978, 1, 85, 1), // 6310h:01 AO1 Output Type
+                Readers::new(979, 4, 1, 0), // 6310h:02 AO2 Output Type
+                Readers::new(979, 4, 54, 0), // 6310h:02 AO2 Output Type
+                Readers::new(979, 4, 64, 0), // 6310h:02 AO2 Output Type
+                Readers::new(979, 4, 86, 0), // 6310h:02 AO2 Output Type
+                Readers::new(984, 1, 53, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(984, 1, 58, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(984, 1, 63, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(984, 1, 85, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(985, 4, 54, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(985, 4, 64, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(985, 4, 86, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(990, 5, 85, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(998, 1, 84, 1), // 6459h:01 PID1 Decimal Digits Timing
+                Readers::new(1007, 6, 25, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1007, 6, 72, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1014, 6, 72, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1021, 6, 25, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1021, 6, 72, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1028, 6, 72, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(1042, 6, 72, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1049, 6, 72, 0), // 7149h:01 AI1 Span End
+                Readers::new(1062, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(1062, 5, 85, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(1068, 1, 53, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(1068, 1, 58, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(1068, 1, 63, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(1068, 1, 85, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(1069, 4, 54, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(1069, 4, 64, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(1069, 4, 86, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(1074, 5, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(1074, 5, 85, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(1080, 1, 53, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(1080, 1, 58, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(1080, 1, 63, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(1080, 1, 85, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(1081, 4, 54, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(1081, 4, 64, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(1081, 4, 86, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(1092, 5, 85, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(1098, 1, 84, 1), // 7450h:01 PID1 Proportional Band
+                Readers::new(1100, 1, 84, 1), // 7452h:01 PID1 Integral Action Time
+                Readers::new(1102, 1, 84, 1), // 7454h:01 PID1 Derivative Action Time
+                Readers::new(1104, 1, 84, 1), // 7456h:01 PID1 Cycle Time
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1404, 16, 4), // 1404h RPDO5 communication parameter
+                Pdo::new(0x1405, 20, 4), // 1405h RPDO6 communication parameter
+                Pdo::new(0x1800, 24, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 28, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 32, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 36, 4), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1804, 40, 4), // 1804h TPDO5 communication parameter
+                Pdo::new(0x1805, 44, 4), // 1805h TPDO6 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0x4200, 0x4000, 0x00, 6), // 4200h supervision\[1\].limit
+                Emcy::new(0x3100, 0x4000, 0x00, 6), // 3100h supervision\[2\].limit
+                Emcy::new(0x3100, 0x5000, 0x00, 6), // 3100h supervision\[3\].limit
+                Emcy::new(0xF001, 0x4003, 0x00, 3), // F001h ai\[3\].too_high
+                Emcy::new(0xF001, 0x4004, 0x00, 3), // F001h ai\[4\].too_high
+                Emcy::new(0xF001, 0x4005, 0x00, 3), // F001h ai\[5\].too_high
+                Emcy::new(0xF001, 0x4006, 0x00, 3), // F001h ai\[6\].too_high
+                Emcy::new(0xF001, 0x5003, 0x00, 3), // F001h ai\[3\].too_low
+                Emcy::new(0xF001, 0x5004, 0x00, 3), // F001h ai\[4\].too_low
+                Emcy::new(0xF001, 0x5005, 0x00, 3), // F001h ai\[5\].too_low
+                Emcy::new(0xF001, 0x5006, 0x00, 3), // F001h ai\[6\].too_low
+                Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
+            ],
+            layout: Layout {
+                entries: 1105,
+                communication: [29, 210],
+                first_watched: 456,
+                parameters: 148,
+                watched: 171,
+                armed: 251,
+                outdated: 257,
+                faults: 269,
+                values: 271,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 6,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 4,
+                active_list: true,
+                generic_register: true,
+                roles: [923, 65535, 65535, 65535],
+            },
+            sizes: Sizes {
+                slots: 48,
+                consumers: 1,
+                errors: 24,
+                buffer: 8,
+            },
+        }
     };
 }

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 4012],
+        image: [u8; 4250],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 4012] };
+        pub const UNLOADED: Self = Self { image: [0; 4250] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -100,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 3084)
+            typed::load(self, 3325)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 3085)
+            typed::load(self, 3326)
         }
     }
 
@@ -187,27 +189,45 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0BDF);
-        type Memory = tables::Fixed<2, 6, 6, 48, 1, 34, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<2, 12, 48, 1, 34, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1625,32 +1645,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 347)
+                typed::load(self.od, 588)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 348)
+                typed::load(self.od, 589)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 353 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 594 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 452)
+                typed::load(self.od, 693)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 470 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 711 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 478 + at))
+                core::array::from_fn(|at| typed::load(self.od, 719 + at))
             }
         }
 
@@ -1662,17 +1682,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 347, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 588, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 348, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 589, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 353 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 594 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1683,7 +1703,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 470 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 711 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1746,7 +1766,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 277)
+                typed::load(self.od, 518)
             }
         }
 
@@ -1758,7 +1778,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 277, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 518, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1831,27 +1851,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 3059 + 2 * self.channel.index())
+                typed::load(self.od, 3300 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 3065 + 2 * self.channel.index())
+                typed::load(self.od, 3306 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 3071 + 2 * self.channel.index())
+                typed::load(self.od, 3312 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3077 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3318 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 3078 + 2 * self.channel.index())
+                typed::load(self.od, 3319 + 2 * self.channel.index())
             }
         }
 
@@ -1864,7 +1884,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3059 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3300 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2011,22 +2031,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1583 + 2 * self.channel.index())
+                typed::load(self.od, 1824 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1613 + self.channel.index())
+                typed::load(self.od, 1854 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1628 + 2 * self.channel.index())
+                typed::load(self.od, 1869 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1658 + 2 * self.channel.index())
+                typed::load(self.od, 1899 + 2 * self.channel.index())
             }
         }
 
@@ -2272,189 +2292,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 3090 + 2 * self.channel.index())
+                typed::load(self.od, 3331 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 3112 + self.channel.index())
+                typed::load(self.od, 3353 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3123 + self.channel.index())
+                typed::load(self.od, 3364 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 3134 + self.channel.index())
+                typed::load(self.od, 3375 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 3145 + 2 * self.channel.index())
+                typed::load(self.od, 3386 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3226 + 2 * self.channel.index())
+                typed::load(self.od, 3467 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3248 + 2 * self.channel.index())
+                typed::load(self.od, 3489 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3270 + 2 * self.channel.index())
+                typed::load(self.od, 3511 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3292 + 2 * self.channel.index())
+                typed::load(self.od, 3533 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3314 + 2 * self.channel.index())
+                typed::load(self.od, 3555 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3336 + 2 * self.channel.index())
+                typed::load(self.od, 3577 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 3358 + 2 * self.channel.index())
+                typed::load(self.od, 3599 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 3380 + 2 * self.channel.index())
+                typed::load(self.od, 3621 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 841 + 2 * self.channel.index())
+                typed::load(self.od, 1082 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 863 + self.channel.index())
+                typed::load(self.od, 1104 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 885 + self.channel.index())
+                typed::load(self.od, 1126 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 896 + 2 * self.channel.index())
+                typed::load(self.od, 1137 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 918 + 2 * self.channel.index())
+                typed::load(self.od, 1159 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 278 + 2 * self.channel.index())
+                typed::load(self.od, 519 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 300 + self.channel.index())
+                typed::load(self.od, 541 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 808 + self.channel.index())
+                typed::load(self.od, 1049 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 819 + self.channel.index())
+                typed::load(self.od, 1060 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 830 + self.channel.index())
+                typed::load(self.od, 1071 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 874 + self.channel.index())
+                typed::load(self.od, 1115 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3086 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3327 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3088 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3329 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 940 + 2 * self.channel.index())
+                typed::load(self.od, 1181 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 962 + 2 * self.channel.index())
+                typed::load(self.od, 1203 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 984 + 2 * self.channel.index())
+                typed::load(self.od, 1225 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 1006 + 2 * self.channel.index())
+                typed::load(self.od, 1247 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 1028 + 2 * self.channel.index())
+                typed::load(self.od, 1269 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 1050 + 2 * self.channel.index())
+                typed::load(self.od, 1291 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 1072 + 2 * self.channel.index())
+                typed::load(self.od, 1313 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 1094 + 2 * self.channel.index())
+                typed::load(self.od, 1335 + 2 * self.channel.index())
             }
         }
 
@@ -2492,7 +2512,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3226 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3467 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2521,7 +2541,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3336 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3577 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2569,12 +2589,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 278 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 519 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 300 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 541 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2601,7 +2621,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3086 + element, 2, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3327 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2841,57 +2861,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1688 + 84 * self.channel.index())
+                typed::load(self.od, 1929 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1689 + 84 * self.channel.index())
+                typed::load(self.od, 1930 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1690 + 84 * self.channel.index())
+                typed::load(self.od, 1931 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1691 + 84 * self.channel.index())
+                typed::load(self.od, 1932 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1692 + 84 * self.channel.index())
+                typed::load(self.od, 1933 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1693 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1934 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1693 + 84 * self.channel.index())
+                typed::load(self.od, 1934 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1704 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1945 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1748 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1989 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1770 + 84 * self.channel.index())
+                typed::load(self.od, 2011 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 311 + self.channel.index())
+                typed::load(self.od, 552 + self.channel.index())
             }
         }
 
@@ -2954,12 +2974,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1770 + 84 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2011 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 311 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 552 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3060,57 +3080,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2462 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2703 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2463 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2704 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2464 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2705 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2465 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2706 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2466 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2707 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2444 + self.channel.index())
+                typed::load(self.od, 2685 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 2447 + self.channel.index())
+                typed::load(self.od, 2688 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2450 + 2 * self.channel.index())
+                typed::load(self.od, 2691 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2456 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2697 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2459 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2700 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 320 + self.channel.index())
+                typed::load(self.od, 561 + self.channel.index())
             }
         }
 
@@ -3157,12 +3177,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2447 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2688 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2450 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2691 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3177,7 +3197,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 320 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 561 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3287,67 +3307,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2609 + self.channel.index())
+                typed::load(self.od, 2850 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2615 + 2 * self.channel.index())
+                typed::load(self.od, 2856 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2627 + 2 * self.channel.index())
+                typed::load(self.od, 2868 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2639 + 2 * self.channel.index())
+                typed::load(self.od, 2880 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2651 + self.channel.index())
+                typed::load(self.od, 2892 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2657 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2898 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2663 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2904 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2669 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2910 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2675 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2916 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2681 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2922 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2693 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2934 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2705 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2946 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2711 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2952 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3375,7 +3395,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2639 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2880 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3528,82 +3548,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 3528 + 2 * self.channel.index())
+                typed::load(self.od, 3769 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 3532 + 2 * self.channel.index())
+                typed::load(self.od, 3773 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 3536 + 2 * self.channel.index())
+                typed::load(self.od, 3777 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 3540 + 2 * self.channel.index())
+                typed::load(self.od, 3781 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 3216 + 4 * self.channel.index())
+                typed::load(self.od, 3457 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 3224 + self.channel.index())
+                typed::load(self.od, 3465 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1557 + 2 * self.channel.index())
+                typed::load(self.od, 1798 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1561 + 2 * self.channel.index())
+                typed::load(self.od, 1802 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1565 + 2 * self.channel.index())
+                typed::load(self.od, 1806 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1569 + self.channel.index())
+                typed::load(self.od, 1810 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1571 + self.channel.index())
+                typed::load(self.od, 1812 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1573 + self.channel.index())
+                typed::load(self.od, 1814 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1575 + self.channel.index())
+                typed::load(self.od, 1816 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1577 + self.channel.index())
+                typed::load(self.od, 1818 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1579 + 2 * self.channel.index())
+                typed::load(self.od, 1820 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 323 + self.channel.index())
+                typed::load(self.od, 564 + self.channel.index())
             }
         }
 
@@ -3636,7 +3656,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3216 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3457 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -3690,12 +3710,12 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1579 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1820 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 323 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 564 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3824,219 +3844,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3402 + 2 * self.channel.index())
+                typed::load(self.od, 3643 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3171 + self.channel.index())
+                typed::load(self.od, 3412 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 3180 + 2 * self.channel.index())
+                typed::load(self.od, 3421 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3420 + 2 * self.channel.index())
+                typed::load(self.od, 3661 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3438 + 2 * self.channel.index())
+                typed::load(self.od, 3679 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3456 + 2 * self.channel.index())
+                typed::load(self.od, 3697 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3474 + 2 * self.channel.index())
+                typed::load(self.od, 3715 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3492 + 2 * self.channel.index())
+                typed::load(self.od, 3733 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 3207 + self.channel.index())
+                typed::load(self.od, 3448 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 3510 + 2 * self.channel.index())
+                typed::load(self.od, 3751 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 3198 + self.channel.index())
+                typed::load(self.od, 3439 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 1116 + 2 * self.channel.index())
+                typed::load(self.od, 1357 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 1134 + 2 * self.channel.index())
+                typed::load(self.od, 1375 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 1152 + 2 * self.channel.index())
+                typed::load(self.od, 1393 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 1197 + 2 * self.channel.index())
+                typed::load(self.od, 1438 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1215 + self.channel.index())
+                typed::load(self.od, 1456 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1224 + 2 * self.channel.index())
+                typed::load(self.od, 1465 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1242 + 2 * self.channel.index())
+                typed::load(self.od, 1483 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1260 + 2 * self.channel.index())
+                typed::load(self.od, 1501 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1278 + 2 * self.channel.index())
+                typed::load(self.od, 1519 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1296 + 2 * self.channel.index())
+                typed::load(self.od, 1537 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1314 + 2 * self.channel.index())
+                typed::load(self.od, 1555 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1332 + self.channel.index())
+                typed::load(self.od, 1573 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1341 + self.channel.index())
+                typed::load(self.od, 1582 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1350 + self.channel.index())
+                typed::load(self.od, 1591 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1359 + self.channel.index())
+                typed::load(self.od, 1600 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1368 + self.channel.index())
+                typed::load(self.od, 1609 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1377 + self.channel.index())
+                typed::load(self.od, 1618 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1386 + self.channel.index())
+                typed::load(self.od, 1627 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1395 + self.channel.index())
+                typed::load(self.od, 1636 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1404 + self.channel.index())
+                typed::load(self.od, 1645 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1413 + 2 * self.channel.index())
+                typed::load(self.od, 1654 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1431 + 2 * self.channel.index())
+                typed::load(self.od, 1672 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1449 + 4 * self.channel.index())
+                typed::load(self.od, 1690 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1485 + 4 * self.channel.index())
+                typed::load(self.od, 1726 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1521 + 4 * self.channel.index())
+                typed::load(self.od, 1762 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 325 + 2 * self.channel.index())
+                typed::load(self.od, 566 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3167 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3408 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3168 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3409 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3169 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3410 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3170 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3411 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 1170 + 2 * self.channel.index())
+                typed::load(self.od, 1411 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 1188 + self.channel.index())
+                typed::load(self.od, 1429 + self.channel.index())
             }
         }
 
@@ -4092,7 +4112,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3492 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3733 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4228,7 +4248,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1413 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1654 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4255,7 +4275,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 325 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 566 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4449,52 +4469,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 343)
+                typed::load(self.od, 584)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 413)
+                typed::load(self.od, 654)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 415)
+                typed::load(self.od, 656)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 416 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 657 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 432 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 673 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 448 + at))
+                core::array::from_fn(|at| typed::load(self.od, 689 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 454)
+                typed::load(self.od, 695)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 458)
+                typed::load(self.od, 699)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 462)
+                typed::load(self.od, 703)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 466)
+                typed::load(self.od, 707)
             }
         }
 
@@ -4506,7 +4526,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 343, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 584, 0, value);
             }
 
             /// Writes Guard time.
@@ -4536,22 +4556,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 454, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 695, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 458, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 699, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 462, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 703, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 466, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 707, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4605,7 +4625,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -4617,10 +4637,11 @@ mod generated {
         math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 6],
         pid: [od_runtime::block::Channel<<od_blocks::Pid as od_runtime::block::Block>::State>; 2],
         ao: [od_runtime::block::Channel<<od_blocks::Output as od_runtime::block::Block>::State>; 9],
+        _schedule: od_runtime::block::Schedule<94, 6>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -4631,7 +4652,22 @@ mod generated {
                 math: [const { od_runtime::block::Channel::Unstarted }; 6],
                 pid: [const { od_runtime::block::Channel::Unstarted }; 2],
                 ao: [const { od_runtime::block::Channel::Unstarted }; 9],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&SUPERVISION_BLOCK, &mut self.supervision);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&MATH_BLOCK, &mut self.math);
+                round.configure(&PID_BLOCK, &mut self.pid);
+                round.configure(&AO_BLOCK, &mut self.ao);
+            });
         }
     }
 
@@ -4643,257 +4679,660 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.pid.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ao.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.supervision);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.math);
+            od_runtime::block::Channel::reset(&mut self.pid);
+            od_runtime::block::Channel::reset(&mut self.ao);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.pid.iter_mut().enumerate() {
-                PID_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ao.iter_mut().enumerate() {
-                AO_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
+            od_runtime::block::Channel::tick(&PID_BLOCK, &mut self.pid, context);
+            od_runtime::block::Channel::tick(&AO_BLOCK, &mut self.ao, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        temperature: od_runtime::block::Real::new(tables::Operand::RealLiteral(0)),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [277, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::RealLiteral(0),
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::RealLiteral(0),
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [518, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
-            tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
-        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [3077, 1756], 0, 1, 3))),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3065, 1748], [2, 1]))),
-        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3071, 1752], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3078, 1758], [2, 1]))),
-        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [3059, 1744], [2, 1]))),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::bind!(od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Each(&[
+                    tables::Operand::Literal(1),
+                    tables::Operand::Literal(2),
+                    tables::Operand::Literal(3),
+                ]),
+            ),
+            &[1, 2, 3],
+            &[
+                od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3318, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        set: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3306, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+        ),
+        clear: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3312, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3319, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
+        ),
+        value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3300, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
+        ),
+        fault: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3112, 1782], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3090, 1770], [2, 1]))), &[40, 50, 60, 100, 10000], &[od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency, od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [808, 234], [1, 1]))), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2030, 0, 11, 0, 1), 56)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Split(10, &[tables::Operand::Bits(tables::Bits::new(1, [3088, 1767], 0, 1, 3)),
-            tables::Operand::Literal(0)])),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [841, 270], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57)),
-        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [863, 282], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3134, 1806], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3145, 1818], [2, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [940, 342], [2, 1]))),
-        coefficients: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [962, 354], [2, 1]), 7, 22, 12)),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3248, 1896], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3270, 1908], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3292, 1920], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3314, 1932], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [885, 306], [1, 1]))),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3358, 1956], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3380, 1968], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [896, 318], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [918, 330], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3226, 1884], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3336, 1944], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Split(10, &[tables::Operand::Bits(tables::Bits::new(2, [3086, 1764], 0, 1, 3)),
-            tables::Operand::Literal(0)])),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [278, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [300, 14], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11])),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Each(&[u16::MAX, u16::MAX, 12, 13, 14, 15, 16, 17, 18, 19, 20])),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3353, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3331, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[40, 50, 60, 100, 10000],
+            &[
+                od_blocks::Sensor::Voltage, od_blocks::Sensor::Current, od_blocks::Sensor::Frequency,
+                od_blocks::Sensor::Resistive, od_blocks::Sensor::Pwm,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1049, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2030, 0, 11, 0, 1), 56), // Computed from 2030h:01 DI1 Debounce Filter
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Split(10, &[
+                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3329, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+                tables::Operand::Literal(0),
+            ]),
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1082, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1104, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58),
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3375, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3386, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1181, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1203, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3489, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3511, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3533, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3555, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1126, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3599, 1956], [2, 1])), // 7148h:01 AI1 Span Start
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3621, 1968], [2, 1])), // 7149h:01 AI1 Span End
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1137, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1159, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3467, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3577, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Split(10, &[
+                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3327, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+                tables::Operand::Literal(0),
+            ]),
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [519, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [541, 14], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[
+                u16::MAX, u16::MAX, 12, 13, 14, 15, 16, 17, 18, 19, 20,
+            ]),
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1688, 798], [84, 42]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1689, 799], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1693, 804], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1690, 800], [84, 42]))),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1691, 801], [84, 42]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1694, 805], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1695, 806], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1696, 807], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1697, 808], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1698, 809], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1699, 810], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1700, 811], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1701, 812], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1702, 813], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1703, 814], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [1704, 816], [84, 42]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1748, 828], [84, 42]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 839], [84, 42]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [311, 26], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1929, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1930, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1931, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1932, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1941, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1945, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1989, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2011, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [552, 26], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2462, 1197], [51, 62]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2463, 1198], [51, 62]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2464, 1199], [51, 62]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2465, 1200], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2466, 1201], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2444, 1177], [1, 1]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2456, 1189], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2459, 1193], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [2447, 1181], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2450, 1185], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [320, 36], [1, 1]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2703, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2704, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2705, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2706, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2707, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2685, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(5),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2697, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2700, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2688, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2691, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [561, 36], [1, 1])), // 0404h:01 Faulty 1
+        ),
+    });
 
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [2609, 1375], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2657, 1410], [57, 53]), 6, 1, 1)),
-        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2663, 1417], [57, 53]), 6, 1, 1)),
-        functions: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2669, 1424], [57, 53]), 6, 1, 1)),
-        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2675, 1431], [57, 53]), 6, 1, 1)),
-        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2681, 1438], [57, 53]), 6, 2, 1)),
-        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [2693, 1445], [57, 53]), 6, 2, 1)),
-        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [2705, 1452], [57, 53]), 6, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [2711, 1459], [57, 53]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand, od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
-        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2615, 1382], [2, 1]))),
-        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2627, 1389], [2, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2639, 1396], [2, 1]))),
-    };
+    const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2850, 1375], [1, 1])), // 4000h:01 Math 1 Enable
+        ),
+        form: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(0),
+            ),
+            &[],
+            &[
+                od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain,
+            ],
+        ),
+        true_from: od_runtime::block::Num::new(
+            tables::Operand::Literal(50),
+        ),
+        by_zero: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        floor_differences: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        own_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2898, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+        ),
+        numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2904, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+        ),
+        functions: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2910, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+        ),
+        digits: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2916, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+        ),
+        lows: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2922, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+        ),
+        highs: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2934, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+        ),
+        gains: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2946, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2952, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater,
+                od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost,
+                od_blocks::Operator::Or, od_blocks::Operator::Nor, od_blocks::Operator::And, od_blocks::Operator::Nand,
+                od_blocks::Operator::Xor, od_blocks::Operator::Xnor, od_blocks::Operator::Add,
+                od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide,
+                od_blocks::Operator::Min, od_blocks::Operator::Max,
+            ],
+        ),
+        low: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2856, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+        ),
+        high: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2868, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2880, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+    });
 
-    const PID_BLOCK: od_blocks::Pid = od_blocks::Pid {
-        target_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1569, 717], [1, 1]))),
-        target_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1571, 720], [1, 1]))),
-        feedback_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1573, 723], [1, 1]))),
-        feedback_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1575, 726], [1, 1]))),
-        response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1577, 729], [1, 1]))), &[], &[od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget, od_blocks::PidResponse::UnderTarget]),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1557, 708], [2, 1]))),
-        gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3528, 2050], [2, 1]))),
-        integral_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1561, 711], [2, 1]))),
-        derivative_gain: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1565, 714], [2, 1]))),
-        integral_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3532, 2053], [2, 1]))),
-        derivative_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3536, 2056], [2, 1]))),
-        cycle_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3540, 2059], [2, 1]))),
-        time_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3224, 1881], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1579, 732], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [323, 40], [1, 1]))),
-    };
+    const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
+        target_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1810, 717], [1, 1])), // 2453h:01 PID1 Target Source
+        ),
+        target_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1812, 720], [1, 1])), // 2454h:01 PID1 Target Number
+        ),
+        feedback_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1814, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
+        ),
+        feedback_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1816, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
+        ),
+        response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1818, 729], [1, 1])), // 2457h:01 PID1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::PidResponse::Single, od_blocks::PidResponse::OverTarget,
+                od_blocks::PidResponse::UnderTarget,
+            ],
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1798, 708], [2, 1])), // 2450h:01 PID1 Tolerance
+        ),
+        gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3769, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
+        ),
+        integral_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1802, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
+        ),
+        derivative_gain: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1806, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
+        ),
+        integral_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3773, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
+        ),
+        derivative_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3777, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+        ),
+        cycle_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3781, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
+        ),
+        time_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3465, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1820, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [564, 40], [1, 1])), // 0405h:01 Faulty 1
+        ),
+    });
 
-    const AO_BLOCK: od_blocks::Output = od_blocks::Output {
-        kind: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [3180, 1848], [2, 1]))), &[0, 10, 20, 21, 40, 1000, 1020], &[od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current, od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff, od_blocks::OutputType::Hotshot]),
-        switched: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Literal(1),
-            tables::Operand::Literal(0)])),
-        control_kind: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59)),
-        control_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1341, 578], [1, 1]))),
-        control_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1350, 588], [1, 1]))), &[], &[od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow, od_blocks::ControlResponse::OffAbove]),
-        enable_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1359, 598], [1, 1]))),
-        enable_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1368, 608], [1, 1]))),
-        enable_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1377, 618], [1, 1]))), &[], &[od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp, od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff, od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold]),
-        override_kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1386, 628], [1, 1]))),
-        override_number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1395, 638], [1, 1]))),
-        override_response: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1404, 648], [1, 1]))), &[], &[od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff]),
-        override_value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1197, 488], [2, 1]))),
-        fault_mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 61)])), &[], &[od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset]),
-        fault_value: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 62),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 63)])),
-        pv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3171, 1838], [1, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3420, 1990], [2, 1]))),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3438, 2000], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3456, 2010], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [3474, 2020], [2, 1]))),
-        fv_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [3198, 1858], [1, 1]))),
-        top: od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 64),
-            tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 65)])),
-        ramp_up: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1296, 548], [2, 1]))),
-        ramp_down: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1314, 558], [2, 1]))),
-        frequency: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66)),
-        polarity: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Split(5, &[tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 67),
-            tables::Operand::Literal(0)])), &[], &[od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched, od_blocks::Polarity::Blink]),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1170, 468], [2, 1]))),
-        delayed_state: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1188, 478], [1, 1]))),
-        blink_time: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        hotshot_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1116, 438], [2, 1]))),
-        hotshot_time: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1152, 458], [2, 1]))),
-        hold_current: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1134, 448], [2, 1]))),
-        dither_frequency: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1260, 528], [2, 1]))),
-        dither_amplitude: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1278, 538], [2, 1]))),
-        loop_gain: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1449, 678], [4, 1]))),
-        loop_integral_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1485, 688], [4, 1]))),
-        loop_derivative_time: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 1, [1521, 698], [4, 1]))),
-        rated_current: od_runtime::block::Num::new(tables::Operand::Literal(2000)),
-        coil_ohms: od_runtime::block::Num::new(tables::Operand::Literal(6)),
-        sense_time: od_runtime::block::Num::new(tables::Operand::Literal(20)),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1215, 498], [1, 1]))),
-        tolerance: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1224, 508], [2, 1]))),
-        fault_delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1242, 518], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [3492, 2030], [2, 1]))),
-        commanded: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [325, 43], [2, 1]))),
-        feedback: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1413, 658], [2, 1]))),
-        open: od_runtime::block::Fault::new(tables::Faults::Each(&[21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
-        short: od_runtime::block::Fault::new(tables::Faults::Each(&[21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX])),
-    };
+    const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
+        kind: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3421, 1848], [2, 1])), // 6310h:01 AO1 Output Type
+            ),
+            &[0, 10, 20, 21, 40, 1000, 1020],
+            &[
+                od_blocks::OutputType::Off, od_blocks::OutputType::Voltage, od_blocks::OutputType::Current,
+                od_blocks::OutputType::SignalCurrent, od_blocks::OutputType::Pwm, od_blocks::OutputType::OnOff,
+                od_blocks::OutputType::Hotshot,
+            ],
+        ),
+        switched: od_runtime::block::Num::new(
+            tables::Operand::Split(5, &[
+                tables::Operand::Literal(1),
+                tables::Operand::Literal(0),
+            ]),
+        ),
+        control_kind: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
+        ),
+        control_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1582, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
+        ),
+        control_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1591, 588], [1, 1])), // 2342h:01 AO1 Control Response
+            ),
+            &[],
+            &[
+                od_blocks::ControlResponse::Hold, od_blocks::ControlResponse::OffBelow,
+                od_blocks::ControlResponse::OffAbove,
+            ],
+        ),
+        enable_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1600, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
+        ),
+        enable_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1609, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
+        ),
+        enable_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1618, 618], [1, 1])), // 2352h:01 AO1 Enable Response
+            ),
+            &[],
+            &[
+                od_blocks::EnableResponse::OnElseOff, od_blocks::EnableResponse::OnElseRamp,
+                od_blocks::EnableResponse::OnElseHold, od_blocks::EnableResponse::OffElseOff,
+                od_blocks::EnableResponse::OffElseRamp, od_blocks::EnableResponse::OffElseHold,
+            ],
+        ),
+        override_kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1627, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
+        ),
+        override_number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1636, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
+        ),
+        override_response: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1645, 648], [1, 1])), // 2362h:01 AO1 Override Response
+            ),
+            &[],
+            &[
+                od_blocks::OverrideResponse::WhenOn, od_blocks::OverrideResponse::WhenOff,
+            ],
+        ),
+        override_value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1438, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
+        ),
+        fault_mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Split(5, &[
+                    tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60), // Computed from 6310h:01 AO1 Output Type
+                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::FaultMode::Hold, od_blocks::FaultMode::Preset,
+            ],
+        ),
+        fault_value: od_runtime::block::Num::new(
+            tables::Operand::Split(5, &[
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 62), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 63), // Computed from 6310h:01 AO1 Output Type
+            ]),
+        ),
+        pv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3412, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3661, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3679, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3697, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3715, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+        ),
+        fv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3439, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+        ),
+        top: od_runtime::block::Num::new(
+            tables::Operand::Split(5, &[
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 64), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 65), // Computed from 6310h:01 AO1 Output Type
+            ]),
+        ),
+        ramp_up: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1537, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
+        ),
+        ramp_down: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1555, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
+        ),
+        frequency: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66), // Computed from 6310h:01 AO1 Output Type
+        ),
+        polarity: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Split(5, &[
+                    tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 67), // Computed from 6202h:01 DO Polarity 8 Output Lines 1
+                    tables::Operand::Literal(0),
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::Polarity::Normal, od_blocks::Polarity::Inverse, od_blocks::Polarity::Latched,
+                od_blocks::Polarity::Blink,
+            ],
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1411, 468], [2, 1])), // 2224h:01 DO1 Delay Time
+        ),
+        delayed_state: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1429, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
+        ),
+        blink_time: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        hotshot_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1357, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
+        ),
+        hotshot_time: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1393, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
+        ),
+        hold_current: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1375, 448], [2, 1])), // 2221h:01 DO1 Hold Current
+        ),
+        dither_frequency: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1501, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
+        ),
+        dither_amplitude: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1519, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+        ),
+        loop_gain: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1690, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+        ),
+        loop_integral_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1726, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+        ),
+        loop_derivative_time: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1762, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+        ),
+        rated_current: od_runtime::block::Num::new(
+            tables::Operand::Literal(2000),
+        ),
+        coil_ohms: od_runtime::block::Num::new(
+            tables::Operand::Literal(6),
+        ),
+        sense_time: od_runtime::block::Num::new(
+            tables::Operand::Literal(20),
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1456, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+        ),
+        tolerance: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1465, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+        ),
+        fault_delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1483, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3733, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
+        ),
+        commanded: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [566, 43], [2, 1])), // 0406h:01 Commanded 1
+        ),
+        feedback: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1654, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+        ),
+        open: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[
+                21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX,
+            ]),
+        ),
+        short: od_runtime::block::Fault::new(
+            tables::Faults::Each(&[
+                21, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX, u16::MAX,
+            ]),
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -5159,973 +5598,1324 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 277, 0),
-            tables::Object::new(0x0401, 1, 1, 278, 0),
-            tables::Object::new(0x0402, 3, 13, 300, 0),
-            tables::Object::new(0x0403, 5, 25, 311, 1),
-            tables::Object::new(0x0404, 7, 35, 320, 2),
-            tables::Object::new(0x0405, 9, 39, 323, 3),
-            tables::Object::new(0x0406, 11, 42, 325, 1),
-            tables::Object::new(0x1000, 13, 52, 343, 4),
-            tables::Object::new(0x1001, 14, 53, 347, 0),
-            tables::Object::new(0x1002, 15, 54, 348, 0),
-            tables::Object::new(0x1003, 16, 55, 352, 0),
-            tables::Object::new(0x100C, 18, 71, 413, 0),
-            tables::Object::new(0x100D, 19, 72, 415, 0),
-            tables::Object::new(0x1010, 20, 73, 416, 8),
-            tables::Object::new(0x1011, 20, 78, 432, 8),
-            tables::Object::new(0x1016, 22, 83, 448, 9),
-            tables::Object::new(0x1017, 24, 85, 452, 0),
-            tables::Object::new(0x1018, 25, 86, 454, 13),
-            tables::Object::new(0x1020, 27, 91, 470, 3),
-            tables::Object::new(0x1029, 29, 94, 478, 30),
-            tables::Object::new(0x1400, 31, 101, 484, 37),
-            tables::Object::new(0x1401, 31, 107, 494, 43),
-            tables::Object::new(0x1402, 31, 113, 504, 49),
-            tables::Object::new(0x1403, 31, 119, 514, 55),
-            tables::Object::new(0x1404, 31, 125, 524, 61),
-            tables::Object::new(0x1405, 31, 131, 534, 67),
-            tables::Object::new(0x1600, 37, 137, 544, 73),
-            tables::Object::new(0x1601, 37, 142, 561, 90),
-            tables::Object::new(0x1602, 37, 147, 578, 107),
-            tables::Object::new(0x1603, 37, 152, 595, 124),
-            tables::Object::new(0x1604, 37, 157, 612, 141),
-            tables::Object::new(0x1605, 37, 162, 629, 158),
-            tables::Object::new(0x1800, 39, 167, 646, 175),
-            tables::Object::new(0x1801, 39, 173, 656, 183),
-            tables::Object::new(0x1802, 39, 179, 666, 191),
-            tables::Object::new(0x1803, 31, 185, 676, 199),
-            tables::Object::new(0x1804, 31, 191, 686, 205),
-            tables::Object::new(0x1805, 31, 197, 696, 211),
-            tables::Object::new(0x1A00, 37, 203, 706, 217),
-            tables::Object::new(0x1A01, 37, 208, 723, 234),
-            tables::Object::new(0x1A02, 37, 213, 740, 251),
-            tables::Object::new(0x1A03, 37, 218, 757, 268),
-            tables::Object::new(0x1A04, 37, 223, 774, 285),
-            tables::Object::new(0x1A05, 37, 228, 791, 302),
-            tables::Object::new(0x2020, 45, 233, 808, 0),
-            tables::Object::new(0x2030, 47, 245, 819, 319),
-            tables::Object::new(0x2100, 49, 257, 830, 321),
-            tables::Object::new(0x2101, 54, 269, 841, 326),
-            tables::Object::new(0x2102, 56, 281, 863, 329),
-            tables::Object::new(0x2103, 58, 293, 874, 326),
-            tables::Object::new(0x2110, 60, 305, 885, 326),
-            tables::Object::new(0x2111, 62, 317, 896, 341),
-            tables::Object::new(0x2112, 66, 329, 918, 348),
-            tables::Object::new(0x2120, 68, 341, 940, 351),
-            tables::Object::new(0x2121, 70, 353, 962, 354),
-            tables::Object::new(0x2122, 70, 365, 984, 357),
-            tables::Object::new(0x2123, 70, 377, 1006, 354),
-            tables::Object::new(0x2124, 72, 389, 1028, 0),
-            tables::Object::new(0x2125, 70, 401, 1050, 360),
-            tables::Object::new(0x2126, 70, 413, 1072, 363),
-            tables::Object::new(0x2127, 72, 425, 1094, 0),
-            tables::Object::new(0x2220, 74, 437, 1116, 366),
-            tables::Object::new(0x2221, 77, 447, 1134, 369),
-            tables::Object::new(0x2222, 79, 457, 1152, 388),
-            tables::Object::new(0x2224, 81, 467, 1170, 1),
-            tables::Object::new(0x2225, 83, 477, 1188, 407),
-            tables::Object::new(0x2300, 85, 487, 1197, 409),
-            tables::Object::new(0x2310, 88, 497, 1215, 420),
-            tables::Object::new(0x2311, 90, 507, 1224, 430),
-            tables::Object::new(0x2312, 79, 517, 1242, 449),
-            tables::Object::new(0x2320, 92, 527, 1260, 468),
-            tables::Object::new(0x2321, 95, 537, 1278, 1),
-            tables::Object::new(0x2330, 79, 547, 1296, 388),
-            tables::Object::new(0x2331, 79, 557, 1314, 388),
-            tables::Object::new(0x2340, 97, 567, 1332, 407),
-            tables::Object::new(0x2341, 99, 577, 1341, 471),
-            tables::Object::new(0x2342, 101, 587, 1350, 407),
-            tables::Object::new(0x2350, 103, 597, 1359, 1),
-            tables::Object::new(0x2351, 105, 607, 1368, 1),
-            tables::Object::new(0x2352, 107, 617, 1377, 1),
-            tables::Object::new(0x2360, 103, 627, 1386, 1),
-            tables::Object::new(0x2361, 105, 637, 1395, 1),
-            tables::Object::new(0x2362, 109, 647, 1404, 1),
-            tables::Object::new(0x2370, 111, 657, 1413, 1),
-            tables::Object::new(0x2380, 113, 667, 1431, 481),
-            tables::Object::new(0x2382, 116, 677, 1449, 484),
-            tables::Object::new(0x2383, 116, 687, 1485, 521),
-            tables::Object::new(0x2384, 118, 697, 1521, 1),
-            tables::Object::new(0x2450, 120, 707, 1557, 558),
-            tables::Object::new(0x2451, 120, 710, 1561, 558),
-            tables::Object::new(0x2452, 120, 713, 1565, 558),
-            tables::Object::new(0x2453, 122, 716, 1569, 3),
-            tables::Object::new(0x2454, 124, 719, 1571, 561),
-            tables::Object::new(0x2455, 122, 722, 1573, 3),
-            tables::Object::new(0x2456, 124, 725, 1575, 561),
-            tables::Object::new(0x2457, 126, 728, 1577, 3),
-            tables::Object::new(0x2460, 128, 731, 1579, 3),
-            tables::Object::new(0x2500, 130, 734, 1583, 168),
-            tables::Object::new(0x2502, 132, 750, 1613, 564),
-            tables::Object::new(0x2520, 134, 766, 1628, 168),
-            tables::Object::new(0x2522, 136, 782, 1658, 566),
-            tables::Object::new(0x3010, 138, 798, 1688, 0),
-            tables::Object::new(0x3011, 139, 799, 1689, 0),
-            tables::Object::new(0x3012, 140, 800, 1690, 0),
-            tables::Object::new(0x3013, 141, 801, 1691, 0),
-            tables::Object::new(0x3014, 141, 802, 1692, 0),
-            tables::Object::new(0x3015, 142, 803, 1693, 326),
-            tables::Object::new(0x3016, 145, 815, 1704, 569),
-            tables::Object::new(0x3017, 150, 827, 1748, 610),
-            tables::Object::new(0x3018, 152, 839, 1770, 0),
-            tables::Object::new(0x3020, 138, 840, 1772, 0),
-            tables::Object::new(0x3021, 139, 841, 1773, 0),
-            tables::Object::new(0x3022, 140, 842, 1774, 0),
-            tables::Object::new(0x3023, 141, 843, 1775, 0),
-            tables::Object::new(0x3024, 141, 844, 1776, 0),
-            tables::Object::new(0x3025, 142, 845, 1777, 326),
-            tables::Object::new(0x3026, 153, 857, 1788, 569),
-            tables::Object::new(0x3027, 150, 869, 1832, 610),
-            tables::Object::new(0x3028, 152, 881, 1854, 0),
-            tables::Object::new(0x3030, 138, 882, 1856, 0),
-            tables::Object::new(0x3031, 139, 883, 1857, 0),
-            tables::Object::new(0x3032, 140, 884, 1858, 0),
-            tables::Object::new(0x3033, 141, 885, 1859, 0),
-            tables::Object::new(0x3034, 141, 886, 1860, 0),
-            tables::Object::new(0x3035, 142, 887, 1861, 326),
-            tables::Object::new(0x3036, 153, 899, 1872, 569),
-            tables::Object::new(0x3037, 150, 911, 1916, 610),
-            tables::Object::new(0x3038, 152, 923, 1938, 0),
-            tables::Object::new(0x3040, 138, 924, 1940, 0),
-            tables::Object::new(0x3041, 139, 925, 1941, 0),
-            tables::Object::new(0x3042, 140, 926, 1942, 0),
-            tables::Object::new(0x3043, 141, 927, 1943, 0),
-            tables::Object::new(0x3044, 141, 928, 1944, 0),
-            tables::Object::new(0x3045, 142, 929, 1945, 326),
-            tables::Object::new(0x3046, 153, 941, 1956, 569),
-            tables::Object::new(0x3047, 150, 953, 2000, 610),
-            tables::Object::new(0x3048, 152, 965, 2022, 0),
-            tables::Object::new(0x3050, 138, 966, 2024, 0),
-            tables::Object::new(0x3051, 139, 967, 2025, 0),
-            tables::Object::new(0x3052, 140, 968, 2026, 0),
-            tables::Object::new(0x3053, 141, 969, 2027, 0),
-            tables::Object::new(0x3054, 141, 970, 2028, 0),
-            tables::Object::new(0x3055, 142, 971, 2029, 326),
-            tables::Object::new(0x3056, 153, 983, 2040, 569),
-            tables::Object::new(0x3057, 150, 995, 2084, 610),
-            tables::Object::new(0x3058, 152, 1007, 2106, 0),
-            tables::Object::new(0x3060, 138, 1008, 2108, 0),
-            tables::Object::new(0x3061, 139, 1009, 2109, 0),
-            tables::Object::new(0x3062, 140, 1010, 2110, 0),
-            tables::Object::new(0x3063, 141, 1011, 2111, 0),
-            tables::Object::new(0x3064, 141, 1012, 2112, 0),
-            tables::Object::new(0x3065, 142, 1013, 2113, 326),
-            tables::Object::new(0x3066, 153, 1025, 2124, 569),
-            tables::Object::new(0x3067, 150, 1037, 2168, 610),
-            tables::Object::new(0x3068, 152, 1049, 2190, 0),
-            tables::Object::new(0x3070, 138, 1050, 2192, 0),
-            tables::Object::new(0x3071, 139, 1051, 2193, 0),
-            tables::Object::new(0x3072, 140, 1052, 2194, 0),
-            tables::Object::new(0x3073, 141, 1053, 2195, 0),
-            tables::Object::new(0x3074, 141, 1054, 2196, 0),
-            tables::Object::new(0x3075, 142, 1055, 2197, 326),
-            tables::Object::new(0x3076, 153, 1067, 2208, 569),
-            tables::Object::new(0x3077, 150, 1079, 2252, 610),
-            tables::Object::new(0x3078, 152, 1091, 2274, 0),
-            tables::Object::new(0x3080, 138, 1092, 2276, 0),
-            tables::Object::new(0x3081, 139, 1093, 2277, 0),
-            tables::Object::new(0x3082, 140, 1094, 2278, 0),
-            tables::Object::new(0x3083, 141, 1095, 2279, 0),
-            tables::Object::new(0x3084, 141, 1096, 2280, 0),
-            tables::Object::new(0x3085, 142, 1097, 2281, 326),
-            tables::Object::new(0x3086, 153, 1109, 2292, 569),
-            tables::Object::new(0x3087, 150, 1121, 2336, 610),
-            tables::Object::new(0x3088, 152, 1133, 2358, 0),
-            tables::Object::new(0x3090, 138, 1134, 2360, 0),
-            tables::Object::new(0x3091, 139, 1135, 2361, 0),
-            tables::Object::new(0x3092, 140, 1136, 2362, 0),
-            tables::Object::new(0x3093, 141, 1137, 2363, 0),
-            tables::Object::new(0x3094, 141, 1138, 2364, 0),
-            tables::Object::new(0x3095, 142, 1139, 2365, 326),
-            tables::Object::new(0x3096, 153, 1151, 2376, 569),
-            tables::Object::new(0x3097, 150, 1163, 2420, 610),
-            tables::Object::new(0x3098, 152, 1175, 2442, 0),
-            tables::Object::new(0x3300, 157, 1176, 2444, 2),
-            tables::Object::new(0x3310, 159, 1180, 2447, 2),
-            tables::Object::new(0x3320, 161, 1184, 2450, 2),
-            tables::Object::new(0x3401, 163, 1188, 2456, 633),
-            tables::Object::new(0x3402, 165, 1192, 2459, 637),
-            tables::Object::new(0x3411, 167, 1196, 2462, 641),
-            tables::Object::new(0x3412, 167, 1202, 2467, 641),
-            tables::Object::new(0x3413, 167, 1208, 2472, 641),
-            tables::Object::new(0x3421, 167, 1214, 2477, 641),
-            tables::Object::new(0x3422, 167, 1220, 2482, 641),
-            tables::Object::new(0x3423, 167, 1226, 2487, 641),
-            tables::Object::new(0x3431, 167, 1232, 2492, 641),
-            tables::Object::new(0x3432, 167, 1238, 2497, 641),
-            tables::Object::new(0x3433, 167, 1244, 2502, 641),
-            tables::Object::new(0x3501, 163, 1250, 2507, 474),
-            tables::Object::new(0x3502, 165, 1254, 2510, 637),
-            tables::Object::new(0x3511, 167, 1258, 2513, 641),
-            tables::Object::new(0x3512, 167, 1264, 2518, 641),
-            tables::Object::new(0x3513, 167, 1270, 2523, 641),
-            tables::Object::new(0x3521, 167, 1276, 2528, 641),
-            tables::Object::new(0x3522, 167, 1282, 2533, 641),
-            tables::Object::new(0x3523, 167, 1288, 2538, 641),
-            tables::Object::new(0x3531, 167, 1294, 2543, 641),
-            tables::Object::new(0x3532, 167, 1300, 2548, 641),
-            tables::Object::new(0x3533, 167, 1306, 2553, 641),
-            tables::Object::new(0x3601, 163, 1312, 2558, 646),
-            tables::Object::new(0x3602, 165, 1316, 2561, 637),
-            tables::Object::new(0x3611, 167, 1320, 2564, 641),
-            tables::Object::new(0x3612, 167, 1326, 2569, 641),
-            tables::Object::new(0x3613, 167, 1332, 2574, 641),
-            tables::Object::new(0x3621, 167, 1338, 2579, 641),
-            tables::Object::new(0x3622, 167, 1344, 2584, 641),
-            tables::Object::new(0x3623, 167, 1350, 2589, 641),
-            tables::Object::new(0x3631, 167, 1356, 2594, 641),
-            tables::Object::new(0x3632, 167, 1362, 2599, 641),
-            tables::Object::new(0x3633, 167, 1368, 2604, 641),
-            tables::Object::new(0x4000, 173, 1374, 2609, 477),
-            tables::Object::new(0x4021, 175, 1381, 2615, 477),
-            tables::Object::new(0x4023, 177, 1388, 2627, 650),
-            tables::Object::new(0x4030, 179, 1395, 2639, 477),
-            tables::Object::new(0x4032, 181, 1402, 2651, 653),
-            tables::Object::new(0x4100, 183, 1409, 2657, 477),
-            tables::Object::new(0x4101, 185, 1416, 2663, 477),
-            tables::Object::new(0x4102, 187, 1423, 2669, 477),
-            tables::Object::new(0x4103, 181, 1430, 2675, 653),
-            tables::Object::new(0x4120, 175, 1437, 2681, 477),
-            tables::Object::new(0x4122, 177, 1444, 2693, 650),
-            tables::Object::new(0x4140, 189, 1451, 2705, 655),
-            tables::Object::new(0x4150, 191, 1458, 2711, 657),
-            tables::Object::new(0x4200, 183, 1462, 2714, 477),
-            tables::Object::new(0x4201, 185, 1469, 2720, 477),
-            tables::Object::new(0x4202, 187, 1476, 2726, 477),
-            tables::Object::new(0x4203, 181, 1483, 2732, 653),
-            tables::Object::new(0x4220, 175, 1490, 2738, 477),
-            tables::Object::new(0x4222, 177, 1497, 2750, 650),
-            tables::Object::new(0x4240, 189, 1504, 2762, 655),
-            tables::Object::new(0x4250, 191, 1511, 2768, 657),
-            tables::Object::new(0x4300, 183, 1515, 2771, 477),
-            tables::Object::new(0x4301, 185, 1522, 2777, 477),
-            tables::Object::new(0x4302, 187, 1529, 2783, 477),
-            tables::Object::new(0x4303, 181, 1536, 2789, 653),
-            tables::Object::new(0x4320, 175, 1543, 2795, 477),
-            tables::Object::new(0x4322, 177, 1550, 2807, 650),
-            tables::Object::new(0x4340, 189, 1557, 2819, 655),
-            tables::Object::new(0x4350, 191, 1564, 2825, 657),
-            tables::Object::new(0x4400, 183, 1568, 2828, 477),
-            tables::Object::new(0x4401, 185, 1575, 2834, 477),
-            tables::Object::new(0x4402, 187, 1582, 2840, 477),
-            tables::Object::new(0x4403, 181, 1589, 2846, 653),
-            tables::Object::new(0x4420, 175, 1596, 2852, 477),
-            tables::Object::new(0x4422, 177, 1603, 2864, 650),
-            tables::Object::new(0x4440, 189, 1610, 2876, 655),
-            tables::Object::new(0x4450, 191, 1617, 2882, 657),
-            tables::Object::new(0x4500, 183, 1621, 2885, 477),
-            tables::Object::new(0x4501, 185, 1628, 2891, 477),
-            tables::Object::new(0x4502, 187, 1635, 2897, 477),
-            tables::Object::new(0x4503, 181, 1642, 2903, 653),
-            tables::Object::new(0x4520, 175, 1649, 2909, 477),
-            tables::Object::new(0x4522, 177, 1656, 2921, 650),
-            tables::Object::new(0x4540, 189, 1663, 2933, 655),
-            tables::Object::new(0x4550, 191, 1670, 2939, 657),
-            tables::Object::new(0x4600, 183, 1674, 2942, 477),
-            tables::Object::new(0x4601, 185, 1681, 2948, 477),
-            tables::Object::new(0x4602, 187, 1688, 2954, 477),
-            tables::Object::new(0x4603, 181, 1695, 2960, 653),
-            tables::Object::new(0x4620, 175, 1702, 2966, 477),
-            tables::Object::new(0x4622, 177, 1709, 2978, 650),
-            tables::Object::new(0x4640, 189, 1716, 2990, 655),
-            tables::Object::new(0x4650, 191, 1723, 2996, 657),
-            tables::Object::new(0x5010, 193, 1727, 2999, 659),
-            tables::Object::new(0x5040, 196, 1743, 3059, 2),
-            tables::Object::new(0x5041, 198, 1747, 3065, 720),
-            tables::Object::new(0x5042, 202, 1751, 3071, 727),
-            tables::Object::new(0x5050, 206, 1755, 3077, 9),
-            tables::Object::new(0x5051, 208, 1757, 3078, 734),
-            tables::Object::new(0x5550, 210, 1761, 3084, 9),
-            tables::Object::new(0x5555, 211, 1762, 3085, 0),
-            tables::Object::new(0x6000, 212, 1763, 3086, 3),
-            tables::Object::new(0x6002, 214, 1766, 3088, 3),
-            tables::Object::new(0x6110, 216, 1769, 3090, 737),
-            tables::Object::new(0x6112, 220, 1781, 3112, 744),
-            tables::Object::new(0x6132, 224, 1793, 3123, 329),
-            tables::Object::new(0x61A0, 226, 1805, 3134, 0),
-            tables::Object::new(0x61A1, 228, 1817, 3145, 351),
-            tables::Object::new(0x6200, 230, 1829, 3167, 9),
-            tables::Object::new(0x6202, 232, 1831, 3168, 9),
-            tables::Object::new(0x6206, 234, 1833, 3169, 5),
-            tables::Object::new(0x6207, 234, 1835, 3170, 5),
-            tables::Object::new(0x6302, 236, 1837, 3171, 748),
-            tables::Object::new(0x6310, 238, 1847, 3180, 758),
-            tables::Object::new(0x6332, 236, 1857, 3198, 748),
-            tables::Object::new(0x6340, 242, 1867, 3207, 407),
-            tables::Object::new(0x6458, 244, 1877, 3216, 765),
-            tables::Object::new(0x6459, 246, 1880, 3224, 635),
-            tables::Object::new(0x7100, 248, 1883, 3226, 0),
-            tables::Object::new(0x7120, 250, 1895, 3248, 770),
-            tables::Object::new(0x7121, 252, 1907, 3270, 770),
-            tables::Object::new(0x7122, 254, 1919, 3292, 793),
-            tables::Object::new(0x7123, 252, 1931, 3314, 793),
-            tables::Object::new(0x7130, 248, 1943, 3336, 0),
-            tables::Object::new(0x7148, 256, 1955, 3358, 816),
-            tables::Object::new(0x7149, 258, 1967, 3380, 839),
-            tables::Object::new(0x7300, 260, 1979, 3402, 1),
-            tables::Object::new(0x7320, 262, 1989, 3420, 862),
-            tables::Object::new(0x7321, 264, 1999, 3438, 862),
-            tables::Object::new(0x7322, 267, 2009, 3456, 881),
-            tables::Object::new(0x7323, 269, 2019, 3474, 881),
-            tables::Object::new(0x7330, 111, 2029, 3492, 1),
-            tables::Object::new(0x7341, 269, 2039, 3510, 900),
-            tables::Object::new(0x7450, 272, 2049, 3528, 913),
-            tables::Object::new(0x7452, 274, 2052, 3532, 913),
-            tables::Object::new(0x7454, 276, 2055, 3536, 411),
-            tables::Object::new(0x7456, 276, 2058, 3540, 558),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 11, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 11, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 9, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 3, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 2, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 9, 0x8002),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 15, 0x8003),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA009),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x800A),
-            tables::Run::new(0, 1, 0x800B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xC00C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC00A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0xA006),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA00F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2010),
-            tables::Run::new(3, 4, 0x2011),
-            tables::Run::new(7, 4, 0x2010),
-            tables::Run::new(11, 1, 0xA012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC014),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x2017),
-            tables::Run::new(7, 4, 0x2018),
-            tables::Run::new(11, 1, 0xA017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA01A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA01B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x801B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201C),
-            tables::Run::new(2, 8, 0x801D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC01E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8019),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA01F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x4020),
-            tables::Run::new(6, 4, 0x8021),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC022),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2023),
-            tables::Run::new(2, 8, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA028),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x8029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x202B),
-            tables::Run::new(2, 8, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC02C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA02D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xC027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x802E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA02F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0x8030),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 15, 0xA031),
-            tables::Run::new(0, 1, 0x8026),
-            tables::Run::new(0, 1, 0x8027),
-            tables::Run::new(0, 1, 0x801F),
-            tables::Run::new(0, 1, 0x802F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0032),
-            tables::Run::new(2, 10, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0033),
-            tables::Run::new(2, 1, 0x2034),
-            tables::Run::new(3, 8, 0x4035),
-            tables::Run::new(11, 1, 0xA036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC037),
-            tables::Run::new(0, 1, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0033),
-            tables::Run::new(2, 9, 0x4035),
-            tables::Run::new(11, 1, 0xA036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8038),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC039),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC03A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2026),
-            tables::Run::new(2, 1, 0x203B),
-            tables::Run::new(3, 1, 0x2026),
-            tables::Run::new(4, 1, 0x203B),
-            tables::Run::new(5, 1, 0x8028),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8037),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA037),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA02F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x8027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x800F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xA03C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA03D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x403E),
-            tables::Run::new(3, 13, 0xC02C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x803F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2040),
-            tables::Run::new(2, 1, 0x2041),
-            tables::Run::new(3, 1, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2043),
-            tables::Run::new(2, 1, 0x2044),
-            tables::Run::new(3, 1, 0xA045),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8046),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA047),
-            tables::Run::new(0, 1, 0xA016),
-            tables::Run::new(0, 1, 0x8048),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8038),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8049),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0x204A),
-            tables::Run::new(7, 4, 0x204B),
-            tables::Run::new(11, 1, 0xA04C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x204D),
-            tables::Run::new(3, 8, 0x204E),
-            tables::Run::new(11, 1, 0xA04F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC050),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x8051),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xA052),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8053),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8049),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0xA049),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC050),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2054),
-            tables::Run::new(2, 4, 0x2055),
-            tables::Run::new(6, 4, 0xA056),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xA057),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA050),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0x802A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC058),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC059),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC05A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC05B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC05C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0x802E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC05D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x405E),
-            tables::Run::new(6, 4, 0x805F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 9, 0xC060),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x405E),
-            tables::Run::new(6, 4, 0xA05F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA061),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA062),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA063),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 314),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 326),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 326),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 332),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 416),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 425),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 434),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 443),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 448),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 454),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 460),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 531),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 539),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 547),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 552),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 557),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 562),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 573),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 581),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 460),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 600),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 608),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 616),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 624),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 629),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 634),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 694),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 701),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 707),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 713),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 721),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 726),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 729),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 737),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 707),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 745),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 763),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 784),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 805),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 823),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 826),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 832),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 839),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 842),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 848),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 856),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 864),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 872),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 880),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 891),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 902),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 460),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 907),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 931),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 943),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 951),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 959),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0819, 969),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 726),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 454),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 977),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x007A, 0),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 982),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1010),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 1022),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 707),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1053),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1064),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1087),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1098),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 729),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 600),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 608),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 737),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 721),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1109),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 1114),
-        ],
-        defaults: b"\
-            \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\
-            \x01\x03\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
-            \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\
-            \xFF\x05\x01\x03\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\
-            \x00\x73\x02\x10\x09\x00\x73\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\
-            \x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\
-            \x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\
-            \x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\x05\
-            \x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\x64\
-            \x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\x03\
-            \x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x04\x10\x07\x00\x71\x10\x08\x00\
-            \x71\x10\x09\x00\x71\x10\x0A\x00\x71\x01\x10\x0B\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x02\x08\x01\x00\x60\x08\x02\x00\x60\x00\x00\x00\x00\x00\x00\x00\x00\x01\
-            \x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\
-            \x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\x0B\
-            \x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\xE8\x03\x0B\
-            \x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\x01\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\x00\x01\x00\
-            \x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\xE8\x03\
-            \xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\x09\xA8\x61\
-            \x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x01\x0F\xE8\x03\x0B\x0A\x00\
-            \x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\
-            \x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\
-            \x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\
-            \x01\x01\x00\x05\x01\x0A\x03\x03\x03\x07\x08\x09\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\
-            \x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\
-            \xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\
-            \x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\
-            \x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\
-            \x09\x00\x00\x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\
-            \x0B\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\
-            \x03\x0B\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\
-            \x30\x75\x0B\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\
-            \x00\xF4\x01\x0B\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\
-            \xC0\x12\xFF\x7F\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xF4\
-            \x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x02\x05\x00",
-        code: b"\
-            \x00\x02\x0C\x01\x50\x01\x02\x01\x50\x00\x01\x64\x00\x01\x78\x00\x01\xC8\x01\x00\x01\xA0\
-            \x9C\x01\x00\x06\x06\x04\x02\x02\x04\x02\x02\x02\x00\x02\x00\x03\x18\x01\x50\x01\x00\x00\
-            \x01\x50\x01\x02\x00\x01\x50\x01\x04\x00\x01\x50\x00\x00\x01\x64\x01\x00\x00\x01\x64\x00\
-            \x00\x01\xC8\x01\x00\x00\x01\x78\x00\x01\x02\x01\x78\x01\x00\x00\x01\x78\x01\x02\x00\x01\
-            \x78\x00\x00\x01\xA0\x9C\x01\x00\x00\x08\x08\x08\x08\x08\x08\x06\x04\x06\x04\x02\x04\x66\
-            \xCA\x01\x92\x03\x92\x03\x02\xD2\x0F\x06\xEA\x07\xCA\x01\x66\x66\x16\xCA\x01\xF6\x03\xEA\
-            \x07\xEA\x07\x02\xC2\x3E\x16\xD2\x0F\xEA\x07\xCA\x01\xCA\x01\x66\xD2\x0F\x8A\x27\xAA\x46\
-            \xBA\x94\x01\xC2\xB8\x02\xC2\xB8\x02\xC2\xB8\x02\xE2\xD4\x03\x92\x4E\xA2\x9C\x01\xA2\x9C\
-            \x01\xEE\x0E\xB6\x10\xD2\x28\x82\x4B\x92\x99\x01\xC2\xB8\x02\x92\xC8\x02\xD2\x86\x03\x80\
-            \x80\x04\xFA\x55\xF2\xAB\x01\x8A\xA4\x01\xBE\x0F\x34\x66\xCA\x01\x92\x03\xF6\x03\xF6\x03\
-            \x04\xCA\x01\x2A\x66\x16\x16\x02\x0E\x01\x28\x00\x04\xD0\x0F\xD0\x0F\xF8\x0F\xF8\x0F\x00\
-            \x01\x14\x01\x02\x01\x14\x00\x01\x2A\x00\x01\x50\x00\x00\x00\x02\x02\x04\x08\x08\x04\x00\
-            \xDA\x04\x02\x02\x02\xC2\x3E\x02\x00\xBA\x17\x04\xE2\x03\x92\x4E\xC2\xB8\x02\xD2\x0F\x00\
-            \xEA\x07\x04\x02\xD2\x0F\xC2\x3E\x02\x00\xDE\x0B\x04\x02\x02\x02\x02\x00\xCA\x01\x02\x16\
-            \x92\x03\xF6\x03\x16\x00\x08\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x08\x01\x00\x00\
-            \x02\x00\x04\x00\x03\x03\x18\x01\x50\x01\x02\x02\x00\x06\x01\x50\x01\x02\x00\x01\x50\x00\
-            \x02\x04\x06\x01\x50\x00\x00\x01\x64\x00\x02\x00\x02\x01\x64\x00\x00\x01\x78\x00\x02\x00\
-            \x04\x01\x78\x00\x00\x01\xC8\x01\x00\x01\x00\x01\xC8\x01\x00\x00\x01\xA0\x9C\x01\x00\x02\
-            \x00\x02\x01\xA0\x9C\x01\x00\x00\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x04\x02\x08\x01\
-            \x00\x00\x03\x0D\x15\x00\x00\x08\x01\x00\x00\x03\x0D\x16\x00\x00\x08\x01\x00\x00\x02\x0D\
-            \x15\x00\x00\x04\x00\x00\xE8\x03\x09\x17\x00\x04\x00\x04\x08\x01\x00\x00\x03\x00\x04\x00\
-            \x01\xD2\x0F\x8A\x27\x92\x4E\xA2\x9C\x01\xC2\xB8\x02\xC2\xB8\x02\xD2\x86\x03\xC2\xA9\x07\
-            \x92\x4E\xA2\x9C\x01\xA2\x9C\x01\xD2\x0F\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\
-            \x04\x16\xCA\x01\xD2\x0F\xA2\x9C\x01\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x04\x16\xCA\
-            \x01\xD2\x0F\x0C\x18\x00\x04\x00\x80\xFF\xFF\x0C\x18\x00\x04\x00\x80\x20\xCE\x04\x00\x00\
-            \x60\xEA\x04\x00\x00\x10\x00\x04\xF0\x58\x10\xA7\x0B\x19\x00\x0C\x1A\x00\x04\x00\x80\xFF\
-            \xFF\x0B\x19\x00\x04\x00\x80\xFF\xFF\x0C\x1B\x00\x04\x00\x80\xFF\xFF\xA2\x1F\x04\x62\x16\
-            \x2A\xCA\x01\x80\x80\x04\x0C\x1C\x00\x04\x00\x80\xFF\xFF\x0C\x1D\x00\x04\x00\x80\xFF\xFF\
-            \x0C\x1E\x00\x04\x00\x80\xCC\x8C\x04\x32\x00\x90\x01\x04\x00\x00\xF4\x01\x08\x01\x00\x00\
-            \x0B\x00\x01\x1A\x01\x02\x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x01\x12\
-            \x01\x14\x01\x16\x01\xFE\x03\x00\x04\x04\x04\x04\x04\x04\x04\x04\x04\x02\x02\x04\x00\x32\
-            \x18\x20\x06\x14\x0E\x08\x14\x04\x04\x04\x0C\x00\x0B\x1F\x00\x0C\x20\x00\x00\x08\x01\x00\
-            \x00\x05\x00\x08\x01\x00\x00\x01\x00\x0B\x21\x00\x04\x01\x00\xA8\x61\x04\x00\x80\x64\x80\
-            \x04\x00\x04\x0C\x22\x00\x04\x00\x00\xFE\xFF\x0B\x23\x00\x04\x01\x00\xFF\xFF\x0B\x24\x00\
-            \x0C\x25\x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\x80\x0B\x24\x00\x0C\x27\x00\x0B\
-            \x28\x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x29\x00\x0C\x27\x00\x0B\x28\
-            \x00\x0C\x26\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\x29\x00\x0C\x27\x00\x0B\x28\x00\
-            \x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x09\x08\x01\x00\x00\x04\x00\x0B\x2A\x00\x0C\
-            \x2B\x00\x00\x04\x1C\xE4\x08\x01\x00\x00\x11\x00\x0B\x19\x00\x04\xF4\x01\xE2\x04\x0B\x19\
-            \x00\x04\x50\x00\xE8\x03\x0C\x2C\x00\x04\x50\x00\xE8\x03\x0C\x1B\x00\x04\xF4\x01\xE2\x04\
-            \x0B\x2D\x00\x0C\x1B\x00\x04\x50\x00\xE8\x03\x0B\x2E\x00\x0C\x2F\x00\x04\x50\x00\xE8\x03\
-            \x04\x00\x00\x10\x27\x08\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\
-            \x64\x00\x10\x27\x10\x27\x00\x08\x02\x00\x28\x00\x28\x00\x32\x00\x32\x00\x00\x08\x01\x00\
-            \x3C\x00\x3C\x00\x00\x08\x02\x00\x00\x00\x0A\x0A\x00\x08\x03\x00\x00\x01\x0A\x0A\x14\x14\
-            \x00\x08\x02\x00\x00\x01\x14\x14\x00\x04\x01\x00\xE8\x03\x08\x06\x00\x00\x00\x00\x00\x0A\
-            \x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x08\x02\
-            \x00\x00\x00\x00\x00\xE8\x03\xE8\x03\x00\x08\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\
-            \x00\x15\x00\x00\x02\x02\x02\x02\x02\xC2\x3E\x02\x02\x66\xCA\x01\xCA\x01\x02\x0B\x30\x00\
-            \x0C\x31\x00\x04\x00\x80\xFF\xFF\x0B\x32\x00\x0C\x33\x00\x04\x00\x80\xFF\xFF\x02\x02\x02\
-            \x02\x02\x02\x06\x02\x16\x66\x66\x02\x0B\x34\x00\x0C\x35\x00\x04\x00\x80\xFF\xFF\x0B\x36\
-            \x00\x0C\x37\x00\x04\x00\x80\xFF\xFF\x04\x00\x80\xFF\xFF\x04\x01\x80\xFF\xFF\x02\xE0\x01\
-            \xEA\x1B\x9A\xDE\x01\x02\x0A\x04\x78\x78\xA0\x9C\x01\xA0\x9C\x01\x00\x00\x01\x00\x00\x01\
-            \x02\x00\x01\x04\x00\x01\x06\x02\x02\x2A\x24\xCA\x01\x00\x50\x55\x00\x02\x00\x21\x00\x02\
-            \x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\
-            \x25\x00\x61\x00\x42\x41\x46\x0B\x25\x00\x7F\x00\x42\x41\x46\x0B\x25\x00\x94\x00\x42\x41\
-            \x46\x02\x10\x63\x00\x0B\xE3\x00\x01\x01\x4A\x21\x0B\xE3\x00\x08\x01\x4A\x21\x0B\xE3\x00\
-            \x11\x01\x4A\x21\x0B\xE3\x00\x01\x01\x4A\x20\x0B\xE3\x00\x08\x01\x4A\x20\x0B\xE3\x00\x11\
-            \x01\x4A\x20\x04\xF8\x0F\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x51\x04\xD0\x86\
-            \x03\x04\xD0\x0F\x1D\x16\x4A\x54\x16\x4A\x51\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\
-            \x00\x02\x23\x73\x00\x0B\xEE\x01\xFA\x01\x02\x02\x21\x00\x0B\x03\x02\x0D\x02\x47\x13\x12\
-            \x0B\x25\x00\xCF\x01\x42\x41\x46\x58\x59\x03\xFF\xFF\x00\x0B\xEE\x01\xFA\x01\x02\x32\x63\
-            \x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFF\xFF\x03\
-            \x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\x00\x00\xFF\x02\x10\x63\
-            \x01\x1D\x16\x61\x54\x16\x61\x51\x0B\xEE\x01\xFA\x01\x02\x32\x63\x01\x08\x00\x50\x55\x00\
-            \x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x16\x02\x20\x20\x00\x0B\x01\x00\x1F\
-            \x00\x42\x20\x08\x00\x50\x55\x00\x00\x16\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x21\x16\
-            \x02\x20\x20\x00\x0B\x01\x00\x1F\x00\x42\x21\x0A\x1C\x40\x16\x43\x2A\x00\x0A\x02\x02\x21\
-            \x00\x20\x0A\x02\x32\x61\x00\x20\x0A\x02\x48\x71\x00\x20\x0A\x02\x20\x71\x00\x20\x0A\x02\
-            \x21\x71\x00\x20\x0A\x02\x22\x71\x00\x21\x0A\x02\x23\x71\x00\x21\x0A\x02\x49\x71\x00\x21\
-            \x0A\x02\x11\x21\x00\x20\x0A\x1C\x40\x17\x43\x2A\x00\x00\x08\x16\x42\x04\x78\x06\x19\x45\
-            \x21\x0A\x02\x02\x21\x00\x47\x0A\x02\x32\x61\x00\x47\x18\x02\x48\x71\x00\x0B\x25\x00\x6D\
-            \x00\x42\x41\x46\x0A\x02\x20\x71\x00\x48\x0A\x02\x21\x71\x00\x48\x0A\x02\x22\x71\x00\x49\
-            \x0A\x02\x23\x71\x00\x49\x18\x02\x49\x71\x00\x0B\x25\x00\xB3\x00\x42\x41\x46\x18\x02\x11\
-            \x21\x00\x0B\x25\x00\xD2\x00\x42\x41\x46\x10\x1C\x40\x16\x01\x02\x00\x01\x21\x00\x0A\x01\
-            \x00\x00\x00\x20\x0A\x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x08\x00\x50\x55\x00\x00\
-            \x0A\x02\x32\x63\x00\x4B\x0A\x02\x02\x63\x00\x4B\x0A\x02\x20\x73\x00\x4C\x0A\x02\x22\x73\
-            \x00\x4D\x0A\x02\x21\x73\x00\x4C\x0A\x02\x23\x73\x00\x4D\x16\x02\x41\x73\x00\x0B\xE3\x00\
-            \x1E\x01\x4A\x21\x16\x02\x00\x23\x00\x0B\xE3\x00\x28\x01\x4A\x21\x16\x02\x11\x23\x00\x0B\
-            \xE3\x00\x30\x01\x4A\x21\x08\x00\x50\x55\x00\x00\x0A\x02\x32\x63\x00\x4E\x0A\x02\x02\x63\
-            \x00\x4E\x0A\x02\x20\x73\x00\x4F\x0A\x02\x22\x73\x00\x50\x0A\x02\x21\x73\x00\x4F\x0A\x02\
-            \x23\x73\x00\x50\x16\x02\x41\x73\x00\x0B\xE3\x00\x1E\x01\x4A\x20\x16\x02\x00\x23\x00\x0B\
-            \xE3\x00\x28\x01\x4A\x20\x16\x02\x11\x23\x00\x0B\xE3\x00\x30\x01\x4A\x20\x06\x1C\x40\x52\
-            \x00\x0A\x00\x80\x23\x01\x53\x02\x55\x0E\x06\x00\x00\x62\x01\x0D\x01\x02\x20\x02\x21\x02\
-            \x20\x08\x00\x00\x04\x00\x00\x08\x02\x00\x73\x00\x08\x02\x20\x73\x00\x08\x02\x22\x73\x00\
-            \x08\x02\x02\x63\x00\x08\x00\x00\x04\x00\x00\x08\x02\x00\x25\xF7\x08\x02\x20\x25\xF7\x08\
-            \x02\x22\x25\xF7\x08\x02\x02\x25\xF7\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\x09\
-            \x56\x20\x44\x08\x09\x56\x21\x45\x0E\x09\x56\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\x00\
-            \x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x02\x60\x24\x00\x02\x20\x02\x54\x02\x21\x08\
-            \x02\x05\x04\x00\x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\
-            \x01\x07\x00\x01\x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\
-            \x02\x03\x04\x00\x00\x08\x02\x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\
-            \x02\x21\x40\x00\x02\x23\x40\x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x20\x33\x00\x02\x20\
-            \x02\x54\x02\x21\x08\x02\x04\x04\x00\x00\x08\x03\x00\x00\x00\x18\x09\x55\x20\x14\x02\x21\
-            \x73\x00\x02\x23\x73\x00\x08\x09\x55\x21\x57\x0E\x09\x55\x20\x02\x32\x63\x00\x00\x00\x08\
-            \x00\x40\x50\x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x00\x0E\
-            \x06\x00\x00\x62\x01\x0D\x01\x18\x09\x55\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x08\x09\
-            \x55\x21\x57\x0E\x09\x55\x20\x02\x32\x63\x00\x08\x00\x00\x04\x00\x0B\x4F\x01\x94\x01\x42\
-            \x20\x07\x0B\x4F\x01\x94\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x5A\x2A\x1B\x07\x03\x01\
-            \x00\x00\x19\x07\x12\x04\x88\x27\x0B\xEE\x01\xFA\x01\x00\x32\x63\x01\x19\x07\x5B\x19\x07\
-            \x09\x55\x21\x12\x0B\xE3\x00\x4D\x02\x4A\x21\x5C\x19\x07\x09\x55\x21\x12\x0B\xE3\x00\x4D\
-            \x02\x4A\x20\x5C\x19\x07\x13\x57\x2A\x1B\x07\x0B\x80\x02\x9C\x02\x5B\x19\x07\x0B\x80\x02\
-            \xA9\x02\x5B\x1B\x07\x09\x52\x53\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\
-            \x07\x09\x5D\x0D\x01\x5E\x19\x07\x09\x5D\x20\x5F\x19\x07\x03\x00\x00\x01\x19\x07\x09\x5D\
-            \x04\x80\xF0\xB2\x52\x5F\x1B\x07\x60\x1B\x07\x09\x5D\x21\x5E\x1B\x07\x0B\x80\x02\x9C\x02\
-            \x60\x19\x07\x0B\x80\x02\xA9\x02\x60\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\x03\x1B\
-            \x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x25\
-            \x00\x0E\x04\x42\x41\x46\x58\x59\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\x00\x5A\
-            \x1B\x07\x13\x12\x0B\x25\x00\x33\x04\x42\x41\x46\x58\x59\x19\x07\x44\x1B\x07\x45\x19\x07\
-            \x13\x12\x5A\x2B\x2A\x0B\x03\x02\x5F\x04\x02\x30\x20\x01\x0B\x67\x04\x7F\x04\x02\x10\x61\
-            \x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x62\x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\
-            \x01\x25\x04\xFE\x03\x02\x40\x23\x01\x09\x62\x06\x00\x06\x62\x01\x0D\x00\x02\x40\x63\x01\
-            \x09\x62\x20\x02\x40\x63\x01\x09\x62\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x62\
-            \x20\x02\x41\x73\x01\x09\x62\x21\x12\x0B\xE3\x00\x4D\x02\x61\x21\x63\x09\x62\x21\x12\x0B\
-            \xE3\x00\x4D\x02\x61\x20\x63\x09\x1D\x16\x61\x34\x16\x61\x51\x53\x02\x80\x23\x01\x09\x1C\
-            \x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20\x00\x00\x00",
-        programs: &[
-            1403, 1433, 1463, 1524, 1616, 1644, 1722, 1800, 1811, 1832, 1858, 1884, 1913, 1923, 1940, 1984,
-            2016, 2033, 2066, 2077, 2088, 2128, 2136, 2144, 2147, 2152, 2158, 2173, 2176, 2190, 2204, 2209,
-            2217, 2225, 2231, 2237, 2243, 2250, 2256, 2262, 2272, 2275, 2281, 2289, 2297, 2303, 2309, 2315,
-            2321, 2340, 2343, 2346, 2354, 2368, 2371, 2374, 2381, 2390, 2403, 2406, 2429, 2442, 2449, 2462,
-            2469, 2481, 2493, 2506,
-        ],
-        shared: &[
-            1157, 1161, 1165, 1169, 1173, 1177, 1181, 1187, 1195, 1203, 1211, 1215, 1222, 1229, 1236, 1243,
-            1250, 1257, 1260, 1273, 1277, 1280, 1287, 1294, 1303, 1312, 1318, 1330, 1334, 1343, 1349, 1364,
-            1379, 1383, 1387, 1394,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 7, 5, 0, 1), 0, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 2, 1, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 9, 16, 0), 4, 1, 3),
-            tables::Rules::new(tables::Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9),
-            tables::Rules::new(tables::Series::new(0x6332, 6, 4, 0, 1), 6, 1, 9),
-            tables::Rules::new(tables::Series::new(0x2380, 1, 1, 0, 0), 7, 1, 1),
-            tables::Rules::new(tables::Series::new(0x2102, 1, 11, 0, 1), 3, 4, 9),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 2, 0, 1),
-            tables::Series::new(0x6110, 7, 5, 0, 1),
-            tables::Series::new(0x6110, 3, 4, 0, 1),
-            tables::Series::new(0x6112, 1, 11, 0, 1),
-            tables::Series::new(0x3015, 1, 9, 16, 0),
-            tables::Series::new(0x6310, 1, 5, 0, 1),
-            tables::Series::new(0x6310, 6, 4, 0, 1),
-            tables::Series::new(0x6310, 1, 1, 0, 0),
-            tables::Series::new(0x6110, 1, 11, 0, 1),
-            tables::Series::new(0x2100, 1, 11, 0, 1),
-            tables::Series::new(0x2101, 1, 11, 0, 1),
-            tables::Series::new(0x6112, 1, 11, 0, 1),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x6310, 1, 5, 0, 1), 8),
-            tables::Sources::new(1, 1, tables::Series::new(0x7300, 1, 9, 0, 1), 9),
-            tables::Sources::new(1, 10, tables::Series::new(0x2500, 10, 15, 0, 1), 10),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 11, 0, 1), 11),
-            tables::Sources::new(3, 1, tables::Series::new(0x5010, 1, 15, 0, 1), 12),
-            tables::Sources::new(4, 1, tables::Series::new(0x2460, 1, 2, 0, 1), 13),
-            tables::Sources::new(5, 1, tables::Series::new(0x3010, 1, 9, 16, 1), 14),
-            tables::Sources::new(6, 1, tables::Series::new(0x4030, 1, 6, 0, 1), 15),
-            tables::Sources::new(7, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 16),
-            tables::Sources::new(8, 1, tables::Series::new(0x0406, 1, 9, 0, 1), 17),
-            tables::Sources::new(9, 1, tables::Series::new(0x2370, 1, 1, 0, 0), 17),
-            tables::Sources::new(10, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 18),
-            tables::Sources::new(11, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 19),
-            tables::Sources::new(255, 1, tables::Series::new(0x6200, 1, 5, 0, 1), 20),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x4200, 0x4000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x4000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x5000, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x4003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4006, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4007, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4008, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x4009, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x400A, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x400B, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5005, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5006, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5007, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5008, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x5009, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x500A, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x500B, 0x00, 3),
-            tables::Emcy::new(0xF002, 0x1001, 0x00, 5),
-        ],
-        layout: tables::Layout {
-            entries: 2061,
-            armed: 263,
-            faults: 274,
-            second_port: 3201,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 3039,
-            ports: 2,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 4,
-            generic_register: true,
-            roles: [
-                1762,
-                65535,
-                65535,
-                65535,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 518, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 519, 0), // 0401h Signal
+                Object::new(0x0402, 13, 3, 541, 0), // 0402h Faulty
+                Object::new(0x0403, 25, 5, 552, 1), // 0403h Faulty
+                Object::new(0x0404, 35, 7, 561, 2), // 0404h Faulty
+                Object::new(0x0405, 39, 9, 564, 3), // 0405h Faulty
+                Object::new(0x0406, 42, 11, 566, 1), // 0406h Commanded
+                Object::new(0x1000, 52, 13, 584, 4), // 1000h Device type
+                Object::new(0x1001, 53, 14, 588, 0), // 1001h Error Register
+                Object::new(0x1002, 54, 15, 589, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 55, 16, 593, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 71, 18, 654, 0), // 100Ch Guard time
+                Object::new(0x100D, 72, 19, 656, 0), // 100Dh Life time factor
+                Object::new(0x1010, 73, 20, 657, 8), // 1010h Store parameters
+                Object::new(0x1011, 78, 20, 673, 8), // 1011h Restore default parameters
+                Object::new(0x1016, 83, 22, 689, 9), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 85, 24, 693, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 86, 25, 695, 13), // 1018h Identity object
+                Object::new(0x1020, 91, 27, 711, 3), // 1020h Verify Configuration
+                Object::new(0x1029, 94, 29, 719, 30), // 1029h Error Behaviour
+                Object::new(0x1400, 101, 31, 725, 37), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 107, 31, 735, 43), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 113, 31, 745, 49), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 119, 31, 755, 55), // 1403h RPDO4 communication parameter
+                Object::new(0x1404, 125, 31, 765, 61), // 1404h RPDO5 communication parameter
+                Object::new(0x1405, 131, 31, 775, 67), // 1405h RPDO6 communication parameter
+                Object::new(0x1600, 137, 37, 785, 73), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 142, 37, 802, 90), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 147, 37, 819, 107), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 152, 37, 836, 124), // 1603h RPDO4 mapping parameter
+                Object::new(0x1604, 157, 37, 853, 141), // 1604h RPDO5 mapping parameter
+                Object::new(0x1605, 162, 37, 870, 158), // 1605h RPDO6 mapping parameter
+                Object::new(0x1800, 167, 39, 887, 175), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 173, 39, 897, 183), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 179, 39, 907, 191), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 185, 31, 917, 199), // 1803h TPDO4 communication parameter
+                Object::new(0x1804, 191, 31, 927, 205), // 1804h TPDO5 communication parameter
+                Object::new(0x1805, 197, 31, 937, 211), // 1805h TPDO6 communication parameter
+                Object::new(0x1A00, 203, 37, 947, 217), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 208, 37, 964, 234), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 213, 37, 981, 251), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 218, 37, 998, 268), // 1A03h TPDO4 mapping parameter
+                Object::new(0x1A04, 223, 37, 1015, 285), // 1A04h TPDO5 mapping parameter
+                Object::new(0x1A05, 228, 37, 1032, 302), // 1A05h TPDO6 mapping parameter
+                Object::new(0x2020, 233, 45, 1049, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(0x2030, 245, 47, 1060, 319), // 2030h DI Debounce Filter
+                Object::new(0x2100, 257, 49, 1071, 321), // 2100h AI Input Range
+                Object::new(0x2101, 269, 54, 1082, 326), // 2101h AI Pulses Per Revolution
+                Object::new(0x2102, 281, 56, 1104, 329), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 293, 58, 1115, 326), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2110, 305, 60, 1126, 326), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 317, 62, 1137, 341), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 329, 66, 1159, 348), // 2112h AI Error Reaction Delay
+                Object::new(0x2120, 341, 68, 1181, 351), // 2120h AI Third-Order Filter Power
+                Object::new(0x2121, 353, 70, 1203, 354), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(0x2122, 365, 70, 1225, 357), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(0x2123, 377, 70, 1247, 354), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(0x2124, 389, 72, 1269, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(0x2125, 401, 70, 1291, 360), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(0x2126, 413, 70, 1313, 363), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(0x2127, 425, 72, 1335, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(0x2220, 437, 74, 1357, 366), // 2220h DO Hotshot Current
+                Object::new(0x2221, 447, 77, 1375, 369), // 2221h DO Hold Current
+                Object::new(0x2222, 457, 79, 1393, 388), // 2222h DO Hotshot Time
+                Object::new(0x2224, 467, 81, 1411, 1), // 2224h DO Delay Time
+                Object::new(0x2225, 477, 83, 1429, 407), // 2225h DO Delay Polarity
+                Object::new(0x2300, 487, 85, 1438, 409), // 2300h AO Override Field Value
+                Object::new(0x2310, 497, 88, 1456, 420), // 2310h AO Error Detect Enable
+                Object::new(0x2311, 507, 90, 1465, 430), // 2311h AO Error Clear Hysteresis
+                Object::new(0x2312, 517, 79, 1483, 449), // 2312h AO Error Reaction Delay
+                Object::new(0x2320, 527, 92, 1501, 468), // 2320h AO Dither Frequency
+                Object::new(0x2321, 537, 95, 1519, 1), // 2321h AO Dither Amplitude
+                Object::new(0x2330, 547, 79, 1537, 388), // 2330h AO Ramp Up
+                Object::new(0x2331, 557, 79, 1555, 388), // 2331h AO Ramp Down
+                Object::new(0x2340, 567, 97, 1573, 407), // 2340h AO Control Input Source
+                Object::new(0x2341, 577, 99, 1582, 471), // 2341h AO Control Input Number
+                Object::new(0x2342, 587, 101, 1591, 407), // 2342h AO Control Response
+                Object::new(0x2350, 597, 103, 1600, 1), // 2350h AO Enable Input Source
+                Object::new(0x2351, 607, 105, 1609, 1), // 2351h AO Enable Input Number
+                Object::new(0x2352, 617, 107, 1618, 1), // 2352h AO Enable Response
+                Object::new(0x2360, 627, 103, 1627, 1), // 2360h AO Override Input Source
+                Object::new(0x2361, 637, 105, 1636, 1), // 2361h AO Override Input Number
+                Object::new(0x2362, 647, 109, 1645, 1), // 2362h AO Override Response
+                Object::new(0x2370, 657, 111, 1654, 1), // 2370h AO Feedback Field Value
+                Object::new(0x2380, 667, 113, 1672, 481), // 2380h AO Output Frequency
+                Object::new(0x2382, 677, 116, 1690, 484), // 2382h AO Current PID Proportional Gain
+                Object::new(0x2383, 687, 116, 1726, 521), // 2383h AO Current PID Integral Time
+                Object::new(0x2384, 697, 118, 1762, 1), // 2384h AO Current PID Derivative Time
+                Object::new(0x2450, 707, 120, 1798, 558), // 2450h PID Tolerance
+                Object::new(0x2451, 710, 120, 1802, 558), // 2451h PID Integral Gain
+                Object::new(0x2452, 713, 120, 1806, 558), // 2452h PID Derivative Gain
+                Object::new(0x2453, 716, 122, 1810, 3), // 2453h PID Target Source
+                Object::new(0x2454, 719, 124, 1812, 561), // 2454h PID Target Number
+                Object::new(0x2455, 722, 122, 1814, 3), // 2455h PID Feedback Source
+                Object::new(0x2456, 725, 124, 1816, 561), // 2456h PID Feedback Number
+                Object::new(0x2457, 728, 126, 1818, 3), // 2457h PID Control Response
+                Object::new(0x2460, 731, 128, 1820, 3), // 2460h PID Output Field Value
+                Object::new(0x2500, 734, 130, 1824, 168), // 2500h EC Extra Received PV
+                Object::new(0x2502, 750, 132, 1854, 564), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 766, 134, 1869, 168), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 782, 136, 1899, 566), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 798, 138, 1929, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 799, 139, 1930, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 800, 140, 1931, 0), // 3012h LT1 Auto Repeat
+                Object::new(0x3013, 801, 141, 1932, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3014, 802, 141, 1933, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3015, 803, 142, 1934, 326), // 3015h LT1 Point Response
+                Object::new(0x3016, 815, 145, 1945, 569), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 827, 150, 1989, 610), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3018, 839, 152, 2011, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(0x3020, 840, 138, 2013, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 841, 139, 2014, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 842, 140, 2015, 0), // 3022h LT2 Auto Repeat
+                Object::new(0x3023, 843, 141, 2016, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3024, 844, 141, 2017, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3025, 845, 142, 2018, 326), // 3025h LT2 Point Response
+                Object::new(0x3026, 857, 153, 2029, 569), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 869, 150, 2073, 610), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3028, 881, 152, 2095, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(0x3030, 882, 138, 2097, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 883, 139, 2098, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 884, 140, 2099, 0), // 3032h LT3 Auto Repeat
+                Object::new(0x3033, 885, 141, 2100, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3034, 886, 141, 2101, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3035, 887, 142, 2102, 326), // 3035h LT3 Point Response
+                Object::new(0x3036, 899, 153, 2113, 569), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 911, 150, 2157, 610), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3038, 923, 152, 2179, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(0x3040, 924, 138, 2181, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(0x3041, 925, 139, 2182, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(0x3042, 926, 140, 2183, 0), // 3042h LT4 Auto Repeat
+                Object::new(0x3043, 927, 141, 2184, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(0x3044, 928, 141, 2185, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(0x3045, 929, 142, 2186, 326), // 3045h LT4 Point Response
+                Object::new(0x3046, 941, 153, 2197, 569), // 3046h LT4 Point X-Axis PV
+                Object::new(0x3047, 953, 150, 2241, 610), // 3047h LT4 Point Y-Axis PV
+                Object::new(0x3048, 965, 152, 2263, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(0x3050, 966, 138, 2265, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(0x3051, 967, 139, 2266, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(0x3052, 968, 140, 2267, 0), // 3052h LT5 Auto Repeat
+                Object::new(0x3053, 969, 141, 2268, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(0x3054, 970, 141, 2269, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(0x3055, 971, 142, 2270, 326), // 3055h LT5 Point Response
+                Object::new(0x3056, 983, 153, 2281, 569), // 3056h LT5 Point X-Axis PV
+                Object::new(0x3057, 995, 150, 2325, 610), // 3057h LT5 Point Y-Axis PV
+                Object::new(0x3058, 1007, 152, 2347, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(0x3060, 1008, 138, 2349, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(0x3061, 1009, 139, 2350, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(0x3062, 1010, 140, 2351, 0), // 3062h LT6 Auto Repeat
+                Object::new(0x3063, 1011, 141, 2352, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(0x3064, 1012, 141, 2353, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(0x3065, 1013, 142, 2354, 326), // 3065h LT6 Point Response
+                Object::new(0x3066, 1025, 153, 2365, 569), // 3066h LT6 Point X-Axis PV
+                Object::new(0x3067, 1037, 150, 2409, 610), // 3067h LT6 Point Y-Axis PV
+                Object::new(0x3068, 1049, 152, 2431, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(0x3070, 1050, 138, 2433, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(0x3071, 1051, 139, 2434, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(0x3072, 1052, 140, 2435, 0), // 3072h LT7 Auto Repeat
+                Object::new(0x3073, 1053, 141, 2436, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(0x3074, 1054, 141, 2437, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(0x3075, 1055, 142, 2438, 326), // 3075h LT7 Point Response
+                Object::new(0x3076, 1067, 153, 2449, 569), // 3076h LT7 Point X-Axis PV
+                Object::new(0x3077, 1079, 150, 2493, 610), // 3077h LT7 Point Y-Axis PV
+                Object::new(0x3078, 1091, 152, 2515, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(0x3080, 1092, 138, 2517, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(0x3081, 1093, 139, 2518, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(0x3082, 1094, 140, 2519, 0), // 3082h LT8 Auto Repeat
+                Object::new(0x3083, 1095, 141, 2520, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(0x3084, 1096, 141, 2521, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(0x3085, 1097, 142, 2522, 326), // 3085h LT8 Point Response
+                Object::new(0x3086, 1109, 153, 2533, 569), // 3086h LT8 Point X-Axis PV
+                Object::new(0x3087, 1121, 150, 2577, 610), // 3087h LT8 Point Y-Axis PV
+                Object::new(0x3088, 1133, 152, 2599, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(0x3090, 1134, 138, 2601, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(0x3091, 1135, 139, 2602, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(0x3092, 1136, 140, 2603, 0), // 3092h LT9 Auto Repeat
+                Object::new(0x3093, 1137, 141, 2604, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(0x3094, 1138, 141, 2605, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(0x3095, 1139, 142, 2606, 326), // 3095h LT9 Point Response
+                Object::new(0x3096, 1151, 153, 2617, 569), // 3096h LT9 Point X-Axis PV
+                Object::new(0x3097, 1163, 150, 2661, 610), // 3097h LT9 Point Y-Axis PV
+                Object::new(0x3098, 1175, 152, 2683, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(0x3300, 1176, 157, 2685, 2), // 3300h Logic Block Enable
+                Object::new(0x3310, 1180, 159, 2688, 2), // 3310h Logic Block Selected Table
+                Object::new(0x3320, 1184, 161, 2691, 2), // 3320h Logic Block Output PV
+                Object::new(0x3401, 1188, 163, 2697, 633), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 1192, 165, 2700, 637), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 1196, 167, 2703, 641), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 1202, 167, 2708, 641), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 1208, 167, 2713, 641), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 1214, 167, 2718, 641), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 1220, 167, 2723, 641), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 1226, 167, 2728, 641), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 1232, 167, 2733, 641), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 1238, 167, 2738, 641), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 1244, 167, 2743, 641), // 3433h LB1 Function C Condition 3
+                Object::new(0x3501, 1250, 163, 2748, 474), // 3501h LB2 Lookup Table Number
+                Object::new(0x3502, 1254, 165, 2751, 637), // 3502h LB2 Function Logical Operator
+                Object::new(0x3511, 1258, 167, 2754, 641), // 3511h LB2 Function A Condition 1
+                Object::new(0x3512, 1264, 167, 2759, 641), // 3512h LB2 Function A Condition 2
+                Object::new(0x3513, 1270, 167, 2764, 641), // 3513h LB2 Function A Condition 3
+                Object::new(0x3521, 1276, 167, 2769, 641), // 3521h LB2 Function B Condition 1
+                Object::new(0x3522, 1282, 167, 2774, 641), // 3522h LB2 Function B Condition 2
+                Object::new(0x3523, 1288, 167, 2779, 641), // 3523h LB2 Function B Condition 3
+                Object::new(0x3531, 1294, 167, 2784, 641), // 3531h LB2 Function C Condition 1
+                Object::new(0x3532, 1300, 167, 2789, 641), // 3532h LB2 Function C Condition 2
+                Object::new(0x3533, 1306, 167, 2794, 641), // 3533h LB2 Function C Condition 3
+                Object::new(0x3601, 1312, 163, 2799, 646), // 3601h LB3 Lookup Table Number
+                Object::new(0x3602, 1316, 165, 2802, 637), // 3602h LB3 Function Logical Operator
+                Object::new(0x3611, 1320, 167, 2805, 641), // 3611h LB3 Function A Condition 1
+                Object::new(0x3612, 1326, 167, 2810, 641), // 3612h LB3 Function A Condition 2
+                Object::new(0x3613, 1332, 167, 2815, 641), // 3613h LB3 Function A Condition 3
+                Object::new(0x3621, 1338, 167, 2820, 641), // 3621h LB3 Function B Condition 1
+                Object::new(0x3622, 1344, 167, 2825, 641), // 3622h LB3 Function B Condition 2
+                Object::new(0x3623, 1350, 167, 2830, 641), // 3623h LB3 Function B Condition 3
+                Object::new(0x3631, 1356, 167, 2835, 641), // 3631h LB3 Function C Condition 1
+                Object::new(0x3632, 1362, 167, 2840, 641), // 3632h LB3 Function C Condition 2
+                Object::new(0x3633, 1368, 167, 2845, 641), // 3633h LB3 Function C Condition 3
+                Object::new(0x4000, 1374, 173, 2850, 477), // 4000h Math Enable
+                Object::new(0x4021, 1381, 175, 2856, 477), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 1388, 177, 2868, 650), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 1395, 179, 2880, 477), // 4030h Math Output Process Value
+                Object::new(0x4032, 1402, 181, 2892, 653), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 1409, 183, 2898, 477), // 4100h Math 1 Input Source
+                Object::new(0x4101, 1416, 185, 2904, 477), // 4101h Math 1 Input Number
+                Object::new(0x4102, 1423, 187, 2910, 477), // 4102h Math 1 Input Function Number
+                Object::new(0x4103, 1430, 181, 2916, 653), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 1437, 175, 2922, 477), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 1444, 177, 2934, 650), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 1451, 189, 2946, 655), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 1458, 191, 2952, 657), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 1462, 183, 2955, 477), // 4200h Math 2 Input Source
+                Object::new(0x4201, 1469, 185, 2961, 477), // 4201h Math 2 Input Number
+                Object::new(0x4202, 1476, 187, 2967, 477), // 4202h Math 2 Input Function Number
+                Object::new(0x4203, 1483, 181, 2973, 653), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 1490, 175, 2979, 477), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 1497, 177, 2991, 650), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 1504, 189, 3003, 655), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 1511, 191, 3009, 657), // 4250h Math 2 Function Operator
+                Object::new(0x4300, 1515, 183, 3012, 477), // 4300h Math 3 Input Source
+                Object::new(0x4301, 1522, 185, 3018, 477), // 4301h Math 3 Input Number
+                Object::new(0x4302, 1529, 187, 3024, 477), // 4302h Math 3 Input Function Number
+                Object::new(0x4303, 1536, 181, 3030, 653), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(0x4320, 1543, 175, 3036, 477), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(0x4322, 1550, 177, 3048, 650), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(0x4340, 1557, 189, 3060, 655), // 4340h Math 3 Input Gain
+                Object::new(0x4350, 1564, 191, 3066, 657), // 4350h Math 3 Function Operator
+                Object::new(0x4400, 1568, 183, 3069, 477), // 4400h Math 4 Input Source
+                Object::new(0x4401, 1575, 185, 3075, 477), // 4401h Math 4 Input Number
+                Object::new(0x4402, 1582, 187, 3081, 477), // 4402h Math 4 Input Function Number
+                Object::new(0x4403, 1589, 181, 3087, 653), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(0x4420, 1596, 175, 3093, 477), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(0x4422, 1603, 177, 3105, 650), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(0x4440, 1610, 189, 3117, 655), // 4440h Math 4 Input Gain
+                Object::new(0x4450, 1617, 191, 3123, 657), // 4450h Math 4 Function Operator
+                Object::new(0x4500, 1621, 183, 3126, 477), // 4500h Math 5 Input Source
+                Object::new(0x4501, 1628, 185, 3132, 477), // 4501h Math 5 Input Number
+                Object::new(0x4502, 1635, 187, 3138, 477), // 4502h Math 5 Input Function Number
+                Object::new(0x4503, 1642, 181, 3144, 653), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(0x4520, 1649, 175, 3150, 477), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(0x4522, 1656, 177, 3162, 650), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(0x4540, 1663, 189, 3174, 655), // 4540h Math 5 Input Gain
+                Object::new(0x4550, 1670, 191, 3180, 657), // 4550h Math 5 Function Operator
+                Object::new(0x4600, 1674, 183, 3183, 477), // 4600h Math 6 Input Source
+                Object::new(0x4601, 1681, 185, 3189, 477), // 4601h Math 6 Input Number
+                Object::new(0x4602, 1688, 187, 3195, 477), // 4602h Math 6 Input Function Number
+                Object::new(0x4603, 1695, 181, 3201, 653), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(0x4620, 1702, 175, 3207, 477), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(0x4622, 1709, 177, 3219, 650), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(0x4640, 1716, 189, 3231, 655), // 4640h Math 6 Input Gain
+                Object::new(0x4650, 1723, 191, 3237, 657), // 4650h Math 6 Function Operator
+                Object::new(0x5010, 1727, 193, 3240, 659), // 5010h Constant Field Value
+                Object::new(0x5040, 1743, 196, 3300, 2), // 5040h FD Field Value
+                Object::new(0x5041, 1747, 198, 3306, 720), // 5041h FD Set Threshold
+                Object::new(0x5042, 1751, 202, 3312, 727), // 5042h FD Clear Threshold
+                Object::new(0x5050, 1755, 206, 3318, 9), // 5050h FD Enable Error Check
+                Object::new(0x5051, 1757, 208, 3319, 734), // 5051h FD Error Response Delay
+                Object::new(0x5550, 1761, 210, 3325, 9), // 5550h Enable Automatic Updates
+                Object::new(0x5555, 1762, 211, 3326, 0), // 5555h Start in Operational Mode
+                Object::new(0x6000, 1763, 212, 3327, 3), // 6000h DI Read State 8 Input Lines
+                Object::new(0x6002, 1766, 214, 3329, 3), // 6002h DI Polarity 8 Input Lines
+                Object::new(0x6110, 1769, 216, 3331, 737), // 6110h AI Sensor Type
+                Object::new(0x6112, 1781, 220, 3353, 744), // 6112h AI Operating Mode
+                Object::new(0x6132, 1793, 224, 3364, 329), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 1805, 226, 3375, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 1817, 228, 3386, 351), // 61A1h AI Filter Constant
+                Object::new(0x6200, 1829, 230, 3408, 9), // 6200h DO Write State 8 Output Lines
+                Object::new(0x6202, 1831, 232, 3409, 9), // 6202h DO Polarity 8 Output Lines
+                Object::new(0x6206, 1833, 234, 3410, 5), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(0x6207, 1835, 234, 3411, 5), // 6207h DO Fault State 8 Output Lines
+                Object::new(0x6302, 1837, 236, 3412, 748), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 1847, 238, 3421, 758), // 6310h AO Output Type
+                Object::new(0x6332, 1857, 236, 3439, 748), // 6332h AO Decimal Digits FV
+                Object::new(0x6340, 1867, 242, 3448, 407), // 6340h AO Fault Mode
+                Object::new(0x6458, 1877, 244, 3457, 765), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 1880, 246, 3465, 635), // 6459h PID Decimal Digits Timing
+                Object::new(0x7100, 1883, 248, 3467, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 1895, 250, 3489, 770), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1907, 252, 3511, 770), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1919, 254, 3533, 793), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1931, 252, 3555, 793), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 1943, 248, 3577, 0), // 7130h AI Input Process Value
+                Object::new(0x7148, 1955, 256, 3599, 816), // 7148h AI Span Start
+                Object::new(0x7149, 1967, 258, 3621, 839), // 7149h AI Span End
+                Object::new(0x7300, 1979, 260, 3643, 1), // 7300h AO Output Process Value
+                Object::new(0x7320, 1989, 262, 3661, 862), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 1999, 264, 3679, 862), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 2009, 267, 3697, 881), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 2019, 269, 3715, 881), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7330, 2029, 111, 3733, 1), // 7330h AO Output Field Value
+                Object::new(0x7341, 2039, 269, 3751, 900), // 7341h AO Fault Field Value
+                Object::new(0x7450, 2049, 272, 3769, 913), // 7450h PID Proportional Band
+                Object::new(0x7452, 2052, 274, 3773, 913), // 7452h PID Integral Action Time
+                Object::new(0x7454, 2055, 276, 3777, 411), // 7454h PID Derivative Action Time
+                Object::new(0x7456, 2058, 276, 3781, 558), // 7456h PID Cycle Time
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 11, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 11, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 9, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 3, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 9: 0405h:00 Highest sub-index supported
+                Run::new(1, 2, 0 | LAST), // 10: 0405h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 11: 0406h:00 Highest sub-index supported
+                Run::new(1, 9, 2 | LAST), // 12: 0406h:01 Commanded 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 13: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 14: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 15: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 16: 1003h:00 Number of Errors
+                Run::new(1, 15, 3 | LAST), // 17: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | LAST), // 18: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 19: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 20: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 21: 1010h:01 Save all parameters
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 22: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 10 | LAST), // 23: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 11 | LAST), // 24: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 26: 1018h:01 Vendor-ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 28: 1020h:01 Configuration Date
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 29: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 30: 1029h:01 Communication Fault
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 31: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 32: 1400h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 33: 1400h:02 Transmission type
+                Run::new(3, 1, 15), // 34: 1400h:03 Inhibit time
+                Run::new(4, 1, 16), // 35: 1400h:04 Compatibility entry
+                Run::new(5, 1, 6 | LAST), // 36: 1400h:05 Event timer
+                Run::new(0, 1, 16 | ONE_DEFAULT), // 37: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 38: 1600h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 39: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 40: 1800h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 41: 1800h:02 Transmission type
+                Run::new(3, 1, 15), // 42: 1800h:03 Inhibit time
+                Run::new(4, 1, 16), // 43: 1800h:04 Compatibility entry
+                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 44: 1800h:05 Event timer
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
+                Run::new(1, 11, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
+                Run::new(1, 11, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 20 | ONE_DEFAULT), // 51: 2100h:03 AI3 Input Range
+                Run::new(7, 4, 19 | ONE_DEFAULT), // 52: 2100h:07 AI7 Input Range
+                Run::new(11, 1, 21 | ONE_DEFAULT | LAST), // 53: 2100h:0B AI11 Input Range
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 54: 2101h:00 Highest sub-index supported
+                Run::new(1, 11, 22 | ONE_DEFAULT | LAST), // 55: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2102h:00 Highest sub-index supported
+                Run::new(1, 11, 23 | OWN_DEFAULTS | LAST), // 57: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2103h:00 Highest sub-index supported
+                Run::new(1, 11, 24 | ONE_DEFAULT | LAST), // 59: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
+                Run::new(1, 11, 25 | ONE_DEFAULT | LAST), // 61: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 26 | ONE_DEFAULT), // 63: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(7, 4, 27 | ONE_DEFAULT), // 64: 2111h:07 AI7 Error Clear Hysteresis
+                Run::new(11, 1, 26 | ONE_DEFAULT | LAST), // 65: 2111h:0B AI11 Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2112h:00 Highest sub-index supported
+                Run::new(1, 11, 28 | ONE_DEFAULT | LAST), // 67: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2120h:00 Highest sub-index supported
+                Run::new(1, 11, 29 | ONE_DEFAULT | LAST), // 69: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2121h:00 Highest sub-index supported
+                Run::new(1, 11, 30 | ONE_DEFAULT | LAST), // 71: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 72: 2124h:00 Highest sub-index supported
+                Run::new(1, 11, 30 | LAST), // 73: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 31 | ONE_DEFAULT), // 75: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 8, 32 | LAST), // 76: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 2221h:00 Highest sub-index supported
+                Run::new(1, 9, 33 | OWN_DEFAULTS | LAST), // 78: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2222h:00 Highest sub-index supported
+                Run::new(1, 9, 28 | OWN_DEFAULTS | LAST), // 80: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2224h:00 Highest sub-index supported
+                Run::new(1, 9, 28 | LAST), // 82: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2225h:00 Highest sub-index supported
+                Run::new(1, 9, 34 | ONE_DEFAULT | LAST), // 84: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 35 | OWN_DEFAULTS), // 86: 2300h:01 AO1 Override Field Value
+                Run::new(6, 4, 36 | LAST), // 87: 2300h:06 AO6 Override Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 88: 2310h:00 Highest sub-index supported
+                Run::new(1, 9, 25 | OWN_DEFAULTS | LAST), // 89: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 90: 2311h:00 Highest sub-index supported
+                Run::new(1, 9, 37 | OWN_DEFAULTS | LAST), // 91: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 92: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 38 | ONE_DEFAULT), // 93: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 8, 39 | LAST), // 94: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 95: 2321h:00 Highest sub-index supported
+                Run::new(1, 9, 40 | LAST), // 96: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 97: 2340h:00 Highest sub-index supported
+                Run::new(1, 9, 41 | ONE_DEFAULT | LAST), // 98: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 99: 2341h:00 Highest sub-index supported
+                Run::new(1, 9, 42 | OWN_DEFAULTS | LAST), // 100: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 101: 2342h:00 Highest sub-index supported
+                Run::new(1, 9, 17 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 103: 2350h:00 Highest sub-index supported
+                Run::new(1, 9, 41 | LAST), // 104: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 105: 2351h:00 Highest sub-index supported
+                Run::new(1, 9, 42 | LAST), // 106: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 107: 2352h:00 Highest sub-index supported
+                Run::new(1, 9, 43 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 2362h:00 Highest sub-index supported
+                Run::new(1, 9, 44 | LAST), // 110: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 2370h:00 Highest sub-index supported
+                Run::new(1, 9, 45 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 46 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
+                Run::new(2, 8, 39 | LAST), // 115: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 116: 2382h:00 Highest sub-index supported
+                Run::new(1, 9, 47 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 118: 2384h:00 Highest sub-index supported
+                Run::new(1, 9, 47 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 120: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 48 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 122: 2453h:00 Highest sub-index supported
+                Run::new(1, 2, 41 | LAST), // 123: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 124: 2454h:00 Highest sub-index supported
+                Run::new(1, 2, 42 | OWN_DEFAULTS | LAST), // 125: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 126: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 17 | LAST), // 127: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 128: 2460h:00 Highest sub-index supported
+                Run::new(1, 2, 45 | LAST), // 129: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 130: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 49 | LAST), // 131: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 132: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 50 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 134: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 51 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 52 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 41 | LAST), // 138: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 42 | LAST), // 139: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 34 | LAST), // 140: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 50 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 53), // 143: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 17 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 145: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 54), // 146: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 55 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 56 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 57 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 150: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 58 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 45 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 153: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 54), // 154: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 56 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 57 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 157: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 25 | LAST), // 158: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 159: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 59 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 161: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 45 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 163: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 60 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 165: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 61 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 167: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 41 | ONE_DEFAULT), // 168: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 62 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 41 | ONE_DEFAULT), // 170: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 62 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 43 | LAST), // 172: 3411h:05 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 173: 4000h:00 Highest sub-index supported
+                Run::new(1, 6, 25 | LAST), // 174: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 175: 4021h:00 Highest sub-index supported
+                Run::new(1, 6, 58 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 177: 4023h:00 Highest sub-index supported
+                Run::new(1, 6, 58 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 179: 4030h:00 Highest sub-index supported
+                Run::new(1, 6, 45 | LAST), // 180: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 181: 4032h:00 Highest sub-index supported
+                Run::new(1, 6, 50 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 183: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 41 | LAST), // 184: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 185: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 42 | LAST), // 186: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 187: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 18 | LAST), // 188: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 189: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 63 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 191: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 64 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 193: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 65 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
+                Run::new(3, 13, 47 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 196: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 66 | LAST), // 197: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 198: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 67 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 68 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 202: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 70 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 71 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 72 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 206: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 73 | LAST), // 207: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 208: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 74 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 25 | ONE_DEFAULT | LAST), // 210: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 75 | LAST), // 211: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 212: 6000h:00 Highest sub-index supported
+                Run::new(1, 2, 59 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
+                Run::new(1, 2, 76 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 77 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
+                Run::new(7, 4, 78 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
+                Run::new(11, 1, 79 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 220: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 80 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
+                Run::new(3, 8, 81 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
+                Run::new(11, 1, 82 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 224: 6132h:00 Highest sub-index supported
+                Run::new(1, 11, 83 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 226: 61A0h:00 Highest sub-index supported
+                Run::new(1, 11, 84 | LAST), // 227: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 228: 61A1h:00 Highest sub-index supported
+                Run::new(1, 11, 85 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 230: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 86 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 232: 6202h:00 Highest sub-index supported
+                Run::new(1, 1, 76 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 234: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 76 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 236: 6302h:00 Highest sub-index supported
+                Run::new(1, 9, 83 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 238: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 87 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 88 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
+                Run::new(6, 4, 89 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 242: 6340h:00 Highest sub-index supported
+                Run::new(1, 9, 90 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 244: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | ONE_DEFAULT | LAST), // 245: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 246: 6459h:00 Highest sub-index supported
+                Run::new(1, 2, 83 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 248: 7100h:00 Highest sub-index supported
+                Run::new(1, 11, 45 | LAST), // 249: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 250: 7120h:00 Highest sub-index supported
+                Run::new(1, 11, 91 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 252: 7121h:00 Highest sub-index supported
+                Run::new(1, 11, 92 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 254: 7122h:00 Highest sub-index supported
+                Run::new(1, 11, 93 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 256: 7148h:00 Highest sub-index supported
+                Run::new(1, 11, 94 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 258: 7149h:00 Highest sub-index supported
+                Run::new(1, 11, 95 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 260: 7300h:00 Highest sub-index supported
+                Run::new(1, 9, 49 | LAST), // 261: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 262: 7320h:00 Highest sub-index supported
+                Run::new(1, 9, 96 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 264: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 97 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(6, 4, 98 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 267: 7322h:00 Highest sub-index supported
+                Run::new(1, 9, 99 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 269: 7323h:00 Highest sub-index supported
+                Run::new(1, 5, 97 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(6, 4, 98 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 272: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 100 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 274: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 101 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 276: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 102 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 25 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 19 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 24 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 232 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 329, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 342, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 342, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 111 more
+                Class::new(Type::U8, 1, 4, 349, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
+                Class::new(Type::U8, 1, 4, 435, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
+                Class::new(Type::U8, 1, 4, 445, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U8, 1, 4, 455, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
+                Class::new(Type::U16, 2, 4, 465, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
+                Class::new(Type::U8, 1, 4, 471, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
+                Class::new(Type::U8, 1, 4, 478, READ | WRITE | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
+                Class::new(Type::Bool, 1, 4, 485, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
+                Class::new(Type::I16, 2, 4, 560, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
+                Class::new(Type::I16, 2, 4, 569, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 578, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
+                Class::new(Type::U16, 2, 4, 584, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
+                Class::new(Type::I16, 2, 4, 590, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
+                Class::new(Type::I16, 2, 4, 596, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 608, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
+                Class::new(Type::I16, 2, 4, 617, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
+                Class::new(Type::U8, 1, 4, 485, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
+                Class::new(Type::I16, 2, 4, 638, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 647, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
+                Class::new(Type::I16, 2, 4, 656, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
+                Class::new(Type::U16, 2, 4, 665, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
+                Class::new(Type::U16, 2, 4, 671, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
+                Class::new(Type::U8, 1, 4, 677, READ | WRITE | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
+                Class::new(Type::U8, 1, 4, 740, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
+                Class::new(Type::U8, 1, 4, 748, READ | WRITE | SETTING), // 43: 2352h:01 AO1 Enable Response, and 35 more
+                Class::new(Type::U8, 1, 4, 755, READ | WRITE | SETTING), // 44: 2362h:01 AO1 Override Response, and 8 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 45: 2370h:01 AO1 Feedback Field Value, and 59 more
+                Class::new(Type::U16, 2, 4, 762, READ | WRITE | SETTING), // 46: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 47: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
+                Class::new(Type::I16, 2, 4, 771, READ | WRITE | FAST | SETTING), // 48: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 49: 2500h:01 EC1 Extra Received PV, and 23 more
+                Class::new(Type::U8, 1, 4, 777, READ | WRITE | FAST | SETTING), // 50: 2502h:01 EC1 Decimal Digits PV, and 74 more
+                Class::new(Type::I16, 2, 4, 781, READ | WRITE | SETTING), // 51: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 790, READ | WRITE | SETTING), // 52: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 755, READ | WRITE | TRIGGER | SETTING), // 53: 3015h:01 LT1 X-Axis Type, and 8 more
+                Class::new(Type::I32, 4, 4, 799, READ | WRITE | SETTING), // 54: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
+                Class::new(Type::I32, 4, 4, 818, READ | WRITE | SETTING), // 55: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 840, READ | WRITE | SETTING), // 56: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
+                Class::new(Type::I32, 4, 4, 862, READ | WRITE | SETTING), // 57: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 58: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 59: 3310h:01 Logic Block 1 Selected Table, and 4 more
+                Class::new(Type::U8, 1, 4, 881, READ | WRITE | FAST | SETTING), // 60: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 885, READ | WRITE | SETTING), // 61: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 892, READ | WRITE | SETTING), // 62: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::I8, 1, 4, 900, READ | WRITE | FAST | SETTING), // 63: 4140h:01 Math 1 Input 1 Gain, and 35 more
+                Class::new(Type::U8, 1, 4, 904, READ | WRITE | SETTING), // 64: 4150h:01 Math 1 Function 1 Operator, and 17 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 65: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 66: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 911, READ | WRITE | SETTING), // 67: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 920, READ | WRITE | SETTING), // 68: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 929, READ | WRITE | SETTING), // 69: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 938, READ | WRITE | SETTING), // 70: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 947, READ | WRITE | SETTING), // 71: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 959, READ | WRITE | SETTING), // 72: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 73: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 971, READ | WRITE | FAST | SETTING), // 74: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 485, READ | WRITE | SETTING), // 75: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 76: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
+                Class::new(Type::U16, 2, 3, 977, READ | WRITE | TRIGGER | SETTING), // 77: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U16, 2, 3, 1002, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:07 AI7 Sensor Type, and 3 more
+                Class::new(Type::U16, 2, 3, 1015, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:0B AI11 Sensor Type
+                Class::new(Type::U8, 1, 3, 1024, READ | WRITE | TRIGGER | SETTING), // 80: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 1033, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:03 AI3 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 1044, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:0B AI11 Operating Mode
+                Class::new(Type::U8, 1, 3, 777, READ | WRITE | FAST | SETTING), // 83: 6132h:01 AI1 Decimal Digits PV, and 30 more
+                Class::new(Type::U8, 1, 3, 478, READ | WRITE | SETTING), // 84: 61A0h:01 AI1 Filter Type, and 10 more
+                Class::new(Type::U16, 2, 3, 1053, READ | WRITE | FAST | SETTING), // 85: 61A1h:01 AI1 Filter Constant, and 10 more
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 86: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 1059, READ | WRITE | TRIGGER | SETTING), // 87: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 1088, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U16, 2, 3, 1101, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:06 AO6 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 755, READ | WRITE | SETTING), // 90: 6340h:01 AO1 Fault Mode, and 8 more
+                Class::new(Type::I16, 2, 3, 1134, READ | WRITE | SETTING), // 91: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 92: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
+                Class::new(Type::I16, 2, 3, 1146, READ | WRITE | SETTING), // 93: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 1171, READ | WRITE | SETTING), // 94: 7148h:01 AI1 Span Start, and 10 more
+                Class::new(Type::I16, 2, 3, 1183, READ | WRITE | SETTING), // 95: 7149h:01 AI1 Span End, and 10 more
+                Class::new(Type::I16, 2, 3, 781, READ | WRITE | SETTING), // 96: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 638, READ | WRITE | SETTING), // 97: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 647, READ | WRITE | SETTING), // 98: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
+                Class::new(Type::I16, 2, 3, 790, READ | WRITE | SETTING), // 99: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 771, READ | WRITE | FAST | SETTING), // 100: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 1195, READ | WRITE | FAST | SETTING), // 101: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 1201, READ | WRITE | FAST | SETTING), // 102: 7454h:01 PID1 Derivative Action Time, and 3 more
+            ],
+            defaults: b"\
+                \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\
+                \x01\x03\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
+                \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\
+                \xFF\x05\x01\x03\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\
+                \x00\x73\x02\x10\x09\x00\x73\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\
+                \x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\
+                \x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\
+                \x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\x05\
+                \x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\x64\
+                \x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\x03\
+                \x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x04\x10\x07\x00\x71\x10\x08\x00\
+                \x71\x10\x09\x00\x71\x10\x0A\x00\x71\x01\x10\x0B\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x02\x08\x01\x00\x60\x08\x02\x00\x60\x00\x00\x00\x00\x00\x00\x00\x00\x01\
+                \x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\
+                \x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\x0B\
+                \x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\xE8\x03\x0B\
+                \x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\x01\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\x00\x01\x00\
+                \x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\xE8\x03\
+                \xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\x09\xA8\x61\
+                \x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x01\x0F\xE8\x03\x0B\x0A\x00\
+                \x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\
+                \x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\
+                \x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\
+                \x01\x01\x00\x05\x01\x0A\x03\x03\x03\x07\x08\x09\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\
+                \x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\
+                \xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\
+                \x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\
+                \x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\
+                \x09\x00\x00\x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\
+                \x0B\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\
+                \x03\x0B\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\
+                \x30\x75\x0B\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\
+                \x00\xF4\x01\x0B\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\
+                \xC0\x12\xFF\x7F\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xF4\
+                \x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x02\x05\x00",
+            code: b"\
+                \x00\x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\
+                \x80\xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\
+                \x7F\x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\
+                \x7F\x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\
+                \x01\x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\
+                \x01\x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\
+                \x01\x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\
+                \x00\x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\
+                \xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\
+                \x20\x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\
+                \x32\x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\
+                \x87\x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\
+                \x00\x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\
+                \x5C\x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\
+                \x02\x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x00\
+                \x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\
+                \x00\x03\x0C\x7F\x28\x7F\x01\x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\
+                \x28\x00\x00\x7F\x32\x00\x01\x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\
+                \x00\x7F\x80\x64\x00\x7F\x00\x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\
+                \xCE\x10\x00\x00\x02\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x00\x01\x01\x00\x00\
+                \x03\x06\x15\x00\x00\x00\x01\x01\x00\x00\x03\x06\x16\x00\x00\x00\x01\x01\x00\x00\x02\x06\
+                \x15\x00\x00\x04\x00\x00\xE8\x03\x00\x04\x00\x04\x02\x17\x00\x00\x00\x01\x01\x00\x00\x03\
+                \x00\x04\x00\x01\x00\x00\x87\x68\x93\x44\xA7\x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\
+                \xC3\x28\x83\xD4\x60\xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\
+                \x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\
+                \x02\x7F\x03\x00\x01\x0A\x80\x64\x87\x68\x04\x00\x00\xFF\x7F\x05\x18\x00\x00\x04\x00\x00\
+                \x20\x4E\x05\x18\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\xF0\xD8\x10\
+                \x27\x00\x04\x00\x00\xFF\x7F\x04\x19\x00\x05\x1A\x00\x00\x04\x00\x00\xFF\x7F\x04\x19\x00\
+                \x00\x04\x00\x00\xFF\x7F\x05\x1B\x00\x00\x00\x8F\x50\x01\x30\x0A\x14\x80\x64\x81\xFF\x7F\
+                \x04\x00\x00\xFF\x7F\x05\x1C\x00\x00\x04\x00\x00\xFF\x7F\x05\x1D\x00\x00\x04\x00\x00\xCC\
+                \x0C\x05\x1E\x00\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x00\x01\x01\x00\x00\
+                \x0B\x00\x01\x0D\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\
+                \x7F\x0A\x7F\x0B\x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\
+                \x00\x18\x0B\x0F\x02\x09\x06\x03\x09\x01\x01\x01\x05\x00\x00\x04\x1F\x00\x05\x20\x00\x00\
+                \x00\x01\x01\x00\x00\x05\x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x21\x00\
+                \x00\x04\x00\x00\x64\x00\x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x22\x00\x00\x04\x01\
+                \x80\xFF\x7F\x04\x23\x00\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x24\x00\x05\x25\x00\
+                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x24\x00\x05\x27\x00\x04\x28\x00\
+                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x29\x00\x05\x27\x00\x04\x28\x00\
+                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x29\x00\x05\x27\x00\x04\x28\x00\
+                \x00\x04\x01\x09\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x2A\x00\x05\x2B\x00\x00\x04\x9C\
+                \x64\x00\x00\x01\x01\x00\x00\x11\x00\x04\xF4\x01\xE2\x04\x04\x19\x00\x00\x04\x50\x00\xE8\
+                \x03\x04\x19\x00\x00\x04\x50\x00\xE8\x03\x05\x2C\x00\x00\x04\xF4\x01\xE2\x04\x05\x1B\x00\
+                \x00\x04\x50\x00\xE8\x03\x04\x2D\x00\x05\x1B\x00\x00\x04\x50\x00\xE8\x03\x04\x2E\x00\x05\
+                \x2F\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\
+                \x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x00\x01\x02\x00\x28\x00\x28\x00\x32\x00\
+                \x32\x00\x00\x00\x01\x01\x00\x3C\x00\x3C\x00\x00\x00\x01\x02\x00\x00\x00\x0A\x0A\x00\x00\
+                \x01\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x00\x01\x02\x00\x00\x01\x14\x14\x00\x04\x01\x00\
+                \xE8\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\
+                \x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x00\x01\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\
+                \x00\x00\x01\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\x01\x00\x00\x00\
+                \x00\x00\x9F\x20\x00\x00\x32\x80\x64\x80\x64\x00\x04\x00\x00\xFF\x7F\x04\x30\x00\x05\x31\
+                \x00\x00\x04\x00\x00\xFF\x7F\x04\x32\x00\x05\x33\x00\x00\x01\x00\x00\x00\x00\x00\x00\x02\
+                \x00\x0A\x32\x32\x00\x04\x00\x00\xFF\x7F\x04\x34\x00\x05\x35\x00\x00\x04\x00\x00\xFF\x7F\
+                \x04\x36\x00\x05\x37\x00\x00\x04\x00\x00\xFF\x7F\x00\x04\x01\x00\xFF\x7F\x00\x01\x00\x80\
+                \x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\
+                \x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\x00\x14\x11\x80\x64\x00\x50\x55\x00\x02\x00\x21\
+                \x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\
+                \x20\x0B\x28\x00\x64\x00\x42\x41\x46\x0B\x28\x00\x84\x00\x42\x41\x46\x0B\x28\x00\x9A\x00\
+                \x42\x41\x46\x02\x10\x63\x00\x0B\xEC\x00\x0A\x01\x4A\x21\x0B\xEC\x00\x12\x01\x4A\x21\x0B\
+                \xEC\x00\x1C\x01\x4A\x21\x0B\xEC\x00\x0A\x01\x4A\x20\x0B\xEC\x00\x12\x01\x4A\x20\x0B\xEC\
+                \x00\x1C\x01\x4A\x20\x04\x87\x7C\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x51\x04\
+                \x81\xC3\x28\x04\x87\x68\x1D\x16\x4A\x54\x16\x4A\x51\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\
+                \x21\x73\x00\x02\x23\x73\x00\x0B\x09\x02\x15\x02\x02\x02\x21\x00\x0B\x1F\x02\x29\x02\x47\
+                \x13\x12\x0B\x28\x00\xE9\x01\x42\x41\x46\x58\x59\x03\xFF\xFF\x00\x0B\x09\x02\x15\x02\x02\
+                \x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\
+                \x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\
+                \x10\x63\x01\x1D\x16\x61\x54\x16\x61\x51\x0B\x09\x02\x15\x02\x02\x32\x63\x01\x04\x00\x50\
+                \x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x20\x0B\x02\x20\x20\x00\x0B\x02\
+                \x00\x21\x00\x42\x20\x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\
+                \x21\x0B\x02\x20\x20\x00\x0B\x02\x00\x21\x00\x42\x21\x05\x1C\x40\x16\x43\x2A\x00\x05\x02\
+                \x02\x21\x00\x20\x05\x02\x32\x61\x00\x20\x05\x02\x48\x71\x00\x20\x05\x02\x20\x71\x00\x20\
+                \x05\x02\x21\x71\x00\x20\x05\x02\x22\x71\x00\x21\x05\x02\x23\x71\x00\x21\x05\x02\x49\x71\
+                \x00\x21\x05\x02\x11\x21\x00\x20\x05\x1C\x40\x17\x43\x2A\x00\x00\x04\x16\x42\x04\x3C\x03\
+                \x19\x45\x21\x05\x02\x02\x21\x00\x47\x05\x02\x32\x61\x00\x47\x0C\x02\x48\x71\x00\x0B\x28\
+                \x00\x71\x00\x42\x41\x46\x05\x02\x20\x71\x00\x48\x05\x02\x21\x71\x00\x48\x05\x02\x22\x71\
+                \x00\x49\x05\x02\x23\x71\x00\x49\x0C\x02\x49\x71\x00\x0B\x28\x00\xBA\x00\x42\x41\x46\x0C\
+                \x02\x11\x21\x00\x0B\x28\x00\xDA\x00\x42\x41\x46\x08\x1C\x40\x16\x01\x02\x00\x01\x21\x00\
+                \x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x04\x00\x50\x55\
+                \x00\x00\x05\x02\x32\x63\x00\x4B\x05\x02\x02\x63\x00\x4B\x05\x02\x20\x73\x00\x4C\x05\x02\
+                \x22\x73\x00\x4D\x05\x02\x21\x73\x00\x4C\x05\x02\x23\x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\
+                \xEC\x00\x2A\x01\x4A\x21\x0B\x02\x00\x23\x00\x0B\xEC\x00\x35\x01\x4A\x21\x0B\x02\x11\x23\
+                \x00\x0B\xEC\x00\x3E\x01\x4A\x21\x04\x00\x50\x55\x00\x00\x05\x02\x32\x63\x00\x4E\x05\x02\
+                \x02\x63\x00\x4E\x05\x02\x20\x73\x00\x4F\x05\x02\x22\x73\x00\x50\x05\x02\x21\x73\x00\x4F\
+                \x05\x02\x23\x73\x00\x50\x0B\x02\x41\x73\x00\x0B\xEC\x00\x2A\x01\x4A\x20\x0B\x02\x00\x23\
+                \x00\x0B\xEC\x00\x35\x01\x4A\x20\x0B\x02\x11\x23\x00\x0B\xEC\x00\x3E\x01\x4A\x20\x03\x1C\
+                \x40\x52\x00\x05\x00\x80\x23\x01\x53\x01\x55\x07\x06\x00\x00\x62\x01\x0D\x7F\x01\x20\x01\
+                \x21\x01\x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\
+                \x73\x00\x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xF7\x04\x02\x20\x25\
+                \xF7\x04\x02\x22\x25\xF7\x04\x02\x02\x25\xF7\x04\x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\
+                \x04\x09\x56\x20\x44\x04\x09\x56\x21\x45\x07\x09\x56\x20\x02\x02\x21\x00\x04\x02\x02\x04\
+                \x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x54\x01\
+                \x21\x04\x02\x05\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\
+                \x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\
+                \x00\x04\x02\x03\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\
+                \x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x20\x33\x00\
+                \x01\x20\x01\x54\x01\x21\x04\x02\x04\x04\x00\x00\x04\x03\x00\x00\x00\x0C\x09\x55\x20\x14\
+                \x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x55\x21\x57\x07\x09\x55\x20\x02\x32\x63\x00\x00\
+                \x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\x00\x00\x01\x21\x00\
+                \x00\x07\x06\x00\x00\x62\x01\x0D\x7F\x0C\x09\x55\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\
+                \x04\x09\x55\x21\x57\x07\x09\x55\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x0B\x61\x01\xA6\
+                \x01\x42\x20\x07\x0B\x61\x01\xA6\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x5A\x2A\x1B\x07\
+                \x03\x01\x00\x00\x19\x07\x12\x04\x93\x44\x0B\x09\x02\x15\x02\x00\x32\x63\x01\x19\x07\x5B\
+                \x19\x07\x09\x55\x21\x12\x0B\xEC\x00\x72\x02\x4A\x21\x5C\x19\x07\x09\x55\x21\x12\x0B\xEC\
+                \x00\x72\x02\x4A\x20\x5C\x19\x07\x13\x57\x2A\x1B\x07\x0B\xAC\x02\xC8\x02\x5B\x19\x07\x0B\
+                \xAC\x02\xD6\x02\x5B\x1B\x07\x09\x52\x53\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\
+                \x00\x1B\x07\x09\x5D\x0D\x7F\x5E\x19\x07\x09\x5D\x20\x5F\x19\x07\x03\x00\x00\x01\x19\x07\
+                \x09\x5D\x04\xA9\x99\xB8\x00\x5F\x1B\x07\x60\x1B\x07\x09\x5D\x21\x5E\x1B\x07\x0B\xAC\x02\
+                \xC8\x02\x60\x19\x07\x0B\xAC\x02\xD6\x02\x60\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\
+                \x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\
+                \x0B\x28\x00\x5E\x04\x42\x41\x46\x58\x59\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\
+                \x00\x5A\x1B\x07\x13\x12\x0B\x28\x00\x86\x04\x42\x41\x46\x58\x59\x19\x07\x44\x1B\x07\x45\
+                \x19\x07\x13\x12\x5A\x2B\x2A\x0B\x1F\x02\xB7\x04\x02\x30\x20\x01\x0B\xC0\x04\xD8\x04\x02\
+                \x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x62\x16\x02\x40\x23\x01\x21\x19\x02\
+                \x41\x23\x01\x25\x04\x81\x7F\x02\x40\x23\x01\x09\x62\x06\x00\x06\x62\x01\x0D\x00\x02\x40\
+                \x63\x01\x09\x62\x20\x02\x40\x63\x01\x09\x62\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\
+                \x09\x62\x20\x02\x41\x73\x01\x09\x62\x21\x12\x0B\xEC\x00\x72\x02\x61\x21\x63\x09\x62\x21\
+                \x12\x0B\xEC\x00\x72\x02\x61\x20\x63\x09\x1D\x16\x61\x34\x16\x61\x51\x53\x02\x80\x23\x01\
+                \x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20",
+            programs: &[
+                1493, 1523, 1553, 1614, 1706, 1734, 1812, 1890, 1901, 1922, 1948, 1974, 2003, 2013, 2030, 2074, 2106,
+                2123, 2156, 2167, 2178, 2218, 2226, 2234, 2237, 2242, 2248, 2263, 2266, 2280, 2294, 2299, 2307, 2315,
+                2321, 2327, 2333, 2340, 2346, 2352, 2362, 2365, 2371, 2379, 2387, 2393, 2399, 2405, 2411, 2430, 2433,
+                2436, 2444, 2458, 2461, 2464, 2471, 2480, 2493, 2496, 2519, 2532, 2539, 2552, 2559, 2571, 2583, 2596
+            ],
+            shared: &[
+                1247, 1251, 1255, 1259, 1263, 1267, 1271, 1277, 1285, 1293, 1301, 1305, 1312, 1319, 1326, 1333, 1340,
+                1347, 1350, 1363, 1367, 1370, 1377, 1384, 1393, 1402, 1408, 1420, 1424, 1433, 1439, 1454, 1469, 1473,
+                1477, 1484
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x2100, 1, 2, 0, 1), 0, 1, 2), // Sets 2100h:01 AI1 Input Range
+                Rules::new(Series::new(0x2100, 7, 5, 0, 1), 0, 1, 2), // Sets 2100h:07 AI7 Input Range
+                Rules::new(Series::new(0x2100, 3, 4, 0, 1), 1, 1, 2), // Sets 2100h:03 AI3 Input Range
+                Rules::new(Series::new(0x2102, 1, 11, 0, 1), 2, 1, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+                Rules::new(Series::new(0x3013, 0, 9, 16, 0), 4, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x6332, 1, 5, 0, 1), 5, 1, 9), // Sets 6332h:01 AO1 Decimal Digits FV
+                Rules::new(Series::new(0x6332, 6, 4, 0, 1), 6, 1, 9), // Sets 6332h:06 AO6 Decimal Digits FV
+                Rules::new(Series::new(0x2380, 1, 1, 0, 0), 7, 1, 1), // Sets 2380h:01 AO1 Output Frequency
+                Rules::new(Series::new(0x2102, 1, 11, 0, 1), 3, 4, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(258, 11, 52, 0), // 2100h:01 AI1 Input Range
+                Readers::new(270, 11, 63, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(804, 1, 22, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(846, 1, 23, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(888, 1, 24, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(930, 1, 25, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(972, 1, 26, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(1014, 1, 27, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(1056, 1, 28, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(1098, 1, 29, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(1140, 1, 30, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(1770, 2, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1770, 2, 41, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1772, 4, 7, 0), // 6110h:03 AI3 Sensor Type
+                Readers::new(1772, 4, 43, 0), // 6110h:03 AI3 Sensor Type
+                Readers::new(1776, 5, 2, 0), // 6110h:07 AI7 Sensor Type
+                Readers::new(1776, 5, 47, 0), // 6110h:07 AI7 Sensor Type
+                Readers::new(1782, 11, 11, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1782, 11, 74, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1848, 1, 31, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1848, 1, 40, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1849, 8, 32, 0), // 6310h:02 AO2 Output Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x6310, 1, 5, 0, 1), 8), // 6200h:01 DO Write State 8 Output Lines 1
+                Sources::new(1, 1, Series::new(0x7300, 1, 9, 0, 1), 9), // 6200h:01 DO Write State 8 Output Lines 1
+                Sources::new(1, 10, Series::new(0x2500, 10, 15, 0, 1), 10), // 2500h:01 EC1 Extra Received PV
+                Sources::new(2, 1, Series::new(0x0401, 1, 11, 0, 1), 11), // 0401h:01 Signal 1
+                Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 12), // 5010h:01 Constant False
+                Sources::new(4, 1, Series::new(0x2460, 1, 2, 0, 1), 13), // 2460h:01 PID1 Output Field Value
+                Sources::new(5, 1, Series::new(0x3010, 1, 9, 16, 1), 14), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(6, 1, Series::new(0x4030, 1, 6, 0, 1), 15), // 4030h:01 Math 1 Output Process Value
+                Sources::new(7, 1, Series::new(0x3320, 1, 3, 0, 1), 16), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(8, 1, Series::new(0x0406, 1, 9, 0, 1), 17), // 0406h:01 Commanded 1
+                Sources::new(9, 1, Series::new(0x2370, 1, 1, 0, 0), 17), // 2370h:01 AO1 Feedback Field Value
+                Sources::new(10, 0, Series::new(0x5040, 0, 2, 0, 1), 18), // 5040h:02 Over Voltage Field Value
+                Sources::new(11, 0, Series::new(0x5040, 0, 2, 0, 1), 19), // 5040h:01 Over Temperature Field Value
+                Sources::new(255, 1, Series::new(0x6200, 1, 5, 0, 1), 20), // 6200h:01 DO Write State 8 Output Lines 1
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(234, 11, 98, 0), // 2020h:01 DI1 Pull Up/Down Mode
+                Readers::new(246, 11, 98, 0), // 2030h:01 DI1 Debounce Filter
+                Readers::new(270, 11, 98, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(282, 11, 29, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(282, 11, 98, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(294, 11, 98, 0), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(306, 11, 98, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(318, 11, 98, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(330, 11, 98, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(342, 11, 98, 0), // 2120h:01 AI1 Third-Order Filter Power
+                Readers::new(354, 11, 98, 0), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Readers::new(366, 11, 98, 0), // 2122h:01 AI1 Third-Order Filter Input Coefficient N1
+                Readers::new(378, 11, 98, 0), // 2123h:01 AI1 Third-Order Filter Input Coefficient N2
+                Readers::new(390, 11, 98, 0), // 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Readers::new(402, 11, 98, 0), // 2125h:01 AI1 Third-Order Filter Output Coefficient N1
+                Readers::new(414, 11, 98, 0), // 2126h:01 AI1 Third-Order Filter Output Coefficient N2
+                Readers::new(426, 11, 98, 0), // 2127h:01 AI1 Third-Order Filter Output Coefficient N3
+                Readers::new(438, 9, 129, 0), // 2220h:01 DO1 Hotshot Current
+                Readers::new(448, 9, 129, 0), // 2221h:01 DO1 Hold Current
+                Readers::new(458, 9, 129, 0), // 2222h:01 DO1 Hotshot Time
+                Readers::new(468, 9, 129, 0), // 2224h:01 DO1 Delay Time
+                Readers::new(478, 9, 129, 0), // 2225h:01 DO1 Delay Polarity
+                Readers::new(488, 9, 129, 0), // 2300h:01 AO1 Override Field Value
+                Readers::new(498, 9, 129, 0), // 2310h:01 AO1 Error Detect Enable
+                Readers::new(508, 9, 129, 0), // 2311h:01 AO1 Error Clear Hysteresis
+                Readers::new(518, 9, 129, 0), // 2312h:01 AO1 Error Reaction Delay
+                Readers::new(528, 9, 129, 0), // 2320h:01 AO1 Dither Frequency
+                Readers::new(538, 9, 129, 0), // 2321h:01 AO1 Dither Amplitude
+                Readers::new(548, 9, 129, 0), // 2330h:01 AO1 Ramp Up
+                Readers::new(558, 9, 129, 0), // 2331h:01 AO1 Ramp Down
+                Readers::new(568, 9, 129, 0), // 2340h:01 AO1 Control Input Source
+                Readers::new(578, 9, 129, 0), // 2341h:01 AO1 Control Input Number
+                Readers::new(588, 9, 129, 0), // 2342h:01 AO1 Control Response
+                Readers::new(598, 9, 129, 0), // 2350h:01 AO1 Enable Input Source
+                Readers::new(608, 9, 129, 0), // 2351h:01 AO1 Enable Input Number
+                Readers::new(618, 9, 129, 0), // 2352h:01 AO1 Enable Response
+                Readers::new(628, 9, 129, 0), // 2360h:01 AO1 Override Input Source
+                Readers::new(638, 9, 129, 0), // 2361h:01 AO1 Override Input Number
+                Readers::new(648, 9, 129, 0), // 2362h:01 AO1 Override Response
+                Readers::new(668, 9, 129, 0), // 2380h:01 AO1 Output Frequency
+                Readers::new(678, 9, 129, 0), // 2382h:01 AO1 Current PID Proportional Gain
+                Readers::new(688, 9, 129, 0), // 2383h:01 AO1 Current PID Integral Time
+                Readers::new(698, 9, 129, 0), // 2384h:01 AO1 Current PID Derivative Time
+                Readers::new(708, 2, 127, 0), // 2450h:01 PID1 Tolerance
+                Readers::new(711, 2, 127, 0), // 2451h:01 PID1 Integral Gain
+                Readers::new(714, 2, 127, 0), // 2452h:01 PID1 Derivative Gain
+                Readers::new(717, 2, 127, 0), // 2453h:01 PID1 Target Source
+                Readers::new(720, 2, 127, 0), // 2454h:01 PID1 Target Number
+                Readers::new(723, 2, 127, 0), // 2455h:01 PID1 Feedback Source
+                Readers::new(726, 2, 127, 0), // 2456h:01 PID1 Feedback Number
+                Readers::new(729, 2, 127, 0), // 2457h:01 PID1 Control Response
+                Readers::new(751, 15, 14, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(767, 15, 14, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(783, 15, 14, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(798, 1, 57, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(798, 1, 109, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(799, 3, 109, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(802, 1, 57, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(804, 11, 109, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(816, 11, 109, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(828, 11, 57, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(828, 11, 109, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(840, 1, 58, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(840, 1, 110, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(841, 3, 110, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(844, 1, 58, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(846, 11, 110, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(858, 11, 110, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(870, 11, 58, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(870, 11, 110, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(882, 1, 59, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(882, 1, 111, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(883, 3, 111, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(886, 1, 59, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(888, 11, 111, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(900, 11, 111, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(912, 11, 59, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(912, 11, 111, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(924, 1, 60, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(924, 1, 112, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(925, 3, 112, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(928, 1, 60, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(930, 11, 112, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(942, 11, 112, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(954, 11, 60, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(954, 11, 112, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(966, 1, 61, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(966, 1, 113, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(967, 3, 113, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(970, 1, 61, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(972, 11, 113, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(984, 11, 113, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(996, 11, 61, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(996, 11, 113, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(1008, 1, 62, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(1008, 1, 114, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(1009, 3, 114, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(1012, 1, 62, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(1014, 11, 114, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(1026, 11, 114, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(1038, 11, 62, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(1038, 11, 114, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(1050, 1, 63, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(1050, 1, 115, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(1051, 3, 115, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(1054, 1, 63, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(1056, 11, 115, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(1068, 11, 115, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(1080, 11, 63, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(1080, 11, 115, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(1092, 1, 64, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(1092, 1, 116, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(1093, 3, 116, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(1096, 1, 64, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(1098, 11, 116, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(1110, 11, 116, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(1122, 11, 64, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(1122, 11, 116, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(1134, 1, 65, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(1134, 1, 117, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(1135, 3, 117, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(1138, 1, 65, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(1140, 11, 117, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(1152, 11, 117, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(1164, 11, 65, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(1164, 11, 117, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(1177, 3, 118, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(1189, 3, 118, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(1193, 3, 118, 1), // 3402h:01 LB1 Function Logical Operator 1
+                Readers::new(1197, 5, 118, 1), // 3411h:01 Argument 1 Source
+                Readers::new(1203, 5, 118, 1), // 3412h:01 Argument 1 Source
+                Readers::new(1209, 5, 118, 1), // 3413h:01 Argument 1 Source
+                Readers::new(1215, 5, 118, 1), // 3421h:01 Argument 1 Source
+                Readers::new(1221, 5, 118, 1), // 3422h:01 Argument 1 Source
+                Readers::new(1227, 5, 118, 1), // 3423h:01 Argument 1 Source
+                Readers::new(1233, 5, 118, 1), // 3431h:01 Argument 1 Source
+                Readers::new(1239, 5, 118, 1), // 3432h:01 Argument 1 Source
+                Readers::new(1245, 5, 118, 1), // 3433h:01 Argument 1 Source
+                Readers::new(1251, 3, 119, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(1255, 3, 119, 1), // 3502h:01 LB2 Function Logical Operator 1
+                Readers::new(1259, 5, 119, 1), // 3511h:01 Argument 1 Source
+                Readers::new(1265, 5, 119, 1), // 3512h:01 Argument 1 Source
+                Readers::new(1271, 5, 119, 1), // 3513h:01 Argument 1 Source
+                Readers::new(1277, 5, 119, 1), // 3521h:01 Argument 1 Source
+                Readers::new(1283, 5, 119, 1), // 3522h:01 Argument 1 Source
+                Readers::new(1289, 5, 119, 1), // 3523h:01 Argument 1 Source
+                Readers::new(1295, 5, 119, 1), // 3531h:01 Argument 1 Source
+                Readers::new(1301, 5, 119, 1), // 3532h:01 Argument 1 Source
+                Readers::new(1307, 5, 119, 1), // 3533h:01 Argument 1 Source
+                Readers::new(1313, 3, 120, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(1317, 3, 120, 1), // 3602h:01 LB3 Function Logical Operator 1
+                Readers::new(1321, 5, 120, 1), // 3611h:01 Argument 1 Source
+                Readers::new(1327, 5, 120, 1), // 3612h:01 Argument 1 Source
+                Readers::new(1333, 5, 120, 1), // 3613h:01 Argument 1 Source
+                Readers::new(1339, 5, 120, 1), // 3621h:01 Argument 1 Source
+                Readers::new(1345, 5, 120, 1), // 3622h:01 Argument 1 Source
+                Readers::new(1351, 5, 120, 1), // 3623h:01 Argument 1 Source
+                Readers::new(1357, 5, 120, 1), // 3631h:01 Argument 1 Source
+                Readers::new(1363, 5, 120, 1), // 3632h:01 Argument 1 Source
+                Readers::new(1369, 5, 120, 1), // 3633h:01 Argument 1 Source
+                Readers::new(1375, 6, 121, 0), // 4000h:01 Math 1 Enable
+                Readers::new(1382, 6, 66, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1382, 6, 121, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1389, 6, 66, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1389, 6, 121, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1403, 6, 66, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(1410, 6, 121, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1417, 6, 121, 1), // 4101h:01 Math 1 Input 1 Number
+                Readers::new(1424, 6, 121, 1), // 4102h:01 Math 1 Input 1 Function Number
+                Readers::new(1431, 6, 121, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(1438, 6, 121, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Readers::new(1445, 6, 121, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Readers::new(1452, 6, 121, 1), // 4140h:01 Math 1 Input 1 Gain
+                Readers::new(1459, 3, 121, 1), // 4150h:01 Math 1 Function 1 Operator
+                Readers::new(1463, 6, 122, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1470, 6, 122, 1), // 4201h:01 Math 2 Input 1 Number
+                Readers::new(1477, 6, 122, 1), // 4202h:01 Math 2 Input 1 Function Number
+                Readers::new(1484, 6, 122, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(1491, 6, 122, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
+                Readers::new(1498, 6, 122, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
+                Readers::new(1505, 6, 122, 1), // 4240h:01 Math 2 Input 1 Gain
+                Readers::new(1512, 3, 122, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(1516, 6, 123, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1523, 6, 123, 1), // 4301h:01 Math 3 Input 1 Number
+                Readers::new(1530, 6, 123, 1), // 4302h:01 Math 3 Input 1 Function Number
+                Readers::new(1537, 6, 123, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
+                Readers::new(1544, 6, 123, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
+                Readers::new(1551, 6, 123, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
+                Readers::new(1558, 6, 123, 1), // 4340h:01 Math 3 Input 1 Gain
+                Readers::new(1565, 3, 123, 1), // 4350h:01 Math 3 Function 1 Operator
+                Readers::new(1569, 6, 124, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1576, 6, 124, 1), // 4401h:01 Math 4 Input 1 Number
+                Readers::new(1583, 6, 124, 1), // 4402h:01 Math 4 Input 1 Function Number
+                Readers::new(1590, 6, 124, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
+                Readers::new(1597, 6, 124, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
+                Readers::new(1604, 6, 124, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
+                Readers::new(1611, 6, 124, 1), // 4440h:01 Math 4 Input 1 Gain
+                Readers::new(1618, 3, 124, 1), // 4450h:01 Math 4 Function 1 Operator
+                Readers::new(1622, 6, 125, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1629, 6, 125, 1), // 4501h:01 Math 5 Input 1 Number
+                Readers::new(1636, 6, 125, 1), // 4502h:01 Math 5 Input 1 Function Number
+                Readers::new(1643, 6, 125, 1), // 4503h:01 Math 5 Input 1 Decimal Digits FV
+                Readers::new(1650, 6, 125, 1), // 4520h:01 Math 5 Input 1 Scaling 1 FV
+                Readers::new(1657, 6, 125, 1), // 4522h:01 Math 5 Input 1 Scaling 2 FV
+                Readers::new(1664, 6, 125, 1), // 4540h:01 Math 5 Input 1 Gain
+                Readers::new(1671, 3, 125, 1), // 4550h:01 Math 5 Function 1 Operator
+                Readers::new(1675, 6, 126, 1), // 4600h:01 Math 6 Input 1 Source
+                Readers::new(1682, 6, 126, 1), // 4601h:01 Math 6 Input 1 Number
+                Readers::new(1689, 6, 126, 1), // 4602h:01 Math 6 Input 1 Function Number
+                Readers::new(1696, 6, 126, 1), // 4603h:01 Math 6 Input 1 Decimal Digits FV
+                Readers::new(1703, 6, 126, 1), // 4620h:01 Math 6 Input 1 Scaling 1 FV
+                Readers::new(1710, 6, 126, 1), // 4622h:01 Math 6 Input 1 Scaling 2 FV
+                Readers::new(1717, 6, 126, 1), // 4640h:01 Math 6 Input 1 Gain
+                Readers::new(1724, 3, 126, 1), // 4650h:01 Math 6 Function 1 Operator
+                Readers::new(1730, 13, 42, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1748, 3, 95, 0), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(1752, 3, 95, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(1756, 1, 95, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(1758, 3, 95, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(1767, 1, 98, 8), // 6002h:01 DI Polarity 8 Input Lines 1
+                Readers::new(1768, 1, 106, 2), // 6002h:02 DI Polarity 8 Input Lines 2
+                Readers::new(1770, 11, 98, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1782, 11, 29, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1782, 11, 98, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1806, 11, 98, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(1818, 11, 98, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(1832, 1, 129, 5), // 6202h:01 DO Polarity 8 Output Lines 1
+                Readers::new(1834, 1, 129, 5), // 6206h:01 DO Fault Mode 8 Output Lines 1
+                Readers::new(1836, 1, 129, 5), // 6207h:01 DO Fault State 8 Output Lines 1
+                Readers::new(1838, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(1838, 5, 129, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(1843, 4, 10, 0), // 6302h:06 AO6 Decimal Digits PV
+                Readers::new(1843, 4, 134, 0), // 6302h:06 AO6 Decimal Digits PV
+                Readers::new(1848, 1, 0, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1848, 1, 75, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1848, 1, 84, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1848, 1, 89, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1848, 1, 129, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1849, 4, 1, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1849, 4, 76, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1849, 4, 90, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1849, 4, 130, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1853, 4, 80, 0), // 6310h:06 AO6 Output Type
+                Readers::new(1853, 4, 134, 0), // 6310h:06 AO6 Output Type
+                Readers::new(1858, 1, 75, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1858, 1, 84, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1858, 1, 89, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1858, 1, 129, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1859, 4, 76, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1859, 4, 90, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1859, 4, 130, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1863, 4, 80, 0), // 6332h:06 AO6 Decimal Digits FV
+                Readers::new(1863, 4, 134, 0), // 6332h:06 AO6 Decimal Digits FV
+                Readers::new(1868, 9, 129, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(1881, 2, 127, 0), // 6459h:01 PID1 Decimal Digits Timing
+                Readers::new(1896, 11, 29, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1896, 11, 98, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1908, 11, 98, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1920, 11, 29, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1920, 11, 98, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1932, 11, 98, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(1956, 11, 98, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1968, 11, 98, 0), // 7149h:01 AI1 Span End
+                Readers::new(1990, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(1990, 5, 129, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(1995, 4, 10, 0), // 7320h:06 AO6 Output Scaling 1 PV
+                Readers::new(1995, 4, 134, 0), // 7320h:06 AO6 Output Scaling 1 PV
+                Readers::new(2000, 1, 75, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2000, 1, 84, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2000, 1, 89, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2000, 1, 129, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2001, 4, 76, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2001, 4, 90, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2001, 4, 130, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2005, 4, 80, 0), // 7321h:06 AO6 Output Scaling 1 FV
+                Readers::new(2005, 4, 134, 0), // 7321h:06 AO6 Output Scaling 1 FV
+                Readers::new(2010, 5, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(2010, 5, 129, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(2015, 4, 10, 0), // 7322h:06 AO6 Output Scaling 2 PV
+                Readers::new(2015, 4, 134, 0), // 7322h:06 AO6 Output Scaling 2 PV
+                Readers::new(2020, 1, 75, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2020, 1, 84, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2020, 1, 89, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2020, 1, 129, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2021, 4, 76, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2021, 4, 90, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2021, 4, 130, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2025, 4, 80, 0), // 7323h:06 AO6 Output Scaling 2 FV
+                Readers::new(2025, 4, 134, 0), // 7323h:06 AO6 Output Scaling 2 FV
+                Readers::new(2040, 9, 129, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(2050, 2, 127, 0), // 7450h:01 PID1 Proportional Band
+                Readers::new(2053, 2, 127, 0), // 7452h:01 PID1 Integral Action Time
+                Readers::new(2056, 2, 127, 0), // 7454h:01 PID1 Derivative Action Time
+                Readers::new(2059, 2, 127, 0), // 7456h:01 PID1 Cycle Time
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1404, 16, 4), // 1404h RPDO5 communication parameter
+                Pdo::new(0x1405, 20, 4), // 1405h RPDO6 communication parameter
+                Pdo::new(0x1800, 24, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 28, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 32, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 36, 4), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1804, 40, 4), // 1804h TPDO5 communication parameter
+                Pdo::new(0x1805, 44, 4), // 1805h TPDO6 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0x4200, 0x4000, 0x00, 6), // 4200h supervision\[1\].limit
+                Emcy::new(0x3100, 0x4000, 0x00, 6), // 3100h supervision\[2\].limit
+                Emcy::new(0x3100, 0x5000, 0x00, 6), // 3100h supervision\[3\].limit
+                Emcy::new(0xF001, 0x4003, 0x00, 3), // F001h ai\[3\].too_high
+                Emcy::new(0xF001, 0x4004, 0x00, 3), // F001h ai\[4\].too_high
+                Emcy::new(0xF001, 0x4005, 0x00, 3), // F001h ai\[5\].too_high
+                Emcy::new(0xF001, 0x4006, 0x00, 3), // F001h ai\[6\].too_high
+                Emcy::new(0xF001, 0x4007, 0x00, 3), // F001h ai\[7\].too_high
+                Emcy::new(0xF001, 0x4008, 0x00, 3), // F001h ai\[8\].too_high
+                Emcy::new(0xF001, 0x4009, 0x00, 3), // F001h ai\[9\].too_high
+                Emcy::new(0xF001, 0x400A, 0x00, 3), // F001h ai\[10\].too_high
+                Emcy::new(0xF001, 0x400B, 0x00, 3), // F001h ai\[11\].too_high
+                Emcy::new(0xF001, 0x5003, 0x00, 3), // F001h ai\[3\].too_low
+                Emcy::new(0xF001, 0x5004, 0x00, 3), // F001h ai\[4\].too_low
+                Emcy::new(0xF001, 0x5005, 0x00, 3), // F001h ai\[5\].too_low
+                Emcy::new(0xF001, 0x5006, 0x00, 3), // F001h ai\[6\].too_low
+                Emcy::new(0xF001, 0x5007, 0x00, 3), // F001h ai\[7\].too_low
+                Emcy::new(0xF001, 0x5008, 0x00, 3), // F001h ai\[8\].too_low
+                Emcy::new(0xF001, 0x5009, 0x00, 3), // F001h ai\[9\].too_low
+                Emcy::new(0xF001, 0x500A, 0x00, 3), // F001h ai\[10\].too_low
+                Emcy::new(0xF001, 0x500B, 0x00, 3), // F001h ai\[11\].too_low
+                Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
+            ],
+            layout: Layout {
+                entries: 2061,
+                communication: [52, 233],
+                first_watched: 656,
+                parameters: 267,
+                watched: 313,
+                armed: 486,
+                outdated: 497,
+                faults: 515,
+                values: 518,
+                second_port: 3201,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 2,
+                rpdos: 6,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 4,
+                active_list: true,
+                generic_register: true,
+                roles: [1762, 65535, 65535, 65535],
+            },
+            sizes: Sizes {
+                slots: 48,
+                consumers: 1,
+                errors: 34,
+                buffer: 8,
+            },
+        }
     };
 }

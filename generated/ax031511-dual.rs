@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1242],
+        image: [u8; 1327],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1242] };
+        pub const UNLOADED: Self = Self { image: [0; 1327] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -95,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1184)
+            typed::load(self, 1272)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1185)
+            typed::load(self, 1273)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:03, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 507)
+            typed::load(self, 595)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:03, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 512)
+            typed::load(self, 600)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:03, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 518)
+            typed::load(self, 606)
         }
 
         /// AI Span Start, Current Span Start: 7148h:03, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 1231)
+            typed::load(self, 1319)
         }
 
         /// AI Span End, Current Span End: 7149h:03, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 1237)
+            typed::load(self, 1325)
         }
     }
 
@@ -232,27 +234,45 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0BDF);
-        type Memory = tables::Fixed<1, 4, 4, 32, 4, 20, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 8, 32, 4, 20, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1300,32 +1320,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 106)
+                typed::load(self.od, 194)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 107)
+                typed::load(self.od, 195)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 112 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 200 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 223)
+                typed::load(self.od, 311)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 241 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 329 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 249 + at))
+                core::array::from_fn(|at| typed::load(self.od, 337 + at))
             }
         }
 
@@ -1337,17 +1357,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 106, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 194, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 107, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 195, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 112 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 200 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1358,7 +1378,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 241 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 329 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1421,19 +1441,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 1186)
+                typed::load(self.od, 1274)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 1187)
+                typed::load(self.od, 1275)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 1188)
+                typed::load(self.od, 1276)
             }
         }
 
@@ -1503,17 +1523,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1103 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1191 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1107 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1195 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 90)
+                typed::load(self.od, 178)
             }
         }
 
@@ -1525,19 +1545,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1103 + element, 2, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1191 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1107 + element, 2, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1195 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 90, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 178, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1616,27 +1636,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1159 + 2 * self.channel.index())
+                typed::load(self.od, 1247 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1165 + 2 * self.channel.index())
+                typed::load(self.od, 1253 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1171 + 2 * self.channel.index())
+                typed::load(self.od, 1259 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1177 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1265 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1178 + 2 * self.channel.index())
+                typed::load(self.od, 1266 + 2 * self.channel.index())
             }
         }
 
@@ -1649,7 +1669,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1159 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1247 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1794,22 +1814,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 520 + 2 * self.channel.index())
+                typed::load(self.od, 608 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 548 + self.channel.index())
+                typed::load(self.od, 636 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 562 + 2 * self.channel.index())
+                typed::load(self.od, 650 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 590 + 2 * self.channel.index())
+                typed::load(self.od, 678 + 2 * self.channel.index())
             }
         }
 
@@ -2028,141 +2048,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:02, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 1189 + 2 * self.channel.index())
+                typed::load(self.od, 1277 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1193 + self.channel.index())
+                typed::load(self.od, 1281 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:02, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1195 + self.channel.index())
+                typed::load(self.od, 1283 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1197 + self.channel.index())
+                typed::load(self.od, 1285 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:02, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1199 + 2 * self.channel.index())
+                typed::load(self.od, 1287 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1203 + 2 * self.channel.index())
+                typed::load(self.od, 1291 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:02, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1207 + 2 * self.channel.index())
+                typed::load(self.od, 1295 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:02, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1211 + 2 * self.channel.index())
+                typed::load(self.od, 1299 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:02, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1215 + 2 * self.channel.index())
+                typed::load(self.od, 1303 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:02, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1219 + 2 * self.channel.index())
+                typed::load(self.od, 1307 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:02, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1223 + 2 * self.channel.index())
+                typed::load(self.od, 1311 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:02, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1227 + 2 * self.channel.index())
+                typed::load(self.od, 1315 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:02, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1233 + 2 * self.channel.index())
+                typed::load(self.od, 1321 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:02, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 473 + 2 * self.channel.index())
+                typed::load(self.od, 561 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 477 + self.channel.index())
+                typed::load(self.od, 565 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 505 + self.channel.index())
+                typed::load(self.od, 593 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:02, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 508 + 2 * self.channel.index())
+                typed::load(self.od, 596 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 514 + 2 * self.channel.index())
+                typed::load(self.od, 602 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 91 + 2 * self.channel.index())
+                typed::load(self.od, 179 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 95 + self.channel.index())
+                typed::load(self.od, 183 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:02, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 471 + self.channel.index())
+                typed::load(self.od, 559 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:02, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 479 + self.channel.index())
+                typed::load(self.od, 567 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 481 + 4 * self.channel.index())
+                typed::load(self.od, 569 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:02, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 489 + 4 * self.channel.index())
+                typed::load(self.od, 577 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 497 + 4 * self.channel.index())
+                typed::load(self.od, 585 + 4 * self.channel.index())
             }
         }
 
@@ -2200,7 +2220,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1203 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1291 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2229,7 +2249,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1223 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1311 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2277,12 +2297,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 91 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 179 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 95 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 183 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2460,57 +2480,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3040h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 618 + 84 * self.channel.index())
+                typed::load(self.od, 706 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3041h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 619 + 84 * self.channel.index())
+                typed::load(self.od, 707 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3042h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 620 + 84 * self.channel.index())
+                typed::load(self.od, 708 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3043h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 621 + 84 * self.channel.index())
+                typed::load(self.od, 709 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3044h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 622 + 84 * self.channel.index())
+                typed::load(self.od, 710 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3045h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 623 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 711 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3045h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 623 + 84 * self.channel.index())
+                typed::load(self.od, 711 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3046h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 634 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 722 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3047h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 678 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 766 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3048h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 700 + 84 * self.channel.index())
+                typed::load(self.od, 788 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 97 + self.channel.index())
+                typed::load(self.od, 185 + self.channel.index())
             }
         }
 
@@ -2573,12 +2593,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 700 + 84 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 788 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 97 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 185 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2675,57 +2695,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 964 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1052 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 965 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1053 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 966 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1054 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 967 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1055 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 968 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1056 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 954)
+                typed::load(self.od, 1042)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 955)
+                typed::load(self.od, 1043)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 956)
+                typed::load(self.od, 1044)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 4.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 958 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1046 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 961 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1049 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 101)
+                typed::load(self.od, 189)
             }
         }
 
@@ -2772,12 +2792,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 955, 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1043, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 956, 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1044, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2792,7 +2812,7 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 101, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 189, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2892,67 +2912,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1009 + self.channel.index())
+                typed::load(self.od, 1097 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1011 + 2 * self.channel.index())
+                typed::load(self.od, 1099 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1015 + 2 * self.channel.index())
+                typed::load(self.od, 1103 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1019 + 2 * self.channel.index())
+                typed::load(self.od, 1107 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1023 + self.channel.index())
+                typed::load(self.od, 1111 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1025 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1113 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1029 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1117 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1033 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1121 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1037 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1125 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1041 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1129 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1049 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1137 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1057 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1145 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1061 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1149 + 39 * self.channel.index() + at))
             }
         }
 
@@ -2980,7 +3000,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1019 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1107 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3102,52 +3122,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 102)
+                typed::load(self.od, 190)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 172)
+                typed::load(self.od, 260)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 174)
+                typed::load(self.od, 262)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 175 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 263 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 191 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 279 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 207 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 295 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 225)
+                typed::load(self.od, 313)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 229)
+                typed::load(self.od, 317)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 233)
+                typed::load(self.od, 321)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 237)
+                typed::load(self.od, 325)
             }
         }
 
@@ -3159,7 +3179,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 102, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 190, 0, value);
             }
 
             /// Writes Guard time.
@@ -3189,22 +3209,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 225, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 313, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 229, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 317, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 233, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 321, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 237, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 325, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3258,7 +3278,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -3268,10 +3288,11 @@ mod generated {
         table: [od_runtime::block::Channel<<od_blocks::Table as od_runtime::block::Block>::State>; 4],
         logic: [od_runtime::block::Channel<<od_blocks::Logic as od_runtime::block::Block>::State>; 1],
         math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 2],
+        _schedule: od_runtime::block::Schedule<39, 2>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -3280,7 +3301,20 @@ mod generated {
                 table: [const { od_runtime::block::Channel::Unstarted }; 4],
                 logic: [const { od_runtime::block::Channel::Unstarted }; 1],
                 math: [const { od_runtime::block::Channel::Unstarted }; 2],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&SUPERVISION_BLOCK, &mut self.supervision);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&MATH_BLOCK, &mut self.math);
+            });
         }
     }
 
@@ -3292,168 +3326,389 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.supervision);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.math);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1103, 577], [0, 0]))),
-        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1107, 579], [0, 0]))),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [90, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1191, 577], [0, 0])), // 5000h:01 Global VPS Data 1
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1195, 579], [0, 0])), // 5001h:01 Internal Temperature Data 1
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [178, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
-            tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
-        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [1177, 606], 0, 1, 3))),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1165, 598], [2, 1]))),
-        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1171, 602], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1178, 608], [2, 1]))),
-        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1159, 594], [2, 1]))),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::bind!(od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Each(&[
+                    tables::Operand::Literal(1),
+                    tables::Operand::Literal(2),
+                    tables::Operand::Literal(3),
+                ]),
+            ),
+            &[1, 2, 3],
+            &[
+                od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1265, 606], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        set: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1253, 598], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+        ),
+        clear: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1259, 602], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1266, 608], [2, 1])), // 5051h:01 FD1 Error Response Delay
+        ),
+        value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1247, 594], [2, 1])), // 5040h:01 Over Temperature Field Value
+        ),
+        fault: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1193, 620], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1189, 617], [2, 1]))), &[60, 10000, 10001, 10002], &[od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow, od_blocks::Sensor::PulseWindow]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 0, 2, 0, 1), 37)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [473, 158], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 38)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 39)),
-        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [477, 161], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 2, 0, 1), 40)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [1197, 626], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [1199, 629], [2, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1207, 635], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1211, 638], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1215, 641], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1219, 644], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [505, 176], [1, 1]))),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1227, 650], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1233, 654], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [508, 180], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [514, 184], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1203, 632], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1223, 647], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [91, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [95, 5], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(5, 1)),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1281, 620], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1277, 617], [2, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[60, 10000, 10001, 10002],
+            &[
+                od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow,
+                od_blocks::Sensor::PulseWindow,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(0),
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2103, 0, 2, 0, 1), 37), // Computed from 2103h:01 AI1 Debounce Filter
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [561, 158], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [565, 161], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 2, 0, 1), 40),
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1285, 626], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1287, 629], [2, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1295, 635], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1299, 638], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1303, 641], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1307, 644], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [593, 176], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1315, 650], [2, 1])), // 7148h:01 AI1 Span Start
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1321, 654], [2, 1])), // 7149h:01 AI1 Span End
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [596, 180], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [602, 184], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1291, 632], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1311, 647], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [179, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [183, 5], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(3, 1),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(5, 1),
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [618, 247], [84, 42]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [619, 248], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [623, 253], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [620, 249], [84, 42]))),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [621, 250], [84, 42]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [624, 254], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [625, 255], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [626, 256], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [627, 257], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [628, 258], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [629, 259], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [630, 260], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [631, 261], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [632, 262], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [633, 263], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [634, 265], [84, 42]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [678, 277], [84, 42]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [700, 288], [84, 42]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [97, 8], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [706, 247], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [707, 248], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [711, 253], [84, 42])), // 3015h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [708, 249], [84, 42])), // 3012h:00 LT1 Auto Repeat
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [709, 250], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 255], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [714, 256], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [715, 257], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [716, 258], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [717, 259], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 260], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [719, 261], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 262], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 263], [84, 42])), // 3015h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [722, 265], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [766, 277], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [788, 288], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [185, 8], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [964, 430], [0, 0]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [965, 431], [0, 0]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [966, 432], [0, 0]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [967, 433], [0, 0]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [968, 434], [0, 0]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [954, 416], [0, 0]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [958, 422], [0, 0]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [961, 426], [0, 0]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [955, 418], [0, 0]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [956, 420], [0, 0]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [101, 13], [0, 0]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1052, 430], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1053, 431], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1054, 432], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1055, 433], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1056, 434], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1042, 416], [0, 0])), // 3300h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(3),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1046, 422], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1049, 426], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1043, 418], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1044, 420], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [189, 13], [0, 0])), // 0404h:01 Faulty 1
+        ),
+    });
 
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1009, 484], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1025, 499], [39, 39]), 4, 1, 1)),
-        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1029, 504], [39, 39]), 4, 1, 1)),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1037, 514], [39, 39]), 4, 1, 1)),
-        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1041, 519], [39, 39]), 4, 2, 1)),
-        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1049, 524], [39, 39]), 4, 2, 1)),
-        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1057, 529], [39, 39]), 4, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1061, 534], [39, 39]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
-        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1011, 487], [2, 1]))),
-        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1015, 490], [2, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1019, 493], [2, 1]))),
-    };
+    const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1097, 484], [1, 1])), // 4000h:01 Math 1 Enable
+        ),
+        form: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(1),
+            ),
+            &[],
+            &[
+                od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain,
+            ],
+        ),
+        true_from: od_runtime::block::Num::new(
+            tables::Operand::Literal(50),
+        ),
+        by_zero: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        floor_differences: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        own_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(5),
+        ),
+        kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1113, 499], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+        ),
+        numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1117, 504], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+        ),
+        functions: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        digits: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1125, 514], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+        ),
+        lows: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1129, 519], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+        ),
+        highs: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1137, 524], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+        ),
+        gains: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1145, 529], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1149, 534], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater,
+                od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost,
+                od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add,
+                od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide,
+                od_blocks::Operator::Min, od_blocks::Operator::Max,
+            ],
+        ),
+        low: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1099, 487], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+        ),
+        high: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1103, 490], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1107, 493], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -3666,544 +3921,685 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 90, 0),
-            tables::Object::new(0x0401, 1, 1, 91, 0),
-            tables::Object::new(0x0402, 3, 4, 95, 0),
-            tables::Object::new(0x0403, 5, 7, 97, 1),
-            tables::Object::new(0x0404, 7, 12, 101, 2),
-            tables::Object::new(0x1000, 9, 14, 102, 3),
-            tables::Object::new(0x1001, 10, 15, 106, 0),
-            tables::Object::new(0x1002, 11, 16, 107, 0),
-            tables::Object::new(0x1003, 12, 17, 111, 0),
-            tables::Object::new(0x100C, 14, 33, 172, 0),
-            tables::Object::new(0x100D, 15, 34, 174, 0),
-            tables::Object::new(0x1010, 16, 35, 175, 7),
-            tables::Object::new(0x1011, 16, 40, 191, 7),
-            tables::Object::new(0x1016, 18, 45, 207, 1),
-            tables::Object::new(0x1017, 20, 50, 223, 0),
-            tables::Object::new(0x1018, 21, 51, 225, 12),
-            tables::Object::new(0x1020, 23, 56, 241, 0),
-            tables::Object::new(0x1029, 25, 59, 249, 29),
-            tables::Object::new(0x1400, 27, 66, 255, 36),
-            tables::Object::new(0x1401, 27, 72, 265, 42),
-            tables::Object::new(0x1402, 27, 78, 275, 48),
-            tables::Object::new(0x1403, 27, 84, 285, 54),
-            tables::Object::new(0x1600, 33, 90, 295, 60),
-            tables::Object::new(0x1601, 33, 95, 312, 77),
-            tables::Object::new(0x1602, 33, 100, 329, 94),
-            tables::Object::new(0x1603, 33, 105, 346, 111),
-            tables::Object::new(0x1800, 35, 110, 363, 128),
-            tables::Object::new(0x1801, 35, 116, 373, 136),
-            tables::Object::new(0x1802, 27, 122, 383, 144),
-            tables::Object::new(0x1803, 27, 128, 393, 150),
-            tables::Object::new(0x1A00, 33, 134, 403, 156),
-            tables::Object::new(0x1A01, 33, 139, 420, 173),
-            tables::Object::new(0x1A02, 41, 144, 437, 0),
-            tables::Object::new(0x1A03, 41, 149, 454, 0),
-            tables::Object::new(0x2050, 43, 154, 471, 0),
-            tables::Object::new(0x2101, 45, 157, 473, 0),
-            tables::Object::new(0x2102, 47, 160, 477, 0),
-            tables::Object::new(0x2103, 49, 163, 479, 190),
-            tables::Object::new(0x2104, 51, 166, 481, 192),
-            tables::Object::new(0x2105, 53, 169, 489, 197),
-            tables::Object::new(0x2106, 51, 172, 497, 192),
-            tables::Object::new(0x2110, 55, 175, 505, 194),
-            tables::Object::new(0x2111, 57, 179, 508, 202),
-            tables::Object::new(0x2112, 60, 183, 514, 205),
-            tables::Object::new(0x2500, 62, 187, 520, 117),
-            tables::Object::new(0x2502, 64, 202, 548, 208),
-            tables::Object::new(0x2520, 66, 217, 562, 117),
-            tables::Object::new(0x2522, 68, 232, 590, 210),
-            tables::Object::new(0x3010, 70, 247, 618, 0),
-            tables::Object::new(0x3011, 71, 248, 619, 0),
-            tables::Object::new(0x3012, 72, 249, 620, 0),
-            tables::Object::new(0x3013, 73, 250, 621, 0),
-            tables::Object::new(0x3014, 73, 251, 622, 0),
-            tables::Object::new(0x3015, 74, 252, 623, 213),
-            tables::Object::new(0x3016, 77, 264, 634, 215),
-            tables::Object::new(0x3017, 82, 276, 678, 256),
-            tables::Object::new(0x3018, 84, 288, 700, 0),
-            tables::Object::new(0x3020, 70, 289, 702, 0),
-            tables::Object::new(0x3021, 71, 290, 703, 0),
-            tables::Object::new(0x3022, 72, 291, 704, 0),
-            tables::Object::new(0x3023, 73, 292, 705, 0),
-            tables::Object::new(0x3024, 73, 293, 706, 0),
-            tables::Object::new(0x3025, 74, 294, 707, 213),
-            tables::Object::new(0x3026, 85, 306, 718, 215),
-            tables::Object::new(0x3027, 82, 318, 762, 256),
-            tables::Object::new(0x3028, 84, 330, 784, 0),
-            tables::Object::new(0x3030, 70, 331, 786, 0),
-            tables::Object::new(0x3031, 71, 332, 787, 0),
-            tables::Object::new(0x3032, 72, 333, 788, 0),
-            tables::Object::new(0x3033, 73, 334, 789, 0),
-            tables::Object::new(0x3034, 73, 335, 790, 0),
-            tables::Object::new(0x3035, 74, 336, 791, 213),
-            tables::Object::new(0x3036, 85, 348, 802, 215),
-            tables::Object::new(0x3037, 82, 360, 846, 256),
-            tables::Object::new(0x3038, 84, 372, 868, 0),
-            tables::Object::new(0x3040, 70, 373, 870, 0),
-            tables::Object::new(0x3041, 71, 374, 871, 0),
-            tables::Object::new(0x3042, 72, 375, 872, 0),
-            tables::Object::new(0x3043, 73, 376, 873, 0),
-            tables::Object::new(0x3044, 73, 377, 874, 0),
-            tables::Object::new(0x3045, 74, 378, 875, 213),
-            tables::Object::new(0x3046, 85, 390, 886, 215),
-            tables::Object::new(0x3047, 82, 402, 930, 256),
-            tables::Object::new(0x3048, 84, 414, 952, 0),
-            tables::Object::new(0x3300, 89, 415, 954, 2),
-            tables::Object::new(0x3310, 91, 417, 955, 2),
-            tables::Object::new(0x3320, 93, 419, 956, 2),
-            tables::Object::new(0x3401, 95, 421, 958, 279),
-            tables::Object::new(0x3402, 97, 425, 961, 283),
-            tables::Object::new(0x3411, 99, 429, 964, 287),
-            tables::Object::new(0x3412, 99, 435, 969, 287),
-            tables::Object::new(0x3413, 99, 441, 974, 287),
-            tables::Object::new(0x3421, 99, 447, 979, 287),
-            tables::Object::new(0x3422, 99, 453, 984, 287),
-            tables::Object::new(0x3423, 99, 459, 989, 287),
-            tables::Object::new(0x3431, 99, 465, 994, 287),
-            tables::Object::new(0x3432, 99, 471, 999, 287),
-            tables::Object::new(0x3433, 99, 477, 1004, 287),
-            tables::Object::new(0x4000, 105, 483, 1009, 0),
-            tables::Object::new(0x4021, 107, 486, 1011, 0),
-            tables::Object::new(0x4023, 109, 489, 1015, 292),
-            tables::Object::new(0x4030, 111, 492, 1019, 0),
-            tables::Object::new(0x4032, 113, 495, 1023, 190),
-            tables::Object::new(0x4100, 115, 498, 1025, 1),
-            tables::Object::new(0x4101, 117, 503, 1029, 1),
-            tables::Object::new(0x4102, 119, 508, 1033, 1),
-            tables::Object::new(0x4103, 121, 513, 1037, 295),
-            tables::Object::new(0x4120, 123, 518, 1041, 1),
-            tables::Object::new(0x4122, 125, 523, 1049, 297),
-            tables::Object::new(0x4140, 127, 528, 1057, 300),
-            tables::Object::new(0x4150, 129, 533, 1061, 302),
-            tables::Object::new(0x4200, 115, 537, 1064, 1),
-            tables::Object::new(0x4201, 117, 542, 1068, 1),
-            tables::Object::new(0x4202, 119, 547, 1072, 1),
-            tables::Object::new(0x4203, 121, 552, 1076, 295),
-            tables::Object::new(0x4220, 123, 557, 1080, 1),
-            tables::Object::new(0x4222, 125, 562, 1088, 297),
-            tables::Object::new(0x4240, 127, 567, 1096, 300),
-            tables::Object::new(0x4250, 129, 572, 1100, 302),
-            tables::Object::new(0x5000, 131, 576, 1103, 2),
-            tables::Object::new(0x5001, 131, 578, 1107, 2),
-            tables::Object::new(0x5010, 133, 580, 1111, 304),
-            tables::Object::new(0x5040, 136, 593, 1159, 194),
-            tables::Object::new(0x5041, 138, 597, 1165, 353),
-            tables::Object::new(0x5042, 142, 601, 1171, 360),
-            tables::Object::new(0x5050, 146, 605, 1177, 2),
-            tables::Object::new(0x5051, 148, 607, 1178, 367),
-            tables::Object::new(0x5550, 150, 611, 1184, 2),
-            tables::Object::new(0x5555, 151, 612, 1185, 0),
-            tables::Object::new(0x55AA, 152, 613, 1186, 0),
-            tables::Object::new(0x5B50, 153, 614, 1187, 1),
-            tables::Object::new(0x5B51, 154, 615, 1188, 370),
-            tables::Object::new(0x6110, 155, 616, 1189, 371),
-            tables::Object::new(0x6112, 157, 619, 1193, 374),
-            tables::Object::new(0x6132, 159, 622, 1195, 0),
-            tables::Object::new(0x61A0, 161, 625, 1197, 0),
-            tables::Object::new(0x61A1, 163, 628, 1199, 376),
-            tables::Object::new(0x7100, 111, 631, 1203, 0),
-            tables::Object::new(0x7120, 165, 634, 1207, 379),
-            tables::Object::new(0x7121, 167, 637, 1211, 379),
-            tables::Object::new(0x7122, 169, 640, 1215, 382),
-            tables::Object::new(0x7123, 167, 643, 1219, 382),
-            tables::Object::new(0x7130, 111, 646, 1223, 0),
-            tables::Object::new(0x7148, 171, 649, 1227, 385),
-            tables::Object::new(0x7149, 174, 653, 1233, 388),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 2, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 2, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 1, 0x8000),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 15, 0x8003),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA009),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x800B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xC00C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC00A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0xA006),
-            tables::Run::new(0, 1, 0x0007),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x800F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8010),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA011),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2014),
-            tables::Run::new(3, 1, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0x8017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0x8018),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA019),
-            tables::Run::new(0, 1, 0x801A),
-            tables::Run::new(0, 1, 0x801B),
-            tables::Run::new(0, 1, 0x801C),
-            tables::Run::new(0, 1, 0x801D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x001E),
-            tables::Run::new(2, 10, 0xA01F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 1, 0x2021),
-            tables::Run::new(3, 8, 0x4022),
-            tables::Run::new(11, 1, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC015),
-            tables::Run::new(0, 1, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 9, 0x4022),
-            tables::Run::new(11, 1, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201A),
-            tables::Run::new(2, 1, 0x2028),
-            tables::Run::new(3, 1, 0x201A),
-            tables::Run::new(4, 1, 0x2028),
-            tables::Run::new(5, 1, 0x8029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA01D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA01D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA02A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA02B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x802C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x402D),
-            tables::Run::new(3, 10, 0xC02E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2030),
-            tables::Run::new(2, 1, 0x2031),
-            tables::Run::new(3, 1, 0xA032),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2033),
-            tables::Run::new(2, 1, 0x2034),
-            tables::Run::new(3, 1, 0xA035),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA037),
-            tables::Run::new(0, 1, 0xA013),
-            tables::Run::new(0, 1, 0x8038),
-            tables::Run::new(0, 1, 0x8039),
-            tables::Run::new(0, 1, 0xA03A),
-            tables::Run::new(0, 1, 0xA03B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA03D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x803E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x803F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA040),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA041),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0xA043),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x0044),
-            tables::Run::new(3, 1, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x2045),
-            tables::Run::new(3, 1, 0xA042),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 57),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 69),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 75),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 78),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 83),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 89),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 98),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 107),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 137),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 145),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 150),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 158),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 166),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 209),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 107),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 216),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 219),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 69),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 225),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 243),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 264),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 285),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 303),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 306),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 312),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 319),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 325),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 328),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 334),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 342),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 350),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 358),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 366),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 377),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 388),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 107),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 107),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 393),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 401),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 404),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 219),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 75),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 69),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 416),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 425),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 436),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 447),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 455),
-        ],
-        defaults: b"\
-            \x02\x04\x01\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\
-            \x00\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\x00\
-            \x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\
-            \x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\
-            \x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\x10\x0C\x00\
-            \x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\
-            \x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\
-            \xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\
-            \x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x02\x02\xE8\x03\x00\x00\x02\
-            \xF4\x01\x00\x00\x03\x32\x00\x03\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\
-            \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
-            \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
-            \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\
-            \x00\x05\x01\x01\x06\x03\x02\x10\x27\x04\x02\x04\x10\x27\x04\x64\x03\x09\x0C\x00\x00\x00\
-            \x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\x42\x00\
-            \x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\x00\xC8\
-            \x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x7F\x02\x3C\x00\
-            \x02\x01\x02\x0A\x00\x02\x01\x00\x02\x88\x13\x03\x05\x00\x03\x10\x27\x14\x00",
-        code: b"\
-            \x00\x02\x08\x01\x78\x01\x00\x01\x78\x01\x02\x01\xA4\x9C\x01\x00\x00\x00\x02\x02\x08\x02\
-            \x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\xD4\x03\xE2\xD4\x03\xA2\x9C\
-            \x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x02\x00\x00\x00\x00\x00\x0A\x00\
-            \xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x04\x00\x00\xE8\x03\x09\x0A\x00\x04\x00\
-            \x04\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x04\x00\x01\
-            \xA2\x9C\x01\x00\x00\x00\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\
-            \xD2\x0F\xA2\x9C\x01\x0C\x0B\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0C\x00\x04\
-            \x00\x00\xFE\xFF\x0B\x0D\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\
-            \x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x02\
-            \x02\x00\x1E\x06\x0A\x04\x06\x1A\x04\x04\x00\x0B\x0E\x00\x0C\x0F\x00\x00\x04\x00\x04\x08\
-            \x01\x00\x00\x01\x00\x0B\x10\x00\x0C\x11\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\
-            \x80\x0B\x10\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\
-            \x0B\x15\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\
-            \x15\x00\x0C\x13\x00\x0B\x14\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x04\x08\x01\
-            \x00\x00\x04\x00\x0B\x16\x00\x0C\x17\x00\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x08\x01\
-            \x00\x00\x0E\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\x00\xE8\x03\x0C\x19\
-            \x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x1B\x00\x0C\x1A\x00\x04\x50\
-            \x00\xE8\x03\x0B\x1C\x00\x0C\x1D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\x10\x27\x08\x02\x00\
-            \x00\x04\x06\x08\x00\x04\x01\x7F\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\
-            \x00\xE8\x03\x04\x02\x02\x02\x0B\x1E\x00\x0C\x1F\x00\x04\x00\x80\xFF\xFF\x0B\x20\x00\x0C\
-            \x21\x00\x04\x00\x80\xFF\xFF\x0C\x22\x00\x04\x00\x80\xFF\xFF\x0B\x23\x00\x0C\x24\x00\x04\
-            \x00\x80\xFF\xFF\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x02\
-            \x08\x0C\x16\x02\x10\x61\x00\x17\x02\x01\x21\x00\x20\x0B\x01\x00\x12\x00\x40\x41\x02\x20\
-            \x71\x00\x0B\x01\x00\x1A\x00\x40\x41\x02\x22\x71\x00\x0B\x01\x00\x1F\x00\x40\x41\x1D\x16\
-            \x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x0B\x74\x00\x80\x00\x02\x02\x21\x00\x12\x0B\
-            \x01\x00\x6E\x00\x40\x41\x48\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\
-            \xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\
-            \x00\x00\xFF\x02\x10\x61\x01\x08\x00\x50\x55\x00\x00\x08\x16\x40\x04\x78\x0A\x02\x02\x21\
-            \x00\x42\x0A\x02\x32\x61\x00\x42\x16\x02\x48\x71\x00\x0B\x01\x00\x16\x00\x40\x41\x0A\x02\
-            \x20\x71\x00\x44\x0A\x02\x21\x71\x00\x44\x0A\x02\x22\x71\x00\x46\x0A\x02\x23\x71\x00\x46\
-            \x16\x02\x49\x71\x00\x0B\x01\x00\x2A\x00\x40\x41\x16\x02\x11\x21\x00\x0B\x01\x00\x35\x00\
-            \x40\x41\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\
-            \x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\
-            \x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\
-            \x09\x47\x20\x43\x08\x09\x47\x21\x45\x0E\x09\x47\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\
-            \x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\
-            \x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\
-            \x00\x08\x00\x20\x33\x01\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\x00\x04\x04\x01\x00\x08\x02\
-            \x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\
-            \x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x00\x40\x50\
-            \x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x16\x00\x50\x55\x00\
-            \x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\xAC\
-            \x00\xBF\x00\x03\xFF\xFF\x00\x19\x07\x0B\xAC\x00\xC8\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\
-            \x0D\x01\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\x03\x00\x00\x01\x19\x07\x09\x4A\x04\x80\xF0\
-            \xB2\x52\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\x4B\x1B\x07\x0B\xAC\x00\xBF\x00\x4D\x19\x07\
-            \x0B\xAC\x00\xC8\x00\x4D\x1B\x07\x02\x42\x50\x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\
-            \x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\
-            \x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\xA5\x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\
-            \x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\
-            \x2A\x0B\xD2\x01\xDC\x01\x02\x03\x21\x01\x09\x16\x4E\x04\xA0\x9C\x01\x02\x04\x21\x01\x09\
-            \x16\x4E\x04\xA2\x9C\x01\x02\x05\x21\x01\x02\x06\x21\x01\x09\x16\x4E\x04\x78\x0B\xD2\x01\
-            \xE3\x01\x02\x50\x20\x01\x20\x13\x20\x20\x00\x00\x00",
-        programs: &[
-            601, 684, 715, 741, 770, 814, 833, 865, 875, 886, 897, 903, 908, 914, 920, 931,
-            942, 949, 955, 961, 971, 974, 980, 988, 996, 1002, 1008, 1014, 1020, 1026, 1032, 1052,
-            1055, 1058, 1066, 1069, 1072, 1079, 1088, 1114, 1129,
-        ],
-        shared: &[
-            487, 491, 497, 504, 508, 515, 519, 526, 539, 548, 557, 563, 578, 593, 597,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x2102, 1, 2, 0, 1), 0, 2, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 4, 16, 0), 1, 1, 3),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 2, 0, 1),
-            tables::Series::new(0x2101, 1, 2, 0, 1),
-            tables::Series::new(0x3015, 1, 4, 16, 0),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 2),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 2, 0, 1), 3),
-            tables::Sources::new(3, 1, tables::Series::new(0x3010, 1, 4, 16, 1), 4),
-            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 1, 0, 0), 5),
-            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 2, 0, 1), 6),
-            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 7),
-            tables::Sources::new(7, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 8),
-            tables::Sources::new(8, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 9),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x4200, 0x1000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x1000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x2000, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x1001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x1002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2002, 0x00, 3),
-        ],
-        layout: tables::Layout {
-            entries: 657,
-            armed: 88,
-            faults: 89,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 3039,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 4,
-            generic_register: true,
-            roles: [
-                612,
-                615,
-                614,
-                613,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 178, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 179, 0), // 0401h Signal
+                Object::new(0x0402, 4, 3, 183, 0), // 0402h Faulty
+                Object::new(0x0403, 7, 5, 185, 1), // 0403h Faulty
+                Object::new(0x0404, 12, 7, 189, 2), // 0404h Faulty
+                Object::new(0x1000, 14, 9, 190, 3), // 1000h Device type
+                Object::new(0x1001, 15, 10, 194, 0), // 1001h Error Register
+                Object::new(0x1002, 16, 11, 195, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 17, 12, 199, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 33, 14, 260, 0), // 100Ch Guard time
+                Object::new(0x100D, 34, 15, 262, 0), // 100Dh Life time factor
+                Object::new(0x1010, 35, 16, 263, 7), // 1010h Store parameters
+                Object::new(0x1011, 40, 16, 279, 7), // 1011h Restore default parameters
+                Object::new(0x1016, 45, 18, 295, 1), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 50, 20, 311, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 51, 21, 313, 12), // 1018h Identity object
+                Object::new(0x1020, 56, 23, 329, 0), // 1020h Verify Configuration
+                Object::new(0x1029, 59, 25, 337, 29), // 1029h Error Behaviour
+                Object::new(0x1400, 66, 27, 343, 36), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 72, 27, 353, 42), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 78, 27, 363, 48), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 84, 27, 373, 54), // 1403h RPDO4 communication parameter
+                Object::new(0x1600, 90, 33, 383, 60), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 95, 33, 400, 77), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 100, 33, 417, 94), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 105, 33, 434, 111), // 1603h RPDO4 mapping parameter
+                Object::new(0x1800, 110, 35, 451, 128), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 116, 35, 461, 136), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 122, 27, 471, 144), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 128, 27, 481, 150), // 1803h TPDO4 communication parameter
+                Object::new(0x1A00, 134, 33, 491, 156), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 139, 33, 508, 173), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 144, 41, 525, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 149, 41, 542, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(0x2050, 154, 43, 559, 0), // 2050h AI Frequency Averaging
+                Object::new(0x2101, 157, 45, 561, 0), // 2101h AI Pulses Per Revolution
+                Object::new(0x2102, 160, 47, 565, 0), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 163, 49, 567, 190), // 2103h AI Debounce Filter
+                Object::new(0x2104, 166, 51, 569, 192), // 2104h AI Pulse Count to Reset Counter
+                Object::new(0x2105, 169, 53, 577, 197), // 2105h AI Pulse Count in Time Window
+                Object::new(0x2106, 172, 51, 585, 192), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(0x2110, 175, 55, 593, 194), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 179, 57, 596, 202), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 183, 60, 602, 205), // 2112h AI Error Reaction Delay
+                Object::new(0x2500, 187, 62, 608, 117), // 2500h EC Extra Received PV
+                Object::new(0x2502, 202, 64, 636, 208), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 217, 66, 650, 117), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 232, 68, 678, 210), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 247, 70, 706, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 248, 71, 707, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 249, 72, 708, 0), // 3012h LT1 Auto Repeat
+                Object::new(0x3013, 250, 73, 709, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3014, 251, 73, 710, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3015, 252, 74, 711, 213), // 3015h LT1 Point Response
+                Object::new(0x3016, 264, 77, 722, 215), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 276, 82, 766, 256), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3018, 288, 84, 788, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(0x3020, 289, 70, 790, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 290, 71, 791, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 291, 72, 792, 0), // 3022h LT2 Auto Repeat
+                Object::new(0x3023, 292, 73, 793, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3024, 293, 73, 794, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3025, 294, 74, 795, 213), // 3025h LT2 Point Response
+                Object::new(0x3026, 306, 85, 806, 215), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 318, 82, 850, 256), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3028, 330, 84, 872, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(0x3030, 331, 70, 874, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 332, 71, 875, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 333, 72, 876, 0), // 3032h LT3 Auto Repeat
+                Object::new(0x3033, 334, 73, 877, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3034, 335, 73, 878, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3035, 336, 74, 879, 213), // 3035h LT3 Point Response
+                Object::new(0x3036, 348, 85, 890, 215), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 360, 82, 934, 256), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3038, 372, 84, 956, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(0x3040, 373, 70, 958, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(0x3041, 374, 71, 959, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(0x3042, 375, 72, 960, 0), // 3042h LT4 Auto Repeat
+                Object::new(0x3043, 376, 73, 961, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(0x3044, 377, 73, 962, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(0x3045, 378, 74, 963, 213), // 3045h LT4 Point Response
+                Object::new(0x3046, 390, 85, 974, 215), // 3046h LT4 Point X-Axis PV
+                Object::new(0x3047, 402, 82, 1018, 256), // 3047h LT4 Point Y-Axis PV
+                Object::new(0x3048, 414, 84, 1040, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(0x3300, 415, 89, 1042, 2), // 3300h Logic Block Enable
+                Object::new(0x3310, 417, 91, 1043, 2), // 3310h Logic Block Selected Table
+                Object::new(0x3320, 419, 93, 1044, 2), // 3320h Logic Block Output PV
+                Object::new(0x3401, 421, 95, 1046, 279), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 425, 97, 1049, 283), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 429, 99, 1052, 287), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 435, 99, 1057, 287), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 441, 99, 1062, 287), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 447, 99, 1067, 287), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 453, 99, 1072, 287), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 459, 99, 1077, 287), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 465, 99, 1082, 287), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 471, 99, 1087, 287), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 477, 99, 1092, 287), // 3433h LB1 Function C Condition 3
+                Object::new(0x4000, 483, 105, 1097, 0), // 4000h Math Enable
+                Object::new(0x4021, 486, 107, 1099, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 489, 109, 1103, 292), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 492, 111, 1107, 0), // 4030h Math Output Process Value
+                Object::new(0x4032, 495, 113, 1111, 190), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 498, 115, 1113, 1), // 4100h Math 1 Input Source
+                Object::new(0x4101, 503, 117, 1117, 1), // 4101h Math 1 Input Number
+                Object::new(0x4102, 508, 119, 1121, 1), // 4102h Math 1 Input Function Number
+                Object::new(0x4103, 513, 121, 1125, 295), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 518, 123, 1129, 1), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 523, 125, 1137, 297), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 528, 127, 1145, 300), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 533, 129, 1149, 302), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 537, 115, 1152, 1), // 4200h Math 2 Input Source
+                Object::new(0x4201, 542, 117, 1156, 1), // 4201h Math 2 Input Number
+                Object::new(0x4202, 547, 119, 1160, 1), // 4202h Math 2 Input Function Number
+                Object::new(0x4203, 552, 121, 1164, 295), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 557, 123, 1168, 1), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 562, 125, 1176, 297), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 567, 127, 1184, 300), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 572, 129, 1188, 302), // 4250h Math 2 Function Operator
+                Object::new(0x5000, 576, 131, 1191, 2), // 5000h Global VPS Data
+                Object::new(0x5001, 578, 131, 1195, 2), // 5001h Internal Temperature Data
+                Object::new(0x5010, 580, 133, 1199, 304), // 5010h Constant Field Value
+                Object::new(0x5040, 593, 136, 1247, 194), // 5040h FD Field Value
+                Object::new(0x5041, 597, 138, 1253, 353), // 5041h FD Set Threshold
+                Object::new(0x5042, 601, 142, 1259, 360), // 5042h FD Clear Threshold
+                Object::new(0x5050, 605, 146, 1265, 2), // 5050h FD Enable Error Check
+                Object::new(0x5051, 607, 148, 1266, 367), // 5051h FD Error Response Delay
+                Object::new(0x5550, 611, 150, 1272, 2), // 5550h Enable Automatic Updates
+                Object::new(0x5555, 612, 151, 1273, 0), // 5555h Start in Operational Mode
+                Object::new(0x55AA, 613, 152, 1274, 0), // 55AAh Start Bootloader
+                Object::new(0x5B50, 614, 153, 1275, 1), // 5B50h Change Baud Rate
+                Object::new(0x5B51, 615, 154, 1276, 370), // 5B51h Change Node ID
+                Object::new(0x6110, 616, 155, 1277, 371), // 6110h AI Sensor Type
+                Object::new(0x6112, 619, 157, 1281, 374), // 6112h AI Operating Mode
+                Object::new(0x6132, 622, 159, 1283, 0), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 625, 161, 1285, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 628, 163, 1287, 376), // 61A1h AI Filter Constant
+                Object::new(0x7100, 631, 111, 1291, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 634, 165, 1295, 379), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 637, 167, 1299, 379), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 640, 169, 1303, 382), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 643, 167, 1307, 382), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 646, 111, 1311, 0), // 7130h AI Input Process Value
+                Object::new(0x7148, 649, 171, 1315, 385), // 7148h AI Span Start
+                Object::new(0x7149, 653, 174, 1321, 388), // 7149h AI Span End
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 2, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 2, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 4, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 1, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 15, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | LAST), // 14: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 15: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 26: 1029h:01 Communication Fault
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 15), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 16), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 6 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 15), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 16), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 16), // 41: 1A02h:00 Number of mapped objects
+                Run::new(1, 4, 10 | LAST), // 42: 1A02h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 43: 2050h:00 Highest sub-index supported
+                Run::new(1, 2, 17 | LAST), // 44: 2050h:01 AI1 Frequency Averaging
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2101h:00 Highest sub-index supported
+                Run::new(1, 2, 18 | LAST), // 46: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2102h:00 Highest sub-index supported
+                Run::new(1, 2, 19 | LAST), // 48: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2103h:00 Highest sub-index supported
+                Run::new(1, 2, 17 | ONE_DEFAULT | LAST), // 50: 2103h:01 AI1 Debounce Filter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 51: 2104h:00 Highest sub-index supported
+                Run::new(1, 2, 20 | ONE_DEFAULT | LAST), // 52: 2104h:01 AI1 Pulse Count to Reset Counter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 53: 2105h:00 Highest sub-index supported
+                Run::new(1, 2, 21 | ONE_DEFAULT | LAST), // 54: 2105h:01 AI1 Pulse Count in Time Window
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 55: 2110h:00 Highest sub-index supported
+                Run::new(1, 3, 22 | LAST), // 56: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
+                Run::new(1, 2, 23 | ONE_DEFAULT), // 58: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(3, 1, 24 | LAST), // 59: 2111h:03 Current Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2112h:00 Highest sub-index supported
+                Run::new(1, 3, 25 | ONE_DEFAULT | LAST), // 61: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2500h:00 Highest sub-index supported
+                Run::new(1, 14, 26 | LAST), // 63: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2502h:00 Highest sub-index supported
+                Run::new(1, 14, 17 | ONE_DEFAULT | LAST), // 65: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2520h:00 Highest sub-index supported
+                Run::new(1, 14, 27 | LAST), // 67: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2522h:00 Highest sub-index supported
+                Run::new(1, 14, 28 | ONE_DEFAULT | LAST), // 69: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 29 | LAST), // 70: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 30 | LAST), // 71: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 31 | LAST), // 72: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 32 | LAST), // 73: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 33), // 75: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 34 | ONE_DEFAULT | LAST), // 76: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 35), // 78: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 36 | ONE_DEFAULT), // 79: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 37 | OWN_DEFAULTS), // 80: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 81: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 82: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 24 | OWN_DEFAULTS | LAST), // 83: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 39 | LAST), // 84: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 35), // 86: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 37 | OWN_DEFAULTS), // 87: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 88: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 89: 3300h:00 Highest sub-index supported
+                Run::new(1, 1, 22 | LAST), // 90: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 91: 3310h:00 Highest sub-index supported
+                Run::new(1, 1, 40 | LAST), // 92: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 93: 3320h:00 Highest sub-index supported
+                Run::new(1, 1, 39 | LAST), // 94: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 95: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 41 | OWN_DEFAULTS | LAST), // 96: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 97: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 42 | OWN_DEFAULTS | LAST), // 98: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 99: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 29 | ONE_DEFAULT), // 100: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 43 | ONE_DEFAULT), // 101: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 29 | ONE_DEFAULT), // 102: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 43 | ONE_DEFAULT), // 103: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 44 | LAST), // 104: 3411h:05 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 105: 4000h:00 Highest sub-index supported
+                Run::new(1, 2, 22 | LAST), // 106: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 107: 4021h:00 Highest sub-index supported
+                Run::new(1, 2, 24 | LAST), // 108: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 4023h:00 Highest sub-index supported
+                Run::new(1, 2, 24 | ONE_DEFAULT | LAST), // 110: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 4030h:00 Highest sub-index supported
+                Run::new(1, 2, 39 | LAST), // 112: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 4032h:00 Highest sub-index supported
+                Run::new(1, 2, 32 | ONE_DEFAULT | LAST), // 114: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 29 | LAST), // 116: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 30 | LAST), // 118: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 4102h:00 Highest sub-index supported
+                Run::new(1, 4, 17 | LAST), // 120: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 4103h:00 Highest sub-index supported
+                Run::new(1, 4, 32 | ONE_DEFAULT | LAST), // 122: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
+                Run::new(1, 4, 24 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
+                Run::new(1, 4, 24 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 45 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 46 | ONE_DEFAULT | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 131: 5000h:00 Highest sub-index supported
+                Run::new(1, 1, 47 | LAST), // 132: 5000h:01 Global VPS Data 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 133: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 48 | OWN_DEFAULTS), // 134: 5010h:01 Constant False
+                Run::new(3, 10, 49 | OWN_DEFAULTS | LAST), // 135: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 50 | LAST), // 137: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 138: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 51 | ONE_DEFAULT), // 139: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 52 | ONE_DEFAULT), // 140: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 53 | ONE_DEFAULT | LAST), // 141: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 54 | ONE_DEFAULT), // 143: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 55 | ONE_DEFAULT), // 144: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 56 | ONE_DEFAULT | LAST), // 145: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 146: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 57 | LAST), // 147: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 58 | ONE_DEFAULT | LAST), // 149: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 22 | ONE_DEFAULT | LAST), // 150: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 59 | LAST), // 151: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 60 | LAST), // 152: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 61 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 62 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 155: 6110h:00 Highest sub-index supported
+                Run::new(1, 2, 63 | ONE_DEFAULT | LAST), // 156: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 157: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 64 | ONE_DEFAULT | LAST), // 158: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 159: 6132h:00 Highest sub-index supported
+                Run::new(1, 2, 65 | LAST), // 160: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 161: 61A0h:00 Highest sub-index supported
+                Run::new(1, 2, 66 | LAST), // 162: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 163: 61A1h:00 Highest sub-index supported
+                Run::new(1, 2, 67 | ONE_DEFAULT | LAST), // 164: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 165: 7120h:00 Highest sub-index supported
+                Run::new(1, 2, 68 | ONE_DEFAULT | LAST), // 166: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 167: 7121h:00 Highest sub-index supported
+                Run::new(1, 2, 69 | ONE_DEFAULT | LAST), // 168: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 169: 7122h:00 Highest sub-index supported
+                Run::new(1, 2, 70 | ONE_DEFAULT | LAST), // 170: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 171: 7148h:00 Highest sub-index supported
+                Run::new(1, 2, 71), // 172: 7148h:01 AI1 Span Start
+                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 173: 7148h:03 Current Span Start
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 174: 7149h:00 Highest sub-index supported
+                Run::new(1, 2, 72 | ONE_DEFAULT), // 175: 7149h:01 AI1 Span End
+                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 176: 7149h:03 Current Span End
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 7 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 1 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 95 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 64, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 77, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::U8, 1, 4, 84, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 25 more
+                Class::new(Type::U16, 2, 4, 88, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 1 more
+                Class::new(Type::U8, 1, 4, 94, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 1 more
+                Class::new(Type::U32, 4, 4, 101, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 3 more
+                Class::new(Type::U32, 4, 4, 111, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 1 more
+                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 6 more
+                Class::new(Type::I16, 2, 4, 154, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:03 Current Error Clear Hysteresis, and 64 more
+                Class::new(Type::U16, 2, 4, 163, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 2 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
+                Class::new(Type::I16, 2, 4, 169, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
+                Class::new(Type::I16, 2, 4, 178, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
+                Class::new(Type::U8, 1, 4, 187, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 29 more
+                Class::new(Type::U8, 1, 4, 233, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 11 more
+                Class::new(Type::U8, 1, 4, 121, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 3 more
+                Class::new(Type::U8, 1, 4, 241, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 17 more
+                Class::new(Type::U8, 1, 4, 245, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 3 more
+                Class::new(Type::U8, 1, 4, 77, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 39 more
+                Class::new(Type::I32, 4, 4, 252, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 3 more
+                Class::new(Type::I32, 4, 4, 271, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 293, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 34 more
+                Class::new(Type::I32, 4, 4, 315, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 10 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table
+                Class::new(Type::U8, 1, 4, 334, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 338, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 345, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::U8, 1, 4, 353, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 8 more
+                Class::new(Type::I8, 1, 4, 360, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 7 more
+                Class::new(Type::U8, 1, 4, 364, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
+                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 371, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 380, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 389, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 398, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 407, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 419, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 431, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 121, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 437, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 446, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
+                Class::new(Type::U16, 2, 3, 450, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 1 more
+                Class::new(Type::U8, 1, 3, 245, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 84, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 1 more
+                Class::new(Type::U8, 1, 3, 77, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 1 more
+                Class::new(Type::U16, 2, 3, 463, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 1 more
+                Class::new(Type::I16, 2, 3, 474, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 1 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 5 more
+                Class::new(Type::I16, 2, 3, 486, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 1 more
+                Class::new(Type::I16, 2, 3, 498, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 1 more
+                Class::new(Type::I16, 2, 3, 507, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 1 more
+            ],
+            defaults: b"\
+                \x02\x04\x01\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\
+                \x00\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\x00\
+                \x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\
+                \x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\
+                \x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\x10\x0C\x00\
+                \x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\
+                \x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\
+                \xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\
+                \x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x02\x02\xE8\x03\x00\x00\x02\
+                \xF4\x01\x00\x00\x03\x32\x00\x03\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\
+                \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
+                \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
+                \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\
+                \x00\x05\x01\x01\x06\x03\x02\x10\x27\x04\x02\x04\x10\x27\x04\x64\x03\x09\x0C\x00\x00\x00\
+                \x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\x42\x00\
+                \x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\x00\xC8\
+                \x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x7F\x02\x3C\x00\
+                \x02\x01\x02\x0A\x00\x02\x01\x00\x02\x88\x13\x03\x05\x00\x03\x10\x27\x14\x00",
+            code: b"\
+                \x00\x00\x02\x04\x7F\x3C\x7F\x00\x7F\x3C\x7F\x01\x7F\x80\xCE\x12\x00\x00\x00\x01\x00\x00\
+                \x03\x00\x01\x00\x32\x00\x00\x02\x01\x80\x64\x00\x00\x00\x80\xCE\x10\x97\x38\x81\xEA\x30\
+                \x81\xEA\x30\x00\x80\xCE\x10\x99\x64\x81\xEA\x30\x81\xEA\x30\x01\x32\x0A\x00\x00\x00\x01\
+                \x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\x00\
+                \x04\x00\x00\xE8\x03\x00\x04\x00\x04\x02\x0A\x00\x00\x04\x00\x00\x00\x00\x40\x42\x0F\x00\
+                \x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x00\x04\x00\x01\x00\x00\x80\xCE\x10\x00\x00\x00\
+                \x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\
+                \x04\x00\x00\xFF\x7F\x05\x0B\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x80\xFE\x7F\x05\x0C\
+                \x00\x00\x04\x01\x80\xFF\x7F\x04\x0D\x00\x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\
+                \x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x00\x02\x01\x01\x01\x01\x01\x01\
+                \x00\x00\x02\x00\x0E\x02\x04\x01\x02\x0C\x01\x01\x00\x00\x04\x0E\x00\x05\x0F\x00\x00\x04\
+                \x00\x04\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x10\x00\
+                \x05\x11\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x10\x00\x05\x13\x00\
+                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
+                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
+                \x04\x14\x00\x00\x04\x01\x04\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x16\x00\x05\x17\x00\
+                \x00\x00\x01\x01\x00\x00\x05\x00\x04\x9C\x64\x00\x00\x01\x01\x00\x00\x0E\x00\x04\xF4\x01\
+                \xE2\x04\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x05\x19\
+                \x00\x00\x04\xF4\x01\xE2\x04\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\x04\x1B\x00\x05\x1A\x00\
+                \x00\x04\x50\x00\xE8\x03\x04\x1C\x00\x05\x1D\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x02\
+                \x00\x00\x04\x06\x08\x00\x04\x01\x7F\x00\x00\x01\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\
+                \x00\x04\x01\x00\xE8\x03\x00\x02\x01\x00\x00\x00\x04\x00\x00\xFF\x7F\x04\x1E\x00\x05\x1F\
+                \x00\x00\x04\x00\x00\xFF\x7F\x04\x20\x00\x05\x21\x00\x00\x04\x00\x00\xFF\x7F\x05\x22\x00\
+                \x00\x04\x00\x00\xFF\x7F\x04\x23\x00\x05\x24\x00\x00\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\
+                \x03\x01\x00\x81\x0E\x88\x74\xAF\x54\x01\x00\x03\x05\x0A\x02\x10\x61\x00\x17\x02\x01\x21\
+                \x00\x20\x0B\x02\x00\x13\x00\x40\x41\x02\x20\x71\x00\x0B\x02\x00\x1D\x00\x40\x41\x02\x22\
+                \x71\x00\x0B\x02\x00\x23\x00\x40\x41\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\
+                \x0B\x84\x00\x90\x00\x02\x02\x21\x00\x12\x0B\x02\x00\x7D\x00\x40\x41\x48\x16\x01\xFF\xFF\
+                \x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\
+                \xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x61\x01\x04\x00\x50\x55\
+                \x00\x00\x04\x16\x40\x04\x3C\x05\x02\x02\x21\x00\x42\x05\x02\x32\x61\x00\x42\x0B\x02\x48\
+                \x71\x00\x0B\x02\x00\x18\x00\x40\x41\x05\x02\x20\x71\x00\x44\x05\x02\x21\x71\x00\x44\x05\
+                \x02\x22\x71\x00\x46\x05\x02\x23\x71\x00\x46\x0B\x02\x49\x71\x00\x0B\x02\x00\x2F\x00\x40\
+                \x41\x0B\x02\x11\x21\x00\x0B\x02\x00\x3B\x00\x40\x41\x0B\x1C\x00\x50\x55\x00\x16\x01\x02\
+                \x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\
+                \x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\
+                \x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\x47\x20\x43\x04\x09\x47\x21\x45\x07\x09\
+                \x47\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\
+                \x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\
+                \x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\x04\x00\x20\x33\x01\x01\x20\x03\x04\x87\
+                \x68\x01\x21\x04\x00\x04\x04\x01\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\
+                \x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x10\
+                \x50\x00\x00\x00\x00\x00\x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\
+                \x01\x00\x00\x01\x21\x00\x16\x00\x50\x55\x00\x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\
+                \x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\xC2\x00\xD5\x00\x03\xFF\xFF\x00\x19\x07\x0B\xC2\
+                \x00\xDF\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\x0D\x7F\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\
+                \x03\x00\x00\x01\x19\x07\x09\x4A\x04\xA9\x99\xB8\x00\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\
+                \x4B\x1B\x07\x0B\xC2\x00\xD5\x00\x4D\x19\x07\x0B\xC2\x00\xDF\x00\x4D\x1B\x07\x02\x42\x50\
+                \x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\
+                \x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x02\x00\xD5\
+                \x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\
+                \x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\x2A\x0B\x07\x02\x11\x02\x02\x03\x21\x01\x09\
+                \x16\x4E\x04\x80\xCE\x10\x02\x04\x21\x01\x09\x16\x4E\x04\x80\xCE\x11\x02\x05\x21\x01\x02\
+                \x06\x21\x01\x09\x16\x4E\x04\x3C\x0B\x07\x02\x19\x02\x02\x50\x20\x01\x20\x13\x20\x20",
+            programs: &[
+                656, 739, 770, 796, 825, 869, 888, 920, 930, 941, 952, 958, 963, 969, 975, 986, 997, 1004, 1010, 1016,
+                1026, 1029, 1035, 1043, 1051, 1057, 1063, 1069, 1075, 1081, 1087, 1107, 1110, 1113, 1121, 1124, 1127,
+                1134, 1143, 1169, 1184
+            ],
+            shared: &[
+                542, 546, 552, 559, 563, 570, 574, 581, 594, 603, 612, 618, 633, 648, 652
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x2102, 1, 2, 0, 1), 0, 2, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+                Rules::new(Series::new(0x3013, 0, 4, 16, 0), 1, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(158, 2, 2, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(253, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(295, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(337, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(379, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(617, 2, 0, 0), // 6110h:01 AI1 Sensor Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x2500, 1, 14, 0, 1), 2), // 2500h:01 EC1 Extra Received PV
+                Sources::new(2, 1, Series::new(0x0401, 1, 2, 0, 1), 3), // 0401h:01 Signal 1
+                Sources::new(3, 1, Series::new(0x3010, 1, 4, 16, 1), 4), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(4, 1, Series::new(0x3320, 1, 1, 0, 0), 5), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(5, 1, Series::new(0x4030, 1, 2, 0, 1), 6), // 4030h:01 Math 1 Output Process Value
+                Sources::new(6, 1, Series::new(0x5010, 1, 12, 0, 1), 7), // 5010h:01 Constant False
+                Sources::new(7, 0, Series::new(0x5040, 0, 2, 0, 1), 8), // 5040h:02 Over Voltage Field Value
+                Sources::new(8, 0, Series::new(0x5040, 0, 2, 0, 1), 9), // 5040h:01 Over Temperature Field Value
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(155, 2, 43, 0), // 2050h:01 AI1 Frequency Averaging
+                Readers::new(158, 2, 43, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(161, 2, 14, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(161, 2, 43, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(164, 2, 43, 0), // 2103h:01 AI1 Debounce Filter
+                Readers::new(167, 2, 43, 0), // 2104h:01 AI1 Pulse Count to Reset Counter
+                Readers::new(170, 2, 43, 0), // 2105h:01 AI1 Pulse Count in Time Window
+                Readers::new(173, 2, 43, 0), // 2106h:01 AI1 Elapsed Time to Reach Pulse Count
+                Readers::new(176, 2, 43, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(180, 2, 43, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(184, 2, 43, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(203, 14, 0, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(218, 14, 0, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(233, 14, 0, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(247, 1, 16, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(247, 1, 45, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(248, 3, 45, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(251, 1, 16, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(253, 11, 45, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(265, 11, 45, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(277, 11, 16, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(277, 11, 45, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(289, 1, 17, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(289, 1, 46, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(290, 3, 46, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(293, 1, 17, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(295, 11, 46, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(307, 11, 46, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(319, 11, 17, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(319, 11, 46, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(331, 1, 18, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(331, 1, 47, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(332, 3, 47, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(335, 1, 18, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(337, 11, 47, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(349, 11, 47, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(361, 11, 18, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(361, 11, 47, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(373, 1, 19, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(373, 1, 48, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(374, 3, 48, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(377, 1, 19, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(379, 11, 48, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(391, 11, 48, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(403, 11, 19, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(403, 11, 48, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(416, 1, 49, 1), // 3300h:01 Logic Block 1 Enable
+                Readers::new(422, 3, 49, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(426, 3, 49, 1), // 3402h:01 LB1 Function Logical Operator 1
+                Readers::new(430, 5, 49, 1), // 3411h:01 Argument 1 Source
+                Readers::new(436, 5, 49, 1), // 3412h:01 Argument 1 Source
+                Readers::new(442, 5, 49, 1), // 3413h:01 Argument 1 Source
+                Readers::new(448, 5, 49, 1), // 3421h:01 Argument 1 Source
+                Readers::new(454, 5, 49, 1), // 3422h:01 Argument 1 Source
+                Readers::new(460, 5, 49, 1), // 3423h:01 Argument 1 Source
+                Readers::new(466, 5, 49, 1), // 3431h:01 Argument 1 Source
+                Readers::new(472, 5, 49, 1), // 3432h:01 Argument 1 Source
+                Readers::new(478, 5, 49, 1), // 3433h:01 Argument 1 Source
+                Readers::new(484, 2, 50, 0), // 4000h:01 Math 1 Enable
+                Readers::new(487, 2, 21, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(487, 2, 50, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(490, 2, 21, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(490, 2, 50, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(496, 2, 21, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(499, 4, 50, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(504, 4, 50, 1), // 4101h:01 Math 1 Input 1 Number
+                Readers::new(514, 4, 50, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(519, 4, 50, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Readers::new(524, 4, 50, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Readers::new(529, 4, 50, 1), // 4140h:01 Math 1 Input 1 Gain
+                Readers::new(534, 3, 50, 1), // 4150h:01 Math 1 Function 1 Operator
+                Readers::new(538, 4, 51, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(543, 4, 51, 1), // 4201h:01 Math 2 Input 1 Number
+                Readers::new(553, 4, 51, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(558, 4, 51, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
+                Readers::new(563, 4, 51, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
+                Readers::new(568, 4, 51, 1), // 4240h:01 Math 2 Input 1 Gain
+                Readers::new(573, 3, 51, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(583, 10, 25, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(598, 3, 40, 0), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(602, 3, 40, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(606, 1, 40, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(608, 3, 40, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(617, 2, 43, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(620, 2, 14, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(620, 2, 43, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(626, 2, 43, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(629, 2, 43, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(635, 2, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(635, 2, 43, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(638, 2, 43, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(641, 2, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(641, 2, 43, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(644, 2, 43, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(650, 2, 43, 0), // 7148h:01 AI1 Span Start
+                Readers::new(654, 2, 43, 0), // 7149h:01 AI1 Span End
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0x4200, 0x1000, 0x00, 6), // 4200h supervision\[1\].limit
+                Emcy::new(0x3100, 0x1000, 0x00, 6), // 3100h supervision\[2\].limit
+                Emcy::new(0x3100, 0x2000, 0x00, 6), // 3100h supervision\[3\].limit
+                Emcy::new(0xF001, 0x1001, 0x00, 3), // F001h ai\[1\].too_high
+                Emcy::new(0xF001, 0x1002, 0x00, 3), // F001h ai\[2\].too_high
+                Emcy::new(0xF001, 0x2001, 0x00, 3), // F001h ai\[1\].too_low
+                Emcy::new(0xF001, 0x2002, 0x00, 3), // F001h ai\[2\].too_low
+            ],
+            layout: Layout {
+                entries: 657,
+                communication: [14, 154],
+                first_watched: 184,
+                parameters: 92,
+                watched: 110,
+                armed: 169,
+                outdated: 170,
+                faults: 177,
+                values: 178,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 4,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 4,
+                active_list: true,
+                generic_register: true,
+                roles: [612, 615, 614, 613],
+            },
+            sizes: Sizes {
+                slots: 32,
+                consumers: 4,
+                errors: 20,
+                buffer: 8,
+            },
+        }
     };
 }

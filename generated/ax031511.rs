@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2123],
+        image: [u8; 2272],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2123] };
+        pub const UNLOADED: Self = Self { image: [0; 2272] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group network.
@@ -95,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 2019)
+            typed::load(self, 2171)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 2020)
+            typed::load(self, 2172)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:05, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 626)
+            typed::load(self, 778)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:05, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 635)
+            typed::load(self, 787)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:05, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 645)
+            typed::load(self, 797)
         }
 
         /// AI Span Start, Current Span Start: 7148h:05, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 2108)
+            typed::load(self, 2260)
         }
 
         /// AI Span End, Current Span End: 7149h:05, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 2118)
+            typed::load(self, 2270)
         }
     }
 
@@ -232,27 +234,45 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x0BDF);
-        type Memory = tables::Fixed<1, 4, 4, 32, 4, 24, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::GUARDS
+                | tables::Services::RULES
+                | tables::Services::RPDO
+                | tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS
+                | tables::Services::ROLES
+                | tables::Services::REALS
+                | tables::Services::LISTS
+                | tables::Services::SOURCES,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 8, 32, 4, 24, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -1300,32 +1320,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 189)
+                typed::load(self.od, 341)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 190)
+                typed::load(self.od, 342)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 195 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 347 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 306)
+                typed::load(self.od, 458)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 324 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 476 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 332 + at))
+                core::array::from_fn(|at| typed::load(self.od, 484 + at))
             }
         }
 
@@ -1337,17 +1357,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 189, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 341, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 190, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 342, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 195 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 347 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1358,7 +1378,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 324 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 476 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1421,19 +1441,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 2021)
+                typed::load(self.od, 2173)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2022)
+                typed::load(self.od, 2174)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2023)
+                typed::load(self.od, 2175)
             }
         }
 
@@ -1503,17 +1523,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1938 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2090 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1942 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2094 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 159)
+                typed::load(self.od, 311)
             }
         }
 
@@ -1525,19 +1545,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1938 + element, 2, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 2090 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1942 + element, 2, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 2094 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 159, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 311, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1616,27 +1636,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1994 + 2 * self.channel.index())
+                typed::load(self.od, 2146 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 2000 + 2 * self.channel.index())
+                typed::load(self.od, 2152 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 2006 + 2 * self.channel.index())
+                typed::load(self.od, 2158 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2012 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2164 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 2013 + 2 * self.channel.index())
+                typed::load(self.od, 2165 + 2 * self.channel.index())
             }
         }
 
@@ -1649,7 +1669,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1994 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 2146 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1794,22 +1814,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 647 + 2 * self.channel.index())
+                typed::load(self.od, 799 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 675 + self.channel.index())
+                typed::load(self.od, 827 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 689 + 2 * self.channel.index())
+                typed::load(self.od, 841 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 717 + 2 * self.channel.index())
+                typed::load(self.od, 869 + 2 * self.channel.index())
             }
         }
 
@@ -2032,141 +2052,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 2024 + 2 * self.channel.index())
+                typed::load(self.od, 2176 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2032 + self.channel.index())
+                typed::load(self.od, 2184 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2036 + self.channel.index())
+                typed::load(self.od, 2188 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2040 + self.channel.index())
+                typed::load(self.od, 2192 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2044 + 2 * self.channel.index())
+                typed::load(self.od, 2196 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2052 + 2 * self.channel.index())
+                typed::load(self.od, 2204 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2060 + 2 * self.channel.index())
+                typed::load(self.od, 2212 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2068 + 2 * self.channel.index())
+                typed::load(self.od, 2220 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2076 + 2 * self.channel.index())
+                typed::load(self.od, 2228 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2084 + 2 * self.channel.index())
+                typed::load(self.od, 2236 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2092 + 2 * self.channel.index())
+                typed::load(self.od, 2244 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:04, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 2100 + 2 * self.channel.index())
+                typed::load(self.od, 2252 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:04, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 2110 + 2 * self.channel.index())
+                typed::load(self.od, 2262 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 558 + 2 * self.channel.index())
+                typed::load(self.od, 710 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 566 + self.channel.index())
+                typed::load(self.od, 718 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 622 + self.channel.index())
+                typed::load(self.od, 774 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 627 + 2 * self.channel.index())
+                typed::load(self.od, 779 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 637 + 2 * self.channel.index())
+                typed::load(self.od, 789 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 160 + 2 * self.channel.index())
+                typed::load(self.od, 312 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 168 + self.channel.index())
+                typed::load(self.od, 320 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 554 + self.channel.index())
+                typed::load(self.od, 706 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 570 + self.channel.index())
+                typed::load(self.od, 722 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 574 + 4 * self.channel.index())
+                typed::load(self.od, 726 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:04, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 590 + 4 * self.channel.index())
+                typed::load(self.od, 742 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 606 + 4 * self.channel.index())
+                typed::load(self.od, 758 + 4 * self.channel.index())
             }
         }
 
@@ -2204,7 +2224,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2052 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2204 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2233,7 +2253,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2092 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2244 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2281,12 +2301,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 160 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 312 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 168 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 320 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2479,57 +2499,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 30A0h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 745 + 84 * self.channel.index())
+                typed::load(self.od, 897 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 30A1h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 746 + 84 * self.channel.index())
+                typed::load(self.od, 898 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 30A2h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 747 + 84 * self.channel.index())
+                typed::load(self.od, 899 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 30A3h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 748 + 84 * self.channel.index())
+                typed::load(self.od, 900 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 30A4h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 749 + 84 * self.channel.index())
+                typed::load(self.od, 901 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 30A5h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 750 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 902 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 30A5h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 750 + 84 * self.channel.index())
+                typed::load(self.od, 902 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 30A6h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 761 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 913 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 30A7h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 805 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 957 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 30A8h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 827 + 84 * self.channel.index())
+                typed::load(self.od, 979 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 172 + self.channel.index())
+                typed::load(self.od, 324 + self.channel.index())
             }
         }
 
@@ -2592,12 +2612,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 827 + 84 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 979 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 172 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 324 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2698,57 +2718,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1603 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1755 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1604 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1756 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1605 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1757 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1606 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1758 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1607 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1759 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1585 + self.channel.index())
+                typed::load(self.od, 1737 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1588 + self.channel.index())
+                typed::load(self.od, 1740 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1591 + 2 * self.channel.index())
+                typed::load(self.od, 1743 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 10.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1597 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1749 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1600 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1752 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 182 + self.channel.index())
+                typed::load(self.od, 334 + self.channel.index())
             }
         }
 
@@ -2795,12 +2815,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1588 + self.channel.index(), 2, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1740 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1591 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1743 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2815,7 +2835,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 182 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 334 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2919,67 +2939,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1750 + self.channel.index())
+                typed::load(self.od, 1902 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:04, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1754 + 2 * self.channel.index())
+                typed::load(self.od, 1906 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:04, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1762 + 2 * self.channel.index())
+                typed::load(self.od, 1914 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:04, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1770 + 2 * self.channel.index())
+                typed::load(self.od, 1922 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1778 + self.channel.index())
+                typed::load(self.od, 1930 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4400h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1782 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1934 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4401h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1786 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1938 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4402h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1790 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1942 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4403h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1794 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1946 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4420h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1798 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1950 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4422h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1806 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1958 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4440h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1814 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1966 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4450h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1818 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1970 + 39 * self.channel.index() + at))
             }
         }
 
@@ -3007,7 +3027,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1770 + 2 * self.channel.index(), 2, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1922 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3129,52 +3149,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 185)
+                typed::load(self.od, 337)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 255)
+                typed::load(self.od, 407)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 257)
+                typed::load(self.od, 409)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 258 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 410 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 274 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 426 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 290 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 442 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 308)
+                typed::load(self.od, 460)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852328721.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 312)
+                typed::load(self.od, 464)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 316)
+                typed::load(self.od, 468)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 320)
+                typed::load(self.od, 472)
             }
         }
 
@@ -3186,7 +3206,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 185, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 337, 0, value);
             }
 
             /// Writes Guard time.
@@ -3216,22 +3236,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 308, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 460, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 312, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 464, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 316, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 468, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 320, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 472, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3285,7 +3305,7 @@ mod generated {
         }
     }
 
-    use od_runtime::block::{Block as _, Context};
+    use od_runtime::block::Context;
 
     /// The state of all function blocks, in the order in which they run.
     pub struct Blocks {
@@ -3295,10 +3315,11 @@ mod generated {
         table: [od_runtime::block::Channel<<od_blocks::Table as od_runtime::block::Block>::State>; 10],
         logic: [od_runtime::block::Channel<<od_blocks::Logic as od_runtime::block::Block>::State>; 3],
         math: [od_runtime::block::Channel<<od_blocks::Math as od_runtime::block::Block>::State>; 4],
+        _schedule: od_runtime::block::Schedule<51, 4>,
     }
 
     impl Blocks {
-        /// Blocks that have not run yet.
+        /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
         pub const fn new() -> Self {
             Self {
                 board: [const { od_runtime::block::Channel::Unstarted }; 1],
@@ -3307,7 +3328,20 @@ mod generated {
                 table: [const { od_runtime::block::Channel::Unstarted }; 10],
                 logic: [const { od_runtime::block::Channel::Unstarted }; 3],
                 math: [const { od_runtime::block::Channel::Unstarted }; 4],
+                _schedule: od_runtime::block::Schedule::NEW,
             }
+        }
+
+        #[inline(never)]
+        fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+            self._schedule.round(all, changed, context, |round| {
+                round.configure(&BOARD_BLOCK, &mut self.board);
+                round.configure(&SUPERVISION_BLOCK, &mut self.supervision);
+                round.configure(&AI_BLOCK, &mut self.ai);
+                round.configure(&TABLE_BLOCK, &mut self.table);
+                round.configure(&LOGIC_BLOCK, &mut self.logic);
+                round.configure(&MATH_BLOCK, &mut self.math);
+            });
         }
     }
 
@@ -3319,168 +3353,389 @@ mod generated {
 
     impl od_runtime::block::Blocks for Blocks {
         fn reset(&mut self) {
-            self.board.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.supervision.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.ai.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.table.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.logic.fill_with(|| od_runtime::block::Channel::Unstarted);
-            self.math.fill_with(|| od_runtime::block::Channel::Unstarted);
+            od_runtime::block::Channel::reset(&mut self.board);
+            od_runtime::block::Channel::reset(&mut self.supervision);
+            od_runtime::block::Channel::reset(&mut self.ai);
+            od_runtime::block::Channel::reset(&mut self.table);
+            od_runtime::block::Channel::reset(&mut self.logic);
+            od_runtime::block::Channel::reset(&mut self.math);
         }
 
         fn configure(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.configure(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.configure(channel, state.state(), context);
+            self.round(true, true, context);
+        }
+
+        fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+            if changed || self._schedule.is_behind() {
+                self.round(false, changed, context);
             }
         }
 
         fn tick(&mut self, context: &mut Context<'_>) {
-            for (channel, state) in self.board.iter_mut().enumerate() {
-                BOARD_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.supervision.iter_mut().enumerate() {
-                SUPERVISION_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.ai.iter_mut().enumerate() {
-                AI_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.table.iter_mut().enumerate() {
-                TABLE_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.logic.iter_mut().enumerate() {
-                LOGIC_BLOCK.tick(channel, state.state(), context);
-            }
-            for (channel, state) in self.math.iter_mut().enumerate() {
-                MATH_BLOCK.tick(channel, state.state(), context);
-            }
+            od_runtime::block::Channel::tick(&BOARD_BLOCK, &mut self.board, context);
+            od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
+            od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
+            od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
+            od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
+            od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
         }
     }
 
-    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::Measurements {
-        supply: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1938, 1079], [0, 0]))),
-        temperature: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 2, [1942, 1081], [0, 0]))),
-        bus_lost: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [159, 0], [0, 0]))),
-    };
+    const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
+        supply: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2090, 1079], [0, 0])), // 5000h:01 Global VPS Data 1
+        ),
+        temperature: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2094, 1081], [0, 0])), // 5001h:01 Internal Temperature Data 1
+        ),
+        bus_lost: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [311, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+    });
 
-    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::Supervision {
-        watch: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Each(&[tables::Operand::Literal(1),
-            tables::Operand::Literal(2),
-            tables::Operand::Literal(3)])), &[1, 2, 3], &[od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage]),
-        enable: od_runtime::block::Num::new(tables::Operand::Bits(tables::Bits::new(1, [2012, 1108], 0, 1, 3))),
-        digits: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        set: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2000, 1100], [2, 1]))),
-        clear: od_runtime::block::Real::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2006, 1104], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2013, 1110], [2, 1]))),
-        value: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 2, [1994, 1096], [2, 1]))),
-        fault: od_runtime::block::Fault::new(tables::Faults::Spaced(0, 1)),
-    };
+    const SUPERVISION_BLOCK: od_blocks::Supervision = od_blocks::bind!(od_blocks::Supervision {
+        watch: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Each(&[
+                    tables::Operand::Literal(1),
+                    tables::Operand::Literal(2),
+                    tables::Operand::Literal(3),
+                ]),
+            ),
+            &[1, 2, 3],
+            &[
+                od_blocks::Watch::OverTemperature, od_blocks::Watch::OverVoltage, od_blocks::Watch::UnderVoltage,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2164, 1108], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        set: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2152, 1100], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+        ),
+        clear: od_runtime::block::Real::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2158, 1104], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2165, 1110], [2, 1])), // 5051h:01 FD1 Error Response Delay
+        ),
+        value: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [2146, 1096], [2, 1])), // 5040h:01 Over Temperature Field Value
+        ),
+        fault: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(0, 1),
+        ),
+    });
 
-    const AI_BLOCK: od_blocks::Input = od_blocks::Input {
-        mode: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2032, 1124], [1, 1]))), &[0, 1, 10, 20], &[od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital, od_blocks::InputMode::AnalogOnOff]),
-        sensor: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2024, 1119], [2, 1]))), &[60, 10000, 10001, 10002], &[od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow, od_blocks::Sensor::PulseWindow]),
-        pull: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(0)), &[], &[od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down]),
-        pulse_filter: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x2103, 0, 4, 0, 1), 37)),
-        debounce: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        inverted: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        latched: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        pulses_per_turn: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [558, 172], [2, 1]))),
-        count: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 38)),
-        window: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 39)),
-        digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [566, 177], [1, 1]))),
-        ceiling: od_runtime::block::Num::new(tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 40)),
-        filter: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [2040, 1134], [1, 1]))), &[], &[od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage, od_blocks::Filter::ThirdOrder]),
-        filter_constant: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [2044, 1139], [2, 1]))),
-        filter_power: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        coefficients: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        low_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2060, 1149], [2, 1]))),
-        low_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2068, 1154], [2, 1]))),
-        high_fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2076, 1159], [2, 1]))),
-        high_pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2084, 1164], [2, 1]))),
-        detect: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [622, 202], [1, 1]))),
-        span_start: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2100, 1174], [2, 1]))),
-        span_end: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [2110, 1180], [2, 1]))),
-        hysteresis: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [627, 208], [2, 1]))),
-        delay: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, 1, [637, 214], [2, 1]))),
-        fv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2052, 1144], [2, 1]))),
-        pv: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [2092, 1169], [2, 1]))),
-        state: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        signal: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [160, 2], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [168, 7], [1, 1]))),
-        too_high: od_runtime::block::Fault::new(tables::Faults::Spaced(3, 1)),
-        too_low: od_runtime::block::Fault::new(tables::Faults::Spaced(7, 1)),
-    };
+    const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
+        mode: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2184, 1124], [1, 1])), // 6112h:01 AI1 Operating Mode
+            ),
+            &[0, 1, 10, 20],
+            &[
+                od_blocks::InputMode::Off, od_blocks::InputMode::Analog, od_blocks::InputMode::Digital,
+                od_blocks::InputMode::AnalogOnOff,
+            ],
+        ),
+        sensor: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2176, 1119], [2, 1])), // 6110h:01 AI1 Sensor Type
+            ),
+            &[60, 10000, 10001, 10002],
+            &[
+                od_blocks::Sensor::Frequency, od_blocks::Sensor::Counter, od_blocks::Sensor::TimeWindow,
+                od_blocks::Sensor::PulseWindow,
+            ],
+        ),
+        pull: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(0),
+            ),
+            &[],
+            &[
+                od_blocks::Pull::Floating, od_blocks::Pull::Up, od_blocks::Pull::Down,
+            ],
+        ),
+        pulse_filter: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2103, 0, 4, 0, 1), 37), // Computed from 2103h:01 AI1 Debounce Filter
+        ),
+        debounce: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        inverted: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        latched: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        pulses_per_turn: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [710, 172], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+        ),
+        count: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        window: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
+        ),
+        digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 177], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+        ),
+        ceiling: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 40),
+        ),
+        filter: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2192, 1134], [1, 1])), // 61A0h:01 AI1 Filter Type
+            ),
+            &[],
+            &[
+                od_blocks::Filter::Off, od_blocks::Filter::MovingAverage, od_blocks::Filter::RepeatingAverage,
+                od_blocks::Filter::ThirdOrder,
+            ],
+        ),
+        filter_constant: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2196, 1139], [2, 1])), // 61A1h:01 AI1 Filter Constant
+        ),
+        filter_power: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        coefficients: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2212, 1149], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2220, 1154], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2228, 1159], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2236, 1164], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+        ),
+        detect: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [774, 202], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+        ),
+        span_start: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2252, 1174], [2, 1])), // 7148h:01 AI1 Span Start
+        ),
+        span_end: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2262, 1180], [2, 1])), // 7149h:01 AI1 Span End
+        ),
+        hysteresis: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [779, 208], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+        ),
+        delay: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [789, 214], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+        ),
+        fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2204, 1144], [2, 1])), // 7100h:01 AI1 Input Field Value
+        ),
+        pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2244, 1169], [2, 1])), // 7130h:01 AI1 Input Process Value
+        ),
+        state: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        signal: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [312, 2], [2, 1])), // 0401h:01 Signal 1
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [320, 7], [1, 1])), // 0402h:01 Faulty 1
+        ),
+        too_high: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(3, 1),
+        ),
+        too_low: od_runtime::block::Fault::new(
+            tables::Faults::Spaced(7, 1),
+        ),
+    });
 
-    const TABLE_BLOCK: od_blocks::Table = od_blocks::Table {
-        kind: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [745, 279], [84, 42]))),
-        number: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [746, 280], [84, 42]))),
-        axis: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [750, 285], [84, 42]))), &[], &[od_blocks::Axis::Data, od_blocks::Axis::Time]),
-        repeat: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [747, 281], [84, 42]))),
-        x_digits: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [748, 282], [84, 42]))),
-        responses: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Each(&[tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [751, 286], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [752, 287], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [753, 288], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [754, 289], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [755, 290], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [756, 291], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [757, 292], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [758, 293], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [759, 294], [84, 42])),
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 1, [760, 295], [84, 42]))])), &[], &[od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump]),
-        x: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, 1, [761, 297], [84, 42]), 11, 4, 1)),
-        y: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [805, 309], [84, 42]), 11, 2, 1)),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [827, 320], [84, 42]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [172, 12], [1, 1]))),
-    };
+    const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
+        kind: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [897, 279], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+        ),
+        number: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [898, 280], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+        ),
+        axis: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [902, 285], [84, 42])), // 3015h:01 LT1 X-Axis Type
+            ),
+            &[],
+            &[od_blocks::Axis::Data, od_blocks::Axis::Time],
+        ),
+        repeat: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 281], [84, 42])), // 3012h:00 LT1 Auto Repeat
+        ),
+        x_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [900, 282], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+        ),
+        responses: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Each(&[
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [903, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [903, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [904, 287], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 288], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [906, 289], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [907, 290], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [908, 291], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [909, 292], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [910, 293], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [911, 294], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [912, 295], [84, 42])), // 3015h:0B LT1 Point Response 11
+                ]),
+            ),
+            &[],
+            &[
+                od_blocks::PointResponse::Ignore, od_blocks::PointResponse::Ramp, od_blocks::PointResponse::Jump,
+            ],
+        ),
+        x: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [913, 297], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+        ),
+        y: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [957, 309], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [979, 320], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [324, 12], [1, 1])), // 0403h:01 Faulty 1
+        ),
+    });
 
-    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::Logic {
-        first_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1603, 720], [51, 62]), 9, 5, 6)),
-        first_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1604, 721], [51, 62]), 9, 5, 6)),
-        second_kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1605, 722], [51, 62]), 9, 5, 6)),
-        second_numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1606, 723], [51, 62]), 9, 5, 6)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1607, 724], [51, 62]), 9, 5, 6)), &[], &[od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater, od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost, od_blocks::Comparison::Or, od_blocks::Comparison::And]),
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1585, 700], [1, 1]))),
-        table_kind: od_runtime::block::Num::new(tables::Operand::Literal(3)),
-        tables: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1597, 712], [51, 62]), 3, 1, 1)),
-        combinations: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1600, 716], [51, 62]), 3, 1, 1)), &[], &[od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any, od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird]),
-        selected: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 2, [1588, 704], [1, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1591, 708], [2, 1]))),
-        faulty: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [182, 23], [1, 1]))),
-    };
+    const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
+        first_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1755, 720], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+        ),
+        first_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1756, 721], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+        ),
+        second_kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1757, 722], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+        ),
+        second_numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1758, 723], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1759, 724], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Comparison::Equal, od_blocks::Comparison::NotEqual, od_blocks::Comparison::Greater,
+                od_blocks::Comparison::AtLeast, od_blocks::Comparison::Less, od_blocks::Comparison::AtMost,
+                od_blocks::Comparison::Or, od_blocks::Comparison::And,
+            ],
+        ),
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1737, 700], [1, 1])), // 3300h:01 Logic Block 1 Enable
+        ),
+        table_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(3),
+        ),
+        tables: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1749, 712], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+        ),
+        combinations: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1752, 716], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+            ),
+            &[],
+            &[
+                od_blocks::Combination::Always, od_blocks::Combination::All, od_blocks::Combination::Any,
+                od_blocks::Combination::BothOrThird, od_blocks::Combination::EitherAndThird,
+            ],
+        ),
+        selected: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1740, 704], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1743, 708], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+        ),
+        faulty: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [334, 23], [1, 1])), // 0404h:01 Faulty 1
+        ),
+    });
 
-    const MATH_BLOCK: od_blocks::Math = od_blocks::Math {
-        enable: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, 1, [1750, 898], [1, 1]))),
-        form: od_runtime::block::Choice::new(od_runtime::block::Num::new(tables::Operand::Literal(1)), &[], &[od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain]),
-        true_from: od_runtime::block::Num::new(tables::Operand::Literal(50)),
-        by_zero: od_runtime::block::Num::new(tables::Operand::Literal(0)),
-        floor_differences: od_runtime::block::Num::new(tables::Operand::Literal(1)),
-        own_kind: od_runtime::block::Num::new(tables::Operand::Literal(5)),
-        kinds: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1782, 923], [39, 39]), 4, 1, 1)),
-        numbers: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1786, 928], [39, 39]), 4, 1, 1)),
-        functions: od_runtime::block::List::new(tables::Elements::Each(&[])),
-        digits: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1794, 938], [39, 39]), 4, 1, 1)),
-        lows: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1798, 943], [39, 39]), 4, 2, 1)),
-        highs: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, 1, [1806, 948], [39, 39]), 4, 2, 1)),
-        gains: od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, 1, [1814, 953], [39, 39]), 4, 1, 1)),
-        operators: od_runtime::block::ChoiceList::new(od_runtime::block::List::new(tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, 1, [1818, 958], [39, 39]), 3, 1, 1)), &[], &[od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater, od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost, od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add, od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide, od_blocks::Operator::Min, od_blocks::Operator::Max]),
-        low: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1754, 903], [2, 1]))),
-        high: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 1, [1762, 908], [2, 1]))),
-        output: od_runtime::block::Num::new(tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 2, [1770, 913], [2, 1]))),
-    };
+    const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
+        enable: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1902, 898], [1, 1])), // 4000h:01 Math 1 Enable
+        ),
+        form: od_runtime::block::Choice::new(
+            od_runtime::block::Num::new(
+                tables::Operand::Literal(1),
+            ),
+            &[],
+            &[
+                od_blocks::MathForm::Pairs, od_blocks::MathForm::Chain, od_blocks::MathForm::SkippingChain,
+            ],
+        ),
+        true_from: od_runtime::block::Num::new(
+            tables::Operand::Literal(50),
+        ),
+        by_zero: od_runtime::block::Num::new(
+            tables::Operand::Literal(0),
+        ),
+        floor_differences: od_runtime::block::Num::new(
+            tables::Operand::Literal(1),
+        ),
+        own_kind: od_runtime::block::Num::new(
+            tables::Operand::Literal(5),
+        ),
+        kinds: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 923], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+        ),
+        numbers: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 928], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+        ),
+        functions: od_runtime::block::List::new(
+            tables::Elements::Each(&[
+            ]),
+        ),
+        digits: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 938], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+        ),
+        lows: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1950, 943], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+        ),
+        highs: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1958, 948], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+        ),
+        gains: od_runtime::block::List::new(
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1966, 953], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+        ),
+        operators: od_runtime::block::ChoiceList::new(
+            od_runtime::block::List::new(
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1970, 958], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+            ),
+            &[],
+            &[
+                od_blocks::Operator::Equal, od_blocks::Operator::NotEqual, od_blocks::Operator::Greater,
+                od_blocks::Operator::AtLeast, od_blocks::Operator::Less, od_blocks::Operator::AtMost,
+                od_blocks::Operator::Or, od_blocks::Operator::And, od_blocks::Operator::Xor, od_blocks::Operator::Add,
+                od_blocks::Operator::Subtract, od_blocks::Operator::Multiply, od_blocks::Operator::Divide,
+                od_blocks::Operator::Min, od_blocks::Operator::Max,
+            ],
+        ),
+        low: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1906, 903], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+        ),
+        high: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1914, 908], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+        ),
+        output: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1922, 913], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+    });
 
     od_runtime::objects! {
         Dictionary {
@@ -3702,632 +3957,863 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x0400, 0, 0, 159, 0),
-            tables::Object::new(0x0401, 1, 1, 160, 0),
-            tables::Object::new(0x0402, 3, 6, 168, 0),
-            tables::Object::new(0x0403, 5, 11, 172, 1),
-            tables::Object::new(0x0404, 7, 22, 182, 2),
-            tables::Object::new(0x1000, 9, 26, 185, 3),
-            tables::Object::new(0x1001, 10, 27, 189, 0),
-            tables::Object::new(0x1002, 11, 28, 190, 0),
-            tables::Object::new(0x1003, 12, 29, 194, 0),
-            tables::Object::new(0x100C, 14, 45, 255, 0),
-            tables::Object::new(0x100D, 15, 46, 257, 0),
-            tables::Object::new(0x1010, 16, 47, 258, 7),
-            tables::Object::new(0x1011, 16, 52, 274, 7),
-            tables::Object::new(0x1016, 18, 57, 290, 0),
-            tables::Object::new(0x1017, 20, 62, 306, 0),
-            tables::Object::new(0x1018, 21, 63, 308, 12),
-            tables::Object::new(0x1020, 23, 68, 324, 29),
-            tables::Object::new(0x1029, 25, 71, 332, 30),
-            tables::Object::new(0x1400, 27, 78, 338, 37),
-            tables::Object::new(0x1401, 27, 84, 348, 43),
-            tables::Object::new(0x1402, 27, 90, 358, 49),
-            tables::Object::new(0x1403, 27, 96, 368, 55),
-            tables::Object::new(0x1600, 33, 102, 378, 61),
-            tables::Object::new(0x1601, 33, 107, 395, 78),
-            tables::Object::new(0x1602, 33, 112, 412, 95),
-            tables::Object::new(0x1603, 33, 117, 429, 112),
-            tables::Object::new(0x1800, 35, 122, 446, 129),
-            tables::Object::new(0x1801, 35, 128, 456, 137),
-            tables::Object::new(0x1802, 27, 134, 466, 145),
-            tables::Object::new(0x1803, 27, 140, 476, 151),
-            tables::Object::new(0x1A00, 33, 146, 486, 157),
-            tables::Object::new(0x1A01, 33, 151, 503, 174),
-            tables::Object::new(0x1A02, 41, 156, 520, 0),
-            tables::Object::new(0x1A03, 41, 161, 537, 0),
-            tables::Object::new(0x2050, 43, 166, 554, 0),
-            tables::Object::new(0x2101, 45, 171, 558, 0),
-            tables::Object::new(0x2102, 47, 176, 566, 0),
-            tables::Object::new(0x2103, 49, 181, 570, 191),
-            tables::Object::new(0x2104, 51, 186, 574, 193),
-            tables::Object::new(0x2105, 53, 191, 590, 198),
-            tables::Object::new(0x2106, 51, 196, 606, 193),
-            tables::Object::new(0x2110, 55, 201, 622, 151),
-            tables::Object::new(0x2111, 57, 207, 627, 203),
-            tables::Object::new(0x2112, 60, 213, 637, 206),
-            tables::Object::new(0x2500, 62, 219, 647, 118),
-            tables::Object::new(0x2502, 64, 234, 675, 209),
-            tables::Object::new(0x2520, 66, 249, 689, 118),
-            tables::Object::new(0x2522, 68, 264, 717, 211),
-            tables::Object::new(0x3010, 70, 279, 745, 0),
-            tables::Object::new(0x3011, 71, 280, 746, 0),
-            tables::Object::new(0x3012, 72, 281, 747, 0),
-            tables::Object::new(0x3013, 73, 282, 748, 0),
-            tables::Object::new(0x3014, 73, 283, 749, 0),
-            tables::Object::new(0x3015, 74, 284, 750, 214),
-            tables::Object::new(0x3016, 77, 296, 761, 216),
-            tables::Object::new(0x3017, 82, 308, 805, 257),
-            tables::Object::new(0x3018, 84, 320, 827, 0),
-            tables::Object::new(0x3020, 70, 321, 829, 0),
-            tables::Object::new(0x3021, 71, 322, 830, 0),
-            tables::Object::new(0x3022, 72, 323, 831, 0),
-            tables::Object::new(0x3023, 73, 324, 832, 0),
-            tables::Object::new(0x3024, 73, 325, 833, 0),
-            tables::Object::new(0x3025, 74, 326, 834, 214),
-            tables::Object::new(0x3026, 85, 338, 845, 216),
-            tables::Object::new(0x3027, 82, 350, 889, 257),
-            tables::Object::new(0x3028, 84, 362, 911, 0),
-            tables::Object::new(0x3030, 70, 363, 913, 0),
-            tables::Object::new(0x3031, 71, 364, 914, 0),
-            tables::Object::new(0x3032, 72, 365, 915, 0),
-            tables::Object::new(0x3033, 73, 366, 916, 0),
-            tables::Object::new(0x3034, 73, 367, 917, 0),
-            tables::Object::new(0x3035, 74, 368, 918, 214),
-            tables::Object::new(0x3036, 85, 380, 929, 216),
-            tables::Object::new(0x3037, 82, 392, 973, 257),
-            tables::Object::new(0x3038, 84, 404, 995, 0),
-            tables::Object::new(0x3040, 70, 405, 997, 0),
-            tables::Object::new(0x3041, 71, 406, 998, 0),
-            tables::Object::new(0x3042, 72, 407, 999, 0),
-            tables::Object::new(0x3043, 73, 408, 1000, 0),
-            tables::Object::new(0x3044, 73, 409, 1001, 0),
-            tables::Object::new(0x3045, 74, 410, 1002, 214),
-            tables::Object::new(0x3046, 85, 422, 1013, 216),
-            tables::Object::new(0x3047, 82, 434, 1057, 257),
-            tables::Object::new(0x3048, 84, 446, 1079, 0),
-            tables::Object::new(0x3050, 70, 447, 1081, 0),
-            tables::Object::new(0x3051, 71, 448, 1082, 0),
-            tables::Object::new(0x3052, 72, 449, 1083, 0),
-            tables::Object::new(0x3053, 73, 450, 1084, 0),
-            tables::Object::new(0x3054, 73, 451, 1085, 0),
-            tables::Object::new(0x3055, 74, 452, 1086, 214),
-            tables::Object::new(0x3056, 85, 464, 1097, 216),
-            tables::Object::new(0x3057, 82, 476, 1141, 257),
-            tables::Object::new(0x3058, 84, 488, 1163, 0),
-            tables::Object::new(0x3060, 70, 489, 1165, 0),
-            tables::Object::new(0x3061, 71, 490, 1166, 0),
-            tables::Object::new(0x3062, 72, 491, 1167, 0),
-            tables::Object::new(0x3063, 73, 492, 1168, 0),
-            tables::Object::new(0x3064, 73, 493, 1169, 0),
-            tables::Object::new(0x3065, 74, 494, 1170, 214),
-            tables::Object::new(0x3066, 85, 506, 1181, 216),
-            tables::Object::new(0x3067, 82, 518, 1225, 257),
-            tables::Object::new(0x3068, 84, 530, 1247, 0),
-            tables::Object::new(0x3070, 70, 531, 1249, 0),
-            tables::Object::new(0x3071, 71, 532, 1250, 0),
-            tables::Object::new(0x3072, 72, 533, 1251, 0),
-            tables::Object::new(0x3073, 73, 534, 1252, 0),
-            tables::Object::new(0x3074, 73, 535, 1253, 0),
-            tables::Object::new(0x3075, 74, 536, 1254, 214),
-            tables::Object::new(0x3076, 85, 548, 1265, 216),
-            tables::Object::new(0x3077, 82, 560, 1309, 257),
-            tables::Object::new(0x3078, 84, 572, 1331, 0),
-            tables::Object::new(0x3080, 70, 573, 1333, 0),
-            tables::Object::new(0x3081, 71, 574, 1334, 0),
-            tables::Object::new(0x3082, 72, 575, 1335, 0),
-            tables::Object::new(0x3083, 73, 576, 1336, 0),
-            tables::Object::new(0x3084, 73, 577, 1337, 0),
-            tables::Object::new(0x3085, 74, 578, 1338, 214),
-            tables::Object::new(0x3086, 85, 590, 1349, 216),
-            tables::Object::new(0x3087, 82, 602, 1393, 257),
-            tables::Object::new(0x3088, 84, 614, 1415, 0),
-            tables::Object::new(0x3090, 70, 615, 1417, 0),
-            tables::Object::new(0x3091, 71, 616, 1418, 0),
-            tables::Object::new(0x3092, 72, 617, 1419, 0),
-            tables::Object::new(0x3093, 73, 618, 1420, 0),
-            tables::Object::new(0x3094, 73, 619, 1421, 0),
-            tables::Object::new(0x3095, 74, 620, 1422, 214),
-            tables::Object::new(0x3096, 85, 632, 1433, 216),
-            tables::Object::new(0x3097, 82, 644, 1477, 257),
-            tables::Object::new(0x3098, 84, 656, 1499, 0),
-            tables::Object::new(0x30A0, 70, 657, 1501, 0),
-            tables::Object::new(0x30A1, 71, 658, 1502, 0),
-            tables::Object::new(0x30A2, 72, 659, 1503, 0),
-            tables::Object::new(0x30A3, 73, 660, 1504, 0),
-            tables::Object::new(0x30A4, 73, 661, 1505, 0),
-            tables::Object::new(0x30A5, 74, 662, 1506, 214),
-            tables::Object::new(0x30A6, 85, 674, 1517, 216),
-            tables::Object::new(0x30A7, 82, 686, 1561, 257),
-            tables::Object::new(0x30A8, 84, 698, 1583, 0),
-            tables::Object::new(0x3300, 89, 699, 1585, 2),
-            tables::Object::new(0x3310, 91, 703, 1588, 2),
-            tables::Object::new(0x3320, 93, 707, 1591, 2),
-            tables::Object::new(0x3401, 95, 711, 1597, 280),
-            tables::Object::new(0x3402, 97, 715, 1600, 284),
-            tables::Object::new(0x3411, 99, 719, 1603, 288),
-            tables::Object::new(0x3412, 99, 725, 1608, 288),
-            tables::Object::new(0x3413, 99, 731, 1613, 288),
-            tables::Object::new(0x3421, 99, 737, 1618, 288),
-            tables::Object::new(0x3422, 99, 743, 1623, 288),
-            tables::Object::new(0x3423, 99, 749, 1628, 288),
-            tables::Object::new(0x3431, 99, 755, 1633, 288),
-            tables::Object::new(0x3432, 99, 761, 1638, 288),
-            tables::Object::new(0x3433, 99, 767, 1643, 288),
-            tables::Object::new(0x3501, 95, 773, 1648, 293),
-            tables::Object::new(0x3502, 97, 777, 1651, 284),
-            tables::Object::new(0x3511, 99, 781, 1654, 288),
-            tables::Object::new(0x3512, 99, 787, 1659, 288),
-            tables::Object::new(0x3513, 99, 793, 1664, 288),
-            tables::Object::new(0x3521, 99, 799, 1669, 288),
-            tables::Object::new(0x3522, 99, 805, 1674, 288),
-            tables::Object::new(0x3523, 99, 811, 1679, 288),
-            tables::Object::new(0x3531, 99, 817, 1684, 288),
-            tables::Object::new(0x3532, 99, 823, 1689, 288),
-            tables::Object::new(0x3533, 99, 829, 1694, 288),
-            tables::Object::new(0x3601, 95, 835, 1699, 297),
-            tables::Object::new(0x3602, 97, 839, 1702, 284),
-            tables::Object::new(0x3611, 99, 843, 1705, 288),
-            tables::Object::new(0x3612, 99, 849, 1710, 288),
-            tables::Object::new(0x3613, 99, 855, 1715, 288),
-            tables::Object::new(0x3621, 99, 861, 1720, 288),
-            tables::Object::new(0x3622, 99, 867, 1725, 288),
-            tables::Object::new(0x3623, 99, 873, 1730, 288),
-            tables::Object::new(0x3631, 99, 879, 1735, 288),
-            tables::Object::new(0x3632, 99, 885, 1740, 288),
-            tables::Object::new(0x3633, 99, 891, 1745, 288),
-            tables::Object::new(0x4000, 105, 897, 1750, 0),
-            tables::Object::new(0x4021, 107, 902, 1754, 0),
-            tables::Object::new(0x4023, 109, 907, 1762, 301),
-            tables::Object::new(0x4030, 111, 912, 1770, 0),
-            tables::Object::new(0x4032, 113, 917, 1778, 191),
-            tables::Object::new(0x4100, 115, 922, 1782, 0),
-            tables::Object::new(0x4101, 117, 927, 1786, 0),
-            tables::Object::new(0x4102, 43, 932, 1790, 0),
-            tables::Object::new(0x4103, 113, 937, 1794, 191),
-            tables::Object::new(0x4120, 107, 942, 1798, 0),
-            tables::Object::new(0x4122, 109, 947, 1806, 301),
-            tables::Object::new(0x4140, 119, 952, 1814, 304),
-            tables::Object::new(0x4150, 121, 957, 1818, 306),
-            tables::Object::new(0x4200, 115, 961, 1821, 0),
-            tables::Object::new(0x4201, 117, 966, 1825, 0),
-            tables::Object::new(0x4202, 43, 971, 1829, 0),
-            tables::Object::new(0x4203, 113, 976, 1833, 191),
-            tables::Object::new(0x4220, 107, 981, 1837, 0),
-            tables::Object::new(0x4222, 109, 986, 1845, 301),
-            tables::Object::new(0x4240, 119, 991, 1853, 304),
-            tables::Object::new(0x4250, 121, 996, 1857, 306),
-            tables::Object::new(0x4300, 115, 1000, 1860, 0),
-            tables::Object::new(0x4301, 117, 1005, 1864, 0),
-            tables::Object::new(0x4302, 43, 1010, 1868, 0),
-            tables::Object::new(0x4303, 113, 1015, 1872, 191),
-            tables::Object::new(0x4320, 107, 1020, 1876, 0),
-            tables::Object::new(0x4322, 109, 1025, 1884, 301),
-            tables::Object::new(0x4340, 119, 1030, 1892, 304),
-            tables::Object::new(0x4350, 121, 1035, 1896, 306),
-            tables::Object::new(0x4400, 115, 1039, 1899, 0),
-            tables::Object::new(0x4401, 117, 1044, 1903, 0),
-            tables::Object::new(0x4402, 43, 1049, 1907, 0),
-            tables::Object::new(0x4403, 113, 1054, 1911, 191),
-            tables::Object::new(0x4420, 107, 1059, 1915, 0),
-            tables::Object::new(0x4422, 109, 1064, 1923, 301),
-            tables::Object::new(0x4440, 119, 1069, 1931, 304),
-            tables::Object::new(0x4450, 121, 1074, 1935, 306),
-            tables::Object::new(0x5000, 123, 1078, 1938, 290),
-            tables::Object::new(0x5001, 123, 1080, 1942, 290),
-            tables::Object::new(0x5010, 125, 1082, 1946, 308),
-            tables::Object::new(0x5040, 128, 1095, 1994, 2),
-            tables::Object::new(0x5041, 130, 1099, 2000, 357),
-            tables::Object::new(0x5042, 134, 1103, 2006, 364),
-            tables::Object::new(0x5050, 138, 1107, 2012, 290),
-            tables::Object::new(0x5051, 140, 1109, 2013, 371),
-            tables::Object::new(0x5550, 142, 1113, 2019, 290),
-            tables::Object::new(0x5555, 143, 1114, 2020, 0),
-            tables::Object::new(0x55AA, 144, 1115, 2021, 0),
-            tables::Object::new(0x5B50, 145, 1116, 2022, 0),
-            tables::Object::new(0x5B51, 146, 1117, 2023, 374),
-            tables::Object::new(0x6110, 147, 1118, 2024, 375),
-            tables::Object::new(0x6112, 149, 1123, 2032, 7),
-            tables::Object::new(0x6132, 151, 1128, 2036, 0),
-            tables::Object::new(0x61A0, 153, 1133, 2040, 0),
-            tables::Object::new(0x61A1, 155, 1138, 2044, 378),
-            tables::Object::new(0x7100, 111, 1143, 2052, 0),
-            tables::Object::new(0x7120, 157, 1148, 2060, 7),
-            tables::Object::new(0x7121, 159, 1153, 2068, 7),
-            tables::Object::new(0x7122, 161, 1158, 2076, 381),
-            tables::Object::new(0x7123, 159, 1163, 2084, 381),
-            tables::Object::new(0x7130, 111, 1168, 2092, 0),
-            tables::Object::new(0x7148, 163, 1173, 2100, 384),
-            tables::Object::new(0x7149, 166, 1179, 2110, 387),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8002),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 4, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 10, 0x8000),
-            tables::Run::new(0, 1, 0x2001),
-            tables::Run::new(1, 3, 0x8000),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8004),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0x0005),
-            tables::Run::new(1, 15, 0x8003),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x8007),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA009),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x800B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xC003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x8003),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 6, 0xC00C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC00A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x200D),
-            tables::Run::new(2, 1, 0x2004),
-            tables::Run::new(3, 1, 0x0006),
-            tables::Run::new(4, 1, 0x0007),
-            tables::Run::new(5, 1, 0xA006),
-            tables::Run::new(0, 1, 0x0007),
-            tables::Run::new(1, 4, 0x800A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x800F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8010),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA011),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA012),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x2014),
-            tables::Run::new(5, 1, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 5, 0xA016),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0x8017),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA00E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0x8018),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 14, 0xA019),
-            tables::Run::new(0, 1, 0x801A),
-            tables::Run::new(0, 1, 0x801B),
-            tables::Run::new(0, 1, 0x801C),
-            tables::Run::new(0, 1, 0x801D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x001E),
-            tables::Run::new(2, 10, 0xA01F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 1, 0x2021),
-            tables::Run::new(3, 8, 0x4022),
-            tables::Run::new(11, 1, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 11, 0xC015),
-            tables::Run::new(0, 1, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x0020),
-            tables::Run::new(2, 9, 0x4022),
-            tables::Run::new(11, 1, 0xA023),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8025),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC026),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xC027),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x201A),
-            tables::Run::new(2, 1, 0x2028),
-            tables::Run::new(3, 1, 0x201A),
-            tables::Run::new(4, 1, 0x2028),
-            tables::Run::new(5, 1, 0x8029),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8013),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA015),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x8024),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA01D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x801B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA02A),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA02B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x802C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 2, 0x402D),
-            tables::Run::new(3, 10, 0xC02E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0x802F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2030),
-            tables::Run::new(2, 1, 0x2031),
-            tables::Run::new(3, 1, 0xA032),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x2033),
-            tables::Run::new(2, 1, 0x2034),
-            tables::Run::new(3, 1, 0xA035),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 1, 0x8036),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 3, 0xA037),
-            tables::Run::new(0, 1, 0xA013),
-            tables::Run::new(0, 1, 0x8038),
-            tables::Run::new(0, 1, 0x8039),
-            tables::Run::new(0, 1, 0xA03A),
-            tables::Run::new(0, 1, 0xA03B),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA03C),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA03D),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x803E),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x803F),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA040),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA041),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0xA043),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x0044),
-            tables::Run::new(5, 1, 0xA042),
-            tables::Run::new(0, 1, 0x2008),
-            tables::Run::new(1, 4, 0x2045),
-            tables::Run::new(5, 1, 0xA042),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x1088, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x1008, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 57),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 69),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 75),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0819, 78),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 83),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 89),
-            tables::Class::new(tables::Type::U32, 4, 4, 0x0019, 98),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x0019, 107),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 137),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 145),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x007A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 150),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 158),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 166),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 209),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 107),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 216),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0819, 219),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 69),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 225),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 243),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 264),
-            tables::Class::new(tables::Type::I32, 4, 4, 0x0019, 285),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 303),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 306),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 312),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 319),
-            tables::Class::new(tables::Type::I8, 4, 1, 0x0019, 325),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 328),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x002A, 0),
-            tables::Class::new(tables::Type::F32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::F32, 4, 4, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 334),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 342),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 350),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 358),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 366),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 377),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x0019, 0),
-            tables::Class::new(tables::Type::U16, 4, 2, 0x0019, 388),
-            tables::Class::new(tables::Type::Bool, 4, 1, 0x2019, 107),
-            tables::Class::new(tables::Type::Bool, 0, 1, 0x2219, 107),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 393),
-            tables::Class::new(tables::Type::U8, 4, 1, 0x2019, 401),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0819, 404),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 219),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 75),
-            tables::Class::new(tables::Type::U8, 3, 1, 0x0019, 69),
-            tables::Class::new(tables::Type::U16, 3, 2, 0x0019, 416),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 425),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 0),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 436),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 447),
-            tables::Class::new(tables::Type::I16, 3, 2, 0x0019, 455),
-        ],
-        defaults: b"\
-            \x04\x0A\x03\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAA\x00\
-            \x00\x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
-            \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\
-            \x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\
-            \x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\x10\x0C\
-            \x00\x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\
-            \x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\
-            \x00\xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\
-            \x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x02\x04\xE8\x03\x00\x00\
-            \x04\xF4\x01\x00\x00\x05\x32\x00\x05\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\
-            \x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\
-            \x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\
-            \x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\
-            \x01\x00\x05\x01\x01\x06\x03\x03\x04\x05\x06\x03\x07\x08\x09\x04\x10\x27\x04\x64\x03\x09\
-            \x0C\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\
-            \x00\x20\x42\x00\x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\
-            \x42\x00\x00\xC8\x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\
-            \x7F\x04\x3C\x00\x04\x0A\x00\x04\x88\x13\x05\x05\x00\x05\x10\x27\x14\x00",
-        code: b"\
-            \x00\x02\x08\x01\x78\x01\x00\x01\x78\x01\x02\x01\xA4\x9C\x01\x00\x00\x00\x02\x02\x08\x02\
-            \x02\x66\x02\x02\x04\xCA\x01\x02\x02\xA2\x9C\x01\xF2\x2E\xE2\xD4\x03\xE2\xD4\x03\xA2\x9C\
-            \x01\xCA\x33\xE2\xD4\x03\xE2\xD4\x03\x66\x16\x02\x02\x08\x02\x00\x00\x00\x00\x00\x0A\x00\
-            \xFF\xFF\x00\x08\x01\x00\x00\x02\x00\x04\x00\x03\x04\x00\x00\xE8\x03\x09\x0A\x00\x04\x00\
-            \x04\x04\x00\x00\x00\x00\x40\x42\x0F\x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x04\x00\x01\
-            \xA2\x9C\x01\x00\x00\x00\x01\x0A\x01\x00\x01\x02\x01\x04\x01\x06\x01\x08\x04\x16\xCA\x01\
-            \xD2\x0F\xA2\x9C\x01\x0C\x0B\x00\x04\x00\x80\xFF\xFF\x04\x00\x00\x60\xEA\x0C\x0C\x00\x04\
-            \x00\x00\xFE\xFF\x0B\x0D\x00\x04\x01\x00\xFF\xFF\x08\x01\x00\x00\x08\x00\x01\x12\x01\x02\
-            \x01\x04\x01\x06\x01\x08\x01\x0A\x01\x0C\x01\x0E\x01\x10\x00\x04\x04\x04\x04\x04\x04\x02\
-            \x02\x00\x1E\x0A\x16\x08\x0A\x1A\x04\x04\x00\x0B\x0E\x00\x0C\x0F\x00\x00\x04\x00\x04\x08\
-            \x01\x00\x00\x01\x00\x0B\x10\x00\x0C\x11\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\xFF\x7F\x00\
-            \x80\x0B\x10\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\
-            \x0B\x15\x00\x0C\x13\x00\x0B\x14\x00\x0C\x12\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x0B\
-            \x15\x00\x0C\x13\x00\x0B\x14\x00\x04\x00\x80\xFF\x7F\x00\x5C\x26\x85\x04\x01\x0A\x08\x01\
-            \x00\x00\x04\x00\x0B\x16\x00\x0C\x17\x00\x00\x08\x01\x00\x00\x05\x00\x04\x1C\xE4\x08\x01\
-            \x00\x00\x0E\x00\x0B\x18\x00\x04\xF4\x01\xE2\x04\x0B\x18\x00\x04\x50\x00\xE8\x03\x0C\x19\
-            \x00\x04\x50\x00\xE8\x03\x0C\x1A\x00\x04\xF4\x01\xE2\x04\x0B\x1B\x00\x0C\x1A\x00\x04\x50\
-            \x00\xE8\x03\x0B\x1C\x00\x0C\x1D\x00\x04\x50\x00\xE8\x03\x04\x00\x00\x10\x27\x08\x02\x00\
-            \x00\x04\x06\x08\x00\x04\x01\x7F\x08\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x04\x01\
-            \x00\xE8\x03\x04\x02\x02\x02\x0B\x1E\x00\x0C\x1F\x00\x04\x00\x80\xFF\xFF\x0B\x20\x00\x0C\
-            \x21\x00\x04\x00\x80\xFF\xFF\x0C\x22\x00\x04\x00\x80\xFF\xFF\x0B\x23\x00\x0C\x24\x00\x04\
-            \x00\x80\xFF\xFF\x01\x08\x01\x00\x01\x02\x01\x04\x01\x06\x02\x9E\x02\xEA\x11\xAA\x5F\x02\
-            \x08\x0C\x16\x02\x10\x61\x00\x17\x02\x01\x21\x00\x20\x0B\x01\x00\x12\x00\x40\x41\x02\x20\
-            \x71\x00\x0B\x01\x00\x1A\x00\x40\x41\x02\x22\x71\x00\x0B\x01\x00\x1F\x00\x40\x41\x1D\x16\
-            \x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x0B\x74\x00\x80\x00\x02\x02\x21\x00\x12\x0B\
-            \x01\x00\x6E\x00\x40\x41\x48\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\
-            \xFF\x00\x04\xFF\xFF\x03\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\xFF\x03\x03\
-            \x00\x00\xFF\x02\x10\x61\x01\x08\x00\x50\x55\x00\x00\x08\x16\x40\x04\x78\x0A\x02\x02\x21\
-            \x00\x42\x0A\x02\x32\x61\x00\x42\x16\x02\x48\x71\x00\x0B\x01\x00\x16\x00\x40\x41\x0A\x02\
-            \x20\x71\x00\x44\x0A\x02\x21\x71\x00\x44\x0A\x02\x22\x71\x00\x46\x0A\x02\x23\x71\x00\x46\
-            \x16\x02\x49\x71\x00\x0B\x01\x00\x2A\x00\x40\x41\x16\x02\x11\x21\x00\x0B\x01\x00\x35\x00\
-            \x40\x41\x16\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x0A\x01\x00\x00\x00\x20\x0A\
-            \x01\x03\x00\x01\x20\x0A\x01\x04\x00\x01\x20\x00\x08\x02\x00\x25\x00\x08\x02\x20\x25\x00\
-            \x08\x02\x22\x25\x00\x08\x02\x02\x25\x00\x08\x00\x00\x04\x00\x00\x08\x02\x01\x04\x00\x08\
-            \x09\x47\x20\x43\x08\x09\x47\x21\x45\x0E\x09\x47\x20\x02\x02\x21\x00\x08\x02\x02\x04\x00\
-            \x0C\x17\x01\x00\x00\x00\x20\x08\x01\x08\x00\x00\x12\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\
-            \x16\x15\x04\xC8\x01\x0A\x15\x0A\x01\x07\x00\x01\x08\x01\x04\x00\x00\x08\x02\x03\x04\x00\
-            \x00\x08\x02\x20\x33\x00\x02\x20\x06\x04\xD0\x0F\x02\x21\x08\x02\x04\x04\x00\x00\x08\x02\
-            \x30\x40\x00\x12\x14\x02\x21\x40\x00\x02\x23\x40\x00\x12\x15\x02\x21\x40\x00\x02\x23\x40\
-            \x00\x08\x02\x32\x40\x00\x00\x00\x08\x02\x10\x50\x00\x00\x00\x00\x00\x00\x08\x00\x40\x50\
-            \x02\x00\x00\x02\x21\x00\x00\x08\x00\x40\x50\x01\x00\x00\x02\x21\x00\x16\x00\x50\x55\x00\
-            \x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\xAC\
-            \x00\xBF\x00\x03\xFF\xFF\x00\x19\x07\x0B\xAC\x00\xC8\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\
-            \x0D\x01\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\x03\x00\x00\x01\x19\x07\x09\x4A\x04\x80\xF0\
-            \xB2\x52\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\x4B\x1B\x07\x0B\xAC\x00\xBF\x00\x4D\x19\x07\
-            \x0B\xAC\x00\xC8\x00\x4D\x1B\x07\x02\x42\x50\x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\
-            \x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\
-            \x15\x02\x48\x71\x00\x13\x12\x0B\x01\x00\xA5\x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\
-            \x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\
-            \x2A\x0B\xD2\x01\xDC\x01\x02\x03\x21\x01\x09\x16\x4E\x04\xA0\x9C\x01\x02\x04\x21\x01\x09\
-            \x16\x4E\x04\xA2\x9C\x01\x02\x05\x21\x01\x02\x06\x21\x01\x09\x16\x4E\x04\x78\x0B\xD2\x01\
-            \xE3\x01\x02\x50\x20\x01\x20\x13\x20\x20\x00\x00\x00",
-        programs: &[
-            601, 684, 715, 741, 770, 814, 833, 865, 875, 886, 897, 903, 908, 914, 920, 931,
-            942, 949, 955, 961, 971, 974, 980, 988, 996, 1002, 1008, 1014, 1020, 1026, 1032, 1052,
-            1055, 1058, 1066, 1069, 1072, 1079, 1088, 1114, 1129,
-        ],
-        shared: &[
-            487, 491, 497, 504, 508, 515, 519, 526, 539, 548, 557, 563, 578, 593, 597,
-        ],
-        rules: &[
-            tables::Rules::new(tables::Series::new(0x2102, 1, 4, 0, 1), 0, 2, 9),
-            tables::Rules::new(tables::Series::new(0x3013, 0, 10, 16, 0), 1, 1, 3),
-        ],
-        triggers: &[
-            tables::Series::new(0x6110, 1, 4, 0, 1),
-            tables::Series::new(0x2101, 1, 4, 0, 1),
-            tables::Series::new(0x3015, 1, 10, 16, 0),
-        ],
-        sources: &[
-            tables::Sources::new(1, 1, tables::Series::new(0x2500, 1, 14, 0, 1), 2),
-            tables::Sources::new(2, 1, tables::Series::new(0x0401, 1, 4, 0, 1), 3),
-            tables::Sources::new(3, 1, tables::Series::new(0x3010, 1, 10, 16, 1), 4),
-            tables::Sources::new(4, 1, tables::Series::new(0x3320, 1, 3, 0, 1), 5),
-            tables::Sources::new(5, 1, tables::Series::new(0x4030, 1, 4, 0, 1), 6),
-            tables::Sources::new(6, 1, tables::Series::new(0x5010, 1, 12, 0, 1), 7),
-            tables::Sources::new(7, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 8),
-            tables::Sources::new(8, 0, tables::Series::new(0x5040, 0, 2, 0, 1), 9),
-        ],
-        errors: &[
-            tables::Emcy::new(0x8100, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x8000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x1000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x4200, 0x1000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x1000, 0x00, 6),
-            tables::Emcy::new(0x3100, 0x2000, 0x00, 6),
-            tables::Emcy::new(0xF001, 0x1001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x1002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x1003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x1004, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2001, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2002, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2003, 0x00, 3),
-            tables::Emcy::new(0xF001, 0x2004, 0x00, 3),
-        ],
-        layout: tables::Layout {
-            entries: 1185,
-            armed: 154,
-            faults: 157,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 3039,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: true,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: true,
-            awaited_rpdos: true,
-            active_list: 4,
-            generic_register: true,
-            roles: [
-                1114,
-                1117,
-                1116,
-                1115,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x0400, 0, 0, 311, 0), // 0400h Bus lost
+                Object::new(0x0401, 1, 1, 312, 0), // 0401h Signal
+                Object::new(0x0402, 6, 3, 320, 0), // 0402h Faulty
+                Object::new(0x0403, 11, 5, 324, 1), // 0403h Faulty
+                Object::new(0x0404, 22, 7, 334, 2), // 0404h Faulty
+                Object::new(0x1000, 26, 9, 337, 3), // 1000h Device type
+                Object::new(0x1001, 27, 10, 341, 0), // 1001h Error Register
+                Object::new(0x1002, 28, 11, 342, 0), // 1002h Manufacturer Status Register
+                Object::new(0x1003, 29, 12, 346, 0), // 1003h Pre-Defined Error Field
+                Object::new(0x100C, 45, 14, 407, 0), // 100Ch Guard time
+                Object::new(0x100D, 46, 15, 409, 0), // 100Dh Life time factor
+                Object::new(0x1010, 47, 16, 410, 7), // 1010h Store parameters
+                Object::new(0x1011, 52, 16, 426, 7), // 1011h Restore default parameters
+                Object::new(0x1016, 57, 18, 442, 0), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 62, 20, 458, 0), // 1017h Producer Heartbeat Time
+                Object::new(0x1018, 63, 21, 460, 12), // 1018h Identity object
+                Object::new(0x1020, 68, 23, 476, 29), // 1020h Verify Configuration
+                Object::new(0x1029, 71, 25, 484, 30), // 1029h Error Behaviour
+                Object::new(0x1400, 78, 27, 490, 37), // 1400h RPDO1 communication parameter
+                Object::new(0x1401, 84, 27, 500, 43), // 1401h RPDO2 communication parameter
+                Object::new(0x1402, 90, 27, 510, 49), // 1402h RPDO3 communication parameter
+                Object::new(0x1403, 96, 27, 520, 55), // 1403h RPDO4 communication parameter
+                Object::new(0x1600, 102, 33, 530, 61), // 1600h RPDO1 mapping parameter
+                Object::new(0x1601, 107, 33, 547, 78), // 1601h RPDO2 mapping parameter
+                Object::new(0x1602, 112, 33, 564, 95), // 1602h RPDO3 mapping parameter
+                Object::new(0x1603, 117, 33, 581, 112), // 1603h RPDO4 mapping parameter
+                Object::new(0x1800, 122, 35, 598, 129), // 1800h TPDO1 communication parameter
+                Object::new(0x1801, 128, 35, 608, 137), // 1801h TPDO2 communication parameter
+                Object::new(0x1802, 134, 27, 618, 145), // 1802h TPDO3 communication parameter
+                Object::new(0x1803, 140, 27, 628, 151), // 1803h TPDO4 communication parameter
+                Object::new(0x1A00, 146, 33, 638, 157), // 1A00h TPDO1 mapping parameter
+                Object::new(0x1A01, 151, 33, 655, 174), // 1A01h TPDO2 mapping parameter
+                Object::new(0x1A02, 156, 41, 672, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(0x1A03, 161, 41, 689, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(0x2050, 166, 43, 706, 0), // 2050h AI Frequency Averaging
+                Object::new(0x2101, 171, 45, 710, 0), // 2101h AI Pulses Per Revolution
+                Object::new(0x2102, 176, 47, 718, 0), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 181, 49, 722, 191), // 2103h AI Debounce Filter
+                Object::new(0x2104, 186, 51, 726, 193), // 2104h AI Pulse Count to Reset Counter
+                Object::new(0x2105, 191, 53, 742, 198), // 2105h AI Pulse Count in Time Window
+                Object::new(0x2106, 196, 51, 758, 193), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(0x2110, 201, 55, 774, 151), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 207, 57, 779, 203), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 213, 60, 789, 206), // 2112h AI Error Reaction Delay
+                Object::new(0x2500, 219, 62, 799, 118), // 2500h EC Extra Received PV
+                Object::new(0x2502, 234, 64, 827, 209), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 249, 66, 841, 118), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 264, 68, 869, 211), // 2522h EC Scaling 2 PV
+                Object::new(0x3010, 279, 70, 897, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(0x3011, 280, 71, 898, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(0x3012, 281, 72, 899, 0), // 3012h LT1 Auto Repeat
+                Object::new(0x3013, 282, 73, 900, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(0x3014, 283, 73, 901, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(0x3015, 284, 74, 902, 214), // 3015h LT1 Point Response
+                Object::new(0x3016, 296, 77, 913, 216), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 308, 82, 957, 257), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3018, 320, 84, 979, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(0x3020, 321, 70, 981, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(0x3021, 322, 71, 982, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(0x3022, 323, 72, 983, 0), // 3022h LT2 Auto Repeat
+                Object::new(0x3023, 324, 73, 984, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(0x3024, 325, 73, 985, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(0x3025, 326, 74, 986, 214), // 3025h LT2 Point Response
+                Object::new(0x3026, 338, 85, 997, 216), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 350, 82, 1041, 257), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3028, 362, 84, 1063, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(0x3030, 363, 70, 1065, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(0x3031, 364, 71, 1066, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(0x3032, 365, 72, 1067, 0), // 3032h LT3 Auto Repeat
+                Object::new(0x3033, 366, 73, 1068, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(0x3034, 367, 73, 1069, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(0x3035, 368, 74, 1070, 214), // 3035h LT3 Point Response
+                Object::new(0x3036, 380, 85, 1081, 216), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 392, 82, 1125, 257), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3038, 404, 84, 1147, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(0x3040, 405, 70, 1149, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(0x3041, 406, 71, 1150, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(0x3042, 407, 72, 1151, 0), // 3042h LT4 Auto Repeat
+                Object::new(0x3043, 408, 73, 1152, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(0x3044, 409, 73, 1153, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(0x3045, 410, 74, 1154, 214), // 3045h LT4 Point Response
+                Object::new(0x3046, 422, 85, 1165, 216), // 3046h LT4 Point X-Axis PV
+                Object::new(0x3047, 434, 82, 1209, 257), // 3047h LT4 Point Y-Axis PV
+                Object::new(0x3048, 446, 84, 1231, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(0x3050, 447, 70, 1233, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(0x3051, 448, 71, 1234, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(0x3052, 449, 72, 1235, 0), // 3052h LT5 Auto Repeat
+                Object::new(0x3053, 450, 73, 1236, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(0x3054, 451, 73, 1237, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(0x3055, 452, 74, 1238, 214), // 3055h LT5 Point Response
+                Object::new(0x3056, 464, 85, 1249, 216), // 3056h LT5 Point X-Axis PV
+                Object::new(0x3057, 476, 82, 1293, 257), // 3057h LT5 Point Y-Axis PV
+                Object::new(0x3058, 488, 84, 1315, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(0x3060, 489, 70, 1317, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(0x3061, 490, 71, 1318, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(0x3062, 491, 72, 1319, 0), // 3062h LT6 Auto Repeat
+                Object::new(0x3063, 492, 73, 1320, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(0x3064, 493, 73, 1321, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(0x3065, 494, 74, 1322, 214), // 3065h LT6 Point Response
+                Object::new(0x3066, 506, 85, 1333, 216), // 3066h LT6 Point X-Axis PV
+                Object::new(0x3067, 518, 82, 1377, 257), // 3067h LT6 Point Y-Axis PV
+                Object::new(0x3068, 530, 84, 1399, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(0x3070, 531, 70, 1401, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(0x3071, 532, 71, 1402, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(0x3072, 533, 72, 1403, 0), // 3072h LT7 Auto Repeat
+                Object::new(0x3073, 534, 73, 1404, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(0x3074, 535, 73, 1405, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(0x3075, 536, 74, 1406, 214), // 3075h LT7 Point Response
+                Object::new(0x3076, 548, 85, 1417, 216), // 3076h LT7 Point X-Axis PV
+                Object::new(0x3077, 560, 82, 1461, 257), // 3077h LT7 Point Y-Axis PV
+                Object::new(0x3078, 572, 84, 1483, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(0x3080, 573, 70, 1485, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(0x3081, 574, 71, 1486, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(0x3082, 575, 72, 1487, 0), // 3082h LT8 Auto Repeat
+                Object::new(0x3083, 576, 73, 1488, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(0x3084, 577, 73, 1489, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(0x3085, 578, 74, 1490, 214), // 3085h LT8 Point Response
+                Object::new(0x3086, 590, 85, 1501, 216), // 3086h LT8 Point X-Axis PV
+                Object::new(0x3087, 602, 82, 1545, 257), // 3087h LT8 Point Y-Axis PV
+                Object::new(0x3088, 614, 84, 1567, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(0x3090, 615, 70, 1569, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(0x3091, 616, 71, 1570, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(0x3092, 617, 72, 1571, 0), // 3092h LT9 Auto Repeat
+                Object::new(0x3093, 618, 73, 1572, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(0x3094, 619, 73, 1573, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(0x3095, 620, 74, 1574, 214), // 3095h LT9 Point Response
+                Object::new(0x3096, 632, 85, 1585, 216), // 3096h LT9 Point X-Axis PV
+                Object::new(0x3097, 644, 82, 1629, 257), // 3097h LT9 Point Y-Axis PV
+                Object::new(0x3098, 656, 84, 1651, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(0x30A0, 657, 70, 1653, 0), // 30A0h LT10 Input X-Axis Source
+                Object::new(0x30A1, 658, 71, 1654, 0), // 30A1h LT10 Input X-Axis Number
+                Object::new(0x30A2, 659, 72, 1655, 0), // 30A2h LT10 Auto Repeat
+                Object::new(0x30A3, 660, 73, 1656, 0), // 30A3h LT10 X-Axis Decimal Digits PV
+                Object::new(0x30A4, 661, 73, 1657, 0), // 30A4h LT10 Y-Axis Decimal Digits PV
+                Object::new(0x30A5, 662, 74, 1658, 214), // 30A5h LT10 Point Response
+                Object::new(0x30A6, 674, 85, 1669, 216), // 30A6h LT10 Point X-Axis PV
+                Object::new(0x30A7, 686, 82, 1713, 257), // 30A7h LT10 Point Y-Axis PV
+                Object::new(0x30A8, 698, 84, 1735, 0), // 30A8h LT10 Output Y-Axis PV
+                Object::new(0x3300, 699, 89, 1737, 2), // 3300h Logic Block Enable
+                Object::new(0x3310, 703, 91, 1740, 2), // 3310h Logic Block Selected Table
+                Object::new(0x3320, 707, 93, 1743, 2), // 3320h Logic Block Output PV
+                Object::new(0x3401, 711, 95, 1749, 280), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 715, 97, 1752, 284), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 719, 99, 1755, 288), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 725, 99, 1760, 288), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 731, 99, 1765, 288), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 737, 99, 1770, 288), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 743, 99, 1775, 288), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 749, 99, 1780, 288), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 755, 99, 1785, 288), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 761, 99, 1790, 288), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 767, 99, 1795, 288), // 3433h LB1 Function C Condition 3
+                Object::new(0x3501, 773, 95, 1800, 293), // 3501h LB2 Lookup Table Number
+                Object::new(0x3502, 777, 97, 1803, 284), // 3502h LB2 Function Logical Operator
+                Object::new(0x3511, 781, 99, 1806, 288), // 3511h LB2 Function A Condition 1
+                Object::new(0x3512, 787, 99, 1811, 288), // 3512h LB2 Function A Condition 2
+                Object::new(0x3513, 793, 99, 1816, 288), // 3513h LB2 Function A Condition 3
+                Object::new(0x3521, 799, 99, 1821, 288), // 3521h LB2 Function B Condition 1
+                Object::new(0x3522, 805, 99, 1826, 288), // 3522h LB2 Function B Condition 2
+                Object::new(0x3523, 811, 99, 1831, 288), // 3523h LB2 Function B Condition 3
+                Object::new(0x3531, 817, 99, 1836, 288), // 3531h LB2 Function C Condition 1
+                Object::new(0x3532, 823, 99, 1841, 288), // 3532h LB2 Function C Condition 2
+                Object::new(0x3533, 829, 99, 1846, 288), // 3533h LB2 Function C Condition 3
+                Object::new(0x3601, 835, 95, 1851, 297), // 3601h LB3 Lookup Table Number
+                Object::new(0x3602, 839, 97, 1854, 284), // 3602h LB3 Function Logical Operator
+                Object::new(0x3611, 843, 99, 1857, 288), // 3611h LB3 Function A Condition 1
+                Object::new(0x3612, 849, 99, 1862, 288), // 3612h LB3 Function A Condition 2
+                Object::new(0x3613, 855, 99, 1867, 288), // 3613h LB3 Function A Condition 3
+                Object::new(0x3621, 861, 99, 1872, 288), // 3621h LB3 Function B Condition 1
+                Object::new(0x3622, 867, 99, 1877, 288), // 3622h LB3 Function B Condition 2
+                Object::new(0x3623, 873, 99, 1882, 288), // 3623h LB3 Function B Condition 3
+                Object::new(0x3631, 879, 99, 1887, 288), // 3631h LB3 Function C Condition 1
+                Object::new(0x3632, 885, 99, 1892, 288), // 3632h LB3 Function C Condition 2
+                Object::new(0x3633, 891, 99, 1897, 288), // 3633h LB3 Function C Condition 3
+                Object::new(0x4000, 897, 105, 1902, 0), // 4000h Math Enable
+                Object::new(0x4021, 902, 107, 1906, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 907, 109, 1914, 301), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 912, 111, 1922, 0), // 4030h Math Output Process Value
+                Object::new(0x4032, 917, 113, 1930, 191), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 922, 115, 1934, 0), // 4100h Math 1 Input Source
+                Object::new(0x4101, 927, 117, 1938, 0), // 4101h Math 1 Input Number
+                Object::new(0x4102, 932, 43, 1942, 0), // 4102h Math 1 Input Function Number
+                Object::new(0x4103, 937, 113, 1946, 191), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 942, 107, 1950, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 947, 109, 1958, 301), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 952, 119, 1966, 304), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 957, 121, 1970, 306), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 961, 115, 1973, 0), // 4200h Math 2 Input Source
+                Object::new(0x4201, 966, 117, 1977, 0), // 4201h Math 2 Input Number
+                Object::new(0x4202, 971, 43, 1981, 0), // 4202h Math 2 Input Function Number
+                Object::new(0x4203, 976, 113, 1985, 191), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 981, 107, 1989, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 986, 109, 1997, 301), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 991, 119, 2005, 304), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 996, 121, 2009, 306), // 4250h Math 2 Function Operator
+                Object::new(0x4300, 1000, 115, 2012, 0), // 4300h Math 3 Input Source
+                Object::new(0x4301, 1005, 117, 2016, 0), // 4301h Math 3 Input Number
+                Object::new(0x4302, 1010, 43, 2020, 0), // 4302h Math 3 Input Function Number
+                Object::new(0x4303, 1015, 113, 2024, 191), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(0x4320, 1020, 107, 2028, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(0x4322, 1025, 109, 2036, 301), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(0x4340, 1030, 119, 2044, 304), // 4340h Math 3 Input Gain
+                Object::new(0x4350, 1035, 121, 2048, 306), // 4350h Math 3 Function Operator
+                Object::new(0x4400, 1039, 115, 2051, 0), // 4400h Math 4 Input Source
+                Object::new(0x4401, 1044, 117, 2055, 0), // 4401h Math 4 Input Number
+                Object::new(0x4402, 1049, 43, 2059, 0), // 4402h Math 4 Input Function Number
+                Object::new(0x4403, 1054, 113, 2063, 191), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(0x4420, 1059, 107, 2067, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(0x4422, 1064, 109, 2075, 301), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(0x4440, 1069, 119, 2083, 304), // 4440h Math 4 Input Gain
+                Object::new(0x4450, 1074, 121, 2087, 306), // 4450h Math 4 Function Operator
+                Object::new(0x5000, 1078, 123, 2090, 290), // 5000h Global VPS Data
+                Object::new(0x5001, 1080, 123, 2094, 290), // 5001h Internal Temperature Data
+                Object::new(0x5010, 1082, 125, 2098, 308), // 5010h Constant Field Value
+                Object::new(0x5040, 1095, 128, 2146, 2), // 5040h FD Field Value
+                Object::new(0x5041, 1099, 130, 2152, 357), // 5041h FD Set Threshold
+                Object::new(0x5042, 1103, 134, 2158, 364), // 5042h FD Clear Threshold
+                Object::new(0x5050, 1107, 138, 2164, 290), // 5050h FD Enable Error Check
+                Object::new(0x5051, 1109, 140, 2165, 371), // 5051h FD Error Response Delay
+                Object::new(0x5550, 1113, 142, 2171, 290), // 5550h Enable Automatic Updates
+                Object::new(0x5555, 1114, 143, 2172, 0), // 5555h Start in Operational Mode
+                Object::new(0x55AA, 1115, 144, 2173, 0), // 55AAh Start Bootloader
+                Object::new(0x5B50, 1116, 145, 2174, 0), // 5B50h Change Baud Rate
+                Object::new(0x5B51, 1117, 146, 2175, 374), // 5B51h Change Node ID
+                Object::new(0x6110, 1118, 147, 2176, 375), // 6110h AI Sensor Type
+                Object::new(0x6112, 1123, 149, 2184, 7), // 6112h AI Operating Mode
+                Object::new(0x6132, 1128, 151, 2188, 0), // 6132h AI Decimal Digits PV
+                Object::new(0x61A0, 1133, 153, 2192, 0), // 61A0h AI Filter Type
+                Object::new(0x61A1, 1138, 155, 2196, 378), // 61A1h AI Filter Constant
+                Object::new(0x7100, 1143, 111, 2204, 0), // 7100h AI Input Field Value
+                Object::new(0x7120, 1148, 157, 2212, 7), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1153, 159, 2220, 7), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1158, 161, 2228, 381), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1163, 159, 2236, 381), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7130, 1168, 111, 2244, 0), // 7130h AI Input Process Value
+                Object::new(0x7148, 1173, 163, 2252, 384), // 7148h AI Span Start
+                Object::new(0x7149, 1179, 166, 2262, 387), // 7149h AI Span End
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 4, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 4, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 10, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 3, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 15, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 6 | LAST), // 14: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 15: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 26: 1029h:01 Communication Fault
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 15), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 16), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 6 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 15), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 16), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 16), // 41: 1A02h:00 Number of mapped objects
+                Run::new(1, 4, 10 | LAST), // 42: 1A02h:01 Mapped object 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 43: 2050h:00 Highest sub-index supported
+                Run::new(1, 4, 17 | LAST), // 44: 2050h:01 AI1 Frequency Averaging
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2101h:00 Highest sub-index supported
+                Run::new(1, 4, 18 | LAST), // 46: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2102h:00 Highest sub-index supported
+                Run::new(1, 4, 19 | LAST), // 48: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2103h:00 Highest sub-index supported
+                Run::new(1, 4, 17 | ONE_DEFAULT | LAST), // 50: 2103h:01 AI1 Debounce Filter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 51: 2104h:00 Highest sub-index supported
+                Run::new(1, 4, 20 | ONE_DEFAULT | LAST), // 52: 2104h:01 AI1 Pulse Count to Reset Counter
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 53: 2105h:00 Highest sub-index supported
+                Run::new(1, 4, 21 | ONE_DEFAULT | LAST), // 54: 2105h:01 AI1 Pulse Count in Time Window
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 55: 2110h:00 Highest sub-index supported
+                Run::new(1, 5, 22 | LAST), // 56: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
+                Run::new(1, 4, 23 | ONE_DEFAULT), // 58: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(5, 1, 24 | LAST), // 59: 2111h:05 Current Error Clear Hysteresis
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2112h:00 Highest sub-index supported
+                Run::new(1, 5, 25 | ONE_DEFAULT | LAST), // 61: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2500h:00 Highest sub-index supported
+                Run::new(1, 14, 26 | LAST), // 63: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2502h:00 Highest sub-index supported
+                Run::new(1, 14, 17 | ONE_DEFAULT | LAST), // 65: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2520h:00 Highest sub-index supported
+                Run::new(1, 14, 27 | LAST), // 67: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2522h:00 Highest sub-index supported
+                Run::new(1, 14, 28 | ONE_DEFAULT | LAST), // 69: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 29 | LAST), // 70: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 30 | LAST), // 71: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 31 | LAST), // 72: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 32 | LAST), // 73: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 33), // 75: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 34 | ONE_DEFAULT | LAST), // 76: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 35), // 78: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 36 | ONE_DEFAULT), // 79: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 37 | OWN_DEFAULTS), // 80: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 81: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 82: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 24 | OWN_DEFAULTS | LAST), // 83: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 39 | LAST), // 84: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 35), // 86: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 37 | OWN_DEFAULTS), // 87: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 88: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 89: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 22 | LAST), // 90: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 91: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 40 | LAST), // 92: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 93: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 39 | LAST), // 94: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 95: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 41 | OWN_DEFAULTS | LAST), // 96: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 97: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 42 | OWN_DEFAULTS | LAST), // 98: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 99: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 29 | ONE_DEFAULT), // 100: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 43 | ONE_DEFAULT), // 101: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 29 | ONE_DEFAULT), // 102: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 43 | ONE_DEFAULT), // 103: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 44 | LAST), // 104: 3411h:05 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 105: 4000h:00 Highest sub-index supported
+                Run::new(1, 4, 22 | LAST), // 106: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 107: 4021h:00 Highest sub-index supported
+                Run::new(1, 4, 24 | LAST), // 108: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 4023h:00 Highest sub-index supported
+                Run::new(1, 4, 24 | ONE_DEFAULT | LAST), // 110: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 4030h:00 Highest sub-index supported
+                Run::new(1, 4, 39 | LAST), // 112: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 4032h:00 Highest sub-index supported
+                Run::new(1, 4, 32 | ONE_DEFAULT | LAST), // 114: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 29 | LAST), // 116: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 30 | LAST), // 118: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 45 | ONE_DEFAULT | LAST), // 120: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 46 | ONE_DEFAULT | LAST), // 122: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 5000h:00 Highest sub-index supported
+                Run::new(1, 1, 47 | LAST), // 124: 5000h:01 Global VPS Data 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 125: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 48 | OWN_DEFAULTS), // 126: 5010h:01 Constant False
+                Run::new(3, 10, 49 | OWN_DEFAULTS | LAST), // 127: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 128: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 50 | LAST), // 129: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 130: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 51 | ONE_DEFAULT), // 131: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 52 | ONE_DEFAULT), // 132: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 53 | ONE_DEFAULT | LAST), // 133: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 134: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 54 | ONE_DEFAULT), // 135: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 55 | ONE_DEFAULT), // 136: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 56 | ONE_DEFAULT | LAST), // 137: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 138: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 57 | LAST), // 139: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 140: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 58 | ONE_DEFAULT | LAST), // 141: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 22 | ONE_DEFAULT | LAST), // 142: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 59 | LAST), // 143: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 60 | LAST), // 144: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 61 | ONE_DEFAULT | LAST), // 145: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 62 | ONE_DEFAULT | LAST), // 146: 5B51h:00 Change Node ID
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 147: 6110h:00 Highest sub-index supported
+                Run::new(1, 4, 63 | ONE_DEFAULT | LAST), // 148: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 149: 6112h:00 Highest sub-index supported
+                Run::new(1, 4, 64 | ONE_DEFAULT | LAST), // 150: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 151: 6132h:00 Highest sub-index supported
+                Run::new(1, 4, 65 | LAST), // 152: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 153: 61A0h:00 Highest sub-index supported
+                Run::new(1, 4, 66 | LAST), // 154: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 155: 61A1h:00 Highest sub-index supported
+                Run::new(1, 4, 67 | ONE_DEFAULT | LAST), // 156: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 157: 7120h:00 Highest sub-index supported
+                Run::new(1, 4, 68 | ONE_DEFAULT | LAST), // 158: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 159: 7121h:00 Highest sub-index supported
+                Run::new(1, 4, 69 | ONE_DEFAULT | LAST), // 160: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 161: 7122h:00 Highest sub-index supported
+                Run::new(1, 4, 70 | ONE_DEFAULT | LAST), // 162: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 163: 7148h:00 Highest sub-index supported
+                Run::new(1, 4, 71), // 164: 7148h:01 AI1 Span Start
+                Run::new(5, 1, 69 | ONE_DEFAULT | LAST), // 165: 7148h:05 Current Span Start
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 166: 7149h:00 Highest sub-index supported
+                Run::new(1, 4, 72 | ONE_DEFAULT), // 167: 7149h:01 AI1 Span End
+                Run::new(5, 1, 69 | ONE_DEFAULT | LAST), // 168: 7149h:05 Current Span End
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 17 more
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
+                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 151 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 64, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 77, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::U8, 1, 4, 84, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 37 more
+                Class::new(Type::U16, 2, 4, 88, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 94, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 3 more
+                Class::new(Type::U32, 4, 4, 101, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 7 more
+                Class::new(Type::U32, 4, 4, 111, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 3 more
+                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 12 more
+                Class::new(Type::I16, 2, 4, 154, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
+                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:05 Current Error Clear Hysteresis, and 150 more
+                Class::new(Type::U16, 2, 4, 163, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 4 more
+                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
+                Class::new(Type::I16, 2, 4, 169, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
+                Class::new(Type::I16, 2, 4, 178, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
+                Class::new(Type::U8, 1, 4, 187, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 79 more
+                Class::new(Type::U8, 1, 4, 233, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 25 more
+                Class::new(Type::U8, 1, 4, 121, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 9 more
+                Class::new(Type::U8, 1, 4, 241, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 39 more
+                Class::new(Type::U8, 1, 4, 245, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 9 more
+                Class::new(Type::U8, 1, 4, 77, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 99 more
+                Class::new(Type::I32, 4, 4, 252, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 9 more
+                Class::new(Type::I32, 4, 4, 271, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 293, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 88 more
+                Class::new(Type::I32, 4, 4, 315, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 9 more
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 24 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table, and 2 more
+                Class::new(Type::U8, 1, 4, 334, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 338, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 345, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::U8, 1, 4, 353, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 26 more
+                Class::new(Type::I8, 1, 4, 360, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 15 more
+                Class::new(Type::U8, 1, 4, 364, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 11 more
+                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
+                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
+                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 371, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 380, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 389, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 398, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 407, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 419, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 431, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 121, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 437, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 446, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
+                Class::new(Type::U16, 2, 3, 450, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 3 more
+                Class::new(Type::U8, 1, 3, 245, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 84, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 3 more
+                Class::new(Type::U8, 1, 3, 77, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U16, 2, 3, 463, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 3 more
+                Class::new(Type::I16, 2, 3, 474, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 3 more
+                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 9 more
+                Class::new(Type::I16, 2, 3, 486, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 3 more
+                Class::new(Type::I16, 2, 3, 498, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 3 more
+                Class::new(Type::I16, 2, 3, 507, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 3 more
+            ],
+            defaults: b"\
+                \x04\x0A\x03\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAA\x00\
+                \x00\x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
+                \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\
+                \x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\
+                \x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\x10\x0C\
+                \x00\x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\
+                \x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\
+                \x00\xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\
+                \x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x02\x04\xE8\x03\x00\x00\
+                \x04\xF4\x01\x00\x00\x05\x32\x00\x05\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\
+                \x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\
+                \x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\
+                \x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\
+                \x01\x00\x05\x01\x01\x06\x03\x03\x04\x05\x06\x03\x07\x08\x09\x04\x10\x27\x04\x64\x03\x09\
+                \x0C\x00\x00\x00\x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\
+                \x00\x20\x42\x00\x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\
+                \x42\x00\x00\xC8\x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\
+                \x7F\x04\x3C\x00\x04\x0A\x00\x04\x88\x13\x05\x05\x00\x05\x10\x27\x14\x00",
+            code: b"\
+                \x00\x00\x02\x04\x7F\x3C\x7F\x00\x7F\x3C\x7F\x01\x7F\x80\xCE\x12\x00\x00\x00\x01\x00\x00\
+                \x03\x00\x01\x00\x32\x00\x00\x02\x01\x80\x64\x00\x00\x00\x80\xCE\x10\x97\x38\x81\xEA\x30\
+                \x81\xEA\x30\x00\x80\xCE\x10\x99\x64\x81\xEA\x30\x81\xEA\x30\x01\x32\x0A\x00\x00\x00\x01\
+                \x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\x00\
+                \x04\x00\x00\xE8\x03\x00\x04\x00\x04\x02\x0A\x00\x00\x04\x00\x00\x00\x00\x40\x42\x0F\x00\
+                \x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x00\x04\x00\x01\x00\x00\x80\xCE\x10\x00\x00\x00\
+                \x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\
+                \x04\x00\x00\xFF\x7F\x05\x0B\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x80\xFE\x7F\x05\x0C\
+                \x00\x00\x04\x01\x80\xFF\x7F\x04\x0D\x00\x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\
+                \x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x00\x02\x01\x01\x01\x01\x01\x01\
+                \x00\x00\x02\x00\x0E\x04\x0A\x03\x04\x0C\x01\x01\x00\x00\x04\x0E\x00\x05\x0F\x00\x00\x04\
+                \x00\x04\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x10\x00\
+                \x05\x11\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x10\x00\x05\x13\x00\
+                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
+                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
+                \x04\x14\x00\x00\x04\x01\x0A\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x16\x00\x05\x17\x00\
+                \x00\x00\x01\x01\x00\x00\x05\x00\x04\x9C\x64\x00\x00\x01\x01\x00\x00\x0E\x00\x04\xF4\x01\
+                \xE2\x04\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x05\x19\
+                \x00\x00\x04\xF4\x01\xE2\x04\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\x04\x1B\x00\x05\x1A\x00\
+                \x00\x04\x50\x00\xE8\x03\x04\x1C\x00\x05\x1D\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x02\
+                \x00\x00\x04\x06\x08\x00\x04\x01\x7F\x00\x00\x01\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\
+                \x00\x04\x01\x00\xE8\x03\x00\x02\x01\x00\x00\x00\x04\x00\x00\xFF\x7F\x04\x1E\x00\x05\x1F\
+                \x00\x00\x04\x00\x00\xFF\x7F\x04\x20\x00\x05\x21\x00\x00\x04\x00\x00\xFF\x7F\x05\x22\x00\
+                \x00\x04\x00\x00\xFF\x7F\x04\x23\x00\x05\x24\x00\x00\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\
+                \x03\x01\x00\x81\x0E\x88\x74\xAF\x54\x01\x00\x03\x05\x0A\x02\x10\x61\x00\x17\x02\x01\x21\
+                \x00\x20\x0B\x02\x00\x13\x00\x40\x41\x02\x20\x71\x00\x0B\x02\x00\x1D\x00\x40\x41\x02\x22\
+                \x71\x00\x0B\x02\x00\x23\x00\x40\x41\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\
+                \x0B\x84\x00\x90\x00\x02\x02\x21\x00\x12\x0B\x02\x00\x7D\x00\x40\x41\x48\x16\x01\xFF\xFF\
+                \x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\
+                \xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x61\x01\x04\x00\x50\x55\
+                \x00\x00\x04\x16\x40\x04\x3C\x05\x02\x02\x21\x00\x42\x05\x02\x32\x61\x00\x42\x0B\x02\x48\
+                \x71\x00\x0B\x02\x00\x18\x00\x40\x41\x05\x02\x20\x71\x00\x44\x05\x02\x21\x71\x00\x44\x05\
+                \x02\x22\x71\x00\x46\x05\x02\x23\x71\x00\x46\x0B\x02\x49\x71\x00\x0B\x02\x00\x2F\x00\x40\
+                \x41\x0B\x02\x11\x21\x00\x0B\x02\x00\x3B\x00\x40\x41\x0B\x1C\x00\x50\x55\x00\x16\x01\x02\
+                \x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\
+                \x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\
+                \x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\x47\x20\x43\x04\x09\x47\x21\x45\x07\x09\
+                \x47\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\
+                \x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\
+                \x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\x04\x02\x20\x33\x00\x01\x20\x03\x04\x87\
+                \x68\x01\x21\x04\x02\x04\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\
+                \x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x10\
+                \x50\x00\x00\x00\x00\x00\x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\
+                \x01\x00\x00\x01\x21\x00\x16\x00\x50\x55\x00\x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\
+                \x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\xC2\x00\xD5\x00\x03\xFF\xFF\x00\x19\x07\x0B\xC2\
+                \x00\xDF\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\x0D\x7F\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\
+                \x03\x00\x00\x01\x19\x07\x09\x4A\x04\xA9\x99\xB8\x00\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\
+                \x4B\x1B\x07\x0B\xC2\x00\xD5\x00\x4D\x19\x07\x0B\xC2\x00\xDF\x00\x4D\x1B\x07\x02\x42\x50\
+                \x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\
+                \x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x02\x00\xD5\
+                \x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\
+                \x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\x2A\x0B\x07\x02\x11\x02\x02\x03\x21\x01\x09\
+                \x16\x4E\x04\x80\xCE\x10\x02\x04\x21\x01\x09\x16\x4E\x04\x80\xCE\x11\x02\x05\x21\x01\x02\
+                \x06\x21\x01\x09\x16\x4E\x04\x3C\x0B\x07\x02\x19\x02\x02\x50\x20\x01\x20\x13\x20\x20",
+            programs: &[
+                656, 739, 770, 796, 825, 869, 888, 920, 930, 941, 952, 958, 963, 969, 975, 986, 997, 1004, 1010, 1016,
+                1026, 1029, 1035, 1043, 1051, 1057, 1063, 1069, 1075, 1081, 1087, 1107, 1110, 1113, 1121, 1124, 1127,
+                1134, 1143, 1169, 1184
+            ],
+            shared: &[
+                542, 546, 552, 559, 563, 570, 574, 581, 594, 603, 612, 618, 633, 648, 652
+            ],
+            // Each channel's first target, program, number of triggers, number of targets.
+            rules: &[
+                Rules::new(Series::new(0x2102, 1, 4, 0, 1), 0, 2, 9), // Sets 2102h:01 AI1 Decimal Digits FV
+                Rules::new(Series::new(0x3013, 0, 10, 16, 0), 1, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+            ],
+            // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
+            triggers: &[
+                Readers::new(172, 4, 4, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(285, 1, 8, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(327, 1, 9, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(369, 1, 10, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(411, 1, 11, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(453, 1, 12, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(495, 1, 13, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(537, 1, 14, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(579, 1, 15, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(621, 1, 16, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(663, 1, 17, 1), // 30A5h:01 LT10 X-Axis Type
+                Readers::new(1119, 4, 0, 0), // 6110h:01 AI1 Sensor Type
+            ],
+            // Kind, first number, the address that each counts its operands from, program.
+            sources: &[
+                Sources::new(1, 1, Series::new(0x2500, 1, 14, 0, 1), 2), // 2500h:01 EC1 Extra Received PV
+                Sources::new(2, 1, Series::new(0x0401, 1, 4, 0, 1), 3), // 0401h:01 Signal 1
+                Sources::new(3, 1, Series::new(0x3010, 1, 10, 16, 1), 4), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(4, 1, Series::new(0x3320, 1, 3, 0, 1), 5), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(5, 1, Series::new(0x4030, 1, 4, 0, 1), 6), // 4030h:01 Math 1 Output Process Value
+                Sources::new(6, 1, Series::new(0x5010, 1, 12, 0, 1), 7), // 5010h:01 Constant False
+                Sources::new(7, 0, Series::new(0x5040, 0, 2, 0, 1), 8), // 5040h:02 Over Voltage Field Value
+                Sources::new(8, 0, Series::new(0x5040, 0, 2, 0, 1), 9), // 5040h:01 Over Temperature Field Value
+            ],
+            // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
+            readers: &[
+                Readers::new(167, 4, 55, 0), // 2050h:01 AI1 Frequency Averaging
+                Readers::new(172, 4, 55, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(177, 4, 14, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(177, 4, 55, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(182, 4, 55, 0), // 2103h:01 AI1 Debounce Filter
+                Readers::new(187, 4, 55, 0), // 2104h:01 AI1 Pulse Count to Reset Counter
+                Readers::new(192, 4, 55, 0), // 2105h:01 AI1 Pulse Count in Time Window
+                Readers::new(197, 4, 55, 0), // 2106h:01 AI1 Elapsed Time to Reach Pulse Count
+                Readers::new(202, 4, 55, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(208, 4, 55, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(214, 4, 55, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(235, 14, 0, 0), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(250, 14, 0, 0), // 2520h:01 EC1 Scaling 1 PV
+                Readers::new(265, 14, 0, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(279, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(279, 1, 59, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(280, 3, 59, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(283, 1, 18, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(285, 11, 59, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(297, 11, 59, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(309, 11, 18, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(309, 11, 59, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(321, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(321, 1, 60, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(322, 3, 60, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(325, 1, 19, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(327, 11, 60, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(339, 11, 60, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(351, 11, 19, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(351, 11, 60, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(363, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(363, 1, 61, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(364, 3, 61, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(367, 1, 20, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(369, 11, 61, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(381, 11, 61, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(393, 11, 20, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(393, 11, 61, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(405, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(405, 1, 62, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(406, 3, 62, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(409, 1, 21, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(411, 11, 62, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(423, 11, 62, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(435, 11, 21, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(435, 11, 62, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(447, 1, 63, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(448, 3, 63, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(451, 1, 22, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(453, 11, 63, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(465, 11, 63, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(477, 11, 22, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(477, 11, 63, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(489, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(489, 1, 64, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(490, 3, 64, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(493, 1, 23, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(495, 11, 64, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(507, 11, 64, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(519, 11, 23, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(519, 11, 64, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(531, 1, 24, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(531, 1, 65, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(532, 3, 65, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(535, 1, 24, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(537, 11, 65, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(549, 11, 65, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(561, 11, 24, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(561, 11, 65, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(573, 1, 25, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(573, 1, 66, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(574, 3, 66, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(577, 1, 25, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(579, 11, 66, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(591, 11, 66, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(603, 11, 25, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(603, 11, 66, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(615, 1, 26, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(615, 1, 67, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(616, 3, 67, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(619, 1, 26, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(621, 11, 67, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(633, 11, 67, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(645, 11, 26, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(645, 11, 67, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(657, 1, 27, 1), // 30A0h:00 LT10 Input X-Axis Source
+                Readers::new(657, 1, 68, 1), // 30A0h:00 LT10 Input X-Axis Source
+                Readers::new(658, 3, 68, 1), // 30A1h:00 LT10 Input X-Axis Number
+                Readers::new(661, 1, 27, 1), // 30A4h:00 LT10 Y-Axis Decimal Digits PV
+                Readers::new(663, 11, 68, 1), // 30A5h:01 LT10 X-Axis Type
+                Readers::new(675, 11, 68, 1), // 30A6h:01 LT10 Point X-Axis PV 1
+                Readers::new(687, 11, 27, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
+                Readers::new(687, 11, 68, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
+                Readers::new(700, 3, 69, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(712, 3, 69, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(716, 3, 69, 1), // 3402h:01 LB1 Function Logical Operator 1
+                Readers::new(720, 5, 69, 1), // 3411h:01 Argument 1 Source
+                Readers::new(726, 5, 69, 1), // 3412h:01 Argument 1 Source
+                Readers::new(732, 5, 69, 1), // 3413h:01 Argument 1 Source
+                Readers::new(738, 5, 69, 1), // 3421h:01 Argument 1 Source
+                Readers::new(744, 5, 69, 1), // 3422h:01 Argument 1 Source
+                Readers::new(750, 5, 69, 1), // 3423h:01 Argument 1 Source
+                Readers::new(756, 5, 69, 1), // 3431h:01 Argument 1 Source
+                Readers::new(762, 5, 69, 1), // 3432h:01 Argument 1 Source
+                Readers::new(768, 5, 69, 1), // 3433h:01 Argument 1 Source
+                Readers::new(774, 3, 70, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(778, 3, 70, 1), // 3502h:01 LB2 Function Logical Operator 1
+                Readers::new(782, 5, 70, 1), // 3511h:01 Argument 1 Source
+                Readers::new(788, 5, 70, 1), // 3512h:01 Argument 1 Source
+                Readers::new(794, 5, 70, 1), // 3513h:01 Argument 1 Source
+                Readers::new(800, 5, 70, 1), // 3521h:01 Argument 1 Source
+                Readers::new(806, 5, 70, 1), // 3522h:01 Argument 1 Source
+                Readers::new(812, 5, 70, 1), // 3523h:01 Argument 1 Source
+                Readers::new(818, 5, 70, 1), // 3531h:01 Argument 1 Source
+                Readers::new(824, 5, 70, 1), // 3532h:01 Argument 1 Source
+                Readers::new(830, 5, 70, 1), // 3533h:01 Argument 1 Source
+                Readers::new(836, 3, 71, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(840, 3, 71, 1), // 3602h:01 LB3 Function Logical Operator 1
+                Readers::new(844, 5, 71, 1), // 3611h:01 Argument 1 Source
+                Readers::new(850, 5, 71, 1), // 3612h:01 Argument 1 Source
+                Readers::new(856, 5, 71, 1), // 3613h:01 Argument 1 Source
+                Readers::new(862, 5, 71, 1), // 3621h:01 Argument 1 Source
+                Readers::new(868, 5, 71, 1), // 3622h:01 Argument 1 Source
+                Readers::new(874, 5, 71, 1), // 3623h:01 Argument 1 Source
+                Readers::new(880, 5, 71, 1), // 3631h:01 Argument 1 Source
+                Readers::new(886, 5, 71, 1), // 3632h:01 Argument 1 Source
+                Readers::new(892, 5, 71, 1), // 3633h:01 Argument 1 Source
+                Readers::new(898, 4, 72, 0), // 4000h:01 Math 1 Enable
+                Readers::new(903, 4, 31, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(903, 4, 72, 0), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(908, 4, 31, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(908, 4, 72, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(918, 4, 31, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(923, 4, 72, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(928, 4, 72, 1), // 4101h:01 Math 1 Input 1 Number
+                Readers::new(938, 4, 72, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(943, 4, 72, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Readers::new(948, 4, 72, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Readers::new(953, 4, 72, 1), // 4140h:01 Math 1 Input 1 Gain
+                Readers::new(958, 3, 72, 1), // 4150h:01 Math 1 Function 1 Operator
+                Readers::new(962, 4, 73, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(967, 4, 73, 1), // 4201h:01 Math 2 Input 1 Number
+                Readers::new(977, 4, 73, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(982, 4, 73, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
+                Readers::new(987, 4, 73, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
+                Readers::new(992, 4, 73, 1), // 4240h:01 Math 2 Input 1 Gain
+                Readers::new(997, 3, 73, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(1001, 4, 74, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1006, 4, 74, 1), // 4301h:01 Math 3 Input 1 Number
+                Readers::new(1016, 4, 74, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
+                Readers::new(1021, 4, 74, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
+                Readers::new(1026, 4, 74, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
+                Readers::new(1031, 4, 74, 1), // 4340h:01 Math 3 Input 1 Gain
+                Readers::new(1036, 3, 74, 1), // 4350h:01 Math 3 Function 1 Operator
+                Readers::new(1040, 4, 75, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1045, 4, 75, 1), // 4401h:01 Math 4 Input 1 Number
+                Readers::new(1055, 4, 75, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
+                Readers::new(1060, 4, 75, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
+                Readers::new(1065, 4, 75, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
+                Readers::new(1070, 4, 75, 1), // 4440h:01 Math 4 Input 1 Gain
+                Readers::new(1075, 3, 75, 1), // 4450h:01 Math 4 Function 1 Operator
+                Readers::new(1085, 10, 37, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1100, 3, 52, 0), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(1104, 3, 52, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(1108, 1, 52, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(1110, 3, 52, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(1119, 4, 55, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1124, 4, 14, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1124, 4, 55, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1134, 4, 55, 0), // 61A0h:01 AI1 Filter Type
+                Readers::new(1139, 4, 55, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(1149, 4, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1149, 4, 55, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1154, 4, 55, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1159, 4, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1159, 4, 55, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1164, 4, 55, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(1174, 4, 55, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1180, 4, 55, 0), // 7149h:01 AI1 Span End
+            ],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x1000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x8000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8100, 0x0000, 0x10, 1), // 8100h A late RPDO
+                Emcy::new(0x4200, 0x1000, 0x00, 6), // 4200h supervision\[1\].limit
+                Emcy::new(0x3100, 0x1000, 0x00, 6), // 3100h supervision\[2\].limit
+                Emcy::new(0x3100, 0x2000, 0x00, 6), // 3100h supervision\[3\].limit
+                Emcy::new(0xF001, 0x1001, 0x00, 3), // F001h ai\[1\].too_high
+                Emcy::new(0xF001, 0x1002, 0x00, 3), // F001h ai\[2\].too_high
+                Emcy::new(0xF001, 0x1003, 0x00, 3), // F001h ai\[3\].too_high
+                Emcy::new(0xF001, 0x1004, 0x00, 3), // F001h ai\[4\].too_high
+                Emcy::new(0xF001, 0x2001, 0x00, 3), // F001h ai\[1\].too_low
+                Emcy::new(0xF001, 0x2002, 0x00, 3), // F001h ai\[2\].too_low
+                Emcy::new(0xF001, 0x2003, 0x00, 3), // F001h ai\[3\].too_low
+                Emcy::new(0xF001, 0x2004, 0x00, 3), // F001h ai\[4\].too_low
+            ],
+            layout: Layout {
+                entries: 1185,
+                communication: [26, 166],
+                first_watched: 216,
+                parameters: 158,
+                watched: 176,
+                armed: 296,
+                outdated: 299,
+                faults: 309,
+                values: 311,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 4,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: true,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: true,
+                awaited_rpdos: true,
+                error_field: 4,
+                active_list: true,
+                generic_register: true,
+                roles: [1114, 1117, 1116, 1115],
+            },
+            sizes: Sizes {
+                slots: 32,
+                consumers: 4,
+                errors: 24,
+                buffer: 8,
+            },
+        }
     };
 }

@@ -15,7 +15,7 @@ mod generated {
     /// The values of Thermometer's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 198],
+        image: [u8; 215],
     }
 
     impl Default for Dictionary {
@@ -26,16 +26,18 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 198] };
+        pub const UNLOADED: Self = Self { image: [0; 215] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
-            Self { image: access::new_image(&TABLES) }
+            let mut values = Self::UNLOADED;
+            access::initialise(&mut values);
+            values
         }
 
         /// The entry at an address such as `entry!(0x2000:1)`.
         pub fn get<E: typed::Entry<Self>>(&self, _at: E) -> E::Value {
-            access::get(self, E::ID)
+            typed::get(self, E::ID)
         }
 
         /// Reads the group comm.
@@ -45,12 +47,12 @@ mod generated {
 
         /// Temperature: 2000h:00, INTEGER16, ro, unit 0.1 °C.
         pub fn temperature(&self) -> i16 {
-            typed::load(self, 191)
+            typed::load(self, 211)
         }
 
         /// Alarm at: 2001h:00, INTEGER16, rw, default 800, -400 to 1250.
         pub fn alarm_at(&self) -> i16 {
-            typed::load(self, 193)
+            typed::load(self, 213)
         }
     }
 
@@ -62,7 +64,7 @@ mod generated {
 
         /// Sets Temperature.
         pub fn set_temperature(&mut self, value: i16) {
-            typed::store(self, Field::Temperature.slots().entry(0, 0), 191, 2, value);
+            typed::store(self, Field::Temperature.slots().entry(0, 0), 211, typed::signal::PROCESS, value);
         }
 
         /// Writes Alarm at.
@@ -77,27 +79,38 @@ mod generated {
 
         /// Writes the entry at an address such as `entry!(0x2000:1)`, with its limits and rules.
         pub fn write<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) -> Result<(), Abort> {
-            access::write(self, E::ID, value)
+            typed::write(self, E::ID, value)
         }
 
         /// Sets the live value at an address, without limits or rules.
         pub fn set<E: typed::Entry<Dictionary>>(&mut self, _at: E, value: E::Value) {
-            access::set(self, E::ID, value);
+            typed::set(self, E::ID, value);
         }
     }
 
     impl od_runtime::Dictionary for Dictionary {
-        const SERVICES: tables::Services = tables::Services(0x03D8);
-        type Memory = tables::Fixed<1, 0, 1, 8, 4, 9, 8>;
+        const SERVICES: tables::Services = tables::Services(
+            tables::Services::TPDO
+                | tables::Services::SYNC
+                | tables::Services::CONSUMERS
+                | tables::Services::GUARDING
+                | tables::Services::STORAGE
+                | tables::Services::LSS,
+        );
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
+        type Memory = tables::Fixed<1, 1, 8, 4, 9, 8>;
 
+        #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
             &TABLES
         }
 
+        #[inline(always)]
         fn image(&self) -> &[u8] {
             &self.image
         }
 
+        #[inline(always)]
         fn image_mut(&mut self) -> &mut [u8] {
             &mut self.image
         }
@@ -137,32 +150,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 0.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 13)
+                typed::load(self.od, 33)
             }
 
             /// Error register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 17)
+                typed::load(self.od, 37)
             }
 
             /// Pre-defined error field: 1003h:01 to 1003h:08, UNSIGNED32, ro.
             pub fn errors(&self) -> [u32; 8] {
-                core::array::from_fn(|at| typed::load(self.od, 19 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 39 + 4 * at))
             }
 
             /// COB-ID SYNC: 1005h:00, UNSIGNED32, rw, default 128.
             pub fn sync_cob_id(&self) -> u32 {
-                typed::load(self.od, 51)
+                typed::load(self.od, 71)
             }
 
             /// Communication cycle period: 1006h:00, UNSIGNED32, rw, unit us, default 0.
             pub fn sync_period(&self) -> u32 {
-                typed::load(self.od, 55)
+                typed::load(self.od, 75)
             }
 
             /// Synchronous window length: 1007h:00, UNSIGNED32, rw, unit us, default 0.
             pub fn sync_window(&self) -> u32 {
-                typed::load(self.od, 59)
+                typed::load(self.od, 79)
             }
 
             /// Manufacturer device name: 1008h:00, VISIBLE_STRING, const, default "Thermometer".
@@ -172,82 +185,82 @@ mod generated {
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 63)
+                typed::load(self.od, 83)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 65)
+                typed::load(self.od, 85)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 66 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 86 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 82 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 102 + 4 * at))
             }
 
             /// COB-ID EMCY: 1014h:00, UNSIGNED32, rw, default node + 0x80.
             pub fn emcy_cob_id(&self) -> u32 {
-                typed::load(self.od, 98)
+                typed::load(self.od, 118)
             }
 
             /// Inhibit time EMCY: 1015h:00, UNSIGNED16, rw, unit 100 us, default 0.
             pub fn emcy_inhibit(&self) -> u16 {
-                typed::load(self.od, 102)
+                typed::load(self.od, 122)
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 104 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 124 + 4 * at))
             }
 
             /// Producer heartbeat time: 1017h:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn producer_heartbeat(&self) -> u16 {
-                typed::load(self.od, 120)
+                typed::load(self.od, 140)
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 4660.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 122)
+                typed::load(self.od, 142)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 1.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 126)
+                typed::load(self.od, 146)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 0.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 130)
+                typed::load(self.od, 150)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 134)
+                typed::load(self.od, 154)
             }
 
             /// Synchronous counter overflow value: 1019h:00, UNSIGNED8, rw, default 0.
             pub fn sync_overflow(&self) -> u8 {
-                typed::load(self.od, 138)
+                typed::load(self.od, 158)
             }
 
             /// Error behaviour, Communication error: 1029h:01, UNSIGNED8, rw, default 0, up to 2.
             pub fn on_error(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 139 + at))
+                core::array::from_fn(|at| typed::load(self.od, 159 + at))
             }
 
             /// SDO server parameter, COB-ID client to server: 1200h:01, UNSIGNED32, ro, default node + 0x600.
             pub fn sdo_server_request(&self) -> u32 {
-                typed::load(self.od, 140)
+                typed::load(self.od, 160)
             }
 
             /// SDO server parameter, COB-ID server to client: 1200h:02, UNSIGNED32, ro, default node + 0x580.
             pub fn sdo_server_reply(&self) -> u32 {
-                typed::load(self.od, 144)
+                typed::load(self.od, 164)
             }
         }
 
@@ -259,17 +272,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 13, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 33, 0, value);
             }
 
             /// Sets Error register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 17, 2, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 37, typed::signal::PROCESS, value);
             }
 
             /// Sets Pre-defined error field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 19 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 39 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -330,22 +343,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 122, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 142, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 126, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 146, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 130, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 150, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 134, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 154, 0, value);
             }
 
             /// Writes Synchronous counter overflow value.
@@ -360,12 +373,12 @@ mod generated {
 
             /// Sets SDO server parameter, COB-ID client to server.
             pub fn set_sdo_server_request(&mut self, value: u32) {
-                typed::store(self.od, Field::SdoServerRequest.slots().entry(0, 0), 140, 0, value);
+                typed::store(self.od, Field::SdoServerRequest.slots().entry(0, 0), 160, 0, value);
             }
 
             /// Sets SDO server parameter, COB-ID server to client.
             pub fn set_sdo_server_reply(&mut self, value: u32) {
-                typed::store(self.od, Field::SdoServerReply.slots().entry(0, 0), 144, 0, value);
+                typed::store(self.od, Field::SdoServerReply.slots().entry(0, 0), 164, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -511,126 +524,155 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(1);
-    static TABLES: tables::Tables = tables::Tables {
-        objects: &[
-            tables::Object::new(0x1000, 0, 0, 13, 0),
-            tables::Object::new(0x1001, 1, 1, 17, 0),
-            tables::Object::new(0x1003, 2, 2, 18, 0),
-            tables::Object::new(0x1005, 4, 11, 51, 0),
-            tables::Object::new(0x1006, 5, 12, 55, 0),
-            tables::Object::new(0x1007, 5, 13, 59, 0),
-            tables::Object::new(0x1008, 6, 14, 63, 4),
-            tables::Object::new(0x100C, 7, 15, 63, 0),
-            tables::Object::new(0x100D, 8, 16, 65, 0),
-            tables::Object::new(0x1010, 9, 17, 66, 17),
-            tables::Object::new(0x1011, 9, 22, 82, 17),
-            tables::Object::new(0x1014, 11, 27, 98, 0),
-            tables::Object::new(0x1015, 7, 28, 102, 0),
-            tables::Object::new(0x1016, 12, 29, 104, 17),
-            tables::Object::new(0x1017, 7, 34, 120, 0),
-            tables::Object::new(0x1018, 14, 35, 122, 22),
-            tables::Object::new(0x1019, 8, 40, 138, 0),
-            tables::Object::new(0x1029, 16, 41, 139, 27),
-            tables::Object::new(0x1200, 18, 43, 140, 39),
-            tables::Object::new(0x1800, 20, 46, 148, 48),
-            tables::Object::new(0x1A00, 26, 52, 158, 56),
-            tables::Object::new(0x2000, 28, 61, 191, 0),
-            tables::Object::new(0x2001, 29, 62, 193, 89),
-        ],
-        runs: &[
-            tables::Run::new(0, 1, 0x8000),
-            tables::Run::new(0, 1, 0x8001),
-            tables::Run::new(0, 1, 0x0002),
-            tables::Run::new(1, 8, 0x8000),
-            tables::Run::new(0, 1, 0xA003),
-            tables::Run::new(0, 1, 0x8003),
-            tables::Run::new(0, 1, 0xA004),
-            tables::Run::new(0, 1, 0x8005),
-            tables::Run::new(0, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xA008),
-            tables::Run::new(0, 1, 0xA009),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0x8003),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 4, 0xC000),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 1, 0x800A),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 2, 0xC00B),
-            tables::Run::new(0, 1, 0x2007),
-            tables::Run::new(1, 1, 0x2009),
-            tables::Run::new(2, 1, 0x2006),
-            tables::Run::new(3, 1, 0x0005),
-            tables::Run::new(5, 1, 0x2005),
-            tables::Run::new(6, 1, 0x8006),
-            tables::Run::new(0, 1, 0x2006),
-            tables::Run::new(1, 8, 0xC003),
-            tables::Run::new(0, 1, 0x800C),
-            tables::Run::new(0, 1, 0xA00D),
-        ],
-        classes: &[
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0008, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x002A, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x001C, 0),
-            tables::Class::new(tables::Type::VisibleString, 0, 13, 0x4088, 0),
-            tables::Class::new(tables::Type::U16, 2, 2, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 0),
-            tables::Class::new(tables::Type::U8, 0, 1, 0x0088, 0),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x021C, 0),
-            tables::Class::new(tables::Type::U32, 2, 4, 0x011C, 0),
-            tables::Class::new(tables::Type::U8, 2, 1, 0x001C, 1),
-            tables::Class::new(tables::Type::U32, 0, 4, 0x0108, 0),
-            tables::Class::new(tables::Type::I16, 0, 2, 0x002A, 0),
-            tables::Class::new(tables::Type::I16, 4, 2, 0x0019, 4),
-        ],
-        defaults: b"\
-            \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x04\x01\x00\x00\x00\
-            \x04\x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x06\x00\x00\
-            \x80\x05\x00\x00\x06\x80\x01\x00\x00\xFE\x64\x00\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
-            \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-            \x00\x20\x03",
-        code: b"\
-            \x00\x04\x00\x02\x04\x70\x7E\xE2\x84\x00\x00\x00",
-        programs: &[],
-        shared: &[],
-        rules: &[],
-        triggers: &[],
-        sources: &[],
-        errors: &[
-            tables::Emcy::new(0x8250, 0x0000, 0x10, 0),
-            tables::Emcy::new(0x8130, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8130, 0x0000, 0x10, 1),
-            tables::Emcy::new(0x8140, 0x0000, 0x10, 1),
-        ],
-        layout: tables::Layout {
-            entries: 63,
-            armed: 13,
-            faults: 13,
-            second_port: 0,
-            shift: 0,
-        },
-        profile: tables::Profile {
-            services: 984,
-            ports: 1,
-            node_id: 127,
-            bit_rate: 4,
-            bit_rates: 479,
-            lss_restarts: false,
-            granularity: 8,
-            dummies: 254,
-            timed_tpdos: false,
-            awaited_rpdos: false,
-            active_list: 0,
-            generic_register: false,
-            roles: [
-                65535,
-                65535,
-                65535,
-                65535,
+    const _: () = tables::require_format(2);
+    static TABLES: tables::Tables = {
+        use od_runtime::tables::{flag::*, *};
+        const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
+        Tables {
+            // Index, first entry, first run, offset of the values, offset of the defaults.
+            objects: &[
+                Object::new(0x1000, 0, 0, 33, 0), // 1000h Device type
+                Object::new(0x1001, 1, 1, 37, 0), // 1001h Error register
+                Object::new(0x1003, 2, 2, 38, 0), // 1003h Pre-defined error field
+                Object::new(0x1005, 11, 4, 71, 0), // 1005h COB-ID SYNC
+                Object::new(0x1006, 12, 5, 75, 0), // 1006h Communication cycle period
+                Object::new(0x1007, 13, 5, 79, 0), // 1007h Synchronous window length
+                Object::new(0x1008, 14, 6, 83, 4), // 1008h Manufacturer device name
+                Object::new(0x100C, 15, 7, 83, 0), // 100Ch Guard time
+                Object::new(0x100D, 16, 8, 85, 0), // 100Dh Life time factor
+                Object::new(0x1010, 17, 9, 86, 17), // 1010h Store parameters
+                Object::new(0x1011, 22, 9, 102, 17), // 1011h Restore default parameters
+                Object::new(0x1014, 27, 11, 118, 0), // 1014h COB-ID EMCY
+                Object::new(0x1015, 28, 7, 122, 0), // 1015h Inhibit time EMCY
+                Object::new(0x1016, 29, 12, 124, 17), // 1016h Consumer heartbeat time
+                Object::new(0x1017, 34, 7, 140, 0), // 1017h Producer heartbeat time
+                Object::new(0x1018, 35, 14, 142, 22), // 1018h Identity object
+                Object::new(0x1019, 40, 16, 158, 0), // 1019h Synchronous counter overflow value
+                Object::new(0x1029, 41, 17, 159, 27), // 1029h Error behaviour
+                Object::new(0x1200, 43, 19, 160, 39), // 1200h SDO server parameter
+                Object::new(0x1800, 46, 21, 168, 48), // 1800h TPDO1 communication parameter
+                Object::new(0x1A00, 52, 27, 178, 56), // 1A00h TPDO1 mapping parameter
+                Object::new(0x2000, 61, 29, 211, 0), // 2000h Temperature
+                Object::new(0x2001, 62, 30, 213, 89), // 2001h Alarm at
             ],
-        },
+            // First sub-index, count, class. Objects share runs, and each names its first user.
+            runs: &[
+                Run::new(0, 1, 0 | LAST), // 0: 1000h:00 Device type
+                Run::new(0, 1, 1 | LAST), // 1: 1001h:00 Error register
+                Run::new(0, 1, 2), // 2: 1003h:00 Number of errors
+                Run::new(1, 8, 0 | LAST), // 3: 1003h:01 Standard error field 1
+                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 4: 1005h:00 COB-ID SYNC
+                Run::new(0, 1, 4 | LAST), // 5: 1006h:00 Communication cycle period
+                Run::new(0, 1, 5 | ONE_DEFAULT | LAST), // 6: 1008h:00 Manufacturer device name
+                Run::new(0, 1, 6 | LAST), // 7: 100Ch:00 Guard time
+                Run::new(0, 1, 7 | LAST), // 8: 100Dh:00 Life time factor
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 9: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 10: 1010h:01 Save all parameters
+                Run::new(0, 1, 10 | ONE_DEFAULT | LAST), // 11: 1014h:00 COB-ID EMCY
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 12: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 3 | LAST), // 13: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 14: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0 | OWN_DEFAULTS | LAST), // 15: 1018h:01 Vendor-ID
+                Run::new(0, 1, 11 | LAST), // 16: 1019h:00 Synchronous counter overflow value
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 17: 1029h:00 Highest sub-index supported
+                Run::new(1, 1, 12 | LAST), // 18: 1029h:01 Communication error
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 19: 1200h:00 Highest sub-index supported
+                Run::new(1, 2, 13 | OWN_DEFAULTS | LAST), // 20: 1200h:01 COB-ID client to server
+                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 10 | ONE_DEFAULT), // 22: 1800h:01 COB-ID
+                Run::new(2, 1, 11 | ONE_DEFAULT), // 23: 1800h:02 Transmission type
+                Run::new(3, 1, 14), // 24: 1800h:03 Inhibit time
+                Run::new(5, 1, 6 | ONE_DEFAULT), // 25: 1800h:05 Event timer
+                Run::new(6, 1, 11 | LAST), // 26: 1800h:06 SYNC start value
+                Run::new(0, 1, 11 | ONE_DEFAULT), // 27: 1A00h:00 Number of mapped objects
+                Run::new(1, 8, 3 | OWN_DEFAULTS | LAST), // 28: 1A00h:01 Mapped object 1
+                Run::new(0, 1, 15 | LAST), // 29: 2000h:00 Temperature
+                Run::new(0, 1, 16 | ONE_DEFAULT | LAST), // 30: 2001h:00 Alarm at
+            ],
+            // Type, bytes, storage group, offset of the checks, flags.
+            classes: &[
+                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 0: 1000h:00 Device type, and 12 more
+                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 1: 1001h:00 Error register
+                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 2: 1003h:00 Number of errors
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 3: 1005h:00 COB-ID SYNC, and 12 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 4: 1006h:00 Communication cycle period, and 1 more
+                Class::new(Type::VisibleString, 13, 0, 0, READ | CONSTANT | BYTES), // 5: 1008h:00 Manufacturer device name
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 3 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 6 more
+                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 10: 1014h:00 COB-ID EMCY, and 1 more
+                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 11: 1019h:00 Synchronous counter overflow value, and 3 more
+                Class::new(Type::U8, 1, 2, 2, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication error
+                Class::new(Type::U32, 4, 0, 0, READ | FAST | RELATIVE), // 13: 1200h:01 COB-ID client to server, and 1 more
+                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 14: 1800h:03 Inhibit time
+                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 15: 2000h:00 Temperature
+                Class::new(Type::I16, 2, 4, 6, READ | WRITE | FAST | SETTING), // 16: 2001h:00 Alarm at
+            ],
+            defaults: b"\
+                \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x04\x01\x00\x00\x00\
+                \x04\x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x06\x00\x00\
+                \x80\x05\x00\x00\x06\x80\x01\x00\x00\xFE\x64\x00\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x20\x03",
+            code: b"\
+                \x00\x00\x04\x00\x02\x00\x04\x70\xFE\xE2\x04\x00",
+            programs: &[],
+            shared: &[],
+            rules: &[],
+            triggers: &[],
+            sources: &[],
+            readers: &[],
+            // Communication parameter, first slot, slots.
+            pdos: &[
+                Pdo::new(0x1800, 0, 8), // 1800h TPDO1 communication parameter
+            ],
+            // Code, additional information, error register, sub-index of 1029h.
+            errors: &[
+                Emcy::new(0x8140, 0x0000, 0x10, 1), // 8140h Bus-off
+                Emcy::new(0x8130, 0x0000, 0x10, 1), // 8130h Life guarding
+                Emcy::new(0x8240, 0x0000, 0x10, 0), // 8240h A SYNC of the wrong length
+                Emcy::new(0x8210, 0x0000, 0x10, 0), // 8210h An RPDO that is too short
+                Emcy::new(0x6300, 0x0000, 0x00, 0), // 6300h Stored settings
+                Emcy::new(0x8130, 0x0000, 0x10, 1), // 8130h A lost heartbeat
+                Emcy::new(0x8250, 0x0000, 0x10, 0), // 8250h A late RPDO
+            ],
+            layout: Layout {
+                entries: 63,
+                communication: [0, 61],
+                first_watched: 0,
+                parameters: 17,
+                watched: 25,
+                armed: 33,
+                outdated: 33,
+                faults: 33,
+                values: 33,
+                second_port: 0,
+                shift: 0,
+            },
+            profile: Profile {
+                services: SERVICES.0,
+                ports: 1,
+                rpdos: 0,
+                node_id: 127,
+                bit_rate: 4,
+                bit_rates: 479,
+                lss_restarts: false,
+                granularity: 8,
+                dummies: 254,
+                timed_tpdos: false,
+                awaited_rpdos: false,
+                error_field: 8,
+                active_list: false,
+                generic_register: false,
+                roles: [65535, 65535, 65535, 65535],
+            },
+            sizes: Sizes {
+                slots: 8,
+                consumers: 4,
+                errors: 9,
+                buffer: 8,
+            },
+        }
     };
 }

@@ -34,8 +34,9 @@
 /// ```
 #[macro_export]
 macro_rules! bind {
-    ($block:path { $($field:ident: $value:expr),* $(,)? }) => {
-        const {
+    ($block:path { $($field:ident: $value:expr),* $(,)? }) => {{
+        // An item, because only there does a borrowed call, as in `&[Cells::new(..)]`, last for ever.
+        const BLOCK: $block = {
             type Binding = <$block as $crate::Bindable>::Binding;
             #[allow(clippy::needless_update, reason = "the block may gain fields")]
             let binding = Binding {
@@ -43,8 +44,9 @@ macro_rules! bind {
                 ..Binding::EMPTY
             };
             binding.finish()
-        }
-    };
+        };
+        BLOCK
+    }};
 }
 
 /// A block that [`bind!`] can make.

@@ -43,7 +43,9 @@ impl Data {
 /// `length` bytes from an offset on; none if there are too few.
 #[inline(always)]
 pub fn part(bytes: &[u8], offset: usize, length: usize) -> &[u8] {
-    bytes.get(offset..offset.wrapping_add(length)).unwrap_or(&[])
+    bytes
+        .get(offset..offset.wrapping_add(length))
+        .unwrap_or(&[])
 }
 
 #[inline(always)]

@@ -99,7 +99,14 @@ impl DataType {
     pub const fn is_signed(self) -> bool {
         use DataType::*;
         // One bit for each code, which takes a Cortex-M0+ fewer instructions than a match.
-        const SIGNED: u32 = 1 << I8 as u8 | 1 << I16 as u8 | 1 << I24 as u8 | 1 << I32 as u8 | 1 << I40 as u8 | 1 << I48 as u8 | 1 << I56 as u8 | 1 << I64 as u8;
+        const SIGNED: u32 = 1 << I8 as u8
+            | 1 << I16 as u8
+            | 1 << I24 as u8
+            | 1 << I32 as u8
+            | 1 << I40 as u8
+            | 1 << I48 as u8
+            | 1 << I56 as u8
+            | 1 << I64 as u8;
         SIGNED >> self as u8 & 1 != 0
     }
 

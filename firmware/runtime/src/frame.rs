@@ -65,7 +65,11 @@ impl Frame {
             4..8 => Data::new(words[0], low_bytes(words[1], dlc - 4)),
             _ => Data::new(words[0], words[1]),
         };
-        (id >> if extended { 29 } else { 11 } == 0).then_some(Self::with_data(key, dlc.min(8), data))
+        (id >> if extended { 29 } else { 11 } == 0).then_some(Self::with_data(
+            key,
+            dlc.min(8),
+            data,
+        ))
     }
 
     /// The data as the two words of a mailbox, with zeros beyond its length.

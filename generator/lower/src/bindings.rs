@@ -57,7 +57,12 @@ pub enum Faults {
     Each(Vec<Option<usize>>),
 }
 
-pub fn handle(binding: &Binding, entries: &Entries, code: &mut Code<'_>, span: Span) -> Result<Handle, Error> {
+pub fn handle(
+    binding: &Binding,
+    entries: &Entries,
+    code: &mut Code<'_>,
+    span: Span,
+) -> Result<Handle, Error> {
     let mut channels = |exprs: &[Expr]| -> Result<Vec<Operand>, Error> {
         let single = |(channel, expr)| single(expr, channel, entries, code, span);
         exprs.iter().enumerate().map(single).collect()
@@ -81,7 +86,8 @@ pub fn handle(binding: &Binding, entries: &Entries, code: &mut Code<'_>, span: S
             let keys = options.iter().filter(|_| !counted);
             Handle::Choice(
                 Box::new(handle(numbers, entries, code, span)?),
-                keys.map(|(key, _)| (*key).clamp(i32::MIN.into(), i32::MAX.into()) as i32).collect(),
+                keys.map(|(key, _)| (*key).clamp(i32::MIN.into(), i32::MAX.into()) as i32)
+                    .collect(),
                 options.iter().map(|(_, path)| path.clone()).collect(),
             )
         }
@@ -239,7 +245,11 @@ fn grid(columns: &[Vec<Operand>]) -> Option<Elements> {
         _ => None,
     });
     let (first, steps) = spacing(&merged.collect::<Option<Vec<_>>>()?)?;
-    Some(Elements::Grid(first, u16::try_from(columns.len()).ok()?, steps))
+    Some(Elements::Grid(
+        first,
+        u16::try_from(columns.len()).ok()?,
+        steps,
+    ))
 }
 
 fn faults(ids: &[Option<usize>]) -> Faults {

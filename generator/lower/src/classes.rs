@@ -5,9 +5,7 @@
 
 use crate::code::Code;
 use crate::{Error, checks, readers};
-use od_model::{
-    Access, Address, DataType, Device, Entry, Object, Role, Storage, Value,
-};
+use od_model::{Access, Address, DataType, Device, Entry, Object, Role, Storage, Value};
 use od_runtime::tables::{Class, Parameter, Tables, flag};
 use std::collections::HashSet;
 

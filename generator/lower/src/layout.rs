@@ -49,7 +49,9 @@ impl Entries {
     /// The highest sub-index of an object; 0 if there is no such object.
     pub fn highest_sub(&self, index: u16) -> u8 {
         let end = self.placed.partition_point(|p| p.address.index <= index);
-        let last = self.placed[..end].last().filter(|p| p.address.index == index);
+        let last = self.placed[..end]
+            .last()
+            .filter(|p| p.address.index == index);
         last.map_or(0, |p| p.address.sub)
     }
 }
@@ -138,14 +140,26 @@ pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries,
 
 /// Lays out the flags at the start of the image, which come before the values.
 fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
-    let all = || shapes.iter().flat_map(|shape| shape.entries.iter().map(|(_, class)| (shape.index, class)));
+    let all = || {
+        shapes
+            .iter()
+            .flat_map(|shape| shape.entries.iter().map(|(_, class)| (shape.index, class)))
+    };
     let before = |limit: u16| all().take_while(|(index, _)| *index < limit).count() as u16;
-    let mappable = || (0..).zip(all()).filter(|(_, (_, class))| class.is(flag::PROCESS)).map(|(entry, _)| entry);
+    let mappable = || {
+        (0..)
+            .zip(all())
+            .filter(|(_, (_, class))| class.is(flag::PROCESS))
+            .map(|(entry, _)| entry)
+    };
     let first_watched: u16 = mappable().next().unwrap_or(0) / 8 * 8;
     let watched = mappable().last().map_or(0, |last| last + 1 - first_watched);
     let mut layout = Layout {
         entries: all().count() as u16,
-        communication: [before(*Tables::COMMUNICATION.start()), before(Tables::COMMUNICATION.end() + 1)],
+        communication: [
+            before(*Tables::COMMUNICATION.start()),
+            before(Tables::COMMUNICATION.end() + 1),
+        ],
         first_watched,
         ..Layout::default()
     };
@@ -202,7 +216,10 @@ fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries>
     let (mut offset, shift) = (layout.values as usize, layout.shift);
     let unit = 1 << shift;
     let scaled = |offset: usize| u16::try_from(offset >> shift).ok();
-    let mut entries = Entries { layout, ..Entries::default() };
+    let mut entries = Entries {
+        layout,
+        ..Entries::default()
+    };
     let mut defaults = Pool::new(unit);
     let mut communication = None;
     for shape in shapes {

@@ -102,8 +102,14 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         bindings.push(handles);
     }
     let pdos = profile::pdos(&entries);
-    let (profile, sizes) = (profile::profile(device, &entries, &pdos, code.has_reals), profile::sizes(device, &entries, &pdos));
-    let (triggers, readers) = (readers::of_triggers(device, &rules.triggers, &entries)?, readers::of_settings(device, &entries)?);
+    let (profile, sizes) = (
+        profile::profile(device, &entries, &pdos, code.has_reals),
+        profile::sizes(device, &entries, &pdos),
+    );
+    let (triggers, readers) = (
+        readers::of_triggers(device, &rules.triggers, &entries)?,
+        readers::of_settings(device, &entries)?,
+    );
     let (stored_size, code) = (profile::stored_size(device, &entries), code.finish()?);
     let rows = Rows {
         objects: entries.objects,

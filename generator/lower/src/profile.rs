@@ -4,15 +4,20 @@ use crate::Error;
 use crate::layout::Entries;
 use od_model::{Address, Device, Entry, Role, Value};
 use od_runtime::BitRate;
-use od_runtime::tables::{self, NO_ENTRY, OwnError, Pdo, Profile, Services, Sizes, Tables, flag, pdo};
+use od_runtime::tables::{
+    self, NO_ENTRY, OwnError, Pdo, Profile, Services, Sizes, Tables, flag, pdo,
+};
 
 /// The RPDOs and then the TPDOs, each with as many slots as its mapping parameter has entries.
 pub fn pdos(entries: &Entries) -> Vec<Pdo> {
     let indices = entries.objects.iter().map(|object| object.keys[0]);
-    let records = indices.filter(|index| (pdo::FIRST_RECEIVE..pdo::END).contains(index) && !pdo::is_mapping(*index));
+    let records = indices
+        .filter(|index| (pdo::FIRST_RECEIVE..pdo::END).contains(index) && !pdo::is_mapping(*index));
     let mut end = 0_u16;
     let listed = records.map(|index| {
-        let slots = entries.highest_sub(index + pdo::MAPPING).min(pdo::MAX_BITS as u8);
+        let slots = entries
+            .highest_sub(index + pdo::MAPPING)
+            .min(pdo::MAX_BITS as u8);
         let first = end;
         end = end.saturating_add(slots.into());
         Pdo::new(index, first, slots)
@@ -27,9 +32,14 @@ fn rpdo_count(pdos: &[Pdo]) -> usize {
 /// The lengths of the arrays in which a port keeps its state.
 pub fn sizes(device: &Device, entries: &Entries, pdos: &[Pdo]) -> Sizes {
     let consumers = entries.highest_sub(0x1016).into();
-    let written = entries.classes.iter().filter(|class| class.is(flag::WRITE) && !class.is(flag::CONSTANT));
+    let written = entries
+        .classes
+        .iter()
+        .filter(|class| class.is(flag::WRITE) && !class.is(flag::CONSTANT));
     Sizes {
-        slots: pdos.last().map_or(0, |last| last.first_slot.saturating_add(last.slots.into())),
+        slots: pdos
+            .last()
+            .map_or(0, |last| last.first_slot.saturating_add(last.slots.into())),
         consumers,
         errors: consumers + (OwnError::SINGLE + rpdo_count(pdos) + device.faults.len()) as u16,
         buffer: written.fold(8, |longest, class| longest.max(class.size)),
@@ -42,7 +52,8 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
     let any = |test: &dyn Fn(&Entry) -> bool| device.entries().any(|(_, entry)| test(entry));
     let is_relative = |limit: &Option<Value>| matches!(limit, Some(Value::NodeRelative(_)));
     let mut placed = entries.placed.iter();
-    let relative_default = placed.any(|p| p.class.is(flag::RELATIVE) && !Tables::is_communication(p.address.index));
+    let relative_default =
+        placed.any(|p| p.class.is(flag::RELATIVE) && !Tables::is_communication(p.address.index));
     let used = [
         (any(&|entry| !entry.guards.is_empty()), Services::GUARDS),
         (!device.rules.is_empty(), Services::RULES),
@@ -53,12 +64,24 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
         (entries.highest_sub(0x1016) != 0, Services::CONSUMERS),
         // CiA 301 demands one kind of error control, so a node without a heartbeat answers guarding.
         (has(0x100C) || !has(0x1017), Services::GUARDING),
-        (has(0x1010) || has(0x1011) || device.info.lss, Services::STORAGE),
+        (
+            has(0x1010) || has(0x1011) || device.info.lss,
+            Services::STORAGE,
+        ),
         (device.info.lss, Services::LSS),
-        (entries.classes.iter().any(|class| class.is(flag::STREAMED)), Services::DOMAINS),
+        (
+            entries.classes.iter().any(|class| class.is(flag::STREAMED)),
+            Services::DOMAINS,
+        ),
         (any(&|entry| entry.role.is_some()), Services::ROLES),
-        (has_real_constants || any(&|entry| entry.data_type.is_real()), Services::REALS),
-        (relative_default || any(&|entry| is_relative(&entry.low) || is_relative(&entry.high)), Services::RELATIVE),
+        (
+            has_real_constants || any(&|entry| entry.data_type.is_real()),
+            Services::REALS,
+        ),
+        (
+            relative_default || any(&|entry| is_relative(&entry.low) || is_relative(&entry.high)),
+            Services::RELATIVE,
+        ),
         (any(&|entry| !entry.allowed.is_empty()), Services::LISTS),
         (!device.sources.is_empty(), Services::SOURCES),
     ];
@@ -68,7 +91,13 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
 /// An upper bound on the bytes that a save of all groups writes to flash.
 pub fn stored_size(device: &Device, entries: &Entries) -> usize {
     let ports = 1 + usize::from(device.info.second_port);
-    let copies = |index| if Tables::is_communication(index) { ports } else { 1 };
+    let copies = |index| {
+        if Tables::is_communication(index) {
+            ports
+        } else {
+            1
+        }
+    };
     // A record holds a run of similar entries, but each node-relative one has its own.
     let runs = entries.placed.chunk_by(|a, b| {
         (a.address.index, a.class) == (b.address.index, b.class)
@@ -83,7 +112,12 @@ pub fn stored_size(device: &Device, entries: &Entries) -> usize {
     Tables::SNAPSHOT_OVERHEAD + records.sum::<usize>()
 }
 
-pub fn profile(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants: bool) -> Profile {
+pub fn profile(
+    device: &Device,
+    entries: &Entries,
+    pdos: &[Pdo],
+    has_real_constants: bool,
+) -> Profile {
     let info = &device.info;
     let mut rates: Vec<_> = (info.bit_rates.iter())
         .filter_map(|&kbits| BitRate::from_kbits(kbits))
@@ -126,7 +160,9 @@ pub fn profile(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_consta
         dummies: dummies.fold(0, |all, code| all | 1 << code),
         timed_tpdos: info.timed_tpdos,
         awaited_rpdos: info.awaited_rpdos,
-        error_field: (1..=active_list.unwrap_or(0xFE)).take_while(in_error_field).count() as u8,
+        error_field: (1..=active_list.unwrap_or(0xFE))
+            .take_while(in_error_field)
+            .count() as u8,
         active_list: active_list.is_some(),
         generic_register: device.emergency.generic_register,
         roles,
@@ -142,7 +178,8 @@ pub fn errors(device: &Device) -> Result<Vec<tables::Emcy>, Error> {
     }
     /// The bit of the error register for communication errors.
     const COMMUNICATION: u8 = 0x10;
-    let pack = |e: od_model::Emcy| tables::Emcy::new(e.code, e.info, e.register, e.behaviour.unwrap_or(0));
+    let pack =
+        |e: od_model::Emcy| tables::Emcy::new(e.code, e.info, e.register, e.behaviour.unwrap_or(0));
     let given = &device.emergency;
     let own: [_; OwnError::COUNT] = [
         pack(given.bus_off),
@@ -154,5 +191,8 @@ pub fn errors(device: &Device) -> Result<Vec<tables::Emcy>, Error> {
         pack(given.heartbeat),
         pack(given.rpdo_timeout),
     ];
-    Ok(own.into_iter().chain(device.faults.iter().map(|fault| pack(fault.emcy))).collect())
+    Ok(own
+        .into_iter()
+        .chain(device.faults.iter().map(|fault| pack(fault.emcy)))
+        .collect())
 }

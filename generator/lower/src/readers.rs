@@ -15,7 +15,7 @@ type ByEntry = BTreeMap<u16, BTreeSet<usize>>;
 /// The blocks in the order in which they run, each with its number of channels.
 fn blocks(device: &Device) -> impl Iterator<Item = (&Block, usize)> {
     let groups = device.groups.iter();
-    groups.filter_map(|group| Some((group.block.as_ref()?, group.channels.map_or(1, usize::from))))
+    groups.filter_map(|group| Some((group.block.as_ref()?, group.channels.unwrap_or(1))))
 }
 
 /// The number of sources and channels; 0 for a device without blocks.
@@ -40,7 +40,11 @@ fn bound(block: &Block, channel: usize) -> Vec<&Expr> {
             Binding::Fault(_) | Binding::Constant(_) => Vec::new(),
         }
     }
-    block.bindings.iter().flat_map(|(_, binding)| of(binding, channel)).collect()
+    block
+        .bindings
+        .iter()
+        .flat_map(|(_, binding)| of(binding, channel))
+        .collect()
 }
 
 fn channels(device: &Device) -> impl Iterator<Item = Vec<&Expr>> {
@@ -57,14 +61,23 @@ pub fn all_expressions(device: &Device) -> impl Iterator<Item = &Expr> {
 }
 
 /// The table of the bits that each trigger arms. `triggers` has the entry of each bit.
-pub fn of_triggers(device: &Device, triggers: &[Address], entries: &Entries) -> Result<Vec<Readers>, Error> {
+pub fn of_triggers(
+    device: &Device,
+    triggers: &[Address],
+    entries: &Entries,
+) -> Result<Vec<Readers>, Error> {
     let mut readers = ByEntry::new();
     for (bit, address) in triggers.iter().enumerate() {
         if let Some(placed) = entries.find(*address) {
             readers.entry(placed.entry).or_default().insert(bit);
         }
     }
-    let too_many = || Error::new(device.span, "the rules can have at most 65,536 triggers in all");
+    let too_many = || {
+        Error::new(
+            device.span,
+            "the rules can have at most 65,536 triggers in all",
+        )
+    };
     rows(&readers).ok_or_else(too_many)
 }
 
@@ -73,18 +86,37 @@ pub fn of_settings(device: &Device, entries: &Entries) -> Result<Vec<Readers>, E
     if count(device) == 0 {
         return Ok(Vec::new());
     }
-    let settings = || entries.placed.iter().filter(|placed| placed.class.is(flag::SETTING));
-    let changes_unseen = |address: &Address| entries.find(*address).is_some_and(|placed| !placed.class.is(flag::SETTING | flag::CONSTANT));
+    let settings = || {
+        entries
+            .placed
+            .iter()
+            .filter(|placed| placed.class.is(flag::SETTING))
+    };
+    let changes_unseen = |address: &Address| {
+        entries
+            .find(*address)
+            .is_some_and(|placed| !placed.class.is(flag::SETTING | flag::CONSTANT))
+    };
     let through_sources: Vec<Address> = source_expressions(device).flat_map(Expr::reads).collect();
     // Which source an expression names is known only on the node, so it may read what any of them reads.
     let reads = |expr: &Expr| {
         let mut names_source = false;
         expr.walk(&mut |part| names_source |= matches!(part, Expr::Source(..)));
-        [&expr.reads(), if names_source { &through_sources[..] } else { &[] }].concat()
+        [
+            &expr.reads()[..],
+            if names_source {
+                &through_sources[..]
+            } else {
+                &[]
+            },
+        ]
+        .concat()
     };
     let mut readers = ByEntry::new();
     let mut add = |reader: usize, addresses: &[Address]| {
-        let found = addresses.iter().filter_map(|address| entries.find(*address));
+        let found = addresses
+            .iter()
+            .filter_map(|address| entries.find(*address));
         for placed in found.filter(|placed| placed.class.is(flag::SETTING)) {
             readers.entry(placed.entry).or_default().insert(reader);
         }
@@ -92,18 +124,28 @@ pub fn of_settings(device: &Device, entries: &Entries) -> Result<Vec<Readers>, E
     let mut first_with_key = HashMap::new();
     for (n, source) in device.sources.iter().enumerate() {
         // Of several sources with one kind and number, the first stands for whichever applies.
-        let reader = *first_with_key.entry((source.kind, source.number)).or_insert(n);
+        let reader = *first_with_key
+            .entry((source.kind, source.number))
+            .or_insert(n);
         for expr in sources::parts(source).into_iter().flatten() {
             let mut addresses = reads(expr);
-            let followed = std::ptr::eq(expr, &source.value) || source.fault.as_ref().is_some_and(|fault| std::ptr::eq(expr, fault));
+            let followed = std::ptr::eq(expr, &source.value)
+                || source
+                    .fault
+                    .as_ref()
+                    .is_some_and(|fault| std::ptr::eq(expr, fault));
             match expr {
                 // Blocks read such an entry in every cycle, unless it is a setting and nothing else.
                 Expr::Entry(address) | Expr::Bit(address, _) if followed => {
-                    let is_live = |placed: &crate::layout::Placed| placed.class.is(flag::PROCESS | flag::RPDO);
+                    let is_live = |placed: &crate::layout::Placed| {
+                        placed.class.is(flag::PROCESS | flag::RPDO)
+                    };
                     addresses.retain(|_| !entries.find(*address).is_some_and(is_live));
                 }
                 // Anything else is sampled, so a live value in it is as new as the last change of any setting.
-                _ if addresses.iter().any(changes_unseen) => addresses = settings().map(|placed| placed.address).collect(),
+                _ if addresses.iter().any(changes_unseen) => {
+                    addresses = settings().map(|placed| placed.address).collect()
+                }
                 _ => {}
             }
             add(reader, &addresses);
@@ -113,7 +155,12 @@ pub fn of_settings(device: &Device, entries: &Entries) -> Result<Vec<Readers>, E
         let addresses: Vec<_> = exprs.into_iter().flat_map(reads).collect();
         add(device.sources.len() + channel, &addresses);
     }
-    let too_many = || Error::new(device.span, "a device can have at most 65,536 sources and channels of blocks");
+    let too_many = || {
+        Error::new(
+            device.span,
+            "a device can have at most 65,536 sources and channels of blocks",
+        )
+    };
     rows(&readers).ok_or_else(too_many)
 }
 
@@ -126,10 +173,22 @@ fn rows(readers: &ByEntry) -> Option<Vec<Readers>> {
     let mut open = 0;
     for (&entry, bits) in readers {
         let bits: Vec<usize> = bits.iter().copied().collect();
-        let stretches = bits.chunk_by(|a, b| a + 1 == *b).flat_map(|bits| bits.chunks(u8::MAX.into()));
-        let own = stretches.map(|bits| Some(Readers::new(entry, 1, u16::try_from(bits[0]).ok()?, bits.len() as u8)));
+        let stretches = bits
+            .chunk_by(|a, b| a + 1 == *b)
+            .flat_map(|bits| bits.chunks(u8::MAX.into()));
+        let own = stretches.map(|bits| {
+            Some(Readers::new(
+                entry,
+                1,
+                u16::try_from(bits[0]).ok()?,
+                bits.len() as u8,
+            ))
+        });
         let own: Vec<Readers> = own.collect::<Option<_>>()?;
-        let longer = all[open..].iter().zip(&own).map(|(row, next)| extended(*row, *next));
+        let longer = all[open..]
+            .iter()
+            .zip(&own)
+            .map(|(row, next)| extended(*row, *next));
         match longer.collect::<Option<Vec<_>>>() {
             Some(longer) if all.len() - open == own.len() => all[open..].copy_from_slice(&longer),
             _ => {

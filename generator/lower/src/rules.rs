@@ -37,7 +37,9 @@ pub fn pack(device: &Device, code: &mut Code<'_>) -> Result<Packed, Error> {
     for (record, channels) in merged {
         packed.rules.push(record);
         for trigger in 0..usize::from(record.triggers) {
-            packed.triggers.extend(channels.iter().map(|rule| rule.triggers[trigger].entry));
+            packed
+                .triggers
+                .extend(channels.iter().map(|rule| rule.triggers[trigger].entry));
         }
     }
     Ok(packed)

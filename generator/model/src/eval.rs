@@ -111,24 +111,37 @@ impl Device {
             Expr::Binary(op, left, right) => value(left)?.apply(*op, value(right)?),
             Expr::If(parts) => value(&parts[if value(&parts[0])?.is_true() { 1 } else { 2 }])?,
             Expr::Fold { op, .. } => {
-                let step = |so_far: Outcome, address| Some(so_far.apply(*op, known(&Expr::Entry(address))?));
+                let step = |so_far: Outcome, address| {
+                    Some(so_far.apply(*op, known(&Expr::Entry(address))?))
+                };
                 expr.reads().into_iter().try_fold(Outcome::Nothing, step)?
             }
-            Expr::Cell { table, column, keys } => {
+            Expr::Cell {
+                table,
+                column,
+                keys,
+            } => {
                 let keys: Vec<_> = keys.iter().map(whole).collect::<Option<_>>()?;
                 let keys: Option<Vec<i64>> = keys.into_iter().collect();
                 let mut rows = self.tables[*table].rows.iter();
                 let row = keys.and_then(|keys| rows.find(|row| row.matches(&keys)));
-                row.and_then(|row| row.cells[*column].0).map_or(Outcome::Nothing, Outcome::Int)
+                row.and_then(|row| row.cells[*column].0)
+                    .map_or(Outcome::Nothing, Outcome::Int)
             }
             Expr::Source(field, parts) => {
                 let wanted = [whole(&parts[0])?, whole(&parts[1])?];
                 let selected = |source: &&Source| {
-                    depth < SOURCE_DEPTH && wanted == [source.kind, source.number].map(|part| Some(part.into()))
+                    depth < SOURCE_DEPTH
+                        && wanted == [source.kind, source.number].map(|part| Some(part.into()))
                 };
                 let property = |expr: &Expr| self.evaluate_within(expr, known, depth + 1);
                 for source in self.sources.iter().filter(selected) {
-                    if source.when.as_ref().map_or(Some(Outcome::Int(1)), property)?.is_true() {
+                    if source
+                        .when
+                        .as_ref()
+                        .map_or(Some(Outcome::Int(1)), property)?
+                        .is_true()
+                    {
                         let expr = match field {
                             SourceField::Value => Some(&source.value),
                             SourceField::Min => source.min.as_ref(),

@@ -88,7 +88,10 @@ impl Expr {
     pub fn may_be_nothing(&self) -> bool {
         let mut found = false;
         self.walk(&mut |part| {
-            found |= matches!(part, Self::Cell { .. } | Self::Source(..) | Self::Binary(Op::Div, ..));
+            found |= matches!(
+                part,
+                Self::Cell { .. } | Self::Source(..) | Self::Binary(Op::Div, ..)
+            );
         });
         found
     }

@@ -15,7 +15,7 @@ pub enum Channel<S> {
 }
 
 impl<S: Default> Channel<S> {
-    /// Makes each channel forget its state. It starts anew when it is next configured.
+    /// Makes each channel forget its state. It starts anew at its next use.
     #[inline(always)]
     pub fn reset(channels: &mut [Self]) {
         for channel in channels {
@@ -24,7 +24,12 @@ impl<S: Default> Channel<S> {
     }
 
     #[inline(always)]
-    pub(super) fn configure<B: Block<State = S>>(&mut self, block: &B, channel: usize, context: &mut Context<'_>) {
+    pub(super) fn configure<B: Block<State = S>>(
+        &mut self,
+        block: &B,
+        channel: usize,
+        context: &mut Context<'_>,
+    ) {
         if matches!(self, Self::Unstarted) {
             self.start();
         }
@@ -41,10 +46,13 @@ impl<S: Default> Channel<S> {
         }
     }
 
-    /// Runs one millisecond of each channel that has been configured, and is not held.
+    /// Runs one millisecond of each channel that is not held.
     #[inline(always)]
     pub fn tick<B: Block<State = S>>(block: &B, channels: &mut [Self], context: &mut Context<'_>) {
         for (channel, own) in channels.iter_mut().enumerate() {
+            if matches!(own, Self::Unstarted) {
+                own.start();
+            }
             if let Self::Started { held: false, state } = own {
                 block.tick(channel, state, context);
             }
@@ -54,6 +62,9 @@ impl<S: Default> Channel<S> {
     // Not inlined, so that a new state takes stack only while it is made.
     #[inline(never)]
     fn start(&mut self) {
-        *self = Self::Started { held: false, state: S::default() };
+        *self = Self::Started {
+            held: false,
+            state: S::default(),
+        };
     }
 }

@@ -27,7 +27,8 @@ impl<'a> Context<'a> {
                 tables: od.tables(),
                 image: od.image_mut(),
                 evaluate: |od, anchor, program| {
-                    crate::expression::Scope::<D>::new(od.tables, od.image, 0, anchor).value(od.tables.program(program))
+                    crate::expression::Scope::<D>::new(od.tables, od.image, 0, anchor)
+                        .value(od.tables.program(program))
                 },
                 find_source: Source::find::<D>,
             },

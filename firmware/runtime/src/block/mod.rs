@@ -13,9 +13,9 @@ mod source;
 #[doc(hidden)]
 pub use channel::Channel;
 pub use context::Context;
+pub use handle::{Choice, ChoiceList, Fault, List, Num, Real};
 #[doc(hidden)]
 pub use schedule::{Round, Schedule};
-pub use handle::{Choice, ChoiceList, Fault, List, Num, Real};
 pub use source::Source;
 
 /// Behaviour that runs every millisecond, once for each channel.

@@ -52,7 +52,9 @@ impl Operand {
             Self::Bits(bits) => Number::Int(bytes::bit(od.image, bits.at(channel).0).into()),
             Self::Entries(first, step) => od.number(nth(first, step, channel) as u16),
             Self::EntryBit(entry, bit) => Number::Int(od.entry_bit(entry, bit).into()),
-            Self::Formula(anchors, program) => (od.evaluate)(od, anchors.at(channel as u8), program),
+            Self::Formula(anchors, program) => {
+                (od.evaluate)(od, anchors.at(channel as u8), program)
+            }
             Self::Split(..) | Self::Each(_) => match self.part(channel) {
                 Some((part, channel)) => part.number(od, channel),
                 None => Number::Nothing,
@@ -71,7 +73,12 @@ impl Operand {
     pub(super) fn set(&self, od: &mut Editor<'_>, channel: usize, value: Number) {
         match *self {
             Self::Cells(cells) if cells.cell == Cell::F32 => {
-                cells.put(od, cells.at(channel), 4, value.real().unwrap_or(0.0).to_bits());
+                cells.put(
+                    od,
+                    cells.at(channel),
+                    4,
+                    value.real().unwrap_or(0.0).to_bits(),
+                );
             }
             Self::Cells(cells) => cells.set(od, cells.at(channel), saturated(value).unwrap_or(0)),
             Self::Bits(bits) => {
@@ -180,7 +187,13 @@ impl Cells {
 
     /// Stores the low `size` bytes of a word.
     #[inline(always)]
-    fn put(&self, od: &mut Editor<'_>, (offset, entry): (usize, usize), size: usize, mut word: u32) {
+    fn put(
+        &self,
+        od: &mut Editor<'_>,
+        (offset, entry): (usize, usize),
+        size: usize,
+        mut word: u32,
+    ) {
         let mut changes = 0;
         for byte in bytes::part_mut(od.image, offset, size) {
             changes |= core::mem::replace(byte, word as u8) ^ word as u8;

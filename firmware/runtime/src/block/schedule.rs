@@ -97,7 +97,12 @@ pub struct Schedule<const SOURCES: usize, const BYTES: usize> {
 
 impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
     pub const NEW: Self = Self {
-        progress: Progress { behind: false, started: false, situation: 0, turn: 0 },
+        progress: Progress {
+            behind: false,
+            started: false,
+            situation: 0,
+            turn: 0,
+        },
         sources: [Kept::NONE; SOURCES],
         users: [[0; BYTES]; SOURCES],
         waiting: [[0; BYTES]; 2],
@@ -113,7 +118,13 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
     ///
     /// `all` configures every channel. `changed` says that some setting has changed.
     #[inline(always)]
-    pub fn round(&mut self, all: bool, changed: bool, context: &mut Context<'_>, visit: impl FnOnce(&mut Round<'_>)) {
+    pub fn round(
+        &mut self,
+        all: bool,
+        changed: bool,
+        context: &mut Context<'_>,
+        visit: impl FnOnce(&mut Round<'_>),
+    ) {
         let all = all || !self.progress.started;
         let (users, [waiting, held]) = (self.users.as_flattened_mut(), &mut self.waiting);
         look_up(context, all, &mut self.sources, users, waiting, held);
@@ -141,29 +152,51 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             behind: false,
         };
         visit(&mut round);
-        self.progress = Progress { behind: round.behind, started: true, situation: now, turn: round.next_turn };
+        self.progress = Progress {
+            behind: round.behind,
+            started: true,
+            situation: now,
+            turn: round.next_turn,
+        };
     }
 }
 
 fn situation(context: &Context<'_>) -> u8 {
-    u8::from(context.operational()) | u8::from(context.communication_lost()) << 1 | u8::from(context.rpdo_late()) << 2
+    u8::from(context.operational())
+        | u8::from(context.communication_lost()) << 1
+        | u8::from(context.rpdo_late()) << 2
 }
 
 /// Clears the bit of a source or a channel, and tells whether a setting that it reads has changed.
 #[inline(never)]
 fn take_outdated(context: &mut Context<'_>, reader: usize) -> bool {
     let layout = &context.od.tables.layout;
-    bytes::put_bit(context.od.region(layout.outdated, layout.faults), reader, false)
+    bytes::put_bit(
+        context.od.region(layout.outdated, layout.faults),
+        reader,
+        false,
+    )
 }
 
 /// Looks up the sources that are outdated, and makes the users of those that differ wait.
 #[inline(never)]
-fn look_up(context: &mut Context<'_>, all: bool, kept: &mut [Kept], users: &mut [u8], waiting: &mut [u8], held: &mut [u8]) {
+fn look_up(
+    context: &mut Context<'_>,
+    all: bool,
+    kept: &mut [Kept],
+    users: &mut [u8],
+    waiting: &mut [u8],
+    held: &mut [u8],
+) {
     let (tables, mut first) = (context.od.tables, 0);
     for row in tables.sources {
         let (start, end) = (first, first + usize::from(row.anchors.count));
         first = end;
-        let nearby = bytes::part(context.od.image, tables.layout.outdated as usize + start / 8, end.div_ceil(8) - start / 8);
+        let nearby = bytes::part(
+            context.od.image,
+            tables.layout.outdated as usize + start / 8,
+            end.div_ceil(8) - start / 8,
+        );
         if !all && nearby.iter().all(|byte| *byte == 0) {
             continue;
         }
@@ -171,7 +204,8 @@ fn look_up(context: &mut Context<'_>, all: bool, kept: &mut [Kept], users: &mut 
             let Some(old) = kept.get_mut(n).filter(|_| take_outdated(context, n) | all) else {
                 continue;
             };
-            let found = (context.od.find_source)(&context.od, row.kind, row.number + (n - start) as u8);
+            let found =
+                (context.od.find_source)(&context.od, row.kind, row.number + (n - start) as u8);
             let new = found.map_or(Kept::NONE, Kept::of);
             if new != *old {
                 let own = bytes::part_mut(users, n * waiting.len(), waiting.len());
@@ -268,7 +302,11 @@ impl Round<'_> {
                     self.next_turn = channel as u16;
                 }
                 self.behind = true;
-                return if bytes::bit(self.held, channel) { Verdict::Hold } else { Verdict::Leave };
+                return if bytes::bit(self.held, channel) {
+                    Verdict::Hold
+                } else {
+                    Verdict::Leave
+                };
             }
             self.served = true;
         }

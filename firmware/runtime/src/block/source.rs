@@ -33,7 +33,8 @@ impl Source {
         let program = scope.enter_source(kind, number)?;
         let mut parts = program;
         // The sections are in the order of `SourcePart`.
-        let [_, value, min, max, digits, fault] = [(); SourcePart::Fault as usize + 1].map(|()| parts.section());
+        let [_, value, min, max, digits, fault] =
+            [(); SourcePart::Fault as usize + 1].map(|()| parts.section());
         let value = Tap::of(&mut scope, value);
         Some(Self {
             min: saturated(scope.value(min)),
@@ -59,9 +60,11 @@ impl Source {
     #[inline]
     pub fn raw(&self, context: &Context<'_>) -> i32 {
         match self.value {
-            Tap::Cell { cell: Cell::I16, offset, .. } => {
-                i16::from_le_bytes(bytes::array(context.od.image, offset.into())).into()
-            }
+            Tap::Cell {
+                cell: Cell::I16,
+                offset,
+                ..
+            } => i16::from_le_bytes(bytes::array(context.od.image, offset.into())).into(),
             _ => self.value.int(&context.od),
         }
     }
@@ -81,16 +84,21 @@ impl Source {
     /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline.
     #[inline]
     pub fn is_faulty(&self, context: &Context<'_>) -> bool {
-        self.fault(context) != 0 || context.is_late.is_some_and(|is_late| self.value.entry().is_some_and(is_late))
+        self.fault(context) != 0
+            || context
+                .is_late
+                .is_some_and(|is_late| self.value.entry().is_some_and(is_late))
     }
 
     #[inline]
     fn fault(&self, context: &Context<'_>) -> i32 {
         match self.fault {
             Tap::Literal(level) => level,
-            Tap::Cell { cell: Cell::U8, offset, .. } => {
-                u8::from_le_bytes(bytes::array(context.od.image, offset.into())).into()
-            }
+            Tap::Cell {
+                cell: Cell::U8,
+                offset,
+                ..
+            } => u8::from_le_bytes(bytes::array(context.od.image, offset.into())).into(),
             _ => self.fault.int(&context.od),
         }
     }
@@ -104,9 +112,17 @@ pub(super) enum Tap {
     /// The bits of a REAL32.
     RealLiteral(u32),
     /// A number at an offset of the image.
-    Cell { cell: Cell, offset: u16, entry: u16 },
+    Cell {
+        cell: Cell,
+        offset: u16,
+        entry: u16,
+    },
     /// One bit of the number at an offset.
-    Bit { bit: u8, offset: u16, entry: u16 },
+    Bit {
+        bit: u8,
+        offset: u16,
+        entry: u16,
+    },
     /// An entry that has to be looked up, and one bit of such an entry.
     Entry(u16),
     EntryBit(u8, u16),
@@ -126,11 +142,17 @@ impl Tap {
             let is_setting = place.is(flag::SETTING) && !place.is(flag::PROCESS | flag::RPDO);
             if place.exists() && !(is_setting && place.size() <= 4) {
                 let (entry, bit) = (place.entry, saturated(scope.value(code)).unwrap_or(0) as u8);
-                let offset = u16::try_from(place.offset).ok().filter(|_| !place.is(flag::CONSTANT));
+                let offset = u16::try_from(place.offset)
+                    .ok()
+                    .filter(|_| !place.is(flag::CONSTANT));
                 return match (is_bit, offset, Cell::of(place.class.data_type)) {
                     (true, Some(offset), _) => Self::Bit { bit, offset, entry },
                     (true, None, _) => Self::EntryBit(bit, entry),
-                    (false, Some(offset), Some(cell)) => Self::Cell { cell, offset, entry },
+                    (false, Some(offset), Some(cell)) => Self::Cell {
+                        cell,
+                        offset,
+                        entry,
+                    },
                     (false, ..) => Self::Entry(entry),
                 };
             }
@@ -146,7 +168,10 @@ impl Tap {
     fn entry(&self) -> Option<u16> {
         match *self {
             Self::Literal(_) | Self::RealLiteral(_) => None,
-            Self::Cell { entry, .. } | Self::Bit { entry, .. } | Self::Entry(entry) | Self::EntryBit(_, entry) => Some(entry),
+            Self::Cell { entry, .. }
+            | Self::Bit { entry, .. }
+            | Self::Entry(entry)
+            | Self::EntryBit(_, entry) => Some(entry),
         }
     }
 
@@ -155,7 +180,9 @@ impl Tap {
         match *self {
             Self::Literal(value) => value,
             Self::Cell { cell, offset, .. } => cell.int(od.image, offset.into()),
-            Self::Bit { bit, offset, .. } => bytes::bit(od.image, usize::from(offset) * 8 + usize::from(bit)).into(),
+            Self::Bit { bit, offset, .. } => {
+                bytes::bit(od.image, usize::from(offset) * 8 + usize::from(bit)).into()
+            }
             Self::EntryBit(bit, entry) => od.entry_bit(entry, bit).into(),
             Self::RealLiteral(_) | Self::Entry(_) => saturated(self.number(od)).unwrap_or(0),
         }

@@ -132,7 +132,11 @@ pub(crate) fn write_encoded(
 }
 
 #[inline]
-pub(crate) fn set_encoded(od: &mut impl Dictionary, entry: EntryId, encode: impl FnOnce(&Place) -> Encoded) {
+pub(crate) fn set_encoded(
+    od: &mut impl Dictionary,
+    entry: EntryId,
+    encode: impl FnOnce(&Place) -> Encoded,
+) {
     let place = od.tables().entry(entry.0, 0);
     if !place.is(flag::BYTES) {
         od.put(&place, &encode(&place).0.0, false);

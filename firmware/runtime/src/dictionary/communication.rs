@@ -15,13 +15,21 @@ const LOAD: u32 = u32::from_le_bytes(*b"load");
 /// `Err(INVALID_VALUE)` unless a condition holds.
 #[inline(always)]
 pub fn require(valid: bool) -> Result<(), Abort> {
-    if valid { Ok(()) } else { Err(Abort::INVALID_VALUE) }
+    if valid {
+        Ok(())
+    } else {
+        Err(Abort::INVALID_VALUE)
+    }
 }
 
 /// Checks the new value of an entry. It carries out the commands of 1003h, and passes those of 1010h
 /// and 1011h on to the node.
 #[inline(always)]
-pub(super) fn admit<D: Dictionary>(od: &mut D, place: &Place, new: u32) -> Result<Admission, Abort> {
+pub(super) fn admit<D: Dictionary>(
+    od: &mut D,
+    place: &Place,
+    new: u32,
+) -> Result<Admission, Abort> {
     let Some(parameter) = Parameter::at(place.index, place.sub) else {
         return Ok(Admission::Store);
     };
@@ -43,7 +51,9 @@ pub(super) fn admit<D: Dictionary>(od: &mut D, place: &Place, new: u32) -> Resul
         Parameter::PdoMapping if pdos => check_mapping(od, place, new),
         Parameter::Consumer if od.offers(Services::CONSUMERS) => check_consumer(od, place, new),
         // The overflow value is 0 or 2 to 240, and may change only while no SYNC is produced.
-        Parameter::SyncOverflow if new != old && od.get(0x1006, 0, port) != 0 => Err(Abort::DEVICE_STATE),
+        Parameter::SyncOverflow if new != old && od.get(0x1006, 0, port) != 0 => {
+            Err(Abort::DEVICE_STATE)
+        }
         Parameter::SyncOverflow => require(matches!(new, 0 | 2..=240)),
         _ if new == old => Ok(()),
         Parameter::SyncCobId => check_cob_id(old, new, old & new & cob_id::FLAG != 0, true),
@@ -69,7 +79,11 @@ pub fn clear_error_field<D: Dictionary>(od: &mut D, port: u8) {
 }
 
 /// A write to 1010h or 1011h. The entry keeps its value, which tells what the node can do.
-fn request_storage<D: Dictionary>(od: &mut D, place: &Place, signature: u32) -> Result<Admission, Abort> {
+fn request_storage<D: Dictionary>(
+    od: &mut D,
+    place: &Place,
+    signature: u32,
+) -> Result<Admission, Abort> {
     let (own, other) = match (place.index, signature) {
         (0x1010, SAVE) => (signal::SAVE, signal::RESTORE),
         (0x1011, LOAD) => (signal::RESTORE, signal::SAVE),
@@ -141,10 +155,19 @@ fn check_consumer<D: Dictionary>(od: &D, place: &Place, entry: u32) -> Result<()
 #[inline(never)]
 fn if_writable<D: Dictionary>(od: &D, place: &Place, index: u16, sub: u8) -> u32 {
     let place = od.beside(place, index, sub);
-    if place.is(flag::WRITE) { od.word(&place) } else { 0 }
+    if place.is(flag::WRITE) {
+        od.word(&place)
+    } else {
+        0
+    }
 }
 
-fn check_pdo_parameter<D: Dictionary>(od: &D, place: &Place, old: u32, new: u32) -> Result<(), Abort> {
+fn check_pdo_parameter<D: Dictionary>(
+    od: &D,
+    place: &Place,
+    old: u32,
+    new: u32,
+) -> Result<(), Abort> {
     let transmits = place.index >= pdo::FIRST_TRANSMIT;
     require(match (place.sub, new as u8) {
         (sub::COB_ID, _) => return check_switched_cob_id(old, new),
@@ -185,13 +208,18 @@ fn check_mapping<D: Dictionary>(od: &D, place: &Place, new: u32) -> Result<(), A
         check_mapped(od, place, entry)?;
         bits += entry & 0xFF;
     }
-    if bits > pdo::MAX_BITS { Err(Abort::PDO_TOO_LONG) } else { Ok(()) }
+    if bits > pdo::MAX_BITS {
+        Err(Abort::PDO_TOO_LONG)
+    } else {
+        Ok(())
+    }
 }
 
 /// The entry that a mapping entry names in its upper three bytes. The low byte is its length in bits.
 #[inline(always)]
 pub fn mapped<D: Dictionary>(od: &D, entry: u32, port: u8) -> Place {
-    od.tables().find((entry >> 16) as u16, (entry >> 8) as u8, port)
+    od.tables()
+        .find((entry >> 16) as u16, (entry >> 8) as u8, port)
 }
 
 /// The code of the type that a mapping entry pads with, if it is a dummy.
@@ -218,11 +246,18 @@ fn check_mapped<D: Dictionary>(od: &D, mapping: &Place, entry: u32) -> Result<()
             return Err(Abort::NO_OBJECT);
         }
         let direction = if receives { flag::RPDO } else { flag::TPDO };
-        (place.bits(), place.is(direction) && !place.is(flag::STREAMED))
+        (
+            place.bits(),
+            place.is(direction) && !place.is(flag::STREAMED),
+        )
     };
     let bits = entry & 0xFF;
     let granular = bits == whole || bits.is_multiple_of(profile.granularity.into());
     // A BOOLEAN may take a whole byte.
     let most = whole.clamp(8, pdo::MAX_BITS);
-    if fits && granular && bits != 0 && bits <= most { Ok(()) } else { Err(Abort::NOT_MAPPABLE) }
+    if fits && granular && bits != 0 && bits <= most {
+        Ok(())
+    } else {
+        Err(Abort::NOT_MAPPABLE)
+    }
 }

@@ -146,7 +146,11 @@ fn real_to_whole(place: &Place, real: f64) -> Encoded {
         true => to_own_type(place, real as i64),
         false => to_own_type(place, real as u64),
     };
-    let whole = if real < 0.0 { real as i64 as f64 } else { real as u64 as f64 };
+    let whole = if real < 0.0 {
+        real as i64 as f64
+    } else {
+        real as u64 as f64
+    };
     if real >= u64::MAX as f64 || real < i64::MIN as f64 {
         (data, Err(beyond(real < 0.0)))
     } else if whole != real {
@@ -164,9 +168,20 @@ pub(crate) fn to_own_type<T: Scalar>(place: &Place, value: T) -> Encoded {
         return (Data(raw.to_le_bytes()), Ok(()));
     };
     let (data, exact) = place.saturate(raw, whole < 0);
-    (data, if exact { Ok(()) } else { Err(beyond(whole < 0)) })
+    (
+        data,
+        if exact {
+            Ok(())
+        } else {
+            Err(beyond(whole < 0))
+        },
+    )
 }
 
 fn beyond(negative: bool) -> Abort {
-    if negative { Abort::TOO_LOW } else { Abort::TOO_HIGH }
+    if negative {
+        Abort::TOO_LOW
+    } else {
+        Abort::TOO_HIGH
+    }
 }

@@ -12,7 +12,11 @@ pub fn load_defaults<D: Dictionary>(od: &mut D, first: u16, end: u16, port: u8) 
     let mut place = tables.entry(first, port);
     while place.entry < end {
         if !place.is(flag::CONSTANT) {
-            let node = if place.is(flag::RELATIVE) { od.node_offset(&place) } else { 0 };
+            let node = if place.is(flag::RELATIVE) {
+                od.node_offset(&place)
+            } else {
+                0
+            };
             let slot = bytes::part_mut(od.image_mut(), place.offset as usize, place.size());
             write_default(slot, place.default(tables), node);
             od.mark_place(&place);

@@ -16,13 +16,18 @@ pub(crate) trait Values: Dictionary + Sized {
     #[inline(always)]
     fn offers(&self, service: u16) -> bool {
         Self::SERVICES.has(service)
-            && (Self::SERVICES.0 != Services::ALL.0 || self.tables().profile.services & service != 0)
+            && (Self::SERVICES.0 != Services::ALL.0
+                || self.tables().profile.services & service != 0)
     }
 
     /// The port that an entry belongs to. With one port this is a constant.
     #[inline(always)]
     fn port_of(&self, place: &Place) -> u8 {
-        if self.tables().profile.ports == 1 { 0 } else { place.port }
+        if self.tables().profile.ports == 1 {
+            0
+        } else {
+            place.port
+        }
     }
 
     /// The entry at an address on the same port as another.
@@ -156,7 +161,9 @@ pub(crate) trait Values: Dictionary + Sized {
     /// Asks the node to act on a communication entry.
     #[inline(never)]
     fn tell_node(&mut self, place: &Place) {
-        let bit = place.entry.wrapping_sub(self.tables().layout.communication[0]);
+        let bit = place
+            .entry
+            .wrapping_sub(self.tables().layout.communication[0]);
         bytes::set_bit(self.waiting_parameters(self.port_of(place)), bit.into());
         self.raise(signal::COMMUNICATION);
     }

@@ -65,12 +65,19 @@ fn compare<D: Dictionary>(
     let (mut above, mut below) = (-offsets[0] << 8, offsets[1] << 8);
     let mut signs = 0;
     for n in 0..size {
-        let (byte, low, high) = (i32::from(value[n]), i32::from(lowest[n]), i32::from(highest[n]));
+        let (byte, low, high) = (
+            i32::from(value[n]),
+            i32::from(lowest[n]),
+            i32::from(highest[n]),
+        );
         above = (above >> 8) + byte - low;
         below = (below >> 8) + high - byte;
         signs = n;
     }
-    if signed && let (Some(byte), Some(low), Some(high)) = (value.get(signs), lowest.get(signs), highest.get(signs)) {
+    if signed
+        && let (Some(byte), Some(low), Some(high)) =
+            (value.get(signs), lowest.get(signs), highest.get(signs))
+    {
         // The top bit of a signed number counts as -128, and it was taken as 128.
         let excess = |byte: &u8| i32::from(byte & 0x80) * 2;
         above += excess(low) - excess(byte);
@@ -97,7 +104,12 @@ pub enum Steps {
 
 /// Runs some of the steps that follow the range of an entry.
 #[inline(always)]
-pub fn run_steps<D: Dictionary>(od: &D, place: &Place, value: &[u8], steps: Steps) -> Result<(), Abort> {
+pub fn run_steps<D: Dictionary>(
+    od: &D,
+    place: &Place,
+    value: &[u8],
+    steps: Steps,
+) -> Result<(), Abort> {
     match od.offers(Services::GUARDS | Services::LISTS) {
         true => run_given_steps(od, place, value, steps),
         false => Ok(()),
@@ -105,7 +117,12 @@ pub fn run_steps<D: Dictionary>(od: &D, place: &Place, value: &[u8], steps: Step
 }
 
 #[inline(never)]
-fn run_given_steps<D: Dictionary>(od: &D, place: &Place, value: &[u8], steps: Steps) -> Result<(), Abort> {
+fn run_given_steps<D: Dictionary>(
+    od: &D,
+    place: &Place,
+    value: &[u8],
+    steps: Steps,
+) -> Result<(), Abort> {
     let tables = od.tables();
     let mut code = Cursor::new(tables.code, place.class.checks);
     let pair = place.size() * 2;
@@ -135,7 +152,9 @@ fn run_given_steps<D: Dictionary>(od: &D, place: &Place, value: &[u8], steps: St
         };
         if od.offers(Services::GUARDS) && step == steps {
             // A dependent limit is no invariant, so the present value always passes it.
-            if step == Steps::Limits && (place.is(flag::BYTES) || bytes::same(value, od.bytes(place))) {
+            if step == Steps::Limits
+                && (place.is(flag::BYTES) || bytes::same(value, od.bytes(place)))
+            {
                 continue;
             }
             let mut scope = od.scope(od.port_of(place), place.address());

@@ -6,11 +6,11 @@
 use super::image::tell_readers;
 use super::limits::hold_to_limits;
 use super::{Dictionary, Values, load_defaults};
+use crate::Address;
 use crate::bytes;
 use crate::tables::code::Cursor;
 use crate::tables::header::signal;
 use crate::tables::{Place, Rules, Services, flag};
-use crate::Address;
 
 /// What becomes of the targets of a rule that fires.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +63,14 @@ fn pass<D: Dictionary>(od: &mut D, port: u8, action: Action) {
         let nearby = bytes::part(armed(od), first_bit / 8, end.div_ceil(8) - first_bit / 8);
         if nearby.iter().any(|byte| *byte != 0) {
             for channel in 0..rules.anchors.count {
-                run(od, port, action, rules, channel, first_bit + usize::from(channel));
+                run(
+                    od,
+                    port,
+                    action,
+                    rules,
+                    channel,
+                    first_bit + usize::from(channel),
+                );
             }
         }
         first_bit = end;
@@ -74,7 +81,14 @@ fn pass<D: Dictionary>(od: &mut D, port: u8, action: Action) {
 
 /// Runs one channel of a rule, if it fires. `bit` is that of its first trigger.
 #[inline(always)]
-fn run<D: Dictionary>(od: &mut D, port: u8, action: Action, rules: &Rules, channel: u8, mut bit: usize) {
+fn run<D: Dictionary>(
+    od: &mut D,
+    port: u8,
+    action: Action,
+    rules: &Rules,
+    channel: u8,
+    mut bit: usize,
+) {
     let anchor = rules.anchors.at(channel);
     let mut program = od.tables().program(rules.program);
     let when = program.section();
@@ -96,7 +110,13 @@ fn run<D: Dictionary>(od: &mut D, port: u8, action: Action, rules: &Rules, chann
 
 /// A rule's value is held to the target's type and fixed limits, and is no write that could be refused.
 #[inline(never)]
-fn set_target<D: Dictionary>(od: &mut D, port: u8, action: Action, anchor: Address, mut section: Cursor) {
+fn set_target<D: Dictionary>(
+    od: &mut D,
+    port: u8,
+    action: Action,
+    anchor: Address,
+    mut section: Cursor,
+) {
     let mut scope = od.scope(port, anchor);
     let target = scope.target(&mut section);
     if action == Action::LoadDefaults {
@@ -106,7 +126,8 @@ fn set_target<D: Dictionary>(od: &mut D, port: u8, action: Action, anchor: Addre
             return;
         };
         let value = data.first_mut(target.size());
-        if !hold_to_limits(od, &target, value) || !od.put(&target, value, target.is(flag::COMMAND)) {
+        if !hold_to_limits(od, &target, value) || !od.put(&target, value, target.is(flag::COMMAND))
+        {
             return;
         }
     }

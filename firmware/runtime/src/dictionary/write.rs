@@ -20,7 +20,8 @@ pub fn write<D: Dictionary>(od: &mut D, place: &Place, value: &[u8]) -> Result<(
 #[inline(always)]
 pub fn write_one<D: Dictionary>(od: &mut D, place: &Place, value: &[u8]) -> Result<(), Abort> {
     // The fast path: for such an entry, all that follows comes down to these same checks.
-    if place.is(flag::FAST) && value.len() == place.size() && check_range(od, place, value).is_ok() {
+    if place.is(flag::FAST) && value.len() == place.size() && check_range(od, place, value).is_ok()
+    {
         od.put_number(place, value);
         return Ok(());
     }

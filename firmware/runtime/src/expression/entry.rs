@@ -13,8 +13,12 @@ impl Number {
         let raw = bytes::load(value, data_type.is_signed());
         match data_type {
             _ if place.is(flag::BYTES) || value.is_empty() => Self::Nothing,
-            DataType::F32 if services.has(Services::REALS) => Self::Real(f32::from_bits(raw as u32)),
-            DataType::F64 if services.has(Services::REALS) => Self::Real(f64::from_bits(raw) as f32),
+            DataType::F32 if services.has(Services::REALS) => {
+                Self::Real(f32::from_bits(raw as u32))
+            }
+            DataType::F64 if services.has(Services::REALS) => {
+                Self::Real(f64::from_bits(raw) as f32)
+            }
             DataType::U64 if raw > i64::MAX as u64 => Self::Int(i64::MAX),
             _ => Self::Int(raw as i64),
         }

@@ -175,7 +175,11 @@ impl<'a, D: Dictionary> Scope<'a, D> {
         let (operator, more) = (self.code.byte(), self.code.byte());
         let (mut place, mut best) = (self.place(), Number::Nothing);
         for _ in 0..usize::from(more) + 1 {
-            Self::apply(operator, &mut best, &Self::decode(&place, self.bytes(&place)));
+            Self::apply(
+                operator,
+                &mut best,
+                &Self::decode(&place, self.bytes(&place)),
+            );
             self.tables.advance(&mut place);
         }
         best

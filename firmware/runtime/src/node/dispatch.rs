@@ -135,8 +135,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                     sender::LSS => Frame::with_data(id::LSS_REPLY, 8, port.lss.reply),
                     sender::BOOT_UP => short(id::HEARTBEAT + own_id, 1, 0),
                     sender::START_ALL => short(id::NMT, 2, NmtCommand::Start as u32),
-                    sender::SYNC => short(port.sync.key, (port.sync.counter != 0).into(), port.sync.counter.into()),
-                    _ => short(id::HEARTBEAT + own_id, 1, port.heartbeat.byte(port.state).into()),
+                    sender::SYNC => short(
+                        port.sync.key,
+                        (port.sync.counter != 0).into(),
+                        port.sync.counter.into(),
+                    ),
+                    _ => short(
+                        id::HEARTBEAT + own_id,
+                        1,
+                        port.heartbeat.byte(port.state).into(),
+                    ),
                 }
             };
             return Some(first);

@@ -64,7 +64,10 @@ impl ErrorState {
 
     /// At the counter's end a coming and a going are forgotten together.
     fn defer(&mut self) {
-        self.0 = self.0.checked_add(Self::EDGE).unwrap_or(self.0.wrapping_sub(Self::EDGE));
+        self.0 = self
+            .0
+            .checked_add(Self::EDGE)
+            .unwrap_or(self.0.wrapping_sub(Self::EDGE));
     }
 }
 
@@ -154,14 +157,22 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             OwnError::COUNT + n
         } else if error >= Error::late_rpdo(tables, 0) {
             OwnError::LateRpdo as usize
-        } else if let Some(consumer) = self.port().consumers.as_ref().get(error.0.wrapping_sub(OwnError::SINGLE)) {
+        } else if let Some(consumer) = self
+            .port()
+            .consumers
+            .as_ref()
+            .get(error.0.wrapping_sub(OwnError::SINGLE))
+        {
             node = consumer.node;
             OwnError::Heartbeat as usize
         } else {
             error.0
         };
         let emcy = &tables.errors[row.min(tables.errors.len() - 1)];
-        (emcy, u32::from(emcy.info.wrapping_add(node.into())) << 16 | u32::from(emcy.code))
+        (
+            emcy,
+            u32::from(emcy.info.wrapping_add(node.into())) << 16 | u32::from(emcy.code),
+        )
     }
 
     /// In 1029h, 0 asks for Pre-operational, 1 for no change and 2 for Stopped.

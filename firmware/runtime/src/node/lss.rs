@@ -94,11 +94,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub(super) fn receive_lss(&mut self, frame: &Frame) {
         let [command, first, ..] = frame.data.0;
         let configuring = self.port().lss.configuring;
-        let unconfigured = u32::from(self.port().lss.pending.node_id.get()) & self.own_id() == NodeId::UNCONFIGURED.get().into();
+        let unconfigured = u32::from(self.port().lss.pending.node_id.get()) & self.own_id()
+            == NodeId::UNCONFIGURED.get().into();
         let reply = match (command, frame.length) {
             (cs::SWITCH_GLOBAL, 2..) => return self.switch_global(first),
-            (cs::SELECT_VENDOR..=cs::SELECT_SERIAL, 5..) if !configuring => self.compare_identity(frame),
-            (cs::IDENTIFY_VENDOR..=cs::IDENTIFY_HIGHEST_SERIAL, 5..) => self.compare_identity(frame),
+            (cs::SELECT_VENDOR..=cs::SELECT_SERIAL, 5..) if !configuring => {
+                self.compare_identity(frame)
+            }
+            (cs::IDENTIFY_VENDOR..=cs::IDENTIFY_HIGHEST_SERIAL, 5..) => {
+                self.compare_identity(frame)
+            }
             (cs::IDENTIFY_UNCONFIGURED, _) if unconfigured => Some(cs::UNCONFIGURED),
             (cs::FASTSCAN, 8) if !configuring && unconfigured => self.fastscan(frame),
             _ if configuring => return self.configure_lss(frame),
@@ -122,14 +127,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 None => 1,
             },
             // The first byte selects a table of bit rates, and 0 is that of CiA 305.
-            (cs::CONFIGURE_BIT_TIMING, 3..) => match self.od.supported_rate(second.into(), self.ports.number()) {
-                Some(rate) if first == 0 => {
-                    self.port().lss.pending.bit_rate = rate;
-                    self.set_role(Role::BitRate, second);
-                    0
+            (cs::CONFIGURE_BIT_TIMING, 3..) => {
+                match self.od.supported_rate(second.into(), self.ports.number()) {
+                    Some(rate) if first == 0 => {
+                        self.port().lss.pending.bit_rate = rate;
+                        self.set_role(Role::BitRate, second);
+                        0
+                    }
+                    _ => 1,
                 }
-                _ => 1,
-            },
+            }
             (cs::ACTIVATE_BIT_TIMING, 3..) => {
                 let millis = u16::from_le_bytes([first, second]);
                 let lss = &mut self.ports.current().lss;
@@ -145,7 +152,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                     Err(_) => 2,
                 }
             }
-            (cs::INQUIRE_VENDOR..=cs::INQUIRE_SERIAL, _) => self.identity(command - cs::INQUIRE_VENDOR),
+            (cs::INQUIRE_VENDOR..=cs::INQUIRE_SERIAL, _) => {
+                self.identity(command - cs::INQUIRE_VENDOR)
+            }
             (cs::INQUIRE_NODE_ID, _) => self.own_id(),
             _ => return,
         };
@@ -177,7 +186,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     fn compare_identity(&mut self, frame: &Frame) -> Option<u8> {
         let (command, value) = (frame.data.0[0], argument(frame));
         let selects = command <= cs::SELECT_SERIAL;
-        let step = command - if selects { cs::SELECT_VENDOR } else { cs::IDENTIFY_VENDOR };
+        let step = command
+            - if selects {
+                cs::SELECT_VENDOR
+            } else {
+                cs::IDENTIFY_VENDOR
+            };
         let exact = selects || step < 2;
         let own = self.identity(if exact { step } else { step / 2 + 1 });
         let matches = own == value || !exact && (own > value) == (step % 2 == 0);

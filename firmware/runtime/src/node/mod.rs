@@ -28,7 +28,9 @@ use crate::dictionary::{Dictionary, Values};
 use crate::pins::Pins;
 use crate::tables::Blank;
 use crate::tables::header::{self, signal};
-use crate::{BitRate, BusState, Event, FaultId, Frame, Group, NmtState, NodeId, Port, StorageError};
+use crate::{
+    BitRate, BusState, Event, FaultId, Frame, Group, NmtState, NodeId, Port, StorageError,
+};
 use clock::Clock;
 use embedded_storage::nor_flash::NorFlash;
 use port::{PortState, Ports, event};
@@ -206,7 +208,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 _ => state.time.event(port),
             });
         }
-        let asked = self.od.offers(crate::tables::Services::ROLES) && self.od.take_signals(signal::BOOTLOADER) != 0;
+        let asked = self.od.offers(crate::tables::Services::ROLES)
+            && self.od.take_signals(signal::BOOTLOADER) != 0;
         asked.then_some(Event::Bootloader)
     }
 
@@ -281,7 +284,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// The NMT state of a port.
     pub fn state(&self, port: Port) -> NmtState {
-        self.ports.get(port).map_or(NmtState::Initialising, |p| p.state)
+        self.ports
+            .get(port)
+            .map_or(NmtState::Initialising, |p| p.state)
     }
 
     /// The active node-ID of a port.
@@ -291,7 +296,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// The active bit rate of a port.
     pub fn bit_rate(&self, port: Port) -> BitRate {
-        self.ports.get(port).map_or(BitRate::DEFAULT, |p| p.lss.bit_rate)
+        self.ports
+            .get(port)
+            .map_or(BitRate::DEFAULT, |p| p.lss.bit_rate)
     }
 
     /// Makes the node refuse the bit rates that a port's controller cannot make.
@@ -304,7 +311,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// What the indicators of CiA 303-3 show for a port.
     pub fn leds(&self, port: Port) -> Leds {
-        self.ports.get(port).map(PortState::leds).unwrap_or_default()
+        self.ports
+            .get(port)
+            .map(PortState::leds)
+            .unwrap_or_default()
     }
 
     /// The state of the current port.

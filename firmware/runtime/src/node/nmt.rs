@@ -95,9 +95,21 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let (tables, number) = (self.od.tables(), self.ports.number());
         // Only the controller's state, LSS and the events outlast a reset.
         let port = self.ports.current();
-        let kept = (port.bus, port.senders & sender::LSS, port.events | event::RESET, port.lss, port.time.received);
+        let kept = (
+            port.bus,
+            port.senders & sender::LSS,
+            port.events | event::RESET,
+            port.lss,
+            port.time.received,
+        );
         port.clear(tables);
-        (port.bus, port.senders, port.events, port.lss, port.time.received) = kept;
+        (
+            port.bus,
+            port.senders,
+            port.events,
+            port.lss,
+            port.time.received,
+        ) = kept;
         port.lss.configuring = false;
         port.sync.key = id::SYNC;
 

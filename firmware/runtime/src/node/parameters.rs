@@ -37,8 +37,14 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if self.od.signals() & signal::COMMUNICATION == 0 {
             return Ok(());
         }
-        let bit = place.entry.wrapping_sub(self.od.tables().layout.communication[0]);
-        let marked = bytes::put_bit(self.od.waiting_parameters(self.ports.number()), bit.into(), false);
+        let bit = place
+            .entry
+            .wrapping_sub(self.od.tables().layout.communication[0]);
+        let marked = bytes::put_bit(
+            self.od.waiting_parameters(self.ports.number()),
+            bit.into(),
+            false,
+        );
         // Only rules can have marked more than this entry.
         if !(self.od.offers(Services::RULES) && place.is(flag::TRIGGER)) {
             self.od.take_signals(WAITING);

@@ -132,7 +132,11 @@ impl<M: Memory> Ports<M> {
     /// The number of the current port.
     #[inline(always)]
     pub fn number(&self) -> u8 {
-        if self.count() > 1 { self.current & 1 } else { 0 }
+        if self.count() > 1 {
+            self.current & 1
+        } else {
+            0
+        }
     }
 
     #[inline(always)]

@@ -26,13 +26,31 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Saves a group, or drops what is stored of it. `ports` has a bit for each port that it concerns.
-    pub(super) fn store(&mut self, group: Group, saves: bool, ports: u8) -> Result<(), StorageError> {
+    pub(super) fn store(
+        &mut self,
+        group: Group,
+        saves: bool,
+        ports: u8,
+    ) -> Result<(), StorageError> {
         let has_roles = self.od.offers(Services::ROLES) && self.ports.number() == 0;
-        let lss = if saves && has_roles { self.changed_lss_settings(group) } else { None };
-        self.change_storage(&Change { group, saves, ports, lss })
+        let lss = if saves && has_roles {
+            self.changed_lss_settings(group)
+        } else {
+            None
+        };
+        self.change_storage(&Change {
+            group,
+            saves,
+            ports,
+            lss,
+        })
     }
 
-    pub(super) fn store_for_application(&mut self, group: Group, saves: bool) -> Result<(), StorageError> {
+    pub(super) fn store_for_application(
+        &mut self,
+        group: Group,
+        saves: bool,
+    ) -> Result<(), StorageError> {
         let classes = self.od.tables().classes;
         if !group.is_standard() && !classes.iter().any(|class| group.contains(class.group)) {
             return Err(StorageError::NoSuchGroup);
@@ -63,7 +81,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline(never)]
     fn saved_role(&self, role: Role, group: Group) -> u8 {
         let place = self.od.role(role);
-        if group.contains(place.class.group) { self.od.word(&place) as u8 } else { 0x80 }
+        if group.contains(place.class.group) {
+            self.od.word(&place) as u8
+        } else {
+            0x80
+        }
     }
 
     /// What LSS has stored for the current port, or else these settings.
@@ -80,7 +102,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let profile = &self.od.tables().profile;
         let given = self.config.node_ids[usize::from(self.ports.number())];
         self.stored_lss_settings_or(LssSettings {
-            node_id: given.or(NodeId::new(profile.node_id)).unwrap_or(NodeId::UNCONFIGURED),
+            node_id: given
+                .or(NodeId::new(profile.node_id))
+                .unwrap_or(NodeId::UNCONFIGURED),
             bit_rate: BitRate::listed(profile.bit_rate),
         })
     }

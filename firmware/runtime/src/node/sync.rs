@@ -92,7 +92,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             _ => sync.overflow = Some(value as u8),
         }
         sync.counter = 0;
-        sync.timer = self.clock.after(if sync.produces { sync.period } else { 0 });
+        sync.timer = self
+            .clock
+            .after(if sync.produces { sync.period } else { 0 });
         port.senders &= !sender::SYNC;
     }
 
@@ -121,7 +123,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             return;
         }
         if let Some(overflow @ 2..) = sync.overflow {
-            sync.counter = if sync.counter < overflow { sync.counter + 1 } else { 1 };
+            sync.counter = if sync.counter < overflow {
+                sync.counter + 1
+            } else {
+                1
+            };
         }
         port.senders |= sender::SYNC;
         let counter = sync.counter;
@@ -141,7 +147,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Follows 1012h, whose top bit makes the node a consumer.
     pub(super) fn configure_time(&mut self, value: u32) {
         let consumes = value & 1 << 31 != 0;
-        self.port().time.key = if consumes { cob_id::key(value) } else { cob_id::NONE };
+        self.port().time.key = if consumes {
+            cob_id::key(value)
+        } else {
+            cob_id::NONE
+        };
     }
 
     pub(super) fn receive_time(&mut self, frame: &Frame) {

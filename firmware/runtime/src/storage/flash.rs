@@ -34,7 +34,8 @@ impl<'a, F: NorFlash> Banks<'a, F> {
     pub fn new(flash: &'a mut F) -> Self {
         const {
             assert!(
-                (CHUNK as usize).is_multiple_of(F::READ_SIZE) && (CHUNK as usize).is_multiple_of(F::WRITE_SIZE),
+                (CHUNK as usize).is_multiple_of(F::READ_SIZE)
+                    && (CHUNK as usize).is_multiple_of(F::WRITE_SIZE),
                 "the flash must read and write in units that divide 32 bytes"
             );
         }

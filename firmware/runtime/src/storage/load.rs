@@ -14,7 +14,12 @@ use embedded_storage::nor_flash::NorFlash;
 ///
 /// A value that no longer fits its entry is left out. If the entry is a trigger, it is armed.
 #[inline(never)]
-pub(crate) fn load<F: NorFlash, D: Dictionary>(flash: &mut F, od: &mut D, port: u8, communication: bool) -> bool {
+pub(crate) fn load<F: NorFlash, D: Dictionary>(
+    flash: &mut F,
+    od: &mut D,
+    port: u8,
+    communication: bool,
+) -> bool {
     let banks = &mut Banks::new(flash);
     let newest = banks.newest();
     let mut whole = !newest.damaged;
@@ -23,7 +28,9 @@ pub(crate) fn load<F: NorFlash, D: Dictionary>(flash: &mut F, od: &mut D, port: 
     let mut stored = Stored::of(&newest);
     while stored.advance(banks) {
         let record = &stored.record;
-        if record.flags & (flags::LSS | flags::SECOND_PORT) != port || Tables::is_communication(record.index) != communication {
+        if record.flags & (flags::LSS | flags::SECOND_PORT) != port
+            || Tables::is_communication(record.index) != communication
+        {
             continue;
         }
         let place = od.tables().find(record.index, record.sub, port);
@@ -36,7 +43,13 @@ pub(crate) fn load<F: NorFlash, D: Dictionary>(flash: &mut F, od: &mut D, port: 
 
 /// Loads one value, and tells whether it fits.
 #[inline(always)]
-fn load_value<F: NorFlash, D: Dictionary>(banks: &mut Banks<'_, F>, stored: &Stored, od: &mut D, place: &Place, whole: &mut bool) -> bool {
+fn load_value<F: NorFlash, D: Dictionary>(
+    banks: &mut Banks<'_, F>,
+    stored: &Stored,
+    od: &mut D,
+    place: &Place,
+    whole: &mut bool,
+) -> bool {
     let (record, length) = (&stored.record, stored.length as usize);
     if record.data_type != place.class.data_type as u8 || length > place.capacity() {
         return false;
@@ -45,7 +58,11 @@ fn load_value<F: NorFlash, D: Dictionary>(banks: &mut Banks<'_, F>, stored: &Sto
     let value = if place.is(flag::BYTES) {
         // A string is stored as it is in the image, with its length before it.
         banks.read_at -= Class::LENGTH_PREFIX as u32;
-        bytes::part_mut(od.image_mut(), place.offset as usize, Class::LENGTH_PREFIX + length)
+        bytes::part_mut(
+            od.image_mut(),
+            place.offset as usize,
+            Class::LENGTH_PREFIX + length,
+        )
     } else {
         data.first_mut(length)
     };
@@ -56,7 +73,10 @@ fn load_value<F: NorFlash, D: Dictionary>(banks: &mut Banks<'_, F>, stored: &Sto
     if record.is(flags::RELATIVE) {
         bytes::add(data.first_mut(length), od.node_offset(place));
     }
-    if pdo::is_mapping(place.index) && !record.is(flags::OTHER_WIDTH) && is_outdated(od, place, data.low()) {
+    if pdo::is_mapping(place.index)
+        && !record.is(flags::OTHER_WIDTH)
+        && is_outdated(od, place, data.low())
+    {
         *whole = false;
         // Without the flag, the master may have wanted this width, and the mapping stays.
         if record.is(flags::FULL_WIDTH) {
@@ -80,7 +100,9 @@ fn load_value<F: NorFlash, D: Dictionary>(banks: &mut Banks<'_, F>, stored: &Sto
 #[inline(always)]
 fn is_outdated(od: &impl Dictionary, place: &Place, mapping: u32) -> bool {
     let port = od.port_of(place);
-    place.sub != 0 && u32::from(place.sub) <= od.get(place.index, 0, port) && has_other_width(od, mapping, port)
+    place.sub != 0
+        && u32::from(place.sub) <= od.get(place.index, 0, port)
+        && has_other_width(od, mapping, port)
 }
 
 /// The node-ID and the bit rate that are stored for a port.

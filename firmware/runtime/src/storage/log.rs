@@ -50,13 +50,19 @@ impl<F: NorFlash> Banks<'_, F> {
     }
 
     fn body_is_whole(&mut self, start: u32, header: &Header) -> bool {
-        header[word::VERSION] == VERSION && self.checksum(start, header[word::LENGTH]) == header[word::CRC]
+        header[word::VERSION] == VERSION
+            && self.checksum(start, header[word::LENGTH]) == header[word::CRC]
     }
 
     /// Finds the newest snapshot. An older one never stands in for it.
     #[inline(never)]
     pub fn newest(&mut self) -> Newest {
-        let mut newest = Newest { damaged: false, start: 0, end: 0, sequence: 0 };
+        let mut newest = Newest {
+            damaged: false,
+            start: 0,
+            end: 0,
+            sequence: 0,
+        };
         let mut header = Header::default();
         for bank in 0..2 {
             let (mut offset, failed_before) = (bank * self.size, self.failed);
@@ -69,7 +75,12 @@ impl<F: NorFlash> Banks<'_, F> {
                     (searching, damaged, self.failed) = (false, false, failed_before);
                     let (end, sequence) = (body + header[word::LENGTH], header[word::SEQUENCE]);
                     if newest.start == 0 || newest.start > own || sequence > newest.sequence {
-                        newest = Newest { damaged: false, start: body, end, sequence };
+                        newest = Newest {
+                            damaged: false,
+                            start: body,
+                            end,
+                            sequence,
+                        };
                     }
                     offset = end.next_multiple_of(CHUNK);
                     continue;
@@ -98,7 +109,8 @@ impl<F: NorFlash> Banks<'_, F> {
     #[inline(never)]
     fn is_whole(&mut self, offset: u32, limit: u32) -> bool {
         let mut header = Header::default();
-        self.read_header(offset, limit, &mut header) && self.body_is_whole(offset + PREAMBLE, &header)
+        self.read_header(offset, limit, &mut header)
+            && self.body_is_whole(offset + PREAMBLE, &header)
     }
 
     /// Starts a snapshot with a body of `length` bytes: after the newest, or at the start of the other
@@ -109,11 +121,22 @@ impl<F: NorFlash> Banks<'_, F> {
             return Err(StorageError::Full);
         }
         let mut offset = newest.end.next_multiple_of(CHUNK);
-        let limit = if newest.start <= self.size { self.size } else { 2 * self.size };
+        let limit = if newest.start <= self.size {
+            self.size
+        } else {
+            2 * self.size
+        };
         // What follows the new snapshot must not look like a damaged one.
         let failed = self.failed;
-        if newest.start == 0 || offset + needed > limit || !self.is_blank(offset, limit.min(offset + needed + PREAMBLE)) {
-            offset = if newest.start == 0 { 0 } else { 2 * self.size - limit };
+        if newest.start == 0
+            || offset + needed > limit
+            || !self.is_blank(offset, limit.min(offset + needed + PREAMBLE))
+        {
+            offset = if newest.start == 0 {
+                0
+            } else {
+                2 * self.size - limit
+            };
             self.failed = failed;
             self.clear_bank(offset);
         }
@@ -130,7 +153,15 @@ impl<F: NorFlash> Banks<'_, F> {
         self.failed |= self.checksum(start, end - start) != crc;
         (self.write_at, self.crc) = (offset, 0);
         let sequence = newest.sequence.saturating_add(1);
-        for word in &[MAGIC, VERSION, sequence, end - start, crc, u32::MAX, u32::MAX] {
+        for word in &[
+            MAGIC,
+            VERSION,
+            sequence,
+            end - start,
+            crc,
+            u32::MAX,
+            u32::MAX,
+        ] {
             self.write(*word, 4);
         }
         self.write(self.crc, 4);

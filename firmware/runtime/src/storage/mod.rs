@@ -85,5 +85,7 @@ pub(crate) struct LssSettings {
 #[inline(never)]
 fn has_other_width(od: &impl Dictionary, mapping: u32, port: u8) -> bool {
     let place = mapped(od, mapping, port);
-    dummy(mapping).is_none() && place.exists() && (mapping & 0xFF).div_ceil(8) != place.capacity() as u32
+    dummy(mapping).is_none()
+        && place.exists()
+        && (mapping & 0xFF).div_ceil(8) != place.capacity() as u32
 }

@@ -52,7 +52,10 @@ impl Record {
     /// Writes the start of a record with `count` values.
     #[inline(never)]
     pub fn write<F: NorFlash>(&self, banks: &mut Banks<'_, F>, count: u8) {
-        banks.write(u32::from(self.index) | u32::from(self.sub) << 16 | u32::from(count) << 24, 4);
+        banks.write(
+            u32::from(self.index) | u32::from(self.sub) << 16 | u32::from(count) << 24,
+            4,
+        );
         banks.write(u32::from(self.data_type) | u32::from(self.flags) << 8, 2);
     }
 
@@ -81,7 +84,13 @@ impl Values {
     #[inline(always)]
     pub fn of(snapshot: &Newest) -> Self {
         Self {
-            record: Record { index: 0, sub: 0, count: 0, data_type: 0, flags: 0 },
+            record: Record {
+                index: 0,
+                sub: 0,
+                count: 0,
+                data_type: 0,
+                flags: 0,
+            },
             length: 0,
             next: snapshot.start,
             end: if snapshot.damaged { 0 } else { snapshot.end },
@@ -100,7 +109,8 @@ impl Values {
                 return false;
             }
             let first = banks.read(4);
-            (record.index, record.sub, record.count) = (first as u16, (first >> 16) as u8, (first >> 24) as u8);
+            (record.index, record.sub, record.count) =
+                (first as u16, (first >> 16) as u8, (first >> 24) as u8);
             (record.data_type, record.flags) = (banks.read_byte(), banks.read_byte());
         }
         self.length = match record.size() {

@@ -4,11 +4,11 @@ use super::flash::Banks;
 use super::log::Newest;
 use super::record::{Record, Values as Stored, flags};
 use super::{Group, LssSettings, StorageError, has_other_width};
+use crate::DataType;
 use crate::bytes::{self, Data};
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
 use crate::tables::{Place, Role, Tables, flag, pdo};
-use crate::DataType;
 use embedded_storage::nor_flash::NorFlash;
 
 /// How the next snapshot differs from the last.
@@ -42,7 +42,11 @@ impl Change {
 
 /// Writes a new snapshot.
 #[inline(never)]
-pub(crate) fn change<F: NorFlash>(flash: &mut F, od: &impl Dictionary, change: &Change) -> Result<(), StorageError> {
+pub(crate) fn change<F: NorFlash>(
+    flash: &mut F,
+    od: &impl Dictionary,
+    change: &Change,
+) -> Result<(), StorageError> {
     let banks = &mut Banks::new(flash);
     let newest = banks.newest();
     // Where the snapshot goes depends on its length, so the first pass only measures it.
@@ -55,13 +59,27 @@ pub(crate) fn change<F: NorFlash>(flash: &mut F, od: &impl Dictionary, change: &
 }
 
 #[inline(never)]
-fn write_body<F: NorFlash>(banks: &mut Banks<'_, F>, last: &Newest, od: &impl Dictionary, change: &Change) {
+fn write_body<F: NorFlash>(
+    banks: &mut Banks<'_, F>,
+    last: &Newest,
+    od: &impl Dictionary,
+    change: &Change,
+) {
     copy_unchanged(banks, last, od, change);
     let (tables, first_port) = (od.tables(), change.first_port(od));
     if let Some(lss) = change.lss {
-        let record = Record { index: 0, sub: 0, count: 2, data_type: DataType::U8 as u8, flags: flags::LSS | first_port };
+        let record = Record {
+            index: 0,
+            sub: 0,
+            count: 2,
+            data_type: DataType::U8 as u8,
+            flags: flags::LSS | first_port,
+        };
         record.write(banks, record.count);
-        banks.write(u32::from(lss.node_id.get()) | u32::from(lss.bit_rate.index()) << 8, 2);
+        banks.write(
+            u32::from(lss.node_id.get()) | u32::from(lss.bit_rate.index()) << 8,
+            2,
+        );
     }
     for port in first_port..tables.profile.ports {
         let mut place = tables.entry(0, port);
@@ -83,14 +101,23 @@ fn write_body<F: NorFlash>(banks: &mut Banks<'_, F>, last: &Newest, od: &impl Di
 /// Writes the value of an entry. `open` is the number of values that the last record still awaits, and
 /// the result is that number afterwards.
 #[inline(always)]
-fn save_value<F: NorFlash>(banks: &mut Banks<'_, F>, od: &impl Dictionary, place: &Place, mut open: u8) -> u8 {
+fn save_value<F: NorFlash>(
+    banks: &mut Banks<'_, F>,
+    od: &impl Dictionary,
+    place: &Place,
+    mut open: u8,
+) -> u8 {
     let (mut value, port) = (od.bytes(place), od.port_of(place));
     let mut record = Record {
         index: place.index,
         sub: place.sub,
         count: place.left,
         data_type: place.class.data_type as u8,
-        flags: if Tables::is_communication(place.index) { port } else { 0 },
+        flags: if Tables::is_communication(place.index) {
+            port
+        } else {
+            0
+        },
     };
     let mut data = Data::ZERO;
     if place.is(flag::RELATIVE) {
@@ -130,7 +157,12 @@ fn widths(od: &impl Dictionary, record: &Record, port: u8) -> u8 {
 
 /// Copies the values of the last snapshot that a change does not concern.
 #[inline(always)]
-fn copy_unchanged<F: NorFlash>(banks: &mut Banks<'_, F>, last: &Newest, od: &impl Dictionary, change: &Change) {
+fn copy_unchanged<F: NorFlash>(
+    banks: &mut Banks<'_, F>,
+    last: &Newest,
+    od: &impl Dictionary,
+    change: &Change,
+) {
     let mut stored = Stored::of(last);
     let mut open = 0;
     while stored.advance(banks) {

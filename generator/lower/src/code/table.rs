@@ -36,7 +36,12 @@ pub fn rows(table: &Table) -> Result<Vec<u8>, Error> {
 
 /// The cells of one column, after a number that none of them has and that stands for an empty one.
 pub fn cells(table: &Table, column: usize) -> Vec<u8> {
-    let cells = || table.rows.iter().map(|row| row.cells.get(column).and_then(|(cell, _)| *cell));
+    let cells = || {
+        table
+            .rows
+            .iter()
+            .map(|row| row.cells.get(column).and_then(|(cell, _)| *cell))
+    };
     let used: HashSet<i64> = cells().flatten().collect();
     let empty = (0..).find(|number| !used.contains(number)).unwrap_or(0);
     let mut bytes = Vec::new();

@@ -1,9 +1,9 @@
 //! Getters and setters, for the device's own values and for each group.
 
 use super::api::{Api, Field, Part, Setter};
-use super::{describe, tables};
 use super::fields::spacing;
 use super::layout::spaced;
+use super::{describe, tables};
 use indoc::formatdoc;
 use od_runtime::tables::header::signal;
 
@@ -87,8 +87,13 @@ fn setter(api: &Api<'_>, field: &Field<'_>, receiver: &Receiver) -> String {
     let checked = field.setter == Setter::Checked;
     let direct = || offset(api, field, channel, "element");
     // A communication parameter is looked up, because the node must learn which one has changed.
-    let place = (!checked).then(direct).flatten().filter(|(_, signals)| signals & signal::COMMUNICATION == 0);
-    let place = place.map_or(String::new(), |(at, signals)| format!("{at}, {}, ", tables::signals(signals)));
+    let place = (!checked)
+        .then(direct)
+        .flatten()
+        .filter(|(_, signals)| signals & signal::COMMUNICATION == 0);
+    let place = place.map_or(String::new(), |(at, signals)| {
+        format!("{at}, {}, ", tables::signals(signals))
+    });
     let (kind, call) = match (api.value_type(field, receiver.root), checked) {
         (Some(kind), true) => (kind, "typed::write"),
         (Some(kind), false) if place.is_empty() => (kind, "typed::set"),

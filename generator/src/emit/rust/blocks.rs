@@ -74,15 +74,32 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
     let channels: usize = blocks.iter().map(|bound| bound.channels).sum();
     let (sources, bytes) = (api.device.sources.len(), channels.div_ceil(8));
     // No name from a spec starts with an underscore here, so none can clash with the last field.
-    let fields = each(&|Bound { field, block, channels, .. }| {
-        format!("{field}: [od_runtime::block::Channel<<{} as od_runtime::block::Block>::State>; {channels}],\n", block.path)
+    let fields = each(&|Bound {
+                            field,
+                            block,
+                            channels,
+                            ..
+                        }| {
+        format!(
+            "{field}: [od_runtime::block::Channel<<{} as od_runtime::block::Block>::State>; {channels}],\n",
+            block.path
+        )
     }) + &format!("_schedule: od_runtime::block::Schedule<{sources}, {bytes}>,\n");
-    let unstarted = each(&|Bound { field, channels, .. }| {
+    let unstarted = each(&|Bound {
+                               field, channels, ..
+                           }| {
         format!("{field}: [const {{ od_runtime::block::Channel::Unstarted }}; {channels}],\n")
     }) + "_schedule: od_runtime::block::Schedule::NEW,\n";
-    let rounds = each(&|Bound { field, constant, .. }| format!("round.configure(&{constant}, &mut self.{field});\n"));
-    let resets = each(&|Bound { field, .. }| format!("od_runtime::block::Channel::reset(&mut self.{field});\n"));
-    let ticks = each(&|Bound { field, constant, .. }| {
+    let rounds =
+        each(&|Bound {
+                   field, constant, ..
+               }| format!("round.configure(&{constant}, &mut self.{field});\n"));
+    let resets = each(&|Bound { field, .. }| {
+        format!("od_runtime::block::Channel::reset(&mut self.{field});\n")
+    });
+    let ticks = each(&|Bound {
+                           field, constant, ..
+                       }| {
         format!("od_runtime::block::Channel::tick(&{constant}, &mut self.{field}, context);\n")
     });
     let methods = formatdoc! {"
@@ -114,9 +131,18 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
     ];
     spaced([
         "use od_runtime::block::Context;\n".to_owned(),
-        braced("/// The state of all function blocks, in the order in which they run.\npub struct Blocks", &fields),
+        braced(
+            "/// The state of all function blocks, in the order in which they run.\npub struct Blocks",
+            &fields,
+        ),
         braced("impl Blocks", &methods),
-        braced("impl Default for Blocks", &braced("fn default() -> Self", "Self::new()\n")),
-        braced("impl od_runtime::block::Blocks for Blocks", &spaced(trait_items)),
+        braced(
+            "impl Default for Blocks",
+            &braced("fn default() -> Self", "Self::new()\n"),
+        ),
+        braced(
+            "impl od_runtime::block::Blocks for Blocks",
+            &spaced(trait_items),
+        ),
     ])
 }

@@ -16,12 +16,29 @@ pub(super) fn line(api: &Api<'_>, handle: &Handle) -> String {
         Handle::Real(channels) => ("Real", operands(api, channels)),
         Handle::List(list) => ("List", elements(api, list)),
         Handle::Choice(numbers, keys, options) => {
-            let name = if matches!(**numbers, Handle::List(_)) { "ChoiceList" } else { "Choice" };
-            (name, format!("{}&{},\n&{},\n", line(api, numbers), array(keys), array(options)))
+            let name = if matches!(**numbers, Handle::List(_)) {
+                "ChoiceList"
+            } else {
+                "Choice"
+            };
+            (
+                name,
+                format!(
+                    "{}&{},\n&{},\n",
+                    line(api, numbers),
+                    array(keys),
+                    array(options)
+                ),
+            )
         }
-        Handle::Fault(Faults::Spaced(first, step)) => ("Fault", format!("tables::Faults::Spaced({first}, {step}),\n")),
+        Handle::Fault(Faults::Spaced(first, step)) => (
+            "Fault",
+            format!("tables::Faults::Spaced({first}, {step}),\n"),
+        ),
         Handle::Fault(Faults::Each(ids)) => {
-            let ids = ids.iter().map(|id| id.map_or("u16::MAX".to_owned(), |id| id.to_string()));
+            let ids = ids
+                .iter()
+                .map(|id| id.map_or("u16::MAX".to_owned(), |id| id.to_string()));
             ("Fault", format!("tables::Faults::Each(&{}),\n", array(ids)))
         }
     };
@@ -36,7 +53,10 @@ fn elements(api: &Api<'_>, list: &Elements) -> String {
     match list {
         Elements::Grid(first, length, [offsets, entries]) => {
             let about = label_of_entry(api, first.entry);
-            format!("tables::Elements::Grid({}, {length}, {offsets}, {entries}), // {about}\n", cells(first))
+            format!(
+                "tables::Elements::Grid({}, {length}, {offsets}, {entries}), // {about}\n",
+                cells(first)
+            )
         }
         Elements::Each(all) => {
             let lines: String = all.iter().map(|channels| operands(api, channels)).collect();
@@ -61,7 +81,11 @@ fn operands(api: &Api<'_>, channels: &Channels) -> String {
 
 fn cells(c: &Cells) -> String {
     let (first, step) = ([c.offset, c.entry], [c.offset_step, c.entry_step]);
-    format!("tables::Cells::new(tables::Cell::{:?}, {}, {first:?}, {step:?})", c.cell, signals(c.signals))
+    format!(
+        "tables::Cells::new(tables::Cell::{:?}, {}, {first:?}, {step:?})",
+        c.cell,
+        signals(c.signals)
+    )
 }
 
 fn operand(api: &Api<'_>, operand: &Operand) -> String {
@@ -70,14 +94,33 @@ fn operand(api: &Api<'_>, operand: &Operand) -> String {
         Operand::Cells(c) => (format!("Cells({})", cells(c)), about(c.entry)),
         Operand::Bits(b) => {
             let (signals, first) = (signals(b.signals), [b.offset, b.entry]);
-            (format!("Bits(tables::Bits::new({signals}, {first:?}, {}, {}, {}))", b.bit, b.step, b.width), about(b.entry))
+            (
+                format!(
+                    "Bits(tables::Bits::new({signals}, {first:?}, {}, {}, {}))",
+                    b.bit, b.step, b.width
+                ),
+                about(b.entry),
+            )
         }
         Operand::Formula(anchors, program) => {
-            let near = api.device.object(anchors.index).and_then(|object| Some(object.address(object.data().next()?)));
-            let comment = near.map_or_else(String::new, |address| format!(" // Computed from {}", label(api, address)));
-            (format!("Formula(tables::Series::new({}), {program})", series(anchors)), comment)
+            let near = api
+                .device
+                .object(anchors.index)
+                .and_then(|object| Some(object.address(object.data().next()?)));
+            let comment = near.map_or_else(String::new, |address| {
+                format!(" // Computed from {}", label(api, address))
+            });
+            (
+                format!(
+                    "Formula(tables::Series::new({}), {program})",
+                    series(anchors)
+                ),
+                comment,
+            )
         }
-        Operand::Entries(entry, _) | Operand::EntryBit(entry, _) => (format!("{operand:?}"), about(*entry)),
+        Operand::Entries(entry, _) | Operand::EntryBit(entry, _) => {
+            (format!("{operand:?}"), about(*entry))
+        }
         _ => (format!("{operand:?}"), String::new()),
     };
     format!("tables::Operand::{variant},{comment}\n")

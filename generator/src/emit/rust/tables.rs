@@ -19,7 +19,11 @@ const BYTES: usize = 22;
 pub(super) fn flags(value: u16, names: &[(u16, &str)], path: &str) -> String {
     let set = names.iter().filter(|(flag, _)| value & flag != 0);
     let set: Vec<_> = set.map(|(_, name)| format!("{path}{name}")).collect();
-    if set.is_empty() { "0".to_owned() } else { set.join(" | ") }
+    if set.is_empty() {
+        "0".to_owned()
+    } else {
+        set.join(" | ")
+    }
 }
 
 /// The signals that a change raises.
@@ -29,7 +33,10 @@ pub(super) fn signals(signals: u8) -> String {
 
 /// The arguments of `Series::new`.
 pub(super) fn series(s: &Series) -> String {
-    format!("{:#06X}, {}, {}, {}, {}", s.index, s.sub, s.count, s.index_step, s.sub_step)
+    format!(
+        "{:#06X}, {}, {}, {}, {}",
+        s.index, s.sub, s.count, s.index_step, s.sub_step
+    )
 }
 
 /// The address and the name of an entry, for a comment.
@@ -45,7 +52,9 @@ fn titled(head: &str, name: &str) -> String {
 
 /// Does what [`label`] does, for the entry with a number.
 pub(super) fn label_of_entry(api: &Api<'_>, entry: u16) -> String {
-    api.lowered.address(entry).map_or_else(String::new, |address| label(api, address))
+    api.lowered
+        .address(entry)
+        .map_or_else(String::new, |address| label(api, address))
 }
 
 /// A field that lists rows, each with its comment. `legend` names the arguments.
@@ -65,7 +74,8 @@ fn bytes(name: &str, bytes: &[u8]) -> String {
     let mut text = format!("{name}: b\"");
     for line in bytes.chunks(BYTES) {
         text.push_str("\\\n    ");
-        line.iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
+        line.iter()
+            .for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
     }
     text + "\",\n"
 }
@@ -80,14 +90,22 @@ fn offsets(name: &str, offsets: &[u16]) -> String {
 /// A struct of numbers as its own literal.
 fn record(name: &str, value: impl Debug) -> String {
     let text = format!("{value:?}");
-    let (head, fields) = text.trim_end_matches(" }").split_once(" { ").unwrap_or_default();
+    let (head, fields) = text
+        .trim_end_matches(" }")
+        .split_once(" { ")
+        .unwrap_or_default();
     let fields = fields.replace(", ", ",\n");
     // The items of an array stay on one line.
-    let lines = fields.split_inclusive('\n').map(|line| match line.contains(": ") {
-        true => format!("\n{}", line.trim_end()),
-        false => format!(" {}", line.trim_end()),
-    });
-    format!("{name}: {head} {{\n{},\n}},\n", indented(lines.collect::<String>().trim_start()))
+    let lines = fields
+        .split_inclusive('\n')
+        .map(|line| match line.contains(": ") {
+            true => format!("\n{}", line.trim_end()),
+            false => format!(" {}", line.trim_end()),
+        });
+    format!(
+        "{name}: {head} {{\n{},\n}},\n",
+        indented(lines.collect::<String>().trim_start())
+    )
 }
 
 /// The first entry that each run is for, and how many entries each class has with the first of them.
@@ -103,7 +121,10 @@ impl Users {
             for (at, run) in rows.runs.iter().enumerate().skip(object.runs.into()) {
                 let address = Address::new(object.keys[0], run.sub);
                 runs.entry(at).or_insert(address);
-                classes.entry(run.class & Run::CLASS).or_insert((address, 0)).1 += usize::from(run.count);
+                classes
+                    .entry(run.class & Run::CLASS)
+                    .or_insert((address, 0))
+                    .1 += usize::from(run.count);
                 if run.class & flag::LAST != 0 {
                     break;
                 }
@@ -119,7 +140,10 @@ fn entries(api: &Api<'_>, rows: &Rows) -> String {
     let objects = rows.objects.iter().map(|o| {
         let [index, entry] = o.keys;
         let name = api.device.object(index).map_or("", |object| &object.name);
-        let row = format!("Object::new({index:#06X}, {entry}, {}, {}, {})", o.runs, o.values, o.defaults);
+        let row = format!(
+            "Object::new({index:#06X}, {entry}, {}, {}, {})",
+            o.runs, o.values, o.defaults
+        );
         (row, titled(&format!("{index:04X}h"), name))
     });
     let runs = rows.runs.iter().enumerate().map(|(n, run)| {
@@ -127,29 +151,66 @@ fn entries(api: &Api<'_>, rows: &Rows) -> String {
         if run.class > Run::CLASS {
             class = format!("{class} | {}", flags(run.class, flag::OF_RUNS, ""));
         }
-        let first = users.runs.get(&n).map_or_else(String::new, |address| label(api, *address));
-        (format!("Run::new({}, {}, {class})", run.sub, run.count), format!("{n}: {first}"))
+        let first = users
+            .runs
+            .get(&n)
+            .map_or_else(String::new, |address| label(api, *address));
+        (
+            format!("Run::new({}, {}, {class})", run.sub, run.count),
+            format!("{n}: {first}"),
+        )
     });
     let classes = (0..).zip(&rows.classes).map(|(n, class)| {
-        let Class { data_type, size, group, checks, .. } = class;
+        let Class {
+            data_type,
+            size,
+            group,
+            checks,
+            ..
+        } = class;
         let flags = flags(class.flags, flag::OF_CLASSES, "");
-        let users = users.classes.get(&n).map_or_else(String::new, |(first, count)| match count {
-            1 => label(api, *first),
-            _ => format!("{}, and {} more", label(api, *first), count - 1),
-        });
-        (format!("Class::new(Type::{data_type:?}, {size}, {group}, {checks}, {flags})"), format!("{n}: {users}"))
+        let users = users
+            .classes
+            .get(&n)
+            .map_or_else(String::new, |(first, count)| match count {
+                1 => label(api, *first),
+                _ => format!("{}, and {} more", label(api, *first), count - 1),
+            });
+        (
+            format!("Class::new(Type::{data_type:?}, {size}, {group}, {checks}, {flags})"),
+            format!("{n}: {users}"),
+        )
     });
-    table("objects", "Index, first entry, first run, offset of the values, offset of the defaults.", objects)
-        + &table("runs", "First sub-index, count, class. Objects share runs, and each names its first user.", runs)
-        + &table("classes", "Type, bytes, storage group, offset of the checks, flags.", classes)
+    table(
+        "objects",
+        "Index, first entry, first run, offset of the values, offset of the defaults.",
+        objects,
+    ) + &table(
+        "runs",
+        "First sub-index, count, class. Objects share runs, and each names its first user.",
+        runs,
+    ) + &table(
+        "classes",
+        "Type, bytes, storage group, offset of the checks, flags.",
+        classes,
+    )
 }
 
 fn readers(api: &Api<'_>, name: &str, what: &str, rows: &[Readers]) -> String {
     let rows = rows.iter().map(|r| {
-        let row = format!("Readers::new({}, {}, {}, {})", r.entry, r.count, r.bit, r.width);
+        let row = format!(
+            "Readers::new({}, {}, {}, {})",
+            r.entry, r.count, r.bit, r.width
+        );
         (row, label_of_entry(api, r.entry))
     });
-    table(name, &format!("First entry, count, first {what} that it wakes, how many (0: the next for each entry)."), rows)
+    table(
+        name,
+        &format!(
+            "First entry, count, first {what} that it wakes, how many (0: the next for each entry)."
+        ),
+        rows,
+    )
 }
 
 /// The rules, the sources, the PDOs and the errors.
@@ -164,31 +225,65 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
         "A late RPDO",
     ];
     let rules = rows.rules.iter().map(|r| {
-        let row = format!("Rules::new(Series::new({}), {}, {}, {})", series(&r.anchors), r.program, r.triggers, r.targets);
+        let row = format!(
+            "Rules::new(Series::new({}), {}, {}, {})",
+            series(&r.anchors),
+            r.program,
+            r.triggers,
+            r.targets
+        );
         (row, format!("Sets {}", label(api, r.anchors.at(0))))
     });
     let sources = rows.sources.iter().map(|s| {
-        let row = format!("Sources::new({}, {}, Series::new({}), {})", s.kind, s.number, series(&s.anchors), s.program);
+        let row = format!(
+            "Sources::new({}, {}, Series::new({}), {})",
+            s.kind,
+            s.number,
+            series(&s.anchors),
+            s.program
+        );
         let mut all = api.device.sources.iter();
         let first = all.find(|source| (source.kind, source.number) == (s.kind, s.number));
         let entry = first.and_then(|source| source.value.reads().first().copied());
-        (row, entry.map_or_else(|| "A constant".to_owned(), |address| label(api, address)))
+        (
+            row,
+            entry.map_or_else(|| "A constant".to_owned(), |address| label(api, address)),
+        )
     });
     let pdos = rows.pdos.iter().map(|p| {
         let name = api.device.object(p.index).map_or("", |object| &object.name);
-        (format!("Pdo::new({:#06X}, {}, {})", p.index, p.first_slot, p.slots), titled(&format!("{:04X}h", p.index), name))
+        (
+            format!("Pdo::new({:#06X}, {}, {})", p.index, p.first_slot, p.slots),
+            titled(&format!("{:04X}h", p.index), name),
+        )
     });
-    let names = OWN_ERRORS.into_iter().chain(api.device.faults.iter().map(|fault| fault.name.as_str()));
+    let names = OWN_ERRORS
+        .into_iter()
+        .chain(api.device.faults.iter().map(|fault| fault.name.as_str()));
     let errors = rows.errors.iter().zip(names).map(|(e, name)| {
-        let row = format!("Emcy::new({:#06X}, {:#06X}, {:#04X}, {})", e.code, e.info, e.register, e.behaviour);
+        let row = format!(
+            "Emcy::new({:#06X}, {:#06X}, {:#04X}, {})",
+            e.code, e.info, e.register, e.behaviour
+        );
         (row, titled(&format!("{:04X}h", e.code), name))
     });
-    table("rules", "Each channel's first target, program, number of triggers, number of targets.", rules)
-        + &readers(api, "triggers", "trigger", &rows.triggers)
-        + &table("sources", "Kind, first number, the address that each counts its operands from, program.", sources)
+    table(
+        "rules",
+        "Each channel's first target, program, number of triggers, number of targets.",
+        rules,
+    ) + &readers(api, "triggers", "trigger", &rows.triggers)
+        + &table(
+            "sources",
+            "Kind, first number, the address that each counts its operands from, program.",
+            sources,
+        )
         + &readers(api, "readers", "source or channel", &rows.readers)
         + &table("pdos", "Communication parameter, first slot, slots.", pdos)
-        + &table("errors", "Code, additional information, error register, sub-index of 1029h.", errors)
+        + &table(
+            "errors",
+            "Code, additional information, error register, sub-index of 1029h.",
+            errors,
+        )
 }
 
 /// The import of the runtime's types, a check of their format, and the statics that they describe.
@@ -221,9 +316,15 @@ pub(super) fn items(api: &Api<'_>) -> String {
 /// The items of `impl od_runtime::Dictionary` that do not touch the image.
 pub(super) fn trait_items(api: &Api<'_>) -> String {
     let rows = api.lowered.rows();
-    let tables::Sizes { slots, consumers, errors, buffer } = rows.sizes;
+    let tables::Sizes {
+        slots,
+        consumers,
+        errors,
+        buffer,
+    } = rows.sizes;
     let (ports, pdos) = (rows.profile.ports, rows.pdos.len());
-    let services = flags(rows.profile.services, Services::NAMES, "tables::Services::").replace(" | ", "\n        | ");
+    let services = flags(rows.profile.services, Services::NAMES, "tables::Services::")
+        .replace(" | ", "\n        | ");
     formatdoc! {"
         const SERVICES: tables::Services = tables::Services(
             {services},

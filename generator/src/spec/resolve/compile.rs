@@ -194,8 +194,14 @@ fn binary(op: Op, left: Typed, right: Typed, at: &Node) -> Res<Typed> {
             Val::Node(fold(op, *a, *b).ok_or_else(overflow)?)
         }
         // These would give nothing with an operand that is nothing, so it must be sure to have a value.
-        (Op::And, Val::Int(0), other) | (Op::And, other, Val::Int(0)) if has_value(other) => Val::Int(0),
-        (Op::Or, Val::Int(sure), other) | (Op::Or, other, Val::Int(sure)) if *sure != 0 && has_value(other) => Val::Int(1),
+        (Op::And, Val::Int(0), other) | (Op::And, other, Val::Int(0)) if has_value(other) => {
+            Val::Int(0)
+        }
+        (Op::Or, Val::Int(sure), other) | (Op::Or, other, Val::Int(sure))
+            if *sure != 0 && has_value(other) =>
+        {
+            Val::Int(1)
+        }
         _ => Val::Expr(Expr::binary(op, left.into_expr(at)?, right.into_expr(at)?)),
     };
     Ok(Typed {
@@ -217,14 +223,16 @@ fn fold(op: Op, a: i128, b: i128) -> Option<i128> {
         _ => None,
     };
     let narrow = i64::try_from(a).ok().zip(i64::try_from(b).ok());
-    narrow.and_then(|(a, b)| on_node(a, b)).or_else(|| match op {
-        Op::Add => a.checked_add(b),
-        Op::Sub => a.checked_sub(b),
-        Op::Mul => a.checked_mul(b),
-        Op::Div => a.checked_div(b),
-        Op::Min => Some(a.min(b)),
-        Op::Max => Some(a.max(b)),
-        Op::And | Op::Or => on_node((a != 0).into(), (b != 0).into()),
-        _ => on_node(a.cmp(&b) as i64, 0),
-    })
+    narrow
+        .and_then(|(a, b)| on_node(a, b))
+        .or_else(|| match op {
+            Op::Add => a.checked_add(b),
+            Op::Sub => a.checked_sub(b),
+            Op::Mul => a.checked_mul(b),
+            Op::Div => a.checked_div(b),
+            Op::Min => Some(a.min(b)),
+            Op::Max => Some(a.max(b)),
+            Op::And | Op::Or => on_node((a != 0).into(), (b != 0).into()),
+            _ => on_node(a.cmp(&b) as i64, 0),
+        })
 }

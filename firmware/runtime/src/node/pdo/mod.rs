@@ -99,7 +99,8 @@ impl Pdo {
 
     #[inline(always)]
     fn slots<'a>(&self, all: &'a [Option<Slot>]) -> &'a [Option<Slot>] {
-        all.get(self.slots[0].into()..self.slots[1].into()).unwrap_or(&[])
+        all.get(self.slots[0].into()..self.slots[1].into())
+            .unwrap_or(&[])
     }
 }
 
@@ -123,7 +124,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Follows an entry of a PDO's communication parameter or mapping parameter.
     pub(super) fn configure_pdo(&mut self, index: u16, sub: u8, value: u32) {
         let listed = self.od.tables().pdos;
-        let Some(n) = listed.iter().position(|pdo| pdo.index == index & !pdo::MAPPING) else {
+        let Some(n) = listed
+            .iter()
+            .position(|pdo| pdo.index == index & !pdo::MAPPING)
+        else {
             return;
         };
         let transmits = !self.is_rpdo(n);
@@ -140,7 +144,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                     pdo.timer = self.clock.after_millis(pdo.timer_ms);
                 }
             }
-            (0, sub::COB_ID) if pdo.cob_id != 0 && (pdo.cob_id ^ value) & !cob_id::FLAG == 0 => pdo.cob_id = value,
+            (0, sub::COB_ID) if pdo.cob_id != 0 && (pdo.cob_id ^ value) & !cob_id::FLAG == 0 => {
+                pdo.cob_id = value
+            }
             (0, 0 | 4 | 7..) => {}
             _ => self.resolve_pdo(n),
         }
@@ -156,7 +162,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         };
         let mut values = [0, 0, u8::MAX.into(), 0, 0, 0, 0];
         let mut place = tables.find(listed.index, sub::COB_ID, number);
-        while place.exists() && place.index == listed.index && let Some(value) = values.get_mut(usize::from(place.sub)) {
+        while place.exists()
+            && place.index == listed.index
+            && let Some(value) = values.get_mut(usize::from(place.sub))
+        {
             *value = self.od.word(&place);
             tables.advance(&mut place);
         }
@@ -250,9 +259,19 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 /// A written mapping was checked then. A default one may be wrong, and is taken as far as it goes: what
 /// does not exist is padding, and what does not fit the frame is left out.
 #[inline(always)]
-fn resolve_mapping<D: Dictionary>(od: &D, port: u8, listed: &tables::Pdo, pdo: &mut Pdo, slots: &mut [Option<Slot>]) {
+fn resolve_mapping<D: Dictionary>(
+    od: &D,
+    port: u8,
+    listed: &tables::Pdo,
+    pdo: &mut Pdo,
+    slots: &mut [Option<Slot>],
+) {
     let index = listed.index + pdo::MAPPING;
-    let needed = if index < pdo::FIRST_TRANSMIT { flag::WRITE } else { 0 };
+    let needed = if index < pdo::FIRST_TRANSMIT {
+        flag::WRITE
+    } else {
+        0
+    };
     let (mut end, mut start) = (listed.first_slot, 0);
     for sub in 0..od.get(index, 0, port).min(listed.slots.into()) {
         let entry = od.get(index, sub as u8 + 1, port);

@@ -1,13 +1,13 @@
 //! RPDOs.
 
 use super::Slot;
+use crate::Frame;
 use crate::bytes::{self, Data};
 use crate::dictionary::{self, Dictionary};
 use crate::node::emcy::Error;
 use crate::node::port::PortState;
 use crate::node::{Domains, Node};
 use crate::tables::{Memory, Tables};
-use crate::Frame;
 use embedded_storage::nor_flash::NorFlash;
 
 /// Writes the data of an RPDO. Each value is a write of its own, and a refused one is skipped. Rules
@@ -43,10 +43,16 @@ impl Slot {
 impl<M: Memory> PortState<M> {
     /// Whether an RPDO that has missed its deadline maps an entry.
     pub fn late_rpdo_maps(&self, tables: &Tables, entry: u16) -> bool {
-        let mut rpdos = self.pdos.as_ref().iter().take(tables.profile.rpdos.into()).enumerate();
+        let mut rpdos = self
+            .pdos
+            .as_ref()
+            .iter()
+            .take(tables.profile.rpdos.into())
+            .enumerate();
         rpdos.any(|(n, rpdo)| {
             let mut slots = rpdo.slots(self.slots.as_ref()).iter().flatten();
-            self.has_error(Error::late_rpdo(tables, n)) && slots.any(|slot| slot.place.entry == entry)
+            self.has_error(Error::late_rpdo(tables, n))
+                && slots.any(|slot| slot.place.entry == entry)
         })
     }
 }
@@ -81,7 +87,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if short {
             // It changes nothing.
         } else if !pdo.is_synchronous() {
-            apply(&mut self.od, number, pdo.slots(port.slots.as_ref()), &frame.data);
+            apply(
+                &mut self.od,
+                number,
+                pdo.slots(port.slots.as_ref()),
+                &frame.data,
+            );
         } else if !port.sync.window_closed {
             (pdo.data, pdo.armed) = (frame.data, true);
         }

@@ -1,6 +1,7 @@
 //! TPDOs.
 
 use super::{Pdo, Slot};
+use crate::Frame;
 use crate::bytes::{self, Data};
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
@@ -9,7 +10,6 @@ use crate::node::{Domains, Node};
 use crate::tables::header::signal;
 use crate::tables::pdo::{self, kind};
 use crate::tables::{Memory, flag};
-use crate::Frame;
 use embedded_storage::nor_flash::NorFlash;
 
 impl Pdo {
@@ -51,14 +51,25 @@ impl Pdo {
     /// `sender::TPDO` if it can be sent now; else 0.
     #[inline(never)]
     pub(super) fn senders(&self) -> u8 {
-        if self.due && !self.inhibit.is_running() { sender::TPDO } else { 0 }
+        if self.due && !self.inhibit.is_running() {
+            sender::TPDO
+        } else {
+            0
+        }
     }
 
     /// Acts on a SYNC: type 0 is sent after an event, type n at every nth SYNC, and type 252 only samples.
     #[inline(always)]
-    pub(super) fn synchronise(&mut self, od: &impl Dictionary, slots: &[Option<Slot>], counter: u8) {
+    pub(super) fn synchronise(
+        &mut self,
+        od: &impl Dictionary,
+        slots: &[Option<Slot>],
+        counter: u8,
+    ) {
         let cyclic = matches!(self.kind, 1..=kind::LAST_CYCLIC);
-        if cyclic && self.count_sync(counter) || matches!(self.kind, kind::ACYCLIC | kind::SAMPLED_ON_SYNC) {
+        if cyclic && self.count_sync(counter)
+            || matches!(self.kind, kind::ACYCLIC | kind::SAMPLED_ON_SYNC)
+        {
             let event = self.sample(od, slots) | core::mem::take(&mut self.armed);
             self.due |= cyclic || self.kind == kind::ACYCLIC && event;
         }
@@ -97,7 +108,8 @@ impl<M: Memory> PortState<M> {
 /// The TPDOs among a port's PDOs.
 #[inline(always)]
 fn tpdos<'a>(od: &impl Dictionary, pdos: &'a mut [Pdo]) -> &'a mut [Pdo] {
-    pdos.get_mut(od.tables().profile.rpdos.into()..).unwrap_or(&mut [])
+    pdos.get_mut(od.tables().profile.rpdos.into()..)
+        .unwrap_or(&mut [])
 }
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
@@ -120,7 +132,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let restarted = core::mem::take(&mut self.tpdos_restarted);
         if restarted {
-            self.od.region(tables.layout.watched, tables.layout.armed).fill(0);
+            self.od
+                .region(tables.layout.watched, tables.layout.armed)
+                .fill(0);
         }
         for port in self.ports.all.as_mut() {
             let slots = port.slots.as_ref();
@@ -152,7 +166,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub(in crate::node) fn receive_tpdo_request(&mut self, frame: &Frame) {
         let port = self.ports.current();
         for pdo in tpdos(&self.od, port.pdos.as_mut()) {
-            if pdo.runs() && pdo.cob_id & cob_id::FLAG == 0 && pdo.key | Frame::REMOTE == frame.key {
+            if pdo.runs() && pdo.cob_id & cob_id::FLAG == 0 && pdo.key | Frame::REMOTE == frame.key
+            {
                 pdo.due |= matches!(pdo.kind, kind::SAMPLED_ON_SYNC | kind::ON_REQUEST);
                 port.senders |= pdo.trigger();
             }
@@ -186,12 +201,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
 #[inline(never)]
 fn first_ready(tpdos: &mut [Pdo]) -> Option<&mut Pdo> {
-    tpdos.iter_mut().find(|pdo| pdo.due && !pdo.inhibit.is_running())
+    tpdos
+        .iter_mut()
+        .find(|pdo| pdo.due && !pdo.inhibit.is_running())
 }
 
 fn watch(od: &mut impl Dictionary, slots: &[Option<Slot>]) {
     for slot in slots {
-        if let Some(Slot { place, .. }) = slot && place.is(flag::PROCESS) {
+        if let Some(Slot { place, .. }) = slot
+            && place.is(flag::PROCESS)
+        {
             let bit = od.watch_bit(place.entry.into());
             bytes::set_bit(od.image_mut(), bit);
         }

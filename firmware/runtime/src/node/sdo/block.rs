@@ -69,7 +69,11 @@ impl Server {
 
     fn set_block_size(&mut self, size: u8) -> Result<(), Abort> {
         self.block.size = size;
-        if matches!(size, 1..=MAX_SIZE) { Ok(()) } else { Err(Abort::BLOCK_SIZE) }
+        if matches!(size, 1..=MAX_SIZE) {
+            Ok(())
+        } else {
+            Err(Abort::BLOCK_SIZE)
+        }
     }
 }
 
@@ -84,11 +88,16 @@ fn kind(command: u8) -> u8 {
 
 #[inline(never)]
 pub fn initiates(command: u8) -> bool {
-    kind(command) == request::BLOCK_DOWNLOAD | step::INITIATE || kind(command) == request::BLOCK_UPLOAD | step::INITIATE
+    kind(command) == request::BLOCK_DOWNLOAD | step::INITIATE
+        || kind(command) == request::BLOCK_UPLOAD | step::INITIATE
 }
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
-    pub(super) fn initiate_block_download(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+    pub(super) fn initiate_block_download(
+        &mut self,
+        place: &Place,
+        request: &Data,
+    ) -> Result<(), Abort> {
         self.begin_download(place, request.0[0] & SIZED != 0, request.high())?;
         let sdo = self.sdo();
         (sdo.phase, sdo.block.crc) = (Phase::BlockDownload, 0);
@@ -97,7 +106,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// The client may ask for an ordinary upload of a value that is no longer than a threshold.
-    pub(super) fn initiate_block_upload(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
+    pub(super) fn initiate_block_upload(
+        &mut self,
+        place: &Place,
+        request: &Data,
+    ) -> Result<(), Abort> {
         let [command, _, _, _, block_size, threshold, ..] = request.0;
         self.sdo().set_block_size(block_size)?;
         self.begin_upload(place)?;
@@ -120,7 +133,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let sdo = self.sdo();
         match (sdo.phase, kind(command)) {
             (Phase::BlockDownload, _) => return self.receive_block_segment(place, request),
-            (Phase::BlockDownloadEnd, DOWNLOAD_END) => return self.end_block_download(place, request),
+            (Phase::BlockDownloadEnd, DOWNLOAD_END) => {
+                return self.end_block_download(place, request);
+            }
             (Phase::BlockUploadStart, START) => sdo.phase = Phase::BlockUpload,
             // The upload goes on from the first segment that the client has not confirmed.
             (Phase::BlockUpload, ACKNOWLEDGE) => {
@@ -149,7 +164,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Takes a segment of a download. After a gap the rest of the block is dropped, and the
     /// acknowledgement at its end makes the client send it again.
     fn receive_block_segment(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
-        let (sequence, last) = (request.0[0] & !LAST_SEGMENT, request.0[0] & LAST_SEGMENT != 0);
+        let (sequence, last) = (
+            request.0[0] & !LAST_SEGMENT,
+            request.0[0] & LAST_SEGMENT != 0,
+        );
         if sequence == 0 {
             return Err(Abort::SEQUENCE);
         }
@@ -195,7 +213,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline(always)]
     fn next_block_segment(&mut self) -> Result<(), Abort> {
         let sdo = self.sdo();
-        let Some(left) = sdo.left_after(sdo.sequence).filter(|_| sdo.sequence < sdo.block.size) else {
+        let Some(left) = sdo
+            .left_after(sdo.sequence)
+            .filter(|_| sdo.sequence < sdo.block.size)
+        else {
             return Ok(());
         };
         let offset = sdo.size - left;

@@ -119,8 +119,10 @@ impl Server {
             // Within a block the first byte is a sequence number, and only 80h is none.
             Phase::BlockDownload => command == request::ABORT,
             _ => {
-                matches!(command & request::MASK, request::UPLOAD | request::DOWNLOAD | request::ABORT)
-                    || block::initiates(command)
+                matches!(
+                    command & request::MASK,
+                    request::UPLOAD | request::DOWNLOAD | request::ABORT
+                ) || block::initiates(command)
             }
         }
     }
@@ -155,7 +157,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             sdo.reply_with(0);
         }
         let place = self.transferred();
-        let result = if is_new { self.initiate(&place, request) } else { self.resume(&place, request) };
+        let result = if is_new {
+            self.initiate(&place, request)
+        } else {
+            self.resume(&place, request)
+        };
         self.conclude(result);
     }
 
@@ -163,7 +169,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline(always)]
     fn transferred(&mut self) -> Place {
         let head = self.sdo().head;
-        self.od.tables().find((head >> 8) as u16, (head >> 24) as u8, self.ports.number())
+        self.od
+            .tables()
+            .find((head >> 8) as u16, (head >> 24) as u8, self.ports.number())
     }
 
     /// Sends the reply with this first byte. The others are in place.
@@ -229,7 +237,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     fn is_beyond_history(&self, sub: u8) -> bool {
         let tables = self.od.tables();
         let count = tables.find(0x1003, 0, self.ports.number());
-        !tables.profile.active_list && count.exists() && u32::from(sub) > dictionary::Values::word(&self.od, &count)
+        !tables.profile.active_list
+            && count.exists()
+            && u32::from(sub) > dictionary::Values::word(&self.od, &count)
     }
 
     #[inline(always)]

@@ -36,7 +36,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let (value, buffer) = (self.od.bytes(place), port.buffer.as_mut());
         (sdo.store, sdo.size) = (Store::Dictionary, value.len() as u32);
         // Only an expedited upload is over at once.
-        let expedited = value.len() <= 4 && sdo.head as u8 & super::request::MASK == super::request::UPLOAD;
+        let expedited =
+            value.len() <= 4 && sdo.head as u8 & super::request::MASK == super::request::UPLOAD;
         if !expedited && value.len() <= buffer.len() {
             bytes::copy(buffer, value);
             sdo.store = Store::Buffer;
@@ -53,7 +54,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let data = bytes::part_mut(&mut sdo.reply.0, at, length as usize);
         let value = match sdo.store {
             Store::Domain if self.od.offers(Services::DOMAINS) => {
-                return self.domains.read(place.address(), offset, data).map(|()| length);
+                return self
+                    .domains
+                    .read(place.address(), offset, data)
+                    .map(|()| length);
             }
             Store::Buffer => port.buffer.as_ref(),
             _ => self.od.bytes(place),
@@ -64,7 +68,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// Starts a download of more than one frame. `size` counts only if it is `sized`.
     #[inline(never)]
-    pub(super) fn begin_download(&mut self, place: &Place, sized: bool, size: u32) -> Result<(), Abort> {
+    pub(super) fn begin_download(
+        &mut self,
+        place: &Place,
+        sized: bool,
+        size: u32,
+    ) -> Result<(), Abort> {
         let sdo = self.sdo();
         (sdo.sized, sdo.size) = (sized, if sized { size } else { u32::MAX });
         if self.streams(place) {
@@ -83,7 +92,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let streams = self.streams(place);
         let port = self.ports.current();
         let start = port.sdo.offset;
-        let most = if streams { port.sdo.size } else { port.sdo.size.min(place.capacity() as u32) };
+        let most = if streams {
+            port.sdo.size
+        } else {
+            port.sdo.size.min(place.capacity() as u32)
+        };
         if data.len() as u32 > most - start {
             return Err(Abort::TOO_LONG);
         }
@@ -91,7 +104,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if streams {
             return self.domains.write(place.address(), data);
         }
-        bytes::copy(bytes::part_mut(port.buffer.as_mut(), start as usize, data.len()), data);
+        bytes::copy(
+            bytes::part_mut(port.buffer.as_mut(), start as usize, data.len()),
+            data,
+        );
         Ok(())
     }
 
