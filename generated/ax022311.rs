@@ -174,6 +174,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 8, 32, 4, 17, 8>;
 
@@ -3575,31 +3576,31 @@ mod generated {
                 Object::new(0x2222, 153, 45, 574, 223), // 2222h DO Hotshot Time
                 Object::new(0x2223, 156, 45, 578, 220), // 2223h DO Blink Rate
                 Object::new(0x2300, 159, 47, 582, 226), // 2300h AO Override Field Value
-                Object::new(0x2310, 162, 49, 586, 229), // 2310h AO Error Detect Enable
-                Object::new(0x2311, 165, 51, 588, 231), // 2311h AO Error Clear Hysteresis
+                Object::new(0x2310, 162, 49, 586, 221), // 2310h AO Error Detect Enable
+                Object::new(0x2311, 165, 51, 588, 229), // 2311h AO Error Clear Hysteresis
                 Object::new(0x2312, 168, 45, 592, 223), // 2312h AO Error Reaction Delay
-                Object::new(0x2320, 171, 53, 596, 234), // 2320h AO Dither Frequency
+                Object::new(0x2320, 171, 53, 596, 232), // 2320h AO Dither Frequency
                 Object::new(0x2321, 174, 56, 600, 2), // 2321h AO Dither Amplitude
                 Object::new(0x2330, 177, 58, 604, 223), // 2330h AO Ramp Up
                 Object::new(0x2331, 180, 58, 608, 223), // 2331h AO Ramp Down
-                Object::new(0x2340, 183, 60, 612, 229), // 2340h AO Control Input Source
-                Object::new(0x2341, 186, 62, 614, 229), // 2341h AO Control Input Number
-                Object::new(0x2342, 189, 64, 616, 229), // 2342h AO Control Response
+                Object::new(0x2340, 183, 60, 612, 221), // 2340h AO Control Input Source
+                Object::new(0x2341, 186, 62, 614, 237), // 2341h AO Control Input Number
+                Object::new(0x2342, 189, 64, 616, 237), // 2342h AO Control Response
                 Object::new(0x2350, 192, 66, 618, 2), // 2350h AO Enable Input Source
                 Object::new(0x2351, 195, 68, 620, 2), // 2351h AO Enable Input Number
-                Object::new(0x2352, 198, 70, 622, 229), // 2352h AO Enable Response
+                Object::new(0x2352, 198, 70, 622, 221), // 2352h AO Enable Response
                 Object::new(0x2360, 201, 66, 624, 2), // 2360h AO Override Input Source
                 Object::new(0x2361, 204, 68, 626, 2), // 2361h AO Override Input Number
                 Object::new(0x2362, 207, 72, 628, 2), // 2362h AO Override Response
                 Object::new(0x2370, 210, 74, 630, 2), // 2370h AO Feedback Field Value
-                Object::new(0x2380, 213, 76, 634, 239), // 2380h AO Output Frequency
-                Object::new(0x2381, 216, 79, 638, 231), // 2381h AO Current Sense Averaging Time
-                Object::new(0x2382, 219, 81, 642, 244), // 2382h AO Current PID Proportional Gain
-                Object::new(0x2383, 222, 81, 650, 249), // 2383h AO Current PID Integral Time
-                Object::new(0x2384, 225, 81, 658, 254), // 2384h AO Current PID Derivative Time
-                Object::new(0x2450, 228, 83, 666, 259), // 2450h PID Tolerance
-                Object::new(0x2451, 231, 83, 670, 259), // 2451h PID Integral Gain
-                Object::new(0x2452, 234, 83, 674, 259), // 2452h PID Derivative Gain
+                Object::new(0x2380, 213, 76, 634, 240), // 2380h AO Output Frequency
+                Object::new(0x2381, 216, 79, 638, 229), // 2381h AO Current Sense Averaging Time
+                Object::new(0x2382, 219, 81, 642, 245), // 2382h AO Current PID Proportional Gain
+                Object::new(0x2383, 222, 81, 650, 250), // 2383h AO Current PID Integral Time
+                Object::new(0x2384, 225, 81, 658, 255), // 2384h AO Current PID Derivative Time
+                Object::new(0x2450, 228, 83, 666, 260), // 2450h PID Tolerance
+                Object::new(0x2451, 231, 83, 670, 260), // 2451h PID Integral Gain
+                Object::new(0x2452, 234, 83, 674, 260), // 2452h PID Derivative Gain
                 Object::new(0x2453, 237, 66, 678, 2), // 2453h PID Target Source
                 Object::new(0x2454, 240, 68, 680, 2), // 2454h PID Target Number
                 Object::new(0x2455, 243, 66, 682, 2), // 2455h PID Feedback Source
@@ -3607,439 +3608,454 @@ mod generated {
                 Object::new(0x2457, 249, 85, 686, 2), // 2457h PID Control Response
                 Object::new(0x2460, 252, 74, 688, 2), // 2460h PID Output Field Value
                 Object::new(0x2500, 255, 87, 692, 0), // 2500h EC Extra Received PV
-                Object::new(0x2502, 262, 89, 704, 262), // 2502h EC Decimal Digits PV
+                Object::new(0x2502, 262, 89, 704, 263), // 2502h EC Decimal Digits PV
                 Object::new(0x2520, 269, 91, 710, 0), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 276, 93, 722, 264), // 2522h EC Scaling 2 PV
+                Object::new(0x2522, 276, 93, 722, 265), // 2522h EC Scaling 2 PV
                 Object::new(0x3010, 283, 95, 734, 0), // 3010h LT1 Input X-Axis Source
                 Object::new(0x3011, 284, 96, 735, 0), // 3011h LT1 Input X-Axis Number
                 Object::new(0x3012, 285, 97, 736, 0), // 3012h LT1 X-Axis Decimal Digits PV
                 Object::new(0x3013, 286, 97, 737, 0), // 3013h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3014, 287, 98, 738, 267), // 3014h LT1 Point Response
-                Object::new(0x3015, 299, 101, 749, 269), // 3015h LT1 Point X-Axis PV
-                Object::new(0x3016, 311, 106, 793, 310), // 3016h LT1 Point Y-Axis PV
+                Object::new(0x3014, 287, 98, 738, 268), // 3014h LT1 Point Response
+                Object::new(0x3015, 299, 101, 749, 270), // 3015h LT1 Point X-Axis PV
+                Object::new(0x3016, 311, 106, 793, 311), // 3016h LT1 Point Y-Axis PV
                 Object::new(0x3017, 323, 108, 815, 0), // 3017h LT1 Output Y-Axis PV
                 Object::new(0x3020, 324, 95, 817, 0), // 3020h LT2 Input X-Axis Source
                 Object::new(0x3021, 325, 96, 818, 0), // 3021h LT2 Input X-Axis Number
                 Object::new(0x3022, 326, 97, 819, 0), // 3022h LT2 X-Axis Decimal Digits PV
                 Object::new(0x3023, 327, 97, 820, 0), // 3023h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3024, 328, 98, 821, 267), // 3024h LT2 Point Response
-                Object::new(0x3025, 340, 109, 832, 269), // 3025h LT2 Point X-Axis PV
-                Object::new(0x3026, 352, 106, 876, 310), // 3026h LT2 Point Y-Axis PV
+                Object::new(0x3024, 328, 98, 821, 268), // 3024h LT2 Point Response
+                Object::new(0x3025, 340, 109, 832, 270), // 3025h LT2 Point X-Axis PV
+                Object::new(0x3026, 352, 106, 876, 311), // 3026h LT2 Point Y-Axis PV
                 Object::new(0x3027, 364, 108, 898, 0), // 3027h LT2 Output Y-Axis PV
                 Object::new(0x3030, 365, 95, 900, 0), // 3030h LT3 Input X-Axis Source
                 Object::new(0x3031, 366, 96, 901, 0), // 3031h LT3 Input X-Axis Number
                 Object::new(0x3032, 367, 97, 902, 0), // 3032h LT3 X-Axis Decimal Digits PV
                 Object::new(0x3033, 368, 97, 903, 0), // 3033h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3034, 369, 98, 904, 267), // 3034h LT3 Point Response
-                Object::new(0x3035, 381, 109, 915, 269), // 3035h LT3 Point X-Axis PV
-                Object::new(0x3036, 393, 106, 959, 310), // 3036h LT3 Point Y-Axis PV
+                Object::new(0x3034, 369, 98, 904, 268), // 3034h LT3 Point Response
+                Object::new(0x3035, 381, 109, 915, 270), // 3035h LT3 Point X-Axis PV
+                Object::new(0x3036, 393, 106, 959, 311), // 3036h LT3 Point Y-Axis PV
                 Object::new(0x3037, 405, 108, 981, 0), // 3037h LT3 Output Y-Axis PV
                 Object::new(0x3040, 406, 95, 983, 0), // 3040h LT4 Input X-Axis Source
                 Object::new(0x3041, 407, 96, 984, 0), // 3041h LT4 Input X-Axis Number
                 Object::new(0x3042, 408, 97, 985, 0), // 3042h LT4 X-Axis Decimal Digits PV
                 Object::new(0x3043, 409, 97, 986, 0), // 3043h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3044, 410, 98, 987, 267), // 3044h LT4 Point Response
-                Object::new(0x3045, 422, 109, 998, 269), // 3045h LT4 Point X-Axis PV
-                Object::new(0x3046, 434, 106, 1042, 310), // 3046h LT4 Point Y-Axis PV
+                Object::new(0x3044, 410, 98, 987, 268), // 3044h LT4 Point Response
+                Object::new(0x3045, 422, 109, 998, 270), // 3045h LT4 Point X-Axis PV
+                Object::new(0x3046, 434, 106, 1042, 311), // 3046h LT4 Point Y-Axis PV
                 Object::new(0x3047, 446, 108, 1064, 0), // 3047h LT4 Output Y-Axis PV
                 Object::new(0x3050, 447, 95, 1066, 0), // 3050h LT5 Input X-Axis Source
                 Object::new(0x3051, 448, 96, 1067, 0), // 3051h LT5 Input X-Axis Number
                 Object::new(0x3052, 449, 97, 1068, 0), // 3052h LT5 X-Axis Decimal Digits PV
                 Object::new(0x3053, 450, 97, 1069, 0), // 3053h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3054, 451, 98, 1070, 267), // 3054h LT5 Point Response
-                Object::new(0x3055, 463, 109, 1081, 269), // 3055h LT5 Point X-Axis PV
-                Object::new(0x3056, 475, 106, 1125, 310), // 3056h LT5 Point Y-Axis PV
+                Object::new(0x3054, 451, 98, 1070, 268), // 3054h LT5 Point Response
+                Object::new(0x3055, 463, 109, 1081, 270), // 3055h LT5 Point X-Axis PV
+                Object::new(0x3056, 475, 106, 1125, 311), // 3056h LT5 Point Y-Axis PV
                 Object::new(0x3057, 487, 108, 1147, 0), // 3057h LT5 Output Y-Axis PV
                 Object::new(0x3060, 488, 95, 1149, 0), // 3060h LT6 Input X-Axis Source
                 Object::new(0x3061, 489, 96, 1150, 0), // 3061h LT6 Input X-Axis Number
                 Object::new(0x3062, 490, 97, 1151, 0), // 3062h LT6 X-Axis Decimal Digits PV
                 Object::new(0x3063, 491, 97, 1152, 0), // 3063h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3064, 492, 98, 1153, 267), // 3064h LT6 Point Response
-                Object::new(0x3065, 504, 109, 1164, 269), // 3065h LT6 Point X-Axis PV
-                Object::new(0x3066, 516, 106, 1208, 310), // 3066h LT6 Point Y-Axis PV
+                Object::new(0x3064, 492, 98, 1153, 268), // 3064h LT6 Point Response
+                Object::new(0x3065, 504, 109, 1164, 270), // 3065h LT6 Point X-Axis PV
+                Object::new(0x3066, 516, 106, 1208, 311), // 3066h LT6 Point Y-Axis PV
                 Object::new(0x3067, 528, 108, 1230, 0), // 3067h LT6 Output Y-Axis PV
                 Object::new(0x4000, 529, 113, 1232, 1), // 4000h Logic Block Enable
                 Object::new(0x4010, 534, 115, 1236, 1), // 4010h Logic Block Selected Table
                 Object::new(0x4020, 539, 117, 1240, 1), // 4020h Logic Block Output PV
-                Object::new(0x4101, 544, 119, 1248, 333), // 4101h LB1 Lookup Table Number
-                Object::new(0x4102, 548, 121, 1251, 337), // 4102h LB1 Function Logical Operator
-                Object::new(0x4111, 552, 123, 1254, 341), // 4111h LB1 Function A Condition 1
-                Object::new(0x4112, 558, 123, 1259, 341), // 4112h LB1 Function A Condition 2
-                Object::new(0x4113, 564, 123, 1264, 341), // 4113h LB1 Function A Condition 3
-                Object::new(0x4121, 570, 123, 1269, 341), // 4121h LB1 Function B Condition 1
-                Object::new(0x4122, 576, 123, 1274, 341), // 4122h LB1 Function B Condition 2
-                Object::new(0x4123, 582, 123, 1279, 341), // 4123h LB1 Function B Condition 3
-                Object::new(0x4131, 588, 123, 1284, 341), // 4131h LB1 Function C Condition 1
-                Object::new(0x4132, 594, 123, 1289, 341), // 4132h LB1 Function C Condition 2
-                Object::new(0x4133, 600, 123, 1294, 341), // 4133h LB1 Function C Condition 3
-                Object::new(0x4201, 606, 119, 1299, 346), // 4201h LB2 Lookup Table Number
-                Object::new(0x4202, 610, 121, 1302, 337), // 4202h LB2 Function Logical Operator
-                Object::new(0x4211, 614, 123, 1305, 341), // 4211h LB2 Function A Condition 1
-                Object::new(0x4212, 620, 123, 1310, 341), // 4212h LB2 Function A Condition 2
-                Object::new(0x4213, 626, 123, 1315, 341), // 4213h LB2 Function A Condition 3
-                Object::new(0x4221, 632, 123, 1320, 341), // 4221h LB2 Function B Condition 1
-                Object::new(0x4222, 638, 123, 1325, 341), // 4222h LB2 Function B Condition 2
-                Object::new(0x4223, 644, 123, 1330, 341), // 4223h LB2 Function B Condition 3
-                Object::new(0x4231, 650, 123, 1335, 341), // 4231h LB2 Function C Condition 1
-                Object::new(0x4232, 656, 123, 1340, 341), // 4232h LB2 Function C Condition 2
-                Object::new(0x4233, 662, 123, 1345, 341), // 4233h LB2 Function C Condition 3
-                Object::new(0x4301, 668, 119, 1350, 333), // 4301h LB3 Lookup Table Number
-                Object::new(0x4302, 672, 121, 1353, 337), // 4302h LB3 Function Logical Operator
-                Object::new(0x4311, 676, 123, 1356, 341), // 4311h LB3 Function A Condition 1
-                Object::new(0x4312, 682, 123, 1361, 341), // 4312h LB3 Function A Condition 2
-                Object::new(0x4313, 688, 123, 1366, 341), // 4313h LB3 Function A Condition 3
-                Object::new(0x4321, 694, 123, 1371, 341), // 4321h LB3 Function B Condition 1
-                Object::new(0x4322, 700, 123, 1376, 341), // 4322h LB3 Function B Condition 2
-                Object::new(0x4323, 706, 123, 1381, 341), // 4323h LB3 Function B Condition 3
-                Object::new(0x4331, 712, 123, 1386, 341), // 4331h LB3 Function C Condition 1
-                Object::new(0x4332, 718, 123, 1391, 341), // 4332h LB3 Function C Condition 2
-                Object::new(0x4333, 724, 123, 1396, 341), // 4333h LB3 Function C Condition 3
-                Object::new(0x4401, 730, 119, 1401, 346), // 4401h LB4 Lookup Table Number
-                Object::new(0x4402, 734, 121, 1404, 337), // 4402h LB4 Function Logical Operator
-                Object::new(0x4411, 738, 123, 1407, 341), // 4411h LB4 Function A Condition 1
-                Object::new(0x4412, 744, 123, 1412, 341), // 4412h LB4 Function A Condition 2
-                Object::new(0x4413, 750, 123, 1417, 341), // 4413h LB4 Function A Condition 3
-                Object::new(0x4421, 756, 123, 1422, 341), // 4421h LB4 Function B Condition 1
-                Object::new(0x4422, 762, 123, 1427, 341), // 4422h LB4 Function B Condition 2
-                Object::new(0x4423, 768, 123, 1432, 341), // 4423h LB4 Function B Condition 3
-                Object::new(0x4431, 774, 123, 1437, 341), // 4431h LB4 Function C Condition 1
-                Object::new(0x4432, 780, 123, 1442, 341), // 4432h LB4 Function C Condition 2
-                Object::new(0x4433, 786, 123, 1447, 341), // 4433h LB4 Function C Condition 3
-                Object::new(0x5010, 792, 129, 1452, 350), // 5010h Constant Field Value
+                Object::new(0x4101, 544, 119, 1248, 334), // 4101h LB1 Lookup Table Number
+                Object::new(0x4102, 548, 121, 1251, 338), // 4102h LB1 Function Logical Operator
+                Object::new(0x4111, 552, 123, 1254, 342), // 4111h LB1 Function A Condition 1
+                Object::new(0x4112, 558, 123, 1259, 342), // 4112h LB1 Function A Condition 2
+                Object::new(0x4113, 564, 123, 1264, 342), // 4113h LB1 Function A Condition 3
+                Object::new(0x4121, 570, 123, 1269, 342), // 4121h LB1 Function B Condition 1
+                Object::new(0x4122, 576, 123, 1274, 342), // 4122h LB1 Function B Condition 2
+                Object::new(0x4123, 582, 123, 1279, 342), // 4123h LB1 Function B Condition 3
+                Object::new(0x4131, 588, 123, 1284, 342), // 4131h LB1 Function C Condition 1
+                Object::new(0x4132, 594, 123, 1289, 342), // 4132h LB1 Function C Condition 2
+                Object::new(0x4133, 600, 123, 1294, 342), // 4133h LB1 Function C Condition 3
+                Object::new(0x4201, 606, 119, 1299, 347), // 4201h LB2 Lookup Table Number
+                Object::new(0x4202, 610, 121, 1302, 338), // 4202h LB2 Function Logical Operator
+                Object::new(0x4211, 614, 123, 1305, 342), // 4211h LB2 Function A Condition 1
+                Object::new(0x4212, 620, 123, 1310, 342), // 4212h LB2 Function A Condition 2
+                Object::new(0x4213, 626, 123, 1315, 342), // 4213h LB2 Function A Condition 3
+                Object::new(0x4221, 632, 123, 1320, 342), // 4221h LB2 Function B Condition 1
+                Object::new(0x4222, 638, 123, 1325, 342), // 4222h LB2 Function B Condition 2
+                Object::new(0x4223, 644, 123, 1330, 342), // 4223h LB2 Function B Condition 3
+                Object::new(0x4231, 650, 123, 1335, 342), // 4231h LB2 Function C Condition 1
+                Object::new(0x4232, 656, 123, 1340, 342), // 4232h LB2 Function C Condition 2
+                Object::new(0x4233, 662, 123, 1345, 342), // 4233h LB2 Function C Condition 3
+                Object::new(0x4301, 668, 119, 1350, 334), // 4301h LB3 Lookup Table Number
+                Object::new(0x4302, 672, 121, 1353, 338), // 4302h LB3 Function Logical Operator
+                Object::new(0x4311, 676, 123, 1356, 342), // 4311h LB3 Function A Condition 1
+                Object::new(0x4312, 682, 123, 1361, 342), // 4312h LB3 Function A Condition 2
+                Object::new(0x4313, 688, 123, 1366, 342), // 4313h LB3 Function A Condition 3
+                Object::new(0x4321, 694, 123, 1371, 342), // 4321h LB3 Function B Condition 1
+                Object::new(0x4322, 700, 123, 1376, 342), // 4322h LB3 Function B Condition 2
+                Object::new(0x4323, 706, 123, 1381, 342), // 4323h LB3 Function B Condition 3
+                Object::new(0x4331, 712, 123, 1386, 342), // 4331h LB3 Function C Condition 1
+                Object::new(0x4332, 718, 123, 1391, 342), // 4332h LB3 Function C Condition 2
+                Object::new(0x4333, 724, 123, 1396, 342), // 4333h LB3 Function C Condition 3
+                Object::new(0x4401, 730, 119, 1401, 347), // 4401h LB4 Lookup Table Number
+                Object::new(0x4402, 734, 121, 1404, 338), // 4402h LB4 Function Logical Operator
+                Object::new(0x4411, 738, 123, 1407, 342), // 4411h LB4 Function A Condition 1
+                Object::new(0x4412, 744, 123, 1412, 342), // 4412h LB4 Function A Condition 2
+                Object::new(0x4413, 750, 123, 1417, 342), // 4413h LB4 Function A Condition 3
+                Object::new(0x4421, 756, 123, 1422, 342), // 4421h LB4 Function B Condition 1
+                Object::new(0x4422, 762, 123, 1427, 342), // 4422h LB4 Function B Condition 2
+                Object::new(0x4423, 768, 123, 1432, 342), // 4423h LB4 Function B Condition 3
+                Object::new(0x4431, 774, 123, 1437, 342), // 4431h LB4 Function C Condition 1
+                Object::new(0x4432, 780, 123, 1442, 342), // 4432h LB4 Function C Condition 2
+                Object::new(0x4433, 786, 123, 1447, 342), // 4433h LB4 Function C Condition 3
+                Object::new(0x5010, 792, 129, 1452, 351), // 5010h Constant Field Value
                 Object::new(0x5020, 799, 132, 1476, 0), // 5020h Power Supply Field Value
                 Object::new(0x5030, 800, 132, 1480, 0), // 5030h Processor Temperature Field Value
                 Object::new(0x5555, 801, 133, 1484, 0), // 5555h Start in Operational Mode
                 Object::new(0x6220, 802, 134, 1485, 2), // 6220h DO Write State
                 Object::new(0x6240, 805, 136, 1487, 2), // 6240h DO Polarity
-                Object::new(0x6250, 808, 138, 1489, 229), // 6250h DO Fault Mode
-                Object::new(0x6260, 811, 140, 1491, 229), // 6260h DO Fault State
-                Object::new(0x6302, 814, 142, 1493, 344), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 817, 144, 1495, 375), // 6310h AO Output Type
+                Object::new(0x6250, 808, 138, 1489, 221), // 6250h DO Fault Mode
+                Object::new(0x6260, 811, 140, 1491, 221), // 6260h DO Fault State
+                Object::new(0x6302, 814, 142, 1493, 343), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 817, 144, 1495, 376), // 6310h AO Output Type
                 Object::new(0x6332, 820, 146, 1499, 2), // 6332h AO Decimal Digits FV
-                Object::new(0x6340, 823, 138, 1501, 229), // 6340h AO Fault Mode
-                Object::new(0x6458, 826, 148, 1503, 378), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 829, 142, 1511, 344), // 6459h PID Decimal Digits Timing
+                Object::new(0x6340, 823, 138, 1501, 221), // 6340h AO Fault Mode
+                Object::new(0x6458, 826, 148, 1503, 379), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 829, 142, 1511, 343), // 6459h PID Decimal Digits Timing
                 Object::new(0x7300, 832, 150, 1513, 2), // 7300h AO Output Process Value
-                Object::new(0x7320, 835, 152, 1517, 383), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 838, 154, 1521, 383), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 841, 156, 1525, 386), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 844, 154, 1529, 386), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7320, 835, 152, 1517, 384), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 838, 154, 1521, 384), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 841, 156, 1525, 387), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 844, 154, 1529, 387), // 7323h AO Output Scaling 2 FV
                 Object::new(0x7330, 847, 74, 1533, 2), // 7330h AO Output Field Value
                 Object::new(0x7341, 850, 154, 1537, 220), // 7341h AO Fault Field Value
-                Object::new(0x7450, 853, 158, 1541, 389), // 7450h PID Proportional Band
-                Object::new(0x7452, 856, 160, 1545, 389), // 7452h PID Integral Action Time
-                Object::new(0x7454, 859, 162, 1549, 392), // 7454h PID Derivative Action Time
-                Object::new(0x7456, 862, 162, 1553, 259), // 7456h PID Cycle Time
+                Object::new(0x7450, 853, 158, 1541, 30), // 7450h PID Proportional Band
+                Object::new(0x7452, 856, 160, 1545, 30), // 7452h PID Integral Action Time
+                Object::new(0x7454, 859, 162, 1549, 390), // 7454h PID Derivative Action Time
+                Object::new(0x7456, 862, 162, 1553, 260), // 7456h PID Cycle Time
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 6, 0 | LAST), // 2: 0401h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 4, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 2, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 2, 2 | LAST), // 8: 0404h:01 Commanded 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
-                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
-                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
-                Run::new(1, 4, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 6 | LAST), // 14: 100Ch:00 Guard time
-                Run::new(0, 1, 7 | LAST), // 15: 100Dh:00 Life time factor
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | LAST), // 24: 1020h:01 Configuration Date
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
-                Run::new(1, 5, 12 | ONE_DEFAULT | LAST), // 26: 1029h:01 Communication Fault
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
-                Run::new(3, 1, 15), // 30: 1400h:03 Inhibit time
-                Run::new(4, 1, 16), // 31: 1400h:04 Compatibility entry
-                Run::new(5, 1, 6 | LAST), // 32: 1400h:05 Event timer
-                Run::new(0, 1, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
-                Run::new(3, 1, 15), // 38: 1800h:03 Inhibit time
-                Run::new(4, 1, 16), // 39: 1800h:04 Compatibility entry
-                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 41: 2220h:00 Highest sub-index supported
-                Run::new(1, 2, 17 | ONE_DEFAULT | LAST), // 42: 2220h:01 DO1 Hotshot Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 43: 2221h:00 Highest sub-index supported
-                Run::new(1, 2, 18 | ONE_DEFAULT | LAST), // 44: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2222h:00 Highest sub-index supported
-                Run::new(1, 2, 19 | ONE_DEFAULT | LAST), // 46: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2300h:00 Highest sub-index supported
-                Run::new(1, 2, 20 | ONE_DEFAULT | LAST), // 48: 2300h:01 AO1 Override Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2310h:00 Highest sub-index supported
-                Run::new(1, 2, 21 | ONE_DEFAULT | LAST), // 50: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 51: 2311h:00 Highest sub-index supported
-                Run::new(1, 2, 22 | ONE_DEFAULT | LAST), // 52: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 53: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 23 | ONE_DEFAULT), // 54: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 1, 24 | ONE_DEFAULT | LAST), // 55: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2321h:00 Highest sub-index supported
-                Run::new(1, 2, 25 | LAST), // 57: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2330h:00 Highest sub-index supported
-                Run::new(1, 2, 26 | ONE_DEFAULT | LAST), // 59: 2330h:01 AO1 Ramp Up
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2340h:00 Highest sub-index supported
-                Run::new(1, 2, 27 | ONE_DEFAULT | LAST), // 61: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2341h:00 Highest sub-index supported
-                Run::new(1, 2, 28 | OWN_DEFAULTS | LAST), // 63: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2342h:00 Highest sub-index supported
-                Run::new(1, 2, 29 | OWN_DEFAULTS | LAST), // 65: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2350h:00 Highest sub-index supported
-                Run::new(1, 2, 27 | LAST), // 67: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2351h:00 Highest sub-index supported
-                Run::new(1, 2, 28 | LAST), // 69: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2352h:00 Highest sub-index supported
-                Run::new(1, 2, 30 | ONE_DEFAULT | LAST), // 71: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 72: 2362h:00 Highest sub-index supported
-                Run::new(1, 2, 30 | LAST), // 73: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 2370h:00 Highest sub-index supported
-                Run::new(1, 2, 31 | LAST), // 75: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 76: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 32 | ONE_DEFAULT), // 77: 2380h:01 AO1 Output Frequency
-                Run::new(2, 1, 33 | ONE_DEFAULT | LAST), // 78: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2381h:00 Highest sub-index supported
-                Run::new(1, 2, 34 | ONE_DEFAULT | LAST), // 80: 2381h:01 AO1 Current Sense Averaging Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2382h:00 Highest sub-index supported
-                Run::new(1, 2, 35 | ONE_DEFAULT | LAST), // 82: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2450h:00 Highest sub-index supported
-                Run::new(1, 2, 36 | ONE_DEFAULT | LAST), // 84: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2457h:00 Highest sub-index supported
-                Run::new(1, 2, 29 | LAST), // 86: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 87: 2500h:00 Highest sub-index supported
-                Run::new(1, 6, 37 | LAST), // 88: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 89: 2502h:00 Highest sub-index supported
-                Run::new(1, 6, 38 | ONE_DEFAULT | LAST), // 90: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 91: 2520h:00 Highest sub-index supported
-                Run::new(1, 6, 39 | LAST), // 92: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 93: 2522h:00 Highest sub-index supported
-                Run::new(1, 6, 40 | ONE_DEFAULT | LAST), // 94: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 27 | LAST), // 95: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 28 | LAST), // 96: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 38 | LAST), // 97: 3012h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 98: 3014h:00 Highest sub-index supported
-                Run::new(1, 1, 41), // 99: 3014h:01 LT1 X-Axis Type
-                Run::new(2, 10, 29 | ONE_DEFAULT | LAST), // 100: 3014h:02 LT1 Point Response 2
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 101: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 42), // 102: 3015h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 43 | ONE_DEFAULT), // 103: 3015h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 44 | OWN_DEFAULTS), // 104: 3015h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 45 | ONE_DEFAULT | LAST), // 105: 3015h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 106: 3016h:00 Highest sub-index supported
-                Run::new(1, 11, 46 | OWN_DEFAULTS | LAST), // 107: 3016h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 31 | LAST), // 108: 3017h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 3025h:00 Highest sub-index supported
-                Run::new(1, 1, 42), // 110: 3025h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 44 | OWN_DEFAULTS), // 111: 3025h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 45 | ONE_DEFAULT | LAST), // 112: 3025h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 4000h:00 Highest sub-index supported
-                Run::new(1, 4, 21 | LAST), // 114: 4000h:01 Logic Block 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 4010h:00 Highest sub-index supported
-                Run::new(1, 4, 47 | LAST), // 116: 4010h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 4020h:00 Highest sub-index supported
-                Run::new(1, 4, 31 | LAST), // 118: 4020h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 4101h:00 Highest sub-index supported
-                Run::new(1, 3, 48 | OWN_DEFAULTS | LAST), // 120: 4101h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 4102h:00 Highest sub-index supported
-                Run::new(1, 3, 49 | OWN_DEFAULTS | LAST), // 122: 4102h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 4111h:00 Highest sub-index supported
-                Run::new(1, 1, 27 | ONE_DEFAULT), // 124: 4111h:01 Argument 1 Source
-                Run::new(2, 1, 50 | ONE_DEFAULT), // 125: 4111h:02 Argument 1 Number
-                Run::new(3, 1, 27 | ONE_DEFAULT), // 126: 4111h:03 Argument 2 Source
-                Run::new(4, 1, 50 | ONE_DEFAULT), // 127: 4111h:04 Argument 2 Number
-                Run::new(5, 1, 51 | LAST), // 128: 4111h:05 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 52 | OWN_DEFAULTS), // 130: 5010h:01 Constant False
-                Run::new(3, 4, 35 | OWN_DEFAULTS | LAST), // 131: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 53 | LAST), // 132: 5020h:00 Power Supply Field Value
-                Run::new(0, 1, 54 | LAST), // 133: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 134: 6220h:00 Highest sub-index supported
-                Run::new(1, 2, 55 | LAST), // 135: 6220h:01 DO1 Write State
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 6240h:00 Highest sub-index supported
-                Run::new(1, 2, 56 | LAST), // 137: 6240h:01 DO1 Polarity
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 138: 6250h:00 Highest sub-index supported
-                Run::new(1, 2, 57 | ONE_DEFAULT | LAST), // 139: 6250h:01 DO1 Fault Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 140: 6260h:00 Highest sub-index supported
-                Run::new(1, 2, 58 | ONE_DEFAULT | LAST), // 141: 6260h:01 DO1 Fault State
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 6302h:00 Highest sub-index supported
-                Run::new(1, 2, 59 | ONE_DEFAULT | LAST), // 143: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 144: 6310h:00 Highest sub-index supported
-                Run::new(1, 2, 60 | ONE_DEFAULT | LAST), // 145: 6310h:01 AO1 Output Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 146: 6332h:00 Highest sub-index supported
-                Run::new(1, 2, 59 | LAST), // 147: 6332h:01 AO1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 6458h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | ONE_DEFAULT | LAST), // 149: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 150: 7300h:00 Highest sub-index supported
-                Run::new(1, 2, 37 | LAST), // 151: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 152: 7320h:00 Highest sub-index supported
-                Run::new(1, 2, 61 | ONE_DEFAULT | LAST), // 153: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 154: 7321h:00 Highest sub-index supported
-                Run::new(1, 2, 62 | ONE_DEFAULT | LAST), // 155: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 156: 7322h:00 Highest sub-index supported
-                Run::new(1, 2, 63 | ONE_DEFAULT | LAST), // 157: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 158: 7450h:00 Highest sub-index supported
-                Run::new(1, 2, 64 | ONE_DEFAULT | LAST), // 159: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 160: 7452h:00 Highest sub-index supported
-                Run::new(1, 2, 65 | ONE_DEFAULT | LAST), // 161: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 162: 7454h:00 Highest sub-index supported
-                Run::new(1, 2, 66 | ONE_DEFAULT | LAST), // 163: 7454h:01 PID1 Derivative Action Time
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 0 | LAST), // 2: 0401h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 2 | LAST), // 8: 0404h:01 Commanded 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 4, 1, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 14: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 15: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 12 | ONE_DEFAULT | LAST), // 26: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 41: 2220h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 17 | ONE_DEFAULT | LAST), // 42: 2220h:01 DO1 Hotshot Current
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 43: 2221h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 18 | ONE_DEFAULT | LAST), // 44: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 45: 2222h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | ONE_DEFAULT | LAST), // 46: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 47: 2300h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 20 | ONE_DEFAULT | LAST), // 48: 2300h:01 AO1 Override Field Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 49: 2310h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 21 | ONE_DEFAULT | LAST), // 50: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 51: 2311h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 22 | ONE_DEFAULT | LAST), // 52: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 53: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 23 | ONE_DEFAULT), // 54: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 1, 2, 24 | ONE_DEFAULT | LAST), // 55: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 56: 2321h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 25 | LAST), // 57: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 58: 2330h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 26 | ONE_DEFAULT | LAST), // 59: 2330h:01 AO1 Ramp Up
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 60: 2340h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 27 | ONE_DEFAULT | LAST), // 61: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 62: 2341h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 28 | OWN_DEFAULTS | LAST), // 63: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 64: 2342h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 29 | OWN_DEFAULTS | LAST), // 65: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 66: 2350h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 27 | LAST), // 67: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 68: 2351h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 28 | LAST), // 69: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 70: 2352h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 30 | ONE_DEFAULT | LAST), // 71: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 72: 2362h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 30 | LAST), // 73: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 74: 2370h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 31 | LAST), // 75: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 76: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 32 | ONE_DEFAULT), // 77: 2380h:01 AO1 Output Frequency
+                Run::new(2, 1, 2, 33 | ONE_DEFAULT | LAST), // 78: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 79: 2381h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 34 | ONE_DEFAULT | LAST), // 80: 2381h:01 AO1 Current Sense Averaging Time
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 81: 2382h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 35 | ONE_DEFAULT | LAST), // 82: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 83: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 36 | ONE_DEFAULT | LAST), // 84: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 85: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 29 | LAST), // 86: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 87: 2500h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 37 | LAST), // 88: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 89: 2502h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 38 | ONE_DEFAULT | LAST), // 90: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 91: 2520h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 39 | LAST), // 92: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 93: 2522h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 40 | ONE_DEFAULT | LAST), // 94: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 27 | LAST), // 95: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 28 | LAST), // 96: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 38 | LAST), // 97: 3012h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 98: 3014h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 41), // 99: 3014h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 29 | ONE_DEFAULT | LAST), // 100: 3014h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 101: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 42), // 102: 3015h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 43 | ONE_DEFAULT), // 103: 3015h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 44 | OWN_DEFAULTS), // 104: 3015h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 45 | ONE_DEFAULT | LAST), // 105: 3015h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 106: 3016h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 46 | OWN_DEFAULTS | LAST), // 107: 3016h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 31 | LAST), // 108: 3017h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 109: 3025h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 42), // 110: 3025h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 44 | OWN_DEFAULTS), // 111: 3025h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 45 | ONE_DEFAULT | LAST), // 112: 3025h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 113: 4000h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 21 | LAST), // 114: 4000h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 115: 4010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 47 | LAST), // 116: 4010h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 117: 4020h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 31 | LAST), // 118: 4020h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 119: 4101h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 48 | OWN_DEFAULTS | LAST), // 120: 4101h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 121: 4102h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 49 | OWN_DEFAULTS | LAST), // 122: 4102h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 123: 4111h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 27 | ONE_DEFAULT), // 124: 4111h:01 Argument 1 Source
+                Run::new(2, 1, 1, 50 | ONE_DEFAULT), // 125: 4111h:02 Argument 1 Number
+                Run::new(3, 1, 2, 27 | ONE_DEFAULT), // 126: 4111h:03 Argument 2 Source
+                Run::new(4, 1, 3, 50 | ONE_DEFAULT), // 127: 4111h:04 Argument 2 Number
+                Run::new(5, 1, 4, 51 | LAST), // 128: 4111h:05 Operator
+                Run::new(0, 1, 24, 8 | ONE_DEFAULT), // 129: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 52 | OWN_DEFAULTS), // 130: 5010h:01 Constant False
+                Run::new(3, 4, 8, 35 | OWN_DEFAULTS | LAST), // 131: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 53 | LAST), // 132: 5020h:00 Power Supply Field Value
+                Run::new(0, 1, 0, 54 | LAST), // 133: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 134: 6220h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 55 | LAST), // 135: 6220h:01 DO1 Write State
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 136: 6240h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 56 | LAST), // 137: 6240h:01 DO1 Polarity
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 138: 6250h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 57 | ONE_DEFAULT | LAST), // 139: 6250h:01 DO1 Fault Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 140: 6260h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 58 | ONE_DEFAULT | LAST), // 141: 6260h:01 DO1 Fault State
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 142: 6302h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 59 | ONE_DEFAULT | LAST), // 143: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 144: 6310h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 60 | ONE_DEFAULT | LAST), // 145: 6310h:01 AO1 Output Type
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 146: 6332h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 59 | LAST), // 147: 6332h:01 AO1 Decimal Digits FV
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 148: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | ONE_DEFAULT | LAST), // 149: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 150: 7300h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 37 | LAST), // 151: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 152: 7320h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 61 | ONE_DEFAULT | LAST), // 153: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 154: 7321h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 62 | ONE_DEFAULT | LAST), // 155: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 156: 7322h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 63 | ONE_DEFAULT | LAST), // 157: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 158: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 64 | ONE_DEFAULT | LAST), // 159: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 160: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 65 | ONE_DEFAULT | LAST), // 161: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 162: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 66 | ONE_DEFAULT | LAST), // 163: 7454h:01 PID1 Derivative Action Time
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 12 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0404h:01 Commanded 1, and 1 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 13 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 140 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
-                Class::new(Type::U16, 2, 2, 2, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 15, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 4 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
-                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::I16, 2, 4, 44, READ | WRITE | SETTING), // 17: 2220h:01 DO1 Hotshot Current, and 1 more
-                Class::new(Type::I16, 2, 4, 56, READ | WRITE | SETTING), // 18: 2221h:01 DO1 Hold Current, and 1 more
-                Class::new(Type::U16, 2, 4, 65, READ | WRITE | FAST | SETTING), // 19: 2222h:01 DO1 Hotshot Time, and 5 more
-                Class::new(Type::I16, 2, 4, 71, READ | WRITE | SETTING), // 20: 2300h:01 AO1 Override Field Value, and 1 more
-                Class::new(Type::Bool, 1, 4, 80, READ | WRITE | FAST | SETTING), // 21: 2310h:01 AO1 Error Detect Enable, and 5 more
-                Class::new(Type::I16, 2, 4, 84, READ | WRITE | SETTING), // 22: 2311h:01 AO1 Error Clear Hysteresis, and 1 more
-                Class::new(Type::U16, 2, 4, 93, READ | WRITE | TRIGGER | SETTING), // 23: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 93, READ | FAST | SETTING), // 24: 2320h:02 AO2 Dither Frequency
-                Class::new(Type::U16, 2, 4, 99, READ | WRITE | FAST | SETTING), // 25: 2321h:01 AO1 Dither Amplitude, and 1 more
-                Class::new(Type::U16, 2, 4, 105, READ | WRITE | FAST | SETTING), // 26: 2330h:01 AO1 Ramp Up, and 3 more
-                Class::new(Type::U8, 1, 4, 111, READ | WRITE | SETTING), // 27: 2340h:01 AO1 Control Input Source, and 87 more
-                Class::new(Type::U8, 1, 4, 170, READ | WRITE | SETTING), // 28: 2341h:01 AO1 Control Input Number, and 15 more
-                Class::new(Type::U8, 1, 4, 15, READ | WRITE | SETTING), // 29: 2342h:01 AO1 Control Response, and 63 more
-                Class::new(Type::U8, 1, 4, 178, READ | WRITE | SETTING), // 30: 2352h:01 AO1 Enable Response, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 31: 2370h:01 AO1 Feedback Field Value, and 15 more
-                Class::new(Type::U16, 2, 4, 185, READ | WRITE | TRIGGER | SETTING), // 32: 2380h:01 AO1 Output Frequency
-                Class::new(Type::U16, 2, 4, 185, READ | FAST | SETTING), // 33: 2380h:02 AO2 Output Frequency
-                Class::new(Type::U16, 2, 4, 191, READ | WRITE | FAST | SETTING), // 34: 2381h:01 AO1 Current Sense Averaging Time, and 1 more
-                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 35: 2382h:01 AO1 Current PID Proportional Gain, and 9 more
-                Class::new(Type::I16, 2, 4, 197, READ | WRITE | FAST | SETTING), // 36: 2450h:01 PID1 Tolerance, and 5 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 37: 2500h:01 EC1 Extra Received PV, and 7 more
-                Class::new(Type::U8, 1, 4, 203, READ | WRITE | FAST | SETTING), // 38: 2502h:01 EC1 Decimal Digits PV, and 17 more
-                Class::new(Type::I16, 2, 4, 207, READ | WRITE | SETTING), // 39: 2520h:01 EC1 Scaling 1 PV, and 5 more
-                Class::new(Type::I16, 2, 4, 216, READ | WRITE | SETTING), // 40: 2522h:01 EC1 Scaling 2 PV, and 5 more
-                Class::new(Type::U8, 1, 4, 178, READ | WRITE | TRIGGER | SETTING), // 41: 3014h:01 LT1 X-Axis Type, and 5 more
-                Class::new(Type::I32, 4, 4, 225, READ | WRITE | SETTING), // 42: 3015h:01 LT1 Point X-Axis PV 1, and 5 more
-                Class::new(Type::I32, 4, 4, 244, READ | WRITE | SETTING), // 43: 3015h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 266, READ | WRITE | SETTING), // 44: 3015h:03 LT1 Point X-Axis PV 3, and 52 more
-                Class::new(Type::I32, 4, 4, 288, READ | WRITE | SETTING), // 45: 3015h:0B LT1 Point X-Axis PV 11, and 5 more
-                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 46: 3016h:01 LT1 Point Y-Axis PV 1, and 65 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 4010h:01 Logic Block 1 Selected Table, and 3 more
-                Class::new(Type::U8, 1, 4, 307, READ | WRITE | FAST | SETTING), // 48: 4101h:01 LB1 Lookup Table Number 1, and 11 more
-                Class::new(Type::U8, 1, 4, 311, READ | WRITE | SETTING), // 49: 4102h:01 LB1 Function Logical Operator 1, and 11 more
-                Class::new(Type::U8, 1, 4, 318, READ | WRITE | SETTING), // 50: 4111h:02 Argument 1 Number, and 71 more
-                Class::new(Type::U8, 1, 4, 326, READ | WRITE | SETTING), // 51: 4111h:05 Operator, and 35 more
-                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 52: 5010h:01 Constant False, and 1 more
-                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 53: 5020h:00 Power Supply Field Value, and 1 more
-                Class::new(Type::Bool, 1, 4, 80, READ | WRITE | SETTING), // 54: 5555h:00 Start in Operational Mode
-                Class::new(Type::Bool, 1, 0, 80, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 55: 6220h:01 DO1 Write State, and 1 more
-                Class::new(Type::U8, 1, 3, 333, READ | WRITE | SETTING), // 56: 6240h:01 DO1 Polarity, and 1 more
-                Class::new(Type::U8, 1, 3, 178, READ | WRITE | SETTING), // 57: 6250h:01 DO1 Fault Mode, and 3 more
-                Class::new(Type::Bool, 1, 3, 80, READ | WRITE | FAST | SETTING), // 58: 6260h:01 DO1 Fault State, and 1 more
-                Class::new(Type::U8, 1, 3, 203, READ | WRITE | FAST | SETTING), // 59: 6302h:01 AO1 Decimal Digits PV, and 5 more
-                Class::new(Type::U16, 2, 3, 340, READ | WRITE | SETTING), // 60: 6310h:01 AO1 Output Type, and 1 more
-                Class::new(Type::I16, 2, 3, 207, READ | WRITE | SETTING), // 61: 7320h:01 AO1 Output Scaling 1 PV, and 1 more
-                Class::new(Type::I16, 2, 3, 71, READ | WRITE | SETTING), // 62: 7321h:01 AO1 Output Scaling 1 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 216, READ | WRITE | SETTING), // 63: 7322h:01 AO1 Output Scaling 2 PV, and 1 more
-                Class::new(Type::I16, 2, 3, 197, READ | WRITE | FAST | SETTING), // 64: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 369, READ | WRITE | SETTING), // 65: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 378, READ | WRITE | SETTING), // 66: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 12 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0404h:01 Commanded 1, and 1 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 13 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 140 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 0, 1, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 13, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 4 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::I16, 2, 4, 1, 41, READ | WRITE | SETTING), // 17: 2220h:01 DO1 Hotshot Current, and 1 more
+                Class::new(Type::I16, 2, 4, 1, 48, READ | WRITE | SETTING), // 18: 2221h:01 DO1 Hold Current, and 1 more
+                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 19: 2222h:01 DO1 Hotshot Time, and 5 more
+                Class::new(Type::I16, 2, 4, 1, 52, READ | WRITE | SETTING), // 20: 2300h:01 AO1 Override Field Value, and 1 more
+                Class::new(Type::Bool, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 21: 2310h:01 AO1 Error Detect Enable, and 5 more
+                Class::new(Type::I16, 2, 4, 4, 56, READ | WRITE | SETTING), // 22: 2311h:01 AO1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::U16, 2, 4, 5, 0, READ | WRITE | TRIGGER | SETTING), // 23: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 5, 0, READ | FAST | SETTING), // 24: 2320h:02 AO2 Dither Frequency
+                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 25: 2321h:01 AO1 Dither Amplitude, and 1 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 26: 2330h:01 AO1 Ramp Up, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 60, READ | WRITE | SETTING), // 27: 2340h:01 AO1 Control Input Source, and 87 more
+                Class::new(Type::U8, 1, 4, 0, 118, READ | WRITE | SETTING), // 28: 2341h:01 AO1 Control Input Number, and 15 more
+                Class::new(Type::U8, 1, 4, 0, 13, READ | WRITE | SETTING), // 29: 2342h:01 AO1 Control Response, and 63 more
+                Class::new(Type::U8, 1, 4, 0, 125, READ | WRITE | SETTING), // 30: 2352h:01 AO1 Enable Response, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 31: 2370h:01 AO1 Feedback Field Value, and 15 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | TRIGGER | SETTING), // 32: 2380h:01 AO1 Output Frequency
+                Class::new(Type::U16, 2, 4, 8, 0, READ | FAST | SETTING), // 33: 2380h:02 AO2 Output Frequency
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 34: 2381h:01 AO1 Current Sense Averaging Time, and 1 more
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 35: 2382h:01 AO1 Current PID Proportional Gain, and 9 more
+                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 36: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 37: 2500h:01 EC1 Extra Received PV, and 7 more
+                Class::new(Type::U8, 1, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 2502h:01 EC1 Decimal Digits PV, and 17 more
+                Class::new(Type::I16, 2, 4, 12, 131, READ | WRITE | SETTING), // 39: 2520h:01 EC1 Scaling 1 PV, and 5 more
+                Class::new(Type::I16, 2, 4, 13, 135, READ | WRITE | SETTING), // 40: 2522h:01 EC1 Scaling 2 PV, and 5 more
+                Class::new(Type::U8, 1, 4, 0, 125, READ | WRITE | TRIGGER | SETTING), // 41: 3014h:01 LT1 X-Axis Type, and 5 more
+                Class::new(Type::I32, 4, 4, 14, 139, READ | WRITE | SETTING), // 42: 3015h:01 LT1 Point X-Axis PV 1, and 5 more
+                Class::new(Type::I32, 4, 4, 15, 149, READ | WRITE | SETTING), // 43: 3015h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 15, 162, READ | WRITE | SETTING), // 44: 3015h:03 LT1 Point X-Axis PV 3, and 52 more
+                Class::new(Type::I32, 4, 4, 15, 175, READ | WRITE | SETTING), // 45: 3015h:0B LT1 Point X-Axis PV 11, and 5 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 46: 3016h:01 LT1 Point Y-Axis PV 1, and 65 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 4010h:01 Logic Block 1 Selected Table, and 3 more
+                Class::new(Type::U8, 1, 4, 16, 0, READ | WRITE | FAST | SETTING), // 48: 4101h:01 LB1 Lookup Table Number 1, and 11 more
+                Class::new(Type::U8, 1, 4, 0, 185, READ | WRITE | SETTING), // 49: 4102h:01 LB1 Function Logical Operator 1, and 11 more
+                Class::new(Type::U8, 1, 4, 0, 191, READ | WRITE | SETTING), // 50: 4111h:02 Argument 1 Number, and 71 more
+                Class::new(Type::U8, 1, 4, 0, 198, READ | WRITE | SETTING), // 51: 4111h:05 Operator, and 35 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 52: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 53: 5020h:00 Power Supply Field Value, and 1 more
+                Class::new(Type::Bool, 1, 4, 3, 0, READ | WRITE | SETTING), // 54: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 3, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 55: 6220h:01 DO1 Write State, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 204, READ | WRITE | SETTING), // 56: 6240h:01 DO1 Polarity, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 125, READ | WRITE | SETTING), // 57: 6250h:01 DO1 Fault Mode, and 3 more
+                Class::new(Type::Bool, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 58: 6260h:01 DO1 Fault State, and 1 more
+                Class::new(Type::U8, 1, 3, 11, 0, READ | WRITE | FAST | SETTING), // 59: 6302h:01 AO1 Decimal Digits PV, and 5 more
+                Class::new(Type::U16, 2, 3, 0, 210, READ | WRITE | SETTING), // 60: 6310h:01 AO1 Output Type, and 1 more
+                Class::new(Type::I16, 2, 3, 12, 131, READ | WRITE | SETTING), // 61: 7320h:01 AO1 Output Scaling 1 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 1, 52, READ | WRITE | SETTING), // 62: 7321h:01 AO1 Output Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 13, 135, READ | WRITE | SETTING), // 63: 7322h:01 AO1 Output Scaling 2 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 10, 0, READ | WRITE | FAST | SETTING), // 64: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 17, 238, READ | WRITE | SETTING), // 65: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 18, 238, READ | WRITE | SETTING), // 66: 7454h:01 PID1 Derivative Action Time, and 3 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x80000000, 0xFFFF0000), // 1: 2220h:01 DO1 Hotshot Current
+                Range::new(0x00000000, 0xEA600000), // 2: 2222h:01 DO1 Hotshot Time
+                Range::new(0x00000000, 0x01000000), // 3: 2310h:01 AO1 Error Detect Enable
+                Range::new(0x80000000, 0x8CCC0000), // 4: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 5: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 6: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00000000, 0x27100000), // 7: 2330h:01 AO1 Ramp Up
+                Range::new(0x00010000, 0x61A80000), // 8: 2380h:01 AO1 Output Frequency
+                Range::new(0x00010000, 0x03E80000), // 9: 2381h:01 AO1 Current Sense Averaging Time
+                Range::new(0x80000000, 0x80640000), // 10: 2450h:01 PID1 Tolerance
+                Range::new(0x00000000, 0x04000000), // 11: 2502h:01 EC1 Decimal Digits PV
+                Range::new(0x00000000, 0xFFFE0000), // 12: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 13: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x7FFF8000, 0x80007FFF), // 14: 3015h:01 LT1 Point X-Axis PV 1
+                Range::new(0x7FFF8000, 0x85265C00), // 15: 3015h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x06000000), // 16: 4101h:01 LB1 Lookup Table Number 1
+                Range::new(0x80000000, 0xA7100000), // 17: 7452h:01 PID1 Integral Action Time
+                Range::new(0x80010000, 0xA7100000), // 18: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
-                \x06\x04\x02\x94\x01\x1C\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\
-                \x00\x01\x00\x00\x00\x00\x00\x05\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\xC0\xFF\x05\
-                \x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x02\x10\x01\x00\x73\x10\x02\x00\x73\x00\x00\
+                \x06\x04\x02\x94\x01\x1C\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\x00\
+                \x01\x00\x00\x00\x00\x00\x04\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\xC0\xFF\x05\x00\
+                \x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x02\x10\x01\x00\x73\x10\x02\x00\x73\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x02\x10\x01\x00\x25\x10\x02\x00\x25\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x04\x10\x03\x00\x25\x10\x04\x00\x25\x10\x05\x00\x25\x10\x06\x00\x25\x02\x08\x01\x20\
-                \x62\x08\x02\x20\x62\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\x40\xFE\x64\x00\x05\
-                \x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\xFE\x02\x10\x01\x70\x23\
+                \x62\x08\x02\x20\x62\x00\x00\x00\x00\x00\x00\x00\x00\x80\x01\x00\x40\xFE\x64\x00\x05\x80\
+                \x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\xFE\x05\x02\x10\x01\x70\x23\
                 \x10\x02\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x30\x73\x10\x02\x30\x73\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x60\x24\x10\x02\x60\x24\x00\x00\x00\x00\x00\x00\
-                \x00\x00\x02\x20\x00\x20\x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\xD0\x07\
-                \x02\xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x01\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\xA8\x61\
-                \xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\x00\x06\x01\
-                \x06\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\
+                \x00\x00\x02\x20\x00\x20\x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\xD0\x07\x02\
+                \xF4\x01\x02\xE8\x03\x02\xEE\x02\x02\x64\x00\x02\xC8\x00\xC8\x00\x02\x01\x02\x02\xA8\x61\
+                \xA8\x61\x02\xCD\xCC\x4C\x3F\x02\x8F\xC2\xF5\x3C\x02\x6F\x12\x83\x3A\x02\x0A\x00\x02\x01\
+                \x06\xE8\x03\x06\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\
                 \x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\
                 \x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\
-                \x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\x05\x01\x03\x02\x03\x03\x04\x05\x06\x06\x00\
+                \x00\x64\x00\x0B\x01\x02\x03\x03\x01\x01\x00\x03\x01\x03\x02\x03\x05\x04\x05\x06\x03\x00\
                 \x00\x00\x00\x00\x00\x80\x3F\x00\x00\xC8\x41\x00\x00\x48\x42\x00\x00\x96\x42\x00\x00\xC8\
-                \x42\x02\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x05\x00\x02\x01\x00",
+                \x42\x06\x14\x00\x02\x00\x00\x03\x00\x02\x2C\x01\x02\xDC\x05\x02\x01\x00\x02",
             code: b"\
-                \x00\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\
-                \x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\
-                \x04\x00\x00\xFF\x7F\x04\x0E\x00\x05\x0F\x00\x00\x04\x00\x00\xFF\x7F\x05\x10\x00\x00\x04\
-                \x00\x00\x60\xEA\x00\x04\x00\x00\xFF\x7F\x05\x11\x00\x00\x04\x00\x01\x00\x04\x00\x00\xCC\
-                \x0C\x05\x12\x00\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x04\x00\x00\x10\x27\
-                \x00\x00\x01\x01\x00\x00\x0A\x00\x01\x0C\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\
-                \x7F\x07\x7F\x08\x7F\x09\x7F\x0A\x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x00\x00\
-                \x01\x01\x02\x00\x08\x06\x02\x06\x04\x02\x02\x01\x01\x04\x02\x00\x00\x04\x13\x00\x05\x14\
-                \x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x00\x04\x01\x00\xE8\x03\x00\x04\
-                \x00\x00\x64\x00\x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x15\x00\x00\x04\x01\x80\xFF\
-                \x7F\x04\x16\x00\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x17\x00\x05\x18\x00\x05\x19\
-                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x17\x00\x05\x1A\x00\x04\x1B\x00\x05\x19\
-                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x1C\x00\x05\x1A\x00\x04\x1B\x00\x05\x19\
-                \x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x1C\x00\x05\x1A\x00\x04\x1B\x00\x00\x04\
-                \x01\x06\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x1D\x00\x05\x1E\x00\x00\x00\x01\x01\x00\
-                \x00\x05\x00\x00\x01\x01\x00\x00\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
-                \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x04\x00\x00\x10\x27\
-                \x05\x1F\x00\x00\x04\x01\x00\x10\x27\x05\x1F\x00\x00\x02\x10\x63\x00\x04\x87\x68\x1D\x16\
-                \x40\x41\x16\x40\x04\x87\x7C\x04\x80\x64\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\x16\x00\
-                \x22\x00\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\
-                \x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\x81\xFF\x7F\x03\x00\
-                \x00\xFF\x02\x10\x63\x01\x1D\x16\x4A\x41\x16\x4A\x04\x87\x7C\x08\x1C\x21\x16\x01\x02\x00\
-                \x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\
-                \x00\x08\x01\x00\x00\x02\x01\x00\x00\x01\x01\x42\x04\x02\x20\x62\x00\x01\x20\x01\x21\x01\
-                \x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\x73\x00\
-                \x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xFE\x04\x02\x20\x25\xFE\x04\
-                \x02\x22\x25\xFE\x04\x02\x02\x25\xFE\x04\x00\x00\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\
-                \x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x41\x01\x21\x04\x02\x03\x04\x00\x06\x17\x01\
-                \x00\x00\x00\x20\x04\x01\x07\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x06\x00\x01\x09\x15\x43\
-                \x0A\x15\x0A\x01\x06\x00\x01\x04\x01\x03\x00\x00\x04\x02\x01\x04\x00\x00\x04\x02\x20\x40\
-                \x00\x01\x20\x01\x41\x01\x21\x04\x02\x02\x04\x00\x00\x04\x03\x00\x00\x00\x0C\x09\x42\x20\
-                \x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x42\x21\x44\x07\x09\x42\x20\x02\x32\x63\x00\
-                \x00\x00\x04\x00\x20\x50\x00\x01\x20\x02\x04\x23\x00\x00\x00\x04\x00\x30\x50\x00\x02\x04\
-                \x4E\x03\x04\x81\x16\x00\x00\x00\x04\x02\x10\x40\x00\x00\x00\x01\x20\x00\x00\x04\x02\x20\
-                \x62\x00\x0C\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x42\x21\x44\x07\x09\
-                \x42\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x1B\x07\x02\x21\x22\x00\x19\x07\x12\x04\x97\
-                \x38\x45\x19\x07\x02\x20\x22\x00\x19\x07\x09\x42\x21\x12\x09\x16\x40\x2A\x04\x80\x46\x09\
-                \x16\x40\x04\x28\x43\x04\x93\x44\x45\x19\x07\x13\x44\x2A\x1B\x07\x0B\x76\x00\x90\x00\x03\
-                \xFF\xFF\x00\x19\x07\x0B\x76\x00\x9D\x00\x03\xFF\xFF\x00\x18\x07\x03\x02\x00\x00\x1A\x07\
-                \x03\xFE\xFF\x00\x1B\x07\x09\x46\x0D\x7F\x47\x19\x07\x09\x46\x20\x48\x19\x07\x03\x00\x00\
-                \x01\x19\x07\x09\x46\x04\xA9\x99\xB8\x00\x48\x1B\x07\x49\x1B\x07\x09\x46\x21\x47\x1B\x07\
-                \x0B\x76\x00\x90\x00\x49\x19\x07\x0B\x76\x00\x9D\x00\x49\x19\x07\x0B\x16\x00\x22\x00\x02\
-                \x59\x64\x00\x09\x1C\x1C\x4B\x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x22\x04\x81\x7F\
-                \x02\x40\x23\x01\x09\x4B\x02\x50\x62\x01\x02\x40\x63\x01\x09\x4B\x02\x60\x62\x01\x02\x41\
-                \x73\x01\x09\x4B\x21\x12\x09\x16\x4A\x2A\x04\x80\x46\x09\x16\x4A\x04\x28\x43\x04\x93\x44\
-                \x0B\x16\x00\x22\x00\x02\x32\x63\x01",
+                \x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x01\x01\x00\x00\x02\x00\x01\x05\x7F\
+                \x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\x04\x0E\x00\
+                \x05\x0F\x00\x00\x05\x10\x00\x00\x05\x11\x00\x00\x05\x12\x00\x00\x01\x01\x00\x00\x0A\x00\
+                \x01\x0C\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\x7F\x0A\
+                \x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x01\x02\x00\x08\x06\x02\x06\
+                \x04\x02\x02\x01\x01\x04\x02\x00\x04\x13\x00\x05\x14\x00\x00\x01\x01\x00\x00\x01\x00\x05\
+                \x15\x00\x00\x04\x16\x00\x00\x04\x17\x00\x05\x18\x00\x05\x19\x00\x00\x04\x17\x00\x05\x1A\
+                \x00\x04\x1B\x00\x05\x19\x00\x00\x04\x1C\x00\x05\x1A\x00\x04\x1B\x00\x05\x19\x00\x00\x04\
+                \x1C\x00\x05\x1A\x00\x04\x1B\x00\x00\x01\x01\x00\x00\x04\x00\x04\x1D\x00\x05\x1E\x00\x00\
+                \x01\x01\x00\x00\x05\x00\x01\x01\x00\x00\x03\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\
+                \x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x05\x1F\x00\x00\
+                \x02\x10\x63\x00\x04\x87\x68\x1D\x16\x40\x41\x16\x40\x04\x87\x7C\x04\x80\x64\x15\x02\x21\
+                \x73\x00\x02\x23\x73\x00\x0B\x13\x00\x1F\x00\x02\x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\
+                \x0C\x02\x01\xFB\xFF\x00\x01\xFC\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFB\xFF\x00\x01\
+                \xFC\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x4A\x41\x16\x4A\x04\
+                \x87\x7C\x08\x1C\x21\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\
+                \x01\x20\x05\x01\x04\x00\x01\x20\x00\x00\x08\x01\x00\x00\x02\x01\x00\x00\x01\x01\x42\x04\
+                \x02\x20\x62\x00\x01\x20\x01\x21\x01\x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\
+                \x02\x20\x73\x00\x04\x02\x22\x73\x00\x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\
+                \x00\x25\xFE\x04\x02\x20\x25\xFE\x04\x02\x22\x25\xFE\x04\x02\x02\x25\xFE\x04\x00\x00\x04\
+                \x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x41\x01\
+                \x21\x04\x02\x03\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x07\x00\x00\x09\x14\x20\x0A\
+                \x14\x0A\x01\x06\x00\x01\x09\x15\x43\x0A\x15\x0A\x01\x06\x00\x01\x04\x01\x03\x00\x00\x04\
+                \x02\x01\x04\x00\x00\x04\x02\x20\x40\x00\x01\x20\x01\x41\x01\x21\x04\x02\x02\x04\x00\x00\
+                \x04\x03\x00\x00\x00\x0C\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x42\x21\
+                \x44\x07\x09\x42\x20\x02\x32\x63\x00\x00\x00\x04\x00\x20\x50\x00\x01\x20\x02\x04\x23\x00\
+                \x00\x00\x04\x00\x30\x50\x00\x02\x04\x4E\x03\x04\x81\x16\x00\x00\x00\x04\x02\x10\x40\x00\
+                \x00\x00\x01\x20\x00\x00\x04\x02\x20\x62\x00\x0C\x09\x42\x20\x14\x02\x21\x73\x00\x02\x23\
+                \x73\x00\x04\x09\x42\x21\x44\x07\x09\x42\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x1B\x07\
+                \x02\x21\x22\x00\x19\x07\x12\x04\x97\x38\x45\x19\x07\x02\x20\x22\x00\x19\x07\x09\x42\x21\
+                \x12\x09\x16\x40\x2A\x04\x80\x46\x09\x16\x40\x04\x28\x43\x04\x93\x44\x45\x19\x07\x13\x44\
+                \x2A\x1B\x07\x0B\x42\x00\x5C\x00\x03\xFF\xFF\x00\x19\x07\x0B\x42\x00\x69\x00\x03\xFF\xFF\
+                \x00\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x46\x0D\x7F\x47\x19\x07\
+                \x09\x46\x20\x48\x19\x07\x03\x00\x00\x01\x19\x07\x09\x46\x04\xA9\x99\xB8\x00\x48\x1B\x07\
+                \x49\x1B\x07\x09\x46\x21\x47\x1B\x07\x0B\x42\x00\x5C\x00\x49\x19\x07\x0B\x42\x00\x69\x00\
+                \x49\x19\x07\x0B\x13\x00\x1F\x00\x02\x59\x64\x00\x09\x1C\x1C\x4B\x16\x02\x40\x23\x01\x21\
+                \x19\x02\x41\x23\x01\x22\x04\x81\x7F\x02\x40\x23\x01\x09\x4B\x02\x50\x62\x01\x02\x40\x63\
+                \x01\x09\x4B\x02\x60\x62\x01\x02\x41\x73\x01\x09\x4B\x21\x12\x09\x16\x4A\x2A\x04\x80\x46\
+                \x09\x16\x4A\x04\x28\x43\x04\x93\x44\x0B\x13\x00\x1F\x00\x02\x32\x63\x01",
             programs: &[
-                477, 505, 516, 534, 560, 586, 596, 613, 655, 672, 705, 718, 733, 744, 781, 787, 794, 800, 823, 828,
-                839, 850, 856, 862, 869, 875, 881, 891, 894, 900, 908, 916, 927, 950, 960, 970
+                332, 360, 371, 389, 415, 441, 451, 468, 510, 527, 560, 573, 588, 599, 636, 642, 649, 655, 678, 683,
+                694, 705, 711, 717, 724, 730, 736, 746, 749, 755, 763, 771, 782, 805, 815, 825
             ],
             shared: &[
-                387, 391, 394, 403, 406, 415, 424, 430, 445, 460, 464, 468
+                242, 246, 249, 258, 261, 270, 279, 285, 300, 315, 319, 323
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

@@ -133,6 +133,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 8, 64, 4, 32, 8>;
 
@@ -2995,10 +2996,10 @@ mod generated {
                 Object::new(0x100D, 49, 13, 263, 0), // 100Dh Life time factor
                 Object::new(0x1010, 50, 14, 264, 5), // 1010h Store parameters
                 Object::new(0x1011, 55, 14, 280, 5), // 1011h Restore default parameters
-                Object::new(0x1016, 60, 16, 296, 5), // 1016h Consumer heartbeat time
+                Object::new(0x1016, 60, 16, 296, 9), // 1016h Consumer heartbeat time
                 Object::new(0x1017, 65, 18, 312, 0), // 1017h Producer Heartbeat Time
                 Object::new(0x1018, 66, 19, 314, 10), // 1018h Identity object
-                Object::new(0x1020, 71, 21, 330, 16), // 1020h Verify Configuration
+                Object::new(0x1020, 71, 21, 330, 15), // 1020h Verify Configuration
                 Object::new(0x1029, 74, 23, 338, 27), // 1029h Error Behaviour
                 Object::new(0x1400, 81, 25, 344, 34), // 1400h RPDO1 communication parameter
                 Object::new(0x1401, 87, 25, 354, 40), // 1401h RPDO2 communication parameter
@@ -3031,8 +3032,8 @@ mod generated {
                 Object::new(0x2110, 283, 60, 841, 0), // 2110h AI Error Detect Enable
                 Object::new(0x2111, 292, 62, 849, 333), // 2111h AI Error Clear Hysteresis
                 Object::new(0x2112, 301, 64, 865, 303), // 2112h AI Error Reaction Delay
-                Object::new(0x2113, 310, 66, 881, 304), // 2113h Controller Error Reaction Delay
-                Object::new(0x3001, 311, 67, 883, 282), // 3001h AO Output Response
+                Object::new(0x2113, 310, 66, 881, 303), // 2113h Controller Error Reaction Delay
+                Object::new(0x3001, 311, 67, 883, 286), // 3001h AO Output Response
                 Object::new(0x3002, 320, 69, 891, 336), // 3002h AO Output Control Input
                 Object::new(0x3003, 329, 71, 899, 0), // 3003h AO Output Enable Input
                 Object::new(0x301A, 338, 73, 907, 0), // 301Ah AO Output Command Minimum
@@ -3043,17 +3044,17 @@ mod generated {
                 Object::new(0x3050, 383, 79, 1035, 351), // 3050h AO Output Maximum
                 Object::new(0x3080, 392, 64, 1051, 303), // 3080h AO Ramp Up
                 Object::new(0x3090, 401, 64, 1067, 303), // 3090h AO Ramp Down
-                Object::new(0x30C1, 410, 81, 1083, 290), // 30C1h Board Internal Measurements
-                Object::new(0x6000, 416, 83, 1103, 287), // 6000h DI Read State 8 Input Lines
-                Object::new(0x6002, 418, 85, 1104, 287), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 420, 87, 1105, 282), // 6110h AI Sensor Type
-                Object::new(0x6112, 429, 89, 1113, 282), // 6112h AI Operating Mode
+                Object::new(0x30C1, 410, 81, 1083, 289), // 30C1h Board Internal Measurements
+                Object::new(0x6000, 416, 83, 1103, 286), // 6000h DI Read State 8 Input Lines
+                Object::new(0x6002, 418, 85, 1104, 286), // 6002h DI Polarity 8 Input Lines
+                Object::new(0x6110, 420, 87, 1105, 286), // 6110h AI Sensor Type
+                Object::new(0x6112, 429, 89, 1113, 286), // 6112h AI Operating Mode
                 Object::new(0x6132, 438, 91, 1121, 0), // 6132h AI Decimal Digits PV
                 Object::new(0x61A0, 447, 93, 1129, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 456, 95, 1137, 282), // 61A1h AI Filter Constant
+                Object::new(0x61A1, 456, 95, 1137, 286), // 61A1h AI Filter Constant
                 Object::new(0x6302, 465, 91, 1145, 0), // 6302h AO Decimal Digits PV
                 Object::new(0x6310, 474, 97, 1153, 0), // 6310h AO Output Type
-                Object::new(0x6340, 483, 99, 1169, 282), // 6340h AO Fault Mode
+                Object::new(0x6340, 483, 99, 1169, 286), // 6340h AO Fault Mode
                 Object::new(0x6F52, 492, 101, 1177, 0), // 6F52h AO Received PV Status
                 Object::new(0x7100, 501, 103, 1185, 0), // 7100h AI Input Field Value
                 Object::new(0x7120, 510, 105, 1201, 0), // 7120h AI Input Scaling 1 FV
@@ -3072,268 +3073,284 @@ mod generated {
                 Object::new(0x7341, 627, 123, 1409, 0), // 7341h AO Fault Field Value
                 Object::new(0x7F50, 636, 125, 1425, 0), // 7F50h AO Received PV 16
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 8, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 8, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 8, 3 | LAST), // 6: 0403h:01 Pending 1
-                Run::new(0, 1, 4 | ONE_DEFAULT | LAST), // 7: 1000h:00 Device type
-                Run::new(0, 1, 5 | LAST), // 8: 1001h:00 Error Register
-                Run::new(0, 1, 4 | LAST), // 9: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 6), // 10: 1003h:00 Number of Errors
-                Run::new(1, 16, 4 | LAST), // 11: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 7 | LAST), // 12: 100Ch:00 Guard time
-                Run::new(0, 1, 8 | LAST), // 13: 100Dh:00 Life time factor
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 10 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 11 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 12 | LAST), // 18: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 4 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 4 | LAST), // 22: 1020h:01 Configuration Date
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 13 | OWN_DEFAULTS | LAST), // 24: 1029h:01 Communication Fault
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 14 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
-                Run::new(2, 1, 15 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
-                Run::new(3, 1, 16), // 28: 1400h:03 Inhibit time
-                Run::new(4, 1, 17), // 29: 1400h:04 Compatibility entry
-                Run::new(5, 1, 7 | LAST), // 30: 1400h:05 Event timer
-                Run::new(0, 1, 17 | ONE_DEFAULT), // 31: 1600h:00 Number of mapped objects
-                Run::new(1, 8, 11 | OWN_DEFAULTS | LAST), // 32: 1600h:01 Mapped object 1
-                Run::new(0, 1, 17), // 33: 1603h:00 Number of mapped objects
-                Run::new(1, 8, 11 | LAST), // 34: 1603h:01 Mapped object 1
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 14 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
-                Run::new(2, 1, 15 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
-                Run::new(3, 1, 16), // 38: 1800h:03 Inhibit time
-                Run::new(4, 1, 17), // 39: 1800h:04 Compatibility entry
-                Run::new(5, 1, 7 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 41: 2001h:00 Highest sub-index supported
-                Run::new(1, 8, 18 | ONE_DEFAULT | LAST), // 42: 2001h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 43: 2020h:00 Highest sub-index supported
-                Run::new(1, 8, 19 | ONE_DEFAULT | LAST), // 44: 2020h:01 AI1 Input Minimum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 45: 2030h:00 Highest sub-index supported
-                Run::new(1, 8, 20 | ONE_DEFAULT | LAST), // 46: 2030h:01 AI1 Input Breakpoint Minimum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 47: 2040h:00 Highest sub-index supported
-                Run::new(1, 8, 21 | ONE_DEFAULT | LAST), // 48: 2040h:01 AI1 Input Deadband Minimum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 49: 2060h:00 Highest sub-index supported
-                Run::new(1, 8, 22 | ONE_DEFAULT | LAST), // 50: 2060h:01 AI1 Input Breakpoint Maximum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 51: 2070h:00 Highest sub-index supported
-                Run::new(1, 8, 23 | ONE_DEFAULT | LAST), // 52: 2070h:01 AI1 Input Maximum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 53: 2090h:00 Highest sub-index supported
-                Run::new(1, 8, 24 | ONE_DEFAULT | LAST), // 54: 2090h:01 AI1 Input Measuring Window
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 55: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 25 | OWN_DEFAULTS | LAST), // 56: 2100h:01 Set Limit
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 57: 2102h:00 Highest sub-index supported
-                Run::new(1, 2, 26 | OWN_DEFAULTS | LAST), // 58: 2102h:01 Set Limit
-                Run::new(0, 1, 27 | LAST), // 59: 2103h:00 Fault Limit Flags
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
-                Run::new(1, 8, 28 | LAST), // 61: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
-                Run::new(1, 8, 29 | ONE_DEFAULT | LAST), // 63: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 64: 2112h:00 Highest sub-index supported
-                Run::new(1, 8, 30 | ONE_DEFAULT | LAST), // 65: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 30 | ONE_DEFAULT | LAST), // 66: 2113h:00 Controller Error Reaction Delay
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 67: 3001h:00 Highest sub-index supported
-                Run::new(1, 8, 31 | ONE_DEFAULT | LAST), // 68: 3001h:01 AO1 Output Response
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 69: 3002h:00 Highest sub-index supported
-                Run::new(1, 8, 32 | ONE_DEFAULT | LAST), // 70: 3002h:01 AO1 Output Control Input
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 71: 3003h:00 Highest sub-index supported
-                Run::new(1, 8, 32 | LAST), // 72: 3003h:01 AO1 Output Enable Input
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 73: 301Ah:00 Highest sub-index supported
-                Run::new(1, 8, 33 | LAST), // 74: 301Ah:01 AO1 Output Command Minimum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 75: 301Bh:00 Highest sub-index supported
-                Run::new(1, 8, 33 | ONE_DEFAULT | LAST), // 76: 301Bh:01 AO1 Output Command Breakpoint
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 77: 3030h:00 Highest sub-index supported
-                Run::new(1, 8, 34 | LAST), // 78: 3030h:01 AO1 Output Minimum
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 79: 3040h:00 Highest sub-index supported
-                Run::new(1, 8, 34 | ONE_DEFAULT | LAST), // 80: 3040h:01 AO1 Output Breakpoint
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 81: 30C1h:00 Highest sub-index supported
-                Run::new(1, 5, 35 | LAST), // 82: 30C1h:01 Board Temperature
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 83: 6000h:00 Highest sub-index supported
-                Run::new(1, 1, 36 | LAST), // 84: 6000h:01 DI Read State 8 Input Lines 1
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 85: 6002h:00 Highest sub-index supported
-                Run::new(1, 1, 37 | LAST), // 86: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 87: 6110h:00 Highest sub-index supported
-                Run::new(1, 8, 38 | ONE_DEFAULT | LAST), // 88: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 89: 6112h:00 Highest sub-index supported
-                Run::new(1, 8, 39 | ONE_DEFAULT | LAST), // 90: 6112h:01 AI1 Operating Mode
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 91: 6132h:00 Highest sub-index supported
-                Run::new(1, 8, 40 | LAST), // 92: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 93: 61A0h:00 Highest sub-index supported
-                Run::new(1, 8, 41 | LAST), // 94: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 95: 61A1h:00 Highest sub-index supported
-                Run::new(1, 8, 42 | ONE_DEFAULT | LAST), // 96: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 97: 6310h:00 Highest sub-index supported
-                Run::new(1, 8, 43 | LAST), // 98: 6310h:01 AO1 Output Type
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 99: 6340h:00 Highest sub-index supported
-                Run::new(1, 8, 44 | ONE_DEFAULT | LAST), // 100: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 101: 6F52h:00 Highest sub-index supported
-                Run::new(1, 8, 45 | LAST), // 102: 6F52h:01 AO1 Received PV Status
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 103: 7100h:00 Highest sub-index supported
-                Run::new(1, 8, 46 | LAST), // 104: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 105: 7120h:00 Highest sub-index supported
-                Run::new(1, 8, 47 | LAST), // 106: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 107: 7121h:00 Highest sub-index supported
-                Run::new(1, 8, 48 | LAST), // 108: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 109: 7122h:00 Highest sub-index supported
-                Run::new(1, 8, 47 | ONE_DEFAULT | LAST), // 110: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 111: 7123h:00 Highest sub-index supported
-                Run::new(1, 8, 48 | ONE_DEFAULT | LAST), // 112: 7123h:01 AI1 Input Scaling 2 PV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 113: 7300h:00 Highest sub-index supported
-                Run::new(1, 8, 49 | LAST), // 114: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 115: 7320h:00 Highest sub-index supported
-                Run::new(1, 8, 50 | LAST), // 116: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 117: 7321h:00 Highest sub-index supported
-                Run::new(1, 8, 51 | LAST), // 118: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 119: 7322h:00 Highest sub-index supported
-                Run::new(1, 8, 52 | ONE_DEFAULT | LAST), // 120: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 121: 7323h:00 Highest sub-index supported
-                Run::new(1, 8, 51 | ONE_DEFAULT | LAST), // 122: 7323h:01 AO1 Output Scaling 2 FV
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 123: 7341h:00 Highest sub-index supported
-                Run::new(1, 8, 53 | LAST), // 124: 7341h:01 AO1 Fault Field Value
-                Run::new(0, 1, 9 | ONE_DEFAULT), // 125: 7F50h:00 Highest sub-index supported
-                Run::new(1, 8, 54 | LAST), // 126: 7F50h:01 AO1 Received PV 16
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 3 | LAST), // 6: 0403h:01 Pending 1
+                Run::new(0, 1, 0, 4 | ONE_DEFAULT | LAST), // 7: 1000h:00 Device type
+                Run::new(0, 1, 0, 5 | LAST), // 8: 1001h:00 Error Register
+                Run::new(0, 1, 0, 4 | LAST), // 9: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 6), // 10: 1003h:00 Number of Errors
+                Run::new(1, 16, 1, 4 | LAST), // 11: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 7 | LAST), // 12: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 8 | LAST), // 13: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 10 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 11 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 12 | LAST), // 18: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 9 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 4 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 4 | LAST), // 22: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 13 | OWN_DEFAULTS | LAST), // 24: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 16), // 28: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 17), // 29: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 7 | LAST), // 30: 1400h:05 Event timer
+                Run::new(0, 1, 0, 17 | ONE_DEFAULT), // 31: 1600h:00 Number of mapped objects
+                Run::new(1, 8, 1, 11 | OWN_DEFAULTS | LAST), // 32: 1600h:01 Mapped object 1
+                Run::new(0, 1, 0, 17), // 33: 1603h:00 Number of mapped objects
+                Run::new(1, 8, 1, 11 | LAST), // 34: 1603h:01 Mapped object 1
+                Run::new(0, 1, 7, 9 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 16), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 17), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 7 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 41: 2001h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 18 | ONE_DEFAULT | LAST), // 42: 2001h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 43: 2020h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 19 | ONE_DEFAULT | LAST), // 44: 2020h:01 AI1 Input Minimum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 45: 2030h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 20 | ONE_DEFAULT | LAST), // 46: 2030h:01 AI1 Input Breakpoint Minimum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 47: 2040h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 21 | ONE_DEFAULT | LAST), // 48: 2040h:01 AI1 Input Deadband Minimum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 49: 2060h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 22 | ONE_DEFAULT | LAST), // 50: 2060h:01 AI1 Input Breakpoint Maximum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 51: 2070h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 23 | ONE_DEFAULT | LAST), // 52: 2070h:01 AI1 Input Maximum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 53: 2090h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 24 | ONE_DEFAULT | LAST), // 54: 2090h:01 AI1 Input Measuring Window
+                Run::new(0, 1, 8, 9 | ONE_DEFAULT), // 55: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 25 | OWN_DEFAULTS | LAST), // 56: 2100h:01 Set Limit
+                Run::new(0, 1, 8, 9 | ONE_DEFAULT), // 57: 2102h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 26 | OWN_DEFAULTS | LAST), // 58: 2102h:01 Set Limit
+                Run::new(0, 1, 0, 27 | LAST), // 59: 2103h:00 Fault Limit Flags
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 28 | LAST), // 61: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 29 | ONE_DEFAULT | LAST), // 63: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 64: 2112h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 30 | ONE_DEFAULT | LAST), // 65: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 0, 30 | ONE_DEFAULT | LAST), // 66: 2113h:00 Controller Error Reaction Delay
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 67: 3001h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 31 | ONE_DEFAULT | LAST), // 68: 3001h:01 AO1 Output Response
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 69: 3002h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 32 | ONE_DEFAULT | LAST), // 70: 3002h:01 AO1 Output Control Input
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 71: 3003h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 32 | LAST), // 72: 3003h:01 AO1 Output Enable Input
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 73: 301Ah:00 Highest sub-index supported
+                Run::new(1, 8, 0, 33 | LAST), // 74: 301Ah:01 AO1 Output Command Minimum
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 75: 301Bh:00 Highest sub-index supported
+                Run::new(1, 8, 0, 33 | ONE_DEFAULT | LAST), // 76: 301Bh:01 AO1 Output Command Breakpoint
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 77: 3030h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 34 | LAST), // 78: 3030h:01 AO1 Output Minimum
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 79: 3040h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 34 | ONE_DEFAULT | LAST), // 80: 3040h:01 AO1 Output Breakpoint
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 81: 30C1h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | LAST), // 82: 30C1h:01 Board Temperature
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 83: 6000h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 36 | LAST), // 84: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 85: 6002h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 37 | LAST), // 86: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 87: 6110h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 38 | ONE_DEFAULT | LAST), // 88: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 89: 6112h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 39 | ONE_DEFAULT | LAST), // 90: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 91: 6132h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 40 | LAST), // 92: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 93: 61A0h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 41 | LAST), // 94: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 95: 61A1h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 42 | ONE_DEFAULT | LAST), // 96: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 97: 6310h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 43 | LAST), // 98: 6310h:01 AO1 Output Type
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 99: 6340h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 44 | ONE_DEFAULT | LAST), // 100: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 101: 6F52h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 45 | LAST), // 102: 6F52h:01 AO1 Received PV Status
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 103: 7100h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 46 | LAST), // 104: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 105: 7120h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 47 | LAST), // 106: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 107: 7121h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 48 | LAST), // 108: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 109: 7122h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 47 | ONE_DEFAULT | LAST), // 110: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 111: 7123h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 48 | ONE_DEFAULT | LAST), // 112: 7123h:01 AI1 Input Scaling 2 PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 113: 7300h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 49 | LAST), // 114: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 115: 7320h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 50 | LAST), // 116: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 117: 7321h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 51 | LAST), // 118: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 119: 7322h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 52 | ONE_DEFAULT | LAST), // 120: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 121: 7323h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 51 | ONE_DEFAULT | LAST), // 122: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 123: 7341h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 53 | LAST), // 124: 7341h:01 AO1 Fault Field Value
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 125: 7F50h:00 Highest sub-index supported
+                Run::new(1, 8, 0, 54 | LAST), // 126: 7F50h:01 AO1 Received PV 16
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 8 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 2 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 7 more
-                Class::new(Type::Bool, 1, 0, 108, READ | FAST | HIDDEN | SETTING), // 3: 0403h:01 Pending 1, and 7 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 23 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 8 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 66 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 67 more
-                Class::new(Type::U16, 2, 2, 112, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 125, READ | WRITE | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 7 more
-                Class::new(Type::U8, 1, 0, 0, READ), // 15: 1400h:02 Transmission type, and 7 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 7 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::U16, 2, 4, 132, READ | WRITE | FAST | SETTING), // 18: 2001h:01 AI1 Pulses Per Revolution, and 7 more
-                Class::new(Type::U16, 2, 4, 138, READ | WRITE | SETTING), // 19: 2020h:01 AI1 Input Minimum, and 15 more
-                Class::new(Type::U16, 2, 4, 147, READ | WRITE | SETTING), // 20: 2030h:01 AI1 Input Breakpoint Minimum, and 7 more
-                Class::new(Type::U16, 2, 4, 179, READ | WRITE | SETTING), // 21: 2040h:01 AI1 Input Deadband Minimum, and 7 more
-                Class::new(Type::U16, 2, 4, 191, READ | WRITE | SETTING), // 22: 2060h:01 AI1 Input Breakpoint Maximum, and 7 more
-                Class::new(Type::U16, 2, 4, 203, READ | WRITE | SETTING), // 23: 2070h:01 AI1 Input Maximum, and 7 more
-                Class::new(Type::U16, 2, 4, 215, READ | WRITE | FAST | SETTING), // 24: 2090h:01 AI1 Input Measuring Window, and 7 more
-                Class::new(Type::F32, 4, 4, 221, READ | WRITE | FAST | SETTING), // 25: 2100h:01 Set Limit, and 3 more
-                Class::new(Type::F32, 4, 4, 231, READ | WRITE | FAST | SETTING), // 26: 2102h:01 Set Limit, and 1 more
-                Class::new(Type::U8, 1, 4, 241, READ | WRITE | FAST | SETTING), // 27: 2103h:00 Fault Limit Flags
-                Class::new(Type::U8, 1, 4, 108, READ | WRITE | FAST | SETTING), // 28: 2110h:01 AI1 Error Detect Enable, and 7 more
-                Class::new(Type::U16, 2, 4, 245, READ | WRITE | SETTING), // 29: 2111h:01 AI1 Error Clear Hysteresis, and 7 more
-                Class::new(Type::U16, 2, 4, 254, READ | WRITE | FAST | SETTING), // 30: 2112h:01 AI1 Error Reaction Delay, and 24 more
-                Class::new(Type::U8, 1, 4, 260, READ | WRITE | SETTING), // 31: 3001h:01 AO1 Output Response, and 7 more
-                Class::new(Type::U8, 1, 4, 267, READ | WRITE | SETTING), // 32: 3002h:01 AO1 Output Control Input, and 15 more
-                Class::new(Type::F32, 4, 4, 274, READ | WRITE | FAST | SETTING), // 33: 301Ah:01 AO1 Output Command Minimum, and 23 more
-                Class::new(Type::U16, 2, 4, 357, READ | WRITE | SETTING), // 34: 3030h:01 AO1 Output Minimum, and 23 more
-                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 35: 30C1h:01 Board Temperature, and 4 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 6000h:01 DI Read State 8 Input Lines 1
-                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 37: 6002h:01 DI Polarity 8 Input Lines 1
-                Class::new(Type::U8, 1, 3, 373, READ | WRITE | TRIGGER | SETTING), // 38: 6110h:01 AI1 Sensor Type, and 7 more
-                Class::new(Type::U8, 1, 3, 380, READ | WRITE | SETTING), // 39: 6112h:01 AI1 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 389, READ | WRITE | FAST | SETTING), // 40: 6132h:01 AI1 Decimal Digits PV, and 15 more
-                Class::new(Type::U8, 1, 3, 125, READ | WRITE | SETTING), // 41: 61A0h:01 AI1 Filter Type, and 7 more
-                Class::new(Type::U8, 1, 3, 393, READ | WRITE | FAST | SETTING), // 42: 61A1h:01 AI1 Filter Constant, and 7 more
-                Class::new(Type::U16, 2, 3, 397, READ | WRITE | SETTING), // 43: 6310h:01 AO1 Output Type, and 7 more
-                Class::new(Type::U8, 1, 3, 406, READ | WRITE | SETTING), // 44: 6340h:01 AO1 Fault Mode, and 7 more
-                Class::new(Type::U8, 1, 0, 413, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | SETTING | PROCESS), // 45: 6F52h:01 AO1 Received PV Status, and 7 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 7100h:01 AI1 Input Field Value, and 23 more
-                Class::new(Type::I16, 2, 3, 245, READ | WRITE | SETTING), // 47: 7120h:01 AI1 Input Scaling 1 FV, and 31 more
-                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 48: 7121h:01 AI1 Input Scaling 1 PV, and 15 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | SETTING | PROCESS), // 49: 7300h:01 AO1 Output Process Value, and 7 more
-                Class::new(Type::I16, 2, 3, 420, READ | WRITE | SETTING), // 50: 7320h:01 AO1 Output Scaling 1 PV, and 7 more
-                Class::new(Type::I16, 2, 3, 429, READ | WRITE | SETTING), // 51: 7321h:01 AO1 Output Scaling 1 FV, and 15 more
-                Class::new(Type::I16, 2, 3, 437, READ | WRITE | SETTING), // 52: 7322h:01 AO1 Output Scaling 2 PV, and 7 more
-                Class::new(Type::I16, 2, 3, 481, READ | WRITE | SETTING), // 53: 7341h:01 AO1 Fault Field Value, and 7 more
-                Class::new(Type::I16, 2, 0, 493, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | PROCESS), // 54: 7F50h:01 AO1 Received PV 16, and 7 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 8 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 2 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 7 more
+                Class::new(Type::Bool, 1, 0, 1, 0, READ | FAST | HIDDEN | SETTING), // 3: 0403h:01 Pending 1, and 7 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 23 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 66 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 67 more
+                Class::new(Type::U16, 2, 2, 0, 107, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 119, READ | WRITE | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 15: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2001h:01 AI1 Pulses Per Revolution, and 7 more
+                Class::new(Type::U16, 2, 4, 3, 125, READ | WRITE | SETTING), // 19: 2020h:01 AI1 Input Minimum, and 15 more
+                Class::new(Type::U16, 2, 4, 4, 129, READ | WRITE | SETTING), // 20: 2030h:01 AI1 Input Breakpoint Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 5, 156, READ | WRITE | SETTING), // 21: 2040h:01 AI1 Input Deadband Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 4, 163, READ | WRITE | SETTING), // 22: 2060h:01 AI1 Input Breakpoint Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 5, 170, READ | WRITE | SETTING), // 23: 2070h:01 AI1 Input Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 24: 2090h:01 AI1 Input Measuring Window, and 7 more
+                Class::new(Type::F32, 4, 4, 7, 0, READ | WRITE | SETTING), // 25: 2100h:01 Set Limit, and 3 more
+                Class::new(Type::F32, 4, 4, 8, 0, READ | WRITE | SETTING), // 26: 2102h:01 Set Limit, and 1 more
+                Class::new(Type::U8, 1, 4, 9, 0, READ | WRITE | FAST | SETTING), // 27: 2103h:00 Fault Limit Flags
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 28: 2110h:01 AI1 Error Detect Enable, and 7 more
+                Class::new(Type::U16, 2, 4, 10, 177, READ | WRITE | SETTING), // 29: 2111h:01 AI1 Error Clear Hysteresis, and 7 more
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 30: 2112h:01 AI1 Error Reaction Delay, and 24 more
+                Class::new(Type::U8, 1, 4, 0, 181, READ | WRITE | SETTING), // 31: 3001h:01 AO1 Output Response, and 7 more
+                Class::new(Type::U8, 1, 4, 0, 187, READ | WRITE | SETTING), // 32: 3002h:01 AO1 Output Control Input, and 15 more
+                Class::new(Type::F32, 4, 4, 12, 0, READ | WRITE | SETTING), // 33: 301Ah:01 AO1 Output Command Minimum, and 23 more
+                Class::new(Type::U16, 2, 4, 0, 266, READ | WRITE | SETTING), // 34: 3030h:01 AO1 Output Minimum, and 23 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 35: 30C1h:01 Board Temperature, and 4 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 6000h:01 DI Read State 8 Input Lines 1
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 37: 6002h:01 DI Polarity 8 Input Lines 1
+                Class::new(Type::U8, 1, 3, 0, 281, READ | WRITE | TRIGGER | SETTING), // 38: 6110h:01 AI1 Sensor Type, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 287, READ | WRITE | SETTING), // 39: 6112h:01 AI1 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 13, 0, READ | WRITE | FAST | SETTING), // 40: 6132h:01 AI1 Decimal Digits PV, and 15 more
+                Class::new(Type::U8, 1, 3, 0, 119, READ | WRITE | SETTING), // 41: 61A0h:01 AI1 Filter Type, and 7 more
+                Class::new(Type::U8, 1, 3, 14, 0, READ | WRITE | FAST | SETTING), // 42: 61A1h:01 AI1 Filter Constant, and 7 more
+                Class::new(Type::U16, 2, 3, 0, 295, READ | WRITE | SETTING), // 43: 6310h:01 AO1 Output Type, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 303, READ | WRITE | SETTING), // 44: 6340h:01 AO1 Fault Mode, and 7 more
+                Class::new(Type::U8, 1, 0, 1, 309, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | SETTING | PROCESS), // 45: 6F52h:01 AO1 Received PV Status, and 7 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 7100h:01 AI1 Input Field Value, and 23 more
+                Class::new(Type::I16, 2, 3, 15, 177, READ | WRITE | SETTING), // 47: 7120h:01 AI1 Input Scaling 1 FV, and 31 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 48: 7121h:01 AI1 Input Scaling 1 PV, and 15 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | SETTING | PROCESS), // 49: 7300h:01 AO1 Output Process Value, and 7 more
+                Class::new(Type::I16, 2, 3, 16, 313, READ | WRITE | SETTING), // 50: 7320h:01 AO1 Output Scaling 1 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 0, 317, READ | WRITE | SETTING), // 51: 7321h:01 AO1 Output Scaling 1 FV, and 15 more
+                Class::new(Type::I16, 2, 3, 17, 324, READ | WRITE | SETTING), // 52: 7322h:01 AO1 Output Scaling 2 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 18, 363, READ | WRITE | SETTING), // 53: 7341h:01 AO1 Fault Field Value, and 7 more
+                Class::new(Type::I16, 2, 0, 0, 309, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | PROCESS), // 54: 7F50h:01 AO1 Received PV 16, and 7 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x01000000), // 1: 0403h:01 Pending 1
+                Range::new(0x00000000, 0x03E80000), // 2: 2001h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x7FFD0000), // 3: 2020h:01 AI1 Input Minimum
+                Range::new(0x00010000, 0x7FFE0000), // 4: 2030h:01 AI1 Input Breakpoint Minimum
+                Range::new(0x00020000, 0x7FFF0000), // 5: 2040h:01 AI1 Input Deadband Minimum
+                Range::new(0x00010000, 0x27100000), // 6: 2090h:01 AI1 Input Measuring Window
+                Range::new(0xC0A00000, 0xC2100000), // 7: 2100h:01 Set Limit
+                Range::new(0xC1200000, 0xC2FE0000), // 8: 2102h:01 Set Limit
+                Range::new(0x00000000, 0x07000000), // 9: 2103h:00 Fault Limit Flags
+                Range::new(0x00000000, 0x7FFF0000), // 10: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0x27100000), // 11: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x80000000, 0xC2C80000), // 12: 301Ah:01 AO1 Output Command Minimum
+                Range::new(0x00000000, 0x09000000), // 13: 6132h:01 AI1 Decimal Digits PV
+                Range::new(0x01000000, 0xFF000000), // 14: 61A1h:01 AI1 Filter Constant
+                Range::new(0x80000000, 0xFFFF0000), // 15: 7120h:01 AI1 Input Scaling 1 FV
+                Range::new(0x00000000, 0xFFFE0000), // 16: 7320h:01 AO1 Output Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 17: 7322h:01 AO1 Output Scaling 2 PV
+                Range::new(0x58F00000, 0xCE200000), // 18: 7341h:01 AO1 Fault Field Value
             ],
             defaults: b"\
-                \x08\x94\x01\x0B\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\
-                \x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x00\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\
-                \x40\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x02\x00\
+                \x08\x94\x01\x0B\x00\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\x00\
+                \x00\x00\x00\x00\x04\x00\x01\x01\x01\x01\x00\x06\x00\x02\x00\x40\xFF\x05\x00\x03\x00\x40\
+                \xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x04\x10\x01\x00\x73\x10\x02\x00\
                 \x73\x10\x03\x00\x73\x10\x04\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x04\x10\x05\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\x00\x73\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x08\x01\x52\x6F\x08\x02\x52\
                 \x6F\x08\x03\x52\x6F\x08\x04\x52\x6F\x08\x05\x52\x6F\x08\x06\x52\x6F\x08\x07\x52\x6F\x08\
-                \x08\x52\x6F\x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\x00\x40\
-                \xFE\x05\x80\x04\x00\xC0\xFE\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x08\x52\x6F\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x05\x80\x03\x00\x40\xFE\
+                \x05\x80\x04\x00\xC0\xFE\x05\x01\x20\x02\xC1\x30\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\x00\
                 \x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x04\x10\x05\x00\x71\x10\x06\x00\x71\x10\x07\x00\x71\x10\x08\
-                \x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x08\x01\x00\x08\
-                \xF4\x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\x02\x00\
-                \x00\xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\x42\x00\
-                \x00\xAA\x42\x08\xFA\x00\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\xC8\x42\x08\xC4\x09\x08\
-                \x88\x13\x08\x64\x00",
+                \x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x00\x08\xF4\
+                \x01\x08\x78\x05\x08\xFC\x08\x08\x8C\x0A\x08\x10\x0E\x08\x94\x11\x08\xE8\x03\x08\x00\x00\
+                \xF0\x41\x00\x00\xE0\x41\x02\x00\x00\x20\x41\x00\x00\x40\x41\x02\x00\x00\xDC\x42\x00\x00\
+                \xAA\x42\x02\xFA\x00\x08\x09\x08\x00\x00\x48\x42\x08\x00\x00\xC8\x42\x08\xC4\x09\x08\x88\
+                \x13\x08\x64\x00\x08",
             code: b"\
-                \x00\x00\x02\x07\x7F\x02\x00\x7F\x03\x00\x7F\x04\x00\x7F\x05\x7F\x00\x7F\x05\x7F\x01\x7F\
-                \x06\x00\x00\x00\x01\x00\x00\x0A\x00\x00\x01\x00\x01\x00\x00\x32\x00\x00\x01\x00\x00\x80\
-                \xCE\x10\x81\x9C\x20\x87\x36\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x80\xCE\x10\x81\x9C\
-                \x20\x87\x5E\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x81\x7A\x81\x7A\x80\x64\x0A\x0A\x00\
-                \x81\x7A\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x04\x00\
-                \x01\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\
-                \x04\x00\x00\xE8\x03\x00\x04\x00\x00\xFD\x7F\x05\x05\x00\x00\x04\x01\x00\xFE\x7F\x04\x06\
-                \x00\x05\x07\x00\x00\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x81\xFF\x7F\x81\xFF\
-                \x7F\xA7\x08\x04\x02\x00\xFF\x7F\x05\x08\x00\x04\x06\x00\x00\x04\x01\x00\xFE\x7F\x04\x06\
-                \x00\x05\x05\x00\x00\x04\x02\x00\xFF\x7F\x05\x08\x00\x04\x09\x00\x00\x04\x01\x00\x10\x27\
-                \x00\x04\x00\x00\xA0\x40\x00\x00\x10\x42\x00\x04\x00\x00\x20\x41\x00\x00\xFE\x42\x00\x04\
-                \x00\x07\x00\x04\x00\x00\xFF\x7F\x05\x08\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x01\x00\
-                \x01\x06\x00\x00\x01\x01\x00\x00\x09\x00\x04\x00\x00\x00\x00\x00\x00\xC8\x42\x00\x02\x0A\
-                \x7F\x00\x01\x00\xA7\x08\x7F\x00\x00\x7F\x01\x02\x00\xA7\x08\x83\xD8\x78\x83\xFF\x7F\x7F\
-                \x01\x00\x7F\x02\x01\x00\x80\xCE\x10\x7F\x02\x00\x7F\x03\x02\x00\x80\xCE\x10\x83\xB1\x70\
-                \x83\xFF\x7F\x7F\x03\x00\x7F\x04\x01\x00\x81\x9C\x20\x7F\x04\x00\x02\x01\x00\x01\x00\x01\
-                \x00\x01\x00\x01\x00\x00\x01\x02\x00\x00\x00\x20\x4E\xF0\xD8\xFF\xFF\x06\x0A\x00\x00\x00\
-                \x01\x01\x00\x00\x07\x00\x00\x01\x02\x00\x00\x01\x0A\x0A\x00\x04\x00\x09\x00\x04\x01\xFF\
-                \x00\x00\x01\x01\x00\x00\x00\x04\x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\x01\x03\x0B\
-                \x00\x00\x04\x00\x80\xFE\x7F\x05\x0C\x00\x00\x00\x04\x0D\x00\x05\x0E\x00\x00\x04\x01\x80\
-                \xFF\x7F\x04\x0F\x00\x00\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x01\x00\xD8\x78\
-                \x00\xFF\xB1\x70\x00\x00\xA7\x08\xA7\x08\x80\xCE\x10\x80\xCE\x10\x81\x9C\x20\x04\xF0\xD8\
-                \x20\x4E\x04\x10\x00\x05\x11\x00\x00\x00\x03\x0B\x00\x00\x02\x03\x03\x01\x00\x00\x03\x03\
-                \x02\x10\x61\x00\x17\x02\x01\x20\x00\x20\x0B\x02\x00\x5A\x00\x40\x41\x04\x80\x64\x1D\x16\
-                \x02\x12\x61\x00\x2A\x16\x40\x27\x02\x10\x63\x00\x02\x10\x61\x01\x17\x02\x01\x20\x01\x20\
-                \x16\x02\x02\x30\x01\x29\x00\x00\x0B\x02\x48\x71\x00\x0B\x02\x00\x1A\x00\x40\x41\x0B\x02\
-                \x20\x71\x00\x0B\x02\x00\x22\x00\x40\x41\x0B\x02\x22\x71\x00\x0B\x02\x00\x2A\x00\x40\x41\
-                \x0B\x02\x49\x71\x00\x0B\x02\x00\x3C\x00\x40\x41\x0B\x02\x11\x21\x00\x0B\x02\x00\x4E\x00\
-                \x40\x41\x09\x02\x20\x20\x00\x13\x12\x42\x2A\x43\x09\x02\x30\x20\x00\x13\x12\x42\x3C\x43\
-                \x0A\x02\x40\x20\x00\x13\x12\x42\x04\x2E\x43\x0A\x02\x50\x20\x00\x13\x12\x42\x04\x36\x43\
-                \x0B\x02\x60\x20\x00\x13\x12\x42\x04\x80\x48\x43\x0B\x02\x70\x20\x00\x13\x12\x42\x04\x80\
-                \x5A\x43\x00\x00\x05\x02\x03\x04\x00\x21\x09\x1C\x02\x03\x04\x00\x02\x52\x6F\x00\x00\x00\
-                \x08\x02\x00\x73\x00\x02\x50\x7F\x00\x05\x02\x52\x6F\x00\x20\x05\x02\x03\x04\x00\x20\x03\
-                \x17\x40\x26\x04\x02\x01\x04\x00\x07\x09\x44\x20\x02\x20\x71\x00\x07\x09\x44\x21\x02\x22\
-                \x71\x00\x01\x20\x04\x02\x02\x04\x00\x00\x04\x02\x00\x73\x00\x00\x00\x00\x04\x00\x00\x04\
-                \x00\x18\x07\x03\x10\x00\x00\x1A\x07\x03\xF0\xFF\x00\x18\x07\x14\x02\x40\x20\x00\x02\x70\
-                \x20\x00\x19\x07\x0B\x02\x00\x9F\x00\x40\x41\x1A\x07\x15\x02\x30\x20\x00\x02\x60\x20\x00\
-                \x0B\x1C\x01\x5A\x01\x45\x07\x16\x08\x25\x18\x07\x02\x22\x73\x00\x1B\x07\x02\x1A\x30\x00\
-                \x19\x07\x02\x1C\x30\x00\x1A\x07\x02\x20\x73\x00\x1B\x07\x0B\xBE\x01\xCA\x01\x45\x19\x07\
-                \x0B\xBE\x01\xD3\x01\x45\x09\x1C\x16\x46\x25\x1A\x02\x70\x20\x01\x04\x32\x02\x90\x20\x01\
-                \x20\x09\x16\x46\x27\x20\x0B\x02\x00\xF2\x01\x46\x47\x09\x16\x46\x25\x13\x20\x20\x0B\x02\
-                \x00\x9F\x00\x46\x47\x1C\x1C\x02\x10\x21\x01\x17\x46\x26\x17\x46\x27\x0B\xBE\x01\xCA\x01\
-                \x02\x10\x63\x01\x0B\xBE\x01\xD3\x01\x02\x10\x63\x01\x09\x48\x22\x21\x09\x48\x0D\x01\x02\
-                \x02\x30\x01\x1D\x16\x00\x12\x61\x01\x2A\x16\x00\x10\x61\x01\x27\x1D\x16\x00\x12\x61\x02\
-                \x2A\x16\x00\x10\x61\x02\x27\x1D\x16\x00\x12\x61\x03\x2A\x16\x00\x10\x61\x03\x27\x1D\x16\
-                \x00\x12\x61\x04\x2A\x16\x00\x10\x61\x04\x27\x1D\x16\x00\x12\x61\x05\x2A\x16\x00\x10\x61\
-                \x05\x27\x1D\x16\x00\x12\x61\x06\x2A\x16\x00\x10\x61\x06\x27\x1D\x16\x00\x12\x61\x07\x2A\
-                \x16\x00\x10\x61\x07\x27\x1D\x16\x00\x12\x61\x08\x2A\x16\x00\x10\x61\x08\x27\x11\x03\x00\
-                \x00\x01\x12\x1A\x03\x00\x00\x01\x04\x81\xFF\x7F\x04\x84\x80\x00",
+                \x00\x02\x07\x7F\x02\x00\x7F\x03\x00\x7F\x04\x00\x7F\x05\x7F\x00\x7F\x05\x7F\x01\x7F\x06\
+                \x00\x00\x00\x01\x00\x00\x0A\x00\x00\x01\x00\x01\x00\x00\x32\x00\x00\x01\x00\x00\x80\xCE\
+                \x10\x81\x9C\x20\x87\x36\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x80\xCE\x10\x81\x9C\x20\
+                \x87\x5E\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x00\x81\x7A\x81\x7A\x80\x64\x0A\x0A\x00\x81\
+                \x7A\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x80\xCE\x10\x00\xA7\x08\x01\x02\x00\
+                \x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x01\x01\x00\x00\x02\x00\x05\x05\x00\x00\x04\x06\x00\
+                \x05\x07\x00\x00\x00\x80\xCE\x10\x81\x9C\x20\x87\x68\x80\xCE\x10\x81\xFF\x7F\x81\xFF\x7F\
+                \xA7\x08\x05\x08\x00\x04\x06\x00\x00\x04\x06\x00\x05\x05\x00\x00\x05\x08\x00\x04\x09\x00\
+                \x00\x05\x08\x00\x00\x01\x01\x00\x01\x06\x00\x01\x01\x00\x00\x09\x00\x02\x0A\x7F\x00\x01\
+                \x00\xA7\x08\x7F\x00\x00\x7F\x01\x02\x00\xA7\x08\x83\xD8\x78\x83\xFF\x7F\x7F\x01\x00\x7F\
+                \x02\x01\x00\x80\xCE\x10\x7F\x02\x00\x7F\x03\x02\x00\x80\xCE\x10\x83\xB1\x70\x83\xFF\x7F\
+                \x7F\x03\x00\x7F\x04\x01\x00\x81\x9C\x20\x7F\x04\x00\x02\x01\x00\x01\x00\x01\x00\x01\x00\
+                \x01\x00\x01\x02\x00\x00\x00\x20\x4E\xF0\xD8\xFF\xFF\x06\x0A\x00\x00\x01\x01\x00\x00\x07\
+                \x00\x01\x02\x00\x00\x01\x0A\x0A\x00\x01\x01\x00\x00\x00\x04\x00\x00\x01\x01\x00\x00\x01\
+                \x00\x03\x0B\x00\x00\x05\x0C\x00\x00\x04\x0D\x00\x05\x0E\x00\x00\x04\x0F\x00\x00\x01\x05\
+                \x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x01\x00\xD8\x78\x00\xFF\xB1\x70\x00\x00\xA7\x08\
+                \xA7\x08\x80\xCE\x10\x80\xCE\x10\x81\x9C\x20\x04\x10\x00\x05\x11\x00\x00\x02\x03\x03\x01\
+                \x00\x00\x03\x03\x02\x10\x61\x00\x17\x02\x01\x20\x00\x20\x0B\x01\x00\x59\x00\x40\x41\x04\
+                \x80\x64\x1D\x16\x02\x12\x61\x00\x2A\x16\x40\x27\x02\x10\x63\x00\x02\x10\x61\x01\x17\x02\
+                \x01\x20\x01\x20\x16\x02\x02\x30\x01\x29\x00\x00\x0B\x02\x48\x71\x00\x0B\x01\x00\x19\x00\
+                \x40\x41\x0B\x02\x20\x71\x00\x0B\x01\x00\x21\x00\x40\x41\x0B\x02\x22\x71\x00\x0B\x01\x00\
+                \x29\x00\x40\x41\x0B\x02\x49\x71\x00\x0B\x01\x00\x3B\x00\x40\x41\x0B\x02\x11\x21\x00\x0B\
+                \x01\x00\x4D\x00\x40\x41\x09\x02\x20\x20\x00\x13\x12\x42\x2A\x43\x09\x02\x30\x20\x00\x13\
+                \x12\x42\x3C\x43\x0A\x02\x40\x20\x00\x13\x12\x42\x04\x2E\x43\x0A\x02\x50\x20\x00\x13\x12\
+                \x42\x04\x36\x43\x0B\x02\x60\x20\x00\x13\x12\x42\x04\x80\x48\x43\x0B\x02\x70\x20\x00\x13\
+                \x12\x42\x04\x80\x5A\x43\x00\x00\x05\x02\x03\x04\x00\x21\x09\x1C\x02\x03\x04\x00\x02\x52\
+                \x6F\x00\x00\x00\x08\x02\x00\x73\x00\x02\x50\x7F\x00\x05\x02\x52\x6F\x00\x20\x05\x02\x03\
+                \x04\x00\x20\x03\x17\x40\x26\x04\x02\x01\x04\x00\x07\x09\x44\x20\x02\x20\x71\x00\x07\x09\
+                \x44\x21\x02\x22\x71\x00\x01\x20\x04\x02\x02\x04\x00\x00\x04\x02\x00\x73\x00\x00\x00\x00\
+                \x04\x00\x00\x04\x00\x18\x07\x03\x10\x00\x00\x1A\x07\x03\xF0\xFF\x00\x18\x07\x14\x02\x40\
+                \x20\x00\x02\x70\x20\x00\x19\x07\x0B\x01\x00\x88\x00\x40\x41\x1A\x07\x15\x02\x30\x20\x00\
+                \x02\x60\x20\x00\x0B\xC1\x00\xFF\x00\x45\x07\x16\x08\x25\x18\x07\x02\x22\x73\x00\x1B\x07\
+                \x02\x1A\x30\x00\x19\x07\x02\x1C\x30\x00\x1A\x07\x02\x20\x73\x00\x1B\x07\x0B\x48\x01\x54\
+                \x01\x45\x19\x07\x0B\x48\x01\x5D\x01\x45\x09\x1C\x16\x46\x25\x1A\x02\x70\x20\x01\x04\x32\
+                \x02\x90\x20\x01\x20\x09\x16\x46\x27\x20\x0B\x01\x00\x72\x01\x46\x47\x09\x16\x46\x25\x13\
+                \x20\x20\x0B\x01\x00\x88\x00\x46\x47\x1C\x1C\x02\x10\x21\x01\x17\x46\x26\x17\x46\x27\x0B\
+                \x48\x01\x54\x01\x02\x10\x63\x01\x0B\x48\x01\x5D\x01\x02\x10\x63\x01\x09\x48\x22\x21\x09\
+                \x48\x0D\x01\x02\x02\x30\x01\x1D\x16\x00\x12\x61\x01\x2A\x16\x00\x10\x61\x01\x27\x1D\x16\
+                \x00\x12\x61\x02\x2A\x16\x00\x10\x61\x02\x27\x1D\x16\x00\x12\x61\x03\x2A\x16\x00\x10\x61\
+                \x03\x27\x1D\x16\x00\x12\x61\x04\x2A\x16\x00\x10\x61\x04\x27\x1D\x16\x00\x12\x61\x05\x2A\
+                \x16\x00\x10\x61\x05\x27\x1D\x16\x00\x12\x61\x06\x2A\x16\x00\x10\x61\x06\x27\x1D\x16\x00\
+                \x12\x61\x07\x2A\x16\x00\x10\x61\x07\x27\x1D\x16\x00\x12\x61\x08\x2A\x16\x00\x10\x61\x08\
+                \x27\x11\x03\x00\x00\x01\x12\x1A\x03\x00\x00\x01\x04\x81\xFF\x7F\x04\x84\x80\x00",
             programs: &[
-                556, 684, 692, 725, 757, 771, 777, 783, 794, 803, 814, 821, 824, 830, 836, 842, 848, 856, 864, 881,
-                893, 907, 919, 928, 937, 941, 949, 962, 975, 988, 1001, 1014, 1027, 1040, 1053
+                428, 556, 564, 597, 629, 643, 649, 655, 666, 675, 686, 693, 696, 702, 708, 714, 720, 728, 736, 753,
+                765, 779, 791, 800, 809, 813, 821, 834, 847, 860, 873, 886, 899, 912, 925
             ],
             shared: &[
-                506, 510, 516, 523, 526, 536, 540, 544, 550
+                378, 382, 388, 395, 398, 408, 412, 416, 422
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

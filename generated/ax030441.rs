@@ -246,6 +246,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 8, 32, 4, 21, 8>;
 
@@ -4181,265 +4182,265 @@ mod generated {
                 Object::new(0x2060, 188, 47, 802, 0), // 2060h DI Latched Logic Enabled
                 Object::new(0x2100, 193, 49, 806, 0), // 2100h AI Input Range
                 Object::new(0x2101, 198, 51, 810, 0), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 203, 53, 818, 18), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 208, 55, 822, 7), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2102, 203, 53, 818, 170), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 208, 55, 822, 172), // 2103h AI Filter Frequency for ADC
                 Object::new(0x2110, 213, 47, 826, 0), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 218, 57, 830, 170), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 223, 59, 838, 173), // 2112h AI Error Reaction Delay
-                Object::new(0x2500, 228, 61, 846, 168), // 2500h EC Extra Received PV
-                Object::new(0x2502, 239, 63, 866, 176), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 250, 65, 876, 168), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 261, 67, 896, 178), // 2522h EC Scaling 2 PV
+                Object::new(0x2111, 218, 57, 830, 174), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 223, 59, 838, 177), // 2112h AI Error Reaction Delay
+                Object::new(0x2500, 228, 61, 846, 167), // 2500h EC Extra Received PV
+                Object::new(0x2502, 239, 63, 866, 180), // 2502h EC Decimal Digits PV
+                Object::new(0x2520, 250, 65, 876, 167), // 2520h EC Scaling 1 PV
+                Object::new(0x2522, 261, 67, 896, 182), // 2522h EC Scaling 2 PV
                 Object::new(0x3010, 272, 69, 916, 0), // 3010h LT1 Input X-Axis Source
                 Object::new(0x3011, 273, 70, 917, 0), // 3011h LT1 Input X-Axis Number
                 Object::new(0x3012, 274, 71, 918, 0), // 3012h LT1 Auto Repeat
                 Object::new(0x3013, 275, 72, 919, 0), // 3013h LT1 X-Axis Decimal Digits PV
                 Object::new(0x3014, 276, 72, 920, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 277, 73, 921, 181), // 3015h LT1 Point Response
-                Object::new(0x3016, 289, 76, 932, 183), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 301, 81, 976, 224), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3015, 277, 73, 921, 185), // 3015h LT1 Point Response
+                Object::new(0x3016, 289, 76, 932, 187), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 301, 81, 976, 228), // 3017h LT1 Point Y-Axis PV
                 Object::new(0x3018, 313, 83, 998, 0), // 3018h LT1 Output Y-Axis PV
                 Object::new(0x3020, 314, 69, 1000, 0), // 3020h LT2 Input X-Axis Source
                 Object::new(0x3021, 315, 70, 1001, 0), // 3021h LT2 Input X-Axis Number
                 Object::new(0x3022, 316, 71, 1002, 0), // 3022h LT2 Auto Repeat
                 Object::new(0x3023, 317, 72, 1003, 0), // 3023h LT2 X-Axis Decimal Digits PV
                 Object::new(0x3024, 318, 72, 1004, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 319, 73, 1005, 181), // 3025h LT2 Point Response
-                Object::new(0x3026, 331, 84, 1016, 183), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 343, 81, 1060, 224), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3025, 319, 73, 1005, 185), // 3025h LT2 Point Response
+                Object::new(0x3026, 331, 84, 1016, 187), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 343, 81, 1060, 228), // 3027h LT2 Point Y-Axis PV
                 Object::new(0x3028, 355, 83, 1082, 0), // 3028h LT2 Output Y-Axis PV
                 Object::new(0x3030, 356, 69, 1084, 0), // 3030h LT3 Input X-Axis Source
                 Object::new(0x3031, 357, 70, 1085, 0), // 3031h LT3 Input X-Axis Number
                 Object::new(0x3032, 358, 71, 1086, 0), // 3032h LT3 Auto Repeat
                 Object::new(0x3033, 359, 72, 1087, 0), // 3033h LT3 X-Axis Decimal Digits PV
                 Object::new(0x3034, 360, 72, 1088, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 361, 73, 1089, 181), // 3035h LT3 Point Response
-                Object::new(0x3036, 373, 84, 1100, 183), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 385, 81, 1144, 224), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3035, 361, 73, 1089, 185), // 3035h LT3 Point Response
+                Object::new(0x3036, 373, 84, 1100, 187), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 385, 81, 1144, 228), // 3037h LT3 Point Y-Axis PV
                 Object::new(0x3038, 397, 83, 1166, 0), // 3038h LT3 Output Y-Axis PV
                 Object::new(0x3040, 398, 69, 1168, 0), // 3040h LT4 Input X-Axis Source
                 Object::new(0x3041, 399, 70, 1169, 0), // 3041h LT4 Input X-Axis Number
                 Object::new(0x3042, 400, 71, 1170, 0), // 3042h LT4 Auto Repeat
                 Object::new(0x3043, 401, 72, 1171, 0), // 3043h LT4 X-Axis Decimal Digits PV
                 Object::new(0x3044, 402, 72, 1172, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 403, 73, 1173, 181), // 3045h LT4 Point Response
-                Object::new(0x3046, 415, 84, 1184, 183), // 3046h LT4 Point X-Axis PV
-                Object::new(0x3047, 427, 81, 1228, 224), // 3047h LT4 Point Y-Axis PV
+                Object::new(0x3045, 403, 73, 1173, 185), // 3045h LT4 Point Response
+                Object::new(0x3046, 415, 84, 1184, 187), // 3046h LT4 Point X-Axis PV
+                Object::new(0x3047, 427, 81, 1228, 228), // 3047h LT4 Point Y-Axis PV
                 Object::new(0x3048, 439, 83, 1250, 0), // 3048h LT4 Output Y-Axis PV
                 Object::new(0x3050, 440, 69, 1252, 0), // 3050h LT5 Input X-Axis Source
                 Object::new(0x3051, 441, 70, 1253, 0), // 3051h LT5 Input X-Axis Number
                 Object::new(0x3052, 442, 71, 1254, 0), // 3052h LT5 Auto Repeat
                 Object::new(0x3053, 443, 72, 1255, 0), // 3053h LT5 X-Axis Decimal Digits PV
                 Object::new(0x3054, 444, 72, 1256, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3055, 445, 73, 1257, 181), // 3055h LT5 Point Response
-                Object::new(0x3056, 457, 84, 1268, 183), // 3056h LT5 Point X-Axis PV
-                Object::new(0x3057, 469, 81, 1312, 224), // 3057h LT5 Point Y-Axis PV
+                Object::new(0x3055, 445, 73, 1257, 185), // 3055h LT5 Point Response
+                Object::new(0x3056, 457, 84, 1268, 187), // 3056h LT5 Point X-Axis PV
+                Object::new(0x3057, 469, 81, 1312, 228), // 3057h LT5 Point Y-Axis PV
                 Object::new(0x3058, 481, 83, 1334, 0), // 3058h LT5 Output Y-Axis PV
                 Object::new(0x3060, 482, 69, 1336, 0), // 3060h LT6 Input X-Axis Source
                 Object::new(0x3061, 483, 70, 1337, 0), // 3061h LT6 Input X-Axis Number
                 Object::new(0x3062, 484, 71, 1338, 0), // 3062h LT6 Auto Repeat
                 Object::new(0x3063, 485, 72, 1339, 0), // 3063h LT6 X-Axis Decimal Digits PV
                 Object::new(0x3064, 486, 72, 1340, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3065, 487, 73, 1341, 181), // 3065h LT6 Point Response
-                Object::new(0x3066, 499, 84, 1352, 183), // 3066h LT6 Point X-Axis PV
-                Object::new(0x3067, 511, 81, 1396, 224), // 3067h LT6 Point Y-Axis PV
+                Object::new(0x3065, 487, 73, 1341, 185), // 3065h LT6 Point Response
+                Object::new(0x3066, 499, 84, 1352, 187), // 3066h LT6 Point X-Axis PV
+                Object::new(0x3067, 511, 81, 1396, 228), // 3067h LT6 Point Y-Axis PV
                 Object::new(0x3068, 523, 83, 1418, 0), // 3068h LT6 Output Y-Axis PV
                 Object::new(0x3070, 524, 69, 1420, 0), // 3070h LT7 Input X-Axis Source
                 Object::new(0x3071, 525, 70, 1421, 0), // 3071h LT7 Input X-Axis Number
                 Object::new(0x3072, 526, 71, 1422, 0), // 3072h LT7 Auto Repeat
                 Object::new(0x3073, 527, 72, 1423, 0), // 3073h LT7 X-Axis Decimal Digits PV
                 Object::new(0x3074, 528, 72, 1424, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(0x3075, 529, 73, 1425, 181), // 3075h LT7 Point Response
-                Object::new(0x3076, 541, 84, 1436, 183), // 3076h LT7 Point X-Axis PV
-                Object::new(0x3077, 553, 81, 1480, 224), // 3077h LT7 Point Y-Axis PV
+                Object::new(0x3075, 529, 73, 1425, 185), // 3075h LT7 Point Response
+                Object::new(0x3076, 541, 84, 1436, 187), // 3076h LT7 Point X-Axis PV
+                Object::new(0x3077, 553, 81, 1480, 228), // 3077h LT7 Point Y-Axis PV
                 Object::new(0x3078, 565, 83, 1502, 0), // 3078h LT7 Output Y-Axis PV
                 Object::new(0x3080, 566, 69, 1504, 0), // 3080h LT8 Input X-Axis Source
                 Object::new(0x3081, 567, 70, 1505, 0), // 3081h LT8 Input X-Axis Number
                 Object::new(0x3082, 568, 71, 1506, 0), // 3082h LT8 Auto Repeat
                 Object::new(0x3083, 569, 72, 1507, 0), // 3083h LT8 X-Axis Decimal Digits PV
                 Object::new(0x3084, 570, 72, 1508, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(0x3085, 571, 73, 1509, 181), // 3085h LT8 Point Response
-                Object::new(0x3086, 583, 84, 1520, 183), // 3086h LT8 Point X-Axis PV
-                Object::new(0x3087, 595, 81, 1564, 224), // 3087h LT8 Point Y-Axis PV
+                Object::new(0x3085, 571, 73, 1509, 185), // 3085h LT8 Point Response
+                Object::new(0x3086, 583, 84, 1520, 187), // 3086h LT8 Point X-Axis PV
+                Object::new(0x3087, 595, 81, 1564, 228), // 3087h LT8 Point Y-Axis PV
                 Object::new(0x3088, 607, 83, 1586, 0), // 3088h LT8 Output Y-Axis PV
                 Object::new(0x3090, 608, 69, 1588, 0), // 3090h LT9 Input X-Axis Source
                 Object::new(0x3091, 609, 70, 1589, 0), // 3091h LT9 Input X-Axis Number
                 Object::new(0x3092, 610, 71, 1590, 0), // 3092h LT9 Auto Repeat
                 Object::new(0x3093, 611, 72, 1591, 0), // 3093h LT9 X-Axis Decimal Digits PV
                 Object::new(0x3094, 612, 72, 1592, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(0x3095, 613, 73, 1593, 181), // 3095h LT9 Point Response
-                Object::new(0x3096, 625, 84, 1604, 183), // 3096h LT9 Point X-Axis PV
-                Object::new(0x3097, 637, 81, 1648, 224), // 3097h LT9 Point Y-Axis PV
+                Object::new(0x3095, 613, 73, 1593, 185), // 3095h LT9 Point Response
+                Object::new(0x3096, 625, 84, 1604, 187), // 3096h LT9 Point X-Axis PV
+                Object::new(0x3097, 637, 81, 1648, 228), // 3097h LT9 Point Y-Axis PV
                 Object::new(0x3098, 649, 83, 1670, 0), // 3098h LT9 Output Y-Axis PV
                 Object::new(0x3100, 650, 69, 1672, 0), // 3100h LT10 Input X-Axis Source
                 Object::new(0x3101, 651, 70, 1673, 0), // 3101h LT10 Input X-Axis Number
                 Object::new(0x3102, 652, 71, 1674, 0), // 3102h LT10 Auto Repeat
                 Object::new(0x3103, 653, 72, 1675, 0), // 3103h LT10 X-Axis Decimal Digits PV
                 Object::new(0x3104, 654, 72, 1676, 0), // 3104h LT10 Y-Axis Decimal Digits PV
-                Object::new(0x3105, 655, 73, 1677, 181), // 3105h LT10 Point Response
-                Object::new(0x3106, 667, 84, 1688, 183), // 3106h LT10 Point X-Axis PV
-                Object::new(0x3107, 679, 81, 1732, 224), // 3107h LT10 Point Y-Axis PV
+                Object::new(0x3105, 655, 73, 1677, 185), // 3105h LT10 Point Response
+                Object::new(0x3106, 667, 84, 1688, 187), // 3106h LT10 Point X-Axis PV
+                Object::new(0x3107, 679, 81, 1732, 228), // 3107h LT10 Point Y-Axis PV
                 Object::new(0x3108, 691, 83, 1754, 0), // 3108h LT10 Output Y-Axis PV
                 Object::new(0x3110, 692, 69, 1756, 0), // 3110h LT11 Input X-Axis Source
                 Object::new(0x3111, 693, 70, 1757, 0), // 3111h LT11 Input X-Axis Number
                 Object::new(0x3112, 694, 71, 1758, 0), // 3112h LT11 Auto Repeat
                 Object::new(0x3113, 695, 72, 1759, 0), // 3113h LT11 X-Axis Decimal Digits PV
                 Object::new(0x3114, 696, 72, 1760, 0), // 3114h LT11 Y-Axis Decimal Digits PV
-                Object::new(0x3115, 697, 73, 1761, 181), // 3115h LT11 Point Response
-                Object::new(0x3116, 709, 84, 1772, 183), // 3116h LT11 Point X-Axis PV
-                Object::new(0x3117, 721, 81, 1816, 224), // 3117h LT11 Point Y-Axis PV
+                Object::new(0x3115, 697, 73, 1761, 185), // 3115h LT11 Point Response
+                Object::new(0x3116, 709, 84, 1772, 187), // 3116h LT11 Point X-Axis PV
+                Object::new(0x3117, 721, 81, 1816, 228), // 3117h LT11 Point Y-Axis PV
                 Object::new(0x3118, 733, 83, 1838, 0), // 3118h LT11 Output Y-Axis PV
                 Object::new(0x3120, 734, 69, 1840, 0), // 3120h LT12 Input X-Axis Source
                 Object::new(0x3121, 735, 70, 1841, 0), // 3121h LT12 Input X-Axis Number
                 Object::new(0x3122, 736, 71, 1842, 0), // 3122h LT12 Auto Repeat
                 Object::new(0x3123, 737, 72, 1843, 0), // 3123h LT12 X-Axis Decimal Digits PV
                 Object::new(0x3124, 738, 72, 1844, 0), // 3124h LT12 Y-Axis Decimal Digits PV
-                Object::new(0x3125, 739, 73, 1845, 181), // 3125h LT12 Point Response
-                Object::new(0x3126, 751, 84, 1856, 183), // 3126h LT12 Point X-Axis PV
-                Object::new(0x3127, 763, 81, 1900, 224), // 3127h LT12 Point Y-Axis PV
+                Object::new(0x3125, 739, 73, 1845, 185), // 3125h LT12 Point Response
+                Object::new(0x3126, 751, 84, 1856, 187), // 3126h LT12 Point X-Axis PV
+                Object::new(0x3127, 763, 81, 1900, 228), // 3127h LT12 Point Y-Axis PV
                 Object::new(0x3128, 775, 83, 1922, 0), // 3128h LT12 Output Y-Axis PV
                 Object::new(0x3300, 776, 88, 1924, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 780, 90, 1927, 247), // 3310h Logic Block Selected Table
+                Object::new(0x3310, 780, 90, 1927, 251), // 3310h Logic Block Selected Table
                 Object::new(0x3320, 784, 92, 1930, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 788, 94, 1936, 249), // 3401h LB1 Lookup Table Number
+                Object::new(0x3401, 788, 94, 1936, 253), // 3401h LB1 Lookup Table Number
                 Object::new(0x3402, 792, 96, 1939, 2), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 796, 98, 1942, 253), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 802, 98, 1947, 253), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 808, 98, 1952, 253), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 814, 98, 1957, 253), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 820, 98, 1962, 253), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 826, 98, 1967, 253), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 832, 98, 1972, 253), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 838, 98, 1977, 253), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 844, 98, 1982, 253), // 3433h LB1 Function C Condition 3
-                Object::new(0x3501, 850, 94, 1987, 256), // 3501h LB2 Lookup Table Number
+                Object::new(0x3411, 796, 98, 1942, 257), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 802, 98, 1947, 257), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 808, 98, 1952, 257), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 814, 98, 1957, 257), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 820, 98, 1962, 257), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 826, 98, 1967, 257), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 832, 98, 1972, 257), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 838, 98, 1977, 257), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 844, 98, 1982, 257), // 3433h LB1 Function C Condition 3
+                Object::new(0x3501, 850, 94, 1987, 260), // 3501h LB2 Lookup Table Number
                 Object::new(0x3502, 854, 96, 1990, 2), // 3502h LB2 Function Logical Operator
-                Object::new(0x3511, 858, 98, 1993, 253), // 3511h LB2 Function A Condition 1
-                Object::new(0x3512, 864, 98, 1998, 253), // 3512h LB2 Function A Condition 2
-                Object::new(0x3513, 870, 98, 2003, 253), // 3513h LB2 Function A Condition 3
-                Object::new(0x3521, 876, 98, 2008, 253), // 3521h LB2 Function B Condition 1
-                Object::new(0x3522, 882, 98, 2013, 253), // 3522h LB2 Function B Condition 2
-                Object::new(0x3523, 888, 98, 2018, 253), // 3523h LB2 Function B Condition 3
-                Object::new(0x3531, 894, 98, 2023, 253), // 3531h LB2 Function C Condition 1
-                Object::new(0x3532, 900, 98, 2028, 253), // 3532h LB2 Function C Condition 2
-                Object::new(0x3533, 906, 98, 2033, 253), // 3533h LB2 Function C Condition 3
-                Object::new(0x3601, 912, 94, 2038, 260), // 3601h LB3 Lookup Table Number
+                Object::new(0x3511, 858, 98, 1993, 257), // 3511h LB2 Function A Condition 1
+                Object::new(0x3512, 864, 98, 1998, 257), // 3512h LB2 Function A Condition 2
+                Object::new(0x3513, 870, 98, 2003, 257), // 3513h LB2 Function A Condition 3
+                Object::new(0x3521, 876, 98, 2008, 257), // 3521h LB2 Function B Condition 1
+                Object::new(0x3522, 882, 98, 2013, 257), // 3522h LB2 Function B Condition 2
+                Object::new(0x3523, 888, 98, 2018, 257), // 3523h LB2 Function B Condition 3
+                Object::new(0x3531, 894, 98, 2023, 257), // 3531h LB2 Function C Condition 1
+                Object::new(0x3532, 900, 98, 2028, 257), // 3532h LB2 Function C Condition 2
+                Object::new(0x3533, 906, 98, 2033, 257), // 3533h LB2 Function C Condition 3
+                Object::new(0x3601, 912, 94, 2038, 264), // 3601h LB3 Lookup Table Number
                 Object::new(0x3602, 916, 96, 2041, 2), // 3602h LB3 Function Logical Operator
-                Object::new(0x3611, 920, 98, 2044, 253), // 3611h LB3 Function A Condition 1
-                Object::new(0x3612, 926, 98, 2049, 253), // 3612h LB3 Function A Condition 2
-                Object::new(0x3613, 932, 98, 2054, 253), // 3613h LB3 Function A Condition 3
-                Object::new(0x3621, 938, 98, 2059, 253), // 3621h LB3 Function B Condition 1
-                Object::new(0x3622, 944, 98, 2064, 253), // 3622h LB3 Function B Condition 2
-                Object::new(0x3623, 950, 98, 2069, 253), // 3623h LB3 Function B Condition 3
-                Object::new(0x3631, 956, 98, 2074, 253), // 3631h LB3 Function C Condition 1
-                Object::new(0x3632, 962, 98, 2079, 253), // 3632h LB3 Function C Condition 2
-                Object::new(0x3633, 968, 98, 2084, 253), // 3633h LB3 Function C Condition 3
-                Object::new(0x3900, 974, 104, 2089, 258), // 3900h SR Latch Enable
-                Object::new(0x3910, 980, 106, 2094, 258), // 3910h SR Latch Output PV
+                Object::new(0x3611, 920, 98, 2044, 257), // 3611h LB3 Function A Condition 1
+                Object::new(0x3612, 926, 98, 2049, 257), // 3612h LB3 Function A Condition 2
+                Object::new(0x3613, 932, 98, 2054, 257), // 3613h LB3 Function A Condition 3
+                Object::new(0x3621, 938, 98, 2059, 257), // 3621h LB3 Function B Condition 1
+                Object::new(0x3622, 944, 98, 2064, 257), // 3622h LB3 Function B Condition 2
+                Object::new(0x3623, 950, 98, 2069, 257), // 3623h LB3 Function B Condition 3
+                Object::new(0x3631, 956, 98, 2074, 257), // 3631h LB3 Function C Condition 1
+                Object::new(0x3632, 962, 98, 2079, 257), // 3632h LB3 Function C Condition 2
+                Object::new(0x3633, 968, 98, 2084, 257), // 3633h LB3 Function C Condition 3
+                Object::new(0x3900, 974, 104, 2089, 261), // 3900h SR Latch Enable
+                Object::new(0x3910, 980, 106, 2094, 261), // 3910h SR Latch Output PV
                 Object::new(0x3911, 986, 69, 2099, 0), // 3911h SR Latch 1 Reset Source
-                Object::new(0x3912, 987, 108, 2100, 255), // 3912h SR Latch 1 Reset Number
+                Object::new(0x3912, 987, 108, 2100, 258), // 3912h SR Latch 1 Reset Number
                 Object::new(0x3913, 988, 109, 2101, 0), // 3913h SR Latch 1 Reset OFF Threshold
-                Object::new(0x3914, 989, 110, 2105, 264), // 3914h SR Latch 1 Reset ON Threshold
+                Object::new(0x3914, 989, 110, 2105, 268), // 3914h SR Latch 1 Reset ON Threshold
                 Object::new(0x3915, 990, 69, 2109, 0), // 3915h SR Latch 1 Set Source
-                Object::new(0x3916, 991, 108, 2110, 255), // 3916h SR Latch 1 Set Number
+                Object::new(0x3916, 991, 108, 2110, 258), // 3916h SR Latch 1 Set Number
                 Object::new(0x3917, 992, 109, 2111, 0), // 3917h SR Latch 1 Set OFF Threshold
-                Object::new(0x3918, 993, 110, 2115, 264), // 3918h SR Latch 1 Set ON Threshold
+                Object::new(0x3918, 993, 110, 2115, 268), // 3918h SR Latch 1 Set ON Threshold
                 Object::new(0x3921, 994, 69, 2119, 0), // 3921h SR Latch 2 Reset Source
-                Object::new(0x3922, 995, 108, 2120, 255), // 3922h SR Latch 2 Reset Number
+                Object::new(0x3922, 995, 108, 2120, 258), // 3922h SR Latch 2 Reset Number
                 Object::new(0x3923, 996, 109, 2121, 0), // 3923h SR Latch 2 Reset OFF Threshold
-                Object::new(0x3924, 997, 110, 2125, 264), // 3924h SR Latch 2 Reset ON Threshold
+                Object::new(0x3924, 997, 110, 2125, 268), // 3924h SR Latch 2 Reset ON Threshold
                 Object::new(0x3925, 998, 69, 2129, 0), // 3925h SR Latch 2 Set Source
-                Object::new(0x3926, 999, 108, 2130, 255), // 3926h SR Latch 2 Set Number
+                Object::new(0x3926, 999, 108, 2130, 258), // 3926h SR Latch 2 Set Number
                 Object::new(0x3927, 1000, 109, 2131, 0), // 3927h SR Latch 2 Set OFF Threshold
-                Object::new(0x3928, 1001, 110, 2135, 264), // 3928h SR Latch 2 Set ON Threshold
+                Object::new(0x3928, 1001, 110, 2135, 268), // 3928h SR Latch 2 Set ON Threshold
                 Object::new(0x3931, 1002, 69, 2139, 0), // 3931h SR Latch 3 Reset Source
-                Object::new(0x3932, 1003, 108, 2140, 255), // 3932h SR Latch 3 Reset Number
+                Object::new(0x3932, 1003, 108, 2140, 258), // 3932h SR Latch 3 Reset Number
                 Object::new(0x3933, 1004, 109, 2141, 0), // 3933h SR Latch 3 Reset OFF Threshold
-                Object::new(0x3934, 1005, 110, 2145, 264), // 3934h SR Latch 3 Reset ON Threshold
+                Object::new(0x3934, 1005, 110, 2145, 268), // 3934h SR Latch 3 Reset ON Threshold
                 Object::new(0x3935, 1006, 69, 2149, 0), // 3935h SR Latch 3 Set Source
-                Object::new(0x3936, 1007, 108, 2150, 255), // 3936h SR Latch 3 Set Number
+                Object::new(0x3936, 1007, 108, 2150, 258), // 3936h SR Latch 3 Set Number
                 Object::new(0x3937, 1008, 109, 2151, 0), // 3937h SR Latch 3 Set OFF Threshold
-                Object::new(0x3938, 1009, 110, 2155, 264), // 3938h SR Latch 3 Set ON Threshold
+                Object::new(0x3938, 1009, 110, 2155, 268), // 3938h SR Latch 3 Set ON Threshold
                 Object::new(0x3941, 1010, 69, 2159, 0), // 3941h SR Latch 4 Reset Source
-                Object::new(0x3942, 1011, 108, 2160, 255), // 3942h SR Latch 4 Reset Number
+                Object::new(0x3942, 1011, 108, 2160, 258), // 3942h SR Latch 4 Reset Number
                 Object::new(0x3943, 1012, 109, 2161, 0), // 3943h SR Latch 4 Reset OFF Threshold
-                Object::new(0x3944, 1013, 110, 2165, 264), // 3944h SR Latch 4 Reset ON Threshold
+                Object::new(0x3944, 1013, 110, 2165, 268), // 3944h SR Latch 4 Reset ON Threshold
                 Object::new(0x3945, 1014, 69, 2169, 0), // 3945h SR Latch 4 Set Source
-                Object::new(0x3946, 1015, 108, 2170, 255), // 3946h SR Latch 4 Set Number
+                Object::new(0x3946, 1015, 108, 2170, 258), // 3946h SR Latch 4 Set Number
                 Object::new(0x3947, 1016, 109, 2171, 0), // 3947h SR Latch 4 Set OFF Threshold
-                Object::new(0x3948, 1017, 110, 2175, 264), // 3948h SR Latch 4 Set ON Threshold
+                Object::new(0x3948, 1017, 110, 2175, 268), // 3948h SR Latch 4 Set ON Threshold
                 Object::new(0x3951, 1018, 69, 2179, 0), // 3951h SR Latch 5 Reset Source
-                Object::new(0x3952, 1019, 108, 2180, 255), // 3952h SR Latch 5 Reset Number
+                Object::new(0x3952, 1019, 108, 2180, 258), // 3952h SR Latch 5 Reset Number
                 Object::new(0x3953, 1020, 109, 2181, 0), // 3953h SR Latch 5 Reset OFF Threshold
-                Object::new(0x3954, 1021, 110, 2185, 264), // 3954h SR Latch 5 Reset ON Threshold
+                Object::new(0x3954, 1021, 110, 2185, 268), // 3954h SR Latch 5 Reset ON Threshold
                 Object::new(0x3955, 1022, 69, 2189, 0), // 3955h SR Latch 5 Set Source
-                Object::new(0x3956, 1023, 108, 2190, 255), // 3956h SR Latch 5 Set Number
+                Object::new(0x3956, 1023, 108, 2190, 258), // 3956h SR Latch 5 Set Number
                 Object::new(0x3957, 1024, 109, 2191, 0), // 3957h SR Latch 5 Set OFF Threshold
-                Object::new(0x3958, 1025, 110, 2195, 264), // 3958h SR Latch 5 Set ON Threshold
-                Object::new(0x4000, 1026, 104, 2199, 258), // 4000h Math Enable
-                Object::new(0x4021, 1032, 111, 2204, 258), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 1038, 113, 2214, 268), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 1044, 115, 2224, 258), // 4030h Math Output Process Value
-                Object::new(0x4032, 1050, 117, 2234, 271), // 4032h Math Output Decimal Digits PV
+                Object::new(0x3958, 1025, 110, 2195, 268), // 3958h SR Latch 5 Set ON Threshold
+                Object::new(0x4000, 1026, 104, 2199, 261), // 4000h Math Enable
+                Object::new(0x4021, 1032, 111, 2204, 261), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 1038, 113, 2214, 272), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 1044, 115, 2224, 261), // 4030h Math Output Process Value
+                Object::new(0x4032, 1050, 117, 2234, 275), // 4032h Math Output Decimal Digits PV
                 Object::new(0x4100, 1056, 119, 2239, 0), // 4100h Math 1 Input Source
                 Object::new(0x4101, 1061, 121, 2243, 0), // 4101h Math 1 Input Number
-                Object::new(0x4103, 1066, 53, 2247, 273), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4103, 1066, 53, 2247, 277), // 4103h Math 1 Input Decimal Digits FV
                 Object::new(0x4120, 1071, 123, 2251, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 1076, 125, 2259, 275), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 1081, 127, 2267, 170), // 4140h Math 1 Input Gain
+                Object::new(0x4122, 1076, 125, 2259, 279), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 1081, 127, 2267, 282), // 4140h Math 1 Input Gain
                 Object::new(0x4150, 1086, 129, 2271, 2), // 4150h Math 1 Function Operator
                 Object::new(0x4200, 1090, 119, 2274, 0), // 4200h Math 2 Input Source
                 Object::new(0x4201, 1095, 121, 2278, 0), // 4201h Math 2 Input Number
-                Object::new(0x4203, 1100, 53, 2282, 273), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4203, 1100, 53, 2282, 277), // 4203h Math 2 Input Decimal Digits FV
                 Object::new(0x4220, 1105, 123, 2286, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 1110, 125, 2294, 275), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 1115, 127, 2302, 170), // 4240h Math 2 Input Gain
+                Object::new(0x4222, 1110, 125, 2294, 279), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 1115, 127, 2302, 282), // 4240h Math 2 Input Gain
                 Object::new(0x4250, 1120, 129, 2306, 2), // 4250h Math 2 Function Operator
                 Object::new(0x4300, 1124, 119, 2309, 0), // 4300h Math 3 Input Source
                 Object::new(0x4301, 1129, 121, 2313, 0), // 4301h Math 3 Input Number
-                Object::new(0x4303, 1134, 53, 2317, 273), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(0x4303, 1134, 53, 2317, 277), // 4303h Math 3 Input Decimal Digits FV
                 Object::new(0x4320, 1139, 123, 2321, 0), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(0x4322, 1144, 125, 2329, 275), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(0x4340, 1149, 127, 2337, 170), // 4340h Math 3 Input Gain
+                Object::new(0x4322, 1144, 125, 2329, 279), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(0x4340, 1149, 127, 2337, 282), // 4340h Math 3 Input Gain
                 Object::new(0x4350, 1154, 129, 2341, 2), // 4350h Math 3 Function Operator
                 Object::new(0x4400, 1158, 119, 2344, 0), // 4400h Math 4 Input Source
                 Object::new(0x4401, 1163, 121, 2348, 0), // 4401h Math 4 Input Number
-                Object::new(0x4403, 1168, 53, 2352, 273), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(0x4403, 1168, 53, 2352, 277), // 4403h Math 4 Input Decimal Digits FV
                 Object::new(0x4420, 1173, 123, 2356, 0), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(0x4422, 1178, 125, 2364, 275), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(0x4440, 1183, 127, 2372, 170), // 4440h Math 4 Input Gain
+                Object::new(0x4422, 1178, 125, 2364, 279), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(0x4440, 1183, 127, 2372, 282), // 4440h Math 4 Input Gain
                 Object::new(0x4450, 1188, 129, 2376, 2), // 4450h Math 4 Function Operator
                 Object::new(0x4500, 1192, 119, 2379, 0), // 4500h Math 5 Input Source
                 Object::new(0x4501, 1197, 121, 2383, 0), // 4501h Math 5 Input Number
-                Object::new(0x4503, 1202, 53, 2387, 273), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(0x4503, 1202, 53, 2387, 277), // 4503h Math 5 Input Decimal Digits FV
                 Object::new(0x4520, 1207, 123, 2391, 0), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(0x4522, 1212, 125, 2399, 275), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(0x4540, 1217, 127, 2407, 170), // 4540h Math 5 Input Gain
+                Object::new(0x4522, 1212, 125, 2399, 279), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(0x4540, 1217, 127, 2407, 282), // 4540h Math 5 Input Gain
                 Object::new(0x4550, 1222, 129, 2411, 2), // 4550h Math 5 Function Operator
-                Object::new(0x4B00, 1226, 131, 2414, 168), // 4B00h Conditional Block Enable
-                Object::new(0x4B01, 1237, 133, 2424, 168), // 4B01h Conditional Block Result Operator
-                Object::new(0x4B10, 1248, 135, 2434, 168), // 4B10h Conditional Block Output PV
-                Object::new(0x4B11, 1259, 137, 2444, 278), // 4B11h Conditional Block 1 Condition 1
-                Object::new(0x4B12, 1265, 137, 2449, 278), // 4B12h Conditional Block 1 Condition 2
-                Object::new(0x4B21, 1271, 137, 2454, 278), // 4B21h Conditional Block 2 Condition 1
-                Object::new(0x4B22, 1277, 137, 2459, 278), // 4B22h Conditional Block 2 Condition 2
-                Object::new(0x4B31, 1283, 137, 2464, 278), // 4B31h Conditional Block 3 Condition 1
-                Object::new(0x4B32, 1289, 137, 2469, 278), // 4B32h Conditional Block 3 Condition 2
-                Object::new(0x4B41, 1295, 137, 2474, 278), // 4B41h Conditional Block 4 Condition 1
-                Object::new(0x4B42, 1301, 137, 2479, 278), // 4B42h Conditional Block 4 Condition 2
-                Object::new(0x4B51, 1307, 137, 2484, 278), // 4B51h Conditional Block 5 Condition 1
-                Object::new(0x4B52, 1313, 137, 2489, 278), // 4B52h Conditional Block 5 Condition 2
-                Object::new(0x4B61, 1319, 137, 2494, 278), // 4B61h Conditional Block 6 Condition 1
-                Object::new(0x4B62, 1325, 137, 2499, 278), // 4B62h Conditional Block 6 Condition 2
-                Object::new(0x4B71, 1331, 137, 2504, 278), // 4B71h Conditional Block 7 Condition 1
-                Object::new(0x4B72, 1337, 137, 2509, 278), // 4B72h Conditional Block 7 Condition 2
-                Object::new(0x4B81, 1343, 137, 2514, 278), // 4B81h Conditional Block 8 Condition 1
-                Object::new(0x4B82, 1349, 137, 2519, 278), // 4B82h Conditional Block 8 Condition 2
-                Object::new(0x4B91, 1355, 137, 2524, 278), // 4B91h Conditional Block 9 Condition 1
-                Object::new(0x4B92, 1361, 137, 2529, 278), // 4B92h Conditional Block 9 Condition 2
-                Object::new(0x4BA1, 1367, 137, 2534, 278), // 4BA1h Conditional Block 10 Condition 1
-                Object::new(0x4BA2, 1373, 137, 2539, 278), // 4BA2h Conditional Block 10 Condition 2
-                Object::new(0x5010, 1379, 143, 2544, 282), // 5010h Constant Field Value
+                Object::new(0x4B00, 1226, 131, 2414, 167), // 4B00h Conditional Block Enable
+                Object::new(0x4B01, 1237, 133, 2424, 167), // 4B01h Conditional Block Result Operator
+                Object::new(0x4B10, 1248, 135, 2434, 167), // 4B10h Conditional Block Output PV
+                Object::new(0x4B11, 1259, 137, 2444, 284), // 4B11h Conditional Block 1 Condition 1
+                Object::new(0x4B12, 1265, 137, 2449, 284), // 4B12h Conditional Block 1 Condition 2
+                Object::new(0x4B21, 1271, 137, 2454, 284), // 4B21h Conditional Block 2 Condition 1
+                Object::new(0x4B22, 1277, 137, 2459, 284), // 4B22h Conditional Block 2 Condition 2
+                Object::new(0x4B31, 1283, 137, 2464, 284), // 4B31h Conditional Block 3 Condition 1
+                Object::new(0x4B32, 1289, 137, 2469, 284), // 4B32h Conditional Block 3 Condition 2
+                Object::new(0x4B41, 1295, 137, 2474, 284), // 4B41h Conditional Block 4 Condition 1
+                Object::new(0x4B42, 1301, 137, 2479, 284), // 4B42h Conditional Block 4 Condition 2
+                Object::new(0x4B51, 1307, 137, 2484, 284), // 4B51h Conditional Block 5 Condition 1
+                Object::new(0x4B52, 1313, 137, 2489, 284), // 4B52h Conditional Block 5 Condition 2
+                Object::new(0x4B61, 1319, 137, 2494, 284), // 4B61h Conditional Block 6 Condition 1
+                Object::new(0x4B62, 1325, 137, 2499, 284), // 4B62h Conditional Block 6 Condition 2
+                Object::new(0x4B71, 1331, 137, 2504, 284), // 4B71h Conditional Block 7 Condition 1
+                Object::new(0x4B72, 1337, 137, 2509, 284), // 4B72h Conditional Block 7 Condition 2
+                Object::new(0x4B81, 1343, 137, 2514, 284), // 4B81h Conditional Block 8 Condition 1
+                Object::new(0x4B82, 1349, 137, 2519, 284), // 4B82h Conditional Block 8 Condition 2
+                Object::new(0x4B91, 1355, 137, 2524, 284), // 4B91h Conditional Block 9 Condition 1
+                Object::new(0x4B92, 1361, 137, 2529, 284), // 4B92h Conditional Block 9 Condition 2
+                Object::new(0x4BA1, 1367, 137, 2534, 284), // 4BA1h Conditional Block 10 Condition 1
+                Object::new(0x4BA2, 1373, 137, 2539, 284), // 4BA2h Conditional Block 10 Condition 2
+                Object::new(0x5010, 1379, 143, 2544, 288), // 5010h Constant Field Value
                 Object::new(0x5020, 1395, 146, 2604, 0), // 5020h Power Supply Field Value
                 Object::new(0x5026, 1396, 71, 2608, 0), // 5026h Reference Voltage 5V/8V
                 Object::new(0x5030, 1397, 146, 2609, 0), // 5030h Processor Temperature Field Value
@@ -4449,323 +4450,338 @@ mod generated {
                 Object::new(0x5555, 1407, 151, 2638, 0), // 5555h Start in Operational Mode
                 Object::new(0x55AA, 1408, 152, 2639, 0), // 55AAh Start Bootloader
                 Object::new(0x5B50, 1409, 153, 2640, 0), // 5B50h Change Baud Rate
-                Object::new(0x5B51, 1410, 154, 2641, 343), // 5B51h Change Node ID
+                Object::new(0x5B51, 1410, 154, 2641, 349), // 5B51h Change Node ID
                 Object::new(0x6000, 1411, 155, 2642, 0), // 6000h DI Read State 8 Input Lines
                 Object::new(0x6002, 1412, 156, 2643, 0), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 1413, 157, 2644, 344), // 6110h AI Sensor Type
-                Object::new(0x6112, 1418, 159, 2652, 7), // 6112h AI Operating Mode
-                Object::new(0x6132, 1423, 161, 2656, 18), // 6132h AI Decimal Digits PV
+                Object::new(0x6110, 1413, 157, 2644, 350), // 6110h AI Sensor Type
+                Object::new(0x6112, 1418, 159, 2652, 172), // 6112h AI Operating Mode
+                Object::new(0x6132, 1423, 161, 2656, 170), // 6132h AI Decimal Digits PV
                 Object::new(0x61A0, 1428, 163, 2660, 0), // 61A0h AI Filter Type
                 Object::new(0x61A1, 1433, 165, 2664, 167), // 61A1h AI Filter Constant
                 Object::new(0x7100, 1438, 167, 2672, 0), // 7100h AI Input Field Value
                 Object::new(0x7120, 1443, 169, 2680, 0), // 7120h AI Input Scaling 1 FV
                 Object::new(0x7121, 1448, 169, 2688, 0), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1453, 171, 2696, 347), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7122, 1453, 171, 2696, 353), // 7122h AI Input Scaling 2 FV
                 Object::new(0x7123, 1458, 169, 2704, 0), // 7123h AI Input Scaling 2 PV
                 Object::new(0x7130, 1463, 167, 2712, 0), // 7130h AI Input Process Value
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 4, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 4, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 12, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
-                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
-                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
-                Run::new(1, 15, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 7 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 8 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 9 | LAST), // 18: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | LAST), // 22: 1020h:01 Configuration Date
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
-                Run::new(1, 13, 10 | ONE_DEFAULT | LAST), // 24: 1029h:01 Input 1 Low
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 11 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
-                Run::new(2, 1, 12 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
-                Run::new(3, 1, 13), // 28: 1400h:03 Inhibit time
-                Run::new(4, 1, 12), // 29: 1400h:04 Compatibility entry
-                Run::new(5, 1, 14 | LAST), // 30: 1400h:05 Event timer
-                Run::new(0, 1, 12), // 31: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 8 | LAST), // 32: 1600h:01 Mapped object 1
-                Run::new(0, 1, 12 | ONE_DEFAULT), // 33: 1601h:00 Number of mapped objects
-                Run::new(1, 4, 8 | OWN_DEFAULTS | LAST), // 34: 1601h:01 Mapped object 1
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 11 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
-                Run::new(2, 1, 12 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
-                Run::new(3, 1, 13), // 38: 1800h:03 Inhibit time
-                Run::new(4, 1, 12), // 39: 1800h:04 Compatibility entry
-                Run::new(5, 1, 14 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 41: 2020h:00 Highest sub-index supported
-                Run::new(1, 4, 15 | LAST), // 42: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 43: 2030h:00 Highest sub-index supported
-                Run::new(1, 4, 16 | LAST), // 44: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 45: 2040h:00 Highest sub-index supported
-                Run::new(1, 4, 17 | ONE_DEFAULT | LAST), // 46: 2040h:01 DI1 Debouncing Time
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 47: 2060h:00 Highest sub-index supported
-                Run::new(1, 4, 18 | LAST), // 48: 2060h:01 DI1 Latched Logic Enabled
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
-                Run::new(1, 4, 19 | LAST), // 50: 2100h:01 AI1 Input Range
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 51: 2101h:00 Highest sub-index supported
-                Run::new(1, 4, 20 | LAST), // 52: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 53: 2102h:00 Highest sub-index supported
-                Run::new(1, 4, 21 | ONE_DEFAULT | LAST), // 54: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 55: 2103h:00 Highest sub-index supported
-                Run::new(1, 4, 22 | ONE_DEFAULT | LAST), // 56: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
-                Run::new(1, 4, 23 | ONE_DEFAULT | LAST), // 58: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 59: 2112h:00 Highest sub-index supported
-                Run::new(1, 4, 24 | ONE_DEFAULT | LAST), // 60: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 61: 2500h:00 Highest sub-index supported
-                Run::new(1, 10, 25 | LAST), // 62: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 63: 2502h:00 Highest sub-index supported
-                Run::new(1, 10, 21 | ONE_DEFAULT | LAST), // 64: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 65: 2520h:00 Highest sub-index supported
-                Run::new(1, 10, 26 | LAST), // 66: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 67: 2522h:00 Highest sub-index supported
-                Run::new(1, 10, 27 | ONE_DEFAULT | LAST), // 68: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 28 | LAST), // 69: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 29 | LAST), // 70: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 18 | LAST), // 71: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 21 | LAST), // 72: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 73: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 30), // 74: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 15 | ONE_DEFAULT | LAST), // 75: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 76: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 31), // 77: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 32 | ONE_DEFAULT), // 78: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 33 | OWN_DEFAULTS), // 79: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 34 | ONE_DEFAULT | LAST), // 80: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 81: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 35 | OWN_DEFAULTS | LAST), // 82: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 36 | LAST), // 83: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 84: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 31), // 85: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 33 | OWN_DEFAULTS), // 86: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 34 | ONE_DEFAULT | LAST), // 87: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 88: 3300h:00 Highest sub-index supported
-                Run::new(1, 3, 18 | LAST), // 89: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 90: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 37 | ONE_DEFAULT | LAST), // 91: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 92: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 36 | LAST), // 93: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 94: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 38 | OWN_DEFAULTS | LAST), // 95: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 96: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 39 | LAST), // 97: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 98: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 28), // 99: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 40 | ONE_DEFAULT), // 100: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 28), // 101: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 40 | ONE_DEFAULT), // 102: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 41 | LAST), // 103: 3411h:05 Operator
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 104: 3900h:00 Highest sub-index supported
-                Run::new(1, 5, 18 | LAST), // 105: 3900h:01 SR Latch 1 Enable
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 106: 3910h:00 Highest sub-index supported
-                Run::new(1, 5, 37 | LAST), // 107: 3910h:01 SR Latch 1 Output PV
-                Run::new(0, 1, 29 | ONE_DEFAULT | LAST), // 108: 3912h:00 SR Latch 1 Reset Number
-                Run::new(0, 1, 42 | LAST), // 109: 3913h:00 SR Latch 1 Reset OFF Threshold
-                Run::new(0, 1, 42 | ONE_DEFAULT | LAST), // 110: 3914h:00 SR Latch 1 Reset ON Threshold
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 111: 4021h:00 Highest sub-index supported
-                Run::new(1, 5, 35 | LAST), // 112: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 113: 4023h:00 Highest sub-index supported
-                Run::new(1, 5, 35 | ONE_DEFAULT | LAST), // 114: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 115: 4030h:00 Highest sub-index supported
-                Run::new(1, 5, 36 | LAST), // 116: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 117: 4032h:00 Highest sub-index supported
-                Run::new(1, 5, 21 | ONE_DEFAULT | LAST), // 118: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 119: 4100h:00 Highest sub-index supported
-                Run::new(1, 4, 28 | LAST), // 120: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 121: 4101h:00 Highest sub-index supported
-                Run::new(1, 4, 29 | LAST), // 122: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
-                Run::new(1, 4, 35 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
-                Run::new(1, 4, 35 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
-                Run::new(1, 4, 43 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 44 | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 131: 4B00h:00 Highest sub-index supported
-                Run::new(1, 10, 18 | LAST), // 132: 4B00h:01 Conditional Block 1 Enable
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 133: 4B01h:00 Highest sub-index supported
-                Run::new(1, 10, 15 | LAST), // 134: 4B01h:01 Conditional Block 1 Result Operator
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 135: 4B10h:00 Highest sub-index supported
-                Run::new(1, 10, 37 | LAST), // 136: 4B10h:01 Conditional Block 1 Output PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 137: 4B11h:00 Highest sub-index supported
-                Run::new(1, 1, 28), // 138: 4B11h:01 Argument 1 Source
-                Run::new(2, 1, 40 | ONE_DEFAULT), // 139: 4B11h:02 Argument 1 Number
-                Run::new(3, 1, 28), // 140: 4B11h:03 Argument 2 Source
-                Run::new(4, 1, 40 | ONE_DEFAULT), // 141: 4B11h:04 Argument 2 Number
-                Run::new(5, 1, 45 | ONE_DEFAULT | LAST), // 142: 4B11h:05 Operator
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 143: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 46 | OWN_DEFAULTS), // 144: 5010h:01 Constant False
-                Run::new(3, 13, 47 | OWN_DEFAULTS | LAST), // 145: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 48 | LAST), // 146: 5020h:00 Power Supply Field Value
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 147: 5500h:00 Highest sub-index supported
-                Run::new(1, 3, 49 | LAST), // 148: 5500h:01 SPP Command 1
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 149: 5510h:00 Highest sub-index supported
-                Run::new(1, 3, 3 | LAST), // 150: 5510h:01 SPP Response 1
-                Run::new(0, 1, 50 | LAST), // 151: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 51 | LAST), // 152: 55AAh:00 Start Bootloader
-                Run::new(0, 1, 52 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
-                Run::new(0, 1, 53 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
-                Run::new(0, 1, 37 | LAST), // 155: 6000h:00 DI Read State 8 Input Lines
-                Run::new(0, 1, 54 | LAST), // 156: 6002h:00 DI Polarity 8 Input Lines
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 157: 6110h:00 Highest sub-index supported
-                Run::new(1, 4, 55 | ONE_DEFAULT | LAST), // 158: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 159: 6112h:00 Highest sub-index supported
-                Run::new(1, 4, 56 | ONE_DEFAULT | LAST), // 160: 6112h:01 AI1 Operating Mode
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 161: 6132h:00 Highest sub-index supported
-                Run::new(1, 4, 57 | ONE_DEFAULT | LAST), // 162: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 163: 61A0h:00 Highest sub-index supported
-                Run::new(1, 4, 58 | LAST), // 164: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 165: 61A1h:00 Highest sub-index supported
-                Run::new(1, 4, 59 | ONE_DEFAULT | LAST), // 166: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 167: 7100h:00 Highest sub-index supported
-                Run::new(1, 4, 36 | LAST), // 168: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 169: 7120h:00 Highest sub-index supported
-                Run::new(1, 4, 60 | LAST), // 170: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 6 | ONE_DEFAULT), // 171: 7122h:00 Highest sub-index supported
-                Run::new(1, 4, 60 | ONE_DEFAULT | LAST), // 172: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 12, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 4, 6 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 7 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 8 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 9 | LAST), // 18: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 6 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 22: 1020h:01 Configuration Date
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
+                Run::new(1, 13, 0, 10 | ONE_DEFAULT | LAST), // 24: 1029h:01 Input 1 Low
+                Run::new(0, 1, 5, 6 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 13), // 28: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 12), // 29: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 14 | LAST), // 30: 1400h:05 Event timer
+                Run::new(0, 1, 0, 12), // 31: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 8 | LAST), // 32: 1600h:01 Mapped object 1
+                Run::new(0, 1, 0, 12 | ONE_DEFAULT), // 33: 1601h:00 Number of mapped objects
+                Run::new(1, 4, 1, 8 | OWN_DEFAULTS | LAST), // 34: 1601h:01 Mapped object 1
+                Run::new(0, 1, 7, 6 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 13), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 12), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 14 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 41: 2020h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 15 | LAST), // 42: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 43: 2030h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 16 | LAST), // 44: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 45: 2040h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 17 | ONE_DEFAULT | LAST), // 46: 2040h:01 DI1 Debouncing Time
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 47: 2060h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 18 | LAST), // 48: 2060h:01 DI1 Latched Logic Enabled
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 19 | LAST), // 50: 2100h:01 AI1 Input Range
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 51: 2101h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 20 | LAST), // 52: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 53: 2102h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 21 | ONE_DEFAULT | LAST), // 54: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 55: 2103h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 22 | ONE_DEFAULT | LAST), // 56: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 23 | ONE_DEFAULT | LAST), // 58: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 59: 2112h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 24 | ONE_DEFAULT | LAST), // 60: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 61: 2500h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 25 | LAST), // 62: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 63: 2502h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 21 | ONE_DEFAULT | LAST), // 64: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 65: 2520h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 26 | LAST), // 66: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 67: 2522h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 27 | ONE_DEFAULT | LAST), // 68: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 28 | LAST), // 69: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 29 | LAST), // 70: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 18 | LAST), // 71: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 21 | LAST), // 72: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 73: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 30), // 74: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 15 | ONE_DEFAULT | LAST), // 75: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 76: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31), // 77: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 32 | ONE_DEFAULT), // 78: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 33 | OWN_DEFAULTS), // 79: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 80: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 6 | ONE_DEFAULT), // 81: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 35 | OWN_DEFAULTS | LAST), // 82: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 36 | LAST), // 83: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 84: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31), // 85: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 33 | OWN_DEFAULTS), // 86: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 87: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 88: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 18 | LAST), // 89: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 90: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 37 | ONE_DEFAULT | LAST), // 91: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 92: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 36 | LAST), // 93: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 94: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 38 | OWN_DEFAULTS | LAST), // 95: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 96: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 39 | LAST), // 97: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 98: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 28), // 99: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 100: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 28), // 101: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 102: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 41 | LAST), // 103: 3411h:05 Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 104: 3900h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 18 | LAST), // 105: 3900h:01 SR Latch 1 Enable
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 106: 3910h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 37 | LAST), // 107: 3910h:01 SR Latch 1 Output PV
+                Run::new(0, 1, 0, 29 | ONE_DEFAULT | LAST), // 108: 3912h:00 SR Latch 1 Reset Number
+                Run::new(0, 1, 0, 42 | LAST), // 109: 3913h:00 SR Latch 1 Reset OFF Threshold
+                Run::new(0, 1, 0, 42 | ONE_DEFAULT | LAST), // 110: 3914h:00 SR Latch 1 Reset ON Threshold
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 111: 4021h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | LAST), // 112: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 113: 4023h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | ONE_DEFAULT | LAST), // 114: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 115: 4030h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 36 | LAST), // 116: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 117: 4032h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 21 | ONE_DEFAULT | LAST), // 118: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 119: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 28 | LAST), // 120: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 121: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 29 | LAST), // 122: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 35 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 35 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 43 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 44 | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 131: 4B00h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 18 | LAST), // 132: 4B00h:01 Conditional Block 1 Enable
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 133: 4B01h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 15 | LAST), // 134: 4B01h:01 Conditional Block 1 Result Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 135: 4B10h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 37 | LAST), // 136: 4B10h:01 Conditional Block 1 Output PV
+                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 137: 4B11h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 28), // 138: 4B11h:01 Argument 1 Source
+                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 139: 4B11h:02 Argument 1 Number
+                Run::new(3, 1, 2, 28), // 140: 4B11h:03 Argument 2 Source
+                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 141: 4B11h:04 Argument 2 Number
+                Run::new(5, 1, 4, 45 | ONE_DEFAULT | LAST), // 142: 4B11h:05 Operator
+                Run::new(0, 1, 60, 6 | ONE_DEFAULT), // 143: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 46 | OWN_DEFAULTS), // 144: 5010h:01 Constant False
+                Run::new(3, 13, 8, 47 | OWN_DEFAULTS | LAST), // 145: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 48 | LAST), // 146: 5020h:00 Power Supply Field Value
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 147: 5500h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 49 | LAST), // 148: 5500h:01 SPP Command 1
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 149: 5510h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 3 | LAST), // 150: 5510h:01 SPP Response 1
+                Run::new(0, 1, 0, 50 | LAST), // 151: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 51 | LAST), // 152: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 0, 52 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 0, 53 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
+                Run::new(0, 1, 0, 37 | LAST), // 155: 6000h:00 DI Read State 8 Input Lines
+                Run::new(0, 1, 0, 54 | LAST), // 156: 6002h:00 DI Polarity 8 Input Lines
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 157: 6110h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 55 | ONE_DEFAULT | LAST), // 158: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 159: 6112h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 56 | ONE_DEFAULT | LAST), // 160: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 161: 6132h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 57 | ONE_DEFAULT | LAST), // 162: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 163: 61A0h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 58 | LAST), // 164: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 165: 61A1h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 59 | ONE_DEFAULT | LAST), // 166: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 167: 7100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 36 | LAST), // 168: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 169: 7120h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 60 | LAST), // 170: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 171: 7122h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 60 | ONE_DEFAULT | LAST), // 172: 7122h:01 AI1 Input Scaling 2 FV
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 19 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 25 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 6: 1010h:00 Highest sub-index supported, and 179 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 7: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 8: 1016h:01 Consumer heartbeat time 1, and 35 more
-                Class::new(Type::U16, 2, 2, 2, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 15, READ | WRITE | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 11: 1400h:01 COB-ID, and 7 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 12: 1400h:02 Transmission type, and 23 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 13: 1400h:03 Inhibit time, and 7 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 14: 1400h:05 Event timer, and 7 more
-                Class::new(Type::U8, 1, 4, 15, READ | WRITE | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
-                Class::new(Type::U8, 1, 4, 22, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
-                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 17: 2040h:01 DI1 Debouncing Time, and 3 more
-                Class::new(Type::U8, 1, 4, 26, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
-                Class::new(Type::U8, 1, 4, 56, READ | WRITE | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 66, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
-                Class::new(Type::U8, 1, 4, 72, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
-                Class::new(Type::U8, 1, 4, 76, READ | WRITE | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
-                Class::new(Type::I16, 2, 4, 83, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 89, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 25: 2500h:01 EC1 Extra Received PV, and 9 more
-                Class::new(Type::I16, 2, 4, 95, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
-                Class::new(Type::I16, 2, 4, 104, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
-                Class::new(Type::U8, 1, 4, 113, READ | WRITE | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
-                Class::new(Type::U8, 1, 4, 159, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
-                Class::new(Type::U8, 1, 4, 167, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
-                Class::new(Type::I32, 4, 4, 174, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
-                Class::new(Type::I32, 4, 4, 193, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 215, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
-                Class::new(Type::I32, 4, 4, 237, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
-                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 35: 3017h:01 LT1 Point Y-Axis PV 1, and 181 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 3018h:00 LT1 Output Y-Axis PV, and 27 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 37: 3310h:01 Logic Block 1 Selected Table, and 18 more
-                Class::new(Type::U8, 1, 4, 256, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 260, READ | WRITE | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 267, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
-                Class::new(Type::U8, 1, 4, 275, READ | WRITE | SETTING), // 41: 3411h:05 Operator, and 26 more
-                Class::new(Type::F32, 4, 4, 282, READ | WRITE | FAST | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
-                Class::new(Type::I8, 1, 4, 292, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
-                Class::new(Type::U8, 1, 4, 296, READ | WRITE | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
-                Class::new(Type::U8, 1, 4, 303, READ | WRITE | SETTING), // 45: 4B11h:05 Operator, and 19 more
-                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 46: 5010h:01 Constant False, and 1 more
-                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 47: 5010h:03 Constant Field Value 3, and 12 more
-                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 48: 5020h:00 Power Supply Field Value, and 1 more
-                Class::new(Type::U32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 5500h:01 SPP Command 1, and 2 more
-                Class::new(Type::U8, 1, 4, 22, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 0, 26, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
-                Class::new(Type::U8, 1, 4, 310, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
-                Class::new(Type::U8, 1, 4, 319, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
-                Class::new(Type::U8, 1, 3, 323, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
-                Class::new(Type::U16, 2, 3, 327, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
-                Class::new(Type::U8, 1, 3, 352, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 22, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
-                Class::new(Type::U8, 1, 3, 15, READ | WRITE | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
-                Class::new(Type::U16, 2, 3, 363, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
-                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 60: 7120h:01 AI1 Input Scaling 1 FV, and 15 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 19 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 25 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 6: 1010h:00 Highest sub-index supported, and 179 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 7: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 8: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 0, 1, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 13, READ | WRITE | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 11: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 12: 1400h:02 Transmission type, and 23 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 13: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 14: 1400h:05 Event timer, and 7 more
+                Class::new(Type::U8, 1, 4, 0, 13, READ | WRITE | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 17: 2040h:01 DI1 Debouncing Time, and 3 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
+                Class::new(Type::U8, 1, 4, 0, 45, READ | WRITE | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
+                Class::new(Type::U8, 1, 4, 0, 54, READ | WRITE | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
+                Class::new(Type::I16, 2, 4, 5, 0, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 25: 2500h:01 EC1 Extra Received PV, and 9 more
+                Class::new(Type::I16, 2, 4, 7, 60, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
+                Class::new(Type::I16, 2, 4, 8, 64, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
+                Class::new(Type::U8, 1, 4, 0, 68, READ | WRITE | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
+                Class::new(Type::U8, 1, 4, 0, 113, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
+                Class::new(Type::U8, 1, 4, 0, 120, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
+                Class::new(Type::I32, 4, 4, 9, 126, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
+                Class::new(Type::I32, 4, 4, 10, 136, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 10, 149, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
+                Class::new(Type::I32, 4, 4, 10, 162, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 35: 3017h:01 LT1 Point Y-Axis PV 1, and 181 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 3018h:00 LT1 Output Y-Axis PV, and 27 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 37: 3310h:01 Logic Block 1 Selected Table, and 18 more
+                Class::new(Type::U8, 1, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 172, READ | WRITE | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
+                Class::new(Type::U8, 1, 4, 0, 185, READ | WRITE | SETTING), // 41: 3411h:05 Operator, and 26 more
+                Class::new(Type::F32, 4, 4, 12, 0, READ | WRITE | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
+                Class::new(Type::I8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
+                Class::new(Type::U8, 1, 4, 0, 191, READ | WRITE | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
+                Class::new(Type::U8, 1, 4, 0, 197, READ | WRITE | SETTING), // 45: 4B11h:05 Operator, and 19 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 46: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 47: 5010h:03 Constant Field Value 3, and 12 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 48: 5020h:00 Power Supply Field Value, and 1 more
+                Class::new(Type::U32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5500h:01 SPP Command 1, and 2 more
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 0, 2, 0, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 0, 203, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 14, 0, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
+                Class::new(Type::U8, 1, 3, 15, 0, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
+                Class::new(Type::U16, 2, 3, 0, 211, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
+                Class::new(Type::U8, 1, 3, 0, 235, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 1, 0, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
+                Class::new(Type::U8, 1, 3, 0, 13, READ | WRITE | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U16, 2, 3, 16, 0, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 60: 7120h:01 AI1 Input Scaling 1 FV, and 15 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x01000000), // 2: 2060h:01 DI1 Latched Logic Enabled
+                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 6: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0xFFFE0000), // 7: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 8: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x7FFF8000, 0x80007FFF), // 9: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0x7FFF8000, 0x85265C00), // 10: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x0C000000), // 11: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x80000000, 0xC2C80000), // 12: 3913h:00 SR Latch 1 Reset OFF Threshold
+                Range::new(0x1C000000, 0xE4000000), // 13: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x01000000, 0x7F000000), // 14: 5B51h:00 Change Node ID
+                Range::new(0x00000000, 0x3F000000), // 15: 6002h:00 DI Polarity 8 Input Lines
+                Range::new(0x00010000, 0x03E80000), // 16: 61A1h:01 AI1 Filter Constant
             ],
             defaults: b"\
-                \x04\x0C\x03\x94\x01\x00\x00\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x41\x04\x03\xAA\x00\
-                \x00\x01\x00\x00\x00\x00\x00\x02\x0D\x01\x05\x00\x02\x00\x40\xFF\x05\x00\x03\x00\x40\xFF\
-                \x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\x02\x00\x25\x10\
+                \x04\x0C\x03\x94\x01\x00\x00\x01\x00\x00\x00\x04\x55\x00\x00\x00\x41\x04\x03\xAA\x00\x00\
+                \x01\x00\x00\x00\x00\x00\x04\x02\x01\x0D\x00\x02\x00\x40\xFF\x05\x00\x03\x00\x40\xFF\x05\
+                \x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x04\x10\x01\x00\x25\x10\x02\x00\x25\x10\
                 \x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\x00\x25\x10\x08\
-                \x00\x25\x02\x10\x09\x00\x25\x10\x0A\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\
-                \x00\x40\xFE\xFA\x00\x05\x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\
-                \xFE\x04\x10\x01\x00\x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x02\x20\x00\x20\
-                \x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x04\x0A\x00\x04\x64\x00\x04\xE8\x03\
-                \x0A\x01\x0A\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\
-                \x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\
-                \x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\
-                \x00\x5A\x00\x64\x00\x03\x01\x03\x01\x02\x03\x05\x01\x01\x03\x04\x05\x06\x03\x07\x08\x09\
-                \x00\x00\xC8\x42\x05\x10\x27\x05\x02\x04\x02\x04\x10\x27\x05\x01\x01\x06\x0F\x00\x00\x00\
-                \x00\x00\x00\x80\x3F\xD0\x0F\x49\x40\x4D\xF8\x2D\x40\xD5\x04\xB5\x3F\xD0\xB3\xDD\x3F\xC5\
-                \x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\
-                \x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\xC8\x42\x7F\x04\x28\x00\x04\x94\x11",
+                \x00\x25\x02\x10\x09\x00\x25\x10\x0A\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x80\x01\x00\
+                \x40\xFE\xFA\x00\x05\x80\x02\x00\xC0\xFE\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\xFE\
+                \x05\x04\x10\x01\x00\x71\x10\x02\x00\x71\x10\x03\x00\x71\x10\x04\x00\x71\x02\x20\x00\x20\
+                \x50\x20\x00\x30\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0A\x00\x04\x03\x04\x01\x04\x64\x00\
+                \x04\xE8\x03\x04\x01\x0A\xE8\x03\x0A\x01\x0B\x0A\x00\x00\x00\x14\x00\x00\x00\x1E\x00\x00\
+                \x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\x00\x50\x00\x00\x00\x5A\
+                \x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\x28\x00\x32\x00\x3C\x00\
+                \x46\x00\x50\x00\x5A\x00\x64\x00\x0B\x01\x03\x01\x02\x03\x03\x01\x01\x05\x04\x05\x06\x03\
+                \x07\x08\x09\x03\x00\x00\xC8\x42\x10\x27\x05\x02\x05\x02\x04\x10\x27\x04\x64\x04\x01\x01\
+                \x06\x05\x00\x00\x00\x00\x00\x00\x80\x3F\xD0\x0F\x49\x40\x4D\xF8\x2D\x40\xD5\x04\xB5\x3F\
+                \xD0\xB3\xDD\x3F\xC5\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\
+                \xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\xC8\x42\x0F\x7F\x28\x00\
+                \x04\x94\x11\x04",
             code: b"\
-                \x00\x00\x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x00\x00\x01\x01\x00\x00\x02\x00\
-                \x04\x00\x03\x00\x04\x00\x01\x00\x02\x04\x02\x28\x28\x32\x32\x01\x00\x01\x02\x28\x28\x32\
-                \x32\x00\x00\x7F\x00\x00\x00\x02\x01\x00\x01\x00\x00\x01\x01\x00\x00\x01\x06\x09\x00\x00\
-                \x04\x00\x00\xE8\x03\x00\x04\x00\x04\x00\x00\x01\x01\x00\x00\x03\x00\x04\x00\x00\xFF\x7F\
-                \x00\x04\x00\x00\x60\xEA\x00\x04\x00\x80\xFE\x7F\x05\x0A\x00\x00\x04\x01\x80\xFF\x7F\x04\
-                \x0B\x00\x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\
-                \x7F\x06\x7F\x07\x7F\x08\x00\x00\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x04\x0A\x0F\x05\
-                \x03\x0C\x0A\x05\x00\x00\x04\x0C\x00\x05\x0D\x00\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\
-                \x80\xFF\xFF\xFF\x7F\x00\x00\x04\x0E\x00\x05\x0F\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
-                \x00\x5C\x26\x05\x04\x0E\x00\x05\x11\x00\x04\x12\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
-                \x00\x5C\x26\x05\x04\x13\x00\x05\x11\x00\x04\x12\x00\x05\x10\x00\x00\x04\x00\x80\xFF\xFF\
-                \x00\x5C\x26\x05\x04\x13\x00\x05\x11\x00\x04\x12\x00\x00\x04\x01\x0C\x00\x00\x01\x01\x00\
-                \x00\x04\x00\x00\x04\x14\x00\x05\x15\x00\x00\x00\x01\x01\x00\x00\x05\x00\x04\x00\x00\x00\
-                \x00\x00\x00\xC8\x42\x00\x04\x9C\x64\x00\x00\x01\x01\x00\x00\x0E\x00\x00\x01\x01\x00\x00\
-                \x07\x00\x00\x01\x02\x00\x00\x04\x06\x08\x00\x04\x01\x7F\x00\x04\x00\x3F\x00\x00\x01\x05\
-                \x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\
-                \x00\x01\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x01\x04\x7F\x00\x7F\
-                \x01\x7F\x02\x7F\x03\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\
-                \x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\x00\x14\x11\x80\
-                \x64\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x16\x01\xFF\xFF\x01\x21\x15\x0C\
-                \x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\
-                \xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x04\x00\x50\x55\x00\x00\x05\x02\x00\x21\x00\x20\
-                \x0B\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\
-                \x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\x04\x02\x01\x04\x00\x07\x09\x40\x20\x02\x20\x71\
-                \x00\x07\x09\x40\x21\x02\x22\x71\x00\x07\x09\x40\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\
-                \x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\
-                \x00\x00\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x02\x30\x40\x00\x09\x14\
-                \x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\
-                \x00\x00\x00\x04\x02\x20\x33\x00\x01\x20\x03\x04\x87\x68\x01\x21\x04\x02\x04\x04\x00\x06\
-                \x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\
-                \x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\
-                \x04\x03\x00\x00\x00\x01\x20\x01\x21\x00\x00\x0B\x1E\x00\x33\x00\x02\x10\x61\x00\x07\x18\
-                \x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\x78\x00\x8B\x00\x03\xFF\xFF\x00\
-                \x19\x07\x0B\x78\x00\x95\x00\x03\xFF\xFF\x00\x1B\x07\x09\x41\x0D\x7F\x42\x19\x07\x09\x41\
-                \x20\x43\x19\x07\x03\x00\x00\x01\x19\x07\x09\x41\x04\xA9\x99\xB8\x00\x43\x1B\x07\x44\x1B\
-                \x07\x09\x41\x21\x42\x1B\x07\x0B\x78\x00\x8B\x00\x44\x19\x07\x0B\x78\x00\x95\x00\x44\x09\
-                \x00\x26\x50\x00\x04\xA7\x08\x04\xBE\x40\x0B\x71\x01\x7B\x01\x02\x30\x20\x01\x0B\x84\x01\
-                \x9C\x01\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20",
+                \x00\x01\x02\x00\x00\x00\x00\x00\x0A\x00\xE8\xFD\x00\x01\x01\x00\x00\x02\x00\x02\x04\x02\
+                \x28\x28\x32\x32\x01\x00\x01\x02\x28\x28\x32\x32\x00\x00\x7F\x00\x00\x00\x02\x01\x00\x01\
+                \x00\x01\x01\x00\x00\x01\x06\x09\x00\x00\x01\x01\x00\x00\x03\x00\x05\x0A\x00\x00\x04\x0B\
+                \x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\
+                \x7F\x07\x7F\x08\x00\x00\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x04\x0A\x0F\x05\x03\x0C\
+                \x0A\x05\x00\x04\x0C\x00\x05\x0D\x00\x00\x01\x01\x00\x00\x01\x00\x04\x0E\x00\x05\x0F\x00\
+                \x05\x10\x00\x00\x04\x0E\x00\x05\x11\x00\x04\x12\x00\x05\x10\x00\x00\x04\x13\x00\x05\x11\
+                \x00\x04\x12\x00\x05\x10\x00\x00\x04\x13\x00\x05\x11\x00\x04\x12\x00\x00\x01\x01\x00\x00\
+                \x04\x00\x04\x14\x00\x05\x15\x00\x00\x01\x01\x00\x00\x05\x00\x01\x01\x00\x00\x0E\x00\x01\
+                \x01\x00\x00\x07\x00\x01\x02\x00\x00\x04\x06\x08\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\
+                \x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x01\x03\x00\x00\x01\x0A\x0A\
+                \x14\x14\x00\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\
+                \x02\x05\x02\x3C\x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\
+                \x7F\x03\x01\x00\x00\x14\x11\x80\x64\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\
+                \x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\
+                \x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x04\x00\x50\x55\
+                \x00\x00\x05\x02\x00\x21\x00\x20\x0B\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x05\
+                \x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\x04\x02\x01\x04\
+                \x00\x07\x09\x40\x20\x02\x20\x71\x00\x07\x09\x40\x21\x02\x22\x71\x00\x07\x09\x40\x20\x02\
+                \x02\x21\x00\x04\x02\x02\x04\x00\x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\
+                \x25\x00\x04\x02\x02\x25\x00\x04\x00\x00\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\
+                \x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\
+                \x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x20\x33\x00\x01\x20\x03\x04\x87\x68\
+                \x01\x21\x04\x02\x04\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\
+                \x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\
+                \x00\x00\x04\x02\x03\x04\x00\x00\x04\x03\x00\x00\x00\x01\x20\x01\x21\x00\x00\x0B\x13\x00\
+                \x28\x00\x02\x10\x61\x00\x07\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\
+                \x4A\x00\x5D\x00\x03\xFF\xFF\x00\x19\x07\x0B\x4A\x00\x67\x00\x03\xFF\xFF\x00\x1B\x07\x09\
+                \x41\x0D\x7F\x42\x19\x07\x09\x41\x20\x43\x19\x07\x03\x00\x00\x01\x19\x07\x09\x41\x04\xA9\
+                \x99\xB8\x00\x43\x1B\x07\x44\x1B\x07\x09\x41\x21\x42\x1B\x07\x0B\x4A\x00\x5D\x00\x44\x19\
+                \x07\x0B\x4A\x00\x67\x00\x44\x09\x00\x26\x50\x00\x04\xA7\x08\x04\xBE\x40\x0B\xF5\x00\xFF\
+                \x00\x02\x30\x20\x01\x0B\x08\x01\x20\x01\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\x20",
             programs: &[
-                472, 484, 515, 550, 576, 586, 618, 637, 681, 693, 703, 709, 715, 726, 737, 744, 750, 756, 766, 769,
-                775, 783, 791, 802, 811, 824
+                348, 360, 391, 426, 452, 462, 494, 513, 557, 569, 579, 585, 591, 602, 613, 620, 626, 632, 642, 645,
+                651, 659, 667, 678, 687, 700
             ],
             shared: &[
-                419, 432, 438, 453, 468
+                295, 308, 314, 329, 344
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

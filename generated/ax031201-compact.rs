@@ -214,6 +214,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 12, 48, 1, 24, 8>;
 
@@ -5543,682 +5544,700 @@ mod generated {
                 Object::new(0x2030, 217, 47, 776, 286), // 2030h DI Debounce Filter
                 Object::new(0x2100, 224, 49, 782, 288), // 2100h AI Input Range
                 Object::new(0x2101, 231, 52, 788, 291), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 238, 54, 800, 0), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 245, 56, 806, 291), // 2103h AI Filter Frequency for ADC
-                Object::new(0x2110, 252, 58, 812, 291), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 259, 60, 818, 294), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 266, 62, 830, 297), // 2112h AI Error Reaction Delay
-                Object::new(0x2120, 273, 64, 842, 300), // 2120h AI Third-Order Filter Power
-                Object::new(0x2121, 280, 66, 854, 303), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(0x2122, 287, 66, 866, 306), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(0x2123, 294, 66, 878, 303), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(0x2102, 238, 54, 800, 294), // 2102h AI Decimal Digits FV
+                Object::new(0x2103, 245, 56, 806, 36), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2110, 252, 58, 812, 36), // 2110h AI Error Detect Enable
+                Object::new(0x2111, 259, 60, 818, 296), // 2111h AI Error Clear Hysteresis
+                Object::new(0x2112, 266, 62, 830, 299), // 2112h AI Error Reaction Delay
+                Object::new(0x2120, 273, 64, 842, 302), // 2120h AI Third-Order Filter Power
+                Object::new(0x2121, 280, 66, 854, 305), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(0x2122, 287, 66, 866, 308), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(0x2123, 294, 66, 878, 305), // 2123h AI Third-Order Filter Input Coefficient N2
                 Object::new(0x2124, 301, 68, 890, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(0x2125, 308, 66, 902, 309), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(0x2126, 315, 66, 914, 312), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(0x2125, 308, 66, 902, 311), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(0x2126, 315, 66, 914, 314), // 2126h AI Third-Order Filter Output Coefficient N2
                 Object::new(0x2127, 322, 68, 926, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(0x2220, 329, 70, 938, 315), // 2220h DO Hotshot Current
-                Object::new(0x2221, 335, 73, 948, 318), // 2221h DO Hold Current
-                Object::new(0x2222, 341, 75, 958, 329), // 2222h DO Hotshot Time
+                Object::new(0x2220, 329, 70, 938, 317), // 2220h DO Hotshot Current
+                Object::new(0x2221, 335, 73, 948, 320), // 2221h DO Hold Current
+                Object::new(0x2222, 341, 75, 958, 331), // 2222h DO Hotshot Time
                 Object::new(0x2224, 347, 77, 968, 3), // 2224h DO Delay Time
-                Object::new(0x2225, 353, 79, 978, 68), // 2225h DO Delay Polarity
-                Object::new(0x2300, 359, 81, 983, 340), // 2300h AO Override Field Value
-                Object::new(0x2310, 365, 83, 993, 351), // 2310h AO Error Detect Enable
-                Object::new(0x2311, 371, 85, 998, 357), // 2311h AO Error Clear Hysteresis
-                Object::new(0x2312, 377, 75, 1008, 329), // 2312h AO Error Reaction Delay
-                Object::new(0x2320, 383, 87, 1018, 368), // 2320h AO Dither Frequency
+                Object::new(0x2225, 353, 79, 978, 2), // 2225h DO Delay Polarity
+                Object::new(0x2300, 359, 81, 983, 342), // 2300h AO Override Field Value
+                Object::new(0x2310, 365, 83, 993, 353), // 2310h AO Error Detect Enable
+                Object::new(0x2311, 371, 85, 998, 359), // 2311h AO Error Clear Hysteresis
+                Object::new(0x2312, 377, 75, 1008, 331), // 2312h AO Error Reaction Delay
+                Object::new(0x2320, 383, 87, 1018, 370), // 2320h AO Dither Frequency
                 Object::new(0x2321, 389, 90, 1028, 3), // 2321h AO Dither Amplitude
-                Object::new(0x2330, 395, 75, 1038, 329), // 2330h AO Ramp Up
-                Object::new(0x2331, 401, 75, 1048, 329), // 2331h AO Ramp Down
-                Object::new(0x2340, 407, 92, 1058, 68), // 2340h AO Control Input Source
-                Object::new(0x2341, 413, 94, 1063, 371), // 2341h AO Control Input Number
-                Object::new(0x2342, 419, 96, 1068, 68), // 2342h AO Control Response
+                Object::new(0x2330, 395, 75, 1038, 331), // 2330h AO Ramp Up
+                Object::new(0x2331, 401, 75, 1048, 331), // 2331h AO Ramp Down
+                Object::new(0x2340, 407, 92, 1058, 2), // 2340h AO Control Input Source
+                Object::new(0x2341, 413, 94, 1063, 373), // 2341h AO Control Input Number
+                Object::new(0x2342, 419, 96, 1068, 2), // 2342h AO Control Response
                 Object::new(0x2350, 425, 98, 1073, 3), // 2350h AO Enable Input Source
                 Object::new(0x2351, 431, 100, 1078, 3), // 2351h AO Enable Input Number
-                Object::new(0x2352, 437, 102, 1083, 377), // 2352h AO Enable Response
+                Object::new(0x2352, 437, 102, 1083, 379), // 2352h AO Enable Response
                 Object::new(0x2360, 443, 98, 1088, 3), // 2360h AO Override Input Source
                 Object::new(0x2361, 449, 100, 1093, 3), // 2361h AO Override Input Number
                 Object::new(0x2362, 455, 104, 1098, 3), // 2362h AO Override Response
                 Object::new(0x2370, 461, 106, 1103, 3), // 2370h AO Feedback Field Value
-                Object::new(0x2380, 467, 108, 1113, 379), // 2380h AO Output Frequency
-                Object::new(0x2382, 473, 111, 1123, 382), // 2382h AO Current PID Proportional Gain
-                Object::new(0x2383, 479, 111, 1143, 403), // 2383h AO Current PID Integral Time
+                Object::new(0x2380, 467, 108, 1113, 381), // 2380h AO Output Frequency
+                Object::new(0x2382, 473, 111, 1123, 384), // 2382h AO Current PID Proportional Gain
+                Object::new(0x2383, 479, 111, 1143, 405), // 2383h AO Current PID Integral Time
                 Object::new(0x2384, 485, 113, 1163, 3), // 2384h AO Current PID Derivative Time
-                Object::new(0x2450, 491, 115, 1183, 424), // 2450h PID Tolerance
-                Object::new(0x2451, 493, 115, 1185, 424), // 2451h PID Integral Gain
-                Object::new(0x2452, 495, 115, 1187, 424), // 2452h PID Derivative Gain
+                Object::new(0x2450, 491, 115, 1183, 426), // 2450h PID Tolerance
+                Object::new(0x2451, 493, 115, 1185, 426), // 2451h PID Integral Gain
+                Object::new(0x2452, 495, 115, 1187, 426), // 2452h PID Derivative Gain
                 Object::new(0x2453, 497, 117, 1189, 2), // 2453h PID Target Source
-                Object::new(0x2454, 499, 119, 1190, 36), // 2454h PID Target Number
+                Object::new(0x2454, 499, 119, 1190, 35), // 2454h PID Target Number
                 Object::new(0x2455, 501, 117, 1191, 2), // 2455h PID Feedback Source
-                Object::new(0x2456, 503, 119, 1192, 36), // 2456h PID Feedback Number
+                Object::new(0x2456, 503, 119, 1192, 35), // 2456h PID Feedback Number
                 Object::new(0x2457, 505, 121, 1193, 2), // 2457h PID Control Response
                 Object::new(0x2460, 507, 123, 1194, 2), // 2460h PID Output Field Value
                 Object::new(0x2500, 509, 125, 1196, 169), // 2500h EC Extra Received PV
-                Object::new(0x2502, 525, 127, 1226, 427), // 2502h EC Decimal Digits PV
+                Object::new(0x2502, 525, 127, 1226, 429), // 2502h EC Decimal Digits PV
                 Object::new(0x2520, 541, 129, 1241, 169), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 557, 131, 1271, 429), // 2522h EC Scaling 2 PV
+                Object::new(0x2522, 557, 131, 1271, 431), // 2522h EC Scaling 2 PV
                 Object::new(0x3010, 573, 133, 1301, 0), // 3010h LT1 Input X-Axis Source
                 Object::new(0x3011, 574, 134, 1302, 0), // 3011h LT1 Input X-Axis Number
                 Object::new(0x3012, 575, 135, 1303, 0), // 3012h LT1 Auto Repeat
                 Object::new(0x3013, 576, 136, 1304, 0), // 3013h LT1 X-Axis Decimal Digits PV
                 Object::new(0x3014, 577, 136, 1305, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 578, 137, 1306, 432), // 3015h LT1 Point Response
-                Object::new(0x3016, 590, 140, 1317, 434), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 602, 145, 1361, 475), // 3017h LT1 Point Y-Axis PV
+                Object::new(0x3015, 578, 137, 1306, 434), // 3015h LT1 Point Response
+                Object::new(0x3016, 590, 140, 1317, 436), // 3016h LT1 Point X-Axis PV
+                Object::new(0x3017, 602, 145, 1361, 477), // 3017h LT1 Point Y-Axis PV
                 Object::new(0x3018, 614, 147, 1383, 0), // 3018h LT1 Output Y-Axis PV
                 Object::new(0x3020, 615, 133, 1385, 0), // 3020h LT2 Input X-Axis Source
                 Object::new(0x3021, 616, 134, 1386, 0), // 3021h LT2 Input X-Axis Number
                 Object::new(0x3022, 617, 135, 1387, 0), // 3022h LT2 Auto Repeat
                 Object::new(0x3023, 618, 136, 1388, 0), // 3023h LT2 X-Axis Decimal Digits PV
                 Object::new(0x3024, 619, 136, 1389, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 620, 137, 1390, 432), // 3025h LT2 Point Response
-                Object::new(0x3026, 632, 148, 1401, 434), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 644, 145, 1445, 475), // 3027h LT2 Point Y-Axis PV
+                Object::new(0x3025, 620, 137, 1390, 434), // 3025h LT2 Point Response
+                Object::new(0x3026, 632, 148, 1401, 436), // 3026h LT2 Point X-Axis PV
+                Object::new(0x3027, 644, 145, 1445, 477), // 3027h LT2 Point Y-Axis PV
                 Object::new(0x3028, 656, 147, 1467, 0), // 3028h LT2 Output Y-Axis PV
                 Object::new(0x3030, 657, 133, 1469, 0), // 3030h LT3 Input X-Axis Source
                 Object::new(0x3031, 658, 134, 1470, 0), // 3031h LT3 Input X-Axis Number
                 Object::new(0x3032, 659, 135, 1471, 0), // 3032h LT3 Auto Repeat
                 Object::new(0x3033, 660, 136, 1472, 0), // 3033h LT3 X-Axis Decimal Digits PV
                 Object::new(0x3034, 661, 136, 1473, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 662, 137, 1474, 432), // 3035h LT3 Point Response
-                Object::new(0x3036, 674, 148, 1485, 434), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 686, 145, 1529, 475), // 3037h LT3 Point Y-Axis PV
+                Object::new(0x3035, 662, 137, 1474, 434), // 3035h LT3 Point Response
+                Object::new(0x3036, 674, 148, 1485, 436), // 3036h LT3 Point X-Axis PV
+                Object::new(0x3037, 686, 145, 1529, 477), // 3037h LT3 Point Y-Axis PV
                 Object::new(0x3038, 698, 147, 1551, 0), // 3038h LT3 Output Y-Axis PV
                 Object::new(0x3300, 699, 152, 1553, 2), // 3300h Logic Block Enable
                 Object::new(0x3310, 701, 154, 1554, 2), // 3310h Logic Block Selected Table
                 Object::new(0x3320, 703, 123, 1555, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 705, 156, 1557, 498), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 709, 158, 1560, 502), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 713, 160, 1563, 506), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 719, 160, 1568, 506), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 725, 160, 1573, 506), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 731, 160, 1578, 506), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 737, 160, 1583, 506), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 743, 160, 1588, 506), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 749, 160, 1593, 506), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 755, 160, 1598, 506), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 761, 160, 1603, 506), // 3433h LB1 Function C Condition 3
+                Object::new(0x3401, 705, 156, 1557, 500), // 3401h LB1 Lookup Table Number
+                Object::new(0x3402, 709, 158, 1560, 504), // 3402h LB1 Function Logical Operator
+                Object::new(0x3411, 713, 160, 1563, 508), // 3411h LB1 Function A Condition 1
+                Object::new(0x3412, 719, 160, 1568, 508), // 3412h LB1 Function A Condition 2
+                Object::new(0x3413, 725, 160, 1573, 508), // 3413h LB1 Function A Condition 3
+                Object::new(0x3421, 731, 160, 1578, 508), // 3421h LB1 Function B Condition 1
+                Object::new(0x3422, 737, 160, 1583, 508), // 3422h LB1 Function B Condition 2
+                Object::new(0x3423, 743, 160, 1588, 508), // 3423h LB1 Function B Condition 3
+                Object::new(0x3431, 749, 160, 1593, 508), // 3431h LB1 Function C Condition 1
+                Object::new(0x3432, 755, 160, 1598, 508), // 3432h LB1 Function C Condition 2
+                Object::new(0x3433, 761, 160, 1603, 508), // 3433h LB1 Function C Condition 3
                 Object::new(0x4000, 767, 166, 1608, 30), // 4000h Math Enable
                 Object::new(0x4021, 770, 168, 1610, 30), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 773, 170, 1614, 511), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4023, 773, 170, 1614, 513), // 4023h Math Output Scaling 2 PV
                 Object::new(0x4030, 776, 172, 1618, 30), // 4030h Math Output Process Value
-                Object::new(0x4032, 779, 174, 1622, 289), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4032, 779, 174, 1622, 288), // 4032h Math Output Decimal Digits PV
                 Object::new(0x4100, 782, 176, 1624, 0), // 4100h Math 1 Input Source
                 Object::new(0x4101, 789, 178, 1630, 0), // 4101h Math 1 Input Number
                 Object::new(0x4102, 796, 180, 1636, 0), // 4102h Math 1 Input Function Number
                 Object::new(0x4103, 803, 182, 1642, 286), // 4103h Math 1 Input Decimal Digits FV
                 Object::new(0x4120, 810, 184, 1648, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 817, 186, 1660, 514), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 824, 188, 1672, 294), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 831, 190, 1678, 517), // 4150h Math 1 Function Operator
+                Object::new(0x4122, 817, 186, 1660, 516), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 824, 188, 1672, 519), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 831, 190, 1678, 521), // 4150h Math 1 Function Operator
                 Object::new(0x4200, 835, 176, 1681, 0), // 4200h Math 2 Input Source
                 Object::new(0x4201, 842, 178, 1687, 0), // 4201h Math 2 Input Number
                 Object::new(0x4202, 849, 180, 1693, 0), // 4202h Math 2 Input Function Number
                 Object::new(0x4203, 856, 182, 1699, 286), // 4203h Math 2 Input Decimal Digits FV
                 Object::new(0x4220, 863, 184, 1705, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 870, 186, 1717, 514), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 877, 188, 1729, 294), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 884, 190, 1735, 517), // 4250h Math 2 Function Operator
-                Object::new(0x5010, 888, 192, 1738, 519), // 5010h Constant Field Value
+                Object::new(0x4222, 870, 186, 1717, 516), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 877, 188, 1729, 519), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 884, 190, 1735, 521), // 4250h Math 2 Function Operator
+                Object::new(0x5010, 888, 192, 1738, 523), // 5010h Constant Field Value
                 Object::new(0x5040, 904, 195, 1798, 1), // 5040h FD Field Value
-                Object::new(0x5041, 908, 197, 1804, 580), // 5041h FD Set Threshold
-                Object::new(0x5042, 912, 201, 1810, 587), // 5042h FD Clear Threshold
+                Object::new(0x5041, 908, 197, 1804, 584), // 5041h FD Set Threshold
+                Object::new(0x5042, 912, 201, 1810, 591), // 5042h FD Clear Threshold
                 Object::new(0x5050, 916, 205, 1816, 2), // 5050h FD Enable Error Check
-                Object::new(0x5051, 918, 207, 1817, 594), // 5051h FD Error Response Delay
+                Object::new(0x5051, 918, 207, 1817, 598), // 5051h FD Error Response Delay
                 Object::new(0x5550, 922, 209, 1823, 2), // 5550h Enable Automatic Updates
                 Object::new(0x5555, 923, 210, 1824, 0), // 5555h Start in Operational Mode
                 Object::new(0x6000, 924, 154, 1825, 2), // 6000h DI Read State 8 Input Lines
                 Object::new(0x6002, 926, 211, 1826, 2), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 928, 213, 1827, 597), // 6110h AI Sensor Type
-                Object::new(0x6112, 935, 215, 1839, 600), // 6112h AI Operating Mode
-                Object::new(0x6132, 942, 218, 1845, 0), // 6132h AI Decimal Digits PV
+                Object::new(0x6110, 928, 213, 1827, 601), // 6110h AI Sensor Type
+                Object::new(0x6112, 935, 215, 1839, 604), // 6112h AI Operating Mode
+                Object::new(0x6132, 942, 218, 1845, 294), // 6132h AI Decimal Digits PV
                 Object::new(0x61A0, 949, 220, 1851, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 956, 222, 1857, 300), // 61A1h AI Filter Constant
+                Object::new(0x61A1, 956, 222, 1857, 302), // 61A1h AI Filter Constant
                 Object::new(0x6200, 963, 224, 1869, 2), // 6200h DO Write State 8 Output Lines
                 Object::new(0x6202, 965, 211, 1870, 2), // 6202h DO Polarity 8 Output Lines
-                Object::new(0x6206, 967, 226, 1871, 5), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(0x6207, 969, 226, 1872, 5), // 6207h DO Fault State 8 Output Lines
+                Object::new(0x6206, 967, 226, 1871, 607), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(0x6207, 969, 226, 1872, 607), // 6207h DO Fault State 8 Output Lines
                 Object::new(0x6302, 971, 228, 1873, 3), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 977, 230, 1878, 603), // 6310h AO Output Type
+                Object::new(0x6310, 977, 230, 1878, 609), // 6310h AO Output Type
                 Object::new(0x6332, 983, 228, 1888, 3), // 6332h AO Decimal Digits FV
-                Object::new(0x6340, 989, 233, 1893, 68), // 6340h AO Fault Mode
-                Object::new(0x6458, 995, 235, 1898, 608), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 997, 237, 1902, 69), // 6459h PID Decimal Digits Timing
+                Object::new(0x6340, 989, 233, 1893, 2), // 6340h AO Fault Mode
+                Object::new(0x6458, 995, 235, 1898, 614), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 997, 237, 1902, 507), // 6459h PID Decimal Digits Timing
                 Object::new(0x7100, 999, 239, 1903, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1006, 241, 1915, 613), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1013, 243, 1927, 613), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1020, 245, 1939, 616), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1027, 243, 1951, 616), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7120, 1006, 241, 1915, 619), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1013, 243, 1927, 619), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1020, 245, 1939, 622), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1027, 243, 1951, 622), // 7123h AI Input Scaling 2 PV
                 Object::new(0x7130, 1034, 239, 1963, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 1041, 247, 1975, 619), // 7148h AI Span Start
-                Object::new(0x7149, 1048, 249, 1987, 622), // 7149h AI Span End
+                Object::new(0x7148, 1041, 247, 1975, 625), // 7148h AI Span Start
+                Object::new(0x7149, 1048, 249, 1987, 628), // 7149h AI Span End
                 Object::new(0x7300, 1055, 251, 1999, 3), // 7300h AO Output Process Value
-                Object::new(0x7320, 1061, 253, 2009, 625), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 1067, 255, 2019, 625), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 1073, 257, 2029, 636), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 1079, 255, 2039, 636), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7320, 1061, 253, 2009, 631), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 1067, 255, 2019, 631), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 1073, 257, 2029, 642), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 1079, 255, 2039, 642), // 7323h AO Output Scaling 2 FV
                 Object::new(0x7330, 1085, 106, 2049, 3), // 7330h AO Output Field Value
-                Object::new(0x7341, 1091, 255, 2059, 647), // 7341h AO Fault Field Value
-                Object::new(0x7450, 1097, 259, 2069, 37), // 7450h PID Proportional Band
-                Object::new(0x7452, 1099, 261, 2071, 37), // 7452h PID Integral Action Time
-                Object::new(0x7454, 1101, 263, 2073, 649), // 7454h PID Derivative Action Time
-                Object::new(0x7456, 1103, 263, 2075, 424), // 7456h PID Cycle Time
+                Object::new(0x7341, 1091, 255, 2059, 653), // 7341h AO Fault Field Value
+                Object::new(0x7450, 1097, 259, 2069, 664), // 7450h PID Proportional Band
+                Object::new(0x7452, 1099, 261, 2071, 664), // 7452h PID Integral Action Time
+                Object::new(0x7454, 1101, 263, 2073, 659), // 7454h PID Derivative Action Time
+                Object::new(0x7456, 1103, 263, 2075, 426), // 7456h PID Cycle Time
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 6, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 6, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 3, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 1, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 9: 0406h:00 Highest sub-index supported
-                Run::new(1, 5, 2 | LAST), // 10: 0406h:01 Commanded 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 11: 1000h:00 Device type
-                Run::new(0, 1, 4 | LAST), // 12: 1001h:00 Error Register
-                Run::new(0, 1, 3 | LAST), // 13: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 5), // 14: 1003h:00 Number of Errors
-                Run::new(1, 15, 3 | LAST), // 15: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 6 | LAST), // 16: 100Ch:00 Guard time
-                Run::new(0, 1, 7 | LAST), // 17: 100Dh:00 Life time factor
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 19: 1010h:01 Save all parameters
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 20: 1016h:00 Highest sub-index supported
-                Run::new(1, 1, 10 | LAST), // 21: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 11 | LAST), // 22: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 24: 1018h:01 Vendor-ID
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | LAST), // 26: 1020h:01 Configuration Date
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 28: 1029h:01 Communication Fault
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 29: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 30: 1400h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 31: 1400h:02 Transmission type
-                Run::new(3, 1, 15), // 32: 1400h:03 Inhibit time
-                Run::new(4, 1, 16), // 33: 1400h:04 Compatibility entry
-                Run::new(5, 1, 6 | LAST), // 34: 1400h:05 Event timer
-                Run::new(0, 1, 16 | ONE_DEFAULT), // 35: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 36: 1600h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 37: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 38: 1800h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 39: 1800h:02 Transmission type
-                Run::new(3, 1, 15), // 40: 1800h:03 Inhibit time
-                Run::new(4, 1, 16), // 41: 1800h:04 Compatibility entry
-                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 42: 1800h:05 Event timer
-                Run::new(0, 1, 16), // 43: 1A01h:00 Number of mapped objects
-                Run::new(1, 4, 10 | LAST), // 44: 1A01h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
-                Run::new(1, 6, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
-                Run::new(1, 6, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
-                Run::new(3, 4, 20 | ONE_DEFAULT | LAST), // 51: 2100h:03 AI3 Input Range
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 52: 2101h:00 Highest sub-index supported
-                Run::new(1, 6, 21 | ONE_DEFAULT | LAST), // 53: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 54: 2102h:00 Highest sub-index supported
-                Run::new(1, 6, 22 | ONE_DEFAULT | LAST), // 55: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2103h:00 Highest sub-index supported
-                Run::new(1, 6, 23 | ONE_DEFAULT | LAST), // 57: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2110h:00 Highest sub-index supported
-                Run::new(1, 6, 24 | ONE_DEFAULT | LAST), // 59: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2111h:00 Highest sub-index supported
-                Run::new(1, 6, 25 | ONE_DEFAULT | LAST), // 61: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2112h:00 Highest sub-index supported
-                Run::new(1, 6, 26 | ONE_DEFAULT | LAST), // 63: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2120h:00 Highest sub-index supported
-                Run::new(1, 6, 27 | ONE_DEFAULT | LAST), // 65: 2120h:01 AI1 Third-Order Filter Power
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2121h:00 Highest sub-index supported
-                Run::new(1, 6, 28 | ONE_DEFAULT | LAST), // 67: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2124h:00 Highest sub-index supported
-                Run::new(1, 6, 28 | LAST), // 69: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2220h:00 Highest sub-index supported
-                Run::new(1, 1, 29 | ONE_DEFAULT), // 71: 2220h:01 DO1 Hotshot Current
-                Run::new(2, 4, 30 | LAST), // 72: 2220h:02 DO2 Hotshot Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 73: 2221h:00 Highest sub-index supported
-                Run::new(1, 5, 31 | OWN_DEFAULTS | LAST), // 74: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 75: 2222h:00 Highest sub-index supported
-                Run::new(1, 5, 26 | OWN_DEFAULTS | LAST), // 76: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 2224h:00 Highest sub-index supported
-                Run::new(1, 5, 26 | LAST), // 78: 2224h:01 DO1 Delay Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2225h:00 Highest sub-index supported
-                Run::new(1, 5, 32 | ONE_DEFAULT | LAST), // 80: 2225h:01 DO1 Delay Polarity
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2300h:00 Highest sub-index supported
-                Run::new(1, 5, 33 | OWN_DEFAULTS | LAST), // 82: 2300h:01 AO1 Override Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2310h:00 Highest sub-index supported
-                Run::new(1, 5, 24 | OWN_DEFAULTS | LAST), // 84: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2311h:00 Highest sub-index supported
-                Run::new(1, 5, 34 | OWN_DEFAULTS | LAST), // 86: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 87: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 35 | ONE_DEFAULT), // 88: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 4, 36 | LAST), // 89: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 90: 2321h:00 Highest sub-index supported
-                Run::new(1, 5, 37 | LAST), // 91: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 92: 2340h:00 Highest sub-index supported
-                Run::new(1, 5, 38 | ONE_DEFAULT | LAST), // 93: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 94: 2341h:00 Highest sub-index supported
-                Run::new(1, 5, 39 | OWN_DEFAULTS | LAST), // 95: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 96: 2342h:00 Highest sub-index supported
-                Run::new(1, 5, 17 | ONE_DEFAULT | LAST), // 97: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 98: 2350h:00 Highest sub-index supported
-                Run::new(1, 5, 38 | LAST), // 99: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 100: 2351h:00 Highest sub-index supported
-                Run::new(1, 5, 39 | LAST), // 101: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 102: 2352h:00 Highest sub-index supported
-                Run::new(1, 5, 40 | ONE_DEFAULT | LAST), // 103: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 104: 2362h:00 Highest sub-index supported
-                Run::new(1, 5, 41 | LAST), // 105: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 106: 2370h:00 Highest sub-index supported
-                Run::new(1, 5, 42 | LAST), // 107: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 108: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 43 | ONE_DEFAULT), // 109: 2380h:01 AO1 Output Frequency
-                Run::new(2, 4, 36 | LAST), // 110: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 2382h:00 Highest sub-index supported
-                Run::new(1, 5, 44 | OWN_DEFAULTS | LAST), // 112: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 2384h:00 Highest sub-index supported
-                Run::new(1, 5, 44 | LAST), // 114: 2384h:01 AO1 Current PID Derivative Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 2450h:00 Highest sub-index supported
-                Run::new(1, 1, 45 | ONE_DEFAULT | LAST), // 116: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 2453h:00 Highest sub-index supported
-                Run::new(1, 1, 38 | LAST), // 118: 2453h:01 PID1 Target Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 2454h:00 Highest sub-index supported
-                Run::new(1, 1, 39 | ONE_DEFAULT | LAST), // 120: 2454h:01 PID1 Target Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 2457h:00 Highest sub-index supported
-                Run::new(1, 1, 17 | LAST), // 122: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 2460h:00 Highest sub-index supported
-                Run::new(1, 1, 42 | LAST), // 124: 2460h:01 PID1 Output Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 125: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 46 | LAST), // 126: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 127: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 47 | ONE_DEFAULT | LAST), // 128: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 48 | LAST), // 130: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 131: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 49 | ONE_DEFAULT | LAST), // 132: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 38 | LAST), // 133: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 39 | LAST), // 134: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 32 | LAST), // 135: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 47 | LAST), // 136: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 137: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 50), // 138: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 17 | ONE_DEFAULT | LAST), // 139: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 140: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 51), // 141: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 52 | ONE_DEFAULT), // 142: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 53 | OWN_DEFAULTS), // 143: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 54 | ONE_DEFAULT | LAST), // 144: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 145: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 55 | OWN_DEFAULTS | LAST), // 146: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 42 | LAST), // 147: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 51), // 149: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 53 | OWN_DEFAULTS), // 150: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 54 | ONE_DEFAULT | LAST), // 151: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 152: 3300h:00 Highest sub-index supported
-                Run::new(1, 1, 24 | LAST), // 153: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 154: 3310h:00 Highest sub-index supported
-                Run::new(1, 1, 56 | LAST), // 155: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 156: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 57 | OWN_DEFAULTS | LAST), // 157: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 158: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 58 | OWN_DEFAULTS | LAST), // 159: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 160: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 38 | ONE_DEFAULT), // 161: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 59 | ONE_DEFAULT), // 162: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 38 | ONE_DEFAULT), // 163: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 59 | ONE_DEFAULT), // 164: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 40 | LAST), // 165: 3411h:05 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 166: 4000h:00 Highest sub-index supported
-                Run::new(1, 2, 24 | LAST), // 167: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 168: 4021h:00 Highest sub-index supported
-                Run::new(1, 2, 55 | LAST), // 169: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 170: 4023h:00 Highest sub-index supported
-                Run::new(1, 2, 55 | ONE_DEFAULT | LAST), // 171: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 172: 4030h:00 Highest sub-index supported
-                Run::new(1, 2, 42 | LAST), // 173: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 174: 4032h:00 Highest sub-index supported
-                Run::new(1, 2, 47 | ONE_DEFAULT | LAST), // 175: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 176: 4100h:00 Highest sub-index supported
-                Run::new(1, 6, 38 | LAST), // 177: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 178: 4101h:00 Highest sub-index supported
-                Run::new(1, 6, 39 | LAST), // 179: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 180: 4102h:00 Highest sub-index supported
-                Run::new(1, 6, 18 | LAST), // 181: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 182: 4103h:00 Highest sub-index supported
-                Run::new(1, 6, 47 | ONE_DEFAULT | LAST), // 183: 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 184: 4120h:00 Highest sub-index supported
-                Run::new(1, 6, 55 | LAST), // 185: 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 186: 4122h:00 Highest sub-index supported
-                Run::new(1, 6, 55 | ONE_DEFAULT | LAST), // 187: 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 188: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 60 | ONE_DEFAULT | LAST), // 189: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 190: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 61 | ONE_DEFAULT | LAST), // 191: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 192: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 62 | OWN_DEFAULTS), // 193: 5010h:01 Constant False
-                Run::new(3, 13, 44 | OWN_DEFAULTS | LAST), // 194: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 195: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 63 | LAST), // 196: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 197: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 64 | ONE_DEFAULT), // 198: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 65 | ONE_DEFAULT), // 199: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 66 | ONE_DEFAULT | LAST), // 200: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 201: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 67 | ONE_DEFAULT), // 202: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 68 | ONE_DEFAULT), // 203: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 204: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 205: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 70 | LAST), // 206: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 207: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 71 | ONE_DEFAULT | LAST), // 208: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 24 | ONE_DEFAULT | LAST), // 209: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 72 | LAST), // 210: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 211: 6002h:00 Highest sub-index supported
-                Run::new(1, 1, 73 | LAST), // 212: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 213: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 74 | ONE_DEFAULT | LAST), // 214: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 215: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 75 | ONE_DEFAULT), // 216: 6112h:01 AI1 Operating Mode
-                Run::new(3, 4, 76 | ONE_DEFAULT | LAST), // 217: 6112h:03 AI3 Operating Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 218: 6132h:00 Highest sub-index supported
-                Run::new(1, 6, 77 | ONE_DEFAULT | LAST), // 219: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 220: 61A0h:00 Highest sub-index supported
-                Run::new(1, 6, 78 | LAST), // 221: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 222: 61A1h:00 Highest sub-index supported
-                Run::new(1, 6, 79 | ONE_DEFAULT | LAST), // 223: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 224: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 80 | LAST), // 225: 6200h:01 DO Write State 8 Output Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 226: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 73 | ONE_DEFAULT | LAST), // 227: 6206h:01 DO Fault Mode 8 Output Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 228: 6302h:00 Highest sub-index supported
-                Run::new(1, 5, 77 | LAST), // 229: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 230: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 81 | ONE_DEFAULT), // 231: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 82 | ONE_DEFAULT | LAST), // 232: 6310h:02 AO2 Output Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 233: 6340h:00 Highest sub-index supported
-                Run::new(1, 5, 83 | ONE_DEFAULT | LAST), // 234: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 235: 6458h:00 Highest sub-index supported
-                Run::new(1, 1, 3 | ONE_DEFAULT | LAST), // 236: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 237: 6459h:00 Highest sub-index supported
-                Run::new(1, 1, 77 | ONE_DEFAULT | LAST), // 238: 6459h:01 PID1 Decimal Digits Timing
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 239: 7100h:00 Highest sub-index supported
-                Run::new(1, 6, 42 | LAST), // 240: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 241: 7120h:00 Highest sub-index supported
-                Run::new(1, 6, 84 | ONE_DEFAULT | LAST), // 242: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 243: 7121h:00 Highest sub-index supported
-                Run::new(1, 6, 85 | ONE_DEFAULT | LAST), // 244: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 245: 7122h:00 Highest sub-index supported
-                Run::new(1, 6, 86 | ONE_DEFAULT | LAST), // 246: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 247: 7148h:00 Highest sub-index supported
-                Run::new(1, 6, 87 | ONE_DEFAULT | LAST), // 248: 7148h:01 AI1 Span Start
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 249: 7149h:00 Highest sub-index supported
-                Run::new(1, 6, 88 | ONE_DEFAULT | LAST), // 250: 7149h:01 AI1 Span End
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 251: 7300h:00 Highest sub-index supported
-                Run::new(1, 5, 46 | LAST), // 252: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 253: 7320h:00 Highest sub-index supported
-                Run::new(1, 5, 89 | OWN_DEFAULTS | LAST), // 254: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 255: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 90 | OWN_DEFAULTS | LAST), // 256: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 257: 7322h:00 Highest sub-index supported
-                Run::new(1, 5, 91 | OWN_DEFAULTS | LAST), // 258: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 259: 7450h:00 Highest sub-index supported
-                Run::new(1, 1, 92 | ONE_DEFAULT | LAST), // 260: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 261: 7452h:00 Highest sub-index supported
-                Run::new(1, 1, 93 | ONE_DEFAULT | LAST), // 262: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 263: 7454h:00 Highest sub-index supported
-                Run::new(1, 1, 94 | ONE_DEFAULT | LAST), // 264: 7454h:01 PID1 Derivative Action Time
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 9: 0406h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 2 | LAST), // 10: 0406h:01 Commanded 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 11: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 12: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 13: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 14: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 15: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 16: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 17: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 18: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 19: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 20: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 10 | LAST), // 21: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 22: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 23: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 24: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 25: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 26: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 27: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 28: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 29: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 30: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 31: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 32: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 33: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 34: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 35: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 36: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 37: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 38: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 39: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 40: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 41: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 42: 1800h:05 Event timer
+                Run::new(0, 1, 0, 16), // 43: 1A01h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | LAST), // 44: 1A01h:01 Mapped object 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 2, 20 | ONE_DEFAULT | LAST), // 51: 2100h:03 AI3 Input Range
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 52: 2101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 21 | ONE_DEFAULT | LAST), // 53: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 54: 2102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 22 | ONE_DEFAULT | LAST), // 55: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 56: 2103h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 23 | ONE_DEFAULT | LAST), // 57: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 58: 2110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 24 | ONE_DEFAULT | LAST), // 59: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 60: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 25 | ONE_DEFAULT | LAST), // 61: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 62: 2112h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 26 | ONE_DEFAULT | LAST), // 63: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 64: 2120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 27 | ONE_DEFAULT | LAST), // 65: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 66: 2121h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 28 | ONE_DEFAULT | LAST), // 67: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 68: 2124h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 28 | LAST), // 69: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 70: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 29 | ONE_DEFAULT), // 71: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 4, 2, 30 | LAST), // 72: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 73: 2221h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 31 | OWN_DEFAULTS | LAST), // 74: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 75: 2222h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 26 | OWN_DEFAULTS | LAST), // 76: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 77: 2224h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 26 | LAST), // 78: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 79: 2225h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 32 | ONE_DEFAULT | LAST), // 80: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 81: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 33 | OWN_DEFAULTS | LAST), // 82: 2300h:01 AO1 Override Field Value
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 83: 2310h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 24 | OWN_DEFAULTS | LAST), // 84: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 85: 2311h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 34 | OWN_DEFAULTS | LAST), // 86: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 87: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 35 | ONE_DEFAULT), // 88: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 4, 2, 36 | LAST), // 89: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 90: 2321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 37 | LAST), // 91: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 92: 2340h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 38 | ONE_DEFAULT | LAST), // 93: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 94: 2341h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 39 | OWN_DEFAULTS | LAST), // 95: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 96: 2342h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 17 | ONE_DEFAULT | LAST), // 97: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 98: 2350h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 38 | LAST), // 99: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 100: 2351h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 39 | LAST), // 101: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 102: 2352h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 40 | ONE_DEFAULT | LAST), // 103: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 104: 2362h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 41 | LAST), // 105: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 106: 2370h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 42 | LAST), // 107: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 108: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 43 | ONE_DEFAULT), // 109: 2380h:01 AO1 Output Frequency
+                Run::new(2, 4, 2, 36 | LAST), // 110: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 20, 8 | ONE_DEFAULT), // 111: 2382h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 44 | OWN_DEFAULTS | LAST), // 112: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 113: 2384h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 44 | LAST), // 114: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 115: 2450h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 45 | ONE_DEFAULT | LAST), // 116: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 117: 2453h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | LAST), // 118: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 119: 2454h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 39 | ONE_DEFAULT | LAST), // 120: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 121: 2457h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 17 | LAST), // 122: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 123: 2460h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 42 | LAST), // 124: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 125: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 46 | LAST), // 126: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 127: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 47 | ONE_DEFAULT | LAST), // 128: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 129: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 48 | LAST), // 130: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 131: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 49 | ONE_DEFAULT | LAST), // 132: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 38 | LAST), // 133: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 39 | LAST), // 134: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 32 | LAST), // 135: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 47 | LAST), // 136: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 137: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 50), // 138: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 17 | ONE_DEFAULT | LAST), // 139: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 140: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 51), // 141: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 52 | ONE_DEFAULT), // 142: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 53 | OWN_DEFAULTS), // 143: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 54 | ONE_DEFAULT | LAST), // 144: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 145: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 55 | OWN_DEFAULTS | LAST), // 146: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 42 | LAST), // 147: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 148: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 51), // 149: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 53 | OWN_DEFAULTS), // 150: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 54 | ONE_DEFAULT | LAST), // 151: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 152: 3300h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 24 | LAST), // 153: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 154: 3310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 56 | LAST), // 155: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 156: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 57 | OWN_DEFAULTS | LAST), // 157: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 158: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 58 | OWN_DEFAULTS | LAST), // 159: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 160: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 161: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 59 | ONE_DEFAULT), // 162: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 38 | ONE_DEFAULT), // 163: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 59 | ONE_DEFAULT), // 164: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 40 | LAST), // 165: 3411h:05 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 166: 4000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 24 | LAST), // 167: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 168: 4021h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 55 | LAST), // 169: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 170: 4023h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 55 | ONE_DEFAULT | LAST), // 171: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 172: 4030h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 42 | LAST), // 173: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 174: 4032h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 47 | ONE_DEFAULT | LAST), // 175: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 176: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 38 | LAST), // 177: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 178: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 39 | LAST), // 179: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 180: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | LAST), // 181: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 182: 4103h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 47 | ONE_DEFAULT | LAST), // 183: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 184: 4120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 55 | LAST), // 185: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 186: 4122h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 55 | ONE_DEFAULT | LAST), // 187: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 188: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 60 | ONE_DEFAULT | LAST), // 189: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 190: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 61 | ONE_DEFAULT | LAST), // 191: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 192: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 62 | OWN_DEFAULTS), // 193: 5010h:01 Constant False
+                Run::new(3, 13, 8, 44 | OWN_DEFAULTS | LAST), // 194: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 195: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 63 | LAST), // 196: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 197: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 64 | ONE_DEFAULT), // 198: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 65 | ONE_DEFAULT), // 199: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 66 | ONE_DEFAULT | LAST), // 200: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 201: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 67 | ONE_DEFAULT), // 202: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 68 | ONE_DEFAULT), // 203: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 204: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 205: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 70 | LAST), // 206: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 207: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 71 | ONE_DEFAULT | LAST), // 208: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 24 | ONE_DEFAULT | LAST), // 209: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 72 | LAST), // 210: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 211: 6002h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 73 | LAST), // 212: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 213: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 74 | ONE_DEFAULT | LAST), // 214: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 215: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 75 | ONE_DEFAULT), // 216: 6112h:01 AI1 Operating Mode
+                Run::new(3, 4, 2, 76 | ONE_DEFAULT | LAST), // 217: 6112h:03 AI3 Operating Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 218: 6132h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 77 | ONE_DEFAULT | LAST), // 219: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 220: 61A0h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 78 | LAST), // 221: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 222: 61A1h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 79 | ONE_DEFAULT | LAST), // 223: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 224: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 80 | LAST), // 225: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 226: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 73 | ONE_DEFAULT | LAST), // 227: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 228: 6302h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 77 | LAST), // 229: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 230: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 81 | ONE_DEFAULT), // 231: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 82 | ONE_DEFAULT | LAST), // 232: 6310h:02 AO2 Output Type
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 233: 6340h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 83 | ONE_DEFAULT | LAST), // 234: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 235: 6458h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 3 | ONE_DEFAULT | LAST), // 236: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 237: 6459h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 77 | ONE_DEFAULT | LAST), // 238: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 239: 7100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 42 | LAST), // 240: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 241: 7120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 84 | ONE_DEFAULT | LAST), // 242: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 243: 7121h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 85 | ONE_DEFAULT | LAST), // 244: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 245: 7122h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 86 | ONE_DEFAULT | LAST), // 246: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 247: 7148h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 87 | ONE_DEFAULT | LAST), // 248: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 249: 7149h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 88 | ONE_DEFAULT | LAST), // 250: 7149h:01 AI1 Span End
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 251: 7300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 46 | LAST), // 252: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 253: 7320h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 89 | OWN_DEFAULTS | LAST), // 254: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 255: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 90 | OWN_DEFAULTS | LAST), // 256: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 257: 7322h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 91 | OWN_DEFAULTS | LAST), // 258: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 259: 7450h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 92 | ONE_DEFAULT | LAST), // 260: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 261: 7452h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 93 | ONE_DEFAULT | LAST), // 262: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 263: 7454h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 94 | ONE_DEFAULT | LAST), // 264: 7454h:01 PID1 Derivative Action Time
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 11 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 10 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 23 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 160 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
-                Class::new(Type::U16, 2, 2, 329, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 342, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
-                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 342, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 41 more
-                Class::new(Type::U8, 1, 4, 349, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
-                Class::new(Type::U8, 1, 4, 435, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 1 more
-                Class::new(Type::U8, 1, 4, 445, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 455, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
-                Class::new(Type::U8, 1, 4, 461, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
-                Class::new(Type::U8, 1, 4, 468, READ | WRITE | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
-                Class::new(Type::Bool, 1, 4, 475, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
-                Class::new(Type::I16, 2, 4, 550, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
-                Class::new(Type::U16, 2, 4, 559, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
-                Class::new(Type::U16, 2, 4, 565, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
-                Class::new(Type::I16, 2, 4, 571, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
-                Class::new(Type::I16, 2, 4, 577, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 589, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
-                Class::new(Type::I16, 2, 4, 598, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
-                Class::new(Type::U8, 1, 4, 475, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
-                Class::new(Type::I16, 2, 4, 619, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 628, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
-                Class::new(Type::U16, 2, 4, 637, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:02 AO2 Dither Frequency, and 7 more
-                Class::new(Type::U16, 2, 4, 643, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
-                Class::new(Type::U8, 1, 4, 649, READ | WRITE | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
-                Class::new(Type::U8, 1, 4, 712, READ | WRITE | SETTING), // 39: 2341h:01 AO1 Control Input Number, and 31 more
-                Class::new(Type::U8, 1, 4, 720, READ | WRITE | SETTING), // 40: 2352h:01 AO1 Enable Response, and 13 more
-                Class::new(Type::U8, 1, 4, 727, READ | WRITE | SETTING), // 41: 2362h:01 AO1 Override Response, and 4 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 42: 2370h:01 AO1 Feedback Field Value, and 28 more
-                Class::new(Type::U16, 2, 4, 734, READ | WRITE | SETTING), // 43: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 44: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
-                Class::new(Type::I16, 2, 4, 743, READ | WRITE | FAST | SETTING), // 45: 2450h:01 PID1 Tolerance, and 2 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 46: 2500h:01 EC1 Extra Received PV, and 19 more
-                Class::new(Type::U8, 1, 4, 749, READ | WRITE | FAST | SETTING), // 47: 2502h:01 EC1 Decimal Digits PV, and 34 more
-                Class::new(Type::I16, 2, 4, 753, READ | WRITE | SETTING), // 48: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 762, READ | WRITE | SETTING), // 49: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 727, READ | WRITE | TRIGGER | SETTING), // 50: 3015h:01 LT1 X-Axis Type, and 2 more
-                Class::new(Type::I32, 4, 4, 771, READ | WRITE | SETTING), // 51: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
-                Class::new(Type::I32, 4, 4, 790, READ | WRITE | SETTING), // 52: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 812, READ | WRITE | SETTING), // 53: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
-                Class::new(Type::I32, 4, 4, 834, READ | WRITE | SETTING), // 54: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
-                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 55: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 56: 3310h:01 Logic Block 1 Selected Table, and 1 more
-                Class::new(Type::U8, 1, 4, 853, READ | WRITE | FAST | SETTING), // 57: 3401h:01 LB1 Lookup Table Number 1, and 2 more
-                Class::new(Type::U8, 1, 4, 857, READ | WRITE | SETTING), // 58: 3402h:01 LB1 Function Logical Operator 1, and 2 more
-                Class::new(Type::U8, 1, 4, 864, READ | WRITE | SETTING), // 59: 3411h:02 Argument 1 Number, and 17 more
-                Class::new(Type::I8, 1, 4, 872, READ | WRITE | FAST | SETTING), // 60: 4140h:01 Math 1 Input 1 Gain, and 11 more
-                Class::new(Type::U8, 1, 4, 876, READ | WRITE | SETTING), // 61: 4150h:01 Math 1 Function 1 Operator, and 5 more
-                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 62: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 63: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 883, READ | WRITE | SETTING), // 64: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 892, READ | WRITE | SETTING), // 65: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 901, READ | WRITE | SETTING), // 66: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 910, READ | WRITE | SETTING), // 67: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 919, READ | WRITE | SETTING), // 68: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 931, READ | WRITE | SETTING), // 69: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 70: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 943, READ | WRITE | FAST | SETTING), // 71: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 475, READ | WRITE | SETTING), // 72: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 73: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
-                Class::new(Type::U16, 2, 3, 949, READ | WRITE | TRIGGER | SETTING), // 74: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U8, 1, 3, 974, READ | WRITE | TRIGGER | SETTING), // 75: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 983, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:03 AI3 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 749, READ | WRITE | FAST | SETTING), // 77: 6132h:01 AI1 Decimal Digits PV, and 16 more
-                Class::new(Type::U8, 1, 3, 468, READ | WRITE | SETTING), // 78: 61A0h:01 AI1 Filter Type, and 5 more
-                Class::new(Type::U16, 2, 3, 994, READ | WRITE | FAST | SETTING), // 79: 61A1h:01 AI1 Filter Constant, and 5 more
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 80: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 1000, READ | WRITE | TRIGGER | SETTING), // 81: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 1029, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 727, READ | WRITE | SETTING), // 83: 6340h:01 AO1 Fault Mode, and 4 more
-                Class::new(Type::I16, 2, 3, 1058, READ | WRITE | SETTING), // 84: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 85: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
-                Class::new(Type::I16, 2, 3, 1070, READ | WRITE | SETTING), // 86: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 1095, READ | WRITE | SETTING), // 87: 7148h:01 AI1 Span Start, and 5 more
-                Class::new(Type::I16, 2, 3, 1107, READ | WRITE | SETTING), // 88: 7149h:01 AI1 Span End, and 5 more
-                Class::new(Type::I16, 2, 3, 753, READ | WRITE | SETTING), // 89: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 619, READ | WRITE | SETTING), // 90: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 762, READ | WRITE | SETTING), // 91: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 743, READ | WRITE | FAST | SETTING), // 92: 7450h:01 PID1 Proportional Band
-                Class::new(Type::I16, 2, 3, 1119, READ | WRITE | FAST | SETTING), // 93: 7452h:01 PID1 Integral Action Time
-                Class::new(Type::I16, 2, 3, 1125, READ | WRITE | FAST | SETTING), // 94: 7454h:01 PID1 Derivative Action Time, and 1 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 10 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 23 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 160 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 340, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 41 more
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
+                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 1 more
+                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
+                Class::new(Type::U8, 1, 4, 3, 446, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
+                Class::new(Type::U8, 1, 4, 0, 450, READ | WRITE | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
+                Class::new(Type::I16, 2, 4, 5, 527, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
+                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
+                Class::new(Type::I16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
+                Class::new(Type::I16, 2, 4, 5, 531, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 5, 538, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
+                Class::new(Type::I16, 2, 4, 5, 542, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
+                Class::new(Type::I16, 2, 4, 5, 558, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 9, 562, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
+                Class::new(Type::U16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:02 AO2 Dither Frequency, and 7 more
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
+                Class::new(Type::U8, 1, 4, 0, 566, READ | WRITE | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
+                Class::new(Type::U8, 1, 4, 0, 628, READ | WRITE | SETTING), // 39: 2341h:01 AO1 Control Input Number, and 31 more
+                Class::new(Type::U8, 1, 4, 0, 635, READ | WRITE | SETTING), // 40: 2352h:01 AO1 Enable Response, and 13 more
+                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 41: 2362h:01 AO1 Override Response, and 4 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 42: 2370h:01 AO1 Feedback Field Value, and 28 more
+                Class::new(Type::U16, 2, 4, 12, 647, READ | WRITE | SETTING), // 43: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 44: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
+                Class::new(Type::I16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 45: 2450h:01 PID1 Tolerance, and 2 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 46: 2500h:01 EC1 Extra Received PV, and 19 more
+                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 47: 2502h:01 EC1 Decimal Digits PV, and 34 more
+                Class::new(Type::I16, 2, 4, 14, 651, READ | WRITE | SETTING), // 48: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 15, 655, READ | WRITE | SETTING), // 49: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | TRIGGER | SETTING), // 50: 3015h:01 LT1 X-Axis Type, and 2 more
+                Class::new(Type::I32, 4, 4, 16, 659, READ | WRITE | SETTING), // 51: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
+                Class::new(Type::I32, 4, 4, 17, 669, READ | WRITE | SETTING), // 52: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 17, 682, READ | WRITE | SETTING), // 53: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
+                Class::new(Type::I32, 4, 4, 17, 695, READ | WRITE | SETTING), // 54: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 55: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 56: 3310h:01 Logic Block 1 Selected Table, and 1 more
+                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | FAST | SETTING), // 57: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 705, READ | WRITE | SETTING), // 58: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 711, READ | WRITE | SETTING), // 59: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::I8, 1, 4, 19, 0, READ | WRITE | FAST | SETTING), // 60: 4140h:01 Math 1 Input 1 Gain, and 11 more
+                Class::new(Type::U8, 1, 4, 0, 718, READ | WRITE | SETTING), // 61: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 62: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 63: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 20, 538, READ | WRITE | SETTING), // 64: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 21, 538, READ | WRITE | SETTING), // 65: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 21, 724, READ | WRITE | SETTING), // 66: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 20, 542, READ | WRITE | SETTING), // 67: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 21, 728, READ | WRITE | SETTING), // 68: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 21, 735, READ | WRITE | SETTING), // 69: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 70: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 22, 0, READ | WRITE | FAST | SETTING), // 71: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | SETTING), // 72: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 73: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 742, READ | WRITE | TRIGGER | SETTING), // 74: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U8, 1, 3, 0, 766, READ | WRITE | TRIGGER | SETTING), // 75: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 774, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:03 AI3 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 77: 6132h:01 AI1 Decimal Digits PV, and 16 more
+                Class::new(Type::U8, 1, 3, 0, 450, READ | WRITE | SETTING), // 78: 61A0h:01 AI1 Filter Type, and 5 more
+                Class::new(Type::U16, 2, 3, 23, 0, READ | WRITE | FAST | SETTING), // 79: 61A1h:01 AI1 Filter Constant, and 5 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 80: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 784, READ | WRITE | TRIGGER | SETTING), // 81: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 812, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 0, 641, READ | WRITE | SETTING), // 83: 6340h:01 AO1 Fault Mode, and 4 more
+                Class::new(Type::I16, 2, 3, 5, 840, READ | WRITE | SETTING), // 84: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 85: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
+                Class::new(Type::I16, 2, 3, 5, 847, READ | WRITE | SETTING), // 86: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 5, 867, READ | WRITE | SETTING), // 87: 7148h:01 AI1 Span Start, and 5 more
+                Class::new(Type::I16, 2, 3, 5, 874, READ | WRITE | SETTING), // 88: 7149h:01 AI1 Span End, and 5 more
+                Class::new(Type::I16, 2, 3, 14, 651, READ | WRITE | SETTING), // 89: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 5, 558, READ | WRITE | SETTING), // 90: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 15, 655, READ | WRITE | SETTING), // 91: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 13, 0, READ | WRITE | FAST | SETTING), // 92: 7450h:01 PID1 Proportional Band
+                Class::new(Type::I16, 2, 3, 5, 0, READ | WRITE | FAST | SETTING), // 93: 7452h:01 PID1 Integral Action Time
+                Class::new(Type::I16, 2, 3, 24, 0, READ | WRITE | FAST | SETTING), // 94: 7454h:01 PID1 Derivative Action Time, and 1 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x01000000), // 4: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 6: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0x00100000), // 7: 2120h:01 AI1 Third-Order Filter Power
+                Range::new(0x58F00000, 0xA7100000), // 8: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Range::new(0x80000000, 0x8CCC0000), // 9: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 10: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 11: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00010000, 0x61A80000), // 12: 2380h:01 AO1 Output Frequency
+                Range::new(0x80000000, 0x80640000), // 13: 2450h:01 PID1 Tolerance
+                Range::new(0x00000000, 0xFFFE0000), // 14: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 15: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x7FFF8000, 0x80007FFF), // 16: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0x7FFF8000, 0x85265C00), // 17: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x03000000), // 18: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x1C000000, 0xE4000000), // 19: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x01F40000, 0x04E20000), // 20: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 21: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 22: 5051h:01 FD1 Error Response Delay
+                Range::new(0x00010000, 0x03E80000), // 23: 61A1h:01 AI1 Filter Constant
+                Range::new(0x80010000, 0xFFFF0000), // 24: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
-                \x06\x03\x01\x05\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\
-                \x01\x03\x01\x00\x00\x00\x00\x00\x02\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\
-                \x05\x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\
-                \xC0\xFF\x05\x01\x03\x00\xC0\xFF\x01\x10\x01\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x06\x03\x01\x05\x94\x01\x1F\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\x01\
+                \x03\x01\x00\x00\x00\x00\x00\x04\x02\x00\x01\x01\x01\x01\x01\x06\x00\x02\x00\x40\xFF\x05\
+                \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\
+                \xFF\x05\x01\x03\x00\xC0\xFF\x05\x01\x10\x01\x00\x73\x00\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x01\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\
                 \x01\x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\
                 \x00\x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\
                 \x25\x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\
-                \x05\x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\xC0\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\
-                \x64\x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\
+                \x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\xC0\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x64\
+                \x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x05\x04\x10\
                 \x03\x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x01\x08\x01\x00\x60\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x06\x02\x06\x02\x02\x06\x01\x00\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\x78\x00\x06\xF1\
-                \x00\x06\xC0\x02\x06\x5C\xFF\x05\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\
-                \xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\x05\
-                \x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\x02\
-                \x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x01\x0A\x00\x0F\x01\x0F\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\x14\
-                \x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\
-                \x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\
-                \x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\x00\
-                \x05\x01\x06\x03\x03\x02\x10\x27\x06\x10\x27\x03\x0C\x0F\x00\x00\x00\x00\x00\x00\x80\x3F\
-                \xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\
-                \x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\
-                \x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\
-                \x03\x88\x13\x06\x28\x00\x06\x0A\x01\x05\x14\x00\xE8\x03\x01\x00\x00\x03\x00\x06\xF4\x01\
-                \x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x05\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x05\xDC\
-                \x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00",
+                \x02\x06\x02\x02\x06\x01\x00\x06\x03\x06\x64\x00\x06\xE8\x03\x06\x0A\x00\x06\x78\x00\x06\
+                \xF1\x00\x06\xC0\x02\x06\x5C\xFF\x06\xD0\x07\x05\xF4\x01\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x05\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\x05\xEE\x02\x01\x00\x01\x00\x01\x00\x01\x00\
+                \x05\x01\x00\x00\x00\x00\x05\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\x05\xFA\x00\x05\x01\
+                \x02\x03\x04\x05\x05\x03\x05\xA8\x61\x05\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x05\xA6\x9B\xC4\x3A\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x05\x0A\x00\x01\x01\x0F\xE8\x03\x0F\x01\x0B\x0A\x00\x00\x00\
+                \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
+                \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
+                \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x0B\x01\x02\x03\x03\x01\x01\
+                \x00\x03\x01\x06\x03\x03\x05\x10\x27\x02\x10\x27\x06\x64\x06\x0C\x03\x00\x00\x00\x00\x00\
+                \x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\
+                \x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\x20\x42\x00\
+                \x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x0F\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\
+                \x01\x78\x00\x03\x88\x13\x03\x28\x00\x06\x0A\x01\x06\x1F\x01\x14\x00\xE8\x03\x05\x00\x00\
+                \x03\x00\x01\xF4\x01\x06\x94\x11\x06\xC8\x00\x06\xC0\x12\x06\x2C\x01\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x05\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x05\xF4\x01\x01\x00\x01\x00\x01\
+                \x00\x01\x00\x05\x05\x00\x01",
             code: b"\
-                \x00\x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\
-                \x80\xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\
-                \x7F\x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\
-                \x7F\x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\
-                \x01\x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\
-                \x01\x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\
-                \x01\x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\
-                \x00\x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\
-                \xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\
-                \x20\x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\
-                \x32\x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\
-                \x87\x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\
-                \x00\x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\
-                \x5C\x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\
-                \x02\x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x00\
-                \x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\
-                \x00\x03\x0C\x7F\x28\x7F\x01\x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\
-                \x28\x00\x00\x7F\x32\x00\x01\x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\
-                \x00\x7F\x80\x64\x00\x7F\x00\x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\
-                \xCE\x10\x00\x00\x02\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x00\x01\x01\x00\x00\
-                \x03\x06\x14\x00\x00\x00\x01\x01\x00\x00\x03\x06\x15\x00\x00\x04\x00\x00\xE8\x03\x00\x04\
-                \x00\x04\x02\x16\x00\x00\x00\x01\x01\x00\x00\x03\x00\x04\x00\x01\x00\x00\x87\x68\x93\x44\
-                \xA7\x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\xC3\x28\x83\xD4\x60\xA7\x08\x80\xCE\x10\
-                \x80\xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\
-                \x87\x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x00\x01\x0A\x80\x64\x87\x68\
-                \x04\x00\x00\xFF\x7F\x05\x17\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\
-                \xF0\xD8\x10\x27\x00\x04\x00\x00\xFF\x7F\x04\x18\x00\x05\x19\x00\x00\x04\x00\x00\xFF\x7F\
-                \x04\x18\x00\x00\x04\x00\x00\xFF\x7F\x05\x1A\x00\x00\x00\x8F\x50\x01\x30\x0A\x14\x80\x64\
-                \x81\xFF\x7F\x04\x00\x00\xFF\x7F\x05\x1B\x00\x00\x04\x00\x00\xCC\x0C\x05\x1C\x00\x00\x04\
-                \x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x00\x01\x01\x00\x00\x0B\x00\x01\x0D\x7F\x01\
-                \x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\x7F\x0A\x7F\x0B\x7F\x81\
-                \x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\x00\x14\x06\x0F\x01\x03\
-                \x02\x01\x05\x01\x01\x01\x05\x00\x00\x04\x1D\x00\x05\x1E\x00\x00\x00\x01\x01\x00\x00\x05\
-                \x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x1F\x00\x00\x04\x00\x00\x64\x00\
-                \x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x20\x00\x00\x04\x01\x80\xFF\x7F\x04\x21\x00\
-                \x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x22\x00\x05\x23\x00\x05\x24\x00\x00\x04\x00\
-                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x22\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\x04\x00\
-                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x27\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\x04\x00\
-                \x80\xFF\xFF\x00\x5C\x26\x05\x04\x27\x00\x05\x25\x00\x04\x26\x00\x00\x04\x01\x03\x00\x00\
-                \x01\x01\x00\x00\x04\x00\x00\x04\x28\x00\x05\x29\x00\x00\x04\x9C\x64\x00\x00\x01\x01\x00\
-                \x00\x11\x00\x04\xF4\x01\xE2\x04\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x04\x18\x00\x00\x04\
-                \x50\x00\xE8\x03\x05\x2A\x00\x00\x04\xF4\x01\xE2\x04\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\
-                \x04\x2B\x00\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\x04\x2C\x00\x05\x2D\x00\x00\x04\x00\x00\
-                \x10\x27\x00\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\
-                \x00\x10\x27\x10\x27\x00\x00\x01\x02\x00\x00\x00\x0A\x0A\x00\x00\x01\x03\x00\x00\x01\x0A\
-                \x0A\x14\x14\x00\x04\x01\x00\xE8\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
-                \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x00\x01\x02\x00\x00\
-                \x00\x00\x00\xE8\x03\xE8\x03\x00\x01\x00\x00\x00\x00\x00\x9F\x20\x00\x00\x32\x80\x64\x80\
-                \x64\x00\x04\x00\x00\xFF\x7F\x04\x2E\x00\x05\x2F\x00\x00\x04\x00\x00\xFF\x7F\x04\x30\x00\
-                \x05\x31\x00\x00\x01\x00\x00\x00\x00\x00\x00\x02\x00\x0A\x32\x32\x00\x04\x00\x00\xFF\x7F\
-                \x04\x32\x00\x05\x33\x00\x00\x04\x00\x00\xFF\x7F\x04\x34\x00\x05\x35\x00\x00\x04\x00\x00\
-                \xFF\x7F\x00\x04\x01\x00\xFF\x7F\x00\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\
-                \x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\
-                \x00\x14\x11\x80\x64\x00\x50\x55\x00\x02\x00\x21\x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\
-                \x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\x28\x00\x64\x00\x42\x41\x46\x0B\
-                \x28\x00\x84\x00\x42\x41\x46\x0B\x28\x00\x9A\x00\x42\x41\x46\x02\x10\x63\x00\x0B\xEC\x00\
-                \x0A\x01\x4A\x21\x0B\xEC\x00\x12\x01\x4A\x21\x0B\xEC\x00\x1C\x01\x4A\x21\x04\x87\x7C\x1D\
-                \x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x4E\x04\x81\xC3\x28\x04\x87\x68\x1D\x16\x4A\
-                \x51\x16\x4A\x4E\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\xFF\
-                \x01\x0B\x02\x02\x02\x21\x00\x0B\x15\x02\x1F\x02\x47\x13\x12\x0B\x28\x00\xDF\x01\x42\x41\
-                \x46\x55\x56\x03\xFF\xFF\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\
-                \xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\
-                \x00\x00\xFF\x02\x10\x63\x01\x1D\x16\x5D\x51\x16\x5D\x4E\x04\x00\x50\x55\x00\x00\x0B\x02\
-                \x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x20\x0B\x02\x20\x20\x00\x0B\x02\x00\x21\x00\x42\x20\
-                \x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x21\x0B\x02\x20\x20\
-                \x00\x0B\x02\x00\x21\x00\x42\x21\x05\x1C\x40\x16\x43\x2A\x00\x05\x02\x02\x21\x00\x20\x05\
-                \x02\x32\x61\x00\x20\x05\x02\x48\x71\x00\x20\x05\x02\x20\x71\x00\x20\x05\x02\x21\x71\x00\
-                \x20\x05\x02\x22\x71\x00\x21\x05\x02\x23\x71\x00\x21\x05\x02\x49\x71\x00\x21\x05\x02\x11\
-                \x21\x00\x20\x05\x1C\x40\x17\x43\x2A\x00\x00\x04\x16\x42\x04\x3C\x03\x19\x45\x21\x05\x02\
-                \x02\x21\x00\x47\x05\x02\x32\x61\x00\x47\x0C\x02\x48\x71\x00\x0B\x28\x00\x71\x00\x42\x41\
-                \x46\x05\x02\x20\x71\x00\x48\x05\x02\x21\x71\x00\x48\x05\x02\x22\x71\x00\x49\x05\x02\x23\
-                \x71\x00\x49\x0C\x02\x49\x71\x00\x0B\x28\x00\xBA\x00\x42\x41\x46\x0C\x02\x11\x21\x00\x0B\
-                \x28\x00\xDA\x00\x42\x41\x46\x08\x1C\x40\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\
-                \x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x04\x00\x50\x55\x00\x00\x05\x02\x32\
-                \x63\x00\x4B\x05\x02\x02\x63\x00\x4B\x05\x02\x20\x73\x00\x4C\x05\x02\x22\x73\x00\x4D\x05\
-                \x02\x21\x73\x00\x4C\x05\x02\x23\x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\xEC\x00\x2A\x01\x4A\
-                \x21\x0B\x02\x00\x23\x00\x0B\xEC\x00\x35\x01\x4A\x21\x0B\x02\x11\x23\x00\x0B\xEC\x00\x3E\
-                \x01\x4A\x21\x03\x1C\x40\x4F\x00\x05\x00\x80\x23\x01\x50\x01\x52\x07\x06\x00\x00\x62\x01\
-                \x0D\x7F\x01\x20\x01\x21\x01\x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\
-                \x73\x00\x04\x02\x22\x73\x00\x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\
-                \xFB\x04\x02\x20\x25\xFB\x04\x02\x22\x25\xFB\x04\x02\x02\x25\xFB\x04\x00\x00\x04\x00\x00\
-                \x04\x02\x01\x04\x00\x04\x09\x53\x20\x44\x04\x09\x53\x21\x45\x07\x09\x53\x20\x02\x02\x21\
-                \x00\x04\x02\x02\x04\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x00\x60\x24\x01\
-                \x01\x20\x01\x51\x01\x21\x04\x00\x05\x04\x01\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\
-                \x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\
-                \x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\
-                \x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\
-                \x04\x00\x20\x33\x01\x01\x20\x01\x51\x01\x21\x04\x00\x04\x04\x01\x00\x04\x03\x00\x00\x00\
-                \x0C\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x52\x21\x54\x07\x09\x52\x20\
-                \x02\x32\x63\x00\x00\x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\
-                \x00\x00\x01\x21\x00\x00\x07\x06\x00\x00\x62\x01\x0D\x7F\x0C\x09\x52\x20\x14\x02\x21\x73\
-                \x00\x02\x23\x73\x00\x04\x09\x52\x21\x54\x07\x09\x52\x20\x02\x32\x63\x00\x04\x00\x00\x04\
-                \x00\x0B\x61\x01\xA6\x01\x42\x20\x07\x0B\x61\x01\xA6\x01\x42\x21\x07\x16\x40\x20\x19\x07\
-                \x13\x57\x2A\x1B\x07\x03\x01\x00\x00\x19\x07\x12\x04\x93\x44\x0B\xFF\x01\x0B\x02\x00\x32\
-                \x63\x01\x19\x07\x58\x19\x07\x09\x52\x21\x12\x0B\xEC\x00\x5F\x02\x4A\x21\x0B\xFF\x01\x0B\
-                \x02\x02\x32\x63\x00\x19\x07\x13\x54\x2A\x1B\x07\x0B\x90\x02\xAC\x02\x58\x19\x07\x0B\x90\
-                \x02\xBA\x02\x58\x1B\x07\x09\x4F\x50\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\
-                \x1B\x07\x09\x59\x0D\x7F\x5A\x19\x07\x09\x59\x20\x5B\x19\x07\x03\x00\x00\x01\x19\x07\x09\
-                \x59\x04\xA9\x99\xB8\x00\x5B\x1B\x07\x5C\x1B\x07\x09\x59\x21\x5A\x1B\x07\x0B\x90\x02\xAC\
-                \x02\x5C\x19\x07\x0B\x90\x02\xBA\x02\x5C\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\x03\
-                \x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\
-                \x28\x00\x12\x04\x42\x41\x46\x55\x56\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\x00\
-                \x57\x1B\x07\x13\x12\x0B\x28\x00\x3A\x04\x42\x41\x46\x55\x56\x19\x07\x44\x1B\x07\x45\x19\
-                \x07\x13\x12\x57\x2B\x2A\x0B\x15\x02\x6B\x04\x02\x30\x20\x01\x0B\x74\x04\x8C\x04\x02\x10\
-                \x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x5E\x16\x02\x40\x23\x01\x21\x19\x02\x41\
-                \x23\x01\x25\x04\x81\x7F\x02\x40\x23\x01\x09\x5E\x06\x00\x06\x62\x01\x0D\x00\x02\x40\x63\
-                \x01\x09\x5E\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x5E\x21\x12\x0B\xEC\x00\x5F\
-                \x02\x5D\x21\x0B\xFF\x01\x0B\x02\x02\x32\x63\x01\x09\x1D\x16\x5D\x34\x16\x5D\x4E\x50\x02\
-                \x80\x23\x01\x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20",
+                \x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\x80\
+                \xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\x7F\
+                \x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\x7F\
+                \x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\x01\
+                \x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\x01\
+                \x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\x01\
+                \x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\x00\
+                \x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\xA7\
+                \x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\x20\
+                \x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\x32\
+                \x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\x87\
+                \x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\x00\
+                \x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\x5C\
+                \x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\x02\
+                \x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x01\x02\
+                \x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x01\x01\x00\x00\x02\x00\x03\x0C\x7F\x28\x7F\x01\
+                \x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\x28\x00\x00\x7F\x32\x00\x01\
+                \x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\x00\x7F\x80\x64\x00\x7F\x00\
+                \x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\xCE\x10\x00\x00\x02\x01\x00\
+                \x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x01\x00\x00\x03\x06\x14\x00\x00\x01\x01\x00\
+                \x00\x03\x06\x15\x00\x00\x02\x16\x00\x00\x01\x01\x00\x00\x03\x00\x00\x87\x68\x93\x44\xA7\
+                \x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\xC3\x28\x83\xD4\x60\xA7\x08\x80\xCE\x10\x80\
+                \xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\
+                \x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x00\x01\x0A\x80\x64\x87\x68\x05\
+                \x17\x00\x00\x04\x18\x00\x05\x19\x00\x00\x04\x18\x00\x00\x05\x1A\x00\x00\x00\x8F\x50\x01\
+                \x30\x0A\x14\x80\x64\x81\xFF\x7F\x05\x1B\x00\x00\x05\x1C\x00\x00\x01\x01\x00\x00\x0B\x00\
+                \x01\x0D\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\x7F\x0A\
+                \x7F\x0B\x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\x00\x14\
+                \x06\x0F\x01\x03\x02\x01\x05\x01\x01\x01\x05\x00\x04\x1D\x00\x05\x1E\x00\x00\x01\x01\x00\
+                \x00\x05\x00\x01\x01\x00\x00\x01\x00\x04\x1F\x00\x00\x05\x20\x00\x00\x04\x21\x00\x00\x04\
+                \x22\x00\x05\x23\x00\x05\x24\x00\x00\x04\x22\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\
+                \x04\x27\x00\x05\x25\x00\x04\x26\x00\x05\x24\x00\x00\x04\x27\x00\x05\x25\x00\x04\x26\x00\
+                \x00\x01\x01\x00\x00\x04\x00\x04\x28\x00\x05\x29\x00\x00\x01\x01\x00\x00\x11\x00\x05\x2A\
+                \x00\x00\x04\x2B\x00\x05\x1A\x00\x00\x04\x2C\x00\x05\x2D\x00\x00\x01\x05\x00\x28\x00\x28\
+                \x00\x32\x00\x32\x00\x3C\x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x01\x02\x00\x00\
+                \x00\x0A\x0A\x00\x01\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x01\x06\x00\x00\x00\x00\x00\x0A\
+                \x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x01\x02\
+                \x00\x00\x00\x00\x00\xE8\x03\xE8\x03\x00\x01\x00\x00\x00\x00\x00\x9F\x20\x00\x00\x32\x80\
+                \x64\x80\x64\x00\x04\x2E\x00\x05\x2F\x00\x00\x04\x30\x00\x05\x31\x00\x00\x01\x00\x00\x00\
+                \x00\x00\x00\x02\x00\x0A\x32\x32\x00\x04\x32\x00\x05\x33\x00\x00\x04\x34\x00\x05\x35\x00\
+                \x00\x01\x00\x80\x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\x80\xCE\x10\x00\
+                \x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\x00\x14\x11\x80\x64\x00\x50\x55\
+                \x00\x02\x00\x21\x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\
+                \x02\x01\x21\x00\x20\x0B\x27\x00\x63\x00\x42\x41\x46\x0B\x27\x00\x83\x00\x42\x41\x46\x0B\
+                \x27\x00\x99\x00\x42\x41\x46\x02\x10\x63\x00\x0B\xEB\x00\x09\x01\x4A\x21\x0B\xEB\x00\x11\
+                \x01\x4A\x21\x0B\xEB\x00\x1B\x01\x4A\x21\x04\x87\x7C\x1D\x16\x00\x10\x63\x01\x34\x16\x00\
+                \x10\x63\x01\x4E\x04\x81\xC3\x28\x04\x87\x68\x1D\x16\x4A\x51\x16\x4A\x4E\x1D\x16\x43\x2A\
+                \x16\x43\x34\x15\x02\x21\x73\x00\x02\x23\x73\x00\x0B\xE8\x01\xF4\x01\x02\x02\x21\x00\x0B\
+                \xFE\x01\x08\x02\x47\x13\x12\x0B\x27\x00\xC8\x01\x42\x41\x46\x55\x56\x03\xFF\xFF\x00\x16\
+                \x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\
+                \x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\
+                \x16\x5D\x51\x16\x5D\x4E\x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x01\x00\x19\x00\
+                \x42\x20\x0B\x02\x20\x20\x00\x0B\x01\x00\x20\x00\x42\x20\x04\x00\x50\x55\x00\x00\x0B\x02\
+                \x00\x21\x00\x0B\x01\x00\x19\x00\x42\x21\x0B\x02\x20\x20\x00\x0B\x01\x00\x20\x00\x42\x21\
+                \x05\x1C\x40\x16\x43\x2A\x00\x05\x02\x02\x21\x00\x20\x05\x02\x32\x61\x00\x20\x05\x02\x48\
+                \x71\x00\x20\x05\x02\x20\x71\x00\x20\x05\x02\x21\x71\x00\x20\x05\x02\x22\x71\x00\x21\x05\
+                \x02\x23\x71\x00\x21\x05\x02\x49\x71\x00\x21\x05\x02\x11\x21\x00\x20\x05\x1C\x40\x17\x43\
+                \x2A\x00\x00\x04\x16\x42\x04\x3C\x03\x19\x45\x21\x05\x02\x02\x21\x00\x47\x05\x02\x32\x61\
+                \x00\x47\x0C\x02\x48\x71\x00\x0B\x27\x00\x70\x00\x42\x41\x46\x05\x02\x20\x71\x00\x48\x05\
+                \x02\x21\x71\x00\x48\x05\x02\x22\x71\x00\x49\x05\x02\x23\x71\x00\x49\x0C\x02\x49\x71\x00\
+                \x0B\x27\x00\xB9\x00\x42\x41\x46\x0C\x02\x11\x21\x00\x0B\x27\x00\xD9\x00\x42\x41\x46\x08\
+                \x1C\x40\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\
+                \x01\x04\x00\x01\x20\x04\x00\x50\x55\x00\x00\x05\x02\x32\x63\x00\x4B\x05\x02\x02\x63\x00\
+                \x4B\x05\x02\x20\x73\x00\x4C\x05\x02\x22\x73\x00\x4D\x05\x02\x21\x73\x00\x4C\x05\x02\x23\
+                \x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\xEB\x00\x29\x01\x4A\x21\x0B\x02\x00\x23\x00\x0B\xEB\
+                \x00\x34\x01\x4A\x21\x0B\x02\x11\x23\x00\x0B\xEB\x00\x3D\x01\x4A\x21\x03\x1C\x40\x4F\x00\
+                \x05\x00\x80\x23\x01\x50\x01\x52\x07\x06\x00\x00\x62\x01\x0D\x7F\x01\x20\x01\x21\x01\x20\
+                \x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\x73\x00\x04\
+                \x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xFB\x04\x02\x20\x25\xFB\x04\x02\
+                \x22\x25\xFB\x04\x02\x02\x25\xFB\x04\x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\x53\
+                \x20\x44\x04\x09\x53\x21\x45\x07\x09\x53\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x00\x04\
+                \x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x00\x60\x24\x01\x01\x20\x01\x51\x01\x21\x04\x00\
+                \x05\x04\x01\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\
+                \x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\x00\x04\x02\
+                \x03\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\
+                \x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x00\x20\x33\x01\x01\x20\x01\
+                \x51\x01\x21\x04\x00\x04\x04\x01\x00\x04\x03\x00\x00\x00\x0C\x09\x52\x20\x14\x02\x21\x73\
+                \x00\x02\x23\x73\x00\x04\x09\x52\x21\x54\x07\x09\x52\x20\x02\x32\x63\x00\x00\x00\x04\x00\
+                \x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\x00\x00\x01\x21\x00\x00\x07\x06\
+                \x00\x00\x62\x01\x0D\x7F\x0C\x09\x52\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x52\
+                \x21\x54\x07\x09\x52\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x0B\x5A\x01\x9F\x01\x42\x20\
+                \x07\x0B\x5A\x01\x9F\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x57\x2A\x1B\x07\x03\x01\x00\
+                \x00\x19\x07\x12\x04\x93\x44\x0B\xE8\x01\xF4\x01\x00\x32\x63\x01\x19\x07\x58\x19\x07\x09\
+                \x52\x21\x12\x0B\xEB\x00\x22\x02\x4A\x21\x0B\xE8\x01\xF4\x01\x02\x32\x63\x00\x19\x07\x13\
+                \x54\x2A\x1B\x07\x0B\x3C\x02\x58\x02\x58\x19\x07\x0B\x3C\x02\x66\x02\x58\x1B\x07\x09\x4F\
+                \x50\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x59\x0D\x7F\x5A\x19\
+                \x07\x09\x59\x20\x5B\x19\x07\x03\x00\x00\x01\x19\x07\x09\x59\x04\xA9\x99\xB8\x00\x5B\x1B\
+                \x07\x5C\x1B\x07\x09\x59\x21\x5A\x1B\x07\x0B\x3C\x02\x58\x02\x5C\x19\x07\x0B\x3C\x02\x66\
+                \x02\x5C\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\
+                \x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x27\x00\x38\x03\x42\x41\x46\x55\
+                \x56\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\x00\x57\x1B\x07\x13\x12\x0B\x27\x00\
+                \x56\x03\x42\x41\x46\x55\x56\x19\x07\x44\x1B\x07\x45\x19\x07\x13\x12\x57\x2B\x2A\x0B\xFE\
+                \x01\x71\x03\x02\x30\x20\x01\x0B\x7A\x03\x92\x03\x02\x10\x61\x01\x02\x03\x21\x01\x13\x20\
+                \x20\x09\x1C\x1C\x5E\x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x25\x04\x81\x7F\x02\x40\
+                \x23\x01\x09\x5E\x06\x00\x06\x62\x01\x0D\x00\x02\x40\x63\x01\x09\x5E\x06\x00\x07\x62\x01\
+                \x0D\x00\x02\x41\x73\x01\x09\x5E\x21\x12\x0B\xEB\x00\x22\x02\x5D\x21\x0B\xE8\x01\xF4\x01\
+                \x02\x32\x63\x01\x09\x1D\x16\x5D\x34\x16\x5D\x4E\x50\x02\x80\x23\x01\x09\x1C\x21\x06\x00\
+                \x02\x62\x01\x0D\x00\x21\x20",
             programs: &[
-                1378, 1408, 1438, 1499, 1591, 1619, 1697, 1708, 1729, 1755, 1781, 1810, 1820, 1837, 1881, 1913, 1930,
-                1963, 1974, 1985, 2025, 2033, 2041, 2044, 2049, 2055, 2070, 2073, 2095, 2100, 2108, 2116, 2122, 2128,
-                2134, 2141, 2147, 2153, 2163, 2166, 2172, 2180, 2188, 2194, 2200, 2206, 2212, 2231, 2234, 2237, 2245,
-                2259, 2262, 2265, 2272, 2281, 2294, 2297, 2320, 2333, 2346, 2366, 2379
+                1128, 1158, 1188, 1249, 1341, 1369, 1447, 1458, 1479, 1505, 1531, 1560, 1570, 1587, 1631, 1663, 1680,
+                1713, 1724, 1735, 1775, 1783, 1791, 1794, 1799, 1805, 1820, 1823, 1845, 1850, 1858, 1866, 1872, 1878,
+                1884, 1891, 1897, 1903, 1913, 1916, 1922, 1930, 1938, 1944, 1950, 1956, 1962, 1981, 1984, 1987, 1995,
+                2009, 2012, 2015, 2022, 2031, 2044, 2047, 2070, 2083, 2096, 2116, 2129
             ],
             shared: &[
-                1171, 1175, 1179, 1183, 1187, 1191, 1195, 1201, 1209, 1217, 1225, 1229, 1236, 1243, 1250, 1253, 1266,
-                1270, 1273, 1280, 1287, 1296, 1305, 1311, 1323, 1327, 1333, 1348, 1363, 1367, 1371
+                921, 925, 929, 933, 937, 941, 945, 951, 959, 967, 975, 979, 986, 993, 1000, 1003, 1016, 1020, 1023,
+                1030, 1037, 1046, 1055, 1061, 1073, 1077, 1083, 1098, 1113, 1117, 1121
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

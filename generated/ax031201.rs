@@ -214,6 +214,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<2, 12, 48, 1, 34, 8>;
 
@@ -5620,7 +5621,7 @@ mod generated {
                 Object::new(0x100D, 72, 19, 656, 0), // 100Dh Life time factor
                 Object::new(0x1010, 73, 20, 657, 8), // 1010h Store parameters
                 Object::new(0x1011, 78, 20, 673, 8), // 1011h Restore default parameters
-                Object::new(0x1016, 83, 22, 689, 9), // 1016h Consumer heartbeat time
+                Object::new(0x1016, 83, 22, 689, 8), // 1016h Consumer heartbeat time
                 Object::new(0x1017, 85, 24, 693, 0), // 1017h Producer Heartbeat Time
                 Object::new(0x1018, 86, 25, 695, 13), // 1018h Identity object
                 Object::new(0x1020, 91, 27, 711, 3), // 1020h Verify Configuration
@@ -5654,8 +5655,8 @@ mod generated {
                 Object::new(0x2100, 257, 49, 1071, 321), // 2100h AI Input Range
                 Object::new(0x2101, 269, 54, 1082, 326), // 2101h AI Pulses Per Revolution
                 Object::new(0x2102, 281, 56, 1104, 329), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 293, 58, 1115, 326), // 2103h AI Filter Frequency for ADC
-                Object::new(0x2110, 305, 60, 1126, 326), // 2110h AI Error Detect Enable
+                Object::new(0x2103, 293, 58, 1115, 339), // 2103h AI Filter Frequency for ADC
+                Object::new(0x2110, 305, 60, 1126, 339), // 2110h AI Error Detect Enable
                 Object::new(0x2111, 317, 62, 1137, 341), // 2111h AI Error Clear Hysteresis
                 Object::new(0x2112, 329, 66, 1159, 348), // 2112h AI Error Reaction Delay
                 Object::new(0x2120, 341, 68, 1181, 351), // 2120h AI Third-Order Filter Power
@@ -5684,7 +5685,7 @@ mod generated {
                 Object::new(0x2342, 587, 101, 1591, 407), // 2342h AO Control Response
                 Object::new(0x2350, 597, 103, 1600, 1), // 2350h AO Enable Input Source
                 Object::new(0x2351, 607, 105, 1609, 1), // 2351h AO Enable Input Number
-                Object::new(0x2352, 617, 107, 1618, 1), // 2352h AO Enable Response
+                Object::new(0x2352, 617, 107, 1618, 466), // 2352h AO Enable Response
                 Object::new(0x2360, 627, 103, 1627, 1), // 2360h AO Override Input Source
                 Object::new(0x2361, 637, 105, 1636, 1), // 2361h AO Override Input Number
                 Object::new(0x2362, 647, 109, 1645, 1), // 2362h AO Override Response
@@ -5711,7 +5712,7 @@ mod generated {
                 Object::new(0x3012, 800, 140, 1931, 0), // 3012h LT1 Auto Repeat
                 Object::new(0x3013, 801, 141, 1932, 0), // 3013h LT1 X-Axis Decimal Digits PV
                 Object::new(0x3014, 802, 141, 1933, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 803, 142, 1934, 326), // 3015h LT1 Point Response
+                Object::new(0x3015, 803, 142, 1934, 339), // 3015h LT1 Point Response
                 Object::new(0x3016, 815, 145, 1945, 569), // 3016h LT1 Point X-Axis PV
                 Object::new(0x3017, 827, 150, 1989, 610), // 3017h LT1 Point Y-Axis PV
                 Object::new(0x3018, 839, 152, 2011, 0), // 3018h LT1 Output Y-Axis PV
@@ -5720,7 +5721,7 @@ mod generated {
                 Object::new(0x3022, 842, 140, 2015, 0), // 3022h LT2 Auto Repeat
                 Object::new(0x3023, 843, 141, 2016, 0), // 3023h LT2 X-Axis Decimal Digits PV
                 Object::new(0x3024, 844, 141, 2017, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 845, 142, 2018, 326), // 3025h LT2 Point Response
+                Object::new(0x3025, 845, 142, 2018, 339), // 3025h LT2 Point Response
                 Object::new(0x3026, 857, 153, 2029, 569), // 3026h LT2 Point X-Axis PV
                 Object::new(0x3027, 869, 150, 2073, 610), // 3027h LT2 Point Y-Axis PV
                 Object::new(0x3028, 881, 152, 2095, 0), // 3028h LT2 Output Y-Axis PV
@@ -5729,7 +5730,7 @@ mod generated {
                 Object::new(0x3032, 884, 140, 2099, 0), // 3032h LT3 Auto Repeat
                 Object::new(0x3033, 885, 141, 2100, 0), // 3033h LT3 X-Axis Decimal Digits PV
                 Object::new(0x3034, 886, 141, 2101, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 887, 142, 2102, 326), // 3035h LT3 Point Response
+                Object::new(0x3035, 887, 142, 2102, 339), // 3035h LT3 Point Response
                 Object::new(0x3036, 899, 153, 2113, 569), // 3036h LT3 Point X-Axis PV
                 Object::new(0x3037, 911, 150, 2157, 610), // 3037h LT3 Point Y-Axis PV
                 Object::new(0x3038, 923, 152, 2179, 0), // 3038h LT3 Output Y-Axis PV
@@ -5738,7 +5739,7 @@ mod generated {
                 Object::new(0x3042, 926, 140, 2183, 0), // 3042h LT4 Auto Repeat
                 Object::new(0x3043, 927, 141, 2184, 0), // 3043h LT4 X-Axis Decimal Digits PV
                 Object::new(0x3044, 928, 141, 2185, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 929, 142, 2186, 326), // 3045h LT4 Point Response
+                Object::new(0x3045, 929, 142, 2186, 339), // 3045h LT4 Point Response
                 Object::new(0x3046, 941, 153, 2197, 569), // 3046h LT4 Point X-Axis PV
                 Object::new(0x3047, 953, 150, 2241, 610), // 3047h LT4 Point Y-Axis PV
                 Object::new(0x3048, 965, 152, 2263, 0), // 3048h LT4 Output Y-Axis PV
@@ -5747,7 +5748,7 @@ mod generated {
                 Object::new(0x3052, 968, 140, 2267, 0), // 3052h LT5 Auto Repeat
                 Object::new(0x3053, 969, 141, 2268, 0), // 3053h LT5 X-Axis Decimal Digits PV
                 Object::new(0x3054, 970, 141, 2269, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3055, 971, 142, 2270, 326), // 3055h LT5 Point Response
+                Object::new(0x3055, 971, 142, 2270, 339), // 3055h LT5 Point Response
                 Object::new(0x3056, 983, 153, 2281, 569), // 3056h LT5 Point X-Axis PV
                 Object::new(0x3057, 995, 150, 2325, 610), // 3057h LT5 Point Y-Axis PV
                 Object::new(0x3058, 1007, 152, 2347, 0), // 3058h LT5 Output Y-Axis PV
@@ -5756,7 +5757,7 @@ mod generated {
                 Object::new(0x3062, 1010, 140, 2351, 0), // 3062h LT6 Auto Repeat
                 Object::new(0x3063, 1011, 141, 2352, 0), // 3063h LT6 X-Axis Decimal Digits PV
                 Object::new(0x3064, 1012, 141, 2353, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3065, 1013, 142, 2354, 326), // 3065h LT6 Point Response
+                Object::new(0x3065, 1013, 142, 2354, 339), // 3065h LT6 Point Response
                 Object::new(0x3066, 1025, 153, 2365, 569), // 3066h LT6 Point X-Axis PV
                 Object::new(0x3067, 1037, 150, 2409, 610), // 3067h LT6 Point Y-Axis PV
                 Object::new(0x3068, 1049, 152, 2431, 0), // 3068h LT6 Output Y-Axis PV
@@ -5765,7 +5766,7 @@ mod generated {
                 Object::new(0x3072, 1052, 140, 2435, 0), // 3072h LT7 Auto Repeat
                 Object::new(0x3073, 1053, 141, 2436, 0), // 3073h LT7 X-Axis Decimal Digits PV
                 Object::new(0x3074, 1054, 141, 2437, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(0x3075, 1055, 142, 2438, 326), // 3075h LT7 Point Response
+                Object::new(0x3075, 1055, 142, 2438, 339), // 3075h LT7 Point Response
                 Object::new(0x3076, 1067, 153, 2449, 569), // 3076h LT7 Point X-Axis PV
                 Object::new(0x3077, 1079, 150, 2493, 610), // 3077h LT7 Point Y-Axis PV
                 Object::new(0x3078, 1091, 152, 2515, 0), // 3078h LT7 Output Y-Axis PV
@@ -5774,7 +5775,7 @@ mod generated {
                 Object::new(0x3082, 1094, 140, 2519, 0), // 3082h LT8 Auto Repeat
                 Object::new(0x3083, 1095, 141, 2520, 0), // 3083h LT8 X-Axis Decimal Digits PV
                 Object::new(0x3084, 1096, 141, 2521, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(0x3085, 1097, 142, 2522, 326), // 3085h LT8 Point Response
+                Object::new(0x3085, 1097, 142, 2522, 339), // 3085h LT8 Point Response
                 Object::new(0x3086, 1109, 153, 2533, 569), // 3086h LT8 Point X-Axis PV
                 Object::new(0x3087, 1121, 150, 2577, 610), // 3087h LT8 Point Y-Axis PV
                 Object::new(0x3088, 1133, 152, 2599, 0), // 3088h LT8 Output Y-Axis PV
@@ -5783,7 +5784,7 @@ mod generated {
                 Object::new(0x3092, 1136, 140, 2603, 0), // 3092h LT9 Auto Repeat
                 Object::new(0x3093, 1137, 141, 2604, 0), // 3093h LT9 X-Axis Decimal Digits PV
                 Object::new(0x3094, 1138, 141, 2605, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(0x3095, 1139, 142, 2606, 326), // 3095h LT9 Point Response
+                Object::new(0x3095, 1139, 142, 2606, 339), // 3095h LT9 Point Response
                 Object::new(0x3096, 1151, 153, 2617, 569), // 3096h LT9 Point X-Axis PV
                 Object::new(0x3097, 1163, 150, 2661, 610), // 3097h LT9 Point Y-Axis PV
                 Object::new(0x3098, 1175, 152, 2683, 0), // 3098h LT9 Output Y-Axis PV
@@ -5801,7 +5802,7 @@ mod generated {
                 Object::new(0x3431, 1232, 167, 2733, 641), // 3431h LB1 Function C Condition 1
                 Object::new(0x3432, 1238, 167, 2738, 641), // 3432h LB1 Function C Condition 2
                 Object::new(0x3433, 1244, 167, 2743, 641), // 3433h LB1 Function C Condition 3
-                Object::new(0x3501, 1250, 163, 2748, 474), // 3501h LB2 Lookup Table Number
+                Object::new(0x3501, 1250, 163, 2748, 646), // 3501h LB2 Lookup Table Number
                 Object::new(0x3502, 1254, 165, 2751, 637), // 3502h LB2 Function Logical Operator
                 Object::new(0x3511, 1258, 167, 2754, 641), // 3511h LB2 Function A Condition 1
                 Object::new(0x3512, 1264, 167, 2759, 641), // 3512h LB2 Function A Condition 2
@@ -5812,7 +5813,7 @@ mod generated {
                 Object::new(0x3531, 1294, 167, 2784, 641), // 3531h LB2 Function C Condition 1
                 Object::new(0x3532, 1300, 167, 2789, 641), // 3532h LB2 Function C Condition 2
                 Object::new(0x3533, 1306, 167, 2794, 641), // 3533h LB2 Function C Condition 3
-                Object::new(0x3601, 1312, 163, 2799, 646), // 3601h LB3 Lookup Table Number
+                Object::new(0x3601, 1312, 163, 2799, 650), // 3601h LB3 Lookup Table Number
                 Object::new(0x3602, 1316, 165, 2802, 637), // 3602h LB3 Function Logical Operator
                 Object::new(0x3611, 1320, 167, 2805, 641), // 3611h LB3 Function A Condition 1
                 Object::new(0x3612, 1326, 167, 2810, 641), // 3612h LB3 Function A Condition 2
@@ -5823,664 +5824,683 @@ mod generated {
                 Object::new(0x3631, 1356, 167, 2835, 641), // 3631h LB3 Function C Condition 1
                 Object::new(0x3632, 1362, 167, 2840, 641), // 3632h LB3 Function C Condition 2
                 Object::new(0x3633, 1368, 167, 2845, 641), // 3633h LB3 Function C Condition 3
-                Object::new(0x4000, 1374, 173, 2850, 477), // 4000h Math Enable
-                Object::new(0x4021, 1381, 175, 2856, 477), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 1388, 177, 2868, 650), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 1395, 179, 2880, 477), // 4030h Math Output Process Value
-                Object::new(0x4032, 1402, 181, 2892, 653), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 1409, 183, 2898, 477), // 4100h Math 1 Input Source
-                Object::new(0x4101, 1416, 185, 2904, 477), // 4101h Math 1 Input Number
-                Object::new(0x4102, 1423, 187, 2910, 477), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 1430, 181, 2916, 653), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 1437, 175, 2922, 477), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 1444, 177, 2934, 650), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 1451, 189, 2946, 655), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 1458, 191, 2952, 657), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 1462, 183, 2955, 477), // 4200h Math 2 Input Source
-                Object::new(0x4201, 1469, 185, 2961, 477), // 4201h Math 2 Input Number
-                Object::new(0x4202, 1476, 187, 2967, 477), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 1483, 181, 2973, 653), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 1490, 175, 2979, 477), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 1497, 177, 2991, 650), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 1504, 189, 3003, 655), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 1511, 191, 3009, 657), // 4250h Math 2 Function Operator
-                Object::new(0x4300, 1515, 183, 3012, 477), // 4300h Math 3 Input Source
-                Object::new(0x4301, 1522, 185, 3018, 477), // 4301h Math 3 Input Number
-                Object::new(0x4302, 1529, 187, 3024, 477), // 4302h Math 3 Input Function Number
-                Object::new(0x4303, 1536, 181, 3030, 653), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(0x4320, 1543, 175, 3036, 477), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(0x4322, 1550, 177, 3048, 650), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(0x4340, 1557, 189, 3060, 655), // 4340h Math 3 Input Gain
-                Object::new(0x4350, 1564, 191, 3066, 657), // 4350h Math 3 Function Operator
-                Object::new(0x4400, 1568, 183, 3069, 477), // 4400h Math 4 Input Source
-                Object::new(0x4401, 1575, 185, 3075, 477), // 4401h Math 4 Input Number
-                Object::new(0x4402, 1582, 187, 3081, 477), // 4402h Math 4 Input Function Number
-                Object::new(0x4403, 1589, 181, 3087, 653), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(0x4420, 1596, 175, 3093, 477), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(0x4422, 1603, 177, 3105, 650), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(0x4440, 1610, 189, 3117, 655), // 4440h Math 4 Input Gain
-                Object::new(0x4450, 1617, 191, 3123, 657), // 4450h Math 4 Function Operator
-                Object::new(0x4500, 1621, 183, 3126, 477), // 4500h Math 5 Input Source
-                Object::new(0x4501, 1628, 185, 3132, 477), // 4501h Math 5 Input Number
-                Object::new(0x4502, 1635, 187, 3138, 477), // 4502h Math 5 Input Function Number
-                Object::new(0x4503, 1642, 181, 3144, 653), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(0x4520, 1649, 175, 3150, 477), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(0x4522, 1656, 177, 3162, 650), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(0x4540, 1663, 189, 3174, 655), // 4540h Math 5 Input Gain
-                Object::new(0x4550, 1670, 191, 3180, 657), // 4550h Math 5 Function Operator
-                Object::new(0x4600, 1674, 183, 3183, 477), // 4600h Math 6 Input Source
-                Object::new(0x4601, 1681, 185, 3189, 477), // 4601h Math 6 Input Number
-                Object::new(0x4602, 1688, 187, 3195, 477), // 4602h Math 6 Input Function Number
-                Object::new(0x4603, 1695, 181, 3201, 653), // 4603h Math 6 Input Decimal Digits FV
-                Object::new(0x4620, 1702, 175, 3207, 477), // 4620h Math 6 Input Scaling 1 FV
-                Object::new(0x4622, 1709, 177, 3219, 650), // 4622h Math 6 Input Scaling 2 FV
-                Object::new(0x4640, 1716, 189, 3231, 655), // 4640h Math 6 Input Gain
-                Object::new(0x4650, 1723, 191, 3237, 657), // 4650h Math 6 Function Operator
-                Object::new(0x5010, 1727, 193, 3240, 659), // 5010h Constant Field Value
+                Object::new(0x4000, 1374, 173, 2850, 648), // 4000h Math Enable
+                Object::new(0x4021, 1381, 175, 2856, 648), // 4021h Math Output Scaling 1 PV
+                Object::new(0x4023, 1388, 177, 2868, 654), // 4023h Math Output Scaling 2 PV
+                Object::new(0x4030, 1395, 179, 2880, 648), // 4030h Math Output Process Value
+                Object::new(0x4032, 1402, 181, 2892, 657), // 4032h Math Output Decimal Digits PV
+                Object::new(0x4100, 1409, 183, 2898, 648), // 4100h Math 1 Input Source
+                Object::new(0x4101, 1416, 185, 2904, 648), // 4101h Math 1 Input Number
+                Object::new(0x4102, 1423, 187, 2910, 648), // 4102h Math 1 Input Function Number
+                Object::new(0x4103, 1430, 181, 2916, 657), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4120, 1437, 175, 2922, 648), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(0x4122, 1444, 177, 2934, 654), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 1451, 189, 2946, 659), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 1458, 191, 2952, 661), // 4150h Math 1 Function Operator
+                Object::new(0x4200, 1462, 183, 2955, 648), // 4200h Math 2 Input Source
+                Object::new(0x4201, 1469, 185, 2961, 648), // 4201h Math 2 Input Number
+                Object::new(0x4202, 1476, 187, 2967, 648), // 4202h Math 2 Input Function Number
+                Object::new(0x4203, 1483, 181, 2973, 657), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4220, 1490, 175, 2979, 648), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(0x4222, 1497, 177, 2991, 654), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 1504, 189, 3003, 659), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 1511, 191, 3009, 661), // 4250h Math 2 Function Operator
+                Object::new(0x4300, 1515, 183, 3012, 648), // 4300h Math 3 Input Source
+                Object::new(0x4301, 1522, 185, 3018, 648), // 4301h Math 3 Input Number
+                Object::new(0x4302, 1529, 187, 3024, 648), // 4302h Math 3 Input Function Number
+                Object::new(0x4303, 1536, 181, 3030, 657), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(0x4320, 1543, 175, 3036, 648), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(0x4322, 1550, 177, 3048, 654), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(0x4340, 1557, 189, 3060, 659), // 4340h Math 3 Input Gain
+                Object::new(0x4350, 1564, 191, 3066, 661), // 4350h Math 3 Function Operator
+                Object::new(0x4400, 1568, 183, 3069, 648), // 4400h Math 4 Input Source
+                Object::new(0x4401, 1575, 185, 3075, 648), // 4401h Math 4 Input Number
+                Object::new(0x4402, 1582, 187, 3081, 648), // 4402h Math 4 Input Function Number
+                Object::new(0x4403, 1589, 181, 3087, 657), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(0x4420, 1596, 175, 3093, 648), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(0x4422, 1603, 177, 3105, 654), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(0x4440, 1610, 189, 3117, 659), // 4440h Math 4 Input Gain
+                Object::new(0x4450, 1617, 191, 3123, 661), // 4450h Math 4 Function Operator
+                Object::new(0x4500, 1621, 183, 3126, 648), // 4500h Math 5 Input Source
+                Object::new(0x4501, 1628, 185, 3132, 648), // 4501h Math 5 Input Number
+                Object::new(0x4502, 1635, 187, 3138, 648), // 4502h Math 5 Input Function Number
+                Object::new(0x4503, 1642, 181, 3144, 657), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(0x4520, 1649, 175, 3150, 648), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(0x4522, 1656, 177, 3162, 654), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(0x4540, 1663, 189, 3174, 659), // 4540h Math 5 Input Gain
+                Object::new(0x4550, 1670, 191, 3180, 661), // 4550h Math 5 Function Operator
+                Object::new(0x4600, 1674, 183, 3183, 648), // 4600h Math 6 Input Source
+                Object::new(0x4601, 1681, 185, 3189, 648), // 4601h Math 6 Input Number
+                Object::new(0x4602, 1688, 187, 3195, 648), // 4602h Math 6 Input Function Number
+                Object::new(0x4603, 1695, 181, 3201, 657), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(0x4620, 1702, 175, 3207, 648), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(0x4622, 1709, 177, 3219, 654), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(0x4640, 1716, 189, 3231, 659), // 4640h Math 6 Input Gain
+                Object::new(0x4650, 1723, 191, 3237, 661), // 4650h Math 6 Function Operator
+                Object::new(0x5010, 1727, 193, 3240, 663), // 5010h Constant Field Value
                 Object::new(0x5040, 1743, 196, 3300, 2), // 5040h FD Field Value
-                Object::new(0x5041, 1747, 198, 3306, 720), // 5041h FD Set Threshold
-                Object::new(0x5042, 1751, 202, 3312, 727), // 5042h FD Clear Threshold
-                Object::new(0x5050, 1755, 206, 3318, 9), // 5050h FD Enable Error Check
-                Object::new(0x5051, 1757, 208, 3319, 734), // 5051h FD Error Response Delay
-                Object::new(0x5550, 1761, 210, 3325, 9), // 5550h Enable Automatic Updates
+                Object::new(0x5041, 1747, 198, 3306, 724), // 5041h FD Set Threshold
+                Object::new(0x5042, 1751, 202, 3312, 731), // 5042h FD Clear Threshold
+                Object::new(0x5050, 1755, 206, 3318, 8), // 5050h FD Enable Error Check
+                Object::new(0x5051, 1757, 208, 3319, 738), // 5051h FD Error Response Delay
+                Object::new(0x5550, 1761, 210, 3325, 8), // 5550h Enable Automatic Updates
                 Object::new(0x5555, 1762, 211, 3326, 0), // 5555h Start in Operational Mode
                 Object::new(0x6000, 1763, 212, 3327, 3), // 6000h DI Read State 8 Input Lines
                 Object::new(0x6002, 1766, 214, 3329, 3), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 1769, 216, 3331, 737), // 6110h AI Sensor Type
-                Object::new(0x6112, 1781, 220, 3353, 744), // 6112h AI Operating Mode
+                Object::new(0x6110, 1769, 216, 3331, 741), // 6110h AI Sensor Type
+                Object::new(0x6112, 1781, 220, 3353, 748), // 6112h AI Operating Mode
                 Object::new(0x6132, 1793, 224, 3364, 329), // 6132h AI Decimal Digits PV
                 Object::new(0x61A0, 1805, 226, 3375, 0), // 61A0h AI Filter Type
                 Object::new(0x61A1, 1817, 228, 3386, 351), // 61A1h AI Filter Constant
-                Object::new(0x6200, 1829, 230, 3408, 9), // 6200h DO Write State 8 Output Lines
-                Object::new(0x6202, 1831, 232, 3409, 9), // 6202h DO Polarity 8 Output Lines
-                Object::new(0x6206, 1833, 234, 3410, 5), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(0x6207, 1835, 234, 3411, 5), // 6207h DO Fault State 8 Output Lines
-                Object::new(0x6302, 1837, 236, 3412, 748), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 1847, 238, 3421, 758), // 6310h AO Output Type
-                Object::new(0x6332, 1857, 236, 3439, 748), // 6332h AO Decimal Digits FV
+                Object::new(0x6200, 1829, 230, 3408, 8), // 6200h DO Write State 8 Output Lines
+                Object::new(0x6202, 1831, 232, 3409, 8), // 6202h DO Polarity 8 Output Lines
+                Object::new(0x6206, 1833, 234, 3410, 752), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(0x6207, 1835, 234, 3411, 752), // 6207h DO Fault State 8 Output Lines
+                Object::new(0x6302, 1837, 236, 3412, 754), // 6302h AO Decimal Digits PV
+                Object::new(0x6310, 1847, 238, 3421, 764), // 6310h AO Output Type
+                Object::new(0x6332, 1857, 236, 3439, 754), // 6332h AO Decimal Digits FV
                 Object::new(0x6340, 1867, 242, 3448, 407), // 6340h AO Fault Mode
-                Object::new(0x6458, 1877, 244, 3457, 765), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 1880, 246, 3465, 635), // 6459h PID Decimal Digits Timing
+                Object::new(0x6458, 1877, 244, 3457, 771), // 6458h PID Physical Unit Timing
+                Object::new(0x6459, 1880, 246, 3465, 2), // 6459h PID Decimal Digits Timing
                 Object::new(0x7100, 1883, 248, 3467, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1895, 250, 3489, 770), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1907, 252, 3511, 770), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1919, 254, 3533, 793), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1931, 252, 3555, 793), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7120, 1895, 250, 3489, 776), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 1907, 252, 3511, 776), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 1919, 254, 3533, 799), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 1931, 252, 3555, 799), // 7123h AI Input Scaling 2 PV
                 Object::new(0x7130, 1943, 248, 3577, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 1955, 256, 3599, 816), // 7148h AI Span Start
-                Object::new(0x7149, 1967, 258, 3621, 839), // 7149h AI Span End
+                Object::new(0x7148, 1955, 256, 3599, 822), // 7148h AI Span Start
+                Object::new(0x7149, 1967, 258, 3621, 845), // 7149h AI Span End
                 Object::new(0x7300, 1979, 260, 3643, 1), // 7300h AO Output Process Value
-                Object::new(0x7320, 1989, 262, 3661, 862), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 1999, 264, 3679, 862), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 2009, 267, 3697, 881), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 2019, 269, 3715, 881), // 7323h AO Output Scaling 2 FV
+                Object::new(0x7320, 1989, 262, 3661, 868), // 7320h AO Output Scaling 1 PV
+                Object::new(0x7321, 1999, 264, 3679, 887), // 7321h AO Output Scaling 1 FV
+                Object::new(0x7322, 2009, 267, 3697, 898), // 7322h AO Output Scaling 2 PV
+                Object::new(0x7323, 2019, 269, 3715, 917), // 7323h AO Output Scaling 2 FV
                 Object::new(0x7330, 2029, 111, 3733, 1), // 7330h AO Output Field Value
-                Object::new(0x7341, 2039, 269, 3751, 900), // 7341h AO Fault Field Value
-                Object::new(0x7450, 2049, 272, 3769, 913), // 7450h PID Proportional Band
-                Object::new(0x7452, 2052, 274, 3773, 913), // 7452h PID Integral Action Time
-                Object::new(0x7454, 2055, 276, 3777, 411), // 7454h PID Derivative Action Time
+                Object::new(0x7341, 2039, 269, 3751, 930), // 7341h AO Fault Field Value
+                Object::new(0x7450, 2049, 272, 3769, 943), // 7450h PID Proportional Band
+                Object::new(0x7452, 2052, 274, 3773, 943), // 7452h PID Integral Action Time
+                Object::new(0x7454, 2055, 276, 3777, 946), // 7454h PID Derivative Action Time
                 Object::new(0x7456, 2058, 276, 3781, 558), // 7456h PID Cycle Time
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 11, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 11, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 9, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 9: 0405h:00 Highest sub-index supported
-                Run::new(1, 2, 0 | LAST), // 10: 0405h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 11: 0406h:00 Highest sub-index supported
-                Run::new(1, 9, 2 | LAST), // 12: 0406h:01 Commanded 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 13: 1000h:00 Device type
-                Run::new(0, 1, 4 | LAST), // 14: 1001h:00 Error Register
-                Run::new(0, 1, 3 | LAST), // 15: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 5), // 16: 1003h:00 Number of Errors
-                Run::new(1, 15, 3 | LAST), // 17: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 6 | LAST), // 18: 100Ch:00 Guard time
-                Run::new(0, 1, 7 | LAST), // 19: 100Dh:00 Life time factor
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 20: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 21: 1010h:01 Save all parameters
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 22: 1016h:00 Highest sub-index supported
-                Run::new(1, 1, 10 | LAST), // 23: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 11 | LAST), // 24: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 26: 1018h:01 Vendor-ID
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | LAST), // 28: 1020h:01 Configuration Date
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 29: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 30: 1029h:01 Communication Fault
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 31: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 32: 1400h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 33: 1400h:02 Transmission type
-                Run::new(3, 1, 15), // 34: 1400h:03 Inhibit time
-                Run::new(4, 1, 16), // 35: 1400h:04 Compatibility entry
-                Run::new(5, 1, 6 | LAST), // 36: 1400h:05 Event timer
-                Run::new(0, 1, 16 | ONE_DEFAULT), // 37: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 38: 1600h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 39: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 40: 1800h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 41: 1800h:02 Transmission type
-                Run::new(3, 1, 15), // 42: 1800h:03 Inhibit time
-                Run::new(4, 1, 16), // 43: 1800h:04 Compatibility entry
-                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 44: 1800h:05 Event timer
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
-                Run::new(1, 11, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
-                Run::new(1, 11, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
-                Run::new(3, 4, 20 | ONE_DEFAULT), // 51: 2100h:03 AI3 Input Range
-                Run::new(7, 4, 19 | ONE_DEFAULT), // 52: 2100h:07 AI7 Input Range
-                Run::new(11, 1, 21 | ONE_DEFAULT | LAST), // 53: 2100h:0B AI11 Input Range
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 54: 2101h:00 Highest sub-index supported
-                Run::new(1, 11, 22 | ONE_DEFAULT | LAST), // 55: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 56: 2102h:00 Highest sub-index supported
-                Run::new(1, 11, 23 | OWN_DEFAULTS | LAST), // 57: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 58: 2103h:00 Highest sub-index supported
-                Run::new(1, 11, 24 | ONE_DEFAULT | LAST), // 59: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
-                Run::new(1, 11, 25 | ONE_DEFAULT | LAST), // 61: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
-                Run::new(1, 6, 26 | ONE_DEFAULT), // 63: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(7, 4, 27 | ONE_DEFAULT), // 64: 2111h:07 AI7 Error Clear Hysteresis
-                Run::new(11, 1, 26 | ONE_DEFAULT | LAST), // 65: 2111h:0B AI11 Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2112h:00 Highest sub-index supported
-                Run::new(1, 11, 28 | ONE_DEFAULT | LAST), // 67: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2120h:00 Highest sub-index supported
-                Run::new(1, 11, 29 | ONE_DEFAULT | LAST), // 69: 2120h:01 AI1 Third-Order Filter Power
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 70: 2121h:00 Highest sub-index supported
-                Run::new(1, 11, 30 | ONE_DEFAULT | LAST), // 71: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 72: 2124h:00 Highest sub-index supported
-                Run::new(1, 11, 30 | LAST), // 73: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 2220h:00 Highest sub-index supported
-                Run::new(1, 1, 31 | ONE_DEFAULT), // 75: 2220h:01 DO1 Hotshot Current
-                Run::new(2, 8, 32 | LAST), // 76: 2220h:02 DO2 Hotshot Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 2221h:00 Highest sub-index supported
-                Run::new(1, 9, 33 | OWN_DEFAULTS | LAST), // 78: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 79: 2222h:00 Highest sub-index supported
-                Run::new(1, 9, 28 | OWN_DEFAULTS | LAST), // 80: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 81: 2224h:00 Highest sub-index supported
-                Run::new(1, 9, 28 | LAST), // 82: 2224h:01 DO1 Delay Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 83: 2225h:00 Highest sub-index supported
-                Run::new(1, 9, 34 | ONE_DEFAULT | LAST), // 84: 2225h:01 DO1 Delay Polarity
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 2300h:00 Highest sub-index supported
-                Run::new(1, 5, 35 | OWN_DEFAULTS), // 86: 2300h:01 AO1 Override Field Value
-                Run::new(6, 4, 36 | LAST), // 87: 2300h:06 AO6 Override Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 88: 2310h:00 Highest sub-index supported
-                Run::new(1, 9, 25 | OWN_DEFAULTS | LAST), // 89: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 90: 2311h:00 Highest sub-index supported
-                Run::new(1, 9, 37 | OWN_DEFAULTS | LAST), // 91: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 92: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 38 | ONE_DEFAULT), // 93: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 8, 39 | LAST), // 94: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 95: 2321h:00 Highest sub-index supported
-                Run::new(1, 9, 40 | LAST), // 96: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 97: 2340h:00 Highest sub-index supported
-                Run::new(1, 9, 41 | ONE_DEFAULT | LAST), // 98: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 99: 2341h:00 Highest sub-index supported
-                Run::new(1, 9, 42 | OWN_DEFAULTS | LAST), // 100: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 101: 2342h:00 Highest sub-index supported
-                Run::new(1, 9, 17 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 103: 2350h:00 Highest sub-index supported
-                Run::new(1, 9, 41 | LAST), // 104: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 105: 2351h:00 Highest sub-index supported
-                Run::new(1, 9, 42 | LAST), // 106: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 107: 2352h:00 Highest sub-index supported
-                Run::new(1, 9, 43 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 2362h:00 Highest sub-index supported
-                Run::new(1, 9, 44 | LAST), // 110: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 2370h:00 Highest sub-index supported
-                Run::new(1, 9, 45 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 46 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
-                Run::new(2, 8, 39 | LAST), // 115: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 116: 2382h:00 Highest sub-index supported
-                Run::new(1, 9, 47 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 118: 2384h:00 Highest sub-index supported
-                Run::new(1, 9, 47 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 120: 2450h:00 Highest sub-index supported
-                Run::new(1, 2, 48 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 122: 2453h:00 Highest sub-index supported
-                Run::new(1, 2, 41 | LAST), // 123: 2453h:01 PID1 Target Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 124: 2454h:00 Highest sub-index supported
-                Run::new(1, 2, 42 | OWN_DEFAULTS | LAST), // 125: 2454h:01 PID1 Target Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 126: 2457h:00 Highest sub-index supported
-                Run::new(1, 2, 17 | LAST), // 127: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 128: 2460h:00 Highest sub-index supported
-                Run::new(1, 2, 45 | LAST), // 129: 2460h:01 PID1 Output Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 130: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 49 | LAST), // 131: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 132: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 50 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 134: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 51 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 52 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 41 | LAST), // 138: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 42 | LAST), // 139: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 34 | LAST), // 140: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 50 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 53), // 143: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 17 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 145: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 54), // 146: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 55 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 56 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 57 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 150: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 58 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 45 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 153: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 54), // 154: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 56 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 57 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 157: 3300h:00 Highest sub-index supported
-                Run::new(1, 3, 25 | LAST), // 158: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 159: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 59 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 161: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 45 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 163: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 60 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 165: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 61 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 167: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 41 | ONE_DEFAULT), // 168: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 62 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 41 | ONE_DEFAULT), // 170: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 62 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 43 | LAST), // 172: 3411h:05 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 173: 4000h:00 Highest sub-index supported
-                Run::new(1, 6, 25 | LAST), // 174: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 175: 4021h:00 Highest sub-index supported
-                Run::new(1, 6, 58 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 177: 4023h:00 Highest sub-index supported
-                Run::new(1, 6, 58 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 179: 4030h:00 Highest sub-index supported
-                Run::new(1, 6, 45 | LAST), // 180: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 181: 4032h:00 Highest sub-index supported
-                Run::new(1, 6, 50 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 183: 4100h:00 Highest sub-index supported
-                Run::new(1, 6, 41 | LAST), // 184: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 185: 4101h:00 Highest sub-index supported
-                Run::new(1, 6, 42 | LAST), // 186: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 187: 4102h:00 Highest sub-index supported
-                Run::new(1, 6, 18 | LAST), // 188: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 189: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 63 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 191: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 64 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 193: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 65 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
-                Run::new(3, 13, 47 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 196: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 66 | LAST), // 197: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 198: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 67 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 68 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 202: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 70 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 71 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 72 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 206: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 73 | LAST), // 207: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 208: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 74 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 25 | ONE_DEFAULT | LAST), // 210: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 75 | LAST), // 211: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 212: 6000h:00 Highest sub-index supported
-                Run::new(1, 2, 59 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
-                Run::new(1, 2, 76 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 77 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
-                Run::new(7, 4, 78 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
-                Run::new(11, 1, 79 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 220: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 80 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
-                Run::new(3, 8, 81 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
-                Run::new(11, 1, 82 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 224: 6132h:00 Highest sub-index supported
-                Run::new(1, 11, 83 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 226: 61A0h:00 Highest sub-index supported
-                Run::new(1, 11, 84 | LAST), // 227: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 228: 61A1h:00 Highest sub-index supported
-                Run::new(1, 11, 85 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 230: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 86 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 232: 6202h:00 Highest sub-index supported
-                Run::new(1, 1, 76 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 234: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 76 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 236: 6302h:00 Highest sub-index supported
-                Run::new(1, 9, 83 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 238: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 87 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 88 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
-                Run::new(6, 4, 89 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 242: 6340h:00 Highest sub-index supported
-                Run::new(1, 9, 90 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 244: 6458h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | ONE_DEFAULT | LAST), // 245: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 246: 6459h:00 Highest sub-index supported
-                Run::new(1, 2, 83 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 248: 7100h:00 Highest sub-index supported
-                Run::new(1, 11, 45 | LAST), // 249: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 250: 7120h:00 Highest sub-index supported
-                Run::new(1, 11, 91 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 252: 7121h:00 Highest sub-index supported
-                Run::new(1, 11, 92 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 254: 7122h:00 Highest sub-index supported
-                Run::new(1, 11, 93 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 256: 7148h:00 Highest sub-index supported
-                Run::new(1, 11, 94 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 258: 7149h:00 Highest sub-index supported
-                Run::new(1, 11, 95 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 260: 7300h:00 Highest sub-index supported
-                Run::new(1, 9, 49 | LAST), // 261: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 262: 7320h:00 Highest sub-index supported
-                Run::new(1, 9, 96 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 264: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 97 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(6, 4, 98 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 267: 7322h:00 Highest sub-index supported
-                Run::new(1, 9, 99 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 269: 7323h:00 Highest sub-index supported
-                Run::new(1, 5, 97 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
-                Run::new(6, 4, 98 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 272: 7450h:00 Highest sub-index supported
-                Run::new(1, 2, 100 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 274: 7452h:00 Highest sub-index supported
-                Run::new(1, 2, 101 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 276: 7454h:00 Highest sub-index supported
-                Run::new(1, 2, 102 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 9: 0405h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 0 | LAST), // 10: 0405h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 11: 0406h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 2 | LAST), // 12: 0406h:01 Commanded 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 13: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 14: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 15: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 16: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 17: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 18: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 19: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 20: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 21: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 22: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 10 | LAST), // 23: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 24: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 25: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 26: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 27: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 28: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 29: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 30: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 31: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 32: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 33: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 34: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 35: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 36: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 37: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 38: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 39: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 40: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 41: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 42: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 43: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 44: 1800h:05 Event timer
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 2, 20 | ONE_DEFAULT), // 51: 2100h:03 AI3 Input Range
+                Run::new(7, 4, 6, 19 | ONE_DEFAULT), // 52: 2100h:07 AI7 Input Range
+                Run::new(11, 1, 10, 21 | ONE_DEFAULT | LAST), // 53: 2100h:0B AI11 Input Range
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 54: 2101h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 22 | ONE_DEFAULT | LAST), // 55: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 56: 2102h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 23 | OWN_DEFAULTS | LAST), // 57: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 58: 2103h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 24 | ONE_DEFAULT | LAST), // 59: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 25 | ONE_DEFAULT | LAST), // 61: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 26 | ONE_DEFAULT), // 63: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(7, 4, 12, 27 | ONE_DEFAULT), // 64: 2111h:07 AI7 Error Clear Hysteresis
+                Run::new(11, 1, 20, 26 | ONE_DEFAULT | LAST), // 65: 2111h:0B AI11 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 66: 2112h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 28 | ONE_DEFAULT | LAST), // 67: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 68: 2120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 29 | ONE_DEFAULT | LAST), // 69: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 70: 2121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 30 | ONE_DEFAULT | LAST), // 71: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 72: 2124h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 30 | LAST), // 73: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 74: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31 | ONE_DEFAULT), // 75: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 8, 2, 32 | LAST), // 76: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 77: 2221h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 33 | OWN_DEFAULTS | LAST), // 78: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 79: 2222h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 28 | OWN_DEFAULTS | LAST), // 80: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 81: 2224h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 28 | LAST), // 82: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 83: 2225h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 34 | ONE_DEFAULT | LAST), // 84: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 85: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | OWN_DEFAULTS), // 86: 2300h:01 AO1 Override Field Value
+                Run::new(6, 4, 10, 36 | LAST), // 87: 2300h:06 AO6 Override Field Value
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 88: 2310h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 25 | OWN_DEFAULTS | LAST), // 89: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 90: 2311h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 37 | OWN_DEFAULTS | LAST), // 91: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 92: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 93: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 8, 2, 39 | LAST), // 94: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 95: 2321h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 40 | LAST), // 96: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 97: 2340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 41 | ONE_DEFAULT | LAST), // 98: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 99: 2341h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | OWN_DEFAULTS | LAST), // 100: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 101: 2342h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 17 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 103: 2350h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 41 | LAST), // 104: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 105: 2351h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | LAST), // 106: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 107: 2352h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 43 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 109: 2362h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 44 | LAST), // 110: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 111: 2370h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 45 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 113: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 46 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
+                Run::new(2, 8, 2, 39 | LAST), // 115: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 36, 8 | ONE_DEFAULT), // 116: 2382h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 47 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 118: 2384h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 47 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 120: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 48 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 122: 2453h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 41 | LAST), // 123: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 124: 2454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 42 | OWN_DEFAULTS | LAST), // 125: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 126: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 17 | LAST), // 127: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 128: 2460h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 45 | LAST), // 129: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 130: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 49 | LAST), // 131: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 132: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 50 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 134: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 51 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 136: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 52 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 41 | LAST), // 138: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 42 | LAST), // 139: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 34 | LAST), // 140: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 50 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 142: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 53), // 143: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 17 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 145: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 54), // 146: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 55 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 56 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 57 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 150: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 58 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 45 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 153: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 54), // 154: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 56 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 57 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 157: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 25 | LAST), // 158: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 159: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 59 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 161: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 45 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 163: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 60 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 165: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 61 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 167: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 41 | ONE_DEFAULT), // 168: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 62 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 41 | ONE_DEFAULT), // 170: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 62 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 43 | LAST), // 172: 3411h:05 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 173: 4000h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 25 | LAST), // 174: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 175: 4021h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 58 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 177: 4023h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 58 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 179: 4030h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 45 | LAST), // 180: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 181: 4032h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 50 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 183: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 41 | LAST), // 184: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 185: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 42 | LAST), // 186: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 187: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | LAST), // 188: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 189: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 63 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 191: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 64 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 193: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 65 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
+                Run::new(3, 13, 8, 47 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 196: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 66 | LAST), // 197: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 198: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 67 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 68 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 202: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 70 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 71 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 72 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 206: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 73 | LAST), // 207: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 208: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 74 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 25 | ONE_DEFAULT | LAST), // 210: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 75 | LAST), // 211: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 212: 6000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 59 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 76 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 77 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
+                Run::new(7, 4, 12, 78 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
+                Run::new(11, 1, 20, 79 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 220: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 80 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
+                Run::new(3, 8, 2, 81 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
+                Run::new(11, 1, 10, 82 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
+                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 224: 6132h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 83 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 226: 61A0h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 84 | LAST), // 227: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 228: 61A1h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 85 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 230: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 86 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 232: 6202h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 76 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 234: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 76 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 236: 6302h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 83 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 238: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 87 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 88 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
+                Run::new(6, 4, 10, 89 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 242: 6340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 90 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 244: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | ONE_DEFAULT | LAST), // 245: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 246: 6459h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 83 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 248: 7100h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 45 | LAST), // 249: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 250: 7120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 91 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 252: 7121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 92 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 254: 7122h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 256: 7148h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 258: 7149h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 260: 7300h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 49 | LAST), // 261: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 262: 7320h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 96 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 264: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 97 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(6, 4, 10, 98 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 267: 7322h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 99 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 12, 8 | ONE_DEFAULT), // 269: 7323h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 97 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(6, 4, 10, 98 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 272: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 100 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 274: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 101 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 276: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 25 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 19 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 24 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 232 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
-                Class::new(Type::U16, 2, 2, 329, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 342, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
-                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 342, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 111 more
-                Class::new(Type::U8, 1, 4, 349, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
-                Class::new(Type::U8, 1, 4, 435, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
-                Class::new(Type::U8, 1, 4, 445, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U8, 1, 4, 455, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
-                Class::new(Type::U16, 2, 4, 465, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
-                Class::new(Type::U8, 1, 4, 471, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
-                Class::new(Type::U8, 1, 4, 478, READ | WRITE | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
-                Class::new(Type::Bool, 1, 4, 485, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
-                Class::new(Type::I16, 2, 4, 560, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
-                Class::new(Type::I16, 2, 4, 569, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 578, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
-                Class::new(Type::U16, 2, 4, 584, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
-                Class::new(Type::I16, 2, 4, 590, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
-                Class::new(Type::I16, 2, 4, 596, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 608, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
-                Class::new(Type::I16, 2, 4, 617, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
-                Class::new(Type::U8, 1, 4, 485, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
-                Class::new(Type::I16, 2, 4, 638, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 647, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
-                Class::new(Type::I16, 2, 4, 656, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
-                Class::new(Type::U16, 2, 4, 665, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
-                Class::new(Type::U16, 2, 4, 671, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
-                Class::new(Type::U8, 1, 4, 677, READ | WRITE | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
-                Class::new(Type::U8, 1, 4, 740, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
-                Class::new(Type::U8, 1, 4, 748, READ | WRITE | SETTING), // 43: 2352h:01 AO1 Enable Response, and 35 more
-                Class::new(Type::U8, 1, 4, 755, READ | WRITE | SETTING), // 44: 2362h:01 AO1 Override Response, and 8 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 45: 2370h:01 AO1 Feedback Field Value, and 59 more
-                Class::new(Type::U16, 2, 4, 762, READ | WRITE | SETTING), // 46: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 47: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
-                Class::new(Type::I16, 2, 4, 771, READ | WRITE | FAST | SETTING), // 48: 2450h:01 PID1 Tolerance, and 5 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 49: 2500h:01 EC1 Extra Received PV, and 23 more
-                Class::new(Type::U8, 1, 4, 777, READ | WRITE | FAST | SETTING), // 50: 2502h:01 EC1 Decimal Digits PV, and 74 more
-                Class::new(Type::I16, 2, 4, 781, READ | WRITE | SETTING), // 51: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 790, READ | WRITE | SETTING), // 52: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 755, READ | WRITE | TRIGGER | SETTING), // 53: 3015h:01 LT1 X-Axis Type, and 8 more
-                Class::new(Type::I32, 4, 4, 799, READ | WRITE | SETTING), // 54: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
-                Class::new(Type::I32, 4, 4, 818, READ | WRITE | SETTING), // 55: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 840, READ | WRITE | SETTING), // 56: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
-                Class::new(Type::I32, 4, 4, 862, READ | WRITE | SETTING), // 57: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
-                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 58: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 59: 3310h:01 Logic Block 1 Selected Table, and 4 more
-                Class::new(Type::U8, 1, 4, 881, READ | WRITE | FAST | SETTING), // 60: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 885, READ | WRITE | SETTING), // 61: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 892, READ | WRITE | SETTING), // 62: 3411h:02 Argument 1 Number, and 53 more
-                Class::new(Type::I8, 1, 4, 900, READ | WRITE | FAST | SETTING), // 63: 4140h:01 Math 1 Input 1 Gain, and 35 more
-                Class::new(Type::U8, 1, 4, 904, READ | WRITE | SETTING), // 64: 4150h:01 Math 1 Function 1 Operator, and 17 more
-                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 65: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 66: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 911, READ | WRITE | SETTING), // 67: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 920, READ | WRITE | SETTING), // 68: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 929, READ | WRITE | SETTING), // 69: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 938, READ | WRITE | SETTING), // 70: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 947, READ | WRITE | SETTING), // 71: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 959, READ | WRITE | SETTING), // 72: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 73: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 971, READ | WRITE | FAST | SETTING), // 74: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 485, READ | WRITE | SETTING), // 75: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, READ | WRITE | FAST | SETTING), // 76: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
-                Class::new(Type::U16, 2, 3, 977, READ | WRITE | TRIGGER | SETTING), // 77: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U16, 2, 3, 1002, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:07 AI7 Sensor Type, and 3 more
-                Class::new(Type::U16, 2, 3, 1015, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:0B AI11 Sensor Type
-                Class::new(Type::U8, 1, 3, 1024, READ | WRITE | TRIGGER | SETTING), // 80: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 1033, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:03 AI3 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 1044, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:0B AI11 Operating Mode
-                Class::new(Type::U8, 1, 3, 777, READ | WRITE | FAST | SETTING), // 83: 6132h:01 AI1 Decimal Digits PV, and 30 more
-                Class::new(Type::U8, 1, 3, 478, READ | WRITE | SETTING), // 84: 61A0h:01 AI1 Filter Type, and 10 more
-                Class::new(Type::U16, 2, 3, 1053, READ | WRITE | FAST | SETTING), // 85: 61A1h:01 AI1 Filter Constant, and 10 more
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 86: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 1059, READ | WRITE | TRIGGER | SETTING), // 87: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 1088, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U16, 2, 3, 1101, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:06 AO6 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 755, READ | WRITE | SETTING), // 90: 6340h:01 AO1 Fault Mode, and 8 more
-                Class::new(Type::I16, 2, 3, 1134, READ | WRITE | SETTING), // 91: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 92: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
-                Class::new(Type::I16, 2, 3, 1146, READ | WRITE | SETTING), // 93: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 1171, READ | WRITE | SETTING), // 94: 7148h:01 AI1 Span Start, and 10 more
-                Class::new(Type::I16, 2, 3, 1183, READ | WRITE | SETTING), // 95: 7149h:01 AI1 Span End, and 10 more
-                Class::new(Type::I16, 2, 3, 781, READ | WRITE | SETTING), // 96: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 638, READ | WRITE | SETTING), // 97: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 647, READ | WRITE | SETTING), // 98: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
-                Class::new(Type::I16, 2, 3, 790, READ | WRITE | SETTING), // 99: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 771, READ | WRITE | FAST | SETTING), // 100: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 1195, READ | WRITE | FAST | SETTING), // 101: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 1201, READ | WRITE | FAST | SETTING), // 102: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 25 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 19 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 24 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 232 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 340, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 111 more
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
+                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
+                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
+                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
+                Class::new(Type::U8, 1, 4, 3, 455, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
+                Class::new(Type::U8, 1, 4, 0, 459, READ | WRITE | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
+                Class::new(Type::I16, 2, 4, 5, 536, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
+                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
+                Class::new(Type::I16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
+                Class::new(Type::I16, 2, 4, 5, 540, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 5, 547, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
+                Class::new(Type::I16, 2, 4, 5, 551, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
+                Class::new(Type::I16, 2, 4, 5, 567, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 5, 571, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
+                Class::new(Type::I16, 2, 4, 10, 575, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 579, READ | WRITE | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
+                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
+                Class::new(Type::U8, 1, 4, 0, 648, READ | WRITE | SETTING), // 43: 2352h:01 AO1 Enable Response, and 35 more
+                Class::new(Type::U8, 1, 4, 0, 654, READ | WRITE | SETTING), // 44: 2362h:01 AO1 Override Response, and 8 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 45: 2370h:01 AO1 Feedback Field Value, and 59 more
+                Class::new(Type::U16, 2, 4, 13, 660, READ | WRITE | SETTING), // 46: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 47: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
+                Class::new(Type::I16, 2, 4, 14, 0, READ | WRITE | FAST | SETTING), // 48: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 49: 2500h:01 EC1 Extra Received PV, and 23 more
+                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 50: 2502h:01 EC1 Decimal Digits PV, and 74 more
+                Class::new(Type::I16, 2, 4, 15, 664, READ | WRITE | SETTING), // 51: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 16, 668, READ | WRITE | SETTING), // 52: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 0, 654, READ | WRITE | TRIGGER | SETTING), // 53: 3015h:01 LT1 X-Axis Type, and 8 more
+                Class::new(Type::I32, 4, 4, 17, 672, READ | WRITE | SETTING), // 54: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
+                Class::new(Type::I32, 4, 4, 18, 682, READ | WRITE | SETTING), // 55: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 18, 695, READ | WRITE | SETTING), // 56: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
+                Class::new(Type::I32, 4, 4, 18, 708, READ | WRITE | SETTING), // 57: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 58: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 59: 3310h:01 Logic Block 1 Selected Table, and 4 more
+                Class::new(Type::U8, 1, 4, 19, 0, READ | WRITE | FAST | SETTING), // 60: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 718, READ | WRITE | SETTING), // 61: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 62: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::I8, 1, 4, 20, 0, READ | WRITE | FAST | SETTING), // 63: 4140h:01 Math 1 Input 1 Gain, and 35 more
+                Class::new(Type::U8, 1, 4, 0, 731, READ | WRITE | SETTING), // 64: 4150h:01 Math 1 Function 1 Operator, and 17 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 65: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 66: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 21, 547, READ | WRITE | SETTING), // 67: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 22, 547, READ | WRITE | SETTING), // 68: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 22, 737, READ | WRITE | SETTING), // 69: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 21, 551, READ | WRITE | SETTING), // 70: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 22, 741, READ | WRITE | SETTING), // 71: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 22, 748, READ | WRITE | SETTING), // 72: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 73: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 23, 0, READ | WRITE | FAST | SETTING), // 74: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | SETTING), // 75: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 76: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
+                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 77: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:07 AI7 Sensor Type, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 791, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:0B AI11 Sensor Type
+                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 80: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:03 AI3 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:0B AI11 Operating Mode
+                Class::new(Type::U8, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 83: 6132h:01 AI1 Decimal Digits PV, and 30 more
+                Class::new(Type::U8, 1, 3, 0, 459, READ | WRITE | SETTING), // 84: 61A0h:01 AI1 Filter Type, and 10 more
+                Class::new(Type::U16, 2, 3, 24, 0, READ | WRITE | FAST | SETTING), // 85: 61A1h:01 AI1 Filter Constant, and 10 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 86: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 87: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:06 AO6 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 0, 654, READ | WRITE | SETTING), // 90: 6340h:01 AO1 Fault Mode, and 8 more
+                Class::new(Type::I16, 2, 3, 5, 897, READ | WRITE | SETTING), // 91: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 92: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
+                Class::new(Type::I16, 2, 3, 5, 904, READ | WRITE | SETTING), // 93: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 5, 924, READ | WRITE | SETTING), // 94: 7148h:01 AI1 Span Start, and 10 more
+                Class::new(Type::I16, 2, 3, 5, 931, READ | WRITE | SETTING), // 95: 7149h:01 AI1 Span End, and 10 more
+                Class::new(Type::I16, 2, 3, 15, 664, READ | WRITE | SETTING), // 96: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 5, 567, READ | WRITE | SETTING), // 97: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 5, 571, READ | WRITE | SETTING), // 98: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
+                Class::new(Type::I16, 2, 3, 16, 668, READ | WRITE | SETTING), // 99: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 14, 0, READ | WRITE | FAST | SETTING), // 100: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 5, 0, READ | WRITE | FAST | SETTING), // 101: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 25, 0, READ | WRITE | FAST | SETTING), // 102: 7454h:01 PID1 Derivative Action Time, and 3 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x01000000), // 4: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x80000000, 0xCE200000), // 6: 2111h:07 AI7 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 7: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0x00100000), // 8: 2120h:01 AI1 Third-Order Filter Power
+                Range::new(0x58F00000, 0xA7100000), // 9: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Range::new(0x80000000, 0x8CCC0000), // 10: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 11: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 12: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00010000, 0x61A80000), // 13: 2380h:01 AO1 Output Frequency
+                Range::new(0x80000000, 0x80640000), // 14: 2450h:01 PID1 Tolerance
+                Range::new(0x00000000, 0xFFFE0000), // 15: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 16: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x7FFF8000, 0x80007FFF), // 17: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0x7FFF8000, 0x85265C00), // 18: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x09000000), // 19: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x1C000000, 0xE4000000), // 20: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x01F40000, 0x04E20000), // 21: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 22: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 23: 5051h:01 FD1 Error Response Delay
+                Range::new(0x00010000, 0x03E80000), // 24: 61A1h:01 AI1 Filter Constant
+                Range::new(0x80010000, 0xFFFF0000), // 25: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
-                \x0B\x09\x03\x02\x94\x01\x1F\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\
-                \x01\x03\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\
-                \x00\x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\
-                \xFF\x05\x01\x03\x00\xC0\xFF\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\
+                \x0B\x09\x03\x02\x94\x01\x1F\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\x01\
+                \x03\x01\x00\x00\x00\x00\x00\x04\x00\x01\x01\x01\x01\x01\x06\x00\x02\x00\x40\xFF\x05\x00\
+                \x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x01\x02\x00\xC0\xFF\
+                \x05\x01\x03\x00\xC0\xFF\x05\x04\x10\x01\x00\x73\x10\x06\x00\x73\x10\x07\x00\x73\x10\x08\
                 \x00\x73\x02\x10\x09\x00\x73\x08\x01\x00\x62\x00\x00\x00\x00\x00\x00\x00\x00\x04\x10\x01\
                 \x00\x25\x10\x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\
                 \x25\x10\x07\x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\
-                \x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\x05\
-                \x80\x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\x64\
-                \x00\x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x04\x10\x03\
+                \x10\x0C\x00\x25\x03\x10\x0D\x00\x25\x10\x0E\x00\x25\x10\x0F\x00\x25\x00\x00\x00\x00\x80\
+                \x01\x00\x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\x40\xFE\x64\x00\
+                \x05\x80\x04\x00\xC0\xFE\x05\x81\x01\x00\xC0\xFE\x05\x81\x02\x00\xC0\xFE\x05\x04\x10\x03\
                 \x00\x71\x10\x04\x00\x71\x10\x05\x00\x71\x10\x06\x00\x71\x04\x10\x07\x00\x71\x10\x08\x00\
                 \x71\x10\x09\x00\x71\x10\x0A\x00\x71\x01\x10\x0B\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x00\x02\x08\x01\x00\x60\x08\x02\x00\x60\x00\x00\x00\x00\x00\x00\x00\x00\x01\
                 \x10\x01\x70\x23\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\x40\x50\x10\
-                \x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x0B\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\x0B\
-                \x03\x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\xE8\x03\x0B\
-                \x0A\x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x09\xD0\x07\x09\xF4\x01\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\x00\x01\x00\
-                \x01\x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\xE8\x03\
-                \xE8\x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\x09\xA8\x61\
-                \x09\x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\
+                \x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x0B\x02\x02\x02\x01\x0B\x01\x00\x0B\x03\
+                \x03\x03\x03\x03\x03\x03\x03\x03\x03\x01\x0B\x64\x00\x64\x00\x64\x00\x0B\xE8\x03\x0B\x0A\
+                \x00\x0B\x78\x00\x0B\xF1\x00\x0B\xC0\x02\x0B\x5C\xFF\x0B\xD0\x07\x09\xF4\x01\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\x01\x09\xEE\x02\x01\x00\x01\x00\x01\x00\x01\
+                \x00\x09\x01\x00\x00\x00\x00\x01\x01\x01\x01\x09\x64\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \xC8\x00\xC8\x00\xC8\x00\xC8\x00\x09\xE8\x03\x00\x00\x00\x00\x00\x00\x00\x00\xE8\x03\xE8\
+                \x03\xE8\x03\xE8\x03\x09\xFA\x00\x09\x01\x02\x03\x04\x05\x06\x07\x08\x09\x09\xA8\x61\x09\
+                \x9A\x99\x19\x3F\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x09\xA6\x9B\xC4\x3A\x00\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x00\x02\x0A\x00\x02\x01\x02\x0F\x01\x0F\xE8\x03\x0B\x0A\x00\
-                \x00\x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\
-                \x46\x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\
-                \x00\x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\
-                \x01\x01\x00\x05\x01\x0A\x03\x03\x03\x07\x08\x09\x06\x10\x27\x06\x02\x06\x64\x03\x0C\x0F\
-                \x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\x3F\xD9\xB3\
-                \xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\x00\xA0\x41\
-                \x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x03\x4C\x04\xF4\x01\x5A\
-                \x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x0B\x28\x00\x28\x00\x3C\x00\x0B\x0A\x01\x01\
-                \x09\x00\x00\x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\x02\x00\x00\x03\x00\
-                \x0B\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xE8\
-                \x03\x0B\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\
-                \x30\x75\x0B\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\
-                \x00\xF4\x01\x0B\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\
-                \xC0\x12\xFF\x7F\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x09\xDC\x05\x01\x00\x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xF4\
-                \x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x02\x05\x00",
+                \x00\x00\x00\x00\x00\x00\x00\x09\x0A\x00\x02\x01\x02\x02\x01\x0F\xE8\x03\x0F\x0A\x00\x00\
+                \x00\x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\
+                \x00\x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\
+                \x1E\x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x0B\x01\x02\x03\x03\x01\
+                \x01\x00\x03\x01\x0A\x03\x03\x05\x04\x05\x06\x03\x07\x08\x09\x03\x10\x27\x06\x02\x06\x64\
+                \x06\x0C\x03\x00\x00\x00\x00\x00\x00\x80\x3F\xDC\x0F\x49\x40\x55\xF8\x2D\x40\xF7\x04\xB5\
+                \x3F\xD9\xB3\xDD\x3F\xBD\x1B\x0F\x40\x00\x00\x20\x40\x00\x00\xA0\x40\x00\x00\x20\x41\x00\
+                \x00\xA0\x41\x00\x00\x20\x42\x00\x00\x70\x42\x00\x00\xA0\x42\x00\x00\x7A\x44\x0F\x4C\x04\
+                \xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x03\x28\x00\x28\x00\x3C\x00\x0B\
+                \x0A\x01\x01\x0B\x1F\x01\x00\x00\x00\x00\x00\x03\x03\x03\x03\x09\x14\x00\xE8\x03\x0A\x00\
+                \x09\x00\x00\x03\x00\x02\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\xF4\x01\
+                \xF4\x01\xF4\x01\xE8\x03\x0B\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\x11\x94\
+                \x11\x94\x11\x94\x11\x30\x75\x0B\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\xC8\x00\
+                \xC8\x00\xC8\x00\xC8\x00\xF4\x01\x0B\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\x12\xC0\
+                \x12\xC0\x12\xC0\x12\xC0\x12\xFF\x7F\x0B\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
+                \x00\x00\x00\x00\x00\x00\x09\x2C\x01\x00\x00\x00\x00\x00\x00\x00\x00\x09\xDC\x05\x01\x00\
+                \x01\x00\x01\x00\x01\x00\x88\x13\x88\x13\x88\x13\x88\x13\x09\xDC\x05\x01\x00\x01\x00\x01\
+                \x00\x01\x00\x88\x13\x09\xF4\x01\x01\x00\x01\x00\x01\x00\x01\x00\xE8\x03\x09\x05\x00\x02\
+                \x01\x00\x02",
             code: b"\
-                \x00\x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\
-                \x80\xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\
-                \x7F\x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\
-                \x7F\x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\
-                \x01\x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\
-                \x01\x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\
-                \x01\x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\
-                \x00\x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\
-                \xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\
-                \x20\x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\
-                \x32\x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\
-                \x87\x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\
-                \x00\x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\
-                \x5C\x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\
-                \x02\x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x00\
-                \x01\x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\
-                \x00\x03\x0C\x7F\x28\x7F\x01\x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\
-                \x28\x00\x00\x7F\x32\x00\x01\x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\
-                \x00\x7F\x80\x64\x00\x7F\x00\x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\
-                \xCE\x10\x00\x00\x02\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x00\x01\x01\x00\x00\
-                \x03\x06\x15\x00\x00\x00\x01\x01\x00\x00\x03\x06\x16\x00\x00\x00\x01\x01\x00\x00\x02\x06\
-                \x15\x00\x00\x04\x00\x00\xE8\x03\x00\x04\x00\x04\x02\x17\x00\x00\x00\x01\x01\x00\x00\x03\
-                \x00\x04\x00\x01\x00\x00\x87\x68\x93\x44\xA7\x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\
-                \xC3\x28\x83\xD4\x60\xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\
-                \x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\
-                \x02\x7F\x03\x00\x01\x0A\x80\x64\x87\x68\x04\x00\x00\xFF\x7F\x05\x18\x00\x00\x04\x00\x00\
-                \x20\x4E\x05\x18\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x00\x10\x00\x00\x04\xF0\xD8\x10\
-                \x27\x00\x04\x00\x00\xFF\x7F\x04\x19\x00\x05\x1A\x00\x00\x04\x00\x00\xFF\x7F\x04\x19\x00\
-                \x00\x04\x00\x00\xFF\x7F\x05\x1B\x00\x00\x00\x8F\x50\x01\x30\x0A\x14\x80\x64\x81\xFF\x7F\
-                \x04\x00\x00\xFF\x7F\x05\x1C\x00\x00\x04\x00\x00\xFF\x7F\x05\x1D\x00\x00\x04\x00\x00\xCC\
-                \x0C\x05\x1E\x00\x00\x04\x32\x00\x90\x01\x00\x04\x00\x00\xF4\x01\x00\x00\x01\x01\x00\x00\
-                \x0B\x00\x01\x0D\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\
-                \x7F\x0A\x7F\x0B\x7F\x81\x7F\x00\x02\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\
-                \x00\x18\x0B\x0F\x02\x09\x06\x03\x09\x01\x01\x01\x05\x00\x00\x04\x1F\x00\x05\x20\x00\x00\
-                \x00\x01\x01\x00\x00\x05\x00\x00\x01\x01\x00\x00\x01\x00\x04\x01\x00\xA8\x61\x04\x21\x00\
-                \x00\x04\x00\x00\x64\x00\x00\x04\x00\x04\x00\x04\x00\x80\xFE\x7F\x05\x22\x00\x00\x04\x01\
-                \x80\xFF\x7F\x04\x23\x00\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x24\x00\x05\x25\x00\
-                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x24\x00\x05\x27\x00\x04\x28\x00\
-                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x29\x00\x05\x27\x00\x04\x28\x00\
-                \x05\x26\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x29\x00\x05\x27\x00\x04\x28\x00\
-                \x00\x04\x01\x09\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x2A\x00\x05\x2B\x00\x00\x04\x9C\
-                \x64\x00\x00\x01\x01\x00\x00\x11\x00\x04\xF4\x01\xE2\x04\x04\x19\x00\x00\x04\x50\x00\xE8\
-                \x03\x04\x19\x00\x00\x04\x50\x00\xE8\x03\x05\x2C\x00\x00\x04\xF4\x01\xE2\x04\x05\x1B\x00\
-                \x00\x04\x50\x00\xE8\x03\x04\x2D\x00\x05\x1B\x00\x00\x04\x50\x00\xE8\x03\x04\x2E\x00\x05\
-                \x2F\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\
-                \x00\x3C\x00\x64\x00\x64\x00\x10\x27\x10\x27\x00\x00\x01\x02\x00\x28\x00\x28\x00\x32\x00\
-                \x32\x00\x00\x00\x01\x01\x00\x3C\x00\x3C\x00\x00\x00\x01\x02\x00\x00\x00\x0A\x0A\x00\x00\
-                \x01\x03\x00\x00\x01\x0A\x0A\x14\x14\x00\x00\x01\x02\x00\x00\x01\x14\x14\x00\x04\x01\x00\
-                \xE8\x03\x00\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x14\x00\x14\x00\x28\x00\x28\
-                \x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x00\x01\x02\x00\x00\x00\x00\x00\xE8\x03\xE8\x03\
-                \x00\x00\x01\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\x00\x15\x00\x00\x01\x00\x00\x00\
-                \x00\x00\x9F\x20\x00\x00\x32\x80\x64\x80\x64\x00\x04\x00\x00\xFF\x7F\x04\x30\x00\x05\x31\
-                \x00\x00\x04\x00\x00\xFF\x7F\x04\x32\x00\x05\x33\x00\x00\x01\x00\x00\x00\x00\x00\x00\x02\
-                \x00\x0A\x32\x32\x00\x04\x00\x00\xFF\x7F\x04\x34\x00\x05\x35\x00\x00\x04\x00\x00\xFF\x7F\
-                \x04\x36\x00\x05\x37\x00\x00\x04\x00\x00\xFF\x7F\x00\x04\x01\x00\xFF\x7F\x00\x01\x00\x80\
-                \x6F\x8D\x74\x80\xEF\x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\
-                \x7F\x01\x00\x7F\x02\x00\x7F\x03\x01\x00\x00\x14\x11\x80\x64\x00\x50\x55\x00\x02\x00\x21\
-                \x00\x02\x10\x61\x00\x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\
-                \x20\x0B\x28\x00\x64\x00\x42\x41\x46\x0B\x28\x00\x84\x00\x42\x41\x46\x0B\x28\x00\x9A\x00\
-                \x42\x41\x46\x02\x10\x63\x00\x0B\xEC\x00\x0A\x01\x4A\x21\x0B\xEC\x00\x12\x01\x4A\x21\x0B\
-                \xEC\x00\x1C\x01\x4A\x21\x0B\xEC\x00\x0A\x01\x4A\x20\x0B\xEC\x00\x12\x01\x4A\x20\x0B\xEC\
-                \x00\x1C\x01\x4A\x20\x04\x87\x7C\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x51\x04\
-                \x81\xC3\x28\x04\x87\x68\x1D\x16\x4A\x54\x16\x4A\x51\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\
-                \x21\x73\x00\x02\x23\x73\x00\x0B\x09\x02\x15\x02\x02\x02\x21\x00\x0B\x1F\x02\x29\x02\x47\
-                \x13\x12\x0B\x28\x00\xE9\x01\x42\x41\x46\x58\x59\x03\xFF\xFF\x00\x0B\x09\x02\x15\x02\x02\
-                \x32\x63\x00\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\
-                \x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\
-                \x10\x63\x01\x1D\x16\x61\x54\x16\x61\x51\x0B\x09\x02\x15\x02\x02\x32\x63\x01\x04\x00\x50\
-                \x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\x20\x0B\x02\x20\x20\x00\x0B\x02\
-                \x00\x21\x00\x42\x20\x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x02\x00\x1A\x00\x42\
-                \x21\x0B\x02\x20\x20\x00\x0B\x02\x00\x21\x00\x42\x21\x05\x1C\x40\x16\x43\x2A\x00\x05\x02\
-                \x02\x21\x00\x20\x05\x02\x32\x61\x00\x20\x05\x02\x48\x71\x00\x20\x05\x02\x20\x71\x00\x20\
-                \x05\x02\x21\x71\x00\x20\x05\x02\x22\x71\x00\x21\x05\x02\x23\x71\x00\x21\x05\x02\x49\x71\
-                \x00\x21\x05\x02\x11\x21\x00\x20\x05\x1C\x40\x17\x43\x2A\x00\x00\x04\x16\x42\x04\x3C\x03\
-                \x19\x45\x21\x05\x02\x02\x21\x00\x47\x05\x02\x32\x61\x00\x47\x0C\x02\x48\x71\x00\x0B\x28\
-                \x00\x71\x00\x42\x41\x46\x05\x02\x20\x71\x00\x48\x05\x02\x21\x71\x00\x48\x05\x02\x22\x71\
-                \x00\x49\x05\x02\x23\x71\x00\x49\x0C\x02\x49\x71\x00\x0B\x28\x00\xBA\x00\x42\x41\x46\x0C\
-                \x02\x11\x21\x00\x0B\x28\x00\xDA\x00\x42\x41\x46\x08\x1C\x40\x16\x01\x02\x00\x01\x21\x00\
-                \x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x04\x00\x50\x55\
-                \x00\x00\x05\x02\x32\x63\x00\x4B\x05\x02\x02\x63\x00\x4B\x05\x02\x20\x73\x00\x4C\x05\x02\
-                \x22\x73\x00\x4D\x05\x02\x21\x73\x00\x4C\x05\x02\x23\x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\
-                \xEC\x00\x2A\x01\x4A\x21\x0B\x02\x00\x23\x00\x0B\xEC\x00\x35\x01\x4A\x21\x0B\x02\x11\x23\
-                \x00\x0B\xEC\x00\x3E\x01\x4A\x21\x04\x00\x50\x55\x00\x00\x05\x02\x32\x63\x00\x4E\x05\x02\
-                \x02\x63\x00\x4E\x05\x02\x20\x73\x00\x4F\x05\x02\x22\x73\x00\x50\x05\x02\x21\x73\x00\x4F\
-                \x05\x02\x23\x73\x00\x50\x0B\x02\x41\x73\x00\x0B\xEC\x00\x2A\x01\x4A\x20\x0B\x02\x00\x23\
-                \x00\x0B\xEC\x00\x35\x01\x4A\x20\x0B\x02\x11\x23\x00\x0B\xEC\x00\x3E\x01\x4A\x20\x03\x1C\
-                \x40\x52\x00\x05\x00\x80\x23\x01\x53\x01\x55\x07\x06\x00\x00\x62\x01\x0D\x7F\x01\x20\x01\
-                \x21\x01\x20\x04\x00\x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\
-                \x73\x00\x04\x02\x02\x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xF7\x04\x02\x20\x25\
-                \xF7\x04\x02\x22\x25\xF7\x04\x02\x02\x25\xF7\x04\x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\
-                \x04\x09\x56\x20\x44\x04\x09\x56\x21\x45\x07\x09\x56\x20\x02\x02\x21\x00\x04\x02\x02\x04\
-                \x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x54\x01\
-                \x21\x04\x02\x05\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\
-                \x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\
-                \x00\x04\x02\x03\x04\x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\
-                \x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x20\x33\x00\
-                \x01\x20\x01\x54\x01\x21\x04\x02\x04\x04\x00\x00\x04\x03\x00\x00\x00\x0C\x09\x55\x20\x14\
-                \x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x55\x21\x57\x07\x09\x55\x20\x02\x32\x63\x00\x00\
-                \x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\x00\x00\x01\x21\x00\
-                \x00\x07\x06\x00\x00\x62\x01\x0D\x7F\x0C\x09\x55\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\
-                \x04\x09\x55\x21\x57\x07\x09\x55\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x0B\x61\x01\xA6\
-                \x01\x42\x20\x07\x0B\x61\x01\xA6\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x5A\x2A\x1B\x07\
-                \x03\x01\x00\x00\x19\x07\x12\x04\x93\x44\x0B\x09\x02\x15\x02\x00\x32\x63\x01\x19\x07\x5B\
-                \x19\x07\x09\x55\x21\x12\x0B\xEC\x00\x72\x02\x4A\x21\x5C\x19\x07\x09\x55\x21\x12\x0B\xEC\
-                \x00\x72\x02\x4A\x20\x5C\x19\x07\x13\x57\x2A\x1B\x07\x0B\xAC\x02\xC8\x02\x5B\x19\x07\x0B\
-                \xAC\x02\xD6\x02\x5B\x1B\x07\x09\x52\x53\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\
-                \x00\x1B\x07\x09\x5D\x0D\x7F\x5E\x19\x07\x09\x5D\x20\x5F\x19\x07\x03\x00\x00\x01\x19\x07\
-                \x09\x5D\x04\xA9\x99\xB8\x00\x5F\x1B\x07\x60\x1B\x07\x09\x5D\x21\x5E\x1B\x07\x0B\xAC\x02\
-                \xC8\x02\x60\x19\x07\x0B\xAC\x02\xD6\x02\x60\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\
-                \x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\
-                \x0B\x28\x00\x5E\x04\x42\x41\x46\x58\x59\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\
-                \x00\x5A\x1B\x07\x13\x12\x0B\x28\x00\x86\x04\x42\x41\x46\x58\x59\x19\x07\x44\x1B\x07\x45\
-                \x19\x07\x13\x12\x5A\x2B\x2A\x0B\x1F\x02\xB7\x04\x02\x30\x20\x01\x0B\xC0\x04\xD8\x04\x02\
-                \x10\x61\x01\x02\x03\x21\x01\x13\x20\x20\x09\x1C\x1C\x62\x16\x02\x40\x23\x01\x21\x19\x02\
-                \x41\x23\x01\x25\x04\x81\x7F\x02\x40\x23\x01\x09\x62\x06\x00\x06\x62\x01\x0D\x00\x02\x40\
-                \x63\x01\x09\x62\x20\x02\x40\x63\x01\x09\x62\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\
-                \x09\x62\x20\x02\x41\x73\x01\x09\x62\x21\x12\x0B\xEC\x00\x72\x02\x61\x21\x63\x09\x62\x21\
-                \x12\x0B\xEC\x00\x72\x02\x61\x20\x63\x09\x1D\x16\x61\x34\x16\x61\x51\x53\x02\x80\x23\x01\
-                \x09\x1C\x21\x06\x00\x02\x62\x01\x0D\x00\x21\x20",
+                \x00\x02\x06\x7F\x28\x7F\x01\x7F\x28\x00\x7F\x32\x00\x7F\x3C\x00\x7F\x80\x64\x00\x7F\x80\
+                \xCE\x10\x00\x03\x02\x02\x01\x00\x00\x01\x01\x00\x00\x00\x01\x00\x01\x03\x0C\x7F\x28\x7F\
+                \x00\x00\x7F\x28\x7F\x01\x00\x7F\x28\x7F\x02\x00\x7F\x28\x00\x00\x7F\x32\x7F\x00\x00\x7F\
+                \x32\x00\x00\x7F\x80\x64\x00\x00\x7F\x3C\x00\x7F\x01\x7F\x3C\x7F\x00\x00\x7F\x3C\x7F\x01\
+                \x00\x7F\x3C\x00\x00\x7F\x80\xCE\x10\x00\x00\x04\x03\x03\x03\x03\x03\x03\x02\x01\x02\x01\
+                \x00\x01\x01\x32\x80\x64\x81\x48\x81\x48\x00\x87\x68\x02\x83\x74\x80\x64\x32\x32\x0A\x01\
+                \x80\x64\x81\x7A\x83\x74\x83\x74\x00\x9F\x20\x0A\x87\x68\x83\x74\x80\x64\x80\x64\x32\x00\
+                \x87\x68\x93\x44\xA3\x14\x80\xCA\x1C\x81\x9C\x20\x81\x9C\x20\x81\x9C\x20\x81\xEA\x30\xA7\
+                \x08\x80\xCE\x10\x80\xCE\x10\x87\x36\x00\x88\x1A\x94\x28\xA5\x40\x80\xCC\x48\x81\x9C\x20\
+                \x81\xA4\x08\x81\xC3\x28\x81\xFF\x7F\xAA\x7C\x80\xD5\x78\x80\xD2\x04\x87\x5E\x00\x19\x32\
+                \x80\x64\x81\x48\x81\x7A\x81\x7A\x01\x80\x64\x14\x32\x0A\x0A\x02\x07\x7F\x14\x00\x02\x87\
+                \x68\x87\x68\x87\x7C\x87\x7C\x00\x7F\x0A\x7F\x01\x7F\x0A\x00\x7F\x15\x00\x7F\x28\x00\x00\
+                \x00\x02\x00\x00\x01\x03\x03\x01\x02\x01\x82\x2C\x00\x00\x00\x9F\x20\x00\x01\x00\x8B\x5C\
+                \x01\x81\x70\xA7\x08\x81\x9C\x20\x87\x68\x00\x02\x83\x74\x01\x00\x87\x68\x9F\x20\x00\x02\
+                \x02\x85\x6E\x01\x00\x00\x00\x00\x02\x01\x80\x64\x00\x0A\x81\x48\x81\x7A\x0A\x01\x01\x02\
+                \x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x01\x01\x00\x00\x02\x00\x03\x0C\x7F\x28\x7F\x01\
+                \x01\x00\x03\x7F\x28\x7F\x01\x00\x7F\x28\x00\x01\x02\x03\x7F\x28\x00\x00\x7F\x32\x00\x01\
+                \x00\x01\x7F\x32\x00\x00\x7F\x3C\x00\x01\x00\x02\x7F\x3C\x00\x00\x7F\x80\x64\x00\x7F\x00\
+                \x7F\x80\x64\x00\x00\x7F\x80\xCE\x10\x00\x01\x00\x01\x7F\x80\xCE\x10\x00\x00\x02\x01\x00\
+                \x01\x00\x01\x00\x01\x00\x01\x00\x01\x00\x01\x01\x00\x00\x03\x06\x15\x00\x00\x01\x01\x00\
+                \x00\x03\x06\x16\x00\x00\x01\x01\x00\x00\x02\x06\x15\x00\x00\x02\x17\x00\x00\x01\x01\x00\
+                \x00\x03\x00\x00\x87\x68\x93\x44\xA7\x08\x80\xCE\x10\x81\x9C\x20\x81\x9C\x20\x81\xC3\x28\
+                \x83\xD4\x60\xA7\x08\x80\xCE\x10\x80\xCE\x10\x87\x68\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\
+                \x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\
+                \x03\x00\x01\x0A\x80\x64\x87\x68\x05\x18\x00\x00\x04\x19\x00\x05\x1A\x00\x00\x04\x19\x00\
+                \x00\x05\x1B\x00\x00\x00\x8F\x50\x01\x30\x0A\x14\x80\x64\x81\xFF\x7F\x05\x1C\x00\x00\x05\
+                \x1D\x00\x00\x05\x1E\x00\x00\x01\x01\x00\x00\x0B\x00\x01\x0D\x7F\x01\x7F\x02\x7F\x03\x7F\
+                \x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x7F\x09\x7F\x0A\x7F\x0B\x7F\x81\x7F\x00\x02\x01\x01\
+                \x01\x01\x01\x01\x01\x01\x01\x00\x00\x01\x02\x00\x18\x0B\x0F\x02\x09\x06\x03\x09\x01\x01\
+                \x01\x05\x00\x04\x1F\x00\x05\x20\x00\x00\x01\x01\x00\x00\x05\x00\x01\x01\x00\x00\x01\x00\
+                \x04\x21\x00\x00\x05\x22\x00\x00\x04\x23\x00\x00\x04\x24\x00\x05\x25\x00\x05\x26\x00\x00\
+                \x04\x24\x00\x05\x27\x00\x04\x28\x00\x05\x26\x00\x00\x04\x29\x00\x05\x27\x00\x04\x28\x00\
+                \x05\x26\x00\x00\x04\x29\x00\x05\x27\x00\x04\x28\x00\x00\x01\x01\x00\x00\x04\x00\x04\x2A\
+                \x00\x05\x2B\x00\x00\x01\x01\x00\x00\x11\x00\x05\x2C\x00\x00\x04\x2D\x00\x05\x1B\x00\x00\
+                \x04\x2E\x00\x05\x2F\x00\x00\x01\x05\x00\x28\x00\x28\x00\x32\x00\x32\x00\x3C\x00\x3C\x00\
+                \x64\x00\x64\x00\x10\x27\x10\x27\x00\x01\x02\x00\x28\x00\x28\x00\x32\x00\x32\x00\x00\x01\
+                \x01\x00\x3C\x00\x3C\x00\x00\x01\x02\x00\x00\x00\x0A\x0A\x00\x01\x03\x00\x00\x01\x0A\x0A\
+                \x14\x14\x00\x01\x02\x00\x00\x01\x14\x14\x00\x01\x06\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\
+                \x14\x00\x14\x00\x28\x00\x28\x00\xE8\x03\xE8\x03\xFC\x03\xFC\x03\x00\x01\x02\x00\x00\x00\
+                \x00\x00\xE8\x03\xE8\x03\x00\x01\x03\x00\x00\x00\x00\x00\x0A\x00\x0A\x00\x15\x00\x15\x00\
+                \x00\x01\x00\x00\x00\x00\x00\x9F\x20\x00\x00\x32\x80\x64\x80\x64\x00\x04\x30\x00\x05\x31\
+                \x00\x00\x04\x32\x00\x05\x33\x00\x00\x01\x00\x00\x00\x00\x00\x00\x02\x00\x0A\x32\x32\x00\
+                \x04\x34\x00\x05\x35\x00\x00\x04\x36\x00\x05\x37\x00\x00\x01\x00\x80\x6F\x8D\x74\x80\xEF\
+                \x0C\x02\x05\x02\x3C\x3C\x80\xCE\x10\x80\xCE\x10\x00\x00\x7F\x00\x00\x7F\x01\x00\x7F\x02\
+                \x00\x7F\x03\x01\x00\x00\x14\x11\x80\x64\x00\x50\x55\x00\x02\x00\x21\x00\x02\x10\x61\x00\
+                \x02\x12\x61\x00\x02\x20\x71\x00\x02\x22\x71\x00\x17\x02\x01\x21\x00\x20\x0B\x27\x00\x63\
+                \x00\x42\x41\x46\x0B\x27\x00\x83\x00\x42\x41\x46\x0B\x27\x00\x99\x00\x42\x41\x46\x02\x10\
+                \x63\x00\x0B\xEB\x00\x09\x01\x4A\x21\x0B\xEB\x00\x11\x01\x4A\x21\x0B\xEB\x00\x1B\x01\x4A\
+                \x21\x0B\xEB\x00\x09\x01\x4A\x20\x0B\xEB\x00\x11\x01\x4A\x20\x0B\xEB\x00\x1B\x01\x4A\x20\
+                \x04\x87\x7C\x1D\x16\x00\x10\x63\x01\x34\x16\x00\x10\x63\x01\x51\x04\x81\xC3\x28\x04\x87\
+                \x68\x1D\x16\x4A\x54\x16\x4A\x51\x1D\x16\x43\x2A\x16\x43\x34\x15\x02\x21\x73\x00\x02\x23\
+                \x73\x00\x0B\xF1\x01\xFD\x01\x02\x02\x21\x00\x0B\x07\x02\x11\x02\x47\x13\x12\x0B\x27\x00\
+                \xD1\x01\x42\x41\x46\x58\x59\x03\xFF\xFF\x00\x0B\xF1\x01\xFD\x01\x02\x32\x63\x00\x16\x01\
+                \xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\
+                \x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x63\x01\x1D\x16\
+                \x61\x54\x16\x61\x51\x0B\xF1\x01\xFD\x01\x02\x32\x63\x01\x04\x00\x50\x55\x00\x00\x0B\x02\
+                \x00\x21\x00\x0B\x01\x00\x19\x00\x42\x20\x0B\x02\x20\x20\x00\x0B\x01\x00\x20\x00\x42\x20\
+                \x04\x00\x50\x55\x00\x00\x0B\x02\x00\x21\x00\x0B\x01\x00\x19\x00\x42\x21\x0B\x02\x20\x20\
+                \x00\x0B\x01\x00\x20\x00\x42\x21\x05\x1C\x40\x16\x43\x2A\x00\x05\x02\x02\x21\x00\x20\x05\
+                \x02\x32\x61\x00\x20\x05\x02\x48\x71\x00\x20\x05\x02\x20\x71\x00\x20\x05\x02\x21\x71\x00\
+                \x20\x05\x02\x22\x71\x00\x21\x05\x02\x23\x71\x00\x21\x05\x02\x49\x71\x00\x21\x05\x02\x11\
+                \x21\x00\x20\x05\x1C\x40\x17\x43\x2A\x00\x00\x04\x16\x42\x04\x3C\x03\x19\x45\x21\x05\x02\
+                \x02\x21\x00\x47\x05\x02\x32\x61\x00\x47\x0C\x02\x48\x71\x00\x0B\x27\x00\x70\x00\x42\x41\
+                \x46\x05\x02\x20\x71\x00\x48\x05\x02\x21\x71\x00\x48\x05\x02\x22\x71\x00\x49\x05\x02\x23\
+                \x71\x00\x49\x0C\x02\x49\x71\x00\x0B\x27\x00\xB9\x00\x42\x41\x46\x0C\x02\x11\x21\x00\x0B\
+                \x27\x00\xD9\x00\x42\x41\x46\x08\x1C\x40\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\
+                \x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x04\x00\x50\x55\x00\x00\x05\x02\x32\
+                \x63\x00\x4B\x05\x02\x02\x63\x00\x4B\x05\x02\x20\x73\x00\x4C\x05\x02\x22\x73\x00\x4D\x05\
+                \x02\x21\x73\x00\x4C\x05\x02\x23\x73\x00\x4D\x0B\x02\x41\x73\x00\x0B\xEB\x00\x29\x01\x4A\
+                \x21\x0B\x02\x00\x23\x00\x0B\xEB\x00\x34\x01\x4A\x21\x0B\x02\x11\x23\x00\x0B\xEB\x00\x3D\
+                \x01\x4A\x21\x04\x00\x50\x55\x00\x00\x05\x02\x32\x63\x00\x4E\x05\x02\x02\x63\x00\x4E\x05\
+                \x02\x20\x73\x00\x4F\x05\x02\x22\x73\x00\x50\x05\x02\x21\x73\x00\x4F\x05\x02\x23\x73\x00\
+                \x50\x0B\x02\x41\x73\x00\x0B\xEB\x00\x29\x01\x4A\x20\x0B\x02\x00\x23\x00\x0B\xEB\x00\x34\
+                \x01\x4A\x20\x0B\x02\x11\x23\x00\x0B\xEB\x00\x3D\x01\x4A\x20\x03\x1C\x40\x52\x00\x05\x00\
+                \x80\x23\x01\x53\x01\x55\x07\x06\x00\x00\x62\x01\x0D\x7F\x01\x20\x01\x21\x01\x20\x04\x00\
+                \x00\x04\x00\x00\x04\x02\x00\x73\x00\x04\x02\x20\x73\x00\x04\x02\x22\x73\x00\x04\x02\x02\
+                \x63\x00\x04\x00\x00\x04\x00\x00\x04\x02\x00\x25\xF7\x04\x02\x20\x25\xF7\x04\x02\x22\x25\
+                \xF7\x04\x02\x02\x25\xF7\x04\x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\x56\x20\x44\
+                \x04\x09\x56\x21\x45\x07\x09\x56\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x00\x04\x02\x10\
+                \x50\x00\x00\x00\x00\x00\x00\x04\x02\x60\x24\x00\x01\x20\x01\x54\x01\x21\x04\x02\x05\x04\
+                \x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\
+                \x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\
+                \x00\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\
+                \x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x20\x33\x00\x01\x20\x01\x54\x01\
+                \x21\x04\x02\x04\x04\x00\x00\x04\x03\x00\x00\x00\x0C\x09\x55\x20\x14\x02\x21\x73\x00\x02\
+                \x23\x73\x00\x04\x09\x55\x21\x57\x07\x09\x55\x20\x02\x32\x63\x00\x00\x00\x04\x00\x40\x50\
+                \x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\x00\x00\x01\x21\x00\x00\x07\x06\x00\x00\
+                \x62\x01\x0D\x7F\x0C\x09\x55\x20\x14\x02\x21\x73\x00\x02\x23\x73\x00\x04\x09\x55\x21\x57\
+                \x07\x09\x55\x20\x02\x32\x63\x00\x04\x00\x00\x04\x00\x0B\x5A\x01\x9F\x01\x42\x20\x07\x0B\
+                \x5A\x01\x9F\x01\x42\x21\x07\x16\x40\x20\x19\x07\x13\x5A\x2A\x1B\x07\x03\x01\x00\x00\x19\
+                \x07\x12\x04\x93\x44\x0B\xF1\x01\xFD\x01\x00\x32\x63\x01\x19\x07\x5B\x19\x07\x09\x55\x21\
+                \x12\x0B\xEB\x00\x2B\x02\x4A\x21\x5C\x19\x07\x09\x55\x21\x12\x0B\xEB\x00\x2B\x02\x4A\x20\
+                \x5C\x19\x07\x13\x57\x2A\x1B\x07\x0B\x49\x02\x65\x02\x5B\x19\x07\x0B\x49\x02\x73\x02\x5B\
+                \x1B\x07\x09\x52\x53\x21\x18\x07\x03\x02\x00\x00\x1A\x07\x03\xFE\xFF\x00\x1B\x07\x09\x5D\
+                \x0D\x7F\x5E\x19\x07\x09\x5D\x20\x5F\x19\x07\x03\x00\x00\x01\x19\x07\x09\x5D\x04\xA9\x99\
+                \xB8\x00\x5F\x1B\x07\x60\x1B\x07\x09\x5D\x21\x5E\x1B\x07\x0B\x49\x02\x65\x02\x60\x19\x07\
+                \x0B\x49\x02\x73\x02\x60\x19\x07\x00\x42\x50\x03\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\
+                \x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x27\x00\x71\x03\
+                \x42\x41\x46\x58\x59\x19\x07\x45\x1B\x07\x44\x19\x07\x14\x02\x49\x71\x00\x5A\x1B\x07\x13\
+                \x12\x0B\x27\x00\x8F\x03\x42\x41\x46\x58\x59\x19\x07\x44\x1B\x07\x45\x19\x07\x13\x12\x5A\
+                \x2B\x2A\x0B\x07\x02\xAA\x03\x02\x30\x20\x01\x0B\xB3\x03\xCB\x03\x02\x10\x61\x01\x02\x03\
+                \x21\x01\x13\x20\x20\x09\x1C\x1C\x62\x16\x02\x40\x23\x01\x21\x19\x02\x41\x23\x01\x25\x04\
+                \x81\x7F\x02\x40\x23\x01\x09\x62\x06\x00\x06\x62\x01\x0D\x00\x02\x40\x63\x01\x09\x62\x20\
+                \x02\x40\x63\x01\x09\x62\x06\x00\x07\x62\x01\x0D\x00\x02\x41\x73\x01\x09\x62\x20\x02\x41\
+                \x73\x01\x09\x62\x21\x12\x0B\xEB\x00\x2B\x02\x61\x21\x63\x09\x62\x21\x12\x0B\xEB\x00\x2B\
+                \x02\x61\x20\x63\x09\x1D\x16\x61\x34\x16\x61\x51\x53\x02\x80\x23\x01\x09\x1C\x21\x06\x00\
+                \x02\x62\x01\x0D\x00\x21\x20",
             programs: &[
-                1493, 1523, 1553, 1614, 1706, 1734, 1812, 1890, 1901, 1922, 1948, 1974, 2003, 2013, 2030, 2074, 2106,
-                2123, 2156, 2167, 2178, 2218, 2226, 2234, 2237, 2242, 2248, 2263, 2266, 2280, 2294, 2299, 2307, 2315,
-                2321, 2327, 2333, 2340, 2346, 2352, 2362, 2365, 2371, 2379, 2387, 2393, 2399, 2405, 2411, 2430, 2433,
-                2436, 2444, 2458, 2461, 2464, 2471, 2480, 2493, 2496, 2519, 2532, 2539, 2552, 2559, 2571, 2583, 2596
+                1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1653, 1679, 1705, 1734, 1744, 1761, 1805, 1837,
+                1854, 1887, 1898, 1909, 1949, 1957, 1965, 1968, 1973, 1979, 1994, 1997, 2011, 2025, 2030, 2038, 2046,
+                2052, 2058, 2064, 2071, 2077, 2083, 2093, 2096, 2102, 2110, 2118, 2124, 2130, 2136, 2142, 2161, 2164,
+                2167, 2175, 2189, 2192, 2195, 2202, 2211, 2224, 2227, 2250, 2263, 2270, 2283, 2290, 2302, 2314, 2327
             ],
             shared: &[
-                1247, 1251, 1255, 1259, 1263, 1267, 1271, 1277, 1285, 1293, 1301, 1305, 1312, 1319, 1326, 1333, 1340,
-                1347, 1350, 1363, 1367, 1370, 1377, 1384, 1393, 1402, 1408, 1420, 1424, 1433, 1439, 1454, 1469, 1473,
-                1477, 1484
+                978, 982, 986, 990, 994, 998, 1002, 1008, 1016, 1024, 1032, 1036, 1043, 1050, 1057, 1064, 1071, 1078,
+                1081, 1094, 1098, 1101, 1108, 1115, 1124, 1133, 1139, 1151, 1155, 1164, 1170, 1185, 1200, 1204, 1208,
+                1215
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

@@ -259,6 +259,7 @@ mod generated {
                 | tables::Services::LISTS
                 | tables::Services::SOURCES,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 8, 32, 4, 20, 8>;
 
@@ -3969,7 +3970,7 @@ mod generated {
                 Object::new(0x2104, 166, 51, 569, 192), // 2104h AI Pulse Count to Reset Counter
                 Object::new(0x2105, 169, 53, 577, 197), // 2105h AI Pulse Count in Time Window
                 Object::new(0x2106, 172, 51, 585, 192), // 2106h AI Elapsed Time to Reach Pulse Count
-                Object::new(0x2110, 175, 55, 593, 194), // 2110h AI Error Detect Enable
+                Object::new(0x2110, 175, 55, 593, 193), // 2110h AI Error Detect Enable
                 Object::new(0x2111, 179, 57, 596, 202), // 2111h AI Error Clear Hysteresis
                 Object::new(0x2112, 183, 60, 602, 205), // 2112h AI Error Reaction Delay
                 Object::new(0x2500, 187, 62, 608, 117), // 2500h EC Extra Received PV
@@ -4034,383 +4035,398 @@ mod generated {
                 Object::new(0x4100, 498, 115, 1113, 1), // 4100h Math 1 Input Source
                 Object::new(0x4101, 503, 117, 1117, 1), // 4101h Math 1 Input Number
                 Object::new(0x4102, 508, 119, 1121, 1), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 513, 121, 1125, 295), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(0x4103, 513, 121, 1125, 0), // 4103h Math 1 Input Decimal Digits FV
                 Object::new(0x4120, 518, 123, 1129, 1), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 523, 125, 1137, 297), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 528, 127, 1145, 300), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 533, 129, 1149, 302), // 4150h Math 1 Function Operator
+                Object::new(0x4122, 523, 125, 1137, 295), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(0x4140, 528, 127, 1145, 298), // 4140h Math 1 Input Gain
+                Object::new(0x4150, 533, 129, 1149, 300), // 4150h Math 1 Function Operator
                 Object::new(0x4200, 537, 115, 1152, 1), // 4200h Math 2 Input Source
                 Object::new(0x4201, 542, 117, 1156, 1), // 4201h Math 2 Input Number
                 Object::new(0x4202, 547, 119, 1160, 1), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 552, 121, 1164, 295), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(0x4203, 552, 121, 1164, 0), // 4203h Math 2 Input Decimal Digits FV
                 Object::new(0x4220, 557, 123, 1168, 1), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 562, 125, 1176, 297), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 567, 127, 1184, 300), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 572, 129, 1188, 302), // 4250h Math 2 Function Operator
+                Object::new(0x4222, 562, 125, 1176, 295), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(0x4240, 567, 127, 1184, 298), // 4240h Math 2 Input Gain
+                Object::new(0x4250, 572, 129, 1188, 300), // 4250h Math 2 Function Operator
                 Object::new(0x5000, 576, 131, 1191, 2), // 5000h Global VPS Data
                 Object::new(0x5001, 578, 131, 1195, 2), // 5001h Internal Temperature Data
-                Object::new(0x5010, 580, 133, 1199, 304), // 5010h Constant Field Value
-                Object::new(0x5040, 593, 136, 1247, 194), // 5040h FD Field Value
-                Object::new(0x5041, 597, 138, 1253, 353), // 5041h FD Set Threshold
-                Object::new(0x5042, 601, 142, 1259, 360), // 5042h FD Clear Threshold
+                Object::new(0x5010, 580, 133, 1199, 302), // 5010h Constant Field Value
+                Object::new(0x5040, 593, 136, 1247, 193), // 5040h FD Field Value
+                Object::new(0x5041, 597, 138, 1253, 351), // 5041h FD Set Threshold
+                Object::new(0x5042, 601, 142, 1259, 358), // 5042h FD Clear Threshold
                 Object::new(0x5050, 605, 146, 1265, 2), // 5050h FD Enable Error Check
-                Object::new(0x5051, 607, 148, 1266, 367), // 5051h FD Error Response Delay
+                Object::new(0x5051, 607, 148, 1266, 365), // 5051h FD Error Response Delay
                 Object::new(0x5550, 611, 150, 1272, 2), // 5550h Enable Automatic Updates
                 Object::new(0x5555, 612, 151, 1273, 0), // 5555h Start in Operational Mode
                 Object::new(0x55AA, 613, 152, 1274, 0), // 55AAh Start Bootloader
                 Object::new(0x5B50, 614, 153, 1275, 1), // 5B50h Change Baud Rate
-                Object::new(0x5B51, 615, 154, 1276, 370), // 5B51h Change Node ID
-                Object::new(0x6110, 616, 155, 1277, 371), // 6110h AI Sensor Type
-                Object::new(0x6112, 619, 157, 1281, 374), // 6112h AI Operating Mode
+                Object::new(0x5B51, 615, 154, 1276, 368), // 5B51h Change Node ID
+                Object::new(0x6110, 616, 155, 1277, 369), // 6110h AI Sensor Type
+                Object::new(0x6112, 619, 157, 1281, 279), // 6112h AI Operating Mode
                 Object::new(0x6132, 622, 159, 1283, 0), // 6132h AI Decimal Digits PV
                 Object::new(0x61A0, 625, 161, 1285, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 628, 163, 1287, 376), // 61A1h AI Filter Constant
+                Object::new(0x61A1, 628, 163, 1287, 372), // 61A1h AI Filter Constant
                 Object::new(0x7100, 631, 111, 1291, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 634, 165, 1295, 379), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 637, 167, 1299, 379), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 640, 169, 1303, 382), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 643, 167, 1307, 382), // 7123h AI Input Scaling 2 PV
+                Object::new(0x7120, 634, 165, 1295, 375), // 7120h AI Input Scaling 1 FV
+                Object::new(0x7121, 637, 167, 1299, 375), // 7121h AI Input Scaling 1 PV
+                Object::new(0x7122, 640, 169, 1303, 378), // 7122h AI Input Scaling 2 FV
+                Object::new(0x7123, 643, 167, 1307, 378), // 7123h AI Input Scaling 2 PV
                 Object::new(0x7130, 646, 111, 1311, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 649, 171, 1315, 385), // 7148h AI Span Start
-                Object::new(0x7149, 653, 174, 1321, 388), // 7149h AI Span End
+                Object::new(0x7148, 649, 171, 1315, 41), // 7148h AI Span Start
+                Object::new(0x7149, 653, 174, 1321, 381), // 7149h AI Span End
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 2, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 2, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 4, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 1, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
-                Run::new(0, 1, 4 | LAST), // 10: 1001h:00 Error Register
-                Run::new(0, 1, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 5), // 12: 1003h:00 Number of Errors
-                Run::new(1, 15, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 6 | LAST), // 14: 100Ch:00 Guard time
-                Run::new(0, 1, 7 | LAST), // 15: 100Dh:00 Life time factor
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 3 | LAST), // 24: 1020h:01 Configuration Date
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 12 | OWN_DEFAULTS | LAST), // 26: 1029h:01 Communication Fault
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
-                Run::new(3, 1, 15), // 30: 1400h:03 Inhibit time
-                Run::new(4, 1, 16), // 31: 1400h:04 Compatibility entry
-                Run::new(5, 1, 6 | LAST), // 32: 1400h:05 Event timer
-                Run::new(0, 1, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
-                Run::new(2, 1, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
-                Run::new(3, 1, 15), // 38: 1800h:03 Inhibit time
-                Run::new(4, 1, 16), // 39: 1800h:04 Compatibility entry
-                Run::new(5, 1, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
-                Run::new(0, 1, 16), // 41: 1A02h:00 Number of mapped objects
-                Run::new(1, 4, 10 | LAST), // 42: 1A02h:01 Mapped object 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 43: 2050h:00 Highest sub-index supported
-                Run::new(1, 2, 17 | LAST), // 44: 2050h:01 AI1 Frequency Averaging
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 45: 2101h:00 Highest sub-index supported
-                Run::new(1, 2, 18 | LAST), // 46: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 47: 2102h:00 Highest sub-index supported
-                Run::new(1, 2, 19 | LAST), // 48: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 49: 2103h:00 Highest sub-index supported
-                Run::new(1, 2, 17 | ONE_DEFAULT | LAST), // 50: 2103h:01 AI1 Debounce Filter
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 51: 2104h:00 Highest sub-index supported
-                Run::new(1, 2, 20 | ONE_DEFAULT | LAST), // 52: 2104h:01 AI1 Pulse Count to Reset Counter
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 53: 2105h:00 Highest sub-index supported
-                Run::new(1, 2, 21 | ONE_DEFAULT | LAST), // 54: 2105h:01 AI1 Pulse Count in Time Window
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 55: 2110h:00 Highest sub-index supported
-                Run::new(1, 3, 22 | LAST), // 56: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
-                Run::new(1, 2, 23 | ONE_DEFAULT), // 58: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(3, 1, 24 | LAST), // 59: 2111h:03 Current Error Clear Hysteresis
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 60: 2112h:00 Highest sub-index supported
-                Run::new(1, 3, 25 | ONE_DEFAULT | LAST), // 61: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 62: 2500h:00 Highest sub-index supported
-                Run::new(1, 14, 26 | LAST), // 63: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 64: 2502h:00 Highest sub-index supported
-                Run::new(1, 14, 17 | ONE_DEFAULT | LAST), // 65: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 66: 2520h:00 Highest sub-index supported
-                Run::new(1, 14, 27 | LAST), // 67: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 68: 2522h:00 Highest sub-index supported
-                Run::new(1, 14, 28 | ONE_DEFAULT | LAST), // 69: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 29 | LAST), // 70: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 30 | LAST), // 71: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 31 | LAST), // 72: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 32 | LAST), // 73: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 74: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 33), // 75: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 34 | ONE_DEFAULT | LAST), // 76: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 77: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 35), // 78: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 36 | ONE_DEFAULT), // 79: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 37 | OWN_DEFAULTS), // 80: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 81: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 82: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 24 | OWN_DEFAULTS | LAST), // 83: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 39 | LAST), // 84: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 85: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 35), // 86: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 37 | OWN_DEFAULTS), // 87: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 38 | ONE_DEFAULT | LAST), // 88: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 89: 3300h:00 Highest sub-index supported
-                Run::new(1, 1, 22 | LAST), // 90: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 91: 3310h:00 Highest sub-index supported
-                Run::new(1, 1, 40 | LAST), // 92: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 93: 3320h:00 Highest sub-index supported
-                Run::new(1, 1, 39 | LAST), // 94: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 95: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 41 | OWN_DEFAULTS | LAST), // 96: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 97: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 42 | OWN_DEFAULTS | LAST), // 98: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 99: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 29 | ONE_DEFAULT), // 100: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 43 | ONE_DEFAULT), // 101: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 29 | ONE_DEFAULT), // 102: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 43 | ONE_DEFAULT), // 103: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 44 | LAST), // 104: 3411h:05 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 105: 4000h:00 Highest sub-index supported
-                Run::new(1, 2, 22 | LAST), // 106: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 107: 4021h:00 Highest sub-index supported
-                Run::new(1, 2, 24 | LAST), // 108: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 109: 4023h:00 Highest sub-index supported
-                Run::new(1, 2, 24 | ONE_DEFAULT | LAST), // 110: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 111: 4030h:00 Highest sub-index supported
-                Run::new(1, 2, 39 | LAST), // 112: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 113: 4032h:00 Highest sub-index supported
-                Run::new(1, 2, 32 | ONE_DEFAULT | LAST), // 114: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 115: 4100h:00 Highest sub-index supported
-                Run::new(1, 4, 29 | LAST), // 116: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 117: 4101h:00 Highest sub-index supported
-                Run::new(1, 4, 30 | LAST), // 118: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 119: 4102h:00 Highest sub-index supported
-                Run::new(1, 4, 17 | LAST), // 120: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 121: 4103h:00 Highest sub-index supported
-                Run::new(1, 4, 32 | ONE_DEFAULT | LAST), // 122: 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
-                Run::new(1, 4, 24 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
-                Run::new(1, 4, 24 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
-                Run::new(1, 4, 45 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 46 | ONE_DEFAULT | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 131: 5000h:00 Highest sub-index supported
-                Run::new(1, 1, 47 | LAST), // 132: 5000h:01 Global VPS Data 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 133: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 48 | OWN_DEFAULTS), // 134: 5010h:01 Constant False
-                Run::new(3, 10, 49 | OWN_DEFAULTS | LAST), // 135: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 136: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 50 | LAST), // 137: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 138: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 51 | ONE_DEFAULT), // 139: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 52 | ONE_DEFAULT), // 140: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 53 | ONE_DEFAULT | LAST), // 141: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 142: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 54 | ONE_DEFAULT), // 143: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 55 | ONE_DEFAULT), // 144: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 56 | ONE_DEFAULT | LAST), // 145: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 146: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 57 | LAST), // 147: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 148: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 58 | ONE_DEFAULT | LAST), // 149: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 22 | ONE_DEFAULT | LAST), // 150: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 59 | LAST), // 151: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 60 | LAST), // 152: 55AAh:00 Start Bootloader
-                Run::new(0, 1, 61 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
-                Run::new(0, 1, 62 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 155: 6110h:00 Highest sub-index supported
-                Run::new(1, 2, 63 | ONE_DEFAULT | LAST), // 156: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 157: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 64 | ONE_DEFAULT | LAST), // 158: 6112h:01 AI1 Operating Mode
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 159: 6132h:00 Highest sub-index supported
-                Run::new(1, 2, 65 | LAST), // 160: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 161: 61A0h:00 Highest sub-index supported
-                Run::new(1, 2, 66 | LAST), // 162: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 163: 61A1h:00 Highest sub-index supported
-                Run::new(1, 2, 67 | ONE_DEFAULT | LAST), // 164: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 165: 7120h:00 Highest sub-index supported
-                Run::new(1, 2, 68 | ONE_DEFAULT | LAST), // 166: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 167: 7121h:00 Highest sub-index supported
-                Run::new(1, 2, 69 | ONE_DEFAULT | LAST), // 168: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 169: 7122h:00 Highest sub-index supported
-                Run::new(1, 2, 70 | ONE_DEFAULT | LAST), // 170: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 171: 7148h:00 Highest sub-index supported
-                Run::new(1, 2, 71), // 172: 7148h:01 AI1 Span Start
-                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 173: 7148h:03 Current Span Start
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 174: 7149h:00 Highest sub-index supported
-                Run::new(1, 2, 72 | ONE_DEFAULT), // 175: 7149h:01 AI1 Span End
-                Run::new(3, 1, 69 | ONE_DEFAULT | LAST), // 176: 7149h:03 Current Span End
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 2 | LAST), // 2: 0401h:01 Signal 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 12: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 14: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 15: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 10 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 26: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 38: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 39: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
+                Run::new(0, 1, 0, 16), // 41: 1A02h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | LAST), // 42: 1A02h:01 Mapped object 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 43: 2050h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 17 | LAST), // 44: 2050h:01 AI1 Frequency Averaging
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 45: 2101h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 18 | LAST), // 46: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 47: 2102h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | LAST), // 48: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 49: 2103h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 17 | ONE_DEFAULT | LAST), // 50: 2103h:01 AI1 Debounce Filter
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 51: 2104h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 20 | ONE_DEFAULT | LAST), // 52: 2104h:01 AI1 Pulse Count to Reset Counter
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 53: 2105h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 21 | ONE_DEFAULT | LAST), // 54: 2105h:01 AI1 Pulse Count in Time Window
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 55: 2110h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 22 | LAST), // 56: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 23 | ONE_DEFAULT), // 58: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(3, 1, 4, 24 | LAST), // 59: 2111h:03 Current Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 60: 2112h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 25 | ONE_DEFAULT | LAST), // 61: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 62: 2500h:00 Highest sub-index supported
+                Run::new(1, 14, 0, 26 | LAST), // 63: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 64: 2502h:00 Highest sub-index supported
+                Run::new(1, 14, 0, 17 | ONE_DEFAULT | LAST), // 65: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 66: 2520h:00 Highest sub-index supported
+                Run::new(1, 14, 0, 27 | LAST), // 67: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 68: 2522h:00 Highest sub-index supported
+                Run::new(1, 14, 0, 28 | ONE_DEFAULT | LAST), // 69: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 29 | LAST), // 70: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 30 | LAST), // 71: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 31 | LAST), // 72: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 32 | LAST), // 73: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 74: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 33), // 75: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 34 | ONE_DEFAULT | LAST), // 76: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 77: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 35), // 78: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 36 | ONE_DEFAULT), // 79: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 37 | OWN_DEFAULTS), // 80: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 38 | ONE_DEFAULT | LAST), // 81: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 82: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 24 | OWN_DEFAULTS | LAST), // 83: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 39 | LAST), // 84: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 85: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 35), // 86: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 37 | OWN_DEFAULTS), // 87: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 38 | ONE_DEFAULT | LAST), // 88: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 89: 3300h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 22 | LAST), // 90: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 91: 3310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 40 | LAST), // 92: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 93: 3320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 39 | LAST), // 94: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 95: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 41 | OWN_DEFAULTS | LAST), // 96: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 97: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 42 | OWN_DEFAULTS | LAST), // 98: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 99: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 29 | ONE_DEFAULT), // 100: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 43 | ONE_DEFAULT), // 101: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 29 | ONE_DEFAULT), // 102: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 43 | ONE_DEFAULT), // 103: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 44 | LAST), // 104: 3411h:05 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 105: 4000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 22 | LAST), // 106: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 107: 4021h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 24 | LAST), // 108: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 109: 4023h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 24 | ONE_DEFAULT | LAST), // 110: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 111: 4030h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 39 | LAST), // 112: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 113: 4032h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 32 | ONE_DEFAULT | LAST), // 114: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 115: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 29 | LAST), // 116: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 117: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 30 | LAST), // 118: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 119: 4102h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 17 | LAST), // 120: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 121: 4103h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 32 | ONE_DEFAULT | LAST), // 122: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 24 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 24 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 45 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 46 | ONE_DEFAULT | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 131: 5000h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 47 | LAST), // 132: 5000h:01 Global VPS Data 1
+                Run::new(0, 1, 48, 8 | ONE_DEFAULT), // 133: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 48 | OWN_DEFAULTS), // 134: 5010h:01 Constant False
+                Run::new(3, 10, 8, 49 | OWN_DEFAULTS | LAST), // 135: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 136: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 50 | LAST), // 137: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 138: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 51 | ONE_DEFAULT), // 139: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 52 | ONE_DEFAULT), // 140: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 53 | ONE_DEFAULT | LAST), // 141: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 142: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 54 | ONE_DEFAULT), // 143: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 55 | ONE_DEFAULT), // 144: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 56 | ONE_DEFAULT | LAST), // 145: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 146: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 57 | LAST), // 147: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 148: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 58 | ONE_DEFAULT | LAST), // 149: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 22 | ONE_DEFAULT | LAST), // 150: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 59 | LAST), // 151: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 60 | LAST), // 152: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 0, 61 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 0, 62 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 155: 6110h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 63 | ONE_DEFAULT | LAST), // 156: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 157: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 64 | ONE_DEFAULT | LAST), // 158: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 159: 6132h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 65 | LAST), // 160: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 161: 61A0h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 66 | LAST), // 162: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 163: 61A1h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 67 | ONE_DEFAULT | LAST), // 164: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 165: 7120h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 68 | ONE_DEFAULT | LAST), // 166: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 167: 7121h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 69 | ONE_DEFAULT | LAST), // 168: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 169: 7122h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 70 | ONE_DEFAULT | LAST), // 170: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 171: 7148h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 71), // 172: 7148h:01 AI1 Span Start
+                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 173: 7148h:03 Current Span Start
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 174: 7149h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 72 | ONE_DEFAULT), // 175: 7149h:01 AI1 Span End
+                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 176: 7149h:03 Current Span End
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 7 more
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 1 more
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
-                Class::new(Type::U8, 1, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 95 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
-                Class::new(Type::U16, 2, 2, 64, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 77, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
-                Class::new(Type::U8, 1, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::U8, 1, 4, 84, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 25 more
-                Class::new(Type::U16, 2, 4, 88, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 1 more
-                Class::new(Type::U8, 1, 4, 94, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 1 more
-                Class::new(Type::U32, 4, 4, 101, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 3 more
-                Class::new(Type::U32, 4, 4, 111, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 1 more
-                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 6 more
-                Class::new(Type::I16, 2, 4, 154, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 1 more
-                Class::new(Type::I16, 2, 4, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:03 Current Error Clear Hysteresis, and 64 more
-                Class::new(Type::U16, 2, 4, 163, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 2 more
-                Class::new(Type::I16, 2, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
-                Class::new(Type::I16, 2, 4, 169, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
-                Class::new(Type::I16, 2, 4, 178, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
-                Class::new(Type::U8, 1, 4, 187, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 29 more
-                Class::new(Type::U8, 1, 4, 233, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 11 more
-                Class::new(Type::U8, 1, 4, 121, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 3 more
-                Class::new(Type::U8, 1, 4, 241, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 17 more
-                Class::new(Type::U8, 1, 4, 245, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 3 more
-                Class::new(Type::U8, 1, 4, 77, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 39 more
-                Class::new(Type::I32, 4, 4, 252, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 3 more
-                Class::new(Type::I32, 4, 4, 271, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 293, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 34 more
-                Class::new(Type::I32, 4, 4, 315, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 3 more
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 10 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table
-                Class::new(Type::U8, 1, 4, 334, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 2 more
-                Class::new(Type::U8, 1, 4, 338, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 2 more
-                Class::new(Type::U8, 1, 4, 345, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 17 more
-                Class::new(Type::U8, 1, 4, 353, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 8 more
-                Class::new(Type::I8, 1, 4, 360, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 7 more
-                Class::new(Type::U8, 1, 4, 364, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 5 more
-                Class::new(Type::F32, 4, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
-                Class::new(Type::F32, 4, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
-                Class::new(Type::F32, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
-                Class::new(Type::U16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 371, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 380, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 389, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 398, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 407, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 419, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 431, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 121, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
-                Class::new(Type::Bool, 1, 0, 121, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
-                Class::new(Type::U8, 1, 4, 437, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
-                Class::new(Type::U8, 1, 4, 446, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
-                Class::new(Type::U16, 2, 3, 450, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 1 more
-                Class::new(Type::U8, 1, 3, 245, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 84, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 1 more
-                Class::new(Type::U8, 1, 3, 77, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 1 more
-                Class::new(Type::U16, 2, 3, 463, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 1 more
-                Class::new(Type::I16, 2, 3, 474, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 1 more
-                Class::new(Type::I16, 2, 3, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 5 more
-                Class::new(Type::I16, 2, 3, 486, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 1 more
-                Class::new(Type::I16, 2, 3, 498, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 1 more
-                Class::new(Type::I16, 2, 3, 507, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 1 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 7 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 1 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 8 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 95 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
+                Class::new(Type::U16, 2, 2, 0, 63, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 0, 75, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
+                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 25 more
+                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 1 more
+                Class::new(Type::U8, 1, 4, 3, 81, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 1 more
+                Class::new(Type::U32, 4, 4, 4, 0, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 3 more
+                Class::new(Type::U32, 4, 4, 5, 0, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 1 more
+                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 6 more
+                Class::new(Type::I16, 2, 4, 7, 114, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:03 Current Error Clear Hysteresis, and 64 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 2 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
+                Class::new(Type::I16, 2, 4, 9, 118, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
+                Class::new(Type::I16, 2, 4, 10, 122, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
+                Class::new(Type::U8, 1, 4, 0, 126, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 29 more
+                Class::new(Type::U8, 1, 4, 0, 171, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 11 more
+                Class::new(Type::U8, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 3 more
+                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 17 more
+                Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 75, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 39 more
+                Class::new(Type::I32, 4, 4, 11, 184, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 3 more
+                Class::new(Type::I32, 4, 4, 12, 194, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 12, 207, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 34 more
+                Class::new(Type::I32, 4, 4, 12, 220, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 3 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 10 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table
+                Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 230, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 236, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::U8, 1, 4, 0, 243, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 8 more
+                Class::new(Type::I8, 1, 4, 14, 0, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 7 more
+                Class::new(Type::U8, 1, 4, 0, 249, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 15, 255, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 16, 255, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 16, 259, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 15, 263, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 16, 267, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 16, 274, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 6, 0, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 0, 281, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
+                Class::new(Type::U16, 2, 3, 0, 289, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 178, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 1, 0, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 75, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 1 more
+                Class::new(Type::U16, 2, 3, 19, 0, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 1 more
+                Class::new(Type::I16, 2, 3, 7, 306, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 1 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 5 more
+                Class::new(Type::I16, 2, 3, 7, 313, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 1 more
+                Class::new(Type::I16, 2, 3, 7, 320, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 1 more
+                Class::new(Type::I16, 2, 3, 7, 324, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 1 more
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x03000000), // 1: 2050h:01 AI1 Frequency Averaging
+                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x000F4240), // 4: 2104h:01 AI1 Pulse Count to Reset Counter
+                Range::new(0x00000000, 0x05265C00), // 5: 2105h:01 AI1 Pulse Count in Time Window
+                Range::new(0x00000000, 0x01000000), // 6: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x80000000, 0xFFFF0000), // 7: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 8: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0xFFFE0000), // 9: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x00010000, 0xFFFF0000), // 10: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x7FFF8000, 0x80007FFF), // 11: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0x7FFF8000, 0x85265C00), // 12: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x04000000), // 13: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x1C000000, 0xE4000000), // 14: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x01F40000, 0x04E20000), // 15: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 16: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 17: 5051h:01 FD1 Error Response Delay
+                Range::new(0x01000000, 0x7F000000), // 18: 5B51h:00 Change Node ID
+                Range::new(0x00010000, 0x03E80000), // 19: 61A1h:01 AI1 Filter Constant
             ],
             defaults: b"\
-                \x02\x04\x01\x94\x01\x20\xE0\x04\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\
-                \x00\x01\x00\x00\x00\x00\x00\x06\x00\x01\x01\x01\x01\x01\x05\x00\x02\x00\x40\xFF\x05\x00\
-                \x03\x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x04\x10\x01\x00\x25\x10\
+                \x02\x04\x01\x94\x01\x20\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\x00\
+                \x01\x00\x00\x00\x00\x00\x04\x00\x01\x01\x01\x01\x01\x06\x00\x02\x00\x40\xFF\x05\x00\x03\
+                \x00\xC0\xFF\x05\x00\x04\x00\xC0\xFF\x05\x00\x05\x00\xC0\xFF\x05\x04\x10\x01\x00\x25\x10\
                 \x02\x00\x25\x10\x03\x00\x25\x10\x04\x00\x25\x04\x10\x05\x00\x25\x10\x06\x00\x25\x10\x07\
                 \x00\x25\x10\x08\x00\x25\x04\x10\x09\x00\x25\x10\x0A\x00\x25\x10\x0B\x00\x25\x10\x0C\x00\
-                \x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x05\x80\x01\x00\
-                \x40\xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\
-                \xC0\xFE\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\
-                \x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x02\x02\xE8\x03\x00\x00\x02\
-                \xF4\x01\x00\x00\x03\x32\x00\x03\xE8\x03\x0E\x01\x0E\xE8\x03\x0B\x01\x0B\x0A\x00\x00\x00\
-                \x14\x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\
-                \x00\x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\
-                \x00\x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x03\x01\x02\x03\x03\x01\x01\
-                \x00\x05\x01\x01\x06\x03\x02\x10\x27\x04\x02\x04\x10\x27\x04\x64\x03\x09\x0C\x00\x00\x00\
-                \x00\x00\x00\x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\x42\x00\
-                \x00\x48\x42\x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\x00\xC8\
-                \x42\x03\x4C\x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x7F\x02\x3C\x00\
-                \x02\x01\x02\x0A\x00\x02\x01\x00\x02\x88\x13\x03\x05\x00\x03\x10\x27\x14\x00",
+                \x25\x02\x10\x0D\x00\x25\x10\x0E\x00\x25\x00\x00\x00\x00\x00\x00\x00\x00\x80\x01\x00\x40\
+                \xFE\x64\x00\x05\x80\x02\x00\x40\xFE\x64\x00\x05\x80\x03\x00\xC0\xFE\x05\x80\x04\x00\xC0\
+                \xFE\x05\x01\x10\x01\x00\x71\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x10\x01\
+                \x40\x50\x10\x02\x40\x50\x00\x00\x00\x00\x00\x00\x00\x00\x02\x02\xE8\x03\x00\x00\x02\xF4\
+                \x01\x00\x00\x02\x32\x00\x03\xE8\x03\x03\x01\x0E\xE8\x03\x0E\x01\x0B\x0A\x00\x00\x00\x14\
+                \x00\x00\x00\x1E\x00\x00\x00\x28\x00\x00\x00\x32\x00\x00\x00\x3C\x00\x00\x00\x46\x00\x00\
+                \x00\x50\x00\x00\x00\x5A\x00\x00\x00\x64\x00\x00\x00\x0B\x00\x00\x0A\x00\x14\x00\x1E\x00\
+                \x28\x00\x32\x00\x3C\x00\x46\x00\x50\x00\x5A\x00\x64\x00\x0B\x01\x02\x03\x03\x01\x01\x00\
+                \x03\x01\x01\x06\x03\x05\x10\x27\x02\x10\x27\x04\x64\x04\x09\x03\x00\x00\x00\x00\x00\x00\
+                \x80\x3F\x00\x00\x20\x41\x00\x00\xA0\x41\x00\x00\xF0\x41\x00\x00\x20\x42\x00\x00\x48\x42\
+                \x00\x00\x70\x42\x00\x00\x8C\x42\x00\x00\xA0\x42\x00\x00\xB4\x42\x00\x00\xC8\x42\x0C\x4C\
+                \x04\xF4\x01\x5A\x00\x03\x52\x03\xE0\x01\x78\x00\x03\x88\x13\x03\x7F\x3C\x00\x02\x0A\x00\
+                \x02\x01\x00\x02\x88\x13\x02\x10\x27\x14\x00\x03",
             code: b"\
-                \x00\x00\x02\x04\x7F\x3C\x7F\x00\x7F\x3C\x7F\x01\x7F\x80\xCE\x12\x00\x00\x00\x01\x00\x00\
-                \x03\x00\x01\x00\x32\x00\x00\x02\x01\x80\x64\x00\x00\x00\x80\xCE\x10\x97\x38\x81\xEA\x30\
-                \x81\xEA\x30\x00\x80\xCE\x10\x99\x64\x81\xEA\x30\x81\xEA\x30\x01\x32\x0A\x00\x00\x00\x01\
-                \x02\x00\x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x00\x01\x01\x00\x00\x02\x00\x04\x00\x03\x00\
-                \x04\x00\x00\xE8\x03\x00\x04\x00\x04\x02\x0A\x00\x00\x04\x00\x00\x00\x00\x40\x42\x0F\x00\
-                \x00\x04\x00\x00\x00\x00\x00\x5C\x26\x05\x00\x04\x00\x01\x00\x00\x80\xCE\x10\x00\x00\x00\
-                \x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\x68\x80\xCE\x10\
-                \x04\x00\x00\xFF\x7F\x05\x0B\x00\x00\x04\x00\x00\x60\xEA\x00\x04\x00\x80\xFE\x7F\x05\x0C\
-                \x00\x00\x04\x01\x80\xFF\x7F\x04\x0D\x00\x00\x00\x01\x01\x00\x00\x08\x00\x01\x09\x7F\x01\
-                \x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x00\x02\x01\x01\x01\x01\x01\x01\
-                \x00\x00\x02\x00\x0E\x02\x04\x01\x02\x0C\x01\x01\x00\x00\x04\x0E\x00\x05\x0F\x00\x00\x04\
-                \x00\x04\x00\x00\x01\x01\x00\x00\x01\x00\x04\x00\x80\xFF\xFF\xFF\x7F\x00\x00\x04\x10\x00\
-                \x05\x11\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x10\x00\x05\x13\x00\
-                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
-                \x04\x14\x00\x05\x12\x00\x00\x04\x00\x80\xFF\xFF\x00\x5C\x26\x05\x04\x15\x00\x05\x13\x00\
-                \x04\x14\x00\x00\x04\x01\x04\x00\x00\x01\x01\x00\x00\x04\x00\x00\x04\x16\x00\x05\x17\x00\
-                \x00\x00\x01\x01\x00\x00\x05\x00\x04\x9C\x64\x00\x00\x01\x01\x00\x00\x0E\x00\x04\xF4\x01\
-                \xE2\x04\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x04\x18\x00\x00\x04\x50\x00\xE8\x03\x05\x19\
-                \x00\x00\x04\xF4\x01\xE2\x04\x05\x1A\x00\x00\x04\x50\x00\xE8\x03\x04\x1B\x00\x05\x1A\x00\
-                \x00\x04\x50\x00\xE8\x03\x04\x1C\x00\x05\x1D\x00\x00\x04\x00\x00\x10\x27\x00\x00\x01\x02\
-                \x00\x00\x04\x06\x08\x00\x04\x01\x7F\x00\x00\x01\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\
-                \x00\x04\x01\x00\xE8\x03\x00\x02\x01\x00\x00\x00\x04\x00\x00\xFF\x7F\x04\x1E\x00\x05\x1F\
-                \x00\x00\x04\x00\x00\xFF\x7F\x04\x20\x00\x05\x21\x00\x00\x04\x00\x00\xFF\x7F\x05\x22\x00\
-                \x00\x04\x00\x00\xFF\x7F\x04\x23\x00\x05\x24\x00\x00\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\
-                \x03\x01\x00\x81\x0E\x88\x74\xAF\x54\x01\x00\x03\x05\x0A\x02\x10\x61\x00\x17\x02\x01\x21\
-                \x00\x20\x0B\x02\x00\x13\x00\x40\x41\x02\x20\x71\x00\x0B\x02\x00\x1D\x00\x40\x41\x02\x22\
-                \x71\x00\x0B\x02\x00\x23\x00\x40\x41\x1D\x16\x02\x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\
-                \x0B\x84\x00\x90\x00\x02\x02\x21\x00\x12\x0B\x02\x00\x7D\x00\x40\x41\x48\x16\x01\xFF\xFF\
-                \x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\
-                \xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\x00\xFF\x02\x10\x61\x01\x04\x00\x50\x55\
-                \x00\x00\x04\x16\x40\x04\x3C\x05\x02\x02\x21\x00\x42\x05\x02\x32\x61\x00\x42\x0B\x02\x48\
-                \x71\x00\x0B\x02\x00\x18\x00\x40\x41\x05\x02\x20\x71\x00\x44\x05\x02\x21\x71\x00\x44\x05\
-                \x02\x22\x71\x00\x46\x05\x02\x23\x71\x00\x46\x0B\x02\x49\x71\x00\x0B\x02\x00\x2F\x00\x40\
-                \x41\x0B\x02\x11\x21\x00\x0B\x02\x00\x3B\x00\x40\x41\x0B\x1C\x00\x50\x55\x00\x16\x01\x02\
-                \x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\
-                \x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\
-                \x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\x47\x20\x43\x04\x09\x47\x21\x45\x07\x09\
-                \x47\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x06\x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\
-                \x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\
-                \x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\x04\x00\x20\x33\x01\x01\x20\x03\x04\x87\
-                \x68\x01\x21\x04\x00\x04\x04\x01\x00\x04\x02\x30\x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\
-                \x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\x04\x02\x32\x40\x00\x00\x00\x04\x02\x10\
-                \x50\x00\x00\x00\x00\x00\x00\x04\x00\x40\x50\x02\x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\
-                \x01\x00\x00\x01\x21\x00\x16\x00\x50\x55\x00\x20\x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\
-                \x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\xC2\x00\xD5\x00\x03\xFF\xFF\x00\x19\x07\x0B\xC2\
-                \x00\xDF\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\x0D\x7F\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\
-                \x03\x00\x00\x01\x19\x07\x09\x4A\x04\xA9\x99\xB8\x00\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\
-                \x4B\x1B\x07\x0B\xC2\x00\xD5\x00\x4D\x19\x07\x0B\xC2\x00\xDF\x00\x4D\x1B\x07\x02\x42\x50\
-                \x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\x50\x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\
-                \x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\x02\x48\x71\x00\x13\x12\x0B\x02\x00\xD5\
-                \x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\x07\x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\
-                \x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\x2A\x0B\x07\x02\x11\x02\x02\x03\x21\x01\x09\
-                \x16\x4E\x04\x80\xCE\x10\x02\x04\x21\x01\x09\x16\x4E\x04\x80\xCE\x11\x02\x05\x21\x01\x02\
-                \x06\x21\x01\x09\x16\x4E\x04\x3C\x0B\x07\x02\x19\x02\x02\x50\x20\x01\x20\x13\x20\x20",
+                \x00\x02\x04\x7F\x3C\x7F\x00\x7F\x3C\x7F\x01\x7F\x80\xCE\x12\x00\x00\x00\x01\x00\x00\x03\
+                \x00\x01\x00\x32\x00\x00\x02\x01\x80\x64\x00\x00\x00\x80\xCE\x10\x97\x38\x81\xEA\x30\x81\
+                \xEA\x30\x00\x80\xCE\x10\x99\x64\x81\xEA\x30\x81\xEA\x30\x01\x32\x0A\x00\x00\x01\x02\x00\
+                \x00\x00\x00\x00\x0A\x00\xFF\xFF\x00\x01\x01\x00\x00\x02\x00\x02\x0A\x00\x00\x00\x80\xCE\
+                \x10\x00\x00\x00\x01\x05\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x00\x01\x0A\x80\x64\x87\
+                \x68\x80\xCE\x10\x05\x0B\x00\x00\x05\x0C\x00\x00\x04\x0D\x00\x00\x01\x01\x00\x00\x08\x00\
+                \x01\x09\x7F\x01\x7F\x02\x7F\x03\x7F\x04\x7F\x05\x7F\x06\x7F\x07\x7F\x08\x00\x02\x01\x01\
+                \x01\x01\x01\x01\x00\x00\x02\x00\x0E\x02\x04\x01\x02\x0C\x01\x01\x00\x04\x0E\x00\x05\x0F\
+                \x00\x00\x01\x01\x00\x00\x01\x00\x04\x10\x00\x05\x11\x00\x05\x12\x00\x00\x04\x10\x00\x05\
+                \x13\x00\x04\x14\x00\x05\x12\x00\x00\x04\x15\x00\x05\x13\x00\x04\x14\x00\x05\x12\x00\x00\
+                \x04\x15\x00\x05\x13\x00\x04\x14\x00\x00\x01\x01\x00\x00\x04\x00\x04\x16\x00\x05\x17\x00\
+                \x00\x01\x01\x00\x00\x05\x00\x01\x01\x00\x00\x0E\x00\x04\x18\x00\x00\x05\x19\x00\x00\x05\
+                \x1A\x00\x00\x04\x1B\x00\x05\x1A\x00\x00\x04\x1C\x00\x05\x1D\x00\x00\x01\x02\x00\x00\x04\
+                \x06\x08\x00\x01\x02\x00\x3C\x00\x3C\x00\x10\x27\x12\x27\x00\x02\x01\x00\x00\x00\x04\x1E\
+                \x00\x05\x1F\x00\x00\x04\x20\x00\x05\x21\x00\x00\x05\x22\x00\x00\x04\x23\x00\x05\x24\x00\
+                \x00\x01\x04\x7F\x00\x7F\x01\x7F\x02\x7F\x03\x01\x00\x81\x0E\x88\x74\xAF\x54\x01\x00\x03\
+                \x05\x0A\x02\x10\x61\x00\x17\x02\x01\x21\x00\x20\x0B\x01\x00\x12\x00\x40\x41\x02\x20\x71\
+                \x00\x0B\x01\x00\x1C\x00\x40\x41\x02\x22\x71\x00\x0B\x01\x00\x22\x00\x40\x41\x1D\x16\x02\
+                \x12\x61\x00\x2A\x16\x02\x12\x61\x00\x34\x0B\x5C\x00\x68\x00\x02\x02\x21\x00\x12\x0B\x01\
+                \x00\x55\x00\x40\x41\x48\x16\x01\xFF\xFF\x01\x21\x15\x0C\x02\x01\xFA\xFF\x00\x01\xFB\xFF\
+                \x00\x04\xFE\x80\x00\x14\x0C\x03\x01\xFA\xFF\x00\x01\xFB\xFF\x00\x04\x81\xFF\x7F\x03\x00\
+                \x00\xFF\x02\x10\x61\x01\x04\x00\x50\x55\x00\x00\x04\x16\x40\x04\x3C\x05\x02\x02\x21\x00\
+                \x42\x05\x02\x32\x61\x00\x42\x0B\x02\x48\x71\x00\x0B\x01\x00\x17\x00\x40\x41\x05\x02\x20\
+                \x71\x00\x44\x05\x02\x21\x71\x00\x44\x05\x02\x22\x71\x00\x46\x05\x02\x23\x71\x00\x46\x0B\
+                \x02\x49\x71\x00\x0B\x01\x00\x2E\x00\x40\x41\x0B\x02\x11\x21\x00\x0B\x01\x00\x3A\x00\x40\
+                \x41\x0B\x1C\x00\x50\x55\x00\x16\x01\x02\x00\x01\x21\x00\x05\x01\x00\x00\x00\x20\x05\x01\
+                \x03\x00\x01\x20\x05\x01\x04\x00\x01\x20\x00\x04\x02\x00\x25\x00\x04\x02\x20\x25\x00\x04\
+                \x02\x22\x25\x00\x04\x02\x02\x25\x00\x04\x00\x00\x04\x00\x00\x04\x02\x01\x04\x00\x04\x09\
+                \x47\x20\x43\x04\x09\x47\x21\x45\x07\x09\x47\x20\x02\x02\x21\x00\x04\x02\x02\x04\x00\x06\
+                \x17\x01\x00\x00\x00\x20\x04\x01\x08\x00\x00\x09\x14\x20\x0A\x14\x0A\x01\x07\x00\x01\x0B\
+                \x15\x04\x80\x64\x0A\x15\x0A\x01\x07\x00\x01\x04\x01\x04\x00\x00\x04\x02\x03\x04\x00\x00\
+                \x04\x00\x20\x33\x01\x01\x20\x03\x04\x87\x68\x01\x21\x04\x00\x04\x04\x01\x00\x04\x02\x30\
+                \x40\x00\x09\x14\x02\x21\x40\x00\x02\x23\x40\x00\x09\x15\x02\x21\x40\x00\x02\x23\x40\x00\
+                \x04\x02\x32\x40\x00\x00\x00\x04\x02\x10\x50\x00\x00\x00\x00\x00\x00\x04\x00\x40\x50\x02\
+                \x00\x00\x01\x21\x00\x00\x04\x00\x40\x50\x01\x00\x00\x01\x21\x00\x16\x00\x50\x55\x00\x20\
+                \x19\x07\x13\x49\x2A\x18\x07\x02\x22\x25\x00\x1A\x07\x02\x20\x25\x00\x1B\x07\x0B\x84\x00\
+                \x97\x00\x03\xFF\xFF\x00\x19\x07\x0B\x84\x00\xA1\x00\x03\xFF\xFF\x00\x1B\x07\x09\x4A\x0D\
+                \x7F\x4B\x19\x07\x09\x4A\x20\x4C\x19\x07\x03\x00\x00\x01\x19\x07\x09\x4A\x04\xA9\x99\xB8\
+                \x00\x4C\x1B\x07\x4D\x1B\x07\x09\x4A\x21\x4B\x1B\x07\x0B\x84\x00\x97\x00\x4D\x19\x07\x0B\
+                \x84\x00\xA1\x00\x4D\x1B\x07\x02\x42\x50\x00\x19\x07\x00\x42\x50\x03\x19\x07\x02\x41\x50\
+                \x00\x1B\x07\x00\x42\x50\x03\x1B\x07\x00\x41\x50\x03\x19\x07\x00\x42\x50\x02\x1B\x07\x15\
+                \x02\x48\x71\x00\x13\x12\x0B\x01\x00\x2D\x01\x40\x41\x10\x48\x21\x22\x19\x07\x45\x1B\x07\
+                \x43\x19\x07\x14\x02\x49\x71\x00\x49\x19\x07\x43\x1B\x07\x45\x19\x07\x13\x12\x49\x2B\x2A\
+                \x0B\x4B\x01\x55\x01\x02\x03\x21\x01\x09\x16\x4E\x04\x80\xCE\x10\x02\x04\x21\x01\x09\x16\
+                \x4E\x04\x80\xCE\x11\x02\x05\x21\x01\x02\x06\x21\x01\x09\x16\x4E\x04\x3C\x0B\x4B\x01\x5D\
+                \x01\x02\x50\x20\x01\x20\x13\x20\x20",
             programs: &[
-                656, 739, 770, 796, 825, 869, 888, 920, 930, 941, 952, 958, 963, 969, 975, 986, 997, 1004, 1010, 1016,
-                1026, 1029, 1035, 1043, 1051, 1057, 1063, 1069, 1075, 1081, 1087, 1107, 1110, 1113, 1121, 1124, 1127,
-                1134, 1143, 1169, 1184
+                468, 551, 582, 608, 637, 681, 700, 732, 742, 753, 764, 770, 775, 781, 787, 798, 809, 816, 822, 828,
+                838, 841, 847, 855, 863, 869, 875, 881, 887, 893, 899, 919, 922, 925, 933, 936, 939, 946, 955, 981,
+                996
             ],
             shared: &[
-                542, 546, 552, 559, 563, 570, 574, 581, 594, 603, 612, 618, 633, 648, 652
+                354, 358, 364, 371, 375, 382, 386, 393, 406, 415, 424, 430, 445, 460, 464
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[

@@ -97,6 +97,7 @@ mod generated {
                 | tables::Services::STORAGE
                 | tables::Services::LSS,
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<1, 1, 8, 4, 9, 8>;
 
@@ -544,79 +545,85 @@ mod generated {
                 Object::new(0x1011, 22, 9, 102, 17), // 1011h Restore default parameters
                 Object::new(0x1014, 27, 11, 118, 0), // 1014h COB-ID EMCY
                 Object::new(0x1015, 28, 7, 122, 0), // 1015h Inhibit time EMCY
-                Object::new(0x1016, 29, 12, 124, 17), // 1016h Consumer heartbeat time
+                Object::new(0x1016, 29, 12, 124, 21), // 1016h Consumer heartbeat time
                 Object::new(0x1017, 34, 7, 140, 0), // 1017h Producer heartbeat time
                 Object::new(0x1018, 35, 14, 142, 22), // 1018h Identity object
                 Object::new(0x1019, 40, 16, 158, 0), // 1019h Synchronous counter overflow value
-                Object::new(0x1029, 41, 17, 159, 27), // 1029h Error behaviour
+                Object::new(0x1029, 41, 17, 159, 26), // 1029h Error behaviour
                 Object::new(0x1200, 43, 19, 160, 39), // 1200h SDO server parameter
                 Object::new(0x1800, 46, 21, 168, 48), // 1800h TPDO1 communication parameter
                 Object::new(0x1A00, 52, 27, 178, 56), // 1A00h TPDO1 mapping parameter
                 Object::new(0x2000, 61, 29, 211, 0), // 2000h Temperature
                 Object::new(0x2001, 62, 30, 213, 89), // 2001h Alarm at
             ],
-            // First sub-index, count, class. Objects share runs, and each names its first user.
+            // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0 | LAST), // 0: 1000h:00 Device type
-                Run::new(0, 1, 1 | LAST), // 1: 1001h:00 Error register
-                Run::new(0, 1, 2), // 2: 1003h:00 Number of errors
-                Run::new(1, 8, 0 | LAST), // 3: 1003h:01 Standard error field 1
-                Run::new(0, 1, 3 | ONE_DEFAULT | LAST), // 4: 1005h:00 COB-ID SYNC
-                Run::new(0, 1, 4 | LAST), // 5: 1006h:00 Communication cycle period
-                Run::new(0, 1, 5 | ONE_DEFAULT | LAST), // 6: 1008h:00 Manufacturer device name
-                Run::new(0, 1, 6 | LAST), // 7: 100Ch:00 Guard time
-                Run::new(0, 1, 7 | LAST), // 8: 100Dh:00 Life time factor
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 9: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 9 | ONE_DEFAULT | LAST), // 10: 1010h:01 Save all parameters
-                Run::new(0, 1, 10 | ONE_DEFAULT | LAST), // 11: 1014h:00 COB-ID EMCY
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 12: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 3 | LAST), // 13: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 14: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 0 | OWN_DEFAULTS | LAST), // 15: 1018h:01 Vendor-ID
-                Run::new(0, 1, 11 | LAST), // 16: 1019h:00 Synchronous counter overflow value
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 17: 1029h:00 Highest sub-index supported
-                Run::new(1, 1, 12 | LAST), // 18: 1029h:01 Communication error
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 19: 1200h:00 Highest sub-index supported
-                Run::new(1, 2, 13 | OWN_DEFAULTS | LAST), // 20: 1200h:01 COB-ID client to server
-                Run::new(0, 1, 8 | ONE_DEFAULT), // 21: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 10 | ONE_DEFAULT), // 22: 1800h:01 COB-ID
-                Run::new(2, 1, 11 | ONE_DEFAULT), // 23: 1800h:02 Transmission type
-                Run::new(3, 1, 14), // 24: 1800h:03 Inhibit time
-                Run::new(5, 1, 6 | ONE_DEFAULT), // 25: 1800h:05 Event timer
-                Run::new(6, 1, 11 | LAST), // 26: 1800h:06 SYNC start value
-                Run::new(0, 1, 11 | ONE_DEFAULT), // 27: 1A00h:00 Number of mapped objects
-                Run::new(1, 8, 3 | OWN_DEFAULTS | LAST), // 28: 1A00h:01 Mapped object 1
-                Run::new(0, 1, 15 | LAST), // 29: 2000h:00 Temperature
-                Run::new(0, 1, 16 | ONE_DEFAULT | LAST), // 30: 2001h:00 Alarm at
+                Run::new(0, 1, 0, 0 | LAST), // 0: 1000h:00 Device type
+                Run::new(0, 1, 0, 1 | LAST), // 1: 1001h:00 Error register
+                Run::new(0, 1, 0, 2), // 2: 1003h:00 Number of errors
+                Run::new(1, 8, 1, 0 | LAST), // 3: 1003h:01 Standard error field 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 4: 1005h:00 COB-ID SYNC
+                Run::new(0, 1, 0, 4 | LAST), // 5: 1006h:00 Communication cycle period
+                Run::new(0, 1, 0, 5 | ONE_DEFAULT | LAST), // 6: 1008h:00 Manufacturer device name
+                Run::new(0, 1, 0, 6 | LAST), // 7: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 8: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 9: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 10: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 10 | ONE_DEFAULT | LAST), // 11: 1014h:00 COB-ID EMCY
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 12: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | LAST), // 13: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 14: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 0 | OWN_DEFAULTS | LAST), // 15: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 11 | LAST), // 16: 1019h:00 Synchronous counter overflow value
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 17: 1029h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 12 | LAST), // 18: 1029h:01 Communication error
+                Run::new(0, 1, 8, 8 | ONE_DEFAULT), // 19: 1200h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 13 | OWN_DEFAULTS | LAST), // 20: 1200h:01 COB-ID client to server
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 21: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 10 | ONE_DEFAULT), // 22: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 11 | ONE_DEFAULT), // 23: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 14), // 24: 1800h:03 Inhibit time
+                Run::new(5, 1, 7, 6 | ONE_DEFAULT), // 25: 1800h:05 Event timer
+                Run::new(6, 1, 9, 11 | LAST), // 26: 1800h:06 SYNC start value
+                Run::new(0, 1, 0, 11 | ONE_DEFAULT), // 27: 1A00h:00 Number of mapped objects
+                Run::new(1, 8, 1, 3 | OWN_DEFAULTS | LAST), // 28: 1A00h:01 Mapped object 1
+                Run::new(0, 1, 0, 15 | LAST), // 29: 2000h:00 Temperature
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT | LAST), // 30: 2001h:00 Alarm at
             ],
-            // Type, bytes, storage group, offset of the checks, flags.
+            // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U32, 4, 0, 0, READ | FAST), // 0: 1000h:00 Device type, and 12 more
-                Class::new(Type::U8, 1, 0, 0, READ | TPDO | FAST | PROCESS), // 1: 1001h:00 Error register
-                Class::new(Type::U8, 1, 0, 0, READ | WRITE), // 2: 1003h:00 Number of errors
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | COMMUNICATION), // 3: 1005h:00 COB-ID SYNC, and 12 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 4: 1006h:00 Communication cycle period, and 1 more
-                Class::new(Type::VisibleString, 13, 0, 0, READ | CONSTANT | BYTES), // 5: 1008h:00 Manufacturer device name
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 3 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 6 more
-                Class::new(Type::U32, 4, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 10: 1014h:00 COB-ID EMCY, and 1 more
-                Class::new(Type::U8, 1, 2, 0, READ | WRITE | COMMUNICATION), // 11: 1019h:00 Synchronous counter overflow value, and 3 more
-                Class::new(Type::U8, 1, 2, 2, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication error
-                Class::new(Type::U32, 4, 0, 0, READ | FAST | RELATIVE), // 13: 1200h:01 COB-ID client to server, and 1 more
-                Class::new(Type::U16, 2, 2, 0, READ | WRITE | COMMUNICATION), // 14: 1800h:03 Inhibit time
-                Class::new(Type::I16, 2, 0, 0, READ | TPDO | FAST | PROCESS), // 15: 2000h:00 Temperature
-                Class::new(Type::I16, 2, 4, 6, READ | WRITE | FAST | SETTING), // 16: 2001h:00 Alarm at
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 0: 1000h:00 Device type, and 12 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 1: 1001h:00 Error register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 2: 1003h:00 Number of errors
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 3: 1005h:00 COB-ID SYNC, and 12 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 4: 1006h:00 Communication cycle period, and 1 more
+                Class::new(Type::VisibleString, 13, 0, 0, 0, READ | CONSTANT | BYTES), // 5: 1008h:00 Manufacturer device name
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 3 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 6 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 10: 1014h:00 COB-ID EMCY, and 1 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1019h:00 Synchronous counter overflow value, and 3 more
+                Class::new(Type::U8, 1, 2, 1, 0, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication error
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST | RELATIVE), // 13: 1200h:01 COB-ID client to server, and 1 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 14: 1800h:03 Inhibit time
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 15: 2000h:00 Temperature
+                Class::new(Type::I16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 16: 2001h:00 Alarm at
+            ],
+            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            ranges: &[
+                Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication error
+                Range::new(0x7E700000, 0x84E20000), // 2: 2001h:00 Alarm at
             ],
             defaults: b"\
-                \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x04\x01\x00\x00\x00\
-                \x04\x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x06\x00\x00\
-                \x80\x05\x00\x00\x06\x80\x01\x00\x00\xFE\x64\x00\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
+                \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x01\x00\x00\x00\x04\
+                \x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x00\x06\x00\x00\x80\
+                \x05\x00\x00\x02\x80\x01\x00\x00\xFE\x64\x00\x06\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
                 \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
                 \x00\x20\x03",
             code: b"\
-                \x00\x00\x04\x00\x02\x00\x04\x70\xFE\xE2\x04\x00",
+                \x00",
             programs: &[],
             shared: &[],
             rules: &[],

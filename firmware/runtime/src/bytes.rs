@@ -40,34 +40,51 @@ impl Data {
     }
 }
 
-/// `length` bytes from an offset on; none if there are too few.
+/// `length` bytes from an offset on, or as many as there are.
 #[inline(always)]
 pub fn part(bytes: &[u8], offset: usize, length: usize) -> &[u8] {
-    bytes
-        .get(offset..offset.wrapping_add(length))
-        .unwrap_or(&[])
+    let rest = rest(bytes, offset);
+    &rest[..length.min(rest.len())]
 }
 
 #[inline(always)]
 pub fn part_mut(bytes: &mut [u8], offset: usize, length: usize) -> &mut [u8] {
-    let end = offset.wrapping_add(length);
-    bytes.get_mut(offset..end).unwrap_or(&mut [])
+    let (_, rest) = bytes.split_at_mut(offset.min(bytes.len()));
+    let length = length.min(rest.len());
+    &mut rest[..length]
 }
 
 /// The bytes from an offset on; none if there are too few.
 #[inline(always)]
 pub fn rest(bytes: &[u8], offset: usize) -> &[u8] {
-    bytes.get(offset..).unwrap_or(&[])
+    &bytes[offset.min(bytes.len())..]
 }
 
 /// The low 32 bits of a number.
-#[inline(never)]
-pub fn word(mut bytes: &[u8]) -> u32 {
+#[inline(always)]
+pub fn low_word(mut bytes: &[u8]) -> u32 {
     let mut value = 0;
     while let [lower @ .., byte] = bytes {
         (value, bytes) = (value << 8 | u32::from(*byte), lower);
     }
     value
+}
+
+/// Does what [`low_word`] does, without being inlined.
+#[inline(never)]
+pub fn word(bytes: &[u8]) -> u32 {
+    low_word(bytes)
+}
+
+/// Fills a number with a word and zeros above it, and tells whether that changed it.
+#[inline(always)]
+pub fn replace_word(number: &mut [u8], mut word: u32) -> bool {
+    let mut changes = 0;
+    for byte in number {
+        changes |= u32::from(core::mem::replace(byte, word as u8)) ^ word;
+        word >>= 8;
+    }
+    changes as u8 != 0
 }
 
 /// A number of up to eight bytes, with its sign extended if it is `signed`.

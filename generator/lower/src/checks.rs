@@ -3,21 +3,57 @@
 use crate::Error;
 use crate::code::Code;
 use od_model::{Address, DataType, Entry, Guard, Refusal, Value};
-use od_runtime::tables::code::{check, sortable};
+use od_runtime::tables::code::{check, key};
+use od_runtime::tables::{Range, flag};
+use std::collections::HashMap;
 
-/// The offset of the entry's checks in the code; 0 if it has none.
+/// The offset in the code of the entry's list of allowed values and of its guards; 0 if it has none.
 ///
-/// They are its fixed range, its list of allowed values and its guards. The runtime decides in which
-/// order they are asked, and keeps that of the guards.
+/// The runtime decides which kind of check it asks first, and keeps the order of the guards.
 pub fn compile(address: Address, entry: &Entry, code: &mut Code<'_>) -> Result<u16, Error> {
-    let mut bytes = range(entry).unwrap_or_else(|| vec![check::NO_RANGE]);
+    let mut bytes = Vec::new();
     one_of(entry, &mut bytes)?;
     guards(&entry.guards, address, code, &mut bytes)?;
-    if bytes == [check::NO_RANGE] {
+    if bytes.is_empty() {
         return Ok(0);
     }
     bytes.push(check::END);
     code.place(bytes, entry.span)
+}
+
+/// The fixed ranges of all classes. Equal ones are stored once.
+pub struct Ranges {
+    pub rows: Vec<Range>,
+    known: HashMap<Vec<Range>, u16>,
+}
+
+impl Default for Ranges {
+    fn default() -> Self {
+        Self {
+            rows: vec![Range::new(0, u32::MAX)],
+            known: HashMap::new(),
+        }
+    }
+}
+
+impl Ranges {
+    /// The `range` of an entry's class; 0 if it takes every value of its type.
+    pub fn add(&mut self, entry: &Entry) -> u16 {
+        let Some(([low, high], flags)) = range(entry) else {
+            return 0;
+        };
+        let mut rows = vec![Range::new((low >> 32) as u32, (high >> 32) as u32)];
+        if entry.data_type.size() > Some(4) {
+            rows.push(Range::new(low as u32, high as u32));
+        }
+        // There are too many classes before there are too many ranges, and that is an error.
+        let next = self.rows.len() as u16;
+        flags
+            | *self.known.entry(rows).or_insert_with_key(|rows| {
+                self.rows.extend(rows);
+                next
+            })
+    }
 }
 
 fn guards(
@@ -49,13 +85,14 @@ fn one_of(entry: &Entry, bytes: &mut Vec<u8>) -> Result<(), Error> {
     bytes.push(check::ONE_OF);
     bytes.extend(count.to_le_bytes());
     for range in &entry.allowed {
-        bytes.extend(key(entry.data_type, &Value::Int(*range.start())));
-        bytes.extend(key(entry.data_type, &Value::Int(*range.end())));
+        bytes.extend(wire(entry.data_type, &Value::Int(*range.start())));
+        bytes.extend(wire(entry.data_type, &Value::Int(*range.end())));
     }
     Ok(())
 }
 
-fn range(entry: &Entry) -> Option<Vec<u8>> {
+/// The keys of the lowest and the highest value, and the flags of those that depend on the node-ID.
+fn range(entry: &Entry) -> Option<([u64; 2], u16)> {
     let data_type = entry.data_type;
     let (lowest, highest) = match data_type.range() {
         Some((low, high)) => (Value::Int(low), Value::Int(high)),
@@ -78,12 +115,15 @@ fn range(entry: &Entry) -> Option<Vec<u8>> {
         Value::NodeRelative(_) if !data_type.is_real() => flag,
         _ => 0,
     };
-    let kind = check::RANGE | flag(low, check::RELATIVE_LOW) | flag(high, check::RELATIVE_HIGH);
-    Some([vec![kind], key(data_type, low), key(data_type, high)].concat())
+    let keys = [low, high].map(|limit| key(data_type, &wire(data_type, limit), true));
+    Some((
+        keys,
+        flag(low, flag::RELATIVE_LOW) | flag(high, flag::RELATIVE_HIGH),
+    ))
 }
 
 /// The bytes of a limit: the nearest value of the type, at node-ID 0.
-fn key(data_type: DataType, limit: &Value) -> Vec<u8> {
+fn wire(data_type: DataType, limit: &Value) -> Vec<u8> {
     let number = match *limit {
         Value::Real(real) => real as i128,
         _ => limit.at_node(0).unwrap_or(0),
@@ -93,9 +133,5 @@ fn key(data_type: DataType, limit: &Value) -> Vec<u8> {
         (None, Value::Real(_)) => limit.clone(),
         (None, _) => Value::Int(number),
     };
-    let mut wire = nearest.to_wire(data_type, 0);
-    if data_type.is_real() {
-        sortable(&mut wire);
-    }
-    wire
+    nearest.to_wire(data_type, 0)
 }

@@ -56,6 +56,7 @@ impl<'a> Classifier<'a> {
         object: &Object,
         entry: &Entry,
         code: &mut Code<'_>,
+        ranges: &mut checks::Ranges,
     ) -> Result<(Class, Vec<u8>), Error> {
         let address = object.address(entry);
         let initial = self.initial(address, entry);
@@ -69,7 +70,12 @@ impl<'a> Classifier<'a> {
         let group = self.group(object, entry).filter(|_| !constant);
         let trigger = self.triggers.contains(&address);
         // Nothing but its type and its fixed range has a say in a write, and the write sets nothing off.
-        let fast = !(constant || is_bytes || entry.command || entry.hook || trigger)
+        let range = if constant { 0 } else { ranges.add(entry) };
+        let is_word =
+            entry.data_type.size() <= Some(4) && (range == 0 || !entry.data_type.is_real());
+        let fast = is_word
+            && range <= Class::RANGE
+            && !(constant || is_bytes || entry.command || entry.hook || trigger)
             && (entry.guards.is_empty() && entry.allowed.is_empty() && entry.role.is_none())
             && Parameter::at(address.index, address.sub).is_none();
         let flags = [
@@ -98,7 +104,14 @@ impl<'a> Classifier<'a> {
         };
         let bytes = slot(entry, initial.as_ref(), constant)?;
         let size = bytes.len() as u16;
-        let class = Class::new(entry.data_type, size, group.unwrap_or(0), checks, flags);
+        let class = Class::new(
+            entry.data_type,
+            size,
+            group.unwrap_or(0),
+            range,
+            checks,
+            flags,
+        );
         Ok((class, bytes))
     }
 

@@ -4,10 +4,11 @@
 //! takes two: one for its count, and one for the elements.
 
 use crate::Error;
+use crate::checks::Ranges;
 use crate::classes::Classifier;
 use crate::code::Code;
 use od_model::{Address, Device, Span};
-use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, Run, Tables, flag, header};
+use od_runtime::tables::{Class, Layout, NO_ENTRY, Object, Range, Run, Tables, flag, header};
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -31,6 +32,7 @@ pub struct Entries {
     pub objects: Vec<Object>,
     pub runs: Vec<Run>,
     pub classes: Vec<Class>,
+    pub ranges: Vec<Range>,
     pub defaults: Vec<u8>,
     pub layout: Layout,
     pub image_size: usize,
@@ -59,8 +61,13 @@ impl Entries {
 /// One object before it has offsets.
 struct Shape {
     index: u16,
-    runs: u16,
-    entries: Vec<(u8, Class)>,
+    runs: Vec<Draft>,
+}
+
+/// One run before it has an offset.
+struct Draft {
+    run: Run,
+    class: Class,
     defaults: Vec<u8>,
 }
 
@@ -108,7 +115,8 @@ pub struct Bits {
 
 pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries, Error> {
     let classifier = Classifier::new(device);
-    let (mut classes, mut runs) = (Pool::new(1), Pool::new(1));
+    let mut classes = Pool::new(1);
+    let mut ranges = Ranges::default();
     let (mut shapes, mut count) = (Vec::new(), 0);
     for object in device.objects.iter().filter(|o| !o.entries.is_empty()) {
         count += object.entries.len();
@@ -118,15 +126,12 @@ pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries,
         }
         let mut entries = Vec::with_capacity(object.entries.len());
         for entry in &object.entries {
-            let (class, initial) = classifier.classify(object, entry, code)?;
+            let (class, initial) = classifier.classify(object, entry, code, &mut ranges)?;
             entries.push((entry.sub, class, initial));
         }
-        let (own_runs, defaults) = find_runs(&entries, &mut classes, object.span)?;
         shapes.push(Shape {
             index: object.index,
-            runs: runs.place(&own_runs) as u16,
-            entries: entries.iter().map(|entry| (entry.0, entry.1)).collect(),
-            defaults,
+            runs: find_runs(&entries, &mut classes, object.span)?,
         });
     }
     let layout = regions(device, &shapes, &bits);
@@ -134,16 +139,19 @@ pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries,
         .find_map(|shift| place(&shapes, Layout { shift, ..layout }, device.info.second_port))
         .ok_or_else(|| Error::new(device.span, "the dictionary's values exceed 16 MB"))?;
     entries.classes = classes.items;
-    entries.runs = runs.items;
+    entries.ranges = ranges.rows;
     Ok(entries)
 }
 
 /// Lays out the flags at the start of the image, which come before the values.
 fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     let all = || {
-        shapes
+        let runs = shapes
             .iter()
-            .flat_map(|shape| shape.entries.iter().map(|(_, class)| (shape.index, class)))
+            .flat_map(|shape| shape.runs.iter().map(|draft| (shape.index, draft)));
+        runs.flat_map(|(index, draft)| {
+            std::iter::repeat_n((index, draft.class), draft.run.count.into())
+        })
     };
     let before = |limit: u16| all().take_while(|(index, _)| *index < limit).count() as u16;
     let mappable = || {
@@ -178,13 +186,13 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     layout
 }
 
-/// The runs of one object, and the defaults that they need.
+/// The runs of one object, given the sub-index, class and initial bytes of each entry.
 fn find_runs(
     entries: &[(u8, Class, Vec<u8>)],
     classes: &mut Pool<Class>,
     span: Span,
-) -> Result<(Vec<Run>, Vec<u8>), Error> {
-    let (mut runs, mut defaults) = (Vec::new(), Vec::new());
+) -> Result<Vec<Draft>, Error> {
+    let mut runs = Vec::new();
     let alike = entries.chunk_by(|a, b| a.1 == b.1 && a.0.checked_add(1) == Some(b.0));
     for run in alike.flat_map(|alike| alike.chunks(u8::MAX.into())) {
         let (sub, class, first) = &run[0];
@@ -194,58 +202,95 @@ fn find_runs(
                            counting each distinct type, access and set of limits";
             return Err(Error::new(span, message));
         }
-        let mode = if run.iter().any(|entry| entry.2 != *first) {
-            defaults.extend(run.iter().flat_map(|entry| &entry.2));
-            flag::OWN_DEFAULTS
+        let (mode, defaults) = if run.iter().any(|entry| entry.2 != *first) {
+            (
+                flag::OWN_DEFAULTS,
+                run.iter().flat_map(|entry| &entry.2).copied().collect(),
+            )
         } else if class.is(flag::CONSTANT) || first.iter().any(|&byte| byte != 0) {
-            defaults.extend(first);
-            flag::ONE_DEFAULT
+            (flag::ONE_DEFAULT, first.clone())
         } else {
-            0
+            (0, Vec::new())
         };
-        runs.push(Run::new(*sub, run.len() as u8, number as u16 | mode));
+        runs.push(Draft {
+            run: Run::new(*sub, run.len() as u8, 0, number as u16 | mode),
+            class: *class,
+            defaults,
+        });
     }
     if let Some(last) = runs.last_mut() {
-        last.class |= flag::LAST;
+        last.run.class |= flag::LAST;
     }
-    Ok((runs, defaults))
+    Ok(runs)
 }
 
-/// Gives the objects their offsets; `None` if the layout's shift does not reach far enough.
+/// Gives the objects and their runs offsets; `None` if the layout's shift does not reach far enough.
 fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries> {
-    let (mut offset, shift) = (layout.values as usize, layout.shift);
-    let unit = 1 << shift;
-    let scaled = |offset: usize| u16::try_from(offset >> shift).ok();
+    let unit = 1 << layout.shift;
+    let scaled = |offset: usize| u16::try_from(offset >> layout.shift).ok();
     let mut entries = Entries {
         layout,
         ..Entries::default()
     };
-    let mut defaults = Pool::new(unit);
-    let mut communication = None;
+    let (mut all_runs, mut all_defaults) = (Pool::new(1), Pool::new(unit));
+    let (mut offset, mut communication) = (layout.values as usize, None);
     for shape in shapes {
         offset = offset.next_multiple_of(unit);
-        let start = offset;
-        let mut padded = shape.defaults.clone();
-        padded.resize(padded.len().next_multiple_of(unit), 0);
-        entries.objects.push(Object::new(
-            shape.index,
-            entries.placed.len() as u16,
-            shape.runs,
-            scaled(offset)?,
-            scaled(defaults.place(&padded))?,
-        ));
-        for &(sub, class) in &shape.entries {
-            entries.placed.push(Placed {
-                address: Address::new(shape.index, sub),
-                entry: entries.placed.len() as u16,
-                class,
-                offset,
+        let (start, first) = (offset, entries.placed.len() as u16);
+        let variables = shape
+            .runs
+            .iter()
+            .filter(|draft| !draft.class.is(flag::CONSTANT));
+        let mut defaults: Vec<u8> = variables
+            .flat_map(|draft| &draft.defaults)
+            .copied()
+            .collect();
+        let pad = |bytes: &mut Vec<u8>| bytes.resize(bytes.len().next_multiple_of(unit), 0);
+        let mut runs = Vec::new();
+        for Draft {
+            run,
+            class,
+            defaults: own,
+        } in &shape.runs
+        {
+            let constant = class.is(flag::CONSTANT);
+            pad(&mut defaults);
+            offset = offset.next_multiple_of(unit);
+            let from_start = scaled(if constant {
+                defaults.len()
+            } else {
+                offset - start
+            })?;
+            runs.push(Run {
+                offset: from_start,
+                ..*run
             });
-            if !class.is(flag::CONSTANT) {
-                offset += usize::from(class.size);
+            if constant {
+                defaults.extend(own);
+            }
+            for n in 0..run.count {
+                entries.placed.push(Placed {
+                    address: Address::new(shape.index, run.sub + n),
+                    entry: entries.placed.len() as u16,
+                    class: *class,
+                    offset,
+                });
+                offset += if constant { 0 } else { usize::from(class.size) };
             }
         }
-        if Tables::COMMUNICATION.contains(&shape.index) {
+        pad(&mut defaults);
+        let (runs, defaults) = (
+            all_runs.place(&runs) as u16,
+            scaled(all_defaults.place(&defaults))?,
+        );
+        entries.objects.push(Object::new(
+            shape.index,
+            first,
+            runs,
+            scaled(start)?,
+            defaults,
+        ));
+        if Tables::is_communication(shape.index) {
             communication.get_or_insert(start..start).end = offset;
         }
     }
@@ -253,7 +298,7 @@ fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries>
         entries.layout.second_port = (offset - communication.start) as u32;
         offset += communication.len();
     }
-    entries.defaults = defaults.items;
+    (entries.runs, entries.defaults) = (all_runs.items, all_defaults.items);
     entries.image_size = offset;
     Some(entries)
 }

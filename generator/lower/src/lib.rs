@@ -53,6 +53,7 @@ pub struct Rows {
     pub objects: Vec<tables::Object>,
     pub runs: Vec<tables::Run>,
     pub classes: Vec<Class>,
+    pub ranges: Vec<tables::Range>,
     pub defaults: Vec<u8>,
     pub code: Vec<u8>,
     pub programs: Vec<u16>,
@@ -115,6 +116,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         objects: entries.objects,
         runs: entries.runs,
         classes: entries.classes,
+        ranges: entries.ranges,
         defaults: entries.defaults,
         code: code.code,
         programs: code.programs,
@@ -155,6 +157,7 @@ impl Lowered {
         size_of_val(&rows.objects[..])
             + size_of_val(&rows.runs[..])
             + size_of_val(&rows.classes[..])
+            + size_of_val(&rows.ranges[..])
             + rows.defaults.len()
             + rows.code.len()
             + size_of_val(&rows.programs[..])

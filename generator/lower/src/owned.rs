@@ -21,6 +21,7 @@ impl Lowered {
             objects: rows.objects.leak(),
             runs: rows.runs.leak(),
             classes: rows.classes.leak(),
+            ranges: rows.ranges.leak(),
             defaults: rows.defaults.leak(),
             code: rows.code.leak(),
             programs: rows.programs.leak(),

@@ -121,19 +121,19 @@ impl Dictionary for Editor<'_> {
 impl Editor<'_> {
     /// Notes that a block has changed an entry.
     #[inline(never)]
-    pub fn changed(&mut self, entry: usize, signals: u8) {
+    pub fn mark_changed(&mut self, entry: usize, signals: u8) {
         self.mark(entry, signals);
     }
 
     /// The value of an entry that has to be looked up.
     #[inline(never)]
     pub fn number(&self, entry: u16) -> Number {
-        let place = self.tables.entry(entry, 0);
+        let place = self.lookup().entry(entry, 0);
         Number::decode(&place, self.bytes(&place), Services::ALL)
     }
 
     #[inline(never)]
     pub fn entry_bit(&self, entry: u16, bit: u8) -> bool {
-        bytes::bit(self.bytes(&self.tables.entry(entry, 0)), bit.into())
+        bytes::bit(self.bytes(&self.lookup().entry(entry, 0)), bit.into())
     }
 }

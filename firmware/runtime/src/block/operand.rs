@@ -84,17 +84,17 @@ impl Operand {
             Self::Bits(bits) => {
                 let (bit, entry) = bits.at(channel);
                 if bytes::put_bit(od.image, bit, value.is_true()) {
-                    od.changed(entry, bits.signals);
+                    od.mark_changed(entry, bits.signals);
                 }
             }
             Self::Entries(first, step) => {
-                let place = od.tables.entry(nth(first, step, channel) as u16, 0);
+                let place = od.lookup().entry(nth(first, step, channel) as u16, 0);
                 if let Some(data) = value.encode(&place, Services::ALL) {
                     od.put(&place, &data.0, false);
                 }
             }
             Self::EntryBit(entry, bit) => {
-                let (place, mut data) = (od.tables.entry(entry, 0), Data::ZERO);
+                let (place, mut data) = (od.lookup().entry(entry, 0), Data::ZERO);
                 bytes::copy(&mut data.0, od.bytes(&place));
                 bytes::put_bit(&mut data.0, bit.into(), value.is_true());
                 od.put(&place, &data.0, false);
@@ -187,20 +187,11 @@ impl Cells {
 
     /// Stores the low `size` bytes of a word.
     #[inline(always)]
-    fn put(
-        &self,
-        od: &mut Editor<'_>,
-        (offset, entry): (usize, usize),
-        size: usize,
-        mut word: u32,
-    ) {
-        let mut changes = 0;
-        for byte in bytes::part_mut(od.image, offset, size) {
-            changes |= core::mem::replace(byte, word as u8) ^ word as u8;
-            word >>= 8;
-        }
-        if changes != 0 {
-            od.changed(entry, self.signals);
+    fn put(&self, od: &mut Editor<'_>, (offset, entry): (usize, usize), size: usize, word: u32) {
+        if let Some(slot) = od.image.get_mut(offset..offset + size)
+            && bytes::replace_word(slot, word)
+        {
+            od.mark_changed(entry, self.signals);
         }
     }
 }

@@ -25,30 +25,30 @@ pub fn initialise(od: &mut impl Dictionary) {
 
 /// The number of the entry at an address.
 pub fn find(od: &impl Dictionary, address: Address) -> Option<EntryId> {
-    let place = od.tables().find(address.index, address.sub, 0);
+    let place = od.lookup().find(address.index, address.sub, 0);
     place.exists().then_some(EntryId(place.entry))
 }
 
 /// The address of an entry.
 pub fn address(od: &impl Dictionary, entry: EntryId) -> Option<Address> {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     place.exists().then_some(place.address())
 }
 
 /// The value of a number, or the nearest that a `T` holds; zero if `entry` is none.
 pub fn get<T: Scalar>(od: &impl Dictionary, entry: EntryId) -> T {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     convert::from_entry(&place, od.bytes(&place), services(od))
 }
 
 /// The value of any entry as it is on the bus; empty if `entry` is none.
 pub fn get_bytes(od: &impl Dictionary, entry: EntryId) -> &[u8] {
-    od.bytes(&od.tables().entry(entry.0, 0))
+    od.bytes(&od.lookup().entry(entry.0, 0))
 }
 
 /// The value at an address as one port has it.
 pub fn get_on_port(od: &impl Dictionary, port: Port, address: Address) -> Option<&[u8]> {
-    let place = od.tables().find(address.index, address.sub, port as u8);
+    let place = od.lookup().find(address.index, address.sub, port as u8);
     place.exists().then(|| od.bytes(&place))
 }
 
@@ -85,7 +85,7 @@ pub fn write<T: Scalar>(od: &mut impl Dictionary, entry: EntryId, value: T) -> R
 
 /// Does what [`write()`] does, with the value as it is on the bus.
 pub fn write_bytes(od: &mut impl Dictionary, entry: EntryId, value: &[u8]) -> Result<(), Abort> {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     if !place.exists() {
         return Err(Abort::NO_OBJECT);
     }
@@ -101,7 +101,7 @@ pub fn set<T: Scalar>(od: &mut impl Dictionary, entry: EntryId, value: T) {
 
 /// Sets a live string to as much of `value` as fits.
 pub fn set_bytes(od: &mut impl Dictionary, entry: EntryId, value: &[u8]) {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     if place.is(flag::BYTES) {
         od.put(&place, value, false);
     }
@@ -123,7 +123,7 @@ pub(crate) fn write_encoded(
     entry: EntryId,
     encode: impl FnOnce(&Place) -> Encoded,
 ) -> Result<(), Abort> {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     if !place.exists() || place.is(flag::BYTES) {
         return Err(Abort::NO_OBJECT);
     }
@@ -137,7 +137,7 @@ pub(crate) fn set_encoded(
     entry: EntryId,
     encode: impl FnOnce(&Place) -> Encoded,
 ) {
-    let place = od.tables().entry(entry.0, 0);
+    let place = od.lookup().entry(entry.0, 0);
     if !place.is(flag::BYTES) {
         od.put(&place, &encode(&place).0.0, false);
     }

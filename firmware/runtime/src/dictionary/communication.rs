@@ -218,7 +218,7 @@ fn check_mapping<D: Dictionary>(od: &D, place: &Place, new: u32) -> Result<(), A
 /// The entry that a mapping entry names in its upper three bytes. The low byte is its length in bits.
 #[inline(always)]
 pub fn mapped<D: Dictionary>(od: &D, entry: u32, port: u8) -> Place {
-    od.tables()
+    od.lookup()
         .find((entry >> 16) as u16, (entry >> 8) as u8, port)
 }
 

@@ -1,10 +1,10 @@
 //! Reading and changing the image, without any check.
 
 use super::Dictionary;
-use crate::bytes::{self, Data};
+use crate::bytes;
 use crate::expression::Scope;
 use crate::tables::header::{self, signal};
-use crate::tables::{Class, OwnError, Place, Readers, Role, Services, flag};
+use crate::tables::{Class, Lookup, OwnError, Place, Readers, Role, Services, flag};
 use crate::{Address, BitRate};
 
 /// What the runtime does with any dictionary.
@@ -20,6 +20,11 @@ pub(crate) trait Values: Dictionary + Sized {
                 || self.tables().profile.services & service != 0)
     }
 
+    #[inline(always)]
+    fn lookup(&self) -> Lookup<Self> {
+        Lookup::new(self.tables())
+    }
+
     /// The port that an entry belongs to. With one port this is a constant.
     #[inline(always)]
     fn port_of(&self, place: &Place) -> u8 {
@@ -33,11 +38,11 @@ pub(crate) trait Values: Dictionary + Sized {
     /// The entry at an address on the same port as another.
     #[inline(always)]
     fn beside(&self, other: &Place, index: u16, sub: u8) -> Place {
-        self.tables().find(index, sub, self.port_of(other))
+        self.lookup().find(index, sub, self.port_of(other))
     }
 
     /// The value as it is on the bus.
-    #[inline(never)]
+    #[inline(always)]
     fn bytes(&self, place: &Place) -> &[u8] {
         place.value(self.tables(), self.image())
     }
@@ -45,13 +50,16 @@ pub(crate) trait Values: Dictionary + Sized {
     /// The low 32 bits of a number.
     #[inline(never)]
     fn word(&self, place: &Place) -> u32 {
-        bytes::word(self.bytes(place))
+        match place.slot(self.tables(), self.image()) {
+            Some(number) => bytes::low_word(number),
+            None => 0,
+        }
     }
 
     /// The low 32 bits of the number at an address; 0 if the dictionary lacks it.
     #[inline(never)]
     fn get(&self, index: u16, sub: u8, port: u8) -> u32 {
-        self.word(&self.tables().find(index, sub, port))
+        self.word(&self.lookup().find(index, sub, port))
     }
 
     /// The active node-ID of a port.
@@ -85,7 +93,7 @@ pub(crate) trait Values: Dictionary + Sized {
     #[inline(always)]
     fn role(&self, role: Role) -> Place {
         let tables = self.tables();
-        tables.entry(tables.profile.roles[role as usize], 0)
+        self.lookup().entry(tables.profile.roles[role as usize], 0)
     }
 
     /// The scope in which to evaluate an expression.
@@ -127,20 +135,26 @@ pub(crate) trait Values: Dictionary + Sized {
         bytes::part_mut(self.image_mut(), start, length)
     }
 
-    /// The number of the bit in the image that says whether an event-driven TPDO maps an entry.
+    /// Where the bits of watched entries would start, if there were one for every entry.
     #[inline(always)]
-    fn watch_bit(&self, entry: usize) -> usize {
+    fn watch_offset(&self) -> usize {
         let layout = &self.tables().layout;
-        layout.watched as usize * 8 - usize::from(layout.first_watched) + entry
+        layout.watched as usize - usize::from(layout.first_watched / 8)
     }
 
     /// Notes that an entry has changed, for the application and for the `signals` of its class.
     /// Communication parameters need [`Self::mark_place`].
     #[inline(always)]
     fn mark(&mut self, entry: usize, mut signals: u8) {
-        bytes::set_bit(self.image_mut(), header::CHANGED * 8 + entry);
-        if signals & signal::PROCESS != 0 && !bytes::bit(self.image(), self.watch_bit(entry)) {
-            signals &= !signal::PROCESS;
+        let (at, bit) = (entry / 8, 1 << (entry % 8));
+        if let Some(flags) = self.image_mut().get_mut(header::CHANGED + at) {
+            *flags |= bit;
+        }
+        if signals & signal::PROCESS != 0
+            && let Some(watched) = self.image().get(self.watch_offset() + at)
+            && watched & bit == 0
+        {
+            signals ^= signal::PROCESS;
         }
         self.raise(signals);
         let tables = self.tables();
@@ -158,6 +172,12 @@ pub(crate) trait Values: Dictionary + Sized {
         }
     }
 
+    /// Does what [`Self::mark_place`] does, without being inlined.
+    #[inline(never)]
+    fn changed(&mut self, place: &Place) {
+        self.mark_place(place);
+    }
+
     /// Asks the node to act on a communication entry.
     #[inline(never)]
     fn tell_node(&mut self, place: &Place) {
@@ -168,26 +188,26 @@ pub(crate) trait Values: Dictionary + Sized {
         self.raise(signal::COMMUNICATION);
     }
 
-    /// Stores a number in an entry that is neither a constant nor a string, and tells whether that
-    /// changed it. `value` has at least as many bytes as the entry.
+    /// Stores the low bytes of a word in an entry that is neither a constant nor a string.
     #[inline(always)]
-    fn put_number(&mut self, place: &Place, value: &[u8]) -> bool {
-        let slot = bytes::part_mut(self.image_mut(), place.offset as usize, place.size());
-        let changed = bytes::replace(slot, value);
-        if changed {
+    fn put_number(&mut self, place: &Place, word: u32) {
+        if let Some(slot) = place.slot_mut(self.image_mut())
+            && bytes::replace_word(slot, word)
+        {
             self.mark_place(place);
         }
-        changed
     }
 
     /// Stores a number, or as much of a string as fits, and tells whether the entry acts on it: it has
     /// changed, or `repeats` says that it counts even so.
     #[inline(never)]
     fn put(&mut self, place: &Place, value: &[u8], repeats: bool) -> bool {
-        if place.is(flag::CONSTANT) {
+        let Some(mut slot) = place
+            .slot_mut(self.image_mut())
+            .filter(|_| !place.is(flag::CONSTANT))
+        else {
             return false;
-        }
-        let mut slot = bytes::part_mut(self.image_mut(), place.offset as usize, place.size());
+        };
         let mut acts = repeats;
         if place.is(flag::BYTES) && slot.len() >= Class::LENGTH_PREFIX {
             let (prefix, text) = slot.split_at_mut(Class::LENGTH_PREFIX);
@@ -196,23 +216,23 @@ pub(crate) trait Values: Dictionary + Sized {
         }
         acts |= bytes::copy(slot, value);
         if acts {
-            self.mark_place(place);
+            self.changed(place);
         }
         acts
     }
 
-    /// Stores the low bytes of a number. It does nothing to a string.
+    /// Stores the low bytes of a number. It does nothing to a string or a constant.
     #[inline(never)]
     fn put_word(&mut self, place: &Place, value: u32) {
-        if !place.is(flag::BYTES) {
-            self.put(place, &Data::new(value, 0).0, false);
+        if !place.is(flag::BYTES | flag::CONSTANT) {
+            self.put_number(place, value);
         }
     }
 
     /// Does what [`Self::put_word`] does, if the dictionary has the address.
     #[inline(never)]
     fn set(&mut self, index: u16, sub: u8, port: u8, value: u32) {
-        self.put_word(&self.tables().find(index, sub, port), value);
+        self.put_word(&self.lookup().find(index, sub, port), value);
     }
 
     /// Sets whether one of the application's faults is present.

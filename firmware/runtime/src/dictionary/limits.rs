@@ -5,94 +5,78 @@
 
 use super::{Dictionary, Values};
 use crate::Abort;
-use crate::bytes::{self, Data};
+use crate::bytes;
 use crate::expression::Number;
-use crate::tables::code::{Cursor, check, sortable};
-use crate::tables::{Place, Services, flag};
+use crate::tables::code::{self, Cursor, check};
+use crate::tables::{Class, Place, Range, Services, flag};
 
-/// Checks a number against the fixed range of its entry.
+/// Whether a whole number of up to four bytes is within a range that does not depend on the node-ID.
+///
+/// This is what [`check_range`] finds for such a number, from only the upper word of each key. The bytes
+/// of `value` beyond the entry's do not count.
 #[inline(always)]
-pub fn check_range<D: Dictionary>(od: &D, place: &Place, value: &[u8]) -> Result<(), Abort> {
-    match place.class.checks {
-        0 => Ok(()),
-        _ => check_given_range(od, place, value),
+pub fn is_in_range<D: Dictionary>(od: &D, class: &Class, value: u32) -> bool {
+    if class.range == 0 {
+        return true;
     }
+    let Some(Range { low, high }) = od.tables().ranges.get(usize::from(class.range)) else {
+        return false;
+    };
+    let top = value.wrapping_shl(u32::from(class.size).wrapping_mul(8).wrapping_neg());
+    let key = top ^ u32::from(class.data_type.is_signed()) << 31;
+    *low <= key && key <= *high
 }
 
 #[inline(never)]
-fn check_given_range<D: Dictionary>(od: &D, place: &Place, value: &[u8]) -> Result<(), Abort> {
-    match bytes::rest(od.tables().code, place.class.checks.into()) {
-        [kind @ check::RANGE..=u8::MAX, limits @ ..] => {
-            compare::<D>(place, value, limits, node_offsets(od, place, *kind))
-        }
-        _ => Ok(()),
-    }
+fn key<D: Dictionary>(place: &Place, value: &[u8]) -> u64 {
+    code::key(
+        place.class.data_type,
+        value,
+        D::SERVICES.has(Services::REALS),
+    )
 }
 
-/// What the node-ID adds to the lowest and to the highest value of a range.
-#[inline(always)]
-fn node_offsets<D: Dictionary>(od: &D, place: &Place, kind: u8) -> [i32; 2] {
-    if !od.offers(Services::RELATIVE) || kind == check::RANGE {
-        return [0, 0];
-    }
-    let node = od.node_offset(place);
-    [check::RELATIVE_LOW, check::RELATIVE_HIGH].map(|end| if kind & end != 0 { node } else { 0 })
-}
-
-/// Compares a number with the lowest and the highest value that `limits` starts with.
-///
-/// It subtracts byte by byte, as on paper, so it serves every width. What is left at the end has the
-/// sign of the whole difference.
-#[inline(always)]
-fn compare<D: Dictionary>(
-    place: &Place,
-    value: &[u8],
-    limits: &[u8],
-    offsets: [i32; 2],
-) -> Result<(), Abort> {
-    let data_type = place.class.data_type;
-    let (mut value, mut signed, mut key) = (value, data_type.is_signed(), Data::ZERO);
-    if D::SERVICES.has(Services::REALS) && data_type.is_real() {
-        let key = key.first_mut(value.len());
-        bytes::copy(key, value);
-        sortable(key);
-        (value, signed) = (key, true);
-    }
-    let size = value.len();
-    let (Some(lowest), Some(highest)) = (limits.get(..size), limits.get(size..size * 2)) else {
-        return Ok(());
+/// The key of the lowest or of the highest value of an entry.
+#[inline(never)]
+fn limit<D: Dictionary>(od: &D, place: &Place, highest: bool) -> u64 {
+    let (ranges, at) = (
+        od.tables().ranges,
+        usize::from(place.class.range & Class::RANGE),
+    );
+    let word = |at: usize| {
+        ranges
+            .get(at)
+            .map_or(0, |range| if highest { range.high } else { range.low })
     };
-    let (mut above, mut below) = (-offsets[0] << 8, offsets[1] << 8);
-    let mut signs = 0;
-    for n in 0..size {
-        let (byte, low, high) = (
-            i32::from(value[n]),
-            i32::from(lowest[n]),
-            i32::from(highest[n]),
-        );
-        above = (above >> 8) + byte - low;
-        below = (below >> 8) + high - byte;
-        signs = n;
-    }
-    if signed
-        && let (Some(byte), Some(low), Some(high)) =
-            (value.get(signs), lowest.get(signs), highest.get(signs))
-    {
-        // The top bit of a signed number counts as -128, and it was taken as 128.
-        let excess = |byte: &u8| i32::from(byte & 0x80) * 2;
-        above += excess(low) - excess(byte);
-        below += excess(byte) - excess(high);
-    }
-    if above < 0 {
-        Err(Abort::TOO_LOW)
-    } else if below < 0 {
-        Err(Abort::TOO_HIGH)
+    let fixed =
+        u64::from(word(at)) << 32 | u64::from(if place.size() > 4 { word(at + 1) } else { 0 });
+    let relative = if highest {
+        flag::RELATIVE_HIGH
     } else {
-        Ok(())
+        flag::RELATIVE_LOW
+    };
+    if od.offers(Services::RELATIVE) && place.class.range & relative != 0 {
+        let unused = 64 - 8 * place.size().min(8);
+        return fixed.saturating_add((od.node_offset(place) as u64) << unused);
     }
+    fixed
 }
 
-/// Which of the steps after the range are to be run.
+/// Checks a number against the fixed range of its entry.
+#[inline(never)]
+pub fn check_range<D: Dictionary>(od: &D, place: &Place, value: &[u8]) -> Result<(), Abort> {
+    if place.class.range != 0 {
+        let key = key::<D>(place, value);
+        if key < limit(od, place, false) {
+            return Err(Abort::TOO_LOW);
+        } else if key > limit(od, place, true) {
+            return Err(Abort::TOO_HIGH);
+        }
+    }
+    Ok(())
+}
+
+/// Which of the checks beyond the range are to be run.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Steps {
     Gates,
@@ -102,7 +86,7 @@ pub enum Steps {
     List,
 }
 
-/// Runs some of the steps that follow the range of an entry.
+/// Runs some of the checks that an entry has beyond its range.
 #[inline(always)]
 pub fn run_steps<D: Dictionary>(
     od: &D,
@@ -110,7 +94,7 @@ pub fn run_steps<D: Dictionary>(
     value: &[u8],
     steps: Steps,
 ) -> Result<(), Abort> {
-    match od.offers(Services::GUARDS | Services::LISTS) {
+    match od.offers(Services::GUARDS | Services::LISTS) && place.class.checks != 0 {
         true => run_given_steps(od, place, value, steps),
         false => Ok(()),
     }
@@ -125,21 +109,13 @@ fn run_given_steps<D: Dictionary>(
 ) -> Result<(), Abort> {
     let tables = od.tables();
     let mut code = Cursor::new(tables.code, place.class.checks);
-    let pair = place.size() * 2;
-    if code.byte() != check::NO_RANGE {
-        code.take(pair);
-    }
     loop {
         let (kind, operand) = (code.byte(), code.word());
         let (refusal, step) = match kind {
             check::END => return Ok(()),
             check::ONE_OF if od.offers(Services::LISTS) => {
-                let mut allowed = steps == Steps::Gates;
-                for _ in 0..operand {
-                    let range = code.take(pair);
-                    allowed = allowed || compare::<D>(place, value, range, [0, 0]).is_ok();
-                }
-                if allowed {
+                let list = code.take(usize::from(operand) * place.size() * 2);
+                if steps == Steps::Gates || is_listed::<D>(place, value, list) {
                     continue;
                 }
                 return Err(Abort::INVALID_VALUE);
@@ -167,6 +143,21 @@ fn run_given_steps<D: Dictionary>(
     }
 }
 
+#[inline(never)]
+fn is_listed<D: Dictionary>(place: &Place, value: &[u8], mut list: &[u8]) -> bool {
+    let wanted = key::<D>(place, value);
+    // The ends ascend, so a value is in a range if the first end that is not below it closes one.
+    let mut closes = false;
+    while let Some((end, rest)) = list.split_at_checked(place.size().max(1)) {
+        let end = key::<D>(place, end);
+        if end >= wanted {
+            return closes || end == wanted;
+        }
+        (closes, list) = (!closes, rest);
+    }
+    false
+}
+
 /// Whether a number passes the limits that depend on no other entry.
 pub fn passes_fixed_limits<D: Dictionary>(od: &D, place: &Place, value: &[u8]) -> bool {
     check_range(od, place, value).is_ok() && run_steps(od, place, value, Steps::List).is_ok()
@@ -175,17 +166,13 @@ pub fn passes_fixed_limits<D: Dictionary>(od: &D, place: &Place, value: &[u8]) -
 /// Brings a number into the fixed range of its entry, and tells whether it is then allowed.
 pub fn hold_to_limits<D: Dictionary>(od: &D, place: &Place, value: &mut [u8]) -> bool {
     if let Err(refusal) = check_range(od, place, value) {
-        let mut code = Cursor::new(od.tables().code, place.class.checks);
-        let offsets = node_offsets(od, place, code.byte());
-        let end = usize::from(refusal == Abort::TOO_HIGH);
-        code.take(end * value.len());
-        bytes::copy(value, code.take(value.len()));
-        if od.offers(Services::RELATIVE) {
-            bytes::add(value, offsets[end]);
-        }
-        if od.offers(Services::REALS) && place.class.data_type.is_real() {
-            sortable(value);
-        }
+        let end = limit(od, place, refusal == Abort::TOO_HIGH);
+        code::from_key(
+            place.class.data_type,
+            end,
+            value,
+            D::SERVICES.has(Services::REALS),
+        );
     }
     run_steps(od, place, value, Steps::List).is_ok()
 }

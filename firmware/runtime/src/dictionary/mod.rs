@@ -27,8 +27,15 @@ pub struct EntryId(pub u16);
 ///
 /// odgen writes the implementation.
 pub trait Dictionary {
+    /// The number of CAN ports that a generated dictionary has; 2 where that is not known before it runs.
+    const PORTS: usize = <Self::Memory as Memory>::PORTS;
+
     #[doc(hidden)]
     const SERVICES: Services;
+
+    /// What [`Self::tables`] returns, if that is known before the program runs.
+    #[doc(hidden)]
+    const TABLES: Option<&'static Tables> = None;
 
     #[doc(hidden)]
     type Memory: Memory;

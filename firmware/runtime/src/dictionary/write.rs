@@ -1,6 +1,6 @@
 //! The write path. SDOs, RPDOs, generated setters and `access::write` all come through here.
 
-use super::limits::{Steps, check_range, run_steps};
+use super::limits::{Steps, check_range, is_in_range, run_steps};
 use super::{Dictionary, EntryId, Values, arm, communication, run_rules};
 use crate::tables::header::signal;
 use crate::tables::{Place, Role, Services, flag};
@@ -11,18 +11,24 @@ use crate::{Abort, NodeId, bytes};
 /// A refused write changes nothing. Whether a master may write the entry at all is the caller's concern.
 #[inline(never)]
 pub fn write<D: Dictionary>(od: &mut D, place: &Place, value: &[u8]) -> Result<(), Abort> {
-    let result = write_one(od, place, value);
+    let result = write_one(od, place, bytes::low_word(value), value);
     run_rules(od, od.port_of(place));
     result
 }
 
 /// A write without its rules, for an RPDO, which runs them after its last value.
+///
+/// `word` starts with the same bytes as `value`.
 #[inline(always)]
-pub fn write_one<D: Dictionary>(od: &mut D, place: &Place, value: &[u8]) -> Result<(), Abort> {
-    // The fast path: for such an entry, all that follows comes down to these same checks.
-    if place.is(flag::FAST) && value.len() == place.size() && check_range(od, place, value).is_ok()
-    {
-        od.put_number(place, value);
+pub fn write_one<D: Dictionary>(
+    od: &mut D,
+    place: &Place,
+    word: u32,
+    value: &[u8],
+) -> Result<(), Abort> {
+    // The fast path: for such an entry and value, all of `write_checked` comes down to storing it.
+    if place.is(flag::FAST) && value.len() == place.size() && is_in_range(od, place.class, word) {
+        od.put_number(place, word);
         return Ok(());
     }
     write_checked(od, place, value)

@@ -2,7 +2,7 @@
 
 use super::{Number, Op};
 use crate::tables::code::{Cursor, MAX_KEYS, ONE_VALUE, SourcePart, op};
-use crate::tables::{Place, Services, Tables, header};
+use crate::tables::{Lookup, Place, Services, Tables, header};
 use crate::{Address, Dictionary, bytes};
 use core::marker::PhantomData;
 
@@ -95,10 +95,10 @@ impl<'a, D: Dictionary> Scope<'a, D> {
         if mode & op::RELATIVE_SUB != 0 {
             sub = sub.wrapping_add(self.anchor.sub);
         }
-        self.tables.find(index, sub, self.port)
+        Lookup::<D>::new(self.tables).find(index, sub, self.port)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn bytes(&self, place: &Place) -> &'a [u8] {
         place.value(self.tables, self.image)
     }
@@ -180,7 +180,7 @@ impl<'a, D: Dictionary> Scope<'a, D> {
                 &mut best,
                 &Self::decode(&place, self.bytes(&place)),
             );
-            self.tables.advance(&mut place);
+            Lookup::<D>::new(self.tables).advance(&mut place);
         }
         best
     }

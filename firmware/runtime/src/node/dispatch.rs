@@ -39,7 +39,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn dispatch_rare(&mut self, frame: &Frame) {
         let (key, state) = (frame.key, self.port().state);
         if key == id::LSS_REQUEST {
@@ -107,60 +107,75 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    /// Fills in the most urgent frame that waits, and returns its [`sender`].
-    #[inline(never)]
-    pub(super) fn next_frame(&mut self, frame: &mut Frame) -> Option<u8> {
+    /// Offers the current port's frames to `send`, the most urgent first, until it refuses one.
+    #[inline(always)]
+    pub(super) fn send_frames(&mut self, mut send: impl FnMut(&Frame) -> bool) {
         loop {
-            let own_id = self.own_id();
             let port = self.ports.current();
             if port.senders == 0 || port.bus == BusState::Off || port.lss.is_switching() {
-                return None;
+                return;
             }
             let first = port.senders & port.senders.wrapping_neg();
-            let short = |key, length, word| Frame::with_data(key, length, Data::new(word, 0));
-            *frame = if first == sender::SDO {
-                Frame::with_data(id::SDO_REPLY + own_id, 8, port.sdo.reply)
-            } else if first & (sender::EMCY | sender::TPDO) != 0 {
-                let ready = match first {
-                    sender::EMCY => self.next_emcy(frame),
-                    _ => self.od.offers(Services::TPDO) && self.next_tpdo(frame),
-                };
-                if ready {
-                    return Some(first);
-                }
-                self.port().senders &= !first;
+            let key = port
+                .sdo
+                .request_key
+                .wrapping_sub(id::SDO_REQUEST - id::SDO_REPLY);
+            let mut frame = Frame::with_data(key, 8, port.sdo.reply);
+            if first != sender::SDO && !self.next_frame(first, &mut frame) {
                 continue;
-            } else {
-                match first {
-                    sender::LSS => Frame::with_data(id::LSS_REPLY, 8, port.lss.reply),
-                    sender::BOOT_UP => short(id::HEARTBEAT + own_id, 1, 0),
-                    sender::START_ALL => short(id::NMT, 2, NmtCommand::Start as u32),
-                    sender::SYNC => short(
-                        port.sync.key,
-                        (port.sync.counter != 0).into(),
-                        port.sync.counter.into(),
-                    ),
-                    _ => short(
-                        id::HEARTBEAT + own_id,
-                        1,
-                        port.heartbeat.byte(port.state).into(),
-                    ),
-                }
-            };
-            return Some(first);
+            }
+            if !send(&frame) {
+                return;
+            }
+            match first {
+                sender::SDO => self.sdo_sent(),
+                _ => self.frame_sent(first),
+            }
         }
+    }
+
+    /// Fills in the frame of a [`sender`] other than the SDO server, and tells whether it has one.
+    #[inline(never)]
+    fn next_frame(&mut self, first: u8, frame: &mut Frame) -> bool {
+        let own_id = self.own_id();
+        let port = self.ports.current();
+        let short = |key, length, word| Frame::with_data(key, length, Data::new(word, 0));
+        if first & (sender::EMCY | sender::TPDO) == 0 {
+            *frame = match first {
+                sender::LSS => Frame::with_data(id::LSS_REPLY, 8, port.lss.reply),
+                sender::BOOT_UP => short(id::HEARTBEAT + own_id, 1, 0),
+                sender::START_ALL => short(id::NMT, 2, NmtCommand::Start as u32),
+                sender::SYNC => short(
+                    port.sync.key,
+                    (port.sync.counter != 0).into(),
+                    port.sync.counter.into(),
+                ),
+                _ => short(
+                    id::HEARTBEAT + own_id,
+                    1,
+                    port.heartbeat.byte(port.state).into(),
+                ),
+            };
+            return true;
+        }
+        let ready = match first {
+            sender::EMCY => self.next_emcy(frame),
+            _ => self.od.offers(Services::TPDO) && self.next_tpdo(frame),
+        };
+        if !ready {
+            self.port().senders &= !first;
+        }
+        ready
     }
 
     /// The driver has taken the frame that [`Self::next_frame`] gave.
     #[inline(never)]
-    pub(super) fn frame_sent(&mut self, sender: u8) {
+    fn frame_sent(&mut self, sender: u8) {
         // These two may have more frames, and stay senders until they find that they have none.
         if sender & (sender::EMCY | sender::TPDO) == 0 {
             self.port().senders &= !sender;
         }
-        if sender == sender::SDO {
-            self.sdo_sent();
-        } else if sender == sender::EMCY {
+        if sender == sender::EMCY {
             self.emcy_sent();
         } else if sender == sender::HEARTBEAT {
             self.port().heartbeat.sent();

@@ -82,6 +82,9 @@ pub struct Producer {
     /// The number of lost heartbeats, life guarding events and bus-offs that are present.
     pub lost_links: u16,
     pub late_rpdos: u16,
+    /// 1014h, and 1015h in microseconds.
+    cob_id: u32,
+    inhibit_time: u32,
     inhibit: Timer,
     /// A ring of the waiting frames.
     queue: [Data; QUEUE as usize],
@@ -95,6 +98,8 @@ impl Blank for Producer {
         register: 0,
         lost_links: 0,
         late_rpdos: 0,
+        cob_id: 0,
+        inhibit_time: 0,
         inhibit: Timer::STOPPED,
         queue: [Data::ZERO; QUEUE as usize],
     };
@@ -108,6 +113,15 @@ impl<M: Memory> PortState<M> {
 }
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// Follows 1014h or 1015h.
+    pub(super) fn configure_emcy(&mut self, index: u16, value: u32) {
+        let own = &mut self.port().emcy;
+        match index {
+            0x1014 => own.cob_id = value,
+            _ => own.inhibit_time = value.min(Clock::LONGEST / 100) * 100,
+        }
+    }
+
     /// Brings the port up to date with the application's faults.
     pub(super) fn follow_faults(&mut self) {
         let tables = self.od.tables();
@@ -178,7 +192,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// In 1029h, 0 asks for Pre-operational, 1 for no change and 2 for Stopped.
     fn react(&mut self, behaviour: u8, error: Error) {
         let tables = self.od.tables();
-        let place = tables.find(0x1029, behaviour, self.ports.number());
+        let place = self
+            .od
+            .lookup()
+            .find(0x1029, behaviour, self.ports.number());
         // Without 1029h, only a communication error leaves Operational.
         if !place.exists() && error >= Error::application(tables, 0) {
             return;
@@ -220,12 +237,15 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if depth == 0 || !present && !tables.profile.active_list {
             return;
         }
-        let count = self.parameter(ERROR_FIELD, 0).min(depth);
+        let counter = self.od.lookup().find(ERROR_FIELD, 0, port);
+        let count = self.od.word(&counter).min(depth);
         let mut new_count = (count + u32::from(present)).min(depth);
-        let mut place = tables.find(ERROR_FIELD, 1, port);
+        let mut place = self.od.lookup().find(ERROR_FIELD, 1, port);
         for sub in 1..new_count + 1 {
             let (here, old) = (place, self.od.word(&place));
-            tables.advance(&mut place);
+            if sub < count + u32::from(present) && sub < depth {
+                self.od.lookup().advance(&mut place);
+            }
             if present {
                 self.od.put_word(&here, core::mem::replace(&mut value, old));
             } else if old == value || new_count < count {
@@ -234,7 +254,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 self.od.put_word(&here, next);
             }
         }
-        self.od.set(ERROR_FIELD, 0, port, new_count);
+        self.od.put_word(&counter, new_count);
     }
 
     /// An EMCY has the code, the error register and the additional information. When an error goes,
@@ -284,6 +304,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Fills in the next EMCY, if the NMT state and the inhibit time of 1015h let one go.
+    #[inline(never)]
     pub(super) fn next_emcy(&mut self, frame: &mut Frame) -> bool {
         loop {
             let port = self.port();
@@ -297,7 +318,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 return false;
             }
             let data = own.queue[usize::from(own.oldest % QUEUE)];
-            let cob_id = match self.parameter(0x1014, 0) {
+            let cob_id = match own.cob_id {
                 // Files that leave out the default, or its `$NODEID`, mean the predefined one.
                 0 | id::EMCY => id::EMCY + self.own_id(),
                 cob_id => cob_id,
@@ -310,9 +331,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn emcy_sent(&mut self) {
-        let inhibit = self.parameter(0x1015, 0).min(Clock::LONGEST / 100) * 100;
-        self.ports.current().emcy.inhibit = self.clock.after(inhibit);
+        let own = &mut self.ports.current().emcy;
+        own.inhibit = self.clock.after(own.inhibit_time);
         self.dequeue();
     }
 }

@@ -23,7 +23,7 @@ pub use domains::Domains;
 pub use led::{Leds, Pattern};
 
 use crate::block::{Blocks, Context};
-use crate::bytes::{self, Data};
+use crate::bytes;
 use crate::dictionary::{Dictionary, Values};
 use crate::pins::Pins;
 use crate::tables::Blank;
@@ -172,14 +172,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// Offers the waiting frames to `send`, in order. One that it refuses is offered again next time.
     #[inline(always)]
-    pub fn transmit(&mut self, port: Port, mut send: impl FnMut(&Frame) -> bool) {
-        while self.has_frames(port) {
+    pub fn transmit(&mut self, port: Port, send: impl FnMut(&Frame) -> bool) {
+        if self.has_frames(port) {
             self.ports.select(port as u8);
-            let mut frame = Frame::with_data(0, 0, Data::ZERO);
-            match self.next_frame(&mut frame) {
-                Some(sender) if send(&frame) => self.frame_sent(sender),
-                _ => break,
-            }
+            self.send_frames(send);
         }
     }
 

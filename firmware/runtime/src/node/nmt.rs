@@ -16,6 +16,7 @@ const START_ALL: u32 = 2;
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// A command names one node, or with 0 all. A node without a node-ID takes none.
+    #[inline(never)]
     pub(super) fn receive_nmt(&mut self, frame: &Frame) {
         let [command, target, ..] = frame.data.0;
         if frame.length < 2
@@ -125,10 +126,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
         // Every service reads all its parameters, so none is left to follow.
         self.od.waiting_parameters(number).fill(0);
-        let mut place = tables.entry(first, number);
+        let mut place = self.od.lookup().entry(first, number);
         while place.entry < end && place.index < pdo::FIRST_RECEIVE {
             self.configure(&place);
-            tables.advance(&mut place);
+            self.od.lookup().advance(&mut place);
         }
         for n in 0..self.pdo_count() {
             self.resolve_pdo(n);

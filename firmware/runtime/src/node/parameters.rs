@@ -22,7 +22,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.each_port(|node| {
             let (tables, port) = (node.od.tables(), node.ports.number());
             while let Some(n) = bytes::take_first_bit(node.od.waiting_parameters(port)) {
-                let place = tables.entry(tables.layout.communication[0] + n as u16, port);
+                let place = node
+                    .od
+                    .lookup()
+                    .entry(tables.layout.communication[0] + n as u16, port);
                 // Nobody waits for the answer to such a command, so its failure is an emergency.
                 if node.act_on(&place).is_err() {
                     node.set_error(Error::STORAGE, true);
@@ -32,11 +35,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Acts on the entry that a master has just written, and tells whether a save or a restore has failed.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn follow_download(&mut self, place: &Place) -> Result<(), Abort> {
-        if self.od.signals() & signal::COMMUNICATION == 0 {
-            return Ok(());
+        match self.od.signals() & signal::COMMUNICATION {
+            0 => Ok(()),
+            _ => self.follow_marked(place),
         }
+    }
+
+    #[inline(never)]
+    fn follow_marked(&mut self, place: &Place) -> Result<(), Abort> {
         let bit = place
             .entry
             .wrapping_sub(self.od.tables().layout.communication[0]);
@@ -71,6 +79,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             (0x1005..=0x1007 | 0x1019, 0) if self.od.offers(Services::SYNC) => {
                 self.configure_sync(index, value);
             }
+            (0x1014 | 0x1015, 0) => self.configure_emcy(index, value),
             (0x1012, 0) if self.od.offers(Services::TIME) => self.configure_time(value),
             (0x1016, sub @ 1..) if self.od.offers(Services::CONSUMERS) => {
                 self.configure_consumer(usize::from(sub - 1), value);

@@ -33,7 +33,7 @@ pub(crate) fn load<F: NorFlash, D: Dictionary>(
         {
             continue;
         }
-        let place = od.tables().find(record.index, record.sub, port);
+        let place = od.lookup().find(record.index, record.sub, port);
         if place.class.group != 0 && !load_value(banks, &stored, od, &place, &mut whole) {
             dictionary::arm(od, &place);
         }

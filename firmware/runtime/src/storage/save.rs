@@ -82,7 +82,7 @@ fn write_body<F: NorFlash>(
         );
     }
     for port in first_port..tables.profile.ports {
-        let mut place = tables.entry(0, port);
+        let mut place = od.lookup().entry(0, port);
         let mut open = 0;
         while change.saves && change.ports >> port & 1 != 0 && place.exists() {
             // The node-ID and the bit rate are stored in the LSS record.
@@ -93,7 +93,7 @@ fn write_body<F: NorFlash>(
             {
                 open = save_value(banks, od, &place, open);
             }
-            tables.advance(&mut place);
+            od.lookup().advance(&mut place);
         }
     }
 }
@@ -126,7 +126,7 @@ fn save_value<F: NorFlash>(
         let relative = data.first_mut(value.len());
         bytes::copy(relative, value);
         bytes::add(relative, -od.node_offset(place));
-        if (bytes::word(relative) ^ bytes::word(place.default(od.tables()))) & cob_id::CAN_ID == 0 {
+        if (bytes::word(relative) ^ bytes::word(od.lookup().default(place))) & cob_id::CAN_ID == 0 {
             (value, record.flags) = (relative, record.flags | flags::RELATIVE);
         }
     }
@@ -192,7 +192,7 @@ fn keeps(od: &impl Dictionary, change: &Change, record: &Record, sub: u8) -> boo
         return change.lss.is_none() || record.port() != change.first_port(od);
     }
     // What this firmware does not store is dropped, or it could fill the flash over time.
-    let group = od.tables().find(record.index, sub, 0).class.group;
+    let group = od.lookup().find(record.index, sub, 0).class.group;
     let foreign = Tables::is_communication(record.index) && change.ports >> record.port() & 1 == 0;
     group != 0 && (foreign || !change.group.contains(group))
 }

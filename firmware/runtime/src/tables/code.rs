@@ -4,7 +4,7 @@
 //! only the bytes that they need. A *section* is a varint length and that many bytes; an empty one stands for an absent expression.
 
 use super::Tables;
-use crate::bytes;
+use crate::{DataType, bytes};
 
 /// Expressions, in prefix form.
 pub mod op {
@@ -44,19 +44,11 @@ pub mod op {
     pub const SHARED: u8 = 64;
 }
 
-/// The checks of a class: first its fixed range, then steps until `END`.
-///
-/// A limit takes as many bytes as the entry does. That of a real number is its [`sortable`] form.
+/// The checks of a class beyond its fixed range: steps until `END`.
 pub mod check {
-    /// The class has no fixed range.
-    pub const NO_RANGE: u8 = 0;
-    /// The lowest and the highest value follow. The two flags add the node-ID to them.
-    pub const RANGE: u8 = 4;
-    pub const RELATIVE_LOW: u8 = 1;
-    pub const RELATIVE_HIGH: u8 = 2;
-
     pub const END: u8 = 0;
-    /// The number of ranges follows in two bytes, and then the lowest and highest value of each.
+    /// The number of ranges follows in two bytes, and then the lowest and highest value of each, in as
+    /// many bytes as the entry has.
     pub const ONE_OF: u8 = 1;
     /// This and the rest are guards, named after the refusal. The number of a program follows, which
     /// must not give 0.
@@ -84,13 +76,40 @@ pub const MAX_KEYS: usize = 8;
 /// In place of a number of ranges.
 pub const ONE_VALUE: i64 = -1;
 
-/// Turns the bytes of a real number into those of a signed integer that sorts in the same order, or
-/// back. Both zeros become 0.
-pub fn sortable(number: &mut [u8]) {
-    if let [.., top @ 0x80..=0xFF] = number {
-        *top &= 0x7F;
-        number.iter_mut().for_each(|byte| *byte = !*byte);
-        bytes::add(number, 1);
+const SIGN: u64 = 1 << 63;
+
+/// A number's bytes as a key that sorts as the number does, when keys are taken as unsigned numbers.
+///
+/// The bytes are moved to the top of the key, so that a signed number of any width has its sign there.
+/// `reals` is false if the device has no real numbers.
+#[inline(always)]
+pub fn key(data_type: DataType, value: &[u8], reals: bool) -> u64 {
+    let top = value
+        .iter()
+        .fold(0, |key, byte| key >> 8 | u64::from(*byte) << 56);
+    if reals && data_type.is_real() {
+        // A real number has a sign and a magnitude. Both zeros get one key.
+        if top & SIGN == 0 {
+            top | SIGN
+        } else {
+            top.wrapping_neg()
+        }
+    } else {
+        top ^ u64::from(data_type.is_signed()) << 63
+    }
+}
+
+/// Fills `value` with the bytes of the number that has a [`key`].
+#[inline(always)]
+pub(crate) fn from_key(data_type: DataType, key: u64, value: &mut [u8], reals: bool) {
+    let mut top = match reals && data_type.is_real() {
+        true if key & SIGN == 0 => key.wrapping_neg(),
+        true => key ^ SIGN,
+        false => key ^ u64::from(data_type.is_signed()) << 63,
+    };
+    for byte in value.iter_mut().rev() {
+        *byte = (top >> 56) as u8;
+        top <<= 8;
     }
 }
 

@@ -1,7 +1,12 @@
 //! Finding entries in the tables, and their values in an image.
 
-use super::{Class, NO_ENTRY, Run, Tables, flag};
-use crate::{Address, DataType, bytes};
+use super::{Class, NO_ENTRY, Object, Run, Tables, flag};
+use crate::{Address, DataType, Dictionary, bytes};
+use core::marker::PhantomData;
+
+/// The positions in `Object::keys`.
+const BY_INDEX: usize = 0;
+const BY_NUMBER: usize = 1;
 
 /// One entry of one port, as a search has found it.
 ///
@@ -11,29 +16,43 @@ use crate::{Address, DataType, bytes};
 #[repr(C)]
 pub(crate) struct Place {
     pub class: &'static Class,
-    /// The offset of its value in the image. It means nothing for a constant.
+    /// The offset of its value: in the image, or for a constant in `Tables::defaults`.
     pub offset: u32,
-    /// The offset of its default in `Tables::defaults`; beyond them if the default is all zeros.
-    default: u32,
     /// Its number; `NO_ENTRY` if the search has failed.
     pub entry: u16,
     pub index: u16,
     pub sub: u8,
     pub port: u8,
-    /// The entries from this one to the end of its run.
+    /// The entries from this one to the end of its run; 1 for any constant.
     pub left: u8,
-    /// Whether the next entry of the run has another default.
-    own_default: bool,
+}
+
+/// Where the defaults of the entries in a run are.
+pub(crate) struct Defaults {
+    /// In `Tables::defaults`; beyond them if the default is all zeros.
+    pub offset: u32,
+    /// From one entry's default to the next.
+    pub step: u32,
 }
 
 /// The classes of a failed search. To the bus, a missing object is the same as a hidden one.
-static NO_OBJECT: Class = Class::new(DataType::U8, 0, 0, 0, flag::CONSTANT | flag::HIDDEN);
-static NO_SUB_INDEX: Class = Class::new(DataType::U8, 0, 0, 0, flag::CONSTANT);
-
-/// In place of a sub-index, this makes a search go by entry number.
-const BY_NUMBER: u32 = 0x100;
+static NO_OBJECT: Class = Class::new(DataType::U8, 0, 0, 0, 0, flag::CONSTANT | flag::HIDDEN);
+static NO_SUB_INDEX: Class = Class::new(DataType::U8, 0, 0, 0, 0, flag::CONSTANT);
 
 impl Place {
+    #[inline(always)]
+    fn missing(class: &'static Class) -> Self {
+        Self {
+            class,
+            offset: 0,
+            entry: NO_ENTRY,
+            index: 0,
+            sub: 0,
+            port: 0,
+            left: 0,
+        }
+    }
+
     #[inline(always)]
     pub fn exists(&self) -> bool {
         self.class.size != 0
@@ -69,136 +88,212 @@ impl Place {
         }
     }
 
-    /// The default as it is in an image, before any node-ID is added; no bytes if it is all zeros.
+    /// All its bytes, with the length of a string.
     #[inline(always)]
-    pub fn default(&self, tables: &Tables) -> &'static [u8] {
-        bytes::part(tables.defaults, self.default as usize, self.size())
+    pub fn slot<'a>(&self, tables: &Tables, image: &'a [u8]) -> Option<&'a [u8]> {
+        let home = if self.is(flag::CONSTANT) {
+            tables.defaults
+        } else {
+            image
+        };
+        home.get(self.offset as usize..)?.get(..self.size())
+    }
+
+    /// Its bytes in the image. It must not be a constant.
+    #[inline(always)]
+    pub fn slot_mut<'a>(&self, image: &'a mut [u8]) -> Option<&'a mut [u8]> {
+        image
+            .get_mut(self.offset as usize..)?
+            .get_mut(..self.size())
     }
 
     /// The value as it is on the bus.
-    #[inline(always)]
+    #[inline(never)]
     pub fn value<'a>(&self, tables: &Tables, image: &'a [u8]) -> &'a [u8] {
-        let (home, offset) = match self.is(flag::CONSTANT) {
-            true => (tables.defaults, self.default),
-            false => (image, self.offset),
-        };
-        match bytes::part(home, offset as usize, self.size()) {
-            [low, high, text @ ..] if self.is(flag::BYTES) => {
-                bytes::part(text, 0, u16::from_le_bytes([*low, *high]).into())
+        match self.slot(tables, image) {
+            Some([low, high, text @ ..]) if self.is(flag::BYTES) => {
+                &text[..text.len().min(u16::from_le_bytes([*low, *high]).into())]
             }
-            number => number,
+            Some(number) => number,
+            None => &[],
+        }
+    }
+}
+
+/// Searches in the tables of a dictionary of type `D`.
+///
+/// Generated tables are constants of their type, so the compiler builds their addresses and lengths into
+/// each search.
+pub(crate) struct Lookup<D>(&'static Tables, PhantomData<fn(D)>);
+
+impl<D> Clone for Lookup<D> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<D> Copy for Lookup<D> {}
+
+impl<D: Dictionary> Lookup<D> {
+    #[inline(always)]
+    pub fn new(tables: &'static Tables) -> Self {
+        Self(tables, PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn tables(self) -> &'static Tables {
+        D::TABLES.unwrap_or(self.0)
+    }
+
+    /// The entry at an address, hidden or not.
+    #[inline(never)]
+    pub fn find(self, index: u16, sub: u8, port: u8) -> Place {
+        let tables = self.tables();
+        let mut missing = &NO_OBJECT;
+        if let Some(object) = tables.object(BY_INDEX, index)
+            && object.keys[BY_INDEX] == index
+        {
+            let (mut entry, mut at) = (object.keys[BY_NUMBER], usize::from(object.runs));
+            while let Some(run) = tables.runs.get(at) {
+                let position = u32::from(sub).wrapping_sub(run.sub.into());
+                if position < run.count.into() {
+                    return tables.place(object, run, position, entry, port);
+                }
+                if run.class & flag::LAST != 0 {
+                    if !tables.class(run).is(flag::HIDDEN) {
+                        missing = &NO_SUB_INDEX;
+                    }
+                    break;
+                }
+                (entry, at) = (entry + u16::from(run.count), at + 1);
+            }
+        }
+        Place::missing(missing)
+    }
+
+    /// The entry with a number, and where its default is, unless it is a constant.
+    #[inline(never)]
+    pub fn entry_with_default(self, wanted: u16, port: u8) -> (Place, Defaults) {
+        const ZEROS: u32 = u32::MAX / 2;
+        let tables = self.tables();
+        if let Some(object) = tables.object(BY_NUMBER, wanted) {
+            let (mut entry, mut at) = (object.keys[BY_NUMBER], usize::from(object.runs));
+            let mut default = u32::from(object.defaults) << tables.layout.shift;
+            while let Some(run) = tables.runs.get(at) {
+                let (class, position) = (tables.class(run), u32::from(wanted.wrapping_sub(entry)));
+                let size = if class.is(flag::CONSTANT) {
+                    0
+                } else {
+                    u32::from(class.size)
+                };
+                let step = if run.class & flag::OWN_DEFAULTS != 0 {
+                    size
+                } else {
+                    0
+                };
+                let shared = if run.class & flag::ONE_DEFAULT != 0 {
+                    size
+                } else {
+                    0
+                };
+                if position < run.count.into() {
+                    let offset = if step | shared == 0 {
+                        ZEROS
+                    } else {
+                        default + position * step
+                    };
+                    return (
+                        tables.place(object, run, position, entry, port),
+                        Defaults { offset, step },
+                    );
+                }
+                if run.class & flag::LAST != 0 {
+                    break;
+                }
+                default += shared + u32::from(run.count) * step;
+                (entry, at) = (entry + u16::from(run.count), at + 1);
+            }
+        }
+        (
+            Place::missing(&NO_OBJECT),
+            Defaults {
+                offset: ZEROS,
+                step: 0,
+            },
+        )
+    }
+
+    /// The entry with a number.
+    #[inline(never)]
+    pub fn entry(self, entry: u16, port: u8) -> Place {
+        self.entry_with_default(entry, port).0
+    }
+
+    /// The default of an entry as it is in an image, before any node-ID is added; no bytes if it is all zeros.
+    #[inline(never)]
+    pub fn default(self, place: &Place) -> &'static [u8] {
+        let (_, defaults) = self.entry_with_default(place.entry, 0);
+        bytes::part(
+            self.tables().defaults,
+            defaults.offset as usize,
+            place.size(),
+        )
+    }
+
+    /// Moves a place on to the entry with the next number. After the last, it no longer exists.
+    #[inline(never)]
+    pub fn advance(self, place: &mut Place) {
+        if place.left > 1 {
+            place.left -= 1;
+            place.sub += 1;
+            place.entry += 1;
+            place.offset += u32::from(place.class.size);
+        } else {
+            *place = self.entry(place.entry.saturating_add(1), place.port);
         }
     }
 }
 
 impl Tables {
-    /// The entry at an address, hidden or not.
+    /// The last object whose key is not above a value.
     #[inline(always)]
-    pub(crate) fn find(&self, index: u16, sub: u8, port: u8) -> Place {
-        self.search(index, sub.into(), port)
+    fn object(&self, key: usize, value: u16) -> Option<&'static Object> {
+        let at = self
+            .objects
+            .partition_point(|object| object.keys[key] <= value);
+        self.objects.get(at.wrapping_sub(1))
     }
 
-    /// The entry with a number.
     #[inline(always)]
-    pub(crate) fn entry(&self, entry: u16, port: u8) -> Place {
-        self.search(entry, BY_NUMBER, port)
+    fn class(&self, run: &Run) -> &'static Class {
+        self.classes
+            .get(usize::from(run.class & Run::CLASS))
+            .unwrap_or(&NO_OBJECT)
     }
 
-    /// Moves a place on to the entry with the next number. After the last, it no longer exists.
-    #[inline(never)]
-    pub(crate) fn advance(&self, place: &mut Place) {
-        place.entry = place.entry.saturating_add(1);
-        if place.left > 1 {
-            let size = u32::from(place.class.size);
-            place.left -= 1;
-            place.sub += 1;
-            place.offset += size;
-            place.default += u32::from(place.own_default) * size;
-        } else {
-            *place = self.entry(place.entry, place.port);
-        }
-    }
-
-    /// `key` is an index, or an entry's number if `sub` is `BY_NUMBER`.
-    #[inline(never)]
-    fn search(&self, key: u16, sub: u32, port: u8) -> Place {
+    /// The entry at a position in a run, whose first entry has the number `first`.
+    #[inline(always)]
+    fn place(&self, object: &Object, run: &Run, position: u32, first: u16, port: u8) -> Place {
+        let (class, index) = (self.class(run), object.keys[BY_INDEX]);
         let mut place = Place {
-            class: &NO_OBJECT,
-            offset: 0,
-            default: 0,
-            entry: NO_ENTRY,
-            index: key,
-            sub: sub as u8,
+            class,
+            offset: position * u32::from(class.size),
+            entry: first + position as u16,
+            index,
+            sub: run.sub + position as u8,
             port,
-            left: 0,
-            own_default: false,
+            left: run.count - position as u8,
         };
-        let by_number = sub == BY_NUMBER;
-        // A binary search for the last object that starts at or before the key.
-        let mut objects = self.objects;
-        while objects.len() > 1 {
-            let (lower, upper) = objects.split_at(objects.len() / 2);
-            objects = match upper.first() {
-                Some(middle) if middle.keys[usize::from(by_number)] <= key => upper,
-                _ => lower,
-            };
+        let mut start = object.values;
+        if class.is(flag::CONSTANT) {
+            (start, place.left) = (object.defaults, 1);
+            if run.class & flag::OWN_DEFAULTS == 0 {
+                place.offset = 0;
+            }
+        } else if port != 0 && Self::is_communication(index) {
+            place.offset += self.layout.second_port;
         }
-        let Some(object) = objects.first() else {
-            return place;
-        };
-        let [index, first] = object.keys;
-        if !by_number && index != key {
-            return place;
-        }
-        let mut entry = u32::from(first);
-        let mut offset = u32::from(object.values) << self.layout.shift;
-        let mut default = u32::from(object.defaults) << self.layout.shift;
-        if port != 0 && Self::is_communication(index) {
-            offset += self.layout.second_port;
-        }
-        for run in self.runs.get(object.runs.into()..).unwrap_or(&[]) {
-            let Some(class) = self.classes.get(usize::from(run.class & Run::CLASS)) else {
-                break;
-            };
-            let position = match by_number {
-                true => u32::from(key).wrapping_sub(entry),
-                false => sub.wrapping_sub(run.sub.into()),
-            };
-            let (count, size) = (u32::from(run.count), u32::from(class.size));
-            let own_default = run.class & flag::OWN_DEFAULTS != 0;
-            // Skip the entries before the wanted one, or the whole run.
-            let skipped = position.min(count);
-            entry += skipped;
-            if !class.is(flag::CONSTANT) {
-                offset += skipped * size;
-            }
-            if own_default {
-                default += skipped * size;
-            }
-            if position < count {
-                let zeros = run.class & (flag::OWN_DEFAULTS | flag::ONE_DEFAULT) == 0;
-                return Place {
-                    class,
-                    offset,
-                    default: if zeros { u32::MAX / 2 } else { default },
-                    entry: entry as u16,
-                    index,
-                    sub: run.sub + position as u8,
-                    port,
-                    left: (count - position) as u8,
-                    own_default,
-                };
-            }
-            if run.class & flag::LAST != 0 {
-                if !class.is(flag::HIDDEN) {
-                    place.class = &NO_SUB_INDEX;
-                }
-                break;
-            }
-            if run.class & flag::ONE_DEFAULT != 0 {
-                default += size;
-            }
-        }
+        place.offset += (u32::from(start) + u32::from(run.offset)) << self.layout.shift;
         place
     }
 }

@@ -26,6 +26,9 @@ impl<T: Blank, const N: usize> Array<T> for [T; N] {}
 
 /// The type of each array. Generated code fixes their lengths; the simulator allocates them.
 pub trait Memory {
+    /// The most ports.
+    const PORTS: usize = 2;
+
     type Ports<T: Blank>: Array<T>;
     type Pdos<T: Blank>: Array<T>;
     type Slots<T: Blank>: Array<T>;
@@ -67,6 +70,8 @@ impl<
     const BUFFER: usize,
 > Memory for Fixed<PORTS, PDOS, SLOTS, CONSUMERS, ERRORS, BUFFER>
 {
+    const PORTS: usize = PORTS;
+
     type Ports<T: Blank> = [T; PORTS];
     type Pdos<T: Blank> = [T; PDOS];
     type Slots<T: Blank> = [T; SLOTS];

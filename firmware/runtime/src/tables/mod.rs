@@ -3,7 +3,7 @@
 //! All values of a dictionary are in one array of bytes, the *image*. The tables say where: an
 //! [`Object`] points to a list of [`Run`]s, which similar objects share, and a run is a number of
 //! consecutive sub-indices of one [`Class`]. Nothing is kept for a single entry. Its number, its
-//! offset in the image and its default all follow from walking the runs of its object.
+//! offset in the image and its default all follow from its object and its run.
 #![allow(missing_docs, reason = "constructors take their fields in order")]
 
 pub mod code;
@@ -17,11 +17,11 @@ mod records;
 
 pub use crate::DataType as Type;
 pub use handle::{Bits, Cell, Cells, Elements, Faults, Operand};
-pub(crate) use lookup::Place;
+pub(crate) use lookup::{Lookup, Place};
 pub use memory::{Array, Blank, Fixed, Memory, Sizes};
 pub use parameter::{Parameter, pdo};
 pub use profile::{Layout, OwnError, Profile, Role, Services};
-pub use records::{Class, Emcy, Object, Pdo, Readers, Rules, Run, Series, Sources, flag};
+pub use records::{Class, Emcy, Object, Pdo, Range, Readers, Rules, Run, Series, Sources, flag};
 
 use core::ops::RangeInclusive;
 
@@ -46,6 +46,7 @@ pub struct Tables {
     pub objects: &'static [Object],
     pub runs: &'static [Run],
     pub classes: &'static [Class],
+    pub ranges: &'static [Range],
     /// Defaults and constant values.
     pub defaults: &'static [u8],
     /// Checks, expressions and their look-up tables; see [`code`].

@@ -25,7 +25,7 @@ macro_rules! flags {
 }
 pub(super) use flags;
 
-/// The flags of classes and of runs.
+/// The flags of classes, of their ranges, and of runs.
 pub mod flag {
     use crate::tables::header::signal;
 
@@ -38,7 +38,8 @@ pub mod flag {
         TPDO = 1 << 5;
         /// An RPDO may map it.
         RPDO = 1 << 6;
-        /// A number that needs no check but its fixed range, and whose write sets nothing off.
+        /// A whole number of up to four bytes that needs no check but a fixed range, and whose write
+        /// sets nothing off.
         FAST = 1 << 7;
         /// The value is its default, and takes no room in the image.
         CONSTANT = 1 << 8;
@@ -62,6 +63,13 @@ pub mod flag {
         COMMUNICATION = signal::COMMUNICATION as u16;
     });
 
+    flags!(OF_RANGES: u16 {
+        /// The node-ID is added to the lowest value.
+        RELATIVE_LOW = 1 << 14;
+        /// The node-ID is added to the highest value.
+        RELATIVE_HIGH = 1 << 15;
+    });
+
     flags!(OF_RUNS: u16 {
         /// All entries have one default. With neither this flag nor the next, all are zero.
         ONE_DEFAULT = 1 << 13;
@@ -81,7 +89,8 @@ pub struct Object {
     pub runs: u16,
     /// An offset in the image, in units of `1 << Layout::shift` bytes.
     pub values: u16,
-    /// An offset in `Tables::defaults`, in the same units.
+    /// An offset in `Tables::defaults`, in the same units. The defaults of its runs follow each other
+    /// there, and its constants come last.
     pub defaults: u16,
 }
 
@@ -101,6 +110,9 @@ record! {
     Run {
         sub: u8,
         count: u8,
+        /// From the object's `values` to its first value, in the same units. For constants it counts
+        /// from the object's `defaults`.
+        offset: u16,
         /// A position in `Tables::classes`, and the [`flag::OF_RUNS`].
         class: u16,
     }
@@ -119,7 +131,9 @@ record! {
         size: u16,
         /// The sub-index of 1010h that saves it, or 0.
         group: u8,
-        /// Where its checks are in the code; 0 for none.
+        /// Its fixed range: a position in `Tables::ranges`, and the [`flag::OF_RANGES`].
+        range: u16,
+        /// Where its other checks are in the code; 0 for none.
         checks: u16,
         /// The [`flag::OF_CLASSES`].
         flags: u16,
@@ -127,6 +141,8 @@ record! {
 }
 
 impl Class {
+    /// The bits of `range` that hold its position. The first range takes every value.
+    pub const RANGE: u16 = flag::RELATIVE_LOW - 1;
     /// The bytes before a string that hold its length.
     pub const LENGTH_PREFIX: usize = 2;
 
@@ -140,6 +156,16 @@ impl Class {
     #[inline(always)]
     pub const fn signals(&self) -> u8 {
         (self.flags & (flag::SETTING | flag::PROCESS | flag::COMMUNICATION)) as u8
+    }
+}
+
+record! {
+    /// The lowest and the highest value of a class, as the upper words of their `code::key`s.
+    ///
+    /// For a type of more than four bytes, the next row has the lower words.
+    Range {
+        low: u32,
+        high: u32,
     }
 }
 

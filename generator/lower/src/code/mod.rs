@@ -33,7 +33,7 @@ impl<'a> Code<'a> {
         Self {
             device,
             // Offset 0 stands for no checks.
-            data: vec![check::NO_RANGE, check::END],
+            data: vec![check::END],
             offsets: HashMap::new(),
             programs: Programs::default(),
             has_reals: false,

@@ -26,6 +26,14 @@ pub(super) fn flags(value: u16, names: &[(u16, &str)], path: &str) -> String {
     }
 }
 
+/// A position in a table, which takes the bits of `mask`, and the flags above it.
+fn with_flags(value: u16, mask: u16, names: &[(u16, &str)]) -> String {
+    match value & !mask {
+        0 => value.to_string(),
+        _ => format!("{} | {}", value & mask, flags(value, names, "")),
+    }
+}
+
 /// The signals that a change raises.
 pub(super) fn signals(signals: u8) -> String {
     flags(signals.into(), flag::OF_CLASSES, "typed::signal::")
@@ -147,16 +155,16 @@ fn entries(api: &Api<'_>, rows: &Rows) -> String {
         (row, titled(&format!("{index:04X}h"), name))
     });
     let runs = rows.runs.iter().enumerate().map(|(n, run)| {
-        let mut class = (run.class & Run::CLASS).to_string();
-        if run.class > Run::CLASS {
-            class = format!("{class} | {}", flags(run.class, flag::OF_RUNS, ""));
-        }
+        let class = with_flags(run.class, Run::CLASS, flag::OF_RUNS);
         let first = users
             .runs
             .get(&n)
             .map_or_else(String::new, |address| label(api, *address));
         (
-            format!("Run::new({}, {}, {class})", run.sub, run.count),
+            format!(
+                "Run::new({}, {}, {}, {class})",
+                run.sub, run.count, run.offset
+            ),
             format!("{n}: {first}"),
         )
     });
@@ -176,24 +184,46 @@ fn entries(api: &Api<'_>, rows: &Rows) -> String {
                 1 => label(api, *first),
                 _ => format!("{}, and {} more", label(api, *first), count - 1),
             });
+        let range = with_flags(class.range, Class::RANGE, flag::OF_RANGES);
         (
-            format!("Class::new(Type::{data_type:?}, {size}, {group}, {checks}, {flags})"),
+            format!("Class::new(Type::{data_type:?}, {size}, {group}, {range}, {checks}, {flags})"),
             format!("{n}: {users}"),
         )
     });
+    let mut limited = HashMap::new();
+    for (n, class) in (0..)
+        .zip(&rows.classes)
+        .filter(|(_, class)| class.range != 0)
+    {
+        limited
+            .entry(class.range & Class::RANGE)
+            .or_insert(users.classes.get(&n));
+    }
+    let ranges = (0..).zip(&rows.ranges).map(|(n, range)| {
+        let about = match limited.get(&n) {
+            Some(Some((first, _))) => label(api, *first),
+            _ if n == 0 => "Any value".to_owned(),
+            _ => "The lower words of the row above".to_owned(),
+        };
+        (
+            format!("Range::new({:#010X}, {:#010X})", range.low, range.high),
+            format!("{n}: {about}"),
+        )
+    });
+    let legend = "Lowest and highest value, moved to the top of a word, with any sign bit flipped.";
     table(
         "objects",
         "Index, first entry, first run, offset of the values, offset of the defaults.",
         objects,
     ) + &table(
         "runs",
-        "First sub-index, count, class. Objects share runs, and each names its first user.",
+        "First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.",
         runs,
     ) + &table(
         "classes",
-        "Type, bytes, storage group, offset of the checks, flags.",
+        "Type, bytes, storage group, range, offset of the other checks, flags.",
         classes,
-    )
+    ) + &table("ranges", legend, ranges)
 }
 
 fn readers(api: &Api<'_>, name: &str, what: &str, rows: &[Readers]) -> String {
@@ -329,6 +359,7 @@ pub(super) fn trait_items(api: &Api<'_>) -> String {
         const SERVICES: tables::Services = tables::Services(
             {services},
         );
+        const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
         /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
         type Memory = tables::Fixed<{ports}, {pdos}, {slots}, {consumers}, {errors}, {buffer}>;
 

@@ -25,8 +25,8 @@ pub struct Slot {
     bits: u8,
     /// The bytes that an RPDO writes to the entry.
     length: u8,
-    /// Those same bytes if they are all in the frame as they are; else 0.
-    aligned: u8,
+    /// Ones for its bits if they are all in one word of the frame; else 0.
+    mask: u32,
 }
 
 impl Blank for Option<Slot> {
@@ -161,13 +161,13 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             return;
         };
         let mut values = [0, 0, u8::MAX.into(), 0, 0, 0, 0];
-        let mut place = tables.find(listed.index, sub::COB_ID, number);
+        let mut place = self.od.lookup().find(listed.index, sub::COB_ID, number);
         while place.exists()
             && place.index == listed.index
             && let Some(value) = values.get_mut(usize::from(place.sub))
         {
             *value = self.od.word(&place);
-            tables.advance(&mut place);
+            self.od.lookup().advance(&mut place);
         }
         let value = |sub: u8| values[usize::from(sub)];
         pdo.kind = value(sub::TYPE) as u8;
@@ -289,13 +289,17 @@ fn resolve_mapping<D: Dictionary>(
             if place.is(flag::BYTES) {
                 length = length.min(bits.div_ceil(8));
             }
-            let aligned = start % 8 == 0 && bits >= length * 8;
+            let in_one_word = start % 32 + bits <= 32;
             *slot = Some(Slot {
                 place,
                 start: start as u8,
                 bits: bits as u8,
                 length: length as u8,
-                aligned: if aligned { length as u8 } else { 0 },
+                mask: if in_one_word {
+                    u32::MAX >> (32 - bits)
+                } else {
+                    0
+                },
             });
             end += 1;
         }

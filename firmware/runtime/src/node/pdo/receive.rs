@@ -2,7 +2,7 @@
 
 use super::Slot;
 use crate::Frame;
-use crate::bytes::{self, Data};
+use crate::bytes::Data;
 use crate::dictionary::{self, Dictionary};
 use crate::node::emcy::Error;
 use crate::node::port::PortState;
@@ -16,14 +16,23 @@ use embedded_storage::nor_flash::NorFlash;
 pub(super) fn apply<D: Dictionary>(od: &mut D, port: u8, slots: &[Option<Slot>], data: &Data) {
     for slot in slots {
         let Some(slot) = slot else { break };
-        let mut shifted;
-        let mut value = bytes::part(&data.0, usize::from(slot.start / 8), slot.aligned.into());
-        if value.is_empty() {
-            shifted = Data::ZERO;
-            slot.extract(data, &mut shifted);
-            value = shifted.first(slot.length.into());
+        let mut value = Data::ZERO;
+        if slot.mask == 0 {
+            slot.extract(data, &mut value);
+        } else {
+            let word = if slot.start < 32 {
+                data.low()
+            } else {
+                data.high()
+            };
+            value = Data::new(word.wrapping_shr(slot.start.into()) & slot.mask, 0);
         }
-        _ = dictionary::write_one(od, &slot.place, value);
+        _ = dictionary::write_one(
+            od,
+            &slot.place,
+            value.low(),
+            value.first(slot.length.into()),
+        );
     }
     dictionary::run_rules(od, port);
 }
@@ -32,11 +41,8 @@ impl Slot {
     /// Copies its bits of a frame to the start of `value`.
     #[inline(never)]
     fn extract(&self, data: &Data, value: &mut Data) {
-        for n in 0..usize::from(self.bits) {
-            if bytes::bit(&data.0, usize::from(self.start) + n) {
-                bytes::set_bit(&mut value.0, n);
-            }
-        }
+        let bits = u64::from_le_bytes(data.0) >> (self.start % 64);
+        value.0 = (bits & u64::MAX >> (64_u8.wrapping_sub(self.bits) % 64)).to_le_bytes();
     }
 }
 
@@ -61,23 +67,27 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Whether the frame belongs to an RPDO that runs. Several may share an identifier.
     #[inline(always)]
     pub(in crate::node) fn receive_rpdo(&mut self, frame: &Frame) -> bool {
-        let mut taken = false;
-        for n in 0..self.rpdo_count().min(self.pdo_count()) {
-            if self.port().pdos.as_ref()[n].key == frame.key {
-                self.accept(n, frame);
-                taken = true;
-            }
+        let (mut taken, mut from) = (false, 0);
+        loop {
+            let end = self.rpdo_count();
+            let rpdos = self.port().pdos.as_ref().get(from..end).unwrap_or_default();
+            let Some(skipped) = rpdos.iter().position(|rpdo| rpdo.key == frame.key) else {
+                return taken;
+            };
+            self.accept(from + skipped, frame);
+            (taken, from) = (true, from + skipped + 1);
         }
-        taken
     }
 
     /// A frame that is shorter than the mapping changes nothing, and raises EMCY 8210h. The data of a
     /// synchronous RPDO waits for the next SYNC.
-    #[inline(always)]
+    #[inline(never)]
     fn accept(&mut self, n: usize, frame: &Frame) {
         let number = self.ports.number();
         let port = self.ports.current();
-        let pdo = &mut port.pdos.as_mut()[n];
+        let Some(pdo) = port.pdos.as_mut().get_mut(n) else {
+            return;
+        };
         let short = frame.length < pdo.length;
         let length_changed = core::mem::replace(&mut pdo.short, short) != short;
         let watched = !short && pdo.timer_ms != 0;

@@ -175,6 +175,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Fills in the first TPDO that can be sent. One that no SYNC has sampled carries the newest values.
+    #[inline(never)]
     pub(in crate::node) fn next_tpdo(&mut self, frame: &mut Frame) -> bool {
         let port = self.ports.current();
         let Some(pdo) = first_ready(tpdos(&self.od, port.pdos.as_mut())) else {
@@ -188,6 +189,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// The inhibit time and the event timer count from each transmission.
+    #[inline(never)]
     pub(in crate::node) fn tpdo_sent(&mut self) {
         if let Some(pdo) = first_ready(tpdos(&self.od, self.ports.current().pdos.as_mut())) {
             pdo.due = false;
@@ -211,7 +213,7 @@ fn watch(od: &mut impl Dictionary, slots: &[Option<Slot>]) {
         if let Some(Slot { place, .. }) = slot
             && place.is(flag::PROCESS)
         {
-            let bit = od.watch_bit(place.entry.into());
+            let bit = od.watch_offset() * 8 + usize::from(place.entry);
             bytes::set_bit(od.image_mut(), bit);
         }
     }

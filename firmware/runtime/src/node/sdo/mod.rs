@@ -9,7 +9,7 @@ use super::clock::Timer;
 use super::port::sender;
 use super::{Domains, Node};
 use crate::bytes::Data;
-use crate::dictionary::{self, Dictionary};
+use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
 use crate::tables::{Blank, Place, flag};
 use crate::{Abort, Frame};
@@ -140,7 +140,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         &mut self.port().sdo
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn receive_sdo(&mut self, frame: &Frame) {
         if frame.length != 8 {
             return;
@@ -162,7 +162,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         } else {
             self.resume(&place, request)
         };
-        self.conclude(result);
+        if result.is_err() || self.sdo().phase != Phase::Idle {
+            self.conclude(result);
+        }
     }
 
     /// The entry of the present transfer.
@@ -170,7 +172,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     fn transferred(&mut self) -> Place {
         let head = self.sdo().head;
         self.od
-            .tables()
+            .lookup()
             .find((head >> 8) as u16, (head >> 24) as u8, self.ports.number())
     }
 
@@ -236,13 +238,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// The error history has no data beyond its count. A list of active errors reads 0 there.
     fn is_beyond_history(&self, sub: u8) -> bool {
         let tables = self.od.tables();
-        let count = tables.find(0x1003, 0, self.ports.number());
-        !tables.profile.active_list
-            && count.exists()
-            && u32::from(sub) > dictionary::Values::word(&self.od, &count)
+        let count = self.od.lookup().find(0x1003, 0, self.ports.number());
+        !tables.profile.active_list && count.exists() && u32::from(sub) > self.od.word(&count)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn resume(&mut self, place: &Place, request: &Data) -> Result<(), Abort> {
         let (command, sdo) = (request.0[0], self.sdo());
         let uploads = match (sdo.phase, command & request::MASK) {
@@ -277,6 +277,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     #[inline(always)]
     fn upload(&mut self, place: &Place) -> Result<(), Abort> {
+        if place.size() <= 4 && !place.is(flag::BYTES) {
+            let number = self.od.word(place);
+            self.sdo().reply_with(number);
+            return self.answer(expedited(place.size() as u32));
+        }
         self.begin_upload(place)?;
         self.offer(place)
     }
@@ -287,7 +292,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let size = sdo.size;
         if let 1..=4 = size {
             self.fetch(place, 0, 4)?;
-            return self.answer(reply::UPLOAD | (4 - size as u8) << 2 | EXPEDITED | SIZED);
+            return self.answer(expedited(size));
         }
         sdo.phase = Phase::Upload;
         sdo.reply_with(size);
@@ -321,10 +326,17 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// The driver has taken the reply. In a block upload, the next segment follows.
     #[inline(always)]
     pub(super) fn sdo_sent(&mut self) {
+        self.port().senders &= !sender::SDO;
         if self.sdo().phase == Phase::BlockUpload {
             self.send_block_segment();
         }
     }
+}
+
+/// The first byte of the reply to an upload of one to four bytes.
+#[inline(always)]
+fn expedited(size: u32) -> u8 {
+    reply::UPLOAD | (4 - size as u8) << 2 | EXPEDITED | SIZED
 }
 
 /// The data of a segment. The low three bits of `unused` count the bytes at its end that hold none.

@@ -13,7 +13,7 @@ use embedded_storage::nor_flash::NorFlash;
 pub enum Store {
     /// In the port's buffer, so that a value is read and written as a whole.
     Buffer = 0,
-    /// An upload that needs no buffer: it fits one frame, or is longer than any that a master can write.
+    /// An upload that is too long for the buffer, and so for any master to write meanwhile.
     Dictionary,
     Domain,
 }
@@ -35,10 +35,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let (value, buffer) = (self.od.bytes(place), port.buffer.as_mut());
         (sdo.store, sdo.size) = (Store::Dictionary, value.len() as u32);
-        // Only an expedited upload is over at once.
-        let expedited =
-            value.len() <= 4 && sdo.head as u8 & super::request::MASK == super::request::UPLOAD;
-        if !expedited && value.len() <= buffer.len() {
+        if value.len() <= buffer.len() {
             bytes::copy(buffer, value);
             sdo.store = Store::Buffer;
         }
