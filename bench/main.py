@@ -71,6 +71,8 @@ def parse_options() -> argparse.Namespace:
         os.environ[OPT_LEVEL] = options.opt_level
     if options.record and (options.only != PARTS or OPT_LEVEL in os.environ):
         parser.error("--record measures every part, with the firmware's own profile")
+    if "zencan" in options.only and "counts" not in options.only:
+        parser.error("zencan's figures stand beside odgen's, so they need `counts` too")
     return options
 
 
