@@ -29,12 +29,21 @@ pub(crate) fn divide(value: i32, divisor: i32) -> i32 {
 
 /// `a * b / c`, rounded and saturated; 0 if `c` is 0.
 pub(crate) fn mul_div(a: i32, b: i32, c: i32) -> i32 {
-    let product = i64::from(a) * i64::from(b);
-    match i32::try_from(product) {
-        _ if c == 0 => 0,
-        Ok(small) if c > 0 && small.unsigned_abs() < 1 << 30 => divide(small, c),
-        _ => saturate((product + i64::from(c).abs() / 2 * product.signum()) / i64::from(c)),
+    if c == 0 {
+        return 0;
     }
+    let product = i64::from(a) * i64::from(b);
+    let (size, divisor) = (product.unsigned_abs(), c.unsigned_abs());
+    let rounded = size + u64::from(divisor / 2);
+    let quotient = match u32::try_from(rounded) {
+        Ok(small) => (small / divisor).into(),
+        Err(_) => (rounded / u64::from(divisor)) as i64,
+    };
+    saturate(if (product < 0) == (c < 0) {
+        quotient
+    } else {
+        -quotient
+    })
 }
 
 /// A move of the decimal point: the power of ten to multiply by, or the negative of the one to divide by.
@@ -112,22 +121,29 @@ impl Line {
     const SHIFT: u32 = 30;
 
     pub(crate) fn new(x: [i32; 2], y: [i32; 2]) -> Self {
-        let (x, y) = if x[0] <= x[1] {
-            (x, y)
-        } else {
-            ([x[1], x[0]], [y[1], y[0]])
-        };
-        let (run, rise) = (
-            i64::from(x[1]) - i64::from(x[0]),
-            (i64::from(y[1]) - i64::from(y[0])) << Self::SHIFT,
-        );
-        Self {
-            x,
-            y,
-            slope: (rise + run / 2 * rise.signum())
-                .checked_div(run)
-                .unwrap_or(0),
+        let mut line = Self::default();
+        line.move_to(x, y);
+        line
+    }
+
+    /// Gives the line other end points. It divides only if they differ, which they seldom do.
+    #[inline(never)]
+    pub(crate) fn move_to(&mut self, [mut x0, mut x1]: [i32; 2], [mut y0, mut y1]: [i32; 2]) {
+        if x0 > x1 {
+            (x0, x1, y0, y1) = (x1, x0, y1, y0);
         }
+        if (x0, x1, y0, y1) == (self.x[0], self.x[1], self.y[0], self.y[1]) {
+            return;
+        }
+        let (run, rise) = (x1.abs_diff(x0), u64::from(y1.abs_diff(y0)) << Self::SHIFT);
+        let steepness = (rise + u64::from(run / 2))
+            .checked_div(run.into())
+            .unwrap_or(0) as i64;
+        *self = Self {
+            x: [x0, x1],
+            y: [y0, y1],
+            slope: if y1 < y0 { -steepness } else { steepness },
+        };
     }
 
     /// The line, held at its end points.

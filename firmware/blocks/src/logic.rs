@@ -117,12 +117,10 @@ impl Block for Logic {
                 self.table_kind.get(context, channel),
                 option.number,
             );
-            option.percent = option
-                .table
-                .as_ref()
-                .and_then(Signal::range)
-                .map(|range| Line::new(range, [0, 1000]))
-                .unwrap_or_default();
+            match option.table.as_ref().and_then(Signal::range) {
+                Some(range) => option.percent.move_to(range, [0, 1000]),
+                None => option.percent = Line::default(),
+            }
             option.combination = self
                 .combinations
                 .get(context, channel, at)

@@ -190,24 +190,35 @@ impl State {
 }
 
 impl Math {
-    fn operand(&self, channel: usize, at: usize, context: &Context<'_>) -> Operand {
+    fn configure_input(
+        &self,
+        input: &mut Operand,
+        channel: usize,
+        at: usize,
+        context: &Context<'_>,
+    ) {
         let get = |list: &List| list.get(context, channel, at);
         let (kind, number) = (get(&self.kinds), get(&self.numbers));
         if kind == self.own_kind.get(context, channel)
             && number == crate::pin(channel).into()
             && let function @ 1..=3 = get(&self.functions)
         {
-            return Operand::Function(function as usize - 1, get(&self.gains));
+            *input = Operand::Function(function as usize - 1, get(&self.gains));
+            return;
         }
-        if at >= self.kinds.len() {
-            return Operand::Unused;
-        }
-        let Some(signal) = Signal::find(context, kind, number) else {
-            return Operand::Unused;
+        let found = Signal::find(context, kind, number);
+        let (Some(signal), true) = (&found, at < self.kinds.len()) else {
+            *input = Operand::Unused;
+            return;
+        };
+        let mut line = match input {
+            Operand::Source(_, line) => *line,
+            _ => Line::default(),
         };
         let shift = Shift::from_digits(get(&self.digits));
         let range = [shift.apply(get(&self.lows)), shift.apply(get(&self.highs))];
-        Operand::Source(signal, Line::new(range, [0, percent(get(&self.gains))]))
+        line.move_to(range, [0, percent(get(&self.gains))]);
+        *input = Operand::Source(*signal, line);
     }
 }
 
@@ -237,12 +248,14 @@ impl Block for Math {
             least_difference,
         };
         for (at, input) in state.inputs.iter_mut().enumerate() {
-            *input = self.operand(channel, at, context);
+            self.configure_input(input, channel, at, context);
         }
         for (at, operator) in state.operators.iter_mut().enumerate() {
             *operator = self.operators.get(context, channel, at).unwrap_or_default();
         }
-        state.scaling = Line::new([0, FULL], [get(&self.low), get(&self.high)]);
+        state
+            .scaling
+            .move_to([0, FULL], [get(&self.low), get(&self.high)]);
     }
 
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {

@@ -11,24 +11,50 @@ pub(crate) const FAULTY: i32 = 32;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Signal {
     source: Source,
-    shift: Shift,
-    /// The value, if it is a setting.
-    constant: Option<i32>,
+    reading: Reading,
+}
+
+/// How a source gives a value with [`fixed::DIGITS`] decimals.
+#[derive(Clone, Copy, Debug)]
+enum Reading {
+    /// The source is a setting.
+    Constant(i32),
+    Whole(Shift),
+    Real,
+}
+
+impl Reading {
+    #[inline(never)]
+    fn take(&self, source: &Source, context: &Context<'_>) -> i32 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Whole(shift) => shift.apply(source.raw(context)),
+            Self::Real => fixed::from_real(source.real(context)),
+        }
+    }
 }
 
 impl Signal {
     /// A source with number 0 answers for every number that has none of its own.
     pub(crate) fn find(context: &Context<'_>, kind: i32, number: i32) -> Option<Self> {
-        let source = context
-            .source(kind, number)
-            .or_else(|| context.source(kind, 0))?;
-        let live = Self {
-            source,
-            shift: Shift::from_digits(source.digits.into()),
-            constant: None,
+        let mut found = context.source(kind, number);
+        if found.is_none() && number != 0 {
+            found = context.source(kind, 0);
+        }
+        // Moving the source out of its `Option` would copy it byte by byte on a Cortex-M0+.
+        let source = found.as_ref()?;
+        let mut reading = if source.is_real() {
+            Reading::Real
+        } else {
+            Reading::Whole(Shift::from_digits(source.digits.into()))
         };
-        let constant = source.is_constant().then(|| live.value(context));
-        Some(Self { constant, ..live })
+        if source.is_constant() {
+            reading = Reading::Constant(reading.take(source, context));
+        }
+        Some(Self {
+            source: *source,
+            reading,
+        })
     }
 
     /// The source that a channel's two settings select.
@@ -63,12 +89,9 @@ impl Signal {
     /// The value, with [`fixed::DIGITS`] decimals.
     #[inline]
     pub(crate) fn value(&self, context: &Context<'_>) -> i32 {
-        if let Some(constant) = self.constant {
-            constant
-        } else if self.source.is_real() {
-            fixed::from_real(self.source.real(context))
-        } else {
-            self.shift.apply(self.source.raw(context))
+        match self.reading {
+            Reading::Constant(value) => value,
+            _ => self.reading.take(&self.source, context),
         }
     }
 
@@ -78,7 +101,8 @@ impl Signal {
 
     /// Its scaling, like its value.
     pub(crate) fn range(&self) -> Option<[i32; 2]> {
-        Some([self.source.min?, self.source.max?].map(|end| self.shift.apply(end)))
+        let shift = Shift::from_digits(self.source.digits.into());
+        Some([shift.apply(self.source.min?), shift.apply(self.source.max?)])
     }
 
     #[inline]

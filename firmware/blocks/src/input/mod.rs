@@ -167,7 +167,9 @@ impl Block for Input {
         }
         let get = |setting: &Num| setting.get(context, channel);
         state.thresholds = [get(&self.low_fv), get(&self.high_fv)];
-        state.scaling = Line::new(state.thresholds, [get(&self.low_pv), get(&self.high_pv)]);
+        state
+            .scaling
+            .move_to(state.thresholds, [get(&self.low_pv), get(&self.high_pv)]);
         if mode == InputMode::Digital {
             state.switch.configure(self, channel, context);
         } else {

@@ -270,29 +270,32 @@ impl Output {
             ControlResponse::OffBelow => [process[0], i32::MAX],
             ControlResponse::OffAbove => [i32::MIN, process[1]],
         };
-        state.scaling = Line::new(process, field);
+        state.scaling.move_to(process, field);
         state.top = get(&self.top);
         let times = [get(&self.ramp_up), get(&self.ramp_down)];
         state.ramp.configure(field, times);
     }
 
-    fn gate(&self, channel: usize, context: &Context<'_>) -> Gate {
-        Gate {
-            control: Signal::of(context, channel, &self.control_kind, &self.control_number),
-            enable: Signal::of(context, channel, &self.enable_kind, &self.enable_number),
-            enable_from: None,
-            enable_response: self
-                .enable_response
-                .get(context, channel)
-                .unwrap_or_default(),
-            overriding: Signal::of(context, channel, &self.override_kind, &self.override_number),
-            override_response: self
+    /// A setting may be an expression, which is slow, so one that the gate will not use is not read.
+    fn configure_gate(&self, channel: usize, gate: &mut Gate, context: &Context<'_>) {
+        let signal = |kind, number| Signal::of(context, channel, kind, number);
+        gate.control = signal(&self.control_kind, &self.control_number);
+        gate.enable = signal(&self.enable_kind, &self.enable_number);
+        gate.enable_response = self
+            .enable_response
+            .get(context, channel)
+            .unwrap_or_default();
+        gate.overriding = signal(&self.override_kind, &self.override_number);
+        if gate.overriding.is_some() {
+            gate.override_response = self
                 .override_response
                 .get(context, channel)
-                .unwrap_or_default(),
-            override_value: self.override_value.get(context, channel),
-            fault_mode: self.fault_mode.get(context, channel).unwrap_or_default(),
-            fault_value: self.fault_value.get(context, channel),
+                .unwrap_or_default();
+            gate.override_value = self.override_value.get(context, channel);
+        }
+        gate.fault_mode = self.fault_mode.get(context, channel).unwrap_or_default();
+        if gate.fault_mode != FaultMode::Hold {
+            gate.fault_value = self.fault_value.get(context, channel);
         }
     }
 }
@@ -314,7 +317,7 @@ impl Block for Output {
             return;
         }
         let get = |setting: &Num| setting.get(context, channel);
-        state.gate = self.gate(channel, context);
+        self.configure_gate(channel, &mut state.gate, context);
         state.switched = get(&self.switched) != 0;
         state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
         let pin_digits = match kind {
