@@ -98,10 +98,14 @@ class Product:
             cycles.append(self.cycle(self.first + number))
             extra.append(cycles[-1] - usual)
             if number >= 2 and all(abs(more) < NOISE for more in extra[-2:]):
-                return Change(write, cost + sum(extra), cycles)
-        # The new setting makes every cycle dearer or cheaper for good, which is no cost of the change.
-        lasting = median_low(extra[-TAIL:])
-        return Change(write, cost + sum(extra) - lasting * WINDOW, cycles)
+                lasting = 0
+                break
+        else:
+            # The new setting makes every cycle dearer or cheaper for good, which is no cost of the change.
+            lasting = median_low(extra[-TAIL:])
+        return Change(
+            write, cost + sum(max(0, more - lasting) for more in extra), cycles
+        )
 
     def change(self, entry: dict) -> Change | None:
         """Nothing if the other settings leave the entry no other value."""

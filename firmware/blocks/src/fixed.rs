@@ -111,6 +111,7 @@ pub(crate) fn from_real(value: f32) -> i32 {
 
 /// A straight line through two points, which needs no division once it is made.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))] // The slope's alignment would pad every state that has a line.
 pub(crate) struct Line {
     x: [i32; 2],
     y: [i32; 2],
