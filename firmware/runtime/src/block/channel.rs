@@ -1,6 +1,7 @@
 //! The state of one channel of a block.
 #![allow(missing_docs, reason = "only generated code uses it")]
 
+use super::schedule::Visit;
 use super::{Block, Context};
 
 /// The state of one channel. It is all zeros until its first use, so a static of it takes no flash.
@@ -24,25 +25,20 @@ impl<S: Default> Channel<S> {
     }
 
     #[inline(always)]
-    pub(super) fn configure<B: Block<State = S>>(
+    pub(super) fn visit<B: Block<State = S>>(
         &mut self,
+        visit: Visit,
         block: &B,
-        channel: usize,
         context: &mut Context<'_>,
     ) {
         if matches!(self, Self::Unstarted) {
             self.start();
         }
         if let Self::Started { held, state } = self {
-            *held = false;
-            block.configure(channel, state, context);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn hold(&mut self) {
-        if let Self::Started { held, .. } = self {
-            *held = true;
+            *held = visit.held;
+            if visit.due {
+                block.configure(visit.channel.into(), state, context);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a block can reach while it runs.
 
 use super::Source;
-use super::schedule::Lookups;
+use super::lookups::Lookups;
 use crate::dictionary::{Dictionary, Values};
 use crate::expression::Number;
 use crate::pins::Pins;

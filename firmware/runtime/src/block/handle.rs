@@ -104,7 +104,7 @@ impl List {
             _ if element >= self.len() => 0,
             Elements::Grid(first, _, offsets, entries) => {
                 let (offset, _) = grid(first, [*offsets, *entries], channel, element);
-                first.cell.int(context.od.image, offset)
+                context.od.cell(offset, first.cell)
             }
             Elements::Each(all) => all[element].int(&context.od, channel),
         }

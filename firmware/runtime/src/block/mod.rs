@@ -6,6 +6,7 @@
 mod channel;
 mod context;
 mod handle;
+mod lookups;
 mod operand;
 mod schedule;
 mod source;

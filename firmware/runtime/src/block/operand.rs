@@ -18,7 +18,7 @@ impl Operand {
     #[inline]
     pub(super) fn int(&self, od: &Editor<'_>, channel: usize) -> i32 {
         match self {
-            Self::Cells(cells) => cells.cell.int(od.image, cells.at(channel).0),
+            Self::Cells(cells) => od.cell(cells.at(channel).0, cells.cell),
             _ => self.other_int(od, channel),
         }
     }
@@ -48,7 +48,7 @@ impl Operand {
         match *self {
             Self::Literal(value) => Number::Int(value.into()),
             Self::RealLiteral(bits) => Number::Real(f32::from_bits(bits)),
-            Self::Cells(cells) => cells.cell.number(od.image, cells.at(channel).0),
+            Self::Cells(cells) => od.cell_number(cells.at(channel).0, cells.cell),
             Self::Bits(bits) => Number::Int(bytes::bit(od.image, bits.at(channel).0).into()),
             Self::Entries(first, step) => od.number(nth(first, step, channel) as u16),
             Self::EntryBit(entry, bit) => Number::Int(od.entry_bit(entry, bit).into()),
@@ -65,9 +65,17 @@ impl Operand {
     #[inline]
     pub(super) fn set_int(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
         match self {
-            Self::Cells(cells) => cells.set(od, cells.at(channel), value),
-            _ => self.set(od, channel, Number::Int(value.into())),
+            // Most results have one of these two types, and blocks set them in every cycle.
+            Self::Cells(cells) if cells.cell == Cell::I16 => cells.set_i16(od, channel, value),
+            Self::Cells(cells) if cells.cell == Cell::U8 => cells.set_u8(od, channel, value),
+            Self::Cells(cells) => cells.set_channel(od, channel, value),
+            _ => self.set_other_int(od, channel, value),
         }
+    }
+
+    #[inline(never)]
+    fn set_other_int(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
+        self.set(od, channel, Number::Int(value.into()));
     }
 
     pub(super) fn set(&self, od: &mut Editor<'_>, channel: usize, value: Number) {
@@ -138,24 +146,27 @@ pub(super) fn nth(first: u16, step: u16, n: usize) -> usize {
     usize::from(first) + usize::from(step) * n
 }
 
-impl Cell {
-    pub(super) fn number(self, image: &[u8], offset: usize) -> Number {
-        match self {
-            Self::F32 => Number::Real(f32::from_le_bytes(array(image, offset))),
-            Self::U32 => Number::Int(u32::from_le_bytes(array(image, offset)).into()),
-            _ => Number::Int(self.int(image, offset).into()),
+impl Editor<'_> {
+    pub(super) fn cell_number(&self, offset: usize, cell: Cell) -> Number {
+        match cell {
+            Cell::F32 => Number::Real(f32::from_le_bytes(array(self.image, offset))),
+            Cell::U32 => Number::Int(u32::from_le_bytes(array(self.image, offset)).into()),
+            _ => Number::Int(self.cell(offset, cell).into()),
         }
     }
 
-    pub(super) fn int(self, image: &[u8], offset: usize) -> i32 {
-        match self {
-            Self::Bool | Self::U8 => u8::from_le_bytes(array(image, offset)).into(),
-            Self::I8 => i8::from_le_bytes(array(image, offset)).into(),
-            Self::U16 => u16::from_le_bytes(array(image, offset)).into(),
-            Self::I16 => i16::from_le_bytes(array(image, offset)).into(),
-            Self::U32 => u32::from_le_bytes(array(image, offset)).min(i32::MAX as u32) as i32,
-            Self::I32 => i32::from_le_bytes(array(image, offset)),
-            Self::F32 => f32::from_le_bytes(array(image, offset)) as i32,
+    /// The number at an offset of the image, saturated.
+    #[inline(never)]
+    pub(super) fn cell(&self, offset: usize, cell: Cell) -> i32 {
+        let image = &*self.image;
+        match cell {
+            Cell::Bool | Cell::U8 => u8::from_le_bytes(array(image, offset)).into(),
+            Cell::I8 => i8::from_le_bytes(array(image, offset)).into(),
+            Cell::U16 => u16::from_le_bytes(array(image, offset)).into(),
+            Cell::I16 => i16::from_le_bytes(array(image, offset)).into(),
+            Cell::U32 => u32::from_le_bytes(array(image, offset)).min(i32::MAX as u32) as i32,
+            Cell::I32 => i32::from_le_bytes(array(image, offset)),
+            Cell::F32 => f32::from_le_bytes(array(image, offset)) as i32,
         }
     }
 }
@@ -183,6 +194,29 @@ impl Cells {
             Cell::F32 => (4, (value as f32).to_bits() as i32),
         };
         self.put(od, at, size, word as u32);
+    }
+
+    /// Does what [`Self::set`] does, but returns early if the entry has the value already.
+    #[inline(never)]
+    fn set_i16(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
+        let offset = self.at(channel).0;
+        if i32::from(i16::from_le_bytes(array(od.image, offset))) != value {
+            self.set_channel(od, channel, value);
+        }
+    }
+
+    /// The same for an UNSIGNED8.
+    #[inline(never)]
+    fn set_u8(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
+        let offset = self.at(channel).0;
+        if i32::from(u8::from_le_bytes(array(od.image, offset))) != value {
+            self.set_channel(od, channel, value);
+        }
+    }
+
+    #[inline(never)]
+    fn set_channel(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
+        self.set(od, self.at(channel), value);
     }
 
     /// Stores the low `size` bytes of a word.

@@ -1,117 +1,103 @@
 //! Which channels are configured again after a setting has changed, and when.
 //!
-//! odgen lists who reads each setting, and a change sets their bits in the image. A channel whose own
-//! settings have changed is configured before its next tick. A source whose settings have changed is
-//! looked up again, and if it differs, so do the channels that have asked for it. Those may be many, so
-//! they take turns over the next cycles.
+//! odgen lists who reads each setting, and a change sets their bits in the image. Each such source is looked
+//! up again. If it differs, the channels that have asked for it must be configured, and so must those whose
+//! own settings have changed. Mostly that is one channel, which is configured before its next tick. More work
+//! is spread out: each cycle has a few *turns*, and a look-up or, once those are done, a channel takes one.
 //!
-//! No channel ever runs on half of a write. One that waits for a new constant runs on with all its old
-//! settings. One that waits for the new scaling of a live value does not run at all.
+//! No channel ever runs on half of a write. Those that the write concerns are *held*: they do not tick until
+//! all of them are configured, and then go on together. There are two exceptions. A channel that follows no
+//! source, such as an input, goes on after its own turn. One that only waits for the new value of a constant
+//! is not held, and runs on with all its old settings.
 #![allow(missing_docs, reason = "only generated code uses it")]
 
-use super::source::Tap;
-use super::{Block, Channel, Context, Source};
+use super::lookups::{Kept, Lookups};
+use super::{Block, Channel, Context};
 use crate::bytes;
 use crate::dictionary::Values;
-use crate::tables::Tables;
 use core::cell::Cell;
 
-/// Once a cycle has configured this many channels, of which at least one was waiting, the others wait on.
-const CHANNELS_PER_CYCLE: u8 = 2;
-
-/// A source as it was last looked up, in less room than an `Option<Source>`, and all zeros at first.
-#[derive(Clone, Copy, PartialEq)]
-struct Kept {
-    exists: bool,
-    real: bool,
-    digits: u8,
-    /// Bit 0 and bit 1 say whether it has a `min` and a `max`.
-    has: u8,
-    ends: [i32; 2],
-    value: Tap,
-    fault: Tap,
+/// Sets of channels, with a bit for each channel of all blocks.
+struct Sets<const BYTES: usize> {
+    /// They are yet to be configured.
+    waiting: [u8; BYTES],
+    held: [u8; BYTES],
+    /// Their block is not selective.
+    unselective: [u8; BYTES],
+    /// They have asked for a source at some time.
+    followers: [u8; BYTES],
+    /// They are configured in this round.
+    due: [u8; BYTES],
+    /// They are configured, held or released in this round.
+    visited: [u8; BYTES],
 }
 
-impl Kept {
-    const NONE: Self = Self {
-        exists: false,
-        real: false,
-        digits: 0,
-        has: 0,
-        ends: [0; 2],
-        value: Tap::Literal(0),
-        fault: Tap::Literal(0),
-    };
-
-    fn of(source: Source) -> Self {
-        Self {
-            exists: true,
-            real: source.real,
-            digits: source.digits,
-            has: u8::from(source.min.is_some()) | u8::from(source.max.is_some()) << 1,
-            ends: [source.min.unwrap_or(0), source.max.unwrap_or(0)],
-            value: source.value,
-            fault: source.fault,
+impl<const BYTES: usize> Sets<BYTES> {
+    /// Makes the waiting channels among some in one byte due while turns are left, and returns the rest.
+    #[inline(always)]
+    fn take_turns(&mut self, at: usize, among: u8, turns: &mut usize) -> u8 {
+        let mut rest = self.waiting[at] & among;
+        while rest != 0 && *turns != 0 {
+            let lowest = rest & rest.wrapping_neg();
+            rest ^= lowest;
+            self.waiting[at] ^= lowest;
+            self.due[at] |= lowest;
+            *turns -= 1;
         }
-    }
-
-    fn source(&self) -> Option<Source> {
-        self.exists.then_some(Source {
-            min: (self.has & 1 != 0).then_some(self.ends[0]),
-            max: (self.has & 2 != 0).then_some(self.ends[1]),
-            digits: self.digits,
-            real: self.real,
-            value: self.value,
-            fault: self.fault,
-        })
-    }
-
-    /// Whether a copy of it reads an entry in every cycle.
-    fn is_live(&self) -> bool {
-        !matches!(self.value, Tap::Literal(_) | Tap::RealLiteral(_))
+        rest
     }
 }
 
-/// How far the waiting channels have got.
-#[derive(Clone, Copy)]
+/// How far the work has got.
 struct Progress {
-    /// Some channel waits.
-    behind: bool,
-    /// Whether the blocks have ever been configured.
+    /// The blocks have been configured at least once.
     started: bool,
-    /// The state of the node when channels began to wait; see [`situation`].
+    /// Work is left for later cycles.
+    behind: bool,
+    /// The state of the node in the last cycle; see [`situation`].
     situation: u8,
-    /// The first channel whose turn it is, so that a setting that keeps changing starves none.
-    turn: u16,
+    /// It differed in the cycle before.
+    situation_is_new: bool,
 }
 
 /// What the generated `Blocks` remembers between cycles. A set of channels takes `BYTES` bytes.
 pub struct Schedule<const SOURCES: usize, const BYTES: usize> {
     progress: Progress,
+    sets: Sets<BYTES>,
     sources: [Kept; SOURCES],
     /// For each source, the channels that have asked for it.
     users: [[u8; BYTES]; SOURCES],
-    /// The channels that wait for their turn, and those among them that must not run meanwhile.
-    waiting: [[u8; BYTES]; 2],
 }
 
 impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
+    /// The turns of one cycle. The more channels tick in it, the less of it is left.
+    const TURNS: usize = if BYTES < 8 { 8 / BYTES } else { 1 };
+
     pub const NEW: Self = Self {
         progress: Progress {
-            behind: false,
             started: false,
+            behind: false,
             situation: 0,
-            turn: 0,
+            situation_is_new: false,
+        },
+        sets: Sets {
+            waiting: [0; BYTES],
+            held: [0; BYTES],
+            unselective: [0; BYTES],
+            followers: [0; BYTES],
+            due: [0; BYTES],
+            visited: [0; BYTES],
         },
         sources: [Kept::NONE; SOURCES],
         users: [[0; BYTES]; SOURCES],
-        waiting: [[0; BYTES]; 2],
     };
 
-    /// Whether a round is needed although no setting has changed.
+    /// Whether this cycle needs a round. `changed` says that some setting has changed.
     #[inline(always)]
-    pub fn is_behind(&self) -> bool {
-        self.progress.behind || !self.progress.started
+    pub fn needs_round(&mut self, changed: bool, context: &Context<'_>) -> bool {
+        let (progress, now) = (&mut self.progress, situation(context));
+        progress.situation_is_new = core::mem::replace(&mut progress.situation, now) != now;
+        changed || progress.behind || !progress.started
     }
 
     /// One round over the blocks, each of which `visit` hands to [`Round::configure`] in their order.
@@ -125,39 +111,92 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
         context: &mut Context<'_>,
         visit: impl FnOnce(&mut Round<'_>),
     ) {
-        let all = all || !self.progress.started;
-        let (users, [waiting, held]) = (self.users.as_flattened_mut(), &mut self.waiting);
-        look_up(context, all, &mut self.sources, users, waiting, held);
+        self.plan(all, changed, context);
         let lookups = Lookups {
             sources: &self.sources,
-            users: Cell::from_mut(users).as_slice_of_cells(),
+            users: Cell::from_mut(self.users.as_flattened_mut()).as_slice_of_cells(),
             bytes: BYTES,
             channel: Cell::new(0),
+            asked: Cell::new(false),
         };
-        // An output must follow the NMT state and a loss of communication at once.
-        let now = situation(context);
-        let urgent = self.progress.behind && now != self.progress.situation;
-        let mut round = Round {
+        visit(&mut Round {
             context: context.with_lookups(&lookups),
             lookups: &lookups,
-            waiting,
-            held,
-            all,
-            changed,
-            urgent,
-            configured: 0,
-            served: false,
-            turn: self.progress.turn,
-            next_turn: 0,
-            behind: false,
+            next: next_bit(&self.sets.visited, 0),
+            first: 0,
+            due: &self.sets.due,
+            held: &self.sets.held,
+            visited: &self.sets.visited,
+            unselective: &mut self.sets.unselective,
+            followers: &mut self.sets.followers,
+        });
+    }
+
+    /// Does this cycle's look-ups, and decides which channels are due and which are held.
+    #[inline(never)]
+    fn plan(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
+        let all = all || !self.progress.started;
+        // Work is not put off if outputs must follow the NMT state or a loss of communication, if a
+        // further change could prolong the wait, or if a block that is not selective needs its sources.
+        let at_once = all
+            || self.progress.situation_is_new
+            || changed && (self.progress.behind || self.sets.unselective != [0; BYTES]);
+        if all {
+            outdated(context).fill(u8::MAX);
+        }
+        while let Some(reader) = take_outdated(context, SOURCES, usize::MAX) {
+            bytes::set_bit(&mut self.sets.waiting, reader - SOURCES);
+            bytes::set_bit(&mut self.sets.held, reader - SOURCES);
+        }
+        let mut turns = if at_once { usize::MAX } else { Self::TURNS };
+        while turns != 0
+            && let Some(source) = take_outdated(context, 0, SOURCES)
+        {
+            self.look_up(source, context);
+            turns -= 1;
+        }
+        let sources_left = turns == 0 && next_bit(outdated(context), 0) != NO_BIT;
+
+        let sets = &mut self.sets;
+        sets.due = if at_once {
+            sets.unselective
+        } else {
+            [0; BYTES]
         };
-        visit(&mut round);
-        self.progress = Progress {
-            behind: round.behind,
-            started: true,
-            situation: now,
-            turn: round.next_turn,
+        // Held channels have their turns first, as the others run meanwhile.
+        let (held, mut waiting) = (sets.held, 0);
+        let mut blocked = sources_left;
+        for at in 0..BYTES {
+            sets.held[at] &= sets.waiting[at] | sets.followers[at];
+            blocked |= sets.take_turns(at, held[at], &mut turns) != 0;
+        }
+        for at in 0..BYTES {
+            waiting |= sets.take_turns(at, u8::MAX, &mut turns);
+            sets.visited[at] = sets.due[at] | held[at];
+        }
+        if !blocked {
+            sets.held = [0; BYTES];
+        }
+        (self.progress.started, self.progress.behind) = (true, waiting != 0 || sources_left);
+    }
+
+    /// Looks a source up again, and makes its users wait if it differs.
+    #[inline(always)]
+    fn look_up(&mut self, source: usize, context: &Context<'_>) {
+        let (Some(old), Some(users)) = (self.sources.get_mut(source), self.users.get_mut(source))
+        else {
+            return;
         };
+        let new = Kept::find(&context.od, source);
+        if new != *old {
+            for (at, users) in users.iter_mut().enumerate() {
+                // They ask again when they are configured.
+                let users = core::mem::take(users);
+                self.sets.waiting[at] |= users;
+                self.sets.held[at] |= if old.is_live() { users } else { 0 };
+            }
+            *old = new;
+        }
     }
 }
 
@@ -167,153 +206,94 @@ fn situation(context: &Context<'_>) -> u8 {
         | u8::from(context.rpdo_late()) << 2
 }
 
-/// Clears the bit of a source or a channel, and tells whether a setting that it reads has changed.
+/// The bits of the sources, and after them of the channels, that read a setting that has changed.
 #[inline(never)]
-fn take_outdated(context: &mut Context<'_>, reader: usize) -> bool {
+fn outdated<'a>(context: &'a mut Context<'_>) -> &'a mut [u8] {
     let layout = &context.od.tables.layout;
-    bytes::put_bit(
-        context.od.region(layout.outdated, layout.faults),
-        reader,
-        false,
-    )
+    context.od.region(layout.outdated, layout.faults)
 }
 
-/// Looks up the sources that are outdated, and makes the users of those that differ wait.
+/// Clears the first of those bits that is set in `from..to`, and returns its number.
 #[inline(never)]
-fn look_up(
-    context: &mut Context<'_>,
-    all: bool,
-    kept: &mut [Kept],
-    users: &mut [u8],
-    waiting: &mut [u8],
-    held: &mut [u8],
-) {
-    let (tables, mut first) = (context.od.tables, 0);
-    for row in tables.sources {
-        let (start, end) = (first, first + usize::from(row.anchors.count));
-        first = end;
-        let nearby = bytes::part(
-            context.od.image,
-            tables.layout.outdated as usize + start / 8,
-            end.div_ceil(8) - start / 8,
-        );
-        if !all && nearby.iter().all(|byte| *byte == 0) {
-            continue;
-        }
-        for n in start..end {
-            let Some(old) = kept.get_mut(n).filter(|_| take_outdated(context, n) | all) else {
-                continue;
-            };
-            let found =
-                (context.od.find_source)(&context.od, row.kind, row.number + (n - start) as u8);
-            let new = found.map_or(Kept::NONE, Kept::of);
-            if new != *old {
-                let own = bytes::part_mut(users, n * waiting.len(), waiting.len());
-                for ((users, waiting), held) in own.iter_mut().zip(&mut *waiting).zip(&mut *held) {
-                    *waiting |= *users;
-                    *held |= if old.is_live() { *users } else { 0 };
-                    // They ask again when they are configured.
-                    *users = 0;
-                }
-                *old = new;
+fn take_outdated(context: &mut Context<'_>, from: usize, to: usize) -> Option<usize> {
+    let bits = outdated(context);
+    let reader = next_bit(bits, from);
+    (reader < to && bytes::put_bit(bits, reader, false)).then_some(reader)
+}
+
+const NO_BIT: usize = usize::MAX;
+
+/// The number of the first bit that is set from a number on, or [`NO_BIT`].
+#[inline(never)]
+fn next_bit(bits: &[u8], from: usize) -> usize {
+    let (mut at, mut mask) = (from / 8, u8::MAX << (from % 8));
+    while let Some(byte) = bits.get(at) {
+        let (mut rest, mut n) = (byte & mask, at * 8);
+        if rest != 0 {
+            while rest & 1 == 0 {
+                (rest, n) = (rest >> 1, n + 1);
             }
+            return n;
         }
+        (at, mask) = (at + 1, u8::MAX);
     }
+    NO_BIT
 }
 
-/// Answers a channel that asks for a source, and notes that it has.
-pub(super) struct Lookups<'a> {
-    sources: &'a [Kept],
-    users: &'a [Cell<u8>],
-    bytes: usize,
-    /// The channel that is being configured, counted over all blocks.
-    channel: Cell<usize>,
-}
-
-impl Lookups<'_> {
-    /// Of several sources with one kind and number, the first stands for whichever applies.
-    pub fn source(&self, tables: &Tables, kind: u8, number: u8) -> Option<Source> {
-        let mut first = 0;
-        for row in tables.sources {
-            let n = number.wrapping_sub(row.number);
-            if row.kind == kind && n < row.anchors.count {
-                let (source, channel) = (first + usize::from(n), self.channel.get());
-                let users = self.users.get(source * self.bytes + channel / 8)?;
-                users.set(users.get() | 1 << (channel % 8));
-                return self.sources.get(source)?.source();
-            }
-            first += usize::from(row.anchors.count);
-        }
-        None
-    }
-}
-
-/// One pass over all channels of all blocks.
+/// One pass over the blocks, which carries out what `Schedule::plan` has decided.
 pub struct Round<'a> {
     context: Context<'a>,
     lookups: &'a Lookups<'a>,
-    waiting: &'a mut [u8],
-    held: &'a mut [u8],
-    all: bool,
-    changed: bool,
-    /// No channel may wait any longer.
-    urgent: bool,
-    configured: u8,
-    /// A waiting channel has had its turn.
-    served: bool,
-    turn: u16,
-    next_turn: u16,
-    behind: bool,
+    /// The next channel to visit, and the first of the next block. Both count over all blocks.
+    next: usize,
+    first: usize,
+    due: &'a [u8],
+    held: &'a [u8],
+    visited: &'a [u8],
+    unselective: &'a mut [u8],
+    followers: &'a mut [u8],
 }
 
-/// What becomes of a channel in a round.
-enum Verdict {
-    Leave,
-    Hold,
-    Configure,
+/// What becomes of one channel of a block in a round.
+#[derive(Clone, Copy)]
+pub(super) struct Visit {
+    pub channel: u16,
+    pub due: bool,
+    pub held: bool,
 }
 
 impl Round<'_> {
-    /// Configures those channels of the next block that need it, and whose turn it is.
+    /// Configures, holds or releases those channels of the next block that need it.
     #[inline(always)]
     pub fn configure<B: Block>(&mut self, block: &B, channels: &mut [Channel<B::State>]) {
-        for (channel, own) in channels.iter_mut().enumerate() {
-            match self.judge(B::SELECTIVE) {
-                Verdict::Leave => {}
-                Verdict::Hold => own.hold(),
-                Verdict::Configure => own.configure(block, channel, &mut self.context),
+        while let Some(visit) = self.next_visit(channels.len(), B::SELECTIVE) {
+            if let Some(own) = channels.get_mut(usize::from(visit.channel)) {
+                own.visit(visit, block, &mut self.context);
             }
-            self.lookups.channel.set(self.lookups.channel.get() + 1);
         }
     }
 
+    /// The next visit within a block of `count` channels. After the last, the round moves on to the next block.
     #[inline(never)]
-    fn judge(&mut self, selective: bool) -> Verdict {
-        let (channel, layout) = (self.lookups.channel.get(), &self.context.od.tables.layout);
-        let bit = layout.outdated as usize * 8 + self.lookups.sources.len() + channel;
-        let outdated = bytes::bit(self.context.od.image, bit);
-        if !(outdated || self.all || self.changed && !selective) {
-            if !bytes::bit(self.waiting, channel) {
-                return Verdict::Leave;
-            }
-            let spent = self.served && self.configured >= CHANNELS_PER_CYCLE;
-            if !self.urgent && (spent || channel < self.turn.into()) {
-                if spent && self.next_turn == 0 && channel >= self.turn.into() {
-                    self.next_turn = channel as u16;
-                }
-                self.behind = true;
-                return if bytes::bit(self.held, channel) {
-                    Verdict::Hold
-                } else {
-                    Verdict::Leave
-                };
-            }
-            self.served = true;
+    fn next_visit(&mut self, count: usize, selective: bool) -> Option<Visit> {
+        if self.lookups.asked.take() {
+            bytes::set_bit(self.followers, self.lookups.channel.get());
         }
-        take_outdated(&mut self.context, self.lookups.sources.len() + channel);
-        bytes::put_bit(self.waiting, channel, false);
-        bytes::put_bit(self.held, channel, false);
-        self.configured = self.configured.saturating_add(1);
-        Verdict::Configure
+        let channel = self.next;
+        if channel - self.first >= count {
+            self.first += count;
+            return None;
+        }
+        self.next = next_bit(self.visited, channel + 1);
+        self.lookups.channel.set(channel);
+        // The first round visits every channel, and so learns which are not selective.
+        if !selective {
+            bytes::set_bit(self.unselective, channel);
+        }
+        Some(Visit {
+            channel: (channel - self.first) as u16,
+            due: bytes::bit(self.due, channel),
+            held: bytes::bit(self.held, channel),
+        })
     }
 }

@@ -179,7 +179,7 @@ impl Tap {
     fn int(&self, od: &Editor<'_>) -> i32 {
         match *self {
             Self::Literal(value) => value,
-            Self::Cell { cell, offset, .. } => cell.int(od.image, offset.into()),
+            Self::Cell { cell, offset, .. } => od.cell(offset.into(), cell),
             Self::Bit { bit, offset, .. } => {
                 bytes::bit(od.image, usize::from(offset) * 8 + usize::from(bit)).into()
             }
@@ -192,7 +192,7 @@ impl Tap {
     fn number(&self, od: &Editor<'_>) -> Number {
         match *self {
             Self::RealLiteral(bits) => Number::Real(f32::from_bits(bits)),
-            Self::Cell { cell, offset, .. } => cell.number(od.image, offset.into()),
+            Self::Cell { cell, offset, .. } => od.cell_number(offset.into(), cell),
             Self::Entry(entry) => od.number(entry),
             _ => Number::Int(self.int(od).into()),
         }

@@ -87,8 +87,8 @@ impl<'a, D: Dictionary> Scope<'a, D> {
     /// Reads the reference to an entry.
     #[inline(never)]
     fn place(&mut self) -> Place {
-        let mode = self.code.byte();
-        let (mut index, mut sub) = (self.code.word(), self.code.byte());
+        let [mode, low, high, mut sub] = bytes::array(self.code.take(4), 0);
+        let mut index = u16::from_le_bytes([low, high]);
         if mode & op::RELATIVE_INDEX != 0 {
             index = index.wrapping_add(self.anchor.index);
         }
@@ -124,8 +124,7 @@ impl<'a, D: Dictionary> Scope<'a, D> {
         self.eval().restricted_to(D::SERVICES).int()
     }
 
-    /// Evaluates one expression. Every operand is evaluated, needed or not, because that is what moves
-    /// the cursor past it.
+    /// Evaluates one expression, and moves the cursor past it.
     fn eval(&mut self) -> Number {
         if self.code.peek() <= op::LAST_ENTRY {
             let place = self.place();
@@ -145,11 +144,7 @@ impl<'a, D: Dictionary> Scope<'a, D> {
                 None => return Number::Nothing,
             },
             op::NMT_STATE => header::device_state(self.image, self.port).into(),
-            op::IF => {
-                let condition = self.eval().is_true();
-                let (then, otherwise) = (self.eval(), self.eval());
-                return if condition { then } else { otherwise };
-            }
+            op::IF => return self.choose(),
             op::FOLD => return self.fold(),
             op::CELL => return self.cell(),
             op::SOURCE => return self.source(),
@@ -162,6 +157,43 @@ impl<'a, D: Dictionary> Scope<'a, D> {
     }
 
     // These are not inlined, so that their variables are not in every frame of the recursion.
+    #[inline(never)]
+    fn choose(&mut self) -> Number {
+        let condition = self.eval().is_true();
+        if !condition {
+            self.skip();
+        }
+        let value = self.eval();
+        if condition {
+            self.skip();
+        }
+        value
+    }
+
+    /// Moves the cursor past one expression without evaluating it.
+    #[inline(never)]
+    fn skip(&mut self) {
+        let mut expressions = 1_usize;
+        while expressions != 0 {
+            let (bytes, operands) = match self.code.byte() {
+                ..=op::LAST_ENTRY => (3, 0),
+                op::INT | op::RELATIVE_INT => {
+                    self.code.varint();
+                    (0, 0)
+                }
+                op::REAL => (4, 0),
+                op::IF => (0, 3),
+                op::FOLD => (2, 1),
+                op::CELL => (2, Cursor::new(self.tables.code, self.code.word()).peek()),
+                op::SOURCE => (1, 2),
+                op::BIT | op::BINARY..op::SMALL => (0, 2),
+                _ => (0, 0),
+            };
+            self.code.take(bytes);
+            expressions = expressions - 1 + usize::from(operands);
+        }
+    }
+
     #[inline(never)]
     fn bit(&mut self) -> bool {
         let place = self.place();
