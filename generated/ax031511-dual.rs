@@ -3340,7 +3340,7 @@ mod generated {
         }
 
         fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
-            if changed || self._schedule.is_behind() {
+            if self._schedule.needs_round(changed, context) {
                 self.round(false, changed, context);
             }
         }

@@ -119,7 +119,7 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
         }
 
         fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
-            if changed || self._schedule.is_behind() {
+            if self._schedule.needs_round(changed, context) {
                 self.round(false, changed, context);
             }
         }
