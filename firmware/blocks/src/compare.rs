@@ -45,10 +45,19 @@ impl Comparison {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Condition {
     pub(crate) arguments: [Option<Signal>; 2],
+    /// The kind and the number for which each argument was found, unless it must be found again.
+    found_for: [Option<[u8; 2]>; 2],
     pub(crate) operator: Comparison,
 }
 
 impl Condition {
+    /// Call this first in every `configure`, also for a condition that is not in use.
+    pub(crate) fn forget_changed_sources(&mut self, context: &Context<'_>) {
+        if context.sources_changed() {
+            self.found_for = [None; 2];
+        }
+    }
+
     /// Reads one element of a block's lists: each argument's kinds and numbers, and the operators.
     pub(crate) fn configure(
         &mut self,
@@ -58,8 +67,17 @@ impl Condition {
         arguments: &[[&List; 2]; 2],
         operators: &ChoiceList<Comparison>,
     ) {
-        for (argument, [kinds, numbers]) in self.arguments.iter_mut().zip(arguments) {
-            *argument = Signal::listed(context, channel, element, kinds, numbers);
+        for (at, [kinds, numbers]) in arguments.iter().enumerate() {
+            let (kind, number) = (
+                kinds.get(context, channel, element),
+                numbers.get(context, channel, element),
+            );
+            let key = ((kind | number) >> 8 == 0).then_some([kind as u8, number as u8]);
+            // A logic block has 18 arguments, of which a write mostly changes one.
+            if element < kinds.len() && (key.is_none() || key != self.found_for[at]) {
+                (self.arguments[at], self.found_for[at]) =
+                    (Signal::find(context, kind, number), key);
+            }
         }
         self.operator = operators.get(context, channel, element).unwrap_or_default();
     }

@@ -54,6 +54,9 @@ impl Block for Conditional {
     const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
+        for condition in &mut state.conditions {
+            condition.forget_changed_sources(context);
+        }
         state.join = self
             .join
             .get(context, channel)

@@ -103,15 +103,14 @@ impl Shift {
 /// A real number in the form in which blocks pass values. It is exact, which a product of floats is not.
 pub(crate) fn from_real(value: f32) -> i32 {
     let bits = value.to_bits();
-    let (exponent, scaled) = (
-        (bits >> 23) as u8,
-        u64::from(bits & 0x7F_FFFF | 0x80_0000) * 10_000,
-    );
-    let size = match exponent {
+    let size = match (bits >> 23) as u8 {
         // Not a number.
         _ if bits << 1 > f32::INFINITY.to_bits() << 1 => 0,
         ..100 => 0,
-        100..150 => saturate(((scaled >> (149 - exponent)) as i64 + 1) >> 1),
+        exponent @ 100..150 => {
+            let scaled = u64::from(bits & 0x7F_FFFF | 0x80_0000) * 10_000;
+            saturate(((scaled >> (149 - exponent)) as i64 + 1) >> 1)
+        }
         _ => i32::MAX,
     };
     if value.is_sign_negative() {

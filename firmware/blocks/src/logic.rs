@@ -78,6 +78,7 @@ impl Candidate {
             Condition {
                 arguments: [Some(a), Some(b)],
                 operator,
+                ..
             } => {
                 operator.holds(a.value(context), b.value(context))
                     && !a.is_faulty(context)
@@ -101,6 +102,11 @@ impl Block for Logic {
     const SELECTIVE: bool = true;
 
     fn configure(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
+        for option in &mut state.options {
+            for condition in &mut option.conditions {
+                condition.forget_changed_sources(context);
+            }
+        }
         state.enabled = self.enable.get(context, channel) != 0;
         if !state.enabled {
             self.output.set(context, channel, 0);

@@ -1,7 +1,7 @@
 //! A control source as a block follows it.
 
 use crate::fixed::{self, Shift};
-use od_runtime::block::{Context, List, Num, Source};
+use od_runtime::block::{Context, Num, Source};
 
 /// The fault level of a value that is faulty by itself.
 ///
@@ -36,25 +36,24 @@ impl Reading {
 
 impl Signal {
     /// A source with number 0 answers for every number that has none of its own.
-    pub(crate) fn find(context: &Context<'_>, kind: i32, number: i32) -> Option<Self> {
-        let mut found = context.source(kind, number);
-        if found.is_none() && number != 0 {
-            found = context.source(kind, 0);
-        }
-        // Moving the source out of its `Option` would copy it byte by byte on a Cortex-M0+.
-        let source = found.as_ref()?;
+    #[inline(never)]
+    pub(crate) fn find(context: &Context<'_>, kind: i32, mut number: i32) -> Option<Self> {
+        let source = loop {
+            match context.source(kind, number) {
+                Some(source) => break source,
+                None if number == 0 => return None,
+                None => number = 0,
+            }
+        };
         let mut reading = if source.is_real() {
             Reading::Real
         } else {
             Reading::Whole(Shift::from_digits(source.digits.into()))
         };
         if source.is_constant() {
-            reading = Reading::Constant(reading.take(source, context));
+            reading = Reading::Constant(reading.take(&source, context));
         }
-        Some(Self {
-            source: *source,
-            reading,
-        })
+        Some(Self { source, reading })
     }
 
     /// The source that a channel's two settings select.
@@ -69,21 +68,6 @@ impl Signal {
             kind.get(context, channel),
             number.get(context, channel),
         )
-    }
-
-    /// The source that one element of two lists selects.
-    pub(crate) fn listed(
-        context: &Context<'_>,
-        channel: usize,
-        element: usize,
-        kinds: &List,
-        numbers: &List,
-    ) -> Option<Self> {
-        if element >= kinds.len() {
-            return None;
-        }
-        let get = |list: &List| list.get(context, channel, element);
-        Self::find(context, get(kinds), get(numbers))
     }
 
     /// The value, with [`fixed::DIGITS`] decimals.

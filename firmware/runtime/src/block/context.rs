@@ -3,10 +3,11 @@
 use super::Source;
 use super::lookups::Lookups;
 use crate::dictionary::{Dictionary, Values};
-use crate::expression::Number;
+use crate::expression::{Number, Scope};
 use crate::pins::Pins;
 use crate::tables::{Fixed, Services, Tables, header};
 use crate::{Address, NmtState, bytes};
+use core::cell::Cell;
 
 /// What a block can reach: the dictionary through its handles, the pins and the state of the node.
 pub struct Context<'a> {
@@ -27,9 +28,11 @@ impl<'a> Context<'a> {
                 tables: od.tables(),
                 image: od.image_mut(),
                 evaluate: |od, anchor, program| {
-                    crate::expression::Scope::<D>::new(od.tables, od.image, 0, anchor)
-                        .value(od.tables.program(program))
+                    let mut scope = Scope::<D>::new(od.tables, od.image, 0, anchor);
+                    scope.memo = Some(&od.memo);
+                    scope.value(od.tables.program(program))
                 },
+                memo: Cell::default(),
                 find_source: Source::find::<D>,
             },
             pins,
@@ -42,9 +45,12 @@ impl<'a> Context<'a> {
     /// The same context, with sources taken from `lookups`.
     #[inline]
     pub(super) fn with_lookups<'b>(&'b mut self, lookups: &'b Lookups<'b>) -> Context<'b> {
+        // The blocks may change values through the new context.
+        self.od.memo.take();
         Context {
             od: Editor {
                 image: self.od.image,
+                memo: Cell::default(),
                 ..self.od
             },
             pins: self.pins,
@@ -77,6 +83,13 @@ impl<'a> Context<'a> {
         self.is_late.is_some()
     }
 
+    /// In `configure`: whether any source that this channel has asked for may differ now from what it got.
+    ///
+    /// While this is false, a block may keep a [`Source`], or the lack of one, and need not ask again.
+    pub fn sources_changed(&self) -> bool {
+        self.lookups.is_none_or(|lookups| lookups.renewed.get())
+    }
+
     /// The control source that a kind and a number select. It is a search: call it in `configure`.
     pub fn source(&self, kind: i32, number: i32) -> Option<Source> {
         let (kind, number) = (u8::try_from(kind).ok()?, u8::try_from(number).ok()?);
@@ -92,6 +105,8 @@ impl<'a> Context<'a> {
 pub(super) struct Editor<'a> {
     pub image: &'a mut [u8],
     pub tables: &'static Tables,
+    /// See [`Scope::memo`].
+    memo: Cell<(u32, bool)>,
     /// These two are made for the dictionary's type, and so share the evaluator of its rules and guards.
     pub evaluate: fn(&Editor<'_>, Address, u16) -> Number,
     pub find_source: fn(&Editor<'_>, u8, u8) -> Option<Source>,
@@ -114,6 +129,7 @@ impl Dictionary for Editor<'_> {
 
     #[inline(always)]
     fn image_mut(&mut self) -> &mut [u8] {
+        self.memo.take();
         self.image
     }
 }

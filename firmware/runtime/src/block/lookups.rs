@@ -82,6 +82,8 @@ pub(super) struct Lookups<'a> {
     pub channel: Cell<usize>,
     /// Whether it has asked for any source.
     pub asked: Cell<bool>,
+    /// Whether any source that it asked for earlier may differ now.
+    pub renewed: Cell<bool>,
 }
 
 impl Lookups<'_> {

@@ -26,6 +26,8 @@ struct Sets<const BYTES: usize> {
     unselective: [u8; BYTES],
     /// They have asked for a source at some time.
     followers: [u8; BYTES],
+    /// A source of theirs has changed since they were configured.
+    renewed: [u8; BYTES],
     /// They are configured in this round.
     due: [u8; BYTES],
     /// They are configured, held or released in this round.
@@ -85,6 +87,7 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             held: [0; BYTES],
             unselective: [0; BYTES],
             followers: [0; BYTES],
+            renewed: [0; BYTES],
             due: [0; BYTES],
             visited: [0; BYTES],
         },
@@ -118,6 +121,7 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             bytes: BYTES,
             channel: Cell::new(0),
             asked: Cell::new(false),
+            renewed: Cell::new(false),
         };
         visit(&mut Round {
             context: context.with_lookups(&lookups),
@@ -129,6 +133,7 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             visited: &self.sets.visited,
             unselective: &mut self.sets.unselective,
             followers: &mut self.sets.followers,
+            renewed: &mut self.sets.renewed,
         });
     }
 
@@ -142,6 +147,7 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             || self.progress.situation_is_new
             || changed && (self.progress.behind || self.sets.unselective != [0; BYTES]);
         if all {
+            self.sets.renewed = [u8::MAX; BYTES];
             outdated(context).fill(u8::MAX);
         }
         while let Some(reader) = take_outdated(context, SOURCES, usize::MAX) {
@@ -193,6 +199,7 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
                 // They ask again when they are configured.
                 let users = core::mem::take(users);
                 self.sets.waiting[at] |= users;
+                self.sets.renewed[at] |= users;
                 self.sets.held[at] |= if old.is_live() { users } else { 0 };
             }
             *old = new;
@@ -252,6 +259,7 @@ pub struct Round<'a> {
     visited: &'a [u8],
     unselective: &'a mut [u8],
     followers: &'a mut [u8],
+    renewed: &'a mut [u8],
 }
 
 /// What becomes of one channel of a block in a round.
@@ -290,9 +298,11 @@ impl Round<'_> {
         if !selective {
             bytes::set_bit(self.unselective, channel);
         }
+        let due = bytes::bit(self.due, channel);
+        (self.lookups.renewed).set(due && bytes::put_bit(self.renewed, channel, false));
         Some(Visit {
             channel: (channel - self.first) as u16,
-            due: bytes::bit(self.due, channel),
+            due,
             held: bytes::bit(self.held, channel),
         })
     }

@@ -4,6 +4,7 @@ use super::{Number, Op};
 use crate::tables::code::{Cursor, MAX_KEYS, ONE_VALUE, SourcePart, op};
 use crate::tables::{Lookup, Place, Services, Tables, header};
 use crate::{Address, Dictionary, bytes};
+use core::cell::Cell;
 use core::marker::PhantomData;
 
 /// How far one source's properties may lead to another's. A loop gives nothing.
@@ -22,6 +23,9 @@ pub(crate) struct Scope<'a, D> {
     image: &'a [u8],
     /// In a guard, the entry that is being written and its new value.
     pub written: Option<(&'a Place, &'a [u8])>,
+    /// The last shared condition that was evaluated, by its anchor and opcode, and whether it held. The
+    /// fields of a block often start with the same one. Its owner zeroes it when any value changes.
+    pub memo: Option<&'a Cell<(u32, bool)>>,
     dictionary: PhantomData<fn(D)>,
 }
 
@@ -36,6 +40,7 @@ impl<'a, D: Dictionary> Scope<'a, D> {
             tables,
             image,
             written: None,
+            memo: None,
             dictionary: PhantomData,
         }
     }
@@ -131,7 +136,7 @@ impl<'a, D: Dictionary> Scope<'a, D> {
             return Self::decode(&place, self.bytes(&place));
         }
         Number::Int(match self.code.byte() {
-            shared @ op::SHARED.. => return self.value(self.tables.called(shared)),
+            shared @ op::SHARED.. => return self.call(shared),
             small @ op::SMALL.. => (small - op::SMALL).into(),
             op::INT => self.code.varint(),
             op::RELATIVE_INT => self.code.varint().wrapping_add(self.anchor.sub.into()),
@@ -150,13 +155,42 @@ impl<'a, D: Dictionary> Scope<'a, D> {
             op::SOURCE => return self.source(),
             operator => {
                 let mut value = self.eval();
-                Self::apply(operator, &mut value, &self.eval());
+                // The left side of `or` and `and` can decide alone, and then may stand for the right.
+                let decisive = if value.is_true() { Op::Or } else { Op::And };
+                let right = if operator == op::BINARY + decisive as u8 {
+                    self.skip();
+                    value
+                } else {
+                    self.eval()
+                };
+                Self::apply(operator, &mut value, &right);
                 return value;
             }
         })
     }
 
     // These are not inlined, so that their variables are not in every frame of the recursion.
+    /// The value of a shared expression.
+    #[inline(never)]
+    fn call(&mut self, opcode: u8) -> Number {
+        let memo = self
+            .memo
+            .filter(|_| D::SERVICES.has(Services::SOURCES) && self.depth == 0);
+        let key = u32::from(self.anchor.index) << 16
+            | u32::from(self.anchor.sub) << 8
+            | u32::from(opcode);
+        if let Some((known, value)) = memo.map(Cell::get)
+            && known == key
+        {
+            return Number::Int(value.into());
+        }
+        let value = self.value(self.tables.called(opcode));
+        if let (Some(memo), Number::Int(truth @ (0 | 1))) = (memo, value) {
+            memo.set((key, truth != 0));
+        }
+        value
+    }
+
     #[inline(never)]
     fn choose(&mut self) -> Number {
         let condition = self.eval().is_true();
