@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX022311's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1557],
+        image: [u8; 1558],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1557] };
+        pub const UNLOADED: Self = Self { image: [0; 1558] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -87,7 +87,7 @@ mod generated {
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1484)
+            typed::load(self, 1485)
         }
     }
 
@@ -962,32 +962,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 246)
+                typed::load(self.od, 247)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 247)
+                typed::load(self.od, 248)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:04, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 252 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 253 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 319)
+                typed::load(self.od, 320)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 337 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 338 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 5] {
-                core::array::from_fn(|at| typed::load(self.od, 345 + at))
+                core::array::from_fn(|at| typed::load(self.od, 346 + at))
             }
         }
 
@@ -999,17 +999,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 246, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 247, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 247, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 248, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 252 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 253 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1020,7 +1020,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 337 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 338 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1083,17 +1083,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 1476)
+                typed::load(self.od, 1477)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 1480)
+                typed::load(self.od, 1481)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 225)
+                typed::load(self.od, 226)
             }
         }
 
@@ -1105,17 +1105,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1476, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1477, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1480, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1481, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 225, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 226, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1202,22 +1202,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:06, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 692 + 2 * self.channel.index())
+                typed::load(self.od, 693 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:06, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 704 + self.channel.index())
+                typed::load(self.od, 705 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:06, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 710 + 2 * self.channel.index())
+                typed::load(self.od, 711 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:06, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 722 + 2 * self.channel.index())
+                typed::load(self.od, 723 + 2 * self.channel.index())
             }
         }
 
@@ -1433,52 +1433,52 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 734 + 83 * self.channel.index())
+                typed::load(self.od, 735 + 83 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3061h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 735 + 83 * self.channel.index())
+                typed::load(self.od, 736 + 83 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3012h:00 to 3062h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 736 + 83 * self.channel.index())
+                typed::load(self.od, 737 + 83 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3013h:00 to 3063h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 737 + 83 * self.channel.index())
+                typed::load(self.od, 738 + 83 * self.channel.index())
             }
 
             /// LT1 Point Response: 3014h:01 to 3064h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 738 + 83 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 739 + 83 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 738 + 83 * self.channel.index())
+                typed::load(self.od, 739 + 83 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3015h:01 to 3065h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 749 + 83 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 750 + 83 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3016h:01 to 3066h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 793 + 83 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 794 + 83 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3017h:00 to 3067h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 815 + 83 * self.channel.index())
+                typed::load(self.od, 816 + 83 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 226 + self.channel.index())
+                typed::load(self.od, 227 + self.channel.index())
             }
         }
 
@@ -1536,12 +1536,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 815 + 83 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 816 + 83 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 226 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 227 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1642,57 +1642,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1254 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1255 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 3.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1255 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1256 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2, 0 to 10.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1256 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1257 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1257 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1258 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1258 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1259 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1232 + self.channel.index())
+                typed::load(self.od, 1233 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 4010h:01 to 4010h:04, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1236 + self.channel.index())
+                typed::load(self.od, 1237 + self.channel.index())
             }
 
             /// Logic Block Output PV: 4020h:01 to 4020h:04, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1240 + 2 * self.channel.index())
+                typed::load(self.od, 1241 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 4101h:01 to 4401h:03, UNSIGNED8, rw, 1 to 6.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1248 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1249 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1251 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1252 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 232 + self.channel.index())
+                typed::load(self.od, 233 + self.channel.index())
             }
         }
 
@@ -1739,12 +1739,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1236 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1237 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1240 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1241 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -1759,7 +1759,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 232 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 233 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1861,82 +1861,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 1541 + 2 * self.channel.index())
+                typed::load(self.od, 1542 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, 0 to 10000.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 1545 + 2 * self.channel.index())
+                typed::load(self.od, 1546 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, 1 to 10000.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 1549 + 2 * self.channel.index())
+                typed::load(self.od, 1550 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, 1 to 10000.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 1553 + 2 * self.channel.index())
+                typed::load(self.od, 1554 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1503 + 4 * self.channel.index())
+                typed::load(self.od, 1504 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1511 + self.channel.index())
+                typed::load(self.od, 1512 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 666 + 2 * self.channel.index())
+                typed::load(self.od, 667 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 670 + 2 * self.channel.index())
+                typed::load(self.od, 671 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 674 + 2 * self.channel.index())
+                typed::load(self.od, 675 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 678 + self.channel.index())
+                typed::load(self.od, 679 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw, default 0.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 680 + self.channel.index())
+                typed::load(self.od, 681 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 682 + self.channel.index())
+                typed::load(self.od, 683 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 684 + self.channel.index())
+                typed::load(self.od, 685 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 686 + self.channel.index())
+                typed::load(self.od, 687 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 688 + 2 * self.channel.index())
+                typed::load(self.od, 689 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 236 + self.channel.index())
+                typed::load(self.od, 237 + self.channel.index())
             }
         }
 
@@ -1975,7 +1975,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1503 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1504 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -2029,12 +2029,12 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 688 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 689 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 236 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 237 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2147,217 +2147,217 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:02, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1513 + 2 * self.channel.index())
+                typed::load(self.od, 1514 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1493 + self.channel.index())
+                typed::load(self.od, 1494 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20, 0 to 1020.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1495 + 2 * self.channel.index())
+                typed::load(self.od, 1496 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:02, INTEGER16, rw, default 300, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1517 + 2 * self.channel.index())
+                typed::load(self.od, 1518 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:02, INTEGER16, rw, default 300, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1521 + 2 * self.channel.index())
+                typed::load(self.od, 1522 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:02, INTEGER16, rw, default 1500, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1525 + 2 * self.channel.index())
+                typed::load(self.od, 1526 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:02, INTEGER16, rw, default 1500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1529 + 2 * self.channel.index())
+                typed::load(self.od, 1530 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1533 + 2 * self.channel.index())
+                typed::load(self.od, 1534 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1501 + self.channel.index())
+                typed::load(self.od, 1502 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:02, INTEGER16, rw, default 500, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1537 + 2 * self.channel.index())
+                typed::load(self.od, 1538 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1499 + self.channel.index())
+                typed::load(self.od, 1500 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 566 + 2 * self.channel.index())
+                typed::load(self.od, 567 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 570 + 2 * self.channel.index())
+                typed::load(self.od, 571 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 574 + 2 * self.channel.index())
+                typed::load(self.od, 575 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:02, INTEGER16, rw, default 750, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 582 + 2 * self.channel.index())
+                typed::load(self.od, 583 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:02, BOOLEAN, rw, default 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 586 + self.channel.index())
+                typed::load(self.od, 587 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:02, INTEGER16, rw, default 100, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 588 + 2 * self.channel.index())
+                typed::load(self.od, 589 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 592 + 2 * self.channel.index())
+                typed::load(self.od, 593 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:02, UNSIGNED16, unit Hz, default 200, 50 to 400.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 596 + 2 * self.channel.index())
+                typed::load(self.od, 597 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:02, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 600 + 2 * self.channel.index())
+                typed::load(self.od, 601 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 604 + 2 * self.channel.index())
+                typed::load(self.od, 605 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 608 + 2 * self.channel.index())
+                typed::load(self.od, 609 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 612 + self.channel.index())
+                typed::load(self.od, 613 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:02, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 614 + self.channel.index())
+                typed::load(self.od, 615 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 616 + self.channel.index())
+                typed::load(self.od, 617 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 618 + self.channel.index())
+                typed::load(self.od, 619 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:02, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 620 + self.channel.index())
+                typed::load(self.od, 621 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 622 + self.channel.index())
+                typed::load(self.od, 623 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 624 + self.channel.index())
+                typed::load(self.od, 625 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:02, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 626 + self.channel.index())
+                typed::load(self.od, 627 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 628 + self.channel.index())
+                typed::load(self.od, 629 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:02, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 630 + 2 * self.channel.index())
+                typed::load(self.od, 631 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:02, UNSIGNED16, unit Hz, default 25000, 1 to 25000.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 634 + 2 * self.channel.index())
+                typed::load(self.od, 635 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:02, REAL32, rw, default 0.8.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 642 + 4 * self.channel.index())
+                typed::load(self.od, 643 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:02, REAL32, rw, unit s, default 0.03.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 650 + 4 * self.channel.index())
+                typed::load(self.od, 651 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:02, REAL32, rw, unit s, default 0.001.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 658 + 4 * self.channel.index())
+                typed::load(self.od, 659 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 238 + 2 * self.channel.index())
+                typed::load(self.od, 239 + 2 * self.channel.index())
             }
 
             /// DO Write State: 6220h:01 to 6220h:02, BOOLEAN, rww, default 0.
             pub fn state(&self) -> bool {
-                typed::load(self.od, 1485 + self.channel.index())
+                typed::load(self.od, 1486 + self.channel.index())
             }
 
             /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn polarity(&self) -> super::Polarity {
-                typed::load(self.od, 1487 + self.channel.index())
+                typed::load(self.od, 1488 + self.channel.index())
             }
 
             /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn state_fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1489 + self.channel.index())
+                typed::load(self.od, 1490 + self.channel.index())
             }
 
             /// DO Fault State: 6260h:01 to 6260h:02, BOOLEAN, rw, default 1.
             pub fn fault_state(&self) -> bool {
-                typed::load(self.od, 1491 + self.channel.index())
+                typed::load(self.od, 1492 + self.channel.index())
             }
 
             /// DO Blink Rate: 2223h:01 to 2223h:02, UNSIGNED16, rw, unit ms, default 500, up to 60000.
             pub fn blink_time(&self) -> u16 {
-                typed::load(self.od, 578 + 2 * self.channel.index())
+                typed::load(self.od, 579 + 2 * self.channel.index())
             }
 
             /// AO Current Sense Averaging Time: 2381h:01 to 2381h:02, UNSIGNED16, rw, unit ms, default 100, 1 to 1000.
             pub fn sense_time(&self) -> u16 {
-                typed::load(self.od, 638 + 2 * self.channel.index())
+                typed::load(self.od, 639 + 2 * self.channel.index())
             }
         }
 
@@ -2413,7 +2413,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1533 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1534 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -2549,7 +2549,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 630 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 631 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -2574,7 +2574,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 238 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 239 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State.
@@ -2771,52 +2771,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3759931796.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 242)
+                typed::load(self.od, 243)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 268)
+                typed::load(self.od, 269)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 270)
+                typed::load(self.od, 271)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 271 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 272 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 287 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 288 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 303 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 304 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 321)
+                typed::load(self.od, 322)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852266769.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 325)
+                typed::load(self.od, 326)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 329)
+                typed::load(self.od, 330)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 333)
+                typed::load(self.od, 334)
             }
         }
 
@@ -2828,7 +2828,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 242, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 243, 0, value);
             }
 
             /// Writes Guard time.
@@ -2858,22 +2858,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 321, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 322, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 325, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 326, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 329, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 330, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 333, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 334, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3000,26 +3000,26 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1476, 799], [0, 0])), // 5020h:00 Power Supply Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1477, 799], [0, 0])), // 5020h:00 Power Supply Field Value
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1480, 800], [0, 0])), // 5030h:00 Processor Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1481, 800], [0, 0])), // 5030h:00 Processor Temperature Field Value
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [225, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [226, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [734, 283], [83, 41])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [735, 283], [83, 41])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [735, 284], [83, 41])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [736, 284], [83, 41])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [738, 288], [83, 41])), // 3014h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 288], [83, 41])), // 3014h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
@@ -3028,22 +3028,22 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [736, 285], [83, 41])), // 3012h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [737, 285], [83, 41])), // 3012h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 290], [83, 41])), // 3014h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [741, 291], [83, 41])), // 3014h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [742, 292], [83, 41])), // 3014h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [743, 293], [83, 41])), // 3014h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [744, 294], [83, 41])), // 3014h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [745, 295], [83, 41])), // 3014h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [746, 296], [83, 41])), // 3014h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [747, 297], [83, 41])), // 3014h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [748, 298], [83, 41])), // 3014h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [741, 290], [83, 41])), // 3014h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [742, 291], [83, 41])), // 3014h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [743, 292], [83, 41])), // 3014h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [744, 293], [83, 41])), // 3014h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [745, 294], [83, 41])), // 3014h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [746, 295], [83, 41])), // 3014h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [747, 296], [83, 41])), // 3014h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [748, 297], [83, 41])), // 3014h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [749, 298], [83, 41])), // 3014h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3052,35 +3052,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [749, 300], [83, 41]), 11, 4, 1), // 3015h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [750, 300], [83, 41]), 11, 4, 1), // 3015h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [793, 312], [83, 41]), 11, 2, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [794, 312], [83, 41]), 11, 2, 1), // 3016h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [815, 323], [83, 41])), // 3017h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [816, 323], [83, 41])), // 3017h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [226, 2], [1, 1])), // 0401h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [227, 2], [1, 1])), // 0401h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1254, 553], [51, 62]), 9, 5, 6), // 4111h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1255, 553], [51, 62]), 9, 5, 6), // 4111h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1255, 554], [51, 62]), 9, 5, 6), // 4111h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1256, 554], [51, 62]), 9, 5, 6), // 4111h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1256, 555], [51, 62]), 9, 5, 6), // 4111h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1257, 555], [51, 62]), 9, 5, 6), // 4111h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1257, 556], [51, 62]), 9, 5, 6), // 4111h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1258, 556], [51, 62]), 9, 5, 6), // 4111h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1258, 557], [51, 62]), 9, 5, 6), // 4111h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1259, 557], [51, 62]), 9, 5, 6), // 4111h:05 Operator
             ),
             &[],
             &[
@@ -3090,17 +3090,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1232, 530], [1, 1])), // 4000h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1233, 530], [1, 1])), // 4000h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(4),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1248, 545], [51, 62]), 3, 1, 1), // 4101h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1249, 545], [51, 62]), 3, 1, 1), // 4101h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1251, 549], [51, 62]), 3, 1, 1), // 4102h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1252, 549], [51, 62]), 3, 1, 1), // 4102h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3109,32 +3109,32 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1236, 535], [1, 1])), // 4010h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1237, 535], [1, 1])), // 4010h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1240, 540], [2, 1])), // 4020h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1241, 540], [2, 1])), // 4020h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [232, 9], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [233, 9], [1, 1])), // 0402h:01 Faulty 1
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [678, 238], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [679, 238], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [680, 241], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [681, 241], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [682, 244], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [683, 244], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [684, 247], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [685, 247], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [686, 250], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [687, 250], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -3143,41 +3143,41 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [666, 229], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [667, 229], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1541, 854], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1542, 854], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [670, 232], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [671, 232], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [674, 235], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [675, 235], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1545, 857], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1546, 857], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1549, 860], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1550, 860], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1553, 863], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1554, 863], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1511, 830], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1512, 830], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [688, 253], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [689, 253], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [236, 14], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [237, 14], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1495, 818], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1496, 818], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -3193,11 +3193,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 32), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [614, 187], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [615, 187], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [616, 190], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [617, 190], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -3206,14 +3206,14 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [618, 193], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [619, 193], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [620, 196], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [621, 196], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [622, 199], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [623, 199], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -3221,14 +3221,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [624, 202], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [625, 202], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [626, 205], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [627, 205], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [628, 208], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [629, 208], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -3236,7 +3236,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [582, 160], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [583, 160], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3251,38 +3251,38 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34), // Computed from 6310h:01 AO1 Output Type
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1493, 815], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1494, 815], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1517, 836], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1518, 836], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1521, 839], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1522, 839], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1525, 842], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1526, 842], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1529, 845], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1530, 845], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1499, 821], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1500, 821], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 35), // Computed from 6310h:01 AO1 Output Type
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [604, 178], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [605, 178], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [608, 181], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [609, 181], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [634, 214], [2, 1])), // 2380h:01 AO1 Output Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [635, 214], [2, 1])), // 2380h:01 AO1 Output Frequency
         ),
         polarity: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1487, 806], [1, 1])), // 6240h:01 DO1 Polarity
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1488, 806], [1, 1])), // 6240h:01 DO1 Polarity
             ),
             &[],
             &[
@@ -3297,31 +3297,31 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         blink_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [578, 157], [2, 1])), // 2223h:01 DO1 Blink Rate
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [579, 157], [2, 1])), // 2223h:01 DO1 Blink Rate
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [566, 148], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [567, 148], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [574, 154], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [575, 154], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [570, 151], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [571, 151], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [596, 172], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [597, 172], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [600, 175], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [601, 175], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [642, 220], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [643, 220], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [650, 223], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [651, 223], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [658, 226], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [659, 226], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2500),
@@ -3330,25 +3330,25 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         sense_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [638, 217], [2, 1])), // 2381h:01 AO1 Current Sense Averaging Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [639, 217], [2, 1])), // 2381h:01 AO1 Current Sense Averaging Time
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [586, 163], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [587, 163], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [588, 166], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [589, 166], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [592, 169], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [593, 169], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1533, 848], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1534, 848], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [238, 17], [2, 1])), // 0404h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [239, 17], [2, 1])), // 0404h:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [630, 211], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [631, 211], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3535,202 +3535,219 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
+                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
+                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2220, 0x2221, 0x2222, 0x2223, 0x2300,
+                0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342, 0x2350, 0x2351, 0x2352,
+                0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2381, 0x2382, 0x2383, 0x2384, 0x2450, 0x2451, 0x2452, 0x2453,
+                0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
+                0x3014, 0x3015, 0x3016, 0x3017, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027, 0x3030,
+                0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3045,
+                0x3046, 0x3047, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057, 0x3060, 0x3061, 0x3062,
+                0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x4000, 0x4010, 0x4020, 0x4101, 0x4102, 0x4111, 0x4112, 0x4113,
+                0x4121, 0x4122, 0x4123, 0x4131, 0x4132, 0x4133, 0x4201, 0x4202, 0x4211, 0x4212, 0x4213, 0x4221, 0x4222,
+                0x4223, 0x4231, 0x4232, 0x4233, 0x4301, 0x4302, 0x4311, 0x4312, 0x4313, 0x4321, 0x4322, 0x4323, 0x4331,
+                0x4332, 0x4333, 0x4401, 0x4402, 0x4411, 0x4412, 0x4413, 0x4421, 0x4422, 0x4423, 0x4431, 0x4432, 0x4433,
+                0x5010, 0x5020, 0x5030, 0x5555, 0x6220, 0x6240, 0x6250, 0x6260, 0x6302, 0x6310, 0x6332, 0x6340, 0x6458,
+                0x6459, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450, 0x7452, 0x7454, 0x7456
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 225, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 226, 0), // 0401h Faulty
-                Object::new(0x0402, 8, 3, 232, 1), // 0402h Faulty
-                Object::new(0x0403, 13, 5, 236, 2), // 0403h Faulty
-                Object::new(0x0404, 16, 7, 238, 2), // 0404h Commanded
-                Object::new(0x1000, 19, 9, 242, 3), // 1000h Device type
-                Object::new(0x1001, 20, 10, 246, 0), // 1001h Error Register
-                Object::new(0x1002, 21, 11, 247, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 22, 12, 251, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 27, 14, 268, 0), // 100Ch Guard time
-                Object::new(0x100D, 28, 15, 270, 0), // 100Dh Life time factor
-                Object::new(0x1010, 29, 16, 271, 7), // 1010h Store parameters
-                Object::new(0x1011, 34, 16, 287, 7), // 1011h Restore default parameters
-                Object::new(0x1016, 39, 18, 303, 1), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 44, 20, 319, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 45, 21, 321, 12), // 1018h Identity object
-                Object::new(0x1020, 50, 23, 337, 2), // 1020h Verify Configuration
-                Object::new(0x1029, 53, 25, 345, 29), // 1029h Error Behaviour
-                Object::new(0x1400, 59, 27, 350, 31), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 65, 27, 360, 37), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 71, 27, 370, 43), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 77, 27, 380, 49), // 1403h RPDO4 communication parameter
-                Object::new(0x1600, 83, 33, 390, 55), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 88, 33, 407, 72), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 93, 33, 424, 89), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 98, 33, 441, 106), // 1603h RPDO4 mapping parameter
-                Object::new(0x1800, 103, 35, 458, 123), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 109, 27, 468, 131), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 115, 27, 478, 137), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 121, 27, 488, 143), // 1803h TPDO4 communication parameter
-                Object::new(0x1A00, 127, 33, 498, 149), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 132, 33, 515, 166), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 137, 33, 532, 183), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 142, 33, 549, 200), // 1A03h TPDO4 mapping parameter
-                Object::new(0x2220, 147, 41, 566, 217), // 2220h DO Hotshot Current
-                Object::new(0x2221, 150, 43, 570, 220), // 2221h DO Hold Current
-                Object::new(0x2222, 153, 45, 574, 223), // 2222h DO Hotshot Time
-                Object::new(0x2223, 156, 45, 578, 220), // 2223h DO Blink Rate
-                Object::new(0x2300, 159, 47, 582, 226), // 2300h AO Override Field Value
-                Object::new(0x2310, 162, 49, 586, 221), // 2310h AO Error Detect Enable
-                Object::new(0x2311, 165, 51, 588, 229), // 2311h AO Error Clear Hysteresis
-                Object::new(0x2312, 168, 45, 592, 223), // 2312h AO Error Reaction Delay
-                Object::new(0x2320, 171, 53, 596, 232), // 2320h AO Dither Frequency
-                Object::new(0x2321, 174, 56, 600, 2), // 2321h AO Dither Amplitude
-                Object::new(0x2330, 177, 58, 604, 223), // 2330h AO Ramp Up
-                Object::new(0x2331, 180, 58, 608, 223), // 2331h AO Ramp Down
-                Object::new(0x2340, 183, 60, 612, 221), // 2340h AO Control Input Source
-                Object::new(0x2341, 186, 62, 614, 237), // 2341h AO Control Input Number
-                Object::new(0x2342, 189, 64, 616, 237), // 2342h AO Control Response
-                Object::new(0x2350, 192, 66, 618, 2), // 2350h AO Enable Input Source
-                Object::new(0x2351, 195, 68, 620, 2), // 2351h AO Enable Input Number
-                Object::new(0x2352, 198, 70, 622, 221), // 2352h AO Enable Response
-                Object::new(0x2360, 201, 66, 624, 2), // 2360h AO Override Input Source
-                Object::new(0x2361, 204, 68, 626, 2), // 2361h AO Override Input Number
-                Object::new(0x2362, 207, 72, 628, 2), // 2362h AO Override Response
-                Object::new(0x2370, 210, 74, 630, 2), // 2370h AO Feedback Field Value
-                Object::new(0x2380, 213, 76, 634, 240), // 2380h AO Output Frequency
-                Object::new(0x2381, 216, 79, 638, 229), // 2381h AO Current Sense Averaging Time
-                Object::new(0x2382, 219, 81, 642, 245), // 2382h AO Current PID Proportional Gain
-                Object::new(0x2383, 222, 81, 650, 250), // 2383h AO Current PID Integral Time
-                Object::new(0x2384, 225, 81, 658, 255), // 2384h AO Current PID Derivative Time
-                Object::new(0x2450, 228, 83, 666, 260), // 2450h PID Tolerance
-                Object::new(0x2451, 231, 83, 670, 260), // 2451h PID Integral Gain
-                Object::new(0x2452, 234, 83, 674, 260), // 2452h PID Derivative Gain
-                Object::new(0x2453, 237, 66, 678, 2), // 2453h PID Target Source
-                Object::new(0x2454, 240, 68, 680, 2), // 2454h PID Target Number
-                Object::new(0x2455, 243, 66, 682, 2), // 2455h PID Feedback Source
-                Object::new(0x2456, 246, 68, 684, 2), // 2456h PID Feedback Number
-                Object::new(0x2457, 249, 85, 686, 2), // 2457h PID Control Response
-                Object::new(0x2460, 252, 74, 688, 2), // 2460h PID Output Field Value
-                Object::new(0x2500, 255, 87, 692, 0), // 2500h EC Extra Received PV
-                Object::new(0x2502, 262, 89, 704, 263), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 269, 91, 710, 0), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 276, 93, 722, 265), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 283, 95, 734, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 284, 96, 735, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 285, 97, 736, 0), // 3012h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3013, 286, 97, 737, 0), // 3013h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3014, 287, 98, 738, 268), // 3014h LT1 Point Response
-                Object::new(0x3015, 299, 101, 749, 270), // 3015h LT1 Point X-Axis PV
-                Object::new(0x3016, 311, 106, 793, 311), // 3016h LT1 Point Y-Axis PV
-                Object::new(0x3017, 323, 108, 815, 0), // 3017h LT1 Output Y-Axis PV
-                Object::new(0x3020, 324, 95, 817, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 325, 96, 818, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 326, 97, 819, 0), // 3022h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3023, 327, 97, 820, 0), // 3023h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3024, 328, 98, 821, 268), // 3024h LT2 Point Response
-                Object::new(0x3025, 340, 109, 832, 270), // 3025h LT2 Point X-Axis PV
-                Object::new(0x3026, 352, 106, 876, 311), // 3026h LT2 Point Y-Axis PV
-                Object::new(0x3027, 364, 108, 898, 0), // 3027h LT2 Output Y-Axis PV
-                Object::new(0x3030, 365, 95, 900, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 366, 96, 901, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 367, 97, 902, 0), // 3032h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3033, 368, 97, 903, 0), // 3033h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3034, 369, 98, 904, 268), // 3034h LT3 Point Response
-                Object::new(0x3035, 381, 109, 915, 270), // 3035h LT3 Point X-Axis PV
-                Object::new(0x3036, 393, 106, 959, 311), // 3036h LT3 Point Y-Axis PV
-                Object::new(0x3037, 405, 108, 981, 0), // 3037h LT3 Output Y-Axis PV
-                Object::new(0x3040, 406, 95, 983, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(0x3041, 407, 96, 984, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(0x3042, 408, 97, 985, 0), // 3042h LT4 X-Axis Decimal Digits PV
-                Object::new(0x3043, 409, 97, 986, 0), // 3043h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3044, 410, 98, 987, 268), // 3044h LT4 Point Response
-                Object::new(0x3045, 422, 109, 998, 270), // 3045h LT4 Point X-Axis PV
-                Object::new(0x3046, 434, 106, 1042, 311), // 3046h LT4 Point Y-Axis PV
-                Object::new(0x3047, 446, 108, 1064, 0), // 3047h LT4 Output Y-Axis PV
-                Object::new(0x3050, 447, 95, 1066, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(0x3051, 448, 96, 1067, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(0x3052, 449, 97, 1068, 0), // 3052h LT5 X-Axis Decimal Digits PV
-                Object::new(0x3053, 450, 97, 1069, 0), // 3053h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3054, 451, 98, 1070, 268), // 3054h LT5 Point Response
-                Object::new(0x3055, 463, 109, 1081, 270), // 3055h LT5 Point X-Axis PV
-                Object::new(0x3056, 475, 106, 1125, 311), // 3056h LT5 Point Y-Axis PV
-                Object::new(0x3057, 487, 108, 1147, 0), // 3057h LT5 Output Y-Axis PV
-                Object::new(0x3060, 488, 95, 1149, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(0x3061, 489, 96, 1150, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(0x3062, 490, 97, 1151, 0), // 3062h LT6 X-Axis Decimal Digits PV
-                Object::new(0x3063, 491, 97, 1152, 0), // 3063h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3064, 492, 98, 1153, 268), // 3064h LT6 Point Response
-                Object::new(0x3065, 504, 109, 1164, 270), // 3065h LT6 Point X-Axis PV
-                Object::new(0x3066, 516, 106, 1208, 311), // 3066h LT6 Point Y-Axis PV
-                Object::new(0x3067, 528, 108, 1230, 0), // 3067h LT6 Output Y-Axis PV
-                Object::new(0x4000, 529, 113, 1232, 1), // 4000h Logic Block Enable
-                Object::new(0x4010, 534, 115, 1236, 1), // 4010h Logic Block Selected Table
-                Object::new(0x4020, 539, 117, 1240, 1), // 4020h Logic Block Output PV
-                Object::new(0x4101, 544, 119, 1248, 334), // 4101h LB1 Lookup Table Number
-                Object::new(0x4102, 548, 121, 1251, 338), // 4102h LB1 Function Logical Operator
-                Object::new(0x4111, 552, 123, 1254, 342), // 4111h LB1 Function A Condition 1
-                Object::new(0x4112, 558, 123, 1259, 342), // 4112h LB1 Function A Condition 2
-                Object::new(0x4113, 564, 123, 1264, 342), // 4113h LB1 Function A Condition 3
-                Object::new(0x4121, 570, 123, 1269, 342), // 4121h LB1 Function B Condition 1
-                Object::new(0x4122, 576, 123, 1274, 342), // 4122h LB1 Function B Condition 2
-                Object::new(0x4123, 582, 123, 1279, 342), // 4123h LB1 Function B Condition 3
-                Object::new(0x4131, 588, 123, 1284, 342), // 4131h LB1 Function C Condition 1
-                Object::new(0x4132, 594, 123, 1289, 342), // 4132h LB1 Function C Condition 2
-                Object::new(0x4133, 600, 123, 1294, 342), // 4133h LB1 Function C Condition 3
-                Object::new(0x4201, 606, 119, 1299, 347), // 4201h LB2 Lookup Table Number
-                Object::new(0x4202, 610, 121, 1302, 338), // 4202h LB2 Function Logical Operator
-                Object::new(0x4211, 614, 123, 1305, 342), // 4211h LB2 Function A Condition 1
-                Object::new(0x4212, 620, 123, 1310, 342), // 4212h LB2 Function A Condition 2
-                Object::new(0x4213, 626, 123, 1315, 342), // 4213h LB2 Function A Condition 3
-                Object::new(0x4221, 632, 123, 1320, 342), // 4221h LB2 Function B Condition 1
-                Object::new(0x4222, 638, 123, 1325, 342), // 4222h LB2 Function B Condition 2
-                Object::new(0x4223, 644, 123, 1330, 342), // 4223h LB2 Function B Condition 3
-                Object::new(0x4231, 650, 123, 1335, 342), // 4231h LB2 Function C Condition 1
-                Object::new(0x4232, 656, 123, 1340, 342), // 4232h LB2 Function C Condition 2
-                Object::new(0x4233, 662, 123, 1345, 342), // 4233h LB2 Function C Condition 3
-                Object::new(0x4301, 668, 119, 1350, 334), // 4301h LB3 Lookup Table Number
-                Object::new(0x4302, 672, 121, 1353, 338), // 4302h LB3 Function Logical Operator
-                Object::new(0x4311, 676, 123, 1356, 342), // 4311h LB3 Function A Condition 1
-                Object::new(0x4312, 682, 123, 1361, 342), // 4312h LB3 Function A Condition 2
-                Object::new(0x4313, 688, 123, 1366, 342), // 4313h LB3 Function A Condition 3
-                Object::new(0x4321, 694, 123, 1371, 342), // 4321h LB3 Function B Condition 1
-                Object::new(0x4322, 700, 123, 1376, 342), // 4322h LB3 Function B Condition 2
-                Object::new(0x4323, 706, 123, 1381, 342), // 4323h LB3 Function B Condition 3
-                Object::new(0x4331, 712, 123, 1386, 342), // 4331h LB3 Function C Condition 1
-                Object::new(0x4332, 718, 123, 1391, 342), // 4332h LB3 Function C Condition 2
-                Object::new(0x4333, 724, 123, 1396, 342), // 4333h LB3 Function C Condition 3
-                Object::new(0x4401, 730, 119, 1401, 347), // 4401h LB4 Lookup Table Number
-                Object::new(0x4402, 734, 121, 1404, 338), // 4402h LB4 Function Logical Operator
-                Object::new(0x4411, 738, 123, 1407, 342), // 4411h LB4 Function A Condition 1
-                Object::new(0x4412, 744, 123, 1412, 342), // 4412h LB4 Function A Condition 2
-                Object::new(0x4413, 750, 123, 1417, 342), // 4413h LB4 Function A Condition 3
-                Object::new(0x4421, 756, 123, 1422, 342), // 4421h LB4 Function B Condition 1
-                Object::new(0x4422, 762, 123, 1427, 342), // 4422h LB4 Function B Condition 2
-                Object::new(0x4423, 768, 123, 1432, 342), // 4423h LB4 Function B Condition 3
-                Object::new(0x4431, 774, 123, 1437, 342), // 4431h LB4 Function C Condition 1
-                Object::new(0x4432, 780, 123, 1442, 342), // 4432h LB4 Function C Condition 2
-                Object::new(0x4433, 786, 123, 1447, 342), // 4433h LB4 Function C Condition 3
-                Object::new(0x5010, 792, 129, 1452, 351), // 5010h Constant Field Value
-                Object::new(0x5020, 799, 132, 1476, 0), // 5020h Power Supply Field Value
-                Object::new(0x5030, 800, 132, 1480, 0), // 5030h Processor Temperature Field Value
-                Object::new(0x5555, 801, 133, 1484, 0), // 5555h Start in Operational Mode
-                Object::new(0x6220, 802, 134, 1485, 2), // 6220h DO Write State
-                Object::new(0x6240, 805, 136, 1487, 2), // 6240h DO Polarity
-                Object::new(0x6250, 808, 138, 1489, 221), // 6250h DO Fault Mode
-                Object::new(0x6260, 811, 140, 1491, 221), // 6260h DO Fault State
-                Object::new(0x6302, 814, 142, 1493, 343), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 817, 144, 1495, 376), // 6310h AO Output Type
-                Object::new(0x6332, 820, 146, 1499, 2), // 6332h AO Decimal Digits FV
-                Object::new(0x6340, 823, 138, 1501, 221), // 6340h AO Fault Mode
-                Object::new(0x6458, 826, 148, 1503, 379), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 829, 142, 1511, 343), // 6459h PID Decimal Digits Timing
-                Object::new(0x7300, 832, 150, 1513, 2), // 7300h AO Output Process Value
-                Object::new(0x7320, 835, 152, 1517, 384), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 838, 154, 1521, 384), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 841, 156, 1525, 387), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 844, 154, 1529, 387), // 7323h AO Output Scaling 2 FV
-                Object::new(0x7330, 847, 74, 1533, 2), // 7330h AO Output Field Value
-                Object::new(0x7341, 850, 154, 1537, 220), // 7341h AO Fault Field Value
-                Object::new(0x7450, 853, 158, 1541, 30), // 7450h PID Proportional Band
-                Object::new(0x7452, 856, 160, 1545, 30), // 7452h PID Integral Action Time
-                Object::new(0x7454, 859, 162, 1549, 390), // 7454h PID Derivative Action Time
-                Object::new(0x7456, 862, 162, 1553, 260), // 7456h PID Cycle Time
+                Object::new(0, 0, 226, 0), // 0400h Bus lost
+                Object::new(1, 1, 227, 0), // 0401h Faulty
+                Object::new(8, 3, 233, 1), // 0402h Faulty
+                Object::new(13, 5, 237, 2), // 0403h Faulty
+                Object::new(16, 7, 239, 2), // 0404h Commanded
+                Object::new(19, 9, 243, 3), // 1000h Device type
+                Object::new(20, 10, 247, 0), // 1001h Error Register
+                Object::new(21, 11, 248, 0), // 1002h Manufacturer Status Register
+                Object::new(22, 12, 252, 0), // 1003h Pre-Defined Error Field
+                Object::new(27, 14, 269, 0), // 100Ch Guard time
+                Object::new(28, 15, 271, 0), // 100Dh Life time factor
+                Object::new(29, 16, 272, 7), // 1010h Store parameters
+                Object::new(34, 16, 288, 7), // 1011h Restore default parameters
+                Object::new(39, 18, 304, 1), // 1016h Consumer heartbeat time
+                Object::new(44, 20, 320, 0), // 1017h Producer Heartbeat Time
+                Object::new(45, 21, 322, 12), // 1018h Identity object
+                Object::new(50, 23, 338, 2), // 1020h Verify Configuration
+                Object::new(53, 25, 346, 29), // 1029h Error Behaviour
+                Object::new(59, 27, 351, 31), // 1400h RPDO1 communication parameter
+                Object::new(65, 27, 361, 37), // 1401h RPDO2 communication parameter
+                Object::new(71, 27, 371, 43), // 1402h RPDO3 communication parameter
+                Object::new(77, 27, 381, 49), // 1403h RPDO4 communication parameter
+                Object::new(83, 33, 391, 55), // 1600h RPDO1 mapping parameter
+                Object::new(88, 33, 408, 72), // 1601h RPDO2 mapping parameter
+                Object::new(93, 33, 425, 89), // 1602h RPDO3 mapping parameter
+                Object::new(98, 33, 442, 106), // 1603h RPDO4 mapping parameter
+                Object::new(103, 35, 459, 123), // 1800h TPDO1 communication parameter
+                Object::new(109, 27, 469, 131), // 1801h TPDO2 communication parameter
+                Object::new(115, 27, 479, 137), // 1802h TPDO3 communication parameter
+                Object::new(121, 27, 489, 143), // 1803h TPDO4 communication parameter
+                Object::new(127, 33, 499, 149), // 1A00h TPDO1 mapping parameter
+                Object::new(132, 33, 516, 166), // 1A01h TPDO2 mapping parameter
+                Object::new(137, 33, 533, 183), // 1A02h TPDO3 mapping parameter
+                Object::new(142, 33, 550, 200), // 1A03h TPDO4 mapping parameter
+                Object::new(147, 41, 567, 217), // 2220h DO Hotshot Current
+                Object::new(150, 43, 571, 220), // 2221h DO Hold Current
+                Object::new(153, 45, 575, 223), // 2222h DO Hotshot Time
+                Object::new(156, 45, 579, 220), // 2223h DO Blink Rate
+                Object::new(159, 47, 583, 226), // 2300h AO Override Field Value
+                Object::new(162, 49, 587, 221), // 2310h AO Error Detect Enable
+                Object::new(165, 51, 589, 229), // 2311h AO Error Clear Hysteresis
+                Object::new(168, 45, 593, 223), // 2312h AO Error Reaction Delay
+                Object::new(171, 53, 597, 232), // 2320h AO Dither Frequency
+                Object::new(174, 56, 601, 2), // 2321h AO Dither Amplitude
+                Object::new(177, 58, 605, 223), // 2330h AO Ramp Up
+                Object::new(180, 58, 609, 223), // 2331h AO Ramp Down
+                Object::new(183, 60, 613, 221), // 2340h AO Control Input Source
+                Object::new(186, 62, 615, 237), // 2341h AO Control Input Number
+                Object::new(189, 64, 617, 237), // 2342h AO Control Response
+                Object::new(192, 66, 619, 2), // 2350h AO Enable Input Source
+                Object::new(195, 68, 621, 2), // 2351h AO Enable Input Number
+                Object::new(198, 70, 623, 221), // 2352h AO Enable Response
+                Object::new(201, 66, 625, 2), // 2360h AO Override Input Source
+                Object::new(204, 68, 627, 2), // 2361h AO Override Input Number
+                Object::new(207, 72, 629, 2), // 2362h AO Override Response
+                Object::new(210, 74, 631, 2), // 2370h AO Feedback Field Value
+                Object::new(213, 76, 635, 240), // 2380h AO Output Frequency
+                Object::new(216, 79, 639, 229), // 2381h AO Current Sense Averaging Time
+                Object::new(219, 81, 643, 245), // 2382h AO Current PID Proportional Gain
+                Object::new(222, 81, 651, 250), // 2383h AO Current PID Integral Time
+                Object::new(225, 81, 659, 255), // 2384h AO Current PID Derivative Time
+                Object::new(228, 83, 667, 260), // 2450h PID Tolerance
+                Object::new(231, 83, 671, 260), // 2451h PID Integral Gain
+                Object::new(234, 83, 675, 260), // 2452h PID Derivative Gain
+                Object::new(237, 66, 679, 2), // 2453h PID Target Source
+                Object::new(240, 68, 681, 2), // 2454h PID Target Number
+                Object::new(243, 66, 683, 2), // 2455h PID Feedback Source
+                Object::new(246, 68, 685, 2), // 2456h PID Feedback Number
+                Object::new(249, 85, 687, 2), // 2457h PID Control Response
+                Object::new(252, 74, 689, 2), // 2460h PID Output Field Value
+                Object::new(255, 87, 693, 0), // 2500h EC Extra Received PV
+                Object::new(262, 89, 705, 263), // 2502h EC Decimal Digits PV
+                Object::new(269, 91, 711, 0), // 2520h EC Scaling 1 PV
+                Object::new(276, 93, 723, 265), // 2522h EC Scaling 2 PV
+                Object::new(283, 95, 735, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(284, 96, 736, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(285, 97, 737, 0), // 3012h LT1 X-Axis Decimal Digits PV
+                Object::new(286, 97, 738, 0), // 3013h LT1 Y-Axis Decimal Digits PV
+                Object::new(287, 98, 739, 268), // 3014h LT1 Point Response
+                Object::new(299, 101, 750, 270), // 3015h LT1 Point X-Axis PV
+                Object::new(311, 106, 794, 311), // 3016h LT1 Point Y-Axis PV
+                Object::new(323, 108, 816, 0), // 3017h LT1 Output Y-Axis PV
+                Object::new(324, 95, 818, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(325, 96, 819, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(326, 97, 820, 0), // 3022h LT2 X-Axis Decimal Digits PV
+                Object::new(327, 97, 821, 0), // 3023h LT2 Y-Axis Decimal Digits PV
+                Object::new(328, 98, 822, 268), // 3024h LT2 Point Response
+                Object::new(340, 109, 833, 270), // 3025h LT2 Point X-Axis PV
+                Object::new(352, 106, 877, 311), // 3026h LT2 Point Y-Axis PV
+                Object::new(364, 108, 899, 0), // 3027h LT2 Output Y-Axis PV
+                Object::new(365, 95, 901, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(366, 96, 902, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(367, 97, 903, 0), // 3032h LT3 X-Axis Decimal Digits PV
+                Object::new(368, 97, 904, 0), // 3033h LT3 Y-Axis Decimal Digits PV
+                Object::new(369, 98, 905, 268), // 3034h LT3 Point Response
+                Object::new(381, 109, 916, 270), // 3035h LT3 Point X-Axis PV
+                Object::new(393, 106, 960, 311), // 3036h LT3 Point Y-Axis PV
+                Object::new(405, 108, 982, 0), // 3037h LT3 Output Y-Axis PV
+                Object::new(406, 95, 984, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(407, 96, 985, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(408, 97, 986, 0), // 3042h LT4 X-Axis Decimal Digits PV
+                Object::new(409, 97, 987, 0), // 3043h LT4 Y-Axis Decimal Digits PV
+                Object::new(410, 98, 988, 268), // 3044h LT4 Point Response
+                Object::new(422, 109, 999, 270), // 3045h LT4 Point X-Axis PV
+                Object::new(434, 106, 1043, 311), // 3046h LT4 Point Y-Axis PV
+                Object::new(446, 108, 1065, 0), // 3047h LT4 Output Y-Axis PV
+                Object::new(447, 95, 1067, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(448, 96, 1068, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(449, 97, 1069, 0), // 3052h LT5 X-Axis Decimal Digits PV
+                Object::new(450, 97, 1070, 0), // 3053h LT5 Y-Axis Decimal Digits PV
+                Object::new(451, 98, 1071, 268), // 3054h LT5 Point Response
+                Object::new(463, 109, 1082, 270), // 3055h LT5 Point X-Axis PV
+                Object::new(475, 106, 1126, 311), // 3056h LT5 Point Y-Axis PV
+                Object::new(487, 108, 1148, 0), // 3057h LT5 Output Y-Axis PV
+                Object::new(488, 95, 1150, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(489, 96, 1151, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(490, 97, 1152, 0), // 3062h LT6 X-Axis Decimal Digits PV
+                Object::new(491, 97, 1153, 0), // 3063h LT6 Y-Axis Decimal Digits PV
+                Object::new(492, 98, 1154, 268), // 3064h LT6 Point Response
+                Object::new(504, 109, 1165, 270), // 3065h LT6 Point X-Axis PV
+                Object::new(516, 106, 1209, 311), // 3066h LT6 Point Y-Axis PV
+                Object::new(528, 108, 1231, 0), // 3067h LT6 Output Y-Axis PV
+                Object::new(529, 113, 1233, 1), // 4000h Logic Block Enable
+                Object::new(534, 115, 1237, 1), // 4010h Logic Block Selected Table
+                Object::new(539, 117, 1241, 1), // 4020h Logic Block Output PV
+                Object::new(544, 119, 1249, 334), // 4101h LB1 Lookup Table Number
+                Object::new(548, 121, 1252, 338), // 4102h LB1 Function Logical Operator
+                Object::new(552, 123, 1255, 342), // 4111h LB1 Function A Condition 1
+                Object::new(558, 123, 1260, 342), // 4112h LB1 Function A Condition 2
+                Object::new(564, 123, 1265, 342), // 4113h LB1 Function A Condition 3
+                Object::new(570, 123, 1270, 342), // 4121h LB1 Function B Condition 1
+                Object::new(576, 123, 1275, 342), // 4122h LB1 Function B Condition 2
+                Object::new(582, 123, 1280, 342), // 4123h LB1 Function B Condition 3
+                Object::new(588, 123, 1285, 342), // 4131h LB1 Function C Condition 1
+                Object::new(594, 123, 1290, 342), // 4132h LB1 Function C Condition 2
+                Object::new(600, 123, 1295, 342), // 4133h LB1 Function C Condition 3
+                Object::new(606, 119, 1300, 347), // 4201h LB2 Lookup Table Number
+                Object::new(610, 121, 1303, 338), // 4202h LB2 Function Logical Operator
+                Object::new(614, 123, 1306, 342), // 4211h LB2 Function A Condition 1
+                Object::new(620, 123, 1311, 342), // 4212h LB2 Function A Condition 2
+                Object::new(626, 123, 1316, 342), // 4213h LB2 Function A Condition 3
+                Object::new(632, 123, 1321, 342), // 4221h LB2 Function B Condition 1
+                Object::new(638, 123, 1326, 342), // 4222h LB2 Function B Condition 2
+                Object::new(644, 123, 1331, 342), // 4223h LB2 Function B Condition 3
+                Object::new(650, 123, 1336, 342), // 4231h LB2 Function C Condition 1
+                Object::new(656, 123, 1341, 342), // 4232h LB2 Function C Condition 2
+                Object::new(662, 123, 1346, 342), // 4233h LB2 Function C Condition 3
+                Object::new(668, 119, 1351, 334), // 4301h LB3 Lookup Table Number
+                Object::new(672, 121, 1354, 338), // 4302h LB3 Function Logical Operator
+                Object::new(676, 123, 1357, 342), // 4311h LB3 Function A Condition 1
+                Object::new(682, 123, 1362, 342), // 4312h LB3 Function A Condition 2
+                Object::new(688, 123, 1367, 342), // 4313h LB3 Function A Condition 3
+                Object::new(694, 123, 1372, 342), // 4321h LB3 Function B Condition 1
+                Object::new(700, 123, 1377, 342), // 4322h LB3 Function B Condition 2
+                Object::new(706, 123, 1382, 342), // 4323h LB3 Function B Condition 3
+                Object::new(712, 123, 1387, 342), // 4331h LB3 Function C Condition 1
+                Object::new(718, 123, 1392, 342), // 4332h LB3 Function C Condition 2
+                Object::new(724, 123, 1397, 342), // 4333h LB3 Function C Condition 3
+                Object::new(730, 119, 1402, 347), // 4401h LB4 Lookup Table Number
+                Object::new(734, 121, 1405, 338), // 4402h LB4 Function Logical Operator
+                Object::new(738, 123, 1408, 342), // 4411h LB4 Function A Condition 1
+                Object::new(744, 123, 1413, 342), // 4412h LB4 Function A Condition 2
+                Object::new(750, 123, 1418, 342), // 4413h LB4 Function A Condition 3
+                Object::new(756, 123, 1423, 342), // 4421h LB4 Function B Condition 1
+                Object::new(762, 123, 1428, 342), // 4422h LB4 Function B Condition 2
+                Object::new(768, 123, 1433, 342), // 4423h LB4 Function B Condition 3
+                Object::new(774, 123, 1438, 342), // 4431h LB4 Function C Condition 1
+                Object::new(780, 123, 1443, 342), // 4432h LB4 Function C Condition 2
+                Object::new(786, 123, 1448, 342), // 4433h LB4 Function C Condition 3
+                Object::new(792, 129, 1453, 351), // 5010h Constant Field Value
+                Object::new(799, 132, 1477, 0), // 5020h Power Supply Field Value
+                Object::new(800, 132, 1481, 0), // 5030h Processor Temperature Field Value
+                Object::new(801, 133, 1485, 0), // 5555h Start in Operational Mode
+                Object::new(802, 134, 1486, 2), // 6220h DO Write State
+                Object::new(805, 136, 1488, 2), // 6240h DO Polarity
+                Object::new(808, 138, 1490, 221), // 6250h DO Fault Mode
+                Object::new(811, 140, 1492, 221), // 6260h DO Fault State
+                Object::new(814, 142, 1494, 343), // 6302h AO Decimal Digits PV
+                Object::new(817, 144, 1496, 376), // 6310h AO Output Type
+                Object::new(820, 146, 1500, 2), // 6332h AO Decimal Digits FV
+                Object::new(823, 138, 1502, 221), // 6340h AO Fault Mode
+                Object::new(826, 148, 1504, 379), // 6458h PID Physical Unit Timing
+                Object::new(829, 142, 1512, 343), // 6459h PID Decimal Digits Timing
+                Object::new(832, 150, 1514, 2), // 7300h AO Output Process Value
+                Object::new(835, 152, 1518, 384), // 7320h AO Output Scaling 1 PV
+                Object::new(838, 154, 1522, 384), // 7321h AO Output Scaling 1 FV
+                Object::new(841, 156, 1526, 387), // 7322h AO Output Scaling 2 PV
+                Object::new(844, 154, 1530, 387), // 7323h AO Output Scaling 2 FV
+                Object::new(847, 74, 1534, 2), // 7330h AO Output Field Value
+                Object::new(850, 154, 1538, 220), // 7341h AO Fault Field Value
+                Object::new(853, 158, 1542, 30), // 7450h PID Proportional Band
+                Object::new(856, 160, 1546, 30), // 7452h PID Integral Action Time
+                Object::new(859, 162, 1550, 390), // 7454h PID Derivative Action Time
+                Object::new(862, 162, 1554, 260), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -3913,83 +3930,86 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
                 Class::new(Type::U16, 2, 2, 0, 1, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 13, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 4 more
+                Class::new(Type::U8, 1, 2, 1, 13, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 4 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::I16, 2, 4, 1, 41, READ | WRITE | SETTING), // 17: 2220h:01 DO1 Hotshot Current, and 1 more
-                Class::new(Type::I16, 2, 4, 1, 48, READ | WRITE | SETTING), // 18: 2221h:01 DO1 Hold Current, and 1 more
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 19: 2222h:01 DO1 Hotshot Time, and 5 more
-                Class::new(Type::I16, 2, 4, 1, 52, READ | WRITE | SETTING), // 20: 2300h:01 AO1 Override Field Value, and 1 more
-                Class::new(Type::Bool, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 21: 2310h:01 AO1 Error Detect Enable, and 5 more
-                Class::new(Type::I16, 2, 4, 4, 56, READ | WRITE | SETTING), // 22: 2311h:01 AO1 Error Clear Hysteresis, and 1 more
-                Class::new(Type::U16, 2, 4, 5, 0, READ | WRITE | TRIGGER | SETTING), // 23: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 5, 0, READ | FAST | SETTING), // 24: 2320h:02 AO2 Dither Frequency
-                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 25: 2321h:01 AO1 Dither Amplitude, and 1 more
-                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 26: 2330h:01 AO1 Ramp Up, and 3 more
-                Class::new(Type::U8, 1, 4, 0, 60, READ | WRITE | SETTING), // 27: 2340h:01 AO1 Control Input Source, and 87 more
+                Class::new(Type::I16, 2, 4, 2, 41, READ | WRITE | SETTING), // 17: 2220h:01 DO1 Hotshot Current, and 1 more
+                Class::new(Type::I16, 2, 4, 2, 48, READ | WRITE | SETTING), // 18: 2221h:01 DO1 Hold Current, and 1 more
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | FAST | SETTING), // 19: 2222h:01 DO1 Hotshot Time, and 5 more
+                Class::new(Type::I16, 2, 4, 2, 52, READ | WRITE | SETTING), // 20: 2300h:01 AO1 Override Field Value, and 1 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 21: 2310h:01 AO1 Error Detect Enable, and 5 more
+                Class::new(Type::I16, 2, 4, 5, 56, READ | WRITE | SETTING), // 22: 2311h:01 AO1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | TRIGGER | SETTING), // 23: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 6, 0, READ | FAST | SETTING), // 24: 2320h:02 AO2 Dither Frequency
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 25: 2321h:01 AO1 Dither Amplitude, and 1 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 26: 2330h:01 AO1 Ramp Up, and 3 more
+                Class::new(Type::U8, 1, 4, 9, 60, READ | WRITE | FAST | SETTING), // 27: 2340h:01 AO1 Control Input Source, and 87 more
                 Class::new(Type::U8, 1, 4, 0, 118, READ | WRITE | SETTING), // 28: 2341h:01 AO1 Control Input Number, and 15 more
-                Class::new(Type::U8, 1, 4, 0, 13, READ | WRITE | SETTING), // 29: 2342h:01 AO1 Control Response, and 63 more
-                Class::new(Type::U8, 1, 4, 0, 125, READ | WRITE | SETTING), // 30: 2352h:01 AO1 Enable Response, and 3 more
+                Class::new(Type::U8, 1, 4, 1, 13, READ | WRITE | FAST | SETTING), // 29: 2342h:01 AO1 Control Response, and 63 more
+                Class::new(Type::U8, 1, 4, 4, 125, READ | WRITE | FAST | SETTING), // 30: 2352h:01 AO1 Enable Response, and 3 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 31: 2370h:01 AO1 Feedback Field Value, and 15 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | TRIGGER | SETTING), // 32: 2380h:01 AO1 Output Frequency
-                Class::new(Type::U16, 2, 4, 8, 0, READ | FAST | SETTING), // 33: 2380h:02 AO2 Output Frequency
-                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 34: 2381h:01 AO1 Current Sense Averaging Time, and 1 more
+                Class::new(Type::U16, 2, 4, 10, 0, READ | WRITE | TRIGGER | SETTING), // 32: 2380h:01 AO1 Output Frequency
+                Class::new(Type::U16, 2, 4, 10, 0, READ | FAST | SETTING), // 33: 2380h:02 AO2 Output Frequency
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 34: 2381h:01 AO1 Current Sense Averaging Time, and 1 more
                 Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 35: 2382h:01 AO1 Current PID Proportional Gain, and 9 more
-                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 36: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 36: 2450h:01 PID1 Tolerance, and 5 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 37: 2500h:01 EC1 Extra Received PV, and 7 more
-                Class::new(Type::U8, 1, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 2502h:01 EC1 Decimal Digits PV, and 17 more
-                Class::new(Type::I16, 2, 4, 12, 131, READ | WRITE | SETTING), // 39: 2520h:01 EC1 Scaling 1 PV, and 5 more
-                Class::new(Type::I16, 2, 4, 13, 135, READ | WRITE | SETTING), // 40: 2522h:01 EC1 Scaling 2 PV, and 5 more
-                Class::new(Type::U8, 1, 4, 0, 125, READ | WRITE | TRIGGER | SETTING), // 41: 3014h:01 LT1 X-Axis Type, and 5 more
-                Class::new(Type::I32, 4, 4, 14, 139, READ | WRITE | SETTING), // 42: 3015h:01 LT1 Point X-Axis PV 1, and 5 more
-                Class::new(Type::I32, 4, 4, 15, 149, READ | WRITE | SETTING), // 43: 3015h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 15, 162, READ | WRITE | SETTING), // 44: 3015h:03 LT1 Point X-Axis PV 3, and 52 more
-                Class::new(Type::I32, 4, 4, 15, 175, READ | WRITE | SETTING), // 45: 3015h:0B LT1 Point X-Axis PV 11, and 5 more
+                Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 38: 2502h:01 EC1 Decimal Digits PV, and 17 more
+                Class::new(Type::I16, 2, 4, 14, 131, READ | WRITE | SETTING), // 39: 2520h:01 EC1 Scaling 1 PV, and 5 more
+                Class::new(Type::I16, 2, 4, 15, 135, READ | WRITE | SETTING), // 40: 2522h:01 EC1 Scaling 2 PV, and 5 more
+                Class::new(Type::U8, 1, 4, 4, 125, READ | WRITE | TRIGGER | SETTING), // 41: 3014h:01 LT1 X-Axis Type, and 5 more
+                Class::new(Type::I32, 4, 4, 16, 139, READ | WRITE | SETTING), // 42: 3015h:01 LT1 Point X-Axis PV 1, and 5 more
+                Class::new(Type::I32, 4, 4, 17, 149, READ | WRITE | SETTING), // 43: 3015h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 17, 162, READ | WRITE | SETTING), // 44: 3015h:03 LT1 Point X-Axis PV 3, and 52 more
+                Class::new(Type::I32, 4, 4, 17, 175, READ | WRITE | SETTING), // 45: 3015h:0B LT1 Point X-Axis PV 11, and 5 more
                 Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 46: 3016h:01 LT1 Point Y-Axis PV 1, and 65 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 4010h:01 Logic Block 1 Selected Table, and 3 more
-                Class::new(Type::U8, 1, 4, 16, 0, READ | WRITE | FAST | SETTING), // 48: 4101h:01 LB1 Lookup Table Number 1, and 11 more
-                Class::new(Type::U8, 1, 4, 0, 185, READ | WRITE | SETTING), // 49: 4102h:01 LB1 Function Logical Operator 1, and 11 more
+                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | FAST | SETTING), // 48: 4101h:01 LB1 Lookup Table Number 1, and 11 more
+                Class::new(Type::U8, 1, 4, 13, 185, READ | WRITE | FAST | SETTING), // 49: 4102h:01 LB1 Function Logical Operator 1, and 11 more
                 Class::new(Type::U8, 1, 4, 0, 191, READ | WRITE | SETTING), // 50: 4111h:02 Argument 1 Number, and 71 more
-                Class::new(Type::U8, 1, 4, 0, 198, READ | WRITE | SETTING), // 51: 4111h:05 Operator, and 35 more
+                Class::new(Type::U8, 1, 4, 19, 198, READ | WRITE | FAST | SETTING), // 51: 4111h:05 Operator, and 35 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 52: 5010h:01 Constant False, and 1 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 53: 5020h:00 Power Supply Field Value, and 1 more
-                Class::new(Type::Bool, 1, 4, 3, 0, READ | WRITE | SETTING), // 54: 5555h:00 Start in Operational Mode
-                Class::new(Type::Bool, 1, 0, 3, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 55: 6220h:01 DO1 Write State, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 204, READ | WRITE | SETTING), // 56: 6240h:01 DO1 Polarity, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 125, READ | WRITE | SETTING), // 57: 6250h:01 DO1 Fault Mode, and 3 more
-                Class::new(Type::Bool, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 58: 6260h:01 DO1 Fault State, and 1 more
-                Class::new(Type::U8, 1, 3, 11, 0, READ | WRITE | FAST | SETTING), // 59: 6302h:01 AO1 Decimal Digits PV, and 5 more
+                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | SETTING), // 54: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 4, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 55: 6220h:01 DO1 Write State, and 1 more
+                Class::new(Type::U8, 1, 3, 20, 204, READ | WRITE | FAST | SETTING), // 56: 6240h:01 DO1 Polarity, and 1 more
+                Class::new(Type::U8, 1, 3, 4, 125, READ | WRITE | FAST | SETTING), // 57: 6250h:01 DO1 Fault Mode, and 3 more
+                Class::new(Type::Bool, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 58: 6260h:01 DO1 Fault State, and 1 more
+                Class::new(Type::U8, 1, 3, 13, 0, READ | WRITE | FAST | SETTING), // 59: 6302h:01 AO1 Decimal Digits PV, and 5 more
                 Class::new(Type::U16, 2, 3, 0, 210, READ | WRITE | SETTING), // 60: 6310h:01 AO1 Output Type, and 1 more
-                Class::new(Type::I16, 2, 3, 12, 131, READ | WRITE | SETTING), // 61: 7320h:01 AO1 Output Scaling 1 PV, and 1 more
-                Class::new(Type::I16, 2, 3, 1, 52, READ | WRITE | SETTING), // 62: 7321h:01 AO1 Output Scaling 1 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 13, 135, READ | WRITE | SETTING), // 63: 7322h:01 AO1 Output Scaling 2 PV, and 1 more
-                Class::new(Type::I16, 2, 3, 10, 0, READ | WRITE | FAST | SETTING), // 64: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 17, 238, READ | WRITE | SETTING), // 65: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 18, 238, READ | WRITE | SETTING), // 66: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::I16, 2, 3, 14, 131, READ | WRITE | SETTING), // 61: 7320h:01 AO1 Output Scaling 1 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 2, 52, READ | WRITE | SETTING), // 62: 7321h:01 AO1 Output Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 15, 135, READ | WRITE | SETTING), // 63: 7322h:01 AO1 Output Scaling 2 PV, and 1 more
+                Class::new(Type::I16, 2, 3, 12, 0, READ | WRITE | FAST | SETTING), // 64: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 8, 238, READ | WRITE | SETTING), // 65: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 21, 238, READ | WRITE | SETTING), // 66: 7454h:01 PID1 Derivative Action Time, and 3 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x80000000, 0xFFFF0000), // 1: 2220h:01 DO1 Hotshot Current
-                Range::new(0x00000000, 0xEA600000), // 2: 2222h:01 DO1 Hotshot Time
-                Range::new(0x00000000, 0x01000000), // 3: 2310h:01 AO1 Error Detect Enable
-                Range::new(0x80000000, 0x8CCC0000), // 4: 2311h:01 AO1 Error Clear Hysteresis
-                Range::new(0x00320000, 0x01900000), // 5: 2320h:01 AO1 Dither Frequency
-                Range::new(0x00000000, 0x01F40000), // 6: 2321h:01 AO1 Dither Amplitude
-                Range::new(0x00000000, 0x27100000), // 7: 2330h:01 AO1 Ramp Up
-                Range::new(0x00010000, 0x61A80000), // 8: 2380h:01 AO1 Output Frequency
-                Range::new(0x00010000, 0x03E80000), // 9: 2381h:01 AO1 Current Sense Averaging Time
-                Range::new(0x80000000, 0x80640000), // 10: 2450h:01 PID1 Tolerance
-                Range::new(0x00000000, 0x04000000), // 11: 2502h:01 EC1 Decimal Digits PV
-                Range::new(0x00000000, 0xFFFE0000), // 12: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 13: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 14: 3015h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 15: 3015h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x06000000), // 16: 4101h:01 LB1 Lookup Table Number 1
-                Range::new(0x80000000, 0xA7100000), // 17: 7452h:01 PID1 Integral Action Time
-                Range::new(0x80010000, 0xA7100000), // 18: 7454h:01 PID1 Derivative Action Time
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x7FFF0000), // 2: 2220h:01 DO1 Hotshot Current
+                Range::new(0x00000000, 0xEA600000), // 3: 2222h:01 DO1 Hotshot Time
+                Range::new(0x00000000, 0x01000000), // 4: 2310h:01 AO1 Error Detect Enable
+                Range::new(0x00000000, 0x0CCC0000), // 5: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 6: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 7: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00000000, 0x27100000), // 8: 2330h:01 AO1 Ramp Up
+                Range::new(0x00000000, 0x0A000000), // 9: 2340h:01 AO1 Control Input Source
+                Range::new(0x00010000, 0x61A80000), // 10: 2380h:01 AO1 Output Frequency
+                Range::new(0x00010000, 0x03E80000), // 11: 2381h:01 AO1 Current Sense Averaging Time
+                Range::new(0x00000000, 0x00640000), // 12: 2450h:01 PID1 Tolerance
+                Range::new(0x00000000, 0x04000000), // 13: 2502h:01 EC1 Decimal Digits PV
+                Range::new(0x80000000, 0x7FFE0000), // 14: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 15: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0xFFFF8000, 0x00007FFF), // 16: 3015h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 17: 3015h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x06000000), // 18: 4101h:01 LB1 Lookup Table Number 1
+                Range::new(0x00000000, 0x05000000), // 19: 4111h:05 Operator
+                Range::new(0x00000000, 0x03000000), // 20: 6240h:01 DO1 Polarity
+                Range::new(0x00010000, 0x27100000), // 21: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
                 \x06\x04\x02\x94\x01\x1C\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x23\x02\xAA\x00\x00\
@@ -4284,13 +4304,15 @@ mod generated {
             layout: Layout {
                 entries: 865,
                 communication: [19, 147],
+                communication_objects: [5, 34],
                 first_watched: 208,
                 parameters: 118,
                 watched: 134,
                 armed: 215,
                 outdated: 216,
                 faults: 224,
-                values: 225,
+                reported: 225,
+                values: 226,
                 second_port: 0,
                 shift: 0,
             },

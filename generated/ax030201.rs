@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX030201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1441],
+        image: [u8; 1444],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1441] };
+        pub const UNLOADED: Self = Self { image: [0; 1444] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -1129,32 +1129,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 191)
+                typed::load(self.od, 194)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 192)
+                typed::load(self.od, 195)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:10, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 16] {
-                core::array::from_fn(|at| typed::load(self.od, 197 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 200 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 312)
+                typed::load(self.od, 315)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 330 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 333 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 338 + at))
+                core::array::from_fn(|at| typed::load(self.od, 341 + at))
             }
         }
 
@@ -1166,17 +1166,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 191, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 194, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 192, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 195, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 197 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 200 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1187,7 +1187,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 330 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 333 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1250,12 +1250,12 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 154)
+                typed::load(self.od, 157)
             }
 
             /// Board Internal Measurements: 30C1h:01 to 30C1h:05, REAL32, ro.
             pub fn measured(&self) -> [f32; 5] {
-                core::array::from_fn(|at| typed::load(self.od, 1083 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1086 + 4 * at))
             }
         }
 
@@ -1267,12 +1267,12 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 154, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 157, 0, value);
             }
 
             /// Sets Board Internal Measurements, at an element counted from 0.
             pub fn set_measured(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Measured.slots().element(0, element)?, 1083 + 4 * element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Measured.slots().element(0, element)?, 1086 + 4 * element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -1348,17 +1348,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Overvoltage Fault Limits: 2100h:01 to 2102h:02, REAL32, rw.
             pub fn limits(&self) -> [f32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 816 + 8 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 819 + 8 * self.channel.index() + 4 * at))
             }
 
             /// Fault Limit Flags: 2103h:00, UNSIGNED8, rw, default 0, up to 7.
             pub fn enabled(&self) -> super::LimitFlags {
-                typed::load(self.od, 840)
+                typed::load(self.od, 843)
             }
 
             /// Controller Error Reaction Delay: 2113h:00, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 881)
+                typed::load(self.od, 884)
             }
         }
 
@@ -1482,152 +1482,152 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:08, UNSIGNED8, rw, default 1, 0 to 7.
             pub fn sensor(&self) -> super::InputType {
-                typed::load(self.od, 1105 + self.channel.index())
+                typed::load(self.od, 1108 + self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:08, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1113 + self.channel.index())
+                typed::load(self.od, 1116 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1121 + self.channel.index())
+                typed::load(self.od, 1124 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:08, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1129 + self.channel.index())
+                typed::load(self.od, 1132 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:08, UNSIGNED8, rw, default 1, from 1.
             pub fn filter_constant(&self) -> u8 {
-                typed::load(self.od, 1137 + self.channel.index())
+                typed::load(self.od, 1140 + self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1185 + 2 * self.channel.index())
+                typed::load(self.od, 1188 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:08, INTEGER16, rw, default 0, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1201 + 2 * self.channel.index())
+                typed::load(self.od, 1204 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:08, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1217 + 2 * self.channel.index())
+                typed::load(self.od, 1220 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:08, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1233 + 2 * self.channel.index())
+                typed::load(self.od, 1236 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:08, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1249 + 2 * self.channel.index())
+                typed::load(self.od, 1252 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:08, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1265 + 2 * self.channel.index())
+                typed::load(self.od, 1268 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:08, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1281 + 2 * self.channel.index())
+                typed::load(self.od, 1284 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:08, INTEGER16, rw, default 5000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1297 + 2 * self.channel.index())
+                typed::load(self.od, 1300 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2001h:01 to 2001h:08, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 688 + 2 * self.channel.index())
+                typed::load(self.od, 691 + 2 * self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:08, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::load(self.od, 841 + self.channel.index())
+                typed::load(self.od, 844 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:08, UNSIGNED16, rw, default 250, 0 to 32767.
             pub fn hysteresis(&self) -> u16 {
-                typed::load(self.od, 849 + 2 * self.channel.index())
+                typed::load(self.od, 852 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 865 + 2 * self.channel.index())
+                typed::load(self.od, 868 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 155 + 2 * self.channel.index())
+                typed::load(self.od, 158 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 171 + self.channel.index())
+                typed::load(self.od, 174 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1103 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1106 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1104 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1107 + at))
             }
 
             /// AI Input Minimum: 2020h:01 to 2020h:08, UNSIGNED16, rw, default 500, up to 32765.
             pub fn minimum(&self) -> u16 {
-                typed::load(self.od, 704 + 2 * self.channel.index())
+                typed::load(self.od, 707 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Minimum: 2030h:01 to 2030h:08, UNSIGNED16, rw, default 1400, 1 to 32766.
             pub fn lower_breakpoint(&self) -> u16 {
-                typed::load(self.od, 720 + 2 * self.channel.index())
+                typed::load(self.od, 723 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Minimum: 2040h:01 to 2040h:08, UNSIGNED16, rw, default 2300, 2 to 32767.
             pub fn deadband_bottom(&self) -> u16 {
-                typed::load(self.od, 736 + 2 * self.channel.index())
+                typed::load(self.od, 739 + 2 * self.channel.index())
             }
 
             /// AI Input Deadband Maximum: 2050h:01 to 2050h:08, UNSIGNED16, rw, default 2700, up to 32765.
             pub fn deadband_top(&self) -> u16 {
-                typed::load(self.od, 752 + 2 * self.channel.index())
+                typed::load(self.od, 755 + 2 * self.channel.index())
             }
 
             /// AI Input Breakpoint Maximum: 2060h:01 to 2060h:08, UNSIGNED16, rw, default 3600, 1 to 32766.
             pub fn upper_breakpoint(&self) -> u16 {
-                typed::load(self.od, 768 + 2 * self.channel.index())
+                typed::load(self.od, 771 + 2 * self.channel.index())
             }
 
             /// AI Input Maximum: 2070h:01 to 2070h:08, UNSIGNED16, rw, default 4500, 2 to 32767.
             pub fn maximum(&self) -> u16 {
-                typed::load(self.od, 784 + 2 * self.channel.index())
+                typed::load(self.od, 787 + 2 * self.channel.index())
             }
 
             /// AI Input Measuring Window: 2090h:01 to 2090h:08, UNSIGNED16, rw, default 1000, 1 to 10000.
             ///
             /// Milliseconds, or pulses for a counter.
             pub fn window(&self) -> u16 {
-                typed::load(self.od, 800 + 2 * self.channel.index())
+                typed::load(self.od, 803 + 2 * self.channel.index())
             }
         }
 
@@ -1665,7 +1665,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1185 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1188 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -1694,7 +1694,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1265 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1268 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -1735,17 +1735,17 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 155 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 158 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 171 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 174 + self.channel.index(), 0, value);
             }
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1103 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1106 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -1973,128 +1973,128 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:08, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1313 + 2 * self.channel.index())
+                typed::load(self.od, 1316 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:08, UNSIGNED8, rw, default 0, up to 9.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1145 + self.channel.index())
+                typed::load(self.od, 1148 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:08, UNSIGNED16, rw, default 0, 0 to 4.
             pub fn kind(&self) -> super::SignalType {
-                typed::load(self.od, 1153 + 2 * self.channel.index())
+                typed::load(self.od, 1156 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:08, INTEGER16, rw, default 0, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1329 + 2 * self.channel.index())
+                typed::load(self.od, 1332 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:08, INTEGER16, rw, default 0.
             ///
             /// A command.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1345 + 2 * self.channel.index())
+                typed::load(self.od, 1348 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:08, INTEGER16, rw, default 5000, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1361 + 2 * self.channel.index())
+                typed::load(self.od, 1364 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:08, INTEGER16, rw, default 100.
             ///
             /// A command.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1377 + 2 * self.channel.index())
+                typed::load(self.od, 1380 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:08, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1393 + 2 * self.channel.index())
+                typed::load(self.od, 1396 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:08, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1169 + self.channel.index())
+                typed::load(self.od, 1172 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:08, INTEGER16, rw, default 0, -10000 to 20000.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1409 + 2 * self.channel.index())
+                typed::load(self.od, 1412 + 2 * self.channel.index())
             }
 
             /// AO Received PV 16: 7F50h:01 to 7F50h:08, INTEGER16, rww, default 0.
             pub fn received(&self) -> i16 {
-                typed::load(self.od, 1425 + 2 * self.channel.index())
+                typed::load(self.od, 1428 + 2 * self.channel.index())
             }
 
             /// AO Received PV Status: 6F52h:01 to 6F52h:08, UNSIGNED8, rww, default 0, up to 1.
             pub fn valid(&self) -> u8 {
-                typed::load(self.od, 1177 + self.channel.index())
+                typed::load(self.od, 1180 + self.channel.index())
             }
 
             /// Pending: BOOLEAN, default 0.
             pub fn pending(&self) -> bool {
-                typed::load(self.od, 179 + self.channel.index())
+                typed::load(self.od, 182 + self.channel.index())
             }
 
             /// AO Output Response: 3001h:01 to 3001h:08, UNSIGNED8, rw, default 1, 1 to 6.
             pub fn profile(&self) -> super::Profile {
-                typed::load(self.od, 883 + self.channel.index())
+                typed::load(self.od, 886 + self.channel.index())
             }
 
             /// AO Output Control Input: 3002h:01 to 3002h:08, UNSIGNED8, rw, default 9, 0 to 9.
             ///
             /// 0 for none, an input, or 9 for the bus.
             pub fn control(&self) -> u8 {
-                typed::load(self.od, 891 + self.channel.index())
+                typed::load(self.od, 894 + self.channel.index())
             }
 
             /// AO Output Enable Input: 3003h:01 to 3003h:08, UNSIGNED8, rw, default 0, 0 to 9.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 899 + self.channel.index())
+                typed::load(self.od, 902 + self.channel.index())
             }
 
             /// AO Output Command Minimum: 301Ah:01 to 301Ah:08, REAL32, rw, default 0.0, 0.0 to 100.0.
             pub fn command_minimum(&self) -> f32 {
-                typed::load(self.od, 907 + 4 * self.channel.index())
+                typed::load(self.od, 910 + 4 * self.channel.index())
             }
 
             /// AO Output Command Breakpoint: 301Bh:01 to 301Bh:08, REAL32, rw, default 50.0, 0.0 to 100.0.
             pub fn command_breakpoint(&self) -> f32 {
-                typed::load(self.od, 939 + 4 * self.channel.index())
+                typed::load(self.od, 942 + 4 * self.channel.index())
             }
 
             /// AO Output Command Maximum: 301Ch:01 to 301Ch:08, REAL32, rw, default 100.0, 0.0 to 100.0.
             pub fn command_maximum(&self) -> f32 {
-                typed::load(self.od, 971 + 4 * self.channel.index())
+                typed::load(self.od, 974 + 4 * self.channel.index())
             }
 
             /// AO Output Minimum: 3030h:01 to 3030h:08, UNSIGNED16, rw, default 0, 0 to 65535.
             pub fn minimum(&self) -> u16 {
-                typed::load(self.od, 1003 + 2 * self.channel.index())
+                typed::load(self.od, 1006 + 2 * self.channel.index())
             }
 
             /// AO Output Breakpoint: 3040h:01 to 3040h:08, UNSIGNED16, rw, default 2500, 0 to 65535.
             pub fn breakpoint(&self) -> u16 {
-                typed::load(self.od, 1019 + 2 * self.channel.index())
+                typed::load(self.od, 1022 + 2 * self.channel.index())
             }
 
             /// AO Output Maximum: 3050h:01 to 3050h:08, UNSIGNED16, rw, default 5000, 0 to 65535.
             pub fn maximum(&self) -> u16 {
-                typed::load(self.od, 1035 + 2 * self.channel.index())
+                typed::load(self.od, 1038 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 3080h:01 to 3080h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1051 + 2 * self.channel.index())
+                typed::load(self.od, 1054 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 3090h:01 to 3090h:08, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1067 + 2 * self.channel.index())
+                typed::load(self.od, 1070 + 2 * self.channel.index())
             }
         }
 
@@ -2150,7 +2150,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1393 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1396 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -2181,7 +2181,7 @@ mod generated {
 
             /// Sets Pending.
             pub fn set_pending(&mut self, value: bool) {
-                typed::store(self.od, Field::Pending.slots().entry(self.channel.index(), 0), 179 + self.channel.index(), typed::signal::SETTING, value);
+                typed::store(self.od, Field::Pending.slots().entry(self.channel.index(), 0), 182 + self.channel.index(), typed::signal::SETTING, value);
             }
 
             /// Writes AO Output Response.
@@ -2344,52 +2344,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 721300.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 187)
+                typed::load(self.od, 190)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 261)
+                typed::load(self.od, 264)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 263)
+                typed::load(self.od, 266)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 264 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 267 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 280 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 283 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 296 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 299 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 314)
+                typed::load(self.od, 317)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852323841.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 318)
+                typed::load(self.od, 321)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 67073.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 322)
+                typed::load(self.od, 325)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 326)
+                typed::load(self.od, 329)
             }
         }
 
@@ -2401,7 +2401,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 187, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 190, 0, value);
             }
 
             /// Writes Guard time.
@@ -2431,22 +2431,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 314, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 317, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 318, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 321, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 322, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 325, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 326, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 329, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2568,13 +2568,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1087, 412], [0, 0])), // 30C1h:02 Board Operating Voltage
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1090, 412], [0, 0])), // 30C1h:02 Board Operating Voltage
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1083, 411], [0, 0])), // 30C1h:01 Board Temperature
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1086, 411], [0, 0])), // 30C1h:01 Board Temperature
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [154, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [157, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -2593,19 +2593,19 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [840, 282], 0, 1, 3)), // 2103h:00 Fault Limit Flags
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [843, 282], 0, 1, 3)), // 2103h:00 Fault Limit Flags
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [816, 274], [8, 3])), // 2100h:01 Set Limit
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [819, 274], [8, 3])), // 2100h:01 Set Limit
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [820, 275], [8, 3])), // 2100h:02 Clear Limit
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [823, 275], [8, 3])), // 2100h:02 Clear Limit
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [881, 310], [0, 0])), // 2113h:00 Controller Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [884, 310], [0, 0])), // 2113h:00 Controller Error Reaction Delay
         ),
         value: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -2618,7 +2618,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1113, 430], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1116, 430], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -2628,7 +2628,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1105, 421], [1, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1108, 421], [1, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[],
             &[
@@ -2653,16 +2653,16 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1104, 419], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1107, 419], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
         ),
         latched: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [688, 202], [2, 1])), // 2001h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [691, 202], [2, 1])), // 2001h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [800, 265], [2, 1])), // 2090h:01 AI1 Input Measuring Window
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [803, 265], [2, 1])), // 2090h:01 AI1 Input Measuring Window
         ),
         window: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 8, 0, 1), 18), // Computed from 6110h:01 AI1 Sensor Type
@@ -2675,7 +2675,7 @@ mod generated {
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1129, 448], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1132, 448], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -2684,7 +2684,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1137, 457], [1, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1140, 457], [1, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -2694,46 +2694,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1201, 511], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1204, 511], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1217, 520], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1220, 520], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1233, 529], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1236, 529], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1249, 538], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1252, 538], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x2110, 0, 8, 0, 1), 21), // Computed from 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1281, 556], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1284, 556], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1297, 565], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1300, 565], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [849, 293], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [852, 293], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [865, 302], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [868, 302], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1185, 502], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1188, 502], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1265, 547], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1268, 547], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1103, 417], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1106, 417], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [155, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [158, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [171, 11], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [174, 11], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(3, 1),
@@ -2746,7 +2746,7 @@ mod generated {
     const AO_BLOCK: od_blocks::ProfileOutput = od_blocks::bind!(od_blocks::ProfileOutput {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1153, 475], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1156, 475], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[],
             &[
@@ -2762,7 +2762,7 @@ mod generated {
         ),
         profile: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [883, 312], [1, 1])), // 3001h:01 AO1 Output Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [886, 312], [1, 1])), // 3001h:01 AO1 Output Response
             ),
             &[1, 2, 3, 4, 5, 6],
             &[
@@ -2780,7 +2780,7 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x3002, 0, 8, 0, 1), 25), // Computed from 3002h:01 AO1 Output Control Input
         ),
         enable_input: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 330], [1, 1])), // 3003h:01 AO1 Output Enable Input
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [902, 330], [1, 1])), // 3003h:01 AO1 Output Enable Input
         ),
         digital: od_runtime::block::List::new(
             tables::Elements::Each(&[
@@ -2795,43 +2795,43 @@ mod generated {
             ]),
         ),
         input_minimum: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [704, 211], [0, 0]), 8, 2, 1), // 2020h:01 AI1 Input Minimum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [707, 211], [0, 0]), 8, 2, 1), // 2020h:01 AI1 Input Minimum
         ),
         lower_breakpoint: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [720, 220], [0, 0]), 8, 2, 1), // 2030h:01 AI1 Input Breakpoint Minimum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [723, 220], [0, 0]), 8, 2, 1), // 2030h:01 AI1 Input Breakpoint Minimum
         ),
         deadband_bottom: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [736, 229], [0, 0]), 8, 2, 1), // 2040h:01 AI1 Input Deadband Minimum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [739, 229], [0, 0]), 8, 2, 1), // 2040h:01 AI1 Input Deadband Minimum
         ),
         deadband_top: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [752, 238], [0, 0]), 8, 2, 1), // 2050h:01 AI1 Input Deadband Maximum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [755, 238], [0, 0]), 8, 2, 1), // 2050h:01 AI1 Input Deadband Maximum
         ),
         upper_breakpoint: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [768, 247], [0, 0]), 8, 2, 1), // 2060h:01 AI1 Input Breakpoint Maximum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [771, 247], [0, 0]), 8, 2, 1), // 2060h:01 AI1 Input Breakpoint Maximum
         ),
         input_maximum: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [784, 256], [0, 0]), 8, 2, 1), // 2070h:01 AI1 Input Maximum
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [787, 256], [0, 0]), 8, 2, 1), // 2070h:01 AI1 Input Maximum
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1329, 583], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1332, 583], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_command: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1345, 592], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1348, 592], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1361, 601], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1364, 601], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_command: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1377, 610], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1380, 610], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         command_minimum: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [907, 339], [4, 1])), // 301Ah:01 AO1 Output Command Minimum
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [910, 339], [4, 1])), // 301Ah:01 AO1 Output Command Minimum
         ),
         command_breakpoint: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [939, 348], [4, 1])), // 301Bh:01 AO1 Output Command Breakpoint
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [942, 348], [4, 1])), // 301Bh:01 AO1 Output Command Breakpoint
         ),
         command_maximum: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [971, 357], [4, 1])), // 301Ch:01 AO1 Output Command Maximum
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [974, 357], [4, 1])), // 301Ch:01 AO1 Output Command Maximum
         ),
         minimum: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x3030, 0, 8, 0, 1), 34), // Computed from 3030h:01 AO1 Output Minimum
@@ -2843,14 +2843,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x3050, 0, 8, 0, 1), 34), // Computed from 3050h:01 AO1 Output Maximum
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1051, 393], [2, 1])), // 3080h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1054, 393], [2, 1])), // 3080h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1067, 402], [2, 1])), // 3090h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1070, 402], [2, 1])), // 3090h:01 AO1 Ramp Down
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1169, 484], [1, 1])), // 6340h:01 AO1 Fault Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1172, 484], [1, 1])), // 6340h:01 AO1 Fault Mode
             ),
             &[],
             &[
@@ -2858,10 +2858,10 @@ mod generated {
             ],
         ),
         fault_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1409, 628], [2, 1])), // 7341h:01 AO1 Fault Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1412, 628], [2, 1])), // 7341h:01 AO1 Fault Field Value
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1393, 619], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1396, 619], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
     });
 
@@ -2982,96 +2982,105 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011, 0x1016,
+                0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603, 0x1800,
+                0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2001, 0x2020, 0x2030, 0x2040, 0x2050, 0x2060,
+                0x2070, 0x2090, 0x2100, 0x2101, 0x2102, 0x2103, 0x2110, 0x2111, 0x2112, 0x2113, 0x3001, 0x3002, 0x3003,
+                0x301A, 0x301B, 0x301C, 0x3030, 0x3040, 0x3050, 0x3080, 0x3090, 0x30C1, 0x6000, 0x6002, 0x6110, 0x6112,
+                0x6132, 0x61A0, 0x61A1, 0x6302, 0x6310, 0x6340, 0x6F52, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130,
+                0x7148, 0x7149, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7F50
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 154, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 155, 0), // 0401h Signal
-                Object::new(0x0402, 10, 3, 171, 0), // 0402h Faulty
-                Object::new(0x0403, 19, 5, 179, 0), // 0403h Pending
-                Object::new(0x1000, 28, 7, 187, 1), // 1000h Device type
-                Object::new(0x1001, 29, 8, 191, 0), // 1001h Error Register
-                Object::new(0x1002, 30, 9, 192, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 31, 10, 196, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 48, 12, 261, 0), // 100Ch Guard time
-                Object::new(0x100D, 49, 13, 263, 0), // 100Dh Life time factor
-                Object::new(0x1010, 50, 14, 264, 5), // 1010h Store parameters
-                Object::new(0x1011, 55, 14, 280, 5), // 1011h Restore default parameters
-                Object::new(0x1016, 60, 16, 296, 9), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 65, 18, 312, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 66, 19, 314, 10), // 1018h Identity object
-                Object::new(0x1020, 71, 21, 330, 15), // 1020h Verify Configuration
-                Object::new(0x1029, 74, 23, 338, 27), // 1029h Error Behaviour
-                Object::new(0x1400, 81, 25, 344, 34), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 87, 25, 354, 40), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 93, 25, 364, 46), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 99, 25, 374, 52), // 1403h RPDO4 communication parameter
-                Object::new(0x1600, 105, 31, 384, 58), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 114, 31, 417, 91), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 123, 31, 450, 124), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 132, 33, 483, 0), // 1603h RPDO4 mapping parameter
-                Object::new(0x1800, 141, 35, 516, 157), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 147, 25, 526, 165), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 153, 25, 536, 171), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 159, 25, 546, 177), // 1803h TPDO4 communication parameter
-                Object::new(0x1A00, 165, 31, 556, 183), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 174, 31, 589, 216), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 183, 31, 622, 249), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 192, 33, 655, 0), // 1A03h TPDO4 mapping parameter
-                Object::new(0x2001, 201, 41, 688, 282), // 2001h AI Pulses Per Revolution
-                Object::new(0x2020, 210, 43, 704, 285), // 2020h AI Input Minimum
-                Object::new(0x2030, 219, 45, 720, 288), // 2030h AI Input Breakpoint Minimum
-                Object::new(0x2040, 228, 47, 736, 291), // 2040h AI Input Deadband Minimum
-                Object::new(0x2050, 237, 43, 752, 294), // 2050h AI Input Deadband Maximum
-                Object::new(0x2060, 246, 49, 768, 297), // 2060h AI Input Breakpoint Maximum
-                Object::new(0x2070, 255, 51, 784, 300), // 2070h AI Input Maximum
-                Object::new(0x2090, 264, 53, 800, 303), // 2090h AI Input Measuring Window
-                Object::new(0x2100, 273, 55, 816, 306), // 2100h Overvoltage Fault Limits
-                Object::new(0x2101, 276, 55, 824, 315), // 2101h Undervoltage Fault Limits
-                Object::new(0x2102, 279, 57, 832, 324), // 2102h Overtemperature Fault Limits
-                Object::new(0x2103, 282, 59, 840, 0), // 2103h Fault Limit Flags
-                Object::new(0x2110, 283, 60, 841, 0), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 292, 62, 849, 333), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 301, 64, 865, 303), // 2112h AI Error Reaction Delay
-                Object::new(0x2113, 310, 66, 881, 303), // 2113h Controller Error Reaction Delay
-                Object::new(0x3001, 311, 67, 883, 286), // 3001h AO Output Response
-                Object::new(0x3002, 320, 69, 891, 336), // 3002h AO Output Control Input
-                Object::new(0x3003, 329, 71, 899, 0), // 3003h AO Output Enable Input
-                Object::new(0x301A, 338, 73, 907, 0), // 301Ah AO Output Command Minimum
-                Object::new(0x301B, 347, 75, 939, 338), // 301Bh AO Output Command Breakpoint
-                Object::new(0x301C, 356, 75, 971, 343), // 301Ch AO Output Command Maximum
-                Object::new(0x3030, 365, 77, 1003, 0), // 3030h AO Output Minimum
-                Object::new(0x3040, 374, 79, 1019, 348), // 3040h AO Output Breakpoint
-                Object::new(0x3050, 383, 79, 1035, 351), // 3050h AO Output Maximum
-                Object::new(0x3080, 392, 64, 1051, 303), // 3080h AO Ramp Up
-                Object::new(0x3090, 401, 64, 1067, 303), // 3090h AO Ramp Down
-                Object::new(0x30C1, 410, 81, 1083, 289), // 30C1h Board Internal Measurements
-                Object::new(0x6000, 416, 83, 1103, 286), // 6000h DI Read State 8 Input Lines
-                Object::new(0x6002, 418, 85, 1104, 286), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 420, 87, 1105, 286), // 6110h AI Sensor Type
-                Object::new(0x6112, 429, 89, 1113, 286), // 6112h AI Operating Mode
-                Object::new(0x6132, 438, 91, 1121, 0), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 447, 93, 1129, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 456, 95, 1137, 286), // 61A1h AI Filter Constant
-                Object::new(0x6302, 465, 91, 1145, 0), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 474, 97, 1153, 0), // 6310h AO Output Type
-                Object::new(0x6340, 483, 99, 1169, 286), // 6340h AO Fault Mode
-                Object::new(0x6F52, 492, 101, 1177, 0), // 6F52h AO Received PV Status
-                Object::new(0x7100, 501, 103, 1185, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 510, 105, 1201, 0), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 519, 107, 1217, 0), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 528, 109, 1233, 351), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 537, 111, 1249, 351), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 546, 103, 1265, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 555, 105, 1281, 0), // 7148h AI Span Start
-                Object::new(0x7149, 564, 109, 1297, 351), // 7149h AI Span End
-                Object::new(0x7300, 573, 113, 1313, 0), // 7300h AO Output Process Value
-                Object::new(0x7320, 582, 115, 1329, 0), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 591, 117, 1345, 0), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 600, 119, 1361, 351), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 609, 121, 1377, 354), // 7323h AO Output Scaling 2 FV
-                Object::new(0x7330, 618, 103, 1393, 0), // 7330h AO Output Field Value
-                Object::new(0x7341, 627, 123, 1409, 0), // 7341h AO Fault Field Value
-                Object::new(0x7F50, 636, 125, 1425, 0), // 7F50h AO Received PV 16
+                Object::new(0, 0, 157, 0), // 0400h Bus lost
+                Object::new(1, 1, 158, 0), // 0401h Signal
+                Object::new(10, 3, 174, 0), // 0402h Faulty
+                Object::new(19, 5, 182, 0), // 0403h Pending
+                Object::new(28, 7, 190, 1), // 1000h Device type
+                Object::new(29, 8, 194, 0), // 1001h Error Register
+                Object::new(30, 9, 195, 0), // 1002h Manufacturer Status Register
+                Object::new(31, 10, 199, 0), // 1003h Pre-Defined Error Field
+                Object::new(48, 12, 264, 0), // 100Ch Guard time
+                Object::new(49, 13, 266, 0), // 100Dh Life time factor
+                Object::new(50, 14, 267, 5), // 1010h Store parameters
+                Object::new(55, 14, 283, 5), // 1011h Restore default parameters
+                Object::new(60, 16, 299, 9), // 1016h Consumer heartbeat time
+                Object::new(65, 18, 315, 0), // 1017h Producer Heartbeat Time
+                Object::new(66, 19, 317, 10), // 1018h Identity object
+                Object::new(71, 21, 333, 15), // 1020h Verify Configuration
+                Object::new(74, 23, 341, 27), // 1029h Error Behaviour
+                Object::new(81, 25, 347, 34), // 1400h RPDO1 communication parameter
+                Object::new(87, 25, 357, 40), // 1401h RPDO2 communication parameter
+                Object::new(93, 25, 367, 46), // 1402h RPDO3 communication parameter
+                Object::new(99, 25, 377, 52), // 1403h RPDO4 communication parameter
+                Object::new(105, 31, 387, 58), // 1600h RPDO1 mapping parameter
+                Object::new(114, 31, 420, 91), // 1601h RPDO2 mapping parameter
+                Object::new(123, 31, 453, 124), // 1602h RPDO3 mapping parameter
+                Object::new(132, 33, 486, 0), // 1603h RPDO4 mapping parameter
+                Object::new(141, 35, 519, 157), // 1800h TPDO1 communication parameter
+                Object::new(147, 25, 529, 165), // 1801h TPDO2 communication parameter
+                Object::new(153, 25, 539, 171), // 1802h TPDO3 communication parameter
+                Object::new(159, 25, 549, 177), // 1803h TPDO4 communication parameter
+                Object::new(165, 31, 559, 183), // 1A00h TPDO1 mapping parameter
+                Object::new(174, 31, 592, 216), // 1A01h TPDO2 mapping parameter
+                Object::new(183, 31, 625, 249), // 1A02h TPDO3 mapping parameter
+                Object::new(192, 33, 658, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(201, 41, 691, 282), // 2001h AI Pulses Per Revolution
+                Object::new(210, 43, 707, 285), // 2020h AI Input Minimum
+                Object::new(219, 45, 723, 288), // 2030h AI Input Breakpoint Minimum
+                Object::new(228, 47, 739, 291), // 2040h AI Input Deadband Minimum
+                Object::new(237, 43, 755, 294), // 2050h AI Input Deadband Maximum
+                Object::new(246, 49, 771, 297), // 2060h AI Input Breakpoint Maximum
+                Object::new(255, 51, 787, 300), // 2070h AI Input Maximum
+                Object::new(264, 53, 803, 303), // 2090h AI Input Measuring Window
+                Object::new(273, 55, 819, 306), // 2100h Overvoltage Fault Limits
+                Object::new(276, 55, 827, 315), // 2101h Undervoltage Fault Limits
+                Object::new(279, 57, 835, 324), // 2102h Overtemperature Fault Limits
+                Object::new(282, 59, 843, 0), // 2103h Fault Limit Flags
+                Object::new(283, 60, 844, 0), // 2110h AI Error Detect Enable
+                Object::new(292, 62, 852, 333), // 2111h AI Error Clear Hysteresis
+                Object::new(301, 64, 868, 303), // 2112h AI Error Reaction Delay
+                Object::new(310, 66, 884, 303), // 2113h Controller Error Reaction Delay
+                Object::new(311, 67, 886, 286), // 3001h AO Output Response
+                Object::new(320, 69, 894, 336), // 3002h AO Output Control Input
+                Object::new(329, 71, 902, 0), // 3003h AO Output Enable Input
+                Object::new(338, 73, 910, 0), // 301Ah AO Output Command Minimum
+                Object::new(347, 75, 942, 338), // 301Bh AO Output Command Breakpoint
+                Object::new(356, 75, 974, 343), // 301Ch AO Output Command Maximum
+                Object::new(365, 77, 1006, 0), // 3030h AO Output Minimum
+                Object::new(374, 79, 1022, 348), // 3040h AO Output Breakpoint
+                Object::new(383, 79, 1038, 351), // 3050h AO Output Maximum
+                Object::new(392, 64, 1054, 303), // 3080h AO Ramp Up
+                Object::new(401, 64, 1070, 303), // 3090h AO Ramp Down
+                Object::new(410, 81, 1086, 289), // 30C1h Board Internal Measurements
+                Object::new(416, 83, 1106, 286), // 6000h DI Read State 8 Input Lines
+                Object::new(418, 85, 1107, 286), // 6002h DI Polarity 8 Input Lines
+                Object::new(420, 87, 1108, 286), // 6110h AI Sensor Type
+                Object::new(429, 89, 1116, 286), // 6112h AI Operating Mode
+                Object::new(438, 91, 1124, 0), // 6132h AI Decimal Digits PV
+                Object::new(447, 93, 1132, 0), // 61A0h AI Filter Type
+                Object::new(456, 95, 1140, 286), // 61A1h AI Filter Constant
+                Object::new(465, 91, 1148, 0), // 6302h AO Decimal Digits PV
+                Object::new(474, 97, 1156, 0), // 6310h AO Output Type
+                Object::new(483, 99, 1172, 286), // 6340h AO Fault Mode
+                Object::new(492, 101, 1180, 0), // 6F52h AO Received PV Status
+                Object::new(501, 103, 1188, 0), // 7100h AI Input Field Value
+                Object::new(510, 105, 1204, 0), // 7120h AI Input Scaling 1 FV
+                Object::new(519, 107, 1220, 0), // 7121h AI Input Scaling 1 PV
+                Object::new(528, 109, 1236, 351), // 7122h AI Input Scaling 2 FV
+                Object::new(537, 111, 1252, 351), // 7123h AI Input Scaling 2 PV
+                Object::new(546, 103, 1268, 0), // 7130h AI Input Process Value
+                Object::new(555, 105, 1284, 0), // 7148h AI Span Start
+                Object::new(564, 109, 1300, 351), // 7149h AI Span End
+                Object::new(573, 113, 1316, 0), // 7300h AO Output Process Value
+                Object::new(582, 115, 1332, 0), // 7320h AO Output Scaling 1 PV
+                Object::new(591, 117, 1348, 0), // 7321h AO Output Scaling 1 FV
+                Object::new(600, 119, 1364, 351), // 7322h AO Output Scaling 2 PV
+                Object::new(609, 121, 1380, 354), // 7323h AO Output Scaling 2 FV
+                Object::new(618, 103, 1396, 0), // 7330h AO Output Field Value
+                Object::new(627, 123, 1412, 0), // 7341h AO Fault Field Value
+                Object::new(636, 125, 1428, 0), // 7F50h AO Received PV 16
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -3218,70 +3227,72 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 67 more
                 Class::new(Type::U16, 2, 2, 0, 107, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 119, READ | WRITE | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U8, 1, 2, 2, 119, READ | WRITE | FAST | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 15: 1400h:02 Transmission type, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2001h:01 AI1 Pulses Per Revolution, and 7 more
-                Class::new(Type::U16, 2, 4, 3, 125, READ | WRITE | SETTING), // 19: 2020h:01 AI1 Input Minimum, and 15 more
-                Class::new(Type::U16, 2, 4, 4, 129, READ | WRITE | SETTING), // 20: 2030h:01 AI1 Input Breakpoint Minimum, and 7 more
-                Class::new(Type::U16, 2, 4, 5, 156, READ | WRITE | SETTING), // 21: 2040h:01 AI1 Input Deadband Minimum, and 7 more
-                Class::new(Type::U16, 2, 4, 4, 163, READ | WRITE | SETTING), // 22: 2060h:01 AI1 Input Breakpoint Maximum, and 7 more
-                Class::new(Type::U16, 2, 4, 5, 170, READ | WRITE | SETTING), // 23: 2070h:01 AI1 Input Maximum, and 7 more
-                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 24: 2090h:01 AI1 Input Measuring Window, and 7 more
-                Class::new(Type::F32, 4, 4, 7, 0, READ | WRITE | SETTING), // 25: 2100h:01 Set Limit, and 3 more
-                Class::new(Type::F32, 4, 4, 8, 0, READ | WRITE | SETTING), // 26: 2102h:01 Set Limit, and 1 more
-                Class::new(Type::U8, 1, 4, 9, 0, READ | WRITE | FAST | SETTING), // 27: 2103h:00 Fault Limit Flags
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | FAST | SETTING), // 18: 2001h:01 AI1 Pulses Per Revolution, and 7 more
+                Class::new(Type::U16, 2, 4, 4, 125, READ | WRITE | SETTING), // 19: 2020h:01 AI1 Input Minimum, and 15 more
+                Class::new(Type::U16, 2, 4, 5, 129, READ | WRITE | SETTING), // 20: 2030h:01 AI1 Input Breakpoint Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 6, 156, READ | WRITE | SETTING), // 21: 2040h:01 AI1 Input Deadband Minimum, and 7 more
+                Class::new(Type::U16, 2, 4, 5, 163, READ | WRITE | SETTING), // 22: 2060h:01 AI1 Input Breakpoint Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 6, 170, READ | WRITE | SETTING), // 23: 2070h:01 AI1 Input Maximum, and 7 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 24: 2090h:01 AI1 Input Measuring Window, and 7 more
+                Class::new(Type::F32, 4, 4, 8, 0, READ | WRITE | SETTING), // 25: 2100h:01 Set Limit, and 3 more
+                Class::new(Type::F32, 4, 4, 9, 0, READ | WRITE | SETTING), // 26: 2102h:01 Set Limit, and 1 more
+                Class::new(Type::U8, 1, 4, 10, 0, READ | WRITE | FAST | SETTING), // 27: 2103h:00 Fault Limit Flags
                 Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 28: 2110h:01 AI1 Error Detect Enable, and 7 more
-                Class::new(Type::U16, 2, 4, 10, 177, READ | WRITE | SETTING), // 29: 2111h:01 AI1 Error Clear Hysteresis, and 7 more
-                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 30: 2112h:01 AI1 Error Reaction Delay, and 24 more
-                Class::new(Type::U8, 1, 4, 0, 181, READ | WRITE | SETTING), // 31: 3001h:01 AO1 Output Response, and 7 more
-                Class::new(Type::U8, 1, 4, 0, 187, READ | WRITE | SETTING), // 32: 3002h:01 AO1 Output Control Input, and 15 more
-                Class::new(Type::F32, 4, 4, 12, 0, READ | WRITE | SETTING), // 33: 301Ah:01 AO1 Output Command Minimum, and 23 more
+                Class::new(Type::U16, 2, 4, 11, 177, READ | WRITE | SETTING), // 29: 2111h:01 AI1 Error Clear Hysteresis, and 7 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 30: 2112h:01 AI1 Error Reaction Delay, and 24 more
+                Class::new(Type::U8, 1, 4, 13, 181, READ | WRITE | FAST | SETTING), // 31: 3001h:01 AO1 Output Response, and 7 more
+                Class::new(Type::U8, 1, 4, 14, 187, READ | WRITE | FAST | SETTING), // 32: 3002h:01 AO1 Output Control Input, and 15 more
+                Class::new(Type::F32, 4, 4, 15, 0, READ | WRITE | SETTING), // 33: 301Ah:01 AO1 Output Command Minimum, and 23 more
                 Class::new(Type::U16, 2, 4, 0, 266, READ | WRITE | SETTING), // 34: 3030h:01 AO1 Output Minimum, and 23 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 35: 30C1h:01 Board Temperature, and 4 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 6000h:01 DI Read State 8 Input Lines 1
                 Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 37: 6002h:01 DI Polarity 8 Input Lines 1
-                Class::new(Type::U8, 1, 3, 0, 281, READ | WRITE | TRIGGER | SETTING), // 38: 6110h:01 AI1 Sensor Type, and 7 more
+                Class::new(Type::U8, 1, 3, 10, 281, READ | WRITE | TRIGGER | SETTING), // 38: 6110h:01 AI1 Sensor Type, and 7 more
                 Class::new(Type::U8, 1, 3, 0, 287, READ | WRITE | SETTING), // 39: 6112h:01 AI1 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 13, 0, READ | WRITE | FAST | SETTING), // 40: 6132h:01 AI1 Decimal Digits PV, and 15 more
-                Class::new(Type::U8, 1, 3, 0, 119, READ | WRITE | SETTING), // 41: 61A0h:01 AI1 Filter Type, and 7 more
-                Class::new(Type::U8, 1, 3, 14, 0, READ | WRITE | FAST | SETTING), // 42: 61A1h:01 AI1 Filter Constant, and 7 more
-                Class::new(Type::U16, 2, 3, 0, 295, READ | WRITE | SETTING), // 43: 6310h:01 AO1 Output Type, and 7 more
-                Class::new(Type::U8, 1, 3, 0, 303, READ | WRITE | SETTING), // 44: 6340h:01 AO1 Fault Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 14, 0, READ | WRITE | FAST | SETTING), // 40: 6132h:01 AI1 Decimal Digits PV, and 15 more
+                Class::new(Type::U8, 1, 3, 2, 119, READ | WRITE | FAST | SETTING), // 41: 61A0h:01 AI1 Filter Type, and 7 more
+                Class::new(Type::U8, 1, 3, 16, 0, READ | WRITE | FAST | SETTING), // 42: 61A1h:01 AI1 Filter Constant, and 7 more
+                Class::new(Type::U16, 2, 3, 17, 295, READ | WRITE | FAST | SETTING), // 43: 6310h:01 AO1 Output Type, and 7 more
+                Class::new(Type::U8, 1, 3, 1, 303, READ | WRITE | FAST | SETTING), // 44: 6340h:01 AO1 Fault Mode, and 7 more
                 Class::new(Type::U8, 1, 0, 1, 309, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | SETTING | PROCESS), // 45: 6F52h:01 AO1 Received PV Status, and 7 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 7100h:01 AI1 Input Field Value, and 23 more
-                Class::new(Type::I16, 2, 3, 15, 177, READ | WRITE | SETTING), // 47: 7120h:01 AI1 Input Scaling 1 FV, and 31 more
+                Class::new(Type::I16, 2, 3, 11, 177, READ | WRITE | SETTING), // 47: 7120h:01 AI1 Input Scaling 1 FV, and 31 more
                 Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 48: 7121h:01 AI1 Input Scaling 1 PV, and 15 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | SETTING | PROCESS), // 49: 7300h:01 AO1 Output Process Value, and 7 more
-                Class::new(Type::I16, 2, 3, 16, 313, READ | WRITE | SETTING), // 50: 7320h:01 AO1 Output Scaling 1 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 18, 313, READ | WRITE | SETTING), // 50: 7320h:01 AO1 Output Scaling 1 PV, and 7 more
                 Class::new(Type::I16, 2, 3, 0, 317, READ | WRITE | SETTING), // 51: 7321h:01 AO1 Output Scaling 1 FV, and 15 more
-                Class::new(Type::I16, 2, 3, 17, 324, READ | WRITE | SETTING), // 52: 7322h:01 AO1 Output Scaling 2 PV, and 7 more
-                Class::new(Type::I16, 2, 3, 18, 363, READ | WRITE | SETTING), // 53: 7341h:01 AO1 Fault Field Value, and 7 more
+                Class::new(Type::I16, 2, 3, 19, 324, READ | WRITE | SETTING), // 52: 7322h:01 AO1 Output Scaling 2 PV, and 7 more
+                Class::new(Type::I16, 2, 3, 20, 363, READ | WRITE | SETTING), // 53: 7341h:01 AO1 Fault Field Value, and 7 more
                 Class::new(Type::I16, 2, 0, 0, 309, READ | WRITE | TPDO | RPDO | COMMAND | TRIGGER | PROCESS), // 54: 7F50h:01 AO1 Received PV 16, and 7 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
                 Range::new(0x00000000, 0x01000000), // 1: 0403h:01 Pending 1
-                Range::new(0x00000000, 0x03E80000), // 2: 2001h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x7FFD0000), // 3: 2020h:01 AI1 Input Minimum
-                Range::new(0x00010000, 0x7FFE0000), // 4: 2030h:01 AI1 Input Breakpoint Minimum
-                Range::new(0x00020000, 0x7FFF0000), // 5: 2040h:01 AI1 Input Deadband Minimum
-                Range::new(0x00010000, 0x27100000), // 6: 2090h:01 AI1 Input Measuring Window
-                Range::new(0xC0A00000, 0xC2100000), // 7: 2100h:01 Set Limit
-                Range::new(0xC1200000, 0xC2FE0000), // 8: 2102h:01 Set Limit
-                Range::new(0x00000000, 0x07000000), // 9: 2103h:00 Fault Limit Flags
-                Range::new(0x00000000, 0x7FFF0000), // 10: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x00000000, 0x27100000), // 11: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x80000000, 0xC2C80000), // 12: 301Ah:01 AO1 Output Command Minimum
-                Range::new(0x00000000, 0x09000000), // 13: 6132h:01 AI1 Decimal Digits PV
-                Range::new(0x01000000, 0xFF000000), // 14: 61A1h:01 AI1 Filter Constant
-                Range::new(0x80000000, 0xFFFF0000), // 15: 7120h:01 AI1 Input Scaling 1 FV
-                Range::new(0x00000000, 0xFFFE0000), // 16: 7320h:01 AO1 Output Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 17: 7322h:01 AO1 Output Scaling 2 PV
-                Range::new(0x58F00000, 0xCE200000), // 18: 7341h:01 AO1 Fault Field Value
+                Range::new(0x00000000, 0x02000000), // 2: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x03E80000), // 3: 2001h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x7FFD0000), // 4: 2020h:01 AI1 Input Minimum
+                Range::new(0x00010000, 0x7FFE0000), // 5: 2030h:01 AI1 Input Breakpoint Minimum
+                Range::new(0x00020000, 0x7FFF0000), // 6: 2040h:01 AI1 Input Deadband Minimum
+                Range::new(0x00010000, 0x27100000), // 7: 2090h:01 AI1 Input Measuring Window
+                Range::new(0xC0A00000, 0xC2100000), // 8: 2100h:01 Set Limit
+                Range::new(0xC1200000, 0xC2FE0000), // 9: 2102h:01 Set Limit
+                Range::new(0x00000000, 0x07000000), // 10: 2103h:00 Fault Limit Flags
+                Range::new(0x00000000, 0x7FFF0000), // 11: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0x27100000), // 12: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x01000000, 0x06000000), // 13: 3001h:01 AO1 Output Response
+                Range::new(0x00000000, 0x09000000), // 14: 3002h:01 AO1 Output Control Input
+                Range::new(0x80000000, 0xC2C80000), // 15: 301Ah:01 AO1 Output Command Minimum
+                Range::new(0x01000000, 0xFF000000), // 16: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00000000, 0x00040000), // 17: 6310h:01 AO1 Output Type
+                Range::new(0x80000000, 0x7FFE0000), // 18: 7320h:01 AO1 Output Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 19: 7322h:01 AO1 Output Scaling 2 PV
+                Range::new(0xD8F00000, 0x4E200000), // 20: 7341h:01 AO1 Fault Field Value
             ],
             defaults: b"\
                 \x08\x94\x01\x0B\x00\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x02\x03\xAA\x01\x06\x01\x00\
@@ -3473,13 +3484,15 @@ mod generated {
             layout: Layout {
                 entries: 645,
                 communication: [28, 201],
+                communication_objects: [4, 33],
                 first_watched: 408,
                 parameters: 90,
                 watched: 112,
                 armed: 142,
                 outdated: 146,
                 faults: 151,
-                values: 154,
+                reported: 154,
+                values: 157,
                 second_port: 0,
                 shift: 0,
             },

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX030441's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2720],
+        image: [u8; 2721],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2720] };
+        pub const UNLOADED: Self = Self { image: [0; 2721] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -107,24 +107,24 @@ mod generated {
 
         /// SPP Command: 5500h:01 to 5500h:03, UNSIGNED32, rw, default 0.
         pub fn spp_command(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2613 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2614 + 4 * at))
         }
 
         /// SPP Response: 5510h:01 to 5510h:03, UNSIGNED32, ro, default 0.
         pub fn spp_response(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2625 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2626 + 4 * at))
         }
 
         /// Enable Auto Updates: 5550h:00, UNSIGNED8, rw, default 0, up to 1.
         pub fn auto_update(&self) -> u8 {
-            typed::load(self, 2637)
+            typed::load(self, 2638)
         }
 
         /// Start in Operational Mode: 5555h:00, UNSIGNED8, rw, default 0, up to 3.
         ///
         /// 1 and 3 start this node; 2 also starts all others.
         pub fn auto_start(&self) -> u8 {
-            typed::load(self, 2638)
+            typed::load(self, 2639)
         }
     }
 
@@ -201,7 +201,7 @@ mod generated {
 
         /// Sets SPP Response, at an element counted from 0.
         pub fn set_spp_response(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2625 + 4 * element, 0, value);
+            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2626 + 4 * element, 0, value);
             Ok(())
         }
 
@@ -1192,32 +1192,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 417)
+                typed::load(self.od, 418)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro, default 0.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 418)
+                typed::load(self.od, 419)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 423 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 424 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65000.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 531)
+                typed::load(self.od, 532)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 549 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 550 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 13] {
-                core::array::from_fn(|at| typed::load(self.od, 557 + at))
+                core::array::from_fn(|at| typed::load(self.od, 558 + at))
             }
         }
 
@@ -1229,17 +1229,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 417, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 418, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 418, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 419, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 423 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 424 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1250,7 +1250,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 549 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 550 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1313,19 +1313,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn bootloader(&self) -> u8 {
-                typed::load(self.od, 2639)
+                typed::load(self.od, 2640)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2640)
+                typed::load(self.od, 2641)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2641)
+                typed::load(self.od, 2642)
             }
         }
 
@@ -1395,17 +1395,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V, default 0.0.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 2604)
+                typed::load(self.od, 2605)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C, default 0.0.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 2609)
+                typed::load(self.od, 2610)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 385)
+                typed::load(self.od, 386)
             }
         }
 
@@ -1417,17 +1417,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2604, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2605, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2609, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2610, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 385, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 386, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1477,7 +1477,7 @@ mod generated {
             ///
             /// 0 gives 8 V and 1 gives 5 V.
             pub fn five_volts(&self) -> u8 {
-                typed::load(self.od, 2608)
+                typed::load(self.od, 2609)
             }
         }
 
@@ -1579,22 +1579,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0A, INTEGER16, rww, default 0.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 846 + 2 * self.channel.index())
+                typed::load(self.od, 847 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0A, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 866 + self.channel.index())
+                typed::load(self.od, 867 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0A, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 876 + 2 * self.channel.index())
+                typed::load(self.od, 877 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0A, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 896 + 2 * self.channel.index())
+                typed::load(self.od, 897 + 2 * self.channel.index())
             }
         }
 
@@ -1823,138 +1823,138 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 2644 + 2 * self.channel.index())
+                typed::load(self.od, 2645 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 20.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2652 + self.channel.index())
+                typed::load(self.od, 2653 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 3, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2656 + self.channel.index())
+                typed::load(self.od, 2657 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2660 + self.channel.index())
+                typed::load(self.od, 2661 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2664 + 2 * self.channel.index())
+                typed::load(self.od, 2665 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro, default 0.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2672 + 2 * self.channel.index())
+                typed::load(self.od, 2673 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2680 + 2 * self.channel.index())
+                typed::load(self.od, 2681 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2688 + 2 * self.channel.index())
+                typed::load(self.od, 2689 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 4500.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2696 + 2 * self.channel.index())
+                typed::load(self.od, 2697 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 0.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2704 + 2 * self.channel.index())
+                typed::load(self.od, 2705 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro, default 0.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2712 + 2 * self.channel.index())
+                typed::load(self.od, 2713 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 810 + 2 * self.channel.index())
+                typed::load(self.od, 811 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 818 + self.channel.index())
+                typed::load(self.od, 819 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::load(self.od, 826 + self.channel.index())
+                typed::load(self.od, 827 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 830 + 2 * self.channel.index())
+                typed::load(self.od, 831 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 838 + 2 * self.channel.index())
+                typed::load(self.od, 839 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 386 + 2 * self.channel.index())
+                typed::load(self.od, 387 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 394 + self.channel.index())
+                typed::load(self.od, 395 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::PullDownFirst {
-                typed::load(self.od, 786 + self.channel.index())
+                typed::load(self.od, 787 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 790 + self.channel.index())
+                typed::load(self.od, 791 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:04, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 806 + self.channel.index())
+                typed::load(self.od, 807 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 822 + self.channel.index())
+                typed::load(self.od, 823 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:00, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> u8 {
-                typed::load(self.od, 2642)
+                typed::load(self.od, 2643)
             }
 
             /// DI Polarity 8 Input Lines: 6002h:00, UNSIGNED8, rw, default 0, up to 63.
             pub fn polarities(&self) -> u8 {
-                typed::load(self.od, 2643)
+                typed::load(self.od, 2644)
             }
 
             /// DI Debouncing Time: 2040h:01 to 2040h:04, UNSIGNED16, rw, unit ms, default 10.
             pub fn debounce(&self) -> u16 {
-                typed::load(self.od, 794 + 2 * self.channel.index())
+                typed::load(self.od, 795 + 2 * self.channel.index())
             }
 
             /// DI Latched Logic Enabled: 2060h:01 to 2060h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn latched(&self) -> u8 {
-                typed::load(self.od, 802 + self.channel.index())
+                typed::load(self.od, 803 + self.channel.index())
             }
         }
 
@@ -1992,7 +1992,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2672 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2673 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2017,7 +2017,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2712 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2713 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Pulses Per Revolution.
@@ -2047,12 +2047,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 386 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 387 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 394 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 395 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2079,7 +2079,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines.
             pub fn set_states(&mut self, value: u8) {
-                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2642, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2643, typed::signal::PROCESS, value);
             }
 
             /// Writes DI Polarity 8 Input Lines.
@@ -2268,57 +2268,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 916 + 84 * self.channel.index())
+                typed::load(self.od, 917 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3121h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 917 + 84 * self.channel.index())
+                typed::load(self.od, 918 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3122h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 918 + 84 * self.channel.index())
+                typed::load(self.od, 919 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3123h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 919 + 84 * self.channel.index())
+                typed::load(self.od, 920 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3124h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 920 + 84 * self.channel.index())
+                typed::load(self.od, 921 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3125h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 921 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 922 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 921 + 84 * self.channel.index())
+                typed::load(self.od, 922 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3126h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 932 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 933 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3127h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 976 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 977 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3128h:00, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 998 + 84 * self.channel.index())
+                typed::load(self.od, 999 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 398 + self.channel.index())
+                typed::load(self.od, 399 + self.channel.index())
             }
         }
 
@@ -2381,12 +2381,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 998 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 999 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 398 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 399 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2487,57 +2487,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1942 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1943 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1943 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1944 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1944 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1945 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1945 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1946 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1946 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1947 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 1924 + self.channel.index())
+                typed::load(self.od, 1925 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro, default 1.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1927 + self.channel.index())
+                typed::load(self.od, 1928 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1930 + 2 * self.channel.index())
+                typed::load(self.od, 1931 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 12.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1936 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1937 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1939 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1940 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 410 + self.channel.index())
+                typed::load(self.od, 411 + self.channel.index())
             }
         }
 
@@ -2584,12 +2584,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1927 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1928 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1930 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1931 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2604,7 +2604,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 410 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 411 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2712,62 +2712,62 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2199 + self.channel.index())
+                typed::load(self.od, 2200 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:05, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2204 + 2 * self.channel.index())
+                typed::load(self.od, 2205 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:05, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2214 + 2 * self.channel.index())
+                typed::load(self.od, 2215 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:05, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2224 + 2 * self.channel.index())
+                typed::load(self.od, 2225 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:05, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2234 + self.channel.index())
+                typed::load(self.od, 2235 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2239 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2240 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4501h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2243 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2244 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4503h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2247 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2248 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4520h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2251 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2252 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4522h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2259 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2260 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4540h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2267 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2268 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2271 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2272 + 35 * self.channel.index() + at))
             }
         }
 
@@ -2795,7 +2795,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2224 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2225 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -2958,43 +2958,43 @@ mod generated {
             /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source1(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2444 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2445 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 1 Number: 4B11h:02 to 4BA2h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2445 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2446 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source2(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2446 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2447 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Number: 4B11h:04 to 4BA2h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2447 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2448 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6, 0 to 7.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2448 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2449 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block Enable: 4B00h:01 to 4B00h:0A, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2414 + self.channel.index())
+                typed::load(self.od, 2415 + self.channel.index())
             }
 
             /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn join(&self) -> super::Join {
-                typed::load(self.od, 2424 + self.channel.index())
+                typed::load(self.od, 2425 + self.channel.index())
             }
 
             /// Conditional Block Output PV: 4B10h:01 to 4B10h:0A, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 2434 + self.channel.index())
+                typed::load(self.od, 2435 + self.channel.index())
             }
         }
 
@@ -3046,7 +3046,7 @@ mod generated {
 
             /// Sets Conditional Block Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2434 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2435 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3146,52 +3146,52 @@ mod generated {
         impl<'a> View<'a> {
             /// SR Latch Enable: 3900h:01 to 3900h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2089 + self.channel.index())
+                typed::load(self.od, 2090 + self.channel.index())
             }
 
             /// SR Latch Output PV: 3910h:01 to 3910h:05, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 2094 + self.channel.index())
+                typed::load(self.od, 2095 + self.channel.index())
             }
 
             /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn reset_source(&self) -> super::Source {
-                typed::load(self.od, 2099 + 20 * self.channel.index())
+                typed::load(self.od, 2100 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset Number: 3912h:00 to 3952h:00, UNSIGNED8, rw, default 1.
             pub fn reset_number(&self) -> u8 {
-                typed::load(self.od, 2100 + 20 * self.channel.index())
+                typed::load(self.od, 2101 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset OFF Threshold: 3913h:00 to 3953h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn reset_off(&self) -> f32 {
-                typed::load(self.od, 2101 + 20 * self.channel.index())
+                typed::load(self.od, 2102 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset ON Threshold: 3914h:00 to 3954h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn reset_on(&self) -> f32 {
-                typed::load(self.od, 2105 + 20 * self.channel.index())
+                typed::load(self.od, 2106 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn set_source(&self) -> super::Source {
-                typed::load(self.od, 2109 + 20 * self.channel.index())
+                typed::load(self.od, 2110 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Number: 3916h:00 to 3956h:00, UNSIGNED8, rw, default 1.
             pub fn set_number(&self) -> u8 {
-                typed::load(self.od, 2110 + 20 * self.channel.index())
+                typed::load(self.od, 2111 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set OFF Threshold: 3917h:00 to 3957h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn set_off(&self) -> f32 {
-                typed::load(self.od, 2111 + 20 * self.channel.index())
+                typed::load(self.od, 2112 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set ON Threshold: 3918h:00 to 3958h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn set_on(&self) -> f32 {
-                typed::load(self.od, 2115 + 20 * self.channel.index())
+                typed::load(self.od, 2116 + 20 * self.channel.index())
             }
         }
 
@@ -3209,7 +3209,7 @@ mod generated {
 
             /// Sets SR Latch Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2094 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2095 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes SR Latch 1 Reset Source.
@@ -3321,42 +3321,42 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 413)
+                typed::load(self.od, 414)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 483 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 484 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 499 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 500 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 515 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 516 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 533)
+                typed::load(self.od, 534)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852324417.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 537)
+                typed::load(self.od, 538)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 541)
+                typed::load(self.od, 542)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 545)
+                typed::load(self.od, 546)
             }
         }
 
@@ -3368,7 +3368,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 413, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 414, 0, value);
             }
 
             /// Writes Store parameters, at an element counted from 0.
@@ -3388,22 +3388,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 533, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 534, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 537, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 538, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 541, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 542, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 545, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 546, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3539,13 +3539,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2604, 1395], [0, 0])), // 5020h:00 Power Supply Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2605, 1395], [0, 0])), // 5020h:00 Power Supply Field Value
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2609, 1397], [0, 0])), // 5030h:00 Processor Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2610, 1397], [0, 0])), // 5030h:00 Processor Temperature Field Value
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [385, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [386, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3561,7 +3561,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2652, 1419], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2653, 1419], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3571,7 +3571,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2644, 1414], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2645, 1414], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -3581,7 +3581,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [786, 174], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [787, 174], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -3592,16 +3592,16 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x2030, 0, 4, 0, 1), 23), // Computed from 2030h:01 DI1 Debounce Filter
         ),
         debounce: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [794, 184], [2, 1])), // 2040h:01 DI1 Debouncing Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [795, 184], [2, 1])), // 2040h:01 DI1 Debouncing Time
         ),
         inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2643, 1412], 0, 1, 3)), // 6002h:00 DI Polarity 8 Input Lines
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2644, 1412], 0, 1, 3)), // 6002h:00 DI Polarity 8 Input Lines
         ),
         latched: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [802, 189], [1, 1])), // 2060h:01 DI1 Latched Logic Enabled
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [803, 189], [1, 1])), // 2060h:01 DI1 Latched Logic Enabled
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [810, 199], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [811, 199], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3610,14 +3610,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 24), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [818, 204], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [819, 204], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 25),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2660, 1429], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2661, 1429], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3626,7 +3626,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2664, 1434], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2665, 1434], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3636,46 +3636,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2680, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2681, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2688, 1449], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2689, 1449], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2696, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2697, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2704, 1459], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2705, 1459], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [826, 214], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [827, 214], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2680, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2681, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2696, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2697, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [830, 219], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [831, 219], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [838, 224], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [839, 224], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2672, 1439], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2673, 1439], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2712, 1464], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2713, 1464], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [2642, 1411], 0, 1, 3)), // 6000h:00 DI Read State 8 Input Lines
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [2643, 1411], 0, 1, 3)), // 6000h:00 DI Read State 8 Input Lines
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [386, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [387, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [394, 7], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [395, 7], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3687,38 +3687,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [916, 272], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [917, 272], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [917, 273], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [918, 273], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [921, 278], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 278], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [918, 274], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [919, 274], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [919, 275], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [920, 275], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 280], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 281], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [925, 282], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [926, 283], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [927, 284], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [928, 285], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [929, 286], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [930, 287], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [931, 288], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 280], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [925, 281], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [926, 282], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [927, 283], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [928, 284], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [929, 285], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [930, 286], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [931, 287], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [932, 288], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3727,35 +3727,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [932, 290], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [933, 290], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [976, 302], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [977, 302], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [998, 313], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [999, 313], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [398, 12], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [399, 12], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 797], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 797], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 798], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 798], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 799], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 799], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 800], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 800], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 801], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1947, 801], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3765,17 +3765,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1924, 777], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1925, 777], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(6),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 789], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 789], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 793], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 793], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3784,19 +3784,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1927, 781], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1928, 781], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1930, 785], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1931, 785], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [410, 25], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [411, 25], [1, 1])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2199, 1027], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2200, 1027], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3820,30 +3820,30 @@ mod generated {
             tables::Operand::Literal(4),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2239, 1057], [35, 34]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2240, 1057], [35, 34]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2243, 1062], [35, 34]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2244, 1062], [35, 34]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2247, 1067], [35, 34]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2248, 1067], [35, 34]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2251, 1072], [35, 34]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2252, 1072], [35, 34]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2259, 1077], [35, 34]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2260, 1077], [35, 34]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2267, 1082], [35, 34]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2268, 1082], [35, 34]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2271, 1087], [35, 34]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2272, 1087], [35, 34]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3855,32 +3855,32 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2204, 1033], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2205, 1033], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2214, 1039], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2215, 1039], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2224, 1045], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2225, 1045], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
     const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::bind!(od_blocks::Conditional {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2444, 1260], [10, 12]), 2, 5, 6), // 4B11h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2445, 1260], [10, 12]), 2, 5, 6), // 4B11h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2445, 1261], [10, 12]), 2, 5, 6), // 4B11h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2446, 1261], [10, 12]), 2, 5, 6), // 4B11h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2446, 1262], [10, 12]), 2, 5, 6), // 4B11h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2447, 1262], [10, 12]), 2, 5, 6), // 4B11h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2447, 1263], [10, 12]), 2, 5, 6), // 4B11h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2448, 1263], [10, 12]), 2, 5, 6), // 4B11h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2448, 1264], [10, 12]), 2, 5, 6), // 4B11h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2449, 1264], [10, 12]), 2, 5, 6), // 4B11h:05 Operator
             ),
             &[],
             &[
@@ -3890,11 +3890,11 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2414, 1227], [1, 1])), // 4B00h:01 Conditional Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2415, 1227], [1, 1])), // 4B00h:01 Conditional Block 1 Enable
         ),
         join: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2424, 1238], [1, 1])), // 4B01h:01 Conditional Block 1 Result Operator
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2425, 1238], [1, 1])), // 4B01h:01 Conditional Block 1 Result Operator
             ),
             &[],
             &[
@@ -3902,40 +3902,40 @@ mod generated {
             ],
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2434, 1249], [1, 1])), // 4B10h:01 Conditional Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2435, 1249], [1, 1])), // 4B10h:01 Conditional Block 1 Output PV
         ),
     });
 
     const LATCH_BLOCK: od_blocks::Latch = od_blocks::bind!(od_blocks::Latch {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2089, 975], [1, 1])), // 3900h:01 SR Latch 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2090, 975], [1, 1])), // 3900h:01 SR Latch 1 Enable
         ),
         reset_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2099, 986], [20, 8])), // 3911h:00 SR Latch 1 Reset Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2100, 986], [20, 8])), // 3911h:00 SR Latch 1 Reset Source
         ),
         reset_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2100, 987], [20, 8])), // 3912h:00 SR Latch 1 Reset Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2101, 987], [20, 8])), // 3912h:00 SR Latch 1 Reset Number
         ),
         reset_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2101, 988], [20, 8])), // 3913h:00 SR Latch 1 Reset OFF Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2102, 988], [20, 8])), // 3913h:00 SR Latch 1 Reset OFF Threshold
         ),
         reset_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2105, 989], [20, 8])), // 3914h:00 SR Latch 1 Reset ON Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2106, 989], [20, 8])), // 3914h:00 SR Latch 1 Reset ON Threshold
         ),
         set_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2109, 990], [20, 8])), // 3915h:00 SR Latch 1 Set Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2110, 990], [20, 8])), // 3915h:00 SR Latch 1 Set Source
         ),
         set_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2110, 991], [20, 8])), // 3916h:00 SR Latch 1 Set Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2111, 991], [20, 8])), // 3916h:00 SR Latch 1 Set Number
         ),
         set_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2111, 992], [20, 8])), // 3917h:00 SR Latch 1 Set OFF Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2112, 992], [20, 8])), // 3917h:00 SR Latch 1 Set OFF Threshold
         ),
         set_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2115, 993], [20, 8])), // 3918h:00 SR Latch 1 Set ON Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2116, 993], [20, 8])), // 3918h:00 SR Latch 1 Set ON Threshold
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2094, 981], [1, 1])), // 3910h:01 SR Latch 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2095, 981], [1, 1])), // 3910h:01 SR Latch 1 Output PV
         ),
     });
 
@@ -4142,328 +4142,355 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x1010, 0x1011, 0x1016, 0x1017,
+                0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603, 0x1800, 0x1801,
+                0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2020, 0x2030, 0x2040, 0x2060, 0x2100, 0x2101, 0x2102,
+                0x2103, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013, 0x3014,
+                0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027, 0x3028,
+                0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042, 0x3043,
+                0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057,
+                0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070, 0x3071, 0x3072,
+                0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084, 0x3085, 0x3086,
+                0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098, 0x3100, 0x3101,
+                0x3102, 0x3103, 0x3104, 0x3105, 0x3106, 0x3107, 0x3108, 0x3110, 0x3111, 0x3112, 0x3113, 0x3114, 0x3115,
+                0x3116, 0x3117, 0x3118, 0x3120, 0x3121, 0x3122, 0x3123, 0x3124, 0x3125, 0x3126, 0x3127, 0x3128, 0x3300,
+                0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433,
+                0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602,
+                0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x3900, 0x3910, 0x3911, 0x3912,
+                0x3913, 0x3914, 0x3915, 0x3916, 0x3917, 0x3918, 0x3921, 0x3922, 0x3923, 0x3924, 0x3925, 0x3926, 0x3927,
+                0x3928, 0x3931, 0x3932, 0x3933, 0x3934, 0x3935, 0x3936, 0x3937, 0x3938, 0x3941, 0x3942, 0x3943, 0x3944,
+                0x3945, 0x3946, 0x3947, 0x3948, 0x3951, 0x3952, 0x3953, 0x3954, 0x3955, 0x3956, 0x3957, 0x3958, 0x4000,
+                0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201,
+                0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400,
+                0x4401, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x4500, 0x4501, 0x4503, 0x4520, 0x4522, 0x4540, 0x4550,
+                0x4B00, 0x4B01, 0x4B10, 0x4B11, 0x4B12, 0x4B21, 0x4B22, 0x4B31, 0x4B32, 0x4B41, 0x4B42, 0x4B51, 0x4B52,
+                0x4B61, 0x4B62, 0x4B71, 0x4B72, 0x4B81, 0x4B82, 0x4B91, 0x4B92, 0x4BA1, 0x4BA2, 0x5010, 0x5020, 0x5026,
+                0x5030, 0x5500, 0x5510, 0x5550, 0x5555, 0x55AA, 0x5B50, 0x5B51, 0x6000, 0x6002, 0x6110, 0x6112, 0x6132,
+                0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 385, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 386, 0), // 0401h Signal
-                Object::new(0x0402, 6, 3, 394, 0), // 0402h Faulty
-                Object::new(0x0403, 11, 5, 398, 1), // 0403h Faulty
-                Object::new(0x0404, 24, 7, 410, 2), // 0404h Faulty
-                Object::new(0x1000, 28, 9, 413, 3), // 1000h Device type
-                Object::new(0x1001, 29, 10, 417, 0), // 1001h Error Register
-                Object::new(0x1002, 30, 11, 418, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 31, 12, 422, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x1010, 47, 14, 483, 7), // 1010h Store parameters
-                Object::new(0x1011, 52, 14, 499, 7), // 1011h Restore default parameters
-                Object::new(0x1016, 57, 16, 515, 0), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 62, 18, 531, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 63, 19, 533, 12), // 1018h Identity object
-                Object::new(0x1020, 68, 21, 549, 29), // 1020h Verify Configuration
-                Object::new(0x1029, 71, 23, 557, 30), // 1029h Error Behaviour
-                Object::new(0x1400, 85, 25, 570, 32), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 91, 25, 580, 38), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 97, 25, 590, 44), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 103, 25, 600, 50), // 1403h RPDO4 communication parameter
-                Object::new(0x1600, 109, 31, 610, 0), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 114, 33, 627, 56), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 119, 33, 644, 73), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 124, 33, 661, 90), // 1603h RPDO4 mapping parameter
-                Object::new(0x1800, 129, 35, 678, 107), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 135, 25, 688, 115), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 141, 25, 698, 121), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 147, 25, 708, 127), // 1803h TPDO4 communication parameter
-                Object::new(0x1A00, 153, 33, 718, 133), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 158, 31, 735, 0), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 163, 31, 752, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 168, 33, 769, 150), // 1A03h TPDO4 mapping parameter
-                Object::new(0x2020, 173, 41, 786, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(0x2030, 178, 43, 790, 0), // 2030h DI Debounce Filter
-                Object::new(0x2040, 183, 45, 794, 167), // 2040h DI Debouncing Time
-                Object::new(0x2060, 188, 47, 802, 0), // 2060h DI Latched Logic Enabled
-                Object::new(0x2100, 193, 49, 806, 0), // 2100h AI Input Range
-                Object::new(0x2101, 198, 51, 810, 0), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 203, 53, 818, 170), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 208, 55, 822, 172), // 2103h AI Filter Frequency for ADC
-                Object::new(0x2110, 213, 47, 826, 0), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 218, 57, 830, 174), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 223, 59, 838, 177), // 2112h AI Error Reaction Delay
-                Object::new(0x2500, 228, 61, 846, 167), // 2500h EC Extra Received PV
-                Object::new(0x2502, 239, 63, 866, 180), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 250, 65, 876, 167), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 261, 67, 896, 182), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 272, 69, 916, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 273, 70, 917, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 274, 71, 918, 0), // 3012h LT1 Auto Repeat
-                Object::new(0x3013, 275, 72, 919, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3014, 276, 72, 920, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 277, 73, 921, 185), // 3015h LT1 Point Response
-                Object::new(0x3016, 289, 76, 932, 187), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 301, 81, 976, 228), // 3017h LT1 Point Y-Axis PV
-                Object::new(0x3018, 313, 83, 998, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(0x3020, 314, 69, 1000, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 315, 70, 1001, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 316, 71, 1002, 0), // 3022h LT2 Auto Repeat
-                Object::new(0x3023, 317, 72, 1003, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3024, 318, 72, 1004, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 319, 73, 1005, 185), // 3025h LT2 Point Response
-                Object::new(0x3026, 331, 84, 1016, 187), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 343, 81, 1060, 228), // 3027h LT2 Point Y-Axis PV
-                Object::new(0x3028, 355, 83, 1082, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(0x3030, 356, 69, 1084, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 357, 70, 1085, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 358, 71, 1086, 0), // 3032h LT3 Auto Repeat
-                Object::new(0x3033, 359, 72, 1087, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3034, 360, 72, 1088, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 361, 73, 1089, 185), // 3035h LT3 Point Response
-                Object::new(0x3036, 373, 84, 1100, 187), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 385, 81, 1144, 228), // 3037h LT3 Point Y-Axis PV
-                Object::new(0x3038, 397, 83, 1166, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(0x3040, 398, 69, 1168, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(0x3041, 399, 70, 1169, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(0x3042, 400, 71, 1170, 0), // 3042h LT4 Auto Repeat
-                Object::new(0x3043, 401, 72, 1171, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(0x3044, 402, 72, 1172, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 403, 73, 1173, 185), // 3045h LT4 Point Response
-                Object::new(0x3046, 415, 84, 1184, 187), // 3046h LT4 Point X-Axis PV
-                Object::new(0x3047, 427, 81, 1228, 228), // 3047h LT4 Point Y-Axis PV
-                Object::new(0x3048, 439, 83, 1250, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(0x3050, 440, 69, 1252, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(0x3051, 441, 70, 1253, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(0x3052, 442, 71, 1254, 0), // 3052h LT5 Auto Repeat
-                Object::new(0x3053, 443, 72, 1255, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(0x3054, 444, 72, 1256, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3055, 445, 73, 1257, 185), // 3055h LT5 Point Response
-                Object::new(0x3056, 457, 84, 1268, 187), // 3056h LT5 Point X-Axis PV
-                Object::new(0x3057, 469, 81, 1312, 228), // 3057h LT5 Point Y-Axis PV
-                Object::new(0x3058, 481, 83, 1334, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(0x3060, 482, 69, 1336, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(0x3061, 483, 70, 1337, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(0x3062, 484, 71, 1338, 0), // 3062h LT6 Auto Repeat
-                Object::new(0x3063, 485, 72, 1339, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(0x3064, 486, 72, 1340, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3065, 487, 73, 1341, 185), // 3065h LT6 Point Response
-                Object::new(0x3066, 499, 84, 1352, 187), // 3066h LT6 Point X-Axis PV
-                Object::new(0x3067, 511, 81, 1396, 228), // 3067h LT6 Point Y-Axis PV
-                Object::new(0x3068, 523, 83, 1418, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(0x3070, 524, 69, 1420, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(0x3071, 525, 70, 1421, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(0x3072, 526, 71, 1422, 0), // 3072h LT7 Auto Repeat
-                Object::new(0x3073, 527, 72, 1423, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(0x3074, 528, 72, 1424, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(0x3075, 529, 73, 1425, 185), // 3075h LT7 Point Response
-                Object::new(0x3076, 541, 84, 1436, 187), // 3076h LT7 Point X-Axis PV
-                Object::new(0x3077, 553, 81, 1480, 228), // 3077h LT7 Point Y-Axis PV
-                Object::new(0x3078, 565, 83, 1502, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(0x3080, 566, 69, 1504, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(0x3081, 567, 70, 1505, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(0x3082, 568, 71, 1506, 0), // 3082h LT8 Auto Repeat
-                Object::new(0x3083, 569, 72, 1507, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(0x3084, 570, 72, 1508, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(0x3085, 571, 73, 1509, 185), // 3085h LT8 Point Response
-                Object::new(0x3086, 583, 84, 1520, 187), // 3086h LT8 Point X-Axis PV
-                Object::new(0x3087, 595, 81, 1564, 228), // 3087h LT8 Point Y-Axis PV
-                Object::new(0x3088, 607, 83, 1586, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(0x3090, 608, 69, 1588, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(0x3091, 609, 70, 1589, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(0x3092, 610, 71, 1590, 0), // 3092h LT9 Auto Repeat
-                Object::new(0x3093, 611, 72, 1591, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(0x3094, 612, 72, 1592, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(0x3095, 613, 73, 1593, 185), // 3095h LT9 Point Response
-                Object::new(0x3096, 625, 84, 1604, 187), // 3096h LT9 Point X-Axis PV
-                Object::new(0x3097, 637, 81, 1648, 228), // 3097h LT9 Point Y-Axis PV
-                Object::new(0x3098, 649, 83, 1670, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(0x3100, 650, 69, 1672, 0), // 3100h LT10 Input X-Axis Source
-                Object::new(0x3101, 651, 70, 1673, 0), // 3101h LT10 Input X-Axis Number
-                Object::new(0x3102, 652, 71, 1674, 0), // 3102h LT10 Auto Repeat
-                Object::new(0x3103, 653, 72, 1675, 0), // 3103h LT10 X-Axis Decimal Digits PV
-                Object::new(0x3104, 654, 72, 1676, 0), // 3104h LT10 Y-Axis Decimal Digits PV
-                Object::new(0x3105, 655, 73, 1677, 185), // 3105h LT10 Point Response
-                Object::new(0x3106, 667, 84, 1688, 187), // 3106h LT10 Point X-Axis PV
-                Object::new(0x3107, 679, 81, 1732, 228), // 3107h LT10 Point Y-Axis PV
-                Object::new(0x3108, 691, 83, 1754, 0), // 3108h LT10 Output Y-Axis PV
-                Object::new(0x3110, 692, 69, 1756, 0), // 3110h LT11 Input X-Axis Source
-                Object::new(0x3111, 693, 70, 1757, 0), // 3111h LT11 Input X-Axis Number
-                Object::new(0x3112, 694, 71, 1758, 0), // 3112h LT11 Auto Repeat
-                Object::new(0x3113, 695, 72, 1759, 0), // 3113h LT11 X-Axis Decimal Digits PV
-                Object::new(0x3114, 696, 72, 1760, 0), // 3114h LT11 Y-Axis Decimal Digits PV
-                Object::new(0x3115, 697, 73, 1761, 185), // 3115h LT11 Point Response
-                Object::new(0x3116, 709, 84, 1772, 187), // 3116h LT11 Point X-Axis PV
-                Object::new(0x3117, 721, 81, 1816, 228), // 3117h LT11 Point Y-Axis PV
-                Object::new(0x3118, 733, 83, 1838, 0), // 3118h LT11 Output Y-Axis PV
-                Object::new(0x3120, 734, 69, 1840, 0), // 3120h LT12 Input X-Axis Source
-                Object::new(0x3121, 735, 70, 1841, 0), // 3121h LT12 Input X-Axis Number
-                Object::new(0x3122, 736, 71, 1842, 0), // 3122h LT12 Auto Repeat
-                Object::new(0x3123, 737, 72, 1843, 0), // 3123h LT12 X-Axis Decimal Digits PV
-                Object::new(0x3124, 738, 72, 1844, 0), // 3124h LT12 Y-Axis Decimal Digits PV
-                Object::new(0x3125, 739, 73, 1845, 185), // 3125h LT12 Point Response
-                Object::new(0x3126, 751, 84, 1856, 187), // 3126h LT12 Point X-Axis PV
-                Object::new(0x3127, 763, 81, 1900, 228), // 3127h LT12 Point Y-Axis PV
-                Object::new(0x3128, 775, 83, 1922, 0), // 3128h LT12 Output Y-Axis PV
-                Object::new(0x3300, 776, 88, 1924, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 780, 90, 1927, 251), // 3310h Logic Block Selected Table
-                Object::new(0x3320, 784, 92, 1930, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 788, 94, 1936, 253), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 792, 96, 1939, 2), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 796, 98, 1942, 257), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 802, 98, 1947, 257), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 808, 98, 1952, 257), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 814, 98, 1957, 257), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 820, 98, 1962, 257), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 826, 98, 1967, 257), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 832, 98, 1972, 257), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 838, 98, 1977, 257), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 844, 98, 1982, 257), // 3433h LB1 Function C Condition 3
-                Object::new(0x3501, 850, 94, 1987, 260), // 3501h LB2 Lookup Table Number
-                Object::new(0x3502, 854, 96, 1990, 2), // 3502h LB2 Function Logical Operator
-                Object::new(0x3511, 858, 98, 1993, 257), // 3511h LB2 Function A Condition 1
-                Object::new(0x3512, 864, 98, 1998, 257), // 3512h LB2 Function A Condition 2
-                Object::new(0x3513, 870, 98, 2003, 257), // 3513h LB2 Function A Condition 3
-                Object::new(0x3521, 876, 98, 2008, 257), // 3521h LB2 Function B Condition 1
-                Object::new(0x3522, 882, 98, 2013, 257), // 3522h LB2 Function B Condition 2
-                Object::new(0x3523, 888, 98, 2018, 257), // 3523h LB2 Function B Condition 3
-                Object::new(0x3531, 894, 98, 2023, 257), // 3531h LB2 Function C Condition 1
-                Object::new(0x3532, 900, 98, 2028, 257), // 3532h LB2 Function C Condition 2
-                Object::new(0x3533, 906, 98, 2033, 257), // 3533h LB2 Function C Condition 3
-                Object::new(0x3601, 912, 94, 2038, 264), // 3601h LB3 Lookup Table Number
-                Object::new(0x3602, 916, 96, 2041, 2), // 3602h LB3 Function Logical Operator
-                Object::new(0x3611, 920, 98, 2044, 257), // 3611h LB3 Function A Condition 1
-                Object::new(0x3612, 926, 98, 2049, 257), // 3612h LB3 Function A Condition 2
-                Object::new(0x3613, 932, 98, 2054, 257), // 3613h LB3 Function A Condition 3
-                Object::new(0x3621, 938, 98, 2059, 257), // 3621h LB3 Function B Condition 1
-                Object::new(0x3622, 944, 98, 2064, 257), // 3622h LB3 Function B Condition 2
-                Object::new(0x3623, 950, 98, 2069, 257), // 3623h LB3 Function B Condition 3
-                Object::new(0x3631, 956, 98, 2074, 257), // 3631h LB3 Function C Condition 1
-                Object::new(0x3632, 962, 98, 2079, 257), // 3632h LB3 Function C Condition 2
-                Object::new(0x3633, 968, 98, 2084, 257), // 3633h LB3 Function C Condition 3
-                Object::new(0x3900, 974, 104, 2089, 261), // 3900h SR Latch Enable
-                Object::new(0x3910, 980, 106, 2094, 261), // 3910h SR Latch Output PV
-                Object::new(0x3911, 986, 69, 2099, 0), // 3911h SR Latch 1 Reset Source
-                Object::new(0x3912, 987, 108, 2100, 258), // 3912h SR Latch 1 Reset Number
-                Object::new(0x3913, 988, 109, 2101, 0), // 3913h SR Latch 1 Reset OFF Threshold
-                Object::new(0x3914, 989, 110, 2105, 268), // 3914h SR Latch 1 Reset ON Threshold
-                Object::new(0x3915, 990, 69, 2109, 0), // 3915h SR Latch 1 Set Source
-                Object::new(0x3916, 991, 108, 2110, 258), // 3916h SR Latch 1 Set Number
-                Object::new(0x3917, 992, 109, 2111, 0), // 3917h SR Latch 1 Set OFF Threshold
-                Object::new(0x3918, 993, 110, 2115, 268), // 3918h SR Latch 1 Set ON Threshold
-                Object::new(0x3921, 994, 69, 2119, 0), // 3921h SR Latch 2 Reset Source
-                Object::new(0x3922, 995, 108, 2120, 258), // 3922h SR Latch 2 Reset Number
-                Object::new(0x3923, 996, 109, 2121, 0), // 3923h SR Latch 2 Reset OFF Threshold
-                Object::new(0x3924, 997, 110, 2125, 268), // 3924h SR Latch 2 Reset ON Threshold
-                Object::new(0x3925, 998, 69, 2129, 0), // 3925h SR Latch 2 Set Source
-                Object::new(0x3926, 999, 108, 2130, 258), // 3926h SR Latch 2 Set Number
-                Object::new(0x3927, 1000, 109, 2131, 0), // 3927h SR Latch 2 Set OFF Threshold
-                Object::new(0x3928, 1001, 110, 2135, 268), // 3928h SR Latch 2 Set ON Threshold
-                Object::new(0x3931, 1002, 69, 2139, 0), // 3931h SR Latch 3 Reset Source
-                Object::new(0x3932, 1003, 108, 2140, 258), // 3932h SR Latch 3 Reset Number
-                Object::new(0x3933, 1004, 109, 2141, 0), // 3933h SR Latch 3 Reset OFF Threshold
-                Object::new(0x3934, 1005, 110, 2145, 268), // 3934h SR Latch 3 Reset ON Threshold
-                Object::new(0x3935, 1006, 69, 2149, 0), // 3935h SR Latch 3 Set Source
-                Object::new(0x3936, 1007, 108, 2150, 258), // 3936h SR Latch 3 Set Number
-                Object::new(0x3937, 1008, 109, 2151, 0), // 3937h SR Latch 3 Set OFF Threshold
-                Object::new(0x3938, 1009, 110, 2155, 268), // 3938h SR Latch 3 Set ON Threshold
-                Object::new(0x3941, 1010, 69, 2159, 0), // 3941h SR Latch 4 Reset Source
-                Object::new(0x3942, 1011, 108, 2160, 258), // 3942h SR Latch 4 Reset Number
-                Object::new(0x3943, 1012, 109, 2161, 0), // 3943h SR Latch 4 Reset OFF Threshold
-                Object::new(0x3944, 1013, 110, 2165, 268), // 3944h SR Latch 4 Reset ON Threshold
-                Object::new(0x3945, 1014, 69, 2169, 0), // 3945h SR Latch 4 Set Source
-                Object::new(0x3946, 1015, 108, 2170, 258), // 3946h SR Latch 4 Set Number
-                Object::new(0x3947, 1016, 109, 2171, 0), // 3947h SR Latch 4 Set OFF Threshold
-                Object::new(0x3948, 1017, 110, 2175, 268), // 3948h SR Latch 4 Set ON Threshold
-                Object::new(0x3951, 1018, 69, 2179, 0), // 3951h SR Latch 5 Reset Source
-                Object::new(0x3952, 1019, 108, 2180, 258), // 3952h SR Latch 5 Reset Number
-                Object::new(0x3953, 1020, 109, 2181, 0), // 3953h SR Latch 5 Reset OFF Threshold
-                Object::new(0x3954, 1021, 110, 2185, 268), // 3954h SR Latch 5 Reset ON Threshold
-                Object::new(0x3955, 1022, 69, 2189, 0), // 3955h SR Latch 5 Set Source
-                Object::new(0x3956, 1023, 108, 2190, 258), // 3956h SR Latch 5 Set Number
-                Object::new(0x3957, 1024, 109, 2191, 0), // 3957h SR Latch 5 Set OFF Threshold
-                Object::new(0x3958, 1025, 110, 2195, 268), // 3958h SR Latch 5 Set ON Threshold
-                Object::new(0x4000, 1026, 104, 2199, 261), // 4000h Math Enable
-                Object::new(0x4021, 1032, 111, 2204, 261), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 1038, 113, 2214, 272), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 1044, 115, 2224, 261), // 4030h Math Output Process Value
-                Object::new(0x4032, 1050, 117, 2234, 275), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 1056, 119, 2239, 0), // 4100h Math 1 Input Source
-                Object::new(0x4101, 1061, 121, 2243, 0), // 4101h Math 1 Input Number
-                Object::new(0x4103, 1066, 53, 2247, 277), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 1071, 123, 2251, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 1076, 125, 2259, 279), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 1081, 127, 2267, 282), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 1086, 129, 2271, 2), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 1090, 119, 2274, 0), // 4200h Math 2 Input Source
-                Object::new(0x4201, 1095, 121, 2278, 0), // 4201h Math 2 Input Number
-                Object::new(0x4203, 1100, 53, 2282, 277), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 1105, 123, 2286, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 1110, 125, 2294, 279), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 1115, 127, 2302, 282), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 1120, 129, 2306, 2), // 4250h Math 2 Function Operator
-                Object::new(0x4300, 1124, 119, 2309, 0), // 4300h Math 3 Input Source
-                Object::new(0x4301, 1129, 121, 2313, 0), // 4301h Math 3 Input Number
-                Object::new(0x4303, 1134, 53, 2317, 277), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(0x4320, 1139, 123, 2321, 0), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(0x4322, 1144, 125, 2329, 279), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(0x4340, 1149, 127, 2337, 282), // 4340h Math 3 Input Gain
-                Object::new(0x4350, 1154, 129, 2341, 2), // 4350h Math 3 Function Operator
-                Object::new(0x4400, 1158, 119, 2344, 0), // 4400h Math 4 Input Source
-                Object::new(0x4401, 1163, 121, 2348, 0), // 4401h Math 4 Input Number
-                Object::new(0x4403, 1168, 53, 2352, 277), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(0x4420, 1173, 123, 2356, 0), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(0x4422, 1178, 125, 2364, 279), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(0x4440, 1183, 127, 2372, 282), // 4440h Math 4 Input Gain
-                Object::new(0x4450, 1188, 129, 2376, 2), // 4450h Math 4 Function Operator
-                Object::new(0x4500, 1192, 119, 2379, 0), // 4500h Math 5 Input Source
-                Object::new(0x4501, 1197, 121, 2383, 0), // 4501h Math 5 Input Number
-                Object::new(0x4503, 1202, 53, 2387, 277), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(0x4520, 1207, 123, 2391, 0), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(0x4522, 1212, 125, 2399, 279), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(0x4540, 1217, 127, 2407, 282), // 4540h Math 5 Input Gain
-                Object::new(0x4550, 1222, 129, 2411, 2), // 4550h Math 5 Function Operator
-                Object::new(0x4B00, 1226, 131, 2414, 167), // 4B00h Conditional Block Enable
-                Object::new(0x4B01, 1237, 133, 2424, 167), // 4B01h Conditional Block Result Operator
-                Object::new(0x4B10, 1248, 135, 2434, 167), // 4B10h Conditional Block Output PV
-                Object::new(0x4B11, 1259, 137, 2444, 284), // 4B11h Conditional Block 1 Condition 1
-                Object::new(0x4B12, 1265, 137, 2449, 284), // 4B12h Conditional Block 1 Condition 2
-                Object::new(0x4B21, 1271, 137, 2454, 284), // 4B21h Conditional Block 2 Condition 1
-                Object::new(0x4B22, 1277, 137, 2459, 284), // 4B22h Conditional Block 2 Condition 2
-                Object::new(0x4B31, 1283, 137, 2464, 284), // 4B31h Conditional Block 3 Condition 1
-                Object::new(0x4B32, 1289, 137, 2469, 284), // 4B32h Conditional Block 3 Condition 2
-                Object::new(0x4B41, 1295, 137, 2474, 284), // 4B41h Conditional Block 4 Condition 1
-                Object::new(0x4B42, 1301, 137, 2479, 284), // 4B42h Conditional Block 4 Condition 2
-                Object::new(0x4B51, 1307, 137, 2484, 284), // 4B51h Conditional Block 5 Condition 1
-                Object::new(0x4B52, 1313, 137, 2489, 284), // 4B52h Conditional Block 5 Condition 2
-                Object::new(0x4B61, 1319, 137, 2494, 284), // 4B61h Conditional Block 6 Condition 1
-                Object::new(0x4B62, 1325, 137, 2499, 284), // 4B62h Conditional Block 6 Condition 2
-                Object::new(0x4B71, 1331, 137, 2504, 284), // 4B71h Conditional Block 7 Condition 1
-                Object::new(0x4B72, 1337, 137, 2509, 284), // 4B72h Conditional Block 7 Condition 2
-                Object::new(0x4B81, 1343, 137, 2514, 284), // 4B81h Conditional Block 8 Condition 1
-                Object::new(0x4B82, 1349, 137, 2519, 284), // 4B82h Conditional Block 8 Condition 2
-                Object::new(0x4B91, 1355, 137, 2524, 284), // 4B91h Conditional Block 9 Condition 1
-                Object::new(0x4B92, 1361, 137, 2529, 284), // 4B92h Conditional Block 9 Condition 2
-                Object::new(0x4BA1, 1367, 137, 2534, 284), // 4BA1h Conditional Block 10 Condition 1
-                Object::new(0x4BA2, 1373, 137, 2539, 284), // 4BA2h Conditional Block 10 Condition 2
-                Object::new(0x5010, 1379, 143, 2544, 288), // 5010h Constant Field Value
-                Object::new(0x5020, 1395, 146, 2604, 0), // 5020h Power Supply Field Value
-                Object::new(0x5026, 1396, 71, 2608, 0), // 5026h Reference Voltage 5V/8V
-                Object::new(0x5030, 1397, 146, 2609, 0), // 5030h Processor Temperature Field Value
-                Object::new(0x5500, 1398, 147, 2613, 2), // 5500h SPP Command
-                Object::new(0x5510, 1402, 149, 2625, 2), // 5510h SPP Response
-                Object::new(0x5550, 1406, 71, 2637, 0), // 5550h Enable Auto Updates
-                Object::new(0x5555, 1407, 151, 2638, 0), // 5555h Start in Operational Mode
-                Object::new(0x55AA, 1408, 152, 2639, 0), // 55AAh Start Bootloader
-                Object::new(0x5B50, 1409, 153, 2640, 0), // 5B50h Change Baud Rate
-                Object::new(0x5B51, 1410, 154, 2641, 349), // 5B51h Change Node ID
-                Object::new(0x6000, 1411, 155, 2642, 0), // 6000h DI Read State 8 Input Lines
-                Object::new(0x6002, 1412, 156, 2643, 0), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 1413, 157, 2644, 350), // 6110h AI Sensor Type
-                Object::new(0x6112, 1418, 159, 2652, 172), // 6112h AI Operating Mode
-                Object::new(0x6132, 1423, 161, 2656, 170), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 1428, 163, 2660, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 1433, 165, 2664, 167), // 61A1h AI Filter Constant
-                Object::new(0x7100, 1438, 167, 2672, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1443, 169, 2680, 0), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1448, 169, 2688, 0), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1453, 171, 2696, 353), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1458, 169, 2704, 0), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 1463, 167, 2712, 0), // 7130h AI Input Process Value
+                Object::new(0, 0, 386, 0), // 0400h Bus lost
+                Object::new(1, 1, 387, 0), // 0401h Signal
+                Object::new(6, 3, 395, 0), // 0402h Faulty
+                Object::new(11, 5, 399, 1), // 0403h Faulty
+                Object::new(24, 7, 411, 2), // 0404h Faulty
+                Object::new(28, 9, 414, 3), // 1000h Device type
+                Object::new(29, 10, 418, 0), // 1001h Error Register
+                Object::new(30, 11, 419, 0), // 1002h Manufacturer Status Register
+                Object::new(31, 12, 423, 0), // 1003h Pre-Defined Error Field
+                Object::new(47, 14, 484, 7), // 1010h Store parameters
+                Object::new(52, 14, 500, 7), // 1011h Restore default parameters
+                Object::new(57, 16, 516, 0), // 1016h Consumer heartbeat time
+                Object::new(62, 18, 532, 0), // 1017h Producer Heartbeat Time
+                Object::new(63, 19, 534, 12), // 1018h Identity object
+                Object::new(68, 21, 550, 29), // 1020h Verify Configuration
+                Object::new(71, 23, 558, 30), // 1029h Error Behaviour
+                Object::new(85, 25, 571, 32), // 1400h RPDO1 communication parameter
+                Object::new(91, 25, 581, 38), // 1401h RPDO2 communication parameter
+                Object::new(97, 25, 591, 44), // 1402h RPDO3 communication parameter
+                Object::new(103, 25, 601, 50), // 1403h RPDO4 communication parameter
+                Object::new(109, 31, 611, 0), // 1600h RPDO1 mapping parameter
+                Object::new(114, 33, 628, 56), // 1601h RPDO2 mapping parameter
+                Object::new(119, 33, 645, 73), // 1602h RPDO3 mapping parameter
+                Object::new(124, 33, 662, 90), // 1603h RPDO4 mapping parameter
+                Object::new(129, 35, 679, 107), // 1800h TPDO1 communication parameter
+                Object::new(135, 25, 689, 115), // 1801h TPDO2 communication parameter
+                Object::new(141, 25, 699, 121), // 1802h TPDO3 communication parameter
+                Object::new(147, 25, 709, 127), // 1803h TPDO4 communication parameter
+                Object::new(153, 33, 719, 133), // 1A00h TPDO1 mapping parameter
+                Object::new(158, 31, 736, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(163, 31, 753, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(168, 33, 770, 150), // 1A03h TPDO4 mapping parameter
+                Object::new(173, 41, 787, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(178, 43, 791, 0), // 2030h DI Debounce Filter
+                Object::new(183, 45, 795, 167), // 2040h DI Debouncing Time
+                Object::new(188, 47, 803, 0), // 2060h DI Latched Logic Enabled
+                Object::new(193, 49, 807, 0), // 2100h AI Input Range
+                Object::new(198, 51, 811, 0), // 2101h AI Pulses Per Revolution
+                Object::new(203, 53, 819, 170), // 2102h AI Decimal Digits FV
+                Object::new(208, 55, 823, 172), // 2103h AI Filter Frequency for ADC
+                Object::new(213, 47, 827, 0), // 2110h AI Error Detect Enable
+                Object::new(218, 57, 831, 174), // 2111h AI Error Clear Hysteresis
+                Object::new(223, 59, 839, 177), // 2112h AI Error Reaction Delay
+                Object::new(228, 61, 847, 167), // 2500h EC Extra Received PV
+                Object::new(239, 63, 867, 180), // 2502h EC Decimal Digits PV
+                Object::new(250, 65, 877, 167), // 2520h EC Scaling 1 PV
+                Object::new(261, 67, 897, 182), // 2522h EC Scaling 2 PV
+                Object::new(272, 69, 917, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(273, 70, 918, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(274, 71, 919, 0), // 3012h LT1 Auto Repeat
+                Object::new(275, 72, 920, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(276, 72, 921, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(277, 73, 922, 185), // 3015h LT1 Point Response
+                Object::new(289, 76, 933, 187), // 3016h LT1 Point X-Axis PV
+                Object::new(301, 81, 977, 228), // 3017h LT1 Point Y-Axis PV
+                Object::new(313, 83, 999, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(314, 69, 1001, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(315, 70, 1002, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(316, 71, 1003, 0), // 3022h LT2 Auto Repeat
+                Object::new(317, 72, 1004, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(318, 72, 1005, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(319, 73, 1006, 185), // 3025h LT2 Point Response
+                Object::new(331, 84, 1017, 187), // 3026h LT2 Point X-Axis PV
+                Object::new(343, 81, 1061, 228), // 3027h LT2 Point Y-Axis PV
+                Object::new(355, 83, 1083, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(356, 69, 1085, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(357, 70, 1086, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(358, 71, 1087, 0), // 3032h LT3 Auto Repeat
+                Object::new(359, 72, 1088, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(360, 72, 1089, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(361, 73, 1090, 185), // 3035h LT3 Point Response
+                Object::new(373, 84, 1101, 187), // 3036h LT3 Point X-Axis PV
+                Object::new(385, 81, 1145, 228), // 3037h LT3 Point Y-Axis PV
+                Object::new(397, 83, 1167, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(398, 69, 1169, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(399, 70, 1170, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(400, 71, 1171, 0), // 3042h LT4 Auto Repeat
+                Object::new(401, 72, 1172, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(402, 72, 1173, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(403, 73, 1174, 185), // 3045h LT4 Point Response
+                Object::new(415, 84, 1185, 187), // 3046h LT4 Point X-Axis PV
+                Object::new(427, 81, 1229, 228), // 3047h LT4 Point Y-Axis PV
+                Object::new(439, 83, 1251, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(440, 69, 1253, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(441, 70, 1254, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(442, 71, 1255, 0), // 3052h LT5 Auto Repeat
+                Object::new(443, 72, 1256, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(444, 72, 1257, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(445, 73, 1258, 185), // 3055h LT5 Point Response
+                Object::new(457, 84, 1269, 187), // 3056h LT5 Point X-Axis PV
+                Object::new(469, 81, 1313, 228), // 3057h LT5 Point Y-Axis PV
+                Object::new(481, 83, 1335, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(482, 69, 1337, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(483, 70, 1338, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(484, 71, 1339, 0), // 3062h LT6 Auto Repeat
+                Object::new(485, 72, 1340, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(486, 72, 1341, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(487, 73, 1342, 185), // 3065h LT6 Point Response
+                Object::new(499, 84, 1353, 187), // 3066h LT6 Point X-Axis PV
+                Object::new(511, 81, 1397, 228), // 3067h LT6 Point Y-Axis PV
+                Object::new(523, 83, 1419, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(524, 69, 1421, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(525, 70, 1422, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(526, 71, 1423, 0), // 3072h LT7 Auto Repeat
+                Object::new(527, 72, 1424, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(528, 72, 1425, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(529, 73, 1426, 185), // 3075h LT7 Point Response
+                Object::new(541, 84, 1437, 187), // 3076h LT7 Point X-Axis PV
+                Object::new(553, 81, 1481, 228), // 3077h LT7 Point Y-Axis PV
+                Object::new(565, 83, 1503, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(566, 69, 1505, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(567, 70, 1506, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(568, 71, 1507, 0), // 3082h LT8 Auto Repeat
+                Object::new(569, 72, 1508, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(570, 72, 1509, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(571, 73, 1510, 185), // 3085h LT8 Point Response
+                Object::new(583, 84, 1521, 187), // 3086h LT8 Point X-Axis PV
+                Object::new(595, 81, 1565, 228), // 3087h LT8 Point Y-Axis PV
+                Object::new(607, 83, 1587, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(608, 69, 1589, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(609, 70, 1590, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(610, 71, 1591, 0), // 3092h LT9 Auto Repeat
+                Object::new(611, 72, 1592, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(612, 72, 1593, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(613, 73, 1594, 185), // 3095h LT9 Point Response
+                Object::new(625, 84, 1605, 187), // 3096h LT9 Point X-Axis PV
+                Object::new(637, 81, 1649, 228), // 3097h LT9 Point Y-Axis PV
+                Object::new(649, 83, 1671, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(650, 69, 1673, 0), // 3100h LT10 Input X-Axis Source
+                Object::new(651, 70, 1674, 0), // 3101h LT10 Input X-Axis Number
+                Object::new(652, 71, 1675, 0), // 3102h LT10 Auto Repeat
+                Object::new(653, 72, 1676, 0), // 3103h LT10 X-Axis Decimal Digits PV
+                Object::new(654, 72, 1677, 0), // 3104h LT10 Y-Axis Decimal Digits PV
+                Object::new(655, 73, 1678, 185), // 3105h LT10 Point Response
+                Object::new(667, 84, 1689, 187), // 3106h LT10 Point X-Axis PV
+                Object::new(679, 81, 1733, 228), // 3107h LT10 Point Y-Axis PV
+                Object::new(691, 83, 1755, 0), // 3108h LT10 Output Y-Axis PV
+                Object::new(692, 69, 1757, 0), // 3110h LT11 Input X-Axis Source
+                Object::new(693, 70, 1758, 0), // 3111h LT11 Input X-Axis Number
+                Object::new(694, 71, 1759, 0), // 3112h LT11 Auto Repeat
+                Object::new(695, 72, 1760, 0), // 3113h LT11 X-Axis Decimal Digits PV
+                Object::new(696, 72, 1761, 0), // 3114h LT11 Y-Axis Decimal Digits PV
+                Object::new(697, 73, 1762, 185), // 3115h LT11 Point Response
+                Object::new(709, 84, 1773, 187), // 3116h LT11 Point X-Axis PV
+                Object::new(721, 81, 1817, 228), // 3117h LT11 Point Y-Axis PV
+                Object::new(733, 83, 1839, 0), // 3118h LT11 Output Y-Axis PV
+                Object::new(734, 69, 1841, 0), // 3120h LT12 Input X-Axis Source
+                Object::new(735, 70, 1842, 0), // 3121h LT12 Input X-Axis Number
+                Object::new(736, 71, 1843, 0), // 3122h LT12 Auto Repeat
+                Object::new(737, 72, 1844, 0), // 3123h LT12 X-Axis Decimal Digits PV
+                Object::new(738, 72, 1845, 0), // 3124h LT12 Y-Axis Decimal Digits PV
+                Object::new(739, 73, 1846, 185), // 3125h LT12 Point Response
+                Object::new(751, 84, 1857, 187), // 3126h LT12 Point X-Axis PV
+                Object::new(763, 81, 1901, 228), // 3127h LT12 Point Y-Axis PV
+                Object::new(775, 83, 1923, 0), // 3128h LT12 Output Y-Axis PV
+                Object::new(776, 88, 1925, 2), // 3300h Logic Block Enable
+                Object::new(780, 90, 1928, 251), // 3310h Logic Block Selected Table
+                Object::new(784, 92, 1931, 2), // 3320h Logic Block Output PV
+                Object::new(788, 94, 1937, 253), // 3401h LB1 Lookup Table Number
+                Object::new(792, 96, 1940, 2), // 3402h LB1 Function Logical Operator
+                Object::new(796, 98, 1943, 257), // 3411h LB1 Function A Condition 1
+                Object::new(802, 98, 1948, 257), // 3412h LB1 Function A Condition 2
+                Object::new(808, 98, 1953, 257), // 3413h LB1 Function A Condition 3
+                Object::new(814, 98, 1958, 257), // 3421h LB1 Function B Condition 1
+                Object::new(820, 98, 1963, 257), // 3422h LB1 Function B Condition 2
+                Object::new(826, 98, 1968, 257), // 3423h LB1 Function B Condition 3
+                Object::new(832, 98, 1973, 257), // 3431h LB1 Function C Condition 1
+                Object::new(838, 98, 1978, 257), // 3432h LB1 Function C Condition 2
+                Object::new(844, 98, 1983, 257), // 3433h LB1 Function C Condition 3
+                Object::new(850, 94, 1988, 260), // 3501h LB2 Lookup Table Number
+                Object::new(854, 96, 1991, 2), // 3502h LB2 Function Logical Operator
+                Object::new(858, 98, 1994, 257), // 3511h LB2 Function A Condition 1
+                Object::new(864, 98, 1999, 257), // 3512h LB2 Function A Condition 2
+                Object::new(870, 98, 2004, 257), // 3513h LB2 Function A Condition 3
+                Object::new(876, 98, 2009, 257), // 3521h LB2 Function B Condition 1
+                Object::new(882, 98, 2014, 257), // 3522h LB2 Function B Condition 2
+                Object::new(888, 98, 2019, 257), // 3523h LB2 Function B Condition 3
+                Object::new(894, 98, 2024, 257), // 3531h LB2 Function C Condition 1
+                Object::new(900, 98, 2029, 257), // 3532h LB2 Function C Condition 2
+                Object::new(906, 98, 2034, 257), // 3533h LB2 Function C Condition 3
+                Object::new(912, 94, 2039, 264), // 3601h LB3 Lookup Table Number
+                Object::new(916, 96, 2042, 2), // 3602h LB3 Function Logical Operator
+                Object::new(920, 98, 2045, 257), // 3611h LB3 Function A Condition 1
+                Object::new(926, 98, 2050, 257), // 3612h LB3 Function A Condition 2
+                Object::new(932, 98, 2055, 257), // 3613h LB3 Function A Condition 3
+                Object::new(938, 98, 2060, 257), // 3621h LB3 Function B Condition 1
+                Object::new(944, 98, 2065, 257), // 3622h LB3 Function B Condition 2
+                Object::new(950, 98, 2070, 257), // 3623h LB3 Function B Condition 3
+                Object::new(956, 98, 2075, 257), // 3631h LB3 Function C Condition 1
+                Object::new(962, 98, 2080, 257), // 3632h LB3 Function C Condition 2
+                Object::new(968, 98, 2085, 257), // 3633h LB3 Function C Condition 3
+                Object::new(974, 104, 2090, 261), // 3900h SR Latch Enable
+                Object::new(980, 106, 2095, 261), // 3910h SR Latch Output PV
+                Object::new(986, 69, 2100, 0), // 3911h SR Latch 1 Reset Source
+                Object::new(987, 108, 2101, 258), // 3912h SR Latch 1 Reset Number
+                Object::new(988, 109, 2102, 0), // 3913h SR Latch 1 Reset OFF Threshold
+                Object::new(989, 110, 2106, 268), // 3914h SR Latch 1 Reset ON Threshold
+                Object::new(990, 69, 2110, 0), // 3915h SR Latch 1 Set Source
+                Object::new(991, 108, 2111, 258), // 3916h SR Latch 1 Set Number
+                Object::new(992, 109, 2112, 0), // 3917h SR Latch 1 Set OFF Threshold
+                Object::new(993, 110, 2116, 268), // 3918h SR Latch 1 Set ON Threshold
+                Object::new(994, 69, 2120, 0), // 3921h SR Latch 2 Reset Source
+                Object::new(995, 108, 2121, 258), // 3922h SR Latch 2 Reset Number
+                Object::new(996, 109, 2122, 0), // 3923h SR Latch 2 Reset OFF Threshold
+                Object::new(997, 110, 2126, 268), // 3924h SR Latch 2 Reset ON Threshold
+                Object::new(998, 69, 2130, 0), // 3925h SR Latch 2 Set Source
+                Object::new(999, 108, 2131, 258), // 3926h SR Latch 2 Set Number
+                Object::new(1000, 109, 2132, 0), // 3927h SR Latch 2 Set OFF Threshold
+                Object::new(1001, 110, 2136, 268), // 3928h SR Latch 2 Set ON Threshold
+                Object::new(1002, 69, 2140, 0), // 3931h SR Latch 3 Reset Source
+                Object::new(1003, 108, 2141, 258), // 3932h SR Latch 3 Reset Number
+                Object::new(1004, 109, 2142, 0), // 3933h SR Latch 3 Reset OFF Threshold
+                Object::new(1005, 110, 2146, 268), // 3934h SR Latch 3 Reset ON Threshold
+                Object::new(1006, 69, 2150, 0), // 3935h SR Latch 3 Set Source
+                Object::new(1007, 108, 2151, 258), // 3936h SR Latch 3 Set Number
+                Object::new(1008, 109, 2152, 0), // 3937h SR Latch 3 Set OFF Threshold
+                Object::new(1009, 110, 2156, 268), // 3938h SR Latch 3 Set ON Threshold
+                Object::new(1010, 69, 2160, 0), // 3941h SR Latch 4 Reset Source
+                Object::new(1011, 108, 2161, 258), // 3942h SR Latch 4 Reset Number
+                Object::new(1012, 109, 2162, 0), // 3943h SR Latch 4 Reset OFF Threshold
+                Object::new(1013, 110, 2166, 268), // 3944h SR Latch 4 Reset ON Threshold
+                Object::new(1014, 69, 2170, 0), // 3945h SR Latch 4 Set Source
+                Object::new(1015, 108, 2171, 258), // 3946h SR Latch 4 Set Number
+                Object::new(1016, 109, 2172, 0), // 3947h SR Latch 4 Set OFF Threshold
+                Object::new(1017, 110, 2176, 268), // 3948h SR Latch 4 Set ON Threshold
+                Object::new(1018, 69, 2180, 0), // 3951h SR Latch 5 Reset Source
+                Object::new(1019, 108, 2181, 258), // 3952h SR Latch 5 Reset Number
+                Object::new(1020, 109, 2182, 0), // 3953h SR Latch 5 Reset OFF Threshold
+                Object::new(1021, 110, 2186, 268), // 3954h SR Latch 5 Reset ON Threshold
+                Object::new(1022, 69, 2190, 0), // 3955h SR Latch 5 Set Source
+                Object::new(1023, 108, 2191, 258), // 3956h SR Latch 5 Set Number
+                Object::new(1024, 109, 2192, 0), // 3957h SR Latch 5 Set OFF Threshold
+                Object::new(1025, 110, 2196, 268), // 3958h SR Latch 5 Set ON Threshold
+                Object::new(1026, 104, 2200, 261), // 4000h Math Enable
+                Object::new(1032, 111, 2205, 261), // 4021h Math Output Scaling 1 PV
+                Object::new(1038, 113, 2215, 272), // 4023h Math Output Scaling 2 PV
+                Object::new(1044, 115, 2225, 261), // 4030h Math Output Process Value
+                Object::new(1050, 117, 2235, 275), // 4032h Math Output Decimal Digits PV
+                Object::new(1056, 119, 2240, 0), // 4100h Math 1 Input Source
+                Object::new(1061, 121, 2244, 0), // 4101h Math 1 Input Number
+                Object::new(1066, 53, 2248, 277), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1071, 123, 2252, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1076, 125, 2260, 279), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1081, 127, 2268, 282), // 4140h Math 1 Input Gain
+                Object::new(1086, 129, 2272, 2), // 4150h Math 1 Function Operator
+                Object::new(1090, 119, 2275, 0), // 4200h Math 2 Input Source
+                Object::new(1095, 121, 2279, 0), // 4201h Math 2 Input Number
+                Object::new(1100, 53, 2283, 277), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1105, 123, 2287, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1110, 125, 2295, 279), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1115, 127, 2303, 282), // 4240h Math 2 Input Gain
+                Object::new(1120, 129, 2307, 2), // 4250h Math 2 Function Operator
+                Object::new(1124, 119, 2310, 0), // 4300h Math 3 Input Source
+                Object::new(1129, 121, 2314, 0), // 4301h Math 3 Input Number
+                Object::new(1134, 53, 2318, 277), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1139, 123, 2322, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1144, 125, 2330, 279), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1149, 127, 2338, 282), // 4340h Math 3 Input Gain
+                Object::new(1154, 129, 2342, 2), // 4350h Math 3 Function Operator
+                Object::new(1158, 119, 2345, 0), // 4400h Math 4 Input Source
+                Object::new(1163, 121, 2349, 0), // 4401h Math 4 Input Number
+                Object::new(1168, 53, 2353, 277), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1173, 123, 2357, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1178, 125, 2365, 279), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1183, 127, 2373, 282), // 4440h Math 4 Input Gain
+                Object::new(1188, 129, 2377, 2), // 4450h Math 4 Function Operator
+                Object::new(1192, 119, 2380, 0), // 4500h Math 5 Input Source
+                Object::new(1197, 121, 2384, 0), // 4501h Math 5 Input Number
+                Object::new(1202, 53, 2388, 277), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1207, 123, 2392, 0), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1212, 125, 2400, 279), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1217, 127, 2408, 282), // 4540h Math 5 Input Gain
+                Object::new(1222, 129, 2412, 2), // 4550h Math 5 Function Operator
+                Object::new(1226, 131, 2415, 167), // 4B00h Conditional Block Enable
+                Object::new(1237, 133, 2425, 167), // 4B01h Conditional Block Result Operator
+                Object::new(1248, 135, 2435, 167), // 4B10h Conditional Block Output PV
+                Object::new(1259, 137, 2445, 284), // 4B11h Conditional Block 1 Condition 1
+                Object::new(1265, 137, 2450, 284), // 4B12h Conditional Block 1 Condition 2
+                Object::new(1271, 137, 2455, 284), // 4B21h Conditional Block 2 Condition 1
+                Object::new(1277, 137, 2460, 284), // 4B22h Conditional Block 2 Condition 2
+                Object::new(1283, 137, 2465, 284), // 4B31h Conditional Block 3 Condition 1
+                Object::new(1289, 137, 2470, 284), // 4B32h Conditional Block 3 Condition 2
+                Object::new(1295, 137, 2475, 284), // 4B41h Conditional Block 4 Condition 1
+                Object::new(1301, 137, 2480, 284), // 4B42h Conditional Block 4 Condition 2
+                Object::new(1307, 137, 2485, 284), // 4B51h Conditional Block 5 Condition 1
+                Object::new(1313, 137, 2490, 284), // 4B52h Conditional Block 5 Condition 2
+                Object::new(1319, 137, 2495, 284), // 4B61h Conditional Block 6 Condition 1
+                Object::new(1325, 137, 2500, 284), // 4B62h Conditional Block 6 Condition 2
+                Object::new(1331, 137, 2505, 284), // 4B71h Conditional Block 7 Condition 1
+                Object::new(1337, 137, 2510, 284), // 4B72h Conditional Block 7 Condition 2
+                Object::new(1343, 137, 2515, 284), // 4B81h Conditional Block 8 Condition 1
+                Object::new(1349, 137, 2520, 284), // 4B82h Conditional Block 8 Condition 2
+                Object::new(1355, 137, 2525, 284), // 4B91h Conditional Block 9 Condition 1
+                Object::new(1361, 137, 2530, 284), // 4B92h Conditional Block 9 Condition 2
+                Object::new(1367, 137, 2535, 284), // 4BA1h Conditional Block 10 Condition 1
+                Object::new(1373, 137, 2540, 284), // 4BA2h Conditional Block 10 Condition 2
+                Object::new(1379, 143, 2545, 288), // 5010h Constant Field Value
+                Object::new(1395, 146, 2605, 0), // 5020h Power Supply Field Value
+                Object::new(1396, 71, 2609, 0), // 5026h Reference Voltage 5V/8V
+                Object::new(1397, 146, 2610, 0), // 5030h Processor Temperature Field Value
+                Object::new(1398, 147, 2614, 2), // 5500h SPP Command
+                Object::new(1402, 149, 2626, 2), // 5510h SPP Response
+                Object::new(1406, 71, 2638, 0), // 5550h Enable Auto Updates
+                Object::new(1407, 151, 2639, 0), // 5555h Start in Operational Mode
+                Object::new(1408, 152, 2640, 0), // 55AAh Start Bootloader
+                Object::new(1409, 153, 2641, 0), // 5B50h Change Baud Rate
+                Object::new(1410, 154, 2642, 349), // 5B51h Change Node ID
+                Object::new(1411, 155, 2643, 0), // 6000h DI Read State 8 Input Lines
+                Object::new(1412, 156, 2644, 0), // 6002h DI Polarity 8 Input Lines
+                Object::new(1413, 157, 2645, 350), // 6110h AI Sensor Type
+                Object::new(1418, 159, 2653, 172), // 6112h AI Operating Mode
+                Object::new(1423, 161, 2657, 170), // 6132h AI Decimal Digits PV
+                Object::new(1428, 163, 2661, 0), // 61A0h AI Filter Type
+                Object::new(1433, 165, 2665, 167), // 61A1h AI Filter Constant
+                Object::new(1438, 167, 2673, 0), // 7100h AI Input Field Value
+                Object::new(1443, 169, 2681, 0), // 7120h AI Input Scaling 1 FV
+                Object::new(1448, 169, 2689, 0), // 7121h AI Input Scaling 1 PV
+                Object::new(1453, 171, 2697, 353), // 7122h AI Input Scaling 2 FV
+                Object::new(1458, 169, 2705, 0), // 7123h AI Input Scaling 2 PV
+                Object::new(1463, 167, 2713, 0), // 7130h AI Input Process Value
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4653,77 +4680,82 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 7: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 8: 1016h:01 Consumer heartbeat time 1, and 35 more
                 Class::new(Type::U16, 2, 2, 0, 1, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 13, READ | WRITE | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
+                Class::new(Type::U8, 1, 2, 1, 13, READ | WRITE | FAST | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 11: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 12: 1400h:02 Transmission type, and 23 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 13: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 14: 1400h:05 Event timer, and 7 more
-                Class::new(Type::U8, 1, 4, 0, 13, READ | WRITE | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
+                Class::new(Type::U8, 1, 4, 1, 13, READ | WRITE | FAST | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
                 Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 17: 2040h:01 DI1 Debouncing Time, and 3 more
-                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
+                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
                 Class::new(Type::U8, 1, 4, 0, 45, READ | WRITE | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
-                Class::new(Type::U8, 1, 4, 0, 54, READ | WRITE | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
-                Class::new(Type::I16, 2, 4, 5, 0, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
+                Class::new(Type::U16, 2, 4, 4, 0, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
+                Class::new(Type::U8, 1, 4, 2, 54, READ | WRITE | FAST | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
+                Class::new(Type::I16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 25: 2500h:01 EC1 Extra Received PV, and 9 more
-                Class::new(Type::I16, 2, 4, 7, 60, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
-                Class::new(Type::I16, 2, 4, 8, 64, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
-                Class::new(Type::U8, 1, 4, 0, 68, READ | WRITE | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
+                Class::new(Type::I16, 2, 4, 8, 60, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
+                Class::new(Type::I16, 2, 4, 9, 64, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
+                Class::new(Type::U8, 1, 4, 10, 68, READ | WRITE | FAST | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
                 Class::new(Type::U8, 1, 4, 0, 113, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
-                Class::new(Type::U8, 1, 4, 0, 120, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
-                Class::new(Type::I32, 4, 4, 9, 126, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
-                Class::new(Type::I32, 4, 4, 10, 136, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 10, 149, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
-                Class::new(Type::I32, 4, 4, 10, 162, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
+                Class::new(Type::U8, 1, 4, 3, 120, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
+                Class::new(Type::I32, 4, 4, 11, 126, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
+                Class::new(Type::I32, 4, 4, 12, 136, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 12, 149, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
+                Class::new(Type::I32, 4, 4, 12, 162, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
                 Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 35: 3017h:01 LT1 Point Y-Axis PV 1, and 181 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 3018h:00 LT1 Output Y-Axis PV, and 27 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 37: 3310h:01 Logic Block 1 Selected Table, and 18 more
-                Class::new(Type::U8, 1, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 172, READ | WRITE | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 5, 172, READ | WRITE | FAST | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
                 Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
-                Class::new(Type::U8, 1, 4, 0, 185, READ | WRITE | SETTING), // 41: 3411h:05 Operator, and 26 more
-                Class::new(Type::F32, 4, 4, 12, 0, READ | WRITE | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
-                Class::new(Type::I8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
-                Class::new(Type::U8, 1, 4, 0, 191, READ | WRITE | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
-                Class::new(Type::U8, 1, 4, 0, 197, READ | WRITE | SETTING), // 45: 4B11h:05 Operator, and 19 more
+                Class::new(Type::U8, 1, 4, 14, 185, READ | WRITE | FAST | SETTING), // 41: 3411h:05 Operator, and 26 more
+                Class::new(Type::F32, 4, 4, 15, 0, READ | WRITE | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
+                Class::new(Type::I8, 1, 4, 16, 0, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
+                Class::new(Type::U8, 1, 4, 17, 191, READ | WRITE | FAST | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
+                Class::new(Type::U8, 1, 4, 18, 197, READ | WRITE | FAST | SETTING), // 45: 4B11h:05 Operator, and 19 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 46: 5010h:01 Constant False, and 1 more
                 Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 47: 5010h:03 Constant Field Value 3, and 12 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 48: 5020h:00 Power Supply Field Value, and 1 more
                 Class::new(Type::U32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5500h:01 SPP Command 1, and 2 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 0, 2, 0, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 0, 3, 0, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
                 Class::new(Type::U8, 1, 4, 0, 203, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
-                Class::new(Type::U8, 1, 4, 14, 0, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
-                Class::new(Type::U8, 1, 3, 15, 0, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
+                Class::new(Type::U8, 1, 4, 19, 0, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
+                Class::new(Type::U8, 1, 3, 20, 0, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
                 Class::new(Type::U16, 2, 3, 0, 211, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
                 Class::new(Type::U8, 1, 3, 0, 235, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 1, 0, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 13, READ | WRITE | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
-                Class::new(Type::U16, 2, 3, 16, 0, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
+                Class::new(Type::U8, 1, 3, 2, 0, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
+                Class::new(Type::U8, 1, 3, 1, 13, READ | WRITE | FAST | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U16, 2, 3, 21, 0, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
                 Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 60: 7120h:01 AI1 Input Scaling 1 FV, and 15 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
-                Range::new(0x00000000, 0x01000000), // 2: 2060h:01 DI1 Latched Logic Enabled
-                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
-                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x00000000, 0xEA600000), // 6: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x00000000, 0xFFFE0000), // 7: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 8: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 9: 3016h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 10: 3016h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x0C000000), // 11: 3401h:01 LB1 Lookup Table Number 1
-                Range::new(0x80000000, 0xC2C80000), // 12: 3913h:00 SR Latch 1 Reset OFF Threshold
-                Range::new(0x1C000000, 0xE4000000), // 13: 4140h:01 Math 1 Input 1 Gain
-                Range::new(0x01000000, 0x7F000000), // 14: 5B51h:00 Change Node ID
-                Range::new(0x00000000, 0x3F000000), // 15: 6002h:00 DI Polarity 8 Input Lines
-                Range::new(0x00010000, 0x03E80000), // 16: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Input 1 Low
+                Range::new(0x00000000, 0x03000000), // 2: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x01000000), // 3: 2060h:01 DI1 Latched Logic Enabled
+                Range::new(0x00000000, 0x03E80000), // 4: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 5: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x7FFF0000), // 6: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 7: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x80000000, 0x7FFE0000), // 8: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 9: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x00000000, 0x08000000), // 10: 3010h:00 LT1 Input X-Axis Source
+                Range::new(0xFFFF8000, 0x00007FFF), // 11: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 12: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x0C000000), // 13: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x00000000, 0x05000000), // 14: 3411h:05 Operator
+                Range::new(0x80000000, 0xC2C80000), // 15: 3913h:00 SR Latch 1 Reset OFF Threshold
+                Range::new(0x9C000000, 0x64000000), // 16: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x00000000, 0x0E000000), // 17: 4150h:01 Math 1 Function 1 Operator
+                Range::new(0x00000000, 0x07000000), // 18: 4B11h:05 Operator
+                Range::new(0x01000000, 0x7F000000), // 19: 5B51h:00 Change Node ID
+                Range::new(0x00000000, 0x3F000000), // 20: 6002h:00 DI Polarity 8 Input Lines
+                Range::new(0x00010000, 0x03E80000), // 21: 61A1h:01 AI1 Filter Constant
             ],
             defaults: b"\
                 \x04\x0C\x03\x94\x01\x00\x00\x01\x00\x00\x00\x04\x55\x00\x00\x00\x41\x04\x03\xAA\x00\x00\
@@ -5079,13 +5111,15 @@ mod generated {
             layout: Layout {
                 entries: 1468,
                 communication: [28, 173],
+                communication_objects: [5, 32],
                 first_watched: 224,
                 parameters: 193,
                 watched: 212,
                 armed: 368,
                 outdated: 370,
                 faults: 384,
-                values: 385,
+                reported: 385,
+                values: 386,
                 second_port: 0,
                 shift: 0,
             },

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2077],
+        image: [u8; 2079],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2077] };
+        pub const UNLOADED: Self = Self { image: [0; 2079] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1823)
+            typed::load(self, 1825)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1824)
+            typed::load(self, 1826)
         }
     }
 
@@ -1646,32 +1646,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 309)
+                typed::load(self.od, 311)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 310)
+                typed::load(self.od, 312)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 315 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 317 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 414)
+                typed::load(self.od, 416)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 432 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 434 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 440 + at))
+                core::array::from_fn(|at| typed::load(self.od, 442 + at))
             }
         }
 
@@ -1683,17 +1683,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 309, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 311, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 310, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 312, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 315 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 317 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1704,7 +1704,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 432 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 434 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1767,7 +1767,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 271)
+                typed::load(self.od, 273)
             }
         }
 
@@ -1779,7 +1779,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 271, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 273, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1852,27 +1852,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1798 + 2 * self.channel.index())
+                typed::load(self.od, 1800 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1804 + 2 * self.channel.index())
+                typed::load(self.od, 1806 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1810 + 2 * self.channel.index())
+                typed::load(self.od, 1812 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1816 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1818 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1817 + 2 * self.channel.index())
+                typed::load(self.od, 1819 + 2 * self.channel.index())
             }
         }
 
@@ -1885,7 +1885,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1798 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1800 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2032,22 +2032,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1196 + 2 * self.channel.index())
+                typed::load(self.od, 1198 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1226 + self.channel.index())
+                typed::load(self.od, 1228 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1241 + 2 * self.channel.index())
+                typed::load(self.od, 1243 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1271 + 2 * self.channel.index())
+                typed::load(self.od, 1273 + 2 * self.channel.index())
             }
         }
 
@@ -2282,189 +2282,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:06, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 1827 + 2 * self.channel.index())
+                typed::load(self.od, 1829 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:06, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1839 + self.channel.index())
+                typed::load(self.od, 1841 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1845 + self.channel.index())
+                typed::load(self.od, 1847 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:06, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1851 + self.channel.index())
+                typed::load(self.od, 1853 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:06, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1857 + 2 * self.channel.index())
+                typed::load(self.od, 1859 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:06, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1903 + 2 * self.channel.index())
+                typed::load(self.od, 1905 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:06, INTEGER16, rw, default 500, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1915 + 2 * self.channel.index())
+                typed::load(self.od, 1917 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:06, INTEGER16, rw, default 500.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1927 + 2 * self.channel.index())
+                typed::load(self.od, 1929 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:06, INTEGER16, rw, default 4500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1939 + 2 * self.channel.index())
+                typed::load(self.od, 1941 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:06, INTEGER16, rw, default 4500.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1951 + 2 * self.channel.index())
+                typed::load(self.od, 1953 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:06, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1963 + 2 * self.channel.index())
+                typed::load(self.od, 1965 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:06, INTEGER16, rw, default 200, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1975 + 2 * self.channel.index())
+                typed::load(self.od, 1977 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:06, INTEGER16, rw, default 4800, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1987 + 2 * self.channel.index())
+                typed::load(self.od, 1989 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:06, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 788 + 2 * self.channel.index())
+                typed::load(self.od, 790 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 800 + self.channel.index())
+                typed::load(self.od, 802 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:06, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 812 + self.channel.index())
+                typed::load(self.od, 814 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:06, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 818 + 2 * self.channel.index())
+                typed::load(self.od, 820 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:06, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 830 + 2 * self.channel.index())
+                typed::load(self.od, 832 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 272 + 2 * self.channel.index())
+                typed::load(self.od, 274 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 284 + self.channel.index())
+                typed::load(self.od, 286 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:06, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 770 + self.channel.index())
+                typed::load(self.od, 772 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:06, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 776 + self.channel.index())
+                typed::load(self.od, 778 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:06, UNSIGNED8, rw, default 2, 0 to 3.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 782 + self.channel.index())
+                typed::load(self.od, 784 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:06, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 806 + self.channel.index())
+                typed::load(self.od, 808 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1825 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1827 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1826 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1828 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:06, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 842 + 2 * self.channel.index())
+                typed::load(self.od, 844 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 854 + 2 * self.channel.index())
+                typed::load(self.od, 856 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:06, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 866 + 2 * self.channel.index())
+                typed::load(self.od, 868 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 878 + 2 * self.channel.index())
+                typed::load(self.od, 880 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 890 + 2 * self.channel.index())
+                typed::load(self.od, 892 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:06, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 902 + 2 * self.channel.index())
+                typed::load(self.od, 904 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:06, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 914 + 2 * self.channel.index())
+                typed::load(self.od, 916 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 926 + 2 * self.channel.index())
+                typed::load(self.od, 928 + 2 * self.channel.index())
             }
         }
 
@@ -2502,7 +2502,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1903 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1905 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2531,7 +2531,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1963 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1965 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2579,12 +2579,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 272 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 274 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 284 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 286 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2611,7 +2611,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1825 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1827 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2834,57 +2834,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3030h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1301 + 84 * self.channel.index())
+                typed::load(self.od, 1303 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3031h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1302 + 84 * self.channel.index())
+                typed::load(self.od, 1304 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3032h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1303 + 84 * self.channel.index())
+                typed::load(self.od, 1305 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3033h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1304 + 84 * self.channel.index())
+                typed::load(self.od, 1306 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3034h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1305 + 84 * self.channel.index())
+                typed::load(self.od, 1307 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3035h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1306 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1308 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1306 + 84 * self.channel.index())
+                typed::load(self.od, 1308 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3036h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1317 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1319 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3037h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1361 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1363 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3038h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1383 + 84 * self.channel.index())
+                typed::load(self.od, 1385 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 290 + self.channel.index())
+                typed::load(self.od, 292 + self.channel.index())
             }
         }
 
@@ -2947,12 +2947,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1383 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1385 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 290 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 292 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3049,57 +3049,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1563 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1565 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 6.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1564 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1566 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1565 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1567 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1566 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1568 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1567 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1569 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1553)
+                typed::load(self.od, 1555)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1554)
+                typed::load(self.od, 1556)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1555)
+                typed::load(self.od, 1557)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 3.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1557 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1559 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1560 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1562 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 293)
+                typed::load(self.od, 295)
             }
         }
 
@@ -3146,12 +3146,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1554, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1556, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1555, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1557, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3166,7 +3166,7 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 293, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 295, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3266,67 +3266,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1608 + self.channel.index())
+                typed::load(self.od, 1610 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1610 + 2 * self.channel.index())
+                typed::load(self.od, 1612 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1614 + 2 * self.channel.index())
+                typed::load(self.od, 1616 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1618 + 2 * self.channel.index())
+                typed::load(self.od, 1620 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1622 + self.channel.index())
+                typed::load(self.od, 1624 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1624 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1626 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1630 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1632 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1636 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1638 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1642 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1644 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1648 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1650 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1660 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1662 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1672 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1674 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1678 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1680 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3354,7 +3354,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1618 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1620 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3505,84 +3505,84 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 2069)
+                typed::load(self.od, 2071)
             }
 
             /// PID Integral Action Time, PID1 Integral Action Time: 7452h:01, INTEGER16, rw, unit s, default 5,
             /// from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 2071)
+                typed::load(self.od, 2073)
             }
 
             /// PID Derivative Action Time, PID1 Derivative Action Time: 7454h:01, INTEGER16, rw, unit s, default 1,
             /// from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 2073)
+                typed::load(self.od, 2075)
             }
 
             /// PID Cycle Time, PID1 Cycle Time: 7456h:01, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 2075)
+                typed::load(self.od, 2077)
             }
 
             /// PID Physical Unit Timing, PID1 Physical Unit Timing: 6458h:01, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1898)
+                typed::load(self.od, 1900)
             }
 
             /// PID Decimal Digits Timing, PID1 Decimal Digits Timing: 6459h:01, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1902)
+                typed::load(self.od, 1904)
             }
 
             /// PID Tolerance, PID1 Tolerance: 2450h:01, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1183)
+                typed::load(self.od, 1185)
             }
 
             /// PID Integral Gain, PID1 Integral Gain: 2451h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1185)
+                typed::load(self.od, 1187)
             }
 
             /// PID Derivative Gain, PID1 Derivative Gain: 2452h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1187)
+                typed::load(self.od, 1189)
             }
 
             /// PID Target Source, PID1 Target Source: 2453h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1189)
+                typed::load(self.od, 1191)
             }
 
             /// PID Target Number, PID1 Target Number: 2454h:01, UNSIGNED8, rw, default 1.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1190)
+                typed::load(self.od, 1192)
             }
 
             /// PID Feedback Source, PID1 Feedback Source: 2455h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1191)
+                typed::load(self.od, 1193)
             }
 
             /// PID Feedback Number, PID1 Feedback Number: 2456h:01, UNSIGNED8, rw, default 1.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1192)
+                typed::load(self.od, 1194)
             }
 
             /// PID Control Response, PID1 Control Response: 2457h:01, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1193)
+                typed::load(self.od, 1195)
             }
 
             /// PID Output Field Value, PID1 Output Field Value: 2460h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1194)
+                typed::load(self.od, 1196)
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 294)
+                typed::load(self.od, 296)
             }
         }
 
@@ -3615,7 +3615,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing, PID1 Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1898, 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1900, 0, value);
             }
 
             /// Writes PID Decimal Digits Timing, PID1 Decimal Digits Timing.
@@ -3669,12 +3669,12 @@ mod generated {
 
             /// Sets PID Output Field Value, PID1 Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1194, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1196, typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 294, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 296, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3795,219 +3795,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:05, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1999 + 2 * self.channel.index())
+                typed::load(self.od, 2001 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1873 + self.channel.index())
+                typed::load(self.od, 1875 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:05, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1878 + 2 * self.channel.index())
+                typed::load(self.od, 1880 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:05, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2009 + 2 * self.channel.index())
+                typed::load(self.od, 2011 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:05, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2019 + 2 * self.channel.index())
+                typed::load(self.od, 2021 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:05, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2029 + 2 * self.channel.index())
+                typed::load(self.od, 2031 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:05, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2039 + 2 * self.channel.index())
+                typed::load(self.od, 2041 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:05, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2049 + 2 * self.channel.index())
+                typed::load(self.od, 2051 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:05, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1893 + self.channel.index())
+                typed::load(self.od, 1895 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:05, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 2059 + 2 * self.channel.index())
+                typed::load(self.od, 2061 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1888 + self.channel.index())
+                typed::load(self.od, 1890 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:05, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 938 + 2 * self.channel.index())
+                typed::load(self.od, 940 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:05, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 948 + 2 * self.channel.index())
+                typed::load(self.od, 950 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 958 + 2 * self.channel.index())
+                typed::load(self.od, 960 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:05, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 983 + 2 * self.channel.index())
+                typed::load(self.od, 985 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:05, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 993 + self.channel.index())
+                typed::load(self.od, 995 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:05, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 998 + 2 * self.channel.index())
+                typed::load(self.od, 1000 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1008 + 2 * self.channel.index())
+                typed::load(self.od, 1010 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:05, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1018 + 2 * self.channel.index())
+                typed::load(self.od, 1020 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:05, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1028 + 2 * self.channel.index())
+                typed::load(self.od, 1030 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1038 + 2 * self.channel.index())
+                typed::load(self.od, 1040 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1048 + 2 * self.channel.index())
+                typed::load(self.od, 1050 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:05, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1058 + self.channel.index())
+                typed::load(self.od, 1060 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:05, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1063 + self.channel.index())
+                typed::load(self.od, 1065 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1068 + self.channel.index())
+                typed::load(self.od, 1070 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1073 + self.channel.index())
+                typed::load(self.od, 1075 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:05, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1078 + self.channel.index())
+                typed::load(self.od, 1080 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:05, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1083 + self.channel.index())
+                typed::load(self.od, 1085 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1088 + self.channel.index())
+                typed::load(self.od, 1090 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:05, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1093 + self.channel.index())
+                typed::load(self.od, 1095 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:05, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1098 + self.channel.index())
+                typed::load(self.od, 1100 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:05, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1103 + 2 * self.channel.index())
+                typed::load(self.od, 1105 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:05, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1113 + 2 * self.channel.index())
+                typed::load(self.od, 1115 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:05, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1123 + 4 * self.channel.index())
+                typed::load(self.od, 1125 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:05, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1143 + 4 * self.channel.index())
+                typed::load(self.od, 1145 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:05, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1163 + 4 * self.channel.index())
+                typed::load(self.od, 1165 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 295 + 2 * self.channel.index())
+                typed::load(self.od, 297 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1869 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1871 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1870 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1872 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1871 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1873 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1872 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1874 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:05, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 968 + 2 * self.channel.index())
+                typed::load(self.od, 970 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:05, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 978 + self.channel.index())
+                typed::load(self.od, 980 + self.channel.index())
             }
         }
 
@@ -4063,7 +4063,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2049 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2051 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4199,7 +4199,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1103 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1105 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4226,7 +4226,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 295 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 297 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4418,52 +4418,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 305)
+                typed::load(self.od, 307)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 375)
+                typed::load(self.od, 377)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 377)
+                typed::load(self.od, 379)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 378 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 380 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 394 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 396 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 410 + at))
+                core::array::from_fn(|at| typed::load(self.od, 412 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 416)
+                typed::load(self.od, 418)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105153.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 420)
+                typed::load(self.od, 422)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 424)
+                typed::load(self.od, 426)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 428)
+                typed::load(self.od, 430)
             }
         }
 
@@ -4475,7 +4475,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 305, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 307, 0, value);
             }
 
             /// Writes Guard time.
@@ -4505,22 +4505,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 416, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 418, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 420, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 422, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 424, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 426, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 428, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 430, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4668,7 +4668,7 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [271, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [273, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -4687,22 +4687,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1816, 917], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1818, 917], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1804, 909], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1806, 909], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1810, 913], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1812, 913], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1817, 919], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1819, 919], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1798, 905], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1800, 905], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4712,7 +4712,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1839, 936], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1841, 936], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4722,7 +4722,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1827, 929], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1829, 929], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4732,7 +4732,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [770, 211], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [772, 211], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4746,13 +4746,13 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1826, 927], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1828, 927], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
         ),
         latched: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [788, 232], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [790, 232], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4761,14 +4761,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 6, 0, 1), 55), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [800, 239], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [802, 239], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 6, 0, 1), 56),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1851, 950], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1853, 950], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4777,55 +4777,55 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1857, 957], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1859, 957], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [842, 274], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [844, 274], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [854, 281], [2, 1]), 7, 12, 7), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [856, 281], [2, 1]), 7, 12, 7), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1915, 1007], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1917, 1007], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1927, 1014], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1929, 1014], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1939, 1021], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1941, 1021], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1951, 1028], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1953, 1028], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [812, 253], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [814, 253], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1975, 1042], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1977, 1042], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1987, 1049], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1989, 1049], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [818, 260], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [820, 260], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [830, 267], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [832, 267], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1903, 1000], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1905, 1000], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1963, 1035], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1965, 1035], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1825, 925], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1827, 925], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [272, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [274, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [284, 9], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [286, 9], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6]),
@@ -4837,38 +4837,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1301, 573], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1303, 573], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1302, 574], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1304, 574], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1306, 579], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1308, 579], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1303, 575], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1305, 575], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1304, 576], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1306, 576], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1307, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1307, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1308, 581], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1309, 582], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1310, 583], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1311, 584], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1312, 585], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1313, 586], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1314, 587], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1315, 588], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1316, 589], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1309, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1309, 580], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1310, 581], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1311, 582], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1312, 583], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1313, 584], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1314, 585], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1315, 586], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1316, 587], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1317, 588], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1318, 589], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4877,35 +4877,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1317, 591], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1319, 591], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1361, 603], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1363, 603], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1383, 614], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1385, 614], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [290, 16], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [292, 16], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1563, 714], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1565, 714], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1564, 715], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1566, 715], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1565, 716], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1567, 716], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1566, 717], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1568, 717], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1567, 718], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1569, 718], [0, 0]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -4915,17 +4915,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1553, 700], [0, 0])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1555, 700], [0, 0])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1557, 706], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1559, 706], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1560, 710], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1562, 710], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -4934,19 +4934,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1554, 702], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1556, 702], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1555, 704], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1557, 704], [0, 0])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [293, 20], [0, 0])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [295, 20], [0, 0])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1608, 768], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1610, 768], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -4970,29 +4970,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1624, 783], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1626, 783], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1630, 790], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1632, 790], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1636, 797], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1638, 797], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1642, 804], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1644, 804], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1648, 811], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1650, 811], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1660, 818], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1662, 818], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1672, 825], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1674, 825], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1678, 832], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1680, 832], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5005,32 +5005,32 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1610, 771], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1612, 771], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1614, 774], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1616, 774], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1618, 777], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1620, 777], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1189, 498], [0, 0])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1191, 498], [0, 0])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1190, 500], [0, 0])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1192, 500], [0, 0])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1191, 502], [0, 0])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1193, 502], [0, 0])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1192, 504], [0, 0])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1194, 504], [0, 0])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1193, 506], [0, 0])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1195, 506], [0, 0])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5039,41 +5039,41 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1183, 492], [0, 0])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1185, 492], [0, 0])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2069, 1098], [0, 0])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2071, 1098], [0, 0])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1185, 494], [0, 0])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1187, 494], [0, 0])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1187, 496], [0, 0])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1189, 496], [0, 0])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2071, 1100], [0, 0])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2073, 1100], [0, 0])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2073, 1102], [0, 0])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2075, 1102], [0, 0])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2075, 1104], [0, 0])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2077, 1104], [0, 0])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1902, 998], [0, 0])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1904, 998], [0, 0])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1194, 508], [0, 0])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1196, 508], [0, 0])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [294, 22], [0, 0])), // 0405h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [296, 22], [0, 0])), // 0405h:01 Faulty 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1878, 978], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1880, 978], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5089,11 +5089,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 57), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1063, 414], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1065, 414], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1068, 420], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1070, 420], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5102,14 +5102,14 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1073, 426], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1075, 426], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1078, 432], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1080, 432], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1083, 438], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1085, 438], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5119,14 +5119,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1088, 444], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1090, 444], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1093, 450], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1095, 450], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1098, 456], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1100, 456], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5134,7 +5134,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [983, 360], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [985, 360], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5149,31 +5149,31 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1873, 972], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1875, 972], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2009, 1062], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2011, 1062], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2019, 1068], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2021, 1068], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2029, 1074], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2031, 1074], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2039, 1080], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2041, 1080], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1888, 984], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1890, 984], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60), // Computed from 6310h:01 AO1 Output Type
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1038, 396], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1040, 396], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1048, 402], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1050, 402], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
@@ -5189,37 +5189,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [968, 348], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [970, 348], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [978, 354], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [980, 354], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [938, 330], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [940, 330], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [958, 342], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [960, 342], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [948, 336], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [950, 336], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1018, 384], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1020, 384], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1028, 390], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1030, 390], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1123, 474], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1125, 474], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1143, 480], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1145, 480], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1163, 486], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1165, 486], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5231,22 +5231,22 @@ mod generated {
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [993, 366], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [995, 366], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [998, 372], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1000, 372], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1008, 378], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1010, 378], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2049, 1086], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2051, 1086], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [295, 24], [2, 1])), // 0406h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [297, 24], [2, 1])), // 0406h:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1103, 462], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1105, 462], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
@@ -5494,215 +5494,233 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D,
+                0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1404, 0x1405,
+                0x1600, 0x1601, 0x1602, 0x1603, 0x1604, 0x1605, 0x1800, 0x1801, 0x1802, 0x1803, 0x1804, 0x1805, 0x1A00,
+                0x1A01, 0x1A02, 0x1A03, 0x1A04, 0x1A05, 0x2020, 0x2030, 0x2100, 0x2101, 0x2102, 0x2103, 0x2110, 0x2111,
+                0x2112, 0x2120, 0x2121, 0x2122, 0x2123, 0x2124, 0x2125, 0x2126, 0x2127, 0x2220, 0x2221, 0x2222, 0x2224,
+                0x2225, 0x2300, 0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342, 0x2350,
+                0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2382, 0x2383, 0x2384, 0x2450, 0x2451, 0x2452,
+                0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012,
+                0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026,
+                0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3300, 0x3310,
+                0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x4000,
+                0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200,
+                0x4201, 0x4202, 0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051,
+                0x5550, 0x5555, 0x6000, 0x6002, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x6200, 0x6202, 0x6206, 0x6207,
+                0x6302, 0x6310, 0x6332, 0x6340, 0x6458, 0x6459, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130, 0x7148,
+                0x7149, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450, 0x7452, 0x7454, 0x7456
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 271, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 272, 0), // 0401h Signal
-                Object::new(0x0402, 8, 3, 284, 0), // 0402h Faulty
-                Object::new(0x0403, 15, 5, 290, 1), // 0403h Faulty
-                Object::new(0x0404, 19, 7, 293, 2), // 0404h Faulty
-                Object::new(0x0405, 21, 7, 294, 2), // 0405h Faulty
-                Object::new(0x0406, 23, 9, 295, 3), // 0406h Commanded
-                Object::new(0x1000, 29, 11, 305, 4), // 1000h Device type
-                Object::new(0x1001, 30, 12, 309, 0), // 1001h Error Register
-                Object::new(0x1002, 31, 13, 310, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 32, 14, 314, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 48, 16, 375, 0), // 100Ch Guard time
-                Object::new(0x100D, 49, 17, 377, 0), // 100Dh Life time factor
-                Object::new(0x1010, 50, 18, 378, 8), // 1010h Store parameters
-                Object::new(0x1011, 55, 18, 394, 8), // 1011h Restore default parameters
-                Object::new(0x1016, 60, 20, 410, 2), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 62, 22, 414, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 63, 23, 416, 13), // 1018h Identity object
-                Object::new(0x1020, 68, 25, 432, 30), // 1020h Verify Configuration
-                Object::new(0x1029, 71, 27, 440, 31), // 1029h Error Behaviour
-                Object::new(0x1400, 78, 29, 446, 38), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 84, 29, 456, 44), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 90, 29, 466, 50), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 96, 29, 476, 56), // 1403h RPDO4 communication parameter
-                Object::new(0x1404, 102, 29, 486, 62), // 1404h RPDO5 communication parameter
-                Object::new(0x1405, 108, 29, 496, 68), // 1405h RPDO6 communication parameter
-                Object::new(0x1600, 114, 35, 506, 74), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 119, 35, 523, 91), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 124, 35, 540, 108), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 129, 35, 557, 125), // 1603h RPDO4 mapping parameter
-                Object::new(0x1604, 134, 35, 574, 142), // 1604h RPDO5 mapping parameter
-                Object::new(0x1605, 139, 35, 591, 159), // 1605h RPDO6 mapping parameter
-                Object::new(0x1800, 144, 37, 608, 176), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 150, 37, 618, 184), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 156, 37, 628, 192), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 162, 29, 638, 200), // 1803h TPDO4 communication parameter
-                Object::new(0x1804, 168, 29, 648, 206), // 1804h TPDO5 communication parameter
-                Object::new(0x1805, 174, 29, 658, 212), // 1805h TPDO6 communication parameter
-                Object::new(0x1A00, 180, 35, 668, 218), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 185, 43, 685, 0), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 190, 43, 702, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 195, 35, 719, 235), // 1A03h TPDO4 mapping parameter
-                Object::new(0x1A04, 200, 35, 736, 252), // 1A04h TPDO5 mapping parameter
-                Object::new(0x1A05, 205, 35, 753, 269), // 1A05h TPDO6 mapping parameter
-                Object::new(0x2020, 210, 45, 770, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(0x2030, 217, 47, 776, 286), // 2030h DI Debounce Filter
-                Object::new(0x2100, 224, 49, 782, 288), // 2100h AI Input Range
-                Object::new(0x2101, 231, 52, 788, 291), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 238, 54, 800, 294), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 245, 56, 806, 36), // 2103h AI Filter Frequency for ADC
-                Object::new(0x2110, 252, 58, 812, 36), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 259, 60, 818, 296), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 266, 62, 830, 299), // 2112h AI Error Reaction Delay
-                Object::new(0x2120, 273, 64, 842, 302), // 2120h AI Third-Order Filter Power
-                Object::new(0x2121, 280, 66, 854, 305), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(0x2122, 287, 66, 866, 308), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(0x2123, 294, 66, 878, 305), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(0x2124, 301, 68, 890, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(0x2125, 308, 66, 902, 311), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(0x2126, 315, 66, 914, 314), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(0x2127, 322, 68, 926, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(0x2220, 329, 70, 938, 317), // 2220h DO Hotshot Current
-                Object::new(0x2221, 335, 73, 948, 320), // 2221h DO Hold Current
-                Object::new(0x2222, 341, 75, 958, 331), // 2222h DO Hotshot Time
-                Object::new(0x2224, 347, 77, 968, 3), // 2224h DO Delay Time
-                Object::new(0x2225, 353, 79, 978, 2), // 2225h DO Delay Polarity
-                Object::new(0x2300, 359, 81, 983, 342), // 2300h AO Override Field Value
-                Object::new(0x2310, 365, 83, 993, 353), // 2310h AO Error Detect Enable
-                Object::new(0x2311, 371, 85, 998, 359), // 2311h AO Error Clear Hysteresis
-                Object::new(0x2312, 377, 75, 1008, 331), // 2312h AO Error Reaction Delay
-                Object::new(0x2320, 383, 87, 1018, 370), // 2320h AO Dither Frequency
-                Object::new(0x2321, 389, 90, 1028, 3), // 2321h AO Dither Amplitude
-                Object::new(0x2330, 395, 75, 1038, 331), // 2330h AO Ramp Up
-                Object::new(0x2331, 401, 75, 1048, 331), // 2331h AO Ramp Down
-                Object::new(0x2340, 407, 92, 1058, 2), // 2340h AO Control Input Source
-                Object::new(0x2341, 413, 94, 1063, 373), // 2341h AO Control Input Number
-                Object::new(0x2342, 419, 96, 1068, 2), // 2342h AO Control Response
-                Object::new(0x2350, 425, 98, 1073, 3), // 2350h AO Enable Input Source
-                Object::new(0x2351, 431, 100, 1078, 3), // 2351h AO Enable Input Number
-                Object::new(0x2352, 437, 102, 1083, 379), // 2352h AO Enable Response
-                Object::new(0x2360, 443, 98, 1088, 3), // 2360h AO Override Input Source
-                Object::new(0x2361, 449, 100, 1093, 3), // 2361h AO Override Input Number
-                Object::new(0x2362, 455, 104, 1098, 3), // 2362h AO Override Response
-                Object::new(0x2370, 461, 106, 1103, 3), // 2370h AO Feedback Field Value
-                Object::new(0x2380, 467, 108, 1113, 381), // 2380h AO Output Frequency
-                Object::new(0x2382, 473, 111, 1123, 384), // 2382h AO Current PID Proportional Gain
-                Object::new(0x2383, 479, 111, 1143, 405), // 2383h AO Current PID Integral Time
-                Object::new(0x2384, 485, 113, 1163, 3), // 2384h AO Current PID Derivative Time
-                Object::new(0x2450, 491, 115, 1183, 426), // 2450h PID Tolerance
-                Object::new(0x2451, 493, 115, 1185, 426), // 2451h PID Integral Gain
-                Object::new(0x2452, 495, 115, 1187, 426), // 2452h PID Derivative Gain
-                Object::new(0x2453, 497, 117, 1189, 2), // 2453h PID Target Source
-                Object::new(0x2454, 499, 119, 1190, 35), // 2454h PID Target Number
-                Object::new(0x2455, 501, 117, 1191, 2), // 2455h PID Feedback Source
-                Object::new(0x2456, 503, 119, 1192, 35), // 2456h PID Feedback Number
-                Object::new(0x2457, 505, 121, 1193, 2), // 2457h PID Control Response
-                Object::new(0x2460, 507, 123, 1194, 2), // 2460h PID Output Field Value
-                Object::new(0x2500, 509, 125, 1196, 169), // 2500h EC Extra Received PV
-                Object::new(0x2502, 525, 127, 1226, 429), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 541, 129, 1241, 169), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 557, 131, 1271, 431), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 573, 133, 1301, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 574, 134, 1302, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 575, 135, 1303, 0), // 3012h LT1 Auto Repeat
-                Object::new(0x3013, 576, 136, 1304, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3014, 577, 136, 1305, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 578, 137, 1306, 434), // 3015h LT1 Point Response
-                Object::new(0x3016, 590, 140, 1317, 436), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 602, 145, 1361, 477), // 3017h LT1 Point Y-Axis PV
-                Object::new(0x3018, 614, 147, 1383, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(0x3020, 615, 133, 1385, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 616, 134, 1386, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 617, 135, 1387, 0), // 3022h LT2 Auto Repeat
-                Object::new(0x3023, 618, 136, 1388, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3024, 619, 136, 1389, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 620, 137, 1390, 434), // 3025h LT2 Point Response
-                Object::new(0x3026, 632, 148, 1401, 436), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 644, 145, 1445, 477), // 3027h LT2 Point Y-Axis PV
-                Object::new(0x3028, 656, 147, 1467, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(0x3030, 657, 133, 1469, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 658, 134, 1470, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 659, 135, 1471, 0), // 3032h LT3 Auto Repeat
-                Object::new(0x3033, 660, 136, 1472, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3034, 661, 136, 1473, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 662, 137, 1474, 434), // 3035h LT3 Point Response
-                Object::new(0x3036, 674, 148, 1485, 436), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 686, 145, 1529, 477), // 3037h LT3 Point Y-Axis PV
-                Object::new(0x3038, 698, 147, 1551, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(0x3300, 699, 152, 1553, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 701, 154, 1554, 2), // 3310h Logic Block Selected Table
-                Object::new(0x3320, 703, 123, 1555, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 705, 156, 1557, 500), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 709, 158, 1560, 504), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 713, 160, 1563, 508), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 719, 160, 1568, 508), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 725, 160, 1573, 508), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 731, 160, 1578, 508), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 737, 160, 1583, 508), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 743, 160, 1588, 508), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 749, 160, 1593, 508), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 755, 160, 1598, 508), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 761, 160, 1603, 508), // 3433h LB1 Function C Condition 3
-                Object::new(0x4000, 767, 166, 1608, 30), // 4000h Math Enable
-                Object::new(0x4021, 770, 168, 1610, 30), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 773, 170, 1614, 513), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 776, 172, 1618, 30), // 4030h Math Output Process Value
-                Object::new(0x4032, 779, 174, 1622, 288), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 782, 176, 1624, 0), // 4100h Math 1 Input Source
-                Object::new(0x4101, 789, 178, 1630, 0), // 4101h Math 1 Input Number
-                Object::new(0x4102, 796, 180, 1636, 0), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 803, 182, 1642, 286), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 810, 184, 1648, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 817, 186, 1660, 516), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 824, 188, 1672, 519), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 831, 190, 1678, 521), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 835, 176, 1681, 0), // 4200h Math 2 Input Source
-                Object::new(0x4201, 842, 178, 1687, 0), // 4201h Math 2 Input Number
-                Object::new(0x4202, 849, 180, 1693, 0), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 856, 182, 1699, 286), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 863, 184, 1705, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 870, 186, 1717, 516), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 877, 188, 1729, 519), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 884, 190, 1735, 521), // 4250h Math 2 Function Operator
-                Object::new(0x5010, 888, 192, 1738, 523), // 5010h Constant Field Value
-                Object::new(0x5040, 904, 195, 1798, 1), // 5040h FD Field Value
-                Object::new(0x5041, 908, 197, 1804, 584), // 5041h FD Set Threshold
-                Object::new(0x5042, 912, 201, 1810, 591), // 5042h FD Clear Threshold
-                Object::new(0x5050, 916, 205, 1816, 2), // 5050h FD Enable Error Check
-                Object::new(0x5051, 918, 207, 1817, 598), // 5051h FD Error Response Delay
-                Object::new(0x5550, 922, 209, 1823, 2), // 5550h Enable Automatic Updates
-                Object::new(0x5555, 923, 210, 1824, 0), // 5555h Start in Operational Mode
-                Object::new(0x6000, 924, 154, 1825, 2), // 6000h DI Read State 8 Input Lines
-                Object::new(0x6002, 926, 211, 1826, 2), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 928, 213, 1827, 601), // 6110h AI Sensor Type
-                Object::new(0x6112, 935, 215, 1839, 604), // 6112h AI Operating Mode
-                Object::new(0x6132, 942, 218, 1845, 294), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 949, 220, 1851, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 956, 222, 1857, 302), // 61A1h AI Filter Constant
-                Object::new(0x6200, 963, 224, 1869, 2), // 6200h DO Write State 8 Output Lines
-                Object::new(0x6202, 965, 211, 1870, 2), // 6202h DO Polarity 8 Output Lines
-                Object::new(0x6206, 967, 226, 1871, 607), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(0x6207, 969, 226, 1872, 607), // 6207h DO Fault State 8 Output Lines
-                Object::new(0x6302, 971, 228, 1873, 3), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 977, 230, 1878, 609), // 6310h AO Output Type
-                Object::new(0x6332, 983, 228, 1888, 3), // 6332h AO Decimal Digits FV
-                Object::new(0x6340, 989, 233, 1893, 2), // 6340h AO Fault Mode
-                Object::new(0x6458, 995, 235, 1898, 614), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 997, 237, 1902, 507), // 6459h PID Decimal Digits Timing
-                Object::new(0x7100, 999, 239, 1903, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1006, 241, 1915, 619), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1013, 243, 1927, 619), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1020, 245, 1939, 622), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1027, 243, 1951, 622), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 1034, 239, 1963, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 1041, 247, 1975, 625), // 7148h AI Span Start
-                Object::new(0x7149, 1048, 249, 1987, 628), // 7149h AI Span End
-                Object::new(0x7300, 1055, 251, 1999, 3), // 7300h AO Output Process Value
-                Object::new(0x7320, 1061, 253, 2009, 631), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 1067, 255, 2019, 631), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 1073, 257, 2029, 642), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 1079, 255, 2039, 642), // 7323h AO Output Scaling 2 FV
-                Object::new(0x7330, 1085, 106, 2049, 3), // 7330h AO Output Field Value
-                Object::new(0x7341, 1091, 255, 2059, 653), // 7341h AO Fault Field Value
-                Object::new(0x7450, 1097, 259, 2069, 664), // 7450h PID Proportional Band
-                Object::new(0x7452, 1099, 261, 2071, 664), // 7452h PID Integral Action Time
-                Object::new(0x7454, 1101, 263, 2073, 659), // 7454h PID Derivative Action Time
-                Object::new(0x7456, 1103, 263, 2075, 426), // 7456h PID Cycle Time
+                Object::new(0, 0, 273, 0), // 0400h Bus lost
+                Object::new(1, 1, 274, 0), // 0401h Signal
+                Object::new(8, 3, 286, 0), // 0402h Faulty
+                Object::new(15, 5, 292, 1), // 0403h Faulty
+                Object::new(19, 7, 295, 2), // 0404h Faulty
+                Object::new(21, 7, 296, 2), // 0405h Faulty
+                Object::new(23, 9, 297, 3), // 0406h Commanded
+                Object::new(29, 11, 307, 4), // 1000h Device type
+                Object::new(30, 12, 311, 0), // 1001h Error Register
+                Object::new(31, 13, 312, 0), // 1002h Manufacturer Status Register
+                Object::new(32, 14, 316, 0), // 1003h Pre-Defined Error Field
+                Object::new(48, 16, 377, 0), // 100Ch Guard time
+                Object::new(49, 17, 379, 0), // 100Dh Life time factor
+                Object::new(50, 18, 380, 8), // 1010h Store parameters
+                Object::new(55, 18, 396, 8), // 1011h Restore default parameters
+                Object::new(60, 20, 412, 2), // 1016h Consumer heartbeat time
+                Object::new(62, 22, 416, 0), // 1017h Producer Heartbeat Time
+                Object::new(63, 23, 418, 13), // 1018h Identity object
+                Object::new(68, 25, 434, 30), // 1020h Verify Configuration
+                Object::new(71, 27, 442, 31), // 1029h Error Behaviour
+                Object::new(78, 29, 448, 38), // 1400h RPDO1 communication parameter
+                Object::new(84, 29, 458, 44), // 1401h RPDO2 communication parameter
+                Object::new(90, 29, 468, 50), // 1402h RPDO3 communication parameter
+                Object::new(96, 29, 478, 56), // 1403h RPDO4 communication parameter
+                Object::new(102, 29, 488, 62), // 1404h RPDO5 communication parameter
+                Object::new(108, 29, 498, 68), // 1405h RPDO6 communication parameter
+                Object::new(114, 35, 508, 74), // 1600h RPDO1 mapping parameter
+                Object::new(119, 35, 525, 91), // 1601h RPDO2 mapping parameter
+                Object::new(124, 35, 542, 108), // 1602h RPDO3 mapping parameter
+                Object::new(129, 35, 559, 125), // 1603h RPDO4 mapping parameter
+                Object::new(134, 35, 576, 142), // 1604h RPDO5 mapping parameter
+                Object::new(139, 35, 593, 159), // 1605h RPDO6 mapping parameter
+                Object::new(144, 37, 610, 176), // 1800h TPDO1 communication parameter
+                Object::new(150, 37, 620, 184), // 1801h TPDO2 communication parameter
+                Object::new(156, 37, 630, 192), // 1802h TPDO3 communication parameter
+                Object::new(162, 29, 640, 200), // 1803h TPDO4 communication parameter
+                Object::new(168, 29, 650, 206), // 1804h TPDO5 communication parameter
+                Object::new(174, 29, 660, 212), // 1805h TPDO6 communication parameter
+                Object::new(180, 35, 670, 218), // 1A00h TPDO1 mapping parameter
+                Object::new(185, 43, 687, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(190, 43, 704, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(195, 35, 721, 235), // 1A03h TPDO4 mapping parameter
+                Object::new(200, 35, 738, 252), // 1A04h TPDO5 mapping parameter
+                Object::new(205, 35, 755, 269), // 1A05h TPDO6 mapping parameter
+                Object::new(210, 45, 772, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(217, 47, 778, 286), // 2030h DI Debounce Filter
+                Object::new(224, 49, 784, 288), // 2100h AI Input Range
+                Object::new(231, 52, 790, 291), // 2101h AI Pulses Per Revolution
+                Object::new(238, 54, 802, 294), // 2102h AI Decimal Digits FV
+                Object::new(245, 56, 808, 36), // 2103h AI Filter Frequency for ADC
+                Object::new(252, 58, 814, 36), // 2110h AI Error Detect Enable
+                Object::new(259, 60, 820, 296), // 2111h AI Error Clear Hysteresis
+                Object::new(266, 62, 832, 299), // 2112h AI Error Reaction Delay
+                Object::new(273, 64, 844, 302), // 2120h AI Third-Order Filter Power
+                Object::new(280, 66, 856, 305), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(287, 66, 868, 308), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(294, 66, 880, 305), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(301, 68, 892, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(308, 66, 904, 311), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(315, 66, 916, 314), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(322, 68, 928, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(329, 70, 940, 317), // 2220h DO Hotshot Current
+                Object::new(335, 73, 950, 320), // 2221h DO Hold Current
+                Object::new(341, 75, 960, 331), // 2222h DO Hotshot Time
+                Object::new(347, 77, 970, 3), // 2224h DO Delay Time
+                Object::new(353, 79, 980, 2), // 2225h DO Delay Polarity
+                Object::new(359, 81, 985, 342), // 2300h AO Override Field Value
+                Object::new(365, 83, 995, 353), // 2310h AO Error Detect Enable
+                Object::new(371, 85, 1000, 359), // 2311h AO Error Clear Hysteresis
+                Object::new(377, 75, 1010, 331), // 2312h AO Error Reaction Delay
+                Object::new(383, 87, 1020, 370), // 2320h AO Dither Frequency
+                Object::new(389, 90, 1030, 3), // 2321h AO Dither Amplitude
+                Object::new(395, 75, 1040, 331), // 2330h AO Ramp Up
+                Object::new(401, 75, 1050, 331), // 2331h AO Ramp Down
+                Object::new(407, 92, 1060, 2), // 2340h AO Control Input Source
+                Object::new(413, 94, 1065, 373), // 2341h AO Control Input Number
+                Object::new(419, 96, 1070, 2), // 2342h AO Control Response
+                Object::new(425, 98, 1075, 3), // 2350h AO Enable Input Source
+                Object::new(431, 100, 1080, 3), // 2351h AO Enable Input Number
+                Object::new(437, 102, 1085, 379), // 2352h AO Enable Response
+                Object::new(443, 98, 1090, 3), // 2360h AO Override Input Source
+                Object::new(449, 100, 1095, 3), // 2361h AO Override Input Number
+                Object::new(455, 104, 1100, 3), // 2362h AO Override Response
+                Object::new(461, 106, 1105, 3), // 2370h AO Feedback Field Value
+                Object::new(467, 108, 1115, 381), // 2380h AO Output Frequency
+                Object::new(473, 111, 1125, 384), // 2382h AO Current PID Proportional Gain
+                Object::new(479, 111, 1145, 405), // 2383h AO Current PID Integral Time
+                Object::new(485, 113, 1165, 3), // 2384h AO Current PID Derivative Time
+                Object::new(491, 115, 1185, 426), // 2450h PID Tolerance
+                Object::new(493, 115, 1187, 426), // 2451h PID Integral Gain
+                Object::new(495, 115, 1189, 426), // 2452h PID Derivative Gain
+                Object::new(497, 117, 1191, 2), // 2453h PID Target Source
+                Object::new(499, 119, 1192, 35), // 2454h PID Target Number
+                Object::new(501, 117, 1193, 2), // 2455h PID Feedback Source
+                Object::new(503, 119, 1194, 35), // 2456h PID Feedback Number
+                Object::new(505, 121, 1195, 2), // 2457h PID Control Response
+                Object::new(507, 123, 1196, 2), // 2460h PID Output Field Value
+                Object::new(509, 125, 1198, 169), // 2500h EC Extra Received PV
+                Object::new(525, 127, 1228, 429), // 2502h EC Decimal Digits PV
+                Object::new(541, 129, 1243, 169), // 2520h EC Scaling 1 PV
+                Object::new(557, 131, 1273, 431), // 2522h EC Scaling 2 PV
+                Object::new(573, 133, 1303, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(574, 134, 1304, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(575, 135, 1305, 0), // 3012h LT1 Auto Repeat
+                Object::new(576, 136, 1306, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(577, 136, 1307, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(578, 137, 1308, 434), // 3015h LT1 Point Response
+                Object::new(590, 140, 1319, 436), // 3016h LT1 Point X-Axis PV
+                Object::new(602, 145, 1363, 477), // 3017h LT1 Point Y-Axis PV
+                Object::new(614, 147, 1385, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(615, 133, 1387, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(616, 134, 1388, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(617, 135, 1389, 0), // 3022h LT2 Auto Repeat
+                Object::new(618, 136, 1390, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(619, 136, 1391, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(620, 137, 1392, 434), // 3025h LT2 Point Response
+                Object::new(632, 148, 1403, 436), // 3026h LT2 Point X-Axis PV
+                Object::new(644, 145, 1447, 477), // 3027h LT2 Point Y-Axis PV
+                Object::new(656, 147, 1469, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(657, 133, 1471, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(658, 134, 1472, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(659, 135, 1473, 0), // 3032h LT3 Auto Repeat
+                Object::new(660, 136, 1474, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(661, 136, 1475, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(662, 137, 1476, 434), // 3035h LT3 Point Response
+                Object::new(674, 148, 1487, 436), // 3036h LT3 Point X-Axis PV
+                Object::new(686, 145, 1531, 477), // 3037h LT3 Point Y-Axis PV
+                Object::new(698, 147, 1553, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(699, 152, 1555, 2), // 3300h Logic Block Enable
+                Object::new(701, 154, 1556, 2), // 3310h Logic Block Selected Table
+                Object::new(703, 123, 1557, 2), // 3320h Logic Block Output PV
+                Object::new(705, 156, 1559, 500), // 3401h LB1 Lookup Table Number
+                Object::new(709, 158, 1562, 504), // 3402h LB1 Function Logical Operator
+                Object::new(713, 160, 1565, 508), // 3411h LB1 Function A Condition 1
+                Object::new(719, 160, 1570, 508), // 3412h LB1 Function A Condition 2
+                Object::new(725, 160, 1575, 508), // 3413h LB1 Function A Condition 3
+                Object::new(731, 160, 1580, 508), // 3421h LB1 Function B Condition 1
+                Object::new(737, 160, 1585, 508), // 3422h LB1 Function B Condition 2
+                Object::new(743, 160, 1590, 508), // 3423h LB1 Function B Condition 3
+                Object::new(749, 160, 1595, 508), // 3431h LB1 Function C Condition 1
+                Object::new(755, 160, 1600, 508), // 3432h LB1 Function C Condition 2
+                Object::new(761, 160, 1605, 508), // 3433h LB1 Function C Condition 3
+                Object::new(767, 166, 1610, 30), // 4000h Math Enable
+                Object::new(770, 168, 1612, 30), // 4021h Math Output Scaling 1 PV
+                Object::new(773, 170, 1616, 513), // 4023h Math Output Scaling 2 PV
+                Object::new(776, 172, 1620, 30), // 4030h Math Output Process Value
+                Object::new(779, 174, 1624, 288), // 4032h Math Output Decimal Digits PV
+                Object::new(782, 176, 1626, 0), // 4100h Math 1 Input Source
+                Object::new(789, 178, 1632, 0), // 4101h Math 1 Input Number
+                Object::new(796, 180, 1638, 0), // 4102h Math 1 Input Function Number
+                Object::new(803, 182, 1644, 286), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(810, 184, 1650, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(817, 186, 1662, 516), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(824, 188, 1674, 519), // 4140h Math 1 Input Gain
+                Object::new(831, 190, 1680, 521), // 4150h Math 1 Function Operator
+                Object::new(835, 176, 1683, 0), // 4200h Math 2 Input Source
+                Object::new(842, 178, 1689, 0), // 4201h Math 2 Input Number
+                Object::new(849, 180, 1695, 0), // 4202h Math 2 Input Function Number
+                Object::new(856, 182, 1701, 286), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(863, 184, 1707, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(870, 186, 1719, 516), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(877, 188, 1731, 519), // 4240h Math 2 Input Gain
+                Object::new(884, 190, 1737, 521), // 4250h Math 2 Function Operator
+                Object::new(888, 192, 1740, 523), // 5010h Constant Field Value
+                Object::new(904, 195, 1800, 1), // 5040h FD Field Value
+                Object::new(908, 197, 1806, 584), // 5041h FD Set Threshold
+                Object::new(912, 201, 1812, 591), // 5042h FD Clear Threshold
+                Object::new(916, 205, 1818, 2), // 5050h FD Enable Error Check
+                Object::new(918, 207, 1819, 598), // 5051h FD Error Response Delay
+                Object::new(922, 209, 1825, 2), // 5550h Enable Automatic Updates
+                Object::new(923, 210, 1826, 0), // 5555h Start in Operational Mode
+                Object::new(924, 154, 1827, 2), // 6000h DI Read State 8 Input Lines
+                Object::new(926, 211, 1828, 2), // 6002h DI Polarity 8 Input Lines
+                Object::new(928, 213, 1829, 601), // 6110h AI Sensor Type
+                Object::new(935, 215, 1841, 604), // 6112h AI Operating Mode
+                Object::new(942, 218, 1847, 294), // 6132h AI Decimal Digits PV
+                Object::new(949, 220, 1853, 0), // 61A0h AI Filter Type
+                Object::new(956, 222, 1859, 302), // 61A1h AI Filter Constant
+                Object::new(963, 224, 1871, 2), // 6200h DO Write State 8 Output Lines
+                Object::new(965, 211, 1872, 2), // 6202h DO Polarity 8 Output Lines
+                Object::new(967, 226, 1873, 607), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(969, 226, 1874, 607), // 6207h DO Fault State 8 Output Lines
+                Object::new(971, 228, 1875, 3), // 6302h AO Decimal Digits PV
+                Object::new(977, 230, 1880, 609), // 6310h AO Output Type
+                Object::new(983, 228, 1890, 3), // 6332h AO Decimal Digits FV
+                Object::new(989, 233, 1895, 2), // 6340h AO Fault Mode
+                Object::new(995, 235, 1900, 614), // 6458h PID Physical Unit Timing
+                Object::new(997, 237, 1904, 507), // 6459h PID Decimal Digits Timing
+                Object::new(999, 239, 1905, 0), // 7100h AI Input Field Value
+                Object::new(1006, 241, 1917, 619), // 7120h AI Input Scaling 1 FV
+                Object::new(1013, 243, 1929, 619), // 7121h AI Input Scaling 1 PV
+                Object::new(1020, 245, 1941, 622), // 7122h AI Input Scaling 2 FV
+                Object::new(1027, 243, 1953, 622), // 7123h AI Input Scaling 2 PV
+                Object::new(1034, 239, 1965, 0), // 7130h AI Input Process Value
+                Object::new(1041, 247, 1977, 625), // 7148h AI Span Start
+                Object::new(1048, 249, 1989, 628), // 7149h AI Span End
+                Object::new(1055, 251, 2001, 3), // 7300h AO Output Process Value
+                Object::new(1061, 253, 2011, 631), // 7320h AO Output Scaling 1 PV
+                Object::new(1067, 255, 2021, 631), // 7321h AO Output Scaling 1 FV
+                Object::new(1073, 257, 2031, 642), // 7322h AO Output Scaling 2 PV
+                Object::new(1079, 255, 2041, 642), // 7323h AO Output Scaling 2 FV
+                Object::new(1085, 106, 2051, 3), // 7330h AO Output Field Value
+                Object::new(1091, 255, 2061, 653), // 7341h AO Fault Field Value
+                Object::new(1097, 259, 2071, 664), // 7450h PID Proportional Band
+                Object::new(1099, 261, 2073, 664), // 7452h PID Integral Action Time
+                Object::new(1101, 263, 2075, 659), // 7454h PID Derivative Action Time
+                Object::new(1103, 263, 2077, 426), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -5803,85 +5821,85 @@ mod generated {
                 Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 94: 2341h:00 Highest sub-index supported
                 Run::new(1, 5, 0, 39 | OWN_DEFAULTS | LAST), // 95: 2341h:01 AO1 Control Input Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 96: 2342h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 17 | ONE_DEFAULT | LAST), // 97: 2342h:01 AO1 Control Response
+                Run::new(1, 5, 0, 40 | ONE_DEFAULT | LAST), // 97: 2342h:01 AO1 Control Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 98: 2350h:00 Highest sub-index supported
                 Run::new(1, 5, 0, 38 | LAST), // 99: 2350h:01 AO1 Enable Input Source
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 100: 2351h:00 Highest sub-index supported
                 Run::new(1, 5, 0, 39 | LAST), // 101: 2351h:01 AO1 Enable Input Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 102: 2352h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 40 | ONE_DEFAULT | LAST), // 103: 2352h:01 AO1 Enable Response
+                Run::new(1, 5, 0, 41 | ONE_DEFAULT | LAST), // 103: 2352h:01 AO1 Enable Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 104: 2362h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 41 | LAST), // 105: 2362h:01 AO1 Override Response
+                Run::new(1, 5, 0, 42 | LAST), // 105: 2362h:01 AO1 Override Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 106: 2370h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 42 | LAST), // 107: 2370h:01 AO1 Feedback Field Value
+                Run::new(1, 5, 0, 43 | LAST), // 107: 2370h:01 AO1 Feedback Field Value
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 108: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 43 | ONE_DEFAULT), // 109: 2380h:01 AO1 Output Frequency
+                Run::new(1, 1, 0, 44 | ONE_DEFAULT), // 109: 2380h:01 AO1 Output Frequency
                 Run::new(2, 4, 2, 36 | LAST), // 110: 2380h:02 AO2 Output Frequency
                 Run::new(0, 1, 20, 8 | ONE_DEFAULT), // 111: 2382h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 44 | OWN_DEFAULTS | LAST), // 112: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(1, 5, 0, 45 | OWN_DEFAULTS | LAST), // 112: 2382h:01 AO1 Current PID Proportional Gain
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 113: 2384h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 44 | LAST), // 114: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(1, 5, 0, 45 | LAST), // 114: 2384h:01 AO1 Current PID Derivative Time
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 115: 2450h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 45 | ONE_DEFAULT | LAST), // 116: 2450h:01 PID1 Tolerance
+                Run::new(1, 1, 0, 46 | ONE_DEFAULT | LAST), // 116: 2450h:01 PID1 Tolerance
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 117: 2453h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 38 | LAST), // 118: 2453h:01 PID1 Target Source
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 119: 2454h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 39 | ONE_DEFAULT | LAST), // 120: 2454h:01 PID1 Target Number
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 121: 2457h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 17 | LAST), // 122: 2457h:01 PID1 Control Response
+                Run::new(1, 1, 0, 40 | LAST), // 122: 2457h:01 PID1 Control Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 123: 2460h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 42 | LAST), // 124: 2460h:01 PID1 Output Field Value
+                Run::new(1, 1, 0, 43 | LAST), // 124: 2460h:01 PID1 Output Field Value
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 125: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 46 | LAST), // 126: 2500h:01 EC1 Extra Received PV
+                Run::new(1, 15, 0, 47 | LAST), // 126: 2500h:01 EC1 Extra Received PV
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 127: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 47 | ONE_DEFAULT | LAST), // 128: 2502h:01 EC1 Decimal Digits PV
+                Run::new(1, 15, 0, 48 | ONE_DEFAULT | LAST), // 128: 2502h:01 EC1 Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 129: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 48 | LAST), // 130: 2520h:01 EC1 Scaling 1 PV
+                Run::new(1, 15, 0, 49 | LAST), // 130: 2520h:01 EC1 Scaling 1 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 131: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 49 | ONE_DEFAULT | LAST), // 132: 2522h:01 EC1 Scaling 2 PV
+                Run::new(1, 15, 0, 50 | ONE_DEFAULT | LAST), // 132: 2522h:01 EC1 Scaling 2 PV
                 Run::new(0, 1, 0, 38 | LAST), // 133: 3010h:00 LT1 Input X-Axis Source
                 Run::new(0, 1, 0, 39 | LAST), // 134: 3011h:00 LT1 Input X-Axis Number
                 Run::new(0, 1, 0, 32 | LAST), // 135: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 47 | LAST), // 136: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 0, 48 | LAST), // 136: 3013h:00 LT1 X-Axis Decimal Digits PV
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 137: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 50), // 138: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 17 | ONE_DEFAULT | LAST), // 139: 3015h:02 LT1 Point Response 2
+                Run::new(1, 1, 0, 51), // 138: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 40 | ONE_DEFAULT | LAST), // 139: 3015h:02 LT1 Point Response 2
                 Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 140: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 51), // 141: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 52 | ONE_DEFAULT), // 142: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 53 | OWN_DEFAULTS), // 143: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 54 | ONE_DEFAULT | LAST), // 144: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(1, 1, 0, 52), // 141: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 53 | ONE_DEFAULT), // 142: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 54 | OWN_DEFAULTS), // 143: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 55 | ONE_DEFAULT | LAST), // 144: 3016h:0B LT1 Point X-Axis PV 11
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 145: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 55 | OWN_DEFAULTS | LAST), // 146: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 42 | LAST), // 147: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(1, 11, 0, 56 | OWN_DEFAULTS | LAST), // 146: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 43 | LAST), // 147: 3018h:00 LT1 Output Y-Axis PV
                 Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 148: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 51), // 149: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 53 | OWN_DEFAULTS), // 150: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 54 | ONE_DEFAULT | LAST), // 151: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(1, 1, 0, 52), // 149: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 54 | OWN_DEFAULTS), // 150: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 55 | ONE_DEFAULT | LAST), // 151: 3026h:0B LT2 Point X-Axis PV 11
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 152: 3300h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 24 | LAST), // 153: 3300h:01 Logic Block 1 Enable
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 154: 3310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 56 | LAST), // 155: 3310h:01 Logic Block 1 Selected Table
+                Run::new(1, 1, 0, 57 | LAST), // 155: 3310h:01 Logic Block 1 Selected Table
                 Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 156: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 57 | OWN_DEFAULTS | LAST), // 157: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(1, 3, 0, 58 | OWN_DEFAULTS | LAST), // 157: 3401h:01 LB1 Lookup Table Number 1
                 Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 158: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 58 | OWN_DEFAULTS | LAST), // 159: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(1, 3, 0, 59 | OWN_DEFAULTS | LAST), // 159: 3402h:01 LB1 Function Logical Operator 1
                 Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 160: 3411h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 161: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 59 | ONE_DEFAULT), // 162: 3411h:02 Argument 1 Number
+                Run::new(2, 1, 1, 60 | ONE_DEFAULT), // 162: 3411h:02 Argument 1 Number
                 Run::new(3, 1, 2, 38 | ONE_DEFAULT), // 163: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 59 | ONE_DEFAULT), // 164: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 40 | LAST), // 165: 3411h:05 Operator
+                Run::new(4, 1, 3, 60 | ONE_DEFAULT), // 164: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 41 | LAST), // 165: 3411h:05 Operator
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 166: 4000h:00 Highest sub-index supported
                 Run::new(1, 2, 0, 24 | LAST), // 167: 4000h:01 Math 1 Enable
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 168: 4021h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 55 | LAST), // 169: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(1, 2, 0, 56 | LAST), // 169: 4021h:01 Math 1 Output Scaling 1 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 170: 4023h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 55 | ONE_DEFAULT | LAST), // 171: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(1, 2, 0, 56 | ONE_DEFAULT | LAST), // 171: 4023h:01 Math 1 Output Scaling 2 PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 172: 4030h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 42 | LAST), // 173: 4030h:01 Math 1 Output Process Value
+                Run::new(1, 2, 0, 43 | LAST), // 173: 4030h:01 Math 1 Output Process Value
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 174: 4032h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 47 | ONE_DEFAULT | LAST), // 175: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(1, 2, 0, 48 | ONE_DEFAULT | LAST), // 175: 4032h:01 Math 1 Output Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 176: 4100h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 38 | LAST), // 177: 4100h:01 Math 1 Input 1 Source
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 178: 4101h:00 Highest sub-index supported
@@ -5889,88 +5907,88 @@ mod generated {
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 180: 4102h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 18 | LAST), // 181: 4102h:01 Math 1 Input 1 Function Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 182: 4103h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 47 | ONE_DEFAULT | LAST), // 183: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(1, 6, 0, 48 | ONE_DEFAULT | LAST), // 183: 4103h:01 Math 1 Input 1 Decimal Digits FV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 184: 4120h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 55 | LAST), // 185: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(1, 6, 0, 56 | LAST), // 185: 4120h:01 Math 1 Input 1 Scaling 1 FV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 186: 4122h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 55 | ONE_DEFAULT | LAST), // 187: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(1, 6, 0, 56 | ONE_DEFAULT | LAST), // 187: 4122h:01 Math 1 Input 1 Scaling 2 FV
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 188: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 60 | ONE_DEFAULT | LAST), // 189: 4140h:01 Math 1 Input 1 Gain
+                Run::new(1, 6, 0, 61 | ONE_DEFAULT | LAST), // 189: 4140h:01 Math 1 Input 1 Gain
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 190: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 61 | ONE_DEFAULT | LAST), // 191: 4150h:01 Math 1 Function 1 Operator
+                Run::new(1, 3, 0, 62 | ONE_DEFAULT | LAST), // 191: 4150h:01 Math 1 Function 1 Operator
                 Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 192: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 62 | OWN_DEFAULTS), // 193: 5010h:01 Constant False
-                Run::new(3, 13, 8, 44 | OWN_DEFAULTS | LAST), // 194: 5010h:03 Constant Field Value 3
+                Run::new(1, 2, 0, 63 | OWN_DEFAULTS), // 193: 5010h:01 Constant False
+                Run::new(3, 13, 8, 45 | OWN_DEFAULTS | LAST), // 194: 5010h:03 Constant Field Value 3
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 195: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 63 | LAST), // 196: 5040h:01 Over Temperature Field Value
+                Run::new(1, 3, 0, 64 | LAST), // 196: 5040h:01 Over Temperature Field Value
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 197: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 64 | ONE_DEFAULT), // 198: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 2, 65 | ONE_DEFAULT), // 199: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 4, 66 | ONE_DEFAULT | LAST), // 200: 5041h:03 Under Voltage Set Threshold
+                Run::new(1, 1, 0, 65 | ONE_DEFAULT), // 198: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 66 | ONE_DEFAULT), // 199: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 67 | ONE_DEFAULT | LAST), // 200: 5041h:03 Under Voltage Set Threshold
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 201: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 67 | ONE_DEFAULT), // 202: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 2, 68 | ONE_DEFAULT), // 203: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 204: 5042h:03 Under Voltage Clear Threshold
+                Run::new(1, 1, 0, 68 | ONE_DEFAULT), // 202: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 69 | ONE_DEFAULT), // 203: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 70 | ONE_DEFAULT | LAST), // 204: 5042h:03 Under Voltage Clear Threshold
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 205: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 70 | LAST), // 206: 5050h:01 FD Enable Error Check 1
+                Run::new(1, 1, 0, 71 | LAST), // 206: 5050h:01 FD Enable Error Check 1
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 207: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 71 | ONE_DEFAULT | LAST), // 208: 5051h:01 FD1 Error Response Delay
+                Run::new(1, 3, 0, 72 | ONE_DEFAULT | LAST), // 208: 5051h:01 FD1 Error Response Delay
                 Run::new(0, 1, 0, 24 | ONE_DEFAULT | LAST), // 209: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 0, 72 | LAST), // 210: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 73 | LAST), // 210: 5555h:00 Start in Operational Mode
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 211: 6002h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 73 | LAST), // 212: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(1, 1, 0, 74 | LAST), // 212: 6002h:01 DI Polarity 8 Input Lines 1
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 213: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 74 | ONE_DEFAULT | LAST), // 214: 6110h:01 AI1 Sensor Type
+                Run::new(1, 6, 0, 75 | ONE_DEFAULT | LAST), // 214: 6110h:01 AI1 Sensor Type
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 215: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 75 | ONE_DEFAULT), // 216: 6112h:01 AI1 Operating Mode
-                Run::new(3, 4, 2, 76 | ONE_DEFAULT | LAST), // 217: 6112h:03 AI3 Operating Mode
+                Run::new(1, 2, 0, 76 | ONE_DEFAULT), // 216: 6112h:01 AI1 Operating Mode
+                Run::new(3, 4, 2, 77 | ONE_DEFAULT | LAST), // 217: 6112h:03 AI3 Operating Mode
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 218: 6132h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 77 | ONE_DEFAULT | LAST), // 219: 6132h:01 AI1 Decimal Digits PV
+                Run::new(1, 6, 0, 78 | ONE_DEFAULT | LAST), // 219: 6132h:01 AI1 Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 220: 61A0h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 78 | LAST), // 221: 61A0h:01 AI1 Filter Type
+                Run::new(1, 6, 0, 79 | LAST), // 221: 61A0h:01 AI1 Filter Type
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 222: 61A1h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 79 | ONE_DEFAULT | LAST), // 223: 61A1h:01 AI1 Filter Constant
+                Run::new(1, 6, 0, 80 | ONE_DEFAULT | LAST), // 223: 61A1h:01 AI1 Filter Constant
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 224: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 80 | LAST), // 225: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(1, 1, 0, 81 | LAST), // 225: 6200h:01 DO Write State 8 Output Lines 1
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 226: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 73 | ONE_DEFAULT | LAST), // 227: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(1, 1, 0, 74 | ONE_DEFAULT | LAST), // 227: 6206h:01 DO Fault Mode 8 Output Lines 1
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 228: 6302h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 77 | LAST), // 229: 6302h:01 AO1 Decimal Digits PV
+                Run::new(1, 5, 0, 78 | LAST), // 229: 6302h:01 AO1 Decimal Digits PV
                 Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 230: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 81 | ONE_DEFAULT), // 231: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 2, 82 | ONE_DEFAULT | LAST), // 232: 6310h:02 AO2 Output Type
+                Run::new(1, 1, 0, 82 | ONE_DEFAULT), // 231: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 83 | ONE_DEFAULT | LAST), // 232: 6310h:02 AO2 Output Type
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 233: 6340h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 83 | ONE_DEFAULT | LAST), // 234: 6340h:01 AO1 Fault Mode
+                Run::new(1, 5, 0, 84 | ONE_DEFAULT | LAST), // 234: 6340h:01 AO1 Fault Mode
                 Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 235: 6458h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 3 | ONE_DEFAULT | LAST), // 236: 6458h:01 PID1 Physical Unit Timing
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 237: 6459h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 77 | ONE_DEFAULT | LAST), // 238: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(1, 1, 0, 78 | ONE_DEFAULT | LAST), // 238: 6459h:01 PID1 Decimal Digits Timing
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 239: 7100h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 42 | LAST), // 240: 7100h:01 AI1 Input Field Value
+                Run::new(1, 6, 0, 43 | LAST), // 240: 7100h:01 AI1 Input Field Value
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 241: 7120h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 84 | ONE_DEFAULT | LAST), // 242: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(1, 6, 0, 85 | ONE_DEFAULT | LAST), // 242: 7120h:01 AI1 Input Scaling 1 FV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 243: 7121h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 85 | ONE_DEFAULT | LAST), // 244: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(1, 6, 0, 86 | ONE_DEFAULT | LAST), // 244: 7121h:01 AI1 Input Scaling 1 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 245: 7122h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 86 | ONE_DEFAULT | LAST), // 246: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(1, 6, 0, 87 | ONE_DEFAULT | LAST), // 246: 7122h:01 AI1 Input Scaling 2 FV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 247: 7148h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 87 | ONE_DEFAULT | LAST), // 248: 7148h:01 AI1 Span Start
+                Run::new(1, 6, 0, 88 | ONE_DEFAULT | LAST), // 248: 7148h:01 AI1 Span Start
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 249: 7149h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 88 | ONE_DEFAULT | LAST), // 250: 7149h:01 AI1 Span End
+                Run::new(1, 6, 0, 89 | ONE_DEFAULT | LAST), // 250: 7149h:01 AI1 Span End
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 251: 7300h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 46 | LAST), // 252: 7300h:01 AO1 Output Process Value
+                Run::new(1, 5, 0, 47 | LAST), // 252: 7300h:01 AO1 Output Process Value
                 Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 253: 7320h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 89 | OWN_DEFAULTS | LAST), // 254: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(1, 5, 0, 90 | OWN_DEFAULTS | LAST), // 254: 7320h:01 AO1 Output Scaling 1 PV
                 Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 255: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 90 | OWN_DEFAULTS | LAST), // 256: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(1, 5, 0, 91 | OWN_DEFAULTS | LAST), // 256: 7321h:01 AO1 Output Scaling 1 FV
                 Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 257: 7322h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 91 | OWN_DEFAULTS | LAST), // 258: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(1, 5, 0, 92 | OWN_DEFAULTS | LAST), // 258: 7322h:01 AO1 Output Scaling 2 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 259: 7450h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 92 | ONE_DEFAULT | LAST), // 260: 7450h:01 PID1 Proportional Band
+                Run::new(1, 1, 0, 93 | ONE_DEFAULT | LAST), // 260: 7450h:01 PID1 Proportional Band
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 261: 7452h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 93 | ONE_DEFAULT | LAST), // 262: 7452h:01 PID1 Integral Action Time
+                Run::new(1, 1, 0, 94 | ONE_DEFAULT | LAST), // 262: 7452h:01 PID1 Integral Action Time
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 263: 7454h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 94 | ONE_DEFAULT | LAST), // 264: 7454h:01 PID1 Derivative Action Time
+                Run::new(1, 1, 0, 95 | ONE_DEFAULT | LAST), // 264: 7454h:01 PID1 Derivative Action Time
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
@@ -5986,117 +6004,122 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
                 Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 340, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 41 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 5 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
                 Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 1 more
                 Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
-                Class::new(Type::U8, 1, 4, 3, 446, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
-                Class::new(Type::U8, 1, 4, 0, 450, READ | WRITE | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
-                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
-                Class::new(Type::I16, 2, 4, 5, 527, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
-                Class::new(Type::U16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
-                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
-                Class::new(Type::I16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
-                Class::new(Type::I16, 2, 4, 5, 531, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 5, 538, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
-                Class::new(Type::I16, 2, 4, 5, 542, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
-                Class::new(Type::I16, 2, 4, 5, 558, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 9, 562, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
-                Class::new(Type::U16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
+                Class::new(Type::U8, 1, 4, 4, 446, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
+                Class::new(Type::U8, 1, 4, 2, 450, READ | WRITE | FAST | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
+                Class::new(Type::I16, 2, 4, 6, 527, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
+                Class::new(Type::I16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
+                Class::new(Type::I16, 2, 4, 6, 531, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 6, 538, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
+                Class::new(Type::I16, 2, 4, 6, 542, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
+                Class::new(Type::I16, 2, 4, 6, 558, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 10, 562, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
                 Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:02 AO2 Dither Frequency, and 7 more
-                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
-                Class::new(Type::U8, 1, 4, 0, 566, READ | WRITE | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
+                Class::new(Type::U8, 1, 4, 13, 566, READ | WRITE | FAST | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
                 Class::new(Type::U8, 1, 4, 0, 628, READ | WRITE | SETTING), // 39: 2341h:01 AO1 Control Input Number, and 31 more
-                Class::new(Type::U8, 1, 4, 0, 635, READ | WRITE | SETTING), // 40: 2352h:01 AO1 Enable Response, and 13 more
-                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 41: 2362h:01 AO1 Override Response, and 4 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 42: 2370h:01 AO1 Feedback Field Value, and 28 more
-                Class::new(Type::U16, 2, 4, 12, 647, READ | WRITE | SETTING), // 43: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 44: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
-                Class::new(Type::I16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 45: 2450h:01 PID1 Tolerance, and 2 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 46: 2500h:01 EC1 Extra Received PV, and 19 more
-                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 47: 2502h:01 EC1 Decimal Digits PV, and 34 more
-                Class::new(Type::I16, 2, 4, 14, 651, READ | WRITE | SETTING), // 48: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 15, 655, READ | WRITE | SETTING), // 49: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | TRIGGER | SETTING), // 50: 3015h:01 LT1 X-Axis Type, and 2 more
-                Class::new(Type::I32, 4, 4, 16, 659, READ | WRITE | SETTING), // 51: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
-                Class::new(Type::I32, 4, 4, 17, 669, READ | WRITE | SETTING), // 52: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 17, 682, READ | WRITE | SETTING), // 53: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
-                Class::new(Type::I32, 4, 4, 17, 695, READ | WRITE | SETTING), // 54: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
-                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 55: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 56: 3310h:01 Logic Block 1 Selected Table, and 1 more
-                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | FAST | SETTING), // 57: 3401h:01 LB1 Lookup Table Number 1, and 2 more
-                Class::new(Type::U8, 1, 4, 0, 705, READ | WRITE | SETTING), // 58: 3402h:01 LB1 Function Logical Operator 1, and 2 more
-                Class::new(Type::U8, 1, 4, 0, 711, READ | WRITE | SETTING), // 59: 3411h:02 Argument 1 Number, and 17 more
-                Class::new(Type::I8, 1, 4, 19, 0, READ | WRITE | FAST | SETTING), // 60: 4140h:01 Math 1 Input 1 Gain, and 11 more
-                Class::new(Type::U8, 1, 4, 0, 718, READ | WRITE | SETTING), // 61: 4150h:01 Math 1 Function 1 Operator, and 5 more
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 62: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 63: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 20, 538, READ | WRITE | SETTING), // 64: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 21, 538, READ | WRITE | SETTING), // 65: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 21, 724, READ | WRITE | SETTING), // 66: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 20, 542, READ | WRITE | SETTING), // 67: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 21, 728, READ | WRITE | SETTING), // 68: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 21, 735, READ | WRITE | SETTING), // 69: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 70: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 22, 0, READ | WRITE | FAST | SETTING), // 71: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | SETTING), // 72: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 73: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 742, READ | WRITE | TRIGGER | SETTING), // 74: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U8, 1, 3, 0, 766, READ | WRITE | TRIGGER | SETTING), // 75: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 774, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:03 AI3 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 77: 6132h:01 AI1 Decimal Digits PV, and 16 more
-                Class::new(Type::U8, 1, 3, 0, 450, READ | WRITE | SETTING), // 78: 61A0h:01 AI1 Filter Type, and 5 more
-                Class::new(Type::U16, 2, 3, 23, 0, READ | WRITE | FAST | SETTING), // 79: 61A1h:01 AI1 Filter Constant, and 5 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 80: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 0, 784, READ | WRITE | TRIGGER | SETTING), // 81: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 0, 812, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 641, READ | WRITE | SETTING), // 83: 6340h:01 AO1 Fault Mode, and 4 more
-                Class::new(Type::I16, 2, 3, 5, 840, READ | WRITE | SETTING), // 84: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 85: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
-                Class::new(Type::I16, 2, 3, 5, 847, READ | WRITE | SETTING), // 86: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 5, 867, READ | WRITE | SETTING), // 87: 7148h:01 AI1 Span Start, and 5 more
-                Class::new(Type::I16, 2, 3, 5, 874, READ | WRITE | SETTING), // 88: 7149h:01 AI1 Span End, and 5 more
-                Class::new(Type::I16, 2, 3, 14, 651, READ | WRITE | SETTING), // 89: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 5, 558, READ | WRITE | SETTING), // 90: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 15, 655, READ | WRITE | SETTING), // 91: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 13, 0, READ | WRITE | FAST | SETTING), // 92: 7450h:01 PID1 Proportional Band
-                Class::new(Type::I16, 2, 3, 5, 0, READ | WRITE | FAST | SETTING), // 93: 7452h:01 PID1 Integral Action Time
-                Class::new(Type::I16, 2, 3, 24, 0, READ | WRITE | FAST | SETTING), // 94: 7454h:01 PID1 Derivative Action Time, and 1 more
+                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 40: 2342h:01 AO1 Control Response, and 35 more
+                Class::new(Type::U8, 1, 4, 14, 635, READ | WRITE | FAST | SETTING), // 41: 2352h:01 AO1 Enable Response, and 13 more
+                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | FAST | SETTING), // 42: 2362h:01 AO1 Override Response, and 4 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 43: 2370h:01 AO1 Feedback Field Value, and 28 more
+                Class::new(Type::U16, 2, 4, 15, 647, READ | WRITE | SETTING), // 44: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 45: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
+                Class::new(Type::I16, 2, 4, 16, 0, READ | WRITE | FAST | SETTING), // 46: 2450h:01 PID1 Tolerance, and 2 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 47: 2500h:01 EC1 Extra Received PV, and 19 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 48: 2502h:01 EC1 Decimal Digits PV, and 34 more
+                Class::new(Type::I16, 2, 4, 17, 651, READ | WRITE | SETTING), // 49: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 18, 655, READ | WRITE | SETTING), // 50: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | TRIGGER | SETTING), // 51: 3015h:01 LT1 X-Axis Type, and 2 more
+                Class::new(Type::I32, 4, 4, 19, 659, READ | WRITE | SETTING), // 52: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
+                Class::new(Type::I32, 4, 4, 20, 669, READ | WRITE | SETTING), // 53: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 20, 682, READ | WRITE | SETTING), // 54: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
+                Class::new(Type::I32, 4, 4, 20, 695, READ | WRITE | SETTING), // 55: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 56: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 57: 3310h:01 Logic Block 1 Selected Table, and 1 more
+                Class::new(Type::U8, 1, 4, 21, 0, READ | WRITE | FAST | SETTING), // 58: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 4, 705, READ | WRITE | FAST | SETTING), // 59: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 711, READ | WRITE | SETTING), // 60: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::I8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 61: 4140h:01 Math 1 Input 1 Gain, and 11 more
+                Class::new(Type::U8, 1, 4, 23, 718, READ | WRITE | FAST | SETTING), // 62: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 63: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 64: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 24, 538, READ | WRITE | SETTING), // 65: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 538, READ | WRITE | SETTING), // 66: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 724, READ | WRITE | SETTING), // 67: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 24, 542, READ | WRITE | SETTING), // 68: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 25, 728, READ | WRITE | SETTING), // 69: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 25, 735, READ | WRITE | SETTING), // 70: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 71: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 26, 0, READ | WRITE | FAST | SETTING), // 72: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 73: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 74: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 742, READ | WRITE | TRIGGER | SETTING), // 75: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U8, 1, 3, 0, 766, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 774, READ | WRITE | TRIGGER | SETTING), // 77: 6112h:03 AI3 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 78: 6132h:01 AI1 Decimal Digits PV, and 16 more
+                Class::new(Type::U8, 1, 3, 2, 450, READ | WRITE | FAST | SETTING), // 79: 61A0h:01 AI1 Filter Type, and 5 more
+                Class::new(Type::U16, 2, 3, 27, 0, READ | WRITE | FAST | SETTING), // 80: 61A1h:01 AI1 Filter Constant, and 5 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 81: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 784, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 812, READ | WRITE | TRIGGER | SETTING), // 83: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 5, 641, READ | WRITE | FAST | SETTING), // 84: 6340h:01 AO1 Fault Mode, and 4 more
+                Class::new(Type::I16, 2, 3, 6, 840, READ | WRITE | SETTING), // 85: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 86: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
+                Class::new(Type::I16, 2, 3, 6, 847, READ | WRITE | SETTING), // 87: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 6, 867, READ | WRITE | SETTING), // 88: 7148h:01 AI1 Span Start, and 5 more
+                Class::new(Type::I16, 2, 3, 6, 874, READ | WRITE | SETTING), // 89: 7149h:01 AI1 Span End, and 5 more
+                Class::new(Type::I16, 2, 3, 17, 651, READ | WRITE | SETTING), // 90: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 6, 558, READ | WRITE | SETTING), // 91: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 18, 655, READ | WRITE | SETTING), // 92: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 16, 0, READ | WRITE | FAST | SETTING), // 93: 7450h:01 PID1 Proportional Band
+                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 94: 7452h:01 PID1 Integral Action Time
+                Class::new(Type::I16, 2, 3, 28, 0, READ | WRITE | FAST | SETTING), // 95: 7454h:01 PID1 Derivative Action Time, and 1 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
-                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
-                Range::new(0x00000000, 0x01000000), // 4: 2110h:01 AI1 Error Detect Enable
-                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x00000000, 0xEA600000), // 6: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x00000000, 0x00100000), // 7: 2120h:01 AI1 Third-Order Filter Power
-                Range::new(0x58F00000, 0xA7100000), // 8: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Range::new(0x80000000, 0x8CCC0000), // 9: 2311h:01 AO1 Error Clear Hysteresis
-                Range::new(0x00320000, 0x01900000), // 10: 2320h:01 AO1 Dither Frequency
-                Range::new(0x00000000, 0x01F40000), // 11: 2321h:01 AO1 Dither Amplitude
-                Range::new(0x00010000, 0x61A80000), // 12: 2380h:01 AO1 Output Frequency
-                Range::new(0x80000000, 0x80640000), // 13: 2450h:01 PID1 Tolerance
-                Range::new(0x00000000, 0xFFFE0000), // 14: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 15: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 16: 3016h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 17: 3016h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x03000000), // 18: 3401h:01 LB1 Lookup Table Number 1
-                Range::new(0x1C000000, 0xE4000000), // 19: 4140h:01 Math 1 Input 1 Gain
-                Range::new(0x01F40000, 0x04E20000), // 20: 5041h:01 Over Temperature Set Threshold
-                Range::new(0x00500000, 0x03E80000), // 21: 5041h:02 Over Voltage Set Threshold
-                Range::new(0x00000000, 0x27100000), // 22: 5051h:01 FD1 Error Response Delay
-                Range::new(0x00010000, 0x03E80000), // 23: 61A1h:01 AI1 Filter Constant
-                Range::new(0x80010000, 0xFFFF0000), // 24: 7454h:01 PID1 Derivative Action Time
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x03000000), // 2: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x01000000), // 5: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x00000000, 0x7FFF0000), // 6: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 7: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0x00100000), // 8: 2120h:01 AI1 Third-Order Filter Power
+                Range::new(0xD8F00000, 0x27100000), // 9: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Range::new(0x00000000, 0x0CCC0000), // 10: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 11: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 12: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00000000, 0x0B000000), // 13: 2340h:01 AO1 Control Input Source
+                Range::new(0x00000000, 0x05000000), // 14: 2352h:01 AO1 Enable Response
+                Range::new(0x00010000, 0x61A80000), // 15: 2380h:01 AO1 Output Frequency
+                Range::new(0x00000000, 0x00640000), // 16: 2450h:01 PID1 Tolerance
+                Range::new(0x80000000, 0x7FFE0000), // 17: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 18: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0xFFFF8000, 0x00007FFF), // 19: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 20: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x03000000), // 21: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x9C000000, 0x64000000), // 22: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x00000000, 0x11000000), // 23: 4150h:01 Math 1 Function 1 Operator
+                Range::new(0x01F40000, 0x04E20000), // 24: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 25: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 26: 5051h:01 FD1 Error Response Delay
+                Range::new(0x00010000, 0x03E80000), // 27: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00010000, 0x7FFF0000), // 28: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
                 \x06\x03\x01\x05\x94\x01\x1F\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAB\x01\
@@ -6501,13 +6524,15 @@ mod generated {
             layout: Layout {
                 entries: 1105,
                 communication: [29, 210],
+                communication_objects: [7, 44],
                 first_watched: 456,
                 parameters: 148,
                 watched: 171,
                 armed: 251,
                 outdated: 257,
                 faults: 269,
-                values: 271,
+                reported: 271,
+                values: 273,
                 second_port: 0,
                 shift: 0,
             },

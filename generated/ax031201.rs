@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 4250],
+        image: [u8; 4253],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 4250] };
+        pub const UNLOADED: Self = Self { image: [0; 4253] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 3325)
+            typed::load(self, 3328)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 3326)
+            typed::load(self, 3329)
         }
     }
 
@@ -1646,32 +1646,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 588)
+                typed::load(self.od, 591)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 589)
+                typed::load(self.od, 592)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 594 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 597 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 693)
+                typed::load(self.od, 696)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 711 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 714 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 719 + at))
+                core::array::from_fn(|at| typed::load(self.od, 722 + at))
             }
         }
 
@@ -1683,17 +1683,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 588, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 591, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 589, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 592, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 594 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 597 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1704,7 +1704,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 711 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 714 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1767,7 +1767,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 518)
+                typed::load(self.od, 521)
             }
         }
 
@@ -1779,7 +1779,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 518, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 521, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1852,27 +1852,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 3300 + 2 * self.channel.index())
+                typed::load(self.od, 3303 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 3306 + 2 * self.channel.index())
+                typed::load(self.od, 3309 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 3312 + 2 * self.channel.index())
+                typed::load(self.od, 3315 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3318 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3321 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 3319 + 2 * self.channel.index())
+                typed::load(self.od, 3322 + 2 * self.channel.index())
             }
         }
 
@@ -1885,7 +1885,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3300 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3303 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2032,22 +2032,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1824 + 2 * self.channel.index())
+                typed::load(self.od, 1827 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1854 + self.channel.index())
+                typed::load(self.od, 1857 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1869 + 2 * self.channel.index())
+                typed::load(self.od, 1872 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1899 + 2 * self.channel.index())
+                typed::load(self.od, 1902 + 2 * self.channel.index())
             }
         }
 
@@ -2293,189 +2293,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 3331 + 2 * self.channel.index())
+                typed::load(self.od, 3334 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 3353 + self.channel.index())
+                typed::load(self.od, 3356 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3364 + self.channel.index())
+                typed::load(self.od, 3367 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 3375 + self.channel.index())
+                typed::load(self.od, 3378 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 3386 + 2 * self.channel.index())
+                typed::load(self.od, 3389 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3467 + 2 * self.channel.index())
+                typed::load(self.od, 3470 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3489 + 2 * self.channel.index())
+                typed::load(self.od, 3492 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3511 + 2 * self.channel.index())
+                typed::load(self.od, 3514 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3533 + 2 * self.channel.index())
+                typed::load(self.od, 3536 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3555 + 2 * self.channel.index())
+                typed::load(self.od, 3558 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3577 + 2 * self.channel.index())
+                typed::load(self.od, 3580 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 3599 + 2 * self.channel.index())
+                typed::load(self.od, 3602 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 3621 + 2 * self.channel.index())
+                typed::load(self.od, 3624 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 1082 + 2 * self.channel.index())
+                typed::load(self.od, 1085 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1104 + self.channel.index())
+                typed::load(self.od, 1107 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1126 + self.channel.index())
+                typed::load(self.od, 1129 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1137 + 2 * self.channel.index())
+                typed::load(self.od, 1140 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1159 + 2 * self.channel.index())
+                typed::load(self.od, 1162 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 519 + 2 * self.channel.index())
+                typed::load(self.od, 522 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 541 + self.channel.index())
+                typed::load(self.od, 544 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 1049 + self.channel.index())
+                typed::load(self.od, 1052 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 1060 + self.channel.index())
+                typed::load(self.od, 1063 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 1071 + self.channel.index())
+                typed::load(self.od, 1074 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 1115 + self.channel.index())
+                typed::load(self.od, 1118 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3327 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3330 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3329 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3332 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 1181 + 2 * self.channel.index())
+                typed::load(self.od, 1184 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 1203 + 2 * self.channel.index())
+                typed::load(self.od, 1206 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 1225 + 2 * self.channel.index())
+                typed::load(self.od, 1228 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 1247 + 2 * self.channel.index())
+                typed::load(self.od, 1250 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 1269 + 2 * self.channel.index())
+                typed::load(self.od, 1272 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 1291 + 2 * self.channel.index())
+                typed::load(self.od, 1294 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 1313 + 2 * self.channel.index())
+                typed::load(self.od, 1316 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 1335 + 2 * self.channel.index())
+                typed::load(self.od, 1338 + 2 * self.channel.index())
             }
         }
 
@@ -2513,7 +2513,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3467 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3470 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2542,7 +2542,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3577 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3580 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2590,12 +2590,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 519 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 522 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 541 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 544 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2622,7 +2622,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3327 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3330 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2862,57 +2862,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1929 + 84 * self.channel.index())
+                typed::load(self.od, 1932 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1930 + 84 * self.channel.index())
+                typed::load(self.od, 1933 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1931 + 84 * self.channel.index())
+                typed::load(self.od, 1934 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1932 + 84 * self.channel.index())
+                typed::load(self.od, 1935 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1933 + 84 * self.channel.index())
+                typed::load(self.od, 1936 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1934 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1937 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1934 + 84 * self.channel.index())
+                typed::load(self.od, 1937 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1945 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1948 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1989 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1992 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2011 + 84 * self.channel.index())
+                typed::load(self.od, 2014 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 552 + self.channel.index())
+                typed::load(self.od, 555 + self.channel.index())
             }
         }
 
@@ -2975,12 +2975,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2011 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2014 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 552 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 555 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3081,57 +3081,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2703 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2706 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2704 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2707 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2705 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2708 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2706 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2709 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2707 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2710 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2685 + self.channel.index())
+                typed::load(self.od, 2688 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 2688 + self.channel.index())
+                typed::load(self.od, 2691 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2691 + 2 * self.channel.index())
+                typed::load(self.od, 2694 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2697 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2700 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2700 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2703 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 561 + self.channel.index())
+                typed::load(self.od, 564 + self.channel.index())
             }
         }
 
@@ -3178,12 +3178,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2688 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2691 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2691 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2694 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3198,7 +3198,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 561 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 564 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3308,67 +3308,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2850 + self.channel.index())
+                typed::load(self.od, 2853 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2856 + 2 * self.channel.index())
+                typed::load(self.od, 2859 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2868 + 2 * self.channel.index())
+                typed::load(self.od, 2871 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2880 + 2 * self.channel.index())
+                typed::load(self.od, 2883 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2892 + self.channel.index())
+                typed::load(self.od, 2895 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2898 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2901 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2904 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2907 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2910 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2913 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2916 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2919 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2922 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2925 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2934 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2937 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2946 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2949 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2952 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2955 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3396,7 +3396,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2880 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2883 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3549,82 +3549,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 3769 + 2 * self.channel.index())
+                typed::load(self.od, 3772 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 3773 + 2 * self.channel.index())
+                typed::load(self.od, 3776 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 3777 + 2 * self.channel.index())
+                typed::load(self.od, 3780 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 3781 + 2 * self.channel.index())
+                typed::load(self.od, 3784 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 3457 + 4 * self.channel.index())
+                typed::load(self.od, 3460 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 3465 + self.channel.index())
+                typed::load(self.od, 3468 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1798 + 2 * self.channel.index())
+                typed::load(self.od, 1801 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1802 + 2 * self.channel.index())
+                typed::load(self.od, 1805 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1806 + 2 * self.channel.index())
+                typed::load(self.od, 1809 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1810 + self.channel.index())
+                typed::load(self.od, 1813 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1812 + self.channel.index())
+                typed::load(self.od, 1815 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1814 + self.channel.index())
+                typed::load(self.od, 1817 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1816 + self.channel.index())
+                typed::load(self.od, 1819 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1818 + self.channel.index())
+                typed::load(self.od, 1821 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1820 + 2 * self.channel.index())
+                typed::load(self.od, 1823 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 564 + self.channel.index())
+                typed::load(self.od, 567 + self.channel.index())
             }
         }
 
@@ -3657,7 +3657,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3457 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3460 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -3711,12 +3711,12 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1820 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1823 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 564 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 567 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3845,219 +3845,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3643 + 2 * self.channel.index())
+                typed::load(self.od, 3646 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3412 + self.channel.index())
+                typed::load(self.od, 3415 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 3421 + 2 * self.channel.index())
+                typed::load(self.od, 3424 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3661 + 2 * self.channel.index())
+                typed::load(self.od, 3664 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3679 + 2 * self.channel.index())
+                typed::load(self.od, 3682 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3697 + 2 * self.channel.index())
+                typed::load(self.od, 3700 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3715 + 2 * self.channel.index())
+                typed::load(self.od, 3718 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3733 + 2 * self.channel.index())
+                typed::load(self.od, 3736 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 3448 + self.channel.index())
+                typed::load(self.od, 3451 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 3751 + 2 * self.channel.index())
+                typed::load(self.od, 3754 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 3439 + self.channel.index())
+                typed::load(self.od, 3442 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 1357 + 2 * self.channel.index())
+                typed::load(self.od, 1360 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 1375 + 2 * self.channel.index())
+                typed::load(self.od, 1378 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 1393 + 2 * self.channel.index())
+                typed::load(self.od, 1396 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 1438 + 2 * self.channel.index())
+                typed::load(self.od, 1441 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1456 + self.channel.index())
+                typed::load(self.od, 1459 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1465 + 2 * self.channel.index())
+                typed::load(self.od, 1468 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1483 + 2 * self.channel.index())
+                typed::load(self.od, 1486 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1501 + 2 * self.channel.index())
+                typed::load(self.od, 1504 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1519 + 2 * self.channel.index())
+                typed::load(self.od, 1522 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1537 + 2 * self.channel.index())
+                typed::load(self.od, 1540 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1555 + 2 * self.channel.index())
+                typed::load(self.od, 1558 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1573 + self.channel.index())
+                typed::load(self.od, 1576 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1582 + self.channel.index())
+                typed::load(self.od, 1585 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1591 + self.channel.index())
+                typed::load(self.od, 1594 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1600 + self.channel.index())
+                typed::load(self.od, 1603 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1609 + self.channel.index())
+                typed::load(self.od, 1612 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1618 + self.channel.index())
+                typed::load(self.od, 1621 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1627 + self.channel.index())
+                typed::load(self.od, 1630 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1636 + self.channel.index())
+                typed::load(self.od, 1639 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1645 + self.channel.index())
+                typed::load(self.od, 1648 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1654 + 2 * self.channel.index())
+                typed::load(self.od, 1657 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1672 + 2 * self.channel.index())
+                typed::load(self.od, 1675 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1690 + 4 * self.channel.index())
+                typed::load(self.od, 1693 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1726 + 4 * self.channel.index())
+                typed::load(self.od, 1729 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1762 + 4 * self.channel.index())
+                typed::load(self.od, 1765 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 566 + 2 * self.channel.index())
+                typed::load(self.od, 569 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3408 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3411 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3409 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3412 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3410 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3413 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3411 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3414 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 1411 + 2 * self.channel.index())
+                typed::load(self.od, 1414 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 1429 + self.channel.index())
+                typed::load(self.od, 1432 + self.channel.index())
             }
         }
 
@@ -4113,7 +4113,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3733 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3736 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4249,7 +4249,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1654 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1657 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4276,7 +4276,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 566 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 569 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4470,52 +4470,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 584)
+                typed::load(self.od, 587)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 654)
+                typed::load(self.od, 657)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 656)
+                typed::load(self.od, 659)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 657 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 660 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 673 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 676 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 689 + at))
+                core::array::from_fn(|at| typed::load(self.od, 692 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 695)
+                typed::load(self.od, 698)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 699)
+                typed::load(self.od, 702)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 703)
+                typed::load(self.od, 706)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 707)
+                typed::load(self.od, 710)
             }
         }
 
@@ -4527,7 +4527,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 584, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 587, 0, value);
             }
 
             /// Writes Guard time.
@@ -4557,22 +4557,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 695, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 698, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 699, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 702, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 703, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 706, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 707, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 710, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4720,7 +4720,7 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [518, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [521, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -4739,22 +4739,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3318, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3321, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3306, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3309, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3312, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3315, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3319, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3322, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3300, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3303, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4764,7 +4764,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3353, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3356, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4774,7 +4774,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3331, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3334, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4784,7 +4784,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1049, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1052, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4799,7 +4799,7 @@ mod generated {
         ),
         inverted: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3329, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3332, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
@@ -4807,7 +4807,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1082, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1085, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4816,14 +4816,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1104, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1107, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3375, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3378, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4832,58 +4832,58 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3386, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3389, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1181, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1184, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1203, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1206, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3489, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3492, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3511, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3514, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3533, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3536, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3555, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3558, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1126, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1129, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3599, 1956], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3602, 1956], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3621, 1968], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3624, 1968], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1137, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1140, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1159, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1162, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3467, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3470, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3577, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3580, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3327, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3330, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [519, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [522, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [541, 14], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [544, 14], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
@@ -4897,38 +4897,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1929, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1932, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1930, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1933, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1931, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1932, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1941, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1941, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1947, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4937,35 +4937,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1945, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1948, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1989, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1992, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2011, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2014, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [552, 26], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [555, 26], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2703, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2706, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2704, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2707, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2705, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2708, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2706, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2709, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2707, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2710, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -4975,17 +4975,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2685, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2688, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2697, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2700, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2700, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2703, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -4994,19 +4994,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2688, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2691, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2691, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2694, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [561, 36], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [564, 36], [1, 1])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2850, 1375], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2853, 1375], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5030,29 +5030,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2898, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2901, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2904, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2907, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2910, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2913, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2916, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2919, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2922, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2925, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2934, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2937, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2946, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2949, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2952, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2955, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5065,32 +5065,32 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2856, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2859, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2868, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2871, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2880, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2883, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1810, 717], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1813, 717], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1812, 720], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1815, 720], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1814, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1817, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1816, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1819, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1818, 729], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1821, 729], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5099,41 +5099,41 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1798, 708], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1801, 708], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3769, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3772, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1802, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1805, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1806, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1809, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3773, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3776, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3777, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3780, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3781, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3784, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3465, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3468, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1820, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1823, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [564, 40], [1, 1])), // 0405h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [567, 40], [1, 1])), // 0405h:01 Faulty 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3421, 1848], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3424, 1848], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5152,11 +5152,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1582, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1585, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1591, 588], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1594, 588], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5165,14 +5165,14 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1600, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1603, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1609, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1612, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1618, 618], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1621, 618], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5182,14 +5182,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1627, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1630, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1636, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1639, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1645, 648], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1648, 648], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5197,7 +5197,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1438, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1441, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5218,22 +5218,22 @@ mod generated {
             ]),
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3412, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3415, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3661, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3664, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3679, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3682, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3697, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3700, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3715, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3718, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3439, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3442, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Split(5, &[
@@ -5242,10 +5242,10 @@ mod generated {
             ]),
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1537, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1540, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1555, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1558, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66), // Computed from 6310h:01 AO1 Output Type
@@ -5264,37 +5264,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1411, 468], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1414, 468], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1429, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1432, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1357, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1360, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1393, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1396, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1375, 448], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1378, 448], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1501, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1504, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1519, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1522, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1690, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1693, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1726, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1729, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1762, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1765, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5306,22 +5306,22 @@ mod generated {
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1456, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1459, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1465, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1468, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1483, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1486, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3733, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3736, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [566, 43], [2, 1])), // 0406h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [569, 43], [2, 1])), // 0406h:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1654, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1657, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[
@@ -5604,323 +5604,350 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D,
+                0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1404, 0x1405,
+                0x1600, 0x1601, 0x1602, 0x1603, 0x1604, 0x1605, 0x1800, 0x1801, 0x1802, 0x1803, 0x1804, 0x1805, 0x1A00,
+                0x1A01, 0x1A02, 0x1A03, 0x1A04, 0x1A05, 0x2020, 0x2030, 0x2100, 0x2101, 0x2102, 0x2103, 0x2110, 0x2111,
+                0x2112, 0x2120, 0x2121, 0x2122, 0x2123, 0x2124, 0x2125, 0x2126, 0x2127, 0x2220, 0x2221, 0x2222, 0x2224,
+                0x2225, 0x2300, 0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342, 0x2350,
+                0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2382, 0x2383, 0x2384, 0x2450, 0x2451, 0x2452,
+                0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012,
+                0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026,
+                0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041,
+                0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055,
+                0x3056, 0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070,
+                0x3071, 0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084,
+                0x3085, 0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098,
+                0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432,
+                0x3433, 0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601,
+                0x3602, 0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x4000, 0x4021, 0x4023,
+                0x4030, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202,
+                0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4302, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350,
+                0x4400, 0x4401, 0x4402, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x4500, 0x4501, 0x4502, 0x4503, 0x4520,
+                0x4522, 0x4540, 0x4550, 0x4600, 0x4601, 0x4602, 0x4603, 0x4620, 0x4622, 0x4640, 0x4650, 0x5010, 0x5040,
+                0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555, 0x6000, 0x6002, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1,
+                0x6200, 0x6202, 0x6206, 0x6207, 0x6302, 0x6310, 0x6332, 0x6340, 0x6458, 0x6459, 0x7100, 0x7120, 0x7121,
+                0x7122, 0x7123, 0x7130, 0x7148, 0x7149, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450,
+                0x7452, 0x7454, 0x7456
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 518, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 519, 0), // 0401h Signal
-                Object::new(0x0402, 13, 3, 541, 0), // 0402h Faulty
-                Object::new(0x0403, 25, 5, 552, 1), // 0403h Faulty
-                Object::new(0x0404, 35, 7, 561, 2), // 0404h Faulty
-                Object::new(0x0405, 39, 9, 564, 3), // 0405h Faulty
-                Object::new(0x0406, 42, 11, 566, 1), // 0406h Commanded
-                Object::new(0x1000, 52, 13, 584, 4), // 1000h Device type
-                Object::new(0x1001, 53, 14, 588, 0), // 1001h Error Register
-                Object::new(0x1002, 54, 15, 589, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 55, 16, 593, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 71, 18, 654, 0), // 100Ch Guard time
-                Object::new(0x100D, 72, 19, 656, 0), // 100Dh Life time factor
-                Object::new(0x1010, 73, 20, 657, 8), // 1010h Store parameters
-                Object::new(0x1011, 78, 20, 673, 8), // 1011h Restore default parameters
-                Object::new(0x1016, 83, 22, 689, 8), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 85, 24, 693, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 86, 25, 695, 13), // 1018h Identity object
-                Object::new(0x1020, 91, 27, 711, 3), // 1020h Verify Configuration
-                Object::new(0x1029, 94, 29, 719, 30), // 1029h Error Behaviour
-                Object::new(0x1400, 101, 31, 725, 37), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 107, 31, 735, 43), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 113, 31, 745, 49), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 119, 31, 755, 55), // 1403h RPDO4 communication parameter
-                Object::new(0x1404, 125, 31, 765, 61), // 1404h RPDO5 communication parameter
-                Object::new(0x1405, 131, 31, 775, 67), // 1405h RPDO6 communication parameter
-                Object::new(0x1600, 137, 37, 785, 73), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 142, 37, 802, 90), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 147, 37, 819, 107), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 152, 37, 836, 124), // 1603h RPDO4 mapping parameter
-                Object::new(0x1604, 157, 37, 853, 141), // 1604h RPDO5 mapping parameter
-                Object::new(0x1605, 162, 37, 870, 158), // 1605h RPDO6 mapping parameter
-                Object::new(0x1800, 167, 39, 887, 175), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 173, 39, 897, 183), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 179, 39, 907, 191), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 185, 31, 917, 199), // 1803h TPDO4 communication parameter
-                Object::new(0x1804, 191, 31, 927, 205), // 1804h TPDO5 communication parameter
-                Object::new(0x1805, 197, 31, 937, 211), // 1805h TPDO6 communication parameter
-                Object::new(0x1A00, 203, 37, 947, 217), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 208, 37, 964, 234), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 213, 37, 981, 251), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 218, 37, 998, 268), // 1A03h TPDO4 mapping parameter
-                Object::new(0x1A04, 223, 37, 1015, 285), // 1A04h TPDO5 mapping parameter
-                Object::new(0x1A05, 228, 37, 1032, 302), // 1A05h TPDO6 mapping parameter
-                Object::new(0x2020, 233, 45, 1049, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(0x2030, 245, 47, 1060, 319), // 2030h DI Debounce Filter
-                Object::new(0x2100, 257, 49, 1071, 321), // 2100h AI Input Range
-                Object::new(0x2101, 269, 54, 1082, 326), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 281, 56, 1104, 329), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 293, 58, 1115, 339), // 2103h AI Filter Frequency for ADC
-                Object::new(0x2110, 305, 60, 1126, 339), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 317, 62, 1137, 341), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 329, 66, 1159, 348), // 2112h AI Error Reaction Delay
-                Object::new(0x2120, 341, 68, 1181, 351), // 2120h AI Third-Order Filter Power
-                Object::new(0x2121, 353, 70, 1203, 354), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(0x2122, 365, 70, 1225, 357), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(0x2123, 377, 70, 1247, 354), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(0x2124, 389, 72, 1269, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(0x2125, 401, 70, 1291, 360), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(0x2126, 413, 70, 1313, 363), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(0x2127, 425, 72, 1335, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(0x2220, 437, 74, 1357, 366), // 2220h DO Hotshot Current
-                Object::new(0x2221, 447, 77, 1375, 369), // 2221h DO Hold Current
-                Object::new(0x2222, 457, 79, 1393, 388), // 2222h DO Hotshot Time
-                Object::new(0x2224, 467, 81, 1411, 1), // 2224h DO Delay Time
-                Object::new(0x2225, 477, 83, 1429, 407), // 2225h DO Delay Polarity
-                Object::new(0x2300, 487, 85, 1438, 409), // 2300h AO Override Field Value
-                Object::new(0x2310, 497, 88, 1456, 420), // 2310h AO Error Detect Enable
-                Object::new(0x2311, 507, 90, 1465, 430), // 2311h AO Error Clear Hysteresis
-                Object::new(0x2312, 517, 79, 1483, 449), // 2312h AO Error Reaction Delay
-                Object::new(0x2320, 527, 92, 1501, 468), // 2320h AO Dither Frequency
-                Object::new(0x2321, 537, 95, 1519, 1), // 2321h AO Dither Amplitude
-                Object::new(0x2330, 547, 79, 1537, 388), // 2330h AO Ramp Up
-                Object::new(0x2331, 557, 79, 1555, 388), // 2331h AO Ramp Down
-                Object::new(0x2340, 567, 97, 1573, 407), // 2340h AO Control Input Source
-                Object::new(0x2341, 577, 99, 1582, 471), // 2341h AO Control Input Number
-                Object::new(0x2342, 587, 101, 1591, 407), // 2342h AO Control Response
-                Object::new(0x2350, 597, 103, 1600, 1), // 2350h AO Enable Input Source
-                Object::new(0x2351, 607, 105, 1609, 1), // 2351h AO Enable Input Number
-                Object::new(0x2352, 617, 107, 1618, 466), // 2352h AO Enable Response
-                Object::new(0x2360, 627, 103, 1627, 1), // 2360h AO Override Input Source
-                Object::new(0x2361, 637, 105, 1636, 1), // 2361h AO Override Input Number
-                Object::new(0x2362, 647, 109, 1645, 1), // 2362h AO Override Response
-                Object::new(0x2370, 657, 111, 1654, 1), // 2370h AO Feedback Field Value
-                Object::new(0x2380, 667, 113, 1672, 481), // 2380h AO Output Frequency
-                Object::new(0x2382, 677, 116, 1690, 484), // 2382h AO Current PID Proportional Gain
-                Object::new(0x2383, 687, 116, 1726, 521), // 2383h AO Current PID Integral Time
-                Object::new(0x2384, 697, 118, 1762, 1), // 2384h AO Current PID Derivative Time
-                Object::new(0x2450, 707, 120, 1798, 558), // 2450h PID Tolerance
-                Object::new(0x2451, 710, 120, 1802, 558), // 2451h PID Integral Gain
-                Object::new(0x2452, 713, 120, 1806, 558), // 2452h PID Derivative Gain
-                Object::new(0x2453, 716, 122, 1810, 3), // 2453h PID Target Source
-                Object::new(0x2454, 719, 124, 1812, 561), // 2454h PID Target Number
-                Object::new(0x2455, 722, 122, 1814, 3), // 2455h PID Feedback Source
-                Object::new(0x2456, 725, 124, 1816, 561), // 2456h PID Feedback Number
-                Object::new(0x2457, 728, 126, 1818, 3), // 2457h PID Control Response
-                Object::new(0x2460, 731, 128, 1820, 3), // 2460h PID Output Field Value
-                Object::new(0x2500, 734, 130, 1824, 168), // 2500h EC Extra Received PV
-                Object::new(0x2502, 750, 132, 1854, 564), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 766, 134, 1869, 168), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 782, 136, 1899, 566), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 798, 138, 1929, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 799, 139, 1930, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 800, 140, 1931, 0), // 3012h LT1 Auto Repeat
-                Object::new(0x3013, 801, 141, 1932, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3014, 802, 141, 1933, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 803, 142, 1934, 339), // 3015h LT1 Point Response
-                Object::new(0x3016, 815, 145, 1945, 569), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 827, 150, 1989, 610), // 3017h LT1 Point Y-Axis PV
-                Object::new(0x3018, 839, 152, 2011, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(0x3020, 840, 138, 2013, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 841, 139, 2014, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 842, 140, 2015, 0), // 3022h LT2 Auto Repeat
-                Object::new(0x3023, 843, 141, 2016, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3024, 844, 141, 2017, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 845, 142, 2018, 339), // 3025h LT2 Point Response
-                Object::new(0x3026, 857, 153, 2029, 569), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 869, 150, 2073, 610), // 3027h LT2 Point Y-Axis PV
-                Object::new(0x3028, 881, 152, 2095, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(0x3030, 882, 138, 2097, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 883, 139, 2098, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 884, 140, 2099, 0), // 3032h LT3 Auto Repeat
-                Object::new(0x3033, 885, 141, 2100, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3034, 886, 141, 2101, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 887, 142, 2102, 339), // 3035h LT3 Point Response
-                Object::new(0x3036, 899, 153, 2113, 569), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 911, 150, 2157, 610), // 3037h LT3 Point Y-Axis PV
-                Object::new(0x3038, 923, 152, 2179, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(0x3040, 924, 138, 2181, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(0x3041, 925, 139, 2182, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(0x3042, 926, 140, 2183, 0), // 3042h LT4 Auto Repeat
-                Object::new(0x3043, 927, 141, 2184, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(0x3044, 928, 141, 2185, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 929, 142, 2186, 339), // 3045h LT4 Point Response
-                Object::new(0x3046, 941, 153, 2197, 569), // 3046h LT4 Point X-Axis PV
-                Object::new(0x3047, 953, 150, 2241, 610), // 3047h LT4 Point Y-Axis PV
-                Object::new(0x3048, 965, 152, 2263, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(0x3050, 966, 138, 2265, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(0x3051, 967, 139, 2266, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(0x3052, 968, 140, 2267, 0), // 3052h LT5 Auto Repeat
-                Object::new(0x3053, 969, 141, 2268, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(0x3054, 970, 141, 2269, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3055, 971, 142, 2270, 339), // 3055h LT5 Point Response
-                Object::new(0x3056, 983, 153, 2281, 569), // 3056h LT5 Point X-Axis PV
-                Object::new(0x3057, 995, 150, 2325, 610), // 3057h LT5 Point Y-Axis PV
-                Object::new(0x3058, 1007, 152, 2347, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(0x3060, 1008, 138, 2349, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(0x3061, 1009, 139, 2350, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(0x3062, 1010, 140, 2351, 0), // 3062h LT6 Auto Repeat
-                Object::new(0x3063, 1011, 141, 2352, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(0x3064, 1012, 141, 2353, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3065, 1013, 142, 2354, 339), // 3065h LT6 Point Response
-                Object::new(0x3066, 1025, 153, 2365, 569), // 3066h LT6 Point X-Axis PV
-                Object::new(0x3067, 1037, 150, 2409, 610), // 3067h LT6 Point Y-Axis PV
-                Object::new(0x3068, 1049, 152, 2431, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(0x3070, 1050, 138, 2433, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(0x3071, 1051, 139, 2434, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(0x3072, 1052, 140, 2435, 0), // 3072h LT7 Auto Repeat
-                Object::new(0x3073, 1053, 141, 2436, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(0x3074, 1054, 141, 2437, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(0x3075, 1055, 142, 2438, 339), // 3075h LT7 Point Response
-                Object::new(0x3076, 1067, 153, 2449, 569), // 3076h LT7 Point X-Axis PV
-                Object::new(0x3077, 1079, 150, 2493, 610), // 3077h LT7 Point Y-Axis PV
-                Object::new(0x3078, 1091, 152, 2515, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(0x3080, 1092, 138, 2517, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(0x3081, 1093, 139, 2518, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(0x3082, 1094, 140, 2519, 0), // 3082h LT8 Auto Repeat
-                Object::new(0x3083, 1095, 141, 2520, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(0x3084, 1096, 141, 2521, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(0x3085, 1097, 142, 2522, 339), // 3085h LT8 Point Response
-                Object::new(0x3086, 1109, 153, 2533, 569), // 3086h LT8 Point X-Axis PV
-                Object::new(0x3087, 1121, 150, 2577, 610), // 3087h LT8 Point Y-Axis PV
-                Object::new(0x3088, 1133, 152, 2599, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(0x3090, 1134, 138, 2601, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(0x3091, 1135, 139, 2602, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(0x3092, 1136, 140, 2603, 0), // 3092h LT9 Auto Repeat
-                Object::new(0x3093, 1137, 141, 2604, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(0x3094, 1138, 141, 2605, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(0x3095, 1139, 142, 2606, 339), // 3095h LT9 Point Response
-                Object::new(0x3096, 1151, 153, 2617, 569), // 3096h LT9 Point X-Axis PV
-                Object::new(0x3097, 1163, 150, 2661, 610), // 3097h LT9 Point Y-Axis PV
-                Object::new(0x3098, 1175, 152, 2683, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(0x3300, 1176, 157, 2685, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 1180, 159, 2688, 2), // 3310h Logic Block Selected Table
-                Object::new(0x3320, 1184, 161, 2691, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 1188, 163, 2697, 633), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 1192, 165, 2700, 637), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 1196, 167, 2703, 641), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 1202, 167, 2708, 641), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 1208, 167, 2713, 641), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 1214, 167, 2718, 641), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 1220, 167, 2723, 641), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 1226, 167, 2728, 641), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 1232, 167, 2733, 641), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 1238, 167, 2738, 641), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 1244, 167, 2743, 641), // 3433h LB1 Function C Condition 3
-                Object::new(0x3501, 1250, 163, 2748, 646), // 3501h LB2 Lookup Table Number
-                Object::new(0x3502, 1254, 165, 2751, 637), // 3502h LB2 Function Logical Operator
-                Object::new(0x3511, 1258, 167, 2754, 641), // 3511h LB2 Function A Condition 1
-                Object::new(0x3512, 1264, 167, 2759, 641), // 3512h LB2 Function A Condition 2
-                Object::new(0x3513, 1270, 167, 2764, 641), // 3513h LB2 Function A Condition 3
-                Object::new(0x3521, 1276, 167, 2769, 641), // 3521h LB2 Function B Condition 1
-                Object::new(0x3522, 1282, 167, 2774, 641), // 3522h LB2 Function B Condition 2
-                Object::new(0x3523, 1288, 167, 2779, 641), // 3523h LB2 Function B Condition 3
-                Object::new(0x3531, 1294, 167, 2784, 641), // 3531h LB2 Function C Condition 1
-                Object::new(0x3532, 1300, 167, 2789, 641), // 3532h LB2 Function C Condition 2
-                Object::new(0x3533, 1306, 167, 2794, 641), // 3533h LB2 Function C Condition 3
-                Object::new(0x3601, 1312, 163, 2799, 650), // 3601h LB3 Lookup Table Number
-                Object::new(0x3602, 1316, 165, 2802, 637), // 3602h LB3 Function Logical Operator
-                Object::new(0x3611, 1320, 167, 2805, 641), // 3611h LB3 Function A Condition 1
-                Object::new(0x3612, 1326, 167, 2810, 641), // 3612h LB3 Function A Condition 2
-                Object::new(0x3613, 1332, 167, 2815, 641), // 3613h LB3 Function A Condition 3
-                Object::new(0x3621, 1338, 167, 2820, 641), // 3621h LB3 Function B Condition 1
-                Object::new(0x3622, 1344, 167, 2825, 641), // 3622h LB3 Function B Condition 2
-                Object::new(0x3623, 1350, 167, 2830, 641), // 3623h LB3 Function B Condition 3
-                Object::new(0x3631, 1356, 167, 2835, 641), // 3631h LB3 Function C Condition 1
-                Object::new(0x3632, 1362, 167, 2840, 641), // 3632h LB3 Function C Condition 2
-                Object::new(0x3633, 1368, 167, 2845, 641), // 3633h LB3 Function C Condition 3
-                Object::new(0x4000, 1374, 173, 2850, 648), // 4000h Math Enable
-                Object::new(0x4021, 1381, 175, 2856, 648), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 1388, 177, 2868, 654), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 1395, 179, 2880, 648), // 4030h Math Output Process Value
-                Object::new(0x4032, 1402, 181, 2892, 657), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 1409, 183, 2898, 648), // 4100h Math 1 Input Source
-                Object::new(0x4101, 1416, 185, 2904, 648), // 4101h Math 1 Input Number
-                Object::new(0x4102, 1423, 187, 2910, 648), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 1430, 181, 2916, 657), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 1437, 175, 2922, 648), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 1444, 177, 2934, 654), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 1451, 189, 2946, 659), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 1458, 191, 2952, 661), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 1462, 183, 2955, 648), // 4200h Math 2 Input Source
-                Object::new(0x4201, 1469, 185, 2961, 648), // 4201h Math 2 Input Number
-                Object::new(0x4202, 1476, 187, 2967, 648), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 1483, 181, 2973, 657), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 1490, 175, 2979, 648), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 1497, 177, 2991, 654), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 1504, 189, 3003, 659), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 1511, 191, 3009, 661), // 4250h Math 2 Function Operator
-                Object::new(0x4300, 1515, 183, 3012, 648), // 4300h Math 3 Input Source
-                Object::new(0x4301, 1522, 185, 3018, 648), // 4301h Math 3 Input Number
-                Object::new(0x4302, 1529, 187, 3024, 648), // 4302h Math 3 Input Function Number
-                Object::new(0x4303, 1536, 181, 3030, 657), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(0x4320, 1543, 175, 3036, 648), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(0x4322, 1550, 177, 3048, 654), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(0x4340, 1557, 189, 3060, 659), // 4340h Math 3 Input Gain
-                Object::new(0x4350, 1564, 191, 3066, 661), // 4350h Math 3 Function Operator
-                Object::new(0x4400, 1568, 183, 3069, 648), // 4400h Math 4 Input Source
-                Object::new(0x4401, 1575, 185, 3075, 648), // 4401h Math 4 Input Number
-                Object::new(0x4402, 1582, 187, 3081, 648), // 4402h Math 4 Input Function Number
-                Object::new(0x4403, 1589, 181, 3087, 657), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(0x4420, 1596, 175, 3093, 648), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(0x4422, 1603, 177, 3105, 654), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(0x4440, 1610, 189, 3117, 659), // 4440h Math 4 Input Gain
-                Object::new(0x4450, 1617, 191, 3123, 661), // 4450h Math 4 Function Operator
-                Object::new(0x4500, 1621, 183, 3126, 648), // 4500h Math 5 Input Source
-                Object::new(0x4501, 1628, 185, 3132, 648), // 4501h Math 5 Input Number
-                Object::new(0x4502, 1635, 187, 3138, 648), // 4502h Math 5 Input Function Number
-                Object::new(0x4503, 1642, 181, 3144, 657), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(0x4520, 1649, 175, 3150, 648), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(0x4522, 1656, 177, 3162, 654), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(0x4540, 1663, 189, 3174, 659), // 4540h Math 5 Input Gain
-                Object::new(0x4550, 1670, 191, 3180, 661), // 4550h Math 5 Function Operator
-                Object::new(0x4600, 1674, 183, 3183, 648), // 4600h Math 6 Input Source
-                Object::new(0x4601, 1681, 185, 3189, 648), // 4601h Math 6 Input Number
-                Object::new(0x4602, 1688, 187, 3195, 648), // 4602h Math 6 Input Function Number
-                Object::new(0x4603, 1695, 181, 3201, 657), // 4603h Math 6 Input Decimal Digits FV
-                Object::new(0x4620, 1702, 175, 3207, 648), // 4620h Math 6 Input Scaling 1 FV
-                Object::new(0x4622, 1709, 177, 3219, 654), // 4622h Math 6 Input Scaling 2 FV
-                Object::new(0x4640, 1716, 189, 3231, 659), // 4640h Math 6 Input Gain
-                Object::new(0x4650, 1723, 191, 3237, 661), // 4650h Math 6 Function Operator
-                Object::new(0x5010, 1727, 193, 3240, 663), // 5010h Constant Field Value
-                Object::new(0x5040, 1743, 196, 3300, 2), // 5040h FD Field Value
-                Object::new(0x5041, 1747, 198, 3306, 724), // 5041h FD Set Threshold
-                Object::new(0x5042, 1751, 202, 3312, 731), // 5042h FD Clear Threshold
-                Object::new(0x5050, 1755, 206, 3318, 8), // 5050h FD Enable Error Check
-                Object::new(0x5051, 1757, 208, 3319, 738), // 5051h FD Error Response Delay
-                Object::new(0x5550, 1761, 210, 3325, 8), // 5550h Enable Automatic Updates
-                Object::new(0x5555, 1762, 211, 3326, 0), // 5555h Start in Operational Mode
-                Object::new(0x6000, 1763, 212, 3327, 3), // 6000h DI Read State 8 Input Lines
-                Object::new(0x6002, 1766, 214, 3329, 3), // 6002h DI Polarity 8 Input Lines
-                Object::new(0x6110, 1769, 216, 3331, 741), // 6110h AI Sensor Type
-                Object::new(0x6112, 1781, 220, 3353, 748), // 6112h AI Operating Mode
-                Object::new(0x6132, 1793, 224, 3364, 329), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 1805, 226, 3375, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 1817, 228, 3386, 351), // 61A1h AI Filter Constant
-                Object::new(0x6200, 1829, 230, 3408, 8), // 6200h DO Write State 8 Output Lines
-                Object::new(0x6202, 1831, 232, 3409, 8), // 6202h DO Polarity 8 Output Lines
-                Object::new(0x6206, 1833, 234, 3410, 752), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(0x6207, 1835, 234, 3411, 752), // 6207h DO Fault State 8 Output Lines
-                Object::new(0x6302, 1837, 236, 3412, 754), // 6302h AO Decimal Digits PV
-                Object::new(0x6310, 1847, 238, 3421, 764), // 6310h AO Output Type
-                Object::new(0x6332, 1857, 236, 3439, 754), // 6332h AO Decimal Digits FV
-                Object::new(0x6340, 1867, 242, 3448, 407), // 6340h AO Fault Mode
-                Object::new(0x6458, 1877, 244, 3457, 771), // 6458h PID Physical Unit Timing
-                Object::new(0x6459, 1880, 246, 3465, 2), // 6459h PID Decimal Digits Timing
-                Object::new(0x7100, 1883, 248, 3467, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1895, 250, 3489, 776), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1907, 252, 3511, 776), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1919, 254, 3533, 799), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1931, 252, 3555, 799), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 1943, 248, 3577, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 1955, 256, 3599, 822), // 7148h AI Span Start
-                Object::new(0x7149, 1967, 258, 3621, 845), // 7149h AI Span End
-                Object::new(0x7300, 1979, 260, 3643, 1), // 7300h AO Output Process Value
-                Object::new(0x7320, 1989, 262, 3661, 868), // 7320h AO Output Scaling 1 PV
-                Object::new(0x7321, 1999, 264, 3679, 887), // 7321h AO Output Scaling 1 FV
-                Object::new(0x7322, 2009, 267, 3697, 898), // 7322h AO Output Scaling 2 PV
-                Object::new(0x7323, 2019, 269, 3715, 917), // 7323h AO Output Scaling 2 FV
-                Object::new(0x7330, 2029, 111, 3733, 1), // 7330h AO Output Field Value
-                Object::new(0x7341, 2039, 269, 3751, 930), // 7341h AO Fault Field Value
-                Object::new(0x7450, 2049, 272, 3769, 943), // 7450h PID Proportional Band
-                Object::new(0x7452, 2052, 274, 3773, 943), // 7452h PID Integral Action Time
-                Object::new(0x7454, 2055, 276, 3777, 946), // 7454h PID Derivative Action Time
-                Object::new(0x7456, 2058, 276, 3781, 558), // 7456h PID Cycle Time
+                Object::new(0, 0, 521, 0), // 0400h Bus lost
+                Object::new(1, 1, 522, 0), // 0401h Signal
+                Object::new(13, 3, 544, 0), // 0402h Faulty
+                Object::new(25, 5, 555, 1), // 0403h Faulty
+                Object::new(35, 7, 564, 2), // 0404h Faulty
+                Object::new(39, 9, 567, 3), // 0405h Faulty
+                Object::new(42, 11, 569, 1), // 0406h Commanded
+                Object::new(52, 13, 587, 4), // 1000h Device type
+                Object::new(53, 14, 591, 0), // 1001h Error Register
+                Object::new(54, 15, 592, 0), // 1002h Manufacturer Status Register
+                Object::new(55, 16, 596, 0), // 1003h Pre-Defined Error Field
+                Object::new(71, 18, 657, 0), // 100Ch Guard time
+                Object::new(72, 19, 659, 0), // 100Dh Life time factor
+                Object::new(73, 20, 660, 8), // 1010h Store parameters
+                Object::new(78, 20, 676, 8), // 1011h Restore default parameters
+                Object::new(83, 22, 692, 8), // 1016h Consumer heartbeat time
+                Object::new(85, 24, 696, 0), // 1017h Producer Heartbeat Time
+                Object::new(86, 25, 698, 13), // 1018h Identity object
+                Object::new(91, 27, 714, 3), // 1020h Verify Configuration
+                Object::new(94, 29, 722, 30), // 1029h Error Behaviour
+                Object::new(101, 31, 728, 37), // 1400h RPDO1 communication parameter
+                Object::new(107, 31, 738, 43), // 1401h RPDO2 communication parameter
+                Object::new(113, 31, 748, 49), // 1402h RPDO3 communication parameter
+                Object::new(119, 31, 758, 55), // 1403h RPDO4 communication parameter
+                Object::new(125, 31, 768, 61), // 1404h RPDO5 communication parameter
+                Object::new(131, 31, 778, 67), // 1405h RPDO6 communication parameter
+                Object::new(137, 37, 788, 73), // 1600h RPDO1 mapping parameter
+                Object::new(142, 37, 805, 90), // 1601h RPDO2 mapping parameter
+                Object::new(147, 37, 822, 107), // 1602h RPDO3 mapping parameter
+                Object::new(152, 37, 839, 124), // 1603h RPDO4 mapping parameter
+                Object::new(157, 37, 856, 141), // 1604h RPDO5 mapping parameter
+                Object::new(162, 37, 873, 158), // 1605h RPDO6 mapping parameter
+                Object::new(167, 39, 890, 175), // 1800h TPDO1 communication parameter
+                Object::new(173, 39, 900, 183), // 1801h TPDO2 communication parameter
+                Object::new(179, 39, 910, 191), // 1802h TPDO3 communication parameter
+                Object::new(185, 31, 920, 199), // 1803h TPDO4 communication parameter
+                Object::new(191, 31, 930, 205), // 1804h TPDO5 communication parameter
+                Object::new(197, 31, 940, 211), // 1805h TPDO6 communication parameter
+                Object::new(203, 37, 950, 217), // 1A00h TPDO1 mapping parameter
+                Object::new(208, 37, 967, 234), // 1A01h TPDO2 mapping parameter
+                Object::new(213, 37, 984, 251), // 1A02h TPDO3 mapping parameter
+                Object::new(218, 37, 1001, 268), // 1A03h TPDO4 mapping parameter
+                Object::new(223, 37, 1018, 285), // 1A04h TPDO5 mapping parameter
+                Object::new(228, 37, 1035, 302), // 1A05h TPDO6 mapping parameter
+                Object::new(233, 45, 1052, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(245, 47, 1063, 319), // 2030h DI Debounce Filter
+                Object::new(257, 49, 1074, 321), // 2100h AI Input Range
+                Object::new(269, 54, 1085, 326), // 2101h AI Pulses Per Revolution
+                Object::new(281, 56, 1107, 329), // 2102h AI Decimal Digits FV
+                Object::new(293, 58, 1118, 339), // 2103h AI Filter Frequency for ADC
+                Object::new(305, 60, 1129, 339), // 2110h AI Error Detect Enable
+                Object::new(317, 62, 1140, 341), // 2111h AI Error Clear Hysteresis
+                Object::new(329, 66, 1162, 348), // 2112h AI Error Reaction Delay
+                Object::new(341, 68, 1184, 351), // 2120h AI Third-Order Filter Power
+                Object::new(353, 70, 1206, 354), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(365, 70, 1228, 357), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(377, 70, 1250, 354), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(389, 72, 1272, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(401, 70, 1294, 360), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(413, 70, 1316, 363), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(425, 72, 1338, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(437, 74, 1360, 366), // 2220h DO Hotshot Current
+                Object::new(447, 77, 1378, 369), // 2221h DO Hold Current
+                Object::new(457, 79, 1396, 388), // 2222h DO Hotshot Time
+                Object::new(467, 81, 1414, 1), // 2224h DO Delay Time
+                Object::new(477, 83, 1432, 407), // 2225h DO Delay Polarity
+                Object::new(487, 85, 1441, 409), // 2300h AO Override Field Value
+                Object::new(497, 88, 1459, 420), // 2310h AO Error Detect Enable
+                Object::new(507, 90, 1468, 430), // 2311h AO Error Clear Hysteresis
+                Object::new(517, 79, 1486, 449), // 2312h AO Error Reaction Delay
+                Object::new(527, 92, 1504, 468), // 2320h AO Dither Frequency
+                Object::new(537, 95, 1522, 1), // 2321h AO Dither Amplitude
+                Object::new(547, 79, 1540, 388), // 2330h AO Ramp Up
+                Object::new(557, 79, 1558, 388), // 2331h AO Ramp Down
+                Object::new(567, 97, 1576, 407), // 2340h AO Control Input Source
+                Object::new(577, 99, 1585, 471), // 2341h AO Control Input Number
+                Object::new(587, 101, 1594, 407), // 2342h AO Control Response
+                Object::new(597, 103, 1603, 1), // 2350h AO Enable Input Source
+                Object::new(607, 105, 1612, 1), // 2351h AO Enable Input Number
+                Object::new(617, 107, 1621, 466), // 2352h AO Enable Response
+                Object::new(627, 103, 1630, 1), // 2360h AO Override Input Source
+                Object::new(637, 105, 1639, 1), // 2361h AO Override Input Number
+                Object::new(647, 109, 1648, 1), // 2362h AO Override Response
+                Object::new(657, 111, 1657, 1), // 2370h AO Feedback Field Value
+                Object::new(667, 113, 1675, 481), // 2380h AO Output Frequency
+                Object::new(677, 116, 1693, 484), // 2382h AO Current PID Proportional Gain
+                Object::new(687, 116, 1729, 521), // 2383h AO Current PID Integral Time
+                Object::new(697, 118, 1765, 1), // 2384h AO Current PID Derivative Time
+                Object::new(707, 120, 1801, 558), // 2450h PID Tolerance
+                Object::new(710, 120, 1805, 558), // 2451h PID Integral Gain
+                Object::new(713, 120, 1809, 558), // 2452h PID Derivative Gain
+                Object::new(716, 122, 1813, 3), // 2453h PID Target Source
+                Object::new(719, 124, 1815, 561), // 2454h PID Target Number
+                Object::new(722, 122, 1817, 3), // 2455h PID Feedback Source
+                Object::new(725, 124, 1819, 561), // 2456h PID Feedback Number
+                Object::new(728, 126, 1821, 3), // 2457h PID Control Response
+                Object::new(731, 128, 1823, 3), // 2460h PID Output Field Value
+                Object::new(734, 130, 1827, 168), // 2500h EC Extra Received PV
+                Object::new(750, 132, 1857, 564), // 2502h EC Decimal Digits PV
+                Object::new(766, 134, 1872, 168), // 2520h EC Scaling 1 PV
+                Object::new(782, 136, 1902, 566), // 2522h EC Scaling 2 PV
+                Object::new(798, 138, 1932, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(799, 139, 1933, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(800, 140, 1934, 0), // 3012h LT1 Auto Repeat
+                Object::new(801, 141, 1935, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(802, 141, 1936, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(803, 142, 1937, 339), // 3015h LT1 Point Response
+                Object::new(815, 145, 1948, 569), // 3016h LT1 Point X-Axis PV
+                Object::new(827, 150, 1992, 610), // 3017h LT1 Point Y-Axis PV
+                Object::new(839, 152, 2014, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(840, 138, 2016, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(841, 139, 2017, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(842, 140, 2018, 0), // 3022h LT2 Auto Repeat
+                Object::new(843, 141, 2019, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(844, 141, 2020, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(845, 142, 2021, 339), // 3025h LT2 Point Response
+                Object::new(857, 153, 2032, 569), // 3026h LT2 Point X-Axis PV
+                Object::new(869, 150, 2076, 610), // 3027h LT2 Point Y-Axis PV
+                Object::new(881, 152, 2098, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(882, 138, 2100, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(883, 139, 2101, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(884, 140, 2102, 0), // 3032h LT3 Auto Repeat
+                Object::new(885, 141, 2103, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(886, 141, 2104, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(887, 142, 2105, 339), // 3035h LT3 Point Response
+                Object::new(899, 153, 2116, 569), // 3036h LT3 Point X-Axis PV
+                Object::new(911, 150, 2160, 610), // 3037h LT3 Point Y-Axis PV
+                Object::new(923, 152, 2182, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(924, 138, 2184, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(925, 139, 2185, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(926, 140, 2186, 0), // 3042h LT4 Auto Repeat
+                Object::new(927, 141, 2187, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(928, 141, 2188, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(929, 142, 2189, 339), // 3045h LT4 Point Response
+                Object::new(941, 153, 2200, 569), // 3046h LT4 Point X-Axis PV
+                Object::new(953, 150, 2244, 610), // 3047h LT4 Point Y-Axis PV
+                Object::new(965, 152, 2266, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(966, 138, 2268, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(967, 139, 2269, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(968, 140, 2270, 0), // 3052h LT5 Auto Repeat
+                Object::new(969, 141, 2271, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(970, 141, 2272, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(971, 142, 2273, 339), // 3055h LT5 Point Response
+                Object::new(983, 153, 2284, 569), // 3056h LT5 Point X-Axis PV
+                Object::new(995, 150, 2328, 610), // 3057h LT5 Point Y-Axis PV
+                Object::new(1007, 152, 2350, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(1008, 138, 2352, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(1009, 139, 2353, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(1010, 140, 2354, 0), // 3062h LT6 Auto Repeat
+                Object::new(1011, 141, 2355, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(1012, 141, 2356, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(1013, 142, 2357, 339), // 3065h LT6 Point Response
+                Object::new(1025, 153, 2368, 569), // 3066h LT6 Point X-Axis PV
+                Object::new(1037, 150, 2412, 610), // 3067h LT6 Point Y-Axis PV
+                Object::new(1049, 152, 2434, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(1050, 138, 2436, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(1051, 139, 2437, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(1052, 140, 2438, 0), // 3072h LT7 Auto Repeat
+                Object::new(1053, 141, 2439, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(1054, 141, 2440, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(1055, 142, 2441, 339), // 3075h LT7 Point Response
+                Object::new(1067, 153, 2452, 569), // 3076h LT7 Point X-Axis PV
+                Object::new(1079, 150, 2496, 610), // 3077h LT7 Point Y-Axis PV
+                Object::new(1091, 152, 2518, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(1092, 138, 2520, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(1093, 139, 2521, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(1094, 140, 2522, 0), // 3082h LT8 Auto Repeat
+                Object::new(1095, 141, 2523, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(1096, 141, 2524, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(1097, 142, 2525, 339), // 3085h LT8 Point Response
+                Object::new(1109, 153, 2536, 569), // 3086h LT8 Point X-Axis PV
+                Object::new(1121, 150, 2580, 610), // 3087h LT8 Point Y-Axis PV
+                Object::new(1133, 152, 2602, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(1134, 138, 2604, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(1135, 139, 2605, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(1136, 140, 2606, 0), // 3092h LT9 Auto Repeat
+                Object::new(1137, 141, 2607, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(1138, 141, 2608, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(1139, 142, 2609, 339), // 3095h LT9 Point Response
+                Object::new(1151, 153, 2620, 569), // 3096h LT9 Point X-Axis PV
+                Object::new(1163, 150, 2664, 610), // 3097h LT9 Point Y-Axis PV
+                Object::new(1175, 152, 2686, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(1176, 157, 2688, 2), // 3300h Logic Block Enable
+                Object::new(1180, 159, 2691, 2), // 3310h Logic Block Selected Table
+                Object::new(1184, 161, 2694, 2), // 3320h Logic Block Output PV
+                Object::new(1188, 163, 2700, 633), // 3401h LB1 Lookup Table Number
+                Object::new(1192, 165, 2703, 637), // 3402h LB1 Function Logical Operator
+                Object::new(1196, 167, 2706, 641), // 3411h LB1 Function A Condition 1
+                Object::new(1202, 167, 2711, 641), // 3412h LB1 Function A Condition 2
+                Object::new(1208, 167, 2716, 641), // 3413h LB1 Function A Condition 3
+                Object::new(1214, 167, 2721, 641), // 3421h LB1 Function B Condition 1
+                Object::new(1220, 167, 2726, 641), // 3422h LB1 Function B Condition 2
+                Object::new(1226, 167, 2731, 641), // 3423h LB1 Function B Condition 3
+                Object::new(1232, 167, 2736, 641), // 3431h LB1 Function C Condition 1
+                Object::new(1238, 167, 2741, 641), // 3432h LB1 Function C Condition 2
+                Object::new(1244, 167, 2746, 641), // 3433h LB1 Function C Condition 3
+                Object::new(1250, 163, 2751, 646), // 3501h LB2 Lookup Table Number
+                Object::new(1254, 165, 2754, 637), // 3502h LB2 Function Logical Operator
+                Object::new(1258, 167, 2757, 641), // 3511h LB2 Function A Condition 1
+                Object::new(1264, 167, 2762, 641), // 3512h LB2 Function A Condition 2
+                Object::new(1270, 167, 2767, 641), // 3513h LB2 Function A Condition 3
+                Object::new(1276, 167, 2772, 641), // 3521h LB2 Function B Condition 1
+                Object::new(1282, 167, 2777, 641), // 3522h LB2 Function B Condition 2
+                Object::new(1288, 167, 2782, 641), // 3523h LB2 Function B Condition 3
+                Object::new(1294, 167, 2787, 641), // 3531h LB2 Function C Condition 1
+                Object::new(1300, 167, 2792, 641), // 3532h LB2 Function C Condition 2
+                Object::new(1306, 167, 2797, 641), // 3533h LB2 Function C Condition 3
+                Object::new(1312, 163, 2802, 650), // 3601h LB3 Lookup Table Number
+                Object::new(1316, 165, 2805, 637), // 3602h LB3 Function Logical Operator
+                Object::new(1320, 167, 2808, 641), // 3611h LB3 Function A Condition 1
+                Object::new(1326, 167, 2813, 641), // 3612h LB3 Function A Condition 2
+                Object::new(1332, 167, 2818, 641), // 3613h LB3 Function A Condition 3
+                Object::new(1338, 167, 2823, 641), // 3621h LB3 Function B Condition 1
+                Object::new(1344, 167, 2828, 641), // 3622h LB3 Function B Condition 2
+                Object::new(1350, 167, 2833, 641), // 3623h LB3 Function B Condition 3
+                Object::new(1356, 167, 2838, 641), // 3631h LB3 Function C Condition 1
+                Object::new(1362, 167, 2843, 641), // 3632h LB3 Function C Condition 2
+                Object::new(1368, 167, 2848, 641), // 3633h LB3 Function C Condition 3
+                Object::new(1374, 173, 2853, 648), // 4000h Math Enable
+                Object::new(1381, 175, 2859, 648), // 4021h Math Output Scaling 1 PV
+                Object::new(1388, 177, 2871, 654), // 4023h Math Output Scaling 2 PV
+                Object::new(1395, 179, 2883, 648), // 4030h Math Output Process Value
+                Object::new(1402, 181, 2895, 657), // 4032h Math Output Decimal Digits PV
+                Object::new(1409, 183, 2901, 648), // 4100h Math 1 Input Source
+                Object::new(1416, 185, 2907, 648), // 4101h Math 1 Input Number
+                Object::new(1423, 187, 2913, 648), // 4102h Math 1 Input Function Number
+                Object::new(1430, 181, 2919, 657), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1437, 175, 2925, 648), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1444, 177, 2937, 654), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1451, 189, 2949, 659), // 4140h Math 1 Input Gain
+                Object::new(1458, 191, 2955, 661), // 4150h Math 1 Function Operator
+                Object::new(1462, 183, 2958, 648), // 4200h Math 2 Input Source
+                Object::new(1469, 185, 2964, 648), // 4201h Math 2 Input Number
+                Object::new(1476, 187, 2970, 648), // 4202h Math 2 Input Function Number
+                Object::new(1483, 181, 2976, 657), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1490, 175, 2982, 648), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1497, 177, 2994, 654), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1504, 189, 3006, 659), // 4240h Math 2 Input Gain
+                Object::new(1511, 191, 3012, 661), // 4250h Math 2 Function Operator
+                Object::new(1515, 183, 3015, 648), // 4300h Math 3 Input Source
+                Object::new(1522, 185, 3021, 648), // 4301h Math 3 Input Number
+                Object::new(1529, 187, 3027, 648), // 4302h Math 3 Input Function Number
+                Object::new(1536, 181, 3033, 657), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1543, 175, 3039, 648), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1550, 177, 3051, 654), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1557, 189, 3063, 659), // 4340h Math 3 Input Gain
+                Object::new(1564, 191, 3069, 661), // 4350h Math 3 Function Operator
+                Object::new(1568, 183, 3072, 648), // 4400h Math 4 Input Source
+                Object::new(1575, 185, 3078, 648), // 4401h Math 4 Input Number
+                Object::new(1582, 187, 3084, 648), // 4402h Math 4 Input Function Number
+                Object::new(1589, 181, 3090, 657), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1596, 175, 3096, 648), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1603, 177, 3108, 654), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1610, 189, 3120, 659), // 4440h Math 4 Input Gain
+                Object::new(1617, 191, 3126, 661), // 4450h Math 4 Function Operator
+                Object::new(1621, 183, 3129, 648), // 4500h Math 5 Input Source
+                Object::new(1628, 185, 3135, 648), // 4501h Math 5 Input Number
+                Object::new(1635, 187, 3141, 648), // 4502h Math 5 Input Function Number
+                Object::new(1642, 181, 3147, 657), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1649, 175, 3153, 648), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1656, 177, 3165, 654), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1663, 189, 3177, 659), // 4540h Math 5 Input Gain
+                Object::new(1670, 191, 3183, 661), // 4550h Math 5 Function Operator
+                Object::new(1674, 183, 3186, 648), // 4600h Math 6 Input Source
+                Object::new(1681, 185, 3192, 648), // 4601h Math 6 Input Number
+                Object::new(1688, 187, 3198, 648), // 4602h Math 6 Input Function Number
+                Object::new(1695, 181, 3204, 657), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(1702, 175, 3210, 648), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(1709, 177, 3222, 654), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(1716, 189, 3234, 659), // 4640h Math 6 Input Gain
+                Object::new(1723, 191, 3240, 661), // 4650h Math 6 Function Operator
+                Object::new(1727, 193, 3243, 663), // 5010h Constant Field Value
+                Object::new(1743, 196, 3303, 2), // 5040h FD Field Value
+                Object::new(1747, 198, 3309, 724), // 5041h FD Set Threshold
+                Object::new(1751, 202, 3315, 731), // 5042h FD Clear Threshold
+                Object::new(1755, 206, 3321, 8), // 5050h FD Enable Error Check
+                Object::new(1757, 208, 3322, 738), // 5051h FD Error Response Delay
+                Object::new(1761, 210, 3328, 8), // 5550h Enable Automatic Updates
+                Object::new(1762, 211, 3329, 0), // 5555h Start in Operational Mode
+                Object::new(1763, 212, 3330, 3), // 6000h DI Read State 8 Input Lines
+                Object::new(1766, 214, 3332, 3), // 6002h DI Polarity 8 Input Lines
+                Object::new(1769, 216, 3334, 741), // 6110h AI Sensor Type
+                Object::new(1781, 220, 3356, 748), // 6112h AI Operating Mode
+                Object::new(1793, 224, 3367, 329), // 6132h AI Decimal Digits PV
+                Object::new(1805, 226, 3378, 0), // 61A0h AI Filter Type
+                Object::new(1817, 228, 3389, 351), // 61A1h AI Filter Constant
+                Object::new(1829, 230, 3411, 8), // 6200h DO Write State 8 Output Lines
+                Object::new(1831, 232, 3412, 8), // 6202h DO Polarity 8 Output Lines
+                Object::new(1833, 234, 3413, 752), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(1835, 234, 3414, 752), // 6207h DO Fault State 8 Output Lines
+                Object::new(1837, 236, 3415, 754), // 6302h AO Decimal Digits PV
+                Object::new(1847, 238, 3424, 764), // 6310h AO Output Type
+                Object::new(1857, 236, 3442, 754), // 6332h AO Decimal Digits FV
+                Object::new(1867, 242, 3451, 407), // 6340h AO Fault Mode
+                Object::new(1877, 244, 3460, 771), // 6458h PID Physical Unit Timing
+                Object::new(1880, 246, 3468, 2), // 6459h PID Decimal Digits Timing
+                Object::new(1883, 248, 3470, 0), // 7100h AI Input Field Value
+                Object::new(1895, 250, 3492, 776), // 7120h AI Input Scaling 1 FV
+                Object::new(1907, 252, 3514, 776), // 7121h AI Input Scaling 1 PV
+                Object::new(1919, 254, 3536, 799), // 7122h AI Input Scaling 2 FV
+                Object::new(1931, 252, 3558, 799), // 7123h AI Input Scaling 2 PV
+                Object::new(1943, 248, 3580, 0), // 7130h AI Input Process Value
+                Object::new(1955, 256, 3602, 822), // 7148h AI Span Start
+                Object::new(1967, 258, 3624, 845), // 7149h AI Span End
+                Object::new(1979, 260, 3646, 1), // 7300h AO Output Process Value
+                Object::new(1989, 262, 3664, 868), // 7320h AO Output Scaling 1 PV
+                Object::new(1999, 264, 3682, 887), // 7321h AO Output Scaling 1 FV
+                Object::new(2009, 267, 3700, 898), // 7322h AO Output Scaling 2 PV
+                Object::new(2019, 269, 3718, 917), // 7323h AO Output Scaling 2 FV
+                Object::new(2029, 111, 3736, 1), // 7330h AO Output Field Value
+                Object::new(2039, 269, 3754, 930), // 7341h AO Fault Field Value
+                Object::new(2049, 272, 3772, 943), // 7450h PID Proportional Band
+                Object::new(2052, 274, 3776, 943), // 7452h PID Integral Action Time
+                Object::new(2055, 276, 3780, 946), // 7454h PID Derivative Action Time
+                Object::new(2058, 276, 3784, 558), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -6026,87 +6053,87 @@ mod generated {
                 Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 99: 2341h:00 Highest sub-index supported
                 Run::new(1, 9, 0, 42 | OWN_DEFAULTS | LAST), // 100: 2341h:01 AO1 Control Input Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 101: 2342h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 17 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
+                Run::new(1, 9, 0, 43 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 103: 2350h:00 Highest sub-index supported
                 Run::new(1, 9, 0, 41 | LAST), // 104: 2350h:01 AO1 Enable Input Source
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 105: 2351h:00 Highest sub-index supported
                 Run::new(1, 9, 0, 42 | LAST), // 106: 2351h:01 AO1 Enable Input Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 107: 2352h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 43 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
+                Run::new(1, 9, 0, 44 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 109: 2362h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 44 | LAST), // 110: 2362h:01 AO1 Override Response
+                Run::new(1, 9, 0, 45 | LAST), // 110: 2362h:01 AO1 Override Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 111: 2370h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 45 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
+                Run::new(1, 9, 0, 46 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 113: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 46 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
+                Run::new(1, 1, 0, 47 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
                 Run::new(2, 8, 2, 39 | LAST), // 115: 2380h:02 AO2 Output Frequency
                 Run::new(0, 1, 36, 8 | ONE_DEFAULT), // 116: 2382h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 47 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(1, 9, 0, 48 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 118: 2384h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 47 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(1, 9, 0, 48 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 120: 2450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 48 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
+                Run::new(1, 2, 0, 49 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 122: 2453h:00 Highest sub-index supported
                 Run::new(1, 2, 0, 41 | LAST), // 123: 2453h:01 PID1 Target Source
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 124: 2454h:00 Highest sub-index supported
                 Run::new(1, 2, 0, 42 | OWN_DEFAULTS | LAST), // 125: 2454h:01 PID1 Target Number
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 126: 2457h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 17 | LAST), // 127: 2457h:01 PID1 Control Response
+                Run::new(1, 2, 0, 43 | LAST), // 127: 2457h:01 PID1 Control Response
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 128: 2460h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 45 | LAST), // 129: 2460h:01 PID1 Output Field Value
+                Run::new(1, 2, 0, 46 | LAST), // 129: 2460h:01 PID1 Output Field Value
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 130: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 49 | LAST), // 131: 2500h:01 EC1 Extra Received PV
+                Run::new(1, 15, 0, 50 | LAST), // 131: 2500h:01 EC1 Extra Received PV
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 132: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 50 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
+                Run::new(1, 15, 0, 51 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 134: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 51 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
+                Run::new(1, 15, 0, 52 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 136: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 52 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
+                Run::new(1, 15, 0, 53 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
                 Run::new(0, 1, 0, 41 | LAST), // 138: 3010h:00 LT1 Input X-Axis Source
                 Run::new(0, 1, 0, 42 | LAST), // 139: 3011h:00 LT1 Input X-Axis Number
                 Run::new(0, 1, 0, 34 | LAST), // 140: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 50 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 0, 51 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 142: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 53), // 143: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 17 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
+                Run::new(1, 1, 0, 54), // 143: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 43 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
                 Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 145: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 54), // 146: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 55 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 56 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 57 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(1, 1, 0, 55), // 146: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 56 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 57 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 150: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 58 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 45 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(1, 11, 0, 59 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 46 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
                 Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 153: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 54), // 154: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 56 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 57 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(1, 1, 0, 55), // 154: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 57 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 157: 3300h:00 Highest sub-index supported
                 Run::new(1, 3, 0, 25 | LAST), // 158: 3300h:01 Logic Block 1 Enable
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 159: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 59 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
+                Run::new(1, 3, 0, 60 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 161: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 45 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
+                Run::new(1, 3, 0, 46 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
                 Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 163: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 60 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(1, 3, 0, 61 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
                 Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 165: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 61 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(1, 3, 0, 62 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
                 Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 167: 3411h:00 Highest sub-index supported
                 Run::new(1, 1, 0, 41 | ONE_DEFAULT), // 168: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 62 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
+                Run::new(2, 1, 1, 63 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
                 Run::new(3, 1, 2, 41 | ONE_DEFAULT), // 170: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 62 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 43 | LAST), // 172: 3411h:05 Operator
+                Run::new(4, 1, 3, 63 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 44 | LAST), // 172: 3411h:05 Operator
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 173: 4000h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 25 | LAST), // 174: 4000h:01 Math 1 Enable
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 175: 4021h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 58 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(1, 6, 0, 59 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 177: 4023h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 58 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(1, 6, 0, 59 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 179: 4030h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 45 | LAST), // 180: 4030h:01 Math 1 Output Process Value
+                Run::new(1, 6, 0, 46 | LAST), // 180: 4030h:01 Math 1 Output Process Value
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 181: 4032h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 50 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(1, 6, 0, 51 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 183: 4100h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 41 | LAST), // 184: 4100h:01 Math 1 Input 1 Source
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 185: 4101h:00 Highest sub-index supported
@@ -6114,94 +6141,94 @@ mod generated {
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 187: 4102h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 18 | LAST), // 188: 4102h:01 Math 1 Input 1 Function Number
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 189: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 63 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
+                Run::new(1, 6, 0, 64 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 191: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 64 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
+                Run::new(1, 3, 0, 65 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
                 Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 193: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 65 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
-                Run::new(3, 13, 8, 47 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
+                Run::new(1, 2, 0, 66 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
+                Run::new(3, 13, 8, 48 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 196: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 66 | LAST), // 197: 5040h:01 Over Temperature Field Value
+                Run::new(1, 3, 0, 67 | LAST), // 197: 5040h:01 Over Temperature Field Value
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 198: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 67 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 2, 68 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 4, 69 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
+                Run::new(1, 1, 0, 68 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 69 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 70 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 202: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 70 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 2, 71 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 4, 72 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
+                Run::new(1, 1, 0, 71 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 72 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 73 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 206: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 73 | LAST), // 207: 5050h:01 FD Enable Error Check 1
+                Run::new(1, 1, 0, 74 | LAST), // 207: 5050h:01 FD Enable Error Check 1
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 208: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 74 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
+                Run::new(1, 3, 0, 75 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
                 Run::new(0, 1, 0, 25 | ONE_DEFAULT | LAST), // 210: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 0, 75 | LAST), // 211: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 76 | LAST), // 211: 5555h:00 Start in Operational Mode
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 212: 6000h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 59 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(1, 2, 0, 60 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 76 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(1, 2, 0, 77 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 77 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
-                Run::new(7, 4, 12, 78 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
-                Run::new(11, 1, 20, 79 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
+                Run::new(1, 6, 0, 78 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
+                Run::new(7, 4, 12, 79 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
+                Run::new(11, 1, 20, 80 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
                 Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 220: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 80 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
-                Run::new(3, 8, 2, 81 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
-                Run::new(11, 1, 10, 82 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
+                Run::new(1, 2, 0, 81 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
+                Run::new(3, 8, 2, 82 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
+                Run::new(11, 1, 10, 83 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
                 Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 224: 6132h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 83 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
+                Run::new(1, 11, 0, 84 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 226: 61A0h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 84 | LAST), // 227: 61A0h:01 AI1 Filter Type
+                Run::new(1, 11, 0, 85 | LAST), // 227: 61A0h:01 AI1 Filter Type
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 228: 61A1h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 85 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
+                Run::new(1, 11, 0, 86 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 230: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 86 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(1, 1, 0, 87 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 232: 6202h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 76 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
+                Run::new(1, 1, 0, 77 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 234: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 76 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(1, 1, 0, 77 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
                 Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 236: 6302h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 83 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
+                Run::new(1, 9, 0, 84 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
                 Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 238: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 87 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 2, 88 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
-                Run::new(6, 4, 10, 89 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
+                Run::new(1, 1, 0, 88 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 89 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
+                Run::new(6, 4, 10, 90 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 242: 6340h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 90 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
+                Run::new(1, 9, 0, 91 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
                 Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 244: 6458h:00 Highest sub-index supported
                 Run::new(1, 2, 0, 3 | ONE_DEFAULT | LAST), // 245: 6458h:01 PID1 Physical Unit Timing
                 Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 246: 6459h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 83 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(1, 2, 0, 84 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 248: 7100h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 45 | LAST), // 249: 7100h:01 AI1 Input Field Value
+                Run::new(1, 11, 0, 46 | LAST), // 249: 7100h:01 AI1 Input Field Value
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 250: 7120h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 91 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(1, 11, 0, 92 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 252: 7121h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 92 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 254: 7122h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 256: 7148h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
+                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
                 Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 258: 7149h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
+                Run::new(1, 11, 0, 96 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
                 Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 260: 7300h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 49 | LAST), // 261: 7300h:01 AO1 Output Process Value
+                Run::new(1, 9, 0, 50 | LAST), // 261: 7300h:01 AO1 Output Process Value
                 Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 262: 7320h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 96 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(1, 9, 0, 97 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
                 Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 264: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 97 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(6, 4, 10, 98 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
+                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(6, 4, 10, 99 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
                 Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 267: 7322h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 99 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(1, 9, 0, 100 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
                 Run::new(0, 1, 12, 8 | ONE_DEFAULT), // 269: 7323h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 97 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
-                Run::new(6, 4, 10, 98 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
+                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(6, 4, 10, 99 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 272: 7450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 100 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
+                Run::new(1, 2, 0, 101 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 274: 7452h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 101 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
+                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
                 Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 276: 7454h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
+                Run::new(1, 2, 0, 103 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
@@ -6217,126 +6244,132 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
                 Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 340, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 111 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
                 Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
                 Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
                 Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
-                Class::new(Type::U8, 1, 4, 3, 455, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
-                Class::new(Type::U8, 1, 4, 0, 459, READ | WRITE | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
-                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
-                Class::new(Type::I16, 2, 4, 5, 536, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
-                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
-                Class::new(Type::I16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
-                Class::new(Type::I16, 2, 4, 5, 540, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 5, 547, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
-                Class::new(Type::I16, 2, 4, 5, 551, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
-                Class::new(Type::I16, 2, 4, 5, 567, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 5, 571, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
-                Class::new(Type::I16, 2, 4, 10, 575, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
-                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
+                Class::new(Type::U8, 1, 4, 4, 455, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 459, READ | WRITE | FAST | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
+                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
+                Class::new(Type::I16, 2, 4, 7, 536, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
+                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
+                Class::new(Type::I16, 2, 4, 6, 540, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 6, 547, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
+                Class::new(Type::I16, 2, 4, 6, 551, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
+                Class::new(Type::I16, 2, 4, 6, 567, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 6, 571, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
+                Class::new(Type::I16, 2, 4, 11, 575, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
                 Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
-                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 579, READ | WRITE | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
+                Class::new(Type::U16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
+                Class::new(Type::U8, 1, 4, 14, 579, READ | WRITE | FAST | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
                 Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
-                Class::new(Type::U8, 1, 4, 0, 648, READ | WRITE | SETTING), // 43: 2352h:01 AO1 Enable Response, and 35 more
-                Class::new(Type::U8, 1, 4, 0, 654, READ | WRITE | SETTING), // 44: 2362h:01 AO1 Override Response, and 8 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 45: 2370h:01 AO1 Feedback Field Value, and 59 more
-                Class::new(Type::U16, 2, 4, 13, 660, READ | WRITE | SETTING), // 46: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 47: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
-                Class::new(Type::I16, 2, 4, 14, 0, READ | WRITE | FAST | SETTING), // 48: 2450h:01 PID1 Tolerance, and 5 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 49: 2500h:01 EC1 Extra Received PV, and 23 more
-                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 50: 2502h:01 EC1 Decimal Digits PV, and 74 more
-                Class::new(Type::I16, 2, 4, 15, 664, READ | WRITE | SETTING), // 51: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 16, 668, READ | WRITE | SETTING), // 52: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 0, 654, READ | WRITE | TRIGGER | SETTING), // 53: 3015h:01 LT1 X-Axis Type, and 8 more
-                Class::new(Type::I32, 4, 4, 17, 672, READ | WRITE | SETTING), // 54: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
-                Class::new(Type::I32, 4, 4, 18, 682, READ | WRITE | SETTING), // 55: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 18, 695, READ | WRITE | SETTING), // 56: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
-                Class::new(Type::I32, 4, 4, 18, 708, READ | WRITE | SETTING), // 57: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
-                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 58: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 59: 3310h:01 Logic Block 1 Selected Table, and 4 more
-                Class::new(Type::U8, 1, 4, 19, 0, READ | WRITE | FAST | SETTING), // 60: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 718, READ | WRITE | SETTING), // 61: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 62: 3411h:02 Argument 1 Number, and 53 more
-                Class::new(Type::I8, 1, 4, 20, 0, READ | WRITE | FAST | SETTING), // 63: 4140h:01 Math 1 Input 1 Gain, and 35 more
-                Class::new(Type::U8, 1, 4, 0, 731, READ | WRITE | SETTING), // 64: 4150h:01 Math 1 Function 1 Operator, and 17 more
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 65: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 66: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 21, 547, READ | WRITE | SETTING), // 67: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 22, 547, READ | WRITE | SETTING), // 68: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 22, 737, READ | WRITE | SETTING), // 69: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 21, 551, READ | WRITE | SETTING), // 70: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 22, 741, READ | WRITE | SETTING), // 71: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 22, 748, READ | WRITE | SETTING), // 72: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 73: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 23, 0, READ | WRITE | FAST | SETTING), // 74: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 4, 0, READ | WRITE | SETTING), // 75: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 76: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
-                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 77: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:07 AI7 Sensor Type, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 791, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:0B AI11 Sensor Type
-                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 80: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:03 AI3 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:0B AI11 Operating Mode
-                Class::new(Type::U8, 1, 3, 3, 0, READ | WRITE | FAST | SETTING), // 83: 6132h:01 AI1 Decimal Digits PV, and 30 more
-                Class::new(Type::U8, 1, 3, 0, 459, READ | WRITE | SETTING), // 84: 61A0h:01 AI1 Filter Type, and 10 more
-                Class::new(Type::U16, 2, 3, 24, 0, READ | WRITE | FAST | SETTING), // 85: 61A1h:01 AI1 Filter Constant, and 10 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 86: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 87: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:06 AO6 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 654, READ | WRITE | SETTING), // 90: 6340h:01 AO1 Fault Mode, and 8 more
-                Class::new(Type::I16, 2, 3, 5, 897, READ | WRITE | SETTING), // 91: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 92: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
-                Class::new(Type::I16, 2, 3, 5, 904, READ | WRITE | SETTING), // 93: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 5, 924, READ | WRITE | SETTING), // 94: 7148h:01 AI1 Span Start, and 10 more
-                Class::new(Type::I16, 2, 3, 5, 931, READ | WRITE | SETTING), // 95: 7149h:01 AI1 Span End, and 10 more
-                Class::new(Type::I16, 2, 3, 15, 664, READ | WRITE | SETTING), // 96: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 5, 567, READ | WRITE | SETTING), // 97: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 5, 571, READ | WRITE | SETTING), // 98: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
-                Class::new(Type::I16, 2, 3, 16, 668, READ | WRITE | SETTING), // 99: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 14, 0, READ | WRITE | FAST | SETTING), // 100: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 5, 0, READ | WRITE | FAST | SETTING), // 101: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 25, 0, READ | WRITE | FAST | SETTING), // 102: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 43: 2342h:01 AO1 Control Response, and 100 more
+                Class::new(Type::U8, 1, 4, 15, 648, READ | WRITE | FAST | SETTING), // 44: 2352h:01 AO1 Enable Response, and 35 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | FAST | SETTING), // 45: 2362h:01 AO1 Override Response, and 8 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 2370h:01 AO1 Feedback Field Value, and 59 more
+                Class::new(Type::U16, 2, 4, 16, 660, READ | WRITE | SETTING), // 47: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 48: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
+                Class::new(Type::I16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 49: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 50: 2500h:01 EC1 Extra Received PV, and 23 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 51: 2502h:01 EC1 Decimal Digits PV, and 74 more
+                Class::new(Type::I16, 2, 4, 18, 664, READ | WRITE | SETTING), // 52: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 19, 668, READ | WRITE | SETTING), // 53: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | TRIGGER | SETTING), // 54: 3015h:01 LT1 X-Axis Type, and 8 more
+                Class::new(Type::I32, 4, 4, 20, 672, READ | WRITE | SETTING), // 55: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
+                Class::new(Type::I32, 4, 4, 21, 682, READ | WRITE | SETTING), // 56: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 21, 695, READ | WRITE | SETTING), // 57: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
+                Class::new(Type::I32, 4, 4, 21, 708, READ | WRITE | SETTING), // 58: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 59: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 60: 3310h:01 Logic Block 1 Selected Table, and 4 more
+                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 61: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 4, 718, READ | WRITE | FAST | SETTING), // 62: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 63: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::I8, 1, 4, 23, 0, READ | WRITE | FAST | SETTING), // 64: 4140h:01 Math 1 Input 1 Gain, and 35 more
+                Class::new(Type::U8, 1, 4, 24, 731, READ | WRITE | FAST | SETTING), // 65: 4150h:01 Math 1 Function 1 Operator, and 17 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 66: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 67: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 25, 547, READ | WRITE | SETTING), // 68: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 547, READ | WRITE | SETTING), // 69: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 737, READ | WRITE | SETTING), // 70: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 551, READ | WRITE | SETTING), // 71: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 741, READ | WRITE | SETTING), // 72: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 748, READ | WRITE | SETTING), // 73: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 74: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 27, 0, READ | WRITE | FAST | SETTING), // 75: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 76: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 77: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
+                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:07 AI7 Sensor Type, and 3 more
+                Class::new(Type::U16, 2, 3, 28, 791, READ | WRITE | TRIGGER | SETTING), // 80: 6110h:0B AI11 Sensor Type
+                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:03 AI3 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 83: 6112h:0B AI11 Operating Mode
+                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 84: 6132h:01 AI1 Decimal Digits PV, and 30 more
+                Class::new(Type::U8, 1, 3, 2, 459, READ | WRITE | FAST | SETTING), // 85: 61A0h:01 AI1 Filter Type, and 10 more
+                Class::new(Type::U16, 2, 3, 29, 0, READ | WRITE | FAST | SETTING), // 86: 61A1h:01 AI1 Filter Constant, and 10 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 87: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 90: 6310h:06 AO6 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 5, 654, READ | WRITE | FAST | SETTING), // 91: 6340h:01 AO1 Fault Mode, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 897, READ | WRITE | SETTING), // 92: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 93: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
+                Class::new(Type::I16, 2, 3, 6, 904, READ | WRITE | SETTING), // 94: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 924, READ | WRITE | SETTING), // 95: 7148h:01 AI1 Span Start, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 931, READ | WRITE | SETTING), // 96: 7149h:01 AI1 Span End, and 10 more
+                Class::new(Type::I16, 2, 3, 18, 664, READ | WRITE | SETTING), // 97: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 567, READ | WRITE | SETTING), // 98: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 6, 571, READ | WRITE | SETTING), // 99: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
+                Class::new(Type::I16, 2, 3, 19, 668, READ | WRITE | SETTING), // 100: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 17, 0, READ | WRITE | FAST | SETTING), // 101: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 102: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 30, 0, READ | WRITE | FAST | SETTING), // 103: 7454h:01 PID1 Derivative Action Time, and 3 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x00000000, 0x03000000), // 1: 2030h:01 DI1 Debounce Filter
-                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
-                Range::new(0x00000000, 0x01000000), // 4: 2110h:01 AI1 Error Detect Enable
-                Range::new(0x80000000, 0xFFFF0000), // 5: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x80000000, 0xCE200000), // 6: 2111h:07 AI7 Error Clear Hysteresis
-                Range::new(0x00000000, 0xEA600000), // 7: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x00000000, 0x00100000), // 8: 2120h:01 AI1 Third-Order Filter Power
-                Range::new(0x58F00000, 0xA7100000), // 9: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Range::new(0x80000000, 0x8CCC0000), // 10: 2311h:01 AO1 Error Clear Hysteresis
-                Range::new(0x00320000, 0x01900000), // 11: 2320h:01 AO1 Dither Frequency
-                Range::new(0x00000000, 0x01F40000), // 12: 2321h:01 AO1 Dither Amplitude
-                Range::new(0x00010000, 0x61A80000), // 13: 2380h:01 AO1 Output Frequency
-                Range::new(0x80000000, 0x80640000), // 14: 2450h:01 PID1 Tolerance
-                Range::new(0x00000000, 0xFFFE0000), // 15: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 16: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 17: 3016h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 18: 3016h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x09000000), // 19: 3401h:01 LB1 Lookup Table Number 1
-                Range::new(0x1C000000, 0xE4000000), // 20: 4140h:01 Math 1 Input 1 Gain
-                Range::new(0x01F40000, 0x04E20000), // 21: 5041h:01 Over Temperature Set Threshold
-                Range::new(0x00500000, 0x03E80000), // 22: 5041h:02 Over Voltage Set Threshold
-                Range::new(0x00000000, 0x27100000), // 23: 5051h:01 FD1 Error Response Delay
-                Range::new(0x00010000, 0x03E80000), // 24: 61A1h:01 AI1 Filter Constant
-                Range::new(0x80010000, 0xFFFF0000), // 25: 7454h:01 PID1 Derivative Action Time
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x03000000), // 2: 2030h:01 DI1 Debounce Filter
+                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x01000000), // 5: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x00000000, 0x7FFF0000), // 6: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0x4E200000), // 7: 2111h:07 AI7 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 8: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x00000000, 0x00100000), // 9: 2120h:01 AI1 Third-Order Filter Power
+                Range::new(0xD8F00000, 0x27100000), // 10: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Range::new(0x00000000, 0x0CCC0000), // 11: 2311h:01 AO1 Error Clear Hysteresis
+                Range::new(0x00320000, 0x01900000), // 12: 2320h:01 AO1 Dither Frequency
+                Range::new(0x00000000, 0x01F40000), // 13: 2321h:01 AO1 Dither Amplitude
+                Range::new(0x00000000, 0x0B000000), // 14: 2340h:01 AO1 Control Input Source
+                Range::new(0x00000000, 0x05000000), // 15: 2352h:01 AO1 Enable Response
+                Range::new(0x00010000, 0x61A80000), // 16: 2380h:01 AO1 Output Frequency
+                Range::new(0x00000000, 0x00640000), // 17: 2450h:01 PID1 Tolerance
+                Range::new(0x80000000, 0x7FFE0000), // 18: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 19: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0xFFFF8000, 0x00007FFF), // 20: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 21: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x09000000), // 22: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x9C000000, 0x64000000), // 23: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x00000000, 0x11000000), // 24: 4150h:01 Math 1 Function 1 Operator
+                Range::new(0x01F40000, 0x04E20000), // 25: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 26: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 27: 5051h:01 FD1 Error Response Delay
+                Range::new(0x003C0000, 0x003C0000), // 28: 6110h:0B AI11 Sensor Type
+                Range::new(0x00010000, 0x03E80000), // 29: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00010000, 0x7FFF0000), // 30: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: b"\
                 \x0B\x09\x03\x02\x94\x01\x1F\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x01\x12\x03\xAA\x01\
@@ -6903,13 +6936,15 @@ mod generated {
             layout: Layout {
                 entries: 2061,
                 communication: [52, 233],
+                communication_objects: [7, 44],
                 first_watched: 656,
                 parameters: 267,
                 watched: 313,
                 armed: 486,
                 outdated: 497,
                 faults: 515,
-                values: 518,
+                reported: 518,
+                values: 521,
                 second_port: 3201,
                 shift: 0,
             },

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1327],
+        image: [u8; 1328],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1327] };
+        pub const UNLOADED: Self = Self { image: [0; 1328] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -97,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1272)
+            typed::load(self, 1273)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1273)
+            typed::load(self, 1274)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:03, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 595)
+            typed::load(self, 596)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:03, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 600)
+            typed::load(self, 601)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:03, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 606)
+            typed::load(self, 607)
         }
 
         /// AI Span Start, Current Span Start: 7148h:03, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 1319)
+            typed::load(self, 1320)
         }
 
         /// AI Span End, Current Span End: 7149h:03, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 1325)
+            typed::load(self, 1326)
         }
     }
 
@@ -1321,32 +1321,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 194)
+                typed::load(self.od, 195)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 195)
+                typed::load(self.od, 196)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 200 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 201 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 311)
+                typed::load(self.od, 312)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 329 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 330 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 337 + at))
+                core::array::from_fn(|at| typed::load(self.od, 338 + at))
             }
         }
 
@@ -1358,17 +1358,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 194, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 195, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 195, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 196, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 200 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 201 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1379,7 +1379,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 329 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 330 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1442,19 +1442,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 1274)
+                typed::load(self.od, 1275)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 1275)
+                typed::load(self.od, 1276)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 1276)
+                typed::load(self.od, 1277)
             }
         }
 
@@ -1524,17 +1524,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1191 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1192 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1195 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1196 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 178)
+                typed::load(self.od, 179)
             }
         }
 
@@ -1546,19 +1546,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1191 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1192 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1195 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1196 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 178, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 179, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1637,27 +1637,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1247 + 2 * self.channel.index())
+                typed::load(self.od, 1248 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1253 + 2 * self.channel.index())
+                typed::load(self.od, 1254 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1259 + 2 * self.channel.index())
+                typed::load(self.od, 1260 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1265 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1266 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1266 + 2 * self.channel.index())
+                typed::load(self.od, 1267 + 2 * self.channel.index())
             }
         }
 
@@ -1670,7 +1670,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1247 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1248 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1815,22 +1815,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 608 + 2 * self.channel.index())
+                typed::load(self.od, 609 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 636 + self.channel.index())
+                typed::load(self.od, 637 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 650 + 2 * self.channel.index())
+                typed::load(self.od, 651 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 678 + 2 * self.channel.index())
+                typed::load(self.od, 679 + 2 * self.channel.index())
             }
         }
 
@@ -2049,141 +2049,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:02, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 1277 + 2 * self.channel.index())
+                typed::load(self.od, 1278 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1281 + self.channel.index())
+                typed::load(self.od, 1282 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:02, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1283 + self.channel.index())
+                typed::load(self.od, 1284 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1285 + self.channel.index())
+                typed::load(self.od, 1286 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:02, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1287 + 2 * self.channel.index())
+                typed::load(self.od, 1288 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1291 + 2 * self.channel.index())
+                typed::load(self.od, 1292 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:02, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1295 + 2 * self.channel.index())
+                typed::load(self.od, 1296 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:02, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1299 + 2 * self.channel.index())
+                typed::load(self.od, 1300 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:02, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1303 + 2 * self.channel.index())
+                typed::load(self.od, 1304 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:02, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1307 + 2 * self.channel.index())
+                typed::load(self.od, 1308 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:02, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1311 + 2 * self.channel.index())
+                typed::load(self.od, 1312 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:02, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1315 + 2 * self.channel.index())
+                typed::load(self.od, 1316 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:02, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1321 + 2 * self.channel.index())
+                typed::load(self.od, 1322 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:02, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 561 + 2 * self.channel.index())
+                typed::load(self.od, 562 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 565 + self.channel.index())
+                typed::load(self.od, 566 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 593 + self.channel.index())
+                typed::load(self.od, 594 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:02, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 596 + 2 * self.channel.index())
+                typed::load(self.od, 597 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 602 + 2 * self.channel.index())
+                typed::load(self.od, 603 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 179 + 2 * self.channel.index())
+                typed::load(self.od, 180 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 183 + self.channel.index())
+                typed::load(self.od, 184 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:02, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 559 + self.channel.index())
+                typed::load(self.od, 560 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:02, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 567 + self.channel.index())
+                typed::load(self.od, 568 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 569 + 4 * self.channel.index())
+                typed::load(self.od, 570 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:02, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 577 + 4 * self.channel.index())
+                typed::load(self.od, 578 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 585 + 4 * self.channel.index())
+                typed::load(self.od, 586 + 4 * self.channel.index())
             }
         }
 
@@ -2221,7 +2221,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1291 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1292 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2250,7 +2250,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1311 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1312 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2298,12 +2298,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 179 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 180 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 183 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 184 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2481,57 +2481,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3040h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 706 + 84 * self.channel.index())
+                typed::load(self.od, 707 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3041h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 707 + 84 * self.channel.index())
+                typed::load(self.od, 708 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3042h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 708 + 84 * self.channel.index())
+                typed::load(self.od, 709 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3043h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 709 + 84 * self.channel.index())
+                typed::load(self.od, 710 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3044h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 710 + 84 * self.channel.index())
+                typed::load(self.od, 711 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3045h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 711 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 712 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3045h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 711 + 84 * self.channel.index())
+                typed::load(self.od, 712 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3046h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 722 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 723 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3047h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 766 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 767 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3048h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 788 + 84 * self.channel.index())
+                typed::load(self.od, 789 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 185 + self.channel.index())
+                typed::load(self.od, 186 + self.channel.index())
             }
         }
 
@@ -2594,12 +2594,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 788 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 789 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 185 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 186 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2696,57 +2696,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1052 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1053 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1053 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1054 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1054 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1055 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1055 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1056 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1056 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1057 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1042)
+                typed::load(self.od, 1043)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1043)
+                typed::load(self.od, 1044)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1044)
+                typed::load(self.od, 1045)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 4.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1046 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1047 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1049 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1050 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 189)
+                typed::load(self.od, 190)
             }
         }
 
@@ -2793,12 +2793,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1043, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1044, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1044, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1045, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2813,7 +2813,7 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 189, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 190, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2913,67 +2913,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1097 + self.channel.index())
+                typed::load(self.od, 1098 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1099 + 2 * self.channel.index())
+                typed::load(self.od, 1100 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1103 + 2 * self.channel.index())
+                typed::load(self.od, 1104 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1107 + 2 * self.channel.index())
+                typed::load(self.od, 1108 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1111 + self.channel.index())
+                typed::load(self.od, 1112 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1113 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1114 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1117 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1118 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1121 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1122 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1125 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1126 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1129 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1130 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1137 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1138 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1145 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1146 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1149 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1150 + 39 * self.channel.index() + at))
             }
         }
 
@@ -3001,7 +3001,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1107 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1108 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3123,52 +3123,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 190)
+                typed::load(self.od, 191)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 260)
+                typed::load(self.od, 261)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 262)
+                typed::load(self.od, 263)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 263 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 264 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 279 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 280 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 295 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 296 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 313)
+                typed::load(self.od, 314)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 317)
+                typed::load(self.od, 318)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 321)
+                typed::load(self.od, 322)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 325)
+                typed::load(self.od, 326)
             }
         }
 
@@ -3180,7 +3180,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 190, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 191, 0, value);
             }
 
             /// Writes Guard time.
@@ -3210,22 +3210,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 313, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 314, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 317, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 318, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 321, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 322, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 325, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 326, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3357,13 +3357,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1191, 577], [0, 0])), // 5000h:01 Global VPS Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1192, 577], [0, 0])), // 5000h:01 Global VPS Data 1
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1195, 579], [0, 0])), // 5001h:01 Internal Temperature Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1196, 579], [0, 0])), // 5001h:01 Internal Temperature Data 1
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [178, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [179, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3382,22 +3382,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1265, 606], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1266, 606], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1253, 598], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1254, 598], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1259, 602], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1260, 602], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1266, 608], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1267, 608], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1247, 594], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1248, 594], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3407,7 +3407,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1281, 620], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1282, 620], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3417,7 +3417,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1277, 617], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1278, 617], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[60, 10000, 10001, 10002],
             &[
@@ -3447,7 +3447,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [561, 158], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [562, 158], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
@@ -3456,14 +3456,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [565, 161], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [566, 161], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 2, 0, 1), 40),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1285, 626], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1286, 626], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3472,7 +3472,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1287, 629], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1288, 629], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3482,46 +3482,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1295, 635], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1296, 635], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1299, 638], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1300, 638], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1303, 641], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1304, 641], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1307, 644], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1308, 644], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [593, 176], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [594, 176], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1315, 650], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1316, 650], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1321, 654], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1322, 654], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [596, 180], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [597, 180], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [602, 184], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [603, 184], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1291, 632], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1292, 632], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1311, 647], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1312, 647], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [179, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [180, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [183, 5], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [184, 5], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(3, 1),
@@ -3533,38 +3533,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [706, 247], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [707, 247], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [707, 248], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [708, 248], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [711, 253], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 253], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [708, 249], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [709, 249], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [709, 250], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [710, 250], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 255], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [714, 256], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [715, 257], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [716, 258], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [717, 259], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 260], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [719, 261], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 262], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 263], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [714, 255], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [715, 256], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [716, 257], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [717, 258], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 259], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [719, 260], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 261], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 262], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [722, 263], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3573,35 +3573,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [722, 265], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [723, 265], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [766, 277], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [767, 277], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [788, 288], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [789, 288], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [185, 8], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [186, 8], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1052, 430], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1053, 430], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1053, 431], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1054, 431], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1054, 432], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1055, 432], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1055, 433], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1056, 433], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1056, 434], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1057, 434], [0, 0]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3611,17 +3611,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1042, 416], [0, 0])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1043, 416], [0, 0])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(3),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1046, 422], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1047, 422], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1049, 426], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1050, 426], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3630,19 +3630,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1043, 418], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1044, 418], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1044, 420], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1045, 420], [0, 0])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [189, 13], [0, 0])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [190, 13], [0, 0])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1097, 484], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1098, 484], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3666,30 +3666,30 @@ mod generated {
             tables::Operand::Literal(5),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1113, 499], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1114, 499], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1117, 504], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1118, 504], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1125, 514], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1126, 514], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1129, 519], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1130, 519], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1137, 524], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1138, 524], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1145, 529], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1146, 529], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1149, 534], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1150, 534], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3701,13 +3701,13 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1099, 487], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1100, 487], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1103, 490], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1104, 490], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1107, 493], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1108, 493], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
@@ -3927,153 +3927,167 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
+                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
+                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101, 0x2102, 0x2103, 0x2104,
+                0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
+                0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027,
+                0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042,
+                0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412,
+                0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100,
+                0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220, 0x4222,
+                0x4240, 0x4250, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555, 0x55AA,
+                0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130,
+                0x7148, 0x7149
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 178, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 179, 0), // 0401h Signal
-                Object::new(0x0402, 4, 3, 183, 0), // 0402h Faulty
-                Object::new(0x0403, 7, 5, 185, 1), // 0403h Faulty
-                Object::new(0x0404, 12, 7, 189, 2), // 0404h Faulty
-                Object::new(0x1000, 14, 9, 190, 3), // 1000h Device type
-                Object::new(0x1001, 15, 10, 194, 0), // 1001h Error Register
-                Object::new(0x1002, 16, 11, 195, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 17, 12, 199, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 33, 14, 260, 0), // 100Ch Guard time
-                Object::new(0x100D, 34, 15, 262, 0), // 100Dh Life time factor
-                Object::new(0x1010, 35, 16, 263, 7), // 1010h Store parameters
-                Object::new(0x1011, 40, 16, 279, 7), // 1011h Restore default parameters
-                Object::new(0x1016, 45, 18, 295, 1), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 50, 20, 311, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 51, 21, 313, 12), // 1018h Identity object
-                Object::new(0x1020, 56, 23, 329, 0), // 1020h Verify Configuration
-                Object::new(0x1029, 59, 25, 337, 29), // 1029h Error Behaviour
-                Object::new(0x1400, 66, 27, 343, 36), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 72, 27, 353, 42), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 78, 27, 363, 48), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 84, 27, 373, 54), // 1403h RPDO4 communication parameter
-                Object::new(0x1600, 90, 33, 383, 60), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 95, 33, 400, 77), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 100, 33, 417, 94), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 105, 33, 434, 111), // 1603h RPDO4 mapping parameter
-                Object::new(0x1800, 110, 35, 451, 128), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 116, 35, 461, 136), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 122, 27, 471, 144), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 128, 27, 481, 150), // 1803h TPDO4 communication parameter
-                Object::new(0x1A00, 134, 33, 491, 156), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 139, 33, 508, 173), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 144, 41, 525, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 149, 41, 542, 0), // 1A03h TPDO4 mapping parameter
-                Object::new(0x2050, 154, 43, 559, 0), // 2050h AI Frequency Averaging
-                Object::new(0x2101, 157, 45, 561, 0), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 160, 47, 565, 0), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 163, 49, 567, 190), // 2103h AI Debounce Filter
-                Object::new(0x2104, 166, 51, 569, 192), // 2104h AI Pulse Count to Reset Counter
-                Object::new(0x2105, 169, 53, 577, 197), // 2105h AI Pulse Count in Time Window
-                Object::new(0x2106, 172, 51, 585, 192), // 2106h AI Elapsed Time to Reach Pulse Count
-                Object::new(0x2110, 175, 55, 593, 193), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 179, 57, 596, 202), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 183, 60, 602, 205), // 2112h AI Error Reaction Delay
-                Object::new(0x2500, 187, 62, 608, 117), // 2500h EC Extra Received PV
-                Object::new(0x2502, 202, 64, 636, 208), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 217, 66, 650, 117), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 232, 68, 678, 210), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 247, 70, 706, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 248, 71, 707, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 249, 72, 708, 0), // 3012h LT1 Auto Repeat
-                Object::new(0x3013, 250, 73, 709, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3014, 251, 73, 710, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 252, 74, 711, 213), // 3015h LT1 Point Response
-                Object::new(0x3016, 264, 77, 722, 215), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 276, 82, 766, 256), // 3017h LT1 Point Y-Axis PV
-                Object::new(0x3018, 288, 84, 788, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(0x3020, 289, 70, 790, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 290, 71, 791, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 291, 72, 792, 0), // 3022h LT2 Auto Repeat
-                Object::new(0x3023, 292, 73, 793, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3024, 293, 73, 794, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 294, 74, 795, 213), // 3025h LT2 Point Response
-                Object::new(0x3026, 306, 85, 806, 215), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 318, 82, 850, 256), // 3027h LT2 Point Y-Axis PV
-                Object::new(0x3028, 330, 84, 872, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(0x3030, 331, 70, 874, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 332, 71, 875, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 333, 72, 876, 0), // 3032h LT3 Auto Repeat
-                Object::new(0x3033, 334, 73, 877, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3034, 335, 73, 878, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 336, 74, 879, 213), // 3035h LT3 Point Response
-                Object::new(0x3036, 348, 85, 890, 215), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 360, 82, 934, 256), // 3037h LT3 Point Y-Axis PV
-                Object::new(0x3038, 372, 84, 956, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(0x3040, 373, 70, 958, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(0x3041, 374, 71, 959, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(0x3042, 375, 72, 960, 0), // 3042h LT4 Auto Repeat
-                Object::new(0x3043, 376, 73, 961, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(0x3044, 377, 73, 962, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 378, 74, 963, 213), // 3045h LT4 Point Response
-                Object::new(0x3046, 390, 85, 974, 215), // 3046h LT4 Point X-Axis PV
-                Object::new(0x3047, 402, 82, 1018, 256), // 3047h LT4 Point Y-Axis PV
-                Object::new(0x3048, 414, 84, 1040, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(0x3300, 415, 89, 1042, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 417, 91, 1043, 2), // 3310h Logic Block Selected Table
-                Object::new(0x3320, 419, 93, 1044, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 421, 95, 1046, 279), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 425, 97, 1049, 283), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 429, 99, 1052, 287), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 435, 99, 1057, 287), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 441, 99, 1062, 287), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 447, 99, 1067, 287), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 453, 99, 1072, 287), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 459, 99, 1077, 287), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 465, 99, 1082, 287), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 471, 99, 1087, 287), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 477, 99, 1092, 287), // 3433h LB1 Function C Condition 3
-                Object::new(0x4000, 483, 105, 1097, 0), // 4000h Math Enable
-                Object::new(0x4021, 486, 107, 1099, 0), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 489, 109, 1103, 292), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 492, 111, 1107, 0), // 4030h Math Output Process Value
-                Object::new(0x4032, 495, 113, 1111, 190), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 498, 115, 1113, 1), // 4100h Math 1 Input Source
-                Object::new(0x4101, 503, 117, 1117, 1), // 4101h Math 1 Input Number
-                Object::new(0x4102, 508, 119, 1121, 1), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 513, 121, 1125, 0), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 518, 123, 1129, 1), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 523, 125, 1137, 295), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 528, 127, 1145, 298), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 533, 129, 1149, 300), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 537, 115, 1152, 1), // 4200h Math 2 Input Source
-                Object::new(0x4201, 542, 117, 1156, 1), // 4201h Math 2 Input Number
-                Object::new(0x4202, 547, 119, 1160, 1), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 552, 121, 1164, 0), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 557, 123, 1168, 1), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 562, 125, 1176, 295), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 567, 127, 1184, 298), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 572, 129, 1188, 300), // 4250h Math 2 Function Operator
-                Object::new(0x5000, 576, 131, 1191, 2), // 5000h Global VPS Data
-                Object::new(0x5001, 578, 131, 1195, 2), // 5001h Internal Temperature Data
-                Object::new(0x5010, 580, 133, 1199, 302), // 5010h Constant Field Value
-                Object::new(0x5040, 593, 136, 1247, 193), // 5040h FD Field Value
-                Object::new(0x5041, 597, 138, 1253, 351), // 5041h FD Set Threshold
-                Object::new(0x5042, 601, 142, 1259, 358), // 5042h FD Clear Threshold
-                Object::new(0x5050, 605, 146, 1265, 2), // 5050h FD Enable Error Check
-                Object::new(0x5051, 607, 148, 1266, 365), // 5051h FD Error Response Delay
-                Object::new(0x5550, 611, 150, 1272, 2), // 5550h Enable Automatic Updates
-                Object::new(0x5555, 612, 151, 1273, 0), // 5555h Start in Operational Mode
-                Object::new(0x55AA, 613, 152, 1274, 0), // 55AAh Start Bootloader
-                Object::new(0x5B50, 614, 153, 1275, 1), // 5B50h Change Baud Rate
-                Object::new(0x5B51, 615, 154, 1276, 368), // 5B51h Change Node ID
-                Object::new(0x6110, 616, 155, 1277, 369), // 6110h AI Sensor Type
-                Object::new(0x6112, 619, 157, 1281, 279), // 6112h AI Operating Mode
-                Object::new(0x6132, 622, 159, 1283, 0), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 625, 161, 1285, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 628, 163, 1287, 372), // 61A1h AI Filter Constant
-                Object::new(0x7100, 631, 111, 1291, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 634, 165, 1295, 375), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 637, 167, 1299, 375), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 640, 169, 1303, 378), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 643, 167, 1307, 378), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 646, 111, 1311, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 649, 171, 1315, 41), // 7148h AI Span Start
-                Object::new(0x7149, 653, 174, 1321, 381), // 7149h AI Span End
+                Object::new(0, 0, 179, 0), // 0400h Bus lost
+                Object::new(1, 1, 180, 0), // 0401h Signal
+                Object::new(4, 3, 184, 0), // 0402h Faulty
+                Object::new(7, 5, 186, 1), // 0403h Faulty
+                Object::new(12, 7, 190, 2), // 0404h Faulty
+                Object::new(14, 9, 191, 3), // 1000h Device type
+                Object::new(15, 10, 195, 0), // 1001h Error Register
+                Object::new(16, 11, 196, 0), // 1002h Manufacturer Status Register
+                Object::new(17, 12, 200, 0), // 1003h Pre-Defined Error Field
+                Object::new(33, 14, 261, 0), // 100Ch Guard time
+                Object::new(34, 15, 263, 0), // 100Dh Life time factor
+                Object::new(35, 16, 264, 7), // 1010h Store parameters
+                Object::new(40, 16, 280, 7), // 1011h Restore default parameters
+                Object::new(45, 18, 296, 1), // 1016h Consumer heartbeat time
+                Object::new(50, 20, 312, 0), // 1017h Producer Heartbeat Time
+                Object::new(51, 21, 314, 12), // 1018h Identity object
+                Object::new(56, 23, 330, 0), // 1020h Verify Configuration
+                Object::new(59, 25, 338, 29), // 1029h Error Behaviour
+                Object::new(66, 27, 344, 36), // 1400h RPDO1 communication parameter
+                Object::new(72, 27, 354, 42), // 1401h RPDO2 communication parameter
+                Object::new(78, 27, 364, 48), // 1402h RPDO3 communication parameter
+                Object::new(84, 27, 374, 54), // 1403h RPDO4 communication parameter
+                Object::new(90, 33, 384, 60), // 1600h RPDO1 mapping parameter
+                Object::new(95, 33, 401, 77), // 1601h RPDO2 mapping parameter
+                Object::new(100, 33, 418, 94), // 1602h RPDO3 mapping parameter
+                Object::new(105, 33, 435, 111), // 1603h RPDO4 mapping parameter
+                Object::new(110, 35, 452, 128), // 1800h TPDO1 communication parameter
+                Object::new(116, 35, 462, 136), // 1801h TPDO2 communication parameter
+                Object::new(122, 27, 472, 144), // 1802h TPDO3 communication parameter
+                Object::new(128, 27, 482, 150), // 1803h TPDO4 communication parameter
+                Object::new(134, 33, 492, 156), // 1A00h TPDO1 mapping parameter
+                Object::new(139, 33, 509, 173), // 1A01h TPDO2 mapping parameter
+                Object::new(144, 41, 526, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(149, 41, 543, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(154, 43, 560, 0), // 2050h AI Frequency Averaging
+                Object::new(157, 45, 562, 0), // 2101h AI Pulses Per Revolution
+                Object::new(160, 47, 566, 0), // 2102h AI Decimal Digits FV
+                Object::new(163, 49, 568, 190), // 2103h AI Debounce Filter
+                Object::new(166, 51, 570, 192), // 2104h AI Pulse Count to Reset Counter
+                Object::new(169, 53, 578, 197), // 2105h AI Pulse Count in Time Window
+                Object::new(172, 51, 586, 192), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(175, 55, 594, 193), // 2110h AI Error Detect Enable
+                Object::new(179, 57, 597, 202), // 2111h AI Error Clear Hysteresis
+                Object::new(183, 60, 603, 205), // 2112h AI Error Reaction Delay
+                Object::new(187, 62, 609, 117), // 2500h EC Extra Received PV
+                Object::new(202, 64, 637, 208), // 2502h EC Decimal Digits PV
+                Object::new(217, 66, 651, 117), // 2520h EC Scaling 1 PV
+                Object::new(232, 68, 679, 210), // 2522h EC Scaling 2 PV
+                Object::new(247, 70, 707, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(248, 71, 708, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(249, 72, 709, 0), // 3012h LT1 Auto Repeat
+                Object::new(250, 73, 710, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(251, 73, 711, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(252, 74, 712, 213), // 3015h LT1 Point Response
+                Object::new(264, 77, 723, 215), // 3016h LT1 Point X-Axis PV
+                Object::new(276, 82, 767, 256), // 3017h LT1 Point Y-Axis PV
+                Object::new(288, 84, 789, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(289, 70, 791, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(290, 71, 792, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(291, 72, 793, 0), // 3022h LT2 Auto Repeat
+                Object::new(292, 73, 794, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(293, 73, 795, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(294, 74, 796, 213), // 3025h LT2 Point Response
+                Object::new(306, 85, 807, 215), // 3026h LT2 Point X-Axis PV
+                Object::new(318, 82, 851, 256), // 3027h LT2 Point Y-Axis PV
+                Object::new(330, 84, 873, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(331, 70, 875, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(332, 71, 876, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(333, 72, 877, 0), // 3032h LT3 Auto Repeat
+                Object::new(334, 73, 878, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(335, 73, 879, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(336, 74, 880, 213), // 3035h LT3 Point Response
+                Object::new(348, 85, 891, 215), // 3036h LT3 Point X-Axis PV
+                Object::new(360, 82, 935, 256), // 3037h LT3 Point Y-Axis PV
+                Object::new(372, 84, 957, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(373, 70, 959, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(374, 71, 960, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(375, 72, 961, 0), // 3042h LT4 Auto Repeat
+                Object::new(376, 73, 962, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(377, 73, 963, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(378, 74, 964, 213), // 3045h LT4 Point Response
+                Object::new(390, 85, 975, 215), // 3046h LT4 Point X-Axis PV
+                Object::new(402, 82, 1019, 256), // 3047h LT4 Point Y-Axis PV
+                Object::new(414, 84, 1041, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(415, 89, 1043, 2), // 3300h Logic Block Enable
+                Object::new(417, 91, 1044, 2), // 3310h Logic Block Selected Table
+                Object::new(419, 93, 1045, 2), // 3320h Logic Block Output PV
+                Object::new(421, 95, 1047, 279), // 3401h LB1 Lookup Table Number
+                Object::new(425, 97, 1050, 283), // 3402h LB1 Function Logical Operator
+                Object::new(429, 99, 1053, 287), // 3411h LB1 Function A Condition 1
+                Object::new(435, 99, 1058, 287), // 3412h LB1 Function A Condition 2
+                Object::new(441, 99, 1063, 287), // 3413h LB1 Function A Condition 3
+                Object::new(447, 99, 1068, 287), // 3421h LB1 Function B Condition 1
+                Object::new(453, 99, 1073, 287), // 3422h LB1 Function B Condition 2
+                Object::new(459, 99, 1078, 287), // 3423h LB1 Function B Condition 3
+                Object::new(465, 99, 1083, 287), // 3431h LB1 Function C Condition 1
+                Object::new(471, 99, 1088, 287), // 3432h LB1 Function C Condition 2
+                Object::new(477, 99, 1093, 287), // 3433h LB1 Function C Condition 3
+                Object::new(483, 105, 1098, 0), // 4000h Math Enable
+                Object::new(486, 107, 1100, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(489, 109, 1104, 292), // 4023h Math Output Scaling 2 PV
+                Object::new(492, 111, 1108, 0), // 4030h Math Output Process Value
+                Object::new(495, 113, 1112, 190), // 4032h Math Output Decimal Digits PV
+                Object::new(498, 115, 1114, 1), // 4100h Math 1 Input Source
+                Object::new(503, 117, 1118, 1), // 4101h Math 1 Input Number
+                Object::new(508, 119, 1122, 1), // 4102h Math 1 Input Function Number
+                Object::new(513, 121, 1126, 0), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(518, 123, 1130, 1), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(523, 125, 1138, 295), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(528, 127, 1146, 298), // 4140h Math 1 Input Gain
+                Object::new(533, 129, 1150, 300), // 4150h Math 1 Function Operator
+                Object::new(537, 115, 1153, 1), // 4200h Math 2 Input Source
+                Object::new(542, 117, 1157, 1), // 4201h Math 2 Input Number
+                Object::new(547, 119, 1161, 1), // 4202h Math 2 Input Function Number
+                Object::new(552, 121, 1165, 0), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(557, 123, 1169, 1), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(562, 125, 1177, 295), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(567, 127, 1185, 298), // 4240h Math 2 Input Gain
+                Object::new(572, 129, 1189, 300), // 4250h Math 2 Function Operator
+                Object::new(576, 131, 1192, 2), // 5000h Global VPS Data
+                Object::new(578, 131, 1196, 2), // 5001h Internal Temperature Data
+                Object::new(580, 133, 1200, 302), // 5010h Constant Field Value
+                Object::new(593, 136, 1248, 193), // 5040h FD Field Value
+                Object::new(597, 138, 1254, 351), // 5041h FD Set Threshold
+                Object::new(601, 142, 1260, 358), // 5042h FD Clear Threshold
+                Object::new(605, 146, 1266, 2), // 5050h FD Enable Error Check
+                Object::new(607, 148, 1267, 365), // 5051h FD Error Response Delay
+                Object::new(611, 150, 1273, 2), // 5550h Enable Automatic Updates
+                Object::new(612, 151, 1274, 0), // 5555h Start in Operational Mode
+                Object::new(613, 152, 1275, 0), // 55AAh Start Bootloader
+                Object::new(614, 153, 1276, 1), // 5B50h Change Baud Rate
+                Object::new(615, 154, 1277, 368), // 5B51h Change Node ID
+                Object::new(616, 155, 1278, 369), // 6110h AI Sensor Type
+                Object::new(619, 157, 1282, 279), // 6112h AI Operating Mode
+                Object::new(622, 159, 1284, 0), // 6132h AI Decimal Digits PV
+                Object::new(625, 161, 1286, 0), // 61A0h AI Filter Type
+                Object::new(628, 163, 1288, 372), // 61A1h AI Filter Constant
+                Object::new(631, 111, 1292, 0), // 7100h AI Input Field Value
+                Object::new(634, 165, 1296, 375), // 7120h AI Input Scaling 1 FV
+                Object::new(637, 167, 1300, 375), // 7121h AI Input Scaling 1 PV
+                Object::new(640, 169, 1304, 378), // 7122h AI Input Scaling 2 FV
+                Object::new(643, 167, 1308, 378), // 7123h AI Input Scaling 2 PV
+                Object::new(646, 111, 1312, 0), // 7130h AI Input Process Value
+                Object::new(649, 171, 1316, 41), // 7148h AI Span Start
+                Object::new(653, 174, 1322, 381), // 7149h AI Span End
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4269,90 +4283,94 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
                 Class::new(Type::U16, 2, 2, 0, 63, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 75, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U8, 1, 2, 1, 75, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 25 more
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 1 more
-                Class::new(Type::U8, 1, 4, 3, 81, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 1 more
-                Class::new(Type::U32, 4, 4, 4, 0, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 3 more
-                Class::new(Type::U32, 4, 4, 5, 0, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 1 more
-                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 6 more
-                Class::new(Type::I16, 2, 4, 7, 114, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 1 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 25 more
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 1 more
+                Class::new(Type::U8, 1, 4, 4, 81, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 1 more
+                Class::new(Type::U32, 4, 4, 5, 0, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 3 more
+                Class::new(Type::U32, 4, 4, 6, 0, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 1 more
+                Class::new(Type::Bool, 1, 4, 7, 0, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 6 more
+                Class::new(Type::I16, 2, 4, 8, 114, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 1 more
                 Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:03 Current Error Clear Hysteresis, and 64 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 2 more
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 2 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
-                Class::new(Type::I16, 2, 4, 9, 118, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
-                Class::new(Type::I16, 2, 4, 10, 122, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
-                Class::new(Type::U8, 1, 4, 0, 126, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 29 more
+                Class::new(Type::I16, 2, 4, 10, 118, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
+                Class::new(Type::I16, 2, 4, 11, 122, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
+                Class::new(Type::U8, 1, 4, 12, 126, READ | WRITE | FAST | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 29 more
                 Class::new(Type::U8, 1, 4, 0, 171, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 11 more
-                Class::new(Type::U8, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 3 more
-                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 17 more
-                Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 3 more
-                Class::new(Type::U8, 1, 4, 0, 75, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 39 more
-                Class::new(Type::I32, 4, 4, 11, 184, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 3 more
-                Class::new(Type::I32, 4, 4, 12, 194, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 12, 207, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 34 more
-                Class::new(Type::I32, 4, 4, 12, 220, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 3 more
+                Class::new(Type::U8, 1, 4, 7, 0, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 3 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 17 more
+                Class::new(Type::U8, 1, 4, 7, 178, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 3 more
+                Class::new(Type::U8, 1, 4, 1, 75, READ | WRITE | FAST | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 39 more
+                Class::new(Type::I32, 4, 4, 13, 184, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 3 more
+                Class::new(Type::I32, 4, 4, 14, 194, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 14, 207, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 34 more
+                Class::new(Type::I32, 4, 4, 14, 220, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 3 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 10 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table
-                Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 2 more
-                Class::new(Type::U8, 1, 4, 0, 230, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 15, 0, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 4, 230, READ | WRITE | FAST | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 2 more
                 Class::new(Type::U8, 1, 4, 0, 236, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 17 more
-                Class::new(Type::U8, 1, 4, 0, 243, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 8 more
-                Class::new(Type::I8, 1, 4, 14, 0, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 7 more
-                Class::new(Type::U8, 1, 4, 0, 249, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::U8, 1, 4, 16, 243, READ | WRITE | FAST | SETTING), // 44: 3411h:05 Operator, and 8 more
+                Class::new(Type::I8, 1, 4, 17, 0, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 7 more
+                Class::new(Type::U8, 1, 4, 18, 249, READ | WRITE | FAST | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 5 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
                 Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
                 Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 15, 255, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 16, 255, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 16, 259, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 15, 263, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 16, 267, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 16, 274, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 19, 255, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 20, 255, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 20, 259, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 19, 263, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 20, 267, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 20, 274, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
                 Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
-                Class::new(Type::Bool, 1, 0, 6, 0, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
+                Class::new(Type::U16, 2, 4, 21, 0, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 7, 0, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 7, 0, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
                 Class::new(Type::U8, 1, 4, 0, 281, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
-                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
+                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
                 Class::new(Type::U16, 2, 3, 0, 289, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 178, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 1, 0, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 75, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 1 more
-                Class::new(Type::U16, 2, 3, 19, 0, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 1 more
-                Class::new(Type::I16, 2, 3, 7, 306, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 1 more
+                Class::new(Type::U8, 1, 3, 7, 178, READ | WRITE | FAST | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 2, 0, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 1 more
+                Class::new(Type::U8, 1, 3, 1, 75, READ | WRITE | FAST | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 1 more
+                Class::new(Type::U16, 2, 3, 23, 0, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 1 more
+                Class::new(Type::I16, 2, 3, 8, 306, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 1 more
                 Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 5 more
-                Class::new(Type::I16, 2, 3, 7, 313, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 1 more
-                Class::new(Type::I16, 2, 3, 7, 320, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 1 more
-                Class::new(Type::I16, 2, 3, 7, 324, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 1 more
+                Class::new(Type::I16, 2, 3, 8, 313, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 1 more
+                Class::new(Type::I16, 2, 3, 8, 320, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 1 more
+                Class::new(Type::I16, 2, 3, 8, 324, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 1 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x00000000, 0x03000000), // 1: 2050h:01 AI1 Frequency Averaging
-                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
-                Range::new(0x00000000, 0x000F4240), // 4: 2104h:01 AI1 Pulse Count to Reset Counter
-                Range::new(0x00000000, 0x05265C00), // 5: 2105h:01 AI1 Pulse Count in Time Window
-                Range::new(0x00000000, 0x01000000), // 6: 2110h:01 AI1 Error Detect Enable
-                Range::new(0x80000000, 0xFFFF0000), // 7: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x00000000, 0xEA600000), // 8: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x00000000, 0xFFFE0000), // 9: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 10: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 11: 3016h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 12: 3016h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x04000000), // 13: 3401h:01 LB1 Lookup Table Number 1
-                Range::new(0x1C000000, 0xE4000000), // 14: 4140h:01 Math 1 Input 1 Gain
-                Range::new(0x01F40000, 0x04E20000), // 15: 5041h:01 Over Temperature Set Threshold
-                Range::new(0x00500000, 0x03E80000), // 16: 5041h:02 Over Voltage Set Threshold
-                Range::new(0x00000000, 0x27100000), // 17: 5051h:01 FD1 Error Response Delay
-                Range::new(0x01000000, 0x7F000000), // 18: 5B51h:00 Change Node ID
-                Range::new(0x00010000, 0x03E80000), // 19: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x03000000), // 2: 2050h:01 AI1 Frequency Averaging
+                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x000F4240), // 5: 2104h:01 AI1 Pulse Count to Reset Counter
+                Range::new(0x00000000, 0x05265C00), // 6: 2105h:01 AI1 Pulse Count in Time Window
+                Range::new(0x00000000, 0x01000000), // 7: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x00000000, 0x7FFF0000), // 8: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 9: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x80000000, 0x7FFE0000), // 10: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 11: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x00000000, 0x08000000), // 12: 3010h:00 LT1 Input X-Axis Source
+                Range::new(0xFFFF8000, 0x00007FFF), // 13: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 14: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x04000000), // 15: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x00000000, 0x05000000), // 16: 3411h:05 Operator
+                Range::new(0x9C000000, 0x64000000), // 17: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x00000000, 0x0E000000), // 18: 4150h:01 Math 1 Function 1 Operator
+                Range::new(0x01F40000, 0x04E20000), // 19: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 20: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 21: 5051h:01 FD1 Error Response Delay
+                Range::new(0x01000000, 0x7F000000), // 22: 5B51h:00 Change Node ID
+                Range::new(0x00010000, 0x03E80000), // 23: 61A1h:01 AI1 Filter Constant
             ],
             defaults: b"\
                 \x02\x04\x01\x94\x01\x20\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAB\x00\x00\
@@ -4583,13 +4601,15 @@ mod generated {
             layout: Layout {
                 entries: 657,
                 communication: [14, 154],
+                communication_objects: [5, 34],
                 first_watched: 184,
                 parameters: 92,
                 watched: 110,
                 armed: 169,
                 outdated: 170,
                 faults: 177,
-                values: 178,
+                reported: 178,
+                values: 179,
                 second_port: 0,
                 shift: 0,
             },

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2272],
+        image: [u8; 2274],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2272] };
+        pub const UNLOADED: Self = Self { image: [0; 2274] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -97,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 2171)
+            typed::load(self, 2173)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 2172)
+            typed::load(self, 2174)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:05, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 778)
+            typed::load(self, 780)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:05, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 787)
+            typed::load(self, 789)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:05, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 797)
+            typed::load(self, 799)
         }
 
         /// AI Span Start, Current Span Start: 7148h:05, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 2260)
+            typed::load(self, 2262)
         }
 
         /// AI Span End, Current Span End: 7149h:05, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 2270)
+            typed::load(self, 2272)
         }
     }
 
@@ -1321,32 +1321,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 341)
+                typed::load(self.od, 343)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 342)
+                typed::load(self.od, 344)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 347 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 349 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 458)
+                typed::load(self.od, 460)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 476 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 478 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 484 + at))
+                core::array::from_fn(|at| typed::load(self.od, 486 + at))
             }
         }
 
@@ -1358,17 +1358,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 341, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 343, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 342, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 344, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 347 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 349 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1379,7 +1379,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 476 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 478 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1442,19 +1442,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 2173)
+                typed::load(self.od, 2175)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2174)
+                typed::load(self.od, 2176)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2175)
+                typed::load(self.od, 2177)
             }
         }
 
@@ -1524,17 +1524,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2090 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2092 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2094 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2096 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 311)
+                typed::load(self.od, 313)
             }
         }
 
@@ -1546,19 +1546,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 2090 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 2092 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 2094 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 2096 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 311, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 313, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1637,27 +1637,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 2146 + 2 * self.channel.index())
+                typed::load(self.od, 2148 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 2152 + 2 * self.channel.index())
+                typed::load(self.od, 2154 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 2158 + 2 * self.channel.index())
+                typed::load(self.od, 2160 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2164 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2166 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 2165 + 2 * self.channel.index())
+                typed::load(self.od, 2167 + 2 * self.channel.index())
             }
         }
 
@@ -1670,7 +1670,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 2146 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 2148 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1815,22 +1815,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 799 + 2 * self.channel.index())
+                typed::load(self.od, 801 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 827 + self.channel.index())
+                typed::load(self.od, 829 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 841 + 2 * self.channel.index())
+                typed::load(self.od, 843 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 869 + 2 * self.channel.index())
+                typed::load(self.od, 871 + 2 * self.channel.index())
             }
         }
 
@@ -2053,141 +2053,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 2176 + 2 * self.channel.index())
+                typed::load(self.od, 2178 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2184 + self.channel.index())
+                typed::load(self.od, 2186 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2188 + self.channel.index())
+                typed::load(self.od, 2190 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2192 + self.channel.index())
+                typed::load(self.od, 2194 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2196 + 2 * self.channel.index())
+                typed::load(self.od, 2198 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2204 + 2 * self.channel.index())
+                typed::load(self.od, 2206 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2212 + 2 * self.channel.index())
+                typed::load(self.od, 2214 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2220 + 2 * self.channel.index())
+                typed::load(self.od, 2222 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2228 + 2 * self.channel.index())
+                typed::load(self.od, 2230 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2236 + 2 * self.channel.index())
+                typed::load(self.od, 2238 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2244 + 2 * self.channel.index())
+                typed::load(self.od, 2246 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:04, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 2252 + 2 * self.channel.index())
+                typed::load(self.od, 2254 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:04, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 2262 + 2 * self.channel.index())
+                typed::load(self.od, 2264 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 710 + 2 * self.channel.index())
+                typed::load(self.od, 712 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 718 + self.channel.index())
+                typed::load(self.od, 720 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 774 + self.channel.index())
+                typed::load(self.od, 776 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 779 + 2 * self.channel.index())
+                typed::load(self.od, 781 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 789 + 2 * self.channel.index())
+                typed::load(self.od, 791 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 312 + 2 * self.channel.index())
+                typed::load(self.od, 314 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 320 + self.channel.index())
+                typed::load(self.od, 322 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 706 + self.channel.index())
+                typed::load(self.od, 708 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 722 + self.channel.index())
+                typed::load(self.od, 724 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 726 + 4 * self.channel.index())
+                typed::load(self.od, 728 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:04, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 742 + 4 * self.channel.index())
+                typed::load(self.od, 744 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 758 + 4 * self.channel.index())
+                typed::load(self.od, 760 + 4 * self.channel.index())
             }
         }
 
@@ -2225,7 +2225,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2204 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2206 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2254,7 +2254,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2244 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2246 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2302,12 +2302,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 312 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 314 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 320 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 322 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2500,57 +2500,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 30A0h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 897 + 84 * self.channel.index())
+                typed::load(self.od, 899 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 30A1h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 898 + 84 * self.channel.index())
+                typed::load(self.od, 900 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 30A2h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 899 + 84 * self.channel.index())
+                typed::load(self.od, 901 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 30A3h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 900 + 84 * self.channel.index())
+                typed::load(self.od, 902 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 30A4h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 901 + 84 * self.channel.index())
+                typed::load(self.od, 903 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 30A5h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 902 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 904 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 30A5h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 902 + 84 * self.channel.index())
+                typed::load(self.od, 904 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 30A6h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 913 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 915 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 30A7h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 957 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 959 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 30A8h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 979 + 84 * self.channel.index())
+                typed::load(self.od, 981 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 324 + self.channel.index())
+                typed::load(self.od, 326 + self.channel.index())
             }
         }
 
@@ -2613,12 +2613,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 979 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 981 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 324 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 326 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2719,57 +2719,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1755 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1757 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1756 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1758 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1757 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1759 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1758 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1760 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1759 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1761 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1737 + self.channel.index())
+                typed::load(self.od, 1739 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1740 + self.channel.index())
+                typed::load(self.od, 1742 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1743 + 2 * self.channel.index())
+                typed::load(self.od, 1745 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 10.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1749 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1751 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1752 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1754 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 334 + self.channel.index())
+                typed::load(self.od, 336 + self.channel.index())
             }
         }
 
@@ -2816,12 +2816,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1740 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1742 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1743 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1745 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2836,7 +2836,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 334 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 336 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2940,67 +2940,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1902 + self.channel.index())
+                typed::load(self.od, 1904 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:04, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1906 + 2 * self.channel.index())
+                typed::load(self.od, 1908 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:04, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1914 + 2 * self.channel.index())
+                typed::load(self.od, 1916 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:04, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1922 + 2 * self.channel.index())
+                typed::load(self.od, 1924 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1930 + self.channel.index())
+                typed::load(self.od, 1932 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4400h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1934 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1936 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4401h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1938 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1940 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4402h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1942 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1944 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4403h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1946 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1948 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4420h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1950 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1952 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4422h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1958 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1960 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4440h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1966 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1968 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4450h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1970 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1972 + 39 * self.channel.index() + at))
             }
         }
 
@@ -3028,7 +3028,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1922 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1924 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3150,52 +3150,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 337)
+                typed::load(self.od, 339)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 407)
+                typed::load(self.od, 409)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 409)
+                typed::load(self.od, 411)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 410 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 412 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 426 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 428 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 442 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 444 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 460)
+                typed::load(self.od, 462)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852328721.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 464)
+                typed::load(self.od, 466)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 468)
+                typed::load(self.od, 470)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 472)
+                typed::load(self.od, 474)
             }
         }
 
@@ -3207,7 +3207,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 337, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 339, 0, value);
             }
 
             /// Writes Guard time.
@@ -3237,22 +3237,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 460, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 462, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 464, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 466, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 468, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 470, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 472, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 474, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3384,13 +3384,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2090, 1079], [0, 0])), // 5000h:01 Global VPS Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2092, 1079], [0, 0])), // 5000h:01 Global VPS Data 1
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2094, 1081], [0, 0])), // 5001h:01 Internal Temperature Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2096, 1081], [0, 0])), // 5001h:01 Internal Temperature Data 1
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [311, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [313, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3409,22 +3409,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2164, 1108], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2166, 1108], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2152, 1100], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2154, 1100], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2158, 1104], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2160, 1104], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2165, 1110], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2167, 1110], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [2146, 1096], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [2148, 1096], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3434,7 +3434,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2184, 1124], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2186, 1124], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3444,7 +3444,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2176, 1119], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2178, 1119], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[60, 10000, 10001, 10002],
             &[
@@ -3474,7 +3474,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [710, 172], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [712, 172], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
@@ -3483,14 +3483,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 177], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 177], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 40),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2192, 1134], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2194, 1134], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3499,7 +3499,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2196, 1139], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2198, 1139], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3509,46 +3509,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2212, 1149], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2214, 1149], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2220, 1154], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2222, 1154], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2228, 1159], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2230, 1159], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2236, 1164], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2238, 1164], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [774, 202], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [776, 202], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2252, 1174], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2254, 1174], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2262, 1180], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2264, 1180], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [779, 208], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [781, 208], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [789, 214], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [791, 214], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2204, 1144], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2206, 1144], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2244, 1169], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2246, 1169], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [312, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [314, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [320, 7], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [322, 7], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(3, 1),
@@ -3560,38 +3560,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [897, 279], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 279], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [898, 280], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [900, 280], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [902, 285], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [904, 285], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 281], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [901, 281], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [900, 282], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [902, 282], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [903, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [903, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [904, 287], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 288], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [906, 289], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [907, 290], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [908, 291], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [909, 292], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [910, 293], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [911, 294], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [912, 295], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [906, 287], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [907, 288], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [908, 289], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [909, 290], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [910, 291], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [911, 292], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [912, 293], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [913, 294], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [914, 295], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3600,35 +3600,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [913, 297], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [915, 297], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [957, 309], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [959, 309], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [979, 320], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [981, 320], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [324, 12], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [326, 12], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1755, 720], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1757, 720], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1756, 721], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1758, 721], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1757, 722], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1759, 722], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1758, 723], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1760, 723], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1759, 724], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1761, 724], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3638,17 +3638,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1737, 700], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1739, 700], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(3),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1749, 712], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1751, 712], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1752, 716], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1754, 716], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3657,19 +3657,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1740, 704], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1742, 704], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1743, 708], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1745, 708], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [334, 23], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [336, 23], [1, 1])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1902, 898], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1904, 898], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3693,30 +3693,30 @@ mod generated {
             tables::Operand::Literal(5),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 923], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 923], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 928], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 928], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 938], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1948, 938], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1950, 943], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1952, 943], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1958, 948], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1960, 948], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1966, 953], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1968, 953], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1970, 958], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1972, 958], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3728,13 +3728,13 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1906, 903], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1908, 903], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1914, 908], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1916, 908], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1922, 913], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1924, 913], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
@@ -3963,245 +3963,266 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
+                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
+                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101, 0x2102, 0x2103, 0x2104,
+                0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
+                0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027,
+                0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042,
+                0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056,
+                0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070, 0x3071,
+                0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084, 0x3085,
+                0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098, 0x30A0,
+                0x30A1, 0x30A2, 0x30A3, 0x30A4, 0x30A5, 0x30A6, 0x30A7, 0x30A8, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402,
+                0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x3501, 0x3502, 0x3511, 0x3512,
+                0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602, 0x3611, 0x3612, 0x3613, 0x3621,
+                0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4102,
+                0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220, 0x4222, 0x4240, 0x4250,
+                0x4300, 0x4301, 0x4302, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400, 0x4401, 0x4402, 0x4403, 0x4420,
+                0x4422, 0x4440, 0x4450, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555,
+                0x55AA, 0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123,
+                0x7130, 0x7148, 0x7149
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x0400, 0, 0, 311, 0), // 0400h Bus lost
-                Object::new(0x0401, 1, 1, 312, 0), // 0401h Signal
-                Object::new(0x0402, 6, 3, 320, 0), // 0402h Faulty
-                Object::new(0x0403, 11, 5, 324, 1), // 0403h Faulty
-                Object::new(0x0404, 22, 7, 334, 2), // 0404h Faulty
-                Object::new(0x1000, 26, 9, 337, 3), // 1000h Device type
-                Object::new(0x1001, 27, 10, 341, 0), // 1001h Error Register
-                Object::new(0x1002, 28, 11, 342, 0), // 1002h Manufacturer Status Register
-                Object::new(0x1003, 29, 12, 346, 0), // 1003h Pre-Defined Error Field
-                Object::new(0x100C, 45, 14, 407, 0), // 100Ch Guard time
-                Object::new(0x100D, 46, 15, 409, 0), // 100Dh Life time factor
-                Object::new(0x1010, 47, 16, 410, 7), // 1010h Store parameters
-                Object::new(0x1011, 52, 16, 426, 7), // 1011h Restore default parameters
-                Object::new(0x1016, 57, 18, 442, 0), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 62, 20, 458, 0), // 1017h Producer Heartbeat Time
-                Object::new(0x1018, 63, 21, 460, 12), // 1018h Identity object
-                Object::new(0x1020, 68, 23, 476, 29), // 1020h Verify Configuration
-                Object::new(0x1029, 71, 25, 484, 30), // 1029h Error Behaviour
-                Object::new(0x1400, 78, 27, 490, 37), // 1400h RPDO1 communication parameter
-                Object::new(0x1401, 84, 27, 500, 43), // 1401h RPDO2 communication parameter
-                Object::new(0x1402, 90, 27, 510, 49), // 1402h RPDO3 communication parameter
-                Object::new(0x1403, 96, 27, 520, 55), // 1403h RPDO4 communication parameter
-                Object::new(0x1600, 102, 33, 530, 61), // 1600h RPDO1 mapping parameter
-                Object::new(0x1601, 107, 33, 547, 78), // 1601h RPDO2 mapping parameter
-                Object::new(0x1602, 112, 33, 564, 95), // 1602h RPDO3 mapping parameter
-                Object::new(0x1603, 117, 33, 581, 112), // 1603h RPDO4 mapping parameter
-                Object::new(0x1800, 122, 35, 598, 129), // 1800h TPDO1 communication parameter
-                Object::new(0x1801, 128, 35, 608, 137), // 1801h TPDO2 communication parameter
-                Object::new(0x1802, 134, 27, 618, 145), // 1802h TPDO3 communication parameter
-                Object::new(0x1803, 140, 27, 628, 151), // 1803h TPDO4 communication parameter
-                Object::new(0x1A00, 146, 33, 638, 157), // 1A00h TPDO1 mapping parameter
-                Object::new(0x1A01, 151, 33, 655, 174), // 1A01h TPDO2 mapping parameter
-                Object::new(0x1A02, 156, 41, 672, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(0x1A03, 161, 41, 689, 0), // 1A03h TPDO4 mapping parameter
-                Object::new(0x2050, 166, 43, 706, 0), // 2050h AI Frequency Averaging
-                Object::new(0x2101, 171, 45, 710, 0), // 2101h AI Pulses Per Revolution
-                Object::new(0x2102, 176, 47, 718, 0), // 2102h AI Decimal Digits FV
-                Object::new(0x2103, 181, 49, 722, 191), // 2103h AI Debounce Filter
-                Object::new(0x2104, 186, 51, 726, 193), // 2104h AI Pulse Count to Reset Counter
-                Object::new(0x2105, 191, 53, 742, 198), // 2105h AI Pulse Count in Time Window
-                Object::new(0x2106, 196, 51, 758, 193), // 2106h AI Elapsed Time to Reach Pulse Count
-                Object::new(0x2110, 201, 55, 774, 156), // 2110h AI Error Detect Enable
-                Object::new(0x2111, 207, 57, 779, 203), // 2111h AI Error Clear Hysteresis
-                Object::new(0x2112, 213, 60, 789, 206), // 2112h AI Error Reaction Delay
-                Object::new(0x2500, 219, 62, 799, 118), // 2500h EC Extra Received PV
-                Object::new(0x2502, 234, 64, 827, 209), // 2502h EC Decimal Digits PV
-                Object::new(0x2520, 249, 66, 841, 118), // 2520h EC Scaling 1 PV
-                Object::new(0x2522, 264, 68, 869, 211), // 2522h EC Scaling 2 PV
-                Object::new(0x3010, 279, 70, 897, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(0x3011, 280, 71, 898, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(0x3012, 281, 72, 899, 0), // 3012h LT1 Auto Repeat
-                Object::new(0x3013, 282, 73, 900, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(0x3014, 283, 73, 901, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(0x3015, 284, 74, 902, 214), // 3015h LT1 Point Response
-                Object::new(0x3016, 296, 77, 913, 216), // 3016h LT1 Point X-Axis PV
-                Object::new(0x3017, 308, 82, 957, 257), // 3017h LT1 Point Y-Axis PV
-                Object::new(0x3018, 320, 84, 979, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(0x3020, 321, 70, 981, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(0x3021, 322, 71, 982, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(0x3022, 323, 72, 983, 0), // 3022h LT2 Auto Repeat
-                Object::new(0x3023, 324, 73, 984, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(0x3024, 325, 73, 985, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(0x3025, 326, 74, 986, 214), // 3025h LT2 Point Response
-                Object::new(0x3026, 338, 85, 997, 216), // 3026h LT2 Point X-Axis PV
-                Object::new(0x3027, 350, 82, 1041, 257), // 3027h LT2 Point Y-Axis PV
-                Object::new(0x3028, 362, 84, 1063, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(0x3030, 363, 70, 1065, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(0x3031, 364, 71, 1066, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(0x3032, 365, 72, 1067, 0), // 3032h LT3 Auto Repeat
-                Object::new(0x3033, 366, 73, 1068, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(0x3034, 367, 73, 1069, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(0x3035, 368, 74, 1070, 214), // 3035h LT3 Point Response
-                Object::new(0x3036, 380, 85, 1081, 216), // 3036h LT3 Point X-Axis PV
-                Object::new(0x3037, 392, 82, 1125, 257), // 3037h LT3 Point Y-Axis PV
-                Object::new(0x3038, 404, 84, 1147, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(0x3040, 405, 70, 1149, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(0x3041, 406, 71, 1150, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(0x3042, 407, 72, 1151, 0), // 3042h LT4 Auto Repeat
-                Object::new(0x3043, 408, 73, 1152, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(0x3044, 409, 73, 1153, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(0x3045, 410, 74, 1154, 214), // 3045h LT4 Point Response
-                Object::new(0x3046, 422, 85, 1165, 216), // 3046h LT4 Point X-Axis PV
-                Object::new(0x3047, 434, 82, 1209, 257), // 3047h LT4 Point Y-Axis PV
-                Object::new(0x3048, 446, 84, 1231, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(0x3050, 447, 70, 1233, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(0x3051, 448, 71, 1234, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(0x3052, 449, 72, 1235, 0), // 3052h LT5 Auto Repeat
-                Object::new(0x3053, 450, 73, 1236, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(0x3054, 451, 73, 1237, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(0x3055, 452, 74, 1238, 214), // 3055h LT5 Point Response
-                Object::new(0x3056, 464, 85, 1249, 216), // 3056h LT5 Point X-Axis PV
-                Object::new(0x3057, 476, 82, 1293, 257), // 3057h LT5 Point Y-Axis PV
-                Object::new(0x3058, 488, 84, 1315, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(0x3060, 489, 70, 1317, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(0x3061, 490, 71, 1318, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(0x3062, 491, 72, 1319, 0), // 3062h LT6 Auto Repeat
-                Object::new(0x3063, 492, 73, 1320, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(0x3064, 493, 73, 1321, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(0x3065, 494, 74, 1322, 214), // 3065h LT6 Point Response
-                Object::new(0x3066, 506, 85, 1333, 216), // 3066h LT6 Point X-Axis PV
-                Object::new(0x3067, 518, 82, 1377, 257), // 3067h LT6 Point Y-Axis PV
-                Object::new(0x3068, 530, 84, 1399, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(0x3070, 531, 70, 1401, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(0x3071, 532, 71, 1402, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(0x3072, 533, 72, 1403, 0), // 3072h LT7 Auto Repeat
-                Object::new(0x3073, 534, 73, 1404, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(0x3074, 535, 73, 1405, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(0x3075, 536, 74, 1406, 214), // 3075h LT7 Point Response
-                Object::new(0x3076, 548, 85, 1417, 216), // 3076h LT7 Point X-Axis PV
-                Object::new(0x3077, 560, 82, 1461, 257), // 3077h LT7 Point Y-Axis PV
-                Object::new(0x3078, 572, 84, 1483, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(0x3080, 573, 70, 1485, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(0x3081, 574, 71, 1486, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(0x3082, 575, 72, 1487, 0), // 3082h LT8 Auto Repeat
-                Object::new(0x3083, 576, 73, 1488, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(0x3084, 577, 73, 1489, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(0x3085, 578, 74, 1490, 214), // 3085h LT8 Point Response
-                Object::new(0x3086, 590, 85, 1501, 216), // 3086h LT8 Point X-Axis PV
-                Object::new(0x3087, 602, 82, 1545, 257), // 3087h LT8 Point Y-Axis PV
-                Object::new(0x3088, 614, 84, 1567, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(0x3090, 615, 70, 1569, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(0x3091, 616, 71, 1570, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(0x3092, 617, 72, 1571, 0), // 3092h LT9 Auto Repeat
-                Object::new(0x3093, 618, 73, 1572, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(0x3094, 619, 73, 1573, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(0x3095, 620, 74, 1574, 214), // 3095h LT9 Point Response
-                Object::new(0x3096, 632, 85, 1585, 216), // 3096h LT9 Point X-Axis PV
-                Object::new(0x3097, 644, 82, 1629, 257), // 3097h LT9 Point Y-Axis PV
-                Object::new(0x3098, 656, 84, 1651, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(0x30A0, 657, 70, 1653, 0), // 30A0h LT10 Input X-Axis Source
-                Object::new(0x30A1, 658, 71, 1654, 0), // 30A1h LT10 Input X-Axis Number
-                Object::new(0x30A2, 659, 72, 1655, 0), // 30A2h LT10 Auto Repeat
-                Object::new(0x30A3, 660, 73, 1656, 0), // 30A3h LT10 X-Axis Decimal Digits PV
-                Object::new(0x30A4, 661, 73, 1657, 0), // 30A4h LT10 Y-Axis Decimal Digits PV
-                Object::new(0x30A5, 662, 74, 1658, 214), // 30A5h LT10 Point Response
-                Object::new(0x30A6, 674, 85, 1669, 216), // 30A6h LT10 Point X-Axis PV
-                Object::new(0x30A7, 686, 82, 1713, 257), // 30A7h LT10 Point Y-Axis PV
-                Object::new(0x30A8, 698, 84, 1735, 0), // 30A8h LT10 Output Y-Axis PV
-                Object::new(0x3300, 699, 89, 1737, 2), // 3300h Logic Block Enable
-                Object::new(0x3310, 703, 91, 1740, 2), // 3310h Logic Block Selected Table
-                Object::new(0x3320, 707, 93, 1743, 2), // 3320h Logic Block Output PV
-                Object::new(0x3401, 711, 95, 1749, 280), // 3401h LB1 Lookup Table Number
-                Object::new(0x3402, 715, 97, 1752, 284), // 3402h LB1 Function Logical Operator
-                Object::new(0x3411, 719, 99, 1755, 288), // 3411h LB1 Function A Condition 1
-                Object::new(0x3412, 725, 99, 1760, 288), // 3412h LB1 Function A Condition 2
-                Object::new(0x3413, 731, 99, 1765, 288), // 3413h LB1 Function A Condition 3
-                Object::new(0x3421, 737, 99, 1770, 288), // 3421h LB1 Function B Condition 1
-                Object::new(0x3422, 743, 99, 1775, 288), // 3422h LB1 Function B Condition 2
-                Object::new(0x3423, 749, 99, 1780, 288), // 3423h LB1 Function B Condition 3
-                Object::new(0x3431, 755, 99, 1785, 288), // 3431h LB1 Function C Condition 1
-                Object::new(0x3432, 761, 99, 1790, 288), // 3432h LB1 Function C Condition 2
-                Object::new(0x3433, 767, 99, 1795, 288), // 3433h LB1 Function C Condition 3
-                Object::new(0x3501, 773, 95, 1800, 293), // 3501h LB2 Lookup Table Number
-                Object::new(0x3502, 777, 97, 1803, 284), // 3502h LB2 Function Logical Operator
-                Object::new(0x3511, 781, 99, 1806, 288), // 3511h LB2 Function A Condition 1
-                Object::new(0x3512, 787, 99, 1811, 288), // 3512h LB2 Function A Condition 2
-                Object::new(0x3513, 793, 99, 1816, 288), // 3513h LB2 Function A Condition 3
-                Object::new(0x3521, 799, 99, 1821, 288), // 3521h LB2 Function B Condition 1
-                Object::new(0x3522, 805, 99, 1826, 288), // 3522h LB2 Function B Condition 2
-                Object::new(0x3523, 811, 99, 1831, 288), // 3523h LB2 Function B Condition 3
-                Object::new(0x3531, 817, 99, 1836, 288), // 3531h LB2 Function C Condition 1
-                Object::new(0x3532, 823, 99, 1841, 288), // 3532h LB2 Function C Condition 2
-                Object::new(0x3533, 829, 99, 1846, 288), // 3533h LB2 Function C Condition 3
-                Object::new(0x3601, 835, 95, 1851, 297), // 3601h LB3 Lookup Table Number
-                Object::new(0x3602, 839, 97, 1854, 284), // 3602h LB3 Function Logical Operator
-                Object::new(0x3611, 843, 99, 1857, 288), // 3611h LB3 Function A Condition 1
-                Object::new(0x3612, 849, 99, 1862, 288), // 3612h LB3 Function A Condition 2
-                Object::new(0x3613, 855, 99, 1867, 288), // 3613h LB3 Function A Condition 3
-                Object::new(0x3621, 861, 99, 1872, 288), // 3621h LB3 Function B Condition 1
-                Object::new(0x3622, 867, 99, 1877, 288), // 3622h LB3 Function B Condition 2
-                Object::new(0x3623, 873, 99, 1882, 288), // 3623h LB3 Function B Condition 3
-                Object::new(0x3631, 879, 99, 1887, 288), // 3631h LB3 Function C Condition 1
-                Object::new(0x3632, 885, 99, 1892, 288), // 3632h LB3 Function C Condition 2
-                Object::new(0x3633, 891, 99, 1897, 288), // 3633h LB3 Function C Condition 3
-                Object::new(0x4000, 897, 105, 1902, 0), // 4000h Math Enable
-                Object::new(0x4021, 902, 107, 1906, 0), // 4021h Math Output Scaling 1 PV
-                Object::new(0x4023, 907, 109, 1914, 301), // 4023h Math Output Scaling 2 PV
-                Object::new(0x4030, 912, 111, 1922, 0), // 4030h Math Output Process Value
-                Object::new(0x4032, 917, 113, 1930, 191), // 4032h Math Output Decimal Digits PV
-                Object::new(0x4100, 922, 115, 1934, 0), // 4100h Math 1 Input Source
-                Object::new(0x4101, 927, 117, 1938, 0), // 4101h Math 1 Input Number
-                Object::new(0x4102, 932, 43, 1942, 0), // 4102h Math 1 Input Function Number
-                Object::new(0x4103, 937, 113, 1946, 191), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(0x4120, 942, 107, 1950, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(0x4122, 947, 109, 1958, 301), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(0x4140, 952, 119, 1966, 304), // 4140h Math 1 Input Gain
-                Object::new(0x4150, 957, 121, 1970, 299), // 4150h Math 1 Function Operator
-                Object::new(0x4200, 961, 115, 1973, 0), // 4200h Math 2 Input Source
-                Object::new(0x4201, 966, 117, 1977, 0), // 4201h Math 2 Input Number
-                Object::new(0x4202, 971, 43, 1981, 0), // 4202h Math 2 Input Function Number
-                Object::new(0x4203, 976, 113, 1985, 191), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(0x4220, 981, 107, 1989, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(0x4222, 986, 109, 1997, 301), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(0x4240, 991, 119, 2005, 304), // 4240h Math 2 Input Gain
-                Object::new(0x4250, 996, 121, 2009, 299), // 4250h Math 2 Function Operator
-                Object::new(0x4300, 1000, 115, 2012, 0), // 4300h Math 3 Input Source
-                Object::new(0x4301, 1005, 117, 2016, 0), // 4301h Math 3 Input Number
-                Object::new(0x4302, 1010, 43, 2020, 0), // 4302h Math 3 Input Function Number
-                Object::new(0x4303, 1015, 113, 2024, 191), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(0x4320, 1020, 107, 2028, 0), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(0x4322, 1025, 109, 2036, 301), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(0x4340, 1030, 119, 2044, 304), // 4340h Math 3 Input Gain
-                Object::new(0x4350, 1035, 121, 2048, 299), // 4350h Math 3 Function Operator
-                Object::new(0x4400, 1039, 115, 2051, 0), // 4400h Math 4 Input Source
-                Object::new(0x4401, 1044, 117, 2055, 0), // 4401h Math 4 Input Number
-                Object::new(0x4402, 1049, 43, 2059, 0), // 4402h Math 4 Input Function Number
-                Object::new(0x4403, 1054, 113, 2063, 191), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(0x4420, 1059, 107, 2067, 0), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(0x4422, 1064, 109, 2075, 301), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(0x4440, 1069, 119, 2083, 304), // 4440h Math 4 Input Gain
-                Object::new(0x4450, 1074, 121, 2087, 299), // 4450h Math 4 Function Operator
-                Object::new(0x5000, 1078, 123, 2090, 289), // 5000h Global VPS Data
-                Object::new(0x5001, 1080, 123, 2094, 289), // 5001h Internal Temperature Data
-                Object::new(0x5010, 1082, 125, 2098, 306), // 5010h Constant Field Value
-                Object::new(0x5040, 1095, 128, 2146, 2), // 5040h FD Field Value
-                Object::new(0x5041, 1099, 130, 2152, 355), // 5041h FD Set Threshold
-                Object::new(0x5042, 1103, 134, 2158, 362), // 5042h FD Clear Threshold
-                Object::new(0x5050, 1107, 138, 2164, 289), // 5050h FD Enable Error Check
-                Object::new(0x5051, 1109, 140, 2165, 369), // 5051h FD Error Response Delay
-                Object::new(0x5550, 1113, 142, 2171, 289), // 5550h Enable Automatic Updates
-                Object::new(0x5555, 1114, 143, 2172, 0), // 5555h Start in Operational Mode
-                Object::new(0x55AA, 1115, 144, 2173, 0), // 55AAh Start Bootloader
-                Object::new(0x5B50, 1116, 145, 2174, 0), // 5B50h Change Baud Rate
-                Object::new(0x5B51, 1117, 146, 2175, 372), // 5B51h Change Node ID
-                Object::new(0x6110, 1118, 147, 2176, 373), // 6110h AI Sensor Type
-                Object::new(0x6112, 1123, 149, 2184, 376), // 6112h AI Operating Mode
-                Object::new(0x6132, 1128, 151, 2188, 0), // 6132h AI Decimal Digits PV
-                Object::new(0x61A0, 1133, 153, 2192, 0), // 61A0h AI Filter Type
-                Object::new(0x61A1, 1138, 155, 2196, 378), // 61A1h AI Filter Constant
-                Object::new(0x7100, 1143, 111, 2204, 0), // 7100h AI Input Field Value
-                Object::new(0x7120, 1148, 157, 2212, 381), // 7120h AI Input Scaling 1 FV
-                Object::new(0x7121, 1153, 159, 2220, 381), // 7121h AI Input Scaling 1 PV
-                Object::new(0x7122, 1158, 161, 2228, 384), // 7122h AI Input Scaling 2 FV
-                Object::new(0x7123, 1163, 159, 2236, 384), // 7123h AI Input Scaling 2 PV
-                Object::new(0x7130, 1168, 111, 2244, 0), // 7130h AI Input Process Value
-                Object::new(0x7148, 1173, 163, 2252, 54), // 7148h AI Span Start
-                Object::new(0x7149, 1179, 166, 2262, 387), // 7149h AI Span End
+                Object::new(0, 0, 313, 0), // 0400h Bus lost
+                Object::new(1, 1, 314, 0), // 0401h Signal
+                Object::new(6, 3, 322, 0), // 0402h Faulty
+                Object::new(11, 5, 326, 1), // 0403h Faulty
+                Object::new(22, 7, 336, 2), // 0404h Faulty
+                Object::new(26, 9, 339, 3), // 1000h Device type
+                Object::new(27, 10, 343, 0), // 1001h Error Register
+                Object::new(28, 11, 344, 0), // 1002h Manufacturer Status Register
+                Object::new(29, 12, 348, 0), // 1003h Pre-Defined Error Field
+                Object::new(45, 14, 409, 0), // 100Ch Guard time
+                Object::new(46, 15, 411, 0), // 100Dh Life time factor
+                Object::new(47, 16, 412, 7), // 1010h Store parameters
+                Object::new(52, 16, 428, 7), // 1011h Restore default parameters
+                Object::new(57, 18, 444, 0), // 1016h Consumer heartbeat time
+                Object::new(62, 20, 460, 0), // 1017h Producer Heartbeat Time
+                Object::new(63, 21, 462, 12), // 1018h Identity object
+                Object::new(68, 23, 478, 29), // 1020h Verify Configuration
+                Object::new(71, 25, 486, 30), // 1029h Error Behaviour
+                Object::new(78, 27, 492, 37), // 1400h RPDO1 communication parameter
+                Object::new(84, 27, 502, 43), // 1401h RPDO2 communication parameter
+                Object::new(90, 27, 512, 49), // 1402h RPDO3 communication parameter
+                Object::new(96, 27, 522, 55), // 1403h RPDO4 communication parameter
+                Object::new(102, 33, 532, 61), // 1600h RPDO1 mapping parameter
+                Object::new(107, 33, 549, 78), // 1601h RPDO2 mapping parameter
+                Object::new(112, 33, 566, 95), // 1602h RPDO3 mapping parameter
+                Object::new(117, 33, 583, 112), // 1603h RPDO4 mapping parameter
+                Object::new(122, 35, 600, 129), // 1800h TPDO1 communication parameter
+                Object::new(128, 35, 610, 137), // 1801h TPDO2 communication parameter
+                Object::new(134, 27, 620, 145), // 1802h TPDO3 communication parameter
+                Object::new(140, 27, 630, 151), // 1803h TPDO4 communication parameter
+                Object::new(146, 33, 640, 157), // 1A00h TPDO1 mapping parameter
+                Object::new(151, 33, 657, 174), // 1A01h TPDO2 mapping parameter
+                Object::new(156, 41, 674, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(161, 41, 691, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(166, 43, 708, 0), // 2050h AI Frequency Averaging
+                Object::new(171, 45, 712, 0), // 2101h AI Pulses Per Revolution
+                Object::new(176, 47, 720, 0), // 2102h AI Decimal Digits FV
+                Object::new(181, 49, 724, 191), // 2103h AI Debounce Filter
+                Object::new(186, 51, 728, 193), // 2104h AI Pulse Count to Reset Counter
+                Object::new(191, 53, 744, 198), // 2105h AI Pulse Count in Time Window
+                Object::new(196, 51, 760, 193), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(201, 55, 776, 156), // 2110h AI Error Detect Enable
+                Object::new(207, 57, 781, 203), // 2111h AI Error Clear Hysteresis
+                Object::new(213, 60, 791, 206), // 2112h AI Error Reaction Delay
+                Object::new(219, 62, 801, 118), // 2500h EC Extra Received PV
+                Object::new(234, 64, 829, 209), // 2502h EC Decimal Digits PV
+                Object::new(249, 66, 843, 118), // 2520h EC Scaling 1 PV
+                Object::new(264, 68, 871, 211), // 2522h EC Scaling 2 PV
+                Object::new(279, 70, 899, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(280, 71, 900, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(281, 72, 901, 0), // 3012h LT1 Auto Repeat
+                Object::new(282, 73, 902, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(283, 73, 903, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(284, 74, 904, 214), // 3015h LT1 Point Response
+                Object::new(296, 77, 915, 216), // 3016h LT1 Point X-Axis PV
+                Object::new(308, 82, 959, 257), // 3017h LT1 Point Y-Axis PV
+                Object::new(320, 84, 981, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(321, 70, 983, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(322, 71, 984, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(323, 72, 985, 0), // 3022h LT2 Auto Repeat
+                Object::new(324, 73, 986, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(325, 73, 987, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(326, 74, 988, 214), // 3025h LT2 Point Response
+                Object::new(338, 85, 999, 216), // 3026h LT2 Point X-Axis PV
+                Object::new(350, 82, 1043, 257), // 3027h LT2 Point Y-Axis PV
+                Object::new(362, 84, 1065, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(363, 70, 1067, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(364, 71, 1068, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(365, 72, 1069, 0), // 3032h LT3 Auto Repeat
+                Object::new(366, 73, 1070, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(367, 73, 1071, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(368, 74, 1072, 214), // 3035h LT3 Point Response
+                Object::new(380, 85, 1083, 216), // 3036h LT3 Point X-Axis PV
+                Object::new(392, 82, 1127, 257), // 3037h LT3 Point Y-Axis PV
+                Object::new(404, 84, 1149, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(405, 70, 1151, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(406, 71, 1152, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(407, 72, 1153, 0), // 3042h LT4 Auto Repeat
+                Object::new(408, 73, 1154, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(409, 73, 1155, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(410, 74, 1156, 214), // 3045h LT4 Point Response
+                Object::new(422, 85, 1167, 216), // 3046h LT4 Point X-Axis PV
+                Object::new(434, 82, 1211, 257), // 3047h LT4 Point Y-Axis PV
+                Object::new(446, 84, 1233, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(447, 70, 1235, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(448, 71, 1236, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(449, 72, 1237, 0), // 3052h LT5 Auto Repeat
+                Object::new(450, 73, 1238, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(451, 73, 1239, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(452, 74, 1240, 214), // 3055h LT5 Point Response
+                Object::new(464, 85, 1251, 216), // 3056h LT5 Point X-Axis PV
+                Object::new(476, 82, 1295, 257), // 3057h LT5 Point Y-Axis PV
+                Object::new(488, 84, 1317, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(489, 70, 1319, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(490, 71, 1320, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(491, 72, 1321, 0), // 3062h LT6 Auto Repeat
+                Object::new(492, 73, 1322, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(493, 73, 1323, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(494, 74, 1324, 214), // 3065h LT6 Point Response
+                Object::new(506, 85, 1335, 216), // 3066h LT6 Point X-Axis PV
+                Object::new(518, 82, 1379, 257), // 3067h LT6 Point Y-Axis PV
+                Object::new(530, 84, 1401, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(531, 70, 1403, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(532, 71, 1404, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(533, 72, 1405, 0), // 3072h LT7 Auto Repeat
+                Object::new(534, 73, 1406, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(535, 73, 1407, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(536, 74, 1408, 214), // 3075h LT7 Point Response
+                Object::new(548, 85, 1419, 216), // 3076h LT7 Point X-Axis PV
+                Object::new(560, 82, 1463, 257), // 3077h LT7 Point Y-Axis PV
+                Object::new(572, 84, 1485, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(573, 70, 1487, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(574, 71, 1488, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(575, 72, 1489, 0), // 3082h LT8 Auto Repeat
+                Object::new(576, 73, 1490, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(577, 73, 1491, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(578, 74, 1492, 214), // 3085h LT8 Point Response
+                Object::new(590, 85, 1503, 216), // 3086h LT8 Point X-Axis PV
+                Object::new(602, 82, 1547, 257), // 3087h LT8 Point Y-Axis PV
+                Object::new(614, 84, 1569, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(615, 70, 1571, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(616, 71, 1572, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(617, 72, 1573, 0), // 3092h LT9 Auto Repeat
+                Object::new(618, 73, 1574, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(619, 73, 1575, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(620, 74, 1576, 214), // 3095h LT9 Point Response
+                Object::new(632, 85, 1587, 216), // 3096h LT9 Point X-Axis PV
+                Object::new(644, 82, 1631, 257), // 3097h LT9 Point Y-Axis PV
+                Object::new(656, 84, 1653, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(657, 70, 1655, 0), // 30A0h LT10 Input X-Axis Source
+                Object::new(658, 71, 1656, 0), // 30A1h LT10 Input X-Axis Number
+                Object::new(659, 72, 1657, 0), // 30A2h LT10 Auto Repeat
+                Object::new(660, 73, 1658, 0), // 30A3h LT10 X-Axis Decimal Digits PV
+                Object::new(661, 73, 1659, 0), // 30A4h LT10 Y-Axis Decimal Digits PV
+                Object::new(662, 74, 1660, 214), // 30A5h LT10 Point Response
+                Object::new(674, 85, 1671, 216), // 30A6h LT10 Point X-Axis PV
+                Object::new(686, 82, 1715, 257), // 30A7h LT10 Point Y-Axis PV
+                Object::new(698, 84, 1737, 0), // 30A8h LT10 Output Y-Axis PV
+                Object::new(699, 89, 1739, 2), // 3300h Logic Block Enable
+                Object::new(703, 91, 1742, 2), // 3310h Logic Block Selected Table
+                Object::new(707, 93, 1745, 2), // 3320h Logic Block Output PV
+                Object::new(711, 95, 1751, 280), // 3401h LB1 Lookup Table Number
+                Object::new(715, 97, 1754, 284), // 3402h LB1 Function Logical Operator
+                Object::new(719, 99, 1757, 288), // 3411h LB1 Function A Condition 1
+                Object::new(725, 99, 1762, 288), // 3412h LB1 Function A Condition 2
+                Object::new(731, 99, 1767, 288), // 3413h LB1 Function A Condition 3
+                Object::new(737, 99, 1772, 288), // 3421h LB1 Function B Condition 1
+                Object::new(743, 99, 1777, 288), // 3422h LB1 Function B Condition 2
+                Object::new(749, 99, 1782, 288), // 3423h LB1 Function B Condition 3
+                Object::new(755, 99, 1787, 288), // 3431h LB1 Function C Condition 1
+                Object::new(761, 99, 1792, 288), // 3432h LB1 Function C Condition 2
+                Object::new(767, 99, 1797, 288), // 3433h LB1 Function C Condition 3
+                Object::new(773, 95, 1802, 293), // 3501h LB2 Lookup Table Number
+                Object::new(777, 97, 1805, 284), // 3502h LB2 Function Logical Operator
+                Object::new(781, 99, 1808, 288), // 3511h LB2 Function A Condition 1
+                Object::new(787, 99, 1813, 288), // 3512h LB2 Function A Condition 2
+                Object::new(793, 99, 1818, 288), // 3513h LB2 Function A Condition 3
+                Object::new(799, 99, 1823, 288), // 3521h LB2 Function B Condition 1
+                Object::new(805, 99, 1828, 288), // 3522h LB2 Function B Condition 2
+                Object::new(811, 99, 1833, 288), // 3523h LB2 Function B Condition 3
+                Object::new(817, 99, 1838, 288), // 3531h LB2 Function C Condition 1
+                Object::new(823, 99, 1843, 288), // 3532h LB2 Function C Condition 2
+                Object::new(829, 99, 1848, 288), // 3533h LB2 Function C Condition 3
+                Object::new(835, 95, 1853, 297), // 3601h LB3 Lookup Table Number
+                Object::new(839, 97, 1856, 284), // 3602h LB3 Function Logical Operator
+                Object::new(843, 99, 1859, 288), // 3611h LB3 Function A Condition 1
+                Object::new(849, 99, 1864, 288), // 3612h LB3 Function A Condition 2
+                Object::new(855, 99, 1869, 288), // 3613h LB3 Function A Condition 3
+                Object::new(861, 99, 1874, 288), // 3621h LB3 Function B Condition 1
+                Object::new(867, 99, 1879, 288), // 3622h LB3 Function B Condition 2
+                Object::new(873, 99, 1884, 288), // 3623h LB3 Function B Condition 3
+                Object::new(879, 99, 1889, 288), // 3631h LB3 Function C Condition 1
+                Object::new(885, 99, 1894, 288), // 3632h LB3 Function C Condition 2
+                Object::new(891, 99, 1899, 288), // 3633h LB3 Function C Condition 3
+                Object::new(897, 105, 1904, 0), // 4000h Math Enable
+                Object::new(902, 107, 1908, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(907, 109, 1916, 301), // 4023h Math Output Scaling 2 PV
+                Object::new(912, 111, 1924, 0), // 4030h Math Output Process Value
+                Object::new(917, 113, 1932, 191), // 4032h Math Output Decimal Digits PV
+                Object::new(922, 115, 1936, 0), // 4100h Math 1 Input Source
+                Object::new(927, 117, 1940, 0), // 4101h Math 1 Input Number
+                Object::new(932, 43, 1944, 0), // 4102h Math 1 Input Function Number
+                Object::new(937, 113, 1948, 191), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(942, 107, 1952, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(947, 109, 1960, 301), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(952, 119, 1968, 304), // 4140h Math 1 Input Gain
+                Object::new(957, 121, 1972, 299), // 4150h Math 1 Function Operator
+                Object::new(961, 115, 1975, 0), // 4200h Math 2 Input Source
+                Object::new(966, 117, 1979, 0), // 4201h Math 2 Input Number
+                Object::new(971, 43, 1983, 0), // 4202h Math 2 Input Function Number
+                Object::new(976, 113, 1987, 191), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(981, 107, 1991, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(986, 109, 1999, 301), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(991, 119, 2007, 304), // 4240h Math 2 Input Gain
+                Object::new(996, 121, 2011, 299), // 4250h Math 2 Function Operator
+                Object::new(1000, 115, 2014, 0), // 4300h Math 3 Input Source
+                Object::new(1005, 117, 2018, 0), // 4301h Math 3 Input Number
+                Object::new(1010, 43, 2022, 0), // 4302h Math 3 Input Function Number
+                Object::new(1015, 113, 2026, 191), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1020, 107, 2030, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1025, 109, 2038, 301), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1030, 119, 2046, 304), // 4340h Math 3 Input Gain
+                Object::new(1035, 121, 2050, 299), // 4350h Math 3 Function Operator
+                Object::new(1039, 115, 2053, 0), // 4400h Math 4 Input Source
+                Object::new(1044, 117, 2057, 0), // 4401h Math 4 Input Number
+                Object::new(1049, 43, 2061, 0), // 4402h Math 4 Input Function Number
+                Object::new(1054, 113, 2065, 191), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1059, 107, 2069, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1064, 109, 2077, 301), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1069, 119, 2085, 304), // 4440h Math 4 Input Gain
+                Object::new(1074, 121, 2089, 299), // 4450h Math 4 Function Operator
+                Object::new(1078, 123, 2092, 289), // 5000h Global VPS Data
+                Object::new(1080, 123, 2096, 289), // 5001h Internal Temperature Data
+                Object::new(1082, 125, 2100, 306), // 5010h Constant Field Value
+                Object::new(1095, 128, 2148, 2), // 5040h FD Field Value
+                Object::new(1099, 130, 2154, 355), // 5041h FD Set Threshold
+                Object::new(1103, 134, 2160, 362), // 5042h FD Clear Threshold
+                Object::new(1107, 138, 2166, 289), // 5050h FD Enable Error Check
+                Object::new(1109, 140, 2167, 369), // 5051h FD Error Response Delay
+                Object::new(1113, 142, 2173, 289), // 5550h Enable Automatic Updates
+                Object::new(1114, 143, 2174, 0), // 5555h Start in Operational Mode
+                Object::new(1115, 144, 2175, 0), // 55AAh Start Bootloader
+                Object::new(1116, 145, 2176, 0), // 5B50h Change Baud Rate
+                Object::new(1117, 146, 2177, 372), // 5B51h Change Node ID
+                Object::new(1118, 147, 2178, 373), // 6110h AI Sensor Type
+                Object::new(1123, 149, 2186, 376), // 6112h AI Operating Mode
+                Object::new(1128, 151, 2190, 0), // 6132h AI Decimal Digits PV
+                Object::new(1133, 153, 2194, 0), // 61A0h AI Filter Type
+                Object::new(1138, 155, 2198, 378), // 61A1h AI Filter Constant
+                Object::new(1143, 111, 2206, 0), // 7100h AI Input Field Value
+                Object::new(1148, 157, 2214, 381), // 7120h AI Input Scaling 1 FV
+                Object::new(1153, 159, 2222, 381), // 7121h AI Input Scaling 1 PV
+                Object::new(1158, 161, 2230, 384), // 7122h AI Input Scaling 2 FV
+                Object::new(1163, 159, 2238, 384), // 7123h AI Input Scaling 2 PV
+                Object::new(1168, 111, 2246, 0), // 7130h AI Input Process Value
+                Object::new(1173, 163, 2254, 54), // 7148h AI Span Start
+                Object::new(1179, 166, 2264, 387), // 7149h AI Span End
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4389,90 +4410,94 @@ mod generated {
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 35 more
                 Class::new(Type::U16, 2, 2, 0, 63, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 0, 75, READ | WRITE | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U8, 1, 2, 1, 75, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 15 more
-                Class::new(Type::U8, 1, 4, 1, 0, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 37 more
-                Class::new(Type::U16, 2, 4, 2, 0, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 3 more
-                Class::new(Type::U8, 1, 4, 3, 81, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 3 more
-                Class::new(Type::U32, 4, 4, 4, 0, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 7 more
-                Class::new(Type::U32, 4, 4, 5, 0, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 3 more
-                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 12 more
-                Class::new(Type::I16, 2, 4, 7, 114, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 17: 2050h:01 AI1 Frequency Averaging, and 37 more
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 18: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 4, 81, READ | WRITE | SETTING), // 19: 2102h:01 AI1 Decimal Digits FV, and 3 more
+                Class::new(Type::U32, 4, 4, 5, 0, READ | WRITE | FAST | SETTING), // 20: 2104h:01 AI1 Pulse Count to Reset Counter, and 7 more
+                Class::new(Type::U32, 4, 4, 6, 0, READ | WRITE | FAST | SETTING), // 21: 2105h:01 AI1 Pulse Count in Time Window, and 3 more
+                Class::new(Type::Bool, 1, 4, 7, 0, READ | WRITE | FAST | SETTING), // 22: 2110h:01 AI1 Error Detect Enable, and 12 more
+                Class::new(Type::I16, 2, 4, 8, 114, READ | WRITE | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
                 Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 24: 2111h:05 Current Error Clear Hysteresis, and 150 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 4 more
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 25: 2112h:01 AI1 Error Reaction Delay, and 4 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 26: 2500h:01 EC1 Extra Received PV, and 13 more
-                Class::new(Type::I16, 2, 4, 9, 118, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
-                Class::new(Type::I16, 2, 4, 10, 122, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
-                Class::new(Type::U8, 1, 4, 0, 126, READ | WRITE | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 79 more
+                Class::new(Type::I16, 2, 4, 10, 118, READ | WRITE | SETTING), // 27: 2520h:01 EC1 Scaling 1 PV, and 13 more
+                Class::new(Type::I16, 2, 4, 11, 122, READ | WRITE | SETTING), // 28: 2522h:01 EC1 Scaling 2 PV, and 13 more
+                Class::new(Type::U8, 1, 4, 12, 126, READ | WRITE | FAST | SETTING), // 29: 3010h:00 LT1 Input X-Axis Source, and 79 more
                 Class::new(Type::U8, 1, 4, 0, 171, READ | WRITE | SETTING), // 30: 3011h:00 LT1 Input X-Axis Number, and 25 more
-                Class::new(Type::U8, 1, 4, 6, 0, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 9 more
-                Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 39 more
-                Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 9 more
-                Class::new(Type::U8, 1, 4, 0, 75, READ | WRITE | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 99 more
-                Class::new(Type::I32, 4, 4, 11, 184, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 9 more
-                Class::new(Type::I32, 4, 4, 12, 194, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 12, 207, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 88 more
-                Class::new(Type::I32, 4, 4, 12, 220, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 9 more
+                Class::new(Type::U8, 1, 4, 7, 0, READ | WRITE | FAST | SETTING), // 31: 3012h:00 LT1 Auto Repeat, and 9 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 32: 3013h:00 LT1 X-Axis Decimal Digits PV, and 39 more
+                Class::new(Type::U8, 1, 4, 7, 178, READ | WRITE | TRIGGER | SETTING), // 33: 3015h:01 LT1 X-Axis Type, and 9 more
+                Class::new(Type::U8, 1, 4, 1, 75, READ | WRITE | FAST | SETTING), // 34: 3015h:02 LT1 Point Response 2, and 99 more
+                Class::new(Type::I32, 4, 4, 13, 184, READ | WRITE | SETTING), // 35: 3016h:01 LT1 Point X-Axis PV 1, and 9 more
+                Class::new(Type::I32, 4, 4, 14, 194, READ | WRITE | SETTING), // 36: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 14, 207, READ | WRITE | SETTING), // 37: 3016h:03 LT1 Point X-Axis PV 3, and 88 more
+                Class::new(Type::I32, 4, 4, 14, 220, READ | WRITE | SETTING), // 38: 3016h:0B LT1 Point X-Axis PV 11, and 9 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 39: 3018h:00 LT1 Output Y-Axis PV, and 24 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 40: 3310h:01 Logic Block 1 Selected Table, and 2 more
-                Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 230, READ | WRITE | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 15, 0, READ | WRITE | FAST | SETTING), // 41: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 4, 230, READ | WRITE | FAST | SETTING), // 42: 3402h:01 LB1 Function Logical Operator 1, and 8 more
                 Class::new(Type::U8, 1, 4, 0, 236, READ | WRITE | SETTING), // 43: 3411h:02 Argument 1 Number, and 53 more
-                Class::new(Type::U8, 1, 4, 0, 243, READ | WRITE | SETTING), // 44: 3411h:05 Operator, and 26 more
-                Class::new(Type::I8, 1, 4, 14, 0, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 15 more
-                Class::new(Type::U8, 1, 4, 0, 249, READ | WRITE | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 11 more
+                Class::new(Type::U8, 1, 4, 16, 243, READ | WRITE | FAST | SETTING), // 44: 3411h:05 Operator, and 26 more
+                Class::new(Type::I8, 1, 4, 17, 0, READ | WRITE | FAST | SETTING), // 45: 4140h:01 Math 1 Input 1 Gain, and 15 more
+                Class::new(Type::U8, 1, 4, 18, 249, READ | WRITE | FAST | SETTING), // 46: 4150h:01 Math 1 Function 1 Operator, and 11 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 5000h:01 Global VPS Data 1, and 1 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 48: 5010h:01 Constant False, and 1 more
                 Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5010h:03 Constant Field Value 3, and 9 more
                 Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 50: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 15, 255, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 16, 255, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 16, 259, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 15, 263, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 16, 267, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 16, 274, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 19, 255, READ | WRITE | SETTING), // 51: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 20, 255, READ | WRITE | SETTING), // 52: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 20, 259, READ | WRITE | SETTING), // 53: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 19, 263, READ | WRITE | SETTING), // 54: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 20, 267, READ | WRITE | SETTING), // 55: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 20, 274, READ | WRITE | SETTING), // 56: 5042h:03 Under Voltage Clear Threshold
                 Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 57: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 6, 0, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
-                Class::new(Type::Bool, 1, 0, 6, 0, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
+                Class::new(Type::U16, 2, 4, 21, 0, READ | WRITE | FAST | SETTING), // 58: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 7, 0, READ | WRITE | SETTING), // 59: 5555h:00 Start in Operational Mode
+                Class::new(Type::Bool, 1, 0, 7, 0, READ | WRITE | COMMAND | SETTING), // 60: 55AAh:00 Start Bootloader
                 Class::new(Type::U8, 1, 4, 0, 281, READ | WRITE | SETTING), // 61: 5B50h:00 Change Baud Rate
-                Class::new(Type::U8, 1, 4, 18, 0, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
+                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | SETTING), // 62: 5B51h:00 Change Node ID
                 Class::new(Type::U16, 2, 3, 0, 289, READ | WRITE | TRIGGER | SETTING), // 63: 6110h:01 AI1 Sensor Type, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 178, READ | WRITE | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 1, 0, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 75, READ | WRITE | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 3 more
-                Class::new(Type::U16, 2, 3, 19, 0, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 3 more
-                Class::new(Type::I16, 2, 3, 7, 306, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 3 more
+                Class::new(Type::U8, 1, 3, 7, 178, READ | WRITE | FAST | SETTING), // 64: 6112h:01 AI1 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 2, 0, READ | WRITE | FAST | SETTING), // 65: 6132h:01 AI1 Decimal Digits PV, and 3 more
+                Class::new(Type::U8, 1, 3, 1, 75, READ | WRITE | FAST | SETTING), // 66: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U16, 2, 3, 23, 0, READ | WRITE | FAST | SETTING), // 67: 61A1h:01 AI1 Filter Constant, and 3 more
+                Class::new(Type::I16, 2, 3, 8, 306, READ | WRITE | SETTING), // 68: 7120h:01 AI1 Input Scaling 1 FV, and 3 more
                 Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 69: 7121h:01 AI1 Input Scaling 1 PV, and 9 more
-                Class::new(Type::I16, 2, 3, 7, 313, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 3 more
-                Class::new(Type::I16, 2, 3, 7, 320, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 3 more
-                Class::new(Type::I16, 2, 3, 7, 324, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 3 more
+                Class::new(Type::I16, 2, 3, 8, 313, READ | WRITE | SETTING), // 70: 7122h:01 AI1 Input Scaling 2 FV, and 3 more
+                Class::new(Type::I16, 2, 3, 8, 320, READ | WRITE | SETTING), // 71: 7148h:01 AI1 Span Start, and 3 more
+                Class::new(Type::I16, 2, 3, 8, 324, READ | WRITE | SETTING), // 72: 7149h:01 AI1 Span End, and 3 more
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
-                Range::new(0x00000000, 0x03000000), // 1: 2050h:01 AI1 Frequency Averaging
-                Range::new(0x00000000, 0x03E80000), // 2: 2101h:01 AI1 Pulses Per Revolution
-                Range::new(0x00000000, 0x04000000), // 3: 2102h:01 AI1 Decimal Digits FV
-                Range::new(0x00000000, 0x000F4240), // 4: 2104h:01 AI1 Pulse Count to Reset Counter
-                Range::new(0x00000000, 0x05265C00), // 5: 2105h:01 AI1 Pulse Count in Time Window
-                Range::new(0x00000000, 0x01000000), // 6: 2110h:01 AI1 Error Detect Enable
-                Range::new(0x80000000, 0xFFFF0000), // 7: 2111h:01 AI1 Error Clear Hysteresis
-                Range::new(0x00000000, 0xEA600000), // 8: 2112h:01 AI1 Error Reaction Delay
-                Range::new(0x00000000, 0xFFFE0000), // 9: 2520h:01 EC1 Scaling 1 PV
-                Range::new(0x00010000, 0xFFFF0000), // 10: 2522h:01 EC1 Scaling 2 PV
-                Range::new(0x7FFF8000, 0x80007FFF), // 11: 3016h:01 LT1 Point X-Axis PV 1
-                Range::new(0x7FFF8000, 0x85265C00), // 12: 3016h:02 LT1 Point X-Axis PV 2
-                Range::new(0x01000000, 0x0A000000), // 13: 3401h:01 LB1 Lookup Table Number 1
-                Range::new(0x1C000000, 0xE4000000), // 14: 4140h:01 Math 1 Input 1 Gain
-                Range::new(0x01F40000, 0x04E20000), // 15: 5041h:01 Over Temperature Set Threshold
-                Range::new(0x00500000, 0x03E80000), // 16: 5041h:02 Over Voltage Set Threshold
-                Range::new(0x00000000, 0x27100000), // 17: 5051h:01 FD1 Error Response Delay
-                Range::new(0x01000000, 0x7F000000), // 18: 5B51h:00 Change Node ID
-                Range::new(0x00010000, 0x03E80000), // 19: 61A1h:01 AI1 Filter Constant
+                Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication Fault
+                Range::new(0x00000000, 0x03000000), // 2: 2050h:01 AI1 Frequency Averaging
+                Range::new(0x00000000, 0x03E80000), // 3: 2101h:01 AI1 Pulses Per Revolution
+                Range::new(0x00000000, 0x04000000), // 4: 2102h:01 AI1 Decimal Digits FV
+                Range::new(0x00000000, 0x000F4240), // 5: 2104h:01 AI1 Pulse Count to Reset Counter
+                Range::new(0x00000000, 0x05265C00), // 6: 2105h:01 AI1 Pulse Count in Time Window
+                Range::new(0x00000000, 0x01000000), // 7: 2110h:01 AI1 Error Detect Enable
+                Range::new(0x00000000, 0x7FFF0000), // 8: 2111h:01 AI1 Error Clear Hysteresis
+                Range::new(0x00000000, 0xEA600000), // 9: 2112h:01 AI1 Error Reaction Delay
+                Range::new(0x80000000, 0x7FFE0000), // 10: 2520h:01 EC1 Scaling 1 PV
+                Range::new(0x80010000, 0x7FFF0000), // 11: 2522h:01 EC1 Scaling 2 PV
+                Range::new(0x00000000, 0x08000000), // 12: 3010h:00 LT1 Input X-Axis Source
+                Range::new(0xFFFF8000, 0x00007FFF), // 13: 3016h:01 LT1 Point X-Axis PV 1
+                Range::new(0xFFFF8000, 0x05265C00), // 14: 3016h:02 LT1 Point X-Axis PV 2
+                Range::new(0x01000000, 0x0A000000), // 15: 3401h:01 LB1 Lookup Table Number 1
+                Range::new(0x00000000, 0x05000000), // 16: 3411h:05 Operator
+                Range::new(0x9C000000, 0x64000000), // 17: 4140h:01 Math 1 Input 1 Gain
+                Range::new(0x00000000, 0x0E000000), // 18: 4150h:01 Math 1 Function 1 Operator
+                Range::new(0x01F40000, 0x04E20000), // 19: 5041h:01 Over Temperature Set Threshold
+                Range::new(0x00500000, 0x03E80000), // 20: 5041h:02 Over Voltage Set Threshold
+                Range::new(0x00000000, 0x27100000), // 21: 5051h:01 FD1 Error Response Delay
+                Range::new(0x01000000, 0x7F000000), // 22: 5B51h:00 Change Node ID
+                Range::new(0x00010000, 0x03E80000), // 23: 61A1h:01 AI1 Filter Constant
             ],
             defaults: b"\
                 \x04\x0A\x03\x94\x01\x20\xE0\x01\x00\x00\x00\x04\x55\x00\x00\x00\x11\x15\x03\xAA\x00\x00\
@@ -4797,13 +4822,15 @@ mod generated {
             layout: Layout {
                 entries: 1185,
                 communication: [26, 166],
+                communication_objects: [5, 34],
                 first_watched: 216,
                 parameters: 158,
                 watched: 176,
                 armed: 296,
                 outdated: 299,
                 faults: 309,
-                values: 311,
+                reported: 311,
+                values: 313,
                 second_port: 0,
                 shift: 0,
             },

@@ -530,31 +530,35 @@ mod generated {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
-            // Index, first entry, first run, offset of the values, offset of the defaults.
+            indices: &[
+                0x1000, 0x1001, 0x1003, 0x1005, 0x1006, 0x1007, 0x1008, 0x100C, 0x100D, 0x1010, 0x1011, 0x1014, 0x1015,
+                0x1016, 0x1017, 0x1018, 0x1019, 0x1029, 0x1200, 0x1800, 0x1A00, 0x2000, 0x2001
+            ],
+            // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0x1000, 0, 0, 33, 0), // 1000h Device type
-                Object::new(0x1001, 1, 1, 37, 0), // 1001h Error register
-                Object::new(0x1003, 2, 2, 38, 0), // 1003h Pre-defined error field
-                Object::new(0x1005, 11, 4, 71, 0), // 1005h COB-ID SYNC
-                Object::new(0x1006, 12, 5, 75, 0), // 1006h Communication cycle period
-                Object::new(0x1007, 13, 5, 79, 0), // 1007h Synchronous window length
-                Object::new(0x1008, 14, 6, 83, 4), // 1008h Manufacturer device name
-                Object::new(0x100C, 15, 7, 83, 0), // 100Ch Guard time
-                Object::new(0x100D, 16, 8, 85, 0), // 100Dh Life time factor
-                Object::new(0x1010, 17, 9, 86, 17), // 1010h Store parameters
-                Object::new(0x1011, 22, 9, 102, 17), // 1011h Restore default parameters
-                Object::new(0x1014, 27, 11, 118, 0), // 1014h COB-ID EMCY
-                Object::new(0x1015, 28, 7, 122, 0), // 1015h Inhibit time EMCY
-                Object::new(0x1016, 29, 12, 124, 21), // 1016h Consumer heartbeat time
-                Object::new(0x1017, 34, 7, 140, 0), // 1017h Producer heartbeat time
-                Object::new(0x1018, 35, 14, 142, 22), // 1018h Identity object
-                Object::new(0x1019, 40, 16, 158, 0), // 1019h Synchronous counter overflow value
-                Object::new(0x1029, 41, 17, 159, 26), // 1029h Error behaviour
-                Object::new(0x1200, 43, 19, 160, 39), // 1200h SDO server parameter
-                Object::new(0x1800, 46, 21, 168, 48), // 1800h TPDO1 communication parameter
-                Object::new(0x1A00, 52, 27, 178, 56), // 1A00h TPDO1 mapping parameter
-                Object::new(0x2000, 61, 29, 211, 0), // 2000h Temperature
-                Object::new(0x2001, 62, 30, 213, 89), // 2001h Alarm at
+                Object::new(0, 0, 33, 0), // 1000h Device type
+                Object::new(1, 1, 37, 0), // 1001h Error register
+                Object::new(2, 2, 38, 0), // 1003h Pre-defined error field
+                Object::new(11, 4, 71, 0), // 1005h COB-ID SYNC
+                Object::new(12, 5, 75, 0), // 1006h Communication cycle period
+                Object::new(13, 5, 79, 0), // 1007h Synchronous window length
+                Object::new(14, 6, 83, 4), // 1008h Manufacturer device name
+                Object::new(15, 7, 83, 0), // 100Ch Guard time
+                Object::new(16, 8, 85, 0), // 100Dh Life time factor
+                Object::new(17, 9, 86, 17), // 1010h Store parameters
+                Object::new(22, 9, 102, 17), // 1011h Restore default parameters
+                Object::new(27, 11, 118, 0), // 1014h COB-ID EMCY
+                Object::new(28, 7, 122, 0), // 1015h Inhibit time EMCY
+                Object::new(29, 12, 124, 21), // 1016h Consumer heartbeat time
+                Object::new(34, 7, 140, 0), // 1017h Producer heartbeat time
+                Object::new(35, 14, 142, 22), // 1018h Identity object
+                Object::new(40, 16, 158, 0), // 1019h Synchronous counter overflow value
+                Object::new(41, 17, 159, 26), // 1029h Error behaviour
+                Object::new(43, 19, 160, 39), // 1200h SDO server parameter
+                Object::new(46, 21, 168, 48), // 1800h TPDO1 communication parameter
+                Object::new(52, 27, 178, 56), // 1A00h TPDO1 mapping parameter
+                Object::new(61, 29, 211, 0), // 2000h Temperature
+                Object::new(62, 30, 213, 89), // 2001h Alarm at
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -610,11 +614,11 @@ mod generated {
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 15: 2000h:00 Temperature
                 Class::new(Type::I16, 2, 4, 2, 0, READ | WRITE | FAST | SETTING), // 16: 2001h:00 Alarm at
             ],
-            // Lowest and highest value, moved to the top of a word, with any sign bit flipped.
+            // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
                 Range::new(0x00000000, 0xFFFFFFFF), // 0: Any value
                 Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication error
-                Range::new(0x7E700000, 0x84E20000), // 2: 2001h:00 Alarm at
+                Range::new(0xFE700000, 0x04E20000), // 2: 2001h:00 Alarm at
             ],
             defaults: b"\
                 \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x01\x00\x00\x00\x04\
@@ -647,12 +651,14 @@ mod generated {
             layout: Layout {
                 entries: 63,
                 communication: [0, 61],
+                communication_objects: [0, 21],
                 first_watched: 0,
                 parameters: 17,
                 watched: 25,
                 armed: 33,
                 outdated: 33,
                 faults: 33,
+                reported: 33,
                 values: 33,
                 second_port: 0,
                 shift: 0,

@@ -1,4 +1,4 @@
-//! The two checksums of the runtime. They use no tables, which would take 1.5 KB of flash.
+//! The two checksums of the runtime. The usual tables for them would take 1.5 KB of flash.
 
 /// Adds bytes to the CRC of an SDO block transfer (CiA 301: polynomial 1021h, starting from 0).
 pub fn block_transfer(mut crc: u16, data: &[u8]) -> u16 {
@@ -13,10 +13,23 @@ pub fn block_transfer(mut crc: u16, data: &[u8]) -> u16 {
 /// Adds a byte to the CRC-32 of Ethernet and zlib, which starts from 0.
 #[inline(never)]
 pub fn snapshot(crc: u32, byte: u8) -> u32 {
+    /// What each value of the register's low four bits adds while they are shifted out.
+    static STEPS: [u32; 16] = {
+        let (mut steps, mut n) = ([0; 16], 0);
+        while n < 64 {
+            let register = if n % 4 == 0 {
+                n as u32 / 4
+            } else {
+                steps[n / 4]
+            };
+            steps[n / 4] = register >> 1 ^ (register & 1) * 0xEDB8_8320;
+            n += 1;
+        }
+        steps
+    };
     let mut register = !crc ^ u32::from(byte);
-    for _ in 0..8 {
-        register = register >> 1 ^ (register & 1).wrapping_mul(0xEDB8_8320);
-    }
+    register = register >> 4 ^ STEPS[register as usize % 16];
+    register = register >> 4 ^ STEPS[register as usize % 16];
     !register
 }
 

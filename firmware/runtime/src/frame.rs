@@ -61,9 +61,9 @@ impl Frame {
         let key = if extended { id | cob_id::EXTENDED } else { id };
         let low_bytes = |word: u32, count: u8| word & !(u32::MAX << (count * 8));
         let data = match dlc {
-            0..4 => Data::new(low_bytes(words[0], dlc), 0),
-            4..8 => Data::new(words[0], low_bytes(words[1], dlc - 4)),
-            _ => Data::new(words[0], words[1]),
+            8.. => Data::new(words[0], words[1]),
+            4.. => Data::new(words[0], low_bytes(words[1], dlc - 4)),
+            _ => Data::new(low_bytes(words[0], dlc), 0),
         };
         (id >> if extended { 29 } else { 11 } == 0).then_some(Self::with_data(
             key,

@@ -38,10 +38,11 @@ impl Default for Ranges {
 
 impl Ranges {
     /// The `range` of an entry's class; 0 if it takes every value of its type.
-    pub fn add(&mut self, entry: &Entry) -> u16 {
-        let Some(([low, high], flags)) = range(entry) else {
+    pub fn add(&mut self, entry: &Entry, limits: Limits) -> u16 {
+        let Some(([low, high], flags)) = limits.keys else {
             return 0;
         };
+        let [low, high] = [low, high].map(|key| key ^ u64::from(entry.data_type.is_signed()) << 63);
         let mut rows = vec![Range::new((low >> 32) as u32, (high >> 32) as u32)];
         if entry.data_type.size() > Some(4) {
             rows.push(Range::new(low as u32, high as u32));
@@ -89,6 +90,50 @@ fn one_of(entry: &Entry, bytes: &mut Vec<u8>) -> Result<(), Error> {
         bytes.extend(wire(entry.data_type, &Value::Int(*range.end())));
     }
     Ok(())
+}
+
+/// The fixed range of an entry.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// Those of the lowest and the highest value, and the flags of the ends that depend on the node-ID;
+    /// `None` if it takes every value of its type.
+    keys: Option<([u64; 2], u16)>,
+    /// Whether a value within it is sure to be in the entry's list of allowed values, if it has one.
+    implies_list: bool,
+}
+
+impl Limits {
+    /// A list of allowed values without gaps narrows the range, so that it needs no check of its own to
+    /// take a value. That is not done for the target of a rule, whose value is held to its range.
+    pub fn of(entry: &Entry, is_target: bool) -> Self {
+        let keys = range(entry);
+        let key = |value: &i128| {
+            key(
+                entry.data_type,
+                &wire(entry.data_type, &Value::Int(*value)),
+                true,
+            )
+        };
+        match (&entry.allowed[..], keys.unwrap_or(([0, u64::MAX], 0))) {
+            ([only], ([low, high], 0)) if !is_target && entry.data_type.range().is_some() => Self {
+                keys: Some(([low.max(key(only.start())), high.min(key(only.end()))], 0)),
+                implies_list: true,
+            },
+            (list, _) => Self {
+                keys,
+                implies_list: list.is_empty(),
+            },
+        }
+    }
+
+    /// Whether the runtime's fast path can tell that a value is allowed. It compares whole numbers with a
+    /// range that is not empty and does not depend on the node-ID.
+    pub fn suit_fast_path(&self, entry: &Entry) -> bool {
+        let simple = |([low, high], flags): ([u64; 2], u16)| {
+            low <= high && flags == 0 && !entry.data_type.is_real()
+        };
+        self.implies_list && self.keys.is_none_or(simple)
+    }
 }
 
 /// The keys of the lowest and the highest value, and the flags of those that depend on the node-ID.

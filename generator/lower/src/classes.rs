@@ -69,14 +69,17 @@ impl<'a> Classifier<'a> {
         let constant = streamed || !relative && self.is_constant(object, entry);
         let group = self.group(object, entry).filter(|_| !constant);
         let trigger = self.triggers.contains(&address);
+        let limits = checks::Limits::of(entry, self.targets.contains(&address));
+        let range = if constant {
+            0
+        } else {
+            ranges.add(entry, limits)
+        };
         // Nothing but its type and its fixed range has a say in a write, and the write sets nothing off.
-        let range = if constant { 0 } else { ranges.add(entry) };
-        let is_word =
-            entry.data_type.size() <= Some(4) && (range == 0 || !entry.data_type.is_real());
-        let fast = is_word
-            && range <= Class::RANGE
+        let fast = entry.data_type.size() <= Some(4)
+            && limits.suit_fast_path(entry)
             && !(constant || is_bytes || entry.command || entry.hook || trigger)
-            && (entry.guards.is_empty() && entry.allowed.is_empty() && entry.role.is_none())
+            && (entry.guards.is_empty() && entry.role.is_none())
             && Parameter::at(address.index, address.sub).is_none();
         let flags = [
             (entry.access.is_readable(), flag::READ),

@@ -29,6 +29,7 @@ pub struct Placed {
 pub struct Entries {
     /// By ascending address.
     pub placed: Vec<Placed>,
+    pub indices: Vec<u16>,
     pub objects: Vec<Object>,
     pub runs: Vec<Run>,
     pub classes: Vec<Class>,
@@ -162,12 +163,15 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     };
     let first_watched: u16 = mappable().next().unwrap_or(0) / 8 * 8;
     let watched = mappable().last().map_or(0, |last| last + 1 - first_watched);
+    let ends = [
+        *Tables::COMMUNICATION.start(),
+        Tables::COMMUNICATION.end() + 1,
+    ];
     let mut layout = Layout {
         entries: all().count() as u16,
-        communication: [
-            before(*Tables::COMMUNICATION.start()),
-            before(Tables::COMMUNICATION.end() + 1),
-        ],
+        communication: ends.map(before),
+        communication_objects: ends
+            .map(|limit| shapes.partition_point(|shape| shape.index < limit) as u16),
         first_watched,
         ..Layout::default()
     };
@@ -182,6 +186,7 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     layout.armed = after(watched.into());
     layout.outdated = after(bits.triggers);
     layout.faults = after(bits.readers);
+    layout.reported = after(device.faults.len());
     layout.values = after(device.faults.len());
     layout
 }
@@ -283,13 +288,10 @@ fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries>
             all_runs.place(&runs) as u16,
             scaled(all_defaults.place(&defaults))?,
         );
-        entries.objects.push(Object::new(
-            shape.index,
-            first,
-            runs,
-            scaled(start)?,
-            defaults,
-        ));
+        entries.indices.push(shape.index);
+        entries
+            .objects
+            .push(Object::new(first, runs, scaled(start)?, defaults));
         if Tables::is_communication(shape.index) {
             communication.get_or_insert(start..start).end = offset;
         }
@@ -299,6 +301,8 @@ fn place(shapes: &[Shape], layout: Layout, second_port: bool) -> Option<Entries>
         offset += communication.len();
     }
     (entries.runs, entries.defaults) = (all_runs.items, all_defaults.items);
-    entries.image_size = offset;
+    // The runtime looks at the watch bit of any entry that changes, even where that means nothing.
+    let unwatched = usize::from(layout.entries - layout.first_watched).div_ceil(8);
+    entries.image_size = offset.max(layout.watched as usize + unwatched);
     Some(entries)
 }

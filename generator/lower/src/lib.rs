@@ -50,6 +50,7 @@ impl std::error::Error for Error {}
 #[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "the runtime documents them")]
 pub struct Rows {
+    pub indices: Vec<u16>,
     pub objects: Vec<tables::Object>,
     pub runs: Vec<tables::Run>,
     pub classes: Vec<Class>,
@@ -113,6 +114,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
     );
     let (stored_size, code) = (profile::stored_size(device, &entries), code.finish()?);
     let rows = Rows {
+        indices: entries.indices,
         objects: entries.objects,
         runs: entries.runs,
         classes: entries.classes,
@@ -154,7 +156,8 @@ impl Lowered {
     /// The bytes of flash that the tables take, without the bindings of blocks.
     pub fn table_size(&self) -> usize {
         let rows = &self.rows;
-        size_of_val(&rows.objects[..])
+        size_of_val(&rows.indices[..])
+            + size_of_val(&rows.objects[..])
             + size_of_val(&rows.runs[..])
             + size_of_val(&rows.classes[..])
             + size_of_val(&rows.ranges[..])

@@ -18,6 +18,7 @@ impl Lowered {
     pub fn dictionary(&self) -> OwnedDictionary {
         let rows = self.rows.clone();
         let tables = Box::leak(Box::new(Tables {
+            indices: rows.indices.leak(),
             objects: rows.objects.leak(),
             runs: rows.runs.leak(),
             classes: rows.classes.leak(),

@@ -10,7 +10,7 @@ use od_runtime::tables::{
 
 /// The RPDOs and then the TPDOs, each with as many slots as its mapping parameter has entries.
 pub fn pdos(entries: &Entries) -> Vec<Pdo> {
-    let indices = entries.objects.iter().map(|object| object.keys[0]);
+    let indices = entries.indices.iter().copied();
     let records = indices
         .filter(|index| (pdo::FIRST_RECEIVE..pdo::END).contains(index) && !pdo::is_mapping(*index));
     let mut end = 0_u16;

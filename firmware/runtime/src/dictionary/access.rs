@@ -6,7 +6,7 @@
 pub use super::convert::Scalar;
 
 use super::convert::{self, Encoded};
-use super::{Dictionary, EntryId, Values, load_defaults};
+use super::{Dictionary, EntryId, Target, Values, load_defaults};
 use crate::tables::{NO_ENTRY, Place, flag, header};
 use crate::{Abort, Address, NmtState, NodeId, Port, bytes};
 
@@ -128,7 +128,20 @@ pub(crate) fn write_encoded(
         return Err(Abort::NO_OBJECT);
     }
     let (data, fits) = encode(&place);
-    fits.and_then(|()| super::write(od, &place, data.first(place.size())))
+    fits?;
+    if place.size() > 4 {
+        return super::write(od, &place, &data.0[..place.size().min(8)]);
+    }
+    let result = super::write_word(
+        od,
+        0,
+        &Target::of(od, &place),
+        Some(&place),
+        bytes::word(data.first(place.size())),
+        place.size() as u8,
+    );
+    super::run_rules(od, 0);
+    result.map(drop)
 }
 
 #[inline]

@@ -94,7 +94,7 @@ fn request_storage<D: Dictionary>(
         return Err(Abort::DEVICE_STATE);
     }
     od.raise(own);
-    od.tell_node(place);
+    od.tell_node(place.entry, od.port_of(place));
     Ok(Admission::Done)
 }
 

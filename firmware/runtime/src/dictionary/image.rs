@@ -143,18 +143,19 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// Notes that an entry has changed, for the application and for the `signals` of its class.
-    /// Communication parameters need [`Self::mark_place`].
+    /// Communication parameters need [`Self::mark_on_port`].
     #[inline(always)]
     fn mark(&mut self, entry: usize, mut signals: u8) {
-        let (at, bit) = (entry / 8, 1 << (entry % 8));
-        if let Some(flags) = self.image_mut().get_mut(header::CHANGED + at) {
-            *flags |= bit;
-        }
-        if signals & signal::PROCESS != 0
-            && let Some(watched) = self.image().get(self.watch_offset() + at)
-            && watched & bit == 0
+        // The image is long enough to have a byte at the watch offset for every entry.
+        let (at, bit, watch_offset) = (entry / 8, 1 << (entry % 8), self.watch_offset());
+        if let Some([flags, .., watched]) = self
+            .image_mut()
+            .get_mut(header::CHANGED + at..watch_offset + at + 1)
         {
-            signals ^= signal::PROCESS;
+            *flags |= bit;
+            if *watched & bit == 0 {
+                signals &= !signal::PROCESS;
+            }
         }
         self.raise(signals);
         let tables = self.tables();
@@ -164,38 +165,27 @@ pub(crate) trait Values: Dictionary + Sized {
         }
     }
 
+    /// Does what [`Self::mark`] does, for any entry of a port.
     #[inline(always)]
-    fn mark_place(&mut self, place: &Place) {
-        self.mark(place.entry.into(), place.class.signals());
-        if place.is(flag::COMMUNICATION) {
-            self.tell_node(place);
+    fn mark_on_port(&mut self, entry: u16, signals: u8, port: u8) {
+        self.mark(entry.into(), signals);
+        if signals & signal::COMMUNICATION != 0 {
+            self.tell_node(entry, port);
         }
     }
 
-    /// Does what [`Self::mark_place`] does, without being inlined.
+    /// Notes that an entry has changed.
     #[inline(never)]
     fn changed(&mut self, place: &Place) {
-        self.mark_place(place);
+        self.mark_on_port(place.entry, place.class.signals(), self.port_of(place));
     }
 
     /// Asks the node to act on a communication entry.
     #[inline(never)]
-    fn tell_node(&mut self, place: &Place) {
-        let bit = place
-            .entry
-            .wrapping_sub(self.tables().layout.communication[0]);
-        bytes::set_bit(self.waiting_parameters(self.port_of(place)), bit.into());
+    fn tell_node(&mut self, entry: u16, port: u8) {
+        let bit = entry.wrapping_sub(self.tables().layout.communication[0]);
+        bytes::set_bit(self.waiting_parameters(port), bit.into());
         self.raise(signal::COMMUNICATION);
-    }
-
-    /// Stores the low bytes of a word in an entry that is neither a constant nor a string.
-    #[inline(always)]
-    fn put_number(&mut self, place: &Place, word: u32) {
-        if let Some(slot) = place.slot_mut(self.image_mut())
-            && bytes::replace_word(slot, word)
-        {
-            self.mark_place(place);
-        }
     }
 
     /// Stores a number, or as much of a string as fits, and tells whether the entry acts on it: it has
@@ -224,8 +214,11 @@ pub(crate) trait Values: Dictionary + Sized {
     /// Stores the low bytes of a number. It does nothing to a string or a constant.
     #[inline(never)]
     fn put_word(&mut self, place: &Place, value: u32) {
-        if !place.is(flag::BYTES | flag::CONSTANT) {
-            self.put_number(place, value);
+        if !place.is(flag::BYTES | flag::CONSTANT)
+            && let Some(number) = place.slot_mut(self.image_mut())
+            && bytes::replace_word(number, value)
+        {
+            self.changed(place);
         }
     }
 

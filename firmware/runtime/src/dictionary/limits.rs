@@ -8,24 +8,7 @@ use crate::Abort;
 use crate::bytes;
 use crate::expression::Number;
 use crate::tables::code::{self, Cursor, check};
-use crate::tables::{Class, Place, Range, Services, flag};
-
-/// Whether a whole number of up to four bytes is within a range that does not depend on the node-ID.
-///
-/// This is what [`check_range`] finds for such a number, from only the upper word of each key. The bytes
-/// of `value` beyond the entry's do not count.
-#[inline(always)]
-pub fn is_in_range<D: Dictionary>(od: &D, class: &Class, value: u32) -> bool {
-    if class.range == 0 {
-        return true;
-    }
-    let Some(Range { low, high }) = od.tables().ranges.get(usize::from(class.range)) else {
-        return false;
-    };
-    let top = value.wrapping_shl(u32::from(class.size).wrapping_mul(8).wrapping_neg());
-    let key = top ^ u32::from(class.data_type.is_signed()) << 31;
-    *low <= key && key <= *high
-}
+use crate::tables::{Class, Place, Services, flag};
 
 #[inline(never)]
 fn key<D: Dictionary>(place: &Place, value: &[u8]) -> u64 {
@@ -50,6 +33,7 @@ fn limit<D: Dictionary>(od: &D, place: &Place, highest: bool) -> u64 {
     };
     let fixed =
         u64::from(word(at)) << 32 | u64::from(if place.size() > 4 { word(at + 1) } else { 0 });
+    let fixed = fixed ^ u64::from(place.class.data_type.is_signed()) << 63;
     let relative = if highest {
         flag::RELATIVE_HIGH
     } else {

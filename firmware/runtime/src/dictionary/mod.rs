@@ -14,7 +14,7 @@ pub(crate) use defaults::{follow_node_id, load_defaults};
 pub(crate) use image::Values;
 pub(crate) use limits::passes_fixed_limits;
 pub(crate) use rules::{arm, default_armed_targets, run_rules};
-pub(crate) use write::{admit, check_length, write, write_one};
+pub(crate) use write::{Target, admit, check_length, write, write_entry, write_word};
 
 use crate::Abort;
 use crate::tables::{Memory, Services, Tables};

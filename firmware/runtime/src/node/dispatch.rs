@@ -74,7 +74,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             self.follow_parameters();
         }
         if self.od.take_signals(signal::FAULT) != 0 {
-            self.each_port(Self::follow_faults);
+            self.follow_faults();
         }
         if self.od.take_signals(signal::PROCESS) != 0 && self.od.offers(Services::TPDO) {
             self.detect_changes();

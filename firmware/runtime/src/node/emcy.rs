@@ -8,8 +8,9 @@ use super::{Domains, Node};
 use crate::bytes::Data;
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
+use crate::tables::header::signal;
 use crate::tables::{Blank, Emcy, Memory, OwnError, Tables};
-use crate::{Frame, NmtState, bytes};
+use crate::{Frame, NmtState};
 use embedded_storage::nor_flash::NorFlash;
 
 /// The frames that can wait in order.
@@ -79,6 +80,8 @@ pub struct Producer {
     /// How many of the queued frames were caused before the node stopped itself. They are still sent.
     before_stop: u8,
     register: u8,
+    /// The number of errors that are present and have a code.
+    listed: u16,
     /// The number of lost heartbeats, life guarding events and bus-offs that are present.
     pub lost_links: u16,
     pub late_rpdos: u16,
@@ -96,6 +99,7 @@ impl Blank for Producer {
         queued: 0,
         before_stop: 0,
         register: 0,
+        listed: 0,
         lost_links: 0,
         late_rpdos: 0,
         cob_id: 0,
@@ -122,16 +126,32 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    /// Brings the port up to date with the application's faults.
+    /// Brings every port up to date with the application's faults.
     pub(super) fn follow_faults(&mut self) {
         let tables = self.od.tables();
-        for n in 0..tables.errors.len() - OwnError::COUNT {
-            let present = bytes::bit(self.od.image(), tables.layout.faults as usize * 8 + n);
-            let error = Error::application(tables, n);
-            if self.port().has_error(error) != present {
-                self.set_error(error, present);
+        let (present, reported) = (
+            tables.layout.faults as usize,
+            tables.layout.reported as usize,
+        );
+        for at in 0..reported - present {
+            let image = self.od.image_mut();
+            let mut bits = image[present + at];
+            let mut changes = core::mem::replace(&mut image[reported + at], bits) ^ bits;
+            let mut error = Error::application(tables, at * 8);
+            while changes != 0 {
+                if changes & 1 != 0 {
+                    self.each_port(|node| node.set_error(error, bits & 1 != 0));
+                }
+                (changes, bits, error.0) = (changes >> 1, bits >> 1, error.0 + 1);
             }
         }
+    }
+
+    /// Makes the next poll report the application's faults to a port that has forgotten them.
+    pub(super) fn forget_faults(&mut self) {
+        let layout = &self.od.tables().layout;
+        self.od.region(layout.reported, layout.values).fill(0);
+        self.od.raise(signal::FAULT);
     }
 
     /// Says whether an error is present. Only its coming and its going are reported, once each.
@@ -153,7 +173,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let (emcy, word) = self.describe(error);
         if emcy.code != 0 {
-            self.update_register();
+            self.update_register(emcy, present);
             self.update_error_field(word, present);
             self.enqueue(error, present);
         }
@@ -212,15 +232,24 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    fn update_register(&mut self) {
-        let mut register = 0;
-        for n in 0..self.port().errors.as_ref().len() {
-            if self.port().has_error(Error(n)) {
-                let (emcy, _) = self.describe(Error(n));
-                if emcy.code != 0 {
-                    register |= emcy.register | GENERIC;
-                }
+    /// An error that comes adds its bits to 1001h. When one goes, the others say which bits stay.
+    fn update_register(&mut self, changed: &Emcy, present: bool) {
+        let own = &mut self.port().emcy;
+        own.listed = own.listed.wrapping_add_signed(if present { 1 } else { -1 });
+        let mut register = if present {
+            own.register | changed.register | GENERIC
+        } else {
+            0
+        };
+        let (mut left, mut error) = (if present { 0 } else { own.listed }, Error(0));
+        while left != 0 && error.0 < self.port().errors.as_ref().len() {
+            if self.port().has_error(error)
+                && let (emcy @ Emcy { code: 1.., .. }, _) = self.describe(error)
+            {
+                register |= emcy.register | GENERIC;
+                left -= 1;
             }
+            error.0 += 1;
         }
         if self.od.tables().profile.generic_register {
             register &= GENERIC;

@@ -6,7 +6,7 @@ use super::port::{event, sender};
 use super::{Domains, Node};
 use crate::dictionary::{self, Dictionary, Values};
 use crate::frame::cob_id;
-use crate::tables::header::{self, signal};
+use crate::tables::header;
 use crate::tables::{Blank, NO_ENTRY, Role, Services, pdo};
 use crate::{BusState, Frame, NmtCommand, NmtState, NodeId};
 use embedded_storage::nor_flash::NorFlash;
@@ -92,6 +92,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Reset communication: loads 1000h to 1FFFh, takes on the pending node-ID, and boots up.
     #[inline(never)]
     pub(super) fn reset_communication(&mut self) {
+        // The other port must hear of the faults that have gone, before they are forgotten.
+        self.follow_faults();
         self.enter(NmtState::Initialising);
         let (tables, number) = (self.od.tables(), self.ports.number());
         // Only the controller's state, LSS and the events outlast a reset.
@@ -128,13 +130,13 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.od.waiting_parameters(number).fill(0);
         let mut place = self.od.lookup().entry(first, number);
         while place.entry < end && place.index < pdo::FIRST_RECEIVE {
-            self.configure(&place);
+            self.configure(&place, self.od.word(&place));
             self.od.lookup().advance(&mut place);
         }
         for n in 0..self.pdo_count() {
             self.resolve_pdo(n);
         }
-        self.od.raise(signal::FAULT);
+        self.forget_faults();
 
         if self.port().lss.pending.node_id != NodeId::UNCONFIGURED {
             self.boot();

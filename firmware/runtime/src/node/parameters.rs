@@ -60,20 +60,27 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if marked { self.act_on(place) } else { Ok(()) }
     }
 
+    #[inline(always)]
     fn act_on(&mut self, place: &Place) -> Result<(), Abort> {
         if self.od.offers(Services::STORAGE) && matches!(place.index, 0x1010 | 0x1011) {
-            let group = Group::new(place.sub.max(1));
-            let stored = self.store(group, place.index == 0x1010, 1 << self.ports.number());
-            return stored.map_err(|_| Abort::HARDWARE);
+            return self.storage_command(place);
         }
-        self.configure(place);
+        self.configure(place, self.od.word(place));
         Ok(())
+    }
+
+    /// Carries out the command that an entry of 1010h or 1011h has taken.
+    #[inline(never)]
+    fn storage_command(&mut self, place: &Place) -> Result<(), Abort> {
+        let group = Group::new(place.sub.max(1));
+        let stored = self.store(group, place.index == 0x1010, 1 << self.ports.number());
+        stored.map_err(|_| Abort::HARDWARE)
     }
 
     /// Gives the value of an entry to the service that it belongs to.
     #[inline(never)]
-    pub(super) fn configure(&mut self, place: &Place) {
-        let (index, value) = (place.index, self.od.word(place));
+    pub(super) fn configure(&mut self, place: &Place, value: u32) {
+        let index = place.index;
         match (index, place.sub) {
             (0x100C | 0x100D | 0x1017, 0) => self.configure_error_control(index, value),
             (0x1005..=0x1007 | 0x1019, 0) if self.od.offers(Services::SYNC) => {

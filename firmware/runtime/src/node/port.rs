@@ -49,7 +49,7 @@ pub struct PortState<M: Memory> {
     pub consumers: M::Consumers<heartbeat::Consumer>,
     /// The RPDOs, then the TPDOs.
     pub pdos: M::Pdos<Pdo>,
-    pub slots: M::Slots<Option<Slot>>,
+    pub slots: M::Slots<Slot>,
 }
 
 impl<M: Memory> Blank for PortState<M> {

@@ -4,10 +4,6 @@ use super::{Class, NO_ENTRY, Object, Run, Tables, flag};
 use crate::{Address, DataType, Dictionary, bytes};
 use core::marker::PhantomData;
 
-/// The positions in `Object::keys`.
-const BY_INDEX: usize = 0;
-const BY_NUMBER: usize = 1;
-
 /// One entry of one port, as a search has found it.
 ///
 /// A search that fails gives a place too. It has no bytes and cannot be changed, so a service reads 0
@@ -150,14 +146,24 @@ impl<D: Dictionary> Lookup<D> {
     pub fn find(self, index: u16, sub: u8, port: u8) -> Place {
         let tables = self.tables();
         let mut missing = &NO_OBJECT;
-        if let Some(object) = tables.object(BY_INDEX, index)
-            && object.keys[BY_INDEX] == index
-        {
-            let (mut entry, mut at) = (object.keys[BY_NUMBER], usize::from(object.runs));
+        // The few communication objects are searched apart, since the services ask for them so often.
+        let [first, end] = tables.layout.communication_objects;
+        let at = match Tables::is_communication(index) {
+            true => {
+                usize::from(first)
+                    + position(
+                        tables.indices.get(first.into()..end.into()).unwrap_or(&[]),
+                        index,
+                    )
+            }
+            false => position(tables.indices, index),
+        };
+        if let Some(object) = tables.objects.get(at) {
+            let (mut entry, mut at) = (object.entry, usize::from(object.runs));
             while let Some(run) = tables.runs.get(at) {
                 let position = u32::from(sub).wrapping_sub(run.sub.into());
                 if position < run.count.into() {
-                    return tables.place(object, run, position, entry, port);
+                    return tables.place(index, object, run, position, entry, port);
                 }
                 if run.class & flag::LAST != 0 {
                     if !tables.class(run).is(flag::HIDDEN) {
@@ -176,8 +182,13 @@ impl<D: Dictionary> Lookup<D> {
     pub fn entry_with_default(self, wanted: u16, port: u8) -> (Place, Defaults) {
         const ZEROS: u32 = u32::MAX / 2;
         let tables = self.tables();
-        if let Some(object) = tables.object(BY_NUMBER, wanted) {
-            let (mut entry, mut at) = (object.keys[BY_NUMBER], usize::from(object.runs));
+        let after = tables
+            .objects
+            .partition_point(|object| object.entry <= wanted);
+        if let Some(object) = tables.objects.get(after.wrapping_sub(1))
+            && let Some(&index) = tables.indices.get(after - 1)
+        {
+            let (mut entry, mut at) = (object.entry, usize::from(object.runs));
             let mut default = u32::from(object.defaults) << tables.layout.shift;
             while let Some(run) = tables.runs.get(at) {
                 let (class, position) = (tables.class(run), u32::from(wanted.wrapping_sub(entry)));
@@ -203,7 +214,7 @@ impl<D: Dictionary> Lookup<D> {
                         default + position * step
                     };
                     return (
-                        tables.place(object, run, position, entry, port),
+                        tables.place(index, object, run, position, entry, port),
                         Defaults { offset, step },
                     );
                 }
@@ -254,16 +265,13 @@ impl<D: Dictionary> Lookup<D> {
     }
 }
 
-impl Tables {
-    /// The last object whose key is not above a value.
-    #[inline(always)]
-    fn object(&self, key: usize, value: u16) -> Option<&'static Object> {
-        let at = self
-            .objects
-            .partition_point(|object| object.keys[key] <= value);
-        self.objects.get(at.wrapping_sub(1))
-    }
+/// Where an index is in a sorted list; far beyond it if it is missing.
+#[inline(never)] // So that the loop has the processor's few registers to itself.
+fn position(indices: &[u16], index: u16) -> usize {
+    indices.binary_search(&index).unwrap_or(usize::MAX / 2)
+}
 
+impl Tables {
     #[inline(always)]
     fn class(&self, run: &Run) -> &'static Class {
         self.classes
@@ -273,8 +281,16 @@ impl Tables {
 
     /// The entry at a position in a run, whose first entry has the number `first`.
     #[inline(always)]
-    fn place(&self, object: &Object, run: &Run, position: u32, first: u16, port: u8) -> Place {
-        let (class, index) = (self.class(run), object.keys[BY_INDEX]);
+    fn place(
+        &self,
+        index: u16,
+        object: &Object,
+        run: &Run,
+        position: u32,
+        first: u16,
+        port: u8,
+    ) -> Place {
+        let class = self.class(run);
         let mut place = Place {
             class,
             offset: position * u32::from(class.size),

@@ -42,7 +42,8 @@ pub const NO_ENTRY: u16 = u16::MAX;
 /// All that is constant about a dictionary.
 #[derive(Debug)]
 pub struct Tables {
-    /// By ascending index.
+    /// The index of each object, ascending.
+    pub indices: &'static [u16],
     pub objects: &'static [Object],
     pub runs: &'static [Run],
     pub classes: &'static [Class],

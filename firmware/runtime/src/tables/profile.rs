@@ -11,6 +11,8 @@ pub struct Layout {
     pub entries: u16,
     /// The numbers of the first entry of 1000h to 1FFFh, and of the entry after the last.
     pub communication: [u16; 2],
+    /// The positions in `Tables::objects` of the first such object, and of the one after the last.
+    pub communication_objects: [u16; 2],
     /// The lowest number of an entry that a TPDO can map, rounded down to a multiple of 8.
     pub first_watched: u16,
     /// For each port in turn, a bit for each communication entry that the node has yet to act on.
@@ -24,6 +26,8 @@ pub struct Layout {
     pub outdated: u32,
     /// A bit for each of the application's faults.
     pub faults: u32,
+    /// The same bits as they were when the ports last heard of them.
+    pub reported: u32,
     pub values: u32,
     /// From a communication object of the first port to that of the second; 0 with one port.
     pub second_port: u32,

@@ -80,28 +80,18 @@ pub mod flag {
     });
 }
 
-/// Where the parts of one object start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Object {
-    /// Its index and the number of its first entry. Objects are sorted by both, and searched by either.
-    pub keys: [u16; 2],
-    /// A position in `Tables::runs`.
-    pub runs: u16,
-    /// An offset in the image, in units of `1 << Layout::shift` bytes.
-    pub values: u16,
-    /// An offset in `Tables::defaults`, in the same units. The defaults of its runs follow each other
-    /// there, and its constants come last.
-    pub defaults: u16,
-}
-
-impl Object {
-    pub const fn new(index: u16, entry: u16, runs: u16, values: u16, defaults: u16) -> Self {
-        Self {
-            keys: [index, entry],
-            runs,
-            values,
-            defaults,
-        }
+record! {
+    /// Where the parts of one object start.
+    Object {
+        /// The number of its first entry.
+        entry: u16,
+        /// A position in `Tables::runs`.
+        runs: u16,
+        /// An offset in the image, in units of `1 << Layout::shift` bytes.
+        values: u16,
+        /// An offset in `Tables::defaults`, in the same units. The defaults of its runs follow each other
+        /// there, and its constants come last.
+        defaults: u16,
     }
 }
 
@@ -160,7 +150,8 @@ impl Class {
 }
 
 record! {
-    /// The lowest and the highest value of a class, as the upper words of their `code::key`s.
+    /// The lowest and the highest value of a class, as the upper words of their `code::key`s. A signed
+    /// integer keeps its own sign bit.
     ///
     /// For a type of more than four bytes, the next row has the lower words.
     Range {

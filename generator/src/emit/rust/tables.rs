@@ -88,10 +88,10 @@ fn bytes(name: &str, bytes: &[u8]) -> String {
     text + "\",\n"
 }
 
-fn offsets(name: &str, offsets: &[u16]) -> String {
-    match offsets {
+fn numbers(name: &str, items: &[impl std::fmt::Display]) -> String {
+    match items {
         [] => format!("{name}: &[],\n"),
-        _ => format!("{name}: &[\n{}],\n", indented(&filled(offsets))),
+        _ => format!("{name}: &[\n{}],\n", indented(&filled(items))),
     }
 }
 
@@ -125,9 +125,9 @@ struct Users {
 impl Users {
     fn of(rows: &Rows) -> Self {
         let (mut runs, mut classes) = (HashMap::new(), HashMap::new());
-        for object in &rows.objects {
+        for (index, object) in rows.indices.iter().zip(&rows.objects) {
             for (at, run) in rows.runs.iter().enumerate().skip(object.runs.into()) {
-                let address = Address::new(object.keys[0], run.sub);
+                let address = Address::new(*index, run.sub);
                 runs.entry(at).or_insert(address);
                 classes
                     .entry(run.class & Run::CLASS)
@@ -145,11 +145,11 @@ impl Users {
 /// The objects, and the runs and classes that they are made of.
 fn entries(api: &Api<'_>, rows: &Rows) -> String {
     let users = Users::of(rows);
-    let objects = rows.objects.iter().map(|o| {
-        let [index, entry] = o.keys;
+    let objects = rows.indices.iter().zip(&rows.objects).map(|(&index, o)| {
+        let entry = o.entry;
         let name = api.device.object(index).map_or("", |object| &object.name);
         let row = format!(
-            "Object::new({index:#06X}, {entry}, {}, {}, {})",
+            "Object::new({entry}, {}, {}, {})",
             o.runs, o.values, o.defaults
         );
         (row, titled(&format!("{index:04X}h"), name))
@@ -210,10 +210,10 @@ fn entries(api: &Api<'_>, rows: &Rows) -> String {
             format!("{n}: {about}"),
         )
     });
-    let legend = "Lowest and highest value, moved to the top of a word, with any sign bit flipped.";
+    let legend = "Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.";
     table(
         "objects",
-        "Index, first entry, first run, offset of the values, offset of the defaults.",
+        "First entry, first run, offset of the values, offset of the defaults.",
         objects,
     ) + &table(
         "runs",
@@ -320,12 +320,18 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
 pub(super) fn items(api: &Api<'_>) -> String {
     let rows = api.lowered.rows();
     let services = format!("services: {},", rows.profile.services);
+    let indices: Vec<_> = rows
+        .indices
+        .iter()
+        .map(|index| format!("{index:#06X}"))
+        .collect();
     let fields = [
+        numbers("indices", &indices),
         entries(api, rows),
         bytes("defaults", &rows.defaults),
         bytes("code", &rows.code),
-        offsets("programs", &rows.programs),
-        offsets("shared", &rows.shared),
+        numbers("programs", &rows.programs),
+        numbers("shared", &rows.shared),
         behaviour(api, rows),
         record("layout", rows.layout),
         record("profile", rows.profile).replace(&services, "services: SERVICES.0,"),

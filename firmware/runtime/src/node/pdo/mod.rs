@@ -9,28 +9,37 @@ use super::{Domains, Node};
 use crate::NmtState;
 use crate::bytes::Data;
 use crate::dictionary::communication::{dummy, mapped};
-use crate::dictionary::{Dictionary, Values};
+use crate::dictionary::{Dictionary, Target, Values};
 use crate::frame::cob_id;
 use crate::tables::pdo::{self, kind, sub};
-use crate::tables::{self, Blank, Place, Services, flag};
+use crate::tables::{self, Blank, Services, flag};
 use embedded_storage::nor_flash::NorFlash;
 
 /// One mapped entry, and where it is in the frame. Padding has no slot.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Slot {
-    place: Place,
     /// The number of its first bit, and how many it has.
     start: u8,
     bits: u8,
     /// The bytes that an RPDO writes to the entry.
     length: u8,
-    /// Ones for its bits if they are all in one word of the frame; else 0.
+    /// Whether the entry is a number in the image, and so has `length` bytes at the target's offset.
+    direct: bool,
+    /// Ones for the bits that an RPDO writes, if they are all in one word of the frame; else 0.
     mask: u32,
+    target: Target,
 }
 
-impl Blank for Option<Slot> {
-    const BLANK: Self = None;
+impl Blank for Slot {
+    const BLANK: Self = Self {
+        start: 0,
+        bits: 0,
+        length: 0,
+        direct: false,
+        mask: 0,
+        target: Target::BLANK,
+    };
 }
 
 /// The state of a PDO of either direction.
@@ -98,9 +107,9 @@ impl Pdo {
     }
 
     #[inline(always)]
-    fn slots<'a>(&self, all: &'a [Option<Slot>]) -> &'a [Option<Slot>] {
-        all.get(self.slots[0].into()..self.slots[1].into())
-            .unwrap_or(&[])
+    fn slots<'a>(&self, all: &'a [Slot]) -> &'a [Slot] {
+        let all = &all[..all.len().min(self.slots[1].into())];
+        &all[all.len().min(self.slots[0].into())..]
     }
 }
 
@@ -122,6 +131,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Follows an entry of a PDO's communication parameter or mapping parameter.
+    #[inline(never)]
     pub(super) fn configure_pdo(&mut self, index: u16, sub: u8, value: u32) {
         let listed = self.od.tables().pdos;
         let Some(n) = listed
@@ -160,25 +170,23 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let (Some(listed), Some(pdo)) = (tables.pdos.get(n), port.pdos.as_mut().get_mut(n)) else {
             return;
         };
-        let mut values = [0, 0, u8::MAX.into(), 0, 0, 0, 0];
-        let mut place = self.od.lookup().find(listed.index, sub::COB_ID, number);
-        while place.exists()
-            && place.index == listed.index
-            && let Some(value) = values.get_mut(usize::from(place.sub))
-        {
-            *value = self.od.word(&place);
-            self.od.lookup().advance(&mut place);
-        }
-        let value = |sub: u8| values[usize::from(sub)];
-        pdo.kind = value(sub::TYPE) as u8;
-        pdo.inhibit_time = value(sub::INHIBIT) as u16;
-        pdo.timer_ms = value(sub::TIMER) as u16;
-        pdo.sync_start = value(sub::SYNC_START) as u8;
+        let value = |sub| self.od.get(listed.index, sub, number);
+        let cob_id = value(sub::COB_ID);
         (pdo.cob_id, pdo.short) = (0, false);
-        if cob_id::is_valid(value(sub::COB_ID)) {
+        // Nothing else matters until the PDO is valid, and that change leads here again.
+        if cob_id::is_valid(cob_id) {
+            let kind = self.od.lookup().find(listed.index, sub::TYPE, number);
+            pdo.kind = if kind.exists() {
+                self.od.word(&kind) as u8
+            } else {
+                u8::MAX
+            };
+            pdo.inhibit_time = value(sub::INHIBIT) as u16;
+            pdo.timer_ms = value(sub::TIMER) as u16;
+            pdo.sync_start = value(sub::SYNC_START) as u8;
             resolve_mapping(&self.od, number, listed, pdo, port.slots.as_mut());
             if pdo.length != 0 {
-                pdo.cob_id = value(sub::COB_ID);
+                pdo.cob_id = cob_id;
             }
         }
         self.restart_pdo(n);
@@ -191,11 +199,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Starts a PDO afresh, or stops it, as its COB-ID and the NMT state say.
     #[inline(never)]
     pub(super) fn restart_pdo(&mut self, n: usize) {
-        let receives = self.is_rpdo(n);
+        let (receives, number) = (self.is_rpdo(n), self.ports.number());
         let port = self.ports.current();
         let Some(pdo) = port.pdos.as_mut().get_mut(n) else {
             return;
         };
+        let ran = pdo.runs();
         pdo.key = match port.state {
             NmtState::Operational => cob_id::key(pdo.cob_id),
             _ => cob_id::NONE,
@@ -212,10 +221,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             // An event-driven TPDO is sent at once.
             pdo.due = pdo.is_event_driven() && !(profile.timed_tpdos && pdo.timer_ms == 0);
             if pdo.runs() {
-                pdo.sample(&self.od, port.slots.as_ref());
+                pdo.sample(&self.od, number, port.slots.as_ref());
             }
             port.senders |= pdo.senders();
-            self.rewatch();
+            if ran || pdo.runs() {
+                self.rewatch();
+            }
         }
     }
 
@@ -229,10 +240,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 continue;
             }
             if !receives {
-                pdo.synchronise(&self.od, slots, counter);
+                pdo.synchronise(&self.od, number, slots, counter);
                 port.senders |= pdo.senders();
             } else if self.od.offers(Services::RPDO) && core::mem::take(&mut pdo.armed) {
-                receive::apply(&mut self.od, number, pdo.slots(slots), &pdo.data);
+                receive::apply(&mut self.od, number, pdo, slots, &pdo.data);
             }
         }
     }
@@ -264,7 +275,7 @@ fn resolve_mapping<D: Dictionary>(
     port: u8,
     listed: &tables::Pdo,
     pdo: &mut Pdo,
-    slots: &mut [Option<Slot>],
+    slots: &mut [Slot],
 ) {
     let index = listed.index + pdo::MAPPING;
     let needed = if index < pdo::FIRST_TRANSMIT {
@@ -289,18 +300,19 @@ fn resolve_mapping<D: Dictionary>(
             if place.is(flag::BYTES) {
                 length = length.min(bits.div_ceil(8));
             }
-            let in_one_word = start % 32 + bits <= 32;
-            *slot = Some(Slot {
-                place,
+            let written = bits.min(length * 8);
+            *slot = Slot {
                 start: start as u8,
                 bits: bits as u8,
                 length: length as u8,
-                mask: if in_one_word {
-                    u32::MAX >> (32 - bits)
+                direct: !place.is(flag::BYTES | flag::CONSTANT),
+                mask: if (1..=32 - start % 32).contains(&written) {
+                    u32::MAX >> (32 - written)
                 } else {
                     0
                 },
-            });
+                target: Target::of(od, &place),
+            };
             end += 1;
         }
         start += bits;

@@ -1,6 +1,6 @@
 //! RPDOs.
 
-use super::Slot;
+use super::{Pdo, Slot};
 use crate::Frame;
 use crate::bytes::Data;
 use crate::dictionary::{self, Dictionary};
@@ -13,37 +13,29 @@ use embedded_storage::nor_flash::NorFlash;
 /// Writes the data of an RPDO. Each value is a write of its own, and a refused one is skipped. Rules
 /// run after the last.
 #[inline(never)]
-pub(super) fn apply<D: Dictionary>(od: &mut D, port: u8, slots: &[Option<Slot>], data: &Data) {
-    for slot in slots {
-        let Some(slot) = slot else { break };
-        let mut value = Data::ZERO;
+pub(super) fn apply<D: Dictionary>(od: &mut D, port: u8, pdo: &Pdo, slots: &[Slot], data: &Data) {
+    for slot in pdo.slots(slots) {
         if slot.mask == 0 {
-            slot.extract(data, &mut value);
-        } else {
-            let word = if slot.start < 32 {
-                data.low()
-            } else {
-                data.high()
-            };
-            value = Data::new(word.wrapping_shr(slot.start.into()) & slot.mask, 0);
+            write_long(od, port, slot, data);
+            continue;
         }
-        _ = dictionary::write_one(
-            od,
-            &slot.place,
-            value.low(),
-            value.first(slot.length.into()),
-        );
+        let word = if slot.start < 32 {
+            data.low()
+        } else {
+            data.high()
+        };
+        let word = word.rotate_right(slot.start.into()) & slot.mask;
+        _ = dictionary::write_word(od, port, &slot.target, None, word, slot.length);
     }
     dictionary::run_rules(od, port);
 }
 
-impl Slot {
-    /// Copies its bits of a frame to the start of `value`.
-    #[inline(never)]
-    fn extract(&self, data: &Data, value: &mut Data) {
-        let bits = u64::from_le_bytes(data.0) >> (self.start % 64);
-        value.0 = (bits & u64::MAX >> (64_u8.wrapping_sub(self.bits) % 64)).to_le_bytes();
-    }
+/// Writes a value whose bits are in both words of the frame.
+#[inline(never)]
+fn write_long<D: Dictionary>(od: &mut D, port: u8, slot: &Slot, data: &Data) {
+    let bits = u64::from_le_bytes(data.0) >> (slot.start % 64);
+    let value = Data((bits & u64::MAX >> (64_u8.wrapping_sub(slot.bits) % 64)).to_le_bytes());
+    _ = dictionary::write_entry(od, port, slot.target.entry, &value, slot.length);
 }
 
 impl<M: Memory> PortState<M> {
@@ -56,9 +48,9 @@ impl<M: Memory> PortState<M> {
             .take(tables.profile.rpdos.into())
             .enumerate();
         rpdos.any(|(n, rpdo)| {
-            let mut slots = rpdo.slots(self.slots.as_ref()).iter().flatten();
+            let mut slots = rpdo.slots(self.slots.as_ref()).iter();
             self.has_error(Error::late_rpdo(tables, n))
-                && slots.any(|slot| slot.place.entry == entry)
+                && slots.any(|slot| slot.target.entry == entry)
         })
     }
 }
@@ -67,20 +59,18 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Whether the frame belongs to an RPDO that runs. Several may share an identifier.
     #[inline(always)]
     pub(in crate::node) fn receive_rpdo(&mut self, frame: &Frame) -> bool {
-        let (mut taken, mut from) = (false, 0);
-        loop {
-            let end = self.rpdo_count();
-            let rpdos = self.port().pdos.as_ref().get(from..end).unwrap_or_default();
-            let Some(skipped) = rpdos.iter().position(|rpdo| rpdo.key == frame.key) else {
-                return taken;
-            };
-            self.accept(from + skipped, frame);
-            (taken, from) = (true, from + skipped + 1);
+        let mut taken = false;
+        for n in 0..self.rpdo_count().min(self.pdo_count()) {
+            if self.port().pdos.as_ref()[n].key == frame.key {
+                self.accept(n, frame);
+                taken = true;
+            }
         }
+        taken
     }
 
-    /// A frame that is shorter than the mapping changes nothing, and raises EMCY 8210h. The data of a
-    /// synchronous RPDO waits for the next SYNC.
+    /// A frame that is shorter than the mapping changes nothing. The data of a synchronous RPDO waits for
+    /// the next SYNC.
     #[inline(never)]
     fn accept(&mut self, n: usize, frame: &Frame) {
         let number = self.ports.number();
@@ -88,28 +78,31 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let Some(pdo) = port.pdos.as_mut().get_mut(n) else {
             return;
         };
-        let short = frame.length < pdo.length;
-        let length_changed = core::mem::replace(&mut pdo.short, short) != short;
-        let watched = !short && pdo.timer_ms != 0;
-        if watched {
-            pdo.timer = self.clock.after_millis(pdo.timer_ms);
-        }
-        if short {
-            // It changes nothing.
+        if frame.length < pdo.length {
+            return self.supervise(n, true);
         } else if !pdo.is_synchronous() {
-            apply(
-                &mut self.od,
-                number,
-                pdo.slots(port.slots.as_ref()),
-                &frame.data,
-            );
+            apply(&mut self.od, number, pdo, port.slots.as_ref(), &frame.data);
         } else if !port.sync.window_closed {
             (pdo.data, pdo.armed) = (frame.data, true);
         }
-        if length_changed {
+        if pdo.short || pdo.timer_ms != 0 {
+            self.supervise(n, false);
+        }
+    }
+
+    /// A frame that is too short raises EMCY 8210h. Any other starts the deadline of its RPDO anew.
+    #[inline(never)]
+    fn supervise(&mut self, n: usize, short: bool) {
+        let Some(pdo) = self.ports.current().pdos.as_mut().get_mut(n) else {
+            return;
+        };
+        if !short {
+            pdo.timer = self.clock.after_millis(pdo.timer_ms);
+        }
+        if core::mem::replace(&mut pdo.short, short) != short {
             self.report_short_rpdos();
         }
-        if watched {
+        if !short {
             self.set_error(Error::late_rpdo(self.od.tables(), n), false);
         }
     }

@@ -7,9 +7,9 @@ use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
 use crate::node::port::{PortState, sender};
 use crate::node::{Domains, Node};
+use crate::tables::Memory;
 use crate::tables::header::signal;
 use crate::tables::pdo::{self, kind};
-use crate::tables::{Memory, flag};
 use embedded_storage::nor_flash::NorFlash;
 
 impl Pdo {
@@ -20,12 +20,15 @@ impl Pdo {
 
     /// Takes the present values of the mapped entries, and tells whether they differ from the last.
     #[inline(never)]
-    pub(super) fn sample(&mut self, od: &impl Dictionary, slots: &[Option<Slot>]) -> bool {
+    pub(super) fn sample(&mut self, od: &impl Dictionary, port: u8, slots: &[Slot]) -> bool {
         let old = core::mem::replace(&mut self.data, Data::ZERO);
         for slot in self.slots(slots) {
-            let Some(slot) = slot else { break };
             let (mut at, mut left) = (usize::from(slot.start / 8), u32::from(slot.bits));
-            for byte in od.bytes(&slot.place) {
+            let value = match slot.direct {
+                true => bytes::part(od.image(), slot.target.offset as usize, slot.length.into()),
+                false => od.bytes(&od.lookup().entry(slot.target.entry, port)),
+            };
+            for byte in value {
                 // A byte that does not start at a byte of the frame runs on into the next one.
                 let bits = left.min(8);
                 let shifted = (u32::from(*byte) & !(u32::MAX << bits)) << (slot.start % 8);
@@ -63,14 +66,15 @@ impl Pdo {
     pub(super) fn synchronise(
         &mut self,
         od: &impl Dictionary,
-        slots: &[Option<Slot>],
+        port: u8,
+        slots: &[Slot],
         counter: u8,
     ) {
         let cyclic = matches!(self.kind, 1..=kind::LAST_CYCLIC);
         if cyclic && self.count_sync(counter)
             || matches!(self.kind, kind::ACYCLIC | kind::SAMPLED_ON_SYNC)
         {
-            let event = self.sample(od, slots) | core::mem::take(&mut self.armed);
+            let event = self.sample(od, port, slots) | core::mem::take(&mut self.armed);
             self.due |= cyclic || self.kind == kind::ACYCLIC && event;
         }
     }
@@ -136,7 +140,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 .region(tables.layout.watched, tables.layout.armed)
                 .fill(0);
         }
-        for port in self.ports.all.as_mut() {
+        for (port, number) in self.ports.all.as_mut().iter_mut().zip(0..) {
             let slots = port.slots.as_ref();
             for pdo in tpdos(&self.od, port.pdos.as_mut()) {
                 if !pdo.is_event_driven() {
@@ -145,7 +149,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 if restarted {
                     watch(&mut self.od, pdo.slots(slots));
                 }
-                if !pdo.due && pdo.sample(&self.od, slots) {
+                if !pdo.due && pdo.sample(&self.od, number, slots) {
                     port.senders |= pdo.trigger();
                 }
             }
@@ -177,12 +181,13 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Fills in the first TPDO that can be sent. One that no SYNC has sampled carries the newest values.
     #[inline(never)]
     pub(in crate::node) fn next_tpdo(&mut self, frame: &mut Frame) -> bool {
+        let number = self.ports.number();
         let port = self.ports.current();
         let Some(pdo) = first_ready(tpdos(&self.od, port.pdos.as_mut())) else {
             return false;
         };
         if pdo.kind >= kind::ON_REQUEST {
-            pdo.sample(&self.od, port.slots.as_ref());
+            pdo.sample(&self.od, number, port.slots.as_ref());
         }
         *frame = Frame::with_data(pdo.key, pdo.length, pdo.data);
         true
@@ -208,12 +213,10 @@ fn first_ready(tpdos: &mut [Pdo]) -> Option<&mut Pdo> {
         .find(|pdo| pdo.due && !pdo.inhibit.is_running())
 }
 
-fn watch(od: &mut impl Dictionary, slots: &[Option<Slot>]) {
+fn watch(od: &mut impl Dictionary, slots: &[Slot]) {
     for slot in slots {
-        if let Some(Slot { place, .. }) = slot
-            && place.is(flag::PROCESS)
-        {
-            let bit = od.watch_offset() * 8 + usize::from(place.entry);
+        if slot.target.signals & signal::PROCESS != 0 {
+            let bit = od.watch_offset() * 8 + usize::from(slot.target.entry);
             bytes::set_bit(od.image_mut(), bit);
         }
     }

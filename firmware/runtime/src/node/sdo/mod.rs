@@ -311,7 +311,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 0 => place.capacity().min(4),
                 _ => 4 - usize::from(command >> 2 & 3),
             };
-            self.download_at_once(place, &request.0[4..4 + length])?;
+            self.download_at_once(place, request.high(), length)?;
         }
         self.answer(reply::DOWNLOAD)
     }

@@ -1,8 +1,10 @@
 //! Where the data of a transfer comes from and goes to: the dictionary, or the application's domains.
 
 use super::SEGMENT;
-use crate::dictionary::{self, Dictionary, Values};
+use crate::bytes::Data;
+use crate::dictionary::{self, Dictionary, Target, Values};
 use crate::node::{Domains, Node};
+use crate::tables::header::signal;
 use crate::tables::{Place, Services, flag};
 use crate::{Abort, bytes};
 use embedded_storage::nor_flash::NorFlash;
@@ -127,15 +129,30 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.follow_download(place)
     }
 
-    /// An expedited download.
+    /// An expedited download of the low `length` bytes of a word.
     #[inline(always)]
-    pub(super) fn download_at_once(&mut self, place: &Place, value: &[u8]) -> Result<(), Abort> {
+    pub(super) fn download_at_once(
+        &mut self,
+        place: &Place,
+        word: u32,
+        length: usize,
+    ) -> Result<(), Abort> {
         if self.streams(place) {
-            self.begin_download(place, true, value.len() as u32)?;
-            self.deliver(place, value)?;
+            self.begin_download(place, true, length as u32)?;
+            self.deliver(place, Data::new(word, 0).first(length))?;
             return self.finish_download(place);
         }
-        dictionary::write(&mut self.od, place, value)?;
+        let word = word & u32::MAX.checked_shr(32 - 8 * length as u32).unwrap_or(0);
+        // The node is at hand, and need not be told of a communication parameter through the image.
+        let (port, mut target) = (self.ports.number(), Target::of(&self.od, place));
+        target.signals &= !signal::COMMUNICATION;
+        if dictionary::write_word(&mut self.od, port, &target, Some(place), word, length as u8)? {
+            if place.is(flag::COMMUNICATION) {
+                self.configure(place, word);
+            }
+            return Ok(());
+        }
+        dictionary::run_rules(&mut self.od, port);
         self.follow_download(place)
     }
 }
