@@ -196,16 +196,22 @@ impl Cells {
         self.put(od, at, size, word as u32);
     }
 
-    /// Does what [`Self::set`] does, but returns early if the entry has the value already.
+    /// Does what [`Self::set`] does, for an INTEGER16.
     #[inline(never)]
     fn set_i16(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
         let offset = self.at(channel).0;
-        if i32::from(i16::from_le_bytes(array(od.image, offset))) != value {
-            self.set_channel(od, channel, value);
+        if let Some([low, high]) = od.image.get_mut(offset..offset + 2)
+            && i32::from(i16::from_le_bytes([*low, *high])) != value
+        {
+            let new = (value.clamp(-0x8000, 0x7FFF) as i16).to_le_bytes();
+            if new != [*low, *high] {
+                [*low, *high] = new;
+                od.mark_changed(self.at(channel).1, self.signals);
+            }
         }
     }
 
-    /// The same for an UNSIGNED8.
+    /// Does what [`Self::set`] does, for an UNSIGNED8. It mostly has the value already.
     #[inline(never)]
     fn set_u8(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
         let offset = self.at(channel).0;
