@@ -8,20 +8,13 @@ from collections.abc import Callable
 
 import elf
 from m0 import Cause
-from master import Master
+from master import DISABLED, Master
 from report import show_profile
-from tools import for_chip
+from tools import HERE, entries, for_chip
 
 NODE_ID = 5
-TARGET, MEASURED, SPARE, LIMITED, SENSOR, SPAN_END, STREAM = (
-    0x2000,
-    0x2001,
-    0x2002,
-    0x2003,
-    0x2011,
-    0x2013,
-    0x2020,
-)
+TARGET, MEASURED, SPARE, LIMITED = range(0x2000, 0x2004)
+SENSOR, SPAN_START, SPAN_END, CHOICE, STREAM = 0x2011, 0x2012, 0x2013, 0x2015, 0x2020
 # Index, sub-index and default of all entries of the arrays and records, in a scattered order.
 ENTRIES = [
     (base + n // 8, n % 8 + 1, first + n)
@@ -37,10 +30,10 @@ def idle(master: Master) -> list[int]:
     return [done.instructions for done in rounds]
 
 
-def uploads(master: Master, entries: list[tuple[int, int, int]]) -> list[int]:
-    results = [master.upload(index, sub) for index, sub, _ in entries]
+def uploads(master: Master, defaults: list[tuple[int, int, int]]) -> list[int]:
+    results = [master.upload(index, sub) for index, sub, _ in defaults]
     assert [value for _, value in results] == [
-        struct.pack("<I", value) for *_, value in entries
+        struct.pack("<I", value) for *_, value in defaults
     ]
     return [instructions for instructions, _ in results]
 
@@ -124,6 +117,34 @@ def rule(master: Master) -> list[int]:
     return counts
 
 
+def guarded_download(master: Master) -> list[int]:
+    return [master.download(SPAN_START, 0, 2, value) for value in ROUNDS]
+
+
+def listed_download(master: Master) -> list[int]:
+    return [master.download(CHOICE, 0, 1, value) for value in (3, 5, 6, 9, 1)]
+
+
+def cob_id_download(master: Master) -> list[int]:
+    """A TPDO with four entries is switched off and on."""
+    enable_tpdos(master)
+    master.chip.start_profile()
+    return [
+        master.download(0x1803, 1, 4, 0x480 + NODE_ID | off) for off in (DISABLED, 0)
+    ]
+
+
+def any_upload(master: Master) -> list[int]:
+    """Every number among the communication objects, but for the error history, which is empty."""
+    return [
+        master.upload(entry["index"], entry["sub"])[0]
+        for entry in entries(HERE / "dictionary.yaml")
+        if entry["index"] < 0x2000
+        and entry["type"] != "VISIBLE_STRING"
+        and entry["index"] != 0x1003
+    ]
+
+
 def block_byte(master: Master) -> list[int]:
     data = bytes(range(256)) * 16
     return [round(master.download_block(STREAM, 0, data) / len(data))]
@@ -163,11 +184,18 @@ COMMON: dict[str, Operation] = SHARED | {
     "limited rpdo": limited_rpdo,
     "rpdo beside tpdos": rpdo_beside_tpdos,
     "unmapped change": unmapped_change,
+    "any upload": any_upload,
+    "cob-id download": cob_id_download,
     "emcy": emergency,
     "remap": enable_tpdos,
     "save": save,
 }
-FULL: dict[str, Operation] = COMMON | {"rule": rule, "block byte": block_byte}
+FULL: dict[str, Operation] = COMMON | {
+    "guarded download": guarded_download,
+    "listed download": listed_download,
+    "rule": rule,
+    "block byte": block_byte,
+}
 
 
 def count(package: str, name: str, operations: dict[str, Operation]) -> dict[str, int]:

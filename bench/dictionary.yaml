@@ -63,6 +63,7 @@ variants:
       span_start: {index: 0x2012, type: i16, max: span_end}
       span_end: {index: 0x2013, type: i16, max: profile.top, writable_if: auto_update == 0}
       points: {index: 0x2014, type: i16, length: 3, default: [0, 10, 20], order: ascending}
+      choice: {index: 0x2015, type: u8, default: 1, one_of: [1, 3, 5..6, 9]}
       stream: {index: 0x2020, type: domain}
       auto_start: {index: 0x2030, type: bool, default: false, role: nmt_autostart}
       node_id: {index: 0x2031, type: u8, min: 1, max: 127, default: 5, role: node_id}

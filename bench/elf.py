@@ -28,6 +28,11 @@ class Program:
         with path.open("rb") as file:
             elf = ELFFile(file)
             self.sections = {part.name: part["sh_size"] for part in elf.iter_sections()}
+            constants = elf.get_section_by_name(".rodata")
+            self.constants, self.constants_address = (
+                constants.data(),
+                constants["sh_addr"],
+            )
             # What goes into flash, by its address.
             self.segments = {
                 part["p_paddr"]: part.data()
@@ -44,7 +49,9 @@ class Program:
         rows = re.findall(r"^(\d+) (\d+) (\w) (.+)$", listed, re.MULTILINE)
         # A function with several names is listed once. The lowest bit of its address says that it is Thumb code.
         by_address = {
-            address: Symbol(int(address) & ~1, int(size), name, kind in "tTW")
+            address: Symbol(
+                int(address) & ~int(kind in "tTW"), int(size), name, kind in "tTW"
+            )
             for address, size, kind, name in rows
         }
         self.symbols = list(by_address.values())
@@ -59,6 +66,19 @@ class Program:
         return sum(
             symbol.size for symbol in self.functions if pattern.match(symbol.name)
         )
+
+    def constant_arrays(self) -> list[bytes]:
+        """The contents of each constant."""
+        offsets = (
+            (symbol.address - self.constants_address, symbol.size)
+            for symbol in self.symbols
+            if not symbol.is_code
+        )
+        return [
+            self.constants[at : at + size]
+            for at, size in offsets
+            if 0 <= at < len(self.constants)
+        ]
 
     def ram(self) -> int:
         """The bytes of all variables but the driver's."""

@@ -31,7 +31,11 @@ def code(name: str) -> int:
 
 
 def runtime_constants(variant: str) -> int:
-    return constants(variant) - constants(f"{variant}-tables")
+    """A node's constants, less those of the dictionary's tables that are found among them."""
+    tables = program(f"{variant}-tables").constant_arrays()
+    return constants(variant) - sum(
+        len(table) for table in tables if table in program(variant).constants
+    )
 
 
 def runtime_flash(variant: str) -> int:

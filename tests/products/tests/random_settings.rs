@@ -1,4 +1,5 @@
 //! Random accepted settings and inputs: no panic, no overflow, and no output outside its configured range.
+//! Configuring only the channels that a write concerns gives the same results as configuring all.
 //!
 //! Tests are built with overflow checks, so an overflow is a panic.
 
@@ -7,7 +8,7 @@ use od_generated::{
     ax022311, ax030201, ax030441, ax031201, ax031201_compact, ax031511, ax031511_dual,
 };
 use od_model::{Address, DataType, Device, Entry, Value};
-use od_runtime::block::Blocks;
+use od_runtime::block::{Blocks, Context};
 use od_runtime::testing::{Bench, Load, Unit};
 use od_runtime::{Dictionary, NmtCommand};
 
@@ -156,15 +157,20 @@ fn check_ranges<D: Dictionary, B: Blocks>(
     active
 }
 
+fn open(spec: &str, variant: Option<&str>) -> Device {
+    odgen::internal::open(format!("../../specs/{spec}.yaml").as_ref(), variant).unwrap()
+}
+
+fn settings(device: &Device) -> Vec<(Address, &Entry)> {
+    let is_setting = |(address, entry): &(Address, &Entry)| {
+        address.index >= 0x2000 && entry.access.is_writable() && entry.role.is_none()
+    };
+    device.entries().filter(is_setting).collect()
+}
+
 fn exercise<D: Dictionary + Default, B: Blocks + Default>(spec: &str, variant: Option<&str>) {
-    let device =
-        odgen::internal::open(format!("../../specs/{spec}.yaml").as_ref(), variant).unwrap();
-    let settings: Vec<_> = device
-        .entries()
-        .filter(|(address, entry)| {
-            address.index >= 0x2000 && entry.access.is_writable() && entry.role.is_none()
-        })
-        .collect();
+    let device = open(spec, variant);
+    let settings = settings(&device);
     let (mut rng, mut bench) = (
         Rng::with_seed(0x0D6E),
         Bench::with_blocks(D::default(), B::default()),
@@ -188,12 +194,108 @@ fn exercise<D: Dictionary + Default, B: Blocks + Default>(spec: &str, variant: O
     assert!(active > ROUNDS / 2, "only {active} results were not 0");
 }
 
+/// Blocks that are up to date in every tick, so that two of them can be compared cycle by cycle.
+///
+/// If `SELECTIVE`, they take all the turns of their schedule at once. Otherwise every change configures all.
+#[derive(Default)]
+struct Prompt<B, const SELECTIVE: bool>(B);
+
+impl<B: Blocks, const SELECTIVE: bool> Blocks for Prompt<B, SELECTIVE> {
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    fn configure(&mut self, context: &mut Context<'_>) {
+        self.0.configure(context);
+    }
+
+    fn follow_settings(&mut self, changed: bool, context: &mut Context<'_>) {
+        if SELECTIVE {
+            // No product has more sources and channels than this.
+            for turn in 0..150 {
+                self.0.follow_settings(changed && turn == 0, context);
+            }
+        } else if changed {
+            self.0.configure(context);
+        }
+    }
+
+    fn tick(&mut self, context: &mut Context<'_>) {
+        self.0.tick(context);
+    }
+}
+
+/// Makes a few random writes, lets time pass, and returns what the device then shows.
+fn step<D: Dictionary, B: Blocks>(
+    rng: &mut Rng,
+    bench: &mut Bench<D, B>,
+    settings: &[(Address, &Entry)],
+    results: &[Address],
+) -> Vec<String> {
+    for _ in 0..rng.u8(1..4) {
+        let (address, entry) = settings[rng.usize(..settings.len())];
+        let value = random_value(rng, entry).to_wire(entry.data_type, 127);
+        _ = bench.download(address.index, address.sub, &value);
+    }
+    disturb(rng, bench);
+    bench.wait(rng.u32(1..4));
+    let mut shown = vec![format!("{:?}", bench.take_frames())];
+    for pin in 1..12 {
+        let pins = bench.pins();
+        shown.push(format!(
+            "pin {pin}: {:?} {:?}",
+            pins.drive_of(pin),
+            pins.setup_of(pin)
+        ));
+    }
+    shown.extend(results.iter().map(|&address| {
+        let entry = od_runtime::access::find(bench.od(), address).unwrap();
+        format!(
+            "{address}: {:?}",
+            od_runtime::access::get_bytes(bench.od(), entry)
+        )
+    }));
+    shown
+}
+
+fn compare<D: Dictionary + Default, B: Blocks + Default>(spec: &str, variant: Option<&str>) {
+    let device = open(spec, variant);
+    let settings = settings(&device);
+    let results: Vec<_> = (device.entries())
+        .filter(|(address, entry)| address.index >= 0x2000 && !entry.access.is_writable())
+        .map(|(address, _)| address)
+        .collect();
+    let mut selective = Bench::with_blocks(D::default(), Prompt::<B, true>::default());
+    let mut thorough = Bench::with_blocks(D::default(), Prompt::<B, false>::default());
+    let (mut rng, mut last, mut changes) = (Rng::with_seed(0x5E1E), Vec::new(), 0);
+    for round in 0..2 * ROUNDS {
+        let found = step(&mut rng.clone(), &mut selective, &settings, &results);
+        let expected = step(&mut rng, &mut thorough, &settings, &results);
+        for (found, expected) in found.iter().zip(&expected) {
+            assert_eq!(found, expected, "in round {round}");
+        }
+        changes += usize::from(expected != last);
+        last = expected;
+    }
+    assert!(
+        changes > ROUNDS / 4,
+        "the results changed in only {changes} rounds"
+    );
+}
+
 macro_rules! products {
     ($($module:ident: $spec:literal, $variant:expr;)*) => {
         mod any_settings_keep_outputs_in_range {$(
             #[test]
             fn $module() {
                 super::exercise::<super::$module::Dictionary, super::$module::Blocks>($spec, $variant);
+            }
+        )*}
+
+        mod configuring_selectively_gives_the_results_of_configuring_all {$(
+            #[test]
+            fn $module() {
+                super::compare::<super::$module::Dictionary, super::$module::Blocks>($spec, $variant);
             }
         )*}
     };
