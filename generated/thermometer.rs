@@ -620,14 +620,23 @@ mod generated {
                 Range::new(0x00000000, 0x02000000), // 1: 1029h:01 Communication error
                 Range::new(0xFE700000, 0x04E20000), // 2: 2001h:00 Alarm at
             ],
-            defaults: b"\
-                \x80\x00\x00\x00\x0B\x00\x54\x68\x65\x72\x6D\x6F\x6D\x65\x74\x65\x72\x01\x00\x00\x00\x04\
-                \x34\x12\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x04\x00\x06\x00\x00\x80\
-                \x05\x00\x00\x02\x80\x01\x00\x00\xFE\x64\x00\x06\x01\x10\x00\x00\x20\x00\x00\x00\x00\x00\
-                \x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\
-                \x00\x20\x03",
-            code: b"\
-                \x00",
+            defaults: &[
+                0x80, 0x00, 0x00, 0x00, // 0: 1005h COB-ID SYNC
+                0x0B, 0x00, 0x54, 0x68, 0x65, 0x72, 0x6D, 0x6F, 0x6D, 0x65, 0x74, 0x65, 0x72, // 4: 1008h Manufacturer device name
+                0x01, 0x00, 0x00, 0x00, // 17: 1010h Store parameters
+                0x04, // 21: 1016h Consumer heartbeat time
+                0x34, 0x12, 0x00, 0x00, // 22: 1018h Identity object
+                0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x04, // 26: 1029h Error behaviour
+                0x00, 0x06, 0x00, 0x00, 0x80, 0x05, 0x00, 0x00, 0x02, // 39: 1200h SDO server parameter
+                0x80, 0x01, 0x00, 0x00, 0xFE, 0x64, 0x00, 0x06, // 48: 1800h TPDO1 communication parameter
+                0x01, 0x10, 0x00, 0x00, 0x20, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 56: 1A00h TPDO1 mapping parameter
+                0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00,
+                0x00,
+                0x20, 0x03, // 89: 2001h Alarm at
+            ],
+            code: &[
+                0x00,
+            ],
             programs: &[],
             shared: &[],
             rules: &[],
@@ -669,16 +678,16 @@ mod generated {
                 rpdos: 0,
                 node_id: 127,
                 bit_rate: 4,
-                bit_rates: 479,
+                bit_rates: 0b111011111,
                 lss_restarts: false,
                 granularity: 8,
-                dummies: 254,
+                dummies: 0b11111110,
                 timed_tpdos: false,
                 awaited_rpdos: false,
                 error_field: 8,
                 active_list: false,
                 generic_register: false,
-                roles: [65535, 65535, 65535, 65535],
+                roles: [NO_ENTRY, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {
                 slots: 8,

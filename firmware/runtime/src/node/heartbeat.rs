@@ -126,13 +126,14 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     /// Follows an entry of 1016h, counted from 0. It then waits for a first heartbeat again.
     pub(super) fn configure_consumer(&mut self, n: usize, entry: u32) {
-        if let Some(consumer) = self.port().consumers.as_mut().get_mut(n) {
-            *consumer = Consumer {
+        if n < self.port().consumers.as_ref().len() {
+            // The error goes first, while it still names the node that was lost.
+            self.set_error(Error::heartbeat(n), false);
+            self.port().consumers.as_mut()[n] = Consumer {
                 node: watched_node(entry),
                 time_ms: entry as u16,
                 timer: Timer::STOPPED,
             };
-            self.set_error(Error::heartbeat(n), false);
         }
     }
 

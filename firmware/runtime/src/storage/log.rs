@@ -41,6 +41,10 @@ impl<F: NorFlash> Banks<'_, F> {
     #[inline(never)]
     fn read_header(&mut self, offset: u32, limit: u32, header: &mut Header) -> bool {
         self.read_at = offset;
+        if self.read_byte() != MAGIC as u8 {
+            return false;
+        }
+        self.read_at = offset;
         for word in header.iter_mut() {
             *word = self.read(4);
         }
@@ -74,7 +78,7 @@ impl<F: NorFlash> Banks<'_, F> {
                     // Whatever was wrong before it in this bank is of older snapshots.
                     (searching, damaged, self.failed) = (false, false, failed_before);
                     let (end, sequence) = (body + header[word::LENGTH], header[word::SEQUENCE]);
-                    if newest.start == 0 || newest.start > own || sequence > newest.sequence {
+                    if newest.start == 0 || sequence > newest.sequence {
                         newest = Newest {
                             damaged: false,
                             start: body,
@@ -88,10 +92,8 @@ impl<F: NorFlash> Banks<'_, F> {
                 if searching {
                     // What an interrupted write or erase has left may well be unreadable.
                     self.failed = failed;
-                } else if self.is_blank(offset, body) {
-                    break;
                 } else {
-                    // A bad header does not tell where the next snapshot is, so every chunk is tried.
+                    // Damage may hide where the next snapshot is, so every chunk from here on is tried.
                     (searching, damaged) = (true, !self.is_blank(offset + CHUNK, body));
                 }
                 offset += CHUNK;

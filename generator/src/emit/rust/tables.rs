@@ -6,14 +6,18 @@ use super::names::plain;
 use indoc::formatdoc;
 use od_lower::Rows;
 use od_model::Address;
-use od_runtime::tables::{self, Class, FORMAT, Readers, Run, Series, Services, flag};
-use std::collections::HashMap;
+use od_runtime::tables::{
+    self, Class, FORMAT, NO_ENTRY, Object, Readers, Run, Series, Services, flag,
+};
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::{Debug, Write};
 
 /// The most characters of a name beside a row.
 const NAME: usize = 60;
-/// The bytes on one line of a byte string.
-const BYTES: usize = 22;
+/// The bytes on one line.
+const BYTES: usize = 16;
+/// More bytes than this are printed as a byte string, which rustc takes much faster than an array.
+const MAX_LISTED: usize = 20_000;
 
 /// The flags of a number by their names, such as `READ | WRITE`, each after `path`.
 pub(super) fn flags(value: u16, names: &[(u16, &str)], path: &str) -> String {
@@ -77,15 +81,84 @@ fn table(name: &str, legend: &str, rows: impl Iterator<Item = (String, String)>)
     }
 }
 
-/// A byte string, which rustc takes much faster than an array, broken into lines.
-fn bytes(name: &str, bytes: &[u8]) -> String {
-    let mut text = format!("{name}: b\"");
-    for line in bytes.chunks(BYTES) {
-        text.push_str("\\\n    ");
-        line.iter()
-            .for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
+/// A field of bytes. A new line starts at each offset that has a comment.
+fn bytes(name: &str, bytes: &[u8], comments: &BTreeMap<usize, String>) -> String {
+    let mut lines = String::new();
+    if bytes.len() > MAX_LISTED {
+        for line in bytes.chunks(BYTES) {
+            lines.push_str("\\\n    ");
+            line.iter()
+                .for_each(|byte| _ = write!(lines, "\\x{byte:02X}"));
+        }
+        return format!("{name}: b\"{lines}\",\n");
     }
-    text + "\",\n"
+    let mut start = 0;
+    for end in comments
+        .range(1..bytes.len().max(1))
+        .map(|(at, _)| *at)
+        .chain([bytes.len()])
+    {
+        let mut comment = comments.get(&start);
+        for line in bytes[start..end].chunks(BYTES) {
+            let listed: Vec<_> = line.iter().map(|byte| format!("{byte:#04X},")).collect();
+            lines += &listed.join(" ");
+            lines += &comment
+                .take()
+                .map_or("\n".to_owned(), |text| format!(" // {start}: {text}\n"));
+        }
+        start = end;
+    }
+    format!("{name}: &[\n{}],\n", indented(&lines))
+}
+
+/// The defaults beside the first object that has them, and the code beside what it is for.
+fn data(api: &Api<'_>, rows: &Rows, users: &Users) -> String {
+    let (mut owners, mut purposes) = (BTreeMap::new(), BTreeMap::new());
+    for (&index, object) in rows.indices.iter().zip(&rows.objects) {
+        if runs_of(rows, object)
+            .any(|(_, run)| run.class & (flag::ONE_DEFAULT | flag::OWN_DEFAULTS) != 0)
+        {
+            let offset = usize::from(object.defaults) << rows.layout.shift;
+            owners
+                .entry(offset)
+                .or_insert_with(|| object_label(api, index));
+        }
+    }
+    for (n, class) in (0..)
+        .zip(&rows.classes)
+        .filter(|(_, class)| class.checks != 0)
+    {
+        if let Some((first, _)) = users.classes.get(&n) {
+            purposes
+                .entry(class.checks.into())
+                .or_insert_with(|| format!("Checks of {}", label(api, *first)));
+        }
+    }
+    for (what, offsets) in [
+        ("Program", &rows.programs),
+        ("Shared expression", &rows.shared),
+    ] {
+        for (n, offset) in offsets.iter().enumerate() {
+            purposes
+                .entry(usize::from(*offset))
+                .or_insert_with(|| format!("{what} {n}"));
+        }
+    }
+    bytes("defaults", &rows.defaults, &owners) + &bytes("code", &rows.code, &purposes)
+}
+
+/// The runs of an object, each with its position.
+fn runs_of<'a>(rows: &'a Rows, object: &Object) -> impl Iterator<Item = (usize, &'a Run)> {
+    let (first, own) = (usize::from(object.runs), &rows.runs[object.runs.into()..]);
+    let last = own.iter().position(|run| run.class & flag::LAST != 0);
+    (first..).zip(&own[..last.map_or(0, |last| last + 1)])
+}
+
+fn object_label(api: &Api<'_>, index: u16) -> String {
+    titled(
+        &format!("{index:04X}h"),
+        api.device.object(index).map_or("", |object| &object.name),
+    )
 }
 
 fn numbers(name: &str, items: &[impl std::fmt::Display]) -> String {
@@ -126,16 +199,13 @@ impl Users {
     fn of(rows: &Rows) -> Self {
         let (mut runs, mut classes) = (HashMap::new(), HashMap::new());
         for (index, object) in rows.indices.iter().zip(&rows.objects) {
-            for (at, run) in rows.runs.iter().enumerate().skip(object.runs.into()) {
+            for (at, run) in runs_of(rows, object) {
                 let address = Address::new(*index, run.sub);
                 runs.entry(at).or_insert(address);
                 classes
                     .entry(run.class & Run::CLASS)
                     .or_insert((address, 0))
                     .1 += usize::from(run.count);
-                if run.class & flag::LAST != 0 {
-                    break;
-                }
             }
         }
         Self { runs, classes }
@@ -143,16 +213,14 @@ impl Users {
 }
 
 /// The objects, and the runs and classes that they are made of.
-fn entries(api: &Api<'_>, rows: &Rows) -> String {
-    let users = Users::of(rows);
+fn entries(api: &Api<'_>, rows: &Rows, users: &Users) -> String {
     let objects = rows.indices.iter().zip(&rows.objects).map(|(&index, o)| {
         let entry = o.entry;
-        let name = api.device.object(index).map_or("", |object| &object.name);
         let row = format!(
             "Object::new({entry}, {}, {}, {})",
             o.runs, o.values, o.defaults
         );
-        (row, titled(&format!("{index:04X}h"), name))
+        (row, object_label(api, index))
     });
     let runs = rows.runs.iter().enumerate().map(|(n, run)| {
         let class = with_flags(run.class, Run::CLASS, flag::OF_RUNS);
@@ -264,6 +332,8 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
         );
         (row, format!("Sets {}", label(api, r.anchors.at(0))))
     });
+    // The rows hold the sources in their order.
+    let mut listed = api.device.sources.iter();
     let sources = rows.sources.iter().map(|s| {
         let row = format!(
             "Sources::new({}, {}, Series::new({}), {})",
@@ -272,8 +342,11 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
             series(&s.anchors),
             s.program
         );
-        let mut all = api.device.sources.iter();
-        let first = all.find(|source| (source.kind, source.number) == (s.kind, s.number));
+        let first = listed.next();
+        listed
+            .by_ref()
+            .take(usize::from(s.anchors.count) - 1)
+            .for_each(drop);
         let entry = first.and_then(|source| source.value.reads().first().copied());
         (
             row,
@@ -281,10 +354,9 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
         )
     });
     let pdos = rows.pdos.iter().map(|p| {
-        let name = api.device.object(p.index).map_or("", |object| &object.name);
         (
             format!("Pdo::new({:#06X}, {}, {})", p.index, p.first_slot, p.slots),
-            titled(&format!("{:04X}h", p.index), name),
+            object_label(api, p.index),
         )
     });
     let names = OWN_ERRORS
@@ -319,7 +391,28 @@ fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
 /// The import of the runtime's types, a check of their format, and the statics that they describe.
 pub(super) fn items(api: &Api<'_>) -> String {
     let rows = api.lowered.rows();
-    let services = format!("services: {},", rows.profile.services);
+    let (users, profile) = (Users::of(rows), &rows.profile);
+    // Sets of bits read better in binary, or by name.
+    let readable = [
+        (
+            format!("services: {},", profile.services),
+            "services: SERVICES.0,".to_owned(),
+        ),
+        (
+            format!("bit_rates: {},", profile.bit_rates),
+            format!("bit_rates: {:#011b},", profile.bit_rates),
+        ),
+        (
+            format!("dummies: {},", profile.dummies),
+            format!("dummies: {:#010b},", profile.dummies),
+        ),
+        (NO_ENTRY.to_string(), "NO_ENTRY".to_owned()),
+    ];
+    let profile = readable
+        .iter()
+        .fold(record("profile", profile), |text, (from, to)| {
+            text.replace(from, to)
+        });
     let indices: Vec<_> = rows
         .indices
         .iter()
@@ -327,14 +420,13 @@ pub(super) fn items(api: &Api<'_>) -> String {
         .collect();
     let fields = [
         numbers("indices", &indices),
-        entries(api, rows),
-        bytes("defaults", &rows.defaults),
-        bytes("code", &rows.code),
+        entries(api, rows, &users),
+        data(api, rows, &users),
         numbers("programs", &rows.programs),
         numbers("shared", &rows.shared),
         behaviour(api, rows),
         record("layout", rows.layout),
-        record("profile", rows.profile).replace(&services, "services: SERVICES.0,"),
+        profile,
         record("sizes", rows.sizes),
     ];
     let literal = braced("Tables", &fields.concat());

@@ -157,3 +157,14 @@ fn a_fault_is_reported_again_after_reset_communication_and_gone_after_reset_node
     assert_eq!(b.ask("000#8205"), ["705#00", "085#0031050000000000"]);
     assert_eq!(b.ask("000#8105"), ["705#00"]);
 }
+
+#[test]
+fn rewriting_the_entry_of_a_lost_node_takes_it_off_the_list_of_active_errors() {
+    let mut b = bench_of(&format!("{DEVICE}emergency: {{active_list: 2}}"));
+    b.write(0x1016, 1, 0x0007_000Au32).unwrap();
+    b.ask("707#05");
+    b.wait(20);
+    assert_eq!(b.read(0x1003, 0), Ok(1u8));
+    b.write(0x1016, 1, 0x0008_000Au32).unwrap();
+    assert_eq!(b.read(0x1003, 0), Ok(0u8));
+}

@@ -2,6 +2,9 @@
 
 mod dictionary;
 mod errors;
+mod expressions;
+mod fast_path;
+mod generated_tables;
 mod lss;
 mod nmt;
 mod pdo_setup;
@@ -9,8 +12,9 @@ mod pdo_traffic;
 mod ports;
 mod power_loss;
 mod random;
+mod saving;
 mod sdo;
 mod sdo_block;
 mod shared_code;
-mod short_ways;
 mod storage;
+mod write_path;

@@ -7,13 +7,13 @@ const GROUPS: [u16; 3] = [0x100C, 0x6300, 0x2001];
 const DEFAULTS: [i16; 3] = [0, 10, -2];
 const DAMAGED: [&str; 2] = ["705#00", "085#0063010000000000"];
 
-fn set_all(b: &mut Bench, value: i16) {
+pub fn set_all(b: &mut Bench, value: i16) {
     GROUPS
         .iter()
         .for_each(|&index| b.write(index, 0, value).unwrap());
 }
 
-fn values(b: &mut Bench) -> [i16; 3] {
+pub fn values(b: &mut Bench) -> [i16; 3] {
     GROUPS.map(|index| b.read(index, 0).unwrap())
 }
 
