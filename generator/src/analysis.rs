@@ -136,7 +136,7 @@ impl Analysis {
     }
 }
 
-/// One value from each stretch of each domain that the table's rows tell apart, in all combinations.
+/// The rows cut each key's domain into ranges that they treat alike. This takes one value from each, in all combinations.
 pub(crate) fn combinations(table: &Table, domains: &[Pattern]) -> Option<Combinations> {
     let mut all = vec![Vec::new()];
     for (key, domain) in domains.iter().enumerate() {
@@ -229,5 +229,35 @@ fn combine(op: Op, a: Bounds, b: Bounds) -> Bounds {
             high: 1,
             total,
         },
+    }
+}
+
+/// The entries that an expression depends on, each once, with those that a control source may read for it.
+#[cfg(feature = "cli")]
+pub(crate) fn inputs(device: &Device, expr: &Expr) -> BTreeSet<Address> {
+    let mut found = BTreeSet::from_iter(expr.reads());
+    expr.walk(&mut |part| {
+        let Expr::Source(field, _) = part else { return };
+        for source in &device.sources {
+            found.extend(
+                source
+                    .when
+                    .iter()
+                    .chain(property(source, *field))
+                    .flat_map(Expr::reads),
+            );
+        }
+    });
+    found
+}
+
+/// One property of a control source.
+#[cfg(feature = "cli")]
+pub(crate) fn property(source: &od_model::Source, field: SourceField) -> Option<&Expr> {
+    match field {
+        SourceField::Value => Some(&source.value),
+        SourceField::Min => source.min.as_ref(),
+        SourceField::Max => source.max.as_ref(),
+        SourceField::Digits => source.digits.as_ref(),
     }
 }

@@ -1,7 +1,6 @@
 //! Generation from a build script, or from any other Rust program.
 
-use crate::emit::{eds, rust};
-use crate::read;
+use crate::pipeline::{self, Texts};
 use crate::report::Report;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, process};
@@ -72,13 +71,10 @@ impl Build {
     /// Generates in memory. Nothing is written or printed.
     pub fn generate(&self) -> Result<Generated, Error> {
         let mut report = Report::default();
-        let texts = read::open(&self.spec, &mut report).and_then(|input| {
-            let device = input.device(self.variant.as_deref(), &mut report)?;
-            Some((
-                rust::module(&device, &mut report)?,
-                eds::text(&device, eds::Options::default()),
-            ))
-        });
+        let texts = pipeline::open(&self.spec, &mut report)
+            .and_then(|input| input.into_device(self.variant.as_deref(), &mut report))
+            .and_then(|device| pipeline::texts(&device, &mut report));
+        report.drop_notes();
         let mut inputs = vec![self.spec.clone()];
         for file in report.files() {
             if file.path.is_file() && !inputs.contains(&file.path) {
@@ -87,7 +83,7 @@ impl Build {
         }
         let findings = report.to_text();
         match texts {
-            Some((rust, eds)) => Ok(Generated {
+            Some(Texts { rust, eds }) => Ok(Generated {
                 rust,
                 eds,
                 warnings: findings,

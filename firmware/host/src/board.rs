@@ -52,7 +52,7 @@ impl Host {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
         }
         let flash = match &options.flash {
-            Some(path) => FileFlash::open(path)
+            Some(path) => FileFlash::claim(path)
                 .map_err(|error| failed(format_args!("use {} as flash", path.display()), &error))?,
             None => FileFlash::default(),
         };

@@ -3,7 +3,7 @@
 use od_runtime::nor_flash::{
     ErrorType, NorFlash, NorFlashErrorKind, ReadNorFlash, check_erase, check_read, check_write,
 };
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
@@ -19,14 +19,41 @@ pub struct FileFlash {
 }
 
 impl FileFlash {
-    /// The flash in a file, which is created if there is none.
+    /// The flash in a file, which is created if there is none. Whatever the file holds counts as its content.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)?;
+        Self::read(open_or_create(path)?)
+    }
+
+    /// Does what [`open`](Self::open) does, for a path that a user has typed.
+    ///
+    /// It refuses a file that holds anything but a node's stored settings, and one that another process has
+    /// claimed: each would write its own idea of the flash over the other's saves. The claim ends with this value.
+    pub fn claim(path: &Path) -> io::Result<Self> {
+        if path.metadata().is_ok_and(|file| !file.is_file()) {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let file = open_or_create(path)?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                return Err(io::Error::other(
+                    "another process is using it; give each node a file of its own",
+                ));
+            }
+            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
+                return Err(error);
+            }
+            _ => {}
+        }
+        let flash = Self::read(file)?;
+        if !is_image(&flash.bytes) {
+            return Err(io::Error::other(
+                "it is not a flash image, and a save would overwrite it; name a new file",
+            ));
+        }
+        Ok(flash)
+    }
+
+    fn read(file: File) -> io::Result<Self> {
         let mut bytes = Vec::new();
         (&file).take(CAPACITY as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.len() > CAPACITY {
@@ -48,6 +75,27 @@ impl FileFlash {
         };
         write().map_err(|_| NorFlashErrorKind::Other)
     }
+}
+
+fn open_or_create(path: &Path) -> io::Result<File> {
+    File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
+}
+
+/// Whether bytes start as a bank of stored settings does (docs/storage.md). Damage is left for the node to report,
+/// so any one of the marks of a snapshot's header is enough.
+fn is_image(bytes: &[u8]) -> bool {
+    let start = &bytes[..bytes.len().min(64)];
+    // An erased bank, or a save that was cut off before its header.
+    let blank = start.iter().all(|byte| *byte == ERASED);
+    // The format version follows the name, and keeps a text that starts with these letters from passing.
+    let named = matches!(start, [b'o', b'd', b'g', b'n', _, 0, ..]);
+    let sealed = start.get(20..28) == Some(&[ERASED; 8]) && start.get(32..) == Some(&[0; 32]);
+    blank || named || sealed
 }
 
 impl ErrorType for FileFlash {
@@ -118,5 +166,37 @@ mod tests {
         assert_eq!(std::fs::read(&path).unwrap()[2], ERASED);
         flash.erase(4096, 8192).unwrap();
         assert_eq!(std::fs::read(&path).unwrap(), [ERASED; 4096]);
+    }
+
+    #[test]
+    fn a_claim_refuses_other_files_and_leaves_them_as_they_are() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("flash");
+        for content in [
+            &b"device: {name: Lamp}\n"[..],
+            b"odgn is short for odgen",
+            &[0; 4096],
+            b"\xFF\xD8\xFF",
+        ] {
+            std::fs::write(&path, content).unwrap();
+            let error = FileFlash::claim(&path).unwrap_err();
+            assert!(error.to_string().contains("not a flash image"), "{error}");
+            assert_eq!(std::fs::read(&path).unwrap(), content);
+        }
+        for content in [&b""[..], &[ERASED; 100], b"odgn\x01\0\0\0 and damage"] {
+            std::fs::write(&path, content).unwrap();
+            FileFlash::claim(&path).unwrap();
+        }
+    }
+
+    #[test]
+    fn a_file_has_one_claim_at_a_time() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("flash");
+        let first = FileFlash::claim(&path).unwrap();
+        let error = FileFlash::claim(&path).unwrap_err();
+        assert!(error.to_string().contains("another process"), "{error}");
+        drop(first);
+        FileFlash::claim(&path).unwrap();
     }
 }

@@ -16,7 +16,7 @@ pub use options::NodeOptions;
 
 use clap::Parser;
 use od_app::Parts;
-use od_runtime::Dictionary;
+use od_runtime::{Address, DataType, Dictionary};
 use std::io;
 
 /// Runs a CANopen device on this computer. Standard input drives its pins, a line each:
@@ -48,21 +48,16 @@ pub fn start(od: &impl Dictionary, eds: &str) -> Parts<Host> {
     }
 }
 
-/// Runs a device as a live node until the process ends.
-#[cfg(feature = "sim")]
+/// Runs a dictionary without blocks as a live node until the process ends. This is `odgen sim`.
+///
+/// `names` has the address, name and type of each entry for `--trace`, which goes to standard output.
 #[doc(hidden)]
-pub fn simulate(
-    device: &od_model::Device,
+pub fn simulate<'a>(
+    od: impl Dictionary,
+    names: impl Iterator<Item = (Address, &'a str, DataType)>,
     options: &NodeOptions,
-) -> Result<(), Box<dyn std::error::Error>> {
-    let mut device = std::borrow::Cow::Borrowed(device);
-    // Only LSS can reach a node without an ID, whatever the file says of it.
-    let unconfigured = od_runtime::NodeId::UNCONFIGURED;
-    if options.node_id.contains(&unconfigured) || device.info.node_id == Some(unconfigured.get()) {
-        device.to_mut().info.lss = true;
-    }
-    let od = od_lower::lower(&device)?.dictionary();
-    let trace = (options.trace).then(|| trace::Trace::new(names::Names::of(&device), io::stdout()));
+) -> io::Result<()> {
+    let trace = (options.trace).then(|| trace::Trace::new(names::Names::new(names), io::stdout()));
     let parts = Host::open(options, od.tables().profile.ports.into(), trace)?;
     let mut app = od_app::App::new(od, (), parts);
     for (&port, &given) in app.node().ports().iter().zip(&options.node_id) {

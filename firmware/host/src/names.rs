@@ -1,5 +1,6 @@
 //! The names and types of entries, which the runtime's tables do not hold.
 
+use od_eds::{Ini, Part};
 use od_runtime::{Address, DataType, access};
 use std::collections::HashMap;
 
@@ -7,27 +8,25 @@ use std::collections::HashMap;
 pub struct Names(HashMap<Address, (String, DataType)>);
 
 impl Names {
-    #[cfg(feature = "sim")]
-    pub fn of(device: &od_model::Device) -> Self {
-        let named = |(address, entry): (_, &od_model::Entry)| {
-            (address, (entry.name.clone(), entry.data_type))
-        };
-        Self(device.entries().map(named).collect())
+    pub fn new<'a>(entries: impl Iterator<Item = (Address, &'a str, DataType)>) -> Self {
+        let named =
+            |(address, name, data_type): (_, &str, _)| (address, (name.to_owned(), data_type));
+        Self(entries.map(named).collect())
     }
 
-    /// From an EDS as odgen writes it.
+    /// From the sections of an EDS that have a name and a data type.
     pub fn from_eds(eds: &str) -> Self {
-        let entry = |section: &str| {
-            let (title, keys) = section.split_once(']')?;
-            let (index, sub) = title.split_once("sub").unwrap_or((title, "0"));
-            let index = u16::from_str_radix(index, 16).ok()?;
-            let address = Address::new(index, u8::from_str_radix(sub, 16).ok()?);
-            let value = |key| keys.lines().find_map(|line| line.strip_prefix(key));
-            let code = u16::from_str_radix(value("DataType=0x")?, 16).ok()?;
+        let ini = Ini::parse(eds, |_, _| {});
+        Self::new(ini.sections.iter().filter_map(|section| {
+            let address = match od_eds::part(section.name)? {
+                (index, Part::Object) => Address::new(index, 0),
+                (index, Part::Sub(sub)) => Address::new(index, sub),
+                _ => return None,
+            };
+            let code = od_eds::plain(ini.value(section, "DataType")?)?;
             let data_type = DataType::from_code(code).unwrap_or(DataType::Domain);
-            Some((address, (value("ParameterName=")?.to_owned(), data_type)))
-        };
-        Self(eds.split("\n[").filter_map(entry).collect())
+            Some((address, ini.value(section, "ParameterName")?, data_type))
+        }))
     }
 
     /// The address, and its name if it has one.

@@ -28,6 +28,14 @@ pub struct NodeOptions {
     pub(crate) trace: bool,
 }
 
+impl NodeOptions {
+    /// The node-ID that was given for each port.
+    #[doc(hidden)]
+    pub fn node_ids(&self) -> &[NodeId] {
+        &self.node_id
+    }
+}
+
 fn node_id(text: &str) -> Result<NodeId, &'static str> {
     let number = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         Some(hex) => u8::from_str_radix(hex, 16),

@@ -1,8 +1,8 @@
 //! The whole device.
 
 use crate::{
-    Access, Address, DataType, Emergency, Entry, Enum, Fault, Group, Object, Rule, Source, Span,
-    Store, Table,
+    Access, Address, DataType, Emergency, Entry, Enum, Fault, Group, Kept, Object, Origin, Rule,
+    Source, Span, Store, Table,
 };
 use std::collections::HashSet;
 
@@ -65,6 +65,10 @@ pub struct Device {
     pub emergency: Emergency,
     /// A spec's names, in its order, which is the order in which blocks run. Empty for other inputs.
     pub groups: Vec<Group>,
+    /// The kind of file that it comes from.
+    pub origin: Origin,
+    /// What a vendor's file says beyond all this.
+    pub kept: Kept,
     /// The place for findings about the device as a whole.
     pub span: Span,
 }
@@ -139,6 +143,15 @@ impl Storage {
     /// Unless the entry says otherwise, all that a master or a rule can set is saved, but for commands,
     /// domains and what an RPDO maps by default: an output must not come on by itself at power-up.
     pub fn group(&self, object: &Object, entry: &Entry) -> Option<u8> {
+        match entry.store {
+            Store::Group(group) => Some(group),
+            Store::Auto => self.usual_group(object, entry),
+            Store::Never => None,
+        }
+    }
+
+    /// What [`group`](Self::group) gives for an entry that does not say where it is saved.
+    pub fn usual_group(&self, object: &Object, entry: &Entry) -> Option<u8> {
         let address = object.address(entry);
         let settable = entry.access.is_writable() || self.updated.contains(&address);
         let passing = entry.command
@@ -147,14 +160,10 @@ impl Storage {
             || entry.data_type == DataType::Domain
             || matches!(object.index, 0x1003 | 0x1010 | 0x1011)
             || self.received.contains(&address);
-        match entry.store {
-            Store::Group(group) => Some(group),
-            Store::Auto if settable && !passing => Some(match object.index {
-                ..0x2000 => 2,
-                0x2000..0x6000 => 4,
-                _ => 3,
-            }),
-            Store::Auto | Store::Never => None,
-        }
+        (settable && !passing).then_some(match object.index {
+            ..0x2000 => 2,
+            0x2000..0x6000 => 4,
+            _ => 3,
+        })
     }
 }

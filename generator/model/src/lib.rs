@@ -8,6 +8,7 @@ mod device;
 mod eval;
 mod expr;
 mod group;
+mod kept;
 mod object;
 mod pdo;
 mod ranges;
@@ -18,10 +19,11 @@ pub use device::*;
 pub use eval::*;
 pub use expr::*;
 pub use group::*;
+pub use kept::*;
 pub use object::*;
 pub use od_runtime::{Access, Address, DataType};
 pub use pdo::*;
-pub use ranges::merged;
+pub use ranges::{common, merged};
 pub use value::*;
 
 /// A range of bytes in one of the files that were read.

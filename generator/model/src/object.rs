@@ -1,6 +1,6 @@
 //! Objects and their entries.
 
-use crate::{Access, Address, DataType, Expr, Guard, Span, Value};
+use crate::{Access, Address, DataType, Expr, Guard, Remark, Span, Value};
 use std::ops::RangeInclusive;
 
 /// The object codes of CiA 301 that hold data.
@@ -10,9 +10,9 @@ pub enum Kind {
     Domain,
     /// One entry at sub-index 0.
     Variable,
-    /// Sub-index 0 and like elements.
+    /// Sub-index 0, and elements of one type.
     Array,
-    /// Sub-index 0 and unlike fields.
+    /// Sub-index 0, and fields that may differ in type.
     Record,
 }
 
@@ -40,6 +40,8 @@ pub struct Object {
     pub flags: u32,
     /// A value for blocks and rules alone: it has a made-up index, and is in no export and not on the bus.
     pub hidden: bool,
+    /// What else a vendor's file says about an array or record. A variable's entry holds its remarks.
+    pub kept: Vec<Remark>,
     /// Where it is defined.
     pub span: Span,
 }
@@ -55,6 +57,7 @@ impl Object {
             description: String::new(),
             flags: 0,
             hidden: false,
+            kept: Vec::new(),
             span,
         }
     }
@@ -155,6 +158,8 @@ pub struct Entry {
     pub role: Option<Role>,
     /// The entry's ObjFlags.
     pub flags: u32,
+    /// What else a vendor's file says about it.
+    pub kept: Vec<Remark>,
     /// Doubts of the reader, for a person to review.
     pub notes: Vec<String>,
     /// Where it is defined.
@@ -191,6 +196,7 @@ impl Entry {
             hook: false,
             role: None,
             flags: 0,
+            kept: Vec::new(),
             notes: Vec::new(),
             default_span: span,
         }
@@ -220,6 +226,20 @@ impl Entry {
     /// The value that it starts with.
     pub fn initial(&self) -> Option<&Value> {
         self.configured.as_ref().or(self.default.as_ref())
+    }
+
+    /// The whole numbers that its type, fixed limits and allowed values admit at a node-ID; `None` if it is no integer.
+    pub fn admitted(&self, node_id: u8) -> Option<Vec<RangeInclusive<i128>>> {
+        let (min, max) = self.data_type.range()?;
+        let limit = |limit: &Option<Value>| limit.as_ref()?.at_node(node_id);
+        let within = [limit(&self.low).map_or(min, |low| low.max(min))
+            ..=limit(&self.high).map_or(max, |high| high.min(max))];
+        let allowed = if self.allowed.is_empty() {
+            &within[..]
+        } else {
+            &self.allowed
+        };
+        Some(crate::common(allowed, &within))
     }
 
     /// Fills in missing limits with the ends of the allowed values, which are all that an EDS can state of those.

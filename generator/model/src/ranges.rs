@@ -14,3 +14,12 @@ pub fn merged(mut ranges: Vec<RangeInclusive<i128>>) -> Vec<RangeInclusive<i128>
     });
     ranges
 }
+
+/// The values that are in both sets.
+pub fn common(a: &[RangeInclusive<i128>], b: &[RangeInclusive<i128>]) -> Vec<RangeInclusive<i128>> {
+    let overlaps = a.iter().flat_map(|a| {
+        b.iter()
+            .map(move |b| *a.start().max(b.start())..=*a.end().min(b.end()))
+    });
+    overlaps.filter(|range| !range.is_empty()).collect()
+}

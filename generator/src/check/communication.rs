@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::report::Finding;
 use od_model::DataType::{self, U8, U16, U32, VisibleString};
-use od_model::{Address, Object, Value};
+use od_model::{Address, Object, Origin, Store, Value};
 
 enum Form {
     Variable(DataType),
@@ -51,6 +51,7 @@ impl Checker<'_> {
         }
         self.identity();
         self.reactions();
+        self.storage_groups();
     }
 
     fn standard_object(&mut self, object: &Object, form: &Form) {
@@ -106,8 +107,10 @@ impl Checker<'_> {
             let pair = stated
                 .map(i128::from)
                 .zip(entry.default.as_ref().and_then(Value::as_int));
+            // Zero in 1018h is a blank that the firmware fills in. Lely takes zero in a file's header for a number.
+            let is_stated = |stated| stated != 0 || self.device.origin != Origin::Spec;
             if let Some((stated, held)) =
-                pair.filter(|(stated, held)| stated != held && *stated != 0 && *held != 0)
+                pair.filter(|(stated, held)| stated != held && is_stated(*stated) && *held != 0)
             {
                 let message = format!(
                     "the device's {what} is 0x{stated:X}, but 1018h:{sub:02X} holds 0x{held:X}"
@@ -116,6 +119,27 @@ impl Checker<'_> {
                     "identity-mismatch",
                     entry.default_span,
                     message,
+                ));
+            }
+        }
+    }
+
+    fn storage_groups(&mut self) {
+        let Some(commands) = self.device.object(0x1010) else {
+            return;
+        };
+        for (address, entry) in self.device.entries() {
+            // Sub-index 1 saves every group, and many devices have no other of the usual ones.
+            if let Store::Group(group @ 5..) = entry.store
+                && commands.entry(group).is_none()
+            {
+                let message = format!(
+                    "{} is saved by 1010h:{group:02X}, which is not there",
+                    self.describe(address)
+                );
+                let finding = Finding::warning("missing-store", entry.span, message);
+                self.fault(finding.help(
+                    "add that sub-index to 1010h and 1011h, or name another group under `store`",
                 ));
             }
         }

@@ -1,11 +1,15 @@
 //! Checks of a whole device, whatever it was read from.
 
 mod communication;
+pub(crate) mod node;
 mod pdos;
 mod rules;
 mod structure;
 mod tables;
 mod values;
+
+#[cfg(feature = "cli")]
+pub(crate) use values::misfit;
 
 use crate::report::{Finding, Report};
 use od_model::{Address, Device, Span};
@@ -26,18 +30,6 @@ pub(crate) fn run(device: &Device, report: &mut Report) {
     checker.rules();
 }
 
-/// Notes the variant under a finding's place.
-pub(crate) fn in_variant(finding: Finding, device: &Device) -> Finding {
-    let Some(variant) = &device.info.variant else {
-        return finding;
-    };
-    let label = match finding.label.as_str() {
-        "" => format!("in variant `{variant}`"),
-        label => format!("{label}, in variant `{variant}`"),
-    };
-    finding.label(label)
-}
-
 struct Checker<'a> {
     device: &'a Device,
     report: &'a mut Report,
@@ -48,7 +40,7 @@ impl Checker<'_> {
     /// Reports a fault once for its place, however many channels share that place.
     fn fault(&mut self, finding: Finding) {
         if self.seen.insert((finding.code, finding.span)) {
-            self.report.push_fault(in_variant(finding, self.device));
+            self.report.push_fault(finding.in_variant(self.device));
         }
     }
 

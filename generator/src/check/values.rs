@@ -94,7 +94,7 @@ impl Checker<'_> {
 }
 
 /// Why an entry cannot hold a value, as a finding without a place.
-pub(super) fn misfit(entry: &Entry, value: &Value) -> Option<Finding> {
+pub(crate) fn misfit(entry: &Entry, value: &Value) -> Option<Finding> {
     let error = |code, message: String| Finding::error(code, entry.span, message);
     let type_name = entry.data_type.name();
     if let Some((low, high)) = entry.data_type.range() {
@@ -121,7 +121,7 @@ pub(super) fn misfit(entry: &Entry, value: &Value) -> Option<Finding> {
         Value::Real(real)
             if entry.data_type == DataType::F32
                 && real.is_finite()
-                && (*real as f32).is_infinite() =>
+                && ((*real as f32).is_infinite() || *real as f32 == 0.0 && *real != 0.0) =>
         {
             return Some(error(
                 "default-out-of-range",

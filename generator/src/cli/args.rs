@@ -203,9 +203,15 @@ pub(super) struct Export {
     /// A YAML file of values by name, to configure the device with
     #[arg(long, value_name = "FILE")]
     pub(super) settings: Option<PathBuf>,
-    /// In an EDS or DCF, write real numbers as bit patterns, as Lely's tools need
+    /// For a concise DCF: a settings file with the values that the node has now [default: its defaults]
+    #[arg(long, value_name = "FILE")]
+    pub(super) from: Option<PathBuf>,
+    /// In an EDS or DCF, write real numbers as bit patterns, as Lely's tools need. Implies --standard-keys
     #[arg(long)]
     pub(super) real_bits: bool,
+    /// In an EDS or DCF, put Unit, Factor and Description into comments, for tools that refuse these keys
+    #[arg(long)]
+    pub(super) standard_keys: bool,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub(super) output: Option<PathBuf>,
@@ -222,6 +228,8 @@ pub(super) enum Format {
     Cdcf,
     /// XML device description (CiA 311)
     Xdd,
+    /// An XDD with one node's configured values
+    Xdc,
     /// For scripts
     Json,
     /// For spreadsheets

@@ -1,10 +1,10 @@
 //! `odgen diff`.
 
 use super::args::Diff;
-use super::output::counted;
 use super::run::Run;
-use crate::emit::changes::{self, Change};
-use crate::read;
+use crate::diff::{self, Change};
+use crate::pipeline;
+use crate::report::counted;
 use od_model::Device;
 use std::path::Path;
 
@@ -28,7 +28,7 @@ pub(super) fn run(run: &mut Run, args: &Diff) -> Option<()> {
             format!("neither file has a variant `{variant}`"),
         );
     }
-    let changes = changes::between(&old, &new);
+    let changes = diff::between(&old, &new, &mut run.report);
     let breaking = changes.iter().filter(|change| change.is_breaking()).count();
     let mut text: String = changes.iter().map(Change::line).collect();
     text += &match (changes.len(), breaking) {
@@ -52,7 +52,7 @@ fn side(
     own: Option<&str>,
     shared: Option<&str>,
 ) -> Option<(Device, bool)> {
-    let input = read::open(path, &mut run.report)?;
+    let input = pipeline::open(path, &mut run.report)?;
     let shared = shared.filter(|name| input.variants().iter().any(|variant| variant == name));
     Some((run.resolve(&input, path, own.or(shared))?, shared.is_some()))
 }

@@ -2,19 +2,18 @@
 
 mod args;
 mod diff;
-mod exercise;
 mod export;
 mod generate;
-mod import;
 mod output;
 mod product;
 mod run;
 mod show;
+mod watch;
 
+use crate::{import, pipeline};
 use args::{Cli, Command, Source};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-pub use exercise::exercise;
 use run::Run;
 use std::process::ExitCode;
 
@@ -37,10 +36,16 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             Err(message) => clap::Error::raw(ErrorKind::InvalidValue, message + "\n").exit(),
         },
         Command::Check(sources) => {
-            run.each_device(&sources, |_, _, _| {});
+            run.each_device(&sources, |run, _, device| {
+                pipeline::module(&device, &mut run.report);
+            });
             run.sound()
         }
-        Command::Import { source, output } => import::run(run, &source, output.as_deref()),
+        Command::Import { source, output } => {
+            let (input, device) = run.open(&source)?;
+            let text = import::spec(device, input.updates(), &mut run.report)?;
+            run.deliver(output.as_deref(), text)
+        }
         Command::Show { source, query } => show::run(run, &source, query.as_deref()),
         Command::Diff(args) => diff::run(run, &args),
         Command::Schema => run.deliver(None, crate::spec::schema()),

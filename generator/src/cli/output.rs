@@ -1,5 +1,6 @@
 //! Writes results so that a failed run leaves earlier output as it was.
 
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,21 +12,60 @@ pub(super) struct Output {
     pub(super) bytes: Vec<u8>,
 }
 
+/// Where the bytes for a path go.
+enum Target {
+    /// A file that is replaced, or made.
+    File(PathBuf),
+    /// A file that the shell has opened, such as `/dev/stdout`, by its number. It may be a log that grows.
+    Descriptor(OsString),
+}
+
+/// Follows links by hand, because the last one may lead to a file that is still to be made.
+fn target(path: &Path) -> io::Result<Target> {
+    /// As many as Linux follows.
+    const MAX_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let folder = path.parent().unwrap_or(&path);
+        let folder = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        if folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd") {
+            return Ok(Target::Descriptor(
+                path.file_name().unwrap_or_default().to_owned(),
+            ));
+        }
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok(Target::File(path)),
+        }
+    }
+    Err(io::Error::other("its links lead in a circle"))
+}
+
 impl Output {
     pub(super) fn is_current(&self) -> bool {
         let like = |file: fs::Metadata| file.is_file() && file.len() == self.bytes.len() as u64;
-        fs::metadata(&self.path).is_ok_and(like)
+        matches!(target(&self.path), Ok(Target::File(_)))
+            && fs::metadata(&self.path).is_ok_and(like)
             && fs::read(&self.path).is_ok_and(|old| old == self.bytes)
     }
 
     /// Writes the bytes beside their target, which a link may put in another folder.
     fn stage(&self) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
         let existing = fs::metadata(&self.path).ok();
-        if existing.as_ref().is_some_and(|file| !file.is_file()) {
-            // A pipe or a terminal cannot be replaced, and a folder fails here.
-            return fs::write(&self.path, &self.bytes).map(|()| None);
-        }
-        let target = fs::canonicalize(&self.path).or_else(|_| std::path::absolute(&self.path))?;
+        let target = match target(&self.path)? {
+            Target::Descriptor(number) if number == "1" => {
+                return to_stdout(&self.bytes).map(|()| None);
+            }
+            Target::Descriptor(number) if number == "2" => {
+                return io::stderr().write_all(&self.bytes).map(|()| None);
+            }
+            Target::File(target) if existing.as_ref().is_none_or(fs::Metadata::is_file) => target,
+            // A pipe or a terminal cannot be replaced either, and a folder fails here.
+            _ => {
+                let mut stream = fs::File::options().append(true).open(&self.path)?;
+                return stream.write_all(&self.bytes).map(|()| None);
+            }
+        };
         let folder = target.parent().unwrap_or(&target);
         fs::create_dir_all(folder)?;
         let mut builder = tempfile::Builder::new();
@@ -58,14 +98,17 @@ pub(super) fn replace(outputs: &[Output]) -> Result<(), String> {
     Ok(())
 }
 
-/// Writes to standard output. A reader that has seen enough is no error.
+/// Writes to standard output.
 pub(super) fn print(bytes: &[u8]) -> Result<(), String> {
+    to_stdout(bytes).map_err(|error| format!("cannot write to standard output: {error}"))
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+fn to_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write to standard output: {error}"))
-        }
-        _ => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
     }
 }
 
@@ -73,9 +116,4 @@ pub(super) fn print(bytes: &[u8]) -> Result<(), String> {
 pub(super) fn tell(text: &str) {
     // There is nowhere left to report a failure.
     let _ = anstream::stderr().lock().write_all(text.as_bytes());
-}
-
-/// `1 entry`, `2 entries`.
-pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }

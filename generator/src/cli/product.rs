@@ -2,20 +2,21 @@
 
 use super::args::Source;
 use super::run::Run;
-use super::{generate, import};
+use crate::check::node;
 use crate::emit::spell;
-use crate::read::{self, Input};
-use crate::report::Finding;
+use crate::pipeline::{self, Texts};
+use crate::{import, sim};
 use od_host::NodeOptions;
-use od_model::Device;
+use od_model::{Device, Origin};
 use od_project::{BoardOptions, Product};
 use std::error::Error;
 use std::path::Path;
 
 pub(super) fn sim(run: &mut Run, source: &Source, options: &NodeOptions) -> Option<()> {
     let device = run.device(source)?;
+    node::run(&device, &mut run.report);
     run.flush()?;
-    od_host::simulate(&device, options).map_or_else(|error| run.fail("sim", error), Some)
+    sim::run(device, options).map_or_else(|error| run.fail("sim", error), Some)
 }
 
 pub(super) fn firmware(
@@ -25,7 +26,7 @@ pub(super) fn firmware(
     dir: &Path,
 ) -> Option<()> {
     let device = run.device(source)?;
-    if let Some(finding) = own_code(&device) {
+    if let Some(finding) = node::own_code(&device) {
         let help = format!(
             "start a project with `odgen new DIR --spec {} --board BOARD`",
             source.file.display()
@@ -39,28 +40,14 @@ pub(super) fn firmware(
     run.deliver(None, format!("{}\n", executable.display()))
 }
 
-/// The first hook, or block that does not come with odgen.
-fn own_code(device: &Device) -> Option<Finding> {
-    if let Some((address, entry)) = device.entries().find(|(_, entry)| entry.hook) {
-        let message = format!("{address} has a hook, which needs Rust code of your own");
-        return Some(Finding::error("hook-needs-project", entry.span, message));
-    }
-    let mut blocks = (device.groups.iter()).filter_map(|group| group.block.as_ref());
-    let block = blocks.find(|block| {
-        !block
-            .path
-            .trim_start_matches(':')
-            .starts_with("od_blocks::")
-    })?;
-    let message = format!("the block `{}` needs Rust code of your own", block.path);
-    Some(Finding::error("block-needs-project", block.span, message))
-}
-
 pub(super) fn new(run: &mut Run, source: &Source, board: &BoardOptions, dir: &Path) -> Option<()> {
-    let input = read::open(&source.file, &mut run.report)?;
-    let device = run.resolve(&input, &source.file, source.variant.as_deref())?;
-    let imported = match &input {
-        Input::Manual(manual) => Some(import::spec(&device, &manual.updates, &mut run.report)?),
+    let (input, device) = run.open(source)?;
+    let imported = match device.origin {
+        Origin::Manual => Some(import::spec(
+            device.clone(),
+            input.updates(),
+            &mut run.report,
+        )?),
         _ => None,
     };
     with_product(run, source, &device, imported.as_deref(), |product| {
@@ -75,7 +62,7 @@ fn with_product<T>(
     imported: Option<&str>,
     action: impl FnOnce(&Product<'_>) -> Result<T, Box<dyn Error>>,
 ) -> Option<T> {
-    let (rust, eds) = generate::texts(run, device)?;
+    let Texts { rust, eds } = pipeline::texts(device, &mut run.report)?;
     let paths = run.report.files().iter().map(|file| file.path.clone());
     let inputs: Vec<_> = paths.filter(|path| path.is_file()).collect();
     run.flush()?;

@@ -1,11 +1,10 @@
 //! What every command does: read devices, collect findings, deliver a result.
 
 use super::args::{Cli, MessageFormat, Source, Sources};
-use super::import;
-use super::output::{self, Output, counted};
-use crate::read::{self, Input};
-use crate::report::{Finding, Report, Severity};
-use od_model::{Device, Span};
+use super::output::{self, Output};
+use crate::pipeline::{self, Input};
+use crate::report::{Finding, Report, Severity, counted};
+use od_model::{Device, Origin, Span};
 use std::fmt::Display;
 use std::fs;
 use std::path::Path;
@@ -42,8 +41,17 @@ impl Run {
     }
 
     pub(super) fn device(&mut self, source: &Source) -> Option<Device> {
-        let input = read::open(&source.file, &mut self.report)?;
-        self.resolve(&input, &source.file, source.variant.as_deref())
+        let input = pipeline::open(&source.file, &mut self.report)?;
+        let device = input.into_device(source.variant.as_deref(), &mut self.report)?;
+        self.summarise(&device, &source.file);
+        Some(device)
+    }
+
+    /// A device, and the file that it comes from.
+    pub(super) fn open(&mut self, source: &Source) -> Option<(Input, Device)> {
+        let input = pipeline::open(&source.file, &mut self.report)?;
+        let device = self.resolve(&input, &source.file, source.variant.as_deref())?;
+        Some((input, device))
     }
 
     pub(super) fn resolve(
@@ -52,16 +60,14 @@ impl Run {
         path: &Path,
         variant: Option<&str>,
     ) -> Option<Device> {
-        let mut device = input.device(variant, &mut self.report)?;
-        if device.info.name.is_empty() {
-            device.info.name = path
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned();
-        }
-        if let Input::Manual(_) = input {
-            import::note_findings(&mut device, &self.report);
+        let device = input.device(variant, &mut self.report)?;
+        self.summarise(&device, path);
+        Some(device)
+    }
+
+    /// Says how much of a manual was read.
+    fn summarise(&mut self, device: &Device, path: &Path) {
+        if device.origin == Origin::Manual {
             let doubtful = device
                 .entries()
                 .filter(|(_, entry)| !entry.notes.is_empty())
@@ -72,7 +78,6 @@ impl Run {
                 path.display()
             ));
         }
-        Some(device)
     }
 
     /// Visits each device of each file: as written and in every variant, or only in the one named.
@@ -82,7 +87,7 @@ impl Run {
         mut visit: impl FnMut(&mut Self, &Input, Device),
     ) {
         for path in &sources.files {
-            let Some(input) = read::open(path, &mut self.report) else {
+            let Some(input) = pipeline::open(path, &mut self.report) else {
                 continue;
             };
             let variants = match &sources.variant {

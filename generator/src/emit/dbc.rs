@@ -1,6 +1,7 @@
 //! The PDOs, heartbeat and EMCY of one node as a DBC, for bus analysers.
 
-use od_model::{Address, DataType, Device, Entry, Pdo, Value};
+use crate::notation::split_unit;
+use od_model::{Address, DataType, Device, Entry, Member, Pdo, Value};
 use std::collections::{BTreeMap, HashSet};
 
 /// The longest name that every tool takes.
@@ -76,6 +77,16 @@ pub(crate) fn bytes(device: &Device, node_id: u8) -> Vec<u8> {
             .into_bytes(),
     });
     encoded.flatten().collect()
+}
+
+/// The PDOs that have no message: those that are off, empty or too long, or whose CAN-ID an earlier one has.
+pub(super) fn left_out(device: &Device, node_id: u8) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let absent = device.pdos().filter(|pdo| {
+        let id = pdo.cob_id().and_then(|id| can_id(id, node_id));
+        !id.is_some_and(|id| message(device, pdo).is_some() && taken.insert(id))
+    });
+    absent.map(|pdo| pdo.name()).collect()
 }
 
 /// The identifier as a DBC writes it; `None` if the COB-ID is switched off.
@@ -159,15 +170,19 @@ fn message(device: &Device, pdo: &Pdo<'_>) -> Option<Message> {
     let (mut signals, mut start, mut names) = (Vec::new(), 0, HashSet::new());
     for mapped in &pdo.mapped {
         if let Some(entry) = device.entry(mapped.address).filter(|_| mapped.bits > 0) {
-            let mut name = identifier(&entry.name, LONGEST);
-            if !names.insert(name.clone()) {
-                name = format!("{}_{start}", identifier(&entry.name, LONGEST - 4));
+            let whole = signal(device, mapped.address, entry, mapped.bits);
+            for part in fields(device, entry, &whole).unwrap_or_else(|| vec![whole]) {
+                let start = start + part.start;
+                let mut name = identifier(&part.name, LONGEST);
+                if !names.insert(name.clone()) {
+                    name = format!("{}_{start}", identifier(&part.name, LONGEST - 4));
+                }
+                signals.push(Signal {
+                    name,
+                    start,
+                    ..part
+                });
             }
-            signals.push(Signal {
-                name,
-                start,
-                ..signal(device, mapped.address, entry, mapped.bits)
-            });
         }
         start += u32::from(mapped.bits);
     }
@@ -180,21 +195,35 @@ fn message(device: &Device, pdo: &Pdo<'_>) -> Option<Message> {
     })
 }
 
+/// A signal for each field of a bit field, as far as the mapping reaches; `None` for any other entry.
+fn fields(device: &Device, entry: &Entry, whole: &Signal) -> Option<Vec<Signal>> {
+    let names = Some(&device.enums[entry.enumeration?]).filter(|names| names.bits)?;
+    let field = |member: &Member| {
+        let start = member.value.trailing_zeros();
+        let bits = member
+            .value
+            .count_ones()
+            .min(whole.bits.checked_sub(start)?);
+        // A long name is cut in the entry's part, so that the fields stay apart.
+        let room = LONGEST.saturating_sub(member.name.len() + 1).max(8);
+        let name = format!("{}_{}", identifier(&entry.name, room), member.name);
+        let comment = format!("{}: {} {}", whole.comment, member.name, member.description);
+        (bits > 0).then(|| Signal {
+            comment: comment.trim_end().to_owned(),
+            ..plain(&name, start, bits)
+        })
+    };
+    let fields: Vec<_> = names.members.iter().filter_map(field).collect();
+    (!fields.is_empty()).then_some(fields)
+}
+
 fn signal(device: &Device, address: Address, entry: &Entry, bits: u8) -> Signal {
-    let (scale, unit) = entry.unit.split_at(
-        entry
-            .unit
-            .find(|c: char| !c.is_ascii_digit() && c != '.')
-            .unwrap_or(0),
-    );
+    let (scale, unit) = split_unit(&entry.unit);
     // A unit is that of one count, so the decimal digits are in it already.
     let digits = entry.digits.as_ref().filter(|_| entry.unit.is_empty());
     let digits =
         digits.and_then(|digits| device.evaluate_initial(digits, None)?.to_value()?.as_int());
-    let stated = scale
-        .parse()
-        .ok()
-        .filter(|scale| *scale > 0.0 && !unit.starts_with('/'));
+    let stated = (scale > 0.0 && unit != entry.unit).then_some(scale);
     let factor = stated.or_else(|| {
         format!("1e-{}", digits.filter(|digits| (0..20).contains(digits))?)
             .parse()
@@ -211,6 +240,7 @@ fn signal(device: &Device, address: Address, entry: &Entry, bits: u8) -> Signal 
         .map(|at| &device.enums[at])
         .filter(|names| !names.bits);
     Signal {
+        name: entry.name.clone(),
         bits: bits.into(),
         signed: entry.data_type.is_signed() || entry.data_type.is_real(),
         real: matches!(

@@ -1,8 +1,6 @@
 //! Emitters: each turns a device into one format.
 
 #[cfg(feature = "cli")]
-pub(crate) mod changes;
-#[cfg(feature = "cli")]
 pub(crate) mod csv;
 #[cfg(feature = "cli")]
 pub(crate) mod dbc;
@@ -13,6 +11,8 @@ pub(crate) mod html;
 pub(crate) mod json;
 #[cfg(feature = "cli")]
 pub(crate) mod listing;
+#[cfg(feature = "cli")]
+pub(crate) mod loss;
 pub(crate) mod rust;
 pub(crate) mod spell;
 #[cfg(feature = "cli")]

@@ -26,11 +26,21 @@ pub(crate) fn identity(device: &Device, sub: u8) -> Option<u32> {
     let info = &device.info;
     let entry = device.entry(Address::new(0x1018, sub));
     let own = entry.and_then(|entry| u32::try_from(entry.default.as_ref()?.as_int()?).ok());
-    own.or(match sub {
+    let stated = match sub {
         1 => info.vendor_id,
         2 => info.product_code,
         _ => info.revision,
-    })
+    };
+    // Zero is a blank that the firmware fills in.
+    own.filter(|own| *own != 0).or(stated).or(own)
+}
+
+/// The bit rate that a node starts with, in kbit/s: the stated one, else 125 if it has that, else its lowest.
+#[cfg(feature = "cli")]
+pub(crate) fn bit_rate(device: &Device) -> u16 {
+    let (rates, usual) = (&device.info.bit_rates, od_runtime::BitRate::DEFAULT.kbits());
+    let lowest = rates.first().copied().filter(|_| !rates.contains(&usual));
+    device.info.bit_rate.or(lowest).unwrap_or(usual)
 }
 
 /// `DEVICE[-VARIANT]` in lower case, safe as a file name on any system.

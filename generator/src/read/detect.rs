@@ -42,7 +42,7 @@ pub(super) fn format(text: &str) -> Format {
     };
     if first.starts_with('<') && is_xdd(text) {
         Format::Xdd
-    } else if is_spec(first, text) && !has_table(text) {
+    } else if (is_spec(first, text) || has_fenced_spec(text)) && !has_table(text) {
         Format::Spec
     } else if is_eds(first, content) {
         Format::Eds
@@ -81,6 +81,16 @@ fn is_spec(first: &str, text: &str) -> bool {
         || first.starts_with("%YAML")
         || key(first).is_some_and(|key| key.chars().all(plain) && !first.contains("://"))
         || yaml && text.lines().any(known)
+}
+
+/// A spec that was copied with its Markdown fence is taken for a spec, so that the finding can say so.
+fn has_fenced_spec(text: &str) -> bool {
+    let mut blocks = text.split("```").chain(text.split("~~~").skip(1)).skip(1);
+    blocks.any(|block| {
+        block
+            .lines()
+            .any(|line| line.starts_with("device:") || line.starts_with("base:"))
+    })
 }
 
 /// Whether a line at the margin is a row of a table, as none in a spec can be.

@@ -1,13 +1,17 @@
 //! Findings, and the files that they point into.
 
+pub(crate) mod codes;
 #[cfg(feature = "cli")]
 mod json;
 mod lines;
+pub(crate) mod lookalike;
 mod render;
+#[cfg(feature = "cli")]
+pub(crate) mod review;
 
 pub(crate) use lines::Lines;
 
-use od_model::Span;
+use od_model::{Device, Span};
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -42,6 +46,8 @@ pub(crate) struct File {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Severity {
+    /// Something to know that is nobody's fault, such as what a format cannot hold. `--strict` does not count it.
+    Note,
     Warning,
     Error,
 }
@@ -49,6 +55,7 @@ pub(crate) enum Severity {
 impl Severity {
     fn word(self) -> &'static str {
         match self {
+            Self::Note => "note",
             Self::Warning => "warning",
             Self::Error => "error",
         }
@@ -59,7 +66,7 @@ impl Severity {
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
     pub(crate) severity: Severity,
-    /// The kind, in kebab case. Specs name it under `allow`, so it never changes.
+    /// The kind: one of [`codes::ALL`].
     pub(crate) code: &'static str,
     pub(crate) message: String,
     pub(crate) span: Span,
@@ -72,6 +79,10 @@ pub(crate) struct Finding {
 
 impl Finding {
     pub(crate) fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        debug_assert!(
+            codes::is_known(code) || code.is_empty(),
+            "`{code}` is not in the list of codes"
+        );
         let (label, related, help) = Default::default();
         Self {
             severity: Severity::Error,
@@ -89,6 +100,25 @@ impl Finding {
             severity: Severity::Warning,
             ..Self::error(code, span, message)
         }
+    }
+
+    pub(crate) fn note(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Note,
+            ..Self::error(code, span, message)
+        }
+    }
+
+    /// Names the device's variant under the place.
+    pub(crate) fn in_variant(self, device: &Device) -> Self {
+        let Some(variant) = &device.info.variant else {
+            return self;
+        };
+        let label = match self.label.as_str() {
+            "" => format!("in variant `{variant}`"),
+            label => format!("{label}, in variant `{variant}`"),
+        };
+        self.label(label)
     }
 
     pub(crate) fn label(self, label: impl Into<String>) -> Self {
@@ -137,6 +167,8 @@ pub(crate) struct Report {
     errors: usize,
     /// The codes of faults that the spec at hand accepts.
     pub(crate) allowed: Vec<String>,
+    /// Files that were looked for and not found. The result may change when one of them appears.
+    pub(crate) missing: Vec<PathBuf>,
 }
 
 impl Report {
@@ -161,6 +193,19 @@ impl Report {
         &self.files
     }
 
+    /// Whether a place is in somebody else's file.
+    pub(crate) fn is_foreign(&self, span: Span) -> bool {
+        self.file_of(span).is_some_and(|file| file.foreign)
+    }
+
+    /// Forgets the notes, where only warnings and errors can be shown.
+    pub(crate) fn drop_notes(&mut self) {
+        self.findings
+            .retain(|finding| finding.severity != Severity::Note);
+        self.counts
+            .retain(|(severity, _), _| *severity != Severity::Note);
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn findings(&self) -> &[Finding] {
         &self.findings
@@ -168,6 +213,7 @@ impl Report {
 
     /// Adds a finding, unless it is there already.
     pub(crate) fn push(&mut self, finding: Finding) {
+        let finding = lookalike::explain(finding, self);
         self.errors += usize::from(finding.severity == Severity::Error);
         let count = self.counts.entry((finding.severity, finding.code));
         let count = count.or_default();
@@ -184,16 +230,15 @@ impl Report {
 
     /// Adds a fault that a device can live with: a warning in a foreign file or where the spec allows it.
     pub(crate) fn push_fault(&mut self, mut finding: Finding) {
-        let foreign = self.file_of(finding.span).is_some_and(|file| file.foreign);
-        if foreign || self.allowed.iter().any(|code| code == finding.code) {
-            finding.severity = Severity::Warning;
+        if self.is_foreign(finding.span) || self.allowed.iter().any(|code| code == finding.code) {
+            finding.severity = finding.severity.min(Severity::Warning);
         }
         self.push(finding);
     }
 
     /// The severity that the user sees.
     fn shown_as(&self, severity: Severity) -> Severity {
-        if self.strict {
+        if self.strict && severity == Severity::Warning {
             Severity::Error
         } else {
             severity
@@ -211,5 +256,20 @@ impl Report {
     /// How many errors were pushed, repeats included, so that a pass can tell whether it added one.
     pub(crate) fn error_count(&self) -> usize {
         self.errors
+    }
+}
+
+/// `1 entry`, `2 entries`.
+#[cfg(feature = "cli")]
+pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// The first few of a list with commas between them, and how many more there are.
+pub(crate) fn some_of(items: &[String]) -> String {
+    const SHOWN: usize = 6;
+    match items.split_at_checked(SHOWN) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => items.join(", "),
     }
 }

@@ -62,6 +62,7 @@ impl Report {
 
 fn group<'a>(finding: &'a Finding, severity: Severity, lines: &Lines<'a>) -> Group<'a> {
     let level = match severity {
+        Severity::Note => Level::NOTE,
         Severity::Warning => Level::WARNING,
         Severity::Error => Level::ERROR,
     };

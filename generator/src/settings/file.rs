@@ -1,12 +1,12 @@
 //! Reads a YAML file of values by name.
 
-use super::Wanted;
 use super::names::Names;
+use super::{Wanted, value};
 use crate::emit::words;
-use crate::read::{self, literal};
+use crate::files;
 use crate::report::{Finding, Report};
 use crate::spec::yaml::{self, Node};
-use od_model::{Address, DataType, Device, Entry, Object, Span, Value};
+use od_model::{Address, Device, Entry, Object, Span, Value};
 use std::path::Path;
 
 type Res<T> = Result<T, Box<Finding>>;
@@ -15,16 +15,28 @@ struct Reader<'a> {
     device: &'a Device,
     names: Names,
     wanted: Wanted,
+    /// Whether the values are to be written, so that a read-only entry cannot have one.
+    to_write: bool,
     report: &'a mut Report,
 }
 
 /// The settings in a file; `None` after an error.
 pub(crate) fn read(path: &Path, device: &Device, report: &mut Report) -> Option<Wanted> {
-    let file = read::text(path, Span::default(), report)?;
+    values(path, device, true, report)
+}
+
+/// The values that a node has now, in the form of a settings file; `None` after an error.
+pub(crate) fn read_state(path: &Path, device: &Device, report: &mut Report) -> Option<Wanted> {
+    values(path, device, false, report)
+}
+
+fn values(path: &Path, device: &Device, to_write: bool, report: &mut Report) -> Option<Wanted> {
+    let file = files::text(path, Span::default(), report)?;
     let root = yaml::parse(file, &report.file(file).text)
         .map_err(|finding| report.push(*finding))
         .ok()?;
-    if !root.is_map() {
+    // A node that has only its defaults has an empty backup.
+    if !root.is_map() && (to_write || !root.is_null()) {
         report.push(*root.expected("a map of names and their values"));
         return None;
     }
@@ -33,6 +45,7 @@ pub(crate) fn read(path: &Path, device: &Device, report: &mut Report) -> Option<
         device,
         names: Names::new(device),
         wanted: Wanted::new(),
+        to_write,
         report,
     };
     reader.map("", &root);
@@ -44,7 +57,7 @@ impl<'a> Reader<'a> {
     fn map(&mut self, prefix: &str, node: &Node) {
         for (key, value) in node.all_pairs() {
             let name = format!("{prefix}{}", key.key());
-            if value.is_map() {
+            if value.is_map() && !self.is_time(&name) {
                 self.map(
                     &if name == "settings" {
                         String::new()
@@ -57,6 +70,16 @@ impl<'a> Reader<'a> {
                 self.report.push(*finding);
             }
         }
+    }
+
+    /// Whether a name is that of a time, whose value may be the map `{days, ms}`.
+    fn is_time(&self, name: &str) -> bool {
+        let found = self.names.find(self.device, name);
+        let entry = found
+            .first()
+            .filter(|entries| entries.len() == 1)
+            .and_then(|entries| self.device.entry(entries[0]));
+        entry.is_some_and(|entry| value::is_time(entry.data_type))
     }
 
     fn setting(&mut self, name: &str, key: &Node, value: &Node) -> Res<()> {
@@ -125,7 +148,7 @@ impl<'a> Reader<'a> {
         let entry = self
             .device
             .entry(address)
-            .filter(|entry| on_bus && entry.access.is_writable());
+            .filter(|entry| !self.to_write || on_bus && entry.access.is_writable());
         entry.ok_or_else(|| {
             at.error(
                 "read-only",
@@ -136,18 +159,7 @@ impl<'a> Reader<'a> {
 
     fn set(&mut self, address: Address, node: &Node) -> Res<()> {
         let entry = self.writable(address, node)?;
-        let value = self.value(entry, node)?;
-        let fits = entry.data_type.range().is_none_or(|(min, max)| {
-            value
-                .at_node(1)
-                .is_some_and(|number| (min..=max).contains(&number))
-        });
-        if !fits {
-            return Err(node.error(
-                "value-out-of-range",
-                format!("{value} does not fit {}", entry.data_type.name()),
-            ));
-        }
+        let value = value::read(self.device, address, entry, node, self.report)?;
         self.put(address, value, node)
     }
 
@@ -158,50 +170,6 @@ impl<'a> Reader<'a> {
                 .related(earlier, "first here")
                 .into()),
             None => Ok(()),
-        }
-    }
-
-    fn value(&self, entry: &Entry, node: &Node) -> Res<Value> {
-        let text = node.text()?;
-        let members = entry
-            .enumeration
-            .map_or(&[][..], |at| &self.device.enums[at].members);
-        if let Some(member) = members
-            .iter()
-            .find(|member| member.name.eq_ignore_ascii_case(text))
-        {
-            return Ok(Value::Int(member.value));
-        }
-        let number = match entry.data_type {
-            DataType::VisibleString | DataType::UnicodeString => {
-                return Ok(Value::Text(text.to_owned()));
-            }
-            _ => text.strip_suffix(&entry.unit).unwrap_or(text).trim(),
-        };
-        let number = match (number.strip_prefix("node"), number) {
-            (Some(offset), _) => format!("$NODEID{offset}"),
-            // The signatures of 1010h and 1011h.
-            (_, "save" | "load") => number
-                .bytes()
-                .rev()
-                .fold(0, |word, byte| word << 8 | u32::from(byte))
-                .to_string(),
-            (_, "true") => "1".to_owned(),
-            (_, "false") => "0".to_owned(),
-            _ => number.to_owned(),
-        };
-        // In a file of one's own, hex is a plain number and no bit pattern.
-        let data_type = if entry.data_type.is_signed() {
-            DataType::U64
-        } else {
-            entry.data_type
-        };
-        match literal::value(&number, data_type) {
-            Some((value, None)) if !number.contains([';', '#']) => Ok(value),
-            _ => Err(node
-                .expected(&format!("a value of type {}", entry.data_type.name()))
-                .suggest(text, members.iter().map(|member| member.name.as_str()))
-                .into()),
         }
     }
 

@@ -1,13 +1,16 @@
 //! One node's settings: read by name, put into an order that the device accepts, and written out.
 
 mod file;
+mod findings;
 mod names;
-mod order;
+mod plan;
+mod value;
 
-pub(crate) use file::read;
-pub(crate) use order::{Sequence, Step, sequence};
+pub(crate) use file::{read, read_state};
+pub(crate) use findings::sequence;
+pub(crate) use plan::{Job, Step};
 
-use od_model::{Address, Device, Span, Value};
+use od_model::{Address, Device, Entry, Span, Value};
 use std::collections::BTreeMap;
 
 /// The value that each entry is to have, and where that is said.
@@ -17,10 +20,19 @@ pub(crate) type Wanted = BTreeMap<Address, (Value, Span)>;
 pub(crate) fn take_configured(device: &mut Device) -> Wanted {
     let mut wanted = Wanted::new();
     for object in &mut device.objects {
+        // A DCF that was read from a node has what these commands answer, which is nothing to write.
+        let is_answer = |entry: &Entry| {
+            let value = entry.configured.as_ref().and_then(Value::as_int);
+            match object.index {
+                0x1003 => value != Some(0),
+                0x1010 | 0x1011 => value.is_some_and(|flags| flags <= 3),
+                _ => false,
+            }
+        };
         for entry in object
             .entries
             .iter_mut()
-            .filter(|entry| entry.access.is_writable())
+            .filter(|entry| entry.access.is_writable() && !is_answer(entry))
         {
             let value = entry.configured.take().map(|value| (value, entry.span));
             wanted.extend(value.map(|value| (Address::new(object.index, entry.sub), value)));

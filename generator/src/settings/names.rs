@@ -143,7 +143,9 @@ fn address(name: &str) -> Option<(u16, Option<u8>)> {
         .ok()
     };
     let sub = match sub {
-        Some(sub) if index.starts_with("0x") => Some(literal::plain(sub)?),
+        Some(sub) if index.starts_with("0x") || index.starts_with("0X") => {
+            Some(literal::plain(sub)?)
+        }
         Some(sub) => Some(hex(sub)?.try_into().ok()?),
         None => None,
     };

@@ -1,6 +1,7 @@
 //! The spec language: YAML in, a device out.
 
 mod grammar;
+mod pasted;
 mod resolve;
 #[cfg(feature = "cli")]
 mod schema;
@@ -8,10 +9,10 @@ mod shape;
 mod syntax;
 pub(crate) mod yaml;
 
-use crate::read;
+use crate::files;
 use crate::report::{FileId, Finding, Report};
 use indexmap::IndexMap;
-use od_model::Device;
+use od_model::{Device, Span};
 use std::path::{Path, PathBuf};
 use yaml::Node;
 
@@ -35,8 +36,12 @@ pub(crate) struct Spec {
 }
 
 impl Spec {
-    /// Parses a file of the report; `None` after an error.
-    pub(crate) fn parse(file: FileId, report: &mut Report) -> Option<Self> {
+    /// Parses a file of the report; `None` after an error. `read_base` reads the vendor's file that `base` names.
+    pub(crate) fn parse(
+        file: FileId,
+        read_base: fn(&Path, Span, &mut Report) -> Option<Device>,
+        report: &mut Report,
+    ) -> Option<Self> {
         let errors = report.error_count();
         let root = document(file, grammar::FILE, report)?;
         let mut spec = Self {
@@ -64,7 +69,7 @@ impl Spec {
         };
         spec.include(&root, &path, &mut includes, report);
         if let Some(base) = root.get("base") {
-            spec.base = read::base(&beside(&path, base.key()), base.span, report);
+            spec.base = read_base(&beside(&path, base.key()), base.span, report);
         }
         spec.check_variant_names(report);
         (report.error_count() == errors).then_some(spec)
@@ -137,7 +142,7 @@ impl Spec {
     /// Takes the fragments of one file, and the enums and fragments of all that it includes.
     fn include(&mut self, node: &Node, path: &Path, includes: &mut Includes, report: &mut Report) {
         for item in node.items_of("include") {
-            let found = locate(path, item.key());
+            let found = locate(path, item.key(), report);
             let id = identity(&found);
             if includes.open.contains(&id) {
                 report.push(*item.error(
@@ -152,7 +157,7 @@ impl Spec {
                 return;
             } else if !includes.done.contains(&id) {
                 includes.done.push(id.clone());
-                let file = read::text(&found, item.span, report);
+                let file = files::text(&found, item.span, report);
                 let Some(library) = file.and_then(|file| document(file, grammar::LIBRARY, report))
                 else {
                     continue;
@@ -182,12 +187,13 @@ fn beside(file: &Path, name: &str) -> PathBuf {
 }
 
 /// An included file: beside the one that names it, else among the specs of odgen's checkout.
-fn locate(from: &Path, name: &str) -> PathBuf {
+fn locate(from: &Path, name: &str, report: &mut Report) -> PathBuf {
     let near = beside(from, name);
     let shipped = Path::new(env!("CARGO_MANIFEST_DIR"))
         .with_file_name("specs")
         .join(name);
     if !near.exists() && shipped.exists() {
+        report.missing.push(near);
         shipped
     } else {
         near

@@ -1,5 +1,6 @@
 //! The syntax of expressions.
 
+pub(super) use crate::notation::integer;
 use od_model::Op;
 
 /// Keeps the trees shallow enough to walk by recursion.
@@ -62,21 +63,6 @@ pub(super) fn parse(text: &str) -> Result<Ast<'_>, String> {
     } else {
         Err(parser.unexpected("an operator"))
     }
-}
-
-/// A whole number in decimal, `0x` or `0b`.
-pub(super) fn integer(text: &str) -> Option<i128> {
-    let (digits, radix) = match text.get(..2) {
-        Some("0x" | "0X") => (&text[2..], 16),
-        Some("0b") => (&text[2..], 2),
-        _ => (text, 10),
-    };
-    if !digits.starts_with(|c: char| c.is_ascii_hexdigit()) {
-        return None;
-    }
-    let value = i128::from_str_radix(digits, radix)
-        .or_else(|_| i128::from_str_radix(&digits.replace('_', ""), radix));
-    value.ok()
 }
 
 struct Parser<'a> {

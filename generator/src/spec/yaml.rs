@@ -1,6 +1,6 @@
 //! YAML as a tree in which every value keeps its place.
 
-use super::Res;
+use super::{Res, pasted};
 use crate::report::{FileId, Finding};
 use od_model::Span;
 use saphyr_parser::{Event, Parser, ScalarStyle};
@@ -210,6 +210,7 @@ struct Open {
 
 /// Parses the one document in `text`.
 pub(crate) fn parse(file: FileId, text: &str) -> Res<Node> {
+    pasted::refuse_fence(file, text)?;
     let mut offsets = Offsets {
         text,
         ascii: text.is_ascii(),
@@ -222,9 +223,7 @@ pub(crate) fn parse(file: FileId, text: &str) -> Res<Node> {
     for event in Parser::new_from_str(text) {
         let (event, range) = event.map_err(|error| {
             let at = offsets.of(error.marker().index());
-            let finding = Finding::error("yaml-syntax", file.span(at..at), error.info());
-            finding
-                .help("text that holds `: `, ` #`, or within braces `,`, `[` or `{`, needs quotes")
+            pasted::syntax_error(file, text, at, error.info())
         })?;
         let span = file.span(offsets.of(range.start.index())..offsets.of(range.end.index()));
         let refuse = |code, message: String| Err(Finding::error(code, span, message).into());
@@ -337,6 +336,7 @@ fn close(open: Open, end: Span, text: &str) -> Res<Node> {
     let mut seen = HashSet::new();
     for key in open.items.iter().step_by(2) {
         let name = key.as_str().ok_or_else(|| key.expected("a key"))?;
+        pasted::check_key(key)?;
         if !seen.insert(name) {
             let first = open
                 .items

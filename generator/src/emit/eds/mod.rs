@@ -1,11 +1,14 @@
 //! The writer of EDS and DCF files (CiA 306).
 
+mod header;
 mod lines;
 
 use super::spell;
-use crate::interchange::cia306::{BIT_RATES, LISTS, line_value, list_of};
+use crate::interchange::cia306::{LISTS, is_for_one_node, is_node_key, list_of, own_section};
+use crate::notation::{split_unit, standard_unit};
 use lines::Lines;
-use od_model::{Address, DataType, Device, Entry, Kind, Object, Value};
+use od_eds::Part;
+use od_model::{Address, DataType, Device, Entry, Kind, Object, Remark, Value};
 
 /// The default is a plain EDS.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,87 +17,57 @@ pub(crate) struct Options {
     pub(crate) dcf: bool,
     /// Writes real numbers as bit patterns, which Lely's tools need and python-canopen drops.
     pub(crate) real_bits: bool,
+    /// Puts `Unit`, `Factor` and `Description` into comments. python-canopen reads these keys, and Lely refuses them.
+    pub(crate) standard_keys: bool,
 }
 
-/// The file's text. It depends on nothing but the device, so its dates are fixed.
+impl Options {
+    /// Whether the file has what only a DCF should. An EDS that came with such keys keeps them.
+    pub(crate) fn configures(self, device: &Device) -> bool {
+        self.dcf || device.kept.configured_eds
+    }
+}
+
+/// The file's text. It depends on nothing but the device, so its dates are fixed, or are those of the source.
 pub(crate) fn text(device: &Device, options: Options) -> String {
-    let mut out = Lines(String::with_capacity(2048 + 150 * device.entries().count()));
-    file_info(&mut out, device, options);
-    device_info(&mut out, device);
-    if options.dcf {
-        commissioning(&mut out, device);
-    }
-    out.section("DummyUsage");
-    for code in 1..=7 {
-        out.key(
-            format_args!("Dummy{code:04}"),
-            u8::from(device.info.dummies.contains(&code)),
-        );
-    }
-    if !device.info.comments.is_empty() {
-        out.section("Comments");
-        out.key("Lines", device.info.comments.len());
-        for (number, comment) in (1..).zip(&device.info.comments) {
-            let key = format!("Line{number}");
-            out.word(&key, &line_value(&key, comment));
-        }
-    }
+    let mut out = Lines::with_capacity(2048 + 150 * device.entries().count());
+    header::write(&mut out, device, options);
+    let options = Options {
+        dcf: options.configures(device),
+        ..options
+    };
+    let sections = device.kept.sections.iter();
+    let types = sections
+        .clone()
+        .filter_map(|section| match od_eds::part(&section.name)? {
+            (index @ ..0x1000, Part::Object) => Some(index),
+            _ => None,
+        });
     for (list, name) in LISTS.iter().enumerate() {
+        let indices = types
+            .clone()
+            .chain(device.visible().map(|object| object.index));
+        let indices: Vec<_> = indices.filter(|index| list_of(*index) == list).collect();
+        out.section(name);
+        out.key("SupportedObjects", indices.len());
+        for (number, index) in (1..).zip(indices) {
+            out.key(number, format_args!("0x{index:04X}"));
+        }
+        out.remarks(device.kept.section(name));
         let objects = device
             .visible()
             .filter(|object| list_of(object.index) == list);
-        out.section(name);
-        out.key("SupportedObjects", objects.clone().count());
-        for (number, object) in (1..).zip(objects.clone()) {
-            out.key(number, format_args!("0x{:04X}", object.index));
-        }
         objects.for_each(|each| object(&mut out, each, options));
     }
-    out.0
-}
-
-fn file_info(out: &mut Lines, device: &Device, options: Options) {
-    let info = &device.info;
-    let extension = if options.dcf { "dcf" } else { "eds" };
-    out.section("FileInfo");
-    out.key(
-        "FileName",
-        format_args!("{}.{extension}", spell::stem(device)),
-    );
-    out.key("FileVersion", info.file_version.unwrap_or(1));
-    out.key("FileRevision", info.file_revision.unwrap_or(0));
-    out.word("EDSVersion", "4.0");
-    out.text("Description", &info.description);
-    out.word("CreationTime", "12:00PM");
-    out.word("CreationDate", "01-01-2000");
-    out.word("CreatedBy", "odgen");
-}
-
-fn device_info(out: &mut Lines, device: &Device) {
-    let info = &device.info;
-    let identity = |sub| format!("0x{:08X}", spell::identity(device, sub).unwrap_or(0));
-    let pdos = |transmit| device.pdos().filter(|pdo| pdo.transmit == transmit).count();
-    out.section("DeviceInfo");
-    out.text("VendorName", &info.vendor_name);
-    out.key("VendorNumber", identity(1));
-    out.text("ProductName", &info.name);
-    out.key("ProductNumber", identity(2));
-    out.key("RevisionNumber", identity(3));
-    out.text("OrderCode", &info.order_code);
-    for rate in BIT_RATES {
-        out.key(
-            format_args!("BaudRate_{rate}"),
-            u8::from(info.bit_rates.contains(&rate)),
-        );
+    for section in
+        sections.filter(|section| !section.name.is_empty() && own_section(&section.name).is_none())
+    {
+        if options.dcf || !is_for_one_node(&section.name) {
+            out.section(&section.name);
+            out.remarks(&section.remarks);
+        }
     }
-    out.word("SimpleBootUpMaster", "0");
-    out.word("SimpleBootUpSlave", "1");
-    out.key("Granularity", granularity(device));
-    out.word("DynamicChannelsSupported", "0");
-    out.word("GroupMessaging", "0");
-    out.key("NrOfRXPDO", pdos(false));
-    out.key("NrOfTXPDO", pdos(true));
-    out.key("LSS_Supported", u8::from(info.lss));
+    out.text
 }
 
 /// What the source says, or else what the access of the mapping entries implies.
@@ -108,21 +81,6 @@ pub(crate) fn granularity(device: &Device) -> u8 {
         }
     };
     device.info.granularity.unwrap_or_else(implied)
-}
-
-fn commissioning(out: &mut Lines, device: &Device) {
-    // The one `m` is the standard's spelling.
-    out.section("DeviceComissioning");
-    if let Some(node_id) = device.info.node_id {
-        out.key("NodeID", node_id);
-    }
-    out.word("NodeName", &line_value("NodeName", &device.info.name));
-    if let Some(bit_rate) = device.info.bit_rate {
-        out.key("Baudrate", bit_rate);
-    }
-    out.word("NetNumber", "0");
-    out.word("NetworkName", "");
-    out.word("CANopenManager", "0");
 }
 
 /// The object code of CiA 301.
@@ -154,6 +112,13 @@ fn object(out: &mut Lines, object: &Object, options: Options) {
         if object.flags != 0 {
             out.key("ObjFlags", format_args!("0x{:X}", object.flags));
         }
+        further(
+            out,
+            "Description",
+            &object.description,
+            options.standard_keys,
+        );
+        remarks(out, &object.kept, options);
     }
     for each in &object.entries {
         if object.kind.has_subs() {
@@ -165,7 +130,47 @@ fn object(out: &mut Lines, object: &Object, options: Options) {
         if let flags @ 1.. = flags(object, each) {
             out.key("ObjFlags", format_args!("0x{flags:X}"));
         }
+        // A file whose only units are those of CiA 301 passes Lely's check as it is.
+        let implied = standard_unit(object.address(each)) == Some(&each.unit)
+            && !each.kept.iter().any(is_unit);
+        let (factor, unit) = split_unit(&each.unit);
+        if factor != 1.0 {
+            further(
+                out,
+                "Factor",
+                &factor.to_string(),
+                options.standard_keys || implied,
+            );
+        }
+        further(out, "Unit", unit, options.standard_keys || implied);
+        further(out, "Description", &each.description, options.standard_keys);
+        remarks(
+            out,
+            each.kept.iter().filter(|remark| !is_unit(remark)),
+            options,
+        );
     }
+}
+
+fn is_unit(remark: &Remark) -> bool {
+    remark.key("Unit").is_some()
+}
+
+/// One of the keys that python-canopen adds to CiA 306, unless it is empty.
+fn further(out: &mut Lines, key: &str, text: &str, quiet: bool) {
+    match text {
+        "" => {}
+        _ if quiet => out.quiet(key, text),
+        _ => out.text(key, text),
+    }
+}
+
+fn remarks<'a>(out: &mut Lines, remarks: impl IntoIterator<Item = &'a Remark>, options: Options) {
+    out.remarks(
+        remarks
+            .into_iter()
+            .filter(|remark| options.dcf || !is_node_key(remark)),
+    );
 }
 
 fn entry(out: &mut Lines, address: Address, entry: &Entry, options: Options) {
@@ -184,6 +189,11 @@ fn entry(out: &mut Lines, address: Address, entry: &Entry, options: Options) {
     for (key, value) in values {
         match value {
             None => {}
+            Some(Value::Text(text))
+                if key == "DefaultValue" && entry.kept.contains(&Remark::Padded) =>
+            {
+                out.padded(key, text, entry.capacity.unwrap_or(0) as usize)
+            }
             Some(Value::Text(text)) => out.text(key, text),
             Some(Value::Real(real)) if options.real_bits => match entry.data_type {
                 DataType::F32 => out.key(key, format_args!("0x{:08X}", (*real as f32).to_bits())),

@@ -3,10 +3,10 @@
 use super::names::Names;
 use super::node::{Node, pair, text, word};
 use crate::emit::spell;
-use od_model::{Access, Address, DataType, Device, Entry, Value};
+use od_model::{Access, Address, DataType, Device, Entry, Store, Value};
 
 /// The entry keys that an import writes, in order.
-pub(super) const KEYS: [&str; 12] = [
+pub(super) const KEYS: [&str; 13] = [
     "type",
     "access",
     "pdo",
@@ -17,6 +17,7 @@ pub(super) const KEYS: [&str; 12] = [
     "one_of",
     "unit",
     "capacity",
+    "store",
     "flags",
     "description",
 ];
@@ -140,6 +141,11 @@ impl Enums {
                 .capacity
                 .filter(|bytes| *bytes <= u16::MAX.into())
                 .map(word),
+            match entry.store {
+                Store::Auto => None,
+                Store::Never => Some(word("never")),
+                Store::Group(group) => Some(word(group)),
+            },
             (flags != 0).then(|| word(flags)),
             words(&entry.description),
         ]

@@ -27,17 +27,6 @@ impl<'a> Reader<'a, '_> {
         number
     }
 
-    fn words(&self, section: Option<&Section<'a>>, key: &str) -> String {
-        let text = |section| {
-            let given = self.ini.get(section, key)?;
-            Some(
-                self.exact(section, key)
-                    .unwrap_or_else(|| literal::unquoted(given.text).to_owned()),
-            )
-        };
-        section.and_then(text).unwrap_or_default()
-    }
-
     fn is_set(&self, section: Option<&Section<'a>>, key: &str) -> bool {
         let given = section.and_then(|section| self.ini.get(section, key));
         given.and_then(|given| literal::flag(given.text)) == Some(true)
@@ -49,14 +38,10 @@ impl<'a> Reader<'a, '_> {
             self.builder
                 .warn("missing-section", start, "there is no section [DeviceInfo]");
         }
-        let commissioning = layout
-            .section("devicecomissioning")
-            .or(layout.section("devicecommissioning"));
+        let commissioning = layout.commissioning();
         let dummies = layout.section("dummyusage");
-        let comments = layout
-            .section("comments")
-            .map_or(&[][..], |section| self.ini.keys(section));
-        let is_line = |name: &str| name.get(4..).and_then(literal::plain::<u32>).is_some();
+        let comments = layout.section("comments");
+        let lines = comments.map_or(&[][..], |section| self.ini.keys(section));
         Info {
             name: self.words(device, "ProductName"),
             description: self.words(file, "Description"),
@@ -76,14 +61,16 @@ impl<'a> Reader<'a, '_> {
             dummies: (1..=7)
                 .filter(|code| self.is_set(dummies, &format!("Dummy000{code}")))
                 .collect(),
-            comments: comments
-                .iter()
-                .filter(|key| is_line(key.name))
-                .map(|key| key.value.to_owned())
+            comments: (lines.iter().filter(|key| is_line(key.name)))
+                .map(|key| {
+                    comments
+                        .and_then(|section| self.exact(section, key.name))
+                        .unwrap_or_else(|| key.value.to_owned())
+                })
                 .collect(),
             node_id: self
                 .number(commissioning, "NodeID")
-                .filter(|id| (1..=127).contains(id)),
+                .filter(|id| matches!(id, 1..=127 | 255)),
             bit_rate: self
                 .number(commissioning, "Baudrate")
                 .filter(|rate| *rate != 0),
@@ -132,4 +119,9 @@ impl<'a> Reader<'a, '_> {
             }
         }
     }
+}
+
+/// Whether a key of `[Comments]` is one of `Line1`, `Line2` and so on.
+pub(super) fn is_line(key: &str) -> bool {
+    key.get(4..).and_then(literal::plain::<u32>).is_some()
 }

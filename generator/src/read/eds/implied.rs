@@ -2,7 +2,8 @@
 
 use super::layout::{self, Family, Layout};
 use super::objects::{Reader, numbered};
-use crate::read::{limits, literal};
+use crate::limits;
+use crate::read::literal;
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::{BTreeMap, HashMap};
 

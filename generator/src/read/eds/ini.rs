@@ -1,47 +1,23 @@
-//! Splits an EDS into sections and keys.
-//!
-//! The INI crates stop at, or misread, what vendors' files hold: indented headings, `#` comments,
-//! remarks after a heading, and `;` within names.
+//! The sections and keys of an EDS, with their places in the file.
 
-use crate::interchange::cia306::EXACT;
 use crate::read::fields::Text;
 use crate::report::{FileId, Finding, Report};
+pub(super) use od_eds::{Section, heading};
 use od_model::Span;
-use std::ops::Range;
-
-/// A `name=value` line. A comment of that form, as odgen writes them, keeps the `;` in its name.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Key<'a> {
-    pub(super) name: &'a str,
-    pub(super) value: &'a str,
-}
-
-/// A heading and the keys under it.
-#[derive(Clone, Debug)]
-pub(super) struct Section<'a> {
-    pub(super) name: &'a str,
-    keys: Range<usize>,
-}
 
 /// A whole file, borrowing from its text.
 pub(super) struct Ini<'a> {
     text: &'a str,
     file: FileId,
-    pub(super) sections: Vec<Section<'a>>,
-    keys: Vec<Key<'a>>,
+    lines: od_eds::Ini<'a>,
 }
 
-/// The name in a line that is a heading.
-pub(super) fn heading(line: &str) -> Option<&str> {
-    Some(line.strip_prefix('[')?.split_once(']')?.0.trim())
-}
+impl<'a> std::ops::Deref for Ini<'a> {
+    type Target = od_eds::Ini<'a>;
 
-fn trim(text: &str) -> &str {
-    let plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-    if plain(text.as_bytes().first()) && plain(text.as_bytes().last()) {
-        return text;
+    fn deref(&self) -> &Self::Target {
+        &self.lines
     }
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1A' | '\u{FEFF}'))
 }
 
 impl<'a> Ini<'a> {
@@ -49,67 +25,26 @@ impl<'a> Ini<'a> {
         let mut ini = Self {
             text,
             file,
-            sections: Vec::new(),
-            keys: Vec::new(),
+            lines: od_eds::Ini::default(),
         };
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
-            let line = trim(&text[start..end]);
-            start = end + 1;
-            if let Err(message) = ini.line(line) {
-                report.push(Finding::warning("stray-line", ini.span(line), message));
-            }
-        }
+        ini.lines = od_eds::Ini::parse(text, |line, cause| {
+            report.push(Finding::warning("stray-line", ini.span(line), cause));
+        });
         ini
     }
 
-    fn line(&mut self, line: &'a str) -> Result<(), &'static str> {
-        match line.as_bytes().first() {
-            None | Some(b'#') => Ok(()),
-            Some(b';') if !line.starts_with(EXACT) => Ok(()),
-            Some(b'[') => {
-                // Even a broken heading ends the section before it, whose keys must stay its own.
-                let name = heading(line);
-                let keys = self.keys.len()..self.keys.len();
-                self.sections.push(Section {
-                    name: name.unwrap_or(trim(&line[1..])),
-                    keys,
-                });
-                name.map(drop).ok_or("this heading lacks its `]`")
-            }
-            Some(_) => {
-                let at = line.bytes().position(|byte| byte == b'=');
-                let at = at.ok_or("this line is no heading, key or comment, and is skipped")?;
-                let section = self.sections.last_mut();
-                section
-                    .ok_or("this key is in no section, and is skipped")?
-                    .keys
-                    .end += 1;
-                self.keys.push(Key {
-                    name: trim(&line[..at]),
-                    value: trim(&line[at + 1..]),
-                });
-                Ok(())
-            }
-        }
-    }
-
-    pub(super) fn keys(&self, section: &Section<'a>) -> &[Key<'a>] {
-        &self.keys[section.keys.clone()]
-    }
-
-    /// The bytes in the values of a section.
+    /// The bytes in the keys and comments of a section.
     pub(super) fn size(&self, section: &Section<'a>) -> usize {
-        self.keys(section)
-            .iter()
-            .map(|key| key.value.len() + 1)
+        let values = self.keys(section).iter().map(|key| key.value);
+        values
+            .chain(self.comments(section).iter().copied())
+            .map(|text| text.len() + 1)
             .sum()
     }
 
     /// The last value of a key.
     pub(super) fn get(&self, section: &Section<'a>, name: &str) -> Option<Text<'a>> {
-        let mut keys = self.keys(section).iter();
-        Some(self.text(keys.rfind(|key| key.name.eq_ignore_ascii_case(name))?.value))
+        Some(self.text(self.value(section, name)?))
     }
 
     fn offset(&self, part: &str) -> usize {

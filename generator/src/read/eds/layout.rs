@@ -2,20 +2,9 @@
 
 use super::ini::{Ini, Section};
 use crate::report::{Finding, Report};
-use std::collections::{BTreeMap, HashMap};
-
-/// What a heading that starts with an index describes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
-    Object,
-    Sub(u8),
-    Names,
-    Values,
-    /// Links and denotations, which say nothing about the entries.
-    Remarks,
-    /// A sub-index that is no number up to FFh.
-    BadSub,
-}
+use indexmap::IndexMap;
+pub(super) use od_eds::{Part, part};
+use std::collections::BTreeMap;
 
 /// The sections of one index.
 #[derive(Default)]
@@ -25,40 +14,15 @@ pub(super) struct Family<'a> {
     pub(super) subs: Vec<(u8, &'a Section<'a>)>,
     pub(super) names: Option<&'a Section<'a>>,
     pub(super) values: Option<&'a Section<'a>>,
+    pub(super) denotations: Option<&'a Section<'a>>,
 }
 
 /// All sections of a file.
 #[derive(Default)]
 pub(super) struct Layout<'a> {
     pub(super) families: BTreeMap<u16, Family<'a>>,
-    /// The others, by their name in lower case.
-    pub(super) named: HashMap<String, &'a Section<'a>>,
-}
-
-/// The index that a heading starts with, and what it says about that index.
-pub(super) fn part(name: &str) -> Option<(u16, Part)> {
-    let name = crate::read::literal::hex_digits(name).unwrap_or(name);
-    let digits = name
-        .bytes()
-        .take(4)
-        .take_while(u8::is_ascii_hexdigit)
-        .count();
-    let index = u16::from_str_radix(&name[..digits], 16).ok()?;
-    let rest = name[digits..].trim_start_matches(['h', 'H', ' ']);
-    let is = |word: &str| rest.eq_ignore_ascii_case(word);
-    let part = match rest.split_at_checked(3) {
-        _ if rest.is_empty() => Part::Object,
-        Some((word, sub)) if word.eq_ignore_ascii_case("sub") => {
-            let sub = sub.trim_start();
-            let sub = crate::read::literal::hex_digits(sub).unwrap_or(sub);
-            u8::from_str_radix(sub, 16).map_or(Part::BadSub, Part::Sub)
-        }
-        _ if is("name") => Part::Names,
-        _ if is("value") => Part::Values,
-        _ if is("denotation") || is("objectlinks") => Part::Remarks,
-        _ => return None,
-    };
-    Some((index, part))
+    /// The others, by their name in lower case, in the file's order.
+    pub(super) named: IndexMap<String, &'a Section<'a>>,
 }
 
 impl<'a> Layout<'a> {
@@ -67,8 +31,7 @@ impl<'a> Layout<'a> {
         for section in &ini.sections {
             let span = ini.span(section.name);
             let earlier = match part(section.name) {
-                Some((_, Part::Remarks)) => None,
-                Some((index, part)) if part != Part::BadSub => layout
+                Some((index, part)) if !matches!(part, Part::BadSub | Part::Links) => layout
                     .families
                     .entry(index)
                     .or_default()
@@ -90,6 +53,12 @@ impl<'a> Layout<'a> {
             }
         }
         layout
+    }
+
+    /// The section of a DCF with the node-ID, in the standard's spelling or the dictionary's.
+    pub(super) fn commissioning(&self) -> Option<&'a Section<'a>> {
+        self.section("devicecomissioning")
+            .or(self.section("devicecommissioning"))
     }
 
     pub(super) fn section(&self, lower_case_name: &str) -> Option<&'a Section<'a>> {
@@ -115,7 +84,8 @@ impl<'a> Family<'a> {
                     None
                 }
             },
-            Part::Remarks | Part::BadSub => None,
+            Part::Denotations => self.denotations.replace(section),
+            Part::Links | Part::BadSub => None,
         }
     }
 }

@@ -3,18 +3,19 @@
 mod header;
 mod implied;
 mod ini;
+mod kept;
 mod layout;
 mod objects;
 
 use super::fields::Builder;
-use super::limits::{self, MAX_ENTRIES};
 use super::literal;
 use crate::interchange::cia306::LISTS;
+use crate::limits::{self, MAX_ENTRIES};
 use crate::report::{FileId, Finding, Report};
 use ini::Ini;
 use layout::Layout;
 use objects::Reader;
-use od_model::Device;
+use od_model::{Device, Origin};
 use std::collections::BTreeMap;
 
 /// Whether a line is a heading that an EDS has.
@@ -28,6 +29,8 @@ pub(super) fn is_known_heading(line: &str) -> bool {
 
 pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
     let text = report.file(file).text.clone();
+    let extension = report.file(file).path.extension();
+    let named_eds = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("eds"));
     let ini = Ini::parse(&text, file, report);
     let span = ini
         .sections
@@ -67,12 +70,15 @@ pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
             .push(finding.help("an object is a section such as [1000]; the file may be cut short"));
         return None;
     }
-    Some(Device {
+    let mut device = Device {
         info,
         objects: objects.into_values().collect(),
+        origin: Origin::Eds,
         span,
         ..Device::default()
-    })
+    };
+    device.kept = reader.kept(&layout, &device, named_eds);
+    Some(device)
 }
 
 /// Counted before any is made, since one short section can stand for 256 entries.

@@ -1,12 +1,15 @@
 //! Builds an object from its sections.
 
 use super::ini::{Ini, Section};
-use super::layout::Family;
-use crate::interchange::cia306::{self, EXACT};
+use super::kept::is_any;
+use super::layout::{Family, Part};
+use crate::interchange::cia306::DENOTATION;
+use crate::notation::standard_unit;
 use crate::read::fields::{Builder, Fields, Ranged, Text};
 use crate::read::literal;
 use crate::report::Finding;
-use od_model::{Address, DataType, Entry, Kind, Object, Value};
+use od_eds::Key;
+use od_model::{Address, DataType, Entry, Kind, Object, Remark, Value};
 use std::borrow::Cow;
 
 /// The keys that a misspelt one is compared with.
@@ -29,7 +32,8 @@ pub(super) struct Keys<'a> {
     pub(super) fields: Fields<'a>,
     sub_number: Option<Text<'a>>,
     compact: Option<Text<'a>>,
-    has_exact: bool,
+    /// The keys that CiA 306 does not define for an entry, or that the model has no field for.
+    pub(super) others: Vec<Key<'a>>,
 }
 
 impl<'a> Keys<'a> {
@@ -80,8 +84,10 @@ impl<'a> Reader<'a, '_> {
                         .report
                         .push(finding.related(earlier.span, "the earlier one"));
                 }
-                None if key.name.starts_with(EXACT) => keys.has_exact = true,
-                None => self.other_key(key.name, value),
+                None => {
+                    self.other_key(key.name, value);
+                    keys.others.push(*key);
+                }
             }
         }
         keys
@@ -90,10 +96,10 @@ impl<'a> Reader<'a, '_> {
     /// Vendors' own keys are harmless, but a misspelt one loses a value.
     fn other_key(&mut self, name: &str, value: Text<'_>) {
         let is = |key: &str| name.eq_ignore_ascii_case(key);
-        if value.text.is_empty() || is("Denotation") || name.len() > 20 {
+        if value.text.is_empty() || is(DENOTATION) || name.len() > 20 {
             return;
         }
-        let message = format!("the key {name} is ignored");
+        let message = format!("the key {name} has no effect on the entry");
         let finding =
             Finding::warning("ignored-key", self.ini.span(name), message).suggest(name, KEYS);
         if !finding.help.is_empty()
@@ -114,29 +120,32 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// The text that odgen could not write as a key's value, unless the key has been edited since.
-    pub(super) fn exact(&self, section: &Section<'a>, key: &str) -> Option<String> {
-        let keys = self.ini.keys(section).iter();
-        let parts = keys.filter(|part| part.name.strip_prefix(EXACT) == Some(key));
-        let exact = cia306::unescape(&parts.map(|part| part.value).collect::<String>())?;
-        (cia306::line_value(key, &exact) == self.ini.get(section, key)?.text).then_some(exact)
-    }
-
-    /// Restores what the lines of a section could not hold.
-    fn refine(&self, entry: &mut Entry, section: &Section<'a>, keys: &Keys<'a>) {
-        if keys.has_exact {
-            if let Some(name) = self.exact(section, "ParameterName") {
-                entry.name = name;
-            }
-            for (key, value) in [
-                ("DefaultValue", &mut entry.default),
-                ("ParameterValue", &mut entry.configured),
-            ] {
-                if let (Some(Value::Text(text)), Some(exact)) = (value, self.exact(section, key)) {
-                    *text = exact;
-                }
+    /// Adds what a section says beyond the standard keys, and restores what its lines could not hold.
+    fn refine(
+        &mut self,
+        entry: &mut Entry,
+        address: Address,
+        section: &Section<'a>,
+        keys: &Keys<'a>,
+    ) {
+        if let Some(name) = self.exact(section, "ParameterName") {
+            entry.name = name;
+        }
+        for (key, value) in [
+            ("DefaultValue", &mut entry.default),
+            ("ParameterValue", &mut entry.configured),
+        ] {
+            if let (Some(Value::Text(text)), Some(exact)) = (value, self.exact(section, key)) {
+                *text = exact;
             }
         }
+        entry.description = self.words(Some(section), "Description");
+        entry.unit = self.unit(section);
+        entry.kept = self.remarks(section, &keys.others, |key| {
+            // The writer leaves out a unit that CiA 301 implies, unless the source states it.
+            is_any(key, &["Description", "Factor"])
+                || is_any(key, &["Unit"]) && standard_unit(address) != Some(&entry.unit)
+        });
         // Blanks after a writable string reserve room, unless every line has them.
         if entry.data_type == DataType::VisibleString
             && entry.access.is_writable()
@@ -145,6 +154,7 @@ impl<'a> Reader<'a, '_> {
                 (self.ini.padding(default.text), self.ini.padding(other.text))
         {
             entry.capacity = u32::try_from(default.text.len() + padding).ok();
+            entry.kept.push(Remark::Padded);
         }
     }
 
@@ -163,7 +173,7 @@ impl<'a> Reader<'a, '_> {
             self.builder.warn("object-type", given.span, message);
         }
         let mut entry = self.builder.entry(address, &keys.fields);
-        self.refine(&mut entry, section, &keys);
+        self.refine(&mut entry, address, section, &keys);
         entry
     }
 
@@ -231,18 +241,30 @@ impl<'a> Reader<'a, '_> {
         }
         if !kind.has_subs() {
             let mut object = self.builder.variable(index, fields);
-            self.refine(&mut object.entries[0], section, &keys);
+            self.refine(
+                &mut object.entries[0],
+                Address::new(index, 0),
+                section,
+                &keys,
+            );
+            object
+                .description
+                .clone_from(&object.entries[0].description);
             object.name.clone_from(&object.entries[0].name);
             return Some(object);
         }
         let mut object = self.builder.object(index, kind, fields);
-        if keys.has_exact
-            && let Some(name) = self.exact(section, "ParameterName")
-        {
+        if let Some(name) = self.exact(section, "ParameterName") {
             object.name = name;
         }
-        if family.subs.is_empty() && compact > 0 {
-            self.expand(&mut object, compact, fields);
+        let is_compact = family.subs.is_empty() && compact > 0;
+        object.description = self.words(Some(section), "Description");
+        object.kept = self.remarks(section, &keys.others, |key| {
+            is_any(key, &["Description"]) || is_compact && is_any(key, &["Unit", "Factor"])
+        });
+        if is_compact {
+            let unit = self.unit(section);
+            self.expand(&mut object, compact, fields, unit);
         } else {
             self.subs(&mut object, family, fields);
             self.check_counts(&object, &keys, compact);
@@ -264,9 +286,13 @@ impl<'a> Reader<'a, '_> {
 
     fn orphans(&mut self, index: u16, family: &Family<'a>) -> Option<Object> {
         let first = family.subs.first().map(|(_, section)| *section);
-        let span = self
-            .ini
-            .span(first.or(family.names).or(family.values)?.name);
+        let span = self.ini.span(
+            first
+                .or(family.names)
+                .or(family.values)
+                .or(family.denotations)?
+                .name,
+        );
         let message = format!("there is no section [{index:04X}] for this one to belong to");
         self.builder.warn("missing-object-section", span, message);
         let mut object = Object::new(index, format!("Object {index:04X}"), Kind::Record, span);
@@ -305,8 +331,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Makes the elements of an array that is written in one section.
-    fn expand(&mut self, object: &mut Object, count: u8, fields: &Fields<'a>) {
-        let element = self.builder.entry(Address::new(object.index, 1), fields);
+    fn expand(&mut self, object: &mut Object, count: u8, fields: &Fields<'a>, unit: String) {
+        let element = Entry {
+            unit,
+            ..self.builder.entry(Address::new(object.index, 1), fields)
+        };
         object.entries.reserve_exact(usize::from(count) + 1);
         object.entries.push(Entry::count(count, object.span));
         object
@@ -314,9 +343,13 @@ impl<'a> Reader<'a, '_> {
             .extend((1..=count).map(|sub| numbered(&element, sub)));
     }
 
-    /// Applies the `[xxxxName]` and `[xxxxValue]` sections.
+    /// Applies the sections `[xxxxName]`, `[xxxxValue]` and `[xxxxDenotation]`.
     fn compact_lists(&mut self, object: &mut Object, family: &Family<'a>) {
-        for (section, names) in [(family.names, true), (family.values, false)] {
+        for (section, part) in [
+            (family.names, Part::Names),
+            (family.values, Part::Values),
+            (family.denotations, Part::Denotations),
+        ] {
             let keys = section.map_or(&[][..], |section| self.ini.keys(section));
             for key in keys.iter().filter(|key| !key.value.is_empty()) {
                 let Some(sub) = literal::plain::<u32>(key.name) else {
@@ -328,7 +361,13 @@ impl<'a> Reader<'a, '_> {
                     .iter_mut()
                     .find(|entry| u32::from(entry.sub) == sub)
                 {
-                    Some(entry) if names => entry.name = key.value.to_owned(),
+                    Some(entry) if part == Part::Names => entry.name = key.value.to_owned(),
+                    Some(entry) if part == Part::Denotations => {
+                        entry.kept.retain(|remark| remark.key(DENOTATION).is_none());
+                        entry
+                            .kept
+                            .push(Remark::Key(DENOTATION.to_owned(), key.value.to_owned()));
+                    }
                     Some(entry) => {
                         let address = Address::new(object.index, entry.sub);
                         entry.configured =
@@ -349,7 +388,7 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// One of several like elements, named after its sub-index.
+/// One element of a compact array, named after its sub-index.
 pub(super) fn numbered(element: &Entry, sub: u8) -> Entry {
     Entry {
         sub,

@@ -68,6 +68,7 @@ fn manual(rows: &[Row], file: FileId, report: &mut Report) -> Option<Manual> {
     let mut device = Device {
         objects,
         enums: lists.enums,
+        origin: od_model::Origin::Manual,
         span,
         ..Device::default()
     };

@@ -1,12 +1,15 @@
 //! The reader of XDD and XDC files (CiA 311).
 
+mod editor;
+mod enums;
+mod kept;
 mod objects;
 
 use super::fields::{Builder, Text};
-use super::limits::{self, MAX_ENTRIES};
 use super::literal;
+use crate::limits::{self, MAX_ENTRIES};
 use crate::report::{FileId, Finding, Report};
-use od_model::{Device, Info, Span};
+use od_model::{Device, Info, Origin, Span};
 use roxmltree::{Document, Error, Node};
 
 /// The deepest nesting of elements. A real file has about ten levels.
@@ -52,7 +55,9 @@ pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
         .ok()?;
     let (xml, root) = (Xml { file }, document.root_element());
     let span = xml.span(root);
-    let Some(objects) = objects::read(xml, root, Builder::new(report, true)) else {
+    let is_project = editor::is_project(root);
+    let Some((objects, enums)) = objects::read(xml, root, is_project, Builder::new(report, true))
+    else {
         report.push(limits::too_many_entries(span));
         return None;
     };
@@ -65,12 +70,19 @@ pub(super) fn read(file: FileId, report: &mut Report) -> Option<Device> {
         report.push(finding.help("an XDD has CANopenObject elements within a CANopenObjectList"));
         return None;
     }
-    Some(Device {
+    let mut device = Device {
         info: info(xml, root),
         objects,
+        enums,
+        origin: Origin::Xdd,
         span,
         ..Device::default()
-    })
+    };
+    device.kept = kept::read(xml, root, &device.info);
+    if is_project {
+        editor::apply(&mut device, report);
+    }
+    Some(device)
 }
 
 fn parse(source: &str, file: FileId) -> Result<Document<'_>, Box<Finding>> {
@@ -148,7 +160,9 @@ fn info(xml: Xml, root: Node<'_, '_>) -> Info {
     };
     let values =
         |element, name| all(element).filter_map(move |node| Some(xml.attribute(node, name)?.text));
-    let rate = |text: &str| literal::plain::<u16>(text.split(' ').next()?);
+    let rate = |text: &str| {
+        literal::plain::<u16>(text.split([' ', 'K', 'k']).next()?).filter(|rate| *rate != 0)
+    };
     let mut bit_rates: Vec<_> = values("supportedBaudRate", "value")
         .filter_map(rate)
         .collect();
@@ -173,8 +187,10 @@ fn info(xml: Xml, root: Node<'_, '_>) -> Info {
         dummies: (1..=7).filter(dummy).collect(),
         node_id: values("deviceCommissioning", "nodeID")
             .find_map(literal::plain)
-            .filter(|id| (1..=127).contains(id)),
-        bit_rate: values("deviceCommissioning", "actualBaudRate").find_map(rate),
+            .filter(|id| matches!(id, 1..=127 | 255)),
+        bit_rate: values("deviceCommissioning", "actualBaudRate")
+            .chain(values("baudRate", "defaultValue"))
+            .find_map(rate),
         ..Info::default()
     }
 }

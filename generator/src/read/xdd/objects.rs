@@ -1,11 +1,14 @@
 //! Objects whose facts are their own attributes, or those of the parameter that they refer to.
 
+use super::enums::Enums;
 use super::{Xml, is};
-use crate::interchange::cia311::{ACCESS, TYPES};
+use crate::interchange::cia306::DENOTATION;
+use crate::interchange::cia311::{self, ACCESS, STRING_LENGTH, TYPES};
+use crate::limits::{self, MAX_ENTRIES};
+use crate::notation::join_unit;
 use crate::read::fields::{Builder, Fields, Text};
-use crate::read::limits::{self, MAX_ENTRIES};
 use crate::read::literal;
-use od_model::{Address, Entry, Kind, Object, Value, merged};
+use od_model::{Address, DataType, Entry, Enum, Kind, Object, Remark, Value, merged};
 use roxmltree::Node;
 use std::collections::{BTreeMap, HashMap};
 
@@ -16,15 +19,29 @@ struct Reader<'a, 'i, 'r> {
     xml: Xml,
     ids: HashMap<&'a str, Node<'a, 'i>>,
     builder: Builder<'r>,
+    enums: Enums,
+    /// Whether the file is a project of CANopenEditor.
+    is_project: bool,
 }
 
-/// The objects by ascending index; `None` if they have too many entries.
-pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Option<Vec<Object>> {
+/// The objects by ascending index, and their enums; `None` if they have too many entries.
+pub(super) fn read(
+    xml: Xml,
+    root: Node<'_, '_>,
+    is_project: bool,
+    builder: Builder<'_>,
+) -> Option<(Vec<Object>, Vec<Enum>)> {
     let ids = root
         .descendants()
         .filter_map(|node| Some((node.attribute("uniqueID")?, node)))
         .collect();
-    let mut reader = Reader { xml, ids, builder };
+    let mut reader = Reader {
+        xml,
+        ids,
+        builder,
+        enums: Enums::default(),
+        is_project,
+    };
     // Any number of entries may refer to one long parameter.
     let size = |node: Node<'_, '_>| {
         let parameter = reader
@@ -32,7 +49,9 @@ pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Option
             .get(node.attribute("uniqueIDRef")?.trim())
             .copied();
         let values = reader.template(reader.inherited(parameter, "allowedValues"));
-        let all = [parameter, reader.template(parameter), values]
+        let names =
+            parameter.and_then(|own| reader.declarations(own).find(|node| is(node, "enum")));
+        let all = [parameter, reader.template(parameter), values, names]
             .into_iter()
             .flatten();
         Some(all.map(|node| node.range().len()).sum())
@@ -61,7 +80,7 @@ pub(super) fn read(xml: Xml, root: Node<'_, '_>, builder: Builder<'_>) -> Option
                 .warn("duplicate-section", xml.span(node), message);
         }
     }
-    Some(objects.into_values().collect())
+    Some((objects.into_values().collect(), reader.enums.all))
 }
 
 impl<'a, 'i> Reader<'a, 'i, '_> {
@@ -110,7 +129,10 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             code if code == Some(9) || subs.clone().next().is_some() => Kind::Record,
             _ => {
                 let mut object = self.builder.variable(index, &fields);
-                self.describe(&mut object.entries[0], parameter);
+                self.describe(&mut object.entries[0], node, parameter);
+                object
+                    .description
+                    .clone_from(&object.entries[0].description);
                 return Some(object);
             }
         };
@@ -124,7 +146,7 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             own.access = own.access.or(fields.access);
             let address = Address::new(index, number as u8);
             let mut entry = self.builder.entry(address, &own);
-            self.describe(&mut entry, parameter);
+            self.describe(&mut entry, sub, parameter);
             if entries.insert(number, entry).is_some() {
                 self.builder.warn(
                     "duplicate-section",
@@ -135,14 +157,78 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         }
         let mut object = self.builder.object(index, kind, &fields);
         object.description = text_of(parameter, "description");
+        object.kept = self.remarks(node, parameter);
         object.entries = entries.into_values().collect();
         self.builder.is_filled(&object).then_some(object)
     }
 
-    fn describe(&self, entry: &mut Entry, parameter: Option<Node<'a, 'i>>) {
+    /// Adds what an XDD can say of an entry beyond the keys of an EDS.
+    fn describe(&mut self, entry: &mut Entry, node: Node<'a, 'i>, parameter: Option<Node<'a, 'i>>) {
         entry.description = text_of(parameter, "description");
-        entry.unit = text_of(self.inherited(parameter, "unit"), "label");
+        let unit = self.inherited(parameter, "unit");
+        let factor = unit.and_then(|unit| unit.attribute("multiplier")?.trim().parse().ok());
+        entry.unit = match factor.filter(|factor: &f64| factor.is_normal() && *factor != 1.0) {
+            Some(factor) => join_unit(factor, &text_of(unit, "label")),
+            None => text_of(unit, "label"),
+        };
         self.restrict(entry, parameter);
+        self.drop_open_ends(entry, node);
+        let declared =
+            parameter.and_then(|own| self.declarations(own).find(|node| is(node, "enum")));
+        let listed: Vec<_> = self.allowed(parameter).collect();
+        self.enums.name_values(self.xml, entry, declared, &listed);
+        entry.kept = self.remarks(node, parameter);
+        let length = entry.kept.iter().find_map(|remark| match remark {
+            Remark::Property(name, value) if name == STRING_LENGTH => literal::plain::<u16>(value),
+            _ => None,
+        });
+        if let Some(length) =
+            length.filter(|length| *length > 0 && entry.data_type.size().is_none())
+        {
+            let default = entry
+                .default
+                .as_ref()
+                .map_or(0, |value| value.to_wire(entry.data_type, 1).len());
+            entry.capacity = Some(
+                (u32::from(length) * cia311::character_size(entry.data_type)).max(default as u32),
+            );
+            entry.kept.retain(
+                |remark| !matches!(remark, Remark::Property(name, _) if name == STRING_LENGTH),
+            );
+        }
+    }
+
+    /// Where the attributes give one limit, the other end of the parameter's range may only be that of the type.
+    fn drop_open_ends(&self, entry: &mut Entry, node: Node<'a, 'i>) -> Option<()> {
+        let [min, max] = cia311::ends(entry.data_type)?;
+        match ["lowLimit", "highLimit"].map(|name| self.xml.attribute(node, name).is_some()) {
+            [true, false] => entry.high.take_if(|high| *high == max).map(drop),
+            [false, true] => entry.low.take_if(|low| *low == min).map(drop),
+            _ => None,
+        }
+    }
+
+    /// The denotation and the properties.
+    fn remarks(&self, node: Node<'a, 'i>, parameter: Option<Node<'a, 'i>>) -> Vec<Remark> {
+        let own = self
+            .xml
+            .attribute(node, "denotation")
+            .map(|given| given.text.to_owned());
+        let denotation = own.unwrap_or_else(|| text_of(part(parameter, "denotation"), "label"));
+        let denotation =
+            (!denotation.is_empty()).then(|| Remark::Key(DENOTATION.to_owned(), denotation));
+        let parts = parameter
+            .into_iter()
+            .flat_map(|own| own.children().take(REACH));
+        let properties = parts
+            .filter(|part| is(part, "property"))
+            .filter_map(|part| {
+                Some(Remark::Property(
+                    part.attribute("name")?.to_owned(),
+                    part.attribute("value")?.to_owned(),
+                ))
+            });
+        denotation.into_iter().chain(properties).collect()
     }
 
     /// The template that a parameter, or its list of allowed values, is built on.
@@ -182,7 +268,8 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             false => number(Some(node)).map(|only| only..=only),
         };
         let mut items: Vec<_> = self.allowed(parameter).map(item).collect::<Option<_>>()?;
-        (items.len() > 1).then_some(())?;
+        // One range alone is a pair of limits, which `fields` has read.
+        (items.len() > 1 || self.allowed(parameter).any(|node| is(&node, "value"))).then_some(())?;
         items.retain(|range| !range.is_empty());
         entry.allowed = merged(items);
         if self.allowed(parameter).any(|node| is(&node, "range")) {
@@ -224,14 +311,33 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             word("accessType"),
             parameter.map(|parameter| self.access(parameter)),
         );
-        // The attribute has no rwr or rww; the parameter gives the direction.
-        let direction = referred
-            .map(|access| access.text)
-            .filter(|word| word.starts_with("rw"));
-        let access = match (stated, direction) {
-            (Some(stated), Some(text)) if stated.text == "rw" => Some(Text { text, ..stated }),
-            _ => stated.or(referred),
-        };
+        // The attribute has no rwr or rww. PDOmapping gives the direction, or else the parameter.
+        let mapped =
+            word("PDOmapping").and_then(|given| match given.text.to_ascii_uppercase().as_str() {
+                "RPDO" => Some("rww"),
+                "TPDO" => Some("rwr"),
+                _ => None,
+            });
+        let is_both = |word: &&str| word.starts_with("rw");
+        let direction = mapped.or(referred.map(|access| access.text).filter(is_both));
+        let access = stated.or(referred).map(|access| match direction {
+            Some(text) if is_both(&access.text) => Text { text, ..access },
+            _ => access,
+        });
+        let default = own("defaultValue").or(self
+            .inherited(parameter, "defaultValue")
+            .and_then(|node| xml.attribute(node, "value")));
+        // CANopenEditor writes a DOMAIN as a BITSTRING without a default.
+        let is_domain = self.is_project && default.is_none_or(|default| default.text.is_empty());
+        let declared = parameter
+            .and_then(|own| self.data_type(own))
+            .map(|found| match is_domain {
+                true if found.text == DataType::OctetString.name() => Text {
+                    text: DataType::Domain.name(),
+                    ..found
+                },
+                _ => found,
+            });
         let fields = Fields {
             span: xml.span(node),
             name: word("name")
@@ -244,11 +350,9 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
                     })
                 }),
             object_type: word("objectType"),
-            data_type: word("dataType").or_else(|| self.data_type(parameter?)),
+            data_type: word("dataType").or(declared),
             access,
-            default: own("defaultValue").or(self
-                .inherited(parameter, "defaultValue")
-                .and_then(|node| xml.attribute(node, "value"))),
+            default,
             configured: own("actualValue").or(value(parameter, "actualValue")),
             low: word("lowLimit").or(value(range, "minValue")),
             high: word("highLimit").or(value(range, "maxValue")),
@@ -258,8 +362,8 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
         (fields, parameter)
     }
 
-    /// The name in CiA 301 of a parameter's type, or of the type that its enum or alias is based on.
-    fn data_type(&self, parameter: Node<'a, 'i>) -> Option<Text<'a>> {
+    /// A parameter, and the chain of variables, types and templates that it refers to.
+    fn declarations(&self, parameter: Node<'a, 'i>) -> impl Iterator<Item = Node<'a, 'i>> {
         let referred = |node: &Node<'a, 'i>| {
             let variable = part(part(Some(*node), "variableRef"), "variableIDRef");
             let id = part(Some(*node), "dataTypeIDRef")
@@ -268,9 +372,15 @@ impl<'a, 'i> Reader<'a, 'i, '_> {
             id.and_then(|id| self.ids.get(id).copied())
                 .or(self.template(Some(*node)))
         };
-        let mut elements = std::iter::successors(Some(parameter), referred)
-            .take(8)
-            .flat_map(|node| node.children().take(REACH));
+        std::iter::successors(Some(parameter), referred).take(8)
+    }
+
+    /// The name in CiA 301 of a parameter's type, or of the type that its enum or alias is based on.
+    fn data_type(&self, parameter: Node<'a, 'i>) -> Option<Text<'a>> {
+        // An enum names its type after its values, however many those are.
+        let parts =
+            |node: Node<'a, 'i>| node.children().take(REACH).chain(node.last_element_child());
+        let mut elements = self.declarations(parameter).flat_map(parts);
         elements.find_map(|element| {
             let (_, data_type) = TYPES.iter().find(|(name, _)| is(&element, name))?;
             Some(Text {
@@ -303,7 +413,7 @@ fn part<'a, 'i>(node: Option<Node<'a, 'i>>, name: &str) -> Option<Node<'a, 'i>> 
     node?.children().take(REACH).find(|child| is(child, name))
 }
 
-fn text_of(node: Option<Node<'_, '_>>, name: &str) -> String {
+pub(super) fn text_of(node: Option<Node<'_, '_>>, name: &str) -> String {
     let text = part(node, name)
         .and_then(|part| part.text())
         .unwrap_or_default();

@@ -3,11 +3,11 @@
 use super::entry::{Given, fixed};
 use super::layout::Draft;
 use super::tables::Choices;
-use super::value::{Val, common};
+use super::value::Val;
 use super::{Res, Resolver};
 use crate::spec::grammar::{ORDERS, STATES};
 use crate::spec::yaml::Node;
-use od_model::{Address, DataType, Entry, Expr, Guard, Op, Refusal, Value, merged};
+use od_model::{Address, DataType, Entry, Expr, Guard, Op, Refusal, Value, common, merged};
 
 /// The heartbeat's number for each of `STATES`.
 const STATE_CODES: [i64; 3] = [127, 5, 4];
@@ -152,20 +152,24 @@ impl Resolver<'_> {
             _ => (Op::Lt, -1, "below"),
         };
         let lower = matches!(op, Op::Ge | Op::Gt);
+        let node = match self.given(draft, key)? {
+            Given::Value(node, _) => node,
+            Given::Cleared if step == 0 => {
+                *(if lower {
+                    &mut entry.low
+                } else {
+                    &mut entry.high
+                }) = None;
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+        let typed = self.value_for(limited.address, entry, node, draft.scope())?;
         let field = if lower {
             &mut entry.low
         } else {
             &mut entry.high
         };
-        let node = match self.given(draft, key)? {
-            Given::Value(node, _) => node,
-            Given::Cleared if step == 0 => {
-                *field = None;
-                return Ok(());
-            }
-            _ => return Ok(()),
-        };
-        let typed = self.compile(node, draft.scope(), entry.enumeration)?;
         let range = entry.data_type.range();
         match (&typed.val, range) {
             (Val::Nothing, _) => {}

@@ -1,6 +1,6 @@
 //! From the syntax of an expression to its meaning, folding what is constant.
 
-use super::value::{Typed, Val, parse, whole};
+use super::value::{Typed, Val, whole};
 use super::{Res, Resolver, Scope};
 use crate::report::Finding;
 use crate::spec::syntax::{self, Ast};
@@ -16,7 +16,9 @@ impl Resolver<'_> {
         if let Some(value) = syntax::integer(node.text()?) {
             return Ok(Val::Int(value).into());
         }
-        let typed = self.nested(node, || self.lower(&parse(node)?, node, scope, hint))?;
+        let typed = self.nested(node, || {
+            self.lower(&self.syntax(node, scope)?, node, scope, hint)
+        })?;
         let mut parts = 0;
         if let Val::Expr(expr) = &typed.val {
             expr.walk(&mut |_| parts += 1);

@@ -3,10 +3,11 @@
 use super::Resolver;
 use super::entry::Given;
 use super::value::Val;
+use crate::ordering::Precedence;
 use od_model::{Address, Device, Expr, Outcome, Span, Value};
 use std::collections::{HashMap, HashSet};
 
-/// How often defaults are worked out again before they count as circular.
+/// How often defaults that read each other are worked out again before they count as circular.
 const MAX_ROUNDS: usize = 32;
 
 /// One way for an entry to get its default.
@@ -30,7 +31,7 @@ impl Resolver<'_> {
             };
             if let Ok(Given::Value(node, _)) = self.given(draft, "default")
                 && let Ok(Val::Expr(expr)) = self
-                    .compile(node, draft.scope(), entry.enumeration)
+                    .value_for(*address, entry, node, draft.scope())
                     .map(|typed| typed.val)
             {
                 computed.insert(*address, (expr, node.span));
@@ -80,6 +81,7 @@ impl Resolver<'_> {
             .collect();
         stated.sort_by_key(|recipe| recipe.target);
         recipes.append(&mut stated);
+        let recipes = in_order(recipes);
         if let Some(Some(span)) = (0..MAX_ROUNDS)
             .map(|_| round(&mut self.device, &recipes))
             .try_fold(None, |_, moved| moved.map(Some))
@@ -89,6 +91,34 @@ impl Resolver<'_> {
             self.findings.get_mut().push(finding);
         }
     }
+}
+
+/// Puts each recipe after those for the entries that it reads, so that one round settles a chain of any length.
+fn in_order(recipes: Vec<Recipe>) -> Vec<Recipe> {
+    let (mut precedence, mut last) = (Precedence::new(recipes.len()), HashMap::new());
+    for (at, recipe) in recipes.iter().enumerate() {
+        // The recipes for one entry keep their order, so to follow the last is to follow all.
+        last.insert(recipe.target, at)
+            .into_iter()
+            .for_each(|earlier| precedence.require(earlier, at));
+    }
+    for (at, recipe) in recipes.iter().enumerate() {
+        let reads = recipe
+            .when
+            .iter()
+            .chain([&recipe.value])
+            .flat_map(Expr::reads);
+        let earlier = reads
+            .filter(|read| *read != recipe.target)
+            .filter_map(|read| last.get(&read));
+        earlier.for_each(|earlier| precedence.prefer(*earlier, at));
+    }
+    let mut recipes: Vec<_> = recipes.into_iter().map(Some).collect();
+    precedence
+        .order()
+        .into_iter()
+        .filter_map(|at| recipes[at].take())
+        .collect()
 }
 
 /// Works out each default once. Returns the place of one that changed.

@@ -4,7 +4,7 @@ use super::access::Limited;
 use super::layout::Draft;
 use super::value::Val;
 use super::{Res, Resolver, Scope};
-use crate::read::limits::weight;
+use crate::limits::weight;
 use crate::spec::grammar::{ACCESS, PDO_USE, ROLES, STORES};
 use crate::spec::yaml::Node;
 use od_model::{Access, Address, DataType, Entry, Role, Store, Value};
@@ -108,7 +108,7 @@ impl Resolver<'_> {
                 continue;
             }
             self.take(self.apply_traits(draft, &mut entry));
-            self.take(self.apply_values(draft, &mut entry));
+            self.take(self.apply_values(*address, draft, &mut entry));
             limited.extend(self.apply_access_rules(*address, draft, &mut entry));
             let room = self.make_room(weight(text_bytes(&entry)) - 1, entry.span);
             self.take(room);
@@ -255,7 +255,7 @@ impl Resolver<'_> {
         )
     }
 
-    fn apply_values(&self, draft: &Draft, entry: &mut Entry) -> Res<()> {
+    fn apply_values(&self, address: Address, draft: &Draft, entry: &mut Entry) -> Res<()> {
         for key in ["default", "value"] {
             let value = match self.given(draft, key)? {
                 Given::Absent => continue,
@@ -266,7 +266,21 @@ impl Resolver<'_> {
                     } else {
                         entry.default_span
                     };
-                    self.value(node, position, entry, draft.scope())?
+                    let value = self.value(node, position, address, entry, draft.scope())?;
+                    let reads_entries = || {
+                        self.value_for(address, entry, node, draft.scope())
+                            .is_ok_and(|typed| matches!(typed.val, Val::Expr(_)))
+                    };
+                    if key == "value" && value.is_none() && reads_entries() {
+                        let message =
+                            "a `value` cannot depend on other entries, so this one is left out";
+                        self.remark(crate::report::Finding::warning(
+                            "not-constant",
+                            node.span,
+                            message,
+                        ));
+                    }
+                    value
                 }
             };
             *(if key == "default" {
@@ -283,6 +297,7 @@ impl Resolver<'_> {
         &self,
         node: &Node,
         position: usize,
+        address: Address,
         entry: &Entry,
         scope: Scope<'_>,
     ) -> Res<Option<Value>> {
@@ -308,12 +323,21 @@ impl Resolver<'_> {
         let val = match node.is_map() {
             true => {
                 let [from, step] = self.only_keys(node, ["from", "step"])?;
-                let steps = self
-                    .constant(step, scope, None)?
-                    .saturating_mul(position as i128 - 1);
-                Val::Int(self.constant(from, scope, None)?.saturating_add(steps))
+                let [from, step] =
+                    [from, step].map(|node| self.value_for(address, entry, node, scope));
+                let real = |val: &Val| match *val {
+                    Val::Int(whole) => Ok(whole as f64),
+                    Val::Real(real) => Ok(real),
+                    _ => Err(node.expected("constants for `from` and `step`")),
+                };
+                match (from?.val, step?.val) {
+                    (Val::Int(from), Val::Int(step)) => {
+                        Val::Int(from.saturating_add(step.saturating_mul(position as i128 - 1)))
+                    }
+                    (from, step) => Val::Real(real(&from)? + real(&step)? * (position - 1) as f64),
+                }
             }
-            false => self.compile(node, scope, entry.enumeration)?.val,
+            false => self.value_for(address, entry, node, scope)?.val,
         };
         fixed(val, entry.data_type, node)
     }

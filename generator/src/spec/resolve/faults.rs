@@ -62,6 +62,9 @@ impl Resolver<'_> {
     }
 
     fn emcy(&self, node: &Node, scope: Scope<'_>, usual: Emcy) -> Res<Emcy> {
+        node.get("emcy")
+            .into_iter()
+            .for_each(|code| self.check_hex(code, 4));
         let bits = node
             .items_of("register")
             .iter()

@@ -1,6 +1,7 @@
 //! Groups: each use of a fragment, with its layers merged and its parameters bound.
 
 use super::names::Name;
+use super::numbers::quantity;
 use super::value::Val;
 use super::{Res, Resolver, Scope};
 use crate::report::Finding;
@@ -54,7 +55,7 @@ pub(super) struct Group {
     pub(super) broken: bool,
     /// Whether it holds the built-in objects, which give way to the spec's own.
     pub(super) built_in: bool,
-    /// Its stretch of `Resolver::envs`.
+    /// Its part of `Resolver::envs`.
     envs: std::ops::Range<usize>,
 }
 
@@ -163,10 +164,19 @@ impl Resolver<'_> {
                 .into());
         };
         if depth >= MAX_LAYERS {
-            return Err(name.error(
-                "fragment-cycle",
-                format!("fragments build on each other in a circle, or over {MAX_LAYERS} deep"),
-            ));
+            let mut below = std::iter::successors(Some(fragment), |own| {
+                Some(&self.spec.fragments.get(own.get("fragment")?.key())?.1)
+            });
+            return Err(match below.nth(self.spec.fragments.len()) {
+                Some(_) => name.error(
+                    "fragment-cycle",
+                    "fragments build on each other in a circle",
+                ),
+                None => name.error(
+                    "limit",
+                    format!("fragments build on each other more than {MAX_LAYERS} deep"),
+                ),
+            });
         }
         let mut size = 0;
         let fragment = fragment.within(self.envs.len() as u32, &mut size);
@@ -241,6 +251,7 @@ impl Resolver<'_> {
             let bases = list
                 .get(..count)
                 .ok_or_else(|| instances.expected(&format!("{count} bases")))?;
+            bases.iter().for_each(|base| self.saw_index(base));
             return Ok((
                 Some(count),
                 bases
@@ -250,6 +261,7 @@ impl Resolver<'_> {
             ));
         }
         let [base, stride] = self.only_keys(instances, ["base", "stride"])?;
+        self.saw_index(base);
         let (base, stride): (usize, usize) = (
             self.int_in(base, scope, 0..=0xFFFF)?,
             self.int_in(stride, scope, 1..=0xFFFF)?,
@@ -289,6 +301,8 @@ impl Resolver<'_> {
             "expr" => return Ok(()),
             "text" => return self.follow(value, scope)?.text().map(drop),
             "type" => return self.type_of(value, scope).map(drop),
+            // The entry that takes a quantity knows its unit, and checks it.
+            _ if quantity(self.follow(value, scope)?).is_some() => return Ok(()),
             _ => self.type_of(declared, scope)?,
         };
         let members = wanted
@@ -296,7 +310,10 @@ impl Resolver<'_> {
             .map(|at| &self.device.enums[at])
             .filter(|defined| !defined.bits);
         let fits = match (
-            self.compile(value, scope, wanted.enumeration)?.val,
+            match wanted.data_type.is_real() {
+                true => self.compile_real(value, scope)?.val,
+                false => self.compile(value, scope, wanted.enumeration)?.val,
+            },
             wanted.data_type.range(),
         ) {
             (Val::Int(number), Some((low, high))) => {

@@ -2,7 +2,7 @@
 
 use super::names::Name;
 use super::{Res, Resolver, Scope};
-use crate::read::limits::{MAX_ENTRIES, too_many_entries};
+use crate::limits::{MAX_ENTRIES, too_many_entries};
 use crate::report::Finding;
 use crate::spec::yaml::Node;
 use od_model::Span;
@@ -244,7 +244,10 @@ impl Resolver<'_> {
                 let free = (next..HIDDEN.end).find(|index| !self.objects.contains_key(index));
                 return Ok(vec![(
                     free.ok_or_else(|| {
-                        plan.key.error("limit", "there are too many hidden objects")
+                        plan.key.error(
+                            "limit",
+                            format!("a device has at most {} hidden objects", HIDDEN.len()),
+                        )
                     })?,
                     None,
                     None,
@@ -254,6 +257,7 @@ impl Resolver<'_> {
                 return Err(place.error("wrong-shape", "a hidden object has no index"));
             }
             (Some(index), None) => {
+                self.saw_index(index);
                 return Ok(vec![(self.int_in(index, scope, 1..=0xFFFF)?, None, None)]);
             }
             (None, Some(offsets)) if !group.bases.is_empty() => offsets,

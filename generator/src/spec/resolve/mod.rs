@@ -14,22 +14,26 @@ mod info;
 mod label;
 mod layout;
 mod names;
+mod numbers;
 mod objects;
 mod order;
 mod patch;
 mod pdos;
 mod rules;
+mod slips;
 mod sources;
+mod storage;
 mod tables;
 mod value;
 mod widest;
 
 use super::yaml::Node;
 use super::{Res, Spec};
-use crate::report::{Finding, Report};
+use crate::report::{Finding, Report, codes};
 use groups::{Env, Group};
+use indexmap::IndexMap;
 use layout::Draft;
-use od_model::{Address, Device, Entry, Object, Table};
+use od_model::{Address, Device, Entry, Object, Origin, Span, Table};
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -68,8 +72,12 @@ struct Resolver<'a> {
     named_tables: RefCell<HashMap<(usize, String), Rc<tables::Compiled>>>,
     derived_tables: RefCell<HashMap<tables::Derived, usize>>,
     findings: RefCell<Vec<Finding>>,
+    /// Warnings and notes, which leave the device whole. Each place has one of a kind.
+    remarks: RefCell<IndexMap<(&'static str, Span), Finding>>,
+    decimal_indices: RefCell<Vec<Node>>,
     steps: Cell<usize>,
-    depth: Cell<usize>,
+    /// The places of the names that are being replaced by what they stand for.
+    open: RefCell<Vec<Span>>,
 }
 
 /// Resolves `root`, which is the spec's file with the variant's changes merged in.
@@ -82,6 +90,7 @@ pub(super) fn device(
     report: &mut Report,
 ) -> Option<Device> {
     let mut device = spec.base.clone().unwrap_or_default();
+    device.origin = Origin::Spec;
     device.info.variant = variant.map(str::to_owned);
     device.span = root.get("device").unwrap_or(root).span;
     let objects: BTreeMap<u16, Object> = device
@@ -105,21 +114,44 @@ pub(super) fn device(
         derived_tables: RefCell::default(),
         findings: RefCell::default(),
         steps: Cell::new(0),
-        depth: Cell::new(0),
+        remarks: RefCell::default(),
+        decimal_indices: RefCell::default(),
+        open: RefCell::default(),
     };
     report.allowed = root
         .items_of("allow")
         .iter()
         .map(|code| code.key().to_owned())
         .collect();
+    for code in root
+        .items_of("allow")
+        .iter()
+        .filter(|code| !codes::is_known(code.key()))
+    {
+        let finding = Finding::warning(
+            "unknown-code",
+            code.span,
+            format!("no finding has the code `{}`", code.key()),
+        );
+        report.push(
+            finding
+                .help("a code is the word in brackets after `error`")
+                .suggest(code.key(), codes::ALL.iter().copied()),
+        );
+    }
     let whole = resolver.run();
+    resolver
+        .remarks
+        .take()
+        .into_values()
+        .for_each(|remark| report.push(remark));
     for finding in resolver
         .findings
         .into_inner()
         .into_iter()
         .filter(|finding| finding.code != FOLLOWS)
     {
-        report.push(crate::check::in_variant(finding, &resolver.device));
+        report.push(finding.in_variant(&resolver.device));
     }
     whole.then_some(resolver.device)
 }
@@ -131,6 +163,7 @@ impl Resolver<'_> {
         self.make_groups();
         self.read_info();
         self.lay_out();
+        self.check_indices();
         let mut patches = self.patches();
         self.patch(&mut patches, false);
         self.set_types();
@@ -142,6 +175,7 @@ impl Resolver<'_> {
         self.make_sources();
         let limited = self.apply_keys();
         self.make_mappable(&mapped);
+        self.add_storage_commands();
         self.compile_unused_tables();
         self.make_rules();
         self.make_faults();
@@ -150,6 +184,7 @@ impl Resolver<'_> {
 
         self.device.objects = std::mem::take(&mut self.objects).into_values().collect();
         self.device.tables = self.tables.take();
+        self.drop_outdated();
         if let Err(finding) = order::sort(&mut self.device) {
             self.findings.get_mut().push(*finding);
         }
@@ -168,6 +203,14 @@ impl Resolver<'_> {
             }
         };
         result.map_err(report).ok()
+    }
+
+    /// Reports a warning or a note.
+    fn remark(&self, finding: Finding) {
+        self.remarks
+            .borrow_mut()
+            .entry((finding.code, finding.span))
+            .or_insert(finding);
     }
 
     /// Counts work, so that repetition within repetition cannot run on for ever.

@@ -2,6 +2,7 @@
 
 use super::value::{Typed, Val, parse};
 use super::{FOLLOWS, Res, Resolver, Scope};
+use crate::notation::boolean;
 use crate::report::Finding;
 use crate::spec::syntax::{Ast, Step};
 use crate::spec::yaml::Node;
@@ -107,6 +108,46 @@ impl Resolver<'_> {
         }
     }
 
+    /// The expression that a name stands for, and where it is read, unless the name's type makes it a whole number.
+    pub(super) fn stands_for<'s, 'o>(
+        &'s self,
+        steps: &'s [Step<'s>],
+        at: &Node,
+        scope: Scope<'o>,
+    ) -> Option<(&'s Node, Scope<'o>)> {
+        let word = match steps {
+            [Step { name, pick: None }] => Some(*name),
+            _ => None,
+        };
+        let is_own = word.is_some_and(|word| self.envs[at.env as usize].0.contains_key(word));
+        match self.find(steps, scope).filter(|_| !is_own) {
+            Some(Found {
+                name: Name::Alias(node),
+                group,
+                channel: None,
+                element: None,
+            }) => {
+                let n = scope.n.filter(|_| self.groups[group].channels.is_some());
+                Some((
+                    node,
+                    Scope {
+                        group,
+                        n,
+                        object: None,
+                        ..scope
+                    },
+                ))
+            }
+            Some(_) => None,
+            None => {
+                let param = self.param(at, word?)?;
+                let declared = param.declared_type.as_ref().map_or("expr", Node::key);
+                matches!(declared, "expr" | "f32" | "f64")
+                    .then_some((self.param_value(param, scope).ok()?, scope))
+            }
+        }
+    }
+
     fn param_expr(
         &self,
         name: &str,
@@ -143,6 +184,8 @@ impl Resolver<'_> {
                 )
             })
         };
+        let is_member = hint.is_some()
+            || (0..self.device.enums.len()).any(|owner| self.member(owner, word).is_some());
         let val = match word {
             "true" | "True" | "TRUE" => Val::Int(1),
             "false" | "False" | "FALSE" => Val::Int(0),
@@ -150,6 +193,10 @@ impl Resolver<'_> {
             "node" => Val::Node(0),
             "n" => counter(scope.n, "channel")?,
             "i" => counter(scope.i, "element")?,
+            // `on` and `off` are also common names for an enum's members, which go first.
+            _ if boolean(word).is_some() && !is_member => {
+                Val::Int((boolean(word) == Some(true)).into())
+            }
             _ if hint.is_some() => return Err(self.unknown(word, at, scope, hint)),
             _ => {
                 let found: Vec<_> = (0..self.device.enums.len())
@@ -352,6 +399,7 @@ impl Resolver<'_> {
         if *pick == Ast::All {
             return Ok(1..=count);
         }
+        self.check_range(at)?;
         let range = self.range_of(pick, at, scope, None)?;
         let (first, last) = (*range.start(), *range.end());
         if first < 1 || (last > count as i128 && !self.in_variant()) {

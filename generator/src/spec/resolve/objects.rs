@@ -3,7 +3,7 @@
 use super::layout::{Draft, Layer, Plan};
 use super::names::{Entries, Name};
 use super::{Res, Resolver, Scope};
-use crate::read::limits::weight;
+use crate::limits::weight;
 use crate::spec::grammar::KINDS;
 use crate::spec::yaml::{Content, Node};
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Value};

@@ -1,6 +1,7 @@
 //! Puts rules in dependency order, so that one pass runs a whole cascade.
 
 use super::Res;
+use crate::ordering::Precedence;
 use crate::report::Finding;
 use od_model::{Address, Device, Expr, Rule};
 use std::collections::{BTreeSet, HashMap};
@@ -22,49 +23,29 @@ pub(super) fn sort(device: &mut Device) -> Res<()> {
             .copied()
             .collect()
     };
-    // For each rule, how many of each kind of forerunner are not placed yet; and who waits for it.
-    let mut waiting = vec![[0usize; 2]; rules.len()];
-    let mut followers = vec![Vec::new(); rules.len()];
+    let mut precedence = Precedence::new(rules.len());
+    let mut firing = Vec::new();
     for (at, rule) in rules.iter().enumerate() {
         // A command fires its rule on every write, and the rule may clear it again.
         let clears = |address| {
             rule.set.iter().any(|(target, _)| *target == address)
                 && device.entry(address).is_some_and(|entry| entry.command)
         };
-        let must = setting(
-            rule.triggers
-                .iter()
-                .map(|trigger| trigger.entry)
-                .filter(|address| !clears(*address))
-                .collect(),
-        );
-        let should = setting(reads(rule))
+        let triggers = rule.triggers.iter().map(|trigger| trigger.entry);
+        let must = setting(triggers.filter(|address| !clears(*address)).collect());
+        must.iter().for_each(|other| precedence.require(*other, at));
+        setting(reads(rule))
             .into_iter()
-            .filter(|other| *other != at);
-        for (kind, other) in must
-            .into_iter()
-            .map(|other| (0, other))
-            .chain(should.map(|other| (1, other)))
-        {
-            waiting[at][kind] += 1;
-            followers[other].push((at, kind));
-        }
+            .for_each(|other| precedence.prefer(other, at));
+        firing.push(must);
     }
-    let rank = |at: usize, waiting: &[[usize; 2]]| (waiting[at].map(|count| count > 0), at);
-    let mut queue: BTreeSet<_> = (0..rules.len()).map(|at| rank(at, &waiting)).collect();
-    let mut order = Vec::new();
-    while let Some(([blocked, _], at)) = queue.pop_first() {
-        if blocked {
-            return Err(cycle(rules, at, &followers, &waiting));
+    let order = precedence.order();
+    let mut placed = vec![false; rules.len()];
+    for at in &order {
+        if firing[*at].iter().any(|other| !placed[*other]) {
+            return Err(cycle(rules, *at, &firing, &placed));
         }
-        order.push(at);
-        for (follower, kind) in &followers[at] {
-            let queued = queue.remove(&rank(*follower, &waiting));
-            waiting[*follower][*kind] -= 1;
-            if queued {
-                queue.insert(rank(*follower, &waiting));
-            }
-        }
+        placed[*at] = true;
     }
     device.rules = order.into_iter().map(|at| rules[at].clone()).collect();
     Ok(())
@@ -86,22 +67,13 @@ fn reads(rule: &Rule) -> Vec<Address> {
 fn cycle(
     rules: &[Rule],
     mut at: usize,
-    followers: &[Vec<(usize, usize)>],
-    waiting: &[[usize; 2]],
+    firing: &[BTreeSet<usize>],
+    placed: &[bool],
 ) -> Box<Finding> {
-    let mut before = HashMap::new();
-    for (rule, followers) in followers
-        .iter()
-        .enumerate()
-        .filter(|(rule, _)| waiting[*rule][0] > 0)
-    {
-        before.extend(
-            followers
-                .iter()
-                .filter(|(_, kind)| *kind == 0)
-                .map(|(follower, _)| (*follower, rule)),
-        );
-    }
+    let blocker = |(rule, others): (usize, &BTreeSet<usize>)| {
+        Some((rule, *others.iter().rfind(|other| !placed[**other])?))
+    };
+    let before: HashMap<_, _> = firing.iter().enumerate().filter_map(blocker).collect();
     let mut seen = BTreeSet::new();
     while seen.insert(at) {
         at = before.get(&at).copied().unwrap_or(at);

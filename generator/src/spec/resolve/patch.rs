@@ -3,9 +3,10 @@
 use super::layout::Layer;
 use super::value::parse;
 use super::{Res, Resolver, Scope};
+use crate::interchange::cia306::PDO_COUNTS;
 use crate::spec::syntax::Ast;
 use crate::spec::yaml::Node;
-use od_model::{Address, Value};
+use od_model::{Address, Device, Value};
 
 /// What to change, and the keys to set on it; none to remove it.
 pub(super) type Patch = (Node, Option<Node>);
@@ -39,6 +40,29 @@ impl Resolver<'_> {
                 done.is_err()
             }
         });
+    }
+
+    /// Drops what the base says of itself, where the spec has made that untrue.
+    pub(super) fn drop_outdated(&mut self) {
+        let Some(base) = &self.spec.base else { return };
+        let mut kept = std::mem::take(&mut self.device.kept);
+        let device = &self.device;
+        if device.info.name != base.info.name || device.info.variant.is_some() {
+            kept.forget("FileInfo", "FileName");
+        }
+        for (key, transmit) in PDO_COUNTS {
+            let count =
+                |device: &Device| device.pdos().filter(|pdo| pdo.transmit == transmit).count();
+            if count(device) != count(base) {
+                kept.forget("DeviceInfo", key);
+            }
+        }
+        // The links of an object go with it.
+        let is_removed = |index| base.object(index).is_some() && device.object(index).is_none();
+        kept.sections.retain(|section| {
+            !od_eds::part(&section.name).is_some_and(|(index, _)| is_removed(index))
+        });
+        self.device.kept = kept;
     }
 
     fn change(&mut self, target: &Node, keys: &Node) -> Res<()> {

@@ -4,6 +4,7 @@ use super::entry::Given;
 use super::layout::Draft;
 use super::value::Val;
 use super::{Res, Resolver, Scope};
+use crate::notation::Quantity;
 use crate::report::Finding;
 use crate::spec::grammar::{PDO, TYPES};
 use crate::spec::syntax;
@@ -219,12 +220,12 @@ impl Resolver<'_> {
         } else {
             "deadline"
         };
-        let timer = |sub, name, key, unit: &str, microseconds| -> Res<Entry> {
+        let timer = |sub, name, key, unit: &str| -> Res<Entry> {
             let entry = pdo.entry(
                 sub,
                 name,
                 DataType::U16,
-                Value::Int(self.duration(pdo.keys.get(key), microseconds, unit)?),
+                Value::Int(self.duration(pdo.keys.get(key), unit)?),
                 key,
             );
             Ok(Entry {
@@ -249,8 +250,8 @@ impl Resolver<'_> {
                 Value::Int(kind.into()),
                 "transmission",
             ),
-            timer(3, "Inhibit time", "inhibit", "100 us", 100)?,
-            timer(5, "Event timer", timer_key, "ms", 1000)?,
+            timer(3, "Inhibit time", "inhibit", "100 us")?,
+            timer(5, "Event timer", timer_key, "ms")?,
         ];
         if pdo.transmit && self.objects.contains_key(&0x1019) {
             object
@@ -264,6 +265,10 @@ impl Resolver<'_> {
         let scope = Scope::default();
         let predefined = (pdo.number <= 4)
             .then(|| i128::from(pdo.number) * 0x100 + if pdo.transmit { 0x80 } else { 0x100 });
+        pdo.keys
+            .get("can_id")
+            .into_iter()
+            .for_each(|id| self.check_hex(id, 3));
         let (id, relative) = match pdo.keys.get("can_id") {
             None => (predefined, predefined.is_some()),
             Some(node) => match self.compile(node, scope, None)?.val {
@@ -304,23 +309,21 @@ impl Resolver<'_> {
         })
     }
 
-    /// A time such as `100 ms`, in steps of `microseconds`.
-    fn duration(&self, node: Option<&Node>, microseconds: i128, unit: &str) -> Res<i128> {
+    /// A time such as `100 ms`, in steps of `unit`.
+    fn duration(&self, node: Option<&Node>, unit: &str) -> Res<i128> {
         let Some(node) = node else { return Ok(0) };
         let node = self.follow(node, Scope::default())?;
         let text = node.text()?;
-        let scales = [("ms", 1e3), ("us", 1.0), ("µs", 1.0), ("s", 1e6)];
-        let found = scales.iter().find_map(|(suffix, scale)| {
-            Some(text.strip_suffix(suffix)?.trim().parse::<f64>().ok()? * scale)
-        });
-        let time = found
-            .or((syntax::integer(text) == Some(0)).then_some(0.0))
-            .ok_or_else(|| node.expected("a time with its unit, such as `100 ms`"))?;
-        let steps = time / microseconds as f64;
-        if !(0.0..=65535.0).contains(&steps) || (steps - steps.round()).abs() > 1e-6 {
-            return Err(node.expected(&format!("0 to 65535 whole steps of {unit}")));
-        }
-        Ok(steps.round() as i128)
+        let steps = match Quantity::parse(text) {
+            Some(time) => time
+                .whole_counts(unit)
+                .map_err(|message| node.error("wrong-value", message))?,
+            None if syntax::integer(text) == Some(0) => 0,
+            None => return Err(node.expected("a time with its unit, such as `100 ms`")),
+        };
+        let fits = (0..=0xFFFF).contains(&steps);
+        fits.then_some(steps)
+            .ok_or_else(|| node.expected(&format!("0 to 65535 whole steps of {unit}")))
     }
 
     /// Applies `subs`, which may also add and drop sub-indices.

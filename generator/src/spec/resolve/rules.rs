@@ -62,7 +62,10 @@ impl Resolver<'_> {
 
     fn assigned(&self, target: Address, name: &Node, value: &Node, scope: Scope<'_>) -> Res<Expr> {
         let entry = self.entry_value(target, name)?;
-        let typed = self.compile(value, scope, entry.enumeration)?;
+        let typed = match self.entry(target) {
+            Some(own) => self.value_for(target, own, value, scope)?,
+            None => self.compile(value, scope, entry.enumeration)?,
+        };
         if typed.real && !entry.real {
             return Err(value.error(
                 "wrong-value",

@@ -3,6 +3,7 @@
 use super::groups::Param;
 use super::{Res, Resolver, Scope};
 use crate::analysis::narrow;
+use crate::notation::boolean;
 use crate::report::Finding;
 use crate::spec::syntax::{self, Ast};
 use crate::spec::yaml::{Content, Node};
@@ -122,12 +123,20 @@ impl Resolver<'_> {
 
     /// Runs `inner` one level further into names that stand for other values.
     pub(super) fn nested<T>(&self, at: &Node, inner: impl FnOnce() -> Res<T>) -> Res<T> {
-        if self.depth.get() >= MAX_DEPTH {
-            return Err(at.error("name-cycle", "this is defined in terms of itself"));
+        let mut open = self.open.borrow_mut();
+        if open.len() >= MAX_DEPTH {
+            return Err(match open.contains(&at.span) {
+                true => at.error("name-cycle", "this is defined in terms of itself"),
+                false => at.error(
+                    "limit",
+                    format!("names stand for other names more than {MAX_DEPTH} deep"),
+                ),
+            });
         }
-        self.depth.set(self.depth.get() + 1);
+        open.push(at.span);
+        drop(open);
         let result = inner();
-        self.depth.set(self.depth.get() - 1);
+        self.open.borrow_mut().pop();
         result
     }
 
@@ -159,15 +168,18 @@ impl Resolver<'_> {
             return Ok(at);
         }
         let node = self.follow(node, scope)?;
+        let flag = boolean(node.key())
+            .and_then(|flag| words.iter().position(|word| *word == flag.to_string()));
         let wrong = || {
             node.expected(&format!("one of {}", words.join(", ")))
                 .suggest(node.key(), words.iter().copied())
                 .into()
         };
-        position(node).ok_or_else(wrong)
+        position(node).or(flag).ok_or_else(wrong)
     }
 
     pub(super) fn constant(&self, node: &Node, scope: Scope<'_>, hint: Option<usize>) -> Res<i128> {
+        self.check_leading_zero(node);
         whole(&self.compile(node, scope, hint)?, node)
     }
 
@@ -237,6 +249,7 @@ impl Resolver<'_> {
         scope: Scope<'_>,
         hint: Option<usize>,
     ) -> Res<RangeInclusive<i128>> {
+        self.check_range(node)?;
         self.range_of(&parse(node)?, node, scope, hint)
     }
 
@@ -301,16 +314,4 @@ pub(super) fn whole(typed: &Typed, at: &Node) -> Res<i128> {
         .into()),
         _ => Err(at.expected("a whole number")),
     }
-}
-
-/// The values that are in both sets.
-pub(super) fn common(
-    a: &[RangeInclusive<i128>],
-    b: &[RangeInclusive<i128>],
-) -> Vec<RangeInclusive<i128>> {
-    let overlaps = a.iter().flat_map(|a| {
-        b.iter()
-            .map(move |b| *a.start().max(b.start())..=*a.end().min(b.end()))
-    });
-    overlaps.filter(|range| !range.is_empty()).collect()
 }

@@ -1,9 +1,8 @@
 //! Turns limits that depend on other entries into the widest fixed ones (write semantics, 6).
 
 use super::access::Limited;
-use super::value::common;
 use crate::analysis::{Analysis, Bounds};
-use od_model::{Address, Device, Expr, Value, merged};
+use od_model::{Address, Device, Expr, Value, common, merged};
 use std::collections::HashMap;
 
 /// Each round carries a limit one entry further along a chain; any round's result is safe.

@@ -17,7 +17,7 @@ use super::doubts::Doubts;
 use super::draft::{Draft, Layout};
 use super::lists::Lists;
 use super::row::{Cell, Row};
-use crate::read::limits::{self, MAX_ENTRIES};
+use crate::limits::{self, MAX_ENTRIES};
 use crate::report::Report;
 use instances::Letters;
 use lines::Lines;

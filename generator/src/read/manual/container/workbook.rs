@@ -2,7 +2,7 @@
 
 use super::separated::unguarded;
 use super::{Budget, MAX_COLUMNS, transcribe};
-use crate::read::limits::MAX_FILE;
+use crate::limits::MAX_FILE;
 use crate::read::manual::row::{Cell, Row, Shape};
 use crate::report::{FileId, Finding, Report};
 use calamine::{Data, Reader, Xlsx};

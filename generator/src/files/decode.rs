@@ -1,6 +1,6 @@
 //! Files as text, whatever their encoding and line ends.
 
-use super::limits::MAX_FILE;
+use crate::limits::MAX_FILE;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};

@@ -1,79 +1,39 @@
 //! `odgen import`: writes a spec, and loads it again to prove that it is the same device.
 
-use super::args::Source;
-use super::run::Run;
+use crate::emit::loss::{self, Target};
 use crate::emit::{eds, yaml};
 use crate::interchange::update::DraftUpdate;
-use crate::read::{self, Input};
-use crate::report::{Finding, Lines, Report, Severity};
-use od_model::{Device, Entry, Object, Span};
-use std::collections::{BTreeSet, HashMap};
+use crate::pipeline;
+use crate::report::{Finding, Report, Severity, review};
+use od_model::{Device, Entry, Object, Origin, Store};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// The built-in objects are used if at least this many are the source's.
 const BUILT_IN: usize = 4;
 
-pub(super) fn run(run: &mut Run, source: &Source, output: Option<&Path>) -> Option<()> {
-    let input = read::open(&source.file, &mut run.report)?;
-    let mut device = run.resolve(&input, &source.file, source.variant.as_deref())?;
-    let updates = match &input {
-        Input::Manual(manual) => &manual.updates[..],
-        Input::Vendor(_) => {
-            note_findings(&mut device, &run.report);
-            &[]
-        }
-        Input::Spec(_) => {
+/// The spec of a device, with the source's findings as comments; `None` after an error.
+pub(crate) fn spec(
+    mut device: Device,
+    updates: &[DraftUpdate],
+    report: &mut Report,
+) -> Option<String> {
+    match device.origin {
+        Origin::Manual => {}
+        Origin::Eds | Origin::Xdd => review::note_findings(&mut device, report),
+        Origin::Spec => {
             let message = "this is a spec already; the import is its dictionary, without rules, dependent limits or blocks";
-            run.report
-                .push(Finding::warning("import-loss", device.span, message));
-            &[]
-        }
-    };
-    let text = spec(&device, updates, &mut run.report)?;
-    run.deliver(output, text)
-}
-
-/// Notes on each entry the findings that point at it, so that a review misses none.
-pub(super) fn note_findings(device: &mut Device, report: &Report) {
-    let lines = Lines::new(report);
-    let mut by_place = HashMap::<Span, Vec<&Finding>>::new();
-    // A spec has no lists and counts of sections to get wrong.
-    let lasting = report.findings().iter().filter(|finding| {
-        !matches!(
-            finding.code,
-            "object-list" | "sub-number" | "missing-mandatory"
-        )
-    });
-    lasting.for_each(|finding| by_place.entry(finding.span).or_default().push(finding));
-    for object in &mut device.objects {
-        for entry in object
-            .entries
-            .iter_mut()
-            .filter(|entry| entry.notes.is_empty())
-        {
-            let places = [
-                Some(entry.default_span),
-                Some(entry.span),
-                (entry.sub == 0).then_some(object.span),
-            ];
-            let first = places
-                .iter()
-                .find_map(|span| by_place.get(span.as_ref()?)?.first());
-            let note = |finding: &&Finding| {
-                Some(format!(
-                    "line {}: {}",
-                    lines.place(finding.span)?.line,
-                    finding.message
-                ))
-            };
-            entry.notes.extend(first.and_then(note));
+            report.push(Finding::warning("import-loss", device.span, message));
         }
     }
+    let text = faithful(&device, updates, report)?;
+    loss::report(&device, Target::Spec, report);
+    Some(text)
 }
 
 fn load(text: &str) -> (Option<Device>, Report) {
     let mut report = Report::default();
-    let input = read::parse(Path::new("import.yaml"), text.as_bytes(), &mut report);
+    let input = pipeline::parse(Path::new("import.yaml"), text.as_bytes(), &mut report);
     (
         input.and_then(|input| input.device(None, &mut report)),
         report,
@@ -81,11 +41,7 @@ fn load(text: &str) -> (Option<Device>, Report) {
 }
 
 /// Starts with every shorthand, and withdraws those that fail to load or that change an object.
-pub(super) fn spec(
-    device: &Device,
-    updates: &[DraftUpdate],
-    report: &mut Report,
-) -> Option<String> {
+fn faithful(device: &Device, updates: &[DraftUpdate], report: &mut Report) -> Option<String> {
     let mut plan = yaml::Plan {
         built_in: built_in(device),
         enums: true,
@@ -181,7 +137,7 @@ fn changed(source: &Device, loaded: &Device) -> BTreeSet<u16> {
     differing.chain(extra).map(|object| object.index).collect()
 }
 
-/// Whether two objects give the same DCF.
+/// Whether `b` gives the same DCF as the source's `a`, and has all else that `a` states.
 fn is_same(a: &Object, b: &Object) -> bool {
     let same = |(x, y): (&Entry, &Entry)| {
         (x.sub, &x.name, x.data_type, x.custom_type, x.access, x.pdo)
@@ -189,6 +145,9 @@ fn is_same(a: &Object, b: &Object) -> bool {
             && (&x.default, &x.configured, &x.low, &x.high)
                 == (&y.default, &y.configured, &y.low, &y.high)
             && eds::flags(a, x) == eds::flags(b, y)
+            && (x.store == Store::Auto || x.store == y.store)
+            && (x.unit.is_empty() || x.unit == y.unit)
+            && (x.description.is_empty() || x.description == y.description)
     };
     (&a.name, a.kind, a.entries.len()) == (&b.name, b.kind, b.entries.len())
         && (a.flags == b.flags || !a.kind.has_subs())

@@ -1,88 +1,40 @@
-//! The writer of XDD files (CiA 311).
+//! The writer of XDD and XDC files (CiA 311, version 1.0 of its schema).
+
+mod parameters;
+mod xml;
 
 use super::{eds, spell};
-use crate::interchange::cia306::BIT_RATES;
-use crate::interchange::cia311::{ACCESS, TYPES};
-use od_model::{Access, Device, Entry, Object};
+use crate::interchange::cia306::{self, COMMISSIONING, DENOTATION};
+use crate::interchange::cia311;
+use od_model::{Access, Device, Entry, Object, Origin, Remark};
+use xml::{Attributes, Xml};
 
-/// An XML text as it grows, with one element on each line.
-#[derive(Default)]
-struct Xml {
-    text: String,
-    open: Vec<&'static str>,
-}
-
-type Attributes<'a> = &'a [(&'a str, &'a str)];
-
-fn escaped(text: &str) -> String {
-    let mut out = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '<' => out += "&lt;",
-            '>' => out += "&gt;",
-            '&' => out += "&amp;",
-            '"' => out += "&quot;",
-            '\t' | '\n' | '\r' => out += &format!("&#{};", u32::from(c)),
-            // XML has no way to write these.
-            ..' ' | '\u{FFFE}' | '\u{FFFF}' => out.push(char::REPLACEMENT_CHARACTER),
-            _ => out.push(c),
-        }
-    }
-    out
-}
-
-impl Xml {
-    fn tag(&mut self, name: &str, attributes: Attributes<'_>, end: &str) {
-        self.text.extend([&"  ".repeat(self.open.len()), "<", name]);
-        for (key, value) in attributes {
-            self.text.extend([" ", key, "=\"", &escaped(value), "\""]);
-        }
-        self.text.extend([end, "\n"]);
-    }
-
-    fn empty(&mut self, name: &str, attributes: Attributes<'_>) {
-        self.tag(name, attributes, "/>");
-    }
-
-    fn leaf(&mut self, name: &str, attributes: Attributes<'_>, text: &str) {
-        self.tag(name, attributes, &format!(">{}</{name}>", escaped(text)));
-    }
-
-    fn within(
-        &mut self,
-        name: &'static str,
-        attributes: Attributes<'_>,
-        content: impl FnOnce(&mut Self),
-    ) {
-        self.tag(name, attributes, ">");
-        self.open.push(name);
-        content(self);
-        self.open.pop();
-        self.tag(&format!("/{name}"), &[], ">");
-    }
-}
-
-const ENGLISH: Attributes<'_> = &[("lang", "en")];
-
-pub(crate) fn text(device: &Device) -> String {
-    let mut xml = Xml {
-        text: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned(),
-        ..Xml::default()
-    };
+/// The file's text. An `xdc` also has the configured values, the denotations and the commissioning data.
+pub(crate) fn text(device: &Device, xdc: bool) -> String {
+    let mut xml = Xml::new();
+    let file_name = spell::stem(device) + if xdc { ".xdc" } else { ".xdd" };
     let namespaces = [
         ("xmlns", "http://www.canopen.org/xml/1.0"),
         ("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
     ];
     xml.within("ISO15745ProfileContainer", &namespaces, |xml| {
-        profile(xml, device, "Device", |xml| device_body(xml, device));
-        profile(xml, device, "CommunicationNetwork", |xml| {
-            network_body(xml, device)
+        profile(xml, device, &file_name, "Device", |xml| {
+            device_body(xml, device, xdc)
+        });
+        profile(xml, device, &file_name, "CommunicationNetwork", |xml| {
+            network_body(xml, device, xdc)
         });
     });
-    xml.text
+    xml.finish()
 }
 
-fn profile(xml: &mut Xml, device: &Device, class: &str, body: impl FnOnce(&mut Xml)) {
+fn profile(
+    xml: &mut Xml,
+    device: &Device,
+    file_name: &str,
+    class: &str,
+    body: impl FnOnce(&mut Xml),
+) {
     xml.within("ISO15745Profile", &[], |xml| {
         xml.within("ProfileHeader", &[], |xml| {
             let identification = format!("CANopen {class} profile");
@@ -109,7 +61,7 @@ fn profile(xml: &mut Xml, device: &Device, class: &str, body: impl FnOnce(&mut X
         });
         let attributes = [
             ("xsi:type", &*format!("ProfileBody_{class}_CANopen")),
-            ("fileName", &format!("{}.xdd", spell::stem(device))),
+            ("fileName", file_name),
             ("fileCreator", "odgen"),
             ("fileCreationDate", "2000-01-01"),
             (
@@ -121,7 +73,7 @@ fn profile(xml: &mut Xml, device: &Device, class: &str, body: impl FnOnce(&mut X
     });
 }
 
-fn device_body(xml: &mut Xml, device: &Device) {
+fn device_body(xml: &mut Xml, device: &Device, xdc: bool) {
     let info = &device.info;
     let identity = |sub| format!("0x{:08X}", spell::identity(device, sub).unwrap_or(0));
     xml.within("DeviceIdentity", &[], |xml| {
@@ -129,84 +81,31 @@ fn device_body(xml: &mut Xml, device: &Device) {
         xml.leaf("vendorID", &[], &identity(1));
         xml.leaf("productName", &[], &info.name);
         xml.leaf("productID", &[], &identity(2));
-        xml.within("productText", &[], |xml| {
-            xml.leaf("description", ENGLISH, &info.description)
-        });
+        if !info.description.trim().is_empty() {
+            xml.within("productText", &[], |xml| xml.labels("", &info.description));
+        }
         xml.leaf("orderNumber", &[], &info.order_code);
     });
     xml.within("DeviceFunction", &[], |xml| {
         xml.within("capabilities", &[], |xml| {
             xml.within("characteristicsList", &[], |xml| {
                 xml.within("characteristic", &[], |xml| {
-                    xml.within("characteristicName", &[], |xml| {
-                        xml.leaf("label", ENGLISH, "Protocol")
-                    });
+                    xml.within("characteristicName", &[], |xml| xml.labels("Protocol", ""));
                     xml.within("characteristicContent", &[], |xml| {
-                        xml.leaf("label", ENGLISH, "CANopen")
+                        xml.labels("CANopen", "")
                     });
                 });
             });
         });
     });
-    let entries = device
-        .visible()
-        .flat_map(|object| object.entries.iter().map(move |entry| (object, entry)));
-    let mut described = entries
-        .filter_map(|(object, entry)| Some((parameter_id(object, entry)?, entry)))
-        .peekable();
-    if described.peek().is_some() {
-        xml.within("ApplicationProcess", &[], |xml| {
-            xml.within("parameterList", &[], |xml| {
-                described.for_each(|(id, entry)| parameter(xml, &id, entry))
-            });
-        });
-    }
+    parameters::write(xml, device, xdc);
 }
 
-/// The type of an entry's parameter. Where IEC 61131 has none, the object's own `dataType` holds.
-fn type_element(entry: &Entry) -> &'static str {
-    TYPES
-        .iter()
-        .find(|(_, data_type)| *data_type == entry.data_type)
-        .map_or("BITSTRING", |(name, _)| name)
-}
-
-/// An entry needs a parameter only for what its own attributes cannot say.
-fn parameter_id(object: &Object, entry: &Entry) -> Option<String> {
-    let wanted = !entry.unit.is_empty()
-        || !entry.description.is_empty()
-        || matches!(entry.access, Access::Rwr | Access::Rww);
-    wanted.then(|| format!("UID_{:04X}_{:02X}", object.index, entry.sub))
-}
-
-fn parameter(xml: &mut Xml, id: &str, entry: &Entry) {
-    let access = ACCESS
-        .iter()
-        .find(|(_, access)| *access == entry.access)
-        .map_or("read", |(word, _)| word);
-    xml.within(
-        "parameter",
-        &[("uniqueID", id), ("access", access)],
-        |xml| {
-            xml.leaf("label", ENGLISH, &entry.name);
-            if !entry.description.is_empty() {
-                xml.leaf("description", ENGLISH, &entry.description);
-            }
-            xml.empty(type_element(entry), &[]);
-            if !entry.unit.is_empty() {
-                xml.within("unit", &[("multiplier", "1")], |xml| {
-                    xml.leaf("label", ENGLISH, &entry.unit)
-                });
-            }
-        },
-    );
-}
-
-fn network_body(xml: &mut Xml, device: &Device) {
+fn network_body(xml: &mut Xml, device: &Device, xdc: bool) {
     let info = &device.info;
     xml.within("ApplicationLayers", &[], |xml| {
         xml.within("CANopenObjectList", &[], |xml| {
-            device.visible().for_each(|each| object(xml, each))
+            device.visible().for_each(|each| object(xml, each, xdc))
         });
         xml.within("dummyUsage", &[], |xml| {
             for code in 1..=7 {
@@ -222,14 +121,18 @@ fn network_body(xml: &mut Xml, device: &Device) {
     });
     xml.within("TransportLayers", &[], |xml| {
         xml.within("PhysicalLayer", &[], |xml| {
-            xml.within("baudRate", &[], |xml| {
-                for rate in BIT_RATES
-                    .iter()
-                    .filter(|rate| info.bit_rates.contains(rate))
-                {
-                    xml.empty("supportedBaudRate", &[("value", &format!("{rate} Kbps"))]);
-                }
-            });
+            // Without the attribute the schema says 250 kbit/s. A vendor's file that names no rate is left at that.
+            let rate = format!("{} Kbps", spell::bit_rate(device));
+            let known = info.bit_rate.is_some() || device.origin == Origin::Spec;
+            xml.within(
+                "baudRate",
+                known.then_some(("defaultValue", rate.as_str())).as_slice(),
+                |xml| {
+                    for rate in &info.bit_rates {
+                        xml.empty("supportedBaudRate", &[("value", &format!("{rate} Kbps"))]);
+                    }
+                },
+            );
         });
     });
     let pdos = |transmit| {
@@ -247,11 +150,46 @@ fn network_body(xml: &mut Xml, device: &Device) {
         ("layerSettingServiceSlave", &info.lss.to_string()),
     ];
     xml.within("NetworkManagement", &[], |xml| {
-        xml.empty("CANopenGeneralFeatures", &features)
+        xml.empty("CANopenGeneralFeatures", &features);
+        if xdc {
+            commissioning(xml, device);
+        }
     });
 }
 
-fn object(xml: &mut Xml, object: &Object) {
+fn commissioning(xml: &mut Xml, device: &Device) {
+    let node_id = device.info.node_id.unwrap_or(1).to_string();
+    let rate = format!("{} Kbps", spell::bit_rate(device));
+    let mut attributes = vec![("nodeID", node_id.as_str()), ("actualBaudRate", &rate)];
+    let number = device
+        .kept
+        .value(COMMISSIONING, "NetNumber")
+        .and_then(od_eds::plain::<u32>);
+    let number = number.unwrap_or(0).to_string();
+    for (attribute, key) in cia311::COMMISSIONING {
+        let value = device
+            .kept
+            .value(COMMISSIONING, key)
+            .or(cia306::usual(COMMISSIONING, key));
+        attributes.push((
+            attribute,
+            match key {
+                "NetNumber" => &number,
+                "CANopenManager" if value.and_then(od_eds::plain) == Some(0) => "false",
+                "CANopenManager" => "true",
+                _ => value.unwrap_or(&device.info.name),
+            },
+        ));
+    }
+    xml.empty("deviceCommissioning", &attributes);
+}
+
+fn denotation(remarks: &[Remark], xdc: bool) -> Option<&str> {
+    let found = remarks.iter().find_map(|remark| remark.key(DENOTATION));
+    found.filter(|text| xdc && !text.is_empty())
+}
+
+fn object(xml: &mut Xml, object: &Object, xdc: bool) {
     let (index, code) = (
         format!("{:04X}", object.index),
         eds::object_code(object.kind).to_string(),
@@ -265,7 +203,7 @@ fn object(xml: &mut Xml, object: &Object) {
         return object
             .entries
             .iter()
-            .for_each(|only| entry(xml, "CANopenObject", &own, object, only));
+            .for_each(|only| entry(xml, "CANopenObject", &own, object, only, xdc));
     }
     let (count, flags) = (
         object.entries.len().to_string(),
@@ -273,6 +211,9 @@ fn object(xml: &mut Xml, object: &Object) {
     );
     own.push(("subNumber", &count));
     own.extend((object.flags != 0).then_some(("objFlags", flags.as_str())));
+    own.extend(denotation(&object.kept, xdc).map(|text| ("denotation", text)));
+    let id = parameters::object_id(object);
+    own.extend(id.as_deref().map(|id| ("uniqueIDRef", id)));
     xml.within("CANopenObject", &own, |xml| {
         for each in &object.entries {
             let own = [
@@ -280,12 +221,19 @@ fn object(xml: &mut Xml, object: &Object) {
                 ("name", &each.name),
                 ("objectType", "7"),
             ];
-            entry(xml, "CANopenSubObject", &own, object, each);
+            entry(xml, "CANopenSubObject", &own, object, each, xdc);
         }
     });
 }
 
-fn entry(xml: &mut Xml, element: &str, first: Attributes<'_>, object: &Object, entry: &Entry) {
+fn entry(
+    xml: &mut Xml,
+    element: &str,
+    first: Attributes<'_>,
+    object: &Object,
+    entry: &Entry,
+    xdc: bool,
+) {
     let value =
         |value: &Option<_>| Some(spell::value(object.address(entry), entry, value.as_ref()?));
     // CiA 311 has no rwr and rww: the direction goes into PDOmapping and the parameter.
@@ -307,12 +255,17 @@ fn entry(xml: &mut Xml, element: &str, first: Attributes<'_>, object: &Object, e
         ("highLimit", value(&entry.high)),
         ("accessType", Some(access.to_owned())),
         ("defaultValue", value(&entry.default)),
+        ("actualValue", value(&entry.configured).filter(|_| xdc)),
+        (
+            "denotation",
+            denotation(&entry.kept, xdc).map(str::to_owned),
+        ),
         (
             "PDOmapping",
             Some(if entry.pdo { mapping } else { "no" }.to_owned()),
         ),
         ("objFlags", (flags != 0).then(|| format!("{flags:04X}"))),
-        ("uniqueIDRef", parameter_id(object, entry)),
+        ("uniqueIDRef", parameters::entry_id(object, entry)),
     ];
     let more = more
         .iter()

@@ -1,0 +1,457 @@
+//! Searches the states of a node for a way to goals that no direct write reaches.
+//!
+//! A move is one write, of a wanted value or of a hint. Three queues take turns: one prefers states that are near the
+//! goals, one those in which some entry has a value for the first time, and one those that few writes lead to.
+//! The first is fast, the second gets past locks, and the third misses nothing.
+
+use super::hints::{Hints, opening};
+use super::links::closure;
+use super::node::{self, Node};
+use super::{Planner, Step};
+use indexmap::{IndexMap, IndexSet};
+use od_model::{Address, Outcome, Value};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashSet};
+
+/// The most writes that are tried for a detour among near entries, and among all that depend on each other.
+const NEAR_TRIES: usize = 4_000;
+const FAR_TRIES: usize = 400_000;
+/// The most writes that all searches together try, and how many more for each setting.
+pub(super) const ALL_TRIES: usize = 1_200_000;
+pub(super) const TRIES_A_SETTING: usize = 100;
+/// Finding the writes that a way can do without takes quadratic time, so a longer way is left as it is.
+const MAX_SHORTENED: usize = 60;
+
+/// An entry that the search may change, directly or through a rule.
+struct Slot {
+    address: Address,
+    /// The values that it has had. A state holds positions in this list; the first is the one it starts with.
+    values: IndexSet<Vec<u8>>,
+    /// The position of the value that it must end with.
+    end: Option<usize>,
+    /// The position of the value that must be written to it at some time.
+    action: Option<usize>,
+    movable: bool,
+}
+
+/// For each slot, twice the position of its value, plus one once its action is done.
+type State = Vec<u32>;
+
+struct Search<'p, 'a> {
+    planner: &'p mut Planner<'a>,
+    slots: Vec<Slot>,
+    /// The state that the node is in.
+    present: State,
+    /// The positions of the rules that set some slot, last first.
+    rules: Vec<usize>,
+}
+
+impl Planner<'_> {
+    /// Goes through the goals that are left, as long as that reaches any.
+    pub(super) fn take_detours(&mut self) {
+        let mut pending = self.pending();
+        loop {
+            pending.iter().for_each(|address| self.reach(*address));
+            let left = self.pending();
+            if left.len() >= pending.len() || self.budget == 0 {
+                return;
+            }
+            pending = left;
+        }
+    }
+
+    /// Reaches one goal, and leaves all else as it is. It tries the nearest entries first.
+    pub(super) fn reach(&mut self, address: Address) {
+        if self.is_met(address)
+            || self.is_action(address)
+                && !self.links.is_trigger(address)
+                && self.write(address, &self.goals[&address].data.clone())
+        {
+            return;
+        }
+        let mut size = 0;
+        for radius in [1, 2, 3, usize::MAX] {
+            if self.budget == 0 || self.is_hopeless(address) {
+                self.unsearched
+                    .extend((self.budget == 0).then_some(address));
+                return;
+            }
+            let near = closure([address], radius, |entry| self.links.means(entry));
+            let tries = if radius == usize::MAX {
+                10 * NEAR_TRIES
+            } else {
+                NEAR_TRIES
+            };
+            let is_wider = std::mem::replace(&mut size, near.len()) < near.len();
+            if (is_wider || self.unsearched.contains(&address) && radius == usize::MAX)
+                && self.search(&near, &[address], tries)
+            {
+                return;
+            }
+        }
+    }
+
+    /// Takes back the writes to each set of dependent entries that has a goal left, and searches for all its goals at once.
+    pub(super) fn start_afresh(&mut self, start: &Node<'_>) {
+        let mut seen = HashSet::new();
+        for address in self.pending() {
+            if seen.contains(&address) || self.is_hopeless(address) || self.budget == 0 {
+                continue;
+            }
+            let all = closure([address], usize::MAX, |entry| self.links.neighbours(entry));
+            seen.extend(all.iter().copied());
+            let values: Vec<_> = all
+                .iter()
+                .map(|entry| self.node.get(*entry).to_vec())
+                .collect();
+            let goals: Vec<_> = all
+                .iter()
+                .filter_map(|entry| self.goals.remove_entry(entry))
+                .collect();
+            for (entry, goal) in goals
+                .iter()
+                .filter(|(entry, _)| self.job.wanted.contains_key(entry))
+            {
+                self.goals.insert(
+                    *entry,
+                    super::Goal {
+                        written: false,
+                        ..goal.clone()
+                    },
+                );
+            }
+            all.iter()
+                .for_each(|entry| self.reset(*entry, start.get(*entry)));
+            let wanted: Vec<_> = all
+                .iter()
+                .copied()
+                .filter(|entry| !self.is_met(*entry) && !self.is_hopeless(*entry))
+                .collect();
+            let earlier = self.steps.len();
+            if self.search(&all, &wanted, FAR_TRIES) {
+                let later = self.steps.split_off(earlier);
+                self.steps.retain(|step| !all.contains(&step.address));
+                self.steps.extend(later);
+            } else {
+                all.iter()
+                    .zip(&values)
+                    .for_each(|(entry, data)| self.reset(*entry, data));
+                self.goals.extend(goals);
+            }
+        }
+    }
+
+    fn reset(&mut self, address: Address, data: &[u8]) {
+        self.node.force(address, data);
+        self.targets
+            .entry(address)
+            .and_modify(|known| *known = data.to_vec());
+    }
+
+    /// Looks for writes to the `near` entries that reach the `goals`, and makes them.
+    ///
+    /// The other goals that are met stay so, and every other setting ends as it is now. Only what the goals' own rules
+    /// set may change; if that finds no way, those entries are written too, and then they end as they are now as well.
+    fn search(&mut self, near: &BTreeSet<Address>, goals: &[Address], tries: usize) -> bool {
+        let changing = closure(near.iter().copied(), usize::MAX, |entry| {
+            self.links.targets(entry)
+        });
+        let mut derived = closure(goals.iter().copied(), usize::MAX, |entry| {
+            self.links.targets(entry)
+        });
+        let is_setting = |entry: &Address| {
+            self.job
+                .device
+                .entry(*entry)
+                .is_some_and(|own| own.access.is_writable())
+        };
+        derived.retain(|entry| !self.goals.contains_key(entry) && is_setting(entry));
+        let attempts = if derived.is_empty() {
+            vec![derived]
+        } else {
+            vec![derived, BTreeSet::new()]
+        };
+        self.budget = self.budget.saturating_sub(changing.len());
+        let mut complete = true;
+        for loose in attempts {
+            let slots = changing
+                .iter()
+                .map(|entry| {
+                    self.slot(
+                        *entry,
+                        goals.binary_search(entry).is_ok(),
+                        near.contains(entry),
+                        loose.contains(entry),
+                    )
+                })
+                .collect();
+            let mut search = Search::new(self, slots);
+            let (way, exhausted) = search.run(tries);
+            let way = way.map(|way| search.shortened(way));
+            search.go_to(&vec![0; changing.len()]);
+            if let Some(way) = way {
+                return way.iter().all(|step| self.write(step.address, &step.data));
+            }
+            complete &= exhausted;
+        }
+        for goal in goals {
+            match complete {
+                true => self.unsearched.remove(goal),
+                false => self.unsearched.insert(*goal),
+            };
+        }
+        false
+    }
+
+    fn slot(&self, address: Address, is_goal: bool, is_near: bool, is_loose: bool) -> Slot {
+        let entry = self.job.device.entry(address);
+        let writable = entry.is_some_and(|entry| entry.access.is_writable());
+        let mut values = IndexSet::from([self.node.get(address).to_vec()]);
+        let goal = self.goals.get(&address);
+        let wanted = goal.map(|goal| values.insert_full(goal.data.clone()).0);
+        let end = match goal {
+            _ if self.is_fleeting(address) => None,
+            Some(_) => wanted.filter(|_| is_goal || self.is_met(address)),
+            None => (writable && !is_loose).then_some(0),
+        };
+        // These act on the world, so they are never a means to an end.
+        let is_drastic = matches!(address.index, 0x1010 | 0x1011)
+            || entry.is_some_and(|entry| entry.role == Some(od_model::Role::Bootloader));
+        Slot {
+            address,
+            values,
+            end,
+            action: wanted.filter(|_| is_goal && self.is_action(address)),
+            movable: writable && is_near && !is_loose && (is_goal || !is_drastic),
+        }
+    }
+}
+
+impl<'p, 'a> Search<'p, 'a> {
+    fn new(planner: &'p mut Planner<'a>, slots: Vec<Slot>) -> Self {
+        let rules: BTreeSet<_> = slots
+            .iter()
+            .flat_map(|slot| planner.links.setters(slot.address))
+            .collect();
+        Self {
+            planner,
+            present: vec![0; slots.len()],
+            slots,
+            rules: rules.into_iter().rev().collect(),
+        }
+    }
+
+    fn go_to(&mut self, state: &State) {
+        for ((slot, present), wanted) in self.slots.iter().zip(&mut self.present).zip(state) {
+            if std::mem::replace(present, *wanted) / 2 != wanted / 2 {
+                self.planner
+                    .node
+                    .force(slot.address, &slot.values[*wanted as usize / 2]);
+            }
+        }
+    }
+
+    /// Makes a write. Returns whether the node took it.
+    fn try_write(&mut self, at: usize, data: &[u8]) -> bool {
+        if self
+            .planner
+            .node
+            .write(self.slots[at].address, data)
+            .is_err()
+        {
+            return false;
+        }
+        for (slot, present) in self.slots.iter_mut().zip(&mut self.present) {
+            let now = self.planner.node.get(slot.address);
+            if slot.values[*present as usize / 2] != now {
+                *present = (2 * slot.values.insert_full(now.to_vec()).0 as u32) | (*present & 1);
+            }
+        }
+        let slot = &self.slots[at];
+        self.present[at] |= u32::from(
+            slot.action
+                .is_some_and(|action| slot.values[action] == data),
+        );
+        true
+    }
+
+    /// How many slots are not as they must end, and how far their numbers are from that.
+    fn distance(&self) -> (usize, u128) {
+        let (mut count, mut sum) = (0, 0_u128);
+        for (slot, present) in self.slots.iter().zip(&self.present) {
+            count += usize::from(slot.action.is_some() && present & 1 == 0);
+            if let Some(end) = slot.end.filter(|end| *end != *present as usize / 2) {
+                let [a, b] = [end, *present as usize / 2].map(|at| {
+                    self.number(slot, at)
+                        .and_then(|value| value.as_int())
+                        .unwrap_or(0)
+                });
+                (count, sum) = (count + 1, sum + a.abs_diff(b));
+            }
+        }
+        (count, sum)
+    }
+
+    fn number(&self, slot: &Slot, at: usize) -> Option<Value> {
+        node::number(
+            self.planner.job.device.entry(slot.address)?.data_type,
+            &slot.values[at],
+        )
+    }
+
+    /// The writes that are worth a try in the present state, each with its slot.
+    fn moves(&self) -> IndexSet<(usize, Vec<u8>)> {
+        let (job, node) = (self.planner.job, &self.planner.node);
+        let mut hints = Hints::new(job.device, node, job.node_id);
+        let mut moves = IndexSet::new();
+        for (at, slot) in self.slots.iter().enumerate() {
+            let aim = self
+                .planner
+                .goals
+                .get(&slot.address)
+                .and_then(|goal| slot.values.get_index_of(&goal.data))
+                .unwrap_or(0);
+            moves.extend(slot.movable.then(|| (at, slot.values[aim].clone())));
+            let aim = self
+                .number(slot, aim)
+                .as_ref()
+                .and_then(Outcome::of)
+                .unwrap_or(Outcome::Nothing);
+            hints.add(slot.address, aim);
+            let guards = job
+                .device
+                .entry(slot.address)
+                .into_iter()
+                .flat_map(|entry| &entry.guards);
+            guards
+                .filter(|_| slot.movable)
+                .for_each(|guard| hints.explore(&guard.test, Some((slot.address, aim))));
+        }
+        self.rules
+            .iter()
+            .for_each(|at| hints.explore_rule(&job.device.rules[*at]));
+        for (at, slot) in self
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| slot.movable)
+        {
+            let own = [
+                Some(slot.values[0].clone()),
+                opening(slot.address, node.get(slot.address)),
+            ];
+            // A value on the way is of use only if some condition or rule sees it.
+            let matters = self.planner.links.is_guard(slot.address)
+                || self.planner.links.influenced(slot.address).next().is_some();
+            let hinted = hints
+                .values(slot.address)
+                .into_iter()
+                .map(|(_, data)| data)
+                .filter(|_| matters);
+            moves.extend(
+                hinted
+                    .chain(own.into_iter().flatten())
+                    .map(|data| (at, data)),
+            );
+        }
+        moves.retain(|(at, data)| {
+            node.get(self.slots[*at].address) != data
+                || self.planner.is_action(self.slots[*at].address)
+        });
+        moves
+    }
+
+    /// The writes that lead to the goals, if any are found; and else whether every state has been seen.
+    fn run(&mut self, tries: usize) -> (Option<Vec<(usize, Vec<u8>)>>, bool) {
+        if self.distance().0 == 0 {
+            return (Some(Vec::new()), true);
+        }
+        // Each state, with the number of writes that lead to it, and the state and the write before it.
+        let mut states = IndexMap::from([(self.present.clone(), (0, 0, (0, Vec::new())))]);
+        let mut queues = [(); 3].map(|()| BinaryHeap::from([Reverse((0, 0, 0, 0))]));
+        let (mut expanded, mut known) = (HashSet::new(), HashSet::new());
+        let least = self.planner.budget.saturating_sub(tries);
+        for turn in 0.. {
+            let mut fresh =
+                std::iter::from_fn(|| queues[turn % 3].pop()).map(|Reverse((.., id))| id);
+            let Some(id) = fresh.find(|id| expanded.insert(*id)) else {
+                break;
+            };
+            let Some((from, &(depth, ..))) = states
+                .get_index(id)
+                .map(|(state, way)| (state.clone(), way))
+            else {
+                break;
+            };
+            self.go_to(&from);
+            for (at, data) in self.moves() {
+                if self.planner.budget <= least {
+                    return (None, false);
+                }
+                self.planner.budget = self
+                    .planner
+                    .budget
+                    .saturating_sub(1 + self.slots.len() / 16);
+                self.go_to(&from);
+                if !self.try_write(at, &data) || states.contains_key(&self.present) {
+                    continue;
+                }
+                let (next, _) =
+                    states.insert_full(self.present.clone(), (depth + 1, id, (at, data)));
+                let (count, sum) = self.distance();
+                if count == 0 {
+                    let back = std::iter::successors(Some(next), |id| {
+                        Some(states[*id].1).filter(|before| *before != 0)
+                    });
+                    let mut way: Vec<_> = back.map(|id| states[id].2.clone()).collect();
+                    way.reverse();
+                    return (Some(way), true);
+                }
+                let novel = (0..).zip(&self.present).fold(false, |novel, (at, value)| {
+                    known.insert((count, at, *value)) | novel
+                });
+                queues[0].push(Reverse((count, sum, depth + 1, next)));
+                queues[1].push(Reverse((
+                    usize::from(!novel),
+                    count as u128,
+                    depth + 1,
+                    next,
+                )));
+                queues[2].push(Reverse((0, 0, depth + 1, next)));
+            }
+        }
+        (None, true)
+    }
+
+    /// The way without the writes that it can do without.
+    fn shortened(&mut self, mut way: Vec<(usize, Vec<u8>)>) -> Vec<Step> {
+        let mut at = 0;
+        while at < way.len() && way.len() <= MAX_SHORTENED {
+            // A change and its undoing can only go together.
+            let alone = [&way[..at], &way[at + 1..]].concat();
+            let paired: Vec<_> = way
+                .iter()
+                .filter(|(slot, _)| *slot != way[at].0)
+                .cloned()
+                .collect();
+            match [paired, alone]
+                .into_iter()
+                .find(|shorter| self.arrives(shorter))
+            {
+                Some(shorter) => (way, at) = (shorter, 0),
+                None => at += 1,
+            }
+        }
+        way.into_iter()
+            .map(|(at, data)| Step {
+                address: self.slots[at].address,
+                data,
+            })
+            .collect()
+    }
+
+    fn arrives(&mut self, way: &[(usize, Vec<u8>)]) -> bool {
+        self.go_to(&vec![0; self.slots.len()]);
+        way.iter().all(|(at, data)| self.try_write(*at, data)) && self.distance().0 == 0
+    }
+}
