@@ -97,3 +97,54 @@ fn shape(entry: &Entry) -> impl PartialEq + std::fmt::Debug + use<> {
         .map(|value| value.as_ref().and_then(|value| value.at_node(1)));
     (entry.data_type, entry.access, entry.pdo, numbers)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fastrand::Rng;
+    use std::fs;
+
+    /// The fuzz target's checks, on samples with a few lines dropped, repeated or damaged.
+    #[test]
+    fn damaged_samples_are_refused_or_come_back() {
+        let mut samples: Vec<_> = [
+            "meter.yaml",
+            "everything.yaml",
+            "vendor.dcf",
+            "editor.xdd",
+            "cases/signed-hex-limits.eds",
+            "manuals/pipes.md",
+        ]
+        .map(|name| fs::read_to_string(Path::new("tests/cli").join(name)).unwrap())
+        .into();
+        samples.push(xdd::text(
+            &crate::internal::device(&samples[0]).unwrap(),
+            true,
+        ));
+        let cases = std::env::var("ODGEN_CASES").map_or(140, |cases| cases.parse().unwrap());
+        for seed in 0..cases {
+            let mut rng = Rng::with_seed(seed as u64);
+            let mut lines: Vec<_> = samples[seed % samples.len()]
+                .lines()
+                .map(|line| line.as_bytes().to_vec())
+                .collect();
+            for _ in 0..(seed / samples.len()) % 4 {
+                let (at, other) = (rng.usize(..lines.len()), rng.usize(..lines.len()));
+                let column = rng.usize(..=lines[at].len());
+                match rng.u8(0..4) {
+                    0 => drop(lines.remove(at)),
+                    1 => lines.insert(at, lines[other].clone()),
+                    2 => lines[at].truncate(column),
+                    _ => lines[at].insert(column, *rng.choice(b"019F-x;=[] \t\"%\xB5").unwrap()),
+                }
+            }
+            let text = lines.join(&b'\n');
+            let outcome = std::panic::catch_unwind(|| exercise(&text));
+            assert!(
+                outcome.is_ok(),
+                "seed {seed}:\n{}",
+                String::from_utf8_lossy(&text)
+            );
+        }
+    }
+}

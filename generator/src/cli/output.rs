@@ -33,6 +33,12 @@ fn target(path: &Path) -> io::Result<Target> {
                 path.file_name().unwrap_or_default().to_owned(),
             ));
         }
+        // As in a shell, these names hold even where the system lacks their links.
+        for (name, number) in [("/dev/stdout", "1"), ("/dev/stderr", "2")] {
+            if path == Path::new(name) {
+                return Ok(Target::Descriptor(number.into()));
+            }
+        }
         match fs::read_link(&path) {
             Ok(next) => path = folder.join(next),
             Err(_) => return Ok(Target::File(path)),

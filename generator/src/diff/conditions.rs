@@ -27,7 +27,7 @@ impl<'a> Diff<'a> {
         }
         let looser = self.accepts_all(new, old, old);
         let verdict = match looser {
-            true if self.accepts_all(old, new, old) => "with the same effect",
+            true if self.accepts_all(old, new, new) => "with the same effect",
             true => "which accept more",
             false => "which may refuse more",
         };
@@ -48,8 +48,8 @@ impl<'a> Diff<'a> {
         self.push('~', format!("{text}, {verdict}"), masters_if(!looser));
     }
 
-    /// Whether the guards of `wide` are proved to pass every write that those of `narrow` pass, and that `old` could take.
-    fn accepts_all(&self, wide: At<'a>, narrow: At<'a>, old: At<'a>) -> bool {
+    /// Whether the guards of `wide` are proved to pass every write that those of `narrow` pass, of the values that `written` admits.
+    fn accepts_all(&self, wide: At<'a>, narrow: At<'a>, written: At<'a>) -> bool {
         wide.entry.guards.iter().all(|guard| {
             // The present value passes any limit, so only a lock can vouch for a lock.
             let premises = narrow
@@ -62,7 +62,7 @@ impl<'a> Diff<'a> {
                 self.implies(
                     &Claim::guards(narrow.side, premises),
                     &Claim::guards(wide.side, &[&guard.test]),
-                    Some(old.entry),
+                    Some(written.entry),
                 )
             };
             let structure = wide.side.structure(&guard.test);

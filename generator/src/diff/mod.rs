@@ -9,6 +9,8 @@ mod device;
 mod entry;
 mod proof;
 mod side;
+#[cfg(test)]
+mod tests;
 
 use crate::emit::words;
 use crate::report::{Finding, Report};

@@ -35,7 +35,15 @@ fn check_flag_finds_missing_stale_and_leftover_files_and_writes_nothing() {
     folder
         .run("generate meter.yaml -o out --check --variant small")
         .ok();
-    folder.write("out/old.rs", "");
+    // The user's own files are no leftovers, whatever their extension.
+    folder.write("out/driver.rs", "pub fn run() {}\n");
+    folder.write("out/vendor.eds", include_str!("vendor.dcf"));
+    folder.run("generate meter.yaml -o out --check").ok();
+    folder.write("out/old.rs", folder.read("out/meter.rs"));
+    folder.write("out/older.eds", folder.read("out/meter.eds"));
+    folder
+        .run("generate meter.yaml -o out --check")
+        .fails_with("older.eds is a leftover");
     folder.write("out/meter.eds", "edited");
     folder
         .run("generate meter.yaml -o out --check")
@@ -245,6 +253,81 @@ fn watch_generates_again_when_an_included_file_changes() {
     child.kill().unwrap();
     child.wait().unwrap();
     assert!(folder.read("out/w.eds").contains("DefaultValue=77777"));
+}
+
+#[test]
+fn watch_notices_an_include_that_appears() {
+    let folder = Folder::new();
+    folder.write("main.yaml", "device: {name: W}\ninclude: [part.yaml]");
+    let mut command = folder.command("generate main.yaml -o out --watch");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    let (sender, rounds) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        lines
+            .map_while(Result::ok)
+            .filter(|line| line.contains("watching"))
+            .try_for_each(|line| sender.send(line))
+    });
+    let next = || rounds.recv_timeout(std::time::Duration::from_secs(30));
+    let first = next();
+    folder.write("part.yaml", "enums: {}");
+    let second = next();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(first.unwrap().contains("is unchanged") && second.unwrap().contains("is up to date"));
+}
+
+#[cfg(unix)]
+#[test]
+fn output_to_a_descriptor_appends_and_a_dangling_link_gets_its_target() {
+    let folder = Folder::new();
+    let eds = folder.run("export meter.yaml").ok().out;
+    folder.write("log", "earlier\n");
+    // A link like /dev/stdout, but one that a wrong odgen can replace without harm.
+    std::os::unix::fs::symlink("/dev/fd/1", folder.path("stdout")).unwrap();
+    for path in ["stdout", "/dev/fd/1"] {
+        let log = std::fs::File::options()
+            .append(true)
+            .open(folder.path("log"))
+            .unwrap();
+        let output = folder
+            .command(&format!("export meter.yaml -o {path}"))
+            .stdout(log)
+            .output();
+        assert!(output.unwrap().status.success());
+    }
+    assert_eq!(folder.read("log"), format!("earlier\n{eds}{eds}"));
+
+    std::os::unix::fs::symlink("release/meter.eds", folder.path("link.eds")).unwrap();
+    folder.run("export meter.yaml -o link.eds").ok();
+    assert!(folder.path("link.eds").is_symlink());
+    assert_eq!(folder.read("release/meter.eds"), eds);
+
+    std::os::unix::fs::symlink("loop.eds", folder.path("loop.eds")).unwrap();
+    folder
+        .run("export meter.yaml -o loop.eds")
+        .fails_with("in a circle");
+}
+
+#[test]
+fn the_command_and_a_build_script_write_the_same_bytes() {
+    let folder = Folder::new();
+    folder.write(
+        "nameless.eds",
+        include_str!("vendor.dcf").replace("ProductName=Coupler", "ProductName="),
+    );
+    folder.write("logger.xdd", include_str!("editor.xdd"));
+    for (file, stem) in [
+        ("nameless.eds", "nameless"),
+        ("logger.xdd", "logger"),
+        ("meter.yaml", "meter"),
+    ] {
+        folder.run(&format!("generate {file} -o out")).ok();
+        let built = odgen::Build::new(folder.path(file)).generate().unwrap();
+        assert_eq!(built.rust(), folder.read(&format!("out/{stem}.rs")));
+        assert_eq!(built.eds(), folder.read(&format!("out/{stem}.eds")));
+    }
 }
 
 #[test]

@@ -16,10 +16,20 @@ fn lossless(source: impl AsRef<[u8]>) -> String {
             .contains("import-loss")
     );
     let dcf = |name| {
-        folder
+        let text = folder
             .run(&format!("export {name} --format dcf --node-id 5"))
             .ok()
-            .out
+            .out;
+        // A spec has no place for modules, the network's names, or the file's own name, dates and authors.
+        let dropped =
+            |section: &&str| section.starts_with("[M1") || section.starts_with("[SupportedModules");
+        let sections = text.split("\r\n\r\n").filter(|section| !dropped(section));
+        let lines = sections.flat_map(str::lines).filter(|line| {
+            !["FileName", "Creat", "Modifi", "NodeName", "Net"]
+                .iter()
+                .any(|key| line.starts_with(key))
+        });
+        lines.collect::<Vec<_>>().join("\n")
     };
     assert_eq!(dcf("spec.yaml"), dcf("source"));
     folder.read("spec.yaml")

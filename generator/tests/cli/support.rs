@@ -1,6 +1,8 @@
 //! Runs odgen in a folder of its own.
 
+use ini::{Ini, ParseOption};
 use serde_json::Value;
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -75,11 +77,34 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Outcome {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Outcome {
+        let outcome = Outcome {
             status: output.status.code().unwrap(),
             out: text(&output.stdout),
             err: text(&output.stderr),
             bytes: output.stdout,
+        };
+        self.read_back(arguments, &outcome);
+        outcome
+    }
+
+    /// Every EDS and DCF that a test makes odgen write is also read by rust-ini.
+    fn read_back(&self, arguments: &str, outcome: &Outcome) {
+        let target = arguments.split(' ').skip_while(|word| *word != "-o").nth(1);
+        let texts = match target.map(|name| self.path(name)) {
+            _ if outcome.status != 0 || arguments.contains("--check") => vec![],
+            Some(folder) if folder.is_dir() => {
+                let files = fs::read_dir(folder)
+                    .unwrap()
+                    .map(|file| file.unwrap().path());
+                files
+                    .filter_map(|path| fs::read_to_string(path).ok())
+                    .collect()
+            }
+            Some(file) if file.is_file() => Vec::from_iter(fs::read_to_string(file).ok()),
+            _ => vec![outcome.out.clone()],
+        };
+        for text in texts.iter().filter(|text| text.contains("[FileInfo]\r\n")) {
+            ini(text);
         }
     }
 
@@ -96,6 +121,32 @@ impl Folder {
             findings: outcome.err,
         }
     }
+}
+
+/// An EDS as rust-ini reads it. Each line must have come through as the heading or the key that it is, and none twice.
+#[track_caller]
+pub fn ini(text: &str) -> Ini {
+    let options = ParseOption {
+        enabled_quote: false,
+        enabled_escape: false,
+        ..ParseOption::default()
+    };
+    let ini = Ini::load_from_str_opt(text, options).unwrap();
+    let (mut read, mut seen) = (Vec::new(), HashSet::new());
+    for (name, keys) in ini.iter().filter_map(|(name, keys)| Some((name?, keys))) {
+        assert!(seen.insert((name, "")), "[{name}] is there twice");
+        read.push(format!("[{name}]"));
+        for (key, value) in keys {
+            assert!(seen.insert((name, key)), "[{name}] has {key} twice");
+            read.push(format!("{key}={value}"));
+        }
+    }
+    let written = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(';'));
+    assert_eq!(read, written.collect::<Vec<_>>());
+    ini
 }
 
 pub struct Device {

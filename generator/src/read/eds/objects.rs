@@ -99,7 +99,7 @@ impl<'a> Reader<'a, '_> {
         if value.text.is_empty() || is(DENOTATION) || name.len() > 20 {
             return;
         }
-        let message = format!("the key {name} has no effect on the entry");
+        let message = format!("the key {name} is ignored");
         let finding =
             Finding::warning("ignored-key", self.ini.span(name), message).suggest(name, KEYS);
         if !finding.help.is_empty()

@@ -53,7 +53,7 @@ impl Enums {
             self.known.insert(key, at);
         }
         entry.enumeration = self.known[&key];
-        if listed.is_empty() {
+        if entry.allowed.is_empty() {
             let members = self.all[entry.enumeration?].members.iter();
             entry.allowed = merged(members.map(|member| member.value..=member.value).collect());
         }

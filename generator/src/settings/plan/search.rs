@@ -336,10 +336,13 @@ impl<'p, 'a> Search<'p, 'a> {
             .enumerate()
             .filter(|(_, slot)| slot.movable)
         {
-            let own = [
-                Some(slot.values[0].clone()),
-                opening(slot.address, node.get(slot.address)),
-            ];
+            let off = opening(slot.address, node.get(slot.address));
+            // Transmission types 252 and 253 can only be set while bit 30 allows remote requests.
+            let remote = off
+                .clone()
+                .filter(|data| (0x1800..0x1A00).contains(&slot.address.index) && data.len() == 4);
+            let remote = remote.map(|data| [&data[..3], &[data[3] & !0x40]].concat());
+            let own = [Some(slot.values[0].clone()), off, remote];
             // A value on the way is of use only if some condition or rule sees it.
             let matters = self.planner.links.is_guard(slot.address)
                 || self.planner.links.influenced(slot.address).next().is_some();

@@ -2,8 +2,9 @@
 
 use super::{Res, Resolver, Scope};
 use crate::notation::signed;
-use crate::report::Finding;
+use crate::report::{Finding, Severity};
 use crate::spec::yaml::Node;
+use std::collections::HashSet;
 
 /// The two ends in a text such as `10-100` or `-5 - 5`.
 fn dashed(text: &str) -> Option<(&str, &str, bool)> {
@@ -90,25 +91,24 @@ impl Resolver<'_> {
         }
     }
 
-    /// `9000` is a valid index, 2328h. It is hardly meant if it is round only when read as hex, or if it lands among
-    /// the communication objects, unless other indices show that the spec counts in decimal.
+    /// `9000` is a valid index, 2328h, so a remark on it is a note. It becomes a warning where hex was clearly meant:
+    /// the number is round or lands among the PDOs, and no other index shows that the spec counts in decimal.
     pub(super) fn check_indices(&self) {
         let nodes = self.decimal_indices.take();
         let number = |node: &Node| signed(node.key()).unwrap_or(0);
-        let deliberate = nodes
-            .iter()
-            .any(|node| number(node) > 9999 || number(node) % 256 == 0);
+        let all: HashSet<_> = nodes.iter().map(number).collect();
+        let deliberate = all.iter().any(|index| *index > 9999 || index % 256 == 0);
         let mut noted = false;
         for node in nodes.iter().filter(|node| node.key().len() == 4) {
-            let finding = decimal(node, node.key(), "decimal-index");
-            if number(node) < 0x1000
-                || !deliberate && (number(node) % 100 == 0 || (5000..8000).contains(&number(node)))
-            {
+            let (index, finding) = (number(node), decimal(node, node.key(), "decimal-index"));
+            let odd =
+                (index % 100 == 0 || (5000..8000).contains(&index)) && !all.contains(&(index - 1));
+            if index < 0x1000 || odd && !deliberate {
                 self.remark(Finding {
-                    severity: crate::report::Severity::Warning,
+                    severity: Severity::Warning,
                     ..finding
                 });
-            } else if !std::mem::replace(&mut noted, true) {
+            } else if (odd || !deliberate) && !std::mem::replace(&mut noted, true) {
                 self.remark(finding);
             }
         }
