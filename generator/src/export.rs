@@ -4,7 +4,7 @@ use crate::emit::loss::{self, Target};
 use crate::emit::{csv, dbc, eds, html, json, xdd};
 use crate::report::{Finding, Report};
 use crate::settings::{self, Job, Step, Wanted};
-use od_model::{Device, Span, Value};
+use od_model::{Device, Origin, Span, Value};
 use std::path::Path;
 
 /// What to write. The fields are the options of the command.
@@ -27,7 +27,9 @@ pub(crate) fn bytes(
     device.info.node_id = request.node_id.or(own_id);
     let configures = request.settings.is_some() || target == Target::Cdcf;
     let states_id = matches!(target, Target::Dcf | Target::Xdc);
-    if (configures || states_id || target == Target::Dbc)
+    // A DCF may say that its node waits for LSS, with node-ID 255.
+    let keeps_id = own_id.is_some() && device.origin != Origin::Spec;
+    if (configures || states_id && !keeps_id || target == Target::Dbc)
         && !matches!(device.info.node_id, Some(1..=127))
     {
         let message = "this format is for one node, and node-ID 1 is assumed";

@@ -1,7 +1,9 @@
 """Real EDS, DCF and XDD files from the reference folder."""
 
+import configparser
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -42,6 +44,83 @@ def test_python_canopen_reads_our_export_with_the_same_values(path, tmp_path):
         if "$" in f"{each['low']}{each['high']}"
     }
     assert_canopen_reads(export(path, tmp_path / "again.eds"), entries(path), relative)
+
+
+def sections(path):
+    """The keys of each section, in lower case and without blanks, as configparser reads them."""
+    lines = path.read_bytes().decode("latin-1").removeprefix("ï»¿").split("\n")
+    lines = [line.strip() for line in lines]
+    parser = configparser.RawConfigParser(strict=False, delimiters="=")
+    parser.read_file(line for line in lines if "=" in line or line.startswith("["))
+    return {
+        name.lower().replace("commissioning", "comissioning"): {
+            key.replace(" ", ""): value for key, value in keys.items()
+        }
+        for name, keys in parser.items()
+    }
+
+
+# The model holds these, and other tests compare their values.
+MODELLED = re.compile(
+    r"parameter(name|value)|(object|data|access)type|defaultvalue|(low|high)limit|pdomapping"
+    r"|objflags|subnumber|compactsubobj|factor|supportedobjects"
+)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in FILES if path.suffix != ".xdd"],
+    ids=lambda path: path.name,
+)
+def test_an_export_keeps_every_other_section_and_key(path, tmp_path):
+    again = tmp_path / f"again{path.suffix}"
+    assert "not-carried" not in run("export", path, "-o", again).stderr
+    kept = sections(again)
+    for name, keys in sections(path).items():
+        if (
+            re.fullmatch(r"\w{4}(name|value|denotation)|\w+objects", name)
+            and name[:2] != "m1"
+        ):
+            continue
+        own = re.sub(r"(?<=^\w{4}sub)0(?=\w)", "", name)
+        for key, value in keys.items():
+            # A bit rate of 0 is none.
+            if value and not MODELLED.fullmatch(key) and (key, value) != ("baudrate", "0"):
+                assert key in kept.get(own, {}), (name, key)
+                if (
+                    name
+                    not in (
+                        "fileinfo",
+                        "deviceinfo",
+                        "devicecomissioning",
+                        "dummyusage",
+                        "comments",
+                    )
+                    and value.isascii()
+                ):
+                    assert kept[own][key] == value, (name, key)
+    (tmp_path / "based.yaml").write_text(f"base: {json.dumps(str(path))}\nallow: [missing-mandatory]")
+    based = sections(export(tmp_path / "based.yaml", tmp_path / f"based{path.suffix}"))
+    assert {name: keys.keys() for name, keys in based.items()} == {
+        name: keys.keys() for name, keys in kept.items()
+    }
+
+
+@each_file
+def test_it_differs_in_nothing_from_its_export(path, tmp_path):
+    again = export(path, tmp_path / f"again{path.suffix}")
+    changes = subprocess.run(
+        [os.environ["ODGEN"], "diff", path, again],
+        capture_output=True,
+        text=True,
+        check=False,
+    ).stdout.splitlines()
+    # A DCF needs a node-ID, and a device a name.
+    assumed = ("~ device: node-ID none -> 1", "~ device: name")
+    assert (
+        changes
+        and [line for line in changes[:-1] if not line.startswith(assumed)] == []
+    )
 
 
 def test_all_generated_rust_is_clean_on_cortex_m0(tmp_path):

@@ -108,3 +108,26 @@ def test_concise_dcf_configures_a_product_where_ascending_order_fails(tmp_path):
     ):
         for address, value in sorted(wanted.items()):
             node.sdo.download(*address, struct.pack("<h", value))
+
+
+def test_cantools_splits_a_bit_field_into_its_fields(tmp_path):
+    spec = tmp_path / "drive.yaml"
+    spec.write_text(
+        "device: {name: Drive}\n"
+        "enums: {Flags: {type: u16, bits: {ready: 0, level: 4..7, fault: 15}}}\n"
+        "objects:\n"
+        "  count: {index: 0x2000, type: u8, access: ro, default: 3}\n"
+        "  status: {index: 0x2001, type: Flags, access: ro, default: 0x80A0}\n"
+        "pdos: {tx: {1: {map: [count, status]}}}\n"
+    )
+    database = cantools.database.load_file(
+        export(spec, tmp_path / "drive.dbc", "--node-id", NODE_ID), strict=True
+    )
+    with simulated(spec) as (node, master):
+        node.nmt.send_command(1)
+        assert decoded(database, master, "TPDO1") == {
+            "Count": 3,
+            "Status_ready": 0,
+            "Status_level": 10,
+            "Status_fault": 1,
+        }

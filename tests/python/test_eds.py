@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from independent import assert_canopen_reads
+from independent import assert_canopen_reads, variables
 from odgen_cli import ROOT, entries, export, run
 
 DEVICES = [
@@ -45,7 +45,7 @@ def test_dcfchk_passes_with_reals_as_bit_patterns(spec, options, tmp_path):
 
 @pytest.mark.parametrize(("spec", "options"), DEVICES)
 def test_dcfchk_objects_to_nothing_but_real_defaults(spec, options, tmp_path):
-    eds = export(spec, tmp_path / "device.eds", *options)
+    eds = export(spec, tmp_path / "device.eds", "--standard-keys", *options)
     sections = eds.read_text().split("\n\n")
     for at, section in enumerate(sections):
         if "DataType=0x0008" in section:
@@ -60,7 +60,8 @@ def test_dcfchk_objects_to_nothing_but_real_defaults(spec, options, tmp_path):
 
 
 def test_dcfchk_passes_a_dcf_and_can_fail(tmp_path):
-    dcf = export(ROOT / "specs/thermometer.yaml", tmp_path / "node.dcf", "--node-id", 9)
+    options = ["--node-id", 9, "--standard-keys"]
+    dcf = export(ROOT / "specs/thermometer.yaml", tmp_path / "node.dcf", *options)
     assert dcfchk(dcf).returncode == 0
     dcf.write_text(dcf.read_text().replace("AccessType=ro", "AccessType=maybe"))
     assert dcfchk(dcf).returncode != 0
@@ -78,3 +79,27 @@ def test_xdd_csv_and_an_imported_spec_keep_every_entry(spec, options, tmp_path):
     assert entries(tmp_path / "again.yaml") == expected
     for name in ("device.xdd", "device.csv"):
         assert entries(export(spec, tmp_path / name, *options)) == expected
+
+
+def test_python_canopen_scales_by_the_unit(tmp_path):
+    spec = tmp_path / "device.yaml"
+    spec.write_text(
+        "device: {name: T}\nobjects:\n"
+        "  supply: {index: 0x2000, type: u16, unit: 0.1 V, description: At the plug}\n"
+        "  speed: {index: 0x2001, type: u16, length: 2, unit: 1/min}\n"
+    )
+    found = variables(export(spec, tmp_path / "device.eds"))
+    supply, speed = found[0x2000, 0], found[0x2001, 2]
+    assert (supply.decode_phys(240), supply.unit) == (24, "V")
+    assert supply.description == "At the plug"
+    assert (speed.factor, speed.unit) == (1, "1/min")
+
+
+def test_dcfchk_passes_a_spec_without_units_of_its_own_as_it_is(tmp_path):
+    spec = tmp_path / "device.yaml"
+    spec.write_text(
+        "device: {name: T}\nobjects: {a: {index: 0x2000, type: u8, store: 5}}\n"
+        "pdos: {tx: {1: {map: [a], inhibit: 1 ms}}}\n"
+    )
+    done = dcfchk(export(spec, tmp_path / "device.eds"))
+    assert (done.returncode, done.stderr) == (0, "")

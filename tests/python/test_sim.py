@@ -1,12 +1,14 @@
 """python-canopen, loaded with our EDS, as the master of `odgen sim`."""
 
+import os
 import random
 import struct
+import subprocess
 
 import canopen
 import pytest
 from canopen.objectdictionary import ODVariable
-from node import ROOT, connect, odgen, simulate
+from node import PATIENCE, ROOT, connect, odgen, simulate
 
 SPEC = ROOT / "tests/node/device.yaml"
 NODE_ID = 5
@@ -165,8 +167,9 @@ def test_stored_settings_and_node_id_outlive_the_process(eds, tmp_path):
         assert node.sdo[0x2010].raw == "hello"
 
 
-def test_a_file_of_garbage_gives_defaults_and_an_error(eds, tmp_path):
-    (tmp_path / "flash").write_bytes(random.Random(1).randbytes(5000))
+def test_a_damaged_image_gives_defaults_and_an_error(eds, tmp_path):
+    damaged = b"odgn\1\0\0\0" + random.Random(1).randbytes(5000)
+    (tmp_path / "flash").write_bytes(damaged)
     with (
         simulate(SPEC, "--flash", tmp_path / "flash") as sim,
         connect(sim.addresses[0]) as master,
@@ -175,6 +178,24 @@ def test_a_file_of_garbage_gives_defaults_and_an_error(eds, tmp_path):
         assert (node.sdo[0x2000].raw, node.sdo[0x1003][1].raw) == (7, 0x6300)
         node.store()
         assert node.sdo[0x1001].raw == 0
+
+
+def test_flash_is_never_a_users_file_or_another_nodes(tmp_path):
+    def refusal(flash):
+        options = ["--slcan", "127.0.0.1:0", "--flash", flash]
+        command = [os.environ["ODGEN"], "sim", spec, *options]
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=PATIENCE, check=False
+        )
+        assert done.returncode == 1
+        return done.stderr
+
+    spec = tmp_path / "device.yaml"
+    spec.write_text("device: {name: Lamp}\n")
+    assert "not a flash image" in refusal(spec)
+    assert spec.read_text() == "device: {name: Lamp}\n"
+    with simulate(spec, "--flash", tmp_path / "flash"):
+        assert "another process is using it" in refusal(tmp_path / "flash")
 
 
 def test_two_ports_share_the_application_but_not_their_communication(eds):

@@ -77,7 +77,7 @@ impl<'a> Diff<'a> {
 
     /// Whether others may fail once an entry that no master writes has the second of `values` in place of the first.
     ///
-    /// That is so if it gives the node a role, switches a rule, or narrows another entry's condition.
+    /// That is so if it gives the node a role, scales a value, switches a rule, or narrows another entry's condition.
     pub(super) fn matters_to_others(
         &self,
         old: At<'a>,
@@ -107,8 +107,24 @@ impl<'a> Diff<'a> {
                 )
             })
         };
+        let switches = |condition: &&Expr| {
+            let Some((from @ Expr::Int(_), to @ Expr::Int(_))) = values else {
+                return true;
+            };
+            let tests = [*condition];
+            let [before, after] = [from, to]
+                .map(|value| Claim::conditions(old.side, &tests).with(old.address(), value));
+            !(self.implies(&before, &after, None) && self.implies(&after, &before, None))
+        };
         new.entry.role.is_some()
-            || old.side.switches.contains(&old.address())
+            || old.side.scales.contains(&old.address())
+            || old
+                .side
+                .switches
+                .get(&old.address())
+                .into_iter()
+                .flatten()
+                .any(switches)
             || readers.any(narrows)
     }
 

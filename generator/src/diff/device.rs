@@ -294,7 +294,11 @@ impl Diff<'_> {
         let listed = |sections: &[Section]| -> Vec<(String, Section)> {
             let own = sections
                 .iter()
-                .filter(|section| !matches!(section.name.as_str(), "" | "FileInfo"));
+                .filter(|section| match section.name.as_str() {
+                    "" | "FileInfo" => false,
+                    "Comments" => !section.remarks.is_empty(),
+                    _ => true,
+                });
             own.map(|section| (section.name.to_lowercase(), section.clone()))
                 .collect()
         };

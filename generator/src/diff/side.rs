@@ -49,8 +49,10 @@ pub(super) struct Side<'a> {
     /// For each entry, the guards that read it and their entries.
     pub(super) readers: HashMap<Address, Vec<(Address, &'a Guard)>>,
     pub(super) updates: HashMap<Address, Vec<Update<'a>>>,
-    /// The entries that decide whether a rule fires, or how many digits a value has.
-    pub(super) switches: HashSet<Address>,
+    /// For each entry, the conditions of rules that read it.
+    pub(super) switches: HashMap<Address, Vec<&'a Expr>>,
+    /// The entries that decide how many digits a value has.
+    pub(super) scales: HashSet<Address>,
     /// A number for the content of each column of each table, and for each property of the sources.
     columns: Vec<Vec<usize>>,
     sources: [usize; 4],
@@ -79,7 +81,8 @@ impl<'a> Side<'a> {
             homes: HashMap::new(),
             readers: HashMap::new(),
             updates: HashMap::new(),
-            switches: HashSet::new(),
+            switches: HashMap::new(),
+            scales: HashSet::new(),
             columns: device
                 .tables
                 .iter()
@@ -132,7 +135,11 @@ impl<'a> Side<'a> {
                 .iter()
                 .flat_map(|trigger| &trigger.when)
                 .chain(&rule.when);
-            side.switches.extend(conditions.flat_map(Expr::reads));
+            for condition in conditions {
+                inputs(device, condition)
+                    .into_iter()
+                    .for_each(|read| side.switches.entry(read).or_default().push(condition));
+            }
         }
         side
     }
@@ -157,7 +164,7 @@ impl<'a> Side<'a> {
                 self.readers.entry(read).or_default().push((address, guard));
             }
         }
-        self.switches
+        self.scales
             .extend(entry.digits.iter().flat_map(Expr::reads));
     }
 

@@ -437,9 +437,11 @@ impl Losses {
                     remarks.any(|remark| remark.key("FileName").is_none()),
                     &[Eds, Dcf],
                 ),
-                _ if cia306::own_section(name).is_some() => {
-                    self.device(&format!("further keys of [{name}]"), true, &[Eds, Dcf])
-                }
+                _ if cia306::own_section(name).is_some() => self.device(
+                    &format!("further keys of [{name}]"),
+                    remarks.len() > 0,
+                    &[Eds, Dcf],
+                ),
                 _ if self.target == Dcf || self.target == Eds && !cia306::is_for_one_node(name) => {
                 }
                 _ => foreign.push(format!("[{name}]")),

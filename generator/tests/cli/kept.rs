@@ -200,3 +200,19 @@ fn objects_that_the_node_does_not_serve_are_named_in_one_note() {
     );
     assert_eq!(folder.run("check meter.yaml").ok().err, "");
 }
+
+#[test]
+fn rust_ini_reads_the_eds_of_every_product() {
+    let specs = std::fs::read_dir("../specs")
+        .unwrap()
+        .map(|file| file.unwrap().path());
+    let specs: Vec<_> = specs.filter(|path| path.is_file()).collect();
+    assert!(specs.len() > 5);
+    for spec in specs {
+        let export = ini(odgen::Build::new(spec).generate().unwrap().eds());
+        assert_eq!(
+            export.get_from(Some("1018sub1"), "DataType"),
+            Some("0x0007")
+        );
+    }
+}

@@ -25,7 +25,12 @@ pub(super) fn write(out: &mut Lines, device: &Device, options: Options) {
         );
     }
     out.remarks(kept.section("DummyUsage"));
-    if !info.comments.is_empty() || !kept.section("Comments").is_empty() {
+    if !info.comments.is_empty()
+        || kept
+            .sections
+            .iter()
+            .any(|section| section.name == "Comments")
+    {
         out.section("Comments");
         out.key("Lines", info.comments.len());
         for (number, comment) in (1..).zip(&info.comments) {

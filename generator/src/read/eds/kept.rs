@@ -161,7 +161,8 @@ impl<'a> Reader<'a, '_> {
                 is_modelled(name, key)
             });
             remarks.retain(|remark| !matches!(remark, Remark::Key(key, value) if is_implied(name, key, value, device)));
-            if own.is_none() || !remarks.is_empty() {
+            // odgen writes its other sections in any case.
+            if matches!(own, None | Some("Comments")) || !remarks.is_empty() {
                 sections.insert(name.to_owned(), remarks);
             }
         }

@@ -19,10 +19,25 @@ pub(super) fn is_project(root: Node<'_, '_>) -> bool {
 
 /// Sets the storage and the capacities that the project implies.
 pub(super) fn apply(device: &mut Device, report: &mut Report) {
+    // The editor names no group for RAM. One such property lets an export be known as a project again.
+    if device
+        .objects
+        .iter()
+        .all(|object| storage_property(object).is_none())
+        && let Some(first) = device
+            .objects
+            .first_mut()
+            .and_then(|object| object.entries.first_mut())
+    {
+        first
+            .kept
+            .push(Remark::Property(STORAGE_GROUP.to_owned(), "RAM".to_owned()));
+    }
     let (storage, mut groups) = (Storage::new(device), HashMap::new());
     for at in 0..device.objects.len() {
         let object = &device.objects[at];
-        let group = storage_group(object).map(|name| {
+        let saved = storage_property(object).filter(|name| !matches!(*name, "" | "RAM" | "ROM"));
+        let group = saved.map(|name| {
             *groups
                 .entry(name.to_owned())
                 .or_insert_with(|| sub_index(name, device, object, report))
@@ -58,17 +73,16 @@ pub(super) fn apply(device: &mut Device, report: &mut Report) {
     }
 }
 
-/// The group of an object, unless that is plain RAM.
-fn storage_group(object: &Object) -> Option<&str> {
+/// The group that an object is said to be in.
+fn storage_property(object: &Object) -> Option<&str> {
     let mut remarks = object
         .kept
         .iter()
         .chain(object.entries.iter().flat_map(|entry| &entry.kept));
-    let name = remarks.find_map(|remark| match remark {
+    remarks.find_map(|remark| match remark {
         Remark::Property(name, value) if name == STORAGE_GROUP => Some(value.trim()),
         _ => None,
-    });
-    name.filter(|name| !matches!(*name, "" | "RAM" | "ROM"))
+    })
 }
 
 /// The sub-index of 1010h that saves a group. In CANopenNode the application's C code decides that, so the file can

@@ -136,8 +136,12 @@ impl Planner<'_> {
         }
         // An entry is written while its lock is still open. If that is closed, the entry waits for it.
         for address in self.goals.keys() {
+            // A switch of the rules comes before their triggers, and so before their targets, even if it locks those.
+            let is_switch =
+                |lock: &Address| self.links.is_read(*lock) && self.targets.contains_key(address);
             self.links
                 .locks(*address)
+                .filter(|lock| !is_switch(lock))
                 .filter_map(goal)
                 .for_each(|lock| precedence.prefer(item[address], lock));
         }

@@ -21,7 +21,7 @@ pub(super) struct Links<'a> {
 fn of<T: Copy>(
     lists: &HashMap<Address, Vec<T>>,
     address: Address,
-) -> impl Iterator<Item = T> + use<'_, T> {
+) -> impl Iterator<Item = T> + Clone + use<'_, T> {
     lists.get(&address).into_iter().flatten().copied()
 }
 
@@ -128,6 +128,11 @@ impl<'a> Links<'a> {
         self.guarded.contains_key(&address)
     }
 
+    /// Whether a rule's conditions or values read an entry.
+    pub(super) fn is_read(&self, address: Address) -> bool {
+        self.readers.contains_key(&address)
+    }
+
     pub(super) fn is_trigger(&self, address: Address) -> bool {
         self.fired.contains_key(&address)
     }
@@ -138,7 +143,7 @@ impl<'a> Links<'a> {
     }
 
     /// The positions of the rules that set an entry.
-    pub(super) fn setters(&self, address: Address) -> impl Iterator<Item = usize> {
+    pub(super) fn setters(&self, address: Address) -> impl Iterator<Item = usize> + Clone {
         of(&self.setters, address)
     }
 
@@ -159,23 +164,37 @@ impl<'a> Links<'a> {
     }
 
     /// The entries that may have to be written so that this one gets a value: what guards it, what makes a rule set
-    /// it, and what its own rules overwrite.
-    pub(super) fn means(&self, address: Address) -> impl Iterator<Item = Address> {
+    /// it, and what its own rules overwrite. Those that only a control source reads for it count `through_sources`.
+    pub(super) fn means(
+        &self,
+        address: Address,
+        through_sources: bool,
+    ) -> impl Iterator<Item = Address> {
         let rules = self.setters(address).map(|at| &self.device.rules[at]);
-        let causes = rules.flat_map(|rule| {
-            rule.triggers
-                .iter()
-                .map(|trigger| trigger.entry)
-                .chain(self.reads(rule))
+        let guards = self
+            .device
+            .entry(address)
+            .into_iter()
+            .flat_map(|entry| &entry.guards);
+        let exprs = guards
+            .map(|guard| &guard.test)
+            .chain(rules.clone().flat_map(expressions));
+        let reads = exprs.flat_map(move |expr| match through_sources {
+            true => Vec::from_iter(inputs(self.device, expr)),
+            false => expr.reads(),
         });
-        self.guards(address)
-            .chain(causes)
+        let triggers = rules
+            .flat_map(|rule| &rule.triggers)
+            .map(|trigger| trigger.entry);
+        reads
+            .chain(standard(self.device, address).concat())
+            .chain(triggers)
             .chain(self.targets(address))
     }
 
     /// All that has a say in this entry, and all that it has a say in.
     pub(super) fn neighbours(&self, address: Address) -> impl Iterator<Item = Address> {
-        self.means(address)
+        self.means(address, true)
             .chain(of(&self.guarded, address))
             .chain(self.influenced(address))
     }

@@ -159,12 +159,12 @@ impl<'a> Planner<'a> {
         }
         self.open_standard_locks();
         self.write_directly();
-        self.take_detours();
+        self.take_detours(self.pending());
         self.start_afresh(&Node::new(self.job, lowered));
         last.sort_by_key(|(rank, address, _)| (*rank, std::cmp::Reverse(*address)));
         for (_, address, goal) in last {
             self.goals.insert(address, goal);
-            self.reach(address);
+            self.take_detours(vec![address]);
         }
         let mut refused: BTreeMap<_, _> = self
             .pending()

@@ -9,13 +9,15 @@ use super::links::closure;
 use super::node::{self, Node};
 use super::{Planner, Step};
 use indexmap::{IndexMap, IndexSet};
-use od_model::{Address, Outcome, Value};
+use od_model::{Address, Expr, Outcome, Value};
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, HashSet};
 
 /// The most writes that are tried for a detour among near entries, and among all that depend on each other.
 const NEAR_TRIES: usize = 4_000;
 const FAR_TRIES: usize = 400_000;
+/// How often the search for a detour takes in more entries.
+const LEVELS: usize = 6;
 /// The most writes that all searches together try, and how many more for each setting.
 pub(super) const ALL_TRIES: usize = 1_200_000;
 pub(super) const TRIES_A_SETTING: usize = 100;
@@ -47,48 +49,61 @@ struct Search<'p, 'a> {
 }
 
 impl Planner<'_> {
-    /// Goes through the goals that are left, as long as that reaches any.
-    pub(super) fn take_detours(&mut self) {
-        let mut pending = self.pending();
-        loop {
-            pending.iter().for_each(|address| self.reach(*address));
-            let left = self.pending();
-            if left.len() >= pending.len() || self.budget == 0 {
-                return;
-            }
-            pending = left;
+    /// Goes through the goals that are left with the narrowest search, and widens it only once that reaches no more.
+    pub(super) fn take_detours(&mut self, mut pending: Vec<Address>) {
+        let mut level = 0;
+        while level < LEVELS && !pending.is_empty() {
+            let before = pending.len();
+            pending.retain(|address| !self.reach(*address, level));
+            level = if pending.len() < before { 0 } else { level + 1 };
+            // In an ordered array, each element may wait for the next.
+            pending.reverse();
         }
     }
 
-    /// Reaches one goal, and leaves all else as it is. It tries the nearest entries first.
-    pub(super) fn reach(&mut self, address: Address) {
-        if self.is_met(address)
-            || self.is_action(address)
-                && !self.links.is_trigger(address)
-                && self.write(address, &self.goals[&address].data.clone())
-        {
-            return;
+    /// The entries that a search of some level may write to reach a goal.
+    fn near(&self, address: Address, level: usize) -> BTreeSet<Address> {
+        let entry = self.job.device.entry(address);
+        let written =
+            entry.and_then(|entry| node::number(entry.data_type, &self.goals[&address].data));
+        let written = written.as_ref().and_then(Outcome::of);
+        let guards = entry.into_iter().flat_map(|entry| &entry.guards);
+        let failing = guards.filter(|guard| {
+            self.node.evaluate(&guard.test, &|part| {
+                written.filter(|_| *part == Expr::Written)
+            }) == Some(Outcome::Int(0))
+        });
+        let seeds = failing
+            .flat_map(|guard| guard.test.reads())
+            .chain([address]);
+        // What a control source may read is much of the device, so it comes last.
+        match level {
+            0..4 => closure(seeds, level, |entry| self.links.means(entry, false)),
+            4 => closure([address], 1, |entry| self.links.means(entry, true)),
+            _ => closure([address], usize::MAX, |entry| self.links.means(entry, true)),
         }
-        let mut size = 0;
-        for radius in [1, 2, 3, usize::MAX] {
-            if self.budget == 0 || self.is_hopeless(address) {
-                self.unsearched
-                    .extend((self.budget == 0).then_some(address));
-                return;
-            }
-            let near = closure([address], radius, |entry| self.links.means(entry));
-            let tries = if radius == usize::MAX {
-                10 * NEAR_TRIES
-            } else {
-                NEAR_TRIES
-            };
-            let is_wider = std::mem::replace(&mut size, near.len()) < near.len();
-            if (is_wider || self.unsearched.contains(&address) && radius == usize::MAX)
-                && self.search(&near, &[address], tries)
-            {
-                return;
-            }
+    }
+
+    /// Reaches one goal, and leaves all else as it is.
+    fn reach(&mut self, address: Address, level: usize) -> bool {
+        let data = self.goals[&address].data.clone();
+        if self.is_met(address) || !self.links.is_trigger(address) && self.write(address, &data) {
+            return true;
+        } else if self.is_hopeless(address) {
+            return false;
+        } else if self.budget == 0 {
+            self.unsearched.insert(address);
+            return false;
         }
+        let (near, is_last) = (self.near(address, level), level + 1 == LEVELS);
+        self.budget = self.budget.saturating_sub(near.len());
+        let is_wider = level == 0 || near != self.near(address, level - 1);
+        (is_wider || is_last && self.unsearched.contains(&address))
+            && self.search(
+                &near,
+                &[address],
+                if is_last { 10 * NEAR_TRIES } else { NEAR_TRIES },
+            )
     }
 
     /// Takes back the writes to each set of dependent entries that has a goal left, and searches for all its goals at once.

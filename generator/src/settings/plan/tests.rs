@@ -6,7 +6,7 @@ use fastrand::Rng;
 use od_lower::OwnedDictionary;
 use od_model::{Address, Device, Span, Value};
 use od_runtime::testing::{Bench, MemoryFlash};
-use od_runtime::{Config, NodeId, access};
+use od_runtime::{Config, NodeId};
 
 const NODE_ID: u8 = 5;
 
@@ -136,8 +136,14 @@ fn values(
             && keep(*address)
     });
     let read = |address: Address| {
-        let number: u64 = access::decode(&bench.upload(address.index, address.sub).unwrap());
-        (address, (Value::Int(number.into()), Span::default()))
+        let data = bench.upload(address.index, address.sub).unwrap();
+        (
+            address,
+            (
+                super::node::number(device.entry(address).unwrap().data_type, &data).unwrap(),
+                Span::default(),
+            ),
+        )
     };
     kept.map(read).collect()
 }
@@ -273,5 +279,58 @@ fn a_cut_cascade_ends_as_the_whole_device_does() {
         let mut held = values(&device, &mut node, |address| address.index >= 0x2000);
         held.retain(|address, (value, _)| wanted.contains_key(address) || *value != Value::Int(0));
         assert_eq!(held, expected, "seed {seed}");
+    }
+}
+
+/// The products' limits depend on tables, on control sources and on the neighbours in an array.
+#[test]
+fn a_backup_of_a_product_after_random_writes_gets_an_order() {
+    let cases = std::env::var("ODGEN_CASES").map_or(5, |cases| cases.parse().unwrap());
+    for seed in 0..cases {
+        let product =
+            ["ax022311", "ax030201", "ax030441", "ax031201", "ax031511"][seed as usize % 5];
+        let device =
+            crate::internal::open(format!("../specs/{product}.yaml").as_ref(), None).unwrap();
+        let od = od_lower::lower(&device).unwrap().dictionary();
+        let is_setting = |address: Address| {
+            let entry = device.entry(address).unwrap();
+            address.index >= 0x2000
+                && entry.access.is_writable()
+                && entry.data_type.range().is_some()
+                && !entry.command
+                && entry.role.is_none()
+        };
+        let settings: Vec<_> = device
+            .entries()
+            .filter(|(address, _)| is_setting(*address))
+            .collect();
+        let mut rng = Rng::with_seed(seed);
+        let mut write = |_| {
+            let (address, entry) = settings[rng.usize(..settings.len())];
+            let most = [1, 3, 12, 100, 6000][rng.usize(0..5)];
+            Step {
+                address,
+                data: Value::Int(rng.i128(0..=most)).to_wire(entry.data_type, NODE_ID),
+            }
+        };
+        let (mut node, _) = after(&od, &(0..2000).map(&mut write).collect::<Vec<_>>());
+        let wanted = values(&device, &mut node, is_setting);
+        let plan = plan(&Job {
+            device: &device,
+            wanted: &wanted,
+            start: None,
+            node_id: NODE_ID,
+        })
+        .unwrap();
+        assert!(
+            plan.refused.is_empty(),
+            "seed {seed}, {product}: {:X?}",
+            plan.refused
+        );
+        assert_eq!(
+            values(&device, &mut after(&od, &plan.steps).0, is_setting),
+            wanted,
+            "seed {seed}"
+        );
     }
 }
