@@ -2,9 +2,10 @@
 
 use crate::emit::loss::{self, Target};
 use crate::emit::{csv, dbc, eds, html, json, xdd};
+use crate::interchange::cia306::COMMISSIONING;
 use crate::report::{Finding, Report};
 use crate::settings::{self, Job, Step, Wanted};
-use od_model::{Device, Origin, Span, Value};
+use od_model::{Device, Span, Value};
 use std::path::Path;
 
 /// What to write. The fields are the options of the command.
@@ -28,7 +29,12 @@ pub(crate) fn bytes(
     let configures = request.settings.is_some() || target == Target::Cdcf;
     let states_id = matches!(target, Target::Dcf | Target::Xdc);
     // A DCF may say that its node waits for LSS, with node-ID 255.
-    let keeps_id = own_id.is_some() && device.origin != Origin::Spec;
+    let keeps_id = target == Target::Dcf
+        && device
+            .kept
+            .value(COMMISSIONING, "NodeID")
+            .and_then(od_eds::plain)
+            == Some(255);
     if (configures || states_id && !keeps_id || target == Target::Dbc)
         && !matches!(device.info.node_id, Some(1..=127))
     {

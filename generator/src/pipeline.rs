@@ -30,6 +30,23 @@ pub(crate) struct Texts {
     pub(crate) eds: String,
 }
 
+/// The file names that devices have taken in one folder, and where those devices are.
+#[cfg(feature = "cli")]
+#[derive(Default)]
+pub(crate) struct Stems(std::collections::HashMap<String, Span>);
+
+#[cfg(feature = "cli")]
+impl Stems {
+    /// Takes a device's file name. Returns an error if an earlier device has it.
+    pub(crate) fn clash(&mut self, device: &Device) -> Option<Finding> {
+        let stem = crate::emit::spell::stem(device);
+        let message = format!("two devices would both be written to {stem}.rs");
+        let finding = Finding::error("duplicate-output", device.span, message)
+            .related(self.0.insert(stem, device.span)?, "the other one");
+        Some(finding.help("give them different names, or generate them into different folders"))
+    }
+}
+
 /// Reads a file of any format; `None` after an error.
 pub(crate) fn open(path: &Path, report: &mut Report) -> Option<Input> {
     let bytes = files::load(path, Span::default(), report)?;

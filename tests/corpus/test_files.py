@@ -84,8 +84,7 @@ def test_an_export_keeps_every_other_section_and_key(path, tmp_path):
             continue
         own = re.sub(r"(?<=^\w{4}sub)0(?=\w)", "", name)
         for key, value in keys.items():
-            # A bit rate of 0 is none.
-            if value and not MODELLED.fullmatch(key) and (key, value) != ("baudrate", "0"):
+            if value and not MODELLED.fullmatch(key):
                 assert key in kept.get(own, {}), (name, key)
                 if (
                     name
@@ -116,7 +115,7 @@ def test_it_differs_in_nothing_from_its_export(path, tmp_path):
         check=False,
     ).stdout.splitlines()
     # A DCF needs a node-ID, and a device a name.
-    assumed = ("~ device: node-ID none -> 1", "~ device: name")
+    assumed = ("~ device: node-ID none -> 1", "~ device: name", "~ [DeviceComissioning]: NodeID 0")
     assert (
         changes
         and [line for line in changes[:-1] if not line.startswith(assumed)] == []

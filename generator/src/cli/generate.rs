@@ -1,17 +1,37 @@
-//! `odgen generate`.
+//! `odgen generate` and `odgen check`.
 
-use super::args::Generate;
+use super::args::{Generate, Sources};
 use super::output::Output;
 use super::run::Run;
 use super::watch;
 use crate::emit::spell;
-use crate::pipeline::{self, Texts};
-use crate::report::Finding;
+use crate::pipeline::{self, Stems, Texts};
+use crate::report::{Finding, Severity};
 use od_model::Span;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
+
+/// `odgen check`: all that `generate` does, but for the writing.
+pub(super) fn check(run: &mut Run, sources: &Sources) -> Option<()> {
+    let mut stems = Stems::default();
+    run.each_device(sources, |run, _, device| {
+        if let Some(mut finding) = stems.clash(&device) {
+            // Two files may be meant for two folders, but the variants of one always share theirs.
+            if finding
+                .related
+                .iter()
+                .any(|(other, _)| other.file != device.span.file)
+            {
+                finding.severity = Severity::Note;
+            }
+            run.report.push(finding);
+        }
+        pipeline::module(&device, &mut run.report);
+    });
+    run.sound()
+}
 
 pub(super) fn run(run: &mut Run, args: &Generate) -> Option<()> {
     if args.watch {
@@ -23,16 +43,12 @@ pub(super) fn run(run: &mut Run, args: &Generate) -> Option<()> {
 
 fn once(run: &mut Run, args: &Generate) -> Option<()> {
     let mut outputs = Vec::new();
-    let mut written = HashMap::<String, Span>::new();
+    let mut stems = Stems::default();
     let mut known = HashSet::new();
     run.each_device(&args.sources, |run, input, mut device| {
         let stem = spell::stem(&device);
-        if let Some(earlier) = written.insert(stem.clone(), device.span) {
-            let message = format!("two devices would both be written to {stem}.rs");
-            let finding = Finding::error("duplicate-output", device.span, message);
-            let help = "give them different names, or generate them into different folders";
-            run.report
-                .push(finding.related(earlier, "the other one").help(help));
+        if let Some(finding) = stems.clash(&device) {
+            run.report.push(finding);
         } else if let Some(Texts { rust, eds }) = pipeline::texts(&device, &mut run.report) {
             for (extension, text) in [("rs", rust), ("eds", eds)] {
                 let path = args.output.join(format!("{stem}.{extension}"));

@@ -10,7 +10,7 @@ mod run;
 mod show;
 mod watch;
 
-use crate::{import, pipeline};
+use crate::import;
 use args::{Cli, Command, Source};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
@@ -35,12 +35,7 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             Ok(format) => export::run(run, &args, format),
             Err(message) => clap::Error::raw(ErrorKind::InvalidValue, message + "\n").exit(),
         },
-        Command::Check(sources) => {
-            run.each_device(&sources, |run, _, device| {
-                pipeline::module(&device, &mut run.report);
-            });
-            run.sound()
-        }
+        Command::Check(sources) => generate::check(run, &sources),
         Command::Import { source, output } => {
             let (input, device) = run.open(&source)?;
             let text = import::spec(device, input.updates(), &mut run.report)?;

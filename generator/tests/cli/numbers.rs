@@ -246,5 +246,6 @@ fn check_finds_what_generate_would_refuse() {
     );
     check(&(objects + "rules: [{on_change: [k], set: {a: 1, b: 2}}]"))
         .fails_with("at most 255 targets");
+    check(&spec("variants: {small: {}, Small: {}}")).fails_with("both be written to t-small.rs");
     check(&one("type: string, capacity: 65535")).fails_with("at most 65,533 bytes");
 }

@@ -70,7 +70,7 @@ impl<'a> Reader<'a, '_> {
                 .collect(),
             node_id: self
                 .number(commissioning, "NodeID")
-                .filter(|id| matches!(id, 1..=127 | 255)),
+                .filter(|id| (1..=127).contains(id)),
             bit_rate: self
                 .number(commissioning, "Baudrate")
                 .filter(|rate| *rate != 0),

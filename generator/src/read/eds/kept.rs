@@ -10,14 +10,14 @@ use crate::read::fields::Text;
 use crate::read::literal;
 use indexmap::IndexMap;
 use od_eds::Key;
-use od_model::{Device, Kept, Remark};
+use od_model::{Device, Info, Kept, Remark};
 
 pub(super) fn is_any(key: &str, names: &[&str]) -> bool {
     names.iter().any(|name| name.eq_ignore_ascii_case(key))
 }
 
 /// Whether the model holds a key of one of odgen's own sections.
-fn is_modelled(section: &str, key: &str) -> bool {
+fn is_modelled(section: &str, key: &str, info: &Info) -> bool {
     let numbered = |prefix: &str| {
         let (word, number) = key.split_at_checked(prefix.len())?;
         literal::plain::<u16>(number).filter(|_| word.eq_ignore_ascii_case(prefix))
@@ -38,7 +38,11 @@ fn is_modelled(section: &str, key: &str) -> bool {
             is_any(key, &names)
                 || numbered("BaudRate_").is_some_and(|rate| BIT_RATES.contains(&rate))
         }
-        COMMISSIONING => is_any(key, &["NodeID", "Baudrate"]),
+        // A node-ID of 255 and a bit rate of 0 say that there is none yet.
+        COMMISSIONING => {
+            is_any(key, &["NodeID"]) && info.node_id.is_some()
+                || is_any(key, &["Baudrate"]) && info.bit_rate.is_some()
+        }
         "DummyUsage" => numbered("Dummy").is_some_and(|code| (1..=7).contains(&code)),
         "Comments" => is_any(key, &["Lines"]) || is_line(key),
         _ if LISTS.contains(&section) => {
@@ -65,6 +69,10 @@ fn is_implied(section: &str, key: &str, value: &str, device: &Device) -> bool {
         Some(number) => literal::plain::<usize>(value).is_none_or(|given| given == number),
         None if section == COMMISSIONING && is_any(key, &["NodeName"]) => {
             value == cia306::line_value(key, &device.info.name)
+        }
+        // python-canopen fails on an empty number.
+        None if section == COMMISSIONING && is_any(key, &["NodeID", "Baudrate"]) => {
+            literal::plain::<u16>(value).is_none()
         }
         None => usual == Some(value),
     }
@@ -158,7 +166,7 @@ impl<'a> Reader<'a, '_> {
             };
             let name = own.unwrap_or(section.name);
             let mut remarks = self.remarks(section, self.ini.keys(section), |key| {
-                is_modelled(name, key)
+                is_modelled(name, key, &device.info)
             });
             remarks.retain(|remark| !matches!(remark, Remark::Key(key, value) if is_implied(name, key, value, device)));
             // odgen writes its other sections in any case.

@@ -187,7 +187,7 @@ fn info(xml: Xml, root: Node<'_, '_>) -> Info {
         dummies: (1..=7).filter(dummy).collect(),
         node_id: values("deviceCommissioning", "nodeID")
             .find_map(literal::plain)
-            .filter(|id| matches!(id, 1..=127 | 255)),
+            .filter(|id| (1..=127).contains(id)),
         bit_rate: values("deviceCommissioning", "actualBaudRate")
             .chain(values("baudRate", "defaultValue"))
             .find_map(rate),

@@ -39,6 +39,9 @@ struct Slot {
 /// For each slot, twice the position of its value, plus one once its action is done.
 type State = Vec<u32>;
 
+/// A write: the position of a slot, and the data.
+type Move = (usize, Vec<u8>);
+
 struct Search<'p, 'a> {
     planner: &'p mut Planner<'a>,
     slots: Vec<Slot>,
@@ -314,8 +317,8 @@ impl<'p, 'a> Search<'p, 'a> {
         )
     }
 
-    /// The writes that are worth a try in the present state, each with its slot.
-    fn moves(&self) -> IndexSet<(usize, Vec<u8>)> {
+    /// The writes that are worth a try in the present state.
+    fn moves(&self) -> IndexSet<Move> {
         let (job, node) = (self.planner.job, &self.planner.node);
         let mut hints = Hints::new(job.device, node, job.node_id);
         let mut moves = IndexSet::new();
@@ -380,7 +383,7 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     /// The writes that lead to the goals, if any are found; and else whether every state has been seen.
-    fn run(&mut self, tries: usize) -> (Option<Vec<(usize, Vec<u8>)>>, bool) {
+    fn run(&mut self, tries: usize) -> (Option<Vec<Move>>, bool) {
         if self.distance().0 == 0 {
             return (Some(Vec::new()), true);
         }
@@ -442,7 +445,7 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     /// The way without the writes that it can do without.
-    fn shortened(&mut self, mut way: Vec<(usize, Vec<u8>)>) -> Vec<Step> {
+    fn shortened(&mut self, mut way: Vec<Move>) -> Vec<Step> {
         let mut at = 0;
         while at < way.len() && way.len() <= MAX_SHORTENED {
             // A change and its undoing can only go together.
@@ -468,7 +471,7 @@ impl<'p, 'a> Search<'p, 'a> {
             .collect()
     }
 
-    fn arrives(&mut self, way: &[(usize, Vec<u8>)]) -> bool {
+    fn arrives(&mut self, way: &[Move]) -> bool {
         self.go_to(&vec![0; self.slots.len()]);
         way.iter().all(|(at, data)| self.try_write(*at, data)) && self.distance().0 == 0
     }

@@ -184,8 +184,10 @@ impl Resolver<'_> {
                 )
             })
         };
-        let is_member = hint.is_some()
-            || (0..self.device.enums.len()).any(|owner| self.member(owner, word).is_some());
+        let is_member = || {
+            hint.is_some()
+                || (0..self.device.enums.len()).any(|owner| self.member(owner, word).is_some())
+        };
         let val = match word {
             "true" | "True" | "TRUE" => Val::Int(1),
             "false" | "False" | "FALSE" => Val::Int(0),
@@ -194,7 +196,7 @@ impl Resolver<'_> {
             "n" => counter(scope.n, "channel")?,
             "i" => counter(scope.i, "element")?,
             // `on` and `off` are also common names for an enum's members, which go first.
-            _ if boolean(word).is_some() && !is_member => {
+            _ if boolean(word).is_some() && !is_member() => {
                 Val::Int((boolean(word) == Some(true)).into())
             }
             _ if hint.is_some() => return Err(self.unknown(word, at, scope, hint)),
