@@ -121,6 +121,7 @@ impl<'a> Quantity<'a> {
         let named = name.starts_with(|c: char| c.is_alphabetic() || "°%‰".contains(c))
             || name.starts_with("1/");
         let hex = signed(text).is_some()
+            || text.starts_with("0o")
             || attached
                 && text
                     .strip_suffix(['h', 'H'])

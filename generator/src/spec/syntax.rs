@@ -178,7 +178,12 @@ impl<'a> Parser<'a> {
             return Ok(Ast::Real(f64::INFINITY));
         } else if self.eat(".nan") {
             return Ok(Ast::Real(f64::NAN));
-        } else if self.rest.starts_with(|c: char| c.is_ascii_digit()) {
+        } else if self
+            .rest
+            .strip_prefix('.')
+            .unwrap_or(self.rest)
+            .starts_with(|c: char| c.is_ascii_digit())
+        {
             return match self.number()? {
                 Ast::Int(index) if self.eat(":") => match self.number()? {
                     Ast::Int(sub) => Ok(Ast::Address(index, sub)),
@@ -207,7 +212,8 @@ impl<'a> Parser<'a> {
         let hex = self.rest.starts_with("0x") || self.rest.starts_with("0X");
         let continues = |at: usize| match bytes[at] {
             b'.' => {
-                bytes.get(at + 1).is_some_and(u8::is_ascii_digit) && at > 0 && bytes[at - 1] != b'.'
+                bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
+                    && (at == 0 || bytes[at - 1] != b'.')
             }
             b'+' | b'-' => !hex && at > 0 && bytes[at - 1].eq_ignore_ascii_case(&b'e'),
             byte => byte.is_ascii_alphanumeric() || byte == b'_',

@@ -87,6 +87,9 @@ fn a_form_that_means_another_number_is_refused_with_the_right_one() {
             ),
             "write `0x3010`",
         ),
+        (one("type: u8, one_of: [5, 100..10]"), "write `10..100`"),
+        (spec("remove: [1019]"), "write `0x1019`"),
+        (one("type: u8, default: a"), "depends on itself"),
         (one("type: f32, default: 1e-50"), "does not fit REAL32"),
         (
             one("type: u16, unit: 100 us, default: 150 us"),
@@ -110,6 +113,12 @@ fn a_form_that_means_another_number_is_refused_with_the_right_one() {
 fn a_doubtful_form_in_a_sound_spec_is_a_note() {
     let cases = [
         (one("type: u8, default: 7/2"), "7/2 is 3"),
+        (one("type: u8, one_of: [1/2]"), "1/2 is 0"),
+        (one("type: f32, default: 16777217"), "rounds it to 16777216"),
+        (
+            one("type: f32, default: 0x3FC00000"),
+            "not as a bit pattern",
+        ),
         (one("type: u8, default: 010"), "decimal number 10"),
         (one("type: i16, default: 10-100"), "subtraction"),
         (
@@ -151,6 +160,7 @@ fn specs_and_settings_take_the_same_spellings() {
         ("type: u16, unit: 0.1 L", "10 L", 100.0),
         ("type: f32, unit: V", "250 mV", 0.25),
         ("type: f32", "1/4", 0.25),
+        ("type: f32", "-.5", -0.5),
         ("type: time_of_day", "{days: 1, ms: 2}", 4_294_967_298.0),
     ];
     for (keys, text, number) in cases {

@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, HashSet};
 
 /// The most writes that are tried for a detour among near entries, and among all that depend on each other.
-const NEAR_TRIES: usize = 4_000;
+const NEAR_TRIES: usize = 10_000;
 const FAR_TRIES: usize = 400_000;
 /// How often the search for a detour takes in more entries.
 const LEVELS: usize = 6;
@@ -33,6 +33,7 @@ struct Slot {
     end: Option<usize>,
     /// The position of the value that must be written to it at some time.
     action: Option<usize>,
+    /// Whether any value may be written to it on the way.
     movable: bool,
 }
 
@@ -329,7 +330,11 @@ impl<'p, 'a> Search<'p, 'a> {
                 .get(&slot.address)
                 .and_then(|goal| slot.values.get_index_of(&goal.data))
                 .unwrap_or(0);
-            moves.extend(slot.movable.then(|| (at, slot.values[aim].clone())));
+            // A setting that a rule has overwritten on the way is put right, however far it is from the goal.
+            let is_overwritten = slot
+                .end
+                .is_some_and(|end| end != self.present[at] as usize / 2);
+            moves.extend((slot.movable || is_overwritten).then(|| (at, slot.values[aim].clone())));
             let aim = self
                 .number(slot, aim)
                 .as_ref()

@@ -99,7 +99,7 @@ impl Resolver<'_> {
             _ => {
                 let values = self
                     .scopes(group)
-                    .map(|scope| expr(self.compile(value, scope, None)?, value))
+                    .map(|scope| expr(self.compile_as(value, scope, form == "real")?, value))
                     .collect::<Res<_>>()?;
                 if form == "real" {
                     Binding::Real(values)

@@ -4,6 +4,7 @@ use super::Resolver;
 use super::entry::Given;
 use super::value::Val;
 use crate::ordering::Precedence;
+use crate::report::Finding;
 use od_model::{Address, Device, Expr, Outcome, Span, Value};
 use std::collections::{HashMap, HashSet};
 
@@ -80,21 +81,27 @@ impl Resolver<'_> {
             })
             .collect();
         stated.sort_by_key(|recipe| recipe.target);
+        let circular = circular(&stated);
         recipes.append(&mut stated);
-        let recipes = in_order(recipes);
+        let recipes: Vec<_> = order(&recipes).into_iter().map(|at| &recipes[at]).collect();
         if let Some(Some(span)) = (0..MAX_ROUNDS)
             .map(|_| round(&mut self.device, &recipes))
             .try_fold(None, |_, moved| moved.map(Some))
         {
-            let finding =
-                crate::report::Finding::error("name-cycle", span, "this default depends on itself");
+            let finding = Finding::error("name-cycle", span, "this default depends on itself");
             self.findings.get_mut().push(finding);
+        } else if let Some(span) = circular {
+            self.remark(Finding::warning(
+                "name-cycle",
+                span,
+                "this default depends on itself, so it is worked out starting from 0",
+            ));
         }
     }
 }
 
 /// Puts each recipe after those for the entries that it reads, so that one round settles a chain of any length.
-fn in_order(recipes: Vec<Recipe>) -> Vec<Recipe> {
+fn order(recipes: &[Recipe]) -> Vec<usize> {
     let (mut precedence, mut last) = (Precedence::new(recipes.len()), HashMap::new());
     for (at, recipe) in recipes.iter().enumerate() {
         // The recipes for one entry keep their order, so to follow the last is to follow all.
@@ -113,16 +120,24 @@ fn in_order(recipes: Vec<Recipe>) -> Vec<Recipe> {
             .filter_map(|read| last.get(&read));
         earlier.for_each(|earlier| precedence.prefer(*earlier, at));
     }
-    let mut recipes: Vec<_> = recipes.into_iter().map(Some).collect();
-    precedence
-        .order()
+    precedence.order()
+}
+
+/// The place of a default that cannot come after all those that it reads.
+fn circular(stated: &[Recipe]) -> Option<Span> {
+    let mut open: HashSet<_> = stated.iter().map(|recipe| recipe.target).collect();
+    let early = order(stated)
         .into_iter()
-        .filter_map(|at| recipes[at].take())
-        .collect()
+        .map(|at| &stated[at])
+        .find(|recipe| {
+            recipe.value.reads().iter().any(|read| open.contains(read))
+                || !open.remove(&recipe.target)
+        });
+    early.map(|recipe| recipe.span)
 }
 
 /// Works out each default once. Returns the place of one that changed.
-fn round(device: &mut Device, recipes: &[Recipe]) -> Option<Span> {
+fn round(device: &mut Device, recipes: &[&Recipe]) -> Option<Span> {
     let before: Vec<_> = recipes
         .iter()
         .map(|recipe| device.initial(recipe.target))

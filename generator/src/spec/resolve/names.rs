@@ -259,8 +259,20 @@ impl Resolver<'_> {
             let found = u16::try_from(index)
                 .ok()
                 .and_then(|index| self.objects.get(&index));
-            found
-                .ok_or_else(|| at.error("unknown-name", format!("there is no object {index:04X}h")))
+            found.ok_or_else(|| {
+                let finding = at.error("unknown-name", format!("there is no object {index:04X}h"));
+                let as_hex = u16::from_str_radix(&index.to_string(), 16).ok();
+                match as_hex
+                    .filter(|other| self.objects.contains_key(other) && !at.key().contains("0x"))
+                {
+                    Some(other) => finding
+                        .help(format!(
+                            "{index} is decimal; write `0x{index}` for {other:04X}h"
+                        ))
+                        .into(),
+                    None => finding,
+                }
+            })
         };
         let steps = match ast {
             Ast::Int(index) => {

@@ -49,8 +49,20 @@ impl Resolver<'_> {
         }
         self.check_leading_zero(given);
         match entry.data_type.is_real() {
-            true => self.compile_real(node, scope),
+            true => {
+                self.check_whole_real(given, entry.data_type);
+                self.compile_real(node, scope)
+            }
             false => self.compile(node, scope, entry.enumeration),
+        }
+    }
+
+    /// Compiles an expression that belongs to no entry, as a real number or as a whole one.
+    pub(super) fn compile_as(&self, node: &Node, scope: Scope<'_>, real: bool) -> Res<Typed> {
+        if real {
+            self.compile_real(node, scope)
+        } else {
+            self.compile(node, scope, None)
         }
     }
 
@@ -67,8 +79,13 @@ impl Resolver<'_> {
 
     /// Parses an expression. A quotient that it compares with a real number becomes real too.
     pub(super) fn syntax<'n>(&self, node: &'n Node, scope: Scope<'_>) -> Res<Ast<'n>> {
-        let mut ast = parse(node)?;
         self.check_subtraction(node);
+        self.with_reals(node, scope)
+    }
+
+    /// Does what [`syntax`](Self::syntax) does, where a range may stand.
+    pub(super) fn with_reals<'n>(&self, node: &'n Node, scope: Scope<'_>) -> Res<Ast<'n>> {
+        let mut ast = parse(node)?;
         self.make_real(&mut ast, node, scope, false);
         Ok(ast)
     }

@@ -4,6 +4,7 @@ use super::{Res, Resolver, Scope};
 use crate::notation::signed;
 use crate::report::{Finding, Severity};
 use crate::spec::yaml::Node;
+use od_model::DataType;
 use std::collections::HashSet;
 
 /// The two ends in a text such as `10-100` or `-5 - 5`.
@@ -21,8 +22,26 @@ fn is_decimal(text: &str, digits: usize) -> bool {
 }
 
 impl Resolver<'_> {
-    /// Refuses `10-100` where a range may stand, also within the brackets of `ai[1-4]`.
+    /// Refuses `10-100` where a range may stand, also within the brackets of `ai[1-4]`, and warns of `100..10`.
     pub(super) fn check_range(&self, node: &Node) -> Res<()> {
+        for (first, last) in node
+            .key()
+            .split(['[', ']'])
+            .filter_map(|text| text.split_once(".."))
+        {
+            let (first, last) = (first.trim(), last.trim());
+            if signed(first)
+                .zip(signed(last))
+                .is_some_and(|(first, last)| first > last)
+            {
+                let finding = Finding::warning(
+                    "empty-range",
+                    node.span,
+                    format!("`{first}..{last}` runs backwards, so it holds no value"),
+                );
+                self.remark(finding.help(format!("write `{last}..{first}`")));
+            }
+        }
         for (first, last, ascending) in node.key().split(['[', ']']).filter_map(dashed) {
             let message = format!("`{first}-{last}` is a subtraction, not a range");
             if ascending {
@@ -67,6 +86,37 @@ impl Resolver<'_> {
                 format!("`{text}` is read as the decimal number {number}"),
             );
             self.remark(note.help(format!("write `{number}`, or `0x{text}` if it is hex")));
+        }
+    }
+
+    /// Remarks on a whole number for a real entry that looks like its bit pattern, or that it cannot hold exactly.
+    pub(super) fn check_whole_real(&self, node: &Node, data_type: DataType) {
+        let (text, single) = (node.key(), data_type == DataType::F32);
+        let Some(number) = signed(text) else { return };
+        let held = if single {
+            f64::from(number as f32)
+        } else {
+            number as f64
+        };
+        if od_eds::hex_digits(text)
+            .is_some_and(|digits| digits.len() == if single { 8 } else { 16 })
+            && number != 0
+        {
+            self.remark(Finding::note(
+                "bit-pattern",
+                node.span,
+                format!("`{text}` is read as the number {number}, not as a bit pattern"),
+            ));
+        } else if held as i128 != number {
+            self.remark(Finding::note(
+                "rounded",
+                node.span,
+                format!(
+                    "{} cannot hold {number}, and rounds it to {}",
+                    data_type.name(),
+                    held as i128
+                ),
+            ));
         }
     }
 

@@ -250,7 +250,8 @@ impl Resolver<'_> {
         hint: Option<usize>,
     ) -> Res<RangeInclusive<i128>> {
         self.check_range(node)?;
-        self.range_of(&parse(node)?, node, scope, hint)
+        self.check_leading_zero(node);
+        self.range_of(&self.with_reals(node, scope)?, node, scope, hint)
     }
 
     pub(super) fn range_of(
