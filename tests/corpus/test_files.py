@@ -98,7 +98,9 @@ def test_an_export_keeps_every_other_section_and_key(path, tmp_path):
                     and value.isascii()
                 ):
                     assert kept[own][key] == value, (name, key)
-    (tmp_path / "based.yaml").write_text(f"base: {json.dumps(str(path))}\nallow: [missing-mandatory]")
+    (tmp_path / "based.yaml").write_text(
+        f"base: {json.dumps(str(path))}\nallow: [missing-mandatory]"
+    )
     based = sections(export(tmp_path / "based.yaml", tmp_path / f"based{path.suffix}"))
     assert {name: keys.keys() for name, keys in based.items()} == {
         name: keys.keys() for name, keys in kept.items()
@@ -115,7 +117,11 @@ def test_it_differs_in_nothing_from_its_export(path, tmp_path):
         check=False,
     ).stdout.splitlines()
     # A DCF needs a node-ID, and a device a name.
-    assumed = ("~ device: node-ID none -> 1", "~ device: name", "~ [DeviceComissioning]: NodeID 0")
+    assumed = (
+        "~ device: node-ID none -> 1",
+        "~ device: name",
+        "~ [DeviceComissioning]: NodeID 0",
+    )
     assert (
         changes
         and [line for line in changes[:-1] if not line.startswith(assumed)] == []
