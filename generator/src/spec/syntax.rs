@@ -1,5 +1,6 @@
 //! The syntax of expressions.
 
+pub(super) use crate::notation::integer;
 use od_model::Op;
 
 /// Keeps the trees shallow enough to walk by recursion.
@@ -62,21 +63,6 @@ pub(super) fn parse(text: &str) -> Result<Ast<'_>, String> {
     } else {
         Err(parser.unexpected("an operator"))
     }
-}
-
-/// A whole number in decimal, `0x` or `0b`.
-pub(super) fn integer(text: &str) -> Option<i128> {
-    let (digits, radix) = match text.get(..2) {
-        Some("0x" | "0X") => (&text[2..], 16),
-        Some("0b") => (&text[2..], 2),
-        _ => (text, 10),
-    };
-    if !digits.starts_with(|c: char| c.is_ascii_hexdigit()) {
-        return None;
-    }
-    let value = i128::from_str_radix(digits, radix)
-        .or_else(|_| i128::from_str_radix(&digits.replace('_', ""), radix));
-    value.ok()
 }
 
 struct Parser<'a> {
@@ -192,7 +178,12 @@ impl<'a> Parser<'a> {
             return Ok(Ast::Real(f64::INFINITY));
         } else if self.eat(".nan") {
             return Ok(Ast::Real(f64::NAN));
-        } else if self.rest.starts_with(|c: char| c.is_ascii_digit()) {
+        } else if self
+            .rest
+            .strip_prefix('.')
+            .unwrap_or(self.rest)
+            .starts_with(|c: char| c.is_ascii_digit())
+        {
             return match self.number()? {
                 Ast::Int(index) if self.eat(":") => match self.number()? {
                     Ast::Int(sub) => Ok(Ast::Address(index, sub)),
@@ -221,7 +212,8 @@ impl<'a> Parser<'a> {
         let hex = self.rest.starts_with("0x") || self.rest.starts_with("0X");
         let continues = |at: usize| match bytes[at] {
             b'.' => {
-                bytes.get(at + 1).is_some_and(u8::is_ascii_digit) && at > 0 && bytes[at - 1] != b'.'
+                bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
+                    && (at == 0 || bytes[at - 1] != b'.')
             }
             b'+' | b'-' => !hex && at > 0 && bytes[at - 1].eq_ignore_ascii_case(&b'e'),
             byte => byte.is_ascii_alphanumeric() || byte == b'_',

@@ -3,10 +3,12 @@
 use super::Resolver;
 use super::entry::Given;
 use super::value::Val;
+use crate::ordering::Precedence;
+use crate::report::Finding;
 use od_model::{Address, Device, Expr, Outcome, Span, Value};
 use std::collections::{HashMap, HashSet};
 
-/// How often defaults are worked out again before they count as circular.
+/// How often defaults that read each other are worked out again before they count as circular.
 const MAX_ROUNDS: usize = 32;
 
 /// One way for an entry to get its default.
@@ -30,7 +32,7 @@ impl Resolver<'_> {
             };
             if let Ok(Given::Value(node, _)) = self.given(draft, "default")
                 && let Ok(Val::Expr(expr)) = self
-                    .compile(node, draft.scope(), entry.enumeration)
+                    .value_for(*address, entry, node, draft.scope())
                     .map(|typed| typed.val)
             {
                 computed.insert(*address, (expr, node.span));
@@ -79,20 +81,63 @@ impl Resolver<'_> {
             })
             .collect();
         stated.sort_by_key(|recipe| recipe.target);
+        let circular = circular(&stated);
         recipes.append(&mut stated);
+        let recipes: Vec<_> = order(&recipes).into_iter().map(|at| &recipes[at]).collect();
         if let Some(Some(span)) = (0..MAX_ROUNDS)
             .map(|_| round(&mut self.device, &recipes))
             .try_fold(None, |_, moved| moved.map(Some))
         {
-            let finding =
-                crate::report::Finding::error("name-cycle", span, "this default depends on itself");
+            let finding = Finding::error("name-cycle", span, "this default depends on itself");
             self.findings.get_mut().push(finding);
+        } else if let Some(span) = circular {
+            self.remark(Finding::warning(
+                "name-cycle",
+                span,
+                "this default depends on itself, so it is worked out starting from 0",
+            ));
         }
     }
 }
 
+/// Puts each recipe after those for the entries that it reads, so that one round settles a chain of any length.
+fn order(recipes: &[Recipe]) -> Vec<usize> {
+    let (mut precedence, mut last) = (Precedence::new(recipes.len()), HashMap::new());
+    for (at, recipe) in recipes.iter().enumerate() {
+        // The recipes for one entry keep their order, so to follow the last is to follow all.
+        last.insert(recipe.target, at)
+            .into_iter()
+            .for_each(|earlier| precedence.require(earlier, at));
+    }
+    for (at, recipe) in recipes.iter().enumerate() {
+        let reads = recipe
+            .when
+            .iter()
+            .chain([&recipe.value])
+            .flat_map(Expr::reads);
+        let earlier = reads
+            .filter(|read| *read != recipe.target)
+            .filter_map(|read| last.get(&read));
+        earlier.for_each(|earlier| precedence.prefer(*earlier, at));
+    }
+    precedence.order()
+}
+
+/// The place of a default that cannot come after all those that it reads.
+fn circular(stated: &[Recipe]) -> Option<Span> {
+    let mut open: HashSet<_> = stated.iter().map(|recipe| recipe.target).collect();
+    let early = order(stated)
+        .into_iter()
+        .map(|at| &stated[at])
+        .find(|recipe| {
+            recipe.value.reads().iter().any(|read| open.contains(read))
+                || !open.remove(&recipe.target)
+        });
+    early.map(|recipe| recipe.span)
+}
+
 /// Works out each default once. Returns the place of one that changed.
-fn round(device: &mut Device, recipes: &[Recipe]) -> Option<Span> {
+fn round(device: &mut Device, recipes: &[&Recipe]) -> Option<Span> {
     let before: Vec<_> = recipes
         .iter()
         .map(|recipe| device.initial(recipe.target))
