@@ -2,7 +2,9 @@
 
 import functools
 import re
+import struct
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
@@ -67,17 +69,21 @@ class Program:
             symbol.size for symbol in self.functions if pattern.match(symbol.name)
         )
 
-    def constant_arrays(self) -> list[bytes]:
-        """The contents of each constant."""
-        offsets = (
-            (symbol.address - self.constants_address, symbol.size)
-            for symbol in self.symbols
-            if not symbol.is_code
+    def arrays_of(self, name: str) -> list[bytes]:
+        """The constants that a static points to, without any zeros at their ends, which may be padding."""
+        (table,) = (symbol for symbol in self.symbols if symbol.name.endswith(name))
+        own = table.address - self.constants_address
+        words = struct.iter_unpack("<I", self.constants[own : own + table.size])
+        starts = {word - self.constants_address for (word,) in words}
+        starts = sorted(
+            at
+            for at in starts | {own, len(self.constants)}
+            if 0 <= at <= len(self.constants)
         )
         return [
-            self.constants[at : at + size]
-            for at, size in offsets
-            if 0 <= at < len(self.constants)
+            self.constants[start:end].rstrip(b"\0")
+            for start, end in pairwise(starts)
+            if start != own
         ]
 
     def ram(self) -> int:

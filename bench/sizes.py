@@ -32,7 +32,7 @@ def code(name: str) -> int:
 
 def runtime_constants(variant: str) -> int:
     """A node's constants, less those of the dictionary's tables that are found among them."""
-    tables = program(f"{variant}-tables").constant_arrays()
+    tables = program(f"{variant}-tables").arrays_of("::TABLES")
     return constants(variant) - sum(
         len(table) for table in tables if table in program(variant).constants
     )

@@ -18,11 +18,11 @@ fn blocks(device: &Device) -> impl Iterator<Item = (&Block, usize)> {
     groups.filter_map(|group| Some((group.block.as_ref()?, group.channels.unwrap_or(1))))
 }
 
-/// The number of sources and channels; 0 for a device without blocks.
+/// The bits for the sources, the channels and `header::SEVERAL_WRITES`; 0 for a device without blocks.
 pub fn count(device: &Device) -> usize {
     match blocks(device).map(|(_, channels)| channels).sum() {
         0 => 0,
-        channels => device.sources.len() + channels,
+        channels => device.sources.len() + channels + 1,
     }
 }
 

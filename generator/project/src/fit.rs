@@ -18,7 +18,7 @@ pub fn has_blocks(device: &Device) -> bool {
 }
 
 /// The CAN ports that both the device and the board have.
-pub fn ports(device: &Device, map: &PinMap) -> usize {
+fn ports(device: &Device, map: &PinMap) -> usize {
     map.can.len().min(1 + usize::from(device.info.second_port))
 }
 

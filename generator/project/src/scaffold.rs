@@ -106,7 +106,6 @@ impl<'a> Scaffold<'a> {
                 family => chip.family,
                 target => chip.target,
                 probe_rs_name => chip.probe_rs_name,
-                ports => fit::ports(device, map),
                 frames => fit::queued_frames(device),
                 wiring => map.fields(),
             }),

@@ -232,7 +232,8 @@ fn step<D: Dictionary, B: Blocks>(
     settings: &[(Address, &Entry)],
     results: &[Address],
 ) -> Vec<String> {
-    for _ in 0..rng.u8(1..4) {
+    // A single write takes turns, and two are followed at once.
+    for _ in 0..rng.u8(1..3) {
         let (address, entry) = settings[rng.usize(..settings.len())];
         let value = random_value(rng, entry).to_wire(entry.data_type, 127);
         _ = bench.download(address.index, address.sub, &value);

@@ -139,8 +139,8 @@ fn followers_of_a_constant_run_on_while_they_wait_for_it() {
 fn a_new_state_or_a_further_write_ends_the_wait_at_once() {
     let stop: fn(&mut Device) = |device| device.nmt(NmtCommand::Stop);
     let write: fn(&mut Device) = |device| device.write(0x2003, 0, 9_u16).unwrap();
-    // The state may change in the very cycle of the write.
-    for (interrupt, delay) in [(stop, 0), (stop, 10), (write, 10)] {
+    // Either may come in the very cycle of the first write.
+    for (interrupt, delay) in [(stop, 0), (stop, 10), (write, 0), (write, 10)] {
         let mut device = operational();
         device.write(0x2000, 0, 2_u8).unwrap();
         device.wait(delay);

@@ -15,6 +15,7 @@ use super::lookups::{Kept, Lookups};
 use super::{Block, Channel, Context};
 use crate::bytes;
 use crate::dictionary::Values;
+use crate::tables::header::SEVERAL_WRITES;
 use core::cell::Cell;
 
 /// Sets of channels, with a bit for each channel of all blocks.
@@ -141,9 +142,13 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
     #[inline(never)]
     fn plan(&mut self, all: bool, changed: bool, context: &mut Context<'_>) {
         let all = all || !self.progress.started;
-        // Work is not put off if outputs must follow the NMT state or a loss of communication, if a
-        // further change could prolong the wait, or if a block that is not selective needs its sources.
+        let several = outdated(context).last_mut().is_some_and(|last| {
+            core::mem::replace(last, *last & !SEVERAL_WRITES) & SEVERAL_WRITES != 0
+        });
+        // Only the work of a single write is put off, so no wait is longer than that. Nor is it put off if
+        // outputs must follow the NMT state or a loss of communication, or if a block is not selective.
         let at_once = all
+            || several
             || self.progress.situation_is_new
             || changed && (self.progress.behind || self.sets.unselective != [0; BYTES]);
         if all {

@@ -157,10 +157,16 @@ pub(crate) trait Values: Dictionary + Sized {
                 signals &= !signal::PROCESS;
             }
         }
-        self.raise(signals);
         let tables = self.tables();
+        // While rules run, their targets belong to the write that has armed them.
+        let is_further_write = !tables.readers.is_empty()
+            && self.signals() & (signal::SETTING | signal::ARMED) == signal::SETTING;
+        self.raise(signals);
         if signals & signal::SETTING != 0 && !tables.readers.is_empty() {
             let outdated = self.region(tables.layout.outdated, tables.layout.faults);
+            if let (true, Some(last)) = (is_further_write, outdated.last_mut()) {
+                *last |= header::SEVERAL_WRITES;
+            }
             tell_readers(tables.readers, entry, outdated);
         }
     }

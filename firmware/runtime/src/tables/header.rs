@@ -13,6 +13,10 @@ pub const IMPOSSIBLE_RATES: usize = 5;
 /// One bit for each entry, set when it changes and cleared by the application.
 pub const CHANGED: usize = 9;
 
+/// In the last byte of `Layout::outdated`, after the readers: more than one write has changed a setting
+/// since the blocks last ran.
+pub const SEVERAL_WRITES: u8 = 1 << 7;
+
 /// The bits of [`SIGNALS`]. The class of an entry says which of the first three a change raises.
 pub mod signal {
     /// A setting has changed, so blocks may have to be configured again.
