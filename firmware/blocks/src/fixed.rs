@@ -81,7 +81,14 @@ impl Shift {
         Self::new(digits, DIGITS)
     }
 
+    #[inline(never)]
     pub(crate) fn apply(self, value: i32) -> i32 {
+        self.apply_inline(value)
+    }
+
+    /// Does what [`Self::apply`] does, without a call, for the one place that most values pass.
+    #[inline(always)]
+    pub(crate) fn apply_inline(self, value: i32) -> i32 {
         // Most values have 16 bits, and their product with a factor of up to 10,000 cannot overflow.
         if self.0 as u32 >> 14 == 0 && (value >> 16).wrapping_add(1) as u32 <= 1 {
             value * self.0
@@ -132,6 +139,7 @@ pub(crate) struct Line {
 impl Line {
     const SHIFT: u32 = 30;
 
+    #[inline(never)]
     pub(crate) fn new(x: [i32; 2], y: [i32; 2]) -> Self {
         let mut line = Self::default();
         line.move_to(x, y);

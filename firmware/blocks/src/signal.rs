@@ -28,7 +28,7 @@ impl Reading {
     fn take(&self, source: &Source, context: &Context<'_>) -> i32 {
         match self {
             Self::Constant(value) => *value,
-            Self::Whole(shift) => shift.apply(source.raw(context)),
+            Self::Whole(shift) => shift.apply_inline(source.raw(context)),
             Self::Real => fixed::from_real(source.real(context)),
         }
     }

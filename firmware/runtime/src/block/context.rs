@@ -5,7 +5,7 @@ use super::lookups::Lookups;
 use crate::dictionary::{Dictionary, Values};
 use crate::expression::{Number, Scope};
 use crate::pins::Pins;
-use crate::tables::{Fixed, Services, Tables, header};
+use crate::tables::{Fixed, Lookup, Place, Services, Tables, header};
 use crate::{Address, NmtState, bytes};
 use core::cell::Cell;
 
@@ -33,6 +33,7 @@ impl<'a> Context<'a> {
                     scope.value(od.tables.program(program))
                 },
                 memo: Cell::default(),
+                find_entry: |tables, entry| Lookup::<D>::new(tables).entry(entry, 0),
                 find_source: Source::find::<D>,
             },
             pins,
@@ -107,8 +108,9 @@ pub(super) struct Editor<'a> {
     pub tables: &'static Tables,
     /// See [`Scope::memo`].
     memo: Cell<(u32, bool)>,
-    /// These two are made for the dictionary's type, and so share the evaluator of its rules and guards.
+    /// These are made for the dictionary's type, and so share the node's own evaluator and search.
     pub evaluate: fn(&Editor<'_>, Address, u16) -> Number,
+    find_entry: fn(&'static Tables, u16) -> Place,
     pub find_source: fn(&Editor<'_>, u8, u8) -> Option<Source>,
 }
 
@@ -141,15 +143,20 @@ impl Editor<'_> {
         self.mark(entry, signals);
     }
 
+    #[inline(always)]
+    pub fn place(&self, entry: u16) -> Place {
+        (self.find_entry)(self.tables, entry)
+    }
+
     /// The value of an entry that has to be looked up.
     #[inline(never)]
     pub fn number(&self, entry: u16) -> Number {
-        let place = self.lookup().entry(entry, 0);
+        let place = self.place(entry);
         Number::decode(&place, self.bytes(&place), Services::ALL)
     }
 
     #[inline(never)]
     pub fn entry_bit(&self, entry: u16, bit: u8) -> bool {
-        bytes::bit(self.bytes(&self.lookup().entry(entry, 0)), bit.into())
+        bytes::bit(self.bytes(&self.place(entry)), bit.into())
     }
 }

@@ -96,13 +96,13 @@ impl Operand {
                 }
             }
             Self::Entries(first, step) => {
-                let place = od.lookup().entry(nth(first, step, channel) as u16, 0);
+                let place = od.place(nth(first, step, channel) as u16);
                 if let Some(data) = value.encode(&place, Services::ALL) {
                     od.put(&place, &data.0, false);
                 }
             }
             Self::EntryBit(entry, bit) => {
-                let (place, mut data) = (od.lookup().entry(entry, 0), Data::ZERO);
+                let (place, mut data) = (od.place(entry), Data::ZERO);
                 bytes::copy(&mut data.0, od.bytes(&place));
                 bytes::put_bit(&mut data.0, bit.into(), value.is_true());
                 od.put(&place, &data.0, false);
