@@ -4800,10 +4800,8 @@ mod generated {
                 0x50, 0x00, 0x5A, 0x00, 0x64, 0x00, 0x0B,
                 0x01, 0x03, // 251: 3310h Logic Block Selected Table
                 0x01, 0x02, 0x03, 0x03, // 253: 3401h LB1 Lookup Table Number
-                0x01, // 257: 3411h LB1 Function A Condition 1
-                0x01, 0x05, // 258: 3912h SR Latch 1 Reset Number
-                0x04, // 260: 3501h LB2 Lookup Table Number
-                0x05, 0x06, 0x03, // 261: 3900h SR Latch Enable
+                0x01, 0x01, 0x05, // 257: 3411h LB1 Function A Condition 1
+                0x04, 0x05, 0x06, 0x03, // 260: 3501h LB2 Lookup Table Number
                 0x07, 0x08, 0x09, 0x03, // 264: 3601h LB3 Lookup Table Number
                 0x00, 0x00, 0xC8, 0x42, // 268: 3914h SR Latch 1 Reset ON Threshold
                 0x10, 0x27, 0x05, // 272: 4023h Math Output Scaling 2 PV

@@ -98,11 +98,13 @@ pub fn stored_size(device: &Device, entries: &Entries) -> usize {
             1
         }
     };
-    // A record holds a run of similar entries, but each node-relative one has its own.
+    // A record holds a run of similar entries, but each node-relative one has its own, and so may
+    // each entry of a mapping.
     let runs = entries.placed.chunk_by(|a, b| {
         (a.address.index, a.class) == (b.address.index, b.class)
             && a.address.sub.checked_add(1) == Some(b.address.sub)
             && !a.class.is(flag::RELATIVE)
+            && !pdo::is_mapping(a.address.index)
     });
     let runs = runs.flat_map(|run| run.chunks(u8::MAX.into()));
     let records = runs.filter(|run| run[0].class.group != 0).map(|run| {

@@ -109,3 +109,7 @@ impl<D: Dictionary> Talk for od_runtime::testing::Bench<D> {
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/runtime.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/storage.md")]
+struct Storage;

@@ -8,7 +8,6 @@ use super::{Domains, Node};
 use crate::bytes::Data;
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
-use crate::tables::header::signal;
 use crate::tables::{Blank, Emcy, Memory, OwnError, Tables};
 use crate::{Frame, NmtState};
 use embedded_storage::nor_flash::NorFlash;
@@ -147,11 +146,13 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    /// Makes the next poll report the application's faults to a port that has forgotten them.
-    pub(super) fn forget_faults(&mut self) {
+    /// Reports the faults that are present to a port that has forgotten them. Other ports ignore that.
+    pub(super) fn repeat_faults(&mut self) {
+        // The other port must hear of the faults that have gone, before their last state is lost.
+        self.follow_faults();
         let layout = &self.od.tables().layout;
         self.od.region(layout.reported, layout.values).fill(0);
-        self.od.raise(signal::FAULT);
+        self.follow_faults();
     }
 
     /// Says whether an error is present. Only its coming and its going are reported, once each.

@@ -85,7 +85,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         node
     }
 
-    /// A node that does nothing until [`power_on`](Self::power_on) is called.
+    /// A node that is not powered on yet. Call [`power_on`](Self::power_on) before anything else.
     ///
     /// A node that is put into a static first, and powered on there, never passes through the stack.
     /// Give it the generated `Dictionary::UNLOADED` for that.

@@ -92,8 +92,6 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Reset communication: loads 1000h to 1FFFh, takes on the pending node-ID, and boots up.
     #[inline(never)]
     pub(super) fn reset_communication(&mut self) {
-        // The other port must hear of the faults that have gone, before they are forgotten.
-        self.follow_faults();
         self.enter(NmtState::Initialising);
         let (tables, number) = (self.od.tables(), self.ports.number());
         // Only the controller's state, LSS and the events outlast a reset.
@@ -136,7 +134,6 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         for n in 0..self.pdo_count() {
             self.resolve_pdo(n);
         }
-        self.forget_faults();
 
         if self.port().lss.pending.node_id != NodeId::UNCONFIGURED {
             self.boot();
@@ -144,6 +141,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.set_error(Error::STORAGE, damaged);
         let off = self.port().bus == BusState::Off;
         self.set_error(Error::BUS_OFF, off);
+        self.repeat_faults();
     }
 
     fn activate_node_id(&mut self) {

@@ -96,11 +96,12 @@ fn load_value<F: NorFlash, D: Dictionary>(
     bytes::same(value, od.bytes(place))
 }
 
-/// Whether a stored mapping entry is in use, and has another width than its entry has in this firmware.
+/// Whether a stored mapping entry is in use, is not the default, and has another width than its entry has in this firmware.
 #[inline(always)]
 fn is_outdated(od: &impl Dictionary, place: &Place, mapping: u32) -> bool {
     let port = od.port_of(place);
     place.sub != 0
+        && mapping != od.word(place)
         && u32::from(place.sub) <= od.get(place.index, 0, port)
         && has_other_width(od, mapping, port)
 }

@@ -81,11 +81,10 @@ pub(crate) struct LssSettings {
     pub bit_rate: BitRate,
 }
 
-/// Whether a mapping entry names an entry, and gives it another number of bytes than it has.
+/// Whether a mapping entry names an entry, and gives it too few bits or too many bytes.
 #[inline(never)]
 fn has_other_width(od: &impl Dictionary, mapping: u32, port: u8) -> bool {
-    let place = mapped(od, mapping, port);
-    dummy(mapping).is_none()
-        && place.exists()
-        && (mapping & 0xFF).div_ceil(8) != place.capacity() as u32
+    let (place, bits) = (mapped(od, mapping, port), mapping & 0xFF);
+    let whole = place.bits()..=place.capacity() as u32 * 8;
+    dummy(mapping).is_none() && place.exists() && !whole.contains(&bits)
 }

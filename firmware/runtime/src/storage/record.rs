@@ -16,7 +16,7 @@ pub mod flags {
     pub const LSS: u8 = 1 << 2;
     /// Mapping entries, each of which had the width of its entry when it was saved.
     pub const FULL_WIDTH: u8 = 1 << 3;
-    /// Mapping entries, of which some had another width even then.
+    /// Mapping entries that had another width even then.
     pub const OTHER_WIDTH: u8 = 1 << 4;
 }
 

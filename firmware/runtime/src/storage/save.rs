@@ -132,7 +132,7 @@ fn save_value<F: NorFlash>(
     }
     if open == 0 {
         if pdo::is_mapping(place.index) && place.sub != 0 {
-            record.flags |= widths(od, &record, port);
+            note_widths(od, &mut record, port);
         }
         open = record.count;
         record.write(banks, open);
@@ -144,15 +144,23 @@ fn save_value<F: NorFlash>(
     open - 1
 }
 
-/// The flag that tells a later firmware whether the mapping entries of a record took whole entries.
+/// Tells a later firmware whether the mapping entries of a record take whole entries. The record ends
+/// where that changes.
 #[inline(always)]
-fn widths(od: &impl Dictionary, record: &Record, port: u8) -> u8 {
+fn note_widths(od: &impl Dictionary, record: &mut Record, port: u8) {
+    let mut kind = 0;
     for n in 0..record.count {
-        if has_other_width(od, od.get(record.index, record.sub + n, port), port) {
-            return flags::OTHER_WIDTH;
+        let own = match has_other_width(od, od.get(record.index, record.sub + n, port), port) {
+            true => flags::OTHER_WIDTH,
+            false => flags::FULL_WIDTH,
+        };
+        if n != 0 && own != kind {
+            record.count = n;
+            break;
         }
+        kind = own;
     }
-    flags::FULL_WIDTH
+    record.flags |= kind;
 }
 
 /// Copies the values of the last snapshot that a change does not concern.

@@ -114,14 +114,24 @@ fn bytes(name: &str, bytes: &[u8], comments: &BTreeMap<usize, String>) -> String
 /// The defaults beside the first object that has them, and the code beside what it is for.
 fn data(api: &Api<'_>, rows: &Rows, users: &Users) -> String {
     let (mut owners, mut purposes) = (BTreeMap::new(), BTreeMap::new());
+    let mut end = 0;
     for (&index, object) in rows.indices.iter().zip(&rows.objects) {
-        if runs_of(rows, object)
-            .any(|(_, run)| run.class & (flag::ONE_DEFAULT | flag::OWN_DEFAULTS) != 0)
-        {
-            let offset = usize::from(object.defaults) << rows.layout.shift;
-            owners
-                .entry(offset)
-                .or_insert_with(|| object_label(api, index));
+        let length = |(_, run): (usize, &Run)| {
+            let size = usize::from(rows.classes[usize::from(run.class & Run::CLASS)].size);
+            match run.class & (flag::ONE_DEFAULT | flag::OWN_DEFAULTS) {
+                0 => 0,
+                flag::ONE_DEFAULT => size,
+                _ => size * usize::from(run.count),
+            }
+        };
+        let (offset, length) = (
+            usize::from(object.defaults) << rows.layout.shift,
+            runs_of(rows, object).map(length).sum::<usize>(),
+        );
+        // An object whose defaults are part of an earlier one's shares those bytes.
+        if offset >= end && length != 0 {
+            owners.insert(offset, object_label(api, index));
+            end = offset + length;
         }
     }
     for (n, class) in (0..)

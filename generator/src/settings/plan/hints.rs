@@ -159,10 +159,10 @@ impl<'a> Hints<'a> {
                 let [a, b] = [left, right]
                     .map(|operand| self.evaluate(operand, owner).unwrap_or(Outcome::Nothing));
                 let [for_left, for_right] = match op {
-                    Op::Add => [Op::Sub.apply(result, b), Op::Sub.apply(result, a)],
-                    Op::Sub => [Op::Add.apply(result, b), Op::Sub.apply(a, result)],
-                    Op::Mul => [Op::Div.apply(result, b), Op::Div.apply(result, a)],
-                    Op::Div => [Op::Mul.apply(result, b), Op::Div.apply(a, result)],
+                    Op::Add => [result.apply(Op::Sub, b), result.apply(Op::Sub, a)],
+                    Op::Sub => [result.apply(Op::Add, b), a.apply(Op::Sub, result)],
+                    Op::Mul => [result.apply(Op::Div, b), result.apply(Op::Div, a)],
+                    Op::Div => [result.apply(Op::Mul, b), a.apply(Op::Div, result)],
                     Op::Min | Op::Max => [result; 2],
                     _ => return,
                 };

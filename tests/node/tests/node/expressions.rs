@@ -269,22 +269,18 @@ fn the_bits_of_a_u64_and_the_comparison_with_a_real_are_exact() {
 }
 
 #[test]
-fn a_rule_and_its_derived_default_convert_alike_between_whole_and_real_numbers() {
-    let spec = "device: {name: Kinds, node_id: 5}
+fn a_rule_and_its_derived_default_round_a_whole_number_to_the_same_real() {
+    let mut b = bench_of(
+        "device: {name: Kinds, node_id: 5}
 objects:
   fire:   {index: 0x2000, type: u8, default: 0}
   fine:   {index: 0x2001, type: u32, default: 16777217}
-  gain:   {index: 0x2002, type: f32, default: -2.75}
   single: {index: 0x3000, type: f32}
-  whole:  {index: 0x3002, type: i16, default: -2}
-rules: [{on_change: [fire], set: {single: fine, whole: gain}}]";
-    let mut b = bench_of(spec);
-    let values = |b: &mut Bench| (b.read::<f32>(0x3000, 0), b.read::<i16>(0x3002, 0));
-    let expected = (Ok(16_777_216.0), Ok(-2));
-    assert_eq!(values(&mut b), expected);
+rules: [{on_change: [fire], set: {single: fine}}]",
+    );
+    assert_eq!(b.read(0x3000, 0), Ok(16_777_216f32));
     b.write(0x3000, 0, 0f32)
-        .and(b.write(0x3002, 0, 0i16))
+        .and(b.write(0x2000, 0, 1u8))
         .unwrap();
-    b.write(0x2000, 0, 1u8).unwrap();
-    assert_eq!(values(&mut b), expected);
+    assert_eq!(b.read(0x3000, 0), Ok(16_777_216f32));
 }

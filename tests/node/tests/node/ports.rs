@@ -82,3 +82,15 @@ fn each_port_stores_and_restores_its_own_communication_and_node_id() {
         [1, 0]
     );
 }
+
+#[test]
+fn a_fault_that_goes_just_after_one_port_was_reset_goes_on_the_other_too() {
+    let mut b = bench_of(&DEVICE.replace("  granularity: 1", "  ports: 2"));
+    let low = od_runtime::FaultId(1);
+    b.node_mut().set_fault(low, true);
+    let now = b.node().next_deadline();
+    b.node_mut().receive(Port::First, &frame("000#8205"), now);
+    b.node_mut().set_fault(low, false);
+    b.select_port(Port::Second);
+    assert_eq!(b.read(0x1001, 0), Ok(0u8));
+}

@@ -264,6 +264,24 @@ fn a_mapping_that_a_master_has_cut_short_itself_is_no_error() {
 }
 
 #[test]
+fn an_entry_that_has_changed_width_is_found_beside_one_that_was_cut_short_on_purpose() {
+    let with_b = |spec: String, kind: &str| {
+        spec.replace("0x2001, type: u8", &format!("0x2001, type: {kind}"))
+    };
+    let flash = saved_mapping(&sensor("u16", 0x1234), &[0x2000_0008, 0x2001_0008]);
+    assert_eq!(
+        started(&with_b(sensor("u16", 0x1234), "u16"), flash),
+        [STORAGE_ERROR, "185#342200"]
+    );
+}
+
+#[test]
+fn a_boolean_that_has_become_a_byte_is_not_sent_as_one_bit() {
+    let flash = saved_mapping(&sensor("bool", 1), &[0x2001_0008, 0x2000_0001]);
+    assert_eq!(started(&sensor("u8", 0x10), flash), [STORAGE_ERROR]);
+}
+
+#[test]
 fn a_stale_entry_beyond_the_count_of_a_mapping_is_no_error() {
     let mut b = boot(
         dictionary(&sensor("u8", 0x11)),
