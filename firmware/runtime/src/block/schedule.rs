@@ -177,13 +177,13 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
         // Held channels have their turns first, as the others run meanwhile.
         let (held, mut waiting) = (sets.held, 0);
         let mut blocked = sources_left;
-        for at in 0..BYTES {
+        for (at, held) in held.iter().enumerate() {
             sets.held[at] &= sets.waiting[at] | sets.followers[at];
-            blocked |= sets.take_turns(at, held[at], &mut turns) != 0;
+            blocked |= sets.take_turns(at, *held, &mut turns) != 0;
         }
-        for at in 0..BYTES {
+        for (at, held) in held.iter().enumerate() {
             waiting |= sets.take_turns(at, u8::MAX, &mut turns);
-            sets.visited[at] = sets.due[at] | held[at];
+            sets.visited[at] = sets.due[at] | held;
         }
         if !blocked {
             sets.held = [0; BYTES];
