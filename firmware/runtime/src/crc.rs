@@ -22,7 +22,7 @@ pub fn snapshot(crc: u32, byte: u8) -> u32 {
             } else {
                 steps[n / 4]
             };
-            steps[n / 4] = register >> 1 ^ (register & 1) * 0xEDB8_8320;
+            steps[n / 4] = (register >> 1) ^ ((register & 1) * 0xEDB8_8320);
             n += 1;
         }
         steps
