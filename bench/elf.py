@@ -2,7 +2,9 @@
 
 import functools
 import re
+import struct
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
@@ -28,6 +30,11 @@ class Program:
         with path.open("rb") as file:
             elf = ELFFile(file)
             self.sections = {part.name: part["sh_size"] for part in elf.iter_sections()}
+            constants = elf.get_section_by_name(".rodata")
+            self.constants, self.constants_address = (
+                constants.data(),
+                constants["sh_addr"],
+            )
             # What goes into flash, by its address.
             self.segments = {
                 part["p_paddr"]: part.data()
@@ -44,7 +51,9 @@ class Program:
         rows = re.findall(r"^(\d+) (\d+) (\w) (.+)$", listed, re.MULTILINE)
         # A function with several names is listed once. The lowest bit of its address says that it is Thumb code.
         by_address = {
-            address: Symbol(int(address) & ~1, int(size), name, kind in "tTW")
+            address: Symbol(
+                int(address) & ~int(kind in "tTW"), int(size), name, kind in "tTW"
+            )
             for address, size, kind, name in rows
         }
         self.symbols = list(by_address.values())
@@ -59,6 +68,23 @@ class Program:
         return sum(
             symbol.size for symbol in self.functions if pattern.match(symbol.name)
         )
+
+    def arrays_of(self, name: str) -> list[bytes]:
+        """The constants that a static points to, without any zeros at their ends, which may be padding."""
+        (table,) = (symbol for symbol in self.symbols if symbol.name.endswith(name))
+        own = table.address - self.constants_address
+        words = struct.iter_unpack("<I", self.constants[own : own + table.size])
+        starts = {word - self.constants_address for (word,) in words}
+        starts = sorted(
+            at
+            for at in starts | {own, len(self.constants)}
+            if 0 <= at <= len(self.constants)
+        )
+        return [
+            self.constants[start:end].rstrip(b"\0")
+            for start, end in pairwise(starts)
+            if start != own
+        ]
 
     def ram(self) -> int:
         """The bytes of all variables but the driver's."""
