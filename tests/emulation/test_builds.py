@@ -122,7 +122,7 @@ def test_services_that_a_dictionary_lacks_cost_no_flash(tmp_path):
         "cia301: {sync: false, guarding: false, storage: false, consumers: 0}\n"
     )
     with_all, without = symbols(ROOT / "specs/ax030441.yaml"), symbols(bare)
-    for module in (b"4node3pdo", b"4node4sync", b"7storage3log", b"10dictionary4eval"):
+    for module in (b"4node3pdo", b"4node4sync", b"7storage3log", b"10expression4eval"):
         assert module in with_all
         assert module not in without
 
