@@ -157,18 +157,24 @@ pub(crate) trait Values: Dictionary + Sized {
                 signals &= !signal::PROCESS;
             }
         }
+        if signals & signal::SETTING != 0 && !self.tables().readers.is_empty() {
+            self.tell_blocks(entry);
+        }
+        self.raise(signals);
+    }
+
+    /// Marks the sources and the channels that read a setting as outdated.
+    #[inline(never)]
+    fn tell_blocks(&mut self, entry: usize) {
         let tables = self.tables();
         // While rules run, their targets belong to the write that has armed them.
-        let is_further_write = !tables.readers.is_empty()
-            && self.signals() & (signal::SETTING | signal::ARMED) == signal::SETTING;
-        self.raise(signals);
-        if signals & signal::SETTING != 0 && !tables.readers.is_empty() {
-            let outdated = self.region(tables.layout.outdated, tables.layout.faults);
-            if let (true, Some(last)) = (is_further_write, outdated.last_mut()) {
-                *last |= header::SEVERAL_WRITES;
-            }
-            tell_readers(tables.readers, entry, outdated);
+        let is_further_write =
+            self.signals() & (signal::SETTING | signal::ARMED) == signal::SETTING;
+        let outdated = self.region(tables.layout.outdated, tables.layout.faults);
+        if let (true, Some(last)) = (is_further_write, outdated.last_mut()) {
+            *last |= header::SEVERAL_WRITES;
         }
+        tell_readers(tables.readers, entry, outdated);
     }
 
     /// Does what [`Self::mark`] does, for any entry of a port.

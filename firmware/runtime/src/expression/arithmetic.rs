@@ -44,21 +44,19 @@ impl Number {
         }
     }
 
-    /// Compares the exact values: 16777217 is more than the REAL32 that is nearest to it.
-    #[inline(always)]
-    fn compare(self, other: Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Int(left), Self::Int(right)) => Some(left.cmp(&right)),
-            _ => self.compare_real(other),
-        }
-    }
-
-    fn compare_real(self, other: Self) -> Option<Ordering> {
+    /// Compares two numbers, one of which is a REAL32, before they are rounded. `whole` is the order of
+    /// their whole parts. So 16777217 is more than the REAL32 that is nearest to it.
+    #[inline(never)]
+    fn compare_real(&self, other: &Self, whole: Ordering) -> Option<Ordering> {
         const BEYOND_I64: f32 = i64::MAX as f32;
         // Rounding keeps the order, so only a tie needs a second look. Both are then whole numbers.
-        let rounded = self.real()?.partial_cmp(&other.real()?)?;
-        let exact = |number: Self| (number == Self::Real(BEYOND_I64), number.int());
-        Some(rounded.then_with(|| exact(self).cmp(&exact(other))))
+        let (left, right) = (self.real()?, other.real()?);
+        let is_real = |number: &Self| matches!(number, Self::Real(_));
+        Some(match left.partial_cmp(&right)? {
+            Ordering::Equal if left == BEYOND_I64 => is_real(self).cmp(&is_real(other)),
+            Ordering::Equal => whole,
+            rounded => rounded,
+        })
     }
 }
 
@@ -109,20 +107,13 @@ impl Op {
         const EQUAL: u8 = 2;
         const GREATER: u8 = 4;
         const UNORDERED: u8 = 8;
-        let outcome = match left.compare(right) {
-            Some(Ordering::Less) => LESS,
-            Some(Ordering::Equal) => EQUAL,
-            Some(Ordering::Greater) => GREATER,
-            None => UNORDERED,
-        };
         let holds_for = match self {
-            Self::Add => return Number::Int(a.saturating_add(b)),
-            Self::Sub => return Number::Int(a.saturating_sub(b)),
-            Self::Mul => return Number::Int(a.saturating_mul(b)),
             Self::Div if b == 0 => return Number::Nothing,
-            Self::Div => return Number::Int(a.checked_div(b).unwrap_or(i64::MAX)),
-            Self::And => return Number::Int((left.is_true() && right.is_true()).into()),
-            Self::Or => return Number::Int((left.is_true() || right.is_true()).into()),
+            Self::Add | Self::Sub | Self::Mul | Self::Div => {
+                return Number::Int(self.compute(a, b));
+            }
+            Self::And => return Number::Int((left.is_true() & right.is_true()).into()),
+            Self::Or => return Number::Int((left.is_true() | right.is_true()).into()),
             Self::Min | Self::Le => LESS | EQUAL,
             Self::Max | Self::Ge => GREATER | EQUAL,
             Self::Eq => EQUAL,
@@ -130,10 +121,42 @@ impl Op {
             Self::Lt => LESS,
             Self::Gt => GREATER,
         };
-        match (chooses, outcome & holds_for != 0) {
-            (true, true) => left,
-            (true, false) => right,
-            (false, holds) => Number::Int(holds.into()),
+        let order = match (left, right) {
+            (Number::Int(_), Number::Int(_)) => Some(a.cmp(&b)),
+            _ => left.compare_real(&right, a.cmp(&b)),
+        };
+        let holds = holds_for & order.map_or(UNORDERED, |order| 1 << (order as i8 + 1)) != 0;
+        match chooses {
+            true if holds => left,
+            true => right,
+            false => Number::Int(holds.into()),
         }
+    }
+
+    /// The result of `Add`, `Sub`, `Mul` or `Div`, saturated. A divisor is not 0.
+    #[inline(never)]
+    fn compute(self, a: i64, b: i64) -> i64 {
+        // A sum or a difference can only overflow to the side of its left operand.
+        let (exact, negative) = match self {
+            Self::Add => (a.checked_add(b), a < 0),
+            Self::Sub => (a.checked_sub(b), a < 0),
+            _ => {
+                let (left, right) = (a.unsigned_abs(), b.unsigned_abs());
+                let size = if self == Self::Mul {
+                    left.checked_mul(right)
+                } else {
+                    left.checked_div(right)
+                };
+                let (size, negative) = (
+                    size.and_then(|size| i64::try_from(size).ok()),
+                    (a < 0) != (b < 0),
+                );
+                (
+                    size.map(|size| if negative { -size } else { size }),
+                    negative,
+                )
+            }
+        };
+        exact.unwrap_or(if negative { i64::MIN } else { i64::MAX })
     }
 }

@@ -6,43 +6,34 @@ use crate::bytes::{self, Data};
 use crate::tables::{Place, Services, flag};
 
 impl Number {
-    /// What the bytes of an entry mean; nothing for a string, or for an entry that does not exist.
+    /// What the bytes of an entry mean; nothing for an entry that expressions cannot use.
     #[inline(always)]
     pub(crate) fn decode(place: &Place, value: &[u8], services: Services) -> Self {
         let data_type = place.class.data_type;
         let raw = bytes::load(value, data_type.is_signed());
         match data_type {
-            _ if place.is(flag::BYTES) || value.is_empty() => Self::Nothing,
+            _ if !place.is_operand() => Self::Nothing,
             DataType::F32 if services.has(Services::REALS) => {
                 Self::Real(f32::from_bits(raw as u32))
-            }
-            DataType::F64 if services.has(Services::REALS) => {
-                Self::Real(f64::from_bits(raw) as f32)
             }
             DataType::U64 if raw > i64::MAX as u64 => Self::Int(i64::MAX),
             _ => Self::Int(raw as i64),
         }
     }
 
-    /// The bytes of the nearest value of an entry's type; `None` for nothing, or for a string.
+    /// The bytes of the nearest value of an entry's type; `None` for nothing, or for an entry that
+    /// expressions cannot use.
     #[inline(always)]
     pub(crate) fn encode(self, place: &Place, services: Services) -> Option<Data> {
-        if place.is(flag::BYTES) {
-            return None;
-        }
         let number = self.restricted_to(services);
-        let raw = match (place.class.data_type, number) {
-            (DataType::F32, _) if services.has(Services::REALS) => number.real()?.to_bits().into(),
-            (DataType::F64, Self::Int(whole)) if services.has(Services::REALS) => {
-                (whole as f64).to_bits()
-            }
-            (DataType::F64, Self::Real(real)) => f64::from(real).to_bits(),
-            _ => {
-                let whole = number.int()?;
-                return Some(place.saturate(whole as u64, whole < 0).0);
-            }
-        };
-        Some(Data(raw.to_le_bytes()))
+        if !place.is_operand() {
+            None
+        } else if services.has(Services::REALS) && place.class.data_type == DataType::F32 {
+            Some(Data::new(number.real()?.to_bits(), 0))
+        } else {
+            let whole = number.int()?;
+            Some(place.saturate(whole as u64, whole < 0).0)
+        }
     }
 
     /// The number itself. This tells the compiler that a device without real numbers has none here,
@@ -57,6 +48,12 @@ impl Number {
 }
 
 impl Place {
+    /// Whether expressions and blocks can use it. odgen refuses a spec that names a string or a REAL64 there.
+    #[inline(always)]
+    fn is_operand(&self) -> bool {
+        self.exists() && !self.is(flag::BYTES) && self.class.data_type != DataType::F64
+    }
+
     /// The bytes of the whole number of this entry's type that is nearest to `raw`, and whether it is
     /// exact. `negative` is the sign, so that all of `u64` and `i64` can be given.
     pub(crate) fn saturate(&self, raw: u64, negative: bool) -> (Data, bool) {

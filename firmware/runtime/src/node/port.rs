@@ -141,6 +141,15 @@ impl<M: Memory> Ports<M> {
 
     #[inline(always)]
     pub fn current(&mut self) -> &mut PortState<M> {
+        if self.count() == 1 {
+            &mut self.all.as_mut()[0]
+        } else {
+            self.selected()
+        }
+    }
+
+    #[inline(never)]
+    fn selected(&mut self) -> &mut PortState<M> {
         let number = self.number();
         &mut self.all.as_mut()[usize::from(number)]
     }
