@@ -115,6 +115,14 @@ pub fn copy(target: &mut [u8], source: &[u8]) -> bool {
     replace(target, source)
 }
 
+/// Sets bytes to 0. Unlike `fill`, it does not link the compiler's large routine for unaligned memory.
+#[inline(never)]
+pub fn clear(bytes: &mut [u8]) {
+    for byte in bytes.iter_mut().filter(|byte| **byte != 0) {
+        *byte = 0;
+    }
+}
+
 /// Whether two values of one length have the same bytes.
 #[inline(never)]
 pub fn same(left: &[u8], right: &[u8]) -> bool {

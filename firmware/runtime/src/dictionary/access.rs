@@ -19,7 +19,7 @@ pub fn initialise(od: &mut impl Dictionary) {
         image[header::STATES + usize::from(port)] = NmtState::PreOperational as u8;
         image[header::NODE_IDS + usize::from(port)] = tables.profile.node_id;
         load_defaults(od, 0, NO_ENTRY, port);
-        od.waiting_parameters(port).fill(0);
+        bytes::clear(od.waiting_parameters(port));
     }
 }
 

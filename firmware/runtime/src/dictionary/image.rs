@@ -42,7 +42,7 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The value as it is on the bus.
-    #[inline(always)]
+    #[inline(never)]
     fn bytes(&self, place: &Place) -> &[u8] {
         place.value(self.tables(), self.image())
     }
@@ -69,6 +69,7 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The node-ID that an entry's default and limits are relative to. An unconfigured node counts as 0.
+    #[inline(never)]
     fn node_offset(&self, place: &Place) -> i32 {
         match self.node_id(self.port_of(place)) {
             id @ ..=127 => id.into(),
@@ -90,14 +91,14 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The entry that has a role. It may not exist.
-    #[inline(always)]
+    #[inline(never)]
     fn role(&self, role: Role) -> Place {
         let tables = self.tables();
         self.lookup().entry(tables.profile.roles[role as usize], 0)
     }
 
     /// The scope in which to evaluate an expression.
-    #[inline(always)]
+    #[inline(never)]
     fn scope(&self, port: u8, anchor: Address) -> Scope<'_, Self> {
         Scope::new(self.tables(), self.image(), port, anchor)
     }

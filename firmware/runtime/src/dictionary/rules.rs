@@ -75,7 +75,7 @@ fn pass<D: Dictionary>(od: &mut D, port: u8, action: Action) {
         }
         first_bit = end;
     }
-    armed(od).fill(0);
+    bytes::clear(armed(od));
     od.take_signals(signal::ARMED);
 }
 

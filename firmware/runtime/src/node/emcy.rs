@@ -5,6 +5,7 @@ use super::clock::{Clock, Timer};
 use super::dispatch::id;
 use super::port::{PortState, sender};
 use super::{Domains, Node};
+use crate::bytes;
 use crate::bytes::Data;
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
@@ -151,7 +152,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         // The other port must hear of the faults that have gone, before their last state is lost.
         self.follow_faults();
         let layout = &self.od.tables().layout;
-        self.od.region(layout.reported, layout.values).fill(0);
+        bytes::clear(self.od.region(layout.reported, layout.values));
         self.follow_faults();
     }
 

@@ -337,7 +337,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// The active node-ID of the current port.
-    #[inline(always)]
+    #[inline(never)]
     fn own_id(&self) -> u32 {
         self.od.node_id(self.ports.number()).into()
     }

@@ -4,6 +4,7 @@ use super::dispatch::id;
 use super::emcy::Error;
 use super::port::{event, sender};
 use super::{Domains, Node};
+use crate::bytes;
 use crate::dictionary::{self, Dictionary, Values};
 use crate::frame::cob_id;
 use crate::tables::header;
@@ -77,7 +78,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let layout = &self.od.tables().layout;
         dictionary::load_defaults(&mut self.od, 0, layout.communication[0], 0);
         dictionary::load_defaults(&mut self.od, layout.communication[1], NO_ENTRY, 0);
-        self.od.region(layout.faults, layout.values).fill(0);
+        bytes::clear(self.od.region(layout.faults, layout.values));
         // The reset of communication that follows reports a damaged snapshot.
         self.load_stored(false);
         if self.od.offers(Services::ROLES) {
@@ -125,7 +126,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         dictionary::communication::clear_error_field(&mut self.od, number);
 
         // Every service reads all its parameters, so none is left to follow.
-        self.od.waiting_parameters(number).fill(0);
+        bytes::clear(self.od.waiting_parameters(number));
         let mut place = self.od.lookup().entry(first, number);
         while place.entry < end && place.index < pdo::FIRST_RECEIVE {
             self.configure(&place, self.od.word(&place));

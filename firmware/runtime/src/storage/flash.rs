@@ -30,7 +30,7 @@ pub struct Banks<'a, F> {
 }
 
 impl<'a, F: NorFlash> Banks<'a, F> {
-    #[inline(always)]
+    #[inline(never)]
     pub fn new(flash: &'a mut F) -> Self {
         const {
             assert!(

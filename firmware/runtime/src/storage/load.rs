@@ -42,7 +42,7 @@ pub(crate) fn load<F: NorFlash, D: Dictionary>(
 }
 
 /// Loads one value, and tells whether it fits.
-#[inline(always)]
+#[inline(never)]
 fn load_value<F: NorFlash, D: Dictionary>(
     banks: &mut Banks<'_, F>,
     stored: &Stored,

@@ -81,7 +81,7 @@ pub struct Values {
 
 impl Values {
     /// A damaged snapshot has no values.
-    #[inline(always)]
+    #[inline(never)]
     pub fn of(snapshot: &Newest) -> Self {
         Self {
             record: Record {

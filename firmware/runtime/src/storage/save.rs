@@ -100,7 +100,7 @@ fn write_body<F: NorFlash>(
 
 /// Writes the value of an entry. `open` is the number of values that the last record still awaits, and
 /// the result is that number afterwards.
-#[inline(always)]
+#[inline(never)]
 fn save_value<F: NorFlash>(
     banks: &mut Banks<'_, F>,
     od: &impl Dictionary,

@@ -136,9 +136,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let restarted = core::mem::take(&mut self.tpdos_restarted);
         if restarted {
-            self.od
-                .region(tables.layout.watched, tables.layout.armed)
-                .fill(0);
+            bytes::clear(self.od.region(tables.layout.watched, tables.layout.armed));
         }
         for (port, number) in self.ports.all.as_mut().iter_mut().zip(0..) {
             let slots = port.slots.as_ref();
