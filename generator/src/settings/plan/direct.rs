@@ -111,9 +111,14 @@ impl Planner<'_> {
         for (at, rule) in device.rules.iter().enumerate() {
             let triggers = rule.triggers.iter().map(|trigger| item[&trigger.entry]);
             let targets = rule.set.iter().map(|(target, _)| item[target]);
-            triggers
-                .clone()
-                .for_each(|trigger| precedence.require(trigger, at));
+            for trigger in &rule.triggers {
+                match self.muted.contains(&trigger.entry) {
+                    true => targets
+                        .clone()
+                        .for_each(|target| precedence.prefer(target, item[&trigger.entry])),
+                    false => precedence.require(item[&trigger.entry], at),
+                }
+            }
             // A rule may clear the command that fires it.
             let is_trigger = |other: &usize| triggers.clone().any(|trigger| trigger == *other);
             targets
@@ -165,7 +170,7 @@ impl Planner<'_> {
             tries[at] += usize::from(is_due);
             if is_due
                 && tries[at] <= MAX_TRIES
-                && !self.write(address, &goal.data)
+                && !self.write_goal(address, &goal.data)
                 && !self.is_met(address)
             {
                 self.links
@@ -179,6 +184,42 @@ impl Planner<'_> {
             );
         }
         self.parked.clear();
+    }
+
+    /// Writes a goal. For a muted trigger, it switches the rules off before and on again after.
+    fn write_goal(&mut self, address: Address, data: &[u8]) -> bool {
+        if !self.muted.contains(&address) || self.node.get(address) == data {
+            return self.write(address, data);
+        }
+        let (device, earlier, mut switched) = (self.job.device, self.steps.len(), Vec::new());
+        let rules = device
+            .rules
+            .iter()
+            .filter(|rule| rule.triggers.iter().any(|trigger| trigger.entry == address));
+        for when in rules.filter_map(|rule| rule.when.as_ref()) {
+            let holds = self
+                .node
+                .evaluate(when, &|_| None)
+                .is_some_and(Outcome::is_true);
+            if let Some((switch, off)) = holds
+                .then(|| self.turn(when, |outcome| !outcome.is_true()))
+                .flatten()
+            {
+                switched.push((switch, self.node.get(switch).to_vec()));
+                self.open(switch, &off);
+            }
+        }
+        let written = self.write(address, data);
+        let restored = switched
+            .iter()
+            .rev()
+            .all(|(switch, present)| self.write(*switch, present));
+        if restored && !written {
+            // Nothing has changed, so nothing need be tried again.
+            self.steps.truncate(earlier);
+            self.woken.clear();
+        }
+        written
     }
 
     /// Writes a goal after opening its locks, and theirs. Writing the goals again closes them.
@@ -200,39 +241,41 @@ impl Planner<'_> {
         }
     }
 
-    /// One write that opens the first closed lock of an entry, and fires no rule.
+    /// One write that opens the first closed lock of an entry.
     fn key(&self, address: Address) -> Option<(Address, Vec<u8>)> {
+        let guards = self.job.device.entry(address)?.guards.iter();
+        let mut locks = guards
+            .filter(|guard| guard.refusal == Refusal::Locked)
+            .map(|guard| &guard.test);
+        let closed =
+            locks.find(|test| self.node.evaluate(test, &|_| None) == Some(Outcome::Int(0)))?;
+        self.turn(closed, |outcome| outcome != Outcome::Int(0))
+    }
+
+    /// One write that fires no rule, and after which a condition gives a result that is `wished` for.
+    fn turn(&self, condition: &Expr, wished: fn(Outcome) -> bool) -> Option<(Address, Vec<u8>)> {
         let device = self.job.device;
-        let locks = device
-            .entry(address)?
-            .guards
-            .iter()
-            .filter(|guard| guard.refusal == Refusal::Locked);
-        let is_closed = |test: &Expr, assumed: &dyn Fn(&Expr) -> Option<Outcome>| {
-            self.node.evaluate(test, assumed) == Some(Outcome::Int(0))
-        };
-        let closed = locks
-            .map(|guard| &guard.test)
-            .find(|test| is_closed(test, &|_| None))?;
         let mut hints = Hints::new(device, &self.node, self.job.node_id);
-        hints.explore(closed, None);
-        let writable = |lock: &Address| {
+        hints.explore(condition, None);
+        let is_free = |input: &Address| {
             device
-                .entry(*lock)
+                .entry(*input)
                 .is_some_and(|entry| entry.access.is_writable())
-                && !self.links.is_trigger(*lock)
+                && !self.links.is_trigger(*input)
         };
-        closed
+        condition
             .reads()
             .into_iter()
-            .filter(writable)
-            .find_map(|lock| {
-                let opens = |(value, _): &(Outcome, _)| {
-                    !is_closed(closed, &|part| {
-                        (*part == Expr::Entry(lock)).then_some(*value)
-                    })
+            .filter(is_free)
+            .find_map(|input| {
+                let turns = |(value, _): &(Outcome, _)| {
+                    self.node
+                        .evaluate(condition, &|part| {
+                            (*part == Expr::Entry(input)).then_some(*value)
+                        })
+                        .is_some_and(wished)
                 };
-                Some((lock, hints.values(lock).into_iter().find(opens)?.1))
+                Some((input, hints.values(input).into_iter().find(turns)?.1))
             })
     }
 }

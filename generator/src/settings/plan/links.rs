@@ -147,6 +147,12 @@ impl<'a> Links<'a> {
         of(&self.setters, address)
     }
 
+    /// The entries that decide whether the rules of a trigger fire.
+    pub(super) fn switches(&self, trigger: Address) -> impl Iterator<Item = Address> {
+        let rules = of(&self.fired, trigger).map(|at| &self.device.rules[at]);
+        rules.flat_map(conditions).flat_map(Expr::reads)
+    }
+
     fn targets_of(&self, rules: impl Iterator<Item = usize>) -> impl Iterator<Item = Address> {
         rules
             .flat_map(|at| &self.device.rules[at].set)

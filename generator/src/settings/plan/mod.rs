@@ -1,11 +1,12 @@
 //! Finds SDO writes that take a node from the values that it has to those that are wanted.
 //!
-//! Every write is tried on the real runtime, so what a node accepts is decided in one place. Three ways are used,
-//! each for what the one before has left:
+//! Every write is tried on the real runtime, so what a node accepts is decided in one place. `direct` writes each value
+//! once, in the order of the rules and locks, and opens simple locks. That takes linear time, and is nearly always enough.
+//! `search` then looks for a detour to each remaining value, among the entries nearest to it.
 //!
-//! 1. `direct` writes each value once, in the order of the rules and locks, and opens simple locks. It takes linear time.
-//! 2. `search` looks for a detour to each remaining value, among the entries near it.
-//! 3. It then starts afresh on all entries that depend on each other, in case an earlier write was a dead end.
+//! If a value is still missing, there are two more attempts. One switches off the rules that overwrote it. The last
+//! widens the search step by step, and finally starts afresh on all entries that depend on each other, in case an
+//! earlier write was a dead end.
 //!
 //! The result is replayed on a second node, and counts only if that ends with the wanted values.
 
@@ -81,6 +82,10 @@ struct Planner<'a> {
     steps: Vec<Step>,
     /// Whether a value that the node has already is written anyway.
     writes_all: bool,
+    /// Whether the searches go beyond the nearest entries.
+    thorough: bool,
+    /// The triggers that are written after their targets, and with their rules switched off.
+    muted: BTreeSet<Address>,
     /// The goals that a write may have disturbed, or may have made possible.
     woken: Vec<Address>,
     /// For each entry, the refused goals that wait for it to change.
@@ -109,12 +114,50 @@ pub(super) fn plan(job: &Job<'_>) -> Result<Plan, od_lower::Error> {
         let lowered = od_lower::lower(&cuts.device)?;
         let mut planner = Planner::new(job, &lowered, true);
         let plan = planner.run(&lowered);
-        if cuts.are_exact(job, &plan.steps, &planner.node) {
+        if plan
+            .refused
+            .keys()
+            .all(|address| planner.is_hopeless(*address))
+            && cuts.are_exact(job, &plan.steps, &planner.node)
+        {
             return Ok(plan);
         }
     }
     let lowered = od_lower::lower(job.device)?;
-    Ok(Planner::new(job, &lowered, job.start.is_none()).run(&lowered))
+    let fresh = || Planner::new(job, &lowered, job.start.is_none());
+    let mut planner = fresh();
+    let plan = planner.run(&lowered);
+    if plan
+        .refused
+        .keys()
+        .all(|address| planner.is_hopeless(*address))
+    {
+        return Ok(plan);
+    }
+    // A value that a rule overwrites, and that cannot be written afterwards, may be kept by switching the rule off.
+    let lost = plan
+        .refused
+        .keys()
+        .filter(|address| !planner.is_hopeless(**address));
+    let rules = lost
+        .flat_map(|address| planner.links.setters(*address))
+        .map(|at| &job.device.rules[at]);
+    let triggers = rules
+        .filter(|rule| rule.when.is_some())
+        .flat_map(|rule| &rule.triggers);
+    let muted: BTreeSet<_> = triggers
+        .map(|trigger| trigger.entry)
+        .filter(|entry| job.wanted.contains_key(entry))
+        .collect();
+    let other = (!muted.is_empty()).then(|| Planner { muted, ..fresh() }.run(&lowered));
+    let other = other.filter(|plan| plan.refused.is_empty());
+    Ok(other.unwrap_or_else(|| {
+        Planner {
+            thorough: true,
+            ..fresh()
+        }
+        .run(&lowered)
+    }))
 }
 
 impl<'a> Planner<'a> {
@@ -131,6 +174,8 @@ impl<'a> Planner<'a> {
             goals: BTreeMap::new(),
             steps: Vec::new(),
             writes_all,
+            thorough: false,
+            muted: BTreeSet::new(),
             woken: Vec::new(),
             parked: HashMap::new(),
             budget: search::ALL_TRIES + search::TRIES_A_SETTING * job.wanted.len(),
@@ -160,7 +205,9 @@ impl<'a> Planner<'a> {
         self.open_standard_locks();
         self.write_directly();
         self.take_detours(self.pending());
-        self.start_afresh(&Node::new(self.job, lowered));
+        if self.thorough {
+            self.start_afresh(&Node::new(self.job, lowered));
+        }
         last.sort_by_key(|(rank, address, _)| (*rank, std::cmp::Reverse(*address)));
         for (_, address, goal) in last {
             self.goals.insert(address, goal);

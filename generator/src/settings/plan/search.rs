@@ -56,7 +56,7 @@ impl Planner<'_> {
     /// Goes through the goals that are left with the narrowest search, and widens it only once that reaches no more.
     pub(super) fn take_detours(&mut self, mut pending: Vec<Address>) {
         let mut level = 0;
-        while level < LEVELS && !pending.is_empty() {
+        while level < (if self.thorough { LEVELS } else { 1 }) && !pending.is_empty() {
             let before = pending.len();
             pending.retain(|address| !self.reach(*address, level));
             level = if pending.len() < before { 0 } else { level + 1 };
@@ -80,6 +80,10 @@ impl Planner<'_> {
         let seeds = failing
             .flat_map(|guard| guard.test.reads())
             .chain([address]);
+        // With its rules switched off, a trigger can change without overwriting other settings.
+        let seeds: Vec<_> = seeds
+            .flat_map(|seed| self.links.switches(seed).chain([seed]))
+            .collect();
         // What a control source may read is much of the device, so it comes last.
         match level {
             0..4 => closure(seeds, level, |entry| self.links.means(entry, false)),
@@ -396,6 +400,8 @@ impl<'p, 'a> Search<'p, 'a> {
         let mut states = IndexMap::from([(self.present.clone(), (0, 0, (0, Vec::new())))]);
         let mut queues = [(); 3].map(|()| BinaryHeap::from([Reverse((0, 0, 0, 0))]));
         let (mut expanded, mut known) = (HashSet::new(), HashSet::new());
+        // Among many entries a try takes longer, and is far less likely to lead anywhere.
+        let cost = 1 + self.slots.len().pow(2) / 256;
         let least = self.planner.budget.saturating_sub(tries);
         for turn in 0.. {
             let mut fresh =
@@ -414,10 +420,7 @@ impl<'p, 'a> Search<'p, 'a> {
                 if self.planner.budget <= least {
                     return (None, false);
                 }
-                self.planner.budget = self
-                    .planner
-                    .budget
-                    .saturating_sub(1 + self.slots.len() / 16);
+                self.planner.budget = self.planner.budget.saturating_sub(cost);
                 self.go_to(&from);
                 if !self.try_write(at, &data) || states.contains_key(&self.present) {
                     continue;

@@ -286,7 +286,8 @@ fn a_cut_cascade_ends_as_the_whole_device_does() {
 #[test]
 fn a_backup_of_a_product_after_random_writes_gets_an_order() {
     let cases = std::env::var("ODGEN_CASES").map_or(5, |cases| cases.parse().unwrap());
-    for seed in 0..cases {
+    // The further seeds need the longest detours: a limit must be lifted, and rules be undone or switched off.
+    for seed in (0..cases).chain([80, 180, 698]) {
         let product =
             ["ax022311", "ax030201", "ax030441", "ax031201", "ax031511"][seed as usize % 5];
         let device =
