@@ -1,8 +1,9 @@
 //! What an entry has that depends on other entries: its conditions, its digits and its automatic updates.
 
-use super::entry::{At, is_relied_on};
+use super::entry::At;
 use super::proof::Claim;
 use super::side::{Side, Update};
+use super::values::is_relied_on;
 use super::{Diff, masters_if};
 use od_model::{Expr, Guard, Op, Refusal, Rule, Trigger};
 

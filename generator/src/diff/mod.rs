@@ -11,6 +11,7 @@ mod proof;
 mod side;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use crate::emit::words;
 use crate::report::{Finding, Report};

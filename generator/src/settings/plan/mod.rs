@@ -2,7 +2,7 @@
 //!
 //! Every write is tried on the real runtime, so what a node accepts is decided in one place. `direct` writes each value
 //! once, in the order of the rules and locks, and opens simple locks. That takes linear time, and is nearly always enough.
-//! `search` then looks for a detour to each remaining value, among the entries nearest to it.
+//! `detours` then has `search` look for a way to each remaining value, among the entries nearest to it.
 //!
 //! If a value is still missing, there are two more attempts. One switches off the rules that overwrote it. The last
 //! widens the search step by step, and finally starts afresh on all entries that depend on each other, in case an
@@ -11,6 +11,7 @@
 //! The result is replayed on a second node, and counts only if that ends with the wanted values.
 
 mod cuts;
+mod detours;
 mod direct;
 mod hints;
 mod links;
@@ -178,7 +179,7 @@ impl<'a> Planner<'a> {
             muted: BTreeSet::new(),
             woken: Vec::new(),
             parked: HashMap::new(),
-            budget: search::ALL_TRIES + search::TRIES_A_SETTING * job.wanted.len(),
+            budget: detours::ALL_TRIES + detours::TRIES_A_SETTING * job.wanted.len(),
             unsearched: BTreeSet::new(),
         }
     }
