@@ -42,7 +42,7 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The value as it is on the bus.
-    #[inline(always)]
+    #[inline(never)]
     fn bytes(&self, place: &Place) -> &[u8] {
         place.value(self.tables(), self.image())
     }
@@ -69,6 +69,7 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The node-ID that an entry's default and limits are relative to. An unconfigured node counts as 0.
+    #[inline(never)]
     fn node_offset(&self, place: &Place) -> i32 {
         match self.node_id(self.port_of(place)) {
             id @ ..=127 => id.into(),
@@ -90,14 +91,14 @@ pub(crate) trait Values: Dictionary + Sized {
     }
 
     /// The entry that has a role. It may not exist.
-    #[inline(always)]
+    #[inline(never)]
     fn role(&self, role: Role) -> Place {
         let tables = self.tables();
         self.lookup().entry(tables.profile.roles[role as usize], 0)
     }
 
     /// The scope in which to evaluate an expression.
-    #[inline(always)]
+    #[inline(never)]
     fn scope(&self, port: u8, anchor: Address) -> Scope<'_, Self> {
         Scope::new(self.tables(), self.image(), port, anchor)
     }
@@ -157,18 +158,24 @@ pub(crate) trait Values: Dictionary + Sized {
                 signals &= !signal::PROCESS;
             }
         }
+        if signals & signal::SETTING != 0 && !self.tables().readers.is_empty() {
+            self.tell_blocks(entry);
+        }
+        self.raise(signals);
+    }
+
+    /// Marks the sources and the channels that read a setting as outdated.
+    #[inline(never)]
+    fn tell_blocks(&mut self, entry: usize) {
         let tables = self.tables();
         // While rules run, their targets belong to the write that has armed them.
-        let is_further_write = !tables.readers.is_empty()
-            && self.signals() & (signal::SETTING | signal::ARMED) == signal::SETTING;
-        self.raise(signals);
-        if signals & signal::SETTING != 0 && !tables.readers.is_empty() {
-            let outdated = self.region(tables.layout.outdated, tables.layout.faults);
-            if let (true, Some(last)) = (is_further_write, outdated.last_mut()) {
-                *last |= header::SEVERAL_WRITES;
-            }
-            tell_readers(tables.readers, entry, outdated);
+        let is_further_write =
+            self.signals() & (signal::SETTING | signal::ARMED) == signal::SETTING;
+        let outdated = self.region(tables.layout.outdated, tables.layout.faults);
+        if let (true, Some(last)) = (is_further_write, outdated.last_mut()) {
+            *last |= header::SEVERAL_WRITES;
         }
+        tell_readers(tables.readers, entry, outdated);
     }
 
     /// Does what [`Self::mark`] does, for any entry of a port.
