@@ -4209,140 +4209,58 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(148, 2, 55, 0), // 2220h:01 DO1 Hotshot Current
-                Readers::new(151, 2, 55, 0), // 2221h:01 DO1 Hold Current
-                Readers::new(154, 2, 55, 0), // 2222h:01 DO1 Hotshot Time
-                Readers::new(157, 2, 55, 0), // 2223h:01 DO1 Blink Rate
-                Readers::new(160, 2, 55, 0), // 2300h:01 AO1 Override Field Value
-                Readers::new(163, 2, 55, 0), // 2310h:01 AO1 Error Detect Enable
-                Readers::new(166, 2, 55, 0), // 2311h:01 AO1 Error Clear Hysteresis
-                Readers::new(169, 2, 55, 0), // 2312h:01 AO1 Error Reaction Delay
-                Readers::new(172, 2, 55, 0), // 2320h:01 AO1 Dither Frequency
-                Readers::new(175, 2, 55, 0), // 2321h:01 AO1 Dither Amplitude
-                Readers::new(178, 2, 55, 0), // 2330h:01 AO1 Ramp Up
-                Readers::new(181, 2, 55, 0), // 2331h:01 AO1 Ramp Down
-                Readers::new(184, 2, 55, 0), // 2340h:01 AO1 Control Input Source
-                Readers::new(187, 2, 55, 0), // 2341h:01 AO1 Control Input Number
-                Readers::new(190, 2, 55, 0), // 2342h:01 AO1 Control Response
-                Readers::new(193, 2, 55, 0), // 2350h:01 AO1 Enable Input Source
-                Readers::new(196, 2, 55, 0), // 2351h:01 AO1 Enable Input Number
-                Readers::new(199, 2, 55, 0), // 2352h:01 AO1 Enable Response
-                Readers::new(202, 2, 55, 0), // 2360h:01 AO1 Override Input Source
-                Readers::new(205, 2, 55, 0), // 2361h:01 AO1 Override Input Number
-                Readers::new(208, 2, 55, 0), // 2362h:01 AO1 Override Response
-                Readers::new(214, 2, 55, 0), // 2380h:01 AO1 Output Frequency
-                Readers::new(217, 2, 55, 0), // 2381h:01 AO1 Current Sense Averaging Time
-                Readers::new(220, 2, 55, 0), // 2382h:01 AO1 Current PID Proportional Gain
-                Readers::new(223, 2, 55, 0), // 2383h:01 AO1 Current PID Integral Time
-                Readers::new(226, 2, 55, 0), // 2384h:01 AO1 Current PID Derivative Time
-                Readers::new(229, 2, 53, 0), // 2450h:01 PID1 Tolerance
-                Readers::new(232, 2, 53, 0), // 2451h:01 PID1 Integral Gain
-                Readers::new(235, 2, 53, 0), // 2452h:01 PID1 Derivative Gain
-                Readers::new(238, 2, 53, 0), // 2453h:01 PID1 Target Source
-                Readers::new(241, 2, 53, 0), // 2454h:01 PID1 Target Number
-                Readers::new(244, 2, 53, 0), // 2455h:01 PID1 Feedback Source
-                Readers::new(247, 2, 53, 0), // 2456h:01 PID1 Feedback Number
-                Readers::new(250, 2, 53, 0), // 2457h:01 PID1 Control Response
-                Readers::new(263, 6, 4, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(270, 6, 4, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(277, 6, 4, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(148, 80, 55, 131), // 2220h:01 DO1 Hotshot Current
+                Readers::new(229, 23, 53, 131), // 2450h:01 PID1 Tolerance
+                Readers::new(263, 20, 4, 135), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(283, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(283, 1, 43, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(284, 2, 43, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(286, 1, 18, 1), // 3013h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(288, 11, 43, 1), // 3014h:01 LT1 X-Axis Type
-                Readers::new(300, 11, 43, 1), // 3015h:01 LT1 Point X-Axis PV 1
+                Readers::new(288, 23, 43, 1), // 3014h:01 LT1 X-Axis Type
                 Readers::new(312, 11, 18, 1), // 3016h:01 LT1 Point Y-Axis PV 1
                 Readers::new(312, 11, 43, 1), // 3016h:01 LT1 Point Y-Axis PV 1
                 Readers::new(324, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(324, 1, 44, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(325, 2, 44, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(327, 1, 19, 1), // 3023h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(329, 11, 44, 1), // 3024h:01 LT2 X-Axis Type
-                Readers::new(341, 11, 44, 1), // 3025h:01 LT2 Point X-Axis PV 1
+                Readers::new(329, 23, 44, 1), // 3024h:01 LT2 X-Axis Type
                 Readers::new(353, 11, 19, 1), // 3026h:01 LT2 Point Y-Axis PV 1
                 Readers::new(353, 11, 44, 1), // 3026h:01 LT2 Point Y-Axis PV 1
                 Readers::new(365, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(365, 1, 45, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(366, 2, 45, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(368, 1, 20, 1), // 3033h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(370, 11, 45, 1), // 3034h:01 LT3 X-Axis Type
-                Readers::new(382, 11, 45, 1), // 3035h:01 LT3 Point X-Axis PV 1
+                Readers::new(370, 23, 45, 1), // 3034h:01 LT3 X-Axis Type
                 Readers::new(394, 11, 20, 1), // 3036h:01 LT3 Point Y-Axis PV 1
                 Readers::new(394, 11, 45, 1), // 3036h:01 LT3 Point Y-Axis PV 1
                 Readers::new(406, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(406, 1, 46, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(407, 2, 46, 1), // 3041h:00 LT4 Input X-Axis Number
                 Readers::new(409, 1, 21, 1), // 3043h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(411, 11, 46, 1), // 3044h:01 LT4 X-Axis Type
-                Readers::new(423, 11, 46, 1), // 3045h:01 LT4 Point X-Axis PV 1
+                Readers::new(411, 23, 46, 1), // 3044h:01 LT4 X-Axis Type
                 Readers::new(435, 11, 21, 1), // 3046h:01 LT4 Point Y-Axis PV 1
                 Readers::new(435, 11, 46, 1), // 3046h:01 LT4 Point Y-Axis PV 1
                 Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(447, 1, 47, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(448, 2, 47, 1), // 3051h:00 LT5 Input X-Axis Number
                 Readers::new(450, 1, 22, 1), // 3053h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(452, 11, 47, 1), // 3054h:01 LT5 X-Axis Type
-                Readers::new(464, 11, 47, 1), // 3055h:01 LT5 Point X-Axis PV 1
+                Readers::new(452, 23, 47, 1), // 3054h:01 LT5 X-Axis Type
                 Readers::new(476, 11, 22, 1), // 3056h:01 LT5 Point Y-Axis PV 1
                 Readers::new(476, 11, 47, 1), // 3056h:01 LT5 Point Y-Axis PV 1
                 Readers::new(488, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(488, 1, 48, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(489, 2, 48, 1), // 3061h:00 LT6 Input X-Axis Number
                 Readers::new(491, 1, 23, 1), // 3063h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(493, 11, 48, 1), // 3064h:01 LT6 X-Axis Type
-                Readers::new(505, 11, 48, 1), // 3065h:01 LT6 Point X-Axis PV 1
+                Readers::new(493, 23, 48, 1), // 3064h:01 LT6 X-Axis Type
                 Readers::new(517, 11, 23, 1), // 3066h:01 LT6 Point Y-Axis PV 1
                 Readers::new(517, 11, 48, 1), // 3066h:01 LT6 Point Y-Axis PV 1
                 Readers::new(530, 4, 49, 0), // 4000h:01 Logic Block 1 Enable
-                Readers::new(545, 3, 49, 1), // 4101h:01 LB1 Lookup Table Number 1
-                Readers::new(549, 3, 49, 1), // 4102h:01 LB1 Function Logical Operator 1
-                Readers::new(553, 5, 49, 1), // 4111h:01 Argument 1 Source
-                Readers::new(559, 5, 49, 1), // 4112h:01 Argument 1 Source
-                Readers::new(565, 5, 49, 1), // 4113h:01 Argument 1 Source
-                Readers::new(571, 5, 49, 1), // 4121h:01 Argument 1 Source
-                Readers::new(577, 5, 49, 1), // 4122h:01 Argument 1 Source
-                Readers::new(583, 5, 49, 1), // 4123h:01 Argument 1 Source
-                Readers::new(589, 5, 49, 1), // 4131h:01 Argument 1 Source
-                Readers::new(595, 5, 49, 1), // 4132h:01 Argument 1 Source
-                Readers::new(601, 5, 49, 1), // 4133h:01 Argument 1 Source
-                Readers::new(607, 3, 50, 1), // 4201h:01 LB2 Lookup Table Number 1
-                Readers::new(611, 3, 50, 1), // 4202h:01 LB2 Function Logical Operator 1
-                Readers::new(615, 5, 50, 1), // 4211h:01 Argument 1 Source
-                Readers::new(621, 5, 50, 1), // 4212h:01 Argument 1 Source
-                Readers::new(627, 5, 50, 1), // 4213h:01 Argument 1 Source
-                Readers::new(633, 5, 50, 1), // 4221h:01 Argument 1 Source
-                Readers::new(639, 5, 50, 1), // 4222h:01 Argument 1 Source
-                Readers::new(645, 5, 50, 1), // 4223h:01 Argument 1 Source
-                Readers::new(651, 5, 50, 1), // 4231h:01 Argument 1 Source
-                Readers::new(657, 5, 50, 1), // 4232h:01 Argument 1 Source
-                Readers::new(663, 5, 50, 1), // 4233h:01 Argument 1 Source
-                Readers::new(669, 3, 51, 1), // 4301h:01 LB3 Lookup Table Number 1
-                Readers::new(673, 3, 51, 1), // 4302h:01 LB3 Function Logical Operator 1
-                Readers::new(677, 5, 51, 1), // 4311h:01 Argument 1 Source
-                Readers::new(683, 5, 51, 1), // 4312h:01 Argument 1 Source
-                Readers::new(689, 5, 51, 1), // 4313h:01 Argument 1 Source
-                Readers::new(695, 5, 51, 1), // 4321h:01 Argument 1 Source
-                Readers::new(701, 5, 51, 1), // 4322h:01 Argument 1 Source
-                Readers::new(707, 5, 51, 1), // 4323h:01 Argument 1 Source
-                Readers::new(713, 5, 51, 1), // 4331h:01 Argument 1 Source
-                Readers::new(719, 5, 51, 1), // 4332h:01 Argument 1 Source
-                Readers::new(725, 5, 51, 1), // 4333h:01 Argument 1 Source
-                Readers::new(731, 3, 52, 1), // 4401h:01 LB4 Lookup Table Number 1
-                Readers::new(735, 3, 52, 1), // 4402h:01 LB4 Function Logical Operator 1
-                Readers::new(739, 5, 52, 1), // 4411h:01 Argument 1 Source
-                Readers::new(745, 5, 52, 1), // 4412h:01 Argument 1 Source
-                Readers::new(751, 5, 52, 1), // 4413h:01 Argument 1 Source
-                Readers::new(757, 5, 52, 1), // 4421h:01 Argument 1 Source
-                Readers::new(763, 5, 52, 1), // 4422h:01 Argument 1 Source
-                Readers::new(769, 5, 52, 1), // 4423h:01 Argument 1 Source
-                Readers::new(775, 5, 52, 1), // 4431h:01 Argument 1 Source
-                Readers::new(781, 5, 52, 1), // 4432h:01 Argument 1 Source
-                Readers::new(787, 5, 52, 1), // 4433h:01 Argument 1 Source
+                Readers::new(545, 61, 49, 1), // 4101h:01 LB1 Lookup Table Number 1
+                Readers::new(607, 61, 50, 1), // 4201h:01 LB2 Lookup Table Number 1
+                Readers::new(669, 61, 51, 1), // 4301h:01 LB3 Lookup Table Number 1
+                Readers::new(731, 61, 52, 1), // 4401h:01 LB4 Lookup Table Number 1
                 Readers::new(795, 4, 12, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(806, 2, 55, 0), // 6240h:01 DO1 Polarity
-                Readers::new(809, 2, 55, 0), // 6250h:01 DO1 Fault Mode
-                Readers::new(812, 2, 55, 0), // 6260h:01 DO1 Fault State
+                Readers::new(806, 8, 55, 131), // 6240h:01 DO1 Polarity
                 Readers::new(815, 2, 0, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(815, 2, 55, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(818, 2, 0, 0), // 6310h:01 AO1 Output Type
@@ -4369,10 +4287,7 @@ mod generated {
                 Readers::new(845, 2, 40, 0), // 7323h:01 AO1 Output Scaling 2 FV
                 Readers::new(845, 2, 55, 0), // 7323h:01 AO1 Output Scaling 2 FV
                 Readers::new(851, 2, 55, 0), // 7341h:01 AO1 Fault Field Value
-                Readers::new(854, 2, 53, 0), // 7450h:01 PID1 Proportional Band
-                Readers::new(857, 2, 53, 0), // 7452h:01 PID1 Integral Action Time
-                Readers::new(860, 2, 53, 0), // 7454h:01 PID1 Derivative Action Time
-                Readers::new(863, 2, 53, 0), // 7456h:01 PID1 Cycle Time
+                Readers::new(854, 11, 53, 131), // 7450h:01 PID1 Proportional Band
             ],
             // Communication parameter, first slot, slots.
             pdos: &[

@@ -3466,11 +3466,7 @@ mod generated {
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
                 Readers::new(202, 8, 20, 0), // 2001h:01 AI1 Pulses Per Revolution
-                Readers::new(211, 8, 28, 8), // 2020h:01 AI1 Input Minimum
-                Readers::new(220, 8, 28, 8), // 2030h:01 AI1 Input Breakpoint Minimum
-                Readers::new(229, 8, 28, 8), // 2040h:01 AI1 Input Deadband Minimum
-                Readers::new(238, 8, 28, 8), // 2050h:01 AI1 Input Deadband Maximum
-                Readers::new(247, 8, 28, 8), // 2060h:01 AI1 Input Breakpoint Maximum
+                Readers::new(211, 44, 28, 8), // 2020h:01 AI1 Input Minimum
                 Readers::new(256, 7, 20, 0), // 2070h:01 AI1 Input Maximum
                 Readers::new(256, 7, 28, 8), // 2070h:01 AI1 Input Maximum
                 Readers::new(263, 1, 27, 9), // 2070h:08 AI8 Input Maximum
@@ -3479,21 +3475,9 @@ mod generated {
                 Readers::new(277, 2, 18, 1), // 2101h:01 Set Limit
                 Readers::new(280, 2, 19, 1), // 2102h:01 Set Limit
                 Readers::new(282, 1, 17, 3), // 2103h:00 Fault Limit Flags
-                Readers::new(284, 8, 20, 0), // 2110h:01 AI1 Error Detect Enable
-                Readers::new(293, 8, 20, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(302, 8, 20, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(284, 26, 20, 137), // 2110h:01 AI1 Error Detect Enable
                 Readers::new(310, 1, 17, 3), // 2113h:00 Controller Error Reaction Delay
-                Readers::new(312, 8, 28, 0), // 3001h:01 AO1 Output Response
-                Readers::new(321, 8, 28, 0), // 3002h:01 AO1 Output Control Input
-                Readers::new(330, 8, 28, 0), // 3003h:01 AO1 Output Enable Input
-                Readers::new(339, 8, 28, 0), // 301Ah:01 AO1 Output Command Minimum
-                Readers::new(348, 8, 28, 0), // 301Bh:01 AO1 Output Command Breakpoint
-                Readers::new(357, 8, 28, 0), // 301Ch:01 AO1 Output Command Maximum
-                Readers::new(366, 8, 28, 0), // 3030h:01 AO1 Output Minimum
-                Readers::new(375, 8, 28, 0), // 3040h:01 AO1 Output Breakpoint
-                Readers::new(384, 8, 28, 0), // 3050h:01 AO1 Output Maximum
-                Readers::new(393, 8, 28, 0), // 3080h:01 AO1 Ramp Up
-                Readers::new(402, 8, 28, 0), // 3090h:01 AO1 Ramp Down
+                Readers::new(312, 98, 28, 137), // 3001h:01 AO1 Output Response
                 Readers::new(419, 1, 20, 8), // 6002h:01 DI Polarity 8 Input Lines 1
                 Readers::new(421, 7, 0, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(421, 7, 20, 0), // 6110h:01 AI1 Sensor Type
@@ -3505,23 +3489,16 @@ mod generated {
                 Readers::new(430, 7, 28, 8), // 6112h:01 AI1 Operating Mode
                 Readers::new(437, 1, 7, 1), // 6112h:08 AI8 Operating Mode
                 Readers::new(437, 1, 27, 9), // 6112h:08 AI8 Operating Mode
-                Readers::new(448, 8, 20, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(457, 8, 20, 0), // 61A1h:01 AI1 Filter Constant
-                Readers::new(475, 8, 28, 0), // 6310h:01 AO1 Output Type
-                Readers::new(484, 8, 28, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(448, 17, 20, 137), // 61A0h:01 AI1 Filter Type
+                Readers::new(475, 17, 28, 137), // 6310h:01 AO1 Output Type
                 Readers::new(511, 8, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(511, 8, 20, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(520, 8, 20, 0), // 7121h:01 AI1 Input Scaling 1 PV
                 Readers::new(529, 8, 0, 0), // 7122h:01 AI1 Input Scaling 2 FV
                 Readers::new(529, 8, 20, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(538, 8, 20, 0), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(556, 8, 20, 0), // 7148h:01 AI1 Span Start
+                Readers::new(538, 26, 20, 146), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(565, 8, 20, 0), // 7149h:01 AI1 Span End
-                Readers::new(583, 8, 28, 0), // 7320h:01 AO1 Output Scaling 1 PV
-                Readers::new(592, 8, 28, 0), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(601, 8, 28, 0), // 7322h:01 AO1 Output Scaling 2 PV
-                Readers::new(610, 8, 28, 0), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(628, 8, 28, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(583, 53, 28, 137), // 7320h:01 AO1 Output Scaling 1 PV
             ],
             // Communication parameter, first slot, slots.
             pdos: &[

@@ -4931,150 +4931,100 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(174, 4, 66, 0), // 2020h:01 DI1 Pull Up/Down Mode
-                Readers::new(179, 4, 66, 0), // 2030h:01 DI1 Debounce Filter
-                Readers::new(184, 4, 66, 0), // 2040h:01 DI1 Debouncing Time
-                Readers::new(189, 4, 66, 0), // 2060h:01 DI1 Latched Logic Enabled
+                Readers::new(174, 19, 66, 133), // 2020h:01 DI1 Pull Up/Down Mode
                 Readers::new(199, 4, 66, 0), // 2101h:01 AI1 Pulses Per Revolution
                 Readers::new(204, 4, 0, 0), // 2102h:01 AI1 Decimal Digits FV
                 Readers::new(204, 4, 66, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(209, 4, 66, 0), // 2103h:01 AI1 Filter Frequency for ADC
-                Readers::new(214, 4, 66, 0), // 2110h:01 AI1 Error Detect Enable
-                Readers::new(219, 4, 66, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(224, 4, 66, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(240, 10, 4, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(251, 10, 4, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(262, 10, 4, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(209, 19, 66, 133), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(240, 32, 4, 139), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(272, 1, 37, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(272, 1, 70, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(273, 3, 70, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(276, 1, 37, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(278, 11, 70, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(290, 11, 70, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(278, 23, 70, 1), // 3015h:01 LT1 X-Axis Type
                 Readers::new(302, 11, 37, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(302, 11, 70, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(314, 1, 38, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(314, 1, 71, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(315, 3, 71, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(318, 1, 38, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(320, 11, 71, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(332, 11, 71, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(320, 23, 71, 1), // 3025h:01 LT2 X-Axis Type
                 Readers::new(344, 11, 38, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(344, 11, 71, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(356, 1, 39, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(356, 1, 72, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(357, 3, 72, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(360, 1, 39, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(362, 11, 72, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(374, 11, 72, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(362, 23, 72, 1), // 3035h:01 LT3 X-Axis Type
                 Readers::new(386, 11, 39, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(386, 11, 72, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(398, 1, 40, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(398, 1, 73, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(399, 3, 73, 1), // 3041h:00 LT4 Input X-Axis Number
                 Readers::new(402, 1, 40, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(404, 11, 73, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(416, 11, 73, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(404, 23, 73, 1), // 3045h:01 LT4 X-Axis Type
                 Readers::new(428, 11, 40, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(428, 11, 73, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(440, 1, 41, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(440, 1, 74, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(441, 3, 74, 1), // 3051h:00 LT5 Input X-Axis Number
                 Readers::new(444, 1, 41, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(446, 11, 74, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(458, 11, 74, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(446, 23, 74, 1), // 3055h:01 LT5 X-Axis Type
                 Readers::new(470, 11, 41, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(470, 11, 74, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(482, 1, 42, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(482, 1, 75, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(483, 3, 75, 1), // 3061h:00 LT6 Input X-Axis Number
                 Readers::new(486, 1, 42, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(488, 11, 75, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(500, 11, 75, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(488, 23, 75, 1), // 3065h:01 LT6 X-Axis Type
                 Readers::new(512, 11, 42, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(512, 11, 75, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(524, 1, 43, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(524, 1, 76, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(525, 3, 76, 1), // 3071h:00 LT7 Input X-Axis Number
                 Readers::new(528, 1, 43, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(530, 11, 76, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(542, 11, 76, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(530, 23, 76, 1), // 3075h:01 LT7 X-Axis Type
                 Readers::new(554, 11, 43, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(554, 11, 76, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(566, 1, 44, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(566, 1, 77, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(567, 3, 77, 1), // 3081h:00 LT8 Input X-Axis Number
                 Readers::new(570, 1, 44, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(572, 11, 77, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(584, 11, 77, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(572, 23, 77, 1), // 3085h:01 LT8 X-Axis Type
                 Readers::new(596, 11, 44, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(596, 11, 77, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(608, 1, 45, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(608, 1, 78, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(609, 3, 78, 1), // 3091h:00 LT9 Input X-Axis Number
                 Readers::new(612, 1, 45, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(614, 11, 78, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(626, 11, 78, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(614, 23, 78, 1), // 3095h:01 LT9 X-Axis Type
                 Readers::new(638, 11, 45, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(638, 11, 78, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(650, 1, 46, 1), // 3100h:00 LT10 Input X-Axis Source
                 Readers::new(650, 1, 79, 1), // 3100h:00 LT10 Input X-Axis Source
                 Readers::new(651, 3, 79, 1), // 3101h:00 LT10 Input X-Axis Number
                 Readers::new(654, 1, 46, 1), // 3104h:00 LT10 Y-Axis Decimal Digits PV
-                Readers::new(656, 11, 79, 1), // 3105h:01 LT10 X-Axis Type
-                Readers::new(668, 11, 79, 1), // 3106h:01 LT10 Point X-Axis PV 1
+                Readers::new(656, 23, 79, 1), // 3105h:01 LT10 X-Axis Type
                 Readers::new(680, 11, 46, 1), // 3107h:01 LT10 Point Y-Axis PV 1
                 Readers::new(680, 11, 79, 1), // 3107h:01 LT10 Point Y-Axis PV 1
                 Readers::new(692, 1, 47, 1), // 3110h:00 LT11 Input X-Axis Source
                 Readers::new(692, 1, 80, 1), // 3110h:00 LT11 Input X-Axis Source
                 Readers::new(693, 3, 80, 1), // 3111h:00 LT11 Input X-Axis Number
                 Readers::new(696, 1, 47, 1), // 3114h:00 LT11 Y-Axis Decimal Digits PV
-                Readers::new(698, 11, 80, 1), // 3115h:01 LT11 X-Axis Type
-                Readers::new(710, 11, 80, 1), // 3116h:01 LT11 Point X-Axis PV 1
+                Readers::new(698, 23, 80, 1), // 3115h:01 LT11 X-Axis Type
                 Readers::new(722, 11, 47, 1), // 3117h:01 LT11 Point Y-Axis PV 1
                 Readers::new(722, 11, 80, 1), // 3117h:01 LT11 Point Y-Axis PV 1
                 Readers::new(734, 1, 48, 1), // 3120h:00 LT12 Input X-Axis Source
                 Readers::new(734, 1, 81, 1), // 3120h:00 LT12 Input X-Axis Source
                 Readers::new(735, 3, 81, 1), // 3121h:00 LT12 Input X-Axis Number
                 Readers::new(738, 1, 48, 1), // 3124h:00 LT12 Y-Axis Decimal Digits PV
-                Readers::new(740, 11, 81, 1), // 3125h:01 LT12 X-Axis Type
-                Readers::new(752, 11, 81, 1), // 3126h:01 LT12 Point X-Axis PV 1
+                Readers::new(740, 23, 81, 1), // 3125h:01 LT12 X-Axis Type
                 Readers::new(764, 11, 48, 1), // 3127h:01 LT12 Point Y-Axis PV 1
                 Readers::new(764, 11, 81, 1), // 3127h:01 LT12 Point Y-Axis PV 1
                 Readers::new(777, 3, 82, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(789, 3, 82, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(793, 3, 82, 1), // 3402h:01 LB1 Function Logical Operator 1
-                Readers::new(797, 5, 82, 1), // 3411h:01 Argument 1 Source
-                Readers::new(803, 5, 82, 1), // 3412h:01 Argument 1 Source
-                Readers::new(809, 5, 82, 1), // 3413h:01 Argument 1 Source
-                Readers::new(815, 5, 82, 1), // 3421h:01 Argument 1 Source
-                Readers::new(821, 5, 82, 1), // 3422h:01 Argument 1 Source
-                Readers::new(827, 5, 82, 1), // 3423h:01 Argument 1 Source
-                Readers::new(833, 5, 82, 1), // 3431h:01 Argument 1 Source
-                Readers::new(839, 5, 82, 1), // 3432h:01 Argument 1 Source
-                Readers::new(845, 5, 82, 1), // 3433h:01 Argument 1 Source
-                Readers::new(851, 3, 83, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(855, 3, 83, 1), // 3502h:01 LB2 Function Logical Operator 1
-                Readers::new(859, 5, 83, 1), // 3511h:01 Argument 1 Source
-                Readers::new(865, 5, 83, 1), // 3512h:01 Argument 1 Source
-                Readers::new(871, 5, 83, 1), // 3513h:01 Argument 1 Source
-                Readers::new(877, 5, 83, 1), // 3521h:01 Argument 1 Source
-                Readers::new(883, 5, 83, 1), // 3522h:01 Argument 1 Source
-                Readers::new(889, 5, 83, 1), // 3523h:01 Argument 1 Source
-                Readers::new(895, 5, 83, 1), // 3531h:01 Argument 1 Source
-                Readers::new(901, 5, 83, 1), // 3532h:01 Argument 1 Source
-                Readers::new(907, 5, 83, 1), // 3533h:01 Argument 1 Source
-                Readers::new(913, 3, 84, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(917, 3, 84, 1), // 3602h:01 LB3 Function Logical Operator 1
-                Readers::new(921, 5, 84, 1), // 3611h:01 Argument 1 Source
-                Readers::new(927, 5, 84, 1), // 3612h:01 Argument 1 Source
-                Readers::new(933, 5, 84, 1), // 3613h:01 Argument 1 Source
-                Readers::new(939, 5, 84, 1), // 3621h:01 Argument 1 Source
-                Readers::new(945, 5, 84, 1), // 3622h:01 Argument 1 Source
-                Readers::new(951, 5, 84, 1), // 3623h:01 Argument 1 Source
-                Readers::new(957, 5, 84, 1), // 3631h:01 Argument 1 Source
-                Readers::new(963, 5, 84, 1), // 3632h:01 Argument 1 Source
-                Readers::new(969, 5, 84, 1), // 3633h:01 Argument 1 Source
+                Readers::new(789, 61, 82, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(851, 61, 83, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(913, 61, 84, 1), // 3601h:01 LB3 Lookup Table Number 1
                 Readers::new(975, 5, 100, 0), // 3900h:01 SR Latch 1 Enable
                 Readers::new(986, 8, 100, 1), // 3911h:00 SR Latch 1 Reset Source
                 Readers::new(994, 8, 101, 1), // 3921h:00 SR Latch 2 Reset Source
@@ -5082,76 +5032,32 @@ mod generated {
                 Readers::new(1010, 8, 103, 1), // 3941h:00 SR Latch 4 Reset Source
                 Readers::new(1018, 8, 104, 1), // 3951h:00 SR Latch 5 Reset Source
                 Readers::new(1027, 5, 85, 0), // 4000h:01 Math 1 Enable
-                Readers::new(1033, 5, 29, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1033, 5, 85, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1039, 5, 29, 0), // 4023h:01 Math 1 Output Scaling 2 PV
-                Readers::new(1039, 5, 85, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1033, 11, 29, 134), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1033, 11, 85, 134), // 4021h:01 Math 1 Output Scaling 1 PV
                 Readers::new(1051, 5, 29, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(1057, 4, 85, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(1062, 4, 85, 1), // 4101h:01 Math 1 Input 1 Number
-                Readers::new(1067, 4, 85, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(1072, 4, 85, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Readers::new(1077, 4, 85, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Readers::new(1082, 4, 85, 1), // 4140h:01 Math 1 Input 1 Gain
-                Readers::new(1087, 3, 85, 1), // 4150h:01 Math 1 Function 1 Operator
-                Readers::new(1091, 4, 86, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(1096, 4, 86, 1), // 4201h:01 Math 2 Input 1 Number
-                Readers::new(1101, 4, 86, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(1106, 4, 86, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
-                Readers::new(1111, 4, 86, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
-                Readers::new(1116, 4, 86, 1), // 4240h:01 Math 2 Input 1 Gain
-                Readers::new(1121, 3, 86, 1), // 4250h:01 Math 2 Function 1 Operator
-                Readers::new(1125, 4, 87, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1130, 4, 87, 1), // 4301h:01 Math 3 Input 1 Number
-                Readers::new(1135, 4, 87, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
-                Readers::new(1140, 4, 87, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
-                Readers::new(1145, 4, 87, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
-                Readers::new(1150, 4, 87, 1), // 4340h:01 Math 3 Input 1 Gain
-                Readers::new(1155, 3, 87, 1), // 4350h:01 Math 3 Function 1 Operator
-                Readers::new(1159, 4, 88, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1164, 4, 88, 1), // 4401h:01 Math 4 Input 1 Number
-                Readers::new(1169, 4, 88, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
-                Readers::new(1174, 4, 88, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
-                Readers::new(1179, 4, 88, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
-                Readers::new(1184, 4, 88, 1), // 4440h:01 Math 4 Input 1 Gain
-                Readers::new(1189, 3, 88, 1), // 4450h:01 Math 4 Function 1 Operator
-                Readers::new(1193, 4, 89, 1), // 4500h:01 Math 5 Input 1 Source
-                Readers::new(1198, 4, 89, 1), // 4501h:01 Math 5 Input 1 Number
-                Readers::new(1203, 4, 89, 1), // 4503h:01 Math 5 Input 1 Decimal Digits FV
-                Readers::new(1208, 4, 89, 1), // 4520h:01 Math 5 Input 1 Scaling 1 FV
-                Readers::new(1213, 4, 89, 1), // 4522h:01 Math 5 Input 1 Scaling 2 FV
-                Readers::new(1218, 4, 89, 1), // 4540h:01 Math 5 Input 1 Gain
-                Readers::new(1223, 3, 89, 1), // 4550h:01 Math 5 Function 1 Operator
-                Readers::new(1227, 10, 90, 0), // 4B00h:01 Conditional Block 1 Enable
-                Readers::new(1238, 10, 90, 0), // 4B01h:01 Conditional Block 1 Result Operator
-                Readers::new(1260, 5, 90, 1), // 4B11h:01 Argument 1 Source
-                Readers::new(1266, 5, 90, 1), // 4B12h:01 Argument 1 Source
-                Readers::new(1272, 5, 91, 1), // 4B21h:01 Argument 1 Source
-                Readers::new(1278, 5, 91, 1), // 4B22h:01 Argument 1 Source
-                Readers::new(1284, 5, 92, 1), // 4B31h:01 Argument 1 Source
-                Readers::new(1290, 5, 92, 1), // 4B32h:01 Argument 1 Source
-                Readers::new(1296, 5, 93, 1), // 4B41h:01 Argument 1 Source
-                Readers::new(1302, 5, 93, 1), // 4B42h:01 Argument 1 Source
-                Readers::new(1308, 5, 94, 1), // 4B51h:01 Argument 1 Source
-                Readers::new(1314, 5, 94, 1), // 4B52h:01 Argument 1 Source
-                Readers::new(1320, 5, 95, 1), // 4B61h:01 Argument 1 Source
-                Readers::new(1326, 5, 95, 1), // 4B62h:01 Argument 1 Source
-                Readers::new(1332, 5, 96, 1), // 4B71h:01 Argument 1 Source
-                Readers::new(1338, 5, 96, 1), // 4B72h:01 Argument 1 Source
-                Readers::new(1344, 5, 97, 1), // 4B81h:01 Argument 1 Source
-                Readers::new(1350, 5, 97, 1), // 4B82h:01 Argument 1 Source
-                Readers::new(1356, 5, 98, 1), // 4B91h:01 Argument 1 Source
-                Readers::new(1362, 5, 98, 1), // 4B92h:01 Argument 1 Source
-                Readers::new(1368, 5, 99, 1), // 4BA1h:01 Argument 1 Source
-                Readers::new(1374, 5, 99, 1), // 4BA2h:01 Argument 1 Source
+                Readers::new(1057, 33, 85, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1091, 33, 86, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1125, 33, 87, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1159, 33, 88, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1193, 33, 89, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1227, 21, 90, 139), // 4B00h:01 Conditional Block 1 Enable
+                Readers::new(1260, 11, 90, 1), // 4B11h:01 Argument 1 Source
+                Readers::new(1272, 11, 91, 1), // 4B21h:01 Argument 1 Source
+                Readers::new(1284, 11, 92, 1), // 4B31h:01 Argument 1 Source
+                Readers::new(1296, 11, 93, 1), // 4B41h:01 Argument 1 Source
+                Readers::new(1308, 11, 94, 1), // 4B51h:01 Argument 1 Source
+                Readers::new(1320, 11, 95, 1), // 4B61h:01 Argument 1 Source
+                Readers::new(1332, 11, 96, 1), // 4B71h:01 Argument 1 Source
+                Readers::new(1344, 11, 97, 1), // 4B81h:01 Argument 1 Source
+                Readers::new(1356, 11, 98, 1), // 4B91h:01 Argument 1 Source
+                Readers::new(1368, 11, 99, 1), // 4BA1h:01 Argument 1 Source
                 Readers::new(1382, 13, 16, 0), // 5010h:03 Constant Field Value 3
                 Readers::new(1396, 1, 65, 1), // 5026h:00 Reference Voltage 5V/8V
                 Readers::new(1412, 1, 66, 4), // 6002h:00 DI Polarity 8 Input Lines
                 Readers::new(1414, 4, 66, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(1419, 4, 0, 0), // 6112h:01 AI1 Operating Mode
                 Readers::new(1419, 4, 66, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1429, 4, 66, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(1434, 4, 66, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(1429, 9, 66, 133), // 61A0h:01 AI1 Filter Type
                 Readers::new(1444, 4, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(1444, 4, 66, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(1449, 4, 66, 0), // 7121h:01 AI1 Input Scaling 1 PV

@@ -6485,132 +6485,52 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(211, 6, 72, 0), // 2020h:01 DI1 Pull Up/Down Mode
-                Readers::new(218, 6, 72, 0), // 2030h:01 DI1 Debounce Filter
+                Readers::new(211, 13, 72, 135), // 2020h:01 DI1 Pull Up/Down Mode
                 Readers::new(232, 6, 72, 0), // 2101h:01 AI1 Pulses Per Revolution
                 Readers::new(239, 6, 25, 0), // 2102h:01 AI1 Decimal Digits FV
                 Readers::new(239, 6, 72, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(246, 6, 72, 0), // 2103h:01 AI1 Filter Frequency for ADC
-                Readers::new(253, 6, 72, 0), // 2110h:01 AI1 Error Detect Enable
-                Readers::new(260, 6, 72, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(267, 6, 72, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(274, 6, 72, 0), // 2120h:01 AI1 Third-Order Filter Power
-                Readers::new(281, 6, 72, 0), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Readers::new(288, 6, 72, 0), // 2122h:01 AI1 Third-Order Filter Input Coefficient N1
-                Readers::new(295, 6, 72, 0), // 2123h:01 AI1 Third-Order Filter Input Coefficient N2
-                Readers::new(302, 6, 72, 0), // 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Readers::new(309, 6, 72, 0), // 2125h:01 AI1 Third-Order Filter Output Coefficient N1
-                Readers::new(316, 6, 72, 0), // 2126h:01 AI1 Third-Order Filter Output Coefficient N2
-                Readers::new(323, 6, 72, 0), // 2127h:01 AI1 Third-Order Filter Output Coefficient N3
-                Readers::new(330, 5, 85, 0), // 2220h:01 DO1 Hotshot Current
-                Readers::new(336, 5, 85, 0), // 2221h:01 DO1 Hold Current
-                Readers::new(342, 5, 85, 0), // 2222h:01 DO1 Hotshot Time
-                Readers::new(348, 5, 85, 0), // 2224h:01 DO1 Delay Time
-                Readers::new(354, 5, 85, 0), // 2225h:01 DO1 Delay Polarity
-                Readers::new(360, 5, 85, 0), // 2300h:01 AO1 Override Field Value
-                Readers::new(366, 5, 85, 0), // 2310h:01 AO1 Error Detect Enable
-                Readers::new(372, 5, 85, 0), // 2311h:01 AO1 Error Clear Hysteresis
-                Readers::new(378, 5, 85, 0), // 2312h:01 AO1 Error Reaction Delay
-                Readers::new(384, 5, 85, 0), // 2320h:01 AO1 Dither Frequency
-                Readers::new(390, 5, 85, 0), // 2321h:01 AO1 Dither Amplitude
-                Readers::new(396, 5, 85, 0), // 2330h:01 AO1 Ramp Up
-                Readers::new(402, 5, 85, 0), // 2331h:01 AO1 Ramp Down
-                Readers::new(408, 5, 85, 0), // 2340h:01 AO1 Control Input Source
-                Readers::new(414, 5, 85, 0), // 2341h:01 AO1 Control Input Number
-                Readers::new(420, 5, 85, 0), // 2342h:01 AO1 Control Response
-                Readers::new(426, 5, 85, 0), // 2350h:01 AO1 Enable Input Source
-                Readers::new(432, 5, 85, 0), // 2351h:01 AO1 Enable Input Number
-                Readers::new(438, 5, 85, 0), // 2352h:01 AO1 Enable Response
-                Readers::new(444, 5, 85, 0), // 2360h:01 AO1 Override Input Source
-                Readers::new(450, 5, 85, 0), // 2361h:01 AO1 Override Input Number
-                Readers::new(456, 5, 85, 0), // 2362h:01 AO1 Override Response
-                Readers::new(468, 5, 85, 0), // 2380h:01 AO1 Output Frequency
-                Readers::new(474, 5, 85, 0), // 2382h:01 AO1 Current PID Proportional Gain
-                Readers::new(480, 5, 85, 0), // 2383h:01 AO1 Current PID Integral Time
-                Readers::new(486, 5, 85, 0), // 2384h:01 AO1 Current PID Derivative Time
-                Readers::new(492, 1, 84, 1), // 2450h:01 PID1 Tolerance
-                Readers::new(494, 1, 84, 1), // 2451h:01 PID1 Integral Gain
-                Readers::new(496, 1, 84, 1), // 2452h:01 PID1 Derivative Gain
-                Readers::new(498, 1, 84, 1), // 2453h:01 PID1 Target Source
-                Readers::new(500, 1, 84, 1), // 2454h:01 PID1 Target Number
-                Readers::new(502, 1, 84, 1), // 2455h:01 PID1 Feedback Source
-                Readers::new(504, 1, 84, 1), // 2456h:01 PID1 Feedback Number
-                Readers::new(506, 1, 84, 1), // 2457h:01 PID1 Control Response
-                Readers::new(526, 15, 10, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(542, 15, 10, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(558, 15, 10, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(246, 83, 72, 135), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(330, 161, 85, 134), // 2220h:01 DO1 Hotshot Current
+                Readers::new(492, 15, 84, 1), // 2450h:01 PID1 Tolerance
+                Readers::new(526, 47, 10, 144), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(573, 1, 47, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(573, 1, 78, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(574, 3, 78, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(577, 1, 47, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(579, 11, 78, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(591, 11, 78, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(579, 23, 78, 1), // 3015h:01 LT1 X-Axis Type
                 Readers::new(603, 11, 47, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(603, 11, 78, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(615, 1, 48, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(615, 1, 79, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(616, 3, 79, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(619, 1, 48, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(621, 11, 79, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(633, 11, 79, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(621, 23, 79, 1), // 3025h:01 LT2 X-Axis Type
                 Readers::new(645, 11, 48, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(645, 11, 79, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(657, 1, 49, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(657, 1, 80, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(658, 3, 80, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(661, 1, 49, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(663, 11, 80, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(675, 11, 80, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(663, 23, 80, 1), // 3035h:01 LT3 X-Axis Type
                 Readers::new(687, 11, 49, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(687, 11, 80, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(700, 1, 81, 1), // 3300h:01 Logic Block 1 Enable
-                Readers::new(706, 3, 81, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(710, 3, 81, 1), // 3402h:01 LB1 Function Logical Operator 1
-                Readers::new(714, 5, 81, 1), // 3411h:01 Argument 1 Source
-                Readers::new(720, 5, 81, 1), // 3412h:01 Argument 1 Source
-                Readers::new(726, 5, 81, 1), // 3413h:01 Argument 1 Source
-                Readers::new(732, 5, 81, 1), // 3421h:01 Argument 1 Source
-                Readers::new(738, 5, 81, 1), // 3422h:01 Argument 1 Source
-                Readers::new(744, 5, 81, 1), // 3423h:01 Argument 1 Source
-                Readers::new(750, 5, 81, 1), // 3431h:01 Argument 1 Source
-                Readers::new(756, 5, 81, 1), // 3432h:01 Argument 1 Source
-                Readers::new(762, 5, 81, 1), // 3433h:01 Argument 1 Source
+                Readers::new(700, 67, 81, 1), // 3300h:01 Logic Block 1 Enable
                 Readers::new(768, 2, 82, 0), // 4000h:01 Math 1 Enable
-                Readers::new(771, 2, 50, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(771, 2, 82, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(774, 2, 50, 0), // 4023h:01 Math 1 Output Scaling 2 PV
-                Readers::new(774, 2, 82, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(771, 5, 50, 131), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(771, 5, 82, 131), // 4021h:01 Math 1 Output Scaling 1 PV
                 Readers::new(780, 2, 50, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(783, 6, 82, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(790, 6, 82, 1), // 4101h:01 Math 1 Input 1 Number
-                Readers::new(797, 6, 82, 1), // 4102h:01 Math 1 Input 1 Function Number
-                Readers::new(804, 6, 82, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(811, 6, 82, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Readers::new(818, 6, 82, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Readers::new(825, 6, 82, 1), // 4140h:01 Math 1 Input 1 Gain
-                Readers::new(832, 3, 82, 1), // 4150h:01 Math 1 Function 1 Operator
-                Readers::new(836, 6, 83, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(843, 6, 83, 1), // 4201h:01 Math 2 Input 1 Number
-                Readers::new(850, 6, 83, 1), // 4202h:01 Math 2 Input 1 Function Number
-                Readers::new(857, 6, 83, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(864, 6, 83, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
-                Readers::new(871, 6, 83, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
-                Readers::new(878, 6, 83, 1), // 4240h:01 Math 2 Input 1 Gain
-                Readers::new(885, 3, 83, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(783, 52, 82, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(836, 52, 83, 1), // 4200h:01 Math 2 Input 1 Source
                 Readers::new(891, 13, 33, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(909, 3, 69, 0), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(913, 3, 69, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(909, 7, 69, 132), // 5041h:01 Over Temperature Set Threshold
                 Readers::new(917, 1, 69, 3), // 5050h:01 FD Enable Error Check 1
                 Readers::new(919, 3, 69, 0), // 5051h:01 FD1 Error Response Delay
                 Readers::new(927, 1, 72, 6), // 6002h:01 DI Polarity 8 Input Lines 1
                 Readers::new(929, 6, 72, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(936, 6, 25, 0), // 6112h:01 AI1 Operating Mode
                 Readers::new(936, 6, 72, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(950, 6, 72, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(957, 6, 72, 0), // 61A1h:01 AI1 Filter Constant
-                Readers::new(966, 1, 85, 5), // 6202h:01 DO Polarity 8 Output Lines 1
-                Readers::new(968, 1, 85, 5), // 6206h:01 DO Fault Mode 8 Output Lines 1
-                Readers::new(970, 1, 85, 5), // 6207h:01 DO Fault State 8 Output Lines 1
+                Readers::new(950, 13, 72, 135), // 61A0h:01 AI1 Filter Type
+                Readers::new(966, 5, 85, 5), // 6202h:01 DO Polarity 8 Output Lines 1
                 Readers::new(972, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(972, 5, 85, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(978, 1, 0, 1), // 6310h:01 AO1 Output Type
@@ -6636,8 +6556,7 @@ mod generated {
                 Readers::new(1014, 6, 72, 0), // 7121h:01 AI1 Input Scaling 1 PV
                 Readers::new(1021, 6, 25, 0), // 7122h:01 AI1 Input Scaling 2 FV
                 Readers::new(1021, 6, 72, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1028, 6, 72, 0), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(1042, 6, 72, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1028, 20, 72, 142), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(1049, 6, 72, 0), // 7149h:01 AI1 Span End
                 Readers::new(1062, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
                 Readers::new(1062, 5, 85, 0), // 7320h:01 AO1 Output Scaling 1 PV
@@ -6658,10 +6577,7 @@ mod generated {
                 Readers::new(1081, 4, 64, 0), // 7323h:02 AO2 Output Scaling 2 FV
                 Readers::new(1081, 4, 86, 0), // 7323h:02 AO2 Output Scaling 2 FV
                 Readers::new(1092, 5, 85, 0), // 7341h:01 AO1 Fault Field Value
-                Readers::new(1098, 1, 84, 1), // 7450h:01 PID1 Proportional Band
-                Readers::new(1100, 1, 84, 1), // 7452h:01 PID1 Integral Action Time
-                Readers::new(1102, 1, 84, 1), // 7454h:01 PID1 Derivative Action Time
-                Readers::new(1104, 1, 84, 1), // 7456h:01 PID1 Cycle Time
+                Readers::new(1098, 7, 84, 1), // 7450h:01 PID1 Proportional Band
             ],
             // Communication parameter, first slot, slots.
             pdos: &[

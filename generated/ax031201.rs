@@ -6788,223 +6788,94 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(234, 11, 98, 0), // 2020h:01 DI1 Pull Up/Down Mode
-                Readers::new(246, 11, 98, 0), // 2030h:01 DI1 Debounce Filter
+                Readers::new(234, 23, 98, 140), // 2020h:01 DI1 Pull Up/Down Mode
                 Readers::new(270, 11, 98, 0), // 2101h:01 AI1 Pulses Per Revolution
                 Readers::new(282, 11, 29, 0), // 2102h:01 AI1 Decimal Digits FV
                 Readers::new(282, 11, 98, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(294, 11, 98, 0), // 2103h:01 AI1 Filter Frequency for ADC
-                Readers::new(306, 11, 98, 0), // 2110h:01 AI1 Error Detect Enable
-                Readers::new(318, 11, 98, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(330, 11, 98, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(342, 11, 98, 0), // 2120h:01 AI1 Third-Order Filter Power
-                Readers::new(354, 11, 98, 0), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Readers::new(366, 11, 98, 0), // 2122h:01 AI1 Third-Order Filter Input Coefficient N1
-                Readers::new(378, 11, 98, 0), // 2123h:01 AI1 Third-Order Filter Input Coefficient N2
-                Readers::new(390, 11, 98, 0), // 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Readers::new(402, 11, 98, 0), // 2125h:01 AI1 Third-Order Filter Output Coefficient N1
-                Readers::new(414, 11, 98, 0), // 2126h:01 AI1 Third-Order Filter Output Coefficient N2
-                Readers::new(426, 11, 98, 0), // 2127h:01 AI1 Third-Order Filter Output Coefficient N3
-                Readers::new(438, 9, 129, 0), // 2220h:01 DO1 Hotshot Current
-                Readers::new(448, 9, 129, 0), // 2221h:01 DO1 Hold Current
-                Readers::new(458, 9, 129, 0), // 2222h:01 DO1 Hotshot Time
-                Readers::new(468, 9, 129, 0), // 2224h:01 DO1 Delay Time
-                Readers::new(478, 9, 129, 0), // 2225h:01 DO1 Delay Polarity
-                Readers::new(488, 9, 129, 0), // 2300h:01 AO1 Override Field Value
-                Readers::new(498, 9, 129, 0), // 2310h:01 AO1 Error Detect Enable
-                Readers::new(508, 9, 129, 0), // 2311h:01 AO1 Error Clear Hysteresis
-                Readers::new(518, 9, 129, 0), // 2312h:01 AO1 Error Reaction Delay
-                Readers::new(528, 9, 129, 0), // 2320h:01 AO1 Dither Frequency
-                Readers::new(538, 9, 129, 0), // 2321h:01 AO1 Dither Amplitude
-                Readers::new(548, 9, 129, 0), // 2330h:01 AO1 Ramp Up
-                Readers::new(558, 9, 129, 0), // 2331h:01 AO1 Ramp Down
-                Readers::new(568, 9, 129, 0), // 2340h:01 AO1 Control Input Source
-                Readers::new(578, 9, 129, 0), // 2341h:01 AO1 Control Input Number
-                Readers::new(588, 9, 129, 0), // 2342h:01 AO1 Control Response
-                Readers::new(598, 9, 129, 0), // 2350h:01 AO1 Enable Input Source
-                Readers::new(608, 9, 129, 0), // 2351h:01 AO1 Enable Input Number
-                Readers::new(618, 9, 129, 0), // 2352h:01 AO1 Enable Response
-                Readers::new(628, 9, 129, 0), // 2360h:01 AO1 Override Input Source
-                Readers::new(638, 9, 129, 0), // 2361h:01 AO1 Override Input Number
-                Readers::new(648, 9, 129, 0), // 2362h:01 AO1 Override Response
-                Readers::new(668, 9, 129, 0), // 2380h:01 AO1 Output Frequency
-                Readers::new(678, 9, 129, 0), // 2382h:01 AO1 Current PID Proportional Gain
-                Readers::new(688, 9, 129, 0), // 2383h:01 AO1 Current PID Integral Time
-                Readers::new(698, 9, 129, 0), // 2384h:01 AO1 Current PID Derivative Time
-                Readers::new(708, 2, 127, 0), // 2450h:01 PID1 Tolerance
-                Readers::new(711, 2, 127, 0), // 2451h:01 PID1 Integral Gain
-                Readers::new(714, 2, 127, 0), // 2452h:01 PID1 Derivative Gain
-                Readers::new(717, 2, 127, 0), // 2453h:01 PID1 Target Source
-                Readers::new(720, 2, 127, 0), // 2454h:01 PID1 Target Number
-                Readers::new(723, 2, 127, 0), // 2455h:01 PID1 Feedback Source
-                Readers::new(726, 2, 127, 0), // 2456h:01 PID1 Feedback Number
-                Readers::new(729, 2, 127, 0), // 2457h:01 PID1 Control Response
-                Readers::new(751, 15, 14, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(767, 15, 14, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(783, 15, 14, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(294, 143, 98, 140), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(438, 249, 129, 138), // 2220h:01 DO1 Hotshot Current
+                Readers::new(688, 19, 129, 138), // 2383h:01 AO1 Current PID Integral Time
+                Readers::new(708, 23, 127, 131), // 2450h:01 PID1 Tolerance
+                Readers::new(751, 47, 14, 144), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(798, 1, 57, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(798, 1, 109, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(799, 3, 109, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(802, 1, 57, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(804, 11, 109, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(816, 11, 109, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(804, 23, 109, 1), // 3015h:01 LT1 X-Axis Type
                 Readers::new(828, 11, 57, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(828, 11, 109, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(840, 1, 58, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(840, 1, 110, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(841, 3, 110, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(844, 1, 58, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(846, 11, 110, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(858, 11, 110, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(846, 23, 110, 1), // 3025h:01 LT2 X-Axis Type
                 Readers::new(870, 11, 58, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(870, 11, 110, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(882, 1, 59, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(882, 1, 111, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(883, 3, 111, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(886, 1, 59, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(888, 11, 111, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(900, 11, 111, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(888, 23, 111, 1), // 3035h:01 LT3 X-Axis Type
                 Readers::new(912, 11, 59, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(912, 11, 111, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(924, 1, 60, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(924, 1, 112, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(925, 3, 112, 1), // 3041h:00 LT4 Input X-Axis Number
                 Readers::new(928, 1, 60, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(930, 11, 112, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(942, 11, 112, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(930, 23, 112, 1), // 3045h:01 LT4 X-Axis Type
                 Readers::new(954, 11, 60, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(954, 11, 112, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(966, 1, 61, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(966, 1, 113, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(967, 3, 113, 1), // 3051h:00 LT5 Input X-Axis Number
                 Readers::new(970, 1, 61, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(972, 11, 113, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(984, 11, 113, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(972, 23, 113, 1), // 3055h:01 LT5 X-Axis Type
                 Readers::new(996, 11, 61, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(996, 11, 113, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(1008, 1, 62, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(1008, 1, 114, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(1009, 3, 114, 1), // 3061h:00 LT6 Input X-Axis Number
                 Readers::new(1012, 1, 62, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(1014, 11, 114, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(1026, 11, 114, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(1014, 23, 114, 1), // 3065h:01 LT6 X-Axis Type
                 Readers::new(1038, 11, 62, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(1038, 11, 114, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(1050, 1, 63, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(1050, 1, 115, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(1051, 3, 115, 1), // 3071h:00 LT7 Input X-Axis Number
                 Readers::new(1054, 1, 63, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(1056, 11, 115, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(1068, 11, 115, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(1056, 23, 115, 1), // 3075h:01 LT7 X-Axis Type
                 Readers::new(1080, 11, 63, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(1080, 11, 115, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(1092, 1, 64, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(1092, 1, 116, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(1093, 3, 116, 1), // 3081h:00 LT8 Input X-Axis Number
                 Readers::new(1096, 1, 64, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(1098, 11, 116, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(1110, 11, 116, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(1098, 23, 116, 1), // 3085h:01 LT8 X-Axis Type
                 Readers::new(1122, 11, 64, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(1122, 11, 116, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(1134, 1, 65, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(1134, 1, 117, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(1135, 3, 117, 1), // 3091h:00 LT9 Input X-Axis Number
                 Readers::new(1138, 1, 65, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(1140, 11, 117, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(1152, 11, 117, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(1140, 23, 117, 1), // 3095h:01 LT9 X-Axis Type
                 Readers::new(1164, 11, 65, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(1164, 11, 117, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(1177, 3, 118, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(1189, 3, 118, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(1193, 3, 118, 1), // 3402h:01 LB1 Function Logical Operator 1
-                Readers::new(1197, 5, 118, 1), // 3411h:01 Argument 1 Source
-                Readers::new(1203, 5, 118, 1), // 3412h:01 Argument 1 Source
-                Readers::new(1209, 5, 118, 1), // 3413h:01 Argument 1 Source
-                Readers::new(1215, 5, 118, 1), // 3421h:01 Argument 1 Source
-                Readers::new(1221, 5, 118, 1), // 3422h:01 Argument 1 Source
-                Readers::new(1227, 5, 118, 1), // 3423h:01 Argument 1 Source
-                Readers::new(1233, 5, 118, 1), // 3431h:01 Argument 1 Source
-                Readers::new(1239, 5, 118, 1), // 3432h:01 Argument 1 Source
-                Readers::new(1245, 5, 118, 1), // 3433h:01 Argument 1 Source
-                Readers::new(1251, 3, 119, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(1255, 3, 119, 1), // 3502h:01 LB2 Function Logical Operator 1
-                Readers::new(1259, 5, 119, 1), // 3511h:01 Argument 1 Source
-                Readers::new(1265, 5, 119, 1), // 3512h:01 Argument 1 Source
-                Readers::new(1271, 5, 119, 1), // 3513h:01 Argument 1 Source
-                Readers::new(1277, 5, 119, 1), // 3521h:01 Argument 1 Source
-                Readers::new(1283, 5, 119, 1), // 3522h:01 Argument 1 Source
-                Readers::new(1289, 5, 119, 1), // 3523h:01 Argument 1 Source
-                Readers::new(1295, 5, 119, 1), // 3531h:01 Argument 1 Source
-                Readers::new(1301, 5, 119, 1), // 3532h:01 Argument 1 Source
-                Readers::new(1307, 5, 119, 1), // 3533h:01 Argument 1 Source
-                Readers::new(1313, 3, 120, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(1317, 3, 120, 1), // 3602h:01 LB3 Function Logical Operator 1
-                Readers::new(1321, 5, 120, 1), // 3611h:01 Argument 1 Source
-                Readers::new(1327, 5, 120, 1), // 3612h:01 Argument 1 Source
-                Readers::new(1333, 5, 120, 1), // 3613h:01 Argument 1 Source
-                Readers::new(1339, 5, 120, 1), // 3621h:01 Argument 1 Source
-                Readers::new(1345, 5, 120, 1), // 3622h:01 Argument 1 Source
-                Readers::new(1351, 5, 120, 1), // 3623h:01 Argument 1 Source
-                Readers::new(1357, 5, 120, 1), // 3631h:01 Argument 1 Source
-                Readers::new(1363, 5, 120, 1), // 3632h:01 Argument 1 Source
-                Readers::new(1369, 5, 120, 1), // 3633h:01 Argument 1 Source
+                Readers::new(1189, 61, 118, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(1251, 61, 119, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(1313, 61, 120, 1), // 3601h:01 LB3 Lookup Table Number 1
                 Readers::new(1375, 6, 121, 0), // 4000h:01 Math 1 Enable
-                Readers::new(1382, 6, 66, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1382, 6, 121, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1389, 6, 66, 0), // 4023h:01 Math 1 Output Scaling 2 PV
-                Readers::new(1389, 6, 121, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(1382, 13, 66, 135), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1382, 13, 121, 135), // 4021h:01 Math 1 Output Scaling 1 PV
                 Readers::new(1403, 6, 66, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(1410, 6, 121, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(1417, 6, 121, 1), // 4101h:01 Math 1 Input 1 Number
-                Readers::new(1424, 6, 121, 1), // 4102h:01 Math 1 Input 1 Function Number
-                Readers::new(1431, 6, 121, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(1438, 6, 121, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Readers::new(1445, 6, 121, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Readers::new(1452, 6, 121, 1), // 4140h:01 Math 1 Input 1 Gain
-                Readers::new(1459, 3, 121, 1), // 4150h:01 Math 1 Function 1 Operator
-                Readers::new(1463, 6, 122, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(1470, 6, 122, 1), // 4201h:01 Math 2 Input 1 Number
-                Readers::new(1477, 6, 122, 1), // 4202h:01 Math 2 Input 1 Function Number
-                Readers::new(1484, 6, 122, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(1491, 6, 122, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
-                Readers::new(1498, 6, 122, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
-                Readers::new(1505, 6, 122, 1), // 4240h:01 Math 2 Input 1 Gain
-                Readers::new(1512, 3, 122, 1), // 4250h:01 Math 2 Function 1 Operator
-                Readers::new(1516, 6, 123, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1523, 6, 123, 1), // 4301h:01 Math 3 Input 1 Number
-                Readers::new(1530, 6, 123, 1), // 4302h:01 Math 3 Input 1 Function Number
-                Readers::new(1537, 6, 123, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
-                Readers::new(1544, 6, 123, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
-                Readers::new(1551, 6, 123, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
-                Readers::new(1558, 6, 123, 1), // 4340h:01 Math 3 Input 1 Gain
-                Readers::new(1565, 3, 123, 1), // 4350h:01 Math 3 Function 1 Operator
-                Readers::new(1569, 6, 124, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1576, 6, 124, 1), // 4401h:01 Math 4 Input 1 Number
-                Readers::new(1583, 6, 124, 1), // 4402h:01 Math 4 Input 1 Function Number
-                Readers::new(1590, 6, 124, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
-                Readers::new(1597, 6, 124, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
-                Readers::new(1604, 6, 124, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
-                Readers::new(1611, 6, 124, 1), // 4440h:01 Math 4 Input 1 Gain
-                Readers::new(1618, 3, 124, 1), // 4450h:01 Math 4 Function 1 Operator
-                Readers::new(1622, 6, 125, 1), // 4500h:01 Math 5 Input 1 Source
-                Readers::new(1629, 6, 125, 1), // 4501h:01 Math 5 Input 1 Number
-                Readers::new(1636, 6, 125, 1), // 4502h:01 Math 5 Input 1 Function Number
-                Readers::new(1643, 6, 125, 1), // 4503h:01 Math 5 Input 1 Decimal Digits FV
-                Readers::new(1650, 6, 125, 1), // 4520h:01 Math 5 Input 1 Scaling 1 FV
-                Readers::new(1657, 6, 125, 1), // 4522h:01 Math 5 Input 1 Scaling 2 FV
-                Readers::new(1664, 6, 125, 1), // 4540h:01 Math 5 Input 1 Gain
-                Readers::new(1671, 3, 125, 1), // 4550h:01 Math 5 Function 1 Operator
-                Readers::new(1675, 6, 126, 1), // 4600h:01 Math 6 Input 1 Source
-                Readers::new(1682, 6, 126, 1), // 4601h:01 Math 6 Input 1 Number
-                Readers::new(1689, 6, 126, 1), // 4602h:01 Math 6 Input 1 Function Number
-                Readers::new(1696, 6, 126, 1), // 4603h:01 Math 6 Input 1 Decimal Digits FV
-                Readers::new(1703, 6, 126, 1), // 4620h:01 Math 6 Input 1 Scaling 1 FV
-                Readers::new(1710, 6, 126, 1), // 4622h:01 Math 6 Input 1 Scaling 2 FV
-                Readers::new(1717, 6, 126, 1), // 4640h:01 Math 6 Input 1 Gain
-                Readers::new(1724, 3, 126, 1), // 4650h:01 Math 6 Function 1 Operator
+                Readers::new(1410, 52, 121, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1463, 52, 122, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1516, 52, 123, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1569, 52, 124, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1622, 52, 125, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1675, 52, 126, 1), // 4600h:01 Math 6 Input 1 Source
                 Readers::new(1730, 13, 42, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(1748, 3, 95, 0), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(1752, 3, 95, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(1748, 7, 95, 132), // 5041h:01 Over Temperature Set Threshold
                 Readers::new(1756, 1, 95, 3), // 5050h:01 FD Enable Error Check 1
                 Readers::new(1758, 3, 95, 0), // 5051h:01 FD1 Error Response Delay
                 Readers::new(1767, 1, 98, 8), // 6002h:01 DI Polarity 8 Input Lines 1
@@ -7012,11 +6883,8 @@ mod generated {
                 Readers::new(1770, 11, 98, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(1782, 11, 29, 0), // 6112h:01 AI1 Operating Mode
                 Readers::new(1782, 11, 98, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1806, 11, 98, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(1818, 11, 98, 0), // 61A1h:01 AI1 Filter Constant
-                Readers::new(1832, 1, 129, 5), // 6202h:01 DO Polarity 8 Output Lines 1
-                Readers::new(1834, 1, 129, 5), // 6206h:01 DO Fault Mode 8 Output Lines 1
-                Readers::new(1836, 1, 129, 5), // 6207h:01 DO Fault State 8 Output Lines 1
+                Readers::new(1806, 23, 98, 140), // 61A0h:01 AI1 Filter Type
+                Readers::new(1832, 5, 129, 5), // 6202h:01 DO Polarity 8 Output Lines 1
                 Readers::new(1838, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(1838, 5, 129, 0), // 6302h:01 AO1 Decimal Digits PV
                 Readers::new(1843, 4, 10, 0), // 6302h:06 AO6 Decimal Digits PV
@@ -7048,8 +6916,7 @@ mod generated {
                 Readers::new(1908, 11, 98, 0), // 7121h:01 AI1 Input Scaling 1 PV
                 Readers::new(1920, 11, 29, 0), // 7122h:01 AI1 Input Scaling 2 FV
                 Readers::new(1920, 11, 98, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1932, 11, 98, 0), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(1956, 11, 98, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1932, 35, 98, 152), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(1968, 11, 98, 0), // 7149h:01 AI1 Span End
                 Readers::new(1990, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
                 Readers::new(1990, 5, 129, 0), // 7320h:01 AO1 Output Scaling 1 PV
@@ -7078,10 +6945,7 @@ mod generated {
                 Readers::new(2025, 4, 80, 0), // 7323h:06 AO6 Output Scaling 2 FV
                 Readers::new(2025, 4, 134, 0), // 7323h:06 AO6 Output Scaling 2 FV
                 Readers::new(2040, 9, 129, 0), // 7341h:01 AO1 Fault Field Value
-                Readers::new(2050, 2, 127, 0), // 7450h:01 PID1 Proportional Band
-                Readers::new(2053, 2, 127, 0), // 7452h:01 PID1 Integral Action Time
-                Readers::new(2056, 2, 127, 0), // 7454h:01 PID1 Derivative Action Time
-                Readers::new(2059, 2, 127, 0), // 7456h:01 PID1 Cycle Time
+                Readers::new(2050, 11, 127, 131), // 7450h:01 PID1 Proportional Band
             ],
             // Communication parameter, first slot, slots.
             pdos: &[

@@ -4580,101 +4580,64 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(155, 2, 43, 0), // 2050h:01 AI1 Frequency Averaging
-                Readers::new(158, 2, 43, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(155, 5, 43, 131), // 2050h:01 AI1 Frequency Averaging
                 Readers::new(161, 2, 14, 0), // 2102h:01 AI1 Decimal Digits FV
                 Readers::new(161, 2, 43, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(164, 2, 43, 0), // 2103h:01 AI1 Debounce Filter
-                Readers::new(167, 2, 43, 0), // 2104h:01 AI1 Pulse Count to Reset Counter
-                Readers::new(170, 2, 43, 0), // 2105h:01 AI1 Pulse Count in Time Window
-                Readers::new(173, 2, 43, 0), // 2106h:01 AI1 Elapsed Time to Reach Pulse Count
-                Readers::new(176, 2, 43, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(164, 14, 43, 131), // 2103h:01 AI1 Debounce Filter
                 Readers::new(180, 2, 43, 0), // 2111h:01 AI1 Error Clear Hysteresis
                 Readers::new(184, 2, 43, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(203, 14, 0, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(218, 14, 0, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(233, 14, 0, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(203, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(247, 1, 16, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(247, 1, 45, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(248, 3, 45, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(251, 1, 16, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(253, 11, 45, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(265, 11, 45, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(253, 23, 45, 1), // 3015h:01 LT1 X-Axis Type
                 Readers::new(277, 11, 16, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(277, 11, 45, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(289, 1, 17, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(289, 1, 46, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(290, 3, 46, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(293, 1, 17, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(295, 11, 46, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(307, 11, 46, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(295, 23, 46, 1), // 3025h:01 LT2 X-Axis Type
                 Readers::new(319, 11, 17, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(319, 11, 46, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(331, 1, 18, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(331, 1, 47, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(332, 3, 47, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(335, 1, 18, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(337, 11, 47, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(349, 11, 47, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(337, 23, 47, 1), // 3035h:01 LT3 X-Axis Type
                 Readers::new(361, 11, 18, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(361, 11, 47, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(373, 1, 19, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(373, 1, 48, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(374, 3, 48, 1), // 3041h:00 LT4 Input X-Axis Number
                 Readers::new(377, 1, 19, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(379, 11, 48, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(391, 11, 48, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(379, 23, 48, 1), // 3045h:01 LT4 X-Axis Type
                 Readers::new(403, 11, 19, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(403, 11, 48, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(416, 1, 49, 1), // 3300h:01 Logic Block 1 Enable
-                Readers::new(422, 3, 49, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(426, 3, 49, 1), // 3402h:01 LB1 Function Logical Operator 1
-                Readers::new(430, 5, 49, 1), // 3411h:01 Argument 1 Source
-                Readers::new(436, 5, 49, 1), // 3412h:01 Argument 1 Source
-                Readers::new(442, 5, 49, 1), // 3413h:01 Argument 1 Source
-                Readers::new(448, 5, 49, 1), // 3421h:01 Argument 1 Source
-                Readers::new(454, 5, 49, 1), // 3422h:01 Argument 1 Source
-                Readers::new(460, 5, 49, 1), // 3423h:01 Argument 1 Source
-                Readers::new(466, 5, 49, 1), // 3431h:01 Argument 1 Source
-                Readers::new(472, 5, 49, 1), // 3432h:01 Argument 1 Source
-                Readers::new(478, 5, 49, 1), // 3433h:01 Argument 1 Source
+                Readers::new(416, 67, 49, 1), // 3300h:01 Logic Block 1 Enable
                 Readers::new(484, 2, 50, 0), // 4000h:01 Math 1 Enable
-                Readers::new(487, 2, 21, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(487, 2, 50, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(490, 2, 21, 0), // 4023h:01 Math 1 Output Scaling 2 PV
-                Readers::new(490, 2, 50, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(487, 5, 21, 131), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(487, 5, 50, 131), // 4021h:01 Math 1 Output Scaling 1 PV
                 Readers::new(496, 2, 21, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(499, 4, 50, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(504, 4, 50, 1), // 4101h:01 Math 1 Input 1 Number
-                Readers::new(514, 4, 50, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(519, 4, 50, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Readers::new(524, 4, 50, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Readers::new(529, 4, 50, 1), // 4140h:01 Math 1 Input 1 Gain
-                Readers::new(534, 3, 50, 1), // 4150h:01 Math 1 Function 1 Operator
-                Readers::new(538, 4, 51, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(543, 4, 51, 1), // 4201h:01 Math 2 Input 1 Number
-                Readers::new(553, 4, 51, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(558, 4, 51, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
-                Readers::new(563, 4, 51, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
-                Readers::new(568, 4, 51, 1), // 4240h:01 Math 2 Input 1 Gain
-                Readers::new(573, 3, 51, 1), // 4250h:01 Math 2 Function 1 Operator
+                Readers::new(499, 9, 50, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(514, 23, 50, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(538, 9, 51, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(553, 23, 51, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
                 Readers::new(583, 10, 25, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(598, 3, 40, 0), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(602, 3, 40, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(598, 7, 40, 132), // 5041h:01 Over Temperature Set Threshold
                 Readers::new(606, 1, 40, 3), // 5050h:01 FD Enable Error Check 1
                 Readers::new(608, 3, 40, 0), // 5051h:01 FD1 Error Response Delay
                 Readers::new(617, 2, 43, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(620, 2, 14, 0), // 6112h:01 AI1 Operating Mode
                 Readers::new(620, 2, 43, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(626, 2, 43, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(629, 2, 43, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(626, 5, 43, 131), // 61A0h:01 AI1 Filter Type
                 Readers::new(635, 2, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(635, 2, 43, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(638, 2, 43, 0), // 7121h:01 AI1 Input Scaling 1 PV
                 Readers::new(641, 2, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
                 Readers::new(641, 2, 43, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(644, 2, 43, 0), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(650, 2, 43, 0), // 7148h:01 AI1 Span Start
+                Readers::new(644, 8, 43, 134), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(654, 2, 43, 0), // 7149h:01 AI1 Span End
             ],
             // Communication parameter, first slot, slots.

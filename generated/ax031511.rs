@@ -4715,185 +4715,113 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(167, 4, 55, 0), // 2050h:01 AI1 Frequency Averaging
-                Readers::new(172, 4, 55, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(167, 9, 55, 133), // 2050h:01 AI1 Frequency Averaging
                 Readers::new(177, 4, 14, 0), // 2102h:01 AI1 Decimal Digits FV
                 Readers::new(177, 4, 55, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(182, 4, 55, 0), // 2103h:01 AI1 Debounce Filter
-                Readers::new(187, 4, 55, 0), // 2104h:01 AI1 Pulse Count to Reset Counter
-                Readers::new(192, 4, 55, 0), // 2105h:01 AI1 Pulse Count in Time Window
-                Readers::new(197, 4, 55, 0), // 2106h:01 AI1 Elapsed Time to Reach Pulse Count
-                Readers::new(202, 4, 55, 0), // 2110h:01 AI1 Error Detect Enable
+                Readers::new(182, 24, 55, 133), // 2103h:01 AI1 Debounce Filter
                 Readers::new(208, 4, 55, 0), // 2111h:01 AI1 Error Clear Hysteresis
                 Readers::new(214, 4, 55, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(235, 14, 0, 0), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(250, 14, 0, 0), // 2520h:01 EC1 Scaling 1 PV
-                Readers::new(265, 14, 0, 0), // 2522h:01 EC1 Scaling 2 PV
+                Readers::new(235, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
                 Readers::new(279, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(279, 1, 59, 1), // 3010h:00 LT1 Input X-Axis Source
                 Readers::new(280, 3, 59, 1), // 3011h:00 LT1 Input X-Axis Number
                 Readers::new(283, 1, 18, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(285, 11, 59, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(297, 11, 59, 1), // 3016h:01 LT1 Point X-Axis PV 1
+                Readers::new(285, 23, 59, 1), // 3015h:01 LT1 X-Axis Type
                 Readers::new(309, 11, 18, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(309, 11, 59, 1), // 3017h:01 LT1 Point Y-Axis PV 1
                 Readers::new(321, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(321, 1, 60, 1), // 3020h:00 LT2 Input X-Axis Source
                 Readers::new(322, 3, 60, 1), // 3021h:00 LT2 Input X-Axis Number
                 Readers::new(325, 1, 19, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(327, 11, 60, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(339, 11, 60, 1), // 3026h:01 LT2 Point X-Axis PV 1
+                Readers::new(327, 23, 60, 1), // 3025h:01 LT2 X-Axis Type
                 Readers::new(351, 11, 19, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(351, 11, 60, 1), // 3027h:01 LT2 Point Y-Axis PV 1
                 Readers::new(363, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(363, 1, 61, 1), // 3030h:00 LT3 Input X-Axis Source
                 Readers::new(364, 3, 61, 1), // 3031h:00 LT3 Input X-Axis Number
                 Readers::new(367, 1, 20, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(369, 11, 61, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(381, 11, 61, 1), // 3036h:01 LT3 Point X-Axis PV 1
+                Readers::new(369, 23, 61, 1), // 3035h:01 LT3 X-Axis Type
                 Readers::new(393, 11, 20, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(393, 11, 61, 1), // 3037h:01 LT3 Point Y-Axis PV 1
                 Readers::new(405, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(405, 1, 62, 1), // 3040h:00 LT4 Input X-Axis Source
                 Readers::new(406, 3, 62, 1), // 3041h:00 LT4 Input X-Axis Number
                 Readers::new(409, 1, 21, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(411, 11, 62, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(423, 11, 62, 1), // 3046h:01 LT4 Point X-Axis PV 1
+                Readers::new(411, 23, 62, 1), // 3045h:01 LT4 X-Axis Type
                 Readers::new(435, 11, 21, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(435, 11, 62, 1), // 3047h:01 LT4 Point Y-Axis PV 1
                 Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(447, 1, 63, 1), // 3050h:00 LT5 Input X-Axis Source
                 Readers::new(448, 3, 63, 1), // 3051h:00 LT5 Input X-Axis Number
                 Readers::new(451, 1, 22, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(453, 11, 63, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(465, 11, 63, 1), // 3056h:01 LT5 Point X-Axis PV 1
+                Readers::new(453, 23, 63, 1), // 3055h:01 LT5 X-Axis Type
                 Readers::new(477, 11, 22, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(477, 11, 63, 1), // 3057h:01 LT5 Point Y-Axis PV 1
                 Readers::new(489, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(489, 1, 64, 1), // 3060h:00 LT6 Input X-Axis Source
                 Readers::new(490, 3, 64, 1), // 3061h:00 LT6 Input X-Axis Number
                 Readers::new(493, 1, 23, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(495, 11, 64, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(507, 11, 64, 1), // 3066h:01 LT6 Point X-Axis PV 1
+                Readers::new(495, 23, 64, 1), // 3065h:01 LT6 X-Axis Type
                 Readers::new(519, 11, 23, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(519, 11, 64, 1), // 3067h:01 LT6 Point Y-Axis PV 1
                 Readers::new(531, 1, 24, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(531, 1, 65, 1), // 3070h:00 LT7 Input X-Axis Source
                 Readers::new(532, 3, 65, 1), // 3071h:00 LT7 Input X-Axis Number
                 Readers::new(535, 1, 24, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(537, 11, 65, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(549, 11, 65, 1), // 3076h:01 LT7 Point X-Axis PV 1
+                Readers::new(537, 23, 65, 1), // 3075h:01 LT7 X-Axis Type
                 Readers::new(561, 11, 24, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(561, 11, 65, 1), // 3077h:01 LT7 Point Y-Axis PV 1
                 Readers::new(573, 1, 25, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(573, 1, 66, 1), // 3080h:00 LT8 Input X-Axis Source
                 Readers::new(574, 3, 66, 1), // 3081h:00 LT8 Input X-Axis Number
                 Readers::new(577, 1, 25, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(579, 11, 66, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(591, 11, 66, 1), // 3086h:01 LT8 Point X-Axis PV 1
+                Readers::new(579, 23, 66, 1), // 3085h:01 LT8 X-Axis Type
                 Readers::new(603, 11, 25, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(603, 11, 66, 1), // 3087h:01 LT8 Point Y-Axis PV 1
                 Readers::new(615, 1, 26, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(615, 1, 67, 1), // 3090h:00 LT9 Input X-Axis Source
                 Readers::new(616, 3, 67, 1), // 3091h:00 LT9 Input X-Axis Number
                 Readers::new(619, 1, 26, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(621, 11, 67, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(633, 11, 67, 1), // 3096h:01 LT9 Point X-Axis PV 1
+                Readers::new(621, 23, 67, 1), // 3095h:01 LT9 X-Axis Type
                 Readers::new(645, 11, 26, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(645, 11, 67, 1), // 3097h:01 LT9 Point Y-Axis PV 1
                 Readers::new(657, 1, 27, 1), // 30A0h:00 LT10 Input X-Axis Source
                 Readers::new(657, 1, 68, 1), // 30A0h:00 LT10 Input X-Axis Source
                 Readers::new(658, 3, 68, 1), // 30A1h:00 LT10 Input X-Axis Number
                 Readers::new(661, 1, 27, 1), // 30A4h:00 LT10 Y-Axis Decimal Digits PV
-                Readers::new(663, 11, 68, 1), // 30A5h:01 LT10 X-Axis Type
-                Readers::new(675, 11, 68, 1), // 30A6h:01 LT10 Point X-Axis PV 1
+                Readers::new(663, 23, 68, 1), // 30A5h:01 LT10 X-Axis Type
                 Readers::new(687, 11, 27, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
                 Readers::new(687, 11, 68, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
                 Readers::new(700, 3, 69, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(712, 3, 69, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(716, 3, 69, 1), // 3402h:01 LB1 Function Logical Operator 1
-                Readers::new(720, 5, 69, 1), // 3411h:01 Argument 1 Source
-                Readers::new(726, 5, 69, 1), // 3412h:01 Argument 1 Source
-                Readers::new(732, 5, 69, 1), // 3413h:01 Argument 1 Source
-                Readers::new(738, 5, 69, 1), // 3421h:01 Argument 1 Source
-                Readers::new(744, 5, 69, 1), // 3422h:01 Argument 1 Source
-                Readers::new(750, 5, 69, 1), // 3423h:01 Argument 1 Source
-                Readers::new(756, 5, 69, 1), // 3431h:01 Argument 1 Source
-                Readers::new(762, 5, 69, 1), // 3432h:01 Argument 1 Source
-                Readers::new(768, 5, 69, 1), // 3433h:01 Argument 1 Source
-                Readers::new(774, 3, 70, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(778, 3, 70, 1), // 3502h:01 LB2 Function Logical Operator 1
-                Readers::new(782, 5, 70, 1), // 3511h:01 Argument 1 Source
-                Readers::new(788, 5, 70, 1), // 3512h:01 Argument 1 Source
-                Readers::new(794, 5, 70, 1), // 3513h:01 Argument 1 Source
-                Readers::new(800, 5, 70, 1), // 3521h:01 Argument 1 Source
-                Readers::new(806, 5, 70, 1), // 3522h:01 Argument 1 Source
-                Readers::new(812, 5, 70, 1), // 3523h:01 Argument 1 Source
-                Readers::new(818, 5, 70, 1), // 3531h:01 Argument 1 Source
-                Readers::new(824, 5, 70, 1), // 3532h:01 Argument 1 Source
-                Readers::new(830, 5, 70, 1), // 3533h:01 Argument 1 Source
-                Readers::new(836, 3, 71, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(840, 3, 71, 1), // 3602h:01 LB3 Function Logical Operator 1
-                Readers::new(844, 5, 71, 1), // 3611h:01 Argument 1 Source
-                Readers::new(850, 5, 71, 1), // 3612h:01 Argument 1 Source
-                Readers::new(856, 5, 71, 1), // 3613h:01 Argument 1 Source
-                Readers::new(862, 5, 71, 1), // 3621h:01 Argument 1 Source
-                Readers::new(868, 5, 71, 1), // 3622h:01 Argument 1 Source
-                Readers::new(874, 5, 71, 1), // 3623h:01 Argument 1 Source
-                Readers::new(880, 5, 71, 1), // 3631h:01 Argument 1 Source
-                Readers::new(886, 5, 71, 1), // 3632h:01 Argument 1 Source
-                Readers::new(892, 5, 71, 1), // 3633h:01 Argument 1 Source
+                Readers::new(712, 61, 69, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(774, 61, 70, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(836, 61, 71, 1), // 3601h:01 LB3 Lookup Table Number 1
                 Readers::new(898, 4, 72, 0), // 4000h:01 Math 1 Enable
-                Readers::new(903, 4, 31, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(903, 4, 72, 0), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(908, 4, 31, 0), // 4023h:01 Math 1 Output Scaling 2 PV
-                Readers::new(908, 4, 72, 0), // 4023h:01 Math 1 Output Scaling 2 PV
+                Readers::new(903, 9, 31, 133), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(903, 9, 72, 133), // 4021h:01 Math 1 Output Scaling 1 PV
                 Readers::new(918, 4, 31, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(923, 4, 72, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(928, 4, 72, 1), // 4101h:01 Math 1 Input 1 Number
-                Readers::new(938, 4, 72, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(943, 4, 72, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Readers::new(948, 4, 72, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Readers::new(953, 4, 72, 1), // 4140h:01 Math 1 Input 1 Gain
-                Readers::new(958, 3, 72, 1), // 4150h:01 Math 1 Function 1 Operator
-                Readers::new(962, 4, 73, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(967, 4, 73, 1), // 4201h:01 Math 2 Input 1 Number
-                Readers::new(977, 4, 73, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(982, 4, 73, 1), // 4220h:01 Math 2 Input 1 Scaling 1 FV
-                Readers::new(987, 4, 73, 1), // 4222h:01 Math 2 Input 1 Scaling 2 FV
-                Readers::new(992, 4, 73, 1), // 4240h:01 Math 2 Input 1 Gain
-                Readers::new(997, 3, 73, 1), // 4250h:01 Math 2 Function 1 Operator
-                Readers::new(1001, 4, 74, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1006, 4, 74, 1), // 4301h:01 Math 3 Input 1 Number
-                Readers::new(1016, 4, 74, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
-                Readers::new(1021, 4, 74, 1), // 4320h:01 Math 3 Input 1 Scaling 1 FV
-                Readers::new(1026, 4, 74, 1), // 4322h:01 Math 3 Input 1 Scaling 2 FV
-                Readers::new(1031, 4, 74, 1), // 4340h:01 Math 3 Input 1 Gain
-                Readers::new(1036, 3, 74, 1), // 4350h:01 Math 3 Function 1 Operator
-                Readers::new(1040, 4, 75, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1045, 4, 75, 1), // 4401h:01 Math 4 Input 1 Number
-                Readers::new(1055, 4, 75, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
-                Readers::new(1060, 4, 75, 1), // 4420h:01 Math 4 Input 1 Scaling 1 FV
-                Readers::new(1065, 4, 75, 1), // 4422h:01 Math 4 Input 1 Scaling 2 FV
-                Readers::new(1070, 4, 75, 1), // 4440h:01 Math 4 Input 1 Gain
-                Readers::new(1075, 3, 75, 1), // 4450h:01 Math 4 Function 1 Operator
+                Readers::new(923, 9, 72, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(938, 23, 72, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(962, 9, 73, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(977, 23, 73, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(1001, 9, 74, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1016, 23, 74, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
+                Readers::new(1040, 9, 75, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1055, 23, 75, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
                 Readers::new(1085, 10, 37, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(1100, 3, 52, 0), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(1104, 3, 52, 0), // 5042h:01 Over Temperature Clear Threshold
+                Readers::new(1100, 7, 52, 132), // 5041h:01 Over Temperature Set Threshold
                 Readers::new(1108, 1, 52, 3), // 5050h:01 FD Enable Error Check 1
                 Readers::new(1110, 3, 52, 0), // 5051h:01 FD1 Error Response Delay
                 Readers::new(1119, 4, 55, 0), // 6110h:01 AI1 Sensor Type
                 Readers::new(1124, 4, 14, 0), // 6112h:01 AI1 Operating Mode
                 Readers::new(1124, 4, 55, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1134, 4, 55, 0), // 61A0h:01 AI1 Filter Type
-                Readers::new(1139, 4, 55, 0), // 61A1h:01 AI1 Filter Constant
+                Readers::new(1134, 9, 55, 133), // 61A0h:01 AI1 Filter Type
                 Readers::new(1149, 4, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(1149, 4, 55, 0), // 7120h:01 AI1 Input Scaling 1 FV
                 Readers::new(1154, 4, 55, 0), // 7121h:01 AI1 Input Scaling 1 PV
                 Readers::new(1159, 4, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
                 Readers::new(1159, 4, 55, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1164, 4, 55, 0), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(1174, 4, 55, 0), // 7148h:01 AI1 Span Start
+                Readers::new(1164, 14, 55, 138), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(1180, 4, 55, 0), // 7149h:01 AI1 Span End
             ],
             // Communication parameter, first slot, slots.

@@ -161,7 +161,53 @@ pub fn of_settings(device: &Device, entries: &Entries) -> Result<Vec<Readers>, E
             "a device can have at most 65,536 sources and channels of blocks",
         )
     };
-    rows(&readers).ok_or_else(too_many)
+    let settings: BTreeSet<u16> = settings().map(|placed| placed.entry).collect();
+    Ok(bridge_gaps(
+        &rows(&readers).ok_or_else(too_many)?,
+        &settings,
+    ))
+}
+
+/// Joins rows across entries that are no settings, such as the sub-index 0 between two arrays. Nothing
+/// looks those entries up, so it does not matter what the longer rows say about them.
+fn bridge_gaps(rows: &[Readers], settings: &BTreeSet<u16>) -> Vec<Readers> {
+    let (mut all, mut open) = (Vec::<Readers>::new(), 0);
+    for next in rows.chunk_by(|a, b| a.entry == b.entry) {
+        let joined = (all[open..].iter().zip(next)).map(|(row, next)| {
+            let gap = row.entry + u16::from(row.count)..next.entry;
+            bridged(*row, *next).filter(|_| settings.range(gap).next().is_none())
+        });
+        match joined.collect::<Option<Vec<_>>>() {
+            Some(joined) if all.len() - open == next.len() => all[open..].copy_from_slice(&joined),
+            _ => {
+                open = all.len();
+                all.extend(next);
+            }
+        }
+    }
+    all
+}
+
+/// A row that reaches on to the end of a later one, if both have the same readers.
+fn bridged(mut row: Readers, next: Readers) -> Option<Readers> {
+    let distance = u8::try_from(next.entry - row.entry).ok()?;
+    let period = match row.width {
+        0 => distance,
+        Readers::REPEATS.. => row.width - Readers::REPEATS,
+        _ => 0,
+    };
+    let fits = match next.width {
+        0 => (next.count..Readers::REPEATS).contains(&period) && distance.is_multiple_of(period),
+        width => width == row.width,
+    };
+    if !fits || row.bit != next.bit {
+        return None;
+    }
+    if next.width == 0 {
+        row.width = Readers::REPEATS + period;
+    }
+    row.count = distance.checked_add(next.count)?;
+    Some(row)
 }
 
 /// Packs the readers into rows; `None` if there are too many.
@@ -175,7 +221,7 @@ fn rows(readers: &ByEntry) -> Option<Vec<Readers>> {
         let bits: Vec<usize> = bits.iter().copied().collect();
         let stretches = bits
             .chunk_by(|a, b| a + 1 == *b)
-            .flat_map(|bits| bits.chunks(u8::MAX.into()));
+            .flat_map(|bits| bits.chunks(usize::from(Readers::REPEATS) - 1));
         let own = stretches.map(|bits| {
             Some(Readers::new(
                 entry,

@@ -153,7 +153,10 @@ impl<const SOURCES: usize, const BYTES: usize> Schedule<SOURCES, BYTES> {
             || changed && (self.progress.behind || self.sets.unselective != [0; BYTES]);
         if all {
             self.sets.renewed = [u8::MAX; BYTES];
-            outdated(context).fill(u8::MAX);
+            // One by one, as filling the bytes would link the compiler's `memset`.
+            for reader in 0..SOURCES + 8 * BYTES {
+                bytes::set_bit(outdated(context), reader);
+            }
         }
         while let Some(reader) = take_outdated(context, SOURCES, usize::MAX) {
             bytes::set_bit(&mut self.sets.waiting, reader - SOURCES);

@@ -275,6 +275,12 @@ pub(super) fn tell_readers(table: &[Readers], entry: usize, bits: &mut [u8]) {
         }
         let (first, count) = match row.width {
             0 => (position, 1),
+            width @ Readers::REPEATS.. => (
+                position
+                    .checked_rem((width - Readers::REPEATS).into())
+                    .unwrap_or(0),
+                1,
+            ),
             width => (0, width.into()),
         };
         for n in first..first + count {

@@ -241,3 +241,9 @@ record! {
         behaviour: u8,
     }
 }
+
+impl Readers {
+    /// A `width` of this plus a period acts like 0, but the readers start again after each period. So one
+    /// row serves the arrays of a block's channels in consecutive objects.
+    pub const REPEATS: u8 = 128;
+}
