@@ -39,7 +39,7 @@ impl Num {
 
     /// Sets an entry to the nearest value of its type, without limits or rules. Does nothing to a
     /// constant or an expression.
-    #[inline]
+    #[inline(always)]
     pub fn set(&self, context: &mut Context<'_>, channel: usize, value: i32) {
         self.0.set_int(&mut context.od, channel, value);
     }
@@ -70,8 +70,11 @@ impl Real {
     }
 
     /// Does what [`Num::set`] does.
+    #[inline]
     pub fn set(&self, context: &mut Context<'_>, channel: usize, value: f32) {
-        self.0.set(&mut context.od, channel, Number::Real(value));
+        if !self.0.is_read_only() {
+            self.0.set(&mut context.od, channel, Number::Real(value));
+        }
     }
 }
 

@@ -62,15 +62,39 @@ impl Operand {
         }
     }
 
-    #[inline]
+    /// A block's operands are constants, so only the arm that a handle takes is compiled. A device then
+    /// links [`Self::set`] only if it has a result that must be looked up.
+    #[inline(always)]
     pub(super) fn set_int(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
+        match *self {
+            Self::Split(count, [first, second]) => match channel.checked_sub(count.into()) {
+                None => first.set_part(od, channel, value),
+                Some(later) => second.set_part(od, later, value),
+            },
+            _ => self.set_part(od, channel, value),
+        }
+    }
+
+    #[inline(always)]
+    fn set_part(&self, od: &mut Editor<'_>, channel: usize, value: i32) {
         match self {
             // Most results have one of these two types, and blocks set them in every cycle.
             Self::Cells(cells) if cells.cell == Cell::I16 => cells.set_i16(od, channel, value),
             Self::Cells(cells) if cells.cell == Cell::U8 => cells.set_u8(od, channel, value),
             Self::Cells(cells) => cells.set_channel(od, channel, value),
+            Self::Bits(bits) => bits.set(od, channel, value != 0),
+            _ if self.is_read_only() => {}
             _ => self.set_other_int(od, channel, value),
         }
+    }
+
+    /// Whether it is a constant or an expression, which cannot be set.
+    #[inline(always)]
+    pub(super) fn is_read_only(&self) -> bool {
+        matches!(
+            self,
+            Self::Literal(_) | Self::RealLiteral(_) | Self::Formula(..)
+        )
     }
 
     #[inline(never)]
@@ -89,12 +113,7 @@ impl Operand {
                 );
             }
             Self::Cells(cells) => cells.set(od, cells.at(channel), saturated(value).unwrap_or(0)),
-            Self::Bits(bits) => {
-                let (bit, entry) = bits.at(channel);
-                if bytes::put_bit(od.image, bit, value.is_true()) {
-                    od.mark_changed(entry, bits.signals);
-                }
-            }
+            Self::Bits(bits) => bits.set(od, channel, value.is_true()),
             Self::Entries(first, step) => {
                 let place = od.place(nth(first, step, channel) as u16);
                 if let Some(data) = value.encode(&place, Services::ALL) {
@@ -237,6 +256,14 @@ impl Cells {
 }
 
 impl Bits {
+    #[inline(never)]
+    fn set(&self, od: &mut Editor<'_>, channel: usize, value: bool) {
+        let (bit, entry) = self.at(channel);
+        if bytes::put_bit(od.image, bit, value) {
+            od.mark_changed(entry, self.signals);
+        }
+    }
+
     /// The bit within the image, and the entry, of a channel.
     #[inline]
     fn at(&self, channel: usize) -> (usize, usize) {
