@@ -155,15 +155,8 @@ impl<'a, D: Dictionary> Scope<'a, D> {
             op::SOURCE => return self.source(),
             operator => {
                 let mut value = self.eval();
-                // The left side of `or` and `and` can decide alone, and then may stand for the right.
-                let decisive = if value.is_true() { Op::Or } else { Op::And };
-                let right = if operator == op::BINARY + decisive as u8 {
-                    self.skip();
-                    value
-                } else {
-                    self.eval()
-                };
-                Self::apply(operator, &mut value, &right);
+                // Even `and` and `or` need both sides, as they give nothing if either does.
+                Self::apply(operator, &mut value, &self.eval());
                 return value;
             }
         })
