@@ -128,6 +128,8 @@ def test_the_heartbeat_follows_the_state(master, node):
 
 def test_guarding_toggles_and_its_loss_raises_an_emcy(master, node):
     node.sdo[0x100C].raw = 100
+    # A master that connects quickly has seen the boot-up, which has the identifier of the answers.
+    master.forget_frames()
     node.sdo[0x100D].raw = 3
     for expected in [b"\x7f", b"\xff"]:
         master.send_message(0x705, b"", remote=True)
