@@ -177,6 +177,16 @@ impl<'a> Classifier<'a> {
     }
 }
 
+/// The most bytes that a string or a domain holds in the image, given the length of its initial value.
+pub fn room(entry: &Entry, initial: usize) -> usize {
+    initial.max(match entry.capacity {
+        Some(capacity) => capacity as usize,
+        None if entry.access.is_writable() => WRITABLE_CAPACITY,
+        None if initial == 0 => LIVE_CAPACITY,
+        None => 0,
+    })
+}
+
 /// The bytes of a value in the image.
 fn slot(entry: &Entry, initial: Option<&Value>, constant: bool) -> Result<Vec<u8>, Error> {
     let mut wire = initial.map_or_else(Vec::new, |value| value.to_wire(entry.data_type, 0));
@@ -184,14 +194,12 @@ fn slot(entry: &Entry, initial: Option<&Value>, constant: bool) -> Result<Vec<u8
         wire.resize(size, 0);
         return Ok(wire);
     }
-    let capacity = match entry.capacity {
-        _ if constant => 0,
-        Some(capacity) => capacity as usize,
-        None if entry.access.is_writable() => WRITABLE_CAPACITY,
-        None if wire.is_empty() => LIVE_CAPACITY,
-        None => 0,
+    let capacity = if constant {
+        wire.len()
+    } else {
+        room(entry, wire.len())
     };
-    let size = capacity.max(wire.len()) + Class::LENGTH_PREFIX;
+    let size = capacity + Class::LENGTH_PREFIX;
     if size > u16::MAX.into() {
         let message = "a value can hold at most 65,533 bytes; stream more through a domain \
                        that has no default and no capacity";

@@ -16,6 +16,7 @@ mod series;
 mod sources;
 
 pub use bindings::{Channels, Elements, Faults, Handle};
+pub use classes::room;
 pub use owned::OwnedDictionary;
 
 use od_model::{Address, Device, Span};

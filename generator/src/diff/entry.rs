@@ -46,18 +46,15 @@ impl<'a> At<'a> {
         Some(&self.side.device.enums[self.entry.enumeration?])
     }
 
-    /// The most bytes that a string or a domain takes. docs/spec.md gives the rule for one without a `capacity`.
+    /// The most bytes that a string or a domain takes. A domain without a `capacity` counts as unlimited.
     fn room(self) -> usize {
         let entry = self.entry;
         let initial = entry
             .initial()
             .map_or(0, |value| value.to_wire(entry.data_type, 1).len());
         match entry.capacity {
-            Some(capacity) => initial.max(capacity as usize),
             None if entry.data_type == DataType::Domain => usize::MAX,
-            None if entry.access.is_writable() => initial.max(255),
-            None if initial == 0 => 32,
-            None => initial,
+            _ => od_lower::room(entry, initial),
         }
     }
 }
