@@ -2,9 +2,9 @@
 
 use crate::emit::loss::{self, Target};
 use crate::emit::{eds, yaml};
-use crate::interchange::update::DraftUpdate;
 use crate::pipeline;
 use crate::report::{Finding, Report, Severity, review};
+use od_model::update::DraftUpdate;
 use od_model::{Device, Entry, Object, Origin, Store};
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -21,7 +21,7 @@ enum Source {
     Spec(Box<Spec>),
     Vendor(Box<Device>),
     #[cfg(feature = "cli")]
-    Manual(Box<read::manual::Manual>),
+    Manual(Box<od_manual::Manual>),
 }
 
 /// What `odgen generate` writes for one device.
@@ -78,7 +78,7 @@ impl Input {
 
     /// The tables of defaults that a manual has.
     #[cfg(feature = "cli")]
-    pub(crate) fn updates(&self) -> &[crate::interchange::update::DraftUpdate] {
+    pub(crate) fn updates(&self) -> &[od_model::update::DraftUpdate] {
         match &self.source {
             Source::Manual(manual) => &manual.updates,
             _ => &[],

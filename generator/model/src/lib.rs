@@ -9,9 +9,12 @@ mod eval;
 mod expr;
 mod group;
 mod kept;
+pub mod limits;
+pub mod literal;
 mod object;
 mod pdo;
 mod ranges;
+pub mod update;
 mod value;
 
 pub use behaviour::*;

@@ -2,5 +2,3 @@
 
 pub(crate) mod cia306;
 pub(crate) mod cia311;
-#[cfg(feature = "cli")]
-pub(crate) mod update;

@@ -1,7 +1,7 @@
 //! Turns the attributes that an EDS and an XDD share into entries and objects.
 
-use super::literal;
 use crate::report::{Finding, Report};
+use od_model::literal;
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::HashMap;
 

@@ -3,9 +3,8 @@
 mod detect;
 mod eds;
 mod fields;
-pub(crate) mod literal;
 #[cfg(feature = "cli")]
-pub(crate) mod manual;
+mod manual;
 mod xdd;
 
 use crate::files::{decoded, load};
@@ -21,13 +20,13 @@ pub(crate) enum Content {
     /// An EDS, DCF, XDD or XDC.
     Vendor(Box<Device>),
     #[cfg(feature = "cli")]
-    Manual(Box<manual::Manual>),
+    Manual(Box<od_manual::Manual>),
 }
 
 /// Reads the content of a file of any format; `None` after an error.
 pub(crate) fn parse(path: &Path, bytes: &[u8], report: &mut Report) -> Option<Content> {
     #[cfg(feature = "cli")]
-    if manual::is_binary(bytes) {
+    if od_manual::is_binary(bytes) {
         let file = report.add_file(path, "".into(), true);
         return Some(Content::Manual(manual::binary(bytes, file, report)?.into()));
     }

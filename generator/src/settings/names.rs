@@ -1,6 +1,6 @@
 //! The names by which a settings file can mean an entry.
 
-use crate::read::literal;
+use od_model::literal;
 use od_model::{Address, Device};
 use std::collections::HashMap;
 

@@ -1,9 +1,9 @@
 //! One value of a settings file. Booleans, numbers and units are spelt as in a spec.
 
 use crate::notation::{Quantity, boolean, signed, unit_of};
-use crate::read::literal;
 use crate::report::{Finding, Report};
 use crate::spec::yaml::Node;
+use od_model::literal;
 use od_model::{Address, DataType, Device, Entry, Value};
 
 type Res<T> = Result<T, Box<Finding>>;

@@ -9,11 +9,11 @@ mod object;
 mod pdos;
 mod updates;
 
-use crate::interchange::update::DraftUpdate;
 use entry::Enums;
 use instances::Run;
 use names::Names;
 use node::{Node, Pair, pair, word};
+use od_model::update::DraftUpdate;
 use od_model::{Address, Device, Object, Pdo};
 use std::collections::{BTreeSet, HashMap, HashSet};
 

@@ -1,7 +1,7 @@
 //! A manual's table of defaults as a group with a table and a rule.
 
 use super::node::{Node, Pair, pair, text, word};
-use crate::interchange::update::{DraftRow, DraftUpdate};
+use od_model::update::{DraftRow, DraftUpdate};
 use od_model::{Address, Device};
 
 /// The group's keys and the remarks on it. `name` gives an object's name, if it has one of its own.

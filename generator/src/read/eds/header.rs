@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::objects::Reader;
 use crate::interchange::cia306::{BIT_RATES, LISTS, list_of};
 use crate::read::fields::Text;
-use crate::read::literal;
+use od_model::literal;
 use od_model::{Info, Span};
 use std::collections::HashSet;
 

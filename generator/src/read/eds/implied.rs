@@ -3,7 +3,7 @@
 use super::layout::{self, Family, Layout};
 use super::objects::{Reader, numbered};
 use crate::limits;
-use crate::read::literal;
+use od_model::literal;
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::{BTreeMap, HashMap};
 

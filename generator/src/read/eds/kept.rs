@@ -7,9 +7,9 @@ use super::objects::Reader;
 use crate::interchange::cia306::{self, BIT_RATES, COMMISSIONING, EXACT, LISTS, PDO_COUNTS, QUIET};
 use crate::notation::join_unit;
 use crate::read::fields::Text;
-use crate::read::literal;
 use indexmap::IndexMap;
 use od_eds::Key;
+use od_model::literal;
 use od_model::{Device, Info, Kept, Remark};
 
 pub(super) fn is_any(key: &str, names: &[&str]) -> bool {

@@ -8,13 +8,13 @@ mod layout;
 mod objects;
 
 use super::fields::Builder;
-use super::literal;
 use crate::interchange::cia306::LISTS;
 use crate::limits::{self, MAX_ENTRIES};
 use crate::report::{FileId, Finding, Report};
 use ini::Ini;
 use layout::Layout;
 use objects::Reader;
+use od_model::literal;
 use od_model::{Device, Origin};
 use std::collections::BTreeMap;
 

@@ -6,9 +6,9 @@ use super::layout::{Family, Part};
 use crate::interchange::cia306::DENOTATION;
 use crate::notation::standard_unit;
 use crate::read::fields::{Builder, Fields, Ranged, Text};
-use crate::read::literal;
 use crate::report::Finding;
 use od_eds::Key;
+use od_model::literal;
 use od_model::{Address, DataType, Entry, Kind, Object, Remark, Value};
 use std::borrow::Cow;
 

@@ -2,7 +2,7 @@
 
 use super::objects::text_of;
 use super::{Xml, is};
-use crate::read::literal;
+use od_model::literal;
 use od_model::{DataType, Entry, Enum, Member, merged};
 use roxmltree::{Node, NodeId};
 use std::collections::{HashMap, HashSet};

@@ -3,8 +3,8 @@
 use super::{Xml, is};
 use crate::interchange::cia306::{self, COMMISSIONING};
 use crate::interchange::cia311::{self, TYPES};
-use crate::read::literal;
 use indexmap::IndexSet;
+use od_model::literal;
 use od_model::{Info, Kept, Remark, Section};
 use roxmltree::Node;
 

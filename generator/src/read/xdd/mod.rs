@@ -6,9 +6,9 @@ mod kept;
 mod objects;
 
 use super::fields::{Builder, Text};
-use super::literal;
 use crate::limits::{self, MAX_ENTRIES};
 use crate::report::{FileId, Finding, Report};
+use od_model::literal;
 use od_model::{Device, Info, Origin, Span};
 use roxmltree::{Document, Error, Node};
 

@@ -7,7 +7,7 @@ use crate::interchange::cia311::{self, ACCESS, STRING_LENGTH, TYPES};
 use crate::limits::{self, MAX_ENTRIES};
 use crate::notation::join_unit;
 use crate::read::fields::{Builder, Fields, Text};
-use crate::read::literal;
+use od_model::literal;
 use od_model::{Address, DataType, Entry, Enum, Kind, Object, Remark, Value, merged};
 use roxmltree::Node;
 use std::collections::{BTreeMap, HashMap};

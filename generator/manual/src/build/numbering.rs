@@ -1,0 +1,89 @@
+//! The numbers that printed sub-indices stand for.
+
+use crate::cell::role::Role;
+use crate::cell::sub::{Digits, Subs};
+use crate::document::Cell;
+use crate::finding::Doubts;
+use crate::record::Record;
+
+/// Whether a sub-index has a letter but no mark, and so shows that bare ones are hex.
+pub(super) fn has_lettered_sub(record: &Record) -> bool {
+    let mut texts = record
+        .entries
+        .iter()
+        .filter_map(|facts| facts.get(Role::Sub));
+    texts.any(|cell| {
+        cell.text.len() <= 2
+            && cell.text.ends_with(|c: char| c.is_ascii_hexdigit())
+            && cell.text.contains(char::is_alphabetic)
+    })
+}
+
+/// Whether bare sub-indices are hex: one has a letter, or sub-index 0 counts them so; or else this
+/// table or another one says so, and 10 does not follow 9.
+pub(super) fn is_hex(
+    record: &Record,
+    all: &[Option<Subs>],
+    count: Option<u8>,
+    lettered: bool,
+) -> bool {
+    let has = |number| {
+        all.iter()
+            .flatten()
+            .any(|subs| matches!(subs.first, Digits::Bare(own, _) if own == number))
+    };
+    let counted = match (all.last(), count.map(u16::from)) {
+        (
+            Some(Some(Subs {
+                last: Digits::Bare(decimal @ 10.., hex),
+                ..
+            })),
+            Some(count),
+        ) => [*decimal, *hex].contains(&count).then_some(count == *hex),
+        _ => None,
+    };
+    has_lettered_sub(record)
+        || counted.unwrap_or((record.has_hex_subs || lettered) && !(has(9) && has(10)))
+}
+
+/// The first and last sub-index of a row. Of readings that differ, the one that sub-index 0 confirms wins.
+pub(super) fn range(
+    subs: &Subs,
+    hex: bool,
+    count: Option<u8>,
+    place: &Cell,
+    doubts: &mut Doubts<'_>,
+) -> Option<(u8, u8)> {
+    let first = subs.first.value(hex)?;
+    let printed = subs
+        .last
+        .value(hex)
+        .or(count.filter(|_| subs.last == Digits::Count));
+    let by_variable = subs
+        .variable
+        .as_ref()
+        .and_then(|(_, low, high)| u8::try_from(i128::from(first) + high - low).ok());
+    let as_decimal = printed
+        .filter(|_| subs.first != subs.last)
+        .and_then(|last| format!("{last:X}").parse().ok());
+    let readings = [printed, by_variable, as_decimal]
+        .into_iter()
+        .flatten()
+        .filter(|last| *last >= first);
+    let last = readings
+        .clone()
+        .find(|last| Some(*last) == count)
+        .or(by_variable.filter(|last| Some(*last) == as_decimal))
+        .or(readings.clone().next())?;
+    if Some(last) != printed || by_variable.is_some_and(|other| other != last) {
+        let message = format!(
+            "the sub-indices {} do not agree with their count, and are read as {first} to {last}",
+            place.quoted()
+        );
+        match Some(last) == count {
+            true => doubts.note("sub-index-range", place, &message),
+            false => doubts.raise("sub-index-range", place, &message),
+        }
+    }
+    Some((first, last))
+}

@@ -1,0 +1,140 @@
+//! The values that an entry allows.
+
+use super::number::{self, Number};
+use super::{after_to, bracketed, is_nothing, run, starts_with_digit, traits};
+use crate::lookup::word_starts;
+use crate::vocabulary::{AND, MINUS, NO_VALUES, PLUS_MINUS, SEE, TABLE};
+
+/// The most values and spans in one cell.
+const MAX_ITEMS: usize = 256;
+
+/// The low and the high end of a span, which are the same for a single value.
+type Item = (Number, Number);
+
+/// What a cell in the range column says.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Range {
+    /// No limit of its own: nothing, a type's name, or a reference in words.
+    Open,
+    /// Single values and spans, as printed.
+    Items(Vec<Item>),
+    /// It has numbers, but they make no fixed limits.
+    Unreadable,
+}
+
+/// The number of the table that a text starts to name, and the text after it.
+pub(crate) fn table_number(text: &str) -> Option<(&str, &str)> {
+    let text = TABLE.strip(text)?.trim_start();
+    let own = run(text, |c| matches!(c, '0'..='9' | '.' | '-'))
+        .0
+        .trim_end_matches(['.', '-']);
+    starts_with_digit(own).then(|| text.split_at(own.len()))
+}
+
+/// The number of the table that a cell refers to.
+pub(crate) fn table(text: &str) -> Option<&str> {
+    word_starts(text)
+        .find_map(|at| table_number(&text[at..]))
+        .map(|(number, _)| number)
+}
+
+/// The range, and the unit that is printed in it.
+pub(crate) fn read(text: &str) -> (Range, &str) {
+    let own = SEE
+        .split(text)
+        .map_or(text, |(before, _)| before)
+        .trim_end_matches([' ', '\n', '.', ',', ':', ';', '(']);
+    if is_nothing(own) || traits::data_type(own).is_some() {
+        return (Range::Open, "");
+    }
+    let inner = bracketed(own)
+        .filter(|(inner, rest)| rest.is_empty() && !inner.contains('('))
+        .map_or(own, |(inner, _)| inner);
+    let mut unit = "";
+    let range = match items(inner, &mut unit).as_deref() {
+        Some(&[(low, a), (b, high)]) if own.starts_with('[') && a == low && b == high => {
+            Range::Items(vec![(low, high)])
+        }
+        Some(items) => Range::Items(items.to_vec()),
+        None if own.contains(|c: char| c.is_ascii_digit()) && table(own).is_none() => {
+            Range::Unreadable
+        }
+        None => Range::Open,
+    };
+    (range, unit)
+}
+
+fn items<'t>(mut text: &'t str, unit: &mut &'t str) -> Option<Vec<Item>> {
+    let mut end = |text: &'t str| {
+        let (number, rest) = number::leading(text)?;
+        *unit = number::unit(rest).map_or(*unit, |(own, _)| own);
+        Some((number, number::after_remarks(rest)))
+    };
+    if let Some(magnitude) = PLUS_MINUS.strip(text) {
+        return end(magnitude)
+            .filter(|(_, rest)| rest.is_empty())
+            .map(|(high, _)| vec![(high.negated(), high)]);
+    }
+    // Commas with no blank after them part a list, unless they part thousands.
+    if text == "0,1"
+        || text.matches(',').count() > 1
+            && text
+                .split(',')
+                .all(|item| item.len() < 3 && number::whole(item).is_some())
+    {
+        return text
+            .split(',')
+            .map(|item| number::leading(item).map(|(own, _)| (own, own)))
+            .collect();
+    }
+    // What is reserved is no value to use, and the numbers of bits are none at all.
+    (!NO_VALUES.is_within(text) || !text.contains([':', '='])).then_some(())?;
+    let mut items = Vec::new();
+    while items.len() < MAX_ITEMS {
+        let (low, rest) = end(text)?;
+        let (high, rest) = after_to(rest).and_then(&mut end).unwrap_or((low, rest));
+        items.push((low, high));
+        let meaning = after_meaning_sign(rest)
+            .filter(|meaning| !starts_with_digit(meaning) || rest.starts_with([':', '=']));
+        text = match meaning {
+            Some(meaning) => word_starts(meaning)
+                .skip(1)
+                .map(|at| &meaning[at..])
+                .find(|rest| starts_explained(rest))
+                .unwrap_or(""),
+            None if rest.is_empty()
+                || starts_explained(rest)
+                || low == high
+                    && number::leading(rest)
+                        .is_some_and(|(_, after)| bracketed(after).is_some()) =>
+            {
+                rest
+            }
+            None => AND.strip(rest)?,
+        };
+        if text.is_empty() {
+            return Some(items);
+        }
+    }
+    None
+}
+
+/// The text after the sign between a value and its meaning.
+fn after_meaning_sign(text: &str) -> Option<&str> {
+    MINUS
+        .strip(text)
+        .or(text.trim_start().strip_prefix([':', '=']))
+        .map(str::trim_start)
+}
+
+/// Whether a text starts as `1 = on`, `1 - on` and `1...127: node` do.
+fn starts_explained(text: &str) -> bool {
+    number::leading(text).is_some_and(|(_, rest)| {
+        let rest = after_to(rest)
+            .and_then(number::leading)
+            .map_or(rest, |(_, rest)| rest);
+        after_meaning_sign(rest).is_some_and(|meaning| {
+            !starts_with_digit(meaning) || rest.trim_start().starts_with([':', '='])
+        })
+    })
+}

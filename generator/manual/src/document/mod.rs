@@ -1,0 +1,194 @@
+//! Turns each kind of file into grids with spans, and a stream of headings and lines between them.
+
+mod aligned;
+mod html;
+mod markup;
+mod office;
+mod pages;
+mod pdf;
+mod row;
+mod rst;
+mod separated;
+mod text;
+mod wordy;
+mod workbook;
+
+pub(crate) use row::{Cell, Cover, Row, Shape};
+
+use crate::finding::Finding;
+use od_model::Span;
+
+/// The most cells in a row that are read.
+const MAX_COLUMNS: usize = 256;
+/// The most memory that the cells of one manual may take, in bytes.
+const MAX_CELLS: usize = 160 << 20;
+/// How XLS files start, and all others of Microsoft's old container format.
+const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+const ZIP_FILE: &[u8] = b"PK\x03\x04";
+
+/// A page or a sheet as text, so that a finding can show its lines.
+#[derive(Debug)]
+pub struct Part {
+    /// Such as `page 12`.
+    pub name: String,
+    /// A line for each row.
+    pub text: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Document {
+    pub(crate) rows: Vec<Row>,
+    pub(crate) parts: Vec<Part>,
+    /// What was left out while the file was opened.
+    pub(crate) findings: Vec<Finding>,
+    /// The file's number in spans.
+    file: u32,
+    /// The bytes that its cells take. Merges, shared strings and compression make many from little.
+    spent: usize,
+}
+
+/// Whether a file is a PDF, a workbook or a word processor's document.
+pub fn is_binary(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP_FILE)
+        || bytes.starts_with(COMPOUND_FILE)
+        || bytes.trim_ascii_start().starts_with(b"%PDF-")
+}
+
+impl Document {
+    pub(crate) fn of_text(text: &str, file: u32) -> Result<Self, Finding> {
+        let mut document = Self {
+            file,
+            ..Self::default()
+        };
+        if html::is_page(text) {
+            html::read(text, 0..text.len(), 1, &mut document)?;
+        } else if let Some(separator) = separated::separator(text) {
+            separated::read(text, separator, &mut document)?;
+        } else {
+            text::read(text, &mut document)?;
+        }
+        Ok(document.laid_out())
+    }
+
+    pub(crate) fn of_binary(bytes: &[u8], file: u32) -> Result<Self, Finding> {
+        let mut document = Self {
+            file,
+            ..Self::default()
+        };
+        if bytes.starts_with(ZIP_FILE) {
+            office::read(bytes, &mut document)?;
+        } else if bytes.starts_with(COMPOUND_FILE) {
+            workbook::xls(bytes, &mut document)?;
+        } else {
+            pdf::read(bytes, &mut document)?;
+        }
+        Ok(document.laid_out())
+    }
+
+    /// Makes grids of the lines that are tables by their alignment, or by their words alone.
+    fn laid_out(mut self) -> Self {
+        self.rows = wordy::tables(aligned::grids(self.rows));
+        self
+    }
+
+    /// The place for a finding about the file as a whole.
+    pub(crate) fn start(&self) -> Span {
+        self.span(0..0)
+    }
+
+    fn span(&self, range: std::ops::Range<usize>) -> Span {
+        Span {
+            file: self.file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
+    }
+
+    /// What a reader would call the place of a cell: its page or sheet, or its line.
+    pub(crate) fn place(&self, cell: &Cell) -> String {
+        let part = cell
+            .span
+            .file
+            .checked_sub(self.file + 1)
+            .and_then(|at| self.parts.get(at as usize));
+        part.map_or(format!("line {}", cell.line), |part| part.name.clone())
+    }
+
+    fn spend(&mut self, cells: usize, text: usize) -> Result<(), Finding> {
+        self.spent = self.spent.saturating_add(cells * size_of::<Cell>() + text);
+        let refusal = || {
+            format!(
+                "this manual is too large: its cells take more than the limit of {} MiB",
+                MAX_CELLS >> 20
+            )
+        };
+        (self.spent <= MAX_CELLS)
+            .then_some(())
+            .ok_or_else(|| Finding::error("limit", refusal()))
+    }
+
+    fn push(&mut self, row: Option<Row>) -> Result<(), Finding> {
+        let Some(mut row) = row else {
+            return Ok(());
+        };
+        row.cells.truncate(MAX_COLUMNS);
+        row.cells.shrink_to_fit();
+        self.spend(
+            row.cells.len() + 1,
+            row.cells.iter().map(|cell| cell.text.len()).sum(),
+        )?;
+        self.rows.push(row);
+        Ok(())
+    }
+
+    /// Makes a part of the rows from `first` on, and gives their cells places in it. A row that has a line keeps it.
+    fn transcribe(&mut self, name: String, first: usize) {
+        let (mut text, mut line) = (String::new(), 0);
+        let file = self.file + 1 + self.parts.len() as u32;
+        for row in &mut self.rows[first..] {
+            let own = row.cells[0].line.max(line + 1);
+            text.extend(std::iter::repeat_n('\n', (own - line.max(1)) as usize));
+            line = own;
+            for (at, cell) in row.cells.iter_mut().enumerate() {
+                text += if at > 0 { " | " } else { "" };
+                let start = text.len() as u32;
+                text += &cell.text.replace('\n', " ");
+                (cell.span, cell.line) = (
+                    Span {
+                        file,
+                        start,
+                        end: text.len() as u32,
+                    },
+                    line,
+                );
+            }
+        }
+        self.parts.push(Part { name, text });
+    }
+}
+
+/// Lines with single blanks, and none of the characters that only steer typesetting.
+fn tidy(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !text.contains("  ") {
+        return text.trim().to_owned();
+    }
+    let mut plain = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            // The characters for private use are icons and bullets.
+            '\u{AD}' | '\u{200B}' | '\u{FEFF}' | '\u{E000}'..='\u{F8FF}' => {}
+            'ﬀ'..='ﬄ' => plain += ["ff", "fi", "fl", "ffi", "ffl"][c as usize - 'ﬀ' as usize],
+            // East Asian type has wide forms of the ASCII characters.
+            '！'..='～' => plain.push(char::from((u32::from(c) - 0xFEE0) as u8)),
+            _ if c.is_control() && c != '\n' => plain.push(' '),
+            _ => plain.push(c),
+        }
+    }
+    let lines = plain
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    lines
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join("\n")
+}
