@@ -20,7 +20,7 @@ pub(crate) fn spec(
 ) -> Option<String> {
     match device.origin {
         Origin::Manual => {}
-        Origin::Eds | Origin::Xdd => review::note_findings(&mut device, report),
+        Origin::Eds | Origin::Xdd => review::note_findings(&mut device, report, 0),
         Origin::Spec => {
             let message = "this is a spec already; the import is its dictionary, without rules, dependent limits or blocks";
             report.push(Finding::warning("import-loss", device.span, message));

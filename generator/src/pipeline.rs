@@ -119,10 +119,13 @@ fn finish(mut device: Device, path: &Path, errors: usize, report: &mut Report) -
         let stem = path.file_stem().unwrap_or_default();
         device.info.name = stem.to_string_lossy().into_owned();
     }
+    #[cfg(feature = "cli")]
+    let known = report.findings().len();
     check::run(&device, report);
     #[cfg(feature = "cli")]
     if device.origin == Origin::Manual {
-        crate::report::review::note_findings(&mut device, report);
+        // The reader has marked what it doubts itself.
+        crate::report::review::note_findings(&mut device, report, known);
     }
     (report.error_count() == errors).then_some(device)
 }

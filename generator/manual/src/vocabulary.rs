@@ -27,7 +27,7 @@ macro_rules! signs {
 pub(crate) static HEADINGS: Words<Role> = Words::new(&[
     (Role::Index, "index|idx|object index|main index|od index|canopen index|canopen address|canopen object|canopen|\
         object number|object no|object id|index sub-index|index sub|idx sub|address|index no|object sub-index|sdo index|\
-        can index|hauptindex|objektindex|indice|índice|indeks|индекс|索引|主索引|对象索引|インデックス|인덱스"),
+        can index|sdo id|hauptindex|objektindex|indice|índice|indeks|индекс|索引|主索引|对象索引|インデックス|인덱스"),
     (Role::Sub, "sub-index|sub|sub-idx|subind|si|s-idx|s-index|sub-id|sub-indices|sub-indexes|sub no|subix|unterindex|\
         sous-index|subindice|subíndice|sottoindice|podindeks|подиндекс|субиндекс|子索引|サブインデックス|서브인덱스"),
     (Role::Name, "name|object name|parameter name|parameter|entry name|sub name|sub-index name|designation|bezeichnung|\
@@ -46,10 +46,10 @@ pub(crate) static HEADINGS: Words<Role> = Words::new(&[
         アクセス|접근"),
     (Role::Pdo, "pdo mapping|pdo|pdo map|pdo mappable|mappable|mapable|mapping|map|pdo mapable|pdo access|pdo mapp|map pdo|\
         mapping option|pdo capability|pdo capable|rxpdo|txpdo|rpdo|tpdo|mappbar|pdo映射|能否映射|映射|pdoマッピング"),
-    (Role::Default, "default|default value|default val|defaults|def|def value|default setting|default data|factory setting|\
+    (Role::Default, "default|default value|default values|default val|defaults|def|def value|default setting|default data|factory setting|\
         factory settings|factory default|factory value|preset|preset value|initial value|initial|init|reset value|\
         delivery state|standardwert|defaultwert|vorgabewert|vorgabe|werkseinstellung|voreinstellung|valeur par défaut|\
-        défaut|valore predefinito|valor por defecto|wartość domyślna|по умолчанию|значение по умолчанию|默认值|默认|缺省值|\
+        défaut|valore predefinito|valor por defecto|wartość domyślna|по умолчанию|значение по умолчанию|значения по умолчанию|默认值|默认|缺省值|\
         出厂设定|出厂值|預設值|初期値|初始值|기본값|초기값"),
     (Role::Value, "value|wert|valeur|valore|valor|значение|值"),
     (Role::Range, "value range|range|range of values|data range|setting range|display range|adjustment range|limits|\
@@ -62,8 +62,9 @@ pub(crate) static HEADINGS: Words<Role> = Words::new(&[
         maximalwert|макс|最大值|上限"),
     (Role::Unit, "unit|units|einheit|unité|unità|unidad|единица|单位|單位|単位|단위"),
     (Role::Size, "size|length|data size|data length|bit size|bytes|bits|länge|größe|размер|长度"),
-    (Role::Other, "category|entry category|m/o|save|saved|savable|storable|store|stored|persistent|eeprom|nvm|backup|\
-        memory|retain|srdo|op mode|page|section|number of elements|kategorie|speicherbar|bit|byte|step|pin"),
+    (Role::Count, "number of elements|number of entries|no of elements|no of entries|elements|anzahl einträge|anzahl elemente"),
+    (Role::Other, "sub number|actual value|category|entry category|m/o|save|saved|savable|storable|store|stored|persistent|eeprom|nvm|backup|\
+        memory|retain|srdo|op mode|page|section|kategorie|speicherbar|bit|byte|step|pin"),
 ]);
 
 /// The one word that tells the role of a longer heading. Of several, the role that is declared first wins.
@@ -86,7 +87,7 @@ pub(crate) static KEYWORDS: Words<Role> = Words::new(&[
 /// The types whose name says their size. The names of IEC 61131 are among them, so `INT` has 16 bits.
 #[rustfmt::skip]
 pub(crate) static TYPES: Words<DataType> = Words::new(&[
-    (DataType::Bool, "bool|boolean|bit|bool1|bool8|boolean1|boolean8|bit1"),
+    (DataType::Bool, "bool|boolean|bit|bool1|bool8|boolean1|boolean8"),
     (DataType::U8, "usint|byte|uchar|unsigned char|ubyte"),
     (DataType::U16, "uint|word|ushort|unsigned short|uword"),
     (DataType::U32, "udint|dword|ulong|unsigned long"),
@@ -119,7 +120,7 @@ pub(crate) static ACCESS: Words<Access> = Words::new(&[
     (Access::Ro, "ro|r|r0|read|read only|only read|nur lesen|lesen|lecture seule|чтение|только чтение|只读|唯讀"),
     (Access::Rw, "rw|wr|read write|read and write|write read|readable writable|lesen schreiben|lesen und schreiben|\
         lecture écriture|чтение запись|读写|可读写|可读可写|讀寫"),
-    (Access::Wo, "wo|w|w0|write|write only|nur schreiben|schreiben|запись|只写"),
+    (Access::Wo, "wo|w|w0|write|write only|nur schreiben|schreiben|只写"),
     (Access::Const, "const|constant|c|konstant"),
     (Access::Rwr, "rwr"),
     (Access::Rww, "rww"),
@@ -129,15 +130,15 @@ pub(crate) static ACCESS: Words<Access> = Words::new(&[
 #[rustfmt::skip]
 pub(crate) static MAPPABLE: Words<bool> = Words::new(&[
     (false, "no|n|0|false|none|n/a|nein|not possible|not mappable|impossible|falsch|non|нет|否|不可|不能|なし"),
-    (true, "yes|y|x|1|true|ja|j|possible|optional|opt|default|mappable|mapable|pdo|both|p|wahr|möglich|oui|да|是|可|能"),
+    (true, "yes|y|x|1|true|ja|j|possible|optional|opt|default|mappable|mapable|pdo|both|event|p|wahr|möglich|oui|да|是|可|能"),
 ]);
 
 /// The object codes.
 #[rustfmt::skip]
 pub(crate) static KINDS: Words<Kind> = Words::new(&[
-    (Kind::Variable, "var|variable|7|07h|0x7|0x07|变量"),
-    (Kind::Array, "array|arr|8|08h|0x8|0x08|数组"),
-    (Kind::Record, "record|rec|struct|9|09h|0x9|0x09|记录"),
+    (Kind::Variable, "var|variable|7|07h|0x7|0x07|переменная|变量"),
+    (Kind::Array, "array|arr|8|08h|0x8|0x08|массив|数组"),
+    (Kind::Record, "record|rec|struct|9|09h|0x9|0x09|запись|记录"),
     (Kind::Domain, "domain"),
 ]);
 
@@ -154,7 +155,7 @@ list! {
     /// A cell that has nothing to say.
     NOTHING = "|no|n/a|none|nil|undefined|not applicable|no default|keine|nein|n.d.|нет|无";
     /// What may follow an access word: when a write is allowed, or that the value is stored.
-    ACCESS_FLAGS = "s|e|ps|sp|per|pers|persistent|save|saved|stop|ee|nv";
+    ACCESS_FLAGS = "s|e|p|ps|sp|per|pers|persistent|save|saved|stop|ee|nv";
     /// The part of a heading that a narrow column leaves on a line, where it is no heading itself.
     HEADING_PARTS = "data|entry|factory|setting|limit|rights|number|in";
     /// The titles within the description of one object, which do not end it.
@@ -176,7 +177,7 @@ list! {
     PROCEDURES = "procedure";
     /// Units, each also with a prefix from `UNIT_PREFIXES`.
     UNITS = "s|sec|second|seconds|a|v|hz|hertz|Ω|ohm|ohms|w|m|g|n|nm|pa|bar|rad|bit|bps|baud|min|hour|hours|rpm|r|rev|inc|\
-        count|counts|step|steps|pulse|pulses|deg|k|wh|arms|vdc|мс";
+        count|counts|step|steps|pulse|pulses|deg|k|h|f|j|va|wh|arms|vdc|мс";
 }
 
 signs! {
@@ -185,7 +186,8 @@ signs! {
     HEX_SUFFIXES = "(hex)|(h)|hex|_h|h|ₕ";
     BINARY_PREFIXES = "0b|2#";
     BINARY_SUFFIXES = "(binary)|(bin)|bin|b";
-    DECIMAL_SUFFIXES = "(dec)|(dez)|dec|dez|d";
+    /// What may follow a number without changing it: its base, or its size as C writes it.
+    DECIMAL_SUFFIXES = "(dec)|(dez)|dec|dez|d|ull|ul|ll|u|l";
     MINUS = "-|−|–|‐|‑|‒|－";
     PLUS_MINUS = "±|+/-";
     /// What stands between the ends of a range, apart from dots.
@@ -194,11 +196,11 @@ signs! {
     AND = ", or|, and|,|;|/|&|or|and|und|oder|、";
     /// The node-ID in a formula.
     NODE = "node id|node number|node no.|node no|node nr|node address|node addr|module id|modul id|device id|station number|\
-        station id|slave id|knoten id|knoten nummer|knoten adresse|node|nid|id|节点id|节点号|站号";
+        station id|slave id|knoten id|knoten nummer|knoten adresse|node|knoten|nodo|nœud|узла|nid|id|节点id|节点号|站号";
     /// What may stand before an index.
     OBJECT = "objects|object|objekte|objekt|objet|index|idx|объект|индекс|对象|索引";
     /// What may stand before a sub-index.
-    SUB = "sub indexes|sub indices|sub index|sub idx|sub|si|подиндекс|子索引";
+    SUB = "sub indexes|sub indices|sub index|sub idx|sub|si|субиндексы|субиндекс|подиндекс|子索引";
     /// What may stand between an index and the values of its letters.
     WHERE = "where|with|for";
     /// What names the instances that a value is for, as in `100 (on TPDO1)`.
@@ -207,7 +209,7 @@ signs! {
     SEE = "see|siehe|refer to";
     TABLE = "table|tabelle|tab.";
     /// What introduces a default within another cell.
-    DEFAULT = "default value|default|initial value|factory setting|默认值|默认";
+    DEFAULT = "default values|default value|default|initial value|factory setting|по умолчанию|默认值|默认";
     /// What introduces a range within a description.
     RANGE = "value range|range|范围";
     /// A cell that stands for the one above it.

@@ -4,12 +4,12 @@ use super::{Finding, Lines, Report};
 use od_model::{Device, Span};
 use std::collections::HashMap;
 
-/// Notes on each entry the findings that point at it, so that a review misses none.
-pub(crate) fn note_findings(device: &mut Device, report: &Report) {
+/// Notes on each entry the findings that point at it, from the one at position `first` on, so that a review misses none.
+pub(crate) fn note_findings(device: &mut Device, report: &Report, first: usize) {
     let lines = Lines::new(report);
     let mut by_place = HashMap::<Span, Vec<&Finding>>::new();
     // A spec has no lists and counts of sections to get wrong.
-    let lasting = report.findings().iter().filter(|finding| {
+    let lasting = report.findings()[first..].iter().filter(|finding| {
         !matches!(
             finding.code,
             "object-list" | "sub-number" | "missing-mandatory"

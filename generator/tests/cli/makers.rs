@@ -266,7 +266,7 @@ fn more_spellings_of_a_default() {
             "1401h|1",
             "RPDO1: 200h + Node-ID, RPDO2: 300h + Node-ID",
             "773",
-            true,
+            false,
         ),
     ];
     for (address, text, expected, is_doubted) in cases {
@@ -320,7 +320,7 @@ fn what_is_left_out_or_contradicted_is_reported() {
         ),
         (
             format!("Index|Sub|Name|Type|Access|As shipped\n{row}"),
-            "unread-column",
+            "guessed-column",
         ),
         (
             "Index|Type|Access|Index|Type|Access\n2000h|U8|rw|2001h|U8|rw".to_owned(),
@@ -344,7 +344,7 @@ fn what_is_left_out_or_contradicted_is_reported() {
         ),
     ];
     let example = "Index|Name|Type|Access\n2000h|A|U8|rw\nStep|Index|Sub|Value\n1|2000h|0|6";
-    assert!(manual(example).findings.contains("may be an example"));
+    assert_certain(&manual(example), &["default"], &["2000:0 null"]);
     for (text, code) in cases {
         let device = manual(&text);
         assert!(device.warns(code), "{text}\n{}", device.findings);

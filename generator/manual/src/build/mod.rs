@@ -34,6 +34,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 /// The most tables about one index that are read: one for each sub-index, and some overviews.
 const MAX_PARTS: usize = 300;
 
+/// The most entries that one doubt marks, each of them.
+const MAX_SHARED: usize = 40;
+
 /// What holds for the whole manual.
 struct Manual {
     indices: HashSet<u16>,
@@ -138,7 +141,29 @@ pub(crate) fn objects(
         let mut doubts = Doubts::new(findings, format!("{index:04X}h"));
         object::build(index, &mut own, &manual, &mut lists, &mut doubts)
     });
-    Ok((objects.collect(), lists.enums))
+    let mut objects: Vec<_> = objects.collect();
+    thin_marks(&mut objects);
+    Ok((objects, lists.enums))
+}
+
+/// Leaves a mark that very many entries share on the first of them in each object, so that it hides no other.
+fn thin_marks(objects: &mut [Object]) {
+    let mut counts = HashMap::<String, usize>::new();
+    for note in objects
+        .iter()
+        .flat_map(|object| &object.entries)
+        .flat_map(|entry| &entry.notes)
+    {
+        *counts.entry(note.clone()).or_default() += 1;
+    }
+    for object in objects {
+        let mut seen = HashSet::new();
+        for entry in &mut object.entries {
+            entry
+                .notes
+                .retain(|note| counts[note] <= MAX_SHARED || seen.insert(note.clone()));
+        }
+    }
 }
 
 /// The bytes in a record's longest row.

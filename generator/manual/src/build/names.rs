@@ -51,7 +51,9 @@ pub(super) fn of_object<'a>(index: u16, kind: Kind, parts: &'a [Part<'a>]) -> Op
                 .map(|heading| &heading.name),
         };
         Some(name::fill(
-            &cell.filter(|cell| !cell.text.is_empty())?.flat(),
+            &cell
+                .filter(|cell| !crate::cell::is_blank(&cell.text))?
+                .flat(),
             &part.variables,
         ))
     };

@@ -42,8 +42,13 @@ pub(super) fn is_hex(
         ) => [*decimal, *hex].contains(&count).then_some(count == *hex),
         _ => None,
     };
+    let is_too_high = all
+        .iter()
+        .flatten()
+        .any(|subs| matches!(subs.last, Digits::Bare(_, 0x100..)));
     has_lettered_sub(record)
-        || counted.unwrap_or((record.has_hex_subs || lettered) && !(has(9) && has(10)))
+        || !is_too_high
+            && counted.unwrap_or((record.has_hex_subs || lettered) && !(has(9) && has(10)))
 }
 
 /// The first and last sub-index of a row. Of readings that differ, the one that sub-index 0 confirms wins.
@@ -80,7 +85,8 @@ pub(super) fn range(
             "the sub-indices {} do not agree with their count, and are read as {first} to {last}",
             place.quoted()
         );
-        match Some(last) == count {
+        // A count that confirms another reading of a sound range shows that only its `h` is a misprint.
+        match Some(last) == count && printed.is_some_and(|own| own > last) {
             true => doubts.note("sub-index-range", place, &message),
             false => doubts.raise("sub-index-range", place, &message),
         }

@@ -7,6 +7,7 @@ use crate::cell::role::Role;
 use crate::cell::{range, traits};
 use crate::document::Cell;
 use crate::finding::Doubts;
+use crate::lookup::key;
 use crate::record::{Facts, Layout};
 use od_model::{Address, Entry, Kind, Object, Value};
 use std::collections::BTreeSet;
@@ -20,6 +21,10 @@ pub(super) struct Part<'a> {
 }
 
 impl Part<'_> {
+    fn is_telling(&self) -> bool {
+        self.lines.record.all().any(Facts::is_telling)
+    }
+
     /// Higher for a table that says more.
     fn rank(&self) -> (bool, bool, bool) {
         let record = self.lines.record;
@@ -30,7 +35,8 @@ impl Part<'_> {
             .chain([&record.object])
             .any(|facts| facts.has(Role::Access));
         (
-            record.layout != Layout::Overview,
+            record.layout != Layout::Overview
+                && (self.is_telling() || record.layout != Layout::Card),
             !record.entries.is_empty() && accessed,
             accessed,
         )
@@ -90,14 +96,23 @@ impl<'a> Builder<'a, '_> {
         let mut subs: BTreeSet<u8> = self
             .parts
             .iter()
+            // Lines that only give defaults add no entries to a table that gives types.
+            .filter(|part| {
+                part.is_telling()
+                    || part.lines.record.layout != Layout::Card
+                    || !self.parts.iter().any(Part::is_telling)
+            })
             .flat_map(|part| &part.lines.lines)
             .map(|line| line.sub)
             .collect();
         let is_described = |part: &Part<'_>| {
-            part.lines
-                .record
-                .all()
-                .any(|facts| facts.is_telling() || facts.has(Role::Default))
+            part.is_telling()
+                || part.lines.record.layout != Layout::Card
+                    && part
+                        .lines
+                        .record
+                        .all()
+                        .any(|facts| facts.has(Role::Default))
         };
         if !self.parts.iter().any(is_described) {
             self.doubts.raise(
@@ -144,8 +159,10 @@ impl<'a> Builder<'a, '_> {
         let highest = subs.last().copied().unwrap_or(0);
         for sub in subs {
             let mut entry = self.entry(&object, sub, highest, lists);
-            // A doubt about the object is one, and marks its first entry.
-            entry.notes.append(&mut notes);
+            // A doubt about the object is one, and marks its first entry, and an element that is only assumed.
+            if sub == 0 || self.parts.iter().all(|part| part.lines.lines.is_empty()) {
+                entry.notes.extend(notes.iter().cloned());
+            }
             object.entries.push(entry);
         }
         if let Some(shared) = names::implied(&object).filter(|_| name.is_none() && kind.has_subs())
@@ -229,12 +246,16 @@ impl<'a> Builder<'a, '_> {
                 "the object is called {}, but it {has} sub-entries",
                 cell.text
             );
-            self.doubts.against(
-                "manual-conflict",
-                cell,
-                &self.parts[0].lines.record.cell,
-                &message,
-            );
+            // A table that has an access for its only entry, and no count, settles the matter.
+            match !shown.has_subs() && self.count().is_none_or(|_| own.is_none()) {
+                true => self.doubts.note("manual-conflict", cell, &message),
+                false => self.doubts.against(
+                    "manual-conflict",
+                    cell,
+                    &self.parts[0].lines.record.cell,
+                    &message,
+                ),
+            }
         }
         shown
     }
@@ -257,8 +278,22 @@ impl<'a> Builder<'a, '_> {
                 .first()
                 .map_or(main.lines.is_empty(), |line| has(main, line.sub))
         };
+        // A manual may well print the same table in two chapters.
+        let traits = |facts: &Facts| {
+            [Role::Name, Role::Type, Role::Access]
+                .map(|role| facts.get(role).map(|cell| key(&cell.text)))
+        };
+        let is_repeated = |other: &Lines<'_>| {
+            other
+                .record
+                .all()
+                .all(|facts| main.record.all().any(|own| traits(own) == traits(facts)))
+        };
         let full = |part: &&Part<'_>| {
-            part.rank() == self.parts[0].rank() && part.rank().2 && overlaps(part.lines)
+            part.rank() == self.parts[0].rank()
+                && part.rank().2
+                && overlaps(part.lines)
+                && !is_repeated(part.lines)
         };
         if let Some(rival) = self.parts[1..].iter().find(full) {
             let message = "the object is described twice; the first description is used";
@@ -340,6 +375,15 @@ impl<'a> Builder<'a, '_> {
             lists.check_remark(enumeration, &entry, cell, self.doubts);
         }
         entry.notes = self.doubts.take();
+        // A doubt about the elements' sub-indices is one about their count too.
+        let doubted = self.parts[0]
+            .lines
+            .lines
+            .iter()
+            .filter(|_| sources.is_count());
+        entry
+            .notes
+            .extend(doubted.flat_map(|line| line.notes.first().cloned()).take(1));
         entry
             .notes
             .extend(first.into_iter().flat_map(|line| line.notes.clone()));

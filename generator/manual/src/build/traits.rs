@@ -182,8 +182,8 @@ impl<'a> Sources<'a> {
             c.is_ascii_digit()
         })
         .1;
-        let is_span =
-            after_to(after_number).is_some_and(|last| last.ends_with(|c: char| c.is_ascii_digit()));
+        let is_span = after_to(after_number)
+            .is_some_and(|last| crate::cell::starts_with_digit(run(last, char::is_alphabetic).1));
         if entry.data_type == DataType::Bool && (is_span || BIT_SETS.is_within(&entry.name)) {
             let message = "the type is BOOLEAN, but the name speaks of several bits";
             doubts.raise("manual-conflict", self.place, message);

@@ -20,6 +20,13 @@ pub(crate) fn find(rows: &[Row], device: &Device, findings: &mut Vec<Finding>) -
     let starts = rows
         .iter()
         .enumerate()
+        // In a list of indices, every row names objects.
+        .filter(|(at, _)| {
+            rows.get(at + 1).is_some_and(|next| {
+                next.filled()
+                    .all(|cell| index::whole(&cell.text).is_none_or(|key| !key.is_marked))
+            })
+        })
         .filter_map(|(at, row)| Some((at, targets(row, device)?)));
     let starts: Vec<_> = starts.take(MAX_TABLES).collect();
     let matrix = if starts.is_empty() {

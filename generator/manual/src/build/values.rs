@@ -301,19 +301,24 @@ impl<'a> Sources<'a> {
         let (range, unit) = range::read(&cell.text);
         // In `0 to 7320h (sub-index 1)` the limit is another object's value.
         let is_reference = index::mentioned(&cell.text).any(|(key, at)| {
-            at.start > 0
-                && cell.text[at.end..].len() + key.sub.map_or(0, |sub| sub.len()) > 0
+            (at.end < cell.text.len() || key.sub.is_some())
                 && key
                     .index
                     .single()
                     .is_some_and(|index| self.manual.indices.contains(&index))
         });
         let is_mixed = matches!(&range, Range::Items(items) if items.iter().any(|(low, high)| matches!(low, Number::Hex(_)) != matches!(high, Number::Hex(_))));
-        let range = if is_reference && is_mixed {
-            Range::Unreadable
-        } else {
-            range
-        };
+        if is_reference && (is_mixed || range == Range::Unreadable) {
+            // The elements share that rule, so that one mark tells of it.
+            if self.line().is_none_or(|line| line.ordinal.0 == 1) {
+                let message = format!(
+                    "the range {} depends on another entry, and is left out",
+                    cell.quoted()
+                );
+                doubts.raise("unreadable-range", cell, &message);
+            }
+            return;
+        }
         let context = self.context(cell, Origin::Own, entry.data_type);
         let ends = |(low, high): &(Number, Number)| {
             let end = |number| {

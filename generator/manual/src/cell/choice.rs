@@ -43,9 +43,17 @@ pub(super) fn identifier(context: &Context<'_>) -> Option<(i128, usize)> {
 pub(super) fn pick(text: &str, context: &Context<'_>) -> Option<(String, bool)> {
     (8..1000).contains(&text.len()).then_some(())?;
     // A conversion may have left the cell's further lines under it. They have the signs that it has.
-    let signs = |text: &str| ["(on ", "(for ", "PDO", "="].map(|sign| text.contains(sign));
+    let signs = |text: &str| {
+        [
+            text.contains("(on ") || text.contains("(for "),
+            text.contains("PDO") && text.contains('+'),
+            text.contains('='),
+        ]
+    };
     let goes_on = |line: &&String| {
-        signs(line) == signs(text) && signs(text).contains(&true) && line.len() < 2 * text.len()
+        signs(line) == signs(text)
+            && signs(text).contains(&true)
+            && line.len() < 2 * text.len() + 20
     };
     let text = context
         .below
@@ -68,7 +76,10 @@ fn by_label<'t>(text: &'t str, instance: Option<i128>, context: &Context<'_>) ->
     let pieces: Vec<_> = text.split([':', '=']).map(str::trim).collect();
     let is_own = |piece: &&str| {
         let label = piece.rsplit([' ', ',', ';']).next().unwrap_or_default();
-        match (index::whole(label), label.as_bytes()) {
+        match (
+            index::mentioned(piece).last().map(|(key, _)| key),
+            label.as_bytes(),
+        ) {
             (Some(key), _) => key.index.single() == Some(context.address.index),
             (_, [letter @ b'A'..=b'Z']) => i128::from(letter - b'A') + 1 == context.ordinal,
             _ => {
@@ -86,7 +97,7 @@ fn by_label<'t>(text: &'t str, instance: Option<i128>, context: &Context<'_>) ->
     // The value ends before the words of the next label.
     let end = NODE
         .split(value)
-        .map(|(_, rest)| rest)
+        .map(|(_, rest)| rest.trim_start_matches(')'))
         .or_else(|| Some(number::leading(value)?.1))?;
     Some(&value[..value.len() - end.len()])
 }

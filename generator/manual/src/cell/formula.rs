@@ -71,7 +71,13 @@ impl Parser<'_, '_> {
 
     fn factor(&mut self) -> Option<Sum> {
         self.rest = self.rest.trim_start();
-        if let Some(rest) = NODE.strip(self.rest.trim_start_matches(['$', '<', '[', '{'])) {
+        // Other words may come first, as in `the drive's node ID`.
+        let named = NODE.split(self.rest.trim_start_matches(['$', '<', '[', '{']));
+        if let Some((_, rest)) = named.filter(|(before, _)| {
+            before
+                .chars()
+                .all(|c| c.is_alphabetic() || matches!(c, ' ' | '-' | '\''))
+        }) {
             self.rest = rest.trim_start_matches(['>', ']', '}']);
             return Some(Sum {
                 constant: 0,

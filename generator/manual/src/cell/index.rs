@@ -38,6 +38,20 @@ impl Index {
         }
     }
 
+    /// The objects of two spans or lists. Any other address is replaced by `other`.
+    pub(crate) fn with(&self, other: &Self) -> Self {
+        let each = |index: &Self| match index {
+            Self::Span(first, last) => Some((*first..=*last).collect()),
+            Self::List(all) => Some(all.clone()),
+            _ => None,
+        };
+        let both = each(self)
+            .zip(each(other))
+            .map(|(own, others)| [own, others].concat());
+        both.filter(|all| all.is_sorted() && all.len() <= 512)
+            .map_or(other.clone(), Self::List)
+    }
+
     /// Whether the first object of `other` is among these.
     pub(crate) fn covers(&self, other: &Self) -> bool {
         let within = |pattern: &str, other: &str| {
@@ -111,7 +125,9 @@ pub(crate) fn leading(text: &str) -> Option<(Key, &str)> {
                 all.push(own);
                 rest = after;
             }
-            let last = after_to(rest).and_then(|text| next(text, first));
+            let last = after_to(rest)
+                .and_then(|text| next(text, first))
+                .or_else(|| abridged(first, rest));
             let own = last
                 .map(|(last, rest)| (Index::Span(first, last), rest))
                 .or_else(|| offset(first, rest));
@@ -135,6 +151,13 @@ pub(crate) fn leading(text: &str) -> Option<(Key, &str)> {
         },
         after.unwrap_or(rest),
     ))
+}
+
+/// The end of a range that gives only its last digit, as in `1400h - 7, sub-index 1`.
+fn abridged(first: u16, text: &str) -> Option<(u16, &str)> {
+    let (digit, rest) = after_to(text)?.split_at_checked(1)?;
+    let last = first & !0xF | u16::from_str_radix(digit, 16).ok()?;
+    (last > first && SUB.strip(rest.strip_prefix(',')?).is_some()).then_some((last, rest))
 }
 
 /// `+ n` or `+ 10h * n` after a base.

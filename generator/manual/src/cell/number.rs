@@ -162,7 +162,8 @@ fn pattern(text: &str) -> Option<(i128, &str)> {
     if let Some(rest) = HEX_PREFIXES.strip_prefix(text) {
         let (own, rest) = hex_runs(rest.strip_prefix([' ', '\n']).unwrap_or(rest)).next()?;
         let rest = rest.strip_prefix(['h', 'H']).unwrap_or(rest);
-        return ends(rest).then_some((value(own, 16)?, rest));
+        return (ends(rest) || DECIMAL_SUFFIXES.strip(rest).is_some())
+            .then_some((value(own, 16)?, rest));
     }
     let prefixed = BINARY_PREFIXES.strip_prefix(text);
     let (bits, rest) = run(prefixed.unwrap_or(text), |c| {
@@ -313,7 +314,9 @@ pub(crate) fn after_remarks(text: &str) -> &str {
         let star = || Some(digits(text.strip_prefix('*')?).1).filter(|rest| rest.is_empty());
         (bracketed(text).map(|(_, rest)| rest))
             .or_else(star)
-            .or(text.strip_prefix(is_mark).filter(|rest| !text.starts_with('*') || rest.starts_with(['*', ')'])))
+            .or(text
+                .strip_prefix(is_mark)
+                .filter(|rest| !text.starts_with('*') || rest.starts_with(['*', ')'])))
             .or_else(footnote)
             .or_else(|| DECIMAL_SUFFIXES.strip(text))
     };

@@ -104,9 +104,7 @@ fn items<'t>(mut text: &'t str, unit: &mut &'t str) -> Option<Vec<Item>> {
                 .unwrap_or(""),
             None if rest.is_empty()
                 || starts_explained(rest)
-                || low == high
-                    && number::leading(rest)
-                        .is_some_and(|(_, after)| bracketed(after).is_some()) =>
+                || number::leading(rest).is_some_and(|(_, after)| bracketed(after).is_some()) =>
             {
                 rest
             }

@@ -24,6 +24,8 @@ pub(crate) enum Role {
     Type,
     /// The bytes or bits of a type.
     Size,
+    /// How many elements an array has.
+    Count,
     /// The heading `Object`, which may stand over the index, the name or the object code.
     Object,
     /// The heading `Value`, which may stand over the default or over an example.
@@ -63,7 +65,7 @@ impl Role {
             }
             Self::Range => matches!(range::read(text).0, Range::Items(_)),
             Self::Unit => number::scale(text).is_some_and(|(_, symbol)| !symbol.is_empty()),
-            Self::Size => number::leading(text).is_some(),
+            Self::Size | Self::Count => number::leading(text).is_some(),
             Self::Name | Self::Description | Self::Object => {
                 text.contains(char::is_alphabetic) && number::whole(text).is_none()
             }

@@ -53,11 +53,11 @@ impl Reading {
 
 type Rule = fn(&str, &Context<'_>) -> Option<Reading>;
 
-/// The rules for numbers, the most literal first.
+/// The rules for numbers, in the order of their rank.
 const RULES: [Rule; 8] = [
+    several,
     exact,
     mapping,
-    several,
     computed,
     word,
     first_number,
@@ -87,6 +87,13 @@ pub(crate) fn read(text: &str, context: &Context<'_>) -> Reading {
                 .filter(|(_, rest)| text.starts_with('{') && rest.is_empty())
                 .map_or(text, |(inner, _)| inner);
             let spaced = text.replace('\n', " ");
+            // A sentence on the next line is a remark.
+            let remarked = text.split_once('\n').filter(|(_, rest)| {
+                rest.starts_with(char::is_uppercase)
+                    && rest.split(' ').count() > 4
+                    && !rest.contains(['=', '+'])
+            });
+            let spaced = remarked.map_or(spaced, |(first, _)| first.to_owned());
             best(
                 RULES.iter().filter_map(|rule| rule(&spaced, context)),
                 unbroken(text, context),
@@ -288,7 +295,10 @@ fn computed(text: &str, context: &Context<'_>) -> Option<Reading> {
     (after.is_none_or(|after| after.trim() != rest.trim()) && !is_range).then_some(())?;
     let value = match sum.nodes {
         0 => Value::Int(sum.constant),
-        1 => Value::NodeRelative(sum.constant),
+        // Without a sum, other words make a remark of it: `depends on the node-ID`.
+        1 if text.contains('+') || NODE.strip(text.trim_start_matches(['$', '<'])).is_some() => {
+            Value::NodeRelative(sum.constant)
+        }
         _ => return None,
     };
     let is_accounting =
@@ -305,7 +315,7 @@ fn computed(text: &str, context: &Context<'_>) -> Option<Reading> {
                 "is read as positive, though brackets may stand for a minus",
             )
             .doubted_if(
-                !number::after_remarks(rest).is_empty(),
+                !matches!(number::after_remarks(rest), "" | "." | ";"),
                 "is read as the formula that it starts with",
             ),
     )

@@ -187,10 +187,7 @@ impl Table {
         for line in &lines[headings..] {
             let row = parted(line);
             let left = row.cells[0].extent.0;
-            let keys = table.columns[..2]
-                .iter()
-                .map(|column| column.1)
-                .fold(f32::MIN, f32::max);
+            let keys = table.columns[1].1.max(table.columns[1].1.midpoint(table.columns[2].0));
             let has_trait = is_entry(&row);
             let has_key = left < keys
                 && (is_key(row.first())
@@ -374,14 +371,26 @@ impl Table {
         {
             starts[0] = first;
         }
-        let types = self.lines.iter().filter_map(|line| {
+        // In proportional type, lines that are padded with blanks drift apart, and push a key or a type into another's column.
+        let collides = |two: &[Cell]| {
+            nearest(&self.columns, &two[0]) == nearest(&self.columns, &two[1])
+                && two
+                    .iter()
+                    .any(|cell| is_key(&cell.text) || is_trait(&cell.text))
+        };
+        let entries = self.lines.iter().filter(|line| line.has_trait);
+        let types = entries.clone().filter_map(|line| {
             line.row
                 .filled()
                 .find(|cell| traits::is_sure_type(&cell.text))
         });
         let types: Vec<_> = types.map(|cell| nearest(&self.columns, cell)).collect();
-        // In proportional type, lines that are padded with blanks drift apart.
-        let drifts = types.iter().filter(|own| **own != types[0]).count() * 4 > types.len();
+        let astray = types.iter().filter(|own| **own != types[0]).count()
+            + entries
+                .clone()
+                .filter(|line| line.row.cells.windows(2).any(collides))
+                .count();
+        let drifts = astray * 8 > entries.count();
         let bounds: Vec<_> = std::iter::once(0)
             .chain(starts)
             .chain([self.lines.len()])

@@ -184,9 +184,30 @@ fn tidy(text: &str) -> String {
             _ => plain.push(c),
         }
     }
-    let lines = plain
-        .lines()
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    // On a Russian keyboard, hex digits are often typed as the Cyrillic letters that they look like.
+    let word = |word: &str| {
+        let latin: String = word
+            .chars()
+            .map(|c| {
+                "АВСЕ"
+                    .chars()
+                    .zip("ABCE".chars())
+                    .find(|pair| pair.0 == c)
+                    .map_or(c, |pair| pair.1)
+            })
+            .collect();
+        if latin.len() > 3 && latin.is_ascii() && latin.contains(|c: char| c.is_ascii_digit()) {
+            latin
+        } else {
+            word.to_owned()
+        }
+    };
+    let lines = plain.lines().map(|line| {
+        line.split_whitespace()
+            .map(word)
+            .collect::<Vec<_>>()
+            .join(" ")
+    });
     lines
         .filter(|line| !line.is_empty())
         .collect::<Vec<_>>()

@@ -15,7 +15,11 @@ pub(super) fn separator(text: &str) -> Option<u8> {
             cell.starts_with('"') && (cell.contains("\"\"") || cell.matches('"').count() == 1)
         })
     };
-    let mut lines = text.lines().take(REACH).filter(|line| line.len() < 2000);
+    let mut lines = text
+        .lines()
+        .take(REACH)
+        .take_while(|line| !line.contains(".. csv-table::"))
+        .filter(|line| line.len() < 2000);
     lines.find_map(|line| {
         let is_separator = |separator: &u8| {
             let cells: Vec<_> = line.split(char::from(*separator)).map(|cell| cell.trim().trim_matches('"')).collect();

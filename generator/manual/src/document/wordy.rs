@@ -32,9 +32,22 @@ pub(super) fn tables(rows: Vec<Row>) -> Vec<Row> {
                 ..*row
             });
             at += taken;
-        } else if is_plain && lines.len() == 1 && Role::Index.takes(row.first()) && row.cells.len() == 1 && all.last().is_some_and(|last: &Row| last.shape == Shape::Grid) && rows.get(at + 1).is_some_and(|next| next.cells[0].text.is_empty()) {
+        } else if is_plain
+            && lines.len() == 1
+            && Role::Index.takes(row.first())
+            && row.cells.len() == 1
+            && all
+                .last()
+                .is_some_and(|last: &Row| last.shape == Shape::Grid)
+            && rows
+                .get(at + 1)
+                .is_some_and(|next| next.cells[0].text.is_empty())
+        {
             // An index with nothing beside it has lost its separators.
-            all.push(Row { shape: Shape::Grid, ..row.clone() });
+            all.push(Row {
+                shape: Shape::Grid,
+                ..row.clone()
+            });
             at += 1;
         } else if is_plain && starts_row(row, open.is_some()) {
             let taken = length(lines, open.map_or(0, |(width, _)| width));
@@ -160,7 +173,7 @@ fn length(lines: &[Row], width: usize) -> usize {
         let is_next = |line: &Row| {
             has_key(line) && (line.words().len() > 1 || !matches!(line.first(), "8" | "16" | "32"))
         };
-        let own = if own > 3 || lines[1..=own].iter().any(is_next) {
+        let own = if own > 5 || lines[1..=own].iter().any(is_next) {
             0
         } else {
             own

@@ -21,7 +21,10 @@ pub(crate) fn has_value(row: &Row) -> bool {
         number::with_remarks(text).is_some()
             || Role::Index.takes(text)
             || Role::of_heading(text).is_none()
-                && (traits::is_sure_type(text) || Role::Access.takes(text) && text.len() > 1)
+                && (traits::is_sure_type(text)
+                    || Role::Access.takes(text)
+                        && text.len() > 1
+                        && !matches!(key(text).as_str(), "read" | "write"))
     };
     row.filled().any(|cell| is_value(&cell.text))
 }

@@ -15,7 +15,7 @@ pub(crate) enum Weight {
     Bare,
     /// It starts or ends with an index that is marked as hex.
     Line,
-    /// It has a word such as "Object" before the index.
+    /// It has a word such as "Object" before the index, or is nothing but the address.
     Titled,
     /// It is numbered, marked up or set in large type.
     Section,
@@ -128,6 +128,9 @@ pub(crate) fn find(row: &Row) -> Option<Heading> {
     let is_placed = before.is_empty() || after.is_empty() || in_card == Some(range.start);
     let weight = match () {
         () if is_section => Weight::Section,
+        () if key.is_marked && range.len() == text.len() && row.shape == Shape::Line => {
+            Weight::Titled
+        }
         () if is_sentence => return None,
         () if keyword.is_some()
             && (is_placed || lead.is_empty() || text[range.end..].starts_with(':')) =>
@@ -160,7 +163,10 @@ pub(crate) fn of_entry(row: &Row) -> Option<(Cell, Cell)> {
         .0
         .contains([':', '-', '–'])
         || is_section(row);
-    (is_parted && !trimmed(rest).is_empty()).then(|| {
+    (is_parted
+        || own[..own.len() - rest.len()].ends_with('h')
+            && rest.trim_start().starts_with(char::is_uppercase))
+    .then(|| {
         (
             line.with(&own[..own.len() - rest.len()]),
             line.with(trimmed(rest)),

@@ -27,20 +27,40 @@ pub(crate) fn known(row: &Row) -> Vec<Pair> {
 pub(crate) fn find(row: &Row, role_of: &dyn Fn(&str) -> Option<Role>) -> Vec<Pair> {
     let own = |(at, cell): (usize, &Cell)| {
         // In a grid, a value stands under those that share a column with it.
-        let width = 1 + row.cells[at + 1..].iter().take_while(|next| next.cover == Cover::Left).count();
-        let extent = if row.shape == Shape::Grid { (at as f32, (at + width) as f32) } else { cell.extent };
-        Cell { extent, ..cell.clone() }
+        let width = 1 + row.cells[at + 1..]
+            .iter()
+            .take_while(|next| next.cover == Cover::Left)
+            .count();
+        let extent = if row.shape == Shape::Grid {
+            (at as f32, (at + width) as f32)
+        } else {
+            cell.extent
+        };
+        Cell {
+            extent,
+            ..cell.clone()
+        }
     };
-    let cells = row.cells.iter().enumerate().filter(|(_, cell)| cell.cover == Cover::Own && !cell.text.is_empty());
+    let cells = row
+        .cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| cell.cover == Cover::Own && !cell.text.is_empty());
     // Most rows start with no label, and are not worth a copy.
-    if !cells.clone().take(2).any(|(_, cell)| cell.text.trim_start_matches(BULLETS).starts_with(char::is_alphabetic)) {
+    if !cells.clone().take(2).any(|(_, cell)| {
+        cell.text
+            .trim_start_matches(BULLETS)
+            .starts_with(char::is_alphabetic)
+    }) {
         return Vec::new();
     }
     let cells: Vec<_> = cells.map(own).collect();
     let mut pairs = Vec::<Pair>::new();
     for (at, cell) in cells.iter().enumerate() {
         let text = cell.text.trim_start_matches(BULLETS);
-        let is_label = text.len() <= LONGEST && !text.trim_end_matches(':').contains(':');
+        let is_label = text.len() <= LONGEST
+            && !text.ends_with(['-', '–', '—'])
+            && !text.trim_end_matches(':').contains(':');
         let label = is_label
             .then(|| role_of(text).or(text.ends_with(':').then_some(Role::Other)))
             .flatten();
@@ -57,8 +77,11 @@ pub(crate) fn find(row: &Row, role_of: &dyn Fn(&str) -> Option<Role>) -> Vec<Pai
                             && at + 1 < cells.len()
                             && role_of(&cells[at + 1].text).is_some())
         });
-        let is_value = is_value || pairs.last().is_some_and(|last| last.role == Role::Access && traits::access(text).is_some());
- let inline = if label.is_none() && waits.is_none() {
+        let is_value = is_value
+            || pairs
+                .last()
+                .is_some_and(|last| last.role == Role::Access && traits::access(text).is_some());
+        let inline = if label.is_none() && waits.is_none() {
             inline(
                 cell,
                 text,
@@ -101,6 +124,17 @@ fn inline(
             .collect(),
         is_apart,
     };
+    // A paragraph may end with the default.
+    let is_default = |last: &&str| {
+        last.split_once(':')
+            .is_some_and(|(label, _)| role_of(label) == Some(Role::Default))
+    };
+    let text = text
+        .rsplit_once(". ")
+        .map(|(_, last)| last)
+        .filter(is_default)
+        .filter(|_| is_first)
+        .unwrap_or(text);
     let mut pairs = Vec::<Pair>::new();
     for part in text.split_inclusive([';', ',', '\n']).take(64) {
         let labelled = part

@@ -21,7 +21,9 @@ const MAX_SPAN: u16 = 0x1FF;
 #[derive(Default)]
 pub(super) struct State {
     /// Whether the last record takes further facts.
-    is_open: bool,
+    pub(super) is_open: bool,
+    /// Whether its last facts were a row with a sub-index, in a table of several objects.
+    has_indices: bool,
     /// The last row whose facts went to a record.
     last: usize,
     /// The heading of the section, with its row, until a record is made of it.
@@ -54,7 +56,20 @@ impl Scanner<'_> {
             heading::of_entry(row),
         );
         if !heading::is_section(row) && entry.is_none() {
-            return self.addresses.lines.extend(own.map(|own| (self.at, own)));
+            let lines = &mut self.addresses.lines;
+            match (own, lines.last_mut()) {
+                // Addresses on lines of their own, one under the other, share what follows.
+                (Some(own), Some((at, last)))
+                    if *at + 2 >= self.at
+                        && [&own, last].iter().all(|own| {
+                            own.weight == Weight::Titled && own.name.text.is_empty()
+                        }) =>
+                {
+                    (*at, last.key.index) = (self.at, last.key.index.with(&own.key.index));
+                }
+                (own, _) => lines.extend(own.map(|own| (self.at, own))),
+            }
+            return;
         }
         let number = heading::section_number(row);
         if number.is_some() || own.is_some() || entry.is_some() {
@@ -77,16 +92,12 @@ impl Scanner<'_> {
         } else if number.is_some() && !is_within {
             (state.section, state.is_open, state.entry) = (None, false, None);
             state.lines.clear();
-        } else if number.is_none()
-            && row.level <= state.scope.1
-            && !row.is_first
-            && state
-                .section
-                .as_ref()
-                .is_some_and(|(at, _)| *at + 1 < self.at)
-        {
+        } else if number.is_none() && !row.is_first && state.section.as_ref().is_none_or(|(at, _)| *at + 1 < self.at) {
             // Large type at the top of a page, or on the line under a heading, starts no section.
-            state.section = None;
+            let is_outer = row.level <= state.scope.1;
+            state.section.take_if(|_| is_outer);
+            // Converters mark up lines within a card as headings, so that a card outlives them.
+            state.is_open &= !is_outer && !state.has_indices || self.scan.records.last().is_some_and(|record| record.layout == Layout::Card && self.card.rows.1 >= state.last);
         }
     }
 
@@ -195,8 +206,16 @@ impl Scanner<'_> {
     pub(super) fn apply(&mut self, mut facts: Facts, place: &Place) -> bool {
         let start = place.rows.0;
         self.addresses.is_open &= start <= self.addresses.last + REACH;
+        let headed = self
+            .addresses
+            .lines
+            .iter()
+            .rev()
+            .take(30)
+            .find(|(at, own)| *at < start && own.weight == Weight::Titled)
+            .map_or(0, |(at, _)| *at);
         if let Some((_, entry)) = self.addresses.entry.take().filter(|(at, _)| {
-            !facts.has(Role::Sub) && !facts.has(Role::Index) && start <= at + REACH
+            *at >= headed && !facts.has(Role::Sub) && !facts.has(Role::Index) && start <= at + REACH
         }) {
             facts.fill(entry);
         }
@@ -221,8 +240,14 @@ impl Scanner<'_> {
             let may_open = |own: &Heading| {
                 facts.is_telling()
                     || facts.has(Role::Sub) && (place.layout != Layout::Example || is_mapping(own))
+                    || facts.has(Role::Default)
+                        && place.layout == Layout::Card
+                        && own.weight >= Weight::Titled
             };
-            let Some(heading) = heading.or_else(|| self.heading_below(place).filter(is_mapping)).filter(may_open) else {
+            let Some(heading) = heading
+                .or_else(|| self.heading_below(place).filter(is_mapping))
+                .filter(may_open)
+            else {
                 self.addresses.is_open &= !facts.is_telling();
                 return false;
             };
@@ -243,7 +268,7 @@ impl Scanner<'_> {
                 &Place { layout, ..*place },
             );
         }
-        self.addresses.last = place.rows.1;
+        (self.addresses.last, self.addresses.has_indices) = (place.rows.1, place.has_indices && place.is_list && facts.has(Role::Sub));
         let Some(record) = self.scan.records.last_mut() else {
             return false;
         };
@@ -265,7 +290,13 @@ impl Scanner<'_> {
     fn pending(&self, start: usize) -> Option<Heading> {
         let state = &self.addresses;
         let is_alive = |(at, own): &&(usize, Heading)| {
-            *at >= state.last && start - at <= if own.weight == Weight::Bare { 3 } else { 30 }
+            *at >= state.last
+                && start - at
+                    <= match own.weight {
+                        Weight::Bare => 3,
+                        Weight::Line => 30,
+                        _ => REACH,
+                    }
         };
         let before = state.lines[..state.lines.partition_point(|(at, _)| *at < start)]
             .iter()
@@ -293,13 +324,20 @@ impl Scanner<'_> {
 
     /// A heading that a conversion has put under its list of values, where another heading follows it at once.
     fn heading_below(&self, place: &Place) -> Option<Heading> {
-        let mut pairs = self.rows[place.rows.0..].windows(2).take(70).filter(|_| place.layout == Layout::Example);
-        heading::find(&pairs.find(|two| heading::is_section(&two[0])).filter(|two| heading::is_section(&two[1]))?[0])
+        let mut pairs = self.rows[place.rows.0..]
+            .windows(2)
+            .take(70)
+            .filter(|_| place.layout == Layout::Example);
+        heading::find(
+            &pairs
+                .find(|two| heading::is_section(&two[0]))
+                .filter(|two| heading::is_section(&two[1]))?[0],
+        )
     }
 
     /// Whether facts without an index can be the open record's own.
     fn continues(&self, facts: &Facts, heading: Option<&Heading>, place: &Place) -> bool {
-        let Some(record) = self.scan.records.last().filter(|_| self.addresses.is_open) else {
+        let Some(record) = self.scan.records.last().filter(|_| self.addresses.is_open && (place.has_indices || !self.addresses.has_indices)) else {
             return false;
         };
         let (last, object) = (record.entries.last(), &record.object);
@@ -330,13 +368,26 @@ impl Scanner<'_> {
             let is_new = [Role::Kind, Role::Type, Role::Access, Role::Default]
                 .into_iter()
                 .any(repeats)
-                || facts.has(Role::Kind) && (last.is_some() || own.has(Role::Access) || own.has(Role::Default));
+                || facts.has(Role::Kind)
+                    && (last.is_some() || own.has(Role::Access) || own.has(Role::Default));
+            let is_displaced = heading.is_some_and(|own| {
+                record.layout != Layout::Card
+                    || own.weight == Weight::Titled && !record.all().any(Facts::is_telling)
+            });
+            // A default or a range on its own belongs only to what has just been described.
+            let is_stray = !facts.is_telling() && place.rows.0 > self.addresses.last + 30;
             return is_headless
-                || !is_new
-                    && (heading.is_none() || record.layout == Layout::Card)
+                || !is_stray
+                    && !is_new
+                    && !is_displaced
                     && (record.layout != Layout::Overview || is_near);
         }
         match (last.and_then(Facts::subs), facts.subs()) {
+            _ if heading
+                .is_some_and(|own| own.weight == Weight::Titled && own.name.text.is_empty()) =>
+            {
+                false
+            }
             _ if place.layout == Layout::Example => last
                 .and_then(Facts::subs)
                 .zip(facts.subs())

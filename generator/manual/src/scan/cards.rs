@@ -8,7 +8,7 @@ use crate::document::{Cell, Cover, Row, Shape};
 use crate::look::pairs::{self, Pair};
 use crate::look::{header, heading};
 use crate::record::{Facts, Layout};
-use crate::vocabulary::ELEMENT;
+use crate::vocabulary::{DEFAULT, ELEMENT};
 
 /// How many other lines may lie between two pairs of one card, as at a page break.
 const NEAR: usize = 8;
@@ -113,7 +113,9 @@ impl Scanner<'_> {
         };
         let is_pair = |pair: &Pair| match &pair.values[..] {
             [first, ..] if pair.role.is_strict() => {
-                pair.role.takes(&first.text) || row.filled().count() == 2 || ELEMENT.strip(&first.text).is_some()
+                pair.role.takes(&first.text)
+                    || row.filled().count() == 2
+                    || ELEMENT.strip(&first.text).is_some()
             }
             [_, others @ ..] => !others.iter().any(is_fact),
             [] => false,
@@ -125,8 +127,9 @@ impl Scanner<'_> {
     pub(super) fn read_pairs(&mut self) -> bool {
         let rows = &self.rows[self.at..];
         if header::is_header(&rows[0])
+            && (rows[0].filled().count() > 2 || DEFAULT.split(&rows[0].joined().text).is_none())
             || heading::is_subtitle(&rows[0])
-            || self.at < self.tried && rows[0].shape == Shape::Grid && rows[0].lone().is_none()
+            || self.at < self.tried && rows[0].filled().count() > 2
         {
             return false;
         }
@@ -146,6 +149,31 @@ impl Scanner<'_> {
                 || self.at <= self.card.rows.1 + 1 && label.role != Role::Description)
         {
             (label.values, label.is_apart, lines) = (vec![value.clone()], false, 2);
+        }
+        // A sentence that announces defaults may have a line under it for each object.
+        let is_listed = |row: &&Row| {
+            index::leading(row.first()).is_some()
+                && (row.first().contains(':') || row.filled().count() == 2)
+        };
+        let listed: Vec<_> = rows[1..]
+            .iter()
+            .take_while(is_listed)
+            .map(|row| {
+                row.filled()
+                    .map(|cell| cell.flat())
+                    .collect::<Vec<_>>()
+                    .join(": ")
+            })
+            .collect();
+        if listed.len() > 1 && DEFAULT.split(&rows[0].joined().text).is_some() {
+            (pairs, lines) = (
+                vec![Pair {
+                    role: Role::Default,
+                    values: vec![rows[1].joined().with(listed.join(" "))],
+                    is_apart: true,
+                }],
+                1 + listed.len(),
+            );
         }
         if pairs.is_empty() {
             pairs = unlabelled(rows);
@@ -176,7 +204,15 @@ impl Scanner<'_> {
                 Role::Kind
             }
             Role::Kind if Role::Type.takes(text) && !Role::Kind.takes(text) => Role::Type,
-            Role::Value if pair.is_apart || Role::Value.takes(text) => Role::Default,
+            Role::Value
+                if Role::Value.takes(text)
+                    || pair.is_apart
+                        && pair.values.len() == 1
+                        && self.card.has(&[Role::Type])
+                        && Role::of_heading(text).is_none() =>
+            {
+                Role::Default
+            }
             Role::Object | Role::Value => return false,
             role => role,
         };
@@ -238,7 +274,7 @@ impl Scanner<'_> {
     /// Gives the card to its record.
     pub(super) fn end_card(&mut self) {
         let card = std::mem::take(&mut self.card);
- self.card.rows = card.rows;
+        self.card.rows = card.rows;
         let place = Place {
             rows: card.rows,
             layout: Layout::Card,
@@ -296,6 +332,7 @@ impl Scanner<'_> {
             return;
         };
         let goes_on = match role {
+            _ if row.level > 0 => false,
             _ if distance == 1
                 && (value.text.len() > 1 && value.text.ends_with(['+', '/'])
                     || ELEMENT.strip(&line.text).is_some()) =>

@@ -72,7 +72,11 @@ impl Column<'_> {
             }
             // A column of `R` and `C` holds accesses only if its heading or a longer word says so.
             Role::Access
-                if self.hint.is_none() && self.texts.iter().all(|text| text.len() == 1) =>
+                if self.hint.is_none()
+                    && self
+                        .texts
+                        .iter()
+                        .all(|text| text.len() == 1 || !role.takes(text)) =>
             {
                 0.0
             }
@@ -86,7 +90,9 @@ impl Column<'_> {
         let is_left = !before(Role::Type) && !before(Role::Access);
         // Numbers and ticks look alike in many roles, so that their place or their sequence must speak for them too.
         // Sub-indices may stand under their object's code.
-        let is_under_code = role == Role::Sub && self.hint == Some(Role::Kind) && self.texts.iter().any(|text| traits::kind(text).is_none());
+        let is_under_code = role == Role::Sub
+            && self.hint == Some(Role::Kind)
+            && self.texts.iter().any(|text| traits::kind(text).is_none());
         let is_plausible = match role {
             _ if self.hint == Some(role) => true,
             Role::Index => {
@@ -123,7 +129,7 @@ impl Column<'_> {
                     - 0.1 * f32::from(BASES.within(self.heading).any(|base| base == 10))
             }
             Some(_) if is_under_code => NAMED + 0.01,
-None | Some(Role::Object) => 0.0,
+            None | Some(Role::Object) => 0.0,
             Some(_) => -DENIED,
         };
         if is_plausible {

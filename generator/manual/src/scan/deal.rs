@@ -29,7 +29,7 @@ pub(super) fn fit(role: Role, text: &str) -> Option<i32> {
         _ if role.is_strict() => return None,
         Role::Name if takes => 2,
         Role::Description | Role::Object => i32::from(takes),
-        Role::Name | Role::Unit | Role::Size => 3 * i32::from(takes) - 1,
+        Role::Name | Role::Unit | Role::Size | Role::Count => 3 * i32::from(takes) - 1,
         Role::Range => match range::read(text).0 {
             Range::Items(items) if items.len() == 1 && items[0].0 == items[0].1 => 2,
             Range::Items(_) => 5,

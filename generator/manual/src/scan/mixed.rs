@@ -8,6 +8,16 @@ use crate::vocabulary::{DEFAULT, ELEMENT, RANGE};
 
 /// Leaves each fact of a row in a cell of its own.
 pub(super) fn separate(facts: &mut Facts) {
+    // The type of sub-index 0 goes without saying, so that some tables have its range there.
+    if facts.subs().is_some_and(|subs| subs.first.rank() == 0)
+        && !facts.has(Role::Range)
+        && facts.get(Role::Type).is_some_and(|cell| {
+            Role::Range.takes(&cell.text) && traits::type_code(&cell.text).is_none()
+        })
+        && let Some(cell) = facts.remove(Role::Type)
+    {
+        facts.add(Role::Range, cell);
+    }
     for (from, to) in [(Role::Sub, Role::Kind), (Role::Index, Role::Sub)] {
         if let Some(cell) = facts
             .get(from)
@@ -255,8 +265,27 @@ pub(super) fn move_indices_up(rows: &mut [Facts]) {
 
 /// Moves what a record's rows say about the whole object to the object, and gives an array its elements.
 pub(super) fn settle(record: &mut Record) {
+    let counted = || {
+        let count = number::whole(&record.object.get(Role::Count)?.text)?
+            .try_into()
+            .ok()
+            .filter(|count| *count > 1)?;
+        let is_array = record
+            .object
+            .get(Role::Kind)
+            .is_some_and(|cell| traits::kind(&cell.text) == Some(od_model::Kind::Array));
+        Some((
+            record
+                .object
+                .get(Role::Type)
+                .filter(|_| is_array)?
+                .text
+                .as_str(),
+            count,
+        ))
+    };
     if let Some(cell) = record.object.get(Role::Type)
-        && let Some((element, count)) = traits::array_of(&cell.text)
+        && let Some((element, count)) = traits::array_of(&cell.text).or_else(counted)
     {
         let (element, mut elements) = (cell.with(element), Facts::default());
         elements.add(Role::Sub, cell.with(format!("1h to 0x{count:X}")));

@@ -54,11 +54,15 @@ impl Scanner<'_> {
         let is_typed = columns.has(Role::Type) || columns.has(Role::Access);
         // A table without keys has one row, about the object that its heading names.
         let is_ours = if is_keyed {
-            telling > 0 || is_rest || lines > 0 && columns.has(Role::Default) || body.is_empty() && is_typed
+            telling > 0
+                || is_rest
+                || lines > 0 && columns.has(Role::Default)
+                || body.is_empty() && is_typed
         } else {
             matches!(telling, 1 | 2)
         };
-        if !is_ours {
+        // A list of defaults by index within a description is about the entry that is described.
+        if !is_ours || columns.roles == [Role::Index, Role::Default] && self.addresses.is_open {
             return false;
         }
         self.end_card();
@@ -106,7 +110,13 @@ impl Scanner<'_> {
         let last = self
             .table
             .as_ref()
-            .filter(|(_, end)| self.at <= end + REACH)
+            .filter(|(last, end)| {
+                let is_like = |role| {
+                    own.position(role)
+                        .is_some_and(|at| last.position(role) == Some(at))
+                };
+                self.at <= end + REACH || is_like(Role::Type) && is_like(Role::Access)
+            })
             .map(|(last, _)| last);
         let agrees = |last: &&Columns| {
             let is_placed = |role| {
@@ -132,7 +142,12 @@ impl Scanner<'_> {
         };
         match last.filter(agrees) {
             // Rows without a type or an access go on with a table only right after it.
-            Some(last) => Some((last.clone(), self.table.as_ref().is_some_and(|(_, end)| self.at <= end + 12 && self.card.rows.1 < *end))),
+            Some(last) => Some((
+                last.clone(),
+                self.table
+                    .as_ref()
+                    .is_some_and(|(_, end)| self.at <= end + 12 && self.card.rows.1 < *end),
+            )),
             None if body.first()?.shape == Shape::Loose => Some((
                 Columns {
                     roles: USUAL.into(),
@@ -196,7 +211,8 @@ impl Scanner<'_> {
 fn headings(rows: &[Row]) -> (Vec<Cell>, usize) {
     let is_words = |row: &Row| {
         row.shape == Shape::Grid
-            && row.filled().filter(|cell| !is_blank(&cell.text)).count() > 1 && !header::has_value(row)
+            && row.filled().filter(|cell| !is_blank(&cell.text)).count() > 1
+            && !header::has_value(row)
             && !heading::is_section(row)
     };
     let is_foreign = || {
@@ -269,7 +285,18 @@ impl Columns {
             .filter(|(role, cell)| role.refuses(&cell.text))
             .count();
         // One bad cell in a whole row is a misprint, and no reason to move the others.
-        let is_whole = row.cells.len() >= self.roles.len();
+        let (is_whole, at_end) = (
+            row.cells.len() >= self.roles.len(),
+            row.cells.last().map(|cell| cell.span),
+        );
+        // In a row that has lost a separator, the description stands under a heading of numbers.
+        let is_shifted = |(role, cell): (Role, &Cell)| {
+            role == Role::Default
+                && at_end == Some(cell.span)
+                && !role.takes(&cell.text)
+                && self.roles.last() == Some(&Role::Description)
+        };
+        let misfits = misfits + usize::from(!is_whole && cells.clone().any(is_shifted));
         let score = cells
             .map(|(role, cell)| deal::fit(role, &cell.text).unwrap_or(-4))
             .sum();
@@ -293,8 +320,7 @@ impl Columns {
             }
         };
         let is_stacked = row.shape == Shape::Loose
-            && row.cells.len() > 3
-            && row.cells.windows(2).all(|two| two[0].line != two[1].line);
+            && row.cells.len() > 3 && !row.first().contains(' ') && row.cells.windows(2).all(|two| two[0].line != two[1].line);
         if is_stacked && row.cells.len() < self.roles.len() {
             let message = "its cells are each on a line, and not all could be told apart; the PDF itself or text with its layout reads better";
             facts.doubt = Some(("blank-cell", message.to_owned()));

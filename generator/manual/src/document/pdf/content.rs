@@ -119,8 +119,15 @@ impl<'a> Painter<'a> {
             rise,
         };
         let content = self.unpack(|| document.get_page_content_with_limit(id, MAX_STREAM));
+        // lopdf passes over a stream that is damaged.
+        let is_damaged = |id: &ObjectId| {
+            let stream = document.get_object(*id).and_then(Object::as_stream);
+            stream.is_ok_and(|own| own.content.len() > 20 && own.get_plain_content_with_limit(MAX_STREAM).is_ok_and(|plain| plain.is_empty()))
+        };
         let result = content.and_then(|content| self.run(&content, resources, state, 0));
-        (std::mem::take(&mut self.marks), result.err())
+        let damage = || (self.marks.words.is_empty() && document.get_page_contents(id).iter().any(is_damaged)).then(|| "its content is damaged".to_owned());
+        let error = result.err().or_else(damage);
+        (std::mem::take(&mut self.marks), error)
     }
 
     fn unpack(

@@ -63,7 +63,10 @@ pub(super) fn rows(marks: Marks) -> Vec<Row> {
     nets.sort_by(|a, b| a.bounds[1].total_cmp(&b.bounds[1]));
     for net in nets {
         for (top, rows) in net.grid(&mut loose) {
-            let level = runs.iter().map(|run| run.0).find(|other| (other - top).abs() < 2.0 * NEAR);
+            let level = runs
+                .iter()
+                .map(|run| run.0)
+                .find(|other| (other - top).abs() < 2.0 * NEAR);
             runs.push((level.unwrap_or(top), rows));
         }
     }
@@ -85,7 +88,13 @@ pub(super) fn rows(marks: Marks) -> Vec<Row> {
         runs.push((top, vec![line]));
     }
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    runs.into_iter().flat_map(|(_, rows)| rows).collect()
+    let mut rows: Vec<_> = runs.into_iter().flat_map(|(_, rows)| rows).collect();
+    // Some tables frame each row on its own.
+    for at in 1..rows.len() {
+        rows[at].is_first &=
+            rows[at - 1].shape != Shape::Grid || rows[at - 1].cells.len() != rows[at].cells.len();
+    }
+    rows
 }
 
 /// The horizontal rules, the vertical ones, and the horizontal edges of shaded areas.
