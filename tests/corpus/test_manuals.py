@@ -10,14 +10,18 @@ MANUALS = Path(os.environ["ODGEN_REFERENCE"]) / "manuals"
 # Some manuals print their COB-IDs for the factory node-ID.
 NODE_ID = 127
 # The least shares of entries found, of right traits and of right defaults; and the most entries that
-# differ without a finding.
+# differ without a mark.
 TARGETS = {
-    "ax022311": (0.97, 0.97, 0.90, 0),
-    "ax030201": (0.97, 0.97, 0.90, 0),
-    "ax030441": (0.85, 0.85, 0.85, 6),
-    "ax031201": (0.97, 0.97, 0.90, 1),
-    "ax031511": (0.97, 0.97, 0.90, 9),
+    "ax022311": (0.99, 0.99, 0.93, 0),
+    "ax030201": (1.0, 0.98, 0.98, 0),
+    "ax030441": (0.97, 0.97, 0.94, 48),
+    "ax031201": (0.99, 0.99, 0.94, 31),
+    "ax031511": (0.97, 0.98, 0.96, 9),
 }
+
+# The largest share of entries with a review mark, and the most entries that the spec lacks.
+MOST_MARKED = 0.15
+MOST_EXTRA = {"ax022311": 5, "ax030201": 0, "ax030441": 0, "ax031201": 181, "ax031511": 30}
 
 
 def traits(entry):
@@ -64,6 +68,8 @@ def test_import_is_near_the_finished_spec(product, tmp_path):
     assert all(share >= target for share, target in zip(shares, least, strict=True)), (
         figures
     )
+    assert len(marked) <= MOST_MARKED * len(draft)
+    assert len(draft.keys() - spec.keys()) <= MOST_EXTRA[product]
     assert len(silent) <= most_silent, [
         f"{index:04X}:{sub:02X}" for index, sub in silent
     ]

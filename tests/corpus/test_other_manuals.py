@@ -22,7 +22,7 @@ CAPS = {
     "damiao-dict.pdf": (5, 0),
     "dch.pdf": (36, 0),
     "faulhaber-de.pdf": (22, 0),
-    "jinr-hvdac.pdf": (38, 2),
+    "jinr-hvdac.pdf": (38, 1),
     "maxon-epos.pdf": (40, 0),
     "nanotec-de.pdf": (66, 0),
     "nord-ds402.pdf": (23, 0),

@@ -20,6 +20,7 @@ CLI_ONLY = {
     "csv",
     "minijinja",
     "od-host",
+    "od-manual",
     "od-project",
 }
 

@@ -77,35 +77,6 @@ fn read(document: Result<Document, Finding>, file: u32) -> Outcome {
 
 fn manual(document: &Document, outcome: &mut Outcome) -> Option<Manual> {
     let (rows, findings) = (&document.rows, &mut outcome.findings);
-    if std::env::var("DUMP").is_ok() {
-        for r in rows {
-            eprintln!(
-                "{:9} {:?}{}{}{} {}",
-                document.place(r.filled().next().unwrap()),
-                r.shape,
-                if r.is_first { "^" } else { "" },
-                if r.is_ruled { "_" } else { "" },
-                if r.level > 0 { "#" } else { "" },
-                r.cells
-                    .iter()
-                    .map(|c| format!(
-                        "{}{}",
-                        match c.cover {
-                            document::Cover::Above => "↑",
-                            document::Cover::Left => "←",
-                            _ => "",
-                        },
-                        c.text
-                            .replace('\n', "⏎")
-                            .chars()
-                            .take(60)
-                            .collect::<String>()
-                    ))
-                    .collect::<Vec<_>>()
-                    .join("|")
-            );
-        }
-    } // DUMP
     let scan = scan::run(rows, findings);
     let built = build::objects(&scan.records, rows, findings);
     let (objects, enums) = built.map_err(|span| outcome.overflow = Some(span)).ok()?;

@@ -3,8 +3,11 @@
 use crate::cell::index::Index;
 use crate::cell::role::Role;
 use crate::cell::sub::{self, Subs};
+use crate::cell::traits;
 use crate::document::Cell;
 use crate::look::heading::Heading;
+use crate::vocabulary::COUNTS;
+use od_model::DataType;
 
 /// The cells about one object or one entry.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +44,19 @@ impl Facts {
         [Role::Type, Role::Access, Role::Kind]
             .into_iter()
             .any(|role| self.states(role))
+    }
+
+    /// Whether it is a sub-index 0 that holds a value, and so counts no further ones.
+    pub(crate) fn is_variable(&self) -> bool {
+        let data_type = self
+            .get(Role::Type)
+            .and_then(|cell| traits::data_type(&cell.text));
+        let is_count = self
+            .iter()
+            .any(|(role, cell)| role.is_prose() && COUNTS.is_within(&cell.text));
+        self.subs().is_some_and(|subs| subs.last.rank() == 0)
+            && data_type.is_some_and(|own| own != DataType::U8)
+            && !is_count
     }
 
     pub(crate) fn subs(&self) -> Option<Subs> {

@@ -40,7 +40,7 @@ pub(crate) static HEADINGS: Words<Role> = Words::new(&[
         тип объекта|对象类型|对象代码|数据结构|物件型式"),
     (Role::Type, "data type|type|dtype|format|data format|value type|datentyp|typ|type de données|tipo|tipo di dati|\
         tipo de datos|typ danych|тип|тип данных|数据类型|类型|資料型式|資料類型|データ型|データタイプ|데이터 타입"),
-    (Role::Access, "access|access type|access right|access rights|access mode|acc|attribute|attributes|attr|attrib|rw|\
+    (Role::Access, "access|access type|access right|access rights|access mode|acc|attribute|attributes|attr|attrib|rw|rws|\
         ro/rw|read/write|flags|permission|permissions|sdo access|sdo|accessibility|zugriff|zugriffsart|zugriffsrecht|\
         zugriffstyp|attribut|accès|accesso|acceso|dostęp|доступ|тип доступа|访问|可访问性|访问类型|访问属性|读写|属性|权限|存取權限|\
         アクセス|접근"),
@@ -48,7 +48,7 @@ pub(crate) static HEADINGS: Words<Role> = Words::new(&[
         mapping option|pdo capability|pdo capable|rxpdo|txpdo|rpdo|tpdo|mappbar|pdo映射|能否映射|映射|pdoマッピング"),
     (Role::Default, "default|default value|default values|default val|defaults|def|def value|default setting|default data|factory setting|\
         factory settings|factory default|factory value|preset|preset value|initial value|initial|init|reset value|\
-        delivery state|standardwert|defaultwert|vorgabewert|vorgabe|werkseinstellung|voreinstellung|valeur par défaut|\
+        delivery state|standard value|standardwert|defaultwert|vorgabewert|vorgabe|werkseinstellung|voreinstellung|valeur par défaut|\
         défaut|valore predefinito|valor por defecto|wartość domyślna|по умолчанию|значение по умолчанию|значения по умолчанию|默认值|默认|缺省值|\
         出厂设定|出厂值|預設值|初期値|初始值|기본값|초기값"),
     (Role::Value, "value|wert|valeur|valore|valor|значение|值"),
@@ -96,9 +96,9 @@ pub(crate) static TYPES: Words<DataType> = Words::new(&[
     (DataType::I16, "int|short"),
     (DataType::I32, "dint|long"),
     (DataType::I64, "lint"),
-    (DataType::F32, "real|float|single|浮点"),
+    (DataType::F32, "real|float|flt|single|浮点"),
     (DataType::F64, "lreal|double"),
-    (DataType::VisibleString, "visible string|vis string|vis str|v string|vstr|vs string|string|str|vs|ascii|visible char|字符串"),
+    (DataType::VisibleString, "visible string|vis string|vis str|visible str|v string|vstr|vs string|string|str|vs|ascii|visible char|字符串"),
     (DataType::OctetString, "octet string|oct string|oct str|o string|os"),
     (DataType::UnicodeString, "unicode string|wstring"),
     (DataType::Domain, "domain|dom"),
@@ -110,15 +110,15 @@ pub(crate) static TYPES: Words<DataType> = Words::new(&[
 #[rustfmt::skip]
 pub(crate) static FAMILIES: Words<Family> = Words::new(&[
     (Family::Unsigned, "u|ui|un|uns|usign|unsign|usgn|enum|uint|unit|unsigned|unsigend|unsinged|unsigned int|unsigned integer|\
-        uinteger|bitstring|bitfield|无符号"),
+        uinteger|bitarr|bitstring|bitfield|无符号"),
     (Family::Signed, "i|s|si|sgn|int|sint|integer|interger|signed|signed int|signed integer|有符号"),
-    (Family::Real, "real|float|f|r|fp"),
+    (Family::Real, "real|float|floating|f|r|fp"),
 ]);
 
 #[rustfmt::skip]
 pub(crate) static ACCESS: Words<Access> = Words::new(&[
-    (Access::Ro, "ro|r|r0|read|read only|only read|nur lesen|lesen|lecture seule|чтение|только чтение|只读|唯讀"),
-    (Access::Rw, "rw|wr|read write|read and write|write read|readable writable|lesen schreiben|lesen und schreiben|\
+    (Access::Ro, "ro|r|r0|rm|rlm|rd|get|read access|read|read only|only read|nur lesen|lesen|lecture seule|чтение|только чтение|只读|唯讀"),
+    (Access::Rw, "rw|wr|rd/wr|l/s|l/e|get/set|read write access|read write|read and write|write read|readable writable|lesen schreiben|lesen und schreiben|\
         lecture écriture|чтение запись|读写|可读写|可读可写|讀寫"),
     (Access::Wo, "wo|w|w0|write|write only|nur schreiben|schreiben|只写"),
     (Access::Const, "const|constant|c|konstant"),
@@ -155,7 +155,7 @@ list! {
     /// A cell that has nothing to say.
     NOTHING = "|no|n/a|none|nil|undefined|not applicable|no default|keine|nein|n.d.|нет|无";
     /// What may follow an access word: when a write is allowed, or that the value is stored.
-    ACCESS_FLAGS = "s|e|p|ps|sp|per|pers|persistent|save|saved|stop|ee|nv";
+    ACCESS_FLAGS = "s|e|p|m|l|sm|ms|lm|sl|slm|ps|sp|per|pers|persistent|save|saved|stop|ee|nv|preop";
     /// The part of a heading that a narrow column leaves on a line, where it is no heading itself.
     HEADING_PARTS = "data|entry|factory|setting|limit|rights|number|in";
     /// The titles within the description of one object, which do not end it.
@@ -189,6 +189,7 @@ signs! {
     /// What may follow a number without changing it: its base, or its size as C writes it.
     DECIMAL_SUFFIXES = "(dec)|(dez)|dec|dez|d|ull|ul|ll|u|l";
     MINUS = "-|−|–|‐|‑|‒|－";
+    FROM = "from|von|от";
     PLUS_MINUS = "±|+/-";
     /// What stands between the ends of a range, apart from dots.
     TO = "through|to|bis|до|至|到|-|–|—|‐|‑|−|~|～|〜|÷";
@@ -196,7 +197,7 @@ signs! {
     AND = ", or|, and|,|;|/|&|or|and|und|oder|、";
     /// The node-ID in a formula.
     NODE = "node id|node number|node no.|node no|node nr|node address|node addr|module id|modul id|device id|station number|\
-        station id|slave id|knoten id|knoten nummer|knoten adresse|node|knoten|nodo|nœud|узла|nid|id|节点id|节点号|站号";
+        station id|slave id|knoten id|knoten nummer|knoten adresse|node|knoten|nodo|nœud|узла|nid|id|nn|address|节点id|节点号|站号";
     /// What may stand before an index.
     OBJECT = "objects|object|objekte|objekt|objet|index|idx|объект|индекс|对象|索引";
     /// What may stand before a sub-index.
@@ -208,6 +209,10 @@ signs! {
     /// What refers to another place.
     SEE = "see|siehe|refer to";
     TABLE = "table|tabelle|tab.";
+    /// What starts a caption, which may name an object but starts no section.
+    CAPTION = "table|tabelle|tab.|figure|fig.|abbildung|bild|таблица|表|图";
+    /// What marks the address of CANopen among those of other buses.
+    BUS = "canopen index|canopen|can";
     /// What introduces a default within another cell.
     DEFAULT = "default values|default value|default|initial value|factory setting|по умолчанию|默认值|默认";
     /// What introduces a range within a description.

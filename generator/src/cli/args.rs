@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 /// Turns one description of a CANopen device into its firmware, EDS and reference manual.
 ///
-/// FILE is a YAML spec, an EDS, DCF or XDD, or a user manual (text, Markdown, HTML, PDF, CSV, TSV
-/// or XLSX). Its format is told from its content.
+/// FILE is a YAML spec, an EDS, DCF or XDD, or a user manual (PDF, DOCX, HTML, a spreadsheet, or
+/// text). Its format is told from its content.
 #[derive(Debug, Parser)]
 #[command(
     name = "odgen",

@@ -1,5 +1,6 @@
 //! The command line, as its users call it.
 
+mod columns;
 mod commands;
 mod diff;
 mod eds;

@@ -6,7 +6,7 @@ const HEADINGS: &str = "Index|Sub|Name|Type|Access|Default\n";
 const FACTS: [&str; 5] = ["name", "type", "access", "pdo", "default"];
 
 /// The device in a text, with `|` for a tab.
-fn manual(text: &str) -> Device {
+pub fn manual(text: &str) -> Device {
     Device::of(text.replace('|', "\t"))
 }
 
@@ -16,7 +16,7 @@ fn rows(text: &str) -> Device {
 
 /// Asserts the entries, and that the reader doubts none of them.
 #[track_caller]
-fn assert_certain(device: &Device, keys: &[&str], expected: &[&str]) {
+pub fn assert_certain(device: &Device, keys: &[&str], expected: &[&str]) {
     assert_eq!(device.table(keys), expected, "{}", device.findings);
     let others = device
         .findings

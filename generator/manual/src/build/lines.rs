@@ -43,7 +43,7 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(record: &'a Record, lettered: bool, doubts: &mut Doubts<'_>) -> Self {
+    pub(super) fn new(record: &'a Record, habit: Option<bool>, doubts: &mut Doubts<'_>) -> Self {
         let all: Vec<_> = record.entries.iter().map(Facts::subs).collect();
         let count = record
             .entries
@@ -55,7 +55,7 @@ impl<'a> Lines<'a> {
                 .is_some_and(|subs| subs.first.value(false) == Some(0))
         });
         let count = count.and_then(|count| u8::try_from(count).ok());
-        let hex = is_hex(record, &all, count, lettered);
+        let hex = is_hex(record, &all, count, habit);
         let mut lines = Vec::<Line<'a>>::new();
         for (row, (facts, subs)) in record.entries.iter().zip(&all).enumerate() {
             let place = facts.place().unwrap_or(&record.cell);
@@ -80,6 +80,19 @@ impl<'a> Lines<'a> {
             }) else {
                 continue;
             };
+            let is_open = subs
+                .as_ref()
+                .is_some_and(|subs| subs.first.value(true) != subs.first.value(false));
+            if is_open && hex && habit.is_none() && count.is_none() {
+                doubts.raise(
+                    "sub-index-range",
+                    place,
+                    &format!(
+                        "the sub-index {} is read as hex, as its index is",
+                        place.quoted()
+                    ),
+                );
+            }
             let mut notes = doubts.take();
             let variable = subs.as_ref().and_then(|subs| subs.variable.clone());
             let (name, start) = variable.map_or(

@@ -70,13 +70,13 @@ pub(crate) fn objects(
         .map(|(_, cell)| cell.text.len())
         .max()
         .unwrap_or(0);
-    let lettered = records.iter().any(numbering::has_lettered_sub);
+    let habit = numbering::habit(records);
     for record in records {
         let mut doubts = Doubts::new(findings, record.index.to_string());
         let index = census.index(record, &mut doubts);
         let instances = letters.instances(index, record, &mut doubts);
         let notes = doubts.take();
-        let lines = Lines::new(record, lettered, &mut doubts);
+        let lines = Lines::new(record, habit, &mut doubts);
         let repeats = instances.len() * lines.lines.len().max(1);
         total += repeats
             * if repeats > 1 {

@@ -5,9 +5,10 @@ use crate::cell::sub::{Digits, Subs};
 use crate::document::Cell;
 use crate::finding::Doubts;
 use crate::record::Record;
+use std::collections::HashSet;
 
 /// Whether a sub-index has a letter but no mark, and so shows that bare ones are hex.
-pub(super) fn has_lettered_sub(record: &Record) -> bool {
+fn has_lettered_sub(record: &Record) -> bool {
     let mut texts = record
         .entries
         .iter()
@@ -19,13 +20,37 @@ pub(super) fn has_lettered_sub(record: &Record) -> bool {
     })
 }
 
+/// Whether a manual's bare sub-indices are hex, if it shows that anywhere: by a letter, or by a 10 that follows a 9.
+pub(super) fn habit(records: &[Record]) -> Option<bool> {
+    let each = records.iter().flat_map(|record| {
+        record
+            .entries
+            .iter()
+            .filter_map(|facts| Some((&record.index, facts.subs()?.first)))
+    });
+    let bare: HashSet<_> = each
+        .filter_map(|(index, digits)| match digits {
+            Digits::Bare(own @ (9 | 10), _) => Some((index, own)),
+            _ => None,
+        })
+        .collect();
+    let counts_on = bare
+        .iter()
+        .any(|(index, own)| *own == 9 && bare.contains(&(*index, 10)));
+    records
+        .iter()
+        .any(has_lettered_sub)
+        .then_some(true)
+        .or(counts_on.then_some(false))
+}
+
 /// Whether bare sub-indices are hex: one has a letter, or sub-index 0 counts them so; or else this
 /// table or another one says so, and 10 does not follow 9.
 pub(super) fn is_hex(
     record: &Record,
     all: &[Option<Subs>],
     count: Option<u8>,
-    lettered: bool,
+    habit: Option<bool>,
 ) -> bool {
     let has = |number| {
         all.iter()
@@ -48,7 +73,7 @@ pub(super) fn is_hex(
         .any(|subs| matches!(subs.last, Digits::Bare(_, 0x100..)));
     has_lettered_sub(record)
         || !is_too_high
-            && counted.unwrap_or((record.has_hex_subs || lettered) && !(has(9) && has(10)))
+            && counted.unwrap_or(habit.unwrap_or(record.has_hex_subs) && !(has(9) && has(10)))
 }
 
 /// The first and last sub-index of a row. Of readings that differ, the one that sub-index 0 confirms wins.

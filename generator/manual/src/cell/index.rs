@@ -2,7 +2,7 @@
 
 use super::{after_to, bracketed, is_mark, lead, number, run, starts_with_digit, sub};
 use crate::lookup::word_starts;
-use crate::vocabulary::{AND, HEX_PREFIXES, SUB, WHERE};
+use crate::vocabulary::{AND, BUS, HEX_PREFIXES, SUB, WHERE};
 use std::fmt;
 use std::ops::Range;
 
@@ -119,6 +119,7 @@ pub(crate) fn leading(text: &str) -> Option<(Key, &str)> {
             let mut all = vec![first];
             while let Some((own, after)) = AND
                 .strip(rest)
+                .or(rest.strip_prefix('\n'))
                 .and_then(|text| next(text, all[all.len() - 1]))
                 && own - first < 0x100
             {
@@ -195,7 +196,9 @@ fn attached_sub(text: &str) -> Option<(&str, &str)> {
             .then_some((sub, rest));
     }
     match bracketed(text) {
-        Some((inner, rest)) if text.trim_start().starts_with('[') => {
+        Some((inner, rest))
+            if text.trim_start().starts_with('[') || inner.len() == 3 && inner.ends_with('h') =>
+        {
             Some((inner.trim_start_matches(['-', '.']), rest))
         }
         _ => Some((text.trim_start_matches([',', ' ', '\n']), "")).filter(|(own, _)| {
@@ -216,9 +219,14 @@ pub(crate) fn whole(text: &str) -> Option<Key> {
             || assignments(rest).next().is_some();
         is_remark.then_some(key)
     };
-    read(text).or_else(|| {
-        (text.len() < 32 && text.contains('\n')).then(|| read(&text.replace('\n', "")))?
-    })
+    // A cell may have the addresses of several buses, each on a line with its name.
+    let named = || {
+        text.lines()
+            .find_map(|line| read(BUS.strip(line)?.trim_start_matches([':', ' '])))
+    };
+    let unbroken =
+        || (text.len() < 32 && text.contains('\n')).then(|| read(&text.replace('\n', "")))?;
+    read(text).or_else(unbroken).or_else(named)
 }
 
 /// Every address in running text that is marked as hex, and where it is.

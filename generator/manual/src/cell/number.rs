@@ -151,7 +151,8 @@ pub(crate) fn after_hex_suffix<'t>(digits: &str, rest: &'t str) -> Option<&'t st
     let is_hours = rest.starts_with(" h")
         && rest.len() == after.len() + 2
         && digits.len() != 4
-        && !digits.starts_with('0');
+        && !digits.starts_with('0')
+        && !digits.contains(char::is_alphabetic);
     let is_word = !digits.contains(|c: char| c.is_ascii_digit())
         && digits.contains(|c| matches!(c, 'a'..='e'));
     (!is_hours && !is_word).then_some(after)

@@ -3,7 +3,7 @@
 use super::number::{self, Number};
 use super::{after_to, bracketed, is_nothing, run, starts_with_digit, traits};
 use crate::lookup::word_starts;
-use crate::vocabulary::{AND, MINUS, NO_VALUES, PLUS_MINUS, SEE, TABLE};
+use crate::vocabulary::{AND, FROM, MINUS, NO_VALUES, PLUS_MINUS, SEE, TABLE};
 
 /// The most values and spans in one cell.
 const MAX_ITEMS: usize = 256;
@@ -51,7 +51,7 @@ pub(crate) fn read(text: &str) -> (Range, &str) {
         .filter(|(inner, rest)| rest.is_empty() && !inner.contains('('))
         .map_or(own, |(inner, _)| inner);
     let mut unit = "";
-    let range = match items(inner, &mut unit).as_deref() {
+    let range = match items(FROM.strip(inner).unwrap_or(inner), &mut unit).as_deref() {
         Some(&[(low, a), (b, high)]) if own.starts_with('[') && a == low && b == high => {
             Range::Items(vec![(low, high)])
         }

@@ -84,7 +84,10 @@ pub(crate) fn leading(text: &str) -> Option<(Subs, &str)> {
         variable: None,
     };
     while !rest.is_empty()
-        && let Some((next, after)) = AND.strip(rest).and_then(one)
+        && let Some((next, after)) = AND
+            .strip(rest)
+            .or(rest.strip_prefix('\n').filter(|own| own.starts_with("0x")))
+            .and_then(one)
     {
         // A decimal comma makes `1,0` of a 1.
         if next.rank() > subs.last.rank() {
@@ -121,6 +124,10 @@ fn one(text: &str) -> Option<(Digits, &str)> {
     .then_some(())?;
     let hex = u16::from_str_radix(&own.replace('O', if is_marked { "0" } else { "O" }), 16).ok()?;
     match own.parse() {
+        // Hex needs no third digit.
+        Ok(decimal @ ..=255) if !is_marked && own.len() == 3 => {
+            Some((Digits::Bare(decimal, decimal), rest))
+        }
         Ok(decimal @ ..=255) if !is_marked => Some((Digits::Bare(decimal, hex), rest)),
         _ => Some((Digits::Hex(hex.try_into().ok()?), rest)),
     }

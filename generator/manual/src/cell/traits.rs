@@ -35,9 +35,16 @@ pub(crate) fn sized(word: &str, bits: i128) -> Option<DataType> {
 pub(crate) fn data_type(text: &str) -> Option<DataType> {
     (text.len() <= LONGEST).then_some(())?;
     let word = key(lead(text));
-    let word = word.strip_prefix("arrayof").unwrap_or(&word);
+    let word = word
+        .strip_prefix("arrayof")
+        .or(word.strip_prefix("var").filter(|own| own.len() > 5))
+        .unwrap_or(&word);
     let (before, rest) = run(word, |c| !c.is_ascii_digit());
     let (size, after) = digits(rest);
+    let after = after
+        .strip_prefix("bit")
+        .filter(|stem| stem.len() > 1 && FAMILIES.has(stem))
+        .unwrap_or(after);
     let after = ["bits", "bit", "t", "位"]
         .iter()
         .find_map(|unit| after.strip_prefix(unit))
@@ -147,9 +154,11 @@ pub(crate) fn array_of(text: &str) -> Option<(&str, u8)> {
 pub(crate) fn access(text: &str) -> Option<Access> {
     let word = (text.len() <= LONGEST).then(|| key(lead(text)))?;
     let flagged = || {
-        let (own, flag) = word
-            .split_at_checked(2)
-            .filter(|_| !text.starts_with(char::is_lowercase) || text.contains(['/', ',', ' ']))?;
+        let (own, flag) = word.split_at_checked(2).filter(|_| {
+            !text.starts_with(char::is_lowercase)
+                || word.starts_with("rw")
+                || text.contains(['/', ',', ' '])
+        })?;
         ACCESS.get(own).filter(|_| ACCESS_FLAGS.has(flag))
     };
     ACCESS.get(&word).or_else(flagged)
@@ -193,7 +202,9 @@ pub(crate) fn mappable(text: &str) -> Option<bool> {
         let is_clear = text.len() <= 9 && !text.contains(['○', '◯', '*']);
         return is_clear.then(|| TICKS.strip(text).is_some());
     }
-    let word = (text.len() <= LONGEST).then(|| key(lead(text)))?;
+    let word = (text.len() <= LONGEST)
+        .then(|| key(lead(text)))
+        .filter(|word| !word.is_empty())?;
     let mut parts = std::iter::successors(Some(word.as_str()), |rest| DIRECTION.strip_prefix(rest));
     MAPPABLE
         .get(&word)

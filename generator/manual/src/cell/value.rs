@@ -180,7 +180,13 @@ fn exact(text: &str, context: &Context<'_>) -> Option<Reading> {
                     && number::with_remarks(text).is_none()
                     && text.ends_with(char::is_alphabetic))
     };
-    (matches!(tail, "" | ".") || meaning.is_some_and(is_words)).then_some(())?;
+    // `0x0064 / 100` says its number twice.
+    let repeated = tail
+        .strip_prefix(['/', '='])
+        .and_then(number::with_remarks)
+        .filter(|other| matches!(other, Number::Hex(_)) != matches!(number, Number::Hex(_)));
+    (matches!(tail, "" | ".") || repeated.is_some() || meaning.is_some_and(is_words))
+        .then_some(())?;
     let unit = number::unit(rest).map_or("", |(unit, _)| unit).to_owned();
     let reading = Reading {
         unit,
@@ -194,8 +200,9 @@ fn exact(text: &str, context: &Context<'_>) -> Option<Reading> {
         number::with_remarks(inner.trim_start_matches('='))
             .filter(|_| inner.contains(['h', 'x', 'd']))
     });
-    let again =
-        again.filter(|other| matches!(other, Number::Hex(_)) != matches!(number, Number::Hex(_)));
+    let again = again
+        .or(repeated)
+        .filter(|other| matches!(other, Number::Hex(_)) != matches!(number, Number::Hex(_)));
     let differs = again
         .and_then(|other| typed(other, context))
         .is_some_and(|other| other.value != reading.value);
@@ -268,13 +275,14 @@ fn several(text: &str, context: &Context<'_>) -> Option<Reading> {
 
 fn computed(text: &str, context: &Context<'_>) -> Option<Reading> {
     (!context.data_type.is_real()).then_some(())?;
-    let is_guessed = std::cell::Cell::new(false);
+    let [is_guessed, is_lettered] = [false; 2].map(std::cell::Cell::new);
     let lookup = |name: &str| {
         if name.get(1..4) == Some("pdo") {
             is_guessed.set(true);
             return Some(choice::identifier(context)?.0);
         }
         let variable = context.variables.iter().rfind(|(own, _)| own == name);
+        is_lettered.set(is_lettered.get() || variable.is_none() && name != "sub");
         let own = matches!(name, "sub" | "x" | "n" | "i").then_some(context.address.sub.into());
         variable.map(|(_, value)| *value).or(own)
     };
@@ -305,6 +313,10 @@ fn computed(text: &str, context: &Context<'_>) -> Option<Reading> {
         text.starts_with('(') && number::whole(text.trim_matches(['(', ')'])).is_some();
     Some(
         Reading::of(value)
+            .doubted_if(
+                is_lettered.get(),
+                "is read with the sub-index for its letter",
+            )
             .doubted_if(bare.is_some(), "has no 0x or h, and is read as hex")
             .doubted_if(
                 is_guessed.get(),

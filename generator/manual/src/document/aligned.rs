@@ -3,7 +3,8 @@
 use super::{Cell, Row, Shape};
 use crate::cell::role::Role;
 use crate::cell::{is_ellipsis, traits};
-use crate::look::{header, heading, pairs};
+use crate::look::heading::{self, Weight};
+use crate::look::{header, pairs};
 
 /// The most lines between two rows of one table.
 const MAX_WRAPPED: usize = 40;
@@ -187,7 +188,9 @@ impl Table {
         for line in &lines[headings..] {
             let row = parted(line);
             let left = row.cells[0].extent.0;
-            let keys = table.columns[1].1.max(table.columns[1].1.midpoint(table.columns[2].0));
+            let keys = table.columns[1]
+                .1
+                .max(table.columns[1].1.midpoint(table.columns[2].0));
             let has_trait = is_entry(&row);
             let has_key = left < keys
                 && (is_key(row.first())
@@ -208,7 +211,12 @@ impl Table {
             let is_header = !has_trait && header::is_header(&header::parted(line));
             if is_prose && !has_trait
                 || is_header
-                || heading::is_section(line) && !has_trait
+                || !has_trait
+                    && (heading::is_section(line)
+                        || left < keys
+                            && heading::find(line).is_some_and(|own| {
+                                own.weight == Weight::Titled && !own.name.text.is_empty()
+                            }))
                 || table.lines.len() > end + MAX_WRAPPED
             {
                 break;
@@ -248,7 +256,9 @@ impl Table {
         let is_rest = |at: &usize| {
             gap(*at) < 1.9 * closest
                 && !table.lines[*at].row.is_ruled
-                && heading::find(&table.lines[*at].row).is_none()
+                && heading::find(&table.lines[*at].row).is_none_or(|own| {
+                    own.weight == Weight::Bare && own.name.extent.0 > table.columns[1].0
+                })
         };
         let length = end + (end.max(1)..table.lines.len()).take_while(is_rest).count();
         table.lines.truncate(length);
@@ -337,7 +347,17 @@ impl Table {
                         .iter()
                         .any(|line| line.row.is_ruled)
             };
+            // An access on a line of its own stands under its type, in one cell.
+            let has =
+                |line: &Line, role: Role| line.row.filled().any(|cell| role.takes(&cell.text));
+            let is_under = |first: usize| {
+                !line.has_key
+                    && !line.row.is_ruled
+                    && !has(line, Role::Type)
+                    && !has(&self.lines[first], Role::Access)
+            };
             match mains.last_mut() {
+                Some(main) if is_under(main.0) && !completes(*main) => {}
                 Some(main) if completes(*main) => main.1 = at,
                 _ => mains.push((at, at)),
             }
@@ -408,13 +428,15 @@ impl Table {
                 cells[column].append(if at > 0 && column == last { ' ' } else { '\n' }, piece);
                 last = column;
             }
-            all.extend(match drifts && two[0] >= self.headings {
-                true => Row::new(
-                    pieces.map(|(_, piece)| piece.clone()).collect(),
-                    Shape::Loose,
-                ),
-                false => Row::new(cells, Shape::Grid),
-            });
+            all.extend(
+                match drifts && two[0] >= self.headings && lines.len() == 1 {
+                    true => Row::new(
+                        pieces.map(|(_, piece)| piece.clone()).collect(),
+                        Shape::Loose,
+                    ),
+                    false => Row::new(cells, Shape::Grid),
+                },
+            );
         }
         all[first].is_first = true;
     }

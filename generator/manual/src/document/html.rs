@@ -19,7 +19,8 @@ pub(super) fn is_page(text: &str) -> bool {
         let lower = text.to_ascii_lowercase();
         lower.contains("<html")
             || lower.contains("<body")
-            || lower.contains("<table") && !text.lines().any(is_markdown)
+            || ["<table", "<dl"].iter().any(|tag| lower.contains(tag))
+                && !text.lines().any(is_markdown)
     }
 }
 
@@ -138,6 +139,7 @@ impl Page {
             }
             b"sup" | b"sub" => self.is_raised = Some(tag.name.as_slice() == b"sup"),
             b"script" | b"style" | b"title" => self.is_hidden = true,
+            b"dt" => self.builder.end_paragraph(),
             b"dd" => self.builder.current.text.push('\t'),
             name => {
                 self.close(name);

@@ -19,7 +19,21 @@ pub(super) fn drop_running_lines(rows: &mut Vec<Row>, starts: &[usize]) {
         .collect();
     let (mut counts, mut edges) = (HashMap::<String, usize>::new(), Vec::new());
     for page in &pages {
-        let own = page.clone().filter_map(|at| {
+        // A line that is nearer to the page's body than to the line outside it belongs to the body.
+        let gap = |a: usize, b: usize| (rows[a].top - rows[b].top).abs();
+        let is_body = |at: &usize| {
+            let is_top = 2 * (at - page.start) < page.len();
+            // The rows from the page's edge to the one after this.
+            let from_edge: Vec<_> = if is_top {
+                (page.start..page.end.min(at + 2)).take(DEPTH + 1).collect()
+            } else {
+                (at - 1..page.end).rev().take(DEPTH + 1).collect()
+            };
+            from_edge
+                .windows(3)
+                .any(|three| 2.0 * gap(three[1], three[2]) < gap(three[0], three[1]))
+        };
+        let own = page.clone().filter(|at| !is_body(at)).filter_map(|at| {
             Some((
                 at,
                 signature(&rows[at], (at - page.start).min(page.end - 1 - at))?,

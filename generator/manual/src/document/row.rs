@@ -50,7 +50,15 @@ impl Cell {
 
     /// The text on one line. A word that was broken at its hyphen, or a name with underscores, stays one.
     pub(crate) fn flat(&self) -> String {
-        let join = |text: String, line: &str| {
+        let join = |mut text: String, line: &str| {
+            if line.starts_with(char::is_lowercase)
+                && text
+                    .strip_suffix('-')
+                    .is_some_and(|stem| stem.ends_with(char::is_lowercase))
+            {
+                text.pop();
+                return text + line;
+            }
             let is_cut = text
                 .strip_suffix('-')
                 .is_some_and(|stem| stem.ends_with(char::is_alphabetic))

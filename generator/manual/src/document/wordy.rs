@@ -136,15 +136,12 @@ fn starts_row(line: &Row, is_open: bool) -> bool {
             && words.len() < 40
             && words.iter().any(|word| traits::is_sure_type(&word.text))
     };
+    // `1 = on` explains a value.
+    let is_meaning = words
+        .get(1)
+        .is_some_and(|sign| matches!(sign.text.as_str(), "=" | "-" | "–"));
     match has_key(line) {
-        true => {
-            is_open
-                && !words
-                    .get(1)
-                    .is_some_and(|sign| matches!(sign.text.as_str(), "=" | "-" | "–"))
-                || is_open && has_trait(line)
-                || is_typed()
-        }
+        true => is_open && (!is_meaning || has_trait(line)) || is_typed(),
         false => {
             is_open && (is_ellipsis(line.first()) || is_typed() && pairs::known(line).is_empty())
         }

@@ -4,9 +4,11 @@ use super::separated::unguarded;
 use super::{Cell, Cover, Document, MAX_COLUMNS, Row, Shape};
 use crate::finding::Finding;
 use calamine::{Data, Dimensions, Reader, Xls, Xlsx, XlsxError};
+use od_model::limits::MAX_FILE;
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::Cursor;
+use std::io::{self, Cursor, Read};
+use std::panic;
 
 /// Stands for a date. A spreadsheet makes one of `1-8` or `1.5`, and its number is not what was typed.
 pub(super) const DATE: &str = "a date";
@@ -21,6 +23,73 @@ fn refuse(error: impl Display) -> Finding {
 }
 
 pub(super) fn xlsx(bytes: &[u8], document: &mut Document) -> Result<(), Finding> {
+    guarded(|| read_xlsx(bytes, document))
+}
+
+pub(super) fn xls(bytes: &[u8], document: &mut Document) -> Result<(), Finding> {
+    let help = "a DOC file and a workbook with a password look alike; save it as DOCX, PDF or XLSX without one";
+    guarded(|| {
+        check_bounds(bytes)
+            .map_err(refuse)
+            .and_then(|()| read_xls(bytes, document))
+    })
+    .map_err(|error| error.help(help))
+}
+
+/// Makes an error of the panics that calamine has on some damaged files.
+fn guarded(read: impl FnOnce() -> Result<(), Finding>) -> Result<(), Finding> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let result = panic::catch_unwind(panic::AssertUnwindSafe(read));
+    panic::set_hook(hook);
+    result.unwrap_or_else(|_| Err(refuse("it is damaged")))
+}
+
+/// Refuses an XLS file with a cell outside a sheet's 65,536 rows and 256 columns. calamine would take memory for all
+/// up to there.
+fn check_bounds(bytes: &[u8]) -> io::Result<()> {
+    let mut file = cfb::CompoundFile::open(Cursor::new(bytes))?;
+    let (name, mut records) = (
+        if file.exists("Book") && !file.exists("Workbook") {
+            "Book"
+        } else {
+            "Workbook"
+        },
+        Vec::new(),
+    );
+    file.open_stream(name)?
+        .take(MAX_FILE)
+        .read_to_end(&mut records)?;
+    let mut rest = &records[..];
+    while let [a, b, c, d, after @ ..] = rest
+        && let Some((data, after)) = after.split_at_checked(u16::from_le_bytes([*c, *d]).into())
+    {
+        let word = |at: usize| {
+            data.get(at..at + 2)
+                .map_or(0, |two| u16::from_le_bytes([two[0], two[1]]))
+        };
+        let is_outside = match u16::from_le_bytes([*a, *b]) {
+            // The record Dimensions has two rows of 32 bits and two columns.
+            0x200 if data.len() == 14 => {
+                word(2) > 0
+                    || word(6) > 1
+                    || word(4) < word(0) && word(6) == 0
+                    || word(10) > 256
+                    || word(10) < word(8)
+            }
+            // These records are cells, which start with their row and column.
+            0x006 | 0x0BD | 0x0D6 | 0x0FD | 0x203..=0x205 | 0x27E => word(2) > 255,
+            _ => false,
+        };
+        if is_outside {
+            return Err(io::Error::other("it has a cell outside its sheet"));
+        }
+        rest = after;
+    }
+    Ok(())
+}
+
+fn read_xlsx(bytes: &[u8], document: &mut Document) -> Result<(), Finding> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(refuse)?;
     for name in workbook.sheet_names() {
         let mut sheet = Sheet {
@@ -66,9 +135,8 @@ pub(super) fn xlsx(bytes: &[u8], document: &mut Document) -> Result<(), Finding>
     Ok(())
 }
 
-pub(super) fn xls(bytes: &[u8], document: &mut Document) -> Result<(), Finding> {
-    let help = "a DOC file and a workbook with a password look alike; save it as DOCX, PDF or XLSX without one";
-    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(|error| refuse(error).help(help))?;
+fn read_xls(bytes: &[u8], document: &mut Document) -> Result<(), Finding> {
+    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(refuse)?;
     for name in workbook.sheet_names() {
         let mut sheet = Sheet {
             rows: BTreeMap::new(),

@@ -40,7 +40,9 @@ pub(crate) fn is_header(row: &Row) -> bool {
     let is_pair = || {
         roles[0].is_some_and(|role| {
             role.is_strict() && role.takes(&cells[1].text)
-                || cells.len() == 2 && role.is_prose() && roles[1] != Some(Role::Description)
+                || cells.len() == 2
+                    && role.is_prose()
+                    && !matches!(roles[1], Some(Role::Description | Role::Value))
         })
     };
     known >= 2
@@ -57,11 +59,14 @@ pub(crate) fn is_part(text: &str) -> bool {
 
 /// How many of these lines are a table's headings: one with most of them, and those with the rest above and below it.
 pub(crate) fn lines(lines: &[Row]) -> usize {
-    let is_rest = |line: &&Row| {
-        !line.is_ruled && line.filled().all(|cell| is_part(&cell.text)) && !has_value(line)
+    let is_words = |line: &Row| {
+        2 * line.filled().filter(|cell| is_part(&cell.text)).count() >= line.cells.len()
+            && !has_value(line)
     };
+    let is_rest = |line: &&Row| !line.is_ruled && is_words(line);
+    // A word on its own at the left edge is rather a title.
     let is_top = |line: &Row| {
-        line.filled().all(|cell| is_part(&cell.text))
+        is_words(line)
             && (line.cells.len() > 1
                 || lines
                     .get(1)

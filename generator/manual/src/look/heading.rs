@@ -3,7 +3,7 @@
 use crate::cell::index::{self, Key};
 use crate::cell::{number, run, starts_with_digit, sub};
 use crate::document::{Cell, Row, Shape};
-use crate::vocabulary::{OBJECT, SUB, SUBTITLES};
+use crate::vocabulary::{CAPTION, OBJECT, SUB, SUBTITLES};
 
 /// The longest heading, in bytes.
 const LONGEST: usize = 200;
@@ -66,7 +66,12 @@ pub(crate) fn section_number(row: &Row) -> Option<String> {
 }
 
 pub(crate) fn is_section(row: &Row) -> bool {
-    row.level > 0 && !is_subtitle(row) || section_number(row).is_some()
+    row.level > 0
+        && !is_subtitle(row)
+        && CAPTION
+            .strip(row.first())
+            .is_none_or(|rest| !starts_with_digit(rest.trim_start()))
+        || section_number(row).is_some()
 }
 
 /// Whether a row is a title within the description of one object.

@@ -137,9 +137,13 @@ fn inline(
         .unwrap_or(text);
     let mut pairs = Vec::<Pair>::new();
     for part in text.split_inclusive([';', ',', '\n']).take(64) {
-        let labelled = part
-            .split_once(':')
-            .and_then(|(label, value)| Some((role_of(label)?, value)));
+        let labelled = part.split_once(':').and_then(|(label, value)| {
+            // The label of another bus's address starts a line.
+            let is_other = label.len() <= LONGEST / 2
+                && label.starts_with(char::is_uppercase)
+                && text.contains('\n');
+            Some((role_of(label).or(is_other.then_some(Role::Other))?, value))
+        });
         match (
             labelled,
             pairs.last_mut().and_then(|last| last.values.first_mut()),
@@ -155,15 +159,28 @@ fn inline(
             (None, None) => break,
         }
     }
-    if pairs.is_empty() && is_first && !text.starts_with(char::is_lowercase) {
-        let gaps: Vec<_> = text.match_indices(' ').take(3).collect();
+    if pairs.iter().all(|pair| pair.role == Role::Other) {
+        pairs.clear();
+    }
+    if pairs.is_empty() && !text.starts_with(char::is_lowercase) {
+        let gaps: Vec<_> = text.match_indices([' ', '\n']).take(3).collect();
         let labelled = gaps.iter().rev().find_map(|(at, _)| {
             Some((
                 role_of(&text[..*at]).filter(|_| text[..*at].ends_with(char::is_alphabetic))?,
                 &text[*at..],
             ))
         });
-        pairs.extend(labelled.map(|(role, value)| pair(role, value, false)));
+        // In a grid, only an address shares its cell with its label.
+        let is_address = |(role, value): &(Role, &str)| {
+            matches!(role, Role::Index | Role::Sub)
+                && value.starts_with('\n')
+                && role.takes(value.trim())
+        };
+        pairs.extend(
+            labelled
+                .filter(|own| is_first || is_address(own))
+                .map(|own| pair(own.0, own.1, is_address(&own))),
+        );
     }
     pairs
 }

@@ -92,12 +92,21 @@ impl Scanner<'_> {
         } else if number.is_some() && !is_within {
             (state.section, state.is_open, state.entry) = (None, false, None);
             state.lines.clear();
-        } else if number.is_none() && !row.is_first && state.section.as_ref().is_none_or(|(at, _)| *at + 1 < self.at) {
+        } else if number.is_none()
+            && !row.is_first
+            && state
+                .section
+                .as_ref()
+                .is_none_or(|(at, _)| *at + 1 < self.at)
+        {
             // Large type at the top of a page, or on the line under a heading, starts no section.
             let is_outer = row.level <= state.scope.1;
             state.section.take_if(|_| is_outer);
             // Converters mark up lines within a card as headings, so that a card outlives them.
-            state.is_open &= !is_outer && !state.has_indices || self.scan.records.last().is_some_and(|record| record.layout == Layout::Card && self.card.rows.1 >= state.last);
+            state.is_open &= !is_outer && !state.has_indices
+                || self.scan.records.last().is_some_and(|record| {
+                    record.layout == Layout::Card && self.card.rows.1 >= state.last
+                });
         }
     }
 
@@ -268,7 +277,10 @@ impl Scanner<'_> {
                 &Place { layout, ..*place },
             );
         }
-        (self.addresses.last, self.addresses.has_indices) = (place.rows.1, place.has_indices && place.is_list && facts.has(Role::Sub));
+        (self.addresses.last, self.addresses.has_indices) = (
+            place.rows.1,
+            place.has_indices && place.is_list && facts.has(Role::Sub),
+        );
         let Some(record) = self.scan.records.last_mut() else {
             return false;
         };
@@ -337,7 +349,9 @@ impl Scanner<'_> {
 
     /// Whether facts without an index can be the open record's own.
     fn continues(&self, facts: &Facts, heading: Option<&Heading>, place: &Place) -> bool {
-        let Some(record) = self.scan.records.last().filter(|_| self.addresses.is_open && (place.has_indices || !self.addresses.has_indices)) else {
+        let Some(record) = self.scan.records.last().filter(|_| {
+            self.addresses.is_open && (place.has_indices || !self.addresses.has_indices)
+        }) else {
             return false;
         };
         let (last, object) = (record.entries.last(), &record.object);
@@ -392,6 +406,17 @@ impl Scanner<'_> {
                 .and_then(Facts::subs)
                 .zip(facts.subs())
                 .is_some_and(|(last, next)| is_near && last.last.is_before(next.first)),
+            // A table that starts at 1 is a new object's, under that one's title or after a variable.
+            (Some(_), Some(next))
+                if !place.has_indices
+                    && next.first.rank() <= 1
+                    && (heading.is_some_and(|own| {
+                        own.weight == Weight::Titled && own.key.index != record.index
+                    }) || last.is_some_and(Facts::is_variable)
+                        && (heading.is_some() || !is_near)) =>
+            {
+                false
+            }
             (Some(last), Some(next)) => {
                 let restarts = next.first.rank() <= last.first.rank().min(1)
                     && (next.first.rank() == 0 || last.last.rank() > 1 || heading.is_some());

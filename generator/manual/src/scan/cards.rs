@@ -40,16 +40,16 @@ impl Card {
 
     /// The facts of the object or the entry, or those of each entry where several stand side by side.
     fn facts(self) -> Vec<Facts> {
+        let is_wide = |pair: &&Pair| {
+            matches!(pair.role, Role::Sub | Role::Index)
+                && pair.values.len() > 1
+                && pair.values.iter().all(|cell| pair.role.takes(&cell.text))
+        };
         let subs = self
             .pairs
             .iter()
-            .find(|pair| pair.role == Role::Sub)
+            .find(is_wide)
             .map_or(&[][..], |pair| &pair.values);
-        let subs = if subs.iter().all(|cell| Role::Sub.takes(&cell.text)) && subs.len() > 1 {
-            subs
-        } else {
-            &[]
-        };
         let mut all = vec![Facts::default(); subs.len().max(1)];
         all[0].below = self.below;
         for Pair { role, values, .. } in &self.pairs {
@@ -117,6 +117,8 @@ impl Scanner<'_> {
                     || row.filled().count() == 2
                     || ELEMENT.strip(&first.text).is_some()
             }
+            // Outside a card, `Name` and several further cells are rather headings.
+            [_, _, _, ..] if pair.role.is_prose() && self.card.pairs.is_empty() => false,
             [_, others @ ..] => !others.iter().any(is_fact),
             [] => false,
         };
@@ -134,6 +136,16 @@ impl Scanner<'_> {
             return false;
         }
         let (mut pairs, mut lines) = (self.pairs(&rows[0]), 1);
+        // The label of an address may stand above it, in the first column of a card.
+        if let ([label, _, ..], Some(value)) = (
+            &mut pairs[..],
+            rows.get(1).and_then(|next| next.filled().next()),
+        ) && label.values.is_empty()
+            && matches!(label.role, Role::Index | Role::Sub)
+            && label.role.takes(&value.text)
+        {
+            (label.values, lines) = (vec![value.clone()], 2);
+        }
         // Some conversions put each value on the line under its label.
         if let ([label], Some(value)) = (&mut pairs[..], rows.get(1).and_then(Row::lone))
             && label.values.is_empty()

@@ -1,9 +1,10 @@
 //! Gives each column of a table its role, by what its cells hold. A heading only tips the scale.
 
+use crate::cell::range::{self, Range};
 use crate::cell::role::Role;
 use crate::cell::{digits, index, is_blank, is_ditto, is_ellipsis, number, sub, traits};
 use crate::document::{Cell, Cover, Row, Shape};
-use crate::vocabulary::{BASES, KEYWORDS};
+use crate::vocabulary::{BASES, BUS, KEYWORDS};
 use od_model::Access;
 
 /// How many of its first rows tell what a column holds.
@@ -97,13 +98,19 @@ impl Column<'_> {
             _ if self.hint == Some(role) => true,
             Role::Index => {
                 self.hint != Some(Role::Other)
-                    && (is_left || self.texts.len() > 2 && self.is_ascending())
+                    && (is_left
+                        || self.texts.len() > 2 && self.is_ascending()
+                        || self.texts.iter().any(|text| BUS.split(text).is_some()))
                     && !self.is_numbers()
             }
             Role::Sub => {
                 self.hint
                     .is_none_or(|hint| matches!(hint, Role::Index | Role::Kind | Role::Object))
                     && is_left
+                    && self
+                        .texts
+                        .iter()
+                        .any(|text| text.contains(char::is_numeric))
                     && !after(Role::Index)
                     && (at < 2
                         || roles[at - 1] == Role::Index
@@ -129,6 +136,16 @@ impl Column<'_> {
                     - 0.1 * f32::from(BASES.within(self.heading).any(|base| base == 10))
             }
             Some(_) if is_under_code => NAMED + 0.01,
+            Some(Role::Sub)
+                if role == Role::Index
+                    && !roles.contains(&Role::Index)
+                    && self
+                        .texts
+                        .iter()
+                        .any(|text| index::whole(text).is_some_and(|key| key.is_marked)) =>
+            {
+                NAMED
+            }
             None | Some(Role::Object) => 0.0,
             Some(_) => -DENIED,
         };
@@ -235,6 +252,13 @@ impl Columns {
             let looks_decimal = numbers.is_some_and(|all| {
                 all.first() == Some(&0x1000) || all.iter().any(|number| *number > 9999)
             });
+            // Bare digits under an unknown heading may as well be another bus's registers.
+            let is_guess = own.hint.is_none()
+                && own.texts.iter().all(|text| digits(text).1.is_empty())
+                && !columns.has(Role::Sub);
+            columns
+                .unknown
+                .extend(columns.position(Role::Index).filter(|_| is_guess));
             columns.is_decimal = BASES
                 .within(own.heading)
                 .next()
@@ -272,9 +296,7 @@ impl Columns {
                 _ if self.roles[at] != Role::Other => &[],
                 Some(Role::Value) => &[Role::Default, Role::Range],
                 Some(Role::Object) => &[Role::Name, Role::Description],
-                None if column.shows(Role::Range) > 0.7 && column.shows(Role::Default) < 0.5 => {
-                    &[Role::Range]
-                }
+                None if share(&column.texts, is_span) > 0.7 => &[Role::Range],
                 None if column.shows(Role::Unit) > 0.7 && column.shows(Role::Default) < 0.5 => {
                     &[Role::Unit]
                 }
@@ -288,6 +310,8 @@ impl Columns {
                     );
                     &[]
                 }
+                // After the description comes a maker's own code rather than a name.
+                None if self.roles[..at].contains(&Role::Description) => &[],
                 None if column.shows(Role::Name) > 0.7 && column.shows(Role::Pdo) < 0.5 => {
                     &[Role::Name, Role::Description]
                 }
@@ -345,6 +369,10 @@ impl Columns {
         self.position(role)
             .is_some_and(|at| BASES.within(&self.headings[at].text).any(|base| base == 16))
     }
+}
+
+fn is_span(text: &str) -> bool {
+    matches!(range::read(text).0, Range::Items(items) if items.iter().any(|(low, high)| low != high))
 }
 
 /// Whether a heading is `RxPDO` or the like, of which a table may have two.

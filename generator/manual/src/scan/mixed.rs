@@ -1,10 +1,11 @@
 //! Cells that hold two facts, facts that take two cells, and cells that stand in another's column.
 
 use crate::cell::role::Role;
-use crate::cell::{bracketed, digits, index, number, run, starts_with_digit, traits};
+use crate::cell::{after_to, bracketed, digits, index, number, run, starts_with_digit, traits};
 use crate::lookup::key;
 use crate::record::{Facts, Layout, Record};
 use crate::vocabulary::{DEFAULT, ELEMENT, RANGE};
+use od_model::Kind;
 
 /// Leaves each fact of a row in a cell of its own.
 pub(super) fn separate(facts: &mut Facts) {
@@ -32,21 +33,27 @@ pub(super) fn separate(facts: &mut Facts) {
             facts.set(to, cell);
         }
     }
-    // A cell may have the addresses of several buses, each on a line with its name.
+    // `60400010` has the index, the sub-index and the bits, as a PDO's mapping does. Or a remark may follow on another line.
     if let Some(cell) = facts
         .get(Role::Index)
         .filter(|cell| !Role::Index.takes(&cell.text))
     {
-        let named = cell.text.lines().find_map(|line| {
-            line.split_once(' ')
-                .filter(|(bus, _)| Role::of_heading(bus) == Some(Role::Index))
-        });
+        let digits = cell
+            .text
+            .trim_start_matches("0x")
+            .trim_end_matches(['h', 'H']);
+        let is_packed = digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+            && (digits.len() == 6
+                || digits.len() == 8 && matches!(&digits[6..], "08" | "10" | "20"));
         let first = cell
             .text
             .lines()
             .next()
             .filter(|line| index::whole(line).is_some_and(|key| key.is_marked));
-        if let Some(own) = named.map(|(_, own)| own).or(first) {
+        if let Some(own) = is_packed
+            .then(|| format!("{}:{}h", &digits[..4], &digits[4..6]))
+            .or(first.map(str::to_owned))
+        {
             facts.set(Role::Index, cell.with(own));
         }
     }
@@ -69,6 +76,7 @@ pub(super) fn separate(facts: &mut Facts) {
         stated_default(facts, role);
     }
     stated_range(facts);
+    default_between(facts);
     // A string has no range, so words that were dealt to that column are its default.
     let is_string = |role| Some(traits::data_type(&facts.get(role)?.text)?.bits().is_none());
     if facts.is_loose
@@ -145,6 +153,21 @@ fn stated_default(facts: &mut Facts, role: Role) -> Option<()> {
         facts.set(Role::Range, range);
     }
     facts.set(Role::Default, default);
+    Some(())
+}
+
+/// `0 ... [230] ... 480`, with the default between the limits.
+fn default_between(facts: &mut Facts) -> Option<()> {
+    let cell = facts.get(Role::Default).or(facts.get(Role::Range))?;
+    let (low, rest) = cell.text.split_at(cell.text.find('[')?);
+    let (default, rest) = bracketed(rest)?;
+    after_to(number::leading(low)?.1).and(number::leading(default))?;
+    let (default, range) = (
+        cell.with(default),
+        cell.with(format!("{low} {}", after_to(rest)?)),
+    );
+    facts.set(Role::Default, default);
+    facts.set(Role::Range, range);
     Some(())
 }
 
@@ -253,6 +276,7 @@ pub(super) fn move_indices_up(rows: &mut [Facts]) {
                 |own| own < next,
             )
         });
+        let is_claimed = is_claimed && !rows[first - 1].is_variable();
         if first < at
             && next <= 1
             && !is_claimed
@@ -265,6 +289,19 @@ pub(super) fn move_indices_up(rows: &mut [Facts]) {
 
 /// Moves what a record's rows say about the whole object to the object, and gives an array its elements.
 pub(super) fn settle(record: &mut Record) {
+    // A row such as `2100h .0 to .10 | Record` is the title of the rows under it.
+    if let [title, others @ ..] = &record.entries[..]
+        && title.subs().is_some_and(|subs| subs.first != subs.last)
+        && title
+            .get(Role::Type)
+            .map_or(title.iter().count() == 1 && !others.is_empty(), |cell| {
+                Role::Kind.takes(&cell.text) && !title.states(Role::Type)
+            })
+    {
+        let mut title = record.entries.remove(0);
+        title.remove(Role::Sub);
+        record.object.fill(title);
+    }
     let counted = || {
         let count = number::whole(&record.object.get(Role::Count)?.text)?
             .try_into()
@@ -273,7 +310,7 @@ pub(super) fn settle(record: &mut Record) {
         let is_array = record
             .object
             .get(Role::Kind)
-            .is_some_and(|cell| traits::kind(&cell.text) == Some(od_model::Kind::Array));
+            .is_some_and(|cell| traits::kind(&cell.text) == Some(Kind::Array));
         Some((
             record
                 .object

@@ -97,7 +97,11 @@ impl Scanner<'_> {
         if !headings.is_empty() {
             let hints: Vec<_> = headings
                 .iter()
-                .map(|cell| Role::hinted(&cell.text).or(stacked(cell).map(|_| Role::Other)))
+                .map(|cell| {
+                    stacked(cell)
+                        .map(|_| Role::Other)
+                        .or(Role::hinted(&cell.text))
+                })
                 .collect();
             let columns = Columns::find(headings, &hints, body);
             let is_repeated = self
@@ -175,11 +179,12 @@ impl Scanner<'_> {
             };
             let (code, fate) = match columns.roles[*at] {
                 Role::Default => ("guessed-column", "is read as the defaults"),
+                Role::Index => ("guessed-column", "is read as the indices"),
                 Role::Low | Role::High => ("guessed-column", "is read as a limit"),
                 _ => ("unread-column", "is left out"),
             };
             if self.reported.insert(name.clone()) {
-                let help = "a heading such as Default value, Min or Max settles what a column of numbers is";
+                let help = "a heading such as Index, Default value, Min or Max settles what a column of numbers is";
                 self.findings.push(
                     Finding::warning(
                         code,
@@ -272,7 +277,12 @@ fn stacked(heading: &Cell) -> Option<Vec<Role>> {
         .collect();
     let is_value =
         |role: &&Role| matches!(role, Role::Default | Role::Low | Role::High | Role::Unit);
-    (roles.iter().filter(is_value).count() > 2).then_some(roles)
+    let are_named = roles.len() > 1
+        && heading.text.lines().all(|line| {
+            Role::of_heading(line).is_some_and(|role| !matches!(role, Role::Value | Role::Pdo))
+        })
+        && Role::of_heading(&heading.text).is_none();
+    (roles.iter().filter(is_value).count() > if are_named { 0 } else { 2 }).then_some(roles)
 }
 
 impl Columns {
@@ -320,7 +330,9 @@ impl Columns {
             }
         };
         let is_stacked = row.shape == Shape::Loose
-            && row.cells.len() > 3 && !row.first().contains(' ') && row.cells.windows(2).all(|two| two[0].line != two[1].line);
+            && row.cells.len() > 3
+            && !row.first().contains(' ')
+            && row.cells.windows(2).all(|two| two[0].line != two[1].line);
         if is_stacked && row.cells.len() < self.roles.len() {
             let message = "its cells are each on a line, and not all could be told apart; the PDF itself or text with its layout reads better";
             facts.doubt = Some(("blank-cell", message.to_owned()));

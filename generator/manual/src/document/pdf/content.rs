@@ -122,10 +122,18 @@ impl<'a> Painter<'a> {
         // lopdf passes over a stream that is damaged.
         let is_damaged = |id: &ObjectId| {
             let stream = document.get_object(*id).and_then(Object::as_stream);
-            stream.is_ok_and(|own| own.content.len() > 20 && own.get_plain_content_with_limit(MAX_STREAM).is_ok_and(|plain| plain.is_empty()))
+            stream.is_ok_and(|own| {
+                own.content.len() > 20
+                    && own
+                        .get_plain_content_with_limit(MAX_STREAM)
+                        .is_ok_and(|plain| plain.is_empty())
+            })
         };
         let result = content.and_then(|content| self.run(&content, resources, state, 0));
-        let damage = || (self.marks.words.is_empty() && document.get_page_contents(id).iter().any(is_damaged)).then(|| "its content is damaged".to_owned());
+        let damage = || {
+            (self.marks.words.is_empty() && document.get_page_contents(id).iter().any(is_damaged))
+                .then(|| "its content is damaged".to_owned())
+        };
         let error = result.err().or_else(damage);
         (std::mem::take(&mut self.marks), error)
     }

@@ -40,7 +40,14 @@ pub(super) fn rows(marks: Marks) -> Vec<Row> {
     let turns = (1..4).find(|own| share(own) > 2 * share(&0)).unwrap_or(0);
     let [horizontal, vertical, shading] = rules(&marks, turns);
     let (mut nets, mut loose) = (nets(&horizontal, &vertical), Vec::new());
-    for word in &marks.words {
+    // Type that is several times as large as most is a watermark.
+    let mut sizes: Vec<_> = marks.words.iter().map(|word| word.size).collect();
+    sizes.sort_by(f32::total_cmp);
+    for word in marks
+        .words
+        .iter()
+        .filter(|word| word.size < 4.0 * sizes[sizes.len() / 2])
+    {
         let (x, y) = word.middle(turns);
         match nets.iter_mut().find(|net| net.holds((x, y))) {
             Some(net) => {
@@ -228,11 +235,6 @@ fn holds_rows(frames: &[Vec<Row>]) -> bool {
     let has_types = frames
         .iter()
         .any(|lines| count(lines, &traits::is_sure_type) > 1);
-    let is_entry = frames.iter().any(|lines| {
-        [Role::Type, Role::Access, Role::Index]
-            .iter()
-            .any(|role| role.takes(&cell(lines).text))
-    });
     let has_pairs = |lines: &Vec<Row>| {
         lines.iter().any(|line| {
             line.cells.len() > 1
@@ -241,6 +243,13 @@ fn holds_rows(frames: &[Vec<Row>]) -> bool {
                     .any(|pair| pair.is_apart && pair.role != Role::Other)
         })
     };
+    let is_fact = |lines: &Vec<Row>| {
+        [Role::Type, Role::Access, Role::Index]
+            .iter()
+            .any(|role| role.takes(&cell(lines).text))
+            && !has_pairs(lines)
+    };
+    let is_entry = frames.iter().any(is_fact);
     has_types && (has_many(Role::Access) || has_many(Role::Sub) || has_many(Role::Index))
         || !is_entry
             && (frames.iter().any(has_pairs)

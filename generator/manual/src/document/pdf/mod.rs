@@ -29,15 +29,12 @@ pub(super) fn read(bytes: &[u8], document: &mut Document) -> Result<(), Finding>
         return Err(refuse("it needs a password"));
     }
     let mut painter = content::Painter::new(&pdf, bytes.len());
-    let (mut starts, mut sizes, mut failure) = (Vec::new(), HashMap::<u8, usize>::new(), None);
+    let (mut starts, mut failure) = (Vec::new(), None);
     let mut has_text = false;
     for (number, id) in (1..).zip(pdf.page_iter()) {
         let (marks, error) = painter.page(id);
         let (has_image, is_garbled) = (marks.has_image, marks.garbled > 20);
-        marks
-            .words
-            .iter()
-            .for_each(|word| *sizes.entry(word.size.round() as u8).or_default() += word.text.len());
+
         let (first, rows) = (document.rows.len(), frames::rows(marks));
         has_text |= rows.len() > usize::from(has_image);
         let loss = match &error {
@@ -71,6 +68,11 @@ pub(super) fn read(bytes: &[u8], document: &mut Document) -> Result<(), Finding>
         });
     }
     // Until now a line's level has been the size of its type.
+    // Tables are often set smaller than prose, so that only whole lines show the size of plain text.
+    let mut sizes = HashMap::<u8, usize>::new();
+    for row in document.rows.iter().filter(|row| row.shape == Shape::Line) {
+        *sizes.entry(row.level).or_default() += row.lone().map_or(1, |cell| cell.text.len().pow(2));
+    }
     let body = sizes
         .into_iter()
         .max_by_key(|(size, count)| (*count, *size))
@@ -78,6 +80,7 @@ pub(super) fn read(bytes: &[u8], document: &mut Document) -> Result<(), Finding>
     for row in &mut document.rows {
         let is_large = row.shape == Shape::Line
             && row.cells.len() < 4
+            && !row.first().ends_with([',', ';'])
             && f32::from(row.level) >= LARGE * f32::from(body);
         row.level = if is_large { 64 - row.level.min(63) } else { 0 };
     }
