@@ -86,6 +86,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub(super) fn poll_timers(&mut self) {
         self.clock.due = self.clock.now.plus_micros(Clock::LONGEST);
         self.each_port(Self::poll_port);
+        self.poll_erasing();
     }
 
     fn poll_port(&mut self) {

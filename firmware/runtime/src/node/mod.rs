@@ -31,7 +31,7 @@ use crate::tables::header::{self, signal};
 use crate::{
     BitRate, BusState, Event, FaultId, Frame, Group, NmtState, NodeId, Port, StorageError,
 };
-use clock::Clock;
+use clock::{Clock, Timer};
 use embedded_storage::nor_flash::NorFlash;
 use port::{PortState, Ports, event};
 
@@ -65,6 +65,8 @@ pub struct Node<D: Dictionary, F, S = ()> {
     /// A TPDO has started or stopped, so other entries may have to be watched for changes.
     tpdos_restarted: bool,
     config: Config,
+    /// Runs while the spare bank of the flash needs erasing.
+    erase_timer: Timer,
     flash: F,
     domains: S,
     od: D,
@@ -99,6 +101,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             blocks_stale: false,
             tpdos_restarted: false,
             config,
+            erase_timer: Timer::STOPPED,
             flash,
             domains,
             od,
@@ -113,6 +116,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.od.take_signals(signal::BOOTLOADER);
         self.each_port(Self::power_on_port);
         self.reset_node();
+        self.resume_erasing();
     }
 
     /// The dictionary.
@@ -150,7 +154,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    /// Lets time pass, and acts on what the application has changed.
+    /// Lets time pass, and acts on what the application has changed. After a save that has filled half of
+    /// the flash, a call may erase one sector.
     #[inline(always)]
     pub fn poll(&mut self, now: Instant) {
         self.clock.now = now;

@@ -1,12 +1,16 @@
 //! When the node saves and loads, and what it keeps beside the entries: its node-ID and bit rate.
 
 use super::emcy::Error;
+use super::port::sender;
 use super::{Domains, Node};
 use crate::dictionary::{self, Dictionary, Values};
 use crate::storage::{self, Change, LssSettings};
 use crate::tables::{Role, Services};
 use crate::{BitRate, Group, NodeId, StorageError};
 use embedded_storage::nor_flash::NorFlash;
+
+/// From the start of one sector's erase to that of the next. The main loop catches up in what is left of it.
+const ERASE_PERIOD_MS: u16 = 50;
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Whether anything can be stored. With `NoFlash` this is a constant, and storage is not linked.
@@ -20,9 +24,34 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if !self.has_storage() {
             return Err(StorageError::NoStorage);
         }
-        storage::change(&mut self.flash, &self.od, change)?;
+        if storage::change(&mut self.flash, &self.od, change)? {
+            self.erase_timer = self.clock.after(1);
+        }
         self.set_error(Error::STORAGE, false);
         Ok(())
+    }
+
+    /// Takes up the erasing that a loss of power has cut short.
+    #[inline(always)]
+    pub(super) fn resume_erasing(&mut self) {
+        let needed = self.has_storage() && storage::erase_spare(&mut self.flash, false);
+        self.erase_timer = self.clock.after(needed.into());
+    }
+
+    /// Erases the next sector of the spare bank when it is due, so that a later save finds that bank blank.
+    #[inline(always)]
+    pub(super) fn poll_erasing(&mut self) {
+        if !self.has_storage() || !self.clock.expires(&mut self.erase_timer) {
+            return;
+        }
+        // An erase stops the processor, so a frame that a master is waiting for goes first.
+        let awaited = sender::SDO | sender::LSS | sender::BOOT_UP;
+        let mut ports = self.ports.all.as_ref().iter();
+        if ports.any(|port| port.senders & awaited != 0)
+            || storage::erase_spare(&mut self.flash, true)
+        {
+            self.erase_timer = self.clock.after_millis(ERASE_PERIOD_MS);
+        }
     }
 
     /// Saves a group, or drops what is stored of it. `ports` has a bit for each port that it concerns.

@@ -30,6 +30,9 @@ pub struct Banks<'a, F> {
 }
 
 impl<'a, F: NorFlash> Banks<'a, F> {
+    /// The least that can be erased.
+    pub const SECTOR: u32 = F::ERASE_SIZE.next_multiple_of(CHUNK as usize) as u32;
+
     #[inline(never)]
     pub fn new(flash: &'a mut F) -> Self {
         const {
@@ -39,7 +42,7 @@ impl<'a, F: NorFlash> Banks<'a, F> {
                 "the flash must read and write in units that divide 32 bytes"
             );
         }
-        let unit = const { F::ERASE_SIZE.next_multiple_of(CHUNK as usize) };
+        let unit = Self::SECTOR as usize;
         Self {
             failed: false,
             measuring: false,
@@ -90,17 +93,23 @@ impl<'a, F: NorFlash> Banks<'a, F> {
         (0..length).fold(0, |sum, _| crc::snapshot(sum, self.read_byte()))
     }
 
-    /// Whether the chunks between two offsets are erased.
+    /// The first chunk between two offsets that is not erased, or `end`. One that cannot be read is not erased.
     #[inline(never)]
-    pub fn is_blank(&mut self, mut start: u32, end: u32) -> bool {
+    pub fn first_used(&mut self, mut start: u32, end: u32) -> u32 {
         while start < end {
             self.hold(start);
             if self.read.iter().any(|byte| *byte != 0xFF) {
-                return false;
+                break;
             }
             start += CHUNK;
         }
-        true
+        start
+    }
+
+    /// Whether the chunks between two offsets are erased.
+    #[inline(always)]
+    pub fn is_blank(&mut self, start: u32, end: u32) -> bool {
+        self.first_used(start, end) >= end
     }
 
     /// Writes a number in `length` bytes. A chunk goes to the flash when it is full.
@@ -122,14 +131,17 @@ impl<'a, F: NorFlash> Banks<'a, F> {
         }
     }
 
-    /// Erases the bank at an offset, unless it is blank. One that cannot be read is erased too.
+    /// Erases up to `length` bytes of the bank at an offset, from its first sector that is not blank.
+    /// Returns the offset of that sector, or the end of the bank.
     #[inline(never)]
-    pub fn clear_bank(&mut self, start: u32) {
-        let end = start + self.size;
-        if !self.failed && !self.is_blank(start, end) {
+    pub fn clear_bank(&mut self, bank: u32, length: u32) -> u32 {
+        let (end, failed) = (bank + self.size, self.failed);
+        let start = self.first_used(bank, end) / Self::SECTOR * Self::SECTOR;
+        if !failed && start < end {
             self.held = 1;
-            self.failed = self.flash.erase(start, end).is_err();
+            self.failed = self.flash.erase(start, end.min(start + length)).is_err();
         }
+        start
     }
 }
 

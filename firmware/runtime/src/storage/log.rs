@@ -2,6 +2,8 @@
 //!
 //! A snapshot is a header, a seal and a body. The body is written first and the header commits it. The
 //! seal comes last: a bad header with a seal was once whole, and one without was only interrupted.
+//!
+//! The bank without the newest snapshot is the *spare* one. It is erased between saves, a sector at a time.
 
 use super::StorageError;
 use super::flash::{Banks, CHUNK};
@@ -140,14 +142,16 @@ impl<F: NorFlash> Banks<'_, F> {
                 2 * self.size - limit
             };
             self.failed = failed;
-            self.clear_bank(offset);
+            // This finds nothing to erase, unless saves have come faster than the spare bank was erased.
+            self.clear_bank(offset, self.size);
         }
         (self.write_at, self.crc) = (offset + PREAMBLE, 0);
         Ok(offset)
     }
 
-    /// Commits the snapshot at an offset, whose body has been written.
-    pub fn commit(&mut self, newest: &Newest, offset: u32) -> Result<(), StorageError> {
+    /// Commits the snapshot at an offset, whose body has been written. Tells whether that has left a
+    /// used bank behind, for [`erase_spare`] to erase.
+    pub fn commit(&mut self, newest: &Newest, offset: u32) -> Result<bool, StorageError> {
         let (start, end, crc) = (offset + PREAMBLE, self.write_at, self.crc);
         while !self.write_at.is_multiple_of(CHUNK) {
             self.write(0xFF, 1);
@@ -172,10 +176,31 @@ impl<F: NorFlash> Banks<'_, F> {
         }
         // The save has happened, whatever becomes of the rest.
         self.write(0, CHUNK);
-        self.failed = false;
-        if offset == 0 || offset == self.size {
-            self.clear_bank(self.size - offset);
-        }
-        Ok(())
+        let has_moved = offset == 0 || offset == self.size;
+        Ok(has_moved && !self.is_blank(self.size - offset, 2 * self.size - offset))
     }
+}
+
+/// Tells whether the spare bank needs erasing. If `erases` is set, one sector of it is erased first.
+///
+/// The spare bank is looked for each time, because even a save that has failed may have changed which one it is.
+#[inline(never)]
+pub(crate) fn erase_spare<F: NorFlash>(flash: &mut F, erases: bool) -> bool {
+    let banks = &mut Banks::new(flash);
+    let newest = banks.newest();
+    // Nothing is given up unless a whole snapshot is known to replace it.
+    if newest.start == 0 || newest.damaged || banks.failed {
+        return false;
+    }
+    let spare = if newest.start <= banks.size {
+        banks.size
+    } else {
+        0
+    };
+    let (mut done, end) = (spare, spare + banks.size);
+    if erases {
+        done = banks.clear_bank(spare, Banks::<F>::SECTOR) + Banks::<F>::SECTOR;
+    }
+    // A sector that does not get blank is left to the next save, or it would be erased for ever.
+    (done..end).contains(&banks.first_used(spare, end))
 }

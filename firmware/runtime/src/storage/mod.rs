@@ -10,6 +10,7 @@ mod save;
 
 pub use flash::NoFlash;
 pub(crate) use load::{load, lss_settings};
+pub(crate) use log::erase_spare;
 pub(crate) use save::{Change, change};
 
 use crate::dictionary::Dictionary;

@@ -40,13 +40,13 @@ impl Change {
     }
 }
 
-/// Writes a new snapshot.
+/// Writes a new snapshot, and tells whether the spare bank needs erasing now.
 #[inline(never)]
 pub(crate) fn change<F: NorFlash>(
     flash: &mut F,
     od: &impl Dictionary,
     change: &Change,
-) -> Result<(), StorageError> {
+) -> Result<bool, StorageError> {
     let banks = &mut Banks::new(flash);
     let newest = banks.newest();
     // Where the snapshot goes depends on its length, so the first pass only measures it.

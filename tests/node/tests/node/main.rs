@@ -1,6 +1,7 @@
 //! The node against CiA 301 and CiA 305. `docs/conformance.md` says what each module covers.
 
 mod dictionary;
+mod erasing;
 mod errors;
 mod expressions;
 mod fast_path;
