@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 4253],
+        image: [u8; 4278],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 4253] };
+        pub const UNLOADED: Self = Self { image: [0; 4278] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 3328)
+            typed::load(self, 3353)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 3329)
+            typed::load(self, 3354)
         }
     }
 
@@ -212,11 +212,12 @@ mod generated {
                 | tables::Services::ROLES
                 | tables::Services::REALS
                 | tables::Services::LISTS
-                | tables::Services::SOURCES,
+                | tables::Services::SOURCES
+                | tables::Services::WRITERS,
         );
         const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
-        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
-        type Memory = tables::Fixed<2, 12, 48, 1, 34, 8>;
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, bytes of an SDO's buffer, and further SDO servers.
+        type Memory = tables::Fixed<2, 12, 48, 1, 34, 8, 0>;
 
         #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
@@ -1646,32 +1647,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 591)
+                typed::load(self.od, 616)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 592)
+                typed::load(self.od, 617)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 597 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 622 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 696)
+                typed::load(self.od, 721)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 714 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 739 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 722 + at))
+                core::array::from_fn(|at| typed::load(self.od, 747 + at))
             }
         }
 
@@ -1683,17 +1684,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 591, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 616, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 592, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 617, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 597 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 622 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1704,7 +1705,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 714 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 739 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1767,7 +1768,7 @@ mod generated {
         impl<'a> View<'a> {
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 521)
+                typed::load(self.od, 546)
             }
         }
 
@@ -1779,7 +1780,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 521, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 546, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1852,27 +1853,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 3303 + 2 * self.channel.index())
+                typed::load(self.od, 3328 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 3309 + 2 * self.channel.index())
+                typed::load(self.od, 3334 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 3315 + 2 * self.channel.index())
+                typed::load(self.od, 3340 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3321 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3346 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 3322 + 2 * self.channel.index())
+                typed::load(self.od, 3347 + 2 * self.channel.index())
             }
         }
 
@@ -1885,7 +1886,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3303 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3328 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2032,22 +2033,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1827 + 2 * self.channel.index())
+                typed::load(self.od, 1852 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1857 + self.channel.index())
+                typed::load(self.od, 1882 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1872 + 2 * self.channel.index())
+                typed::load(self.od, 1897 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1902 + 2 * self.channel.index())
+                typed::load(self.od, 1927 + 2 * self.channel.index())
             }
         }
 
@@ -2293,189 +2294,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 3334 + 2 * self.channel.index())
+                typed::load(self.od, 3359 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 3356 + self.channel.index())
+                typed::load(self.od, 3381 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3367 + self.channel.index())
+                typed::load(self.od, 3392 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 3378 + self.channel.index())
+                typed::load(self.od, 3403 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 3389 + 2 * self.channel.index())
+                typed::load(self.od, 3414 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3470 + 2 * self.channel.index())
+                typed::load(self.od, 3495 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3492 + 2 * self.channel.index())
+                typed::load(self.od, 3517 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3514 + 2 * self.channel.index())
+                typed::load(self.od, 3539 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3536 + 2 * self.channel.index())
+                typed::load(self.od, 3561 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3558 + 2 * self.channel.index())
+                typed::load(self.od, 3583 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3580 + 2 * self.channel.index())
+                typed::load(self.od, 3605 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 3602 + 2 * self.channel.index())
+                typed::load(self.od, 3627 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 3624 + 2 * self.channel.index())
+                typed::load(self.od, 3649 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 1085 + 2 * self.channel.index())
+                typed::load(self.od, 1110 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1107 + self.channel.index())
+                typed::load(self.od, 1132 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1129 + self.channel.index())
+                typed::load(self.od, 1154 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1140 + 2 * self.channel.index())
+                typed::load(self.od, 1165 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1162 + 2 * self.channel.index())
+                typed::load(self.od, 1187 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 522 + 2 * self.channel.index())
+                typed::load(self.od, 547 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 544 + self.channel.index())
+                typed::load(self.od, 569 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 1052 + self.channel.index())
+                typed::load(self.od, 1077 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 1063 + self.channel.index())
+                typed::load(self.od, 1088 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 1074 + self.channel.index())
+                typed::load(self.od, 1099 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 1118 + self.channel.index())
+                typed::load(self.od, 1143 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3330 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3355 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3332 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3357 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 1184 + 2 * self.channel.index())
+                typed::load(self.od, 1209 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 1206 + 2 * self.channel.index())
+                typed::load(self.od, 1231 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 1228 + 2 * self.channel.index())
+                typed::load(self.od, 1253 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 1250 + 2 * self.channel.index())
+                typed::load(self.od, 1275 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 1272 + 2 * self.channel.index())
+                typed::load(self.od, 1297 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 1294 + 2 * self.channel.index())
+                typed::load(self.od, 1319 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 1316 + 2 * self.channel.index())
+                typed::load(self.od, 1341 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 1338 + 2 * self.channel.index())
+                typed::load(self.od, 1363 + 2 * self.channel.index())
             }
         }
 
@@ -2513,7 +2514,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3470 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3495 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2542,7 +2543,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3580 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3605 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2590,12 +2591,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 522 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 547 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 544 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 569 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2622,7 +2623,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3330 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3355 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2862,57 +2863,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1932 + 84 * self.channel.index())
+                typed::load(self.od, 1957 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1933 + 84 * self.channel.index())
+                typed::load(self.od, 1958 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1934 + 84 * self.channel.index())
+                typed::load(self.od, 1959 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1935 + 84 * self.channel.index())
+                typed::load(self.od, 1960 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1936 + 84 * self.channel.index())
+                typed::load(self.od, 1961 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1937 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1962 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1937 + 84 * self.channel.index())
+                typed::load(self.od, 1962 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1948 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1973 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1992 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2017 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2014 + 84 * self.channel.index())
+                typed::load(self.od, 2039 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 555 + self.channel.index())
+                typed::load(self.od, 580 + self.channel.index())
             }
         }
 
@@ -2975,12 +2976,12 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2014 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2039 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 555 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 580 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3081,57 +3082,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2706 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2731 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2707 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2732 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2708 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2733 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2709 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2734 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2710 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2735 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2688 + self.channel.index())
+                typed::load(self.od, 2713 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 2691 + self.channel.index())
+                typed::load(self.od, 2716 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2694 + 2 * self.channel.index())
+                typed::load(self.od, 2719 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2700 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2725 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2703 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2728 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 564 + self.channel.index())
+                typed::load(self.od, 589 + self.channel.index())
             }
         }
 
@@ -3178,12 +3179,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2691 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2716 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2694 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2719 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3198,7 +3199,7 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 564 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 589 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3308,67 +3309,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2853 + self.channel.index())
+                typed::load(self.od, 2878 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2859 + 2 * self.channel.index())
+                typed::load(self.od, 2884 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2871 + 2 * self.channel.index())
+                typed::load(self.od, 2896 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2883 + 2 * self.channel.index())
+                typed::load(self.od, 2908 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2895 + self.channel.index())
+                typed::load(self.od, 2920 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2901 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2926 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2907 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2932 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2913 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2938 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2919 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2944 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2925 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2950 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2937 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2962 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2949 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2974 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2955 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2980 + 57 * self.channel.index() + at))
             }
         }
 
@@ -3396,7 +3397,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2883 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2908 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3549,82 +3550,82 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 3772 + 2 * self.channel.index())
+                typed::load(self.od, 3797 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 3776 + 2 * self.channel.index())
+                typed::load(self.od, 3801 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 3780 + 2 * self.channel.index())
+                typed::load(self.od, 3805 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 3784 + 2 * self.channel.index())
+                typed::load(self.od, 3809 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 3460 + 4 * self.channel.index())
+                typed::load(self.od, 3485 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 3468 + self.channel.index())
+                typed::load(self.od, 3493 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1801 + 2 * self.channel.index())
+                typed::load(self.od, 1826 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1805 + 2 * self.channel.index())
+                typed::load(self.od, 1830 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1809 + 2 * self.channel.index())
+                typed::load(self.od, 1834 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1813 + self.channel.index())
+                typed::load(self.od, 1838 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1815 + self.channel.index())
+                typed::load(self.od, 1840 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1817 + self.channel.index())
+                typed::load(self.od, 1842 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1819 + self.channel.index())
+                typed::load(self.od, 1844 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1821 + self.channel.index())
+                typed::load(self.od, 1846 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1823 + 2 * self.channel.index())
+                typed::load(self.od, 1848 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 567 + self.channel.index())
+                typed::load(self.od, 592 + self.channel.index())
             }
         }
 
@@ -3657,7 +3658,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3460 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3485 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -3711,12 +3712,12 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1823 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1848 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 567 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 592 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3845,219 +3846,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3646 + 2 * self.channel.index())
+                typed::load(self.od, 3671 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3415 + self.channel.index())
+                typed::load(self.od, 3440 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 3424 + 2 * self.channel.index())
+                typed::load(self.od, 3449 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3664 + 2 * self.channel.index())
+                typed::load(self.od, 3689 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3682 + 2 * self.channel.index())
+                typed::load(self.od, 3707 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3700 + 2 * self.channel.index())
+                typed::load(self.od, 3725 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3718 + 2 * self.channel.index())
+                typed::load(self.od, 3743 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3736 + 2 * self.channel.index())
+                typed::load(self.od, 3761 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 3451 + self.channel.index())
+                typed::load(self.od, 3476 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 3754 + 2 * self.channel.index())
+                typed::load(self.od, 3779 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 3442 + self.channel.index())
+                typed::load(self.od, 3467 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 1360 + 2 * self.channel.index())
+                typed::load(self.od, 1385 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 1378 + 2 * self.channel.index())
+                typed::load(self.od, 1403 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 1396 + 2 * self.channel.index())
+                typed::load(self.od, 1421 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 1441 + 2 * self.channel.index())
+                typed::load(self.od, 1466 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1459 + self.channel.index())
+                typed::load(self.od, 1484 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1468 + 2 * self.channel.index())
+                typed::load(self.od, 1493 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1486 + 2 * self.channel.index())
+                typed::load(self.od, 1511 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1504 + 2 * self.channel.index())
+                typed::load(self.od, 1529 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1522 + 2 * self.channel.index())
+                typed::load(self.od, 1547 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1540 + 2 * self.channel.index())
+                typed::load(self.od, 1565 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1558 + 2 * self.channel.index())
+                typed::load(self.od, 1583 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1576 + self.channel.index())
+                typed::load(self.od, 1601 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1585 + self.channel.index())
+                typed::load(self.od, 1610 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1594 + self.channel.index())
+                typed::load(self.od, 1619 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1603 + self.channel.index())
+                typed::load(self.od, 1628 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1612 + self.channel.index())
+                typed::load(self.od, 1637 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1621 + self.channel.index())
+                typed::load(self.od, 1646 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1630 + self.channel.index())
+                typed::load(self.od, 1655 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1639 + self.channel.index())
+                typed::load(self.od, 1664 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1648 + self.channel.index())
+                typed::load(self.od, 1673 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1657 + 2 * self.channel.index())
+                typed::load(self.od, 1682 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1675 + 2 * self.channel.index())
+                typed::load(self.od, 1700 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1693 + 4 * self.channel.index())
+                typed::load(self.od, 1718 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1729 + 4 * self.channel.index())
+                typed::load(self.od, 1754 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1765 + 4 * self.channel.index())
+                typed::load(self.od, 1790 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 569 + 2 * self.channel.index())
+                typed::load(self.od, 594 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3411 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3436 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3412 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3437 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3413 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3438 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3414 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3439 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 1414 + 2 * self.channel.index())
+                typed::load(self.od, 1439 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 1432 + self.channel.index())
+                typed::load(self.od, 1457 + self.channel.index())
             }
         }
 
@@ -4113,7 +4114,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3736 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3761 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4249,7 +4250,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1657 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1682 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4276,7 +4277,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 569 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 594 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4470,52 +4471,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 587)
+                typed::load(self.od, 612)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 657)
+                typed::load(self.od, 682)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 659)
+                typed::load(self.od, 684)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 660 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 685 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 676 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 701 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 692 + at))
+                core::array::from_fn(|at| typed::load(self.od, 717 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 698)
+                typed::load(self.od, 723)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 702)
+                typed::load(self.od, 727)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 706)
+                typed::load(self.od, 731)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 710)
+                typed::load(self.od, 735)
             }
         }
 
@@ -4527,7 +4528,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 587, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 612, 0, value);
             }
 
             /// Writes Guard time.
@@ -4557,22 +4558,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 698, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 723, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 702, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 727, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 706, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 731, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 710, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 735, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4720,7 +4721,7 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [521, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [546, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -4739,22 +4740,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3321, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3346, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3309, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3334, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3315, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3340, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3322, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3347, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3303, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3328, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4764,7 +4765,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3356, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3381, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4774,7 +4775,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3334, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3359, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4784,7 +4785,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1052, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1077, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4799,7 +4800,7 @@ mod generated {
         ),
         inverted: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3332, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3357, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
@@ -4807,7 +4808,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1085, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1110, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4816,14 +4817,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1107, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1132, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3378, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3403, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4832,58 +4833,58 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3389, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3414, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1184, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1209, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1206, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1231, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3492, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3517, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3514, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3539, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3536, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3561, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3558, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3583, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1129, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1154, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3602, 1956], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3627, 1956], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3624, 1968], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3649, 1968], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1140, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1165, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1162, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1187, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3470, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3495, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3580, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3605, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3330, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3355, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [522, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [547, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [544, 14], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [569, 14], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
@@ -4897,38 +4898,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1932, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1957, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1933, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1958, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1962, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1934, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1959, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1935, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1960, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1938, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1939, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1941, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1942, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1947, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1963, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1963, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1964, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1965, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1966, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1967, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1968, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1969, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1970, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1971, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1972, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4937,35 +4938,35 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1948, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1973, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1992, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2017, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2014, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2039, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [555, 26], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [580, 26], [1, 1])), // 0403h:01 Faulty 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2706, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2731, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2707, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2732, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2708, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2733, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2709, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2734, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2710, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2735, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -4975,17 +4976,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2688, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2713, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2700, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2725, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2703, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2728, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -4994,19 +4995,19 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2691, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2716, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2694, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2719, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [564, 36], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [589, 36], [1, 1])), // 0404h:01 Faulty 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2853, 1375], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2878, 1375], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5030,29 +5031,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2901, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2926, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2907, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2932, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2913, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2938, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2919, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2944, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2925, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2950, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2937, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2962, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2949, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2974, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2955, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2980, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5065,32 +5066,32 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2859, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2884, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2871, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2896, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2883, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2908, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1813, 717], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1838, 717], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1815, 720], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1840, 720], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1817, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1842, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1819, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1844, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1821, 729], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1846, 729], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5099,41 +5100,41 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1801, 708], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1826, 708], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3772, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3797, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1805, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1830, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1809, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1834, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3776, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3801, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3780, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3805, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3784, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3809, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3468, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3493, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1823, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1848, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [567, 40], [1, 1])), // 0405h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [592, 40], [1, 1])), // 0405h:01 Faulty 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3424, 1848], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3449, 1848], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5152,11 +5153,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1585, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1610, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1594, 588], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1619, 588], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5165,14 +5166,14 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1603, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1628, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1612, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1637, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1621, 618], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1646, 618], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5182,14 +5183,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1630, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1655, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1639, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1664, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1648, 648], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1673, 648], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5197,7 +5198,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1441, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1466, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5218,22 +5219,22 @@ mod generated {
             ]),
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3415, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3440, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3664, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3689, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3682, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3707, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3700, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3725, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3718, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3743, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3442, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3467, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Split(5, &[
@@ -5242,10 +5243,10 @@ mod generated {
             ]),
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1540, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1565, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1558, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1583, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66), // Computed from 6310h:01 AO1 Output Type
@@ -5264,37 +5265,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1414, 468], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1439, 468], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1432, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1457, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1360, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1385, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1396, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1421, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1378, 448], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1403, 448], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1504, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1529, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1522, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1547, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1693, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1718, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1729, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1754, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1765, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1790, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5306,22 +5307,22 @@ mod generated {
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1459, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1484, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1468, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1493, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1486, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1511, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3736, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3761, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [569, 43], [2, 1])), // 0406h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [594, 43], [2, 1])), // 0406h:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1657, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1682, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[
@@ -5599,7 +5600,7 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(2);
+    const _: () = tables::require_format(3);
     static TABLES: tables::Tables = {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
@@ -5633,321 +5634,321 @@ mod generated {
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 521, 0), // 0400h Bus lost
-                Object::new(1, 1, 522, 0), // 0401h Signal
-                Object::new(13, 3, 544, 0), // 0402h Faulty
-                Object::new(25, 5, 555, 1), // 0403h Faulty
-                Object::new(35, 7, 564, 2), // 0404h Faulty
-                Object::new(39, 9, 567, 3), // 0405h Faulty
-                Object::new(42, 11, 569, 1), // 0406h Commanded
-                Object::new(52, 13, 587, 4), // 1000h Device type
-                Object::new(53, 14, 591, 0), // 1001h Error Register
-                Object::new(54, 15, 592, 0), // 1002h Manufacturer Status Register
-                Object::new(55, 16, 596, 0), // 1003h Pre-Defined Error Field
-                Object::new(71, 18, 657, 0), // 100Ch Guard time
-                Object::new(72, 19, 659, 0), // 100Dh Life time factor
-                Object::new(73, 20, 660, 8), // 1010h Store parameters
-                Object::new(78, 20, 676, 8), // 1011h Restore default parameters
-                Object::new(83, 22, 692, 8), // 1016h Consumer heartbeat time
-                Object::new(85, 24, 696, 0), // 1017h Producer Heartbeat Time
-                Object::new(86, 25, 698, 13), // 1018h Identity object
-                Object::new(91, 27, 714, 3), // 1020h Verify Configuration
-                Object::new(94, 29, 722, 30), // 1029h Error Behaviour
-                Object::new(101, 31, 728, 37), // 1400h RPDO1 communication parameter
-                Object::new(107, 31, 738, 43), // 1401h RPDO2 communication parameter
-                Object::new(113, 31, 748, 49), // 1402h RPDO3 communication parameter
-                Object::new(119, 31, 758, 55), // 1403h RPDO4 communication parameter
-                Object::new(125, 31, 768, 61), // 1404h RPDO5 communication parameter
-                Object::new(131, 31, 778, 67), // 1405h RPDO6 communication parameter
-                Object::new(137, 37, 788, 73), // 1600h RPDO1 mapping parameter
-                Object::new(142, 37, 805, 90), // 1601h RPDO2 mapping parameter
-                Object::new(147, 37, 822, 107), // 1602h RPDO3 mapping parameter
-                Object::new(152, 37, 839, 124), // 1603h RPDO4 mapping parameter
-                Object::new(157, 37, 856, 141), // 1604h RPDO5 mapping parameter
-                Object::new(162, 37, 873, 158), // 1605h RPDO6 mapping parameter
-                Object::new(167, 39, 890, 175), // 1800h TPDO1 communication parameter
-                Object::new(173, 39, 900, 183), // 1801h TPDO2 communication parameter
-                Object::new(179, 39, 910, 191), // 1802h TPDO3 communication parameter
-                Object::new(185, 31, 920, 199), // 1803h TPDO4 communication parameter
-                Object::new(191, 31, 930, 205), // 1804h TPDO5 communication parameter
-                Object::new(197, 31, 940, 211), // 1805h TPDO6 communication parameter
-                Object::new(203, 37, 950, 217), // 1A00h TPDO1 mapping parameter
-                Object::new(208, 37, 967, 234), // 1A01h TPDO2 mapping parameter
-                Object::new(213, 37, 984, 251), // 1A02h TPDO3 mapping parameter
-                Object::new(218, 37, 1001, 268), // 1A03h TPDO4 mapping parameter
-                Object::new(223, 37, 1018, 285), // 1A04h TPDO5 mapping parameter
-                Object::new(228, 37, 1035, 302), // 1A05h TPDO6 mapping parameter
-                Object::new(233, 45, 1052, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(245, 47, 1063, 319), // 2030h DI Debounce Filter
-                Object::new(257, 49, 1074, 321), // 2100h AI Input Range
-                Object::new(269, 54, 1085, 326), // 2101h AI Pulses Per Revolution
-                Object::new(281, 56, 1107, 329), // 2102h AI Decimal Digits FV
-                Object::new(293, 58, 1118, 339), // 2103h AI Filter Frequency for ADC
-                Object::new(305, 60, 1129, 339), // 2110h AI Error Detect Enable
-                Object::new(317, 62, 1140, 341), // 2111h AI Error Clear Hysteresis
-                Object::new(329, 66, 1162, 348), // 2112h AI Error Reaction Delay
-                Object::new(341, 68, 1184, 351), // 2120h AI Third-Order Filter Power
-                Object::new(353, 70, 1206, 354), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(365, 70, 1228, 357), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(377, 70, 1250, 354), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(389, 72, 1272, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(401, 70, 1294, 360), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(413, 70, 1316, 363), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(425, 72, 1338, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(437, 74, 1360, 366), // 2220h DO Hotshot Current
-                Object::new(447, 77, 1378, 369), // 2221h DO Hold Current
-                Object::new(457, 79, 1396, 388), // 2222h DO Hotshot Time
-                Object::new(467, 81, 1414, 1), // 2224h DO Delay Time
-                Object::new(477, 83, 1432, 407), // 2225h DO Delay Polarity
-                Object::new(487, 85, 1441, 409), // 2300h AO Override Field Value
-                Object::new(497, 88, 1459, 420), // 2310h AO Error Detect Enable
-                Object::new(507, 90, 1468, 430), // 2311h AO Error Clear Hysteresis
-                Object::new(517, 79, 1486, 449), // 2312h AO Error Reaction Delay
-                Object::new(527, 92, 1504, 468), // 2320h AO Dither Frequency
-                Object::new(537, 95, 1522, 1), // 2321h AO Dither Amplitude
-                Object::new(547, 79, 1540, 388), // 2330h AO Ramp Up
-                Object::new(557, 79, 1558, 388), // 2331h AO Ramp Down
-                Object::new(567, 97, 1576, 407), // 2340h AO Control Input Source
-                Object::new(577, 99, 1585, 471), // 2341h AO Control Input Number
-                Object::new(587, 101, 1594, 407), // 2342h AO Control Response
-                Object::new(597, 103, 1603, 1), // 2350h AO Enable Input Source
-                Object::new(607, 105, 1612, 1), // 2351h AO Enable Input Number
-                Object::new(617, 107, 1621, 466), // 2352h AO Enable Response
-                Object::new(627, 103, 1630, 1), // 2360h AO Override Input Source
-                Object::new(637, 105, 1639, 1), // 2361h AO Override Input Number
-                Object::new(647, 109, 1648, 1), // 2362h AO Override Response
-                Object::new(657, 111, 1657, 1), // 2370h AO Feedback Field Value
-                Object::new(667, 113, 1675, 481), // 2380h AO Output Frequency
-                Object::new(677, 116, 1693, 484), // 2382h AO Current PID Proportional Gain
-                Object::new(687, 116, 1729, 521), // 2383h AO Current PID Integral Time
-                Object::new(697, 118, 1765, 1), // 2384h AO Current PID Derivative Time
-                Object::new(707, 120, 1801, 558), // 2450h PID Tolerance
-                Object::new(710, 120, 1805, 558), // 2451h PID Integral Gain
-                Object::new(713, 120, 1809, 558), // 2452h PID Derivative Gain
-                Object::new(716, 122, 1813, 3), // 2453h PID Target Source
-                Object::new(719, 124, 1815, 561), // 2454h PID Target Number
-                Object::new(722, 122, 1817, 3), // 2455h PID Feedback Source
-                Object::new(725, 124, 1819, 561), // 2456h PID Feedback Number
-                Object::new(728, 126, 1821, 3), // 2457h PID Control Response
-                Object::new(731, 128, 1823, 3), // 2460h PID Output Field Value
-                Object::new(734, 130, 1827, 168), // 2500h EC Extra Received PV
-                Object::new(750, 132, 1857, 564), // 2502h EC Decimal Digits PV
-                Object::new(766, 134, 1872, 168), // 2520h EC Scaling 1 PV
-                Object::new(782, 136, 1902, 566), // 2522h EC Scaling 2 PV
-                Object::new(798, 138, 1932, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(799, 139, 1933, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(800, 140, 1934, 0), // 3012h LT1 Auto Repeat
-                Object::new(801, 141, 1935, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(802, 141, 1936, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(803, 142, 1937, 339), // 3015h LT1 Point Response
-                Object::new(815, 145, 1948, 569), // 3016h LT1 Point X-Axis PV
-                Object::new(827, 150, 1992, 610), // 3017h LT1 Point Y-Axis PV
-                Object::new(839, 152, 2014, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(840, 138, 2016, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(841, 139, 2017, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(842, 140, 2018, 0), // 3022h LT2 Auto Repeat
-                Object::new(843, 141, 2019, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(844, 141, 2020, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(845, 142, 2021, 339), // 3025h LT2 Point Response
-                Object::new(857, 153, 2032, 569), // 3026h LT2 Point X-Axis PV
-                Object::new(869, 150, 2076, 610), // 3027h LT2 Point Y-Axis PV
-                Object::new(881, 152, 2098, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(882, 138, 2100, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(883, 139, 2101, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(884, 140, 2102, 0), // 3032h LT3 Auto Repeat
-                Object::new(885, 141, 2103, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(886, 141, 2104, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(887, 142, 2105, 339), // 3035h LT3 Point Response
-                Object::new(899, 153, 2116, 569), // 3036h LT3 Point X-Axis PV
-                Object::new(911, 150, 2160, 610), // 3037h LT3 Point Y-Axis PV
-                Object::new(923, 152, 2182, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(924, 138, 2184, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(925, 139, 2185, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(926, 140, 2186, 0), // 3042h LT4 Auto Repeat
-                Object::new(927, 141, 2187, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(928, 141, 2188, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(929, 142, 2189, 339), // 3045h LT4 Point Response
-                Object::new(941, 153, 2200, 569), // 3046h LT4 Point X-Axis PV
-                Object::new(953, 150, 2244, 610), // 3047h LT4 Point Y-Axis PV
-                Object::new(965, 152, 2266, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(966, 138, 2268, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(967, 139, 2269, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(968, 140, 2270, 0), // 3052h LT5 Auto Repeat
-                Object::new(969, 141, 2271, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(970, 141, 2272, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(971, 142, 2273, 339), // 3055h LT5 Point Response
-                Object::new(983, 153, 2284, 569), // 3056h LT5 Point X-Axis PV
-                Object::new(995, 150, 2328, 610), // 3057h LT5 Point Y-Axis PV
-                Object::new(1007, 152, 2350, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(1008, 138, 2352, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(1009, 139, 2353, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(1010, 140, 2354, 0), // 3062h LT6 Auto Repeat
-                Object::new(1011, 141, 2355, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(1012, 141, 2356, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(1013, 142, 2357, 339), // 3065h LT6 Point Response
-                Object::new(1025, 153, 2368, 569), // 3066h LT6 Point X-Axis PV
-                Object::new(1037, 150, 2412, 610), // 3067h LT6 Point Y-Axis PV
-                Object::new(1049, 152, 2434, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(1050, 138, 2436, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(1051, 139, 2437, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(1052, 140, 2438, 0), // 3072h LT7 Auto Repeat
-                Object::new(1053, 141, 2439, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(1054, 141, 2440, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(1055, 142, 2441, 339), // 3075h LT7 Point Response
-                Object::new(1067, 153, 2452, 569), // 3076h LT7 Point X-Axis PV
-                Object::new(1079, 150, 2496, 610), // 3077h LT7 Point Y-Axis PV
-                Object::new(1091, 152, 2518, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(1092, 138, 2520, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(1093, 139, 2521, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(1094, 140, 2522, 0), // 3082h LT8 Auto Repeat
-                Object::new(1095, 141, 2523, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(1096, 141, 2524, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(1097, 142, 2525, 339), // 3085h LT8 Point Response
-                Object::new(1109, 153, 2536, 569), // 3086h LT8 Point X-Axis PV
-                Object::new(1121, 150, 2580, 610), // 3087h LT8 Point Y-Axis PV
-                Object::new(1133, 152, 2602, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(1134, 138, 2604, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(1135, 139, 2605, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(1136, 140, 2606, 0), // 3092h LT9 Auto Repeat
-                Object::new(1137, 141, 2607, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(1138, 141, 2608, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(1139, 142, 2609, 339), // 3095h LT9 Point Response
-                Object::new(1151, 153, 2620, 569), // 3096h LT9 Point X-Axis PV
-                Object::new(1163, 150, 2664, 610), // 3097h LT9 Point Y-Axis PV
-                Object::new(1175, 152, 2686, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(1176, 157, 2688, 2), // 3300h Logic Block Enable
-                Object::new(1180, 159, 2691, 2), // 3310h Logic Block Selected Table
-                Object::new(1184, 161, 2694, 2), // 3320h Logic Block Output PV
-                Object::new(1188, 163, 2700, 633), // 3401h LB1 Lookup Table Number
-                Object::new(1192, 165, 2703, 637), // 3402h LB1 Function Logical Operator
-                Object::new(1196, 167, 2706, 641), // 3411h LB1 Function A Condition 1
-                Object::new(1202, 167, 2711, 641), // 3412h LB1 Function A Condition 2
-                Object::new(1208, 167, 2716, 641), // 3413h LB1 Function A Condition 3
-                Object::new(1214, 167, 2721, 641), // 3421h LB1 Function B Condition 1
-                Object::new(1220, 167, 2726, 641), // 3422h LB1 Function B Condition 2
-                Object::new(1226, 167, 2731, 641), // 3423h LB1 Function B Condition 3
-                Object::new(1232, 167, 2736, 641), // 3431h LB1 Function C Condition 1
-                Object::new(1238, 167, 2741, 641), // 3432h LB1 Function C Condition 2
-                Object::new(1244, 167, 2746, 641), // 3433h LB1 Function C Condition 3
-                Object::new(1250, 163, 2751, 646), // 3501h LB2 Lookup Table Number
-                Object::new(1254, 165, 2754, 637), // 3502h LB2 Function Logical Operator
-                Object::new(1258, 167, 2757, 641), // 3511h LB2 Function A Condition 1
-                Object::new(1264, 167, 2762, 641), // 3512h LB2 Function A Condition 2
-                Object::new(1270, 167, 2767, 641), // 3513h LB2 Function A Condition 3
-                Object::new(1276, 167, 2772, 641), // 3521h LB2 Function B Condition 1
-                Object::new(1282, 167, 2777, 641), // 3522h LB2 Function B Condition 2
-                Object::new(1288, 167, 2782, 641), // 3523h LB2 Function B Condition 3
-                Object::new(1294, 167, 2787, 641), // 3531h LB2 Function C Condition 1
-                Object::new(1300, 167, 2792, 641), // 3532h LB2 Function C Condition 2
-                Object::new(1306, 167, 2797, 641), // 3533h LB2 Function C Condition 3
-                Object::new(1312, 163, 2802, 650), // 3601h LB3 Lookup Table Number
-                Object::new(1316, 165, 2805, 637), // 3602h LB3 Function Logical Operator
-                Object::new(1320, 167, 2808, 641), // 3611h LB3 Function A Condition 1
-                Object::new(1326, 167, 2813, 641), // 3612h LB3 Function A Condition 2
-                Object::new(1332, 167, 2818, 641), // 3613h LB3 Function A Condition 3
-                Object::new(1338, 167, 2823, 641), // 3621h LB3 Function B Condition 1
-                Object::new(1344, 167, 2828, 641), // 3622h LB3 Function B Condition 2
-                Object::new(1350, 167, 2833, 641), // 3623h LB3 Function B Condition 3
-                Object::new(1356, 167, 2838, 641), // 3631h LB3 Function C Condition 1
-                Object::new(1362, 167, 2843, 641), // 3632h LB3 Function C Condition 2
-                Object::new(1368, 167, 2848, 641), // 3633h LB3 Function C Condition 3
-                Object::new(1374, 173, 2853, 648), // 4000h Math Enable
-                Object::new(1381, 175, 2859, 648), // 4021h Math Output Scaling 1 PV
-                Object::new(1388, 177, 2871, 654), // 4023h Math Output Scaling 2 PV
-                Object::new(1395, 179, 2883, 648), // 4030h Math Output Process Value
-                Object::new(1402, 181, 2895, 657), // 4032h Math Output Decimal Digits PV
-                Object::new(1409, 183, 2901, 648), // 4100h Math 1 Input Source
-                Object::new(1416, 185, 2907, 648), // 4101h Math 1 Input Number
-                Object::new(1423, 187, 2913, 648), // 4102h Math 1 Input Function Number
-                Object::new(1430, 181, 2919, 657), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(1437, 175, 2925, 648), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(1444, 177, 2937, 654), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(1451, 189, 2949, 659), // 4140h Math 1 Input Gain
-                Object::new(1458, 191, 2955, 661), // 4150h Math 1 Function Operator
-                Object::new(1462, 183, 2958, 648), // 4200h Math 2 Input Source
-                Object::new(1469, 185, 2964, 648), // 4201h Math 2 Input Number
-                Object::new(1476, 187, 2970, 648), // 4202h Math 2 Input Function Number
-                Object::new(1483, 181, 2976, 657), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(1490, 175, 2982, 648), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(1497, 177, 2994, 654), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(1504, 189, 3006, 659), // 4240h Math 2 Input Gain
-                Object::new(1511, 191, 3012, 661), // 4250h Math 2 Function Operator
-                Object::new(1515, 183, 3015, 648), // 4300h Math 3 Input Source
-                Object::new(1522, 185, 3021, 648), // 4301h Math 3 Input Number
-                Object::new(1529, 187, 3027, 648), // 4302h Math 3 Input Function Number
-                Object::new(1536, 181, 3033, 657), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(1543, 175, 3039, 648), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(1550, 177, 3051, 654), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(1557, 189, 3063, 659), // 4340h Math 3 Input Gain
-                Object::new(1564, 191, 3069, 661), // 4350h Math 3 Function Operator
-                Object::new(1568, 183, 3072, 648), // 4400h Math 4 Input Source
-                Object::new(1575, 185, 3078, 648), // 4401h Math 4 Input Number
-                Object::new(1582, 187, 3084, 648), // 4402h Math 4 Input Function Number
-                Object::new(1589, 181, 3090, 657), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(1596, 175, 3096, 648), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(1603, 177, 3108, 654), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(1610, 189, 3120, 659), // 4440h Math 4 Input Gain
-                Object::new(1617, 191, 3126, 661), // 4450h Math 4 Function Operator
-                Object::new(1621, 183, 3129, 648), // 4500h Math 5 Input Source
-                Object::new(1628, 185, 3135, 648), // 4501h Math 5 Input Number
-                Object::new(1635, 187, 3141, 648), // 4502h Math 5 Input Function Number
-                Object::new(1642, 181, 3147, 657), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(1649, 175, 3153, 648), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(1656, 177, 3165, 654), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(1663, 189, 3177, 659), // 4540h Math 5 Input Gain
-                Object::new(1670, 191, 3183, 661), // 4550h Math 5 Function Operator
-                Object::new(1674, 183, 3186, 648), // 4600h Math 6 Input Source
-                Object::new(1681, 185, 3192, 648), // 4601h Math 6 Input Number
-                Object::new(1688, 187, 3198, 648), // 4602h Math 6 Input Function Number
-                Object::new(1695, 181, 3204, 657), // 4603h Math 6 Input Decimal Digits FV
-                Object::new(1702, 175, 3210, 648), // 4620h Math 6 Input Scaling 1 FV
-                Object::new(1709, 177, 3222, 654), // 4622h Math 6 Input Scaling 2 FV
-                Object::new(1716, 189, 3234, 659), // 4640h Math 6 Input Gain
-                Object::new(1723, 191, 3240, 661), // 4650h Math 6 Function Operator
-                Object::new(1727, 193, 3243, 663), // 5010h Constant Field Value
-                Object::new(1743, 196, 3303, 2), // 5040h FD Field Value
-                Object::new(1747, 198, 3309, 724), // 5041h FD Set Threshold
-                Object::new(1751, 202, 3315, 731), // 5042h FD Clear Threshold
-                Object::new(1755, 206, 3321, 8), // 5050h FD Enable Error Check
-                Object::new(1757, 208, 3322, 738), // 5051h FD Error Response Delay
-                Object::new(1761, 210, 3328, 8), // 5550h Enable Automatic Updates
-                Object::new(1762, 211, 3329, 0), // 5555h Start in Operational Mode
-                Object::new(1763, 212, 3330, 3), // 6000h DI Read State 8 Input Lines
-                Object::new(1766, 214, 3332, 3), // 6002h DI Polarity 8 Input Lines
-                Object::new(1769, 216, 3334, 741), // 6110h AI Sensor Type
-                Object::new(1781, 220, 3356, 748), // 6112h AI Operating Mode
-                Object::new(1793, 224, 3367, 329), // 6132h AI Decimal Digits PV
-                Object::new(1805, 226, 3378, 0), // 61A0h AI Filter Type
-                Object::new(1817, 228, 3389, 351), // 61A1h AI Filter Constant
-                Object::new(1829, 230, 3411, 8), // 6200h DO Write State 8 Output Lines
-                Object::new(1831, 232, 3412, 8), // 6202h DO Polarity 8 Output Lines
-                Object::new(1833, 234, 3413, 752), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(1835, 234, 3414, 752), // 6207h DO Fault State 8 Output Lines
-                Object::new(1837, 236, 3415, 754), // 6302h AO Decimal Digits PV
-                Object::new(1847, 238, 3424, 764), // 6310h AO Output Type
-                Object::new(1857, 236, 3442, 754), // 6332h AO Decimal Digits FV
-                Object::new(1867, 242, 3451, 407), // 6340h AO Fault Mode
-                Object::new(1877, 244, 3460, 771), // 6458h PID Physical Unit Timing
-                Object::new(1880, 246, 3468, 2), // 6459h PID Decimal Digits Timing
-                Object::new(1883, 248, 3470, 0), // 7100h AI Input Field Value
-                Object::new(1895, 250, 3492, 776), // 7120h AI Input Scaling 1 FV
-                Object::new(1907, 252, 3514, 776), // 7121h AI Input Scaling 1 PV
-                Object::new(1919, 254, 3536, 799), // 7122h AI Input Scaling 2 FV
-                Object::new(1931, 252, 3558, 799), // 7123h AI Input Scaling 2 PV
-                Object::new(1943, 248, 3580, 0), // 7130h AI Input Process Value
-                Object::new(1955, 256, 3602, 822), // 7148h AI Span Start
-                Object::new(1967, 258, 3624, 845), // 7149h AI Span End
-                Object::new(1979, 260, 3646, 1), // 7300h AO Output Process Value
-                Object::new(1989, 262, 3664, 868), // 7320h AO Output Scaling 1 PV
-                Object::new(1999, 264, 3682, 887), // 7321h AO Output Scaling 1 FV
-                Object::new(2009, 267, 3700, 898), // 7322h AO Output Scaling 2 PV
-                Object::new(2019, 269, 3718, 917), // 7323h AO Output Scaling 2 FV
-                Object::new(2029, 111, 3736, 1), // 7330h AO Output Field Value
-                Object::new(2039, 269, 3754, 930), // 7341h AO Fault Field Value
-                Object::new(2049, 272, 3772, 943), // 7450h PID Proportional Band
-                Object::new(2052, 274, 3776, 943), // 7452h PID Integral Action Time
-                Object::new(2055, 276, 3780, 946), // 7454h PID Derivative Action Time
-                Object::new(2058, 276, 3784, 558), // 7456h PID Cycle Time
+                Object::new(0, 0, 546, 0), // 0400h Bus lost
+                Object::new(1, 1, 547, 0), // 0401h Signal
+                Object::new(13, 3, 569, 0), // 0402h Faulty
+                Object::new(25, 5, 580, 1), // 0403h Faulty
+                Object::new(35, 7, 589, 2), // 0404h Faulty
+                Object::new(39, 9, 592, 3), // 0405h Faulty
+                Object::new(42, 11, 594, 1), // 0406h Commanded
+                Object::new(52, 13, 612, 4), // 1000h Device type
+                Object::new(53, 14, 616, 0), // 1001h Error Register
+                Object::new(54, 15, 617, 0), // 1002h Manufacturer Status Register
+                Object::new(55, 16, 621, 0), // 1003h Pre-Defined Error Field
+                Object::new(71, 18, 682, 0), // 100Ch Guard time
+                Object::new(72, 19, 684, 0), // 100Dh Life time factor
+                Object::new(73, 20, 685, 8), // 1010h Store parameters
+                Object::new(78, 20, 701, 8), // 1011h Restore default parameters
+                Object::new(83, 22, 717, 8), // 1016h Consumer heartbeat time
+                Object::new(85, 24, 721, 0), // 1017h Producer Heartbeat Time
+                Object::new(86, 25, 723, 13), // 1018h Identity object
+                Object::new(91, 27, 739, 3), // 1020h Verify Configuration
+                Object::new(94, 29, 747, 30), // 1029h Error Behaviour
+                Object::new(101, 31, 753, 37), // 1400h RPDO1 communication parameter
+                Object::new(107, 31, 763, 43), // 1401h RPDO2 communication parameter
+                Object::new(113, 31, 773, 49), // 1402h RPDO3 communication parameter
+                Object::new(119, 31, 783, 55), // 1403h RPDO4 communication parameter
+                Object::new(125, 31, 793, 61), // 1404h RPDO5 communication parameter
+                Object::new(131, 31, 803, 67), // 1405h RPDO6 communication parameter
+                Object::new(137, 37, 813, 73), // 1600h RPDO1 mapping parameter
+                Object::new(142, 37, 830, 90), // 1601h RPDO2 mapping parameter
+                Object::new(147, 37, 847, 107), // 1602h RPDO3 mapping parameter
+                Object::new(152, 37, 864, 124), // 1603h RPDO4 mapping parameter
+                Object::new(157, 37, 881, 141), // 1604h RPDO5 mapping parameter
+                Object::new(162, 37, 898, 158), // 1605h RPDO6 mapping parameter
+                Object::new(167, 39, 915, 175), // 1800h TPDO1 communication parameter
+                Object::new(173, 39, 925, 183), // 1801h TPDO2 communication parameter
+                Object::new(179, 39, 935, 191), // 1802h TPDO3 communication parameter
+                Object::new(185, 31, 945, 199), // 1803h TPDO4 communication parameter
+                Object::new(191, 31, 955, 205), // 1804h TPDO5 communication parameter
+                Object::new(197, 31, 965, 211), // 1805h TPDO6 communication parameter
+                Object::new(203, 37, 975, 217), // 1A00h TPDO1 mapping parameter
+                Object::new(208, 37, 992, 234), // 1A01h TPDO2 mapping parameter
+                Object::new(213, 37, 1009, 251), // 1A02h TPDO3 mapping parameter
+                Object::new(218, 37, 1026, 268), // 1A03h TPDO4 mapping parameter
+                Object::new(223, 37, 1043, 285), // 1A04h TPDO5 mapping parameter
+                Object::new(228, 37, 1060, 302), // 1A05h TPDO6 mapping parameter
+                Object::new(233, 45, 1077, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(245, 47, 1088, 319), // 2030h DI Debounce Filter
+                Object::new(257, 49, 1099, 321), // 2100h AI Input Range
+                Object::new(269, 54, 1110, 326), // 2101h AI Pulses Per Revolution
+                Object::new(281, 56, 1132, 329), // 2102h AI Decimal Digits FV
+                Object::new(293, 58, 1143, 339), // 2103h AI Filter Frequency for ADC
+                Object::new(305, 60, 1154, 339), // 2110h AI Error Detect Enable
+                Object::new(317, 62, 1165, 341), // 2111h AI Error Clear Hysteresis
+                Object::new(329, 66, 1187, 348), // 2112h AI Error Reaction Delay
+                Object::new(341, 68, 1209, 351), // 2120h AI Third-Order Filter Power
+                Object::new(353, 70, 1231, 354), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(365, 70, 1253, 357), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(377, 70, 1275, 354), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(389, 72, 1297, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(401, 70, 1319, 360), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(413, 70, 1341, 363), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(425, 72, 1363, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(437, 74, 1385, 366), // 2220h DO Hotshot Current
+                Object::new(447, 77, 1403, 369), // 2221h DO Hold Current
+                Object::new(457, 79, 1421, 388), // 2222h DO Hotshot Time
+                Object::new(467, 81, 1439, 1), // 2224h DO Delay Time
+                Object::new(477, 83, 1457, 407), // 2225h DO Delay Polarity
+                Object::new(487, 85, 1466, 409), // 2300h AO Override Field Value
+                Object::new(497, 88, 1484, 420), // 2310h AO Error Detect Enable
+                Object::new(507, 90, 1493, 430), // 2311h AO Error Clear Hysteresis
+                Object::new(517, 79, 1511, 449), // 2312h AO Error Reaction Delay
+                Object::new(527, 92, 1529, 468), // 2320h AO Dither Frequency
+                Object::new(537, 95, 1547, 1), // 2321h AO Dither Amplitude
+                Object::new(547, 79, 1565, 388), // 2330h AO Ramp Up
+                Object::new(557, 79, 1583, 388), // 2331h AO Ramp Down
+                Object::new(567, 97, 1601, 407), // 2340h AO Control Input Source
+                Object::new(577, 99, 1610, 471), // 2341h AO Control Input Number
+                Object::new(587, 101, 1619, 407), // 2342h AO Control Response
+                Object::new(597, 103, 1628, 1), // 2350h AO Enable Input Source
+                Object::new(607, 105, 1637, 1), // 2351h AO Enable Input Number
+                Object::new(617, 107, 1646, 466), // 2352h AO Enable Response
+                Object::new(627, 103, 1655, 1), // 2360h AO Override Input Source
+                Object::new(637, 105, 1664, 1), // 2361h AO Override Input Number
+                Object::new(647, 109, 1673, 1), // 2362h AO Override Response
+                Object::new(657, 111, 1682, 1), // 2370h AO Feedback Field Value
+                Object::new(667, 113, 1700, 481), // 2380h AO Output Frequency
+                Object::new(677, 116, 1718, 484), // 2382h AO Current PID Proportional Gain
+                Object::new(687, 116, 1754, 521), // 2383h AO Current PID Integral Time
+                Object::new(697, 118, 1790, 1), // 2384h AO Current PID Derivative Time
+                Object::new(707, 120, 1826, 558), // 2450h PID Tolerance
+                Object::new(710, 120, 1830, 558), // 2451h PID Integral Gain
+                Object::new(713, 120, 1834, 558), // 2452h PID Derivative Gain
+                Object::new(716, 122, 1838, 3), // 2453h PID Target Source
+                Object::new(719, 124, 1840, 561), // 2454h PID Target Number
+                Object::new(722, 122, 1842, 3), // 2455h PID Feedback Source
+                Object::new(725, 124, 1844, 561), // 2456h PID Feedback Number
+                Object::new(728, 126, 1846, 3), // 2457h PID Control Response
+                Object::new(731, 128, 1848, 3), // 2460h PID Output Field Value
+                Object::new(734, 130, 1852, 168), // 2500h EC Extra Received PV
+                Object::new(750, 132, 1882, 564), // 2502h EC Decimal Digits PV
+                Object::new(766, 134, 1897, 168), // 2520h EC Scaling 1 PV
+                Object::new(782, 136, 1927, 566), // 2522h EC Scaling 2 PV
+                Object::new(798, 138, 1957, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(799, 139, 1958, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(800, 140, 1959, 0), // 3012h LT1 Auto Repeat
+                Object::new(801, 141, 1960, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(802, 141, 1961, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(803, 142, 1962, 339), // 3015h LT1 Point Response
+                Object::new(815, 145, 1973, 569), // 3016h LT1 Point X-Axis PV
+                Object::new(827, 150, 2017, 610), // 3017h LT1 Point Y-Axis PV
+                Object::new(839, 152, 2039, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(840, 138, 2041, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(841, 139, 2042, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(842, 140, 2043, 0), // 3022h LT2 Auto Repeat
+                Object::new(843, 141, 2044, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(844, 141, 2045, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(845, 142, 2046, 339), // 3025h LT2 Point Response
+                Object::new(857, 153, 2057, 569), // 3026h LT2 Point X-Axis PV
+                Object::new(869, 150, 2101, 610), // 3027h LT2 Point Y-Axis PV
+                Object::new(881, 152, 2123, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(882, 138, 2125, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(883, 139, 2126, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(884, 140, 2127, 0), // 3032h LT3 Auto Repeat
+                Object::new(885, 141, 2128, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(886, 141, 2129, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(887, 142, 2130, 339), // 3035h LT3 Point Response
+                Object::new(899, 153, 2141, 569), // 3036h LT3 Point X-Axis PV
+                Object::new(911, 150, 2185, 610), // 3037h LT3 Point Y-Axis PV
+                Object::new(923, 152, 2207, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(924, 138, 2209, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(925, 139, 2210, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(926, 140, 2211, 0), // 3042h LT4 Auto Repeat
+                Object::new(927, 141, 2212, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(928, 141, 2213, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(929, 142, 2214, 339), // 3045h LT4 Point Response
+                Object::new(941, 153, 2225, 569), // 3046h LT4 Point X-Axis PV
+                Object::new(953, 150, 2269, 610), // 3047h LT4 Point Y-Axis PV
+                Object::new(965, 152, 2291, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(966, 138, 2293, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(967, 139, 2294, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(968, 140, 2295, 0), // 3052h LT5 Auto Repeat
+                Object::new(969, 141, 2296, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(970, 141, 2297, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(971, 142, 2298, 339), // 3055h LT5 Point Response
+                Object::new(983, 153, 2309, 569), // 3056h LT5 Point X-Axis PV
+                Object::new(995, 150, 2353, 610), // 3057h LT5 Point Y-Axis PV
+                Object::new(1007, 152, 2375, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(1008, 138, 2377, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(1009, 139, 2378, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(1010, 140, 2379, 0), // 3062h LT6 Auto Repeat
+                Object::new(1011, 141, 2380, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(1012, 141, 2381, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(1013, 142, 2382, 339), // 3065h LT6 Point Response
+                Object::new(1025, 153, 2393, 569), // 3066h LT6 Point X-Axis PV
+                Object::new(1037, 150, 2437, 610), // 3067h LT6 Point Y-Axis PV
+                Object::new(1049, 152, 2459, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(1050, 138, 2461, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(1051, 139, 2462, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(1052, 140, 2463, 0), // 3072h LT7 Auto Repeat
+                Object::new(1053, 141, 2464, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(1054, 141, 2465, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(1055, 142, 2466, 339), // 3075h LT7 Point Response
+                Object::new(1067, 153, 2477, 569), // 3076h LT7 Point X-Axis PV
+                Object::new(1079, 150, 2521, 610), // 3077h LT7 Point Y-Axis PV
+                Object::new(1091, 152, 2543, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(1092, 138, 2545, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(1093, 139, 2546, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(1094, 140, 2547, 0), // 3082h LT8 Auto Repeat
+                Object::new(1095, 141, 2548, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(1096, 141, 2549, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(1097, 142, 2550, 339), // 3085h LT8 Point Response
+                Object::new(1109, 153, 2561, 569), // 3086h LT8 Point X-Axis PV
+                Object::new(1121, 150, 2605, 610), // 3087h LT8 Point Y-Axis PV
+                Object::new(1133, 152, 2627, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(1134, 138, 2629, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(1135, 139, 2630, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(1136, 140, 2631, 0), // 3092h LT9 Auto Repeat
+                Object::new(1137, 141, 2632, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(1138, 141, 2633, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(1139, 142, 2634, 339), // 3095h LT9 Point Response
+                Object::new(1151, 153, 2645, 569), // 3096h LT9 Point X-Axis PV
+                Object::new(1163, 150, 2689, 610), // 3097h LT9 Point Y-Axis PV
+                Object::new(1175, 152, 2711, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(1176, 157, 2713, 2), // 3300h Logic Block Enable
+                Object::new(1180, 159, 2716, 2), // 3310h Logic Block Selected Table
+                Object::new(1184, 161, 2719, 2), // 3320h Logic Block Output PV
+                Object::new(1188, 163, 2725, 633), // 3401h LB1 Lookup Table Number
+                Object::new(1192, 165, 2728, 637), // 3402h LB1 Function Logical Operator
+                Object::new(1196, 167, 2731, 641), // 3411h LB1 Function A Condition 1
+                Object::new(1202, 167, 2736, 641), // 3412h LB1 Function A Condition 2
+                Object::new(1208, 167, 2741, 641), // 3413h LB1 Function A Condition 3
+                Object::new(1214, 167, 2746, 641), // 3421h LB1 Function B Condition 1
+                Object::new(1220, 167, 2751, 641), // 3422h LB1 Function B Condition 2
+                Object::new(1226, 167, 2756, 641), // 3423h LB1 Function B Condition 3
+                Object::new(1232, 167, 2761, 641), // 3431h LB1 Function C Condition 1
+                Object::new(1238, 167, 2766, 641), // 3432h LB1 Function C Condition 2
+                Object::new(1244, 167, 2771, 641), // 3433h LB1 Function C Condition 3
+                Object::new(1250, 163, 2776, 646), // 3501h LB2 Lookup Table Number
+                Object::new(1254, 165, 2779, 637), // 3502h LB2 Function Logical Operator
+                Object::new(1258, 167, 2782, 641), // 3511h LB2 Function A Condition 1
+                Object::new(1264, 167, 2787, 641), // 3512h LB2 Function A Condition 2
+                Object::new(1270, 167, 2792, 641), // 3513h LB2 Function A Condition 3
+                Object::new(1276, 167, 2797, 641), // 3521h LB2 Function B Condition 1
+                Object::new(1282, 167, 2802, 641), // 3522h LB2 Function B Condition 2
+                Object::new(1288, 167, 2807, 641), // 3523h LB2 Function B Condition 3
+                Object::new(1294, 167, 2812, 641), // 3531h LB2 Function C Condition 1
+                Object::new(1300, 167, 2817, 641), // 3532h LB2 Function C Condition 2
+                Object::new(1306, 167, 2822, 641), // 3533h LB2 Function C Condition 3
+                Object::new(1312, 163, 2827, 650), // 3601h LB3 Lookup Table Number
+                Object::new(1316, 165, 2830, 637), // 3602h LB3 Function Logical Operator
+                Object::new(1320, 167, 2833, 641), // 3611h LB3 Function A Condition 1
+                Object::new(1326, 167, 2838, 641), // 3612h LB3 Function A Condition 2
+                Object::new(1332, 167, 2843, 641), // 3613h LB3 Function A Condition 3
+                Object::new(1338, 167, 2848, 641), // 3621h LB3 Function B Condition 1
+                Object::new(1344, 167, 2853, 641), // 3622h LB3 Function B Condition 2
+                Object::new(1350, 167, 2858, 641), // 3623h LB3 Function B Condition 3
+                Object::new(1356, 167, 2863, 641), // 3631h LB3 Function C Condition 1
+                Object::new(1362, 167, 2868, 641), // 3632h LB3 Function C Condition 2
+                Object::new(1368, 167, 2873, 641), // 3633h LB3 Function C Condition 3
+                Object::new(1374, 173, 2878, 648), // 4000h Math Enable
+                Object::new(1381, 175, 2884, 648), // 4021h Math Output Scaling 1 PV
+                Object::new(1388, 177, 2896, 654), // 4023h Math Output Scaling 2 PV
+                Object::new(1395, 179, 2908, 648), // 4030h Math Output Process Value
+                Object::new(1402, 181, 2920, 657), // 4032h Math Output Decimal Digits PV
+                Object::new(1409, 183, 2926, 648), // 4100h Math 1 Input Source
+                Object::new(1416, 185, 2932, 648), // 4101h Math 1 Input Number
+                Object::new(1423, 187, 2938, 648), // 4102h Math 1 Input Function Number
+                Object::new(1430, 181, 2944, 657), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1437, 175, 2950, 648), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1444, 177, 2962, 654), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1451, 189, 2974, 659), // 4140h Math 1 Input Gain
+                Object::new(1458, 191, 2980, 661), // 4150h Math 1 Function Operator
+                Object::new(1462, 183, 2983, 648), // 4200h Math 2 Input Source
+                Object::new(1469, 185, 2989, 648), // 4201h Math 2 Input Number
+                Object::new(1476, 187, 2995, 648), // 4202h Math 2 Input Function Number
+                Object::new(1483, 181, 3001, 657), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1490, 175, 3007, 648), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1497, 177, 3019, 654), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1504, 189, 3031, 659), // 4240h Math 2 Input Gain
+                Object::new(1511, 191, 3037, 661), // 4250h Math 2 Function Operator
+                Object::new(1515, 183, 3040, 648), // 4300h Math 3 Input Source
+                Object::new(1522, 185, 3046, 648), // 4301h Math 3 Input Number
+                Object::new(1529, 187, 3052, 648), // 4302h Math 3 Input Function Number
+                Object::new(1536, 181, 3058, 657), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1543, 175, 3064, 648), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1550, 177, 3076, 654), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1557, 189, 3088, 659), // 4340h Math 3 Input Gain
+                Object::new(1564, 191, 3094, 661), // 4350h Math 3 Function Operator
+                Object::new(1568, 183, 3097, 648), // 4400h Math 4 Input Source
+                Object::new(1575, 185, 3103, 648), // 4401h Math 4 Input Number
+                Object::new(1582, 187, 3109, 648), // 4402h Math 4 Input Function Number
+                Object::new(1589, 181, 3115, 657), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1596, 175, 3121, 648), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1603, 177, 3133, 654), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1610, 189, 3145, 659), // 4440h Math 4 Input Gain
+                Object::new(1617, 191, 3151, 661), // 4450h Math 4 Function Operator
+                Object::new(1621, 183, 3154, 648), // 4500h Math 5 Input Source
+                Object::new(1628, 185, 3160, 648), // 4501h Math 5 Input Number
+                Object::new(1635, 187, 3166, 648), // 4502h Math 5 Input Function Number
+                Object::new(1642, 181, 3172, 657), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1649, 175, 3178, 648), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1656, 177, 3190, 654), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1663, 189, 3202, 659), // 4540h Math 5 Input Gain
+                Object::new(1670, 191, 3208, 661), // 4550h Math 5 Function Operator
+                Object::new(1674, 183, 3211, 648), // 4600h Math 6 Input Source
+                Object::new(1681, 185, 3217, 648), // 4601h Math 6 Input Number
+                Object::new(1688, 187, 3223, 648), // 4602h Math 6 Input Function Number
+                Object::new(1695, 181, 3229, 657), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(1702, 175, 3235, 648), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(1709, 177, 3247, 654), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(1716, 189, 3259, 659), // 4640h Math 6 Input Gain
+                Object::new(1723, 191, 3265, 661), // 4650h Math 6 Function Operator
+                Object::new(1727, 193, 3268, 663), // 5010h Constant Field Value
+                Object::new(1743, 196, 3328, 2), // 5040h FD Field Value
+                Object::new(1747, 198, 3334, 724), // 5041h FD Set Threshold
+                Object::new(1751, 202, 3340, 731), // 5042h FD Clear Threshold
+                Object::new(1755, 206, 3346, 8), // 5050h FD Enable Error Check
+                Object::new(1757, 208, 3347, 738), // 5051h FD Error Response Delay
+                Object::new(1761, 210, 3353, 8), // 5550h Enable Automatic Updates
+                Object::new(1762, 211, 3354, 0), // 5555h Start in Operational Mode
+                Object::new(1763, 212, 3355, 3), // 6000h DI Read State 8 Input Lines
+                Object::new(1766, 214, 3357, 3), // 6002h DI Polarity 8 Input Lines
+                Object::new(1769, 216, 3359, 741), // 6110h AI Sensor Type
+                Object::new(1781, 220, 3381, 748), // 6112h AI Operating Mode
+                Object::new(1793, 224, 3392, 329), // 6132h AI Decimal Digits PV
+                Object::new(1805, 226, 3403, 0), // 61A0h AI Filter Type
+                Object::new(1817, 228, 3414, 351), // 61A1h AI Filter Constant
+                Object::new(1829, 230, 3436, 8), // 6200h DO Write State 8 Output Lines
+                Object::new(1831, 232, 3437, 8), // 6202h DO Polarity 8 Output Lines
+                Object::new(1833, 234, 3438, 752), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(1835, 234, 3439, 752), // 6207h DO Fault State 8 Output Lines
+                Object::new(1837, 236, 3440, 754), // 6302h AO Decimal Digits PV
+                Object::new(1847, 238, 3449, 764), // 6310h AO Output Type
+                Object::new(1857, 236, 3467, 754), // 6332h AO Decimal Digits FV
+                Object::new(1867, 242, 3476, 407), // 6340h AO Fault Mode
+                Object::new(1877, 244, 3485, 771), // 6458h PID Physical Unit Timing
+                Object::new(1880, 246, 3493, 2), // 6459h PID Decimal Digits Timing
+                Object::new(1883, 248, 3495, 0), // 7100h AI Input Field Value
+                Object::new(1895, 250, 3517, 776), // 7120h AI Input Scaling 1 FV
+                Object::new(1907, 252, 3539, 776), // 7121h AI Input Scaling 1 PV
+                Object::new(1919, 254, 3561, 799), // 7122h AI Input Scaling 2 FV
+                Object::new(1931, 252, 3583, 799), // 7123h AI Input Scaling 2 PV
+                Object::new(1943, 248, 3605, 0), // 7130h AI Input Process Value
+                Object::new(1955, 256, 3627, 822), // 7148h AI Span Start
+                Object::new(1967, 258, 3649, 845), // 7149h AI Span End
+                Object::new(1979, 260, 3671, 1), // 7300h AO Output Process Value
+                Object::new(1989, 262, 3689, 868), // 7320h AO Output Scaling 1 PV
+                Object::new(1999, 264, 3707, 887), // 7321h AO Output Scaling 1 FV
+                Object::new(2009, 267, 3725, 898), // 7322h AO Output Scaling 2 PV
+                Object::new(2019, 269, 3743, 917), // 7323h AO Output Scaling 2 FV
+                Object::new(2029, 111, 3761, 1), // 7330h AO Output Field Value
+                Object::new(2039, 269, 3779, 930), // 7341h AO Fault Field Value
+                Object::new(2049, 272, 3797, 943), // 7450h PID Proportional Band
+                Object::new(2052, 274, 3801, 943), // 7452h PID Integral Action Time
+                Object::new(2055, 276, 3805, 946), // 7454h PID Derivative Action Time
+                Object::new(2058, 276, 3809, 558), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -6646,86 +6647,87 @@ mod generated {
                 0x4A, 0x20, 0x0B, 0x02, 0x11, 0x23, 0x00, 0x0B, 0xEB, 0x00, 0x3D, 0x01, 0x4A, 0x20,
                 0x03, 0x1C, 0x40, 0x52, 0x00, 0x05, 0x00, 0x80, 0x23, 0x01, 0x53, // 1621: Program 7
                 0x01, 0x55, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x01, 0x20, 0x01, 0x21, 0x01, 0x20, // 1632: Program 8
-                0x04, 0x00, 0x00, 0x04, 0x00,
-                0x00, 0x04, 0x02, 0x00, 0x73, 0x00, 0x04, 0x02, 0x20, 0x73, 0x00, 0x04, 0x02, 0x22, 0x73, 0x00, // 1653: Program 9
-                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00,
-                0x00, 0x04, 0x02, 0x00, 0x25, 0xF7, 0x04, 0x02, 0x20, 0x25, 0xF7, 0x04, 0x02, 0x22, 0x25, 0xF7, // 1679: Program 10
-                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x00, 0x04, 0x00,
-                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x56, 0x20, 0x44, 0x04, 0x09, 0x56, 0x21, 0x45, // 1705: Program 11
-                0x07, 0x09, 0x56, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00,
-                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, // 1734: Program 12
-                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x05, 0x04, // 1744: Program 13
-                0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1761: Program 14
+                0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x00, 0x73, 0x00, 0x04, 0x02, 0x20, 0x73, 0x00, 0x04, 0x02, 0x22, 0x73, 0x00, // 1654: Program 9
+                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x00, 0x25, 0xF7, 0x04, 0x02, 0x20, 0x25, 0xF7, 0x04, 0x02, 0x22, 0x25, 0xF7, // 1681: Program 10
+                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x56, 0x20, 0x44, 0x04, 0x09, 0x56, 0x21, 0x45, // 1708: Program 11
+                0x07, 0x09, 0x56, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1738: Program 12
+                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x05, 0x04, // 1749: Program 13
+                0x00, 0x00,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1767: Program 14
                 0x14, 0x0A, 0x01, 0x07, 0x00, 0x01, 0x0B, 0x15, 0x04, 0x80, 0x64, 0x0A, 0x15, 0x0A, 0x01, 0x07,
-                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00,
-                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 1805: Program 15
+                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 1812: Program 15
                 0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x04, 0x04, // 1837: Program 16
                 0x00,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 1854: Program 17
+                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x04, 0x04, // 1845: Program 16
+                0x00, 0x00,
+                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 1863: Program 17
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02, 0x32, 0x63, 0x00,
-                0x00,
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, // 1887: Program 18
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x01, 0x00, 0x00, 0x01, 0x21, 0x00, // 1898: Program 19
-                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1909: Program 20
+                0x00, 0x00,
+                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1897: Program 18
+                0x00, 0x04, 0x00, 0x40, 0x50, 0x01, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1909: Program 19
+                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1921: Program 20
                 0x73, 0x00, 0x02, 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02,
-                0x32, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00,
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1949: Program 21
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1957: Program 22
-                0x16, 0x40, 0x20, // 1965: Program 23
-                0x19, 0x07, 0x13, 0x5A, 0x2A, // 1968: Program 24
-                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 1973: Program 25
-                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 1979: Program 26
-                0x19, 0x07, 0x5B, // 1994: Program 27
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 1997: Program 28
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2011: Program 29
-                0x19, 0x07, 0x13, 0x57, 0x2A, // 2025: Program 30
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2030: Program 31
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2038: Program 32
-                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2046: Program 33
-                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2052: Program 34
-                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2058: Program 35
-                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2064: Program 36
-                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2071: Program 37
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2077: Program 38
-                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2083: Program 39
-                0x1B, 0x07, 0x60, // 2093: Program 40
-                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2096: Program 41
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2102: Program 42
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2110: Program 43
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2118: Program 44
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2124: Program 45
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2130: Program 46
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2136: Program 47
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2142: Program 48
+                0x32, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1962: Program 21
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1970: Program 22
+                0x16, 0x40, 0x20, // 1978: Program 23
+                0x19, 0x07, 0x13, 0x5A, 0x2A, // 1981: Program 24
+                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 1986: Program 25
+                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 1992: Program 26
+                0x19, 0x07, 0x5B, // 2007: Program 27
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 2010: Program 28
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2024: Program 29
+                0x19, 0x07, 0x13, 0x57, 0x2A, // 2038: Program 30
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2043: Program 31
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2051: Program 32
+                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2059: Program 33
+                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2065: Program 34
+                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2071: Program 35
+                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2077: Program 36
+                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2084: Program 37
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2090: Program 38
+                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2096: Program 39
+                0x1B, 0x07, 0x60, // 2106: Program 40
+                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2109: Program 41
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2115: Program 42
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2123: Program 43
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2131: Program 44
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2137: Program 45
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2143: Program 46
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2149: Program 47
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2155: Program 48
                 0x46, 0x58, 0x59,
-                0x19, 0x07, 0x45, // 2161: Program 49
-                0x1B, 0x07, 0x44, // 2164: Program 50
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2167: Program 51
-                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2175: Program 52
-                0x19, 0x07, 0x44, // 2189: Program 53
-                0x1B, 0x07, 0x45, // 2192: Program 54
-                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2195: Program 55
-                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2202: Program 56
-                0x0B, 0xB3, 0x03, 0xCB, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2211: Program 57
-                0x13, 0x20, 0x20, // 2224: Program 58
-                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2227: Program 59
+                0x19, 0x07, 0x45, // 2174: Program 49
+                0x1B, 0x07, 0x44, // 2177: Program 50
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2180: Program 51
+                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2188: Program 52
+                0x19, 0x07, 0x44, // 2202: Program 53
+                0x1B, 0x07, 0x45, // 2205: Program 54
+                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2208: Program 55
+                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2215: Program 56
+                0x0B, 0xB3, 0x03, 0xCB, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2224: Program 57
+                0x13, 0x20, 0x20, // 2237: Program 58
+                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2240: Program 59
                 0x04, 0x81, 0x7F, 0x02, 0x40, 0x23, 0x01,
-                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2250: Program 60
-                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2263: Program 61
-                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2270: Program 62
-                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2283: Program 63
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2290: Program 64
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2302: Program 65
-                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2314: Program 66
-                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2327: Program 67
+                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2263: Program 60
+                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2276: Program 61
+                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2283: Program 62
+                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2296: Program 63
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2303: Program 64
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2315: Program 65
+                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2327: Program 66
+                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2340: Program 67
             ],
             programs: &[
-                1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1653, 1679, 1705, 1734, 1744, 1761, 1805, 1837,
-                1854, 1887, 1898, 1909, 1949, 1957, 1965, 1968, 1973, 1979, 1994, 1997, 2011, 2025, 2030, 2038, 2046,
-                2052, 2058, 2064, 2071, 2077, 2083, 2093, 2096, 2102, 2110, 2118, 2124, 2130, 2136, 2142, 2161, 2164,
-                2167, 2175, 2189, 2192, 2195, 2202, 2211, 2224, 2227, 2250, 2263, 2270, 2283, 2290, 2302, 2314, 2327
+                1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1654, 1681, 1708, 1738, 1749, 1767, 1812, 1845,
+                1863, 1897, 1909, 1921, 1962, 1970, 1978, 1981, 1986, 1992, 2007, 2010, 2024, 2038, 2043, 2051, 2059,
+                2065, 2071, 2077, 2084, 2090, 2096, 2106, 2109, 2115, 2123, 2131, 2137, 2143, 2149, 2155, 2174, 2177,
+                2180, 2188, 2202, 2205, 2208, 2215, 2224, 2237, 2240, 2263, 2276, 2283, 2296, 2303, 2315, 2327, 2340
             ],
             shared: &[
                 978, 982, 986, 990, 994, 998, 1002, 1008, 1016, 1024, 1032, 1036, 1043, 1050, 1057, 1064, 1071, 1078,
@@ -6994,6 +6996,10 @@ mod generated {
                 Emcy::new(0xF001, 0x500B, 0x00, 3), // F001h ai\[11\].too_low
                 Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
             ],
+            bus_values: &[
+                735, 736, 737, 738, 739, 740, 741, 742, 743, 744, 745, 746, 747, 748, 749, 1830, 1980, 1981, 1982,
+                1983, 1984, 1985, 1986, 1987, 1988
+            ],
             layout: Layout {
                 entries: 2061,
                 communication: [52, 233],
@@ -7005,7 +7011,8 @@ mod generated {
                 outdated: 497,
                 faults: 515,
                 reported: 518,
-                values: 521,
+                writers: 521,
+                values: 546,
                 second_port: 3201,
                 shift: 0,
             },
@@ -7031,6 +7038,7 @@ mod generated {
                 consumers: 1,
                 errors: 34,
                 buffer: 8,
+                servers: 0,
             },
         }
     };

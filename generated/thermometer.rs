@@ -98,8 +98,8 @@ mod generated {
                 | tables::Services::LSS,
         );
         const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
-        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
-        type Memory = tables::Fixed<1, 1, 8, 4, 9, 8>;
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, bytes of an SDO's buffer, and further SDO servers.
+        type Memory = tables::Fixed<1, 1, 8, 4, 9, 8, 0>;
 
         #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {
@@ -525,7 +525,7 @@ mod generated {
 
     use od_runtime::tables;
 
-    const _: () = tables::require_format(2);
+    const _: () = tables::require_format(3);
     static TABLES: tables::Tables = {
         use od_runtime::tables::{flag::*, *};
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
@@ -656,6 +656,7 @@ mod generated {
                 Emcy::new(0x8130, 0x0000, 0x10, 1), // 8130h A lost heartbeat
                 Emcy::new(0x8250, 0x0000, 0x10, 0), // 8250h A late RPDO
             ],
+            bus_values: &[],
             layout: Layout {
                 entries: 63,
                 communication: [0, 61],
@@ -667,6 +668,7 @@ mod generated {
                 outdated: 33,
                 faults: 33,
                 reported: 33,
+                writers: 33,
                 values: 33,
                 second_port: 0,
                 shift: 0,
@@ -693,6 +695,7 @@ mod generated {
                 consumers: 4,
                 errors: 9,
                 buffer: 8,
+                servers: 0,
             },
         }
     };

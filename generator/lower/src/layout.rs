@@ -112,6 +112,7 @@ impl<T: Clone + Eq + Hash> Pool<T> {
 pub struct Bits {
     pub triggers: usize,
     pub readers: usize,
+    pub writers: usize,
 }
 
 pub fn pack(device: &Device, code: &mut Code<'_>, bits: Bits) -> Result<Entries, Error> {
@@ -187,7 +188,8 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     layout.outdated = after(bits.triggers);
     layout.faults = after(bits.readers);
     layout.reported = after(device.faults.len());
-    layout.values = after(device.faults.len());
+    layout.writers = after(device.faults.len());
+    layout.values = after(bits.writers);
     layout
 }
 

@@ -64,6 +64,7 @@ pub struct Rows {
     pub triggers: Vec<tables::Readers>,
     pub sources: Vec<tables::Sources>,
     pub readers: Vec<tables::Readers>,
+    pub bus_values: Vec<u16>,
     pub pdos: Vec<tables::Pdo>,
     pub errors: Vec<tables::Emcy>,
     pub layout: tables::Layout,
@@ -89,9 +90,11 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
     let errors = profile::errors(device)?;
     let rules = rules::pack(device, &mut code)?;
     let sources = sources::pack(device, &mut code)?;
+    let bus_values = sources::bus_values(device);
     let bits = layout::Bits {
         triggers: rules.triggers.len(),
         readers: readers::count(device),
+        writers: 8 * bus_values.len(),
     };
     let entries = layout::pack(device, &mut code, bits)?;
     let mut bindings = Vec::new();
@@ -114,6 +117,10 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         readers::of_settings(device, &entries)?,
     );
     let (stored_size, code) = (profile::stored_size(device, &entries), code.finish()?);
+    let placed = bus_values
+        .iter()
+        .filter_map(|address| entries.find(*address));
+    let bus_values = placed.map(|placed| placed.entry).collect();
     let rows = Rows {
         indices: entries.indices,
         objects: entries.objects,
@@ -128,6 +135,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         triggers,
         sources,
         readers,
+        bus_values,
         pdos,
         errors,
         layout: entries.layout,
@@ -170,6 +178,7 @@ impl Lowered {
             + size_of_val(&rows.triggers[..])
             + size_of_val(&rows.sources[..])
             + size_of_val(&rows.readers[..])
+            + size_of_val(&rows.bus_values[..])
             + size_of_val(&rows.pdos[..])
             + size_of_val(&rows.errors[..])
     }

@@ -31,6 +31,7 @@ impl Lowered {
             triggers: rows.triggers.leak(),
             sources: rows.sources.leak(),
             readers: rows.readers.leak(),
+            bus_values: rows.bus_values.leak(),
             pdos: rows.pdos.leak(),
             errors: rows.errors.leak(),
             layout: rows.layout,
@@ -73,6 +74,7 @@ impl Memory for Heap {
     type Consumers<T: Blank> = Boxed<T>;
     type Errors<T: Blank> = Boxed<T>;
     type Buffer<T: Blank> = Boxed<T>;
+    type Servers<T: Blank> = Boxed<T>;
 }
 
 #[derive(Debug)]

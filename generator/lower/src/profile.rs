@@ -1,11 +1,11 @@
 //! What the node needs beyond the entries: capabilities, errors, services and memory.
 
-use crate::Error;
 use crate::layout::Entries;
+use crate::{Error, sources};
 use od_model::{Address, Device, Entry, Role, Value};
 use od_runtime::BitRate;
 use od_runtime::tables::{
-    self, NO_ENTRY, OwnError, Pdo, Profile, Services, Sizes, Tables, flag, pdo,
+    self, NO_ENTRY, OwnError, Pdo, Profile, Services, Sizes, Tables, flag, pdo, sdo,
 };
 
 /// The RPDOs and then the TPDOs, each with as many slots as its mapping parameter has entries.
@@ -29,6 +29,12 @@ fn rpdo_count(pdos: &[Pdo]) -> usize {
     pdos.partition_point(|pdo| pdo.index < pdo::FIRST_TRANSMIT)
 }
 
+/// The number of SDO servers beyond the default one.
+fn server_count(entries: &Entries) -> u16 {
+    let is_server = |index: &&u16| (sdo::FIRST_FURTHER..sdo::END).contains(index);
+    entries.indices.iter().filter(is_server).count() as u16
+}
+
 /// The lengths of the arrays in which a port keeps its state.
 pub fn sizes(device: &Device, entries: &Entries, pdos: &[Pdo]) -> Sizes {
     let consumers = entries.highest_sub(0x1016).into();
@@ -43,11 +49,12 @@ pub fn sizes(device: &Device, entries: &Entries, pdos: &[Pdo]) -> Sizes {
         consumers,
         errors: consumers + (OwnError::SINGLE + rpdo_count(pdos) + device.faults.len()) as u16,
         buffer: written.fold(8, |longest, class| longest.max(class.size)),
+        servers: server_count(entries),
     }
 }
 
 /// The optional parts of the runtime that a device uses.
-fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants: bool) -> u16 {
+fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants: bool) -> u32 {
     let has = |index| device.object(index).is_some();
     let any = |test: &dyn Fn(&Entry) -> bool| device.entries().any(|(_, entry)| test(entry));
     let is_relative = |limit: &Option<Value>| matches!(limit, Some(Value::NodeRelative(_)));
@@ -84,6 +91,13 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
         ),
         (any(&|entry| !entry.allowed.is_empty()), Services::LISTS),
         (!device.sources.is_empty(), Services::SOURCES),
+        (server_count(entries) != 0, Services::SERVERS),
+        // An entry with a role has the meaning of that role, wherever it is.
+        (
+            (device.entry(Address::new(0x1F80, 0))).is_some_and(|entry| entry.role.is_none()),
+            Services::START_UP,
+        ),
+        (!sources::bus_values(device).is_empty(), Services::WRITERS),
     ];
     used.iter().filter(|used| used.0).map(|used| used.1).sum()
 }

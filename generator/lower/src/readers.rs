@@ -5,7 +5,7 @@
 
 use crate::layout::Entries;
 use crate::{Error, sources};
-use od_model::{Address, Binding, Block, Device, Expr};
+use od_model::{Address, Binding, Block, DataType, Device, Expr};
 use od_runtime::tables::{Readers, flag};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -129,11 +129,13 @@ pub fn of_settings(device: &Device, entries: &Entries) -> Result<Vec<Readers>, E
             .or_insert(n);
         for expr in sources::parts(source).into_iter().flatten() {
             let mut addresses = reads(expr);
+            let is =
+                |part: &Option<Expr>| part.as_ref().is_some_and(|part| std::ptr::eq(expr, part));
+            let is_byte = matches!(expr, Expr::Entry(address)
+                if device.entry(*address).is_some_and(|entry| entry.data_type == DataType::U8));
             let followed = std::ptr::eq(expr, &source.value)
-                || source
-                    .fault
-                    .as_ref()
-                    .is_some_and(|fault| std::ptr::eq(expr, fault));
+                || is(&source.fault)
+                || is(&source.idle) && is_byte;
             match expr {
                 // Blocks read such an entry in every cycle, unless it is a setting and nothing else.
                 Expr::Entry(address) | Expr::Bit(address, _) if followed => {

@@ -71,6 +71,8 @@ pub struct Source {
     pub digits: Option<Expr>,
     /// An `Expr::Entry` or `Expr::Bit` that is not zero while the value is faulty.
     pub fault: Option<Expr>,
+    /// Not zero while it gives no value: a condition on settings, or a one-byte entry that a block sets.
+    pub idle: Option<Expr>,
     /// Where it is defined.
     pub span: Span,
 }

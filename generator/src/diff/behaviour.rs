@@ -86,6 +86,7 @@ impl<'a> Diff<'a> {
                 max,
                 digits,
                 fault,
+                idle,
                 span: _,
             } in sources
             {
@@ -96,6 +97,7 @@ impl<'a> Diff<'a> {
                     max.as_ref(),
                     digits.as_ref(),
                     fault.as_ref(),
+                    idle.as_ref(),
                 ];
                 all.entry((*kind, *number))
                     .or_default()
@@ -113,9 +115,17 @@ impl<'a> Diff<'a> {
             self.about(format!("source {kind}:{number}"));
             match pair {
                 [Some(from), Some(to)] if from.len() == to.len() => {
-                    let words = ["condition", "value", "min", "max", "digits", "fault"]
-                        .into_iter()
-                        .enumerate();
+                    let words = [
+                        "condition",
+                        "value",
+                        "min",
+                        "max",
+                        "digits",
+                        "fault",
+                        "idle condition",
+                    ]
+                    .into_iter()
+                    .enumerate();
                     for (_, word) in
                         words.filter(|(at, _)| from.iter().zip(&to).any(|(a, b)| a[*at] != b[*at]))
                     {

@@ -197,6 +197,7 @@ const SOURCE_VALUES: &[Key] = &[
         Scalar,
         "The entry or bit that is set while it is faulty",
     ),
+    ("idle", Scalar, "A condition under which it gives no value"),
 ];
 const SOURCE: Shape = Fields(&[
     SOURCE_VALUES,

@@ -153,7 +153,13 @@ rules: [{on_change: [key], set: {open: key * 2 == 10}}]";
     let consumers =
         "override: {\"0x1016:1\": {default: 0x10064}, \"0x1016:2\": {default: 0x20064}}";
     let leapfrog = "objects: {low: {index: 0x2000, type: u8, max: high}, high: {index: 0x2001, type: u8, max: low + 10}}";
+    let server = "objects: {server: {index: 0x1201, type: u32, subs: {1: {default: 0x640}, 2: {default: 0x5C0}}}}";
     let cases = [
+        (
+            server,
+            "{\"0x1201:1\": 0x641}",
+            "1201:1=80000640 1201:1=641",
+        ),
         (lock, "{lock: true, v: 5}", "2001:0=5 2000:0=1"),
         (
             LOCKED,

@@ -9,11 +9,17 @@ use crate::tables::{Fixed, Lookup, Place, Services, Tables, header};
 use crate::{Address, NmtState, bytes};
 use core::cell::Cell;
 
+/// Tells from the image whether an entry holds a value from the bus that can no longer be trusted.
+type StaleTest<'a> = &'a dyn Fn(&[u8], u16) -> bool;
+
 /// What a block can reach: the dictionary through its handles, the pins and the state of the node.
 pub struct Context<'a> {
     pub(super) od: Editor<'a>,
     pub(super) pins: &'a mut dyn Pins,
     pub(crate) communication_lost: bool,
+    pub(crate) bus_lost: bool,
+    /// `None` while no value can be stale.
+    pub(crate) is_stale: Option<StaleTest<'a>>,
     /// Tells whether a late RPDO maps an entry; `None` while no RPDO is late.
     pub(crate) is_late: Option<&'a dyn Fn(u16) -> bool>,
     /// Present while generated blocks are configured.
@@ -38,6 +44,8 @@ impl<'a> Context<'a> {
             },
             pins,
             communication_lost: false,
+            bus_lost: false,
+            is_stale: None,
             is_late: None,
             lookups: None,
         }
@@ -76,6 +84,13 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn communication_lost(&self) -> bool {
         self.communication_lost
+    }
+
+    /// Whether the device has no sound port left: every port that is Operational has lost communication,
+    /// or every port if none is. With one port this is [`communication_lost`](Self::communication_lost).
+    #[inline]
+    pub fn bus_lost(&self) -> bool {
+        self.bus_lost
     }
 
     /// Whether any RPDO has missed its deadline and not come since.
@@ -117,7 +132,7 @@ pub(super) struct Editor<'a> {
 impl Dictionary for Editor<'_> {
     const SERVICES: Services = Services::ALL;
 
-    type Memory = Fixed<0, 0, 0, 0, 0, 0>;
+    type Memory = Fixed<0, 0, 0, 0, 0, 0, 0>;
 
     #[inline(always)]
     fn tables(&self) -> &'static Tables {

@@ -2,29 +2,31 @@
 
 use super::Source;
 use super::context::Editor;
-use super::source::Tap;
+use super::source::{Idle, Tap};
 use crate::tables::Tables;
 use core::cell::Cell;
 
 /// A source as it was last looked up, in less room than an `Option<Source>`, and all zeros at first.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Kept {
-    exists: bool,
-    real: bool,
+    flags: u8,
     digits: u8,
-    /// Bit 0 and bit 1 say whether it has a `min` and a `max`.
-    has: u8,
+    idle: Idle,
     ends: [i32; 2],
     value: Tap,
     fault: Tap,
 }
 
 impl Kept {
+    const EXISTS: u8 = 1 << 0;
+    const REAL: u8 = 1 << 1;
+    const HAS_MIN: u8 = 1 << 2;
+    const HAS_MAX: u8 = 1 << 3;
+
     pub const NONE: Self = Self {
-        exists: false,
-        real: false,
+        flags: 0,
         digits: 0,
-        has: 0,
+        idle: Idle::NEVER,
         ends: [0; 2],
         value: Tap::Literal(0),
         fault: Tap::Literal(0),
@@ -44,11 +46,14 @@ impl Kept {
     }
 
     fn of(source: &Source) -> Self {
+        let flag = |holds: bool, flag: u8| if holds { flag } else { 0 };
         Self {
-            exists: true,
-            real: source.real,
+            flags: Self::EXISTS
+                | flag(source.real, Self::REAL)
+                | flag(source.min.is_some(), Self::HAS_MIN)
+                | flag(source.max.is_some(), Self::HAS_MAX),
             digits: source.digits,
-            has: u8::from(source.min.is_some()) | u8::from(source.max.is_some()) << 1,
+            idle: source.idle,
             ends: [source.min.unwrap_or(0), source.max.unwrap_or(0)],
             value: source.value,
             fault: source.fault,
@@ -56,11 +61,13 @@ impl Kept {
     }
 
     fn source(&self) -> Option<Source> {
-        self.exists.then_some(Source {
-            min: (self.has & 1 != 0).then_some(self.ends[0]),
-            max: (self.has & 2 != 0).then_some(self.ends[1]),
+        let is = |flag: u8| self.flags & flag != 0;
+        is(Self::EXISTS).then_some(Source {
+            min: is(Self::HAS_MIN).then_some(self.ends[0]),
+            max: is(Self::HAS_MAX).then_some(self.ends[1]),
             digits: self.digits,
-            real: self.real,
+            real: is(Self::REAL),
+            idle: self.idle,
             value: self.value,
             fault: self.fault,
         })

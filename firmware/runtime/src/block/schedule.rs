@@ -219,6 +219,8 @@ fn situation(context: &Context<'_>) -> u8 {
     u8::from(context.operational())
         | u8::from(context.communication_lost()) << 1
         | u8::from(context.rpdo_late()) << 2
+        | u8::from(context.bus_lost()) << 3
+        | u8::from(context.is_stale.is_some()) << 4
 }
 
 /// The bits of the sources, and after them of the channels, that read a setting that has changed.

@@ -20,6 +20,7 @@ pub struct Source {
     /// How many digits of the value are decimals.
     pub digits: u8,
     pub(super) real: bool,
+    pub(super) idle: Idle,
     pub(super) value: Tap,
     pub(super) fault: Tap,
 }
@@ -33,14 +34,15 @@ impl Source {
         let program = scope.enter_source(kind, number)?;
         let mut parts = program;
         // The sections are in the order of `SourcePart`.
-        let [_, value, min, max, digits, fault] =
-            [(); SourcePart::Fault as usize + 1].map(|()| parts.section());
+        let [_, value, min, max, digits, fault, idle] =
+            [(); SourcePart::Idle as usize + 1].map(|()| parts.section());
         let value = Tap::of(&mut scope, value);
         Some(Self {
             min: saturated(scope.value(min)),
             max: saturated(scope.value(max)),
             digits: saturated(scope.value(digits)).unwrap_or(0).clamp(0, 9) as u8,
             real: matches!(value.number(od), Number::Real(_)),
+            idle: Idle::of(Tap::of(&mut scope, idle), od),
             value,
             fault: Tap::of(&mut scope, fault),
         })
@@ -81,13 +83,25 @@ impl Source {
         Some(self.fault(context)).filter(|level| *level != 0)
     }
 
-    /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline.
+    /// Not 0 while it gives no value, as when its block is switched off: the value of its `idle` entry, or
+    /// 255 while its `idle` condition holds.
+    #[inline]
+    pub fn idle_level(&self, context: &Context<'_>) -> u8 {
+        match self.idle {
+            Idle::NEVER => 0,
+            Idle::ALWAYS => u8::MAX,
+            Idle(offset) => u8::from_le_bytes(bytes::array(context.od.image, offset.into())),
+        }
+    }
+
+    /// Whether its block reports a fault, or the RPDO that carries it has missed its deadline. With two
+    /// ports, also whether the port that last wrote it has lost communication or left Operational.
     #[inline]
     pub fn is_faulty(&self, context: &Context<'_>) -> bool {
         self.fault(context) != 0
-            || context
-                .is_late
-                .is_some_and(|is_late| self.value.entry().is_some_and(is_late))
+            || context.is_stale.is_some_and(|is_stale| {
+                (self.value.entry()).is_some_and(|entry| is_stale(context.od.image, entry))
+            })
     }
 
     #[inline]
@@ -100,6 +114,29 @@ impl Source {
                 ..
             } => u8::from_le_bytes(bytes::array(context.od.image, offset.into())).into(),
             _ => self.fault.int(&context.od),
+        }
+    }
+}
+
+/// The offset of the byte that is not 0 while a source gives no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Idle(u16);
+
+impl Idle {
+    /// These two offsets are in the header of the image, where no entry is.
+    pub const NEVER: Self = Self(0);
+    const ALWAYS: Self = Self(1);
+
+    #[inline(always)]
+    fn of(tap: Tap, od: &Editor<'_>) -> Self {
+        match tap {
+            Tap::Cell {
+                cell: Cell::U8,
+                offset,
+                ..
+            } => Self(offset),
+            _ if tap.int(od) == 0 => Self::NEVER,
+            _ => Self::ALWAYS,
         }
     }
 }

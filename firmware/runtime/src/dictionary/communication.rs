@@ -60,8 +60,10 @@ pub(super) fn admit<D: Dictionary>(
         Parameter::TimeCobId => {
             // Its top two bits make the node a consumer and a producer.
             let used = |value: u32| value & (cob_id::INVALID | cob_id::FLAG) != 0;
-            check_cob_id(old, new, used(old), used(new))
+            // A restricted CAN-ID is refused even while it is not in use, as that of the SYNC is.
+            check_cob_id(old, new, used(old) && used(new), true)
         }
+        Parameter::ServerCobId if od.offers(Services::SERVERS) => check_server_cob_id(old, new),
         // Bit 30 of 1014h is reserved.
         Parameter::EmcyCobId if new & cob_id::FLAG != 0 => Err(Abort::INVALID_VALUE),
         Parameter::EmcyCobId => check_switched_cob_id(old, new),
@@ -125,6 +127,16 @@ fn check_cob_id(old: u32, new: u32, was_used: bool, is_used: bool) -> Result<(),
 #[inline(never)]
 fn check_switched_cob_id(old: u32, new: u32) -> Result<(), Abort> {
     check_cob_id(old, new, cob_id::is_valid(old), new & cob_id::INVALID == 0)
+}
+
+/// CiA 301 restricts the CAN-IDs of the default SDOs, but devices do give them to further servers.
+fn check_server_cob_id(old: u32, new: u32) -> Result<(), Abort> {
+    match new & !cob_id::FLAG {
+        key @ (0x581..=0x5FF | 0x601..=0x67F) => {
+            require(!cob_id::is_valid(old) || key == cob_id::key(old))
+        }
+        _ => check_switched_cob_id(old, new),
+    }
 }
 
 /// The node that an entry of 1016h watches; 0 if the entry is not in use.

@@ -14,7 +14,7 @@ use crate::{Address, BitRate};
 pub(crate) trait Values: Dictionary + Sized {
     /// Whether the device has a service. In generated code this is a constant.
     #[inline(always)]
-    fn offers(&self, service: u16) -> bool {
+    fn offers(&self, service: u32) -> bool {
         Self::SERVICES.has(service)
             && (Self::SERVICES.0 != Services::ALL.0
                 || self.tables().profile.services & service != 0)

@@ -8,6 +8,7 @@ mod image;
 mod limits;
 mod rules;
 mod write;
+pub(crate) mod writers;
 
 pub(crate) use convert::to_own_type;
 pub(crate) use defaults::{follow_node_id, load_defaults};

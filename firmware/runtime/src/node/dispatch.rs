@@ -58,6 +58,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             }
         } else if state == NmtState::Stopped {
             // The other services are silent.
+        } else if self.od.offers(Services::SERVERS) && self.receive_further_sdo(frame) {
+            // It was served.
         } else if self.od.offers(Services::SYNC) && key == self.port().sync.key {
             self.receive_sync(frame);
         } else if self.od.offers(Services::TIME) && key == self.port().time.key {
@@ -91,6 +93,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     fn poll_port(&mut self) {
         self.poll_sdo();
+        if self.od.offers(Services::SERVERS) {
+            self.poll_further_servers();
+        }
         self.poll_heartbeat();
         self.poll_emcy();
         if self.od.offers(Services::CONSUMERS) {
@@ -161,7 +166,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let ready = match first {
             sender::EMCY => self.next_emcy(frame),
-            _ => self.od.offers(Services::TPDO) && self.next_tpdo(frame),
+            _ => {
+                self.od.offers(Services::TPDO) && self.next_tpdo(frame)
+                    || self.od.offers(Services::SERVERS) && self.next_further_reply(frame)
+            }
         };
         if !ready {
             self.port().senders &= !first;
@@ -180,8 +188,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             self.emcy_sent();
         } else if sender == sender::HEARTBEAT {
             self.port().heartbeat.sent();
-        } else if sender == sender::TPDO && self.od.offers(Services::TPDO) {
-            self.tpdo_sent();
+        } else if sender == sender::TPDO {
+            let was_tpdo = self.od.offers(Services::TPDO) && self.tpdo_sent();
+            if !was_tpdo && self.od.offers(Services::SERVERS) {
+                self.further_reply_sent();
+            }
         }
     }
 }

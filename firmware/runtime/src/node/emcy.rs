@@ -152,7 +152,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         // The other port must hear of the faults that have gone, before their last state is lost.
         self.follow_faults();
         let layout = &self.od.tables().layout;
-        bytes::clear(self.od.region(layout.reported, layout.values));
+        bytes::clear(self.od.region(layout.reported, layout.writers));
         self.follow_faults();
     }
 

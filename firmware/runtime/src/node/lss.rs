@@ -57,12 +57,21 @@ pub struct Slave {
     expected: u8,
     /// The field of the identity that fastscan has reached.
     scan_field: u8,
+    /// It has been given a bit rate since it began configuring.
+    pub retimed: bool,
     pub pending: LssSettings,
+    /// What a store writes: the pending settings, but for one that 1010h has saved since.
+    pub to_store: LssSettings,
     pub bit_rate: BitRate,
     delay: u32,
     timer: Timer,
     pub reply: Data,
 }
+
+const NO_SETTINGS: LssSettings = LssSettings {
+    node_id: NodeId::ZERO,
+    bit_rate: BitRate::listed(0),
+};
 
 impl Blank for Slave {
     const BLANK: Self = Self {
@@ -70,10 +79,9 @@ impl Blank for Slave {
         switch: Switch::None,
         expected: 0,
         scan_field: 0,
-        pending: LssSettings {
-            node_id: NodeId::ZERO,
-            bit_rate: BitRate::listed(0),
-        },
+        retimed: false,
+        pending: NO_SETTINGS,
+        to_store: NO_SETTINGS,
         bit_rate: BitRate::listed(0),
         delay: 0,
         timer: Timer::STOPPED,
@@ -85,6 +93,17 @@ impl Slave {
     #[inline(always)]
     pub fn is_switching(&self) -> bool {
         self.switch != Switch::None
+    }
+
+    /// A save has changed the stored settings, and the next store must not undo that.
+    #[inline(always)]
+    pub fn follow_save(&mut self, old: LssSettings, new: LssSettings) {
+        if new.node_id != old.node_id {
+            self.to_store.node_id = new.node_id;
+        }
+        if new.bit_rate != old.bit_rate {
+            self.to_store.bit_rate = new.bit_rate;
+        }
     }
 }
 
@@ -120,7 +139,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let answer = match (command, frame.length) {
             (cs::CONFIGURE_NODE_ID, 2..) => match NodeId::new(first) {
                 Some(node_id) => {
-                    self.port().lss.pending.node_id = node_id;
+                    let lss = &mut self.port().lss;
+                    (lss.pending.node_id, lss.to_store.node_id) = (node_id, node_id);
                     self.set_role(Role::NodeId, first);
                     0
                 }
@@ -130,7 +150,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             (cs::CONFIGURE_BIT_TIMING, 3..) => {
                 match self.od.supported_rate(second.into(), self.ports.number()) {
                     Some(rate) if first == 0 => {
-                        self.port().lss.pending.bit_rate = rate;
+                        let lss = &mut self.port().lss;
+                        (lss.pending.bit_rate, lss.to_store.bit_rate, lss.retimed) =
+                            (rate, rate, true);
                         self.set_role(Role::BitRate, second);
                         0
                     }
@@ -145,7 +167,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 return;
             }
             (cs::STORE, _) => {
-                let change = Change::of_lss(self.ports.number(), self.port().lss.pending);
+                let change = Change::of_lss(self.ports.number(), self.port().lss.to_store);
                 match self.change_storage(&change) {
                     Ok(()) => 0,
                     Err(StorageError::NoStorage) => 1,
@@ -162,7 +184,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Mode 1 is configuring and mode 0 waiting. A node that has just been given its first node-ID
-    /// starts when it returns to waiting.
+    /// starts when it returns to waiting. One whose spec says so restarts after any new node-ID or bit rate.
     fn switch_global(&mut self, mode: u8) {
         if mode > 1 {
             return;
@@ -171,10 +193,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let lss = &mut self.port().lss;
         let leaves = core::mem::replace(&mut lss.configuring, mode == 1) && mode == 0;
         (lss.expected, lss.scan_field) = (0, 0);
-        if leaves
-            && (restarts || active == NodeId::UNCONFIGURED.get().into())
-            && active != lss.pending.node_id.get().into()
-        {
+        let renumbered = active != lss.pending.node_id.get().into();
+        let is_first = renumbered && active == NodeId::UNCONFIGURED.get().into();
+        if leaves && (is_first || restarts && (renumbered || lss.retimed)) {
             self.reset_communication();
         }
     }

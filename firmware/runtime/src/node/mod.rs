@@ -3,6 +3,7 @@
 //! This file has the public interface. Each service adds its methods to [`Node`] in a file of its own,
 //! and works on the current port.
 
+mod blocks;
 mod clock;
 mod dispatch;
 mod domains;
@@ -22,7 +23,7 @@ pub use clock::Instant;
 pub use domains::Domains;
 pub use led::{Leds, Pattern};
 
-use crate::block::{Blocks, Context};
+use crate::block::Blocks;
 use crate::bytes;
 use crate::dictionary::{Dictionary, Values};
 use crate::pins::Pins;
@@ -218,22 +219,15 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub fn run_blocks(&mut self, blocks: &mut impl Blocks, pins: &mut dyn Pins) {
         let was_reset = core::mem::take(&mut self.blocks_stale);
         let changed = self.od.take_signals(signal::SETTING) != 0;
-        let (tables, ports) = (self.od.tables(), self.ports.all.as_ref());
-        let is_late = |entry| ports.iter().any(|port| port.late_rpdo_maps(tables, entry));
-        let mut context = Context::new(&mut self.od, pins);
-        for port in ports {
-            context.communication_lost |= port.emcy.lost_links != 0;
-            if port.emcy.late_rpdos != 0 {
-                context.is_late = Some(&is_late);
+        self.with_context(pins, |context| {
+            if was_reset {
+                blocks.reset();
+                blocks.configure(context);
+            } else {
+                blocks.follow_settings(changed, context);
             }
-        }
-        if was_reset {
-            blocks.reset();
-            blocks.configure(&mut context);
-        } else {
-            blocks.follow_settings(changed, &mut context);
-        }
-        blocks.tick(&mut context);
+            blocks.tick(context);
+        });
     }
 
     /// Says whether one of the application's faults is present. Reset node clears them all.

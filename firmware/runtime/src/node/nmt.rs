@@ -5,7 +5,7 @@ use super::emcy::Error;
 use super::port::{event, sender};
 use super::{Domains, Node};
 use crate::bytes;
-use crate::dictionary::{self, Dictionary, Values};
+use crate::dictionary::{self, Dictionary, Values, writers};
 use crate::frame::cob_id;
 use crate::tables::header;
 use crate::tables::{Blank, NO_ENTRY, Role, Services, pdo};
@@ -14,6 +14,16 @@ use embedded_storage::nor_flash::NorFlash;
 
 /// The value of the auto-start entry that also starts the other nodes.
 const START_ALL: u32 = 2;
+
+/// The start-up object of CiA 302, and the two of its bits that concern a slave.
+mod start_up {
+    pub const INDEX: u16 = 0x1F80;
+    /// The node does not enter Operational by itself.
+    pub const WAITS: u32 = 1 << 2;
+    /// The node starts no others. Many devices that wait for their master hold 0 in the object, so
+    /// only this bit marks a node that starts by itself.
+    pub const ALONE: u32 = 1 << 3;
+}
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// A command names one node, or with 0 all. A node without a node-ID takes none.
@@ -53,7 +63,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             port.sdo.request_key = cob_id::NONE;
             port.sdo.end_transfer();
             port.senders &= !(sender::SDO | sender::SYNC);
+            port.end_further_transfers();
         }
+        writers::follow_state(&mut self.od, number, state);
         self.od.image_mut()[header::STATES + usize::from(number)] = state as u8;
         for n in 0..self.pdo_count() {
             self.restart_pdo(n);
@@ -65,7 +77,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let port = self.port();
         (port.bus, port.senders, port.events) = (BusState::Active, 0, event::BIT_RATE);
         port.lss = Blank::BLANK;
-        (port.lss.pending, port.lss.bit_rate) = (settings, settings.bit_rate);
+        (port.lss.pending, port.lss.to_store) = (settings, settings);
+        port.lss.bit_rate = settings.bit_rate;
     }
 
     /// Reset node: loads the application's objects, and then resets the communication of every port.
@@ -112,7 +125,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             port.lss,
             port.time.received,
         ) = kept;
-        port.lss.configuring = false;
+        (port.lss.configuring, port.lss.retimed) = (false, false);
         port.sync.key = id::SYNC;
 
         self.activate_node_id();
@@ -158,6 +171,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     fn boot(&mut self) {
         self.port().senders |= sender::BOOT_UP;
         self.enter(NmtState::PreOperational);
+        if self.od.offers(Services::START_UP)
+            && self.parameter(start_up::INDEX, 0) & (start_up::WAITS | start_up::ALONE)
+                == start_up::ALONE
+        {
+            self.enter(NmtState::Operational);
+        }
         if self.od.offers(Services::ROLES) {
             let mode = self.od.word(&self.od.role(Role::AutoStart));
             if mode != 0 {

@@ -7,7 +7,7 @@ use super::emcy::Error;
 use super::{Domains, Node};
 use crate::dictionary::{Dictionary, Values};
 use crate::tables::header::signal;
-use crate::tables::{Place, Services, flag, pdo};
+use crate::tables::{Place, Services, flag, pdo, sdo};
 use crate::{Abort, Group, bytes};
 use embedded_storage::nor_flash::NorFlash;
 
@@ -90,6 +90,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             (0x1012, 0) if self.od.offers(Services::TIME) => self.configure_time(value),
             (0x1016, sub @ 1..) if self.od.offers(Services::CONSUMERS) => {
                 self.configure_consumer(usize::from(sub - 1), value);
+            }
+            (sdo::FIRST_FURTHER..sdo::END, _) if self.od.offers(Services::SERVERS) => {
+                self.configure_server(index)
             }
             (pdo::FIRST_RECEIVE..pdo::END, sub) => self.configure_pdo(index, sub, value),
             _ => {}

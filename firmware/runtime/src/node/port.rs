@@ -17,6 +17,8 @@ pub mod sender {
     pub const HEARTBEAT: u8 = 1 << 5;
     pub const SDO: u8 = 1 << 6;
     pub const TPDO: u8 = 1 << 7;
+    /// The SDO servers from 1201h on share the last bit, and have their turn after the TPDOs.
+    pub const FURTHER_SDO: u8 = TPDO;
 }
 
 /// The events that the application has not taken yet.
@@ -50,6 +52,7 @@ pub struct PortState<M: Memory> {
     /// The RPDOs, then the TPDOs.
     pub pdos: M::Pdos<Pdo>,
     pub slots: M::Slots<Slot>,
+    pub servers: M::Servers<sdo::Further<M>>,
 }
 
 impl<M: Memory> Blank for PortState<M> {
@@ -69,6 +72,7 @@ impl<M: Memory> Blank for PortState<M> {
         consumers: Blank::BLANK,
         pdos: Blank::BLANK,
         slots: Blank::BLANK,
+        servers: Blank::BLANK,
     };
 }
 
@@ -87,6 +91,10 @@ impl<M: Memory> PortState<M> {
         self.consumers.allocate(tables.sizes.consumers);
         self.pdos.allocate(tables.pdos.len() as u16);
         self.slots.allocate(tables.sizes.slots);
+        self.servers.allocate(tables.sizes.servers);
+        for server in self.servers.as_mut() {
+            server.buffer.allocate(tables.sizes.buffer);
+        }
     }
 }
 

@@ -47,7 +47,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         // An erase stops the processor, so a frame that a master is waiting for goes first.
         let awaited = sender::SDO | sender::LSS | sender::BOOT_UP;
         let mut ports = self.ports.all.as_ref().iter();
-        if ports.any(|port| port.senders & awaited != 0)
+        if ports.any(|port| port.senders & awaited != 0 || port.replying_server().is_some())
             || storage::erase_spare(&mut self.flash, true)
         {
             self.erase_timer = self.clock.after_millis(ERASE_PERIOD_MS);
@@ -62,7 +62,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         ports: u8,
     ) -> Result<(), StorageError> {
         let has_roles = self.od.offers(Services::ROLES) && self.ports.number() == 0;
-        let lss = if saves && has_roles {
+        let changed = if saves && has_roles {
             self.changed_lss_settings(group)
         } else {
             None
@@ -71,8 +71,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             group,
             saves,
             ports,
-            lss,
-        })
+            lss: changed.map(|[_, new]| new),
+        })?;
+        if let Some([old, new]) = changed {
+            self.port().lss.follow_save(old, new);
+        }
+        Ok(())
     }
 
     pub(super) fn store_for_application(
@@ -91,9 +95,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         Ok(())
     }
 
-    /// The node-ID and the bit rate in the entries that stand for them, if those are in the group and
-    /// hold something new. They always mean the first port.
-    fn changed_lss_settings(&mut self, group: Group) -> Option<LssSettings> {
+    /// The stored node-ID and bit rate, and those in the entries that stand for them, if these are in the
+    /// group and hold something new. They always mean the first port.
+    fn changed_lss_settings(&mut self, group: Group) -> Option<[LssSettings; 2]> {
         let old = self.power_on_settings();
         let mut new = old;
         if let Some(node_id) = NodeId::new(self.saved_role(Role::NodeId, group)) {
@@ -103,7 +107,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if let Some(bit_rate) = self.od.supported_rate(index.into(), 0) {
             new.bit_rate = bit_rate;
         }
-        (new != old).then_some(new)
+        (new != old).then_some([old, new])
     }
 
     /// The value of the entry that has a role, if it is in a group; else neither a node-ID nor a bit rate.

@@ -68,6 +68,7 @@ pub enum SourcePart {
     Max,
     Digits,
     Fault,
+    Idle,
 }
 
 /// The most keys that a table has.

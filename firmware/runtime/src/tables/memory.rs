@@ -35,6 +35,7 @@ pub trait Memory {
     type Consumers<T: Blank>: Array<T>;
     type Errors<T: Blank>: Array<T>;
     type Buffer<T: Blank>: Array<T>;
+    type Servers<T: Blank>: Array<T>;
 }
 
 /// The lengths of one port's arrays.
@@ -48,6 +49,8 @@ pub struct Sizes {
     pub errors: u16,
     /// The longest value that an SDO writes into the image.
     pub buffer: u16,
+    /// The SDO servers beyond the default one.
+    pub servers: u16,
 }
 
 /// Arrays within the node itself.
@@ -59,6 +62,7 @@ pub struct Fixed<
     const CONSUMERS: usize,
     const ERRORS: usize,
     const BUFFER: usize,
+    const SERVERS: usize,
 >;
 
 impl<
@@ -68,7 +72,8 @@ impl<
     const CONSUMERS: usize,
     const ERRORS: usize,
     const BUFFER: usize,
-> Memory for Fixed<PORTS, PDOS, SLOTS, CONSUMERS, ERRORS, BUFFER>
+    const SERVERS: usize,
+> Memory for Fixed<PORTS, PDOS, SLOTS, CONSUMERS, ERRORS, BUFFER, SERVERS>
 {
     const PORTS: usize = PORTS;
 
@@ -78,4 +83,5 @@ impl<
     type Consumers<T: Blank> = [T; CONSUMERS];
     type Errors<T: Blank> = [T; ERRORS];
     type Buffer<T: Blank> = [T; BUFFER];
+    type Servers<T: Blank> = [T; SERVERS];
 }

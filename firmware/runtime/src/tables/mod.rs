@@ -19,14 +19,14 @@ pub use crate::DataType as Type;
 pub use handle::{Bits, Cell, Cells, Elements, Faults, Operand};
 pub(crate) use lookup::{Lookup, Place};
 pub use memory::{Array, Blank, Fixed, Memory, Sizes};
-pub use parameter::{Parameter, pdo};
+pub use parameter::{Parameter, pdo, sdo};
 pub use profile::{Layout, OwnError, Profile, Role, Services};
 pub use records::{Class, Emcy, Object, Pdo, Range, Readers, Rules, Run, Series, Sources, flag};
 
 use core::ops::RangeInclusive;
 
 /// The version of everything in this module.
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;
 
 /// Stops the build of tables that were written in another format.
 pub const fn require_format(format: u32) {
@@ -63,6 +63,8 @@ pub struct Tables {
     pub sources: &'static [Sources],
     /// The bits of [`Layout::outdated`] that a change of a setting sets.
     pub readers: &'static [Readers],
+    /// The numbers of the entries whose last writer is kept in [`Layout::writers`], ascending.
+    pub bus_values: &'static [u16],
     /// The RPDOs, then the TPDOs.
     pub pdos: &'static [Pdo],
     /// The errors of [`OwnError`], then the application's.

@@ -38,6 +38,19 @@ pub mod pdo {
     }
 }
 
+/// Where the records of the SDO servers beyond the default one are.
+pub mod sdo {
+    pub const FIRST_FURTHER: u16 = 0x1201;
+    /// The index after the last.
+    pub const END: u16 = 0x1280;
+
+    /// The sub-indices of the two COB-IDs.
+    pub mod sub {
+        pub const REQUEST: u8 = 1;
+        pub const REPLY: u8 = 2;
+    }
+}
+
 /// What such an entry is. No write to it takes the fast path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parameter {
@@ -55,6 +68,8 @@ pub enum Parameter {
     Consumer,
     /// 1019h.
     SyncOverflow,
+    /// A COB-ID of an SDO server from 1201h on.
+    ServerCobId,
     /// An entry of a PDO's communication parameter, other than its event timer.
     PdoCommunication,
     /// An entry of a PDO's mapping parameter.
@@ -72,6 +87,9 @@ impl Parameter {
             (0x1014, 0) => Self::EmcyCobId,
             (0x1016, 1..) => Self::Consumer,
             (0x1019, 0) => Self::SyncOverflow,
+            (sdo::FIRST_FURTHER..sdo::END, sdo::sub::REQUEST | sdo::sub::REPLY) => {
+                Self::ServerCobId
+            }
             _ if pdo::is_mapping(index) => Self::PdoMapping,
             (_, pdo::sub::TIMER) => return None,
             (pdo::FIRST_RECEIVE..pdo::END, _) => Self::PdoCommunication,

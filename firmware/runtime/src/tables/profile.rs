@@ -28,6 +28,8 @@ pub struct Layout {
     pub faults: u32,
     /// The same bits as they were when the ports last heard of them.
     pub reported: u32,
+    /// A byte for each of `Tables::bus_values`, which says what port has last written it.
+    pub writers: u32,
     pub values: u32,
     /// From a communication object of the first port to that of the second; 0 with one port.
     pub second_port: u32,
@@ -47,7 +49,7 @@ impl Layout {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Profile {
     /// The [`Services`] that the device has, for a dictionary that is built with all of them.
-    pub services: u16,
+    pub services: u32,
     pub ports: u8,
     /// How many of `Tables::pdos` are RPDOs.
     pub rpdos: u16,
@@ -107,10 +109,10 @@ impl OwnError {
 
 /// The optional parts of the runtime that a dictionary uses. The others are left out of the build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Services(pub u16);
+pub struct Services(pub u32);
 
 impl Services {
-    flags!(NAMES: u16 {
+    flags!(NAMES: u32 {
         /// Conditions on a write that depend on other entries.
         GUARDS = 1 << 0;
         RULES = 1 << 1;
@@ -135,13 +137,19 @@ impl Services {
         LISTS = 1 << 14;
         /// Control sources.
         SOURCES = 1 << 15;
+        /// SDO servers from 1201h on.
+        SERVERS = 1 << 16;
+        /// The start-up object 1F80h.
+        START_UP = 1 << 17;
+        /// The last writers of values from the bus, in a device with two ports.
+        WRITERS = 1 << 18;
     });
 
-    pub const ALL: Self = Self(u16::MAX);
+    pub const ALL: Self = Self(u32::MAX);
 
     /// Whether any of these is used.
     #[inline(always)]
-    pub const fn has(self, services: u16) -> bool {
+    pub const fn has(self, services: u32) -> bool {
         self.0 & services != 0
     }
 }

@@ -6,12 +6,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
-/// The resistance of a healthy load, in ohms.
-const COIL: f64 = 6.0;
-/// The resistance of a shorted one.
+/// The resistance of a shorted load, in ohms.
 const SHORT: f64 = 0.1;
-/// The part of the way to its final value that a coil's current goes in a millisecond.
-const SETTLING: f64 = 0.3;
 /// The voltage from which an input reads as high.
 const THRESHOLD: f64 = 2.0;
 
@@ -52,7 +48,7 @@ impl FromStr for Unit {
 /// What is connected to an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Load {
-    /// A coil of 6 ohms.
+    /// A coil: of 6 ohms and 17 millihenries, unless [`SimulatedPins::set_coil`] has chosen another.
     #[default]
     Healthy,
     /// Nothing.
@@ -110,9 +106,26 @@ impl Input {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Coil {
+    ohms: f64,
+    /// The part of the way to its final value that the current goes in a millisecond.
+    settling: f64,
+}
+
+impl Default for Coil {
+    fn default() -> Self {
+        Self {
+            ohms: 6.0,
+            settling: 0.3,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Output {
     drive: Drive,
+    coil: Coil,
     load: Load,
     milliamperes: f64,
 }
@@ -209,7 +222,19 @@ impl SimulatedPins {
 
     /// Changes what is connected to an output.
     pub fn set_load(&mut self, pin: u8, load: Load) {
-        self.outputs.entry(pin).or_default().load = load;
+        let output = self.outputs.entry(pin).or_default();
+        // The current through a short has never been in the coil.
+        if core::mem::replace(&mut output.load, load) == Load::Short && load != Load::Short {
+            output.milliamperes = 0.0;
+        }
+    }
+
+    /// Chooses the coil that is an output's healthy load. With 0 millihenries it is a resistor.
+    pub fn set_coil(&mut self, pin: u8, ohms: f64, millihenries: f64) {
+        // What is left after a millisecond is e^(-R/L). Without `std`, 1,024 small steps stand in for it.
+        let step = millihenries / (millihenries + ohms / 1024.0);
+        let settling = 1.0 - (0..10).fold(step, |left, _| left * left);
+        self.outputs.entry(pin).or_default().coil = Coil { ohms, settling };
     }
 
     /// Changes the supply, in volts.
@@ -238,7 +263,8 @@ impl SimulatedPins {
             let millivolts = output.duty() * self.volts * 1000.0;
             output.milliamperes = match output.load {
                 Load::Healthy => {
-                    output.milliamperes + (millivolts / COIL - output.milliamperes) * SETTLING
+                    let Coil { ohms, settling } = output.coil;
+                    output.milliamperes + (millivolts / ohms - output.milliamperes) * settling
                 }
                 Load::Open => 0.0,
                 Load::Short => millivolts / SHORT,

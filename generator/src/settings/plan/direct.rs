@@ -48,8 +48,8 @@ impl Planner<'_> {
                 {
                     locks.extend([Address::new(0x1006, 0)])
                 }
-                // No two consumers may watch one node, and a SYNC or TIME in use cannot move.
-                (0x1005 | 0x1012, 0) | (0x1016, 1..)
+                // No two consumers may watch one node, and a SYNC, TIME or SDO server in use cannot move.
+                (0x1005 | 0x1012, 0) | (0x1016, 1..) | (0x1201..0x1280, 1 | 2)
                     if differs(&address)
                         && opening(address, self.node.get(address))
                             .is_some_and(|data| data != self.node.get(address)) =>

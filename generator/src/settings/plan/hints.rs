@@ -18,7 +18,7 @@ pub(super) fn opening(address: Address, present: &[u8]) -> Option<Vec<u8>> {
     const PRODUCES: u32 = 1 << 30;
     let word: u32 = access::decode(present);
     let word = match (address.index, address.sub) {
-        (0x1014, 0) | (0x1400..0x1600 | 0x1800..0x1A00, 1) => word | OFF,
+        (0x1014, 0) | (0x1201..0x1280, 1 | 2) | (0x1400..0x1600 | 0x1800..0x1A00, 1) => word | OFF,
         (0x1005, 0) => word & !PRODUCES,
         (0x1012, 0) => word & !(OFF | PRODUCES),
         (0x1006, 0) | (0x1016, 1..) | (0x1600..0x1800 | 0x1A00..0x1C00, 0) => 0,

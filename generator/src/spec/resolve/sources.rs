@@ -102,6 +102,7 @@ impl Resolver<'_> {
             max: setting("max")?,
             digits: setting("digits")?,
             fault: plain("fault")?.filter(|fault| !matches!(fault, Expr::Int(_))),
+            idle: setting("idle")?.filter(|idle| *idle != Expr::Int(0)),
             span: keys.span,
         })
     }

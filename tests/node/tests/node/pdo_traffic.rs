@@ -73,8 +73,10 @@ fn a_synchronous_rpdo_applies_its_last_frame_at_sync_unless_the_state_changed() 
 }
 
 #[test]
-fn type_0_waits_for_an_event_and_a_sync() {
+fn type_0_goes_with_the_first_sync_and_then_waits_for_an_event_and_a_sync() {
     let mut b = with_tpdo(0, 0, 0, 0);
+    assert_eq!(b.after(5), SILENCE);
+    assert_eq!(b.ask("080#"), [TPDO]);
     assert_eq!(b.ask("080#"), SILENCE);
     b.set(0x6000, 1, 9);
     assert_eq!(b.after(5), SILENCE);
@@ -212,6 +214,19 @@ fn the_error_register_clears_only_when_no_rpdo_is_late() {
     assert_eq!(b.after(50).len(), 2);
     assert_eq!(b.ask("205#00000000"), ["085#0000110000000000"]);
     assert_eq!(b.ask("305#0000"), ["085#0000000000000000"]);
+}
+
+#[test]
+fn the_time_refuses_a_restricted_can_id_even_while_it_is_not_used() {
+    let mut b = bench();
+    b.write(0x1012, 0, 0x100u32).unwrap();
+    for can_id in [0, 0x7F, 0x101, 0x581, 0x67F, 0x6E0, 0x7FF] {
+        for flags in [0, 0x8000_0000u32] {
+            let refused = Err(od_runtime::Abort::INVALID_VALUE);
+            assert_eq!(b.write(0x1012, 0, flags | can_id), refused, "{can_id:X}");
+        }
+    }
+    assert_eq!(b.write(0x1012, 0, 0x181u32), Ok(()));
 }
 
 #[test]

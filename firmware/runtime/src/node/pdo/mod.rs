@@ -218,7 +218,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 pdo.timer = self.clock.after_millis(pdo.timer_ms);
             }
         } else {
-            // An event-driven TPDO is sent at once.
+            // The start is an event: an event-driven TPDO is sent at once, and type 0 at the next SYNC.
+            pdo.armed = pdo.runs();
             pdo.due = pdo.is_event_driven() && !(profile.timed_tpdos && pdo.timer_ms == 0);
             if pdo.runs() {
                 pdo.sample(&self.od, number, port.slots.as_ref());

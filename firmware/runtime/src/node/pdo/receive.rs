@@ -3,7 +3,7 @@
 use super::{Pdo, Slot};
 use crate::Frame;
 use crate::bytes::Data;
-use crate::dictionary::{self, Dictionary};
+use crate::dictionary::{self, Dictionary, writers};
 use crate::node::emcy::Error;
 use crate::node::port::PortState;
 use crate::node::{Domains, Node};
@@ -25,7 +25,9 @@ pub(super) fn apply<D: Dictionary>(od: &mut D, port: u8, pdo: &Pdo, slots: &[Slo
             data.high()
         };
         let word = word.rotate_right(slot.start.into()) & slot.mask;
-        _ = dictionary::write_word(od, port, &slot.target, None, word, slot.length);
+        if dictionary::write_word(od, port, &slot.target, None, word, slot.length).is_ok() {
+            writers::note(od, slot.target.entry, port);
+        }
     }
     dictionary::run_rules(od, port);
 }
@@ -35,7 +37,9 @@ pub(super) fn apply<D: Dictionary>(od: &mut D, port: u8, pdo: &Pdo, slots: &[Slo
 fn write_long<D: Dictionary>(od: &mut D, port: u8, slot: &Slot, data: &Data) {
     let bits = u64::from_le_bytes(data.0) >> (slot.start % 64);
     let value = Data((bits & u64::MAX >> (64_u8.wrapping_sub(slot.bits) % 64)).to_le_bytes());
-    _ = dictionary::write_entry(od, port, slot.target.entry, &value, slot.length);
+    if dictionary::write_entry(od, port, slot.target.entry, &value, slot.length).is_ok() {
+        writers::note(od, slot.target.entry, port);
+    }
 }
 
 impl<M: Memory> PortState<M> {

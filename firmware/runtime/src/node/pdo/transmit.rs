@@ -191,16 +191,18 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         true
     }
 
-    /// The inhibit time and the event timer count from each transmission.
+    /// The inhibit time and the event timer count from each transmission. Tells whether a TPDO was waiting.
     #[inline(never)]
-    pub(in crate::node) fn tpdo_sent(&mut self) {
-        if let Some(pdo) = first_ready(tpdos(&self.od, self.ports.current().pdos.as_mut())) {
-            pdo.due = false;
-            if pdo.is_event_driven() {
-                pdo.inhibit = self.clock.after(u32::from(pdo.inhibit_time) * 100);
-                pdo.timer = self.clock.after_millis(pdo.timer_ms);
-            }
+    pub(in crate::node) fn tpdo_sent(&mut self) -> bool {
+        let Some(pdo) = first_ready(tpdos(&self.od, self.ports.current().pdos.as_mut())) else {
+            return false;
+        };
+        pdo.due = false;
+        if pdo.is_event_driven() {
+            pdo.inhibit = self.clock.after(u32::from(pdo.inhibit_time) * 100);
+            pdo.timer = self.clock.after_millis(pdo.timer_ms);
         }
+        true
     }
 }
 

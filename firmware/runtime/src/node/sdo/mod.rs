@@ -3,7 +3,10 @@
 //! A *download* writes an entry and an *upload* reads one, as the client sees it.
 
 mod block;
+mod further;
 mod transfer;
+
+pub use further::Further;
 
 use super::clock::Timer;
 use super::port::sender;

@@ -2,7 +2,7 @@
 
 use super::SEGMENT;
 use crate::bytes::Data;
-use crate::dictionary::{self, Dictionary, Target, Values};
+use crate::dictionary::{self, Dictionary, Target, Values, writers};
 use crate::node::{Domains, Node};
 use crate::tables::header::signal;
 use crate::tables::{Place, Services, flag};
@@ -76,6 +76,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let sdo = self.sdo();
         (sdo.sized, sdo.size) = (sized, if sized { size } else { u32::MAX });
         if self.streams(place) {
+            self.port().claim_domain()?;
             dictionary::admit(&mut self.od, place, &[])?;
             self.domains.begin(place.address(), sized.then_some(size))
         } else if sized {
@@ -126,6 +127,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
         let value = bytes::part(port.buffer.as_ref(), 0, sdo.offset as usize);
         dictionary::write(&mut self.od, place, value)?;
+        writers::note(&mut self.od, place.entry, self.ports.number());
         self.follow_download(place)
     }
 
@@ -146,7 +148,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         // The node is at hand, and need not be told of a communication parameter through the image.
         let (port, mut target) = (self.ports.number(), Target::of(&self.od, place));
         target.signals &= !signal::COMMUNICATION;
-        if dictionary::write_word(&mut self.od, port, &target, Some(place), word, length as u8)? {
+        let was_fast =
+            dictionary::write_word(&mut self.od, port, &target, Some(place), word, length as u8)?;
+        writers::note(&mut self.od, place.entry, port);
+        if was_fast {
             if place.is(flag::COMMUNICATION) {
                 self.configure(place, word);
             }

@@ -55,6 +55,7 @@ pub(super) fn items(api: &Api<'_>) -> String {
         numbers("programs", &rows.programs),
         numbers("shared", &rows.shared),
         behaviour(api, rows),
+        numbers("bus_values", &rows.bus_values),
         record("layout", rows.layout),
         profile,
         record("sizes", rows.sizes),
@@ -79,6 +80,7 @@ pub(super) fn trait_items(api: &Api<'_>) -> String {
         consumers,
         errors,
         buffer,
+        servers,
     } = rows.sizes;
     let (ports, pdos) = (rows.profile.ports, rows.pdos.len());
     let services = flags(rows.profile.services, Services::NAMES, "tables::Services::")
@@ -88,8 +90,8 @@ pub(super) fn trait_items(api: &Api<'_>) -> String {
             {services},
         );
         const TABLES: Option<&'static tables::Tables> = Some(&TABLES);
-        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, and bytes of an SDO's buffer.
-        type Memory = tables::Fixed<{ports}, {pdos}, {slots}, {consumers}, {errors}, {buffer}>;
+        /// Ports, PDOs, mapped entries, heartbeat consumers, errors, bytes of an SDO's buffer, and further SDO servers.
+        type Memory = tables::Fixed<{ports}, {pdos}, {slots}, {consumers}, {errors}, {buffer}, {servers}>;
 
         #[inline(always)]
         fn tables(&self) -> &'static tables::Tables {{
@@ -99,8 +101,10 @@ pub(super) fn trait_items(api: &Api<'_>) -> String {
 }
 
 /// The flags of a number by their names, such as `READ | WRITE`, each after `path`.
-pub(super) fn flags(value: u16, names: &[(u16, &str)], path: &str) -> String {
-    let set = names.iter().filter(|(flag, _)| value & flag != 0);
+pub(super) fn flags<T: Copy + Into<u32>>(value: T, names: &[(T, &str)], path: &str) -> String {
+    let set = names
+        .iter()
+        .filter(|(flag, _)| value.into() & (*flag).into() != 0);
     let set: Vec<_> = set.map(|(_, name)| format!("{path}{name}")).collect();
     if set.is_empty() {
         "0".to_owned()
