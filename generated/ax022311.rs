@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX022311's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1558],
+        image: [u8; 1571],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1558] };
+        pub const UNLOADED: Self = Self { image: [0; 1571] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -87,7 +87,7 @@ mod generated {
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1485)
+            typed::load(self, 1498)
         }
     }
 
@@ -207,7 +207,7 @@ mod generated {
 
         #[inline]
         fn slots(self) -> Slots {
-            static SLOTS: [Slots; 1] = [Slots::Even(801, 0, 0, 1)];
+            static SLOTS: [Slots; 1] = [Slots::Even(816, 0, 0, 1)];
             SLOTS[self as usize]
         }
     }
@@ -962,32 +962,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 247)
+                typed::load(self.od, 260)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 248)
+                typed::load(self.od, 261)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:04, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 253 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 266 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 320)
+                typed::load(self.od, 333)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 338 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 351 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 5] {
-                core::array::from_fn(|at| typed::load(self.od, 346 + at))
+                core::array::from_fn(|at| typed::load(self.od, 359 + at))
             }
         }
 
@@ -999,17 +999,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 247, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 260, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 248, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 261, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 253 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 266 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1020,7 +1020,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 338 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 351 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1061,8 +1061,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(20, 0, 0, 1), Slots::Even(21, 0, 0, 1), Slots::Even(23, 0, 1, 4), Slots::Even(44, 0, 0, 1),
-                    Slots::Even(51, 0, 1, 2), Slots::Even(54, 0, 1, 5),
+                    Slots::Even(35, 0, 0, 1), Slots::Even(36, 0, 0, 1), Slots::Even(38, 0, 1, 4), Slots::Even(59, 0, 0, 1),
+                    Slots::Even(66, 0, 1, 2), Slots::Even(69, 0, 1, 5),
                 ];
                 SLOTS[self as usize]
             }
@@ -1083,17 +1083,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 1477)
+                typed::load(self.od, 1490)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 1481)
+                typed::load(self.od, 1494)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 226)
+                typed::load(self.od, 227)
             }
         }
 
@@ -1105,17 +1105,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1477, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 1490, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1481, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 1494, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 226, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 227, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1142,7 +1142,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(799, 0, 0, 1), Slots::Even(800, 0, 0, 1), Slots::Even(0, 0, 0, 1),
+                    Slots::Even(814, 0, 0, 1), Slots::Even(815, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1202,22 +1202,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:06, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 693 + 2 * self.channel.index())
+                typed::load(self.od, 706 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:06, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 705 + self.channel.index())
+                typed::load(self.od, 718 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:06, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 711 + 2 * self.channel.index())
+                typed::load(self.od, 724 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:06, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 723 + 2 * self.channel.index())
+                typed::load(self.od, 736 + 2 * self.channel.index())
             }
         }
 
@@ -1278,8 +1278,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(256, 1, 0, 1), Slots::Even(263, 1, 0, 1), Slots::Even(270, 1, 0, 1),
-                    Slots::Even(277, 1, 0, 1),
+                    Slots::Even(271, 1, 0, 1), Slots::Even(278, 1, 0, 1), Slots::Even(285, 1, 0, 1),
+                    Slots::Even(292, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1374,7 +1374,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(793, 1, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(808, 1, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -1433,52 +1433,57 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3060h:00, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 735 + 83 * self.channel.index())
+                typed::load(self.od, 748 + 83 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3061h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 736 + 83 * self.channel.index())
+                typed::load(self.od, 749 + 83 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3012h:00 to 3062h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 737 + 83 * self.channel.index())
+                typed::load(self.od, 750 + 83 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3013h:00 to 3063h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 738 + 83 * self.channel.index())
+                typed::load(self.od, 751 + 83 * self.channel.index())
             }
 
             /// LT1 Point Response: 3014h:01 to 3064h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 739 + 83 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 752 + 83 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3014h:01 to 3064h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 739 + 83 * self.channel.index())
+                typed::load(self.od, 752 + 83 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3015h:01 to 3065h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 750 + 83 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 763 + 83 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3016h:01 to 3066h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 794 + 83 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 807 + 83 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3017h:00 to 3067h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 816 + 83 * self.channel.index())
+                typed::load(self.od, 829 + 83 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 227 + self.channel.index())
+                typed::load(self.od, 228 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 234 + self.channel.index())
             }
         }
 
@@ -1536,12 +1541,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 816 + 83 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 829 + 83 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 227 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 228 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 234 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1573,22 +1583,24 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Source, Self::Number, Self::XDigits, Self::YDigits, Self::Response, Self::ResponseAxis, Self::X,
-                Self::Y, Self::Output, Self::Faulty,
+                Self::Y, Self::Output, Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 10] = [
-                    Slots::Even(283, 41, 0, 1), Slots::Even(284, 41, 0, 1), Slots::Even(285, 41, 0, 1),
-                    Slots::Even(286, 41, 0, 1), Slots::Even(288, 41, 1, 11), Slots::Even(288, 41, 0, 1),
-                    Slots::Even(300, 41, 1, 11), Slots::Even(312, 41, 1, 11), Slots::Even(323, 41, 0, 1),
-                    Slots::Even(2, 1, 0, 1),
+                static SLOTS: [Slots; 11] = [
+                    Slots::Even(298, 41, 0, 1), Slots::Even(299, 41, 0, 1), Slots::Even(300, 41, 0, 1),
+                    Slots::Even(301, 41, 0, 1), Slots::Even(303, 41, 1, 11), Slots::Even(303, 41, 0, 1),
+                    Slots::Even(315, 41, 1, 11), Slots::Even(327, 41, 1, 11), Slots::Even(338, 41, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(9, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1642,57 +1654,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 4111h:01 to 4433h:01, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1255 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1268 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 4111h:02 to 4433h:02, UNSIGNED8, rw, default 3.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1256 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1269 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 4111h:03 to 4433h:03, UNSIGNED8, rw, default 2, 0 to 10.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1257 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1270 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 4111h:04 to 4433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1258 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1271 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 4111h:05 to 4433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1259 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1272 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1233 + self.channel.index())
+                typed::load(self.od, 1246 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 4010h:01 to 4010h:04, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1237 + self.channel.index())
+                typed::load(self.od, 1250 + self.channel.index())
             }
 
             /// Logic Block Output PV: 4020h:01 to 4020h:04, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1241 + 2 * self.channel.index())
+                typed::load(self.od, 1254 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 4101h:01 to 4401h:03, UNSIGNED8, rw, 1 to 6.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1249 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1262 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 4102h:01 to 4402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1252 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1265 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 233 + self.channel.index())
+                typed::load(self.od, 240 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 244 + self.channel.index())
             }
         }
 
@@ -1739,12 +1756,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1237 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1250 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1241 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1254 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -1759,7 +1776,12 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 233 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 240 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 244 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1793,6 +1815,8 @@ mod generated {
             Combination,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -1800,16 +1824,16 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
                 Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(553, 62, 6, 9), Slots::Even(554, 62, 6, 9), Slots::Even(555, 62, 6, 9),
-                    Slots::Even(556, 62, 6, 9), Slots::Even(557, 62, 6, 9), Slots::Even(530, 1, 0, 1),
-                    Slots::Even(535, 1, 0, 1), Slots::Even(540, 1, 0, 1), Slots::Even(545, 62, 1, 3),
-                    Slots::Even(549, 62, 1, 3), Slots::Even(9, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(568, 62, 6, 9), Slots::Even(569, 62, 6, 9), Slots::Even(570, 62, 6, 9),
+                    Slots::Even(571, 62, 6, 9), Slots::Even(572, 62, 6, 9), Slots::Even(545, 1, 0, 1),
+                    Slots::Even(550, 1, 0, 1), Slots::Even(555, 1, 0, 1), Slots::Even(560, 62, 1, 3),
+                    Slots::Even(564, 62, 1, 3), Slots::Even(16, 1, 0, 1), Slots::Even(21, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1861,82 +1885,87 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 1542 + 2 * self.channel.index())
+                typed::load(self.od, 1555 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, 0 to 10000.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 1546 + 2 * self.channel.index())
+                typed::load(self.od, 1559 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, 1 to 10000.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 1550 + 2 * self.channel.index())
+                typed::load(self.od, 1563 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, 1 to 10000.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 1554 + 2 * self.channel.index())
+                typed::load(self.od, 1567 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1504 + 4 * self.channel.index())
+                typed::load(self.od, 1517 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1512 + self.channel.index())
+                typed::load(self.od, 1525 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 667 + 2 * self.channel.index())
+                typed::load(self.od, 680 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 671 + 2 * self.channel.index())
+                typed::load(self.od, 684 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 675 + 2 * self.channel.index())
+                typed::load(self.od, 688 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 679 + self.channel.index())
+                typed::load(self.od, 692 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw, default 0.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 681 + self.channel.index())
+                typed::load(self.od, 694 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 683 + self.channel.index())
+                typed::load(self.od, 696 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw, default 0.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 685 + self.channel.index())
+                typed::load(self.od, 698 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 687 + self.channel.index())
+                typed::load(self.od, 700 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 689 + 2 * self.channel.index())
+                typed::load(self.od, 702 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 237 + self.channel.index())
+                typed::load(self.od, 248 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 250 + self.channel.index())
             }
         }
 
@@ -1975,7 +2004,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1504 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1517 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -2029,12 +2058,17 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 689 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 702 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 237 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 248 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 250 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2078,6 +2112,8 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -2086,18 +2122,18 @@ mod generated {
                 Self::Gain, Self::IntegralTime, Self::DerivativeTime, Self::CycleTime, Self::TimeUnit,
                 Self::TimeDigits, Self::Tolerance, Self::IntegralGain, Self::DerivativeGain, Self::TargetSource,
                 Self::TargetNumber, Self::FeedbackSource, Self::FeedbackNumber, Self::Response, Self::Output,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 16] = [
-                    Slots::Even(854, 1, 0, 1), Slots::Even(857, 1, 0, 1), Slots::Even(860, 1, 0, 1),
-                    Slots::Even(863, 1, 0, 1), Slots::Even(827, 1, 0, 1), Slots::Even(830, 1, 0, 1),
-                    Slots::Even(229, 1, 0, 1), Slots::Even(232, 1, 0, 1), Slots::Even(235, 1, 0, 1),
-                    Slots::Even(238, 1, 0, 1), Slots::Even(241, 1, 0, 1), Slots::Even(244, 1, 0, 1),
-                    Slots::Even(247, 1, 0, 1), Slots::Even(250, 1, 0, 1), Slots::Even(253, 1, 0, 1),
-                    Slots::Even(14, 1, 0, 1),
+                static SLOTS: [Slots; 17] = [
+                    Slots::Even(869, 1, 0, 1), Slots::Even(872, 1, 0, 1), Slots::Even(875, 1, 0, 1),
+                    Slots::Even(878, 1, 0, 1), Slots::Even(842, 1, 0, 1), Slots::Even(845, 1, 0, 1),
+                    Slots::Even(244, 1, 0, 1), Slots::Even(247, 1, 0, 1), Slots::Even(250, 1, 0, 1),
+                    Slots::Even(253, 1, 0, 1), Slots::Even(256, 1, 0, 1), Slots::Even(259, 1, 0, 1),
+                    Slots::Even(262, 1, 0, 1), Slots::Even(265, 1, 0, 1), Slots::Even(268, 1, 0, 1),
+                    Slots::Even(26, 1, 0, 1), Slots::Even(29, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2147,217 +2183,217 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:02, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1514 + 2 * self.channel.index())
+                typed::load(self.od, 1527 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1494 + self.channel.index())
+                typed::load(self.od, 1507 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:02, UNSIGNED16, rw, default 20, 0 to 1020.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1496 + 2 * self.channel.index())
+                typed::load(self.od, 1509 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:02, INTEGER16, rw, default 300, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1518 + 2 * self.channel.index())
+                typed::load(self.od, 1531 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:02, INTEGER16, rw, default 300, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1522 + 2 * self.channel.index())
+                typed::load(self.od, 1535 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:02, INTEGER16, rw, default 1500, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1526 + 2 * self.channel.index())
+                typed::load(self.od, 1539 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:02, INTEGER16, rw, default 1500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1530 + 2 * self.channel.index())
+                typed::load(self.od, 1543 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1534 + 2 * self.channel.index())
+                typed::load(self.od, 1547 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1502 + self.channel.index())
+                typed::load(self.od, 1515 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:02, INTEGER16, rw, default 500, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 1538 + 2 * self.channel.index())
+                typed::load(self.od, 1551 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1500 + self.channel.index())
+                typed::load(self.od, 1513 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:02, INTEGER16, rw, default 2000, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 567 + 2 * self.channel.index())
+                typed::load(self.od, 580 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:02, INTEGER16, rw, default 500, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 571 + 2 * self.channel.index())
+                typed::load(self.od, 584 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 575 + 2 * self.channel.index())
+                typed::load(self.od, 588 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:02, INTEGER16, rw, default 750, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 583 + 2 * self.channel.index())
+                typed::load(self.od, 596 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:02, BOOLEAN, rw, default 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 587 + self.channel.index())
+                typed::load(self.od, 600 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:02, INTEGER16, rw, default 100, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 589 + 2 * self.channel.index())
+                typed::load(self.od, 602 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 593 + 2 * self.channel.index())
+                typed::load(self.od, 606 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:02, UNSIGNED16, unit Hz, default 200, 50 to 400.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 597 + 2 * self.channel.index())
+                typed::load(self.od, 610 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:02, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 601 + 2 * self.channel.index())
+                typed::load(self.od, 614 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 605 + 2 * self.channel.index())
+                typed::load(self.od, 618 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:02, UNSIGNED16, rw, unit ms, default 1000, up to 10000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 609 + 2 * self.channel.index())
+                typed::load(self.od, 622 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:02, UNSIGNED8, rw, default 1, 0 to 10.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 613 + self.channel.index())
+                typed::load(self.od, 626 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:02, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 615 + self.channel.index())
+                typed::load(self.od, 628 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:02, UNSIGNED8, rw, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 617 + self.channel.index())
+                typed::load(self.od, 630 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 619 + self.channel.index())
+                typed::load(self.od, 632 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:02, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 621 + self.channel.index())
+                typed::load(self.od, 634 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 623 + self.channel.index())
+                typed::load(self.od, 636 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:02, UNSIGNED8, rw, default 0, 0 to 10.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 625 + self.channel.index())
+                typed::load(self.od, 638 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:02, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 627 + self.channel.index())
+                typed::load(self.od, 640 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:02, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 629 + self.channel.index())
+                typed::load(self.od, 642 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:02, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 631 + 2 * self.channel.index())
+                typed::load(self.od, 644 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:02, UNSIGNED16, unit Hz, default 25000, 1 to 25000.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 635 + 2 * self.channel.index())
+                typed::load(self.od, 648 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:02, REAL32, rw, default 0.8.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 643 + 4 * self.channel.index())
+                typed::load(self.od, 656 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:02, REAL32, rw, unit s, default 0.03.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 651 + 4 * self.channel.index())
+                typed::load(self.od, 664 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:02, REAL32, rw, unit s, default 0.001.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 659 + 4 * self.channel.index())
+                typed::load(self.od, 672 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 239 + 2 * self.channel.index())
+                typed::load(self.od, 252 + 2 * self.channel.index())
             }
 
             /// DO Write State: 6220h:01 to 6220h:02, BOOLEAN, rww, default 0.
             pub fn state(&self) -> bool {
-                typed::load(self.od, 1486 + self.channel.index())
+                typed::load(self.od, 1499 + self.channel.index())
             }
 
             /// DO Polarity: 6240h:01 to 6240h:02, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn polarity(&self) -> super::Polarity {
-                typed::load(self.od, 1488 + self.channel.index())
+                typed::load(self.od, 1501 + self.channel.index())
             }
 
             /// DO Fault Mode: 6250h:01 to 6250h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn state_fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1490 + self.channel.index())
+                typed::load(self.od, 1503 + self.channel.index())
             }
 
             /// DO Fault State: 6260h:01 to 6260h:02, BOOLEAN, rw, default 1.
             pub fn fault_state(&self) -> bool {
-                typed::load(self.od, 1492 + self.channel.index())
+                typed::load(self.od, 1505 + self.channel.index())
             }
 
             /// DO Blink Rate: 2223h:01 to 2223h:02, UNSIGNED16, rw, unit ms, default 500, up to 60000.
             pub fn blink_time(&self) -> u16 {
-                typed::load(self.od, 579 + 2 * self.channel.index())
+                typed::load(self.od, 592 + 2 * self.channel.index())
             }
 
             /// AO Current Sense Averaging Time: 2381h:01 to 2381h:02, UNSIGNED16, rw, unit ms, default 100, 1 to 1000.
             pub fn sense_time(&self) -> u16 {
-                typed::load(self.od, 639 + 2 * self.channel.index())
+                typed::load(self.od, 652 + 2 * self.channel.index())
             }
         }
 
@@ -2413,7 +2449,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1534 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1547 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -2549,7 +2585,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 631 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 644 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -2574,7 +2610,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 239 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 252 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State.
@@ -2721,21 +2757,21 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 43] = [
-                    Slots::Even(833, 1, 0, 1), Slots::Even(815, 1, 0, 1), Slots::Even(818, 1, 0, 1),
-                    Slots::Even(836, 1, 0, 1), Slots::Even(839, 1, 0, 1), Slots::Even(842, 1, 0, 1),
-                    Slots::Even(845, 1, 0, 1), Slots::Even(848, 1, 0, 1), Slots::Even(824, 1, 0, 1),
-                    Slots::Even(851, 1, 0, 1), Slots::Even(821, 1, 0, 1), Slots::Even(148, 1, 0, 1),
-                    Slots::Even(151, 1, 0, 1), Slots::Even(154, 1, 0, 1), Slots::Even(160, 1, 0, 1),
-                    Slots::Even(163, 1, 0, 1), Slots::Even(166, 1, 0, 1), Slots::Even(169, 1, 0, 1),
-                    Slots::Even(172, 1, 0, 1), Slots::Even(175, 1, 0, 1), Slots::Even(178, 1, 0, 1),
-                    Slots::Even(181, 1, 0, 1), Slots::Even(184, 1, 0, 1), Slots::Even(187, 1, 0, 1),
-                    Slots::Even(190, 1, 0, 1), Slots::Even(193, 1, 0, 1), Slots::Even(196, 1, 0, 1),
-                    Slots::Even(199, 1, 0, 1), Slots::Even(202, 1, 0, 1), Slots::Even(205, 1, 0, 1),
-                    Slots::Even(208, 1, 0, 1), Slots::Even(211, 1, 0, 1), Slots::Even(214, 1, 0, 1),
-                    Slots::Even(220, 1, 0, 1), Slots::Even(223, 1, 0, 1), Slots::Even(226, 1, 0, 1),
-                    Slots::Even(17, 1, 0, 1), Slots::Even(803, 1, 0, 1), Slots::Even(806, 1, 0, 1),
-                    Slots::Even(809, 1, 0, 1), Slots::Even(812, 1, 0, 1), Slots::Even(157, 1, 0, 1),
-                    Slots::Even(217, 1, 0, 1),
+                    Slots::Even(848, 1, 0, 1), Slots::Even(830, 1, 0, 1), Slots::Even(833, 1, 0, 1),
+                    Slots::Even(851, 1, 0, 1), Slots::Even(854, 1, 0, 1), Slots::Even(857, 1, 0, 1),
+                    Slots::Even(860, 1, 0, 1), Slots::Even(863, 1, 0, 1), Slots::Even(839, 1, 0, 1),
+                    Slots::Even(866, 1, 0, 1), Slots::Even(836, 1, 0, 1), Slots::Even(163, 1, 0, 1),
+                    Slots::Even(166, 1, 0, 1), Slots::Even(169, 1, 0, 1), Slots::Even(175, 1, 0, 1),
+                    Slots::Even(178, 1, 0, 1), Slots::Even(181, 1, 0, 1), Slots::Even(184, 1, 0, 1),
+                    Slots::Even(187, 1, 0, 1), Slots::Even(190, 1, 0, 1), Slots::Even(193, 1, 0, 1),
+                    Slots::Even(196, 1, 0, 1), Slots::Even(199, 1, 0, 1), Slots::Even(202, 1, 0, 1),
+                    Slots::Even(205, 1, 0, 1), Slots::Even(208, 1, 0, 1), Slots::Even(211, 1, 0, 1),
+                    Slots::Even(214, 1, 0, 1), Slots::Even(217, 1, 0, 1), Slots::Even(220, 1, 0, 1),
+                    Slots::Even(223, 1, 0, 1), Slots::Even(226, 1, 0, 1), Slots::Even(229, 1, 0, 1),
+                    Slots::Even(235, 1, 0, 1), Slots::Even(238, 1, 0, 1), Slots::Even(241, 1, 0, 1),
+                    Slots::Even(32, 1, 0, 1), Slots::Even(818, 1, 0, 1), Slots::Even(821, 1, 0, 1),
+                    Slots::Even(824, 1, 0, 1), Slots::Even(827, 1, 0, 1), Slots::Even(172, 1, 0, 1),
+                    Slots::Even(232, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2771,52 +2807,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3759931796.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 243)
+                typed::load(self.od, 256)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 269)
+                typed::load(self.od, 282)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 271)
+                typed::load(self.od, 284)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 272 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 285 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 288 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 301 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 304 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 317 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 322)
+                typed::load(self.od, 335)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852266769.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 326)
+                typed::load(self.od, 339)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 330)
+                typed::load(self.od, 343)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 334)
+                typed::load(self.od, 347)
             }
         }
 
@@ -2828,7 +2864,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 243, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 256, 0, value);
             }
 
             /// Writes Guard time.
@@ -2858,22 +2894,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 322, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 335, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 326, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 339, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 330, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 343, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 334, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 347, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2918,9 +2954,9 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(19, 0, 0, 1), Slots::Even(27, 0, 0, 1), Slots::Even(28, 0, 0, 1), Slots::Even(30, 0, 1, 4),
-                    Slots::Even(35, 0, 1, 4), Slots::Even(40, 0, 1, 4), Slots::Even(46, 0, 0, 1), Slots::Even(47, 0, 0, 1),
-                    Slots::Even(48, 0, 0, 1), Slots::Even(49, 0, 0, 1),
+                    Slots::Even(34, 0, 0, 1), Slots::Even(42, 0, 0, 1), Slots::Even(43, 0, 0, 1), Slots::Even(45, 0, 1, 4),
+                    Slots::Even(50, 0, 1, 4), Slots::Even(55, 0, 1, 4), Slots::Even(61, 0, 0, 1), Slots::Even(62, 0, 0, 1),
+                    Slots::Even(63, 0, 0, 1), Slots::Even(64, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3000,26 +3036,26 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1477, 799], [0, 0])), // 5020h:00 Power Supply Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1490, 814], [0, 0])), // 5020h:00 Power Supply Field Value
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1481, 800], [0, 0])), // 5030h:00 Processor Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1494, 815], [0, 0])), // 5030h:00 Processor Temperature Field Value
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [226, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [227, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [735, 283], [83, 41])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [748, 298], [83, 41])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [736, 284], [83, 41])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [749, 299], [83, 41])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 288], [83, 41])), // 3014h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [752, 303], [83, 41])), // 3014h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
@@ -3028,22 +3064,22 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [737, 285], [83, 41])), // 3012h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [750, 300], [83, 41])), // 3012h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [740, 289], [83, 41])), // 3014h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [741, 290], [83, 41])), // 3014h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [742, 291], [83, 41])), // 3014h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [743, 292], [83, 41])), // 3014h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [744, 293], [83, 41])), // 3014h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [745, 294], [83, 41])), // 3014h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [746, 295], [83, 41])), // 3014h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [747, 296], [83, 41])), // 3014h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [748, 297], [83, 41])), // 3014h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [749, 298], [83, 41])), // 3014h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [753, 304], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [753, 304], [83, 41])), // 3014h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [754, 305], [83, 41])), // 3014h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [755, 306], [83, 41])), // 3014h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [756, 307], [83, 41])), // 3014h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [757, 308], [83, 41])), // 3014h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [758, 309], [83, 41])), // 3014h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [759, 310], [83, 41])), // 3014h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [760, 311], [83, 41])), // 3014h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [761, 312], [83, 41])), // 3014h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [762, 313], [83, 41])), // 3014h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3052,35 +3088,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [750, 300], [83, 41]), 11, 4, 1), // 3015h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [763, 315], [83, 41]), 11, 4, 1), // 3015h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [794, 312], [83, 41]), 11, 2, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [807, 327], [83, 41]), 11, 2, 1), // 3016h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [816, 323], [83, 41])), // 3017h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [829, 338], [83, 41])), // 3017h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [227, 2], [1, 1])), // 0401h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [228, 2], [1, 1])), // 0401h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [234, 9], [1, 1])), // 0402h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1255, 553], [51, 62]), 9, 5, 6), // 4111h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1268, 568], [51, 62]), 9, 5, 6), // 4111h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1256, 554], [51, 62]), 9, 5, 6), // 4111h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1269, 569], [51, 62]), 9, 5, 6), // 4111h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1257, 555], [51, 62]), 9, 5, 6), // 4111h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1270, 570], [51, 62]), 9, 5, 6), // 4111h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1258, 556], [51, 62]), 9, 5, 6), // 4111h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1271, 571], [51, 62]), 9, 5, 6), // 4111h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1259, 557], [51, 62]), 9, 5, 6), // 4111h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1272, 572], [51, 62]), 9, 5, 6), // 4111h:05 Operator
             ),
             &[],
             &[
@@ -3090,17 +3129,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1233, 530], [1, 1])), // 4000h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1246, 545], [1, 1])), // 4000h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(4),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1249, 545], [51, 62]), 3, 1, 1), // 4101h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1262, 560], [51, 62]), 3, 1, 1), // 4101h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1252, 549], [51, 62]), 3, 1, 1), // 4102h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1265, 564], [51, 62]), 3, 1, 1), // 4102h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3109,32 +3148,35 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1237, 535], [1, 1])), // 4010h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1250, 550], [1, 1])), // 4010h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1241, 540], [2, 1])), // 4020h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1254, 555], [2, 1])), // 4020h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [233, 9], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [240, 16], [1, 1])), // 0403h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [244, 21], [1, 1])), // 0404h:01 Idle 1
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [679, 238], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [692, 253], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [681, 241], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [694, 256], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [683, 244], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [696, 259], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [685, 247], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [698, 262], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [687, 250], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [700, 265], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -3143,41 +3185,44 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [667, 229], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [680, 244], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1542, 854], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1555, 869], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [671, 232], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [684, 247], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [675, 235], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [688, 250], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1546, 857], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1559, 872], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1550, 860], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1563, 875], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1554, 863], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1567, 878], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1512, 830], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1525, 845], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [689, 253], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [702, 268], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [237, 14], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [248, 26], [1, 1])), // 0405h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [250, 29], [1, 1])), // 0406h:01 Idle 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1496, 818], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1509, 833], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -3193,11 +3238,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 32), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [615, 187], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [628, 202], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [617, 190], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [630, 205], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -3206,14 +3251,17 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [619, 193], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [632, 208], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [621, 196], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [634, 211], [1, 1])), // 2351h:01 AO1 Enable Input Number
+        ),
+        enable_chosen: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2350, 0, 2, 0, 1), 33), // Computed from 2350h:01 AO1 Enable Input Source
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [623, 199], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [636, 214], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -3221,14 +3269,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [625, 202], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [638, 217], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [627, 205], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [640, 220], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [629, 208], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [642, 223], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -3236,11 +3284,11 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [583, 160], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [596, 175], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 33), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34), // Computed from 6310h:01 AO1 Output Type
             ),
             &[],
             &[
@@ -3248,41 +3296,41 @@ mod generated {
             ],
         ),
         fault_value: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 34), // Computed from 6310h:01 AO1 Output Type
-        ),
-        pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1494, 815], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
-        ),
-        low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1518, 836], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
-        ),
-        low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1522, 839], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
-        ),
-        high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1526, 842], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
-        ),
-        high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1530, 845], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
-        ),
-        fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1500, 821], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
-        ),
-        top: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 35), // Computed from 6310h:01 AO1 Output Type
         ),
+        pv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1507, 830], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+        ),
+        low_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1531, 851], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+        ),
+        low_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1535, 854], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+        ),
+        high_pv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1539, 857], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+        ),
+        high_fv: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1543, 860], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+        ),
+        fv_digits: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1513, 836], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+        ),
+        top: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 2, 0, 1), 36), // Computed from 6310h:01 AO1 Output Type
+        ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [605, 178], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [618, 193], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [609, 181], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [622, 196], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [635, 214], [2, 1])), // 2380h:01 AO1 Output Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [648, 229], [2, 1])), // 2380h:01 AO1 Output Frequency
         ),
         polarity: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1488, 806], [1, 1])), // 6240h:01 DO1 Polarity
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1501, 821], [1, 1])), // 6240h:01 DO1 Polarity
             ),
             &[],
             &[
@@ -3297,31 +3345,31 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         blink_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [579, 157], [2, 1])), // 2223h:01 DO1 Blink Rate
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [592, 172], [2, 1])), // 2223h:01 DO1 Blink Rate
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [567, 148], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [580, 163], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [575, 154], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [588, 169], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [571, 151], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [584, 166], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [597, 172], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [610, 187], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [601, 175], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [614, 190], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [643, 220], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [656, 235], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [651, 223], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [664, 238], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [659, 226], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [672, 241], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2500),
@@ -3329,26 +3377,32 @@ mod generated {
         coil_ohms: od_runtime::block::Num::new(
             tables::Operand::Literal(6),
         ),
+        loop_supply: od_runtime::block::Num::new(
+            tables::Operand::Literal(12000),
+        ),
+        short_milliohms: od_runtime::block::Num::new(
+            tables::Operand::Literal(1000),
+        ),
         sense_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [639, 217], [2, 1])), // 2381h:01 AO1 Current Sense Averaging Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [652, 232], [2, 1])), // 2381h:01 AO1 Current Sense Averaging Time
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [587, 163], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [600, 178], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [589, 166], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [602, 181], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [593, 169], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [606, 184], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1534, 848], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1547, 863], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [239, 17], [2, 1])), // 0404h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [252, 32], [2, 1])), // 0407h:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [631, 211], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [644, 226], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3356,176 +3410,182 @@ mod generated {
         short: od_runtime::block::Fault::new(
             tables::Faults::Spaced(2, 1),
         ),
+        lowest_supply: od_runtime::block::Num::new(
+            tables::Operand::Literal(8000),
+        ),
+        highest_supply: od_runtime::block::Num::new(
+            tables::Operand::Literal(36000),
+        ),
     });
 
     od_runtime::objects! {
         Dictionary {
             0 + 0: u32
         }
-        0x1000 = 19, 0x1002 = 21
+        0x1000 = 34, 0x1002 = 36
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8
         }
-        0x1001 = 20, 0x100D = 28, 0x3010 = 283, 0x3011 = 284, 0x3012 = 285, 0x3013 = 286, 0x3020 = 324,
-        0x3021 = 325, 0x3022 = 326, 0x3023 = 327, 0x3030 = 365, 0x3031 = 366, 0x3032 = 367, 0x3033 = 368,
-        0x3040 = 406, 0x3041 = 407, 0x3042 = 408, 0x3043 = 409, 0x3050 = 447, 0x3051 = 448, 0x3052 = 449,
-        0x3053 = 450, 0x3060 = 488, 0x3061 = 489, 0x3062 = 490, 0x3063 = 491
+        0x1001 = 35, 0x100D = 43, 0x3010 = 298, 0x3011 = 299, 0x3012 = 300, 0x3013 = 301, 0x3020 = 339,
+        0x3021 = 340, 0x3022 = 341, 0x3023 = 342, 0x3030 = 380, 0x3031 = 381, 0x3032 = 382, 0x3033 = 383,
+        0x3040 = 421, 0x3041 = 422, 0x3042 = 423, 0x3043 = 424, 0x3050 = 462, 0x3051 = 463, 0x3052 = 464,
+        0x3053 = 465, 0x3060 = 503, 0x3061 = 504, 0x3062 = 505, 0x3063 = 506
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1003 = 22, 0x1010 = 29, 0x1011 = 34, 0x1016 = 39, 0x1018 = 45, 0x1600 = 83, 0x1601 = 88, 0x1602 = 93,
-        0x1603 = 98, 0x1A00 = 127, 0x1A01 = 132, 0x1A02 = 137, 0x1A03 = 142
+        0x1003 = 37, 0x1010 = 44, 0x1011 = 49, 0x1016 = 54, 0x1018 = 60, 0x1600 = 98, 0x1601 = 103,
+        0x1602 = 108, 0x1603 = 113, 0x1A00 = 142, 0x1A01 = 147, 0x1A02 = 152, 0x1A03 = 157
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u16
         }
-        0x100C = 27, 0x1017 = 44
+        0x100C = 42, 0x1017 = 59
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32
         }
-        0x1020 = 50, 0x6458 = 826
+        0x1020 = 65, 0x6458 = 841
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8
         }
-        0x1029 = 53, 0x4111 = 552, 0x4112 = 558, 0x4113 = 564, 0x4121 = 570, 0x4122 = 576, 0x4123 = 582,
-        0x4131 = 588, 0x4132 = 594, 0x4133 = 600, 0x4211 = 614, 0x4212 = 620, 0x4213 = 626, 0x4221 = 632,
-        0x4222 = 638, 0x4223 = 644, 0x4231 = 650, 0x4232 = 656, 0x4233 = 662, 0x4311 = 676, 0x4312 = 682,
-        0x4313 = 688, 0x4321 = 694, 0x4322 = 700, 0x4323 = 706, 0x4331 = 712, 0x4332 = 718, 0x4333 = 724,
-        0x4411 = 738, 0x4412 = 744, 0x4413 = 750, 0x4421 = 756, 0x4422 = 762, 0x4423 = 768, 0x4431 = 774,
-        0x4432 = 780, 0x4433 = 786
+        0x1029 = 68, 0x4111 = 567, 0x4112 = 573, 0x4113 = 579, 0x4121 = 585, 0x4122 = 591, 0x4123 = 597,
+        0x4131 = 603, 0x4132 = 609, 0x4133 = 615, 0x4211 = 629, 0x4212 = 635, 0x4213 = 641, 0x4221 = 647,
+        0x4222 = 653, 0x4223 = 659, 0x4231 = 665, 0x4232 = 671, 0x4233 = 677, 0x4311 = 691, 0x4312 = 697,
+        0x4313 = 703, 0x4321 = 709, 0x4322 = 715, 0x4323 = 721, 0x4331 = 727, 0x4332 = 733, 0x4333 = 739,
+        0x4411 = 753, 0x4412 = 759, 0x4413 = 765, 0x4421 = 771, 0x4422 = 777, 0x4423 = 783, 0x4431 = 789,
+        0x4432 = 795, 0x4433 = 801
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u8, 3 + 3: u16, 4 + 4: u8, 5 + 5: u16
         }
-        0x1400 = 59, 0x1401 = 65, 0x1402 = 71, 0x1403 = 77, 0x1800 = 103, 0x1801 = 109, 0x1802 = 115,
-        0x1803 = 121
+        0x1400 = 74, 0x1401 = 80, 0x1402 = 86, 0x1403 = 92, 0x1800 = 118, 0x1801 = 124, 0x1802 = 130,
+        0x1803 = 136
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16
         }
-        0x2220 = 147, 0x2221 = 150, 0x2300 = 159, 0x2311 = 165, 0x2370 = 210, 0x2450 = 228, 0x2451 = 231,
-        0x2452 = 234, 0x2460 = 252, 0x7300 = 832, 0x7320 = 835, 0x7321 = 838, 0x7322 = 841, 0x7323 = 844,
-        0x7330 = 847, 0x7341 = 850, 0x7450 = 853, 0x7452 = 856, 0x7454 = 859, 0x7456 = 862
+        0x2220 = 162, 0x2221 = 165, 0x2300 = 174, 0x2311 = 180, 0x2370 = 225, 0x2450 = 243, 0x2451 = 246,
+        0x2452 = 249, 0x2460 = 267, 0x7300 = 847, 0x7320 = 850, 0x7321 = 853, 0x7322 = 856, 0x7323 = 859,
+        0x7330 = 862, 0x7341 = 865, 0x7450 = 868, 0x7452 = 871, 0x7454 = 874, 0x7456 = 877
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16
         }
-        0x2222 = 153, 0x2223 = 156, 0x2312 = 168, 0x2320 = 171, 0x2321 = 174, 0x2330 = 177, 0x2331 = 180,
-        0x2380 = 213, 0x2381 = 216, 0x6310 = 817
+        0x2222 = 168, 0x2223 = 171, 0x2312 = 183, 0x2320 = 186, 0x2321 = 189, 0x2330 = 192, 0x2331 = 195,
+        0x2380 = 228, 0x2381 = 231, 0x6310 = 832
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool
         }
-        0x2310 = 162, 0x6220 = 802, 0x6260 = 811
+        0x2310 = 177, 0x6220 = 817, 0x6260 = 826
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8
         }
-        0x2340 = 183, 0x2341 = 186, 0x2342 = 189, 0x2350 = 192, 0x2351 = 195, 0x2352 = 198, 0x2360 = 201,
-        0x2361 = 204, 0x2362 = 207, 0x2453 = 237, 0x2454 = 240, 0x2455 = 243, 0x2456 = 246, 0x2457 = 249,
-        0x6240 = 805, 0x6250 = 808, 0x6302 = 814, 0x6332 = 820, 0x6340 = 823, 0x6459 = 829
+        0x2340 = 198, 0x2341 = 201, 0x2342 = 204, 0x2350 = 207, 0x2351 = 210, 0x2352 = 213, 0x2360 = 216,
+        0x2361 = 219, 0x2362 = 222, 0x2453 = 252, 0x2454 = 255, 0x2455 = 258, 0x2456 = 261, 0x2457 = 264,
+        0x6240 = 820, 0x6250 = 823, 0x6302 = 829, 0x6332 = 835, 0x6340 = 838, 0x6459 = 844
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32, 2 + 2: f32
         }
-        0x2382 = 219, 0x2383 = 222, 0x2384 = 225
+        0x2382 = 234, 0x2383 = 237, 0x2384 = 240
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16
         }
-        0x2500 = 255, 0x2520 = 269, 0x2522 = 276
+        0x2500 = 270, 0x2520 = 284, 0x2522 = 291
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8
         }
-        0x2502 = 262
+        0x2502 = 277
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8
         }
-        0x3014 = 287, 0x3024 = 328, 0x3034 = 369, 0x3044 = 410, 0x3054 = 451, 0x3064 = 492
+        0x3014 = 302, 0x3024 = 343, 0x3034 = 384, 0x3044 = 425, 0x3054 = 466, 0x3064 = 507
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i32, 2 + 2: i32, 3 + 3: i32, 4 + 4: i32, 5 + 5: i32, 6 + 6: i32, 7 + 7: i32,
             8 + 8: i32, 9 + 9: i32, 10 + 10: i32, 11 + 11: i32
         }
-        0x3015 = 299, 0x3025 = 340, 0x3035 = 381, 0x3045 = 422, 0x3055 = 463, 0x3065 = 504
+        0x3015 = 314, 0x3025 = 355, 0x3035 = 396, 0x3045 = 437, 0x3055 = 478, 0x3065 = 519
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16
         }
-        0x3016 = 311, 0x3026 = 352, 0x3036 = 393, 0x3046 = 434, 0x3056 = 475, 0x3066 = 516
+        0x3016 = 326, 0x3026 = 367, 0x3036 = 408, 0x3046 = 449, 0x3056 = 490, 0x3066 = 531
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: i16
         }
-        0x3017 = 323, 0x3027 = 364, 0x3037 = 405, 0x3047 = 446, 0x3057 = 487, 0x3067 = 528
+        0x3017 = 338, 0x3027 = 379, 0x3037 = 420, 0x3047 = 461, 0x3057 = 502, 0x3067 = 543
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool
         }
-        0x4000 = 529
+        0x4000 = 544
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8
         }
-        0x4010 = 534
+        0x4010 = 549
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16
         }
-        0x4020 = 539
+        0x4020 = 554
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8
         }
-        0x4101 = 544, 0x4102 = 548, 0x4201 = 606, 0x4202 = 610, 0x4301 = 668, 0x4302 = 672, 0x4401 = 730,
-        0x4402 = 734
+        0x4101 = 559, 0x4102 = 563, 0x4201 = 621, 0x4202 = 625, 0x4301 = 683, 0x4302 = 687, 0x4401 = 745,
+        0x4402 = 749
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32, 2 + 2: f32, 3 + 3: f32, 4 + 4: f32, 5 + 5: f32, 6 + 6: f32
         }
-        0x5010 = 792
+        0x5010 = 807
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: f32
         }
-        0x5020 = 799, 0x5030 = 800
+        0x5020 = 814, 0x5030 = 815
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: bool
         }
-        0x5555 = 801
+        0x5555 = 816
     }
 
     use od_runtime::tables;
@@ -3536,230 +3596,234 @@ mod generated {
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
             indices: &[
-                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
-                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
-                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2220, 0x2221, 0x2222, 0x2223, 0x2300,
-                0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342, 0x2350, 0x2351, 0x2352,
-                0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2381, 0x2382, 0x2383, 0x2384, 0x2450, 0x2451, 0x2452, 0x2453,
-                0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
-                0x3014, 0x3015, 0x3016, 0x3017, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027, 0x3030,
-                0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3045,
-                0x3046, 0x3047, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057, 0x3060, 0x3061, 0x3062,
-                0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x4000, 0x4010, 0x4020, 0x4101, 0x4102, 0x4111, 0x4112, 0x4113,
-                0x4121, 0x4122, 0x4123, 0x4131, 0x4132, 0x4133, 0x4201, 0x4202, 0x4211, 0x4212, 0x4213, 0x4221, 0x4222,
-                0x4223, 0x4231, 0x4232, 0x4233, 0x4301, 0x4302, 0x4311, 0x4312, 0x4313, 0x4321, 0x4322, 0x4323, 0x4331,
-                0x4332, 0x4333, 0x4401, 0x4402, 0x4411, 0x4412, 0x4413, 0x4421, 0x4422, 0x4423, 0x4431, 0x4432, 0x4433,
-                0x5010, 0x5020, 0x5030, 0x5555, 0x6220, 0x6240, 0x6250, 0x6260, 0x6302, 0x6310, 0x6332, 0x6340, 0x6458,
-                0x6459, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450, 0x7452, 0x7454, 0x7456
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x0407, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C,
+                0x100D, 0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600,
+                0x1601, 0x1602, 0x1603, 0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2220, 0x2221,
+                0x2222, 0x2223, 0x2300, 0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342,
+                0x2350, 0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2381, 0x2382, 0x2383, 0x2384, 0x2450,
+                0x2451, 0x2452, 0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010,
+                0x3011, 0x3012, 0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025,
+                0x3026, 0x3027, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3040, 0x3041, 0x3042,
+                0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057,
+                0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x4000, 0x4010, 0x4020, 0x4101, 0x4102,
+                0x4111, 0x4112, 0x4113, 0x4121, 0x4122, 0x4123, 0x4131, 0x4132, 0x4133, 0x4201, 0x4202, 0x4211, 0x4212,
+                0x4213, 0x4221, 0x4222, 0x4223, 0x4231, 0x4232, 0x4233, 0x4301, 0x4302, 0x4311, 0x4312, 0x4313, 0x4321,
+                0x4322, 0x4323, 0x4331, 0x4332, 0x4333, 0x4401, 0x4402, 0x4411, 0x4412, 0x4413, 0x4421, 0x4422, 0x4423,
+                0x4431, 0x4432, 0x4433, 0x5010, 0x5020, 0x5030, 0x5555, 0x6220, 0x6240, 0x6250, 0x6260, 0x6302, 0x6310,
+                0x6332, 0x6340, 0x6458, 0x6459, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450, 0x7452,
+                0x7454, 0x7456
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 226, 0), // 0400h Bus lost
-                Object::new(1, 1, 227, 0), // 0401h Faulty
-                Object::new(8, 3, 233, 1), // 0402h Faulty
-                Object::new(13, 5, 237, 2), // 0403h Faulty
-                Object::new(16, 7, 239, 2), // 0404h Commanded
-                Object::new(19, 9, 243, 3), // 1000h Device type
-                Object::new(20, 10, 247, 0), // 1001h Error Register
-                Object::new(21, 11, 248, 0), // 1002h Manufacturer Status Register
-                Object::new(22, 12, 252, 0), // 1003h Pre-Defined Error Field
-                Object::new(27, 14, 269, 0), // 100Ch Guard time
-                Object::new(28, 15, 271, 0), // 100Dh Life time factor
-                Object::new(29, 16, 272, 7), // 1010h Store parameters
-                Object::new(34, 16, 288, 7), // 1011h Restore default parameters
-                Object::new(39, 18, 304, 1), // 1016h Consumer heartbeat time
-                Object::new(44, 20, 320, 0), // 1017h Producer Heartbeat Time
-                Object::new(45, 21, 322, 12), // 1018h Identity object
-                Object::new(50, 23, 338, 2), // 1020h Verify Configuration
-                Object::new(53, 25, 346, 29), // 1029h Error Behaviour
-                Object::new(59, 27, 351, 31), // 1400h RPDO1 communication parameter
-                Object::new(65, 27, 361, 37), // 1401h RPDO2 communication parameter
-                Object::new(71, 27, 371, 43), // 1402h RPDO3 communication parameter
-                Object::new(77, 27, 381, 49), // 1403h RPDO4 communication parameter
-                Object::new(83, 33, 391, 55), // 1600h RPDO1 mapping parameter
-                Object::new(88, 33, 408, 72), // 1601h RPDO2 mapping parameter
-                Object::new(93, 33, 425, 89), // 1602h RPDO3 mapping parameter
-                Object::new(98, 33, 442, 106), // 1603h RPDO4 mapping parameter
-                Object::new(103, 35, 459, 123), // 1800h TPDO1 communication parameter
-                Object::new(109, 27, 469, 131), // 1801h TPDO2 communication parameter
-                Object::new(115, 27, 479, 137), // 1802h TPDO3 communication parameter
-                Object::new(121, 27, 489, 143), // 1803h TPDO4 communication parameter
-                Object::new(127, 33, 499, 149), // 1A00h TPDO1 mapping parameter
-                Object::new(132, 33, 516, 166), // 1A01h TPDO2 mapping parameter
-                Object::new(137, 33, 533, 183), // 1A02h TPDO3 mapping parameter
-                Object::new(142, 33, 550, 200), // 1A03h TPDO4 mapping parameter
-                Object::new(147, 41, 567, 217), // 2220h DO Hotshot Current
-                Object::new(150, 43, 571, 220), // 2221h DO Hold Current
-                Object::new(153, 45, 575, 223), // 2222h DO Hotshot Time
-                Object::new(156, 45, 579, 220), // 2223h DO Blink Rate
-                Object::new(159, 47, 583, 226), // 2300h AO Override Field Value
-                Object::new(162, 49, 587, 221), // 2310h AO Error Detect Enable
-                Object::new(165, 51, 589, 229), // 2311h AO Error Clear Hysteresis
-                Object::new(168, 45, 593, 223), // 2312h AO Error Reaction Delay
-                Object::new(171, 53, 597, 232), // 2320h AO Dither Frequency
-                Object::new(174, 56, 601, 2), // 2321h AO Dither Amplitude
-                Object::new(177, 58, 605, 223), // 2330h AO Ramp Up
-                Object::new(180, 58, 609, 223), // 2331h AO Ramp Down
-                Object::new(183, 60, 613, 221), // 2340h AO Control Input Source
-                Object::new(186, 62, 615, 237), // 2341h AO Control Input Number
-                Object::new(189, 64, 617, 237), // 2342h AO Control Response
-                Object::new(192, 66, 619, 2), // 2350h AO Enable Input Source
-                Object::new(195, 68, 621, 2), // 2351h AO Enable Input Number
-                Object::new(198, 70, 623, 221), // 2352h AO Enable Response
-                Object::new(201, 66, 625, 2), // 2360h AO Override Input Source
-                Object::new(204, 68, 627, 2), // 2361h AO Override Input Number
-                Object::new(207, 72, 629, 2), // 2362h AO Override Response
-                Object::new(210, 74, 631, 2), // 2370h AO Feedback Field Value
-                Object::new(213, 76, 635, 240), // 2380h AO Output Frequency
-                Object::new(216, 79, 639, 229), // 2381h AO Current Sense Averaging Time
-                Object::new(219, 81, 643, 245), // 2382h AO Current PID Proportional Gain
-                Object::new(222, 81, 651, 250), // 2383h AO Current PID Integral Time
-                Object::new(225, 81, 659, 255), // 2384h AO Current PID Derivative Time
-                Object::new(228, 83, 667, 260), // 2450h PID Tolerance
-                Object::new(231, 83, 671, 260), // 2451h PID Integral Gain
-                Object::new(234, 83, 675, 260), // 2452h PID Derivative Gain
-                Object::new(237, 66, 679, 2), // 2453h PID Target Source
-                Object::new(240, 68, 681, 2), // 2454h PID Target Number
-                Object::new(243, 66, 683, 2), // 2455h PID Feedback Source
-                Object::new(246, 68, 685, 2), // 2456h PID Feedback Number
-                Object::new(249, 85, 687, 2), // 2457h PID Control Response
-                Object::new(252, 74, 689, 2), // 2460h PID Output Field Value
-                Object::new(255, 87, 693, 0), // 2500h EC Extra Received PV
-                Object::new(262, 89, 705, 263), // 2502h EC Decimal Digits PV
-                Object::new(269, 91, 711, 0), // 2520h EC Scaling 1 PV
-                Object::new(276, 93, 723, 265), // 2522h EC Scaling 2 PV
-                Object::new(283, 95, 735, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(284, 96, 736, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(285, 97, 737, 0), // 3012h LT1 X-Axis Decimal Digits PV
-                Object::new(286, 97, 738, 0), // 3013h LT1 Y-Axis Decimal Digits PV
-                Object::new(287, 98, 739, 268), // 3014h LT1 Point Response
-                Object::new(299, 101, 750, 270), // 3015h LT1 Point X-Axis PV
-                Object::new(311, 106, 794, 311), // 3016h LT1 Point Y-Axis PV
-                Object::new(323, 108, 816, 0), // 3017h LT1 Output Y-Axis PV
-                Object::new(324, 95, 818, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(325, 96, 819, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(326, 97, 820, 0), // 3022h LT2 X-Axis Decimal Digits PV
-                Object::new(327, 97, 821, 0), // 3023h LT2 Y-Axis Decimal Digits PV
-                Object::new(328, 98, 822, 268), // 3024h LT2 Point Response
-                Object::new(340, 109, 833, 270), // 3025h LT2 Point X-Axis PV
-                Object::new(352, 106, 877, 311), // 3026h LT2 Point Y-Axis PV
-                Object::new(364, 108, 899, 0), // 3027h LT2 Output Y-Axis PV
-                Object::new(365, 95, 901, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(366, 96, 902, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(367, 97, 903, 0), // 3032h LT3 X-Axis Decimal Digits PV
-                Object::new(368, 97, 904, 0), // 3033h LT3 Y-Axis Decimal Digits PV
-                Object::new(369, 98, 905, 268), // 3034h LT3 Point Response
-                Object::new(381, 109, 916, 270), // 3035h LT3 Point X-Axis PV
-                Object::new(393, 106, 960, 311), // 3036h LT3 Point Y-Axis PV
-                Object::new(405, 108, 982, 0), // 3037h LT3 Output Y-Axis PV
-                Object::new(406, 95, 984, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(407, 96, 985, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(408, 97, 986, 0), // 3042h LT4 X-Axis Decimal Digits PV
-                Object::new(409, 97, 987, 0), // 3043h LT4 Y-Axis Decimal Digits PV
-                Object::new(410, 98, 988, 268), // 3044h LT4 Point Response
-                Object::new(422, 109, 999, 270), // 3045h LT4 Point X-Axis PV
-                Object::new(434, 106, 1043, 311), // 3046h LT4 Point Y-Axis PV
-                Object::new(446, 108, 1065, 0), // 3047h LT4 Output Y-Axis PV
-                Object::new(447, 95, 1067, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(448, 96, 1068, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(449, 97, 1069, 0), // 3052h LT5 X-Axis Decimal Digits PV
-                Object::new(450, 97, 1070, 0), // 3053h LT5 Y-Axis Decimal Digits PV
-                Object::new(451, 98, 1071, 268), // 3054h LT5 Point Response
-                Object::new(463, 109, 1082, 270), // 3055h LT5 Point X-Axis PV
-                Object::new(475, 106, 1126, 311), // 3056h LT5 Point Y-Axis PV
-                Object::new(487, 108, 1148, 0), // 3057h LT5 Output Y-Axis PV
-                Object::new(488, 95, 1150, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(489, 96, 1151, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(490, 97, 1152, 0), // 3062h LT6 X-Axis Decimal Digits PV
-                Object::new(491, 97, 1153, 0), // 3063h LT6 Y-Axis Decimal Digits PV
-                Object::new(492, 98, 1154, 268), // 3064h LT6 Point Response
-                Object::new(504, 109, 1165, 270), // 3065h LT6 Point X-Axis PV
-                Object::new(516, 106, 1209, 311), // 3066h LT6 Point Y-Axis PV
-                Object::new(528, 108, 1231, 0), // 3067h LT6 Output Y-Axis PV
-                Object::new(529, 113, 1233, 1), // 4000h Logic Block Enable
-                Object::new(534, 115, 1237, 1), // 4010h Logic Block Selected Table
-                Object::new(539, 117, 1241, 1), // 4020h Logic Block Output PV
-                Object::new(544, 119, 1249, 334), // 4101h LB1 Lookup Table Number
-                Object::new(548, 121, 1252, 338), // 4102h LB1 Function Logical Operator
-                Object::new(552, 123, 1255, 342), // 4111h LB1 Function A Condition 1
-                Object::new(558, 123, 1260, 342), // 4112h LB1 Function A Condition 2
-                Object::new(564, 123, 1265, 342), // 4113h LB1 Function A Condition 3
-                Object::new(570, 123, 1270, 342), // 4121h LB1 Function B Condition 1
-                Object::new(576, 123, 1275, 342), // 4122h LB1 Function B Condition 2
-                Object::new(582, 123, 1280, 342), // 4123h LB1 Function B Condition 3
-                Object::new(588, 123, 1285, 342), // 4131h LB1 Function C Condition 1
-                Object::new(594, 123, 1290, 342), // 4132h LB1 Function C Condition 2
-                Object::new(600, 123, 1295, 342), // 4133h LB1 Function C Condition 3
-                Object::new(606, 119, 1300, 347), // 4201h LB2 Lookup Table Number
-                Object::new(610, 121, 1303, 338), // 4202h LB2 Function Logical Operator
-                Object::new(614, 123, 1306, 342), // 4211h LB2 Function A Condition 1
-                Object::new(620, 123, 1311, 342), // 4212h LB2 Function A Condition 2
-                Object::new(626, 123, 1316, 342), // 4213h LB2 Function A Condition 3
-                Object::new(632, 123, 1321, 342), // 4221h LB2 Function B Condition 1
-                Object::new(638, 123, 1326, 342), // 4222h LB2 Function B Condition 2
-                Object::new(644, 123, 1331, 342), // 4223h LB2 Function B Condition 3
-                Object::new(650, 123, 1336, 342), // 4231h LB2 Function C Condition 1
-                Object::new(656, 123, 1341, 342), // 4232h LB2 Function C Condition 2
-                Object::new(662, 123, 1346, 342), // 4233h LB2 Function C Condition 3
-                Object::new(668, 119, 1351, 334), // 4301h LB3 Lookup Table Number
-                Object::new(672, 121, 1354, 338), // 4302h LB3 Function Logical Operator
-                Object::new(676, 123, 1357, 342), // 4311h LB3 Function A Condition 1
-                Object::new(682, 123, 1362, 342), // 4312h LB3 Function A Condition 2
-                Object::new(688, 123, 1367, 342), // 4313h LB3 Function A Condition 3
-                Object::new(694, 123, 1372, 342), // 4321h LB3 Function B Condition 1
-                Object::new(700, 123, 1377, 342), // 4322h LB3 Function B Condition 2
-                Object::new(706, 123, 1382, 342), // 4323h LB3 Function B Condition 3
-                Object::new(712, 123, 1387, 342), // 4331h LB3 Function C Condition 1
-                Object::new(718, 123, 1392, 342), // 4332h LB3 Function C Condition 2
-                Object::new(724, 123, 1397, 342), // 4333h LB3 Function C Condition 3
-                Object::new(730, 119, 1402, 347), // 4401h LB4 Lookup Table Number
-                Object::new(734, 121, 1405, 338), // 4402h LB4 Function Logical Operator
-                Object::new(738, 123, 1408, 342), // 4411h LB4 Function A Condition 1
-                Object::new(744, 123, 1413, 342), // 4412h LB4 Function A Condition 2
-                Object::new(750, 123, 1418, 342), // 4413h LB4 Function A Condition 3
-                Object::new(756, 123, 1423, 342), // 4421h LB4 Function B Condition 1
-                Object::new(762, 123, 1428, 342), // 4422h LB4 Function B Condition 2
-                Object::new(768, 123, 1433, 342), // 4423h LB4 Function B Condition 3
-                Object::new(774, 123, 1438, 342), // 4431h LB4 Function C Condition 1
-                Object::new(780, 123, 1443, 342), // 4432h LB4 Function C Condition 2
-                Object::new(786, 123, 1448, 342), // 4433h LB4 Function C Condition 3
-                Object::new(792, 129, 1453, 351), // 5010h Constant Field Value
-                Object::new(799, 132, 1477, 0), // 5020h Power Supply Field Value
-                Object::new(800, 132, 1481, 0), // 5030h Processor Temperature Field Value
-                Object::new(801, 133, 1485, 0), // 5555h Start in Operational Mode
-                Object::new(802, 134, 1486, 2), // 6220h DO Write State
-                Object::new(805, 136, 1488, 2), // 6240h DO Polarity
-                Object::new(808, 138, 1490, 221), // 6250h DO Fault Mode
-                Object::new(811, 140, 1492, 221), // 6260h DO Fault State
-                Object::new(814, 142, 1494, 343), // 6302h AO Decimal Digits PV
-                Object::new(817, 144, 1496, 376), // 6310h AO Output Type
-                Object::new(820, 146, 1500, 2), // 6332h AO Decimal Digits FV
-                Object::new(823, 138, 1502, 221), // 6340h AO Fault Mode
-                Object::new(826, 148, 1504, 379), // 6458h PID Physical Unit Timing
-                Object::new(829, 142, 1512, 343), // 6459h PID Decimal Digits Timing
-                Object::new(832, 150, 1514, 2), // 7300h AO Output Process Value
-                Object::new(835, 152, 1518, 384), // 7320h AO Output Scaling 1 PV
-                Object::new(838, 154, 1522, 384), // 7321h AO Output Scaling 1 FV
-                Object::new(841, 156, 1526, 387), // 7322h AO Output Scaling 2 PV
-                Object::new(844, 154, 1530, 387), // 7323h AO Output Scaling 2 FV
-                Object::new(847, 74, 1534, 2), // 7330h AO Output Field Value
-                Object::new(850, 154, 1538, 220), // 7341h AO Fault Field Value
-                Object::new(853, 158, 1542, 30), // 7450h PID Proportional Band
-                Object::new(856, 160, 1546, 30), // 7452h PID Integral Action Time
-                Object::new(859, 162, 1550, 390), // 7454h PID Derivative Action Time
-                Object::new(862, 162, 1554, 260), // 7456h PID Cycle Time
+                Object::new(0, 0, 227, 0), // 0400h Bus lost
+                Object::new(1, 1, 228, 0), // 0401h Faulty
+                Object::new(8, 1, 234, 0), // 0402h Idle
+                Object::new(15, 3, 240, 1), // 0403h Faulty
+                Object::new(20, 3, 244, 1), // 0404h Idle
+                Object::new(25, 5, 248, 2), // 0405h Faulty
+                Object::new(28, 5, 250, 2), // 0406h Idle
+                Object::new(31, 7, 252, 2), // 0407h Commanded
+                Object::new(34, 9, 256, 3), // 1000h Device type
+                Object::new(35, 10, 260, 0), // 1001h Error Register
+                Object::new(36, 11, 261, 0), // 1002h Manufacturer Status Register
+                Object::new(37, 12, 265, 0), // 1003h Pre-Defined Error Field
+                Object::new(42, 14, 282, 0), // 100Ch Guard time
+                Object::new(43, 15, 284, 0), // 100Dh Life time factor
+                Object::new(44, 16, 285, 7), // 1010h Store parameters
+                Object::new(49, 16, 301, 7), // 1011h Restore default parameters
+                Object::new(54, 18, 317, 1), // 1016h Consumer heartbeat time
+                Object::new(59, 20, 333, 0), // 1017h Producer Heartbeat Time
+                Object::new(60, 21, 335, 12), // 1018h Identity object
+                Object::new(65, 23, 351, 2), // 1020h Verify Configuration
+                Object::new(68, 25, 359, 29), // 1029h Error Behaviour
+                Object::new(74, 27, 364, 31), // 1400h RPDO1 communication parameter
+                Object::new(80, 27, 374, 37), // 1401h RPDO2 communication parameter
+                Object::new(86, 27, 384, 43), // 1402h RPDO3 communication parameter
+                Object::new(92, 27, 394, 49), // 1403h RPDO4 communication parameter
+                Object::new(98, 33, 404, 55), // 1600h RPDO1 mapping parameter
+                Object::new(103, 33, 421, 72), // 1601h RPDO2 mapping parameter
+                Object::new(108, 33, 438, 89), // 1602h RPDO3 mapping parameter
+                Object::new(113, 33, 455, 106), // 1603h RPDO4 mapping parameter
+                Object::new(118, 35, 472, 123), // 1800h TPDO1 communication parameter
+                Object::new(124, 27, 482, 131), // 1801h TPDO2 communication parameter
+                Object::new(130, 27, 492, 137), // 1802h TPDO3 communication parameter
+                Object::new(136, 27, 502, 143), // 1803h TPDO4 communication parameter
+                Object::new(142, 33, 512, 149), // 1A00h TPDO1 mapping parameter
+                Object::new(147, 33, 529, 166), // 1A01h TPDO2 mapping parameter
+                Object::new(152, 33, 546, 183), // 1A02h TPDO3 mapping parameter
+                Object::new(157, 33, 563, 200), // 1A03h TPDO4 mapping parameter
+                Object::new(162, 41, 580, 217), // 2220h DO Hotshot Current
+                Object::new(165, 43, 584, 220), // 2221h DO Hold Current
+                Object::new(168, 45, 588, 223), // 2222h DO Hotshot Time
+                Object::new(171, 45, 592, 220), // 2223h DO Blink Rate
+                Object::new(174, 47, 596, 226), // 2300h AO Override Field Value
+                Object::new(177, 49, 600, 221), // 2310h AO Error Detect Enable
+                Object::new(180, 51, 602, 229), // 2311h AO Error Clear Hysteresis
+                Object::new(183, 45, 606, 223), // 2312h AO Error Reaction Delay
+                Object::new(186, 53, 610, 232), // 2320h AO Dither Frequency
+                Object::new(189, 56, 614, 2), // 2321h AO Dither Amplitude
+                Object::new(192, 58, 618, 223), // 2330h AO Ramp Up
+                Object::new(195, 58, 622, 223), // 2331h AO Ramp Down
+                Object::new(198, 60, 626, 221), // 2340h AO Control Input Source
+                Object::new(201, 62, 628, 237), // 2341h AO Control Input Number
+                Object::new(204, 64, 630, 237), // 2342h AO Control Response
+                Object::new(207, 66, 632, 2), // 2350h AO Enable Input Source
+                Object::new(210, 68, 634, 2), // 2351h AO Enable Input Number
+                Object::new(213, 70, 636, 221), // 2352h AO Enable Response
+                Object::new(216, 66, 638, 2), // 2360h AO Override Input Source
+                Object::new(219, 68, 640, 2), // 2361h AO Override Input Number
+                Object::new(222, 72, 642, 2), // 2362h AO Override Response
+                Object::new(225, 74, 644, 2), // 2370h AO Feedback Field Value
+                Object::new(228, 76, 648, 240), // 2380h AO Output Frequency
+                Object::new(231, 79, 652, 229), // 2381h AO Current Sense Averaging Time
+                Object::new(234, 81, 656, 245), // 2382h AO Current PID Proportional Gain
+                Object::new(237, 81, 664, 250), // 2383h AO Current PID Integral Time
+                Object::new(240, 81, 672, 255), // 2384h AO Current PID Derivative Time
+                Object::new(243, 83, 680, 260), // 2450h PID Tolerance
+                Object::new(246, 83, 684, 260), // 2451h PID Integral Gain
+                Object::new(249, 83, 688, 260), // 2452h PID Derivative Gain
+                Object::new(252, 66, 692, 2), // 2453h PID Target Source
+                Object::new(255, 68, 694, 2), // 2454h PID Target Number
+                Object::new(258, 66, 696, 2), // 2455h PID Feedback Source
+                Object::new(261, 68, 698, 2), // 2456h PID Feedback Number
+                Object::new(264, 85, 700, 2), // 2457h PID Control Response
+                Object::new(267, 74, 702, 2), // 2460h PID Output Field Value
+                Object::new(270, 87, 706, 0), // 2500h EC Extra Received PV
+                Object::new(277, 89, 718, 263), // 2502h EC Decimal Digits PV
+                Object::new(284, 91, 724, 0), // 2520h EC Scaling 1 PV
+                Object::new(291, 93, 736, 265), // 2522h EC Scaling 2 PV
+                Object::new(298, 95, 748, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(299, 96, 749, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(300, 97, 750, 0), // 3012h LT1 X-Axis Decimal Digits PV
+                Object::new(301, 97, 751, 0), // 3013h LT1 Y-Axis Decimal Digits PV
+                Object::new(302, 98, 752, 268), // 3014h LT1 Point Response
+                Object::new(314, 101, 763, 270), // 3015h LT1 Point X-Axis PV
+                Object::new(326, 106, 807, 311), // 3016h LT1 Point Y-Axis PV
+                Object::new(338, 108, 829, 0), // 3017h LT1 Output Y-Axis PV
+                Object::new(339, 95, 831, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(340, 96, 832, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(341, 97, 833, 0), // 3022h LT2 X-Axis Decimal Digits PV
+                Object::new(342, 97, 834, 0), // 3023h LT2 Y-Axis Decimal Digits PV
+                Object::new(343, 98, 835, 268), // 3024h LT2 Point Response
+                Object::new(355, 109, 846, 270), // 3025h LT2 Point X-Axis PV
+                Object::new(367, 106, 890, 311), // 3026h LT2 Point Y-Axis PV
+                Object::new(379, 108, 912, 0), // 3027h LT2 Output Y-Axis PV
+                Object::new(380, 95, 914, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(381, 96, 915, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(382, 97, 916, 0), // 3032h LT3 X-Axis Decimal Digits PV
+                Object::new(383, 97, 917, 0), // 3033h LT3 Y-Axis Decimal Digits PV
+                Object::new(384, 98, 918, 268), // 3034h LT3 Point Response
+                Object::new(396, 109, 929, 270), // 3035h LT3 Point X-Axis PV
+                Object::new(408, 106, 973, 311), // 3036h LT3 Point Y-Axis PV
+                Object::new(420, 108, 995, 0), // 3037h LT3 Output Y-Axis PV
+                Object::new(421, 95, 997, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(422, 96, 998, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(423, 97, 999, 0), // 3042h LT4 X-Axis Decimal Digits PV
+                Object::new(424, 97, 1000, 0), // 3043h LT4 Y-Axis Decimal Digits PV
+                Object::new(425, 98, 1001, 268), // 3044h LT4 Point Response
+                Object::new(437, 109, 1012, 270), // 3045h LT4 Point X-Axis PV
+                Object::new(449, 106, 1056, 311), // 3046h LT4 Point Y-Axis PV
+                Object::new(461, 108, 1078, 0), // 3047h LT4 Output Y-Axis PV
+                Object::new(462, 95, 1080, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(463, 96, 1081, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(464, 97, 1082, 0), // 3052h LT5 X-Axis Decimal Digits PV
+                Object::new(465, 97, 1083, 0), // 3053h LT5 Y-Axis Decimal Digits PV
+                Object::new(466, 98, 1084, 268), // 3054h LT5 Point Response
+                Object::new(478, 109, 1095, 270), // 3055h LT5 Point X-Axis PV
+                Object::new(490, 106, 1139, 311), // 3056h LT5 Point Y-Axis PV
+                Object::new(502, 108, 1161, 0), // 3057h LT5 Output Y-Axis PV
+                Object::new(503, 95, 1163, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(504, 96, 1164, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(505, 97, 1165, 0), // 3062h LT6 X-Axis Decimal Digits PV
+                Object::new(506, 97, 1166, 0), // 3063h LT6 Y-Axis Decimal Digits PV
+                Object::new(507, 98, 1167, 268), // 3064h LT6 Point Response
+                Object::new(519, 109, 1178, 270), // 3065h LT6 Point X-Axis PV
+                Object::new(531, 106, 1222, 311), // 3066h LT6 Point Y-Axis PV
+                Object::new(543, 108, 1244, 0), // 3067h LT6 Output Y-Axis PV
+                Object::new(544, 113, 1246, 1), // 4000h Logic Block Enable
+                Object::new(549, 115, 1250, 1), // 4010h Logic Block Selected Table
+                Object::new(554, 117, 1254, 1), // 4020h Logic Block Output PV
+                Object::new(559, 119, 1262, 334), // 4101h LB1 Lookup Table Number
+                Object::new(563, 121, 1265, 338), // 4102h LB1 Function Logical Operator
+                Object::new(567, 123, 1268, 342), // 4111h LB1 Function A Condition 1
+                Object::new(573, 123, 1273, 342), // 4112h LB1 Function A Condition 2
+                Object::new(579, 123, 1278, 342), // 4113h LB1 Function A Condition 3
+                Object::new(585, 123, 1283, 342), // 4121h LB1 Function B Condition 1
+                Object::new(591, 123, 1288, 342), // 4122h LB1 Function B Condition 2
+                Object::new(597, 123, 1293, 342), // 4123h LB1 Function B Condition 3
+                Object::new(603, 123, 1298, 342), // 4131h LB1 Function C Condition 1
+                Object::new(609, 123, 1303, 342), // 4132h LB1 Function C Condition 2
+                Object::new(615, 123, 1308, 342), // 4133h LB1 Function C Condition 3
+                Object::new(621, 119, 1313, 347), // 4201h LB2 Lookup Table Number
+                Object::new(625, 121, 1316, 338), // 4202h LB2 Function Logical Operator
+                Object::new(629, 123, 1319, 342), // 4211h LB2 Function A Condition 1
+                Object::new(635, 123, 1324, 342), // 4212h LB2 Function A Condition 2
+                Object::new(641, 123, 1329, 342), // 4213h LB2 Function A Condition 3
+                Object::new(647, 123, 1334, 342), // 4221h LB2 Function B Condition 1
+                Object::new(653, 123, 1339, 342), // 4222h LB2 Function B Condition 2
+                Object::new(659, 123, 1344, 342), // 4223h LB2 Function B Condition 3
+                Object::new(665, 123, 1349, 342), // 4231h LB2 Function C Condition 1
+                Object::new(671, 123, 1354, 342), // 4232h LB2 Function C Condition 2
+                Object::new(677, 123, 1359, 342), // 4233h LB2 Function C Condition 3
+                Object::new(683, 119, 1364, 334), // 4301h LB3 Lookup Table Number
+                Object::new(687, 121, 1367, 338), // 4302h LB3 Function Logical Operator
+                Object::new(691, 123, 1370, 342), // 4311h LB3 Function A Condition 1
+                Object::new(697, 123, 1375, 342), // 4312h LB3 Function A Condition 2
+                Object::new(703, 123, 1380, 342), // 4313h LB3 Function A Condition 3
+                Object::new(709, 123, 1385, 342), // 4321h LB3 Function B Condition 1
+                Object::new(715, 123, 1390, 342), // 4322h LB3 Function B Condition 2
+                Object::new(721, 123, 1395, 342), // 4323h LB3 Function B Condition 3
+                Object::new(727, 123, 1400, 342), // 4331h LB3 Function C Condition 1
+                Object::new(733, 123, 1405, 342), // 4332h LB3 Function C Condition 2
+                Object::new(739, 123, 1410, 342), // 4333h LB3 Function C Condition 3
+                Object::new(745, 119, 1415, 347), // 4401h LB4 Lookup Table Number
+                Object::new(749, 121, 1418, 338), // 4402h LB4 Function Logical Operator
+                Object::new(753, 123, 1421, 342), // 4411h LB4 Function A Condition 1
+                Object::new(759, 123, 1426, 342), // 4412h LB4 Function A Condition 2
+                Object::new(765, 123, 1431, 342), // 4413h LB4 Function A Condition 3
+                Object::new(771, 123, 1436, 342), // 4421h LB4 Function B Condition 1
+                Object::new(777, 123, 1441, 342), // 4422h LB4 Function B Condition 2
+                Object::new(783, 123, 1446, 342), // 4423h LB4 Function B Condition 3
+                Object::new(789, 123, 1451, 342), // 4431h LB4 Function C Condition 1
+                Object::new(795, 123, 1456, 342), // 4432h LB4 Function C Condition 2
+                Object::new(801, 123, 1461, 342), // 4433h LB4 Function C Condition 3
+                Object::new(807, 129, 1466, 351), // 5010h Constant Field Value
+                Object::new(814, 132, 1490, 0), // 5020h Power Supply Field Value
+                Object::new(815, 132, 1494, 0), // 5030h Processor Temperature Field Value
+                Object::new(816, 133, 1498, 0), // 5555h Start in Operational Mode
+                Object::new(817, 134, 1499, 2), // 6220h DO Write State
+                Object::new(820, 136, 1501, 2), // 6240h DO Polarity
+                Object::new(823, 138, 1503, 221), // 6250h DO Fault Mode
+                Object::new(826, 140, 1505, 221), // 6260h DO Fault State
+                Object::new(829, 142, 1507, 343), // 6302h AO Decimal Digits PV
+                Object::new(832, 144, 1509, 376), // 6310h AO Output Type
+                Object::new(835, 146, 1513, 2), // 6332h AO Decimal Digits FV
+                Object::new(838, 138, 1515, 221), // 6340h AO Fault Mode
+                Object::new(841, 148, 1517, 379), // 6458h PID Physical Unit Timing
+                Object::new(844, 142, 1525, 343), // 6459h PID Decimal Digits Timing
+                Object::new(847, 150, 1527, 2), // 7300h AO Output Process Value
+                Object::new(850, 152, 1531, 384), // 7320h AO Output Scaling 1 PV
+                Object::new(853, 154, 1535, 384), // 7321h AO Output Scaling 1 FV
+                Object::new(856, 156, 1539, 387), // 7322h AO Output Scaling 2 PV
+                Object::new(859, 154, 1543, 387), // 7323h AO Output Scaling 2 FV
+                Object::new(862, 74, 1547, 2), // 7330h AO Output Field Value
+                Object::new(865, 154, 1551, 220), // 7341h AO Fault Field Value
+                Object::new(868, 158, 1555, 30), // 7450h PID Proportional Band
+                Object::new(871, 160, 1559, 30), // 7452h PID Integral Action Time
+                Object::new(874, 162, 1563, 390), // 7454h PID Derivative Action Time
+                Object::new(877, 162, 1567, 260), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
                 Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
                 Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
                 Run::new(1, 6, 0, 0 | LAST), // 2: 0401h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 2 | LAST), // 8: 0404h:01 Commanded 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0403h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 0 | LAST), // 4: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0405h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 0 | LAST), // 6: 0405h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0407h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 2 | LAST), // 8: 0407h:01 Commanded 1
                 Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
                 Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
                 Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
@@ -3918,9 +3982,9 @@ mod generated {
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 12 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0404h:01 Commanded 1, and 1 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 24 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 6 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0407h:01 Commanded 1, and 1 more
                 Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 13 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
                 Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
@@ -4013,8 +4077,8 @@ mod generated {
             ],
             defaults: &[
                 0x06, // 0: 0401h Faulty
-                0x04, // 1: 0402h Faulty
-                0x02, // 2: 0403h Faulty
+                0x04, // 1: 0403h Faulty
+                0x02, // 2: 0405h Faulty
                 0x94, 0x01, 0x1C, 0xE0, // 3: 1000h Device type
                 0x01, 0x00, 0x00, 0x00, 0x04, // 7: 1010h Store parameters
                 0x55, 0x00, 0x00, 0x00, 0x11, 0x23, 0x02, 0xAA, 0x00, 0x00, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 12: 1018h Identity object
@@ -4126,51 +4190,52 @@ mod generated {
                 0x00, 0x04, 0x02, 0x00, 0x25, 0xFE, 0x04, 0x02, 0x20, 0x25, 0xFE, 0x04, 0x02, 0x22, 0x25, 0xFE, // 417: Program 4
                 0x04, 0x02, 0x02, 0x25, 0xFE, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 444: Program 5
-                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x41, 0x01, 0x21, 0x04, 0x02, 0x03, 0x04, // 455: Program 6
-                0x00, 0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x07, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 473: Program 7
+                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x41, 0x01, 0x21, 0x04, 0x02, 0x05, 0x04, // 455: Program 6
+                0x00, 0x04, 0x02, 0x06, 0x04, 0x00,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x07, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 477: Program 7
                 0x14, 0x0A, 0x01, 0x06, 0x00, 0x01, 0x09, 0x15, 0x43, 0x0A, 0x15, 0x0A, 0x01, 0x06, 0x00, 0x01,
-                0x04, 0x01, 0x03, 0x00, 0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x20, 0x40, 0x00, 0x01, 0x20, 0x01, 0x41, 0x01, 0x21, 0x04, 0x02, 0x02, 0x04, // 516: Program 8
-                0x00, 0x00,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x42, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 534: Program 9
+                0x04, 0x01, 0x03, 0x00, 0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x20, 0x40, 0x00, 0x01, 0x20, 0x01, 0x41, 0x01, 0x21, 0x04, 0x02, 0x03, 0x04, // 524: Program 8
+                0x00, 0x04, 0x02, 0x04, 0x04, 0x00,
+                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x42, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 546: Program 9
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x42, 0x21, 0x44, 0x07, 0x09, 0x42, 0x20, 0x02, 0x32, 0x63, 0x00,
-                0x00, 0x00,
-                0x00, 0x04, 0x00, 0x20, 0x50, 0x00, 0x01, 0x20, 0x02, 0x04, 0x23, 0x00, 0x00, 0x00, // 568: Program 10
-                0x00, 0x04, 0x00, 0x30, 0x50, 0x00, 0x02, 0x04, 0x4E, 0x03, 0x04, 0x81, 0x16, 0x00, 0x00, 0x00, // 582: Program 11
-                0x00, 0x04, 0x02, 0x10, 0x40, 0x00, 0x00, 0x00, 0x01, 0x20, 0x00, 0x00, // 598: Program 12
-                0x00, 0x04, 0x02, 0x20, 0x62, 0x00, 0x0C, 0x09, 0x42, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 610: Program 13
+                0x00, 0x03, 0x16, 0x40, 0x20,
+                0x00, 0x04, 0x00, 0x20, 0x50, 0x00, 0x01, 0x20, 0x02, 0x04, 0x23, 0x00, 0x00, 0x00, // 583: Program 10
+                0x00, 0x04, 0x00, 0x30, 0x50, 0x00, 0x02, 0x04, 0x4E, 0x03, 0x04, 0x81, 0x16, 0x00, 0x00, 0x00, // 597: Program 11
+                0x00, 0x04, 0x02, 0x10, 0x40, 0x00, 0x00, 0x00, 0x01, 0x20, 0x00, 0x04, 0x02, 0x04, 0x04, 0x00, // 613: Program 12
+                0x00, 0x04, 0x02, 0x20, 0x62, 0x00, 0x0C, 0x09, 0x42, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 629: Program 13
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x42, 0x21, 0x44, 0x07, 0x09, 0x42, 0x20, 0x02, 0x32, 0x63, 0x00,
                 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x1B, 0x07, 0x02, 0x21, 0x22, 0x00, // 648: Program 14
-                0x19, 0x07, 0x12, 0x04, 0x97, 0x38, 0x45, // 654: Program 15
-                0x19, 0x07, 0x02, 0x20, 0x22, 0x00, // 661: Program 16
-                0x19, 0x07, 0x09, 0x42, 0x21, 0x12, 0x09, 0x16, 0x40, 0x2A, 0x04, 0x80, 0x46, 0x09, 0x16, 0x40, // 667: Program 17
+                0x1B, 0x07, 0x02, 0x21, 0x22, 0x00, // 667: Program 14
+                0x19, 0x07, 0x12, 0x04, 0x97, 0x38, 0x45, // 673: Program 15
+                0x19, 0x07, 0x02, 0x20, 0x22, 0x00, // 680: Program 16
+                0x19, 0x07, 0x09, 0x42, 0x21, 0x12, 0x09, 0x16, 0x40, 0x2A, 0x04, 0x80, 0x46, 0x09, 0x16, 0x40, // 686: Program 17
                 0x04, 0x28, 0x43, 0x04, 0x93, 0x44, 0x45,
-                0x19, 0x07, 0x13, 0x44, 0x2A, // 690: Program 18
-                0x1B, 0x07, 0x0B, 0x42, 0x00, 0x5C, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 695: Program 19
-                0x19, 0x07, 0x0B, 0x42, 0x00, 0x69, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 706: Program 20
-                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 717: Program 21
-                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 723: Program 22
-                0x1B, 0x07, 0x09, 0x46, 0x0D, 0x7F, 0x47, // 729: Program 23
-                0x19, 0x07, 0x09, 0x46, 0x20, 0x48, // 736: Program 24
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 742: Program 25
-                0x19, 0x07, 0x09, 0x46, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x48, // 748: Program 26
-                0x1B, 0x07, 0x49, // 758: Program 27
-                0x1B, 0x07, 0x09, 0x46, 0x21, 0x47, // 761: Program 28
-                0x1B, 0x07, 0x0B, 0x42, 0x00, 0x5C, 0x00, 0x49, // 767: Program 29
-                0x19, 0x07, 0x0B, 0x42, 0x00, 0x69, 0x00, 0x49, // 775: Program 30
-                0x19, 0x07, 0x0B, 0x13, 0x00, 0x1F, 0x00, 0x02, 0x59, 0x64, 0x00, // 783: Program 31
-                0x09, 0x1C, 0x1C, 0x4B, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x22, // 794: Program 32
+                0x19, 0x07, 0x13, 0x44, 0x2A, // 709: Program 18
+                0x1B, 0x07, 0x0B, 0x42, 0x00, 0x5C, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 714: Program 19
+                0x19, 0x07, 0x0B, 0x42, 0x00, 0x69, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 725: Program 20
+                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 736: Program 21
+                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 742: Program 22
+                0x1B, 0x07, 0x09, 0x46, 0x0D, 0x7F, 0x47, // 748: Program 23
+                0x19, 0x07, 0x09, 0x46, 0x20, 0x48, // 755: Program 24
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 761: Program 25
+                0x19, 0x07, 0x09, 0x46, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x48, // 767: Program 26
+                0x1B, 0x07, 0x49, // 777: Program 27
+                0x1B, 0x07, 0x09, 0x46, 0x21, 0x47, // 780: Program 28
+                0x1B, 0x07, 0x0B, 0x42, 0x00, 0x5C, 0x00, 0x49, // 786: Program 29
+                0x19, 0x07, 0x0B, 0x42, 0x00, 0x69, 0x00, 0x49, // 794: Program 30
+                0x19, 0x07, 0x0B, 0x13, 0x00, 0x1F, 0x00, 0x02, 0x59, 0x64, 0x00, // 802: Program 31
+                0x09, 0x1C, 0x1C, 0x4B, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x22, // 813: Program 32
                 0x04, 0x81, 0x7F, 0x02, 0x40, 0x23, 0x01,
-                0x09, 0x4B, 0x02, 0x50, 0x62, 0x01, 0x02, 0x40, 0x63, 0x01, // 817: Program 33
-                0x09, 0x4B, 0x02, 0x60, 0x62, 0x01, 0x02, 0x41, 0x73, 0x01, // 827: Program 34
-                0x09, 0x4B, 0x21, 0x12, 0x09, 0x16, 0x4A, 0x2A, 0x04, 0x80, 0x46, 0x09, 0x16, 0x4A, 0x04, 0x28, // 837: Program 35
+                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 836: Program 33
+                0x09, 0x4B, 0x02, 0x50, 0x62, 0x01, 0x02, 0x40, 0x63, 0x01, // 842: Program 34
+                0x09, 0x4B, 0x02, 0x60, 0x62, 0x01, 0x02, 0x41, 0x73, 0x01, // 852: Program 35
+                0x09, 0x4B, 0x21, 0x12, 0x09, 0x16, 0x4A, 0x2A, 0x04, 0x80, 0x46, 0x09, 0x16, 0x4A, 0x04, 0x28, // 862: Program 36
                 0x43, 0x04, 0x93, 0x44, 0x0B, 0x13, 0x00, 0x1F, 0x00, 0x02, 0x32, 0x63, 0x01,
             ],
             programs: &[
-                332, 360, 371, 390, 417, 444, 455, 473, 516, 534, 568, 582, 598, 610, 648, 654, 661, 667, 690, 695,
-                706, 717, 723, 729, 736, 742, 748, 758, 761, 767, 775, 783, 794, 817, 827, 837
+                332, 360, 371, 390, 417, 444, 455, 477, 524, 546, 583, 597, 613, 629, 667, 673, 680, 686, 709, 714,
+                725, 736, 742, 748, 755, 761, 767, 777, 780, 786, 794, 802, 813, 836, 842, 852, 862
             ],
             shared: &[
                 242, 246, 249, 258, 261, 270, 279, 285, 300, 315, 319, 323
@@ -4182,14 +4247,14 @@ mod generated {
             ],
             // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
             triggers: &[
-                Readers::new(172, 1, 6, 1), // 2320h:01 AO1 Dither Frequency
-                Readers::new(214, 1, 7, 1), // 2380h:01 AO1 Output Frequency
-                Readers::new(288, 1, 0, 1), // 3014h:01 LT1 X-Axis Type
-                Readers::new(329, 1, 1, 1), // 3024h:01 LT2 X-Axis Type
-                Readers::new(370, 1, 2, 1), // 3034h:01 LT3 X-Axis Type
-                Readers::new(411, 1, 3, 1), // 3044h:01 LT4 X-Axis Type
-                Readers::new(452, 1, 4, 1), // 3054h:01 LT5 X-Axis Type
-                Readers::new(493, 1, 5, 1), // 3064h:01 LT6 X-Axis Type
+                Readers::new(187, 1, 6, 1), // 2320h:01 AO1 Dither Frequency
+                Readers::new(229, 1, 7, 1), // 2380h:01 AO1 Output Frequency
+                Readers::new(303, 1, 0, 1), // 3014h:01 LT1 X-Axis Type
+                Readers::new(344, 1, 1, 1), // 3024h:01 LT2 X-Axis Type
+                Readers::new(385, 1, 2, 1), // 3034h:01 LT3 X-Axis Type
+                Readers::new(426, 1, 3, 1), // 3044h:01 LT4 X-Axis Type
+                Readers::new(467, 1, 4, 1), // 3054h:01 LT5 X-Axis Type
+                Readers::new(508, 1, 5, 1), // 3064h:01 LT6 X-Axis Type
             ],
             // Kind, first number, the address that each counts its operands from, program.
             sources: &[
@@ -4200,7 +4265,7 @@ mod generated {
                 Sources::new(3, 1, Series::new(0x2460, 1, 2, 0, 1), 6), // 2460h:01 PID1 Output Field Value
                 Sources::new(4, 1, Series::new(0x3010, 1, 6, 16, 1), 7), // 3017h:00 LT1 Output Y-Axis PV
                 Sources::new(5, 1, Series::new(0x4020, 1, 4, 0, 1), 8), // 4020h:01 Logic Block 1 Output PV
-                Sources::new(6, 1, Series::new(0x0404, 1, 2, 0, 1), 9), // 0404h:01 Commanded 1
+                Sources::new(6, 1, Series::new(0x0407, 1, 2, 0, 1), 9), // 0407h:01 Commanded 1
                 Sources::new(7, 1, Series::new(0x2370, 1, 2, 0, 1), 9), // 2370h:01 AO1 Feedback Field Value
                 Sources::new(8, 0, Series::new(0x5020, 0, 2, 0, 1), 10), // 5020h:00 Power Supply Field Value
                 Sources::new(9, 0, Series::new(0x5030, 0, 2, 0, 1), 11), // 5030h:00 Processor Temperature Field Value
@@ -4209,85 +4274,85 @@ mod generated {
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(148, 80, 55, 131), // 2220h:01 DO1 Hotshot Current
-                Readers::new(229, 23, 53, 131), // 2450h:01 PID1 Tolerance
-                Readers::new(263, 20, 4, 135), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(283, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(283, 1, 43, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(284, 2, 43, 1), // 3011h:00 LT1 Input X-Axis Number
-                Readers::new(286, 1, 18, 1), // 3013h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(288, 23, 43, 1), // 3014h:01 LT1 X-Axis Type
-                Readers::new(312, 11, 18, 1), // 3016h:01 LT1 Point Y-Axis PV 1
-                Readers::new(312, 11, 43, 1), // 3016h:01 LT1 Point Y-Axis PV 1
-                Readers::new(324, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(324, 1, 44, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(325, 2, 44, 1), // 3021h:00 LT2 Input X-Axis Number
-                Readers::new(327, 1, 19, 1), // 3023h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(329, 23, 44, 1), // 3024h:01 LT2 X-Axis Type
-                Readers::new(353, 11, 19, 1), // 3026h:01 LT2 Point Y-Axis PV 1
-                Readers::new(353, 11, 44, 1), // 3026h:01 LT2 Point Y-Axis PV 1
-                Readers::new(365, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(365, 1, 45, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(366, 2, 45, 1), // 3031h:00 LT3 Input X-Axis Number
-                Readers::new(368, 1, 20, 1), // 3033h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(370, 23, 45, 1), // 3034h:01 LT3 X-Axis Type
-                Readers::new(394, 11, 20, 1), // 3036h:01 LT3 Point Y-Axis PV 1
-                Readers::new(394, 11, 45, 1), // 3036h:01 LT3 Point Y-Axis PV 1
-                Readers::new(406, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(406, 1, 46, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(407, 2, 46, 1), // 3041h:00 LT4 Input X-Axis Number
-                Readers::new(409, 1, 21, 1), // 3043h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(411, 23, 46, 1), // 3044h:01 LT4 X-Axis Type
-                Readers::new(435, 11, 21, 1), // 3046h:01 LT4 Point Y-Axis PV 1
-                Readers::new(435, 11, 46, 1), // 3046h:01 LT4 Point Y-Axis PV 1
-                Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(447, 1, 47, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(448, 2, 47, 1), // 3051h:00 LT5 Input X-Axis Number
-                Readers::new(450, 1, 22, 1), // 3053h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(452, 23, 47, 1), // 3054h:01 LT5 X-Axis Type
-                Readers::new(476, 11, 22, 1), // 3056h:01 LT5 Point Y-Axis PV 1
-                Readers::new(476, 11, 47, 1), // 3056h:01 LT5 Point Y-Axis PV 1
-                Readers::new(488, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(488, 1, 48, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(489, 2, 48, 1), // 3061h:00 LT6 Input X-Axis Number
-                Readers::new(491, 1, 23, 1), // 3063h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(493, 23, 48, 1), // 3064h:01 LT6 X-Axis Type
-                Readers::new(517, 11, 23, 1), // 3066h:01 LT6 Point Y-Axis PV 1
-                Readers::new(517, 11, 48, 1), // 3066h:01 LT6 Point Y-Axis PV 1
-                Readers::new(530, 4, 49, 0), // 4000h:01 Logic Block 1 Enable
-                Readers::new(545, 61, 49, 1), // 4101h:01 LB1 Lookup Table Number 1
-                Readers::new(607, 61, 50, 1), // 4201h:01 LB2 Lookup Table Number 1
-                Readers::new(669, 61, 51, 1), // 4301h:01 LB3 Lookup Table Number 1
-                Readers::new(731, 61, 52, 1), // 4401h:01 LB4 Lookup Table Number 1
-                Readers::new(795, 4, 12, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(806, 8, 55, 131), // 6240h:01 DO1 Polarity
-                Readers::new(815, 2, 0, 0), // 6302h:01 AO1 Decimal Digits PV
-                Readers::new(815, 2, 55, 0), // 6302h:01 AO1 Decimal Digits PV
-                Readers::new(818, 2, 0, 0), // 6310h:01 AO1 Output Type
-                Readers::new(818, 2, 28, 0), // 6310h:01 AO1 Output Type
-                Readers::new(818, 2, 30, 0), // 6310h:01 AO1 Output Type
-                Readers::new(818, 2, 40, 0), // 6310h:01 AO1 Output Type
-                Readers::new(818, 2, 55, 0), // 6310h:01 AO1 Output Type
-                Readers::new(821, 2, 28, 0), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(821, 2, 30, 0), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(821, 2, 40, 0), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(821, 2, 55, 0), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(824, 2, 55, 0), // 6340h:01 AO1 Fault Mode
-                Readers::new(830, 2, 53, 0), // 6459h:01 PID1 Decimal Digits Timing
-                Readers::new(836, 2, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
-                Readers::new(836, 2, 55, 0), // 7320h:01 AO1 Output Scaling 1 PV
-                Readers::new(839, 2, 28, 0), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(839, 2, 30, 0), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(839, 2, 40, 0), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(839, 2, 55, 0), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(842, 2, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
-                Readers::new(842, 2, 55, 0), // 7322h:01 AO1 Output Scaling 2 PV
-                Readers::new(845, 2, 28, 0), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(845, 2, 30, 0), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(845, 2, 40, 0), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(845, 2, 55, 0), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(851, 2, 55, 0), // 7341h:01 AO1 Fault Field Value
-                Readers::new(854, 11, 53, 131), // 7450h:01 PID1 Proportional Band
+                Readers::new(163, 80, 55, 131), // 2220h:01 DO1 Hotshot Current
+                Readers::new(244, 23, 53, 131), // 2450h:01 PID1 Tolerance
+                Readers::new(278, 20, 4, 135), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(298, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(298, 1, 43, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(299, 2, 43, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(301, 1, 18, 1), // 3013h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(303, 23, 43, 1), // 3014h:01 LT1 X-Axis Type
+                Readers::new(327, 11, 18, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+                Readers::new(327, 11, 43, 1), // 3016h:01 LT1 Point Y-Axis PV 1
+                Readers::new(339, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(339, 1, 44, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(340, 2, 44, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(342, 1, 19, 1), // 3023h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(344, 23, 44, 1), // 3024h:01 LT2 X-Axis Type
+                Readers::new(368, 11, 19, 1), // 3026h:01 LT2 Point Y-Axis PV 1
+                Readers::new(368, 11, 44, 1), // 3026h:01 LT2 Point Y-Axis PV 1
+                Readers::new(380, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(380, 1, 45, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(381, 2, 45, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(383, 1, 20, 1), // 3033h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(385, 23, 45, 1), // 3034h:01 LT3 X-Axis Type
+                Readers::new(409, 11, 20, 1), // 3036h:01 LT3 Point Y-Axis PV 1
+                Readers::new(409, 11, 45, 1), // 3036h:01 LT3 Point Y-Axis PV 1
+                Readers::new(421, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(421, 1, 46, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(422, 2, 46, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(424, 1, 21, 1), // 3043h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(426, 23, 46, 1), // 3044h:01 LT4 X-Axis Type
+                Readers::new(450, 11, 21, 1), // 3046h:01 LT4 Point Y-Axis PV 1
+                Readers::new(450, 11, 46, 1), // 3046h:01 LT4 Point Y-Axis PV 1
+                Readers::new(462, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(462, 1, 47, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(463, 2, 47, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(465, 1, 22, 1), // 3053h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(467, 23, 47, 1), // 3054h:01 LT5 X-Axis Type
+                Readers::new(491, 11, 22, 1), // 3056h:01 LT5 Point Y-Axis PV 1
+                Readers::new(491, 11, 47, 1), // 3056h:01 LT5 Point Y-Axis PV 1
+                Readers::new(503, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(503, 1, 48, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(504, 2, 48, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(506, 1, 23, 1), // 3063h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(508, 23, 48, 1), // 3064h:01 LT6 X-Axis Type
+                Readers::new(532, 11, 23, 1), // 3066h:01 LT6 Point Y-Axis PV 1
+                Readers::new(532, 11, 48, 1), // 3066h:01 LT6 Point Y-Axis PV 1
+                Readers::new(545, 4, 49, 0), // 4000h:01 Logic Block 1 Enable
+                Readers::new(560, 61, 49, 1), // 4101h:01 LB1 Lookup Table Number 1
+                Readers::new(622, 61, 50, 1), // 4201h:01 LB2 Lookup Table Number 1
+                Readers::new(684, 61, 51, 1), // 4301h:01 LB3 Lookup Table Number 1
+                Readers::new(746, 61, 52, 1), // 4401h:01 LB4 Lookup Table Number 1
+                Readers::new(810, 4, 12, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(821, 8, 55, 131), // 6240h:01 DO1 Polarity
+                Readers::new(830, 2, 0, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(830, 2, 55, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(833, 2, 0, 0), // 6310h:01 AO1 Output Type
+                Readers::new(833, 2, 28, 0), // 6310h:01 AO1 Output Type
+                Readers::new(833, 2, 30, 0), // 6310h:01 AO1 Output Type
+                Readers::new(833, 2, 40, 0), // 6310h:01 AO1 Output Type
+                Readers::new(833, 2, 55, 0), // 6310h:01 AO1 Output Type
+                Readers::new(836, 2, 28, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(836, 2, 30, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(836, 2, 40, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(836, 2, 55, 0), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(839, 2, 55, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(845, 2, 53, 0), // 6459h:01 PID1 Decimal Digits Timing
+                Readers::new(851, 2, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(851, 2, 55, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(854, 2, 28, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(854, 2, 30, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(854, 2, 40, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(854, 2, 55, 0), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(857, 2, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(857, 2, 55, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(860, 2, 28, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(860, 2, 30, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(860, 2, 40, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(860, 2, 55, 0), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(866, 2, 55, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(869, 11, 53, 131), // 7450h:01 PID1 Proportional Band
             ],
             // Communication parameter, first slot, slots.
             pdos: &[
@@ -4316,18 +4381,18 @@ mod generated {
             ],
             bus_values: &[],
             layout: Layout {
-                entries: 865,
-                communication: [19, 147],
-                communication_objects: [5, 34],
-                first_watched: 208,
-                parameters: 118,
-                watched: 134,
-                armed: 215,
-                outdated: 216,
-                faults: 224,
-                reported: 225,
-                writers: 226,
-                values: 226,
+                entries: 880,
+                communication: [34, 162],
+                communication_objects: [8, 37],
+                first_watched: 224,
+                parameters: 119,
+                watched: 135,
+                armed: 216,
+                outdated: 217,
+                faults: 225,
+                reported: 226,
+                writers: 227,
+                values: 227,
                 second_port: 0,
                 shift: 0,
             },
@@ -4346,7 +4411,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
-                roles: [801, NO_ENTRY, NO_ENTRY, NO_ENTRY],
+                roles: [816, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {
                 slots: 32,

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX030441's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2721],
+        image: [u8; 2746],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2721] };
+        pub const UNLOADED: Self = Self { image: [0; 2746] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -107,24 +107,24 @@ mod generated {
 
         /// SPP Command: 5500h:01 to 5500h:03, UNSIGNED32, rw, default 0.
         pub fn spp_command(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2614 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2639 + 4 * at))
         }
 
         /// SPP Response: 5510h:01 to 5510h:03, UNSIGNED32, ro, default 0.
         pub fn spp_response(&self) -> [u32; 3] {
-            core::array::from_fn(|at| typed::load(self, 2626 + 4 * at))
+            core::array::from_fn(|at| typed::load(self, 2651 + 4 * at))
         }
 
         /// Enable Auto Updates: 5550h:00, UNSIGNED8, rw, default 0, up to 1.
         pub fn auto_update(&self) -> u8 {
-            typed::load(self, 2638)
+            typed::load(self, 2663)
         }
 
         /// Start in Operational Mode: 5555h:00, UNSIGNED8, rw, default 0, up to 3.
         ///
         /// 1 and 3 start this node; 2 also starts all others.
         pub fn auto_start(&self) -> u8 {
-            typed::load(self, 2639)
+            typed::load(self, 2664)
         }
     }
 
@@ -201,7 +201,7 @@ mod generated {
 
         /// Sets SPP Response, at an element counted from 0.
         pub fn set_spp_response(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2626 + 4 * element, 0, value);
+            typed::store(self, Field::SppResponse.slots().element(0, element)?, 2651 + 4 * element, 0, value);
             Ok(())
         }
 
@@ -288,8 +288,8 @@ mod generated {
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 4] = [
-                Slots::Even(1399, 0, 1, 3), Slots::Even(1403, 0, 1, 3), Slots::Even(1406, 0, 0, 1),
-                Slots::Even(1407, 0, 0, 1),
+                Slots::Even(1422, 0, 1, 3), Slots::Even(1426, 0, 1, 3), Slots::Even(1429, 0, 0, 1),
+                Slots::Even(1430, 0, 0, 1),
             ];
             SLOTS[self as usize]
         }
@@ -1192,32 +1192,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 418)
+                typed::load(self.od, 443)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro, default 0.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 419)
+                typed::load(self.od, 444)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 424 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 449 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65000.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 532)
+                typed::load(self.od, 557)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 550 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 575 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:0D, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 13] {
-                core::array::from_fn(|at| typed::load(self.od, 558 + at))
+                core::array::from_fn(|at| typed::load(self.od, 583 + at))
             }
         }
 
@@ -1229,17 +1229,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 418, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 443, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 419, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 444, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 424 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 449 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1250,7 +1250,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 550 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 575 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1291,8 +1291,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(29, 0, 0, 1), Slots::Even(30, 0, 0, 1), Slots::Even(32, 0, 1, 15),
-                    Slots::Even(62, 0, 0, 1), Slots::Even(69, 0, 1, 2), Slots::Even(72, 0, 1, 13),
+                    Slots::Even(52, 0, 0, 1), Slots::Even(53, 0, 0, 1), Slots::Even(55, 0, 1, 15),
+                    Slots::Even(85, 0, 0, 1), Slots::Even(92, 0, 1, 2), Slots::Even(95, 0, 1, 13),
                 ];
                 SLOTS[self as usize]
             }
@@ -1313,19 +1313,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn bootloader(&self) -> u8 {
-                typed::load(self.od, 2640)
+                typed::load(self.od, 2665)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2641)
+                typed::load(self.od, 2666)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2642)
+                typed::load(self.od, 2667)
             }
         }
 
@@ -1374,7 +1374,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1408, 0, 0, 1), Slots::Even(1409, 0, 0, 1), Slots::Even(1410, 0, 0, 1),
+                    Slots::Even(1431, 0, 0, 1), Slots::Even(1432, 0, 0, 1), Slots::Even(1433, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1395,17 +1395,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Power Supply Field Value: 5020h:00, REAL32, ro, unit V, default 0.0.
             pub fn supply(&self) -> f32 {
-                typed::load(self.od, 2605)
+                typed::load(self.od, 2630)
             }
 
             /// Processor Temperature Field Value: 5030h:00, REAL32, ro, unit °C, default 0.0.
             pub fn temperature(&self) -> f32 {
-                typed::load(self.od, 2610)
+                typed::load(self.od, 2635)
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 386)
+                typed::load(self.od, 391)
             }
         }
 
@@ -1417,17 +1417,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Power Supply Field Value.
             pub fn set_supply(&mut self, value: f32) {
-                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2605, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().entry(0, 0), 2630, typed::signal::PROCESS, value);
             }
 
             /// Sets Processor Temperature Field Value.
             pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2610, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 2635, typed::signal::PROCESS, value);
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 386, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 391, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1454,7 +1454,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1395, 0, 0, 1), Slots::Even(1397, 0, 0, 1), Slots::Even(0, 0, 0, 1),
+                    Slots::Even(1418, 0, 0, 1), Slots::Even(1420, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1477,7 +1477,7 @@ mod generated {
             ///
             /// 0 gives 8 V and 1 gives 5 V.
             pub fn five_volts(&self) -> u8 {
-                typed::load(self.od, 2609)
+                typed::load(self.od, 2634)
             }
         }
 
@@ -1511,7 +1511,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(1396, 0, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(1419, 0, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -1579,22 +1579,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0A, INTEGER16, rww, default 0.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 847 + 2 * self.channel.index())
+                typed::load(self.od, 872 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0A, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 867 + self.channel.index())
+                typed::load(self.od, 892 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0A, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 877 + 2 * self.channel.index())
+                typed::load(self.od, 902 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0A, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 897 + 2 * self.channel.index())
+                typed::load(self.od, 922 + 2 * self.channel.index())
             }
         }
 
@@ -1655,8 +1655,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(229, 1, 0, 1), Slots::Even(240, 1, 0, 1), Slots::Even(251, 1, 0, 1),
-                    Slots::Even(262, 1, 0, 1),
+                    Slots::Even(252, 1, 0, 1), Slots::Even(263, 1, 0, 1), Slots::Even(274, 1, 0, 1),
+                    Slots::Even(285, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1770,7 +1770,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(1380, 1, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(1403, 1, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -1823,138 +1823,138 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 2645 + 2 * self.channel.index())
+                typed::load(self.od, 2670 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 20.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2653 + self.channel.index())
+                typed::load(self.od, 2678 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 3, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2657 + self.channel.index())
+                typed::load(self.od, 2682 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2661 + self.channel.index())
+                typed::load(self.od, 2686 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2665 + 2 * self.channel.index())
+                typed::load(self.od, 2690 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro, default 0.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2673 + 2 * self.channel.index())
+                typed::load(self.od, 2698 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2681 + 2 * self.channel.index())
+                typed::load(self.od, 2706 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 0.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2689 + 2 * self.channel.index())
+                typed::load(self.od, 2714 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 4500.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2697 + 2 * self.channel.index())
+                typed::load(self.od, 2722 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 0.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2705 + 2 * self.channel.index())
+                typed::load(self.od, 2730 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro, default 0.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2713 + 2 * self.channel.index())
+                typed::load(self.od, 2738 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 811 + 2 * self.channel.index())
+                typed::load(self.od, 836 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 819 + self.channel.index())
+                typed::load(self.od, 844 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn detect(&self) -> u8 {
-                typed::load(self.od, 827 + self.channel.index())
+                typed::load(self.od, 852 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 831 + 2 * self.channel.index())
+                typed::load(self.od, 856 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 839 + 2 * self.channel.index())
+                typed::load(self.od, 864 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 387 + 2 * self.channel.index())
+                typed::load(self.od, 392 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 395 + self.channel.index())
+                typed::load(self.od, 400 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::PullDownFirst {
-                typed::load(self.od, 787 + self.channel.index())
+                typed::load(self.od, 812 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 791 + self.channel.index())
+                typed::load(self.od, 816 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:04, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 807 + self.channel.index())
+                typed::load(self.od, 832 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 823 + self.channel.index())
+                typed::load(self.od, 848 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:00, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> u8 {
-                typed::load(self.od, 2643)
+                typed::load(self.od, 2668)
             }
 
             /// DI Polarity 8 Input Lines: 6002h:00, UNSIGNED8, rw, default 0, up to 63.
             pub fn polarities(&self) -> u8 {
-                typed::load(self.od, 2644)
+                typed::load(self.od, 2669)
             }
 
             /// DI Debouncing Time: 2040h:01 to 2040h:04, UNSIGNED16, rw, unit ms, default 10.
             pub fn debounce(&self) -> u16 {
-                typed::load(self.od, 795 + 2 * self.channel.index())
+                typed::load(self.od, 820 + 2 * self.channel.index())
             }
 
             /// DI Latched Logic Enabled: 2060h:01 to 2060h:04, UNSIGNED8, rw, default 0, up to 1.
             pub fn latched(&self) -> u8 {
-                typed::load(self.od, 803 + self.channel.index())
+                typed::load(self.od, 828 + self.channel.index())
             }
         }
 
@@ -1992,7 +1992,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2673 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2698 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2017,7 +2017,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2713 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2738 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Pulses Per Revolution.
@@ -2047,12 +2047,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 387 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 392 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 395 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 400 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2079,7 +2079,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines.
             pub fn set_states(&mut self, value: u8) {
-                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2643, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().entry(self.channel.index(), 0), 2668, typed::signal::PROCESS, value);
             }
 
             /// Writes DI Polarity 8 Input Lines.
@@ -2172,15 +2172,15 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 26] = [
-                    Slots::Even(1414, 1, 0, 1), Slots::Even(1419, 1, 0, 1), Slots::Even(1424, 1, 0, 1),
-                    Slots::Even(1429, 1, 0, 1), Slots::Even(1434, 1, 0, 1), Slots::Even(1439, 1, 0, 1),
-                    Slots::Even(1444, 1, 0, 1), Slots::Even(1449, 1, 0, 1), Slots::Even(1454, 1, 0, 1),
-                    Slots::Even(1459, 1, 0, 1), Slots::Even(1464, 1, 0, 1), Slots::Even(199, 1, 0, 1),
-                    Slots::Even(204, 1, 0, 1), Slots::Even(214, 1, 0, 1), Slots::Even(219, 1, 0, 1),
-                    Slots::Even(224, 1, 0, 1), Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(174, 1, 0, 1),
-                    Slots::Even(179, 1, 0, 1), Slots::Even(194, 1, 0, 1), Slots::Even(209, 1, 0, 1),
-                    Slots::Even(1411, 0, 0, 1), Slots::Even(1412, 0, 0, 1), Slots::Even(184, 1, 0, 1),
-                    Slots::Even(189, 1, 0, 1),
+                    Slots::Even(1437, 1, 0, 1), Slots::Even(1442, 1, 0, 1), Slots::Even(1447, 1, 0, 1),
+                    Slots::Even(1452, 1, 0, 1), Slots::Even(1457, 1, 0, 1), Slots::Even(1462, 1, 0, 1),
+                    Slots::Even(1467, 1, 0, 1), Slots::Even(1472, 1, 0, 1), Slots::Even(1477, 1, 0, 1),
+                    Slots::Even(1482, 1, 0, 1), Slots::Even(1487, 1, 0, 1), Slots::Even(222, 1, 0, 1),
+                    Slots::Even(227, 1, 0, 1), Slots::Even(237, 1, 0, 1), Slots::Even(242, 1, 0, 1),
+                    Slots::Even(247, 1, 0, 1), Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(197, 1, 0, 1),
+                    Slots::Even(202, 1, 0, 1), Slots::Even(217, 1, 0, 1), Slots::Even(232, 1, 0, 1),
+                    Slots::Even(1434, 0, 0, 1), Slots::Even(1435, 0, 0, 1), Slots::Even(207, 1, 0, 1),
+                    Slots::Even(212, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2268,57 +2268,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3120h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 917 + 84 * self.channel.index())
+                typed::load(self.od, 942 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3121h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 918 + 84 * self.channel.index())
+                typed::load(self.od, 943 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3122h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 919 + 84 * self.channel.index())
+                typed::load(self.od, 944 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3123h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 920 + 84 * self.channel.index())
+                typed::load(self.od, 945 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3124h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 921 + 84 * self.channel.index())
+                typed::load(self.od, 946 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3125h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 922 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 947 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3125h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 922 + 84 * self.channel.index())
+                typed::load(self.od, 947 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3126h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 933 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 958 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3127h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 977 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1002 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3128h:00, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 999 + 84 * self.channel.index())
+                typed::load(self.od, 1024 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 399 + self.channel.index())
+                typed::load(self.od, 404 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 416 + self.channel.index())
             }
         }
 
@@ -2381,12 +2386,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 999 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1024 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 399 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 404 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 416 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2420,22 +2430,24 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
-                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(272, 42, 0, 1), Slots::Even(273, 42, 0, 1), Slots::Even(274, 42, 0, 1),
-                    Slots::Even(275, 42, 0, 1), Slots::Even(276, 42, 0, 1), Slots::Even(278, 42, 1, 11),
-                    Slots::Even(278, 42, 0, 1), Slots::Even(290, 42, 1, 11), Slots::Even(302, 42, 1, 11),
-                    Slots::Even(313, 42, 0, 1), Slots::Even(12, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(295, 42, 0, 1), Slots::Even(296, 42, 0, 1), Slots::Even(297, 42, 0, 1),
+                    Slots::Even(298, 42, 0, 1), Slots::Even(299, 42, 0, 1), Slots::Even(301, 42, 1, 11),
+                    Slots::Even(301, 42, 0, 1), Slots::Even(313, 42, 1, 11), Slots::Even(325, 42, 1, 11),
+                    Slots::Even(336, 42, 0, 1), Slots::Even(12, 1, 0, 1), Slots::Even(25, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2487,57 +2499,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1943 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1968 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1944 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1969 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1945 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1970 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1946 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1971 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1947 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1972 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 1925 + self.channel.index())
+                typed::load(self.od, 1950 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro, default 1.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1928 + self.channel.index())
+                typed::load(self.od, 1953 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1931 + 2 * self.channel.index())
+                typed::load(self.od, 1956 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 12.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1937 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1962 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, default 0, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1940 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1965 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 411 + self.channel.index())
+                typed::load(self.od, 428 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 431 + self.channel.index())
             }
         }
 
@@ -2584,12 +2601,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1928 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1953 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1931 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1956 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2604,7 +2621,12 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 411 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 428 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 431 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2638,6 +2660,8 @@ mod generated {
             Combination,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -2645,16 +2669,16 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
                 Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(797, 62, 6, 9), Slots::Even(798, 62, 6, 9), Slots::Even(799, 62, 6, 9),
-                    Slots::Even(800, 62, 6, 9), Slots::Even(801, 62, 6, 9), Slots::Even(777, 1, 0, 1),
-                    Slots::Even(781, 1, 0, 1), Slots::Even(785, 1, 0, 1), Slots::Even(789, 62, 1, 3),
-                    Slots::Even(793, 62, 1, 3), Slots::Even(25, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(820, 62, 6, 9), Slots::Even(821, 62, 6, 9), Slots::Even(822, 62, 6, 9),
+                    Slots::Even(823, 62, 6, 9), Slots::Even(824, 62, 6, 9), Slots::Even(800, 1, 0, 1),
+                    Slots::Even(804, 1, 0, 1), Slots::Even(808, 1, 0, 1), Slots::Even(812, 62, 1, 3),
+                    Slots::Even(816, 62, 1, 3), Slots::Even(38, 1, 0, 1), Slots::Even(42, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2712,62 +2736,67 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2200 + self.channel.index())
+                typed::load(self.od, 2225 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:05, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2205 + 2 * self.channel.index())
+                typed::load(self.od, 2230 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:05, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2215 + 2 * self.channel.index())
+                typed::load(self.od, 2240 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:05, INTEGER16, ro, default 0.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2225 + 2 * self.channel.index())
+                typed::load(self.od, 2250 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:05, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2235 + self.channel.index())
+                typed::load(self.od, 2260 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4500h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2240 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2265 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4501h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2244 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2269 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4503h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2248 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2273 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4520h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2252 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2277 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4522h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2260 + 35 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2285 + 35 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4540h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 2268 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2293 + 35 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4550h:03, UNSIGNED8, rw, default 0, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2272 + 35 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2297 + 35 * self.channel.index() + at))
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 434 + self.channel.index())
             }
         }
 
@@ -2795,7 +2824,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2225 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2250 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -2840,6 +2869,11 @@ mod generated {
                 typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 434 + self.channel.index(), 0, value);
+            }
+
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
                 Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
@@ -2873,22 +2907,25 @@ mod generated {
             Gain,
             /// Math 1 Function Operator.
             Operator,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
-                Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
+                Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 12] = [
-                    Slots::Even(1027, 1, 0, 1), Slots::Even(1033, 1, 0, 1), Slots::Even(1039, 1, 0, 1),
-                    Slots::Even(1045, 1, 0, 1), Slots::Even(1051, 1, 0, 1), Slots::Even(1057, 34, 1, 4),
-                    Slots::Even(1062, 34, 1, 4), Slots::Even(1067, 34, 1, 4), Slots::Even(1072, 34, 1, 4),
-                    Slots::Even(1077, 34, 1, 4), Slots::Even(1082, 34, 1, 4), Slots::Even(1087, 34, 1, 3),
+                static SLOTS: [Slots; 13] = [
+                    Slots::Even(1050, 1, 0, 1), Slots::Even(1056, 1, 0, 1), Slots::Even(1062, 1, 0, 1),
+                    Slots::Even(1068, 1, 0, 1), Slots::Even(1074, 1, 0, 1), Slots::Even(1080, 34, 1, 4),
+                    Slots::Even(1085, 34, 1, 4), Slots::Even(1090, 34, 1, 4), Slots::Even(1095, 34, 1, 4),
+                    Slots::Even(1100, 34, 1, 4), Slots::Even(1105, 34, 1, 4), Slots::Even(1110, 34, 1, 3),
+                    Slots::Even(46, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2958,43 +2995,43 @@ mod generated {
             /// Conditional Block 1 Condition 1, Argument 1 Source: 4B11h:01 to 4BA2h:01, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source1(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2445 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2470 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 1 Number: 4B11h:02 to 4BA2h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2446 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2471 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Source: 4B11h:03 to 4BA2h:03, UNSIGNED8, rw, default 0, 0
             /// to 8.
             pub fn condition_source2(&self) -> [super::Source; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2447 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2472 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Argument 2 Number: 4B11h:04 to 4BA2h:04, UNSIGNED8, rw, default 1.
             pub fn condition_number2(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2448 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2473 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block 1 Condition 1, Operator: 4B11h:05 to 4BA2h:05, UNSIGNED8, rw, default 6, 0 to 7.
             pub fn condition_operator(&self) -> [super::Comparison; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 2449 + 10 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2474 + 10 * self.channel.index() + 5 * at))
             }
 
             /// Conditional Block Enable: 4B00h:01 to 4B00h:0A, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2415 + self.channel.index())
+                typed::load(self.od, 2440 + self.channel.index())
             }
 
             /// Conditional Block Result Operator: 4B01h:01 to 4B01h:0A, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn join(&self) -> super::Join {
-                typed::load(self.od, 2425 + self.channel.index())
+                typed::load(self.od, 2450 + self.channel.index())
             }
 
             /// Conditional Block Output PV: 4B10h:01 to 4B10h:0A, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 2435 + self.channel.index())
+                typed::load(self.od, 2460 + self.channel.index())
             }
         }
 
@@ -3046,7 +3083,7 @@ mod generated {
 
             /// Sets Conditional Block Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2435 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2460 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3086,9 +3123,9 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 8] = [
-                    Slots::Even(1260, 12, 6, 2), Slots::Even(1261, 12, 6, 2), Slots::Even(1262, 12, 6, 2),
-                    Slots::Even(1263, 12, 6, 2), Slots::Even(1264, 12, 6, 2), Slots::Even(1227, 1, 0, 1),
-                    Slots::Even(1238, 1, 0, 1), Slots::Even(1249, 1, 0, 1),
+                    Slots::Even(1283, 12, 6, 2), Slots::Even(1284, 12, 6, 2), Slots::Even(1285, 12, 6, 2),
+                    Slots::Even(1286, 12, 6, 2), Slots::Even(1287, 12, 6, 2), Slots::Even(1250, 1, 0, 1),
+                    Slots::Even(1261, 1, 0, 1), Slots::Even(1272, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3146,52 +3183,52 @@ mod generated {
         impl<'a> View<'a> {
             /// SR Latch Enable: 3900h:01 to 3900h:05, UNSIGNED8, rw, default 0, up to 1.
             pub fn enable(&self) -> u8 {
-                typed::load(self.od, 2090 + self.channel.index())
+                typed::load(self.od, 2115 + self.channel.index())
             }
 
             /// SR Latch Output PV: 3910h:01 to 3910h:05, UNSIGNED8, ro, default 0.
             pub fn output(&self) -> u8 {
-                typed::load(self.od, 2095 + self.channel.index())
+                typed::load(self.od, 2120 + self.channel.index())
             }
 
             /// SR Latch 1 Reset Source: 3911h:00 to 3951h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn reset_source(&self) -> super::Source {
-                typed::load(self.od, 2100 + 20 * self.channel.index())
+                typed::load(self.od, 2125 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset Number: 3912h:00 to 3952h:00, UNSIGNED8, rw, default 1.
             pub fn reset_number(&self) -> u8 {
-                typed::load(self.od, 2101 + 20 * self.channel.index())
+                typed::load(self.od, 2126 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset OFF Threshold: 3913h:00 to 3953h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn reset_off(&self) -> f32 {
-                typed::load(self.od, 2102 + 20 * self.channel.index())
+                typed::load(self.od, 2127 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Reset ON Threshold: 3914h:00 to 3954h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn reset_on(&self) -> f32 {
-                typed::load(self.od, 2106 + 20 * self.channel.index())
+                typed::load(self.od, 2131 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Source: 3915h:00 to 3955h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn set_source(&self) -> super::Source {
-                typed::load(self.od, 2110 + 20 * self.channel.index())
+                typed::load(self.od, 2135 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set Number: 3916h:00 to 3956h:00, UNSIGNED8, rw, default 1.
             pub fn set_number(&self) -> u8 {
-                typed::load(self.od, 2111 + 20 * self.channel.index())
+                typed::load(self.od, 2136 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set OFF Threshold: 3917h:00 to 3957h:00, REAL32, rw, unit %, default 0.0, 0.0 to 100.0.
             pub fn set_off(&self) -> f32 {
-                typed::load(self.od, 2112 + 20 * self.channel.index())
+                typed::load(self.od, 2137 + 20 * self.channel.index())
             }
 
             /// SR Latch 1 Set ON Threshold: 3918h:00 to 3958h:00, REAL32, rw, unit %, default 100.0, 0.0 to 100.0.
             pub fn set_on(&self) -> f32 {
-                typed::load(self.od, 2116 + 20 * self.channel.index())
+                typed::load(self.od, 2141 + 20 * self.channel.index())
             }
         }
 
@@ -3209,7 +3246,7 @@ mod generated {
 
             /// Sets SR Latch Output PV.
             pub fn set_output(&mut self, value: u8) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2095 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2120 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes SR Latch 1 Reset Source.
@@ -3297,10 +3334,10 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(975, 1, 0, 1), Slots::Even(981, 1, 0, 1), Slots::Even(986, 8, 0, 1),
-                    Slots::Even(987, 8, 0, 1), Slots::Even(988, 8, 0, 1), Slots::Even(989, 8, 0, 1),
-                    Slots::Even(990, 8, 0, 1), Slots::Even(991, 8, 0, 1), Slots::Even(992, 8, 0, 1),
-                    Slots::Even(993, 8, 0, 1),
+                    Slots::Even(998, 1, 0, 1), Slots::Even(1004, 1, 0, 1), Slots::Even(1009, 8, 0, 1),
+                    Slots::Even(1010, 8, 0, 1), Slots::Even(1011, 8, 0, 1), Slots::Even(1012, 8, 0, 1),
+                    Slots::Even(1013, 8, 0, 1), Slots::Even(1014, 8, 0, 1), Slots::Even(1015, 8, 0, 1),
+                    Slots::Even(1016, 8, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3321,42 +3358,42 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 414)
+                typed::load(self.od, 439)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 484 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 509 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 500 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 525 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 516 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 541 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 534)
+                typed::load(self.od, 559)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852324417.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 538)
+                typed::load(self.od, 563)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 542)
+                typed::load(self.od, 567)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 546)
+                typed::load(self.od, 571)
             }
         }
 
@@ -3368,7 +3405,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 414, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 439, 0, value);
             }
 
             /// Writes Store parameters, at an element counted from 0.
@@ -3388,22 +3425,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 534, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 559, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 538, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 563, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 542, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 567, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 546, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 571, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3443,8 +3480,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 8] = [
-                    Slots::Even(28, 0, 0, 1), Slots::Even(48, 0, 1, 4), Slots::Even(53, 0, 1, 4), Slots::Even(58, 0, 1, 4),
-                    Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1), Slots::Even(66, 0, 0, 1), Slots::Even(67, 0, 0, 1),
+                    Slots::Even(51, 0, 0, 1), Slots::Even(71, 0, 1, 4), Slots::Even(76, 0, 1, 4), Slots::Even(81, 0, 1, 4),
+                    Slots::Even(87, 0, 0, 1), Slots::Even(88, 0, 0, 1), Slots::Even(89, 0, 0, 1), Slots::Even(90, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3539,13 +3576,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2605, 1395], [0, 0])), // 5020h:00 Power Supply Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2630, 1418], [0, 0])), // 5020h:00 Power Supply Field Value
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2610, 1397], [0, 0])), // 5030h:00 Processor Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2635, 1420], [0, 0])), // 5030h:00 Processor Temperature Field Value
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [386, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [391, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3554,14 +3591,14 @@ mod generated {
             tables::Operand::Literal(1),
         ),
         millivolts: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 22), // Computed from 5026h:00 Reference Voltage 5V/8V
+            tables::Operand::Formula(tables::Series::new(0x5026, 0, 1, 0, 0), 23), // Computed from 5026h:00 Reference Voltage 5V/8V
         ),
     });
 
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2653, 1419], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2678, 1442], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3571,7 +3608,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2645, 1414], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2670, 1437], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -3581,7 +3618,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [787, 174], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [812, 197], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -3589,35 +3626,35 @@ mod generated {
             ],
         ),
         pulse_filter: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x2030, 0, 4, 0, 1), 23), // Computed from 2030h:01 DI1 Debounce Filter
+            tables::Operand::Formula(tables::Series::new(0x2030, 0, 4, 0, 1), 24), // Computed from 2030h:01 DI1 Debounce Filter
         ),
         debounce: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [795, 184], [2, 1])), // 2040h:01 DI1 Debouncing Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [820, 207], [2, 1])), // 2040h:01 DI1 Debouncing Time
         ),
         inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2644, 1412], 0, 1, 3)), // 6002h:00 DI Polarity 8 Input Lines
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2669, 1435], 0, 1, 3)), // 6002h:00 DI Polarity 8 Input Lines
         ),
         latched: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [803, 189], [1, 1])), // 2060h:01 DI1 Latched Logic Enabled
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [828, 212], [1, 1])), // 2060h:01 DI1 Latched Logic Enabled
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [811, 199], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [836, 222], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         window: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 24), // Computed from 6110h:01 AI1 Sensor Type
+            tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 25), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [819, 204], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [844, 227], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 25),
+            tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 26),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2661, 1429], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2686, 1452], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3626,7 +3663,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2665, 1434], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2690, 1457], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3636,46 +3673,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2681, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2706, 1467], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2689, 1449], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2714, 1472], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2697, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2722, 1477], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2705, 1459], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2730, 1482], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [827, 214], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [852, 237], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2681, 1444], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2706, 1467], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2697, 1454], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2722, 1477], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [831, 219], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [856, 242], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [839, 224], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [864, 247], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2673, 1439], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2698, 1462], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2713, 1464], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2738, 1487], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [2643, 1411], 0, 1, 3)), // 6000h:00 DI Read State 8 Input Lines
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [2668, 1434], 0, 1, 3)), // 6000h:00 DI Read State 8 Input Lines
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [387, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [392, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [395, 7], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [400, 7], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3687,38 +3724,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [917, 272], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [942, 295], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [918, 273], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [943, 296], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [922, 278], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [947, 301], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [919, 274], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [944, 297], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [920, 275], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [945, 298], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 279], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 280], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [925, 281], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [926, 282], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [927, 283], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [928, 284], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [929, 285], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [930, 286], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [931, 287], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [932, 288], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [948, 302], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [948, 302], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [949, 303], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [950, 304], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [951, 305], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [952, 306], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [953, 307], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [954, 308], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [955, 309], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [956, 310], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [957, 311], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3727,35 +3764,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [933, 290], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [958, 313], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [977, 302], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1002, 325], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [999, 313], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1024, 336], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [399, 12], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [404, 12], [1, 1])), // 0403h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [416, 25], [1, 1])), // 0404h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1943, 797], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1968, 820], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1944, 798], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1969, 821], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1945, 799], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1970, 822], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1946, 800], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1971, 823], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1947, 801], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1972, 824], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3765,17 +3805,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1925, 777], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1950, 800], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(6),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1937, 789], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1962, 812], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 793], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1965, 816], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3784,19 +3824,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1928, 781], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1953, 804], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1931, 785], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1956, 808], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [411, 25], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [428, 38], [1, 1])), // 0405h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [431, 42], [1, 1])), // 0406h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2200, 1027], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2225, 1050], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3820,30 +3863,30 @@ mod generated {
             tables::Operand::Literal(4),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2240, 1057], [35, 34]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2265, 1080], [35, 34]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2244, 1062], [35, 34]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2269, 1085], [35, 34]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2248, 1067], [35, 34]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2273, 1090], [35, 34]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2252, 1072], [35, 34]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2277, 1095], [35, 34]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2260, 1077], [35, 34]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2285, 1100], [35, 34]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2268, 1082], [35, 34]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2293, 1105], [35, 34]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2272, 1087], [35, 34]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2297, 1110], [35, 34]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3855,32 +3898,35 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2205, 1033], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2230, 1056], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2215, 1039], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2240, 1062], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2225, 1045], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2250, 1068], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [434, 46], [1, 1])), // 0407h:01 Idle 1
         ),
     });
 
     const CONDITIONAL_BLOCK: od_blocks::Conditional = od_blocks::bind!(od_blocks::Conditional {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2445, 1260], [10, 12]), 2, 5, 6), // 4B11h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2470, 1283], [10, 12]), 2, 5, 6), // 4B11h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2446, 1261], [10, 12]), 2, 5, 6), // 4B11h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2471, 1284], [10, 12]), 2, 5, 6), // 4B11h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2447, 1262], [10, 12]), 2, 5, 6), // 4B11h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2472, 1285], [10, 12]), 2, 5, 6), // 4B11h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2448, 1263], [10, 12]), 2, 5, 6), // 4B11h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2473, 1286], [10, 12]), 2, 5, 6), // 4B11h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2449, 1264], [10, 12]), 2, 5, 6), // 4B11h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2474, 1287], [10, 12]), 2, 5, 6), // 4B11h:05 Operator
             ),
             &[],
             &[
@@ -3890,11 +3936,11 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2415, 1227], [1, 1])), // 4B00h:01 Conditional Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2440, 1250], [1, 1])), // 4B00h:01 Conditional Block 1 Enable
         ),
         join: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2425, 1238], [1, 1])), // 4B01h:01 Conditional Block 1 Result Operator
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2450, 1261], [1, 1])), // 4B01h:01 Conditional Block 1 Result Operator
             ),
             &[],
             &[
@@ -3902,40 +3948,40 @@ mod generated {
             ],
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2435, 1249], [1, 1])), // 4B10h:01 Conditional Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2460, 1272], [1, 1])), // 4B10h:01 Conditional Block 1 Output PV
         ),
     });
 
     const LATCH_BLOCK: od_blocks::Latch = od_blocks::bind!(od_blocks::Latch {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2090, 975], [1, 1])), // 3900h:01 SR Latch 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2115, 998], [1, 1])), // 3900h:01 SR Latch 1 Enable
         ),
         reset_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2100, 986], [20, 8])), // 3911h:00 SR Latch 1 Reset Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2125, 1009], [20, 8])), // 3911h:00 SR Latch 1 Reset Source
         ),
         reset_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2101, 987], [20, 8])), // 3912h:00 SR Latch 1 Reset Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2126, 1010], [20, 8])), // 3912h:00 SR Latch 1 Reset Number
         ),
         reset_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2102, 988], [20, 8])), // 3913h:00 SR Latch 1 Reset OFF Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2127, 1011], [20, 8])), // 3913h:00 SR Latch 1 Reset OFF Threshold
         ),
         reset_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2106, 989], [20, 8])), // 3914h:00 SR Latch 1 Reset ON Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2131, 1012], [20, 8])), // 3914h:00 SR Latch 1 Reset ON Threshold
         ),
         set_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2110, 990], [20, 8])), // 3915h:00 SR Latch 1 Set Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2135, 1013], [20, 8])), // 3915h:00 SR Latch 1 Set Source
         ),
         set_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2111, 991], [20, 8])), // 3916h:00 SR Latch 1 Set Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2136, 1014], [20, 8])), // 3916h:00 SR Latch 1 Set Number
         ),
         set_off: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2112, 992], [20, 8])), // 3917h:00 SR Latch 1 Set OFF Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2137, 1015], [20, 8])), // 3917h:00 SR Latch 1 Set OFF Threshold
         ),
         set_on: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2116, 993], [20, 8])), // 3918h:00 SR Latch 1 Set ON Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [2141, 1016], [20, 8])), // 3918h:00 SR Latch 1 Set ON Threshold
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2095, 981], [1, 1])), // 3910h:01 SR Latch 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2120, 1004], [1, 1])), // 3910h:01 SR Latch 1 Output PV
         ),
     });
 
@@ -3943,26 +3989,26 @@ mod generated {
         Dictionary {
             0 + 0: u32
         }
-        0x1000 = 28, 0x1002 = 30
+        0x1000 = 51, 0x1002 = 53
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8
         }
-        0x1001 = 29, 0x3010 = 272, 0x3011 = 273, 0x3012 = 274, 0x3013 = 275, 0x3014 = 276, 0x3020 = 314,
-        0x3021 = 315, 0x3022 = 316, 0x3023 = 317, 0x3024 = 318, 0x3030 = 356, 0x3031 = 357, 0x3032 = 358,
-        0x3033 = 359, 0x3034 = 360, 0x3040 = 398, 0x3041 = 399, 0x3042 = 400, 0x3043 = 401, 0x3044 = 402,
-        0x3050 = 440, 0x3051 = 441, 0x3052 = 442, 0x3053 = 443, 0x3054 = 444, 0x3060 = 482, 0x3061 = 483,
-        0x3062 = 484, 0x3063 = 485, 0x3064 = 486, 0x3070 = 524, 0x3071 = 525, 0x3072 = 526, 0x3073 = 527,
-        0x3074 = 528, 0x3080 = 566, 0x3081 = 567, 0x3082 = 568, 0x3083 = 569, 0x3084 = 570, 0x3090 = 608,
-        0x3091 = 609, 0x3092 = 610, 0x3093 = 611, 0x3094 = 612, 0x3100 = 650, 0x3101 = 651, 0x3102 = 652,
-        0x3103 = 653, 0x3104 = 654, 0x3110 = 692, 0x3111 = 693, 0x3112 = 694, 0x3113 = 695, 0x3114 = 696,
-        0x3120 = 734, 0x3121 = 735, 0x3122 = 736, 0x3123 = 737, 0x3124 = 738, 0x3911 = 986, 0x3912 = 987,
-        0x3915 = 990, 0x3916 = 991, 0x3921 = 994, 0x3922 = 995, 0x3925 = 998, 0x3926 = 999, 0x3931 = 1002,
-        0x3932 = 1003, 0x3935 = 1006, 0x3936 = 1007, 0x3941 = 1010, 0x3942 = 1011, 0x3945 = 1014,
-        0x3946 = 1015, 0x3951 = 1018, 0x3952 = 1019, 0x3955 = 1022, 0x3956 = 1023, 0x5026 = 1396,
-        0x5550 = 1406, 0x5555 = 1407, 0x55AA = 1408, 0x5B50 = 1409, 0x5B51 = 1410, 0x6000 = 1411,
-        0x6002 = 1412
+        0x1001 = 52, 0x3010 = 295, 0x3011 = 296, 0x3012 = 297, 0x3013 = 298, 0x3014 = 299, 0x3020 = 337,
+        0x3021 = 338, 0x3022 = 339, 0x3023 = 340, 0x3024 = 341, 0x3030 = 379, 0x3031 = 380, 0x3032 = 381,
+        0x3033 = 382, 0x3034 = 383, 0x3040 = 421, 0x3041 = 422, 0x3042 = 423, 0x3043 = 424, 0x3044 = 425,
+        0x3050 = 463, 0x3051 = 464, 0x3052 = 465, 0x3053 = 466, 0x3054 = 467, 0x3060 = 505, 0x3061 = 506,
+        0x3062 = 507, 0x3063 = 508, 0x3064 = 509, 0x3070 = 547, 0x3071 = 548, 0x3072 = 549, 0x3073 = 550,
+        0x3074 = 551, 0x3080 = 589, 0x3081 = 590, 0x3082 = 591, 0x3083 = 592, 0x3084 = 593, 0x3090 = 631,
+        0x3091 = 632, 0x3092 = 633, 0x3093 = 634, 0x3094 = 635, 0x3100 = 673, 0x3101 = 674, 0x3102 = 675,
+        0x3103 = 676, 0x3104 = 677, 0x3110 = 715, 0x3111 = 716, 0x3112 = 717, 0x3113 = 718, 0x3114 = 719,
+        0x3120 = 757, 0x3121 = 758, 0x3122 = 759, 0x3123 = 760, 0x3124 = 761, 0x3911 = 1009, 0x3912 = 1010,
+        0x3915 = 1013, 0x3916 = 1014, 0x3921 = 1017, 0x3922 = 1018, 0x3925 = 1021, 0x3926 = 1022,
+        0x3931 = 1025, 0x3932 = 1026, 0x3935 = 1029, 0x3936 = 1030, 0x3941 = 1033, 0x3942 = 1034,
+        0x3945 = 1037, 0x3946 = 1038, 0x3951 = 1041, 0x3952 = 1042, 0x3955 = 1045, 0x3956 = 1046,
+        0x5026 = 1419, 0x5550 = 1429, 0x5555 = 1430, 0x55AA = 1431, 0x5B50 = 1432, 0x5B51 = 1433,
+        0x6000 = 1434, 0x6002 = 1435
     }
     od_runtime::objects! {
         Dictionary {
@@ -3970,155 +4016,155 @@ mod generated {
             8 + 8: u32, 9 + 9: u32, 10 + 10: u32, 11 + 11: u32, 12 + 12: u32, 13 + 13: u32, 14 + 14: u32,
             15 + 15: u32
         }
-        0x1003 = 31
+        0x1003 = 54
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1010 = 47, 0x1011 = 52, 0x1016 = 57, 0x1018 = 63, 0x1600 = 109, 0x1601 = 114, 0x1602 = 119,
-        0x1603 = 124, 0x1A00 = 153, 0x1A01 = 158, 0x1A02 = 163, 0x1A03 = 168
+        0x1010 = 70, 0x1011 = 75, 0x1016 = 80, 0x1018 = 86, 0x1600 = 132, 0x1601 = 137, 0x1602 = 142,
+        0x1603 = 147, 0x1A00 = 176, 0x1A01 = 181, 0x1A02 = 186, 0x1A03 = 191
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u16
         }
-        0x1017 = 62
+        0x1017 = 85
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32
         }
-        0x1020 = 68
+        0x1020 = 91
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8, 12 + 12: u8, 13 + 13: u8
         }
-        0x1029 = 71
+        0x1029 = 94
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u8, 3 + 3: u16, 4 + 4: u8, 5 + 5: u16
         }
-        0x1400 = 85, 0x1401 = 91, 0x1402 = 97, 0x1403 = 103, 0x1800 = 129, 0x1801 = 135, 0x1802 = 141,
-        0x1803 = 147
+        0x1400 = 108, 0x1401 = 114, 0x1402 = 120, 0x1403 = 126, 0x1800 = 152, 0x1801 = 158, 0x1802 = 164,
+        0x1803 = 170
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8
         }
-        0x2020 = 173, 0x2030 = 178, 0x2060 = 188, 0x2100 = 193, 0x2102 = 203, 0x2103 = 208, 0x2110 = 213,
-        0x4100 = 1056, 0x4101 = 1061, 0x4103 = 1066, 0x4200 = 1090, 0x4201 = 1095, 0x4203 = 1100,
-        0x4300 = 1124, 0x4301 = 1129, 0x4303 = 1134, 0x4400 = 1158, 0x4401 = 1163, 0x4403 = 1168,
-        0x4500 = 1192, 0x4501 = 1197, 0x4503 = 1202, 0x6112 = 1418, 0x6132 = 1423, 0x61A0 = 1428
+        0x2020 = 196, 0x2030 = 201, 0x2060 = 211, 0x2100 = 216, 0x2102 = 226, 0x2103 = 231, 0x2110 = 236,
+        0x4100 = 1079, 0x4101 = 1084, 0x4103 = 1089, 0x4200 = 1113, 0x4201 = 1118, 0x4203 = 1123,
+        0x4300 = 1147, 0x4301 = 1152, 0x4303 = 1157, 0x4400 = 1181, 0x4401 = 1186, 0x4403 = 1191,
+        0x4500 = 1215, 0x4501 = 1220, 0x4503 = 1225, 0x6112 = 1441, 0x6132 = 1446, 0x61A0 = 1451
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16, 4 + 4: u16
         }
-        0x2040 = 183, 0x2101 = 198, 0x2112 = 223, 0x6110 = 1413, 0x61A1 = 1433
+        0x2040 = 206, 0x2101 = 221, 0x2112 = 246, 0x6110 = 1436, 0x61A1 = 1456
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16
         }
-        0x2111 = 218, 0x4120 = 1071, 0x4122 = 1076, 0x4220 = 1105, 0x4222 = 1110, 0x4320 = 1139, 0x4322 = 1144,
-        0x4420 = 1173, 0x4422 = 1178, 0x4520 = 1207, 0x4522 = 1212, 0x7100 = 1438, 0x7120 = 1443,
-        0x7121 = 1448, 0x7122 = 1453, 0x7123 = 1458, 0x7130 = 1463
+        0x2111 = 241, 0x4120 = 1094, 0x4122 = 1099, 0x4220 = 1128, 0x4222 = 1133, 0x4320 = 1162, 0x4322 = 1167,
+        0x4420 = 1196, 0x4422 = 1201, 0x4520 = 1230, 0x4522 = 1235, 0x7100 = 1461, 0x7120 = 1466,
+        0x7121 = 1471, 0x7122 = 1476, 0x7123 = 1481, 0x7130 = 1486
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16
         }
-        0x2500 = 228, 0x2520 = 250, 0x2522 = 261
+        0x2500 = 251, 0x2520 = 273, 0x2522 = 284
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8
         }
-        0x2502 = 239, 0x4B00 = 1226, 0x4B01 = 1237, 0x4B10 = 1248
+        0x2502 = 262, 0x4B00 = 1249, 0x4B01 = 1260, 0x4B10 = 1271
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8
         }
-        0x3015 = 277, 0x3025 = 319, 0x3035 = 361, 0x3045 = 403, 0x3055 = 445, 0x3065 = 487, 0x3075 = 529,
-        0x3085 = 571, 0x3095 = 613, 0x3105 = 655, 0x3115 = 697, 0x3125 = 739
+        0x3015 = 300, 0x3025 = 342, 0x3035 = 384, 0x3045 = 426, 0x3055 = 468, 0x3065 = 510, 0x3075 = 552,
+        0x3085 = 594, 0x3095 = 636, 0x3105 = 678, 0x3115 = 720, 0x3125 = 762
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i32, 2 + 2: i32, 3 + 3: i32, 4 + 4: i32, 5 + 5: i32, 6 + 6: i32, 7 + 7: i32,
             8 + 8: i32, 9 + 9: i32, 10 + 10: i32, 11 + 11: i32
         }
-        0x3016 = 289, 0x3026 = 331, 0x3036 = 373, 0x3046 = 415, 0x3056 = 457, 0x3066 = 499, 0x3076 = 541,
-        0x3086 = 583, 0x3096 = 625, 0x3106 = 667, 0x3116 = 709, 0x3126 = 751
+        0x3016 = 312, 0x3026 = 354, 0x3036 = 396, 0x3046 = 438, 0x3056 = 480, 0x3066 = 522, 0x3076 = 564,
+        0x3086 = 606, 0x3096 = 648, 0x3106 = 690, 0x3116 = 732, 0x3126 = 774
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16
         }
-        0x3017 = 301, 0x3027 = 343, 0x3037 = 385, 0x3047 = 427, 0x3057 = 469, 0x3067 = 511, 0x3077 = 553,
-        0x3087 = 595, 0x3097 = 637, 0x3107 = 679, 0x3117 = 721, 0x3127 = 763
+        0x3017 = 324, 0x3027 = 366, 0x3037 = 408, 0x3047 = 450, 0x3057 = 492, 0x3067 = 534, 0x3077 = 576,
+        0x3087 = 618, 0x3097 = 660, 0x3107 = 702, 0x3117 = 744, 0x3127 = 786
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: i16
         }
-        0x3018 = 313, 0x3028 = 355, 0x3038 = 397, 0x3048 = 439, 0x3058 = 481, 0x3068 = 523, 0x3078 = 565,
-        0x3088 = 607, 0x3098 = 649, 0x3108 = 691, 0x3118 = 733, 0x3128 = 775
+        0x3018 = 336, 0x3028 = 378, 0x3038 = 420, 0x3048 = 462, 0x3058 = 504, 0x3068 = 546, 0x3078 = 588,
+        0x3088 = 630, 0x3098 = 672, 0x3108 = 714, 0x3118 = 756, 0x3128 = 798
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8
         }
-        0x3300 = 776, 0x3310 = 780, 0x3401 = 788, 0x3402 = 792, 0x3501 = 850, 0x3502 = 854, 0x3601 = 912,
-        0x3602 = 916, 0x4150 = 1086, 0x4250 = 1120, 0x4350 = 1154, 0x4450 = 1188, 0x4550 = 1222
+        0x3300 = 799, 0x3310 = 803, 0x3401 = 811, 0x3402 = 815, 0x3501 = 873, 0x3502 = 877, 0x3601 = 935,
+        0x3602 = 939, 0x4150 = 1109, 0x4250 = 1143, 0x4350 = 1177, 0x4450 = 1211, 0x4550 = 1245
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16
         }
-        0x3320 = 784
+        0x3320 = 807
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8
         }
-        0x3411 = 796, 0x3412 = 802, 0x3413 = 808, 0x3421 = 814, 0x3422 = 820, 0x3423 = 826, 0x3431 = 832,
-        0x3432 = 838, 0x3433 = 844, 0x3511 = 858, 0x3512 = 864, 0x3513 = 870, 0x3521 = 876, 0x3522 = 882,
-        0x3523 = 888, 0x3531 = 894, 0x3532 = 900, 0x3533 = 906, 0x3611 = 920, 0x3612 = 926, 0x3613 = 932,
-        0x3621 = 938, 0x3622 = 944, 0x3623 = 950, 0x3631 = 956, 0x3632 = 962, 0x3633 = 968, 0x3900 = 974,
-        0x3910 = 980, 0x4000 = 1026, 0x4032 = 1050, 0x4B11 = 1259, 0x4B12 = 1265, 0x4B21 = 1271, 0x4B22 = 1277,
-        0x4B31 = 1283, 0x4B32 = 1289, 0x4B41 = 1295, 0x4B42 = 1301, 0x4B51 = 1307, 0x4B52 = 1313,
-        0x4B61 = 1319, 0x4B62 = 1325, 0x4B71 = 1331, 0x4B72 = 1337, 0x4B81 = 1343, 0x4B82 = 1349,
-        0x4B91 = 1355, 0x4B92 = 1361, 0x4BA1 = 1367, 0x4BA2 = 1373
+        0x3411 = 819, 0x3412 = 825, 0x3413 = 831, 0x3421 = 837, 0x3422 = 843, 0x3423 = 849, 0x3431 = 855,
+        0x3432 = 861, 0x3433 = 867, 0x3511 = 881, 0x3512 = 887, 0x3513 = 893, 0x3521 = 899, 0x3522 = 905,
+        0x3523 = 911, 0x3531 = 917, 0x3532 = 923, 0x3533 = 929, 0x3611 = 943, 0x3612 = 949, 0x3613 = 955,
+        0x3621 = 961, 0x3622 = 967, 0x3623 = 973, 0x3631 = 979, 0x3632 = 985, 0x3633 = 991, 0x3900 = 997,
+        0x3910 = 1003, 0x4000 = 1049, 0x4032 = 1073, 0x4B11 = 1282, 0x4B12 = 1288, 0x4B21 = 1294,
+        0x4B22 = 1300, 0x4B31 = 1306, 0x4B32 = 1312, 0x4B41 = 1318, 0x4B42 = 1324, 0x4B51 = 1330,
+        0x4B52 = 1336, 0x4B61 = 1342, 0x4B62 = 1348, 0x4B71 = 1354, 0x4B72 = 1360, 0x4B81 = 1366,
+        0x4B82 = 1372, 0x4B91 = 1378, 0x4B92 = 1384, 0x4BA1 = 1390, 0x4BA2 = 1396
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: f32
         }
-        0x3913 = 988, 0x3914 = 989, 0x3917 = 992, 0x3918 = 993, 0x3923 = 996, 0x3924 = 997, 0x3927 = 1000,
-        0x3928 = 1001, 0x3933 = 1004, 0x3934 = 1005, 0x3937 = 1008, 0x3938 = 1009, 0x3943 = 1012,
-        0x3944 = 1013, 0x3947 = 1016, 0x3948 = 1017, 0x3953 = 1020, 0x3954 = 1021, 0x3957 = 1024,
-        0x3958 = 1025, 0x5020 = 1395, 0x5030 = 1397
+        0x3913 = 1011, 0x3914 = 1012, 0x3917 = 1015, 0x3918 = 1016, 0x3923 = 1019, 0x3924 = 1020,
+        0x3927 = 1023, 0x3928 = 1024, 0x3933 = 1027, 0x3934 = 1028, 0x3937 = 1031, 0x3938 = 1032,
+        0x3943 = 1035, 0x3944 = 1036, 0x3947 = 1039, 0x3948 = 1040, 0x3953 = 1043, 0x3954 = 1044,
+        0x3957 = 1047, 0x3958 = 1048, 0x5020 = 1418, 0x5030 = 1420
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16
         }
-        0x4021 = 1032, 0x4023 = 1038, 0x4030 = 1044
+        0x4021 = 1055, 0x4023 = 1061, 0x4030 = 1067
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i8, 2 + 2: i8, 3 + 3: i8, 4 + 4: i8
         }
-        0x4140 = 1081, 0x4240 = 1115, 0x4340 = 1149, 0x4440 = 1183, 0x4540 = 1217
+        0x4140 = 1104, 0x4240 = 1138, 0x4340 = 1172, 0x4440 = 1206, 0x4540 = 1240
     }
     od_runtime::objects! {
         Dictionary {
@@ -4126,13 +4172,13 @@ mod generated {
             8 + 8: f32, 9 + 9: f32, 10 + 10: f32, 11 + 11: f32, 12 + 12: f32, 13 + 13: f32, 14 + 14: f32,
             15 + 15: f32
         }
-        0x5010 = 1379
+        0x5010 = 1402
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32
         }
-        0x5500 = 1398, 0x5510 = 1402
+        0x5500 = 1421, 0x5510 = 1425
     }
 
     use od_runtime::tables;
@@ -4143,354 +4189,357 @@ mod generated {
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
             indices: &[
-                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x1010, 0x1011, 0x1016, 0x1017,
-                0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603, 0x1800, 0x1801,
-                0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2020, 0x2030, 0x2040, 0x2060, 0x2100, 0x2101, 0x2102,
-                0x2103, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013, 0x3014,
-                0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027, 0x3028,
-                0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042, 0x3043,
-                0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057,
-                0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070, 0x3071, 0x3072,
-                0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084, 0x3085, 0x3086,
-                0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098, 0x3100, 0x3101,
-                0x3102, 0x3103, 0x3104, 0x3105, 0x3106, 0x3107, 0x3108, 0x3110, 0x3111, 0x3112, 0x3113, 0x3114, 0x3115,
-                0x3116, 0x3117, 0x3118, 0x3120, 0x3121, 0x3122, 0x3123, 0x3124, 0x3125, 0x3126, 0x3127, 0x3128, 0x3300,
-                0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433,
-                0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602,
-                0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x3900, 0x3910, 0x3911, 0x3912,
-                0x3913, 0x3914, 0x3915, 0x3916, 0x3917, 0x3918, 0x3921, 0x3922, 0x3923, 0x3924, 0x3925, 0x3926, 0x3927,
-                0x3928, 0x3931, 0x3932, 0x3933, 0x3934, 0x3935, 0x3936, 0x3937, 0x3938, 0x3941, 0x3942, 0x3943, 0x3944,
-                0x3945, 0x3946, 0x3947, 0x3948, 0x3951, 0x3952, 0x3953, 0x3954, 0x3955, 0x3956, 0x3957, 0x3958, 0x4000,
-                0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201,
-                0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400,
-                0x4401, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x4500, 0x4501, 0x4503, 0x4520, 0x4522, 0x4540, 0x4550,
-                0x4B00, 0x4B01, 0x4B10, 0x4B11, 0x4B12, 0x4B21, 0x4B22, 0x4B31, 0x4B32, 0x4B41, 0x4B42, 0x4B51, 0x4B52,
-                0x4B61, 0x4B62, 0x4B71, 0x4B72, 0x4B81, 0x4B82, 0x4B91, 0x4B92, 0x4BA1, 0x4BA2, 0x5010, 0x5020, 0x5026,
-                0x5030, 0x5500, 0x5510, 0x5550, 0x5555, 0x55AA, 0x5B50, 0x5B51, 0x6000, 0x6002, 0x6110, 0x6112, 0x6132,
-                0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x0407, 0x1000, 0x1001, 0x1002, 0x1003, 0x1010,
+                0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602,
+                0x1603, 0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2020, 0x2030, 0x2040, 0x2060,
+                0x2100, 0x2101, 0x2102, 0x2103, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011,
+                0x3012, 0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025,
+                0x3026, 0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040,
+                0x3041, 0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054,
+                0x3055, 0x3056, 0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068,
+                0x3070, 0x3071, 0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083,
+                0x3084, 0x3085, 0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097,
+                0x3098, 0x3100, 0x3101, 0x3102, 0x3103, 0x3104, 0x3105, 0x3106, 0x3107, 0x3108, 0x3110, 0x3111, 0x3112,
+                0x3113, 0x3114, 0x3115, 0x3116, 0x3117, 0x3118, 0x3120, 0x3121, 0x3122, 0x3123, 0x3124, 0x3125, 0x3126,
+                0x3127, 0x3128, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423,
+                0x3431, 0x3432, 0x3433, 0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532,
+                0x3533, 0x3601, 0x3602, 0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x3900,
+                0x3910, 0x3911, 0x3912, 0x3913, 0x3914, 0x3915, 0x3916, 0x3917, 0x3918, 0x3921, 0x3922, 0x3923, 0x3924,
+                0x3925, 0x3926, 0x3927, 0x3928, 0x3931, 0x3932, 0x3933, 0x3934, 0x3935, 0x3936, 0x3937, 0x3938, 0x3941,
+                0x3942, 0x3943, 0x3944, 0x3945, 0x3946, 0x3947, 0x3948, 0x3951, 0x3952, 0x3953, 0x3954, 0x3955, 0x3956,
+                0x3957, 0x3958, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4103, 0x4120, 0x4122, 0x4140,
+                0x4150, 0x4200, 0x4201, 0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4303, 0x4320, 0x4322,
+                0x4340, 0x4350, 0x4400, 0x4401, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x4500, 0x4501, 0x4503, 0x4520,
+                0x4522, 0x4540, 0x4550, 0x4B00, 0x4B01, 0x4B10, 0x4B11, 0x4B12, 0x4B21, 0x4B22, 0x4B31, 0x4B32, 0x4B41,
+                0x4B42, 0x4B51, 0x4B52, 0x4B61, 0x4B62, 0x4B71, 0x4B72, 0x4B81, 0x4B82, 0x4B91, 0x4B92, 0x4BA1, 0x4BA2,
+                0x5010, 0x5020, 0x5026, 0x5030, 0x5500, 0x5510, 0x5550, 0x5555, 0x55AA, 0x5B50, 0x5B51, 0x6000, 0x6002,
+                0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 386, 0), // 0400h Bus lost
-                Object::new(1, 1, 387, 0), // 0401h Signal
-                Object::new(6, 3, 395, 0), // 0402h Faulty
-                Object::new(11, 5, 399, 1), // 0403h Faulty
-                Object::new(24, 7, 411, 2), // 0404h Faulty
-                Object::new(28, 9, 414, 3), // 1000h Device type
-                Object::new(29, 10, 418, 0), // 1001h Error Register
-                Object::new(30, 11, 419, 0), // 1002h Manufacturer Status Register
-                Object::new(31, 12, 423, 0), // 1003h Pre-Defined Error Field
-                Object::new(47, 14, 484, 7), // 1010h Store parameters
-                Object::new(52, 14, 500, 7), // 1011h Restore default parameters
-                Object::new(57, 16, 516, 0), // 1016h Consumer heartbeat time
-                Object::new(62, 18, 532, 0), // 1017h Producer Heartbeat Time
-                Object::new(63, 19, 534, 12), // 1018h Identity object
-                Object::new(68, 21, 550, 29), // 1020h Verify Configuration
-                Object::new(71, 23, 558, 30), // 1029h Error Behaviour
-                Object::new(85, 25, 571, 32), // 1400h RPDO1 communication parameter
-                Object::new(91, 25, 581, 38), // 1401h RPDO2 communication parameter
-                Object::new(97, 25, 591, 44), // 1402h RPDO3 communication parameter
-                Object::new(103, 25, 601, 50), // 1403h RPDO4 communication parameter
-                Object::new(109, 31, 611, 0), // 1600h RPDO1 mapping parameter
-                Object::new(114, 33, 628, 56), // 1601h RPDO2 mapping parameter
-                Object::new(119, 33, 645, 73), // 1602h RPDO3 mapping parameter
-                Object::new(124, 33, 662, 90), // 1603h RPDO4 mapping parameter
-                Object::new(129, 35, 679, 107), // 1800h TPDO1 communication parameter
-                Object::new(135, 25, 689, 115), // 1801h TPDO2 communication parameter
-                Object::new(141, 25, 699, 121), // 1802h TPDO3 communication parameter
-                Object::new(147, 25, 709, 127), // 1803h TPDO4 communication parameter
-                Object::new(153, 33, 719, 133), // 1A00h TPDO1 mapping parameter
-                Object::new(158, 31, 736, 0), // 1A01h TPDO2 mapping parameter
-                Object::new(163, 31, 753, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(168, 33, 770, 150), // 1A03h TPDO4 mapping parameter
-                Object::new(173, 41, 787, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(178, 43, 791, 0), // 2030h DI Debounce Filter
-                Object::new(183, 45, 795, 167), // 2040h DI Debouncing Time
-                Object::new(188, 47, 803, 0), // 2060h DI Latched Logic Enabled
-                Object::new(193, 49, 807, 0), // 2100h AI Input Range
-                Object::new(198, 51, 811, 0), // 2101h AI Pulses Per Revolution
-                Object::new(203, 53, 819, 170), // 2102h AI Decimal Digits FV
-                Object::new(208, 55, 823, 172), // 2103h AI Filter Frequency for ADC
-                Object::new(213, 47, 827, 0), // 2110h AI Error Detect Enable
-                Object::new(218, 57, 831, 174), // 2111h AI Error Clear Hysteresis
-                Object::new(223, 59, 839, 177), // 2112h AI Error Reaction Delay
-                Object::new(228, 61, 847, 167), // 2500h EC Extra Received PV
-                Object::new(239, 63, 867, 180), // 2502h EC Decimal Digits PV
-                Object::new(250, 65, 877, 167), // 2520h EC Scaling 1 PV
-                Object::new(261, 67, 897, 182), // 2522h EC Scaling 2 PV
-                Object::new(272, 69, 917, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(273, 70, 918, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(274, 71, 919, 0), // 3012h LT1 Auto Repeat
-                Object::new(275, 72, 920, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(276, 72, 921, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(277, 73, 922, 185), // 3015h LT1 Point Response
-                Object::new(289, 76, 933, 187), // 3016h LT1 Point X-Axis PV
-                Object::new(301, 81, 977, 228), // 3017h LT1 Point Y-Axis PV
-                Object::new(313, 83, 999, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(314, 69, 1001, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(315, 70, 1002, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(316, 71, 1003, 0), // 3022h LT2 Auto Repeat
-                Object::new(317, 72, 1004, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(318, 72, 1005, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(319, 73, 1006, 185), // 3025h LT2 Point Response
-                Object::new(331, 84, 1017, 187), // 3026h LT2 Point X-Axis PV
-                Object::new(343, 81, 1061, 228), // 3027h LT2 Point Y-Axis PV
-                Object::new(355, 83, 1083, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(356, 69, 1085, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(357, 70, 1086, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(358, 71, 1087, 0), // 3032h LT3 Auto Repeat
-                Object::new(359, 72, 1088, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(360, 72, 1089, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(361, 73, 1090, 185), // 3035h LT3 Point Response
-                Object::new(373, 84, 1101, 187), // 3036h LT3 Point X-Axis PV
-                Object::new(385, 81, 1145, 228), // 3037h LT3 Point Y-Axis PV
-                Object::new(397, 83, 1167, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(398, 69, 1169, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(399, 70, 1170, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(400, 71, 1171, 0), // 3042h LT4 Auto Repeat
-                Object::new(401, 72, 1172, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(402, 72, 1173, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(403, 73, 1174, 185), // 3045h LT4 Point Response
-                Object::new(415, 84, 1185, 187), // 3046h LT4 Point X-Axis PV
-                Object::new(427, 81, 1229, 228), // 3047h LT4 Point Y-Axis PV
-                Object::new(439, 83, 1251, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(440, 69, 1253, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(441, 70, 1254, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(442, 71, 1255, 0), // 3052h LT5 Auto Repeat
-                Object::new(443, 72, 1256, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(444, 72, 1257, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(445, 73, 1258, 185), // 3055h LT5 Point Response
-                Object::new(457, 84, 1269, 187), // 3056h LT5 Point X-Axis PV
-                Object::new(469, 81, 1313, 228), // 3057h LT5 Point Y-Axis PV
-                Object::new(481, 83, 1335, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(482, 69, 1337, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(483, 70, 1338, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(484, 71, 1339, 0), // 3062h LT6 Auto Repeat
-                Object::new(485, 72, 1340, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(486, 72, 1341, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(487, 73, 1342, 185), // 3065h LT6 Point Response
-                Object::new(499, 84, 1353, 187), // 3066h LT6 Point X-Axis PV
-                Object::new(511, 81, 1397, 228), // 3067h LT6 Point Y-Axis PV
-                Object::new(523, 83, 1419, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(524, 69, 1421, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(525, 70, 1422, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(526, 71, 1423, 0), // 3072h LT7 Auto Repeat
-                Object::new(527, 72, 1424, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(528, 72, 1425, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(529, 73, 1426, 185), // 3075h LT7 Point Response
-                Object::new(541, 84, 1437, 187), // 3076h LT7 Point X-Axis PV
-                Object::new(553, 81, 1481, 228), // 3077h LT7 Point Y-Axis PV
-                Object::new(565, 83, 1503, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(566, 69, 1505, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(567, 70, 1506, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(568, 71, 1507, 0), // 3082h LT8 Auto Repeat
-                Object::new(569, 72, 1508, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(570, 72, 1509, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(571, 73, 1510, 185), // 3085h LT8 Point Response
-                Object::new(583, 84, 1521, 187), // 3086h LT8 Point X-Axis PV
-                Object::new(595, 81, 1565, 228), // 3087h LT8 Point Y-Axis PV
-                Object::new(607, 83, 1587, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(608, 69, 1589, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(609, 70, 1590, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(610, 71, 1591, 0), // 3092h LT9 Auto Repeat
-                Object::new(611, 72, 1592, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(612, 72, 1593, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(613, 73, 1594, 185), // 3095h LT9 Point Response
-                Object::new(625, 84, 1605, 187), // 3096h LT9 Point X-Axis PV
-                Object::new(637, 81, 1649, 228), // 3097h LT9 Point Y-Axis PV
-                Object::new(649, 83, 1671, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(650, 69, 1673, 0), // 3100h LT10 Input X-Axis Source
-                Object::new(651, 70, 1674, 0), // 3101h LT10 Input X-Axis Number
-                Object::new(652, 71, 1675, 0), // 3102h LT10 Auto Repeat
-                Object::new(653, 72, 1676, 0), // 3103h LT10 X-Axis Decimal Digits PV
-                Object::new(654, 72, 1677, 0), // 3104h LT10 Y-Axis Decimal Digits PV
-                Object::new(655, 73, 1678, 185), // 3105h LT10 Point Response
-                Object::new(667, 84, 1689, 187), // 3106h LT10 Point X-Axis PV
-                Object::new(679, 81, 1733, 228), // 3107h LT10 Point Y-Axis PV
-                Object::new(691, 83, 1755, 0), // 3108h LT10 Output Y-Axis PV
-                Object::new(692, 69, 1757, 0), // 3110h LT11 Input X-Axis Source
-                Object::new(693, 70, 1758, 0), // 3111h LT11 Input X-Axis Number
-                Object::new(694, 71, 1759, 0), // 3112h LT11 Auto Repeat
-                Object::new(695, 72, 1760, 0), // 3113h LT11 X-Axis Decimal Digits PV
-                Object::new(696, 72, 1761, 0), // 3114h LT11 Y-Axis Decimal Digits PV
-                Object::new(697, 73, 1762, 185), // 3115h LT11 Point Response
-                Object::new(709, 84, 1773, 187), // 3116h LT11 Point X-Axis PV
-                Object::new(721, 81, 1817, 228), // 3117h LT11 Point Y-Axis PV
-                Object::new(733, 83, 1839, 0), // 3118h LT11 Output Y-Axis PV
-                Object::new(734, 69, 1841, 0), // 3120h LT12 Input X-Axis Source
-                Object::new(735, 70, 1842, 0), // 3121h LT12 Input X-Axis Number
-                Object::new(736, 71, 1843, 0), // 3122h LT12 Auto Repeat
-                Object::new(737, 72, 1844, 0), // 3123h LT12 X-Axis Decimal Digits PV
-                Object::new(738, 72, 1845, 0), // 3124h LT12 Y-Axis Decimal Digits PV
-                Object::new(739, 73, 1846, 185), // 3125h LT12 Point Response
-                Object::new(751, 84, 1857, 187), // 3126h LT12 Point X-Axis PV
-                Object::new(763, 81, 1901, 228), // 3127h LT12 Point Y-Axis PV
-                Object::new(775, 83, 1923, 0), // 3128h LT12 Output Y-Axis PV
-                Object::new(776, 88, 1925, 2), // 3300h Logic Block Enable
-                Object::new(780, 90, 1928, 251), // 3310h Logic Block Selected Table
-                Object::new(784, 92, 1931, 2), // 3320h Logic Block Output PV
-                Object::new(788, 94, 1937, 253), // 3401h LB1 Lookup Table Number
-                Object::new(792, 96, 1940, 2), // 3402h LB1 Function Logical Operator
-                Object::new(796, 98, 1943, 257), // 3411h LB1 Function A Condition 1
-                Object::new(802, 98, 1948, 257), // 3412h LB1 Function A Condition 2
-                Object::new(808, 98, 1953, 257), // 3413h LB1 Function A Condition 3
-                Object::new(814, 98, 1958, 257), // 3421h LB1 Function B Condition 1
-                Object::new(820, 98, 1963, 257), // 3422h LB1 Function B Condition 2
-                Object::new(826, 98, 1968, 257), // 3423h LB1 Function B Condition 3
-                Object::new(832, 98, 1973, 257), // 3431h LB1 Function C Condition 1
-                Object::new(838, 98, 1978, 257), // 3432h LB1 Function C Condition 2
-                Object::new(844, 98, 1983, 257), // 3433h LB1 Function C Condition 3
-                Object::new(850, 94, 1988, 260), // 3501h LB2 Lookup Table Number
-                Object::new(854, 96, 1991, 2), // 3502h LB2 Function Logical Operator
-                Object::new(858, 98, 1994, 257), // 3511h LB2 Function A Condition 1
-                Object::new(864, 98, 1999, 257), // 3512h LB2 Function A Condition 2
-                Object::new(870, 98, 2004, 257), // 3513h LB2 Function A Condition 3
-                Object::new(876, 98, 2009, 257), // 3521h LB2 Function B Condition 1
-                Object::new(882, 98, 2014, 257), // 3522h LB2 Function B Condition 2
-                Object::new(888, 98, 2019, 257), // 3523h LB2 Function B Condition 3
-                Object::new(894, 98, 2024, 257), // 3531h LB2 Function C Condition 1
-                Object::new(900, 98, 2029, 257), // 3532h LB2 Function C Condition 2
-                Object::new(906, 98, 2034, 257), // 3533h LB2 Function C Condition 3
-                Object::new(912, 94, 2039, 264), // 3601h LB3 Lookup Table Number
-                Object::new(916, 96, 2042, 2), // 3602h LB3 Function Logical Operator
-                Object::new(920, 98, 2045, 257), // 3611h LB3 Function A Condition 1
-                Object::new(926, 98, 2050, 257), // 3612h LB3 Function A Condition 2
-                Object::new(932, 98, 2055, 257), // 3613h LB3 Function A Condition 3
-                Object::new(938, 98, 2060, 257), // 3621h LB3 Function B Condition 1
-                Object::new(944, 98, 2065, 257), // 3622h LB3 Function B Condition 2
-                Object::new(950, 98, 2070, 257), // 3623h LB3 Function B Condition 3
-                Object::new(956, 98, 2075, 257), // 3631h LB3 Function C Condition 1
-                Object::new(962, 98, 2080, 257), // 3632h LB3 Function C Condition 2
-                Object::new(968, 98, 2085, 257), // 3633h LB3 Function C Condition 3
-                Object::new(974, 104, 2090, 261), // 3900h SR Latch Enable
-                Object::new(980, 106, 2095, 261), // 3910h SR Latch Output PV
-                Object::new(986, 69, 2100, 0), // 3911h SR Latch 1 Reset Source
-                Object::new(987, 108, 2101, 258), // 3912h SR Latch 1 Reset Number
-                Object::new(988, 109, 2102, 0), // 3913h SR Latch 1 Reset OFF Threshold
-                Object::new(989, 110, 2106, 268), // 3914h SR Latch 1 Reset ON Threshold
-                Object::new(990, 69, 2110, 0), // 3915h SR Latch 1 Set Source
-                Object::new(991, 108, 2111, 258), // 3916h SR Latch 1 Set Number
-                Object::new(992, 109, 2112, 0), // 3917h SR Latch 1 Set OFF Threshold
-                Object::new(993, 110, 2116, 268), // 3918h SR Latch 1 Set ON Threshold
-                Object::new(994, 69, 2120, 0), // 3921h SR Latch 2 Reset Source
-                Object::new(995, 108, 2121, 258), // 3922h SR Latch 2 Reset Number
-                Object::new(996, 109, 2122, 0), // 3923h SR Latch 2 Reset OFF Threshold
-                Object::new(997, 110, 2126, 268), // 3924h SR Latch 2 Reset ON Threshold
-                Object::new(998, 69, 2130, 0), // 3925h SR Latch 2 Set Source
-                Object::new(999, 108, 2131, 258), // 3926h SR Latch 2 Set Number
-                Object::new(1000, 109, 2132, 0), // 3927h SR Latch 2 Set OFF Threshold
-                Object::new(1001, 110, 2136, 268), // 3928h SR Latch 2 Set ON Threshold
-                Object::new(1002, 69, 2140, 0), // 3931h SR Latch 3 Reset Source
-                Object::new(1003, 108, 2141, 258), // 3932h SR Latch 3 Reset Number
-                Object::new(1004, 109, 2142, 0), // 3933h SR Latch 3 Reset OFF Threshold
-                Object::new(1005, 110, 2146, 268), // 3934h SR Latch 3 Reset ON Threshold
-                Object::new(1006, 69, 2150, 0), // 3935h SR Latch 3 Set Source
-                Object::new(1007, 108, 2151, 258), // 3936h SR Latch 3 Set Number
-                Object::new(1008, 109, 2152, 0), // 3937h SR Latch 3 Set OFF Threshold
-                Object::new(1009, 110, 2156, 268), // 3938h SR Latch 3 Set ON Threshold
-                Object::new(1010, 69, 2160, 0), // 3941h SR Latch 4 Reset Source
-                Object::new(1011, 108, 2161, 258), // 3942h SR Latch 4 Reset Number
-                Object::new(1012, 109, 2162, 0), // 3943h SR Latch 4 Reset OFF Threshold
-                Object::new(1013, 110, 2166, 268), // 3944h SR Latch 4 Reset ON Threshold
-                Object::new(1014, 69, 2170, 0), // 3945h SR Latch 4 Set Source
-                Object::new(1015, 108, 2171, 258), // 3946h SR Latch 4 Set Number
-                Object::new(1016, 109, 2172, 0), // 3947h SR Latch 4 Set OFF Threshold
-                Object::new(1017, 110, 2176, 268), // 3948h SR Latch 4 Set ON Threshold
-                Object::new(1018, 69, 2180, 0), // 3951h SR Latch 5 Reset Source
-                Object::new(1019, 108, 2181, 258), // 3952h SR Latch 5 Reset Number
-                Object::new(1020, 109, 2182, 0), // 3953h SR Latch 5 Reset OFF Threshold
-                Object::new(1021, 110, 2186, 268), // 3954h SR Latch 5 Reset ON Threshold
-                Object::new(1022, 69, 2190, 0), // 3955h SR Latch 5 Set Source
-                Object::new(1023, 108, 2191, 258), // 3956h SR Latch 5 Set Number
-                Object::new(1024, 109, 2192, 0), // 3957h SR Latch 5 Set OFF Threshold
-                Object::new(1025, 110, 2196, 268), // 3958h SR Latch 5 Set ON Threshold
-                Object::new(1026, 104, 2200, 261), // 4000h Math Enable
-                Object::new(1032, 111, 2205, 261), // 4021h Math Output Scaling 1 PV
-                Object::new(1038, 113, 2215, 272), // 4023h Math Output Scaling 2 PV
-                Object::new(1044, 115, 2225, 261), // 4030h Math Output Process Value
-                Object::new(1050, 117, 2235, 275), // 4032h Math Output Decimal Digits PV
-                Object::new(1056, 119, 2240, 0), // 4100h Math 1 Input Source
-                Object::new(1061, 121, 2244, 0), // 4101h Math 1 Input Number
-                Object::new(1066, 53, 2248, 277), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(1071, 123, 2252, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(1076, 125, 2260, 279), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(1081, 127, 2268, 282), // 4140h Math 1 Input Gain
-                Object::new(1086, 129, 2272, 2), // 4150h Math 1 Function Operator
-                Object::new(1090, 119, 2275, 0), // 4200h Math 2 Input Source
-                Object::new(1095, 121, 2279, 0), // 4201h Math 2 Input Number
-                Object::new(1100, 53, 2283, 277), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(1105, 123, 2287, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(1110, 125, 2295, 279), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(1115, 127, 2303, 282), // 4240h Math 2 Input Gain
-                Object::new(1120, 129, 2307, 2), // 4250h Math 2 Function Operator
-                Object::new(1124, 119, 2310, 0), // 4300h Math 3 Input Source
-                Object::new(1129, 121, 2314, 0), // 4301h Math 3 Input Number
-                Object::new(1134, 53, 2318, 277), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(1139, 123, 2322, 0), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(1144, 125, 2330, 279), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(1149, 127, 2338, 282), // 4340h Math 3 Input Gain
-                Object::new(1154, 129, 2342, 2), // 4350h Math 3 Function Operator
-                Object::new(1158, 119, 2345, 0), // 4400h Math 4 Input Source
-                Object::new(1163, 121, 2349, 0), // 4401h Math 4 Input Number
-                Object::new(1168, 53, 2353, 277), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(1173, 123, 2357, 0), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(1178, 125, 2365, 279), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(1183, 127, 2373, 282), // 4440h Math 4 Input Gain
-                Object::new(1188, 129, 2377, 2), // 4450h Math 4 Function Operator
-                Object::new(1192, 119, 2380, 0), // 4500h Math 5 Input Source
-                Object::new(1197, 121, 2384, 0), // 4501h Math 5 Input Number
-                Object::new(1202, 53, 2388, 277), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(1207, 123, 2392, 0), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(1212, 125, 2400, 279), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(1217, 127, 2408, 282), // 4540h Math 5 Input Gain
-                Object::new(1222, 129, 2412, 2), // 4550h Math 5 Function Operator
-                Object::new(1226, 131, 2415, 167), // 4B00h Conditional Block Enable
-                Object::new(1237, 133, 2425, 167), // 4B01h Conditional Block Result Operator
-                Object::new(1248, 135, 2435, 167), // 4B10h Conditional Block Output PV
-                Object::new(1259, 137, 2445, 284), // 4B11h Conditional Block 1 Condition 1
-                Object::new(1265, 137, 2450, 284), // 4B12h Conditional Block 1 Condition 2
-                Object::new(1271, 137, 2455, 284), // 4B21h Conditional Block 2 Condition 1
-                Object::new(1277, 137, 2460, 284), // 4B22h Conditional Block 2 Condition 2
-                Object::new(1283, 137, 2465, 284), // 4B31h Conditional Block 3 Condition 1
-                Object::new(1289, 137, 2470, 284), // 4B32h Conditional Block 3 Condition 2
-                Object::new(1295, 137, 2475, 284), // 4B41h Conditional Block 4 Condition 1
-                Object::new(1301, 137, 2480, 284), // 4B42h Conditional Block 4 Condition 2
-                Object::new(1307, 137, 2485, 284), // 4B51h Conditional Block 5 Condition 1
-                Object::new(1313, 137, 2490, 284), // 4B52h Conditional Block 5 Condition 2
-                Object::new(1319, 137, 2495, 284), // 4B61h Conditional Block 6 Condition 1
-                Object::new(1325, 137, 2500, 284), // 4B62h Conditional Block 6 Condition 2
-                Object::new(1331, 137, 2505, 284), // 4B71h Conditional Block 7 Condition 1
-                Object::new(1337, 137, 2510, 284), // 4B72h Conditional Block 7 Condition 2
-                Object::new(1343, 137, 2515, 284), // 4B81h Conditional Block 8 Condition 1
-                Object::new(1349, 137, 2520, 284), // 4B82h Conditional Block 8 Condition 2
-                Object::new(1355, 137, 2525, 284), // 4B91h Conditional Block 9 Condition 1
-                Object::new(1361, 137, 2530, 284), // 4B92h Conditional Block 9 Condition 2
-                Object::new(1367, 137, 2535, 284), // 4BA1h Conditional Block 10 Condition 1
-                Object::new(1373, 137, 2540, 284), // 4BA2h Conditional Block 10 Condition 2
-                Object::new(1379, 143, 2545, 288), // 5010h Constant Field Value
-                Object::new(1395, 146, 2605, 0), // 5020h Power Supply Field Value
-                Object::new(1396, 71, 2609, 0), // 5026h Reference Voltage 5V/8V
-                Object::new(1397, 146, 2610, 0), // 5030h Processor Temperature Field Value
-                Object::new(1398, 147, 2614, 2), // 5500h SPP Command
-                Object::new(1402, 149, 2626, 2), // 5510h SPP Response
-                Object::new(1406, 71, 2638, 0), // 5550h Enable Auto Updates
-                Object::new(1407, 151, 2639, 0), // 5555h Start in Operational Mode
-                Object::new(1408, 152, 2640, 0), // 55AAh Start Bootloader
-                Object::new(1409, 153, 2641, 0), // 5B50h Change Baud Rate
-                Object::new(1410, 154, 2642, 349), // 5B51h Change Node ID
-                Object::new(1411, 155, 2643, 0), // 6000h DI Read State 8 Input Lines
-                Object::new(1412, 156, 2644, 0), // 6002h DI Polarity 8 Input Lines
-                Object::new(1413, 157, 2645, 350), // 6110h AI Sensor Type
-                Object::new(1418, 159, 2653, 172), // 6112h AI Operating Mode
-                Object::new(1423, 161, 2657, 170), // 6132h AI Decimal Digits PV
-                Object::new(1428, 163, 2661, 0), // 61A0h AI Filter Type
-                Object::new(1433, 165, 2665, 167), // 61A1h AI Filter Constant
-                Object::new(1438, 167, 2673, 0), // 7100h AI Input Field Value
-                Object::new(1443, 169, 2681, 0), // 7120h AI Input Scaling 1 FV
-                Object::new(1448, 169, 2689, 0), // 7121h AI Input Scaling 1 PV
-                Object::new(1453, 171, 2697, 353), // 7122h AI Input Scaling 2 FV
-                Object::new(1458, 169, 2705, 0), // 7123h AI Input Scaling 2 PV
-                Object::new(1463, 167, 2713, 0), // 7130h AI Input Process Value
+                Object::new(0, 0, 391, 0), // 0400h Bus lost
+                Object::new(1, 1, 392, 0), // 0401h Signal
+                Object::new(6, 3, 400, 0), // 0402h Faulty
+                Object::new(11, 5, 404, 1), // 0403h Faulty
+                Object::new(24, 5, 416, 1), // 0404h Idle
+                Object::new(37, 7, 428, 2), // 0405h Faulty
+                Object::new(41, 7, 431, 2), // 0406h Idle
+                Object::new(45, 9, 434, 3), // 0407h Idle
+                Object::new(51, 11, 439, 4), // 1000h Device type
+                Object::new(52, 12, 443, 0), // 1001h Error Register
+                Object::new(53, 13, 444, 0), // 1002h Manufacturer Status Register
+                Object::new(54, 14, 448, 0), // 1003h Pre-Defined Error Field
+                Object::new(70, 16, 509, 8), // 1010h Store parameters
+                Object::new(75, 16, 525, 8), // 1011h Restore default parameters
+                Object::new(80, 18, 541, 0), // 1016h Consumer heartbeat time
+                Object::new(85, 20, 557, 0), // 1017h Producer Heartbeat Time
+                Object::new(86, 21, 559, 13), // 1018h Identity object
+                Object::new(91, 23, 575, 30), // 1020h Verify Configuration
+                Object::new(94, 25, 583, 31), // 1029h Error Behaviour
+                Object::new(108, 27, 596, 33), // 1400h RPDO1 communication parameter
+                Object::new(114, 27, 606, 39), // 1401h RPDO2 communication parameter
+                Object::new(120, 27, 616, 45), // 1402h RPDO3 communication parameter
+                Object::new(126, 27, 626, 51), // 1403h RPDO4 communication parameter
+                Object::new(132, 33, 636, 0), // 1600h RPDO1 mapping parameter
+                Object::new(137, 35, 653, 57), // 1601h RPDO2 mapping parameter
+                Object::new(142, 35, 670, 74), // 1602h RPDO3 mapping parameter
+                Object::new(147, 35, 687, 91), // 1603h RPDO4 mapping parameter
+                Object::new(152, 37, 704, 108), // 1800h TPDO1 communication parameter
+                Object::new(158, 27, 714, 116), // 1801h TPDO2 communication parameter
+                Object::new(164, 27, 724, 122), // 1802h TPDO3 communication parameter
+                Object::new(170, 27, 734, 128), // 1803h TPDO4 communication parameter
+                Object::new(176, 35, 744, 134), // 1A00h TPDO1 mapping parameter
+                Object::new(181, 33, 761, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(186, 33, 778, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(191, 35, 795, 151), // 1A03h TPDO4 mapping parameter
+                Object::new(196, 43, 812, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(201, 45, 816, 0), // 2030h DI Debounce Filter
+                Object::new(206, 47, 820, 168), // 2040h DI Debouncing Time
+                Object::new(211, 49, 828, 0), // 2060h DI Latched Logic Enabled
+                Object::new(216, 51, 832, 0), // 2100h AI Input Range
+                Object::new(221, 53, 836, 0), // 2101h AI Pulses Per Revolution
+                Object::new(226, 55, 844, 171), // 2102h AI Decimal Digits FV
+                Object::new(231, 57, 848, 173), // 2103h AI Filter Frequency for ADC
+                Object::new(236, 49, 852, 0), // 2110h AI Error Detect Enable
+                Object::new(241, 59, 856, 175), // 2111h AI Error Clear Hysteresis
+                Object::new(246, 61, 864, 178), // 2112h AI Error Reaction Delay
+                Object::new(251, 63, 872, 168), // 2500h EC Extra Received PV
+                Object::new(262, 65, 892, 181), // 2502h EC Decimal Digits PV
+                Object::new(273, 67, 902, 168), // 2520h EC Scaling 1 PV
+                Object::new(284, 69, 922, 183), // 2522h EC Scaling 2 PV
+                Object::new(295, 71, 942, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(296, 72, 943, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(297, 73, 944, 0), // 3012h LT1 Auto Repeat
+                Object::new(298, 74, 945, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(299, 74, 946, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(300, 75, 947, 186), // 3015h LT1 Point Response
+                Object::new(312, 78, 958, 188), // 3016h LT1 Point X-Axis PV
+                Object::new(324, 83, 1002, 229), // 3017h LT1 Point Y-Axis PV
+                Object::new(336, 85, 1024, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(337, 71, 1026, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(338, 72, 1027, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(339, 73, 1028, 0), // 3022h LT2 Auto Repeat
+                Object::new(340, 74, 1029, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(341, 74, 1030, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(342, 75, 1031, 186), // 3025h LT2 Point Response
+                Object::new(354, 86, 1042, 188), // 3026h LT2 Point X-Axis PV
+                Object::new(366, 83, 1086, 229), // 3027h LT2 Point Y-Axis PV
+                Object::new(378, 85, 1108, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(379, 71, 1110, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(380, 72, 1111, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(381, 73, 1112, 0), // 3032h LT3 Auto Repeat
+                Object::new(382, 74, 1113, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(383, 74, 1114, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(384, 75, 1115, 186), // 3035h LT3 Point Response
+                Object::new(396, 86, 1126, 188), // 3036h LT3 Point X-Axis PV
+                Object::new(408, 83, 1170, 229), // 3037h LT3 Point Y-Axis PV
+                Object::new(420, 85, 1192, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(421, 71, 1194, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(422, 72, 1195, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(423, 73, 1196, 0), // 3042h LT4 Auto Repeat
+                Object::new(424, 74, 1197, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(425, 74, 1198, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(426, 75, 1199, 186), // 3045h LT4 Point Response
+                Object::new(438, 86, 1210, 188), // 3046h LT4 Point X-Axis PV
+                Object::new(450, 83, 1254, 229), // 3047h LT4 Point Y-Axis PV
+                Object::new(462, 85, 1276, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(463, 71, 1278, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(464, 72, 1279, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(465, 73, 1280, 0), // 3052h LT5 Auto Repeat
+                Object::new(466, 74, 1281, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(467, 74, 1282, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(468, 75, 1283, 186), // 3055h LT5 Point Response
+                Object::new(480, 86, 1294, 188), // 3056h LT5 Point X-Axis PV
+                Object::new(492, 83, 1338, 229), // 3057h LT5 Point Y-Axis PV
+                Object::new(504, 85, 1360, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(505, 71, 1362, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(506, 72, 1363, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(507, 73, 1364, 0), // 3062h LT6 Auto Repeat
+                Object::new(508, 74, 1365, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(509, 74, 1366, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(510, 75, 1367, 186), // 3065h LT6 Point Response
+                Object::new(522, 86, 1378, 188), // 3066h LT6 Point X-Axis PV
+                Object::new(534, 83, 1422, 229), // 3067h LT6 Point Y-Axis PV
+                Object::new(546, 85, 1444, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(547, 71, 1446, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(548, 72, 1447, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(549, 73, 1448, 0), // 3072h LT7 Auto Repeat
+                Object::new(550, 74, 1449, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(551, 74, 1450, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(552, 75, 1451, 186), // 3075h LT7 Point Response
+                Object::new(564, 86, 1462, 188), // 3076h LT7 Point X-Axis PV
+                Object::new(576, 83, 1506, 229), // 3077h LT7 Point Y-Axis PV
+                Object::new(588, 85, 1528, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(589, 71, 1530, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(590, 72, 1531, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(591, 73, 1532, 0), // 3082h LT8 Auto Repeat
+                Object::new(592, 74, 1533, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(593, 74, 1534, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(594, 75, 1535, 186), // 3085h LT8 Point Response
+                Object::new(606, 86, 1546, 188), // 3086h LT8 Point X-Axis PV
+                Object::new(618, 83, 1590, 229), // 3087h LT8 Point Y-Axis PV
+                Object::new(630, 85, 1612, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(631, 71, 1614, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(632, 72, 1615, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(633, 73, 1616, 0), // 3092h LT9 Auto Repeat
+                Object::new(634, 74, 1617, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(635, 74, 1618, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(636, 75, 1619, 186), // 3095h LT9 Point Response
+                Object::new(648, 86, 1630, 188), // 3096h LT9 Point X-Axis PV
+                Object::new(660, 83, 1674, 229), // 3097h LT9 Point Y-Axis PV
+                Object::new(672, 85, 1696, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(673, 71, 1698, 0), // 3100h LT10 Input X-Axis Source
+                Object::new(674, 72, 1699, 0), // 3101h LT10 Input X-Axis Number
+                Object::new(675, 73, 1700, 0), // 3102h LT10 Auto Repeat
+                Object::new(676, 74, 1701, 0), // 3103h LT10 X-Axis Decimal Digits PV
+                Object::new(677, 74, 1702, 0), // 3104h LT10 Y-Axis Decimal Digits PV
+                Object::new(678, 75, 1703, 186), // 3105h LT10 Point Response
+                Object::new(690, 86, 1714, 188), // 3106h LT10 Point X-Axis PV
+                Object::new(702, 83, 1758, 229), // 3107h LT10 Point Y-Axis PV
+                Object::new(714, 85, 1780, 0), // 3108h LT10 Output Y-Axis PV
+                Object::new(715, 71, 1782, 0), // 3110h LT11 Input X-Axis Source
+                Object::new(716, 72, 1783, 0), // 3111h LT11 Input X-Axis Number
+                Object::new(717, 73, 1784, 0), // 3112h LT11 Auto Repeat
+                Object::new(718, 74, 1785, 0), // 3113h LT11 X-Axis Decimal Digits PV
+                Object::new(719, 74, 1786, 0), // 3114h LT11 Y-Axis Decimal Digits PV
+                Object::new(720, 75, 1787, 186), // 3115h LT11 Point Response
+                Object::new(732, 86, 1798, 188), // 3116h LT11 Point X-Axis PV
+                Object::new(744, 83, 1842, 229), // 3117h LT11 Point Y-Axis PV
+                Object::new(756, 85, 1864, 0), // 3118h LT11 Output Y-Axis PV
+                Object::new(757, 71, 1866, 0), // 3120h LT12 Input X-Axis Source
+                Object::new(758, 72, 1867, 0), // 3121h LT12 Input X-Axis Number
+                Object::new(759, 73, 1868, 0), // 3122h LT12 Auto Repeat
+                Object::new(760, 74, 1869, 0), // 3123h LT12 X-Axis Decimal Digits PV
+                Object::new(761, 74, 1870, 0), // 3124h LT12 Y-Axis Decimal Digits PV
+                Object::new(762, 75, 1871, 186), // 3125h LT12 Point Response
+                Object::new(774, 86, 1882, 188), // 3126h LT12 Point X-Axis PV
+                Object::new(786, 83, 1926, 229), // 3127h LT12 Point Y-Axis PV
+                Object::new(798, 85, 1948, 0), // 3128h LT12 Output Y-Axis PV
+                Object::new(799, 90, 1950, 2), // 3300h Logic Block Enable
+                Object::new(803, 92, 1953, 252), // 3310h Logic Block Selected Table
+                Object::new(807, 94, 1956, 2), // 3320h Logic Block Output PV
+                Object::new(811, 96, 1962, 254), // 3401h LB1 Lookup Table Number
+                Object::new(815, 98, 1965, 2), // 3402h LB1 Function Logical Operator
+                Object::new(819, 100, 1968, 258), // 3411h LB1 Function A Condition 1
+                Object::new(825, 100, 1973, 258), // 3412h LB1 Function A Condition 2
+                Object::new(831, 100, 1978, 258), // 3413h LB1 Function A Condition 3
+                Object::new(837, 100, 1983, 258), // 3421h LB1 Function B Condition 1
+                Object::new(843, 100, 1988, 258), // 3422h LB1 Function B Condition 2
+                Object::new(849, 100, 1993, 258), // 3423h LB1 Function B Condition 3
+                Object::new(855, 100, 1998, 258), // 3431h LB1 Function C Condition 1
+                Object::new(861, 100, 2003, 258), // 3432h LB1 Function C Condition 2
+                Object::new(867, 100, 2008, 258), // 3433h LB1 Function C Condition 3
+                Object::new(873, 96, 2013, 261), // 3501h LB2 Lookup Table Number
+                Object::new(877, 98, 2016, 2), // 3502h LB2 Function Logical Operator
+                Object::new(881, 100, 2019, 258), // 3511h LB2 Function A Condition 1
+                Object::new(887, 100, 2024, 258), // 3512h LB2 Function A Condition 2
+                Object::new(893, 100, 2029, 258), // 3513h LB2 Function A Condition 3
+                Object::new(899, 100, 2034, 258), // 3521h LB2 Function B Condition 1
+                Object::new(905, 100, 2039, 258), // 3522h LB2 Function B Condition 2
+                Object::new(911, 100, 2044, 258), // 3523h LB2 Function B Condition 3
+                Object::new(917, 100, 2049, 258), // 3531h LB2 Function C Condition 1
+                Object::new(923, 100, 2054, 258), // 3532h LB2 Function C Condition 2
+                Object::new(929, 100, 2059, 258), // 3533h LB2 Function C Condition 3
+                Object::new(935, 96, 2064, 265), // 3601h LB3 Lookup Table Number
+                Object::new(939, 98, 2067, 2), // 3602h LB3 Function Logical Operator
+                Object::new(943, 100, 2070, 258), // 3611h LB3 Function A Condition 1
+                Object::new(949, 100, 2075, 258), // 3612h LB3 Function A Condition 2
+                Object::new(955, 100, 2080, 258), // 3613h LB3 Function A Condition 3
+                Object::new(961, 100, 2085, 258), // 3621h LB3 Function B Condition 1
+                Object::new(967, 100, 2090, 258), // 3622h LB3 Function B Condition 2
+                Object::new(973, 100, 2095, 258), // 3623h LB3 Function B Condition 3
+                Object::new(979, 100, 2100, 258), // 3631h LB3 Function C Condition 1
+                Object::new(985, 100, 2105, 258), // 3632h LB3 Function C Condition 2
+                Object::new(991, 100, 2110, 258), // 3633h LB3 Function C Condition 3
+                Object::new(997, 106, 2115, 3), // 3900h SR Latch Enable
+                Object::new(1003, 108, 2120, 3), // 3910h SR Latch Output PV
+                Object::new(1009, 71, 2125, 0), // 3911h SR Latch 1 Reset Source
+                Object::new(1010, 110, 2126, 259), // 3912h SR Latch 1 Reset Number
+                Object::new(1011, 111, 2127, 0), // 3913h SR Latch 1 Reset OFF Threshold
+                Object::new(1012, 112, 2131, 269), // 3914h SR Latch 1 Reset ON Threshold
+                Object::new(1013, 71, 2135, 0), // 3915h SR Latch 1 Set Source
+                Object::new(1014, 110, 2136, 259), // 3916h SR Latch 1 Set Number
+                Object::new(1015, 111, 2137, 0), // 3917h SR Latch 1 Set OFF Threshold
+                Object::new(1016, 112, 2141, 269), // 3918h SR Latch 1 Set ON Threshold
+                Object::new(1017, 71, 2145, 0), // 3921h SR Latch 2 Reset Source
+                Object::new(1018, 110, 2146, 259), // 3922h SR Latch 2 Reset Number
+                Object::new(1019, 111, 2147, 0), // 3923h SR Latch 2 Reset OFF Threshold
+                Object::new(1020, 112, 2151, 269), // 3924h SR Latch 2 Reset ON Threshold
+                Object::new(1021, 71, 2155, 0), // 3925h SR Latch 2 Set Source
+                Object::new(1022, 110, 2156, 259), // 3926h SR Latch 2 Set Number
+                Object::new(1023, 111, 2157, 0), // 3927h SR Latch 2 Set OFF Threshold
+                Object::new(1024, 112, 2161, 269), // 3928h SR Latch 2 Set ON Threshold
+                Object::new(1025, 71, 2165, 0), // 3931h SR Latch 3 Reset Source
+                Object::new(1026, 110, 2166, 259), // 3932h SR Latch 3 Reset Number
+                Object::new(1027, 111, 2167, 0), // 3933h SR Latch 3 Reset OFF Threshold
+                Object::new(1028, 112, 2171, 269), // 3934h SR Latch 3 Reset ON Threshold
+                Object::new(1029, 71, 2175, 0), // 3935h SR Latch 3 Set Source
+                Object::new(1030, 110, 2176, 259), // 3936h SR Latch 3 Set Number
+                Object::new(1031, 111, 2177, 0), // 3937h SR Latch 3 Set OFF Threshold
+                Object::new(1032, 112, 2181, 269), // 3938h SR Latch 3 Set ON Threshold
+                Object::new(1033, 71, 2185, 0), // 3941h SR Latch 4 Reset Source
+                Object::new(1034, 110, 2186, 259), // 3942h SR Latch 4 Reset Number
+                Object::new(1035, 111, 2187, 0), // 3943h SR Latch 4 Reset OFF Threshold
+                Object::new(1036, 112, 2191, 269), // 3944h SR Latch 4 Reset ON Threshold
+                Object::new(1037, 71, 2195, 0), // 3945h SR Latch 4 Set Source
+                Object::new(1038, 110, 2196, 259), // 3946h SR Latch 4 Set Number
+                Object::new(1039, 111, 2197, 0), // 3947h SR Latch 4 Set OFF Threshold
+                Object::new(1040, 112, 2201, 269), // 3948h SR Latch 4 Set ON Threshold
+                Object::new(1041, 71, 2205, 0), // 3951h SR Latch 5 Reset Source
+                Object::new(1042, 110, 2206, 259), // 3952h SR Latch 5 Reset Number
+                Object::new(1043, 111, 2207, 0), // 3953h SR Latch 5 Reset OFF Threshold
+                Object::new(1044, 112, 2211, 269), // 3954h SR Latch 5 Reset ON Threshold
+                Object::new(1045, 71, 2215, 0), // 3955h SR Latch 5 Set Source
+                Object::new(1046, 110, 2216, 259), // 3956h SR Latch 5 Set Number
+                Object::new(1047, 111, 2217, 0), // 3957h SR Latch 5 Set OFF Threshold
+                Object::new(1048, 112, 2221, 269), // 3958h SR Latch 5 Set ON Threshold
+                Object::new(1049, 106, 2225, 3), // 4000h Math Enable
+                Object::new(1055, 113, 2230, 3), // 4021h Math Output Scaling 1 PV
+                Object::new(1061, 115, 2240, 273), // 4023h Math Output Scaling 2 PV
+                Object::new(1067, 117, 2250, 3), // 4030h Math Output Process Value
+                Object::new(1073, 119, 2260, 276), // 4032h Math Output Decimal Digits PV
+                Object::new(1079, 121, 2265, 0), // 4100h Math 1 Input Source
+                Object::new(1084, 123, 2269, 0), // 4101h Math 1 Input Number
+                Object::new(1089, 55, 2273, 278), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1094, 125, 2277, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1099, 127, 2285, 280), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1104, 129, 2293, 283), // 4140h Math 1 Input Gain
+                Object::new(1109, 131, 2297, 2), // 4150h Math 1 Function Operator
+                Object::new(1113, 121, 2300, 0), // 4200h Math 2 Input Source
+                Object::new(1118, 123, 2304, 0), // 4201h Math 2 Input Number
+                Object::new(1123, 55, 2308, 278), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1128, 125, 2312, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1133, 127, 2320, 280), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1138, 129, 2328, 283), // 4240h Math 2 Input Gain
+                Object::new(1143, 131, 2332, 2), // 4250h Math 2 Function Operator
+                Object::new(1147, 121, 2335, 0), // 4300h Math 3 Input Source
+                Object::new(1152, 123, 2339, 0), // 4301h Math 3 Input Number
+                Object::new(1157, 55, 2343, 278), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1162, 125, 2347, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1167, 127, 2355, 280), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1172, 129, 2363, 283), // 4340h Math 3 Input Gain
+                Object::new(1177, 131, 2367, 2), // 4350h Math 3 Function Operator
+                Object::new(1181, 121, 2370, 0), // 4400h Math 4 Input Source
+                Object::new(1186, 123, 2374, 0), // 4401h Math 4 Input Number
+                Object::new(1191, 55, 2378, 278), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1196, 125, 2382, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1201, 127, 2390, 280), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1206, 129, 2398, 283), // 4440h Math 4 Input Gain
+                Object::new(1211, 131, 2402, 2), // 4450h Math 4 Function Operator
+                Object::new(1215, 121, 2405, 0), // 4500h Math 5 Input Source
+                Object::new(1220, 123, 2409, 0), // 4501h Math 5 Input Number
+                Object::new(1225, 55, 2413, 278), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1230, 125, 2417, 0), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1235, 127, 2425, 280), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1240, 129, 2433, 283), // 4540h Math 5 Input Gain
+                Object::new(1245, 131, 2437, 2), // 4550h Math 5 Function Operator
+                Object::new(1249, 133, 2440, 168), // 4B00h Conditional Block Enable
+                Object::new(1260, 135, 2450, 168), // 4B01h Conditional Block Result Operator
+                Object::new(1271, 137, 2460, 168), // 4B10h Conditional Block Output PV
+                Object::new(1282, 139, 2470, 285), // 4B11h Conditional Block 1 Condition 1
+                Object::new(1288, 139, 2475, 285), // 4B12h Conditional Block 1 Condition 2
+                Object::new(1294, 139, 2480, 285), // 4B21h Conditional Block 2 Condition 1
+                Object::new(1300, 139, 2485, 285), // 4B22h Conditional Block 2 Condition 2
+                Object::new(1306, 139, 2490, 285), // 4B31h Conditional Block 3 Condition 1
+                Object::new(1312, 139, 2495, 285), // 4B32h Conditional Block 3 Condition 2
+                Object::new(1318, 139, 2500, 285), // 4B41h Conditional Block 4 Condition 1
+                Object::new(1324, 139, 2505, 285), // 4B42h Conditional Block 4 Condition 2
+                Object::new(1330, 139, 2510, 285), // 4B51h Conditional Block 5 Condition 1
+                Object::new(1336, 139, 2515, 285), // 4B52h Conditional Block 5 Condition 2
+                Object::new(1342, 139, 2520, 285), // 4B61h Conditional Block 6 Condition 1
+                Object::new(1348, 139, 2525, 285), // 4B62h Conditional Block 6 Condition 2
+                Object::new(1354, 139, 2530, 285), // 4B71h Conditional Block 7 Condition 1
+                Object::new(1360, 139, 2535, 285), // 4B72h Conditional Block 7 Condition 2
+                Object::new(1366, 139, 2540, 285), // 4B81h Conditional Block 8 Condition 1
+                Object::new(1372, 139, 2545, 285), // 4B82h Conditional Block 8 Condition 2
+                Object::new(1378, 139, 2550, 285), // 4B91h Conditional Block 9 Condition 1
+                Object::new(1384, 139, 2555, 285), // 4B92h Conditional Block 9 Condition 2
+                Object::new(1390, 139, 2560, 285), // 4BA1h Conditional Block 10 Condition 1
+                Object::new(1396, 139, 2565, 285), // 4BA2h Conditional Block 10 Condition 2
+                Object::new(1402, 145, 2570, 289), // 5010h Constant Field Value
+                Object::new(1418, 148, 2630, 0), // 5020h Power Supply Field Value
+                Object::new(1419, 73, 2634, 0), // 5026h Reference Voltage 5V/8V
+                Object::new(1420, 148, 2635, 0), // 5030h Processor Temperature Field Value
+                Object::new(1421, 149, 2639, 2), // 5500h SPP Command
+                Object::new(1425, 151, 2651, 2), // 5510h SPP Response
+                Object::new(1429, 73, 2663, 0), // 5550h Enable Auto Updates
+                Object::new(1430, 153, 2664, 0), // 5555h Start in Operational Mode
+                Object::new(1431, 154, 2665, 0), // 55AAh Start Bootloader
+                Object::new(1432, 155, 2666, 0), // 5B50h Change Baud Rate
+                Object::new(1433, 156, 2667, 350), // 5B51h Change Node ID
+                Object::new(1434, 157, 2668, 0), // 6000h DI Read State 8 Input Lines
+                Object::new(1435, 158, 2669, 0), // 6002h DI Polarity 8 Input Lines
+                Object::new(1436, 159, 2670, 351), // 6110h AI Sensor Type
+                Object::new(1441, 161, 2678, 173), // 6112h AI Operating Mode
+                Object::new(1446, 163, 2682, 171), // 6132h AI Decimal Digits PV
+                Object::new(1451, 165, 2686, 0), // 61A0h AI Filter Type
+                Object::new(1456, 167, 2690, 168), // 61A1h AI Filter Constant
+                Object::new(1461, 169, 2698, 0), // 7100h AI Input Field Value
+                Object::new(1466, 171, 2706, 0), // 7120h AI Input Scaling 1 FV
+                Object::new(1471, 171, 2714, 0), // 7121h AI Input Scaling 1 PV
+                Object::new(1476, 173, 2722, 354), // 7122h AI Input Scaling 2 FV
+                Object::new(1481, 171, 2730, 0), // 7123h AI Input Scaling 2 PV
+                Object::new(1486, 169, 2738, 0), // 7130h AI Input Process Value
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4501,177 +4550,179 @@ mod generated {
                 Run::new(1, 4, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
                 Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
                 Run::new(1, 12, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
-                Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
-                Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 0, 5), // 12: 1003h:00 Number of Errors
-                Run::new(1, 15, 1, 3 | LAST), // 13: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 4, 6 | ONE_DEFAULT), // 14: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 7 | ONE_DEFAULT | LAST), // 15: 1010h:01 Save all parameters
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 16: 1016h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 8 | LAST), // 17: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 0, 9 | LAST), // 18: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 16, 6 | ONE_DEFAULT), // 19: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 20: 1018h:01 Vendor-ID
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 21: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 3 | LAST), // 22: 1020h:01 Configuration Date
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 23: 1029h:00 Highest sub-index supported
-                Run::new(1, 13, 0, 10 | ONE_DEFAULT | LAST), // 24: 1029h:01 Input 1 Low
-                Run::new(0, 1, 5, 6 | ONE_DEFAULT), // 25: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 26: 1400h:01 COB-ID
-                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 27: 1400h:02 Transmission type
-                Run::new(3, 1, 5, 13), // 28: 1400h:03 Inhibit time
-                Run::new(4, 1, 7, 12), // 29: 1400h:04 Compatibility entry
-                Run::new(5, 1, 8, 14 | LAST), // 30: 1400h:05 Event timer
-                Run::new(0, 1, 0, 12), // 31: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 1, 8 | LAST), // 32: 1600h:01 Mapped object 1
-                Run::new(0, 1, 0, 12 | ONE_DEFAULT), // 33: 1601h:00 Number of mapped objects
-                Run::new(1, 4, 1, 8 | OWN_DEFAULTS | LAST), // 34: 1601h:01 Mapped object 1
-                Run::new(0, 1, 7, 6 | ONE_DEFAULT), // 35: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 36: 1800h:01 COB-ID
-                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 37: 1800h:02 Transmission type
-                Run::new(3, 1, 5, 13), // 38: 1800h:03 Inhibit time
-                Run::new(4, 1, 7, 12), // 39: 1800h:04 Compatibility entry
-                Run::new(5, 1, 8, 14 | ONE_DEFAULT | LAST), // 40: 1800h:05 Event timer
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 41: 2020h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 15 | LAST), // 42: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 43: 2030h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 16 | LAST), // 44: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 45: 2040h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 17 | ONE_DEFAULT | LAST), // 46: 2040h:01 DI1 Debouncing Time
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 47: 2060h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 18 | LAST), // 48: 2060h:01 DI1 Latched Logic Enabled
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 19 | LAST), // 50: 2100h:01 AI1 Input Range
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 51: 2101h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 20 | LAST), // 52: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 53: 2102h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 21 | ONE_DEFAULT | LAST), // 54: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 55: 2103h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 22 | ONE_DEFAULT | LAST), // 56: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 57: 2111h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 23 | ONE_DEFAULT | LAST), // 58: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 59: 2112h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 24 | ONE_DEFAULT | LAST), // 60: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 61: 2500h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 25 | LAST), // 62: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 63: 2502h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 21 | ONE_DEFAULT | LAST), // 64: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 65: 2520h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 26 | LAST), // 66: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 67: 2522h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 27 | ONE_DEFAULT | LAST), // 68: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 0, 28 | LAST), // 69: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 0, 29 | LAST), // 70: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 0, 18 | LAST), // 71: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 21 | LAST), // 72: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 73: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 30), // 74: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 15 | ONE_DEFAULT | LAST), // 75: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 76: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 31), // 77: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 32 | ONE_DEFAULT), // 78: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 33 | OWN_DEFAULTS), // 79: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 80: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 22, 6 | ONE_DEFAULT), // 81: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 35 | OWN_DEFAULTS | LAST), // 82: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 36 | LAST), // 83: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 84: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 31), // 85: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 33 | OWN_DEFAULTS), // 86: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 87: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 88: 3300h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 18 | LAST), // 89: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 90: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 37 | ONE_DEFAULT | LAST), // 91: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 92: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 36 | LAST), // 93: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 94: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 38 | OWN_DEFAULTS | LAST), // 95: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 96: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 39 | LAST), // 97: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 98: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 28), // 99: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 100: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 2, 28), // 101: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 102: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 41 | LAST), // 103: 3411h:05 Operator
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 104: 3900h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 18 | LAST), // 105: 3900h:01 SR Latch 1 Enable
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 106: 3910h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 37 | LAST), // 107: 3910h:01 SR Latch 1 Output PV
-                Run::new(0, 1, 0, 29 | ONE_DEFAULT | LAST), // 108: 3912h:00 SR Latch 1 Reset Number
-                Run::new(0, 1, 0, 42 | LAST), // 109: 3913h:00 SR Latch 1 Reset OFF Threshold
-                Run::new(0, 1, 0, 42 | ONE_DEFAULT | LAST), // 110: 3914h:00 SR Latch 1 Reset ON Threshold
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 111: 4021h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 35 | LAST), // 112: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 113: 4023h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 35 | ONE_DEFAULT | LAST), // 114: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 115: 4030h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 36 | LAST), // 116: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 117: 4032h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 21 | ONE_DEFAULT | LAST), // 118: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 119: 4100h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 28 | LAST), // 120: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 121: 4101h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 29 | LAST), // 122: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 123: 4120h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 35 | LAST), // 124: 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 125: 4122h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 35 | ONE_DEFAULT | LAST), // 126: 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 127: 4140h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 43 | ONE_DEFAULT | LAST), // 128: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 129: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 44 | LAST), // 130: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 131: 4B00h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 18 | LAST), // 132: 4B00h:01 Conditional Block 1 Enable
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 133: 4B01h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 15 | LAST), // 134: 4B01h:01 Conditional Block 1 Result Operator
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 135: 4B10h:00 Highest sub-index supported
-                Run::new(1, 10, 0, 37 | LAST), // 136: 4B10h:01 Conditional Block 1 Output PV
-                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 137: 4B11h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 28), // 138: 4B11h:01 Argument 1 Source
-                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 139: 4B11h:02 Argument 1 Number
-                Run::new(3, 1, 2, 28), // 140: 4B11h:03 Argument 2 Source
-                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 141: 4B11h:04 Argument 2 Number
-                Run::new(5, 1, 4, 45 | ONE_DEFAULT | LAST), // 142: 4B11h:05 Operator
-                Run::new(0, 1, 60, 6 | ONE_DEFAULT), // 143: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 46 | OWN_DEFAULTS), // 144: 5010h:01 Constant False
-                Run::new(3, 13, 8, 47 | OWN_DEFAULTS | LAST), // 145: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 0, 48 | LAST), // 146: 5020h:00 Power Supply Field Value
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 147: 5500h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 49 | LAST), // 148: 5500h:01 SPP Command 1
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 149: 5510h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 3 | LAST), // 150: 5510h:01 SPP Response 1
-                Run::new(0, 1, 0, 50 | LAST), // 151: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 0, 51 | LAST), // 152: 55AAh:00 Start Bootloader
-                Run::new(0, 1, 0, 52 | ONE_DEFAULT | LAST), // 153: 5B50h:00 Change Baud Rate
-                Run::new(0, 1, 0, 53 | ONE_DEFAULT | LAST), // 154: 5B51h:00 Change Node ID
-                Run::new(0, 1, 0, 37 | LAST), // 155: 6000h:00 DI Read State 8 Input Lines
-                Run::new(0, 1, 0, 54 | LAST), // 156: 6002h:00 DI Polarity 8 Input Lines
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 157: 6110h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 55 | ONE_DEFAULT | LAST), // 158: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 159: 6112h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 56 | ONE_DEFAULT | LAST), // 160: 6112h:01 AI1 Operating Mode
-                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 161: 6132h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 57 | ONE_DEFAULT | LAST), // 162: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 163: 61A0h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 58 | LAST), // 164: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 165: 61A1h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 59 | ONE_DEFAULT | LAST), // 166: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 167: 7100h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 36 | LAST), // 168: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 169: 7120h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 60 | LAST), // 170: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 171: 7122h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 60 | ONE_DEFAULT | LAST), // 172: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0405h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 0 | LAST), // 8: 0405h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 9: 0407h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 0 | LAST), // 10: 0407h:01 Idle 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 11: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 12: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 13: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 14: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 15: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 4, 6 | ONE_DEFAULT), // 16: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 7 | ONE_DEFAULT | LAST), // 17: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 18: 1016h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 8 | LAST), // 19: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 9 | LAST), // 20: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 6 | ONE_DEFAULT), // 21: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 22: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 23: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 24: 1020h:01 Configuration Date
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 25: 1029h:00 Highest sub-index supported
+                Run::new(1, 13, 0, 10 | ONE_DEFAULT | LAST), // 26: 1029h:01 Input 1 Low
+                Run::new(0, 1, 5, 6 | ONE_DEFAULT), // 27: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 28: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 29: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 13), // 30: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 12), // 31: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 14 | LAST), // 32: 1400h:05 Event timer
+                Run::new(0, 1, 0, 12), // 33: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 8 | LAST), // 34: 1600h:01 Mapped object 1
+                Run::new(0, 1, 0, 12 | ONE_DEFAULT), // 35: 1601h:00 Number of mapped objects
+                Run::new(1, 4, 1, 8 | OWN_DEFAULTS | LAST), // 36: 1601h:01 Mapped object 1
+                Run::new(0, 1, 7, 6 | ONE_DEFAULT), // 37: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 11 | ONE_DEFAULT), // 38: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 12 | ONE_DEFAULT), // 39: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 13), // 40: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 12), // 41: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 14 | ONE_DEFAULT | LAST), // 42: 1800h:05 Event timer
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 43: 2020h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 15 | LAST), // 44: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 45: 2030h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 16 | LAST), // 46: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 47: 2040h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 17 | ONE_DEFAULT | LAST), // 48: 2040h:01 DI1 Debouncing Time
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 49: 2060h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 18 | LAST), // 50: 2060h:01 DI1 Latched Logic Enabled
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 51: 2100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 19 | LAST), // 52: 2100h:01 AI1 Input Range
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 53: 2101h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 20 | LAST), // 54: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 55: 2102h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 21 | ONE_DEFAULT | LAST), // 56: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 57: 2103h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 22 | ONE_DEFAULT | LAST), // 58: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 59: 2111h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 23 | ONE_DEFAULT | LAST), // 60: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 61: 2112h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 24 | ONE_DEFAULT | LAST), // 62: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 63: 2500h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 25 | LAST), // 64: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 65: 2502h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 21 | ONE_DEFAULT | LAST), // 66: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 67: 2520h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 26 | LAST), // 68: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 69: 2522h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 27 | ONE_DEFAULT | LAST), // 70: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 28 | LAST), // 71: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 29 | LAST), // 72: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 18 | LAST), // 73: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 21 | LAST), // 74: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 75: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 30), // 76: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 15 | ONE_DEFAULT | LAST), // 77: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 78: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31), // 79: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 32 | ONE_DEFAULT), // 80: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 33 | OWN_DEFAULTS), // 81: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 82: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 6 | ONE_DEFAULT), // 83: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 35 | OWN_DEFAULTS | LAST), // 84: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 36 | LAST), // 85: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 6 | ONE_DEFAULT), // 86: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31), // 87: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 33 | OWN_DEFAULTS), // 88: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 34 | ONE_DEFAULT | LAST), // 89: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 90: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 18 | LAST), // 91: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 92: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 37 | ONE_DEFAULT | LAST), // 93: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 94: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 36 | LAST), // 95: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 96: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 38 | OWN_DEFAULTS | LAST), // 97: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 98: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 39 | LAST), // 99: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 100: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 28), // 101: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 102: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 28), // 103: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 104: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 41 | LAST), // 105: 3411h:05 Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 106: 3900h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 18 | LAST), // 107: 3900h:01 SR Latch 1 Enable
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 108: 3910h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 37 | LAST), // 109: 3910h:01 SR Latch 1 Output PV
+                Run::new(0, 1, 0, 29 | ONE_DEFAULT | LAST), // 110: 3912h:00 SR Latch 1 Reset Number
+                Run::new(0, 1, 0, 42 | LAST), // 111: 3913h:00 SR Latch 1 Reset OFF Threshold
+                Run::new(0, 1, 0, 42 | ONE_DEFAULT | LAST), // 112: 3914h:00 SR Latch 1 Reset ON Threshold
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 113: 4021h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | LAST), // 114: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 115: 4023h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | ONE_DEFAULT | LAST), // 116: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 117: 4030h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 36 | LAST), // 118: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 119: 4032h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 21 | ONE_DEFAULT | LAST), // 120: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 121: 4100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 28 | LAST), // 122: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 123: 4101h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 29 | LAST), // 124: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 125: 4120h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 35 | LAST), // 126: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 127: 4122h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 35 | ONE_DEFAULT | LAST), // 128: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 129: 4140h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 43 | ONE_DEFAULT | LAST), // 130: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 131: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 44 | LAST), // 132: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 133: 4B00h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 18 | LAST), // 134: 4B00h:01 Conditional Block 1 Enable
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 135: 4B01h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 15 | LAST), // 136: 4B01h:01 Conditional Block 1 Result Operator
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 137: 4B10h:00 Highest sub-index supported
+                Run::new(1, 10, 0, 37 | LAST), // 138: 4B10h:01 Conditional Block 1 Output PV
+                Run::new(0, 1, 3, 6 | ONE_DEFAULT), // 139: 4B11h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 28), // 140: 4B11h:01 Argument 1 Source
+                Run::new(2, 1, 1, 40 | ONE_DEFAULT), // 141: 4B11h:02 Argument 1 Number
+                Run::new(3, 1, 2, 28), // 142: 4B11h:03 Argument 2 Source
+                Run::new(4, 1, 3, 40 | ONE_DEFAULT), // 143: 4B11h:04 Argument 2 Number
+                Run::new(5, 1, 4, 45 | ONE_DEFAULT | LAST), // 144: 4B11h:05 Operator
+                Run::new(0, 1, 60, 6 | ONE_DEFAULT), // 145: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 46 | OWN_DEFAULTS), // 146: 5010h:01 Constant False
+                Run::new(3, 13, 8, 47 | OWN_DEFAULTS | LAST), // 147: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 48 | LAST), // 148: 5020h:00 Power Supply Field Value
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 149: 5500h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 49 | LAST), // 150: 5500h:01 SPP Command 1
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 151: 5510h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 3 | LAST), // 152: 5510h:01 SPP Response 1
+                Run::new(0, 1, 0, 50 | LAST), // 153: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 51 | LAST), // 154: 55AAh:00 Start Bootloader
+                Run::new(0, 1, 0, 52 | ONE_DEFAULT | LAST), // 155: 5B50h:00 Change Baud Rate
+                Run::new(0, 1, 0, 53 | ONE_DEFAULT | LAST), // 156: 5B51h:00 Change Node ID
+                Run::new(0, 1, 0, 37 | LAST), // 157: 6000h:00 DI Read State 8 Input Lines
+                Run::new(0, 1, 0, 54 | LAST), // 158: 6002h:00 DI Polarity 8 Input Lines
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 159: 6110h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 55 | ONE_DEFAULT | LAST), // 160: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 161: 6112h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 56 | ONE_DEFAULT | LAST), // 162: 6112h:01 AI1 Operating Mode
+                Run::new(0, 1, 1, 6 | ONE_DEFAULT), // 163: 6132h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 57 | ONE_DEFAULT | LAST), // 164: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 165: 61A0h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 58 | LAST), // 166: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 167: 61A1h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 59 | ONE_DEFAULT | LAST), // 168: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 169: 7100h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 36 | LAST), // 170: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 0, 6 | ONE_DEFAULT), // 171: 7120h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 60 | LAST), // 172: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 2, 6 | ONE_DEFAULT), // 173: 7122h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 60 | ONE_DEFAULT | LAST), // 174: 7122h:01 AI1 Input Scaling 2 FV
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 19 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 39 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 6 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
                 Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 25 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
@@ -4679,56 +4730,56 @@ mod generated {
                 Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 6: 1010h:00 Highest sub-index supported, and 179 more
                 Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 7: 1010h:01 Save all parameters, and 7 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 8: 1016h:01 Consumer heartbeat time 1, and 35 more
-                Class::new(Type::U16, 2, 2, 0, 1, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 1, 13, READ | WRITE | FAST | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
+                Class::new(Type::U16, 2, 2, 0, 100, READ | WRITE | COMMUNICATION), // 9: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 1, 112, READ | WRITE | FAST | COMMUNICATION), // 10: 1029h:01 Input 1 Low, and 12 more
                 Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 11: 1400h:01 COB-ID, and 7 more
                 Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 12: 1400h:02 Transmission type, and 23 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 13: 1400h:03 Inhibit time, and 7 more
                 Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 14: 1400h:05 Event timer, and 7 more
-                Class::new(Type::U8, 1, 4, 1, 13, READ | WRITE | FAST | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
+                Class::new(Type::U8, 1, 4, 1, 112, READ | WRITE | FAST | SETTING), // 15: 2020h:01 DI1 Pull Up/Down Mode, and 133 more
                 Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 16: 2030h:01 DI1 Debounce Filter, and 3 more
                 Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 17: 2040h:01 DI1 Debouncing Time, and 3 more
                 Class::new(Type::U8, 1, 4, 3, 0, READ | WRITE | FAST | SETTING), // 18: 2060h:01 DI1 Latched Logic Enabled, and 44 more
-                Class::new(Type::U8, 1, 4, 0, 45, READ | WRITE | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 4, 0, READ | WRITE | FAST | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 144, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 4, 0, READ | WRITE | TRIGGER | SETTING), // 20: 2101h:01 AI1 Pulses Per Revolution, and 3 more
                 Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 21: 2102h:01 AI1 Decimal Digits FV, and 62 more
-                Class::new(Type::U8, 1, 4, 2, 54, READ | WRITE | FAST | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
+                Class::new(Type::U8, 1, 4, 2, 153, READ | WRITE | FAST | SETTING), // 22: 2103h:01 AI1 Filter Frequency for ADC, and 3 more
                 Class::new(Type::I16, 2, 4, 6, 0, READ | WRITE | FAST | SETTING), // 23: 2111h:01 AI1 Error Clear Hysteresis, and 3 more
                 Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 24: 2112h:01 AI1 Error Reaction Delay, and 3 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 25: 2500h:01 EC1 Extra Received PV, and 9 more
-                Class::new(Type::I16, 2, 4, 8, 60, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
-                Class::new(Type::I16, 2, 4, 9, 64, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
-                Class::new(Type::U8, 1, 4, 10, 68, READ | WRITE | FAST | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
-                Class::new(Type::U8, 1, 4, 0, 113, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
-                Class::new(Type::U8, 1, 4, 3, 120, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
-                Class::new(Type::I32, 4, 4, 11, 126, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
-                Class::new(Type::I32, 4, 4, 12, 136, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 12, 149, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
-                Class::new(Type::I32, 4, 4, 12, 162, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
+                Class::new(Type::I16, 2, 4, 8, 159, READ | WRITE | SETTING), // 26: 2520h:01 EC1 Scaling 1 PV, and 9 more
+                Class::new(Type::I16, 2, 4, 9, 163, READ | WRITE | SETTING), // 27: 2522h:01 EC1 Scaling 2 PV, and 9 more
+                Class::new(Type::U8, 1, 4, 10, 167, READ | WRITE | FAST | SETTING), // 28: 3010h:00 LT1 Input X-Axis Source, and 135 more
+                Class::new(Type::U8, 1, 4, 0, 212, READ | WRITE | SETTING), // 29: 3011h:00 LT1 Input X-Axis Number, and 41 more
+                Class::new(Type::U8, 1, 4, 3, 219, READ | WRITE | TRIGGER | SETTING), // 30: 3015h:01 LT1 X-Axis Type, and 11 more
+                Class::new(Type::I32, 4, 4, 11, 225, READ | WRITE | SETTING), // 31: 3016h:01 LT1 Point X-Axis PV 1, and 11 more
+                Class::new(Type::I32, 4, 4, 12, 235, READ | WRITE | SETTING), // 32: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 12, 248, READ | WRITE | SETTING), // 33: 3016h:03 LT1 Point X-Axis PV 3, and 106 more
+                Class::new(Type::I32, 4, 4, 12, 261, READ | WRITE | SETTING), // 34: 3016h:0B LT1 Point X-Axis PV 11, and 11 more
                 Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 35: 3017h:01 LT1 Point Y-Axis PV 1, and 181 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 36: 3018h:00 LT1 Output Y-Axis PV, and 27 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 37: 3310h:01 Logic Block 1 Selected Table, and 18 more
                 Class::new(Type::U8, 1, 4, 13, 0, READ | WRITE | FAST | SETTING), // 38: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 5, 172, READ | WRITE | FAST | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 178, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
-                Class::new(Type::U8, 1, 4, 14, 185, READ | WRITE | FAST | SETTING), // 41: 3411h:05 Operator, and 26 more
+                Class::new(Type::U8, 1, 4, 5, 271, READ | WRITE | FAST | SETTING), // 39: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 277, READ | WRITE | SETTING), // 40: 3411h:02 Argument 1 Number, and 93 more
+                Class::new(Type::U8, 1, 4, 14, 284, READ | WRITE | FAST | SETTING), // 41: 3411h:05 Operator, and 26 more
                 Class::new(Type::F32, 4, 4, 15, 0, READ | WRITE | SETTING), // 42: 3913h:00 SR Latch 1 Reset OFF Threshold, and 19 more
                 Class::new(Type::I8, 1, 4, 16, 0, READ | WRITE | FAST | SETTING), // 43: 4140h:01 Math 1 Input 1 Gain, and 19 more
-                Class::new(Type::U8, 1, 4, 17, 191, READ | WRITE | FAST | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
-                Class::new(Type::U8, 1, 4, 18, 197, READ | WRITE | FAST | SETTING), // 45: 4B11h:05 Operator, and 19 more
+                Class::new(Type::U8, 1, 4, 17, 290, READ | WRITE | FAST | SETTING), // 44: 4150h:01 Math 1 Function 1 Operator, and 14 more
+                Class::new(Type::U8, 1, 4, 18, 296, READ | WRITE | FAST | SETTING), // 45: 4B11h:05 Operator, and 19 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 46: 5010h:01 Constant False, and 1 more
                 Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 47: 5010h:03 Constant Field Value 3, and 12 more
                 Class::new(Type::F32, 4, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 48: 5020h:00 Power Supply Field Value, and 1 more
                 Class::new(Type::U32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 5500h:01 SPP Command 1, and 2 more
                 Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | SETTING), // 50: 5555h:00 Start in Operational Mode
                 Class::new(Type::U8, 1, 0, 3, 0, READ | WRITE | COMMAND | SETTING), // 51: 55AAh:00 Start Bootloader
-                Class::new(Type::U8, 1, 4, 0, 203, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
+                Class::new(Type::U8, 1, 4, 0, 302, READ | WRITE | SETTING), // 52: 5B50h:00 Change Baud Rate
                 Class::new(Type::U8, 1, 4, 19, 0, READ | WRITE | SETTING), // 53: 5B51h:00 Change Node ID
                 Class::new(Type::U8, 1, 3, 20, 0, READ | WRITE | FAST | SETTING), // 54: 6002h:00 DI Polarity 8 Input Lines
-                Class::new(Type::U16, 2, 3, 0, 211, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
-                Class::new(Type::U8, 1, 3, 0, 235, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 310, READ | WRITE | TRIGGER | SETTING), // 55: 6110h:01 AI1 Sensor Type, and 3 more
+                Class::new(Type::U8, 1, 3, 0, 334, READ | WRITE | SETTING), // 56: 6112h:01 AI1 Operating Mode, and 3 more
                 Class::new(Type::U8, 1, 3, 2, 0, READ | WRITE | FAST | SETTING), // 57: 6132h:01 AI1 Decimal Digits PV, and 3 more
-                Class::new(Type::U8, 1, 3, 1, 13, READ | WRITE | FAST | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
+                Class::new(Type::U8, 1, 3, 1, 112, READ | WRITE | FAST | SETTING), // 58: 61A0h:01 AI1 Filter Type, and 3 more
                 Class::new(Type::U16, 2, 3, 21, 0, READ | WRITE | FAST | SETTING), // 59: 61A1h:01 AI1 Filter Constant, and 3 more
                 Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 60: 7120h:01 AI1 Input Scaling 1 FV, and 15 more
             ],
@@ -4760,311 +4811,338 @@ mod generated {
             defaults: &[
                 0x04, // 0: 0401h Signal
                 0x0C, // 1: 0403h Faulty
-                0x03, // 2: 0404h Faulty
-                0x94, 0x01, 0x00, 0x00, // 3: 1000h Device type
-                0x01, 0x00, 0x00, 0x00, 0x04, // 7: 1010h Store parameters
-                0x55, 0x00, 0x00, 0x00, 0x41, 0x04, 0x03, 0xAA, 0x00, 0x00, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 12: 1018h Identity object
+                0x03, // 2: 0405h Faulty
+                0x05, // 3: 0407h Idle
+                0x94, 0x01, 0x00, 0x00, // 4: 1000h Device type
+                0x01, 0x00, 0x00, 0x00, 0x04, // 8: 1010h Store parameters
+                0x55, 0x00, 0x00, 0x00, 0x41, 0x04, 0x03, 0xAA, 0x00, 0x00, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 13: 1018h Identity object
                 0x04,
-                0x02, // 29: 1020h Verify Configuration
-                0x01, 0x0D, // 30: 1029h Error Behaviour
-                0x00, 0x02, 0x00, 0x40, 0xFF, 0x05, // 32: 1400h RPDO1 communication parameter
-                0x00, 0x03, 0x00, 0x40, 0xFF, 0x05, // 38: 1401h RPDO2 communication parameter
-                0x00, 0x04, 0x00, 0xC0, 0xFF, 0x05, // 44: 1402h RPDO3 communication parameter
-                0x00, 0x05, 0x00, 0xC0, 0xFF, 0x05, // 50: 1403h RPDO4 communication parameter
-                0x04, 0x10, 0x01, 0x00, 0x25, 0x10, 0x02, 0x00, 0x25, 0x10, 0x03, 0x00, 0x25, 0x10, 0x04, 0x00, // 56: 1601h RPDO2 mapping parameter
+                0x02, // 30: 1020h Verify Configuration
+                0x01, 0x0D, // 31: 1029h Error Behaviour
+                0x00, 0x02, 0x00, 0x40, 0xFF, 0x05, // 33: 1400h RPDO1 communication parameter
+                0x00, 0x03, 0x00, 0x40, 0xFF, 0x05, // 39: 1401h RPDO2 communication parameter
+                0x00, 0x04, 0x00, 0xC0, 0xFF, 0x05, // 45: 1402h RPDO3 communication parameter
+                0x00, 0x05, 0x00, 0xC0, 0xFF, 0x05, // 51: 1403h RPDO4 communication parameter
+                0x04, 0x10, 0x01, 0x00, 0x25, 0x10, 0x02, 0x00, 0x25, 0x10, 0x03, 0x00, 0x25, 0x10, 0x04, 0x00, // 57: 1601h RPDO2 mapping parameter
                 0x25,
-                0x04, 0x10, 0x05, 0x00, 0x25, 0x10, 0x06, 0x00, 0x25, 0x10, 0x07, 0x00, 0x25, 0x10, 0x08, 0x00, // 73: 1602h RPDO3 mapping parameter
+                0x04, 0x10, 0x05, 0x00, 0x25, 0x10, 0x06, 0x00, 0x25, 0x10, 0x07, 0x00, 0x25, 0x10, 0x08, 0x00, // 74: 1602h RPDO3 mapping parameter
                 0x25,
-                0x02, 0x10, 0x09, 0x00, 0x25, 0x10, 0x0A, 0x00, 0x25, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 90: 1603h RPDO4 mapping parameter
+                0x02, 0x10, 0x09, 0x00, 0x25, 0x10, 0x0A, 0x00, 0x25, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 91: 1603h RPDO4 mapping parameter
                 0x00,
-                0x80, 0x01, 0x00, 0x40, 0xFE, 0xFA, 0x00, 0x05, // 107: 1800h TPDO1 communication parameter
-                0x80, 0x02, 0x00, 0xC0, 0xFE, 0x05, // 115: 1801h TPDO2 communication parameter
-                0x80, 0x03, 0x00, 0xC0, 0xFE, 0x05, // 121: 1802h TPDO3 communication parameter
-                0x80, 0x04, 0x00, 0xC0, 0xFE, 0x05, // 127: 1803h TPDO4 communication parameter
-                0x04, 0x10, 0x01, 0x00, 0x71, 0x10, 0x02, 0x00, 0x71, 0x10, 0x03, 0x00, 0x71, 0x10, 0x04, 0x00, // 133: 1A00h TPDO1 mapping parameter
+                0x80, 0x01, 0x00, 0x40, 0xFE, 0xFA, 0x00, 0x05, // 108: 1800h TPDO1 communication parameter
+                0x80, 0x02, 0x00, 0xC0, 0xFE, 0x05, // 116: 1801h TPDO2 communication parameter
+                0x80, 0x03, 0x00, 0xC0, 0xFE, 0x05, // 122: 1802h TPDO3 communication parameter
+                0x80, 0x04, 0x00, 0xC0, 0xFE, 0x05, // 128: 1803h TPDO4 communication parameter
+                0x04, 0x10, 0x01, 0x00, 0x71, 0x10, 0x02, 0x00, 0x71, 0x10, 0x03, 0x00, 0x71, 0x10, 0x04, 0x00, // 134: 1A00h TPDO1 mapping parameter
                 0x71,
-                0x02, 0x20, 0x00, 0x20, 0x50, 0x20, 0x00, 0x30, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 150: 1A03h TPDO4 mapping parameter
+                0x02, 0x20, 0x00, 0x20, 0x50, 0x20, 0x00, 0x30, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 151: 1A03h TPDO4 mapping parameter
                 0x00,
-                0x0A, 0x00, 0x04, // 167: 2040h DI Debouncing Time
-                0x03, 0x04, // 170: 2102h AI Decimal Digits FV
-                0x01, 0x04, // 172: 2103h AI Filter Frequency for ADC
-                0x64, 0x00, 0x04, // 174: 2111h AI Error Clear Hysteresis
-                0xE8, 0x03, 0x04, // 177: 2112h AI Error Reaction Delay
-                0x01, 0x0A, // 180: 2502h EC Decimal Digits PV
-                0xE8, 0x03, 0x0A, // 182: 2522h EC Scaling 2 PV
-                0x01, 0x0B, // 185: 3015h LT1 Point Response
-                0x0A, 0x00, 0x00, 0x00, 0x14, 0x00, 0x00, 0x00, 0x1E, 0x00, 0x00, 0x00, 0x28, 0x00, 0x00, 0x00, // 187: 3016h LT1 Point X-Axis PV
+                0x0A, 0x00, 0x04, // 168: 2040h DI Debouncing Time
+                0x03, 0x04, // 171: 2102h AI Decimal Digits FV
+                0x01, 0x04, // 173: 2103h AI Filter Frequency for ADC
+                0x64, 0x00, 0x04, // 175: 2111h AI Error Clear Hysteresis
+                0xE8, 0x03, 0x04, // 178: 2112h AI Error Reaction Delay
+                0x01, 0x0A, // 181: 2502h EC Decimal Digits PV
+                0xE8, 0x03, 0x0A, // 183: 2522h EC Scaling 2 PV
+                0x01, 0x0B, // 186: 3015h LT1 Point Response
+                0x0A, 0x00, 0x00, 0x00, 0x14, 0x00, 0x00, 0x00, 0x1E, 0x00, 0x00, 0x00, 0x28, 0x00, 0x00, 0x00, // 188: 3016h LT1 Point X-Axis PV
                 0x32, 0x00, 0x00, 0x00, 0x3C, 0x00, 0x00, 0x00, 0x46, 0x00, 0x00, 0x00, 0x50, 0x00, 0x00, 0x00,
                 0x5A, 0x00, 0x00, 0x00, 0x64, 0x00, 0x00, 0x00, 0x0B,
-                0x00, 0x00, 0x0A, 0x00, 0x14, 0x00, 0x1E, 0x00, 0x28, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x46, 0x00, // 228: 3017h LT1 Point Y-Axis PV
+                0x00, 0x00, 0x0A, 0x00, 0x14, 0x00, 0x1E, 0x00, 0x28, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x46, 0x00, // 229: 3017h LT1 Point Y-Axis PV
                 0x50, 0x00, 0x5A, 0x00, 0x64, 0x00, 0x0B,
-                0x01, 0x03, // 251: 3310h Logic Block Selected Table
-                0x01, 0x02, 0x03, 0x03, // 253: 3401h LB1 Lookup Table Number
-                0x01, 0x01, 0x05, // 257: 3411h LB1 Function A Condition 1
-                0x04, 0x05, 0x06, 0x03, // 260: 3501h LB2 Lookup Table Number
-                0x07, 0x08, 0x09, 0x03, // 264: 3601h LB3 Lookup Table Number
-                0x00, 0x00, 0xC8, 0x42, // 268: 3914h SR Latch 1 Reset ON Threshold
-                0x10, 0x27, 0x05, // 272: 4023h Math Output Scaling 2 PV
-                0x02, 0x05, // 275: 4032h Math Output Decimal Digits PV
-                0x02, 0x04, // 277: 4103h Math 1 Input Decimal Digits FV
-                0x10, 0x27, 0x04, // 279: 4122h Math 1 Input Scaling 2 FV
-                0x64, 0x04, // 282: 4140h Math 1 Input Gain
-                0x01, 0x01, 0x06, 0x05, // 284: 4B11h Conditional Block 1 Condition 1
-                0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x80, 0x3F, 0xD0, 0x0F, 0x49, 0x40, 0x4D, 0xF8, 0x2D, 0x40, // 288: 5010h Constant Field Value
+                0x01, 0x03, // 252: 3310h Logic Block Selected Table
+                0x01, 0x02, 0x03, 0x03, // 254: 3401h LB1 Lookup Table Number
+                0x01, 0x01, 0x05, // 258: 3411h LB1 Function A Condition 1
+                0x04, 0x05, 0x06, 0x03, // 261: 3501h LB2 Lookup Table Number
+                0x07, 0x08, 0x09, 0x03, // 265: 3601h LB3 Lookup Table Number
+                0x00, 0x00, 0xC8, 0x42, // 269: 3914h SR Latch 1 Reset ON Threshold
+                0x10, 0x27, 0x05, // 273: 4023h Math Output Scaling 2 PV
+                0x02, 0x05, // 276: 4032h Math Output Decimal Digits PV
+                0x02, 0x04, // 278: 4103h Math 1 Input Decimal Digits FV
+                0x10, 0x27, 0x04, // 280: 4122h Math 1 Input Scaling 2 FV
+                0x64, 0x04, // 283: 4140h Math 1 Input Gain
+                0x01, 0x01, 0x06, 0x05, // 285: 4B11h Conditional Block 1 Condition 1
+                0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x80, 0x3F, 0xD0, 0x0F, 0x49, 0x40, 0x4D, 0xF8, 0x2D, 0x40, // 289: 5010h Constant Field Value
                 0xD5, 0x04, 0xB5, 0x3F, 0xD0, 0xB3, 0xDD, 0x3F, 0xC5, 0x1B, 0x0F, 0x40, 0x00, 0x00, 0x20, 0x40,
                 0x00, 0x00, 0xA0, 0x40, 0x00, 0x00, 0x20, 0x41, 0x00, 0x00, 0xA0, 0x41, 0x00, 0x00, 0x20, 0x42,
                 0x00, 0x00, 0x70, 0x42, 0x00, 0x00, 0xA0, 0x42, 0x00, 0x00, 0xC8, 0x42, 0x0F,
-                0x7F, // 349: 5B51h Change Node ID
-                0x28, 0x00, 0x04, // 350: 6110h AI Sensor Type
-                0x94, 0x11, 0x04, // 353: 7122h AI Input Scaling 2 FV
+                0x7F, // 350: 5B51h Change Node ID
+                0x28, 0x00, 0x04, // 351: 6110h AI Sensor Type
+                0x94, 0x11, 0x04, // 354: 7122h AI Input Scaling 2 FV
             ],
             code: &[
-                0x00,
-                0x01, 0x02, 0x00, 0x00, 0x00, 0x00, 0x00, 0x0A, 0x00, 0xE8, 0xFD, 0x00, // 1: Checks of 1017h:00 Producer Heartbeat Time
-                0x01, 0x01, 0x00, 0x00, 0x02, 0x00, 0x02, 0x04, 0x02, 0x28, 0x28, 0x32, 0x32, 0x01, 0x00, 0x01, // 13: Checks of 1029h:01 Input 1 Low
+                0x00, 0x03, 0x08, 0x7F, 0x28, 0x7F, 0x00, 0x00, 0x7F, 0x28, 0x00, 0x00, 0x7F, 0x32, 0x7F, 0x00,
+                0x00, 0x7F, 0x32, 0x00, 0x00, 0x7F, 0x80, 0x64, 0x00, 0x00, 0x7F, 0x3C, 0x00, 0x7F, 0x01, 0x7F,
+                0x3C, 0x00, 0x00, 0x7F, 0x80, 0xCE, 0x10, 0x00, 0x00, 0x04, 0x03, 0x03, 0x03, 0x03, 0x02, 0x01,
+                0x00, 0x01, 0x02, 0x83, 0x74, 0x83, 0x74, 0x00, 0x9F, 0x20, 0x0A, 0x87, 0x68, 0x01, 0x32, 0x00,
+                0xA3, 0x14, 0x80, 0xCA, 0x1C, 0x81, 0x9C, 0x20, 0x81, 0x9C, 0x20, 0x81, 0x9C, 0x20, 0x81, 0xEA,
+                0x30, 0x80, 0xCE, 0x10, 0x87, 0x36, 0x00, 0x80, 0x64, 0x81, 0x48, 0x81, 0x7A, 0x81, 0x7A, 0x01,
+                0x80, 0x64, 0x0A, 0x0A,
+                0x01, 0x02, 0x00, 0x00, 0x00, 0x00, 0x00, 0x0A, 0x00, 0xE8, 0xFD, 0x00, // 100: Checks of 1017h:00 Producer Heartbeat Time
+                0x01, 0x01, 0x00, 0x00, 0x02, 0x00, 0x02, 0x04, 0x02, 0x28, 0x28, 0x32, 0x32, 0x01, 0x00, 0x01, // 112: Checks of 1029h:01 Input 1 Low
                 0x02, 0x28, 0x28, 0x32, 0x32, 0x00, 0x00, 0x7F, 0x00, 0x00, 0x00, 0x02, 0x01, 0x00, 0x01, 0x00,
-                0x01, 0x01, 0x00, 0x00, 0x01, 0x06, 0x09, 0x00, 0x00, // 45: Checks of 2100h:01 AI1 Input Range
-                0x01, 0x01, 0x00, 0x00, 0x03, 0x00, // 54: Checks of 2103h:01 AI1 Filter Frequency for ADC
-                0x05, 0x0A, 0x00, 0x00, // 60: Checks of 2520h:01 EC1 Scaling 1 PV
-                0x04, 0x0B, 0x00, 0x00, // 64: Checks of 2522h:01 EC1 Scaling 2 PV
-                0x01, 0x01, 0x00, 0x00, 0x08, 0x00, 0x01, 0x09, 0x7F, 0x01, 0x7F, 0x02, 0x7F, 0x03, 0x7F, 0x04, // 68: Checks of 3010h:00 LT1 Input X-Axis Source
+                0x01, 0x01, 0x00, 0x00, 0x01, 0x06, 0x0A, 0x00, 0x00, // 144: Checks of 2100h:01 AI1 Input Range
+                0x01, 0x01, 0x00, 0x00, 0x03, 0x00, // 153: Checks of 2103h:01 AI1 Filter Frequency for ADC
+                0x05, 0x0B, 0x00, 0x00, // 159: Checks of 2520h:01 EC1 Scaling 1 PV
+                0x04, 0x0C, 0x00, 0x00, // 163: Checks of 2522h:01 EC1 Scaling 2 PV
+                0x01, 0x01, 0x00, 0x00, 0x08, 0x00, 0x01, 0x09, 0x7F, 0x01, 0x7F, 0x02, 0x7F, 0x03, 0x7F, 0x04, // 167: Checks of 3010h:00 LT1 Input X-Axis Source
                 0x7F, 0x05, 0x7F, 0x06, 0x7F, 0x07, 0x7F, 0x08, 0x00, 0x00, 0x01, 0x01, 0x01, 0x01, 0x01, 0x01,
                 0x01, 0x01, 0x00, 0x00, 0x04, 0x0A, 0x0F, 0x05, 0x03, 0x0C, 0x0A, 0x05, 0x00,
-                0x04, 0x0C, 0x00, 0x05, 0x0D, 0x00, 0x00, // 113: Checks of 3011h:00 LT1 Input X-Axis Number
-                0x01, 0x01, 0x00, 0x00, 0x01, 0x00, // 120: Checks of 3015h:01 LT1 X-Axis Type
-                0x04, 0x0E, 0x00, 0x05, 0x0F, 0x00, 0x05, 0x10, 0x00, 0x00, // 126: Checks of 3016h:01 LT1 Point X-Axis PV 1
-                0x04, 0x0E, 0x00, 0x05, 0x11, 0x00, 0x04, 0x12, 0x00, 0x05, 0x10, 0x00, 0x00, // 136: Checks of 3016h:02 LT1 Point X-Axis PV 2
-                0x04, 0x13, 0x00, 0x05, 0x11, 0x00, 0x04, 0x12, 0x00, 0x05, 0x10, 0x00, 0x00, // 149: Checks of 3016h:03 LT1 Point X-Axis PV 3
-                0x04, 0x13, 0x00, 0x05, 0x11, 0x00, 0x04, 0x12, 0x00, 0x00, // 162: Checks of 3016h:0B LT1 Point X-Axis PV 11
-                0x01, 0x01, 0x00, 0x00, 0x04, 0x00, // 172: Checks of 3402h:01 LB1 Function Logical Operator 1
-                0x04, 0x14, 0x00, 0x05, 0x15, 0x00, 0x00, // 178: Checks of 3411h:02 Argument 1 Number
-                0x01, 0x01, 0x00, 0x00, 0x05, 0x00, // 185: Checks of 3411h:05 Operator
-                0x01, 0x01, 0x00, 0x00, 0x0E, 0x00, // 191: Checks of 4150h:01 Math 1 Function 1 Operator
-                0x01, 0x01, 0x00, 0x00, 0x07, 0x00, // 197: Checks of 4B11h:05 Operator
-                0x01, 0x02, 0x00, 0x00, 0x04, 0x06, 0x08, 0x00, // 203: Checks of 5B50h:00 Change Baud Rate
-                0x01, 0x05, 0x00, 0x28, 0x00, 0x28, 0x00, 0x32, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x3C, 0x00, 0x64, // 211: Checks of 6110h:01 AI1 Sensor Type
+                0x04, 0x0D, 0x00, 0x05, 0x0E, 0x00, 0x00, // 212: Checks of 3011h:00 LT1 Input X-Axis Number
+                0x01, 0x01, 0x00, 0x00, 0x01, 0x00, // 219: Checks of 3015h:01 LT1 X-Axis Type
+                0x04, 0x0F, 0x00, 0x05, 0x10, 0x00, 0x05, 0x11, 0x00, 0x00, // 225: Checks of 3016h:01 LT1 Point X-Axis PV 1
+                0x04, 0x0F, 0x00, 0x05, 0x12, 0x00, 0x04, 0x13, 0x00, 0x05, 0x11, 0x00, 0x00, // 235: Checks of 3016h:02 LT1 Point X-Axis PV 2
+                0x04, 0x14, 0x00, 0x05, 0x12, 0x00, 0x04, 0x13, 0x00, 0x05, 0x11, 0x00, 0x00, // 248: Checks of 3016h:03 LT1 Point X-Axis PV 3
+                0x04, 0x14, 0x00, 0x05, 0x12, 0x00, 0x04, 0x13, 0x00, 0x00, // 261: Checks of 3016h:0B LT1 Point X-Axis PV 11
+                0x01, 0x01, 0x00, 0x00, 0x04, 0x00, // 271: Checks of 3402h:01 LB1 Function Logical Operator 1
+                0x04, 0x15, 0x00, 0x05, 0x16, 0x00, 0x00, // 277: Checks of 3411h:02 Argument 1 Number
+                0x01, 0x01, 0x00, 0x00, 0x05, 0x00, // 284: Checks of 3411h:05 Operator
+                0x01, 0x01, 0x00, 0x00, 0x0E, 0x00, // 290: Checks of 4150h:01 Math 1 Function 1 Operator
+                0x01, 0x01, 0x00, 0x00, 0x07, 0x00, // 296: Checks of 4B11h:05 Operator
+                0x01, 0x02, 0x00, 0x00, 0x04, 0x06, 0x08, 0x00, // 302: Checks of 5B50h:00 Change Baud Rate
+                0x01, 0x05, 0x00, 0x28, 0x00, 0x28, 0x00, 0x32, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x3C, 0x00, 0x64, // 310: Checks of 6110h:01 AI1 Sensor Type
                 0x00, 0x64, 0x00, 0x10, 0x27, 0x10, 0x27, 0x00,
-                0x01, 0x03, 0x00, 0x00, 0x01, 0x0A, 0x0A, 0x14, 0x14, 0x00, 0x01, 0x04, 0x7F, 0x00, 0x7F, 0x01, // 235: Checks of 6112h:01 AI1 Operating Mode
-                0x7F, 0x02, 0x7F, 0x03, 0x01, 0x00, 0x80, 0x6F, 0x8D, 0x74, 0x80, 0xEF, 0x0C, 0x02, 0x05, 0x02,
-                0x3C, 0x3C, 0x80, 0xCE, 0x10, 0x80, 0xCE, 0x10, 0x00, 0x00, 0x7F, 0x00, 0x00, 0x7F, 0x01, 0x00,
-                0x7F, 0x02, 0x00, 0x7F, 0x03, 0x01, 0x00, 0x00, 0x14, 0x11, 0x80, 0x64,
-                0x1D, 0x16, 0x02, 0x12, 0x61, 0x00, 0x2A, 0x16, 0x02, 0x12, 0x61, 0x00, 0x34, // 295: Shared expression 0
-                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 308: Shared expression 1
-                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 314: Shared expression 2
-                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 329: Shared expression 3
-                0x03, 0x00, 0x00, 0xFF, // 344: Shared expression 4
-                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x05, 0x02, 0x00, 0x21, 0x00, 0x20, // 348: Program 0
-                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 360: Program 1
+                0x01, 0x03, 0x00, 0x00, 0x01, 0x0A, 0x0A, 0x14, 0x14, 0x00, 0x01, 0x04, 0x7F, 0x00, 0x7F, 0x01, // 334: Checks of 6112h:01 AI1 Operating Mode
+                0x7F, 0x02, 0x7F, 0x03, 0x01, 0x00, 0x80, 0x6F, 0x8D, 0x74, 0x80, 0xEF, 0x0C, 0x02, 0x04, 0x02,
+                0x28, 0x28, 0x32, 0x32, 0x7F, 0x01, 0x02, 0x28, 0x28, 0x32, 0x32, 0x7F, 0x02, 0x02, 0x28, 0x28,
+                0x32, 0x32, 0x7F, 0x03, 0x00, 0x00, 0x01, 0x14, 0x11, 0x80, 0x64, 0x00,
+                0x02, 0x00, 0x21, 0x00, // 394: Shared expression 0
+                0x02, 0x10, 0x61, 0x00, // 398: Shared expression 1
+                0x17, 0x02, 0x01, 0x21, 0x00, 0x20, // 402: Shared expression 2
+                0x0B, 0x01, 0x00, 0x29, 0x00, 0x41, 0x40, 0x42, // 408: Shared expression 3
+                0x0B, 0x01, 0x00, 0x32, 0x00, 0x41, 0x40, 0x42, // 416: Shared expression 4
+                0x0B, 0x01, 0x00, 0x3F, 0x00, 0x41, 0x40, 0x42, // 424: Shared expression 5
+                0x02, 0x12, 0x61, 0x00, // 432: Shared expression 6
+                0x1D, 0x16, 0x46, 0x2A, 0x16, 0x46, 0x34, // 436: Shared expression 7
+                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 443: Shared expression 8
+                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 449: Shared expression 9
+                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 464: Shared expression 10
+                0x03, 0x00, 0x00, 0xFF, // 479: Shared expression 11
+                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x05, 0x02, 0x00, 0x21, 0x00, 0x20, // 483: Program 0
+                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x00, 0x04, 0x16, 0x41, 0x04, 0x3C, 0x05, 0x02, 0x02, 0x21, // 495: Program 1
+                0x00, 0x43, 0x05, 0x02, 0x32, 0x61, 0x00, 0x43, 0x05, 0x02, 0x20, 0x71, 0x00, 0x44, 0x05, 0x02,
+                0x21, 0x71, 0x00, 0x44, 0x05, 0x02, 0x22, 0x71, 0x00, 0x45, 0x05, 0x02, 0x23, 0x71, 0x00, 0x45,
+                0x0C, 0x02, 0x11, 0x21, 0x00, 0x0B, 0x01, 0x00, 0x56, 0x00, 0x41, 0x40, 0x42,
+                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 556: Program 2
                 0x00, 0x00, 0x20, 0x05, 0x01, 0x03, 0x00, 0x01, 0x20, 0x05, 0x01, 0x04, 0x00, 0x01, 0x20,
-                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x07, 0x09, 0x40, 0x20, 0x02, 0x20, 0x71, 0x00, 0x07, 0x09, // 391: Program 2
-                0x40, 0x21, 0x02, 0x22, 0x71, 0x00, 0x07, 0x09, 0x40, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02,
-                0x02, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 427: Program 3
+                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x07, 0x09, 0x47, 0x20, 0x02, 0x20, 0x71, 0x00, 0x07, 0x09, // 587: Program 3
+                0x47, 0x21, 0x02, 0x22, 0x71, 0x00, 0x07, 0x09, 0x47, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02,
+                0x02, 0x04, 0x00, 0x03, 0x16, 0x46, 0x20,
+                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 626: Program 4
                 0x04, 0x02, 0x02, 0x25, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 454: Program 4
-                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 465: Program 5
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 653: Program 5
+                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 664: Program 6
                 0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
-                0x00,
-                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x02, // 498: Program 6
-                0x04, 0x04, 0x00, 0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 518: Program 7
+                0x04, 0x02, 0x07, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x02, // 701: Program 7
+                0x05, 0x04, 0x00, 0x04, 0x02, 0x06, 0x04, 0x00,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 725: Program 8
                 0x14, 0x0A, 0x01, 0x07, 0x00, 0x01, 0x0B, 0x15, 0x04, 0x80, 0x64, 0x0A, 0x15, 0x0A, 0x01, 0x07,
-                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x01, 0x20, 0x01, 0x21, 0x00, 0x00, 0x00, // 563: Program 8
-                0x0B, 0x13, 0x00, 0x28, 0x00, 0x02, 0x10, 0x61, 0x00, 0x07, // 576: Program 9
-                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 586: Program 10
-                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 592: Program 11
-                0x1B, 0x07, 0x0B, 0x4A, 0x00, 0x5D, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 598: Program 12
-                0x19, 0x07, 0x0B, 0x4A, 0x00, 0x67, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 609: Program 13
-                0x1B, 0x07, 0x09, 0x41, 0x0D, 0x7F, 0x42, // 620: Program 14
-                0x19, 0x07, 0x09, 0x41, 0x20, 0x43, // 627: Program 15
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 633: Program 16
-                0x19, 0x07, 0x09, 0x41, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x43, // 639: Program 17
-                0x1B, 0x07, 0x44, // 649: Program 18
-                0x1B, 0x07, 0x09, 0x41, 0x21, 0x42, // 652: Program 19
-                0x1B, 0x07, 0x0B, 0x4A, 0x00, 0x5D, 0x00, 0x44, // 658: Program 20
-                0x19, 0x07, 0x0B, 0x4A, 0x00, 0x67, 0x00, 0x44, // 666: Program 21
-                0x09, 0x00, 0x26, 0x50, 0x00, 0x04, 0xA7, 0x08, 0x04, 0xBE, 0x40, // 674: Program 22
-                0x0B, 0xF5, 0x00, 0xFF, 0x00, 0x02, 0x30, 0x20, 0x01, // 685: Program 23
-                0x0B, 0x08, 0x01, 0x20, 0x01, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 694: Program 24
-                0x13, 0x20, 0x20, // 707: Program 25
+                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x04, 0x02, 0x04, 0x04,
+                0x00,
+                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x01, 0x20, 0x01, 0x21, 0x00, 0x00, 0x06, 0x16, 0x03, 0xF0, // 774: Program 9
+                0xFF, 0x00, 0x20,
+                0x0B, 0x76, 0x00, 0x8B, 0x00, 0x41, 0x07, // 793: Program 10
+                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 800: Program 11
+                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 806: Program 12
+                0x1B, 0x07, 0x0B, 0xAD, 0x00, 0xC0, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 812: Program 13
+                0x19, 0x07, 0x0B, 0xAD, 0x00, 0xCA, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 823: Program 14
+                0x1B, 0x07, 0x09, 0x48, 0x0D, 0x7F, 0x49, // 834: Program 15
+                0x19, 0x07, 0x09, 0x48, 0x20, 0x4A, // 841: Program 16
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 847: Program 17
+                0x19, 0x07, 0x09, 0x48, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x4A, // 853: Program 18
+                0x1B, 0x07, 0x4B, // 863: Program 19
+                0x1B, 0x07, 0x09, 0x48, 0x21, 0x49, // 866: Program 20
+                0x1B, 0x07, 0x0B, 0xAD, 0x00, 0xC0, 0x00, 0x4B, // 872: Program 21
+                0x19, 0x07, 0x0B, 0xAD, 0x00, 0xCA, 0x00, 0x4B, // 880: Program 22
+                0x09, 0x00, 0x26, 0x50, 0x00, 0x04, 0xA7, 0x08, 0x04, 0xBE, 0x40, // 888: Program 23
+                0x0B, 0x58, 0x01, 0x62, 0x01, 0x02, 0x30, 0x20, 0x01, // 899: Program 24
+                0x0B, 0x6B, 0x01, 0x84, 0x01, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 908: Program 25
+                0x13, 0x20, 0x20, // 921: Program 26
             ],
             programs: &[
-                348, 360, 391, 427, 454, 465, 498, 518, 563, 576, 586, 592, 598, 609, 620, 627, 633, 639, 649, 652,
-                658, 666, 674, 685, 694, 707
+                483, 495, 556, 587, 626, 653, 664, 701, 725, 774, 793, 800, 806, 812, 823, 834, 841, 847, 853, 863,
+                866, 872, 880, 888, 899, 908, 921
             ],
             shared: &[
-                295, 308, 314, 329, 344
+                394, 398, 402, 408, 416, 424, 432, 436, 443, 449, 464, 479
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[
                 Rules::new(Series::new(0x2100, 1, 4, 0, 1), 0, 1, 1), // Sets 2100h:01 AI1 Input Range
-                Rules::new(Series::new(0x3013, 0, 9, 16, 0), 1, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
-                Rules::new(Series::new(0x3103, 0, 3, 16, 0), 1, 1, 3), // Sets 3103h:00 LT10 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x3013, 0, 9, 16, 0), 2, 1, 3), // Sets 3013h:00 LT1 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x3103, 0, 3, 16, 0), 2, 1, 3), // Sets 3103h:00 LT10 X-Axis Decimal Digits PV
+                Rules::new(Series::new(0x2102, 1, 4, 0, 1), 1, 3, 7), // Sets 2102h:01 AI1 Decimal Digits FV
             ],
             // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
             triggers: &[
-                Readers::new(278, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(320, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(362, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(404, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(446, 1, 8, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(488, 1, 9, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(530, 1, 10, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(572, 1, 11, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(614, 1, 12, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(656, 1, 13, 1), // 3105h:01 LT10 X-Axis Type
-                Readers::new(698, 1, 14, 1), // 3115h:01 LT11 X-Axis Type
-                Readers::new(740, 1, 15, 1), // 3125h:01 LT12 X-Axis Type
-                Readers::new(1414, 4, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(217, 4, 20, 0), // 2100h:01 AI1 Input Range
+                Readers::new(222, 4, 24, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(301, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(343, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(385, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(427, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(469, 1, 8, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(511, 1, 9, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(553, 1, 10, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(595, 1, 11, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(637, 1, 12, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(679, 1, 13, 1), // 3105h:01 LT10 X-Axis Type
+                Readers::new(721, 1, 14, 1), // 3115h:01 LT11 X-Axis Type
+                Readers::new(763, 1, 15, 1), // 3125h:01 LT12 X-Axis Type
+                Readers::new(1437, 4, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1437, 4, 16, 0), // 6110h:01 AI1 Sensor Type
             ],
             // Kind, first number, the address that each counts its operands from, program.
             sources: &[
-                Sources::new(1, 1, Series::new(0x0401, 1, 4, 0, 1), 2), // 0401h:01 Signal 1
-                Sources::new(2, 1, Series::new(0x2500, 1, 10, 0, 1), 3), // 2500h:01 EC1 Extra Received PV
-                Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 4), // 5010h:01 Constant False
-                Sources::new(4, 1, Series::new(0x4030, 1, 5, 0, 1), 5), // 4030h:01 Math 1 Output Process Value
-                Sources::new(5, 1, Series::new(0x3320, 1, 3, 0, 1), 6), // 3320h:01 Logic Block 1 Output PV
-                Sources::new(6, 1, Series::new(0x3010, 1, 9, 16, 1), 7), // 3018h:00 LT1 Output Y-Axis PV
-                Sources::new(6, 10, Series::new(0x3100, 10, 3, 16, 1), 7), // 3108h:00 LT10 Output Y-Axis PV
-                Sources::new(7, 1, Series::new(0x4B10, 1, 10, 0, 1), 8), // 4B10h:01 Conditional Block 1 Output PV
-                Sources::new(8, 1, Series::new(0x3910, 1, 5, 0, 1), 8), // 3910h:01 SR Latch 1 Output PV
+                Sources::new(1, 1, Series::new(0x0401, 1, 4, 0, 1), 3), // 0401h:01 Signal 1
+                Sources::new(2, 1, Series::new(0x2500, 1, 10, 0, 1), 4), // 2500h:01 EC1 Extra Received PV
+                Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 5), // 5010h:01 Constant False
+                Sources::new(4, 1, Series::new(0x4030, 1, 5, 0, 1), 6), // 4030h:01 Math 1 Output Process Value
+                Sources::new(5, 1, Series::new(0x3320, 1, 3, 0, 1), 7), // 3320h:01 Logic Block 1 Output PV
+                Sources::new(6, 1, Series::new(0x3010, 1, 9, 16, 1), 8), // 3018h:00 LT1 Output Y-Axis PV
+                Sources::new(6, 10, Series::new(0x3100, 10, 3, 16, 1), 8), // 3108h:00 LT10 Output Y-Axis PV
+                Sources::new(7, 1, Series::new(0x4B10, 1, 10, 0, 1), 9), // 4B10h:01 Conditional Block 1 Output PV
+                Sources::new(8, 1, Series::new(0x3910, 1, 5, 0, 1), 9), // 3910h:01 SR Latch 1 Output PV
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(174, 19, 66, 133), // 2020h:01 DI1 Pull Up/Down Mode
-                Readers::new(199, 4, 66, 0), // 2101h:01 AI1 Pulses Per Revolution
-                Readers::new(204, 4, 0, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(204, 4, 66, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(209, 19, 66, 133), // 2103h:01 AI1 Filter Frequency for ADC
-                Readers::new(240, 32, 4, 139), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(272, 1, 37, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(272, 1, 70, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(273, 3, 70, 1), // 3011h:00 LT1 Input X-Axis Number
-                Readers::new(276, 1, 37, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(278, 23, 70, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(302, 11, 37, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(302, 11, 70, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(314, 1, 38, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(314, 1, 71, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(315, 3, 71, 1), // 3021h:00 LT2 Input X-Axis Number
-                Readers::new(318, 1, 38, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(320, 23, 71, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(344, 11, 38, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(344, 11, 71, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(356, 1, 39, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(356, 1, 72, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(357, 3, 72, 1), // 3031h:00 LT3 Input X-Axis Number
-                Readers::new(360, 1, 39, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(362, 23, 72, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(386, 11, 39, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(386, 11, 72, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(398, 1, 40, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(398, 1, 73, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(399, 3, 73, 1), // 3041h:00 LT4 Input X-Axis Number
-                Readers::new(402, 1, 40, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(404, 23, 73, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(428, 11, 40, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(428, 11, 73, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(440, 1, 41, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(440, 1, 74, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(441, 3, 74, 1), // 3051h:00 LT5 Input X-Axis Number
-                Readers::new(444, 1, 41, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(446, 23, 74, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(470, 11, 41, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(470, 11, 74, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(482, 1, 42, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(482, 1, 75, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(483, 3, 75, 1), // 3061h:00 LT6 Input X-Axis Number
-                Readers::new(486, 1, 42, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(488, 23, 75, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(512, 11, 42, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(512, 11, 75, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(524, 1, 43, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(524, 1, 76, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(525, 3, 76, 1), // 3071h:00 LT7 Input X-Axis Number
-                Readers::new(528, 1, 43, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(530, 23, 76, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(554, 11, 43, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(554, 11, 76, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(566, 1, 44, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(566, 1, 77, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(567, 3, 77, 1), // 3081h:00 LT8 Input X-Axis Number
-                Readers::new(570, 1, 44, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(572, 23, 77, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(596, 11, 44, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(596, 11, 77, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(608, 1, 45, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(608, 1, 78, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(609, 3, 78, 1), // 3091h:00 LT9 Input X-Axis Number
-                Readers::new(612, 1, 45, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(614, 23, 78, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(638, 11, 45, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(638, 11, 78, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(650, 1, 46, 1), // 3100h:00 LT10 Input X-Axis Source
-                Readers::new(650, 1, 79, 1), // 3100h:00 LT10 Input X-Axis Source
-                Readers::new(651, 3, 79, 1), // 3101h:00 LT10 Input X-Axis Number
-                Readers::new(654, 1, 46, 1), // 3104h:00 LT10 Y-Axis Decimal Digits PV
-                Readers::new(656, 23, 79, 1), // 3105h:01 LT10 X-Axis Type
-                Readers::new(680, 11, 46, 1), // 3107h:01 LT10 Point Y-Axis PV 1
-                Readers::new(680, 11, 79, 1), // 3107h:01 LT10 Point Y-Axis PV 1
-                Readers::new(692, 1, 47, 1), // 3110h:00 LT11 Input X-Axis Source
-                Readers::new(692, 1, 80, 1), // 3110h:00 LT11 Input X-Axis Source
-                Readers::new(693, 3, 80, 1), // 3111h:00 LT11 Input X-Axis Number
-                Readers::new(696, 1, 47, 1), // 3114h:00 LT11 Y-Axis Decimal Digits PV
-                Readers::new(698, 23, 80, 1), // 3115h:01 LT11 X-Axis Type
-                Readers::new(722, 11, 47, 1), // 3117h:01 LT11 Point Y-Axis PV 1
-                Readers::new(722, 11, 80, 1), // 3117h:01 LT11 Point Y-Axis PV 1
-                Readers::new(734, 1, 48, 1), // 3120h:00 LT12 Input X-Axis Source
-                Readers::new(734, 1, 81, 1), // 3120h:00 LT12 Input X-Axis Source
-                Readers::new(735, 3, 81, 1), // 3121h:00 LT12 Input X-Axis Number
-                Readers::new(738, 1, 48, 1), // 3124h:00 LT12 Y-Axis Decimal Digits PV
-                Readers::new(740, 23, 81, 1), // 3125h:01 LT12 X-Axis Type
-                Readers::new(764, 11, 48, 1), // 3127h:01 LT12 Point Y-Axis PV 1
-                Readers::new(764, 11, 81, 1), // 3127h:01 LT12 Point Y-Axis PV 1
-                Readers::new(777, 3, 82, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(789, 61, 82, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(851, 61, 83, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(913, 61, 84, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(975, 5, 100, 0), // 3900h:01 SR Latch 1 Enable
-                Readers::new(986, 8, 100, 1), // 3911h:00 SR Latch 1 Reset Source
-                Readers::new(994, 8, 101, 1), // 3921h:00 SR Latch 2 Reset Source
-                Readers::new(1002, 8, 102, 1), // 3931h:00 SR Latch 3 Reset Source
-                Readers::new(1010, 8, 103, 1), // 3941h:00 SR Latch 4 Reset Source
-                Readers::new(1018, 8, 104, 1), // 3951h:00 SR Latch 5 Reset Source
-                Readers::new(1027, 5, 85, 0), // 4000h:01 Math 1 Enable
-                Readers::new(1033, 11, 29, 134), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1033, 11, 85, 134), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1051, 5, 29, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(1057, 33, 85, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(1091, 33, 86, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(1125, 33, 87, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1159, 33, 88, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1193, 33, 89, 1), // 4500h:01 Math 5 Input 1 Source
-                Readers::new(1227, 21, 90, 139), // 4B00h:01 Conditional Block 1 Enable
-                Readers::new(1260, 11, 90, 1), // 4B11h:01 Argument 1 Source
-                Readers::new(1272, 11, 91, 1), // 4B21h:01 Argument 1 Source
-                Readers::new(1284, 11, 92, 1), // 4B31h:01 Argument 1 Source
-                Readers::new(1296, 11, 93, 1), // 4B41h:01 Argument 1 Source
-                Readers::new(1308, 11, 94, 1), // 4B51h:01 Argument 1 Source
-                Readers::new(1320, 11, 95, 1), // 4B61h:01 Argument 1 Source
-                Readers::new(1332, 11, 96, 1), // 4B71h:01 Argument 1 Source
-                Readers::new(1344, 11, 97, 1), // 4B81h:01 Argument 1 Source
-                Readers::new(1356, 11, 98, 1), // 4B91h:01 Argument 1 Source
-                Readers::new(1368, 11, 99, 1), // 4BA1h:01 Argument 1 Source
-                Readers::new(1382, 13, 16, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(1396, 1, 65, 1), // 5026h:00 Reference Voltage 5V/8V
-                Readers::new(1412, 1, 66, 4), // 6002h:00 DI Polarity 8 Input Lines
-                Readers::new(1414, 4, 66, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(1419, 4, 0, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1419, 4, 66, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1429, 9, 66, 133), // 61A0h:01 AI1 Filter Type
-                Readers::new(1444, 4, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1444, 4, 66, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1449, 4, 66, 0), // 7121h:01 AI1 Input Scaling 1 PV
-                Readers::new(1454, 4, 0, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1454, 4, 66, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1459, 4, 66, 0), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(197, 19, 66, 133), // 2020h:01 DI1 Pull Up/Down Mode
+                Readers::new(222, 4, 66, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(227, 4, 0, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(227, 4, 66, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(232, 19, 66, 133), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(263, 32, 4, 139), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(295, 1, 37, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(295, 1, 70, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(296, 3, 70, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(299, 1, 37, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(301, 23, 70, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(325, 11, 37, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(325, 11, 70, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(337, 1, 38, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(337, 1, 71, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(338, 3, 71, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(341, 1, 38, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(343, 23, 71, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(367, 11, 38, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(367, 11, 71, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(379, 1, 39, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(379, 1, 72, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(380, 3, 72, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(383, 1, 39, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(385, 23, 72, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(409, 11, 39, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(409, 11, 72, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(421, 1, 40, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(421, 1, 73, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(422, 3, 73, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(425, 1, 40, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(427, 23, 73, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(451, 11, 40, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(451, 11, 73, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(463, 1, 41, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(463, 1, 74, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(464, 3, 74, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(467, 1, 41, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(469, 23, 74, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(493, 11, 41, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(493, 11, 74, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(505, 1, 42, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(505, 1, 75, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(506, 3, 75, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(509, 1, 42, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(511, 23, 75, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(535, 11, 42, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(535, 11, 75, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(547, 1, 43, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(547, 1, 76, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(548, 3, 76, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(551, 1, 43, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(553, 23, 76, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(577, 11, 43, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(577, 11, 76, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(589, 1, 44, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(589, 1, 77, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(590, 3, 77, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(593, 1, 44, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(595, 23, 77, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(619, 11, 44, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(619, 11, 77, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(631, 1, 45, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(631, 1, 78, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(632, 3, 78, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(635, 1, 45, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(637, 23, 78, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(661, 11, 45, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(661, 11, 78, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(673, 1, 46, 1), // 3100h:00 LT10 Input X-Axis Source
+                Readers::new(673, 1, 79, 1), // 3100h:00 LT10 Input X-Axis Source
+                Readers::new(674, 3, 79, 1), // 3101h:00 LT10 Input X-Axis Number
+                Readers::new(677, 1, 46, 1), // 3104h:00 LT10 Y-Axis Decimal Digits PV
+                Readers::new(679, 23, 79, 1), // 3105h:01 LT10 X-Axis Type
+                Readers::new(703, 11, 46, 1), // 3107h:01 LT10 Point Y-Axis PV 1
+                Readers::new(703, 11, 79, 1), // 3107h:01 LT10 Point Y-Axis PV 1
+                Readers::new(715, 1, 47, 1), // 3110h:00 LT11 Input X-Axis Source
+                Readers::new(715, 1, 80, 1), // 3110h:00 LT11 Input X-Axis Source
+                Readers::new(716, 3, 80, 1), // 3111h:00 LT11 Input X-Axis Number
+                Readers::new(719, 1, 47, 1), // 3114h:00 LT11 Y-Axis Decimal Digits PV
+                Readers::new(721, 23, 80, 1), // 3115h:01 LT11 X-Axis Type
+                Readers::new(745, 11, 47, 1), // 3117h:01 LT11 Point Y-Axis PV 1
+                Readers::new(745, 11, 80, 1), // 3117h:01 LT11 Point Y-Axis PV 1
+                Readers::new(757, 1, 48, 1), // 3120h:00 LT12 Input X-Axis Source
+                Readers::new(757, 1, 81, 1), // 3120h:00 LT12 Input X-Axis Source
+                Readers::new(758, 3, 81, 1), // 3121h:00 LT12 Input X-Axis Number
+                Readers::new(761, 1, 48, 1), // 3124h:00 LT12 Y-Axis Decimal Digits PV
+                Readers::new(763, 23, 81, 1), // 3125h:01 LT12 X-Axis Type
+                Readers::new(787, 11, 48, 1), // 3127h:01 LT12 Point Y-Axis PV 1
+                Readers::new(787, 11, 81, 1), // 3127h:01 LT12 Point Y-Axis PV 1
+                Readers::new(800, 3, 82, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(812, 61, 82, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(874, 61, 83, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(936, 61, 84, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(998, 5, 59, 0), // 3900h:01 SR Latch 1 Enable
+                Readers::new(998, 5, 100, 0), // 3900h:01 SR Latch 1 Enable
+                Readers::new(1009, 8, 100, 1), // 3911h:00 SR Latch 1 Reset Source
+                Readers::new(1017, 8, 101, 1), // 3921h:00 SR Latch 2 Reset Source
+                Readers::new(1025, 8, 102, 1), // 3931h:00 SR Latch 3 Reset Source
+                Readers::new(1033, 8, 103, 1), // 3941h:00 SR Latch 4 Reset Source
+                Readers::new(1041, 8, 104, 1), // 3951h:00 SR Latch 5 Reset Source
+                Readers::new(1050, 5, 85, 0), // 4000h:01 Math 1 Enable
+                Readers::new(1056, 11, 29, 134), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1056, 11, 85, 134), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1074, 5, 29, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(1080, 33, 85, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1114, 33, 86, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1148, 33, 87, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1182, 33, 88, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1216, 33, 89, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1250, 10, 49, 0), // 4B00h:01 Conditional Block 1 Enable
+                Readers::new(1250, 10, 90, 0), // 4B00h:01 Conditional Block 1 Enable
+                Readers::new(1261, 10, 90, 0), // 4B01h:01 Conditional Block 1 Result Operator
+                Readers::new(1283, 11, 90, 1), // 4B11h:01 Argument 1 Source
+                Readers::new(1295, 11, 91, 1), // 4B21h:01 Argument 1 Source
+                Readers::new(1307, 11, 92, 1), // 4B31h:01 Argument 1 Source
+                Readers::new(1319, 11, 93, 1), // 4B41h:01 Argument 1 Source
+                Readers::new(1331, 11, 94, 1), // 4B51h:01 Argument 1 Source
+                Readers::new(1343, 11, 95, 1), // 4B61h:01 Argument 1 Source
+                Readers::new(1355, 11, 96, 1), // 4B71h:01 Argument 1 Source
+                Readers::new(1367, 11, 97, 1), // 4B81h:01 Argument 1 Source
+                Readers::new(1379, 11, 98, 1), // 4B91h:01 Argument 1 Source
+                Readers::new(1391, 11, 99, 1), // 4BA1h:01 Argument 1 Source
+                Readers::new(1405, 13, 16, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1419, 1, 65, 1), // 5026h:00 Reference Voltage 5V/8V
+                Readers::new(1435, 1, 66, 4), // 6002h:00 DI Polarity 8 Input Lines
+                Readers::new(1437, 4, 66, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1442, 4, 0, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1442, 4, 66, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1452, 9, 66, 133), // 61A0h:01 AI1 Filter Type
+                Readers::new(1467, 4, 0, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1467, 4, 66, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1472, 4, 66, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1477, 4, 0, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1477, 4, 66, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1482, 4, 66, 0), // 7123h:01 AI1 Input Scaling 2 PV
             ],
             // Communication parameter, first slot, slots.
             pdos: &[
@@ -5097,18 +5175,18 @@ mod generated {
             ],
             bus_values: &[],
             layout: Layout {
-                entries: 1468,
-                communication: [28, 173],
-                communication_objects: [5, 32],
-                first_watched: 224,
-                parameters: 193,
-                watched: 212,
-                armed: 368,
-                outdated: 370,
-                faults: 384,
-                reported: 385,
-                writers: 386,
-                values: 386,
+                entries: 1491,
+                communication: [51, 196],
+                communication_objects: [8, 35],
+                first_watched: 248,
+                parameters: 196,
+                watched: 215,
+                armed: 371,
+                outdated: 375,
+                faults: 389,
+                reported: 390,
+                writers: 391,
+                values: 391,
                 second_port: 0,
                 shift: 0,
             },
@@ -5127,7 +5205,7 @@ mod generated {
                 error_field: 15,
                 active_list: false,
                 generic_register: true,
-                roles: [1407, 1410, 1409, 1408],
+                roles: [1430, 1433, 1432, 1431],
             },
             sizes: Sizes {
                 slots: 32,

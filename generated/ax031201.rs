@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 4278],
+        image: [u8; 4305],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 4278] };
+        pub const UNLOADED: Self = Self { image: [0; 4305] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 3353)
+            typed::load(self, 3380)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 3354)
+            typed::load(self, 3381)
         }
     }
 
@@ -251,7 +251,7 @@ mod generated {
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 2] = [
-                Slots::Even(1761, 0, 0, 1), Slots::Even(1762, 0, 0, 1),
+                Slots::Even(1786, 0, 0, 1), Slots::Even(1787, 0, 0, 1),
             ];
             SLOTS[self as usize]
         }
@@ -1647,32 +1647,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 616)
+                typed::load(self.od, 643)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 617)
+                typed::load(self.od, 644)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 622 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 649 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 721)
+                typed::load(self.od, 748)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 739 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 766 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 747 + at))
+                core::array::from_fn(|at| typed::load(self.od, 774 + at))
             }
         }
 
@@ -1684,17 +1684,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 616, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 643, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 617, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 644, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 622 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 649 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1705,7 +1705,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 739 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 766 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1746,8 +1746,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(53, 0, 0, 1), Slots::Even(54, 0, 0, 1), Slots::Even(56, 0, 1, 15),
-                    Slots::Even(85, 0, 0, 1), Slots::Even(92, 0, 1, 2), Slots::Even(95, 0, 1, 6),
+                    Slots::Even(78, 0, 0, 1), Slots::Even(79, 0, 0, 1), Slots::Even(81, 0, 1, 15),
+                    Slots::Even(110, 0, 0, 1), Slots::Even(117, 0, 1, 2), Slots::Even(120, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1766,9 +1766,14 @@ mod generated {
         }
 
         impl<'a> View<'a> {
+            /// Temperature: REAL32.
+            pub fn temperature(&self) -> f32 {
+                typed::load(self.od, 549)
+            }
+
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 546)
+                typed::load(self.od, 553)
             }
         }
 
@@ -1778,9 +1783,14 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
+            /// Sets Temperature.
+            pub fn set_temperature(&mut self, value: f32) {
+                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 549, 0, value);
+            }
+
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 546, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 553, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1792,17 +1802,19 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
+            /// Temperature.
+            Temperature,
             /// Bus lost.
             BusLost,
         }
 
         impl Field {
             /// Every field.
-            pub const ALL: &'static [Self] = &[Self::BusLost];
+            pub const ALL: &'static [Self] = &[Self::Temperature, Self::BusLost];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(0, 0, 0, 1)];
+                static SLOTS: [Slots; 2] = [Slots::Even(0, 0, 0, 1), Slots::Even(1, 0, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -1853,27 +1865,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 3328 + 2 * self.channel.index())
+                typed::load(self.od, 3355 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 3334 + 2 * self.channel.index())
+                typed::load(self.od, 3361 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 3340 + 2 * self.channel.index())
+                typed::load(self.od, 3367 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3346 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3373 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 3347 + 2 * self.channel.index())
+                typed::load(self.od, 3374 + 2 * self.channel.index())
             }
         }
 
@@ -1886,7 +1898,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3328 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3355 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1943,8 +1955,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(1744, 1, 0, 1), Slots::Even(1748, 1, 0, 1), Slots::Even(1752, 1, 0, 1),
-                    Slots::Even(1756, 0, 0, 1), Slots::Even(1758, 1, 0, 1),
+                    Slots::Even(1769, 1, 0, 1), Slots::Even(1773, 1, 0, 1), Slots::Even(1777, 1, 0, 1),
+                    Slots::Even(1781, 0, 0, 1), Slots::Even(1783, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2033,22 +2045,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1852 + 2 * self.channel.index())
+                typed::load(self.od, 1879 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1882 + self.channel.index())
+                typed::load(self.od, 1909 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1897 + 2 * self.channel.index())
+                typed::load(self.od, 1924 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1927 + 2 * self.channel.index())
+                typed::load(self.od, 1954 + 2 * self.channel.index())
             }
         }
 
@@ -2109,8 +2121,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(735, 1, 0, 1), Slots::Even(751, 1, 0, 1), Slots::Even(767, 1, 0, 1),
-                    Slots::Even(783, 1, 0, 1),
+                    Slots::Even(760, 1, 0, 1), Slots::Even(776, 1, 0, 1), Slots::Even(792, 1, 0, 1),
+                    Slots::Even(808, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2224,7 +2236,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(1728, 1, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(1753, 1, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -2294,189 +2306,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 3359 + 2 * self.channel.index())
+                typed::load(self.od, 3386 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 3381 + self.channel.index())
+                typed::load(self.od, 3408 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3392 + self.channel.index())
+                typed::load(self.od, 3419 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 3403 + self.channel.index())
+                typed::load(self.od, 3430 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 3414 + 2 * self.channel.index())
+                typed::load(self.od, 3441 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3495 + 2 * self.channel.index())
+                typed::load(self.od, 3522 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3517 + 2 * self.channel.index())
+                typed::load(self.od, 3544 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3539 + 2 * self.channel.index())
+                typed::load(self.od, 3566 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3561 + 2 * self.channel.index())
+                typed::load(self.od, 3588 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3583 + 2 * self.channel.index())
+                typed::load(self.od, 3610 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3605 + 2 * self.channel.index())
+                typed::load(self.od, 3632 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 3627 + 2 * self.channel.index())
+                typed::load(self.od, 3654 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 3649 + 2 * self.channel.index())
+                typed::load(self.od, 3676 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 1110 + 2 * self.channel.index())
+                typed::load(self.od, 1137 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1132 + self.channel.index())
+                typed::load(self.od, 1159 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1154 + self.channel.index())
+                typed::load(self.od, 1181 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1165 + 2 * self.channel.index())
+                typed::load(self.od, 1192 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1187 + 2 * self.channel.index())
+                typed::load(self.od, 1214 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 547 + 2 * self.channel.index())
+                typed::load(self.od, 554 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 569 + self.channel.index())
+                typed::load(self.od, 576 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 1077 + self.channel.index())
+                typed::load(self.od, 1104 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 1088 + self.channel.index())
+                typed::load(self.od, 1115 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 1099 + self.channel.index())
+                typed::load(self.od, 1126 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 1143 + self.channel.index())
+                typed::load(self.od, 1170 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3355 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3382 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3357 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3384 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 1209 + 2 * self.channel.index())
+                typed::load(self.od, 1236 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 1231 + 2 * self.channel.index())
+                typed::load(self.od, 1258 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 1253 + 2 * self.channel.index())
+                typed::load(self.od, 1280 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 1275 + 2 * self.channel.index())
+                typed::load(self.od, 1302 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 1297 + 2 * self.channel.index())
+                typed::load(self.od, 1324 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 1319 + 2 * self.channel.index())
+                typed::load(self.od, 1346 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 1341 + 2 * self.channel.index())
+                typed::load(self.od, 1368 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 1363 + 2 * self.channel.index())
+                typed::load(self.od, 1390 + 2 * self.channel.index())
             }
         }
 
@@ -2514,7 +2526,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3495 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3522 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2543,7 +2555,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3605 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3632 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2591,12 +2603,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 547 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 554 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 569 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 576 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2623,7 +2635,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3355 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3382 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2765,18 +2777,18 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 34] = [
-                    Slots::Even(1770, 1, 0, 1), Slots::Even(1782, 1, 0, 1), Slots::Even(1794, 1, 0, 1),
-                    Slots::Even(1806, 1, 0, 1), Slots::Even(1818, 1, 0, 1), Slots::Even(1884, 1, 0, 1),
-                    Slots::Even(1896, 1, 0, 1), Slots::Even(1908, 1, 0, 1), Slots::Even(1920, 1, 0, 1),
-                    Slots::Even(1932, 1, 0, 1), Slots::Even(1944, 1, 0, 1), Slots::Even(1956, 1, 0, 1),
-                    Slots::Even(1968, 1, 0, 1), Slots::Even(270, 1, 0, 1), Slots::Even(282, 1, 0, 1),
-                    Slots::Even(306, 1, 0, 1), Slots::Even(318, 1, 0, 1), Slots::Even(330, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1), Slots::Even(14, 1, 0, 1), Slots::Even(234, 1, 0, 1),
-                    Slots::Even(246, 1, 0, 1), Slots::Even(258, 1, 0, 1), Slots::Even(294, 1, 0, 1),
-                    Slots::Even(1764, 0, 1, 2), Slots::Even(1767, 0, 1, 2), Slots::Even(342, 1, 0, 1),
-                    Slots::Even(354, 1, 0, 1), Slots::Even(366, 1, 0, 1), Slots::Even(378, 1, 0, 1),
-                    Slots::Even(390, 1, 0, 1), Slots::Even(402, 1, 0, 1), Slots::Even(414, 1, 0, 1),
-                    Slots::Even(426, 1, 0, 1),
+                    Slots::Even(1795, 1, 0, 1), Slots::Even(1807, 1, 0, 1), Slots::Even(1819, 1, 0, 1),
+                    Slots::Even(1831, 1, 0, 1), Slots::Even(1843, 1, 0, 1), Slots::Even(1909, 1, 0, 1),
+                    Slots::Even(1921, 1, 0, 1), Slots::Even(1933, 1, 0, 1), Slots::Even(1945, 1, 0, 1),
+                    Slots::Even(1957, 1, 0, 1), Slots::Even(1969, 1, 0, 1), Slots::Even(1981, 1, 0, 1),
+                    Slots::Even(1993, 1, 0, 1), Slots::Even(295, 1, 0, 1), Slots::Even(307, 1, 0, 1),
+                    Slots::Even(331, 1, 0, 1), Slots::Even(343, 1, 0, 1), Slots::Even(355, 1, 0, 1),
+                    Slots::Even(3, 1, 0, 1), Slots::Even(15, 1, 0, 1), Slots::Even(259, 1, 0, 1),
+                    Slots::Even(271, 1, 0, 1), Slots::Even(283, 1, 0, 1), Slots::Even(319, 1, 0, 1),
+                    Slots::Even(1789, 0, 1, 2), Slots::Even(1792, 0, 1, 2), Slots::Even(367, 1, 0, 1),
+                    Slots::Even(379, 1, 0, 1), Slots::Even(391, 1, 0, 1), Slots::Even(403, 1, 0, 1),
+                    Slots::Even(415, 1, 0, 1), Slots::Even(427, 1, 0, 1), Slots::Even(439, 1, 0, 1),
+                    Slots::Even(451, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2863,57 +2875,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1957 + 84 * self.channel.index())
+                typed::load(self.od, 1984 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1958 + 84 * self.channel.index())
+                typed::load(self.od, 1985 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1959 + 84 * self.channel.index())
+                typed::load(self.od, 1986 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1960 + 84 * self.channel.index())
+                typed::load(self.od, 1987 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1961 + 84 * self.channel.index())
+                typed::load(self.od, 1988 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1962 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1989 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1962 + 84 * self.channel.index())
+                typed::load(self.od, 1989 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1973 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2000 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 2017 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2044 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2039 + 84 * self.channel.index())
+                typed::load(self.od, 2066 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 580 + self.channel.index())
+                typed::load(self.od, 587 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 596 + self.channel.index())
             }
         }
 
@@ -2976,12 +2993,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2039 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2066 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 580 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 587 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 596 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3015,22 +3037,24 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
-                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(798, 42, 0, 1), Slots::Even(799, 42, 0, 1), Slots::Even(800, 42, 0, 1),
-                    Slots::Even(801, 42, 0, 1), Slots::Even(802, 42, 0, 1), Slots::Even(804, 42, 1, 11),
-                    Slots::Even(804, 42, 0, 1), Slots::Even(816, 42, 1, 11), Slots::Even(828, 42, 1, 11),
-                    Slots::Even(839, 42, 0, 1), Slots::Even(26, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(823, 42, 0, 1), Slots::Even(824, 42, 0, 1), Slots::Even(825, 42, 0, 1),
+                    Slots::Even(826, 42, 0, 1), Slots::Even(827, 42, 0, 1), Slots::Even(829, 42, 1, 11),
+                    Slots::Even(829, 42, 0, 1), Slots::Even(841, 42, 1, 11), Slots::Even(853, 42, 1, 11),
+                    Slots::Even(864, 42, 0, 1), Slots::Even(27, 1, 0, 1), Slots::Even(37, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3082,57 +3106,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2731 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2758 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2732 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2759 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2733 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2760 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2734 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2761 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2735 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2762 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2713 + self.channel.index())
+                typed::load(self.od, 2740 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 2716 + self.channel.index())
+                typed::load(self.od, 2743 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2719 + 2 * self.channel.index())
+                typed::load(self.od, 2746 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2725 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2752 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2728 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2755 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 589 + self.channel.index())
+                typed::load(self.od, 605 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 608 + self.channel.index())
             }
         }
 
@@ -3179,12 +3208,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2716 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2743 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2719 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2746 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3199,7 +3228,12 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 589 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 605 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 608 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3233,6 +3267,8 @@ mod generated {
             Combination,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -3240,16 +3276,16 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
                 Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(1197, 62, 6, 9), Slots::Even(1198, 62, 6, 9), Slots::Even(1199, 62, 6, 9),
-                    Slots::Even(1200, 62, 6, 9), Slots::Even(1201, 62, 6, 9), Slots::Even(1177, 1, 0, 1),
-                    Slots::Even(1181, 1, 0, 1), Slots::Even(1185, 1, 0, 1), Slots::Even(1189, 62, 1, 3),
-                    Slots::Even(1193, 62, 1, 3), Slots::Even(36, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(1222, 62, 6, 9), Slots::Even(1223, 62, 6, 9), Slots::Even(1224, 62, 6, 9),
+                    Slots::Even(1225, 62, 6, 9), Slots::Even(1226, 62, 6, 9), Slots::Even(1202, 1, 0, 1),
+                    Slots::Even(1206, 1, 0, 1), Slots::Even(1210, 1, 0, 1), Slots::Even(1214, 62, 1, 3),
+                    Slots::Even(1218, 62, 1, 3), Slots::Even(47, 1, 0, 1), Slots::Even(51, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3309,67 +3345,72 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2878 + self.channel.index())
+                typed::load(self.od, 2905 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2884 + 2 * self.channel.index())
+                typed::load(self.od, 2911 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2896 + 2 * self.channel.index())
+                typed::load(self.od, 2923 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2908 + 2 * self.channel.index())
+                typed::load(self.od, 2935 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2920 + self.channel.index())
+                typed::load(self.od, 2947 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2926 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2953 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2932 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2959 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2938 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2965 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2944 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2971 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2950 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2977 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2962 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2989 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2974 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 3001 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2980 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 3007 + 57 * self.channel.index() + at))
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 611 + self.channel.index())
             }
         }
 
@@ -3397,7 +3438,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2908 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2935 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3447,6 +3488,11 @@ mod generated {
                 typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 611 + self.channel.index(), 0, value);
+            }
+
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
                 Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
@@ -3482,6 +3528,8 @@ mod generated {
             Gain,
             /// Math 1 Function Operator.
             Operator,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -3489,16 +3537,17 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
                 Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
+                Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 13] = [
-                    Slots::Even(1375, 1, 0, 1), Slots::Even(1382, 1, 0, 1), Slots::Even(1389, 1, 0, 1),
-                    Slots::Even(1396, 1, 0, 1), Slots::Even(1403, 1, 0, 1), Slots::Even(1410, 53, 1, 6),
-                    Slots::Even(1417, 53, 1, 6), Slots::Even(1424, 53, 1, 6), Slots::Even(1431, 53, 1, 6),
-                    Slots::Even(1438, 53, 1, 6), Slots::Even(1445, 53, 1, 6), Slots::Even(1452, 53, 1, 6),
-                    Slots::Even(1459, 53, 1, 3),
+                static SLOTS: [Slots; 14] = [
+                    Slots::Even(1400, 1, 0, 1), Slots::Even(1407, 1, 0, 1), Slots::Even(1414, 1, 0, 1),
+                    Slots::Even(1421, 1, 0, 1), Slots::Even(1428, 1, 0, 1), Slots::Even(1435, 53, 1, 6),
+                    Slots::Even(1442, 53, 1, 6), Slots::Even(1449, 53, 1, 6), Slots::Even(1456, 53, 1, 6),
+                    Slots::Even(1463, 53, 1, 6), Slots::Even(1470, 53, 1, 6), Slots::Even(1477, 53, 1, 6),
+                    Slots::Even(1484, 53, 1, 3), Slots::Even(55, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3550,82 +3599,87 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 3797 + 2 * self.channel.index())
+                typed::load(self.od, 3824 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 3801 + 2 * self.channel.index())
+                typed::load(self.od, 3828 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 3805 + 2 * self.channel.index())
+                typed::load(self.od, 3832 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 3809 + 2 * self.channel.index())
+                typed::load(self.od, 3836 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 3485 + 4 * self.channel.index())
+                typed::load(self.od, 3512 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 3493 + self.channel.index())
+                typed::load(self.od, 3520 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1826 + 2 * self.channel.index())
+                typed::load(self.od, 1853 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1830 + 2 * self.channel.index())
+                typed::load(self.od, 1857 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1834 + 2 * self.channel.index())
+                typed::load(self.od, 1861 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1838 + self.channel.index())
+                typed::load(self.od, 1865 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1840 + self.channel.index())
+                typed::load(self.od, 1867 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1842 + self.channel.index())
+                typed::load(self.od, 1869 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1844 + self.channel.index())
+                typed::load(self.od, 1871 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1846 + self.channel.index())
+                typed::load(self.od, 1873 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1848 + 2 * self.channel.index())
+                typed::load(self.od, 1875 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 592 + self.channel.index())
+                typed::load(self.od, 617 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 619 + self.channel.index())
             }
         }
 
@@ -3658,7 +3712,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3485 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3512 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -3712,12 +3766,17 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1848 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1875 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 592 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 617 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 619 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3761,6 +3820,8 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -3769,18 +3830,18 @@ mod generated {
                 Self::Gain, Self::IntegralTime, Self::DerivativeTime, Self::CycleTime, Self::TimeUnit,
                 Self::TimeDigits, Self::Tolerance, Self::IntegralGain, Self::DerivativeGain, Self::TargetSource,
                 Self::TargetNumber, Self::FeedbackSource, Self::FeedbackNumber, Self::Response, Self::Output,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 16] = [
-                    Slots::Even(2050, 1, 0, 1), Slots::Even(2053, 1, 0, 1), Slots::Even(2056, 1, 0, 1),
-                    Slots::Even(2059, 1, 0, 1), Slots::Even(1878, 1, 0, 1), Slots::Even(1881, 1, 0, 1),
-                    Slots::Even(708, 1, 0, 1), Slots::Even(711, 1, 0, 1), Slots::Even(714, 1, 0, 1),
-                    Slots::Even(717, 1, 0, 1), Slots::Even(720, 1, 0, 1), Slots::Even(723, 1, 0, 1),
-                    Slots::Even(726, 1, 0, 1), Slots::Even(729, 1, 0, 1), Slots::Even(732, 1, 0, 1),
-                    Slots::Even(40, 1, 0, 1),
+                static SLOTS: [Slots; 17] = [
+                    Slots::Even(2075, 1, 0, 1), Slots::Even(2078, 1, 0, 1), Slots::Even(2081, 1, 0, 1),
+                    Slots::Even(2084, 1, 0, 1), Slots::Even(1903, 1, 0, 1), Slots::Even(1906, 1, 0, 1),
+                    Slots::Even(733, 1, 0, 1), Slots::Even(736, 1, 0, 1), Slots::Even(739, 1, 0, 1),
+                    Slots::Even(742, 1, 0, 1), Slots::Even(745, 1, 0, 1), Slots::Even(748, 1, 0, 1),
+                    Slots::Even(751, 1, 0, 1), Slots::Even(754, 1, 0, 1), Slots::Even(757, 1, 0, 1),
+                    Slots::Even(62, 1, 0, 1), Slots::Even(65, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3846,219 +3907,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3671 + 2 * self.channel.index())
+                typed::load(self.od, 3698 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3440 + self.channel.index())
+                typed::load(self.od, 3467 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 3449 + 2 * self.channel.index())
+                typed::load(self.od, 3476 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3689 + 2 * self.channel.index())
+                typed::load(self.od, 3716 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3707 + 2 * self.channel.index())
+                typed::load(self.od, 3734 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3725 + 2 * self.channel.index())
+                typed::load(self.od, 3752 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3743 + 2 * self.channel.index())
+                typed::load(self.od, 3770 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3761 + 2 * self.channel.index())
+                typed::load(self.od, 3788 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 3476 + self.channel.index())
+                typed::load(self.od, 3503 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 3779 + 2 * self.channel.index())
+                typed::load(self.od, 3806 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 3467 + self.channel.index())
+                typed::load(self.od, 3494 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 1385 + 2 * self.channel.index())
+                typed::load(self.od, 1412 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 1403 + 2 * self.channel.index())
+                typed::load(self.od, 1430 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 1421 + 2 * self.channel.index())
+                typed::load(self.od, 1448 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 1466 + 2 * self.channel.index())
+                typed::load(self.od, 1493 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1484 + self.channel.index())
+                typed::load(self.od, 1511 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1493 + 2 * self.channel.index())
+                typed::load(self.od, 1520 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1511 + 2 * self.channel.index())
+                typed::load(self.od, 1538 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1529 + 2 * self.channel.index())
+                typed::load(self.od, 1556 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1547 + 2 * self.channel.index())
+                typed::load(self.od, 1574 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1565 + 2 * self.channel.index())
+                typed::load(self.od, 1592 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1583 + 2 * self.channel.index())
+                typed::load(self.od, 1610 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1601 + self.channel.index())
+                typed::load(self.od, 1628 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1610 + self.channel.index())
+                typed::load(self.od, 1637 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1619 + self.channel.index())
+                typed::load(self.od, 1646 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1628 + self.channel.index())
+                typed::load(self.od, 1655 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1637 + self.channel.index())
+                typed::load(self.od, 1664 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1646 + self.channel.index())
+                typed::load(self.od, 1673 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1655 + self.channel.index())
+                typed::load(self.od, 1682 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1664 + self.channel.index())
+                typed::load(self.od, 1691 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1673 + self.channel.index())
+                typed::load(self.od, 1700 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1682 + 2 * self.channel.index())
+                typed::load(self.od, 1709 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1700 + 2 * self.channel.index())
+                typed::load(self.od, 1727 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1718 + 4 * self.channel.index())
+                typed::load(self.od, 1745 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1754 + 4 * self.channel.index())
+                typed::load(self.od, 1781 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1790 + 4 * self.channel.index())
+                typed::load(self.od, 1817 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 594 + 2 * self.channel.index())
+                typed::load(self.od, 621 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3436 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3463 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3437 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3464 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3438 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3465 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3439 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3466 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 1439 + 2 * self.channel.index())
+                typed::load(self.od, 1466 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 1457 + self.channel.index())
+                typed::load(self.od, 1484 + self.channel.index())
             }
         }
 
@@ -4114,7 +4175,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3761 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3788 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4250,7 +4311,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1682 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1709 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4277,7 +4338,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 594 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 621 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4424,21 +4485,21 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 43] = [
-                    Slots::Even(1980, 1, 0, 1), Slots::Even(1838, 1, 0, 1), Slots::Even(1848, 1, 0, 1),
-                    Slots::Even(1990, 1, 0, 1), Slots::Even(2000, 1, 0, 1), Slots::Even(2010, 1, 0, 1),
-                    Slots::Even(2020, 1, 0, 1), Slots::Even(2030, 1, 0, 1), Slots::Even(1868, 1, 0, 1),
-                    Slots::Even(2040, 1, 0, 1), Slots::Even(1858, 1, 0, 1), Slots::Even(438, 1, 0, 1),
-                    Slots::Even(448, 1, 0, 1), Slots::Even(458, 1, 0, 1), Slots::Even(488, 1, 0, 1),
-                    Slots::Even(498, 1, 0, 1), Slots::Even(508, 1, 0, 1), Slots::Even(518, 1, 0, 1),
-                    Slots::Even(528, 1, 0, 1), Slots::Even(538, 1, 0, 1), Slots::Even(548, 1, 0, 1),
-                    Slots::Even(558, 1, 0, 1), Slots::Even(568, 1, 0, 1), Slots::Even(578, 1, 0, 1),
-                    Slots::Even(588, 1, 0, 1), Slots::Even(598, 1, 0, 1), Slots::Even(608, 1, 0, 1),
-                    Slots::Even(618, 1, 0, 1), Slots::Even(628, 1, 0, 1), Slots::Even(638, 1, 0, 1),
-                    Slots::Even(648, 1, 0, 1), Slots::Even(658, 1, 0, 1), Slots::Even(668, 1, 0, 1),
-                    Slots::Even(678, 1, 0, 1), Slots::Even(688, 1, 0, 1), Slots::Even(698, 1, 0, 1),
-                    Slots::Even(43, 1, 0, 1), Slots::Even(1830, 0, 0, 1), Slots::Even(1832, 0, 0, 1),
-                    Slots::Even(1834, 0, 0, 1), Slots::Even(1836, 0, 0, 1), Slots::Even(468, 1, 0, 1),
-                    Slots::Even(478, 1, 0, 1),
+                    Slots::Even(2005, 1, 0, 1), Slots::Even(1863, 1, 0, 1), Slots::Even(1873, 1, 0, 1),
+                    Slots::Even(2015, 1, 0, 1), Slots::Even(2025, 1, 0, 1), Slots::Even(2035, 1, 0, 1),
+                    Slots::Even(2045, 1, 0, 1), Slots::Even(2055, 1, 0, 1), Slots::Even(1893, 1, 0, 1),
+                    Slots::Even(2065, 1, 0, 1), Slots::Even(1883, 1, 0, 1), Slots::Even(463, 1, 0, 1),
+                    Slots::Even(473, 1, 0, 1), Slots::Even(483, 1, 0, 1), Slots::Even(513, 1, 0, 1),
+                    Slots::Even(523, 1, 0, 1), Slots::Even(533, 1, 0, 1), Slots::Even(543, 1, 0, 1),
+                    Slots::Even(553, 1, 0, 1), Slots::Even(563, 1, 0, 1), Slots::Even(573, 1, 0, 1),
+                    Slots::Even(583, 1, 0, 1), Slots::Even(593, 1, 0, 1), Slots::Even(603, 1, 0, 1),
+                    Slots::Even(613, 1, 0, 1), Slots::Even(623, 1, 0, 1), Slots::Even(633, 1, 0, 1),
+                    Slots::Even(643, 1, 0, 1), Slots::Even(653, 1, 0, 1), Slots::Even(663, 1, 0, 1),
+                    Slots::Even(673, 1, 0, 1), Slots::Even(683, 1, 0, 1), Slots::Even(693, 1, 0, 1),
+                    Slots::Even(703, 1, 0, 1), Slots::Even(713, 1, 0, 1), Slots::Even(723, 1, 0, 1),
+                    Slots::Even(68, 1, 0, 1), Slots::Even(1855, 0, 0, 1), Slots::Even(1857, 0, 0, 1),
+                    Slots::Even(1859, 0, 0, 1), Slots::Even(1861, 0, 0, 1), Slots::Even(493, 1, 0, 1),
+                    Slots::Even(503, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -4471,52 +4532,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 612)
+                typed::load(self.od, 639)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 682)
+                typed::load(self.od, 709)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 684)
+                typed::load(self.od, 711)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 685 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 712 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 701 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 728 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 717 + at))
+                core::array::from_fn(|at| typed::load(self.od, 744 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 723)
+                typed::load(self.od, 750)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 727)
+                typed::load(self.od, 754)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 731)
+                typed::load(self.od, 758)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 735)
+                typed::load(self.od, 762)
             }
         }
 
@@ -4528,7 +4589,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 612, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 639, 0, value);
             }
 
             /// Writes Guard time.
@@ -4558,22 +4619,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 723, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 750, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 727, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 754, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 731, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 758, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 735, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 762, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4618,9 +4679,9 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(52, 0, 0, 1), Slots::Even(71, 0, 0, 1), Slots::Even(72, 0, 0, 1), Slots::Even(74, 0, 1, 4),
-                    Slots::Even(79, 0, 1, 4), Slots::Even(84, 0, 0, 1), Slots::Even(87, 0, 0, 1), Slots::Even(88, 0, 0, 1),
-                    Slots::Even(89, 0, 0, 1), Slots::Even(90, 0, 0, 1),
+                    Slots::Even(77, 0, 0, 1), Slots::Even(96, 0, 0, 1), Slots::Even(97, 0, 0, 1), Slots::Even(99, 0, 1, 4),
+                    Slots::Even(104, 0, 1, 4), Slots::Even(109, 0, 0, 1), Slots::Even(112, 0, 0, 1),
+                    Slots::Even(113, 0, 0, 1), Slots::Even(114, 0, 0, 1), Slots::Even(115, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -4718,10 +4779,10 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::RealLiteral(0),
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 0, [549, 0], [0, 0])), // 0400h:00 Temperature
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [546, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [553, 1], [0, 0])), // 0401h:00 Bus lost
         ),
     });
 
@@ -4740,22 +4801,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3346, 1756], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3373, 1781], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3334, 1748], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3361, 1773], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3340, 1752], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3367, 1777], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3347, 1758], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3374, 1783], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3328, 1744], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3355, 1769], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4765,7 +4826,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3381, 1782], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3408, 1807], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4775,7 +4836,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3359, 1770], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3386, 1795], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4785,7 +4846,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1077, 234], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1104, 259], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4800,7 +4861,7 @@ mod generated {
         ),
         inverted: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3357, 1767], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3384, 1792], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
@@ -4808,7 +4869,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1110, 270], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1137, 295], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4817,14 +4878,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1132, 282], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1159, 307], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3403, 1806], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3430, 1831], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4833,58 +4894,58 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3414, 1818], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3441, 1843], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1209, 342], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1236, 367], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1231, 354], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1258, 379], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3517, 1896], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3544, 1921], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3539, 1908], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3566, 1933], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3561, 1920], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3588, 1945], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3583, 1932], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3610, 1957], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1154, 306], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1181, 331], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3627, 1956], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3654, 1981], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3649, 1968], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3676, 1993], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1165, 318], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1192, 343], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1187, 330], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1214, 355], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3495, 1884], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3522, 1909], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3605, 1944], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3632, 1969], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3355, 1764], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3382, 1789], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [547, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [554, 3], [2, 1])), // 0402h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [569, 14], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [576, 15], [1, 1])), // 0403h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
@@ -4898,38 +4959,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1957, 798], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1984, 823], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1958, 799], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1985, 824], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1962, 804], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1989, 829], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1959, 800], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1986, 825], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1960, 801], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1987, 826], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1963, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1963, 805], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1964, 806], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1965, 807], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1966, 808], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1967, 809], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1968, 810], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1969, 811], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1970, 812], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1971, 813], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1972, 814], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1990, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1990, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1991, 831], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1992, 832], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1993, 833], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1994, 834], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1995, 835], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1996, 836], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1997, 837], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1998, 838], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1999, 839], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4938,35 +4999,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1973, 816], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [2000, 841], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2017, 828], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2044, 853], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2039, 839], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2066, 864], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [580, 26], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [587, 27], [1, 1])), // 0404h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [596, 37], [1, 1])), // 0405h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2731, 1197], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2758, 1222], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2732, 1198], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2759, 1223], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2733, 1199], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2760, 1224], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2734, 1200], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2761, 1225], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2735, 1201], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2762, 1226], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -4976,17 +5040,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2713, 1177], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2740, 1202], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2725, 1189], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2752, 1214], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2728, 1193], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2755, 1218], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -4995,19 +5059,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2716, 1181], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2743, 1206], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2719, 1185], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2746, 1210], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [589, 36], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [605, 47], [1, 1])), // 0406h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [608, 51], [1, 1])), // 0407h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2878, 1375], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2905, 1400], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5031,29 +5098,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2926, 1410], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2953, 1435], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2932, 1417], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2959, 1442], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2938, 1424], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2965, 1449], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2944, 1431], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2971, 1456], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2950, 1438], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2977, 1463], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2962, 1445], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2989, 1470], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2974, 1452], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [3001, 1477], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2980, 1459], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3007, 1484], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5066,32 +5133,35 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2884, 1382], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2911, 1407], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2896, 1389], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2923, 1414], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2908, 1396], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2935, 1421], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [611, 55], [1, 1])), // 0408h:01 Idle 1
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1838, 717], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1865, 742], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1840, 720], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1867, 745], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1842, 723], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1869, 748], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1844, 726], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1871, 751], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1846, 729], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1873, 754], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5100,41 +5170,44 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1826, 708], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1853, 733], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3797, 2050], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3824, 2075], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1830, 711], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1857, 736], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1834, 714], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1861, 739], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3801, 2053], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3828, 2078], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3805, 2056], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3832, 2081], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3809, 2059], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3836, 2084], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3493, 1881], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3520, 1906], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1848, 732], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1875, 757], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [592, 40], [1, 1])), // 0405h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [617, 62], [1, 1])), // 0409h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [619, 65], [1, 1])), // 040Ah:01 Idle 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3449, 1848], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3476, 1873], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5153,11 +5226,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1610, 578], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1637, 603], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1619, 588], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1646, 613], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5166,14 +5239,17 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1628, 598], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1655, 623], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1637, 608], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1664, 633], [1, 1])), // 2351h:01 AO1 Enable Input Number
+        ),
+        enable_chosen: od_runtime::block::Num::new(
+            tables::Operand::Formula(tables::Series::new(0x2350, 0, 9, 0, 1), 60), // Computed from 2350h:01 AO1 Enable Input Source
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1646, 618], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1673, 643], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5183,14 +5259,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1655, 628], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1682, 653], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1664, 638], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1691, 663], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1673, 648], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1700, 673], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5198,13 +5274,13 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1466, 488], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1493, 513], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
                 tables::Operand::Split(5, &[
-                    tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60), // Computed from 6310h:01 AO1 Output Type
-                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
+                    tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
+                    tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 62), // Computed from 6310h:01 AO1 Output Type
                 ]),
             ),
             &[],
@@ -5214,47 +5290,47 @@ mod generated {
         ),
         fault_value: od_runtime::block::Num::new(
             tables::Operand::Split(5, &[
-                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 62), // Computed from 6310h:01 AO1 Output Type
-                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 63), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 63), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 64), // Computed from 6310h:01 AO1 Output Type
             ]),
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3440, 1838], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3467, 1863], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3689, 1990], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3716, 2015], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3707, 2000], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3734, 2025], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3725, 2010], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3752, 2035], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3743, 2020], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3770, 2045], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3467, 1858], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3494, 1883], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Split(5, &[
-                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 64), // Computed from 6310h:01 AO1 Output Type
-                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 65), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 65), // Computed from 6310h:01 AO1 Output Type
+                tables::Operand::Formula(tables::Series::new(0x6310, 5, 4, 0, 1), 66), // Computed from 6310h:01 AO1 Output Type
             ]),
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1565, 548], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1592, 573], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1583, 558], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1610, 583], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
-            tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 66), // Computed from 6310h:01 AO1 Output Type
+            tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 67), // Computed from 6310h:01 AO1 Output Type
         ),
         polarity: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
                 tables::Operand::Split(5, &[
-                    tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 67), // Computed from 6202h:01 DO Polarity 8 Output Lines 1
+                    tables::Operand::Formula(tables::Series::new(0x6202, 0, 5, 0, 1), 68), // Computed from 6202h:01 DO Polarity 8 Output Lines 1
                     tables::Operand::Literal(0),
                 ]),
             ),
@@ -5265,37 +5341,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1439, 468], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1466, 493], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1457, 478], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1484, 503], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1385, 438], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1412, 463], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1421, 458], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1448, 483], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1403, 448], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1430, 473], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1529, 528], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1556, 553], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1547, 538], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1574, 563], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1718, 678], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1745, 703], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1754, 688], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1781, 713], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1790, 698], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1817, 723], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5303,26 +5379,35 @@ mod generated {
         coil_ohms: od_runtime::block::Num::new(
             tables::Operand::Literal(6),
         ),
+        loop_supply: od_runtime::block::Num::new(
+            tables::Operand::Literal(24000),
+        ),
+        short_milliohms: od_runtime::block::Num::new(
+            tables::Operand::Split(1, &[
+                tables::Operand::Literal(1000),
+                tables::Operand::Literal(0),
+            ]),
+        ),
         sense_time: od_runtime::block::Num::new(
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1484, 498], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1511, 523], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1493, 508], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1520, 533], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1511, 518], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1538, 543], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3761, 2030], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3788, 2055], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [594, 43], [2, 1])), // 0406h:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [621, 68], [2, 1])), // 040Bh:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1682, 658], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1709, 683], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[
@@ -5340,20 +5425,20 @@ mod generated {
         Dictionary {
             0 + 0: u32
         }
-        0x1000 = 52, 0x1002 = 54
+        0x1000 = 77, 0x1002 = 79
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8
         }
-        0x1001 = 53, 0x100D = 72, 0x3010 = 798, 0x3011 = 799, 0x3012 = 800, 0x3013 = 801, 0x3014 = 802,
-        0x3020 = 840, 0x3021 = 841, 0x3022 = 842, 0x3023 = 843, 0x3024 = 844, 0x3030 = 882, 0x3031 = 883,
-        0x3032 = 884, 0x3033 = 885, 0x3034 = 886, 0x3040 = 924, 0x3041 = 925, 0x3042 = 926, 0x3043 = 927,
-        0x3044 = 928, 0x3050 = 966, 0x3051 = 967, 0x3052 = 968, 0x3053 = 969, 0x3054 = 970, 0x3060 = 1008,
-        0x3061 = 1009, 0x3062 = 1010, 0x3063 = 1011, 0x3064 = 1012, 0x3070 = 1050, 0x3071 = 1051,
-        0x3072 = 1052, 0x3073 = 1053, 0x3074 = 1054, 0x3080 = 1092, 0x3081 = 1093, 0x3082 = 1094,
-        0x3083 = 1095, 0x3084 = 1096, 0x3090 = 1134, 0x3091 = 1135, 0x3092 = 1136, 0x3093 = 1137,
-        0x3094 = 1138
+        0x1001 = 78, 0x100D = 97, 0x3010 = 823, 0x3011 = 824, 0x3012 = 825, 0x3013 = 826, 0x3014 = 827,
+        0x3020 = 865, 0x3021 = 866, 0x3022 = 867, 0x3023 = 868, 0x3024 = 869, 0x3030 = 907, 0x3031 = 908,
+        0x3032 = 909, 0x3033 = 910, 0x3034 = 911, 0x3040 = 949, 0x3041 = 950, 0x3042 = 951, 0x3043 = 952,
+        0x3044 = 953, 0x3050 = 991, 0x3051 = 992, 0x3052 = 993, 0x3053 = 994, 0x3054 = 995, 0x3060 = 1033,
+        0x3061 = 1034, 0x3062 = 1035, 0x3063 = 1036, 0x3064 = 1037, 0x3070 = 1075, 0x3071 = 1076,
+        0x3072 = 1077, 0x3073 = 1078, 0x3074 = 1079, 0x3080 = 1117, 0x3081 = 1118, 0x3082 = 1119,
+        0x3083 = 1120, 0x3084 = 1121, 0x3090 = 1159, 0x3091 = 1160, 0x3092 = 1161, 0x3093 = 1162,
+        0x3094 = 1163
     }
     od_runtime::objects! {
         Dictionary {
@@ -5361,135 +5446,135 @@ mod generated {
             8 + 8: u32, 9 + 9: u32, 10 + 10: u32, 11 + 11: u32, 12 + 12: u32, 13 + 13: u32, 14 + 14: u32,
             15 + 15: u32
         }
-        0x1003 = 55
+        0x1003 = 80
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u16
         }
-        0x100C = 71, 0x1017 = 85
+        0x100C = 96, 0x1017 = 110
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1010 = 73, 0x1011 = 78, 0x1018 = 86, 0x1600 = 137, 0x1601 = 142, 0x1602 = 147, 0x1603 = 152,
-        0x1604 = 157, 0x1605 = 162, 0x1A00 = 203, 0x1A01 = 208, 0x1A02 = 213, 0x1A03 = 218, 0x1A04 = 223,
-        0x1A05 = 228
+        0x1010 = 98, 0x1011 = 103, 0x1018 = 111, 0x1600 = 162, 0x1601 = 167, 0x1602 = 172, 0x1603 = 177,
+        0x1604 = 182, 0x1605 = 187, 0x1A00 = 228, 0x1A01 = 233, 0x1A02 = 238, 0x1A03 = 243, 0x1A04 = 248,
+        0x1A05 = 253
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32
         }
-        0x1016 = 83
+        0x1016 = 108
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32
         }
-        0x1020 = 91, 0x6458 = 1877
+        0x1020 = 116, 0x6458 = 1902
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8
         }
-        0x1029 = 94, 0x4032 = 1402, 0x4100 = 1409, 0x4101 = 1416, 0x4102 = 1423, 0x4103 = 1430, 0x4200 = 1462,
-        0x4201 = 1469, 0x4202 = 1476, 0x4203 = 1483, 0x4300 = 1515, 0x4301 = 1522, 0x4302 = 1529,
-        0x4303 = 1536, 0x4400 = 1568, 0x4401 = 1575, 0x4402 = 1582, 0x4403 = 1589, 0x4500 = 1621,
-        0x4501 = 1628, 0x4502 = 1635, 0x4503 = 1642, 0x4600 = 1674, 0x4601 = 1681, 0x4602 = 1688,
-        0x4603 = 1695
+        0x1029 = 119, 0x4032 = 1427, 0x4100 = 1434, 0x4101 = 1441, 0x4102 = 1448, 0x4103 = 1455, 0x4200 = 1487,
+        0x4201 = 1494, 0x4202 = 1501, 0x4203 = 1508, 0x4300 = 1540, 0x4301 = 1547, 0x4302 = 1554,
+        0x4303 = 1561, 0x4400 = 1593, 0x4401 = 1600, 0x4402 = 1607, 0x4403 = 1614, 0x4500 = 1646,
+        0x4501 = 1653, 0x4502 = 1660, 0x4503 = 1667, 0x4600 = 1699, 0x4601 = 1706, 0x4602 = 1713,
+        0x4603 = 1720
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u8, 3 + 3: u16, 4 + 4: u8, 5 + 5: u16
         }
-        0x1400 = 101, 0x1401 = 107, 0x1402 = 113, 0x1403 = 119, 0x1404 = 125, 0x1405 = 131, 0x1800 = 167,
-        0x1801 = 173, 0x1802 = 179, 0x1803 = 185, 0x1804 = 191, 0x1805 = 197
+        0x1400 = 126, 0x1401 = 132, 0x1402 = 138, 0x1403 = 144, 0x1404 = 150, 0x1405 = 156, 0x1800 = 192,
+        0x1801 = 198, 0x1802 = 204, 0x1803 = 210, 0x1804 = 216, 0x1805 = 222
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8
         }
-        0x2020 = 233, 0x2030 = 245, 0x2100 = 257, 0x2102 = 281, 0x2103 = 293, 0x3015 = 803, 0x3025 = 845,
-        0x3035 = 887, 0x3045 = 929, 0x3055 = 971, 0x3065 = 1013, 0x3075 = 1055, 0x3085 = 1097, 0x3095 = 1139,
-        0x6112 = 1781, 0x6132 = 1793, 0x61A0 = 1805
+        0x2020 = 258, 0x2030 = 270, 0x2100 = 282, 0x2102 = 306, 0x2103 = 318, 0x3015 = 828, 0x3025 = 870,
+        0x3035 = 912, 0x3045 = 954, 0x3055 = 996, 0x3065 = 1038, 0x3075 = 1080, 0x3085 = 1122, 0x3095 = 1164,
+        0x6112 = 1806, 0x6132 = 1818, 0x61A0 = 1830
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16, 4 + 4: u16, 5 + 5: u16, 6 + 6: u16, 7 + 7: u16,
             8 + 8: u16, 9 + 9: u16, 10 + 10: u16, 11 + 11: u16
         }
-        0x2101 = 269, 0x2112 = 329, 0x2120 = 341, 0x6110 = 1769, 0x61A1 = 1817
+        0x2101 = 294, 0x2112 = 354, 0x2120 = 366, 0x6110 = 1794, 0x61A1 = 1842
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool, 5 + 5: bool, 6 + 6: bool, 7 + 7: bool,
             8 + 8: bool, 9 + 9: bool, 10 + 10: bool, 11 + 11: bool
         }
-        0x2110 = 305
+        0x2110 = 330
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16
         }
-        0x2111 = 317, 0x2121 = 353, 0x2122 = 365, 0x2123 = 377, 0x2124 = 389, 0x2125 = 401, 0x2126 = 413,
-        0x2127 = 425, 0x3017 = 827, 0x3027 = 869, 0x3037 = 911, 0x3047 = 953, 0x3057 = 995, 0x3067 = 1037,
-        0x3077 = 1079, 0x3087 = 1121, 0x3097 = 1163, 0x7100 = 1883, 0x7120 = 1895, 0x7121 = 1907,
-        0x7122 = 1919, 0x7123 = 1931, 0x7130 = 1943, 0x7148 = 1955, 0x7149 = 1967
+        0x2111 = 342, 0x2121 = 378, 0x2122 = 390, 0x2123 = 402, 0x2124 = 414, 0x2125 = 426, 0x2126 = 438,
+        0x2127 = 450, 0x3017 = 852, 0x3027 = 894, 0x3037 = 936, 0x3047 = 978, 0x3057 = 1020, 0x3067 = 1062,
+        0x3077 = 1104, 0x3087 = 1146, 0x3097 = 1188, 0x7100 = 1908, 0x7120 = 1920, 0x7121 = 1932,
+        0x7122 = 1944, 0x7123 = 1956, 0x7130 = 1968, 0x7148 = 1980, 0x7149 = 1992
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16
         }
-        0x2220 = 437, 0x2221 = 447, 0x2300 = 487, 0x2311 = 507, 0x2370 = 657, 0x7300 = 1979, 0x7320 = 1989,
-        0x7321 = 1999, 0x7322 = 2009, 0x7323 = 2019, 0x7330 = 2029, 0x7341 = 2039
+        0x2220 = 462, 0x2221 = 472, 0x2300 = 512, 0x2311 = 532, 0x2370 = 682, 0x7300 = 2004, 0x7320 = 2014,
+        0x7321 = 2024, 0x7322 = 2034, 0x7323 = 2044, 0x7330 = 2054, 0x7341 = 2064
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16, 4 + 4: u16, 5 + 5: u16, 6 + 6: u16, 7 + 7: u16,
             8 + 8: u16, 9 + 9: u16
         }
-        0x2222 = 457, 0x2224 = 467, 0x2312 = 517, 0x2320 = 527, 0x2321 = 537, 0x2330 = 547, 0x2331 = 557,
-        0x2380 = 667, 0x6310 = 1847
+        0x2222 = 482, 0x2224 = 492, 0x2312 = 542, 0x2320 = 552, 0x2321 = 562, 0x2330 = 572, 0x2331 = 582,
+        0x2380 = 692, 0x6310 = 1872
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8
         }
-        0x2225 = 477, 0x2340 = 567, 0x2341 = 577, 0x2342 = 587, 0x2350 = 597, 0x2351 = 607, 0x2352 = 617,
-        0x2360 = 627, 0x2361 = 637, 0x2362 = 647, 0x6302 = 1837, 0x6332 = 1857, 0x6340 = 1867
+        0x2225 = 502, 0x2340 = 592, 0x2341 = 602, 0x2342 = 612, 0x2350 = 622, 0x2351 = 632, 0x2352 = 642,
+        0x2360 = 652, 0x2361 = 662, 0x2362 = 672, 0x6302 = 1862, 0x6332 = 1882, 0x6340 = 1892
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool, 5 + 5: bool, 6 + 6: bool, 7 + 7: bool,
             8 + 8: bool, 9 + 9: bool
         }
-        0x2310 = 497
+        0x2310 = 522
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32, 2 + 2: f32, 3 + 3: f32, 4 + 4: f32, 5 + 5: f32, 6 + 6: f32, 7 + 7: f32,
             8 + 8: f32, 9 + 9: f32
         }
-        0x2382 = 677, 0x2383 = 687, 0x2384 = 697
+        0x2382 = 702, 0x2383 = 712, 0x2384 = 722
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16
         }
-        0x2450 = 707, 0x2451 = 710, 0x2452 = 713, 0x2460 = 731, 0x7450 = 2049, 0x7452 = 2052, 0x7454 = 2055,
-        0x7456 = 2058
+        0x2450 = 732, 0x2451 = 735, 0x2452 = 738, 0x2460 = 756, 0x7450 = 2074, 0x7452 = 2077, 0x7454 = 2080,
+        0x7456 = 2083
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8
         }
-        0x2453 = 716, 0x2454 = 719, 0x2455 = 722, 0x2456 = 725, 0x2457 = 728, 0x6000 = 1763, 0x6002 = 1766,
-        0x6459 = 1880
+        0x2453 = 741, 0x2454 = 744, 0x2455 = 747, 0x2456 = 750, 0x2457 = 753, 0x6000 = 1788, 0x6002 = 1791,
+        0x6459 = 1905
     }
     od_runtime::objects! {
         Dictionary {
@@ -5497,79 +5582,79 @@ mod generated {
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16, 12 + 12: i16, 13 + 13: i16, 14 + 14: i16,
             15 + 15: i16
         }
-        0x2500 = 734, 0x2520 = 766, 0x2522 = 782
+        0x2500 = 759, 0x2520 = 791, 0x2522 = 807
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8, 12 + 12: u8, 13 + 13: u8, 14 + 14: u8, 15 + 15: u8
         }
-        0x2502 = 750
+        0x2502 = 775
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i32, 2 + 2: i32, 3 + 3: i32, 4 + 4: i32, 5 + 5: i32, 6 + 6: i32, 7 + 7: i32,
             8 + 8: i32, 9 + 9: i32, 10 + 10: i32, 11 + 11: i32
         }
-        0x3016 = 815, 0x3026 = 857, 0x3036 = 899, 0x3046 = 941, 0x3056 = 983, 0x3066 = 1025, 0x3076 = 1067,
-        0x3086 = 1109, 0x3096 = 1151
+        0x3016 = 840, 0x3026 = 882, 0x3036 = 924, 0x3046 = 966, 0x3056 = 1008, 0x3066 = 1050, 0x3076 = 1092,
+        0x3086 = 1134, 0x3096 = 1176
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: i16
         }
-        0x3018 = 839, 0x3028 = 881, 0x3038 = 923, 0x3048 = 965, 0x3058 = 1007, 0x3068 = 1049, 0x3078 = 1091,
-        0x3088 = 1133, 0x3098 = 1175
+        0x3018 = 864, 0x3028 = 906, 0x3038 = 948, 0x3048 = 990, 0x3058 = 1032, 0x3068 = 1074, 0x3078 = 1116,
+        0x3088 = 1158, 0x3098 = 1200
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool
         }
-        0x3300 = 1176
+        0x3300 = 1201
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8
         }
-        0x3310 = 1180, 0x3401 = 1188, 0x3402 = 1192, 0x3501 = 1250, 0x3502 = 1254, 0x3601 = 1312,
-        0x3602 = 1316, 0x4150 = 1458, 0x4250 = 1511, 0x4350 = 1564, 0x4450 = 1617, 0x4550 = 1670,
-        0x4650 = 1723
+        0x3310 = 1205, 0x3401 = 1213, 0x3402 = 1217, 0x3501 = 1275, 0x3502 = 1279, 0x3601 = 1337,
+        0x3602 = 1341, 0x4150 = 1483, 0x4250 = 1536, 0x4350 = 1589, 0x4450 = 1642, 0x4550 = 1695,
+        0x4650 = 1748
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16
         }
-        0x3320 = 1184
+        0x3320 = 1209
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8
         }
-        0x3411 = 1196, 0x3412 = 1202, 0x3413 = 1208, 0x3421 = 1214, 0x3422 = 1220, 0x3423 = 1226,
-        0x3431 = 1232, 0x3432 = 1238, 0x3433 = 1244, 0x3511 = 1258, 0x3512 = 1264, 0x3513 = 1270,
-        0x3521 = 1276, 0x3522 = 1282, 0x3523 = 1288, 0x3531 = 1294, 0x3532 = 1300, 0x3533 = 1306,
-        0x3611 = 1320, 0x3612 = 1326, 0x3613 = 1332, 0x3621 = 1338, 0x3622 = 1344, 0x3623 = 1350,
-        0x3631 = 1356, 0x3632 = 1362, 0x3633 = 1368
+        0x3411 = 1221, 0x3412 = 1227, 0x3413 = 1233, 0x3421 = 1239, 0x3422 = 1245, 0x3423 = 1251,
+        0x3431 = 1257, 0x3432 = 1263, 0x3433 = 1269, 0x3511 = 1283, 0x3512 = 1289, 0x3513 = 1295,
+        0x3521 = 1301, 0x3522 = 1307, 0x3523 = 1313, 0x3531 = 1319, 0x3532 = 1325, 0x3533 = 1331,
+        0x3611 = 1345, 0x3612 = 1351, 0x3613 = 1357, 0x3621 = 1363, 0x3622 = 1369, 0x3623 = 1375,
+        0x3631 = 1381, 0x3632 = 1387, 0x3633 = 1393
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool, 5 + 5: bool, 6 + 6: bool
         }
-        0x4000 = 1374
+        0x4000 = 1399
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16
         }
-        0x4021 = 1381, 0x4023 = 1388, 0x4030 = 1395, 0x4120 = 1437, 0x4122 = 1444, 0x4220 = 1490,
-        0x4222 = 1497, 0x4320 = 1543, 0x4322 = 1550, 0x4420 = 1596, 0x4422 = 1603, 0x4520 = 1649,
-        0x4522 = 1656, 0x4620 = 1702, 0x4622 = 1709
+        0x4021 = 1406, 0x4023 = 1413, 0x4030 = 1420, 0x4120 = 1462, 0x4122 = 1469, 0x4220 = 1515,
+        0x4222 = 1522, 0x4320 = 1568, 0x4322 = 1575, 0x4420 = 1621, 0x4422 = 1628, 0x4520 = 1674,
+        0x4522 = 1681, 0x4620 = 1727, 0x4622 = 1734
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i8, 2 + 2: i8, 3 + 3: i8, 4 + 4: i8, 5 + 5: i8, 6 + 6: i8
         }
-        0x4140 = 1451, 0x4240 = 1504, 0x4340 = 1557, 0x4440 = 1610, 0x4540 = 1663, 0x4640 = 1716
+        0x4140 = 1476, 0x4240 = 1529, 0x4340 = 1582, 0x4440 = 1635, 0x4540 = 1688, 0x4640 = 1741
     }
     od_runtime::objects! {
         Dictionary {
@@ -5577,25 +5662,25 @@ mod generated {
             8 + 8: f32, 9 + 9: f32, 10 + 10: f32, 11 + 11: f32, 12 + 12: f32, 13 + 13: f32, 14 + 14: f32,
             15 + 15: f32
         }
-        0x5010 = 1727
+        0x5010 = 1752
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16
         }
-        0x5040 = 1743, 0x5041 = 1747, 0x5042 = 1751, 0x5051 = 1757
+        0x5040 = 1768, 0x5041 = 1772, 0x5042 = 1776, 0x5051 = 1782
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8
         }
-        0x5050 = 1755, 0x6200 = 1829, 0x6202 = 1831, 0x6206 = 1833, 0x6207 = 1835
+        0x5050 = 1780, 0x6200 = 1854, 0x6202 = 1856, 0x6206 = 1858, 0x6207 = 1860
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: bool
         }
-        0x5550 = 1761, 0x5555 = 1762
+        0x5550 = 1786, 0x5555 = 1787
     }
 
     use od_runtime::tables;
@@ -5606,737 +5691,746 @@ mod generated {
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
             indices: &[
-                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D,
-                0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1404, 0x1405,
-                0x1600, 0x1601, 0x1602, 0x1603, 0x1604, 0x1605, 0x1800, 0x1801, 0x1802, 0x1803, 0x1804, 0x1805, 0x1A00,
-                0x1A01, 0x1A02, 0x1A03, 0x1A04, 0x1A05, 0x2020, 0x2030, 0x2100, 0x2101, 0x2102, 0x2103, 0x2110, 0x2111,
-                0x2112, 0x2120, 0x2121, 0x2122, 0x2123, 0x2124, 0x2125, 0x2126, 0x2127, 0x2220, 0x2221, 0x2222, 0x2224,
-                0x2225, 0x2300, 0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2340, 0x2341, 0x2342, 0x2350,
-                0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2382, 0x2383, 0x2384, 0x2450, 0x2451, 0x2452,
-                0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012,
-                0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026,
-                0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041,
-                0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055,
-                0x3056, 0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070,
-                0x3071, 0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084,
-                0x3085, 0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098,
-                0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432,
-                0x3433, 0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601,
-                0x3602, 0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x4000, 0x4021, 0x4023,
-                0x4030, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202,
-                0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4302, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350,
-                0x4400, 0x4401, 0x4402, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x4500, 0x4501, 0x4502, 0x4503, 0x4520,
-                0x4522, 0x4540, 0x4550, 0x4600, 0x4601, 0x4602, 0x4603, 0x4620, 0x4622, 0x4640, 0x4650, 0x5010, 0x5040,
-                0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555, 0x6000, 0x6002, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1,
-                0x6200, 0x6202, 0x6206, 0x6207, 0x6302, 0x6310, 0x6332, 0x6340, 0x6458, 0x6459, 0x7100, 0x7120, 0x7121,
-                0x7122, 0x7123, 0x7130, 0x7148, 0x7149, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7330, 0x7341, 0x7450,
-                0x7452, 0x7454, 0x7456
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x0407, 0x0408, 0x0409, 0x040A, 0x040B, 0x1000,
+                0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400,
+                0x1401, 0x1402, 0x1403, 0x1404, 0x1405, 0x1600, 0x1601, 0x1602, 0x1603, 0x1604, 0x1605, 0x1800, 0x1801,
+                0x1802, 0x1803, 0x1804, 0x1805, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x1A04, 0x1A05, 0x2020, 0x2030, 0x2100,
+                0x2101, 0x2102, 0x2103, 0x2110, 0x2111, 0x2112, 0x2120, 0x2121, 0x2122, 0x2123, 0x2124, 0x2125, 0x2126,
+                0x2127, 0x2220, 0x2221, 0x2222, 0x2224, 0x2225, 0x2300, 0x2310, 0x2311, 0x2312, 0x2320, 0x2321, 0x2330,
+                0x2331, 0x2340, 0x2341, 0x2342, 0x2350, 0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2370, 0x2380, 0x2382,
+                0x2383, 0x2384, 0x2450, 0x2451, 0x2452, 0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x2460, 0x2500, 0x2502,
+                0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021,
+                0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035,
+                0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050,
+                0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056, 0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064,
+                0x3065, 0x3066, 0x3067, 0x3068, 0x3070, 0x3071, 0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078,
+                0x3080, 0x3081, 0x3082, 0x3083, 0x3084, 0x3085, 0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093,
+                0x3094, 0x3095, 0x3096, 0x3097, 0x3098, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413,
+                0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x3501, 0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522,
+                0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602, 0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631,
+                0x3632, 0x3633, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122,
+                0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4302,
+                0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400, 0x4401, 0x4402, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450,
+                0x4500, 0x4501, 0x4502, 0x4503, 0x4520, 0x4522, 0x4540, 0x4550, 0x4600, 0x4601, 0x4602, 0x4603, 0x4620,
+                0x4622, 0x4640, 0x4650, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555, 0x6000, 0x6002,
+                0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x6200, 0x6202, 0x6206, 0x6207, 0x6302, 0x6310, 0x6332, 0x6340,
+                0x6458, 0x6459, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130, 0x7148, 0x7149, 0x7300, 0x7320, 0x7321,
+                0x7322, 0x7323, 0x7330, 0x7341, 0x7450, 0x7452, 0x7454, 0x7456
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 546, 0), // 0400h Bus lost
-                Object::new(1, 1, 547, 0), // 0401h Signal
-                Object::new(13, 3, 569, 0), // 0402h Faulty
-                Object::new(25, 5, 580, 1), // 0403h Faulty
-                Object::new(35, 7, 589, 2), // 0404h Faulty
-                Object::new(39, 9, 592, 3), // 0405h Faulty
-                Object::new(42, 11, 594, 1), // 0406h Commanded
-                Object::new(52, 13, 612, 4), // 1000h Device type
-                Object::new(53, 14, 616, 0), // 1001h Error Register
-                Object::new(54, 15, 617, 0), // 1002h Manufacturer Status Register
-                Object::new(55, 16, 621, 0), // 1003h Pre-Defined Error Field
-                Object::new(71, 18, 682, 0), // 100Ch Guard time
-                Object::new(72, 19, 684, 0), // 100Dh Life time factor
-                Object::new(73, 20, 685, 8), // 1010h Store parameters
-                Object::new(78, 20, 701, 8), // 1011h Restore default parameters
-                Object::new(83, 22, 717, 8), // 1016h Consumer heartbeat time
-                Object::new(85, 24, 721, 0), // 1017h Producer Heartbeat Time
-                Object::new(86, 25, 723, 13), // 1018h Identity object
-                Object::new(91, 27, 739, 3), // 1020h Verify Configuration
-                Object::new(94, 29, 747, 30), // 1029h Error Behaviour
-                Object::new(101, 31, 753, 37), // 1400h RPDO1 communication parameter
-                Object::new(107, 31, 763, 43), // 1401h RPDO2 communication parameter
-                Object::new(113, 31, 773, 49), // 1402h RPDO3 communication parameter
-                Object::new(119, 31, 783, 55), // 1403h RPDO4 communication parameter
-                Object::new(125, 31, 793, 61), // 1404h RPDO5 communication parameter
-                Object::new(131, 31, 803, 67), // 1405h RPDO6 communication parameter
-                Object::new(137, 37, 813, 73), // 1600h RPDO1 mapping parameter
-                Object::new(142, 37, 830, 90), // 1601h RPDO2 mapping parameter
-                Object::new(147, 37, 847, 107), // 1602h RPDO3 mapping parameter
-                Object::new(152, 37, 864, 124), // 1603h RPDO4 mapping parameter
-                Object::new(157, 37, 881, 141), // 1604h RPDO5 mapping parameter
-                Object::new(162, 37, 898, 158), // 1605h RPDO6 mapping parameter
-                Object::new(167, 39, 915, 175), // 1800h TPDO1 communication parameter
-                Object::new(173, 39, 925, 183), // 1801h TPDO2 communication parameter
-                Object::new(179, 39, 935, 191), // 1802h TPDO3 communication parameter
-                Object::new(185, 31, 945, 199), // 1803h TPDO4 communication parameter
-                Object::new(191, 31, 955, 205), // 1804h TPDO5 communication parameter
-                Object::new(197, 31, 965, 211), // 1805h TPDO6 communication parameter
-                Object::new(203, 37, 975, 217), // 1A00h TPDO1 mapping parameter
-                Object::new(208, 37, 992, 234), // 1A01h TPDO2 mapping parameter
-                Object::new(213, 37, 1009, 251), // 1A02h TPDO3 mapping parameter
-                Object::new(218, 37, 1026, 268), // 1A03h TPDO4 mapping parameter
-                Object::new(223, 37, 1043, 285), // 1A04h TPDO5 mapping parameter
-                Object::new(228, 37, 1060, 302), // 1A05h TPDO6 mapping parameter
-                Object::new(233, 45, 1077, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(245, 47, 1088, 319), // 2030h DI Debounce Filter
-                Object::new(257, 49, 1099, 321), // 2100h AI Input Range
-                Object::new(269, 54, 1110, 326), // 2101h AI Pulses Per Revolution
-                Object::new(281, 56, 1132, 329), // 2102h AI Decimal Digits FV
-                Object::new(293, 58, 1143, 339), // 2103h AI Filter Frequency for ADC
-                Object::new(305, 60, 1154, 339), // 2110h AI Error Detect Enable
-                Object::new(317, 62, 1165, 341), // 2111h AI Error Clear Hysteresis
-                Object::new(329, 66, 1187, 348), // 2112h AI Error Reaction Delay
-                Object::new(341, 68, 1209, 351), // 2120h AI Third-Order Filter Power
-                Object::new(353, 70, 1231, 354), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(365, 70, 1253, 357), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(377, 70, 1275, 354), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(389, 72, 1297, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(401, 70, 1319, 360), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(413, 70, 1341, 363), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(425, 72, 1363, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(437, 74, 1385, 366), // 2220h DO Hotshot Current
-                Object::new(447, 77, 1403, 369), // 2221h DO Hold Current
-                Object::new(457, 79, 1421, 388), // 2222h DO Hotshot Time
-                Object::new(467, 81, 1439, 1), // 2224h DO Delay Time
-                Object::new(477, 83, 1457, 407), // 2225h DO Delay Polarity
-                Object::new(487, 85, 1466, 409), // 2300h AO Override Field Value
-                Object::new(497, 88, 1484, 420), // 2310h AO Error Detect Enable
-                Object::new(507, 90, 1493, 430), // 2311h AO Error Clear Hysteresis
-                Object::new(517, 79, 1511, 449), // 2312h AO Error Reaction Delay
-                Object::new(527, 92, 1529, 468), // 2320h AO Dither Frequency
-                Object::new(537, 95, 1547, 1), // 2321h AO Dither Amplitude
-                Object::new(547, 79, 1565, 388), // 2330h AO Ramp Up
-                Object::new(557, 79, 1583, 388), // 2331h AO Ramp Down
-                Object::new(567, 97, 1601, 407), // 2340h AO Control Input Source
-                Object::new(577, 99, 1610, 471), // 2341h AO Control Input Number
-                Object::new(587, 101, 1619, 407), // 2342h AO Control Response
-                Object::new(597, 103, 1628, 1), // 2350h AO Enable Input Source
-                Object::new(607, 105, 1637, 1), // 2351h AO Enable Input Number
-                Object::new(617, 107, 1646, 466), // 2352h AO Enable Response
-                Object::new(627, 103, 1655, 1), // 2360h AO Override Input Source
-                Object::new(637, 105, 1664, 1), // 2361h AO Override Input Number
-                Object::new(647, 109, 1673, 1), // 2362h AO Override Response
-                Object::new(657, 111, 1682, 1), // 2370h AO Feedback Field Value
-                Object::new(667, 113, 1700, 481), // 2380h AO Output Frequency
-                Object::new(677, 116, 1718, 484), // 2382h AO Current PID Proportional Gain
-                Object::new(687, 116, 1754, 521), // 2383h AO Current PID Integral Time
-                Object::new(697, 118, 1790, 1), // 2384h AO Current PID Derivative Time
-                Object::new(707, 120, 1826, 558), // 2450h PID Tolerance
-                Object::new(710, 120, 1830, 558), // 2451h PID Integral Gain
-                Object::new(713, 120, 1834, 558), // 2452h PID Derivative Gain
-                Object::new(716, 122, 1838, 3), // 2453h PID Target Source
-                Object::new(719, 124, 1840, 561), // 2454h PID Target Number
-                Object::new(722, 122, 1842, 3), // 2455h PID Feedback Source
-                Object::new(725, 124, 1844, 561), // 2456h PID Feedback Number
-                Object::new(728, 126, 1846, 3), // 2457h PID Control Response
-                Object::new(731, 128, 1848, 3), // 2460h PID Output Field Value
-                Object::new(734, 130, 1852, 168), // 2500h EC Extra Received PV
-                Object::new(750, 132, 1882, 564), // 2502h EC Decimal Digits PV
-                Object::new(766, 134, 1897, 168), // 2520h EC Scaling 1 PV
-                Object::new(782, 136, 1927, 566), // 2522h EC Scaling 2 PV
-                Object::new(798, 138, 1957, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(799, 139, 1958, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(800, 140, 1959, 0), // 3012h LT1 Auto Repeat
-                Object::new(801, 141, 1960, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(802, 141, 1961, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(803, 142, 1962, 339), // 3015h LT1 Point Response
-                Object::new(815, 145, 1973, 569), // 3016h LT1 Point X-Axis PV
-                Object::new(827, 150, 2017, 610), // 3017h LT1 Point Y-Axis PV
-                Object::new(839, 152, 2039, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(840, 138, 2041, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(841, 139, 2042, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(842, 140, 2043, 0), // 3022h LT2 Auto Repeat
-                Object::new(843, 141, 2044, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(844, 141, 2045, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(845, 142, 2046, 339), // 3025h LT2 Point Response
-                Object::new(857, 153, 2057, 569), // 3026h LT2 Point X-Axis PV
-                Object::new(869, 150, 2101, 610), // 3027h LT2 Point Y-Axis PV
-                Object::new(881, 152, 2123, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(882, 138, 2125, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(883, 139, 2126, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(884, 140, 2127, 0), // 3032h LT3 Auto Repeat
-                Object::new(885, 141, 2128, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(886, 141, 2129, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(887, 142, 2130, 339), // 3035h LT3 Point Response
-                Object::new(899, 153, 2141, 569), // 3036h LT3 Point X-Axis PV
-                Object::new(911, 150, 2185, 610), // 3037h LT3 Point Y-Axis PV
-                Object::new(923, 152, 2207, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(924, 138, 2209, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(925, 139, 2210, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(926, 140, 2211, 0), // 3042h LT4 Auto Repeat
-                Object::new(927, 141, 2212, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(928, 141, 2213, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(929, 142, 2214, 339), // 3045h LT4 Point Response
-                Object::new(941, 153, 2225, 569), // 3046h LT4 Point X-Axis PV
-                Object::new(953, 150, 2269, 610), // 3047h LT4 Point Y-Axis PV
-                Object::new(965, 152, 2291, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(966, 138, 2293, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(967, 139, 2294, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(968, 140, 2295, 0), // 3052h LT5 Auto Repeat
-                Object::new(969, 141, 2296, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(970, 141, 2297, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(971, 142, 2298, 339), // 3055h LT5 Point Response
-                Object::new(983, 153, 2309, 569), // 3056h LT5 Point X-Axis PV
-                Object::new(995, 150, 2353, 610), // 3057h LT5 Point Y-Axis PV
-                Object::new(1007, 152, 2375, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(1008, 138, 2377, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(1009, 139, 2378, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(1010, 140, 2379, 0), // 3062h LT6 Auto Repeat
-                Object::new(1011, 141, 2380, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(1012, 141, 2381, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(1013, 142, 2382, 339), // 3065h LT6 Point Response
-                Object::new(1025, 153, 2393, 569), // 3066h LT6 Point X-Axis PV
-                Object::new(1037, 150, 2437, 610), // 3067h LT6 Point Y-Axis PV
-                Object::new(1049, 152, 2459, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(1050, 138, 2461, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(1051, 139, 2462, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(1052, 140, 2463, 0), // 3072h LT7 Auto Repeat
-                Object::new(1053, 141, 2464, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(1054, 141, 2465, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(1055, 142, 2466, 339), // 3075h LT7 Point Response
-                Object::new(1067, 153, 2477, 569), // 3076h LT7 Point X-Axis PV
-                Object::new(1079, 150, 2521, 610), // 3077h LT7 Point Y-Axis PV
-                Object::new(1091, 152, 2543, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(1092, 138, 2545, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(1093, 139, 2546, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(1094, 140, 2547, 0), // 3082h LT8 Auto Repeat
-                Object::new(1095, 141, 2548, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(1096, 141, 2549, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(1097, 142, 2550, 339), // 3085h LT8 Point Response
-                Object::new(1109, 153, 2561, 569), // 3086h LT8 Point X-Axis PV
-                Object::new(1121, 150, 2605, 610), // 3087h LT8 Point Y-Axis PV
-                Object::new(1133, 152, 2627, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(1134, 138, 2629, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(1135, 139, 2630, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(1136, 140, 2631, 0), // 3092h LT9 Auto Repeat
-                Object::new(1137, 141, 2632, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(1138, 141, 2633, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(1139, 142, 2634, 339), // 3095h LT9 Point Response
-                Object::new(1151, 153, 2645, 569), // 3096h LT9 Point X-Axis PV
-                Object::new(1163, 150, 2689, 610), // 3097h LT9 Point Y-Axis PV
-                Object::new(1175, 152, 2711, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(1176, 157, 2713, 2), // 3300h Logic Block Enable
-                Object::new(1180, 159, 2716, 2), // 3310h Logic Block Selected Table
-                Object::new(1184, 161, 2719, 2), // 3320h Logic Block Output PV
-                Object::new(1188, 163, 2725, 633), // 3401h LB1 Lookup Table Number
-                Object::new(1192, 165, 2728, 637), // 3402h LB1 Function Logical Operator
-                Object::new(1196, 167, 2731, 641), // 3411h LB1 Function A Condition 1
-                Object::new(1202, 167, 2736, 641), // 3412h LB1 Function A Condition 2
-                Object::new(1208, 167, 2741, 641), // 3413h LB1 Function A Condition 3
-                Object::new(1214, 167, 2746, 641), // 3421h LB1 Function B Condition 1
-                Object::new(1220, 167, 2751, 641), // 3422h LB1 Function B Condition 2
-                Object::new(1226, 167, 2756, 641), // 3423h LB1 Function B Condition 3
-                Object::new(1232, 167, 2761, 641), // 3431h LB1 Function C Condition 1
-                Object::new(1238, 167, 2766, 641), // 3432h LB1 Function C Condition 2
-                Object::new(1244, 167, 2771, 641), // 3433h LB1 Function C Condition 3
-                Object::new(1250, 163, 2776, 646), // 3501h LB2 Lookup Table Number
-                Object::new(1254, 165, 2779, 637), // 3502h LB2 Function Logical Operator
-                Object::new(1258, 167, 2782, 641), // 3511h LB2 Function A Condition 1
-                Object::new(1264, 167, 2787, 641), // 3512h LB2 Function A Condition 2
-                Object::new(1270, 167, 2792, 641), // 3513h LB2 Function A Condition 3
-                Object::new(1276, 167, 2797, 641), // 3521h LB2 Function B Condition 1
-                Object::new(1282, 167, 2802, 641), // 3522h LB2 Function B Condition 2
-                Object::new(1288, 167, 2807, 641), // 3523h LB2 Function B Condition 3
-                Object::new(1294, 167, 2812, 641), // 3531h LB2 Function C Condition 1
-                Object::new(1300, 167, 2817, 641), // 3532h LB2 Function C Condition 2
-                Object::new(1306, 167, 2822, 641), // 3533h LB2 Function C Condition 3
-                Object::new(1312, 163, 2827, 650), // 3601h LB3 Lookup Table Number
-                Object::new(1316, 165, 2830, 637), // 3602h LB3 Function Logical Operator
-                Object::new(1320, 167, 2833, 641), // 3611h LB3 Function A Condition 1
-                Object::new(1326, 167, 2838, 641), // 3612h LB3 Function A Condition 2
-                Object::new(1332, 167, 2843, 641), // 3613h LB3 Function A Condition 3
-                Object::new(1338, 167, 2848, 641), // 3621h LB3 Function B Condition 1
-                Object::new(1344, 167, 2853, 641), // 3622h LB3 Function B Condition 2
-                Object::new(1350, 167, 2858, 641), // 3623h LB3 Function B Condition 3
-                Object::new(1356, 167, 2863, 641), // 3631h LB3 Function C Condition 1
-                Object::new(1362, 167, 2868, 641), // 3632h LB3 Function C Condition 2
-                Object::new(1368, 167, 2873, 641), // 3633h LB3 Function C Condition 3
-                Object::new(1374, 173, 2878, 648), // 4000h Math Enable
-                Object::new(1381, 175, 2884, 648), // 4021h Math Output Scaling 1 PV
-                Object::new(1388, 177, 2896, 654), // 4023h Math Output Scaling 2 PV
-                Object::new(1395, 179, 2908, 648), // 4030h Math Output Process Value
-                Object::new(1402, 181, 2920, 657), // 4032h Math Output Decimal Digits PV
-                Object::new(1409, 183, 2926, 648), // 4100h Math 1 Input Source
-                Object::new(1416, 185, 2932, 648), // 4101h Math 1 Input Number
-                Object::new(1423, 187, 2938, 648), // 4102h Math 1 Input Function Number
-                Object::new(1430, 181, 2944, 657), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(1437, 175, 2950, 648), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(1444, 177, 2962, 654), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(1451, 189, 2974, 659), // 4140h Math 1 Input Gain
-                Object::new(1458, 191, 2980, 661), // 4150h Math 1 Function Operator
-                Object::new(1462, 183, 2983, 648), // 4200h Math 2 Input Source
-                Object::new(1469, 185, 2989, 648), // 4201h Math 2 Input Number
-                Object::new(1476, 187, 2995, 648), // 4202h Math 2 Input Function Number
-                Object::new(1483, 181, 3001, 657), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(1490, 175, 3007, 648), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(1497, 177, 3019, 654), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(1504, 189, 3031, 659), // 4240h Math 2 Input Gain
-                Object::new(1511, 191, 3037, 661), // 4250h Math 2 Function Operator
-                Object::new(1515, 183, 3040, 648), // 4300h Math 3 Input Source
-                Object::new(1522, 185, 3046, 648), // 4301h Math 3 Input Number
-                Object::new(1529, 187, 3052, 648), // 4302h Math 3 Input Function Number
-                Object::new(1536, 181, 3058, 657), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(1543, 175, 3064, 648), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(1550, 177, 3076, 654), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(1557, 189, 3088, 659), // 4340h Math 3 Input Gain
-                Object::new(1564, 191, 3094, 661), // 4350h Math 3 Function Operator
-                Object::new(1568, 183, 3097, 648), // 4400h Math 4 Input Source
-                Object::new(1575, 185, 3103, 648), // 4401h Math 4 Input Number
-                Object::new(1582, 187, 3109, 648), // 4402h Math 4 Input Function Number
-                Object::new(1589, 181, 3115, 657), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(1596, 175, 3121, 648), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(1603, 177, 3133, 654), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(1610, 189, 3145, 659), // 4440h Math 4 Input Gain
-                Object::new(1617, 191, 3151, 661), // 4450h Math 4 Function Operator
-                Object::new(1621, 183, 3154, 648), // 4500h Math 5 Input Source
-                Object::new(1628, 185, 3160, 648), // 4501h Math 5 Input Number
-                Object::new(1635, 187, 3166, 648), // 4502h Math 5 Input Function Number
-                Object::new(1642, 181, 3172, 657), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(1649, 175, 3178, 648), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(1656, 177, 3190, 654), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(1663, 189, 3202, 659), // 4540h Math 5 Input Gain
-                Object::new(1670, 191, 3208, 661), // 4550h Math 5 Function Operator
-                Object::new(1674, 183, 3211, 648), // 4600h Math 6 Input Source
-                Object::new(1681, 185, 3217, 648), // 4601h Math 6 Input Number
-                Object::new(1688, 187, 3223, 648), // 4602h Math 6 Input Function Number
-                Object::new(1695, 181, 3229, 657), // 4603h Math 6 Input Decimal Digits FV
-                Object::new(1702, 175, 3235, 648), // 4620h Math 6 Input Scaling 1 FV
-                Object::new(1709, 177, 3247, 654), // 4622h Math 6 Input Scaling 2 FV
-                Object::new(1716, 189, 3259, 659), // 4640h Math 6 Input Gain
-                Object::new(1723, 191, 3265, 661), // 4650h Math 6 Function Operator
-                Object::new(1727, 193, 3268, 663), // 5010h Constant Field Value
-                Object::new(1743, 196, 3328, 2), // 5040h FD Field Value
-                Object::new(1747, 198, 3334, 724), // 5041h FD Set Threshold
-                Object::new(1751, 202, 3340, 731), // 5042h FD Clear Threshold
-                Object::new(1755, 206, 3346, 8), // 5050h FD Enable Error Check
-                Object::new(1757, 208, 3347, 738), // 5051h FD Error Response Delay
-                Object::new(1761, 210, 3353, 8), // 5550h Enable Automatic Updates
-                Object::new(1762, 211, 3354, 0), // 5555h Start in Operational Mode
-                Object::new(1763, 212, 3355, 3), // 6000h DI Read State 8 Input Lines
-                Object::new(1766, 214, 3357, 3), // 6002h DI Polarity 8 Input Lines
-                Object::new(1769, 216, 3359, 741), // 6110h AI Sensor Type
-                Object::new(1781, 220, 3381, 748), // 6112h AI Operating Mode
-                Object::new(1793, 224, 3392, 329), // 6132h AI Decimal Digits PV
-                Object::new(1805, 226, 3403, 0), // 61A0h AI Filter Type
-                Object::new(1817, 228, 3414, 351), // 61A1h AI Filter Constant
-                Object::new(1829, 230, 3436, 8), // 6200h DO Write State 8 Output Lines
-                Object::new(1831, 232, 3437, 8), // 6202h DO Polarity 8 Output Lines
-                Object::new(1833, 234, 3438, 752), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(1835, 234, 3439, 752), // 6207h DO Fault State 8 Output Lines
-                Object::new(1837, 236, 3440, 754), // 6302h AO Decimal Digits PV
-                Object::new(1847, 238, 3449, 764), // 6310h AO Output Type
-                Object::new(1857, 236, 3467, 754), // 6332h AO Decimal Digits FV
-                Object::new(1867, 242, 3476, 407), // 6340h AO Fault Mode
-                Object::new(1877, 244, 3485, 771), // 6458h PID Physical Unit Timing
-                Object::new(1880, 246, 3493, 2), // 6459h PID Decimal Digits Timing
-                Object::new(1883, 248, 3495, 0), // 7100h AI Input Field Value
-                Object::new(1895, 250, 3517, 776), // 7120h AI Input Scaling 1 FV
-                Object::new(1907, 252, 3539, 776), // 7121h AI Input Scaling 1 PV
-                Object::new(1919, 254, 3561, 799), // 7122h AI Input Scaling 2 FV
-                Object::new(1931, 252, 3583, 799), // 7123h AI Input Scaling 2 PV
-                Object::new(1943, 248, 3605, 0), // 7130h AI Input Process Value
-                Object::new(1955, 256, 3627, 822), // 7148h AI Span Start
-                Object::new(1967, 258, 3649, 845), // 7149h AI Span End
-                Object::new(1979, 260, 3671, 1), // 7300h AO Output Process Value
-                Object::new(1989, 262, 3689, 868), // 7320h AO Output Scaling 1 PV
-                Object::new(1999, 264, 3707, 887), // 7321h AO Output Scaling 1 FV
-                Object::new(2009, 267, 3725, 898), // 7322h AO Output Scaling 2 PV
-                Object::new(2019, 269, 3743, 917), // 7323h AO Output Scaling 2 FV
-                Object::new(2029, 111, 3761, 1), // 7330h AO Output Field Value
-                Object::new(2039, 269, 3779, 930), // 7341h AO Fault Field Value
-                Object::new(2049, 272, 3797, 943), // 7450h PID Proportional Band
-                Object::new(2052, 274, 3801, 943), // 7452h PID Integral Action Time
-                Object::new(2055, 276, 3805, 946), // 7454h PID Derivative Action Time
-                Object::new(2058, 276, 3809, 558), // 7456h PID Cycle Time
+                Object::new(0, 0, 549, 0), // 0400h Temperature
+                Object::new(1, 1, 553, 0), // 0401h Bus lost
+                Object::new(2, 2, 554, 0), // 0402h Signal
+                Object::new(14, 4, 576, 0), // 0403h Faulty
+                Object::new(26, 6, 587, 1), // 0404h Faulty
+                Object::new(36, 6, 596, 1), // 0405h Idle
+                Object::new(46, 8, 605, 2), // 0406h Faulty
+                Object::new(50, 8, 608, 2), // 0407h Idle
+                Object::new(54, 10, 611, 3), // 0408h Idle
+                Object::new(61, 12, 617, 4), // 0409h Faulty
+                Object::new(64, 12, 619, 4), // 040Ah Idle
+                Object::new(67, 14, 621, 1), // 040Bh Commanded
+                Object::new(77, 16, 639, 5), // 1000h Device type
+                Object::new(78, 17, 643, 0), // 1001h Error Register
+                Object::new(79, 18, 644, 0), // 1002h Manufacturer Status Register
+                Object::new(80, 19, 648, 0), // 1003h Pre-Defined Error Field
+                Object::new(96, 21, 709, 0), // 100Ch Guard time
+                Object::new(97, 22, 711, 0), // 100Dh Life time factor
+                Object::new(98, 23, 712, 9), // 1010h Store parameters
+                Object::new(103, 23, 728, 9), // 1011h Restore default parameters
+                Object::new(108, 25, 744, 9), // 1016h Consumer heartbeat time
+                Object::new(110, 27, 748, 0), // 1017h Producer Heartbeat Time
+                Object::new(111, 28, 750, 14), // 1018h Identity object
+                Object::new(116, 30, 766, 4), // 1020h Verify Configuration
+                Object::new(119, 32, 774, 31), // 1029h Error Behaviour
+                Object::new(126, 34, 780, 38), // 1400h RPDO1 communication parameter
+                Object::new(132, 34, 790, 44), // 1401h RPDO2 communication parameter
+                Object::new(138, 34, 800, 50), // 1402h RPDO3 communication parameter
+                Object::new(144, 34, 810, 56), // 1403h RPDO4 communication parameter
+                Object::new(150, 34, 820, 62), // 1404h RPDO5 communication parameter
+                Object::new(156, 34, 830, 68), // 1405h RPDO6 communication parameter
+                Object::new(162, 40, 840, 74), // 1600h RPDO1 mapping parameter
+                Object::new(167, 40, 857, 91), // 1601h RPDO2 mapping parameter
+                Object::new(172, 40, 874, 108), // 1602h RPDO3 mapping parameter
+                Object::new(177, 40, 891, 125), // 1603h RPDO4 mapping parameter
+                Object::new(182, 40, 908, 142), // 1604h RPDO5 mapping parameter
+                Object::new(187, 40, 925, 159), // 1605h RPDO6 mapping parameter
+                Object::new(192, 42, 942, 176), // 1800h TPDO1 communication parameter
+                Object::new(198, 42, 952, 184), // 1801h TPDO2 communication parameter
+                Object::new(204, 42, 962, 192), // 1802h TPDO3 communication parameter
+                Object::new(210, 34, 972, 200), // 1803h TPDO4 communication parameter
+                Object::new(216, 34, 982, 206), // 1804h TPDO5 communication parameter
+                Object::new(222, 34, 992, 212), // 1805h TPDO6 communication parameter
+                Object::new(228, 40, 1002, 218), // 1A00h TPDO1 mapping parameter
+                Object::new(233, 40, 1019, 235), // 1A01h TPDO2 mapping parameter
+                Object::new(238, 40, 1036, 252), // 1A02h TPDO3 mapping parameter
+                Object::new(243, 40, 1053, 269), // 1A03h TPDO4 mapping parameter
+                Object::new(248, 40, 1070, 286), // 1A04h TPDO5 mapping parameter
+                Object::new(253, 40, 1087, 303), // 1A05h TPDO6 mapping parameter
+                Object::new(258, 48, 1104, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(270, 50, 1115, 320), // 2030h DI Debounce Filter
+                Object::new(282, 52, 1126, 322), // 2100h AI Input Range
+                Object::new(294, 57, 1137, 327), // 2101h AI Pulses Per Revolution
+                Object::new(306, 59, 1159, 330), // 2102h AI Decimal Digits FV
+                Object::new(318, 61, 1170, 340), // 2103h AI Filter Frequency for ADC
+                Object::new(330, 63, 1181, 340), // 2110h AI Error Detect Enable
+                Object::new(342, 65, 1192, 342), // 2111h AI Error Clear Hysteresis
+                Object::new(354, 69, 1214, 349), // 2112h AI Error Reaction Delay
+                Object::new(366, 71, 1236, 352), // 2120h AI Third-Order Filter Power
+                Object::new(378, 73, 1258, 355), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(390, 73, 1280, 358), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(402, 73, 1302, 355), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(414, 75, 1324, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(426, 73, 1346, 361), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(438, 73, 1368, 364), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(450, 75, 1390, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(462, 77, 1412, 367), // 2220h DO Hotshot Current
+                Object::new(472, 80, 1430, 370), // 2221h DO Hold Current
+                Object::new(482, 82, 1448, 389), // 2222h DO Hotshot Time
+                Object::new(492, 84, 1466, 1), // 2224h DO Delay Time
+                Object::new(502, 86, 1484, 408), // 2225h DO Delay Polarity
+                Object::new(512, 88, 1493, 410), // 2300h AO Override Field Value
+                Object::new(522, 91, 1511, 421), // 2310h AO Error Detect Enable
+                Object::new(532, 93, 1520, 431), // 2311h AO Error Clear Hysteresis
+                Object::new(542, 82, 1538, 450), // 2312h AO Error Reaction Delay
+                Object::new(552, 95, 1556, 469), // 2320h AO Dither Frequency
+                Object::new(562, 98, 1574, 1), // 2321h AO Dither Amplitude
+                Object::new(572, 82, 1592, 389), // 2330h AO Ramp Up
+                Object::new(582, 82, 1610, 389), // 2331h AO Ramp Down
+                Object::new(592, 100, 1628, 408), // 2340h AO Control Input Source
+                Object::new(602, 102, 1637, 472), // 2341h AO Control Input Number
+                Object::new(612, 104, 1646, 408), // 2342h AO Control Response
+                Object::new(622, 106, 1655, 1), // 2350h AO Enable Input Source
+                Object::new(632, 108, 1664, 1), // 2351h AO Enable Input Number
+                Object::new(642, 110, 1673, 467), // 2352h AO Enable Response
+                Object::new(652, 106, 1682, 1), // 2360h AO Override Input Source
+                Object::new(662, 108, 1691, 1), // 2361h AO Override Input Number
+                Object::new(672, 112, 1700, 1), // 2362h AO Override Response
+                Object::new(682, 114, 1709, 1), // 2370h AO Feedback Field Value
+                Object::new(692, 116, 1727, 482), // 2380h AO Output Frequency
+                Object::new(702, 119, 1745, 485), // 2382h AO Current PID Proportional Gain
+                Object::new(712, 119, 1781, 522), // 2383h AO Current PID Integral Time
+                Object::new(722, 121, 1817, 1), // 2384h AO Current PID Derivative Time
+                Object::new(732, 123, 1853, 559), // 2450h PID Tolerance
+                Object::new(735, 123, 1857, 559), // 2451h PID Integral Gain
+                Object::new(738, 123, 1861, 559), // 2452h PID Derivative Gain
+                Object::new(741, 125, 1865, 4), // 2453h PID Target Source
+                Object::new(744, 127, 1867, 562), // 2454h PID Target Number
+                Object::new(747, 125, 1869, 4), // 2455h PID Feedback Source
+                Object::new(750, 127, 1871, 562), // 2456h PID Feedback Number
+                Object::new(753, 129, 1873, 4), // 2457h PID Control Response
+                Object::new(756, 131, 1875, 4), // 2460h PID Output Field Value
+                Object::new(759, 133, 1879, 169), // 2500h EC Extra Received PV
+                Object::new(775, 135, 1909, 565), // 2502h EC Decimal Digits PV
+                Object::new(791, 137, 1924, 169), // 2520h EC Scaling 1 PV
+                Object::new(807, 139, 1954, 567), // 2522h EC Scaling 2 PV
+                Object::new(823, 141, 1984, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(824, 142, 1985, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(825, 143, 1986, 0), // 3012h LT1 Auto Repeat
+                Object::new(826, 144, 1987, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(827, 144, 1988, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(828, 145, 1989, 340), // 3015h LT1 Point Response
+                Object::new(840, 148, 2000, 570), // 3016h LT1 Point X-Axis PV
+                Object::new(852, 153, 2044, 611), // 3017h LT1 Point Y-Axis PV
+                Object::new(864, 155, 2066, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(865, 141, 2068, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(866, 142, 2069, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(867, 143, 2070, 0), // 3022h LT2 Auto Repeat
+                Object::new(868, 144, 2071, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(869, 144, 2072, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(870, 145, 2073, 340), // 3025h LT2 Point Response
+                Object::new(882, 156, 2084, 570), // 3026h LT2 Point X-Axis PV
+                Object::new(894, 153, 2128, 611), // 3027h LT2 Point Y-Axis PV
+                Object::new(906, 155, 2150, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(907, 141, 2152, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(908, 142, 2153, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(909, 143, 2154, 0), // 3032h LT3 Auto Repeat
+                Object::new(910, 144, 2155, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(911, 144, 2156, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(912, 145, 2157, 340), // 3035h LT3 Point Response
+                Object::new(924, 156, 2168, 570), // 3036h LT3 Point X-Axis PV
+                Object::new(936, 153, 2212, 611), // 3037h LT3 Point Y-Axis PV
+                Object::new(948, 155, 2234, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(949, 141, 2236, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(950, 142, 2237, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(951, 143, 2238, 0), // 3042h LT4 Auto Repeat
+                Object::new(952, 144, 2239, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(953, 144, 2240, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(954, 145, 2241, 340), // 3045h LT4 Point Response
+                Object::new(966, 156, 2252, 570), // 3046h LT4 Point X-Axis PV
+                Object::new(978, 153, 2296, 611), // 3047h LT4 Point Y-Axis PV
+                Object::new(990, 155, 2318, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(991, 141, 2320, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(992, 142, 2321, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(993, 143, 2322, 0), // 3052h LT5 Auto Repeat
+                Object::new(994, 144, 2323, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(995, 144, 2324, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(996, 145, 2325, 340), // 3055h LT5 Point Response
+                Object::new(1008, 156, 2336, 570), // 3056h LT5 Point X-Axis PV
+                Object::new(1020, 153, 2380, 611), // 3057h LT5 Point Y-Axis PV
+                Object::new(1032, 155, 2402, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(1033, 141, 2404, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(1034, 142, 2405, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(1035, 143, 2406, 0), // 3062h LT6 Auto Repeat
+                Object::new(1036, 144, 2407, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(1037, 144, 2408, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(1038, 145, 2409, 340), // 3065h LT6 Point Response
+                Object::new(1050, 156, 2420, 570), // 3066h LT6 Point X-Axis PV
+                Object::new(1062, 153, 2464, 611), // 3067h LT6 Point Y-Axis PV
+                Object::new(1074, 155, 2486, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(1075, 141, 2488, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(1076, 142, 2489, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(1077, 143, 2490, 0), // 3072h LT7 Auto Repeat
+                Object::new(1078, 144, 2491, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(1079, 144, 2492, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(1080, 145, 2493, 340), // 3075h LT7 Point Response
+                Object::new(1092, 156, 2504, 570), // 3076h LT7 Point X-Axis PV
+                Object::new(1104, 153, 2548, 611), // 3077h LT7 Point Y-Axis PV
+                Object::new(1116, 155, 2570, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(1117, 141, 2572, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(1118, 142, 2573, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(1119, 143, 2574, 0), // 3082h LT8 Auto Repeat
+                Object::new(1120, 144, 2575, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(1121, 144, 2576, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(1122, 145, 2577, 340), // 3085h LT8 Point Response
+                Object::new(1134, 156, 2588, 570), // 3086h LT8 Point X-Axis PV
+                Object::new(1146, 153, 2632, 611), // 3087h LT8 Point Y-Axis PV
+                Object::new(1158, 155, 2654, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(1159, 141, 2656, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(1160, 142, 2657, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(1161, 143, 2658, 0), // 3092h LT9 Auto Repeat
+                Object::new(1162, 144, 2659, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(1163, 144, 2660, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(1164, 145, 2661, 340), // 3095h LT9 Point Response
+                Object::new(1176, 156, 2672, 570), // 3096h LT9 Point X-Axis PV
+                Object::new(1188, 153, 2716, 611), // 3097h LT9 Point Y-Axis PV
+                Object::new(1200, 155, 2738, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(1201, 160, 2740, 2), // 3300h Logic Block Enable
+                Object::new(1205, 162, 2743, 2), // 3310h Logic Block Selected Table
+                Object::new(1209, 164, 2746, 2), // 3320h Logic Block Output PV
+                Object::new(1213, 166, 2752, 634), // 3401h LB1 Lookup Table Number
+                Object::new(1217, 168, 2755, 638), // 3402h LB1 Function Logical Operator
+                Object::new(1221, 170, 2758, 642), // 3411h LB1 Function A Condition 1
+                Object::new(1227, 170, 2763, 642), // 3412h LB1 Function A Condition 2
+                Object::new(1233, 170, 2768, 642), // 3413h LB1 Function A Condition 3
+                Object::new(1239, 170, 2773, 642), // 3421h LB1 Function B Condition 1
+                Object::new(1245, 170, 2778, 642), // 3422h LB1 Function B Condition 2
+                Object::new(1251, 170, 2783, 642), // 3423h LB1 Function B Condition 3
+                Object::new(1257, 170, 2788, 642), // 3431h LB1 Function C Condition 1
+                Object::new(1263, 170, 2793, 642), // 3432h LB1 Function C Condition 2
+                Object::new(1269, 170, 2798, 642), // 3433h LB1 Function C Condition 3
+                Object::new(1275, 166, 2803, 647), // 3501h LB2 Lookup Table Number
+                Object::new(1279, 168, 2806, 638), // 3502h LB2 Function Logical Operator
+                Object::new(1283, 170, 2809, 642), // 3511h LB2 Function A Condition 1
+                Object::new(1289, 170, 2814, 642), // 3512h LB2 Function A Condition 2
+                Object::new(1295, 170, 2819, 642), // 3513h LB2 Function A Condition 3
+                Object::new(1301, 170, 2824, 642), // 3521h LB2 Function B Condition 1
+                Object::new(1307, 170, 2829, 642), // 3522h LB2 Function B Condition 2
+                Object::new(1313, 170, 2834, 642), // 3523h LB2 Function B Condition 3
+                Object::new(1319, 170, 2839, 642), // 3531h LB2 Function C Condition 1
+                Object::new(1325, 170, 2844, 642), // 3532h LB2 Function C Condition 2
+                Object::new(1331, 170, 2849, 642), // 3533h LB2 Function C Condition 3
+                Object::new(1337, 166, 2854, 651), // 3601h LB3 Lookup Table Number
+                Object::new(1341, 168, 2857, 638), // 3602h LB3 Function Logical Operator
+                Object::new(1345, 170, 2860, 642), // 3611h LB3 Function A Condition 1
+                Object::new(1351, 170, 2865, 642), // 3612h LB3 Function A Condition 2
+                Object::new(1357, 170, 2870, 642), // 3613h LB3 Function A Condition 3
+                Object::new(1363, 170, 2875, 642), // 3621h LB3 Function B Condition 1
+                Object::new(1369, 170, 2880, 642), // 3622h LB3 Function B Condition 2
+                Object::new(1375, 170, 2885, 642), // 3623h LB3 Function B Condition 3
+                Object::new(1381, 170, 2890, 642), // 3631h LB3 Function C Condition 1
+                Object::new(1387, 170, 2895, 642), // 3632h LB3 Function C Condition 2
+                Object::new(1393, 170, 2900, 642), // 3633h LB3 Function C Condition 3
+                Object::new(1399, 176, 2905, 3), // 4000h Math Enable
+                Object::new(1406, 178, 2911, 3), // 4021h Math Output Scaling 1 PV
+                Object::new(1413, 180, 2923, 655), // 4023h Math Output Scaling 2 PV
+                Object::new(1420, 182, 2935, 3), // 4030h Math Output Process Value
+                Object::new(1427, 184, 2947, 658), // 4032h Math Output Decimal Digits PV
+                Object::new(1434, 186, 2953, 3), // 4100h Math 1 Input Source
+                Object::new(1441, 188, 2959, 3), // 4101h Math 1 Input Number
+                Object::new(1448, 190, 2965, 3), // 4102h Math 1 Input Function Number
+                Object::new(1455, 184, 2971, 658), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1462, 178, 2977, 3), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1469, 180, 2989, 655), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1476, 192, 3001, 660), // 4140h Math 1 Input Gain
+                Object::new(1483, 194, 3007, 662), // 4150h Math 1 Function Operator
+                Object::new(1487, 186, 3010, 3), // 4200h Math 2 Input Source
+                Object::new(1494, 188, 3016, 3), // 4201h Math 2 Input Number
+                Object::new(1501, 190, 3022, 3), // 4202h Math 2 Input Function Number
+                Object::new(1508, 184, 3028, 658), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1515, 178, 3034, 3), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1522, 180, 3046, 655), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1529, 192, 3058, 660), // 4240h Math 2 Input Gain
+                Object::new(1536, 194, 3064, 662), // 4250h Math 2 Function Operator
+                Object::new(1540, 186, 3067, 3), // 4300h Math 3 Input Source
+                Object::new(1547, 188, 3073, 3), // 4301h Math 3 Input Number
+                Object::new(1554, 190, 3079, 3), // 4302h Math 3 Input Function Number
+                Object::new(1561, 184, 3085, 658), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1568, 178, 3091, 3), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1575, 180, 3103, 655), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1582, 192, 3115, 660), // 4340h Math 3 Input Gain
+                Object::new(1589, 194, 3121, 662), // 4350h Math 3 Function Operator
+                Object::new(1593, 186, 3124, 3), // 4400h Math 4 Input Source
+                Object::new(1600, 188, 3130, 3), // 4401h Math 4 Input Number
+                Object::new(1607, 190, 3136, 3), // 4402h Math 4 Input Function Number
+                Object::new(1614, 184, 3142, 658), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1621, 178, 3148, 3), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1628, 180, 3160, 655), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1635, 192, 3172, 660), // 4440h Math 4 Input Gain
+                Object::new(1642, 194, 3178, 662), // 4450h Math 4 Function Operator
+                Object::new(1646, 186, 3181, 3), // 4500h Math 5 Input Source
+                Object::new(1653, 188, 3187, 3), // 4501h Math 5 Input Number
+                Object::new(1660, 190, 3193, 3), // 4502h Math 5 Input Function Number
+                Object::new(1667, 184, 3199, 658), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1674, 178, 3205, 3), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1681, 180, 3217, 655), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1688, 192, 3229, 660), // 4540h Math 5 Input Gain
+                Object::new(1695, 194, 3235, 662), // 4550h Math 5 Function Operator
+                Object::new(1699, 186, 3238, 3), // 4600h Math 6 Input Source
+                Object::new(1706, 188, 3244, 3), // 4601h Math 6 Input Number
+                Object::new(1713, 190, 3250, 3), // 4602h Math 6 Input Function Number
+                Object::new(1720, 184, 3256, 658), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(1727, 178, 3262, 3), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(1734, 180, 3274, 655), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(1741, 192, 3286, 660), // 4640h Math 6 Input Gain
+                Object::new(1748, 194, 3292, 662), // 4650h Math 6 Function Operator
+                Object::new(1752, 196, 3295, 664), // 5010h Constant Field Value
+                Object::new(1768, 199, 3355, 2), // 5040h FD Field Value
+                Object::new(1772, 201, 3361, 725), // 5041h FD Set Threshold
+                Object::new(1776, 205, 3367, 732), // 5042h FD Clear Threshold
+                Object::new(1780, 209, 3373, 9), // 5050h FD Enable Error Check
+                Object::new(1782, 211, 3374, 739), // 5051h FD Error Response Delay
+                Object::new(1786, 213, 3380, 9), // 5550h Enable Automatic Updates
+                Object::new(1787, 214, 3381, 0), // 5555h Start in Operational Mode
+                Object::new(1788, 215, 3382, 4), // 6000h DI Read State 8 Input Lines
+                Object::new(1791, 217, 3384, 4), // 6002h DI Polarity 8 Input Lines
+                Object::new(1794, 219, 3386, 742), // 6110h AI Sensor Type
+                Object::new(1806, 223, 3408, 749), // 6112h AI Operating Mode
+                Object::new(1818, 227, 3419, 330), // 6132h AI Decimal Digits PV
+                Object::new(1830, 229, 3430, 0), // 61A0h AI Filter Type
+                Object::new(1842, 231, 3441, 352), // 61A1h AI Filter Constant
+                Object::new(1854, 233, 3463, 9), // 6200h DO Write State 8 Output Lines
+                Object::new(1856, 235, 3464, 9), // 6202h DO Polarity 8 Output Lines
+                Object::new(1858, 237, 3465, 753), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(1860, 237, 3466, 753), // 6207h DO Fault State 8 Output Lines
+                Object::new(1862, 239, 3467, 755), // 6302h AO Decimal Digits PV
+                Object::new(1872, 241, 3476, 765), // 6310h AO Output Type
+                Object::new(1882, 239, 3494, 755), // 6332h AO Decimal Digits FV
+                Object::new(1892, 245, 3503, 408), // 6340h AO Fault Mode
+                Object::new(1902, 247, 3512, 772), // 6458h PID Physical Unit Timing
+                Object::new(1905, 249, 3520, 777), // 6459h PID Decimal Digits Timing
+                Object::new(1908, 251, 3522, 0), // 7100h AI Input Field Value
+                Object::new(1920, 253, 3544, 779), // 7120h AI Input Scaling 1 FV
+                Object::new(1932, 255, 3566, 779), // 7121h AI Input Scaling 1 PV
+                Object::new(1944, 257, 3588, 802), // 7122h AI Input Scaling 2 FV
+                Object::new(1956, 255, 3610, 802), // 7123h AI Input Scaling 2 PV
+                Object::new(1968, 251, 3632, 0), // 7130h AI Input Process Value
+                Object::new(1980, 259, 3654, 825), // 7148h AI Span Start
+                Object::new(1992, 261, 3676, 848), // 7149h AI Span End
+                Object::new(2004, 263, 3698, 1), // 7300h AO Output Process Value
+                Object::new(2014, 265, 3716, 871), // 7320h AO Output Scaling 1 PV
+                Object::new(2024, 267, 3734, 890), // 7321h AO Output Scaling 1 FV
+                Object::new(2034, 270, 3752, 901), // 7322h AO Output Scaling 2 PV
+                Object::new(2044, 272, 3770, 920), // 7323h AO Output Scaling 2 FV
+                Object::new(2054, 114, 3788, 1), // 7330h AO Output Field Value
+                Object::new(2064, 272, 3806, 933), // 7341h AO Fault Field Value
+                Object::new(2074, 275, 3824, 946), // 7450h PID Proportional Band
+                Object::new(2077, 277, 3828, 946), // 7452h PID Integral Action Time
+                Object::new(2080, 279, 3832, 949), // 7454h PID Derivative Action Time
+                Object::new(2083, 279, 3836, 559), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 1: 0401h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 2 | LAST), // 2: 0401h:01 Signal 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 3: 0402h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 9: 0405h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 0 | LAST), // 10: 0405h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 11: 0406h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 2 | LAST), // 12: 0406h:01 Commanded 1
-                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 13: 1000h:00 Device type
-                Run::new(0, 1, 0, 4 | LAST), // 14: 1001h:00 Error Register
-                Run::new(0, 1, 0, 3 | LAST), // 15: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 0, 5), // 16: 1003h:00 Number of Errors
-                Run::new(1, 15, 1, 3 | LAST), // 17: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 0, 6 | LAST), // 18: 100Ch:00 Guard time
-                Run::new(0, 1, 0, 7 | LAST), // 19: 100Dh:00 Life time factor
-                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 20: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 21: 1010h:01 Save all parameters
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 22: 1016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 10 | LAST), // 23: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 0, 11 | LAST), // 24: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 25: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 26: 1018h:01 Vendor-ID
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 27: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 3 | LAST), // 28: 1020h:01 Configuration Date
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 29: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 30: 1029h:01 Communication Fault
-                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 31: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 32: 1400h:01 COB-ID
-                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 33: 1400h:02 Transmission type
-                Run::new(3, 1, 5, 15), // 34: 1400h:03 Inhibit time
-                Run::new(4, 1, 7, 16), // 35: 1400h:04 Compatibility entry
-                Run::new(5, 1, 8, 6 | LAST), // 36: 1400h:05 Event timer
-                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 37: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 38: 1600h:01 Mapped object 1
-                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 39: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 40: 1800h:01 COB-ID
-                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 41: 1800h:02 Transmission type
-                Run::new(3, 1, 5, 15), // 42: 1800h:03 Inhibit time
-                Run::new(4, 1, 7, 16), // 43: 1800h:04 Compatibility entry
-                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 44: 1800h:05 Event timer
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 45: 2020h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 17 | LAST), // 46: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 47: 2030h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 18 | ONE_DEFAULT | LAST), // 48: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 49: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 19 | ONE_DEFAULT), // 50: 2100h:01 AI1 Input Range
-                Run::new(3, 4, 2, 20 | ONE_DEFAULT), // 51: 2100h:03 AI3 Input Range
-                Run::new(7, 4, 6, 19 | ONE_DEFAULT), // 52: 2100h:07 AI7 Input Range
-                Run::new(11, 1, 10, 21 | ONE_DEFAULT | LAST), // 53: 2100h:0B AI11 Input Range
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 54: 2101h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 22 | ONE_DEFAULT | LAST), // 55: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 56: 2102h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 23 | OWN_DEFAULTS | LAST), // 57: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 58: 2103h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 24 | ONE_DEFAULT | LAST), // 59: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 60: 2110h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 25 | ONE_DEFAULT | LAST), // 61: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 62: 2111h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 26 | ONE_DEFAULT), // 63: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(7, 4, 12, 27 | ONE_DEFAULT), // 64: 2111h:07 AI7 Error Clear Hysteresis
-                Run::new(11, 1, 20, 26 | ONE_DEFAULT | LAST), // 65: 2111h:0B AI11 Error Clear Hysteresis
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 66: 2112h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 28 | ONE_DEFAULT | LAST), // 67: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 68: 2120h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 29 | ONE_DEFAULT | LAST), // 69: 2120h:01 AI1 Third-Order Filter Power
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 70: 2121h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 30 | ONE_DEFAULT | LAST), // 71: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 72: 2124h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 30 | LAST), // 73: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 74: 2220h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 31 | ONE_DEFAULT), // 75: 2220h:01 DO1 Hotshot Current
-                Run::new(2, 8, 2, 32 | LAST), // 76: 2220h:02 DO2 Hotshot Current
-                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 77: 2221h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 33 | OWN_DEFAULTS | LAST), // 78: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 79: 2222h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 28 | OWN_DEFAULTS | LAST), // 80: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 81: 2224h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 28 | LAST), // 82: 2224h:01 DO1 Delay Time
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 83: 2225h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 34 | ONE_DEFAULT | LAST), // 84: 2225h:01 DO1 Delay Polarity
-                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 85: 2300h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 35 | OWN_DEFAULTS), // 86: 2300h:01 AO1 Override Field Value
-                Run::new(6, 4, 10, 36 | LAST), // 87: 2300h:06 AO6 Override Field Value
-                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 88: 2310h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 25 | OWN_DEFAULTS | LAST), // 89: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 90: 2311h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 37 | OWN_DEFAULTS | LAST), // 91: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 92: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 93: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 8, 2, 39 | LAST), // 94: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 95: 2321h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 40 | LAST), // 96: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 97: 2340h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 41 | ONE_DEFAULT | LAST), // 98: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 99: 2341h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 42 | OWN_DEFAULTS | LAST), // 100: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 101: 2342h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 43 | ONE_DEFAULT | LAST), // 102: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 103: 2350h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 41 | LAST), // 104: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 105: 2351h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 42 | LAST), // 106: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 107: 2352h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 44 | ONE_DEFAULT | LAST), // 108: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 109: 2362h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 45 | LAST), // 110: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 111: 2370h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 46 | LAST), // 112: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 113: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 47 | ONE_DEFAULT), // 114: 2380h:01 AO1 Output Frequency
-                Run::new(2, 8, 2, 39 | LAST), // 115: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 36, 8 | ONE_DEFAULT), // 116: 2382h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 48 | OWN_DEFAULTS | LAST), // 117: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 118: 2384h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 48 | LAST), // 119: 2384h:01 AO1 Current PID Derivative Time
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 120: 2450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 49 | ONE_DEFAULT | LAST), // 121: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 122: 2453h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 41 | LAST), // 123: 2453h:01 PID1 Target Source
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 124: 2454h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 42 | OWN_DEFAULTS | LAST), // 125: 2454h:01 PID1 Target Number
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 126: 2457h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 43 | LAST), // 127: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 128: 2460h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 46 | LAST), // 129: 2460h:01 PID1 Output Field Value
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 130: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 50 | LAST), // 131: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 132: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 51 | ONE_DEFAULT | LAST), // 133: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 134: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 52 | LAST), // 135: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 136: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 53 | ONE_DEFAULT | LAST), // 137: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 0, 41 | LAST), // 138: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 0, 42 | LAST), // 139: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 0, 34 | LAST), // 140: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 51 | LAST), // 141: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 142: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 54), // 143: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 43 | ONE_DEFAULT | LAST), // 144: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 145: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 55), // 146: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 56 | ONE_DEFAULT), // 147: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 57 | OWN_DEFAULTS), // 148: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 149: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 150: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 59 | OWN_DEFAULTS | LAST), // 151: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 46 | LAST), // 152: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 153: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 55), // 154: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 57 | OWN_DEFAULTS), // 155: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 156: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 157: 3300h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 25 | LAST), // 158: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 159: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 60 | LAST), // 160: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 161: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 46 | LAST), // 162: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 163: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 61 | OWN_DEFAULTS | LAST), // 164: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 165: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 62 | OWN_DEFAULTS | LAST), // 166: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 167: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 41 | ONE_DEFAULT), // 168: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 63 | ONE_DEFAULT), // 169: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 2, 41 | ONE_DEFAULT), // 170: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 63 | ONE_DEFAULT), // 171: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 44 | LAST), // 172: 3411h:05 Operator
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 173: 4000h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 25 | LAST), // 174: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 175: 4021h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 59 | LAST), // 176: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 177: 4023h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 59 | ONE_DEFAULT | LAST), // 178: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 179: 4030h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 46 | LAST), // 180: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 181: 4032h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 51 | ONE_DEFAULT | LAST), // 182: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 183: 4100h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 41 | LAST), // 184: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 185: 4101h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 42 | LAST), // 186: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 187: 4102h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 18 | LAST), // 188: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 189: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 64 | ONE_DEFAULT | LAST), // 190: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 191: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 65 | ONE_DEFAULT | LAST), // 192: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 193: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 66 | OWN_DEFAULTS), // 194: 5010h:01 Constant False
-                Run::new(3, 13, 8, 48 | OWN_DEFAULTS | LAST), // 195: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 196: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 67 | LAST), // 197: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 198: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 68 | ONE_DEFAULT), // 199: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 2, 69 | ONE_DEFAULT), // 200: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 4, 70 | ONE_DEFAULT | LAST), // 201: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 202: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 71 | ONE_DEFAULT), // 203: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 2, 72 | ONE_DEFAULT), // 204: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 4, 73 | ONE_DEFAULT | LAST), // 205: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 206: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 74 | LAST), // 207: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 208: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 75 | ONE_DEFAULT | LAST), // 209: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 0, 25 | ONE_DEFAULT | LAST), // 210: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 0, 76 | LAST), // 211: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 212: 6000h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 60 | LAST), // 213: 6000h:01 DI Read State 8 Input Lines 1
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 77 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 78 | ONE_DEFAULT), // 217: 6110h:01 AI1 Sensor Type
-                Run::new(7, 4, 12, 79 | ONE_DEFAULT), // 218: 6110h:07 AI7 Sensor Type
-                Run::new(11, 1, 20, 80 | ONE_DEFAULT | LAST), // 219: 6110h:0B AI11 Sensor Type
-                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 220: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 81 | ONE_DEFAULT), // 221: 6112h:01 AI1 Operating Mode
-                Run::new(3, 8, 2, 82 | ONE_DEFAULT), // 222: 6112h:03 AI3 Operating Mode
-                Run::new(11, 1, 10, 83 | ONE_DEFAULT | LAST), // 223: 6112h:0B AI11 Operating Mode
-                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 224: 6132h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 84 | OWN_DEFAULTS | LAST), // 225: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 226: 61A0h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 85 | LAST), // 227: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 228: 61A1h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 86 | ONE_DEFAULT | LAST), // 229: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 230: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 87 | LAST), // 231: 6200h:01 DO Write State 8 Output Lines 1
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 232: 6202h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 77 | LAST), // 233: 6202h:01 DO Polarity 8 Output Lines 1
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 234: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 77 | ONE_DEFAULT | LAST), // 235: 6206h:01 DO Fault Mode 8 Output Lines 1
-                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 236: 6302h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 84 | OWN_DEFAULTS | LAST), // 237: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 238: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 88 | ONE_DEFAULT), // 239: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 2, 89 | ONE_DEFAULT), // 240: 6310h:02 AO2 Output Type
-                Run::new(6, 4, 10, 90 | ONE_DEFAULT | LAST), // 241: 6310h:06 AO6 Output Type
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 242: 6340h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 91 | ONE_DEFAULT | LAST), // 243: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 244: 6458h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 3 | ONE_DEFAULT | LAST), // 245: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 246: 6459h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 84 | ONE_DEFAULT | LAST), // 247: 6459h:01 PID1 Decimal Digits Timing
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 248: 7100h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 46 | LAST), // 249: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 250: 7120h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 92 | OWN_DEFAULTS | LAST), // 251: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 252: 7121h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 253: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 254: 7122h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 255: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 256: 7148h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 257: 7148h:01 AI1 Span Start
-                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 258: 7149h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 96 | OWN_DEFAULTS | LAST), // 259: 7149h:01 AI1 Span End
-                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 260: 7300h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 50 | LAST), // 261: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 262: 7320h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 97 | OWN_DEFAULTS | LAST), // 263: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 264: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 265: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(6, 4, 10, 99 | LAST), // 266: 7321h:06 AO6 Output Scaling 1 FV
-                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 267: 7322h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 100 | OWN_DEFAULTS | LAST), // 268: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 12, 8 | ONE_DEFAULT), // 269: 7323h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 270: 7323h:01 AO1 Output Scaling 2 FV
-                Run::new(6, 4, 10, 99 | ONE_DEFAULT | LAST), // 271: 7323h:06 AO6 Output Scaling 2 FV
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 272: 7450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 101 | ONE_DEFAULT | LAST), // 273: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 274: 7452h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 275: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 276: 7454h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 103 | ONE_DEFAULT | LAST), // 277: 7454h:01 PID1 Derivative Action Time
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Temperature
+                Run::new(0, 1, 0, 1 | LAST), // 1: 0401h:00 Bus lost
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 2: 0402h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 3 | LAST), // 3: 0402h:01 Signal 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 4: 0403h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 1 | LAST), // 5: 0403h:01 Faulty 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 6: 0404h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 1 | LAST), // 7: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 8: 0406h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 1 | LAST), // 9: 0406h:01 Faulty 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 10: 0408h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 1 | LAST), // 11: 0408h:01 Idle 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 12: 0409h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 1 | LAST), // 13: 0409h:01 Faulty 1
+                Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 14: 040Bh:00 Highest sub-index supported
+                Run::new(1, 9, 0, 3 | LAST), // 15: 040Bh:01 Commanded 1
+                Run::new(0, 1, 0, 4 | ONE_DEFAULT | LAST), // 16: 1000h:00 Device type
+                Run::new(0, 1, 0, 5 | LAST), // 17: 1001h:00 Error Register
+                Run::new(0, 1, 0, 4 | LAST), // 18: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 6), // 19: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 4 | LAST), // 20: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 7 | LAST), // 21: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 8 | LAST), // 22: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 23: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 10 | ONE_DEFAULT | LAST), // 24: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 25: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 11 | LAST), // 26: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 12 | LAST), // 27: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 9 | ONE_DEFAULT), // 28: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 4 | OWN_DEFAULTS | LAST), // 29: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 30: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 4 | LAST), // 31: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 32: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 13 | OWN_DEFAULTS | LAST), // 33: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 34: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 35: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 36: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 16), // 37: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 17), // 38: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 7 | LAST), // 39: 1400h:05 Event timer
+                Run::new(0, 1, 0, 17 | ONE_DEFAULT), // 40: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 11 | OWN_DEFAULTS | LAST), // 41: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 9 | ONE_DEFAULT), // 42: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 43: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 44: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 16), // 45: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 17), // 46: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 7 | ONE_DEFAULT | LAST), // 47: 1800h:05 Event timer
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 48: 2020h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 18 | LAST), // 49: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 50: 2030h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 19 | ONE_DEFAULT | LAST), // 51: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 52: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 20 | ONE_DEFAULT), // 53: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 2, 21 | ONE_DEFAULT), // 54: 2100h:03 AI3 Input Range
+                Run::new(7, 4, 6, 20 | ONE_DEFAULT), // 55: 2100h:07 AI7 Input Range
+                Run::new(11, 1, 10, 22 | ONE_DEFAULT | LAST), // 56: 2100h:0B AI11 Input Range
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 57: 2101h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 23 | ONE_DEFAULT | LAST), // 58: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 11, 9 | ONE_DEFAULT), // 59: 2102h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 24 | OWN_DEFAULTS | LAST), // 60: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 61: 2103h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 25 | ONE_DEFAULT | LAST), // 62: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 63: 2110h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 26 | ONE_DEFAULT | LAST), // 64: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 65: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 27 | ONE_DEFAULT), // 66: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(7, 4, 12, 28 | ONE_DEFAULT), // 67: 2111h:07 AI7 Error Clear Hysteresis
+                Run::new(11, 1, 20, 27 | ONE_DEFAULT | LAST), // 68: 2111h:0B AI11 Error Clear Hysteresis
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 69: 2112h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 29 | ONE_DEFAULT | LAST), // 70: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 71: 2120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 30 | ONE_DEFAULT | LAST), // 72: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 73: 2121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 31 | ONE_DEFAULT | LAST), // 74: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 75: 2124h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 31 | LAST), // 76: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 77: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 32 | ONE_DEFAULT), // 78: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 8, 2, 33 | LAST), // 79: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 80: 2221h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 34 | OWN_DEFAULTS | LAST), // 81: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 82: 2222h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 29 | OWN_DEFAULTS | LAST), // 83: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 84: 2224h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 29 | LAST), // 85: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 86: 2225h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 35 | ONE_DEFAULT | LAST), // 87: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 88: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 36 | OWN_DEFAULTS), // 89: 2300h:01 AO1 Override Field Value
+                Run::new(6, 4, 10, 37 | LAST), // 90: 2300h:06 AO6 Override Field Value
+                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 91: 2310h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 26 | OWN_DEFAULTS | LAST), // 92: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 93: 2311h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 38 | OWN_DEFAULTS | LAST), // 94: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 95: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 39 | ONE_DEFAULT), // 96: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 8, 2, 40 | LAST), // 97: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 98: 2321h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 41 | LAST), // 99: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 100: 2340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | ONE_DEFAULT | LAST), // 101: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 102: 2341h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 43 | OWN_DEFAULTS | LAST), // 103: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 104: 2342h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 44 | ONE_DEFAULT | LAST), // 105: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 106: 2350h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | LAST), // 107: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 108: 2351h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 43 | LAST), // 109: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 110: 2352h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 45 | ONE_DEFAULT | LAST), // 111: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 112: 2362h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 46 | LAST), // 113: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 114: 2370h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 47 | LAST), // 115: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 116: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 48 | ONE_DEFAULT), // 117: 2380h:01 AO1 Output Frequency
+                Run::new(2, 8, 2, 40 | LAST), // 118: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 36, 9 | ONE_DEFAULT), // 119: 2382h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 49 | OWN_DEFAULTS | LAST), // 120: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 121: 2384h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 49 | LAST), // 122: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 123: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 50 | ONE_DEFAULT | LAST), // 124: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 125: 2453h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 42 | LAST), // 126: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 127: 2454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 43 | OWN_DEFAULTS | LAST), // 128: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 129: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 44 | LAST), // 130: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 131: 2460h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 47 | LAST), // 132: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 133: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 51 | LAST), // 134: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 135: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 52 | ONE_DEFAULT | LAST), // 136: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 137: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 53 | LAST), // 138: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 139: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 54 | ONE_DEFAULT | LAST), // 140: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 42 | LAST), // 141: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 43 | LAST), // 142: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 35 | LAST), // 143: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 52 | LAST), // 144: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 145: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 55), // 146: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 44 | ONE_DEFAULT | LAST), // 147: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 148: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 56), // 149: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 57 | ONE_DEFAULT), // 150: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 58 | OWN_DEFAULTS), // 151: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 59 | ONE_DEFAULT | LAST), // 152: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 153: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 60 | OWN_DEFAULTS | LAST), // 154: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 47 | LAST), // 155: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 156: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 56), // 157: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 58 | OWN_DEFAULTS), // 158: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 59 | ONE_DEFAULT | LAST), // 159: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 160: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 26 | LAST), // 161: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 162: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 61 | LAST), // 163: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 164: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 47 | LAST), // 165: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 166: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 62 | OWN_DEFAULTS | LAST), // 167: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 168: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 63 | OWN_DEFAULTS | LAST), // 169: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 170: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 42 | ONE_DEFAULT), // 171: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 64 | ONE_DEFAULT), // 172: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 42 | ONE_DEFAULT), // 173: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 64 | ONE_DEFAULT), // 174: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 45 | LAST), // 175: 3411h:05 Operator
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 176: 4000h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 26 | LAST), // 177: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 178: 4021h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 60 | LAST), // 179: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 180: 4023h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 60 | ONE_DEFAULT | LAST), // 181: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 182: 4030h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 47 | LAST), // 183: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 184: 4032h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 52 | ONE_DEFAULT | LAST), // 185: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 186: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 42 | LAST), // 187: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 188: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 43 | LAST), // 189: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 190: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 19 | LAST), // 191: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 192: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 65 | ONE_DEFAULT | LAST), // 193: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 194: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 66 | ONE_DEFAULT | LAST), // 195: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 60, 9 | ONE_DEFAULT), // 196: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 67 | OWN_DEFAULTS), // 197: 5010h:01 Constant False
+                Run::new(3, 13, 8, 49 | OWN_DEFAULTS | LAST), // 198: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 199: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 68 | LAST), // 200: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 201: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 69 | ONE_DEFAULT), // 202: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 70 | ONE_DEFAULT), // 203: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 71 | ONE_DEFAULT | LAST), // 204: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 205: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 72 | ONE_DEFAULT), // 206: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 73 | ONE_DEFAULT), // 207: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 74 | ONE_DEFAULT | LAST), // 208: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 209: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 75 | LAST), // 210: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 211: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 76 | ONE_DEFAULT | LAST), // 212: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 26 | ONE_DEFAULT | LAST), // 213: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 77 | LAST), // 214: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 215: 6000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 61 | LAST), // 216: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 217: 6002h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 78 | LAST), // 218: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 219: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 79 | ONE_DEFAULT), // 220: 6110h:01 AI1 Sensor Type
+                Run::new(7, 4, 12, 80 | ONE_DEFAULT), // 221: 6110h:07 AI7 Sensor Type
+                Run::new(11, 1, 20, 81 | ONE_DEFAULT | LAST), // 222: 6110h:0B AI11 Sensor Type
+                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 223: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 82 | ONE_DEFAULT), // 224: 6112h:01 AI1 Operating Mode
+                Run::new(3, 8, 2, 83 | ONE_DEFAULT), // 225: 6112h:03 AI3 Operating Mode
+                Run::new(11, 1, 10, 84 | ONE_DEFAULT | LAST), // 226: 6112h:0B AI11 Operating Mode
+                Run::new(0, 1, 11, 9 | ONE_DEFAULT), // 227: 6132h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 85 | OWN_DEFAULTS | LAST), // 228: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 229: 61A0h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 86 | LAST), // 230: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 231: 61A1h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 87 | ONE_DEFAULT | LAST), // 232: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 233: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 88 | LAST), // 234: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 235: 6202h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 78 | LAST), // 236: 6202h:01 DO Polarity 8 Output Lines 1
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 237: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 78 | ONE_DEFAULT | LAST), // 238: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 239: 6302h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 85 | OWN_DEFAULTS | LAST), // 240: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 241: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 89 | ONE_DEFAULT), // 242: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 90 | ONE_DEFAULT), // 243: 6310h:02 AO2 Output Type
+                Run::new(6, 4, 10, 91 | ONE_DEFAULT | LAST), // 244: 6310h:06 AO6 Output Type
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 245: 6340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 92 | ONE_DEFAULT | LAST), // 246: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 247: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 4 | ONE_DEFAULT | LAST), // 248: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 249: 6459h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 85 | ONE_DEFAULT | LAST), // 250: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 251: 7100h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 47 | LAST), // 252: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 253: 7120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 254: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 255: 7121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 256: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 257: 7122h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 258: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 259: 7148h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 96 | OWN_DEFAULTS | LAST), // 260: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 261: 7149h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 97 | OWN_DEFAULTS | LAST), // 262: 7149h:01 AI1 Span End
+                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 263: 7300h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 51 | LAST), // 264: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 265: 7320h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 98 | OWN_DEFAULTS | LAST), // 266: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 267: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 99 | OWN_DEFAULTS), // 268: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(6, 4, 10, 100 | LAST), // 269: 7321h:06 AO6 Output Scaling 1 FV
+                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 270: 7322h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 101 | OWN_DEFAULTS | LAST), // 271: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 12, 9 | ONE_DEFAULT), // 272: 7323h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 99 | OWN_DEFAULTS), // 273: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(6, 4, 10, 100 | ONE_DEFAULT | LAST), // 274: 7323h:06 AO6 Output Scaling 2 FV
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 275: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 276: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 277: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 103 | ONE_DEFAULT | LAST), // 278: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 279: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 104 | ONE_DEFAULT | LAST), // 280: 7454h:01 PID1 Derivative Action Time
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 25 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 5 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 19 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 24 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 232 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
-                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 10 more
-                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
-                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
-                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
-                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
-                Class::new(Type::U8, 1, 4, 4, 455, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
-                Class::new(Type::U8, 1, 4, 2, 459, READ | WRITE | FAST | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
-                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
-                Class::new(Type::I16, 2, 4, 7, 536, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
-                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
-                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
-                Class::new(Type::I16, 2, 4, 6, 540, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 6, 547, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
-                Class::new(Type::I16, 2, 4, 6, 551, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
-                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
-                Class::new(Type::I16, 2, 4, 6, 567, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 6, 571, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
-                Class::new(Type::I16, 2, 4, 11, 575, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
-                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
-                Class::new(Type::U16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
-                Class::new(Type::U8, 1, 4, 14, 579, READ | WRITE | FAST | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
-                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
-                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 43: 2342h:01 AO1 Control Response, and 100 more
-                Class::new(Type::U8, 1, 4, 15, 648, READ | WRITE | FAST | SETTING), // 44: 2352h:01 AO1 Enable Response, and 35 more
-                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | FAST | SETTING), // 45: 2362h:01 AO1 Override Response, and 8 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 2370h:01 AO1 Feedback Field Value, and 59 more
-                Class::new(Type::U16, 2, 4, 16, 660, READ | WRITE | SETTING), // 47: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 48: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
-                Class::new(Type::I16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 49: 2450h:01 PID1 Tolerance, and 5 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 50: 2500h:01 EC1 Extra Received PV, and 23 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 51: 2502h:01 EC1 Decimal Digits PV, and 74 more
-                Class::new(Type::I16, 2, 4, 18, 664, READ | WRITE | SETTING), // 52: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 19, 668, READ | WRITE | SETTING), // 53: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | TRIGGER | SETTING), // 54: 3015h:01 LT1 X-Axis Type, and 8 more
-                Class::new(Type::I32, 4, 4, 20, 672, READ | WRITE | SETTING), // 55: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
-                Class::new(Type::I32, 4, 4, 21, 682, READ | WRITE | SETTING), // 56: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 21, 695, READ | WRITE | SETTING), // 57: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
-                Class::new(Type::I32, 4, 4, 21, 708, READ | WRITE | SETTING), // 58: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
-                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 59: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 60: 3310h:01 Logic Block 1 Selected Table, and 4 more
-                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 61: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 4, 718, READ | WRITE | FAST | SETTING), // 62: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 63: 3411h:02 Argument 1 Number, and 53 more
-                Class::new(Type::I8, 1, 4, 23, 0, READ | WRITE | FAST | SETTING), // 64: 4140h:01 Math 1 Input 1 Gain, and 35 more
-                Class::new(Type::U8, 1, 4, 24, 731, READ | WRITE | FAST | SETTING), // 65: 4150h:01 Math 1 Function 1 Operator, and 17 more
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 66: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 67: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 25, 547, READ | WRITE | SETTING), // 68: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 26, 547, READ | WRITE | SETTING), // 69: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 26, 737, READ | WRITE | SETTING), // 70: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 25, 551, READ | WRITE | SETTING), // 71: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 26, 741, READ | WRITE | SETTING), // 72: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 26, 748, READ | WRITE | SETTING), // 73: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 74: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 27, 0, READ | WRITE | FAST | SETTING), // 75: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 76: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 77: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
-                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:07 AI7 Sensor Type, and 3 more
-                Class::new(Type::U16, 2, 3, 28, 791, READ | WRITE | TRIGGER | SETTING), // 80: 6110h:0B AI11 Sensor Type
-                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:03 AI3 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 83: 6112h:0B AI11 Operating Mode
-                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 84: 6132h:01 AI1 Decimal Digits PV, and 30 more
-                Class::new(Type::U8, 1, 3, 2, 459, READ | WRITE | FAST | SETTING), // 85: 61A0h:01 AI1 Filter Type, and 10 more
-                Class::new(Type::U16, 2, 3, 29, 0, READ | WRITE | FAST | SETTING), // 86: 61A1h:01 AI1 Filter Constant, and 10 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 87: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 90: 6310h:06 AO6 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 5, 654, READ | WRITE | FAST | SETTING), // 91: 6340h:01 AO1 Fault Mode, and 8 more
-                Class::new(Type::I16, 2, 3, 6, 897, READ | WRITE | SETTING), // 92: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 93: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
-                Class::new(Type::I16, 2, 3, 6, 904, READ | WRITE | SETTING), // 94: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 6, 924, READ | WRITE | SETTING), // 95: 7148h:01 AI1 Span Start, and 10 more
-                Class::new(Type::I16, 2, 3, 6, 931, READ | WRITE | SETTING), // 96: 7149h:01 AI1 Span End, and 10 more
-                Class::new(Type::I16, 2, 3, 18, 664, READ | WRITE | SETTING), // 97: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 6, 567, READ | WRITE | SETTING), // 98: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 6, 571, READ | WRITE | SETTING), // 99: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
-                Class::new(Type::I16, 2, 3, 19, 668, READ | WRITE | SETTING), // 100: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 17, 0, READ | WRITE | FAST | SETTING), // 101: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 102: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 30, 0, READ | WRITE | FAST | SETTING), // 103: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Temperature
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 1: 0401h:00 Bus lost, and 45 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 2: 0402h:00 Highest sub-index supported, and 9 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 3: 0402h:01 Signal 1, and 19 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 24 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 232 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 15: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 18: 2020h:01 DI1 Pull Up/Down Mode, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 19: 2030h:01 DI1 Debounce Filter, and 46 more
+                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:01 AI1 Input Range, and 5 more
+                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 22: 2100h:0B AI11 Input Range
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 23: 2101h:01 AI1 Pulses Per Revolution, and 10 more
+                Class::new(Type::U8, 1, 4, 4, 455, READ | WRITE | SETTING), // 24: 2102h:01 AI1 Decimal Digits FV, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 459, READ | WRITE | FAST | SETTING), // 25: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 26: 2110h:01 AI1 Error Detect Enable, and 29 more
+                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 27: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
+                Class::new(Type::I16, 2, 4, 7, 536, READ | WRITE | SETTING), // 28: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 29: 2112h:01 AI1 Error Reaction Delay, and 55 more
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 30: 2120h:01 AI1 Third-Order Filter Power, and 10 more
+                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 31: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
+                Class::new(Type::I16, 2, 4, 6, 540, READ | WRITE | SETTING), // 32: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 6, 547, READ | WRITE | SETTING), // 33: 2220h:02 DO2 Hotshot Current, and 7 more
+                Class::new(Type::I16, 2, 4, 6, 551, READ | WRITE | SETTING), // 34: 2221h:01 DO1 Hold Current, and 8 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 35: 2225h:01 DO1 Delay Polarity, and 17 more
+                Class::new(Type::I16, 2, 4, 6, 567, READ | WRITE | SETTING), // 36: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 6, 571, READ | WRITE | SETTING), // 37: 2300h:06 AO6 Override Field Value, and 3 more
+                Class::new(Type::I16, 2, 4, 11, 575, READ | WRITE | SETTING), // 38: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 40: 2320h:02 AO2 Dither Frequency, and 15 more
+                Class::new(Type::U16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 41: 2321h:01 AO1 Dither Amplitude, and 8 more
+                Class::new(Type::U8, 1, 4, 14, 579, READ | WRITE | FAST | SETTING), // 42: 2340h:01 AO1 Control Input Source, and 129 more
+                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 43: 2341h:01 AO1 Control Input Number, and 75 more
+                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 44: 2342h:01 AO1 Control Response, and 100 more
+                Class::new(Type::U8, 1, 4, 15, 648, READ | WRITE | FAST | SETTING), // 45: 2352h:01 AO1 Enable Response, and 35 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | FAST | SETTING), // 46: 2362h:01 AO1 Override Response, and 8 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 2370h:01 AO1 Feedback Field Value, and 59 more
+                Class::new(Type::U16, 2, 4, 16, 660, READ | WRITE | SETTING), // 48: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
+                Class::new(Type::I16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 50: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 51: 2500h:01 EC1 Extra Received PV, and 23 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 52: 2502h:01 EC1 Decimal Digits PV, and 74 more
+                Class::new(Type::I16, 2, 4, 18, 664, READ | WRITE | SETTING), // 53: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 19, 668, READ | WRITE | SETTING), // 54: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | TRIGGER | SETTING), // 55: 3015h:01 LT1 X-Axis Type, and 8 more
+                Class::new(Type::I32, 4, 4, 20, 672, READ | WRITE | SETTING), // 56: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
+                Class::new(Type::I32, 4, 4, 21, 682, READ | WRITE | SETTING), // 57: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 21, 695, READ | WRITE | SETTING), // 58: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
+                Class::new(Type::I32, 4, 4, 21, 708, READ | WRITE | SETTING), // 59: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 60: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 61: 3310h:01 Logic Block 1 Selected Table, and 4 more
+                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 62: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 4, 718, READ | WRITE | FAST | SETTING), // 63: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 64: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::I8, 1, 4, 23, 0, READ | WRITE | FAST | SETTING), // 65: 4140h:01 Math 1 Input 1 Gain, and 35 more
+                Class::new(Type::U8, 1, 4, 24, 731, READ | WRITE | FAST | SETTING), // 66: 4150h:01 Math 1 Function 1 Operator, and 17 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 67: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 68: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 25, 547, READ | WRITE | SETTING), // 69: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 547, READ | WRITE | SETTING), // 70: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 737, READ | WRITE | SETTING), // 71: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 551, READ | WRITE | SETTING), // 72: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 741, READ | WRITE | SETTING), // 73: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 748, READ | WRITE | SETTING), // 74: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 75: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 27, 0, READ | WRITE | FAST | SETTING), // 76: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 77: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 78: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
+                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 80: 6110h:07 AI7 Sensor Type, and 3 more
+                Class::new(Type::U16, 2, 3, 28, 791, READ | WRITE | TRIGGER | SETTING), // 81: 6110h:0B AI11 Sensor Type
+                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 83: 6112h:03 AI3 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 84: 6112h:0B AI11 Operating Mode
+                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 85: 6132h:01 AI1 Decimal Digits PV, and 30 more
+                Class::new(Type::U8, 1, 3, 2, 459, READ | WRITE | FAST | SETTING), // 86: 61A0h:01 AI1 Filter Type, and 10 more
+                Class::new(Type::U16, 2, 3, 29, 0, READ | WRITE | FAST | SETTING), // 87: 61A1h:01 AI1 Filter Constant, and 10 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 88: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 90: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 91: 6310h:06 AO6 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 5, 654, READ | WRITE | FAST | SETTING), // 92: 6340h:01 AO1 Fault Mode, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 897, READ | WRITE | SETTING), // 93: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 94: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
+                Class::new(Type::I16, 2, 3, 6, 904, READ | WRITE | SETTING), // 95: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 924, READ | WRITE | SETTING), // 96: 7148h:01 AI1 Span Start, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 931, READ | WRITE | SETTING), // 97: 7149h:01 AI1 Span End, and 10 more
+                Class::new(Type::I16, 2, 3, 18, 664, READ | WRITE | SETTING), // 98: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 567, READ | WRITE | SETTING), // 99: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 6, 571, READ | WRITE | SETTING), // 100: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
+                Class::new(Type::I16, 2, 3, 19, 668, READ | WRITE | SETTING), // 101: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 17, 0, READ | WRITE | FAST | SETTING), // 102: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 103: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 30, 0, READ | WRITE | FAST | SETTING), // 104: 7454h:01 PID1 Derivative Action Time, and 3 more
             ],
             // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
@@ -6373,131 +6467,133 @@ mod generated {
                 Range::new(0x00010000, 0x7FFF0000), // 30: 7454h:01 PID1 Derivative Action Time
             ],
             defaults: &[
-                0x0B, // 0: 0401h Signal
-                0x09, // 1: 0403h Faulty
-                0x03, // 2: 0404h Faulty
-                0x02, // 3: 0405h Faulty
-                0x94, 0x01, 0x1F, 0xE0, // 4: 1000h Device type
-                0x01, 0x00, 0x00, 0x00, 0x04, // 8: 1010h Store parameters
-                0x55, 0x00, 0x00, 0x00, 0x01, 0x12, 0x03, 0xAA, 0x01, 0x03, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 13: 1018h Identity object
+                0x0B, // 0: 0402h Signal
+                0x09, // 1: 0404h Faulty
+                0x03, // 2: 0406h Faulty
+                0x06, // 3: 0408h Idle
+                0x02, // 4: 0409h Faulty
+                0x94, 0x01, 0x1F, 0xE0, // 5: 1000h Device type
+                0x01, 0x00, 0x00, 0x00, 0x04, // 9: 1010h Store parameters
+                0x55, 0x00, 0x00, 0x00, 0x01, 0x12, 0x03, 0xAA, 0x01, 0x03, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 14: 1018h Identity object
                 0x04,
-                0x00, 0x01, 0x01, 0x01, 0x01, 0x01, 0x06, // 30: 1029h Error Behaviour
-                0x00, 0x02, 0x00, 0x40, 0xFF, 0x05, // 37: 1400h RPDO1 communication parameter
-                0x00, 0x03, 0x00, 0xC0, 0xFF, 0x05, // 43: 1401h RPDO2 communication parameter
-                0x00, 0x04, 0x00, 0xC0, 0xFF, 0x05, // 49: 1402h RPDO3 communication parameter
-                0x00, 0x05, 0x00, 0xC0, 0xFF, 0x05, // 55: 1403h RPDO4 communication parameter
-                0x01, 0x02, 0x00, 0xC0, 0xFF, 0x05, // 61: 1404h RPDO5 communication parameter
-                0x01, 0x03, 0x00, 0xC0, 0xFF, 0x05, // 67: 1405h RPDO6 communication parameter
-                0x04, 0x10, 0x01, 0x00, 0x73, 0x10, 0x06, 0x00, 0x73, 0x10, 0x07, 0x00, 0x73, 0x10, 0x08, 0x00, // 73: 1600h RPDO1 mapping parameter
+                0x00, 0x01, 0x01, 0x01, 0x01, 0x01, 0x06, // 31: 1029h Error Behaviour
+                0x00, 0x02, 0x00, 0x40, 0xFF, 0x05, // 38: 1400h RPDO1 communication parameter
+                0x00, 0x03, 0x00, 0xC0, 0xFF, 0x05, // 44: 1401h RPDO2 communication parameter
+                0x00, 0x04, 0x00, 0xC0, 0xFF, 0x05, // 50: 1402h RPDO3 communication parameter
+                0x00, 0x05, 0x00, 0xC0, 0xFF, 0x05, // 56: 1403h RPDO4 communication parameter
+                0x01, 0x02, 0x00, 0xC0, 0xFF, 0x05, // 62: 1404h RPDO5 communication parameter
+                0x01, 0x03, 0x00, 0xC0, 0xFF, 0x05, // 68: 1405h RPDO6 communication parameter
+                0x04, 0x10, 0x01, 0x00, 0x73, 0x10, 0x06, 0x00, 0x73, 0x10, 0x07, 0x00, 0x73, 0x10, 0x08, 0x00, // 74: 1600h RPDO1 mapping parameter
                 0x73,
-                0x02, 0x10, 0x09, 0x00, 0x73, 0x08, 0x01, 0x00, 0x62, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 90: 1601h RPDO2 mapping parameter
+                0x02, 0x10, 0x09, 0x00, 0x73, 0x08, 0x01, 0x00, 0x62, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 91: 1601h RPDO2 mapping parameter
                 0x00,
-                0x04, 0x10, 0x01, 0x00, 0x25, 0x10, 0x02, 0x00, 0x25, 0x10, 0x03, 0x00, 0x25, 0x10, 0x04, 0x00, // 107: 1602h RPDO3 mapping parameter
+                0x04, 0x10, 0x01, 0x00, 0x25, 0x10, 0x02, 0x00, 0x25, 0x10, 0x03, 0x00, 0x25, 0x10, 0x04, 0x00, // 108: 1602h RPDO3 mapping parameter
                 0x25,
-                0x04, 0x10, 0x05, 0x00, 0x25, 0x10, 0x06, 0x00, 0x25, 0x10, 0x07, 0x00, 0x25, 0x10, 0x08, 0x00, // 124: 1603h RPDO4 mapping parameter
+                0x04, 0x10, 0x05, 0x00, 0x25, 0x10, 0x06, 0x00, 0x25, 0x10, 0x07, 0x00, 0x25, 0x10, 0x08, 0x00, // 125: 1603h RPDO4 mapping parameter
                 0x25,
-                0x04, 0x10, 0x09, 0x00, 0x25, 0x10, 0x0A, 0x00, 0x25, 0x10, 0x0B, 0x00, 0x25, 0x10, 0x0C, 0x00, // 141: 1604h RPDO5 mapping parameter
+                0x04, 0x10, 0x09, 0x00, 0x25, 0x10, 0x0A, 0x00, 0x25, 0x10, 0x0B, 0x00, 0x25, 0x10, 0x0C, 0x00, // 142: 1604h RPDO5 mapping parameter
                 0x25,
-                0x03, 0x10, 0x0D, 0x00, 0x25, 0x10, 0x0E, 0x00, 0x25, 0x10, 0x0F, 0x00, 0x25, 0x00, 0x00, 0x00, // 158: 1605h RPDO6 mapping parameter
+                0x03, 0x10, 0x0D, 0x00, 0x25, 0x10, 0x0E, 0x00, 0x25, 0x10, 0x0F, 0x00, 0x25, 0x00, 0x00, 0x00, // 159: 1605h RPDO6 mapping parameter
                 0x00,
-                0x80, 0x01, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 175: 1800h TPDO1 communication parameter
-                0x80, 0x02, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 183: 1801h TPDO2 communication parameter
-                0x80, 0x03, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 191: 1802h TPDO3 communication parameter
-                0x80, 0x04, 0x00, 0xC0, 0xFE, 0x05, // 199: 1803h TPDO4 communication parameter
-                0x81, 0x01, 0x00, 0xC0, 0xFE, 0x05, // 205: 1804h TPDO5 communication parameter
-                0x81, 0x02, 0x00, 0xC0, 0xFE, 0x05, // 211: 1805h TPDO6 communication parameter
-                0x04, 0x10, 0x03, 0x00, 0x71, 0x10, 0x04, 0x00, 0x71, 0x10, 0x05, 0x00, 0x71, 0x10, 0x06, 0x00, // 217: 1A00h TPDO1 mapping parameter
+                0x80, 0x01, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 176: 1800h TPDO1 communication parameter
+                0x80, 0x02, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 184: 1801h TPDO2 communication parameter
+                0x80, 0x03, 0x00, 0x40, 0xFE, 0x64, 0x00, 0x05, // 192: 1802h TPDO3 communication parameter
+                0x80, 0x04, 0x00, 0xC0, 0xFE, 0x05, // 200: 1803h TPDO4 communication parameter
+                0x81, 0x01, 0x00, 0xC0, 0xFE, 0x05, // 206: 1804h TPDO5 communication parameter
+                0x81, 0x02, 0x00, 0xC0, 0xFE, 0x05, // 212: 1805h TPDO6 communication parameter
+                0x04, 0x10, 0x03, 0x00, 0x71, 0x10, 0x04, 0x00, 0x71, 0x10, 0x05, 0x00, 0x71, 0x10, 0x06, 0x00, // 218: 1A00h TPDO1 mapping parameter
                 0x71,
-                0x04, 0x10, 0x07, 0x00, 0x71, 0x10, 0x08, 0x00, 0x71, 0x10, 0x09, 0x00, 0x71, 0x10, 0x0A, 0x00, // 234: 1A01h TPDO2 mapping parameter
+                0x04, 0x10, 0x07, 0x00, 0x71, 0x10, 0x08, 0x00, 0x71, 0x10, 0x09, 0x00, 0x71, 0x10, 0x0A, 0x00, // 235: 1A01h TPDO2 mapping parameter
                 0x71,
-                0x01, 0x10, 0x0B, 0x00, 0x71, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 251: 1A02h TPDO3 mapping parameter
+                0x01, 0x10, 0x0B, 0x00, 0x71, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 252: 1A02h TPDO3 mapping parameter
                 0x00,
-                0x02, 0x08, 0x01, 0x00, 0x60, 0x08, 0x02, 0x00, 0x60, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 268: 1A03h TPDO4 mapping parameter
+                0x02, 0x08, 0x01, 0x00, 0x60, 0x08, 0x02, 0x00, 0x60, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 269: 1A03h TPDO4 mapping parameter
                 0x00,
-                0x01, 0x10, 0x01, 0x70, 0x23, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 285: 1A04h TPDO5 mapping parameter
+                0x01, 0x10, 0x01, 0x70, 0x23, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 286: 1A04h TPDO5 mapping parameter
                 0x00,
-                0x02, 0x10, 0x01, 0x40, 0x50, 0x10, 0x02, 0x40, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 302: 1A05h TPDO6 mapping parameter
+                0x02, 0x10, 0x01, 0x40, 0x50, 0x10, 0x02, 0x40, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 303: 1A05h TPDO6 mapping parameter
                 0x00,
-                0x02, 0x0B, // 319: 2030h DI Debounce Filter
-                0x02, 0x02, 0x02, 0x01, 0x0B, // 321: 2100h AI Input Range
-                0x01, 0x00, 0x0B, // 326: 2101h AI Pulses Per Revolution
-                0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x01, 0x0B, // 329: 2102h AI Decimal Digits FV
-                0x64, 0x00, 0x64, 0x00, 0x64, 0x00, 0x0B, // 341: 2111h AI Error Clear Hysteresis
-                0xE8, 0x03, 0x0B, // 348: 2112h AI Error Reaction Delay
-                0x0A, 0x00, 0x0B, // 351: 2120h AI Third-Order Filter Power
-                0x78, 0x00, 0x0B, // 354: 2121h AI Third-Order Filter Input Coefficient N0
-                0xF1, 0x00, 0x0B, // 357: 2122h AI Third-Order Filter Input Coefficient N1
-                0xC0, 0x02, 0x0B, // 360: 2125h AI Third-Order Filter Output Coefficient N1
-                0x5C, 0xFF, 0x0B, // 363: 2126h AI Third-Order Filter Output Coefficient N2
-                0xD0, 0x07, 0x09, // 366: 2220h DO Hotshot Current
-                0xF4, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 369: 2221h DO Hold Current
+                0x02, 0x0B, // 320: 2030h DI Debounce Filter
+                0x02, 0x02, 0x02, 0x01, 0x0B, // 322: 2100h AI Input Range
+                0x01, 0x00, 0x0B, // 327: 2101h AI Pulses Per Revolution
+                0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x03, 0x01, 0x0B, // 330: 2102h AI Decimal Digits FV
+                0x64, 0x00, 0x64, 0x00, 0x64, 0x00, 0x0B, // 342: 2111h AI Error Clear Hysteresis
+                0xE8, 0x03, 0x0B, // 349: 2112h AI Error Reaction Delay
+                0x0A, 0x00, 0x0B, // 352: 2120h AI Third-Order Filter Power
+                0x78, 0x00, 0x0B, // 355: 2121h AI Third-Order Filter Input Coefficient N0
+                0xF1, 0x00, 0x0B, // 358: 2122h AI Third-Order Filter Input Coefficient N1
+                0xC0, 0x02, 0x0B, // 361: 2125h AI Third-Order Filter Output Coefficient N1
+                0x5C, 0xFF, 0x0B, // 364: 2126h AI Third-Order Filter Output Coefficient N2
+                0xD0, 0x07, 0x09, // 367: 2220h DO Hotshot Current
+                0xF4, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 370: 2221h DO Hold Current
                 0x00, 0x00, 0x09,
-                0xE8, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 388: 2222h DO Hotshot Time
+                0xE8, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 389: 2222h DO Hotshot Time
                 0x00, 0x00, 0x09,
-                0x01, 0x09, // 407: 2225h DO Delay Polarity
-                0xEE, 0x02, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x09, // 409: 2300h AO Override Field Value
-                0x01, 0x00, 0x00, 0x00, 0x00, 0x01, 0x01, 0x01, 0x01, 0x09, // 420: 2310h AO Error Detect Enable
-                0x64, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, // 430: 2311h AO Error Clear Hysteresis
+                0x01, 0x09, // 408: 2225h DO Delay Polarity
+                0xEE, 0x02, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x09, // 410: 2300h AO Override Field Value
+                0x01, 0x00, 0x00, 0x00, 0x00, 0x01, 0x01, 0x01, 0x01, 0x09, // 421: 2310h AO Error Detect Enable
+                0x64, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, // 431: 2311h AO Error Clear Hysteresis
                 0xC8, 0x00, 0x09,
-                0xE8, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0xE8, 0x03, 0xE8, 0x03, 0xE8, 0x03, // 449: 2312h AO Error Reaction Delay
+                0xE8, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0xE8, 0x03, 0xE8, 0x03, 0xE8, 0x03, // 450: 2312h AO Error Reaction Delay
                 0xE8, 0x03, 0x09,
-                0xFA, 0x00, 0x09, // 468: 2320h AO Dither Frequency
-                0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x09, 0x09, // 471: 2341h AO Control Input Number
-                0xA8, 0x61, 0x09, // 481: 2380h AO Output Frequency
-                0x9A, 0x99, 0x19, 0x3F, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 484: 2382h AO Current PID Proportional Gain
+                0xFA, 0x00, 0x09, // 469: 2320h AO Dither Frequency
+                0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x09, 0x09, // 472: 2341h AO Control Input Number
+                0xA8, 0x61, 0x09, // 482: 2380h AO Output Frequency
+                0x9A, 0x99, 0x19, 0x3F, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 485: 2382h AO Current PID Proportional Gain
                 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00,
                 0x00, 0x00, 0x00, 0x00, 0x09,
-                0xA6, 0x9B, 0xC4, 0x3A, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 521: 2383h AO Current PID Integral Time
+                0xA6, 0x9B, 0xC4, 0x3A, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 522: 2383h AO Current PID Integral Time
                 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00,
                 0x00, 0x00, 0x00, 0x00, 0x09,
-                0x0A, 0x00, 0x02, // 558: 2450h PID Tolerance
-                0x01, 0x02, 0x02, // 561: 2454h PID Target Number
-                0x01, 0x0F, // 564: 2502h EC Decimal Digits PV
-                0xE8, 0x03, 0x0F, // 566: 2522h EC Scaling 2 PV
-                0x0A, 0x00, 0x00, 0x00, 0x14, 0x00, 0x00, 0x00, 0x1E, 0x00, 0x00, 0x00, 0x28, 0x00, 0x00, 0x00, // 569: 3016h LT1 Point X-Axis PV
+                0x0A, 0x00, 0x02, // 559: 2450h PID Tolerance
+                0x01, 0x02, 0x02, // 562: 2454h PID Target Number
+                0x01, 0x0F, // 565: 2502h EC Decimal Digits PV
+                0xE8, 0x03, 0x0F, // 567: 2522h EC Scaling 2 PV
+                0x0A, 0x00, 0x00, 0x00, 0x14, 0x00, 0x00, 0x00, 0x1E, 0x00, 0x00, 0x00, 0x28, 0x00, 0x00, 0x00, // 570: 3016h LT1 Point X-Axis PV
                 0x32, 0x00, 0x00, 0x00, 0x3C, 0x00, 0x00, 0x00, 0x46, 0x00, 0x00, 0x00, 0x50, 0x00, 0x00, 0x00,
                 0x5A, 0x00, 0x00, 0x00, 0x64, 0x00, 0x00, 0x00, 0x0B,
-                0x00, 0x00, 0x0A, 0x00, 0x14, 0x00, 0x1E, 0x00, 0x28, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x46, 0x00, // 610: 3017h LT1 Point Y-Axis PV
+                0x00, 0x00, 0x0A, 0x00, 0x14, 0x00, 0x1E, 0x00, 0x28, 0x00, 0x32, 0x00, 0x3C, 0x00, 0x46, 0x00, // 611: 3017h LT1 Point Y-Axis PV
                 0x50, 0x00, 0x5A, 0x00, 0x64, 0x00, 0x0B,
-                0x01, 0x02, 0x03, 0x03, // 633: 3401h LB1 Lookup Table Number
-                0x01, 0x01, 0x00, 0x03, // 637: 3402h LB1 Function Logical Operator
-                0x01, 0x0A, 0x03, 0x03, 0x05, // 641: 3411h LB1 Function A Condition 1
-                0x04, 0x05, 0x06, 0x03, // 646: 3501h LB2 Lookup Table Number
-                0x07, 0x08, 0x09, 0x03, // 650: 3601h LB3 Lookup Table Number
-                0x10, 0x27, 0x06, // 654: 4023h Math Output Scaling 2 PV
-                0x02, 0x06, // 657: 4032h Math Output Decimal Digits PV
-                0x64, 0x06, // 659: 4140h Math 1 Input Gain
-                0x0C, 0x03, // 661: 4150h Math 1 Function Operator
-                0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x80, 0x3F, 0xDC, 0x0F, 0x49, 0x40, 0x55, 0xF8, 0x2D, 0x40, // 663: 5010h Constant Field Value
+                0x01, 0x02, 0x03, 0x03, // 634: 3401h LB1 Lookup Table Number
+                0x01, 0x01, 0x00, 0x03, // 638: 3402h LB1 Function Logical Operator
+                0x01, 0x0A, 0x03, 0x03, 0x05, // 642: 3411h LB1 Function A Condition 1
+                0x04, 0x05, 0x06, 0x03, // 647: 3501h LB2 Lookup Table Number
+                0x07, 0x08, 0x09, 0x03, // 651: 3601h LB3 Lookup Table Number
+                0x10, 0x27, 0x06, // 655: 4023h Math Output Scaling 2 PV
+                0x02, 0x06, // 658: 4032h Math Output Decimal Digits PV
+                0x64, 0x06, // 660: 4140h Math 1 Input Gain
+                0x0C, 0x03, // 662: 4150h Math 1 Function Operator
+                0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x80, 0x3F, 0xDC, 0x0F, 0x49, 0x40, 0x55, 0xF8, 0x2D, 0x40, // 664: 5010h Constant Field Value
                 0xF7, 0x04, 0xB5, 0x3F, 0xD9, 0xB3, 0xDD, 0x3F, 0xBD, 0x1B, 0x0F, 0x40, 0x00, 0x00, 0x20, 0x40,
                 0x00, 0x00, 0xA0, 0x40, 0x00, 0x00, 0x20, 0x41, 0x00, 0x00, 0xA0, 0x41, 0x00, 0x00, 0x20, 0x42,
                 0x00, 0x00, 0x70, 0x42, 0x00, 0x00, 0xA0, 0x42, 0x00, 0x00, 0x7A, 0x44, 0x0F,
-                0x4C, 0x04, 0xF4, 0x01, 0x5A, 0x00, 0x03, // 724: 5041h FD Set Threshold
-                0x52, 0x03, 0xE0, 0x01, 0x78, 0x00, 0x03, // 731: 5042h FD Clear Threshold
-                0x88, 0x13, 0x03, // 738: 5051h FD Error Response Delay
-                0x28, 0x00, 0x28, 0x00, 0x3C, 0x00, 0x0B, // 741: 6110h AI Sensor Type
-                0x0A, 0x01, 0x01, 0x0B, // 748: 6112h AI Operating Mode
-                0x1F, 0x01, // 752: 6206h DO Fault Mode 8 Output Lines
-                0x00, 0x00, 0x00, 0x00, 0x00, 0x03, 0x03, 0x03, 0x03, 0x09, // 754: 6302h AO Decimal Digits PV
-                0x14, 0x00, 0xE8, 0x03, 0x0A, 0x00, 0x09, // 764: 6310h AO Output Type
-                0x00, 0x00, 0x03, 0x00, 0x02, // 771: 6458h PID Physical Unit Timing
-                0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, // 776: 7120h AI Input Scaling 1 FV
+                0x4C, 0x04, 0xF4, 0x01, 0x5A, 0x00, 0x03, // 725: 5041h FD Set Threshold
+                0x52, 0x03, 0xE0, 0x01, 0x78, 0x00, 0x03, // 732: 5042h FD Clear Threshold
+                0x88, 0x13, 0x03, // 739: 5051h FD Error Response Delay
+                0x28, 0x00, 0x28, 0x00, 0x3C, 0x00, 0x0B, // 742: 6110h AI Sensor Type
+                0x0A, 0x01, 0x01, 0x0B, // 749: 6112h AI Operating Mode
+                0x1F, 0x01, // 753: 6206h DO Fault Mode 8 Output Lines
+                0x00, 0x00, 0x00, 0x00, 0x00, 0x03, 0x03, 0x03, 0x03, 0x09, // 755: 6302h AO Decimal Digits PV
+                0x14, 0x00, 0xE8, 0x03, 0x0A, 0x00, 0x09, // 765: 6310h AO Output Type
+                0x00, 0x00, 0x03, 0x00, 0x02, // 772: 6458h PID Physical Unit Timing
+                0x03, 0x02, // 777: 6459h PID Decimal Digits Timing
+                0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, 0xF4, 0x01, // 779: 7120h AI Input Scaling 1 FV
                 0xF4, 0x01, 0xF4, 0x01, 0xE8, 0x03, 0x0B,
-                0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, // 799: 7122h AI Input Scaling 2 FV
+                0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, 0x94, 0x11, // 802: 7122h AI Input Scaling 2 FV
                 0x94, 0x11, 0x94, 0x11, 0x30, 0x75, 0x0B,
-                0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, // 822: 7148h AI Span Start
+                0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, 0xC8, 0x00, // 825: 7148h AI Span Start
                 0xC8, 0x00, 0xC8, 0x00, 0xF4, 0x01, 0x0B,
-                0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, // 845: 7149h AI Span End
+                0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, 0xC0, 0x12, // 848: 7149h AI Span End
                 0xC0, 0x12, 0xC0, 0x12, 0xFF, 0x7F, 0x0B,
-                0x2C, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 868: 7320h AO Output Scaling 1 PV
+                0x2C, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 871: 7320h AO Output Scaling 1 PV
                 0x00, 0x00, 0x09,
-                0x2C, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x09, // 887: 7321h AO Output Scaling 1 FV
-                0xDC, 0x05, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x88, 0x13, 0x88, 0x13, 0x88, 0x13, // 898: 7322h AO Output Scaling 2 PV
+                0x2C, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x09, // 890: 7321h AO Output Scaling 1 FV
+                0xDC, 0x05, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x88, 0x13, 0x88, 0x13, 0x88, 0x13, // 901: 7322h AO Output Scaling 2 PV
                 0x88, 0x13, 0x09,
-                0xDC, 0x05, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x88, 0x13, 0x09, // 917: 7323h AO Output Scaling 2 FV
-                0xF4, 0x01, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0xE8, 0x03, 0x09, // 930: 7341h AO Fault Field Value
-                0x05, 0x00, 0x02, // 943: 7450h PID Proportional Band
-                0x01, 0x00, 0x02, // 946: 7454h PID Derivative Action Time
+                0xDC, 0x05, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x88, 0x13, 0x09, // 920: 7323h AO Output Scaling 2 FV
+                0xF4, 0x01, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0x01, 0x00, 0xE8, 0x03, 0x09, // 933: 7341h AO Fault Field Value
+                0x05, 0x00, 0x02, // 946: 7450h PID Proportional Band
+                0x01, 0x00, 0x02, // 949: 7454h PID Derivative Action Time
             ],
             code: &[
                 0x00, 0x02, 0x06, 0x7F, 0x28, 0x7F, 0x01, 0x7F, 0x28, 0x00, 0x7F, 0x32, 0x00, 0x7F, 0x3C, 0x00,
@@ -6581,8 +6677,8 @@ mod generated {
                 0x0A, 0x32, 0x32, 0x00,
                 0x04, 0x34, 0x00, 0x05, 0x35, 0x00, 0x00, // 924: Checks of 7148h:01 AI1 Span Start
                 0x04, 0x36, 0x00, 0x05, 0x37, 0x00, 0x00, 0x01, 0x00, 0x80, 0x6F, 0x8D, 0x74, 0x80, 0xEF, 0x0C, // 931: Checks of 7149h:01 AI1 Span End
-                0x02, 0x05, 0x02, 0x3C, 0x3C, 0x80, 0xCE, 0x10, 0x80, 0xCE, 0x10, 0x00, 0x00, 0x7F, 0x00, 0x00,
-                0x7F, 0x01, 0x00, 0x7F, 0x02, 0x00, 0x7F, 0x03, 0x01, 0x00, 0x00, 0x14, 0x11, 0x80, 0x64,
+                0x02, 0x04, 0x02, 0x28, 0x28, 0x32, 0x32, 0x7F, 0x01, 0x02, 0x28, 0x28, 0x32, 0x32, 0x7F, 0x02,
+                0x02, 0x28, 0x28, 0x32, 0x32, 0x7F, 0x03, 0x00, 0x00, 0x01, 0x14, 0x11, 0x80, 0x64, 0x00,
                 0x00, 0x50, 0x55, 0x00, // 978: Shared expression 0
                 0x02, 0x00, 0x21, 0x00, // 982: Shared expression 1
                 0x02, 0x10, 0x61, 0x00, // 986: Shared expression 2
@@ -6647,87 +6743,91 @@ mod generated {
                 0x4A, 0x20, 0x0B, 0x02, 0x11, 0x23, 0x00, 0x0B, 0xEB, 0x00, 0x3D, 0x01, 0x4A, 0x20,
                 0x03, 0x1C, 0x40, 0x52, 0x00, 0x05, 0x00, 0x80, 0x23, 0x01, 0x53, // 1621: Program 7
                 0x01, 0x55, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x01, 0x20, 0x01, 0x21, 0x01, 0x20, // 1632: Program 8
-                0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x73, 0x00, 0x04, 0x02, 0x20, 0x73, 0x00, 0x04, 0x02, 0x22, 0x73, 0x00, // 1654: Program 9
-                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x25, 0xF7, 0x04, 0x02, 0x20, 0x25, 0xF7, 0x04, 0x02, 0x22, 0x25, 0xF7, // 1681: Program 10
-                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x56, 0x20, 0x44, 0x04, 0x09, 0x56, 0x21, 0x45, // 1708: Program 11
-                0x07, 0x09, 0x56, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1738: Program 12
-                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x05, 0x04, // 1749: Program 13
-                0x00, 0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1767: Program 14
+                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x04, 0x09, 0x56, 0x20, 0x44, 0x04, 0x09, 0x56, 0x21, 0x45, // 1708: Program 11
+                0x07, 0x09, 0x56, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x03, 0x16, 0x43,
+                0x20,
+                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1741: Program 12
+                0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x09, 0x04, // 1752: Program 13
+                0x00, 0x04, 0x02, 0x0A, 0x04, 0x00,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1774: Program 14
                 0x14, 0x0A, 0x01, 0x07, 0x00, 0x01, 0x0B, 0x15, 0x04, 0x80, 0x64, 0x0A, 0x15, 0x0A, 0x01, 0x07,
-                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 1812: Program 15
-                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x04, 0x04, 0x00, 0x04, 0x02, 0x05, 0x04,
                 0x00,
-                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x04, 0x04, // 1845: Program 16
-                0x00, 0x00,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 1863: Program 17
+                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 1823: Program 15
+                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x04, 0x02, 0x08, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x06, 0x04, // 1860: Program 16
+                0x00, 0x04, 0x02, 0x07, 0x04, 0x00,
+                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, 0x73, 0x00, 0x02, // 1882: Program 17
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02, 0x32, 0x63, 0x00,
-                0x00, 0x00,
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1897: Program 18
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x01, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1909: Program 19
-                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1921: Program 20
+                0x00, 0x03, 0x16, 0x4A, 0x20,
+                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1919: Program 18
+                0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1931: Program 19
+                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1942: Program 20
                 0x73, 0x00, 0x02, 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02,
-                0x32, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1962: Program 21
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1970: Program 22
-                0x16, 0x40, 0x20, // 1978: Program 23
-                0x19, 0x07, 0x13, 0x5A, 0x2A, // 1981: Program 24
-                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 1986: Program 25
-                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 1992: Program 26
-                0x19, 0x07, 0x5B, // 2007: Program 27
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 2010: Program 28
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2024: Program 29
-                0x19, 0x07, 0x13, 0x57, 0x2A, // 2038: Program 30
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2043: Program 31
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2051: Program 32
-                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2059: Program 33
-                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2065: Program 34
-                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2071: Program 35
-                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2077: Program 36
-                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2084: Program 37
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2090: Program 38
-                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2096: Program 39
-                0x1B, 0x07, 0x60, // 2106: Program 40
-                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2109: Program 41
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2115: Program 42
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2123: Program 43
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2131: Program 44
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2137: Program 45
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2143: Program 46
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2149: Program 47
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2155: Program 48
+                0x32, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1983: Program 21
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1991: Program 22
+                0x16, 0x40, 0x20, // 1999: Program 23
+                0x19, 0x07, 0x13, 0x5A, 0x2A, // 2002: Program 24
+                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 2007: Program 25
+                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 2013: Program 26
+                0x19, 0x07, 0x5B, // 2028: Program 27
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 2031: Program 28
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2045: Program 29
+                0x19, 0x07, 0x13, 0x57, 0x2A, // 2059: Program 30
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2064: Program 31
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2072: Program 32
+                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2080: Program 33
+                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2086: Program 34
+                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2092: Program 35
+                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2098: Program 36
+                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2105: Program 37
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2111: Program 38
+                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2117: Program 39
+                0x1B, 0x07, 0x60, // 2127: Program 40
+                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2130: Program 41
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2136: Program 42
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2144: Program 43
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2152: Program 44
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2158: Program 45
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2164: Program 46
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2170: Program 47
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2176: Program 48
                 0x46, 0x58, 0x59,
-                0x19, 0x07, 0x45, // 2174: Program 49
-                0x1B, 0x07, 0x44, // 2177: Program 50
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2180: Program 51
-                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2188: Program 52
-                0x19, 0x07, 0x44, // 2202: Program 53
-                0x1B, 0x07, 0x45, // 2205: Program 54
-                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2208: Program 55
-                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2215: Program 56
-                0x0B, 0xB3, 0x03, 0xCB, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2224: Program 57
-                0x13, 0x20, 0x20, // 2237: Program 58
-                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2240: Program 59
+                0x19, 0x07, 0x45, // 2195: Program 49
+                0x1B, 0x07, 0x44, // 2198: Program 50
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2201: Program 51
+                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2209: Program 52
+                0x19, 0x07, 0x44, // 2223: Program 53
+                0x1B, 0x07, 0x45, // 2226: Program 54
+                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2229: Program 55
+                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2236: Program 56
+                0x0B, 0xB3, 0x03, 0xCC, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2245: Program 57
+                0x13, 0x20, 0x20, // 2258: Program 58
+                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2261: Program 59
                 0x04, 0x81, 0x7F, 0x02, 0x40, 0x23, 0x01,
-                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2263: Program 60
-                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2276: Program 61
-                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2283: Program 62
-                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2296: Program 63
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2303: Program 64
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2315: Program 65
-                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2327: Program 66
-                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2340: Program 67
+                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 2284: Program 60
+                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2290: Program 61
+                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2303: Program 62
+                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2310: Program 63
+                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2323: Program 64
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2330: Program 65
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2342: Program 66
+                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2354: Program 67
+                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2367: Program 68
             ],
             programs: &[
-                1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1654, 1681, 1708, 1738, 1749, 1767, 1812, 1845,
-                1863, 1897, 1909, 1921, 1962, 1970, 1978, 1981, 1986, 1992, 2007, 2010, 2024, 2038, 2043, 2051, 2059,
-                2065, 2071, 2077, 2084, 2090, 2096, 2106, 2109, 2115, 2123, 2131, 2137, 2143, 2149, 2155, 2174, 2177,
-                2180, 2188, 2202, 2205, 2208, 2215, 2224, 2237, 2240, 2263, 2276, 2283, 2296, 2303, 2315, 2327, 2340
+                1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1654, 1681, 1708, 1741, 1752, 1774, 1823, 1860,
+                1882, 1919, 1931, 1942, 1983, 1991, 1999, 2002, 2007, 2013, 2028, 2031, 2045, 2059, 2064, 2072, 2080,
+                2086, 2092, 2098, 2105, 2111, 2117, 2127, 2130, 2136, 2144, 2152, 2158, 2164, 2170, 2176, 2195, 2198,
+                2201, 2209, 2223, 2226, 2229, 2236, 2245, 2258, 2261, 2284, 2290, 2303, 2310, 2323, 2330, 2342, 2354,
+                2367
             ],
             shared: &[
                 978, 982, 986, 990, 994, 998, 1002, 1008, 1016, 1024, 1032, 1036, 1043, 1050, 1057, 1064, 1071, 1078,
@@ -6748,206 +6848,207 @@ mod generated {
             ],
             // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
             triggers: &[
-                Readers::new(258, 11, 52, 0), // 2100h:01 AI1 Input Range
-                Readers::new(270, 11, 63, 0), // 2101h:01 AI1 Pulses Per Revolution
-                Readers::new(804, 1, 22, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(846, 1, 23, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(888, 1, 24, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(930, 1, 25, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(972, 1, 26, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(1014, 1, 27, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(1056, 1, 28, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(1098, 1, 29, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(1140, 1, 30, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(1770, 2, 0, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(1770, 2, 41, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(1772, 4, 7, 0), // 6110h:03 AI3 Sensor Type
-                Readers::new(1772, 4, 43, 0), // 6110h:03 AI3 Sensor Type
-                Readers::new(1776, 5, 2, 0), // 6110h:07 AI7 Sensor Type
-                Readers::new(1776, 5, 47, 0), // 6110h:07 AI7 Sensor Type
-                Readers::new(1782, 11, 11, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1782, 11, 74, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1848, 1, 31, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1848, 1, 40, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1849, 8, 32, 0), // 6310h:02 AO2 Output Type
+                Readers::new(283, 11, 52, 0), // 2100h:01 AI1 Input Range
+                Readers::new(295, 11, 63, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(829, 1, 22, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(871, 1, 23, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(913, 1, 24, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(955, 1, 25, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(997, 1, 26, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(1039, 1, 27, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(1081, 1, 28, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(1123, 1, 29, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(1165, 1, 30, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(1795, 2, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1795, 2, 41, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1797, 4, 7, 0), // 6110h:03 AI3 Sensor Type
+                Readers::new(1797, 4, 43, 0), // 6110h:03 AI3 Sensor Type
+                Readers::new(1801, 5, 2, 0), // 6110h:07 AI7 Sensor Type
+                Readers::new(1801, 5, 47, 0), // 6110h:07 AI7 Sensor Type
+                Readers::new(1807, 11, 11, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1807, 11, 74, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1873, 1, 31, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1873, 1, 40, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1874, 8, 32, 0), // 6310h:02 AO2 Output Type
             ],
             // Kind, first number, the address that each counts its operands from, program.
             sources: &[
                 Sources::new(1, 1, Series::new(0x6310, 1, 5, 0, 1), 8), // 6200h:01 DO Write State 8 Output Lines 1
                 Sources::new(1, 1, Series::new(0x7300, 1, 9, 0, 1), 9), // 7300h:01 AO1 Output Process Value
                 Sources::new(1, 10, Series::new(0x2500, 10, 15, 0, 1), 10), // 2500h:01 EC1 Extra Received PV
-                Sources::new(2, 1, Series::new(0x0401, 1, 11, 0, 1), 11), // 0401h:01 Signal 1
+                Sources::new(2, 1, Series::new(0x0402, 1, 11, 0, 1), 11), // 0402h:01 Signal 1
                 Sources::new(3, 1, Series::new(0x5010, 1, 15, 0, 1), 12), // 5010h:01 Constant False
                 Sources::new(4, 1, Series::new(0x2460, 1, 2, 0, 1), 13), // 2460h:01 PID1 Output Field Value
                 Sources::new(5, 1, Series::new(0x3010, 1, 9, 16, 1), 14), // 3018h:00 LT1 Output Y-Axis PV
                 Sources::new(6, 1, Series::new(0x4030, 1, 6, 0, 1), 15), // 4030h:01 Math 1 Output Process Value
                 Sources::new(7, 1, Series::new(0x3320, 1, 3, 0, 1), 16), // 3320h:01 Logic Block 1 Output PV
-                Sources::new(8, 1, Series::new(0x0406, 1, 9, 0, 1), 17), // 0406h:01 Commanded 1
+                Sources::new(8, 1, Series::new(0x040B, 1, 9, 0, 1), 17), // 040Bh:01 Commanded 1
                 Sources::new(9, 1, Series::new(0x2370, 1, 1, 0, 0), 17), // 2370h:01 AO1 Feedback Field Value
                 Sources::new(10, 0, Series::new(0x5040, 0, 2, 0, 1), 18), // 5040h:02 Over Voltage Field Value
-                Sources::new(11, 0, Series::new(0x5040, 0, 2, 0, 1), 19), // 5040h:01 Over Temperature Field Value
+                Sources::new(11, 0, Series::new(0x0400, 0, 1, 0, 0), 12), // 0400h:00 Temperature
+                Sources::new(11, 1, Series::new(0x0400, 1, 1, 0, 0), 19), // 0400h:00 Temperature
                 Sources::new(255, 1, Series::new(0x6200, 1, 5, 0, 1), 20), // 6200h:01 DO Write State 8 Output Lines 1
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(234, 23, 98, 140), // 2020h:01 DI1 Pull Up/Down Mode
-                Readers::new(270, 11, 98, 0), // 2101h:01 AI1 Pulses Per Revolution
-                Readers::new(282, 11, 29, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(282, 11, 98, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(294, 143, 98, 140), // 2103h:01 AI1 Filter Frequency for ADC
-                Readers::new(438, 249, 129, 138), // 2220h:01 DO1 Hotshot Current
-                Readers::new(688, 19, 129, 138), // 2383h:01 AO1 Current PID Integral Time
-                Readers::new(708, 23, 127, 131), // 2450h:01 PID1 Tolerance
-                Readers::new(751, 47, 14, 144), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(798, 1, 57, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(798, 1, 109, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(799, 3, 109, 1), // 3011h:00 LT1 Input X-Axis Number
-                Readers::new(802, 1, 57, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(804, 23, 109, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(828, 11, 57, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(828, 11, 109, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(840, 1, 58, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(840, 1, 110, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(841, 3, 110, 1), // 3021h:00 LT2 Input X-Axis Number
-                Readers::new(844, 1, 58, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(846, 23, 110, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(870, 11, 58, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(870, 11, 110, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(882, 1, 59, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(882, 1, 111, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(883, 3, 111, 1), // 3031h:00 LT3 Input X-Axis Number
-                Readers::new(886, 1, 59, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(888, 23, 111, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(912, 11, 59, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(912, 11, 111, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(924, 1, 60, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(924, 1, 112, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(925, 3, 112, 1), // 3041h:00 LT4 Input X-Axis Number
-                Readers::new(928, 1, 60, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(930, 23, 112, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(954, 11, 60, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(954, 11, 112, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(966, 1, 61, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(966, 1, 113, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(967, 3, 113, 1), // 3051h:00 LT5 Input X-Axis Number
-                Readers::new(970, 1, 61, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(972, 23, 113, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(996, 11, 61, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(996, 11, 113, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(1008, 1, 62, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(1008, 1, 114, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(1009, 3, 114, 1), // 3061h:00 LT6 Input X-Axis Number
-                Readers::new(1012, 1, 62, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(1014, 23, 114, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(1038, 11, 62, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(1038, 11, 114, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(1050, 1, 63, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(1050, 1, 115, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(1051, 3, 115, 1), // 3071h:00 LT7 Input X-Axis Number
-                Readers::new(1054, 1, 63, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(1056, 23, 115, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(1080, 11, 63, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(1080, 11, 115, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(1092, 1, 64, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(1092, 1, 116, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(1093, 3, 116, 1), // 3081h:00 LT8 Input X-Axis Number
-                Readers::new(1096, 1, 64, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(1098, 23, 116, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(1122, 11, 64, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(1122, 11, 116, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(1134, 1, 65, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(1134, 1, 117, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(1135, 3, 117, 1), // 3091h:00 LT9 Input X-Axis Number
-                Readers::new(1138, 1, 65, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(1140, 23, 117, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(1164, 11, 65, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(1164, 11, 117, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(1177, 3, 118, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(1189, 61, 118, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(1251, 61, 119, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(1313, 61, 120, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(1375, 6, 121, 0), // 4000h:01 Math 1 Enable
-                Readers::new(1382, 13, 66, 135), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1382, 13, 121, 135), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(1403, 6, 66, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(1410, 52, 121, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(1463, 52, 122, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(1516, 52, 123, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1569, 52, 124, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1622, 52, 125, 1), // 4500h:01 Math 5 Input 1 Source
-                Readers::new(1675, 52, 126, 1), // 4600h:01 Math 6 Input 1 Source
-                Readers::new(1730, 13, 42, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(1748, 7, 95, 132), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(1756, 1, 95, 3), // 5050h:01 FD Enable Error Check 1
-                Readers::new(1758, 3, 95, 0), // 5051h:01 FD1 Error Response Delay
-                Readers::new(1767, 1, 98, 8), // 6002h:01 DI Polarity 8 Input Lines 1
-                Readers::new(1768, 1, 106, 2), // 6002h:02 DI Polarity 8 Input Lines 2
-                Readers::new(1770, 11, 98, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(1782, 11, 29, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1782, 11, 98, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1806, 23, 98, 140), // 61A0h:01 AI1 Filter Type
-                Readers::new(1832, 5, 129, 5), // 6202h:01 DO Polarity 8 Output Lines 1
-                Readers::new(1838, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
-                Readers::new(1838, 5, 129, 0), // 6302h:01 AO1 Decimal Digits PV
-                Readers::new(1843, 4, 10, 0), // 6302h:06 AO6 Decimal Digits PV
-                Readers::new(1843, 4, 134, 0), // 6302h:06 AO6 Decimal Digits PV
-                Readers::new(1848, 1, 0, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1848, 1, 75, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1848, 1, 84, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1848, 1, 89, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1848, 1, 129, 1), // 6310h:01 AO1 Output Type
-                Readers::new(1849, 4, 1, 0), // 6310h:02 AO2 Output Type
-                Readers::new(1849, 4, 76, 0), // 6310h:02 AO2 Output Type
-                Readers::new(1849, 4, 90, 0), // 6310h:02 AO2 Output Type
-                Readers::new(1849, 4, 130, 0), // 6310h:02 AO2 Output Type
-                Readers::new(1853, 4, 80, 0), // 6310h:06 AO6 Output Type
-                Readers::new(1853, 4, 134, 0), // 6310h:06 AO6 Output Type
-                Readers::new(1858, 1, 75, 1), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(1858, 1, 84, 1), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(1858, 1, 89, 1), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(1858, 1, 129, 1), // 6332h:01 AO1 Decimal Digits FV
-                Readers::new(1859, 4, 76, 0), // 6332h:02 AO2 Decimal Digits FV
-                Readers::new(1859, 4, 90, 0), // 6332h:02 AO2 Decimal Digits FV
-                Readers::new(1859, 4, 130, 0), // 6332h:02 AO2 Decimal Digits FV
-                Readers::new(1863, 4, 80, 0), // 6332h:06 AO6 Decimal Digits FV
-                Readers::new(1863, 4, 134, 0), // 6332h:06 AO6 Decimal Digits FV
-                Readers::new(1868, 9, 129, 0), // 6340h:01 AO1 Fault Mode
-                Readers::new(1881, 2, 127, 0), // 6459h:01 PID1 Decimal Digits Timing
-                Readers::new(1896, 11, 29, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1896, 11, 98, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1908, 11, 98, 0), // 7121h:01 AI1 Input Scaling 1 PV
-                Readers::new(1920, 11, 29, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1920, 11, 98, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1932, 35, 98, 152), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(1968, 11, 98, 0), // 7149h:01 AI1 Span End
-                Readers::new(1990, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
-                Readers::new(1990, 5, 129, 0), // 7320h:01 AO1 Output Scaling 1 PV
-                Readers::new(1995, 4, 10, 0), // 7320h:06 AO6 Output Scaling 1 PV
-                Readers::new(1995, 4, 134, 0), // 7320h:06 AO6 Output Scaling 1 PV
-                Readers::new(2000, 1, 75, 1), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(2000, 1, 84, 1), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(2000, 1, 89, 1), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(2000, 1, 129, 1), // 7321h:01 AO1 Output Scaling 1 FV
-                Readers::new(2001, 4, 76, 0), // 7321h:02 AO2 Output Scaling 1 FV
-                Readers::new(2001, 4, 90, 0), // 7321h:02 AO2 Output Scaling 1 FV
-                Readers::new(2001, 4, 130, 0), // 7321h:02 AO2 Output Scaling 1 FV
-                Readers::new(2005, 4, 80, 0), // 7321h:06 AO6 Output Scaling 1 FV
-                Readers::new(2005, 4, 134, 0), // 7321h:06 AO6 Output Scaling 1 FV
-                Readers::new(2010, 5, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
-                Readers::new(2010, 5, 129, 0), // 7322h:01 AO1 Output Scaling 2 PV
-                Readers::new(2015, 4, 10, 0), // 7322h:06 AO6 Output Scaling 2 PV
-                Readers::new(2015, 4, 134, 0), // 7322h:06 AO6 Output Scaling 2 PV
-                Readers::new(2020, 1, 75, 1), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(2020, 1, 84, 1), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(2020, 1, 89, 1), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(2020, 1, 129, 1), // 7323h:01 AO1 Output Scaling 2 FV
-                Readers::new(2021, 4, 76, 0), // 7323h:02 AO2 Output Scaling 2 FV
-                Readers::new(2021, 4, 90, 0), // 7323h:02 AO2 Output Scaling 2 FV
-                Readers::new(2021, 4, 130, 0), // 7323h:02 AO2 Output Scaling 2 FV
-                Readers::new(2025, 4, 80, 0), // 7323h:06 AO6 Output Scaling 2 FV
-                Readers::new(2025, 4, 134, 0), // 7323h:06 AO6 Output Scaling 2 FV
-                Readers::new(2040, 9, 129, 0), // 7341h:01 AO1 Fault Field Value
-                Readers::new(2050, 11, 127, 131), // 7450h:01 PID1 Proportional Band
+                Readers::new(259, 23, 98, 140), // 2020h:01 DI1 Pull Up/Down Mode
+                Readers::new(295, 11, 98, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(307, 11, 29, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(307, 11, 98, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(319, 143, 98, 140), // 2103h:01 AI1 Filter Frequency for ADC
+                Readers::new(463, 249, 129, 138), // 2220h:01 DO1 Hotshot Current
+                Readers::new(713, 19, 129, 138), // 2383h:01 AO1 Current PID Integral Time
+                Readers::new(733, 23, 127, 131), // 2450h:01 PID1 Tolerance
+                Readers::new(776, 47, 14, 144), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(823, 1, 57, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(823, 1, 109, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(824, 3, 109, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(827, 1, 57, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(829, 23, 109, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(853, 11, 57, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(853, 11, 109, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(865, 1, 58, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(865, 1, 110, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(866, 3, 110, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(869, 1, 58, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(871, 23, 110, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(895, 11, 58, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(895, 11, 110, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(907, 1, 59, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(907, 1, 111, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(908, 3, 111, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(911, 1, 59, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(913, 23, 111, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(937, 11, 59, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(937, 11, 111, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(949, 1, 60, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(949, 1, 112, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(950, 3, 112, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(953, 1, 60, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(955, 23, 112, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(979, 11, 60, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(979, 11, 112, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(991, 1, 61, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(991, 1, 113, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(992, 3, 113, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(995, 1, 61, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(997, 23, 113, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(1021, 11, 61, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(1021, 11, 113, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(1033, 1, 62, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(1033, 1, 114, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(1034, 3, 114, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(1037, 1, 62, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(1039, 23, 114, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(1063, 11, 62, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(1063, 11, 114, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(1075, 1, 63, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(1075, 1, 115, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(1076, 3, 115, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(1079, 1, 63, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(1081, 23, 115, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(1105, 11, 63, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(1105, 11, 115, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(1117, 1, 64, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(1117, 1, 116, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(1118, 3, 116, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(1121, 1, 64, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(1123, 23, 116, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(1147, 11, 64, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(1147, 11, 116, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(1159, 1, 65, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(1159, 1, 117, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(1160, 3, 117, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(1163, 1, 65, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(1165, 23, 117, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(1189, 11, 65, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(1189, 11, 117, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(1202, 3, 118, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(1214, 61, 118, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(1276, 61, 119, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(1338, 61, 120, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(1400, 6, 121, 0), // 4000h:01 Math 1 Enable
+                Readers::new(1407, 13, 66, 135), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1407, 13, 121, 135), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(1428, 6, 66, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(1435, 52, 121, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(1488, 52, 122, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(1541, 52, 123, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1594, 52, 124, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1647, 52, 125, 1), // 4500h:01 Math 5 Input 1 Source
+                Readers::new(1700, 52, 126, 1), // 4600h:01 Math 6 Input 1 Source
+                Readers::new(1755, 13, 42, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1773, 7, 95, 132), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(1781, 1, 95, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(1783, 3, 95, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(1792, 1, 98, 8), // 6002h:01 DI Polarity 8 Input Lines 1
+                Readers::new(1793, 1, 106, 2), // 6002h:02 DI Polarity 8 Input Lines 2
+                Readers::new(1795, 11, 98, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1807, 11, 29, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1807, 11, 98, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1831, 23, 98, 140), // 61A0h:01 AI1 Filter Type
+                Readers::new(1857, 5, 129, 5), // 6202h:01 DO Polarity 8 Output Lines 1
+                Readers::new(1863, 5, 0, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(1863, 5, 129, 0), // 6302h:01 AO1 Decimal Digits PV
+                Readers::new(1868, 4, 10, 0), // 6302h:06 AO6 Decimal Digits PV
+                Readers::new(1868, 4, 134, 0), // 6302h:06 AO6 Decimal Digits PV
+                Readers::new(1873, 1, 0, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1873, 1, 75, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1873, 1, 84, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1873, 1, 89, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1873, 1, 129, 1), // 6310h:01 AO1 Output Type
+                Readers::new(1874, 4, 1, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1874, 4, 76, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1874, 4, 90, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1874, 4, 130, 0), // 6310h:02 AO2 Output Type
+                Readers::new(1878, 4, 80, 0), // 6310h:06 AO6 Output Type
+                Readers::new(1878, 4, 134, 0), // 6310h:06 AO6 Output Type
+                Readers::new(1883, 1, 75, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1883, 1, 84, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1883, 1, 89, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1883, 1, 129, 1), // 6332h:01 AO1 Decimal Digits FV
+                Readers::new(1884, 4, 76, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1884, 4, 90, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1884, 4, 130, 0), // 6332h:02 AO2 Decimal Digits FV
+                Readers::new(1888, 4, 80, 0), // 6332h:06 AO6 Decimal Digits FV
+                Readers::new(1888, 4, 134, 0), // 6332h:06 AO6 Decimal Digits FV
+                Readers::new(1893, 9, 129, 0), // 6340h:01 AO1 Fault Mode
+                Readers::new(1906, 2, 127, 0), // 6459h:01 PID1 Decimal Digits Timing
+                Readers::new(1921, 11, 29, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1921, 11, 98, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1933, 11, 98, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1945, 11, 29, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1945, 11, 98, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1957, 35, 98, 152), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(1993, 11, 98, 0), // 7149h:01 AI1 Span End
+                Readers::new(2015, 5, 0, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(2015, 5, 129, 0), // 7320h:01 AO1 Output Scaling 1 PV
+                Readers::new(2020, 4, 10, 0), // 7320h:06 AO6 Output Scaling 1 PV
+                Readers::new(2020, 4, 134, 0), // 7320h:06 AO6 Output Scaling 1 PV
+                Readers::new(2025, 1, 75, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2025, 1, 84, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2025, 1, 89, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2025, 1, 129, 1), // 7321h:01 AO1 Output Scaling 1 FV
+                Readers::new(2026, 4, 76, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2026, 4, 90, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2026, 4, 130, 0), // 7321h:02 AO2 Output Scaling 1 FV
+                Readers::new(2030, 4, 80, 0), // 7321h:06 AO6 Output Scaling 1 FV
+                Readers::new(2030, 4, 134, 0), // 7321h:06 AO6 Output Scaling 1 FV
+                Readers::new(2035, 5, 0, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(2035, 5, 129, 0), // 7322h:01 AO1 Output Scaling 2 PV
+                Readers::new(2040, 4, 10, 0), // 7322h:06 AO6 Output Scaling 2 PV
+                Readers::new(2040, 4, 134, 0), // 7322h:06 AO6 Output Scaling 2 PV
+                Readers::new(2045, 1, 75, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2045, 1, 84, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2045, 1, 89, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2045, 1, 129, 1), // 7323h:01 AO1 Output Scaling 2 FV
+                Readers::new(2046, 4, 76, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2046, 4, 90, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2046, 4, 130, 0), // 7323h:02 AO2 Output Scaling 2 FV
+                Readers::new(2050, 4, 80, 0), // 7323h:06 AO6 Output Scaling 2 FV
+                Readers::new(2050, 4, 134, 0), // 7323h:06 AO6 Output Scaling 2 FV
+                Readers::new(2065, 9, 129, 0), // 7341h:01 AO1 Fault Field Value
+                Readers::new(2075, 11, 127, 131), // 7450h:01 PID1 Proportional Band
             ],
             // Communication parameter, first slot, slots.
             pdos: &[
@@ -6997,22 +7098,22 @@ mod generated {
                 Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
             ],
             bus_values: &[
-                735, 736, 737, 738, 739, 740, 741, 742, 743, 744, 745, 746, 747, 748, 749, 1830, 1980, 1981, 1982,
-                1983, 1984, 1985, 1986, 1987, 1988
+                760, 761, 762, 763, 764, 765, 766, 767, 768, 769, 770, 771, 772, 773, 774, 1855, 2005, 2006, 2007,
+                2008, 2009, 2010, 2011, 2012, 2013
             ],
             layout: Layout {
-                entries: 2061,
-                communication: [52, 233],
-                communication_objects: [7, 44],
-                first_watched: 656,
-                parameters: 267,
-                watched: 313,
-                armed: 486,
-                outdated: 497,
-                faults: 515,
-                reported: 518,
-                writers: 521,
-                values: 546,
+                entries: 2086,
+                communication: [77, 258],
+                communication_objects: [12, 49],
+                first_watched: 680,
+                parameters: 270,
+                watched: 316,
+                armed: 489,
+                outdated: 500,
+                faults: 518,
+                reported: 521,
+                writers: 524,
+                values: 549,
                 second_port: 3201,
                 shift: 0,
             },
@@ -7031,7 +7132,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
-                roles: [1762, NO_ENTRY, NO_ENTRY, NO_ENTRY],
+                roles: [1787, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {
                 slots: 48,

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 1328],
+        image: [u8; 1336],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 1328] };
+        pub const UNLOADED: Self = Self { image: [0; 1336] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -97,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1273)
+            typed::load(self, 1281)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1274)
+            typed::load(self, 1282)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:03, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 596)
+            typed::load(self, 604)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:03, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 601)
+            typed::load(self, 609)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:03, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 607)
+            typed::load(self, 615)
         }
 
         /// AI Span Start, Current Span Start: 7148h:03, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 1320)
+            typed::load(self, 1328)
         }
 
         /// AI Span End, Current Span End: 7149h:03, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 1326)
+            typed::load(self, 1334)
         }
     }
 
@@ -310,9 +310,9 @@ mod generated {
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 7] = [
-                Slots::Even(611, 0, 0, 1), Slots::Even(612, 0, 0, 1), Slots::Even(178, 0, 0, 1),
-                Slots::Even(182, 0, 0, 1), Slots::Even(186, 0, 0, 1), Slots::Even(652, 0, 0, 1),
-                Slots::Even(656, 0, 0, 1),
+                Slots::Even(621, 0, 0, 1), Slots::Even(622, 0, 0, 1), Slots::Even(188, 0, 0, 1),
+                Slots::Even(192, 0, 0, 1), Slots::Even(196, 0, 0, 1), Slots::Even(662, 0, 0, 1),
+                Slots::Even(666, 0, 0, 1),
             ];
             SLOTS[self as usize]
         }
@@ -1321,32 +1321,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 195)
+                typed::load(self.od, 203)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 196)
+                typed::load(self.od, 204)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 201 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 209 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 312)
+                typed::load(self.od, 320)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 330 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 338 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 338 + at))
+                core::array::from_fn(|at| typed::load(self.od, 346 + at))
             }
         }
 
@@ -1358,17 +1358,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 195, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 203, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 196, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 204, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 201 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 209 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1379,7 +1379,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 330 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 338 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1420,8 +1420,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(15, 0, 0, 1), Slots::Even(16, 0, 0, 1), Slots::Even(18, 0, 1, 15),
-                    Slots::Even(50, 0, 0, 1), Slots::Even(57, 0, 1, 2), Slots::Even(60, 0, 1, 6),
+                    Slots::Even(25, 0, 0, 1), Slots::Even(26, 0, 0, 1), Slots::Even(28, 0, 1, 15),
+                    Slots::Even(60, 0, 0, 1), Slots::Even(67, 0, 1, 2), Slots::Even(70, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1442,19 +1442,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 1275)
+                typed::load(self.od, 1283)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 1276)
+                typed::load(self.od, 1284)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 1277)
+                typed::load(self.od, 1285)
             }
         }
 
@@ -1503,7 +1503,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(613, 0, 0, 1), Slots::Even(614, 0, 0, 1), Slots::Even(615, 0, 0, 1),
+                    Slots::Even(623, 0, 0, 1), Slots::Even(624, 0, 0, 1), Slots::Even(625, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1524,17 +1524,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1192 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1200 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1196 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1204 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 179)
+                typed::load(self.od, 180)
             }
         }
 
@@ -1546,19 +1546,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1192 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 1200 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1196 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 1204 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 179, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 180, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1585,7 +1585,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(577, 0, 0, 1), Slots::Even(579, 0, 0, 1), Slots::Even(0, 0, 0, 1),
+                    Slots::Even(587, 0, 0, 1), Slots::Even(589, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1637,27 +1637,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1248 + 2 * self.channel.index())
+                typed::load(self.od, 1256 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1254 + 2 * self.channel.index())
+                typed::load(self.od, 1262 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1260 + 2 * self.channel.index())
+                typed::load(self.od, 1268 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1266 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1274 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1267 + 2 * self.channel.index())
+                typed::load(self.od, 1275 + 2 * self.channel.index())
             }
         }
 
@@ -1670,7 +1670,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1248 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1256 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1727,8 +1727,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(594, 1, 0, 1), Slots::Even(598, 1, 0, 1), Slots::Even(602, 1, 0, 1),
-                    Slots::Even(606, 0, 0, 1), Slots::Even(608, 1, 0, 1),
+                    Slots::Even(604, 1, 0, 1), Slots::Even(608, 1, 0, 1), Slots::Even(612, 1, 0, 1),
+                    Slots::Even(616, 0, 0, 1), Slots::Even(618, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1815,22 +1815,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 609 + 2 * self.channel.index())
+                typed::load(self.od, 617 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 637 + self.channel.index())
+                typed::load(self.od, 645 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 651 + 2 * self.channel.index())
+                typed::load(self.od, 659 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 679 + 2 * self.channel.index())
+                typed::load(self.od, 687 + 2 * self.channel.index())
             }
         }
 
@@ -1891,8 +1891,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(188, 1, 0, 1), Slots::Even(203, 1, 0, 1), Slots::Even(218, 1, 0, 1),
-                    Slots::Even(233, 1, 0, 1),
+                    Slots::Even(198, 1, 0, 1), Slots::Even(213, 1, 0, 1), Slots::Even(228, 1, 0, 1),
+                    Slots::Even(243, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2000,7 +2000,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(581, 1, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(591, 1, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -2049,141 +2049,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:02, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 1278 + 2 * self.channel.index())
+                typed::load(self.od, 1286 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:02, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1282 + self.channel.index())
+                typed::load(self.od, 1290 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:02, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1284 + self.channel.index())
+                typed::load(self.od, 1292 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1286 + self.channel.index())
+                typed::load(self.od, 1294 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:02, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1288 + 2 * self.channel.index())
+                typed::load(self.od, 1296 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:02, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1292 + 2 * self.channel.index())
+                typed::load(self.od, 1300 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:02, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1296 + 2 * self.channel.index())
+                typed::load(self.od, 1304 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:02, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1300 + 2 * self.channel.index())
+                typed::load(self.od, 1308 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:02, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1304 + 2 * self.channel.index())
+                typed::load(self.od, 1312 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:02, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1308 + 2 * self.channel.index())
+                typed::load(self.od, 1316 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:02, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1312 + 2 * self.channel.index())
+                typed::load(self.od, 1320 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:02, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1316 + 2 * self.channel.index())
+                typed::load(self.od, 1324 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:02, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 1322 + 2 * self.channel.index())
+                typed::load(self.od, 1330 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:02, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 562 + 2 * self.channel.index())
+                typed::load(self.od, 570 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:02, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 566 + self.channel.index())
+                typed::load(self.od, 574 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 594 + self.channel.index())
+                typed::load(self.od, 602 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:02, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 597 + 2 * self.channel.index())
+                typed::load(self.od, 605 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:02, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 603 + 2 * self.channel.index())
+                typed::load(self.od, 611 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 180 + 2 * self.channel.index())
+                typed::load(self.od, 181 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 184 + self.channel.index())
+                typed::load(self.od, 185 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:02, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 560 + self.channel.index())
+                typed::load(self.od, 568 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:02, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 568 + self.channel.index())
+                typed::load(self.od, 576 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 570 + 4 * self.channel.index())
+                typed::load(self.od, 578 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:02, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 578 + 4 * self.channel.index())
+                typed::load(self.od, 586 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:02, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 586 + 4 * self.channel.index())
+                typed::load(self.od, 594 + 4 * self.channel.index())
             }
         }
 
@@ -2221,7 +2221,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1292 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1300 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2250,7 +2250,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1312 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1320 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2298,12 +2298,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 180 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 181 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 184 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 185 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2405,14 +2405,14 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 25] = [
-                    Slots::Even(617, 1, 0, 1), Slots::Even(620, 1, 0, 1), Slots::Even(623, 1, 0, 1),
-                    Slots::Even(626, 1, 0, 1), Slots::Even(629, 1, 0, 1), Slots::Even(632, 1, 0, 1),
-                    Slots::Even(635, 1, 0, 1), Slots::Even(638, 1, 0, 1), Slots::Even(641, 1, 0, 1),
-                    Slots::Even(644, 1, 0, 1), Slots::Even(647, 1, 0, 1), Slots::Even(650, 1, 0, 1),
-                    Slots::Even(654, 1, 0, 1), Slots::Even(158, 1, 0, 1), Slots::Even(161, 1, 0, 1),
-                    Slots::Even(176, 1, 0, 1), Slots::Even(180, 1, 0, 1), Slots::Even(184, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1), Slots::Even(5, 1, 0, 1), Slots::Even(155, 1, 0, 1), Slots::Even(164, 1, 0, 1),
-                    Slots::Even(167, 1, 0, 1), Slots::Even(170, 1, 0, 1), Slots::Even(173, 1, 0, 1),
+                    Slots::Even(627, 1, 0, 1), Slots::Even(630, 1, 0, 1), Slots::Even(633, 1, 0, 1),
+                    Slots::Even(636, 1, 0, 1), Slots::Even(639, 1, 0, 1), Slots::Even(642, 1, 0, 1),
+                    Slots::Even(645, 1, 0, 1), Slots::Even(648, 1, 0, 1), Slots::Even(651, 1, 0, 1),
+                    Slots::Even(654, 1, 0, 1), Slots::Even(657, 1, 0, 1), Slots::Even(660, 1, 0, 1),
+                    Slots::Even(664, 1, 0, 1), Slots::Even(168, 1, 0, 1), Slots::Even(171, 1, 0, 1),
+                    Slots::Even(186, 1, 0, 1), Slots::Even(190, 1, 0, 1), Slots::Even(194, 1, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(5, 1, 0, 1), Slots::Even(165, 1, 0, 1), Slots::Even(174, 1, 0, 1),
+                    Slots::Even(177, 1, 0, 1), Slots::Even(180, 1, 0, 1), Slots::Even(183, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2481,57 +2481,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3040h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 707 + 84 * self.channel.index())
+                typed::load(self.od, 715 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3041h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 708 + 84 * self.channel.index())
+                typed::load(self.od, 716 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3042h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 709 + 84 * self.channel.index())
+                typed::load(self.od, 717 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3043h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 710 + 84 * self.channel.index())
+                typed::load(self.od, 718 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3044h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 711 + 84 * self.channel.index())
+                typed::load(self.od, 719 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3045h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 712 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 720 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3045h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 712 + 84 * self.channel.index())
+                typed::load(self.od, 720 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3046h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 723 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 731 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3047h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 767 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 775 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3048h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 789 + 84 * self.channel.index())
+                typed::load(self.od, 797 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 186 + self.channel.index())
+                typed::load(self.od, 187 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 191 + self.channel.index())
             }
         }
 
@@ -2594,12 +2599,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 789 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 797 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 186 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 187 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 191 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2633,22 +2643,24 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
-                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(247, 42, 0, 1), Slots::Even(248, 42, 0, 1), Slots::Even(249, 42, 0, 1),
-                    Slots::Even(250, 42, 0, 1), Slots::Even(251, 42, 0, 1), Slots::Even(253, 42, 1, 11),
-                    Slots::Even(253, 42, 0, 1), Slots::Even(265, 42, 1, 11), Slots::Even(277, 42, 1, 11),
-                    Slots::Even(288, 42, 0, 1), Slots::Even(8, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(257, 42, 0, 1), Slots::Even(258, 42, 0, 1), Slots::Even(259, 42, 0, 1),
+                    Slots::Even(260, 42, 0, 1), Slots::Even(261, 42, 0, 1), Slots::Even(263, 42, 1, 11),
+                    Slots::Even(263, 42, 0, 1), Slots::Even(275, 42, 1, 11), Slots::Even(287, 42, 1, 11),
+                    Slots::Even(298, 42, 0, 1), Slots::Even(8, 1, 0, 1), Slots::Even(13, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2696,57 +2708,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1053 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1061 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1054 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1062 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1055 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1063 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1056 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1064 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1057 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1065 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1043)
+                typed::load(self.od, 1051)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1044)
+                typed::load(self.od, 1052)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1045)
+                typed::load(self.od, 1053)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 4.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1047 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1055 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1050 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1058 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 190)
+                typed::load(self.od, 195)
+            }
+
+            /// Idle, Idle 1: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 196)
             }
         }
 
@@ -2793,12 +2810,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1044, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1052, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1045, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1053, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2813,7 +2830,12 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 190, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 195, 0, value);
+            }
+
+            /// Sets Idle, Idle 1.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 196, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2847,6 +2869,8 @@ mod generated {
             Combination,
             /// Faulty, Faulty 1.
             Faulty,
+            /// Idle, Idle 1.
+            Idle,
         }
 
         impl Field {
@@ -2854,16 +2878,16 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
                 Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(430, 0, 6, 9), Slots::Even(431, 0, 6, 9), Slots::Even(432, 0, 6, 9),
-                    Slots::Even(433, 0, 6, 9), Slots::Even(434, 0, 6, 9), Slots::Even(416, 0, 0, 1),
-                    Slots::Even(418, 0, 0, 1), Slots::Even(420, 0, 0, 1), Slots::Even(422, 0, 1, 3),
-                    Slots::Even(426, 0, 1, 3), Slots::Even(13, 0, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(440, 0, 6, 9), Slots::Even(441, 0, 6, 9), Slots::Even(442, 0, 6, 9),
+                    Slots::Even(443, 0, 6, 9), Slots::Even(444, 0, 6, 9), Slots::Even(426, 0, 0, 1),
+                    Slots::Even(428, 0, 0, 1), Slots::Even(430, 0, 0, 1), Slots::Even(432, 0, 1, 3),
+                    Slots::Even(436, 0, 1, 3), Slots::Even(18, 0, 0, 1), Slots::Even(20, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2913,67 +2937,72 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1098 + self.channel.index())
+                typed::load(self.od, 1106 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1100 + 2 * self.channel.index())
+                typed::load(self.od, 1108 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1104 + 2 * self.channel.index())
+                typed::load(self.od, 1112 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1108 + 2 * self.channel.index())
+                typed::load(self.od, 1116 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1112 + self.channel.index())
+                typed::load(self.od, 1120 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1114 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1122 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1118 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1126 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1122 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1130 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1126 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1134 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1130 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1138 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1138 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1146 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1146 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1154 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1150 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1158 + 39 * self.channel.index() + at))
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 197 + self.channel.index())
             }
         }
 
@@ -3001,7 +3030,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1108 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1116 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3051,6 +3080,11 @@ mod generated {
                 typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 197 + self.channel.index(), 0, value);
+            }
+
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
                 Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
@@ -3086,6 +3120,8 @@ mod generated {
             Gain,
             /// Math 1 Function Operator.
             Operator,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -3093,16 +3129,17 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
                 Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
+                Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 13] = [
-                    Slots::Even(484, 1, 0, 1), Slots::Even(487, 1, 0, 1), Slots::Even(490, 1, 0, 1),
-                    Slots::Even(493, 1, 0, 1), Slots::Even(496, 1, 0, 1), Slots::Even(499, 39, 1, 4),
-                    Slots::Even(504, 39, 1, 4), Slots::Even(509, 39, 1, 4), Slots::Even(514, 39, 1, 4),
-                    Slots::Even(519, 39, 1, 4), Slots::Even(524, 39, 1, 4), Slots::Even(529, 39, 1, 4),
-                    Slots::Even(534, 39, 1, 3),
+                static SLOTS: [Slots; 14] = [
+                    Slots::Even(494, 1, 0, 1), Slots::Even(497, 1, 0, 1), Slots::Even(500, 1, 0, 1),
+                    Slots::Even(503, 1, 0, 1), Slots::Even(506, 1, 0, 1), Slots::Even(509, 39, 1, 4),
+                    Slots::Even(514, 39, 1, 4), Slots::Even(519, 39, 1, 4), Slots::Even(524, 39, 1, 4),
+                    Slots::Even(529, 39, 1, 4), Slots::Even(534, 39, 1, 4), Slots::Even(539, 39, 1, 4),
+                    Slots::Even(544, 39, 1, 3), Slots::Even(22, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3123,52 +3160,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 191)
+                typed::load(self.od, 199)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 261)
+                typed::load(self.od, 269)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 263)
+                typed::load(self.od, 271)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 264 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 272 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 280 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 288 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 296 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 304 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 314)
+                typed::load(self.od, 322)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 318)
+                typed::load(self.od, 326)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 322)
+                typed::load(self.od, 330)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 326)
+                typed::load(self.od, 334)
             }
         }
 
@@ -3180,7 +3217,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 191, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 199, 0, value);
             }
 
             /// Writes Guard time.
@@ -3210,22 +3247,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 314, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 322, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 318, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 326, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 322, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 330, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 326, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 334, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3270,9 +3307,9 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(14, 0, 0, 1), Slots::Even(33, 0, 0, 1), Slots::Even(34, 0, 0, 1), Slots::Even(36, 0, 1, 4),
-                    Slots::Even(41, 0, 1, 4), Slots::Even(46, 0, 1, 4), Slots::Even(52, 0, 0, 1), Slots::Even(53, 0, 0, 1),
-                    Slots::Even(54, 0, 0, 1), Slots::Even(55, 0, 0, 1),
+                    Slots::Even(24, 0, 0, 1), Slots::Even(43, 0, 0, 1), Slots::Even(44, 0, 0, 1), Slots::Even(46, 0, 1, 4),
+                    Slots::Even(51, 0, 1, 4), Slots::Even(56, 0, 1, 4), Slots::Even(62, 0, 0, 1), Slots::Even(63, 0, 0, 1),
+                    Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3357,13 +3394,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1192, 577], [0, 0])), // 5000h:01 Global VPS Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1200, 587], [0, 0])), // 5000h:01 Global VPS Data 1
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1196, 579], [0, 0])), // 5001h:01 Internal Temperature Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [1204, 589], [0, 0])), // 5001h:01 Internal Temperature Data 1
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [179, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [180, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3382,22 +3419,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1266, 606], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1274, 616], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1254, 598], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1262, 608], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1260, 602], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1268, 612], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1267, 608], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1275, 618], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1248, 594], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1256, 604], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3407,7 +3444,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1282, 620], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1290, 630], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3417,7 +3454,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1278, 617], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1286, 627], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[60, 10000, 10001, 10002],
             &[
@@ -3447,7 +3484,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [562, 158], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [570, 168], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
@@ -3456,14 +3493,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 2, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [566, 161], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [574, 171], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 2, 0, 1), 40),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1286, 626], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1294, 636], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3472,7 +3509,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1288, 629], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1296, 639], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3482,46 +3519,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1296, 635], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1304, 645], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1300, 638], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1308, 648], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1304, 641], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1312, 651], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1308, 644], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1316, 654], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [594, 176], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [602, 186], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1316, 650], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1324, 660], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1322, 654], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1330, 664], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [597, 180], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [605, 190], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [603, 184], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [611, 194], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1292, 632], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1300, 642], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1312, 647], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1320, 657], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [180, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [181, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [184, 5], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [185, 5], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(3, 1),
@@ -3533,38 +3570,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [707, 247], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [715, 257], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [708, 248], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [716, 258], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [712, 253], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 263], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [709, 249], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [717, 259], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [710, 250], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 260], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [713, 254], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [714, 255], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [715, 256], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [716, 257], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [717, 258], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [718, 259], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [719, 260], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 261], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 262], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [722, 263], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 264], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [721, 264], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [722, 265], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [723, 266], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [724, 267], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [725, 268], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [726, 269], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [727, 270], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [728, 271], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [729, 272], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [730, 273], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3573,35 +3610,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [723, 265], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [731, 275], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [767, 277], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [775, 287], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [789, 288], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [797, 298], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [186, 8], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [187, 8], [1, 1])), // 0403h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [191, 13], [1, 1])), // 0404h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1053, 430], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1061, 440], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1054, 431], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1062, 441], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1055, 432], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1063, 442], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1056, 433], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1064, 443], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1057, 434], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1065, 444], [0, 0]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3611,17 +3651,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1043, 416], [0, 0])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1051, 426], [0, 0])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(3),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1047, 422], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1055, 432], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1050, 426], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1058, 436], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3630,19 +3670,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1044, 418], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1052, 428], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1045, 420], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1053, 430], [0, 0])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [190, 13], [0, 0])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [195, 18], [0, 0])), // 0405h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [196, 20], [0, 0])), // 0406h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1098, 484], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1106, 494], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3666,30 +3709,30 @@ mod generated {
             tables::Operand::Literal(5),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1114, 499], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1122, 509], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1118, 504], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1126, 514], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1126, 514], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1134, 524], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1130, 519], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1138, 529], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1138, 524], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1146, 534], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1146, 529], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1154, 539], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1150, 534], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1158, 544], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3701,13 +3744,16 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1100, 487], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1108, 497], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1104, 490], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1112, 500], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1108, 493], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1116, 503], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [197, 22], [1, 1])), // 0407h:01 Idle 1
         ),
     });
 
@@ -3715,16 +3761,16 @@ mod generated {
         Dictionary {
             0 + 0: u32
         }
-        0x1000 = 14, 0x1002 = 16
+        0x1000 = 24, 0x1002 = 26
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8
         }
-        0x1001 = 15, 0x100D = 34, 0x3010 = 247, 0x3011 = 248, 0x3012 = 249, 0x3013 = 250, 0x3014 = 251,
-        0x3020 = 289, 0x3021 = 290, 0x3022 = 291, 0x3023 = 292, 0x3024 = 293, 0x3030 = 331, 0x3031 = 332,
-        0x3032 = 333, 0x3033 = 334, 0x3034 = 335, 0x3040 = 373, 0x3041 = 374, 0x3042 = 375, 0x3043 = 376,
-        0x3044 = 377, 0x5B50 = 614, 0x5B51 = 615
+        0x1001 = 25, 0x100D = 44, 0x3010 = 257, 0x3011 = 258, 0x3012 = 259, 0x3013 = 260, 0x3014 = 261,
+        0x3020 = 299, 0x3021 = 300, 0x3022 = 301, 0x3023 = 302, 0x3024 = 303, 0x3030 = 341, 0x3031 = 342,
+        0x3032 = 343, 0x3033 = 344, 0x3034 = 345, 0x3040 = 383, 0x3041 = 384, 0x3042 = 385, 0x3043 = 386,
+        0x3044 = 387, 0x5B50 = 624, 0x5B51 = 625
     }
     od_runtime::objects! {
         Dictionary {
@@ -3732,192 +3778,192 @@ mod generated {
             8 + 8: u32, 9 + 9: u32, 10 + 10: u32, 11 + 11: u32, 12 + 12: u32, 13 + 13: u32, 14 + 14: u32,
             15 + 15: u32
         }
-        0x1003 = 17
+        0x1003 = 27
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u16
         }
-        0x100C = 33, 0x1017 = 50
+        0x100C = 43, 0x1017 = 60
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1010 = 35, 0x1011 = 40, 0x1016 = 45, 0x1018 = 51, 0x1600 = 90, 0x1601 = 95, 0x1602 = 100,
-        0x1603 = 105, 0x1A00 = 134, 0x1A01 = 139, 0x1A02 = 144, 0x1A03 = 149
+        0x1010 = 45, 0x1011 = 50, 0x1016 = 55, 0x1018 = 61, 0x1600 = 100, 0x1601 = 105, 0x1602 = 110,
+        0x1603 = 115, 0x1A00 = 144, 0x1A01 = 149, 0x1A02 = 154, 0x1A03 = 159
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32
         }
-        0x1020 = 56, 0x2104 = 166, 0x2105 = 169, 0x2106 = 172
+        0x1020 = 66, 0x2104 = 176, 0x2105 = 179, 0x2106 = 182
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8
         }
-        0x1029 = 59
+        0x1029 = 69
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u8, 3 + 3: u16, 4 + 4: u8, 5 + 5: u16
         }
-        0x1400 = 66, 0x1401 = 72, 0x1402 = 78, 0x1403 = 84, 0x1800 = 110, 0x1801 = 116, 0x1802 = 122,
-        0x1803 = 128
+        0x1400 = 76, 0x1401 = 82, 0x1402 = 88, 0x1403 = 94, 0x1800 = 120, 0x1801 = 126, 0x1802 = 132,
+        0x1803 = 138
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8
         }
-        0x2050 = 154, 0x2102 = 160, 0x2103 = 163, 0x4032 = 495, 0x6112 = 619, 0x6132 = 622, 0x61A0 = 625
+        0x2050 = 164, 0x2102 = 170, 0x2103 = 173, 0x4032 = 505, 0x6112 = 629, 0x6132 = 632, 0x61A0 = 635
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16
         }
-        0x2101 = 157, 0x6110 = 616, 0x61A1 = 628
+        0x2101 = 167, 0x6110 = 626, 0x61A1 = 638
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool
         }
-        0x2110 = 175
+        0x2110 = 185
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16
         }
-        0x2111 = 179, 0x7148 = 649, 0x7149 = 653
+        0x2111 = 189, 0x7148 = 659, 0x7149 = 663
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16
         }
-        0x2112 = 183, 0x5040 = 593, 0x5041 = 597, 0x5042 = 601, 0x5051 = 607
+        0x2112 = 193, 0x5040 = 603, 0x5041 = 607, 0x5042 = 611, 0x5051 = 617
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16, 12 + 12: i16, 13 + 13: i16, 14 + 14: i16
         }
-        0x2500 = 187, 0x2520 = 217, 0x2522 = 232
+        0x2500 = 197, 0x2520 = 227, 0x2522 = 242
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8, 12 + 12: u8, 13 + 13: u8, 14 + 14: u8
         }
-        0x2502 = 202
+        0x2502 = 212
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8
         }
-        0x3015 = 252, 0x3025 = 294, 0x3035 = 336, 0x3045 = 378
+        0x3015 = 262, 0x3025 = 304, 0x3035 = 346, 0x3045 = 388
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i32, 2 + 2: i32, 3 + 3: i32, 4 + 4: i32, 5 + 5: i32, 6 + 6: i32, 7 + 7: i32,
             8 + 8: i32, 9 + 9: i32, 10 + 10: i32, 11 + 11: i32
         }
-        0x3016 = 264, 0x3026 = 306, 0x3036 = 348, 0x3046 = 390
+        0x3016 = 274, 0x3026 = 316, 0x3036 = 358, 0x3046 = 400
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16
         }
-        0x3017 = 276, 0x3027 = 318, 0x3037 = 360, 0x3047 = 402
+        0x3017 = 286, 0x3027 = 328, 0x3037 = 370, 0x3047 = 412
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: i16
         }
-        0x3018 = 288, 0x3028 = 330, 0x3038 = 372, 0x3048 = 414
+        0x3018 = 298, 0x3028 = 340, 0x3038 = 382, 0x3048 = 424
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool
         }
-        0x3300 = 415
+        0x3300 = 425
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8
         }
-        0x3310 = 417, 0x5050 = 605
+        0x3310 = 427, 0x5050 = 615
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16
         }
-        0x3320 = 419
+        0x3320 = 429
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8
         }
-        0x3401 = 421, 0x3402 = 425, 0x4150 = 533, 0x4250 = 572
+        0x3401 = 431, 0x3402 = 435, 0x4150 = 543, 0x4250 = 582
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8
         }
-        0x3411 = 429, 0x3412 = 435, 0x3413 = 441, 0x3421 = 447, 0x3422 = 453, 0x3423 = 459, 0x3431 = 465,
-        0x3432 = 471, 0x3433 = 477
+        0x3411 = 439, 0x3412 = 445, 0x3413 = 451, 0x3421 = 457, 0x3422 = 463, 0x3423 = 469, 0x3431 = 475,
+        0x3432 = 481, 0x3433 = 487
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool
         }
-        0x4000 = 483
+        0x4000 = 493
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16
         }
-        0x4021 = 486, 0x4023 = 489, 0x4030 = 492, 0x7100 = 631, 0x7120 = 634, 0x7121 = 637, 0x7122 = 640,
-        0x7123 = 643, 0x7130 = 646
+        0x4021 = 496, 0x4023 = 499, 0x4030 = 502, 0x7100 = 641, 0x7120 = 644, 0x7121 = 647, 0x7122 = 650,
+        0x7123 = 653, 0x7130 = 656
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8
         }
-        0x4100 = 498, 0x4101 = 503, 0x4102 = 508, 0x4103 = 513, 0x4200 = 537, 0x4201 = 542, 0x4202 = 547,
-        0x4203 = 552
+        0x4100 = 508, 0x4101 = 513, 0x4102 = 518, 0x4103 = 523, 0x4200 = 547, 0x4201 = 552, 0x4202 = 557,
+        0x4203 = 562
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16
         }
-        0x4120 = 518, 0x4122 = 523, 0x4220 = 557, 0x4222 = 562
+        0x4120 = 528, 0x4122 = 533, 0x4220 = 567, 0x4222 = 572
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i8, 2 + 2: i8, 3 + 3: i8, 4 + 4: i8
         }
-        0x4140 = 528, 0x4240 = 567
+        0x4140 = 538, 0x4240 = 577
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32
         }
-        0x5000 = 576, 0x5001 = 578
+        0x5000 = 586, 0x5001 = 588
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32, 2 + 2: f32, 3 + 3: f32, 4 + 4: f32, 5 + 5: f32, 6 + 6: f32, 7 + 7: f32,
             8 + 8: f32, 9 + 9: f32, 10 + 10: f32, 11 + 11: f32, 12 + 12: f32
         }
-        0x5010 = 580
+        0x5010 = 590
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: bool
         }
-        0x5550 = 611, 0x5555 = 612, 0x55AA = 613
+        0x5550 = 621, 0x5555 = 622, 0x55AA = 623
     }
 
     use od_runtime::tables;
@@ -3928,166 +3974,169 @@ mod generated {
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
             indices: &[
-                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
-                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
-                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101, 0x2102, 0x2103, 0x2104,
-                0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
-                0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027,
-                0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042,
-                0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402, 0x3411, 0x3412,
-                0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100,
-                0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220, 0x4222,
-                0x4240, 0x4250, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555, 0x55AA,
-                0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123, 0x7130,
-                0x7148, 0x7149
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x0407, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C,
+                0x100D, 0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600,
+                0x1601, 0x1602, 0x1603, 0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101,
+                0x2102, 0x2103, 0x2104, 0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010,
+                0x3011, 0x3012, 0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024,
+                0x3025, 0x3026, 0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038,
+                0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3300, 0x3310, 0x3320, 0x3401,
+                0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x4000, 0x4021, 0x4023,
+                0x4030, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202,
+                0x4203, 0x4220, 0x4222, 0x4240, 0x4250, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051,
+                0x5550, 0x5555, 0x55AA, 0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121,
+                0x7122, 0x7123, 0x7130, 0x7148, 0x7149
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 179, 0), // 0400h Bus lost
-                Object::new(1, 1, 180, 0), // 0401h Signal
-                Object::new(4, 3, 184, 0), // 0402h Faulty
-                Object::new(7, 5, 186, 1), // 0403h Faulty
-                Object::new(12, 7, 190, 2), // 0404h Faulty
-                Object::new(14, 9, 191, 3), // 1000h Device type
-                Object::new(15, 10, 195, 0), // 1001h Error Register
-                Object::new(16, 11, 196, 0), // 1002h Manufacturer Status Register
-                Object::new(17, 12, 200, 0), // 1003h Pre-Defined Error Field
-                Object::new(33, 14, 261, 0), // 100Ch Guard time
-                Object::new(34, 15, 263, 0), // 100Dh Life time factor
-                Object::new(35, 16, 264, 7), // 1010h Store parameters
-                Object::new(40, 16, 280, 7), // 1011h Restore default parameters
-                Object::new(45, 18, 296, 1), // 1016h Consumer heartbeat time
-                Object::new(50, 20, 312, 0), // 1017h Producer Heartbeat Time
-                Object::new(51, 21, 314, 12), // 1018h Identity object
-                Object::new(56, 23, 330, 0), // 1020h Verify Configuration
-                Object::new(59, 25, 338, 29), // 1029h Error Behaviour
-                Object::new(66, 27, 344, 36), // 1400h RPDO1 communication parameter
-                Object::new(72, 27, 354, 42), // 1401h RPDO2 communication parameter
-                Object::new(78, 27, 364, 48), // 1402h RPDO3 communication parameter
-                Object::new(84, 27, 374, 54), // 1403h RPDO4 communication parameter
-                Object::new(90, 33, 384, 60), // 1600h RPDO1 mapping parameter
-                Object::new(95, 33, 401, 77), // 1601h RPDO2 mapping parameter
-                Object::new(100, 33, 418, 94), // 1602h RPDO3 mapping parameter
-                Object::new(105, 33, 435, 111), // 1603h RPDO4 mapping parameter
-                Object::new(110, 35, 452, 128), // 1800h TPDO1 communication parameter
-                Object::new(116, 35, 462, 136), // 1801h TPDO2 communication parameter
-                Object::new(122, 27, 472, 144), // 1802h TPDO3 communication parameter
-                Object::new(128, 27, 482, 150), // 1803h TPDO4 communication parameter
-                Object::new(134, 33, 492, 156), // 1A00h TPDO1 mapping parameter
-                Object::new(139, 33, 509, 173), // 1A01h TPDO2 mapping parameter
-                Object::new(144, 41, 526, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(149, 41, 543, 0), // 1A03h TPDO4 mapping parameter
-                Object::new(154, 43, 560, 0), // 2050h AI Frequency Averaging
-                Object::new(157, 45, 562, 0), // 2101h AI Pulses Per Revolution
-                Object::new(160, 47, 566, 0), // 2102h AI Decimal Digits FV
-                Object::new(163, 49, 568, 190), // 2103h AI Debounce Filter
-                Object::new(166, 51, 570, 192), // 2104h AI Pulse Count to Reset Counter
-                Object::new(169, 53, 578, 197), // 2105h AI Pulse Count in Time Window
-                Object::new(172, 51, 586, 192), // 2106h AI Elapsed Time to Reach Pulse Count
-                Object::new(175, 55, 594, 193), // 2110h AI Error Detect Enable
-                Object::new(179, 57, 597, 202), // 2111h AI Error Clear Hysteresis
-                Object::new(183, 60, 603, 205), // 2112h AI Error Reaction Delay
-                Object::new(187, 62, 609, 117), // 2500h EC Extra Received PV
-                Object::new(202, 64, 637, 208), // 2502h EC Decimal Digits PV
-                Object::new(217, 66, 651, 117), // 2520h EC Scaling 1 PV
-                Object::new(232, 68, 679, 210), // 2522h EC Scaling 2 PV
-                Object::new(247, 70, 707, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(248, 71, 708, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(249, 72, 709, 0), // 3012h LT1 Auto Repeat
-                Object::new(250, 73, 710, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(251, 73, 711, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(252, 74, 712, 213), // 3015h LT1 Point Response
-                Object::new(264, 77, 723, 215), // 3016h LT1 Point X-Axis PV
-                Object::new(276, 82, 767, 256), // 3017h LT1 Point Y-Axis PV
-                Object::new(288, 84, 789, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(289, 70, 791, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(290, 71, 792, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(291, 72, 793, 0), // 3022h LT2 Auto Repeat
-                Object::new(292, 73, 794, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(293, 73, 795, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(294, 74, 796, 213), // 3025h LT2 Point Response
-                Object::new(306, 85, 807, 215), // 3026h LT2 Point X-Axis PV
-                Object::new(318, 82, 851, 256), // 3027h LT2 Point Y-Axis PV
-                Object::new(330, 84, 873, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(331, 70, 875, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(332, 71, 876, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(333, 72, 877, 0), // 3032h LT3 Auto Repeat
-                Object::new(334, 73, 878, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(335, 73, 879, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(336, 74, 880, 213), // 3035h LT3 Point Response
-                Object::new(348, 85, 891, 215), // 3036h LT3 Point X-Axis PV
-                Object::new(360, 82, 935, 256), // 3037h LT3 Point Y-Axis PV
-                Object::new(372, 84, 957, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(373, 70, 959, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(374, 71, 960, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(375, 72, 961, 0), // 3042h LT4 Auto Repeat
-                Object::new(376, 73, 962, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(377, 73, 963, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(378, 74, 964, 213), // 3045h LT4 Point Response
-                Object::new(390, 85, 975, 215), // 3046h LT4 Point X-Axis PV
-                Object::new(402, 82, 1019, 256), // 3047h LT4 Point Y-Axis PV
-                Object::new(414, 84, 1041, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(415, 89, 1043, 2), // 3300h Logic Block Enable
-                Object::new(417, 91, 1044, 2), // 3310h Logic Block Selected Table
-                Object::new(419, 93, 1045, 2), // 3320h Logic Block Output PV
-                Object::new(421, 95, 1047, 279), // 3401h LB1 Lookup Table Number
-                Object::new(425, 97, 1050, 283), // 3402h LB1 Function Logical Operator
-                Object::new(429, 99, 1053, 287), // 3411h LB1 Function A Condition 1
-                Object::new(435, 99, 1058, 287), // 3412h LB1 Function A Condition 2
-                Object::new(441, 99, 1063, 287), // 3413h LB1 Function A Condition 3
-                Object::new(447, 99, 1068, 287), // 3421h LB1 Function B Condition 1
-                Object::new(453, 99, 1073, 287), // 3422h LB1 Function B Condition 2
-                Object::new(459, 99, 1078, 287), // 3423h LB1 Function B Condition 3
-                Object::new(465, 99, 1083, 287), // 3431h LB1 Function C Condition 1
-                Object::new(471, 99, 1088, 287), // 3432h LB1 Function C Condition 2
-                Object::new(477, 99, 1093, 287), // 3433h LB1 Function C Condition 3
-                Object::new(483, 105, 1098, 0), // 4000h Math Enable
-                Object::new(486, 107, 1100, 0), // 4021h Math Output Scaling 1 PV
-                Object::new(489, 109, 1104, 292), // 4023h Math Output Scaling 2 PV
-                Object::new(492, 111, 1108, 0), // 4030h Math Output Process Value
-                Object::new(495, 113, 1112, 190), // 4032h Math Output Decimal Digits PV
-                Object::new(498, 115, 1114, 1), // 4100h Math 1 Input Source
-                Object::new(503, 117, 1118, 1), // 4101h Math 1 Input Number
-                Object::new(508, 119, 1122, 1), // 4102h Math 1 Input Function Number
-                Object::new(513, 121, 1126, 0), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(518, 123, 1130, 1), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(523, 125, 1138, 295), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(528, 127, 1146, 298), // 4140h Math 1 Input Gain
-                Object::new(533, 129, 1150, 300), // 4150h Math 1 Function Operator
-                Object::new(537, 115, 1153, 1), // 4200h Math 2 Input Source
-                Object::new(542, 117, 1157, 1), // 4201h Math 2 Input Number
-                Object::new(547, 119, 1161, 1), // 4202h Math 2 Input Function Number
-                Object::new(552, 121, 1165, 0), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(557, 123, 1169, 1), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(562, 125, 1177, 295), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(567, 127, 1185, 298), // 4240h Math 2 Input Gain
-                Object::new(572, 129, 1189, 300), // 4250h Math 2 Function Operator
-                Object::new(576, 131, 1192, 2), // 5000h Global VPS Data
-                Object::new(578, 131, 1196, 2), // 5001h Internal Temperature Data
-                Object::new(580, 133, 1200, 302), // 5010h Constant Field Value
-                Object::new(593, 136, 1248, 193), // 5040h FD Field Value
-                Object::new(597, 138, 1254, 351), // 5041h FD Set Threshold
-                Object::new(601, 142, 1260, 358), // 5042h FD Clear Threshold
-                Object::new(605, 146, 1266, 2), // 5050h FD Enable Error Check
-                Object::new(607, 148, 1267, 365), // 5051h FD Error Response Delay
-                Object::new(611, 150, 1273, 2), // 5550h Enable Automatic Updates
-                Object::new(612, 151, 1274, 0), // 5555h Start in Operational Mode
-                Object::new(613, 152, 1275, 0), // 55AAh Start Bootloader
-                Object::new(614, 153, 1276, 1), // 5B50h Change Baud Rate
-                Object::new(615, 154, 1277, 368), // 5B51h Change Node ID
-                Object::new(616, 155, 1278, 369), // 6110h AI Sensor Type
-                Object::new(619, 157, 1282, 279), // 6112h AI Operating Mode
-                Object::new(622, 159, 1284, 0), // 6132h AI Decimal Digits PV
-                Object::new(625, 161, 1286, 0), // 61A0h AI Filter Type
-                Object::new(628, 163, 1288, 372), // 61A1h AI Filter Constant
-                Object::new(631, 111, 1292, 0), // 7100h AI Input Field Value
-                Object::new(634, 165, 1296, 375), // 7120h AI Input Scaling 1 FV
-                Object::new(637, 167, 1300, 375), // 7121h AI Input Scaling 1 PV
-                Object::new(640, 169, 1304, 378), // 7122h AI Input Scaling 2 FV
-                Object::new(643, 167, 1308, 378), // 7123h AI Input Scaling 2 PV
-                Object::new(646, 111, 1312, 0), // 7130h AI Input Process Value
-                Object::new(649, 171, 1316, 41), // 7148h AI Span Start
-                Object::new(653, 174, 1322, 381), // 7149h AI Span End
+                Object::new(0, 0, 180, 0), // 0400h Bus lost
+                Object::new(1, 1, 181, 0), // 0401h Signal
+                Object::new(4, 3, 185, 0), // 0402h Faulty
+                Object::new(7, 5, 187, 1), // 0403h Faulty
+                Object::new(12, 5, 191, 1), // 0404h Idle
+                Object::new(17, 7, 195, 2), // 0405h Faulty
+                Object::new(19, 7, 196, 2), // 0406h Idle
+                Object::new(21, 3, 197, 0), // 0407h Idle
+                Object::new(24, 9, 199, 3), // 1000h Device type
+                Object::new(25, 10, 203, 0), // 1001h Error Register
+                Object::new(26, 11, 204, 0), // 1002h Manufacturer Status Register
+                Object::new(27, 12, 208, 0), // 1003h Pre-Defined Error Field
+                Object::new(43, 14, 269, 0), // 100Ch Guard time
+                Object::new(44, 15, 271, 0), // 100Dh Life time factor
+                Object::new(45, 16, 272, 7), // 1010h Store parameters
+                Object::new(50, 16, 288, 7), // 1011h Restore default parameters
+                Object::new(55, 18, 304, 1), // 1016h Consumer heartbeat time
+                Object::new(60, 20, 320, 0), // 1017h Producer Heartbeat Time
+                Object::new(61, 21, 322, 12), // 1018h Identity object
+                Object::new(66, 23, 338, 0), // 1020h Verify Configuration
+                Object::new(69, 25, 346, 29), // 1029h Error Behaviour
+                Object::new(76, 27, 352, 36), // 1400h RPDO1 communication parameter
+                Object::new(82, 27, 362, 42), // 1401h RPDO2 communication parameter
+                Object::new(88, 27, 372, 48), // 1402h RPDO3 communication parameter
+                Object::new(94, 27, 382, 54), // 1403h RPDO4 communication parameter
+                Object::new(100, 33, 392, 60), // 1600h RPDO1 mapping parameter
+                Object::new(105, 33, 409, 77), // 1601h RPDO2 mapping parameter
+                Object::new(110, 33, 426, 94), // 1602h RPDO3 mapping parameter
+                Object::new(115, 33, 443, 111), // 1603h RPDO4 mapping parameter
+                Object::new(120, 35, 460, 128), // 1800h TPDO1 communication parameter
+                Object::new(126, 35, 470, 136), // 1801h TPDO2 communication parameter
+                Object::new(132, 27, 480, 144), // 1802h TPDO3 communication parameter
+                Object::new(138, 27, 490, 150), // 1803h TPDO4 communication parameter
+                Object::new(144, 33, 500, 156), // 1A00h TPDO1 mapping parameter
+                Object::new(149, 33, 517, 173), // 1A01h TPDO2 mapping parameter
+                Object::new(154, 41, 534, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(159, 41, 551, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(164, 43, 568, 0), // 2050h AI Frequency Averaging
+                Object::new(167, 45, 570, 0), // 2101h AI Pulses Per Revolution
+                Object::new(170, 47, 574, 0), // 2102h AI Decimal Digits FV
+                Object::new(173, 49, 576, 190), // 2103h AI Debounce Filter
+                Object::new(176, 51, 578, 192), // 2104h AI Pulse Count to Reset Counter
+                Object::new(179, 53, 586, 197), // 2105h AI Pulse Count in Time Window
+                Object::new(182, 51, 594, 192), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(185, 55, 602, 193), // 2110h AI Error Detect Enable
+                Object::new(189, 57, 605, 202), // 2111h AI Error Clear Hysteresis
+                Object::new(193, 60, 611, 205), // 2112h AI Error Reaction Delay
+                Object::new(197, 62, 617, 117), // 2500h EC Extra Received PV
+                Object::new(212, 64, 645, 208), // 2502h EC Decimal Digits PV
+                Object::new(227, 66, 659, 117), // 2520h EC Scaling 1 PV
+                Object::new(242, 68, 687, 210), // 2522h EC Scaling 2 PV
+                Object::new(257, 70, 715, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(258, 71, 716, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(259, 72, 717, 0), // 3012h LT1 Auto Repeat
+                Object::new(260, 73, 718, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(261, 73, 719, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(262, 74, 720, 213), // 3015h LT1 Point Response
+                Object::new(274, 77, 731, 215), // 3016h LT1 Point X-Axis PV
+                Object::new(286, 82, 775, 256), // 3017h LT1 Point Y-Axis PV
+                Object::new(298, 84, 797, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(299, 70, 799, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(300, 71, 800, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(301, 72, 801, 0), // 3022h LT2 Auto Repeat
+                Object::new(302, 73, 802, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(303, 73, 803, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(304, 74, 804, 213), // 3025h LT2 Point Response
+                Object::new(316, 85, 815, 215), // 3026h LT2 Point X-Axis PV
+                Object::new(328, 82, 859, 256), // 3027h LT2 Point Y-Axis PV
+                Object::new(340, 84, 881, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(341, 70, 883, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(342, 71, 884, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(343, 72, 885, 0), // 3032h LT3 Auto Repeat
+                Object::new(344, 73, 886, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(345, 73, 887, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(346, 74, 888, 213), // 3035h LT3 Point Response
+                Object::new(358, 85, 899, 215), // 3036h LT3 Point X-Axis PV
+                Object::new(370, 82, 943, 256), // 3037h LT3 Point Y-Axis PV
+                Object::new(382, 84, 965, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(383, 70, 967, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(384, 71, 968, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(385, 72, 969, 0), // 3042h LT4 Auto Repeat
+                Object::new(386, 73, 970, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(387, 73, 971, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(388, 74, 972, 213), // 3045h LT4 Point Response
+                Object::new(400, 85, 983, 215), // 3046h LT4 Point X-Axis PV
+                Object::new(412, 82, 1027, 256), // 3047h LT4 Point Y-Axis PV
+                Object::new(424, 84, 1049, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(425, 89, 1051, 2), // 3300h Logic Block Enable
+                Object::new(427, 91, 1052, 2), // 3310h Logic Block Selected Table
+                Object::new(429, 93, 1053, 2), // 3320h Logic Block Output PV
+                Object::new(431, 95, 1055, 279), // 3401h LB1 Lookup Table Number
+                Object::new(435, 97, 1058, 283), // 3402h LB1 Function Logical Operator
+                Object::new(439, 99, 1061, 287), // 3411h LB1 Function A Condition 1
+                Object::new(445, 99, 1066, 287), // 3412h LB1 Function A Condition 2
+                Object::new(451, 99, 1071, 287), // 3413h LB1 Function A Condition 3
+                Object::new(457, 99, 1076, 287), // 3421h LB1 Function B Condition 1
+                Object::new(463, 99, 1081, 287), // 3422h LB1 Function B Condition 2
+                Object::new(469, 99, 1086, 287), // 3423h LB1 Function B Condition 3
+                Object::new(475, 99, 1091, 287), // 3431h LB1 Function C Condition 1
+                Object::new(481, 99, 1096, 287), // 3432h LB1 Function C Condition 2
+                Object::new(487, 99, 1101, 287), // 3433h LB1 Function C Condition 3
+                Object::new(493, 105, 1106, 0), // 4000h Math Enable
+                Object::new(496, 107, 1108, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(499, 109, 1112, 292), // 4023h Math Output Scaling 2 PV
+                Object::new(502, 111, 1116, 0), // 4030h Math Output Process Value
+                Object::new(505, 113, 1120, 190), // 4032h Math Output Decimal Digits PV
+                Object::new(508, 115, 1122, 1), // 4100h Math 1 Input Source
+                Object::new(513, 117, 1126, 1), // 4101h Math 1 Input Number
+                Object::new(518, 119, 1130, 1), // 4102h Math 1 Input Function Number
+                Object::new(523, 121, 1134, 0), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(528, 123, 1138, 1), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(533, 125, 1146, 295), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(538, 127, 1154, 298), // 4140h Math 1 Input Gain
+                Object::new(543, 129, 1158, 300), // 4150h Math 1 Function Operator
+                Object::new(547, 115, 1161, 1), // 4200h Math 2 Input Source
+                Object::new(552, 117, 1165, 1), // 4201h Math 2 Input Number
+                Object::new(557, 119, 1169, 1), // 4202h Math 2 Input Function Number
+                Object::new(562, 121, 1173, 0), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(567, 123, 1177, 1), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(572, 125, 1185, 295), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(577, 127, 1193, 298), // 4240h Math 2 Input Gain
+                Object::new(582, 129, 1197, 300), // 4250h Math 2 Function Operator
+                Object::new(586, 131, 1200, 2), // 5000h Global VPS Data
+                Object::new(588, 131, 1204, 2), // 5001h Internal Temperature Data
+                Object::new(590, 133, 1208, 302), // 5010h Constant Field Value
+                Object::new(603, 136, 1256, 193), // 5040h FD Field Value
+                Object::new(607, 138, 1262, 351), // 5041h FD Set Threshold
+                Object::new(611, 142, 1268, 358), // 5042h FD Clear Threshold
+                Object::new(615, 146, 1274, 2), // 5050h FD Enable Error Check
+                Object::new(617, 148, 1275, 365), // 5051h FD Error Response Delay
+                Object::new(621, 150, 1281, 2), // 5550h Enable Automatic Updates
+                Object::new(622, 151, 1282, 0), // 5555h Start in Operational Mode
+                Object::new(623, 152, 1283, 0), // 55AAh Start Bootloader
+                Object::new(624, 153, 1284, 1), // 5B50h Change Baud Rate
+                Object::new(625, 154, 1285, 368), // 5B51h Change Node ID
+                Object::new(626, 155, 1286, 369), // 6110h AI Sensor Type
+                Object::new(629, 157, 1290, 279), // 6112h AI Operating Mode
+                Object::new(632, 159, 1292, 0), // 6132h AI Decimal Digits PV
+                Object::new(635, 161, 1294, 0), // 61A0h AI Filter Type
+                Object::new(638, 163, 1296, 372), // 61A1h AI Filter Constant
+                Object::new(641, 111, 1300, 0), // 7100h AI Input Field Value
+                Object::new(644, 165, 1304, 375), // 7120h AI Input Scaling 1 FV
+                Object::new(647, 167, 1308, 375), // 7121h AI Input Scaling 1 PV
+                Object::new(650, 169, 1312, 378), // 7122h AI Input Scaling 2 FV
+                Object::new(653, 167, 1316, 378), // 7123h AI Input Scaling 2 PV
+                Object::new(656, 111, 1320, 0), // 7130h AI Input Process Value
+                Object::new(659, 171, 1324, 41), // 7148h AI Span Start
+                Object::new(663, 174, 1330, 381), // 7149h AI Span End
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4098,8 +4147,8 @@ mod generated {
                 Run::new(1, 2, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
                 Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
                 Run::new(1, 4, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0405h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 0 | LAST), // 8: 0405h:01 Faulty 1
                 Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
                 Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
                 Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
@@ -4271,8 +4320,8 @@ mod generated {
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 7 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 14 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 6 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 1 more
                 Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
@@ -4375,7 +4424,7 @@ mod generated {
             defaults: &[
                 0x02, // 0: 0401h Signal
                 0x04, // 1: 0403h Faulty
-                0x01, // 2: 0404h Faulty
+                0x01, // 2: 0405h Faulty
                 0x94, 0x01, 0x20, 0xE0, // 3: 1000h Device type
                 0x01, 0x00, 0x00, 0x00, 0x04, // 7: 1010h Store parameters
                 0x55, 0x00, 0x00, 0x00, 0x11, 0x15, 0x03, 0xAB, 0x00, 0x00, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 12: 1018h Identity object
@@ -4481,78 +4530,81 @@ mod generated {
                 0x0B, 0x01, 0x00, 0x1C, 0x00, 0x40, 0x41, // 375: Shared expression 4
                 0x02, 0x22, 0x71, 0x00, // 382: Shared expression 5
                 0x0B, 0x01, 0x00, 0x22, 0x00, 0x40, 0x41, // 386: Shared expression 6
-                0x1D, 0x16, 0x02, 0x12, 0x61, 0x00, 0x2A, 0x16, 0x02, 0x12, 0x61, 0x00, 0x34, // 393: Shared expression 7
-                0x0B, 0x5C, 0x00, 0x68, 0x00, 0x02, 0x02, 0x21, 0x00, // 406: Shared expression 8
-                0x12, 0x0B, 0x01, 0x00, 0x55, 0x00, 0x40, 0x41, 0x48, // 415: Shared expression 9
-                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 424: Shared expression 10
-                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 430: Shared expression 11
-                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 445: Shared expression 12
-                0x03, 0x00, 0x00, 0xFF, // 460: Shared expression 13
-                0x02, 0x10, 0x61, 0x01, // 464: Shared expression 14
-                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x04, 0x16, 0x40, 0x04, 0x3C, 0x05, 0x02, 0x02, 0x21, 0x00, // 468: Program 0
+                0x02, 0x12, 0x61, 0x00, // 393: Shared expression 7
+                0x1D, 0x16, 0x47, 0x2A, 0x16, 0x47, 0x34, // 397: Shared expression 8
+                0x0B, 0x5C, 0x00, 0x68, 0x00, 0x02, 0x02, 0x21, 0x00, // 404: Shared expression 9
+                0x12, 0x0B, 0x01, 0x00, 0x55, 0x00, 0x40, 0x41, 0x49, // 413: Shared expression 10
+                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 422: Shared expression 11
+                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 428: Shared expression 12
+                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 443: Shared expression 13
+                0x03, 0x00, 0x00, 0xFF, // 458: Shared expression 14
+                0x02, 0x10, 0x61, 0x01, // 462: Shared expression 15
+                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x04, 0x16, 0x40, 0x04, 0x3C, 0x05, 0x02, 0x02, 0x21, 0x00, // 466: Program 0
                 0x42, 0x05, 0x02, 0x32, 0x61, 0x00, 0x42, 0x0B, 0x02, 0x48, 0x71, 0x00, 0x0B, 0x01, 0x00, 0x17,
                 0x00, 0x40, 0x41, 0x05, 0x02, 0x20, 0x71, 0x00, 0x44, 0x05, 0x02, 0x21, 0x71, 0x00, 0x44, 0x05,
                 0x02, 0x22, 0x71, 0x00, 0x46, 0x05, 0x02, 0x23, 0x71, 0x00, 0x46, 0x0B, 0x02, 0x49, 0x71, 0x00,
                 0x0B, 0x01, 0x00, 0x2E, 0x00, 0x40, 0x41, 0x0B, 0x02, 0x11, 0x21, 0x00, 0x0B, 0x01, 0x00, 0x3A,
                 0x00, 0x40, 0x41,
-                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 551: Program 1
+                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 549: Program 1
                 0x00, 0x00, 0x20, 0x05, 0x01, 0x03, 0x00, 0x01, 0x20, 0x05, 0x01, 0x04, 0x00, 0x01, 0x20,
-                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 582: Program 2
+                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 580: Program 2
                 0x04, 0x02, 0x02, 0x25, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x47, 0x20, 0x43, 0x04, 0x09, 0x47, 0x21, 0x45, // 609: Program 3
-                0x07, 0x09, 0x47, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 639: Program 4
+                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x48, 0x20, 0x43, 0x04, 0x09, 0x48, 0x21, 0x45, // 607: Program 3
+                0x07, 0x09, 0x48, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x03, 0x16, 0x47,
+                0x20,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 640: Program 4
                 0x14, 0x0A, 0x01, 0x07, 0x00, 0x01, 0x0B, 0x15, 0x04, 0x80, 0x64, 0x0A, 0x15, 0x0A, 0x01, 0x07,
-                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x00, 0x20, 0x33, 0x01, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x00, // 684: Program 5
-                0x04, 0x04, 0x01, 0x00,
-                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 704: Program 6
-                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x04, 0x02, 0x04, 0x04,
                 0x00,
-                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 737: Program 7
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 748: Program 8
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x01, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 760: Program 9
-                0x16, 0x00, 0x50, 0x55, 0x00, 0x20, // 772: Program 10
-                0x19, 0x07, 0x13, 0x49, 0x2A, // 778: Program 11
-                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 783: Program 12
-                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 789: Program 13
-                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 795: Program 14
-                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 806: Program 15
-                0x1B, 0x07, 0x09, 0x4A, 0x0D, 0x7F, 0x4B, // 817: Program 16
-                0x19, 0x07, 0x09, 0x4A, 0x20, 0x4C, // 824: Program 17
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 830: Program 18
-                0x19, 0x07, 0x09, 0x4A, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x4C, // 836: Program 19
-                0x1B, 0x07, 0x4D, // 846: Program 20
-                0x1B, 0x07, 0x09, 0x4A, 0x21, 0x4B, // 849: Program 21
-                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x4D, // 855: Program 22
-                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x4D, // 863: Program 23
-                0x1B, 0x07, 0x02, 0x42, 0x50, 0x00, // 871: Program 24
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 877: Program 25
-                0x19, 0x07, 0x02, 0x41, 0x50, 0x00, // 883: Program 26
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 889: Program 27
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 895: Program 28
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 901: Program 29
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x01, 0x00, 0x2D, 0x01, 0x40, 0x41, // 907: Program 30
-                0x10, 0x48, 0x21, 0x22,
-                0x19, 0x07, 0x45, // 927: Program 31
-                0x1B, 0x07, 0x43, // 930: Program 32
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x49, // 933: Program 33
-                0x19, 0x07, 0x43, // 941: Program 34
-                0x1B, 0x07, 0x45, // 944: Program 35
-                0x19, 0x07, 0x13, 0x12, 0x49, 0x2B, 0x2A, // 947: Program 36
-                0x0B, 0x4B, 0x01, 0x55, 0x01, 0x02, 0x03, 0x21, 0x01, // 954: Program 37
-                0x09, 0x16, 0x4E, 0x04, 0x80, 0xCE, 0x10, 0x02, 0x04, 0x21, 0x01, 0x09, 0x16, 0x4E, 0x04, 0x80, // 963: Program 38
+                0x00, 0x04, 0x00, 0x20, 0x33, 0x01, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x00, // 689: Program 5
+                0x05, 0x04, 0x01, 0x04, 0x00, 0x06, 0x04, 0x01,
+                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 713: Program 6
+                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x04, 0x02, 0x07, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 750: Program 7
+                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 761: Program 8
+                0x00, 0x04, 0x00, 0x01, 0x50, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 773: Program 9
+                0x16, 0x00, 0x50, 0x55, 0x00, 0x20, // 784: Program 10
+                0x19, 0x07, 0x13, 0x4A, 0x2A, // 790: Program 11
+                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 795: Program 12
+                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 801: Program 13
+                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 807: Program 14
+                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 818: Program 15
+                0x1B, 0x07, 0x09, 0x4B, 0x0D, 0x7F, 0x4C, // 829: Program 16
+                0x19, 0x07, 0x09, 0x4B, 0x20, 0x4D, // 836: Program 17
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 842: Program 18
+                0x19, 0x07, 0x09, 0x4B, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x4D, // 848: Program 19
+                0x1B, 0x07, 0x4E, // 858: Program 20
+                0x1B, 0x07, 0x09, 0x4B, 0x21, 0x4C, // 861: Program 21
+                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x4E, // 867: Program 22
+                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x4E, // 875: Program 23
+                0x1B, 0x07, 0x02, 0x42, 0x50, 0x00, // 883: Program 24
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 889: Program 25
+                0x19, 0x07, 0x02, 0x41, 0x50, 0x00, // 895: Program 26
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 901: Program 27
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 907: Program 28
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 913: Program 29
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x01, 0x00, 0x2D, 0x01, 0x40, 0x41, // 919: Program 30
+                0x10, 0x49, 0x21, 0x22,
+                0x19, 0x07, 0x45, // 939: Program 31
+                0x1B, 0x07, 0x43, // 942: Program 32
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x4A, // 945: Program 33
+                0x19, 0x07, 0x43, // 953: Program 34
+                0x1B, 0x07, 0x45, // 956: Program 35
+                0x19, 0x07, 0x13, 0x12, 0x4A, 0x2B, 0x2A, // 959: Program 36
+                0x0B, 0x4B, 0x01, 0x55, 0x01, 0x02, 0x03, 0x21, 0x01, // 966: Program 37
+                0x09, 0x16, 0x4F, 0x04, 0x80, 0xCE, 0x10, 0x02, 0x04, 0x21, 0x01, 0x09, 0x16, 0x4F, 0x04, 0x80, // 975: Program 38
                 0xCE, 0x11, 0x02, 0x05, 0x21, 0x01, 0x02, 0x06, 0x21, 0x01,
-                0x09, 0x16, 0x4E, 0x04, 0x3C, 0x0B, 0x4B, 0x01, 0x5D, 0x01, 0x02, 0x50, 0x20, 0x01, 0x20, // 989: Program 39
-                0x13, 0x20, 0x20, // 1004: Program 40
+                0x09, 0x16, 0x4F, 0x04, 0x3C, 0x0B, 0x4B, 0x01, 0x5D, 0x01, 0x02, 0x50, 0x20, 0x01, 0x20, // 1001: Program 39
+                0x13, 0x20, 0x20, // 1016: Program 40
             ],
             programs: &[
-                468, 551, 582, 609, 639, 684, 704, 737, 748, 760, 772, 778, 783, 789, 795, 806, 817, 824, 830, 836,
-                846, 849, 855, 863, 871, 877, 883, 889, 895, 901, 907, 927, 930, 933, 941, 944, 947, 954, 963, 989,
-                1004
+                466, 549, 580, 607, 640, 689, 713, 750, 761, 773, 784, 790, 795, 801, 807, 818, 829, 836, 842, 848,
+                858, 861, 867, 875, 883, 889, 895, 901, 907, 913, 919, 939, 942, 945, 953, 956, 959, 966, 975, 1001,
+                1016
             ],
             shared: &[
-                354, 358, 364, 371, 375, 382, 386, 393, 406, 415, 424, 430, 445, 460, 464
+                354, 358, 364, 371, 375, 382, 386, 393, 397, 404, 413, 422, 428, 443, 458, 462
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[
@@ -4561,12 +4613,12 @@ mod generated {
             ],
             // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
             triggers: &[
-                Readers::new(158, 2, 2, 0), // 2101h:01 AI1 Pulses Per Revolution
-                Readers::new(253, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(295, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(337, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(379, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(617, 2, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(168, 2, 2, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(263, 1, 4, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(305, 1, 5, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(347, 1, 6, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(389, 1, 7, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(627, 2, 0, 0), // 6110h:01 AI1 Sensor Type
             ],
             // Kind, first number, the address that each counts its operands from, program.
             sources: &[
@@ -4577,69 +4629,69 @@ mod generated {
                 Sources::new(5, 1, Series::new(0x4030, 1, 2, 0, 1), 6), // 4030h:01 Math 1 Output Process Value
                 Sources::new(6, 1, Series::new(0x5010, 1, 12, 0, 1), 7), // 5010h:01 Constant False
                 Sources::new(7, 0, Series::new(0x5040, 0, 2, 0, 1), 8), // 5040h:02 Over Voltage Field Value
-                Sources::new(8, 0, Series::new(0x5040, 0, 2, 0, 1), 9), // 5040h:01 Over Temperature Field Value
+                Sources::new(8, 0, Series::new(0x5001, 0, 2, 0, 1), 9), // 5001h:01 Internal Temperature Data 1
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(155, 5, 43, 131), // 2050h:01 AI1 Frequency Averaging
-                Readers::new(161, 2, 14, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(161, 2, 43, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(164, 14, 43, 131), // 2103h:01 AI1 Debounce Filter
-                Readers::new(180, 2, 43, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(184, 2, 43, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(203, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(247, 1, 16, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(247, 1, 45, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(248, 3, 45, 1), // 3011h:00 LT1 Input X-Axis Number
-                Readers::new(251, 1, 16, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(253, 23, 45, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(277, 11, 16, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(277, 11, 45, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(289, 1, 17, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(289, 1, 46, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(290, 3, 46, 1), // 3021h:00 LT2 Input X-Axis Number
-                Readers::new(293, 1, 17, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(295, 23, 46, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(319, 11, 17, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(319, 11, 46, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(331, 1, 18, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(331, 1, 47, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(332, 3, 47, 1), // 3031h:00 LT3 Input X-Axis Number
-                Readers::new(335, 1, 18, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(337, 23, 47, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(361, 11, 18, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(361, 11, 47, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(373, 1, 19, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(373, 1, 48, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(374, 3, 48, 1), // 3041h:00 LT4 Input X-Axis Number
-                Readers::new(377, 1, 19, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(379, 23, 48, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(403, 11, 19, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(403, 11, 48, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(416, 67, 49, 1), // 3300h:01 Logic Block 1 Enable
-                Readers::new(484, 2, 50, 0), // 4000h:01 Math 1 Enable
-                Readers::new(487, 5, 21, 131), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(487, 5, 50, 131), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(496, 2, 21, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(499, 9, 50, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(514, 23, 50, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(538, 9, 51, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(553, 23, 51, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(583, 10, 25, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(598, 7, 40, 132), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(606, 1, 40, 3), // 5050h:01 FD Enable Error Check 1
-                Readers::new(608, 3, 40, 0), // 5051h:01 FD1 Error Response Delay
-                Readers::new(617, 2, 43, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(620, 2, 14, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(620, 2, 43, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(626, 5, 43, 131), // 61A0h:01 AI1 Filter Type
-                Readers::new(635, 2, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(635, 2, 43, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(638, 2, 43, 0), // 7121h:01 AI1 Input Scaling 1 PV
-                Readers::new(641, 2, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(641, 2, 43, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(644, 8, 43, 134), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(654, 2, 43, 0), // 7149h:01 AI1 Span End
+                Readers::new(165, 5, 43, 131), // 2050h:01 AI1 Frequency Averaging
+                Readers::new(171, 2, 14, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(171, 2, 43, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(174, 14, 43, 131), // 2103h:01 AI1 Debounce Filter
+                Readers::new(190, 2, 43, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(194, 2, 43, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(213, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(257, 1, 16, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(257, 1, 45, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(258, 3, 45, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(261, 1, 16, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(263, 23, 45, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(287, 11, 16, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(287, 11, 45, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(299, 1, 17, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(299, 1, 46, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(300, 3, 46, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(303, 1, 17, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(305, 23, 46, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(329, 11, 17, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(329, 11, 46, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(341, 1, 18, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(341, 1, 47, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(342, 3, 47, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(345, 1, 18, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(347, 23, 47, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(371, 11, 18, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(371, 11, 47, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(383, 1, 19, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(383, 1, 48, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(384, 3, 48, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(387, 1, 19, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(389, 23, 48, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(413, 11, 19, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(413, 11, 48, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(426, 67, 49, 1), // 3300h:01 Logic Block 1 Enable
+                Readers::new(494, 2, 50, 0), // 4000h:01 Math 1 Enable
+                Readers::new(497, 5, 21, 131), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(497, 5, 50, 131), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(506, 2, 21, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(509, 9, 50, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(524, 23, 50, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(548, 9, 51, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(563, 23, 51, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(593, 10, 25, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(608, 7, 40, 132), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(616, 1, 40, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(618, 3, 40, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(627, 2, 43, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(630, 2, 14, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(630, 2, 43, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(636, 5, 43, 131), // 61A0h:01 AI1 Filter Type
+                Readers::new(645, 2, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(645, 2, 43, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(648, 2, 43, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(651, 2, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(651, 2, 43, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(654, 8, 43, 134), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(664, 2, 43, 0), // 7149h:01 AI1 Span End
             ],
             // Communication parameter, first slot, slots.
             pdos: &[
@@ -4671,18 +4723,18 @@ mod generated {
             ],
             bus_values: &[],
             layout: Layout {
-                entries: 657,
-                communication: [14, 154],
-                communication_objects: [5, 34],
-                first_watched: 184,
-                parameters: 92,
-                watched: 110,
-                armed: 169,
-                outdated: 170,
-                faults: 177,
-                reported: 178,
-                writers: 179,
-                values: 179,
+                entries: 667,
+                communication: [24, 164],
+                communication_objects: [8, 37],
+                first_watched: 192,
+                parameters: 93,
+                watched: 111,
+                armed: 170,
+                outdated: 171,
+                faults: 178,
+                reported: 179,
+                writers: 180,
+                values: 180,
                 second_port: 0,
                 shift: 0,
             },
@@ -4701,7 +4753,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
-                roles: [612, 615, 614, 613],
+                roles: [622, 625, 624, 623],
             },
             sizes: Sizes {
                 slots: 32,

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031511's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2274],
+        image: [u8; 2293],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2274] };
+        pub const UNLOADED: Self = Self { image: [0; 2293] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -97,42 +97,42 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 2173)
+            typed::load(self, 2192)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 2174)
+            typed::load(self, 2193)
         }
 
         /// AI Error Detect Enable, Current Error Detect Enable: 2110h:05, BOOLEAN, rw, default 0.
         pub fn ai_error_detect_enable_current_error_detect_enable(&self) -> bool {
-            typed::load(self, 780)
+            typed::load(self, 799)
         }
 
         /// AI Error Clear Hysteresis, Current Error Clear Hysteresis: 2111h:05, INTEGER16, rw, unit mA, default 0.
         pub fn ai_error_clear_hysteresis_current_error_clear_hysteresis(&self) -> i16 {
-            typed::load(self, 789)
+            typed::load(self, 808)
         }
 
         /// AI Error Reaction Delay, Current Error Reaction Delay: 2112h:05, UNSIGNED16, rw, unit ms, default 1000,
         /// up to 60000.
         pub fn ai_error_reaction_delay_current_error_reaction_delay(&self) -> u16 {
-            typed::load(self, 799)
+            typed::load(self, 818)
         }
 
         /// AI Span Start, Current Span Start: 7148h:05, INTEGER16, rw, unit mA, default 5.
         ///
         /// A field value below this is a fault.
         pub fn ai_span_start_current_span_start(&self) -> i16 {
-            typed::load(self, 2262)
+            typed::load(self, 2281)
         }
 
         /// AI Span End, Current Span End: 7149h:05, INTEGER16, rw, unit mA, default 20.
         ///
         /// A field value above this is a fault.
         pub fn ai_span_end_current_span_end(&self) -> i16 {
-            typed::load(self, 2272)
+            typed::load(self, 2291)
         }
     }
 
@@ -310,9 +310,9 @@ mod generated {
         #[inline]
         fn slots(self) -> Slots {
             static SLOTS: [Slots; 7] = [
-                Slots::Even(1113, 0, 0, 1), Slots::Even(1114, 0, 0, 1), Slots::Even(206, 0, 0, 1),
-                Slots::Even(212, 0, 0, 1), Slots::Even(218, 0, 0, 1), Slots::Even(1178, 0, 0, 1),
-                Slots::Even(1184, 0, 0, 1),
+                Slots::Even(1133, 0, 0, 1), Slots::Even(1134, 0, 0, 1), Slots::Even(226, 0, 0, 1),
+                Slots::Even(232, 0, 0, 1), Slots::Even(238, 0, 0, 1), Slots::Even(1198, 0, 0, 1),
+                Slots::Even(1204, 0, 0, 1),
             ];
             SLOTS[self as usize]
         }
@@ -1321,32 +1321,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 343)
+                typed::load(self.od, 362)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 344)
+                typed::load(self.od, 363)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 349 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 368 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 460)
+                typed::load(self.od, 479)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 478 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 497 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 486 + at))
+                core::array::from_fn(|at| typed::load(self.od, 505 + at))
             }
         }
 
@@ -1358,17 +1358,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 343, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 362, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 344, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 363, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 349 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 368 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1379,7 +1379,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 478 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 497 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1420,8 +1420,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 6] = [
-                    Slots::Even(27, 0, 0, 1), Slots::Even(28, 0, 0, 1), Slots::Even(30, 0, 1, 15),
-                    Slots::Even(62, 0, 0, 1), Slots::Even(69, 0, 1, 2), Slots::Even(72, 0, 1, 6),
+                    Slots::Even(47, 0, 0, 1), Slots::Even(48, 0, 0, 1), Slots::Even(50, 0, 1, 15),
+                    Slots::Even(82, 0, 0, 1), Slots::Even(89, 0, 1, 2), Slots::Even(92, 0, 1, 6),
                 ];
                 SLOTS[self as usize]
             }
@@ -1442,19 +1442,19 @@ mod generated {
         impl<'a> View<'a> {
             /// Start Bootloader: 55AAh:00, BOOLEAN, rw, default 0, up to 1.
             pub fn bootloader(&self) -> bool {
-                typed::load(self.od, 2175)
+                typed::load(self.od, 2194)
             }
 
             /// Change Baud Rate: 5B50h:00, UNSIGNED8, rw, default 4, 0 to 8.
             ///
             /// An index of CiA 305's table.
             pub fn bit_rate(&self) -> u8 {
-                typed::load(self.od, 2176)
+                typed::load(self.od, 2195)
             }
 
             /// Change Node ID: 5B51h:00, UNSIGNED8, rw, default 127, 1 to 127.
             pub fn node_id(&self) -> u8 {
-                typed::load(self.od, 2177)
+                typed::load(self.od, 2196)
             }
         }
 
@@ -1503,7 +1503,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1115, 0, 0, 1), Slots::Even(1116, 0, 0, 1), Slots::Even(1117, 0, 0, 1),
+                    Slots::Even(1135, 0, 0, 1), Slots::Even(1136, 0, 0, 1), Slots::Even(1137, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1524,17 +1524,17 @@ mod generated {
         impl<'a> View<'a> {
             /// Global VPS Data, Global VPS Data 1: 5000h:01, REAL32, ro, unit V.
             pub fn supply(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2092 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2111 + at))
             }
 
             /// Internal Temperature Data, Internal Temperature Data 1: 5001h:01, REAL32, ro, unit °C.
             pub fn temperature(&self) -> [f32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2096 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2115 + at))
             }
 
             /// Bus lost: UNSIGNED8.
             pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 313)
+                typed::load(self.od, 315)
             }
         }
 
@@ -1546,19 +1546,19 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Global VPS Data, Global VPS Data 1, at an element counted from 0.
             pub fn set_supply(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Supply.slots().element(0, element)?, 2092 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Supply.slots().element(0, element)?, 2111 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Internal Temperature Data, Internal Temperature Data 1, at an element counted from 0.
             pub fn set_temperature(&mut self, element: usize, value: f32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 2096 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Temperature.slots().element(0, element)?, 2115 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 313, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 315, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1585,7 +1585,7 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 3] = [
-                    Slots::Even(1079, 0, 0, 1), Slots::Even(1081, 0, 0, 1), Slots::Even(0, 0, 0, 1),
+                    Slots::Even(1099, 0, 0, 1), Slots::Even(1101, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1637,27 +1637,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 2148 + 2 * self.channel.index())
+                typed::load(self.od, 2167 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 2154 + 2 * self.channel.index())
+                typed::load(self.od, 2173 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 2160 + 2 * self.channel.index())
+                typed::load(self.od, 2179 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 2166 + at))
+                core::array::from_fn(|at| typed::load(self.od, 2185 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 2167 + 2 * self.channel.index())
+                typed::load(self.od, 2186 + 2 * self.channel.index())
             }
         }
 
@@ -1670,7 +1670,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 2148 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 2167 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -1727,8 +1727,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 5] = [
-                    Slots::Even(1096, 1, 0, 1), Slots::Even(1100, 1, 0, 1), Slots::Even(1104, 1, 0, 1),
-                    Slots::Even(1108, 0, 0, 1), Slots::Even(1110, 1, 0, 1),
+                    Slots::Even(1116, 1, 0, 1), Slots::Even(1120, 1, 0, 1), Slots::Even(1124, 1, 0, 1),
+                    Slots::Even(1128, 0, 0, 1), Slots::Even(1130, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -1815,22 +1815,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0E, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 801 + 2 * self.channel.index())
+                typed::load(self.od, 820 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0E, UNSIGNED8, rw, default 1, up to 3.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 829 + self.channel.index())
+                typed::load(self.od, 848 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0E, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 843 + 2 * self.channel.index())
+                typed::load(self.od, 862 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0E, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 871 + 2 * self.channel.index())
+                typed::load(self.od, 890 + 2 * self.channel.index())
             }
         }
 
@@ -1891,8 +1891,8 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 4] = [
-                    Slots::Even(220, 1, 0, 1), Slots::Even(235, 1, 0, 1), Slots::Even(250, 1, 0, 1),
-                    Slots::Even(265, 1, 0, 1),
+                    Slots::Even(240, 1, 0, 1), Slots::Even(255, 1, 0, 1), Slots::Even(270, 1, 0, 1),
+                    Slots::Even(285, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2000,7 +2000,7 @@ mod generated {
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 1] = [Slots::Even(1083, 1, 0, 1)];
+                static SLOTS: [Slots; 1] = [Slots::Even(1103, 1, 0, 1)];
                 SLOTS[self as usize]
             }
         }
@@ -2053,141 +2053,141 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:04, UNSIGNED16, rw, default 60, 60 to 10002.
             pub fn sensor(&self) -> super::Pickup {
-                typed::load(self.od, 2178 + 2 * self.channel.index())
+                typed::load(self.od, 2197 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:04, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 2186 + self.channel.index())
+                typed::load(self.od, 2205 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 2190 + self.channel.index())
+                typed::load(self.od, 2209 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:04, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 2194 + self.channel.index())
+                typed::load(self.od, 2213 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:04, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 2198 + 2 * self.channel.index())
+                typed::load(self.od, 2217 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:04, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2206 + 2 * self.channel.index())
+                typed::load(self.od, 2225 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:04, INTEGER16, rw, default 1, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2214 + 2 * self.channel.index())
+                typed::load(self.od, 2233 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:04, INTEGER16, rw, default 1.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2222 + 2 * self.channel.index())
+                typed::load(self.od, 2241 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:04, INTEGER16, rw, default 5000, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2230 + 2 * self.channel.index())
+                typed::load(self.od, 2249 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:04, INTEGER16, rw, default 5000.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2238 + 2 * self.channel.index())
+                typed::load(self.od, 2257 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:04, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2246 + 2 * self.channel.index())
+                typed::load(self.od, 2265 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:04, INTEGER16, rw, default 0, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 2254 + 2 * self.channel.index())
+                typed::load(self.od, 2273 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:04, INTEGER16, rw, default 10000, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 2264 + 2 * self.channel.index())
+                typed::load(self.od, 2283 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:04, UNSIGNED16, rw, default 0, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 712 + 2 * self.channel.index())
+                typed::load(self.od, 731 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:04, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 720 + self.channel.index())
+                typed::load(self.od, 739 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 776 + self.channel.index())
+                typed::load(self.od, 795 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:04, INTEGER16, rw, default 50, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 781 + 2 * self.channel.index())
+                typed::load(self.od, 800 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:04, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 791 + 2 * self.channel.index())
+                typed::load(self.od, 810 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 314 + 2 * self.channel.index())
+                typed::load(self.od, 316 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 322 + self.channel.index())
+                typed::load(self.od, 324 + self.channel.index())
             }
 
             /// AI Frequency Averaging: 2050h:01 to 2050h:04, UNSIGNED8, rw, default 0, up to 3.
             ///
             /// None, or over 3, 5 or 10 readings.
             pub fn averaging(&self) -> u8 {
-                typed::load(self.od, 708 + self.channel.index())
+                typed::load(self.od, 727 + self.channel.index())
             }
 
             /// AI Debounce Filter: 2103h:01 to 2103h:04, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 142 ns, 1.14 us or 6.1 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 724 + self.channel.index())
+                typed::load(self.od, 743 + self.channel.index())
             }
 
             /// AI Pulse Count to Reset Counter: 2104h:01 to 2104h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             pub fn reset_count(&self) -> u32 {
-                typed::load(self.od, 728 + 4 * self.channel.index())
+                typed::load(self.od, 747 + 4 * self.channel.index())
             }
 
             /// AI Pulse Count in Time Window: 2105h:01 to 2105h:04, UNSIGNED32, rw, unit ms, default 500, up to 86400000.
             pub fn time_window(&self) -> u32 {
-                typed::load(self.od, 744 + 4 * self.channel.index())
+                typed::load(self.od, 763 + 4 * self.channel.index())
             }
 
             /// AI Elapsed Time to Reach Pulse Count: 2106h:01 to 2106h:04, UNSIGNED32, rw, default 1000, up to 1000000.
             ///
             /// The pulses to time.
             pub fn pulse_window(&self) -> u32 {
-                typed::load(self.od, 760 + 4 * self.channel.index())
+                typed::load(self.od, 779 + 4 * self.channel.index())
             }
         }
 
@@ -2225,7 +2225,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2206 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2225 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2254,7 +2254,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2246 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 2265 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2302,12 +2302,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 314 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 316 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 322 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 324 + self.channel.index(), 0, value);
             }
 
             /// Writes AI Frequency Averaging.
@@ -2409,14 +2409,14 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 25] = [
-                    Slots::Even(1119, 1, 0, 1), Slots::Even(1124, 1, 0, 1), Slots::Even(1129, 1, 0, 1),
-                    Slots::Even(1134, 1, 0, 1), Slots::Even(1139, 1, 0, 1), Slots::Even(1144, 1, 0, 1),
-                    Slots::Even(1149, 1, 0, 1), Slots::Even(1154, 1, 0, 1), Slots::Even(1159, 1, 0, 1),
-                    Slots::Even(1164, 1, 0, 1), Slots::Even(1169, 1, 0, 1), Slots::Even(1174, 1, 0, 1),
-                    Slots::Even(1180, 1, 0, 1), Slots::Even(172, 1, 0, 1), Slots::Even(177, 1, 0, 1),
-                    Slots::Even(202, 1, 0, 1), Slots::Even(208, 1, 0, 1), Slots::Even(214, 1, 0, 1),
-                    Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(167, 1, 0, 1), Slots::Even(182, 1, 0, 1),
-                    Slots::Even(187, 1, 0, 1), Slots::Even(192, 1, 0, 1), Slots::Even(197, 1, 0, 1),
+                    Slots::Even(1139, 1, 0, 1), Slots::Even(1144, 1, 0, 1), Slots::Even(1149, 1, 0, 1),
+                    Slots::Even(1154, 1, 0, 1), Slots::Even(1159, 1, 0, 1), Slots::Even(1164, 1, 0, 1),
+                    Slots::Even(1169, 1, 0, 1), Slots::Even(1174, 1, 0, 1), Slots::Even(1179, 1, 0, 1),
+                    Slots::Even(1184, 1, 0, 1), Slots::Even(1189, 1, 0, 1), Slots::Even(1194, 1, 0, 1),
+                    Slots::Even(1200, 1, 0, 1), Slots::Even(192, 1, 0, 1), Slots::Even(197, 1, 0, 1),
+                    Slots::Even(222, 1, 0, 1), Slots::Even(228, 1, 0, 1), Slots::Even(234, 1, 0, 1),
+                    Slots::Even(2, 1, 0, 1), Slots::Even(7, 1, 0, 1), Slots::Even(187, 1, 0, 1), Slots::Even(202, 1, 0, 1),
+                    Slots::Even(207, 1, 0, 1), Slots::Even(212, 1, 0, 1), Slots::Even(217, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2500,57 +2500,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 30A0h:00, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 899 + 84 * self.channel.index())
+                typed::load(self.od, 918 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 30A1h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 900 + 84 * self.channel.index())
+                typed::load(self.od, 919 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 30A2h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 901 + 84 * self.channel.index())
+                typed::load(self.od, 920 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 30A3h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 902 + 84 * self.channel.index())
+                typed::load(self.od, 921 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 30A4h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 903 + 84 * self.channel.index())
+                typed::load(self.od, 922 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 30A5h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 904 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 923 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 30A5h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 904 + 84 * self.channel.index())
+                typed::load(self.od, 923 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 30A6h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 915 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 934 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 30A7h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 959 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 978 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 30A8h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 981 + 84 * self.channel.index())
+                typed::load(self.od, 1000 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 326 + self.channel.index())
+                typed::load(self.od, 328 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 338 + self.channel.index())
             }
         }
 
@@ -2613,12 +2618,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 981 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1000 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 326 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 328 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 338 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2652,22 +2662,24 @@ mod generated {
             Output,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
             /// Every field.
             pub const ALL: &'static [Self] = &[
                 Self::Source, Self::Number, Self::Repeat, Self::XDigits, Self::YDigits, Self::Response,
-                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty,
+                Self::ResponseAxis, Self::X, Self::Y, Self::Output, Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(279, 42, 0, 1), Slots::Even(280, 42, 0, 1), Slots::Even(281, 42, 0, 1),
-                    Slots::Even(282, 42, 0, 1), Slots::Even(283, 42, 0, 1), Slots::Even(285, 42, 1, 11),
-                    Slots::Even(285, 42, 0, 1), Slots::Even(297, 42, 1, 11), Slots::Even(309, 42, 1, 11),
-                    Slots::Even(320, 42, 0, 1), Slots::Even(12, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(299, 42, 0, 1), Slots::Even(300, 42, 0, 1), Slots::Even(301, 42, 0, 1),
+                    Slots::Even(302, 42, 0, 1), Slots::Even(303, 42, 0, 1), Slots::Even(305, 42, 1, 11),
+                    Slots::Even(305, 42, 0, 1), Slots::Even(317, 42, 1, 11), Slots::Even(329, 42, 1, 11),
+                    Slots::Even(340, 42, 0, 1), Slots::Even(12, 1, 0, 1), Slots::Even(23, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2719,57 +2731,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 8.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1757 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1776 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 1.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1758 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1777 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 6, 0 to 8.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1759 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1778 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1760 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1779 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1761 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1780 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1739 + self.channel.index())
+                typed::load(self.od, 1758 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1742 + self.channel.index())
+                typed::load(self.od, 1761 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1745 + 2 * self.channel.index())
+                typed::load(self.od, 1764 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 10.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1751 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1770 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1754 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1773 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 336 + self.channel.index())
+                typed::load(self.od, 348 + self.channel.index())
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 351 + self.channel.index())
             }
         }
 
@@ -2816,12 +2833,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1742 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1761 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1745 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1764 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -2836,7 +2853,12 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 336 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 348 + self.channel.index(), 0, value);
+            }
+
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 351 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -2870,6 +2892,8 @@ mod generated {
             Combination,
             /// Faulty.
             Faulty,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -2877,16 +2901,16 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::ConditionSource1, Self::ConditionNumber1, Self::ConditionSource2, Self::ConditionNumber2,
                 Self::ConditionOperator, Self::Enable, Self::Selected, Self::Output, Self::Table, Self::Combination,
-                Self::Faulty,
+                Self::Faulty, Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 11] = [
-                    Slots::Even(720, 62, 6, 9), Slots::Even(721, 62, 6, 9), Slots::Even(722, 62, 6, 9),
-                    Slots::Even(723, 62, 6, 9), Slots::Even(724, 62, 6, 9), Slots::Even(700, 1, 0, 1),
-                    Slots::Even(704, 1, 0, 1), Slots::Even(708, 1, 0, 1), Slots::Even(712, 62, 1, 3),
-                    Slots::Even(716, 62, 1, 3), Slots::Even(23, 1, 0, 1),
+                static SLOTS: [Slots; 12] = [
+                    Slots::Even(740, 62, 6, 9), Slots::Even(741, 62, 6, 9), Slots::Even(742, 62, 6, 9),
+                    Slots::Even(743, 62, 6, 9), Slots::Even(744, 62, 6, 9), Slots::Even(720, 1, 0, 1),
+                    Slots::Even(724, 1, 0, 1), Slots::Even(728, 1, 0, 1), Slots::Even(732, 62, 1, 3),
+                    Slots::Even(736, 62, 1, 3), Slots::Even(34, 1, 0, 1), Slots::Even(38, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -2940,67 +2964,72 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:04, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1904 + self.channel.index())
+                typed::load(self.od, 1923 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:04, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1908 + 2 * self.channel.index())
+                typed::load(self.od, 1927 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:04, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1916 + 2 * self.channel.index())
+                typed::load(self.od, 1935 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:04, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1924 + 2 * self.channel.index())
+                typed::load(self.od, 1943 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1932 + self.channel.index())
+                typed::load(self.od, 1951 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4400h:04, UNSIGNED8, rw, default 0, 0 to 8.
             pub fn source(&self) -> [super::Source; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1936 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1955 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4401h:04, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1940 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1959 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4402h:04, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1944 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1963 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4403h:04, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1948 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1967 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4420h:04, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1952 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1971 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4422h:04, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1960 + 39 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1979 + 39 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4440h:04, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 1968 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1987 + 39 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4450h:03, UNSIGNED8, rw, default 9, 0 to 14.
             pub fn operator(&self) -> [super::Operator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1972 + 39 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1991 + 39 * self.channel.index() + at))
+            }
+
+            /// Idle: UNSIGNED8.
+            pub fn idle(&self) -> u8 {
+                typed::load(self.od, 354 + self.channel.index())
             }
         }
 
@@ -3028,7 +3057,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1924 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1943 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3078,6 +3107,11 @@ mod generated {
                 typed::write(self.od, Field::Operator.slots().element(self.channel.index(), element)?, value)
             }
 
+            /// Sets Idle.
+            pub fn set_idle(&mut self, value: u8) {
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 354 + self.channel.index(), 0, value);
+            }
+
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
             pub fn take_change(&mut self) -> Option<Field> {
                 Field::ALL.iter().copied().find(|field| field.slots().take_changed(self.od, self.channel.index()))
@@ -3113,6 +3147,8 @@ mod generated {
             Gain,
             /// Math 1 Function Operator.
             Operator,
+            /// Idle.
+            Idle,
         }
 
         impl Field {
@@ -3120,16 +3156,17 @@ mod generated {
             pub const ALL: &'static [Self] = &[
                 Self::Enable, Self::Low, Self::High, Self::Output, Self::Digits, Self::Source, Self::Number,
                 Self::Function, Self::InputDigits, Self::InputLow, Self::InputHigh, Self::Gain, Self::Operator,
+                Self::Idle,
             ];
 
             #[inline]
             fn slots(self) -> Slots {
-                static SLOTS: [Slots; 13] = [
-                    Slots::Even(898, 1, 0, 1), Slots::Even(903, 1, 0, 1), Slots::Even(908, 1, 0, 1),
-                    Slots::Even(913, 1, 0, 1), Slots::Even(918, 1, 0, 1), Slots::Even(923, 39, 1, 4),
-                    Slots::Even(928, 39, 1, 4), Slots::Even(933, 39, 1, 4), Slots::Even(938, 39, 1, 4),
-                    Slots::Even(943, 39, 1, 4), Slots::Even(948, 39, 1, 4), Slots::Even(953, 39, 1, 4),
-                    Slots::Even(958, 39, 1, 3),
+                static SLOTS: [Slots; 14] = [
+                    Slots::Even(918, 1, 0, 1), Slots::Even(923, 1, 0, 1), Slots::Even(928, 1, 0, 1),
+                    Slots::Even(933, 1, 0, 1), Slots::Even(938, 1, 0, 1), Slots::Even(943, 39, 1, 4),
+                    Slots::Even(948, 39, 1, 4), Slots::Even(953, 39, 1, 4), Slots::Even(958, 39, 1, 4),
+                    Slots::Even(963, 39, 1, 4), Slots::Even(968, 39, 1, 4), Slots::Even(973, 39, 1, 4),
+                    Slots::Even(978, 39, 1, 3), Slots::Even(42, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3150,52 +3187,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760193940.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 339)
+                typed::load(self.od, 358)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 409)
+                typed::load(self.od, 428)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 411)
+                typed::load(self.od, 430)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 412 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 431 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 428 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 447 + 4 * at))
             }
 
             /// Consumer heartbeat time: 1016h:01 to 1016h:04, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 444 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 463 + 4 * at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 462)
+                typed::load(self.od, 481)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852328721.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 466)
+                typed::load(self.od, 485)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 65536.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 470)
+                typed::load(self.od, 489)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 474)
+                typed::load(self.od, 493)
             }
         }
 
@@ -3207,7 +3244,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 339, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 358, 0, value);
             }
 
             /// Writes Guard time.
@@ -3237,22 +3274,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 462, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 481, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 466, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 485, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 470, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 489, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 474, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 493, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3297,9 +3334,9 @@ mod generated {
             #[inline]
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 10] = [
-                    Slots::Even(26, 0, 0, 1), Slots::Even(45, 0, 0, 1), Slots::Even(46, 0, 0, 1), Slots::Even(48, 0, 1, 4),
-                    Slots::Even(53, 0, 1, 4), Slots::Even(58, 0, 1, 4), Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1),
-                    Slots::Even(66, 0, 0, 1), Slots::Even(67, 0, 0, 1),
+                    Slots::Even(46, 0, 0, 1), Slots::Even(65, 0, 0, 1), Slots::Even(66, 0, 0, 1), Slots::Even(68, 0, 1, 4),
+                    Slots::Even(73, 0, 1, 4), Slots::Even(78, 0, 1, 4), Slots::Even(84, 0, 0, 1), Slots::Even(85, 0, 0, 1),
+                    Slots::Even(86, 0, 0, 1), Slots::Even(87, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
             }
@@ -3384,13 +3421,13 @@ mod generated {
 
     const BOARD_BLOCK: od_blocks::Measurements = od_blocks::bind!(od_blocks::Measurements {
         supply: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2092, 1079], [0, 0])), // 5000h:01 Global VPS Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2111, 1099], [0, 0])), // 5000h:01 Global VPS Data 1
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2096, 1081], [0, 0])), // 5001h:01 Internal Temperature Data 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::PROCESS, [2115, 1101], [0, 0])), // 5001h:01 Internal Temperature Data 1
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [313, 0], [0, 0])), // 0400h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [315, 0], [0, 0])), // 0400h:00 Bus lost
         ),
     });
 
@@ -3409,22 +3446,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2166, 1108], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [2185, 1128], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2154, 1100], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2173, 1120], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2160, 1104], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2179, 1124], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2167, 1110], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2186, 1130], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [2148, 1096], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [2167, 1116], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -3434,7 +3471,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2186, 1124], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2205, 1144], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -3444,7 +3481,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2178, 1119], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2197, 1139], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[60, 10000, 10001, 10002],
             &[
@@ -3474,7 +3511,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [712, 172], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [731, 192], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 38), // Computed from 6110h:01 AI1 Sensor Type
@@ -3483,14 +3520,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 4, 0, 1), 39), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [720, 177], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [739, 197], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 4, 0, 1), 40),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2194, 1134], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2213, 1154], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -3499,7 +3536,7 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2198, 1139], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [2217, 1159], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -3509,46 +3546,46 @@ mod generated {
             ]),
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2214, 1149], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2233, 1169], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2222, 1154], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2241, 1174], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2230, 1159], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2249, 1179], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2238, 1164], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2257, 1184], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [776, 202], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [795, 222], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2254, 1174], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2273, 1194], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2264, 1180], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2283, 1200], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [781, 208], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [800, 228], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [791, 214], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [810, 234], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2206, 1144], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2225, 1164], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2246, 1169], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2265, 1189], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [314, 2], [2, 1])), // 0401h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [316, 2], [2, 1])), // 0401h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [322, 7], [1, 1])), // 0402h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [324, 7], [1, 1])), // 0402h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Spaced(3, 1),
@@ -3560,38 +3597,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [899, 279], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [918, 299], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [900, 280], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [919, 300], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [904, 285], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [923, 305], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [901, 281], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [920, 301], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [902, 282], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [921, 302], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [905, 286], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [906, 287], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [907, 288], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [908, 289], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [909, 290], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [910, 291], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [911, 292], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [912, 293], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [913, 294], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [914, 295], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 306], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [924, 306], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [925, 307], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [926, 308], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [927, 309], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [928, 310], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [929, 311], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [930, 312], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [931, 313], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [932, 314], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [933, 315], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -3600,35 +3637,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [915, 297], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [934, 317], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [959, 309], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [978, 329], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [981, 320], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1000, 340], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [326, 12], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [328, 12], [1, 1])), // 0403h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [338, 23], [1, 1])), // 0404h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1757, 720], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1776, 740], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1758, 721], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1777, 741], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1759, 722], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1778, 742], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1760, 723], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1779, 743], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1761, 724], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1780, 744], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -3638,17 +3678,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1739, 700], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1758, 720], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(3),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1751, 712], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1770, 732], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1754, 716], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1773, 736], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -3657,19 +3697,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1742, 704], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1761, 724], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1745, 708], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1764, 728], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [336, 23], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [348, 34], [1, 1])), // 0405h:01 Faulty 1
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [351, 38], [1, 1])), // 0406h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1904, 898], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1923, 918], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -3693,30 +3736,30 @@ mod generated {
             tables::Operand::Literal(5),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1936, 923], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1955, 943], [39, 39]), 4, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1940, 928], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1959, 948], [39, 39]), 4, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
             tables::Elements::Each(&[
             ]),
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1948, 938], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1967, 958], [39, 39]), 4, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1952, 943], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1971, 963], [39, 39]), 4, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1960, 948], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1979, 968], [39, 39]), 4, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1968, 953], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1987, 973], [39, 39]), 4, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1972, 958], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1991, 978], [39, 39]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -3728,13 +3771,16 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1908, 903], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1927, 923], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1916, 908], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1935, 928], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1924, 913], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1943, 933], [2, 1])), // 4030h:01 Math 1 Output Process Value
+        ),
+        idle: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [354, 42], [1, 1])), // 0407h:01 Idle 1
         ),
     });
 
@@ -3742,20 +3788,20 @@ mod generated {
         Dictionary {
             0 + 0: u32
         }
-        0x1000 = 26, 0x1002 = 28
+        0x1000 = 46, 0x1002 = 48
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8
         }
-        0x1001 = 27, 0x100D = 46, 0x3010 = 279, 0x3011 = 280, 0x3012 = 281, 0x3013 = 282, 0x3014 = 283,
-        0x3020 = 321, 0x3021 = 322, 0x3022 = 323, 0x3023 = 324, 0x3024 = 325, 0x3030 = 363, 0x3031 = 364,
-        0x3032 = 365, 0x3033 = 366, 0x3034 = 367, 0x3040 = 405, 0x3041 = 406, 0x3042 = 407, 0x3043 = 408,
-        0x3044 = 409, 0x3050 = 447, 0x3051 = 448, 0x3052 = 449, 0x3053 = 450, 0x3054 = 451, 0x3060 = 489,
-        0x3061 = 490, 0x3062 = 491, 0x3063 = 492, 0x3064 = 493, 0x3070 = 531, 0x3071 = 532, 0x3072 = 533,
-        0x3073 = 534, 0x3074 = 535, 0x3080 = 573, 0x3081 = 574, 0x3082 = 575, 0x3083 = 576, 0x3084 = 577,
-        0x3090 = 615, 0x3091 = 616, 0x3092 = 617, 0x3093 = 618, 0x3094 = 619, 0x30A0 = 657, 0x30A1 = 658,
-        0x30A2 = 659, 0x30A3 = 660, 0x30A4 = 661, 0x5B50 = 1116, 0x5B51 = 1117
+        0x1001 = 47, 0x100D = 66, 0x3010 = 299, 0x3011 = 300, 0x3012 = 301, 0x3013 = 302, 0x3014 = 303,
+        0x3020 = 341, 0x3021 = 342, 0x3022 = 343, 0x3023 = 344, 0x3024 = 345, 0x3030 = 383, 0x3031 = 384,
+        0x3032 = 385, 0x3033 = 386, 0x3034 = 387, 0x3040 = 425, 0x3041 = 426, 0x3042 = 427, 0x3043 = 428,
+        0x3044 = 429, 0x3050 = 467, 0x3051 = 468, 0x3052 = 469, 0x3053 = 470, 0x3054 = 471, 0x3060 = 509,
+        0x3061 = 510, 0x3062 = 511, 0x3063 = 512, 0x3064 = 513, 0x3070 = 551, 0x3071 = 552, 0x3072 = 553,
+        0x3073 = 554, 0x3074 = 555, 0x3080 = 593, 0x3081 = 594, 0x3082 = 595, 0x3083 = 596, 0x3084 = 597,
+        0x3090 = 635, 0x3091 = 636, 0x3092 = 637, 0x3093 = 638, 0x3094 = 639, 0x30A0 = 677, 0x30A1 = 678,
+        0x30A2 = 679, 0x30A3 = 680, 0x30A4 = 681, 0x5B50 = 1136, 0x5B51 = 1137
     }
     od_runtime::objects! {
         Dictionary {
@@ -3763,197 +3809,197 @@ mod generated {
             8 + 8: u32, 9 + 9: u32, 10 + 10: u32, 11 + 11: u32, 12 + 12: u32, 13 + 13: u32, 14 + 14: u32,
             15 + 15: u32
         }
-        0x1003 = 29
+        0x1003 = 49
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u16
         }
-        0x100C = 45, 0x1017 = 62
+        0x100C = 65, 0x1017 = 82
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32, 3 + 3: u32, 4 + 4: u32
         }
-        0x1010 = 47, 0x1011 = 52, 0x1016 = 57, 0x1018 = 63, 0x1600 = 102, 0x1601 = 107, 0x1602 = 112,
-        0x1603 = 117, 0x1A00 = 146, 0x1A01 = 151, 0x1A02 = 156, 0x1A03 = 161, 0x2104 = 186, 0x2105 = 191,
-        0x2106 = 196
+        0x1010 = 67, 0x1011 = 72, 0x1016 = 77, 0x1018 = 83, 0x1600 = 122, 0x1601 = 127, 0x1602 = 132,
+        0x1603 = 137, 0x1A00 = 166, 0x1A01 = 171, 0x1A02 = 176, 0x1A03 = 181, 0x2104 = 206, 0x2105 = 211,
+        0x2106 = 216
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u32
         }
-        0x1020 = 68
+        0x1020 = 88
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8
         }
-        0x1029 = 71
+        0x1029 = 91
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u32, 2 + 2: u8, 3 + 3: u16, 4 + 4: u8, 5 + 5: u16
         }
-        0x1400 = 78, 0x1401 = 84, 0x1402 = 90, 0x1403 = 96, 0x1800 = 122, 0x1801 = 128, 0x1802 = 134,
-        0x1803 = 140
+        0x1400 = 98, 0x1401 = 104, 0x1402 = 110, 0x1403 = 116, 0x1800 = 142, 0x1801 = 148, 0x1802 = 154,
+        0x1803 = 160
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8
         }
-        0x2050 = 166, 0x2102 = 176, 0x2103 = 181, 0x4032 = 917, 0x4100 = 922, 0x4101 = 927, 0x4102 = 932,
-        0x4103 = 937, 0x4200 = 961, 0x4201 = 966, 0x4202 = 971, 0x4203 = 976, 0x4300 = 1000, 0x4301 = 1005,
-        0x4302 = 1010, 0x4303 = 1015, 0x4400 = 1039, 0x4401 = 1044, 0x4402 = 1049, 0x4403 = 1054,
-        0x6112 = 1123, 0x6132 = 1128, 0x61A0 = 1133
+        0x2050 = 186, 0x2102 = 196, 0x2103 = 201, 0x4032 = 937, 0x4100 = 942, 0x4101 = 947, 0x4102 = 952,
+        0x4103 = 957, 0x4200 = 981, 0x4201 = 986, 0x4202 = 991, 0x4203 = 996, 0x4300 = 1020, 0x4301 = 1025,
+        0x4302 = 1030, 0x4303 = 1035, 0x4400 = 1059, 0x4401 = 1064, 0x4402 = 1069, 0x4403 = 1074,
+        0x6112 = 1143, 0x6132 = 1148, 0x61A0 = 1153
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16, 4 + 4: u16
         }
-        0x2101 = 171, 0x6110 = 1118, 0x61A1 = 1138
+        0x2101 = 191, 0x6110 = 1138, 0x61A1 = 1158
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool, 5 + 5: bool
         }
-        0x2110 = 201
+        0x2110 = 221
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16
         }
-        0x2111 = 207, 0x7148 = 1173, 0x7149 = 1179
+        0x2111 = 227, 0x7148 = 1193, 0x7149 = 1199
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16, 4 + 4: u16, 5 + 5: u16
         }
-        0x2112 = 213
+        0x2112 = 233
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16, 12 + 12: i16, 13 + 13: i16, 14 + 14: i16
         }
-        0x2500 = 219, 0x2520 = 249, 0x2522 = 264
+        0x2500 = 239, 0x2520 = 269, 0x2522 = 284
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8, 12 + 12: u8, 13 + 13: u8, 14 + 14: u8
         }
-        0x2502 = 234
+        0x2502 = 254
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8, 6 + 6: u8, 7 + 7: u8, 8 + 8: u8,
             9 + 9: u8, 10 + 10: u8, 11 + 11: u8
         }
-        0x3015 = 284, 0x3025 = 326, 0x3035 = 368, 0x3045 = 410, 0x3055 = 452, 0x3065 = 494, 0x3075 = 536,
-        0x3085 = 578, 0x3095 = 620, 0x30A5 = 662
+        0x3015 = 304, 0x3025 = 346, 0x3035 = 388, 0x3045 = 430, 0x3055 = 472, 0x3065 = 514, 0x3075 = 556,
+        0x3085 = 598, 0x3095 = 640, 0x30A5 = 682
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i32, 2 + 2: i32, 3 + 3: i32, 4 + 4: i32, 5 + 5: i32, 6 + 6: i32, 7 + 7: i32,
             8 + 8: i32, 9 + 9: i32, 10 + 10: i32, 11 + 11: i32
         }
-        0x3016 = 296, 0x3026 = 338, 0x3036 = 380, 0x3046 = 422, 0x3056 = 464, 0x3066 = 506, 0x3076 = 548,
-        0x3086 = 590, 0x3096 = 632, 0x30A6 = 674
+        0x3016 = 316, 0x3026 = 358, 0x3036 = 400, 0x3046 = 442, 0x3056 = 484, 0x3066 = 526, 0x3076 = 568,
+        0x3086 = 610, 0x3096 = 652, 0x30A6 = 694
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16, 5 + 5: i16, 6 + 6: i16, 7 + 7: i16,
             8 + 8: i16, 9 + 9: i16, 10 + 10: i16, 11 + 11: i16
         }
-        0x3017 = 308, 0x3027 = 350, 0x3037 = 392, 0x3047 = 434, 0x3057 = 476, 0x3067 = 518, 0x3077 = 560,
-        0x3087 = 602, 0x3097 = 644, 0x30A7 = 686
+        0x3017 = 328, 0x3027 = 370, 0x3037 = 412, 0x3047 = 454, 0x3057 = 496, 0x3067 = 538, 0x3077 = 580,
+        0x3087 = 622, 0x3097 = 664, 0x30A7 = 706
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: i16
         }
-        0x3018 = 320, 0x3028 = 362, 0x3038 = 404, 0x3048 = 446, 0x3058 = 488, 0x3068 = 530, 0x3078 = 572,
-        0x3088 = 614, 0x3098 = 656, 0x30A8 = 698
+        0x3018 = 340, 0x3028 = 382, 0x3038 = 424, 0x3048 = 466, 0x3058 = 508, 0x3068 = 550, 0x3078 = 592,
+        0x3088 = 634, 0x3098 = 676, 0x30A8 = 718
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool
         }
-        0x3300 = 699
+        0x3300 = 719
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8
         }
-        0x3310 = 703, 0x3401 = 711, 0x3402 = 715, 0x3501 = 773, 0x3502 = 777, 0x3601 = 835, 0x3602 = 839,
-        0x4150 = 957, 0x4250 = 996, 0x4350 = 1035, 0x4450 = 1074
+        0x3310 = 723, 0x3401 = 731, 0x3402 = 735, 0x3501 = 793, 0x3502 = 797, 0x3601 = 855, 0x3602 = 859,
+        0x4150 = 977, 0x4250 = 1016, 0x4350 = 1055, 0x4450 = 1094
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16
         }
-        0x3320 = 707
+        0x3320 = 727
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8, 2 + 2: u8, 3 + 3: u8, 4 + 4: u8, 5 + 5: u8
         }
-        0x3411 = 719, 0x3412 = 725, 0x3413 = 731, 0x3421 = 737, 0x3422 = 743, 0x3423 = 749, 0x3431 = 755,
-        0x3432 = 761, 0x3433 = 767, 0x3511 = 781, 0x3512 = 787, 0x3513 = 793, 0x3521 = 799, 0x3522 = 805,
-        0x3523 = 811, 0x3531 = 817, 0x3532 = 823, 0x3533 = 829, 0x3611 = 843, 0x3612 = 849, 0x3613 = 855,
-        0x3621 = 861, 0x3622 = 867, 0x3623 = 873, 0x3631 = 879, 0x3632 = 885, 0x3633 = 891
+        0x3411 = 739, 0x3412 = 745, 0x3413 = 751, 0x3421 = 757, 0x3422 = 763, 0x3423 = 769, 0x3431 = 775,
+        0x3432 = 781, 0x3433 = 787, 0x3511 = 801, 0x3512 = 807, 0x3513 = 813, 0x3521 = 819, 0x3522 = 825,
+        0x3523 = 831, 0x3531 = 837, 0x3532 = 843, 0x3533 = 849, 0x3611 = 863, 0x3612 = 869, 0x3613 = 875,
+        0x3621 = 881, 0x3622 = 887, 0x3623 = 893, 0x3631 = 899, 0x3632 = 905, 0x3633 = 911
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: bool, 2 + 2: bool, 3 + 3: bool, 4 + 4: bool
         }
-        0x4000 = 897
+        0x4000 = 917
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i16, 2 + 2: i16, 3 + 3: i16, 4 + 4: i16
         }
-        0x4021 = 902, 0x4023 = 907, 0x4030 = 912, 0x4120 = 942, 0x4122 = 947, 0x4220 = 981, 0x4222 = 986,
-        0x4320 = 1020, 0x4322 = 1025, 0x4420 = 1059, 0x4422 = 1064, 0x7100 = 1143, 0x7120 = 1148,
-        0x7121 = 1153, 0x7122 = 1158, 0x7123 = 1163, 0x7130 = 1168
+        0x4021 = 922, 0x4023 = 927, 0x4030 = 932, 0x4120 = 962, 0x4122 = 967, 0x4220 = 1001, 0x4222 = 1006,
+        0x4320 = 1040, 0x4322 = 1045, 0x4420 = 1079, 0x4422 = 1084, 0x7100 = 1163, 0x7120 = 1168,
+        0x7121 = 1173, 0x7122 = 1178, 0x7123 = 1183, 0x7130 = 1188
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: i8, 2 + 2: i8, 3 + 3: i8, 4 + 4: i8
         }
-        0x4140 = 952, 0x4240 = 991, 0x4340 = 1030, 0x4440 = 1069
+        0x4140 = 972, 0x4240 = 1011, 0x4340 = 1050, 0x4440 = 1089
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32
         }
-        0x5000 = 1078, 0x5001 = 1080
+        0x5000 = 1098, 0x5001 = 1100
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: f32, 2 + 2: f32, 3 + 3: f32, 4 + 4: f32, 5 + 5: f32, 6 + 6: f32, 7 + 7: f32,
             8 + 8: f32, 9 + 9: f32, 10 + 10: f32, 11 + 11: f32, 12 + 12: f32
         }
-        0x5010 = 1082
+        0x5010 = 1102
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u16, 2 + 2: u16, 3 + 3: u16
         }
-        0x5040 = 1095, 0x5041 = 1099, 0x5042 = 1103, 0x5051 = 1109
+        0x5040 = 1115, 0x5041 = 1119, 0x5042 = 1123, 0x5051 = 1129
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: u8, 1 + 1: u8
         }
-        0x5050 = 1107
+        0x5050 = 1127
     }
     od_runtime::objects! {
         Dictionary {
             0 + 0: bool
         }
-        0x5550 = 1113, 0x5555 = 1114, 0x55AA = 1115
+        0x5550 = 1133, 0x5555 = 1134, 0x55AA = 1135
     }
 
     use od_runtime::tables;
@@ -3964,265 +4010,268 @@ mod generated {
         const SERVICES: Services = <Dictionary as od_runtime::Dictionary>::SERVICES;
         Tables {
             indices: &[
-                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C, 0x100D, 0x1010, 0x1011,
-                0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600, 0x1601, 0x1602, 0x1603,
-                0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101, 0x2102, 0x2103, 0x2104,
-                0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010, 0x3011, 0x3012, 0x3013,
-                0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3025, 0x3026, 0x3027,
-                0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038, 0x3040, 0x3041, 0x3042,
-                0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054, 0x3055, 0x3056,
-                0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067, 0x3068, 0x3070, 0x3071,
-                0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082, 0x3083, 0x3084, 0x3085,
-                0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096, 0x3097, 0x3098, 0x30A0,
-                0x30A1, 0x30A2, 0x30A3, 0x30A4, 0x30A5, 0x30A6, 0x30A7, 0x30A8, 0x3300, 0x3310, 0x3320, 0x3401, 0x3402,
-                0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x3501, 0x3502, 0x3511, 0x3512,
-                0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602, 0x3611, 0x3612, 0x3613, 0x3621,
-                0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032, 0x4100, 0x4101, 0x4102,
-                0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220, 0x4222, 0x4240, 0x4250,
-                0x4300, 0x4301, 0x4302, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400, 0x4401, 0x4402, 0x4403, 0x4420,
-                0x4422, 0x4440, 0x4450, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050, 0x5051, 0x5550, 0x5555,
-                0x55AA, 0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120, 0x7121, 0x7122, 0x7123,
-                0x7130, 0x7148, 0x7149
+                0x0400, 0x0401, 0x0402, 0x0403, 0x0404, 0x0405, 0x0406, 0x0407, 0x1000, 0x1001, 0x1002, 0x1003, 0x100C,
+                0x100D, 0x1010, 0x1011, 0x1016, 0x1017, 0x1018, 0x1020, 0x1029, 0x1400, 0x1401, 0x1402, 0x1403, 0x1600,
+                0x1601, 0x1602, 0x1603, 0x1800, 0x1801, 0x1802, 0x1803, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x2050, 0x2101,
+                0x2102, 0x2103, 0x2104, 0x2105, 0x2106, 0x2110, 0x2111, 0x2112, 0x2500, 0x2502, 0x2520, 0x2522, 0x3010,
+                0x3011, 0x3012, 0x3013, 0x3014, 0x3015, 0x3016, 0x3017, 0x3018, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024,
+                0x3025, 0x3026, 0x3027, 0x3028, 0x3030, 0x3031, 0x3032, 0x3033, 0x3034, 0x3035, 0x3036, 0x3037, 0x3038,
+                0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3045, 0x3046, 0x3047, 0x3048, 0x3050, 0x3051, 0x3052, 0x3053,
+                0x3054, 0x3055, 0x3056, 0x3057, 0x3058, 0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3065, 0x3066, 0x3067,
+                0x3068, 0x3070, 0x3071, 0x3072, 0x3073, 0x3074, 0x3075, 0x3076, 0x3077, 0x3078, 0x3080, 0x3081, 0x3082,
+                0x3083, 0x3084, 0x3085, 0x3086, 0x3087, 0x3088, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x3095, 0x3096,
+                0x3097, 0x3098, 0x30A0, 0x30A1, 0x30A2, 0x30A3, 0x30A4, 0x30A5, 0x30A6, 0x30A7, 0x30A8, 0x3300, 0x3310,
+                0x3320, 0x3401, 0x3402, 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x3501,
+                0x3502, 0x3511, 0x3512, 0x3513, 0x3521, 0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3601, 0x3602, 0x3611,
+                0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632, 0x3633, 0x4000, 0x4021, 0x4023, 0x4030, 0x4032,
+                0x4100, 0x4101, 0x4102, 0x4103, 0x4120, 0x4122, 0x4140, 0x4150, 0x4200, 0x4201, 0x4202, 0x4203, 0x4220,
+                0x4222, 0x4240, 0x4250, 0x4300, 0x4301, 0x4302, 0x4303, 0x4320, 0x4322, 0x4340, 0x4350, 0x4400, 0x4401,
+                0x4402, 0x4403, 0x4420, 0x4422, 0x4440, 0x4450, 0x5000, 0x5001, 0x5010, 0x5040, 0x5041, 0x5042, 0x5050,
+                0x5051, 0x5550, 0x5555, 0x55AA, 0x5B50, 0x5B51, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x7100, 0x7120,
+                0x7121, 0x7122, 0x7123, 0x7130, 0x7148, 0x7149
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 313, 0), // 0400h Bus lost
-                Object::new(1, 1, 314, 0), // 0401h Signal
-                Object::new(6, 3, 322, 0), // 0402h Faulty
-                Object::new(11, 5, 326, 1), // 0403h Faulty
-                Object::new(22, 7, 336, 2), // 0404h Faulty
-                Object::new(26, 9, 339, 3), // 1000h Device type
-                Object::new(27, 10, 343, 0), // 1001h Error Register
-                Object::new(28, 11, 344, 0), // 1002h Manufacturer Status Register
-                Object::new(29, 12, 348, 0), // 1003h Pre-Defined Error Field
-                Object::new(45, 14, 409, 0), // 100Ch Guard time
-                Object::new(46, 15, 411, 0), // 100Dh Life time factor
-                Object::new(47, 16, 412, 7), // 1010h Store parameters
-                Object::new(52, 16, 428, 7), // 1011h Restore default parameters
-                Object::new(57, 18, 444, 0), // 1016h Consumer heartbeat time
-                Object::new(62, 20, 460, 0), // 1017h Producer Heartbeat Time
-                Object::new(63, 21, 462, 12), // 1018h Identity object
-                Object::new(68, 23, 478, 29), // 1020h Verify Configuration
-                Object::new(71, 25, 486, 30), // 1029h Error Behaviour
-                Object::new(78, 27, 492, 37), // 1400h RPDO1 communication parameter
-                Object::new(84, 27, 502, 43), // 1401h RPDO2 communication parameter
-                Object::new(90, 27, 512, 49), // 1402h RPDO3 communication parameter
-                Object::new(96, 27, 522, 55), // 1403h RPDO4 communication parameter
-                Object::new(102, 33, 532, 61), // 1600h RPDO1 mapping parameter
-                Object::new(107, 33, 549, 78), // 1601h RPDO2 mapping parameter
-                Object::new(112, 33, 566, 95), // 1602h RPDO3 mapping parameter
-                Object::new(117, 33, 583, 112), // 1603h RPDO4 mapping parameter
-                Object::new(122, 35, 600, 129), // 1800h TPDO1 communication parameter
-                Object::new(128, 35, 610, 137), // 1801h TPDO2 communication parameter
-                Object::new(134, 27, 620, 145), // 1802h TPDO3 communication parameter
-                Object::new(140, 27, 630, 151), // 1803h TPDO4 communication parameter
-                Object::new(146, 33, 640, 157), // 1A00h TPDO1 mapping parameter
-                Object::new(151, 33, 657, 174), // 1A01h TPDO2 mapping parameter
-                Object::new(156, 41, 674, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(161, 41, 691, 0), // 1A03h TPDO4 mapping parameter
-                Object::new(166, 43, 708, 0), // 2050h AI Frequency Averaging
-                Object::new(171, 45, 712, 0), // 2101h AI Pulses Per Revolution
-                Object::new(176, 47, 720, 0), // 2102h AI Decimal Digits FV
-                Object::new(181, 49, 724, 191), // 2103h AI Debounce Filter
-                Object::new(186, 51, 728, 193), // 2104h AI Pulse Count to Reset Counter
-                Object::new(191, 53, 744, 198), // 2105h AI Pulse Count in Time Window
-                Object::new(196, 51, 760, 193), // 2106h AI Elapsed Time to Reach Pulse Count
-                Object::new(201, 55, 776, 156), // 2110h AI Error Detect Enable
-                Object::new(207, 57, 781, 203), // 2111h AI Error Clear Hysteresis
-                Object::new(213, 60, 791, 206), // 2112h AI Error Reaction Delay
-                Object::new(219, 62, 801, 118), // 2500h EC Extra Received PV
-                Object::new(234, 64, 829, 209), // 2502h EC Decimal Digits PV
-                Object::new(249, 66, 843, 118), // 2520h EC Scaling 1 PV
-                Object::new(264, 68, 871, 211), // 2522h EC Scaling 2 PV
-                Object::new(279, 70, 899, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(280, 71, 900, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(281, 72, 901, 0), // 3012h LT1 Auto Repeat
-                Object::new(282, 73, 902, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(283, 73, 903, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(284, 74, 904, 214), // 3015h LT1 Point Response
-                Object::new(296, 77, 915, 216), // 3016h LT1 Point X-Axis PV
-                Object::new(308, 82, 959, 257), // 3017h LT1 Point Y-Axis PV
-                Object::new(320, 84, 981, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(321, 70, 983, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(322, 71, 984, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(323, 72, 985, 0), // 3022h LT2 Auto Repeat
-                Object::new(324, 73, 986, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(325, 73, 987, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(326, 74, 988, 214), // 3025h LT2 Point Response
-                Object::new(338, 85, 999, 216), // 3026h LT2 Point X-Axis PV
-                Object::new(350, 82, 1043, 257), // 3027h LT2 Point Y-Axis PV
-                Object::new(362, 84, 1065, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(363, 70, 1067, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(364, 71, 1068, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(365, 72, 1069, 0), // 3032h LT3 Auto Repeat
-                Object::new(366, 73, 1070, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(367, 73, 1071, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(368, 74, 1072, 214), // 3035h LT3 Point Response
-                Object::new(380, 85, 1083, 216), // 3036h LT3 Point X-Axis PV
-                Object::new(392, 82, 1127, 257), // 3037h LT3 Point Y-Axis PV
-                Object::new(404, 84, 1149, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(405, 70, 1151, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(406, 71, 1152, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(407, 72, 1153, 0), // 3042h LT4 Auto Repeat
-                Object::new(408, 73, 1154, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(409, 73, 1155, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(410, 74, 1156, 214), // 3045h LT4 Point Response
-                Object::new(422, 85, 1167, 216), // 3046h LT4 Point X-Axis PV
-                Object::new(434, 82, 1211, 257), // 3047h LT4 Point Y-Axis PV
-                Object::new(446, 84, 1233, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(447, 70, 1235, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(448, 71, 1236, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(449, 72, 1237, 0), // 3052h LT5 Auto Repeat
-                Object::new(450, 73, 1238, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(451, 73, 1239, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(452, 74, 1240, 214), // 3055h LT5 Point Response
-                Object::new(464, 85, 1251, 216), // 3056h LT5 Point X-Axis PV
-                Object::new(476, 82, 1295, 257), // 3057h LT5 Point Y-Axis PV
-                Object::new(488, 84, 1317, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(489, 70, 1319, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(490, 71, 1320, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(491, 72, 1321, 0), // 3062h LT6 Auto Repeat
-                Object::new(492, 73, 1322, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(493, 73, 1323, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(494, 74, 1324, 214), // 3065h LT6 Point Response
-                Object::new(506, 85, 1335, 216), // 3066h LT6 Point X-Axis PV
-                Object::new(518, 82, 1379, 257), // 3067h LT6 Point Y-Axis PV
-                Object::new(530, 84, 1401, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(531, 70, 1403, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(532, 71, 1404, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(533, 72, 1405, 0), // 3072h LT7 Auto Repeat
-                Object::new(534, 73, 1406, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(535, 73, 1407, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(536, 74, 1408, 214), // 3075h LT7 Point Response
-                Object::new(548, 85, 1419, 216), // 3076h LT7 Point X-Axis PV
-                Object::new(560, 82, 1463, 257), // 3077h LT7 Point Y-Axis PV
-                Object::new(572, 84, 1485, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(573, 70, 1487, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(574, 71, 1488, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(575, 72, 1489, 0), // 3082h LT8 Auto Repeat
-                Object::new(576, 73, 1490, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(577, 73, 1491, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(578, 74, 1492, 214), // 3085h LT8 Point Response
-                Object::new(590, 85, 1503, 216), // 3086h LT8 Point X-Axis PV
-                Object::new(602, 82, 1547, 257), // 3087h LT8 Point Y-Axis PV
-                Object::new(614, 84, 1569, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(615, 70, 1571, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(616, 71, 1572, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(617, 72, 1573, 0), // 3092h LT9 Auto Repeat
-                Object::new(618, 73, 1574, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(619, 73, 1575, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(620, 74, 1576, 214), // 3095h LT9 Point Response
-                Object::new(632, 85, 1587, 216), // 3096h LT9 Point X-Axis PV
-                Object::new(644, 82, 1631, 257), // 3097h LT9 Point Y-Axis PV
-                Object::new(656, 84, 1653, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(657, 70, 1655, 0), // 30A0h LT10 Input X-Axis Source
-                Object::new(658, 71, 1656, 0), // 30A1h LT10 Input X-Axis Number
-                Object::new(659, 72, 1657, 0), // 30A2h LT10 Auto Repeat
-                Object::new(660, 73, 1658, 0), // 30A3h LT10 X-Axis Decimal Digits PV
-                Object::new(661, 73, 1659, 0), // 30A4h LT10 Y-Axis Decimal Digits PV
-                Object::new(662, 74, 1660, 214), // 30A5h LT10 Point Response
-                Object::new(674, 85, 1671, 216), // 30A6h LT10 Point X-Axis PV
-                Object::new(686, 82, 1715, 257), // 30A7h LT10 Point Y-Axis PV
-                Object::new(698, 84, 1737, 0), // 30A8h LT10 Output Y-Axis PV
-                Object::new(699, 89, 1739, 2), // 3300h Logic Block Enable
-                Object::new(703, 91, 1742, 2), // 3310h Logic Block Selected Table
-                Object::new(707, 93, 1745, 2), // 3320h Logic Block Output PV
-                Object::new(711, 95, 1751, 280), // 3401h LB1 Lookup Table Number
-                Object::new(715, 97, 1754, 284), // 3402h LB1 Function Logical Operator
-                Object::new(719, 99, 1757, 288), // 3411h LB1 Function A Condition 1
-                Object::new(725, 99, 1762, 288), // 3412h LB1 Function A Condition 2
-                Object::new(731, 99, 1767, 288), // 3413h LB1 Function A Condition 3
-                Object::new(737, 99, 1772, 288), // 3421h LB1 Function B Condition 1
-                Object::new(743, 99, 1777, 288), // 3422h LB1 Function B Condition 2
-                Object::new(749, 99, 1782, 288), // 3423h LB1 Function B Condition 3
-                Object::new(755, 99, 1787, 288), // 3431h LB1 Function C Condition 1
-                Object::new(761, 99, 1792, 288), // 3432h LB1 Function C Condition 2
-                Object::new(767, 99, 1797, 288), // 3433h LB1 Function C Condition 3
-                Object::new(773, 95, 1802, 293), // 3501h LB2 Lookup Table Number
-                Object::new(777, 97, 1805, 284), // 3502h LB2 Function Logical Operator
-                Object::new(781, 99, 1808, 288), // 3511h LB2 Function A Condition 1
-                Object::new(787, 99, 1813, 288), // 3512h LB2 Function A Condition 2
-                Object::new(793, 99, 1818, 288), // 3513h LB2 Function A Condition 3
-                Object::new(799, 99, 1823, 288), // 3521h LB2 Function B Condition 1
-                Object::new(805, 99, 1828, 288), // 3522h LB2 Function B Condition 2
-                Object::new(811, 99, 1833, 288), // 3523h LB2 Function B Condition 3
-                Object::new(817, 99, 1838, 288), // 3531h LB2 Function C Condition 1
-                Object::new(823, 99, 1843, 288), // 3532h LB2 Function C Condition 2
-                Object::new(829, 99, 1848, 288), // 3533h LB2 Function C Condition 3
-                Object::new(835, 95, 1853, 297), // 3601h LB3 Lookup Table Number
-                Object::new(839, 97, 1856, 284), // 3602h LB3 Function Logical Operator
-                Object::new(843, 99, 1859, 288), // 3611h LB3 Function A Condition 1
-                Object::new(849, 99, 1864, 288), // 3612h LB3 Function A Condition 2
-                Object::new(855, 99, 1869, 288), // 3613h LB3 Function A Condition 3
-                Object::new(861, 99, 1874, 288), // 3621h LB3 Function B Condition 1
-                Object::new(867, 99, 1879, 288), // 3622h LB3 Function B Condition 2
-                Object::new(873, 99, 1884, 288), // 3623h LB3 Function B Condition 3
-                Object::new(879, 99, 1889, 288), // 3631h LB3 Function C Condition 1
-                Object::new(885, 99, 1894, 288), // 3632h LB3 Function C Condition 2
-                Object::new(891, 99, 1899, 288), // 3633h LB3 Function C Condition 3
-                Object::new(897, 105, 1904, 0), // 4000h Math Enable
-                Object::new(902, 107, 1908, 0), // 4021h Math Output Scaling 1 PV
-                Object::new(907, 109, 1916, 301), // 4023h Math Output Scaling 2 PV
-                Object::new(912, 111, 1924, 0), // 4030h Math Output Process Value
-                Object::new(917, 113, 1932, 191), // 4032h Math Output Decimal Digits PV
-                Object::new(922, 115, 1936, 0), // 4100h Math 1 Input Source
-                Object::new(927, 117, 1940, 0), // 4101h Math 1 Input Number
-                Object::new(932, 43, 1944, 0), // 4102h Math 1 Input Function Number
-                Object::new(937, 113, 1948, 191), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(942, 107, 1952, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(947, 109, 1960, 301), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(952, 119, 1968, 304), // 4140h Math 1 Input Gain
-                Object::new(957, 121, 1972, 299), // 4150h Math 1 Function Operator
-                Object::new(961, 115, 1975, 0), // 4200h Math 2 Input Source
-                Object::new(966, 117, 1979, 0), // 4201h Math 2 Input Number
-                Object::new(971, 43, 1983, 0), // 4202h Math 2 Input Function Number
-                Object::new(976, 113, 1987, 191), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(981, 107, 1991, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(986, 109, 1999, 301), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(991, 119, 2007, 304), // 4240h Math 2 Input Gain
-                Object::new(996, 121, 2011, 299), // 4250h Math 2 Function Operator
-                Object::new(1000, 115, 2014, 0), // 4300h Math 3 Input Source
-                Object::new(1005, 117, 2018, 0), // 4301h Math 3 Input Number
-                Object::new(1010, 43, 2022, 0), // 4302h Math 3 Input Function Number
-                Object::new(1015, 113, 2026, 191), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(1020, 107, 2030, 0), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(1025, 109, 2038, 301), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(1030, 119, 2046, 304), // 4340h Math 3 Input Gain
-                Object::new(1035, 121, 2050, 299), // 4350h Math 3 Function Operator
-                Object::new(1039, 115, 2053, 0), // 4400h Math 4 Input Source
-                Object::new(1044, 117, 2057, 0), // 4401h Math 4 Input Number
-                Object::new(1049, 43, 2061, 0), // 4402h Math 4 Input Function Number
-                Object::new(1054, 113, 2065, 191), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(1059, 107, 2069, 0), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(1064, 109, 2077, 301), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(1069, 119, 2085, 304), // 4440h Math 4 Input Gain
-                Object::new(1074, 121, 2089, 299), // 4450h Math 4 Function Operator
-                Object::new(1078, 123, 2092, 289), // 5000h Global VPS Data
-                Object::new(1080, 123, 2096, 289), // 5001h Internal Temperature Data
-                Object::new(1082, 125, 2100, 306), // 5010h Constant Field Value
-                Object::new(1095, 128, 2148, 2), // 5040h FD Field Value
-                Object::new(1099, 130, 2154, 355), // 5041h FD Set Threshold
-                Object::new(1103, 134, 2160, 362), // 5042h FD Clear Threshold
-                Object::new(1107, 138, 2166, 289), // 5050h FD Enable Error Check
-                Object::new(1109, 140, 2167, 369), // 5051h FD Error Response Delay
-                Object::new(1113, 142, 2173, 289), // 5550h Enable Automatic Updates
-                Object::new(1114, 143, 2174, 0), // 5555h Start in Operational Mode
-                Object::new(1115, 144, 2175, 0), // 55AAh Start Bootloader
-                Object::new(1116, 145, 2176, 0), // 5B50h Change Baud Rate
-                Object::new(1117, 146, 2177, 372), // 5B51h Change Node ID
-                Object::new(1118, 147, 2178, 373), // 6110h AI Sensor Type
-                Object::new(1123, 149, 2186, 376), // 6112h AI Operating Mode
-                Object::new(1128, 151, 2190, 0), // 6132h AI Decimal Digits PV
-                Object::new(1133, 153, 2194, 0), // 61A0h AI Filter Type
-                Object::new(1138, 155, 2198, 378), // 61A1h AI Filter Constant
-                Object::new(1143, 111, 2206, 0), // 7100h AI Input Field Value
-                Object::new(1148, 157, 2214, 381), // 7120h AI Input Scaling 1 FV
-                Object::new(1153, 159, 2222, 381), // 7121h AI Input Scaling 1 PV
-                Object::new(1158, 161, 2230, 384), // 7122h AI Input Scaling 2 FV
-                Object::new(1163, 159, 2238, 384), // 7123h AI Input Scaling 2 PV
-                Object::new(1168, 111, 2246, 0), // 7130h AI Input Process Value
-                Object::new(1173, 163, 2254, 54), // 7148h AI Span Start
-                Object::new(1179, 166, 2264, 387), // 7149h AI Span End
+                Object::new(0, 0, 315, 0), // 0400h Bus lost
+                Object::new(1, 1, 316, 0), // 0401h Signal
+                Object::new(6, 3, 324, 0), // 0402h Faulty
+                Object::new(11, 5, 328, 1), // 0403h Faulty
+                Object::new(22, 5, 338, 1), // 0404h Idle
+                Object::new(33, 7, 348, 2), // 0405h Faulty
+                Object::new(37, 7, 351, 2), // 0406h Idle
+                Object::new(41, 3, 354, 0), // 0407h Idle
+                Object::new(46, 9, 358, 3), // 1000h Device type
+                Object::new(47, 10, 362, 0), // 1001h Error Register
+                Object::new(48, 11, 363, 0), // 1002h Manufacturer Status Register
+                Object::new(49, 12, 367, 0), // 1003h Pre-Defined Error Field
+                Object::new(65, 14, 428, 0), // 100Ch Guard time
+                Object::new(66, 15, 430, 0), // 100Dh Life time factor
+                Object::new(67, 16, 431, 7), // 1010h Store parameters
+                Object::new(72, 16, 447, 7), // 1011h Restore default parameters
+                Object::new(77, 18, 463, 0), // 1016h Consumer heartbeat time
+                Object::new(82, 20, 479, 0), // 1017h Producer Heartbeat Time
+                Object::new(83, 21, 481, 12), // 1018h Identity object
+                Object::new(88, 23, 497, 29), // 1020h Verify Configuration
+                Object::new(91, 25, 505, 30), // 1029h Error Behaviour
+                Object::new(98, 27, 511, 37), // 1400h RPDO1 communication parameter
+                Object::new(104, 27, 521, 43), // 1401h RPDO2 communication parameter
+                Object::new(110, 27, 531, 49), // 1402h RPDO3 communication parameter
+                Object::new(116, 27, 541, 55), // 1403h RPDO4 communication parameter
+                Object::new(122, 33, 551, 61), // 1600h RPDO1 mapping parameter
+                Object::new(127, 33, 568, 78), // 1601h RPDO2 mapping parameter
+                Object::new(132, 33, 585, 95), // 1602h RPDO3 mapping parameter
+                Object::new(137, 33, 602, 112), // 1603h RPDO4 mapping parameter
+                Object::new(142, 35, 619, 129), // 1800h TPDO1 communication parameter
+                Object::new(148, 35, 629, 137), // 1801h TPDO2 communication parameter
+                Object::new(154, 27, 639, 145), // 1802h TPDO3 communication parameter
+                Object::new(160, 27, 649, 151), // 1803h TPDO4 communication parameter
+                Object::new(166, 33, 659, 157), // 1A00h TPDO1 mapping parameter
+                Object::new(171, 33, 676, 174), // 1A01h TPDO2 mapping parameter
+                Object::new(176, 41, 693, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(181, 41, 710, 0), // 1A03h TPDO4 mapping parameter
+                Object::new(186, 43, 727, 0), // 2050h AI Frequency Averaging
+                Object::new(191, 45, 731, 0), // 2101h AI Pulses Per Revolution
+                Object::new(196, 47, 739, 0), // 2102h AI Decimal Digits FV
+                Object::new(201, 49, 743, 191), // 2103h AI Debounce Filter
+                Object::new(206, 51, 747, 193), // 2104h AI Pulse Count to Reset Counter
+                Object::new(211, 53, 763, 198), // 2105h AI Pulse Count in Time Window
+                Object::new(216, 51, 779, 193), // 2106h AI Elapsed Time to Reach Pulse Count
+                Object::new(221, 55, 795, 156), // 2110h AI Error Detect Enable
+                Object::new(227, 57, 800, 203), // 2111h AI Error Clear Hysteresis
+                Object::new(233, 60, 810, 206), // 2112h AI Error Reaction Delay
+                Object::new(239, 62, 820, 118), // 2500h EC Extra Received PV
+                Object::new(254, 64, 848, 209), // 2502h EC Decimal Digits PV
+                Object::new(269, 66, 862, 118), // 2520h EC Scaling 1 PV
+                Object::new(284, 68, 890, 211), // 2522h EC Scaling 2 PV
+                Object::new(299, 70, 918, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(300, 71, 919, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(301, 72, 920, 0), // 3012h LT1 Auto Repeat
+                Object::new(302, 73, 921, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(303, 73, 922, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(304, 74, 923, 214), // 3015h LT1 Point Response
+                Object::new(316, 77, 934, 216), // 3016h LT1 Point X-Axis PV
+                Object::new(328, 82, 978, 257), // 3017h LT1 Point Y-Axis PV
+                Object::new(340, 84, 1000, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(341, 70, 1002, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(342, 71, 1003, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(343, 72, 1004, 0), // 3022h LT2 Auto Repeat
+                Object::new(344, 73, 1005, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(345, 73, 1006, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(346, 74, 1007, 214), // 3025h LT2 Point Response
+                Object::new(358, 85, 1018, 216), // 3026h LT2 Point X-Axis PV
+                Object::new(370, 82, 1062, 257), // 3027h LT2 Point Y-Axis PV
+                Object::new(382, 84, 1084, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(383, 70, 1086, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(384, 71, 1087, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(385, 72, 1088, 0), // 3032h LT3 Auto Repeat
+                Object::new(386, 73, 1089, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(387, 73, 1090, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(388, 74, 1091, 214), // 3035h LT3 Point Response
+                Object::new(400, 85, 1102, 216), // 3036h LT3 Point X-Axis PV
+                Object::new(412, 82, 1146, 257), // 3037h LT3 Point Y-Axis PV
+                Object::new(424, 84, 1168, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(425, 70, 1170, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(426, 71, 1171, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(427, 72, 1172, 0), // 3042h LT4 Auto Repeat
+                Object::new(428, 73, 1173, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(429, 73, 1174, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(430, 74, 1175, 214), // 3045h LT4 Point Response
+                Object::new(442, 85, 1186, 216), // 3046h LT4 Point X-Axis PV
+                Object::new(454, 82, 1230, 257), // 3047h LT4 Point Y-Axis PV
+                Object::new(466, 84, 1252, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(467, 70, 1254, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(468, 71, 1255, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(469, 72, 1256, 0), // 3052h LT5 Auto Repeat
+                Object::new(470, 73, 1257, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(471, 73, 1258, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(472, 74, 1259, 214), // 3055h LT5 Point Response
+                Object::new(484, 85, 1270, 216), // 3056h LT5 Point X-Axis PV
+                Object::new(496, 82, 1314, 257), // 3057h LT5 Point Y-Axis PV
+                Object::new(508, 84, 1336, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(509, 70, 1338, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(510, 71, 1339, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(511, 72, 1340, 0), // 3062h LT6 Auto Repeat
+                Object::new(512, 73, 1341, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(513, 73, 1342, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(514, 74, 1343, 214), // 3065h LT6 Point Response
+                Object::new(526, 85, 1354, 216), // 3066h LT6 Point X-Axis PV
+                Object::new(538, 82, 1398, 257), // 3067h LT6 Point Y-Axis PV
+                Object::new(550, 84, 1420, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(551, 70, 1422, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(552, 71, 1423, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(553, 72, 1424, 0), // 3072h LT7 Auto Repeat
+                Object::new(554, 73, 1425, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(555, 73, 1426, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(556, 74, 1427, 214), // 3075h LT7 Point Response
+                Object::new(568, 85, 1438, 216), // 3076h LT7 Point X-Axis PV
+                Object::new(580, 82, 1482, 257), // 3077h LT7 Point Y-Axis PV
+                Object::new(592, 84, 1504, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(593, 70, 1506, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(594, 71, 1507, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(595, 72, 1508, 0), // 3082h LT8 Auto Repeat
+                Object::new(596, 73, 1509, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(597, 73, 1510, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(598, 74, 1511, 214), // 3085h LT8 Point Response
+                Object::new(610, 85, 1522, 216), // 3086h LT8 Point X-Axis PV
+                Object::new(622, 82, 1566, 257), // 3087h LT8 Point Y-Axis PV
+                Object::new(634, 84, 1588, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(635, 70, 1590, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(636, 71, 1591, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(637, 72, 1592, 0), // 3092h LT9 Auto Repeat
+                Object::new(638, 73, 1593, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(639, 73, 1594, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(640, 74, 1595, 214), // 3095h LT9 Point Response
+                Object::new(652, 85, 1606, 216), // 3096h LT9 Point X-Axis PV
+                Object::new(664, 82, 1650, 257), // 3097h LT9 Point Y-Axis PV
+                Object::new(676, 84, 1672, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(677, 70, 1674, 0), // 30A0h LT10 Input X-Axis Source
+                Object::new(678, 71, 1675, 0), // 30A1h LT10 Input X-Axis Number
+                Object::new(679, 72, 1676, 0), // 30A2h LT10 Auto Repeat
+                Object::new(680, 73, 1677, 0), // 30A3h LT10 X-Axis Decimal Digits PV
+                Object::new(681, 73, 1678, 0), // 30A4h LT10 Y-Axis Decimal Digits PV
+                Object::new(682, 74, 1679, 214), // 30A5h LT10 Point Response
+                Object::new(694, 85, 1690, 216), // 30A6h LT10 Point X-Axis PV
+                Object::new(706, 82, 1734, 257), // 30A7h LT10 Point Y-Axis PV
+                Object::new(718, 84, 1756, 0), // 30A8h LT10 Output Y-Axis PV
+                Object::new(719, 89, 1758, 2), // 3300h Logic Block Enable
+                Object::new(723, 91, 1761, 2), // 3310h Logic Block Selected Table
+                Object::new(727, 93, 1764, 2), // 3320h Logic Block Output PV
+                Object::new(731, 95, 1770, 280), // 3401h LB1 Lookup Table Number
+                Object::new(735, 97, 1773, 284), // 3402h LB1 Function Logical Operator
+                Object::new(739, 99, 1776, 288), // 3411h LB1 Function A Condition 1
+                Object::new(745, 99, 1781, 288), // 3412h LB1 Function A Condition 2
+                Object::new(751, 99, 1786, 288), // 3413h LB1 Function A Condition 3
+                Object::new(757, 99, 1791, 288), // 3421h LB1 Function B Condition 1
+                Object::new(763, 99, 1796, 288), // 3422h LB1 Function B Condition 2
+                Object::new(769, 99, 1801, 288), // 3423h LB1 Function B Condition 3
+                Object::new(775, 99, 1806, 288), // 3431h LB1 Function C Condition 1
+                Object::new(781, 99, 1811, 288), // 3432h LB1 Function C Condition 2
+                Object::new(787, 99, 1816, 288), // 3433h LB1 Function C Condition 3
+                Object::new(793, 95, 1821, 293), // 3501h LB2 Lookup Table Number
+                Object::new(797, 97, 1824, 284), // 3502h LB2 Function Logical Operator
+                Object::new(801, 99, 1827, 288), // 3511h LB2 Function A Condition 1
+                Object::new(807, 99, 1832, 288), // 3512h LB2 Function A Condition 2
+                Object::new(813, 99, 1837, 288), // 3513h LB2 Function A Condition 3
+                Object::new(819, 99, 1842, 288), // 3521h LB2 Function B Condition 1
+                Object::new(825, 99, 1847, 288), // 3522h LB2 Function B Condition 2
+                Object::new(831, 99, 1852, 288), // 3523h LB2 Function B Condition 3
+                Object::new(837, 99, 1857, 288), // 3531h LB2 Function C Condition 1
+                Object::new(843, 99, 1862, 288), // 3532h LB2 Function C Condition 2
+                Object::new(849, 99, 1867, 288), // 3533h LB2 Function C Condition 3
+                Object::new(855, 95, 1872, 297), // 3601h LB3 Lookup Table Number
+                Object::new(859, 97, 1875, 284), // 3602h LB3 Function Logical Operator
+                Object::new(863, 99, 1878, 288), // 3611h LB3 Function A Condition 1
+                Object::new(869, 99, 1883, 288), // 3612h LB3 Function A Condition 2
+                Object::new(875, 99, 1888, 288), // 3613h LB3 Function A Condition 3
+                Object::new(881, 99, 1893, 288), // 3621h LB3 Function B Condition 1
+                Object::new(887, 99, 1898, 288), // 3622h LB3 Function B Condition 2
+                Object::new(893, 99, 1903, 288), // 3623h LB3 Function B Condition 3
+                Object::new(899, 99, 1908, 288), // 3631h LB3 Function C Condition 1
+                Object::new(905, 99, 1913, 288), // 3632h LB3 Function C Condition 2
+                Object::new(911, 99, 1918, 288), // 3633h LB3 Function C Condition 3
+                Object::new(917, 105, 1923, 0), // 4000h Math Enable
+                Object::new(922, 107, 1927, 0), // 4021h Math Output Scaling 1 PV
+                Object::new(927, 109, 1935, 301), // 4023h Math Output Scaling 2 PV
+                Object::new(932, 111, 1943, 0), // 4030h Math Output Process Value
+                Object::new(937, 113, 1951, 191), // 4032h Math Output Decimal Digits PV
+                Object::new(942, 115, 1955, 0), // 4100h Math 1 Input Source
+                Object::new(947, 117, 1959, 0), // 4101h Math 1 Input Number
+                Object::new(952, 43, 1963, 0), // 4102h Math 1 Input Function Number
+                Object::new(957, 113, 1967, 191), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(962, 107, 1971, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(967, 109, 1979, 301), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(972, 119, 1987, 304), // 4140h Math 1 Input Gain
+                Object::new(977, 121, 1991, 299), // 4150h Math 1 Function Operator
+                Object::new(981, 115, 1994, 0), // 4200h Math 2 Input Source
+                Object::new(986, 117, 1998, 0), // 4201h Math 2 Input Number
+                Object::new(991, 43, 2002, 0), // 4202h Math 2 Input Function Number
+                Object::new(996, 113, 2006, 191), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1001, 107, 2010, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1006, 109, 2018, 301), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1011, 119, 2026, 304), // 4240h Math 2 Input Gain
+                Object::new(1016, 121, 2030, 299), // 4250h Math 2 Function Operator
+                Object::new(1020, 115, 2033, 0), // 4300h Math 3 Input Source
+                Object::new(1025, 117, 2037, 0), // 4301h Math 3 Input Number
+                Object::new(1030, 43, 2041, 0), // 4302h Math 3 Input Function Number
+                Object::new(1035, 113, 2045, 191), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1040, 107, 2049, 0), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1045, 109, 2057, 301), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1050, 119, 2065, 304), // 4340h Math 3 Input Gain
+                Object::new(1055, 121, 2069, 299), // 4350h Math 3 Function Operator
+                Object::new(1059, 115, 2072, 0), // 4400h Math 4 Input Source
+                Object::new(1064, 117, 2076, 0), // 4401h Math 4 Input Number
+                Object::new(1069, 43, 2080, 0), // 4402h Math 4 Input Function Number
+                Object::new(1074, 113, 2084, 191), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1079, 107, 2088, 0), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1084, 109, 2096, 301), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1089, 119, 2104, 304), // 4440h Math 4 Input Gain
+                Object::new(1094, 121, 2108, 299), // 4450h Math 4 Function Operator
+                Object::new(1098, 123, 2111, 289), // 5000h Global VPS Data
+                Object::new(1100, 123, 2115, 289), // 5001h Internal Temperature Data
+                Object::new(1102, 125, 2119, 306), // 5010h Constant Field Value
+                Object::new(1115, 128, 2167, 2), // 5040h FD Field Value
+                Object::new(1119, 130, 2173, 355), // 5041h FD Set Threshold
+                Object::new(1123, 134, 2179, 362), // 5042h FD Clear Threshold
+                Object::new(1127, 138, 2185, 289), // 5050h FD Enable Error Check
+                Object::new(1129, 140, 2186, 369), // 5051h FD Error Response Delay
+                Object::new(1133, 142, 2192, 289), // 5550h Enable Automatic Updates
+                Object::new(1134, 143, 2193, 0), // 5555h Start in Operational Mode
+                Object::new(1135, 144, 2194, 0), // 55AAh Start Bootloader
+                Object::new(1136, 145, 2195, 0), // 5B50h Change Baud Rate
+                Object::new(1137, 146, 2196, 372), // 5B51h Change Node ID
+                Object::new(1138, 147, 2197, 373), // 6110h AI Sensor Type
+                Object::new(1143, 149, 2205, 376), // 6112h AI Operating Mode
+                Object::new(1148, 151, 2209, 0), // 6132h AI Decimal Digits PV
+                Object::new(1153, 153, 2213, 0), // 61A0h AI Filter Type
+                Object::new(1158, 155, 2217, 378), // 61A1h AI Filter Constant
+                Object::new(1163, 111, 2225, 0), // 7100h AI Input Field Value
+                Object::new(1168, 157, 2233, 381), // 7120h AI Input Scaling 1 FV
+                Object::new(1173, 159, 2241, 381), // 7121h AI Input Scaling 1 PV
+                Object::new(1178, 161, 2249, 384), // 7122h AI Input Scaling 2 FV
+                Object::new(1183, 159, 2257, 384), // 7123h AI Input Scaling 2 PV
+                Object::new(1188, 111, 2265, 0), // 7130h AI Input Process Value
+                Object::new(1193, 163, 2273, 54), // 7148h AI Span Start
+                Object::new(1199, 166, 2283, 387), // 7149h AI Span End
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
@@ -4233,8 +4282,8 @@ mod generated {
                 Run::new(1, 4, 0, 0 | LAST), // 4: 0402h:01 Faulty 1
                 Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 5: 0403h:00 Highest sub-index supported
                 Run::new(1, 10, 0, 0 | LAST), // 6: 0403h:01 Faulty 1
-                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 0 | LAST), // 8: 0404h:01 Faulty 1
+                Run::new(0, 1, 0, 1 | ONE_DEFAULT), // 7: 0405h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 0 | LAST), // 8: 0405h:01 Faulty 1
                 Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 9: 1000h:00 Device type
                 Run::new(0, 1, 0, 4 | LAST), // 10: 1001h:00 Error Register
                 Run::new(0, 1, 0, 3 | LAST), // 11: 1002h:00 Manufacturer Status Register
@@ -4398,8 +4447,8 @@ mod generated {
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 17 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 3 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 34 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 1: 0401h:00 Highest sub-index supported, and 6 more
                 Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 2: 0401h:01 Signal 1, and 3 more
                 Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 22 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
@@ -4502,7 +4551,7 @@ mod generated {
             defaults: &[
                 0x04, // 0: 0401h Signal
                 0x0A, // 1: 0403h Faulty
-                0x03, // 2: 0404h Faulty
+                0x03, // 2: 0405h Faulty
                 0x94, 0x01, 0x20, 0xE0, // 3: 1000h Device type
                 0x01, 0x00, 0x00, 0x00, 0x04, // 7: 1010h Store parameters
                 0x55, 0x00, 0x00, 0x00, 0x11, 0x15, 0x03, 0xAA, 0x00, 0x00, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 12: 1018h Identity object
@@ -4610,78 +4659,81 @@ mod generated {
                 0x0B, 0x01, 0x00, 0x1C, 0x00, 0x40, 0x41, // 375: Shared expression 4
                 0x02, 0x22, 0x71, 0x00, // 382: Shared expression 5
                 0x0B, 0x01, 0x00, 0x22, 0x00, 0x40, 0x41, // 386: Shared expression 6
-                0x1D, 0x16, 0x02, 0x12, 0x61, 0x00, 0x2A, 0x16, 0x02, 0x12, 0x61, 0x00, 0x34, // 393: Shared expression 7
-                0x0B, 0x5C, 0x00, 0x68, 0x00, 0x02, 0x02, 0x21, 0x00, // 406: Shared expression 8
-                0x12, 0x0B, 0x01, 0x00, 0x55, 0x00, 0x40, 0x41, 0x48, // 415: Shared expression 9
-                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 424: Shared expression 10
-                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 430: Shared expression 11
-                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 445: Shared expression 12
-                0x03, 0x00, 0x00, 0xFF, // 460: Shared expression 13
-                0x02, 0x10, 0x61, 0x01, // 464: Shared expression 14
-                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x04, 0x16, 0x40, 0x04, 0x3C, 0x05, 0x02, 0x02, 0x21, 0x00, // 468: Program 0
+                0x02, 0x12, 0x61, 0x00, // 393: Shared expression 7
+                0x1D, 0x16, 0x47, 0x2A, 0x16, 0x47, 0x34, // 397: Shared expression 8
+                0x0B, 0x5C, 0x00, 0x68, 0x00, 0x02, 0x02, 0x21, 0x00, // 404: Shared expression 9
+                0x12, 0x0B, 0x01, 0x00, 0x55, 0x00, 0x40, 0x41, 0x49, // 413: Shared expression 10
+                0x16, 0x01, 0xFF, 0xFF, 0x01, 0x21, // 422: Shared expression 11
+                0x15, 0x0C, 0x02, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0xFE, 0x80, 0x00, // 428: Shared expression 12
+                0x14, 0x0C, 0x03, 0x01, 0xFA, 0xFF, 0x00, 0x01, 0xFB, 0xFF, 0x00, 0x04, 0x81, 0xFF, 0x7F, // 443: Shared expression 13
+                0x03, 0x00, 0x00, 0xFF, // 458: Shared expression 14
+                0x02, 0x10, 0x61, 0x01, // 462: Shared expression 15
+                0x04, 0x00, 0x50, 0x55, 0x00, 0x00, 0x04, 0x16, 0x40, 0x04, 0x3C, 0x05, 0x02, 0x02, 0x21, 0x00, // 466: Program 0
                 0x42, 0x05, 0x02, 0x32, 0x61, 0x00, 0x42, 0x0B, 0x02, 0x48, 0x71, 0x00, 0x0B, 0x01, 0x00, 0x17,
                 0x00, 0x40, 0x41, 0x05, 0x02, 0x20, 0x71, 0x00, 0x44, 0x05, 0x02, 0x21, 0x71, 0x00, 0x44, 0x05,
                 0x02, 0x22, 0x71, 0x00, 0x46, 0x05, 0x02, 0x23, 0x71, 0x00, 0x46, 0x0B, 0x02, 0x49, 0x71, 0x00,
                 0x0B, 0x01, 0x00, 0x2E, 0x00, 0x40, 0x41, 0x0B, 0x02, 0x11, 0x21, 0x00, 0x0B, 0x01, 0x00, 0x3A,
                 0x00, 0x40, 0x41,
-                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 551: Program 1
+                0x0B, 0x1C, 0x00, 0x50, 0x55, 0x00, 0x16, 0x01, 0x02, 0x00, 0x01, 0x21, 0x00, 0x05, 0x01, 0x00, // 549: Program 1
                 0x00, 0x00, 0x20, 0x05, 0x01, 0x03, 0x00, 0x01, 0x20, 0x05, 0x01, 0x04, 0x00, 0x01, 0x20,
-                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 582: Program 2
+                0x00, 0x04, 0x02, 0x00, 0x25, 0x00, 0x04, 0x02, 0x20, 0x25, 0x00, 0x04, 0x02, 0x22, 0x25, 0x00, // 580: Program 2
                 0x04, 0x02, 0x02, 0x25, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x47, 0x20, 0x43, 0x04, 0x09, 0x47, 0x21, 0x45, // 609: Program 3
-                0x07, 0x09, 0x47, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x00,
-                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 639: Program 4
+                0x00, 0x04, 0x02, 0x01, 0x04, 0x00, 0x04, 0x09, 0x48, 0x20, 0x43, 0x04, 0x09, 0x48, 0x21, 0x45, // 607: Program 3
+                0x07, 0x09, 0x48, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x03, 0x16, 0x47,
+                0x20,
+                0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 640: Program 4
                 0x14, 0x0A, 0x01, 0x07, 0x00, 0x01, 0x0B, 0x15, 0x04, 0x80, 0x64, 0x0A, 0x15, 0x0A, 0x01, 0x07,
-                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x02, // 684: Program 5
-                0x04, 0x04, 0x00, 0x00,
-                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 704: Program 6
-                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x00, 0x01, 0x04, 0x01, 0x04, 0x00, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x04, 0x02, 0x04, 0x04,
                 0x00,
-                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 737: Program 7
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 748: Program 8
-                0x00, 0x04, 0x00, 0x40, 0x50, 0x01, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 760: Program 9
-                0x16, 0x00, 0x50, 0x55, 0x00, 0x20, // 772: Program 10
-                0x19, 0x07, 0x13, 0x49, 0x2A, // 778: Program 11
-                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 783: Program 12
-                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 789: Program 13
-                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 795: Program 14
-                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 806: Program 15
-                0x1B, 0x07, 0x09, 0x4A, 0x0D, 0x7F, 0x4B, // 817: Program 16
-                0x19, 0x07, 0x09, 0x4A, 0x20, 0x4C, // 824: Program 17
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 830: Program 18
-                0x19, 0x07, 0x09, 0x4A, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x4C, // 836: Program 19
-                0x1B, 0x07, 0x4D, // 846: Program 20
-                0x1B, 0x07, 0x09, 0x4A, 0x21, 0x4B, // 849: Program 21
-                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x4D, // 855: Program 22
-                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x4D, // 863: Program 23
-                0x1B, 0x07, 0x02, 0x42, 0x50, 0x00, // 871: Program 24
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 877: Program 25
-                0x19, 0x07, 0x02, 0x41, 0x50, 0x00, // 883: Program 26
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 889: Program 27
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 895: Program 28
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 901: Program 29
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x01, 0x00, 0x2D, 0x01, 0x40, 0x41, // 907: Program 30
-                0x10, 0x48, 0x21, 0x22,
-                0x19, 0x07, 0x45, // 927: Program 31
-                0x1B, 0x07, 0x43, // 930: Program 32
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x49, // 933: Program 33
-                0x19, 0x07, 0x43, // 941: Program 34
-                0x1B, 0x07, 0x45, // 944: Program 35
-                0x19, 0x07, 0x13, 0x12, 0x49, 0x2B, 0x2A, // 947: Program 36
-                0x0B, 0x4B, 0x01, 0x55, 0x01, 0x02, 0x03, 0x21, 0x01, // 954: Program 37
-                0x09, 0x16, 0x4E, 0x04, 0x80, 0xCE, 0x10, 0x02, 0x04, 0x21, 0x01, 0x09, 0x16, 0x4E, 0x04, 0x80, // 963: Program 38
+                0x00, 0x04, 0x02, 0x20, 0x33, 0x00, 0x01, 0x20, 0x03, 0x04, 0x87, 0x68, 0x01, 0x21, 0x04, 0x02, // 689: Program 5
+                0x05, 0x04, 0x00, 0x04, 0x02, 0x06, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x30, 0x40, 0x00, 0x09, 0x14, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, // 713: Program 6
+                0x09, 0x15, 0x02, 0x21, 0x40, 0x00, 0x02, 0x23, 0x40, 0x00, 0x04, 0x02, 0x32, 0x40, 0x00, 0x00,
+                0x04, 0x02, 0x07, 0x04, 0x00,
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 750: Program 7
+                0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 761: Program 8
+                0x00, 0x04, 0x00, 0x01, 0x50, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00, // 773: Program 9
+                0x16, 0x00, 0x50, 0x55, 0x00, 0x20, // 784: Program 10
+                0x19, 0x07, 0x13, 0x4A, 0x2A, // 790: Program 11
+                0x18, 0x07, 0x02, 0x22, 0x25, 0x00, // 795: Program 12
+                0x1A, 0x07, 0x02, 0x20, 0x25, 0x00, // 801: Program 13
+                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 807: Program 14
+                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x03, 0xFF, 0xFF, 0x00, // 818: Program 15
+                0x1B, 0x07, 0x09, 0x4B, 0x0D, 0x7F, 0x4C, // 829: Program 16
+                0x19, 0x07, 0x09, 0x4B, 0x20, 0x4D, // 836: Program 17
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 842: Program 18
+                0x19, 0x07, 0x09, 0x4B, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x4D, // 848: Program 19
+                0x1B, 0x07, 0x4E, // 858: Program 20
+                0x1B, 0x07, 0x09, 0x4B, 0x21, 0x4C, // 861: Program 21
+                0x1B, 0x07, 0x0B, 0x84, 0x00, 0x97, 0x00, 0x4E, // 867: Program 22
+                0x19, 0x07, 0x0B, 0x84, 0x00, 0xA1, 0x00, 0x4E, // 875: Program 23
+                0x1B, 0x07, 0x02, 0x42, 0x50, 0x00, // 883: Program 24
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 889: Program 25
+                0x19, 0x07, 0x02, 0x41, 0x50, 0x00, // 895: Program 26
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 901: Program 27
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 907: Program 28
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 913: Program 29
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x01, 0x00, 0x2D, 0x01, 0x40, 0x41, // 919: Program 30
+                0x10, 0x49, 0x21, 0x22,
+                0x19, 0x07, 0x45, // 939: Program 31
+                0x1B, 0x07, 0x43, // 942: Program 32
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x4A, // 945: Program 33
+                0x19, 0x07, 0x43, // 953: Program 34
+                0x1B, 0x07, 0x45, // 956: Program 35
+                0x19, 0x07, 0x13, 0x12, 0x4A, 0x2B, 0x2A, // 959: Program 36
+                0x0B, 0x4B, 0x01, 0x55, 0x01, 0x02, 0x03, 0x21, 0x01, // 966: Program 37
+                0x09, 0x16, 0x4F, 0x04, 0x80, 0xCE, 0x10, 0x02, 0x04, 0x21, 0x01, 0x09, 0x16, 0x4F, 0x04, 0x80, // 975: Program 38
                 0xCE, 0x11, 0x02, 0x05, 0x21, 0x01, 0x02, 0x06, 0x21, 0x01,
-                0x09, 0x16, 0x4E, 0x04, 0x3C, 0x0B, 0x4B, 0x01, 0x5D, 0x01, 0x02, 0x50, 0x20, 0x01, 0x20, // 989: Program 39
-                0x13, 0x20, 0x20, // 1004: Program 40
+                0x09, 0x16, 0x4F, 0x04, 0x3C, 0x0B, 0x4B, 0x01, 0x5D, 0x01, 0x02, 0x50, 0x20, 0x01, 0x20, // 1001: Program 39
+                0x13, 0x20, 0x20, // 1016: Program 40
             ],
             programs: &[
-                468, 551, 582, 609, 639, 684, 704, 737, 748, 760, 772, 778, 783, 789, 795, 806, 817, 824, 830, 836,
-                846, 849, 855, 863, 871, 877, 883, 889, 895, 901, 907, 927, 930, 933, 941, 944, 947, 954, 963, 989,
-                1004
+                466, 549, 580, 607, 640, 689, 713, 750, 761, 773, 784, 790, 795, 801, 807, 818, 829, 836, 842, 848,
+                858, 861, 867, 875, 883, 889, 895, 901, 907, 913, 919, 939, 942, 945, 953, 956, 959, 966, 975, 1001,
+                1016
             ],
             shared: &[
-                354, 358, 364, 371, 375, 382, 386, 393, 406, 415, 424, 430, 445, 460, 464
+                354, 358, 364, 371, 375, 382, 386, 393, 397, 404, 413, 422, 428, 443, 458, 462
             ],
             // Each channel's first target, program, number of triggers, number of targets.
             rules: &[
@@ -4690,18 +4742,18 @@ mod generated {
             ],
             // First entry, count, first trigger that it wakes, how many (0: the next for each entry).
             triggers: &[
-                Readers::new(172, 4, 4, 0), // 2101h:01 AI1 Pulses Per Revolution
-                Readers::new(285, 1, 8, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(327, 1, 9, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(369, 1, 10, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(411, 1, 11, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(453, 1, 12, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(495, 1, 13, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(537, 1, 14, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(579, 1, 15, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(621, 1, 16, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(663, 1, 17, 1), // 30A5h:01 LT10 X-Axis Type
-                Readers::new(1119, 4, 0, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(192, 4, 4, 0), // 2101h:01 AI1 Pulses Per Revolution
+                Readers::new(305, 1, 8, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(347, 1, 9, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(389, 1, 10, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(431, 1, 11, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(473, 1, 12, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(515, 1, 13, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(557, 1, 14, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(599, 1, 15, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(641, 1, 16, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(683, 1, 17, 1), // 30A5h:01 LT10 X-Axis Type
+                Readers::new(1139, 4, 0, 0), // 6110h:01 AI1 Sensor Type
             ],
             // Kind, first number, the address that each counts its operands from, program.
             sources: &[
@@ -4712,118 +4764,118 @@ mod generated {
                 Sources::new(5, 1, Series::new(0x4030, 1, 4, 0, 1), 6), // 4030h:01 Math 1 Output Process Value
                 Sources::new(6, 1, Series::new(0x5010, 1, 12, 0, 1), 7), // 5010h:01 Constant False
                 Sources::new(7, 0, Series::new(0x5040, 0, 2, 0, 1), 8), // 5040h:02 Over Voltage Field Value
-                Sources::new(8, 0, Series::new(0x5040, 0, 2, 0, 1), 9), // 5040h:01 Over Temperature Field Value
+                Sources::new(8, 0, Series::new(0x5001, 0, 2, 0, 1), 9), // 5001h:01 Internal Temperature Data 1
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).
             readers: &[
-                Readers::new(167, 9, 55, 133), // 2050h:01 AI1 Frequency Averaging
-                Readers::new(177, 4, 14, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(177, 4, 55, 0), // 2102h:01 AI1 Decimal Digits FV
-                Readers::new(182, 24, 55, 133), // 2103h:01 AI1 Debounce Filter
-                Readers::new(208, 4, 55, 0), // 2111h:01 AI1 Error Clear Hysteresis
-                Readers::new(214, 4, 55, 0), // 2112h:01 AI1 Error Reaction Delay
-                Readers::new(235, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
-                Readers::new(279, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(279, 1, 59, 1), // 3010h:00 LT1 Input X-Axis Source
-                Readers::new(280, 3, 59, 1), // 3011h:00 LT1 Input X-Axis Number
-                Readers::new(283, 1, 18, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
-                Readers::new(285, 23, 59, 1), // 3015h:01 LT1 X-Axis Type
-                Readers::new(309, 11, 18, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(309, 11, 59, 1), // 3017h:01 LT1 Point Y-Axis PV 1
-                Readers::new(321, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(321, 1, 60, 1), // 3020h:00 LT2 Input X-Axis Source
-                Readers::new(322, 3, 60, 1), // 3021h:00 LT2 Input X-Axis Number
-                Readers::new(325, 1, 19, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
-                Readers::new(327, 23, 60, 1), // 3025h:01 LT2 X-Axis Type
-                Readers::new(351, 11, 19, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(351, 11, 60, 1), // 3027h:01 LT2 Point Y-Axis PV 1
-                Readers::new(363, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(363, 1, 61, 1), // 3030h:00 LT3 Input X-Axis Source
-                Readers::new(364, 3, 61, 1), // 3031h:00 LT3 Input X-Axis Number
-                Readers::new(367, 1, 20, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
-                Readers::new(369, 23, 61, 1), // 3035h:01 LT3 X-Axis Type
-                Readers::new(393, 11, 20, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(393, 11, 61, 1), // 3037h:01 LT3 Point Y-Axis PV 1
-                Readers::new(405, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(405, 1, 62, 1), // 3040h:00 LT4 Input X-Axis Source
-                Readers::new(406, 3, 62, 1), // 3041h:00 LT4 Input X-Axis Number
-                Readers::new(409, 1, 21, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
-                Readers::new(411, 23, 62, 1), // 3045h:01 LT4 X-Axis Type
-                Readers::new(435, 11, 21, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(435, 11, 62, 1), // 3047h:01 LT4 Point Y-Axis PV 1
-                Readers::new(447, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(447, 1, 63, 1), // 3050h:00 LT5 Input X-Axis Source
-                Readers::new(448, 3, 63, 1), // 3051h:00 LT5 Input X-Axis Number
-                Readers::new(451, 1, 22, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
-                Readers::new(453, 23, 63, 1), // 3055h:01 LT5 X-Axis Type
-                Readers::new(477, 11, 22, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(477, 11, 63, 1), // 3057h:01 LT5 Point Y-Axis PV 1
-                Readers::new(489, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(489, 1, 64, 1), // 3060h:00 LT6 Input X-Axis Source
-                Readers::new(490, 3, 64, 1), // 3061h:00 LT6 Input X-Axis Number
-                Readers::new(493, 1, 23, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
-                Readers::new(495, 23, 64, 1), // 3065h:01 LT6 X-Axis Type
-                Readers::new(519, 11, 23, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(519, 11, 64, 1), // 3067h:01 LT6 Point Y-Axis PV 1
-                Readers::new(531, 1, 24, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(531, 1, 65, 1), // 3070h:00 LT7 Input X-Axis Source
-                Readers::new(532, 3, 65, 1), // 3071h:00 LT7 Input X-Axis Number
-                Readers::new(535, 1, 24, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
-                Readers::new(537, 23, 65, 1), // 3075h:01 LT7 X-Axis Type
-                Readers::new(561, 11, 24, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(561, 11, 65, 1), // 3077h:01 LT7 Point Y-Axis PV 1
-                Readers::new(573, 1, 25, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(573, 1, 66, 1), // 3080h:00 LT8 Input X-Axis Source
-                Readers::new(574, 3, 66, 1), // 3081h:00 LT8 Input X-Axis Number
-                Readers::new(577, 1, 25, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
-                Readers::new(579, 23, 66, 1), // 3085h:01 LT8 X-Axis Type
-                Readers::new(603, 11, 25, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(603, 11, 66, 1), // 3087h:01 LT8 Point Y-Axis PV 1
-                Readers::new(615, 1, 26, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(615, 1, 67, 1), // 3090h:00 LT9 Input X-Axis Source
-                Readers::new(616, 3, 67, 1), // 3091h:00 LT9 Input X-Axis Number
-                Readers::new(619, 1, 26, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
-                Readers::new(621, 23, 67, 1), // 3095h:01 LT9 X-Axis Type
-                Readers::new(645, 11, 26, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(645, 11, 67, 1), // 3097h:01 LT9 Point Y-Axis PV 1
-                Readers::new(657, 1, 27, 1), // 30A0h:00 LT10 Input X-Axis Source
-                Readers::new(657, 1, 68, 1), // 30A0h:00 LT10 Input X-Axis Source
-                Readers::new(658, 3, 68, 1), // 30A1h:00 LT10 Input X-Axis Number
-                Readers::new(661, 1, 27, 1), // 30A4h:00 LT10 Y-Axis Decimal Digits PV
-                Readers::new(663, 23, 68, 1), // 30A5h:01 LT10 X-Axis Type
-                Readers::new(687, 11, 27, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
-                Readers::new(687, 11, 68, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
-                Readers::new(700, 3, 69, 0), // 3300h:01 Logic Block 1 Enable
-                Readers::new(712, 61, 69, 1), // 3401h:01 LB1 Lookup Table Number 1
-                Readers::new(774, 61, 70, 1), // 3501h:01 LB2 Lookup Table Number 1
-                Readers::new(836, 61, 71, 1), // 3601h:01 LB3 Lookup Table Number 1
-                Readers::new(898, 4, 72, 0), // 4000h:01 Math 1 Enable
-                Readers::new(903, 9, 31, 133), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(903, 9, 72, 133), // 4021h:01 Math 1 Output Scaling 1 PV
-                Readers::new(918, 4, 31, 0), // 4032h:01 Math 1 Output Decimal Digits PV
-                Readers::new(923, 9, 72, 1), // 4100h:01 Math 1 Input 1 Source
-                Readers::new(938, 23, 72, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Readers::new(962, 9, 73, 1), // 4200h:01 Math 2 Input 1 Source
-                Readers::new(977, 23, 73, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
-                Readers::new(1001, 9, 74, 1), // 4300h:01 Math 3 Input 1 Source
-                Readers::new(1016, 23, 74, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
-                Readers::new(1040, 9, 75, 1), // 4400h:01 Math 4 Input 1 Source
-                Readers::new(1055, 23, 75, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
-                Readers::new(1085, 10, 37, 0), // 5010h:03 Constant Field Value 3
-                Readers::new(1100, 7, 52, 132), // 5041h:01 Over Temperature Set Threshold
-                Readers::new(1108, 1, 52, 3), // 5050h:01 FD Enable Error Check 1
-                Readers::new(1110, 3, 52, 0), // 5051h:01 FD1 Error Response Delay
-                Readers::new(1119, 4, 55, 0), // 6110h:01 AI1 Sensor Type
-                Readers::new(1124, 4, 14, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1124, 4, 55, 0), // 6112h:01 AI1 Operating Mode
-                Readers::new(1134, 9, 55, 133), // 61A0h:01 AI1 Filter Type
-                Readers::new(1149, 4, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1149, 4, 55, 0), // 7120h:01 AI1 Input Scaling 1 FV
-                Readers::new(1154, 4, 55, 0), // 7121h:01 AI1 Input Scaling 1 PV
-                Readers::new(1159, 4, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1159, 4, 55, 0), // 7122h:01 AI1 Input Scaling 2 FV
-                Readers::new(1164, 14, 55, 138), // 7123h:01 AI1 Input Scaling 2 PV
-                Readers::new(1180, 4, 55, 0), // 7149h:01 AI1 Span End
+                Readers::new(187, 9, 55, 133), // 2050h:01 AI1 Frequency Averaging
+                Readers::new(197, 4, 14, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(197, 4, 55, 0), // 2102h:01 AI1 Decimal Digits FV
+                Readers::new(202, 24, 55, 133), // 2103h:01 AI1 Debounce Filter
+                Readers::new(228, 4, 55, 0), // 2111h:01 AI1 Error Clear Hysteresis
+                Readers::new(234, 4, 55, 0), // 2112h:01 AI1 Error Reaction Delay
+                Readers::new(255, 44, 0, 143), // 2502h:01 EC1 Decimal Digits PV
+                Readers::new(299, 1, 18, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(299, 1, 59, 1), // 3010h:00 LT1 Input X-Axis Source
+                Readers::new(300, 3, 59, 1), // 3011h:00 LT1 Input X-Axis Number
+                Readers::new(303, 1, 18, 1), // 3014h:00 LT1 Y-Axis Decimal Digits PV
+                Readers::new(305, 23, 59, 1), // 3015h:01 LT1 X-Axis Type
+                Readers::new(329, 11, 18, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(329, 11, 59, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+                Readers::new(341, 1, 19, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(341, 1, 60, 1), // 3020h:00 LT2 Input X-Axis Source
+                Readers::new(342, 3, 60, 1), // 3021h:00 LT2 Input X-Axis Number
+                Readers::new(345, 1, 19, 1), // 3024h:00 LT2 Y-Axis Decimal Digits PV
+                Readers::new(347, 23, 60, 1), // 3025h:01 LT2 X-Axis Type
+                Readers::new(371, 11, 19, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(371, 11, 60, 1), // 3027h:01 LT2 Point Y-Axis PV 1
+                Readers::new(383, 1, 20, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(383, 1, 61, 1), // 3030h:00 LT3 Input X-Axis Source
+                Readers::new(384, 3, 61, 1), // 3031h:00 LT3 Input X-Axis Number
+                Readers::new(387, 1, 20, 1), // 3034h:00 LT3 Y-Axis Decimal Digits PV
+                Readers::new(389, 23, 61, 1), // 3035h:01 LT3 X-Axis Type
+                Readers::new(413, 11, 20, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(413, 11, 61, 1), // 3037h:01 LT3 Point Y-Axis PV 1
+                Readers::new(425, 1, 21, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(425, 1, 62, 1), // 3040h:00 LT4 Input X-Axis Source
+                Readers::new(426, 3, 62, 1), // 3041h:00 LT4 Input X-Axis Number
+                Readers::new(429, 1, 21, 1), // 3044h:00 LT4 Y-Axis Decimal Digits PV
+                Readers::new(431, 23, 62, 1), // 3045h:01 LT4 X-Axis Type
+                Readers::new(455, 11, 21, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(455, 11, 62, 1), // 3047h:01 LT4 Point Y-Axis PV 1
+                Readers::new(467, 1, 22, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(467, 1, 63, 1), // 3050h:00 LT5 Input X-Axis Source
+                Readers::new(468, 3, 63, 1), // 3051h:00 LT5 Input X-Axis Number
+                Readers::new(471, 1, 22, 1), // 3054h:00 LT5 Y-Axis Decimal Digits PV
+                Readers::new(473, 23, 63, 1), // 3055h:01 LT5 X-Axis Type
+                Readers::new(497, 11, 22, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(497, 11, 63, 1), // 3057h:01 LT5 Point Y-Axis PV 1
+                Readers::new(509, 1, 23, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(509, 1, 64, 1), // 3060h:00 LT6 Input X-Axis Source
+                Readers::new(510, 3, 64, 1), // 3061h:00 LT6 Input X-Axis Number
+                Readers::new(513, 1, 23, 1), // 3064h:00 LT6 Y-Axis Decimal Digits PV
+                Readers::new(515, 23, 64, 1), // 3065h:01 LT6 X-Axis Type
+                Readers::new(539, 11, 23, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(539, 11, 64, 1), // 3067h:01 LT6 Point Y-Axis PV 1
+                Readers::new(551, 1, 24, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(551, 1, 65, 1), // 3070h:00 LT7 Input X-Axis Source
+                Readers::new(552, 3, 65, 1), // 3071h:00 LT7 Input X-Axis Number
+                Readers::new(555, 1, 24, 1), // 3074h:00 LT7 Y-Axis Decimal Digits PV
+                Readers::new(557, 23, 65, 1), // 3075h:01 LT7 X-Axis Type
+                Readers::new(581, 11, 24, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(581, 11, 65, 1), // 3077h:01 LT7 Point Y-Axis PV 1
+                Readers::new(593, 1, 25, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(593, 1, 66, 1), // 3080h:00 LT8 Input X-Axis Source
+                Readers::new(594, 3, 66, 1), // 3081h:00 LT8 Input X-Axis Number
+                Readers::new(597, 1, 25, 1), // 3084h:00 LT8 Y-Axis Decimal Digits PV
+                Readers::new(599, 23, 66, 1), // 3085h:01 LT8 X-Axis Type
+                Readers::new(623, 11, 25, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(623, 11, 66, 1), // 3087h:01 LT8 Point Y-Axis PV 1
+                Readers::new(635, 1, 26, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(635, 1, 67, 1), // 3090h:00 LT9 Input X-Axis Source
+                Readers::new(636, 3, 67, 1), // 3091h:00 LT9 Input X-Axis Number
+                Readers::new(639, 1, 26, 1), // 3094h:00 LT9 Y-Axis Decimal Digits PV
+                Readers::new(641, 23, 67, 1), // 3095h:01 LT9 X-Axis Type
+                Readers::new(665, 11, 26, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(665, 11, 67, 1), // 3097h:01 LT9 Point Y-Axis PV 1
+                Readers::new(677, 1, 27, 1), // 30A0h:00 LT10 Input X-Axis Source
+                Readers::new(677, 1, 68, 1), // 30A0h:00 LT10 Input X-Axis Source
+                Readers::new(678, 3, 68, 1), // 30A1h:00 LT10 Input X-Axis Number
+                Readers::new(681, 1, 27, 1), // 30A4h:00 LT10 Y-Axis Decimal Digits PV
+                Readers::new(683, 23, 68, 1), // 30A5h:01 LT10 X-Axis Type
+                Readers::new(707, 11, 27, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
+                Readers::new(707, 11, 68, 1), // 30A7h:01 LT10 Point Y-Axis PV 1
+                Readers::new(720, 3, 69, 0), // 3300h:01 Logic Block 1 Enable
+                Readers::new(732, 61, 69, 1), // 3401h:01 LB1 Lookup Table Number 1
+                Readers::new(794, 61, 70, 1), // 3501h:01 LB2 Lookup Table Number 1
+                Readers::new(856, 61, 71, 1), // 3601h:01 LB3 Lookup Table Number 1
+                Readers::new(918, 4, 72, 0), // 4000h:01 Math 1 Enable
+                Readers::new(923, 9, 31, 133), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(923, 9, 72, 133), // 4021h:01 Math 1 Output Scaling 1 PV
+                Readers::new(938, 4, 31, 0), // 4032h:01 Math 1 Output Decimal Digits PV
+                Readers::new(943, 9, 72, 1), // 4100h:01 Math 1 Input 1 Source
+                Readers::new(958, 23, 72, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Readers::new(982, 9, 73, 1), // 4200h:01 Math 2 Input 1 Source
+                Readers::new(997, 23, 73, 1), // 4203h:01 Math 2 Input 1 Decimal Digits FV
+                Readers::new(1021, 9, 74, 1), // 4300h:01 Math 3 Input 1 Source
+                Readers::new(1036, 23, 74, 1), // 4303h:01 Math 3 Input 1 Decimal Digits FV
+                Readers::new(1060, 9, 75, 1), // 4400h:01 Math 4 Input 1 Source
+                Readers::new(1075, 23, 75, 1), // 4403h:01 Math 4 Input 1 Decimal Digits FV
+                Readers::new(1105, 10, 37, 0), // 5010h:03 Constant Field Value 3
+                Readers::new(1120, 7, 52, 132), // 5041h:01 Over Temperature Set Threshold
+                Readers::new(1128, 1, 52, 3), // 5050h:01 FD Enable Error Check 1
+                Readers::new(1130, 3, 52, 0), // 5051h:01 FD1 Error Response Delay
+                Readers::new(1139, 4, 55, 0), // 6110h:01 AI1 Sensor Type
+                Readers::new(1144, 4, 14, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1144, 4, 55, 0), // 6112h:01 AI1 Operating Mode
+                Readers::new(1154, 9, 55, 133), // 61A0h:01 AI1 Filter Type
+                Readers::new(1169, 4, 14, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1169, 4, 55, 0), // 7120h:01 AI1 Input Scaling 1 FV
+                Readers::new(1174, 4, 55, 0), // 7121h:01 AI1 Input Scaling 1 PV
+                Readers::new(1179, 4, 14, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1179, 4, 55, 0), // 7122h:01 AI1 Input Scaling 2 FV
+                Readers::new(1184, 14, 55, 138), // 7123h:01 AI1 Input Scaling 2 PV
+                Readers::new(1200, 4, 55, 0), // 7149h:01 AI1 Span End
             ],
             // Communication parameter, first slot, slots.
             pdos: &[
@@ -4859,18 +4911,18 @@ mod generated {
             ],
             bus_values: &[],
             layout: Layout {
-                entries: 1185,
-                communication: [26, 166],
-                communication_objects: [5, 34],
-                first_watched: 216,
-                parameters: 158,
-                watched: 176,
-                armed: 296,
-                outdated: 299,
-                faults: 309,
-                reported: 311,
-                writers: 313,
-                values: 313,
+                entries: 1205,
+                communication: [46, 186],
+                communication_objects: [8, 37],
+                first_watched: 240,
+                parameters: 160,
+                watched: 178,
+                armed: 298,
+                outdated: 301,
+                faults: 311,
+                reported: 313,
+                writers: 315,
+                values: 315,
                 second_port: 0,
                 shift: 0,
             },
@@ -4889,7 +4941,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
-                roles: [1114, 1117, 1116, 1115],
+                roles: [1134, 1137, 1136, 1135],
             },
             sizes: Sizes {
                 slots: 32,

@@ -94,6 +94,9 @@ use:
       control_kind: if(is_digital and control_source == can and control_number <= 2, 255, control_source)
       blink_time: blink_time
       sense_time: sense_time
+      loop_supply: 12000      # At 24 V its gains would leave a fast coil too little margin.
+      lowest_supply: 8000
+      highest_supply: 36000
       short: {fault: short_circuit}
 
 sources:
@@ -104,8 +107,8 @@ sources:
   - {kind: pid, group: pid}
   - {kind: table, group: table, when: source != unused}
   - {kind: logic, group: logic}
-  - {kind: commanded, group: ao, value: commanded}
-  - {kind: feedback, group: ao, value: feedback}
+  - {kind: commanded, group: ao, value: commanded, idle: kind == off}
+  - {kind: feedback, group: ao, value: feedback, idle: kind == off}
   - {kind: supply, first: 0, count: 2, value: board.supply, min: 0, max: 35}
   - {kind: temperature, first: 0, count: 2, value: board.temperature, min: -50, max: 150}
   - {kind: selected_table, group: logic, value: selected, min: none, max: none, digits: 0, fault: none}

@@ -133,7 +133,7 @@ use:
         set: {span_start: profile.start, scale1_fv: profile.low, scale2_fv: profile.high, span_end: profile.end, hysteresis: profile.hysteresis,
               minimum: profile.span * 10 / 100, lower_breakpoint: profile.span * 28 / 100, deadband_bottom: profile.span * 46 / 100,
               deadband_top: profile.span * 54 / 100, upper_breakpoint: profile.span * 72 / 100, maximum: profile.span * 90 / 100}
-    source: {digits: 0}
+    source: {digits: 0, idle: mode == off or mode == analog and sensor == unused}
     bind:
       sensor: {choice: sensor, as: od_blocks::Sensor, names: {volts5: voltage, volts10: voltage, counter: pulse_window}}
       inverted: bit(polarities[1], n - 1)
@@ -141,6 +141,7 @@ use:
       digits: if(sensor == digital, 0, fv_digits)
       ceiling: if(sensor == frequency, none, profile.top)
       count: window
+      hysteresis: if(sensor == pwm, hysteresis / 10, hysteresis)      # In 0.01 %, where the field value has 0.1 %.
       window: if(sensor == frequency and maximum > 50, window, 0)
       detect: detect and sensor != counter and sensor != digital
 

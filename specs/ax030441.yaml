@@ -83,8 +83,24 @@ use:
       span_end: scale2_fv
     tables:
       by_sensor: {keys: {sensor: sensor}, columns: [ranges], rows: [[[voltage, current], [0, 1]], [any, [0]]]}
+      profile:      # The manual prints no values. These are AX031201's, but the frequency starts at this product's 1 Hz.
+        keys: {sensor: sensor, range: range, rpm: pulses_per_turn != 0}
+        columns: [digits, low, high, hysteresis]
+        rows:
+          - [voltage,   0,   any,  3,  500,  4500, 100]
+          - [voltage,   any, any,  3,  500,  9500, 200]
+          - [current,   0,   any,  3,    0, 20000, 250]
+          - [current,   any, any,  3, 4000, 20000, 250]
+          - [resistive, any, any,  2,   10, 20000,   1]
+          - [frequency, any, true, 1, 1000, 30000, 100]
+          - [frequency, any, any,  0,    1, 10000,  10]
+          - [pwm,       any, any,  1,   50,   950,  10]
     rules:
       - {on_change: [sensor], when: auto_update, set: {range: 0}}
+      - on_change: [sensor, range, {pulses_per_turn: sensor == frequency}]
+        when: auto_update
+        set: {fv_digits: profile.digits, pv_digits: profile.digits, scale1_fv: profile.low, scale1_pv: profile.low,
+              scale2_fv: profile.high, scale2_pv: profile.high, hysteresis: profile.hysteresis}
     faults:
       too_low: {behaviour: 2 * n - 1}
       too_high: {behaviour: 2 * n}

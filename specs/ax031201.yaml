@@ -55,7 +55,7 @@ use:
       class_count: 6
       classes: [Communication Fault, Digital Input Error, Analog Input Error, Digital Output Error, Analog Output Error, Fault Detection Error]
     objects: {on_error: {subs: {1: {default: pre_operational}}}}
-  board: {fragment: board}
+  board: {fragment: board, objects: {temperature: {hidden: true, type: f32}}}      # 5040h is unsigned, and the source is not.
   supervision: {fragment: supervision, with: {high: 0x4000, low: 0x5000, behaviour: 6}}
   received: {fragment: received, with: {count: 15}}
   constant:
@@ -214,6 +214,7 @@ use:
       open_load: {if: n == 1, emcy: 0xF002, info: 0x1000 + n, behaviour: 5}
     bind:
       switched: n <= 5
+      short_milliohms: if(n == 1, 1000, 0)      # No other output senses its current.
       control_kind: if(is_digital and control_source == can and control_number <= 5, 255, control_source)
       frequency: if(is_regulated, 25000, frequency)
       delay: switch_delay
@@ -229,10 +230,10 @@ sources:
   - {kind: table, group: table, when: source != unused}
   - {kind: math, group: math}
   - {kind: logic, group: logic}
-  - {kind: commanded, group: ao, value: commanded}
-  - {kind: feedback, group: ao, count: 1, value: feedback}
+  - {kind: commanded, group: ao, value: commanded, idle: kind == off}
+  - {kind: feedback, group: ao, count: 1, value: feedback, idle: kind == off}
   - {kind: supply, first: 0, count: 2, value: "supervision[2].value", digits: 1}
-  - {kind: temperature, first: 0, count: 2, value: "supervision[1].value", digits: 1}
+  - {kind: temperature, first: 0, count: 2, value: board.temperature}
   # A digital output takes a message from 6200h, whatever the type of the output with that number. No setting can name this kind.
   - {kind: 255, group: ao, count: 5, value: "bit(states[1], n - 1)", fault: board.bus_lost}
 

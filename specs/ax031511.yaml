@@ -114,7 +114,7 @@ sources:
   - {kind: math, group: math}
   - {kind: constant, group: constant}
   - {kind: supply, first: 0, count: 2, value: "supervision[2].value", digits: 1}
-  - {kind: temperature, first: 0, count: 2, value: "supervision[1].value", digits: 1}
+  - {kind: temperature, first: 0, count: 2, value: "board.temperature[1]"}      # 5040h is unsigned, and the source is not.
 
 pdos:
   on_change: false

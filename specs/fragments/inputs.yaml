@@ -51,6 +51,7 @@ fragments:
       max: if(is_switch, 1, scale2_fv)
       digits: if(is_switch, 0, fv_digits)
       fault: faulty
+      idle: mode == off
     block: od_blocks::Input
     bind:
       mode: {choice: mode, as: od_blocks::InputMode}
@@ -102,8 +103,8 @@ fragments:
         keys: {filter: pulse_filter}
         columns: [ns]
         rows: [[0, 0], [1, 111], [2, 1780], [3, 14220]]
-      mains:      # A mean over whole periods of the mains takes out its hum.
+      mains:      # A mean over whole periods of the mains takes out its hum, which only voltage and current inputs pick up.
         keys: {sensor: sensor, filter: mains_filter}
         columns: [ms]
-        rows: [[[frequency, pwm], any, 0], [any, off, 0], [any, hz50, 20], [any, hz60, 17], [any, both, 100]]
+        rows: [[[voltage, current], hz50, 20], [[voltage, current], hz60, 17], [[voltage, current], both, 100], [any, any, 0]]
     bind: {pulse_filter: noise.ns, window: mains.ms}

@@ -59,7 +59,8 @@ fragments:
                 "LB{n} Function C Condition 1", "LB{n} Function C Condition 2", "LB{n} Function C Condition 3"]
         subs: {5: {one_of: [equal..at_most]}}
       faulty: {hidden: true, type: u8}
-    source: {value: output, min: 0, max: 1000, digits: 1, fault: faulty}
+      idle: {hidden: true, type: u8}
+    source: {value: output, min: 0, max: 1000, digits: 1, fault: faulty, idle: idle}
     block: od_blocks::Logic
     bind:
       enable: enable
@@ -69,6 +70,7 @@ fragments:
       selected: selected
       output: output
       faulty: faulty
+      idle: idle
 
   conditionals:
     params: {count: u8}
@@ -81,7 +83,7 @@ fragments:
       join: {index: 0x4B01, label: "Conditional Block {n} Result Operator", type: Join, default: 0}
       output: {index: 0x4B10, label: "Conditional Block {n} Output PV", type: u8, access: ro, pdo: tx, default: 0}
       condition: {offset: [1, 2], label: "Conditional Block {n} Condition {i}", subs: {5: {default: or}}}
-    source: {value: output, min: 0, max: 1}
+    source: {value: output, min: 0, max: 1, idle: not enable}
     block: od_blocks::Conditional
     bind: {enable: enable, join: {choice: join, as: od_blocks::Join}, output: output}
 
@@ -100,7 +102,7 @@ fragments:
       set_number: {offset: 6, label: "SR Latch {n} Set Number", type: u8, default: 1, min: source(set_source).first, max: source(set_source).last}
       set_off: {offset: 7, label: "SR Latch {n} Set OFF Threshold", type: f32, unit: "%", min: 0, max: 100, default: 0}
       set_on: {offset: 8, label: "SR Latch {n} Set ON Threshold", type: f32, unit: "%", min: 0, max: 100, default: 100}
-    source: {value: output, min: 0, max: 1}
+    source: {value: output, min: 0, max: 1, idle: not enable}
     block: od_blocks::Latch
     bind:
       enable: enable

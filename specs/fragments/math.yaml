@@ -32,7 +32,8 @@ fragments:
       input_high: {offset: 0x22, label: "Math {n} Input {i} Scaling 2 FV", type: i16, length: inputs, default: 10000, digits: input_digits}
       gain: {offset: 0x40, label: "Math {n} Input {i} Gain", type: i8, unit: "%", length: inputs, min: -100, max: 100, default: 100}
       operator: {offset: 0x50, label: "Math {n} Function {i} Operator", type: operators, length: 3, default: add}
-    source: {value: output, min: "min(low, high)", max: "max(low, high)", digits: digits}
+      idle: {hidden: true, type: u8}
+    source: {value: output, min: "min(low, high)", max: "max(low, high)", digits: digits, idle: idle}
     block: od_blocks::Math
     bind:
       enable: enable
@@ -52,3 +53,4 @@ fragments:
       low: low
       high: high
       output: output
+      idle: idle

@@ -82,6 +82,7 @@ fragments:
       control_response: {choice: control_response, as: od_blocks::ControlResponse}
       enable_kind: enable_source
       enable_number: enable_number
+      enable_chosen: enable_source != unused
       enable_response: {choice: enable_response, as: od_blocks::EnableResponse}
       override_kind: override_source
       override_number: override_number
@@ -113,6 +114,8 @@ fragments:
       loop_derivative_time: {real: loop_derivative_time}
       rated_current: rated
       coil_ohms: 6
+      loop_supply: 24000
+      short_milliohms: 1000
       sense_time: 20
       detect: detect
       tolerance: hysteresis

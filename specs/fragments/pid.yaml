@@ -25,7 +25,8 @@ fragments:
       response: {index: 0x2457, label: "PID{n} Control Response", type: PidResponse, default: single}
       output: {index: 0x2460, label: "PID{n} Output Field Value", type: i16, access: ro, pdo: tx, unit: 0.1 %}
       faulty: {hidden: true, type: u8}
-    source: {value: output, min: 0, max: 1000, digits: 1, fault: faulty}
+      idle: {hidden: true, type: u8}
+    source: {value: output, min: 0, max: 1000, digits: 1, fault: faulty, idle: idle}
     block: od_blocks::Pid
     bind:
       target_kind: target_source
@@ -43,3 +44,4 @@ fragments:
       time_digits: time_digits
       output: output
       faulty: faulty
+      idle: idle

@@ -40,9 +40,10 @@ fragments:
       y: {offset: 6 + repeats, label: "LT{n} Point Y-Axis PV", type: i16, length: 11, digits: y_digits, default: {from: 0, step: 10}}
       output: {offset: 7 + repeats, label: "LT{n} Output Y-Axis PV", type: i16, access: ro, pdo: tx, digits: y_digits}
       faulty: {hidden: true, type: u8}
+      idle: {hidden: true, type: u8}
     rules:
       - {on_change: [response.axis], when: auto and is_timed, set: {x_digits: 0, "x[1]": 0, "y[1]": 0}}
-    source: {value: output, min: "min(0, min(y))", max: "max(100, max(y))", digits: y_digits, fault: faulty}
+    source: {value: output, min: "min(0, min(y))", max: "max(100, max(y))", digits: y_digits, fault: faulty, idle: idle}
     block: od_blocks::Table
     bind:
       kind: source
@@ -55,3 +56,4 @@ fragments:
       y: {list: y}
       output: output
       faulty: faulty
+      idle: idle

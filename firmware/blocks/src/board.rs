@@ -13,8 +13,8 @@ block! {
         pub supply: Real,
         /// Result, in degrees Celsius.
         pub temperature: Real,
-        /// Result: not zero while a heartbeat or life guarding has timed out, or a port is bus-off.
-        /// It serves as the fault of values that come from the bus.
+        /// Result: not zero while a heartbeat or life guarding has timed out, or the port is bus-off; with
+        /// two ports, while that holds for all that are Operational. It serves as the fault of values from the bus.
         pub bus_lost: Num,
     }
 }
@@ -43,11 +43,7 @@ impl Block for Measurements {
         self.bus_lost.set(
             context,
             channel,
-            if context.communication_lost() {
-                FAULTY
-            } else {
-                0
-            },
+            if context.bus_lost() { FAULTY } else { 0 },
         );
     }
 }

@@ -3,7 +3,7 @@
 use crate::bind::block;
 use crate::compare::{Comparison, Condition};
 use crate::fixed::Line;
-use crate::signal::Signal;
+use crate::signal::{IDLE, Idleness, Signal};
 use od_runtime::block::{Block, ChoiceList, Context, List, Num};
 
 const TABLES: usize = 3;
@@ -54,12 +54,15 @@ block! {
         pub output: Num,
         /// Result: not zero while the output is faulty.
         pub faulty: Num,
+        /// Result: not zero while it is disabled, or the chosen table gives no value.
+        pub idle: Num = Num::constant(0),
     }
 }
 
 #[derive(Debug, Default)]
 pub struct State {
     enabled: bool,
+    idleness: Idleness,
     options: [Candidate; TABLES],
 }
 
@@ -109,6 +112,7 @@ impl Block for Logic {
         }
         state.enabled = self.enable.get(context, channel) != 0;
         if !state.enabled {
+            state.idleness.publish(IDLE, &self.idle, channel, context);
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         }
@@ -158,6 +162,8 @@ impl Block for Logic {
             )
         };
         let (output, fault) = chosen.table.as_ref().map_or((0, 0), passed);
+        let idle = (chosen.table.as_ref()).map_or(IDLE, |table| table.passed_idle(context));
+        state.idleness.publish(idle, &self.idle, channel, context);
         self.selected.set(context, channel, chosen.number);
         self.output.set(context, channel, output);
         self.faulty.set(context, channel, fault);

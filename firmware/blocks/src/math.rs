@@ -2,7 +2,7 @@
 
 use crate::bind::block;
 use crate::fixed::{FULL, Line, Shift, mul_div};
-use crate::signal::Signal;
+use crate::signal::{IDLE, Idleness, Signal};
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
 
 const INPUTS: usize = 6;
@@ -85,6 +85,8 @@ block! {
         pub high: Num,
         /// Result.
         pub output: Num,
+        /// Result: not zero while it is disabled, or no input has a source that gives a value.
+        pub idle: Num = Num::constant(0),
     }
 }
 
@@ -97,6 +99,7 @@ pub struct State {
     operators: [Operator; FUNCTIONS],
     results: [i32; INPUTS / 2],
     scaling: Line,
+    idleness: Idleness,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -157,6 +160,20 @@ impl State {
             Operand::Function(function, 100) => self.results[*function],
             Operand::Function(function, gain) => mul_div(self.results[*function], *gain, 100),
         })
+    }
+
+    /// The block is idle only while all its sources are.
+    fn idle_level(&self, context: &Context<'_>) -> u8 {
+        let mut level = IDLE;
+        for input in &self.inputs {
+            if let Operand::Source(signal, _) = input {
+                level = level.min(signal.passed_idle(context));
+            }
+            if level == 0 {
+                break;
+            }
+        }
+        level
     }
 
     fn pairs(&mut self, context: &Context<'_>) -> i32 {
@@ -235,6 +252,7 @@ impl Block for Math {
             .filter(|_| get(&self.enable) != 0);
         if state.form.is_none() {
             state.results = Default::default();
+            state.idleness.publish(IDLE, &self.idle, channel, context);
             return self.output.set(context, channel, 0);
         }
         let least_difference = if get(&self.floor_differences) != 0 {
@@ -264,6 +282,8 @@ impl Block for Math {
             Some(MathForm::Pairs) => state.pairs(context),
             Some(form) => state.chain(form == MathForm::SkippingChain, context),
         };
+        let idle = state.idle_level(context);
+        state.idleness.publish(idle, &self.idle, channel, context);
         self.output
             .set(context, channel, state.scaling.held(result));
     }

@@ -2,7 +2,7 @@
 
 use crate::bind::block;
 use crate::fixed::{FULL, Line, Shift};
-use crate::signal::Signal;
+use crate::signal::{IDLE, Idleness, Signal};
 use od_runtime::block::{Block, Choice, Context, Num};
 
 /// Which errors a [`Pid`] acts on.
@@ -54,37 +54,43 @@ block! {
         pub output: Num,
         /// Result: not zero while a source is faulty. The output then holds.
         pub faulty: Num,
+        /// Result: not zero while the target or the feedback gives no value. The controller then rests at 0.
+        pub idle: Num = Num::constant(0),
     }
+}
+
+/// Holds a value between two ends. Unlike `clamp` it takes any ends, and gives `low` for a NaN.
+#[inline(never)]
+pub(crate) fn within(value: f32, low: f32, high: f32) -> f32 {
+    value.max(low).min(high)
 }
 
 /// One PID step on fractions, whose result and integral part stay within 0 to 1.
 #[derive(Debug, Default)]
-pub(crate) struct Controller {
+struct Controller {
     /// The proportional gain, and the integral and derivative gains per step.
-    pub(crate) gains: [f32; 3],
+    gains: [f32; 3],
     integral: f32,
     error: f32,
 }
 
 impl Controller {
-    /// `bias` is what the output would be without any error.
-    pub(crate) fn step(&mut self, error: f32, bias: f32) -> f32 {
-        // `max` and `min` drop a NaN, which a gain can be.
-        let within = |value: f32, low: f32| value.max(low).min(low + 1.0);
+    fn step(&mut self, error: f32) -> f32 {
         let [proportional, integral, derivative] = self.gains;
         self.integral = if integral == 0.0 {
             0.0
         } else {
-            within(self.integral + error * integral, -bias)
+            within(self.integral + error * integral, 0.0, 1.0)
         };
         let change = error - core::mem::replace(&mut self.error, error);
         within(
-            bias + error * proportional + self.integral + change * derivative,
+            error * proportional + self.integral + change * derivative,
             0.0,
+            1.0,
         )
     }
 
-    pub(crate) fn rest(&mut self) {
+    fn rest(&mut self) {
         (self.integral, self.error) = (0.0, 0.0);
     }
 }
@@ -97,6 +103,7 @@ pub struct State {
     tolerance: i32,
     period: i32,
     waited: i32,
+    idleness: Idleness,
     controller: Controller,
 }
 
@@ -115,6 +122,7 @@ impl Block for Pid {
         let feedback = Signal::of(context, channel, &self.feedback_kind, &self.feedback_number);
         let (Some(target), Some(feedback)) = (&target, &feedback) else {
             *state = State::default();
+            state.idleness.publish(IDLE, &self.idle, channel, context);
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         };
@@ -146,7 +154,12 @@ impl Block for Pid {
             .passed_fault(context)
             .max(inputs[1].0.passed_fault(context));
         self.faulty.set(context, channel, fault);
-        if !context.operational() {
+        let idle = inputs[0]
+            .0
+            .passed_idle(context)
+            .max(inputs[1].0.passed_idle(context));
+        state.idleness.publish(idle, &self.idle, channel, context);
+        if idle != 0 || !context.operational() {
             state.controller.rest();
             state.waited = 0;
             return self.output.set(context, channel, 0);
@@ -173,7 +186,7 @@ impl Block for Pid {
             state.controller.rest();
             0.0
         } else {
-            state.controller.step(error as f32 / FULL as f32, 0.0)
+            state.controller.step(error as f32 / FULL as f32)
         };
         self.output
             .set(context, channel, (output * 1000.0 + 0.5) as i32);

@@ -7,6 +7,8 @@ use od_runtime::block::{Context, Num, Source};
 ///
 /// A block that passes a fault on lowers its level by one, so that in a loop of sources a fault dies out once its cause has gone.
 pub(crate) const FAULTY: i32 = 32;
+/// The idle level of a block that gives no value by itself. It is passed on, and dies out, as a fault level does.
+pub(crate) const IDLE: u8 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Signal {
@@ -94,6 +96,12 @@ impl Signal {
         self.source.is_faulty(context)
     }
 
+    /// The idle level of a value that is made from this one.
+    #[inline]
+    pub(crate) fn passed_idle(&self, context: &Context<'_>) -> u8 {
+        self.source.idle_level(context).min(IDLE).saturating_sub(1)
+    }
+
     /// The fault level of a value that is made from this one.
     #[inline]
     pub(crate) fn passed_fault(&self, context: &Context<'_>) -> i32 {
@@ -103,6 +111,34 @@ impl Signal {
                 .map_or(FAULTY, |level| level - 1)
         } else {
             0
+        }
+    }
+}
+
+/// The signal, if there is one and it gives a value now.
+#[inline(never)]
+pub(crate) fn giving<'a>(signal: &'a Option<Signal>, context: &Context<'_>) -> Option<&'a Signal> {
+    signal
+        .as_ref()
+        .filter(|signal| signal.source.idle_level(context) == 0)
+}
+
+/// The idle level that a block has last published. It seldom changes.
+#[derive(Debug, Default)]
+pub(crate) struct Idleness(Option<u8>);
+
+impl Idleness {
+    #[inline]
+    pub(crate) fn publish(
+        &mut self,
+        level: u8,
+        result: &Num,
+        channel: usize,
+        context: &mut Context<'_>,
+    ) {
+        if self.0 != Some(level) {
+            self.0 = Some(level);
+            result.set(context, channel, level.into());
         }
     }
 }

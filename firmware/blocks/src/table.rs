@@ -2,7 +2,7 @@
 
 use crate::bind::block;
 use crate::fixed::{Line, Shift};
-use crate::signal::Signal;
+use crate::signal::{IDLE, Idleness, Signal};
 use od_runtime::block::{Block, Choice, ChoiceList, Context, List, Num};
 
 /// What the X values of a [`Table`] are.
@@ -53,6 +53,8 @@ block! {
         pub output: Num,
         /// Result: not zero while the output is faulty.
         pub faulty: Num,
+        /// Result: not zero while it has no source that gives a value.
+        pub idle: Num = Num::constant(0),
     }
 }
 
@@ -67,6 +69,7 @@ pub struct State {
     /// The stretch that the input was last in, which it mostly still is.
     segment: Option<Line>,
     elapsed: i32,
+    idleness: Idleness,
 }
 
 impl Table {
@@ -111,6 +114,7 @@ impl Block for Table {
         state.signal = Signal::of(context, channel, &self.kind, &self.number);
         if state.signal.is_none() {
             state.elapsed = 0;
+            state.idleness.publish(IDLE, &self.idle, channel, context);
             self.output.set(context, channel, 0);
             return self.faulty.set(context, channel, 0);
         }
@@ -134,6 +138,9 @@ impl Block for Table {
     fn tick(&self, channel: usize, state: &mut State, context: &mut Context<'_>) {
         let Some(signal) = &state.signal else { return };
         let (input, fault) = (signal.value(context), signal.passed_fault(context));
+        state
+            .idleness
+            .publish(signal.passed_idle(context), &self.idle, channel, context);
         let output = if state.timed && input != 0 && context.operational() {
             let (now, end) = (state.elapsed, self.x(channel, state.last, state, context));
             state.elapsed = if state.repeat && now >= end {

@@ -3,6 +3,7 @@
 use super::Input;
 use crate::average::{Average, short};
 use crate::fixed::{Shift, mul_div};
+use core::cmp::Ordering;
 use od_runtime::block::Context;
 use od_runtime::pins::{Pins, Quantity};
 
@@ -131,7 +132,8 @@ impl Meter {
         self.counter.limit = input.count.get(context, channel);
     }
 
-    pub(super) fn measure(&mut self, pin: u8, pins: &mut dyn Pins) -> i16 {
+    /// The field value, and how the reading compares with what was left of it: it is `Greater` or `Less` if it saturates.
+    pub(super) fn measure(&mut self, pin: u8, pins: &mut dyn Pins) -> (i16, Ordering) {
         let quantity = self.sensor.quantity();
         let reading = match (quantity, pins.read(pin, quantity)) {
             (Quantity::Pulses, count) => self.counter.update(self.sensor, count),
@@ -144,9 +146,11 @@ impl Meter {
         if quantity == Quantity::Frequency && self.average.is_idle() {
             self.average = Average::default();
         }
-        short(self.average.add(
-            short(self.shift.apply(reading).min(self.ceiling)),
-            self.window,
-        ))
+        let whole = self.shift.apply(reading);
+        let held = short(whole.min(self.ceiling));
+        (
+            short(self.average.add(held, self.window)),
+            whole.cmp(&held.into()),
+        )
     }
 }

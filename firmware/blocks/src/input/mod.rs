@@ -73,7 +73,7 @@ block! {
         pub high_fv: Num,
         /// Its process value.
         pub high_pv: Num,
-        /// Whether a field value outside the span is a fault.
+        /// Whether a field value outside the span is a fault. A reading that saturates is outside any span.
         pub detect: Num,
         /// The lowest sound field value.
         pub span_start: Num,
@@ -210,13 +210,12 @@ impl Block for Input {
                 state.on.into()
             }
             InputMode::Analog | InputMode::AnalogOnOff => {
-                let fv = state
-                    .filter
-                    .update(state.meter.measure(pin, context.pins()));
+                let (sample, saturation) = state.meter.measure(pin, context.pins());
+                let fv = state.filter.update(sample);
                 let [off, on] = state.thresholds;
                 state.on =
                     state.mode == InputMode::AnalogOnOff && (fv >= on || (state.on && fv > off));
-                let faults = state.span.update(fv);
+                let faults = state.span.update(fv, saturation);
                 if core::mem::replace(&mut state.faults, faults) != faults {
                     self.report(channel, faults, context);
                 }

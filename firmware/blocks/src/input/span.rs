@@ -2,7 +2,7 @@
 
 use super::Input;
 use crate::timer::Excursion;
-use core::cmp::Ordering::{Greater, Less};
+use core::cmp::Ordering::{self, Greater, Less};
 use od_runtime::block::Context;
 
 #[derive(Debug, Default)]
@@ -45,11 +45,13 @@ impl Span {
     /// Whether the value is too low, and whether it is too high.
     ///
     /// The hysteresis also applies during the delay, so a value that hovers about a limit is a fault.
-    pub(super) fn update(&mut self, value: i32) -> [bool; 2] {
+    /// A reading that saturates is beyond the span, even one that ends where the field value does.
+    pub(super) fn update(&mut self, value: i32, saturation: Ordering) -> [bool; 2] {
         if !self.detect {
             return [false; 2];
         }
         let side = match self.excursion.side() {
+            _ if saturation.is_ne() => Some(saturation),
             _ if value > self.limits[1] => Some(Greater),
             _ if value < self.limits[0] => Some(Less),
             Some(Less) if value < self.returns[0] => Some(Less),

@@ -1,23 +1,20 @@
-//! The current through a coil: the control loop, dither, and faults of the load.
+//! The current through a coil: its target, dither, and faults of the load.
 
 use super::Output;
+use super::protection::Verdict;
+use super::regulator::Regulator;
 use crate::average::{Average, short};
 use crate::fixed::mul_div;
-use crate::pid::Controller;
 use crate::timer::Excursion;
+use core::cmp::Ordering::Greater;
 use od_runtime::block::Context;
 use od_runtime::pins::Pins;
 
-/// One cycle, in seconds.
-const STEP: f32 = 0.001;
 const STEPS_A_SECOND: i32 = 1000;
 
 #[derive(Debug, Default)]
 pub(super) struct Coil {
-    controller: Controller,
-    /// The milliamperes that the gains take as an error of 100 %.
-    rated: f32,
-    ohms: f32,
+    regulator: Regulator,
     dither_hertz: i32,
     dither_swing: i32,
     phase: i32,
@@ -50,23 +47,7 @@ impl Coil {
         channel: usize,
         context: &Context<'_>,
     ) {
-        let [gain, integral, derivative] = [
-            &output.loop_gain,
-            &output.loop_integral_time,
-            &output.loop_derivative_time,
-        ]
-        .map(|part| part.get(context, channel));
-        self.controller.gains = [
-            gain,
-            if integral > 0.0 {
-                gain * STEP / integral
-            } else {
-                0.0
-            },
-            gain * derivative / STEP,
-        ];
-        self.rated = output.rated_current.get(context, channel).max(1) as f32;
-        self.ohms = output.coil_ohms.get(context, channel) as f32;
+        self.regulator.configure(output, channel, context);
         self.dither_hertz = output
             .dither_frequency
             .get(context, channel)
@@ -100,29 +81,37 @@ impl Coil {
         &mut self,
         target: i32,
         dithers: bool,
+        verdict: Verdict,
         pin: u8,
         pins: &mut dyn Pins,
     ) -> Driven {
-        let measured = pins.load_current(pin);
+        // A current that has just been cut off is not reported: a short reads as 0.
+        let measured = pins.load_current(pin).map(|current| {
+            if verdict.cut && verdict.shorted {
+                0
+            } else {
+                current
+            }
+        });
+        let (commanded, target) = (target > 0, if verdict.cut { 0 } else { target });
         let dither = if dithers { self.dither(target) } else { 0 };
-        let wanted = target.saturating_add(dither) as f32;
         let duty = if target > 0 {
-            // A nominal coil gives the first guess, so the loop only has the difference to make up.
-            let guess = (wanted * self.ohms / pins.supply().max(1) as f32).min(1.0);
-            self.controller.step(
-                measured.map_or(0.0, |current| (wanted - current as f32) / self.rated),
-                guess,
-            )
+            self.regulator
+                .step(target.saturating_add(dither), measured, pins.supply())
         } else {
-            self.controller.rest();
+            self.regulator.rest();
             0.0
         };
         let measured = measured.unwrap_or(target);
         let shortfall = self
             .shortfall
             .add(short(target.saturating_sub(measured)), self.window);
-        let off = self.detect && target > 0 && shortfall.abs() > self.tolerance;
-        let side = off.then(|| 0.cmp(&shortfall));
+        let side = if verdict.shorted && commanded {
+            Some(Greater)
+        } else {
+            (target > 0 && shortfall.abs() > self.tolerance).then(|| 0.cmp(&shortfall))
+        };
+        let side = side.filter(|_| self.detect);
         let [open, too_much] = self.excursion.update(side, self.delay);
         let feedback = self.measured.add(short(measured), self.window);
         Driven {

@@ -1,6 +1,7 @@
 //! Decides who has the say over an output: a fault, the override, the enable input or the control input, in that order.
+//! An enable input that gives no value comes before them all.
 
-use crate::signal::Signal;
+use crate::signal::{Signal, giving};
 use od_runtime::block::Context;
 
 /// When an output is enabled, and what it does otherwise.
@@ -59,6 +60,8 @@ pub(super) enum Command {
 pub(super) struct Gate {
     pub(super) control: Option<Signal>,
     pub(super) enable: Option<Signal>,
+    /// Whether the settings name an enable input, even one that does not exist.
+    pub(super) enable_chosen: bool,
     /// The enable input is on from this value up; without one, whenever it is not 0.
     pub(super) enable_from: Option<i32>,
     pub(super) enable_response: EnableResponse,
@@ -72,6 +75,11 @@ pub(super) struct Gate {
 impl Gate {
     pub(super) fn command(&self, context: &Context<'_>) -> Command {
         use EnableResponse::*;
+        let enable = giving(&self.enable, context);
+        // An interlock that cannot be read permits nothing, whichever way round it is meant.
+        if enable.is_none() && (self.enable_chosen || self.enable.is_some()) {
+            return Command::Force(0);
+        }
         if [&self.control, &self.enable, &self.overriding]
             .into_iter()
             .flatten()
@@ -83,12 +91,12 @@ impl Gate {
                 Command::Force(self.fault_value)
             };
         }
-        if self.overriding.as_ref().is_some_and(|signal| {
+        if giving(&self.overriding, context).is_some_and(|signal| {
             signal.is_on(context) == (self.override_response == OverrideResponse::WhenOn)
         }) {
             return Command::Force(self.override_value);
         }
-        let on = self.enable.as_ref().map(|signal| {
+        let on = enable.map(|signal| {
             self.enable_from.map_or_else(
                 || signal.is_on(context),
                 |least| signal.value(context) >= least,
@@ -98,7 +106,7 @@ impl Gate {
             (OnElseOff, Some(false)) | (OffElseOff, Some(true)) => Command::Force(0),
             (OnElseRamp, Some(false)) | (OffElseRamp, Some(true)) => Command::RampOff,
             (OnElseHold, Some(false)) | (OffElseHold, Some(true)) => Command::Hold,
-            _ => self.control.as_ref().map_or(Command::Force(0), |signal| {
+            _ => giving(&self.control, context).map_or(Command::Force(0), |signal| {
                 Command::Follow(signal.value(context))
             }),
         }

@@ -4,7 +4,9 @@ mod current;
 mod digital;
 mod gate;
 mod profile;
+mod protection;
 mod ramp;
+mod regulator;
 
 pub use digital::Polarity;
 pub use gate::{EnableResponse, FaultMode, OverrideResponse};
@@ -159,6 +161,16 @@ block! {
         pub open: Fault,
         /// The fault of too much. It may be the same one.
         pub short: Fault,
+        /// Whether the settings name an enable input. If they do and it gives no value, the output is off.
+        pub enable_chosen: Num = Num::constant(0),
+        /// A load with fewer milliohms is a short, which switches the output off until it is gone; 0 for no such check.
+        pub short_milliohms: Num = Num::constant(0),
+        /// The output is off while the supply is below these millivolts; 0 for no limit.
+        pub lowest_supply: Num = Num::constant(0),
+        /// The output is off while the supply is above these millivolts; 0 for no limit.
+        pub highest_supply: Num = Num::constant(0),
+        /// The millivolts of supply for which the loop's gain is given. It is scaled for any other, unless this is 0.
+        pub loop_supply: Num = Num::constant(0),
     }
 }
 
@@ -181,6 +193,7 @@ pub struct State {
     ramp: ramp::Ramp,
     switch: digital::Switch,
     coil: current::Coil,
+    protection: protection::Protection,
 }
 
 impl State {
@@ -212,11 +225,12 @@ impl State {
         let (operational, hertz, [to_pin, from_pin]) =
             (context.operational(), self.hertz, self.shifts);
         let pins = context.pins();
+        let verdict = self.protection.judge(pin, pins);
         let pwm = |duty: i32| Drive::Pwm {
             duty: duty.clamp(0, FULL_DUTY) as u16,
             hertz,
         };
-        let (mut feedback, mut driven) = (fv, Driven::default());
+        let (mut feedback, mut driven) = (if verdict.cut { 0 } else { fv }, Driven::default());
         let drive = match self.kind {
             OutputType::Off => Drive::Off,
             OutputType::Voltage if self.switched => {
@@ -227,12 +241,13 @@ impl State {
             OutputType::Pwm => pwm(to_pin.apply(fv)),
             OutputType::OnOff => Drive::Level(fv != 0),
             OutputType::Current => {
-                driven = self.coil.drive(to_pin.apply(fv), true, pin, pins);
+                driven = self.coil.drive(to_pin.apply(fv), true, verdict, pin, pins);
                 feedback = from_pin.apply(driven.feedback);
                 pwm(driven.duty.into())
             }
             OutputType::Hotshot => {
-                self.on_for = if fv == 0 {
+                // The valve has dropped out while the output was cut, and needs its hotshot again.
+                self.on_for = if fv == 0 || verdict.cut {
                     0
                 } else {
                     self.on_for.saturating_add(1)
@@ -244,12 +259,18 @@ impl State {
                 };
                 pwm(self
                     .coil
-                    .drive(to_pin.apply(target), false, pin, pins)
+                    .drive(to_pin.apply(target), false, verdict, pin, pins)
                     .duty
                     .into())
             }
         };
-        pins.drive(pin, if operational { drive } else { Drive::Off });
+        let drive = if operational && !verdict.cut {
+            drive
+        } else {
+            Drive::Off
+        };
+        self.protection.note(drive, pins);
+        pins.drive(pin, drive);
         (feedback, [driven.open, driven.short])
     }
 }
@@ -281,6 +302,7 @@ impl Output {
         let signal = |kind, number| Signal::of(context, channel, kind, number);
         gate.control = signal(&self.control_kind, &self.control_number);
         gate.enable = signal(&self.enable_kind, &self.enable_number);
+        gate.enable_chosen = self.enable_chosen.get(context, channel) != 0;
         gate.enable_response = self
             .enable_response
             .get(context, channel)
@@ -310,6 +332,8 @@ impl Block for Output {
         if kind != state.kind {
             *state = State {
                 kind,
+                // A coil's current, a short and a bad supply all outlast a change of type.
+                protection: core::mem::take(&mut state.protection),
                 ..State::default()
             };
         }
@@ -320,6 +344,8 @@ impl Block for Output {
         self.configure_gate(channel, &mut state.gate, context);
         state.switched = get(&self.switched) != 0;
         state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
+        let hertz = (kind != OutputType::OnOff).then_some(state.hertz);
+        state.protection.configure(hertz, self, channel, context);
         let pin_digits = match kind {
             OutputType::Voltage | OutputType::SignalCurrent => 3,
             OutputType::Pwm => 2,

@@ -56,7 +56,7 @@ block! {
         pub control_kind: Num,
         /// Its number.
         pub control_number: Num,
-        /// The input that enables the output from its minimum up; 0 for none.
+        /// The input that enables the output from its minimum up; 0 for none. One that gives no value disables it.
         pub enable_input: Num,
         /// For each input: whether it is digital. The output then jumps between its two ends, without a ramp.
         pub digital: List,
@@ -173,6 +173,7 @@ impl ProfileOutput {
         Gate {
             control: Signal::of(context, channel, &self.control_kind, &self.control_number),
             enable: Signal::of(context, channel, &self.input_kind, &self.enable_input),
+            enable_chosen: self.enable_input.get(context, channel) != 0,
             enable_from: analog.then(|| whole(self.input_minimum.get(context, channel, input))),
             fault_mode: self.fault_mode.get(context, channel).unwrap_or_default(),
             fault_value: self.fault_value.get(context, channel),
