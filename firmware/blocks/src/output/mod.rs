@@ -344,7 +344,8 @@ impl Block for Output {
         self.configure_gate(channel, &mut state.gate, context);
         state.switched = get(&self.switched) != 0;
         state.hertz = get(&self.frequency).clamp(1, u16::MAX.into()) as u16;
-        let hertz = (kind != OutputType::OnOff).then_some(state.hertz);
+        // A current loop backs off from a short within a period, and it needs a smooth measurement anyway.
+        let hertz = matches!(kind, OutputType::Voltage | OutputType::Pwm).then_some(state.hertz);
         state.protection.configure(hertz, self, channel, context);
         let pin_digits = match kind {
             OutputType::Voltage | OutputType::SignalCurrent => 3,

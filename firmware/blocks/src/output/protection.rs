@@ -13,8 +13,10 @@ const RETRY_AFTER: u16 = 250;
 const PROOF: u16 = 20;
 /// The milliseconds for which the supply must be back in range, so that a sagging one makes no chatter.
 const SUPPLY_SETTLES: u16 = 100;
-/// A coil's current outlasts its voltage, so the voltage is remembered with this time constant, in milliseconds.
-const MEMORY: u16 = 128;
+/// The time constants, in milliseconds, with which a voltage is forgotten. The measurement lags behind it a
+/// little. A coil's current outlasts it by much more, but only ever falls meanwhile.
+const SENSE_LAG: u16 = 4;
+const COIL_LAG: u16 = 128;
 
 #[derive(Debug, Default)]
 pub(super) struct Protection {
@@ -50,7 +52,7 @@ fn unsigned(value: i32) -> u16 {
 }
 
 impl Protection {
-    /// `hertz` is the frequency of the PWM, if the output's type has one.
+    /// `hertz` is the frequency of the PWM, if the measurement may show its single pulses.
     pub(super) fn configure(
         &mut self,
         hertz: Option<u16>,
@@ -89,18 +91,22 @@ impl Protection {
 
     fn finds_short(&mut self, pin: u8, pins: &mut dyn Pins) -> bool {
         let current = pins.load_current(pin).unwrap_or(0);
-        let microvolts = current
-            .saturating_sub(self.noise.into())
-            .saturating_mul(self.milliohms.into());
-        if microvolts <= i32::from(self.applied) * 1000 {
+        let across = |current: i32| current.saturating_mul(self.milliohms.into()) / 1000;
+        let (carried, needed) = (
+            across(current),
+            across(current.saturating_sub(self.noise.into())),
+        );
+        let applied = self.applied;
+        let faded = |lag: u16| applied - applied.div_ceil(lag);
+        self.applied = unsigned(carried).min(faded(COIL_LAG)).max(faded(SENSE_LAG));
+        if needed <= applied.into() {
             self.excess = 0;
             return false;
         }
         self.excess = self.excess.saturating_add(1);
         // A board may see the single pulses of a slow PWM. Only a current that even the whole supply
         // cannot explain is a short at once; any other must last for a period.
-        self.excess > self.period
-            || microvolts > pins.supply().max(self.applied.into()).saturating_mul(1000)
+        self.excess > self.period || needed > pins.supply().max(applied.into())
     }
 
     /// Notes what the pin is driven with.
@@ -118,6 +124,6 @@ impl Protection {
             0 => 0,
             _ => unsigned(duty.saturating_mul(pins.supply()) / FULL_DUTY),
         };
-        self.applied = millivolts.max(self.applied - self.applied.div_ceil(MEMORY));
+        self.applied = self.applied.max(millivolts);
     }
 }
