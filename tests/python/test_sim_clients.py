@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import socket
 import struct
 import subprocess
@@ -47,6 +48,25 @@ def test_a_client_that_has_stopped_sending_still_gets_its_answer():
                 client.shutdown(socket.SHUT_WR)
                 lines = iter(lambda: client.recv(100), b"")
                 assert any(b"t58584F00200007000000\r" in line for line in lines)
+
+
+def test_every_line_that_is_no_frame_is_answered_as_by_an_adapter():
+    done, refused = b"\r", b"\a"
+    dialogue = [
+        *((line, done) for line in (b"", b"C", b"S4", b"s031C", b"Z0", b"O")),
+        (b"M00000000", done),
+        (b"mFFFFFFFF", done),
+        (b"v", b"v0101\r"),
+        *((line, refused) for line in (b"m00000000", b"s1", b"Z2", b"t6051", b"?")),
+        (b"Z1", done),
+    ]
+    with simulate(SPEC) as sim, raw_client(sim) as client:
+        answers = client.makefile("rb")
+        for line, answer in dialogue:
+            client.sendall(line + b"\r\n")
+            assert answers.read(len(answer)) == answer, line
+        client.sendall(b"t60584000200000000000\r")
+        assert re.fullmatch(b"t58584F00200007000000[0-9A-F]{4}\r", answers.read(26))
 
 
 def test_a_client_that_never_reads_holds_nobody_up():

@@ -136,6 +136,8 @@ impl Host {
             Input::Frame(port, sender, frame) => self.held = Some((port, sender, frame)),
             Input::Joined(port, member) => self.buses[port as usize].join(member),
             Input::Left(port, id) => self.buses[port as usize].leave(id),
+            // It has ended the loop's sleep, which is all that it is for.
+            Input::Room => {}
             Input::Line(line) if line.trim().is_empty() => {}
             Input::Line(line) => match self.pins.command(&line) {
                 Ok(answer) => say(format_args!("{answer}")),
@@ -179,8 +181,7 @@ impl Board for Host {
     }
 
     fn transmit(&mut self, port: Port, frame: &Frame) -> bool {
-        self.buses[port as usize].broadcast(frame, None);
-        true
+        self.buses[port as usize].broadcast(frame, None)
     }
 
     /// A TCP port has no bit rate, and that of a SocketCAN interface is the system's to set.

@@ -1,7 +1,7 @@
 //! What the threads that wait for input hand to the main loop.
 
 use od_runtime::{Frame, Port};
-use std::sync::mpsc::SyncSender;
+use std::sync::mpsc::{SyncSender, TrySendError};
 
 /// Something that has come from outside.
 pub enum Input {
@@ -9,6 +9,8 @@ pub enum Input {
     Frame(Port, usize, Frame),
     Joined(Port, Member),
     Left(Port, usize),
+    /// An interface has room for another frame.
+    Room,
     /// A line of standard input.
     Line(String),
 }
@@ -18,16 +20,20 @@ pub enum Output {
     Frame(Frame),
     /// The answer to an slcan command.
     Answer(&'static str),
+    /// Whether an slcan client gets the time with each frame from now on.
+    Timestamps(bool),
 }
 
-/// A client, or an interface. It has a queue and a thread of its own, so it holds up nobody else.
+/// A client, or an interface. It has a queue and a thread of its own, so it holds up no other member.
 pub struct Member {
     pub id: usize,
     pub queue: SyncSender<Output>,
+    /// Whether a full queue makes the node keep its frame, as a full controller does. A client loses the frame.
+    pub is_controller: bool,
 }
 
 impl Member {
-    /// The frames that may wait for a member. Beyond them it loses frames, as a slow controller does.
+    /// The frames that may wait for a client.
     pub const BACKLOG: usize = 16_384;
 }
 
@@ -46,14 +52,16 @@ impl Bus {
         self.members.retain(|member| member.id != id);
     }
 
-    /// Gives a frame to all members but its sender.
-    pub fn broadcast(&self, frame: &Frame, sender: Option<usize>) {
-        for member in self
-            .members
-            .iter()
-            .filter(|member| Some(member.id) != sender)
-        {
-            _ = member.queue.try_send(Output::Frame(*frame));
+    /// Gives a frame to all members but its sender, and tells whether there was room. An interface is the only
+    /// member of its bus, so a frame that it refuses can be offered again.
+    pub fn broadcast(&self, frame: &Frame, sender: Option<usize>) -> bool {
+        let mut taken = true;
+        for member in &self.members {
+            if Some(member.id) != sender {
+                let outcome = member.queue.try_send(Output::Frame(*frame));
+                taken &= !(member.is_controller && matches!(outcome, Err(TrySendError::Full(_))));
+            }
         }
+        taken
     }
 }

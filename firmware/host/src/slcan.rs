@@ -6,12 +6,18 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// No valid line is longer.
 const LONGEST_LINE: usize = 32;
 /// How long a client stays on the bus after its last line, so that one that has only stopped sending gets its answers.
 const LINGER: Duration = Duration::from_millis(250);
+
+/// The answers to a command that has been carried out, and to one that has not.
+const DONE: &str = "\r";
+const REFUSED: &str = "\x07";
+/// A timestamp counts the milliseconds of a minute.
+const TIMESTAMPS: u128 = 60_000;
 
 /// Accepts clients from now on.
 pub fn serve(listener: TcpListener, port: Port, inputs: SyncSender<Input>) {
@@ -36,10 +42,20 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
     thread::Builder::new().spawn(move || write_all(writer, &waiting))?;
     thread::Builder::new().spawn(move || {
         let answers = queue.clone();
-        _ = inputs.send(Input::Joined(port, Member { id, queue }));
+        let member = Member {
+            id,
+            queue,
+            is_controller: false,
+        };
+        _ = inputs.send(Input::Joined(port, member));
         read_lines(&stream, |line| match parse(line) {
             Some(frame) => _ = inputs.send(Input::Frame(port, id, frame)),
-            None => _ = answer(line).map(|text| answers.try_send(Output::Answer(text))),
+            None => {
+                if let [b'Z', on @ (b'0' | b'1')] = line {
+                    _ = answers.try_send(Output::Timestamps(*on == b'1'));
+                }
+                _ = answers.try_send(Output::Answer(answer(line)));
+            }
         });
         thread::sleep(LINGER);
         _ = inputs.send(Input::Left(port, id));
@@ -50,7 +66,9 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
 fn read_lines(stream: &TcpStream, mut take: impl FnMut(&[u8])) {
     let mut line = Vec::new();
     for byte in BufReader::new(stream).bytes().map_while(Result::ok) {
-        if matches!(byte, b'\r' | b'\n') {
+        if byte == b'\n' && line.is_empty() {
+            // The second half of CR LF is no line of its own.
+        } else if matches!(byte, b'\r' | b'\n') {
             take(&line);
             line.clear();
         } else if line.len() <= LONGEST_LINE {
@@ -61,10 +79,15 @@ fn read_lines(stream: &TcpStream, mut take: impl FnMut(&[u8])) {
 
 fn write_all(stream: TcpStream, waiting: &Receiver<Output>) -> io::Result<()> {
     let mut stream = BufWriter::new(stream);
+    let (connected, mut stamps) = (Instant::now(), false);
     for first in waiting {
         for output in std::iter::once(first).chain(waiting.try_iter()) {
             match output {
-                Output::Frame(frame) => write_frame(&mut stream, &frame)?,
+                Output::Frame(frame) => {
+                    let time = stamps.then(|| connected.elapsed());
+                    write_frame(&mut stream, &frame, time)?;
+                }
+                Output::Timestamps(on) => stamps = on,
                 Output::Answer(text) => stream.write_all(text.as_bytes())?,
             }
         }
@@ -73,7 +96,7 @@ fn write_all(stream: TcpStream, waiting: &Receiver<Output>) -> io::Result<()> {
     Ok(())
 }
 
-fn write_frame(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
+fn write_frame(out: &mut impl Write, frame: &Frame, time: Option<Duration>) -> io::Result<()> {
     let (kind, digits) = match (frame.is_remote(), frame.is_extended()) {
         (false, false) => ('t', 3),
         (false, true) => ('T', 8),
@@ -85,17 +108,27 @@ fn write_frame(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
         .data()
         .iter()
         .try_for_each(|byte| write!(out, "{byte:02X}"))?;
+    if let Some(time) = time {
+        write!(out, "{:04X}", time.as_millis() % TIMESTAMPS)?;
+    }
     out.write_all(b"\r")
 }
 
-/// The bus is always open and has no bit rate, so commands are only acknowledged.
-fn answer(line: &[u8]) -> Option<&'static str> {
+/// The answer to a line that is no frame.
+fn answer(line: &[u8]) -> &'static str {
+    let number = |digits: &[u8], length| hex(digits).filter(|_| digits.len() == length);
     match line {
-        [b'O' | b'C' | b'L'] | [b'S', b'0'..=b'9'] => Some("\r"),
-        b"V" => Some("V0101\r"),
-        b"N" => Some("N0001\r"),
-        b"F" => Some("F00\r"),
-        _ => None,
+        // The bus is always open and has no bit rate, so these are only acknowledged.
+        [] | [b'O' | b'C' | b'L'] | [b'S', b'0'..=b'9'] | [b'Z', b'0' | b'1'] => DONE,
+        [b's', registers @ ..] if number(registers, 4).is_some() => DONE,
+        // There is no filter either. A mask of all ones lets every frame pass, whatever the code is.
+        [b'M', code @ ..] if number(code, 8).is_some() => DONE,
+        [b'm', mask @ ..] if number(mask, 8) == Some(u32::MAX) => DONE,
+        b"V" => "V0101\r",
+        b"v" => "v0101\r",
+        b"N" => "N0001\r",
+        b"F" => "F00\r",
+        _ => REFUSED,
     }
 }
 
@@ -141,7 +174,7 @@ mod tests {
             "t0800",
         ] {
             let mut written = Vec::new();
-            write_frame(&mut written, &parse(line.as_bytes()).unwrap()).unwrap();
+            write_frame(&mut written, &parse(line.as_bytes()).unwrap(), None).unwrap();
             assert_eq!(written, format!("{line}\r").as_bytes());
         }
     }
