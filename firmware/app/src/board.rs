@@ -54,11 +54,15 @@ pub trait Board {
     }
 
     /// The error state of a controller. One that is bus-off must start its recovery.
+    ///
+    /// This is called every 10 ms, and a recovery can take less. A controller that has been bus-off since the last
+    /// call must therefore be reported as bus-off once.
     fn bus_state(&mut self, _port: Port) -> BusState {
         BusState::Active
     }
 
-    /// Brings the measurements of the pins up to date. Called every millisecond while there are blocks.
+    /// Brings the measurements of the pins up to date. Called every millisecond if there are blocks, or
+    /// once the program has called [`App::board`](crate::App::board).
     fn measure(&mut self) {}
 
     /// Lights the run and the error indicator, or not.

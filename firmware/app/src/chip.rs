@@ -5,7 +5,7 @@ use core::cell::{Cell, RefCell};
 use core::pin::pin;
 use core::task::{Context, Waker};
 use critical_section::Mutex;
-use embassy_time::{Duration, Timer};
+use embassy_time::{Duration, Instant, Timer};
 use heapless::Deque;
 use heapless::deque::DequeView;
 use od_runtime::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
@@ -50,15 +50,18 @@ impl<const PORTS: usize, const FRAMES: usize> Inboxes<PORTS, FRAMES> {
 
 /// The microseconds since the start, wrapping.
 pub fn micros() -> u32 {
-    embassy_time::Instant::now().as_micros() as u32
+    Instant::now().as_micros() as u32
 }
 
 /// Sleeps until any interrupt, at the latest after so many microseconds. It needs a timer queue in embassy-time.
 pub fn sleep(micros: u32) {
     // Polling arms the alarm, and its interrupt ends the sleep without any waker.
-    let alarm = pin!(Timer::after(Duration::from_micros(micros.into())));
-    _ = alarm.poll(&mut Context::from_waker(Waker::noop()));
-    wait_for_interrupt();
+    let deadline = Instant::now() + Duration::from_micros(micros.into());
+    _ = pin!(Timer::at(deadline)).poll(&mut Context::from_waker(Waker::noop()));
+    // If the deadline has passed meanwhile, embassy may have dropped the timer, and no interrupt would come.
+    if Instant::now() < deadline {
+        wait_for_interrupt();
+    }
 }
 
 /// Sleeps until any interrupt, unless a frame is waiting.

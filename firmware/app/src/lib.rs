@@ -2,6 +2,8 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod bit_timing;
 mod board;
 #[cfg(all(feature = "chip", target_os = "none"))]
 pub mod chip;
@@ -35,6 +37,9 @@ pub struct App<D: Dictionary, K, B: Board> {
     /// Counts in steps of `HOUSEKEEPING_MS`, for the indicators.
     millis: u32,
     bootloader_at: Option<Instant>,
+    /// [`Board::measure`], once a program without blocks has asked for the board. It is set at run time, so that
+    /// a program that never asks links no code for the pins.
+    measure: Option<fn(&mut B)>,
 }
 
 impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
@@ -59,6 +64,7 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
             next_housekeeping: Instant::default(),
             millis: 0,
             bootloader_at: None,
+            measure: None,
         }
     }
 
@@ -85,8 +91,13 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
         &mut self.node
     }
 
-    /// The board, and through it the pins.
+    /// The board, and through it the pins. From the first call on they are measured every millisecond, as they
+    /// always are for blocks.
     pub fn board(&mut self) -> &mut B {
+        if !self.has_cycle() {
+            self.measure = Some(B::measure);
+            self.next_cycle = self.board.now();
+        }
         &mut self.board
     }
 
@@ -112,9 +123,13 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
             }
         }
         let now = self.board.now();
-        if !K::IDLE && is_due(&mut self.next_cycle, now, CYCLE) {
-            self.board.measure();
-            self.node.run_blocks(&mut self.blocks, self.board.pins());
+        if self.has_cycle() && is_due(&mut self.next_cycle, now, CYCLE) {
+            if !K::IDLE {
+                self.board.measure();
+                self.node.run_blocks(&mut self.blocks, self.board.pins());
+            } else if let Some(measure) = self.measure {
+                measure(&mut self.board);
+            }
         }
         if is_due(&mut self.next_housekeeping, now, HOUSEKEEPING_MS * 1000) {
             self.keep_house(now);
@@ -126,17 +141,23 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
         }
     }
 
-    /// Sleeps until there may be something to do: at most 10 ms, and 1 ms if there are blocks.
+    /// Sleeps until there may be something to do: at most 10 ms, and 1 ms if the pins are in use.
     pub fn sleep(&mut self) {
         let now = self.board.now();
         let mut micros = now.micros_until(self.node.next_deadline());
         micros = micros.min(now.micros_until(self.next_housekeeping));
-        if !K::IDLE {
+        if self.has_cycle() {
             micros = micros.min(now.micros_until(self.next_cycle));
         }
         if micros != 0 {
             self.board.sleep(micros);
         }
+    }
+
+    /// Whether there is work in every millisecond.
+    #[inline(always)]
+    fn has_cycle(&self) -> bool {
+        !K::IDLE || self.measure.is_some()
     }
 
     fn handle_events(&mut self, on_event: &mut impl FnMut(Event)) {

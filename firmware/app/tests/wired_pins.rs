@@ -178,3 +178,27 @@ fn channels_beyond_the_size_read_zero_and_stay_off() {
     assert!(calls.try_iter().eq([Call::Mode(11, Mode::Output(true))]));
     assert_eq!(WIRING.channels(), 3);
 }
+
+#[test]
+fn a_negative_signal_needs_a_sign_pin_which_is_low_while_the_output_is_off() {
+    let (mut pins, calls) = pins();
+    pins.set_sign_pins(&[Some(20)]);
+    pins.drive(2, Drive::Voltage(-2500));
+    assert!(calls.try_iter().eq([Call::Mode(20, Mode::Output(false))]));
+
+    let quarter = Call::Modulate {
+        channel: 0,
+        hertz: 20_000,
+        duty: 2500,
+    };
+    pins.drive(1, Drive::Voltage(-2500));
+    pins.drive(1, Drive::Voltage(-2500));
+    assert!(calls.try_iter().eq([
+        Call::Mode(20, Mode::Output(true)),
+        quarter,
+        Call::Mode(11, Mode::Function(2)),
+    ]));
+    pins.drive(1, Drive::Off);
+    let off = [20, 11].map(|pin| Call::Mode(pin, Mode::Output(false)));
+    assert!(calls.try_iter().eq(off));
+}

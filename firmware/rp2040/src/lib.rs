@@ -7,6 +7,7 @@
 #![no_std]
 
 mod can;
+mod controller;
 mod io;
 mod spi;
 mod system;
@@ -79,6 +80,13 @@ pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize
 extern "C" fn on_gpio() {
     chip::on_edge_interrupt();
     can::on_interrupt();
+}
+
+impl<const CHANNELS: usize> Chip<CHANNELS> {
+    /// Lets outputs make negative signals; see [`WiredPins::set_sign_pins`].
+    pub fn set_sign_pins(&mut self, pins: &'static [Option<u8>]) {
+        self.pins.set_sign_pins(pins);
+    }
 }
 
 impl<const CHANNELS: usize> Board for Chip<CHANNELS> {

@@ -77,6 +77,17 @@ fn timer(number: u8, new: bool) -> (TimGp16, u32) {
         1 => advanced::<peripherals::TIM1>(pac::TIM1, new),
         #[cfg(not(feature = "stm32g0b1"))]
         8 => advanced::<peripherals::TIM8>(pac::TIM8, new),
+        #[cfg(not(feature = "stm32g0b1"))]
+        12 => (
+            system::general_timer(pac::TIM12.as_ptr()),
+            clock::<peripherals::TIM12>(new),
+        ),
+        #[cfg(feature = "stm32g0b1")]
+        15 => {
+            let hertz = clock::<peripherals::TIM15>(new);
+            pac::TIM15.bdtr().modify(|w| w.set_moe(true));
+            (system::general_timer(pac::TIM15.as_ptr()), hertz)
+        }
         2 => (
             system::general_timer(pac::TIM2.as_ptr()),
             clock::<peripherals::TIM2>(new),

@@ -1,6 +1,6 @@
 //! The STM32F207, STM32F405 and STM32G0B1 as boards. A feature of the same name selects the chip.
 //!
-//! embassy provides the clocks, the time, GPIO, flash and the watchdog. Its other drivers take their
+//! embassy provides the clocks, the time, GPIO and the watchdog. Its other drivers take their
 //! pins as types, and ours are data, so CAN, the ADC and the timers are driven through its registers.
 #![cfg_attr(not(target_os = "none"), allow(missing_docs))]
 #![cfg(target_os = "none")]
@@ -15,6 +15,7 @@ mod family;
 mod can;
 
 mod alarm;
+mod flash;
 mod io;
 mod system;
 
@@ -22,18 +23,19 @@ pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
 pub use od_app::chip::Inboxes;
 
-use embassy_stm32::flash::{Blocking, Flash};
 use embassy_stm32::rcc::{Hse, HseMode};
 use embassy_stm32::time::Hertz;
 use embassy_stm32::wdg::IndependentWatchdog;
+use flash::Flash;
 use io::Peripherals;
+use od_app::bit_timing::BitTiming;
 use od_app::chip::{self, Settings};
 use od_app::wired::{CanWire, Clock, Io, Mode, WiredPins, Wiring};
 use od_app::{Board, Parts};
 use od_runtime::pins::Pins;
 use od_runtime::{BitRate, BusState, Config, Frame, Instant, Port};
 
-/// The processor stands still while a sector is erased, for up to 0.8 s, and the watchdog's clock may
+/// The processor stands still while a sector is erased, for up to 0.5 s, and the watchdog's clock may
 /// be half as fast again as it should.
 const WATCHDOG_MICROS: u32 = 2_000_000;
 
@@ -55,7 +57,7 @@ pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize
     inboxes: &'static mut Inboxes<PORTS, FRAMES>,
 ) -> Parts<Chip<CHANNELS>> {
     system::follow_bootloader_request();
-    let peripherals = embassy_stm32::init(family::config(wiring.clock));
+    let peripherals = family::init(wiring.clock);
     IndependentWatchdog::new(peripherals.IWDG, WATCHDOG_MICROS).unleash();
     inboxes.install();
     let mut io = Peripherals::new();
@@ -63,18 +65,18 @@ pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize
         if let CanWire::Builtin { rx, tx, function } = *wire {
             io.set_mode(rx, Mode::Function(function));
             io.set_mode(tx, Mode::Function(function));
-            can::power_up(port);
+            can::power_up(port, rx);
         }
     }
     let mut config = Config::default();
     config.serial_number = Some(chip::serial_number(&embassy_stm32::uid::uid()));
-    let flash = Flash::new_blocking(peripherals.FLASH);
+    let flash = Flash::new(peripherals.FLASH);
     Parts {
         board: Chip {
             pins: WiredPins::sized(io, wiring),
             ports: wiring.can.len().min(PORTS),
         },
-        flash: Settings::new(flash, system::settings_offsets(), system::feed_watchdog),
+        flash: Settings::new(flash, flash::settings_offsets(), system::feed_watchdog),
         domains: (),
         config,
     }
@@ -92,14 +94,23 @@ fn oscillator(clock: Clock) -> (u8, Option<Hse>) {
     (mhz, Some(Hse { freq, mode }))
 }
 
+fn timing(rate: BitRate) -> Option<BitTiming> {
+    BitTiming::new(can::hertz(), rate)
+}
+
 impl<const CHANNELS: usize> Chip<CHANNELS> {
+    /// Lets outputs make negative signals; see [`WiredPins::set_sign_pins`].
+    pub fn set_sign_pins(&mut self, pins: &'static [Option<u8>]) {
+        self.pins.set_sign_pins(pins);
+    }
+
     fn has(&self, port: Port) -> bool {
         (port as usize) < self.ports
     }
 }
 
 impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
-    type Flash = Settings<Flash<'static, Blocking>, { family::SECTOR }>;
+    type Flash = Settings<Flash, { flash::SECTOR }>;
     type Domains = ();
 
     const OBSERVES: bool = false;
@@ -122,13 +133,13 @@ impl<const CHANNELS: usize> Board for Chip<CHANNELS> {
 
     fn set_bit_rate(&mut self, port: Port, rate: BitRate) {
         // A rate that the clock cannot make leaves the controller off the bus, where it disturbs nobody.
-        if let Some(timing) = can::timing(rate).filter(|_| self.has(port)) {
+        if let Some(timing) = timing(rate).filter(|_| self.has(port)) {
             can::start(port, timing);
         }
     }
 
     fn supports(&self, rate: BitRate) -> bool {
-        can::timing(rate).is_some()
+        timing(rate).is_some()
     }
 
     fn bus_state(&mut self, port: Port) -> BusState {

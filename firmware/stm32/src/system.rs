@@ -21,11 +21,40 @@ static mut REQUEST: MaybeUninit<u32> = MaybeUninit::uninit();
 unsafe extern "C" {
     static __settings_start: u8;
     static __settings_end: u8;
+    /// cortex-m-rt puts this after everything else that goes into flash.
+    static __veneer_limit: u8;
+}
+
+fn offset(symbol: *const u8) -> u32 {
+    (symbol.addr() - FLASH_BASE) as u32
 }
 
 pub fn settings_offsets() -> Range<u32> {
-    let offset = |symbol: *const u8| (symbol.addr() - FLASH_BASE) as u32;
     offset(&raw const __settings_start)..offset(&raw const __settings_end)
+}
+
+pub fn program_end() -> u32 {
+    offset(&raw const __veneer_limit)
+}
+
+/// The size of the flash, as the factory has noted it in the chip.
+#[cfg(feature = "stm32g0b1")]
+pub fn flash_kilobytes() -> u16 {
+    // SAFETY: every G0 has this read-only register.
+    unsafe { (0x1FFF_75E0 as *const u16).read_volatile() }
+}
+
+/// Hands a double word to the flash controller, which must be set to program.
+#[cfg(feature = "stm32g0b1")]
+pub fn program_flash(offset: u32, value: u64) {
+    let address = (FLASH_BASE + offset as usize) as *mut u32;
+    // SAFETY: the caller has checked the offset, and no reference points into the settings.
+    unsafe {
+        address.write_volatile(value as u32);
+        address.add(1).write_volatile((value >> 32) as u32);
+    }
+    // The controller is busy only once it has both words.
+    cortex_m::asm::dsb();
 }
 
 pub fn feed_watchdog() {
@@ -96,8 +125,8 @@ unsafe fn NonMaskableInt() {
     }
 }
 
-/// The registers that every timer with four channels has.
+/// The registers that every timer has, for as many of four channels as it has.
 pub fn general_timer(registers: *mut ()) -> pac::timer::TimGp16 {
-    // SAFETY: the advanced and the 32-bit timers have these registers at the same offsets.
+    // SAFETY: the advanced, the 32-bit and the two-channel timers have these registers at the same offsets.
     unsafe { pac::timer::TimGp16::from_ptr(registers) }
 }

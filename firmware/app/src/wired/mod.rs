@@ -77,6 +77,10 @@ pub struct WiredPins<I, const CHANNELS: usize = { Wiring::CHANNELS }> {
     wiring: &'static Wiring<'static>,
     inputs: [Input; CHANNELS],
     outputs: [Output; CHANNELS],
+    /// For each output, the pin that inverts its signal.
+    sign_pins: &'static [Option<u8>],
+    /// One bit for each output whose sign pin is high.
+    inverted: u32,
     leds: [bool; 2],
     temperature: i32,
     cycles_to_temperature: u8,
@@ -111,10 +115,24 @@ impl<I: Io, const CHANNELS: usize> WiredPins<I, CHANNELS> {
             wiring,
             inputs: [Input::default(); CHANNELS],
             outputs: [Output::default(); CHANNELS],
+            sign_pins: &[],
+            inverted: 0,
             leds: [false; 2],
             // Room temperature stands in for a sensor that never answers.
             temperature: 250,
             cycles_to_temperature: 0,
+        }
+    }
+
+    /// Lets outputs make negative signals. The list has a place for each output, in the order of [`Wiring::outputs`].
+    ///
+    /// A pin in it is high while its output is negative, and the duty then gives the magnitude. An output without
+    /// such a pin stays at 0 for a negative value.
+    pub fn set_sign_pins(&mut self, pins: &'static [Option<u8>]) {
+        self.sign_pins = &pins[..pins.len().min(Wiring::CHANNELS)];
+        self.inverted = 0;
+        for &pin in self.sign_pins.iter().flatten() {
+            self.io.set_mode(pin, Mode::Output(false));
         }
     }
 
@@ -169,6 +187,24 @@ impl<I: Io, const CHANNELS: usize> WiredPins<I, CHANNELS> {
             }
             _ => self.scaled(analog),
         }
+    }
+
+    /// Sets the sign pin of an output, if it has one, and returns what is left for the duty to make.
+    fn split_sign(&mut self, at: usize, drive: Drive) -> Drive {
+        let Some(&Some(pin)) = self.sign_pins.get(at) else {
+            return drive;
+        };
+        let magnitude = match drive {
+            Drive::Voltage(millivolts) => Drive::Voltage(millivolts.saturating_abs()),
+            Drive::Current(microamperes) => Drive::Current(microamperes.saturating_abs()),
+            other => other,
+        };
+        let negative = magnitude != drive;
+        if negative != (self.inverted >> at & 1 != 0) {
+            self.inverted ^= 1 << at;
+            self.io.set_mode(pin, Mode::Output(negative));
+        }
+        magnitude
     }
 
     /// The frequency of the first modulated output on the same timer, which all later ones get too.
@@ -233,7 +269,7 @@ impl<I: Io, const CHANNELS: usize> Pins for WiredPins<I, CHANNELS> {
                 SIGNAL_HERTZ,
             )
         };
-        let (duty, hertz) = match drive {
+        let (duty, hertz) = match self.split_sign(at, drive) {
             Drive::Level(true) => (FULL_DUTY, 0),
             Drive::Voltage(millivolts) => share(millivolts, wire.full_scale_mv),
             Drive::Current(microamperes) => share(microamperes, wire.full_scale_ua),

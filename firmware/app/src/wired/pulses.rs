@@ -3,7 +3,7 @@
 /// A measurement takes whole periods over at least this many microseconds.
 const GATE: u32 = 20_000;
 /// Pulses further apart than this are no frequency.
-const SLOWEST: u32 = 2_500_000;
+const SLOWEST: u32 = 10_000_000;
 
 /// What an interrupt has seen of one input. Times are microseconds, and all numbers wrap.
 #[derive(Clone, Copy, Debug, Default)]
@@ -119,6 +119,14 @@ mod tests {
     fn half_a_hertz_is_measured_after_one_period() {
         let meter = measure(2_000_000, 1_000_000, u32::MAX, 3_500_000);
         assert_eq!((meter.millihertz, meter.duty), (500, Some(5000)));
+    }
+
+    #[test]
+    fn pulses_up_to_ten_seconds_apart_have_a_frequency() {
+        let slow = measure(8_000_000, 2_000_000, u32::MAX, 15_000_000);
+        assert_eq!((slow.millihertz, slow.duty), (125, Some(2500)));
+        let slower = measure(10_500_000, 2_000_000, u32::MAX, 11_000_000);
+        assert_eq!((slower.millihertz, slower.duty), (0, None));
     }
 
     #[test]

@@ -62,7 +62,7 @@ pub enum CanWire {
 pub struct Analog {
     /// The pin.
     pub pin: u8,
-    /// The ADC's channel.
+    /// The ADC's channel. On an STM32F207, the channels of ADC3 count from 32.
     pub channel: u8,
     /// What the highest reading stands for, in millivolts or milliamperes.
     pub full_scale: i32,

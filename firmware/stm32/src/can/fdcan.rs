@@ -2,12 +2,12 @@
 
 use crate::io::wait_until;
 use crate::system;
-use embassy_stm32::can::util::{NominalBitTiming, calc_can_timings};
 use embassy_stm32::interrupt::Interrupt;
 use embassy_stm32::pac::{FDCAN1 as CAN, FDCANRAM1 as RAM};
 use embassy_stm32::{interrupt, peripherals, rcc};
+use od_app::bit_timing::BitTiming;
 use od_app::chip;
-use od_runtime::{BitRate, BusState, Frame, Port};
+use od_runtime::{BusState, Frame, Port};
 
 /// The words of one element in the message RAM.
 const ELEMENT: usize = 18;
@@ -18,28 +18,24 @@ const STANDARD_SHIFT: u32 = 18;
 /// The second word.
 const DLC_SHIFT: u32 = 16;
 
-pub fn power_up(_: Port) {
+pub fn power_up(_: Port, _rx: u8) {
     rcc::enable_and_reset::<peripherals::FDCAN1>();
     system::enable_interrupts(&[Interrupt::TIM16_FDCAN_IT0]);
 }
 
-pub fn timing(rate: BitRate) -> Option<NominalBitTiming> {
-    calc_can_timings(
-        rcc::frequency::<peripherals::FDCAN1>(),
-        u32::from(rate.kbits()) * 1000,
-    )
-    .ok()
+pub fn hertz() -> u32 {
+    rcc::frequency::<peripherals::FDCAN1>().0
 }
 
-pub fn start(_: Port, timing: NominalBitTiming) {
+pub fn start(_: Port, timing: BitTiming) {
     CAN.cccr().modify(|w| w.set_init(true));
     wait_until(|| CAN.cccr().read().init());
     CAN.cccr().modify(|w| w.set_cce(true));
     CAN.nbtp().write(|w| {
-        w.set_nbrp(timing.prescaler.get() - 1);
-        w.set_ntseg1(timing.seg1.get() - 1);
-        w.set_ntseg2(timing.seg2.get() - 1);
-        w.set_nsjw(timing.sync_jump_width.get() - 1);
+        w.set_nbrp(timing.prescaler - 1);
+        w.set_ntseg1(timing.before_sample - 1);
+        w.set_ntseg2(timing.after_sample - 1);
+        w.set_nsjw(timing.jump_width() - 1);
     });
     CAN.txbtie().write(|w| w.0 = 0b111);
     CAN.ie().write(|w| {
@@ -75,7 +71,7 @@ pub fn transmit(_: Port, frame: &Frame) -> bool {
 pub fn state(_: Port) -> BusState {
     let status = CAN.psr().read();
     if status.bo() {
-        // Bus-off stops the controller, and letting it run again starts the recovery.
+        // Bus-off stops the controller, so none is missed. Letting it run again starts the recovery.
         CAN.cccr().modify(|w| w.set_init(false));
         BusState::Off
     } else if status.ew() {

@@ -6,15 +6,14 @@ use embassy_stm32::pac::adc::vals::{Ckmode, SampleTime, Smpsel};
 use embassy_stm32::pac::{ADC1, EXTI};
 use embassy_stm32::rcc::{self, Pll, PllMul, PllRDiv, PllSource, Sysclk};
 
-use embassy_stm32::{Config, interrupt, peripherals};
+use embassy_stm32::{Config, Peripherals, interrupt, peripherals};
 use embassy_time::{Duration, block_for};
 use od_app::wired::Clock;
 
-pub const SECTOR: usize = 2 << 10;
 pub const TEMPERATURE_CHANNEL: u8 = 12;
 
-/// 64 MHz, from 4 MHz at the PLL's input.
-pub fn config(clock: Clock) -> Config {
+/// Starts the chip at 64 MHz, from 4 MHz at the PLL's input.
+pub fn init(clock: Clock) -> Peripherals {
     let mut config = Config::default();
     let mhz;
     (mhz, config.rcc.hse) = crate::oscillator(clock);
@@ -32,7 +31,7 @@ pub fn config(clock: Clock) -> Config {
         divr: Some(PllRDiv::DIV2),
     });
     config.rcc.sys = Sysclk::PLL1_R;
-    config
+    embassy_stm32::init(config)
 }
 
 pub fn start_adc() -> bool {
