@@ -1,5 +1,6 @@
 //! Generation from a build script, or from any other Rust program.
 
+use crate::board;
 use crate::pipeline::{self, Texts};
 use crate::report::Report;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub fn build(spec: impl AsRef<Path>) {
 pub struct Build {
     spec: PathBuf,
     variant: Option<String>,
+    bit_rates: Option<Vec<u16>>,
     stem: String,
 }
 
@@ -48,6 +50,7 @@ impl Build {
         Self {
             spec: spec.as_ref().to_owned(),
             variant: None,
+            bit_rates: None,
             stem: "dictionary".to_owned(),
         }
     }
@@ -56,6 +59,15 @@ impl Build {
     pub fn variant(self, name: impl Into<String>) -> Self {
         Self {
             variant: Some(name.into()),
+            ..self
+        }
+    }
+
+    /// Names the bit rates that the board can make, in kbit/s. The node and its EDS then offer no others, and it
+    /// is an error if the device starts with another.
+    pub fn bit_rates(self, kbits: &[u16]) -> Self {
+        Self {
+            bit_rates: Some(kbits.to_vec()),
             ..self
         }
     }
@@ -73,7 +85,12 @@ impl Build {
         let mut report = Report::default();
         let texts = pipeline::open(&self.spec, &mut report)
             .and_then(|input| input.into_device(self.variant.as_deref(), &mut report))
-            .and_then(|device| pipeline::texts(&device, &mut report));
+            .and_then(|mut device| {
+                if let Some(possible) = &self.bit_rates {
+                    board::keep_to_bit_rates(&mut device, possible, &mut report)?;
+                }
+                pipeline::texts(&device, &mut report)
+            });
         report.drop_notes();
         let mut inputs = vec![self.spec.clone()];
         for file in report.files() {

@@ -1,6 +1,7 @@
 //! Generates typed Rust object dictionaries and EDS files for CANopen devices.
 
 mod analysis;
+mod board;
 mod build;
 mod check;
 #[cfg(feature = "cli")]

@@ -37,7 +37,7 @@ impl fmt::Display for Board {
 }
 
 /// The pins of a peripheral's signal, with the alternate function of each.
-type Choices = &'static [(&'static str, u8)];
+pub type Choices = &'static [(&'static str, u8)];
 
 /// A microcontroller. The sizes repeat those in the `memory.x` of its crate, for messages.
 pub struct Chip {
@@ -49,19 +49,27 @@ pub struct Chip {
     pub default_pin_map: &'static str,
     pub uf2_family: Option<u32>,
     pub flash_start: u32,
-    /// What the settings leave.
-    pub flash_size: u32,
     pub ram_size: u32,
     /// One of the two banks of settings.
     pub bank_size: usize,
+    /// The sizes in KB of the flash of the chip's variants that run the same firmware. The largest is the default.
+    pub flash_kb: &'static [u32],
     /// The letters of an STM32's ports.
     ports: &'static str,
+    /// The pins of those ports that only larger packages have.
+    pub absent_pins: &'static [&'static str],
+    /// The pins that the bootloader in ROM drives or pulls high, from ST's application note AN2606.
+    pub bootloader_pins: &'static [&'static str],
+    /// The pins that have a pull-up after a reset.
+    pub debug_pins: &'static [&'static str],
     /// The frequencies of its clock source, and their step, in MHz.
     pub clock_mhz: (std::ops::RangeInclusive<u8>, u8),
     /// The receive and the transmit pins of each built-in controller.
     pub can: &'static [[Choices; 2]],
-    /// By channel.
-    adc: &'static [&'static str],
+    /// The clock of those controllers, as the board's crate sets it up.
+    pub can_hertz: u32,
+    /// The pins of each ADC, by channel.
+    adc: &'static [&'static [&'static str]],
     /// The number of each timer, and the pins of its channels.
     timers: &'static [(u8, &'static [Choices])],
 }
@@ -88,6 +96,23 @@ impl Chip {
             .then(|| (port.as_bytes()[0] - b'A') * 16 + line)
     }
 
+    /// The reverse of [`pin`](Self::pin).
+    pub fn pin_name(&self, pin: u8) -> String {
+        match self.has_ports() {
+            true => format!("P{}{}", char::from(b'A' + pin / 16), pin % 16),
+            false => format!("GP{pin}"),
+        }
+    }
+
+    pub fn is_among(&self, names: &[&str], pin: u8) -> bool {
+        names.iter().any(|name| self.pin(name) == Some(pin))
+    }
+
+    /// The flash that the settings leave in a variant with so many KB.
+    pub fn program_flash(&self, kilobytes: u32) -> u32 {
+        (kilobytes << 10) - 2 * self.bank_size as u32
+    }
+
     pub fn function(&self, choices: Choices, pin: u8) -> Option<u8> {
         let (_, function) = choices
             .iter()
@@ -95,12 +120,13 @@ impl Chip {
         Some(*function)
     }
 
+    /// Each ADC has 32 numbers for its channels.
     pub fn adc_channel(&self, pin: u8) -> Option<u8> {
-        Some(
-            self.adc
-                .iter()
-                .position(|name| self.pin(name) == Some(pin))? as u8,
-        )
+        let mut converters = self.adc.iter().zip((0..).step_by(32));
+        converters.find_map(|(names, first)| {
+            let channel = names.iter().position(|name| self.pin(name) == Some(pin))?;
+            Some(first + channel as u8)
+        })
     }
 
     pub fn timer(&self, pin: u8) -> Option<Timer> {
@@ -127,13 +153,17 @@ const RP2040: Chip = Chip {
     default_pin_map: include_str!("../boards/rp2040.toml"),
     uf2_family: Some(0xE48B_FF56),
     flash_start: 0x1000_0000,
-    flash_size: (2048 - 64) << 10,
+    flash_kb: &[2048],
     ram_size: 256 << 10,
     bank_size: 32 << 10,
     ports: "",
+    absent_pins: &[],
+    bootloader_pins: &[],
+    debug_pins: &[],
     clock_mhz: (12..=12, 1),
     can: &[],
-    adc: &["GP26", "GP27", "GP28", "GP29"],
+    can_hertz: 0,
+    adc: &[&["GP26", "GP27", "GP28", "GP29"]],
     timers: &[],
 };
 
@@ -147,33 +177,44 @@ const STM32F207: Chip = Chip {
     default_pin_map: include_str!("../boards/stm32f207.toml"),
     uf2_family: None,
     flash_start: 0x0800_0000,
-    flash_size: (1024 - 32) << 10,
+    flash_kb: &[1024],
     ram_size: 128 << 10,
     bank_size: 16 << 10,
     ports: "ABCDEFG",
+    absent_pins: &[],
+    // USART1, USART3 in two places, CAN2 and USB.
+    bootloader_pins: &["PA9", "PA10", "PB10", "PB11", "PC10", "PC11", "PB5", "PB13", "PA11", "PA12"],
+    debug_pins: &["PA13", "PA15", "PB4"],
     clock_mhz: (4..=26, 1),
     can: &[
         [&[("PA11", 9), ("PB8", 9), ("PD0", 9)], &[("PA12", 9), ("PB9", 9), ("PD1", 9)]],
         [&[("PB5", 9), ("PB12", 9)], &[("PB6", 9), ("PB13", 9)]],
     ],
+    can_hertz: 30_000_000,
     adc: &[
-        "PA0", "PA1", "PA2", "PA3", "PA4", "PA5", "PA6", "PA7",
-        "PB0", "PB1", "PC0", "PC1", "PC2", "PC3", "PC4", "PC5",
+        &["PA0", "PA1", "PA2", "PA3", "PA4", "PA5", "PA6", "PA7", "PB0", "PB1", "PC0", "PC1", "PC2", "PC3", "PC4", "PC5"],
+        // ADC3, for the pins that ADC1 does not reach.
+        &["", "", "", "", "PF6", "PF7", "PF8", "PF9", "PF10", "PF3", "", "", "", "", "PF4", "PF5"],
     ],
     timers: &[
         (1, &[&[("PA8", 1), ("PE9", 1)], &[("PA9", 1), ("PE11", 1)], &[("PA10", 1), ("PE13", 1)], &[("PA11", 1), ("PE14", 1)]]),
         (2, &[&[("PA0", 1), ("PA5", 1), ("PA15", 1)], &[("PA1", 1), ("PB3", 1)], &[("PA2", 1), ("PB10", 1)], &[("PA3", 1), ("PB11", 1)]]),
         (4, &[&[("PB6", 2), ("PD12", 2)], &[("PB7", 2), ("PD13", 2)], &[("PB8", 2), ("PD14", 2)], &[("PB9", 2), ("PD15", 2)]]),
         (8, &[&[("PC6", 3)], &[("PC7", 3)], &[("PC8", 3)], &[("PC9", 3)]]),
+        (12, &[&[("PB14", 9)], &[("PB15", 9)]]),
     ],
 };
 
+#[rustfmt::skip]
 const STM32F405: Chip = Chip {
     name: "stm32f405",
     target: "thumbv7em-none-eabihf",
     probe_rs_name: "STM32F405RGTx",
     default_pin_map: include_str!("../boards/stm32f405.toml"),
     ports: "ABC",
+    // Those of the F207, and the data output of SPI1.
+    bootloader_pins: &["PA9", "PA10", "PB10", "PB11", "PC10", "PC11", "PB5", "PB13", "PA11", "PA12", "PA6"],
+    can_hertz: 42_000_000,
     ..STM32F207
 };
 
@@ -183,20 +224,30 @@ const STM32G0B1: Chip = Chip {
     target: "thumbv6m-none-eabi",
     probe_rs_name: "STM32G0B1RETx",
     default_pin_map: include_str!("../boards/stm32g0b1.toml"),
-    flash_size: (512 - 32) << 10,
+    flash_kb: &[128, 256, 512],
     ram_size: 144 << 10,
     ports: "ABCD",
+    absent_pins: &["PD7", "PD10", "PD11", "PD12", "PD13", "PD14", "PD15"],
+    bootloader_pins: &[
+        // USART1 to USART3.
+        "PA9", "PA10", "PA2", "PA3", "PC10", "PC11",
+        // I2C1, I2C2, the data outputs of SPI1 and SPI2, FDCAN1 and USB.
+        "PB6", "PB7", "PB10", "PB11", "PA6", "PB14", "PD0", "PD1", "PA11", "PA12",
+    ],
+    debug_pins: &["PA13"],
     clock_mhz: (4..=32, 4),
     can: &[[&[("PA11", 3), ("PB8", 3), ("PC4", 3), ("PD0", 3)], &[("PA12", 3), ("PB9", 3), ("PC5", 3), ("PD1", 3)]]],
+    can_hertz: 64_000_000,
     // Channels 12 to 14 are inside the chip.
-    adc: &[
+    adc: &[&[
         "PA0", "PA1", "PA2", "PA3", "PA4", "PA5", "PA6", "PA7",
         "PB0", "PB1", "PB2", "PB10", "", "", "", "PB11", "PB12", "PC4", "PC5",
-    ],
+    ]],
     timers: &[
         (1, &[&[("PA8", 2), ("PC8", 2)], &[("PA9", 2), ("PC9", 2)], &[("PA10", 2), ("PC10", 2)], &[("PA11", 2), ("PC11", 2)]]),
         (2, &[&[("PA0", 2), ("PA15", 2)], &[("PA1", 2), ("PB3", 2)], &[("PC6", 2), ("PB10", 2)], &[("PC7", 2), ("PB11", 2)]]),
         (4, &[&[("PB6", 9)], &[("PB7", 9)], &[("PB8", 9)], &[("PB9", 9)]]),
+        (15, &[&[("PC1", 2)], &[("PC2", 2)]]),
     ],
     ..STM32F207
 };

@@ -40,7 +40,7 @@ impl Image {
                 continue;
             }
             let offset = segment.p_paddr(LittleEndian).wrapping_sub(chip.flash_start) as usize;
-            if offset > chip.flash_size as usize + 2 * chip.bank_size {
+            if chip.flash_kb.iter().all(|&kb| offset > (kb as usize) << 10) {
                 return Err("the ELF file loads data outside the flash".into());
             }
             image

@@ -6,9 +6,12 @@ mod fit;
 mod image;
 mod pin_map;
 mod scaffold;
+mod warnings;
 
-use board::Board;
+use board::{Board, Chip};
+use pin_map::PinMap;
 use scaffold::{Files, Scaffold};
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::fs;
 use std::io::{self, Write};
@@ -32,6 +35,31 @@ pub struct BoardOptions {
     sdk: Option<PathBuf>,
 }
 
+impl BoardOptions {
+    /// The bit rates that the board can make, in kbit/s; `None` if it takes any.
+    pub fn bit_rates(&self) -> Result<Option<Vec<u16>>> {
+        Ok(self.chip()?.map(|(chip, map)| map.bit_rates(chip)))
+    }
+
+    /// The chip and its pin map, unless the board is the host.
+    fn chip(&self) -> Result<Option<(&'static Chip, PinMap)>> {
+        let (chip, file) = match (self.board.chip(), &self.pins) {
+            (None, None) => return Ok(None),
+            (None, Some(_)) => {
+                return Err("the host's pins are simulated; it takes no --pins".into());
+            }
+            (Some(chip), None) => {
+                return Ok(Some((chip, PinMap::parse(chip.default_pin_map, chip)?)));
+            }
+            (Some(chip), Some(file)) => (chip, file),
+        };
+        let text = fs::read_to_string(file).map_err(|error| error.to_string());
+        let map = (text.and_then(|text| PinMap::parse(&text, chip)))
+            .map_err(|error| format!("pin map {}: {}", file.display(), error.trim_end()))?;
+        Ok(Some((chip, map)))
+    }
+}
+
 /// A device, and what was generated from it.
 #[derive(Debug)]
 pub struct Product<'a> {
@@ -45,6 +73,8 @@ pub struct Product<'a> {
     pub stem: &'a str,
     /// The device in the selected variant.
     pub device: &'a od_model::Device,
+    /// The numbers of the outputs that it can set to a negative signal.
+    pub bipolar_outputs: &'a BTreeSet<usize>,
     /// The generated module.
     pub rust: &'a str,
     /// The EDS.
@@ -67,11 +97,11 @@ pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Re
     let built = cargo::build(&root, &scaffold.package, chip, &build.join("target"))?;
 
     let mut outputs = vec![(format!("{}.eds", product.stem), product.eds.into())];
-    let executable = match chip {
+    let executable = match &scaffold.chip {
         None => format!("{}{}", product.stem, std::env::consts::EXE_SUFFIX),
-        Some(chip) => {
+        Some((chip, map)) => {
             let image = image::Image::read(&fs::read(&built)?, chip)?;
-            _ = writeln!(io::stdout(), "{}", fit::usage(&image, product, chip)?);
+            _ = writeln!(io::stdout(), "{}", fit::usage(&image, product, chip, map)?);
             outputs.push(match chip.uf2_family {
                 Some(family) => (format!("{}.uf2", product.stem), image.uf2(family)),
                 None => (format!("{}.bin", product.stem), image.binary()),

@@ -1,7 +1,9 @@
 //! Reads a pin map, checks it against its chip, and prints it as Rust.
 
-use crate::board::Chip;
+use crate::board::{Chip, Choices};
+use od_app::bit_timing::BitTiming;
 use od_app::wired::{Analog, CanWire, Clock, InputWire, OutputWire, Supply, Wiring};
+use od_runtime::BitRate;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -17,6 +19,7 @@ const MAX_SCALE: i32 = 200_000;
 struct File {
     crystal_mhz: Option<u8>,
     clock_signal_mhz: Option<u8>,
+    flash_kb: Option<u32>,
     #[serde(default)]
     can: Vec<Can>,
     mcp2515: Option<Mcp2515>,
@@ -80,6 +83,7 @@ struct Output {
     pin: String,
     full_scale_mv: Option<i32>,
     full_scale_ua: Option<i32>,
+    sign_pin: Option<String>,
     sense_pin: Option<String>,
     sense_full_scale_ma: Option<i32>,
 }
@@ -87,12 +91,18 @@ struct Output {
 /// A pin map with every name resolved.
 #[derive(Debug)]
 pub struct PinMap {
-    clock: Clock,
+    pub clock: Clock,
+    /// The bytes of flash that the settings leave.
+    pub flash_size: u32,
     pub can: Vec<CanWire>,
     leds: [Option<u8>; 2],
     supply: Supply,
     pub inputs: Vec<Option<InputWire>>,
     pub outputs: Vec<Option<OutputWire>>,
+    /// For each output.
+    pub sign_pins: Vec<Option<u8>>,
+    /// What each pin is used for.
+    pub users: BTreeMap<u8, String>,
 }
 
 impl PinMap {
@@ -116,6 +126,7 @@ impl PinMap {
         ];
         Ok(Self {
             clock: clock(&file, chip)?,
+            flash_size: chip.program_flash(flash_kb(&file, chip)?),
             can: pins.can(&file)?,
             leds,
             supply: match &file.supply.pin {
@@ -126,7 +137,27 @@ impl PinMap {
             outputs: channels(&file.outputs, "output", |output, user| {
                 pins.output(output, user)
             })?,
+            sign_pins: channels(&file.outputs, "output", |output, user| {
+                let name = output.sign_pin.as_ref();
+                name.map(|name| pins.take(name, user)).transpose()
+            })?
+            .into_iter()
+            .map(Option::flatten)
+            .collect(),
+            users: pins.taken,
         })
+    }
+
+    /// The bit rates that the controllers can make, in kbit/s and ascending.
+    pub fn bit_rates(&self, chip: &Chip) -> Vec<u16> {
+        let hertz = match self.can[..] {
+            [CanWire::Mcp2515 { crystal_mhz, .. }] => BitTiming::mcp2515_hertz(crystal_mhz),
+            _ => chip.can_hertz,
+        };
+        let possible = BitRate::all().filter(|&rate| BitTiming::new(hertz, rate).is_some());
+        let mut rates: Vec<_> = possible.map(BitRate::kbits).collect();
+        rates.sort_unstable();
+        rates
     }
 
     /// The fields of a `Wiring`.
@@ -169,6 +200,16 @@ fn clock(file: &File, chip: &Chip) -> Result<Clock> {
         ));
     }
     Ok(clock)
+}
+
+fn flash_kb(file: &File, chip: &Chip) -> Result<u32> {
+    let largest = chip.flash_kb.last().copied();
+    let size = file.flash_kb.or(largest);
+    size.filter(|size| chip.flash_kb.contains(size))
+        .ok_or_else(|| {
+            let sizes: Vec<_> = chip.flash_kb.iter().map(u32::to_string).collect();
+            format!("flash_kb: the {} has {} KB", chip.name, sizes.join(" or "))
+        })
 }
 
 fn scale(value: i32, user: &str) -> Result<i32> {
@@ -249,9 +290,15 @@ impl Resolver<'_> {
         match &file.mcp2515 {
             Some(mcp2515) if ports == 0 && file.can.is_empty() => Ok(vec![self.mcp2515(mcp2515)?]),
             None if (1..=ports).contains(&file.can.len()) => {
-                let ports = file.can.iter().enumerate();
+                // The first port may have any controller, and the second gets the one that is left.
+                let mut controllers = self.chip.can.to_vec();
+                let rx = self.chip.pin(&file.can[0].rx);
+                let reaches = |choices| rx.and_then(|rx| self.chip.function(choices, rx));
+                let first = (controllers.iter()).position(|[rx, _]| reaches(rx).is_some());
+                controllers.swap(0, first.unwrap_or(0));
+                let ports = (1..).zip(&file.can).zip(controllers);
                 ports
-                    .map(|(port, can)| self.controller(port, can))
+                    .map(|((port, can), signals)| self.controller(port, can, signals))
                     .collect()
             }
             _ if ports == 0 => Err(format!("the {name} needs `mcp2515`, and takes no `can`")),
@@ -261,9 +308,9 @@ impl Resolver<'_> {
         }
     }
 
-    fn controller(&mut self, port: usize, can: &Can) -> Result<CanWire> {
-        let user = format!("CAN port {}", port + 1);
-        let [receives, transmits] = self.chip.can[port];
+    fn controller(&mut self, port: usize, can: &Can, signals: [Choices; 2]) -> Result<CanWire> {
+        let user = format!("CAN port {port}");
+        let [receives, transmits] = signals;
         let mut signal = |name: &str, choices| -> Result<(u8, u8)> {
             let pin = self.take(name, &user)?;
             let function = self.chip.function(choices, pin).ok_or_else(|| {
@@ -400,6 +447,11 @@ mod tests {
                 "outputs.1 = { pin = 'PA0', full_scale_mv = 0 }",
                 "output 1: 0 is not within",
             ),
+            (
+                "outputs.1 = { pin = 'PA0', sign_pin = 'PB9' }",
+                "output 1: PB9 is taken by CAN port 1",
+            ),
+            ("flash_kb = 256", "flash_kb: the stm32f405 has 1024 KB"),
             ("crystal_mhz = 100", "4 to 26 MHz"),
             ("crystal = 8", "line 2: unknown field `crystal`"),
             ("[inputs]\n1 = {}", "line 3: missing field `pin`"),
@@ -407,6 +459,25 @@ mod tests {
             let error = parse(channels).unwrap_err();
             assert!(error.contains(message), "{error}");
         }
+    }
+
+    #[test]
+    fn either_controller_can_be_the_first_port_but_none_can_be_both() {
+        let chip = Board::Stm32f405.chip().unwrap();
+        let parse = |second| {
+            let text = format!("can = [{{ rx = 'PB5', tx = 'PB13' }}, {second}]");
+            PinMap::parse(&text, chip)
+        };
+        let map = parse("{ rx = 'PB8', tx = 'PB9' }").unwrap();
+        assert!(matches!(
+            map.can[0],
+            CanWire::Builtin { rx: 21, tx: 29, .. }
+        ));
+        let error = parse("{ rx = 'PB12', tx = 'PB6' }").unwrap_err();
+        assert!(
+            error.starts_with("CAN port 2: PB12 cannot carry"),
+            "{error}"
+        );
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use crate::board::Chip;
 use crate::pin_map::PinMap;
-use crate::{BoardOptions, Product, Result, fit};
+use crate::{BoardOptions, Product, Result, fit, warnings};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -20,24 +20,20 @@ const PROFILE: &str = include_str!("../templates/profile.toml");
 
 pub struct Scaffold<'a> {
     product: &'a Product<'a>,
-    chip: Option<(&'static Chip, PinMap)>,
+    pub chip: Option<(&'static Chip, PinMap)>,
     pub sdk: PathBuf,
     pub package: String,
 }
 
 impl<'a> Scaffold<'a> {
     pub fn new(product: &'a Product<'a>, options: &BoardOptions) -> Result<Self> {
-        let chip = match (options.board.chip(), &options.pins) {
-            (None, Some(_)) => {
-                return Err("the host's pins are simulated; it takes no --pins".into());
+        let chip = options.chip()?;
+        if let Some((chip, map)) = &chip {
+            fit::check(product, chip, map)?;
+            for warning in warnings::all(product, chip, map) {
+                eprintln!("warning: {warning}");
             }
-            (None, None) => None,
-            (Some(chip), file) => {
-                let map = pin_map(chip, file.as_deref())?;
-                fit::check(product, chip, &map)?;
-                Some((chip, map))
-            }
-        };
+        }
         Ok(Self {
             product,
             chip,
@@ -108,6 +104,9 @@ impl<'a> Scaffold<'a> {
                 probe_rs_name => chip.probe_rs_name,
                 frames => fit::queued_frames(device),
                 wiring => map.fields(),
+                bit_rates => format!("{:?}", map.bit_rates(chip)),
+                sign_pins => (map.sign_pins.iter().any(Option::is_some))
+                    .then(|| format!("{:?}", map.sign_pins)),
             }),
         };
         let mut files = Files::new();
@@ -143,15 +142,6 @@ impl<'a> Scaffold<'a> {
         }
         Ok((spec.strip_prefix(home)?.to_string_lossy().into(), copies))
     }
-}
-
-fn pin_map(chip: &Chip, file: Option<&Path>) -> Result<PinMap> {
-    let Some(file) = file else {
-        return Ok(PinMap::parse(chip.default_pin_map, chip)?);
-    };
-    let text = fs::read_to_string(file).map_err(|error| error.to_string());
-    let map = text.and_then(|text| PinMap::parse(&text, chip));
-    Ok(map.map_err(|error| format!("pin map {}: {}", file.display(), error.trim_end()))?)
 }
 
 fn sdk(dir: &Path) -> Result<PathBuf> {

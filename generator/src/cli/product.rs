@@ -5,7 +5,7 @@ use super::run::Run;
 use crate::check::node;
 use crate::emit::spell;
 use crate::pipeline::{self, Texts};
-use crate::{import, sim};
+use crate::{board, import, sim};
 use od_host::NodeOptions;
 use od_model::{Device, Origin};
 use od_project::{BoardOptions, Product};
@@ -34,7 +34,7 @@ pub(super) fn firmware(
         run.report.push(finding.help(help));
         return None;
     }
-    let executable = with_product(run, source, &device, None, |product| {
+    let executable = with_product(run, source, board, device, None, |product| {
         od_project::firmware(product, board, dir)
     })?;
     run.deliver(None, format!("{}\n", executable.display()))
@@ -50,7 +50,7 @@ pub(super) fn new(run: &mut Run, source: &Source, board: &BoardOptions, dir: &Pa
         )?),
         _ => None,
     };
-    with_product(run, source, &device, imported.as_deref(), |product| {
+    with_product(run, source, board, device, imported.as_deref(), |product| {
         od_project::new(product, board, dir)
     })
 }
@@ -58,10 +58,16 @@ pub(super) fn new(run: &mut Run, source: &Source, board: &BoardOptions, dir: &Pa
 fn with_product<T>(
     run: &mut Run,
     source: &Source,
-    device: &Device,
+    options: &BoardOptions,
+    mut device: Device,
     imported: Option<&str>,
     action: impl FnOnce(&Product<'_>) -> Result<T, Box<dyn Error>>,
 ) -> Option<T> {
+    let rates = (options.bit_rates()).map_or_else(|error| run.fail("project", error), Some)?;
+    if let Some(possible) = rates {
+        board::keep_to_bit_rates(&mut device, &possible, &mut run.report)?;
+    }
+    let device = &device;
     let Texts { rust, eds } = pipeline::texts(device, &mut run.report)?;
     let paths = run.report.files().iter().map(|file| file.path.clone());
     let inputs: Vec<_> = paths.filter(|path| path.is_file()).collect();
@@ -73,6 +79,7 @@ fn with_product<T>(
         inputs: &inputs,
         stem: &spell::stem(device),
         device,
+        bipolar_outputs: &board::bipolar_outputs(device),
         rust: &rust,
         eds: &eds,
         built_from: manifest.parent().unwrap_or(manifest),

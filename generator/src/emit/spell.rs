@@ -36,7 +36,6 @@ pub(crate) fn identity(device: &Device, sub: u8) -> Option<u32> {
 }
 
 /// The bit rate that a node starts with, in kbit/s: the stated one, else 125 if it has that, else its lowest.
-#[cfg(feature = "cli")]
 pub(crate) fn bit_rate(device: &Device) -> u16 {
     let (rates, usual) = (&device.info.bit_rates, od_runtime::BitRate::DEFAULT.kbits());
     let lowest = rates.first().copied().filter(|_| !rates.contains(&usual));
