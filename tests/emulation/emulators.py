@@ -7,6 +7,7 @@ import struct
 import subprocess
 import tempfile
 import threading
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +21,38 @@ SPARE_RAM = RAM_START + 0x1_0000
 # Thumb instructions, twice each.
 ENDLESS, UNDEFINED = 0xE7FE_E7FE, 0xDE00_DE00
 END = "end_of_answer"
+# Of each STM32, as the firmware sets them up: the clock of the processor, and that of CAN.
+MEGAHERTZ = {"stm32f207": (120, 30), "stm32f405": (168, 42), "stm32g0b1": (64, 64)}
+# Renode runs one instruction in a step. A chip waits for flash and for branches.
+CYCLES_PER_INSTRUCTION = 1.5
+
+
+@dataclass
+class BitTiming:
+    """What a controller has been set to. The segments and the jump are in quanta."""
+
+    quanta_a_second: float
+    before_sample: int
+    after_sample: int
+    jump_width: int
+    samples: int = 1
+
+    @property
+    def quanta(self) -> int:
+        return 1 + self.before_sample + self.after_sample
+
+
+def field(word: int, shift: int, bits: int) -> int:
+    """A length in a register, which holds it less one."""
+    return (word >> shift & (1 << bits) - 1) + 1
+
+
+def models() -> str:
+    """Our models as one source, because Renode takes seconds to compile each."""
+    files = sorted((HERE / "renode").glob("*.cs"))
+    lines = [line for file in files for line in file.read_text().splitlines()]
+    imports = {line for line in lines if line.startswith("using ")}
+    return "\n".join([*sorted(imports), *(x for x in lines if x not in imports)])
 
 
 def ram_layout(elf: Path) -> tuple[int, int]:
@@ -96,26 +129,31 @@ class Renode(Emulator):
             DOTNET_ROOT=str(RENODE / "lib/dotnet"),
             CONDA_PREFIX=str(RENODE),
         )
-        self.is_g0 = board == "stm32g0b1"
+        self.board, self.is_g0 = board, board == "stm32g0b1"
         # Renode's memory starts as zeros, and erased flash is all ones.
         (scratch / "blank").write_bytes(b"\xff" * (512 << 10))
+        (scratch / "Models.cs").write_text(models())
         try:
-            self._build(board, scratch / "blank")
+            self._build(board, scratch)
         except BaseException:
             self.__exit__()
             raise
 
-    def _build(self, board: str, blank: Path) -> None:
+    def _build(self, board: str, scratch: Path) -> None:
         self.command("logLevel 3")
-        self.command(f"include @{HERE}/renode/Models.cs")
+        self.command(f"include @{scratch}/Models.cs")
         self.command("mach create")
         self.command(f"machine LoadPlatformDescription @{HERE}/renode/{board}.repl")
+        mips = round(MEGAHERTZ[board][0] / CYCLES_PER_INSTRUCTION)
+        self.command(f"cpu PerformanceInMips {mips}")
+        if self.is_g0:
+            self.set_flash(512, banks=2)
         self.addresses = []
         for n in [1] if self.is_g0 else [1, 2]:
             bridge = f"slcan{n}: Odgen.Slcan @ sysbus {0xA000_0000 + n * 0x400:#x} {{ can: can{n} }}"
             self.command(f'machine LoadPlatformDescriptionFromString "{bridge}"')
             self.addresses.append(f"127.0.0.1:{self.number(f'slcan{n} Port')}")
-        self.command(f"sysbus LoadBinary @{blank} 0x08000000")
+        self.command(f"sysbus LoadBinary @{scratch}/blank 0x08000000")
         self.command(f"sysbus LoadELF @{self.elf}")
         self.command("cpu VectorTableOffset 0x08000000")
         self.command('macro reset "cpu VectorTableOffset 0x08000000"')
@@ -149,6 +187,24 @@ class Renode(Emulator):
 
     def word(self, address: int) -> int:
         return self.number(f"sysbus ReadDoubleWord {address:#x}")
+
+    def set_flash(self, kilobytes: int, banks: int) -> None:
+        """Makes the G0B1 one of its variants."""
+        self.command(f"sysbus WriteDoubleWord 0x1FFF75E0 {kilobytes}")
+        self.command(f"flash_controller Bank {kilobytes << 9 if banks == 2 else 0}")
+
+    def erases(self) -> int:
+        return self.number("flash_controller Erases")
+
+    def bit_timing(self) -> BitTiming:
+        word, hertz = self.number("can1 Timing"), MEGAHERTZ[self.board][1] * 1e6
+        fields = (
+            [(16, 9), (8, 8), (0, 7), (25, 7)]
+            if self.is_g0
+            else [(0, 10), (16, 4), (20, 3), (24, 2)]
+        )
+        prescaler, *lengths = (field(word, *place) for place in fields)
+        return BitTiming(hertz / prescaler, *lengths)
 
     def set_millivolts(self, channel: int, millivolts: int) -> None:
         self.command(f"adc SetMillivolts {channel} {millivolts}")
@@ -217,6 +273,22 @@ class Rp2040(Emulator):
 
     def word(self, address: int) -> int:
         return self.number(f"word {address}")
+
+    def erases(self) -> int:
+        return self.number("erases")
+
+    def bit_timing(self) -> BitTiming:
+        """With the crystal of the default pin map, which has 16 MHz."""
+        word = self.number("timing")
+        # Unless BTLMODE is set, the second phase is as long as the first.
+        after_sample = field(word, 0 if word >> 15 & 1 else 11, 3)
+        return BitTiming(
+            8e6 / field(word, 16, 6),
+            before_sample=field(word, 8, 3) + field(word, 11, 3),
+            after_sample=after_sample,
+            jump_width=field(word, 22, 2),
+            samples=3 if word >> 14 & 1 else 1,
+        )
 
     def set_millivolts(self, channel: int, millivolts: int) -> None:
         self.number(f"millivolts {channel} {millivolts}")

@@ -17,7 +17,10 @@ def test_the_list_of_builds_has_every_product_and_the_variants():
 def test_every_product_and_variant_builds(stem, board):
     firmware = build(stem, board)
     eds = firmware.executable.with_suffix(".eds")
-    assert eds.read_bytes() == next((ROOT / "generated").rglob(eds.name)).read_bytes()
+    expected = next((ROOT / "generated").rglob(eds.name)).read_bytes()
+    if board in ("stm32f207", "stm32f405"):
+        expected = expected.replace(b"BaudRate_800=1", b"BaudRate_800=0")
+    assert eds.read_bytes() == expected
     assert 0 < firmware.bytes_of("RAM") < firmware.bytes_of("flash")
     if board == "rp2040":
         image = firmware.executable.with_suffix(".uf2").read_bytes()
@@ -45,6 +48,44 @@ def test_channels_without_a_pin_are_listed(tmp_path):
     )
     assert "has no pin for input 1, 3, 4" in done.stderr
     assert "has no ADC for input 2" in done.stderr
+
+
+def test_a_build_warns_of_a_missing_crystal_and_of_negative_outputs_without_a_sign():
+    bipolar, unipolar = build("ax030201", "stm32g0b1"), build("ax031201", "stm32f207")
+    assert "runs on its RC oscillator" in bipolar.warnings
+    assert "no negative signal, for output 1, 2, 3, 4, 5, 6, 7, 8\n" in bipolar.warnings
+    assert "RC oscillator" not in unipolar.warnings
+    assert "negative" not in unipolar.warnings
+
+
+SLOW_MCP2515 = """
+crystal_mhz = 12
+mcp2515 = {sck = "GP18", mosi = "GP19", miso = "GP16", cs = "GP17", int = "GP20", crystal_mhz = 8}
+"""
+
+
+@pytest.mark.parametrize(
+    ("board", "pins", "device", "kbits"),
+    [
+        ("stm32f207", None, "bit_rate: 800", 800),
+        ("stm32f405", None, "bit_rates: [800, 1000]", 800),
+        ("rp2040", SLOW_MCP2515, "bit_rate: 1000", 1000),
+    ],
+)
+def test_a_factory_bit_rate_that_the_board_lacks_is_refused(
+    board, pins, device, kbits, tmp_path
+):
+    spec, out = tmp_path / "fast.yaml", tmp_path / "out"
+    spec.write_text(f"device: {{name: Fast, {device}}}\n")
+    options = ["--board", board]
+    if pins:
+        (tmp_path / "pins.toml").write_text(pins)
+        options += ["--pins", tmp_path / "pins.toml"]
+    for command in (["firmware", spec, "-o", out], ["new", out, "--spec", spec]):
+        done = odgen(*command, *options)
+        assert done.returncode == 1
+        assert f"starts with {kbits} kbit/s, which the board cannot" in done.stderr
+        assert not out.exists()
 
 
 def test_a_product_that_does_not_fit_is_refused_before_building(tmp_path):
@@ -109,6 +150,12 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
         assert done.returncode == 0, done.stdout + done.stderr
         assert "warning" not in done.stderr
         assert command != [test] or "1 passed" in done.stdout
+
+    # The build script knows the board's bit rates.
+    copy = project / spec.name
+    copy.write_text(HOOKED.replace("channels}", "channels, bit_rate: 800}"))
+    done = run("cargo", "build", "--release", cwd=project)
+    assert ("board-bit-rate" in done.stderr) == (board != "host")
 
 
 def test_services_that_a_dictionary_lacks_cost_no_flash(tmp_path):

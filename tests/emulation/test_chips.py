@@ -1,91 +1,14 @@
 """The ELF files that a user would flash, in the emulators, with python-canopen as the master."""
 
 import struct
-import time
-from dataclasses import dataclass
 
 import pytest
-from builds import build
-from emulators import emulate
-from node import connect
+from master import connect
+from rigs import CURRENT, DUTY, FREQUENCY, eventually, on
 
-# Seconds of real time. An emulated chip can be a hundred times slower than a real one.
-PATIENCE = 120
-CURRENT, FREQUENCY, DUTY, COUNTER = 50, 60, 10000, 10000
-
-
-@dataclass
-class Case:
-    product: str
-    board: str
-    # An input, and its channel of the ADC.
-    input: int
-    channel: int
-    # A sensor type, and an object that the change to it updates.
-    sensor: int = CURRENT
-    updated: int = 0x7122
-
-
-CASES = {
-    "stm32f207": Case("ax031201", "stm32f207", input=3, channel=3),
-    "stm32f405": Case("ax030441", "stm32f405", input=1, channel=0, updated=0x2100),
-    "stm32g0b1": Case("ax031511", "stm32g0b1", input=1, channel=0, sensor=COUNTER),
-    "stm32g0b1-analog": Case("ax030201", "stm32g0b1", input=1, channel=0),
-    "rp2040": Case("ax031201", "rp2040", input=3, channel=2),
-}
-
-
+ANALOG = 1
 # The pin of output 2.
 RELAY = {"stm32f207": "PE9", "rp2040": "GP2"}
-
-
-def on(*boards):
-    return pytest.mark.parametrize("rig", boards, indirect=True)
-
-
-class Rig:
-    def __init__(self, case, chip, master, eds):
-        self.case, self.chip, self.master, self.eds = case, chip, master, eds
-        chip.start()
-        self.node = self.booted(127)
-
-    def expect(self, can_id, start=b""):
-        return self.master.expect(can_id, start, seconds=PATIENCE)
-
-    def booted(self, node_id):
-        self.expect(0x700 + node_id, b"\0")
-        node = self.master.remote(node_id, self.eds)
-        node.sdo.RESPONSE_TIMEOUT = PATIENCE
-        return node
-
-    def remap(self, pdo, can_id, index, sub):
-        # Step by step, because `save` would also write the read-only transmission type.
-        pdo.com_record[1].raw = 0xC000_0000 | can_id
-        pdo.map_array[0].raw = 0
-        pdo.map_array[1].raw = (
-            index << 16 | sub << 8 | len(self.node.sdo[index][sub].od)
-        )
-        pdo.map_array[0].raw = 1
-        pdo.com_record[1].raw = 0x4000_0000 | can_id
-
-    def start(self):
-        self.node.nmt.state = "OPERATIONAL"
-
-
-@pytest.fixture
-def rig(request):
-    case = CASES[request.param]
-    elf = build(case.product, case.board).executable
-    with emulate(elf, case.board) as chip, connect(chip.addresses[0]) as master:
-        master.lss.RESPONSE_TIMEOUT = PATIENCE
-        yield Rig(case, chip, master, elf.with_suffix(".eds"))
-
-
-def eventually(observe, expected):
-    deadline = time.monotonic() + PATIENCE
-    while (seen := observe()) != expected:
-        assert time.monotonic() < deadline, seen
-        time.sleep(0.05)
 
 
 @on("stm32f207", "stm32f405", "stm32g0b1", "rp2040")
@@ -108,9 +31,7 @@ def test_a_product_is_commissioned_and_keeps_its_settings_over_a_reset(rig):
     rig.expect(0x1FF)
     assert sdo[0x2500][1].raw == 321
 
-    # More saves than a bank holds, so that sectors are erased.
-    for _ in range(12):
-        rig.node.store()
+    rig.save_round_the_flash()
     lss = rig.master.lss
     lss.send_switch_state_global(lss.CONFIGURATION_STATE)
     lss.configure_node_id(33)
@@ -133,6 +54,19 @@ def test_a_voltage_at_a_pin_reaches_a_tpdo(rig):
     eventually(
         lambda: struct.unpack_from("<h", rig.expect(0x1FF))[0],
         pytest.approx(2500, abs=10),
+    )
+
+
+@on("stm32f207")
+def test_the_inputs_on_port_f_are_read_by_the_third_adc(rig):
+    for channel, millivolts in [(5, 300), (32 + 5, 750), (32 + 6, 1200)]:
+        rig.chip.set_millivolts(channel, millivolts)
+    sdo = rig.node.sdo
+    for n in (9, 10):
+        sdo[0x6112][n].raw = ANALOG
+    eventually(
+        lambda: [sdo[0x7100][n].raw for n in (9, 10)],
+        pytest.approx([2500, 4000], abs=10),
     )
 
 
@@ -187,23 +121,22 @@ def test_a_crash_resets_the_chip_and_switches_the_outputs_off(rig, hang):
 def test_the_second_port_has_the_same_application(rig):
     with connect(rig.chip.addresses[1]) as second:
         other = second.remote(127, rig.eds)
-        other.sdo.RESPONSE_TIMEOUT = PATIENCE
         other.sdo[0x6110][3].raw = CURRENT
         other.sdo[0x100D].raw = 7
     assert (rig.node.sdo[0x6110][3].raw, rig.node.sdo[0x100D].raw) == (CURRENT, 0)
 
 
 @on("stm32f405", "stm32g0b1")
-def test_the_node_goes_on_at_a_new_bit_rate_and_then_enters_the_bootloader(rig):
-    # Renode's bxCAN does not show its bit timing while it runs.
-    timing = 0x4000_641C
-    before = rig.chip.word(timing)
-    lss = rig.master.lss
-    lss.send_switch_state_global(lss.CONFIGURATION_STATE)
-    lss.configure_bit_timing(2)
-    lss.activate_bit_timing(5)
-    assert rig.node.sdo[0x1000].raw == rig.node.sdo[0x1000].od.default
-    assert rig.chip.word(timing) != before or rig.case.board == "stm32f405"
+def test_the_node_enters_the_bootloader(rig):
     rig.chip.prepare_bootloader()
     rig.node.sdo[0x55AA].raw = 1
     eventually(rig.chip.in_bootloader, True)
+
+
+@on("rp2040")
+def test_the_loop_does_not_sleep_on_an_alarm_that_has_passed(rig):
+    # The watchdog would end such a sleep, and the reset would undo this write.
+    rig.node.sdo[0x1017].raw = 100
+    rig.chip.number("lag 10")
+    rig.master.forget_frames()
+    assert [rig.expect(0x77F) for _ in range(3)] == [b"\x7f"] * 3

@@ -9,9 +9,7 @@ from pathlib import Path
 import pytest
 from builds import ROOT, TARGET, run
 from emulators import emulate
-from node import connect
-
-PATIENCE = 120
+from master import connect
 
 
 @pytest.mark.parametrize(
@@ -33,12 +31,11 @@ def test_a_released_project_boots_and_keeps_a_setting(stem, board, tmp_path):
     elf = shutil.copy(TARGET / f"thumbv6m-none-eabi/release/{stem}-firmware", tmp_path)
     with emulate(Path(elf), board) as chip, connect(chip.addresses[0]) as master:
         chip.start()
-        master.expect(0x77F, b"\0", seconds=PATIENCE)
+        master.expect(0x77F, b"\0")
         node = master.remote(127, ROOT / f"generated/{stem}.eds")
-        node.sdo.RESPONSE_TIMEOUT = PATIENCE
         node.sdo[0x1017].raw = 20
         node.store()
         chip.reset()
-        master.expect(0x77F, b"\0", seconds=PATIENCE)
-        master.expect(0x77F, b"\x7f", seconds=PATIENCE)
+        master.expect(0x77F, b"\0")
+        master.expect(0x77F, b"\x7f")
         assert node.sdo[0x1017].raw == 20

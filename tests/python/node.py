@@ -96,8 +96,8 @@ class Master(canopen.Network):
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Master]:
-    master = Master()
+def connect(address: str, kind: type[Master] = Master) -> Iterator[Master]:
+    master = kind()
     master.connect(interface="slcan", channel=f"socket://{address}", sleep_after_open=0)
     try:
         yield master

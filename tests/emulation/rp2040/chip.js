@@ -6,12 +6,17 @@ const VECTORS = FLASH_START + 0x100;
 const NANOS_PER_CYCLE = 8;
 const RETURN = 0x4770, ROM_END = 0x4000, ROM_LOOKUP = 0x100, ROM_FUNCTIONS = 0x200;
 const WATCHDOG = 0x40058, XIP_CTRL = 0x14000, SSI = 0x18000, SSI_STATUS = 0x28, SSI_DATA = 0x60;
+// The typical times of the Pico's W25Q16, for a sector of 4 KB and for a page.
+const SECTOR = 4096, ERASE_NANOS = 45e6, PAGE = 256, PROGRAM_NANOS = 0.4e6;
 const TEMPERATURE_CHANNEL = 4, ROOM_TEMPERATURE = 876;
 
 export class Chip {
   mcu = new RP2040();
   inBootloader = false;
   watchdogFired = false;
+  erases = 0;
+  /** Until this time the processor waits for the flash. */
+  busyUntil = 0;
 
   constructor(flash) {
     const { mcu } = this, { core } = mcu, r = core.registers;
@@ -32,8 +37,15 @@ export class Chip {
     const copy = () => { for (let n = 0; n < r[2]; n++) mcu.writeUint8(r[0] + n, mcu.readUint8(r[1] + n)); };
     this.functions = {
       IF: nothing, EX: nothing, FC: nothing, CX: nothing, MC: copy, C4: copy,
-      RE: () => mcu.flash.fill(0xff, r[0], r[0] + r[1]),
-      RP: () => { for (let n = 0; n < r[2]; n++) mcu.flash[r[0] + n] &= mcu.readUint8(r[1] + n); },
+      RE: () => {
+        mcu.flash.fill(0xff, r[0], r[0] + r[1]);
+        this.erases += r[1] / SECTOR;
+        this.busyUntil = mcu.clock.nanos + (r[1] / SECTOR) * ERASE_NANOS;
+      },
+      RP: () => {
+        for (let n = 0; n < r[2]; n++) mcu.flash[r[0] + n] &= mcu.readUint8(r[1] + n);
+        this.busyUntil = mcu.clock.nanos + (r[2] / PAGE) * PROGRAM_NANOS;
+      },
       UB: () => (this.inBootloader = true),
     };
     // Every instruction of this ROM returns, after `callRom` has done the function's work.
@@ -55,6 +67,7 @@ export class Chip {
   /** Runs one instruction, or sleeps for at most so many nanoseconds. */
   step(nanos) {
     const { core, clock } = this.mcu;
+    if (clock.nanos < this.busyUntil) return clock.tick(Math.min(this.busyUntil - clock.nanos, nanos));
     if (this.inBootloader || (core.waiting && !(core.interruptsUpdated && core.checkForInterrupts()))) {
       clock.tick(Math.min(clock.nanosToNextAlarm || nanos, nanos));
       return;

@@ -1,14 +1,19 @@
-// An MCP2515 on SPI0, as far as the firmware uses it: no filters, no error states, and instant transmission.
+// An MCP2515 on SPI0, as far as the firmware uses it: no filters, one receive buffer, and instant transmission.
 import { GPIOPinState } from 'rp2040js';
 
 const SELECT_PIN = 17, INTERRUPT_PIN = 20;
 const [WRITE, READ, MODIFY, READ_STATUS, RESET] = [0x02, 0x03, 0x05, 0xa0, 0xc0];
-const [CANSTAT, CANCTRL, CANINTE, CANINTF, TXB0, RXB0] = [0x0e, 0x0f, 0x2b, 0x2c, 0x30, 0x60];
+const [CANSTAT, CANCTRL, CNF3, CNF1, CANINTE, CANINTF, EFLG, TXB0, RXB0] = [0x0e, 0x0f, 0x28, 0x2a, 0x2b, 0x2c, 0x2d, 0x30, 0x60];
 const [RX0IF, TX0IF, TXREQ, EXTENDED, STANDARD_REMOTE] = [0x01, 0x04, 0x08, 0x08, 0x10];
+const [NORMAL, CONFIGURATION, ERRIF, BUS_OFF] = [0x00, 0x80, 0x20, 0x20];
+// A change of mode waits for 11 idle bits, here at 10 kbit/s. The shortest recovery is 128 times 11 bits at 1 Mbit/s.
+const MODE_CHANGE_NANOS = 1.1e6, RECOVERY_NANOS = 1.408e6;
 
 export class Mcp2515 {
   registers = new Uint8Array(128);
   command = [];
+  /** Until this time it has no supply, and does not answer. */
+  deadUntil = 0;
 
   /** `send` gets each transmitted frame as `{ id, extended, data }`. */
   constructor(mcu, send) {
@@ -17,13 +22,38 @@ export class Mcp2515 {
     mcu.gpio[SELECT_PIN].addListener((state) => {
       if (state !== GPIOPinState.Low) this.endCommand();
     });
+    this.modeChange = mcu.clock.createAlarm(() => (this.registers[CANSTAT] = this.registers[CANCTRL] & 0xe0));
+    this.recovery = mcu.clock.createAlarm(() => this.setErrors(0));
     this.reset();
     this.endCommand();
   }
 
   /** Whether it is in normal mode, with its first buffer free. */
   get ready() {
-    return this.registers[CANSTAT] === 0 && !(this.registers[CANINTF] & RX0IF);
+    return this.registers[CANSTAT] === NORMAL && !(this.registers[CANINTF] & RX0IF);
+  }
+
+  /** CNF1, CNF2 and CNF3, from the highest byte down. */
+  get timing() {
+    return Buffer.from(this.registers).readUIntLE(CNF3, 3);
+  }
+
+  goBusOff() {
+    this.setErrors(BUS_OFF);
+    this.recovery.schedule(RECOVERY_NANOS);
+  }
+
+  /** Cuts its supply for a time. */
+  switchOff(nanos) {
+    this.deadUntil = this.mcu.clock.nanos + nanos;
+    this.reset();
+    this.signal();
+  }
+
+  setErrors(flags) {
+    this.registers[EFLG] = flags;
+    this.registers[CANINTF] |= this.registers[CANINTE] & ERRIF;
+    this.signal();
   }
 
   receive({ id, extended, remote, length, data }) {
@@ -36,7 +66,7 @@ export class Mcp2515 {
 
   reset() {
     this.registers.fill(0);
-    this.write(CANCTRL, 0x87);
+    this.registers.set([CONFIGURATION, CONFIGURATION | 0x07], CANSTAT);
   }
 
   endCommand() {
@@ -49,6 +79,7 @@ export class Mcp2515 {
   }
 
   exchange(byte) {
+    if (this.mcu.clock.nanos < this.deadUntil) return 0;
     const count = this.command.push(byte);
     const [instruction, address, mask] = this.command;
     if (instruction === RESET) this.reset();
@@ -60,9 +91,11 @@ export class Mcp2515 {
   }
 
   write(address, value) {
+    const mode = this.registers[CANSTAT];
+    if (address === EFLG || (address >= CNF3 && address <= CNF1 && mode !== CONFIGURATION)) return;
     this.registers[address] = value;
-    if (address === CANCTRL) this.registers[CANSTAT] = value & 0xe0;
-    if (address === TXB0 && value & TXREQ) this.transmit();
+    if (address === CANCTRL) this.modeChange.schedule(MODE_CHANGE_NANOS);
+    if (address === TXB0 && value & TXREQ && mode === NORMAL) this.transmit();
   }
 
   transmit() {

@@ -8,8 +8,15 @@ import { Chip, FLASH_START } from './chip.js';
 import { Mcp2515 } from './mcp2515.js';
 
 const MILLISECOND = 1e6, HARD_FAULT = 3;
-const inbox = [];
-let chip, can, client, started;
+const TIMER = 0x40054, ALARM0 = 0x10;
+// Frames with the identifier CONTROL pass between the client and the bus itself; master.py describes them.
+const CONTROL = 0x1fffffff, START_STAMPS = 1, AWAIT_ANSWER = 2, BUS_OFF = 3, AWAIT_FRAMES = 4;
+const SDO_REQUESTS = 0x600 >> 7, SDO_ANSWERS = 0x580 >> 7;
+// What the client has sent, and what is on the bus and waits for room in the controller.
+const inbox = [], wire = [];
+let chip, can, client, started, stamps, unanswered;
+// The virtual time before the last reset.
+let epoch = 0;
 
 function flashOf(elf) {
   const flash = new Uint8Array(2 << 20).fill(0xff);
@@ -21,9 +28,34 @@ function flashOf(elf) {
   return flash;
 }
 
-function send({ id, extended, data }) {
+function write({ id, extended, data }) {
   const digits = id.toString(16).toUpperCase().padStart(extended ? 8 : 3, '0');
   client?.write(`${extended ? 'T' : 't'}${digits}${data.length}${Buffer.from(data).toString('hex')}\r`);
+}
+
+function stamp({ id }) {
+  if (!stamps) return;
+  const micros = (epoch + chip.mcu.clock.nanos) / 1000;
+  write({ id: CONTROL, extended: true, data: new Uint8Array(Uint32Array.of(id, micros).buffer) });
+}
+
+function send(frame) {
+  unanswered &&= frame.id >> 7 !== SDO_ANSWERS;
+  stamp(frame);
+  write(frame);
+}
+
+function deliver() {
+  const order = inbox[0].id === CONTROL ? inbox[0].data[0] : 0;
+  if (order === AWAIT_ANSWER && unanswered) return;
+  if (order === AWAIT_FRAMES && inbox.length <= inbox[0].data[1]) return;
+  const frame = inbox.shift();
+  if (order === START_STAMPS) stamps = true;
+  if (order === BUS_OFF) can.goBusOff();
+  if (order) return;
+  unanswered ||= frame.id >> 7 === SDO_REQUESTS;
+  stamp(frame);
+  wire.push(frame);
 }
 
 function parse(line) {
@@ -33,6 +65,7 @@ function parse(line) {
 }
 
 function powerOn(flash) {
+  epoch += chip?.mcu.clock.nanos ?? 0;
   chip = new Chip(flash);
   can = new Mcp2515(chip.mcu, send);
   started = performance.now();
@@ -42,7 +75,8 @@ function powerOn(flash) {
 function run() {
   const { clock } = chip.mcu, until = (performance.now() - started) * MILLISECOND;
   for (let steps = 0; steps < 50_000 && clock.nanos < until && !chip.watchdogFired; steps++) {
-    if (inbox.length && can.ready) can.receive(inbox.shift());
+    if (inbox.length) deliver();
+    if (wire.length && can.ready) can.receive(wire.shift());
     chip.step(until - clock.nanos + 1);
   }
   if (chip.watchdogFired) powerOn(chip.mcu.flash);
@@ -54,6 +88,23 @@ const commands = {
   millivolts: (channel, value) => (chip.mcu.adc.channelValues[channel] = Math.round((value * 4095) / 3300)),
   level: (pin) => Number(chip.mcu.gpio[pin].value === GPIOPinState.High),
   word: (address) => chip.mcu.readUint32(address) >>> 0,
+  timing: () => can.timing,
+  erases: () => chip.erases,
+  brownout: (millis) => can.switchOff(millis * MILLISECOND),
+  // A reset after which the MCP2515 gets its supply later than the processor.
+  late(millis) {
+    commands.reset();
+    commands.brownout(millis);
+  },
+  // Each of the next alarms has already passed when it is set, as after a long miss in the flash's cache.
+  lag(count) {
+    const timer = chip.mcu.peripherals[TIMER], write = timer.writeUint32.bind(timer);
+    timer.writeUint32 = (offset, value) => {
+      const ahead = value * 1000 - chip.mcu.clock.nanos;
+      if (offset === ALARM0 && ahead < 20 * MILLISECOND && count-- > 0) chip.mcu.clock.tick(Math.max(ahead, 0) + 2000);
+      write(offset, value);
+    };
+  },
   bootloader: () => Number(chip.inBootloader),
   // The bytes below the top of RAM that have been written to, given the end of the variables.
   stack: (bottom, top) => top - bottom - chip.mcu.sram.subarray(bottom - 0x20000000).findIndex(Boolean),
