@@ -13,10 +13,7 @@ from emulators import Renode
 
 HERE = Path(__file__).resolve().parent
 NODE = 127
-MEGAHERTZ = {"stm32f207": 120, "stm32g0b1": 64}
 START = "000#0100"
-# The emulator runs one instruction in a step. A chip waits for flash and for branches.
-CYCLES_PER_INSTRUCTION = 1.5
 # The bits of a frame with 8 bytes and with none, without stuff bits and with the shortest gap.
 LONG, SHORT = 111, 47
 # Now and then the emulated chip oversleeps, and makes up for those cycles in the next period.
@@ -49,9 +46,6 @@ class Chip(Renode):
         self.command(f"include @{HERE}/Player.cs")
         self.command(
             'machine LoadPlatformDescriptionFromString "player: Odgen.Player @ sysbus 0xA0002000 { can: can1 }"'
-        )
-        self.command(
-            f"cpu PerformanceInMips {round(MEGAHERTZ[board] / CYCLES_PER_INSTRUCTION)}"
         )
         self.run(200)
         self.feed(0)
@@ -91,7 +85,7 @@ class Chip(Renode):
 
     def feed(self, step: int) -> None:
         """Gives every analog input a new voltage within its span."""
-        for channel in [0, 1, 3, 4, 5, 6, 9, 10, 13, 14, 15]:
+        for channel in [0, 1, 3, 4, 5, 6, 9, 10, 13, 14, 15, 37, 38]:
             self.set_millivolts(
                 channel,
                 (900 if channel == 4 else 400) + (step * 37 + channel * 11) % 200,

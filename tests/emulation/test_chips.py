@@ -105,6 +105,17 @@ def test_rpdos_move_a_relay_and_a_pwm(rig):
     eventually(duty, pytest.approx(0.3, abs=0.002))
 
 
+@on("stm32g0b1-analog")
+def test_an_rpdo_moves_a_pwm_of_the_timer_with_a_main_switch(rig):
+    # Output 3 is on TIM15, and 5 V are half of its full scale.
+    top, compare, switch = 0x4001_402C, 0x4001_4034, 0x4001_4044
+    rig.node.sdo[0x3080][3].raw = 0
+    rig.start()
+    rig.master.send_message(0x27F, struct.pack("<4h", 0, 0, 5000, 0))
+    eventually(lambda: (rig.chip.word(compare), rig.chip.word(top)), (1600, 3199))
+    assert rig.chip.word(switch) == 1 << 15
+
+
 @on("stm32f207", "rp2040")
 @pytest.mark.parametrize("hang", [False, True], ids=["fault", "hang"])
 def test_a_crash_resets_the_chip_and_switches_the_outputs_off(rig, hang):
