@@ -2,7 +2,7 @@
 
 use crate::emit::spell;
 use crate::report::{Finding, Report};
-use od_model::{Device, Span};
+use od_model::Device;
 use od_runtime::BitRate;
 
 /// Leaves a device only those of its bit rates that a board can make, so that its EDS offers no others.
@@ -24,7 +24,7 @@ pub(crate) fn keep_to_bit_rates(
             "set `bit_rate` under `device` to one of {}",
             rates.join(", ")
         );
-        report.push(Finding::error("board-bit-rate", Span::default(), message).help(help));
+        report.push(Finding::error("board-bit-rate", device.span, message).help(help));
         return None;
     }
     let rates = &mut device.info.bit_rates;

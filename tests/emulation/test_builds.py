@@ -85,6 +85,7 @@ def test_a_factory_bit_rate_that_the_board_lacks_is_refused(
         done = odgen(*command, *options)
         assert done.returncode == 1
         assert f"starts with {kbits} kbit/s, which the board cannot" in done.stderr
+        assert "fast.yaml:1" in done.stderr
         assert not out.exists()
 
 

@@ -481,6 +481,16 @@ mod tests {
     }
 
     #[test]
+    fn a_smaller_g0b1_leaves_less_flash_for_the_program() {
+        let chip = Board::Stm32g0b1.chip().unwrap();
+        let size = |key: &str| {
+            let map = PinMap::parse(&format!("{key}\n{}", chip.default_pin_map), chip);
+            map.unwrap().flash_size >> 10
+        };
+        assert_eq!(["", "flash_kb = 256"].map(size), [480, 224]);
+    }
+
+    #[test]
     fn a_map_without_a_supply_assumes_24_volts() {
         assert!(matches!(parse("").unwrap().supply, Supply::Assumed(24_000)));
     }

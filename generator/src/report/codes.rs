@@ -14,6 +14,7 @@ pub(crate) const ALL: &[&str] = &[
     "bit-pattern",
     "blank-cell",
     "block-needs-project",
+    "board-bit-rate",
     "crossed-limits",
     "dash-range",
     "decimal-index",
