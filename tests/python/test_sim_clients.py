@@ -51,6 +51,7 @@ def test_a_client_that_has_stopped_sending_still_gets_its_answer():
 
 
 def test_every_line_that_is_no_frame_is_answered_as_by_an_adapter():
+    request, reply = b"t60584000200000000000\r", b"t58584F00200007000000"
     done, refused = b"\r", b"\a"
     dialogue = [
         *((line, done) for line in (b"", b"C", b"S4", b"s031C", b"Z0", b"O")),
@@ -61,12 +62,16 @@ def test_every_line_that_is_no_frame_is_answered_as_by_an_adapter():
         (b"Z1", done),
     ]
     with simulate(SPEC) as sim, raw_client(sim) as client:
-        answers = client.makefile("rb")
+        answers, seen = client.makefile("rb"), b""
+        # The boot-up may or may not come before this reply.
+        client.sendall(request)
+        while not seen.endswith(reply + b"\r"):
+            seen += answers.read(1) or pytest.fail("the bus has closed")
         for line, answer in dialogue:
             client.sendall(line + b"\r\n")
             assert answers.read(len(answer)) == answer, line
-        client.sendall(b"t60584000200000000000\r")
-        assert re.fullmatch(b"t58584F00200007000000[0-9A-F]{4}\r", answers.read(26))
+        client.sendall(request)
+        assert re.fullmatch(reply + b"[0-9A-F]{4}\r", answers.read(26))
 
 
 def test_a_client_that_never_reads_holds_nobody_up():
