@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 2090],
+        image: [u8; 2088],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 2090] };
+        pub const UNLOADED: Self = Self { image: [0; 2088] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 1836)
+            typed::load(self, 1834)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 1837)
+            typed::load(self, 1835)
         }
     }
 
@@ -1646,32 +1646,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 322)
+                typed::load(self.od, 320)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 323)
+                typed::load(self.od, 321)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 328 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 326 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 427)
+                typed::load(self.od, 425)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 445 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 443 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 453 + at))
+                core::array::from_fn(|at| typed::load(self.od, 451 + at))
             }
         }
 
@@ -1683,17 +1683,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 322, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 320, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 323, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 321, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 328 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 326 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1704,7 +1704,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 445 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 443 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1765,14 +1765,14 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// Temperature: REAL32.
-            pub fn temperature(&self) -> f32 {
+            /// Bus lost: UNSIGNED8.
+            pub fn bus_lost(&self) -> u8 {
                 typed::load(self.od, 273)
             }
 
-            /// Bus lost: UNSIGNED8.
-            pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 277)
+            /// Tenths: INTEGER16.
+            pub fn tenths(&self) -> i16 {
+                typed::load(self.od, 274)
             }
         }
 
@@ -1782,14 +1782,14 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
-            /// Sets Temperature.
-            pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 273, 0, value);
-            }
-
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 277, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 273, 0, value);
+            }
+
+            /// Sets Tenths.
+            pub fn set_tenths(&mut self, value: i16) {
+                typed::store(self.od, Field::Tenths.slots().entry(0, 0), 274, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1801,15 +1801,15 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
-            /// Temperature.
-            Temperature,
             /// Bus lost.
             BusLost,
+            /// Tenths.
+            Tenths,
         }
 
         impl Field {
             /// Every field.
-            pub const ALL: &'static [Self] = &[Self::Temperature, Self::BusLost];
+            pub const ALL: &'static [Self] = &[Self::BusLost, Self::Tenths];
 
             #[inline]
             fn slots(self) -> Slots {
@@ -1864,27 +1864,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 1811 + 2 * self.channel.index())
+                typed::load(self.od, 1809 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 1817 + 2 * self.channel.index())
+                typed::load(self.od, 1815 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 1823 + 2 * self.channel.index())
+                typed::load(self.od, 1821 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1829 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1827 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1830 + 2 * self.channel.index())
+                typed::load(self.od, 1828 + 2 * self.channel.index())
             }
         }
 
@@ -1897,7 +1897,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1811 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 1809 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2044,22 +2044,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1209 + 2 * self.channel.index())
+                typed::load(self.od, 1207 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1239 + self.channel.index())
+                typed::load(self.od, 1237 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1254 + 2 * self.channel.index())
+                typed::load(self.od, 1252 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1284 + 2 * self.channel.index())
+                typed::load(self.od, 1282 + 2 * self.channel.index())
             }
         }
 
@@ -2294,189 +2294,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:06, UNSIGNED16, rw, default 40, 40 to 10000.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 1840 + 2 * self.channel.index())
+                typed::load(self.od, 1838 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:06, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 1852 + self.channel.index())
+                typed::load(self.od, 1850 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1858 + self.channel.index())
+                typed::load(self.od, 1856 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:06, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 1864 + self.channel.index())
+                typed::load(self.od, 1862 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:06, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 1870 + 2 * self.channel.index())
+                typed::load(self.od, 1868 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:06, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 1916 + 2 * self.channel.index())
+                typed::load(self.od, 1914 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:06, INTEGER16, rw, default 500, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 1928 + 2 * self.channel.index())
+                typed::load(self.od, 1926 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:06, INTEGER16, rw, default 500.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 1940 + 2 * self.channel.index())
+                typed::load(self.od, 1938 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:06, INTEGER16, rw, default 4500, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 1952 + 2 * self.channel.index())
+                typed::load(self.od, 1950 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:06, INTEGER16, rw, default 4500.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 1964 + 2 * self.channel.index())
+                typed::load(self.od, 1962 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:06, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 1976 + 2 * self.channel.index())
+                typed::load(self.od, 1974 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:06, INTEGER16, rw, default 200, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 1988 + 2 * self.channel.index())
+                typed::load(self.od, 1986 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:06, INTEGER16, rw, default 4800, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 2000 + 2 * self.channel.index())
+                typed::load(self.od, 1998 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:06, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 801 + 2 * self.channel.index())
+                typed::load(self.od, 799 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:06, UNSIGNED8, rw, default 3, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 813 + self.channel.index())
+                typed::load(self.od, 811 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:06, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 825 + self.channel.index())
+                typed::load(self.od, 823 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:06, INTEGER16, rw, default 100, from 0.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 831 + 2 * self.channel.index())
+                typed::load(self.od, 829 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:06, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 843 + 2 * self.channel.index())
+                typed::load(self.od, 841 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 278 + 2 * self.channel.index())
+                typed::load(self.od, 276 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 290 + self.channel.index())
+                typed::load(self.od, 288 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:06, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 783 + self.channel.index())
+                typed::load(self.od, 781 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:06, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 789 + self.channel.index())
+                typed::load(self.od, 787 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:06, UNSIGNED8, rw, default 2, 0 to 3.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 795 + self.channel.index())
+                typed::load(self.od, 793 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:06, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 819 + self.channel.index())
+                typed::load(self.od, 817 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines, DI Read State 8 Input Lines 1: 6000h:01, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1838 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1836 + at))
             }
 
             /// DI Polarity 8 Input Lines, DI Polarity 8 Input Lines 1: 6002h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1839 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1837 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:06, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 855 + 2 * self.channel.index())
+                typed::load(self.od, 853 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 867 + 2 * self.channel.index())
+                typed::load(self.od, 865 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:06, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 879 + 2 * self.channel.index())
+                typed::load(self.od, 877 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:06, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 891 + 2 * self.channel.index())
+                typed::load(self.od, 889 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 903 + 2 * self.channel.index())
+                typed::load(self.od, 901 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:06, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 915 + 2 * self.channel.index())
+                typed::load(self.od, 913 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:06, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 927 + 2 * self.channel.index())
+                typed::load(self.od, 925 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:06, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 939 + 2 * self.channel.index())
+                typed::load(self.od, 937 + 2 * self.channel.index())
             }
         }
 
@@ -2514,7 +2514,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1916 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 1914 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2543,7 +2543,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1976 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 1974 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2591,12 +2591,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 278 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 276 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 290 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 288 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2623,7 +2623,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, DI Read State 8 Input Lines 1, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1838 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 1836 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2847,62 +2847,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3030h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1314 + 84 * self.channel.index())
+                typed::load(self.od, 1312 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3031h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1315 + 84 * self.channel.index())
+                typed::load(self.od, 1313 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3032h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1316 + 84 * self.channel.index())
+                typed::load(self.od, 1314 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3033h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1317 + 84 * self.channel.index())
+                typed::load(self.od, 1315 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3034h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1318 + 84 * self.channel.index())
+                typed::load(self.od, 1316 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3035h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1319 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1317 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3035h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1319 + 84 * self.channel.index())
+                typed::load(self.od, 1317 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3036h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1330 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1328 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3037h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1374 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1372 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3038h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1396 + 84 * self.channel.index())
+                typed::load(self.od, 1394 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 296 + self.channel.index())
+                typed::load(self.od, 294 + self.channel.index())
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 299 + self.channel.index())
+                typed::load(self.od, 297 + self.channel.index())
             }
         }
 
@@ -2965,17 +2965,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1396 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1394 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 296 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 294 + self.channel.index(), 0, value);
             }
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 299 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 297 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3074,62 +3074,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3433h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1576 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1574 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3433h:02, UNSIGNED8, rw, default 6.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1577 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1575 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3433h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1578 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1576 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3433h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1579 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1577 + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3433h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 1580 + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1578 + 5 * at))
             }
 
             /// Logic Block Enable, Logic Block 1 Enable: 3300h:01, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1566)
+                typed::load(self.od, 1564)
             }
 
             /// Logic Block Selected Table, Logic Block 1 Selected Table: 3310h:01, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 1567)
+                typed::load(self.od, 1565)
             }
 
             /// Logic Block Output PV, Logic Block 1 Output PV: 3320h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1568)
+                typed::load(self.od, 1566)
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3401h:03, UNSIGNED8, rw, 1 to 3.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1570 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1568 + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3402h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1573 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1571 + at))
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 302)
+                typed::load(self.od, 300)
             }
 
             /// Idle, Idle 1: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 303)
+                typed::load(self.od, 301)
             }
         }
 
@@ -3176,12 +3176,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table, Logic Block 1 Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1567, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 1565, typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV, Logic Block 1 Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1568, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1566, typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3196,12 +3196,12 @@ mod generated {
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 302, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 300, 0, value);
             }
 
             /// Sets Idle, Idle 1.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 303, 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 301, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3303,72 +3303,72 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:02, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 1621 + self.channel.index())
+                typed::load(self.od, 1619 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:02, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1623 + 2 * self.channel.index())
+                typed::load(self.od, 1621 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:02, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1627 + 2 * self.channel.index())
+                typed::load(self.od, 1625 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:02, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1631 + 2 * self.channel.index())
+                typed::load(self.od, 1629 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:02, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1635 + self.channel.index())
+                typed::load(self.od, 1633 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4200h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1637 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1635 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4201h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1643 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1641 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4202h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1649 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1647 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4203h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1655 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1653 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4220h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1661 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1659 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4222h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1673 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1671 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4240h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 1685 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1683 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4250h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 1691 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1689 + 57 * self.channel.index() + at))
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 304 + self.channel.index())
+                typed::load(self.od, 302 + self.channel.index())
             }
         }
 
@@ -3396,7 +3396,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1631 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1629 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3448,7 +3448,7 @@ mod generated {
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 304 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 302 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3555,89 +3555,89 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 2082)
+                typed::load(self.od, 2080)
             }
 
             /// PID Integral Action Time, PID1 Integral Action Time: 7452h:01, INTEGER16, rw, unit s, default 5,
             /// from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 2084)
+                typed::load(self.od, 2082)
             }
 
             /// PID Derivative Action Time, PID1 Derivative Action Time: 7454h:01, INTEGER16, rw, unit s, default 1,
             /// from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 2086)
+                typed::load(self.od, 2084)
             }
 
             /// PID Cycle Time, PID1 Cycle Time: 7456h:01, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 2088)
+                typed::load(self.od, 2086)
             }
 
             /// PID Physical Unit Timing, PID1 Physical Unit Timing: 6458h:01, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 1911)
+                typed::load(self.od, 1909)
             }
 
             /// PID Decimal Digits Timing, PID1 Decimal Digits Timing: 6459h:01, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 1915)
+                typed::load(self.od, 1913)
             }
 
             /// PID Tolerance, PID1 Tolerance: 2450h:01, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1196)
+                typed::load(self.od, 1194)
             }
 
             /// PID Integral Gain, PID1 Integral Gain: 2451h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1198)
+                typed::load(self.od, 1196)
             }
 
             /// PID Derivative Gain, PID1 Derivative Gain: 2452h:01, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1200)
+                typed::load(self.od, 1198)
             }
 
             /// PID Target Source, PID1 Target Source: 2453h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1202)
+                typed::load(self.od, 1200)
             }
 
             /// PID Target Number, PID1 Target Number: 2454h:01, UNSIGNED8, rw, default 1.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1203)
+                typed::load(self.od, 1201)
             }
 
             /// PID Feedback Source, PID1 Feedback Source: 2455h:01, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1204)
+                typed::load(self.od, 1202)
             }
 
             /// PID Feedback Number, PID1 Feedback Number: 2456h:01, UNSIGNED8, rw, default 1.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1205)
+                typed::load(self.od, 1203)
             }
 
             /// PID Control Response, PID1 Control Response: 2457h:01, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1206)
+                typed::load(self.od, 1204)
             }
 
             /// PID Output Field Value, PID1 Output Field Value: 2460h:01, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1207)
+                typed::load(self.od, 1205)
             }
 
             /// Faulty, Faulty 1: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 306)
+                typed::load(self.od, 304)
             }
 
             /// Idle, Idle 1: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 307)
+                typed::load(self.od, 305)
             }
         }
 
@@ -3670,7 +3670,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing, PID1 Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1911, 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 1909, 0, value);
             }
 
             /// Writes PID Decimal Digits Timing, PID1 Decimal Digits Timing.
@@ -3724,17 +3724,17 @@ mod generated {
 
             /// Sets PID Output Field Value, PID1 Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1207, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1205, typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty, Faulty 1.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 306, 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 304, 0, value);
             }
 
             /// Sets Idle, Idle 1.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 307, 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 305, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3857,219 +3857,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:05, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 2012 + 2 * self.channel.index())
+                typed::load(self.od, 2010 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 1886 + self.channel.index())
+                typed::load(self.od, 1884 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:05, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 1891 + 2 * self.channel.index())
+                typed::load(self.od, 1889 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:05, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 2022 + 2 * self.channel.index())
+                typed::load(self.od, 2020 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:05, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 2032 + 2 * self.channel.index())
+                typed::load(self.od, 2030 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:05, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 2042 + 2 * self.channel.index())
+                typed::load(self.od, 2040 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:05, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 2052 + 2 * self.channel.index())
+                typed::load(self.od, 2050 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:05, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 2062 + 2 * self.channel.index())
+                typed::load(self.od, 2060 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:05, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 1906 + self.channel.index())
+                typed::load(self.od, 1904 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:05, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 2072 + 2 * self.channel.index())
+                typed::load(self.od, 2070 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:05, UNSIGNED8, rw, default 0, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1901 + self.channel.index())
+                typed::load(self.od, 1899 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:05, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 951 + 2 * self.channel.index())
+                typed::load(self.od, 949 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:05, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 961 + 2 * self.channel.index())
+                typed::load(self.od, 959 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 971 + 2 * self.channel.index())
+                typed::load(self.od, 969 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:05, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 996 + 2 * self.channel.index())
+                typed::load(self.od, 994 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:05, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1006 + self.channel.index())
+                typed::load(self.od, 1004 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:05, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1011 + 2 * self.channel.index())
+                typed::load(self.od, 1009 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1021 + 2 * self.channel.index())
+                typed::load(self.od, 1019 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:05, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1031 + 2 * self.channel.index())
+                typed::load(self.od, 1029 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:05, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1041 + 2 * self.channel.index())
+                typed::load(self.od, 1039 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1051 + 2 * self.channel.index())
+                typed::load(self.od, 1049 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:05, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1061 + 2 * self.channel.index())
+                typed::load(self.od, 1059 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:05, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1071 + self.channel.index())
+                typed::load(self.od, 1069 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:05, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1076 + self.channel.index())
+                typed::load(self.od, 1074 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:05, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1081 + self.channel.index())
+                typed::load(self.od, 1079 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1086 + self.channel.index())
+                typed::load(self.od, 1084 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:05, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1091 + self.channel.index())
+                typed::load(self.od, 1089 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:05, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1096 + self.channel.index())
+                typed::load(self.od, 1094 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:05, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1101 + self.channel.index())
+                typed::load(self.od, 1099 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:05, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1106 + self.channel.index())
+                typed::load(self.od, 1104 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:05, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1111 + self.channel.index())
+                typed::load(self.od, 1109 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:05, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1116 + 2 * self.channel.index())
+                typed::load(self.od, 1114 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:05, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1126 + 2 * self.channel.index())
+                typed::load(self.od, 1124 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:05, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1136 + 4 * self.channel.index())
+                typed::load(self.od, 1134 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:05, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1156 + 4 * self.channel.index())
+                typed::load(self.od, 1154 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:05, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1176 + 4 * self.channel.index())
+                typed::load(self.od, 1174 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 308 + 2 * self.channel.index())
+                typed::load(self.od, 306 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1882 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1880 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1883 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1881 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1884 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1882 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 1885 + at))
+                core::array::from_fn(|at| typed::load(self.od, 1883 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:05, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 981 + 2 * self.channel.index())
+                typed::load(self.od, 979 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:05, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 991 + self.channel.index())
+                typed::load(self.od, 989 + self.channel.index())
             }
         }
 
@@ -4125,7 +4125,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2062 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 2060 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4261,7 +4261,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1116 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1114 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4288,7 +4288,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 308 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 306 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4480,52 +4480,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 318)
+                typed::load(self.od, 316)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 388)
+                typed::load(self.od, 386)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 390)
+                typed::load(self.od, 388)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 391 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 389 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 407 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 405 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 423 + at))
+                core::array::from_fn(|at| typed::load(self.od, 421 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 429)
+                typed::load(self.od, 427)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2869105153.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 433)
+                typed::load(self.od, 431)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 437)
+                typed::load(self.od, 435)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 441)
+                typed::load(self.od, 439)
             }
         }
 
@@ -4537,7 +4537,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 318, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 316, 0, value);
             }
 
             /// Writes Guard time.
@@ -4567,22 +4567,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 429, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 427, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 433, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 431, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 437, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 435, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 441, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 439, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4727,10 +4727,13 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 0, [273, 0], [0, 0])), // 0400h:00 Temperature
+            tables::Operand::RealLiteral(0),
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [277, 1], [0, 0])), // 0401h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [273, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+        tenths_of_a_degree: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [274, 1], [0, 0])), // 0401h:00 Tenths
         ),
     });
 
@@ -4749,22 +4752,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1829, 929], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1827, 929], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1817, 921], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1815, 921], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1823, 925], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1821, 925], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1830, 931], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1828, 931], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1811, 917], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [1809, 917], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4774,7 +4777,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1852, 948], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1850, 948], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4784,7 +4787,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1840, 941], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1838, 941], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4794,7 +4797,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [783, 223], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [781, 223], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4808,13 +4811,13 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         inverted: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1839, 939], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [1837, 939], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
         ),
         latched: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [801, 244], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [799, 244], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4823,14 +4826,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 6, 0, 1), 55), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [813, 251], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [811, 251], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 6, 0, 1), 56),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1864, 962], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1862, 962], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4839,55 +4842,55 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1870, 969], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1868, 969], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [855, 286], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [853, 286], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [867, 293], [2, 1]), 7, 12, 7), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [865, 293], [2, 1]), 7, 12, 7), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1928, 1019], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1926, 1019], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1940, 1026], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1938, 1026], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1952, 1033], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1950, 1033], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1964, 1040], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1962, 1040], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [825, 265], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [823, 265], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1988, 1054], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1986, 1054], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2000, 1061], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1998, 1061], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [831, 272], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [829, 272], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [843, 279], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [841, 279], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1916, 1012], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1914, 1012], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1976, 1047], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1974, 1047], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1838, 937], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [1836, 937], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [278, 3], [2, 1])), // 0402h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [276, 3], [2, 1])), // 0402h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [290, 10], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [288, 10], [1, 1])), // 0403h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6]),
@@ -4899,38 +4902,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1314, 585], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1312, 585], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1315, 586], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1313, 586], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1319, 591], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1317, 591], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1316, 587], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1314, 587], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1317, 588], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1315, 588], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1320, 592], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1320, 592], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1321, 593], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1322, 594], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1323, 595], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1324, 596], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1325, 597], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1326, 598], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1327, 599], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1328, 600], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1329, 601], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1318, 592], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1318, 592], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1319, 593], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1320, 594], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1321, 595], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1322, 596], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1323, 597], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1324, 598], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1325, 599], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1326, 600], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1327, 601], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4939,38 +4942,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1330, 603], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1328, 603], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1374, 615], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1372, 615], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1396, 626], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1394, 626], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [296, 17], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [294, 17], [1, 1])), // 0404h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [299, 21], [1, 1])), // 0405h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [297, 21], [1, 1])), // 0405h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1576, 726], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1574, 726], [0, 0]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1577, 727], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1575, 727], [0, 0]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1578, 728], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1576, 728], [0, 0]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1579, 729], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1577, 729], [0, 0]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1580, 730], [0, 0]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1578, 730], [0, 0]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -4980,17 +4983,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1566, 712], [0, 0])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1564, 712], [0, 0])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1570, 718], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1568, 718], [0, 0]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1573, 722], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1571, 722], [0, 0]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -4999,22 +5002,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1567, 714], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [1565, 714], [0, 0])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1568, 716], [0, 0])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1566, 716], [0, 0])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [302, 25], [0, 0])), // 0406h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [300, 25], [0, 0])), // 0406h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [303, 27], [0, 0])), // 0407h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [301, 27], [0, 0])), // 0407h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1621, 780], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1619, 780], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5038,29 +5041,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1637, 795], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1635, 795], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1643, 802], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1641, 802], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1649, 809], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1647, 809], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1655, 816], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1653, 816], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1661, 823], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1659, 823], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1673, 830], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1671, 830], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1685, 837], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [1683, 837], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1691, 844], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1689, 844], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5073,35 +5076,35 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1623, 783], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1621, 783], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1627, 786], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1625, 786], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1631, 789], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1629, 789], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [304, 29], [1, 1])), // 0408h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [302, 29], [1, 1])), // 0408h:01 Idle 1
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1202, 510], [0, 0])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1200, 510], [0, 0])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1203, 512], [0, 0])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1201, 512], [0, 0])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1204, 514], [0, 0])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1202, 514], [0, 0])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1205, 516], [0, 0])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1203, 516], [0, 0])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1206, 518], [0, 0])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1204, 518], [0, 0])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5110,44 +5113,44 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1196, 504], [0, 0])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1194, 504], [0, 0])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2082, 1110], [0, 0])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2080, 1110], [0, 0])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1198, 506], [0, 0])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1196, 506], [0, 0])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1200, 508], [0, 0])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1198, 508], [0, 0])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2084, 1112], [0, 0])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2082, 1112], [0, 0])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2086, 1114], [0, 0])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2084, 1114], [0, 0])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2088, 1116], [0, 0])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2086, 1116], [0, 0])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1915, 1010], [0, 0])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1913, 1010], [0, 0])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1207, 520], [0, 0])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1205, 520], [0, 0])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [306, 32], [0, 0])), // 0409h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [304, 32], [0, 0])), // 0409h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [307, 34], [0, 0])), // 040Ah:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [305, 34], [0, 0])), // 040Ah:01 Idle 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1891, 990], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1889, 990], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5163,11 +5166,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 57), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1076, 426], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1074, 426], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1081, 432], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1079, 432], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5176,17 +5179,17 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1086, 438], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1084, 438], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1091, 444], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1089, 444], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_chosen: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x2350, 0, 5, 0, 1), 58), // Computed from 2350h:01 AO1 Enable Input Source
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1096, 450], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1094, 450], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5196,14 +5199,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1101, 456], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1099, 456], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1106, 462], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1104, 462], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1111, 468], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1109, 468], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5211,7 +5214,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [996, 372], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [994, 372], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5226,31 +5229,31 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 60), // Computed from 6310h:01 AO1 Output Type
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1886, 984], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1884, 984], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2022, 1074], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2020, 1074], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2032, 1080], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2030, 1080], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2042, 1086], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2040, 1086], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2052, 1092], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2050, 1092], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1901, 996], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1899, 996], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 61), // Computed from 6310h:01 AO1 Output Type
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1051, 408], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1049, 408], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1061, 414], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1059, 414], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 5, 0, 1), 62), // Computed from 6310h:01 AO1 Output Type
@@ -5266,37 +5269,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [981, 360], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [979, 360], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [991, 366], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [989, 366], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [951, 342], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [949, 342], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [971, 354], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [969, 354], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [961, 348], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [959, 348], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1031, 396], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1029, 396], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1041, 402], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1039, 402], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1136, 486], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1134, 486], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1156, 492], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1154, 492], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1176, 498], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1174, 498], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5317,22 +5320,22 @@ mod generated {
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1006, 378], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1004, 378], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1011, 384], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1009, 384], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1021, 390], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1019, 390], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2062, 1098], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2060, 1098], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [308, 36], [2, 1])), // 040Bh:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [306, 36], [2, 1])), // 040Bh:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1116, 474], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1114, 474], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[11, u16::MAX, u16::MAX, u16::MAX, u16::MAX]),
@@ -5601,589 +5604,588 @@ mod generated {
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 273, 0), // 0400h Temperature
-                Object::new(1, 1, 277, 0), // 0401h Bus lost
-                Object::new(2, 2, 278, 0), // 0402h Signal
-                Object::new(9, 4, 290, 0), // 0403h Faulty
-                Object::new(16, 6, 296, 1), // 0404h Faulty
-                Object::new(20, 6, 299, 1), // 0405h Idle
-                Object::new(24, 8, 302, 2), // 0406h Faulty
-                Object::new(26, 8, 303, 2), // 0407h Idle
-                Object::new(28, 10, 304, 3), // 0408h Idle
-                Object::new(31, 8, 306, 2), // 0409h Faulty
-                Object::new(33, 8, 307, 2), // 040Ah Idle
-                Object::new(35, 12, 308, 4), // 040Bh Commanded
-                Object::new(41, 14, 318, 5), // 1000h Device type
-                Object::new(42, 15, 322, 0), // 1001h Error Register
-                Object::new(43, 16, 323, 0), // 1002h Manufacturer Status Register
-                Object::new(44, 17, 327, 0), // 1003h Pre-Defined Error Field
-                Object::new(60, 19, 388, 0), // 100Ch Guard time
-                Object::new(61, 20, 390, 0), // 100Dh Life time factor
-                Object::new(62, 21, 391, 9), // 1010h Store parameters
-                Object::new(67, 21, 407, 9), // 1011h Restore default parameters
-                Object::new(72, 23, 423, 2), // 1016h Consumer heartbeat time
-                Object::new(74, 25, 427, 0), // 1017h Producer Heartbeat Time
-                Object::new(75, 26, 429, 14), // 1018h Identity object
-                Object::new(80, 28, 445, 3), // 1020h Verify Configuration
-                Object::new(83, 30, 453, 31), // 1029h Error Behaviour
-                Object::new(90, 32, 459, 38), // 1400h RPDO1 communication parameter
-                Object::new(96, 32, 469, 44), // 1401h RPDO2 communication parameter
-                Object::new(102, 32, 479, 50), // 1402h RPDO3 communication parameter
-                Object::new(108, 32, 489, 56), // 1403h RPDO4 communication parameter
-                Object::new(114, 32, 499, 62), // 1404h RPDO5 communication parameter
-                Object::new(120, 32, 509, 68), // 1405h RPDO6 communication parameter
-                Object::new(126, 38, 519, 74), // 1600h RPDO1 mapping parameter
-                Object::new(131, 38, 536, 91), // 1601h RPDO2 mapping parameter
-                Object::new(136, 38, 553, 108), // 1602h RPDO3 mapping parameter
-                Object::new(141, 38, 570, 125), // 1603h RPDO4 mapping parameter
-                Object::new(146, 38, 587, 142), // 1604h RPDO5 mapping parameter
-                Object::new(151, 38, 604, 159), // 1605h RPDO6 mapping parameter
-                Object::new(156, 40, 621, 176), // 1800h TPDO1 communication parameter
-                Object::new(162, 40, 631, 184), // 1801h TPDO2 communication parameter
-                Object::new(168, 40, 641, 192), // 1802h TPDO3 communication parameter
-                Object::new(174, 32, 651, 200), // 1803h TPDO4 communication parameter
-                Object::new(180, 32, 661, 206), // 1804h TPDO5 communication parameter
-                Object::new(186, 32, 671, 212), // 1805h TPDO6 communication parameter
-                Object::new(192, 38, 681, 218), // 1A00h TPDO1 mapping parameter
-                Object::new(197, 46, 698, 0), // 1A01h TPDO2 mapping parameter
-                Object::new(202, 46, 715, 0), // 1A02h TPDO3 mapping parameter
-                Object::new(207, 38, 732, 235), // 1A03h TPDO4 mapping parameter
-                Object::new(212, 38, 749, 252), // 1A04h TPDO5 mapping parameter
-                Object::new(217, 38, 766, 269), // 1A05h TPDO6 mapping parameter
-                Object::new(222, 48, 783, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(229, 50, 789, 286), // 2030h DI Debounce Filter
-                Object::new(236, 52, 795, 288), // 2100h AI Input Range
-                Object::new(243, 55, 801, 291), // 2101h AI Pulses Per Revolution
-                Object::new(250, 57, 813, 294), // 2102h AI Decimal Digits FV
-                Object::new(257, 59, 819, 36), // 2103h AI Filter Frequency for ADC
-                Object::new(264, 61, 825, 36), // 2110h AI Error Detect Enable
-                Object::new(271, 63, 831, 296), // 2111h AI Error Clear Hysteresis
-                Object::new(278, 65, 843, 299), // 2112h AI Error Reaction Delay
-                Object::new(285, 67, 855, 302), // 2120h AI Third-Order Filter Power
-                Object::new(292, 69, 867, 305), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(299, 69, 879, 308), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(306, 69, 891, 305), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(313, 71, 903, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(320, 69, 915, 311), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(327, 69, 927, 314), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(334, 71, 939, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(341, 73, 951, 317), // 2220h DO Hotshot Current
-                Object::new(347, 76, 961, 320), // 2221h DO Hold Current
-                Object::new(353, 78, 971, 331), // 2222h DO Hotshot Time
-                Object::new(359, 80, 981, 4), // 2224h DO Delay Time
-                Object::new(365, 82, 991, 342), // 2225h DO Delay Polarity
-                Object::new(371, 84, 996, 344), // 2300h AO Override Field Value
-                Object::new(377, 86, 1006, 355), // 2310h AO Error Detect Enable
-                Object::new(383, 88, 1011, 361), // 2311h AO Error Clear Hysteresis
-                Object::new(389, 78, 1021, 331), // 2312h AO Error Reaction Delay
-                Object::new(395, 90, 1031, 372), // 2320h AO Dither Frequency
-                Object::new(401, 93, 1041, 4), // 2321h AO Dither Amplitude
-                Object::new(407, 78, 1051, 331), // 2330h AO Ramp Up
-                Object::new(413, 78, 1061, 331), // 2331h AO Ramp Down
-                Object::new(419, 95, 1071, 342), // 2340h AO Control Input Source
-                Object::new(425, 97, 1076, 375), // 2341h AO Control Input Number
-                Object::new(431, 99, 1081, 342), // 2342h AO Control Response
-                Object::new(437, 101, 1086, 4), // 2350h AO Enable Input Source
-                Object::new(443, 103, 1091, 4), // 2351h AO Enable Input Number
-                Object::new(449, 105, 1096, 381), // 2352h AO Enable Response
-                Object::new(455, 101, 1101, 4), // 2360h AO Override Input Source
-                Object::new(461, 103, 1106, 4), // 2361h AO Override Input Number
-                Object::new(467, 107, 1111, 4), // 2362h AO Override Response
-                Object::new(473, 109, 1116, 4), // 2370h AO Feedback Field Value
-                Object::new(479, 111, 1126, 383), // 2380h AO Output Frequency
-                Object::new(485, 114, 1136, 386), // 2382h AO Current PID Proportional Gain
-                Object::new(491, 114, 1156, 407), // 2383h AO Current PID Integral Time
-                Object::new(497, 116, 1176, 4), // 2384h AO Current PID Derivative Time
-                Object::new(503, 118, 1196, 428), // 2450h PID Tolerance
-                Object::new(505, 118, 1198, 428), // 2451h PID Integral Gain
-                Object::new(507, 118, 1200, 428), // 2452h PID Derivative Gain
-                Object::new(509, 120, 1202, 2), // 2453h PID Target Source
-                Object::new(511, 122, 1203, 35), // 2454h PID Target Number
-                Object::new(513, 120, 1204, 2), // 2455h PID Feedback Source
-                Object::new(515, 122, 1205, 35), // 2456h PID Feedback Number
-                Object::new(517, 124, 1206, 2), // 2457h PID Control Response
-                Object::new(519, 126, 1207, 2), // 2460h PID Output Field Value
-                Object::new(521, 128, 1209, 169), // 2500h EC Extra Received PV
-                Object::new(537, 130, 1239, 431), // 2502h EC Decimal Digits PV
-                Object::new(553, 132, 1254, 169), // 2520h EC Scaling 1 PV
-                Object::new(569, 134, 1284, 433), // 2522h EC Scaling 2 PV
-                Object::new(585, 136, 1314, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(586, 137, 1315, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(587, 138, 1316, 0), // 3012h LT1 Auto Repeat
-                Object::new(588, 139, 1317, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(589, 139, 1318, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(590, 140, 1319, 436), // 3015h LT1 Point Response
-                Object::new(602, 143, 1330, 438), // 3016h LT1 Point X-Axis PV
-                Object::new(614, 148, 1374, 479), // 3017h LT1 Point Y-Axis PV
-                Object::new(626, 150, 1396, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(627, 136, 1398, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(628, 137, 1399, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(629, 138, 1400, 0), // 3022h LT2 Auto Repeat
-                Object::new(630, 139, 1401, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(631, 139, 1402, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(632, 140, 1403, 436), // 3025h LT2 Point Response
-                Object::new(644, 151, 1414, 438), // 3026h LT2 Point X-Axis PV
-                Object::new(656, 148, 1458, 479), // 3027h LT2 Point Y-Axis PV
-                Object::new(668, 150, 1480, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(669, 136, 1482, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(670, 137, 1483, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(671, 138, 1484, 0), // 3032h LT3 Auto Repeat
-                Object::new(672, 139, 1485, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(673, 139, 1486, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(674, 140, 1487, 436), // 3035h LT3 Point Response
-                Object::new(686, 151, 1498, 438), // 3036h LT3 Point X-Axis PV
-                Object::new(698, 148, 1542, 479), // 3037h LT3 Point Y-Axis PV
-                Object::new(710, 150, 1564, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(711, 155, 1566, 2), // 3300h Logic Block Enable
-                Object::new(713, 157, 1567, 2), // 3310h Logic Block Selected Table
-                Object::new(715, 126, 1568, 2), // 3320h Logic Block Output PV
-                Object::new(717, 159, 1570, 502), // 3401h LB1 Lookup Table Number
-                Object::new(721, 161, 1573, 506), // 3402h LB1 Function Logical Operator
-                Object::new(725, 163, 1576, 510), // 3411h LB1 Function A Condition 1
-                Object::new(731, 163, 1581, 510), // 3412h LB1 Function A Condition 2
-                Object::new(737, 163, 1586, 510), // 3413h LB1 Function A Condition 3
-                Object::new(743, 163, 1591, 510), // 3421h LB1 Function B Condition 1
-                Object::new(749, 163, 1596, 510), // 3422h LB1 Function B Condition 2
-                Object::new(755, 163, 1601, 510), // 3423h LB1 Function B Condition 3
-                Object::new(761, 163, 1606, 510), // 3431h LB1 Function C Condition 1
-                Object::new(767, 163, 1611, 510), // 3432h LB1 Function C Condition 2
-                Object::new(773, 163, 1616, 510), // 3433h LB1 Function C Condition 3
-                Object::new(779, 169, 1621, 3), // 4000h Math Enable
-                Object::new(782, 171, 1623, 3), // 4021h Math Output Scaling 1 PV
-                Object::new(785, 173, 1627, 515), // 4023h Math Output Scaling 2 PV
-                Object::new(788, 175, 1631, 3), // 4030h Math Output Process Value
-                Object::new(791, 177, 1635, 288), // 4032h Math Output Decimal Digits PV
-                Object::new(794, 179, 1637, 0), // 4100h Math 1 Input Source
-                Object::new(801, 181, 1643, 0), // 4101h Math 1 Input Number
-                Object::new(808, 183, 1649, 0), // 4102h Math 1 Input Function Number
-                Object::new(815, 185, 1655, 286), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(822, 187, 1661, 0), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(829, 189, 1673, 518), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(836, 191, 1685, 521), // 4140h Math 1 Input Gain
-                Object::new(843, 193, 1691, 523), // 4150h Math 1 Function Operator
-                Object::new(847, 179, 1694, 0), // 4200h Math 2 Input Source
-                Object::new(854, 181, 1700, 0), // 4201h Math 2 Input Number
-                Object::new(861, 183, 1706, 0), // 4202h Math 2 Input Function Number
-                Object::new(868, 185, 1712, 286), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(875, 187, 1718, 0), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(882, 189, 1730, 518), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(889, 191, 1742, 521), // 4240h Math 2 Input Gain
-                Object::new(896, 193, 1748, 523), // 4250h Math 2 Function Operator
-                Object::new(900, 195, 1751, 525), // 5010h Constant Field Value
-                Object::new(916, 198, 1811, 1), // 5040h FD Field Value
-                Object::new(920, 200, 1817, 586), // 5041h FD Set Threshold
-                Object::new(924, 204, 1823, 593), // 5042h FD Clear Threshold
-                Object::new(928, 208, 1829, 2), // 5050h FD Enable Error Check
-                Object::new(930, 210, 1830, 600), // 5051h FD Error Response Delay
-                Object::new(934, 212, 1836, 2), // 5550h Enable Automatic Updates
-                Object::new(935, 213, 1837, 0), // 5555h Start in Operational Mode
-                Object::new(936, 157, 1838, 2), // 6000h DI Read State 8 Input Lines
-                Object::new(938, 214, 1839, 2), // 6002h DI Polarity 8 Input Lines
-                Object::new(940, 216, 1840, 603), // 6110h AI Sensor Type
-                Object::new(947, 218, 1852, 606), // 6112h AI Operating Mode
-                Object::new(954, 221, 1858, 294), // 6132h AI Decimal Digits PV
-                Object::new(961, 223, 1864, 0), // 61A0h AI Filter Type
-                Object::new(968, 225, 1870, 302), // 61A1h AI Filter Constant
-                Object::new(975, 227, 1882, 2), // 6200h DO Write State 8 Output Lines
-                Object::new(977, 214, 1883, 2), // 6202h DO Polarity 8 Output Lines
-                Object::new(979, 229, 1884, 609), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(981, 229, 1885, 609), // 6207h DO Fault State 8 Output Lines
-                Object::new(983, 231, 1886, 4), // 6302h AO Decimal Digits PV
-                Object::new(989, 233, 1891, 611), // 6310h AO Output Type
-                Object::new(995, 231, 1901, 4), // 6332h AO Decimal Digits FV
-                Object::new(1001, 236, 1906, 342), // 6340h AO Fault Mode
-                Object::new(1007, 238, 1911, 616), // 6458h PID Physical Unit Timing
-                Object::new(1009, 240, 1915, 509), // 6459h PID Decimal Digits Timing
-                Object::new(1011, 242, 1916, 0), // 7100h AI Input Field Value
-                Object::new(1018, 244, 1928, 621), // 7120h AI Input Scaling 1 FV
-                Object::new(1025, 246, 1940, 621), // 7121h AI Input Scaling 1 PV
-                Object::new(1032, 248, 1952, 624), // 7122h AI Input Scaling 2 FV
-                Object::new(1039, 246, 1964, 624), // 7123h AI Input Scaling 2 PV
-                Object::new(1046, 242, 1976, 0), // 7130h AI Input Process Value
-                Object::new(1053, 250, 1988, 627), // 7148h AI Span Start
-                Object::new(1060, 252, 2000, 630), // 7149h AI Span End
-                Object::new(1067, 254, 2012, 4), // 7300h AO Output Process Value
-                Object::new(1073, 256, 2022, 633), // 7320h AO Output Scaling 1 PV
-                Object::new(1079, 258, 2032, 633), // 7321h AO Output Scaling 1 FV
-                Object::new(1085, 260, 2042, 644), // 7322h AO Output Scaling 2 PV
-                Object::new(1091, 258, 2052, 644), // 7323h AO Output Scaling 2 FV
-                Object::new(1097, 109, 2062, 4), // 7330h AO Output Field Value
-                Object::new(1103, 258, 2072, 655), // 7341h AO Fault Field Value
-                Object::new(1109, 262, 2082, 666), // 7450h PID Proportional Band
-                Object::new(1111, 264, 2084, 666), // 7452h PID Integral Action Time
-                Object::new(1113, 266, 2086, 661), // 7454h PID Derivative Action Time
-                Object::new(1115, 266, 2088, 428), // 7456h PID Cycle Time
+                Object::new(0, 0, 273, 0), // 0400h Bus lost
+                Object::new(1, 1, 274, 0), // 0401h Tenths
+                Object::new(2, 2, 276, 0), // 0402h Signal
+                Object::new(9, 4, 288, 0), // 0403h Faulty
+                Object::new(16, 6, 294, 1), // 0404h Faulty
+                Object::new(20, 6, 297, 1), // 0405h Idle
+                Object::new(24, 8, 300, 2), // 0406h Faulty
+                Object::new(26, 8, 301, 2), // 0407h Idle
+                Object::new(28, 10, 302, 3), // 0408h Idle
+                Object::new(31, 8, 304, 2), // 0409h Faulty
+                Object::new(33, 8, 305, 2), // 040Ah Idle
+                Object::new(35, 12, 306, 4), // 040Bh Commanded
+                Object::new(41, 14, 316, 5), // 1000h Device type
+                Object::new(42, 15, 320, 0), // 1001h Error Register
+                Object::new(43, 16, 321, 0), // 1002h Manufacturer Status Register
+                Object::new(44, 17, 325, 0), // 1003h Pre-Defined Error Field
+                Object::new(60, 19, 386, 0), // 100Ch Guard time
+                Object::new(61, 20, 388, 0), // 100Dh Life time factor
+                Object::new(62, 21, 389, 9), // 1010h Store parameters
+                Object::new(67, 21, 405, 9), // 1011h Restore default parameters
+                Object::new(72, 23, 421, 2), // 1016h Consumer heartbeat time
+                Object::new(74, 25, 425, 0), // 1017h Producer Heartbeat Time
+                Object::new(75, 26, 427, 14), // 1018h Identity object
+                Object::new(80, 28, 443, 3), // 1020h Verify Configuration
+                Object::new(83, 30, 451, 31), // 1029h Error Behaviour
+                Object::new(90, 32, 457, 38), // 1400h RPDO1 communication parameter
+                Object::new(96, 32, 467, 44), // 1401h RPDO2 communication parameter
+                Object::new(102, 32, 477, 50), // 1402h RPDO3 communication parameter
+                Object::new(108, 32, 487, 56), // 1403h RPDO4 communication parameter
+                Object::new(114, 32, 497, 62), // 1404h RPDO5 communication parameter
+                Object::new(120, 32, 507, 68), // 1405h RPDO6 communication parameter
+                Object::new(126, 38, 517, 74), // 1600h RPDO1 mapping parameter
+                Object::new(131, 38, 534, 91), // 1601h RPDO2 mapping parameter
+                Object::new(136, 38, 551, 108), // 1602h RPDO3 mapping parameter
+                Object::new(141, 38, 568, 125), // 1603h RPDO4 mapping parameter
+                Object::new(146, 38, 585, 142), // 1604h RPDO5 mapping parameter
+                Object::new(151, 38, 602, 159), // 1605h RPDO6 mapping parameter
+                Object::new(156, 40, 619, 176), // 1800h TPDO1 communication parameter
+                Object::new(162, 40, 629, 184), // 1801h TPDO2 communication parameter
+                Object::new(168, 40, 639, 192), // 1802h TPDO3 communication parameter
+                Object::new(174, 32, 649, 200), // 1803h TPDO4 communication parameter
+                Object::new(180, 32, 659, 206), // 1804h TPDO5 communication parameter
+                Object::new(186, 32, 669, 212), // 1805h TPDO6 communication parameter
+                Object::new(192, 38, 679, 218), // 1A00h TPDO1 mapping parameter
+                Object::new(197, 46, 696, 0), // 1A01h TPDO2 mapping parameter
+                Object::new(202, 46, 713, 0), // 1A02h TPDO3 mapping parameter
+                Object::new(207, 38, 730, 235), // 1A03h TPDO4 mapping parameter
+                Object::new(212, 38, 747, 252), // 1A04h TPDO5 mapping parameter
+                Object::new(217, 38, 764, 269), // 1A05h TPDO6 mapping parameter
+                Object::new(222, 48, 781, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(229, 50, 787, 286), // 2030h DI Debounce Filter
+                Object::new(236, 52, 793, 288), // 2100h AI Input Range
+                Object::new(243, 55, 799, 291), // 2101h AI Pulses Per Revolution
+                Object::new(250, 57, 811, 294), // 2102h AI Decimal Digits FV
+                Object::new(257, 59, 817, 36), // 2103h AI Filter Frequency for ADC
+                Object::new(264, 61, 823, 36), // 2110h AI Error Detect Enable
+                Object::new(271, 63, 829, 296), // 2111h AI Error Clear Hysteresis
+                Object::new(278, 65, 841, 299), // 2112h AI Error Reaction Delay
+                Object::new(285, 67, 853, 302), // 2120h AI Third-Order Filter Power
+                Object::new(292, 69, 865, 305), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(299, 69, 877, 308), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(306, 69, 889, 305), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(313, 71, 901, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(320, 69, 913, 311), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(327, 69, 925, 314), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(334, 71, 937, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(341, 73, 949, 317), // 2220h DO Hotshot Current
+                Object::new(347, 76, 959, 320), // 2221h DO Hold Current
+                Object::new(353, 78, 969, 331), // 2222h DO Hotshot Time
+                Object::new(359, 80, 979, 4), // 2224h DO Delay Time
+                Object::new(365, 82, 989, 342), // 2225h DO Delay Polarity
+                Object::new(371, 84, 994, 344), // 2300h AO Override Field Value
+                Object::new(377, 86, 1004, 355), // 2310h AO Error Detect Enable
+                Object::new(383, 88, 1009, 361), // 2311h AO Error Clear Hysteresis
+                Object::new(389, 78, 1019, 331), // 2312h AO Error Reaction Delay
+                Object::new(395, 90, 1029, 372), // 2320h AO Dither Frequency
+                Object::new(401, 93, 1039, 4), // 2321h AO Dither Amplitude
+                Object::new(407, 78, 1049, 331), // 2330h AO Ramp Up
+                Object::new(413, 78, 1059, 331), // 2331h AO Ramp Down
+                Object::new(419, 95, 1069, 342), // 2340h AO Control Input Source
+                Object::new(425, 97, 1074, 375), // 2341h AO Control Input Number
+                Object::new(431, 99, 1079, 342), // 2342h AO Control Response
+                Object::new(437, 101, 1084, 4), // 2350h AO Enable Input Source
+                Object::new(443, 103, 1089, 4), // 2351h AO Enable Input Number
+                Object::new(449, 105, 1094, 381), // 2352h AO Enable Response
+                Object::new(455, 101, 1099, 4), // 2360h AO Override Input Source
+                Object::new(461, 103, 1104, 4), // 2361h AO Override Input Number
+                Object::new(467, 107, 1109, 4), // 2362h AO Override Response
+                Object::new(473, 109, 1114, 4), // 2370h AO Feedback Field Value
+                Object::new(479, 111, 1124, 383), // 2380h AO Output Frequency
+                Object::new(485, 114, 1134, 386), // 2382h AO Current PID Proportional Gain
+                Object::new(491, 114, 1154, 407), // 2383h AO Current PID Integral Time
+                Object::new(497, 116, 1174, 4), // 2384h AO Current PID Derivative Time
+                Object::new(503, 118, 1194, 428), // 2450h PID Tolerance
+                Object::new(505, 118, 1196, 428), // 2451h PID Integral Gain
+                Object::new(507, 118, 1198, 428), // 2452h PID Derivative Gain
+                Object::new(509, 120, 1200, 2), // 2453h PID Target Source
+                Object::new(511, 122, 1201, 35), // 2454h PID Target Number
+                Object::new(513, 120, 1202, 2), // 2455h PID Feedback Source
+                Object::new(515, 122, 1203, 35), // 2456h PID Feedback Number
+                Object::new(517, 124, 1204, 2), // 2457h PID Control Response
+                Object::new(519, 126, 1205, 2), // 2460h PID Output Field Value
+                Object::new(521, 128, 1207, 169), // 2500h EC Extra Received PV
+                Object::new(537, 130, 1237, 431), // 2502h EC Decimal Digits PV
+                Object::new(553, 132, 1252, 169), // 2520h EC Scaling 1 PV
+                Object::new(569, 134, 1282, 433), // 2522h EC Scaling 2 PV
+                Object::new(585, 136, 1312, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(586, 137, 1313, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(587, 138, 1314, 0), // 3012h LT1 Auto Repeat
+                Object::new(588, 139, 1315, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(589, 139, 1316, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(590, 140, 1317, 436), // 3015h LT1 Point Response
+                Object::new(602, 143, 1328, 438), // 3016h LT1 Point X-Axis PV
+                Object::new(614, 148, 1372, 479), // 3017h LT1 Point Y-Axis PV
+                Object::new(626, 150, 1394, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(627, 136, 1396, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(628, 137, 1397, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(629, 138, 1398, 0), // 3022h LT2 Auto Repeat
+                Object::new(630, 139, 1399, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(631, 139, 1400, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(632, 140, 1401, 436), // 3025h LT2 Point Response
+                Object::new(644, 151, 1412, 438), // 3026h LT2 Point X-Axis PV
+                Object::new(656, 148, 1456, 479), // 3027h LT2 Point Y-Axis PV
+                Object::new(668, 150, 1478, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(669, 136, 1480, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(670, 137, 1481, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(671, 138, 1482, 0), // 3032h LT3 Auto Repeat
+                Object::new(672, 139, 1483, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(673, 139, 1484, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(674, 140, 1485, 436), // 3035h LT3 Point Response
+                Object::new(686, 151, 1496, 438), // 3036h LT3 Point X-Axis PV
+                Object::new(698, 148, 1540, 479), // 3037h LT3 Point Y-Axis PV
+                Object::new(710, 150, 1562, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(711, 155, 1564, 2), // 3300h Logic Block Enable
+                Object::new(713, 157, 1565, 2), // 3310h Logic Block Selected Table
+                Object::new(715, 126, 1566, 2), // 3320h Logic Block Output PV
+                Object::new(717, 159, 1568, 502), // 3401h LB1 Lookup Table Number
+                Object::new(721, 161, 1571, 506), // 3402h LB1 Function Logical Operator
+                Object::new(725, 163, 1574, 510), // 3411h LB1 Function A Condition 1
+                Object::new(731, 163, 1579, 510), // 3412h LB1 Function A Condition 2
+                Object::new(737, 163, 1584, 510), // 3413h LB1 Function A Condition 3
+                Object::new(743, 163, 1589, 510), // 3421h LB1 Function B Condition 1
+                Object::new(749, 163, 1594, 510), // 3422h LB1 Function B Condition 2
+                Object::new(755, 163, 1599, 510), // 3423h LB1 Function B Condition 3
+                Object::new(761, 163, 1604, 510), // 3431h LB1 Function C Condition 1
+                Object::new(767, 163, 1609, 510), // 3432h LB1 Function C Condition 2
+                Object::new(773, 163, 1614, 510), // 3433h LB1 Function C Condition 3
+                Object::new(779, 169, 1619, 3), // 4000h Math Enable
+                Object::new(782, 171, 1621, 3), // 4021h Math Output Scaling 1 PV
+                Object::new(785, 173, 1625, 515), // 4023h Math Output Scaling 2 PV
+                Object::new(788, 175, 1629, 3), // 4030h Math Output Process Value
+                Object::new(791, 177, 1633, 288), // 4032h Math Output Decimal Digits PV
+                Object::new(794, 179, 1635, 0), // 4100h Math 1 Input Source
+                Object::new(801, 181, 1641, 0), // 4101h Math 1 Input Number
+                Object::new(808, 183, 1647, 0), // 4102h Math 1 Input Function Number
+                Object::new(815, 185, 1653, 286), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(822, 187, 1659, 0), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(829, 189, 1671, 518), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(836, 191, 1683, 521), // 4140h Math 1 Input Gain
+                Object::new(843, 193, 1689, 523), // 4150h Math 1 Function Operator
+                Object::new(847, 179, 1692, 0), // 4200h Math 2 Input Source
+                Object::new(854, 181, 1698, 0), // 4201h Math 2 Input Number
+                Object::new(861, 183, 1704, 0), // 4202h Math 2 Input Function Number
+                Object::new(868, 185, 1710, 286), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(875, 187, 1716, 0), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(882, 189, 1728, 518), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(889, 191, 1740, 521), // 4240h Math 2 Input Gain
+                Object::new(896, 193, 1746, 523), // 4250h Math 2 Function Operator
+                Object::new(900, 195, 1749, 525), // 5010h Constant Field Value
+                Object::new(916, 198, 1809, 1), // 5040h FD Field Value
+                Object::new(920, 200, 1815, 586), // 5041h FD Set Threshold
+                Object::new(924, 204, 1821, 593), // 5042h FD Clear Threshold
+                Object::new(928, 208, 1827, 2), // 5050h FD Enable Error Check
+                Object::new(930, 210, 1828, 600), // 5051h FD Error Response Delay
+                Object::new(934, 212, 1834, 2), // 5550h Enable Automatic Updates
+                Object::new(935, 213, 1835, 0), // 5555h Start in Operational Mode
+                Object::new(936, 157, 1836, 2), // 6000h DI Read State 8 Input Lines
+                Object::new(938, 214, 1837, 2), // 6002h DI Polarity 8 Input Lines
+                Object::new(940, 216, 1838, 603), // 6110h AI Sensor Type
+                Object::new(947, 218, 1850, 606), // 6112h AI Operating Mode
+                Object::new(954, 221, 1856, 294), // 6132h AI Decimal Digits PV
+                Object::new(961, 223, 1862, 0), // 61A0h AI Filter Type
+                Object::new(968, 225, 1868, 302), // 61A1h AI Filter Constant
+                Object::new(975, 227, 1880, 2), // 6200h DO Write State 8 Output Lines
+                Object::new(977, 214, 1881, 2), // 6202h DO Polarity 8 Output Lines
+                Object::new(979, 229, 1882, 609), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(981, 229, 1883, 609), // 6207h DO Fault State 8 Output Lines
+                Object::new(983, 231, 1884, 4), // 6302h AO Decimal Digits PV
+                Object::new(989, 233, 1889, 611), // 6310h AO Output Type
+                Object::new(995, 231, 1899, 4), // 6332h AO Decimal Digits FV
+                Object::new(1001, 236, 1904, 342), // 6340h AO Fault Mode
+                Object::new(1007, 238, 1909, 616), // 6458h PID Physical Unit Timing
+                Object::new(1009, 240, 1913, 509), // 6459h PID Decimal Digits Timing
+                Object::new(1011, 242, 1914, 0), // 7100h AI Input Field Value
+                Object::new(1018, 244, 1926, 621), // 7120h AI Input Scaling 1 FV
+                Object::new(1025, 246, 1938, 621), // 7121h AI Input Scaling 1 PV
+                Object::new(1032, 248, 1950, 624), // 7122h AI Input Scaling 2 FV
+                Object::new(1039, 246, 1962, 624), // 7123h AI Input Scaling 2 PV
+                Object::new(1046, 242, 1974, 0), // 7130h AI Input Process Value
+                Object::new(1053, 250, 1986, 627), // 7148h AI Span Start
+                Object::new(1060, 252, 1998, 630), // 7149h AI Span End
+                Object::new(1067, 254, 2010, 4), // 7300h AO Output Process Value
+                Object::new(1073, 256, 2020, 633), // 7320h AO Output Scaling 1 PV
+                Object::new(1079, 258, 2030, 633), // 7321h AO Output Scaling 1 FV
+                Object::new(1085, 260, 2040, 644), // 7322h AO Output Scaling 2 PV
+                Object::new(1091, 258, 2050, 644), // 7323h AO Output Scaling 2 FV
+                Object::new(1097, 109, 2060, 4), // 7330h AO Output Field Value
+                Object::new(1103, 258, 2070, 655), // 7341h AO Fault Field Value
+                Object::new(1109, 262, 2080, 666), // 7450h PID Proportional Band
+                Object::new(1111, 264, 2082, 666), // 7452h PID Integral Action Time
+                Object::new(1113, 266, 2084, 661), // 7454h PID Derivative Action Time
+                Object::new(1115, 266, 2086, 428), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Temperature
-                Run::new(0, 1, 0, 1 | LAST), // 1: 0401h:00 Bus lost
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | LAST), // 1: 0401h:00 Tenths
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 2: 0402h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 3 | LAST), // 3: 0402h:01 Signal 1
+                Run::new(1, 6, 0, 1 | LAST), // 3: 0402h:01 Signal 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 4: 0403h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 1 | LAST), // 5: 0403h:01 Faulty 1
+                Run::new(1, 6, 0, 0 | LAST), // 5: 0403h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 6: 0404h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 1 | LAST), // 7: 0404h:01 Faulty 1
+                Run::new(1, 3, 0, 0 | LAST), // 7: 0404h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 8: 0406h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 1 | LAST), // 9: 0406h:01 Faulty 1
+                Run::new(1, 1, 0, 0 | LAST), // 9: 0406h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 10: 0408h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 1 | LAST), // 11: 0408h:01 Idle 1
+                Run::new(1, 2, 0, 0 | LAST), // 11: 0408h:01 Idle 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 12: 040Bh:00 Highest sub-index supported
-                Run::new(1, 5, 0, 3 | LAST), // 13: 040Bh:01 Commanded 1
-                Run::new(0, 1, 0, 4 | ONE_DEFAULT | LAST), // 14: 1000h:00 Device type
-                Run::new(0, 1, 0, 5 | LAST), // 15: 1001h:00 Error Register
-                Run::new(0, 1, 0, 4 | LAST), // 16: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 0, 6), // 17: 1003h:00 Number of Errors
-                Run::new(1, 15, 1, 4 | LAST), // 18: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 0, 7 | LAST), // 19: 100Ch:00 Guard time
-                Run::new(0, 1, 0, 8 | LAST), // 20: 100Dh:00 Life time factor
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 21: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 10 | ONE_DEFAULT | LAST), // 22: 1010h:01 Save all parameters
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 23: 1016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 11 | LAST), // 24: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 0, 12 | LAST), // 25: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 16, 9 | ONE_DEFAULT), // 26: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 4 | OWN_DEFAULTS | LAST), // 27: 1018h:01 Vendor-ID
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 28: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 4 | LAST), // 29: 1020h:01 Configuration Date
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 30: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 13 | OWN_DEFAULTS | LAST), // 31: 1029h:01 Communication Fault
-                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 32: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 33: 1400h:01 COB-ID
-                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 34: 1400h:02 Transmission type
-                Run::new(3, 1, 5, 16), // 35: 1400h:03 Inhibit time
-                Run::new(4, 1, 7, 17), // 36: 1400h:04 Compatibility entry
-                Run::new(5, 1, 8, 7 | LAST), // 37: 1400h:05 Event timer
-                Run::new(0, 1, 0, 17 | ONE_DEFAULT), // 38: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 1, 11 | OWN_DEFAULTS | LAST), // 39: 1600h:01 Mapped object 1
-                Run::new(0, 1, 7, 9 | ONE_DEFAULT), // 40: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 41: 1800h:01 COB-ID
-                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 42: 1800h:02 Transmission type
-                Run::new(3, 1, 5, 16), // 43: 1800h:03 Inhibit time
-                Run::new(4, 1, 7, 17), // 44: 1800h:04 Compatibility entry
-                Run::new(5, 1, 8, 7 | ONE_DEFAULT | LAST), // 45: 1800h:05 Event timer
-                Run::new(0, 1, 0, 17), // 46: 1A01h:00 Number of mapped objects
-                Run::new(1, 4, 1, 11 | LAST), // 47: 1A01h:01 Mapped object 1
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 48: 2020h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 18 | LAST), // 49: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 50: 2030h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 19 | ONE_DEFAULT | LAST), // 51: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 52: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 20 | ONE_DEFAULT), // 53: 2100h:01 AI1 Input Range
-                Run::new(3, 4, 2, 21 | ONE_DEFAULT | LAST), // 54: 2100h:03 AI3 Input Range
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 55: 2101h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 22 | ONE_DEFAULT | LAST), // 56: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 57: 2102h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 23 | ONE_DEFAULT | LAST), // 58: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 59: 2103h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 24 | ONE_DEFAULT | LAST), // 60: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 61: 2110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 25 | ONE_DEFAULT | LAST), // 62: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 63: 2111h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 26 | ONE_DEFAULT | LAST), // 64: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 65: 2112h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 27 | ONE_DEFAULT | LAST), // 66: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 67: 2120h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 28 | ONE_DEFAULT | LAST), // 68: 2120h:01 AI1 Third-Order Filter Power
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 69: 2121h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 29 | ONE_DEFAULT | LAST), // 70: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 71: 2124h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 29 | LAST), // 72: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 73: 2220h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 30 | ONE_DEFAULT), // 74: 2220h:01 DO1 Hotshot Current
-                Run::new(2, 4, 2, 31 | LAST), // 75: 2220h:02 DO2 Hotshot Current
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 76: 2221h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 32 | OWN_DEFAULTS | LAST), // 77: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 78: 2222h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 27 | OWN_DEFAULTS | LAST), // 79: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 80: 2224h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 27 | LAST), // 81: 2224h:01 DO1 Delay Time
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 82: 2225h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 33 | ONE_DEFAULT | LAST), // 83: 2225h:01 DO1 Delay Polarity
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 84: 2300h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 34 | OWN_DEFAULTS | LAST), // 85: 2300h:01 AO1 Override Field Value
-                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 86: 2310h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 25 | OWN_DEFAULTS | LAST), // 87: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 88: 2311h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 35 | OWN_DEFAULTS | LAST), // 89: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 90: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 36 | ONE_DEFAULT), // 91: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 4, 2, 37 | LAST), // 92: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 93: 2321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 38 | LAST), // 94: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 95: 2340h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 39 | ONE_DEFAULT | LAST), // 96: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 97: 2341h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 40 | OWN_DEFAULTS | LAST), // 98: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 99: 2342h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 41 | ONE_DEFAULT | LAST), // 100: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 101: 2350h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 39 | LAST), // 102: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 103: 2351h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 40 | LAST), // 104: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 105: 2352h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 42 | ONE_DEFAULT | LAST), // 106: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 107: 2362h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 43 | LAST), // 108: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 109: 2370h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 44 | LAST), // 110: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 111: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 45 | ONE_DEFAULT), // 112: 2380h:01 AO1 Output Frequency
-                Run::new(2, 4, 2, 37 | LAST), // 113: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 20, 9 | ONE_DEFAULT), // 114: 2382h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 46 | OWN_DEFAULTS | LAST), // 115: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 116: 2384h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 46 | LAST), // 117: 2384h:01 AO1 Current PID Derivative Time
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 118: 2450h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 47 | ONE_DEFAULT | LAST), // 119: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 120: 2453h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 39 | LAST), // 121: 2453h:01 PID1 Target Source
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 122: 2454h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 40 | ONE_DEFAULT | LAST), // 123: 2454h:01 PID1 Target Number
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 124: 2457h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 41 | LAST), // 125: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 126: 2460h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 44 | LAST), // 127: 2460h:01 PID1 Output Field Value
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 128: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 48 | LAST), // 129: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 130: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 49 | ONE_DEFAULT | LAST), // 131: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 132: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 50 | LAST), // 133: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 134: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 51 | ONE_DEFAULT | LAST), // 135: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 0, 39 | LAST), // 136: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 0, 40 | LAST), // 137: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 0, 33 | LAST), // 138: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 49 | LAST), // 139: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 140: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 52), // 141: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 41 | ONE_DEFAULT | LAST), // 142: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 143: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 53), // 144: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 54 | ONE_DEFAULT), // 145: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 55 | OWN_DEFAULTS), // 146: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 56 | ONE_DEFAULT | LAST), // 147: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 148: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 57 | OWN_DEFAULTS | LAST), // 149: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 44 | LAST), // 150: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 151: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 53), // 152: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 55 | OWN_DEFAULTS), // 153: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 56 | ONE_DEFAULT | LAST), // 154: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 155: 3300h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 25 | LAST), // 156: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 157: 3310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 58 | LAST), // 158: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 159: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 59 | OWN_DEFAULTS | LAST), // 160: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 161: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 60 | OWN_DEFAULTS | LAST), // 162: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 163: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 39 | ONE_DEFAULT), // 164: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 61 | ONE_DEFAULT), // 165: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 2, 39 | ONE_DEFAULT), // 166: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 61 | ONE_DEFAULT), // 167: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 42 | LAST), // 168: 3411h:05 Operator
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 169: 4000h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 25 | LAST), // 170: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 171: 4021h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 57 | LAST), // 172: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 173: 4023h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 57 | ONE_DEFAULT | LAST), // 174: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 175: 4030h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 44 | LAST), // 176: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 177: 4032h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 49 | ONE_DEFAULT | LAST), // 178: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 179: 4100h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 39 | LAST), // 180: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 181: 4101h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 40 | LAST), // 182: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 183: 4102h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 19 | LAST), // 184: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 185: 4103h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 49 | ONE_DEFAULT | LAST), // 186: 4103h:01 Math 1 Input 1 Decimal Digits FV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 187: 4120h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 57 | LAST), // 188: 4120h:01 Math 1 Input 1 Scaling 1 FV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 189: 4122h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 57 | ONE_DEFAULT | LAST), // 190: 4122h:01 Math 1 Input 1 Scaling 2 FV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 191: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 62 | ONE_DEFAULT | LAST), // 192: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 193: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 63 | ONE_DEFAULT | LAST), // 194: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 60, 9 | ONE_DEFAULT), // 195: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 64 | OWN_DEFAULTS), // 196: 5010h:01 Constant False
-                Run::new(3, 13, 8, 46 | OWN_DEFAULTS | LAST), // 197: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 198: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 65 | LAST), // 199: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 200: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 66 | ONE_DEFAULT), // 201: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 2, 67 | ONE_DEFAULT), // 202: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 4, 68 | ONE_DEFAULT | LAST), // 203: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 204: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 69 | ONE_DEFAULT), // 205: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 2, 70 | ONE_DEFAULT), // 206: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 4, 71 | ONE_DEFAULT | LAST), // 207: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 208: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 72 | LAST), // 209: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 210: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 73 | ONE_DEFAULT | LAST), // 211: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 0, 25 | ONE_DEFAULT | LAST), // 212: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 0, 74 | LAST), // 213: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 75 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 76 | ONE_DEFAULT | LAST), // 217: 6110h:01 AI1 Sensor Type
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 218: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 77 | ONE_DEFAULT), // 219: 6112h:01 AI1 Operating Mode
-                Run::new(3, 4, 2, 78 | ONE_DEFAULT | LAST), // 220: 6112h:03 AI3 Operating Mode
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 221: 6132h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 79 | ONE_DEFAULT | LAST), // 222: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 223: 61A0h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 80 | LAST), // 224: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 225: 61A1h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 81 | ONE_DEFAULT | LAST), // 226: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 227: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 82 | LAST), // 228: 6200h:01 DO Write State 8 Output Lines 1
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 229: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 75 | ONE_DEFAULT | LAST), // 230: 6206h:01 DO Fault Mode 8 Output Lines 1
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 231: 6302h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 79 | LAST), // 232: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 233: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 83 | ONE_DEFAULT), // 234: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 2, 84 | ONE_DEFAULT | LAST), // 235: 6310h:02 AO2 Output Type
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 236: 6340h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 85 | ONE_DEFAULT | LAST), // 237: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 238: 6458h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 4 | ONE_DEFAULT | LAST), // 239: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 240: 6459h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 79 | ONE_DEFAULT | LAST), // 241: 6459h:01 PID1 Decimal Digits Timing
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 242: 7100h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 44 | LAST), // 243: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 244: 7120h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 86 | ONE_DEFAULT | LAST), // 245: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 246: 7121h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 87 | ONE_DEFAULT | LAST), // 247: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 248: 7122h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 88 | ONE_DEFAULT | LAST), // 249: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 250: 7148h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 89 | ONE_DEFAULT | LAST), // 251: 7148h:01 AI1 Span Start
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 252: 7149h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 90 | ONE_DEFAULT | LAST), // 253: 7149h:01 AI1 Span End
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 254: 7300h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 48 | LAST), // 255: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 256: 7320h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 91 | OWN_DEFAULTS | LAST), // 257: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 258: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 92 | OWN_DEFAULTS | LAST), // 259: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 260: 7322h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 93 | OWN_DEFAULTS | LAST), // 261: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 262: 7450h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 94 | ONE_DEFAULT | LAST), // 263: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 264: 7452h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 95 | ONE_DEFAULT | LAST), // 265: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 266: 7454h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 96 | ONE_DEFAULT | LAST), // 267: 7454h:01 PID1 Derivative Action Time
+                Run::new(1, 5, 0, 1 | LAST), // 13: 040Bh:01 Commanded 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 14: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 15: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 16: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 17: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 18: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 19: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 20: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 21: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 22: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 23: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 10 | LAST), // 24: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 25: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 26: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 27: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 28: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 29: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 30: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 31: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 32: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 33: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 34: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 35: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 36: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 37: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 38: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 39: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 40: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 41: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 42: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 43: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 44: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 45: 1800h:05 Event timer
+                Run::new(0, 1, 0, 16), // 46: 1A01h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | LAST), // 47: 1A01h:01 Mapped object 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 48: 2020h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 17 | LAST), // 49: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 50: 2030h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | ONE_DEFAULT | LAST), // 51: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 52: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | ONE_DEFAULT), // 53: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 2, 20 | ONE_DEFAULT | LAST), // 54: 2100h:03 AI3 Input Range
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 55: 2101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 21 | ONE_DEFAULT | LAST), // 56: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 57: 2102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 22 | ONE_DEFAULT | LAST), // 58: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 59: 2103h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 23 | ONE_DEFAULT | LAST), // 60: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 61: 2110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 24 | ONE_DEFAULT | LAST), // 62: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 63: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 25 | ONE_DEFAULT | LAST), // 64: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 65: 2112h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 26 | ONE_DEFAULT | LAST), // 66: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 67: 2120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 27 | ONE_DEFAULT | LAST), // 68: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 69: 2121h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 28 | ONE_DEFAULT | LAST), // 70: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 71: 2124h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 28 | LAST), // 72: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 73: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 29 | ONE_DEFAULT), // 74: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 4, 2, 30 | LAST), // 75: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 76: 2221h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 31 | OWN_DEFAULTS | LAST), // 77: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 78: 2222h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 26 | OWN_DEFAULTS | LAST), // 79: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 80: 2224h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 26 | LAST), // 81: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 82: 2225h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 32 | ONE_DEFAULT | LAST), // 83: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 84: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 33 | OWN_DEFAULTS | LAST), // 85: 2300h:01 AO1 Override Field Value
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 86: 2310h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 24 | OWN_DEFAULTS | LAST), // 87: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 88: 2311h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 34 | OWN_DEFAULTS | LAST), // 89: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 90: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 35 | ONE_DEFAULT), // 91: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 4, 2, 36 | LAST), // 92: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 93: 2321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 37 | LAST), // 94: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 95: 2340h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 38 | ONE_DEFAULT | LAST), // 96: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 97: 2341h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 39 | OWN_DEFAULTS | LAST), // 98: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 99: 2342h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 40 | ONE_DEFAULT | LAST), // 100: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 101: 2350h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 38 | LAST), // 102: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 103: 2351h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 39 | LAST), // 104: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 105: 2352h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 41 | ONE_DEFAULT | LAST), // 106: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 107: 2362h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 42 | LAST), // 108: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 109: 2370h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 43 | LAST), // 110: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 111: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 44 | ONE_DEFAULT), // 112: 2380h:01 AO1 Output Frequency
+                Run::new(2, 4, 2, 36 | LAST), // 113: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 20, 8 | ONE_DEFAULT), // 114: 2382h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 45 | OWN_DEFAULTS | LAST), // 115: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 116: 2384h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 45 | LAST), // 117: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 118: 2450h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 46 | ONE_DEFAULT | LAST), // 119: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 120: 2453h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | LAST), // 121: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 122: 2454h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 39 | ONE_DEFAULT | LAST), // 123: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 124: 2457h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 40 | LAST), // 125: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 126: 2460h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 43 | LAST), // 127: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 128: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 47 | LAST), // 129: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 130: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 48 | ONE_DEFAULT | LAST), // 131: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 132: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 49 | LAST), // 133: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 134: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 50 | ONE_DEFAULT | LAST), // 135: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 38 | LAST), // 136: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 39 | LAST), // 137: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 32 | LAST), // 138: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 48 | LAST), // 139: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 140: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 51), // 141: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 40 | ONE_DEFAULT | LAST), // 142: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 143: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 52), // 144: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 53 | ONE_DEFAULT), // 145: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 54 | OWN_DEFAULTS), // 146: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 55 | ONE_DEFAULT | LAST), // 147: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 148: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 56 | OWN_DEFAULTS | LAST), // 149: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 43 | LAST), // 150: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 151: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 52), // 152: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 54 | OWN_DEFAULTS), // 153: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 55 | ONE_DEFAULT | LAST), // 154: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 155: 3300h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 24 | LAST), // 156: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 157: 3310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 57 | LAST), // 158: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 159: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 58 | OWN_DEFAULTS | LAST), // 160: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 161: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 59 | OWN_DEFAULTS | LAST), // 162: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 163: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 164: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 60 | ONE_DEFAULT), // 165: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 38 | ONE_DEFAULT), // 166: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 60 | ONE_DEFAULT), // 167: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 41 | LAST), // 168: 3411h:05 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 169: 4000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 24 | LAST), // 170: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 171: 4021h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 56 | LAST), // 172: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 173: 4023h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 56 | ONE_DEFAULT | LAST), // 174: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 175: 4030h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 43 | LAST), // 176: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 177: 4032h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 48 | ONE_DEFAULT | LAST), // 178: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 179: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 38 | LAST), // 180: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 181: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 39 | LAST), // 182: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 183: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | LAST), // 184: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 185: 4103h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 48 | ONE_DEFAULT | LAST), // 186: 4103h:01 Math 1 Input 1 Decimal Digits FV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 187: 4120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 56 | LAST), // 188: 4120h:01 Math 1 Input 1 Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 189: 4122h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 56 | ONE_DEFAULT | LAST), // 190: 4122h:01 Math 1 Input 1 Scaling 2 FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 191: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 61 | ONE_DEFAULT | LAST), // 192: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 193: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 62 | ONE_DEFAULT | LAST), // 194: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 195: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 63 | OWN_DEFAULTS), // 196: 5010h:01 Constant False
+                Run::new(3, 13, 8, 45 | OWN_DEFAULTS | LAST), // 197: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 198: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 64 | LAST), // 199: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 200: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 65 | ONE_DEFAULT), // 201: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 66 | ONE_DEFAULT), // 202: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 67 | ONE_DEFAULT | LAST), // 203: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 204: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 68 | ONE_DEFAULT), // 205: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 69 | ONE_DEFAULT), // 206: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 70 | ONE_DEFAULT | LAST), // 207: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 208: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 71 | LAST), // 209: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 210: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 72 | ONE_DEFAULT | LAST), // 211: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 24 | ONE_DEFAULT | LAST), // 212: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 73 | LAST), // 213: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 214: 6002h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 74 | LAST), // 215: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 216: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 75 | ONE_DEFAULT | LAST), // 217: 6110h:01 AI1 Sensor Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 218: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 76 | ONE_DEFAULT), // 219: 6112h:01 AI1 Operating Mode
+                Run::new(3, 4, 2, 77 | ONE_DEFAULT | LAST), // 220: 6112h:03 AI3 Operating Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 221: 6132h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 78 | ONE_DEFAULT | LAST), // 222: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 223: 61A0h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 79 | LAST), // 224: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 225: 61A1h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 80 | ONE_DEFAULT | LAST), // 226: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 227: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 81 | LAST), // 228: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 229: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 74 | ONE_DEFAULT | LAST), // 230: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 231: 6302h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 78 | LAST), // 232: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 233: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 82 | ONE_DEFAULT), // 234: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 83 | ONE_DEFAULT | LAST), // 235: 6310h:02 AO2 Output Type
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 236: 6340h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 84 | ONE_DEFAULT | LAST), // 237: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 238: 6458h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 3 | ONE_DEFAULT | LAST), // 239: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 240: 6459h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 78 | ONE_DEFAULT | LAST), // 241: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 242: 7100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 43 | LAST), // 243: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 244: 7120h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 85 | ONE_DEFAULT | LAST), // 245: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 246: 7121h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 86 | ONE_DEFAULT | LAST), // 247: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 248: 7122h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 87 | ONE_DEFAULT | LAST), // 249: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 250: 7148h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 88 | ONE_DEFAULT | LAST), // 251: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 252: 7149h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 89 | ONE_DEFAULT | LAST), // 253: 7149h:01 AI1 Span End
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 254: 7300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 47 | LAST), // 255: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 256: 7320h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 90 | OWN_DEFAULTS | LAST), // 257: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 258: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 91 | OWN_DEFAULTS | LAST), // 259: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 260: 7322h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 92 | OWN_DEFAULTS | LAST), // 261: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 262: 7450h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 93 | ONE_DEFAULT | LAST), // 263: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 264: 7452h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 94 | ONE_DEFAULT | LAST), // 265: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 266: 7454h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 95 | ONE_DEFAULT | LAST), // 267: 7454h:01 PID1 Derivative Action Time
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Temperature
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 1: 0401h:00 Bus lost, and 18 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 18 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 1: 0401h:00 Tenths, and 11 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 2: 0402h:00 Highest sub-index supported, and 9 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 3: 0402h:01 Signal 1, and 10 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 23 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 12 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 160 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 48 more
-                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 11 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ), // 15: 1400h:02 Transmission type, and 11 more
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 11 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 18: 2020h:01 DI1 Pull Up/Down Mode, and 5 more
-                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 19: 2030h:01 DI1 Debounce Filter, and 17 more
-                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:01 AI1 Input Range, and 1 more
-                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 5 more
-                Class::new(Type::U8, 1, 4, 4, 446, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 5 more
-                Class::new(Type::U8, 1, 4, 2, 450, READ | WRITE | FAST | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 14 more
-                Class::new(Type::I16, 2, 4, 6, 527, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
-                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 27: 2112h:01 AI1 Error Reaction Delay, and 30 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2120h:01 AI1 Third-Order Filter Power, and 5 more
-                Class::new(Type::I16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 29: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
-                Class::new(Type::I16, 2, 4, 6, 531, READ | WRITE | SETTING), // 30: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 6, 538, READ | WRITE | SETTING), // 31: 2220h:02 DO2 Hotshot Current, and 3 more
-                Class::new(Type::I16, 2, 4, 6, 542, READ | WRITE | SETTING), // 32: 2221h:01 DO1 Hold Current, and 4 more
-                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 33: 2225h:01 DO1 Delay Polarity, and 7 more
-                Class::new(Type::I16, 2, 4, 6, 558, READ | WRITE | SETTING), // 34: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 10, 562, READ | WRITE | SETTING), // 35: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
-                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 37: 2320h:02 AO2 Dither Frequency, and 7 more
-                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 38: 2321h:01 AO1 Dither Amplitude, and 4 more
-                Class::new(Type::U8, 1, 4, 13, 566, READ | WRITE | FAST | SETTING), // 39: 2340h:01 AO1 Control Input Source, and 49 more
-                Class::new(Type::U8, 1, 4, 0, 628, READ | WRITE | SETTING), // 40: 2341h:01 AO1 Control Input Number, and 31 more
-                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 41: 2342h:01 AO1 Control Response, and 35 more
-                Class::new(Type::U8, 1, 4, 14, 635, READ | WRITE | FAST | SETTING), // 42: 2352h:01 AO1 Enable Response, and 13 more
-                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | FAST | SETTING), // 43: 2362h:01 AO1 Override Response, and 4 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 44: 2370h:01 AO1 Feedback Field Value, and 28 more
-                Class::new(Type::U16, 2, 4, 15, 647, READ | WRITE | SETTING), // 45: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 46: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
-                Class::new(Type::I16, 2, 4, 16, 0, READ | WRITE | FAST | SETTING), // 47: 2450h:01 PID1 Tolerance, and 2 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 48: 2500h:01 EC1 Extra Received PV, and 19 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 49: 2502h:01 EC1 Decimal Digits PV, and 34 more
-                Class::new(Type::I16, 2, 4, 17, 651, READ | WRITE | SETTING), // 50: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 18, 655, READ | WRITE | SETTING), // 51: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | TRIGGER | SETTING), // 52: 3015h:01 LT1 X-Axis Type, and 2 more
-                Class::new(Type::I32, 4, 4, 19, 659, READ | WRITE | SETTING), // 53: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
-                Class::new(Type::I32, 4, 4, 20, 669, READ | WRITE | SETTING), // 54: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 20, 682, READ | WRITE | SETTING), // 55: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
-                Class::new(Type::I32, 4, 4, 20, 695, READ | WRITE | SETTING), // 56: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
-                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 57: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 58: 3310h:01 Logic Block 1 Selected Table, and 1 more
-                Class::new(Type::U8, 1, 4, 21, 0, READ | WRITE | FAST | SETTING), // 59: 3401h:01 LB1 Lookup Table Number 1, and 2 more
-                Class::new(Type::U8, 1, 4, 4, 705, READ | WRITE | FAST | SETTING), // 60: 3402h:01 LB1 Function Logical Operator 1, and 2 more
-                Class::new(Type::U8, 1, 4, 0, 711, READ | WRITE | SETTING), // 61: 3411h:02 Argument 1 Number, and 17 more
-                Class::new(Type::I8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 62: 4140h:01 Math 1 Input 1 Gain, and 11 more
-                Class::new(Type::U8, 1, 4, 23, 718, READ | WRITE | FAST | SETTING), // 63: 4150h:01 Math 1 Function 1 Operator, and 5 more
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 64: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 65: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 24, 538, READ | WRITE | SETTING), // 66: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 25, 538, READ | WRITE | SETTING), // 67: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 25, 724, READ | WRITE | SETTING), // 68: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 24, 542, READ | WRITE | SETTING), // 69: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 25, 728, READ | WRITE | SETTING), // 70: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 25, 735, READ | WRITE | SETTING), // 71: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 72: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 26, 0, READ | WRITE | FAST | SETTING), // 73: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 74: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 75: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 742, READ | WRITE | TRIGGER | SETTING), // 76: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U8, 1, 3, 0, 766, READ | WRITE | TRIGGER | SETTING), // 77: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 774, READ | WRITE | TRIGGER | SETTING), // 78: 6112h:03 AI3 Operating Mode, and 3 more
-                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 79: 6132h:01 AI1 Decimal Digits PV, and 16 more
-                Class::new(Type::U8, 1, 3, 2, 450, READ | WRITE | FAST | SETTING), // 80: 61A0h:01 AI1 Filter Type, and 5 more
-                Class::new(Type::U16, 2, 3, 27, 0, READ | WRITE | FAST | SETTING), // 81: 61A1h:01 AI1 Filter Constant, and 5 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 82: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 0, 784, READ | WRITE | TRIGGER | SETTING), // 83: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 0, 812, READ | WRITE | TRIGGER | SETTING), // 84: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 5, 641, READ | WRITE | FAST | SETTING), // 85: 6340h:01 AO1 Fault Mode, and 4 more
-                Class::new(Type::I16, 2, 3, 6, 840, READ | WRITE | SETTING), // 86: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 87: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
-                Class::new(Type::I16, 2, 3, 6, 847, READ | WRITE | SETTING), // 88: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
-                Class::new(Type::I16, 2, 3, 6, 867, READ | WRITE | SETTING), // 89: 7148h:01 AI1 Span Start, and 5 more
-                Class::new(Type::I16, 2, 3, 6, 874, READ | WRITE | SETTING), // 90: 7149h:01 AI1 Span End, and 5 more
-                Class::new(Type::I16, 2, 3, 17, 651, READ | WRITE | SETTING), // 91: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 6, 558, READ | WRITE | SETTING), // 92: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 18, 655, READ | WRITE | SETTING), // 93: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
-                Class::new(Type::I16, 2, 3, 16, 0, READ | WRITE | FAST | SETTING), // 94: 7450h:01 PID1 Proportional Band
-                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 95: 7452h:01 PID1 Integral Action Time
-                Class::new(Type::I16, 2, 3, 28, 0, READ | WRITE | FAST | SETTING), // 96: 7454h:01 PID1 Derivative Action Time, and 1 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 23 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 160 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 5 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 17 more
+                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 1 more
+                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 21: 2101h:01 AI1 Pulses Per Revolution, and 5 more
+                Class::new(Type::U8, 1, 4, 4, 446, READ | WRITE | SETTING), // 22: 2102h:01 AI1 Decimal Digits FV, and 5 more
+                Class::new(Type::U8, 1, 4, 2, 450, READ | WRITE | FAST | SETTING), // 23: 2103h:01 AI1 Filter Frequency for ADC, and 5 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 24: 2110h:01 AI1 Error Detect Enable, and 14 more
+                Class::new(Type::I16, 2, 4, 6, 527, READ | WRITE | SETTING), // 25: 2111h:01 AI1 Error Clear Hysteresis, and 5 more
+                Class::new(Type::U16, 2, 4, 7, 0, READ | WRITE | FAST | SETTING), // 26: 2112h:01 AI1 Error Reaction Delay, and 30 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 27: 2120h:01 AI1 Third-Order Filter Power, and 5 more
+                Class::new(Type::I16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 28: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 41 more
+                Class::new(Type::I16, 2, 4, 6, 531, READ | WRITE | SETTING), // 29: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 6, 538, READ | WRITE | SETTING), // 30: 2220h:02 DO2 Hotshot Current, and 3 more
+                Class::new(Type::I16, 2, 4, 6, 542, READ | WRITE | SETTING), // 31: 2221h:01 DO1 Hold Current, and 4 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 32: 2225h:01 DO1 Delay Polarity, and 7 more
+                Class::new(Type::I16, 2, 4, 6, 558, READ | WRITE | SETTING), // 33: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 10, 562, READ | WRITE | SETTING), // 34: 2311h:01 AO1 Error Clear Hysteresis, and 4 more
+                Class::new(Type::U16, 2, 4, 11, 0, READ | WRITE | FAST | SETTING), // 35: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 36: 2320h:02 AO2 Dither Frequency, and 7 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 37: 2321h:01 AO1 Dither Amplitude, and 4 more
+                Class::new(Type::U8, 1, 4, 13, 566, READ | WRITE | FAST | SETTING), // 38: 2340h:01 AO1 Control Input Source, and 49 more
+                Class::new(Type::U8, 1, 4, 0, 628, READ | WRITE | SETTING), // 39: 2341h:01 AO1 Control Input Number, and 31 more
+                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 40: 2342h:01 AO1 Control Response, and 35 more
+                Class::new(Type::U8, 1, 4, 14, 635, READ | WRITE | FAST | SETTING), // 41: 2352h:01 AO1 Enable Response, and 13 more
+                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | FAST | SETTING), // 42: 2362h:01 AO1 Override Response, and 4 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 43: 2370h:01 AO1 Feedback Field Value, and 28 more
+                Class::new(Type::U16, 2, 4, 15, 647, READ | WRITE | SETTING), // 44: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 45: 2382h:01 AO1 Current PID Proportional Gain, and 27 more
+                Class::new(Type::I16, 2, 4, 16, 0, READ | WRITE | FAST | SETTING), // 46: 2450h:01 PID1 Tolerance, and 2 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 47: 2500h:01 EC1 Extra Received PV, and 19 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 48: 2502h:01 EC1 Decimal Digits PV, and 34 more
+                Class::new(Type::I16, 2, 4, 17, 651, READ | WRITE | SETTING), // 49: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 18, 655, READ | WRITE | SETTING), // 50: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 5, 641, READ | WRITE | TRIGGER | SETTING), // 51: 3015h:01 LT1 X-Axis Type, and 2 more
+                Class::new(Type::I32, 4, 4, 19, 659, READ | WRITE | SETTING), // 52: 3016h:01 LT1 Point X-Axis PV 1, and 2 more
+                Class::new(Type::I32, 4, 4, 20, 669, READ | WRITE | SETTING), // 53: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 20, 682, READ | WRITE | SETTING), // 54: 3016h:03 LT1 Point X-Axis PV 3, and 25 more
+                Class::new(Type::I32, 4, 4, 20, 695, READ | WRITE | SETTING), // 55: 3016h:0B LT1 Point X-Axis PV 11, and 2 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 56: 3017h:01 LT1 Point Y-Axis PV 1, and 60 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 57: 3310h:01 Logic Block 1 Selected Table, and 1 more
+                Class::new(Type::U8, 1, 4, 21, 0, READ | WRITE | FAST | SETTING), // 58: 3401h:01 LB1 Lookup Table Number 1, and 2 more
+                Class::new(Type::U8, 1, 4, 4, 705, READ | WRITE | FAST | SETTING), // 59: 3402h:01 LB1 Function Logical Operator 1, and 2 more
+                Class::new(Type::U8, 1, 4, 0, 711, READ | WRITE | SETTING), // 60: 3411h:02 Argument 1 Number, and 17 more
+                Class::new(Type::I8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 61: 4140h:01 Math 1 Input 1 Gain, and 11 more
+                Class::new(Type::U8, 1, 4, 23, 718, READ | WRITE | FAST | SETTING), // 62: 4150h:01 Math 1 Function 1 Operator, and 5 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 63: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 64: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 24, 538, READ | WRITE | SETTING), // 65: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 538, READ | WRITE | SETTING), // 66: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 724, READ | WRITE | SETTING), // 67: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 24, 542, READ | WRITE | SETTING), // 68: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 25, 728, READ | WRITE | SETTING), // 69: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 25, 735, READ | WRITE | SETTING), // 70: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 71: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 26, 0, READ | WRITE | FAST | SETTING), // 72: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 73: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 74: 6002h:01 DI Polarity 8 Input Lines 1, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 742, READ | WRITE | TRIGGER | SETTING), // 75: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U8, 1, 3, 0, 766, READ | WRITE | TRIGGER | SETTING), // 76: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 774, READ | WRITE | TRIGGER | SETTING), // 77: 6112h:03 AI3 Operating Mode, and 3 more
+                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 78: 6132h:01 AI1 Decimal Digits PV, and 16 more
+                Class::new(Type::U8, 1, 3, 2, 450, READ | WRITE | FAST | SETTING), // 79: 61A0h:01 AI1 Filter Type, and 5 more
+                Class::new(Type::U16, 2, 3, 27, 0, READ | WRITE | FAST | SETTING), // 80: 61A1h:01 AI1 Filter Constant, and 5 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 81: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 784, READ | WRITE | TRIGGER | SETTING), // 82: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 812, READ | WRITE | TRIGGER | SETTING), // 83: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 5, 641, READ | WRITE | FAST | SETTING), // 84: 6340h:01 AO1 Fault Mode, and 4 more
+                Class::new(Type::I16, 2, 3, 6, 840, READ | WRITE | SETTING), // 85: 7120h:01 AI1 Input Scaling 1 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 86: 7121h:01 AI1 Input Scaling 1 PV, and 11 more
+                Class::new(Type::I16, 2, 3, 6, 847, READ | WRITE | SETTING), // 87: 7122h:01 AI1 Input Scaling 2 FV, and 5 more
+                Class::new(Type::I16, 2, 3, 6, 867, READ | WRITE | SETTING), // 88: 7148h:01 AI1 Span Start, and 5 more
+                Class::new(Type::I16, 2, 3, 6, 874, READ | WRITE | SETTING), // 89: 7149h:01 AI1 Span End, and 5 more
+                Class::new(Type::I16, 2, 3, 17, 651, READ | WRITE | SETTING), // 90: 7320h:01 AO1 Output Scaling 1 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 6, 558, READ | WRITE | SETTING), // 91: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 18, 655, READ | WRITE | SETTING), // 92: 7322h:01 AO1 Output Scaling 2 PV, and 4 more
+                Class::new(Type::I16, 2, 3, 16, 0, READ | WRITE | FAST | SETTING), // 93: 7450h:01 PID1 Proportional Band
+                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 94: 7452h:01 PID1 Integral Action Time
+                Class::new(Type::I16, 2, 3, 28, 0, READ | WRITE | FAST | SETTING), // 95: 7454h:01 PID1 Derivative Action Time, and 1 more
             ],
             // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
@@ -6455,15 +6457,15 @@ mod generated {
                 0x4A, 0x21, 0x0B, 0x02, 0x11, 0x23, 0x00, 0x0B, 0xEB, 0x00, 0x3D, 0x01, 0x4A, 0x21,
                 0x03, 0x1C, 0x40, 0x4F, 0x00, 0x05, 0x00, 0x80, 0x23, 0x01, 0x50, // 1447: Program 6
                 0x01, 0x52, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x01, 0x20, 0x01, 0x21, 0x01, 0x20, // 1458: Program 7
-                0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x73, 0x00, 0x04, 0x02, 0x20, 0x73, 0x00, 0x04, 0x02, 0x22, 0x73, 0x00, // 1480: Program 8
-                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x25, 0xFB, 0x04, 0x02, 0x20, 0x25, 0xFB, 0x04, 0x02, 0x22, 0x25, 0xFB, // 1507: Program 9
-                0x04, 0x02, 0x02, 0x25, 0xFB, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x02, 0x02, 0x25, 0xFB, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x04, 0x09, 0x53, 0x20, 0x44, 0x04, 0x09, 0x53, 0x21, 0x45, // 1534: Program 10
                 0x07, 0x09, 0x53, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x03, 0x16, 0x43,
                 0x20,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1567: Program 11
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1567: Program 11
                 0x00, 0x04, 0x00, 0x60, 0x24, 0x01, 0x01, 0x20, 0x01, 0x51, 0x01, 0x21, 0x04, 0x00, 0x09, 0x04, // 1578: Program 12
                 0x01, 0x04, 0x00, 0x0A, 0x04, 0x01,
                 0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1600: Program 13
@@ -6479,64 +6481,64 @@ mod generated {
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x52, 0x21, 0x54, 0x07, 0x09, 0x52, 0x20, 0x02, 0x32, 0x63, 0x00,
                 0x00, 0x03, 0x16, 0x4A, 0x20,
                 0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1745: Program 17
-                0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1757: Program 18
-                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x52, 0x20, 0x14, 0x02, 0x21, // 1768: Program 19
+                0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1757: Program 18
+                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x52, 0x20, 0x14, 0x02, 0x21, // 1769: Program 19
                 0x73, 0x00, 0x02, 0x23, 0x73, 0x00, 0x04, 0x09, 0x52, 0x21, 0x54, 0x07, 0x09, 0x52, 0x20, 0x02,
-                0x32, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1809: Program 20
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1817: Program 21
-                0x16, 0x40, 0x20, // 1825: Program 22
-                0x19, 0x07, 0x13, 0x57, 0x2A, // 1828: Program 23
-                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 1833: Program 24
-                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xE8, 0x01, 0xF4, 0x01, 0x00, 0x32, 0x63, 0x01, // 1839: Program 25
-                0x19, 0x07, 0x58, // 1854: Program 26
-                0x19, 0x07, 0x09, 0x52, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x22, 0x02, 0x4A, 0x21, 0x0B, 0xE8, 0x01, // 1857: Program 27
+                0x32, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1810: Program 20
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1818: Program 21
+                0x16, 0x40, 0x20, // 1826: Program 22
+                0x19, 0x07, 0x13, 0x57, 0x2A, // 1829: Program 23
+                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 1834: Program 24
+                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xE8, 0x01, 0xF4, 0x01, 0x00, 0x32, 0x63, 0x01, // 1840: Program 25
+                0x19, 0x07, 0x58, // 1855: Program 26
+                0x19, 0x07, 0x09, 0x52, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x22, 0x02, 0x4A, 0x21, 0x0B, 0xE8, 0x01, // 1858: Program 27
                 0xF4, 0x01, 0x02, 0x32, 0x63, 0x00,
-                0x19, 0x07, 0x13, 0x54, 0x2A, // 1879: Program 28
-                0x1B, 0x07, 0x0B, 0x3C, 0x02, 0x58, 0x02, 0x58, // 1884: Program 29
-                0x19, 0x07, 0x0B, 0x3C, 0x02, 0x66, 0x02, 0x58, // 1892: Program 30
-                0x1B, 0x07, 0x09, 0x4F, 0x50, 0x21, // 1900: Program 31
-                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 1906: Program 32
-                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 1912: Program 33
-                0x1B, 0x07, 0x09, 0x59, 0x0D, 0x7F, 0x5A, // 1918: Program 34
-                0x19, 0x07, 0x09, 0x59, 0x20, 0x5B, // 1925: Program 35
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 1931: Program 36
-                0x19, 0x07, 0x09, 0x59, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5B, // 1937: Program 37
-                0x1B, 0x07, 0x5C, // 1947: Program 38
-                0x1B, 0x07, 0x09, 0x59, 0x21, 0x5A, // 1950: Program 39
-                0x1B, 0x07, 0x0B, 0x3C, 0x02, 0x58, 0x02, 0x5C, // 1956: Program 40
-                0x19, 0x07, 0x0B, 0x3C, 0x02, 0x66, 0x02, 0x5C, // 1964: Program 41
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 1972: Program 42
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 1978: Program 43
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 1984: Program 44
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 1990: Program 45
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x38, 0x03, 0x42, 0x41, // 1996: Program 46
+                0x19, 0x07, 0x13, 0x54, 0x2A, // 1880: Program 28
+                0x1B, 0x07, 0x0B, 0x3C, 0x02, 0x58, 0x02, 0x58, // 1885: Program 29
+                0x19, 0x07, 0x0B, 0x3C, 0x02, 0x66, 0x02, 0x58, // 1893: Program 30
+                0x1B, 0x07, 0x09, 0x4F, 0x50, 0x21, // 1901: Program 31
+                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 1907: Program 32
+                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 1913: Program 33
+                0x1B, 0x07, 0x09, 0x59, 0x0D, 0x7F, 0x5A, // 1919: Program 34
+                0x19, 0x07, 0x09, 0x59, 0x20, 0x5B, // 1926: Program 35
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 1932: Program 36
+                0x19, 0x07, 0x09, 0x59, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5B, // 1938: Program 37
+                0x1B, 0x07, 0x5C, // 1948: Program 38
+                0x1B, 0x07, 0x09, 0x59, 0x21, 0x5A, // 1951: Program 39
+                0x1B, 0x07, 0x0B, 0x3C, 0x02, 0x58, 0x02, 0x5C, // 1957: Program 40
+                0x19, 0x07, 0x0B, 0x3C, 0x02, 0x66, 0x02, 0x5C, // 1965: Program 41
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 1973: Program 42
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 1979: Program 43
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 1985: Program 44
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 1991: Program 45
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x38, 0x03, 0x42, 0x41, // 1997: Program 46
                 0x46, 0x55, 0x56,
-                0x19, 0x07, 0x45, // 2015: Program 47
-                0x1B, 0x07, 0x44, // 2018: Program 48
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x57, // 2021: Program 49
-                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x56, 0x03, 0x42, 0x41, 0x46, 0x55, 0x56, // 2029: Program 50
-                0x19, 0x07, 0x44, // 2043: Program 51
-                0x1B, 0x07, 0x45, // 2046: Program 52
-                0x19, 0x07, 0x13, 0x12, 0x57, 0x2B, 0x2A, // 2049: Program 53
-                0x0B, 0xFE, 0x01, 0x71, 0x03, 0x02, 0x30, 0x20, 0x01, // 2056: Program 54
-                0x0B, 0x7A, 0x03, 0x93, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2065: Program 55
-                0x13, 0x20, 0x20, // 2078: Program 56
-                0x09, 0x1C, 0x1C, 0x5E, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2081: Program 57
+                0x19, 0x07, 0x45, // 2016: Program 47
+                0x1B, 0x07, 0x44, // 2019: Program 48
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x57, // 2022: Program 49
+                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x56, 0x03, 0x42, 0x41, 0x46, 0x55, 0x56, // 2030: Program 50
+                0x19, 0x07, 0x44, // 2044: Program 51
+                0x1B, 0x07, 0x45, // 2047: Program 52
+                0x19, 0x07, 0x13, 0x12, 0x57, 0x2B, 0x2A, // 2050: Program 53
+                0x0B, 0xFE, 0x01, 0x71, 0x03, 0x02, 0x30, 0x20, 0x01, // 2057: Program 54
+                0x0B, 0x7A, 0x03, 0x93, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2066: Program 55
+                0x13, 0x20, 0x20, // 2079: Program 56
+                0x09, 0x1C, 0x1C, 0x5E, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2082: Program 57
                 0x04, 0x81, 0x7F, 0x02, 0x40, 0x23, 0x01,
-                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 2104: Program 58
-                0x09, 0x5E, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2110: Program 59
-                0x09, 0x5E, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2123: Program 60
-                0x09, 0x5E, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x22, 0x02, 0x5D, 0x21, 0x0B, 0xE8, 0x01, 0xF4, 0x01, // 2136: Program 61
+                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 2105: Program 58
+                0x09, 0x5E, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2111: Program 59
+                0x09, 0x5E, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2124: Program 60
+                0x09, 0x5E, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x22, 0x02, 0x5D, 0x21, 0x0B, 0xE8, 0x01, 0xF4, 0x01, // 2137: Program 61
                 0x02, 0x32, 0x63, 0x01,
-                0x09, 0x1D, 0x16, 0x5D, 0x34, 0x16, 0x5D, 0x4E, 0x50, 0x02, 0x80, 0x23, 0x01, // 2156: Program 62
-                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2169: Program 63
+                0x09, 0x1D, 0x16, 0x5D, 0x34, 0x16, 0x5D, 0x4E, 0x50, 0x02, 0x80, 0x23, 0x01, // 2157: Program 62
+                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2170: Program 63
             ],
             programs: &[
                 1128, 1158, 1188, 1249, 1341, 1369, 1447, 1458, 1480, 1507, 1534, 1567, 1578, 1600, 1649, 1686, 1708,
-                1745, 1757, 1768, 1809, 1817, 1825, 1828, 1833, 1839, 1854, 1857, 1879, 1884, 1892, 1900, 1906, 1912,
-                1918, 1925, 1931, 1937, 1947, 1950, 1956, 1964, 1972, 1978, 1984, 1990, 1996, 2015, 2018, 2021, 2029,
-                2043, 2046, 2049, 2056, 2065, 2078, 2081, 2104, 2110, 2123, 2136, 2156, 2169
+                1745, 1757, 1769, 1810, 1818, 1826, 1829, 1834, 1840, 1855, 1858, 1880, 1885, 1893, 1901, 1907, 1913,
+                1919, 1926, 1932, 1938, 1948, 1951, 1957, 1965, 1973, 1979, 1985, 1991, 1997, 2016, 2019, 2022, 2030,
+                2044, 2047, 2050, 2057, 2066, 2079, 2082, 2105, 2111, 2124, 2137, 2157, 2170
             ],
             shared: &[
                 921, 925, 929, 933, 937, 941, 945, 951, 959, 967, 975, 979, 986, 993, 1000, 1003, 1016, 1020, 1023,
@@ -6581,8 +6583,7 @@ mod generated {
                 Sources::new(8, 1, Series::new(0x040B, 1, 5, 0, 1), 16), // 040Bh:01 Commanded 1
                 Sources::new(9, 1, Series::new(0x2370, 1, 1, 0, 0), 16), // 2370h:01 AO1 Feedback Field Value
                 Sources::new(10, 0, Series::new(0x5040, 0, 2, 0, 1), 17), // 5040h:02 Over Voltage Field Value
-                Sources::new(11, 0, Series::new(0x0400, 0, 1, 0, 0), 11), // 0400h:00 Temperature
-                Sources::new(11, 1, Series::new(0x0400, 1, 1, 0, 0), 18), // 0400h:00 Temperature
+                Sources::new(11, 0, Series::new(0x0401, 0, 2, 0, 1), 18), // 0401h:00 Tenths
                 Sources::new(255, 1, Series::new(0x6200, 1, 5, 0, 1), 19), // 6200h:01 DO Write State 8 Output Lines 1
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).

@@ -15,7 +15,7 @@ mod generated {
     /// The values of AX031201's object dictionary.
     #[derive(Clone)]
     pub struct Dictionary {
-        image: [u8; 4305],
+        image: [u8; 4303],
     }
 
     impl Default for Dictionary {
@@ -26,7 +26,7 @@ mod generated {
 
     impl Dictionary {
         /// All zeros, for `Node::unstarted`. The node loads the values when it is powered on.
-        pub const UNLOADED: Self = Self { image: [0; 4305] };
+        pub const UNLOADED: Self = Self { image: [0; 4303] };
 
         /// Every entry at its default.
         pub fn new() -> Self {
@@ -102,12 +102,12 @@ mod generated {
 
         /// Enable Automatic Updates: 5550h:00, BOOLEAN, rw, default 1.
         pub fn auto_update(&self) -> bool {
-            typed::load(self, 3380)
+            typed::load(self, 3378)
         }
 
         /// Start in Operational Mode: 5555h:00, BOOLEAN, rw, default 0.
         pub fn auto_start(&self) -> bool {
-            typed::load(self, 3381)
+            typed::load(self, 3379)
         }
     }
 
@@ -1647,32 +1647,32 @@ mod generated {
         impl<'a> View<'a> {
             /// Error Register: 1001h:00, UNSIGNED8, ro, default 0.
             pub fn error_register(&self) -> u8 {
-                typed::load(self.od, 643)
+                typed::load(self.od, 641)
             }
 
             /// Manufacturer Status Register: 1002h:00, UNSIGNED32, ro.
             pub fn status(&self) -> u32 {
-                typed::load(self.od, 644)
+                typed::load(self.od, 642)
             }
 
             /// Pre-Defined Error Field: 1003h:01 to 1003h:0F, UNSIGNED32, ro, default 0.
             pub fn errors(&self) -> [u32; 15] {
-                core::array::from_fn(|at| typed::load(self.od, 649 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 647 + 4 * at))
             }
 
             /// Producer Heartbeat Time: 1017h:00, UNSIGNED16, rw, unit ms, default 0, 0 to 65535.
             pub fn heartbeat(&self) -> u16 {
-                typed::load(self.od, 748)
+                typed::load(self.od, 746)
             }
 
             /// Verify Configuration: 1020h:01 to 1020h:02, UNSIGNED32, ro.
             pub fn build(&self) -> [u32; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 766 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 764 + 4 * at))
             }
 
             /// Error Behaviour: 1029h:01 to 1029h:06, UNSIGNED8, rw, 0 to 2.
             pub fn on_error(&self) -> [super::Reaction; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 774 + at))
+                core::array::from_fn(|at| typed::load(self.od, 772 + at))
             }
         }
 
@@ -1684,17 +1684,17 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Error Register.
             pub fn set_error_register(&mut self, value: u8) {
-                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 643, 0, value);
+                typed::store(self.od, Field::ErrorRegister.slots().entry(0, 0), 641, 0, value);
             }
 
             /// Sets Manufacturer Status Register.
             pub fn set_status(&mut self, value: u32) {
-                typed::store(self.od, Field::Status.slots().entry(0, 0), 644, 0, value);
+                typed::store(self.od, Field::Status.slots().entry(0, 0), 642, 0, value);
             }
 
             /// Sets Pre-Defined Error Field, at an element counted from 0.
             pub fn set_errors(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Errors.slots().element(0, element)?, 649 + 4 * element, 0, value);
+                typed::store(self.od, Field::Errors.slots().element(0, element)?, 647 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1705,7 +1705,7 @@ mod generated {
 
             /// Sets Verify Configuration, at an element counted from 0.
             pub fn set_build(&mut self, element: usize, value: u32) -> Result<(), Abort> {
-                typed::store(self.od, Field::Build.slots().element(0, element)?, 766 + 4 * element, 0, value);
+                typed::store(self.od, Field::Build.slots().element(0, element)?, 764 + 4 * element, 0, value);
                 Ok(())
             }
 
@@ -1766,14 +1766,14 @@ mod generated {
         }
 
         impl<'a> View<'a> {
-            /// Temperature: REAL32.
-            pub fn temperature(&self) -> f32 {
+            /// Bus lost: UNSIGNED8.
+            pub fn bus_lost(&self) -> u8 {
                 typed::load(self.od, 549)
             }
 
-            /// Bus lost: UNSIGNED8.
-            pub fn bus_lost(&self) -> u8 {
-                typed::load(self.od, 553)
+            /// Tenths: INTEGER16.
+            pub fn tenths(&self) -> i16 {
+                typed::load(self.od, 550)
             }
         }
 
@@ -1783,14 +1783,14 @@ mod generated {
         }
 
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
-            /// Sets Temperature.
-            pub fn set_temperature(&mut self, value: f32) {
-                typed::store(self.od, Field::Temperature.slots().entry(0, 0), 549, 0, value);
-            }
-
             /// Sets Bus lost.
             pub fn set_bus_lost(&mut self, value: u8) {
-                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 553, 0, value);
+                typed::store(self.od, Field::BusLost.slots().entry(0, 0), 549, 0, value);
+            }
+
+            /// Sets Tenths.
+            pub fn set_tenths(&mut self, value: i16) {
+                typed::store(self.od, Field::Tenths.slots().entry(0, 0), 550, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -1802,15 +1802,15 @@ mod generated {
         /// The values here, as `take_change` names them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Field {
-            /// Temperature.
-            Temperature,
             /// Bus lost.
             BusLost,
+            /// Tenths.
+            Tenths,
         }
 
         impl Field {
             /// Every field.
-            pub const ALL: &'static [Self] = &[Self::Temperature, Self::BusLost];
+            pub const ALL: &'static [Self] = &[Self::BusLost, Self::Tenths];
 
             #[inline]
             fn slots(self) -> Slots {
@@ -1865,27 +1865,27 @@ mod generated {
         impl<'a> View<'a> {
             /// FD Field Value: 5040h:01 to 5040h:03, UNSIGNED16, ro, default 0.
             pub fn value(&self) -> u16 {
-                typed::load(self.od, 3355 + 2 * self.channel.index())
+                typed::load(self.od, 3353 + 2 * self.channel.index())
             }
 
             /// FD Set Threshold: 5041h:01 to 5041h:03, UNSIGNED16, rw.
             pub fn set_value_2(&self) -> u16 {
-                typed::load(self.od, 3361 + 2 * self.channel.index())
+                typed::load(self.od, 3359 + 2 * self.channel.index())
             }
 
             /// FD Clear Threshold: 5042h:01 to 5042h:03, UNSIGNED16, rw.
             pub fn clear(&self) -> u16 {
-                typed::load(self.od, 3367 + 2 * self.channel.index())
+                typed::load(self.od, 3365 + 2 * self.channel.index())
             }
 
             /// FD Enable Error Check, FD Enable Error Check 1: 5050h:01, UNSIGNED8, rw, default 0.
             pub fn enabled(&self) -> [super::Checks; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3373 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3371 + at))
             }
 
             /// FD Error Response Delay: 5051h:01 to 5051h:03, UNSIGNED16, rw, unit ms, default 5000, up to 10000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 3374 + 2 * self.channel.index())
+                typed::load(self.od, 3372 + 2 * self.channel.index())
             }
         }
 
@@ -1898,7 +1898,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets FD Field Value.
             pub fn set_value(&mut self, value: u16) {
-                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3355 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Value.slots().entry(self.channel.index(), 0), 3353 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes FD Set Threshold.
@@ -2045,22 +2045,22 @@ mod generated {
         impl<'a> View<'a> {
             /// EC Extra Received PV: 2500h:01 to 2500h:0F, INTEGER16, rww.
             pub fn value(&self) -> i16 {
-                typed::load(self.od, 1879 + 2 * self.channel.index())
+                typed::load(self.od, 1877 + 2 * self.channel.index())
             }
 
             /// EC Decimal Digits PV: 2502h:01 to 2502h:0F, UNSIGNED8, rw, default 1, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 1909 + self.channel.index())
+                typed::load(self.od, 1907 + self.channel.index())
             }
 
             /// EC Scaling 1 PV: 2520h:01 to 2520h:0F, INTEGER16, rw, default 0, up to 32766.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 1924 + 2 * self.channel.index())
+                typed::load(self.od, 1922 + 2 * self.channel.index())
             }
 
             /// EC Scaling 2 PV: 2522h:01 to 2522h:0F, INTEGER16, rw, default 1000, from -32767.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 1954 + 2 * self.channel.index())
+                typed::load(self.od, 1952 + 2 * self.channel.index())
             }
         }
 
@@ -2306,189 +2306,189 @@ mod generated {
         impl<'a> View<'a> {
             /// AI Sensor Type: 6110h:01 to 6110h:0B, UNSIGNED16, rw.
             pub fn sensor(&self) -> super::Sensor {
-                typed::load(self.od, 3386 + 2 * self.channel.index())
+                typed::load(self.od, 3384 + 2 * self.channel.index())
             }
 
             /// AI Operating Mode: 6112h:01 to 6112h:0B, UNSIGNED8, rw.
             pub fn mode(&self) -> super::InputMode {
-                typed::load(self.od, 3408 + self.channel.index())
+                typed::load(self.od, 3406 + self.channel.index())
             }
 
             /// AI Decimal Digits PV: 6132h:01 to 6132h:0B, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3419 + self.channel.index())
+                typed::load(self.od, 3417 + self.channel.index())
             }
 
             /// AI Filter Type: 61A0h:01 to 61A0h:0B, UNSIGNED8, rw, default 0, 0 to 3.
             pub fn filter(&self) -> super::Filter {
-                typed::load(self.od, 3430 + self.channel.index())
+                typed::load(self.od, 3428 + self.channel.index())
             }
 
             /// AI Filter Constant: 61A1h:01 to 61A1h:0B, UNSIGNED16, rw, default 10, 1 to 1000.
             pub fn filter_constant(&self) -> u16 {
-                typed::load(self.od, 3441 + 2 * self.channel.index())
+                typed::load(self.od, 3439 + 2 * self.channel.index())
             }
 
             /// AI Input Field Value: 7100h:01 to 7100h:0B, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3522 + 2 * self.channel.index())
+                typed::load(self.od, 3520 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 FV: 7120h:01 to 7120h:0B, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3544 + 2 * self.channel.index())
+                typed::load(self.od, 3542 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 1 PV: 7121h:01 to 7121h:0B, INTEGER16, rw.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3566 + 2 * self.channel.index())
+                typed::load(self.od, 3564 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 FV: 7122h:01 to 7122h:0B, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3588 + 2 * self.channel.index())
+                typed::load(self.od, 3586 + 2 * self.channel.index())
             }
 
             /// AI Input Scaling 2 PV: 7123h:01 to 7123h:0B, INTEGER16, rw.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3610 + 2 * self.channel.index())
+                typed::load(self.od, 3608 + 2 * self.channel.index())
             }
 
             /// AI Input Process Value: 7130h:01 to 7130h:0B, INTEGER16, ro.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3632 + 2 * self.channel.index())
+                typed::load(self.od, 3630 + 2 * self.channel.index())
             }
 
             /// AI Span Start: 7148h:01 to 7148h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value below this is a fault.
             pub fn span_start(&self) -> i16 {
-                typed::load(self.od, 3654 + 2 * self.channel.index())
+                typed::load(self.od, 3652 + 2 * self.channel.index())
             }
 
             /// AI Span End: 7149h:01 to 7149h:0B, INTEGER16, rw, from 0.
             ///
             /// A field value above this is a fault.
             pub fn span_end(&self) -> i16 {
-                typed::load(self.od, 3676 + 2 * self.channel.index())
+                typed::load(self.od, 3674 + 2 * self.channel.index())
             }
 
             /// AI Pulses Per Revolution: 2101h:01 to 2101h:0B, UNSIGNED16, rw, default 1, up to 1000.
             ///
             /// With 0 a frequency is in Hz and otherwise in rpm.
             pub fn pulses_per_turn(&self) -> u16 {
-                typed::load(self.od, 1137 + 2 * self.channel.index())
+                typed::load(self.od, 1135 + 2 * self.channel.index())
             }
 
             /// AI Decimal Digits FV: 2102h:01 to 2102h:0B, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 1159 + self.channel.index())
+                typed::load(self.od, 1157 + self.channel.index())
             }
 
             /// AI Error Detect Enable: 2110h:01 to 2110h:0B, BOOLEAN, rw, default 1, up to 1.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1181 + self.channel.index())
+                typed::load(self.od, 1179 + self.channel.index())
             }
 
             /// AI Error Clear Hysteresis: 2111h:01 to 2111h:0B, INTEGER16, rw, default 100.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1192 + 2 * self.channel.index())
+                typed::load(self.od, 1190 + 2 * self.channel.index())
             }
 
             /// AI Error Reaction Delay: 2112h:01 to 2112h:0B, UNSIGNED16, rw, unit ms, default 1000, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1214 + 2 * self.channel.index())
+                typed::load(self.od, 1212 + 2 * self.channel.index())
             }
 
             /// Signal: INTEGER16.
             ///
             /// What other blocks follow.
             pub fn signal(&self) -> i16 {
-                typed::load(self.od, 554 + 2 * self.channel.index())
+                typed::load(self.od, 552 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 576 + self.channel.index())
+                typed::load(self.od, 574 + self.channel.index())
             }
 
             /// DI Pull Up/Down Mode: 2020h:01 to 2020h:0B, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn pull(&self) -> super::Pull {
-                typed::load(self.od, 1104 + self.channel.index())
+                typed::load(self.od, 1102 + self.channel.index())
             }
 
             /// DI Debounce Filter: 2030h:01 to 2030h:0B, UNSIGNED8, rw, default 2, up to 3.
             ///
             /// None, 111 ns, 1.78 us or 14.22 us.
             pub fn pulse_filter(&self) -> u8 {
-                typed::load(self.od, 1115 + self.channel.index())
+                typed::load(self.od, 1113 + self.channel.index())
             }
 
             /// AI Input Range: 2100h:01 to 2100h:0B, UNSIGNED8, rw.
             pub fn range(&self) -> u8 {
-                typed::load(self.od, 1126 + self.channel.index())
+                typed::load(self.od, 1124 + self.channel.index())
             }
 
             /// AI Filter Frequency for ADC: 2103h:01 to 2103h:0B, UNSIGNED8, rw, default 1, 0 to 3.
             pub fn mains_filter(&self) -> super::MainsFilter {
-                typed::load(self.od, 1170 + self.channel.index())
+                typed::load(self.od, 1168 + self.channel.index())
             }
 
             /// DI Read State 8 Input Lines: 6000h:01 to 6000h:02, UNSIGNED8, ro, default 0.
             pub fn states(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3382 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3380 + at))
             }
 
             /// DI Polarity 8 Input Lines: 6002h:01 to 6002h:02, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 2] {
-                core::array::from_fn(|at| typed::load(self.od, 3384 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3382 + at))
             }
 
             /// AI Third-Order Filter Power: 2120h:01 to 2120h:0B, UNSIGNED16, rw, default 10, up to 16.
             pub fn power(&self) -> u16 {
-                typed::load(self.od, 1236 + 2 * self.channel.index())
+                typed::load(self.od, 1234 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N0: 2121h:01 to 2121h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input0(&self) -> i16 {
-                typed::load(self.od, 1258 + 2 * self.channel.index())
+                typed::load(self.od, 1256 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N1: 2122h:01 to 2122h:0B, INTEGER16, rw, default 241, -10000
             /// to 10000.
             pub fn input1(&self) -> i16 {
-                typed::load(self.od, 1280 + 2 * self.channel.index())
+                typed::load(self.od, 1278 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N2: 2123h:01 to 2123h:0B, INTEGER16, rw, default 120, -10000
             /// to 10000.
             pub fn input2(&self) -> i16 {
-                typed::load(self.od, 1302 + 2 * self.channel.index())
+                typed::load(self.od, 1300 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Input Coefficient N3: 2124h:01 to 2124h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn input3(&self) -> i16 {
-                typed::load(self.od, 1324 + 2 * self.channel.index())
+                typed::load(self.od, 1322 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N1: 2125h:01 to 2125h:0B, INTEGER16, rw, default 704, -10000
             /// to 10000.
             pub fn output1(&self) -> i16 {
-                typed::load(self.od, 1346 + 2 * self.channel.index())
+                typed::load(self.od, 1344 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N2: 2126h:01 to 2126h:0B, INTEGER16, rw, default -164, -10000
             /// to 10000.
             pub fn output2(&self) -> i16 {
-                typed::load(self.od, 1368 + 2 * self.channel.index())
+                typed::load(self.od, 1366 + 2 * self.channel.index())
             }
 
             /// AI Third-Order Filter Output Coefficient N3: 2127h:01 to 2127h:0B, INTEGER16, rw, default 0, -10000
             /// to 10000.
             pub fn output3(&self) -> i16 {
-                typed::load(self.od, 1390 + 2 * self.channel.index())
+                typed::load(self.od, 1388 + 2 * self.channel.index())
             }
         }
 
@@ -2526,7 +2526,7 @@ mod generated {
 
             /// Sets AI Input Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3522 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3520 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Input Scaling 1 FV.
@@ -2555,7 +2555,7 @@ mod generated {
 
             /// Sets AI Input Process Value.
             pub fn set_pv(&mut self, value: i16) {
-                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3632 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Pv.slots().entry(self.channel.index(), 0), 3630 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AI Span Start.
@@ -2603,12 +2603,12 @@ mod generated {
 
             /// Sets Signal.
             pub fn set_signal(&mut self, value: i16) {
-                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 554 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Signal.slots().entry(self.channel.index(), 0), 552 + 2 * self.channel.index(), 0, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 576 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 574 + self.channel.index(), 0, value);
             }
 
             /// Writes DI Pull Up/Down Mode.
@@ -2635,7 +2635,7 @@ mod generated {
 
             /// Sets DI Read State 8 Input Lines, at an element counted from 0.
             pub fn set_states(&mut self, element: usize, value: u8) -> Result<(), Abort> {
-                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3382 + element, typed::signal::PROCESS, value);
+                typed::store(self.od, Field::States.slots().element(self.channel.index(), element)?, 3380 + element, typed::signal::PROCESS, value);
                 Ok(())
             }
 
@@ -2875,62 +2875,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LT1 Input X-Axis Source: 3010h:00 to 3090h:00, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> super::Source {
-                typed::load(self.od, 1984 + 84 * self.channel.index())
+                typed::load(self.od, 1982 + 84 * self.channel.index())
             }
 
             /// LT1 Input X-Axis Number: 3011h:00 to 3091h:00, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> u8 {
-                typed::load(self.od, 1985 + 84 * self.channel.index())
+                typed::load(self.od, 1983 + 84 * self.channel.index())
             }
 
             /// LT1 Auto Repeat: 3012h:00 to 3092h:00, UNSIGNED8, rw, default 0, up to 1.
             pub fn repeat(&self) -> u8 {
-                typed::load(self.od, 1986 + 84 * self.channel.index())
+                typed::load(self.od, 1984 + 84 * self.channel.index())
             }
 
             /// LT1 X-Axis Decimal Digits PV: 3013h:00 to 3093h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn x_digits(&self) -> u8 {
-                typed::load(self.od, 1987 + 84 * self.channel.index())
+                typed::load(self.od, 1985 + 84 * self.channel.index())
             }
 
             /// LT1 Y-Axis Decimal Digits PV: 3014h:00 to 3094h:00, UNSIGNED8, rw, default 0, up to 4.
             pub fn y_digits(&self) -> u8 {
-                typed::load(self.od, 1988 + 84 * self.channel.index())
+                typed::load(self.od, 1986 + 84 * self.channel.index())
             }
 
             /// LT1 Point Response: 3015h:01 to 3095h:0B, UNSIGNED8, rw.
             pub fn response(&self) -> [u8; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 1989 + 84 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 1987 + 84 * self.channel.index() + at))
             }
 
             /// LT1 Point Response, LT1 X-Axis Type: 3015h:01 to 3095h:01, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn response_axis(&self) -> super::Axis {
-                typed::load(self.od, 1989 + 84 * self.channel.index())
+                typed::load(self.od, 1987 + 84 * self.channel.index())
             }
 
             /// LT1 Point X-Axis PV: 3016h:01 to 3096h:0B, INTEGER32, rw.
             pub fn x(&self) -> [i32; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 2000 + 84 * self.channel.index() + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 1998 + 84 * self.channel.index() + 4 * at))
             }
 
             /// LT1 Point Y-Axis PV: 3017h:01 to 3097h:0B, INTEGER16, rw.
             pub fn y(&self) -> [i16; 11] {
-                core::array::from_fn(|at| typed::load(self.od, 2044 + 84 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2042 + 84 * self.channel.index() + 2 * at))
             }
 
             /// LT1 Output Y-Axis PV: 3018h:00 to 3098h:00, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2066 + 84 * self.channel.index())
+                typed::load(self.od, 2064 + 84 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 587 + self.channel.index())
+                typed::load(self.od, 585 + self.channel.index())
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 596 + self.channel.index())
+                typed::load(self.od, 594 + self.channel.index())
             }
         }
 
@@ -2993,17 +2993,17 @@ mod generated {
 
             /// Sets LT1 Output Y-Axis PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2066 + 84 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2064 + 84 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 587 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 585 + self.channel.index(), 0, value);
             }
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 596 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 594 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3106,62 +3106,62 @@ mod generated {
         impl<'a> View<'a> {
             /// LB1 Function A Condition 1, Argument 1 Source: 3411h:01 to 3633h:01, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn condition_source1(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2758 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2756 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 1 Number: 3411h:02 to 3633h:02, UNSIGNED8, rw, default 10.
             pub fn condition_number1(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2759 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2757 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Source: 3411h:03 to 3633h:03, UNSIGNED8, rw, default 3, 0 to 11.
             pub fn condition_source2(&self) -> [super::Source; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2760 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2758 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Argument 2 Number: 3411h:04 to 3633h:04, UNSIGNED8, rw, default 3.
             pub fn condition_number2(&self) -> [u8; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2761 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2759 + 51 * self.channel.index() + 5 * at))
             }
 
             /// LB1 Function A Condition 1, Operator: 3411h:05 to 3633h:05, UNSIGNED8, rw, default 0, 0 to 5.
             pub fn condition_operator(&self) -> [super::Comparison; 9] {
-                core::array::from_fn(|at| typed::load(self.od, 2762 + 51 * self.channel.index() + 5 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2760 + 51 * self.channel.index() + 5 * at))
             }
 
             /// Logic Block Enable: 3300h:01 to 3300h:03, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2740 + self.channel.index())
+                typed::load(self.od, 2738 + self.channel.index())
             }
 
             /// Logic Block Selected Table: 3310h:01 to 3310h:03, UNSIGNED8, ro.
             pub fn selected(&self) -> u8 {
-                typed::load(self.od, 2743 + self.channel.index())
+                typed::load(self.od, 2741 + self.channel.index())
             }
 
             /// Logic Block Output PV: 3320h:01 to 3320h:03, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2746 + 2 * self.channel.index())
+                typed::load(self.od, 2744 + 2 * self.channel.index())
             }
 
             /// LB1 Lookup Table Number: 3401h:01 to 3601h:03, UNSIGNED8, rw, 1 to 9.
             pub fn table(&self) -> [u8; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2752 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2750 + 51 * self.channel.index() + at))
             }
 
             /// LB1 Function Logical Operator: 3402h:01 to 3602h:03, UNSIGNED8, rw, 0 to 4.
             pub fn combination(&self) -> [super::Combination; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 2755 + 51 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2753 + 51 * self.channel.index() + at))
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 605 + self.channel.index())
+                typed::load(self.od, 603 + self.channel.index())
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 608 + self.channel.index())
+                typed::load(self.od, 606 + self.channel.index())
             }
         }
 
@@ -3208,12 +3208,12 @@ mod generated {
 
             /// Sets Logic Block Selected Table.
             pub fn set_selected(&mut self, value: u8) {
-                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2743 + self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Selected.slots().entry(self.channel.index(), 0), 2741 + self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Logic Block Output PV.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2746 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2744 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes LB1 Lookup Table Number, at an element counted from 0.
@@ -3228,12 +3228,12 @@ mod generated {
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 605 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 603 + self.channel.index(), 0, value);
             }
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 608 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 606 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3345,72 +3345,72 @@ mod generated {
         impl<'a> View<'a> {
             /// Math Enable: 4000h:01 to 4000h:06, BOOLEAN, rw, default 0, up to 1.
             pub fn enable(&self) -> bool {
-                typed::load(self.od, 2905 + self.channel.index())
+                typed::load(self.od, 2903 + self.channel.index())
             }
 
             /// Math Output Scaling 1 PV: 4021h:01 to 4021h:06, INTEGER16, rw, default 0.
             pub fn low(&self) -> i16 {
-                typed::load(self.od, 2911 + 2 * self.channel.index())
+                typed::load(self.od, 2909 + 2 * self.channel.index())
             }
 
             /// Math Output Scaling 2 PV: 4023h:01 to 4023h:06, INTEGER16, rw, default 10000.
             pub fn high(&self) -> i16 {
-                typed::load(self.od, 2923 + 2 * self.channel.index())
+                typed::load(self.od, 2921 + 2 * self.channel.index())
             }
 
             /// Math Output Process Value: 4030h:01 to 4030h:06, INTEGER16, ro.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 2935 + 2 * self.channel.index())
+                typed::load(self.od, 2933 + 2 * self.channel.index())
             }
 
             /// Math Output Decimal Digits PV: 4032h:01 to 4032h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn digits(&self) -> u8 {
-                typed::load(self.od, 2947 + self.channel.index())
+                typed::load(self.od, 2945 + self.channel.index())
             }
 
             /// Math 1 Input Source: 4100h:01 to 4600h:06, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn source(&self) -> [super::Source; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2953 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2951 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Number: 4101h:01 to 4601h:06, UNSIGNED8, rw, default 0.
             pub fn number(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2959 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2957 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Function Number: 4102h:01 to 4602h:06, UNSIGNED8, rw, default 0, up to 3.
             pub fn function(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2965 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2963 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Decimal Digits FV: 4103h:01 to 4603h:06, UNSIGNED8, rw, default 2, up to 4.
             pub fn input_digits(&self) -> [u8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2971 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2969 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Input Scaling 1 FV: 4120h:01 to 4620h:06, INTEGER16, rw, default 0.
             pub fn input_low(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2977 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2975 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Scaling 2 FV: 4122h:01 to 4622h:06, INTEGER16, rw, default 10000.
             pub fn input_high(&self) -> [i16; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 2989 + 57 * self.channel.index() + 2 * at))
+                core::array::from_fn(|at| typed::load(self.od, 2987 + 57 * self.channel.index() + 2 * at))
             }
 
             /// Math 1 Input Gain: 4140h:01 to 4640h:06, INTEGER8, rw, unit %, default 100, -100 to 100.
             pub fn gain(&self) -> [i8; 6] {
-                core::array::from_fn(|at| typed::load(self.od, 3001 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 2999 + 57 * self.channel.index() + at))
             }
 
             /// Math 1 Function Operator: 4150h:01 to 4650h:03, UNSIGNED8, rw, default 12, 0 to 17.
             pub fn operator(&self) -> [super::PairOperator; 3] {
-                core::array::from_fn(|at| typed::load(self.od, 3007 + 57 * self.channel.index() + at))
+                core::array::from_fn(|at| typed::load(self.od, 3005 + 57 * self.channel.index() + at))
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 611 + self.channel.index())
+                typed::load(self.od, 609 + self.channel.index())
             }
         }
 
@@ -3438,7 +3438,7 @@ mod generated {
 
             /// Sets Math Output Process Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2935 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 2933 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes Math Output Decimal Digits PV.
@@ -3490,7 +3490,7 @@ mod generated {
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 611 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 609 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3599,87 +3599,87 @@ mod generated {
             ///
             /// It acts as a gain.
             pub fn gain(&self) -> i16 {
-                typed::load(self.od, 3824 + 2 * self.channel.index())
+                typed::load(self.od, 3822 + 2 * self.channel.index())
             }
 
             /// PID Integral Action Time: 7452h:01 to 7452h:02, INTEGER16, rw, unit s, default 5, from 0.
             pub fn integral_time(&self) -> i16 {
-                typed::load(self.od, 3828 + 2 * self.channel.index())
+                typed::load(self.od, 3826 + 2 * self.channel.index())
             }
 
             /// PID Derivative Action Time: 7454h:01 to 7454h:02, INTEGER16, rw, unit s, default 1, from 1.
             pub fn derivative_time(&self) -> i16 {
-                typed::load(self.od, 3832 + 2 * self.channel.index())
+                typed::load(self.od, 3830 + 2 * self.channel.index())
             }
 
             /// PID Cycle Time: 7456h:01 to 7456h:02, INTEGER16, rw, unit s, default 10, from 1.
             pub fn cycle_time(&self) -> i16 {
-                typed::load(self.od, 3836 + 2 * self.channel.index())
+                typed::load(self.od, 3834 + 2 * self.channel.index())
             }
 
             /// PID Physical Unit Timing: 6458h:01 to 6458h:02, UNSIGNED32, ro, default 196608.
             pub fn time_unit(&self) -> u32 {
-                typed::load(self.od, 3512 + 4 * self.channel.index())
+                typed::load(self.od, 3510 + 4 * self.channel.index())
             }
 
             /// PID Decimal Digits Timing: 6459h:01 to 6459h:02, UNSIGNED8, rw, default 3, up to 4.
             pub fn time_digits(&self) -> u8 {
-                typed::load(self.od, 3520 + self.channel.index())
+                typed::load(self.od, 3518 + self.channel.index())
             }
 
             /// PID Tolerance: 2450h:01 to 2450h:02, INTEGER16, rw, unit 0.1 %, default 10, 0 to 100.
             pub fn tolerance(&self) -> i16 {
-                typed::load(self.od, 1853 + 2 * self.channel.index())
+                typed::load(self.od, 1851 + 2 * self.channel.index())
             }
 
             /// PID Integral Gain: 2451h:01 to 2451h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn integral_gain(&self) -> i16 {
-                typed::load(self.od, 1857 + 2 * self.channel.index())
+                typed::load(self.od, 1855 + 2 * self.channel.index())
             }
 
             /// PID Derivative Gain: 2452h:01 to 2452h:02, INTEGER16, rw, default 10, 0 to 100.
             pub fn derivative_gain(&self) -> i16 {
-                typed::load(self.od, 1861 + 2 * self.channel.index())
+                typed::load(self.od, 1859 + 2 * self.channel.index())
             }
 
             /// PID Target Source: 2453h:01 to 2453h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn target_source(&self) -> super::Source {
-                typed::load(self.od, 1865 + self.channel.index())
+                typed::load(self.od, 1863 + self.channel.index())
             }
 
             /// PID Target Number: 2454h:01 to 2454h:02, UNSIGNED8, rw.
             pub fn target_number(&self) -> u8 {
-                typed::load(self.od, 1867 + self.channel.index())
+                typed::load(self.od, 1865 + self.channel.index())
             }
 
             /// PID Feedback Source: 2455h:01 to 2455h:02, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn feedback_source(&self) -> super::Source {
-                typed::load(self.od, 1869 + self.channel.index())
+                typed::load(self.od, 1867 + self.channel.index())
             }
 
             /// PID Feedback Number: 2456h:01 to 2456h:02, UNSIGNED8, rw.
             pub fn feedback_number(&self) -> u8 {
-                typed::load(self.od, 1871 + self.channel.index())
+                typed::load(self.od, 1869 + self.channel.index())
             }
 
             /// PID Control Response: 2457h:01 to 2457h:02, UNSIGNED8, rw, default 0, 0 to 2.
             pub fn response(&self) -> super::PidResponse {
-                typed::load(self.od, 1873 + self.channel.index())
+                typed::load(self.od, 1871 + self.channel.index())
             }
 
             /// PID Output Field Value: 2460h:01 to 2460h:02, INTEGER16, ro, unit 0.1 %.
             pub fn output(&self) -> i16 {
-                typed::load(self.od, 1875 + 2 * self.channel.index())
+                typed::load(self.od, 1873 + 2 * self.channel.index())
             }
 
             /// Faulty: UNSIGNED8.
             pub fn faulty(&self) -> u8 {
-                typed::load(self.od, 617 + self.channel.index())
+                typed::load(self.od, 615 + self.channel.index())
             }
 
             /// Idle: UNSIGNED8.
             pub fn idle(&self) -> u8 {
-                typed::load(self.od, 619 + self.channel.index())
+                typed::load(self.od, 617 + self.channel.index())
             }
         }
 
@@ -3712,7 +3712,7 @@ mod generated {
 
             /// Sets PID Physical Unit Timing.
             pub fn set_time_unit(&mut self, value: u32) {
-                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3512 + 4 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::TimeUnit.slots().entry(self.channel.index(), 0), 3510 + 4 * self.channel.index(), 0, value);
             }
 
             /// Writes PID Decimal Digits Timing.
@@ -3766,17 +3766,17 @@ mod generated {
 
             /// Sets PID Output Field Value.
             pub fn set_output(&mut self, value: i16) {
-                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1875 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Output.slots().entry(self.channel.index(), 0), 1873 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Sets Faulty.
             pub fn set_faulty(&mut self, value: u8) {
-                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 617 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Faulty.slots().entry(self.channel.index(), 0), 615 + self.channel.index(), 0, value);
             }
 
             /// Sets Idle.
             pub fn set_idle(&mut self, value: u8) {
-                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 619 + self.channel.index(), 0, value);
+                typed::store(self.od, Field::Idle.slots().entry(self.channel.index(), 0), 617 + self.channel.index(), 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -3907,219 +3907,219 @@ mod generated {
         impl<'a> View<'a> {
             /// AO Output Process Value: 7300h:01 to 7300h:09, INTEGER16, rww.
             pub fn pv(&self) -> i16 {
-                typed::load(self.od, 3698 + 2 * self.channel.index())
+                typed::load(self.od, 3696 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits PV: 6302h:01 to 6302h:09, UNSIGNED8, rw, up to 4.
             pub fn pv_digits(&self) -> u8 {
-                typed::load(self.od, 3467 + self.channel.index())
+                typed::load(self.od, 3465 + self.channel.index())
             }
 
             /// AO Output Type: 6310h:01 to 6310h:09, UNSIGNED16, rw.
             pub fn kind(&self) -> super::OutputType {
-                typed::load(self.od, 3476 + 2 * self.channel.index())
+                typed::load(self.od, 3474 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 PV: 7320h:01 to 7320h:09, INTEGER16, rw, up to 32766.
             pub fn scale1_pv(&self) -> i16 {
-                typed::load(self.od, 3716 + 2 * self.channel.index())
+                typed::load(self.od, 3714 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 1 FV: 7321h:01 to 7321h:09, INTEGER16, rw, from 0.
             pub fn scale1_fv(&self) -> i16 {
-                typed::load(self.od, 3734 + 2 * self.channel.index())
+                typed::load(self.od, 3732 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 PV: 7322h:01 to 7322h:09, INTEGER16, rw, from -32767.
             pub fn scale2_pv(&self) -> i16 {
-                typed::load(self.od, 3752 + 2 * self.channel.index())
+                typed::load(self.od, 3750 + 2 * self.channel.index())
             }
 
             /// AO Output Scaling 2 FV: 7323h:01 to 7323h:09, INTEGER16, rw, from 0.
             pub fn scale2_fv(&self) -> i16 {
-                typed::load(self.od, 3770 + 2 * self.channel.index())
+                typed::load(self.od, 3768 + 2 * self.channel.index())
             }
 
             /// AO Output Field Value: 7330h:01 to 7330h:09, INTEGER16, ro.
             pub fn fv(&self) -> i16 {
-                typed::load(self.od, 3788 + 2 * self.channel.index())
+                typed::load(self.od, 3786 + 2 * self.channel.index())
             }
 
             /// AO Fault Mode: 6340h:01 to 6340h:09, UNSIGNED8, rw, default 1, 0 to 1.
             pub fn fault_mode(&self) -> super::FaultMode {
-                typed::load(self.od, 3503 + self.channel.index())
+                typed::load(self.od, 3501 + self.channel.index())
             }
 
             /// AO Fault Field Value: 7341h:01 to 7341h:09, INTEGER16, rw, from 0.
             pub fn fault_fv(&self) -> i16 {
-                typed::load(self.od, 3806 + 2 * self.channel.index())
+                typed::load(self.od, 3804 + 2 * self.channel.index())
             }
 
             /// AO Decimal Digits FV: 6332h:01 to 6332h:09, UNSIGNED8, rw, up to 4.
             pub fn fv_digits(&self) -> u8 {
-                typed::load(self.od, 3494 + self.channel.index())
+                typed::load(self.od, 3492 + self.channel.index())
             }
 
             /// DO Hotshot Current: 2220h:01 to 2220h:09, INTEGER16, rw, from 0.
             pub fn hotshot_current(&self) -> i16 {
-                typed::load(self.od, 1412 + 2 * self.channel.index())
+                typed::load(self.od, 1410 + 2 * self.channel.index())
             }
 
             /// DO Hold Current: 2221h:01 to 2221h:09, INTEGER16, rw, from 0.
             pub fn hold_current(&self) -> i16 {
-                typed::load(self.od, 1430 + 2 * self.channel.index())
+                typed::load(self.od, 1428 + 2 * self.channel.index())
             }
 
             /// DO Hotshot Time: 2222h:01 to 2222h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn hotshot_time(&self) -> u16 {
-                typed::load(self.od, 1448 + 2 * self.channel.index())
+                typed::load(self.od, 1446 + 2 * self.channel.index())
             }
 
             /// AO Override Field Value: 2300h:01 to 2300h:09, INTEGER16, rw, from 0.
             pub fn override_fv(&self) -> i16 {
-                typed::load(self.od, 1493 + 2 * self.channel.index())
+                typed::load(self.od, 1491 + 2 * self.channel.index())
             }
 
             /// AO Error Detect Enable: 2310h:01 to 2310h:09, BOOLEAN, rw.
             pub fn detect(&self) -> bool {
-                typed::load(self.od, 1511 + self.channel.index())
+                typed::load(self.od, 1509 + self.channel.index())
             }
 
             /// AO Error Clear Hysteresis: 2311h:01 to 2311h:09, INTEGER16, rw, 0 to 3276.
             pub fn hysteresis(&self) -> i16 {
-                typed::load(self.od, 1520 + 2 * self.channel.index())
+                typed::load(self.od, 1518 + 2 * self.channel.index())
             }
 
             /// AO Error Reaction Delay: 2312h:01 to 2312h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn delay(&self) -> u16 {
-                typed::load(self.od, 1538 + 2 * self.channel.index())
+                typed::load(self.od, 1536 + 2 * self.channel.index())
             }
 
             /// AO Dither Frequency: 2320h:01 to 2320h:09, UNSIGNED16, rw, unit Hz.
             pub fn dither_frequency(&self) -> u16 {
-                typed::load(self.od, 1556 + 2 * self.channel.index())
+                typed::load(self.od, 1554 + 2 * self.channel.index())
             }
 
             /// AO Dither Amplitude: 2321h:01 to 2321h:09, UNSIGNED16, rw, unit mA, default 0, up to 500.
             pub fn dither_amplitude(&self) -> u16 {
-                typed::load(self.od, 1574 + 2 * self.channel.index())
+                typed::load(self.od, 1572 + 2 * self.channel.index())
             }
 
             /// AO Ramp Up: 2330h:01 to 2330h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_up(&self) -> u16 {
-                typed::load(self.od, 1592 + 2 * self.channel.index())
+                typed::load(self.od, 1590 + 2 * self.channel.index())
             }
 
             /// AO Ramp Down: 2331h:01 to 2331h:09, UNSIGNED16, rw, unit ms, up to 60000.
             pub fn ramp_down(&self) -> u16 {
-                typed::load(self.od, 1610 + 2 * self.channel.index())
+                typed::load(self.od, 1608 + 2 * self.channel.index())
             }
 
             /// AO Control Input Source: 2340h:01 to 2340h:09, UNSIGNED8, rw, default 1, 0 to 11.
             pub fn control_source(&self) -> super::Source {
-                typed::load(self.od, 1628 + self.channel.index())
+                typed::load(self.od, 1626 + self.channel.index())
             }
 
             /// AO Control Input Number: 2341h:01 to 2341h:09, UNSIGNED8, rw.
             pub fn control_number(&self) -> u8 {
-                typed::load(self.od, 1637 + self.channel.index())
+                typed::load(self.od, 1635 + self.channel.index())
             }
 
             /// AO Control Response: 2342h:01 to 2342h:09, UNSIGNED8, rw, default 1, 0 to 2.
             pub fn control_response(&self) -> super::ControlResponse {
-                typed::load(self.od, 1646 + self.channel.index())
+                typed::load(self.od, 1644 + self.channel.index())
             }
 
             /// AO Enable Input Source: 2350h:01 to 2350h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn enable_source(&self) -> super::Source {
-                typed::load(self.od, 1655 + self.channel.index())
+                typed::load(self.od, 1653 + self.channel.index())
             }
 
             /// AO Enable Input Number: 2351h:01 to 2351h:09, UNSIGNED8, rw, default 0.
             pub fn enable_number(&self) -> u8 {
-                typed::load(self.od, 1664 + self.channel.index())
+                typed::load(self.od, 1662 + self.channel.index())
             }
 
             /// AO Enable Response: 2352h:01 to 2352h:09, UNSIGNED8, rw, default 3, 0 to 5.
             pub fn enable_response(&self) -> super::EnableResponse {
-                typed::load(self.od, 1673 + self.channel.index())
+                typed::load(self.od, 1671 + self.channel.index())
             }
 
             /// AO Override Input Source: 2360h:01 to 2360h:09, UNSIGNED8, rw, default 0, 0 to 11.
             pub fn override_source(&self) -> super::Source {
-                typed::load(self.od, 1682 + self.channel.index())
+                typed::load(self.od, 1680 + self.channel.index())
             }
 
             /// AO Override Input Number: 2361h:01 to 2361h:09, UNSIGNED8, rw, default 0.
             pub fn override_number(&self) -> u8 {
-                typed::load(self.od, 1691 + self.channel.index())
+                typed::load(self.od, 1689 + self.channel.index())
             }
 
             /// AO Override Response: 2362h:01 to 2362h:09, UNSIGNED8, rw, default 0, 0 to 1.
             pub fn override_response(&self) -> super::OverrideResponse {
-                typed::load(self.od, 1700 + self.channel.index())
+                typed::load(self.od, 1698 + self.channel.index())
             }
 
             /// AO Feedback Field Value: 2370h:01 to 2370h:09, INTEGER16, ro.
             pub fn feedback(&self) -> i16 {
-                typed::load(self.od, 1709 + 2 * self.channel.index())
+                typed::load(self.od, 1707 + 2 * self.channel.index())
             }
 
             /// AO Output Frequency: 2380h:01 to 2380h:09, UNSIGNED16, rw, unit Hz.
             pub fn frequency(&self) -> u16 {
-                typed::load(self.od, 1727 + 2 * self.channel.index())
+                typed::load(self.od, 1725 + 2 * self.channel.index())
             }
 
             /// AO Current PID Proportional Gain: 2382h:01 to 2382h:09, REAL32, rw.
             pub fn loop_gain(&self) -> f32 {
-                typed::load(self.od, 1745 + 4 * self.channel.index())
+                typed::load(self.od, 1743 + 4 * self.channel.index())
             }
 
             /// AO Current PID Integral Time: 2383h:01 to 2383h:09, REAL32, rw, unit s.
             pub fn loop_integral_time(&self) -> f32 {
-                typed::load(self.od, 1781 + 4 * self.channel.index())
+                typed::load(self.od, 1779 + 4 * self.channel.index())
             }
 
             /// AO Current PID Derivative Time: 2384h:01 to 2384h:09, REAL32, rw, unit s, default 0.0.
             pub fn loop_derivative_time(&self) -> f32 {
-                typed::load(self.od, 1817 + 4 * self.channel.index())
+                typed::load(self.od, 1815 + 4 * self.channel.index())
             }
 
             /// Commanded: INTEGER16.
             pub fn commanded(&self) -> i16 {
-                typed::load(self.od, 621 + 2 * self.channel.index())
+                typed::load(self.od, 619 + 2 * self.channel.index())
             }
 
             /// DO Write State 8 Output Lines, DO Write State 8 Output Lines 1: 6200h:01, UNSIGNED8, rww, default 0.
             pub fn states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3463 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3461 + at))
             }
 
             /// DO Polarity 8 Output Lines, DO Polarity 8 Output Lines 1: 6202h:01, UNSIGNED8, rw, default 0.
             pub fn polarities(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3464 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3462 + at))
             }
 
             /// DO Fault Mode 8 Output Lines, DO Fault Mode 8 Output Lines 1: 6206h:01, UNSIGNED8, rw, default 31.
             pub fn fault_modes(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3465 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3463 + at))
             }
 
             /// DO Fault State 8 Output Lines, DO Fault State 8 Output Lines 1: 6207h:01, UNSIGNED8, rw, default 31.
             pub fn fault_states(&self) -> [u8; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 3466 + at))
+                core::array::from_fn(|at| typed::load(self.od, 3464 + at))
             }
 
             /// DO Delay Time: 2224h:01 to 2224h:09, UNSIGNED16, rw, unit ms, default 0, up to 60000.
             pub fn switch_delay(&self) -> u16 {
-                typed::load(self.od, 1466 + 2 * self.channel.index())
+                typed::load(self.od, 1464 + 2 * self.channel.index())
             }
 
             /// DO Delay Polarity: 2225h:01 to 2225h:09, UNSIGNED8, rw, default 1, up to 1.
             ///
             /// The state that comes late.
             pub fn delayed_state(&self) -> u8 {
-                typed::load(self.od, 1484 + self.channel.index())
+                typed::load(self.od, 1482 + self.channel.index())
             }
         }
 
@@ -4175,7 +4175,7 @@ mod generated {
 
             /// Sets AO Output Field Value.
             pub fn set_fv(&mut self, value: i16) {
-                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3788 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Fv.slots().entry(self.channel.index(), 0), 3786 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Fault Mode.
@@ -4311,7 +4311,7 @@ mod generated {
 
             /// Sets AO Feedback Field Value.
             pub fn set_feedback(&mut self, value: i16) {
-                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1709 + 2 * self.channel.index(), typed::signal::PROCESS, value);
+                typed::store(self.od, Field::Feedback.slots().entry(self.channel.index(), 0), 1707 + 2 * self.channel.index(), typed::signal::PROCESS, value);
             }
 
             /// Writes AO Output Frequency.
@@ -4338,7 +4338,7 @@ mod generated {
 
             /// Sets Commanded.
             pub fn set_commanded(&mut self, value: i16) {
-                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 621 + 2 * self.channel.index(), 0, value);
+                typed::store(self.od, Field::Commanded.slots().entry(self.channel.index(), 0), 619 + 2 * self.channel.index(), 0, value);
             }
 
             /// Writes DO Write State 8 Output Lines, DO Write State 8 Output Lines 1, at an element counted from 0.
@@ -4532,52 +4532,52 @@ mod generated {
         impl<'a> View<'a> {
             /// Device type: 1000h:00, UNSIGNED32, ro, default 3760128404.
             pub fn profile(&self) -> u32 {
-                typed::load(self.od, 639)
+                typed::load(self.od, 637)
             }
 
             /// Guard time: 100Ch:00, UNSIGNED16, rw, unit ms, default 0.
             pub fn guard_time(&self) -> u16 {
-                typed::load(self.od, 709)
+                typed::load(self.od, 707)
             }
 
             /// Life time factor: 100Dh:00, UNSIGNED8, rw, default 0.
             pub fn life_time_factor(&self) -> u8 {
-                typed::load(self.od, 711)
+                typed::load(self.od, 709)
             }
 
             /// Store parameters: 1010h:01 to 1010h:04, UNSIGNED32, rw, default 1.
             pub fn store(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 712 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 710 + 4 * at))
             }
 
             /// Restore default parameters: 1011h:01 to 1011h:04, UNSIGNED32, rw, default 1.
             pub fn restore(&self) -> [u32; 4] {
-                core::array::from_fn(|at| typed::load(self.od, 728 + 4 * at))
+                core::array::from_fn(|at| typed::load(self.od, 726 + 4 * at))
             }
 
             /// Consumer heartbeat time, Consumer heartbeat time 1: 1016h:01, UNSIGNED32, rw, default 0.
             pub fn consumer_heartbeat(&self) -> [u32; 1] {
-                core::array::from_fn(|at| typed::load(self.od, 744 + at))
+                core::array::from_fn(|at| typed::load(self.od, 742 + at))
             }
 
             /// Identity object, Vendor-ID: 1018h:01, UNSIGNED32, ro, default 85.
             pub fn identity_vendor(&self) -> u32 {
-                typed::load(self.od, 750)
+                typed::load(self.od, 748)
             }
 
             /// Identity object, Product code: 1018h:02, UNSIGNED32, ro, default 2852327937.
             pub fn identity_product(&self) -> u32 {
-                typed::load(self.od, 754)
+                typed::load(self.od, 752)
             }
 
             /// Identity object, Revision number: 1018h:03, UNSIGNED32, ro, default 66305.
             pub fn identity_revision_number(&self) -> u32 {
-                typed::load(self.od, 758)
+                typed::load(self.od, 756)
             }
 
             /// Identity object, Serial number: 1018h:04, UNSIGNED32, ro.
             pub fn identity_serial_number(&self) -> u32 {
-                typed::load(self.od, 762)
+                typed::load(self.od, 760)
             }
         }
 
@@ -4589,7 +4589,7 @@ mod generated {
         impl<D: od_runtime::Dictionary> Edit<'_, D> {
             /// Sets Device type.
             pub fn set_profile(&mut self, value: u32) {
-                typed::store(self.od, Field::Profile.slots().entry(0, 0), 639, 0, value);
+                typed::store(self.od, Field::Profile.slots().entry(0, 0), 637, 0, value);
             }
 
             /// Writes Guard time.
@@ -4619,22 +4619,22 @@ mod generated {
 
             /// Sets Identity object, Vendor-ID.
             pub fn set_identity_vendor(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 750, 0, value);
+                typed::store(self.od, Field::IdentityVendor.slots().entry(0, 0), 748, 0, value);
             }
 
             /// Sets Identity object, Product code.
             pub fn set_identity_product(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 754, 0, value);
+                typed::store(self.od, Field::IdentityProduct.slots().entry(0, 0), 752, 0, value);
             }
 
             /// Sets Identity object, Revision number.
             pub fn set_identity_revision_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 758, 0, value);
+                typed::store(self.od, Field::IdentityRevisionNumber.slots().entry(0, 0), 756, 0, value);
             }
 
             /// Sets Identity object, Serial number.
             pub fn set_identity_serial_number(&mut self, value: u32) {
-                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 762, 0, value);
+                typed::store(self.od, Field::IdentitySerialNumber.slots().entry(0, 0), 760, 0, value);
             }
 
             /// A field that has changed or was loaded since it was last taken. Its flag is cleared.
@@ -4779,10 +4779,13 @@ mod generated {
             tables::Operand::RealLiteral(0),
         ),
         temperature: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, 0, [549, 0], [0, 0])), // 0400h:00 Temperature
+            tables::Operand::RealLiteral(0),
         ),
         bus_lost: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [553, 1], [0, 0])), // 0401h:00 Bus lost
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [549, 0], [0, 0])), // 0400h:00 Bus lost
+        ),
+        tenths_of_a_degree: od_runtime::block::Num::new(
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [550, 1], [0, 0])), // 0401h:00 Tenths
         ),
     });
 
@@ -4801,22 +4804,22 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3373, 1781], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
+            tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3371, 1781], 0, 1, 3)), // 5050h:01 FD Enable Error Check 1
         ),
         digits: od_runtime::block::Num::new(
             tables::Operand::Literal(1),
         ),
         set: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3361, 1773], [2, 1])), // 5041h:01 Over Temperature Set Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3359, 1773], [2, 1])), // 5041h:01 Over Temperature Set Threshold
         ),
         clear: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3367, 1777], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3365, 1777], [2, 1])), // 5042h:01 Over Temperature Clear Threshold
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3374, 1783], [2, 1])), // 5051h:01 FD1 Error Response Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3372, 1783], [2, 1])), // 5051h:01 FD1 Error Response Delay
         ),
         value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3355, 1769], [2, 1])), // 5040h:01 Over Temperature Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::PROCESS, [3353, 1769], [2, 1])), // 5040h:01 Over Temperature Field Value
         ),
         fault: od_runtime::block::Fault::new(
             tables::Faults::Spaced(0, 1),
@@ -4826,7 +4829,7 @@ mod generated {
     const AI_BLOCK: od_blocks::Input = od_blocks::bind!(od_blocks::Input {
         mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3408, 1807], [1, 1])), // 6112h:01 AI1 Operating Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3406, 1807], [1, 1])), // 6112h:01 AI1 Operating Mode
             ),
             &[0, 1, 10, 20],
             &[
@@ -4836,7 +4839,7 @@ mod generated {
         ),
         sensor: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3386, 1795], [2, 1])), // 6110h:01 AI1 Sensor Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3384, 1795], [2, 1])), // 6110h:01 AI1 Sensor Type
             ),
             &[40, 50, 60, 100, 10000],
             &[
@@ -4846,7 +4849,7 @@ mod generated {
         ),
         pull: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1104, 259], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1102, 259], [1, 1])), // 2020h:01 DI1 Pull Up/Down Mode
             ),
             &[],
             &[
@@ -4861,7 +4864,7 @@ mod generated {
         ),
         inverted: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3384, 1792], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::SETTING, [3382, 1792], 0, 1, 3)), // 6002h:01 DI Polarity 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
@@ -4869,7 +4872,7 @@ mod generated {
             tables::Operand::Literal(0),
         ),
         pulses_per_turn: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1137, 295], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1135, 295], [2, 1])), // 2101h:01 AI1 Pulses Per Revolution
         ),
         count: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
@@ -4878,14 +4881,14 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6110, 0, 11, 0, 1), 57), // Computed from 6110h:01 AI1 Sensor Type
         ),
         digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1159, 307], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1157, 307], [1, 1])), // 2102h:01 AI1 Decimal Digits FV
         ),
         ceiling: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x0000, 0, 11, 0, 1), 58),
         ),
         filter: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3430, 1831], [1, 1])), // 61A0h:01 AI1 Filter Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3428, 1831], [1, 1])), // 61A0h:01 AI1 Filter Type
             ),
             &[],
             &[
@@ -4894,58 +4897,58 @@ mod generated {
             ],
         ),
         filter_constant: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3441, 1843], [2, 1])), // 61A1h:01 AI1 Filter Constant
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3439, 1843], [2, 1])), // 61A1h:01 AI1 Filter Constant
         ),
         filter_power: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1236, 367], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1234, 367], [2, 1])), // 2120h:01 AI1 Third-Order Filter Power
         ),
         coefficients: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1258, 379], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1256, 379], [2, 1]), 7, 22, 12), // 2121h:01 AI1 Third-Order Filter Input Coefficient N0
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3544, 1921], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3542, 1921], [2, 1])), // 7120h:01 AI1 Input Scaling 1 FV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3566, 1933], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3564, 1933], [2, 1])), // 7121h:01 AI1 Input Scaling 1 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3588, 1945], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3586, 1945], [2, 1])), // 7122h:01 AI1 Input Scaling 2 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3610, 1957], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3608, 1957], [2, 1])), // 7123h:01 AI1 Input Scaling 2 PV
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1181, 331], [1, 1])), // 2110h:01 AI1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1179, 331], [1, 1])), // 2110h:01 AI1 Error Detect Enable
         ),
         span_start: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3654, 1981], [2, 1])), // 7148h:01 AI1 Span Start
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3652, 1981], [2, 1])), // 7148h:01 AI1 Span Start
         ),
         span_end: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3676, 1993], [2, 1])), // 7149h:01 AI1 Span End
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3674, 1993], [2, 1])), // 7149h:01 AI1 Span End
         ),
         hysteresis: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1192, 343], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1190, 343], [2, 1])), // 2111h:01 AI1 Error Clear Hysteresis
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1214, 355], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1212, 355], [2, 1])), // 2112h:01 AI1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3522, 1909], [2, 1])), // 7100h:01 AI1 Input Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3520, 1909], [2, 1])), // 7100h:01 AI1 Input Field Value
         ),
         pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3632, 1969], [2, 1])), // 7130h:01 AI1 Input Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3630, 1969], [2, 1])), // 7130h:01 AI1 Input Process Value
         ),
         state: od_runtime::block::Num::new(
             tables::Operand::Split(10, &[
-                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3382, 1789], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
+                tables::Operand::Bits(tables::Bits::new(typed::signal::PROCESS, [3380, 1789], 0, 1, 3)), // 6000h:01 DI Read State 8 Input Lines 1
                 tables::Operand::Literal(0),
             ]),
         ),
         signal: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [554, 3], [2, 1])), // 0402h:01 Signal 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [552, 3], [2, 1])), // 0402h:01 Signal 1
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [576, 15], [1, 1])), // 0403h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [574, 15], [1, 1])), // 0403h:01 Faulty 1
         ),
         too_high: od_runtime::block::Fault::new(
             tables::Faults::Each(&[u16::MAX, u16::MAX, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
@@ -4959,38 +4962,38 @@ mod generated {
 
     const TABLE_BLOCK: od_blocks::Table = od_blocks::bind!(od_blocks::Table {
         kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1984, 823], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1982, 823], [84, 42])), // 3010h:00 LT1 Input X-Axis Source
         ),
         number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1985, 824], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1983, 824], [84, 42])), // 3011h:00 LT1 Input X-Axis Number
         ),
         axis: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1989, 829], [84, 42])), // 3015h:01 LT1 X-Axis Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1987, 829], [84, 42])), // 3015h:01 LT1 X-Axis Type
             ),
             &[],
             &[od_blocks::Axis::Data, od_blocks::Axis::Time],
         ),
         repeat: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1986, 825], [84, 42])), // 3012h:00 LT1 Auto Repeat
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1984, 825], [84, 42])), // 3012h:00 LT1 Auto Repeat
         ),
         x_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1987, 826], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1985, 826], [84, 42])), // 3013h:00 LT1 X-Axis Decimal Digits PV
         ),
         responses: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
                 tables::Elements::Each(&[
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1990, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1990, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1991, 831], [84, 42])), // 3015h:03 LT1 Point Response 3
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1992, 832], [84, 42])), // 3015h:04 LT1 Point Response 4
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1993, 833], [84, 42])), // 3015h:05 LT1 Point Response 5
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1994, 834], [84, 42])), // 3015h:06 LT1 Point Response 6
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1995, 835], [84, 42])), // 3015h:07 LT1 Point Response 7
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1996, 836], [84, 42])), // 3015h:08 LT1 Point Response 8
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1997, 837], [84, 42])), // 3015h:09 LT1 Point Response 9
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1998, 838], [84, 42])), // 3015h:0A LT1 Point Response 10
-                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1999, 839], [84, 42])), // 3015h:0B LT1 Point Response 11
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1988, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1988, 830], [84, 42])), // 3015h:02 LT1 Point Response 2
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1989, 831], [84, 42])), // 3015h:03 LT1 Point Response 3
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1990, 832], [84, 42])), // 3015h:04 LT1 Point Response 4
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1991, 833], [84, 42])), // 3015h:05 LT1 Point Response 5
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1992, 834], [84, 42])), // 3015h:06 LT1 Point Response 6
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1993, 835], [84, 42])), // 3015h:07 LT1 Point Response 7
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1994, 836], [84, 42])), // 3015h:08 LT1 Point Response 8
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1995, 837], [84, 42])), // 3015h:09 LT1 Point Response 9
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1996, 838], [84, 42])), // 3015h:0A LT1 Point Response 10
+                    tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1997, 839], [84, 42])), // 3015h:0B LT1 Point Response 11
                 ]),
             ),
             &[],
@@ -4999,38 +5002,38 @@ mod generated {
             ],
         ),
         x: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [2000, 841], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I32, typed::signal::SETTING, [1998, 841], [84, 42]), 11, 4, 1), // 3016h:01 LT1 Point X-Axis PV 1
         ),
         y: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2044, 853], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2042, 853], [84, 42]), 11, 2, 1), // 3017h:01 LT1 Point Y-Axis PV 1
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2066, 864], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2064, 864], [84, 42])), // 3018h:00 LT1 Output Y-Axis PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [587, 27], [1, 1])), // 0404h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [585, 27], [1, 1])), // 0404h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [596, 37], [1, 1])), // 0405h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [594, 37], [1, 1])), // 0405h:01 Idle 1
         ),
     });
 
     const LOGIC_BLOCK: od_blocks::Logic = od_blocks::bind!(od_blocks::Logic {
         first_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2758, 1222], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2756, 1222], [51, 62]), 9, 5, 6), // 3411h:01 Argument 1 Source
         ),
         first_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2759, 1223], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2757, 1223], [51, 62]), 9, 5, 6), // 3411h:02 Argument 1 Number
         ),
         second_kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2760, 1224], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2758, 1224], [51, 62]), 9, 5, 6), // 3411h:03 Argument 2 Source
         ),
         second_numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2761, 1225], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2759, 1225], [51, 62]), 9, 5, 6), // 3411h:04 Argument 2 Number
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2762, 1226], [51, 62]), 9, 5, 6), // 3411h:05 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2760, 1226], [51, 62]), 9, 5, 6), // 3411h:05 Operator
             ),
             &[],
             &[
@@ -5040,17 +5043,17 @@ mod generated {
             ],
         ),
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2740, 1202], [1, 1])), // 3300h:01 Logic Block 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2738, 1202], [1, 1])), // 3300h:01 Logic Block 1 Enable
         ),
         table_kind: od_runtime::block::Num::new(
             tables::Operand::Literal(5),
         ),
         tables: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2752, 1214], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2750, 1214], [51, 62]), 3, 1, 1), // 3401h:01 LB1 Lookup Table Number 1
         ),
         combinations: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2755, 1218], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2753, 1218], [51, 62]), 3, 1, 1), // 3402h:01 LB1 Function Logical Operator 1
             ),
             &[],
             &[
@@ -5059,22 +5062,22 @@ mod generated {
             ],
         ),
         selected: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2743, 1206], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::PROCESS, [2741, 1206], [1, 1])), // 3310h:01 Logic Block 1 Selected Table
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2746, 1210], [2, 1])), // 3320h:01 Logic Block 1 Output PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2744, 1210], [2, 1])), // 3320h:01 Logic Block 1 Output PV
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [605, 47], [1, 1])), // 0406h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [603, 47], [1, 1])), // 0406h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [608, 51], [1, 1])), // 0407h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [606, 51], [1, 1])), // 0407h:01 Idle 1
         ),
     });
 
     const MATH_BLOCK: od_blocks::Math = od_blocks::bind!(od_blocks::Math {
         enable: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2905, 1400], [1, 1])), // 4000h:01 Math 1 Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [2903, 1400], [1, 1])), // 4000h:01 Math 1 Enable
         ),
         form: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5098,29 +5101,29 @@ mod generated {
             tables::Operand::Literal(6),
         ),
         kinds: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2953, 1435], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2951, 1435], [57, 53]), 6, 1, 1), // 4100h:01 Math 1 Input 1 Source
         ),
         numbers: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2959, 1442], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2957, 1442], [57, 53]), 6, 1, 1), // 4101h:01 Math 1 Input 1 Number
         ),
         functions: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2965, 1449], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2963, 1449], [57, 53]), 6, 1, 1), // 4102h:01 Math 1 Input 1 Function Number
         ),
         digits: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2971, 1456], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [2969, 1456], [57, 53]), 6, 1, 1), // 4103h:01 Math 1 Input 1 Decimal Digits FV
         ),
         lows: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2977, 1463], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2975, 1463], [57, 53]), 6, 2, 1), // 4120h:01 Math 1 Input 1 Scaling 1 FV
         ),
         highs: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2989, 1470], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2987, 1470], [57, 53]), 6, 2, 1), // 4122h:01 Math 1 Input 1 Scaling 2 FV
         ),
         gains: od_runtime::block::List::new(
-            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [3001, 1477], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
+            tables::Elements::Grid(tables::Cells::new(tables::Cell::I8, typed::signal::SETTING, [2999, 1477], [57, 53]), 6, 1, 1), // 4140h:01 Math 1 Input 1 Gain
         ),
         operators: od_runtime::block::ChoiceList::new(
             od_runtime::block::List::new(
-                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3007, 1484], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
+                tables::Elements::Grid(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3005, 1484], [57, 53]), 3, 1, 1), // 4150h:01 Math 1 Function 1 Operator
             ),
             &[],
             &[
@@ -5133,35 +5136,35 @@ mod generated {
             ],
         ),
         low: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2911, 1407], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2909, 1407], [2, 1])), // 4021h:01 Math 1 Output Scaling 1 PV
         ),
         high: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2923, 1414], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [2921, 1414], [2, 1])), // 4023h:01 Math 1 Output Scaling 2 PV
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2935, 1421], [2, 1])), // 4030h:01 Math 1 Output Process Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [2933, 1421], [2, 1])), // 4030h:01 Math 1 Output Process Value
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [611, 55], [1, 1])), // 0408h:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [609, 55], [1, 1])), // 0408h:01 Idle 1
         ),
     });
 
     const PID_BLOCK: od_blocks::Pid = od_blocks::bind!(od_blocks::Pid {
         target_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1865, 742], [1, 1])), // 2453h:01 PID1 Target Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1863, 742], [1, 1])), // 2453h:01 PID1 Target Source
         ),
         target_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1867, 745], [1, 1])), // 2454h:01 PID1 Target Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1865, 745], [1, 1])), // 2454h:01 PID1 Target Number
         ),
         feedback_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1869, 748], [1, 1])), // 2455h:01 PID1 Feedback Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1867, 748], [1, 1])), // 2455h:01 PID1 Feedback Source
         ),
         feedback_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1871, 751], [1, 1])), // 2456h:01 PID1 Feedback Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1869, 751], [1, 1])), // 2456h:01 PID1 Feedback Number
         ),
         response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1873, 754], [1, 1])), // 2457h:01 PID1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1871, 754], [1, 1])), // 2457h:01 PID1 Control Response
             ),
             &[],
             &[
@@ -5170,44 +5173,44 @@ mod generated {
             ],
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1853, 733], [2, 1])), // 2450h:01 PID1 Tolerance
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1851, 733], [2, 1])), // 2450h:01 PID1 Tolerance
         ),
         gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3824, 2075], [2, 1])), // 7450h:01 PID1 Proportional Band
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3822, 2075], [2, 1])), // 7450h:01 PID1 Proportional Band
         ),
         integral_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1857, 736], [2, 1])), // 2451h:01 PID1 Integral Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1855, 736], [2, 1])), // 2451h:01 PID1 Integral Gain
         ),
         derivative_gain: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1861, 739], [2, 1])), // 2452h:01 PID1 Derivative Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1859, 739], [2, 1])), // 2452h:01 PID1 Derivative Gain
         ),
         integral_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3828, 2078], [2, 1])), // 7452h:01 PID1 Integral Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3826, 2078], [2, 1])), // 7452h:01 PID1 Integral Action Time
         ),
         derivative_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3832, 2081], [2, 1])), // 7454h:01 PID1 Derivative Action Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3830, 2081], [2, 1])), // 7454h:01 PID1 Derivative Action Time
         ),
         cycle_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3836, 2084], [2, 1])), // 7456h:01 PID1 Cycle Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3834, 2084], [2, 1])), // 7456h:01 PID1 Cycle Time
         ),
         time_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3520, 1906], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3518, 1906], [1, 1])), // 6459h:01 PID1 Decimal Digits Timing
         ),
         output: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1875, 757], [2, 1])), // 2460h:01 PID1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1873, 757], [2, 1])), // 2460h:01 PID1 Output Field Value
         ),
         faulty: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [617, 62], [1, 1])), // 0409h:01 Faulty 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [615, 62], [1, 1])), // 0409h:01 Faulty 1
         ),
         idle: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [619, 65], [1, 1])), // 040Ah:01 Idle 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, 0, [617, 65], [1, 1])), // 040Ah:01 Idle 1
         ),
     });
 
     const AO_BLOCK: od_blocks::Output = od_blocks::bind!(od_blocks::Output {
         kind: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3476, 1873], [2, 1])), // 6310h:01 AO1 Output Type
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [3474, 1873], [2, 1])), // 6310h:01 AO1 Output Type
             ),
             &[0, 10, 20, 21, 40, 1000, 1020],
             &[
@@ -5226,11 +5229,11 @@ mod generated {
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 59), // Computed from 6310h:01 AO1 Output Type
         ),
         control_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1637, 603], [1, 1])), // 2341h:01 AO1 Control Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1635, 603], [1, 1])), // 2341h:01 AO1 Control Input Number
         ),
         control_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1646, 613], [1, 1])), // 2342h:01 AO1 Control Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1644, 613], [1, 1])), // 2342h:01 AO1 Control Response
             ),
             &[],
             &[
@@ -5239,17 +5242,17 @@ mod generated {
             ],
         ),
         enable_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1655, 623], [1, 1])), // 2350h:01 AO1 Enable Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1653, 623], [1, 1])), // 2350h:01 AO1 Enable Input Source
         ),
         enable_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1664, 633], [1, 1])), // 2351h:01 AO1 Enable Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1662, 633], [1, 1])), // 2351h:01 AO1 Enable Input Number
         ),
         enable_chosen: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x2350, 0, 9, 0, 1), 60), // Computed from 2350h:01 AO1 Enable Input Source
         ),
         enable_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1673, 643], [1, 1])), // 2352h:01 AO1 Enable Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1671, 643], [1, 1])), // 2352h:01 AO1 Enable Response
             ),
             &[],
             &[
@@ -5259,14 +5262,14 @@ mod generated {
             ],
         ),
         override_kind: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1682, 653], [1, 1])), // 2360h:01 AO1 Override Input Source
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1680, 653], [1, 1])), // 2360h:01 AO1 Override Input Source
         ),
         override_number: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1691, 663], [1, 1])), // 2361h:01 AO1 Override Input Number
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1689, 663], [1, 1])), // 2361h:01 AO1 Override Input Number
         ),
         override_response: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
-                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1700, 673], [1, 1])), // 2362h:01 AO1 Override Response
+                tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1698, 673], [1, 1])), // 2362h:01 AO1 Override Response
             ),
             &[],
             &[
@@ -5274,7 +5277,7 @@ mod generated {
             ],
         ),
         override_value: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1493, 513], [2, 1])), // 2300h:01 AO1 Override Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1491, 513], [2, 1])), // 2300h:01 AO1 Override Field Value
         ),
         fault_mode: od_runtime::block::Choice::new(
             od_runtime::block::Num::new(
@@ -5295,22 +5298,22 @@ mod generated {
             ]),
         ),
         pv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3467, 1863], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3465, 1863], [1, 1])), // 6302h:01 AO1 Decimal Digits PV
         ),
         low_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3716, 2015], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3714, 2015], [2, 1])), // 7320h:01 AO1 Output Scaling 1 PV
         ),
         low_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3734, 2025], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3732, 2025], [2, 1])), // 7321h:01 AO1 Output Scaling 1 FV
         ),
         high_pv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3752, 2035], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3750, 2035], [2, 1])), // 7322h:01 AO1 Output Scaling 2 PV
         ),
         high_fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3770, 2045], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [3768, 2045], [2, 1])), // 7323h:01 AO1 Output Scaling 2 FV
         ),
         fv_digits: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3494, 1883], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [3492, 1883], [1, 1])), // 6332h:01 AO1 Decimal Digits FV
         ),
         top: od_runtime::block::Num::new(
             tables::Operand::Split(5, &[
@@ -5319,10 +5322,10 @@ mod generated {
             ]),
         ),
         ramp_up: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1592, 573], [2, 1])), // 2330h:01 AO1 Ramp Up
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1590, 573], [2, 1])), // 2330h:01 AO1 Ramp Up
         ),
         ramp_down: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1610, 583], [2, 1])), // 2331h:01 AO1 Ramp Down
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1608, 583], [2, 1])), // 2331h:01 AO1 Ramp Down
         ),
         frequency: od_runtime::block::Num::new(
             tables::Operand::Formula(tables::Series::new(0x6310, 0, 9, 0, 1), 67), // Computed from 6310h:01 AO1 Output Type
@@ -5341,37 +5344,37 @@ mod generated {
             ],
         ),
         delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1466, 493], [2, 1])), // 2224h:01 DO1 Delay Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1464, 493], [2, 1])), // 2224h:01 DO1 Delay Time
         ),
         delayed_state: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1484, 503], [1, 1])), // 2225h:01 DO1 Delay Polarity
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U8, typed::signal::SETTING, [1482, 503], [1, 1])), // 2225h:01 DO1 Delay Polarity
         ),
         blink_time: od_runtime::block::Num::new(
             tables::Operand::Literal(0),
         ),
         hotshot_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1412, 463], [2, 1])), // 2220h:01 DO1 Hotshot Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1410, 463], [2, 1])), // 2220h:01 DO1 Hotshot Current
         ),
         hotshot_time: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1448, 483], [2, 1])), // 2222h:01 DO1 Hotshot Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1446, 483], [2, 1])), // 2222h:01 DO1 Hotshot Time
         ),
         hold_current: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1430, 473], [2, 1])), // 2221h:01 DO1 Hold Current
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1428, 473], [2, 1])), // 2221h:01 DO1 Hold Current
         ),
         dither_frequency: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1556, 553], [2, 1])), // 2320h:01 AO1 Dither Frequency
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1554, 553], [2, 1])), // 2320h:01 AO1 Dither Frequency
         ),
         dither_amplitude: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1574, 563], [2, 1])), // 2321h:01 AO1 Dither Amplitude
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1572, 563], [2, 1])), // 2321h:01 AO1 Dither Amplitude
         ),
         loop_gain: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1745, 703], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1743, 703], [4, 1])), // 2382h:01 AO1 Current PID Proportional Gain
         ),
         loop_integral_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1781, 713], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1779, 713], [4, 1])), // 2383h:01 AO1 Current PID Integral Time
         ),
         loop_derivative_time: od_runtime::block::Real::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1817, 723], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::F32, typed::signal::SETTING, [1815, 723], [4, 1])), // 2384h:01 AO1 Current PID Derivative Time
         ),
         rated_current: od_runtime::block::Num::new(
             tables::Operand::Literal(2000),
@@ -5392,22 +5395,22 @@ mod generated {
             tables::Operand::Literal(20),
         ),
         detect: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1511, 523], [1, 1])), // 2310h:01 AO1 Error Detect Enable
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::Bool, typed::signal::SETTING, [1509, 523], [1, 1])), // 2310h:01 AO1 Error Detect Enable
         ),
         tolerance: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1520, 533], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::SETTING, [1518, 533], [2, 1])), // 2311h:01 AO1 Error Clear Hysteresis
         ),
         fault_delay: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1538, 543], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::U16, typed::signal::SETTING, [1536, 543], [2, 1])), // 2312h:01 AO1 Error Reaction Delay
         ),
         fv: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3788, 2055], [2, 1])), // 7330h:01 AO1 Output Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [3786, 2055], [2, 1])), // 7330h:01 AO1 Output Field Value
         ),
         commanded: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [621, 68], [2, 1])), // 040Bh:01 Commanded 1
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, 0, [619, 68], [2, 1])), // 040Bh:01 Commanded 1
         ),
         feedback: od_runtime::block::Num::new(
-            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1709, 683], [2, 1])), // 2370h:01 AO1 Feedback Field Value
+            tables::Operand::Cells(tables::Cells::new(tables::Cell::I16, typed::signal::PROCESS, [1707, 683], [2, 1])), // 2370h:01 AO1 Feedback Field Value
         ),
         open: od_runtime::block::Fault::new(
             tables::Faults::Each(&[
@@ -5719,718 +5722,717 @@ mod generated {
             ],
             // First entry, first run, offset of the values, offset of the defaults.
             objects: &[
-                Object::new(0, 0, 549, 0), // 0400h Temperature
-                Object::new(1, 1, 553, 0), // 0401h Bus lost
-                Object::new(2, 2, 554, 0), // 0402h Signal
-                Object::new(14, 4, 576, 0), // 0403h Faulty
-                Object::new(26, 6, 587, 1), // 0404h Faulty
-                Object::new(36, 6, 596, 1), // 0405h Idle
-                Object::new(46, 8, 605, 2), // 0406h Faulty
-                Object::new(50, 8, 608, 2), // 0407h Idle
-                Object::new(54, 10, 611, 3), // 0408h Idle
-                Object::new(61, 12, 617, 4), // 0409h Faulty
-                Object::new(64, 12, 619, 4), // 040Ah Idle
-                Object::new(67, 14, 621, 1), // 040Bh Commanded
-                Object::new(77, 16, 639, 5), // 1000h Device type
-                Object::new(78, 17, 643, 0), // 1001h Error Register
-                Object::new(79, 18, 644, 0), // 1002h Manufacturer Status Register
-                Object::new(80, 19, 648, 0), // 1003h Pre-Defined Error Field
-                Object::new(96, 21, 709, 0), // 100Ch Guard time
-                Object::new(97, 22, 711, 0), // 100Dh Life time factor
-                Object::new(98, 23, 712, 9), // 1010h Store parameters
-                Object::new(103, 23, 728, 9), // 1011h Restore default parameters
-                Object::new(108, 25, 744, 9), // 1016h Consumer heartbeat time
-                Object::new(110, 27, 748, 0), // 1017h Producer Heartbeat Time
-                Object::new(111, 28, 750, 14), // 1018h Identity object
-                Object::new(116, 30, 766, 4), // 1020h Verify Configuration
-                Object::new(119, 32, 774, 31), // 1029h Error Behaviour
-                Object::new(126, 34, 780, 38), // 1400h RPDO1 communication parameter
-                Object::new(132, 34, 790, 44), // 1401h RPDO2 communication parameter
-                Object::new(138, 34, 800, 50), // 1402h RPDO3 communication parameter
-                Object::new(144, 34, 810, 56), // 1403h RPDO4 communication parameter
-                Object::new(150, 34, 820, 62), // 1404h RPDO5 communication parameter
-                Object::new(156, 34, 830, 68), // 1405h RPDO6 communication parameter
-                Object::new(162, 40, 840, 74), // 1600h RPDO1 mapping parameter
-                Object::new(167, 40, 857, 91), // 1601h RPDO2 mapping parameter
-                Object::new(172, 40, 874, 108), // 1602h RPDO3 mapping parameter
-                Object::new(177, 40, 891, 125), // 1603h RPDO4 mapping parameter
-                Object::new(182, 40, 908, 142), // 1604h RPDO5 mapping parameter
-                Object::new(187, 40, 925, 159), // 1605h RPDO6 mapping parameter
-                Object::new(192, 42, 942, 176), // 1800h TPDO1 communication parameter
-                Object::new(198, 42, 952, 184), // 1801h TPDO2 communication parameter
-                Object::new(204, 42, 962, 192), // 1802h TPDO3 communication parameter
-                Object::new(210, 34, 972, 200), // 1803h TPDO4 communication parameter
-                Object::new(216, 34, 982, 206), // 1804h TPDO5 communication parameter
-                Object::new(222, 34, 992, 212), // 1805h TPDO6 communication parameter
-                Object::new(228, 40, 1002, 218), // 1A00h TPDO1 mapping parameter
-                Object::new(233, 40, 1019, 235), // 1A01h TPDO2 mapping parameter
-                Object::new(238, 40, 1036, 252), // 1A02h TPDO3 mapping parameter
-                Object::new(243, 40, 1053, 269), // 1A03h TPDO4 mapping parameter
-                Object::new(248, 40, 1070, 286), // 1A04h TPDO5 mapping parameter
-                Object::new(253, 40, 1087, 303), // 1A05h TPDO6 mapping parameter
-                Object::new(258, 48, 1104, 0), // 2020h DI Pull Up/Down Mode
-                Object::new(270, 50, 1115, 320), // 2030h DI Debounce Filter
-                Object::new(282, 52, 1126, 322), // 2100h AI Input Range
-                Object::new(294, 57, 1137, 327), // 2101h AI Pulses Per Revolution
-                Object::new(306, 59, 1159, 330), // 2102h AI Decimal Digits FV
-                Object::new(318, 61, 1170, 340), // 2103h AI Filter Frequency for ADC
-                Object::new(330, 63, 1181, 340), // 2110h AI Error Detect Enable
-                Object::new(342, 65, 1192, 342), // 2111h AI Error Clear Hysteresis
-                Object::new(354, 69, 1214, 349), // 2112h AI Error Reaction Delay
-                Object::new(366, 71, 1236, 352), // 2120h AI Third-Order Filter Power
-                Object::new(378, 73, 1258, 355), // 2121h AI Third-Order Filter Input Coefficient N0
-                Object::new(390, 73, 1280, 358), // 2122h AI Third-Order Filter Input Coefficient N1
-                Object::new(402, 73, 1302, 355), // 2123h AI Third-Order Filter Input Coefficient N2
-                Object::new(414, 75, 1324, 0), // 2124h AI Third-Order Filter Input Coefficient N3
-                Object::new(426, 73, 1346, 361), // 2125h AI Third-Order Filter Output Coefficient N1
-                Object::new(438, 73, 1368, 364), // 2126h AI Third-Order Filter Output Coefficient N2
-                Object::new(450, 75, 1390, 0), // 2127h AI Third-Order Filter Output Coefficient N3
-                Object::new(462, 77, 1412, 367), // 2220h DO Hotshot Current
-                Object::new(472, 80, 1430, 370), // 2221h DO Hold Current
-                Object::new(482, 82, 1448, 389), // 2222h DO Hotshot Time
-                Object::new(492, 84, 1466, 1), // 2224h DO Delay Time
-                Object::new(502, 86, 1484, 408), // 2225h DO Delay Polarity
-                Object::new(512, 88, 1493, 410), // 2300h AO Override Field Value
-                Object::new(522, 91, 1511, 421), // 2310h AO Error Detect Enable
-                Object::new(532, 93, 1520, 431), // 2311h AO Error Clear Hysteresis
-                Object::new(542, 82, 1538, 450), // 2312h AO Error Reaction Delay
-                Object::new(552, 95, 1556, 469), // 2320h AO Dither Frequency
-                Object::new(562, 98, 1574, 1), // 2321h AO Dither Amplitude
-                Object::new(572, 82, 1592, 389), // 2330h AO Ramp Up
-                Object::new(582, 82, 1610, 389), // 2331h AO Ramp Down
-                Object::new(592, 100, 1628, 408), // 2340h AO Control Input Source
-                Object::new(602, 102, 1637, 472), // 2341h AO Control Input Number
-                Object::new(612, 104, 1646, 408), // 2342h AO Control Response
-                Object::new(622, 106, 1655, 1), // 2350h AO Enable Input Source
-                Object::new(632, 108, 1664, 1), // 2351h AO Enable Input Number
-                Object::new(642, 110, 1673, 467), // 2352h AO Enable Response
-                Object::new(652, 106, 1682, 1), // 2360h AO Override Input Source
-                Object::new(662, 108, 1691, 1), // 2361h AO Override Input Number
-                Object::new(672, 112, 1700, 1), // 2362h AO Override Response
-                Object::new(682, 114, 1709, 1), // 2370h AO Feedback Field Value
-                Object::new(692, 116, 1727, 482), // 2380h AO Output Frequency
-                Object::new(702, 119, 1745, 485), // 2382h AO Current PID Proportional Gain
-                Object::new(712, 119, 1781, 522), // 2383h AO Current PID Integral Time
-                Object::new(722, 121, 1817, 1), // 2384h AO Current PID Derivative Time
-                Object::new(732, 123, 1853, 559), // 2450h PID Tolerance
-                Object::new(735, 123, 1857, 559), // 2451h PID Integral Gain
-                Object::new(738, 123, 1861, 559), // 2452h PID Derivative Gain
-                Object::new(741, 125, 1865, 4), // 2453h PID Target Source
-                Object::new(744, 127, 1867, 562), // 2454h PID Target Number
-                Object::new(747, 125, 1869, 4), // 2455h PID Feedback Source
-                Object::new(750, 127, 1871, 562), // 2456h PID Feedback Number
-                Object::new(753, 129, 1873, 4), // 2457h PID Control Response
-                Object::new(756, 131, 1875, 4), // 2460h PID Output Field Value
-                Object::new(759, 133, 1879, 169), // 2500h EC Extra Received PV
-                Object::new(775, 135, 1909, 565), // 2502h EC Decimal Digits PV
-                Object::new(791, 137, 1924, 169), // 2520h EC Scaling 1 PV
-                Object::new(807, 139, 1954, 567), // 2522h EC Scaling 2 PV
-                Object::new(823, 141, 1984, 0), // 3010h LT1 Input X-Axis Source
-                Object::new(824, 142, 1985, 0), // 3011h LT1 Input X-Axis Number
-                Object::new(825, 143, 1986, 0), // 3012h LT1 Auto Repeat
-                Object::new(826, 144, 1987, 0), // 3013h LT1 X-Axis Decimal Digits PV
-                Object::new(827, 144, 1988, 0), // 3014h LT1 Y-Axis Decimal Digits PV
-                Object::new(828, 145, 1989, 340), // 3015h LT1 Point Response
-                Object::new(840, 148, 2000, 570), // 3016h LT1 Point X-Axis PV
-                Object::new(852, 153, 2044, 611), // 3017h LT1 Point Y-Axis PV
-                Object::new(864, 155, 2066, 0), // 3018h LT1 Output Y-Axis PV
-                Object::new(865, 141, 2068, 0), // 3020h LT2 Input X-Axis Source
-                Object::new(866, 142, 2069, 0), // 3021h LT2 Input X-Axis Number
-                Object::new(867, 143, 2070, 0), // 3022h LT2 Auto Repeat
-                Object::new(868, 144, 2071, 0), // 3023h LT2 X-Axis Decimal Digits PV
-                Object::new(869, 144, 2072, 0), // 3024h LT2 Y-Axis Decimal Digits PV
-                Object::new(870, 145, 2073, 340), // 3025h LT2 Point Response
-                Object::new(882, 156, 2084, 570), // 3026h LT2 Point X-Axis PV
-                Object::new(894, 153, 2128, 611), // 3027h LT2 Point Y-Axis PV
-                Object::new(906, 155, 2150, 0), // 3028h LT2 Output Y-Axis PV
-                Object::new(907, 141, 2152, 0), // 3030h LT3 Input X-Axis Source
-                Object::new(908, 142, 2153, 0), // 3031h LT3 Input X-Axis Number
-                Object::new(909, 143, 2154, 0), // 3032h LT3 Auto Repeat
-                Object::new(910, 144, 2155, 0), // 3033h LT3 X-Axis Decimal Digits PV
-                Object::new(911, 144, 2156, 0), // 3034h LT3 Y-Axis Decimal Digits PV
-                Object::new(912, 145, 2157, 340), // 3035h LT3 Point Response
-                Object::new(924, 156, 2168, 570), // 3036h LT3 Point X-Axis PV
-                Object::new(936, 153, 2212, 611), // 3037h LT3 Point Y-Axis PV
-                Object::new(948, 155, 2234, 0), // 3038h LT3 Output Y-Axis PV
-                Object::new(949, 141, 2236, 0), // 3040h LT4 Input X-Axis Source
-                Object::new(950, 142, 2237, 0), // 3041h LT4 Input X-Axis Number
-                Object::new(951, 143, 2238, 0), // 3042h LT4 Auto Repeat
-                Object::new(952, 144, 2239, 0), // 3043h LT4 X-Axis Decimal Digits PV
-                Object::new(953, 144, 2240, 0), // 3044h LT4 Y-Axis Decimal Digits PV
-                Object::new(954, 145, 2241, 340), // 3045h LT4 Point Response
-                Object::new(966, 156, 2252, 570), // 3046h LT4 Point X-Axis PV
-                Object::new(978, 153, 2296, 611), // 3047h LT4 Point Y-Axis PV
-                Object::new(990, 155, 2318, 0), // 3048h LT4 Output Y-Axis PV
-                Object::new(991, 141, 2320, 0), // 3050h LT5 Input X-Axis Source
-                Object::new(992, 142, 2321, 0), // 3051h LT5 Input X-Axis Number
-                Object::new(993, 143, 2322, 0), // 3052h LT5 Auto Repeat
-                Object::new(994, 144, 2323, 0), // 3053h LT5 X-Axis Decimal Digits PV
-                Object::new(995, 144, 2324, 0), // 3054h LT5 Y-Axis Decimal Digits PV
-                Object::new(996, 145, 2325, 340), // 3055h LT5 Point Response
-                Object::new(1008, 156, 2336, 570), // 3056h LT5 Point X-Axis PV
-                Object::new(1020, 153, 2380, 611), // 3057h LT5 Point Y-Axis PV
-                Object::new(1032, 155, 2402, 0), // 3058h LT5 Output Y-Axis PV
-                Object::new(1033, 141, 2404, 0), // 3060h LT6 Input X-Axis Source
-                Object::new(1034, 142, 2405, 0), // 3061h LT6 Input X-Axis Number
-                Object::new(1035, 143, 2406, 0), // 3062h LT6 Auto Repeat
-                Object::new(1036, 144, 2407, 0), // 3063h LT6 X-Axis Decimal Digits PV
-                Object::new(1037, 144, 2408, 0), // 3064h LT6 Y-Axis Decimal Digits PV
-                Object::new(1038, 145, 2409, 340), // 3065h LT6 Point Response
-                Object::new(1050, 156, 2420, 570), // 3066h LT6 Point X-Axis PV
-                Object::new(1062, 153, 2464, 611), // 3067h LT6 Point Y-Axis PV
-                Object::new(1074, 155, 2486, 0), // 3068h LT6 Output Y-Axis PV
-                Object::new(1075, 141, 2488, 0), // 3070h LT7 Input X-Axis Source
-                Object::new(1076, 142, 2489, 0), // 3071h LT7 Input X-Axis Number
-                Object::new(1077, 143, 2490, 0), // 3072h LT7 Auto Repeat
-                Object::new(1078, 144, 2491, 0), // 3073h LT7 X-Axis Decimal Digits PV
-                Object::new(1079, 144, 2492, 0), // 3074h LT7 Y-Axis Decimal Digits PV
-                Object::new(1080, 145, 2493, 340), // 3075h LT7 Point Response
-                Object::new(1092, 156, 2504, 570), // 3076h LT7 Point X-Axis PV
-                Object::new(1104, 153, 2548, 611), // 3077h LT7 Point Y-Axis PV
-                Object::new(1116, 155, 2570, 0), // 3078h LT7 Output Y-Axis PV
-                Object::new(1117, 141, 2572, 0), // 3080h LT8 Input X-Axis Source
-                Object::new(1118, 142, 2573, 0), // 3081h LT8 Input X-Axis Number
-                Object::new(1119, 143, 2574, 0), // 3082h LT8 Auto Repeat
-                Object::new(1120, 144, 2575, 0), // 3083h LT8 X-Axis Decimal Digits PV
-                Object::new(1121, 144, 2576, 0), // 3084h LT8 Y-Axis Decimal Digits PV
-                Object::new(1122, 145, 2577, 340), // 3085h LT8 Point Response
-                Object::new(1134, 156, 2588, 570), // 3086h LT8 Point X-Axis PV
-                Object::new(1146, 153, 2632, 611), // 3087h LT8 Point Y-Axis PV
-                Object::new(1158, 155, 2654, 0), // 3088h LT8 Output Y-Axis PV
-                Object::new(1159, 141, 2656, 0), // 3090h LT9 Input X-Axis Source
-                Object::new(1160, 142, 2657, 0), // 3091h LT9 Input X-Axis Number
-                Object::new(1161, 143, 2658, 0), // 3092h LT9 Auto Repeat
-                Object::new(1162, 144, 2659, 0), // 3093h LT9 X-Axis Decimal Digits PV
-                Object::new(1163, 144, 2660, 0), // 3094h LT9 Y-Axis Decimal Digits PV
-                Object::new(1164, 145, 2661, 340), // 3095h LT9 Point Response
-                Object::new(1176, 156, 2672, 570), // 3096h LT9 Point X-Axis PV
-                Object::new(1188, 153, 2716, 611), // 3097h LT9 Point Y-Axis PV
-                Object::new(1200, 155, 2738, 0), // 3098h LT9 Output Y-Axis PV
-                Object::new(1201, 160, 2740, 2), // 3300h Logic Block Enable
-                Object::new(1205, 162, 2743, 2), // 3310h Logic Block Selected Table
-                Object::new(1209, 164, 2746, 2), // 3320h Logic Block Output PV
-                Object::new(1213, 166, 2752, 634), // 3401h LB1 Lookup Table Number
-                Object::new(1217, 168, 2755, 638), // 3402h LB1 Function Logical Operator
-                Object::new(1221, 170, 2758, 642), // 3411h LB1 Function A Condition 1
-                Object::new(1227, 170, 2763, 642), // 3412h LB1 Function A Condition 2
-                Object::new(1233, 170, 2768, 642), // 3413h LB1 Function A Condition 3
-                Object::new(1239, 170, 2773, 642), // 3421h LB1 Function B Condition 1
-                Object::new(1245, 170, 2778, 642), // 3422h LB1 Function B Condition 2
-                Object::new(1251, 170, 2783, 642), // 3423h LB1 Function B Condition 3
-                Object::new(1257, 170, 2788, 642), // 3431h LB1 Function C Condition 1
-                Object::new(1263, 170, 2793, 642), // 3432h LB1 Function C Condition 2
-                Object::new(1269, 170, 2798, 642), // 3433h LB1 Function C Condition 3
-                Object::new(1275, 166, 2803, 647), // 3501h LB2 Lookup Table Number
-                Object::new(1279, 168, 2806, 638), // 3502h LB2 Function Logical Operator
-                Object::new(1283, 170, 2809, 642), // 3511h LB2 Function A Condition 1
-                Object::new(1289, 170, 2814, 642), // 3512h LB2 Function A Condition 2
-                Object::new(1295, 170, 2819, 642), // 3513h LB2 Function A Condition 3
-                Object::new(1301, 170, 2824, 642), // 3521h LB2 Function B Condition 1
-                Object::new(1307, 170, 2829, 642), // 3522h LB2 Function B Condition 2
-                Object::new(1313, 170, 2834, 642), // 3523h LB2 Function B Condition 3
-                Object::new(1319, 170, 2839, 642), // 3531h LB2 Function C Condition 1
-                Object::new(1325, 170, 2844, 642), // 3532h LB2 Function C Condition 2
-                Object::new(1331, 170, 2849, 642), // 3533h LB2 Function C Condition 3
-                Object::new(1337, 166, 2854, 651), // 3601h LB3 Lookup Table Number
-                Object::new(1341, 168, 2857, 638), // 3602h LB3 Function Logical Operator
-                Object::new(1345, 170, 2860, 642), // 3611h LB3 Function A Condition 1
-                Object::new(1351, 170, 2865, 642), // 3612h LB3 Function A Condition 2
-                Object::new(1357, 170, 2870, 642), // 3613h LB3 Function A Condition 3
-                Object::new(1363, 170, 2875, 642), // 3621h LB3 Function B Condition 1
-                Object::new(1369, 170, 2880, 642), // 3622h LB3 Function B Condition 2
-                Object::new(1375, 170, 2885, 642), // 3623h LB3 Function B Condition 3
-                Object::new(1381, 170, 2890, 642), // 3631h LB3 Function C Condition 1
-                Object::new(1387, 170, 2895, 642), // 3632h LB3 Function C Condition 2
-                Object::new(1393, 170, 2900, 642), // 3633h LB3 Function C Condition 3
-                Object::new(1399, 176, 2905, 3), // 4000h Math Enable
-                Object::new(1406, 178, 2911, 3), // 4021h Math Output Scaling 1 PV
-                Object::new(1413, 180, 2923, 655), // 4023h Math Output Scaling 2 PV
-                Object::new(1420, 182, 2935, 3), // 4030h Math Output Process Value
-                Object::new(1427, 184, 2947, 658), // 4032h Math Output Decimal Digits PV
-                Object::new(1434, 186, 2953, 3), // 4100h Math 1 Input Source
-                Object::new(1441, 188, 2959, 3), // 4101h Math 1 Input Number
-                Object::new(1448, 190, 2965, 3), // 4102h Math 1 Input Function Number
-                Object::new(1455, 184, 2971, 658), // 4103h Math 1 Input Decimal Digits FV
-                Object::new(1462, 178, 2977, 3), // 4120h Math 1 Input Scaling 1 FV
-                Object::new(1469, 180, 2989, 655), // 4122h Math 1 Input Scaling 2 FV
-                Object::new(1476, 192, 3001, 660), // 4140h Math 1 Input Gain
-                Object::new(1483, 194, 3007, 662), // 4150h Math 1 Function Operator
-                Object::new(1487, 186, 3010, 3), // 4200h Math 2 Input Source
-                Object::new(1494, 188, 3016, 3), // 4201h Math 2 Input Number
-                Object::new(1501, 190, 3022, 3), // 4202h Math 2 Input Function Number
-                Object::new(1508, 184, 3028, 658), // 4203h Math 2 Input Decimal Digits FV
-                Object::new(1515, 178, 3034, 3), // 4220h Math 2 Input Scaling 1 FV
-                Object::new(1522, 180, 3046, 655), // 4222h Math 2 Input Scaling 2 FV
-                Object::new(1529, 192, 3058, 660), // 4240h Math 2 Input Gain
-                Object::new(1536, 194, 3064, 662), // 4250h Math 2 Function Operator
-                Object::new(1540, 186, 3067, 3), // 4300h Math 3 Input Source
-                Object::new(1547, 188, 3073, 3), // 4301h Math 3 Input Number
-                Object::new(1554, 190, 3079, 3), // 4302h Math 3 Input Function Number
-                Object::new(1561, 184, 3085, 658), // 4303h Math 3 Input Decimal Digits FV
-                Object::new(1568, 178, 3091, 3), // 4320h Math 3 Input Scaling 1 FV
-                Object::new(1575, 180, 3103, 655), // 4322h Math 3 Input Scaling 2 FV
-                Object::new(1582, 192, 3115, 660), // 4340h Math 3 Input Gain
-                Object::new(1589, 194, 3121, 662), // 4350h Math 3 Function Operator
-                Object::new(1593, 186, 3124, 3), // 4400h Math 4 Input Source
-                Object::new(1600, 188, 3130, 3), // 4401h Math 4 Input Number
-                Object::new(1607, 190, 3136, 3), // 4402h Math 4 Input Function Number
-                Object::new(1614, 184, 3142, 658), // 4403h Math 4 Input Decimal Digits FV
-                Object::new(1621, 178, 3148, 3), // 4420h Math 4 Input Scaling 1 FV
-                Object::new(1628, 180, 3160, 655), // 4422h Math 4 Input Scaling 2 FV
-                Object::new(1635, 192, 3172, 660), // 4440h Math 4 Input Gain
-                Object::new(1642, 194, 3178, 662), // 4450h Math 4 Function Operator
-                Object::new(1646, 186, 3181, 3), // 4500h Math 5 Input Source
-                Object::new(1653, 188, 3187, 3), // 4501h Math 5 Input Number
-                Object::new(1660, 190, 3193, 3), // 4502h Math 5 Input Function Number
-                Object::new(1667, 184, 3199, 658), // 4503h Math 5 Input Decimal Digits FV
-                Object::new(1674, 178, 3205, 3), // 4520h Math 5 Input Scaling 1 FV
-                Object::new(1681, 180, 3217, 655), // 4522h Math 5 Input Scaling 2 FV
-                Object::new(1688, 192, 3229, 660), // 4540h Math 5 Input Gain
-                Object::new(1695, 194, 3235, 662), // 4550h Math 5 Function Operator
-                Object::new(1699, 186, 3238, 3), // 4600h Math 6 Input Source
-                Object::new(1706, 188, 3244, 3), // 4601h Math 6 Input Number
-                Object::new(1713, 190, 3250, 3), // 4602h Math 6 Input Function Number
-                Object::new(1720, 184, 3256, 658), // 4603h Math 6 Input Decimal Digits FV
-                Object::new(1727, 178, 3262, 3), // 4620h Math 6 Input Scaling 1 FV
-                Object::new(1734, 180, 3274, 655), // 4622h Math 6 Input Scaling 2 FV
-                Object::new(1741, 192, 3286, 660), // 4640h Math 6 Input Gain
-                Object::new(1748, 194, 3292, 662), // 4650h Math 6 Function Operator
-                Object::new(1752, 196, 3295, 664), // 5010h Constant Field Value
-                Object::new(1768, 199, 3355, 2), // 5040h FD Field Value
-                Object::new(1772, 201, 3361, 725), // 5041h FD Set Threshold
-                Object::new(1776, 205, 3367, 732), // 5042h FD Clear Threshold
-                Object::new(1780, 209, 3373, 9), // 5050h FD Enable Error Check
-                Object::new(1782, 211, 3374, 739), // 5051h FD Error Response Delay
-                Object::new(1786, 213, 3380, 9), // 5550h Enable Automatic Updates
-                Object::new(1787, 214, 3381, 0), // 5555h Start in Operational Mode
-                Object::new(1788, 215, 3382, 4), // 6000h DI Read State 8 Input Lines
-                Object::new(1791, 217, 3384, 4), // 6002h DI Polarity 8 Input Lines
-                Object::new(1794, 219, 3386, 742), // 6110h AI Sensor Type
-                Object::new(1806, 223, 3408, 749), // 6112h AI Operating Mode
-                Object::new(1818, 227, 3419, 330), // 6132h AI Decimal Digits PV
-                Object::new(1830, 229, 3430, 0), // 61A0h AI Filter Type
-                Object::new(1842, 231, 3441, 352), // 61A1h AI Filter Constant
-                Object::new(1854, 233, 3463, 9), // 6200h DO Write State 8 Output Lines
-                Object::new(1856, 235, 3464, 9), // 6202h DO Polarity 8 Output Lines
-                Object::new(1858, 237, 3465, 753), // 6206h DO Fault Mode 8 Output Lines
-                Object::new(1860, 237, 3466, 753), // 6207h DO Fault State 8 Output Lines
-                Object::new(1862, 239, 3467, 755), // 6302h AO Decimal Digits PV
-                Object::new(1872, 241, 3476, 765), // 6310h AO Output Type
-                Object::new(1882, 239, 3494, 755), // 6332h AO Decimal Digits FV
-                Object::new(1892, 245, 3503, 408), // 6340h AO Fault Mode
-                Object::new(1902, 247, 3512, 772), // 6458h PID Physical Unit Timing
-                Object::new(1905, 249, 3520, 777), // 6459h PID Decimal Digits Timing
-                Object::new(1908, 251, 3522, 0), // 7100h AI Input Field Value
-                Object::new(1920, 253, 3544, 779), // 7120h AI Input Scaling 1 FV
-                Object::new(1932, 255, 3566, 779), // 7121h AI Input Scaling 1 PV
-                Object::new(1944, 257, 3588, 802), // 7122h AI Input Scaling 2 FV
-                Object::new(1956, 255, 3610, 802), // 7123h AI Input Scaling 2 PV
-                Object::new(1968, 251, 3632, 0), // 7130h AI Input Process Value
-                Object::new(1980, 259, 3654, 825), // 7148h AI Span Start
-                Object::new(1992, 261, 3676, 848), // 7149h AI Span End
-                Object::new(2004, 263, 3698, 1), // 7300h AO Output Process Value
-                Object::new(2014, 265, 3716, 871), // 7320h AO Output Scaling 1 PV
-                Object::new(2024, 267, 3734, 890), // 7321h AO Output Scaling 1 FV
-                Object::new(2034, 270, 3752, 901), // 7322h AO Output Scaling 2 PV
-                Object::new(2044, 272, 3770, 920), // 7323h AO Output Scaling 2 FV
-                Object::new(2054, 114, 3788, 1), // 7330h AO Output Field Value
-                Object::new(2064, 272, 3806, 933), // 7341h AO Fault Field Value
-                Object::new(2074, 275, 3824, 946), // 7450h PID Proportional Band
-                Object::new(2077, 277, 3828, 946), // 7452h PID Integral Action Time
-                Object::new(2080, 279, 3832, 949), // 7454h PID Derivative Action Time
-                Object::new(2083, 279, 3836, 559), // 7456h PID Cycle Time
+                Object::new(0, 0, 549, 0), // 0400h Bus lost
+                Object::new(1, 1, 550, 0), // 0401h Tenths
+                Object::new(2, 2, 552, 0), // 0402h Signal
+                Object::new(14, 4, 574, 0), // 0403h Faulty
+                Object::new(26, 6, 585, 1), // 0404h Faulty
+                Object::new(36, 6, 594, 1), // 0405h Idle
+                Object::new(46, 8, 603, 2), // 0406h Faulty
+                Object::new(50, 8, 606, 2), // 0407h Idle
+                Object::new(54, 10, 609, 3), // 0408h Idle
+                Object::new(61, 12, 615, 4), // 0409h Faulty
+                Object::new(64, 12, 617, 4), // 040Ah Idle
+                Object::new(67, 14, 619, 1), // 040Bh Commanded
+                Object::new(77, 16, 637, 5), // 1000h Device type
+                Object::new(78, 17, 641, 0), // 1001h Error Register
+                Object::new(79, 18, 642, 0), // 1002h Manufacturer Status Register
+                Object::new(80, 19, 646, 0), // 1003h Pre-Defined Error Field
+                Object::new(96, 21, 707, 0), // 100Ch Guard time
+                Object::new(97, 22, 709, 0), // 100Dh Life time factor
+                Object::new(98, 23, 710, 9), // 1010h Store parameters
+                Object::new(103, 23, 726, 9), // 1011h Restore default parameters
+                Object::new(108, 25, 742, 9), // 1016h Consumer heartbeat time
+                Object::new(110, 27, 746, 0), // 1017h Producer Heartbeat Time
+                Object::new(111, 28, 748, 14), // 1018h Identity object
+                Object::new(116, 30, 764, 4), // 1020h Verify Configuration
+                Object::new(119, 32, 772, 31), // 1029h Error Behaviour
+                Object::new(126, 34, 778, 38), // 1400h RPDO1 communication parameter
+                Object::new(132, 34, 788, 44), // 1401h RPDO2 communication parameter
+                Object::new(138, 34, 798, 50), // 1402h RPDO3 communication parameter
+                Object::new(144, 34, 808, 56), // 1403h RPDO4 communication parameter
+                Object::new(150, 34, 818, 62), // 1404h RPDO5 communication parameter
+                Object::new(156, 34, 828, 68), // 1405h RPDO6 communication parameter
+                Object::new(162, 40, 838, 74), // 1600h RPDO1 mapping parameter
+                Object::new(167, 40, 855, 91), // 1601h RPDO2 mapping parameter
+                Object::new(172, 40, 872, 108), // 1602h RPDO3 mapping parameter
+                Object::new(177, 40, 889, 125), // 1603h RPDO4 mapping parameter
+                Object::new(182, 40, 906, 142), // 1604h RPDO5 mapping parameter
+                Object::new(187, 40, 923, 159), // 1605h RPDO6 mapping parameter
+                Object::new(192, 42, 940, 176), // 1800h TPDO1 communication parameter
+                Object::new(198, 42, 950, 184), // 1801h TPDO2 communication parameter
+                Object::new(204, 42, 960, 192), // 1802h TPDO3 communication parameter
+                Object::new(210, 34, 970, 200), // 1803h TPDO4 communication parameter
+                Object::new(216, 34, 980, 206), // 1804h TPDO5 communication parameter
+                Object::new(222, 34, 990, 212), // 1805h TPDO6 communication parameter
+                Object::new(228, 40, 1000, 218), // 1A00h TPDO1 mapping parameter
+                Object::new(233, 40, 1017, 235), // 1A01h TPDO2 mapping parameter
+                Object::new(238, 40, 1034, 252), // 1A02h TPDO3 mapping parameter
+                Object::new(243, 40, 1051, 269), // 1A03h TPDO4 mapping parameter
+                Object::new(248, 40, 1068, 286), // 1A04h TPDO5 mapping parameter
+                Object::new(253, 40, 1085, 303), // 1A05h TPDO6 mapping parameter
+                Object::new(258, 48, 1102, 0), // 2020h DI Pull Up/Down Mode
+                Object::new(270, 50, 1113, 320), // 2030h DI Debounce Filter
+                Object::new(282, 52, 1124, 322), // 2100h AI Input Range
+                Object::new(294, 57, 1135, 327), // 2101h AI Pulses Per Revolution
+                Object::new(306, 59, 1157, 330), // 2102h AI Decimal Digits FV
+                Object::new(318, 61, 1168, 340), // 2103h AI Filter Frequency for ADC
+                Object::new(330, 63, 1179, 340), // 2110h AI Error Detect Enable
+                Object::new(342, 65, 1190, 342), // 2111h AI Error Clear Hysteresis
+                Object::new(354, 69, 1212, 349), // 2112h AI Error Reaction Delay
+                Object::new(366, 71, 1234, 352), // 2120h AI Third-Order Filter Power
+                Object::new(378, 73, 1256, 355), // 2121h AI Third-Order Filter Input Coefficient N0
+                Object::new(390, 73, 1278, 358), // 2122h AI Third-Order Filter Input Coefficient N1
+                Object::new(402, 73, 1300, 355), // 2123h AI Third-Order Filter Input Coefficient N2
+                Object::new(414, 75, 1322, 0), // 2124h AI Third-Order Filter Input Coefficient N3
+                Object::new(426, 73, 1344, 361), // 2125h AI Third-Order Filter Output Coefficient N1
+                Object::new(438, 73, 1366, 364), // 2126h AI Third-Order Filter Output Coefficient N2
+                Object::new(450, 75, 1388, 0), // 2127h AI Third-Order Filter Output Coefficient N3
+                Object::new(462, 77, 1410, 367), // 2220h DO Hotshot Current
+                Object::new(472, 80, 1428, 370), // 2221h DO Hold Current
+                Object::new(482, 82, 1446, 389), // 2222h DO Hotshot Time
+                Object::new(492, 84, 1464, 1), // 2224h DO Delay Time
+                Object::new(502, 86, 1482, 408), // 2225h DO Delay Polarity
+                Object::new(512, 88, 1491, 410), // 2300h AO Override Field Value
+                Object::new(522, 91, 1509, 421), // 2310h AO Error Detect Enable
+                Object::new(532, 93, 1518, 431), // 2311h AO Error Clear Hysteresis
+                Object::new(542, 82, 1536, 450), // 2312h AO Error Reaction Delay
+                Object::new(552, 95, 1554, 469), // 2320h AO Dither Frequency
+                Object::new(562, 98, 1572, 1), // 2321h AO Dither Amplitude
+                Object::new(572, 82, 1590, 389), // 2330h AO Ramp Up
+                Object::new(582, 82, 1608, 389), // 2331h AO Ramp Down
+                Object::new(592, 100, 1626, 408), // 2340h AO Control Input Source
+                Object::new(602, 102, 1635, 472), // 2341h AO Control Input Number
+                Object::new(612, 104, 1644, 408), // 2342h AO Control Response
+                Object::new(622, 106, 1653, 1), // 2350h AO Enable Input Source
+                Object::new(632, 108, 1662, 1), // 2351h AO Enable Input Number
+                Object::new(642, 110, 1671, 467), // 2352h AO Enable Response
+                Object::new(652, 106, 1680, 1), // 2360h AO Override Input Source
+                Object::new(662, 108, 1689, 1), // 2361h AO Override Input Number
+                Object::new(672, 112, 1698, 1), // 2362h AO Override Response
+                Object::new(682, 114, 1707, 1), // 2370h AO Feedback Field Value
+                Object::new(692, 116, 1725, 482), // 2380h AO Output Frequency
+                Object::new(702, 119, 1743, 485), // 2382h AO Current PID Proportional Gain
+                Object::new(712, 119, 1779, 522), // 2383h AO Current PID Integral Time
+                Object::new(722, 121, 1815, 1), // 2384h AO Current PID Derivative Time
+                Object::new(732, 123, 1851, 559), // 2450h PID Tolerance
+                Object::new(735, 123, 1855, 559), // 2451h PID Integral Gain
+                Object::new(738, 123, 1859, 559), // 2452h PID Derivative Gain
+                Object::new(741, 125, 1863, 4), // 2453h PID Target Source
+                Object::new(744, 127, 1865, 562), // 2454h PID Target Number
+                Object::new(747, 125, 1867, 4), // 2455h PID Feedback Source
+                Object::new(750, 127, 1869, 562), // 2456h PID Feedback Number
+                Object::new(753, 129, 1871, 4), // 2457h PID Control Response
+                Object::new(756, 131, 1873, 4), // 2460h PID Output Field Value
+                Object::new(759, 133, 1877, 169), // 2500h EC Extra Received PV
+                Object::new(775, 135, 1907, 565), // 2502h EC Decimal Digits PV
+                Object::new(791, 137, 1922, 169), // 2520h EC Scaling 1 PV
+                Object::new(807, 139, 1952, 567), // 2522h EC Scaling 2 PV
+                Object::new(823, 141, 1982, 0), // 3010h LT1 Input X-Axis Source
+                Object::new(824, 142, 1983, 0), // 3011h LT1 Input X-Axis Number
+                Object::new(825, 143, 1984, 0), // 3012h LT1 Auto Repeat
+                Object::new(826, 144, 1985, 0), // 3013h LT1 X-Axis Decimal Digits PV
+                Object::new(827, 144, 1986, 0), // 3014h LT1 Y-Axis Decimal Digits PV
+                Object::new(828, 145, 1987, 340), // 3015h LT1 Point Response
+                Object::new(840, 148, 1998, 570), // 3016h LT1 Point X-Axis PV
+                Object::new(852, 153, 2042, 611), // 3017h LT1 Point Y-Axis PV
+                Object::new(864, 155, 2064, 0), // 3018h LT1 Output Y-Axis PV
+                Object::new(865, 141, 2066, 0), // 3020h LT2 Input X-Axis Source
+                Object::new(866, 142, 2067, 0), // 3021h LT2 Input X-Axis Number
+                Object::new(867, 143, 2068, 0), // 3022h LT2 Auto Repeat
+                Object::new(868, 144, 2069, 0), // 3023h LT2 X-Axis Decimal Digits PV
+                Object::new(869, 144, 2070, 0), // 3024h LT2 Y-Axis Decimal Digits PV
+                Object::new(870, 145, 2071, 340), // 3025h LT2 Point Response
+                Object::new(882, 156, 2082, 570), // 3026h LT2 Point X-Axis PV
+                Object::new(894, 153, 2126, 611), // 3027h LT2 Point Y-Axis PV
+                Object::new(906, 155, 2148, 0), // 3028h LT2 Output Y-Axis PV
+                Object::new(907, 141, 2150, 0), // 3030h LT3 Input X-Axis Source
+                Object::new(908, 142, 2151, 0), // 3031h LT3 Input X-Axis Number
+                Object::new(909, 143, 2152, 0), // 3032h LT3 Auto Repeat
+                Object::new(910, 144, 2153, 0), // 3033h LT3 X-Axis Decimal Digits PV
+                Object::new(911, 144, 2154, 0), // 3034h LT3 Y-Axis Decimal Digits PV
+                Object::new(912, 145, 2155, 340), // 3035h LT3 Point Response
+                Object::new(924, 156, 2166, 570), // 3036h LT3 Point X-Axis PV
+                Object::new(936, 153, 2210, 611), // 3037h LT3 Point Y-Axis PV
+                Object::new(948, 155, 2232, 0), // 3038h LT3 Output Y-Axis PV
+                Object::new(949, 141, 2234, 0), // 3040h LT4 Input X-Axis Source
+                Object::new(950, 142, 2235, 0), // 3041h LT4 Input X-Axis Number
+                Object::new(951, 143, 2236, 0), // 3042h LT4 Auto Repeat
+                Object::new(952, 144, 2237, 0), // 3043h LT4 X-Axis Decimal Digits PV
+                Object::new(953, 144, 2238, 0), // 3044h LT4 Y-Axis Decimal Digits PV
+                Object::new(954, 145, 2239, 340), // 3045h LT4 Point Response
+                Object::new(966, 156, 2250, 570), // 3046h LT4 Point X-Axis PV
+                Object::new(978, 153, 2294, 611), // 3047h LT4 Point Y-Axis PV
+                Object::new(990, 155, 2316, 0), // 3048h LT4 Output Y-Axis PV
+                Object::new(991, 141, 2318, 0), // 3050h LT5 Input X-Axis Source
+                Object::new(992, 142, 2319, 0), // 3051h LT5 Input X-Axis Number
+                Object::new(993, 143, 2320, 0), // 3052h LT5 Auto Repeat
+                Object::new(994, 144, 2321, 0), // 3053h LT5 X-Axis Decimal Digits PV
+                Object::new(995, 144, 2322, 0), // 3054h LT5 Y-Axis Decimal Digits PV
+                Object::new(996, 145, 2323, 340), // 3055h LT5 Point Response
+                Object::new(1008, 156, 2334, 570), // 3056h LT5 Point X-Axis PV
+                Object::new(1020, 153, 2378, 611), // 3057h LT5 Point Y-Axis PV
+                Object::new(1032, 155, 2400, 0), // 3058h LT5 Output Y-Axis PV
+                Object::new(1033, 141, 2402, 0), // 3060h LT6 Input X-Axis Source
+                Object::new(1034, 142, 2403, 0), // 3061h LT6 Input X-Axis Number
+                Object::new(1035, 143, 2404, 0), // 3062h LT6 Auto Repeat
+                Object::new(1036, 144, 2405, 0), // 3063h LT6 X-Axis Decimal Digits PV
+                Object::new(1037, 144, 2406, 0), // 3064h LT6 Y-Axis Decimal Digits PV
+                Object::new(1038, 145, 2407, 340), // 3065h LT6 Point Response
+                Object::new(1050, 156, 2418, 570), // 3066h LT6 Point X-Axis PV
+                Object::new(1062, 153, 2462, 611), // 3067h LT6 Point Y-Axis PV
+                Object::new(1074, 155, 2484, 0), // 3068h LT6 Output Y-Axis PV
+                Object::new(1075, 141, 2486, 0), // 3070h LT7 Input X-Axis Source
+                Object::new(1076, 142, 2487, 0), // 3071h LT7 Input X-Axis Number
+                Object::new(1077, 143, 2488, 0), // 3072h LT7 Auto Repeat
+                Object::new(1078, 144, 2489, 0), // 3073h LT7 X-Axis Decimal Digits PV
+                Object::new(1079, 144, 2490, 0), // 3074h LT7 Y-Axis Decimal Digits PV
+                Object::new(1080, 145, 2491, 340), // 3075h LT7 Point Response
+                Object::new(1092, 156, 2502, 570), // 3076h LT7 Point X-Axis PV
+                Object::new(1104, 153, 2546, 611), // 3077h LT7 Point Y-Axis PV
+                Object::new(1116, 155, 2568, 0), // 3078h LT7 Output Y-Axis PV
+                Object::new(1117, 141, 2570, 0), // 3080h LT8 Input X-Axis Source
+                Object::new(1118, 142, 2571, 0), // 3081h LT8 Input X-Axis Number
+                Object::new(1119, 143, 2572, 0), // 3082h LT8 Auto Repeat
+                Object::new(1120, 144, 2573, 0), // 3083h LT8 X-Axis Decimal Digits PV
+                Object::new(1121, 144, 2574, 0), // 3084h LT8 Y-Axis Decimal Digits PV
+                Object::new(1122, 145, 2575, 340), // 3085h LT8 Point Response
+                Object::new(1134, 156, 2586, 570), // 3086h LT8 Point X-Axis PV
+                Object::new(1146, 153, 2630, 611), // 3087h LT8 Point Y-Axis PV
+                Object::new(1158, 155, 2652, 0), // 3088h LT8 Output Y-Axis PV
+                Object::new(1159, 141, 2654, 0), // 3090h LT9 Input X-Axis Source
+                Object::new(1160, 142, 2655, 0), // 3091h LT9 Input X-Axis Number
+                Object::new(1161, 143, 2656, 0), // 3092h LT9 Auto Repeat
+                Object::new(1162, 144, 2657, 0), // 3093h LT9 X-Axis Decimal Digits PV
+                Object::new(1163, 144, 2658, 0), // 3094h LT9 Y-Axis Decimal Digits PV
+                Object::new(1164, 145, 2659, 340), // 3095h LT9 Point Response
+                Object::new(1176, 156, 2670, 570), // 3096h LT9 Point X-Axis PV
+                Object::new(1188, 153, 2714, 611), // 3097h LT9 Point Y-Axis PV
+                Object::new(1200, 155, 2736, 0), // 3098h LT9 Output Y-Axis PV
+                Object::new(1201, 160, 2738, 2), // 3300h Logic Block Enable
+                Object::new(1205, 162, 2741, 2), // 3310h Logic Block Selected Table
+                Object::new(1209, 164, 2744, 2), // 3320h Logic Block Output PV
+                Object::new(1213, 166, 2750, 634), // 3401h LB1 Lookup Table Number
+                Object::new(1217, 168, 2753, 638), // 3402h LB1 Function Logical Operator
+                Object::new(1221, 170, 2756, 642), // 3411h LB1 Function A Condition 1
+                Object::new(1227, 170, 2761, 642), // 3412h LB1 Function A Condition 2
+                Object::new(1233, 170, 2766, 642), // 3413h LB1 Function A Condition 3
+                Object::new(1239, 170, 2771, 642), // 3421h LB1 Function B Condition 1
+                Object::new(1245, 170, 2776, 642), // 3422h LB1 Function B Condition 2
+                Object::new(1251, 170, 2781, 642), // 3423h LB1 Function B Condition 3
+                Object::new(1257, 170, 2786, 642), // 3431h LB1 Function C Condition 1
+                Object::new(1263, 170, 2791, 642), // 3432h LB1 Function C Condition 2
+                Object::new(1269, 170, 2796, 642), // 3433h LB1 Function C Condition 3
+                Object::new(1275, 166, 2801, 647), // 3501h LB2 Lookup Table Number
+                Object::new(1279, 168, 2804, 638), // 3502h LB2 Function Logical Operator
+                Object::new(1283, 170, 2807, 642), // 3511h LB2 Function A Condition 1
+                Object::new(1289, 170, 2812, 642), // 3512h LB2 Function A Condition 2
+                Object::new(1295, 170, 2817, 642), // 3513h LB2 Function A Condition 3
+                Object::new(1301, 170, 2822, 642), // 3521h LB2 Function B Condition 1
+                Object::new(1307, 170, 2827, 642), // 3522h LB2 Function B Condition 2
+                Object::new(1313, 170, 2832, 642), // 3523h LB2 Function B Condition 3
+                Object::new(1319, 170, 2837, 642), // 3531h LB2 Function C Condition 1
+                Object::new(1325, 170, 2842, 642), // 3532h LB2 Function C Condition 2
+                Object::new(1331, 170, 2847, 642), // 3533h LB2 Function C Condition 3
+                Object::new(1337, 166, 2852, 651), // 3601h LB3 Lookup Table Number
+                Object::new(1341, 168, 2855, 638), // 3602h LB3 Function Logical Operator
+                Object::new(1345, 170, 2858, 642), // 3611h LB3 Function A Condition 1
+                Object::new(1351, 170, 2863, 642), // 3612h LB3 Function A Condition 2
+                Object::new(1357, 170, 2868, 642), // 3613h LB3 Function A Condition 3
+                Object::new(1363, 170, 2873, 642), // 3621h LB3 Function B Condition 1
+                Object::new(1369, 170, 2878, 642), // 3622h LB3 Function B Condition 2
+                Object::new(1375, 170, 2883, 642), // 3623h LB3 Function B Condition 3
+                Object::new(1381, 170, 2888, 642), // 3631h LB3 Function C Condition 1
+                Object::new(1387, 170, 2893, 642), // 3632h LB3 Function C Condition 2
+                Object::new(1393, 170, 2898, 642), // 3633h LB3 Function C Condition 3
+                Object::new(1399, 176, 2903, 3), // 4000h Math Enable
+                Object::new(1406, 178, 2909, 3), // 4021h Math Output Scaling 1 PV
+                Object::new(1413, 180, 2921, 655), // 4023h Math Output Scaling 2 PV
+                Object::new(1420, 182, 2933, 3), // 4030h Math Output Process Value
+                Object::new(1427, 184, 2945, 658), // 4032h Math Output Decimal Digits PV
+                Object::new(1434, 186, 2951, 3), // 4100h Math 1 Input Source
+                Object::new(1441, 188, 2957, 3), // 4101h Math 1 Input Number
+                Object::new(1448, 190, 2963, 3), // 4102h Math 1 Input Function Number
+                Object::new(1455, 184, 2969, 658), // 4103h Math 1 Input Decimal Digits FV
+                Object::new(1462, 178, 2975, 3), // 4120h Math 1 Input Scaling 1 FV
+                Object::new(1469, 180, 2987, 655), // 4122h Math 1 Input Scaling 2 FV
+                Object::new(1476, 192, 2999, 660), // 4140h Math 1 Input Gain
+                Object::new(1483, 194, 3005, 662), // 4150h Math 1 Function Operator
+                Object::new(1487, 186, 3008, 3), // 4200h Math 2 Input Source
+                Object::new(1494, 188, 3014, 3), // 4201h Math 2 Input Number
+                Object::new(1501, 190, 3020, 3), // 4202h Math 2 Input Function Number
+                Object::new(1508, 184, 3026, 658), // 4203h Math 2 Input Decimal Digits FV
+                Object::new(1515, 178, 3032, 3), // 4220h Math 2 Input Scaling 1 FV
+                Object::new(1522, 180, 3044, 655), // 4222h Math 2 Input Scaling 2 FV
+                Object::new(1529, 192, 3056, 660), // 4240h Math 2 Input Gain
+                Object::new(1536, 194, 3062, 662), // 4250h Math 2 Function Operator
+                Object::new(1540, 186, 3065, 3), // 4300h Math 3 Input Source
+                Object::new(1547, 188, 3071, 3), // 4301h Math 3 Input Number
+                Object::new(1554, 190, 3077, 3), // 4302h Math 3 Input Function Number
+                Object::new(1561, 184, 3083, 658), // 4303h Math 3 Input Decimal Digits FV
+                Object::new(1568, 178, 3089, 3), // 4320h Math 3 Input Scaling 1 FV
+                Object::new(1575, 180, 3101, 655), // 4322h Math 3 Input Scaling 2 FV
+                Object::new(1582, 192, 3113, 660), // 4340h Math 3 Input Gain
+                Object::new(1589, 194, 3119, 662), // 4350h Math 3 Function Operator
+                Object::new(1593, 186, 3122, 3), // 4400h Math 4 Input Source
+                Object::new(1600, 188, 3128, 3), // 4401h Math 4 Input Number
+                Object::new(1607, 190, 3134, 3), // 4402h Math 4 Input Function Number
+                Object::new(1614, 184, 3140, 658), // 4403h Math 4 Input Decimal Digits FV
+                Object::new(1621, 178, 3146, 3), // 4420h Math 4 Input Scaling 1 FV
+                Object::new(1628, 180, 3158, 655), // 4422h Math 4 Input Scaling 2 FV
+                Object::new(1635, 192, 3170, 660), // 4440h Math 4 Input Gain
+                Object::new(1642, 194, 3176, 662), // 4450h Math 4 Function Operator
+                Object::new(1646, 186, 3179, 3), // 4500h Math 5 Input Source
+                Object::new(1653, 188, 3185, 3), // 4501h Math 5 Input Number
+                Object::new(1660, 190, 3191, 3), // 4502h Math 5 Input Function Number
+                Object::new(1667, 184, 3197, 658), // 4503h Math 5 Input Decimal Digits FV
+                Object::new(1674, 178, 3203, 3), // 4520h Math 5 Input Scaling 1 FV
+                Object::new(1681, 180, 3215, 655), // 4522h Math 5 Input Scaling 2 FV
+                Object::new(1688, 192, 3227, 660), // 4540h Math 5 Input Gain
+                Object::new(1695, 194, 3233, 662), // 4550h Math 5 Function Operator
+                Object::new(1699, 186, 3236, 3), // 4600h Math 6 Input Source
+                Object::new(1706, 188, 3242, 3), // 4601h Math 6 Input Number
+                Object::new(1713, 190, 3248, 3), // 4602h Math 6 Input Function Number
+                Object::new(1720, 184, 3254, 658), // 4603h Math 6 Input Decimal Digits FV
+                Object::new(1727, 178, 3260, 3), // 4620h Math 6 Input Scaling 1 FV
+                Object::new(1734, 180, 3272, 655), // 4622h Math 6 Input Scaling 2 FV
+                Object::new(1741, 192, 3284, 660), // 4640h Math 6 Input Gain
+                Object::new(1748, 194, 3290, 662), // 4650h Math 6 Function Operator
+                Object::new(1752, 196, 3293, 664), // 5010h Constant Field Value
+                Object::new(1768, 199, 3353, 2), // 5040h FD Field Value
+                Object::new(1772, 201, 3359, 725), // 5041h FD Set Threshold
+                Object::new(1776, 205, 3365, 732), // 5042h FD Clear Threshold
+                Object::new(1780, 209, 3371, 9), // 5050h FD Enable Error Check
+                Object::new(1782, 211, 3372, 739), // 5051h FD Error Response Delay
+                Object::new(1786, 213, 3378, 9), // 5550h Enable Automatic Updates
+                Object::new(1787, 214, 3379, 0), // 5555h Start in Operational Mode
+                Object::new(1788, 215, 3380, 4), // 6000h DI Read State 8 Input Lines
+                Object::new(1791, 217, 3382, 4), // 6002h DI Polarity 8 Input Lines
+                Object::new(1794, 219, 3384, 742), // 6110h AI Sensor Type
+                Object::new(1806, 223, 3406, 749), // 6112h AI Operating Mode
+                Object::new(1818, 227, 3417, 330), // 6132h AI Decimal Digits PV
+                Object::new(1830, 229, 3428, 0), // 61A0h AI Filter Type
+                Object::new(1842, 231, 3439, 352), // 61A1h AI Filter Constant
+                Object::new(1854, 233, 3461, 9), // 6200h DO Write State 8 Output Lines
+                Object::new(1856, 235, 3462, 9), // 6202h DO Polarity 8 Output Lines
+                Object::new(1858, 237, 3463, 753), // 6206h DO Fault Mode 8 Output Lines
+                Object::new(1860, 237, 3464, 753), // 6207h DO Fault State 8 Output Lines
+                Object::new(1862, 239, 3465, 755), // 6302h AO Decimal Digits PV
+                Object::new(1872, 241, 3474, 765), // 6310h AO Output Type
+                Object::new(1882, 239, 3492, 755), // 6332h AO Decimal Digits FV
+                Object::new(1892, 245, 3501, 408), // 6340h AO Fault Mode
+                Object::new(1902, 247, 3510, 772), // 6458h PID Physical Unit Timing
+                Object::new(1905, 249, 3518, 777), // 6459h PID Decimal Digits Timing
+                Object::new(1908, 251, 3520, 0), // 7100h AI Input Field Value
+                Object::new(1920, 253, 3542, 779), // 7120h AI Input Scaling 1 FV
+                Object::new(1932, 255, 3564, 779), // 7121h AI Input Scaling 1 PV
+                Object::new(1944, 257, 3586, 802), // 7122h AI Input Scaling 2 FV
+                Object::new(1956, 255, 3608, 802), // 7123h AI Input Scaling 2 PV
+                Object::new(1968, 251, 3630, 0), // 7130h AI Input Process Value
+                Object::new(1980, 259, 3652, 825), // 7148h AI Span Start
+                Object::new(1992, 261, 3674, 848), // 7149h AI Span End
+                Object::new(2004, 263, 3696, 1), // 7300h AO Output Process Value
+                Object::new(2014, 265, 3714, 871), // 7320h AO Output Scaling 1 PV
+                Object::new(2024, 267, 3732, 890), // 7321h AO Output Scaling 1 FV
+                Object::new(2034, 270, 3750, 901), // 7322h AO Output Scaling 2 PV
+                Object::new(2044, 272, 3768, 920), // 7323h AO Output Scaling 2 FV
+                Object::new(2054, 114, 3786, 1), // 7330h AO Output Field Value
+                Object::new(2064, 272, 3804, 933), // 7341h AO Fault Field Value
+                Object::new(2074, 275, 3822, 946), // 7450h PID Proportional Band
+                Object::new(2077, 277, 3826, 946), // 7452h PID Integral Action Time
+                Object::new(2080, 279, 3830, 949), // 7454h PID Derivative Action Time
+                Object::new(2083, 279, 3834, 559), // 7456h PID Cycle Time
             ],
             // First sub-index, count, offset in its object, class. Objects share runs, and each names its first user.
             runs: &[
-                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Temperature
-                Run::new(0, 1, 0, 1 | LAST), // 1: 0401h:00 Bus lost
+                Run::new(0, 1, 0, 0 | LAST), // 0: 0400h:00 Bus lost
+                Run::new(0, 1, 0, 1 | LAST), // 1: 0401h:00 Tenths
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 2: 0402h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 3 | LAST), // 3: 0402h:01 Signal 1
+                Run::new(1, 11, 0, 1 | LAST), // 3: 0402h:01 Signal 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 4: 0403h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 1 | LAST), // 5: 0403h:01 Faulty 1
+                Run::new(1, 11, 0, 0 | LAST), // 5: 0403h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 6: 0404h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 1 | LAST), // 7: 0404h:01 Faulty 1
+                Run::new(1, 9, 0, 0 | LAST), // 7: 0404h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 8: 0406h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 1 | LAST), // 9: 0406h:01 Faulty 1
+                Run::new(1, 3, 0, 0 | LAST), // 9: 0406h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 10: 0408h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 1 | LAST), // 11: 0408h:01 Idle 1
+                Run::new(1, 6, 0, 0 | LAST), // 11: 0408h:01 Idle 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 12: 0409h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 1 | LAST), // 13: 0409h:01 Faulty 1
+                Run::new(1, 2, 0, 0 | LAST), // 13: 0409h:01 Faulty 1
                 Run::new(0, 1, 0, 2 | ONE_DEFAULT), // 14: 040Bh:00 Highest sub-index supported
-                Run::new(1, 9, 0, 3 | LAST), // 15: 040Bh:01 Commanded 1
-                Run::new(0, 1, 0, 4 | ONE_DEFAULT | LAST), // 16: 1000h:00 Device type
-                Run::new(0, 1, 0, 5 | LAST), // 17: 1001h:00 Error Register
-                Run::new(0, 1, 0, 4 | LAST), // 18: 1002h:00 Manufacturer Status Register
-                Run::new(0, 1, 0, 6), // 19: 1003h:00 Number of Errors
-                Run::new(1, 15, 1, 4 | LAST), // 20: 1003h:01 Standard Error Field 1
-                Run::new(0, 1, 0, 7 | LAST), // 21: 100Ch:00 Guard time
-                Run::new(0, 1, 0, 8 | LAST), // 22: 100Dh:00 Life time factor
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 23: 1010h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 10 | ONE_DEFAULT | LAST), // 24: 1010h:01 Save all parameters
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 25: 1016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 11 | LAST), // 26: 1016h:01 Consumer heartbeat time 1
-                Run::new(0, 1, 0, 12 | LAST), // 27: 1017h:00 Producer Heartbeat Time
-                Run::new(0, 1, 16, 9 | ONE_DEFAULT), // 28: 1018h:00 Highest sub-index supported
-                Run::new(1, 4, 0, 4 | OWN_DEFAULTS | LAST), // 29: 1018h:01 Vendor-ID
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 30: 1020h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 4 | LAST), // 31: 1020h:01 Configuration Date
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 32: 1029h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 13 | OWN_DEFAULTS | LAST), // 33: 1029h:01 Communication Fault
-                Run::new(0, 1, 5, 9 | ONE_DEFAULT), // 34: 1400h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 35: 1400h:01 COB-ID
-                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 36: 1400h:02 Transmission type
-                Run::new(3, 1, 5, 16), // 37: 1400h:03 Inhibit time
-                Run::new(4, 1, 7, 17), // 38: 1400h:04 Compatibility entry
-                Run::new(5, 1, 8, 7 | LAST), // 39: 1400h:05 Event timer
-                Run::new(0, 1, 0, 17 | ONE_DEFAULT), // 40: 1600h:00 Number of mapped objects
-                Run::new(1, 4, 1, 11 | OWN_DEFAULTS | LAST), // 41: 1600h:01 Mapped object 1
-                Run::new(0, 1, 7, 9 | ONE_DEFAULT), // 42: 1800h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 14 | ONE_DEFAULT), // 43: 1800h:01 COB-ID
-                Run::new(2, 1, 4, 15 | ONE_DEFAULT), // 44: 1800h:02 Transmission type
-                Run::new(3, 1, 5, 16), // 45: 1800h:03 Inhibit time
-                Run::new(4, 1, 7, 17), // 46: 1800h:04 Compatibility entry
-                Run::new(5, 1, 8, 7 | ONE_DEFAULT | LAST), // 47: 1800h:05 Event timer
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 48: 2020h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 18 | LAST), // 49: 2020h:01 DI1 Pull Up/Down Mode
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 50: 2030h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 19 | ONE_DEFAULT | LAST), // 51: 2030h:01 DI1 Debounce Filter
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 52: 2100h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 20 | ONE_DEFAULT), // 53: 2100h:01 AI1 Input Range
-                Run::new(3, 4, 2, 21 | ONE_DEFAULT), // 54: 2100h:03 AI3 Input Range
-                Run::new(7, 4, 6, 20 | ONE_DEFAULT), // 55: 2100h:07 AI7 Input Range
-                Run::new(11, 1, 10, 22 | ONE_DEFAULT | LAST), // 56: 2100h:0B AI11 Input Range
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 57: 2101h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 23 | ONE_DEFAULT | LAST), // 58: 2101h:01 AI1 Pulses Per Revolution
-                Run::new(0, 1, 11, 9 | ONE_DEFAULT), // 59: 2102h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 24 | OWN_DEFAULTS | LAST), // 60: 2102h:01 AI1 Decimal Digits FV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 61: 2103h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 25 | ONE_DEFAULT | LAST), // 62: 2103h:01 AI1 Filter Frequency for ADC
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 63: 2110h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 26 | ONE_DEFAULT | LAST), // 64: 2110h:01 AI1 Error Detect Enable
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 65: 2111h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 27 | ONE_DEFAULT), // 66: 2111h:01 AI1 Error Clear Hysteresis
-                Run::new(7, 4, 12, 28 | ONE_DEFAULT), // 67: 2111h:07 AI7 Error Clear Hysteresis
-                Run::new(11, 1, 20, 27 | ONE_DEFAULT | LAST), // 68: 2111h:0B AI11 Error Clear Hysteresis
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 69: 2112h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 29 | ONE_DEFAULT | LAST), // 70: 2112h:01 AI1 Error Reaction Delay
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 71: 2120h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 30 | ONE_DEFAULT | LAST), // 72: 2120h:01 AI1 Third-Order Filter Power
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 73: 2121h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 31 | ONE_DEFAULT | LAST), // 74: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 75: 2124h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 31 | LAST), // 76: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 77: 2220h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 32 | ONE_DEFAULT), // 78: 2220h:01 DO1 Hotshot Current
-                Run::new(2, 8, 2, 33 | LAST), // 79: 2220h:02 DO2 Hotshot Current
-                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 80: 2221h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 34 | OWN_DEFAULTS | LAST), // 81: 2221h:01 DO1 Hold Current
-                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 82: 2222h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 29 | OWN_DEFAULTS | LAST), // 83: 2222h:01 DO1 Hotshot Time
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 84: 2224h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 29 | LAST), // 85: 2224h:01 DO1 Delay Time
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 86: 2225h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 35 | ONE_DEFAULT | LAST), // 87: 2225h:01 DO1 Delay Polarity
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 88: 2300h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 36 | OWN_DEFAULTS), // 89: 2300h:01 AO1 Override Field Value
-                Run::new(6, 4, 10, 37 | LAST), // 90: 2300h:06 AO6 Override Field Value
-                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 91: 2310h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 26 | OWN_DEFAULTS | LAST), // 92: 2310h:01 AO1 Error Detect Enable
-                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 93: 2311h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 38 | OWN_DEFAULTS | LAST), // 94: 2311h:01 AO1 Error Clear Hysteresis
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 95: 2320h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 39 | ONE_DEFAULT), // 96: 2320h:01 AO1 Dither Frequency
-                Run::new(2, 8, 2, 40 | LAST), // 97: 2320h:02 AO2 Dither Frequency
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 98: 2321h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 41 | LAST), // 99: 2321h:01 AO1 Dither Amplitude
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 100: 2340h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 42 | ONE_DEFAULT | LAST), // 101: 2340h:01 AO1 Control Input Source
-                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 102: 2341h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 43 | OWN_DEFAULTS | LAST), // 103: 2341h:01 AO1 Control Input Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 104: 2342h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 44 | ONE_DEFAULT | LAST), // 105: 2342h:01 AO1 Control Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 106: 2350h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 42 | LAST), // 107: 2350h:01 AO1 Enable Input Source
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 108: 2351h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 43 | LAST), // 109: 2351h:01 AO1 Enable Input Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 110: 2352h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 45 | ONE_DEFAULT | LAST), // 111: 2352h:01 AO1 Enable Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 112: 2362h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 46 | LAST), // 113: 2362h:01 AO1 Override Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 114: 2370h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 47 | LAST), // 115: 2370h:01 AO1 Feedback Field Value
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 116: 2380h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 48 | ONE_DEFAULT), // 117: 2380h:01 AO1 Output Frequency
-                Run::new(2, 8, 2, 40 | LAST), // 118: 2380h:02 AO2 Output Frequency
-                Run::new(0, 1, 36, 9 | ONE_DEFAULT), // 119: 2382h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 49 | OWN_DEFAULTS | LAST), // 120: 2382h:01 AO1 Current PID Proportional Gain
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 121: 2384h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 49 | LAST), // 122: 2384h:01 AO1 Current PID Derivative Time
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 123: 2450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 50 | ONE_DEFAULT | LAST), // 124: 2450h:01 PID1 Tolerance
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 125: 2453h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 42 | LAST), // 126: 2453h:01 PID1 Target Source
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 127: 2454h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 43 | OWN_DEFAULTS | LAST), // 128: 2454h:01 PID1 Target Number
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 129: 2457h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 44 | LAST), // 130: 2457h:01 PID1 Control Response
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 131: 2460h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 47 | LAST), // 132: 2460h:01 PID1 Output Field Value
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 133: 2500h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 51 | LAST), // 134: 2500h:01 EC1 Extra Received PV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 135: 2502h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 52 | ONE_DEFAULT | LAST), // 136: 2502h:01 EC1 Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 137: 2520h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 53 | LAST), // 138: 2520h:01 EC1 Scaling 1 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 139: 2522h:00 Highest sub-index supported
-                Run::new(1, 15, 0, 54 | ONE_DEFAULT | LAST), // 140: 2522h:01 EC1 Scaling 2 PV
-                Run::new(0, 1, 0, 42 | LAST), // 141: 3010h:00 LT1 Input X-Axis Source
-                Run::new(0, 1, 0, 43 | LAST), // 142: 3011h:00 LT1 Input X-Axis Number
-                Run::new(0, 1, 0, 35 | LAST), // 143: 3012h:00 LT1 Auto Repeat
-                Run::new(0, 1, 0, 52 | LAST), // 144: 3013h:00 LT1 X-Axis Decimal Digits PV
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 145: 3015h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 55), // 146: 3015h:01 LT1 X-Axis Type
-                Run::new(2, 10, 1, 44 | ONE_DEFAULT | LAST), // 147: 3015h:02 LT1 Point Response 2
-                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 148: 3016h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 56), // 149: 3016h:01 LT1 Point X-Axis PV 1
-                Run::new(2, 1, 4, 57 | ONE_DEFAULT), // 150: 3016h:02 LT1 Point X-Axis PV 2
-                Run::new(3, 8, 8, 58 | OWN_DEFAULTS), // 151: 3016h:03 LT1 Point X-Axis PV 3
-                Run::new(11, 1, 40, 59 | ONE_DEFAULT | LAST), // 152: 3016h:0B LT1 Point X-Axis PV 11
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 153: 3017h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 60 | OWN_DEFAULTS | LAST), // 154: 3017h:01 LT1 Point Y-Axis PV 1
-                Run::new(0, 1, 0, 47 | LAST), // 155: 3018h:00 LT1 Output Y-Axis PV
-                Run::new(0, 1, 40, 9 | ONE_DEFAULT), // 156: 3026h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 56), // 157: 3026h:01 LT2 Point X-Axis PV 1
-                Run::new(2, 9, 4, 58 | OWN_DEFAULTS), // 158: 3026h:02 LT2 Point X-Axis PV 2
-                Run::new(11, 1, 40, 59 | ONE_DEFAULT | LAST), // 159: 3026h:0B LT2 Point X-Axis PV 11
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 160: 3300h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 26 | LAST), // 161: 3300h:01 Logic Block 1 Enable
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 162: 3310h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 61 | LAST), // 163: 3310h:01 Logic Block 1 Selected Table
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 164: 3320h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 47 | LAST), // 165: 3320h:01 Logic Block 1 Output PV
-                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 166: 3401h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 62 | OWN_DEFAULTS | LAST), // 167: 3401h:01 LB1 Lookup Table Number 1
-                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 168: 3402h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 63 | OWN_DEFAULTS | LAST), // 169: 3402h:01 LB1 Function Logical Operator 1
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 170: 3411h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 42 | ONE_DEFAULT), // 171: 3411h:01 Argument 1 Source
-                Run::new(2, 1, 1, 64 | ONE_DEFAULT), // 172: 3411h:02 Argument 1 Number
-                Run::new(3, 1, 2, 42 | ONE_DEFAULT), // 173: 3411h:03 Argument 2 Source
-                Run::new(4, 1, 3, 64 | ONE_DEFAULT), // 174: 3411h:04 Argument 2 Number
-                Run::new(5, 1, 4, 45 | LAST), // 175: 3411h:05 Operator
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 176: 4000h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 26 | LAST), // 177: 4000h:01 Math 1 Enable
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 178: 4021h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 60 | LAST), // 179: 4021h:01 Math 1 Output Scaling 1 PV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 180: 4023h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 60 | ONE_DEFAULT | LAST), // 181: 4023h:01 Math 1 Output Scaling 2 PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 182: 4030h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 47 | LAST), // 183: 4030h:01 Math 1 Output Process Value
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 184: 4032h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 52 | ONE_DEFAULT | LAST), // 185: 4032h:01 Math 1 Output Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 186: 4100h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 42 | LAST), // 187: 4100h:01 Math 1 Input 1 Source
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 188: 4101h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 43 | LAST), // 189: 4101h:01 Math 1 Input 1 Number
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 190: 4102h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 19 | LAST), // 191: 4102h:01 Math 1 Input 1 Function Number
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 192: 4140h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 65 | ONE_DEFAULT | LAST), // 193: 4140h:01 Math 1 Input 1 Gain
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 194: 4150h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 66 | ONE_DEFAULT | LAST), // 195: 4150h:01 Math 1 Function 1 Operator
-                Run::new(0, 1, 60, 9 | ONE_DEFAULT), // 196: 5010h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 67 | OWN_DEFAULTS), // 197: 5010h:01 Constant False
-                Run::new(3, 13, 8, 49 | OWN_DEFAULTS | LAST), // 198: 5010h:03 Constant Field Value 3
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 199: 5040h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 68 | LAST), // 200: 5040h:01 Over Temperature Field Value
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 201: 5041h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 69 | ONE_DEFAULT), // 202: 5041h:01 Over Temperature Set Threshold
-                Run::new(2, 1, 2, 70 | ONE_DEFAULT), // 203: 5041h:02 Over Voltage Set Threshold
-                Run::new(3, 1, 4, 71 | ONE_DEFAULT | LAST), // 204: 5041h:03 Under Voltage Set Threshold
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 205: 5042h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 72 | ONE_DEFAULT), // 206: 5042h:01 Over Temperature Clear Threshold
-                Run::new(2, 1, 2, 73 | ONE_DEFAULT), // 207: 5042h:02 Over Voltage Clear Threshold
-                Run::new(3, 1, 4, 74 | ONE_DEFAULT | LAST), // 208: 5042h:03 Under Voltage Clear Threshold
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 209: 5050h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 75 | LAST), // 210: 5050h:01 FD Enable Error Check 1
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 211: 5051h:00 Highest sub-index supported
-                Run::new(1, 3, 0, 76 | ONE_DEFAULT | LAST), // 212: 5051h:01 FD1 Error Response Delay
-                Run::new(0, 1, 0, 26 | ONE_DEFAULT | LAST), // 213: 5550h:00 Enable Automatic Updates
-                Run::new(0, 1, 0, 77 | LAST), // 214: 5555h:00 Start in Operational Mode
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 215: 6000h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 61 | LAST), // 216: 6000h:01 DI Read State 8 Input Lines 1
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 217: 6002h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 78 | LAST), // 218: 6002h:01 DI Polarity 8 Input Lines 1
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 219: 6110h:00 Highest sub-index supported
-                Run::new(1, 6, 0, 79 | ONE_DEFAULT), // 220: 6110h:01 AI1 Sensor Type
-                Run::new(7, 4, 12, 80 | ONE_DEFAULT), // 221: 6110h:07 AI7 Sensor Type
-                Run::new(11, 1, 20, 81 | ONE_DEFAULT | LAST), // 222: 6110h:0B AI11 Sensor Type
-                Run::new(0, 1, 3, 9 | ONE_DEFAULT), // 223: 6112h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 82 | ONE_DEFAULT), // 224: 6112h:01 AI1 Operating Mode
-                Run::new(3, 8, 2, 83 | ONE_DEFAULT), // 225: 6112h:03 AI3 Operating Mode
-                Run::new(11, 1, 10, 84 | ONE_DEFAULT | LAST), // 226: 6112h:0B AI11 Operating Mode
-                Run::new(0, 1, 11, 9 | ONE_DEFAULT), // 227: 6132h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 85 | OWN_DEFAULTS | LAST), // 228: 6132h:01 AI1 Decimal Digits PV
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 229: 61A0h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 86 | LAST), // 230: 61A0h:01 AI1 Filter Type
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 231: 61A1h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 87 | ONE_DEFAULT | LAST), // 232: 61A1h:01 AI1 Filter Constant
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 233: 6200h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 88 | LAST), // 234: 6200h:01 DO Write State 8 Output Lines 1
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 235: 6202h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 78 | LAST), // 236: 6202h:01 DO Polarity 8 Output Lines 1
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 237: 6206h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 78 | ONE_DEFAULT | LAST), // 238: 6206h:01 DO Fault Mode 8 Output Lines 1
-                Run::new(0, 1, 9, 9 | ONE_DEFAULT), // 239: 6302h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 85 | OWN_DEFAULTS | LAST), // 240: 6302h:01 AO1 Decimal Digits PV
-                Run::new(0, 1, 6, 9 | ONE_DEFAULT), // 241: 6310h:00 Highest sub-index supported
-                Run::new(1, 1, 0, 89 | ONE_DEFAULT), // 242: 6310h:01 AO1 Output Type
-                Run::new(2, 4, 2, 90 | ONE_DEFAULT), // 243: 6310h:02 AO2 Output Type
-                Run::new(6, 4, 10, 91 | ONE_DEFAULT | LAST), // 244: 6310h:06 AO6 Output Type
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 245: 6340h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 92 | ONE_DEFAULT | LAST), // 246: 6340h:01 AO1 Fault Mode
-                Run::new(0, 1, 4, 9 | ONE_DEFAULT), // 247: 6458h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 4 | ONE_DEFAULT | LAST), // 248: 6458h:01 PID1 Physical Unit Timing
-                Run::new(0, 1, 1, 9 | ONE_DEFAULT), // 249: 6459h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 85 | ONE_DEFAULT | LAST), // 250: 6459h:01 PID1 Decimal Digits Timing
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 251: 7100h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 47 | LAST), // 252: 7100h:01 AI1 Input Field Value
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 253: 7120h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 254: 7120h:01 AI1 Input Scaling 1 FV
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 255: 7121h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 256: 7121h:01 AI1 Input Scaling 1 PV
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 257: 7122h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 258: 7122h:01 AI1 Input Scaling 2 FV
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 259: 7148h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 96 | OWN_DEFAULTS | LAST), // 260: 7148h:01 AI1 Span Start
-                Run::new(0, 1, 22, 9 | ONE_DEFAULT), // 261: 7149h:00 Highest sub-index supported
-                Run::new(1, 11, 0, 97 | OWN_DEFAULTS | LAST), // 262: 7149h:01 AI1 Span End
-                Run::new(0, 1, 0, 9 | ONE_DEFAULT), // 263: 7300h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 51 | LAST), // 264: 7300h:01 AO1 Output Process Value
-                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 265: 7320h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 98 | OWN_DEFAULTS | LAST), // 266: 7320h:01 AO1 Output Scaling 1 PV
-                Run::new(0, 1, 10, 9 | ONE_DEFAULT), // 267: 7321h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 99 | OWN_DEFAULTS), // 268: 7321h:01 AO1 Output Scaling 1 FV
-                Run::new(6, 4, 10, 100 | LAST), // 269: 7321h:06 AO6 Output Scaling 1 FV
-                Run::new(0, 1, 18, 9 | ONE_DEFAULT), // 270: 7322h:00 Highest sub-index supported
-                Run::new(1, 9, 0, 101 | OWN_DEFAULTS | LAST), // 271: 7322h:01 AO1 Output Scaling 2 PV
-                Run::new(0, 1, 12, 9 | ONE_DEFAULT), // 272: 7323h:00 Highest sub-index supported
-                Run::new(1, 5, 0, 99 | OWN_DEFAULTS), // 273: 7323h:01 AO1 Output Scaling 2 FV
-                Run::new(6, 4, 10, 100 | ONE_DEFAULT | LAST), // 274: 7323h:06 AO6 Output Scaling 2 FV
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 275: 7450h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 276: 7450h:01 PID1 Proportional Band
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 277: 7452h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 103 | ONE_DEFAULT | LAST), // 278: 7452h:01 PID1 Integral Action Time
-                Run::new(0, 1, 2, 9 | ONE_DEFAULT), // 279: 7454h:00 Highest sub-index supported
-                Run::new(1, 2, 0, 104 | ONE_DEFAULT | LAST), // 280: 7454h:01 PID1 Derivative Action Time
+                Run::new(1, 9, 0, 1 | LAST), // 15: 040Bh:01 Commanded 1
+                Run::new(0, 1, 0, 3 | ONE_DEFAULT | LAST), // 16: 1000h:00 Device type
+                Run::new(0, 1, 0, 4 | LAST), // 17: 1001h:00 Error Register
+                Run::new(0, 1, 0, 3 | LAST), // 18: 1002h:00 Manufacturer Status Register
+                Run::new(0, 1, 0, 5), // 19: 1003h:00 Number of Errors
+                Run::new(1, 15, 1, 3 | LAST), // 20: 1003h:01 Standard Error Field 1
+                Run::new(0, 1, 0, 6 | LAST), // 21: 100Ch:00 Guard time
+                Run::new(0, 1, 0, 7 | LAST), // 22: 100Dh:00 Life time factor
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 23: 1010h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 9 | ONE_DEFAULT | LAST), // 24: 1010h:01 Save all parameters
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 25: 1016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 10 | LAST), // 26: 1016h:01 Consumer heartbeat time 1
+                Run::new(0, 1, 0, 11 | LAST), // 27: 1017h:00 Producer Heartbeat Time
+                Run::new(0, 1, 16, 8 | ONE_DEFAULT), // 28: 1018h:00 Highest sub-index supported
+                Run::new(1, 4, 0, 3 | OWN_DEFAULTS | LAST), // 29: 1018h:01 Vendor-ID
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 30: 1020h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | LAST), // 31: 1020h:01 Configuration Date
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 32: 1029h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 12 | OWN_DEFAULTS | LAST), // 33: 1029h:01 Communication Fault
+                Run::new(0, 1, 5, 8 | ONE_DEFAULT), // 34: 1400h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 35: 1400h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 36: 1400h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 37: 1400h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 38: 1400h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | LAST), // 39: 1400h:05 Event timer
+                Run::new(0, 1, 0, 16 | ONE_DEFAULT), // 40: 1600h:00 Number of mapped objects
+                Run::new(1, 4, 1, 10 | OWN_DEFAULTS | LAST), // 41: 1600h:01 Mapped object 1
+                Run::new(0, 1, 7, 8 | ONE_DEFAULT), // 42: 1800h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 13 | ONE_DEFAULT), // 43: 1800h:01 COB-ID
+                Run::new(2, 1, 4, 14 | ONE_DEFAULT), // 44: 1800h:02 Transmission type
+                Run::new(3, 1, 5, 15), // 45: 1800h:03 Inhibit time
+                Run::new(4, 1, 7, 16), // 46: 1800h:04 Compatibility entry
+                Run::new(5, 1, 8, 6 | ONE_DEFAULT | LAST), // 47: 1800h:05 Event timer
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 48: 2020h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 17 | LAST), // 49: 2020h:01 DI1 Pull Up/Down Mode
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 50: 2030h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 18 | ONE_DEFAULT | LAST), // 51: 2030h:01 DI1 Debounce Filter
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 52: 2100h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 19 | ONE_DEFAULT), // 53: 2100h:01 AI1 Input Range
+                Run::new(3, 4, 2, 20 | ONE_DEFAULT), // 54: 2100h:03 AI3 Input Range
+                Run::new(7, 4, 6, 19 | ONE_DEFAULT), // 55: 2100h:07 AI7 Input Range
+                Run::new(11, 1, 10, 21 | ONE_DEFAULT | LAST), // 56: 2100h:0B AI11 Input Range
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 57: 2101h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 22 | ONE_DEFAULT | LAST), // 58: 2101h:01 AI1 Pulses Per Revolution
+                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 59: 2102h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 23 | OWN_DEFAULTS | LAST), // 60: 2102h:01 AI1 Decimal Digits FV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 61: 2103h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 24 | ONE_DEFAULT | LAST), // 62: 2103h:01 AI1 Filter Frequency for ADC
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 63: 2110h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 25 | ONE_DEFAULT | LAST), // 64: 2110h:01 AI1 Error Detect Enable
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 65: 2111h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 26 | ONE_DEFAULT), // 66: 2111h:01 AI1 Error Clear Hysteresis
+                Run::new(7, 4, 12, 27 | ONE_DEFAULT), // 67: 2111h:07 AI7 Error Clear Hysteresis
+                Run::new(11, 1, 20, 26 | ONE_DEFAULT | LAST), // 68: 2111h:0B AI11 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 69: 2112h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 28 | ONE_DEFAULT | LAST), // 70: 2112h:01 AI1 Error Reaction Delay
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 71: 2120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 29 | ONE_DEFAULT | LAST), // 72: 2120h:01 AI1 Third-Order Filter Power
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 73: 2121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 30 | ONE_DEFAULT | LAST), // 74: 2121h:01 AI1 Third-Order Filter Input Coefficient N0
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 75: 2124h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 30 | LAST), // 76: 2124h:01 AI1 Third-Order Filter Input Coefficient N3
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 77: 2220h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 31 | ONE_DEFAULT), // 78: 2220h:01 DO1 Hotshot Current
+                Run::new(2, 8, 2, 32 | LAST), // 79: 2220h:02 DO2 Hotshot Current
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 80: 2221h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 33 | OWN_DEFAULTS | LAST), // 81: 2221h:01 DO1 Hold Current
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 82: 2222h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 28 | OWN_DEFAULTS | LAST), // 83: 2222h:01 DO1 Hotshot Time
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 84: 2224h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 28 | LAST), // 85: 2224h:01 DO1 Delay Time
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 86: 2225h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 34 | ONE_DEFAULT | LAST), // 87: 2225h:01 DO1 Delay Polarity
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 88: 2300h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 35 | OWN_DEFAULTS), // 89: 2300h:01 AO1 Override Field Value
+                Run::new(6, 4, 10, 36 | LAST), // 90: 2300h:06 AO6 Override Field Value
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 91: 2310h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 25 | OWN_DEFAULTS | LAST), // 92: 2310h:01 AO1 Error Detect Enable
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 93: 2311h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 37 | OWN_DEFAULTS | LAST), // 94: 2311h:01 AO1 Error Clear Hysteresis
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 95: 2320h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 38 | ONE_DEFAULT), // 96: 2320h:01 AO1 Dither Frequency
+                Run::new(2, 8, 2, 39 | LAST), // 97: 2320h:02 AO2 Dither Frequency
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 98: 2321h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 40 | LAST), // 99: 2321h:01 AO1 Dither Amplitude
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 100: 2340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 41 | ONE_DEFAULT | LAST), // 101: 2340h:01 AO1 Control Input Source
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 102: 2341h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | OWN_DEFAULTS | LAST), // 103: 2341h:01 AO1 Control Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 104: 2342h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 43 | ONE_DEFAULT | LAST), // 105: 2342h:01 AO1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 106: 2350h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 41 | LAST), // 107: 2350h:01 AO1 Enable Input Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 108: 2351h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 42 | LAST), // 109: 2351h:01 AO1 Enable Input Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 110: 2352h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 44 | ONE_DEFAULT | LAST), // 111: 2352h:01 AO1 Enable Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 112: 2362h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 45 | LAST), // 113: 2362h:01 AO1 Override Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 114: 2370h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 46 | LAST), // 115: 2370h:01 AO1 Feedback Field Value
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 116: 2380h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 47 | ONE_DEFAULT), // 117: 2380h:01 AO1 Output Frequency
+                Run::new(2, 8, 2, 39 | LAST), // 118: 2380h:02 AO2 Output Frequency
+                Run::new(0, 1, 36, 8 | ONE_DEFAULT), // 119: 2382h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 48 | OWN_DEFAULTS | LAST), // 120: 2382h:01 AO1 Current PID Proportional Gain
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 121: 2384h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 48 | LAST), // 122: 2384h:01 AO1 Current PID Derivative Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 123: 2450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 49 | ONE_DEFAULT | LAST), // 124: 2450h:01 PID1 Tolerance
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 125: 2453h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 41 | LAST), // 126: 2453h:01 PID1 Target Source
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 127: 2454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 42 | OWN_DEFAULTS | LAST), // 128: 2454h:01 PID1 Target Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 129: 2457h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 43 | LAST), // 130: 2457h:01 PID1 Control Response
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 131: 2460h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 46 | LAST), // 132: 2460h:01 PID1 Output Field Value
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 133: 2500h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 50 | LAST), // 134: 2500h:01 EC1 Extra Received PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 135: 2502h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 51 | ONE_DEFAULT | LAST), // 136: 2502h:01 EC1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 137: 2520h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 52 | LAST), // 138: 2520h:01 EC1 Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 139: 2522h:00 Highest sub-index supported
+                Run::new(1, 15, 0, 53 | ONE_DEFAULT | LAST), // 140: 2522h:01 EC1 Scaling 2 PV
+                Run::new(0, 1, 0, 41 | LAST), // 141: 3010h:00 LT1 Input X-Axis Source
+                Run::new(0, 1, 0, 42 | LAST), // 142: 3011h:00 LT1 Input X-Axis Number
+                Run::new(0, 1, 0, 34 | LAST), // 143: 3012h:00 LT1 Auto Repeat
+                Run::new(0, 1, 0, 51 | LAST), // 144: 3013h:00 LT1 X-Axis Decimal Digits PV
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 145: 3015h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 54), // 146: 3015h:01 LT1 X-Axis Type
+                Run::new(2, 10, 1, 43 | ONE_DEFAULT | LAST), // 147: 3015h:02 LT1 Point Response 2
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 148: 3016h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 55), // 149: 3016h:01 LT1 Point X-Axis PV 1
+                Run::new(2, 1, 4, 56 | ONE_DEFAULT), // 150: 3016h:02 LT1 Point X-Axis PV 2
+                Run::new(3, 8, 8, 57 | OWN_DEFAULTS), // 151: 3016h:03 LT1 Point X-Axis PV 3
+                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 152: 3016h:0B LT1 Point X-Axis PV 11
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 153: 3017h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 59 | OWN_DEFAULTS | LAST), // 154: 3017h:01 LT1 Point Y-Axis PV 1
+                Run::new(0, 1, 0, 46 | LAST), // 155: 3018h:00 LT1 Output Y-Axis PV
+                Run::new(0, 1, 40, 8 | ONE_DEFAULT), // 156: 3026h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 55), // 157: 3026h:01 LT2 Point X-Axis PV 1
+                Run::new(2, 9, 4, 57 | OWN_DEFAULTS), // 158: 3026h:02 LT2 Point X-Axis PV 2
+                Run::new(11, 1, 40, 58 | ONE_DEFAULT | LAST), // 159: 3026h:0B LT2 Point X-Axis PV 11
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 160: 3300h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 25 | LAST), // 161: 3300h:01 Logic Block 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 162: 3310h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 60 | LAST), // 163: 3310h:01 Logic Block 1 Selected Table
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 164: 3320h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 46 | LAST), // 165: 3320h:01 Logic Block 1 Output PV
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 166: 3401h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 61 | OWN_DEFAULTS | LAST), // 167: 3401h:01 LB1 Lookup Table Number 1
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 168: 3402h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 62 | OWN_DEFAULTS | LAST), // 169: 3402h:01 LB1 Function Logical Operator 1
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 170: 3411h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 41 | ONE_DEFAULT), // 171: 3411h:01 Argument 1 Source
+                Run::new(2, 1, 1, 63 | ONE_DEFAULT), // 172: 3411h:02 Argument 1 Number
+                Run::new(3, 1, 2, 41 | ONE_DEFAULT), // 173: 3411h:03 Argument 2 Source
+                Run::new(4, 1, 3, 63 | ONE_DEFAULT), // 174: 3411h:04 Argument 2 Number
+                Run::new(5, 1, 4, 44 | LAST), // 175: 3411h:05 Operator
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 176: 4000h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 25 | LAST), // 177: 4000h:01 Math 1 Enable
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 178: 4021h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 59 | LAST), // 179: 4021h:01 Math 1 Output Scaling 1 PV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 180: 4023h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 59 | ONE_DEFAULT | LAST), // 181: 4023h:01 Math 1 Output Scaling 2 PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 182: 4030h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 46 | LAST), // 183: 4030h:01 Math 1 Output Process Value
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 184: 4032h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 51 | ONE_DEFAULT | LAST), // 185: 4032h:01 Math 1 Output Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 186: 4100h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 41 | LAST), // 187: 4100h:01 Math 1 Input 1 Source
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 188: 4101h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 42 | LAST), // 189: 4101h:01 Math 1 Input 1 Number
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 190: 4102h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 18 | LAST), // 191: 4102h:01 Math 1 Input 1 Function Number
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 192: 4140h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 64 | ONE_DEFAULT | LAST), // 193: 4140h:01 Math 1 Input 1 Gain
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 194: 4150h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 65 | ONE_DEFAULT | LAST), // 195: 4150h:01 Math 1 Function 1 Operator
+                Run::new(0, 1, 60, 8 | ONE_DEFAULT), // 196: 5010h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 66 | OWN_DEFAULTS), // 197: 5010h:01 Constant False
+                Run::new(3, 13, 8, 48 | OWN_DEFAULTS | LAST), // 198: 5010h:03 Constant Field Value 3
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 199: 5040h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 67 | LAST), // 200: 5040h:01 Over Temperature Field Value
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 201: 5041h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 68 | ONE_DEFAULT), // 202: 5041h:01 Over Temperature Set Threshold
+                Run::new(2, 1, 2, 69 | ONE_DEFAULT), // 203: 5041h:02 Over Voltage Set Threshold
+                Run::new(3, 1, 4, 70 | ONE_DEFAULT | LAST), // 204: 5041h:03 Under Voltage Set Threshold
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 205: 5042h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 71 | ONE_DEFAULT), // 206: 5042h:01 Over Temperature Clear Threshold
+                Run::new(2, 1, 2, 72 | ONE_DEFAULT), // 207: 5042h:02 Over Voltage Clear Threshold
+                Run::new(3, 1, 4, 73 | ONE_DEFAULT | LAST), // 208: 5042h:03 Under Voltage Clear Threshold
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 209: 5050h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 74 | LAST), // 210: 5050h:01 FD Enable Error Check 1
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 211: 5051h:00 Highest sub-index supported
+                Run::new(1, 3, 0, 75 | ONE_DEFAULT | LAST), // 212: 5051h:01 FD1 Error Response Delay
+                Run::new(0, 1, 0, 25 | ONE_DEFAULT | LAST), // 213: 5550h:00 Enable Automatic Updates
+                Run::new(0, 1, 0, 76 | LAST), // 214: 5555h:00 Start in Operational Mode
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 215: 6000h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 60 | LAST), // 216: 6000h:01 DI Read State 8 Input Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 217: 6002h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 77 | LAST), // 218: 6002h:01 DI Polarity 8 Input Lines 1
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 219: 6110h:00 Highest sub-index supported
+                Run::new(1, 6, 0, 78 | ONE_DEFAULT), // 220: 6110h:01 AI1 Sensor Type
+                Run::new(7, 4, 12, 79 | ONE_DEFAULT), // 221: 6110h:07 AI7 Sensor Type
+                Run::new(11, 1, 20, 80 | ONE_DEFAULT | LAST), // 222: 6110h:0B AI11 Sensor Type
+                Run::new(0, 1, 3, 8 | ONE_DEFAULT), // 223: 6112h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 81 | ONE_DEFAULT), // 224: 6112h:01 AI1 Operating Mode
+                Run::new(3, 8, 2, 82 | ONE_DEFAULT), // 225: 6112h:03 AI3 Operating Mode
+                Run::new(11, 1, 10, 83 | ONE_DEFAULT | LAST), // 226: 6112h:0B AI11 Operating Mode
+                Run::new(0, 1, 11, 8 | ONE_DEFAULT), // 227: 6132h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 84 | OWN_DEFAULTS | LAST), // 228: 6132h:01 AI1 Decimal Digits PV
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 229: 61A0h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 85 | LAST), // 230: 61A0h:01 AI1 Filter Type
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 231: 61A1h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 86 | ONE_DEFAULT | LAST), // 232: 61A1h:01 AI1 Filter Constant
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 233: 6200h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 87 | LAST), // 234: 6200h:01 DO Write State 8 Output Lines 1
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 235: 6202h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 77 | LAST), // 236: 6202h:01 DO Polarity 8 Output Lines 1
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 237: 6206h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 77 | ONE_DEFAULT | LAST), // 238: 6206h:01 DO Fault Mode 8 Output Lines 1
+                Run::new(0, 1, 9, 8 | ONE_DEFAULT), // 239: 6302h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 84 | OWN_DEFAULTS | LAST), // 240: 6302h:01 AO1 Decimal Digits PV
+                Run::new(0, 1, 6, 8 | ONE_DEFAULT), // 241: 6310h:00 Highest sub-index supported
+                Run::new(1, 1, 0, 88 | ONE_DEFAULT), // 242: 6310h:01 AO1 Output Type
+                Run::new(2, 4, 2, 89 | ONE_DEFAULT), // 243: 6310h:02 AO2 Output Type
+                Run::new(6, 4, 10, 90 | ONE_DEFAULT | LAST), // 244: 6310h:06 AO6 Output Type
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 245: 6340h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 91 | ONE_DEFAULT | LAST), // 246: 6340h:01 AO1 Fault Mode
+                Run::new(0, 1, 4, 8 | ONE_DEFAULT), // 247: 6458h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 3 | ONE_DEFAULT | LAST), // 248: 6458h:01 PID1 Physical Unit Timing
+                Run::new(0, 1, 1, 8 | ONE_DEFAULT), // 249: 6459h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 84 | ONE_DEFAULT | LAST), // 250: 6459h:01 PID1 Decimal Digits Timing
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 251: 7100h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 46 | LAST), // 252: 7100h:01 AI1 Input Field Value
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 253: 7120h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 92 | OWN_DEFAULTS | LAST), // 254: 7120h:01 AI1 Input Scaling 1 FV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 255: 7121h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 93 | OWN_DEFAULTS | LAST), // 256: 7121h:01 AI1 Input Scaling 1 PV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 257: 7122h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 94 | OWN_DEFAULTS | LAST), // 258: 7122h:01 AI1 Input Scaling 2 FV
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 259: 7148h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 95 | OWN_DEFAULTS | LAST), // 260: 7148h:01 AI1 Span Start
+                Run::new(0, 1, 22, 8 | ONE_DEFAULT), // 261: 7149h:00 Highest sub-index supported
+                Run::new(1, 11, 0, 96 | OWN_DEFAULTS | LAST), // 262: 7149h:01 AI1 Span End
+                Run::new(0, 1, 0, 8 | ONE_DEFAULT), // 263: 7300h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 50 | LAST), // 264: 7300h:01 AO1 Output Process Value
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 265: 7320h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 97 | OWN_DEFAULTS | LAST), // 266: 7320h:01 AO1 Output Scaling 1 PV
+                Run::new(0, 1, 10, 8 | ONE_DEFAULT), // 267: 7321h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 268: 7321h:01 AO1 Output Scaling 1 FV
+                Run::new(6, 4, 10, 99 | LAST), // 269: 7321h:06 AO6 Output Scaling 1 FV
+                Run::new(0, 1, 18, 8 | ONE_DEFAULT), // 270: 7322h:00 Highest sub-index supported
+                Run::new(1, 9, 0, 100 | OWN_DEFAULTS | LAST), // 271: 7322h:01 AO1 Output Scaling 2 PV
+                Run::new(0, 1, 12, 8 | ONE_DEFAULT), // 272: 7323h:00 Highest sub-index supported
+                Run::new(1, 5, 0, 98 | OWN_DEFAULTS), // 273: 7323h:01 AO1 Output Scaling 2 FV
+                Run::new(6, 4, 10, 99 | ONE_DEFAULT | LAST), // 274: 7323h:06 AO6 Output Scaling 2 FV
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 275: 7450h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 101 | ONE_DEFAULT | LAST), // 276: 7450h:01 PID1 Proportional Band
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 277: 7452h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 102 | ONE_DEFAULT | LAST), // 278: 7452h:01 PID1 Integral Action Time
+                Run::new(0, 1, 2, 8 | ONE_DEFAULT), // 279: 7454h:00 Highest sub-index supported
+                Run::new(1, 2, 0, 103 | ONE_DEFAULT | LAST), // 280: 7454h:01 PID1 Derivative Action Time
             ],
             // Type, bytes, storage group, range, offset of the other checks, flags.
             classes: &[
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Temperature
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 1: 0401h:00 Bus lost, and 45 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST | HIDDEN), // 0: 0400h:00 Bus lost, and 45 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 1: 0401h:00 Tenths, and 20 more
                 Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT | HIDDEN), // 2: 0402h:00 Highest sub-index supported, and 9 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | FAST | HIDDEN), // 3: 0402h:01 Signal 1, and 19 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 4: 1000h:00 Device type, and 24 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 5: 1001h:00 Error Register
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 6: 1003h:00 Number of Errors
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Ch:00 Guard time, and 12 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 8: 100Dh:00 Life time factor
-                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 9: 1010h:00 Highest sub-index supported, and 232 more
-                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 10: 1010h:01 Save all parameters, and 7 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 11: 1016h:01 Consumer heartbeat time 1, and 48 more
-                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 12: 1017h:00 Producer Heartbeat Time
-                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 13: 1029h:01 Communication Fault, and 5 more
-                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 14: 1400h:01 COB-ID, and 11 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ), // 15: 1400h:02 Transmission type, and 11 more
-                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:03 Inhibit time, and 11 more
-                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 17: 1400h:04 Compatibility entry, and 23 more
-                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 18: 2020h:01 DI1 Pull Up/Down Mode, and 10 more
-                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 19: 2030h:01 DI1 Debounce Filter, and 46 more
-                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:01 AI1 Input Range, and 5 more
-                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:03 AI3 Input Range, and 3 more
-                Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 22: 2100h:0B AI11 Input Range
-                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 23: 2101h:01 AI1 Pulses Per Revolution, and 10 more
-                Class::new(Type::U8, 1, 4, 4, 455, READ | WRITE | SETTING), // 24: 2102h:01 AI1 Decimal Digits FV, and 10 more
-                Class::new(Type::U8, 1, 4, 2, 459, READ | WRITE | FAST | SETTING), // 25: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 26: 2110h:01 AI1 Error Detect Enable, and 29 more
-                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 27: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
-                Class::new(Type::I16, 2, 4, 7, 536, READ | WRITE | SETTING), // 28: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
-                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 29: 2112h:01 AI1 Error Reaction Delay, and 55 more
-                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 30: 2120h:01 AI1 Third-Order Filter Power, and 10 more
-                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 31: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
-                Class::new(Type::I16, 2, 4, 6, 540, READ | WRITE | SETTING), // 32: 2220h:01 DO1 Hotshot Current
-                Class::new(Type::I16, 2, 4, 6, 547, READ | WRITE | SETTING), // 33: 2220h:02 DO2 Hotshot Current, and 7 more
-                Class::new(Type::I16, 2, 4, 6, 551, READ | WRITE | SETTING), // 34: 2221h:01 DO1 Hold Current, and 8 more
-                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 35: 2225h:01 DO1 Delay Polarity, and 17 more
-                Class::new(Type::I16, 2, 4, 6, 567, READ | WRITE | SETTING), // 36: 2300h:01 AO1 Override Field Value, and 4 more
-                Class::new(Type::I16, 2, 4, 6, 571, READ | WRITE | SETTING), // 37: 2300h:06 AO6 Override Field Value, and 3 more
-                Class::new(Type::I16, 2, 4, 11, 575, READ | WRITE | SETTING), // 38: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
-                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:01 AO1 Dither Frequency
-                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 40: 2320h:02 AO2 Dither Frequency, and 15 more
-                Class::new(Type::U16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 41: 2321h:01 AO1 Dither Amplitude, and 8 more
-                Class::new(Type::U8, 1, 4, 14, 579, READ | WRITE | FAST | SETTING), // 42: 2340h:01 AO1 Control Input Source, and 129 more
-                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 43: 2341h:01 AO1 Control Input Number, and 75 more
-                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 44: 2342h:01 AO1 Control Response, and 100 more
-                Class::new(Type::U8, 1, 4, 15, 648, READ | WRITE | FAST | SETTING), // 45: 2352h:01 AO1 Enable Response, and 35 more
-                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | FAST | SETTING), // 46: 2362h:01 AO1 Override Response, and 8 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 47: 2370h:01 AO1 Feedback Field Value, and 59 more
-                Class::new(Type::U16, 2, 4, 16, 660, READ | WRITE | SETTING), // 48: 2380h:01 AO1 Output Frequency
-                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 49: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
-                Class::new(Type::I16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 50: 2450h:01 PID1 Tolerance, and 5 more
-                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 51: 2500h:01 EC1 Extra Received PV, and 23 more
-                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 52: 2502h:01 EC1 Decimal Digits PV, and 74 more
-                Class::new(Type::I16, 2, 4, 18, 664, READ | WRITE | SETTING), // 53: 2520h:01 EC1 Scaling 1 PV, and 14 more
-                Class::new(Type::I16, 2, 4, 19, 668, READ | WRITE | SETTING), // 54: 2522h:01 EC1 Scaling 2 PV, and 14 more
-                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | TRIGGER | SETTING), // 55: 3015h:01 LT1 X-Axis Type, and 8 more
-                Class::new(Type::I32, 4, 4, 20, 672, READ | WRITE | SETTING), // 56: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
-                Class::new(Type::I32, 4, 4, 21, 682, READ | WRITE | SETTING), // 57: 3016h:02 LT1 Point X-Axis PV 2
-                Class::new(Type::I32, 4, 4, 21, 695, READ | WRITE | SETTING), // 58: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
-                Class::new(Type::I32, 4, 4, 21, 708, READ | WRITE | SETTING), // 59: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
-                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 60: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 61: 3310h:01 Logic Block 1 Selected Table, and 4 more
-                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 62: 3401h:01 LB1 Lookup Table Number 1, and 8 more
-                Class::new(Type::U8, 1, 4, 4, 718, READ | WRITE | FAST | SETTING), // 63: 3402h:01 LB1 Function Logical Operator 1, and 8 more
-                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 64: 3411h:02 Argument 1 Number, and 53 more
-                Class::new(Type::I8, 1, 4, 23, 0, READ | WRITE | FAST | SETTING), // 65: 4140h:01 Math 1 Input 1 Gain, and 35 more
-                Class::new(Type::U8, 1, 4, 24, 731, READ | WRITE | FAST | SETTING), // 66: 4150h:01 Math 1 Function 1 Operator, and 17 more
-                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 67: 5010h:01 Constant False, and 1 more
-                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 68: 5040h:01 Over Temperature Field Value, and 2 more
-                Class::new(Type::U16, 2, 4, 25, 547, READ | WRITE | SETTING), // 69: 5041h:01 Over Temperature Set Threshold
-                Class::new(Type::U16, 2, 4, 26, 547, READ | WRITE | SETTING), // 70: 5041h:02 Over Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 26, 737, READ | WRITE | SETTING), // 71: 5041h:03 Under Voltage Set Threshold
-                Class::new(Type::U16, 2, 4, 25, 551, READ | WRITE | SETTING), // 72: 5042h:01 Over Temperature Clear Threshold
-                Class::new(Type::U16, 2, 4, 26, 741, READ | WRITE | SETTING), // 73: 5042h:02 Over Voltage Clear Threshold
-                Class::new(Type::U16, 2, 4, 26, 748, READ | WRITE | SETTING), // 74: 5042h:03 Under Voltage Clear Threshold
-                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 75: 5050h:01 FD Enable Error Check 1
-                Class::new(Type::U16, 2, 4, 27, 0, READ | WRITE | FAST | SETTING), // 76: 5051h:01 FD1 Error Response Delay, and 2 more
-                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 77: 5555h:00 Start in Operational Mode
-                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 78: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
-                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:01 AI1 Sensor Type, and 5 more
-                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 80: 6110h:07 AI7 Sensor Type, and 3 more
-                Class::new(Type::U16, 2, 3, 28, 791, READ | WRITE | TRIGGER | SETTING), // 81: 6110h:0B AI11 Sensor Type
-                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:01 AI1 Operating Mode, and 1 more
-                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 83: 6112h:03 AI3 Operating Mode, and 7 more
-                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 84: 6112h:0B AI11 Operating Mode
-                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 85: 6132h:01 AI1 Decimal Digits PV, and 30 more
-                Class::new(Type::U8, 1, 3, 2, 459, READ | WRITE | FAST | SETTING), // 86: 61A0h:01 AI1 Filter Type, and 10 more
-                Class::new(Type::U16, 2, 3, 29, 0, READ | WRITE | FAST | SETTING), // 87: 61A1h:01 AI1 Filter Constant, and 10 more
-                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 88: 6200h:01 DO Write State 8 Output Lines 1
-                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:01 AO1 Output Type
-                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 90: 6310h:02 AO2 Output Type, and 3 more
-                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 91: 6310h:06 AO6 Output Type, and 3 more
-                Class::new(Type::U8, 1, 3, 5, 654, READ | WRITE | FAST | SETTING), // 92: 6340h:01 AO1 Fault Mode, and 8 more
-                Class::new(Type::I16, 2, 3, 6, 897, READ | WRITE | SETTING), // 93: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 94: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
-                Class::new(Type::I16, 2, 3, 6, 904, READ | WRITE | SETTING), // 95: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
-                Class::new(Type::I16, 2, 3, 6, 924, READ | WRITE | SETTING), // 96: 7148h:01 AI1 Span Start, and 10 more
-                Class::new(Type::I16, 2, 3, 6, 931, READ | WRITE | SETTING), // 97: 7149h:01 AI1 Span End, and 10 more
-                Class::new(Type::I16, 2, 3, 18, 664, READ | WRITE | SETTING), // 98: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 6, 567, READ | WRITE | SETTING), // 99: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
-                Class::new(Type::I16, 2, 3, 6, 571, READ | WRITE | SETTING), // 100: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
-                Class::new(Type::I16, 2, 3, 19, 668, READ | WRITE | SETTING), // 101: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
-                Class::new(Type::I16, 2, 3, 17, 0, READ | WRITE | FAST | SETTING), // 102: 7450h:01 PID1 Proportional Band, and 1 more
-                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 103: 7452h:01 PID1 Integral Action Time, and 1 more
-                Class::new(Type::I16, 2, 3, 30, 0, READ | WRITE | FAST | SETTING), // 104: 7454h:01 PID1 Derivative Action Time, and 3 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | FAST), // 3: 1000h:00 Device type, and 24 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | FAST), // 4: 1001h:00 Error Register
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE), // 5: 1003h:00 Number of Errors
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 6: 100Ch:00 Guard time, and 12 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | FAST | COMMUNICATION), // 7: 100Dh:00 Life time factor
+                Class::new(Type::U8, 1, 0, 0, 0, READ | CONSTANT), // 8: 1010h:00 Highest sub-index supported, and 232 more
+                Class::new(Type::U32, 4, 0, 0, 0, READ | WRITE | COMMAND), // 9: 1010h:01 Save all parameters, and 7 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | COMMUNICATION), // 10: 1016h:01 Consumer heartbeat time 1, and 48 more
+                Class::new(Type::U16, 2, 2, 0, 328, READ | WRITE | COMMUNICATION), // 11: 1017h:00 Producer Heartbeat Time
+                Class::new(Type::U8, 1, 2, 1, 340, READ | WRITE | FAST | COMMUNICATION), // 12: 1029h:01 Communication Fault, and 5 more
+                Class::new(Type::U32, 4, 2, 0, 0, READ | WRITE | RELATIVE | COMMUNICATION), // 13: 1400h:01 COB-ID, and 11 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ), // 14: 1400h:02 Transmission type, and 11 more
+                Class::new(Type::U16, 2, 2, 0, 0, READ | WRITE | COMMUNICATION), // 15: 1400h:03 Inhibit time, and 11 more
+                Class::new(Type::U8, 1, 2, 0, 0, READ | WRITE | COMMUNICATION), // 16: 1400h:04 Compatibility entry, and 23 more
+                Class::new(Type::U8, 1, 4, 0, 340, READ | WRITE | SETTING), // 17: 2020h:01 DI1 Pull Up/Down Mode, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 0, READ | WRITE | FAST | SETTING), // 18: 2030h:01 DI1 Debounce Filter, and 46 more
+                Class::new(Type::U8, 1, 4, 0, 428, READ | WRITE | TRIGGER | SETTING), // 19: 2100h:01 AI1 Input Range, and 5 more
+                Class::new(Type::U8, 1, 4, 0, 437, READ | WRITE | TRIGGER | SETTING), // 20: 2100h:03 AI3 Input Range, and 3 more
+                Class::new(Type::U8, 1, 4, 0, 446, READ | WRITE | TRIGGER | SETTING), // 21: 2100h:0B AI11 Input Range
+                Class::new(Type::U16, 2, 4, 3, 0, READ | WRITE | TRIGGER | SETTING), // 22: 2101h:01 AI1 Pulses Per Revolution, and 10 more
+                Class::new(Type::U8, 1, 4, 4, 455, READ | WRITE | SETTING), // 23: 2102h:01 AI1 Decimal Digits FV, and 10 more
+                Class::new(Type::U8, 1, 4, 2, 459, READ | WRITE | FAST | SETTING), // 24: 2103h:01 AI1 Filter Frequency for ADC, and 10 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 25: 2110h:01 AI1 Error Detect Enable, and 29 more
+                Class::new(Type::I16, 2, 4, 6, 536, READ | WRITE | SETTING), // 26: 2111h:01 AI1 Error Clear Hysteresis, and 6 more
+                Class::new(Type::I16, 2, 4, 7, 536, READ | WRITE | SETTING), // 27: 2111h:07 AI7 Error Clear Hysteresis, and 3 more
+                Class::new(Type::U16, 2, 4, 8, 0, READ | WRITE | FAST | SETTING), // 28: 2112h:01 AI1 Error Reaction Delay, and 55 more
+                Class::new(Type::U16, 2, 4, 9, 0, READ | WRITE | FAST | SETTING), // 29: 2120h:01 AI1 Third-Order Filter Power, and 10 more
+                Class::new(Type::I16, 2, 4, 10, 0, READ | WRITE | FAST | SETTING), // 30: 2121h:01 AI1 Third-Order Filter Input Coefficient N0, and 76 more
+                Class::new(Type::I16, 2, 4, 6, 540, READ | WRITE | SETTING), // 31: 2220h:01 DO1 Hotshot Current
+                Class::new(Type::I16, 2, 4, 6, 547, READ | WRITE | SETTING), // 32: 2220h:02 DO2 Hotshot Current, and 7 more
+                Class::new(Type::I16, 2, 4, 6, 551, READ | WRITE | SETTING), // 33: 2221h:01 DO1 Hold Current, and 8 more
+                Class::new(Type::U8, 1, 4, 5, 0, READ | WRITE | FAST | SETTING), // 34: 2225h:01 DO1 Delay Polarity, and 17 more
+                Class::new(Type::I16, 2, 4, 6, 567, READ | WRITE | SETTING), // 35: 2300h:01 AO1 Override Field Value, and 4 more
+                Class::new(Type::I16, 2, 4, 6, 571, READ | WRITE | SETTING), // 36: 2300h:06 AO6 Override Field Value, and 3 more
+                Class::new(Type::I16, 2, 4, 11, 575, READ | WRITE | SETTING), // 37: 2311h:01 AO1 Error Clear Hysteresis, and 8 more
+                Class::new(Type::U16, 2, 4, 12, 0, READ | WRITE | FAST | SETTING), // 38: 2320h:01 AO1 Dither Frequency
+                Class::new(Type::U16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 39: 2320h:02 AO2 Dither Frequency, and 15 more
+                Class::new(Type::U16, 2, 4, 13, 0, READ | WRITE | FAST | SETTING), // 40: 2321h:01 AO1 Dither Amplitude, and 8 more
+                Class::new(Type::U8, 1, 4, 14, 579, READ | WRITE | FAST | SETTING), // 41: 2340h:01 AO1 Control Input Source, and 129 more
+                Class::new(Type::U8, 1, 4, 0, 641, READ | WRITE | SETTING), // 42: 2341h:01 AO1 Control Input Number, and 75 more
+                Class::new(Type::U8, 1, 4, 1, 340, READ | WRITE | FAST | SETTING), // 43: 2342h:01 AO1 Control Response, and 100 more
+                Class::new(Type::U8, 1, 4, 15, 648, READ | WRITE | FAST | SETTING), // 44: 2352h:01 AO1 Enable Response, and 35 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | FAST | SETTING), // 45: 2362h:01 AO1 Override Response, and 8 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 46: 2370h:01 AO1 Feedback Field Value, and 59 more
+                Class::new(Type::U16, 2, 4, 16, 660, READ | WRITE | SETTING), // 47: 2380h:01 AO1 Output Frequency
+                Class::new(Type::F32, 4, 4, 0, 0, READ | WRITE | FAST | SETTING), // 48: 2382h:01 AO1 Current PID Proportional Gain, and 39 more
+                Class::new(Type::I16, 2, 4, 17, 0, READ | WRITE | FAST | SETTING), // 49: 2450h:01 PID1 Tolerance, and 5 more
+                Class::new(Type::I16, 2, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 50: 2500h:01 EC1 Extra Received PV, and 23 more
+                Class::new(Type::U8, 1, 4, 4, 0, READ | WRITE | FAST | SETTING), // 51: 2502h:01 EC1 Decimal Digits PV, and 74 more
+                Class::new(Type::I16, 2, 4, 18, 664, READ | WRITE | SETTING), // 52: 2520h:01 EC1 Scaling 1 PV, and 14 more
+                Class::new(Type::I16, 2, 4, 19, 668, READ | WRITE | SETTING), // 53: 2522h:01 EC1 Scaling 2 PV, and 14 more
+                Class::new(Type::U8, 1, 4, 5, 654, READ | WRITE | TRIGGER | SETTING), // 54: 3015h:01 LT1 X-Axis Type, and 8 more
+                Class::new(Type::I32, 4, 4, 20, 672, READ | WRITE | SETTING), // 55: 3016h:01 LT1 Point X-Axis PV 1, and 8 more
+                Class::new(Type::I32, 4, 4, 21, 682, READ | WRITE | SETTING), // 56: 3016h:02 LT1 Point X-Axis PV 2
+                Class::new(Type::I32, 4, 4, 21, 695, READ | WRITE | SETTING), // 57: 3016h:03 LT1 Point X-Axis PV 3, and 79 more
+                Class::new(Type::I32, 4, 4, 21, 708, READ | WRITE | SETTING), // 58: 3016h:0B LT1 Point X-Axis PV 11, and 8 more
+                Class::new(Type::I16, 2, 4, 0, 0, READ | WRITE | FAST | SETTING), // 59: 3017h:01 LT1 Point Y-Axis PV 1, and 182 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 60: 3310h:01 Logic Block 1 Selected Table, and 4 more
+                Class::new(Type::U8, 1, 4, 22, 0, READ | WRITE | FAST | SETTING), // 61: 3401h:01 LB1 Lookup Table Number 1, and 8 more
+                Class::new(Type::U8, 1, 4, 4, 718, READ | WRITE | FAST | SETTING), // 62: 3402h:01 LB1 Function Logical Operator 1, and 8 more
+                Class::new(Type::U8, 1, 4, 0, 724, READ | WRITE | SETTING), // 63: 3411h:02 Argument 1 Number, and 53 more
+                Class::new(Type::I8, 1, 4, 23, 0, READ | WRITE | FAST | SETTING), // 64: 4140h:01 Math 1 Input 1 Gain, and 35 more
+                Class::new(Type::U8, 1, 4, 24, 731, READ | WRITE | FAST | SETTING), // 65: 4150h:01 Math 1 Function 1 Operator, and 17 more
+                Class::new(Type::F32, 4, 0, 0, 0, READ | FAST), // 66: 5010h:01 Constant False, and 1 more
+                Class::new(Type::U16, 2, 0, 0, 0, READ | TPDO | FAST | PROCESS), // 67: 5040h:01 Over Temperature Field Value, and 2 more
+                Class::new(Type::U16, 2, 4, 25, 547, READ | WRITE | SETTING), // 68: 5041h:01 Over Temperature Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 547, READ | WRITE | SETTING), // 69: 5041h:02 Over Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 26, 737, READ | WRITE | SETTING), // 70: 5041h:03 Under Voltage Set Threshold
+                Class::new(Type::U16, 2, 4, 25, 551, READ | WRITE | SETTING), // 71: 5042h:01 Over Temperature Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 741, READ | WRITE | SETTING), // 72: 5042h:02 Over Voltage Clear Threshold
+                Class::new(Type::U16, 2, 4, 26, 748, READ | WRITE | SETTING), // 73: 5042h:03 Under Voltage Clear Threshold
+                Class::new(Type::U8, 1, 4, 0, 0, READ | WRITE | FAST | SETTING), // 74: 5050h:01 FD Enable Error Check 1
+                Class::new(Type::U16, 2, 4, 27, 0, READ | WRITE | FAST | SETTING), // 75: 5051h:01 FD1 Error Response Delay, and 2 more
+                Class::new(Type::Bool, 1, 4, 5, 0, READ | WRITE | SETTING), // 76: 5555h:00 Start in Operational Mode
+                Class::new(Type::U8, 1, 3, 0, 0, READ | WRITE | FAST | SETTING), // 77: 6002h:01 DI Polarity 8 Input Lines 1, and 4 more
+                Class::new(Type::U16, 2, 3, 0, 755, READ | WRITE | TRIGGER | SETTING), // 78: 6110h:01 AI1 Sensor Type, and 5 more
+                Class::new(Type::U16, 2, 3, 0, 779, READ | WRITE | TRIGGER | SETTING), // 79: 6110h:07 AI7 Sensor Type, and 3 more
+                Class::new(Type::U16, 2, 3, 28, 791, READ | WRITE | TRIGGER | SETTING), // 80: 6110h:0B AI11 Sensor Type
+                Class::new(Type::U8, 1, 3, 0, 799, READ | WRITE | TRIGGER | SETTING), // 81: 6112h:01 AI1 Operating Mode, and 1 more
+                Class::new(Type::U8, 1, 3, 0, 807, READ | WRITE | TRIGGER | SETTING), // 82: 6112h:03 AI3 Operating Mode, and 7 more
+                Class::new(Type::U8, 1, 3, 0, 817, READ | WRITE | TRIGGER | SETTING), // 83: 6112h:0B AI11 Operating Mode
+                Class::new(Type::U8, 1, 3, 4, 0, READ | WRITE | FAST | SETTING), // 84: 6132h:01 AI1 Decimal Digits PV, and 30 more
+                Class::new(Type::U8, 1, 3, 2, 459, READ | WRITE | FAST | SETTING), // 85: 61A0h:01 AI1 Filter Type, and 10 more
+                Class::new(Type::U16, 2, 3, 29, 0, READ | WRITE | FAST | SETTING), // 86: 61A1h:01 AI1 Filter Constant, and 10 more
+                Class::new(Type::U8, 1, 0, 0, 0, READ | WRITE | TPDO | RPDO | FAST | PROCESS), // 87: 6200h:01 DO Write State 8 Output Lines 1
+                Class::new(Type::U16, 2, 3, 0, 825, READ | WRITE | TRIGGER | SETTING), // 88: 6310h:01 AO1 Output Type
+                Class::new(Type::U16, 2, 3, 0, 853, READ | WRITE | TRIGGER | SETTING), // 89: 6310h:02 AO2 Output Type, and 3 more
+                Class::new(Type::U16, 2, 3, 0, 865, READ | WRITE | TRIGGER | SETTING), // 90: 6310h:06 AO6 Output Type, and 3 more
+                Class::new(Type::U8, 1, 3, 5, 654, READ | WRITE | FAST | SETTING), // 91: 6340h:01 AO1 Fault Mode, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 897, READ | WRITE | SETTING), // 92: 7120h:01 AI1 Input Scaling 1 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 0, 0, READ | WRITE | FAST | SETTING), // 93: 7121h:01 AI1 Input Scaling 1 PV, and 21 more
+                Class::new(Type::I16, 2, 3, 6, 904, READ | WRITE | SETTING), // 94: 7122h:01 AI1 Input Scaling 2 FV, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 924, READ | WRITE | SETTING), // 95: 7148h:01 AI1 Span Start, and 10 more
+                Class::new(Type::I16, 2, 3, 6, 931, READ | WRITE | SETTING), // 96: 7149h:01 AI1 Span End, and 10 more
+                Class::new(Type::I16, 2, 3, 18, 664, READ | WRITE | SETTING), // 97: 7320h:01 AO1 Output Scaling 1 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 6, 567, READ | WRITE | SETTING), // 98: 7321h:01 AO1 Output Scaling 1 FV, and 14 more
+                Class::new(Type::I16, 2, 3, 6, 571, READ | WRITE | SETTING), // 99: 7321h:06 AO6 Output Scaling 1 FV, and 11 more
+                Class::new(Type::I16, 2, 3, 19, 668, READ | WRITE | SETTING), // 100: 7322h:01 AO1 Output Scaling 2 PV, and 8 more
+                Class::new(Type::I16, 2, 3, 17, 0, READ | WRITE | FAST | SETTING), // 101: 7450h:01 PID1 Proportional Band, and 1 more
+                Class::new(Type::I16, 2, 3, 6, 0, READ | WRITE | FAST | SETTING), // 102: 7452h:01 PID1 Integral Action Time, and 1 more
+                Class::new(Type::I16, 2, 3, 30, 0, READ | WRITE | FAST | SETTING), // 103: 7454h:01 PID1 Derivative Action Time, and 3 more
             ],
             // Lowest and highest value, moved to the top of a word. A real number is turned into a key that sorts.
             ranges: &[
@@ -6743,15 +6745,15 @@ mod generated {
                 0x4A, 0x20, 0x0B, 0x02, 0x11, 0x23, 0x00, 0x0B, 0xEB, 0x00, 0x3D, 0x01, 0x4A, 0x20,
                 0x03, 0x1C, 0x40, 0x52, 0x00, 0x05, 0x00, 0x80, 0x23, 0x01, 0x53, // 1621: Program 7
                 0x01, 0x55, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x01, 0x20, 0x01, 0x21, 0x01, 0x20, // 1632: Program 8
-                0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x73, 0x00, 0x04, 0x02, 0x20, 0x73, 0x00, 0x04, 0x02, 0x22, 0x73, 0x00, // 1654: Program 9
-                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x02, 0x02, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x00, 0x25, 0xF7, 0x04, 0x02, 0x20, 0x25, 0xF7, 0x04, 0x02, 0x22, 0x25, 0xF7, // 1681: Program 10
-                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
+                0x04, 0x02, 0x02, 0x25, 0xF7, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
                 0x00, 0x04, 0x02, 0x02, 0x04, 0x00, 0x04, 0x09, 0x56, 0x20, 0x44, 0x04, 0x09, 0x56, 0x21, 0x45, // 1708: Program 11
                 0x07, 0x09, 0x56, 0x20, 0x02, 0x02, 0x21, 0x00, 0x04, 0x02, 0x03, 0x04, 0x00, 0x03, 0x16, 0x43,
                 0x20,
-                0x00, 0x04, 0x03, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1741: Program 12
+                0x00, 0x04, 0x02, 0x10, 0x50, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1741: Program 12
                 0x00, 0x04, 0x02, 0x60, 0x24, 0x00, 0x01, 0x20, 0x01, 0x54, 0x01, 0x21, 0x04, 0x02, 0x09, 0x04, // 1752: Program 13
                 0x00, 0x04, 0x02, 0x0A, 0x04, 0x00,
                 0x06, 0x17, 0x01, 0x00, 0x00, 0x00, 0x20, 0x04, 0x01, 0x08, 0x00, 0x00, 0x09, 0x14, 0x20, 0x0A, // 1774: Program 14
@@ -6767,67 +6769,67 @@ mod generated {
                 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02, 0x32, 0x63, 0x00,
                 0x00, 0x03, 0x16, 0x4A, 0x20,
                 0x00, 0x04, 0x00, 0x40, 0x50, 0x02, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1919: Program 18
-                0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00, 0x00, 0x00, 0x00, 0x00, // 1931: Program 19
-                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1942: Program 20
+                0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00, 0x00, 0x01, 0x21, 0x00, 0x00, // 1931: Program 19
+                0x00, 0x07, 0x06, 0x00, 0x00, 0x62, 0x01, 0x0D, 0x7F, 0x0C, 0x09, 0x55, 0x20, 0x14, 0x02, 0x21, // 1943: Program 20
                 0x73, 0x00, 0x02, 0x23, 0x73, 0x00, 0x04, 0x09, 0x55, 0x21, 0x57, 0x07, 0x09, 0x55, 0x20, 0x02,
-                0x32, 0x63, 0x00, 0x04, 0x00, 0x01, 0x04, 0x00, 0x00,
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1983: Program 21
-                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1991: Program 22
-                0x16, 0x40, 0x20, // 1999: Program 23
-                0x19, 0x07, 0x13, 0x5A, 0x2A, // 2002: Program 24
-                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 2007: Program 25
-                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 2013: Program 26
-                0x19, 0x07, 0x5B, // 2028: Program 27
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 2031: Program 28
-                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2045: Program 29
-                0x19, 0x07, 0x13, 0x57, 0x2A, // 2059: Program 30
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2064: Program 31
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2072: Program 32
-                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2080: Program 33
-                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2086: Program 34
-                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2092: Program 35
-                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2098: Program 36
-                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2105: Program 37
-                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2111: Program 38
-                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2117: Program 39
-                0x1B, 0x07, 0x60, // 2127: Program 40
-                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2130: Program 41
-                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2136: Program 42
-                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2144: Program 43
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2152: Program 44
-                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2158: Program 45
-                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2164: Program 46
-                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2170: Program 47
-                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2176: Program 48
+                0x32, 0x63, 0x00, 0x04, 0x00, 0x00, 0x04, 0x00, 0x00,
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x20, 0x07, // 1984: Program 21
+                0x0B, 0x5A, 0x01, 0x9F, 0x01, 0x42, 0x21, 0x07, // 1992: Program 22
+                0x16, 0x40, 0x20, // 2000: Program 23
+                0x19, 0x07, 0x13, 0x5A, 0x2A, // 2003: Program 24
+                0x1B, 0x07, 0x03, 0x01, 0x00, 0x00, // 2008: Program 25
+                0x19, 0x07, 0x12, 0x04, 0x93, 0x44, 0x0B, 0xF1, 0x01, 0xFD, 0x01, 0x00, 0x32, 0x63, 0x01, // 2014: Program 26
+                0x19, 0x07, 0x5B, // 2029: Program 27
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x21, 0x5C, // 2032: Program 28
+                0x19, 0x07, 0x09, 0x55, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x4A, 0x20, 0x5C, // 2046: Program 29
+                0x19, 0x07, 0x13, 0x57, 0x2A, // 2060: Program 30
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x5B, // 2065: Program 31
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x5B, // 2073: Program 32
+                0x1B, 0x07, 0x09, 0x52, 0x53, 0x21, // 2081: Program 33
+                0x18, 0x07, 0x03, 0x02, 0x00, 0x00, // 2087: Program 34
+                0x1A, 0x07, 0x03, 0xFE, 0xFF, 0x00, // 2093: Program 35
+                0x1B, 0x07, 0x09, 0x5D, 0x0D, 0x7F, 0x5E, // 2099: Program 36
+                0x19, 0x07, 0x09, 0x5D, 0x20, 0x5F, // 2106: Program 37
+                0x19, 0x07, 0x03, 0x00, 0x00, 0x01, // 2112: Program 38
+                0x19, 0x07, 0x09, 0x5D, 0x04, 0xA9, 0x99, 0xB8, 0x00, 0x5F, // 2118: Program 39
+                0x1B, 0x07, 0x60, // 2128: Program 40
+                0x1B, 0x07, 0x09, 0x5D, 0x21, 0x5E, // 2131: Program 41
+                0x1B, 0x07, 0x0B, 0x49, 0x02, 0x65, 0x02, 0x60, // 2137: Program 42
+                0x19, 0x07, 0x0B, 0x49, 0x02, 0x73, 0x02, 0x60, // 2145: Program 43
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x03, // 2153: Program 44
+                0x1B, 0x07, 0x00, 0x42, 0x50, 0x03, // 2159: Program 45
+                0x1B, 0x07, 0x00, 0x41, 0x50, 0x03, // 2165: Program 46
+                0x19, 0x07, 0x00, 0x42, 0x50, 0x02, // 2171: Program 47
+                0x1B, 0x07, 0x15, 0x02, 0x48, 0x71, 0x00, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x71, 0x03, 0x42, 0x41, // 2177: Program 48
                 0x46, 0x58, 0x59,
-                0x19, 0x07, 0x45, // 2195: Program 49
-                0x1B, 0x07, 0x44, // 2198: Program 50
-                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2201: Program 51
-                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2209: Program 52
-                0x19, 0x07, 0x44, // 2223: Program 53
-                0x1B, 0x07, 0x45, // 2226: Program 54
-                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2229: Program 55
-                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2236: Program 56
-                0x0B, 0xB3, 0x03, 0xCC, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2245: Program 57
-                0x13, 0x20, 0x20, // 2258: Program 58
-                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2261: Program 59
+                0x19, 0x07, 0x45, // 2196: Program 49
+                0x1B, 0x07, 0x44, // 2199: Program 50
+                0x19, 0x07, 0x14, 0x02, 0x49, 0x71, 0x00, 0x5A, // 2202: Program 51
+                0x1B, 0x07, 0x13, 0x12, 0x0B, 0x27, 0x00, 0x8F, 0x03, 0x42, 0x41, 0x46, 0x58, 0x59, // 2210: Program 52
+                0x19, 0x07, 0x44, // 2224: Program 53
+                0x1B, 0x07, 0x45, // 2227: Program 54
+                0x19, 0x07, 0x13, 0x12, 0x5A, 0x2B, 0x2A, // 2230: Program 55
+                0x0B, 0x07, 0x02, 0xAA, 0x03, 0x02, 0x30, 0x20, 0x01, // 2237: Program 56
+                0x0B, 0xB3, 0x03, 0xCC, 0x03, 0x02, 0x10, 0x61, 0x01, 0x02, 0x03, 0x21, 0x01, // 2246: Program 57
+                0x13, 0x20, 0x20, // 2259: Program 58
+                0x09, 0x1C, 0x1C, 0x62, 0x16, 0x02, 0x40, 0x23, 0x01, 0x21, 0x19, 0x02, 0x41, 0x23, 0x01, 0x25, // 2262: Program 59
                 0x04, 0x81, 0x7F, 0x02, 0x40, 0x23, 0x01,
-                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 2284: Program 60
-                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2290: Program 61
-                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2303: Program 62
-                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2310: Program 63
-                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2323: Program 64
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2330: Program 65
-                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2342: Program 66
-                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2354: Program 67
-                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2367: Program 68
+                0x17, 0x02, 0x50, 0x23, 0x01, 0x20, // 2285: Program 60
+                0x09, 0x62, 0x06, 0x00, 0x06, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x40, 0x63, 0x01, // 2291: Program 61
+                0x09, 0x62, 0x20, 0x02, 0x40, 0x63, 0x01, // 2304: Program 62
+                0x09, 0x62, 0x06, 0x00, 0x07, 0x62, 0x01, 0x0D, 0x00, 0x02, 0x41, 0x73, 0x01, // 2311: Program 63
+                0x09, 0x62, 0x20, 0x02, 0x41, 0x73, 0x01, // 2324: Program 64
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x21, 0x63, // 2331: Program 65
+                0x09, 0x62, 0x21, 0x12, 0x0B, 0xEB, 0x00, 0x2B, 0x02, 0x61, 0x20, 0x63, // 2343: Program 66
+                0x09, 0x1D, 0x16, 0x61, 0x34, 0x16, 0x61, 0x51, 0x53, 0x02, 0x80, 0x23, 0x01, // 2355: Program 67
+                0x09, 0x1C, 0x21, 0x06, 0x00, 0x02, 0x62, 0x01, 0x0D, 0x00, 0x21, 0x20, // 2368: Program 68
             ],
             programs: &[
                 1224, 1254, 1284, 1345, 1437, 1465, 1543, 1621, 1632, 1654, 1681, 1708, 1741, 1752, 1774, 1823, 1860,
-                1882, 1919, 1931, 1942, 1983, 1991, 1999, 2002, 2007, 2013, 2028, 2031, 2045, 2059, 2064, 2072, 2080,
-                2086, 2092, 2098, 2105, 2111, 2117, 2127, 2130, 2136, 2144, 2152, 2158, 2164, 2170, 2176, 2195, 2198,
-                2201, 2209, 2223, 2226, 2229, 2236, 2245, 2258, 2261, 2284, 2290, 2303, 2310, 2323, 2330, 2342, 2354,
-                2367
+                1882, 1919, 1931, 1943, 1984, 1992, 2000, 2003, 2008, 2014, 2029, 2032, 2046, 2060, 2065, 2073, 2081,
+                2087, 2093, 2099, 2106, 2112, 2118, 2128, 2131, 2137, 2145, 2153, 2159, 2165, 2171, 2177, 2196, 2199,
+                2202, 2210, 2224, 2227, 2230, 2237, 2246, 2259, 2262, 2285, 2291, 2304, 2311, 2324, 2331, 2343, 2355,
+                2368
             ],
             shared: &[
                 978, 982, 986, 990, 994, 998, 1002, 1008, 1016, 1024, 1032, 1036, 1043, 1050, 1057, 1064, 1071, 1078,
@@ -6885,8 +6887,7 @@ mod generated {
                 Sources::new(8, 1, Series::new(0x040B, 1, 9, 0, 1), 17), // 040Bh:01 Commanded 1
                 Sources::new(9, 1, Series::new(0x2370, 1, 1, 0, 0), 17), // 2370h:01 AO1 Feedback Field Value
                 Sources::new(10, 0, Series::new(0x5040, 0, 2, 0, 1), 18), // 5040h:02 Over Voltage Field Value
-                Sources::new(11, 0, Series::new(0x0400, 0, 1, 0, 0), 12), // 0400h:00 Temperature
-                Sources::new(11, 1, Series::new(0x0400, 1, 1, 0, 0), 19), // 0400h:00 Temperature
+                Sources::new(11, 0, Series::new(0x0401, 0, 2, 0, 1), 19), // 0401h:00 Tenths
                 Sources::new(255, 1, Series::new(0x6200, 1, 5, 0, 1), 20), // 6200h:01 DO Write State 8 Output Lines 1
             ],
             // First entry, count, first source or channel that it wakes, how many (0: the next for each entry).

@@ -55,7 +55,10 @@ use:
       class_count: 6
       classes: [Communication Fault, Digital Input Error, Analog Input Error, Digital Output Error, Analog Output Error, Fault Detection Error]
     objects: {on_error: {subs: {1: {default: pre_operational}}}}
-  board: {fragment: board, objects: {temperature: {hidden: true, type: f32}}}      # 5040h is unsigned, and the source is not.
+  board:      # 5040h is unsigned, and the temperature as a source is not.
+    fragment: board
+    objects: {tenths: {hidden: true, type: i16}}
+    bind: {tenths_of_a_degree: tenths}
   supervision: {fragment: supervision, with: {high: 0x4000, low: 0x5000, behaviour: 6}}
   received: {fragment: received, with: {count: 15}}
   constant:
@@ -233,7 +236,7 @@ sources:
   - {kind: commanded, group: ao, value: commanded, idle: kind == off}
   - {kind: feedback, group: ao, count: 1, value: feedback, idle: kind == off}
   - {kind: supply, first: 0, count: 2, value: "supervision[2].value", digits: 1}
-  - {kind: temperature, first: 0, count: 2, value: board.temperature}
+  - {kind: temperature, first: 0, count: 2, value: board.tenths, digits: 1}
   # A digital output takes a message from 6200h, whatever the type of the output with that number. No setting can name this kind.
   - {kind: 255, group: ao, count: 5, value: "bit(states[1], n - 1)", fault: board.bus_lost}
 

@@ -16,6 +16,8 @@ block! {
         /// Result: not zero while a heartbeat or life guarding has timed out, or the port is bus-off; with
         /// two ports, while that holds for all that are Operational. It serves as the fault of values from the bus.
         pub bus_lost: Num,
+        /// Result: the temperature as a whole number, in tenths of a degree.
+        pub tenths_of_a_degree: Num = Num::constant(0),
     }
 }
 
@@ -39,6 +41,7 @@ impl Block for Measurements {
                 .set(context, channel, readings[0] as f32 / 1000.0);
             self.temperature
                 .set(context, channel, readings[1] as f32 / 10.0);
+            self.tenths_of_a_degree.set(context, channel, readings[1]);
         }
         self.bus_lost.set(
             context,

@@ -116,19 +116,19 @@ impl Signal {
 }
 
 /// The signal, if there is one and it gives a value now.
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn giving<'a>(signal: &'a Option<Signal>, context: &Context<'_>) -> Option<&'a Signal> {
     signal
         .as_ref()
         .filter(|signal| signal.source.idle_level(context) == 0)
 }
 
-/// The idle level that a block has last published. It seldom changes.
+/// The idle level that a block has last published. It seldom changes, and after a reset it is 0, as its entry is.
 #[derive(Debug, Default)]
-pub(crate) struct Idleness(Option<u8>);
+pub(crate) struct Idleness(u8);
 
 impl Idleness {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn publish(
         &mut self,
         level: u8,
@@ -136,9 +136,14 @@ impl Idleness {
         channel: usize,
         context: &mut Context<'_>,
     ) {
-        if self.0 != Some(level) {
-            self.0 = Some(level);
-            result.set(context, channel, level.into());
+        if self.0 != level {
+            self.0 = level;
+            set_level(level, result, channel, context);
         }
     }
+}
+
+#[inline(never)]
+fn set_level(level: u8, result: &Num, channel: usize, context: &mut Context<'_>) {
+    result.set(context, channel, level.into());
 }

@@ -70,7 +70,14 @@ impl Protection {
     }
 
     /// Judges the supply, and the current that the last cycle has caused.
+    #[inline]
     pub(super) fn judge(&mut self, pin: u8, pins: &mut dyn Pins) -> Verdict {
+        if self.milliohms | self.supplies[0] | self.supplies[1] == 0 {
+            return Verdict {
+                cut: false,
+                shorted: false,
+            };
+        }
         self.pause = self.pause.saturating_sub(1);
         self.doubt = self.doubt.saturating_sub(1);
         if self.applied != 0 && self.finds_short(pin, pins) {
@@ -90,7 +97,9 @@ impl Protection {
     }
 
     fn finds_short(&mut self, pin: u8, pins: &mut dyn Pins) -> bool {
-        let current = pins.load_current(pin).unwrap_or(0);
+        let Some(current) = pins.load_current(pin) else {
+            return false;
+        };
         let across = |current: i32| current.saturating_mul(self.milliohms.into()) / 1000;
         let (carried, needed) = (
             across(current),

@@ -70,10 +70,10 @@ impl Regulator {
         } else {
             supply
         };
-        let error = wanted.saturating_sub(measured) as f32 * scale as f32;
+        let error = wanted.saturating_sub(measured).saturating_mul(scale) as f32;
         let [proportional, integral, derivative] = self.gains;
         // No voltage helps while the load is open, and all that built up would hit the coil when it is back.
-        let is_open = self.applied > DEAD_BAND && measured < self.applied / OPEN_OHMS;
+        let is_open = self.applied > DEAD_BAND && measured.saturating_mul(OPEN_OHMS) < self.applied;
         if !is_open {
             self.integral = within(self.integral + error * integral, -guess, most - guess);
         }

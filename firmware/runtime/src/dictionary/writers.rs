@@ -39,7 +39,8 @@ impl Writer {
 
 #[inline(never)]
 fn offset(tables: &Tables, entry: u16) -> Option<usize> {
-    let position = tables.bus_values.binary_search(&entry).ok()?;
+    // They are few. A binary search here would keep the compiler from inlining that of every look-up.
+    let position = tables.bus_values.iter().position(|own| *own == entry)?;
     Some(tables.layout.writers as usize + position)
 }
 
