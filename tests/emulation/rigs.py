@@ -74,12 +74,13 @@ class Rig:
             self.master.hurry(127, [READ] * 10)
 
     def save_round_the_flash(self):
-        """Saves until both banks have been erased. Reads follow each save at once, and go on during the erasing."""
+        """Saves until both banks have been erased. The saves come in pairs, and reads go on during the erasing."""
         banks = 0
         for _ in range(100):
             first = seen = self.chip.erases()
-            assert self.master.hurry(127, [SAVE, *[READ] * 10])[0][0] == 0x60
-            self.read_for(0.02)
+            answers = self.master.hurry(127, [SAVE, SAVE])
+            assert answers[0][0] == answers[1][0] == 0x60
+            self.read_for(0.08)
             while seen != (seen := self.chip.erases()):
                 self.read_for(0.1)
             banks += seen != first

@@ -16,7 +16,7 @@ def test_the_caches_are_on_and_saves_without_a_pause_wait_for_one_erase(rig):
     assert master.slowest < 0.35
     master.late.clear()
 
-    rig.read_for(0.3)
+    rig.read_for(0.4)
     assert chip.erases() >= 2
     wait_states = {"stm32f207": 3, "stm32f405": 5}[rig.case.board]
     assert chip.word(ACR) == wait_states | PREFETCH | INSTRUCTION_CACHE | DATA_CACHE
@@ -24,7 +24,7 @@ def test_the_caches_are_on_and_saves_without_a_pause_wait_for_one_erase(rig):
 
     # The data sheet's longest erase makes an answer late, which the master notices. The watchdog allows it.
     chip.command("flash_controller ErasePercent 200")
-    master.hurry(127, [SAVE, *[READ] * 10] * 4)
+    master.hurry(127, [SAVE] * 8)
     assert max(master.late) > 0.45
     master.late.clear()
 

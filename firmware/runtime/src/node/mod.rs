@@ -65,6 +65,8 @@ pub struct Node<D: Dictionary, F, S = ()> {
     blocks_stale: bool,
     /// A TPDO has started or stopped, so other entries may have to be watched for changes.
     tpdos_restarted: bool,
+    /// The erasing is to start a period after the next poll, which is the first to know when the save has ended.
+    has_just_saved: bool,
     config: Config,
     /// Runs while the spare bank of the flash needs erasing.
     erase_timer: Timer,
@@ -101,6 +103,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             reset_unreported: false,
             blocks_stale: false,
             tpdos_restarted: false,
+            has_just_saved: false,
             config,
             erase_timer: Timer::STOPPED,
             flash,

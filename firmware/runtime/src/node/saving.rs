@@ -25,7 +25,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             return Err(StorageError::NoStorage);
         }
         if storage::change(&mut self.flash, &self.od, change)? {
-            self.erase_timer = self.clock.after(1);
+            (self.erase_timer, self.has_just_saved) = (self.clock.after(1), true);
         }
         self.set_error(Error::STORAGE, false);
         Ok(())
@@ -47,7 +47,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         // An erase stops the processor, so a frame that a master is waiting for goes first.
         let awaited = sender::SDO | sender::LSS | sender::BOOT_UP;
         let mut ports = self.ports.all.as_ref().iter();
-        if ports.any(|port| port.senders & awaited != 0 || port.replying_server().is_some())
+        // So does its next request, which may be another save. That and an erase together can outlast its time-out.
+        if core::mem::take(&mut self.has_just_saved)
+            || ports.any(|port| port.senders & awaited != 0 || port.replying_server().is_some())
             || storage::erase_spare(&mut self.flash, true)
         {
             self.erase_timer = self.clock.after_millis(ERASE_PERIOD_MS);

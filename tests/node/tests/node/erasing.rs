@@ -31,7 +31,7 @@ fn no_save_waits_for_an_erase() {
         let before = b.flash().erases();
         b.write(0x1010, 1, SAVE).unwrap();
         assert_eq!(b.flash().erases(), before, "save {value}");
-        b.wait(400);
+        b.wait(450);
         b.power_cycle();
         assert_eq!(values(&mut b), [value; 3]);
     }
@@ -43,6 +43,8 @@ fn one_sector_is_erased_every_50_ms_until_the_bank_is_blank() {
     let mut b = moved();
     let used = b.flash().bytes()[..BANK].chunks(256);
     let used = used.filter(|sector| **sector != [0xFF; 256]).count();
+    b.wait(10);
+    assert_eq!(b.flash().erases(), 0, "the master gets its turn first");
     for erased in 1..=used {
         assert!(!is_blank(&mut b, 0));
         b.wait(50);
