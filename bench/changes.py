@@ -82,8 +82,10 @@ class Product:
         if number % 10 == 0:
             inputs = [
                 (3000 if pin == 4 else 1400) + (number * 13 + pin * 37) % 600
-                for pin in range(1, 12)
+                for pin in range(1, 11)
             ]
+            # The last input is a speed, whose span ends at 55 Hz.
+            inputs.append(30 + number // 10 % 20)
             self.chip.set_inputs(inputs)
         return self.chip.round(Cause.CYCLE).instructions
 
