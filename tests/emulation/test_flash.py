@@ -1,7 +1,7 @@
 """The flash controllers: their caches, the time that an erase takes, and the sizes of the G0B1."""
 
 import pytest
-from rigs import CASES, READ, SAVE, on, running
+from rigs import CASES, SAVE, on, running
 
 ACR = 0x4002_3C00
 PREFETCH, INSTRUCTION_CACHE, DATA_CACHE = 1 << 8, 1 << 9, 1 << 10
