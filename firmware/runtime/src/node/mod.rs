@@ -3,6 +3,7 @@
 //! This file has the public interface. Each service adds its methods to [`Node`] in a file of its own,
 //! and works on the current port.
 
+mod blocks;
 mod clock;
 mod dispatch;
 mod domains;
@@ -22,7 +23,7 @@ pub use clock::Instant;
 pub use domains::Domains;
 pub use led::{Leds, Pattern};
 
-use crate::block::{Blocks, Context};
+use crate::block::Blocks;
 use crate::bytes;
 use crate::dictionary::{Dictionary, Values};
 use crate::pins::Pins;
@@ -31,7 +32,7 @@ use crate::tables::header::{self, signal};
 use crate::{
     BitRate, BusState, Event, FaultId, Frame, Group, NmtState, NodeId, Port, StorageError,
 };
-use clock::Clock;
+use clock::{Clock, Timer};
 use embedded_storage::nor_flash::NorFlash;
 use port::{PortState, Ports, event};
 
@@ -64,7 +65,11 @@ pub struct Node<D: Dictionary, F, S = ()> {
     blocks_stale: bool,
     /// A TPDO has started or stopped, so other entries may have to be watched for changes.
     tpdos_restarted: bool,
+    /// The erasing is to start a period after the next poll, which is the first to know when the save has ended.
+    has_just_saved: bool,
     config: Config,
+    /// Runs while the spare bank of the flash needs erasing.
+    erase_timer: Timer,
     flash: F,
     domains: S,
     od: D,
@@ -98,7 +103,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             reset_unreported: false,
             blocks_stale: false,
             tpdos_restarted: false,
+            has_just_saved: false,
             config,
+            erase_timer: Timer::STOPPED,
             flash,
             domains,
             od,
@@ -113,6 +120,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.od.take_signals(signal::BOOTLOADER);
         self.each_port(Self::power_on_port);
         self.reset_node();
+        self.resume_erasing();
     }
 
     /// The dictionary.
@@ -150,7 +158,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
-    /// Lets time pass, and acts on what the application has changed.
+    /// Lets time pass, and acts on what the application has changed. After a save that has filled half of
+    /// the flash, a call may erase one sector.
     #[inline(always)]
     pub fn poll(&mut self, now: Instant) {
         self.clock.now = now;
@@ -213,22 +222,15 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub fn run_blocks(&mut self, blocks: &mut impl Blocks, pins: &mut dyn Pins) {
         let was_reset = core::mem::take(&mut self.blocks_stale);
         let changed = self.od.take_signals(signal::SETTING) != 0;
-        let (tables, ports) = (self.od.tables(), self.ports.all.as_ref());
-        let is_late = |entry| ports.iter().any(|port| port.late_rpdo_maps(tables, entry));
-        let mut context = Context::new(&mut self.od, pins);
-        for port in ports {
-            context.communication_lost |= port.emcy.lost_links != 0;
-            if port.emcy.late_rpdos != 0 {
-                context.is_late = Some(&is_late);
+        self.with_context(pins, |context| {
+            if was_reset {
+                blocks.reset();
+                blocks.configure(context);
+            } else {
+                blocks.follow_settings(changed, context);
             }
-        }
-        if was_reset {
-            blocks.reset();
-            blocks.configure(&mut context);
-        } else {
-            blocks.follow_settings(changed, &mut context);
-        }
-        blocks.tick(&mut context);
+            blocks.tick(context);
+        });
     }
 
     /// Says whether one of the application's faults is present. Reset node clears them all.

@@ -1,12 +1,16 @@
 //! When the node saves and loads, and what it keeps beside the entries: its node-ID and bit rate.
 
 use super::emcy::Error;
+use super::port::sender;
 use super::{Domains, Node};
 use crate::dictionary::{self, Dictionary, Values};
 use crate::storage::{self, Change, LssSettings};
 use crate::tables::{Role, Services};
 use crate::{BitRate, Group, NodeId, StorageError};
 use embedded_storage::nor_flash::NorFlash;
+
+/// From the start of one sector's erase to that of the next. The main loop catches up in what is left of it.
+const ERASE_PERIOD_MS: u16 = 50;
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Whether anything can be stored. With `NoFlash` this is a constant, and storage is not linked.
@@ -20,9 +24,36 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if !self.has_storage() {
             return Err(StorageError::NoStorage);
         }
-        storage::change(&mut self.flash, &self.od, change)?;
+        if storage::change(&mut self.flash, &self.od, change)? {
+            (self.erase_timer, self.has_just_saved) = (self.clock.after(1), true);
+        }
         self.set_error(Error::STORAGE, false);
         Ok(())
+    }
+
+    /// Takes up the erasing that a loss of power has cut short.
+    #[inline(always)]
+    pub(super) fn resume_erasing(&mut self) {
+        let needed = self.has_storage() && storage::erase_spare(&mut self.flash, false);
+        self.erase_timer = self.clock.after(needed.into());
+    }
+
+    /// Erases the next sector of the spare bank when it is due, so that a later save finds that bank blank.
+    #[inline(always)]
+    pub(super) fn poll_erasing(&mut self) {
+        if !self.has_storage() || !self.clock.expires(&mut self.erase_timer) {
+            return;
+        }
+        // An erase stops the processor, so a frame that a master is waiting for goes first.
+        let awaited = sender::SDO | sender::LSS | sender::BOOT_UP;
+        let mut ports = self.ports.all.as_ref().iter();
+        // So does its next request, which may be another save. That and an erase together can outlast its time-out.
+        if core::mem::take(&mut self.has_just_saved)
+            || ports.any(|port| port.senders & awaited != 0 || port.replying_server().is_some())
+            || storage::erase_spare(&mut self.flash, true)
+        {
+            self.erase_timer = self.clock.after_millis(ERASE_PERIOD_MS);
+        }
     }
 
     /// Saves a group, or drops what is stored of it. `ports` has a bit for each port that it concerns.
@@ -33,7 +64,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         ports: u8,
     ) -> Result<(), StorageError> {
         let has_roles = self.od.offers(Services::ROLES) && self.ports.number() == 0;
-        let lss = if saves && has_roles {
+        let changed = if saves && has_roles {
             self.changed_lss_settings(group)
         } else {
             None
@@ -42,8 +73,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             group,
             saves,
             ports,
-            lss,
-        })
+            lss: changed.map(|[_, new]| new),
+        })?;
+        if let Some([old, new]) = changed {
+            self.port().lss.follow_save(old, new);
+        }
+        Ok(())
     }
 
     pub(super) fn store_for_application(
@@ -62,9 +97,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         Ok(())
     }
 
-    /// The node-ID and the bit rate in the entries that stand for them, if those are in the group and
-    /// hold something new. They always mean the first port.
-    fn changed_lss_settings(&mut self, group: Group) -> Option<LssSettings> {
+    /// The stored node-ID and bit rate, and those in the entries that stand for them, if these are in the
+    /// group and hold something new. They always mean the first port.
+    fn changed_lss_settings(&mut self, group: Group) -> Option<[LssSettings; 2]> {
         let old = self.power_on_settings();
         let mut new = old;
         if let Some(node_id) = NodeId::new(self.saved_role(Role::NodeId, group)) {
@@ -74,7 +109,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if let Some(bit_rate) = self.od.supported_rate(index.into(), 0) {
             new.bit_rate = bit_rate;
         }
-        (new != old).then_some(new)
+        (new != old).then_some([old, new])
     }
 
     /// The value of the entry that has a role, if it is in a group; else neither a node-ID nor a bit rate.

@@ -1,9 +1,11 @@
 //! The node against CiA 301 and CiA 305. `docs/conformance.md` says what each module covers.
 
 mod dictionary;
+mod erasing;
 mod errors;
 mod expressions;
 mod fast_path;
+mod frames;
 mod generated_tables;
 mod lss;
 mod nmt;
@@ -15,6 +17,8 @@ mod random;
 mod saving;
 mod sdo;
 mod sdo_block;
+mod sdo_servers;
 mod shared_code;
+mod start_up;
 mod storage;
 mod write_path;
