@@ -21,7 +21,13 @@ TARGETS = {
 
 # The largest share of entries with a review mark, and the most entries that the spec lacks.
 MOST_MARKED = 0.15
-MOST_EXTRA = {"ax022311": 5, "ax030201": 0, "ax030441": 0, "ax031201": 181, "ax031511": 30}
+MOST_EXTRA = {
+    "ax022311": 5,
+    "ax030201": 0,
+    "ax030441": 0,
+    "ax031201": 181,
+    "ax031511": 30,
+}
 
 
 def traits(entry):

@@ -203,7 +203,21 @@ impl<'a> Sources<'a> {
     }
 
     fn default(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
-        let found = self.value_cell(Role::Default);
+        // A dash in one table gives way to a value in another.
+        let stated = || {
+            Some((
+                self.others(Role::Default)
+                    .find(|cell| !is_nothing(&cell.text))?,
+                Origin::Own,
+            ))
+        };
+        let found = self.value_cell(Role::Default).map(|own| {
+            if is_nothing(&own.0.text) {
+                stated().unwrap_or(own)
+            } else {
+                own
+            }
+        });
         let own_range = self
             .cell(Role::Range)
             .filter(|(cell, origin)| *origin == Origin::Own && number::whole(&cell.text).is_some());

@@ -128,7 +128,7 @@ fn has_key(line: &Row) -> bool {
         || sub::read(word).is_some_and(|_| word.starts_with(char::is_numeric) || word.len() == 1)
 }
 
-/// Under headings any line that starts with a key may be a row. Elsewhere it needs a type too.
+/// Under headings any line that starts with a key may be a row. Elsewhere it needs a type and an access too.
 fn starts_row(line: &Row, is_open: bool) -> bool {
     let words = line.words();
     let is_typed = || {
@@ -141,7 +141,13 @@ fn starts_row(line: &Row, is_open: bool) -> bool {
         .get(1)
         .is_some_and(|sign| matches!(sign.text.as_str(), "=" | "-" | "–"));
     match has_key(line) {
-        true => is_open && (!is_meaning || has_trait(line)) || is_typed(),
+        true if is_open => !is_meaning || has_trait(line),
+        true => {
+            is_typed()
+                && words
+                    .iter()
+                    .any(|word| word.text.len() > 1 && Role::Access.takes(&word.text))
+        }
         false => {
             is_open && (is_ellipsis(line.first()) || is_typed() && pairs::known(line).is_empty())
         }

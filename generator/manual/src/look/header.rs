@@ -60,7 +60,11 @@ pub(crate) fn is_part(text: &str) -> bool {
 /// How many of these lines are a table's headings: one with most of them, and those with the rest above and below it.
 pub(crate) fn lines(lines: &[Row]) -> usize {
     let is_words = |line: &Row| {
-        2 * line.filled().filter(|cell| is_part(&cell.text)).count() >= line.cells.len()
+        2 * line
+            .filled()
+            .filter(|cell| is_part(&cell.text) && !is_blank(&cell.text))
+            .count()
+            >= line.cells.len()
             && !has_value(line)
     };
     let is_rest = |line: &&Row| !line.is_ruled && is_words(line);

@@ -138,7 +138,13 @@ pub(crate) fn find(row: &Row) -> Option<Heading> {
         }
         () if is_sentence => return None,
         () if keyword.is_some()
-            && (is_placed || lead.is_empty() || text[range.end..].starts_with(':')) =>
+            && (is_placed
+                || lead.is_empty()
+                || text[range.end..].starts_with(':')
+                || row
+                    .filled()
+                    .nth(1)
+                    .is_some_and(|piece| OBJECT.strip(&piece.text).is_some())) =>
         {
             Weight::Titled
         }

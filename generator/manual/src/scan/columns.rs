@@ -269,6 +269,30 @@ impl Columns {
         columns
     }
 
+    /// The columns of rows that go on with this table on a page where the columns lie otherwise. They keep their order.
+    pub(super) fn moved(&self, body: &[Row]) -> Self {
+        let width = body.iter().map(width).max().unwrap_or(0);
+        let (mut hints, mut headings, mut next) =
+            (vec![None; width], vec![Cell::default(); width], 0);
+        for (role, heading) in self.roles.iter().zip(&self.headings) {
+            let shows = |at: &usize| {
+                let cells = body
+                    .iter()
+                    .take(SAMPLE)
+                    .filter_map(|row| row.cells.get(*at))
+                    .map(|cell| cell.text.as_str());
+                share(
+                    &cells.filter(|text| !is_blank(text)).collect::<Vec<_>>(),
+                    |text| role.takes(text) && (!role.is_prose() || !Role::Type.takes(text)),
+                ) > 0.5
+            };
+            if let Some(at) = (next..width).take(3).find(shows) {
+                (hints[at], headings[at], next) = (Some(*role), heading.clone(), at + 1);
+            }
+        }
+        Self::find(headings, &hints, body)
+    }
+
     /// Gives the other columns the roles of their headings, and those without one the roles that are left.
     fn name_the_rest(&mut self, all: &[Column<'_>], rows: &[&Row]) {
         for (at, column) in all.iter().enumerate() {

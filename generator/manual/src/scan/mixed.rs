@@ -1,7 +1,9 @@
 //! Cells that hold two facts, facts that take two cells, and cells that stand in another's column.
 
 use crate::cell::role::Role;
-use crate::cell::{after_to, bracketed, digits, index, number, run, starts_with_digit, traits};
+use crate::cell::{
+    after_to, bracketed, digits, index, is_blank, number, run, starts_with_digit, traits,
+};
 use crate::lookup::key;
 use crate::record::{Facts, Layout, Record};
 use crate::vocabulary::{DEFAULT, ELEMENT, RANGE};
@@ -9,6 +11,11 @@ use od_model::Kind;
 
 /// Leaves each fact of a row in a cell of its own.
 pub(super) fn separate(facts: &mut Facts) {
+    for key in [Role::Index, Role::Sub] {
+        if facts.get(key).is_some_and(|cell| is_blank(&cell.text)) {
+            facts.remove(key);
+        }
+    }
     // The type of sub-index 0 goes without saying, so that some tables have its range there.
     if facts.subs().is_some_and(|subs| subs.first.rank() == 0)
         && !facts.has(Role::Range)

@@ -129,30 +129,26 @@ impl Scanner<'_> {
                         || role == Role::Type && last.roles.get(at) == Some(&Role::Range)
                 })
             };
-            let order = |columns: &Columns| {
-                columns
-                    .position(Role::Type)
-                    .zip(columns.position(Role::Access))
-                    .map(|(a, b)| a < b)
-            };
             let is_as_wide = body.iter().all(|row| {
                 row.shape == Shape::Loose
                     || columns::width(row) <= last.roles.len()
                         && row.cells.len() + 1 >= last.roles.len()
             });
-            let is_typed = own.has(Role::Type) || own.has(Role::Access);
-            is_as_wide && is_placed(Role::Type) && is_placed(Role::Access)
-                || is_typed && own.has(Role::Sub) && order(&own) == order(last)
+            is_as_wide
+                && [Role::Index, Role::Sub, Role::Type, Role::Access]
+                    .into_iter()
+                    .all(is_placed)
         };
-        match last.filter(agrees) {
-            // Rows without a type or an access go on with a table only right after it.
-            Some(last) => Some((
-                last.clone(),
-                self.table
-                    .as_ref()
-                    .is_some_and(|(_, end)| self.at <= end + 12 && self.card.rows.1 < *end),
-            )),
-            None if body.first()?.shape == Shape::Loose => Some((
+        let is_keyed = own.has(Role::Index) || own.has(Role::Sub);
+        // Rows without a type or an access go on with a table only right after it.
+        let is_rest = self
+            .table
+            .as_ref()
+            .is_some_and(|(_, end)| self.at <= end + 12 && self.card.rows.1 < *end);
+        match last {
+            Some(last) if agrees(&last) => Some((last.clone(), is_rest)),
+            Some(last) if is_keyed && own.has(Role::Type) => Some((last.moved(body), is_rest)),
+            _ if body.first()?.shape == Shape::Loose => Some((
                 Columns {
                     roles: USUAL.into(),
                     headings: vec![Cell::default(); USUAL.len()],
@@ -161,7 +157,7 @@ impl Scanner<'_> {
                 false,
             )),
             // Without headings, only types or accesses beside addresses make a dictionary.
-            None => ((own.has(Role::Type) || own.has(Role::Access))
+            _ => ((own.has(Role::Type) || own.has(Role::Access))
                 && (own.has(Role::Index) || own.has(Role::Sub) && own.has(Role::Access)))
             .then_some((own, false)),
         }
@@ -361,7 +357,7 @@ impl Columns {
                     _ => facts.add(*role, cell.with(&heading.text)),
                 },
                 _ if is_ticked && (*role != Role::Pdo || facts.has(*role)) => {}
-                Role::Index | Role::Sub if is_blank(&cell.text) => {}
+
                 // A heading that spans several columns has its value in any of them.
                 Role::Other => {
                     let same = self.headings.iter().zip(&self.roles).find(|(own, role)| {
