@@ -10,7 +10,7 @@ enum Call {
     Modulate { channel: u8, hertz: u16, duty: u16 },
 }
 
-/// Its ADC reads a third of the full scale.
+/// Its ADC reads a third of the full scale, and on channel 9 all of it.
 struct Recorder(Sender<Call>);
 
 impl Io for Recorder {
@@ -22,8 +22,8 @@ impl Io for Recorder {
         true
     }
 
-    fn convert(&mut self, _: u8) -> Option<u16> {
-        Some(1365)
+    fn convert(&mut self, channel: u8) -> Option<u16> {
+        Some(if channel == 9 { 4090 } else { 1365 })
     }
 
     fn temperature(&mut self) -> Option<i32> {
@@ -151,6 +151,31 @@ fn outputs_on_one_timer_take_the_frequency_of_the_lowest_and_are_written_only_on
     );
     pins.drive(1, Drive::Off);
     assert_eq!(calls.try_recv(), Ok(Call::Mode(11, Mode::Output(false))));
+}
+
+#[test]
+fn a_load_current_that_saturates_its_measurement_is_more_than_any_load_draws() {
+    const fn sensed(channel: u8) -> Option<OutputWire> {
+        let sense = Some(Analog {
+            channel,
+            full_scale: 2400,
+            ..ANALOG
+        });
+        Some(OutputWire {
+            sense,
+            ..output(11, None).unwrap()
+        })
+    }
+    static SENSED: Wiring = Wiring {
+        outputs: &[sensed(1), sensed(9)],
+        ..WIRING
+    };
+    let (sender, _calls) = mpsc::channel();
+    let mut pins: WiredPins<Recorder> = WiredPins::new(Recorder(sender), &SENSED);
+    assert_eq!(
+        [1, 2].map(|pin| pins.load_current(pin)),
+        [Some(800), Some(100_000)]
+    );
 }
 
 #[test]

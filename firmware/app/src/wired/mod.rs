@@ -11,12 +11,21 @@ use pulses::Meter;
 
 /// The highest reading of an ADC.
 const FULL_SCALE: i32 = 4095;
+/// From this reading on the ADC is saturated. Its offset and noise may keep it a little under the highest.
+const SATURATED: i32 = FULL_SCALE - 16;
+/// The load current, in milliamperes, that a saturated measurement stands for: more than any supply drives through a load.
+const OVERLOAD: i32 = 100_000;
 /// Full duty, in hundredths of a percent.
 pub const FULL_DUTY: u16 = 10_000;
 /// The frequency from which a filter makes a signal voltage or current.
 const SIGNAL_HERTZ: u16 = 20_000;
 /// The cycles between readings of the temperature, whose sensor is slow.
 const TEMPERATURE_CYCLES: u8 = 100;
+
+/// The quantity that a reading of the ADC stands for.
+fn scale(reading: i32, analog: Analog) -> i32 {
+    reading.saturating_mul(analog.full_scale) / FULL_SCALE
+}
 
 /// What a pin is connected to inside the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -170,8 +179,7 @@ impl<I: Io, const CHANNELS: usize> WiredPins<I, CHANNELS> {
     }
 
     fn scaled(&mut self, analog: Analog) -> Option<i32> {
-        let reading = i32::from(self.io.convert(analog.channel)?);
-        Some(reading.saturating_mul(analog.full_scale) / FULL_SCALE)
+        Some(scale(self.io.convert(analog.channel)?.into(), analog))
     }
 
     fn analog(&mut self, wire: &InputWire, quantity: Quantity) -> Option<i32> {
@@ -295,7 +303,12 @@ impl<I: Io, const CHANNELS: usize> Pins for WiredPins<I, CHANNELS> {
     }
 
     fn load_current(&mut self, pin: u8) -> Option<i32> {
-        self.scaled(Self::wire(self.wiring.outputs, pin)?.1.sense?)
+        let sense = Self::wire(self.wiring.outputs, pin)?.1.sense?;
+        // A short draws more than the measurement can show, and would else pass for a heavy load.
+        match i32::from(self.io.convert(sense.channel)?) {
+            SATURATED.. => Some(OVERLOAD),
+            reading => Some(scale(reading, sense)),
+        }
     }
 
     fn supply(&mut self) -> i32 {
