@@ -174,7 +174,7 @@ mod tests {
     #[test]
     fn the_list_has_exactly_the_codes_that_the_source_reports() {
         assert!(ALL.is_sorted_by(|a, b| a < b));
-        let source = sources(Path::new("src"));
+        let source = sources(Path::new("src")) + &sources(Path::new("manual/src"));
         let reported = captures(
             r#"\b(?:error|warning|note|warn|fail|raise|against|refuse|doubt)\(\s*(?:[&a-z ]+,\s*)?"([a-z0-9-]+)""#,
             &source,

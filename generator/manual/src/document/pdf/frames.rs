@@ -314,7 +314,7 @@ impl<'w> Net<'w> {
             .map(|at| at as i32)
             .collect();
         edges.retain(|at| (*at as f32) < self.bounds[3] - 2.0 * NEAR);
-        edges.dedup_by(|next, last| (*next - *last) as f32 <= NEAR);
+        edges.dedup_by(|next, last| next.saturating_sub(*last) as f32 <= NEAR);
         edges.truncate(MAX_COLUMNS);
         let column = |x: i32| {
             edges
@@ -328,7 +328,7 @@ impl<'w> Net<'w> {
             .map(|(frame, _)| frame[0])
             .collect::<BTreeSet<_>>()
         {
-            let mut row = vec![Cell::default(); edges.len()];
+            let mut row = vec![Cell::default(); edges.len().max(1)];
             for (frame, cell) in cells
                 .iter()
                 .filter(|(frame, _)| (frame[0]..frame[2]).contains(&top))
