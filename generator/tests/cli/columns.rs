@@ -152,6 +152,16 @@ fn remark_about_the_node_id_is_no_default() {
 }
 
 #[test]
+fn row_of_words_and_a_wide_grid_under_it_share_no_columns() {
+    let wide = format!("2001h|0|B|U8|rw{}|7", "|-".repeat(6));
+    let device = manual(&format!("2000h 0 Gain U16 rw 5\n{wide}"));
+    assert_eq!(
+        device.table(&["type"]),
+        ["2000:0 UNSIGNED16", "2001:0 UNSIGNED8"]
+    );
+}
+
+#[test]
 fn many_entries_from_few_rows_are_a_gap() {
     assert!(
         manual("Index|Sub|Name|Type|Access\n2000h to 20FFh|1 to 8|A|U8|rw").warns("reading-gap")

@@ -36,7 +36,10 @@ impl Scanner<'_> {
         let (headings, lines) = headings(rows);
         let is_body = |at: &usize| {
             let row = &rows[*at];
-            row.shape != Shape::Line
+            // A grid under mere words has columns of its own.
+            let is_like = rows[0].shape != Shape::Loose || row.shape == Shape::Loose;
+            is_like
+                && row.shape != Shape::Line
                 && (*at == 0 || !row.is_first)
                 && !self.is_pair_row(row)
                 && (*at == 0
@@ -152,7 +155,7 @@ impl Scanner<'_> {
                 Columns {
                     roles: USUAL.into(),
                     headings: vec![Cell::default(); USUAL.len()],
-                    ..own
+                    ..Columns::default()
                 },
                 false,
             )),
