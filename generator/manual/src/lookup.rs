@@ -90,7 +90,16 @@ impl Signs {
             });
             Some((sign, rest?))
         };
-        self.0.split('|').filter_map(after)
+        // Most texts are ruled out by their first byte.
+        let first = text.bytes().next().map(|byte| byte.to_ascii_lowercase());
+        let may_start =
+            first.is_some_and(|first| !first.is_ascii() || self.0.as_bytes().contains(&first));
+        let signs = may_start.then(|| self.0.split('|')).into_iter().flatten();
+        signs
+            .filter(move |sign| {
+                first.is_some_and(|first| !first.is_ascii() || sign.as_bytes()[0] == first)
+            })
+            .filter_map(after)
     }
 }
 

@@ -21,7 +21,7 @@ use od_model::Span;
 /// The most cells in a row that are read.
 const MAX_COLUMNS: usize = 256;
 /// The most memory that the cells of one manual may take, in bytes.
-const MAX_CELLS: usize = 160 << 20;
+const MAX_CELLS: usize = 192 << 20;
 /// How XLS files start, and all others of Microsoft's old container format.
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 const ZIP_FILE: &[u8] = b"PK\x03\x04";

@@ -11,7 +11,7 @@ const MAX_LINES: usize = 24;
 const REACH: usize = 12;
 
 /// Makes loose rows of the lines under headings, and of any other that holds an entry.
-pub(super) fn tables(rows: Vec<Row>) -> Vec<Row> {
+pub(super) fn tables(mut rows: Vec<Row>) -> Vec<Row> {
     let (mut all, mut at) = (Vec::with_capacity(rows.len()), 0);
     // The width of the last headings, and how many lines have come since their last row.
     let mut open: Option<(usize, usize)> = None;
@@ -67,7 +67,8 @@ pub(super) fn tables(rows: Vec<Row>) -> Vec<Row> {
             open = open
                 .filter(|(_, since)| is_plain && *since < REACH)
                 .map(|(width, since)| (width, since + 1));
-            all.push(row.clone());
+            let cells = std::mem::take(&mut rows[at].cells);
+            all.push(Row { cells, ..rows[at] });
             at += 1;
         }
     }
