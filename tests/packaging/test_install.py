@@ -16,7 +16,6 @@ CLI_ONLY = {
     "lopdf",
     "calamine",
     "zip",
-    "regex",
     "csv",
     "minijinja",
     "od-host",

@@ -12,7 +12,7 @@ pub mod wired;
 pub use board::{Board, Parts};
 
 use od_runtime::block::Blocks;
-use od_runtime::{Dictionary, Event, Frame, Instant, Node, Port};
+use od_runtime::{Application, Dictionary, Event, Frame, Instant, Node, Port, Schedule};
 
 /// The period of the function blocks, in microseconds.
 const CYCLE: u32 = 1000;
@@ -32,6 +32,7 @@ pub struct App<D: Dictionary, K, B: Board> {
     node: Node<D, B::Flash, B::Domains>,
     blocks: K,
     board: B,
+    schedule: Schedule,
     next_cycle: Instant,
     next_housekeeping: Instant,
     /// Counts in steps of `HOUSEKEEPING_MS`, for the indicators.
@@ -60,6 +61,7 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
             node: Node::unstarted(od, parts.flash, parts.domains, parts.config),
             blocks,
             board: parts.board,
+            schedule: Schedule::default(),
             next_cycle: Instant::default(),
             next_housekeeping: Instant::default(),
             millis: 0,
@@ -86,6 +88,14 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
         }
     }
 
+    /// Runs for ever, with the device's own logic.
+    pub fn run_with(&mut self, application: &mut impl Application<D>) -> ! {
+        loop {
+            self.step_with(application, |_| {});
+            self.sleep();
+        }
+    }
+
     /// The node, and through it the dictionary.
     pub fn node(&mut self) -> &mut Node<D, B::Flash, B::Domains> {
         &mut self.node
@@ -102,8 +112,20 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
     }
 
     /// Does all that is due. `on_event` sees the node's events, after the board has acted on them.
-    pub fn step(&mut self, mut on_event: impl FnMut(Event)) {
-        self.handle_events(&mut on_event);
+    pub fn step(&mut self, on_event: impl FnMut(Event)) {
+        self.step_with(&mut (), on_event);
+    }
+
+    /// Does what [`step`](Self::step) does, and runs the device's own logic. Pass the same application every time.
+    pub fn step_with<A: Application<D>>(
+        &mut self,
+        application: &mut A,
+        mut on_event: impl FnMut(Event),
+    ) {
+        if A::PERIOD_MS != 0 {
+            self.board();
+        }
+        self.handle_events(application, &mut on_event);
         for &port in self.node.ports() {
             for _ in 0..FRAMES_PER_STEP {
                 let Some(frame) = self.board.receive(port) else {
@@ -115,10 +137,14 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
                     self.board.observe(self.node.od(), port, &frame, false);
                 }
                 self.node.receive(port, &frame, self.board.now());
+                // The application restarts before the next request is answered, and misses no SYNC.
+                if A::PERIOD_MS != 0 {
+                    self.handle_events(application, &mut on_event);
+                }
             }
             // Answers do not wait for the blocks, which can outlast a synchronous window.
             if self.node.has_frames(port) {
-                self.handle_events(&mut on_event);
+                self.handle_events(application, &mut on_event);
                 self.transmit(port);
             }
         }
@@ -130,12 +156,13 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
             } else if let Some(measure) = self.measure {
                 measure(&mut self.board);
             }
+            (self.schedule).millisecond(application, &mut self.node, self.board.pins());
         }
         if is_due(&mut self.next_housekeeping, now, HOUSEKEEPING_MS * 1000) {
             self.keep_house(now);
         }
         self.node.poll(now);
-        self.handle_events(&mut on_event);
+        self.handle_events(application, &mut on_event);
         for &port in self.node.ports() {
             self.transmit(port);
         }
@@ -160,7 +187,11 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
         !K::IDLE || self.measure.is_some()
     }
 
-    fn handle_events(&mut self, on_event: &mut impl FnMut(Event)) {
+    fn handle_events(
+        &mut self,
+        application: &mut impl Application<D>,
+        on_event: &mut impl FnMut(Event),
+    ) {
         while let Some(event) = self.node.next_event() {
             match event {
                 Event::BitRate(port, rate) => self.board.set_bit_rate(port, rate),
@@ -169,6 +200,7 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
                 }
                 _ => {}
             }
+            (self.schedule).event(application, &mut self.node, self.board.pins(), event);
             on_event(event);
         }
     }

@@ -11,6 +11,7 @@ extern crate alloc;
 
 mod abort;
 mod address;
+mod application;
 pub mod block;
 mod bytes;
 mod crc;
@@ -31,6 +32,7 @@ mod types;
 
 pub use abort::Abort;
 pub use address::Address;
+pub use application::{Application, Schedule};
 pub use data_type::{Access, DataType};
 pub use dictionary::{Dictionary, EntryId, access};
 pub use embedded_storage::nor_flash;

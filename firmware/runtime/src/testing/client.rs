@@ -3,10 +3,10 @@
 use super::Bench;
 use crate::access::{self, Scalar};
 use crate::block::Blocks;
-use crate::{Abort, Dictionary, Frame, bytes};
+use crate::{Abort, Application, Dictionary, Frame, bytes};
 use alloc::vec::Vec;
 
-impl<D: Dictionary, B: Blocks> Bench<D, B> {
+impl<D: Dictionary, B: Blocks, A: Application<D>> Bench<D, B, A> {
     /// Uploads a number. An entry of another size gives [`Abort::TOO_LONG`] or [`Abort::TOO_SHORT`].
     pub fn read<T: Scalar>(&mut self, index: u16, sub: u8) -> Result<T, Abort> {
         let value = self.upload(index, sub)?;

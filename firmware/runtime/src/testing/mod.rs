@@ -11,7 +11,10 @@ pub use pins::{Answer, Load, PinError, SimulatedPins, Unit};
 
 use crate::block::Blocks;
 use crate::bytes::Data;
-use crate::{Config, Dictionary, Event, Frame, Instant, NmtCommand, NmtState, Node, Port};
+use crate::{
+    Application, Config, Dictionary, Event, Frame, Instant, NmtCommand, NmtState, Node, Port,
+    Schedule,
+};
 use alloc::vec::Vec;
 
 /// The node inside a [`Bench`].
@@ -20,9 +23,11 @@ pub type BenchNode<D> = Node<D, MemoryFlash, MemoryDomains>;
 /// A node with a clock, a bus for each port, flash and pins, and a master to talk to it.
 ///
 /// Time passes only in [`wait`](Self::wait). The master is on the first port until another is selected.
-pub struct Bench<D: Dictionary, B = ()> {
+pub struct Bench<D: Dictionary, B = (), A = ()> {
     node: BenchNode<D>,
     blocks: B,
+    application: A,
+    schedule: Schedule,
     pins: SimulatedPins,
     millis: u32,
     port: Port,
@@ -53,6 +58,8 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
         let mut bench = Self {
             node: Node::with_domains(od, flash, MemoryDomains::default(), config, now),
             blocks,
+            application: (),
+            schedule: Schedule::default(),
             pins: SimulatedPins::default(),
             millis,
             port: Port::First,
@@ -62,6 +69,34 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
         };
         bench.settle();
         bench
+    }
+
+    /// Adds the device's own logic, and starts it. Call this on a new bench.
+    pub fn with_application<A: Application<D>>(self, application: A) -> Bench<D, B, A> {
+        let mut bench = Bench {
+            node: self.node,
+            blocks: self.blocks,
+            application,
+            schedule: self.schedule,
+            pins: self.pins,
+            millis: self.millis,
+            port: self.port,
+            frames: self.frames,
+            events: Vec::new(),
+            room: self.room,
+        };
+        for event in self.events {
+            bench.report(event);
+        }
+        bench.settle();
+        bench
+    }
+}
+
+impl<D: Dictionary, B: Blocks, A: Application<D>> Bench<D, B, A> {
+    /// The device's own logic.
+    pub fn application(&mut self) -> &mut A {
+        &mut self.application
     }
 
     /// The node.
@@ -122,13 +157,16 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
             self.node.poll(self.now());
             if !B::IDLE {
                 self.node.run_blocks(&mut self.blocks, &mut self.pins);
+            }
+            (self.schedule).millisecond(&mut self.application, &mut self.node, &mut self.pins);
+            if !B::IDLE || A::PERIOD_MS != 0 {
                 self.pins.advance();
             }
             self.settle();
         }
     }
 
-    /// Lets time pass in one step, as if the processor had been busy. No blocks run.
+    /// Lets time pass in one step, as if the processor had been busy. No blocks run, and no tick.
     pub fn stall(&mut self, millis: u32) {
         self.millis = self.millis.wrapping_add(millis);
         self.settle();
@@ -181,8 +219,26 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
         Instant::from_millis(self.millis)
     }
 
+    fn report(&mut self, event: Event) {
+        (self.schedule).event(&mut self.application, &mut self.node, &mut self.pins, event);
+        self.events.push(event);
+    }
+
+    /// Tells whether there was any event.
+    fn report_events(&mut self) -> bool {
+        let before = self.events.len();
+        while let Some(event) = self.node.next_event() {
+            self.report(event);
+        }
+        self.events.len() != before
+    }
+
     fn settle(&mut self) {
         self.node.poll(self.now());
+        // As in the main loop, the application hears of an event before the frames go.
+        if self.report_events() {
+            self.node.poll(self.now());
+        }
         for (port, frames) in Port::ALL.into_iter().zip(&mut self.frames) {
             self.node.transmit(port, |frame| {
                 let taken = self.room != Some(0);
@@ -193,7 +249,6 @@ impl<D: Dictionary, B: Blocks> Bench<D, B> {
                 taken
             });
         }
-        self.events
-            .extend(core::iter::from_fn(|| self.node.next_event()));
+        self.report_events();
     }
 }

@@ -1,5 +1,6 @@
 //! The node against CiA 301 and CiA 305. `docs/conformance.md` says what each module covers.
 
+mod application;
 mod dictionary;
 mod erasing;
 mod errors;
