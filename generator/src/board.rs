@@ -37,9 +37,39 @@ pub(crate) fn keep_to_bit_rates(
     Some(())
 }
 
+/// Checks a device against a ready-made board with the pin map in `file`. Returns the module of that map,
+/// and the board's bit rates.
+#[cfg(feature = "boards")]
+pub(crate) fn wire(
+    device: &Device,
+    name: &str,
+    file: &std::path::Path,
+    report: &mut Report,
+) -> Option<(String, Vec<u16>)> {
+    let needs = od_project::Needs {
+        stem: &spell::stem(device),
+        device,
+        bipolar_outputs: &bipolar_outputs(device),
+    };
+    let nowhere = od_model::Span::default();
+    let checked = od_project::ReadyMade::open(name, Some(file))
+        .and_then(|board| Ok((board.check(&needs)?, board)));
+    let refuse =
+        |error: Box<_>| report.push(Finding::error("project", nowhere, format!("{error}")));
+    let (warnings, board) = checked.map_err(refuse).ok()?;
+    for warning in warnings {
+        report.push(Finding::warning(
+            "pin-map",
+            nowhere,
+            format!("{}: {warning}", file.display()),
+        ));
+    }
+    Some((board.rust(), board.bit_rates()))
+}
+
 /// The numbers of the outputs that can be set to a negative signal. By convention the field `bottom` of a block
 /// whose name ends in `Output` is the lowest value that it drives.
-#[cfg(feature = "cli")]
+#[cfg(feature = "boards")]
 pub(crate) fn bipolar_outputs(device: &Device) -> std::collections::BTreeSet<usize> {
     let analysis = crate::analysis::Analysis::default();
     let blocks = (device.groups.iter()).filter_map(|group| group.block.as_ref());

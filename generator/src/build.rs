@@ -3,8 +3,12 @@
 use crate::board;
 use crate::pipeline::{self, Texts};
 use crate::report::Report;
+use od_model::record;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, process};
+
+/// The name of the generated files, unless the build script gives another.
+const STEM: &str = "dictionary";
 
 /// Generates `dictionary.rs` and `dictionary.eds` in `OUT_DIR`. For a build script.
 ///
@@ -24,7 +28,11 @@ pub fn build(spec: impl AsRef<Path>) {
 pub struct Build {
     spec: PathBuf,
     variant: Option<String>,
+    /// Whether the environment was asked for the variant.
+    follows_env: bool,
     bit_rates: Option<Vec<u16>>,
+    /// A ready-made board's name and pin map.
+    board: Option<(String, PathBuf)>,
     stem: String,
 }
 
@@ -33,6 +41,12 @@ pub struct Build {
 pub struct Generated {
     rust: String,
     eds: String,
+    /// The module of the pin map, if there is a board.
+    pins: Option<String>,
+    /// The bit rates that the device was kept to.
+    bit_rates: Option<Vec<u16>>,
+    /// The names of all the spec's variants.
+    variants: Vec<String>,
     warnings: String,
     inputs: Vec<PathBuf>,
 }
@@ -50,8 +64,10 @@ impl Build {
         Self {
             spec: spec.as_ref().to_owned(),
             variant: None,
+            follows_env: false,
             bit_rates: None,
-            stem: "dictionary".to_owned(),
+            board: None,
+            stem: STEM.to_owned(),
         }
     }
 
@@ -59,6 +75,28 @@ impl Build {
     pub fn variant(self, name: impl Into<String>) -> Self {
         Self {
             variant: Some(name.into()),
+            ..self
+        }
+    }
+
+    /// Lets the environment variable `ODGEN_VARIANT` select the variant, as `odgen release` needs it. If it is
+    /// not set, the variant stays as it is. If it is empty, the spec is generated as it is written.
+    ///
+    /// The crate can then tell its variant with `#[cfg(variant = "NAME")]`.
+    pub fn variant_from_env(mut self) -> Self {
+        if let Some(name) = env::var_os(record::WANTED_VARIANT) {
+            self.variant = (!name.is_empty()).then(|| name.to_string_lossy().into());
+        }
+        self.follows_env = true;
+        self
+    }
+
+    /// Reads the pin map of a ready-made board, such as `stm32g0b1`, and checks the device against it. The device
+    /// offers only that board's bit rates, and [`run`](Self::run) also writes `pins.rs`.
+    #[cfg(feature = "boards")]
+    pub fn board(self, name: impl Into<String>, pins: impl AsRef<Path>) -> Self {
+        Self {
+            board: Some((name.into(), pins.as_ref().to_owned())),
             ..self
         }
     }
@@ -83,36 +121,65 @@ impl Build {
     /// Generates in memory. Nothing is written or printed.
     pub fn generate(&self) -> Result<Generated, Error> {
         let mut report = Report::default();
-        let texts = pipeline::open(&self.spec, &mut report)
-            .and_then(|input| input.into_device(self.variant.as_deref(), &mut report))
-            .and_then(|mut device| {
-                if let Some(possible) = &self.bit_rates {
-                    board::keep_to_bit_rates(&mut device, possible, &mut report)?;
-                }
-                pipeline::texts(&device, &mut report)
-            });
+        let generated = self.texts(&mut report);
         report.drop_notes();
         let mut inputs = vec![self.spec.clone()];
+        inputs.extend(self.board.iter().map(|(_, pins)| pins.clone()));
         for file in report.files() {
             if file.path.is_file() && !inputs.contains(&file.path) {
                 inputs.push(file.path.clone());
             }
         }
         let findings = report.to_text();
-        match texts {
-            Some(Texts { rust, eds }) => Ok(Generated {
-                rust,
-                eds,
+        match generated {
+            Some(generated) => Ok(Generated {
                 warnings: findings,
                 inputs,
+                ..generated
             }),
             None => Err(Error { findings, inputs }),
         }
     }
 
+    /// All but the warnings and the inputs; `None` after an error.
+    fn texts(&self, report: &mut Report) -> Option<Generated> {
+        let input = pipeline::open(&self.spec, report)?;
+        let variants = input.variants();
+        let mut device = input.into_device(self.variant.as_deref(), report)?;
+        let (pins, bit_rates) = match &self.board {
+            #[cfg(feature = "boards")]
+            Some((name, file)) => {
+                let (rust, mut possible) = board::wire(&device, name, file, report)?;
+                possible.retain(|rate| {
+                    self.bit_rates
+                        .as_ref()
+                        .is_none_or(|given| given.contains(rate))
+                });
+                (Some(rust), Some(possible))
+            }
+            _ => (None, self.bit_rates.clone()),
+        };
+        if let Some(possible) = &bit_rates {
+            board::keep_to_bit_rates(&mut device, possible, report)?;
+        }
+        let Texts { rust, eds } = pipeline::texts(&device, report)?;
+        Some(Generated {
+            rust,
+            eds,
+            pins,
+            bit_rates,
+            variants,
+            warnings: String::new(),
+            inputs: Vec::new(),
+        })
+    }
+
     /// Writes the files to `OUT_DIR`, and tells Cargo of the inputs and warnings. After an error it ends the build script.
     pub fn run(&self) {
         let result = self.generate();
+        if self.follows_env {
+            println!("cargo::rerun-if-env-changed={}", record::WANTED_VARIANT);
+        }
         for input in result
             .as_ref()
             .map_or_else(Error::inputs, Generated::inputs)
@@ -135,12 +202,64 @@ impl Build {
             .for_each(|line| println!("cargo::warning={line}"));
         let dir = env::var_os("OUT_DIR")
             .ok_or("error: OUT_DIR is not set; call this from a build script")?;
-        for (extension, text) in [("rs", &generated.rust), ("eds", &generated.eds)] {
-            let path = Path::new(&dir).join(format!("{}.{extension}", self.stem));
+        let mut files = vec![
+            (format!("{}.rs", self.stem), &generated.rust),
+            (format!("{}.eds", self.stem), &generated.eds),
+        ];
+        files.extend(
+            generated
+                .pins
+                .iter()
+                .map(|pins| ("pins.rs".to_owned(), pins)),
+        );
+        for (name, text) in files {
+            let path = Path::new(&dir).join(name);
             fs::write(&path, text)
                 .map_err(|error| format!("error: cannot write {}: {error}", path.display()))?;
         }
+        if self.follows_env {
+            let names: Vec<_> = generated
+                .variants
+                .iter()
+                .map(|name| format!("{name:?}"))
+                .collect();
+            println!(
+                "cargo::rustc-check-cfg=cfg(variant, values({}))",
+                names.join(", ")
+            );
+            if let Some(name) = &self.variant {
+                println!("cargo::rustc-cfg=variant={name:?}");
+            }
+        }
+        if self.stem == STEM {
+            self.record(generated);
+        }
         Ok(())
+    }
+
+    /// Tells `odgen release` what was built.
+    fn record(&self, generated: &Generated) {
+        let absolute = |path: &Path| Some(std::path::absolute(path).ok()?.display().to_string());
+        let rates =
+            (generated.bit_rates.as_ref()).map(|rates| rates.iter().map(|rate| format!(" {rate}")));
+        for (key, value) in [
+            (record::SPEC, absolute(&self.spec)),
+            (record::VARIANT, self.variant.clone()),
+            (record::BIT_RATES, rates.map(Iterator::collect)),
+            (
+                record::BOARD,
+                self.board.as_ref().map(|(name, _)| name.clone()),
+            ),
+            (
+                record::PINS,
+                self.board.as_ref().and_then(|(_, pins)| absolute(pins)),
+            ),
+            (record::SYSTEM, env::var("CARGO_CFG_TARGET_OS").ok()),
+        ] {
+            if let Some(value) = value {
+                println!("cargo::rustc-env={key}={value}");
+            }
+        }
     }
 }
 

@@ -68,7 +68,6 @@ pub(crate) fn parse(path: &Path, bytes: &[u8], report: &mut Report) -> Option<In
 
 impl Input {
     /// The names of its variants; only a spec has any.
-    #[cfg(feature = "cli")]
     pub(crate) fn variants(&self) -> Vec<String> {
         match &self.source {
             Source::Spec(spec) => spec.variants(),

@@ -14,7 +14,9 @@ mod system;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
+pub use embassy_rp as hal;
 pub use od_app::chip::Inboxes;
+pub use system::take_peripherals;
 
 use embassy_rp::flash::{Blocking, ERASE_SIZE, Flash};
 use embassy_rp::peripherals::FLASH;

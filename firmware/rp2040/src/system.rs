@@ -27,6 +27,19 @@ pub fn settings_offsets() -> Range<u32> {
     offset(&raw const __settings_start)..offset(&raw const __settings_end)
 }
 
+/// embassy's peripherals, for drivers of your own on a chip that has been started. A second call gives `None`.
+///
+/// The board goes on using some of them. A project's `pins::Spare` is made from these, and keeps only the others.
+#[inline]
+pub fn take_peripherals<const CHANNELS: usize>(
+    _started: &od_app::Parts<crate::Chip<CHANNELS>>,
+) -> Option<embassy_rp::Peripherals> {
+    cortex_m::singleton!(: () = ())?;
+    // SAFETY: embassy has been set up, and this happens once. The board lends no memory to any peripheral, so a
+    // second driver for one of its own could disturb it, but not break Rust's rules.
+    Some(unsafe { embassy_rp::Peripherals::steal() })
+}
+
 pub fn feed_watchdog() {
     // The counter takes two steps a microsecond (erratum RP2040-E1).
     pac::WATCHDOG

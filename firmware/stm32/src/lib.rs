@@ -21,7 +21,9 @@ mod system;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
+pub use embassy_stm32 as hal;
 pub use od_app::chip::Inboxes;
+pub use system::take_peripherals;
 
 use embassy_stm32::rcc::{Hse, HseMode};
 use embassy_stm32::time::Hertz;

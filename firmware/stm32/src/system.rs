@@ -57,6 +57,19 @@ pub fn program_flash(offset: u32, value: u64) {
     cortex_m::asm::dsb();
 }
 
+/// embassy's peripherals, for drivers of your own on a chip that has been started. A second call gives `None`.
+///
+/// The board goes on using some of them. A project's `pins::Spare` is made from these, and keeps only the others.
+#[inline]
+pub fn take_peripherals<const CHANNELS: usize>(
+    _started: &od_app::Parts<crate::Chip<CHANNELS>>,
+) -> Option<embassy_stm32::Peripherals> {
+    cortex_m::singleton!(: () = ())?;
+    // SAFETY: embassy has been set up, and this happens once. The board lends no memory to any peripheral, so a
+    // second driver for one of its own could disturb it, but not break Rust's rules.
+    Some(unsafe { embassy_stm32::Peripherals::steal() })
+}
+
 pub fn feed_watchdog() {
     pac::IWDG
         .kr()

@@ -14,6 +14,7 @@ pub mod literal;
 mod object;
 mod pdo;
 mod ranges;
+pub mod record;
 pub mod update;
 mod value;
 

@@ -115,7 +115,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   odgen firmware device.yaml --board host -o build
-  odgen firmware device.yaml --board stm32g0b1 --pins pins.yaml -o build")]
+  odgen firmware device.yaml --board stm32g0b1 --pins pins.toml -o build")]
     Firmware {
         #[command(flatten)]
         source: Source,
@@ -140,6 +140,24 @@ Examples:
         variant: Option<String>,
         #[command(flatten)]
         board: od_project::BoardOptions,
+    },
+    /// Build each variant of a project, and put its firmware, EDS and reference in one folder
+    #[command(after_help = "\
+Examples:
+  odgen release
+  odgen release my-node --variant small -o releases/1.2")]
+    Release(Release),
+    /// Move a project to the crates of this odgen
+    #[command(after_help = "\
+Examples:
+  odgen upgrade
+  odgen upgrade my-node --vendor")]
+    Upgrade {
+        /// The folder of the project
+        #[arg(default_value = ".")]
+        dir: PathBuf,
+        #[command(flatten)]
+        source: od_project::SourceOptions,
     },
     /// Print the JSON Schema of specs, for editors
     #[command(after_help = "\
@@ -239,6 +257,19 @@ pub(super) enum Format {
     /// A reference in one offline file
     #[value(alias = "htm")]
     Html,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Release {
+    /// The folder of the project
+    #[arg(default_value = ".")]
+    pub(super) dir: PathBuf,
+    /// Only this variant [default: the spec as written, and every variant]
+    #[arg(long, value_name = "NAME")]
+    pub(super) variant: Option<String>,
+    /// The folder for the files [default: release, in the project]
+    #[arg(short, long, value_name = "DIR")]
+    pub(super) output: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

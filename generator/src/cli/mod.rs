@@ -6,6 +6,7 @@ mod export;
 mod generate;
 mod output;
 mod product;
+mod release;
 mod run;
 mod show;
 mod watch;
@@ -64,6 +65,8 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             &board,
             &dir,
         ),
+        Command::Release(args) => release::run(run, &args),
+        Command::Upgrade { dir, source } => product::upgrade(run, &dir, &source),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "odgen", &mut script);

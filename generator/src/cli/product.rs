@@ -1,16 +1,22 @@
-//! `odgen sim`, `firmware` and `new`, which hand a device to other crates.
+//! `odgen sim`, `firmware`, `new` and `upgrade`, which hand a device to other crates.
 
 use super::args::Source;
 use super::run::Run;
 use crate::check::node;
 use crate::emit::spell;
+use crate::files::shipped;
 use crate::pipeline::{self, Texts};
 use crate::{board, import, sim};
 use od_host::NodeOptions;
 use od_model::{Device, Origin};
-use od_project::{BoardOptions, Product};
+use od_project::{BoardOptions, Needs, Product, Shipped, SourceOptions};
 use std::error::Error;
 use std::path::Path;
+
+const SHIPPED: Shipped = Shipped {
+    root: shipped::ROOT,
+    files: shipped::FILES,
+};
 
 pub(super) fn sim(run: &mut Run, source: &Source, options: &NodeOptions) -> Option<()> {
     let device = run.device(source)?;
@@ -55,6 +61,10 @@ pub(super) fn new(run: &mut Run, source: &Source, board: &BoardOptions, dir: &Pa
     })
 }
 
+pub(super) fn upgrade(run: &mut Run, dir: &Path, source: &SourceOptions) -> Option<()> {
+    od_project::upgrade(dir, source, SHIPPED).map_or_else(|error| run.fail("project", error), Some)
+}
+
 fn with_product<T>(
     run: &mut Run,
     source: &Source,
@@ -70,19 +80,26 @@ fn with_product<T>(
     let device = &device;
     let Texts { rust, eds } = pipeline::texts(device, &mut run.report)?;
     let paths = run.report.files().iter().map(|file| file.path.clone());
-    let inputs: Vec<_> = paths.filter(|path| path.is_file()).collect();
+    // A project's odgen has the shipped fragments itself, and brings them up to date when it is upgraded.
+    let home = std::path::absolute(&source.file).unwrap_or_default();
+    let is_shipped =
+        |path: &Path| path.starts_with(shipped::specs()) && !home.starts_with(shipped::specs());
+    let inputs: Vec<_> = paths
+        .filter(|path| path.is_file() && !is_shipped(path))
+        .collect();
     run.flush()?;
-    let manifest = Path::new(env!("CARGO_MANIFEST_DIR"));
     let product = Product {
         spec: &source.file,
         imported,
         inputs: &inputs,
-        stem: &spell::stem(device),
-        device,
-        bipolar_outputs: &board::bipolar_outputs(device),
+        needs: Needs {
+            stem: &spell::stem(device),
+            device,
+            bipolar_outputs: &board::bipolar_outputs(device),
+        },
         rust: &rust,
         eds: &eds,
-        built_from: manifest.parent().unwrap_or(manifest),
+        shipped: SHIPPED,
     };
     action(&product).map_or_else(|error| run.fail("project", error), Some)
 }

@@ -1,6 +1,7 @@
 //! Opens input files. No other module does.
 
 mod decode;
+pub(crate) mod shipped;
 
 use crate::report::{FileId, Finding, Report};
 use od_model::Span;
@@ -14,8 +15,16 @@ pub(crate) fn text(path: &Path, at: Span, report: &mut Report) -> Option<FileId>
     Some(report.add_file(path, text.into(), false))
 }
 
+/// Whether there is such a file, on disk or inside odgen.
+pub(crate) fn exists(path: &Path) -> bool {
+    shipped::bytes(path).is_some() || path.exists()
+}
+
 /// The bytes of a file that is named at `at`.
 pub(crate) fn load(path: &Path, at: Span, report: &mut Report) -> Option<Vec<u8>> {
+    if let Some(bytes) = shipped::bytes(path) {
+        return Some(bytes.to_vec());
+    }
     let refuse = |error: io::Error| {
         if error.kind() == io::ErrorKind::NotFound {
             report.missing.push(path.to_owned());

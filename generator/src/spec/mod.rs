@@ -186,13 +186,11 @@ fn beside(file: &Path, name: &str) -> PathBuf {
     file.parent().unwrap_or(Path::new("")).join(name)
 }
 
-/// An included file: beside the one that names it, else among the specs of odgen's checkout.
+/// An included file: beside the one that names it, else among the specs that odgen ships.
 fn locate(from: &Path, name: &str, report: &mut Report) -> PathBuf {
     let near = beside(from, name);
-    let shipped = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .with_file_name("specs")
-        .join(name);
-    if !near.exists() && shipped.exists() {
+    let shipped = files::shipped::specs().join(name);
+    if !files::exists(&near) && files::exists(&shipped) {
         report.missing.push(near);
         shipped
     } else {

@@ -1,6 +1,6 @@
 //! Reads a pin map, checks it against its chip, and prints it as Rust.
 
-use crate::board::{Chip, Choices};
+use super::chip::{Chip, Choices};
 use od_app::bit_timing::BitTiming;
 use od_app::wired::{Analog, CanWire, Clock, InputWire, OutputWire, Supply, Wiring};
 use od_runtime::BitRate;
@@ -398,23 +398,18 @@ impl Resolver<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::board::Board;
-    use clap::ValueEnum;
 
     fn parse(channels: &str) -> Result<PinMap> {
         let head = "can = [{ rx = 'PB8', tx = 'PB9' }]\n";
         PinMap::parse(
             &format!("{head}{channels}"),
-            Board::Stm32f405.chip().unwrap(),
+            Chip::named("stm32f405").unwrap(),
         )
     }
 
     #[test]
     fn every_default_map_fits_its_chip_with_a_timer_for_each_output() {
-        for chip in Board::value_variants()
-            .iter()
-            .filter_map(|board| board.chip())
-        {
+        for chip in Chip::ALL {
             let map = PinMap::parse(chip.default_pin_map, chip).unwrap();
             assert!(
                 map.outputs.iter().all(|wire| wire.unwrap().pwm.is_some()),
@@ -463,7 +458,7 @@ mod tests {
 
     #[test]
     fn either_controller_can_be_the_first_port_but_none_can_be_both() {
-        let chip = Board::Stm32f405.chip().unwrap();
+        let chip = Chip::named("stm32f405").unwrap();
         let parse = |second| {
             let text = format!("can = [{{ rx = 'PB5', tx = 'PB13' }}, {second}]");
             PinMap::parse(&text, chip)
@@ -482,7 +477,7 @@ mod tests {
 
     #[test]
     fn a_smaller_g0b1_leaves_less_flash_for_the_program() {
-        let chip = Board::Stm32g0b1.chip().unwrap();
+        let chip = Chip::named("stm32g0b1").unwrap();
         let size = |key: &str| {
             let map = PinMap::parse(&format!("{key}\n{}", chip.default_pin_map), chip);
             map.unwrap().flash_size >> 10

@@ -1,16 +1,16 @@
 //! What a board lacks for a product, and what is risky about its pin map.
 
-use crate::Product;
-use crate::board::Chip;
-use crate::pin_map::PinMap;
+use super::chip::Chip;
+use super::pin_map::PinMap;
+use crate::Needs;
 use od_app::wired::Clock;
 use od_model::{Device, Group};
 use std::collections::BTreeSet;
 
 /// Each warning as a sentence without its end.
-pub fn all(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Vec<String> {
+pub fn all(needs: &Needs<'_>, chip: &Chip, map: &PinMap) -> Vec<String> {
     let mut warnings = of_the_map(chip, map);
-    warnings.extend(of_the_product(product, chip, map));
+    warnings.extend(of_the_product(needs, chip, map));
     warnings
 }
 
@@ -50,8 +50,8 @@ fn of_the_map(chip: &Chip, map: &PinMap) -> Vec<String> {
     warnings
 }
 
-fn of_the_product(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Vec<String> {
-    let (device, board) = (product.device, chip.name);
+fn of_the_product(needs: &Needs<'_>, chip: &Chip, map: &PinMap) -> Vec<String> {
+    let (device, board) = (needs.device, chip.name);
     let mut warnings = Vec::new();
     if device.info.second_port && map.can.len() < 2 {
         warnings.push(format!(
@@ -81,7 +81,7 @@ fn of_the_product(product: &Product<'_>, chip: &Chip, map: &PinMap) -> Vec<Strin
     });
     warn(
         "`sign_pin`, and so no negative signal, for output",
-        product.bipolar_outputs,
+        needs.bipolar_outputs,
         &|at| output(at).is_some() && map.sign_pins[at].is_none(),
     );
     warnings
@@ -105,34 +105,32 @@ fn pins(device: &Device, direction: &str) -> BTreeSet<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::board::Board;
-    use clap::ValueEnum;
 
-    fn warnings(board: Board, text: &str) -> Vec<String> {
-        let chip = board.chip().unwrap();
+    fn warnings(board: &str, text: &str) -> Vec<String> {
+        let chip = Chip::named(board).unwrap();
         of_the_map(chip, &PinMap::parse(text, chip).unwrap())
     }
 
     #[test]
     fn the_only_risk_of_a_default_map_is_that_the_g0b1_has_no_crystal() {
-        for &board in Board::value_variants() {
-            let Some(chip) = board.chip() else { continue };
+        for chip in Chip::ALL {
+            let board = chip.name;
             match &warnings(board, chip.default_pin_map)[..] {
-                [only] if board == Board::Stm32g0b1 => assert!(only.contains("RC oscillator")),
-                others => assert!(others.is_empty() && board != Board::Stm32g0b1, "{others:?}"),
+                [only] if board == "stm32g0b1" => assert!(only.contains("RC oscillator")),
+                others => assert!(others.is_empty() && board != "stm32g0b1", "{others:?}"),
             }
         }
     }
 
     #[test]
     fn the_previous_maps_still_load_and_their_outputs_on_the_bootloaders_pins_are_named() {
-        let f207 = include_str!("../boards/previous/stm32f207.toml");
-        let f405 = include_str!("../boards/previous/stm32f405.toml");
-        let g0b1 = include_str!("../boards/previous/stm32g0b1.toml");
+        let f207 = include_str!("../../boards/previous/stm32f207.toml");
+        let f405 = include_str!("../../boards/previous/stm32f405.toml");
+        let g0b1 = include_str!("../../boards/previous/stm32g0b1.toml");
         for (board, text, expected) in [
-            (Board::Stm32f207, f207, &["PB10"][..]),
-            (Board::Stm32f405, f405, &["PB10", "PB11"]),
-            (Board::Stm32g0b1, g0b1, &["PB6", "PB7", "PA9", "PA10"]),
+            ("stm32f207", f207, &["PB10"][..]),
+            ("stm32f405", f405, &["PB10", "PB11"]),
+            ("stm32g0b1", g0b1, &["PB6", "PB7", "PA9", "PA10"]),
         ] {
             let warnings = warnings(board, text);
             let named = warnings.iter().filter_map(|warning| {
@@ -147,7 +145,7 @@ mod tests {
     fn a_pin_that_the_package_lacks_and_an_output_on_the_debug_port_are_named() {
         let text = "crystal_mhz = 8\ncan = [{ rx = 'PD0', tx = 'PD1' }]\nrun_led = 'PD8'\n\
                     inputs.2 = { pin = 'PD7' }\noutputs.3 = { pin = 'PA13' }";
-        let [absent, pulled] = &warnings(Board::Stm32g0b1, text)[..] else {
+        let [absent, pulled] = &warnings("stm32g0b1", text)[..] else {
             panic!("two warnings were expected");
         };
         assert!(absent.starts_with("input 2: the STM32G0B1RETx has no pin PD7"));

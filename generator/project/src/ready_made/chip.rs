@@ -1,45 +1,12 @@
 //! The boards, and what their chips' pins can do.
 
-use clap::ValueEnum;
 use od_app::wired::Timer;
-use std::fmt;
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Board {
-    /// This computer, with slcan or SocketCAN and simulated pins
-    Host,
-    /// An RP2040 with an MCP2515
-    Rp2040,
-    /// An STM32F207ZG, with two CAN ports
-    Stm32f207,
-    /// An STM32F405RG, with two CAN ports
-    Stm32f405,
-    /// An STM32G0B1RE
-    Stm32g0b1,
-}
-
-impl Board {
-    pub fn chip(self) -> Option<&'static Chip> {
-        match self {
-            Self::Host => None,
-            Self::Rp2040 => Some(&RP2040),
-            Self::Stm32f207 => Some(&STM32F207),
-            Self::Stm32f405 => Some(&STM32F405),
-            Self::Stm32g0b1 => Some(&STM32G0B1),
-        }
-    }
-}
-
-impl fmt::Display for Board {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.chip().map_or("host", |chip| chip.name))
-    }
-}
 
 /// The pins of a peripheral's signal, with the alternate function of each.
 pub type Choices = &'static [(&'static str, u8)];
 
 /// A microcontroller. The sizes repeat those in the `memory.x` of its crate, for messages.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct Chip {
     pub name: &'static str,
     /// The directory of its crate under `firmware/`.
@@ -47,8 +14,6 @@ pub struct Chip {
     pub target: &'static str,
     pub probe_rs_name: &'static str,
     pub default_pin_map: &'static str,
-    pub uf2_family: Option<u32>,
-    pub flash_start: u32,
     pub ram_size: u32,
     /// One of the two banks of settings.
     pub bank_size: usize,
@@ -68,6 +33,8 @@ pub struct Chip {
     pub can: &'static [[Choices; 2]],
     /// The clock of those controllers, as the board's crate sets it up.
     pub can_hertz: u32,
+    /// embassy's names of the peripherals that the board never uses, with spaces between them.
+    pub spare: &'static str,
     /// The pins of each ADC, by channel.
     adc: &'static [&'static [&'static str]],
     /// The number of each timer, and the pins of its channels.
@@ -75,6 +42,23 @@ pub struct Chip {
 }
 
 impl Chip {
+    pub const ALL: [&'static Self; 4] = [&RP2040, &STM32F207, &STM32F405, &STM32G0B1];
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        Self::ALL.into_iter().find(|chip| chip.name == name)
+    }
+
+    /// The pins that its package has.
+    pub fn pins(&self) -> impl Iterator<Item = u8> {
+        let pins = (0..=u8::MAX).filter(|&pin| self.pin(&self.pin_name(pin)).is_some());
+        pins.filter(|&pin| !self.is_among(self.absent_pins, pin))
+    }
+
+    /// The timers of an STM32 that outputs can use.
+    pub fn timer_numbers(&self) -> impl Iterator<Item = u8> {
+        self.timers.iter().map(|(number, _)| *number)
+    }
+
     /// Whether this is an STM32, whose ports share 16 interrupt lines.
     pub fn has_ports(&self) -> bool {
         !self.ports.is_empty()
@@ -150,9 +134,8 @@ const RP2040: Chip = Chip {
     family: "rp2040",
     target: "thumbv6m-none-eabi",
     probe_rs_name: "RP2040",
-    default_pin_map: include_str!("../boards/rp2040.toml"),
-    uf2_family: Some(0xE48B_FF56),
-    flash_start: 0x1000_0000,
+    default_pin_map: include_str!("../../boards/rp2040.toml"),
+    spare: "I2C0 I2C1 UART0 UART1 PIO0 PIO1 RTC USB DMA_CH0 DMA_CH1 DMA_CH2 DMA_CH3 DMA_CH4 DMA_CH5 DMA_CH6 DMA_CH7",
     flash_kb: &[2048],
     ram_size: 256 << 10,
     bank_size: 32 << 10,
@@ -174,9 +157,11 @@ const STM32F207: Chip = Chip {
     family: "stm32",
     target: "thumbv7m-none-eabi",
     probe_rs_name: "STM32F207ZGTx",
-    default_pin_map: include_str!("../boards/stm32f207.toml"),
-    uf2_family: None,
-    flash_start: 0x0800_0000,
+    default_pin_map: include_str!("../../boards/stm32f207.toml"),
+    spare: "I2C1 I2C2 I2C3 SPI1 SPI2 SPI3 USART1 USART2 USART3 UART4 UART5 USART6 DAC1 CRC RNG RTC SDIO \
+            TIM5 TIM6 TIM7 TIM9 TIM10 TIM11 TIM13 TIM14 \
+            DMA1_CH0 DMA1_CH1 DMA1_CH2 DMA1_CH3 DMA1_CH4 DMA1_CH5 DMA1_CH6 DMA1_CH7 \
+            DMA2_CH0 DMA2_CH1 DMA2_CH2 DMA2_CH3 DMA2_CH4 DMA2_CH5 DMA2_CH6 DMA2_CH7",
     flash_kb: &[1024],
     ram_size: 128 << 10,
     bank_size: 16 << 10,
@@ -210,7 +195,7 @@ const STM32F405: Chip = Chip {
     name: "stm32f405",
     target: "thumbv7em-none-eabihf",
     probe_rs_name: "STM32F405RGTx",
-    default_pin_map: include_str!("../boards/stm32f405.toml"),
+    default_pin_map: include_str!("../../boards/stm32f405.toml"),
     ports: "ABC",
     // Those of the F207, and the data output of SPI1.
     bootloader_pins: &["PA9", "PA10", "PB10", "PB11", "PC10", "PC11", "PB5", "PB13", "PA11", "PA12", "PA6"],
@@ -223,7 +208,10 @@ const STM32G0B1: Chip = Chip {
     name: "stm32g0b1",
     target: "thumbv6m-none-eabi",
     probe_rs_name: "STM32G0B1RETx",
-    default_pin_map: include_str!("../boards/stm32g0b1.toml"),
+    default_pin_map: include_str!("../../boards/stm32g0b1.toml"),
+    spare: "I2C1 I2C2 I2C3 SPI1 SPI2 SPI3 USART1 USART2 USART3 USART4 USART5 USART6 LPUART1 LPUART2 DAC1 CRC RTC \
+            TIM6 TIM7 TIM14 TIM16 TIM17 LPTIM1 LPTIM2 \
+            DMA1_CH1 DMA1_CH2 DMA1_CH3 DMA1_CH4 DMA1_CH5 DMA1_CH6 DMA1_CH7 DMA2_CH1 DMA2_CH2 DMA2_CH3 DMA2_CH4 DMA2_CH5",
     flash_kb: &[128, 256, 512],
     ram_size: 144 << 10,
     ports: "ABCD",

@@ -1,7 +1,8 @@
 //! Runs Cargo.
 
 use crate::Result;
-use crate::board::Chip;
+use crate::ready_made::Chip;
+use od_model::record;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -46,6 +47,26 @@ pub fn require_target(target: &str, sdk: &Path) -> Result<()> {
          or without rustup `{script} {target}`"
     )
     .into())
+}
+
+/// Builds a variant of a user's project as its own configuration says, and returns Cargo's JSON messages.
+pub fn build_project(root: &Path, variant: &str) -> Result<String> {
+    let done = tool("CARGO", "cargo")
+        .current_dir(root)
+        .args([
+            "build",
+            "--release",
+            "--message-format=json-render-diagnostics",
+        ])
+        .env(record::WANTED_VARIANT, variant)
+        .stdin(Stdio::null())
+        .stderr(Stdio::inherit())
+        .output()
+        .map_err(|error| format!("cannot run cargo: {error}"))?;
+    match done.status.success() {
+        true => Ok(String::from_utf8_lossy(&done.stdout).into()),
+        false => Err(format!("cargo could not build {}", root.display()).into()),
+    }
 }
 
 /// Builds the crate in `root`, and returns its executable. `CARGO_TARGET_DIR` wins over `target_dir`.

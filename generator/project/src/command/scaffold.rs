@@ -1,44 +1,43 @@
 //! The files of a firmware crate.
 
-use crate::board::Chip;
-use crate::pin_map::PinMap;
-use crate::{BoardOptions, Product, Result, fit, warnings};
+use super::sdk::Source;
+use super::{BoardOptions, Files, Product, spec_copy};
+use crate::ready_made::fit;
+use crate::{ReadyMade, Result};
 use std::fs;
-use std::path::{Path, PathBuf};
-
-/// Relative paths and their contents.
-pub type Files = Vec<(String, Vec<u8>)>;
 
 macro_rules! template {
     ($name:literal) => {
-        ($name, include_str!(concat!("../templates/", $name, ".j2")))
+        (
+            $name,
+            include_str!(concat!("../../templates/", $name, ".j2")),
+        )
     };
 }
 
 /// How firmware for a chip is compiled. The measurements in `bench/` read the same file.
-const PROFILE: &str = include_str!("../templates/profile.toml");
+const PROFILE: &str = include_str!("../../templates/profile.toml");
 
 pub struct Scaffold<'a> {
     product: &'a Product<'a>,
-    pub chip: Option<(&'static Chip, PinMap)>,
-    pub sdk: PathBuf,
+    pub board: Option<ReadyMade>,
+    source: Source,
     pub package: String,
 }
 
 impl<'a> Scaffold<'a> {
-    pub fn new(product: &'a Product<'a>, options: &BoardOptions) -> Result<Self> {
-        let chip = options.chip()?;
-        if let Some((chip, map)) = &chip {
-            fit::check(product, chip, map)?;
-            for warning in warnings::all(product, chip, map) {
+    pub fn new(product: &'a Product<'a>, options: &BoardOptions, source: Source) -> Result<Self> {
+        let board = options.ready_made()?;
+        if let Some(board) = &board {
+            for warning in board.check(&product.needs)? {
                 eprintln!("warning: {warning}");
             }
         }
         Ok(Self {
             product,
-            chip,
-            sdk: sdk(options.sdk.as_deref().unwrap_or(product.built_from))?,
-            package: package_name(product.stem),
+            board,
+            source,
+            package: package_name(product.needs.stem),
         })
     }
 
@@ -47,15 +46,33 @@ impl<'a> Scaffold<'a> {
         let mut files = self.render(None, &[])?;
         files.push(("src/dictionary.rs".into(), self.product.rust.into()));
         files.push(("src/dictionary.eds".into(), self.product.eds.into()));
+        files.extend((self.board.iter()).map(|board| ("src/pins.rs".into(), board.rust().into())));
         Ok(files)
     }
 
-    /// The crate of `odgen new`, which generates that code from its spec in every build.
+    /// The crate of `odgen new`, which generates that code from its spec and its pin map in every build.
     pub fn project(&self) -> Result<Files> {
-        let (spec, mut files) = self.spec_files()?;
-        let own = [template!("README.md"), template!("tests/device.rs")];
-        files.extend(self.render(Some(&spec), &own)?);
+        let (spec, copies) = spec_copy::files(self.product)?;
+        let own = [
+            template!("README.md"),
+            template!("src/logic.rs"),
+            template!("tests/device.rs"),
+        ];
+        let mut files = self.render(Some(&spec), &own)?;
         files.push((".gitignore".into(), "/target\n".into()));
+        files.extend(
+            (self.board.iter()).map(|board| ("pins.toml".into(), board.text.clone().into())),
+        );
+        if let Some((name, _)) = copies
+            .iter()
+            .find(|copy| files.iter().any(|file| file.0 == copy.0))
+        {
+            return Err(format!(
+                "the project needs the name {name} for a file of its own; rename the spec's"
+            )
+            .into());
+        }
+        files.extend(copies);
         Ok(files)
     }
 
@@ -66,11 +83,11 @@ impl<'a> Scaffold<'a> {
             template!("src/main.rs"),
         ];
         templates.extend(more);
-        if spec.is_some() || self.chip.is_some() {
+        if spec.is_some() || self.board.is_some() {
             templates.push(template!("build.rs"));
         }
-        if self.chip.is_some() {
-            templates.extend([template!("src/chip.rs"), template!("src/pins.rs")]);
+        if self.board.is_some() {
+            templates.push(template!("src/chip.rs"));
             templates.push((".cargo/config.toml", template!("config.toml").1));
         }
         let mut jinja = minijinja::Environment::new();
@@ -81,32 +98,32 @@ impl<'a> Scaffold<'a> {
                 .keep_trailing_newline(true)
                 .build()?,
         );
-        // Rust's and TOML's escapes agree on quotes and backslashes, and paths need no others.
-        jinja.add_filter("quoted", |text: &str| {
-            format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+        jinja.add_filter("quoted", quoted);
+        // `source("firmware/app")` gives the keys by which the manifest finds that crate.
+        let source = self.source.clone();
+        jinja.add_function("source", move |folder: &str| {
+            let keys = source.keys(folder).into_iter();
+            let keys = keys.map(|(key, text)| format!("{key} = {}", quoted(&text)));
+            keys.collect::<Vec<_>>().join(", ")
         });
-        let (device, chip) = (self.product.device, self.chip.as_ref());
+        let device = self.product.needs.device;
         let context = minijinja::context! {
             spec,
             profile => PROFILE,
             package => self.package.as_str(),
             library => self.package.replace('-', "_"),
-            stem => self.product.stem,
+            stem => self.product.needs.stem,
             variant => device.info.variant.as_deref(),
-            sdk => self.sdk.to_string_lossy(),
+            inner_workspace => self.source.inner_workspace(),
             has_blocks => fit::has_blocks(device),
             hooks => hook_signatures(self.product.rust),
             node_id => device.info.node_id,
-            chip => chip.map(|(chip, map)| minijinja::context! {
+            chip => self.board.as_ref().map(|ReadyMade { chip, .. }| minijinja::context! {
                 name => chip.name,
                 family => chip.family,
                 target => chip.target,
                 probe_rs_name => chip.probe_rs_name,
                 frames => fit::queued_frames(device),
-                wiring => map.fields(),
-                bit_rates => format!("{:?}", map.bit_rates(chip)),
-                sign_pins => (map.sign_pins.iter().any(Option::is_some))
-                    .then(|| format!("{:?}", map.sign_pins)),
             }),
         };
         let mut files = Files::new();
@@ -116,40 +133,20 @@ impl<'a> Scaffold<'a> {
                 jinja.render_str(template, &context)?.into(),
             ));
         }
-        if let Ok(lock) = fs::read(self.sdk.join("Cargo.lock")) {
-            files.push(("Cargo.lock".into(), lock));
-        }
+        // The project starts with the versions of other crates that odgen was tested with.
+        let lock = match &self.source {
+            Source::Folder(sdk) if sdk.is_absolute() => fs::read(sdk.join("Cargo.lock")).ok(),
+            _ => None,
+        };
+        let lock = lock.or_else(|| self.product.shipped.file("Cargo.lock").map(Vec::from));
+        files.extend(lock.map(|lock| ("Cargo.lock".into(), lock)));
         Ok(files)
-    }
-
-    /// The path of the spec from the project, and the copies that go there. A spec that reaches outside
-    /// its own directory, other than into the SDK, is used where it is.
-    fn spec_files(&self) -> Result<(String, Files)> {
-        if let Some(text) = self.product.imported {
-            let name = format!("{}.yaml", self.product.stem);
-            return Ok((name.clone(), vec![(name, text.into())]));
-        }
-        let spec = self.product.spec.canonicalize()?;
-        let home = spec.parent().unwrap_or(&spec);
-        let mut copies = Files::new();
-        for input in self.product.inputs.iter().chain([&spec]) {
-            let input = input.canonicalize()?;
-            match input.strip_prefix(home) {
-                Ok(name) => copies.push((name.to_string_lossy().into(), fs::read(&input)?)),
-                Err(_) if input.starts_with(self.sdk.join("specs")) => {}
-                Err(_) => return Ok((spec.to_string_lossy().into(), Files::new())),
-            }
-        }
-        Ok((spec.strip_prefix(home)?.to_string_lossy().into(), copies))
     }
 }
 
-fn sdk(dir: &Path) -> Result<PathBuf> {
-    if !dir.join("firmware/runtime/Cargo.toml").is_file() {
-        let dir = dir.display();
-        return Err(format!("there is no odgen checkout at {dir}; name one with --sdk DIR").into());
-    }
-    Ok(dir.canonicalize()?)
+/// A string literal. Rust's and TOML's escapes agree on quotes and backslashes, and paths need no others.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// A name that Cargo takes, and that is none of the dependencies'.

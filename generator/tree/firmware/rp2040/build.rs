@@ -1,0 +1,1 @@
+../../../../firmware/rp2040/build.rs

@@ -1,0 +1,1 @@
+../../../../firmware/stm32/build.rs
