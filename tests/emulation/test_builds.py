@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from builds import BUILDS, ROOT, build, odgen, run
+from intelhex import IntelHex
 
 THERMOMETER = ROOT / "specs/thermometer.yaml"
 
@@ -32,6 +33,11 @@ def test_every_product_and_variant_builds(stem, board):
         vectors = image[512 + 32 :]
     else:
         vectors = firmware.executable.with_suffix(".bin").read_bytes()
+        hexadecimal = IntelHex(str(firmware.executable.with_suffix(".hex")))
+        assert hexadecimal.minaddr() == 0x0800_0000
+        assert hexadecimal.tobinstr() == vectors
+        # Flashing the HEX keeps the settings of an F207 or F405.
+        assert len(hexadecimal) == firmware.bytes_of("flash")
     stack, entry = struct.unpack_from("<II", vectors)
     assert stack >> 24 == 0x20
     assert entry == struct.unpack_from("<I", firmware.executable.read_bytes(), 24)[0]
@@ -142,6 +148,7 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
     spec, project = tmp_path / "hooked.yaml", tmp_path / "my project"
     spec.write_text(HOOKED)
     arguments = ["new", project, "--spec", spec, "--board", board, "--variant", "other"]
+    arguments += ["--sdk", ROOT]
     assert odgen(*arguments).returncode == 0
     assert "exists already" in odgen(*arguments).stderr
     spec.unlink()
@@ -151,6 +158,26 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
         assert done.returncode == 0, done.stdout + done.stderr
         assert "warning" not in done.stderr
         assert command != [test] or "1 passed" in done.stdout
+
+    # A release has every variant, whichever the project builds by default.
+    done = odgen("release", project)
+    assert done.returncode == 0, done.stderr
+    suffixes = [""] if board == "host" else [".bin", ".elf", ".hex"]
+    stem = "4-hooked-channels"
+    assert {file.name for file in (project / "release").iterdir()} == {
+        name + suffix
+        for name in (stem, f"{stem}-other")
+        for suffix in (*suffixes, ".eds", ".html")
+    }
+    for name, code in ((stem, 0), (f"{stem}-other", 2)):
+        eds = (project / f"release/{name}.eds").read_text()
+        assert f"ProductNumber=0x{code:08X}" in eds
+        assert ("BaudRate_800=1" in eds) == (board == "host")
+    if board == "host":
+        assert run(project / "release" / stem, "--help").returncode == 0
+    else:
+        images = {file.read_bytes() for file in project.glob("release/*.bin")}
+        assert len(images) == 2
 
     # The build script knows the board's bit rates.
     copy = project / spec.name

@@ -1,14 +1,23 @@
 """odgen as its users get it: from packages and from a git URL, outside the checkout. Takes minutes."""
 
+import contextlib
 import json
 import os
+import shutil
+import socket
 import subprocess
 import tarfile
+import threading
+import tomllib
 
 import pytest
 from odgen_cli import ROOT
 
-SPEC = "device: {name: Lamp}\nobjects: {level: {index: 0x2000, type: u8, default: 3}}\n"
+SPEC = """
+device: {name: Lamp}
+include: [fragments/inputs.yaml]
+objects: {level: {index: 0x2000, type: u8, default: 3}}
+"""
 # Shared by all builds here, so that the registry's crates are compiled once.
 TARGET = ROOT / "target"
 CLI_ONLY = {
@@ -33,23 +42,42 @@ def call(*command, cwd):
     return done.stdout
 
 
-def assert_it_works(folder, *options):
-    odgen = folder / "bin" / "odgen"
+def new_project(folder, name):
+    """Makes a project with the odgen in `folder`, moves it, and returns where it is."""
+    odgen = folder / "bin/odgen"
     (folder / "lamp.yaml").write_text(SPEC)
-    call(odgen, "generate", "lamp.yaml", "-o", "out", cwd=folder)
-    assert "DefaultValue=3" in (folder / "out/lamp.eds").read_text()
-    call(
-        odgen,
-        "new",
-        "lamp",
-        "--spec",
-        "lamp.yaml",
-        "--board",
-        "host",
-        *options,
-        cwd=folder,
-    )
-    call("cargo", "build", cwd=folder / "lamp")
+    call(odgen, "new", "lamp", "--spec", "lamp.yaml", "--board", "host", cwd=folder)
+    return (folder / "lamp").rename(folder / name)
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def git_url(tmp_path):
+    """Serves a clone of this repository on the loopback interface."""
+    call("git", "clone", "--bare", ROOT, "odgen.git", cwd=tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        command = [
+            "git",
+            "daemon",
+            "--inetd",
+            "--export-all",
+            f"--base-path={tmp_path}",
+        ]
+
+        def serve():
+            with contextlib.suppress(OSError):
+                while True:
+                    with server.accept()[0] as client:
+                        subprocess.run(
+                            command, stdin=client, stdout=client, check=False
+                        )
+
+        threading.Thread(target=serve, daemon=True).start()
+        yield f"git://127.0.0.1:{server.getsockname()[1]}/odgen.git"
 
 
 @pytest.fixture
@@ -81,10 +109,26 @@ def test_installed_from_its_packages(packages, tmp_path):
         *patches,
         cwd=tmp_path,
     )
-    assert_it_works(tmp_path, "--sdk", ROOT)
+    shutil.rmtree(tmp_path / "crates")
+
+    project = new_project(tmp_path, "moved")
+    assert "1 passed" in call("cargo", "test", cwd=project)
+    odgen = tmp_path / "bin/odgen"
+    arguments = ["firmware", "lamp.yaml", "--board", "host", "-o", "out"]
+    program = call(odgen, *arguments, cwd=tmp_path).splitlines()[-1]
+    assert "--slcan" in call(program, "--help", cwd=tmp_path)
+    assert "DefaultValue=3" in (tmp_path / "out/lamp.eds").read_text()
+
+    # The package has handed over the very sources that the checkout has.
+    vendored = contents(project / "vendor/odgen")
+    sources = {path for path in vendored if path.suffix == ".rs"}
+    assert len(sources) > 200
+    assert [
+        path for path in sources if vendored[path] != (ROOT / path).read_bytes()
+    ] == []
 
 
-def test_installed_from_a_git_url(tmp_path):
+def test_installed_from_a_git_url(git_url, tmp_path):
     call(
         "cargo",
         "install",
@@ -93,11 +137,16 @@ def test_installed_from_a_git_url(tmp_path):
         "--root",
         tmp_path,
         "--git",
-        ROOT.as_uri(),
+        git_url,
         "odgen",
         cwd=tmp_path,
     )
-    assert_it_works(tmp_path)
+    project = new_project(tmp_path, "moved")
+    commit = call("git", "rev-parse", "HEAD", cwd=ROOT).strip()
+    manifest = tomllib.loads((project / "Cargo.toml").read_text())
+    assert manifest["dependencies"]["od-runtime"] == {"git": git_url, "rev": commit}
+    assert not (project / "vendor").exists()
+    call("cargo", "build", cwd=project)
 
 
 def test_build_script_compiles_nothing_of_the_command_line():

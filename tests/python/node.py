@@ -17,10 +17,15 @@ ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 10.0
 
 
+def attempt(*arguments: object) -> subprocess.CompletedProcess[str]:
+    """Runs odgen, which may fail."""
+    command = [os.environ["ODGEN"], *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
 def odgen(*arguments: object) -> str:
     """Runs odgen, which must succeed, and returns its standard output."""
-    command = [os.environ["ODGEN"], *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    done = attempt(*arguments)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

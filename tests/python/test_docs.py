@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,12 @@ def test_commands_run(tmp_path, page, result):
         check=True,
     )
     assert (tmp_path / result).exists()
+
+
+def test_the_readme_names_the_rust_version_that_cargo_asks_for():
+    manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
+    version = manifest["workspace"]["package"]["rust-version"]
+    assert f"Rust {version} or later" in (ROOT / "README.md").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,11 +1,9 @@
 """What `odgen new` copies into a project, and what `odgen firmware` leaves to it. Nothing is compiled."""
 
-import os
 import re
 import shutil
-import subprocess
 
-from node import ROOT, odgen
+from node import ROOT, attempt, odgen
 
 
 def spec_of(project):
@@ -28,13 +26,29 @@ def test_a_project_has_its_own_copy_of_what_the_spec_includes_and_builds_on(tmp_
     assert odgen("export", spec_of(project)) == expected
 
 
-def test_a_spec_that_reaches_outside_its_folder_is_used_where_it_is(tmp_path):
-    spec, project = tmp_path / "home/device.yaml", tmp_path / "deep/project"
-    spec.parent.mkdir()
-    (tmp_path / "modes.yaml").write_text("enums: {Mode: {type: u8, values: {a: 0}}}")
-    spec.write_text("device: {name: Far}\ninclude: [../modes.yaml]\n")
+def test_a_spec_that_reaches_outside_its_folder_is_copied_with_all_it_needs(tmp_path):
+    home, project = tmp_path / "home", tmp_path / "deep/project"
+    (home / "far").mkdir(parents=True)
+    (home / "modes.yaml").write_text("enums: {Mode: {type: u8, values: {a: 0}}}")
+    spec = home / "far/device.yaml"
+    spec.write_text(
+        "device: {name: Far}\ninclude: [../modes.yaml]\n"
+        "objects: {mode: {index: 0x3000, type: Mode}}\n"
+    )
+    expected = odgen("export", spec)
     odgen("new", project, "--spec", spec, "--board", "host")
-    assert spec_of(project) == spec.resolve()
+    shutil.rmtree(home)
+    assert spec_of(project) == project / "spec/far/device.yaml"
+    assert odgen("export", spec_of(project)) == expected
+
+
+def test_an_include_by_its_absolute_path_is_named(tmp_path):
+    modes, spec = tmp_path / "modes.yaml", tmp_path / "device.yaml"
+    modes.write_text("enums: {Mode: {type: u8, values: {a: 0}}}")
+    spec.write_text(f"device: {{name: Far}}\ninclude: [{modes}]\n")
+    done = attempt("new", tmp_path / "project", "--spec", spec, "--board", "host")
+    assert done.returncode == 0
+    assert f"warning: the spec names {modes}, so the project builds only" in done.stderr
 
 
 def test_a_project_from_a_manual_gets_the_imported_spec(tmp_path):
@@ -50,10 +64,7 @@ def test_a_project_from_a_manual_gets_the_imported_spec(tmp_path):
 def test_firmware_leaves_a_block_of_the_users_own_to_a_project(tmp_path):
     spec = tmp_path / "device.yaml"
     spec.write_text("device: {name: Own}\nuse:\n  lamp: {block: crate::Blinker}\n")
-    arguments = ["firmware", spec, "--board", "host", "-o", tmp_path / "out"]
-    done = subprocess.run(
-        [os.environ["ODGEN"], *arguments], capture_output=True, text=True, check=False
-    )
+    done = attempt("firmware", spec, "--board", "host", "-o", tmp_path / "out")
     assert done.returncode == 1
     for part in ("`crate::Blinker` needs Rust code", "device.yaml:3", "odgen new"):
         assert part in done.stderr
