@@ -4379,6 +4379,7 @@ mod generated {
                 Emcy::new(0x2310, 0x0001, 0x00, 5), // 2310h ao\[1\].short_circuit
                 Emcy::new(0x2310, 0x0002, 0x00, 5), // 2310h ao\[2\].short_circuit
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 880,
@@ -4411,6 +4412,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [816, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {

@@ -3543,6 +3543,7 @@ mod generated {
                 Emcy::new(0xF001, 0x4007, 0x00, 3), // F001h ai\[7\].too_low
                 Emcy::new(0xF001, 0x4008, 0x00, 3), // F001h ai\[8\].too_low
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 645,
@@ -3575,6 +3576,7 @@ mod generated {
                 error_field: 16,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [NO_ENTRY, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {

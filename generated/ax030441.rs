@@ -5173,6 +5173,7 @@ mod generated {
                 Emcy::new(0xF001, 0x5003, 0x00, 5), // F001h ai\[3\].too_low
                 Emcy::new(0xF001, 0x5004, 0x00, 7), // F001h ai\[4\].too_low
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 1491,
@@ -5205,6 +5206,7 @@ mod generated {
                 error_field: 15,
                 active_list: false,
                 generic_register: true,
+                factory_command: 0,
                 roles: [1430, 1433, 1432, 1431],
             },
             sizes: Sizes {

@@ -6719,6 +6719,7 @@ mod generated {
                 Emcy::new(0xF001, 0x5006, 0x00, 3), // F001h ai\[6\].too_low
                 Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 1117,
@@ -6751,6 +6752,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [935, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {

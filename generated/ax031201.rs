@@ -7098,6 +7098,7 @@ mod generated {
                 Emcy::new(0xF001, 0x500B, 0x00, 3), // F001h ai\[11\].too_low
                 Emcy::new(0xF002, 0x1001, 0x00, 5), // F002h ao\[1\].open_load
             ],
+            moved: &[],
             bus_values: &[
                 760, 761, 762, 763, 764, 765, 766, 767, 768, 769, 770, 771, 772, 773, 774, 1855, 2005, 2006, 2007,
                 2008, 2009, 2010, 2011, 2012, 2013
@@ -7133,6 +7134,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [1787, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {

@@ -4721,6 +4721,7 @@ mod generated {
                 Emcy::new(0xF001, 0x2001, 0x00, 3), // F001h ai\[1\].too_low
                 Emcy::new(0xF001, 0x2002, 0x00, 3), // F001h ai\[2\].too_low
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 667,
@@ -4753,6 +4754,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [622, 625, 624, 623],
             },
             sizes: Sizes {

@@ -4909,6 +4909,7 @@ mod generated {
                 Emcy::new(0xF001, 0x2003, 0x00, 3), // F001h ai\[3\].too_low
                 Emcy::new(0xF001, 0x2004, 0x00, 3), // F001h ai\[4\].too_low
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 1205,
@@ -4941,6 +4942,7 @@ mod generated {
                 error_field: 4,
                 active_list: true,
                 generic_register: true,
+                factory_command: 0,
                 roles: [1134, 1137, 1136, 1135],
             },
             sizes: Sizes {

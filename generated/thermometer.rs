@@ -656,6 +656,7 @@ mod generated {
                 Emcy::new(0x8130, 0x0000, 0x10, 1), // 8130h A lost heartbeat
                 Emcy::new(0x8250, 0x0000, 0x10, 0), // 8250h A late RPDO
             ],
+            moved: &[],
             bus_values: &[],
             layout: Layout {
                 entries: 63,
@@ -688,6 +689,7 @@ mod generated {
                 error_field: 8,
                 active_list: false,
                 generic_register: false,
+                factory_command: 0,
                 roles: [NO_ENTRY, NO_ENTRY, NO_ENTRY, NO_ENTRY],
             },
             sizes: Sizes {

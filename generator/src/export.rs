@@ -92,6 +92,7 @@ fn configure(
     if let Some(file) = request.settings {
         wanted.extend(settings::read(file, device, report)?);
     }
+    settings::check_factory(device, &wanted, report)?;
     let start: Option<Wanted> = match request.from {
         Some(file) => Some(settings::read_state(file, device, report)?),
         None => None,

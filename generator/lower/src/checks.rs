@@ -65,6 +65,7 @@ fn guards(
 ) -> Result<(), Error> {
     for guard in guards {
         bytes.push(match guard.refusal {
+            _ if guard.factory => check::FACTORY,
             Refusal::TooLow => check::TOO_LOW,
             Refusal::TooHigh => check::TOO_HIGH,
             Refusal::Invalid => check::INVALID,

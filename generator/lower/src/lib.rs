@@ -67,6 +67,7 @@ pub struct Rows {
     pub bus_values: Vec<u16>,
     pub pdos: Vec<tables::Pdo>,
     pub errors: Vec<tables::Emcy>,
+    pub moved: Vec<tables::Moved>,
     pub layout: tables::Layout,
     pub profile: tables::Profile,
     pub sizes: tables::Sizes,
@@ -121,6 +122,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         .iter()
         .filter_map(|address| entries.find(*address));
     let bus_values = placed.map(|placed| placed.entry).collect();
+    let moved = profile::moved(device, &entries);
     let rows = Rows {
         indices: entries.indices,
         objects: entries.objects,
@@ -138,6 +140,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         bus_values,
         pdos,
         errors,
+        moved,
         layout: entries.layout,
         profile,
         sizes,
@@ -181,6 +184,7 @@ impl Lowered {
             + size_of_val(&rows.bus_values[..])
             + size_of_val(&rows.pdos[..])
             + size_of_val(&rows.errors[..])
+            + size_of_val(&rows.moved[..])
     }
 
     /// An upper bound on the bytes that a save of all groups writes to flash.

@@ -61,6 +61,8 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
     let mut placed = entries.placed.iter();
     let relative_default =
         placed.any(|p| p.class.is(flag::RELATIVE) && !Tables::is_communication(p.address.index));
+    let has_factory = device.factory_entries().next().is_some();
+    let has_versions = (entries.placed.iter()).any(|p| p.class.is_version(p.address.index));
     let used = [
         (any(&|entry| !entry.guards.is_empty()), Services::GUARDS),
         (!device.rules.is_empty(), Services::RULES),
@@ -72,7 +74,7 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
         // CiA 301 demands one kind of error control, so a node without a heartbeat answers guarding.
         (has(0x100C) || !has(0x1017), Services::GUARDING),
         (
-            has(0x1010) || has(0x1011) || device.info.lss,
+            has(0x1010) || has(0x1011) || device.info.lss || has_factory,
             Services::STORAGE,
         ),
         (device.info.lss, Services::LSS),
@@ -98,8 +100,19 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
             Services::START_UP,
         ),
         (!sources::bus_values(device).is_empty(), Services::WRITERS),
+        (has_factory, Services::FACTORY),
+        (has_versions, Services::VERSIONS),
     ];
     used.iter().filter(|used| used.0).map(|used| used.1).sum()
+}
+
+/// The addresses that production data had in earlier firmware.
+pub fn moved(device: &Device, entries: &Entries) -> Vec<tables::Moved> {
+    let row = |od_model::Moved { from, to, .. }: &od_model::Moved| {
+        let entry = entries.find(*to)?.entry;
+        Some(tables::Moved::new(from.index, from.sub, entry))
+    };
+    device.factory.moved.iter().filter_map(row).collect()
 }
 
 /// An upper bound on the bytes that a save of all groups writes to flash.
@@ -181,6 +194,7 @@ pub fn profile(
             .count() as u8,
         active_list: active_list.is_some(),
         generic_register: device.emergency.generic_register,
+        factory_command: device.factory.command().map_or(0, |command| command.sub),
         roles,
     }
 }

@@ -24,6 +24,8 @@ pub struct Guard {
     pub test: Expr,
     /// The abort code.
     pub refusal: Refusal,
+    /// Whether it is the lock on production data, which binds a master and not the application.
+    pub factory: bool,
     /// The condition for people, such as `at least span_start`.
     pub text: String,
     /// Where it is defined.

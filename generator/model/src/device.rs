@@ -1,8 +1,8 @@
 //! The whole device.
 
 use crate::{
-    Access, Address, DataType, Emergency, Entry, Enum, Fault, Group, Kept, Object, Origin, Rule,
-    Source, Span, Store, Table,
+    Access, Address, DataType, Emergency, Entry, Enum, Factory, Fault, Group, Kept, Object, Origin,
+    Rule, Source, Span, Store, Table,
 };
 use std::collections::HashSet;
 
@@ -63,6 +63,8 @@ pub struct Device {
     pub faults: Vec<Fault>,
     /// The node's own errors.
     pub emergency: Emergency,
+    /// Who may save the production data, and where it was before.
+    pub factory: Factory,
     /// A spec's names, in its order, which is the order in which blocks run. Empty for other inputs.
     pub groups: Vec<Group>,
     /// The kind of file that it comes from.
@@ -125,6 +127,9 @@ pub struct Storage {
 }
 
 impl Storage {
+    /// The group of production data, which is no sub-index of 1010h.
+    pub const FACTORY: u8 = od_runtime::tables::Class::FACTORY;
+
     /// Prepares the answers for one device.
     pub fn new(device: &Device) -> Self {
         let received = device
@@ -139,12 +144,14 @@ impl Storage {
     }
 
     /// The sub-index of 1010h that saves an entry: 2 for 1000h-1FFFh, 4 for 2000h-5FFFh, 3 above.
+    /// Production data gives [`Self::FACTORY`].
     ///
     /// Unless the entry says otherwise, all that a master or a rule can set is saved, but for commands,
     /// domains and what an RPDO maps by default: an output must not come on by itself at power-up.
     pub fn group(&self, object: &Object, entry: &Entry) -> Option<u8> {
         match entry.store {
             Store::Group(group) => Some(group),
+            Store::Factory => Some(Self::FACTORY),
             Store::Auto => self.usual_group(object, entry),
             Store::Never => None,
         }

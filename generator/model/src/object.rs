@@ -94,6 +94,8 @@ pub enum Store {
     Never,
     /// With this sub-index of 1010h (2 or more), and with sub-index 1.
     Group(u8),
+    /// As production data; see [`Factory`](crate::Factory).
+    Factory,
 }
 
 /// A meaning that the node gives to a manufacturer's entry.

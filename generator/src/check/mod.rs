@@ -1,6 +1,7 @@
 //! Checks of a whole device, whatever it was read from.
 
 mod communication;
+mod factory;
 pub(crate) mod node;
 mod pdos;
 mod rules;
@@ -25,6 +26,7 @@ pub(crate) fn run(device: &Device, report: &mut Report) {
     checker.structure();
     checker.values();
     checker.communication();
+    checker.factory();
     checker.pdos();
     checker.tables();
     checker.rules();

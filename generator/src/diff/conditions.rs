@@ -15,12 +15,14 @@ fn is_lock(guard: &Guard) -> bool {
 impl<'a> Diff<'a> {
     pub(super) fn guards(&mut self, old: At<'a>, new: At<'a>) {
         let structure = |at: At<'_>| -> Vec<_> {
-            let one = |Guard {
-                           test,
-                           refusal,
-                           text: _,
-                           span: _,
-                       }: &Guard| (at.side.structure(test), *refusal);
+            let one =
+                |Guard {
+                     test,
+                     refusal,
+                     factory,
+                     text: _,
+                     span: _,
+                 }: &Guard| (at.side.structure(test), *refusal, *factory);
             at.entry.guards.iter().map(one).collect()
         };
         if structure(old) == structure(new) {

@@ -15,6 +15,8 @@ impl Diff<'_> {
             sources,
             faults,
             emergency,
+            // Its lock is among the conditions of the entries, and `entries` follows what has moved.
+            factory: _,
             groups,
             tables,
             // `entries` takes the objects from the sides, and the origin decides what is compared.

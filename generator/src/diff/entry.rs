@@ -1,7 +1,7 @@
 //! The entries that both devices have, and those that only one has.
 
 use super::side::{self, Key, Side};
-use super::{Breaks, Diff, NOBODY, masters_if, shown};
+use super::{Breaks, Diff, MASTERS, NOBODY, masters_if, shown};
 use crate::emit::{eds, json, words};
 use od_model::{Access, Address, DataType, Entry, Enum, Object, Origin, Store};
 use std::collections::BTreeSet;
@@ -31,7 +31,7 @@ impl<'a> At<'a> {
     /// Whether a node in the field may have saved a value for it.
     pub(super) fn is_stored(self) -> bool {
         self.side.group(self.object, self.entry).is_some()
-            && self.side.device.object(0x1010).is_some()
+            && (self.entry.store == Store::Factory || self.side.device.object(0x1010).is_some())
     }
 
     /// Breaks those who use the entry, and its stored value, if `broken`.
@@ -81,10 +81,37 @@ impl<'a> Diff<'a> {
             self.about(subject);
             match (old, new) {
                 (Some(old), Some(new)) => self.entry(old, new),
-                (Some(old), None) => self.push('-', "removed", old.all_if(true)),
+                (Some(old), None) => self.removed(old),
                 (None, Some(new)) => self.added(new),
                 (None, None) => {}
             }
+        }
+    }
+
+    /// Production data that the new spec lists under `moved` keeps its stored value, if that still fits.
+    fn removed(&mut self, old: At<'a>) {
+        let mut moves = self.new.device.factory.moved.iter();
+        let moved = moves.find(|moved| moved.from == old.address());
+        match moved.and_then(|moved| At::find(self.new, &Key::Bus(moved.to))) {
+            Some(new) => {
+                self.push('~', format!("moved to {}", new.address()), MASTERS);
+                let [from, to] = [old, new].map(|at| at.entry.data_type.name());
+                self.differ("type", from, to, old.all_if(true));
+                self.limits(old, new);
+                if old.entry.data_type.size().is_none() {
+                    self.differ(
+                        "capacity",
+                        old.room(),
+                        new.room(),
+                        old.all_if(new.room() < old.room()),
+                    );
+                }
+            }
+            None if old.entry.store == Store::Factory => {
+                let text = "removed with its production data; if it has moved, say so under `factory.moved`";
+                self.push('-', text, old.all_if(true));
+            }
+            None => self.push('-', "removed", old.all_if(true)),
         }
     }
 
@@ -327,9 +354,13 @@ impl<'a> Diff<'a> {
         match (from, to) {
             (Some(from), Some(to)) => self.differ(
                 "saved by",
-                format!("1010h:{from:02X}"),
-                format!("1010h:{to:02X}"),
-                old.all_if(true),
+                words::saver(old.side.device, from),
+                words::saver(new.side.device, to),
+                Breaks {
+                    masters: !old.object.hidden,
+                    // Production data stays what it is, whoever saves it.
+                    settings: from != to && old.is_stored(),
+                },
             ),
             (Some(_), None) => self.flag(
                 "stored",
@@ -337,7 +368,7 @@ impl<'a> Diff<'a> {
                 false,
                 Breaks {
                     masters: false,
-                    settings: saves,
+                    settings: old.is_stored(),
                 },
             ),
             // A master may count on a reset to bring the default back.

@@ -137,6 +137,7 @@ fn object(device: &Device, object: &Object, updated: &HashMap<Address, BTreeSet<
             "pdo": entry.pdo,
             "default": entry.default.as_ref().map(|value| words::value(device, address, entry, value)),
             "limits": words::limits(address, entry),
+            "factory": device.is_factory(address),
             "enum": names,
             "unit": entry.unit,
             "conditions": entry.guards.iter().map(|guard| guard.text.as_str()).collect::<Vec<_>>(),

@@ -98,6 +98,10 @@ fn entry(device: &Device, object: &Object, entry: &Entry, storage: &Storage) -> 
         .iter()
         .map(|range| [number(*range.start()), number(*range.end())]);
     let guards = entry.guards.iter().map(|guard| &guard.text);
+    let group = match storage.group(object, entry) {
+        Some(Storage::FACTORY) => json!("factory"),
+        group => json!(group),
+    };
     let optional = [
         ("value", value(&entry.configured)),
         ("type_code", json!(entry.custom_type)),
@@ -109,7 +113,7 @@ fn entry(device: &Device, object: &Object, entry: &Entry, storage: &Storage) -> 
         ("allowed", json!(allowed.collect::<Vec<_>>())),
         ("conditions", json!(guards.collect::<Vec<_>>())),
         ("capacity", json!(entry.capacity)),
-        ("storage", json!(storage.group(object, entry))),
+        ("storage", group),
         ("description", json!(entry.description)),
         ("review", json!(entry.notes)),
     ];

@@ -171,11 +171,11 @@ pub(crate) fn entry(
     }
     let group = Storage::new(device)
         .group(object, entry)
-        .filter(|_| device.object(0x1010).is_some());
+        .filter(|group| *group == Storage::FACTORY || device.object(0x1010).is_some());
     fact(
         "stored",
         &group
-            .map(|group| format!("by 1010h:{group:02X}"))
+            .map(|group| format!("by {}", words::saver(device, group)))
             .unwrap_or_default(),
         nowhere,
     );

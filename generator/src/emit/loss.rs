@@ -117,6 +117,7 @@ fn beyond_format(device: &Device, target: Target) -> Vec<String> {
         sources,
         faults,
         emergency,
+        factory,
         groups,
         kept,
         origin,
@@ -158,11 +159,19 @@ fn beyond_format(device: &Device, target: Target) -> Vec<String> {
             .iter()
             .any(|member| !member.description.is_empty())
     });
-    let behaviour: [(_, &[Target]); 7] = [
+    let behaviour: [(_, &[Target]); 8] = [
         (count(rules.len(), "rule", "rules"), &[Html]),
         (count(faults.len(), "fault", "faults"), &[Html]),
         (
             count(sources.len(), "control source", "control sources"),
+            &[],
+        ),
+        (
+            count(
+                factory.moved.len(),
+                "old address of production data",
+                "old addresses of production data",
+            ),
             &[],
         ),
         (count(blocks, "function block", "function blocks"), &[]),
@@ -262,7 +271,7 @@ impl Losses {
         let padded = kept.contains(&Remark::Padded) && matches!(self.target, Eds | Dcf);
         // The groups of a CANopenEditor project travel as its properties.
         let grouped = device.origin == Origin::Xdd && matches!(self.target, Xdd | Xdc);
-        let traits: [(_, _, &[Target]); 15] = [
+        let traits: [(_, _, &[Target]); 16] = [
             (
                 "configured values",
                 configured.is_some(),
@@ -292,8 +301,13 @@ impl Losses {
             ("digits", digits.is_some(), &[]),
             (
                 "storage groups",
-                *store != Store::Auto && !grouped,
+                !matches!(store, Store::Auto | Store::Factory) && !grouped,
                 &[Json, Spec],
+            ),
+            (
+                "the marks of production data",
+                *store == Store::Factory,
+                &[Json, Html, Spec],
             ),
             // 1010h and 1011h are commands by the standard.
             (

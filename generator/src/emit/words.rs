@@ -1,7 +1,7 @@
 //! An entry's traits and a spec's expressions, for people.
 
 use super::spell;
-use od_model::{Address, Device, Entry, Expr, Op, SourceField, Value};
+use od_model::{Address, Device, Entry, Expr, Op, SourceField, Storage, Value};
 
 /// A value, with its name if it has one.
 pub(crate) fn value(device: &Device, address: Address, entry: &Entry, value: &Value) -> String {
@@ -46,6 +46,15 @@ pub(crate) fn limits(address: Address, entry: &Entry) -> String {
         (Some(low), None) => format!("at least {low}"),
         (None, Some(high)) => format!("at most {high}"),
         (None, None) => String::new(),
+    }
+}
+
+/// What saves a storage group, such as `1010h:04`.
+pub(crate) fn saver(device: &Device, group: u8) -> String {
+    match (group, device.factory.command()) {
+        (Storage::FACTORY, Some(command)) => format!("{command}, as production data"),
+        (Storage::FACTORY, None) => "the application, as production data".to_owned(),
+        _ => format!("1010h:{group:02X}"),
     }
 }
 

@@ -1,11 +1,13 @@
 //! One node's settings: read by name, put into an order that the device accepts, and written out.
 
+mod factory;
 mod file;
 mod findings;
 mod names;
 mod plan;
 mod value;
 
+pub(crate) use factory::check_factory;
 pub(crate) use file::{read, read_state};
 pub(crate) use findings::sequence;
 pub(crate) use plan::{Job, Step};

@@ -32,7 +32,13 @@ use Shape::*;
 
 pub(super) const ACCESS: &[&str] = &["rw", "ro", "wo", "const", "rwr", "rww"];
 pub(super) const PDO_USE: &[&str] = &["false", "true", "tx", "rx"];
-pub(super) const STORES: &[&str] = &["never", "communication", "application", "manufacturer"];
+pub(super) const STORES: &[&str] = &[
+    "never",
+    "communication",
+    "application",
+    "manufacturer",
+    "factory",
+];
 pub(super) const ROLES: &[&str] = &["nmt_autostart", "node_id", "bit_rate", "bootloader"];
 pub(super) const KINDS: &[&str] = &["array", "record", "domain"];
 pub(super) const ORDERS: &[&str] = &["ascending", "strictly_ascending"];
@@ -115,7 +121,7 @@ const ENTRY: &[Key] = &[
     (
         "store",
         Word(STORES),
-        "The sub-index of 1010h that saves it",
+        "The sub-index of 1010h that saves it, or `factory` for production data",
     ),
     ("command", Scalar, "Whether it acts on every write"),
     ("hook", Scalar, "Whether the application may refuse a write"),
@@ -372,6 +378,23 @@ const EMERGENCY: Shape = Fields(&[&[
     ("life_guard", Fields(&[EMCY]), "Life guarding"),
     ("bus_off", Fields(&[EMCY]), "Recovery from bus-off"),
 ]]);
+const FACTORY: Shape = Fields(&[&[
+    (
+        "unlock_if",
+        Scalar,
+        "The condition under which a master may write and save it",
+    ),
+    (
+        "save_with",
+        Scalar,
+        "The sub-index of 1010h that saves it, 5 by default",
+    ),
+    (
+        "moved",
+        Keyed(&Scalar),
+        "Addresses that it had in earlier firmware, and the entries that hold it now",
+    ),
+]]);
 const ENUMS: &[Key] = &[("enums", Named(&ENUM), "Names for values and bits")];
 const VARIED: &[Key] = &[
     ("device", DEVICE, "Identity and capabilities"),
@@ -388,6 +411,11 @@ const VARIED: &[Key] = &[
         "emergency",
         EMERGENCY,
         "How the node reports its own errors",
+    ),
+    (
+        "factory",
+        FACTORY,
+        "Production data: the entries with `store: factory`",
     ),
     (
         "override",

@@ -5,6 +5,7 @@ mod commands;
 mod diff;
 mod eds;
 mod encodings;
+mod factory;
 mod findings;
 mod import;
 mod kept;

@@ -15,7 +15,7 @@ fn writes(settings: &str) -> Vec<String> {
     steps(export(settings, "cdcf"))
 }
 
-fn steps(outcome: Outcome) -> Vec<String> {
+pub fn steps(outcome: Outcome) -> Vec<String> {
     let bytes = outcome.ok().bytes;
     let number = |bytes: &[u8]| {
         bytes

@@ -6,7 +6,7 @@
 pub use super::convert::Scalar;
 
 use super::convert::{self, Encoded};
-use super::{Dictionary, EntryId, Target, Values, load_defaults};
+use super::{Dictionary, EntryId, Target, Values, load_default_versions, load_defaults};
 use crate::tables::{NO_ENTRY, Place, flag, header};
 use crate::{Abort, Address, NmtState, NodeId, Port, bytes};
 
@@ -21,6 +21,7 @@ pub fn initialise(od: &mut impl Dictionary) {
         load_defaults(od, 0, NO_ENTRY, port);
         bytes::clear(od.waiting_parameters(port));
     }
+    load_default_versions(od);
 }
 
 /// The number of the entry at an address.

@@ -3,9 +3,10 @@
 use super::{Dictionary, Values};
 use crate::bytes::{self, Data};
 use crate::tables::header::signal;
-use crate::tables::{Place, flag};
+use crate::tables::{Place, Services, Tables, flag};
 
 /// Gives the entries with the numbers `first..end` their defaults, and marks them all as changed.
+/// The versions stay as the application has set them.
 #[inline(never)]
 pub fn load_defaults<D: Dictionary>(od: &mut D, first: u16, end: u16, port: u8) {
     let (tables, mut next) = (od.tables(), first);
@@ -15,7 +16,10 @@ pub fn load_defaults<D: Dictionary>(od: &mut D, first: u16, end: u16, port: u8) 
             break;
         }
         let run_end = end.min(next + u16::from(place.left));
-        while place.entry < run_end && !place.is(flag::CONSTANT) {
+        while place.entry < run_end
+            && !place.is(flag::CONSTANT)
+            && !tables.is_version(place.class, place.index)
+        {
             let node = if place.is(flag::RELATIVE) {
                 od.node_offset(&place)
             } else {
@@ -36,6 +40,25 @@ pub fn load_defaults<D: Dictionary>(od: &mut D, first: u16, end: u16, port: u8) 
         next = run_end;
     }
     od.raise(signal::SETTING);
+}
+
+/// Gives the versions their defaults, which they take only at power-on.
+#[inline(always)]
+pub fn load_default_versions<D: Dictionary>(od: &mut D) {
+    if !od.offers(Services::VERSIONS) {
+        return;
+    }
+    let mut place = od.lookup().entry(od.tables().layout.communication[0], 0);
+    while place.exists() && place.index <= Tables::LAST_VERSION {
+        let default = od.lookup().default(&place);
+        if place.class.is_version(place.index)
+            && let Some(slot) = place.slot_mut(od.image_mut())
+        {
+            write_default(slot, default, 0);
+            od.changed(&place);
+        }
+        od.lookup().advance(&mut place);
+    }
 }
 
 /// Fills a value with the first bytes of `default` or with zeros, and adds `carry`.

@@ -68,6 +68,8 @@ pub enum Steps {
     Limits,
     /// Only the list of allowed values.
     List,
+    /// Only the lock on production data.
+    Factory,
 }
 
 /// Runs some of the checks that an entry has beyond its range.
@@ -93,19 +95,21 @@ fn run_given_steps<D: Dictionary>(
 ) -> Result<(), Abort> {
     let tables = od.tables();
     let mut code = Cursor::new(tables.code, place.class.checks);
+    let asks_factory = od.offers(Services::FACTORY) && steps == Steps::Factory;
     loop {
         let (kind, operand) = (code.byte(), code.word());
         let (refusal, step) = match kind {
             check::END => return Ok(()),
             check::ONE_OF if od.offers(Services::LISTS) => {
                 let list = code.take(usize::from(operand) * place.size() * 2);
-                if steps == Steps::Gates || is_listed::<D>(place, value, list) {
+                if steps == Steps::Gates || asks_factory || is_listed::<D>(place, value, list) {
                     continue;
                 }
                 return Err(Abort::INVALID_VALUE);
             }
             check::LOCKED => (Abort::READ_ONLY, Steps::Gates),
             check::STATE => (Abort::DEVICE_STATE, Steps::Gates),
+            check::FACTORY if od.offers(Services::FACTORY) => (Abort::READ_ONLY, Steps::Factory),
             check::TOO_LOW => (Abort::TOO_LOW, Steps::Limits),
             check::TOO_HIGH => (Abort::TOO_HIGH, Steps::Limits),
             _ => (Abort::INVALID_VALUE, Steps::Limits),
@@ -120,7 +124,8 @@ fn run_given_steps<D: Dictionary>(
             let mut scope = od.scope(od.port_of(place), place.address());
             scope.written = Some((place, value));
             let result = scope.value(tables.program(operand));
-            if !matches!(result, Number::Nothing) && !result.is_true() {
+            // A guard that gives nothing does not apply, but in doubt production data stays locked.
+            if (asks_factory || !matches!(result, Number::Nothing)) && !result.is_true() {
                 return Err(refusal);
             }
         }
@@ -140,6 +145,15 @@ fn is_listed<D: Dictionary>(place: &Place, value: &[u8], mut list: &[u8]) -> boo
         (closes, list) = (!closes, rest);
     }
     false
+}
+
+/// Refuses a master's write to production data, or its command to save that, until it has unlocked them.
+#[inline(always)]
+pub fn check_factory_lock<D: Dictionary>(od: &D, place: &Place) -> Result<(), Abort> {
+    match od.offers(Services::FACTORY) {
+        true => run_steps(od, place, &[], Steps::Factory),
+        false => Ok(()),
+    }
 }
 
 /// Whether a number passes the limits that depend on no other entry.

@@ -11,9 +11,9 @@ mod write;
 pub(crate) mod writers;
 
 pub(crate) use convert::to_own_type;
-pub(crate) use defaults::{follow_node_id, load_defaults};
+pub(crate) use defaults::{follow_node_id, load_default_versions, load_defaults};
 pub(crate) use image::Values;
-pub(crate) use limits::passes_fixed_limits;
+pub(crate) use limits::{check_factory_lock, passes_fixed_limits};
 pub(crate) use rules::{arm, default_armed_targets, run_rules};
 pub(crate) use write::{Target, admit, check_length, write, write_entry, write_word};
 

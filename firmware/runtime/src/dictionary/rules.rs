@@ -120,6 +120,10 @@ fn set_target<D: Dictionary>(
     let mut scope = od.scope(port, anchor);
     let target = scope.target(&mut section);
     if action == Action::LoadDefaults {
+        // Production data does not go with a setting that no longer fits.
+        if od.tables().is_factory(target.class) {
+            return;
+        }
         load_defaults(od, target.entry, target.entry.saturating_add(1), port);
     } else {
         let Some(mut data) = scope.value(section).encode(&target, D::SERVICES) else {

@@ -25,7 +25,7 @@ pub use led::{Leds, Pattern};
 
 use crate::block::Blocks;
 use crate::bytes;
-use crate::dictionary::{Dictionary, Values};
+use crate::dictionary::{self, Dictionary, Values};
 use crate::pins::Pins;
 use crate::tables::Blank;
 use crate::tables::header::{self, signal};
@@ -45,7 +45,7 @@ const FOR_SERVICES: u8 = signal::PROCESS | signal::COMMUNICATION | signal::FAULT
 pub struct Config {
     /// For each port, the node-ID while none is stored. Without one, the dictionary's.
     pub node_ids: [Option<NodeId>; 2],
-    /// The value of 1018h:04. Without one, its default.
+    /// The value of 1018h:04 while none is stored. Without one, its default.
     pub serial_number: Option<u32>,
 }
 
@@ -118,6 +118,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub fn power_on(&mut self, now: Instant) {
         self.clock = Clock { now, due: now };
         self.od.take_signals(signal::BOOTLOADER);
+        dictionary::load_default_versions(&mut self.od);
         self.each_port(Self::power_on_port);
         self.reset_node();
         self.resume_erasing();
@@ -242,7 +243,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     }
 
     /// Stores the present values of a group, as `save` in 1010h does. With two ports, it stores the
-    /// communication objects of both.
+    /// communication objects of both. [`Group::FACTORY`] needs no unlocking here.
     ///
     /// When this returns `Ok`, the values are in flash. After an error, the old ones are still there.
     pub fn save(&mut self, group: Group) -> Result<(), StorageError> {

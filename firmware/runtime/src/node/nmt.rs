@@ -93,7 +93,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         dictionary::load_defaults(&mut self.od, layout.communication[1], NO_ENTRY, 0);
         bytes::clear(self.od.region(layout.faults, layout.values));
         // The reset of communication that follows reports a damaged snapshot.
-        self.load_stored(false);
+        let whole = self.load_stored(false);
         if self.od.offers(Services::ROLES) {
             let pending = self.port().lss.pending;
             let settings = self.stored_lss_settings_or(pending);
@@ -101,6 +101,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             self.set_role(Role::BitRate, settings.bit_rate.index());
         }
         self.each_port(Self::reset_communication);
+        // It does not see production data outside its own objects that no longer fits.
+        if self.od.offers(Services::FACTORY) && !whole {
+            self.each_port(|node| node.set_error(Error::STORAGE, true));
+        }
     }
 
     /// Reset communication: loads 1000h to 1FFFh, takes on the pending node-ID, and boots up.
@@ -131,10 +135,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         self.activate_node_id();
         let [first, end] = tables.layout.communication;
         dictionary::load_defaults(&mut self.od, first, end, number);
-        let damaged = !self.load_stored(true);
+        // The chip's serial number comes first, so that a stored one wins.
         if let Some(serial) = self.config.serial_number {
             self.od.set(0x1018, 4, number, serial);
         }
+        let damaged = !self.load_stored(true);
         self.od.set(0x1001, 0, number, 0);
         dictionary::communication::clear_error_field(&mut self.od, number);
 

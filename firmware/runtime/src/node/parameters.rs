@@ -72,7 +72,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// Carries out the command that an entry of 1010h or 1011h has taken.
     #[inline(never)]
     fn storage_command(&mut self, place: &Place) -> Result<(), Abort> {
-        let group = Group::new(place.sub.max(1));
+        let group = Group::of_command(&self.od, place);
         let stored = self.store(group, place.index == 0x1010, 1 << self.ports.number());
         stored.map_err(|_| Abort::HARDWARE)
     }

@@ -63,6 +63,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         saves: bool,
         ports: u8,
     ) -> Result<(), StorageError> {
+        // The ports share their production data, which is stored once.
+        let ports = if group.is_factory(&self.od) { 1 } else { ports };
         let has_roles = self.od.offers(Services::ROLES) && self.ports.number() == 0;
         let changed = if saves && has_roles {
             self.changed_lss_settings(group)

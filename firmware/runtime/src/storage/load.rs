@@ -1,5 +1,6 @@
 //! Putting stored values over the defaults. No rule fires, and no guard is asked.
 
+use super::factory::{self, Claim};
 use super::flash::Banks;
 use super::record::{Values as Stored, flags};
 use super::{LssSettings, has_other_width};
@@ -10,7 +11,8 @@ use crate::{BitRate, NodeId};
 use embedded_storage::nor_flash::NorFlash;
 
 /// Loads the communication objects of a port, or all other objects. Tells whether that went without a
-/// fault that the master should hear of: a damaged snapshot, or a mapping that no longer suits its entries.
+/// fault that the master should hear of: a damaged snapshot, a mapping that no longer suits its entries,
+/// or production data that no longer fits.
 ///
 /// A value that no longer fits its entry is left out. If the entry is a trigger, it is armed.
 #[inline(never)]
@@ -28,6 +30,17 @@ pub(crate) fn load<F: NorFlash, D: Dictionary>(
     let mut stored = Stored::of(&newest);
     while stored.advance(banks) {
         let record = &stored.record;
+        match factory::claim(od, record, record.sub) {
+            Claim::Setting => {}
+            Claim::Entry(place) if Tables::is_communication(place.index) == communication => {
+                if !load_value(banks, &stored, od, &place, &mut whole) {
+                    dictionary::arm(od, &place);
+                    whole = false;
+                }
+                continue;
+            }
+            _ => continue,
+        }
         if record.flags & (flags::LSS | flags::SECOND_PORT) != port
             || Tables::is_communication(record.index) != communication
         {

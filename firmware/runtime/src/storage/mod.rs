@@ -2,6 +2,7 @@
 //!
 //! `docs/storage.md` describes the format.
 
+mod factory;
 mod flash;
 mod load;
 mod log;
@@ -13,8 +14,9 @@ pub(crate) use load::{load, lss_settings};
 pub(crate) use log::erase_spare;
 pub(crate) use save::{Change, change};
 
-use crate::dictionary::Dictionary;
 use crate::dictionary::communication::{dummy, mapped};
+use crate::dictionary::{Dictionary, Values};
+use crate::tables::{Class, Place, Services};
 use crate::{BitRate, NodeId};
 use core::fmt;
 
@@ -23,7 +25,7 @@ use core::fmt;
 pub struct Group(u8);
 
 impl Group {
-    /// Every group.
+    /// Every group but [`FACTORY`](Self::FACTORY).
     pub const ALL: Self = Self(1);
     /// The communication parameters, 1000h to 1FFFh.
     pub const COMMUNICATION: Self = Self(2);
@@ -31,13 +33,45 @@ impl Group {
     pub const APPLICATION: Self = Self(3);
     /// The manufacturer's parameters, 2000h to 5FFFh.
     pub const MANUFACTURER: Self = Self(4);
+    /// The production data: the entries with `store: factory`. No other group includes them, and 1011h does not
+    /// reach them. The spec says which sub-index of 1010h saves them, if any does.
+    pub const FACTORY: Self = Self(Class::FACTORY);
 
     /// The group with a number, such as one that a spec names under `store`.
     pub const fn new(number: u8) -> Self {
         Self(number)
     }
 
-    /// Whether it includes the entries whose class has this group. Those with 0 are not stored.
+    /// The group that an entry of 1010h or 1011h stands for. A variable stands for every group.
+    #[inline(always)]
+    pub(crate) fn of_command(od: &impl Dictionary, place: &Place) -> Self {
+        let sub = place.sub.max(1);
+        if !od.offers(Services::FACTORY) {
+            Self(sub)
+        } else if place.index == 0x1010 && sub == od.tables().profile.factory_command {
+            Self::FACTORY
+        } else {
+            // The reserved sub-index FFh must not pass for the production data.
+            Self(sub.min(Class::FACTORY - 1))
+        }
+    }
+
+    /// In a device without production data, this is a constant.
+    #[inline(always)]
+    pub(crate) fn is_factory(self, od: &impl Dictionary) -> bool {
+        od.offers(Services::FACTORY) && self == Self::FACTORY
+    }
+
+    /// Whether a save of this group stores the entries of a class.
+    #[inline(always)]
+    pub(crate) fn saves(self, od: &impl Dictionary, class: &Class) -> bool {
+        match od.tables().is_factory(class) {
+            true => self == Self::FACTORY,
+            false => self.contains(class.group),
+        }
+    }
+
+    /// Whether it includes the settings whose class has this group. Those with 0 are not stored.
     #[inline(always)]
     pub(crate) fn contains(self, group: u8) -> bool {
         group != 0 && (self == Self::ALL || self.0 == group)

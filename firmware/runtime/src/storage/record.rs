@@ -18,6 +18,8 @@ pub mod flags {
     pub const FULL_WIDTH: u8 = 1 << 3;
     /// Mapping entries that had another width even then.
     pub const OTHER_WIDTH: u8 = 1 << 4;
+    /// Production data.
+    pub const FACTORY: u8 = 1 << 5;
 }
 
 /// The start of a record. `count` values follow, each string with its length in two bytes.

@@ -1,5 +1,6 @@
 //! Writing a snapshot: what stays of the last one, and then the present values.
 
+use super::factory::{self, Claim};
 use super::flash::Banks;
 use super::log::Newest;
 use super::record::{Record, Values as Stored, flags};
@@ -86,7 +87,7 @@ fn write_body<F: NorFlash>(
         let mut open = 0;
         while change.saves && change.ports >> port & 1 != 0 && place.exists() {
             // The node-ID and the bit rate are stored in the LSS record.
-            if change.group.contains(place.class.group)
+            if change.group.saves(od, place.class)
                 && (port == first_port || Tables::is_communication(place.index))
                 && !od.has_role(&place, Role::NodeId)
                 && !od.has_role(&place, Role::BitRate)
@@ -119,6 +120,9 @@ fn save_value<F: NorFlash>(
             0
         },
     };
+    if od.tables().is_factory(place.class) {
+        record.flags = flags::FACTORY;
+    }
     let mut data = Data::ZERO;
     if place.is(flag::RELATIVE) {
         // A COB-ID whose CAN-ID is still its default follows the node-ID, whatever its flags are.
@@ -198,6 +202,11 @@ fn copy_unchanged<F: NorFlash>(
 fn keeps(od: &impl Dictionary, change: &Change, record: &Record, sub: u8) -> bool {
     if record.is(flags::LSS) {
         return change.lss.is_none() || record.port() != change.first_port(od);
+    }
+    match factory::claim(od, record, sub) {
+        Claim::Setting => {}
+        Claim::Entry(_) | Claim::Foreign => return change.group != Group::FACTORY,
+        Claim::Outdated => return false,
     }
     // What this firmware does not store is dropped, or it could fill the flash over time.
     let group = od.lookup().find(record.index, sub, 0).class.group;

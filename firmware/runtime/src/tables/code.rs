@@ -57,6 +57,8 @@ pub mod check {
     pub const TOO_LOW: u8 = 4;
     pub const TOO_HIGH: u8 = 5;
     pub const INVALID: u8 = 6;
+    /// The lock on production data. It binds only a master, and its program must give a true value.
+    pub const FACTORY: u8 = 7;
 }
 
 /// The sections of a control source's program.

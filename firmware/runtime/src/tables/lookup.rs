@@ -306,6 +306,8 @@ impl Tables {
             if run.class & flag::OWN_DEFAULTS == 0 {
                 place.offset = 0;
             }
+        } else if self.is_factory(class) || self.is_version(class, index) {
+            // These describe the device, so both ports show the same value.
         } else if port != 0 && Self::is_communication(index) {
             place.offset += self.layout.second_port;
         }

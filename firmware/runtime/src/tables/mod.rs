@@ -21,7 +21,9 @@ pub(crate) use lookup::{Lookup, Place};
 pub use memory::{Array, Blank, Fixed, Memory, Sizes};
 pub use parameter::{Parameter, pdo, sdo};
 pub use profile::{Layout, OwnError, Profile, Role, Services};
-pub use records::{Class, Emcy, Object, Pdo, Range, Readers, Rules, Run, Series, Sources, flag};
+pub use records::{
+    Class, Emcy, Moved, Object, Pdo, Range, Readers, Rules, Run, Series, Sources, flag,
+};
 
 use core::ops::RangeInclusive;
 
@@ -69,6 +71,7 @@ pub struct Tables {
     pub pdos: &'static [Pdo],
     /// The errors of [`OwnError`], then the application's.
     pub errors: &'static [Emcy],
+    pub moved: &'static [Moved],
     pub layout: Layout,
     pub profile: Profile,
     pub sizes: Sizes,
@@ -77,6 +80,9 @@ pub struct Tables {
 impl Tables {
     /// The communication profile area of CiA 301. Each port has these objects for itself.
     pub const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
+    /// The device's name, which the versions of its hardware and its software follow.
+    pub const FIRST_VERSION: u16 = 0x1008;
+    pub const LAST_VERSION: u16 = 0x100A;
     /// The bytes before the values of a stored record.
     pub const RECORD_HEADER: usize = 6;
     /// The most bytes of a snapshot that are not the records of entries.
@@ -86,5 +92,17 @@ impl Tables {
     #[inline(always)]
     pub const fn is_communication(index: u16) -> bool {
         index >> 12 == 1
+    }
+
+    /// Whether a class is that of production data. In a device without any, this is a constant.
+    #[inline(always)]
+    pub(crate) fn is_factory(&self, class: &Class) -> bool {
+        self.profile.services & Services::FACTORY != 0 && class.group == Class::FACTORY
+    }
+
+    /// Does what [`Class::is_version`] does. In a device without such a string, this is a constant.
+    #[inline(always)]
+    pub(crate) fn is_version(&self, class: &Class, index: u16) -> bool {
+        self.profile.services & Services::VERSIONS != 0 && class.is_version(index)
     }
 }

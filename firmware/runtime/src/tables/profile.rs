@@ -74,6 +74,8 @@ pub struct Profile {
     pub active_list: bool,
     /// Whether 1001h shows only its generic bit.
     pub generic_register: bool,
+    /// The sub-index of 1010h that saves the production data; 0 if none does.
+    pub factory_command: u8,
     /// The entry that has each [`Role`], or `NO_ENTRY`.
     pub roles: [u16; 4],
 }
@@ -143,6 +145,10 @@ impl Services {
         START_UP = 1 << 17;
         /// The last writers of values from the bus, in a device with two ports.
         WRITERS = 1 << 18;
+        /// Production data.
+        FACTORY = 1 << 19;
+        /// Strings from 1008h to 100Ah that the application sets.
+        VERSIONS = 1 << 20;
     });
 
     pub const ALL: Self = Self(u32::MAX);

@@ -1,5 +1,6 @@
 //! The rows of the tables.
 
+use super::Tables;
 use crate::{Address, DataType};
 
 macro_rules! record {
@@ -119,7 +120,7 @@ record! {
         data_type: DataType,
         /// The bytes that a value takes, with the length of a string.
         size: u16,
-        /// The sub-index of 1010h that saves it, or 0.
+        /// The sub-index of 1010h that saves it, [`Class::FACTORY`], or 0 if it is not stored.
         group: u8,
         /// Its fixed range: a position in `Tables::ranges`, and the [`flag::OF_RANGES`].
         range: u16,
@@ -135,6 +136,18 @@ impl Class {
     pub const RANGE: u16 = flag::RELATIVE_LOW - 1;
     /// The bytes before a string that hold its length.
     pub const LENGTH_PREFIX: usize = 2;
+
+    /// The `group` of production data.
+    pub const FACTORY: u8 = u8::MAX;
+
+    /// Whether an entry of this class at an index is a *version*: the device's name or the version of its
+    /// hardware or software, where the application sets that and nothing stores it.
+    #[inline(always)]
+    pub const fn is_version(&self, index: u16) -> bool {
+        matches!(index, Tables::FIRST_VERSION..=Tables::LAST_VERSION)
+            && self.group == 0
+            && self.flags & (flag::BYTES | flag::WRITE | flag::CONSTANT) == flag::BYTES
+    }
 
     /// Whether it has any of these flags.
     #[inline(always)]
@@ -215,6 +228,16 @@ record! {
         bit: u16,
         /// The bits that each of the entries sets. With 0, the nth entry sets only the nth bit.
         width: u8,
+    }
+}
+
+record! {
+    /// An address at which an earlier firmware has stored production data.
+    Moved {
+        index: u16,
+        sub: u8,
+        /// The number of the entry that holds it now.
+        entry: u16,
     }
 }
 

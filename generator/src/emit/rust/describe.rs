@@ -2,7 +2,7 @@
 
 use super::api::{Api, Field};
 use super::names::{doc, plain};
-use od_model::{Address, Entry, Value};
+use od_model::{Address, Entry, Store, Value};
 
 /// What a getter says.
 pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> String {
@@ -26,6 +26,9 @@ pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> String {
         (Some(low), None) => Some(format!("from {low}")),
         (None, high) => Some(format!("up to {}", high.as_ref()?)),
     }));
+    facts.extend(shared(field, |entry| {
+        (entry.store == Store::Factory).then(|| "production data".to_owned())
+    }));
     let description = Some(&entry.description)
         .filter(|text| !text.is_empty())
         .or(object(api, field).map(|object| &object.description));
@@ -39,7 +42,8 @@ pub(super) fn field(api: &Api<'_>, field: &Field<'_>) -> String {
 pub(super) fn setter(api: &Api<'_>, field: &Field<'_>, verb: &str) -> String {
     let mut limits: Vec<&str> = Vec::new();
     for guard in field.entries().flat_map(|(_, entry)| &entry.guards) {
-        if !limits.contains(&&*guard.text) {
+        // The lock on production data does not bind a setter.
+        if !guard.factory && !limits.contains(&&*guard.text) {
             limits.push(&guard.text);
         }
     }

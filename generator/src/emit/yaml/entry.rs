@@ -144,6 +144,7 @@ impl Enums {
             match entry.store {
                 Store::Auto => None,
                 Store::Never => Some(word("never")),
+                Store::Factory => Some(word("factory")),
                 Store::Group(group) => Some(word(group)),
             },
             (flags != 0).then(|| word(flags)),

@@ -278,6 +278,7 @@ fn guard(test: Expr, refusal: Refusal, text: String, at: &Node) -> Guard {
     Guard {
         test,
         refusal,
+        factory: false,
         text,
         span: at.span,
     }

@@ -233,6 +233,7 @@ impl Resolver<'_> {
             Store::Auto,
             |node| match self.word(node, scope, STORES) {
                 Ok(0) => Ok(Store::Never),
+                Ok(at) if STORES[at] == "factory" => Ok(Store::Factory),
                 Ok(at) => Ok(Store::Group(at as u8 + 1)),
                 Err(_) if node.key().starts_with(|c: char| c.is_ascii_digit()) => {
                     self.int_in(node, scope, 2..=127).map(Store::Group)

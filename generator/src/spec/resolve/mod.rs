@@ -8,6 +8,7 @@ mod compile;
 mod defaults;
 mod entry;
 mod enums;
+mod factory;
 mod faults;
 mod groups;
 mod info;
@@ -175,7 +176,9 @@ impl Resolver<'_> {
         self.make_sources();
         let limited = self.apply_keys();
         self.make_mappable(&mapped);
+        self.read_factory();
         self.add_storage_commands();
+        self.lock_factory();
         self.compile_unused_tables();
         self.make_rules();
         self.make_faults();

@@ -11,11 +11,18 @@ impl Resolver<'_> {
             Store::Group(group @ 5..) => Some(group),
             _ => None,
         });
-        let Some(highest) = groups.max() else { return };
+        let highest = groups.max();
+        let factory = self.device.factory.command();
         for (index, verb, what) in [
             (0x1010, "Save", "parameters"),
             (0x1011, "Restore", "defaults"),
         ] {
+            // Nothing restores production data, so only 1010h has a sub-index for it.
+            let factory = factory.filter(|command| command.index == index);
+            let factory = factory.map(|command| command.sub);
+            let Some(highest) = highest.max(factory) else {
+                continue;
+            };
             let last = self.drafts.get(&Address::new(index, 4));
             let built_in = last.is_some_and(|draft| self.groups[draft.group].built_in);
             let Some(object) = self.objects.get_mut(&index).filter(|_| built_in) else {
@@ -26,7 +33,10 @@ impl Resolver<'_> {
             };
             let command = |sub| Entry {
                 sub,
-                name: format!("{verb} {what} of group {sub}"),
+                name: match factory == Some(sub) {
+                    true => "Save production data".to_owned(),
+                    false => format!("{verb} {what} of group {sub}"),
+                },
                 ..pattern.clone()
             };
             object.entries.extend((5..=highest).map(command));

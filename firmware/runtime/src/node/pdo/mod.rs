@@ -294,6 +294,8 @@ fn resolve_mapping<D: Dictionary>(
         let place = mapped(od, entry, port);
         if dummy(entry).is_none()
             && place.class.flags & (needed | flag::HIDDEN) == needed
+            // An RPDO would get past the lock, and an earlier firmware may have stored such a mapping.
+            && !(needed != 0 && od.tables().is_factory(place.class))
             && let Some(slot) = slots.get_mut(usize::from(end))
         {
             // A number gets zeros for the bits that are not mapped, and a string becomes shorter.

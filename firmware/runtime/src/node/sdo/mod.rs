@@ -233,8 +233,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             })
         } else if place.index == 0x1003 && reads && self.is_beyond_history(place.sub) {
             Err(Abort::NO_DATA)
-        } else {
+        } else if reads {
             Ok(())
+        } else {
+            crate::dictionary::check_factory_lock(&self.od, place)
         }
     }
 

@@ -4,7 +4,7 @@ use super::{Api, label, label_of_entry, object_label, series, table, titled};
 use od_lower::Rows;
 use od_runtime::tables::{self, Readers};
 
-/// The rules, the sources, the PDOs and the errors.
+/// The rules, the sources, the PDOs, the errors and the old addresses of production data.
 pub(super) fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
     const OWN_ERRORS: [&str; tables::OwnError::COUNT] = [
         "Bus-off",
@@ -62,6 +62,10 @@ pub(super) fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
         );
         (row, titled(&format!("{:04X}h", e.code), name))
     });
+    let moved = rows.moved.iter().map(|m| {
+        let row = format!("Moved::new({:#06X}, {}, {})", m.index, m.sub, m.entry);
+        (row, label_of_entry(api, m.entry))
+    });
     table(
         "rules",
         "Each channel's first target, program, number of triggers, number of targets.",
@@ -78,6 +82,11 @@ pub(super) fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
             "errors",
             "Code, additional information, error register, sub-index of 1029h.",
             errors,
+        )
+        + &table(
+            "moved",
+            "An old index and sub-index of production data, and its entry.",
+            moved,
         )
 }
 
