@@ -15,7 +15,7 @@ from odgen_cli import ROOT
 
 SPEC = """
 device: {name: Lamp}
-include: [fragments/inputs.yaml]
+include: [fragments/outputs.yaml]
 objects: {level: {index: 0x2000, type: u8, default: 3}}
 """
 # Shared by all builds here, so that the registry's crates are compiled once.

@@ -126,9 +126,8 @@ pub(crate) fn type_and_access(text: &str) -> Option<(&str, &str)> {
 
 /// The type and the number of the elements in `UINT8[4]`, `2x u32` or `ARRAY [1..4] OF INT`.
 pub(crate) fn array_of(text: &str) -> Option<(&str, u8)> {
-    if let (count, rest) = digits(text)
-        && let Some(element) = rest.trim_start().strip_prefix(['x', '×', '*'])
-    {
+    let (count, rest) = digits(text);
+    if let Some(element) = rest.trim_start().strip_prefix(['x', '×', '*']) {
         data_type(element)?.bits()?;
         return Some((element, count.parse().ok().filter(|count| *count > 0)?));
     }
